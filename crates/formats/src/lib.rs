@@ -1,0 +1,3 @@
+//! Readers and writers of data formats.
+//!
+//! Internal to `xpath4`: anything here may change in any release.

@@ -1,0 +1,3 @@
+//! The function library.
+//!
+//! Internal to `xpath4`: anything here may change in any release.

@@ -1,0 +1,266 @@
+//! Time, memory and depth limits of the work in progress on this thread.
+//!
+//! A [`Budget`] is installed for the length of a call from the host. Loops call [`tick`],
+//! whatever holds memory owns a [`Charge`], and recursion goes through [`descend`].
+
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::{Error, Limit, Result};
+
+/// Steps between two looks at the clock.
+const STEPS_PER_CHECK: usize = 4096;
+/// Native stack that one level of recursion may use, and the size of each further segment.
+const STACK_MARGIN: usize = 192 << 10;
+const STACK_SEGMENT: usize = 2 << 20;
+
+/// Asked now and then whether the host wants the work to stop.
+pub type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
+
+/// What one piece of work may spend, and has spent, over all the calls that advance it.
+#[derive(Clone, Default)]
+pub struct Budget {
+    deadline: Option<(Instant, Duration)>,
+    interrupt: Option<Interrupt>,
+    max_memory: Option<usize>,
+    max_checks: Option<usize>,
+    memory_used: isize,
+}
+
+struct Meter {
+    steps_left: Cell<usize>,
+    /// Signed, because work may free what was charged before it began.
+    memory_used: Cell<isize>,
+    max_memory: Cell<isize>,
+}
+
+thread_local! {
+    static METER: Meter = const {
+        Meter {
+            steps_left: Cell::new(STEPS_PER_CHECK),
+            memory_used: Cell::new(0),
+            max_memory: Cell::new(isize::MAX),
+        }
+    };
+    static INSTALLED: RefCell<Option<Budget>> = const { RefCell::new(None) };
+}
+
+impl Budget {
+    /// Stops the work `timeout` from now.
+    pub fn with_timeout(mut self, timeout: Duration) -> Budget {
+        self.deadline = Instant::now().checked_add(timeout).map(|end| (end, timeout));
+        self
+    }
+
+    pub fn with_interrupt(mut self, interrupt: Interrupt) -> Budget {
+        self.interrupt = Some(interrupt);
+        self
+    }
+
+    pub fn with_max_memory(mut self, bytes: usize) -> Budget {
+        self.max_memory = Some(bytes);
+        self
+    }
+
+    /// Stops the work after about this many steps, whatever the clock says.
+    pub fn with_max_steps(mut self, steps: usize) -> Budget {
+        self.max_checks = Some(steps / STEPS_PER_CHECK);
+        self
+    }
+
+    /// Runs `work` under this budget in place of the current one.
+    pub fn run<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let _installation = Installation::new(self);
+        work()
+    }
+}
+
+/// Puts the outer budget back, also when the work unwinds.
+struct Installation<'a> {
+    budget: &'a mut Budget,
+    outer: Option<Budget>,
+    outer_memory: (isize, isize),
+}
+
+impl<'a> Installation<'a> {
+    fn new(budget: &'a mut Budget) -> Installation<'a> {
+        let max_memory = budget.max_memory.map_or(isize::MAX, signed);
+        let outer_memory = METER.with(|meter| {
+            meter.steps_left.set(STEPS_PER_CHECK);
+            (meter.memory_used.replace(budget.memory_used), meter.max_memory.replace(max_memory))
+        });
+        let outer = INSTALLED.replace(Some(std::mem::take(budget)));
+        Installation { budget, outer, outer_memory }
+    }
+}
+
+impl Drop for Installation<'_> {
+    fn drop(&mut self) {
+        *self.budget = INSTALLED.replace(self.outer.take()).unwrap_or_default();
+        METER.with(|meter| {
+            self.budget.memory_used = meter.memory_used.replace(self.outer_memory.0);
+            meter.max_memory.set(self.outer_memory.1);
+        });
+    }
+}
+
+/// Counts one step of a loop, and now and then checks the limits.
+#[inline]
+pub fn tick() -> Result<()> {
+    spend(1)
+}
+
+/// Counts work worth `steps` steps. A step is roughly ten to a hundred nanoseconds.
+#[inline]
+pub fn spend(steps: usize) -> Result<()> {
+    let (left, exhausted) = METER.with(|meter| meter.steps_left.get()).overflowing_sub(steps);
+    if exhausted {
+        return check();
+    }
+    METER.with(|meter| meter.steps_left.set(left));
+    Ok(())
+}
+
+/// Checks every limit now.
+#[cold]
+pub fn check() -> Result<()> {
+    METER.with(|meter| meter.steps_left.set(STEPS_PER_CHECK));
+    reserve(0)?;
+    let interrupt = INSTALLED.with_borrow_mut(|budget| {
+        let Some(budget) = budget else { return Ok(None) };
+        if let Some((_, timeout)) = budget.deadline.filter(|(end, _)| Instant::now() >= *end) {
+            let message = format!("the time limit of {timeout:?} was reached");
+            return Err(Error::limit_reached(Limit::Time, message));
+        }
+        if let Some(checks) = &mut budget.max_checks {
+            let exhausted = || Error::limit_reached(Limit::Time, "the step limit was reached");
+            *checks = checks.checked_sub(1).ok_or_else(exhausted)?;
+        }
+        Ok(budget.interrupt.clone())
+    })?;
+    if interrupt.is_some_and(|wants_to_stop| wants_to_stop()) {
+        return Err(Error::limit_reached(Limit::Cancelled, "the work was cancelled"));
+    }
+    Ok(())
+}
+
+/// Fails if `bytes` more would pass the memory limit. Call it before a large allocation.
+#[inline]
+pub fn reserve(bytes: usize) -> Result<()> {
+    let (used, max) = METER.with(|meter| (meter.memory_used.get(), meter.max_memory.get()));
+    if used.max(0).saturating_add(signed(bytes)) >= max { Err(out_of_memory(max)) } else { Ok(()) }
+}
+
+#[cold]
+fn out_of_memory(max: isize) -> Error {
+    Error::limit_reached(Limit::Memory, format!("the memory limit of {max} bytes was reached"))
+}
+
+fn signed(bytes: usize) -> isize {
+    isize::try_from(bytes).unwrap_or(isize::MAX)
+}
+
+/// Memory that counts against the budget until this is dropped.
+#[derive(Debug, Default)]
+pub struct Charge(usize);
+
+impl Charge {
+    /// Records memory that is already allocated; the next check notices an excess.
+    #[inline]
+    pub fn new(bytes: usize) -> Charge {
+        let mut charge = Charge(0);
+        charge.set(bytes);
+        charge
+    }
+
+    /// Records a new size; the next check notices an excess.
+    #[inline]
+    pub fn set(&mut self, bytes: usize) {
+        let change = signed(bytes).wrapping_sub(signed(self.0));
+        self.0 = bytes;
+        METER.with(|meter| meter.memory_used.set(meter.memory_used.get().wrapping_add(change)));
+    }
+
+    /// Records a new size, or fails if it would pass the limit.
+    #[inline]
+    pub fn grow_to(&mut self, bytes: usize) -> Result<()> {
+        reserve(bytes.saturating_sub(self.0))?;
+        self.set(bytes);
+        Ok(())
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.0
+    }
+}
+
+impl Clone for Charge {
+    fn clone(&self) -> Charge {
+        Charge::new(self.0)
+    }
+}
+
+impl Drop for Charge {
+    #[inline]
+    fn drop(&mut self) {
+        self.set(0);
+    }
+}
+
+/// Runs one level of a recursion, on a further stack segment if the current one is nearly full.
+/// Segments are charged to the memory budget, which bounds the depth.
+#[inline]
+pub fn descend<T>(level: impl FnOnce() -> Result<T>) -> Result<T> {
+    if stacker::remaining_stack().is_some_and(|left| left >= STACK_MARGIN) {
+        return level();
+    }
+    reserve(STACK_SEGMENT)?;
+    let _charge = Charge::new(STACK_SEGMENT);
+    stacker::grow(STACK_SEGMENT, level)
+}
+
+/// [`descend`] for recursion that cannot fail, over data whose size is already bounded.
+#[inline]
+pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(STACK_MARGIN, STACK_SEGMENT, level)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn spin() -> Result<()> {
+        loop {
+            tick()?;
+        }
+    }
+
+    #[test]
+    fn each_limit_stops_a_loop_with_its_own_kind() {
+        let limit = |mut budget: Budget| budget.run(spin).unwrap_err().limit();
+        assert_eq!(limit(Budget::default().with_timeout(Duration::ZERO)), Some(Limit::Time));
+        let cancelled = Budget::default().with_interrupt(Arc::new(|| true));
+        assert_eq!(limit(cancelled), Some(Limit::Cancelled));
+    }
+
+    #[test]
+    fn freed_memory_can_be_used_again() {
+        Budget::default().with_max_memory(1000).run(|| {
+            let held = Charge::new(800);
+            assert_eq!(reserve(800).unwrap_err().limit(), Some(Limit::Memory));
+            drop(held);
+            assert!(reserve(800).is_ok());
+        });
+        assert!(reserve(5000).is_ok());
+    }
+
+    #[test]
+    fn endless_recursion_ends_at_the_memory_limit() {
+        fn recurse(depth: usize) -> Result<usize> {
+            descend(|| Ok(recurse(depth + 1)? + 1))
+        }
+        let result = Budget::default().with_max_memory(16 << 20).run(|| recurse(0));
+        assert_eq!(result.unwrap_err().limit(), Some(Limit::Memory));
+    }
+}

@@ -1,0 +1,139 @@
+//! Errors, with the specification's code and the place in the expression.
+
+use std::fmt;
+use std::ops::Range;
+
+use crate::name::{QName, namespace};
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Builds an [`Error`] in the `err` namespace: `error!(XPTY0004, "expected {a}, found {b}")`.
+#[macro_export]
+macro_rules! error {
+    ($code:ident, $($message:tt)+) => {
+        $crate::Error::new(stringify!($code), format!($($message)+))
+    };
+}
+
+/// Returns an [`Error`] from the enclosing function; the arguments are those of [`error!`].
+#[macro_export]
+macro_rules! bail {
+    ($($arguments:tt)+) => {
+        return Err($crate::error!($($arguments)+))
+    };
+}
+
+/// One pointer wide, so that a `Result<Value>` is no larger than a value.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    code: QName,
+    message: String,
+    span: Option<Range<usize>>,
+    limit: Option<Limit>,
+    cause: Option<Cause>,
+}
+
+/// An error of the host or the system that led to this one.
+pub type Cause = std::sync::Arc<dyn std::error::Error + Send + Sync>;
+
+/// The limit that stopped the work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Time,
+    Cancelled,
+    Memory,
+    CallDepth,
+    ExpressionLength,
+    ExpressionNesting,
+    DocumentSize,
+    DocumentNesting,
+    EntityExpansion,
+    Backtracking,
+}
+
+impl Error {
+    #[cold]
+    pub fn new(code: &str, message: impl Into<String>) -> Error {
+        Error::with_name(QName::new(namespace::ERR, "err", code), message)
+    }
+
+    #[cold]
+    pub fn with_name(code: QName, message: impl Into<String>) -> Error {
+        let message = message.into();
+        Error(Box::new(Details { code, message, span: None, limit: None, cause: None }))
+    }
+
+    /// A limit was reached. Code that turns errors into values must pass these on.
+    #[cold]
+    pub fn limit_reached(limit: Limit, message: impl Into<String>) -> Error {
+        let mut error = Error::new("XPDY0130", message);
+        error.0.limit = Some(limit);
+        error
+    }
+
+    pub fn code(&self) -> &QName {
+        &self.0.code
+    }
+
+    /// Whether this is the specification's error `code`.
+    pub fn is(&self, code: &str) -> bool {
+        self.0.code.is(namespace::ERR, code)
+    }
+
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    pub fn span(&self) -> Option<Range<usize>> {
+        self.0.span.clone()
+    }
+
+    pub fn limit(&self) -> Option<Limit> {
+        self.0.limit
+    }
+
+    pub fn cause(&self) -> Option<&Cause> {
+        self.0.cause.as_ref()
+    }
+
+    /// Sets the span unless an inner expression already did.
+    pub fn at(mut self, span: Range<usize>) -> Error {
+        self.0.span.get_or_insert(span);
+        self
+    }
+
+    pub fn caused_by(mut self, cause: Cause) -> Error {
+        self.0.cause = Some(cause);
+        self
+    }
+
+    /// Gives the error another code. A limit keeps its own.
+    pub fn recode(mut self, code: &str) -> Error {
+        if self.0.limit.is_none() {
+            self.0.code = QName::new(namespace::ERR, "err", code);
+        }
+        self
+    }
+
+    /// Says what was being done: `what: message`.
+    pub fn context(mut self, what: impl fmt::Display) -> Error {
+        self.0.message = format!("{what}: {}", self.0.message);
+        self
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let code = self.code();
+        if code.uri() == namespace::ERR {
+            write!(f, "{}: {}", code.local(), self.message())
+        } else {
+            write!(f, "{code}: {}", self.message())
+        }
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,173 @@
+//! Qualified names and the characters that names are made of.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+/// Namespace URIs that the specifications define.
+pub mod namespace {
+    pub const ARRAY: &str = "http://www.w3.org/2005/xpath-functions/array";
+    pub const ERR: &str = "http://www.w3.org/2005/xqt-errors";
+    pub const FN: &str = "http://www.w3.org/2005/xpath-functions";
+    pub const MAP: &str = "http://www.w3.org/2005/xpath-functions/map";
+    pub const MATH: &str = "http://www.w3.org/2005/xpath-functions/math";
+    pub const OUTPUT: &str = "http://www.w3.org/2010/xslt-xquery-serialization";
+    pub const XHTML: &str = "http://www.w3.org/1999/xhtml";
+    pub const XML: &str = "http://www.w3.org/XML/1998/namespace";
+    pub const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
+    pub const XS: &str = "http://www.w3.org/2001/XMLSchema";
+    pub const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
+}
+
+/// An expanded name with its prefix. Equality and hashing ignore the prefix.
+/// An absent namespace or prefix is the empty string.
+#[derive(Clone)]
+pub struct QName(Arc<Parts>);
+
+/// `text` is the URI followed by the lexical form, `prefix:local` or `local`.
+struct Parts {
+    text: Box<str>,
+    lexical_start: usize,
+    local_start: usize,
+}
+
+impl QName {
+    pub fn new(uri: &str, prefix: &str, local: &str) -> QName {
+        let colon = if prefix.is_empty() { "" } else { ":" };
+        let text = [uri, prefix, colon, local].concat().into_boxed_str();
+        let local_start = text.len() - local.len();
+        QName(Arc::new(Parts { text, lexical_start: uri.len(), local_start }))
+    }
+
+    /// A name in no namespace.
+    pub fn unqualified(local: &str) -> QName {
+        QName::new("", "", local)
+    }
+
+    #[inline]
+    pub fn uri(&self) -> &str {
+        &self.0.text[..self.0.lexical_start]
+    }
+
+    pub fn prefix(&self) -> &str {
+        let with_colon = &self.0.text[self.0.lexical_start..self.0.local_start];
+        with_colon.strip_suffix(':').unwrap_or("")
+    }
+
+    #[inline]
+    pub fn local(&self) -> &str {
+        &self.0.text[self.0.local_start..]
+    }
+
+    /// `prefix:local`, or `local` when there is no prefix.
+    #[inline]
+    pub fn lexical(&self) -> &str {
+        &self.0.text[self.0.lexical_start..]
+    }
+
+    /// `Q{uri}local`.
+    pub fn expanded(&self) -> String {
+        format!("Q{{{}}}{}", self.uri(), self.local())
+    }
+
+    #[inline]
+    pub fn is(&self, uri: &str, local: &str) -> bool {
+        self.local() == local && self.uri() == uri
+    }
+}
+
+impl PartialEq for QName {
+    fn eq(&self, other: &QName) -> bool {
+        self.is(other.uri(), other.local())
+    }
+}
+
+impl Eq for QName {}
+
+impl Hash for QName {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.uri(), self.local()).hash(state);
+    }
+}
+
+/// For messages: the lexical form, or the expanded one where that would hide the namespace.
+impl fmt::Display for QName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.prefix().is_empty() && !self.uri().is_empty() {
+            f.write_str(&self.expanded())
+        } else {
+            f.write_str(self.lexical())
+        }
+    }
+}
+
+impl fmt::Debug for QName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// Splits a lexical QName into prefix and local part, if it is one.
+pub fn split_lexical(text: &str) -> Option<(&str, &str)> {
+    match text.split_once(':') {
+        Some((prefix, local)) => (is_ncname(prefix) && is_ncname(local)).then_some((prefix, local)),
+        None => is_ncname(text).then_some(("", text)),
+    }
+}
+
+pub fn is_ncname(text: &str) -> bool {
+    let mut characters = text.chars();
+    characters.next().is_some_and(is_ncname_start) && characters.all(is_ncname_char)
+}
+
+/// XML's `NameStartChar` without the colon.
+#[inline]
+pub fn is_ncname_start(c: char) -> bool {
+    matches!(c,
+        'A'..='Z' | '_' | 'a'..='z' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}'
+        | '\u{F8}'..='\u{2FF}' | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}'
+        | '\u{200C}'..='\u{200D}' | '\u{2070}'..='\u{218F}' | '\u{2C00}'..='\u{2FEF}'
+        | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}'
+        | '\u{10000}'..='\u{EFFFF}')
+}
+
+/// XML's `NameChar` without the colon.
+#[inline]
+pub fn is_ncname_char(c: char) -> bool {
+    is_ncname_start(c)
+        || matches!(c, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
+}
+
+/// Space, tab, line feed or carriage return.
+#[inline]
+pub fn is_whitespace(c: char) -> bool {
+    matches!(c, ' ' | '\t' | '\n' | '\r')
+}
+
+/// A character that a string may hold: those of XML 1.1.
+#[inline]
+pub fn is_permitted_char(c: char) -> bool {
+    !matches!(c, '\0' | '\u{FFFE}' | '\u{FFFF}')
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equality_ignores_the_prefix() {
+        assert_eq!(QName::new("u", "a", "x"), QName::new("u", "", "x"));
+        assert_ne!(QName::new("u", "a", "x"), QName::new("v", "a", "x"));
+        let name = QName::new("u", "a", "x");
+        assert_eq!((name.uri(), name.prefix(), name.lexical()), ("u", "a", "a:x"));
+    }
+
+    #[test]
+    fn splits_only_lexical_names() {
+        assert_eq!(split_lexical("a:b"), Some(("a", "b")));
+        assert_eq!(split_lexical("é"), Some(("", "é")));
+        for text in ["", ":a", "a:", "a:b:c", "1a", "a b"] {
+            assert_eq!(split_lexical(text), None, "{text}");
+        }
+    }
+}
