@@ -1,3 +1,3 @@
-//! The lexer, the grammar and the syntax tree.
-//!
-//! Internal to `xpath4`: anything here may change in any release.
+//! Internal to xpath4: turns the text of an expression into a syntax tree.
+
+pub mod ast;
