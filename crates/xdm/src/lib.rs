@@ -8,3 +8,7 @@ pub mod name;
 
 pub use error::{Cause, Error, Limit, Result};
 pub use name::QName;
+pub mod atomic;
+mod string;
+pub use atomic::AtomicType;
+pub use string::{Str, TextBuffer};

@@ -1,0 +1,5 @@
+//! Atomic items.
+
+mod atomic_type;
+
+pub use atomic_type::AtomicType;

@@ -1,0 +1,289 @@
+//! Strings: short ones inline, long ones as views into a shared buffer.
+#![allow(unsafe_code)]
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::ops::{Deref, Range};
+use std::sync::Arc;
+
+use crate::budget::{self, Charge};
+use crate::{AtomicType, Result};
+
+const INLINE_CAPACITY: usize = 21;
+
+/// An `xs:string` or one of its subtypes, an `xs:anyURI` or an `xs:untypedAtomic`.
+/// Equality and hashing ignore the type.
+#[derive(Clone)]
+pub struct Str(Repr);
+
+#[derive(Clone)]
+enum Repr {
+    /// `bytes[..len]` is UTF-8.
+    Inline {
+        kind: AtomicType,
+        len: u8,
+        bytes: [u8; INLINE_CAPACITY],
+    },
+    View {
+        kind: AtomicType,
+        start: u32,
+        len: usize,
+        buffer: Arc<TextBuffer>,
+    },
+}
+
+/// Text that strings are views of, such as all the text of a document.
+pub struct TextBuffer {
+    text: String,
+    is_ascii: bool,
+    charge: Charge,
+}
+
+impl TextBuffer {
+    pub fn new(text: String) -> Arc<TextBuffer> {
+        let charge = Charge::new(text.capacity() + size_of::<TextBuffer>());
+        Arc::new(TextBuffer { is_ascii: text.is_ascii(), text, charge })
+    }
+
+    #[inline]
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+}
+
+impl Str {
+    pub const EMPTY: Str =
+        Str(Repr::Inline { kind: AtomicType::String, len: 0, bytes: [0; INLINE_CAPACITY] });
+
+    pub fn untyped(text: impl Into<Str>) -> Str {
+        text.into().with_kind(AtomicType::UntypedAtomic)
+    }
+
+    pub fn any_uri(text: impl Into<Str>) -> Str {
+        text.into().with_kind(AtomicType::AnyUri)
+    }
+
+    /// A part of `buffer`, shared unless it is short.
+    #[inline]
+    pub fn view(buffer: &Arc<TextBuffer>, range: Range<usize>, kind: AtomicType) -> Str {
+        let text = &buffer.text[range.clone()];
+        match u32::try_from(range.start) {
+            Ok(start) if text.len() > INLINE_CAPACITY => {
+                Str(Repr::View { kind, start, len: text.len(), buffer: buffer.clone() })
+            }
+            _ => Str::from(text).with_kind(kind),
+        }
+    }
+
+    #[inline]
+    pub fn as_str(&self) -> &str {
+        match &self.0 {
+            Repr::Inline { len, bytes, .. } => {
+                // SAFETY: inline bytes are only ever written as whole `str`s.
+                unsafe { std::str::from_utf8_unchecked(&bytes[..usize::from(*len)]) }
+            }
+            Repr::View { start, len, buffer, .. } => &buffer.text[*start as usize..][..*len],
+        }
+    }
+
+    #[inline]
+    pub fn kind(&self) -> AtomicType {
+        let (Repr::Inline { kind, .. } | Repr::View { kind, .. }) = &self.0;
+        *kind
+    }
+
+    #[inline]
+    pub fn is_untyped(&self) -> bool {
+        self.kind() == AtomicType::UntypedAtomic
+    }
+
+    /// Relabels the string; the caller has checked that it suits the type.
+    #[inline]
+    pub fn with_kind(mut self, new_kind: AtomicType) -> Str {
+        let (Repr::Inline { kind, .. } | Repr::View { kind, .. }) = &mut self.0;
+        *kind = new_kind;
+        self
+    }
+
+    /// Constant time when the whole buffer is ASCII.
+    #[inline]
+    pub fn is_ascii(&self) -> bool {
+        matches!(&self.0, Repr::View { buffer, .. } if buffer.is_ascii) || self.as_str().is_ascii()
+    }
+
+    pub fn char_count(&self) -> usize {
+        if self.is_ascii() { self.len() } else { self.chars().count() }
+    }
+
+    /// The `xs:string` at a range of bytes, without copying if it is long.
+    #[inline]
+    pub fn slice(&self, range: Range<usize>) -> Str {
+        match &self.0 {
+            Repr::Inline { .. } => Str::from(&self.as_str()[range]),
+            Repr::View { start, buffer, .. } => {
+                let start = *start as usize;
+                Str::view(buffer, start + range.start..start + range.end, AtomicType::String)
+            }
+        }
+    }
+
+    /// Appends in place when nothing else holds the buffer.
+    pub fn push_str(&mut self, suffix: &str) -> Result<()> {
+        match &mut self.0 {
+            Repr::Inline { len, bytes, .. } => {
+                let end = usize::from(*len) + suffix.len();
+                if let Some(room) = bytes.get_mut(usize::from(*len)..end) {
+                    room.copy_from_slice(suffix.as_bytes());
+                    *len = end as u8;
+                    return Ok(());
+                }
+            }
+            Repr::View { start, len, buffer, .. } => {
+                if let Some(buffer) = Arc::get_mut(buffer) {
+                    budget::reserve(suffix.len())?;
+                    buffer.text.truncate(*start as usize + *len);
+                    buffer.text.push_str(suffix);
+                    buffer.is_ascii &= suffix.is_ascii();
+                    buffer.charge.set(buffer.text.capacity());
+                    *len += suffix.len();
+                    return Ok(());
+                }
+            }
+        }
+        let len = self.len() + suffix.len();
+        budget::reserve(len)?;
+        budget::spend(len / 256)?;
+        *self = Str::from([self.as_str(), suffix].concat()).with_kind(self.kind());
+        Ok(())
+    }
+
+    /// Copies `other`, without touching the reference count if both view one buffer.
+    #[inline]
+    pub fn assign(&mut self, other: &Str) {
+        if let Repr::View { kind, start, len, buffer } = &mut self.0
+            && let Repr::View { kind: to_kind, start: to_start, len: to_len, buffer: to } = &other.0
+            && Arc::ptr_eq(buffer, to)
+        {
+            (*kind, *start, *len) = (*to_kind, *to_start, *to_len);
+        } else {
+            *self = other.clone();
+        }
+    }
+
+    /// Becomes [`Str::view`], without touching the reference count if it views `to` already.
+    #[inline]
+    pub fn assign_view(&mut self, to: &Arc<TextBuffer>, range: Range<u32>, to_kind: AtomicType) {
+        if let Repr::View { kind, start, len, buffer } = &mut self.0
+            && Arc::ptr_eq(buffer, to)
+        {
+            (*kind, *start, *len) = (to_kind, range.start, range.len());
+        } else {
+            *self = Str::view(to, range.start as usize..range.end as usize, to_kind);
+        }
+    }
+}
+
+impl From<&str> for Str {
+    #[inline]
+    fn from(text: &str) -> Str {
+        let mut bytes = [0; INLINE_CAPACITY];
+        let Some(room) = bytes.get_mut(..text.len()) else { return Str::from(text.to_owned()) };
+        room.copy_from_slice(text.as_bytes());
+        Str(Repr::Inline { kind: AtomicType::String, len: text.len() as u8, bytes })
+    }
+}
+
+impl From<String> for Str {
+    fn from(text: String) -> Str {
+        if text.len() <= INLINE_CAPACITY {
+            return Str::from(text.as_str());
+        }
+        let len = text.len();
+        Str(Repr::View { kind: AtomicType::String, start: 0, len, buffer: TextBuffer::new(text) })
+    }
+}
+
+impl From<std::borrow::Cow<'_, str>> for Str {
+    fn from(text: std::borrow::Cow<'_, str>) -> Str {
+        match text {
+            std::borrow::Cow::Borrowed(text) => text.into(),
+            std::borrow::Cow::Owned(text) => text.into(),
+        }
+    }
+}
+
+impl From<char> for Str {
+    fn from(character: char) -> Str {
+        Str::from(&*character.encode_utf8(&mut [0; 4]))
+    }
+}
+
+impl Default for Str {
+    fn default() -> Str {
+        Str::EMPTY
+    }
+}
+
+impl Deref for Str {
+    type Target = str;
+
+    #[inline]
+    fn deref(&self) -> &str {
+        self.as_str()
+    }
+}
+
+impl PartialEq for Str {
+    #[inline]
+    fn eq(&self, other: &Str) -> bool {
+        self.as_str() == other.as_str()
+    }
+}
+
+impl Eq for Str {}
+
+impl Hash for Str {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.as_str().hash(state);
+    }
+}
+
+impl fmt::Display for Str {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self)
+    }
+}
+
+impl fmt::Debug for Str {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(self.as_str(), f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn appending_never_changes_another_holder() {
+        let mut text = Str::from("é".repeat(8));
+        let mut copies = Vec::new();
+        for _ in 0..20 {
+            copies.push(text.clone());
+            text.push_str("ab").unwrap();
+        }
+        for (count, copy) in copies.iter().enumerate() {
+            assert_eq!(copy.as_str(), "é".repeat(8) + &"ab".repeat(count));
+            assert_eq!(copy.char_count(), 8 + 2 * count);
+        }
+    }
+
+    #[test]
+    fn appending_to_a_slice_drops_what_followed_it() {
+        let mut slice = Str::from("x".repeat(30) + "tail").slice(2..30);
+        slice.push_str("é").unwrap();
+        assert_eq!(slice.as_str(), "x".repeat(28) + "é");
+        assert!(!slice.is_ascii());
+    }
+}
