@@ -1,0 +1,74 @@
+//! Substring matching. ICU shows no collation elements, so their boundaries are found by probing.
+
+use std::ops::Range;
+
+use icu_normalizer::properties::CanonicalCombiningClassMapBorrowed;
+use xpath4_xdm::{Result, budget};
+
+use super::{Uca, is_ignorable, write_key};
+use crate::collation::Place;
+
+/// Ignorable itself, but keeps its neighbours from forming a contraction or a number.
+const GRAPHEME_JOINER: char = '\u{34F}';
+
+impl Uca {
+    pub(in crate::collation) fn search(
+        &self,
+        text: &str,
+        part: &str,
+        place: Place,
+    ) -> Result<Option<Range<usize>>> {
+        if is_ignorable(&self.collator, part) {
+            return Ok(Some(0..0));
+        }
+        let units = self.significant_units(text)?;
+        let (mut wanted, mut weights) = (Vec::new(), Vec::new());
+        write_key(&self.primary, part, &mut wanted);
+        let starts = if place == Place::Start { 1 } else { units.len() };
+        for (first, start) in units.iter().enumerate().take(starts) {
+            for (last, end) in units.iter().enumerate().skip(first) {
+                let candidate = &text[start.start..end.end];
+                budget::spend(candidate.len())?;
+                weights.clear();
+                write_key(&self.primary, candidate, &mut weights);
+                if !wanted.starts_with(&weights) {
+                    break;
+                }
+                let may_end = place != Place::End || last + 1 == units.len();
+                if may_end && weights == wanted && self.compare(candidate, part).is_eq() {
+                    return Ok(Some(start.start..end.end));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The pieces of `text` that no match may split, without the ignorable ones.
+    fn significant_units(&self, text: &str) -> Result<Vec<Range<usize>>> {
+        budget::reserve(text.len().saturating_mul(size_of::<Range<usize>>()))?;
+        let mut units = Vec::new();
+        let mut start = 0;
+        let mut characters = text.char_indices().peekable();
+        while let Some((offset, c)) = characters.next() {
+            budget::spend(4)?;
+            if characters.peek().is_some_and(|&(_, next)| self.belong_together(c, next)) {
+                continue;
+            }
+            let end = offset + c.len_utf8();
+            if !is_ignorable(&self.collator, &text[start..end]) {
+                units.push(start..end);
+            }
+            start = end;
+        }
+        Ok(units)
+    }
+
+    fn belong_together(&self, first: char, second: char) -> bool {
+        if CanonicalCombiningClassMapBorrowed::new().get_u8(second) != 0 {
+            return true;
+        }
+        let joined = String::from_iter([first, second]);
+        let apart = String::from_iter([first, GRAPHEME_JOINER, second]);
+        self.primary.as_borrowed().compare(&joined, &apart).is_ne()
+    }
+}
