@@ -1,3 +1,64 @@
 //! Internal to xpath4: turns the text of an expression into a syntax tree.
+//!
+//! `token` finds the terminals, `retag` decides which names are keywords, and `grammar.lalrpop`
+//! builds the tree. Nothing here recurses, whatever the input.
 
 pub mod ast;
+mod builder;
+mod error;
+mod nesting;
+mod retag;
+#[cfg(test)]
+mod tests;
+mod token;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar
+);
+
+pub use bumpalo::Bump;
+pub use error::SyntaxError;
+
+use ast::{Module, SequenceType, Span};
+use builder::{Builder, Parsed};
+use nesting::Node;
+use retag::{Goal, Tokens};
+
+/// Parses an XPath text into a tree that is at most `max_nesting` expressions and types deep.
+pub fn parse<'a>(
+    arena: &'a Bump,
+    source: &'a str,
+    max_nesting: usize,
+) -> Result<Module<'a>, SyntaxError> {
+    let Parsed::Module(module) = parse_goal(arena, source, Goal::Module)? else {
+        unreachable!("the goal selects the production");
+    };
+    nesting::check(Node::Expr(module.body), source, max_nesting)?;
+    Ok(*module)
+}
+
+/// Parses a sequence type that stands alone, such as `map(xs:string, item()*)?`.
+pub fn parse_sequence_type<'a>(
+    arena: &'a Bump,
+    source: &'a str,
+    max_nesting: usize,
+) -> Result<&'a SequenceType<'a>, SyntaxError> {
+    let Parsed::Type(parsed) = parse_goal(arena, source, Goal::SequenceType)? else {
+        unreachable!("the goal selects the production");
+    };
+    if let Some(item) = &parsed.item {
+        nesting::check(Node::Type(item, parsed.span), source, max_nesting)?;
+    }
+    Ok(parsed)
+}
+
+fn parse_goal<'a>(arena: &'a Bump, source: &'a str, goal: Goal) -> Result<Parsed<'a>, SyntaxError> {
+    if u32::try_from(source.len()).is_err() {
+        return Err(SyntaxError::new(Span::default(), "the expression is longer than 4 GiB"));
+    }
+    token::check_characters(source)?;
+    grammar::GoalParser::new()
+        .parse(&Builder { arena, source }, Tokens::new(arena, source, goal))
+        .map_err(|error| error::explain(error, source, Tokens::new(arena, source, goal)))
+}
