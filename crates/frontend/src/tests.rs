@@ -113,6 +113,7 @@ fn occurrence_indicators_bind_to_the_last_item_type() {
     check(expect![[r#"
         4 treat as item() + - 5  ⇒ Arithmetic(Treat(4, <item() +>), 5)
         4 treat as item() + 5  ⇒ error at 20..21: expected an operator or ',' after '+', found '5'
+        a cast as t + 1, a cast as t * $b, a cast as t+ - 1, a castable as t* and b  ⇒ Sequence(Arithmetic(Cast(a, <t>), 1), Arithmetic(Cast(a, <t>), $b), Arithmetic(Cast(a, <t+>), 1), And(Castable(a, <t*>), b))
         4 treat as t? * 5  ⇒ Arithmetic(Treat(4, <t?>), 5)
         f instance of fn() as t* and g  ⇒ And(InstanceOf(f, <fn() as t*>), g)
         a treat as empty-sequence() * 2  ⇒ Arithmetic(Treat(a), 2)

@@ -27,6 +27,8 @@ pub struct Tokens<'a> {
     scanner: Scanner<'a>,
     position: Position,
     brackets: Vec<'a, Bracket>,
+    /// Whether the latest of the operators that take a type is `cast` or `castable`.
+    in_cast: bool,
 }
 
 /// What can come next.
@@ -63,7 +65,8 @@ impl<'a> Tokens<'a> {
             Goal::Module => Position::Operand,
             Goal::SequenceType => Position::TypeGoal,
         };
-        Self { scanner: Scanner::new(source), position, brackets: Vec::with_capacity_in(8, arena) }
+        let brackets = Vec::with_capacity_in(8, arena);
+        Self { scanner: Scanner::new(source), position, brackets, in_cast: false }
     }
 
     #[inline]
@@ -83,6 +86,14 @@ impl<'a> Tokens<'a> {
 
     #[inline]
     fn retag(&mut self, token: Token, span: &mut Span) -> Result<Token, SyntaxError> {
+        if self.position == Position::Occurrence
+            && self.in_cast
+            && matches!(token, Token::Star | Token::Plus)
+            && self.operand_follows()
+        {
+            // XPath 3.1 allows only `?` after a cast, and its `$a cast as t + 1` keeps working.
+            self.position = Position::Operator;
+        }
         Ok(match (token, self.position) {
             (Token::NcName, _) => self.keyword(*span)?.unwrap_or(token),
             (Token::BracedUri, _) => self.join_uri(span)?,
@@ -97,6 +108,20 @@ impl<'a> Tokens<'a> {
             }
             _ => token,
         })
+    }
+
+    /// Whether the next token starts an operand and cannot be an operator.
+    fn operand_follows(&mut self) -> bool {
+        use Token as T;
+        let Some((next, span)) = self.scanner.peek() else { return false };
+        match next {
+            T::NcName => keywords::operator(self.scanner.text(span)).is_none(),
+            T::Integer | T::HexInteger | T::BinaryInteger | T::Decimal | T::Double => true,
+            T::PrefixedName | T::BracedUri | T::PrefixWildcard | T::LocalWildcard => true,
+            T::String | T::Dollar | T::OpenParen | T::OpenBracket | T::Question => true,
+            T::AtSign | T::Dot | T::DoubleDot | T::Slash | T::DoubleSlash => true,
+            _ => false,
+        }
     }
 
     fn keyword(&mut self, span: Span) -> Result<Option<Token>, SyntaxError> {
@@ -203,8 +228,11 @@ impl<'a> Tokens<'a> {
             (T::NcName | T::PrefixedName | T::UriName | T::Dot | T::DoubleDot, _)
             | (T::Star | T::PrefixWildcard | T::LocalWildcard | T::UriWildcard, _)
             | (T::Integer | T::HexInteger | T::BinaryInteger | T::Decimal | T::Double, _)
-            | (T::String | T::CloseTemplate | T::Occurrence(_), _)
-            | (T::Instance | T::Treat | T::Castable | T::Cast, _) => Position::Operator,
+            | (T::String | T::CloseTemplate | T::Occurrence(_), _) => Position::Operator,
+            (T::Instance | T::Treat | T::Castable | T::Cast, _) => {
+                self.in_cast = matches!(token, T::Castable | T::Cast);
+                Position::Operator
+            }
 
             (_, Position::Type) => Position::Type,
             (T::Attribute | T::Comment | T::DocumentNode | T::Element | T::GNode | T::JNode, _)
