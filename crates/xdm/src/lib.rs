@@ -10,5 +10,5 @@ pub use error::{Cause, Error, Limit, Result};
 pub use name::QName;
 pub mod atomic;
 mod string;
-pub use atomic::AtomicType;
+pub use atomic::{Atomic, AtomicType};
 pub use string::{Str, TextBuffer};

@@ -1,0 +1,162 @@
+//! Decimal arithmetic in 128 bits. Each operation is exact or declines, where `rust_decimal`'s
+//! own would round in silence; [`Exact`](super::Exact) then takes over.
+
+use std::cmp::Ordering;
+
+use rust_decimal::Decimal;
+
+use super::big::DIVISION_DIGITS;
+use super::{ArithmeticOp, Atomic, RoundingMode, number_text};
+
+const POWERS_OF_TEN: [i128; 39] = {
+    let mut powers = [1; 39];
+    let mut index = 1;
+    while index < powers.len() {
+        powers[index] = powers[index - 1] * 10;
+        index += 1;
+    }
+    powers
+};
+
+/// The number `mantissa / 10^scale`.
+#[derive(Clone, Copy)]
+pub(super) struct Scaled {
+    pub mantissa: i128,
+    pub scale: u32,
+}
+
+impl Scaled {
+    #[inline]
+    pub fn of(number: &Atomic) -> Option<Scaled> {
+        match number {
+            Atomic::Integer(value, _) => Some(Scaled { mantissa: (*value).into(), scale: 0 }),
+            Atomic::Decimal(value) => {
+                Some(Scaled { mantissa: value.mantissa(), scale: value.scale() })
+            }
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn to_decimal(self) -> Option<Decimal> {
+        Decimal::try_from_i128_with_scale(self.mantissa, self.scale).ok()
+    }
+
+    /// The result as `xs:decimal`, or as `xs:integer` for `idiv`. Declines a zero divisor.
+    #[inline]
+    pub fn apply(self, op: ArithmeticOp, other: Scaled) -> Option<Atomic> {
+        let result = match op {
+            ArithmeticOp::Multiply => Scaled {
+                mantissa: multiply(self.mantissa, other.mantissa)?,
+                scale: self.scale + other.scale,
+            },
+            ArithmeticOp::Divide => self.quotient(other)?,
+            _ => {
+                let (left, right, scale) = self.align(other)?;
+                let mantissa = match op {
+                    ArithmeticOp::Add => left.checked_add(right)?,
+                    ArithmeticOp::Subtract => left.checked_sub(right)?,
+                    ArithmeticOp::Modulo => div_rem(left, right)?.1,
+                    _ => return Some(div_rem(left, right)?.0.into()),
+                };
+                Scaled { mantissa, scale }
+            }
+        };
+        result.to_decimal().map(Atomic::Decimal)
+    }
+
+    #[inline]
+    pub fn compare(self, other: Scaled) -> Option<Ordering> {
+        self.align(other).map(|(left, right, _)| left.cmp(&right))
+    }
+
+    #[inline]
+    pub fn round(self, precision: i64, mode: RoundingMode) -> Option<Scaled> {
+        if precision >= self.scale.into() {
+            return Some(self);
+        }
+        let dropped = u32::try_from(i64::from(self.scale).checked_sub(precision)?).ok()?;
+        let kept = rounded_quotient(self.mantissa, *POWERS_OF_TEN.get(dropped as usize)?, mode)?;
+        Some(match self.scale.checked_sub(dropped) {
+            Some(scale) => Scaled { mantissa: kept, scale },
+            None => Scaled { mantissa: shifted(kept, dropped - self.scale)?, scale: 0 },
+        })
+    }
+
+    /// Drops the fraction's trailing zeros.
+    pub fn normalized(mut self) -> Scaled {
+        for step in [16, 8, 4, 2, 1] {
+            if self.scale >= step
+                && self.mantissa.trailing_zeros() >= step
+                && let Some((mantissa, 0)) = div_rem(self.mantissa, POWERS_OF_TEN[step as usize])
+            {
+                self = Scaled { mantissa, scale: self.scale - step };
+            }
+        }
+        self
+    }
+
+    /// The same quotient as [`Exact::quotient`](super::Exact::quotient).
+    fn quotient(self, divisor: Scaled) -> Option<Scaled> {
+        let dividend = self.normalized();
+        let (left, right, _) = dividend.align(divisor)?;
+        let (mut leading, mut scale) = (left.unsigned_abs(), DIVISION_DIGITS as u32);
+        // One more digit for each zero that the quotient has after the point.
+        while leading != 0 && leading.checked_mul(10)? < right.unsigned_abs() {
+            (leading, scale) = (leading * 10, scale + 1);
+        }
+        let scale = scale.max(dividend.scale);
+        let mantissa = rounded_quotient(shifted(left, scale)?, right, RoundingMode::HalfToEven)?;
+        Some(Scaled { mantissa, scale }.normalized())
+    }
+
+    #[inline]
+    fn align(self, other: Scaled) -> Option<(i128, i128, u32)> {
+        let scale = self.scale.max(other.scale);
+        let left = shifted(self.mantissa, scale - self.scale)?;
+        Some((left, shifted(other.mantissa, scale - other.scale)?, scale))
+    }
+}
+
+/// The nearest double.
+pub(super) fn to_f64(value: Decimal) -> f64 {
+    // Both operands are exact, so the division rounds once.
+    if value.mantissa().unsigned_abs() < 1 << 53 && value.scale() <= 18 {
+        return value.mantissa() as i64 as f64
+            / POWERS_OF_TEN[value.scale() as usize] as i64 as f64;
+    }
+    number_text::decimal_to_str(value).parse().expect("a decimal numeral is a double numeral")
+}
+
+#[inline]
+fn shifted(value: i128, digits: u32) -> Option<i128> {
+    if digits == 0 { Some(value) } else { multiply(value, *POWERS_OF_TEN.get(digits as usize)?) }
+}
+
+// 128-bit checked multiplication and division are slow, and most operands fit in 64 bits.
+
+#[inline]
+fn multiply(left: i128, right: i128) -> Option<i128> {
+    match (i64::try_from(left), i64::try_from(right)) {
+        (Ok(left), Ok(right)) => Some(i128::from(left) * i128::from(right)),
+        _ => left.checked_mul(right),
+    }
+}
+
+#[inline]
+fn div_rem(left: i128, right: i128) -> Option<(i128, i128)> {
+    let quotient = match (i64::try_from(left), i64::try_from(right)) {
+        (Ok(left), Ok(right @ 1..)) => (left / right).into(),
+        _ => left.checked_div(right)?,
+    };
+    Some((quotient, left - quotient * right))
+}
+
+#[inline]
+fn rounded_quotient(dividend: i128, divisor: i128, mode: RoundingMode) -> Option<i128> {
+    let (quotient, remainder) = div_rem(dividend, divisor)?;
+    let is_negative = (dividend < 0) != (divisor < 0);
+    let to_half = (remainder.unsigned_abs() * 2).cmp(&divisor.unsigned_abs());
+    let away = remainder != 0 && mode.rounds_away(is_negative, quotient & 1 == 1, to_half);
+    Some(quotient + i128::from(away) * if is_negative { -1 } else { 1 })
+}

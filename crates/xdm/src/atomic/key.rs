@@ -1,0 +1,110 @@
+//! Atomic items as keys: `fn:atomic-equal`, and a hash that agrees with it.
+
+use std::cmp::Ordering;
+use std::hash::{BuildHasher, Hash};
+use std::sync::LazyLock;
+
+use foldhash::fast::RandomState;
+
+use super::decimal::Scaled;
+use super::{Atomic, Exact, Timezone, are_comparable, compare};
+
+static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::default);
+
+/// The [`Atomic::key_hash`] of a string with this text.
+#[inline]
+pub fn string_key_hash(text: &str) -> u64 {
+    hash(text)
+}
+
+#[inline]
+fn hash(value: impl Hash) -> u64 {
+    HASHER.hash_one(value)
+}
+
+impl Atomic {
+    #[inline]
+    pub fn same_key(&self, other: &Atomic) -> bool {
+        match (self, other) {
+            (Atomic::String(a), Atomic::String(b)) => a == b,
+            (Atomic::Integer(a, _), Atomic::Integer(b, _)) => a == b,
+            _ => self.same_key_of_any_type(other),
+        }
+    }
+
+    #[inline]
+    pub fn key_hash(&self) -> u64 {
+        match self {
+            Atomic::String(text) => string_key_hash(text),
+            Atomic::Integer(value, _) => hash(value),
+            _ => self.key_hash_of_any_type(),
+        }
+    }
+
+    fn same_key_of_any_type(&self, other: &Atomic) -> bool {
+        match (self, other) {
+            (Atomic::DateTime(a), Atomic::DateTime(b))
+                if a.timezone().is_some() != b.timezone().is_some() =>
+            {
+                false
+            }
+            _ if !are_comparable(self, other) => false,
+            _ if self.is_nan() => other.is_nan(),
+            // Comparing a long number may reach a limit, and this must not fail.
+            _ if self.is_decimal() || other.is_decimal() => same_number(self, other),
+            _ => matches!(compare(self, other, Timezone::UTC), Ok(Some(Ordering::Equal))),
+        }
+    }
+
+    fn key_hash_of_any_type(&self) -> u64 {
+        match self {
+            Atomic::Boolean(value) => hash(value),
+            Atomic::DateTime(value) => hash(value.instant(Timezone::UTC)),
+            Atomic::Duration(value) => hash((value.months(), value.nanoseconds())),
+            Atomic::QName(name) => hash(name),
+            Atomic::Binary(octets, _) => hash(&octets[..]),
+            Atomic::Double(value) => hash_double(*value),
+            Atomic::Float(value) => hash_double((*value).into()),
+            _ => hash_decimal(self),
+        }
+    }
+}
+
+fn same_number(a: &Atomic, b: &Atomic) -> bool {
+    if let Some(order) = Scaled::of(a).zip(Scaled::of(b)).and_then(|(a, b)| a.compare(b)) {
+        return order.is_eq();
+    }
+    match (a, b) {
+        (Atomic::Integer(whole, _), Atomic::Double(double))
+        | (Atomic::Double(double), Atomic::Integer(whole, _)) => {
+            *whole as f64 == *double && *double as i128 == i128::from(*whole)
+        }
+        _ => Exact::canonical(a) == Exact::canonical(b),
+    }
+}
+
+fn hash_double(value: f64) -> u64 {
+    let whole = value as i64;
+    if whole as f64 == value && whole != i64::MAX {
+        hash(whole)
+    } else {
+        hash(if value.is_nan() { f64::NAN } else { value }.to_bits())
+    }
+}
+
+/// A decimal hashes as the `i64` or the double that equals it, if there is one.
+fn hash_decimal(number: &Atomic) -> u64 {
+    if let Some(Scaled { mantissa, scale }) = Scaled::of(number).map(Scaled::normalized) {
+        if let (Ok(whole), 0) = (i64::try_from(mantissa), scale) {
+            return hash(whole);
+        }
+        if mantissa % 5_i128.pow(scale) != 0 {
+            return hash((mantissa, scale));
+        }
+    }
+    let exact = Exact::canonical(number);
+    match number.to_f64() {
+        Some(double) if Exact::canonical(&double.into()) == exact => hash_double(double),
+        _ => hash(exact),
+    }
+}
