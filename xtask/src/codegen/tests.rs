@@ -1,0 +1,32 @@
+use std::fs;
+
+use super::{Files, Mode, outline, update};
+use crate::facts::{Chapter, Facts};
+
+#[test]
+fn each_function_is_in_exactly_one_chapter() {
+    let facts: Facts = toml::from_str("[[function]]\nname = 'fn:a'").unwrap();
+    let problem = |names: &[&str]| {
+        let functions = names.iter().map(|&name| name.to_owned()).collect();
+        let chapters = [Chapter { title: "M".into(), functions }];
+        outline(&facts, &chapters).err().map(|error| error.to_string())
+    };
+    assert_eq!(problem(&["fn:a"]), None);
+    assert_eq!(problem(&[]).unwrap(), "fn:a is in no chapter of chapters.toml");
+    assert_eq!(
+        problem(&["fn:a", "fn:a"]).unwrap(),
+        "fn:a in chapters.toml is unknown or listed twice"
+    );
+}
+
+#[test]
+fn check_fails_until_the_files_are_written() {
+    let root = std::env::temp_dir().join(format!("xpath4-codegen-{}", std::process::id()));
+    let files = |text: &str| Files::from([("docs/a.md".into(), text.to_owned())]);
+    assert!(update(&root, &files("one"), Mode::Check).is_err());
+    update(&root, &files("one"), Mode::Write).unwrap();
+    update(&root, &files("one"), Mode::Check).unwrap();
+    assert!(update(&root, &files("two"), Mode::Check).is_err());
+    assert_eq!(fs::read_to_string(root.join("docs/a.md")).unwrap(), "one");
+    fs::remove_dir_all(root).unwrap();
+}

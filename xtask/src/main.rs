@@ -1,0 +1,40 @@
+//! Maintenance tasks, run as `cargo xtask TASK`.
+//!
+//! This crate depends on no part of the engine but the parser: it must build while the code that
+//! it generates is missing or out of date.
+
+mod catalog;
+mod codegen;
+mod facts;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+const USAGE: &str = "\
+usage: cargo xtask TASK
+
+  catalog --from DIR   read the W3C function catalog in DIR into spec-catalog/
+  codegen [--check]    generate the function tables and docs/functions.md from spec-catalog/,
+                       or check that they are current";
+
+fn main() -> ExitCode {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is in the workspace");
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
+    let outcome = match arguments[..] {
+        ["catalog", "--from", folder] => catalog::run(root, Path::new(folder)),
+        ["codegen"] => codegen::run(root, codegen::Mode::Write),
+        ["codegen", "--check"] => codegen::run(root, codegen::Mode::Check),
+        _ => {
+            eprintln!("{USAGE}");
+            return ExitCode::from(2);
+        }
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
