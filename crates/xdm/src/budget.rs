@@ -5,6 +5,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::{Error, Limit, Result};
@@ -205,6 +206,40 @@ impl Drop for Charge {
     #[inline]
     fn drop(&mut self) {
         self.set(0);
+    }
+}
+
+/// The charge of a persistent collection. Versions share most of their memory, so each new
+/// version takes over the charge of the one it came from.
+pub(crate) struct SharedCharge(AtomicUsize);
+
+impl SharedCharge {
+    /// What a version is taken to hold alone: the nodes on the path to its change.
+    const UNSHARED: usize = 2048;
+
+    pub fn new(bytes: usize) -> SharedCharge {
+        let mut charge = SharedCharge(AtomicUsize::new(0));
+        charge.add(bytes);
+        charge
+    }
+
+    #[inline]
+    pub fn add(&mut self, bytes: usize) {
+        *self.0.get_mut() += bytes;
+        std::mem::forget(Charge::new(bytes));
+    }
+
+    /// Gives up all but the unshared part, and returns what the next version should be charged.
+    pub fn hand_over(&self) -> usize {
+        let held = self.0.fetch_min(Self::UNSHARED, Ordering::Relaxed);
+        drop(Charge(held.saturating_sub(Self::UNSHARED)));
+        held.max(Self::UNSHARED)
+    }
+}
+
+impl Drop for SharedCharge {
+    fn drop(&mut self) {
+        drop(Charge(*self.0.get_mut()));
     }
 }
 

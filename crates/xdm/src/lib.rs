@@ -1,14 +1,29 @@
-//! The data model.
+//! The data model: items, sequences, maps, arrays, trees, types, errors and budgets.
 //!
 //! Internal to `xpath4`: anything here may change in any release.
 
+mod array;
+pub mod atomic;
 pub mod budget;
 mod error;
+mod function;
+mod item;
+mod jnode;
+pub mod map;
 pub mod name;
-
-pub use error::{Cause, Error, Limit, Result};
-pub use name::QName;
-pub mod atomic;
+pub mod sequence;
 mod string;
+pub mod tree;
+pub mod types;
+
+pub use array::Array;
 pub use atomic::{Atomic, AtomicType};
+pub use error::{Cause, Error, Limit, Result};
+pub use function::{Callable, Function};
+pub use item::Item;
+pub use jnode::JNode;
+pub use map::Map;
+pub use name::QName;
+pub use sequence::{SequenceBuilder, Value};
 pub use string::{Str, TextBuffer};
+pub use tree::{Axis, Node, NodeKind, Tree, TreeBuilder};

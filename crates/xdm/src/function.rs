@@ -1,0 +1,142 @@
+//! Function items.
+
+use std::any::Any;
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::types::{FunctionType, Shared};
+use crate::{QName, Result, Value, budget};
+
+/// What a function item does. It carries all the context that it needs.
+pub trait Callable: Any + Send + Sync {
+    fn name(&self) -> Option<QName> {
+        None
+    }
+
+    fn signature(&self) -> Shared<FunctionType>;
+
+    fn arity(&self) -> usize {
+        self.signature().parameters.len()
+    }
+
+    /// Gets exactly `arity` arguments, which it coerces itself and may take.
+    fn call(&self, arguments: &mut [Value]) -> Result<Value>;
+}
+
+#[derive(Clone)]
+pub struct Function(Arc<Identified<dyn Callable>>);
+
+struct Identified<T: ?Sized> {
+    identity: Identity,
+    callable: T,
+}
+
+impl Function {
+    pub fn new(callable: impl Callable) -> Function {
+        Function(Arc::new(Identified { identity: Identity::default(), callable }))
+    }
+
+    /// An anonymous function written in Rust. `body` gets arguments coerced to the signature.
+    pub fn native(
+        signature: Shared<FunctionType>,
+        body: impl Fn(&mut [Value]) -> Result<Value> + Send + Sync + 'static,
+    ) -> Function {
+        Function::new(Native { signature, body: Some(body) })
+    }
+
+    pub fn name(&self) -> Option<QName> {
+        self.0.callable.name()
+    }
+
+    pub fn signature(&self) -> Shared<FunctionType> {
+        self.0.callable.signature()
+    }
+
+    #[inline]
+    pub fn arity(&self) -> usize {
+        self.0.callable.arity()
+    }
+
+    /// Calls the function. Arguments beyond its arity are ignored, as after function coercion.
+    pub fn call<const N: usize>(&self, mut arguments: [Value; N]) -> Result<Value> {
+        let arity = self.arity().min(N);
+        self.call_with(&mut arguments[..arity])
+    }
+
+    /// Calls the function with exactly its number of arguments.
+    pub fn call_with(&self, arguments: &mut [Value]) -> Result<Value> {
+        if arguments.len() != self.arity() {
+            crate::bail!(XPTY0004, "the function {self:?} is called with {} arguments", arguments.len());
+        }
+        budget::tick()?;
+        budget::descend(|| self.0.callable.call(arguments))
+    }
+
+    /// Calls a function whose result is `xs:boolean?`, where the empty sequence means false.
+    pub fn test<const N: usize>(&self, arguments: [Value; N]) -> Result<bool> {
+        Ok(self.call(arguments)?.as_bool() == Some(true))
+    }
+
+    #[inline]
+    pub fn downcast<T: Callable>(&self) -> Option<&T> {
+        (&self.0.callable as &dyn Any).downcast_ref()
+    }
+
+    #[inline]
+    pub fn is(&self, other: &Function) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    pub fn identity(&self) -> u64 {
+        self.0.identity.get()
+    }
+}
+
+impl fmt::Debug for Function {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.name() {
+            Some(name) => write!(f, "{name}#{}", self.arity()),
+            None => write!(f, "(anonymous)#{}", self.arity()),
+        }
+    }
+}
+
+struct Native<F> {
+    signature: Shared<FunctionType>,
+    /// Absent only while it is being dropped.
+    body: Option<F>,
+}
+
+impl<F: Fn(&mut [Value]) -> Result<Value> + Send + Sync + 'static> Callable for Native<F> {
+    fn signature(&self) -> Shared<FunctionType> {
+        self.signature.clone()
+    }
+
+    fn call(&self, arguments: &mut [Value]) -> Result<Value> {
+        self.signature.coerce_arguments(arguments)?;
+        self.body.as_ref().map_or(Ok(Value::Empty), |body| body(arguments))
+    }
+}
+
+impl<F> Drop for Native<F> {
+    fn drop(&mut self) {
+        budget::with_stack(|| self.body = None);
+    }
+}
+
+/// The identity of a function, map or array: a number given out when it is first asked for.
+#[derive(Default)]
+pub(crate) struct Identity(AtomicU64);
+
+impl Identity {
+    pub fn get(&self) -> u64 {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        let known = self.0.load(Ordering::Relaxed);
+        if known != 0 {
+            return known;
+        }
+        let fresh = NEXT.fetch_add(1, Ordering::Relaxed);
+        self.0.compare_exchange(0, fresh, Ordering::Relaxed, Ordering::Relaxed).err().unwrap_or(fresh)
+    }
+}

@@ -1,0 +1,230 @@
+//! JNodes: places in a tree of maps and arrays, made as the tree is walked.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::sync::Arc;
+
+use crate::budget::{self, Charge};
+use crate::{Atomic, Axis, Item, Result, Value};
+
+#[derive(Clone)]
+pub struct JNode(Arc<Data>);
+
+struct Data {
+    value: Value,
+    /// The identity of the map or array at the root.
+    tree: u64,
+    depth: usize,
+    place: Option<Place>,
+    _charge: Charge,
+}
+
+struct Place {
+    parent: JNode,
+    key: Atomic,
+    /// The index of the containing item in the parent's value, then the index within that item.
+    indexes: (usize, usize),
+}
+
+impl JNode {
+    /// The root of the tree of a map or an array; `None` for any other item.
+    pub fn root_of(item: &Item) -> Option<JNode> {
+        let tree = match item {
+            Item::Map(map) => map.identity(),
+            Item::Array(array) => array.identity(),
+            _ => return None,
+        };
+        let _charge = Charge::new(size_of::<Data>());
+        Some(JNode(Arc::new(Data { value: item.clone().into(), tree, depth: 0, place: None, _charge })))
+    }
+
+    fn child(&self, indexes: (usize, usize), key: Atomic, value: &Value) -> JNode {
+        JNode(Arc::new(Data {
+            value: value.clone(),
+            tree: self.0.tree,
+            depth: self.0.depth + 1,
+            place: Some(Place { parent: self.clone(), key, indexes }),
+            _charge: Charge::new(size_of::<Data>()),
+        }))
+    }
+
+    #[inline]
+    pub fn value(&self) -> &Value {
+        &self.0.value
+    }
+
+    pub fn key(&self) -> Option<&Atomic> {
+        self.0.place.as_ref().map(|place| &place.key)
+    }
+
+    /// The position, from one, of the map or array that holds this node in its parent's value.
+    pub fn position(&self) -> Option<usize> {
+        self.0.place.as_ref().map(|place| place.indexes.0 + 1)
+    }
+
+    pub fn parent(&self) -> Option<&JNode> {
+        self.0.place.as_ref().map(|place| &place.parent)
+    }
+
+    /// This node, its parent, and so on up to the root.
+    pub fn ancestors_or_self(&self) -> impl Iterator<Item = &JNode> {
+        std::iter::successors(Some(self), |node| node.parent())
+    }
+
+    pub fn root(&self) -> &JNode {
+        self.ancestors_or_self().last().unwrap_or(self)
+    }
+
+    /// Letters and digits that no other node has.
+    pub fn generate_id(&self) -> String {
+        let steps = self.ancestors_or_self().filter_map(|node| node.indexes());
+        let steps: String = steps.map(|(item, entry)| format!("p{item}k{entry}")).collect();
+        format!("j{}{steps}", self.0.tree)
+    }
+
+    fn indexes(&self) -> Option<(usize, usize)> {
+        self.0.place.as_ref().map(|place| place.indexes)
+    }
+
+    pub fn children(&self) -> Result<Vec<JNode>> {
+        self.children_where(&|_, _| true)
+    }
+
+    fn children_where(&self, wanted: &dyn Fn(&Atomic, &Value) -> bool) -> Result<Vec<JNode>> {
+        let mut children = Vec::new();
+        if !self.value().is_container() {
+            return Ok(children);
+        }
+        for (position, item) in self.value().iter().enumerate() {
+            let mut add = |index: usize, key: &Atomic, value: &Value| {
+                if wanted(key, value) {
+                    children.push(self.child((position, index), key.clone(), value));
+                }
+                budget::tick()
+            };
+            match item? {
+                Item::Map(map) => {
+                    map.iter().enumerate().try_for_each(|(index, (key, value))| add(index, key, value))?;
+                }
+                Item::Array(array) => array
+                    .iter()
+                    .enumerate()
+                    .try_for_each(|(index, value)| add(index, &(index + 1).into(), value))?,
+                _ => {}
+            }
+        }
+        Ok(children)
+    }
+
+    /// The children with this key, found without looking at the others.
+    pub fn children_with_key(&self, key: &Atomic) -> Result<Vec<JNode>> {
+        match self.value() {
+            Value::Item(Item::Map(map)) => {
+                let child = map.find(key).map(|(index, key, value)| self.child((0, index), key.clone(), value));
+                Ok(child.into_iter().collect())
+            }
+            _ => self.children_where(&|candidate, _| candidate.same_key(key)),
+        }
+    }
+
+    /// The nodes on `axis`, in its direction. Leaves whose key fails `may_match` may be left out.
+    pub fn axis(&self, axis: Axis, may_match: &dyn Fn(&Atomic) -> bool) -> Result<Vec<JNode>> {
+        let mut nodes = if axis.includes_self() { vec![self.clone()] } else { Vec::new() };
+        match axis {
+            Axis::SelfAxis | Axis::Attribute | Axis::Namespace => {}
+            Axis::Child => return self.children_where(&|key, _| may_match(key)),
+            Axis::Parent => nodes.extend(self.parent().cloned()),
+            Axis::Ancestor | Axis::AncestorOrSelf => nodes.extend(self.ancestors_or_self().skip(1).cloned()),
+            Axis::Descendant | Axis::DescendantOrSelf => self.add_descendants(may_match, &mut nodes)?,
+            Axis::FollowingSibling | Axis::FollowingSiblingOrSelf => nodes.extend(self.siblings(Ordering::Greater)?),
+            Axis::PrecedingSibling | Axis::PrecedingSiblingOrSelf => {
+                nodes.extend(self.siblings(Ordering::Less)?.into_iter().rev());
+            }
+            Axis::Following | Axis::FollowingOrSelf => {
+                for ancestor in self.ancestors_or_self() {
+                    for sibling in ancestor.siblings(Ordering::Greater)? {
+                        nodes.push(sibling.clone());
+                        sibling.add_descendants(may_match, &mut nodes)?;
+                    }
+                }
+            }
+            Axis::Preceding | Axis::PrecedingOrSelf => {
+                for ancestor in self.ancestors_or_self() {
+                    for sibling in ancestor.siblings(Ordering::Less)?.into_iter().rev() {
+                        let start = nodes.len();
+                        nodes.push(sibling.clone());
+                        sibling.add_descendants(may_match, &mut nodes)?;
+                        nodes[start..].reverse();
+                    }
+                }
+            }
+        }
+        Ok(nodes)
+    }
+
+    fn siblings(&self, side: Ordering) -> Result<Vec<JNode>> {
+        let mut siblings = self.parent().map_or(Ok(Vec::new()), JNode::children)?;
+        siblings.retain(|sibling| sibling.indexes().cmp(&self.indexes()) == side);
+        Ok(siblings)
+    }
+
+    fn add_descendants(&self, may_match: &dyn Fn(&Atomic) -> bool, nodes: &mut Vec<JNode>) -> Result<()> {
+        let wanted = |key: &Atomic, value: &Value| value.is_container() || may_match(key);
+        let mut levels = vec![self.children_where(&wanted)?.into_iter()];
+        while let Some(level) = levels.last_mut() {
+            let Some(node) = level.next() else {
+                levels.pop();
+                continue;
+            };
+            levels.push(node.children_where(&wanted)?.into_iter());
+            if node.key().is_some_and(may_match) {
+                nodes.push(node);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Ord for JNode {
+    fn cmp(&self, other: &JNode) -> Ordering {
+        if self.0.tree != other.0.tree {
+            return self.0.tree.cmp(&other.0.tree);
+        }
+        let depth = self.0.depth.min(other.0.depth);
+        let ours = self.ancestors_or_self().skip(self.0.depth - depth);
+        let theirs = other.ancestors_or_self().skip(other.0.depth - depth);
+        // The difference nearest the root decides; with none, the ancestor comes first.
+        ours.zip(theirs)
+            .take_while(|(a, b)| !Arc::ptr_eq(&a.0, &b.0))
+            .fold(self.0.depth.cmp(&other.0.depth), |below, (a, b)| a.indexes().cmp(&b.indexes()).then(below))
+    }
+}
+
+impl PartialOrd for JNode {
+    fn partial_cmp(&self, other: &JNode) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for JNode {
+    fn eq(&self, other: &JNode) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for JNode {}
+
+impl Drop for Data {
+    fn drop(&mut self) {
+        let mut place = self.place.take();
+        while let Some(mut parent) = place.and_then(|place| Arc::into_inner(place.parent.0)) {
+            place = parent.place.take();
+        }
+    }
+}
+
+impl fmt::Debug for JNode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "JNode({:?})", self.key())
+    }
+}

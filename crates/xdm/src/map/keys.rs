@@ -1,0 +1,81 @@
+//! The ordered keys of a flat map, which maps of the same shape share.
+
+use hashbrown::HashTable;
+
+use crate::Atomic;
+use crate::atomic::string_key_hash;
+
+/// Up to this many keys, comparing them all is quicker than hashing.
+const LARGEST_UNINDEXED: usize = 8;
+
+/// Distinct keys in insertion order; also an ordered set of atomic items.
+#[derive(Clone, Default)]
+pub struct Keys {
+    list: Vec<Atomic>,
+    /// Places in `list`, each with half of its key's hash, so that growing reads no key.
+    index: HashTable<(u32, u32)>,
+}
+
+/// Spreads the stored half over both ends of a word, where the table looks.
+fn spread(half: u32) -> u64 {
+    u64::from(half) << 32 | u64::from(half)
+}
+
+impl Keys {
+    #[inline]
+    pub fn as_slice(&self) -> &[Atomic] {
+        &self.list
+    }
+
+    #[inline]
+    pub fn position(&self, key: &Atomic) -> Option<usize> {
+        match key {
+            Atomic::String(text) => self.position_of_str(text),
+            _ => self.find(|| key.key_hash(), |candidate| candidate.same_key(key)),
+        }
+    }
+
+    #[inline]
+    pub fn position_of_str(&self, key: &str) -> Option<usize> {
+        self.find(|| string_key_hash(key), |candidate| candidate.as_str() == Some(key))
+    }
+
+    #[inline]
+    fn find(&self, hash: impl Fn() -> u64, is_key: impl Fn(&Atomic) -> bool) -> Option<usize> {
+        if self.index.is_empty() {
+            return self.list.iter().position(is_key);
+        }
+        let half = hash() as u32;
+        let matches = |&(place, stored): &(u32, u32)| stored == half && is_key(&self.list[place as usize]);
+        self.index.find(spread(half), matches).map(|&(place, _)| place as usize)
+    }
+
+    /// Adds a key that is not yet present.
+    pub fn push(&mut self, key: Atomic) {
+        self.list.push(key);
+        if self.list.len() > LARGEST_UNINDEXED {
+            for place in self.index.len()..self.list.len() {
+                let half = self.list[place].key_hash() as u32;
+                self.index.insert_unique(spread(half), (place as u32, half), |entry| spread(entry.1));
+            }
+        }
+    }
+
+    /// Replaces a key by another that is the same key.
+    pub(super) fn replace(&mut self, place: usize, key: Atomic) {
+        self.list[place] = key;
+    }
+
+    pub fn into_vec(self) -> Vec<Atomic> {
+        self.list
+    }
+}
+
+/// The keys must be distinct.
+impl FromIterator<Atomic> for Keys {
+    fn from_iter<I: IntoIterator<Item = Atomic>>(distinct: I) -> Keys {
+        let mut keys = Keys::default();
+        distinct.into_iter().for_each(|key| keys.push(key));
+        keys
+    }
+}

@@ -1,0 +1,276 @@
+//! Ordered maps and records: flat and changed in place while uniquely owned, persistent once
+//! large and shared.
+
+mod keys;
+mod persistent;
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+pub use keys::Keys;
+use persistent::Persistent;
+
+use crate::budget::{self, SharedCharge};
+use crate::function::Identity;
+use crate::types::{self, FunctionType, RecordType, Shared};
+use crate::{Atomic, Callable, Result, SequenceBuilder, Value, bail};
+
+/// A shared map of up to this many entries is copied when it is changed.
+const LARGEST_COPIED: usize = 32;
+const ENTRY_BYTES: usize = 3 * size_of::<Value>();
+
+#[derive(Clone)]
+pub struct Map(Arc<Data>);
+
+struct Data {
+    entries: Entries,
+    /// Absent from most maps, and kept apart so that they stay small.
+    extras: OnceLock<Box<Extras>>,
+    charge: SharedCharge,
+}
+
+enum Entries {
+    Flat { keys: Arc<Keys>, values: Vec<Value> },
+    Persistent(Box<Persistent>),
+}
+
+#[derive(Default)]
+struct Extras {
+    record_type: Option<Shared<RecordType>>,
+    /// The persistent form of flat entries, made once however many versions derive from them.
+    persistent: OnceLock<Persistent>,
+    identity: Identity,
+}
+
+impl Map {
+    pub fn new() -> Map {
+        Map::with_keys(Arc::default(), Vec::new())
+    }
+
+    /// A map of one value for each of the shared keys.
+    pub fn with_keys(keys: Arc<Keys>, values: Vec<Value>) -> Map {
+        debug_assert_eq!(keys.as_slice().len(), values.len());
+        let bytes = values.capacity() * size_of::<Value>();
+        Map::of(Entries::Flat { keys, values }, bytes)
+    }
+
+    /// A record of values that already suit the fields, in their order.
+    pub fn record(record_type: Shared<RecordType>, values: Vec<Value>) -> Map {
+        let keys = record_type.fields.iter().map(|field| Atomic::from(&*field.name)).collect();
+        let map = Map::with_keys(Arc::new(keys), values);
+        map.0.extras.get_or_init(|| Box::new(Extras { record_type: Some(record_type), ..Extras::default() }));
+        map
+    }
+
+    fn of(entries: Entries, bytes: usize) -> Map {
+        let charge = SharedCharge::new(bytes + size_of::<Data>());
+        Map(Arc::new(Data { entries, extras: OnceLock::new(), charge }))
+    }
+
+    /// The type annotation, if the map is a record.
+    #[inline]
+    pub fn record_type(&self) -> Option<&Shared<RecordType>> {
+        self.0.extras.get()?.record_type.as_ref()
+    }
+
+    pub fn len(&self) -> usize {
+        match &self.0.entries {
+            Entries::Flat { values, .. } => values.len(),
+            Entries::Persistent(entries) => entries.len(),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    #[inline]
+    pub fn get(&self, key: &Atomic) -> Option<&Value> {
+        match &self.0.entries {
+            Entries::Flat { keys, values } => values.get(keys.position(key)?),
+            Entries::Persistent(entries) => entries.get(key),
+        }
+    }
+
+    #[inline]
+    pub fn get_str(&self, key: &str) -> Option<&Value> {
+        match &self.0.entries {
+            Entries::Flat { keys, values } => values.get(keys.position_of_str(key)?),
+            Entries::Persistent(entries) => entries.get(&key.into()),
+        }
+    }
+
+    /// `$map?($key)`, which for a record fails unless the key is a field.
+    #[inline]
+    pub fn lookup(&self, key: &Atomic) -> Result<Value> {
+        match (self.get(key), self.record_type()) {
+            (Some(value), _) => Ok(value.clone()),
+            (None, None) => Ok(Value::Empty),
+            (None, Some(record)) => bail!(XPTY0004, "{} has no field \"{key}\"", &**record),
+        }
+    }
+
+    /// The entry with this key, with its index in entry order.
+    pub fn find(&self, key: &Atomic) -> Option<(usize, &Atomic, &Value)> {
+        if let Entries::Flat { keys, values } = &self.0.entries {
+            return keys.position(key).map(|index| (index, &keys.as_slice()[index], &values[index]));
+        }
+        let (index, entry) = self.iter().enumerate().find(|(_, entry)| entry.0.same_key(key))?;
+        Some((index, entry.0, entry.1))
+    }
+
+    /// The entries in order.
+    pub fn iter(&self) -> impl Iterator<Item = (&Atomic, &Value)> {
+        let (keys, values, persistent): (&[Atomic], &[Value], _) = match &self.0.entries {
+            Entries::Flat { keys, values } => (keys.as_slice(), values, None),
+            Entries::Persistent(entries) => (&[], &[], Some(Box::new(entries.iter()))),
+        };
+        keys.iter().zip(values).chain(persistent.into_iter().flatten())
+    }
+
+    pub fn keys(&self) -> impl Iterator<Item = &Atomic> {
+        self.iter().map(|(key, _)| key)
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = &Value> {
+        self.iter().map(|(_, value)| value)
+    }
+
+    /// The values' items as one sequence: `$map?*`.
+    pub fn items(&self) -> Result<Value> {
+        if self.values().any(Value::is_lazy) {
+            let values: Vec<Value> = self.values().cloned().collect();
+            return Ok(Value::lazy(values.into_iter().flatten()));
+        }
+        let mut builder = SequenceBuilder::new();
+        self.values().try_for_each(|value| builder.extend(value.clone()))?;
+        Ok(builder.finish())
+    }
+
+    /// Adds an entry at the end, or replaces one in its place. A record becomes a plain map.
+    pub fn insert(&mut self, key: impl Into<Atomic>, value: impl Into<Value>) {
+        let (key, value) = (key.into(), value.into());
+        let (len, data) = (self.len(), self.data_mut());
+        let new_len = match &mut data.entries {
+            Entries::Flat { keys, values } => {
+                if let Some(index) = keys.position(&key) {
+                    let same_text = key.as_str().is_some() || key.as_i64().is_some();
+                    if !same_text || keys.as_slice()[index].kind() != key.kind() {
+                        Arc::make_mut(keys).replace(index, key);
+                    }
+                    values[index] = value;
+                } else {
+                    Arc::make_mut(keys).push(key);
+                    values.push(value);
+                }
+                values.len()
+            }
+            Entries::Persistent(entries) => {
+                entries.insert(key, value);
+                entries.len()
+            }
+        };
+        data.charge.add((new_len - len) * ENTRY_BYTES);
+    }
+
+    /// The value to change in place, keeping its key.
+    pub fn get_mut(&mut self, key: &Atomic) -> Option<&mut Value> {
+        match &mut self.data_mut().entries {
+            Entries::Flat { keys, values } => values.get_mut(keys.position(key)?),
+            Entries::Persistent(entries) => entries.get_mut(key),
+        }
+    }
+
+    /// Removes the entry, if there is one. A record becomes a plain map.
+    pub fn remove(&mut self, key: &Atomic) {
+        if self.len() <= LARGEST_COPIED {
+            let kept = self.iter().filter(|entry| !entry.0.same_key(key));
+            *self = kept.map(|(key, value)| (key.clone(), value.clone())).collect();
+        } else if self.get(key).is_some() || self.record_type().is_some() {
+            if matches!(self.0.entries, Entries::Flat { .. }) {
+                *self = self.to_persistent();
+            }
+            if let Entries::Persistent(entries) = &mut self.data_mut().entries {
+                entries.remove(key);
+            }
+        }
+    }
+
+    pub fn identity(&self) -> u64 {
+        self.extras().identity.get()
+    }
+
+    fn extras(&self) -> &Extras {
+        self.0.extras.get_or_init(Box::default)
+    }
+
+    fn to_persistent(&self) -> Map {
+        let entries = match &self.0.entries {
+            Entries::Persistent(entries) => &**entries,
+            Entries::Flat { .. } => self.extras().persistent.get_or_init(|| {
+                let mut entries = Persistent::default();
+                self.iter().for_each(|(key, value)| entries.insert(key.clone(), value.clone()));
+                entries
+            }),
+        };
+        Map::of(Entries::Persistent(Box::new(entries.clone())), self.0.charge.hand_over())
+    }
+
+    fn data_mut(&mut self) -> &mut Data {
+        if Arc::strong_count(&self.0) > 1 {
+            *self = match &self.0.entries {
+                Entries::Flat { keys, values } if values.len() <= LARGEST_COPIED => {
+                    Map::with_keys(keys.clone(), values.clone())
+                }
+                _ => self.to_persistent(),
+            };
+        }
+        let data = Arc::get_mut(&mut self.0).expect("the map was just made unique");
+        data.extras.take();
+        data
+    }
+}
+
+impl Default for Map {
+    fn default() -> Map {
+        Map::new()
+    }
+}
+
+/// A later entry replaces an earlier one with the same key.
+impl<K: Into<Atomic>, V: Into<Value>> FromIterator<(K, V)> for Map {
+    fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Map {
+        let mut map = Map::new();
+        entries.into_iter().for_each(|(key, value)| map.insert(key, value));
+        map
+    }
+}
+
+impl Drop for Data {
+    fn drop(&mut self) {
+        budget::with_stack(|| {
+            match &mut self.entries {
+                Entries::Flat { values, .. } => values.clear(),
+                Entries::Persistent(entries) => **entries = Persistent::default(),
+            }
+            self.extras.take();
+        });
+    }
+}
+
+impl Callable for Map {
+    fn signature(&self) -> Shared<FunctionType> {
+        Shared::Static(&types::MAP_SIGNATURE)
+    }
+
+    fn call(&self, arguments: &mut [Value]) -> Result<Value> {
+        types::MAP_SIGNATURE.coerce_arguments(arguments)?;
+        arguments[0].as_atomic().map_or(Ok(Value::Empty), |key| self.lookup(key))
+    }
+}
+
+impl fmt::Debug for Map {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        budget::with_stack(|| f.debug_map().entries(self.iter()).finish())
+    }
+}

@@ -1,0 +1,86 @@
+//! Atomization.
+
+use super::{Iter, too_many_items};
+use crate::{Atomic, Item, Result, Value, bail};
+
+/// The atomic items of a value, computed as they are read.
+pub struct Atoms {
+    current: Iter,
+    /// What remains of the enclosing sequences and arrays, innermost last.
+    enclosing: Vec<Enclosing>,
+}
+
+enum Enclosing {
+    Items(Iter),
+    Members(crate::Array, usize),
+}
+
+impl Atoms {
+    fn try_next(&mut self) -> Result<Option<Atomic>> {
+        loop {
+            let inner = match self.current.try_next()? {
+                Some(Item::Atomic(atomic)) => return Ok(Some(atomic)),
+                Some(Item::Node(node)) => return Ok(Some(Atomic::String(node.typed_value()))),
+                Some(Item::JNode(node)) => Enclosing::Items(node.value().iter()),
+                Some(Item::Array(array)) => Enclosing::Members(array, 0),
+                Some(other) => bail!(FOTY0013, "{} cannot be atomized", other.describe()),
+                None => {
+                    match self.enclosing.pop() {
+                        None => return Ok(None),
+                        Some(Enclosing::Items(items)) => self.current = items,
+                        Some(Enclosing::Members(array, index)) => {
+                            if let Some(member) = array.get(index) {
+                                self.current = member.iter();
+                                self.enclosing.push(Enclosing::Members(array, index + 1));
+                            }
+                        }
+                    }
+                    continue;
+                }
+            };
+            let outer = std::mem::replace(&mut self.current, Value::Empty.into_iter());
+            self.enclosing.extend([Enclosing::Items(outer), inner]);
+        }
+    }
+}
+
+impl Iterator for Atoms {
+    type Item = Result<Atomic>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Result<Atomic>> {
+        self.try_next().transpose()
+    }
+}
+
+impl Value {
+    /// Atomizes item by item.
+    pub fn atoms(self) -> Atoms {
+        Atoms { current: self.into_iter(), enclosing: Vec::new() }
+    }
+
+    /// The result of `fn:data`; lazy if the value is.
+    pub fn atomize(self) -> Result<Value> {
+        match &self {
+            Value::Empty | Value::Item(Item::Atomic(_)) | Value::Range { .. } => Ok(self),
+            Value::Item(Item::Node(node)) => Ok(node.typed_value().into()),
+            Value::Items(items) if items.iter().all(|item| item.as_atomic().is_some()) => Ok(self),
+            _ => Value::stream(self.is_lazy(), self.atoms().map(|atom| atom.map(Item::Atomic))),
+        }
+    }
+
+    /// The only atomic item, if any; more than one is a type error that names `role`.
+    #[inline]
+    pub fn atomize_optional(&self, role: &str) -> Result<Option<Atomic>> {
+        match self {
+            Value::Empty => Ok(None),
+            Value::Item(Item::Atomic(atomic)) => Ok(Some(atomic.clone())),
+            Value::Item(Item::Node(node)) => Ok(Some(Atomic::String(node.typed_value()))),
+            _ => {
+                let mut atoms = self.clone().atoms();
+                let first = atoms.try_next()?;
+                if atoms.try_next()?.is_some() { Err(too_many_items(role)) } else { Ok(first) }
+            }
+        }
+    }
+}

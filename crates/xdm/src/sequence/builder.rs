@@ -1,0 +1,159 @@
+//! Building sequences: item by item, or by joining two.
+
+use std::sync::Arc;
+
+use super::slice::make_room;
+use super::{ItemList, NodeList};
+use crate::budget::{self, Charge};
+use crate::{Item, Node, Result, Tree, Value};
+
+/// Collects items within the budget. Nodes of one tree are kept as ids.
+#[derive(Default)]
+pub struct SequenceBuilder {
+    state: State,
+    charge: Charge,
+}
+
+enum State {
+    /// All that was added so far is this one value, which is not copied until more comes.
+    Whole(Value),
+    Nodes(Arc<Tree>, Vec<u32>),
+    Items(Vec<Item>),
+}
+
+impl Default for State {
+    fn default() -> State {
+        State::Whole(Value::Empty)
+    }
+}
+
+impl SequenceBuilder {
+    pub fn new() -> SequenceBuilder {
+        SequenceBuilder::default()
+    }
+
+    #[inline]
+    pub fn push(&mut self, item: Item) -> Result<()> {
+        budget::tick()?;
+        if let State::Items(items) = &mut self.state {
+            make_room(items, 1, &mut self.charge)?;
+            items.push(item);
+            return Ok(());
+        }
+        self.extend(Value::Item(item))
+    }
+
+    /// Adds a node without touching its tree's reference count, where possible.
+    #[inline]
+    pub fn push_node(&mut self, node: &Node) -> Result<()> {
+        match &mut self.state {
+            State::Nodes(tree, ids) if node.is_stored_in(tree) => {
+                make_room(ids, 1, &mut self.charge)?;
+                ids.push(node.id());
+                Ok(())
+            }
+            _ => self.push(node.clone().into()),
+        }
+    }
+
+    /// Adds all the items of `value`; a lazy one is read to its end.
+    pub fn extend(&mut self, value: Value) -> Result<()> {
+        let Some(len) = value.known_len() else {
+            return value.into_iter().try_for_each(|item| self.push(item?));
+        };
+        match &mut self.state {
+            _ if len == 0 => Ok(()),
+            State::Whole(whole @ Value::Empty) => {
+                *whole = value;
+                Ok(())
+            }
+            State::Whole(whole) => {
+                let whole = whole.take();
+                self.state = match whole.node_ids() {
+                    Some((tree, _)) => State::Nodes(tree.clone(), Vec::new()),
+                    None => State::Items(Vec::new()),
+                };
+                self.extend(whole)?;
+                self.extend(value)
+            }
+            State::Nodes(tree, ids) => match value.node_ids() {
+                Some((other, more)) if Arc::ptr_eq(tree, other) => {
+                    make_room(ids, len, &mut self.charge)?;
+                    ids.extend_from_slice(more);
+                    budget::spend(len / 16)
+                }
+                _ => {
+                    let nodes = Value::from_node_ids(tree, std::mem::take(ids));
+                    self.state = State::Items(Vec::new());
+                    self.extend(nodes)?;
+                    self.extend(value)
+                }
+            },
+            State::Items(items) => {
+                make_room(items, len, &mut self.charge)?;
+                value.into_iter().try_for_each(|item| item.map(|item| items.push(item)))
+            }
+        }
+    }
+
+    pub fn finish(self) -> Value {
+        match self.state {
+            State::Whole(value) => value,
+            State::Nodes(tree, ids) => Value::Nodes(NodeList::new(tree, ids)),
+            State::Items(items) => Value::Items(ItemList::new(items)),
+        }
+    }
+}
+
+impl Value {
+    pub fn from_node_ids(tree: &Arc<Tree>, ids: Vec<u32>) -> Value {
+        match ids[..] {
+            [] => Value::Empty,
+            [id] => Node::new(tree.clone(), id).into(),
+            _ => Value::Nodes(NodeList::new(tree.clone(), ids)),
+        }
+    }
+
+    /// The tree and the ids, if the value is stored as nodes of one tree.
+    #[inline]
+    pub fn node_ids(&self) -> Option<(&Arc<Tree>, &[u32])> {
+        match self {
+            Value::Item(Item::Node(node)) => Some((node.tree(), node.as_stored_id()?)),
+            Value::Nodes(nodes) => Some((nodes.tree(), nodes.ids())),
+            _ => None,
+        }
+    }
+
+    /// `(self, other)`. The longer operand grows in place if nothing else holds it.
+    pub fn concat(self, other: Value) -> Result<Value> {
+        let (Some(len), Some(other_len)) = (self.known_len(), other.known_len()) else {
+            return Ok(match (self, other) {
+                (Value::Empty, value) | (value, Value::Empty) => value,
+                (first, second) => Value::lazy(first.into_iter().chain(second)),
+            });
+        };
+        match (self, other) {
+            (Value::Empty, value) | (value, Value::Empty) => Ok(value),
+            (first, Value::Items(mut items)) if len < other_len => {
+                items.prepend(len, first.into_iter())?;
+                Ok(Value::Items(items))
+            }
+            (Value::Items(mut items), second) => {
+                items.append(other_len, second.into_iter())?;
+                Ok(Value::Items(items))
+            }
+            (mut first, second) => {
+                if let (Value::Nodes(nodes), Some((tree, ids))) = (&mut first, second.node_ids())
+                    && Arc::ptr_eq(nodes.tree(), tree)
+                {
+                    nodes.append(ids)?;
+                    return Ok(first);
+                }
+                let mut builder = SequenceBuilder::new();
+                builder.extend(first)?;
+                builder.extend(second)?;
+                Ok(builder.finish())
+            }
+        }
+    }
+}

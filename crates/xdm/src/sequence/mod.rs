@@ -1,0 +1,311 @@
+//! Values: sequences of items, in the form that suits each best.
+
+mod atomize;
+mod builder;
+mod iter;
+mod lazy;
+mod order;
+mod slice;
+
+use std::ops::Range;
+
+pub use builder::SequenceBuilder;
+pub use iter::Iter;
+pub use lazy::Lazy;
+pub use order::{SetOperator, document_order};
+pub(crate) use slice::make_room;
+pub use slice::{ItemList, NodeList};
+pub use atomize::Atoms;
+
+use crate::{Atomic, AtomicType, Error, Item, Result, bail, error};
+
+/// A sequence. `Range`, `Items` and `Nodes` hold at least two items; `Lazy` holds any number.
+/// Cloning is cheap. A method that returns a `Result` may have to compute lazy items.
+#[derive(Clone, Debug, Default)]
+pub enum Value {
+    Item(Item),
+    #[default]
+    Empty,
+    /// Consecutive integers.
+    Range {
+        first: i64,
+        len: usize,
+    },
+    Items(ItemList),
+    /// Nodes of one tree, in any order.
+    Nodes(NodeList),
+    Lazy(Lazy),
+}
+
+const _: () = assert!(size_of::<Value>() == 24 && size_of::<Result<Value>>() == 24);
+
+impl Value {
+    /// `first to last`.
+    pub fn range(first: i64, last: i64) -> Result<Value> {
+        if last < first {
+            return Ok(Value::Empty);
+        }
+        match last.checked_sub(first).and_then(|span| span.checked_add(1)) {
+            Some(1) => Ok(first.into()),
+            Some(len) => Ok(Value::Range { first, len: len as usize }),
+            None => bail!(XPDY0130, "the range {first} to {last} has too many items"),
+        }
+    }
+
+    /// A sequence whose items are computed when they are read.
+    pub fn lazy(items: impl Iterator<Item = Result<Item>> + Send + 'static) -> Value {
+        Value::Lazy(Lazy::new(items))
+    }
+
+    /// Reads `items` to the end, within the budget.
+    pub fn collect<T: Into<Item>>(items: impl IntoIterator<Item = Result<T>>) -> Result<Value> {
+        let mut builder = SequenceBuilder::new();
+        for item in items {
+            builder.push(item?.into())?;
+        }
+        Ok(builder.finish())
+    }
+
+    /// [`Value::lazy`] if `lazily`, else [`Value::collect`]: for operations that follow their input.
+    pub fn stream(
+        lazily: bool,
+        items: impl Iterator<Item = Result<Item>> + Send + 'static,
+    ) -> Result<Value> {
+        if lazily { Ok(Value::lazy(items)) } else { Value::collect(items) }
+    }
+
+    #[inline]
+    pub fn is_lazy(&self) -> bool {
+        matches!(self, Value::Lazy(_))
+    }
+
+    /// Leaves the empty sequence behind.
+    #[inline]
+    pub fn take(&mut self) -> Value {
+        std::mem::take(self)
+    }
+
+    /// The same sequence with all its items computed.
+    #[inline]
+    pub fn force(self) -> Result<Value> {
+        if self.is_lazy() { Value::collect(self) } else { Ok(self) }
+    }
+
+    /// The number of items, unless the sequence is lazy.
+    #[inline]
+    pub fn known_len(&self) -> Option<usize> {
+        match self {
+            Value::Item(_) => Some(1),
+            Value::Empty => Some(0),
+            Value::Range { len, .. } => Some(*len),
+            Value::Items(items) => Some(items.len()),
+            Value::Nodes(nodes) => Some(nodes.ids().len()),
+            Value::Lazy(_) => None,
+        }
+    }
+
+    /// Counts the items without keeping them.
+    pub fn count(self) -> Result<usize> {
+        match self.known_len() {
+            Some(len) => Ok(len),
+            None => self.into_iter().try_fold(0, |count, item| item.map(|_| count + 1)),
+        }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> Result<bool> {
+        match self {
+            Value::Lazy(lazy) => Ok(lazy.clone().pull()?.is_none()),
+            _ => Ok(matches!(self, Value::Empty)),
+        }
+    }
+
+    /// The item at `index`, counted from zero.
+    #[inline]
+    pub fn get(&self, index: usize) -> Result<Option<Item>> {
+        Ok(match self {
+            Value::Item(item) => (index == 0).then(|| item.clone()),
+            Value::Empty => None,
+            Value::Range { first, len } => (index < *len).then(|| (first + index as i64).into()),
+            Value::Items(items) => items.get(index).cloned(),
+            Value::Nodes(nodes) => nodes.get(index).map(Item::Node),
+            Value::Lazy(_) => return self.clone().skip(index)?.into_iter().next().transpose(),
+        })
+    }
+
+    pub fn first(&self) -> Result<Option<Item>> {
+        self.get(0)
+    }
+
+    /// The item, if the value is stored as exactly one. Coerced single arguments always are.
+    #[inline]
+    pub fn as_item(&self) -> Option<&Item> {
+        if let Value::Item(item) = self { Some(item) } else { None }
+    }
+
+    #[inline]
+    pub fn as_atomic(&self) -> Option<&Atomic> {
+        self.as_item()?.as_atomic()
+    }
+
+    #[inline]
+    pub fn as_i64(&self) -> Option<i64> {
+        if let Value::Item(Item::Atomic(Atomic::Integer(value, _))) = self {
+            Some(*value)
+        } else {
+            None
+        }
+    }
+
+    #[inline]
+    pub fn as_bool(&self) -> Option<bool> {
+        if let Value::Item(Item::Atomic(Atomic::Boolean(value))) = self {
+            Some(*value)
+        } else {
+            None
+        }
+    }
+
+    /// The text of a single string, URI or untyped atomic.
+    #[inline]
+    pub fn as_str(&self) -> Option<&str> {
+        self.as_atomic()?.as_str()
+    }
+
+    #[inline]
+    pub const fn integer(value: i64) -> Value {
+        Value::Item(Item::Atomic(Atomic::Integer(value, AtomicType::Integer)))
+    }
+
+    /// The only item, if any; more than one is a type error that names `role`.
+    pub fn at_most_one(&self, role: &str) -> Result<Option<Item>> {
+        let mut items = self.iter();
+        let first = items.next().transpose()?;
+        match items.next().transpose()? {
+            None => Ok(first),
+            Some(_) => Err(too_many_items(role)),
+        }
+    }
+
+    /// Iterates over a clone. Prefer `into_iter`, which lets a lazy sequence forget what was read.
+    #[inline]
+    pub fn iter(&self) -> Iter {
+        self.clone().into_iter()
+    }
+
+    pub fn to_vec(&self) -> Result<Vec<Item>> {
+        let forced = self.clone().force()?;
+        crate::budget::reserve(forced.known_len().unwrap_or(0).saturating_mul(size_of::<Item>()))?;
+        forced.into_iter().collect()
+    }
+
+    /// All but the first `count` items. Constant time unless the sequence is lazy.
+    pub fn skip(self, count: usize) -> Result<Value> {
+        let Value::Lazy(mut lazy) = self else { return self.slice(count..usize::MAX) };
+        for _ in 0..count {
+            if lazy.pull()?.is_none() {
+                return Ok(Value::Empty);
+            }
+        }
+        Ok(Value::Lazy(lazy))
+    }
+
+    /// The items at these indexes, as far as there are any. A lazy sequence gives a lazy one.
+    pub fn slice(self, range: Range<usize>) -> Result<Value> {
+        let len = self.known_len().unwrap_or(usize::MAX);
+        let range = range.start..range.end.min(len);
+        Ok(match self {
+            _ if range.is_empty() => Value::Empty,
+            Value::Lazy(_) if range.end == usize::MAX => self.skip(range.start)?,
+            Value::Lazy(_) => Value::lazy(self.skip(range.start)?.into_iter().take(range.len())),
+            _ if range.len() == 1 => self.get(range.start)?.into(),
+            Value::Range { first, .. } => {
+                Value::Range { first: first + range.start as i64, len: range.len() }
+            }
+            Value::Items(items) => Value::Items(items.slice(range)),
+            Value::Nodes(nodes) => Value::Nodes(nodes.slice(range)),
+            Value::Item(_) | Value::Empty => self,
+        })
+    }
+
+    #[inline]
+    pub fn effective_boolean_value(&self) -> Result<bool> {
+        match self {
+            Value::Empty => Ok(false),
+            Value::Item(Item::Atomic(Atomic::Boolean(value))) => Ok(*value),
+            Value::Item(Item::Node(_)) | Value::Nodes(_) => Ok(true),
+            Value::Item(Item::Atomic(atomic)) => atomic.effective_boolean_value(),
+            _ => self.effective_boolean_value_of_sequence(),
+        }
+    }
+
+    fn effective_boolean_value_of_sequence(&self) -> Result<bool> {
+        let mut items = self.iter();
+        match items.next().transpose()? {
+            None => Ok(false),
+            Some(Item::Node(_) | Item::JNode(_)) => Ok(true),
+            Some(Item::Atomic(atomic)) if items.next().transpose()?.is_none() => {
+                atomic.effective_boolean_value()
+            }
+            Some(_) => bail!(FORG0006, "{} has no effective boolean value", self.describe()),
+        }
+    }
+
+    /// Names the value in a message, without computing anything.
+    pub fn describe(&self) -> String {
+        match (self, self.known_len()) {
+            (Value::Empty, _) => "the empty sequence".to_owned(),
+            (Value::Item(item), _) => item.describe(),
+            (_, Some(len)) => format!("a sequence of {len} items"),
+            (_, None) => "a lazy sequence".to_owned(),
+        }
+    }
+
+    /// Whether dropping the value can drop other values.
+    #[inline]
+    pub fn is_container(&self) -> bool {
+        !matches!(
+            self,
+            Value::Empty | Value::Range { .. } | Value::Item(Item::Atomic(_) | Item::Node(_))
+        )
+    }
+}
+
+#[cold]
+pub(crate) fn too_many_items(role: &str) -> Error {
+    error!(XPTY0004, "{role} must be at most one item, but is a sequence of several")
+}
+
+impl From<Item> for Value {
+    #[inline]
+    fn from(item: Item) -> Value {
+        Value::Item(item)
+    }
+}
+
+impl From<()> for Value {
+    fn from((): ()) -> Value {
+        Value::Empty
+    }
+}
+
+impl<T: Into<Value>> From<Option<T>> for Value {
+    #[inline]
+    fn from(value: Option<T>) -> Value {
+        value.map_or(Value::Empty, Into::into)
+    }
+}
+
+impl<T: Into<Item>> From<Vec<T>> for Value {
+    fn from(items: Vec<T>) -> Value {
+        items.into_iter().collect()
+    }
+}
+
+/// For items whose number is already bounded; [`Value::collect`] watches the budget.
+impl<T: Into<Item>> FromIterator<T> for Value {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Value {
+        let mut items: Vec<Item> = items.into_iter().map(Into::into).collect();
+        if items.len() < 2 { items.pop().into() } else { Value::Items(ItemList::new(items)) }
+    }
+}

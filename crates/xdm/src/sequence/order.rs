@@ -1,0 +1,115 @@
+//! Document order, and the set operators that rest on it.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use crate::{Item, Result, Value, bail, budget};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SetOperator {
+    Union,
+    Intersect,
+    Except,
+}
+
+/// Orders two GNodes. XML nodes come before JNodes; other items are all equal.
+pub fn document_order(a: &Item, b: &Item) -> Ordering {
+    match (a, b) {
+        (Item::Node(a), Item::Node(b)) => a.cmp(b),
+        (Item::JNode(a), Item::JNode(b)) => a.cmp(b),
+        _ => a.as_node().is_none().cmp(&b.as_node().is_none()),
+    }
+}
+
+impl Value {
+    /// The GNodes in document order without duplicates; any other item is a type error.
+    pub fn in_document_order(self) -> Result<Value> {
+        match self.force()? {
+            Value::Nodes(nodes) if nodes.ids().is_sorted_by(|a, b| a < b) => Ok(Value::Nodes(nodes)),
+            Value::Nodes(nodes) => {
+                let (tree, mut ids) = nodes.into_parts();
+                budget::spend(ids.len())?;
+                sort_ids(&mut ids, tree.len());
+                Ok(Value::from_node_ids(&tree, ids))
+            }
+            value => {
+                let mut items = Vec::new();
+                for item in value {
+                    let item = item?;
+                    if !item.is_gnode() {
+                        bail!(XPTY0004, "expected a node, found {}", item.describe());
+                    }
+                    items.push(item);
+                }
+                items.sort_by(document_order);
+                items.dedup_by(|a, b| document_order(a, b).is_eq());
+                Value::collect(items.into_iter().map(Ok))
+            }
+        }
+    }
+
+    /// `self union other`, `self intersect other` or `self except other`.
+    pub fn combine(self, operator: SetOperator, other: Value) -> Result<Value> {
+        let (left, right) = (self.in_document_order()?, other.in_document_order()?);
+        if let (Some((tree, a)), Some((other_tree, b))) = (left.node_ids(), right.node_ids())
+            && Arc::ptr_eq(tree, other_tree)
+        {
+            budget::spend((a.len() + b.len()) / 8)?;
+            return Ok(Value::from_node_ids(tree, merge(operator, a, b, u32::cmp)));
+        }
+        let merged = merge(operator, &left.to_vec()?, &right.to_vec()?, document_order);
+        Value::collect(merged.into_iter().map(Ok))
+    }
+}
+
+/// Sorts and removes duplicates; through a bitmap when the ids are dense in their tree.
+fn sort_ids(ids: &mut Vec<u32>, tree_len: usize) {
+    if ids.len() < tree_len / 512 + 32 {
+        ids.sort_unstable();
+        ids.dedup();
+        return;
+    }
+    let mut present = vec![0_u64; tree_len.div_ceil(64)];
+    for id in ids.drain(..) {
+        present[id as usize / 64] |= 1 << (id % 64);
+    }
+    for (index, mut word) in present.into_iter().enumerate() {
+        while word != 0 {
+            ids.push(index as u32 * 64 + word.trailing_zeros());
+            word &= word - 1;
+        }
+    }
+}
+
+fn merge<T: Clone>(
+    operator: SetOperator,
+    mut a: &[T],
+    mut b: &[T],
+    compare: impl Fn(&T, &T) -> Ordering,
+) -> Vec<T> {
+    let keeps_left = operator != SetOperator::Intersect;
+    let keeps_right = operator == SetOperator::Union;
+    let mut merged = Vec::with_capacity(a.len() + if keeps_right { b.len() } else { 0 });
+    while let ([x, after_x @ ..], [y, after_y @ ..]) = (a, b) {
+        let (kept, item) = match compare(x, y) {
+            Ordering::Less => {
+                a = after_x;
+                (keeps_left, x)
+            }
+            Ordering::Greater => {
+                b = after_y;
+                (keeps_right, y)
+            }
+            Ordering::Equal => {
+                (a, b) = (after_x, after_y);
+                (operator != SetOperator::Except, x)
+            }
+        };
+        if kept {
+            merged.push(item.clone());
+        }
+    }
+    merged.extend_from_slice(if keeps_left { a } else { &[] });
+    merged.extend_from_slice(if keeps_right { b } else { &[] });
+    merged
+}

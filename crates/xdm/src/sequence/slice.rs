@@ -1,0 +1,184 @@
+//! Shared slices of items and of node ids.
+
+use std::fmt;
+use std::ops::{Deref, Range};
+use std::sync::Arc;
+
+use crate::budget::{self, Charge};
+use crate::{Item, Node, Result, Tree, bail};
+
+/// Stands in the unused places before a slice.
+const FILLER: Item = Item::Atomic(crate::Atomic::Boolean(false));
+
+#[derive(Clone)]
+pub struct ItemList {
+    buffer: Arc<ItemBuffer>,
+    start: u32,
+    len: u32,
+}
+
+pub(super) struct ItemBuffer {
+    pub items: Vec<Item>,
+    pub charge: Charge,
+}
+
+impl Drop for ItemBuffer {
+    fn drop(&mut self) {
+        budget::with_stack(|| self.items.clear());
+    }
+}
+
+/// Makes room for `more` elements, within the budget and the 32 bits of a slice.
+#[inline]
+pub(crate) fn make_room<T>(vector: &mut Vec<T>, more: usize, charge: &mut Charge) -> Result<()> {
+    #[cold]
+    fn grow<T>(vector: &mut Vec<T>, more: usize, charge: &mut Charge) -> Result<()> {
+        let needed = vector.len().saturating_add(more);
+        if needed > u32::MAX as usize {
+            bail!(XPDY0130, "a sequence in memory is limited to {} items", u32::MAX);
+        }
+        let capacity = needed.max(vector.capacity() * 2).clamp(4, u32::MAX as usize);
+        charge.grow_to(capacity * size_of::<T>())?;
+        vector.reserve_exact(capacity - vector.len());
+        Ok(())
+    }
+    if vector.capacity() - vector.len() >= more { Ok(()) } else { grow(vector, more, charge) }
+}
+
+impl ItemList {
+    pub(super) fn new(items: Vec<Item>) -> ItemList {
+        let charge = Charge::new(items.capacity() * size_of::<Item>());
+        let len = items.len() as u32;
+        ItemList { buffer: Arc::new(ItemBuffer { items, charge }), start: 0, len }
+    }
+
+    pub(super) fn slice(self, range: Range<usize>) -> ItemList {
+        ItemList { start: self.start + range.start as u32, len: range.len() as u32, ..self }
+    }
+
+    /// The buffer, ending where this slice ends, after a copy if it is shared.
+    fn buffer_mut(&mut self) -> Result<&mut ItemBuffer> {
+        if Arc::get_mut(&mut self.buffer).is_none() {
+            budget::spend(self.len())?;
+            *self = ItemList::new(self.to_vec());
+        }
+        let end = (self.start + self.len) as usize;
+        let buffer = Arc::get_mut(&mut self.buffer).expect("the buffer was just made unique");
+        buffer.items.truncate(end);
+        Ok(buffer)
+    }
+
+    pub(super) fn append(&mut self, count: usize, items: impl Iterator<Item = Result<Item>>) -> Result<()> {
+        let buffer = self.buffer_mut()?;
+        make_room(&mut buffer.items, count, &mut buffer.charge)?;
+        for item in items {
+            buffer.items.push(item?);
+        }
+        self.len += count as u32;
+        Ok(())
+    }
+
+    /// Keeps spare room in front, so that prepending in a loop is linear.
+    pub(super) fn prepend(&mut self, count: usize, items: impl Iterator<Item = Result<Item>>) -> Result<()> {
+        self.buffer_mut()?;
+        let (mut start, len) = (self.start as usize, self.len());
+        let buffer = self.buffer_mut()?;
+        if start < count {
+            make_room(&mut buffer.items, count + len, &mut buffer.charge)?;
+            buffer.items.splice(0..0, std::iter::repeat_n(FILLER, count + len));
+            start += count + len;
+        }
+        for (place, item) in buffer.items[start - count..start].iter_mut().zip(items) {
+            *place = item?;
+        }
+        (self.start, self.len) = ((start - count) as u32, (len + count) as u32);
+        Ok(())
+    }
+}
+
+impl Deref for ItemList {
+    type Target = [Item];
+
+    #[inline]
+    fn deref(&self) -> &[Item] {
+        &self.buffer.items[self.start as usize..][..self.len as usize]
+    }
+}
+
+impl fmt::Debug for ItemList {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        budget::with_stack(|| f.debug_list().entries(self.iter()).finish())
+    }
+}
+
+#[derive(Clone)]
+pub struct NodeList {
+    buffer: Arc<NodeBuffer>,
+    start: u32,
+    len: u32,
+}
+
+struct NodeBuffer {
+    tree: Arc<Tree>,
+    ids: Vec<u32>,
+    charge: Charge,
+}
+
+impl NodeList {
+    pub(super) fn new(tree: Arc<Tree>, ids: Vec<u32>) -> NodeList {
+        let charge = Charge::new(ids.capacity() * size_of::<u32>());
+        let len = ids.len() as u32;
+        NodeList { buffer: Arc::new(NodeBuffer { tree, ids, charge }), start: 0, len }
+    }
+
+    #[inline]
+    pub fn tree(&self) -> &Arc<Tree> {
+        &self.buffer.tree
+    }
+
+    #[inline]
+    pub fn ids(&self) -> &[u32] {
+        &self.buffer.ids[self.start as usize..][..self.len as usize]
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<Node> {
+        self.ids().get(index).map(|&id| Node::new(self.tree().clone(), id))
+    }
+
+    pub(super) fn slice(self, range: Range<usize>) -> NodeList {
+        NodeList { start: self.start + range.start as u32, len: range.len() as u32, ..self }
+    }
+
+    /// The ids, to change at will; copied only if they are shared.
+    pub(super) fn into_parts(mut self) -> (Arc<Tree>, Vec<u32>) {
+        let ids = match Arc::get_mut(&mut self.buffer) {
+            Some(buffer) if self.start == 0 => {
+                buffer.ids.truncate(self.len as usize);
+                std::mem::take(&mut buffer.ids)
+            }
+            _ => self.ids().to_vec(),
+        };
+        (self.tree().clone(), ids)
+    }
+
+    #[inline]
+    pub(super) fn append(&mut self, ids: &[u32]) -> Result<()> {
+        if Arc::get_mut(&mut self.buffer).is_none() {
+            budget::spend(self.ids().len() / 16)?;
+            *self = NodeList::new(self.tree().clone(), self.ids().to_vec());
+        }
+        let buffer = Arc::get_mut(&mut self.buffer).expect("the buffer was just made unique");
+        buffer.ids.truncate((self.start + self.len) as usize);
+        make_room(&mut buffer.ids, ids.len(), &mut buffer.charge)?;
+        buffer.ids.extend_from_slice(ids);
+        self.len += ids.len() as u32;
+        Ok(())
+    }
+}
+
+impl fmt::Debug for NodeList {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "nodes {:?}", self.ids())
+    }
+}

@@ -1,0 +1,283 @@
+//! Writing a tree in document order.
+
+use std::hash::BuildHasher;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+use super::{Declaration, KIND_BITS, NO_PARENT, NameId, Node, NodeKind, Tree, TreeInfo, tag};
+use crate::budget::{self, Charge};
+use crate::{Error, Limit, QName, Result, TextBuffer, bail};
+
+const NODES_PER_CHECK: usize = 1024;
+const BYTES_PER_NODE: usize = 4 * size_of::<u32>();
+
+/// The first node is the root. Declarations and attributes come straight after their element,
+/// and the caller sees to it that names are distinct and their prefixes declared.
+#[derive(Default)]
+pub struct TreeBuilder {
+    tags: Vec<u32>,
+    parents: Vec<u32>,
+    ends: Vec<u32>,
+    offsets: Vec<u32>,
+    text: String,
+    values: String,
+    value_starts: Vec<u32>,
+    other_values: Vec<(u32, u32)>,
+    names: Vec<QName>,
+    name_ids: HashTable<u32>,
+    hasher: RandomState,
+    declarations: Vec<Declaration>,
+    /// The innermost node that is not ended.
+    open: Option<u32>,
+    /// Whether the last node is text that more text would extend.
+    in_text: bool,
+    charge: Charge,
+    pub info: TreeInfo,
+}
+
+impl TreeBuilder {
+    pub fn new() -> TreeBuilder {
+        TreeBuilder::default()
+    }
+
+    /// Reserves address space; pages are touched only when they are written.
+    pub fn with_capacity(nodes: usize, text_bytes: usize) -> TreeBuilder {
+        let column = || Vec::with_capacity(nodes + 1);
+        let (tags, parents, ends, offsets) = (column(), column(), column(), column());
+        TreeBuilder { tags, parents, ends, offsets, text: String::with_capacity(text_bytes), ..TreeBuilder::default() }
+    }
+
+    /// The id that the next node will get.
+    #[inline]
+    pub fn next_id(&self) -> u32 {
+        self.tags.len() as u32
+    }
+
+    pub fn intern(&mut self, uri: &str, prefix: &str, local: &str) -> NameId {
+        self.intern_with((uri, prefix, local), || QName::new(uri, prefix, local))
+    }
+
+    pub fn intern_name(&mut self, name: &QName) -> NameId {
+        self.intern_with((name.uri(), name.prefix(), name.local()), || name.clone())
+    }
+
+    fn intern_with(&mut self, parts: (&str, &str, &str), make: impl FnOnce() -> QName) -> NameId {
+        let TreeBuilder { names, name_ids, hasher, .. } = self;
+        let parts_of = |id: &u32| {
+            let name: &QName = &names[*id as usize];
+            (name.uri(), name.prefix(), name.local())
+        };
+        let hash = hasher.hash_one(parts);
+        if let Some(id) = name_ids.find(hash, |id| parts_of(id) == parts) {
+            return NameId(*id);
+        }
+        let id = names.len() as u32;
+        name_ids.insert_unique(hash, id, |id| hasher.hash_one(parts_of(id)));
+        names.push(make());
+        NameId(id)
+    }
+
+    pub fn name(&self, id: NameId) -> &QName {
+        &self.names[id.0 as usize]
+    }
+
+    pub fn start_document(&mut self) -> Result<()> {
+        self.open = Some(self.push(NodeKind::Document, NameId::NONE, self.text.len())?);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn start_element(&mut self, name: NameId) -> Result<()> {
+        self.open = Some(self.push(NodeKind::Element, name, self.text.len())?);
+        Ok(())
+    }
+
+    /// Ends the innermost element or document.
+    #[inline]
+    pub fn end(&mut self) {
+        if let Some(open) = self.open {
+            self.ends[open as usize] = self.next_id();
+            self.open = Some(self.parents[open as usize]).filter(|&parent| parent != NO_PARENT);
+        }
+        self.in_text = false;
+    }
+
+    /// Declares a namespace on the element just started. An empty URI undeclares the prefix.
+    pub fn declare(&mut self, prefix: impl Into<Arc<str>>, uri: impl Into<Arc<str>>) {
+        let element = self.open.unwrap_or(0);
+        self.declarations.push(Declaration { element, prefix: prefix.into(), uri: uri.into() });
+    }
+
+    #[inline]
+    pub fn attribute(&mut self, name: NameId, value: &str) -> Result<()> {
+        self.push(NodeKind::Attribute, name, self.value_starts.len())?;
+        self.push_value(value)
+    }
+
+    /// Adds text, joining it to text just before. Empty text makes a node only as the root.
+    #[inline]
+    pub fn text(&mut self, text: &str) -> Result<()> {
+        if !self.in_text {
+            if text.is_empty() && !self.tags.is_empty() {
+                return Ok(());
+            }
+            self.push(NodeKind::Text, NameId::NONE, self.text.len())?;
+            self.in_text = true;
+        }
+        if self.text.capacity() - self.text.len() < text.len() {
+            self.check(text.len())?;
+        }
+        self.text.push_str(text);
+        Ok(())
+    }
+
+    pub fn comment(&mut self, text: &str) -> Result<()> {
+        self.other(NodeKind::Comment, NameId::NONE, text)
+    }
+
+    pub fn processing_instruction(&mut self, target: &str, data: &str) -> Result<()> {
+        let name = self.intern("", "", target);
+        self.other(NodeKind::ProcessingInstruction, name, data)
+    }
+
+    /// A namespace node as the root; those of elements come from [`TreeBuilder::declare`].
+    pub fn namespace_node(&mut self, prefix: &str, uri: &str) -> Result<()> {
+        let name = if prefix.is_empty() { NameId::NONE } else { self.intern("", "", prefix) };
+        self.other(NodeKind::Namespace, name, uri)
+    }
+
+    /// Adds a deep copy. A document within other content gives its children; an element keeps
+    /// all the namespaces in scope on it.
+    pub fn copy(&mut self, node: &Node) -> Result<()> {
+        if node.kind() == NodeKind::Namespace {
+            return self.namespace_node(node.local_name(), node.text());
+        }
+        let (tree, top) = (&**node.tree(), node.id());
+        let skips_top = node.kind() == NodeKind::Document && !self.tags.is_empty();
+        let mut open_ends: Vec<u32> = Vec::new();
+        for id in top + u32::from(skips_top)..tree.end(top) {
+            while open_ends.pop_if(|end| *end == id).is_some() {
+                self.end();
+            }
+            let name = tree.name(id).map_or(NameId::NONE, |name| self.intern_name(name));
+            match tree.kind(id) {
+                NodeKind::Document => self.start_document()?,
+                NodeKind::Element => {
+                    self.start_element(name)?;
+                    self.copy_declarations(tree, id, open_ends.is_empty());
+                }
+                NodeKind::Attribute => self.attribute(name, tree.text(id))?,
+                NodeKind::Text => self.text(tree.text(id))?,
+                kind => self.other(kind, name, tree.text(id))?,
+            }
+            if matches!(tree.kind(id), NodeKind::Document | NodeKind::Element) {
+                open_ends.push(tree.end(id));
+            }
+        }
+        open_ends.iter().for_each(|_| self.end());
+        Ok(())
+    }
+
+    fn copy_declarations(&mut self, tree: &Tree, id: u32, is_outermost: bool) {
+        if !is_outermost {
+            for declaration in tree.declarations(id) {
+                self.declare(declaration.prefix.clone(), declaration.uri.clone());
+            }
+            return;
+        }
+        let bindings = tree.in_scope_namespaces(id);
+        // The new parent's default namespace must not capture names that have none.
+        if !self.declarations.is_empty() && bindings.iter().all(|(prefix, _)| !prefix.is_empty()) {
+            self.declare("", "");
+        }
+        for &(prefix, uri) in &bindings[1..] {
+            self.declare(prefix, uri);
+        }
+    }
+
+    /// Ends what is still open and returns the root.
+    pub fn finish(mut self) -> Result<Node> {
+        static NEXT_SERIAL: AtomicU64 = AtomicU64::new(0);
+        if self.tags.is_empty() {
+            bail!(FOER0000, "a tree needs a root node");
+        }
+        while self.open.is_some() {
+            self.end();
+        }
+        self.check(0)?;
+        self.offsets.push(self.text.len() as u32);
+        self.value_starts.push(self.values.len() as u32);
+        if self.text.capacity() > 1 << 16 {
+            self.text.shrink_to_fit();
+        }
+        self.charge.set(self.column_bytes());
+        let tree = Tree {
+            serial: NEXT_SERIAL.fetch_add(1, Ordering::Relaxed),
+            tags: self.tags,
+            parents: self.parents,
+            ends: self.ends,
+            offsets: self.offsets,
+            text: TextBuffer::new(self.text),
+            values: TextBuffer::new(self.values),
+            value_starts: self.value_starts,
+            other_values: self.other_values,
+            names: self.names,
+            declarations: self.declarations,
+            info: self.info,
+            elements_by_name: OnceLock::new(),
+            _charge: self.charge,
+        };
+        Ok(Node::new(Arc::new(tree), 0))
+    }
+
+    fn other(&mut self, kind: NodeKind, name: NameId, value: &str) -> Result<()> {
+        let id = self.push(kind, name, self.text.len())?;
+        self.other_values.push((id, self.value_starts.len() as u32));
+        self.push_value(value)
+    }
+
+    #[inline]
+    fn push(&mut self, kind: NodeKind, name: NameId, offset: usize) -> Result<u32> {
+        let id = self.next_id();
+        if id as usize % NODES_PER_CHECK == NODES_PER_CHECK - 1 {
+            self.check(0)?;
+        }
+        self.tags.push(tag(kind, name));
+        self.parents.push(self.open.unwrap_or(NO_PARENT));
+        self.ends.push(id + 1);
+        self.offsets.push(offset as u32);
+        self.in_text = false;
+        Ok(id)
+    }
+
+    #[inline]
+    fn push_value(&mut self, value: &str) -> Result<()> {
+        if self.values.capacity() - self.values.len() < value.len() {
+            self.check(value.len())?;
+        }
+        self.value_starts.push(self.values.len() as u32);
+        self.values.push_str(value);
+        Ok(())
+    }
+
+    fn column_bytes(&self) -> usize {
+        let tables = (self.names.len() + self.declarations.len()) * 96;
+        size_of::<Tree>() + self.tags.len() * BYTES_PER_NODE + tables
+    }
+
+    /// Checks the budget, and that everything still fits its 32 bits after `more` bytes.
+    #[cold]
+    fn check(&mut self, more: usize) -> Result<()> {
+        let longest = self.text.len().max(self.values.len()) + more;
+        let too_many = self.tags.len() >= 1 << 31 || self.names.len() >= 1 << (31 - KIND_BITS);
+        if too_many || longest > u32::MAX as usize {
+            let message = "a tree is limited to 4 GiB of text and two billion nodes";
+            return Err(Error::limit_reached(Limit::DocumentSize, message));
+        }
+        self.charge.grow_to(self.column_bytes() + self.text.len() + self.values.len() + more)?;
+        budget::spend(self.tags.len().min(NODES_PER_CHECK))
+    }
+}

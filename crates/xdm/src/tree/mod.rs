@@ -1,0 +1,247 @@
+//! XML trees as parallel arrays in document order.
+//!
+//! A node is an index. An element's attributes follow it directly, then its descendants.
+//! The content of all text nodes lies in one buffer, so an element's string value is a slice.
+
+mod axis;
+mod builder;
+mod matcher;
+mod node;
+mod step;
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+pub use axis::{Axis, Cursor, Walk};
+pub use builder::TreeBuilder;
+pub use matcher::{KindSet, Matcher};
+pub use node::Node;
+
+use crate::budget::Charge;
+use crate::{QName, TextBuffer};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum NodeKind {
+    Document,
+    Element,
+    Attribute,
+    Text,
+    Comment,
+    ProcessingInstruction,
+    Namespace,
+}
+
+impl NodeKind {
+    pub const ALL: [NodeKind; 7] = [
+        NodeKind::Document,
+        NodeKind::Element,
+        NodeKind::Attribute,
+        NodeKind::Text,
+        NodeKind::Comment,
+        NodeKind::ProcessingInstruction,
+        NodeKind::Namespace,
+    ];
+
+    /// The keyword of the kind's node test.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            NodeKind::Document => "document-node",
+            NodeKind::Element => "element",
+            NodeKind::Attribute => "attribute",
+            NodeKind::Text => "text",
+            NodeKind::Comment => "comment",
+            NodeKind::ProcessingInstruction => "processing-instruction",
+            NodeKind::Namespace => "namespace-node",
+        }
+    }
+}
+
+impl fmt::Display for NodeKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.keyword().trim_end_matches("-node"))
+    }
+}
+
+/// The index of a name in one tree's table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct NameId(u32);
+
+impl NameId {
+    const NONE: NameId = NameId(u32::MAX >> KIND_BITS);
+}
+
+/// A tag holds a node's name above its kind.
+const KIND_BITS: u32 = 3;
+const KIND_MASK: u32 = (1 << KIND_BITS) - 1;
+const NO_PARENT: u32 = u32::MAX;
+
+#[inline]
+const fn tag(kind: NodeKind, name: NameId) -> u32 {
+    name.0 << KIND_BITS | kind as u32
+}
+
+/// A namespace declaration on an element. An empty URI undeclares the prefix.
+#[derive(Clone, Debug)]
+pub struct Declaration {
+    pub element: u32,
+    pub prefix: Arc<str>,
+    pub uri: Arc<str>,
+}
+
+/// What a reader knows about a tree beyond its nodes.
+#[derive(Default)]
+pub struct TreeInfo {
+    pub base_uri: Option<String>,
+    pub document_uri: Option<String>,
+    /// Attributes that a DTD gives the type ID, in order. `xml:id` needs no entry.
+    pub id_attributes: Vec<u32>,
+    /// Attributes of type IDREF or IDREFS, in order.
+    pub idref_attributes: Vec<u32>,
+    /// Nodes at the top of an external entity, in order, with the entity's URI.
+    pub entity_bases: Vec<(u32, Arc<str>)>,
+    /// Node, line and column, in order; empty unless the reader was asked for them.
+    pub locations: Vec<(u32, u32, u32)>,
+}
+
+pub struct Tree {
+    /// Orders the nodes of different trees.
+    serial: u64,
+    tags: Vec<u32>,
+    parents: Vec<u32>,
+    /// The first node after each node's subtree.
+    ends: Vec<u32>,
+    /// Where each node starts in `text`, and then its length. For an attribute: its index in
+    /// `value_starts`.
+    offsets: Vec<u32>,
+    text: Arc<TextBuffer>,
+    /// The content of attributes, comments, processing instructions and namespace nodes.
+    values: Arc<TextBuffer>,
+    value_starts: Vec<u32>,
+    /// Node and index in `value_starts`, for the kinds that need their offset into `text`.
+    other_values: Vec<(u32, u32)>,
+    names: Vec<QName>,
+    declarations: Vec<Declaration>,
+    info: TreeInfo,
+    /// For each name, its elements; each list is made on first use.
+    elements_by_name: OnceLock<Box<[OnceLock<Arc<[u32]>>]>>,
+    _charge: Charge,
+}
+
+#[expect(clippy::len_without_is_empty, reason = "a tree always has a root")]
+impl Tree {
+    /// The number of nodes.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.tags.len()
+    }
+
+    pub fn serial(&self) -> u64 {
+        self.serial
+    }
+
+    pub fn info(&self) -> &TreeInfo {
+        &self.info
+    }
+
+    #[inline]
+    pub fn kind(&self, id: u32) -> NodeKind {
+        match self.tags[id as usize] & KIND_MASK {
+            0 => NodeKind::Document,
+            1 => NodeKind::Element,
+            2 => NodeKind::Attribute,
+            3 => NodeKind::Text,
+            4 => NodeKind::Comment,
+            5 => NodeKind::ProcessingInstruction,
+            _ => NodeKind::Namespace,
+        }
+    }
+
+    #[inline]
+    pub fn name(&self, id: u32) -> Option<&QName> {
+        self.names.get((self.tags[id as usize] >> KIND_BITS) as usize)
+    }
+
+    #[inline]
+    pub fn parent(&self, id: u32) -> Option<u32> {
+        Some(self.parents[id as usize]).filter(|&parent| parent != NO_PARENT)
+    }
+
+    /// The first node after the subtree of `id`.
+    #[inline]
+    pub fn end(&self, id: u32) -> u32 {
+        self.ends[id as usize]
+    }
+
+    /// The attributes of `id`; the range ends at its first child, or at its end.
+    #[inline]
+    pub fn attributes(&self, id: u32) -> Range<u32> {
+        let end = self.end(id);
+        id + 1..(id + 1..end).find(|&next| self.kind(next) != NodeKind::Attribute).unwrap_or(end)
+    }
+
+    pub fn children(&self, id: u32) -> impl Iterator<Item = u32> {
+        let within = move |child: u32| Some(child).filter(|&child| child < self.end(id));
+        std::iter::successors(within(self.attributes(id).end), move |&child| within(self.end(child)))
+    }
+
+    /// The string value.
+    #[inline]
+    pub fn text(&self, id: u32) -> &str {
+        let (buffer, range) = self.text_place(id);
+        &buffer.as_str()[range.start as usize..range.end as usize]
+    }
+
+    /// Where the string value lies.
+    #[inline]
+    pub fn text_place(&self, id: u32) -> (&Arc<TextBuffer>, Range<u32>) {
+        let offset = self.offsets[id as usize];
+        let value = match self.kind(id) {
+            NodeKind::Document | NodeKind::Element | NodeKind::Text => {
+                return (&self.text, offset..self.offsets[self.end(id) as usize]);
+            }
+            NodeKind::Attribute => offset,
+            _ => self.other_values[self.other_values.partition_point(|entry| entry.0 < id)].1,
+        } as usize;
+        (&self.values, self.value_starts[value]..self.value_starts[value + 1])
+    }
+
+    /// The namespace declarations on this very element.
+    pub fn declarations(&self, id: u32) -> &[Declaration] {
+        let from = &self.declarations[self.declarations.partition_point(|entry| entry.element < id)..];
+        &from[..from.iter().take_while(|entry| entry.element == id).count()]
+    }
+
+    /// Prefix and URI of each binding in scope: `xml` first, then from the element outwards.
+    pub fn in_scope_namespaces(&self, id: u32) -> Vec<(&str, &str)> {
+        let mut bindings = vec![("xml", crate::name::namespace::XML)];
+        if self.declarations.is_empty() {
+            return bindings;
+        }
+        let mut seen = foldhash::HashSet::from_iter(["xml"]);
+        for element in std::iter::successors(Some(id), |&id| self.parent(id)) {
+            for Declaration { prefix, uri, .. } in self.declarations(element) {
+                if seen.insert(prefix) && !uri.is_empty() {
+                    bindings.push((prefix, uri));
+                }
+            }
+        }
+        bindings
+    }
+
+    fn elements_named(&self, name: NameId) -> &Arc<[u32]> {
+        let lists = self.elements_by_name.get_or_init(|| self.names.iter().map(|_| OnceLock::new()).collect());
+        lists[name.0 as usize].get_or_init(|| {
+            let wanted = tag(NodeKind::Element, name);
+            let mut ids = Vec::new();
+            // Testing whole blocks first lets the scan use vector instructions.
+            for (block, tags) in self.tags.chunks(16).enumerate() {
+                if tags.iter().fold(false, |found, &tag| found | (tag == wanted)) {
+                    let places = (block as u32 * 16..).zip(tags);
+                    ids.extend(places.filter(|(_, tag)| **tag == wanted).map(|(id, _)| id));
+                }
+            }
+            ids.into()
+        })
+    }
+}

@@ -1,0 +1,235 @@
+//! A handle on one node of a tree.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use super::{Axis, Matcher, NodeKind, Tree};
+use crate::{AtomicType, QName, Str};
+
+/// Equality is node identity, and the order is document order.
+#[derive(Clone)]
+pub struct Node {
+    tree: Arc<Tree>,
+    id: u32,
+    /// Zero, or else this is a namespace node: the binding of element `id` at this position.
+    binding: u32,
+}
+
+impl Node {
+    #[inline]
+    pub fn new(tree: Arc<Tree>, id: u32) -> Node {
+        Node { tree, id, binding: 0 }
+    }
+
+    #[inline]
+    pub fn tree(&self) -> &Arc<Tree> {
+        &self.tree
+    }
+
+    /// The index in the tree; for a node on the namespace axis, that of its element.
+    #[inline]
+    pub fn id(&self) -> u32 {
+        self.id
+    }
+
+    /// Another node of the same tree.
+    #[inline]
+    pub fn at(&self, id: u32) -> Node {
+        Node::new(self.tree.clone(), id)
+    }
+
+    /// False for the nodes on the namespace axis, which the arrays do not hold.
+    #[inline]
+    pub fn is_stored(&self) -> bool {
+        self.binding == 0
+    }
+
+    #[inline]
+    pub(crate) fn is_stored_in(&self, tree: &Arc<Tree>) -> bool {
+        self.is_stored() && Arc::ptr_eq(&self.tree, tree)
+    }
+
+    #[inline]
+    pub(crate) fn as_stored_id(&self) -> Option<&[u32]> {
+        self.is_stored().then_some(std::slice::from_ref(&self.id))
+    }
+
+    /// Becomes node `id` of `tree`, without touching a reference count if the tree is the same.
+    #[inline]
+    pub fn move_to(&mut self, tree: &Arc<Tree>, id: u32) {
+        if !Arc::ptr_eq(&self.tree, tree) {
+            self.tree = tree.clone();
+        }
+        (self.id, self.binding) = (id, 0);
+    }
+
+    #[inline]
+    pub fn assign(&mut self, other: &Node) {
+        self.move_to(&other.tree, other.id);
+        self.binding = other.binding;
+    }
+
+    #[inline]
+    pub fn kind(&self) -> NodeKind {
+        if self.is_stored() { self.tree.kind(self.id) } else { NodeKind::Namespace }
+    }
+
+    #[cold]
+    fn namespace_binding(&self) -> (&str, &str) {
+        self.tree.in_scope_namespaces(self.id)[self.binding as usize - 1]
+    }
+
+    /// The result of `fn:node-name`. [`Tree::name`] borrows instead.
+    pub fn name(&self) -> Option<QName> {
+        if self.is_stored() {
+            return self.tree.name(self.id).cloned();
+        }
+        Some(self.namespace_binding().0).filter(|prefix| !prefix.is_empty()).map(QName::unqualified)
+    }
+
+    /// Empty if the node has no name.
+    #[inline]
+    pub fn local_name(&self) -> &str {
+        if self.is_stored() { self.tree.name(self.id).map_or("", QName::local) } else { self.namespace_binding().0 }
+    }
+
+    /// The name with its prefix; empty if the node has no name.
+    #[inline]
+    pub fn lexical_name(&self) -> &str {
+        if self.is_stored() { self.tree.name(self.id).map_or("", QName::lexical) } else { self.namespace_binding().0 }
+    }
+
+    #[inline]
+    pub fn namespace_uri(&self) -> &str {
+        if self.is_stored() { self.tree.name(self.id).map_or("", QName::uri) } else { "" }
+    }
+
+    /// The string value, borrowed.
+    #[inline]
+    pub fn text(&self) -> &str {
+        if self.is_stored() { self.tree.text(self.id) } else { self.namespace_binding().1 }
+    }
+
+    #[inline]
+    pub fn string_value(&self) -> Str {
+        let mut text = Str::EMPTY;
+        self.write_text(&mut text, AtomicType::String);
+        text
+    }
+
+    #[inline]
+    pub fn typed_value(&self) -> Str {
+        self.string_value().with_kind(self.typed_value_kind())
+    }
+
+    #[inline]
+    pub fn typed_value_kind(&self) -> AtomicType {
+        match self.kind() {
+            NodeKind::Comment | NodeKind::ProcessingInstruction | NodeKind::Namespace => AtomicType::String,
+            _ => AtomicType::UntypedAtomic,
+        }
+    }
+
+    /// Puts the string value in `target`, reusing its hold on the tree's text if it has one.
+    #[inline]
+    pub fn write_text(&self, target: &mut Str, kind: AtomicType) {
+        if self.is_stored() {
+            let (buffer, range) = self.tree.text_place(self.id);
+            target.assign_view(buffer, range, kind);
+        } else {
+            *target = Str::from(self.text()).with_kind(kind);
+        }
+    }
+
+    pub fn parent(&self) -> Option<Node> {
+        if self.is_stored() { self.tree.parent(self.id).map(|id| self.at(id)) } else { Some(self.at(self.id)) }
+    }
+
+    pub fn root(&self) -> Node {
+        self.at(0)
+    }
+
+    pub fn children(&self) -> impl Iterator<Item = Node> {
+        self.tree.children(self.id).filter(|_| self.is_stored()).map(|id| self.at(id))
+    }
+
+    pub fn attributes(&self) -> impl Iterator<Item = Node> {
+        self.tree.attributes(self.id).filter(|_| self.is_stored()).map(|id| self.at(id))
+    }
+
+    /// The value of the attribute with this name.
+    pub fn attribute(&self, uri: &str, local: &str) -> Option<&str> {
+        let is_wanted = |&id: &u32| self.is_stored() && self.tree.name(id).is_some_and(|name| name.is(uri, local));
+        self.tree.attributes(self.id).find(is_wanted).map(|id| self.tree.text(id))
+    }
+
+    /// Prefix and URI of each binding in scope; none unless this is an element.
+    pub fn in_scope_namespaces(&self) -> Vec<(&str, &str)> {
+        if self.kind() == NodeKind::Element { self.tree.in_scope_namespaces(self.id) } else { Vec::new() }
+    }
+
+    /// All the nodes on an axis, in its direction.
+    pub fn axis(&self, axis: Axis) -> Vec<Node> {
+        if axis == Axis::Namespace {
+            let bindings = 1..=self.in_scope_namespaces().len() as u32;
+            return bindings.map(|binding| Node { binding, ..self.clone() }).collect();
+        }
+        let on = |axis: Axis| self.tree.axis(axis, self.id, &Matcher::ANY).map(|id| self.at(id)).collect();
+        if self.is_stored() {
+            return on(axis);
+        }
+        let others: Vec<Node> = match axis {
+            Axis::Parent => on(Axis::SelfAxis),
+            Axis::Ancestor | Axis::AncestorOrSelf => on(Axis::AncestorOrSelf),
+            Axis::Preceding | Axis::PrecedingOrSelf => on(Axis::Preceding),
+            Axis::Following | Axis::FollowingOrSelf => [on(Axis::Descendant), on(Axis::Following)].concat(),
+            _ => Vec::new(),
+        };
+        axis.includes_self().then(|| self.clone()).into_iter().chain(others).collect()
+    }
+
+    /// Letters and digits that no other node has.
+    pub fn generate_id(&self) -> String {
+        let (tree, id, binding) = self.key();
+        if binding == 0 { format!("d{tree}n{id}") } else { format!("d{tree}n{id}b{binding}") }
+    }
+
+    #[inline]
+    fn key(&self) -> (u64, u32, u32) {
+        (self.tree.serial, self.id, self.binding)
+    }
+}
+
+impl PartialEq for Node {
+    fn eq(&self, other: &Node) -> bool {
+        self.key() == other.key()
+    }
+}
+
+impl Eq for Node {}
+
+impl Hash for Node {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.key().hash(state);
+    }
+}
+
+impl Ord for Node {
+    fn cmp(&self, other: &Node) -> Ordering {
+        self.key().cmp(&other.key())
+    }
+}
+
+impl PartialOrd for Node {
+    fn partial_cmp(&self, other: &Node) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Debug for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}({})", self.kind().keyword(), self.lexical_name())
+    }
+}

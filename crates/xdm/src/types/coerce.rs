@@ -1,0 +1,270 @@
+//! The coercion rules.
+
+use super::{FunctionType, ItemType, MapType, RecordType, SequenceType, Shared};
+use crate::{
+    Array, Atomic, AtomicType, Callable, Error, Function, Item, Map, QName, Result, SequenceBuilder,
+    Value, bail, budget, error,
+};
+
+static NUMERIC_MEMBERS: [ItemType; 3] = [
+    ItemType::Atomic(AtomicType::Double),
+    ItemType::Atomic(AtomicType::Float),
+    ItemType::Atomic(AtomicType::Decimal),
+];
+
+impl SequenceType {
+    /// Converts `value` to this type. A lazy value stays lazy if the type allows many items.
+    #[inline]
+    pub fn coerce(&self, value: Value) -> Result<Value> {
+        if self.leaves_alone(&value) { Ok(value) } else { self.convert(value) }
+    }
+
+    /// A quick test: if it holds, coercion returns `value` as it is.
+    #[inline]
+    pub fn leaves_alone(&self, value: &Value) -> bool {
+        match value {
+            Value::Empty => self.occurrence.allows_none(),
+            Value::Item(item) => self.occurrence.allows(1) && self.item.leaves_alone(item),
+            _ if !self.occurrence.allows_many() => false,
+            Value::Lazy(_) => self.is_any(),
+            Value::Range { first, .. } => self.item.leaves_alone(&(*first).into()),
+            Value::Nodes(_) => matches!(self.item, ItemType::Any | ItemType::GNode | ItemType::AnyNode),
+            Value::Items(items) => {
+                matches!(self.item, ItemType::Any) || items.iter().all(|item| self.item.leaves_alone(item))
+            }
+        }
+    }
+
+    fn convert(&self, value: Value) -> Result<Value> {
+        let converted = match value {
+            Value::Item(item) => self.item.coerce(item)?,
+            Value::Lazy(_) if self.occurrence.allows_many() => {
+                let item_type = self.item.clone();
+                let items = value.into_iter().flat_map(move |item| {
+                    let (items, error) = match item.and_then(|item| item_type.coerce(item)) {
+                        Ok(items) => (items, None),
+                        Err(error) => (Value::Empty, Some(Err(error))),
+                    };
+                    items.into_iter().chain(error)
+                });
+                let value = Value::lazy(items);
+                let is_missing = !self.occurrence.allows_none() && value.is_empty()?;
+                return if is_missing { Err(mismatch(self, &Value::Empty.describe())) } else { Ok(value) };
+            }
+            value => {
+                let (mut builder, mut count) = (SequenceBuilder::new(), 0);
+                for item in value {
+                    let items = self.item.coerce(item?)?.force()?;
+                    count += items.known_len().unwrap_or(0);
+                    if count > 1 && !self.occurrence.allows_many() {
+                        return Err(mismatch(self, "a sequence of several items"));
+                    }
+                    builder.extend(items)?;
+                }
+                builder.finish()
+            }
+        };
+        match converted.known_len() {
+            Some(len) if self.occurrence.allows(len) => Ok(converted),
+            Some(_) => Err(mismatch(self, &converted.describe())),
+            None => self.convert(converted),
+        }
+    }
+}
+
+#[cold]
+fn mismatch(expected: &dyn std::fmt::Display, found: &str) -> Error {
+    error!(XPTY0004, "expected {expected}, found {found}")
+}
+
+impl ItemType {
+    #[inline]
+    fn leaves_alone(&self, item: &Item) -> bool {
+        match (self, item) {
+            (ItemType::Atomic(kind), Item::Atomic(atomic)) => atomic.kind().derives_from(*kind),
+            (ItemType::Numeric, Item::Atomic(atomic)) => atomic.is_numeric(),
+            (ItemType::Kind(kind), Item::Node(node)) => node.kind() == *kind,
+            (ItemType::Any, _)
+            | (ItemType::GNode, Item::Node(_) | Item::JNode(_))
+            | (ItemType::AnyNode, Item::Node(_))
+            | (ItemType::AnyFunction, Item::Function(_) | Item::Map(_) | Item::Array(_))
+            | (ItemType::AnyMap, Item::Map(_))
+            | (ItemType::AnyArray, Item::Array(_)) => true,
+            _ => false,
+        }
+    }
+
+    /// One item may give any number, since atomizing an array or a JNode can.
+    pub fn coerce(&self, item: Item) -> Result<Value> {
+        match (self, item) {
+            (_, item) if self.leaves_alone(&item) => Ok(item.into()),
+            (ItemType::Atomic(kind), Item::Atomic(atomic)) => Ok(coerce_atomic(atomic, *kind)?.into()),
+            (_, Item::Node(node)) if self.is_atomic() => self.coerce(node.typed_value().into()),
+            (_, item) if self.is_atomic() && item.as_atomic().is_none() => {
+                let mut builder = SequenceBuilder::new();
+                for atom in Value::from(item).atoms() {
+                    builder.extend(self.coerce(atom?.into())?)?;
+                }
+                Ok(builder.finish())
+            }
+            (ItemType::Numeric, item) => self.coerce_to_one_of(&NUMERIC_MEMBERS, item),
+            (ItemType::Choice(alternatives), item) => budget::descend(|| self.coerce_to_one_of(alternatives, item)),
+            (ItemType::Enum(_), Item::Atomic(Atomic::String(text))) if !text.kind().derives_from(AtomicType::String) => {
+                self.coerce(text.with_kind(AtomicType::String).into())
+            }
+            (ItemType::Error, Item::Atomic(atomic)) if atomic.is_untyped() => {
+                bail!(FORG0001, "no value can be cast to xs:error")
+            }
+            (_, Item::JNode(node)) if !self.matches(&node.clone().into())? => {
+                let any_number = SequenceType::new(self.clone(), super::Occurrence::ZeroOrMore);
+                budget::descend(|| any_number.coerce(node.value().clone()))
+            }
+            (ItemType::Array(member), Item::Array(array)) => budget::descend(|| {
+                if array.iter().all(|value| member.leaves_alone(value)) {
+                    return Ok(array.into());
+                }
+                Ok(Array::collect(array.iter().map(|value| member.coerce(value.clone())))?.into())
+            }),
+            (ItemType::Map(wanted), Item::Map(map)) => budget::descend(|| Ok(wanted.coerce(map)?.into())),
+            (ItemType::Record(wanted), Item::Map(map)) => budget::descend(|| Ok(wanted.coerce(map)?.into())),
+            (ItemType::Function(wanted), item) => match item.to_function() {
+                Some(function) => Ok(wanted.coerce(function)?.into()),
+                None => Err(mismatch(self, &item.describe())),
+            },
+            (_, item) if self.matches(&item)? => Ok(item.into()),
+            (_, item) => Err(mismatch(self, &item.describe())),
+        }
+    }
+
+    fn coerce_to_one_of(&self, alternatives: &[ItemType], item: Item) -> Result<Value> {
+        for alternative in alternatives {
+            if alternative.matches(&item)? {
+                return alternative.coerce(item);
+            }
+        }
+        let mut first_error: Option<Error> = None;
+        for alternative in alternatives {
+            match alternative.coerce(item.clone()) {
+                Err(error) if error.limit().is_none() => first_error = first_error.or(Some(error)),
+                result => return result,
+            }
+        }
+        Err(first_error.filter(|error| !error.is("XPTY0004")).unwrap_or_else(|| mismatch(self, &item.describe())))
+    }
+}
+
+fn coerce_atomic(atomic: Atomic, wanted: AtomicType) -> Result<Atomic> {
+    use AtomicType::*;
+    match (atomic.kind().primitive(), wanted) {
+        (UntypedAtomic, QName | Notation) => {
+            bail!(XPTY0117, "an untyped value cannot be converted to {wanted}, which needs namespaces")
+        }
+        (UntypedAtomic, _)
+        | (Decimal | Double | Float, Decimal | Double | Float)
+        | (String, AnyUri)
+        | (AnyUri, String)
+        | (HexBinary, Base64Binary)
+        | (Base64Binary, HexBinary) => atomic.cast(wanted),
+        (primitive, _) => (primitive == wanted.primitive())
+            .then(|| atomic.relabel(wanted))
+            .flatten()
+            .ok_or_else(|| mismatch(&wanted, &Item::Atomic(atomic).describe())),
+    }
+}
+
+impl MapType {
+    fn coerce(&self, map: Map) -> Result<Map> {
+        if map.iter().all(|(key, value)| self.key.leaves_alone(&key.clone().into()) && self.value.leaves_alone(value)) {
+            return Ok(map);
+        }
+        let mut converted = Map::new();
+        for (key, value) in map.iter() {
+            budget::tick()?;
+            let Value::Item(Item::Atomic(key)) = self.key.coerce(key.clone().into())? else { continue };
+            if converted.get(&key).is_some() {
+                bail!(XPTY0004, "converting the keys to {} makes \"{key}\" a duplicate", self.key);
+            }
+            converted.insert(key, self.value.coerce(value.clone())?);
+        }
+        Ok(converted)
+    }
+}
+
+impl Shared<RecordType> {
+    /// Makes a record of this type from a map, whose missing fields become empty.
+    pub fn coerce(&self, map: Map) -> Result<Map> {
+        if map.record_type().is_some_and(|own| std::ptr::eq::<RecordType>(&**own, &**self)) {
+            return Ok(map);
+        }
+        if let Some(key) = map.keys().find(|key| key.as_str().and_then(|name| self.field(name)).is_none()) {
+            bail!(XPTY0004, "{} has no field \"{key}\"", &**self);
+        }
+        let values = self.fields.iter().map(|field| {
+            let value = map.get_str(&field.name).cloned().unwrap_or_default();
+            field.value.coerce(value).map_err(|error| error.context(format_args!("field \"{}\"", &*field.name)))
+        });
+        Ok(Map::record(self.clone(), values.collect::<Result<_>>()?))
+    }
+}
+
+impl FunctionType {
+    pub fn coerce_arguments(&self, arguments: &mut [Value]) -> Result<()> {
+        for (index, (argument, wanted)) in arguments.iter_mut().zip(&*self.parameters).enumerate() {
+            if !wanted.leaves_alone(argument) {
+                let in_argument = |error: Error| error.context(format_args!("argument {}", index + 1));
+                *argument = wanted.convert(argument.take()).map_err(in_argument)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Shared<FunctionType> {
+    /// Function coercion.
+    pub fn coerce(&self, function: Function) -> Result<Function> {
+        let arity = function.arity();
+        if arity > self.parameters.len() {
+            return Err(mismatch(&**self, &Item::Function(function).describe()));
+        }
+        // A recursive function that passes its argument on would wrap it once for each level.
+        let is_ours = |coerced: &Coerced| std::ptr::eq::<FunctionType>(&*coerced.signature, &**self);
+        if function.downcast().is_some_and(is_ours) {
+            return Ok(function);
+        }
+        Ok(Function::new(Coerced { function: Some(function), arity, signature: self.clone() }))
+    }
+}
+
+struct Coerced {
+    /// Absent only while it is being dropped.
+    function: Option<Function>,
+    arity: usize,
+    signature: Shared<FunctionType>,
+}
+
+impl Callable for Coerced {
+    fn name(&self) -> Option<QName> {
+        budget::with_stack(|| self.function.as_ref()?.name())
+    }
+
+    fn signature(&self) -> Shared<FunctionType> {
+        self.signature.clone()
+    }
+
+    fn arity(&self) -> usize {
+        self.signature.parameters.len()
+    }
+
+    fn call(&self, arguments: &mut [Value]) -> Result<Value> {
+        let Some(function) = &self.function else { return Ok(Value::Empty) };
+        self.signature.coerce_arguments(arguments)?;
+        let result = function.call_with(&mut arguments[..self.arity])?;
+        self.signature.result.coerce(result).map_err(|error| error.context("the function's result"))
+    }
+}
+
+impl Drop for Coerced {
+    fn drop(&mut self) {
+        budget::with_stack(|| self.function = None);
+    }
+}
