@@ -2,5 +2,14 @@
 //!
 //! Internal to `xpath4`: anything here may change in any release.
 
+pub mod argument;
+mod cache;
+pub mod catalog;
 pub mod collation;
+pub mod context;
+pub mod functions;
+pub mod options;
 pub mod regex;
+
+pub use context::Context;
+pub use options::Options;

@@ -36,7 +36,12 @@ impl Array {
 
     fn of(members: Members, bytes: usize) -> Array {
         let charge = SharedCharge::new(bytes + size_of::<Data>());
-        Array(Arc::new(Data { members, persistent: OnceLock::new(), identity: Identity::default(), charge }))
+        Array(Arc::new(Data {
+            members,
+            persistent: OnceLock::new(),
+            identity: Identity::default(),
+            charge,
+        }))
     }
 
     /// Reads `members` to the end, within the budget.
@@ -74,7 +79,8 @@ impl Array {
     /// The index of the member at the integer `position`, or `FOAY0001`.
     #[inline]
     pub fn index_of_position(&self, position: &Atomic) -> Result<usize> {
-        let index = position.as_i64().and_then(|position| usize::try_from(position).ok()?.checked_sub(1));
+        let index =
+            position.as_i64().and_then(|position| usize::try_from(position).ok()?.checked_sub(1));
         index.filter(|index| *index < self.len()).ok_or_else(|| self.out_of_bounds(position))
     }
 
@@ -162,7 +168,8 @@ impl Array {
         match &self.0.members {
             Members::Persistent(members) => (**members).clone(),
             Members::Flat(members) => {
-                (**self.0.persistent.get_or_init(|| Box::new(members.iter().cloned().collect()))).clone()
+                (**self.0.persistent.get_or_init(|| Box::new(members.iter().cloned().collect())))
+                    .clone()
             }
         }
     }

@@ -67,7 +67,11 @@ impl Function {
     /// Calls the function with exactly its number of arguments.
     pub fn call_with(&self, arguments: &mut [Value]) -> Result<Value> {
         if arguments.len() != self.arity() {
-            crate::bail!(XPTY0004, "the function {self:?} is called with {} arguments", arguments.len());
+            crate::bail!(
+                XPTY0004,
+                "the function {self:?} is called with {} arguments",
+                arguments.len()
+            );
         }
         budget::tick()?;
         budget::descend(|| self.0.callable.call(arguments))
@@ -137,6 +141,9 @@ impl Identity {
             return known;
         }
         let fresh = NEXT.fetch_add(1, Ordering::Relaxed);
-        self.0.compare_exchange(0, fresh, Ordering::Relaxed, Ordering::Relaxed).err().unwrap_or(fresh)
+        self.0
+            .compare_exchange(0, fresh, Ordering::Relaxed, Ordering::Relaxed)
+            .err()
+            .unwrap_or(fresh)
     }
 }

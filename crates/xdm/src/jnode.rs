@@ -35,7 +35,13 @@ impl JNode {
             _ => return None,
         };
         let _charge = Charge::new(size_of::<Data>());
-        Some(JNode(Arc::new(Data { value: item.clone().into(), tree, depth: 0, place: None, _charge })))
+        Some(JNode(Arc::new(Data {
+            value: item.clone().into(),
+            tree,
+            depth: 0,
+            place: None,
+            _charge,
+        })))
     }
 
     fn child(&self, indexes: (usize, usize), key: Atomic, value: &Value) -> JNode {
@@ -104,7 +110,9 @@ impl JNode {
             };
             match item? {
                 Item::Map(map) => {
-                    map.iter().enumerate().try_for_each(|(index, (key, value))| add(index, key, value))?;
+                    map.iter()
+                        .enumerate()
+                        .try_for_each(|(index, (key, value))| add(index, key, value))?;
                 }
                 Item::Array(array) => array
                     .iter()
@@ -120,7 +128,9 @@ impl JNode {
     pub fn children_with_key(&self, key: &Atomic) -> Result<Vec<JNode>> {
         match self.value() {
             Value::Item(Item::Map(map)) => {
-                let child = map.find(key).map(|(index, key, value)| self.child((0, index), key.clone(), value));
+                let child = map
+                    .find(key)
+                    .map(|(index, key, value)| self.child((0, index), key.clone(), value));
                 Ok(child.into_iter().collect())
             }
             _ => self.children_where(&|candidate, _| candidate.same_key(key)),
@@ -134,9 +144,15 @@ impl JNode {
             Axis::SelfAxis | Axis::Attribute | Axis::Namespace => {}
             Axis::Child => return self.children_where(&|key, _| may_match(key)),
             Axis::Parent => nodes.extend(self.parent().cloned()),
-            Axis::Ancestor | Axis::AncestorOrSelf => nodes.extend(self.ancestors_or_self().skip(1).cloned()),
-            Axis::Descendant | Axis::DescendantOrSelf => self.add_descendants(may_match, &mut nodes)?,
-            Axis::FollowingSibling | Axis::FollowingSiblingOrSelf => nodes.extend(self.siblings(Ordering::Greater)?),
+            Axis::Ancestor | Axis::AncestorOrSelf => {
+                nodes.extend(self.ancestors_or_self().skip(1).cloned())
+            }
+            Axis::Descendant | Axis::DescendantOrSelf => {
+                self.add_descendants(may_match, &mut nodes)?
+            }
+            Axis::FollowingSibling | Axis::FollowingSiblingOrSelf => {
+                nodes.extend(self.siblings(Ordering::Greater)?)
+            }
             Axis::PrecedingSibling | Axis::PrecedingSiblingOrSelf => {
                 nodes.extend(self.siblings(Ordering::Less)?.into_iter().rev());
             }
@@ -168,7 +184,11 @@ impl JNode {
         Ok(siblings)
     }
 
-    fn add_descendants(&self, may_match: &dyn Fn(&Atomic) -> bool, nodes: &mut Vec<JNode>) -> Result<()> {
+    fn add_descendants(
+        &self,
+        may_match: &dyn Fn(&Atomic) -> bool,
+        nodes: &mut Vec<JNode>,
+    ) -> Result<()> {
         let wanted = |key: &Atomic, value: &Value| value.is_container() || may_match(key);
         let mut levels = vec![self.children_where(&wanted)?.into_iter()];
         while let Some(level) = levels.last_mut() {
@@ -196,7 +216,9 @@ impl Ord for JNode {
         // The difference nearest the root decides; with none, the ancestor comes first.
         ours.zip(theirs)
             .take_while(|(a, b)| !Arc::ptr_eq(&a.0, &b.0))
-            .fold(self.0.depth.cmp(&other.0.depth), |below, (a, b)| a.indexes().cmp(&b.indexes()).then(below))
+            .fold(self.0.depth.cmp(&other.0.depth), |below, (a, b)| {
+                a.indexes().cmp(&b.indexes()).then(below)
+            })
     }
 }
 

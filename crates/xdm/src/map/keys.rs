@@ -46,7 +46,8 @@ impl Keys {
             return self.list.iter().position(is_key);
         }
         let half = hash() as u32;
-        let matches = |&(place, stored): &(u32, u32)| stored == half && is_key(&self.list[place as usize]);
+        let matches =
+            |&(place, stored): &(u32, u32)| stored == half && is_key(&self.list[place as usize]);
         self.index.find(spread(half), matches).map(|&(place, _)| place as usize)
     }
 
@@ -56,7 +57,8 @@ impl Keys {
         if self.list.len() > LARGEST_UNINDEXED {
             for place in self.index.len()..self.list.len() {
                 let half = self.list[place].key_hash() as u32;
-                self.index.insert_unique(spread(half), (place as u32, half), |entry| spread(entry.1));
+                self.index
+                    .insert_unique(spread(half), (place as u32, half), |entry| spread(entry.1));
             }
         }
     }

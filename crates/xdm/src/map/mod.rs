@@ -58,7 +58,9 @@ impl Map {
     pub fn record(record_type: Shared<RecordType>, values: Vec<Value>) -> Map {
         let keys = record_type.fields.iter().map(|field| Atomic::from(&*field.name)).collect();
         let map = Map::with_keys(Arc::new(keys), values);
-        map.0.extras.get_or_init(|| Box::new(Extras { record_type: Some(record_type), ..Extras::default() }));
+        map.0.extras.get_or_init(|| {
+            Box::new(Extras { record_type: Some(record_type), ..Extras::default() })
+        });
         map
     }
 
@@ -113,7 +115,9 @@ impl Map {
     /// The entry with this key, with its index in entry order.
     pub fn find(&self, key: &Atomic) -> Option<(usize, &Atomic, &Value)> {
         if let Entries::Flat { keys, values } = &self.0.entries {
-            return keys.position(key).map(|index| (index, &keys.as_slice()[index], &values[index]));
+            return keys
+                .position(key)
+                .map(|index| (index, &keys.as_slice()[index], &values[index]));
         }
         let (index, entry) = self.iter().enumerate().find(|(_, entry)| entry.0.same_key(key))?;
         Some((index, entry.0, entry.1))

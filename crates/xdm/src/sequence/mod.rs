@@ -9,13 +9,13 @@ mod slice;
 
 use std::ops::Range;
 
+pub use atomize::Atoms;
 pub use builder::SequenceBuilder;
 pub use iter::Iter;
 pub use lazy::Lazy;
 pub use order::{SetOperator, document_order};
 pub(crate) use slice::make_room;
 pub use slice::{ItemList, NodeList};
-pub use atomize::Atoms;
 
 use crate::{Atomic, AtomicType, Error, Item, Result, bail, error};
 

@@ -25,7 +25,9 @@ impl Value {
     /// The GNodes in document order without duplicates; any other item is a type error.
     pub fn in_document_order(self) -> Result<Value> {
         match self.force()? {
-            Value::Nodes(nodes) if nodes.ids().is_sorted_by(|a, b| a < b) => Ok(Value::Nodes(nodes)),
+            Value::Nodes(nodes) if nodes.ids().is_sorted_by(|a, b| a < b) => {
+                Ok(Value::Nodes(nodes))
+            }
             Value::Nodes(nodes) => {
                 let (tree, mut ids) = nodes.into_parts();
                 budget::spend(ids.len())?;

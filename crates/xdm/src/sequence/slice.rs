@@ -68,7 +68,11 @@ impl ItemList {
         Ok(buffer)
     }
 
-    pub(super) fn append(&mut self, count: usize, items: impl Iterator<Item = Result<Item>>) -> Result<()> {
+    pub(super) fn append(
+        &mut self,
+        count: usize,
+        items: impl Iterator<Item = Result<Item>>,
+    ) -> Result<()> {
         let buffer = self.buffer_mut()?;
         make_room(&mut buffer.items, count, &mut buffer.charge)?;
         for item in items {
@@ -79,7 +83,11 @@ impl ItemList {
     }
 
     /// Keeps spare room in front, so that prepending in a loop is linear.
-    pub(super) fn prepend(&mut self, count: usize, items: impl Iterator<Item = Result<Item>>) -> Result<()> {
+    pub(super) fn prepend(
+        &mut self,
+        count: usize,
+        items: impl Iterator<Item = Result<Item>>,
+    ) -> Result<()> {
         self.buffer_mut()?;
         let (mut start, len) = (self.start as usize, self.len());
         let buffer = self.buffer_mut()?;

@@ -63,7 +63,10 @@ impl Axis {
     }
 
     pub fn is_reverse(self) -> bool {
-        matches!(self.without_self(), Axis::Ancestor | Axis::Parent | Axis::Preceding | Axis::PrecedingSibling)
+        matches!(
+            self.without_self(),
+            Axis::Ancestor | Axis::Parent | Axis::Preceding | Axis::PrecedingSibling
+        )
     }
 
     pub fn principal_kind(self) -> NodeKind {
@@ -120,7 +123,8 @@ impl Tree {
     #[inline]
     pub fn start(&self, axis: Axis, origin: u32, matcher: &Matcher) -> Cursor {
         let cursor = |walk: Walk, at: u32, bound: u32| Cursor { walk, at, bound };
-        let parent_of_content = || self.parent(origin).filter(|_| self.kind(origin) != NodeKind::Attribute);
+        let parent_of_content =
+            || self.parent(origin).filter(|_| self.kind(origin) != NodeKind::Attribute);
         let nothing = cursor(Walk::Range, 0, 0);
         match axis {
             _ if matcher.matches_nothing() => nothing,
@@ -133,11 +137,11 @@ impl Tree {
             Axis::Ancestor => cursor(Walk::Upwards, self.parents[origin as usize], u32::MAX),
             Axis::AncestorOrSelf => cursor(Walk::Upwards, origin, u32::MAX),
             Axis::Preceding => cursor(Walk::Backwards, origin, origin),
-            Axis::FollowingSibling => parent_of_content()
-                .map_or(nothing, |parent| cursor(Walk::Siblings, self.end(origin), self.end(parent))),
-            Axis::PrecedingSibling => {
-                parent_of_content().map_or(nothing, |parent| cursor(Walk::EarlierSiblings, origin, parent))
-            }
+            Axis::FollowingSibling => parent_of_content().map_or(nothing, |parent| {
+                cursor(Walk::Siblings, self.end(origin), self.end(parent))
+            }),
+            Axis::PrecedingSibling => parent_of_content()
+                .map_or(nothing, |parent| cursor(Walk::EarlierSiblings, origin, parent)),
             Axis::Namespace => nothing,
             _ => cursor(Walk::SelfThen(axis.without_self()), origin, 0),
         }
@@ -146,9 +150,11 @@ impl Tree {
     #[inline]
     fn range(from: u32, bound: u32, matcher: &Matcher) -> Cursor {
         match &matcher.index {
-            Some(index) if bound - from >= SMALLEST_SEARCHED => {
-                Cursor { walk: Walk::Index, at: index.partition_point(|&id| id < from) as u32, bound }
-            }
+            Some(index) if bound - from >= SMALLEST_SEARCHED => Cursor {
+                walk: Walk::Index,
+                at: index.partition_point(|&id| id < from) as u32,
+                bound,
+            },
             _ => Cursor { walk: Walk::Range, at: from, bound },
         }
     }
@@ -170,7 +176,8 @@ impl Tree {
                 None
             }
             Walk::Attributes => {
-                let mut attributes = (at..bound).take_while(|&id| self.kind(id) == NodeKind::Attribute);
+                let mut attributes =
+                    (at..bound).take_while(|&id| self.kind(id) == NodeKind::Attribute);
                 attributes.find(|&id| matcher.matches(self, id)).inspect(|id| cursor.at = id + 1)
             }
             Walk::Range => {
@@ -191,9 +198,10 @@ impl Tree {
         let Cursor { walk, at, bound } = *cursor;
         let accepts = |id: u32| matcher.accepts_content(self.tags[id as usize]);
         match walk {
-            Walk::Backwards => {
-                (0..at).rev().find(|&id| accepts(id) && self.end(id) <= bound).inspect(|&id| cursor.at = id)
-            }
+            Walk::Backwards => (0..at)
+                .rev()
+                .find(|&id| accepts(id) && self.end(id) <= bound)
+                .inspect(|&id| cursor.at = id),
             Walk::EarlierSiblings => loop {
                 // The node before a sibling is the last descendant of the one before it.
                 let mut id = Some(cursor.at - 1).filter(|&id| id != bound)?;

@@ -47,7 +47,14 @@ impl TreeBuilder {
     pub fn with_capacity(nodes: usize, text_bytes: usize) -> TreeBuilder {
         let column = || Vec::with_capacity(nodes + 1);
         let (tags, parents, ends, offsets) = (column(), column(), column(), column());
-        TreeBuilder { tags, parents, ends, offsets, text: String::with_capacity(text_bytes), ..TreeBuilder::default() }
+        TreeBuilder {
+            tags,
+            parents,
+            ends,
+            offsets,
+            text: String::with_capacity(text_bytes),
+            ..TreeBuilder::default()
+        }
     }
 
     /// The id that the next node will get.

@@ -54,13 +54,18 @@ impl Matcher {
 
     /// Accepts the kinds `always` whatever their name, and for each name the kinds `named` gives.
     pub fn new(tree: &Tree, always: KindSet, named: impl Fn(&QName) -> KindSet) -> Matcher {
-        let mut matches = (0..).zip(&tree.names).map(|(id, name)| (id, named(name))).filter(|found| found.1 != KindSet::NONE);
+        let mut matches = (0..)
+            .zip(&tree.names)
+            .map(|(id, name)| (id, named(name)))
+            .filter(|found| found.1 != KindSet::NONE);
         let rule = match (matches.next(), matches.next()) {
             (None, _) => Rule::Kinds(always),
             (Some((id, kinds)), None) if always == KindSet::NONE && kinds.0.is_power_of_two() => {
                 Rule::Tag(tag(NodeKind::ALL[kinds.0.trailing_zeros() as usize], NameId(id)))
             }
-            _ => Rule::ByName(tree.names.iter().map(|name| named(name).union(always)).chain([always]).collect()),
+            _ => Rule::ByName(
+                tree.names.iter().map(|name| named(name).union(always)).chain([always]).collect(),
+            ),
         };
         Matcher { rule, index: None }
     }

@@ -182,7 +182,9 @@ impl Tree {
 
     pub fn children(&self, id: u32) -> impl Iterator<Item = u32> {
         let within = move |child: u32| Some(child).filter(|&child| child < self.end(id));
-        std::iter::successors(within(self.attributes(id).end), move |&child| within(self.end(child)))
+        std::iter::successors(within(self.attributes(id).end), move |&child| {
+            within(self.end(child))
+        })
     }
 
     /// The string value.
@@ -208,7 +210,8 @@ impl Tree {
 
     /// The namespace declarations on this very element.
     pub fn declarations(&self, id: u32) -> &[Declaration] {
-        let from = &self.declarations[self.declarations.partition_point(|entry| entry.element < id)..];
+        let from =
+            &self.declarations[self.declarations.partition_point(|entry| entry.element < id)..];
         &from[..from.iter().take_while(|entry| entry.element == id).count()]
     }
 
@@ -230,7 +233,9 @@ impl Tree {
     }
 
     fn elements_named(&self, name: NameId) -> &Arc<[u32]> {
-        let lists = self.elements_by_name.get_or_init(|| self.names.iter().map(|_| OnceLock::new()).collect());
+        let lists = self
+            .elements_by_name
+            .get_or_init(|| self.names.iter().map(|_| OnceLock::new()).collect());
         lists[name.0 as usize].get_or_init(|| {
             let wanted = tag(NodeKind::Element, name);
             let mut ids = Vec::new();

@@ -92,13 +92,21 @@ impl Node {
     /// Empty if the node has no name.
     #[inline]
     pub fn local_name(&self) -> &str {
-        if self.is_stored() { self.tree.name(self.id).map_or("", QName::local) } else { self.namespace_binding().0 }
+        if self.is_stored() {
+            self.tree.name(self.id).map_or("", QName::local)
+        } else {
+            self.namespace_binding().0
+        }
     }
 
     /// The name with its prefix; empty if the node has no name.
     #[inline]
     pub fn lexical_name(&self) -> &str {
-        if self.is_stored() { self.tree.name(self.id).map_or("", QName::lexical) } else { self.namespace_binding().0 }
+        if self.is_stored() {
+            self.tree.name(self.id).map_or("", QName::lexical)
+        } else {
+            self.namespace_binding().0
+        }
     }
 
     #[inline]
@@ -127,7 +135,9 @@ impl Node {
     #[inline]
     pub fn typed_value_kind(&self) -> AtomicType {
         match self.kind() {
-            NodeKind::Comment | NodeKind::ProcessingInstruction | NodeKind::Namespace => AtomicType::String,
+            NodeKind::Comment | NodeKind::ProcessingInstruction | NodeKind::Namespace => {
+                AtomicType::String
+            }
             _ => AtomicType::UntypedAtomic,
         }
     }
@@ -144,7 +154,11 @@ impl Node {
     }
 
     pub fn parent(&self) -> Option<Node> {
-        if self.is_stored() { self.tree.parent(self.id).map(|id| self.at(id)) } else { Some(self.at(self.id)) }
+        if self.is_stored() {
+            self.tree.parent(self.id).map(|id| self.at(id))
+        } else {
+            Some(self.at(self.id))
+        }
     }
 
     pub fn root(&self) -> Node {
@@ -161,13 +175,19 @@ impl Node {
 
     /// The value of the attribute with this name.
     pub fn attribute(&self, uri: &str, local: &str) -> Option<&str> {
-        let is_wanted = |&id: &u32| self.is_stored() && self.tree.name(id).is_some_and(|name| name.is(uri, local));
+        let is_wanted = |&id: &u32| {
+            self.is_stored() && self.tree.name(id).is_some_and(|name| name.is(uri, local))
+        };
         self.tree.attributes(self.id).find(is_wanted).map(|id| self.tree.text(id))
     }
 
     /// Prefix and URI of each binding in scope; none unless this is an element.
     pub fn in_scope_namespaces(&self) -> Vec<(&str, &str)> {
-        if self.kind() == NodeKind::Element { self.tree.in_scope_namespaces(self.id) } else { Vec::new() }
+        if self.kind() == NodeKind::Element {
+            self.tree.in_scope_namespaces(self.id)
+        } else {
+            Vec::new()
+        }
     }
 
     /// All the nodes on an axis, in its direction.
@@ -176,7 +196,9 @@ impl Node {
             let bindings = 1..=self.in_scope_namespaces().len() as u32;
             return bindings.map(|binding| Node { binding, ..self.clone() }).collect();
         }
-        let on = |axis: Axis| self.tree.axis(axis, self.id, &Matcher::ANY).map(|id| self.at(id)).collect();
+        let on = |axis: Axis| {
+            self.tree.axis(axis, self.id, &Matcher::ANY).map(|id| self.at(id)).collect()
+        };
         if self.is_stored() {
             return on(axis);
         }
@@ -184,7 +206,9 @@ impl Node {
             Axis::Parent => on(Axis::SelfAxis),
             Axis::Ancestor | Axis::AncestorOrSelf => on(Axis::AncestorOrSelf),
             Axis::Preceding | Axis::PrecedingOrSelf => on(Axis::Preceding),
-            Axis::Following | Axis::FollowingOrSelf => [on(Axis::Descendant), on(Axis::Following)].concat(),
+            Axis::Following | Axis::FollowingOrSelf => {
+                [on(Axis::Descendant), on(Axis::Following)].concat()
+            }
             _ => Vec::new(),
         };
         axis.includes_self().then(|| self.clone()).into_iter().chain(others).collect()

@@ -19,7 +19,8 @@ impl Tree {
             found.extend(self.axis(axis, origin, matcher));
             budget::tick()
         };
-        let content = origins.iter().copied().filter(|&origin| self.kind(origin) != NodeKind::Attribute);
+        let content =
+            origins.iter().copied().filter(|&origin| self.kind(origin) != NodeKind::Attribute);
         let mut seen = HashSet::default();
         let is_new_family = |&origin: &u32| seen.insert(self.parent(origin));
         match axis {
@@ -34,7 +35,12 @@ impl Tree {
                 }
             }
             Axis::Following => {
-                origins.iter().copied().min_by_key(|&origin| self.end(origin)).map(walk).transpose()?;
+                origins
+                    .iter()
+                    .copied()
+                    .min_by_key(|&origin| self.end(origin))
+                    .map(walk)
+                    .transpose()?;
             }
             Axis::Preceding => {
                 origins.last().copied().map(walk).transpose()?;

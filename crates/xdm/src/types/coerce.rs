@@ -2,8 +2,8 @@
 
 use super::{FunctionType, ItemType, MapType, RecordType, SequenceType, Shared};
 use crate::{
-    Array, Atomic, AtomicType, Callable, Error, Function, Item, Map, QName, Result, SequenceBuilder,
-    Value, bail, budget, error,
+    Array, Atomic, AtomicType, Callable, Error, Function, Item, Map, QName, Result,
+    SequenceBuilder, Value, bail, budget, error,
 };
 
 static NUMERIC_MEMBERS: [ItemType; 3] = [
@@ -28,9 +28,12 @@ impl SequenceType {
             _ if !self.occurrence.allows_many() => false,
             Value::Lazy(_) => self.is_any(),
             Value::Range { first, .. } => self.item.leaves_alone(&(*first).into()),
-            Value::Nodes(_) => matches!(self.item, ItemType::Any | ItemType::GNode | ItemType::AnyNode),
+            Value::Nodes(_) => {
+                matches!(self.item, ItemType::Any | ItemType::GNode | ItemType::AnyNode)
+            }
             Value::Items(items) => {
-                matches!(self.item, ItemType::Any) || items.iter().all(|item| self.item.leaves_alone(item))
+                matches!(self.item, ItemType::Any)
+                    || items.iter().all(|item| self.item.leaves_alone(item))
             }
         }
     }
@@ -49,7 +52,11 @@ impl SequenceType {
                 });
                 let value = Value::lazy(items);
                 let is_missing = !self.occurrence.allows_none() && value.is_empty()?;
-                return if is_missing { Err(mismatch(self, &Value::Empty.describe())) } else { Ok(value) };
+                return if is_missing {
+                    Err(mismatch(self, &Value::Empty.describe()))
+                } else {
+                    Ok(value)
+                };
             }
             value => {
                 let (mut builder, mut count) = (SequenceBuilder::new(), 0);
@@ -98,7 +105,9 @@ impl ItemType {
     pub fn coerce(&self, item: Item) -> Result<Value> {
         match (self, item) {
             (_, item) if self.leaves_alone(&item) => Ok(item.into()),
-            (ItemType::Atomic(kind), Item::Atomic(atomic)) => Ok(coerce_atomic(atomic, *kind)?.into()),
+            (ItemType::Atomic(kind), Item::Atomic(atomic)) => {
+                Ok(coerce_atomic(atomic, *kind)?.into())
+            }
             (_, Item::Node(node)) if self.is_atomic() => self.coerce(node.typed_value().into()),
             (_, item) if self.is_atomic() && item.as_atomic().is_none() => {
                 let mut builder = SequenceBuilder::new();
@@ -108,8 +117,12 @@ impl ItemType {
                 Ok(builder.finish())
             }
             (ItemType::Numeric, item) => self.coerce_to_one_of(&NUMERIC_MEMBERS, item),
-            (ItemType::Choice(alternatives), item) => budget::descend(|| self.coerce_to_one_of(alternatives, item)),
-            (ItemType::Enum(_), Item::Atomic(Atomic::String(text))) if !text.kind().derives_from(AtomicType::String) => {
+            (ItemType::Choice(alternatives), item) => {
+                budget::descend(|| self.coerce_to_one_of(alternatives, item))
+            }
+            (ItemType::Enum(_), Item::Atomic(Atomic::String(text)))
+                if !text.kind().derives_from(AtomicType::String) =>
+            {
                 self.coerce(text.with_kind(AtomicType::String).into())
             }
             (ItemType::Error, Item::Atomic(atomic)) if atomic.is_untyped() => {
@@ -125,8 +138,12 @@ impl ItemType {
                 }
                 Ok(Array::collect(array.iter().map(|value| member.coerce(value.clone())))?.into())
             }),
-            (ItemType::Map(wanted), Item::Map(map)) => budget::descend(|| Ok(wanted.coerce(map)?.into())),
-            (ItemType::Record(wanted), Item::Map(map)) => budget::descend(|| Ok(wanted.coerce(map)?.into())),
+            (ItemType::Map(wanted), Item::Map(map)) => {
+                budget::descend(|| Ok(wanted.coerce(map)?.into()))
+            }
+            (ItemType::Record(wanted), Item::Map(map)) => {
+                budget::descend(|| Ok(wanted.coerce(map)?.into()))
+            }
             (ItemType::Function(wanted), item) => match item.to_function() {
                 Some(function) => Ok(wanted.coerce(function)?.into()),
                 None => Err(mismatch(self, &item.describe())),
@@ -149,7 +166,9 @@ impl ItemType {
                 result => return result,
             }
         }
-        Err(first_error.filter(|error| !error.is("XPTY0004")).unwrap_or_else(|| mismatch(self, &item.describe())))
+        Err(first_error
+            .filter(|error| !error.is("XPTY0004"))
+            .unwrap_or_else(|| mismatch(self, &item.describe())))
     }
 }
 
@@ -157,7 +176,10 @@ fn coerce_atomic(atomic: Atomic, wanted: AtomicType) -> Result<Atomic> {
     use AtomicType::*;
     match (atomic.kind().primitive(), wanted) {
         (UntypedAtomic, QName | Notation) => {
-            bail!(XPTY0117, "an untyped value cannot be converted to {wanted}, which needs namespaces")
+            bail!(
+                XPTY0117,
+                "an untyped value cannot be converted to {wanted}, which needs namespaces"
+            )
         }
         (UntypedAtomic, _)
         | (Decimal | Double | Float, Decimal | Double | Float)
@@ -174,13 +196,17 @@ fn coerce_atomic(atomic: Atomic, wanted: AtomicType) -> Result<Atomic> {
 
 impl MapType {
     fn coerce(&self, map: Map) -> Result<Map> {
-        if map.iter().all(|(key, value)| self.key.leaves_alone(&key.clone().into()) && self.value.leaves_alone(value)) {
+        if map.iter().all(|(key, value)| {
+            self.key.leaves_alone(&key.clone().into()) && self.value.leaves_alone(value)
+        }) {
             return Ok(map);
         }
         let mut converted = Map::new();
         for (key, value) in map.iter() {
             budget::tick()?;
-            let Value::Item(Item::Atomic(key)) = self.key.coerce(key.clone().into())? else { continue };
+            let Value::Item(Item::Atomic(key)) = self.key.coerce(key.clone().into())? else {
+                continue;
+            };
             if converted.get(&key).is_some() {
                 bail!(XPTY0004, "converting the keys to {} makes \"{key}\" a duplicate", self.key);
             }
@@ -196,12 +222,17 @@ impl Shared<RecordType> {
         if map.record_type().is_some_and(|own| std::ptr::eq::<RecordType>(&**own, &**self)) {
             return Ok(map);
         }
-        if let Some(key) = map.keys().find(|key| key.as_str().and_then(|name| self.field(name)).is_none()) {
+        if let Some(key) =
+            map.keys().find(|key| key.as_str().and_then(|name| self.field(name)).is_none())
+        {
             bail!(XPTY0004, "{} has no field \"{key}\"", &**self);
         }
         let values = self.fields.iter().map(|field| {
             let value = map.get_str(&field.name).cloned().unwrap_or_default();
-            field.value.coerce(value).map_err(|error| error.context(format_args!("field \"{}\"", &*field.name)))
+            field
+                .value
+                .coerce(value)
+                .map_err(|error| error.context(format_args!("field \"{}\"", &*field.name)))
         });
         Ok(Map::record(self.clone(), values.collect::<Result<_>>()?))
     }
@@ -211,7 +242,8 @@ impl FunctionType {
     pub fn coerce_arguments(&self, arguments: &mut [Value]) -> Result<()> {
         for (index, (argument, wanted)) in arguments.iter_mut().zip(&*self.parameters).enumerate() {
             if !wanted.leaves_alone(argument) {
-                let in_argument = |error: Error| error.context(format_args!("argument {}", index + 1));
+                let in_argument =
+                    |error: Error| error.context(format_args!("argument {}", index + 1));
                 *argument = wanted.convert(argument.take()).map_err(in_argument)?;
             }
         }
@@ -227,7 +259,8 @@ impl Shared<FunctionType> {
             return Err(mismatch(&**self, &Item::Function(function).describe()));
         }
         // A recursive function that passes its argument on would wrap it once for each level.
-        let is_ours = |coerced: &Coerced| std::ptr::eq::<FunctionType>(&*coerced.signature, &**self);
+        let is_ours =
+            |coerced: &Coerced| std::ptr::eq::<FunctionType>(&*coerced.signature, &**self);
         if function.downcast().is_some_and(is_ours) {
             return Ok(function);
         }

@@ -31,7 +31,11 @@ impl Display for ItemType {
             ItemType::Error => f.write_str("xs:error"),
             ItemType::Atomic(kind) => kind.fmt(f),
             ItemType::Numeric => f.write_str("xs:numeric"),
-            ItemType::Enum(values) => write!(f, "enum({})", joined(values.iter().map(|value| format!("{:?}", &**value)), ", ")),
+            ItemType::Enum(values) => write!(
+                f,
+                "enum({})",
+                joined(values.iter().map(|value| format!("{:?}", &**value)), ", ")
+            ),
             ItemType::Choice(alternatives) => write!(f, "({})", joined(&**alternatives, " | ")),
             ItemType::GNode => f.write_str("gnode()"),
             ItemType::AnyNode => f.write_str("node()"),
@@ -39,7 +43,12 @@ impl Display for ItemType {
             ItemType::Named(named) => {
                 write!(f, "{}({}", named.kind.keyword(), joined(&*named.names, " | "))?;
                 if let Some(annotation) = named.annotation {
-                    write!(f, ", xs:{}{}", annotation.name(), if named.nillable { "?" } else { "" })?;
+                    write!(
+                        f,
+                        ", xs:{}{}",
+                        annotation.name(),
+                        if named.nillable { "?" } else { "" }
+                    )?;
                 }
                 f.write_str(")")
             }
@@ -72,7 +81,8 @@ impl Display for RecordType {
         match self.name {
             Some(name) => write!(f, "fn:{name}"),
             None => {
-                let fields = self.fields.iter().map(|field| format!("{} as {}", &*field.name, field.value));
+                let fields =
+                    self.fields.iter().map(|field| format!("{} as {}", &*field.name, field.value));
                 write!(f, "record({})", joined(fields, ", "))
             }
         }

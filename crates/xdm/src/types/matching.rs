@@ -76,8 +76,12 @@ impl ItemType {
                     && values.iter().any(|value| Some(&**value) == atomic.as_str())
             }
             (ItemType::Named(named), Item::Node(node)) => named.matches(node),
-            (ItemType::DocumentOf(element), Item::Node(node)) if node.kind() == NodeKind::Document => {
-                let mut content = node.children().filter(|child| matches!(child.kind(), NodeKind::Element | NodeKind::Text));
+            (ItemType::DocumentOf(element), Item::Node(node))
+                if node.kind() == NodeKind::Document =>
+            {
+                let mut content = node
+                    .children()
+                    .filter(|child| matches!(child.kind(), NodeKind::Element | NodeKind::Text));
                 match (content.next(), content.next()) {
                     (Some(only), None) => element.matches(&only.into())?,
                     _ => false,
@@ -91,14 +95,17 @@ impl ItemType {
                 };
                 key_matches && wanted.value.matches_all([node.value()].into_iter())?
             }
-            (ItemType::Function(wanted), Item::Function(function)) => function.signature().is_subtype_of(wanted),
+            (ItemType::Function(wanted), Item::Function(function)) => {
+                function.signature().is_subtype_of(wanted)
+            }
             (ItemType::Function(wanted), Item::Map(map)) => {
                 takes_only(wanted, AtomicType::AnyAtomic)
                     && wanted.result.occurrence.allows_none()
                     && wanted.result.matches_all(map.values())?
             }
             (ItemType::Function(wanted), Item::Array(array)) => {
-                takes_only(wanted, AtomicType::Integer) && wanted.result.matches_all(array.iter())?
+                takes_only(wanted, AtomicType::Integer)
+                    && wanted.result.matches_all(array.iter())?
             }
             (ItemType::Map(wanted), Item::Map(map)) => {
                 for key in map.keys() {
@@ -110,7 +117,9 @@ impl ItemType {
             }
             (ItemType::Array(member), Item::Array(array)) => member.matches_all(array.iter())?,
             (ItemType::AnyRecord, Item::Map(map)) => map.record_type().is_some(),
-            (ItemType::Record(wanted), Item::Map(map)) => map.record_type().is_some_and(|own| own.is_subtype_of(wanted)),
+            (ItemType::Record(wanted), Item::Map(map)) => {
+                map.record_type().is_some_and(|own| own.is_subtype_of(wanted))
+            }
             _ => false,
         })
     }

@@ -42,7 +42,9 @@ impl SchemaType {
     pub fn derives_from(self, ancestor: SchemaType) -> bool {
         match (self, ancestor) {
             (_, SchemaType::AnyType) | (SchemaType::Error, _) => true,
-            (_, SchemaType::AnySimpleType) => !matches!(self, SchemaType::AnyType | SchemaType::Untyped),
+            (_, SchemaType::AnySimpleType) => {
+                !matches!(self, SchemaType::AnyType | SchemaType::Untyped)
+            }
             (SchemaType::Atomic(kind), SchemaType::Atomic(ancestor)) => kind.derives_from(ancestor),
             (SchemaType::Atomic(kind), SchemaType::Numeric) => kind.is_numeric(),
             _ => self == ancestor,

@@ -22,7 +22,11 @@ impl FunctionType {
     pub fn is_subtype_of(&self, other: &FunctionType) -> bool {
         self.parameters.len() == other.parameters.len()
             && self.result.is_subtype_of(&other.result)
-            && other.parameters.iter().zip(&*self.parameters).all(|(theirs, ours)| theirs.is_subtype_of(ours))
+            && other
+                .parameters
+                .iter()
+                .zip(&*self.parameters)
+                .all(|(theirs, ours)| theirs.is_subtype_of(ours))
     }
 }
 
@@ -46,10 +50,15 @@ impl ItemType {
             (ItemType::Atomic(ours), ItemType::Atomic(theirs)) => ours.derives_from(*theirs),
             _ => budget::with_stack(|| {
                 let within_one = match other {
-                    ItemType::Choice(alternatives) => alternatives.iter().any(|theirs| self.is_subtype_of(theirs)),
+                    ItemType::Choice(alternatives) => {
+                        alternatives.iter().any(|theirs| self.is_subtype_of(theirs))
+                    }
                     _ => self.is_directly_within(other),
                 };
-                within_one || self.parts().is_some_and(|parts| parts.iter().all(|part| part.is_subtype_of(other)))
+                within_one
+                    || self
+                        .parts()
+                        .is_some_and(|parts| parts.iter().all(|part| part.is_subtype_of(other)))
             }),
         }
     }
@@ -58,24 +67,37 @@ impl ItemType {
     fn parts(&self) -> Option<Vec<ItemType>> {
         Some(match self {
             ItemType::Choice(alternatives) => alternatives.to_vec(),
-            ItemType::Any => vec![ItemType::GNode, ItemType::Atomic(AtomicType::AnyAtomic), ItemType::AnyFunction],
+            ItemType::Any => vec![
+                ItemType::GNode,
+                ItemType::Atomic(AtomicType::AnyAtomic),
+                ItemType::AnyFunction,
+            ],
             ItemType::GNode => vec![ItemType::AnyNode, ItemType::JNode(Shared::Static(&ANY_JNODE))],
             ItemType::AnyNode => NodeKind::ALL.map(ItemType::Kind).to_vec(),
-            ItemType::Numeric => [AtomicType::Double, AtomicType::Float, AtomicType::Decimal].map(ItemType::Atomic).to_vec(),
+            ItemType::Numeric => [AtomicType::Double, AtomicType::Float, AtomicType::Decimal]
+                .map(ItemType::Atomic)
+                .to_vec(),
             ItemType::Atomic(AtomicType::AnyAtomic) => {
-                let primitives = AtomicType::ALL[1..].iter().filter(|kind| kind.base() == AtomicType::AnyAtomic);
+                let primitives =
+                    AtomicType::ALL[1..].iter().filter(|kind| kind.base() == AtomicType::AnyAtomic);
                 primitives.copied().map(ItemType::Atomic).collect()
             }
-            ItemType::Enum(values) if values.len() > 1 => {
-                values.iter().map(|value| ItemType::Enum([value.clone()].into_iter().collect())).collect()
-            }
+            ItemType::Enum(values) if values.len() > 1 => values
+                .iter()
+                .map(|value| ItemType::Enum([value.clone()].into_iter().collect()))
+                .collect(),
             ItemType::Named(named) if named.names.len() > 1 => {
-                let with = |name: &NameTest| NamedNodeType { names: [name.clone()].into_iter().collect(), ..(**named).clone() };
+                let with = |name: &NameTest| NamedNodeType {
+                    names: [name.clone()].into_iter().collect(),
+                    ..(**named).clone()
+                };
                 named.names.iter().map(|name| ItemType::Named(Shared::new(with(name)))).collect()
             }
-            ItemType::DocumentOf(element) => {
-                element.parts()?.into_iter().map(|part| ItemType::DocumentOf(Shared::new(part))).collect()
-            }
+            ItemType::DocumentOf(element) => element
+                .parts()?
+                .into_iter()
+                .map(|part| ItemType::DocumentOf(Shared::new(part)))
+                .collect(),
             _ => return None,
         })
     }
@@ -85,14 +107,18 @@ impl ItemType {
         match (self, other) {
             (Atomic(ours), Numeric) => ours.is_numeric(),
             (Enum(_), Atomic(theirs)) => AtomicType::String.derives_from(*theirs),
-            (Enum(ours), Enum(theirs)) => ours.iter().all(|value| theirs.iter().any(|other| **other == **value)),
-            (Kind(_) | Named(_) | DocumentOf(_) | AnyNode, AnyNode | GNode) | (JNode(_) | GNode, GNode) => true,
+            (Enum(ours), Enum(theirs)) => {
+                ours.iter().all(|value| theirs.iter().any(|other| **other == **value))
+            }
+            (Kind(_) | Named(_) | DocumentOf(_) | AnyNode, AnyNode | GNode)
+            | (JNode(_) | GNode, GNode) => true,
             (Kind(ours), Kind(theirs)) => ours == theirs,
             (Named(ours), Kind(theirs)) => ours.kind == *theirs,
             (Kind(kind), Named(theirs)) => {
                 static ANY_NAME: [NameTest; 1] = [NameTest::ANY];
                 let names = Shared::Static(&ANY_NAME[..]);
-                NamedNodeType { kind: *kind, names, annotation: None, nillable: true }.is_subtype_of(theirs)
+                NamedNodeType { kind: *kind, names, annotation: None, nillable: true }
+                    .is_subtype_of(theirs)
             }
             (Named(ours), Named(theirs)) => ours.is_subtype_of(theirs),
             (DocumentOf(_), Kind(theirs)) => *theirs == NodeKind::Document,
@@ -137,7 +163,9 @@ impl ItemType {
         match self {
             ItemType::Map(map) => map.value.is_subtype_of(wanted),
             ItemType::Array(member) => member.is_subtype_of(wanted),
-            ItemType::Record(record) => record.fields.iter().all(|field| field.value.is_subtype_of(wanted)),
+            ItemType::Record(record) => {
+                record.fields.iter().all(|field| field.value.is_subtype_of(wanted))
+            }
             _ => SequenceType::ANY.is_subtype_of(wanted),
         }
     }
@@ -149,15 +177,23 @@ impl NamedNodeType {
             wide.is_none() || wide.as_deref() == narrow.as_deref()
         };
         let is_covered = |ours: &NameTest| {
-            other.names.iter().any(|theirs| covers(&theirs.uri, &ours.uri) && covers(&theirs.local, &ours.local))
+            other
+                .names
+                .iter()
+                .any(|theirs| covers(&theirs.uri, &ours.uri) && covers(&theirs.local, &ours.local))
         };
         let is_element = self.kind == NodeKind::Element;
-        let widest = if is_element { SchemaType::AnyType } else { SchemaType::Atomic(AtomicType::AnyAtomic) };
+        let widest = if is_element {
+            SchemaType::AnyType
+        } else {
+            SchemaType::Atomic(AtomicType::AnyAtomic)
+        };
         let may_be_nil = is_element && (self.nillable || self.annotation.is_none());
         self.kind == other.kind
             && self.names.iter().all(is_covered)
             && other.annotation.is_none_or(|theirs| {
-                self.annotation.unwrap_or(widest).derives_from(theirs) && (other.nillable || !may_be_nil)
+                self.annotation.unwrap_or(widest).derives_from(theirs)
+                    && (other.nillable || !may_be_nil)
             })
     }
 }

@@ -1,0 +1,188 @@
+//! What a function may know about the query and the evaluation that call it.
+
+use std::any::Any;
+use std::sync::{Arc, OnceLock};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use xpath4_xdm::atomic::{DateTime, Timezone};
+use xpath4_xdm::name::namespace;
+use xpath4_xdm::{Function, QName, Result, Value, error};
+
+use crate::cache::Cache;
+use crate::collation::Collation;
+
+pub const CODEPOINT_COLLATION: &str = "http://www.w3.org/2005/xpath-functions/collation/codepoint";
+
+/// Prefixes that every expression may use without declaring them.
+const PREDECLARED: [(&str, &str); 9] = [
+    ("xs", namespace::XS),
+    ("fn", namespace::FN),
+    ("map", namespace::MAP),
+    ("array", namespace::ARRAY),
+    ("math", namespace::MATH),
+    ("xml", namespace::XML),
+    ("xsi", namespace::XSI),
+    ("err", namespace::ERR),
+    ("output", namespace::OUTPUT),
+];
+
+/// The namespace of unprefixed element and type names.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub enum DefaultNamespace {
+    #[default]
+    None,
+    /// `##any`: name tests match in every namespace.
+    Any,
+    Uri(String),
+}
+
+/// The part of the static context that outlives compilation.
+#[derive(Clone, Default)]
+pub struct StaticContext {
+    /// Prefix and URI. A later entry hides an earlier one, and an empty URI unbinds the prefix.
+    pub namespaces: Vec<(String, String)>,
+    pub default_element_namespace: DefaultNamespace,
+    pub base_uri: Option<String>,
+    /// Its URI and itself; absent for the codepoint collation.
+    pub default_collation: Option<(String, Collation)>,
+    pub xpath1_compatible: bool,
+    /// Functions of the host, each with its name.
+    pub host_functions: Vec<Function>,
+    /// Regular expressions, collations and pictures, compiled once for all evaluations.
+    pub prepared: Cache,
+}
+
+impl StaticContext {
+    pub fn namespace_uri(&self, prefix: &str) -> Option<&str> {
+        match self.namespaces.iter().rfind(|binding| binding.0 == prefix) {
+            Some((_, uri)) => Some(uri.as_str()).filter(|uri| !uri.is_empty()),
+            None => PREDECLARED.iter().find(|binding| binding.0 == prefix).map(|binding| binding.1),
+        }
+    }
+
+    /// The namespace of an unprefixed element name outside a name test.
+    pub fn element_namespace(&self) -> &str {
+        if let DefaultNamespace::Uri(uri) = &self.default_element_namespace { uri } else { "" }
+    }
+
+    pub fn default_collation(&self) -> Collation {
+        self.default_collation.as_ref().map_or(Collation::CODEPOINT, |default| default.1.clone())
+    }
+
+    pub fn default_collation_uri(&self) -> &str {
+        self.default_collation.as_ref().map_or(CODEPOINT_COLLATION, |default| &default.0)
+    }
+
+    pub fn host_function(&self, name: &QName, arity: usize) -> Option<&Function> {
+        let is_wanted = |function: &&Function| {
+            function.arity() == arity && function.name().as_ref() == Some(name)
+        };
+        self.host_functions.iter().rfind(is_wanted)
+    }
+}
+
+/// Receives the label and the text of `fn:trace` and `fn:message`.
+pub type TraceListener = Arc<dyn Fn(Option<&str>, &str) + Send + Sync>;
+
+/// What the host sets for an evaluation, besides the focus and the variables.
+#[derive(Clone, Default)]
+pub struct DynamicContext {
+    /// Absent: the clock, read when it is first needed.
+    pub now: Option<DateTime>,
+    /// Absent: UTC.
+    pub implicit_timezone: Option<Timezone>,
+    /// Absent: English.
+    pub language: Option<String>,
+    pub trace: Option<TraceListener>,
+}
+
+#[derive(Clone)]
+pub struct Focus {
+    pub value: Value,
+    pub position: usize,
+    pub size: usize,
+}
+
+/// One evaluation. Cloning is cheap, so lazy results and function items can keep it.
+#[derive(Clone)]
+pub struct Context {
+    evaluation: Arc<Evaluation>,
+    focus: Option<Arc<Focus>>,
+}
+
+struct Evaluation {
+    statics: Arc<StaticContext>,
+    dynamics: Arc<DynamicContext>,
+    now: OnceLock<DateTime>,
+    /// In front of the query's cache, so that threads do not meet there.
+    prepared: Cache,
+}
+
+impl Context {
+    pub fn new(statics: Arc<StaticContext>, dynamics: Arc<DynamicContext>) -> Context {
+        let evaluation =
+            Evaluation { statics, dynamics, now: OnceLock::new(), prepared: Cache::default() };
+        Context { evaluation: Arc::new(evaluation), focus: None }
+    }
+
+    pub fn with_focus(&self, focus: Focus) -> Context {
+        Context { evaluation: self.evaluation.clone(), focus: Some(Arc::new(focus)) }
+    }
+
+    /// Present only for `position`, `last`, `function-lookup` and function items that use it.
+    /// A default of `.` reaches any other body as an ordinary argument.
+    pub fn focus(&self) -> Result<&Focus> {
+        self.focus.as_deref().ok_or_else(|| error!(XPDY0002, "there is no context value"))
+    }
+
+    #[inline]
+    pub fn statics(&self) -> &StaticContext {
+        &self.evaluation.statics
+    }
+
+    #[inline]
+    pub fn dynamics(&self) -> &DynamicContext {
+        &self.evaluation.dynamics
+    }
+
+    #[inline]
+    pub fn implicit_timezone(&self) -> Timezone {
+        self.dynamics().implicit_timezone.unwrap_or(Timezone::UTC)
+    }
+
+    pub fn language(&self) -> &str {
+        self.dynamics().language.as_deref().unwrap_or("en")
+    }
+
+    /// The same throughout the evaluation.
+    pub fn now(&self) -> DateTime {
+        self.dynamics().now.unwrap_or_else(|| {
+            *self.evaluation.now.get_or_init(|| {
+                let elapsed = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+                DateTime::from_unix(
+                    elapsed.as_secs() as i64,
+                    elapsed.subsec_micros() * 1000,
+                    self.implicit_timezone(),
+                )
+            })
+        })
+    }
+
+    /// The collation that a `$collation` argument names.
+    pub fn collation(&self, uri: Option<&str>) -> Result<Collation> {
+        let Some(uri) = uri else { return Ok(self.statics().default_collation()) };
+        let collation = self.prepared([uri, ""], || Collation::from_uri(uri))?;
+        Ok(Collation::clone(&collation))
+    }
+
+    /// What `prepare` makes from the strings of `key` and the static context alone: a regular
+    /// expression, a picture. It is made again only if it has dropped out of a bounded cache.
+    pub fn prepared<T: Any + Send + Sync>(
+        &self,
+        key: [&str; 2],
+        prepare: impl FnOnce() -> Result<T>,
+    ) -> Result<Arc<T>> {
+        let from_query = || self.statics().prepared.get_or_insert(key, || prepare().map(Arc::new));
+        self.evaluation.prepared.get_or_insert(key, from_query)
+    }
+}

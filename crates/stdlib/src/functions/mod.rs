@@ -1,0 +1,4 @@
+//! The bodies of the built-in functions, grouped as the specification's chapters group them.
+//! [`crate::catalog`] says how one is written.
+//!
+//! Entries without a body stand in `not_implemented`, which raises an error for each.

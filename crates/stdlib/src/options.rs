@@ -1,0 +1,73 @@
+//! The option parameter conventions.
+
+use xpath4_xdm::{Atomic, Function, Item, Map, Result, Str, Value, bail};
+
+use crate::catalog::{Constant, OptionKey};
+
+/// An options argument whose keys are known and whose values are coerced.
+#[derive(Clone)]
+pub struct Options {
+    keys: &'static [OptionKey],
+    /// The value given for each of `keys`; empty if nothing at all was given.
+    given: Vec<Option<Value>>,
+}
+
+impl Options {
+    /// Checks a map, or the empty sequence, against the options that a function knows.
+    pub fn new(argument: &Value, keys: &'static [OptionKey]) -> Result<Options> {
+        let mut given = Vec::new();
+        for (key, value) in
+            argument.as_item().and_then(Item::as_map).into_iter().flat_map(Map::iter)
+        {
+            let Some(place) = keys.iter().position(|known| key.as_str() == Some(known.name)) else {
+                if matches!(key, Atomic::QName(name) if !name.uri().is_empty()) {
+                    continue;
+                }
+                let known: Vec<&str> = keys.iter().map(|known| known.name).collect();
+                bail!(
+                    XPTY0004,
+                    "there is no option \"{key}\"; the options are {}",
+                    known.join(", ")
+                );
+            };
+            let value = keys[place].value_type.coerce(value.clone()).and_then(Value::force);
+            given.resize(keys.len(), None);
+            given[place] =
+                Some(value.map_err(|error| error.context(format_args!("option \"{key}\"")))?);
+        }
+        Ok(Options { keys, given })
+    }
+
+    fn place(&self, name: &str) -> Option<usize> {
+        let place = self.keys.iter().position(|key| key.name == name);
+        debug_assert!(place.is_some(), "the catalog has no option {name}");
+        place
+    }
+
+    /// The value that the caller gave, if any.
+    pub fn given(&self, name: &str) -> Option<&Value> {
+        self.given.get(self.place(name)?)?.as_ref()
+    }
+
+    /// The given value, or the catalog's default if none or the empty sequence was given.
+    pub fn get(&self, name: &str) -> Value {
+        let default = || self.keys[self.place(name)?].default.as_ref().map(Constant::to_value);
+        self.given(name)
+            .filter(|value| !matches!(value, Value::Empty))
+            .cloned()
+            .or_else(default)
+            .unwrap_or_default()
+    }
+
+    pub fn flag(&self, name: &str) -> bool {
+        self.get(name).as_bool() == Some(true)
+    }
+
+    pub fn string(&self, name: &str) -> Option<Str> {
+        self.get(name).as_atomic().map(Atomic::to_str)
+    }
+
+    pub fn function(&self, name: &str) -> Option<Function> {
+        self.given(name)?.as_item()?.to_function()
+    }
+}
