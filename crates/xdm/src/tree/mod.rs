@@ -76,6 +76,8 @@ const KIND_BITS: u32 = 3;
 const KIND_MASK: u32 = (1 << KIND_BITS) - 1;
 const NO_PARENT: u32 = u32::MAX;
 
+type NodeIds = Arc<[u32]>;
+
 #[inline]
 const fn tag(kind: NodeKind, name: NameId) -> u32 {
     name.0 << KIND_BITS | kind as u32
@@ -124,7 +126,7 @@ pub struct Tree {
     declarations: Vec<Declaration>,
     info: TreeInfo,
     /// For each name, its elements; each list is made on first use.
-    elements_by_name: OnceLock<Box<[OnceLock<Arc<[u32]>>]>>,
+    elements_by_name: OnceLock<Box<[OnceLock<NodeIds>]>>,
     _charge: Charge,
 }
 
