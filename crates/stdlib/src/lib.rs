@@ -10,6 +10,7 @@ pub mod context;
 pub mod functions;
 pub mod options;
 pub mod regex;
+pub mod uri;
 
 pub use context::Context;
 pub use options::Options;

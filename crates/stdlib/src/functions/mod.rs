@@ -2,3 +2,7 @@
 //! [`crate::catalog`] says how one is written.
 //!
 //! Entries without a body stand in `not_implemented`, which raises an error for each.
+
+mod strings;
+
+pub use strings::*;

@@ -18,7 +18,7 @@ mod tests;
 use std::sync::OnceLock;
 
 use memchr::memmem;
-use xpath4_xdm::Result;
+use xpath4_xdm::{Result, Str};
 
 use automaton::Automaton;
 use backtracking::Backtracker;
@@ -55,9 +55,8 @@ pub struct Subject<'a> {
 }
 
 impl<'a> Subject<'a> {
-    /// For callers who already know whether the text is ASCII.
     #[inline]
-    pub fn new(text: &'a str, is_ascii: bool) -> Subject<'a> {
+    fn new(text: &'a str, is_ascii: bool) -> Subject<'a> {
         debug_assert!(!is_ascii || text.is_ascii());
         Subject { text, alphabet: if is_ascii { Alphabet::Ascii } else { Alphabet::Unicode } }
     }
@@ -65,6 +64,13 @@ impl<'a> Subject<'a> {
 
 impl<'a> From<&'a str> for Subject<'a> {
     fn from(text: &'a str) -> Subject<'a> {
+        Subject::new(text, text.is_ascii())
+    }
+}
+
+impl<'a> From<&'a Str> for Subject<'a> {
+    #[inline]
+    fn from(text: &'a Str) -> Subject<'a> {
         Subject::new(text, text.is_ascii())
     }
 }

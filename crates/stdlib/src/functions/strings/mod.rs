@@ -1,0 +1,18 @@
+//! Processing strings: `{#string-functions}`.
+
+mod codepoints;
+mod collations;
+mod hashes;
+mod substrings;
+#[cfg(test)]
+mod tests;
+pub(super) mod text;
+mod unicode;
+mod values;
+
+pub use codepoints::*;
+pub use collations::*;
+pub use hashes::*;
+pub use substrings::*;
+pub use unicode::*;
+pub use values::*;

@@ -1,0 +1,179 @@
+//! Operations on the characters of one string.
+
+use std::ops::Range;
+
+use xpath4_xdm::{Result, Str, budget};
+
+/// Counts the work of one pass over `text`.
+#[inline]
+pub(in crate::functions) fn spend_on(text: &str) -> Result<()> {
+    budget::spend(text.len() / 32)
+}
+
+/// The characters at the zero-based `positions` that the text has.
+#[inline]
+pub(super) fn substring(text: &Str, positions: Range<usize>) -> Str {
+    let end = positions.end.min(text.len());
+    if positions.start >= end {
+        return Str::EMPTY;
+    }
+    if text.is_ascii() {
+        return text.slice(positions.start..end);
+    }
+    let start = offset_of(text, positions.start);
+    text.slice(start..start + offset_of(&text[start..], end - positions.start))
+}
+
+/// The byte at which character number `position` starts, or the length of a shorter text.
+fn offset_of(text: &str, position: usize) -> usize {
+    if position >= text.len() {
+        return text.len();
+    }
+    let mut characters = text.chars();
+    position.checked_sub(1).and_then(|last| characters.nth(last));
+    text.len() - characters.as_str().len()
+}
+
+#[inline]
+fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t' | b'\n' | b'\r')
+}
+
+/// The byte ranges between runs of whitespace.
+pub(in crate::functions) fn words(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let (bytes, mut end) = (text.as_bytes(), 0);
+    std::iter::from_fn(move || {
+        let start = end + bytes[end..].iter().position(|&byte| !is_space(byte))?;
+        let length = bytes[start..].iter().position(|&byte| is_space(byte));
+        end = length.map_or(bytes.len(), |length| start + length);
+        Some(start..end)
+    })
+}
+
+pub(super) fn normalize_space(text: &Str) -> Str {
+    let bytes = text.as_bytes();
+    let Some(start) = bytes.iter().position(|&byte| !is_space(byte)) else { return Str::EMPTY };
+    let end = bytes.iter().rposition(|&byte| !is_space(byte)).map_or(start, |last| last + 1);
+    let trimmed = &text[start..end];
+    // Without branches, so that it is vectorized. Control characters merely take the slow path.
+    let pairs = trimmed.bytes().zip(trimmed[..].bytes().skip(1));
+    if !pairs.fold(false, |found, (a, b)| found | (a < b' ') | ((a == b' ') & (b == b' '))) {
+        return text.slice(start..end);
+    }
+    let mut normalized = String::with_capacity(trimmed.len());
+    for word in words(trimmed) {
+        if word.start > 0 {
+            normalized.push(' ');
+        }
+        normalized.push_str(&trimmed[word]);
+    }
+    normalized.into()
+}
+
+/// Texts up to this long are rewritten on the stack.
+const SHORT: usize = 64;
+
+/// Rewrites an ASCII text byte by byte; a result outside ASCII drops the byte.
+#[inline]
+pub(super) fn map_ascii(text: &str, map: impl Fn(u8) -> u8) -> Str {
+    let fill = |output: &mut [u8]| {
+        let mut length = 0;
+        for byte in text.bytes().map(&map) {
+            output[length] = byte;
+            length += usize::from(byte.is_ascii());
+        }
+        length
+    };
+    if text.len() <= SHORT {
+        let mut output = [0; SHORT];
+        let length = fill(&mut output);
+        return str::from_utf8(&output[..length]).expect("only ASCII is kept").into();
+    }
+    let mut output = vec![0; text.len()];
+    let length = fill(&mut output);
+    output.truncate(length);
+    String::from_utf8(output).expect("only ASCII is kept").into()
+}
+
+pub(super) fn translate(text: &Str, replace: &str, with: &str) -> Result<Str> {
+    const DROP: u8 = 0xFF;
+    spend_on(text)?;
+    if text.is_ascii() && replace.is_ascii() && with.is_ascii() {
+        let mut table: [u8; 128] = std::array::from_fn(|byte| byte as u8);
+        // Backwards, so that the first occurrence wins.
+        for (position, byte) in replace.bytes().enumerate().rev() {
+            table[usize::from(byte)] = with.as_bytes().get(position).copied().unwrap_or(DROP);
+        }
+        return Ok(map_ascii(text, |byte| table[usize::from(byte & 0x7F)]));
+    }
+    let targets = with.chars().map(Some).chain(std::iter::repeat(None));
+    let mut table: Vec<(char, Option<char>)> = replace.chars().zip(targets).collect();
+    budget::spend(table.len())?;
+    table.sort_by_key(|&(from, _)| from);
+    table.dedup_by_key(|&mut (from, _)| from);
+    budget::reserve(text.len())?;
+    let mut translated = String::with_capacity(text.len());
+    for c in text.chars() {
+        budget::tick()?;
+        let found = table.binary_search_by_key(&c, |&(from, _)| from);
+        translated.extend(found.map_or(Some(c), |index| table[index].1));
+    }
+    Ok(translated.into())
+}
+
+/// Appends the first `count` characters of `padding` repeated.
+pub(super) fn push_padding(output: &mut String, padding: &str, count: usize) -> Result<()> {
+    let length = padding.chars().count();
+    for _ in 0..count / length {
+        budget::tick()?;
+        output.push_str(padding);
+    }
+    output.push_str(&padding[..offset_of(padding, count % length)]);
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn substrings_count_characters() {
+        for (text, positions, expected) in [
+            ("abcde", 1..3, "bc"),
+            ("äöüß𝄞x", 1..5, "öüß𝄞"),
+            ("äöü", 2..usize::MAX, "ü"),
+            ("äöü", 4..5, ""),
+            ("abc", 7..9, ""),
+        ] {
+            assert_eq!(substring(&text.into(), positions).as_str(), expected);
+        }
+    }
+
+    #[test]
+    fn only_xml_whitespace_is_normalized() {
+        for (text, expected) in [
+            (" a b ", "a b"),
+            ("a \tb\nc", "a b c"),
+            ("ä  \u{C}\u{A0}", "ä \u{C}\u{A0}"),
+            ("\r", ""),
+        ] {
+            assert_eq!(normalize_space(&text.into()).as_str(), expected);
+        }
+    }
+
+    #[test]
+    fn the_first_occurrence_decides_a_translation() {
+        let translated =
+            |text: &str, replace, with| translate(&text.into(), replace, with).unwrap();
+        assert_eq!(translated("a-b-c", "aba-", "xyz").as_str(), "xyc");
+        assert_eq!(translated("ä-b-c", "äbä-", "xÿz").as_str(), "xÿc");
+        assert_eq!(translated(&"a-".repeat(99), "a-", "b").as_str(), "b".repeat(99));
+    }
+
+    #[test]
+    fn padding_is_cut_between_characters() {
+        let mut padded = String::new();
+        push_padding(&mut padded, "äb", 5).unwrap();
+        assert_eq!(padded, "äbäbä");
+    }
+}

@@ -1,0 +1,145 @@
+//! Joining, cutting, measuring and rewriting strings.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use xpath4_xdm::atomic::{ArithmeticOp, RoundingMode, Timezone, arithmetic, round};
+use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::{Atomic, AtomicType, Item, Result, Str, Value, bail};
+
+use super::text::{self, spend_on};
+use crate::{Context, Options};
+
+pub fn concat(_: &Context, arguments: &mut [Value]) -> Result<Str> {
+    let mut joined = Str::EMPTY;
+    for argument in arguments {
+        match argument.take() {
+            Value::Item(Item::Atomic(atomic)) => append(&mut joined, atomic)?,
+            several => several.atoms().try_for_each(|atomic| append(&mut joined, atomic?))?,
+        }
+    }
+    Ok(joined)
+}
+
+/// The first piece is moved, so that a string that nothing else holds grows in place.
+#[inline]
+fn append(joined: &mut Str, piece: Atomic) -> Result<()> {
+    let piece = if let Atomic::String(text) = piece { text } else { piece.to_str() };
+    if joined.is_empty() {
+        *joined = piece.with_kind(AtomicType::String);
+    } else if !piece.is_empty() {
+        spend_on(&piece)?;
+        joined.push_str(&piece)?;
+    }
+    Ok(())
+}
+
+pub fn string_join(_: &Context, values: Value, separator: &str) -> Result<Str> {
+    if let Some(only) = values.as_atomic() {
+        return Ok(only.to_str());
+    }
+    let (mut joined, mut charge) = (String::new(), Charge::default());
+    for (index, atomic) in values.atoms().enumerate() {
+        let atomic = atomic?;
+        let piece = string_of(Some(&atomic));
+        let separator = if index == 0 { "" } else { separator };
+        let needed = joined.len().saturating_add(separator.len() + piece.len());
+        if needed > joined.capacity() {
+            let capacity = needed.max(2 * joined.capacity()).max(64);
+            charge.grow_to(capacity)?;
+            budget::spend(capacity / 256)?;
+            joined.reserve_exact(capacity - joined.len());
+        }
+        joined.push_str(separator);
+        joined.push_str(&piece);
+    }
+    Ok(joined.into())
+}
+
+/// The text of an optional item, without counting a reference if it is a string already.
+#[inline]
+fn string_of(value: Option<&Atomic>) -> Cow<'_, Str> {
+    match value {
+        Some(Atomic::String(text)) => Cow::Borrowed(text),
+        other => Cow::Owned(other.map_or(Str::EMPTY, Atomic::to_str)),
+    }
+}
+
+pub fn pad_string(
+    _: &Context,
+    value: Option<&Atomic>,
+    length: i64,
+    options: Options,
+) -> Result<Str> {
+    let padding = options.string("padding").unwrap_or_default();
+    if padding.is_empty() {
+        bail!(FORG0001, "expected some padding, found a zero-length string");
+    }
+    let value = value.map_or(Str::EMPTY, Atomic::to_str);
+    let missing = usize::try_from(length).unwrap_or(0).saturating_sub(value.char_count());
+    if missing == 0 {
+        return Ok(value);
+    }
+    let before = match options.string("side").as_deref() {
+        Some("start") => missing,
+        Some("both") => missing / 2,
+        _ => 0,
+    };
+    let repetitions = missing.div_ceil(padding.char_count());
+    budget::reserve(repetitions.saturating_mul(padding.len()).saturating_add(value.len()))?;
+    let mut padded = String::new();
+    text::push_padding(&mut padded, &padding, before)?;
+    padded.push_str(&value);
+    text::push_padding(&mut padded, &padding, missing - before)?;
+    Ok(padded.into())
+}
+
+pub fn substring(_: &Context, value: &Str, start: &Atomic, length: Option<&Atomic>) -> Result<Str> {
+    spend_on_counting(value)?;
+    let index = |position: i64| usize::try_from(position.max(1) - 1).unwrap_or(usize::MAX);
+    let positions = match (start.as_i64(), length.map(Atomic::as_i64)) {
+        (Some(start), None) => index(start)..usize::MAX,
+        (Some(start), Some(Some(length))) => index(start)..index(start.saturating_add(length)),
+        _ => rounded_positions(start, length)?,
+    };
+    Ok(text::substring(value, positions))
+}
+
+/// The zero-based positions that a start and a length of any numeric type select.
+fn rounded_positions(start: &Atomic, length: Option<&Atomic>) -> Result<Range<usize>> {
+    let rounded = |number| round(number, 0, RoundingMode::HalfToCeiling);
+    let start = rounded(start)?;
+    let end = match length {
+        Some(length) => arithmetic(ArithmeticOp::Add, &start, &rounded(length)?, Timezone::UTC)?,
+        None => Atomic::Double(f64::INFINITY),
+    };
+    if start.is_nan() {
+        return Ok(0..0);
+    }
+    // The cast saturates, and makes 0 of NaN.
+    let index =
+        |position: Atomic| position.to_f64().map_or(0, |position| (position - 1.0) as usize);
+    Ok(index(start)..index(end))
+}
+
+pub fn string_length(_: &Context, value: Option<&Atomic>) -> Result<usize> {
+    let text = string_of(value);
+    spend_on_counting(&text)?;
+    Ok(text.char_count())
+}
+
+/// Counting characters is vectorized, and free for most ASCII text.
+#[inline]
+fn spend_on_counting(text: &str) -> Result<()> {
+    budget::spend(text.len() / 1024)
+}
+
+pub fn normalize_space(_: &Context, value: Option<&Atomic>) -> Result<Str> {
+    let value = string_of(value);
+    spend_on(&value)?;
+    Ok(text::normalize_space(&value))
+}
+
+pub fn translate(_: &Context, value: &Str, replace: &str, with: &str) -> Result<Str> {
+    text::translate(value, replace, with)
+}

@@ -1,0 +1,78 @@
+//! Percent-encoding.
+
+use std::borrow::Cow;
+use std::char::REPLACEMENT_CHARACTER;
+
+const HEX_DIGITS: &[u8; 16] = b"0123456789ABCDEF";
+
+/// Escapes the octets that `must_escape` picks. It has to treat all non-ASCII octets alike.
+pub fn encode(text: &str, must_escape: impl Fn(u8) -> bool) -> Cow<'_, str> {
+    if !text.bytes().any(&must_escape) {
+        return Cow::Borrowed(text);
+    }
+    let mut encoded = String::with_capacity(text.len() + 8);
+    for c in text.chars() {
+        let mut buffer = [0; 4];
+        let octets = c.encode_utf8(&mut buffer).as_bytes();
+        if !must_escape(octets[0]) {
+            encoded.push(c);
+            continue;
+        }
+        for octet in octets {
+            encoded.push('%');
+            encoded
+                .extend([octet >> 4, octet & 15].map(|n| char::from(HEX_DIGITS[usize::from(n)])));
+        }
+    }
+    Cow::Owned(encoded)
+}
+
+/// Whatever is malformed becomes U+FFFD.
+pub fn decode(text: &str) -> Cow<'_, str> {
+    if !text.contains('%') {
+        return Cow::Borrowed(text);
+    }
+    let mut octets = Vec::with_capacity(text.len());
+    let mut rest = text;
+    while let Some((before, after)) = rest.split_once('%') {
+        octets.extend(before.bytes());
+        match leading_octet(after).filter(|&octet| octet >= b' ' || b"\t\n\r".contains(&octet)) {
+            Some(octet) => octets.push(octet),
+            None => octets.extend(REPLACEMENT_CHARACTER.encode_utf8(&mut [0; 4]).bytes()),
+        }
+        rest = &after[after.ceil_char_boundary(2)..];
+    }
+    octets.extend(rest.bytes());
+    Cow::Owned(String::from_utf8_lossy(&octets).replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}"))
+}
+
+/// The octet that two hexadecimal digits at the start of `text` stand for.
+pub(super) fn leading_octet(text: &str) -> Option<u8> {
+    let mut digits = text.chars().map(|c| c.to_digit(16));
+    Some((digits.next()?? * 16 + digits.next()??) as u8)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn encodes_whole_characters() {
+        assert_eq!(encode("a ö/", |octet| !octet.is_ascii_graphic()), "a%20%C3%B6/");
+        assert_eq!(encode("ö ", |octet| octet == b' '), "ö%20");
+    }
+
+    #[test]
+    fn decoding_replaces_what_is_malformed() {
+        for (text, expected) in [
+            ("k%c3%B6ln+%2525", "köln+%25"),
+            ("5%", "5\u{FFFD}"),
+            ("%+1x", "\u{FFFD}x"),
+            ("%€x", "\u{FFFD}x"),
+            ("%E2%82z", "\u{FFFD}z"),
+            ("%02%0A%EF%BF%BF", "\u{FFFD}\n\u{FFFD}"),
+        ] {
+            assert_eq!(decode(text), expected, "{text}");
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! URIs as text: resolving and percent-encoding.
+
+mod escape;
+mod reference;
+
+pub use escape::{decode, encode};
+pub use reference::{is_absolute, resolve};
