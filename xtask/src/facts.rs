@@ -69,6 +69,8 @@ pub struct Field {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Chapter {
+    /// The name of its module in the generated tables.
+    pub module: String,
     pub title: String,
     pub functions: Vec<String>,
 }

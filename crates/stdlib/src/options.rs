@@ -38,6 +38,19 @@ impl Options {
         Ok(Options { keys, given })
     }
 
+    /// Like [`Options::new`], but a string is taken, as it is, for the option `shorthand`.
+    pub fn with_shorthand(
+        argument: &Value,
+        keys: &'static [OptionKey],
+        shorthand: &str,
+    ) -> Result<Options> {
+        if argument.as_atomic().is_none() {
+            return Options::new(argument, keys);
+        }
+        let given = keys.iter().map(|key| (key.name == shorthand).then(|| argument.clone()));
+        Ok(Options { keys, given: given.collect() })
+    }
+
     fn place(&self, name: &str) -> Option<usize> {
         let place = self.keys.iter().position(|key| key.name == name);
         debug_assert!(place.is_some(), "the catalog has no option {name}");

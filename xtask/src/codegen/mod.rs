@@ -1,8 +1,12 @@
 //! `cargo xtask codegen`: turns `spec-catalog/` into the files that are generated from it.
 
+mod defaults;
 mod manual;
+mod names;
+mod tables;
 #[cfg(test)]
 mod tests;
+mod types;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -29,9 +33,27 @@ pub fn run(root: &Path, mode: Mode) -> Result<()> {
     let facts = Facts::load(root)?;
     let chapters = load_chapters(root)?;
     let outline = outline(&facts, &chapters)?;
-    let mut files = Files::new();
+    let mut files = tables::render(&facts, &outline)?;
     files.insert("docs/functions.md".into(), manual::render(&outline, &facts.records)?);
-    update(root, &files, mode)
+    update(root, &files, mode)?;
+    remove_leftovers(root, &files, mode)
+}
+
+fn remove_leftovers(root: &Path, files: &Files, mode: Mode) -> Result<()> {
+    for entry in fs::read_dir(root.join(tables::FOLDER))? {
+        let name = Path::new(tables::FOLDER).join(entry?.file_name());
+        if name.extension().is_some_and(|extension| extension == "rs") && !files.contains_key(&name)
+        {
+            ensure!(
+                mode == Mode::Write,
+                "{} is left over: run `cargo xtask codegen`",
+                name.display()
+            );
+            fs::remove_file(root.join(&name))?;
+            println!("removed {}", name.display());
+        }
+    }
+    Ok(())
 }
 
 fn outline<'a>(facts: &'a Facts, chapters: &'a [Chapter]) -> Result<Outline<'a>> {

@@ -8,7 +8,7 @@ fn each_function_is_in_exactly_one_chapter() {
     let facts: Facts = toml::from_str("[[function]]\nname = 'fn:a'").unwrap();
     let problem = |names: &[&str]| {
         let functions = names.iter().map(|&name| name.to_owned()).collect();
-        let chapters = [Chapter { title: "M".into(), functions }];
+        let chapters = [Chapter { module: "m".into(), title: "M".into(), functions }];
         outline(&facts, &chapters).err().map(|error| error.to_string())
     };
     assert_eq!(problem(&["fn:a"]), None);
@@ -29,4 +29,28 @@ fn check_fails_until_the_files_are_written() {
     assert!(update(&root, &files("two"), Mode::Check).is_err());
     assert_eq!(fs::read_to_string(root.join("docs/a.md")).unwrap(), "one");
     fs::remove_dir_all(root).unwrap();
+}
+
+#[test]
+fn names_bodies_in_snake_case() {
+    for (name, body) in [
+        ("fn:format-dateTime", "format_date_time"),
+        ("fn:resolve-QName", "resolve_qname"),
+        ("fn:is-NaN", "is_nan"),
+        ("fn:true", "r#true"),
+        ("math:log10", "math::log10"),
+    ] {
+        assert_eq!(super::names::body(name).unwrap(), body);
+    }
+}
+
+#[test]
+fn refuses_what_it_cannot_translate() {
+    let error = super::types::Types::default().translate("schema-element(a)", false).unwrap_err();
+    assert_eq!(
+        format!("{error:#}"),
+        "in the type `schema-element(a)`: this node type has no translation"
+    );
+    let error = super::defaults::fallback("1 + 1").unwrap_err();
+    assert_eq!(error.to_string(), "the default `1 + 1` has no translation");
 }

@@ -15,7 +15,8 @@
 //! an omitted collation arrives as the empty sequence. Each parameter may have any type that
 //! implements [`FromArgument`](crate::argument::FromArgument), except that one with options in the
 //! catalog is an [`Options`](crate::options::Options). The variadic `fn:concat` gets
-//! `&mut [Value]`. The result is anything that converts into a [`Value`].
+//! `&mut [Value]`. The `$default` of `array:get` is an `Option` that is `None` only when omitted.
+//! The result is a `Result` of anything that converts into a [`Value`].
 //!
 //! A parameter that allows several items may be lazy and endless: read no more of it than the
 //! answer needs, take it by value so that what was read can be freed, and give a lazy result
@@ -28,9 +29,12 @@
 //! a static list of [`OptionKey`]s for each options parameter. A record's constructor function is
 //! an entry like any other, bound to [`construct_record`].
 
+mod binding;
 #[rustfmt::skip]
 mod generated;
 mod reference;
+#[cfg(test)]
+mod tests;
 
 pub use generated::records;
 pub use reference::function_item;
@@ -76,6 +80,8 @@ pub enum Fallback {
     ImplicitTimezone,
     /// A reference to the `fn` function with this local name and arity.
     Function(&'static str, usize),
+    /// No value stands in for this last parameter: the body gets one argument fewer.
+    Omitted,
 }
 
 pub enum Constant {

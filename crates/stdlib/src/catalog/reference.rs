@@ -39,6 +39,9 @@ impl Callable for Reference {
     fn call(&self, arguments: &mut [Value]) -> Result<Value> {
         let mut all: Vec<Value> = arguments.iter_mut().map(Value::take).collect();
         for parameter in self.entry.parameters.iter().skip(self.arity) {
+            if matches!(parameter.default, Some(Fallback::Omitted)) {
+                break;
+            }
             all.push(
                 parameter
                     .default
@@ -65,7 +68,7 @@ impl Fallback {
             Fallback::Constant(constant) => Ok(constant.to_value()),
             Fallback::ContextValue => Ok(context.focus()?.value.clone()),
             Fallback::ContextString => call("string", 0)?.call([]),
-            Fallback::DefaultCollation => Ok(Value::Empty),
+            Fallback::DefaultCollation | Fallback::Omitted => Ok(Value::Empty),
             Fallback::ImplicitTimezone => call("implicit-timezone", 0)?.call([]),
             Fallback::Function(local, arity) => call(local, *arity).map(Value::from),
         }

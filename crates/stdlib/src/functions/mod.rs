@@ -3,6 +3,8 @@
 //!
 //! Entries without a body stand in `not_implemented`, which raises an error for each.
 
+mod not_implemented;
 mod strings;
 
+pub use not_implemented::*;
 pub use strings::*;
