@@ -4,7 +4,11 @@
 //! Entries without a body stand in `not_implemented`, which raises an error for each.
 
 mod not_implemented;
+mod regexes;
 mod strings;
+mod uris;
 
 pub use not_implemented::*;
+pub use regexes::*;
 pub use strings::*;
+pub use uris::*;

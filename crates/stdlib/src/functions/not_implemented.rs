@@ -99,23 +99,6 @@ not_implemented! {
     "fn:round" round(Value, Value, Value);
     "fn:round-half-to-even" round_half_to_even(Value, Value);
 
-    // Regular expressions
-    "fn:analyze-string" analyze_string(Value, Value, Value);
-    "fn:matches" matches(Value, Value, Value);
-    "fn:matching-segments" matching_segments(Value, Value, Value);
-    "fn:regex" regex(Value, Value);
-    "fn:replace" replace(Value, Value, Value, Value);
-    "fn:tokenize" tokenize(Value, Value, Value);
-
-    // URIs
-    "fn:build-uri" build_uri(Value, Options);
-    "fn:decode-from-uri" decode_from_uri(Value);
-    "fn:encode-for-uri" encode_for_uri(Value);
-    "fn:escape-html-uri" escape_html_uri(Value);
-    "fn:iri-to-uri" iri_to_uri(Value);
-    "fn:parse-uri" parse_uri(Value, Options);
-    "fn:resolve-uri" resolve_uri(Value, Value);
-
     // Durations
     "fn:days-from-duration" days_from_duration(Value);
     "fn:hours-from-duration" hours_from_duration(Value);

@@ -5,3 +5,4 @@ mod reference;
 
 pub use escape::{decode, encode};
 pub use reference::{is_absolute, resolve};
+pub(crate) use reference::{split_authority, split_off, split_scheme};

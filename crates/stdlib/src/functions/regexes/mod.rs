@@ -1,0 +1,163 @@
+//! Functions using regular expressions: `{#regex-functions}`.
+
+mod analyze;
+mod segments;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use xpath4_xdm::budget::Charge;
+use xpath4_xdm::types::{ItemType, Shared};
+use xpath4_xdm::{Atomic, Function, Item, Map, Node, Result, SequenceBuilder, Str, Value};
+
+use super::strings::text::words;
+use crate::Context;
+use crate::argument::FromArgument;
+use crate::catalog::records;
+use crate::regex::{Group, Regex, Replacement, Subject};
+
+pub fn matches(context: &Context, value: &Str, pattern: &str, flags: &str) -> Result<bool> {
+    compiled(context, pattern, flags)?.is_match(value.into())
+}
+
+pub fn replace(
+    context: &Context,
+    value: &Str,
+    pattern: &str,
+    replacement: &Value,
+    flags: &str,
+) -> Result<Str> {
+    replace_matches(&*compiled(context, pattern, flags)?, value, replacement)
+}
+
+pub fn tokenize(
+    context: &Context,
+    value: &Str,
+    pattern: Option<&str>,
+    flags: &str,
+) -> Result<Value> {
+    match pattern {
+        Some(pattern) => split(&*compiled(context, pattern, flags)?, value),
+        None => Value::collect(words(value).map(|word| Ok(value.slice(word)))),
+    }
+}
+
+pub fn analyze_string(context: &Context, value: &Str, pattern: &str, flags: &str) -> Result<Node> {
+    analyze::analyze(&*compiled(context, pattern, flags)?, value)
+}
+
+pub fn matching_segments(
+    context: &Context,
+    value: &Str,
+    pattern: &str,
+    flags: &str,
+) -> Result<Value> {
+    segments::segments(&*compiled(context, pattern, flags)?, value)
+}
+
+pub fn regex(context: &Context, pattern: &str, flags: &str) -> Result<Map> {
+    type Method = fn(&Regex, &Str, &[Value]) -> Result<Value>;
+    let regex = compiled(context, pattern, flags)?;
+    let record_type = &records::COMPILED_REGEX_RECORD;
+    let fields = record_type.fields.iter().map(|field| {
+        let ItemType::Function(signature) = &field.value.item else {
+            return Value::from(if &*field.name == "pattern" { pattern } else { flags });
+        };
+        let method: Method = match &*field.name {
+            "matches" => |regex, text, _| regex.is_match(text.into()).map(Value::from),
+            "tokenize" => |regex, text, _| split(regex, text),
+            "replace" => {
+                |regex, text, rest| replace_matches(regex, text, &rest[0]).map(Value::from)
+            }
+            "analyze-string" => |regex, text, _| analyze::analyze(regex, text).map(Value::from),
+            _ => |regex, text, _| segments::segments(regex, text),
+        };
+        let regex = regex.clone();
+        Value::from(Function::native(signature.clone(), move |arguments| {
+            let (text, rest) = arguments.split_at_mut(1);
+            method(&regex, <&Str>::from_argument(&mut text[0])?, rest)
+        }))
+    });
+    Ok(Map::record(Shared::Static(record_type), fields.collect()))
+}
+
+#[inline]
+fn compiled(context: &Context, pattern: &str, flags: &str) -> Result<Arc<Regex>> {
+    context.prepared([pattern, flags], || Regex::new(pattern, flags))
+}
+
+fn split(regex: &Regex, text: &Str) -> Result<Value> {
+    if text.is_empty() {
+        return Ok(Value::Empty);
+    }
+    let mut tokens = SequenceBuilder::new();
+    let mut separators = regex.matches(text.into());
+    let mut start = 0;
+    // An empty separator at either end separates nothing.
+    while let Some(separator) = separators.advance()? {
+        if separator.end > 0 && separator.start < text.len() {
+            tokens.push(text.slice(start..separator.start).into())?;
+            start = separator.end;
+        }
+    }
+    tokens.push(text.slice(start..text.len()).into())?;
+    Ok(tokens.finish())
+}
+
+fn replace_matches(regex: &Regex, text: &Str, replacement: &Value) -> Result<Str> {
+    if let Some(function) = replacement.as_item().and_then(Item::to_function) {
+        return replace_by_calling(regex, text, &function);
+    }
+    let template = Replacement::new(regex, replacement.as_str().unwrap_or_default())?;
+    Ok(template.apply(Subject::from(text))?.map_or_else(|| text.slice(0..text.len()), Str::from))
+}
+
+fn replace_by_calling(regex: &Regex, text: &Str, function: &Function) -> Result<Str> {
+    let untyped = |range| Str::untyped(text.slice(range));
+    let mut matches = regex.matches_with_groups(text.into());
+    let (mut output, mut charge, mut copied) = (String::new(), Charge::default(), 0);
+    while let Some(found) = matches.advance()? {
+        let groups: Map = (1..)
+            .zip(regex.groups())
+            .filter_map(|(number, group)| {
+                Some((group_key(number, group), untyped(matches.group(number)?)))
+            })
+            .collect();
+        let result = function.call([untyped(found.clone()).into(), groups.into()])?;
+        let result = result.at_most_one("the result of the replacement function")?;
+        let replacement = result.map_or(Ok(Str::EMPTY), |item| item.string_value())?;
+        charge.grow_to(output.len() + (found.start - copied) + replacement.len())?;
+        output.extend([&text[copied..found.start], &replacement]);
+        copied = found.end;
+    }
+    output.push_str(&text[copied..]);
+    Ok(output.into())
+}
+
+fn group_key(number: usize, group: &Group) -> Atomic {
+    group.name.as_deref().map_or_else(|| number.into(), Atomic::from)
+}
+
+/// Turns byte offsets into one-based character positions, counting from the last one asked for.
+struct Positions<'a> {
+    text: &'a str,
+    offset: usize,
+    position: usize,
+}
+
+impl Positions<'_> {
+    fn new(text: &str) -> Positions<'_> {
+        Positions { text, offset: 0, position: 1 }
+    }
+
+    fn at(&mut self, offset: usize) -> usize {
+        if offset >= self.offset {
+            self.position += self.text[self.offset..offset].chars().count();
+        } else {
+            self.position -= self.text[offset..self.offset].chars().count();
+        }
+        self.offset = offset;
+        self.position
+    }
+}

@@ -1,0 +1,144 @@
+//! Processing URIs: `{#anyURI-functions}`.
+
+mod parts;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+
+use xpath4_xdm::atomic::integer_literal;
+use xpath4_xdm::{Atomic, Item, Map, Result, Str, Value, bail, budget};
+
+use super::strings::text::spend_on;
+use crate::catalog::{record, records};
+use crate::{Context, Options, uri};
+use parts::{UriOptions, UriParts};
+
+pub fn decode_from_uri(_: &Context, value: &Str) -> Result<Str> {
+    rewrite(value, uri::decode)
+}
+
+pub fn encode_for_uri(_: &Context, value: &Str) -> Result<Str> {
+    let is_reserved = |octet: u8| !octet.is_ascii_alphanumeric() && !b"-_.~".contains(&octet);
+    rewrite(value, |text| uri::encode(text, is_reserved))
+}
+
+pub fn escape_html_uri(_: &Context, value: &Str) -> Result<Str> {
+    rewrite(value, |text| uri::encode(text, |octet| !matches!(octet, b' '..=b'~')))
+}
+
+pub fn iri_to_uri(_: &Context, value: &Str) -> Result<Str> {
+    let is_invalid = |octet: u8| !octet.is_ascii_graphic() || br#"<>"{}|\^`"#.contains(&octet);
+    rewrite(value, |text| uri::encode(text, is_invalid))
+}
+
+fn rewrite(value: &Str, change: impl FnOnce(&str) -> Cow<'_, str>) -> Result<Str> {
+    spend_on(value)?;
+    budget::reserve(value.len())?;
+    Ok(match change(value) {
+        Cow::Borrowed(_) => value.slice(0..value.len()),
+        Cow::Owned(changed) => changed.into(),
+    })
+}
+
+pub fn resolve_uri(
+    context: &Context,
+    href: Option<&str>,
+    base: Option<&str>,
+) -> Result<Option<Str>> {
+    let Some(href) = href else { return Ok(None) };
+    let base = base.or(context.statics().base_uri.as_deref());
+    if base.is_none() && !uri::is_absolute(href) {
+        bail!(FONS0005, "there is no base URI to resolve \"{href}\" against");
+    }
+    Ok(Some(Str::any_uri(uri::resolve(href, base.unwrap_or_default())?)))
+}
+
+pub fn parse_uri(_: &Context, value: Option<&str>, options: Options) -> Result<Option<Map>> {
+    let Some(value) = value else { return Ok(None) };
+    let parts = UriParts::parse(value, uri_options(&options))?;
+    let port = parts.port.map(|digits| integer_literal(&digits, 10)).transpose()?;
+    let fields = [
+        ("uri", value.into()),
+        ("scheme", parts.scheme.into()),
+        ("absolute", parts.absolute.then_some(true).into()),
+        ("hierarchical", parts.hierarchical.into()),
+        ("authority", parts.authority.into()),
+        ("userinfo", parts.userinfo.into()),
+        ("host", parts.host.into()),
+        ("port", port.into()),
+        ("path", parts.path.into()),
+        ("query", parts.query.into()),
+        ("fragment", parts.fragment.into()),
+        ("path-segments", parts.path_segments.into()),
+        ("query-parameters", parts.query_parameters.map(group_by_key).transpose()?.into()),
+        ("filepath", parts.filepath.into()),
+    ];
+    Ok(Some(record(&records::URI_STRUCTURE_RECORD, fields)))
+}
+
+pub fn build_uri(_: &Context, parts: &Map, options: Options) -> Result<String> {
+    let field = |name| parts.get_str(name).cloned().unwrap_or_default();
+    let text =
+        |name| field(name).as_atomic().map(Atomic::to_string).filter(|text| !text.is_empty());
+    let parameters = field("query-parameters");
+    let parts = UriParts {
+        scheme: text("scheme"),
+        hierarchical: field("hierarchical").as_bool(),
+        authority: text("authority"),
+        userinfo: text("userinfo"),
+        host: text("host"),
+        port: text("port"),
+        path: text("path"),
+        query: text("query"),
+        fragment: text("fragment"),
+        path_segments: strings(field("path-segments"))?,
+        query_parameters: parameters.as_item().and_then(Item::as_map).map(pairs).transpose()?,
+        ..UriParts::default()
+    };
+    Ok(parts.build(uri_options(&options)))
+}
+
+fn uri_options(options: &Options) -> UriOptions {
+    UriOptions {
+        allow_deprecated_features: options.flag("allow-deprecated-features"),
+        omit_default_ports: options.flag("omit-default-ports"),
+        unc_path: options.flag("unc-path"),
+    }
+}
+
+fn group_by_key(pairs: Vec<(String, String)>) -> Result<Map> {
+    let mut grouped = Map::new();
+    for (key, value) in pairs {
+        budget::tick()?;
+        let key = Atomic::from(key);
+        match grouped.get_mut(&key) {
+            Some(values) => *values = values.take().concat(value.into())?,
+            None => grouped.insert(key, value),
+        }
+    }
+    Ok(grouped)
+}
+
+fn pairs(parameters: &Map) -> Result<Vec<(String, String)>> {
+    let (mut pairs, mut bytes) = (Vec::new(), 0);
+    for (key, values) in parameters.iter() {
+        for value in strings(values.clone())? {
+            let key = key.to_string();
+            bytes += key.len() + value.len();
+            budget::reserve(bytes)?;
+            pairs.push((key, value));
+        }
+    }
+    Ok(pairs)
+}
+
+fn strings(values: Value) -> Result<Vec<String>> {
+    let mut bytes = 0;
+    let copy = |atomic: Result<Atomic>| {
+        let text = atomic?.to_string();
+        bytes += size_of::<String>() + text.len();
+        budget::reserve(bytes).map(|()| text)
+    };
+    values.atoms().map(copy).collect()
+}

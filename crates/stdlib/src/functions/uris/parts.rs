@@ -1,0 +1,267 @@
+//! The parts of a URI, as `fn:parse-uri` finds them and `fn:build-uri` joins them.
+
+use xpath4_xdm::{Result, bail, budget};
+
+use crate::uri::{decode, encode, split_authority, split_off, split_scheme};
+
+const NON_HIERARCHICAL_SCHEMES: [&str; 7] = ["data", "jar", "mailto", "news", "tag", "tel", "urn"];
+const HIERARCHICAL_SCHEMES: [&str; 5] = ["file", "ftp", "http", "https", "ssh"];
+const DEFAULT_PORTS: [(&str, &str); 4] =
+    [("ftp", "21"), ("http", "80"), ("https", "443"), ("ssh", "22")];
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct UriOptions {
+    pub allow_deprecated_features: bool,
+    pub omit_default_ports: bool,
+    pub unc_path: bool,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct UriParts {
+    pub scheme: Option<String>,
+    pub absolute: bool,
+    pub hierarchical: Option<bool>,
+    pub authority: Option<String>,
+    pub userinfo: Option<String>,
+    pub host: Option<String>,
+    /// In decimal digits.
+    pub port: Option<String>,
+    pub path: Option<String>,
+    pub query: Option<String>,
+    pub fragment: Option<String>,
+    pub path_segments: Vec<String>,
+    pub query_parameters: Option<Vec<(String, String)>>,
+    pub filepath: Option<String>,
+}
+
+impl UriParts {
+    pub(super) fn parse(uri: &str, options: UriOptions) -> Result<UriParts> {
+        // At worst every other character starts a segment or a parameter.
+        budget::reserve(uri.len().saturating_mul(size_of::<String>()))?;
+        budget::spend(uri.len())?;
+        let uri = uri.replace('\\', "/");
+        let (rest, fragment) = split_off(&uri, '#');
+        let (mut rest, query) = split_off(rest, '?');
+        let mut parts = UriParts {
+            fragment: present(fragment).map(|fragment| decode(&fragment).into_owned()),
+            query: present(query),
+            ..UriParts::default()
+        };
+        parts.query_parameters = parts.query.as_deref().map(parse_query);
+        // A single letter is a drive.
+        if let Some((scheme, after)) = split_scheme(rest).filter(|(scheme, _)| scheme.len() > 1) {
+            (parts.scheme, rest) = (Some(scheme.to_owned()), after);
+            parts.absolute = parts.fragment.is_none();
+        }
+        if parts.scheme.is_none() && (options.unc_path || drive_path(rest).is_some()) {
+            parts.scheme = Some("file".to_owned());
+        }
+        let unknown_scheme = || (!rest.is_empty()).then(|| rest.starts_with('/'));
+        parts.hierarchical = parts.scheme_is_hierarchical().or_else(unknown_scheme);
+        parts.absolute &= parts.hierarchical == Some(true);
+        let path = if parts.has_scheme("file") {
+            let (path, filepath) = file_paths(rest, options);
+            parts.filepath = present(Some(&decode(&filepath)));
+            path
+        } else {
+            if parts.hierarchical == Some(true) && rest != "//" {
+                let authority;
+                (authority, rest) = split_authority(rest);
+                parts.set_authority(authority.unwrap_or(""))?;
+            }
+            if parts.scheme.is_none() {
+                parts.filepath = present(Some(&decode(rest)));
+            }
+            rest.to_owned()
+        };
+        if !path.is_empty() {
+            parts.path_segments = path.split('/').map(|segment| decode(segment).into()).collect();
+            parts.path = Some(path);
+        }
+        parts.drop_unwanted(options);
+        Ok(parts)
+    }
+
+    fn set_authority(&mut self, authority: &str) -> Result<()> {
+        let (userinfo, address) = authority.split_once('@').unwrap_or(("", authority));
+        let host_length = match (address.starts_with('['), address.find(']')) {
+            (false, _) => address.find(':').unwrap_or(address.len()),
+            (true, Some(at)) if matches!(address.as_bytes().get(at + 1), None | Some(b':')) => {
+                at + 1
+            }
+            (true, _) => bail!(FOUR0001, "expected ']' to end the host in \"{authority}\""),
+        };
+        let (host, port) = address.split_at(host_length);
+        let port = port.strip_prefix(':').unwrap_or("");
+        self.authority = present(Some(authority));
+        self.userinfo = present(Some(userinfo));
+        if !host.is_empty() && !port.contains(':') {
+            self.host = Some(host.to_owned());
+            self.port = present(port.bytes().all(|byte| byte.is_ascii_digit()).then_some(port));
+        }
+        Ok(())
+    }
+
+    pub(super) fn build(mut self, options: UriOptions) -> String {
+        self.drop_unwanted(options);
+        let hierarchical =
+            self.hierarchical != Some(false) && self.scheme_is_hierarchical() != Some(false);
+        let authority = self.joined_authority();
+        let path = self.joined_path(hierarchical);
+        let mut uri = match &self.scheme {
+            Some(scheme) if !hierarchical => format!("{scheme}:"),
+            // A path that was parsed as UNC brings its own two slashes.
+            Some(scheme)
+                if options.unc_path && self.has_scheme("file") && !path.starts_with("//") =>
+            {
+                format!("{scheme}:////")
+            }
+            Some(scheme) => format!("{scheme}://"),
+            None if authority.is_some() => "//".to_owned(),
+            None => String::new(),
+        };
+        uri.extend(authority);
+        uri += &path;
+        if let Some(query) = self.joined_query().filter(|query| !query.is_empty()) {
+            uri.extend(["?", &query]);
+        }
+        if let Some(fragment) = &self.fragment {
+            uri.extend(["#", &escape(fragment, b"")]);
+        }
+        uri
+    }
+
+    fn joined_authority(&self) -> Option<String> {
+        let userinfo = self.userinfo.as_ref().map(|userinfo| format!("{userinfo}@"));
+        let port = self.port.as_ref().map(|port| format!(":{port}"));
+        let pieces = [userinfo, self.host.clone(), port].into_iter().flatten();
+        pieces.reduce(|joined, piece| joined + &piece).or_else(|| self.authority.clone())
+    }
+
+    fn joined_path(&self, hierarchical: bool) -> String {
+        match &self.path_segments[..] {
+            [] => self.path.clone().unwrap_or_default(),
+            segments if hierarchical => {
+                segments.iter().map(|segment| escape(segment, b"/?")).collect::<Vec<_>>().join("/")
+            }
+            segments => segments.join("/"),
+        }
+    }
+
+    fn joined_query(&self) -> Option<String> {
+        let Some(parameters) = &self.query_parameters else { return self.query.clone() };
+        let pairs = parameters.iter().map(|(key, value)| {
+            let equals = if key.is_empty() { "" } else { "=" };
+            format!("{}{equals}{}", escape(key, b"=&+"), escape(value, b"=&+"))
+        });
+        Some(pairs.collect::<Vec<_>>().join("&"))
+    }
+
+    fn drop_unwanted(&mut self, options: UriOptions) {
+        let password = self.userinfo.as_ref().and_then(|userinfo| split_off(userinfo, ':').1);
+        if !options.allow_deprecated_features && password.is_some_and(|text| !text.is_empty()) {
+            self.userinfo = None;
+        }
+        let port = self.port.as_ref().map(|port| port.trim_start_matches('0'));
+        let is_default = |&(scheme, default)| self.has_scheme(scheme) && port == Some(default);
+        if options.omit_default_ports && DEFAULT_PORTS.iter().any(is_default) {
+            self.port = None;
+        }
+    }
+
+    fn has_scheme(&self, name: &str) -> bool {
+        self.scheme.as_ref().is_some_and(|scheme| scheme.eq_ignore_ascii_case(name))
+    }
+
+    fn scheme_is_hierarchical(&self) -> Option<bool> {
+        let among = |names: &[&str]| names.iter().any(|name| self.has_scheme(name));
+        let hierarchical = among(&HIERARCHICAL_SCHEMES);
+        (hierarchical || among(&NON_HIERARCHICAL_SCHEMES)).then_some(hierarchical)
+    }
+}
+
+fn present(text: Option<&str>) -> Option<String> {
+    text.filter(|text| !text.is_empty()).map(str::to_owned)
+}
+
+fn escape(text: &str, delimiters: &[u8]) -> String {
+    encode(text, |octet| octet <= b' ' || b"%#[]".contains(&octet) || delimiters.contains(&octet))
+        .into_owned()
+}
+
+fn parse_query(query: &str) -> Vec<(String, String)> {
+    let form_decode = |text: &str| decode(&text.replace('+', " ")).into_owned();
+    let pairs = query.split('&').map(|pair| pair.split_once('=').unwrap_or(("", pair)));
+    pairs.map(|(key, value)| (form_decode(key), form_decode(value))).collect()
+}
+
+/// `c:/path`, if `text` is that or `c|/path` after any slashes.
+fn drive_path(text: &str) -> Option<String> {
+    let text = text.trim_start_matches('/');
+    matches!(text.as_bytes(), [letter, b':' | b'|', ..] if letter.is_ascii_alphabetic())
+        .then(|| format!("{}:{}", &text[..1], &text[2..]))
+}
+
+/// The path of a `file:` URI, and the name of its file.
+fn file_paths(text: &str, options: UriOptions) -> (String, String) {
+    if let Some(file) = drive_path(text) {
+        let path = format!("/{file}");
+        let file = if file[2..].starts_with('/') { file } else { path.clone() };
+        return (path, file);
+    }
+    let name = text.trim_start_matches('/');
+    let slashes = if options.unc_path && !name.is_empty() { 2 } else { 1 };
+    let path = &text[(text.len() - name.len()).saturating_sub(slashes)..];
+    (path.to_owned(), path.to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(uri: &str) -> UriParts {
+        UriParts::parse(uri, UriOptions::default()).unwrap()
+    }
+
+    #[test]
+    fn finds_and_decodes_each_part() {
+        let parts = parse("https://ann@[::1]:8443/a%2Fb/c+d?k=1+2&flag#x%20y");
+        assert_eq!(parts.userinfo.as_deref(), Some("ann"));
+        assert_eq!((parts.host.as_deref(), parts.port.as_deref()), (Some("[::1]"), Some("8443")));
+        assert_eq!(parts.path_segments, ["", "a/b", "c+d"]);
+        let parameters = [("k".into(), "1 2".into()), ("".into(), "flag".into())];
+        assert_eq!(parts.query_parameters.unwrap(), parameters);
+        assert_eq!((parts.fragment.as_deref(), parts.absolute), (Some("x y"), false));
+        assert!(UriParts::parse("web://[::1/", UriOptions::default()).unwrap_err().is("FOUR0001"));
+    }
+
+    #[test]
+    fn file_names_become_file_uris() {
+        let parts = parse(r"d:\my%20files");
+        assert_eq!(parts.scheme.as_deref(), Some("file"));
+        assert_eq!(parts.path.as_deref(), Some("/d:/my%20files"));
+        assert_eq!(parts.filepath.as_deref(), Some("d:/my files"));
+    }
+
+    #[test]
+    fn building_undoes_parsing() {
+        for uri in
+            ["web://u@h:1/a%2Fb/?k=%26&v#%23", "mailto:a@b", "//h/p", "../p", "file:///p", ""]
+        {
+            assert_eq!(parse(uri).build(UriOptions::default()), uri);
+        }
+    }
+
+    #[test]
+    fn options_decide_on_passwords_ports_and_shares() {
+        let rebuild = |uri, options| UriParts::parse(uri, options).unwrap().build(options);
+        let all = UriOptions {
+            allow_deprecated_features: true,
+            omit_default_ports: true,
+            unc_path: true,
+        };
+        assert_eq!(rebuild("HTTP://u:p@h:80/", UriOptions::default()), "HTTP://h:80/");
+        assert_eq!(rebuild("HTTP://u:p@h:80/", all), "HTTP://u:p@h/");
+        assert_eq!(rebuild(r"\\server\share", all), "file:////server/share");
+    }
+}
