@@ -8,6 +8,7 @@ use xpath4_xdm::atomic::{DateTime, Timezone};
 use xpath4_xdm::name::namespace;
 use xpath4_xdm::{Function, QName, Result, Value, error};
 
+use crate::DecimalFormat;
 use crate::cache::Cache;
 use crate::collation::Collation;
 
@@ -45,6 +46,9 @@ pub struct StaticContext {
     pub base_uri: Option<String>,
     /// Its URI and itself; absent for the codepoint collation.
     pub default_collation: Option<(String, Collation)>,
+    pub decimal_format: DecimalFormat,
+    /// A later entry hides an earlier one.
+    pub named_decimal_formats: Vec<(QName, DecimalFormat)>,
     pub xpath1_compatible: bool,
     /// Functions of the host, each with its name.
     pub host_functions: Vec<Function>,

@@ -7,10 +7,12 @@ mod cache;
 pub mod catalog;
 pub mod collation;
 pub mod context;
+mod decimal_format;
 pub mod functions;
 pub mod options;
 pub mod regex;
 pub mod uri;
 
 pub use context::Context;
+pub use decimal_format::DecimalFormat;
 pub use options::Options;

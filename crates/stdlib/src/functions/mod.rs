@@ -3,12 +3,23 @@
 //!
 //! Entries without a body stand in `not_implemented`, which raises an error for each.
 
+mod dates;
+mod durations;
+pub(crate) mod formatting;
+pub mod math;
 mod not_implemented;
+mod numbers;
+#[cfg(test)]
+mod numeric_tests;
 mod regexes;
 mod strings;
 mod uris;
 
+pub use dates::*;
+pub use durations::*;
+pub use formatting::*;
 pub use not_implemented::*;
+pub use numbers::*;
 pub use regexes::*;
 pub use strings::*;
 pub use uris::*;

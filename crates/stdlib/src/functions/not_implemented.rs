@@ -85,57 +85,6 @@ not_implemented! {
     "fn:not" not(Value);
     "fn:true" r#true();
 
-    // Numbers
-    "fn:abs" abs(Value);
-    "fn:ceiling" ceiling(Value);
-    "fn:divide-decimals" divide_decimals(Value, Value, Value);
-    "fn:floor" floor(Value);
-    "fn:format-integer" format_integer(Value, Value, Value);
-    "fn:format-number" format_number(Value, Value, Options);
-    "fn:is-NaN" is_nan(Value);
-    "fn:number" number(Value);
-    "fn:parse-integer" parse_integer(Value, Value);
-    "fn:random-number-generator" random_number_generator(Value);
-    "fn:round" round(Value, Value, Value);
-    "fn:round-half-to-even" round_half_to_even(Value, Value);
-
-    // Durations
-    "fn:days-from-duration" days_from_duration(Value);
-    "fn:hours-from-duration" hours_from_duration(Value);
-    "fn:minutes-from-duration" minutes_from_duration(Value);
-    "fn:months-from-duration" months_from_duration(Value);
-    "fn:seconds" seconds(Value);
-    "fn:seconds-from-duration" seconds_from_duration(Value);
-    "fn:years-from-duration" years_from_duration(Value);
-
-    // Dates and times
-    "fn:adjust-date-to-timezone" adjust_date_to_timezone(Value, Value);
-    "fn:adjust-dateTime-to-timezone" adjust_date_time_to_timezone(Value, Value);
-    "fn:adjust-time-to-timezone" adjust_time_to_timezone(Value, Value);
-    "fn:build-dateTime" build_date_time(Value);
-    "fn:civil-timezone" civil_timezone(Value, Value);
-    "fn:dateTime" date_time(Value, Value);
-    "fn:day-from-date" day_from_date(Value);
-    "fn:day-from-dateTime" day_from_date_time(Value);
-    "fn:format-date" format_date(Value, Value, Value, Value, Value);
-    "fn:format-dateTime" format_date_time(Value, Value, Value, Value, Value);
-    "fn:format-time" format_time(Value, Value, Value, Value, Value);
-    "fn:hours-from-dateTime" hours_from_date_time(Value);
-    "fn:hours-from-time" hours_from_time(Value);
-    "fn:minutes-from-dateTime" minutes_from_date_time(Value);
-    "fn:minutes-from-time" minutes_from_time(Value);
-    "fn:month-from-date" month_from_date(Value);
-    "fn:month-from-dateTime" month_from_date_time(Value);
-    "fn:parse-ietf-date" parse_ietf_date(Value);
-    "fn:parts-of-dateTime" parts_of_date_time(Value);
-    "fn:seconds-from-dateTime" seconds_from_date_time(Value);
-    "fn:seconds-from-time" seconds_from_time(Value);
-    "fn:timezone-from-date" timezone_from_date(Value);
-    "fn:timezone-from-dateTime" timezone_from_date_time(Value);
-    "fn:timezone-from-time" timezone_from_time(Value);
-    "fn:unix-dateTime" unix_date_time(Value);
-    "fn:year-from-date" year_from_date(Value);
-    "fn:year-from-dateTime" year_from_date_time(Value);
 
     // QNames
     "fn:QName" qname(Value, Value);
@@ -234,12 +183,8 @@ not_implemented! {
     "fn:type-of" type_of(Value);
 
     // The context
-    "fn:current-date" current_date();
-    "fn:current-dateTime" current_date_time();
-    "fn:current-time" current_time();
     "fn:default-collation" default_collation();
     "fn:default-language" default_language();
-    "fn:implicit-timezone" implicit_timezone();
     "fn:last" last();
     "fn:position" position();
     "fn:static-base-uri" static_base_uri();
@@ -308,30 +253,5 @@ pub mod map {
         "map:put" put(Value, Value, Value);
         "map:remove" remove(Value, Value);
         "map:size" size(Value);
-    }
-}
-
-pub mod math {
-    use super::*;
-
-    not_implemented! {
-        "math:acos" acos(Value);
-        "math:asin" asin(Value);
-        "math:atan" atan(Value);
-        "math:atan2" atan2(Value, Value);
-        "math:cos" cos(Value);
-        "math:cosh" cosh(Value);
-        "math:e" e();
-        "math:exp" exp(Value);
-        "math:exp10" exp10(Value);
-        "math:log" log(Value);
-        "math:log10" log10(Value);
-        "math:pi" pi();
-        "math:pow" pow(Value, Value);
-        "math:sin" sin(Value);
-        "math:sinh" sinh(Value);
-        "math:sqrt" sqrt(Value);
-        "math:tan" tan(Value);
-        "math:tanh" tanh(Value);
     }
 }

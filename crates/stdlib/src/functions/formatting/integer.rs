@@ -1,0 +1,108 @@
+//! The picture of `fn:format-integer`, whose tokens the date formatters share.
+
+use xpath4_xdm::atomic::Exact;
+use xpath4_xdm::{Atomic, Result, bail, budget, error};
+
+use super::digits::DigitPattern;
+use super::language::{Case, Form, Language};
+use super::sequences::Sequence;
+
+/// What a primary format token asks for.
+pub(super) enum Numbering {
+    Digits(DigitPattern),
+    Words(Case),
+    Sequence(Sequence),
+}
+
+impl Numbering {
+    /// `None` for a numbering that is not supported.
+    pub fn parse(token: &str) -> Result<Option<Numbering>> {
+        Ok(match token {
+            "w" => Some(Numbering::Words(Case::Lower)),
+            "W" => Some(Numbering::Words(Case::Upper)),
+            "Ww" => Some(Numbering::Words(Case::Title)),
+            _ => match DigitPattern::decimal(token)? {
+                Some(pattern) => Some(Numbering::Digits(pattern)),
+                None => token.parse().ok().and_then(Sequence::starting_with).map(Self::Sequence),
+            },
+        })
+    }
+
+    /// Writes a number given as ASCII digits. Only a digit pattern pads it to `min_width`.
+    pub fn write(
+        &self,
+        out: &mut String,
+        digits: &str,
+        min_width: usize,
+        form: Form,
+        language: &Language,
+    ) {
+        let text = match (self, digits.parse()) {
+            (Numbering::Words(case), Ok(number)) => {
+                Some(case.apply(&(language.words)(number, form)))
+            }
+            (Numbering::Sequence(sequence), Ok(number)) => sequence.format(number),
+            _ => None,
+        };
+        match (text, self) {
+            (Some(text), _) => return out.push_str(&text),
+            (None, Numbering::Digits(pattern)) => pattern.write(out, digits, min_width),
+            (None, _) => out.push_str(digits),
+        }
+        if form.is_ordinal {
+            out.push_str((language.ordinal_suffix)(digits, form));
+        }
+    }
+}
+
+pub(super) fn format(integer: &Atomic, picture: &str, language: &Language) -> Result<String> {
+    budget::spend(picture.len())?;
+    let (token, modifier) = picture.rsplit_once(';').unwrap_or((picture, ""));
+    if token.is_empty() {
+        bail!(FODF1310, "the picture {picture:?} has no format token");
+    }
+    let form = parse_modifier(modifier).ok_or_else(|| {
+        error!(
+            FODF1310,
+            "expected a format modifier such as \"o\" or \"o(-e)\", found {modifier:?}"
+        )
+    })?;
+    let mut out = String::from(if integer.is_sign_negative() { "-" } else { "" });
+    if let Some((radix, token)) = split_radix(token) {
+        let sign = if token.contains('X') { 'X' } else { 'x' };
+        let pattern = DigitPattern::parse(token, '0', |c| c == sign)?;
+        let value = Exact::of(integer).map(|exact| exact.mantissa).unwrap_or_default();
+        let mut digits = value.in_radix(radix).to_string();
+        if sign == 'X' {
+            digits.make_ascii_uppercase();
+        }
+        pattern.write(&mut out, digits.trim_start_matches('-'), 0);
+    } else {
+        let numbering =
+            Numbering::parse(token)?.unwrap_or(Numbering::Digits(DigitPattern::plain(1)));
+        numbering.write(&mut out, integer.to_str().trim_start_matches('-'), 0, form, language);
+    }
+    Ok(out)
+}
+
+fn split_radix(token: &str) -> Option<(u32, &str)> {
+    let (radix, pattern) = token.split_once('^')?;
+    let is_radix = radix.starts_with(|c| matches!(c, '1'..='9')) && pattern.contains(['x', 'X']);
+    Some((radix.parse().ok().filter(|radix| is_radix && (2..=36).contains(radix))?, pattern))
+}
+
+/// Reads `([co](\(.+\))?)?[at]?`.
+fn parse_modifier(modifier: &str) -> Option<Form<'_>> {
+    let modifier = modifier.strip_suffix(['a', 't']).unwrap_or(modifier);
+    if modifier.is_empty() {
+        return Some(Form::default());
+    }
+    let variation = match modifier.strip_prefix(['c', 'o'])? {
+        "" => "",
+        rest => rest.strip_prefix('(')?.strip_suffix(')').filter(|inner| !inner.is_empty())?,
+    };
+    // A CLDR rule set says itself whether it is ordinal.
+    let is_ordinal = variation.starts_with("%spellout-ordinal")
+        || modifier.starts_with('o') && !variation.starts_with("%spellout-cardinal");
+    Some(Form { is_ordinal, variation })
+}

@@ -1,0 +1,139 @@
+//! Formatting integers, numbers, dates and times.
+
+mod date;
+mod digits;
+mod integer;
+mod language;
+mod number;
+mod number_picture;
+mod sequences;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+
+pub use self::{format_date_time as format_date, format_date_time as format_time};
+use date::{Calendar, DateFormatter};
+pub(crate) use digits::digit_family;
+use language::{ENGLISH, Language};
+use xpath4_xdm::atomic::DateTime;
+use xpath4_xdm::name::{is_whitespace, split_lexical};
+use xpath4_xdm::{Atomic, QName, Result, Value, bail, error};
+
+use super::dates::places;
+use crate::decimal_format::DecimalFormat;
+use crate::{Context, Options};
+
+/// The designators of calendars that the specification lists and that are not supported.
+const OTHER_CALENDARS: &str =
+    "AH AME AM AP AS BE CB CL CS EE FE JE KE KY ME MS NS OS RS SE SH SS TE VE VS";
+
+pub fn format_integer(
+    context: &Context,
+    value: Option<&Atomic>,
+    picture: &str,
+    language: Option<&str>,
+) -> Result<String> {
+    let language = language.and_then(Language::find).unwrap_or_else(|| default_language(context));
+    value.map_or(Ok(String::new()), |value| integer::format(value, picture, language))
+}
+
+pub fn format_number(
+    context: &Context,
+    value: Option<&Atomic>,
+    picture: &str,
+    options: Options,
+) -> Result<String> {
+    let name = match options.given("format-name").and_then(Value::as_atomic) {
+        None => None,
+        Some(Atomic::QName(name)) => Some(name.clone()),
+        Some(text) => Some(expand_name(context, &text.to_str()).ok_or_else(|| {
+            error!(FODF1280, "expected the name of a decimal format, found \"{text}\"")
+        })?),
+    };
+    let mut format = Cow::Borrowed(decimal_format(context, name.as_ref())?);
+    for property in DecimalFormat::PROPERTIES {
+        if let Some(text) = options.given(property).and_then(Value::as_str) {
+            format.to_mut().set(property, text)?;
+        }
+    }
+    format.validate()?;
+    number::format(value.unwrap_or(&Atomic::Double(f64::NAN)), picture, &format)
+}
+
+pub fn format_date_time(
+    context: &Context,
+    value: Option<DateTime>,
+    picture: &str,
+    language: Option<&str>,
+    calendar: Option<&str>,
+    place: Option<&str>,
+) -> Result<Option<String>> {
+    let Some(mut value) = value else { return Ok(None) };
+    // A fallback has to announce itself.
+    let mut out = String::new();
+    let calendar = find_calendar(context, calendar)?.unwrap_or_else(|| {
+        out.push_str("[Calendar: AD]");
+        Calendar::AnnoDomini
+    });
+    let tag = language.filter(|tag| !tag.is_empty()).unwrap_or(context.language());
+    let language = Language::find(tag).unwrap_or_else(|| {
+        let fallback = default_language(context);
+        out.extend(["[Language: ", fallback.code, "]"]);
+        fallback
+    });
+
+    // A time has the reference date, which is in January.
+    let (instant, _) = value.instant(context.implicit_timezone());
+    let civil = place.and_then(|place| places::civil_time(place, instant));
+    if let Some(civil) = &civil {
+        value = value.adjust(Some(civil.timezone))?;
+    }
+    let timezone_name = match &civil {
+        Some(civil) => civil.abbreviation.as_deref(),
+        None => value.timezone().and_then(places::conventional_name),
+    };
+    DateFormatter::new(value, language, calendar, timezone_name).write(&mut out, picture)?;
+    Ok(Some(out))
+}
+
+fn default_language(context: &Context) -> &'static Language {
+    Language::find(context.language()).unwrap_or(&ENGLISH)
+}
+
+fn decimal_format<'a>(context: &'a Context, name: Option<&QName>) -> Result<&'a DecimalFormat> {
+    let statics = context.statics();
+    let Some(name) = name else { return Ok(&statics.decimal_format) };
+    let found = statics.named_decimal_formats.iter().rfind(|(known, _)| known == name);
+    found
+        .map(|(_, format)| format)
+        .ok_or_else(|| error!(FODF1280, "there is no decimal format {name}"))
+}
+
+/// `None` for a calendar that is not supported.
+fn find_calendar(context: &Context, text: Option<&str>) -> Result<Option<Calendar>> {
+    let Some(text) = text else { return Ok(Some(Calendar::Default)) };
+    Ok(match expand_name(context, text).as_ref().map(|name| (name.uri(), name.local())) {
+        Some(("", "AD" | "CE")) => Some(Calendar::AnnoDomini),
+        Some(("", "ISO")) => Some(Calendar::Iso),
+        Some(("", local)) if OTHER_CALENDARS.split(' ').any(|known| known == local) => None,
+        Some(("", _)) | None => bail!(FOFD1340, "{text:?} is not the name of a calendar"),
+        Some(_) => None,
+    })
+}
+
+/// Expands an EQName; without a prefix it is in no namespace.
+fn expand_name(context: &Context, text: &str) -> Option<QName> {
+    let text = text.trim_matches(is_whitespace);
+    if let Some(braced) = text.strip_prefix("Q{") {
+        let (uri, lexical) = braced.split_once('}').filter(|(uri, _)| !uri.contains('{'))?;
+        let (prefix, local) = split_lexical(lexical)?;
+        return Some(QName::new(uri.trim_matches(is_whitespace), prefix, local));
+    }
+    match split_lexical(text)? {
+        ("", local) => Some(QName::unqualified(local)),
+        (prefix, local) => {
+            Some(QName::new(context.statics().namespace_uri(prefix)?, prefix, local))
+        }
+    }
+}

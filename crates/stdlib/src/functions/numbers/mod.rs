@@ -1,0 +1,111 @@
+//! Functions on numbers.
+
+mod random;
+
+pub use random::random_number_generator;
+use xpath4_xdm::atomic::{self, Exact, RoundingMode, integer_literal, negate, parse_double};
+use xpath4_xdm::name::is_whitespace;
+use xpath4_xdm::{Atomic, AtomicType, Map, Result, bail, budget, error};
+
+use crate::Context;
+use crate::catalog::{record, records};
+
+pub fn abs(_: &Context, value: Option<Atomic>) -> Result<Option<Atomic>> {
+    value.map(|value| if value.is_sign_negative() { negate(&value) } else { Ok(value) }).transpose()
+}
+
+pub fn ceiling(_: &Context, value: Option<&Atomic>) -> Result<Option<Atomic>> {
+    rounded(value, None, RoundingMode::Ceiling)
+}
+
+pub fn floor(_: &Context, value: Option<&Atomic>) -> Result<Option<Atomic>> {
+    rounded(value, None, RoundingMode::Floor)
+}
+
+pub fn round(
+    _: &Context,
+    value: Option<&Atomic>,
+    precision: Option<i64>,
+    mode: Option<&str>,
+) -> Result<Option<Atomic>> {
+    let mode = match mode {
+        None | Some("half-to-ceiling") => RoundingMode::HalfToCeiling,
+        Some("floor") => RoundingMode::Floor,
+        Some("ceiling") => RoundingMode::Ceiling,
+        Some("toward-zero") => RoundingMode::TowardZero,
+        Some("away-from-zero") => RoundingMode::AwayFromZero,
+        Some("half-to-floor") => RoundingMode::HalfToFloor,
+        Some("half-toward-zero") => RoundingMode::HalfTowardZero,
+        Some("half-away-from-zero") => RoundingMode::HalfAwayFromZero,
+        Some("half-to-even") => RoundingMode::HalfToEven,
+        Some(other) => bail!(XPTY0004, "there is no rounding mode {other:?}"),
+    };
+    rounded(value, precision, mode)
+}
+
+pub fn round_half_to_even(
+    _: &Context,
+    value: Option<&Atomic>,
+    precision: Option<i64>,
+) -> Result<Option<Atomic>> {
+    rounded(value, precision, RoundingMode::HalfToEven)
+}
+
+pub fn divide_decimals(
+    _: &Context,
+    value: &Atomic,
+    divisor: &Atomic,
+    precision: Option<i64>,
+) -> Result<Map> {
+    /// A higher precision is lowered to this.
+    const MAX_PRECISION: i64 = 1_000_000;
+    let exact = |number| Exact::of(number).ok_or_else(|| error!(XPTY0004, "expected a decimal"));
+    let (value, divisor) = (exact(value)?, exact(divisor)?);
+    let precision = precision.unwrap_or(0).min(MAX_PRECISION);
+    let quotient = value.clone().divide(divisor.clone(), precision, RoundingMode::TowardZero)?;
+    let remainder = value.plus(quotient.clone().times(divisor)?.negated())?;
+    let fields = [("quotient", quotient), ("remainder", remainder)];
+    Ok(record(&records::DIVISION_RECORD, fields.map(|(name, n)| (name, Atomic::from(n).into()))))
+}
+
+pub fn is_nan(_: &Context, value: &Atomic) -> Result<bool> {
+    Ok(value.is_nan())
+}
+
+pub fn number(_: &Context, value: Option<&Atomic>) -> Result<f64> {
+    let number = value.and_then(|value| match value {
+        Atomic::String(text) if text.kind() != AtomicType::AnyUri => parse_double(text),
+        Atomic::Boolean(value) => Some(u8::from(*value).into()),
+        _ => value.to_f64(),
+    });
+    Ok(number.unwrap_or(f64::NAN))
+}
+
+pub fn parse_integer(
+    _: &Context,
+    value: Option<&str>,
+    radix: Option<i64>,
+) -> Result<Option<Atomic>> {
+    let Some(value) = value else { return Ok(None) };
+    let radix = match radix.unwrap_or(10) {
+        radix @ 2..=36 => radix as u32,
+        other => bail!(FORG0011, "expected a radix from 2 to 36, found {other}"),
+    };
+    budget::spend(value.len() / 16)?;
+    let text = value.replace(|c| c == '_' || is_whitespace(c), "");
+    let digits = text.strip_prefix(['+', '-']).unwrap_or(&text);
+    if digits.is_empty() || !digits.chars().all(|c| c.is_digit(radix)) {
+        bail!(FORG0012, "expected an integer in radix {radix}, found {value:?}");
+    }
+    let magnitude = integer_literal(digits, radix).map_err(|error| error.recode("FOCA0003"))?;
+    Ok(Some(if text.starts_with('-') { negate(&magnitude)? } else { magnitude }))
+}
+
+#[inline]
+fn rounded(
+    value: Option<&Atomic>,
+    precision: Option<i64>,
+    mode: RoundingMode,
+) -> Result<Option<Atomic>> {
+    value.map(|value| atomic::round(value, precision.unwrap_or(0), mode)).transpose()
+}
