@@ -16,3 +16,4 @@ pub mod uri;
 pub use context::Context;
 pub use decimal_format::DecimalFormat;
 pub use options::Options;
+pub mod operators;

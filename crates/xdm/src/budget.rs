@@ -292,10 +292,10 @@ mod tests {
 
     #[test]
     fn endless_recursion_ends_at_the_memory_limit() {
-        fn recurse(depth: usize) -> Result<usize> {
-            descend(|| Ok(recurse(depth + 1)? + 1))
+        fn recurse() -> Result<usize> {
+            descend(|| Ok(recurse()? + 1))
         }
-        let result = Budget::default().with_max_memory(16 << 20).run(|| recurse(0));
+        let result = Budget::default().with_max_memory(16 << 20).run(|| recurse());
         assert_eq!(result.unwrap_err().limit(), Some(Limit::Memory));
     }
 }

@@ -198,3 +198,9 @@ impl std::fmt::Display for Entry {
         write!(f, "{}:{}({}) as {}", self.prefix, self.local, parameters.join(", "), self.result)
     }
 }
+
+impl std::fmt::Debug for Entry {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}:{}", self.prefix, self.local)
+    }
+}

@@ -1,0 +1,106 @@
+//! Arithmetic, ranges and string concatenation on whole values.
+
+use xpath4_xdm::atomic::{self, ArithmeticOp, Exact};
+use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
+use xpath4_xdm::{Atomic, AtomicType, Item, Result, Str, Value, bail};
+
+use crate::Context;
+
+const OPERAND: &str = "an operand of arithmetic";
+
+pub fn binary(
+    context: &Context,
+    operator: ArithmeticOp,
+    left: &Value,
+    right: &Value,
+) -> Result<Value> {
+    let apply = |a: &Atomic, b: &Atomic| {
+        atomic::arithmetic(operator, a, b, context.implicit_timezone()).map(Value::from)
+    };
+    if let (Some(a), Some(b)) = (left.as_atomic(), right.as_atomic()) {
+        return apply(a, b);
+    }
+    let Some(a) = left.atomize_optional(OPERAND)? else { return Ok(Value::Empty) };
+    right.atomize_optional(OPERAND)?.map_or(Ok(Value::Empty), |b| apply(&a, &b))
+}
+
+pub fn unary(operand: &Value, apply: fn(&Atomic) -> Result<Atomic>) -> Result<Value> {
+    Ok(operand.atomize_optional(OPERAND)?.as_ref().map(apply).transpose()?.into())
+}
+
+/// Adds the items of `addends` to a running `fn:sum`, which starts empty.
+pub fn accumulate(context: &Context, total: &mut Value, addends: &Value) -> Result<()> {
+    let mut add = |addend: &Atomic| {
+        let converted = addend.is_untyped().then(|| addend.cast(AtomicType::Double)).transpose()?;
+        let addend = converted.as_ref().unwrap_or(addend);
+        if !addend.is_numeric() && !matches!(addend, Atomic::Duration(_)) {
+            bail!(FORG0006, "fn:sum cannot add an {}", addend.kind());
+        }
+        *total = match total.as_atomic() {
+            None => addend.clone().into(),
+            Some(sum) => {
+                atomic::arithmetic(ArithmeticOp::Add, sum, addend, context.implicit_timezone())
+                    .map_err(
+                        |error| if error.is("XPTY0004") { error.recode("FORG0006") } else { error },
+                    )?
+                    .into()
+            }
+        };
+        Ok(())
+    };
+    match addends {
+        Value::Item(Item::Atomic(addend)) => add(addend),
+        Value::Item(Item::Node(node)) => add(&node.typed_value().into()),
+        _ => addends.clone().atoms().try_for_each(|addend| add(&addend?)),
+    }
+}
+
+pub fn range(first: &Value, last: &Value) -> Result<Value> {
+    const BOUND: SequenceType =
+        SequenceType::new(ItemType::Atomic(AtomicType::Integer), Occurrence::ZeroOrOne);
+    if let (Some(first), Some(last)) = (first.as_i64(), last.as_i64()) {
+        return Value::range(first, last);
+    }
+    let bound = |value: &Value| {
+        BOUND.coerce(value.clone()).map_err(|error| error.context("an operand of \"to\""))
+    };
+    let (first, last) = (bound(first)?, bound(last)?);
+    match (first.as_atomic(), last.as_atomic()) {
+        (Some(Atomic::Integer(first, _)), Some(Atomic::Integer(last, _))) => {
+            Value::range(*first, *last)
+        }
+        (Some(first), Some(last)) => big_range(first, last),
+        _ => Ok(Value::Empty),
+    }
+}
+
+fn big_range(first: &Atomic, last: &Atomic) -> Result<Value> {
+    let calculate = |operator, a: &Atomic, b: &Atomic| {
+        atomic::arithmetic(operator, a, b, atomic::Timezone::UTC)
+    };
+    let span = calculate(ArithmeticOp::Subtract, last, first)?;
+    match span.as_i64() {
+        Some(span) if span < 1 << 32 => Value::collect(
+            (0..=span).map(|offset| calculate(ArithmeticOp::Add, first, &offset.into())),
+        ),
+        _ if Exact::of(&span).is_some_and(|span| span.is_negative()) => Ok(Value::Empty),
+        _ => bail!(XPDY0130, "the range {first} to {last} has too many items"),
+    }
+}
+
+/// `a || b || …`. The first operand grows in place if nothing else holds it.
+pub fn concatenate(parts: &mut [Value]) -> Result<Str> {
+    let mut joined = Str::EMPTY;
+    for part in parts {
+        match part {
+            Value::Item(Item::Atomic(Atomic::String(text))) if joined.is_empty() => {
+                joined = std::mem::take(text).with_kind(AtomicType::String);
+            }
+            Value::Item(Item::Atomic(Atomic::String(text))) => joined.push_str(text)?,
+            Value::Item(Item::Atomic(atomic)) => joined.push_str(&atomic.to_str())?,
+            Value::Item(Item::Node(node)) => joined.push_str(node.text())?,
+            _ => part.take().atoms().try_for_each(|atom| joined.push_str(&atom?.to_str()))?,
+        }
+    }
+    Ok(joined)
+}

@@ -1,0 +1,250 @@
+//! `cast as`, `castable as`, `treat as` and the constructor functions.
+
+use xpath4_xdm::atomic::cast_to_qname;
+use xpath4_xdm::name::{is_whitespace, namespace};
+use xpath4_xdm::types::{FunctionType, ItemType, Occurrence, SchemaType, SequenceType, Shared};
+use xpath4_xdm::{
+    Array, Atomic, AtomicType, Callable, Function, Item, Map, QName, Result, Str, Value, bail,
+    budget, error,
+};
+
+use crate::Context;
+
+#[derive(Clone, Debug)]
+pub struct CastTarget {
+    pub wanted: SequenceType,
+    /// The target is the list type whose items are `wanted.item`.
+    pub is_list: bool,
+}
+
+impl CastTarget {
+    /// `None` for the types that have no constructor function.
+    pub fn of_schema_type(schema_type: SchemaType, occurrence: Occurrence) -> Option<CastTarget> {
+        let item = match schema_type {
+            SchemaType::Atomic(kind) | SchemaType::List(kind) => ItemType::Atomic(kind),
+            SchemaType::Numeric => ItemType::Numeric,
+            SchemaType::Error => ItemType::Error,
+            _ => return None,
+        };
+        let is_list = matches!(schema_type, SchemaType::List(_));
+        is_cast_target(&item)
+            .then(|| CastTarget { wanted: SequenceType::new(item, occurrence), is_list })
+    }
+
+    pub fn cast(&self, context: &Context, value: &Value) -> Result<Value> {
+        if self.is_list {
+            return self.cast_to_list(value);
+        }
+        match (value, &self.wanted.item) {
+            (Value::Item(Item::Atomic(atom)), wanted) if wanted.is_atomic() => {
+                cast_atom(context, atom, wanted).map(Value::from)
+            }
+            _ => cast_value(context, value, &self.wanted),
+        }
+    }
+
+    pub fn accepts(&self, context: &Context, value: Value) -> Result<bool> {
+        // An error in computing the operand is not a failed cast.
+        let needed = if self.wanted.occurrence.allows_many() { usize::MAX } else { 2 };
+        let value = if value.is_lazy() { value.slice(0..needed)?.force()? } else { value };
+        match self.cast(context, &value) {
+            Err(error) if error.limit().is_some() => Err(error),
+            result => Ok(result.is_ok()),
+        }
+    }
+
+    fn cast_to_list(&self, value: &Value) -> Result<Value> {
+        let atoms = value.clone().atomize()?.force()?;
+        check_count(&atoms, &self.wanted)?;
+        let mut tokens = Vec::new();
+        for atom in atoms.atoms() {
+            let (Atomic::String(text), ItemType::Atomic(kind)) = (atom?, &self.wanted.item) else {
+                bail!(XPTY0004, "only text can be cast to a list of {}", self.wanted.item);
+            };
+            if text.kind() == AtomicType::AnyUri {
+                bail!(XPTY0004, "a URI cannot be cast to a list of {kind}");
+            }
+            if text.chars().all(is_whitespace) {
+                bail!(FORG0001, "a list of {kind} needs at least one item");
+            }
+            let words = text.split(is_whitespace).filter(|word| !word.is_empty());
+            tokens.extend(words.map(|word| Atomic::from(word).cast(*kind)));
+        }
+        Value::collect(tokens)
+    }
+
+    pub fn constructor_function(&self, context: &Context) -> Function {
+        Function::new(Constructor { target: self.clone(), context: context.clone() })
+    }
+}
+
+pub fn is_cast_target(item: &ItemType) -> bool {
+    match item {
+        ItemType::Atomic(kind) => !matches!(kind, AtomicType::AnyAtomic | AtomicType::Notation),
+        ItemType::Choice(alternatives) => match &**alternatives {
+            [only] => is_cast_target(only),
+            _ => item.is_atomic() && alternatives.iter().all(is_cast_target),
+        },
+        ItemType::Array(_) | ItemType::Map(_) | ItemType::Record(_) => true,
+        _ => item.is_atomic(),
+    }
+}
+
+fn check_count(value: &Value, wanted: &SequenceType) -> Result<()> {
+    match value.known_len() {
+        Some(count) if !wanted.occurrence.allows(count) => {
+            bail!(XPTY0004, "{} cannot be cast to {wanted}", value.describe())
+        }
+        _ => Ok(()),
+    }
+}
+
+fn cast_value(context: &Context, value: &Value, wanted: &SequenceType) -> Result<Value> {
+    let container = match wanted.item {
+        ItemType::Array(_) => ItemType::AnyArray,
+        ItemType::Map(_) | ItemType::Record(_) => ItemType::AnyMap,
+        _ => ItemType::Atomic(AtomicType::AnyAtomic),
+    };
+    let is_record = matches!(wanted.item, ItemType::Record(_));
+    let items = SequenceType::new(container, Occurrence::ZeroOrMore).coerce(value.clone());
+    let items = items.map_err(|error| if is_record { error.recode("XPTY0155") } else { error })?;
+    let items = if wanted.occurrence.allows_many() { items } else { items.slice(0..2)?.force()? };
+    check_count(&items, wanted)?;
+    let (context, target) = (context.clone(), wanted.item.clone());
+    let lazily = items.is_lazy() && !items.is_empty()?;
+    let cast = Value::stream(
+        lazily,
+        items.into_iter().map(move |item| budget::descend(|| cast_item(&context, &item?, &target))),
+    )?;
+    check_count(&cast, wanted)?;
+    Ok(cast)
+}
+
+fn cast_item(context: &Context, item: &Item, wanted: &ItemType) -> Result<Item> {
+    let part = |value: &Value, wanted: &SequenceType| match wanted.matches(value)? {
+        true => Ok(value.clone()),
+        false if is_cast_target(&wanted.item) && wanted.occurrence != Occurrence::Zero => {
+            cast_value(context, value, wanted)
+        }
+        false => {
+            bail!(XPTY0155, "{} is not a {wanted} and cannot be cast to that", value.describe())
+        }
+    };
+    match (item, wanted) {
+        (Item::Atomic(atom), _) => cast_atom(context, atom, wanted).map(Item::Atomic),
+        (Item::Array(array), ItemType::Array(member)) => {
+            Array::collect(array.iter().map(|value| part(value, member))).map(Item::Array)
+        }
+        (Item::Map(map), ItemType::Map(wanted)) => {
+            let (mut cast, key_type) =
+                (Map::new(), SequenceType::new(wanted.key.clone(), Occurrence::One));
+            for (key, value) in map.iter() {
+                let Value::Item(Item::Atomic(key)) = part(&key.clone().into(), &key_type)? else {
+                    continue;
+                };
+                super::lookup::insert_new(&mut cast, key, part(value, &wanted.value)?)?;
+            }
+            Ok(cast.into())
+        }
+        (Item::Map(map), ItemType::Record(record)) => {
+            let values = record.fields.iter().map(|field| match map.get_str(&field.name) {
+                Some(value) => part(value, &field.value),
+                None if field.value.occurrence.allows_none() => Ok(Value::Empty),
+                None => bail!(XPTY0155, "the map has no entry for the field \"{}\"", &*field.name),
+            });
+            Ok(Map::record(record.clone(), values.collect::<Result<_>>()?).into())
+        }
+        _ => bail!(XPTY0004, "{} cannot be cast to {wanted}", item.describe()),
+    }
+}
+
+fn cast_atom(context: &Context, atom: &Atomic, wanted: &ItemType) -> Result<Atomic> {
+    let invalid =
+        || error!(FORG0001, "{} cannot be cast to {wanted}", Item::from(atom.clone()).describe());
+    match (atom, wanted) {
+        (Atomic::String(text), ItemType::Atomic(AtomicType::QName))
+            if text.kind() != AtomicType::AnyUri =>
+        {
+            to_qname(context, text)
+        }
+        (_, ItemType::Atomic(kind)) => atom.cast(*kind),
+        (_, ItemType::Numeric) if atom.is_numeric() => Ok(atom.clone()),
+        (_, ItemType::Numeric) => atom.cast(AtomicType::Double),
+        (_, ItemType::Enum(_)) => {
+            let text = Atomic::from(atom.to_str());
+            if wanted.matches(&text.clone().into())? { Ok(text) } else { Err(invalid()) }
+        }
+        (_, ItemType::Choice(alternatives)) => {
+            let is_text = atom.as_str().is_some() && atom.kind() != AtomicType::AnyUri;
+            if !is_text && wanted.matches(&atom.clone().into())? {
+                return Ok(atom.clone());
+            }
+            let attempt = |alternative| budget::descend(|| cast_atom(context, atom, alternative));
+            let mut attempts = alternatives.iter().map(attempt);
+            attempts
+                .find(|result| result.as_ref().err().is_none_or(|error| error.limit().is_some()))
+                .unwrap_or_else(|| Err(invalid()))
+        }
+        _ => Err(invalid()),
+    }
+}
+
+pub(super) fn to_qname(context: &Context, text: &Str) -> Result<Atomic> {
+    let statics = context.statics();
+    cast_to_qname(text, &|prefix| match prefix {
+        "" => Some(statics.element_namespace().to_owned()),
+        _ => statics.namespace_uri(prefix).map(str::to_owned),
+    })
+}
+
+pub fn treat(value: Value, wanted: &SequenceType) -> Result<Value> {
+    let mismatch = |wanted: &SequenceType, found: String| {
+        error!(XPDY0050, "\"treat as {wanted}\" found {found}")
+    };
+    if value.is_lazy() && wanted.occurrence.allows_many() && !value.is_empty()? {
+        let wanted = wanted.clone();
+        return Ok(Value::lazy(value.into_iter().map(move |item| {
+            let item = item?;
+            if wanted.item.matches(&item)? {
+                Ok(item)
+            } else {
+                Err(mismatch(&wanted, item.describe()))
+            }
+        })));
+    }
+    if wanted.matches(&value)? { value.force() } else { Err(mismatch(wanted, value.describe())) }
+}
+
+struct Constructor {
+    target: CastTarget,
+    context: Context,
+}
+
+impl Callable for Constructor {
+    fn name(&self) -> Option<QName> {
+        let schema_type = match self.target.wanted.item {
+            ItemType::Atomic(kind) if self.target.is_list => SchemaType::List(kind),
+            ItemType::Atomic(kind) => SchemaType::Atomic(kind),
+            ItemType::Numeric => SchemaType::Numeric,
+            _ => SchemaType::Error,
+        };
+        Some(QName::new(namespace::XS, "xs", schema_type.name()))
+    }
+
+    fn signature(&self) -> Shared<FunctionType> {
+        let parameter =
+            SequenceType::new(ItemType::Atomic(AtomicType::AnyAtomic), Occurrence::ZeroOrOne);
+        let occurrence =
+            if self.target.is_list { Occurrence::ZeroOrMore } else { Occurrence::ZeroOrOne };
+        let result = SequenceType::new(self.target.wanted.item.clone(), occurrence);
+        Shared::new(FunctionType { parameters: [parameter].into_iter().collect(), result })
+    }
+
+    fn arity(&self) -> usize {
+        1
+    }
+
+    fn call(&self, arguments: &mut [Value]) -> Result<Value> {
+        self.target.cast(&self.context, &arguments[0])
+    }
+}

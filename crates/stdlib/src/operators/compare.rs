@@ -1,0 +1,244 @@
+//! Value, general and node comparisons.
+
+use std::cmp::Ordering;
+use std::fmt;
+
+use xpath4_xdm::atomic;
+use xpath4_xdm::sequence::document_order;
+use xpath4_xdm::{Atomic, Item, Result, Value, bail, budget};
+
+use super::cast::to_qname;
+use crate::Context;
+
+/// The discriminant has a bit for each outcome that satisfies the relation:
+/// less, equal, greater, unordered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    Less = 0b0001,
+    Equal = 0b0010,
+    LessOrEqual = 0b0011,
+    Greater = 0b0100,
+    GreaterOrEqual = 0b0110,
+    NotEqual = 0b1101,
+}
+
+impl Relation {
+    #[inline(always)]
+    pub fn holds(self, order: Option<Ordering>) -> bool {
+        self as u8 >> order.map_or(3, |order| order as i8 + 1) & 1 == 1
+    }
+
+    /// The relation with its operands exchanged.
+    pub fn mirrored(self) -> Relation {
+        match self {
+            Relation::Less => Relation::Greater,
+            Relation::LessOrEqual => Relation::GreaterOrEqual,
+            Relation::Greater => Relation::Less,
+            Relation::GreaterOrEqual => Relation::LessOrEqual,
+            symmetric => symmetric,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Comparison {
+    pub relation: Relation,
+    /// `=` rather than `eq`.
+    pub is_general: bool,
+}
+
+impl Comparison {
+    pub const fn general(relation: Relation) -> Comparison {
+        Comparison { relation, is_general: true }
+    }
+
+    pub const fn value(relation: Relation) -> Comparison {
+        Comparison { relation, is_general: false }
+    }
+
+    pub fn mirrored(self) -> Comparison {
+        Comparison { relation: self.relation.mirrored(), ..self }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        let (general, value) = match self.relation {
+            Relation::Less => ("<", "lt"),
+            Relation::Equal => ("=", "eq"),
+            Relation::LessOrEqual => ("<=", "le"),
+            Relation::Greater => (">", "gt"),
+            Relation::GreaterOrEqual => (">=", "ge"),
+            Relation::NotEqual => ("!=", "ne"),
+        };
+        if self.is_general { general } else { value }
+    }
+
+    /// `None` if a value comparison has an empty operand.
+    pub fn evaluate(self, context: &Context, left: &Value, right: &Value) -> Result<Option<bool>> {
+        const OPERAND: &str = "an operand of a value comparison";
+        if let (Value::Item(a), Value::Item(b)) = (left, right) {
+            if let (Some(a), Some(b), None) =
+                (text_of(a), text_of(b), &context.statics().default_collation)
+            {
+                return Ok(Some(self.holds_for_text(a, b)));
+            }
+            if let (Item::Atomic(a), Item::Atomic(b)) = (a, b) {
+                return self.holds(context, a, b).map(Some);
+            }
+        }
+        if self.is_general && (is_several(left) || is_several(right)) {
+            return self.holds_for_some(context, left.clone(), right.clone()).map(Some);
+        }
+        let nothing = self.is_general.then_some(false);
+        let Some(a) = left.atomize_optional(OPERAND)? else { return Ok(nothing) };
+        let Some(b) = right.atomize_optional(OPERAND)? else { return Ok(nothing) };
+        self.holds(context, &a, &b).map(Some)
+    }
+
+    /// By codepoints.
+    #[inline]
+    pub fn holds_for_text(self, a: &str, b: &str) -> bool {
+        match self.relation {
+            Relation::Equal => a == b,
+            Relation::NotEqual => a != b,
+            relation => relation.holds(Some(a.cmp(b))),
+        }
+    }
+
+    pub fn holds(self, context: &Context, a: &Atomic, b: &Atomic) -> Result<bool> {
+        let convert = |text, other: &Atomic| match other {
+            Atomic::QName(_) => to_qname(context, text),
+            _ => atomic::convert_untyped(text, other),
+        };
+        let timezone = context.implicit_timezone();
+        let order = match (a, b) {
+            (Atomic::String(a), Atomic::String(b)) => {
+                Some(match &context.statics().default_collation {
+                    Some((_, collation)) => collation.compare(a, b),
+                    None => a.as_str().cmp(b),
+                })
+            }
+            (Atomic::String(text), _) if self.is_general && text.is_untyped() => {
+                atomic::compare(&convert(text, b)?, b, timezone)?
+            }
+            (_, Atomic::String(text)) if self.is_general && text.is_untyped() => {
+                atomic::compare(a, &convert(text, a)?, timezone)?
+            }
+            _ => atomic::compare(a, b, timezone)?,
+        };
+        Ok(self.relation.holds(order))
+    }
+
+    /// Reads the operands in turn, so that a pair is found even if both are endless.
+    pub fn holds_for_some(self, context: &Context, left: Value, right: Value) -> Result<bool> {
+        match (&left, &right) {
+            (
+                Value::Item(Item::Atomic(Atomic::Integer(number, _))),
+                &Value::Range { first, len },
+            ) => {
+                let last = first + (len as i64 - 1);
+                let candidates = [first, last, *number.clamp(&first, &last)];
+                return Ok(candidates
+                    .iter()
+                    .any(|other| self.relation.holds(Some(number.cmp(other)))));
+            }
+            (Value::Range { .. }, Value::Item(_)) => {
+                return self.mirrored().holds_for_some(context, right, left);
+            }
+            _ => {}
+        }
+        let mut sides = [Side::new(left), Side::new(right)];
+        let mut charge = budget::Charge::default();
+        for turn in [0, 1].into_iter().cycle() {
+            let [left, right] = &mut sides;
+            let (ours, theirs) = if turn == 0 { (left, right) } else { (right, left) };
+            if ours.ended && (theirs.ended || ours.seen.is_empty()) {
+                break;
+            }
+            let Some(atom) = ours.next()? else { continue };
+            budget::spend(theirs.seen.len())?;
+            for other in &theirs.seen {
+                let (a, b) = if turn == 0 { (&atom, other) } else { (other, &atom) };
+                if self.holds(context, a, b)? {
+                    return Ok(true);
+                }
+            }
+            if !theirs.ended {
+                ours.seen.push(atom);
+                charge.set(charge.bytes() + size_of::<Atomic>());
+            }
+        }
+        Ok(false)
+    }
+}
+
+struct Side {
+    atoms: xpath4_xdm::sequence::Atoms,
+    seen: smallvec::SmallVec<[Atomic; 2]>,
+    ended: bool,
+}
+
+impl Side {
+    fn new(value: Value) -> Side {
+        Side { atoms: value.atoms(), seen: smallvec::SmallVec::new(), ended: false }
+    }
+
+    fn next(&mut self) -> Result<Option<Atomic>> {
+        let next = if self.ended { None } else { self.atoms.next().transpose()? };
+        self.ended = next.is_none();
+        Ok(next)
+    }
+}
+
+/// Whether atomizing the value may give more than one item.
+fn is_several(value: &Value) -> bool {
+    !matches!(value, Value::Empty | Value::Item(Item::Atomic(_) | Item::Node(_)))
+}
+
+/// The text of an item that compares as a string when it meets another such item.
+#[inline]
+pub fn text_of(item: &Item) -> Option<&str> {
+    match item {
+        Item::Node(node) => Some(node.text()),
+        Item::Atomic(Atomic::String(text)) => Some(text),
+        _ => None,
+    }
+}
+
+impl fmt::Debug for Comparison {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.symbol())
+    }
+}
+
+pub fn nodes(relation: Relation, left: &Value, right: &Value) -> Result<Value> {
+    let operand = |value: &Value| match value.at_most_one("an operand of a node comparison")? {
+        Some(item) if !item.is_gnode() => {
+            bail!(XPTY0004, "a node comparison needs nodes, but found {}", item.describe())
+        }
+        node => Ok(node),
+    };
+    let pair = operand(left)?.zip(operand(right)?);
+    Ok(pair.map(|(a, b)| relation.holds(Some(document_order(&a, &b)))).into())
+}
+
+/// The predicate truth value of `value` at `position`.
+pub fn selects(context: &Context, value: &Value, position: &Value) -> Result<bool> {
+    if !are_positions(value)? {
+        return value.effective_boolean_value();
+    }
+    Ok(Comparison::general(Relation::Equal).evaluate(context, position, value)? == Some(true))
+}
+
+/// Whether a predicate's value is numeric. Numbers followed by anything else are an error.
+pub(super) fn are_positions(value: &Value) -> Result<bool> {
+    let is_number = |item: &Item| item.as_atomic().is_some_and(Atomic::is_numeric);
+    if !value.first()?.is_some_and(|first| is_number(&first)) {
+        return Ok(false);
+    }
+    if let Value::Items(items) = value
+        && let Some(other) = items.iter().find(|item| !is_number(item))
+    {
+        bail!(FORG0006, "a predicate that starts with a number also has {}", other.describe());
+    }
+    Ok(true)
+}

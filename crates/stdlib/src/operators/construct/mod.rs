@@ -1,0 +1,79 @@
+//! Computed node constructors.
+
+mod content;
+mod names;
+
+use xpath4_xdm::name::{is_whitespace, namespace};
+use xpath4_xdm::{NodeKind, Result, Str, TreeBuilder, Value, bail};
+
+use crate::Context;
+
+/// The atomized value with a space between items; `None` if there are none.
+pub fn join_with_spaces(value: Value) -> Result<Option<Str>> {
+    let mut atoms = value.atoms();
+    let Some(first) = atoms.next().transpose()? else { return Ok(None) };
+    let mut joined = first.to_str();
+    for atom in atoms {
+        joined.push_str(" ")?;
+        joined.push_str(&atom?.to_str())?;
+    }
+    Ok(Some(joined))
+}
+
+pub fn node(context: &Context, kind: NodeKind, name: Value, content: Value) -> Result<Value> {
+    let mut tree = TreeBuilder::new();
+    let text = |content: Value| join_with_spaces(content).map(Option::unwrap_or_default);
+    match kind {
+        NodeKind::Document => content::document(&mut tree, content)?,
+        NodeKind::Element => {
+            content::element(&mut tree, &names::element(context, &name)?, content)?
+        }
+        NodeKind::Attribute => {
+            let (name, value) = (names::attribute(context, &name)?, text(content)?);
+            let value = if name.is(namespace::XML, "id") {
+                collapse_whitespace(&value).into()
+            } else {
+                value
+            };
+            let name = tree.intern_name(&name);
+            tree.attribute(name, &value)?;
+        }
+        NodeKind::Text => match join_with_spaces(content)? {
+            Some(text) => tree.text(&text)?,
+            None => return Ok(Value::Empty),
+        },
+        NodeKind::Comment => {
+            let text = text(content)?;
+            if text.contains("--") || text.ends_with('-') {
+                bail!(XQDY0072, "a comment cannot contain \"--\" or end with \"-\"");
+            }
+            tree.comment(&text)?;
+        }
+        NodeKind::ProcessingInstruction => {
+            let (target, data) = (names::target(name)?, text(content)?);
+            if data.contains("?>") {
+                bail!(XQDY0026, "a processing instruction cannot contain \"?>\"");
+            }
+            tree.processing_instruction(&target, data.trim_start_matches(is_whitespace))?;
+        }
+        NodeKind::Namespace => {
+            let prefix = names::prefix(name)?;
+            let uri = content
+                .atomize_optional("the URI of a namespace")?
+                .map(|uri| uri.cast(xpath4_xdm::AtomicType::AnyUri));
+            let uri = uri.transpose()?.map(|uri| uri.to_str()).unwrap_or_default();
+            if uri.is_empty() || names::is_reserved(&prefix, &uri) {
+                bail!(XQDY0101, "the prefix \"{prefix}\" cannot be bound to \"{uri}\"");
+            }
+            tree.namespace_node(&prefix, &uri)?;
+        }
+    }
+    if matches!(kind, NodeKind::Document | NodeKind::Element) {
+        tree.info.base_uri.clone_from(&context.statics().base_uri);
+    }
+    tree.finish().map(Value::from)
+}
+
+fn collapse_whitespace(text: &str) -> String {
+    text.split(is_whitespace).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}

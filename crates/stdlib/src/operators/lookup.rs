@@ -1,0 +1,163 @@
+//! Making maps and arrays, and taking them apart.
+
+use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
+use xpath4_xdm::{
+    Array, Atomic, AtomicType, Item, Map, Result, SequenceBuilder, Value, bail, budget,
+};
+
+/// `input ! each(.)`, lazy if the input is or once a result is.
+pub fn flat_map(
+    input: Value,
+    mut each: impl FnMut(Item) -> Result<Value> + Send + 'static,
+) -> Result<Value> {
+    let lazily = input.is_lazy();
+    let mut items = input.into_iter();
+    let mut builder = SequenceBuilder::new();
+    let mut first_lazy = Value::Empty;
+    while !lazily && !first_lazy.is_lazy() {
+        let Some(item) = items.try_next()? else { return Ok(builder.finish()) };
+        match each(item)? {
+            lazy @ Value::Lazy(_) => first_lazy = lazy,
+            value => builder.extend(value)?,
+        }
+    }
+    let rest = items.flat_map(move |item| match item.and_then(&mut each) {
+        Ok(value) => value.into_iter().chain(None),
+        Err(error) => Value::Empty.into_iter().chain(Some(Err(error))),
+    });
+    Ok(Value::lazy(builder.finish().into_iter().chain(first_lazy).chain(rest)))
+}
+
+/// `input?(keys)`
+pub fn lookup(input: &Value, keys: &Value) -> Result<Value> {
+    if let (Value::Item(item), Some(key)) = (input, keys.as_atomic()) {
+        return lookup_one(item, key);
+    }
+    lookup_each(input.clone(), keys.clone())
+}
+
+pub fn lookup_each(input: Value, keys: Value) -> Result<Value> {
+    let keys = keys.atomize()?;
+    flat_map(input, move |item| match (&item, keys.as_atomic()) {
+        (_, Some(key)) => lookup_one(&item, key),
+        (Item::JNode(node), _) => budget::descend(|| lookup(node.value(), &keys)),
+        (Item::Map(_) | Item::Array(_), _) => {
+            flat_map(keys.clone(), move |key| lookup(&item.clone().into(), &key.into()))
+        }
+        _ => Err(not_a_container(&item)),
+    })
+}
+
+#[inline]
+pub fn lookup_one(item: &Item, key: &Atomic) -> Result<Value> {
+    match item {
+        Item::Map(map) => map.lookup(key),
+        Item::Array(array) if key.is_integer() => array.member(key).cloned(),
+        Item::Array(array) => {
+            let position = ItemType::Atomic(AtomicType::Integer).coerce(key.clone().into());
+            let position = position.map_err(|error| error.context("a position in an array"))?;
+            position
+                .as_atomic()
+                .map_or(Ok(Value::Empty), |position| array.member(position).cloned())
+        }
+        Item::JNode(node) => budget::descend(|| lookup(node.value(), &key.clone().into())),
+        _ => Err(not_a_container(item)),
+    }
+}
+
+#[cold]
+fn not_a_container(item: &Item) -> xpath4_xdm::Error {
+    xpath4_xdm::error!(XPTY0004, "a lookup needs a map or an array, but found {}", item.describe())
+}
+
+pub fn all(input: Value) -> Result<Value> {
+    flat_map(input, |item| match item {
+        Item::Map(map) => map.items(),
+        Item::Array(array) => array.items(),
+        Item::JNode(node) => budget::descend(|| all(node.value().clone())),
+        _ => Err(not_a_container(&item)),
+    })
+}
+
+pub fn members(input: Value) -> Result<Value> {
+    flat_map(input, |item| match item {
+        Item::Array(array) => {
+            Value::collect(array.iter().map(|member| Ok(Array::new(vec![member.clone()]))))
+        }
+        Item::JNode(node) => budget::descend(|| members(node.value().clone())),
+        _ => bail!(XPTY0141, "\"for member\" needs arrays, but found {}", item.describe()),
+    })
+}
+
+pub fn entries(input: Value) -> Result<Value> {
+    flat_map(input, |item| match item {
+        Item::Map(map) => Value::collect(
+            map.iter().map(|(key, value)| Ok(Array::new(vec![key.clone().into(), value.clone()]))),
+        ),
+        Item::JNode(node) => budget::descend(|| entries(node.value().clone())),
+        _ => bail!(
+            XPTY0141,
+            "\"for key\" and \"for value\" need maps, but found {}",
+            item.describe()
+        ),
+    })
+}
+
+pub fn construct_map(is_pair: &[bool], operands: &mut [Value]) -> Result<Map> {
+    let mut map = Map::new();
+    let mut operands = operands.iter_mut().map(Value::take);
+    for &is_pair in is_pair {
+        let first = operands.next().unwrap_or_default();
+        if !is_pair {
+            include(&mut map, first)?;
+            continue;
+        }
+        let Some(key) = first.atomize_optional("the key of a map entry")? else {
+            bail!(XPTY0004, "the key of a map entry is the empty sequence");
+        };
+        insert_new(&mut map, key, operands.next().unwrap_or_default())?;
+    }
+    Ok(map)
+}
+
+fn include(map: &mut Map, others: Value) -> Result<()> {
+    others.into_iter().try_for_each(|item| match item? {
+        Item::Map(other) => {
+            other.iter().try_for_each(|(key, value)| insert_new(map, key.clone(), value.clone()))
+        }
+        Item::JNode(node) => match node.key() {
+            Some(key) => insert_new(map, key.clone(), node.value().clone()),
+            None => include(map, node.value().clone()),
+        },
+        other => bail!(
+            XPTY0004,
+            "a map constructor can include only maps, but found {}",
+            other.describe()
+        ),
+    })
+}
+
+pub(super) fn insert_new(map: &mut Map, key: Atomic, value: Value) -> Result<()> {
+    if map.get(&key).is_some() {
+        bail!(XQDY0137, "the key \"{key}\" occurs twice in a map");
+    }
+    map.insert(key, value);
+    budget::tick()
+}
+
+pub fn record_put(record: Value, changes: Value) -> Result<Value> {
+    let operand = |value: Value, wanted: ItemType| {
+        SequenceType::new(wanted, Occurrence::One)
+            .coerce(value)
+            .map_err(|error| error.context("an operand of +:="))
+    };
+    let (record, changes) =
+        (operand(record, ItemType::AnyRecord)?, operand(changes, ItemType::AnyMap)?);
+    let (Value::Item(Item::Map(mut map)), Value::Item(Item::Map(changes))) = (record, changes)
+    else {
+        return Ok(Value::Empty);
+    };
+    let record_type = map.record_type().cloned();
+    changes.iter().for_each(|(key, value)| map.insert(key.clone(), value.clone()));
+    Ok(record_type.map(|record_type| record_type.coerce(map)).transpose()?.into())
+}

@@ -1,0 +1,200 @@
+//! What the language's operators do to values. The VM has instructions for the common cases of
+//! the common ones, and reaches everything else through [`Operator`].
+
+pub mod arithmetic;
+pub mod call;
+pub mod cast;
+pub mod compare;
+mod construct;
+pub mod lookup;
+pub mod path;
+mod select;
+mod xpath1;
+
+use std::fmt;
+
+use xpath4_xdm::sequence::SetOperator;
+use xpath4_xdm::types::SequenceType;
+use xpath4_xdm::{Array, Error, NodeKind, Result, Value, bail};
+
+use crate::Context;
+use crate::catalog::{self, Entry};
+use crate::context::Focus;
+use cast::CastTarget;
+use compare::{Comparison, Relation};
+
+/// An operation on evaluated operands, which each variant lists.
+#[derive(Clone, Debug)]
+pub enum Operator {
+    /// Raises the error.
+    Fail(Error),
+    /// `-a`
+    Negate,
+    /// `+a`
+    Plus,
+    /// `a to b`
+    Range,
+    /// `a is b`, `a << b` and the like.
+    CompareNodes(Relation),
+    /// `a union b` and the like.
+    Set(SetOperator),
+    /// `{a}` in a string template.
+    TemplatePart,
+    /// `a instance of T`
+    InstanceOf(SequenceType),
+    /// `a treat as T`
+    Treat(SequenceType),
+    /// `a cast as T`
+    Cast(CastTarget),
+    /// `a castable as T`
+    Castable(CastTarget),
+
+    /// `a[b]`, where `b` does not use the focus.
+    Select,
+    /// `a[position() op b]`, where `b` does not use the focus.
+    SelectWhere(Comparison),
+    /// `count(a)`, as far as it matters for a comparison with `b`.
+    CountUpTo,
+
+    /// A leading `/`, from the context value.
+    Root,
+    /// The left operand of `/` as GNodes.
+    Origins,
+    /// What the right operand of `/` gave, in document order if it is nodes.
+    PathResult,
+    /// Nodes in document order without duplicates.
+    DocumentOrder,
+    /// `a/b`, for one origin and a `b` that does not use the focus.
+    KeyStep,
+    /// Whether node `a` passes the dynamic node test `{b}` on an axis of this principal kind.
+    HasName(NodeKind),
+
+    /// `{ … }`: for each flag, a key and a value if it is set, else maps to include.
+    Map(Vec<bool>),
+    /// `[a, b, …]`
+    SquareArray,
+    /// `array { a }`
+    CurlyArray,
+    /// `a?*`
+    LookupAll,
+    /// The members of the arrays `a`, each in an array of its own.
+    Members,
+    /// The entries of the maps `a`, each as an array of key and value.
+    Entries,
+    /// `a +:= b`
+    RecordPut,
+    /// A computed constructor: the name if the kind has one, then the content.
+    Construct(NodeKind),
+
+    /// `name#arity`; a focus to capture follows as present, value, position and size.
+    Reference(&'static Entry, usize),
+    /// A call to a built-in that reads the focus: the arguments, then a focus as above.
+    CallWithFocus(&'static Entry),
+    /// A constructor function as a function item.
+    Constructor(CastTarget),
+    /// The functions `a` with some arguments: for each parameter, its place among the
+    /// placeholders, or `None` to take the next operand.
+    Partial(Vec<Option<usize>>),
+    /// The result of calling `a` without arguments, when it is first read.
+    Defer,
+
+    /// An operand of arithmetic in XPath 1.0 mode.
+    Xpath1Number,
+    /// A general comparison in XPath 1.0 mode.
+    Xpath1Compare(Relation),
+    /// An argument in XPath 1.0 mode, before it is coerced to this type.
+    Xpath1Argument(SequenceType),
+}
+
+impl Operator {
+    /// May take the operands.
+    pub fn apply(&self, context: &Context, operands: &mut [Value]) -> Result<Value> {
+        match (self, operands) {
+            (Operator::Fail(error), _) => Err(error.clone()),
+            (Operator::Negate, [a]) => arithmetic::unary(a, xpath4_xdm::atomic::negate),
+            (Operator::Plus, [a]) => arithmetic::unary(a, xpath4_xdm::atomic::unary_plus),
+            (Operator::Range, [a, b]) => arithmetic::range(a, b),
+            (Operator::CompareNodes(relation), [a, b]) => compare::nodes(*relation, a, b),
+            (Operator::Set(operator), [a, b]) => a.take().combine(*operator, b.take()),
+            (Operator::TemplatePart, [a]) => {
+                Ok(construct::join_with_spaces(a.take())?.unwrap_or_default().into())
+            }
+            (Operator::InstanceOf(wanted), [a]) => Ok(wanted.matches(a)?.into()),
+            (Operator::Treat(wanted), [a]) => cast::treat(a.take(), wanted),
+            (Operator::Cast(target), [a]) => target.cast(context, a),
+            (Operator::Castable(target), [a]) => target.accepts(context, a.take()).map(Value::from),
+            (Operator::Select, [a, b]) => select::select(context, a.take(), b.take()),
+            (Operator::SelectWhere(comparison), [a, b]) => {
+                select::select_where(context, a.take(), *comparison, b.take())
+            }
+            (Operator::CountUpTo, [a, b]) => select::count_up_to(a.take(), b),
+            (Operator::Root, [a]) => path::roots(a),
+            (Operator::Origins, [a]) => path::origins(a.take()),
+            (Operator::PathResult, [a]) => path::result(a.take()),
+            (Operator::DocumentOrder, [a]) => a.take().in_document_order(),
+            (Operator::KeyStep, [a, b]) => path::key_step(a, b.take()),
+            (Operator::HasName(kind), [a, b]) => path::has_name(*kind, a, b).map(Value::from),
+            (Operator::Map(is_pair), operands) => {
+                lookup::construct_map(is_pair, operands).map(Value::from)
+            }
+            (Operator::SquareArray, members) => {
+                Ok(members.iter_mut().map(Value::take).collect::<Array>().into())
+            }
+            (Operator::CurlyArray, [a]) => {
+                Ok(Array::collect(a.take().into_iter().map(|item| item.map(Value::Item)))?.into())
+            }
+            (Operator::LookupAll, [a]) => lookup::all(a.take()),
+            (Operator::Members, [a]) => lookup::members(a.take()),
+            (Operator::Entries, [a]) => lookup::entries(a.take()),
+            (Operator::RecordPut, [a, b]) => lookup::record_put(a.take(), b.take()),
+            (Operator::Construct(kind), [content]) => {
+                construct::node(context, *kind, Value::Empty, content.take())
+            }
+            (Operator::Construct(kind), [name, content]) => {
+                construct::node(context, *kind, name.take(), content.take())
+            }
+            (Operator::Reference(entry, arity), focus) => {
+                Ok(catalog::function_item(entry, *arity, &focused(context, focus)).into())
+            }
+            (Operator::CallWithFocus(entry), operands) => {
+                let (arguments, focus) = operands.split_at_mut(entry.parameters.len());
+                (entry.body)(&focused(context, focus), arguments)
+            }
+            (Operator::Constructor(target), []) => Ok(target.constructor_function(context).into()),
+            (Operator::Partial(places), [functions, given @ ..]) => {
+                call::partial(functions.take(), places, given)
+            }
+            (Operator::Defer, [a]) => Ok(call::defer(a.take())),
+            (Operator::Xpath1Number, [a]) => xpath1::operand(a.take()),
+            (Operator::Xpath1Compare(relation), [a, b]) => {
+                xpath1::compare(context, *relation, a.take(), b.take()).map(Value::from)
+            }
+            (Operator::Xpath1Argument(wanted), [a]) => xpath1::argument(a.take(), wanted),
+            (_, operands) => bail!(XPTY0004, "{self} cannot take {} operands", operands.len()),
+        }
+    }
+}
+
+fn focused(context: &Context, focus: &mut [Value]) -> Context {
+    let number = |value: &Value| value.as_i64().unwrap_or(1) as usize;
+    match focus {
+        [present, value, position, size] if present.as_bool() == Some(true) => {
+            context.with_focus(Focus {
+                value: value.take(),
+                position: number(position),
+                size: number(size),
+            })
+        }
+        _ => context.clone(),
+    }
+}
+
+impl fmt::Display for Operator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Operator::Fail(error) => write!(f, "Fail({})", error.code().local()),
+            Operator::Map(_) => f.write_str("Map"),
+            _ => fmt::Debug::fmt(self, f),
+        }
+    }
+}
