@@ -1,3 +1,5 @@
 //! Readers and writers of data formats.
 //!
 //! Internal to `xpath4`: anything here may change in any release.
+
+pub mod serialize;

@@ -12,6 +12,7 @@ mod numbers;
 #[cfg(test)]
 mod numeric_tests;
 mod regexes;
+mod serialization;
 mod strings;
 mod uris;
 
@@ -21,5 +22,6 @@ pub use formatting::*;
 pub use not_implemented::*;
 pub use numbers::*;
 pub use regexes::*;
+pub use serialization::*;
 pub use strings::*;
 pub use uris::*;

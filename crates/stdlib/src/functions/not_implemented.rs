@@ -161,7 +161,6 @@ not_implemented! {
     "fn:parse-json" parse_json(Value, Options);
     "fn:parse-xml" parse_xml(Value, Options);
     "fn:parse-xml-fragment" parse_xml_fragment(Value, Options);
-    "fn:serialize" serialize(Value, Value);
     "fn:system-properties" system_properties();
     "fn:unparsed-binary" unparsed_binary(Value);
     "fn:unparsed-text" unparsed_text(Value, Options);

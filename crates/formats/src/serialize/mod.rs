@@ -1,0 +1,49 @@
+//! Serialization: a value as XML, XHTML, HTML, text, JSON, CSV or in the adaptive notation.
+//!
+//! Each method appends characters to an `Output`, which adjusts line endings, encodes them and
+//! passes them on in blocks.
+
+mod adaptive;
+mod csv;
+mod encoding;
+mod escape;
+mod json;
+mod markup;
+mod output;
+mod parameters;
+mod sequence;
+#[cfg(test)]
+mod tests;
+
+use std::io;
+
+use output::Output;
+pub use parameters::{Method, NormalizationForm, Parameters};
+use xpath4_xdm::{Result, Value};
+
+/// Writes `value` while it reads it. A failure of `writer` is the cause of the error.
+pub fn serialize(value: Value, parameters: &Parameters, writer: &mut dyn io::Write) -> Result<()> {
+    write(value, parameters, Some(writer)).map(drop)
+}
+
+/// Skips the encoding phase, but still keeps to the characters that the encoding has.
+pub fn to_string(value: Value, parameters: &Parameters) -> Result<String> {
+    write(value, parameters, None)
+}
+
+fn write(
+    value: Value,
+    parameters: &Parameters,
+    writer: Option<&mut dyn io::Write>,
+) -> Result<String> {
+    let parameters = &*parameters.effective()?;
+    let mut output = Output::new(parameters, writer.map(|writer| writer as &mut dyn io::Write))?;
+    match parameters.method {
+        Method::Xml | Method::Xhtml | Method::Html => markup::write(value, &mut output)?,
+        Method::Text => sequence::write_text(value, &mut output)?,
+        Method::Json => json::write(value, &mut output)?,
+        Method::Csv => csv::write(value, &mut output)?,
+        Method::Adaptive => adaptive::write(value, &mut output)?,
+    }
+    output.finish()
+}

@@ -1,0 +1,157 @@
+//! Where the characters go: character maps, normalization, line endings and encoding.
+
+use std::borrow::Cow;
+use std::io;
+use std::sync::Arc;
+
+use icu_normalizer::{ComposingNormalizerBorrowed, DecomposingNormalizerBorrowed};
+use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::{Result, bail, error};
+
+use super::encoding::Encoding;
+use super::{NormalizationForm, Parameters};
+
+/// This much text gathers between two checks of the budget, and before it is written.
+const BLOCK_BYTES: usize = 32 << 10;
+
+pub struct Output<'a> {
+    pub parameters: &'a Parameters,
+    pub encoding: Encoding,
+    /// What has not been written yet; without a writer, everything.
+    pub text: String,
+    writer: Option<&'a mut dyn io::Write>,
+    block_end: usize,
+    charge: Charge,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(
+        parameters: &'a Parameters,
+        writer: Option<&'a mut dyn io::Write>,
+    ) -> Result<Output<'a>> {
+        let label = parameters.encoding.as_deref();
+        let encoding = label.map_or(Ok(Encoding::Utf8), Encoding::from_label)?;
+        let mut text = String::with_capacity(128);
+        if parameters.byte_order_mark && encoding.is_unicode() && writer.is_some() {
+            text.push('\u{FEFF}');
+        }
+        let charge = Charge::default();
+        Ok(Output { parameters, encoding, text, writer, block_end: BLOCK_BYTES, charge })
+    }
+
+    #[inline]
+    pub fn push(&mut self, text: &str) {
+        self.text.push_str(text);
+    }
+
+    #[inline]
+    pub fn push_all<const N: usize>(&mut self, parts: [&str; N]) {
+        parts.into_iter().for_each(|part| self.push(part));
+    }
+
+    /// Starts a line at `depth` levels of indentation.
+    pub fn new_line(&mut self, depth: usize) {
+        let unit = self.parameters.indent_unit.as_deref().unwrap_or("  ");
+        self.text.push('\n');
+        self.text.extend(std::iter::repeat_n(unit, depth));
+    }
+
+    /// Writes text that is not escaped.
+    pub fn plain(&mut self, text: &str) -> Result<()> {
+        self.expand(text, |output, run| {
+            output.push(run);
+            output.step()
+        })
+    }
+
+    /// Substitutes the mapped characters, and hands the normalized runs between them to `escape`.
+    #[inline]
+    pub fn expand(
+        &mut self,
+        text: &str,
+        mut escape: impl FnMut(&mut Self, &str) -> Result<()>,
+    ) -> Result<()> {
+        let Parameters { character_map, .. } = self.parameters;
+        let mut start = 0;
+        if !character_map.is_empty() {
+            for (index, c) in text.char_indices() {
+                if let Some(replacement) = character_map.get(&c) {
+                    escape(self, &self.normalize(&text[start..index]))?;
+                    self.push(replacement);
+                    self.step()?;
+                    start = index + c.len_utf8();
+                }
+            }
+        }
+        escape(self, &self.normalize(&text[start..]))
+    }
+
+    #[inline]
+    pub fn normalize<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        self.parameters.normalization_form.map_or(text.into(), |form| normalize(text, form))
+    }
+
+    /// Counts a step, and passes a full block on. Every loop of a method calls it.
+    #[inline]
+    pub fn step(&mut self) -> Result<()> {
+        if self.text.len() >= self.block_end { self.end_block() } else { budget::tick() }
+    }
+
+    /// The next item of a lazy sequence may be long in coming, so this one does not wait for it.
+    pub fn end_item(&mut self, is_lazy: bool) -> Result<()> {
+        if is_lazy {
+            self.flush()?;
+        }
+        self.step()
+    }
+
+    #[cold]
+    fn end_block(&mut self) -> Result<()> {
+        self.flush()?;
+        self.block_end = self.text.len() + BLOCK_BYTES;
+        self.charge.grow_to(self.text.len())?;
+        budget::check()
+    }
+
+    /// Passes everything so far to the writer, if there is one.
+    fn flush(&mut self) -> Result<()> {
+        if self.writer.is_some() {
+            self.complete()?;
+        }
+        let Some(writer) = &mut self.writer else { return Ok(()) };
+        writer.write_all(&self.encoding.encode(&self.text)).map_err(|cause| {
+            error!(FOER0000, "the output cannot be written: {cause}").caused_by(Arc::new(cause))
+        })?;
+        self.text.clear();
+        Ok(())
+    }
+
+    /// The text that no writer took.
+    pub fn finish(mut self) -> Result<String> {
+        if self.writer.is_some() { self.flush() } else { self.complete() }?;
+        Ok(self.text)
+    }
+
+    /// Adjusts the line endings, and refuses the characters that no method could escape.
+    fn complete(&mut self) -> Result<()> {
+        if let Some(ending) = &self.parameters.line_ending {
+            self.text = self.text.replace('\n', ending);
+        }
+        if !self.encoding.is_unicode()
+            && let Some(c) = self.text.chars().find(|&c| !self.encoding.has(c))
+        {
+            let label = self.parameters.encoding_label();
+            bail!(SERE0008, "{label} lacks the character {c:?}, which cannot be escaped here");
+        }
+        Ok(())
+    }
+}
+
+pub fn normalize(text: &str, form: NormalizationForm) -> Cow<'_, str> {
+    match form {
+        NormalizationForm::Nfc => ComposingNormalizerBorrowed::new_nfc().normalize(text),
+        NormalizationForm::Nfd => DecomposingNormalizerBorrowed::new_nfd().normalize(text),
+        NormalizationForm::Nfkc => ComposingNormalizerBorrowed::new_nfkc().normalize(text),
+        NormalizationForm::Nfkd => DecomposingNormalizerBorrowed::new_nfkd().normalize(text),
+    }
+}
