@@ -68,6 +68,11 @@ impl JNode {
         self.0.place.as_ref().map(|place| place.indexes.0 + 1)
     }
 
+    /// The number of ancestors.
+    pub fn depth(&self) -> usize {
+        self.0.depth
+    }
+
     pub fn parent(&self) -> Option<&JNode> {
         self.0.place.as_ref().map(|place| &place.parent)
     }

@@ -234,6 +234,8 @@ impl TreeBuilder {
             names: self.names,
             declarations: self.declarations,
             info: self.info,
+            identifiers: Default::default(),
+            ranks: Default::default(),
             elements_by_name: OnceLock::new(),
             _charge: self.charge,
         };

@@ -5,8 +5,10 @@
 
 mod axis;
 mod builder;
+mod identifiers;
 mod matcher;
 mod node;
+mod ranks;
 mod step;
 
 use std::fmt;
@@ -15,6 +17,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use axis::{Axis, Cursor, Walk};
 pub use builder::TreeBuilder;
+pub use identifiers::Identifiers;
 pub use matcher::{KindSet, Matcher};
 pub use node::Node;
 
@@ -127,6 +130,9 @@ pub struct Tree {
     info: TreeInfo,
     /// For each name, its elements; each list is made on first use.
     elements_by_name: OnceLock<Box<[OnceLock<NodeIds>]>>,
+    identifiers: OnceLock<Box<Identifiers>>,
+    /// For each node, [`Tree::rank`]; made on first use.
+    ranks: OnceLock<Box<[u32]>>,
     _charge: Charge,
 }
 

@@ -268,6 +268,13 @@ impl Shared<FunctionType> {
     }
 }
 
+impl Function {
+    /// The function that the latest coercion wrapped, or else this one.
+    pub fn before_coercion(&self) -> &Function {
+        self.downcast::<Coerced>().and_then(|coerced| coerced.function.as_ref()).unwrap_or(self)
+    }
+}
+
 struct Coerced {
     /// Absent only while it is being dropped.
     function: Option<Function>,
