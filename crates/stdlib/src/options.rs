@@ -57,6 +57,11 @@ impl Options {
         place
     }
 
+    /// Whether the caller gave no option at all.
+    pub fn is_empty(&self) -> bool {
+        self.given.is_empty()
+    }
+
     /// The value that the caller gave, if any.
     pub fn given(&self, name: &str) -> Option<&Value> {
         self.given.get(self.place(name)?)?.as_ref()

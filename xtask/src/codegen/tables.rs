@@ -78,6 +78,8 @@ impl Tables {
         let mut parameters = Vec::new();
         for declared in &function.parameters {
             let default = match &declared.default {
+                // The draft says `.`, yet `error()` raises its own error when there is no focus.
+                Some(_) if function.name == "fn:error" => Some(defaults::fallback("()")?),
                 Some(default) => Some(defaults::fallback(default)?),
                 None => declared.optional.then(|| "Fallback::Omitted".to_owned()),
             };

@@ -37,7 +37,7 @@ mod reference;
 mod tests;
 
 pub use generated::records;
-pub use reference::function_item;
+pub use reference::{function_item, is_reference_to};
 use xpath4_xdm::name::namespace;
 use xpath4_xdm::types::{RecordType, SequenceType, Shared};
 use xpath4_xdm::{Error, Map, QName, Result, Value};

@@ -12,6 +12,13 @@ pub fn function_item(entry: &'static Entry, arity: usize, context: &Context) -> 
     Function::new(Reference { entry, arity, context: context.clone() })
 }
 
+/// Whether a callback argument is `fn:local#arity`, so that a body can do without calling it.
+pub fn is_reference_to(callback: &Function, local: &str, arity: usize) -> bool {
+    callback.before_coercion().downcast().is_some_and(|reference: &Reference| {
+        (reference.entry.prefix, reference.entry.local, reference.arity) == ("fn", local, arity)
+    })
+}
+
 struct Reference {
     entry: &'static Entry,
     arity: usize,

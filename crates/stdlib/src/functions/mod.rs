@@ -3,25 +3,51 @@
 //!
 //! Entries without a body stand in `not_implemented`, which raises an error for each.
 
+pub mod array;
+mod booleans;
 mod dates;
+mod diagnostics;
 mod durations;
 pub(crate) mod formatting;
+mod function_items;
+mod jnodes;
+pub mod map;
 pub mod math;
+mod nodes;
 mod not_implemented;
 mod numbers;
 #[cfg(test)]
 mod numeric_tests;
+mod properties;
+mod qnames;
 mod regexes;
+<<<<<<< HEAD
 mod serialization;
+=======
+mod sequences;
+>>>>>>> 2373a9d (Add the functions on sequences, maps, arrays, nodes and types)
 mod strings;
+mod types;
 mod uris;
 
+pub use booleans::*;
 pub use dates::*;
+pub use diagnostics::*;
 pub use durations::*;
 pub use formatting::*;
+pub use function_items::*;
+pub use jnodes::*;
+pub use nodes::*;
 pub use not_implemented::*;
 pub use numbers::*;
+pub use properties::*;
+pub use qnames::*;
 pub use regexes::*;
+<<<<<<< HEAD
 pub use serialization::*;
+=======
+pub use sequences::*;
+>>>>>>> 2373a9d (Add the functions on sequences, maps, arrays, nodes and types)
 pub use strings::*;
+pub use types::*;
 pub use uris::*;

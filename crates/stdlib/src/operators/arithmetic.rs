@@ -33,7 +33,7 @@ pub fn accumulate(context: &Context, total: &mut Value, addends: &Value) -> Resu
     let mut add = |addend: &Atomic| {
         let converted = addend.is_untyped().then(|| addend.cast(AtomicType::Double)).transpose()?;
         let addend = converted.as_ref().unwrap_or(addend);
-        if !addend.is_numeric() && !matches!(addend, Atomic::Duration(_)) {
+        if !addend.is_numeric() && addend.kind().base() != AtomicType::Duration {
             bail!(FORG0006, "fn:sum cannot add an {}", addend.kind());
         }
         *total = match total.as_atomic() {

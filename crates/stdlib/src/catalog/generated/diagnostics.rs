@@ -7,7 +7,7 @@ pub const ERROR: Entry = Entry {
     parameters: &[
         Parameter { name: "code", value_type: T_QNAME_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
         Parameter { name: "description", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
-        Parameter { name: "value", value_type: T_ANY_STAR, default: Some(Fallback::ContextValue) },
+        Parameter { name: "value", value_type: T_ANY_STAR, default: Some(Fallback::Constant(Constant::Empty)) },
     ],
     result: T_ERROR,
     is_variadic: false, is_deterministic: false, is_context_dependent: false,

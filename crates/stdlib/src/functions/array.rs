@@ -1,0 +1,253 @@
+//! Processing arrays.
+
+use xpath4_xdm::types::{Field, RecordType, SequenceType, Shared};
+use xpath4_xdm::{Array, Atomic, Function, Item, Map, Result, Value, bail, budget};
+
+use super::sequences::deep_equal::DeepEqual;
+use super::sequences::positional::Slice;
+use super::sequences::sort::{SortKey, order_by, order_with};
+use super::sequences::stream;
+use crate::Context;
+use crate::catalog::is_reference_to;
+
+pub fn size(_: &Context, array: &Array) -> Result<usize> {
+    Ok(array.len())
+}
+
+pub fn empty(_: &Context, array: &Array) -> Result<bool> {
+    Ok(array.is_empty())
+}
+
+pub fn get(_: &Context, array: &Array, position: &Atomic, default: Option<Value>) -> Result<Value> {
+    let Some(default) = default else { return array.member(position).cloned() };
+    let index =
+        position.as_i64().and_then(|position| usize::try_from(position).ok()?.checked_sub(1));
+    Ok(index.and_then(|index| array.get(index)).cloned().unwrap_or(default))
+}
+
+pub fn head(_: &Context, array: &Array) -> Result<Value> {
+    array.member(&1_i64.into()).cloned()
+}
+
+pub fn foot(_: &Context, array: &Array) -> Result<Value> {
+    array.member(&array.len().into()).cloned()
+}
+
+pub fn tail(context: &Context, array: Array) -> Result<Array> {
+    remove(context, array, Value::integer(1))
+}
+
+pub fn trunk(context: &Context, array: Array) -> Result<Array> {
+    let last = array.len().into();
+    remove(context, array, last)
+}
+
+pub fn append(_: &Context, mut array: Array, member: Value) -> Result<Array> {
+    array.push(member);
+    Ok(array)
+}
+
+pub fn put(_: &Context, mut array: Array, position: &Atomic, member: Value) -> Result<Array> {
+    array.set(array.index_of_position(position)?, member);
+    Ok(array)
+}
+
+pub fn insert_before(_: &Context, mut array: Array, position: i64, member: Value) -> Result<Array> {
+    array.insert(boundary(&array, position)?, member);
+    Ok(array)
+}
+
+/// The index for a position that may also lie just past the last member.
+fn boundary(array: &Array, position: i64) -> Result<usize> {
+    match usize::try_from(position) {
+        Ok(position @ 1..) if position - 1 <= array.len() => Ok(position - 1),
+        _ => bail!(FOAY0001, "position {position} is outside an array of {} members", array.len()),
+    }
+}
+
+pub fn remove(_: &Context, mut array: Array, positions: Value) -> Result<Array> {
+    if let Some(position) = positions.as_atomic() {
+        array.remove(array.index_of_position(position)?);
+        return Ok(array);
+    }
+    let mut is_removed = vec![false; array.len()];
+    for position in positions.atoms() {
+        is_removed[array.index_of_position(&position?)?] = true;
+    }
+    let kept = array.iter().zip(is_removed).filter(|(_, is_removed)| !is_removed);
+    copy_of(kept.map(|(member, _)| member))
+}
+
+pub fn subarray(_: &Context, array: &Array, start: i64, length: Option<i64>) -> Result<Array> {
+    let first = boundary(array, start)?;
+    let end = match length {
+        None => array.len(),
+        Some(length @ ..0) => bail!(FOAY0002, "the length {length} is negative"),
+        Some(length) => boundary(array, start.saturating_add(length))?,
+    };
+    Ok(array.slice(first..end))
+}
+
+pub fn slice(
+    _: &Context,
+    array: &Array,
+    start: Option<i64>,
+    end: Option<i64>,
+    step: Option<i64>,
+) -> Result<Array> {
+    let indexes = Slice::new(start, end, step).indexes(array.len());
+    match indexes.as_range() {
+        Some(range) => Ok(array.slice(range)),
+        None => copy_of(indexes.iter().filter_map(|index| array.get(index))),
+    }
+}
+
+pub fn reverse(_: &Context, array: &Array) -> Result<Array> {
+    copy_of(array.iter().rev())
+}
+
+fn copy_of<'a>(members: impl Iterator<Item = &'a Value>) -> Result<Array> {
+    Array::collect(members.cloned().map(Ok))
+}
+
+pub fn join(_: &Context, arrays: Value) -> Result<Array> {
+    let mut joined = Array::default();
+    for array in arrays {
+        let Item::Array(array) = array? else { continue };
+        if joined.is_empty() {
+            joined = array;
+            continue;
+        }
+        for member in array.iter() {
+            budget::tick()?;
+            joined.push(member.clone());
+        }
+    }
+    Ok(joined)
+}
+
+pub fn items(_: &Context, array: &Array) -> Result<Value> {
+    array.items()
+}
+
+pub fn flatten(_: &Context, input: Value) -> Result<Value> {
+    flattened(input)
+}
+
+fn flattened(input: Value) -> Result<Value> {
+    let (lazily, mut levels) = (input.is_lazy(), vec![input.into_iter()]);
+    stream::concatenation(lazily, move || {
+        while let Some(level) = levels.last_mut() {
+            match level.try_next()? {
+                None => drop(levels.pop()),
+                Some(Item::Array(array)) => match array.items()? {
+                    lazy @ Value::Lazy(_) => return flattened(lazy).map(Some),
+                    items => levels.push(items.into_iter()),
+                },
+                Some(item) => return Ok(Some(item.into())),
+            }
+        }
+        Ok(None)
+    })
+}
+
+pub fn split(_: &Context, array: &Array) -> Result<Value> {
+    Value::collect(array.iter().map(|member| Ok(Array::new(vec![member.clone()]))))
+}
+
+pub fn members(_: &Context, array: &Array) -> Result<Value> {
+    static VALUE_RECORD: RecordType = RecordType {
+        name: None,
+        fields: Shared::Static(&[Field {
+            name: Shared::Static("value"),
+            value: SequenceType::ANY,
+        }]),
+    };
+    let record = |member: &Value| Map::record(Shared::Static(&VALUE_RECORD), vec![member.clone()]);
+    Value::collect(array.iter().map(record).map(Ok))
+}
+
+pub fn of_members(_: &Context, records: Value) -> Result<Array> {
+    let value = |record: Item| record.as_map()?.get_str("value").cloned();
+    Array::collect(records.into_iter().map(|record| Ok(value(record?).unwrap_or_default())))
+}
+
+pub fn build(_: &Context, input: Value, action: Option<Function>) -> Result<Array> {
+    let action = action.filter(|action| !is_reference_to(action, "identity", 1));
+    Array::collect(input.into_iter().zip(1..).map(|(item, position)| match &action {
+        Some(action) => action.call([item?.into(), Value::integer(position)]),
+        None => item.map(Value::Item),
+    }))
+}
+
+/// The members, each with its position: the arguments of most callbacks.
+fn positioned(array: &Array) -> impl Iterator<Item = [Value; 2]> {
+    array.iter().zip(1..).map(|(member, position)| [member.clone(), Value::integer(position)])
+}
+
+pub fn for_each(_: &Context, array: &Array, action: Function) -> Result<Array> {
+    Array::collect(positioned(array).map(|arguments| action.call(arguments)))
+}
+
+pub fn for_each_pair(_: &Context, left: &Array, right: &Array, action: Function) -> Result<Array> {
+    let pairs = positioned(left).zip(right.iter());
+    Array::collect(pairs.map(|([a, position], b)| action.call([a, b.clone(), position])))
+}
+
+pub fn filter(_: &Context, array: &Array, predicate: Function) -> Result<Array> {
+    Array::collect(positioned(array).zip(array.iter()).filter_map(|(arguments, member)| {
+        predicate.test(arguments).map(|is_kept| is_kept.then(|| member.clone())).transpose()
+    }))
+}
+
+pub fn index_where(_: &Context, array: &Array, predicate: Function) -> Result<Value> {
+    positions_of_true(positioned(array).map(|arguments| predicate.test(arguments)))
+}
+
+pub fn index_of(
+    context: &Context,
+    array: &Array,
+    target: &Value,
+    collation: Option<&str>,
+) -> Result<Value> {
+    let rules = DeepEqual::new(context, collation)?;
+    positions_of_true(array.iter().map(|member| rules.values(member, target)))
+}
+
+fn positions_of_true(verdicts: impl Iterator<Item = Result<bool>>) -> Result<Value> {
+    Value::collect(verdicts.zip(1_i64..).filter_map(|(verdict, position)| {
+        verdict.map(|holds| holds.then_some(position)).transpose()
+    }))
+}
+
+pub fn fold_left(_: &Context, array: &Array, init: Value, action: Function) -> Result<Value> {
+    array.iter().try_fold(init, |so_far, member| action.call([so_far, member.clone()]))
+}
+
+pub fn fold_right(_: &Context, array: &Array, init: Value, action: Function) -> Result<Value> {
+    array.iter().try_rfold(init, |so_far, member| action.call([member.clone(), so_far]))
+}
+
+pub fn sort(
+    context: &Context,
+    array: &Array,
+    collation: Option<&str>,
+    key: Function,
+) -> Result<Array> {
+    let keys = [SortKey::new(context, collation, Some(key))?];
+    rearrange(array, |members| order_by(members, &keys))
+}
+
+pub fn sort_by(context: &Context, array: &Array, keys: Value) -> Result<Array> {
+    let keys = SortKey::from_records(context, keys)?;
+    rearrange(array, |members| order_by(members, &keys))
+}
+
+pub fn sort_with(_: &Context, array: &Array, comparators: Value) -> Result<Array> {
+    rearrange(array, |members| order_with(members, comparators))
+}
+
+fn rearrange(array: &Array, order: impl FnOnce(&[Value]) -> Result<Vec<u32>>) -> Result<Array> {
+    let mut members: Vec<Value> = array.iter().cloned().collect();
+    Array::collect(order(&members)?.into_iter().map(|index| Ok(members[index as usize].take())))
+}

@@ -1,0 +1,159 @@
+//! Finding, inspecting, making and calling function items.
+
+use xpath4_xdm::atomic::ArithmeticOp;
+use xpath4_xdm::name::namespace;
+use xpath4_xdm::sequence::SetOperator;
+use xpath4_xdm::types::{FunctionType, Occurrence, SchemaType, SequenceType, Shared};
+use xpath4_xdm::{Array, Function, Item, Map, QName, Result, Value, bail};
+
+use crate::operators::cast::CastTarget;
+use crate::operators::compare::{self, Comparison, Relation};
+use crate::operators::{arithmetic, call};
+use crate::{Context, catalog};
+
+/// Bounds the signature of a variadic function.
+const LARGEST_ARITY: usize = 1 << 20;
+
+pub fn function_lookup(context: &Context, name: &QName, arity: i64) -> Result<Option<Function>> {
+    let Ok(arity) = usize::try_from(arity) else { return Ok(None) };
+    if let Some(function) = context.statics().host_function(name, arity) {
+        return Ok(Some(function.clone()));
+    }
+    if name.uri() == namespace::XS && arity == 1 {
+        return Ok(
+            SchemaType::from_name(name.local()).and_then(|named| constructor(context, named))
+        );
+    }
+    let entry = catalog::find(name.uri(), name.local()).filter(|entry| entry.accepts_arity(arity));
+    if entry.is_some() && arity > LARGEST_ARITY {
+        bail!(FOAR0002, "a function has at most {LARGEST_ARITY} parameters");
+    }
+    Ok(entry.map(|entry| catalog::function_item(entry, arity, context)))
+}
+
+pub(super) fn constructor(context: &Context, schema_type: SchemaType) -> Option<Function> {
+    let target = CastTarget::of_schema_type(schema_type, Occurrence::ZeroOrOne)?;
+    Some(target.constructor_function(context))
+}
+
+pub fn function_name(_: &Context, function: Function) -> Result<Option<QName>> {
+    Ok(function.name())
+}
+
+pub fn function_arity(_: &Context, function: Function) -> Result<usize> {
+    Ok(function.arity())
+}
+
+pub fn function_identity(_: &Context, function: &Item) -> Result<String> {
+    let identity = match function {
+        Item::Map(map) => map.identity(),
+        Item::Array(array) => array.identity(),
+        Item::Function(function) => function.identity(),
+        other => bail!(XPTY0004, "expected a function, found {}", other.describe()),
+    };
+    Ok(format!("f{identity}"))
+}
+
+/// XPath has no syntax for annotations, and no built-in function has any.
+pub fn function_annotations(_: &Context, _: Value) -> Result<()> {
+    Ok(())
+}
+
+pub fn apply(_: &Context, function: Function, arguments: &Array) -> Result<Value> {
+    if arguments.len() < function.arity() {
+        bail!(FOAP0001, "the function {function:?} is applied to {} arguments", arguments.len());
+    }
+    function.call_with(&mut arguments.iter().take(function.arity()).cloned().collect::<Vec<_>>())
+}
+
+pub fn partial_apply(_: &Context, function: Item, arguments: &Map) -> Result<Value> {
+    if arguments.is_empty() {
+        return Ok(function.into());
+    }
+    let (mut places, mut given) = (Vec::new(), Vec::new());
+    for index in 0..function.to_function().map_or(0, |function| function.arity()) {
+        let argument = arguments.get(&(index + 1).into());
+        places.push(argument.is_none().then_some(index - given.len()));
+        given.extend(argument.cloned());
+    }
+    call::partial(function.into(), &places, &mut given)
+}
+
+pub fn op(context: &Context, symbol: &str) -> Result<Function> {
+    static SIGNATURE: FunctionType = FunctionType {
+        parameters: Shared::Static(&[SequenceType::ANY, SequenceType::ANY]),
+        result: SequenceType::ANY,
+    };
+    let Some(operator) = Binary::from_symbol(symbol) else {
+        bail!(XPTY0004, "expected a binary operator, found \"{symbol}\"");
+    };
+    let context = context.clone();
+    Ok(Function::native(Shared::Static(&SIGNATURE), move |operands| {
+        operator.apply(&context, operands[0].take(), operands[1].take())
+    }))
+}
+
+#[derive(Clone, Copy)]
+enum Binary {
+    Comma,
+    And,
+    Or,
+    Otherwise,
+    Concatenate,
+    Range,
+    Arithmetic(ArithmeticOp),
+    Compare(Comparison),
+    CompareNodes(Relation),
+    Set(SetOperator),
+}
+
+impl Binary {
+    fn from_symbol(symbol: &str) -> Option<Binary> {
+        use Relation::*;
+        Some(match symbol {
+            "," => Binary::Comma,
+            "and" => Binary::And,
+            "or" => Binary::Or,
+            "otherwise" => Binary::Otherwise,
+            "||" => Binary::Concatenate,
+            "to" => Binary::Range,
+            "+" => Binary::Arithmetic(ArithmeticOp::Add),
+            "-" => Binary::Arithmetic(ArithmeticOp::Subtract),
+            "*" => Binary::Arithmetic(ArithmeticOp::Multiply),
+            "div" => Binary::Arithmetic(ArithmeticOp::Divide),
+            "idiv" => Binary::Arithmetic(ArithmeticOp::IntegerDivide),
+            "mod" => Binary::Arithmetic(ArithmeticOp::Modulo),
+            "is" => Binary::CompareNodes(Equal),
+            "is-not" => Binary::CompareNodes(NotEqual),
+            "<<" | "precedes" => Binary::CompareNodes(Less),
+            ">>" | "follows" => Binary::CompareNodes(Greater),
+            "precedes-or-is" => Binary::CompareNodes(LessOrEqual),
+            "follows-or-is" => Binary::CompareNodes(GreaterOrEqual),
+            "|" | "union" => Binary::Set(SetOperator::Union),
+            "intersect" => Binary::Set(SetOperator::Intersect),
+            "except" => Binary::Set(SetOperator::Except),
+            _ => [Less, Equal, LessOrEqual, Greater, GreaterOrEqual, NotEqual]
+                .into_iter()
+                .flat_map(|relation| [Comparison::general(relation), Comparison::value(relation)])
+                .find(|comparison| comparison.symbol() == symbol)
+                .map(Binary::Compare)?,
+        })
+    }
+
+    fn apply(self, context: &Context, a: Value, b: Value) -> Result<Value> {
+        match self {
+            Binary::Comma => a.concat(b),
+            Binary::And => {
+                Ok((a.effective_boolean_value()? && b.effective_boolean_value()?).into())
+            }
+            Binary::Or => Ok((a.effective_boolean_value()? || b.effective_boolean_value()?).into()),
+            Binary::Otherwise => Ok(if a.is_empty()? { b } else { a }),
+            Binary::Concatenate => arithmetic::concatenate(&mut [a, b]).map(Value::from),
+            Binary::Range => arithmetic::range(&a, &b),
+            Binary::Arithmetic(operator) => arithmetic::binary(context, operator, &a, &b),
+            Binary::Compare(comparison) => comparison.evaluate(context, &a, &b).map(Value::from),
+            Binary::CompareNodes(relation) => compare::nodes(relation, &a, &b),
+            Binary::Set(operator) => a.combine(operator, b),
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! Processing maps.
+
+use xpath4_xdm::{Array, Atomic, Function, Item, Map, Result, Value, bail, budget};
+
+use super::sequences::stream::{self, Positioned};
+use crate::catalog::is_reference_to;
+use crate::{Context, Options};
+
+pub fn size(_: &Context, map: &Map) -> Result<usize> {
+    Ok(map.len())
+}
+
+pub fn empty(_: &Context, map: &Map) -> Result<bool> {
+    Ok(map.is_empty())
+}
+
+pub fn contains(_: &Context, map: &Map, key: &Atomic) -> Result<bool> {
+    Ok(map.get(key).is_some())
+}
+
+pub fn get(_: &Context, map: &Map, key: &Atomic, default: Value) -> Result<Value> {
+    Ok(map.get(key).cloned().unwrap_or(default))
+}
+
+pub fn keys(_: &Context, map: &Map) -> Result<Value> {
+    Value::collect(map.keys().cloned().map(Ok))
+}
+
+pub fn items(_: &Context, map: &Map) -> Result<Value> {
+    map.items()
+}
+
+pub fn entry(_: &Context, key: Atomic, value: Value) -> Result<Map> {
+    Ok(Map::with_keys(std::sync::Arc::new([key].into_iter().collect()), vec![value]))
+}
+
+pub fn entries(context: &Context, map: &Map) -> Result<Value> {
+    Value::collect(map.iter().map(|(key, value)| entry(context, key.clone(), value.clone())))
+}
+
+pub fn put(_: &Context, mut map: Map, key: Atomic, value: Value) -> Result<Map> {
+    map.insert(key, value);
+    Ok(map)
+}
+
+pub fn remove(_: &Context, mut map: Map, keys: Value) -> Result<Map> {
+    for key in keys.atoms() {
+        map.remove(&key?);
+    }
+    Ok(map)
+}
+
+pub fn filter(_: &Context, map: &Map, predicate: Function) -> Result<Map> {
+    let mut kept = Map::new();
+    for ((key, value), position) in map.iter().zip(1..) {
+        if predicate.test([key.clone().into(), value.clone(), Value::integer(position)])? {
+            kept.insert(key.clone(), value.clone());
+        }
+    }
+    Ok(kept)
+}
+
+pub fn keys_where(context: &Context, map: &Map, predicate: Function) -> Result<Value> {
+    keys(context, &filter(context, map, predicate)?)
+}
+
+pub fn for_each(_: &Context, map: &Map, action: Function) -> Result<Value> {
+    let entries: Vec<_> = map.iter().map(|(key, value)| (key.clone(), value.clone())).collect();
+    let mut entries = entries.into_iter().zip(1..);
+    stream::concatenation(false, move || {
+        let Some(((key, value), position)) = entries.next() else { return Ok(None) };
+        action.call([key.into(), value, Value::integer(position)]).map(Some)
+    })
+}
+
+pub fn find(_: &Context, input: Value, key: &Atomic) -> Result<Array> {
+    let mut found = Array::default();
+    search(input, key, &mut found)?;
+    Ok(found)
+}
+
+fn search(input: Value, wanted: &Atomic, found: &mut Array) -> Result<()> {
+    let search_within = |value: &Value, found: &mut Array| match value.is_container() {
+        true => budget::descend(|| search(value.clone(), wanted, found)),
+        false => Ok(()),
+    };
+    for item in input {
+        match item? {
+            Item::Array(array) => {
+                budget::spend(array.len() + 1)?;
+                array.iter().try_for_each(|member| search_within(member, found))?;
+            }
+            Item::Map(map) => {
+                budget::spend(map.len() + 1)?;
+                for (key, value) in map.iter() {
+                    if key.same_key(wanted) {
+                        found.push(value.clone());
+                    }
+                    search_within(value, found)?;
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+pub fn merge(_: &Context, maps: Value, options: Options) -> Result<Map> {
+    let mut merger = Merger::new(&options);
+    for map in maps {
+        let Item::Map(map) = map? else { continue };
+        if merger.map.is_empty() && map.record_type().is_none() {
+            merger.map = map;
+        } else {
+            map.iter().try_for_each(|(key, value)| merger.add(key.clone(), value.clone()))?;
+        }
+    }
+    merger.finish()
+}
+
+pub fn build(
+    _: &Context,
+    input: Value,
+    key: Option<Function>,
+    value: Option<Function>,
+    options: Options,
+) -> Result<Map> {
+    let [key, value] =
+        [key, value].map(|given| given.filter(|given| !is_reference_to(given, "identity", 1)));
+    let (mut merger, mut items) = (Merger::new(&options), Positioned::new(input));
+    while let Some((item, position)) = items.try_next()? {
+        let apply = |function: &Option<Function>| match function {
+            Some(function) => function.call([item.clone().into(), position.clone()]),
+            None => Ok(item.clone().into()),
+        };
+        for key in apply(&key)?.atoms() {
+            merger.add(key?, apply(&value)?)?;
+        }
+    }
+    merger.finish()
+}
+
+enum Duplicates {
+    Reject,
+    UseFirst,
+    UseLast,
+    Combine,
+    Call(Function),
+}
+
+/// Gathers entries under the option `duplicates`.
+struct Merger {
+    map: Map,
+    duplicates: Duplicates,
+    /// For each key with a lazy value, an array of the values to follow it. Joining them one by
+    /// one would nest as deeply as there are values.
+    postponed: Option<Map>,
+}
+
+impl Merger {
+    fn new(options: &Options) -> Merger {
+        let duplicates =
+            match (options.function("duplicates"), options.string("duplicates").as_deref()) {
+                (Some(function), _) => Duplicates::Call(function),
+                (_, Some("reject")) => Duplicates::Reject,
+                (_, Some("use-last")) => Duplicates::UseLast,
+                (_, Some("combine")) => Duplicates::Combine,
+                _ => Duplicates::UseFirst,
+            };
+        Merger { map: Map::new(), duplicates, postponed: None }
+    }
+
+    fn add(&mut self, key: Atomic, value: Value) -> Result<()> {
+        budget::tick()?;
+        let Some(earlier) = self.map.get_mut(&key) else {
+            self.map.insert(key, value);
+            return Ok(());
+        };
+        match &self.duplicates {
+            Duplicates::Reject => bail!(FOJS0003, "the key \"{key}\" occurs twice"),
+            Duplicates::UseFirst => {}
+            Duplicates::UseLast => *earlier = value,
+            Duplicates::Combine if earlier.is_lazy() => {
+                let postponed = self.postponed.get_or_insert_default();
+                match postponed.get_mut(&key) {
+                    Some(Value::Item(Item::Array(values))) => values.push(value),
+                    _ => postponed.insert(key, Array::new(vec![value])),
+                }
+            }
+            Duplicates::Combine => *earlier = earlier.take().concat(value)?,
+            Duplicates::Call(function) => *earlier = function.call([earlier.take(), value])?,
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<Map> {
+        for (key, later) in self.postponed.iter().flat_map(Map::iter) {
+            if let (Some(earlier), Value::Item(Item::Array(later))) = (self.map.get_mut(key), later)
+            {
+                *earlier = earlier.take().concat(later.items()?)?;
+            }
+        }
+        Ok(self.map)
+    }
+}

@@ -1,0 +1,45 @@
+//! The properties of the context and of the processor.
+
+use xpath4_xdm::atomic::Decimal;
+use xpath4_xdm::{Atomic, AtomicType, Map, QName, Result, Str};
+
+use crate::Context;
+
+pub fn position(context: &Context) -> Result<usize> {
+    Ok(context.focus()?.position)
+}
+
+pub fn last(context: &Context) -> Result<usize> {
+    Ok(context.focus()?.size)
+}
+
+pub fn default_collation(context: &Context) -> Result<Str> {
+    Ok(context.statics().default_collation_uri().into())
+}
+
+pub fn default_language(context: &Context) -> Result<Atomic> {
+    Atomic::from(context.language()).cast(AtomicType::Language)
+}
+
+pub fn static_base_uri(context: &Context) -> Result<Option<Str>> {
+    Ok(context.statics().base_uri.as_deref().map(Str::any_uri))
+}
+
+pub fn system_properties(_: &Context) -> Result<Map> {
+    let properties: [(&str, Atomic); 13] = [
+        ("xpath-version", Decimal::new(40, 1).into()),
+        ("xsd-version", Decimal::new(11, 1).into()),
+        ("product-name", "xpath4".into()),
+        ("product-version", env!("CARGO_PKG_VERSION").into()),
+        ("schema-aware", false.into()),
+        ("accepts-typed-data", false.into()),
+        ("supports-xinclude", false.into()),
+        ("supports-dtd", false.into()),
+        ("supports-invisible-xml", true.into()),
+        ("supports-dynamic-xquery", false.into()),
+        ("supports-dynamic-xslt", false.into()),
+        ("supports-binary-library", false.into()),
+        ("supports-file-library", false.into()),
+    ];
+    Ok(properties.into_iter().map(|(name, value)| (QName::unqualified(name), value)).collect())
+}

@@ -1,0 +1,164 @@
+//! Comparing items and sequences.
+
+use std::cmp::Ordering;
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use xpath4_xdm::atomic::{self, Timezone, are_comparable};
+use xpath4_xdm::{Atomic, Function, Item, Result, Value};
+
+use super::deep_equal::DeepEqual;
+use crate::catalog::is_reference_to;
+use crate::collation::Collation;
+use crate::{Context, Options};
+
+/// The order of `fn:compare` and the equality that goes with it: contextual equality.
+pub(in crate::functions) struct Comparer {
+    pub collation: Collation,
+    timezone: Timezone,
+}
+
+impl Comparer {
+    pub fn new(context: &Context, collation: Option<&str>) -> Result<Comparer> {
+        Ok(Comparer {
+            collation: context.collation(collation)?,
+            timezone: context.implicit_timezone(),
+        })
+    }
+
+    #[inline]
+    pub fn compare(&self, a: &Atomic, b: &Atomic) -> Result<Ordering> {
+        if let (Atomic::String(a), Atomic::String(b)) = (a, b) {
+            return Ok(self.collation.compare(a, b));
+        }
+        Ok(atomic::compare(a, b, self.timezone)?.unwrap_or_else(|| b.is_nan().cmp(&a.is_nan())))
+    }
+
+    #[inline]
+    pub fn equal(&self, a: &Atomic, b: &Atomic) -> bool {
+        match (a, b) {
+            (Atomic::String(a), Atomic::String(b)) => self.collation.equals(a, b),
+            (Atomic::DateTime(left), Atomic::DateTime(right)) => {
+                are_comparable(a, b) && left.instant(self.timezone) == right.instant(self.timezone)
+            }
+            _ => a.same_key(b),
+        }
+    }
+
+    /// The same for items that are [`Comparer::equal`].
+    #[inline]
+    pub fn hash(&self, value: &Atomic, hasher: &RandomState) -> u64 {
+        match value {
+            Atomic::String(text) => hasher.hash_one(&*self.collation.key(text)),
+            Atomic::DateTime(moment) => hasher.hash_one(moment.instant(self.timezone)),
+            _ => value.key_hash(),
+        }
+    }
+}
+
+pub fn atomic_equal(_: &Context, a: &Atomic, b: &Atomic) -> Result<bool> {
+    Ok(a.same_key(b))
+}
+
+pub fn compare(
+    context: &Context,
+    a: Option<&Atomic>,
+    b: Option<&Atomic>,
+    collation: Option<&str>,
+) -> Result<Option<i64>> {
+    let comparer = Comparer::new(context, collation)?;
+    a.zip(b).map(|(a, b)| Ok(comparer.compare(a, b)? as i64)).transpose()
+}
+
+pub fn deep_equal(context: &Context, a: Value, b: Value, options: Options) -> Result<bool> {
+    DeepEqual::with_options(context, &options)?.evaluate(a, b)
+}
+
+pub fn starts_with_subsequence(
+    context: &Context,
+    input: Value,
+    part: Value,
+    compare: Option<Function>,
+) -> Result<bool> {
+    Ok(Matching::new(context, compare)?.starts_with(input, part)? == Some(true))
+}
+
+pub fn contains_subsequence(
+    context: &Context,
+    mut input: Value,
+    part: Value,
+    compare: Option<Function>,
+) -> Result<bool> {
+    let matching = Matching::new(context, compare)?;
+    loop {
+        match matching.starts_with(input.clone(), part.clone())? {
+            Some(false) => input = input.skip(1)?,
+            outcome => return Ok(outcome.is_some()),
+        }
+    }
+}
+
+pub fn ends_with_subsequence(
+    context: &Context,
+    input: Value,
+    part: Value,
+    compare: Option<Function>,
+) -> Result<bool> {
+    if part.is_empty()? {
+        return Ok(true);
+    }
+    let end = match (input.known_len(), part.known_len()) {
+        (Some(len), Some(part_len)) => input.skip(len.saturating_sub(part_len))?,
+        _ => end_as_long_as(input, &part)?,
+    };
+    Ok(Matching::new(context, compare)?.starts_with(end, part)? == Some(true))
+}
+
+/// As many of the last items as `part` has, keeping no more than those in memory.
+fn end_as_long_as(input: Value, part: &Value) -> Result<Value> {
+    let mut scout = input.iter();
+    for item in part.iter() {
+        item?;
+        if scout.try_next()?.is_none() {
+            return Ok(Value::Empty);
+        }
+    }
+    scout.try_fold(input, |end, item| item.and_then(|_| end.skip(1)))
+}
+
+/// How the subsequence functions compare items.
+enum Matching {
+    Deep(DeepEqual),
+    By(Function),
+}
+
+impl Matching {
+    fn new(context: &Context, compare: Option<Function>) -> Result<Matching> {
+        Ok(match compare {
+            Some(compare) if !is_reference_to(&compare, "deep-equal", 2) => Matching::By(compare),
+            _ => Matching::Deep(DeepEqual::new(context, None)?),
+        })
+    }
+
+    fn matches(&self, a: Item, b: Item) -> Result<bool> {
+        match self {
+            Matching::Deep(rules) => rules.items(&a, &b),
+            Matching::By(function) => function.test([a.into(), b.into()]),
+        }
+    }
+
+    /// `None` if `input` is too short.
+    fn starts_with(&self, input: Value, part: Value) -> Result<Option<bool>> {
+        if input.known_len().zip(part.known_len()).is_some_and(|(len, needed)| len < needed) {
+            return Ok(None);
+        }
+        let mut items = input.into_iter();
+        for wanted in part {
+            let Some(item) = items.try_next()? else { return Ok(None) };
+            if !self.matches(item, wanted?)? {
+                return Ok(Some(false));
+            }
+        }
+        Ok(Some(true))
+    }
+}

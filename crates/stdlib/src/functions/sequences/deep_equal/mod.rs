@@ -1,0 +1,280 @@
+//! The rules of `fn:deep-equal`.
+
+mod nodes;
+
+use std::collections::VecDeque;
+
+use foldhash::HashMap;
+use foldhash::fast::RandomState;
+use xpath4_xdm::{Atomic, Function, Item, Map, Result, Str, Value, budget};
+
+use super::comparison::Comparer;
+use crate::functions::{normalize_space, normalize_unicode};
+use crate::{Context, Options};
+use nodes::NodeRules;
+
+pub(in crate::functions) struct DeepEqual {
+    comparer: Comparer,
+    /// Absent while every option but the collation has its default.
+    custom: Option<Box<Custom>>,
+}
+
+struct Custom {
+    context: Context,
+    items_equal: Option<Function>,
+    normalization_form: Option<Str>,
+    normalizes_space: bool,
+    flags: Flags,
+    nodes: NodeRules,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Flags {
+    debug: bool,
+    ignore_empty_entries: bool,
+    map_order: bool,
+    namespace_prefixes: bool,
+    timezones: bool,
+    type_annotations: bool,
+    unordered: bool,
+}
+
+impl DeepEqual {
+    pub fn new(context: &Context, collation: Option<&str>) -> Result<DeepEqual> {
+        Ok(DeepEqual { comparer: Comparer::new(context, collation)?, custom: None })
+    }
+
+    pub fn with_options(context: &Context, options: &Options) -> Result<DeepEqual> {
+        if options.is_empty() {
+            return DeepEqual::new(context, None);
+        }
+        let custom = Custom {
+            context: context.clone(),
+            items_equal: options.function("items-equal"),
+            normalization_form: options
+                .string("normalization-form")
+                .filter(|form| !form.is_empty()),
+            normalizes_space: options.string("whitespace").as_deref() == Some("normalize"),
+            flags: Flags {
+                debug: options.flag("debug"),
+                ignore_empty_entries: options.flag("ignore-empty-entries"),
+                map_order: options.flag("map-order"),
+                namespace_prefixes: options.flag("namespace-prefixes"),
+                timezones: options.flag("timezones"),
+                type_annotations: options.flag("type-annotations"),
+                unordered: !options.flag("ordered"),
+            },
+            nodes: NodeRules::new(options)?,
+        };
+        let comparer = Comparer::new(context, options.string("collation").as_deref())?;
+        Ok(DeepEqual { comparer, custom: Some(Box::new(custom)) })
+    }
+
+    #[inline]
+    fn flags(&self) -> Flags {
+        self.custom.as_ref().map_or(Flags::default(), |custom| custom.flags)
+    }
+
+    pub fn evaluate(&self, a: Value, b: Value) -> Result<bool> {
+        if !self.flags().unordered {
+            return self.sequences(a, b);
+        }
+        // One operand may be endless if the other is not.
+        let longest = a.known_len().or(b.known_len()).map_or(usize::MAX, |len| len + 1);
+        let (a, b) = (a.slice(0..longest)?.to_vec()?, b.slice(0..longest)?.to_vec()?);
+        self.are_permutations(a, b, |a, b| self.items(a, b))
+    }
+
+    pub fn sequences(&self, a: Value, b: Value) -> Result<bool> {
+        if a.known_len().zip(b.known_len()).is_some_and(|(a, b)| a != b) {
+            self.report(|| format!("{} differs in length from {}", a.describe(), b.describe()));
+            return Ok(false);
+        }
+        if let (Value::Range { first: a, .. }, Value::Range { first: b, .. }, None) =
+            (&a, &b, &self.custom)
+        {
+            return Ok(a == b);
+        }
+        let (mut a, mut b) = (a.into_iter(), b.into_iter());
+        loop {
+            match (a.try_next()?, b.try_next()?) {
+                (Some(a), Some(b)) if self.items(&a, &b)? => {}
+                (a, b) => return Ok(a.is_none() && b.is_none()),
+            }
+        }
+    }
+
+    pub fn values(&self, a: &Value, b: &Value) -> Result<bool> {
+        budget::tick()?;
+        match (a, b) {
+            (Value::Item(a), Value::Item(b)) => self.items(a, b),
+            _ => self.sequences(a.clone(), b.clone()),
+        }
+    }
+
+    pub fn items(&self, a: &Item, b: &Item) -> Result<bool> {
+        let are_equal = match (self.ask_callback(a, b)?, a, b) {
+            (Some(verdict), ..) => verdict,
+            (_, Item::Atomic(a), Item::Atomic(b)) => self.atomics(a, b)?,
+            _ => budget::descend(|| self.structures(a, b))?,
+        };
+        if !are_equal {
+            self.report(|| format!("{} differs from {}", a.describe(), b.describe()));
+        }
+        Ok(are_equal)
+    }
+
+    fn callback(&self) -> Option<&Function> {
+        self.custom.as_ref()?.items_equal.as_ref()
+    }
+
+    fn ask_callback(&self, a: &Item, b: &Item) -> Result<Option<bool>> {
+        let Some(callback) = self.callback() else { return Ok(None) };
+        Ok(callback.call([a.clone().into(), b.clone().into()])?.as_bool())
+    }
+
+    fn report(&self, difference: impl FnOnce() -> String) {
+        if let Some(custom) = &self.custom
+            && custom.flags.debug
+            && let Some(listener) = &custom.context.dynamics().trace
+        {
+            listener(Some("deep-equal"), &difference());
+        }
+    }
+
+    fn structures(&self, a: &Item, b: &Item) -> Result<bool> {
+        match (a, b) {
+            (Item::Node(a), Item::Node(b)) => self.nodes(a, b),
+            (Item::JNode(a), Item::JNode(b)) => self.values(a.value(), b.value()),
+            (Item::Map(a), Item::Map(b)) => self.maps(a, b),
+            (Item::Array(a), Item::Array(b)) if a.len() == b.len() => {
+                all(a.iter().zip(b.iter()), |(a, b)| self.values(a, b))
+            }
+            (Item::Function(a), Item::Function(b)) => Ok(a.is(b)),
+            _ => Ok(false),
+        }
+    }
+
+    fn atomics(&self, a: &Atomic, b: &Atomic) -> Result<bool> {
+        let flags = self.flags();
+        Ok(match (a, b) {
+            _ if flags.type_annotations && a.kind() != b.kind() => false,
+            (Atomic::String(a), Atomic::String(b)) => self.strings(a, b)?,
+            (Atomic::QName(a), Atomic::QName(b))
+                if flags.namespace_prefixes && a.prefix() != b.prefix() =>
+            {
+                false
+            }
+            (Atomic::DateTime(a), Atomic::DateTime(b))
+                if flags.timezones && a.timezone() != b.timezone() =>
+            {
+                false
+            }
+            _ => self.comparer.equal(a, b),
+        })
+    }
+
+    fn strings(&self, a: &str, b: &str) -> Result<bool> {
+        budget::spend(a.len().min(b.len()) / 256)?;
+        Ok(match (self.normalized(a)?, self.normalized(b)?) {
+            (Some(a), Some(b)) => self.comparer.collation.equals(&a, &b),
+            _ => self.comparer.collation.equals(a, b),
+        })
+    }
+
+    /// `None` if the options ask for no normalization.
+    fn normalized(&self, text: &str) -> Result<Option<Str>> {
+        let Some(custom) = &self.custom else { return Ok(None) };
+        let spaced =
+            custom.normalizes_space.then(|| normalize_space(&custom.context, Some(&text.into())));
+        let spaced = spaced.transpose()?;
+        let Some(form) = &custom.normalization_form else { return Ok(spaced) };
+        normalize_unicode(&custom.context, &spaced.unwrap_or_else(|| text.into()), Some(form))
+            .map(Some)
+    }
+
+    fn maps(&self, a: &Map, b: &Map) -> Result<bool> {
+        let flags = self.flags();
+        let trimmed;
+        let (a, b) = if flags.ignore_empty_entries {
+            trimmed = (without_empty_entries(a)?, without_empty_entries(b)?);
+            (&trimmed.0, &trimmed.1)
+        } else {
+            (a, b)
+        };
+        if a.len() != b.len()
+            || flags.map_order && !a.keys().zip(b.keys()).all(|(a, b)| a.same_key(b))
+        {
+            return Ok(false);
+        }
+        all(a.iter(), |(key, value)| {
+            b.get(key).map_or(Ok(false), |other| self.values(value, other))
+        })
+    }
+
+    /// Whether the items can be paired off.
+    fn are_permutations(
+        &self,
+        ours: Vec<Item>,
+        theirs: Vec<Item>,
+        are_equal: impl Fn(&Item, &Item) -> Result<bool>,
+    ) -> Result<bool> {
+        if ours.len() != theirs.len() {
+            return Ok(false);
+        }
+        let hasher = RandomState::default();
+        let mut unpaired: HashMap<u64, VecDeque<Item>> = HashMap::default();
+        for item in theirs {
+            unpaired.entry(self.fingerprint(&item, &hasher)?).or_default().push_back(item);
+        }
+        all(ours, |item| {
+            let candidates = unpaired.entry(self.fingerprint(&item, &hasher)?).or_default();
+            for (place, candidate) in candidates.iter().enumerate() {
+                budget::tick()?;
+                if are_equal(&item, candidate)? {
+                    return Ok(candidates.remove(place).is_some());
+                }
+            }
+            Ok(false)
+        })
+    }
+
+    /// The same for items that are deep-equal.
+    fn fingerprint(&self, item: &Item, hasher: &RandomState) -> Result<u64> {
+        budget::tick()?;
+        Ok(match item {
+            _ if self.callback().is_some() => 0,
+            Item::Atomic(atomic) => {
+                match atomic.as_str().map_or(Ok(None), |text| self.normalized(text))? {
+                    Some(text) => self.comparer.hash(&text.into(), hasher),
+                    None => self.comparer.hash(atomic, hasher),
+                }
+            }
+            Item::Node(node) => xpath4_xdm::atomic::string_key_hash(node.local_name()),
+            _ => 0,
+        })
+    }
+}
+
+fn without_empty_entries(map: &Map) -> Result<Map> {
+    let mut significant = Map::new();
+    for (key, value) in map.iter() {
+        budget::tick()?;
+        if !value.is_empty()? {
+            significant.insert(key.clone(), value.clone());
+        }
+    }
+    Ok(significant)
+}
+
+fn all<T>(
+    candidates: impl IntoIterator<Item = T>,
+    mut holds: impl FnMut(T) -> Result<bool>,
+) -> Result<bool> {
+    for candidate in candidates {
+        if !holds(candidate)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

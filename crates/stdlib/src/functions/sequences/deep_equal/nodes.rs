@@ -1,0 +1,146 @@
+//! Deep equality of XML nodes. All of them are untyped, so the options on types have no effect.
+
+use xpath4_xdm::name::{is_whitespace, namespace};
+use xpath4_xdm::{Atomic, Item, Node, NodeKind, QName, Result, TreeBuilder, budget};
+
+use super::{DeepEqual, all};
+use crate::Options;
+use crate::functions::nodes::{base_uri_of, inherited_attribute, is_id, is_idrefs};
+
+#[derive(Default)]
+pub(super) struct NodeRules {
+    base_uri: bool,
+    comments: bool,
+    id_property: bool,
+    idrefs_property: bool,
+    in_scope_namespaces: bool,
+    processing_instructions: bool,
+    strips_space: bool,
+    unordered_elements: Vec<QName>,
+}
+
+impl NodeRules {
+    pub fn new(options: &Options) -> Result<NodeRules> {
+        let mut unordered_elements = Vec::new();
+        for name in options.get("unordered-elements").atoms() {
+            if let Atomic::QName(name) = name? {
+                unordered_elements.push(name);
+            }
+        }
+        Ok(NodeRules {
+            base_uri: options.flag("base-uri"),
+            comments: options.flag("comments"),
+            id_property: options.flag("id-property"),
+            idrefs_property: options.flag("idrefs-property"),
+            in_scope_namespaces: options.flag("in-scope-namespaces"),
+            processing_instructions: options.flag("processing-instructions"),
+            strips_space: options.string("whitespace").is_some_and(|mode| &*mode != "preserve"),
+            unordered_elements,
+        })
+    }
+
+    fn significant_children(&self, parent: &Node) -> Result<Vec<Item>> {
+        let strips_space = self.strips_space
+            && inherited_attribute(parent, namespace::XML, "space") != Some("preserve");
+        let mut kept = parent
+            .children()
+            .filter(|child| match child.kind() {
+                NodeKind::Comment => self.comments,
+                NodeKind::ProcessingInstruction => self.processing_instructions,
+                _ => true,
+            })
+            .peekable();
+        let is_text = |node: &Node| node.kind() == NodeKind::Text;
+        let mut children = Vec::new();
+        while let Some(mut child) = kept.next() {
+            budget::tick()?;
+            if is_text(&child) && kept.peek().is_some_and(is_text) {
+                let mut text = child.text().to_owned();
+                while let Some(next) = kept.next_if(is_text) {
+                    text.push_str(next.text());
+                }
+                let mut merged = TreeBuilder::new();
+                merged.text(&text)?;
+                child = merged.finish()?;
+            }
+            if !(strips_space && is_text(&child) && child.text().chars().all(is_whitespace)) {
+                children.push(child.into());
+            }
+        }
+        Ok(children)
+    }
+}
+
+impl DeepEqual {
+    pub(super) fn nodes(&self, a: &Node, b: &Node) -> Result<bool> {
+        let defaults = NodeRules::default();
+        let rules = self.custom.as_ref().map_or(&defaults, |custom| &custom.nodes);
+        if a == b && self.callback().is_none() {
+            return Ok(true);
+        }
+        if a.kind() != b.kind()
+            || !have_same_name(a, b)
+            || self.flags().namespace_prefixes && a.lexical_name() != b.lexical_name()
+            || rules.base_uri && base_uri_of(a)? != base_uri_of(b)?
+            || rules.id_property && is_id(a) != is_id(b)
+            || rules.idrefs_property && is_idrefs(a) != is_idrefs(b)
+            || rules.in_scope_namespaces && sorted_namespaces(a) != sorted_namespaces(b)
+        {
+            return Ok(false);
+        }
+        match a.kind() {
+            NodeKind::Document | NodeKind::Element => {
+                Ok(self.attributes(a, b)? && self.children(a, b, rules)?)
+            }
+            NodeKind::Namespace => Ok(a.text() == b.text()),
+            _ => self.strings(a.text(), b.text()),
+        }
+    }
+
+    fn attributes(&self, a: &Node, b: &Node) -> Result<bool> {
+        let sorted = |element: &Node| {
+            let mut attributes: Vec<Node> = element.attributes().collect();
+            attributes.sort_unstable_by(|a, b| expanded_name(a).cmp(&expanded_name(b)));
+            attributes
+        };
+        let (ours, theirs) = (sorted(a), sorted(b));
+        budget::spend(ours.len())?;
+        Ok(ours.len() == theirs.len()
+            && all(ours.into_iter().zip(theirs), |(a, b)| {
+                Ok(have_same_name(&a, &b) && self.items(&a.into(), &b.into())?)
+            })?)
+    }
+
+    fn children(&self, a: &Node, b: &Node, rules: &NodeRules) -> Result<bool> {
+        let (ours, theirs) = (rules.significant_children(a)?, rules.significant_children(b)?);
+        let are_equal = |a: &Item, b: &Item| match (text_content(a), text_content(b)) {
+            // Merged text has no parent to take a base URI from, and the parents have been compared.
+            (Some(ours), Some(theirs)) if rules.base_uri => {
+                self.ask_callback(a, b)?.map_or_else(|| self.strings(ours, theirs), Ok)
+            }
+            _ => self.items(a, b),
+        };
+        if rules.unordered_elements.iter().any(|name| name.is(a.namespace_uri(), a.local_name())) {
+            return self.are_permutations(ours, theirs, are_equal);
+        }
+        Ok(ours.len() == theirs.len() && all(ours.iter().zip(&theirs), |(a, b)| are_equal(a, b))?)
+    }
+}
+
+fn text_content(item: &Item) -> Option<&str> {
+    item.as_node().filter(|node| node.kind() == NodeKind::Text).map(Node::text)
+}
+
+fn expanded_name(node: &Node) -> (&str, &str) {
+    (node.local_name(), node.namespace_uri())
+}
+
+fn have_same_name(a: &Node, b: &Node) -> bool {
+    expanded_name(a) == expanded_name(b)
+}
+
+fn sorted_namespaces(node: &Node) -> Vec<(&str, &str)> {
+    let mut bindings = node.in_scope_namespaces();
+    bindings.sort_unstable();
+    bindings
+}

@@ -1,0 +1,112 @@
+//! The general functions on sequences, and the tests of cardinality.
+
+use xpath4_xdm::{Item, Result, Value, bail};
+
+use super::stream;
+use crate::Context;
+
+/// A longer result that follows from a short description is computed as it is read.
+const LONGEST_SPELLED_OUT: usize = 1 << 24;
+
+pub fn empty(_: &Context, input: &Value) -> Result<bool> {
+    input.is_empty()
+}
+
+pub fn exists(_: &Context, input: &Value) -> Result<bool> {
+    Ok(!input.is_empty()?)
+}
+
+pub fn head(_: &Context, input: Value) -> Result<Option<Item>> {
+    input.into_iter().try_next()
+}
+
+pub fn foot(_: &Context, input: Value) -> Result<Option<Item>> {
+    match input.known_len() {
+        Some(len) => input.get(len.saturating_sub(1)),
+        None => input.into_iter().try_fold(None, |_, item| item.map(Some)),
+    }
+}
+
+pub fn tail(_: &Context, input: Value) -> Result<Value> {
+    input.skip(1)
+}
+
+pub fn identity(_: &Context, input: Value) -> Result<Value> {
+    Ok(input)
+}
+
+pub fn unordered(_: &Context, input: Value) -> Result<Value> {
+    Ok(input)
+}
+
+pub fn void(_: &Context, _: Value) -> Result<()> {
+    Ok(())
+}
+
+pub fn insert_separator(_: &Context, input: Value, separator: Value) -> Result<Value> {
+    let lazily = input.is_lazy();
+    let mut items = input.into_iter();
+    let (mut is_first, mut waiting) = (true, None);
+    stream::concatenation(lazily, move || {
+        if waiting.is_some() {
+            return Ok(waiting.take());
+        }
+        let next = items.try_next()?.map(Value::Item);
+        if std::mem::take(&mut is_first) || next.is_none() {
+            return Ok(next);
+        }
+        waiting = next;
+        Ok(Some(separator.clone()))
+    })
+}
+
+pub fn replicate(_: &Context, input: Value, count: i64) -> Result<Value> {
+    if count == 0 || input.is_empty()? {
+        return Ok(Value::Empty);
+    }
+    let count = usize::try_from(count).unwrap_or(usize::MAX);
+    let lazily =
+        input.known_len().is_none_or(|len| len.saturating_mul(count) > LONGEST_SPELLED_OUT);
+    let mut copies = std::iter::repeat_n(input, count);
+    stream::concatenation(lazily, move || Ok(copies.next()))
+}
+
+pub fn reverse(_: &Context, input: Value) -> Result<Value> {
+    match input.force()? {
+        Value::Range { first, len } => {
+            let numbers = (0..len).rev().map(move |index| Ok((first + index as i64).into()));
+            Value::stream(len > LONGEST_SPELLED_OUT, numbers)
+        }
+        Value::Nodes(nodes) => {
+            xpath4_xdm::budget::spend(nodes.ids().len() / 16)?;
+            Ok(Value::from_node_ids(nodes.tree(), nodes.ids().iter().rev().copied().collect()))
+        }
+        Value::Items(items) => Value::collect(items.iter().rev().cloned().map(Ok)),
+        short => Ok(short),
+    }
+}
+
+pub fn zero_or_one(_: &Context, input: Value) -> Result<Option<Item>> {
+    let mut items = input.into_iter();
+    let first = items.try_next()?;
+    if items.try_next()?.is_some() {
+        bail!(FORG0003, "expected at most one item, found several");
+    }
+    Ok(first)
+}
+
+pub fn one_or_more(_: &Context, input: Value) -> Result<Value> {
+    if input.is_empty()? {
+        bail!(FORG0004, "expected at least one item, found none");
+    }
+    Ok(input)
+}
+
+pub fn exactly_one(_: &Context, input: Value) -> Result<Item> {
+    let mut items = input.into_iter();
+    match (items.try_next()?, items.try_next()?) {
+        (Some(only), None) => Ok(only),
+        (None, _) => bail!(FORG0005, "expected exactly one item, found none"),
+        _ => bail!(FORG0005, "expected exactly one item, found several"),
+    }
+}

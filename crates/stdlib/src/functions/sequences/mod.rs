@@ -1,0 +1,22 @@
+//! Processing sequences: `{#sequence-functions}`.
+
+mod aggregates;
+mod comparison;
+pub(super) mod deep_equal;
+mod distinct;
+mod folds;
+mod general;
+mod higher_order;
+mod merge_sort;
+pub(super) mod positional;
+pub(super) mod sort;
+pub(super) mod stream;
+
+pub use aggregates::*;
+pub use comparison::*;
+pub use distinct::*;
+pub use folds::*;
+pub use general::*;
+pub use higher_order::*;
+pub use positional::{insert_before, items_at, remove, slice, subsequence, trunk};
+pub use sort::{highest, lowest, sort, sort_by, sort_with};

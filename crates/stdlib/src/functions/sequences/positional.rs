@@ -1,0 +1,252 @@
+//! Taking sequences apart by position.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use xpath4_xdm::atomic::{RoundingMode, round};
+use xpath4_xdm::budget::Charge;
+use xpath4_xdm::{Atomic, Item, Result, Value};
+
+use super::stream;
+use crate::Context;
+
+/// How many items lie before `position`.
+fn count_before(position: impl Into<i128>) -> usize {
+    usize::try_from(position.into().max(1) - 1).unwrap_or(usize::MAX)
+}
+
+/// The index of the item at an integer position, if there can be one.
+fn index_at(position: &Atomic) -> Option<usize> {
+    usize::try_from(position.as_i64()?).ok()?.checked_sub(1)
+}
+
+pub fn subsequence(
+    _: &Context,
+    input: Value,
+    start: &Atomic,
+    length: Option<&Atomic>,
+) -> Result<Value> {
+    let rounded = |number: &Atomic| -> Result<f64> {
+        Ok(round(number, 0, RoundingMode::HalfToCeiling)?.to_f64().unwrap_or(f64::NAN))
+    };
+    let (first, end) = match (start.as_i64(), length.map(Atomic::as_i64)) {
+        (Some(start), None) => (start.into(), i128::MAX),
+        (Some(start), Some(Some(length))) => (start.into(), i128::from(start) + i128::from(length)),
+        _ => {
+            let start = rounded(start)?;
+            let end =
+                length.map(rounded).transpose()?.map_or(f64::INFINITY, |length| start + length);
+            if start.is_nan() || end.is_nan() {
+                return Ok(Value::Empty);
+            }
+            (start as i128, end as i128)
+        }
+    };
+    input.slice(count_before(first)..count_before(end))
+}
+
+pub fn insert_before(_: &Context, input: Value, position: i64, insert: Value) -> Result<Value> {
+    let mut before = count_before(position);
+    if !input.is_lazy() {
+        return input.clone().slice(0..before)?.concat(insert)?.concat(input.skip(before)?);
+    }
+    let (mut items, mut insert) = (input.into_iter(), Some(insert));
+    stream::concatenation(true, move || {
+        if before == 0 && insert.is_some() {
+            return Ok(insert.take());
+        }
+        before = before.saturating_sub(1);
+        Ok(items.try_next()?.map(Value::Item).or_else(|| insert.take()))
+    })
+}
+
+pub fn remove(_: &Context, input: Value, positions: Value) -> Result<Value> {
+    let mut indexes = Vec::new();
+    for position in positions.to_vec()? {
+        indexes.extend(position.as_atomic().and_then(index_at));
+    }
+    indexes.sort_unstable();
+    indexes.dedup();
+    if let (&[index], Some(len)) = (&indexes[..], input.known_len()) {
+        return input.clone().slice(0..index)?.concat(input.slice(index + 1..len)?);
+    }
+    if indexes.is_empty() {
+        return Ok(input);
+    }
+    let lazily = input.is_lazy();
+    let mut removed = indexes.into_iter().peekable();
+    let kept = input.into_iter().enumerate().filter_map(move |(index, item)| {
+        (removed.next_if_eq(&index).is_none() || item.is_err()).then_some(item)
+    });
+    Value::stream(lazily, kept)
+}
+
+pub fn items_at(_: &Context, input: Value, at: Value) -> Result<Value> {
+    match at {
+        Value::Item(Item::Atomic(position)) => {
+            let Some(index) = index_at(&position) else { return Ok(Value::Empty) };
+            Ok(input.skip(index)?.into_iter().try_next()?.into())
+        }
+        Value::Range { first, len } => {
+            input.slice(count_before(first)..count_before(i128::from(first) + len as i128))
+        }
+        _ if input.is_lazy() => lazy_items_at(input, at),
+        _ => {
+            let lazily = at.is_lazy();
+            let items = at.atoms().filter_map(move |position| {
+                let item = |position| index_at(&position).map_or(Ok(None), |at| input.get(at));
+                position.and_then(item).transpose()
+            });
+            Value::stream(lazily, items)
+        }
+    }
+}
+
+fn lazy_items_at(input: Value, at: Value) -> Result<Value> {
+    let position = |item: &Item| item.as_atomic().and_then(Atomic::saturating_i64);
+    let only_ascends = matches!(&at, Value::Items(at) if at.is_sorted_by_key(position));
+    let (mut items, mut positions) = (input.into_iter(), at.atoms());
+    let (mut kept, mut forgotten, mut charge) = (Vec::new(), 0, Charge::default());
+    stream::concatenation(true, move || {
+        let Some(position) = positions.next().transpose()? else { return Ok(None) };
+        let Some(index) = index_at(&position) else { return Ok(Some(Value::Empty)) };
+        while forgotten + kept.len() <= index {
+            let Some(item) = items.try_next()? else { break };
+            if only_ascends {
+                forgotten += kept.len();
+                kept.clear();
+            }
+            kept.push(item);
+            charge.set(kept.capacity() * size_of::<Item>());
+        }
+        Ok(Some(kept.get(index - forgotten).cloned().into()))
+    })
+}
+
+pub fn trunk(_: &Context, input: Value) -> Result<Value> {
+    without_last(input, 1)
+}
+
+fn without_last(input: Value, count: usize) -> Result<Value> {
+    match input.known_len() {
+        Some(len) => return input.slice(0..len.saturating_sub(count)),
+        None if count == 0 => return Ok(input),
+        None => {}
+    }
+    let (mut items, mut ahead, mut charge) =
+        (input.into_iter(), VecDeque::new(), Charge::default());
+    stream::items(true, move || {
+        while ahead.len() <= count {
+            let Some(item) = items.try_next()? else { return Ok(None) };
+            ahead.push_back(item);
+            charge.set(ahead.capacity() * size_of::<Item>());
+        }
+        Ok(ahead.pop_front())
+    })
+}
+
+pub fn slice(
+    _: &Context,
+    mut input: Value,
+    start: Option<i64>,
+    end: Option<i64>,
+    step: Option<i64>,
+) -> Result<Value> {
+    let bounds = Slice::new(start, end, step);
+    if input.is_lazy() {
+        let Slice { start, end, step } = bounds;
+        let (skipped, unwanted_at_end) = (count_before(start), count_before(-end));
+        if start >= 0 && step >= 0 && end > 0 && (end >= start || step > 0) {
+            return every_nth(input.slice(skipped..count_before(end + 1))?, step);
+        }
+        // Without a step, a start beyond the end turns the slice round.
+        if start >= 0
+            && step >= 0
+            && end <= 0
+            && (step > 0 || input.get(skipped.saturating_add(unwanted_at_end))?.is_some())
+        {
+            return every_nth(without_last(input.skip(skipped)?, unwanted_at_end)?, step);
+        }
+        if start > 0 && end >= 0 {
+            input = input.slice(0..count_before(start.max(end) + 1))?;
+        }
+        input = input.force()?;
+    }
+    let indexes = bounds.indexes(input.known_len().unwrap_or(0));
+    match indexes.as_range() {
+        Some(range) => input.slice(range),
+        None => Value::collect(indexes.iter().filter_map(|index| input.get(index).transpose())),
+    }
+}
+
+fn every_nth(input: Value, step: i128) -> Result<Value> {
+    if step <= 1 {
+        return Ok(input);
+    }
+    let (mut rest, mut gap) = (input, 0);
+    stream::items(true, move || {
+        let mut items = rest.take().skip(gap)?.into_iter();
+        let item = items.try_next()?;
+        (rest, gap) = (items.rest()?, count_before(step));
+        Ok(item)
+    })
+}
+
+/// The arguments of `fn:slice` and `array:slice`; zero stands for an absent one.
+#[derive(Clone, Copy)]
+pub struct Slice {
+    start: i128,
+    end: i128,
+    step: i128,
+}
+
+/// Evenly spaced indexes.
+pub struct Indexes {
+    first: i128,
+    count: usize,
+    step: i128,
+}
+
+impl Slice {
+    pub fn new(start: Option<i64>, end: Option<i64>, step: Option<i64>) -> Slice {
+        let [start, end, step] = [start, end, step].map(|given| given.unwrap_or(0).into());
+        Slice { start, end, step }
+    }
+
+    pub fn indexes(self, len: usize) -> Indexes {
+        let last = len as i128;
+        let resolve = |position: i128, default: i128| match position {
+            0 => default,
+            ..0 => last + position + 1,
+            _ => position,
+        };
+        let (from, to) = if self.step < 0 { (last, 1) } else { (1, last) };
+        let (start, end) = (resolve(self.start, from), resolve(self.end, to));
+        let step = match self.step {
+            0 if end >= start => 1,
+            0 => -1,
+            given => given,
+        };
+        if step < 0 {
+            let mirrored = Slice { start: -start, end: -end, step: -step }.indexes(len);
+            return Indexes { first: last - 1 - mirrored.first, step, ..mirrored };
+        }
+        let first = if start < 1 { (start - 1).rem_euclid(step) } else { start - 1 };
+        let count = (end.min(last) - first + step - 1).max(0) / step;
+        Indexes { first, count: count as usize, step }
+    }
+}
+
+impl Indexes {
+    pub fn as_range(&self) -> Option<Range<usize>> {
+        match (self.count, self.step) {
+            (0, _) => Some(0..0),
+            (count, 1) => Some(self.first as usize..self.first as usize + count),
+            _ => None,
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = usize> {
+        (0..self.count).map(|nth| (self.first + nth as i128 * self.step) as usize)
+    }
+}

@@ -1,0 +1,261 @@
+//! Sorting the items of a sequence or the members of an array.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+
+use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::{Atomic, Function, Item, Result, SequenceBuilder, Value, bail};
+
+use super::aggregates::untyped_as_double;
+use super::comparison::Comparer;
+use super::merge_sort::merge_runs;
+use crate::Context;
+use crate::catalog::is_reference_to;
+
+/// The library's sort cannot be stopped, so it gets at most this many entries at a time.
+const LONGEST_RUN: usize = 1 << 19;
+
+pub fn sort(
+    context: &Context,
+    input: Value,
+    collation: Option<&str>,
+    key: Function,
+) -> Result<Value> {
+    let keys = [SortKey::new(context, collation, Some(key))?];
+    rearrange(input, |values| order_by(values, &keys))
+}
+
+pub fn sort_by(context: &Context, input: Value, keys: Value) -> Result<Value> {
+    let keys = SortKey::from_records(context, keys)?;
+    rearrange(input, |values| order_by(values, &keys))
+}
+
+pub fn sort_with(_: &Context, input: Value, comparators: Value) -> Result<Value> {
+    rearrange(input, |values| order_with(values, comparators))
+}
+
+pub fn lowest(
+    context: &Context,
+    input: Value,
+    collation: Option<&str>,
+    key: Option<Function>,
+) -> Result<Value> {
+    extremes(input, &SortKey::new(context, collation, key)?, Ordering::Less)
+}
+
+pub fn highest(
+    context: &Context,
+    input: Value,
+    collation: Option<&str>,
+    key: Option<Function>,
+) -> Result<Value> {
+    extremes(input, &SortKey::new(context, collation, key)?, Ordering::Greater)
+}
+
+fn extremes(input: Value, key: &SortKey, better: Ordering) -> Result<Value> {
+    let (mut best, mut best_key) = (SequenceBuilder::new(), None);
+    for item in input {
+        let item = Value::Item(item?);
+        let value = match key.of(&item)? {
+            Value::Item(Item::Atomic(only)) => untyped_as_double(only)?.into(),
+            several => Value::collect(several.atoms().map(|atom| untyped_as_double(atom?)))?,
+        };
+        let order = best_key.as_ref().map_or(Ok(better), |best| key.compare(&value, best))?;
+        if order == better {
+            (best, best_key) = (SequenceBuilder::new(), Some(value));
+        }
+        if order != better.reverse() {
+            best.extend(item)?;
+        }
+    }
+    Ok(best.finish())
+}
+
+fn rearrange(input: Value, order: impl FnOnce(&[Value]) -> Result<Vec<u32>>) -> Result<Value> {
+    let input = input.force()?;
+    let (len, mut charge) = (input.known_len().unwrap_or(0), Charge::default());
+    if u32::try_from(len).is_err() {
+        bail!(XPDY0130, "at most {} items can be sorted", u32::MAX);
+    }
+    charge.grow_to(len * size_of::<Value>())?;
+    let mut values =
+        input.into_iter().map(|item| item.map(Value::Item)).collect::<Result<Vec<_>>>()?;
+    let mut sorted = SequenceBuilder::new();
+    for index in order(&values)? {
+        sorted.extend(values[index as usize].take())?;
+    }
+    Ok(sorted.finish())
+}
+
+/// A sort key definition.
+pub struct SortKey {
+    /// Absent for `fn:data#1`.
+    function: Option<Function>,
+    comparer: Comparer,
+    is_descending: bool,
+}
+
+impl SortKey {
+    pub fn new(
+        context: &Context,
+        collation: Option<&str>,
+        function: Option<Function>,
+    ) -> Result<SortKey> {
+        Ok(SortKey {
+            function: function.filter(|function| !is_reference_to(function, "data", 1)),
+            comparer: Comparer::new(context, collation)?,
+            is_descending: false,
+        })
+    }
+
+    pub fn from_records(context: &Context, records: Value) -> Result<Vec<SortKey>> {
+        let mut keys = Vec::new();
+        for record in records.to_vec()? {
+            let field = |name| record.as_map()?.get_str(name);
+            let text = |name| field(name)?.as_str();
+            let function = field("key").and_then(Value::as_item).and_then(Item::to_function);
+            let key = SortKey::new(context, text("collation"), function)?;
+            keys.push(SortKey { is_descending: text("order") == Some("descending"), ..key });
+        }
+        if keys.is_empty() {
+            keys.push(SortKey::new(context, None, None)?);
+        }
+        Ok(keys)
+    }
+
+    fn of(&self, value: &Value) -> Result<Value> {
+        budget::tick()?;
+        match &self.function {
+            Some(function) => function.call([value.clone()])?.force(),
+            None => value.clone().atomize()?.force(),
+        }
+    }
+
+    /// Lexicographically, and ascending.
+    fn compare(&self, a: &Value, b: &Value) -> Result<Ordering> {
+        if let (Some(a), Some(b)) = (a.as_atomic(), b.as_atomic()) {
+            return self.comparer.compare(a, b);
+        }
+        for (a, b) in a.clone().atoms().zip(b.clone().atoms()) {
+            let order = self.comparer.compare(&a?, &b?)?;
+            if order.is_ne() {
+                return Ok(order);
+            }
+        }
+        Ok(a.known_len().cmp(&b.known_len()))
+    }
+}
+
+/// The indexes of `values` in the order that the comparator functions give.
+pub fn order_with(values: &[Value], comparators: Value) -> Result<Vec<u32>> {
+    let comparators: Vec<Function> =
+        comparators.to_vec()?.iter().filter_map(Item::to_function).collect();
+    merge_runs((0..values.len() as u32).collect(), 1, |&a, &b| {
+        for comparator in &comparators {
+            let verdict =
+                comparator.call([values[a as usize].clone(), values[b as usize].clone()])?;
+            let sign = verdict.as_atomic().and_then(Atomic::saturating_i64).unwrap_or(0);
+            if sign != 0 {
+                return Ok(sign.cmp(&0));
+            }
+        }
+        Ok(Ordering::Equal)
+    })
+}
+
+/// The indexes of `values` in the order of at least one key.
+pub fn order_by(values: &[Value], keys: &[SortKey]) -> Result<Vec<u32>> {
+    let mut charge = Charge::default();
+    charge.grow_to(values.len().saturating_mul((2 * keys.len() + 1) * size_of::<Value>()))?;
+    let key_values = keys.iter().map(|key| values.iter().map(|value| key.of(value)).collect());
+    let key_values: Vec<Vec<Value>> = key_values.collect::<Result<_>>()?;
+    let columns = keys.iter().zip(&key_values).map(|(key, values)| Column::new(key, values));
+    let columns: Vec<Column> = columns.collect::<Result<_>>()?;
+
+    let compare = |a: &(u64, u32), b: &(u64, u32)| {
+        if a.0 != b.0 {
+            return Ok(a.0.cmp(&b.0));
+        }
+        for (key, column) in keys.iter().zip(&columns) {
+            let order = column.compare(key, a.1 as usize, b.1 as usize)?;
+            if order.is_ne() {
+                return Ok(if key.is_descending { order.reverse() } else { order });
+            }
+        }
+        Ok(a.1.cmp(&b.1))
+    };
+    let flip = if keys[0].is_descending { u64::MAX } else { 0 };
+    let mut entries: Vec<(u64, u32)> =
+        (0..values.len()).map(|index| (columns[0].prefix(index) ^ flip, index as u32)).collect();
+    let can_fail = columns.iter().any(|column| matches!(column, Column::Mixed(_)));
+    if !can_fail {
+        for run in entries.chunks_mut(LONGEST_RUN) {
+            budget::spend(run.len() * 4)?;
+            run.sort_unstable_by(|a, b| compare(a, b).unwrap_or(Ordering::Equal));
+        }
+    }
+    let sorted = merge_runs(entries, if can_fail { 1 } else { LONGEST_RUN }, compare)?;
+    Ok(sorted.into_iter().map(|(_, index)| index).collect())
+}
+
+/// One key's value for everything that is sorted, in the form that compares most quickly.
+enum Column<'a> {
+    /// All integers or all doubles, as words in the same order.
+    Numbers(Vec<u64>),
+    /// All strings, as collation keys.
+    Strings(Vec<Cow<'a, [u8]>>),
+    Mixed(&'a [Value]),
+}
+
+impl<'a> Column<'a> {
+    fn new(key: &SortKey, values: &'a [Value]) -> Result<Column<'a>> {
+        let numbers = |rank: fn(&Atomic) -> Option<u64>| -> Option<Vec<u64>> {
+            values.iter().map(|value| rank(value.as_atomic()?)).collect()
+        };
+        if let Some(ranks) = numbers(integer_rank).or_else(|| numbers(double_rank)) {
+            return Ok(Column::Numbers(ranks));
+        }
+        if values.iter().any(|value| value.as_str().is_none()) {
+            return Ok(Column::Mixed(values));
+        }
+        let texts = values.iter().filter_map(Value::as_str);
+        let keys = texts.map(|text| budget::tick().map(|()| key.comparer.collation.key(text)));
+        keys.collect::<Result<_>>().map(Column::Strings)
+    }
+
+    /// A word that decides most comparisons: where two differ, they are ordered as their keys.
+    fn prefix(&self, index: usize) -> u64 {
+        match self {
+            Column::Numbers(ranks) => ranks[index],
+            Column::Strings(keys) => u64::from_be_bytes(std::array::from_fn(|at| {
+                keys[index].get(at).copied().unwrap_or(0)
+            })),
+            Column::Mixed(_) => 0,
+        }
+    }
+
+    #[inline]
+    fn compare(&self, key: &SortKey, a: usize, b: usize) -> Result<Ordering> {
+        match self {
+            Column::Numbers(ranks) => Ok(ranks[a].cmp(&ranks[b])),
+            Column::Strings(keys) => Ok(keys[a].cmp(&keys[b])),
+            Column::Mixed(values) => key.compare(&values[a], &values[b]),
+        }
+    }
+}
+
+const SIGN: u64 = 1 << 63;
+
+fn integer_rank(number: &Atomic) -> Option<u64> {
+    Some(number.as_i64()? as u64 ^ SIGN)
+}
+
+/// NaN comes first, and the zeros are equal.
+fn double_rank(number: &Atomic) -> Option<u64> {
+    let &Atomic::Double(number) = number else { return None };
+    Some(match number {
+        _ if number.is_nan() => 0,
+        ..0.0 => !number.to_bits(),
+        _ => number.to_bits() | SIGN,
+    })
+}
