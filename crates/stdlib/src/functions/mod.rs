@@ -21,11 +21,8 @@ mod numeric_tests;
 mod properties;
 mod qnames;
 mod regexes;
-<<<<<<< HEAD
 mod serialization;
-=======
 mod sequences;
->>>>>>> 2373a9d (Add the functions on sequences, maps, arrays, nodes and types)
 mod strings;
 mod types;
 mod uris;
@@ -43,11 +40,8 @@ pub use numbers::*;
 pub use properties::*;
 pub use qnames::*;
 pub use regexes::*;
-<<<<<<< HEAD
 pub use serialization::*;
-=======
 pub use sequences::*;
->>>>>>> 2373a9d (Add the functions on sequences, maps, arrays, nodes and types)
 pub use strings::*;
 pub use types::*;
 pub use uris::*;
