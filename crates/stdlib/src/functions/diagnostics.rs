@@ -1,6 +1,7 @@
 //! Errors and diagnostics.
 
-use xpath4_xdm::{Atomic, Error, Item, QName, Result, Value};
+use xpath4_formats::serialize::{Parameters, to_string};
+use xpath4_xdm::{Error, QName, Result, Value};
 
 use crate::Context;
 
@@ -21,33 +22,35 @@ pub fn error(
 pub fn trace(context: &Context, input: Value, label: Option<&str>) -> Result<Value> {
     let Some(listener) = context.dynamics().trace.clone() else { return Ok(input) };
     if !input.is_lazy() {
-        listener(label, &show_all(input.clone())?);
+        listener(label, &show(input.clone())?);
         return Ok(input);
     }
     let label = label.map(str::to_owned);
     Ok(Value::lazy(input.into_iter().map(move |item| {
         let item = item?;
-        listener(label.as_deref(), &show(&item)?);
+        listener(label.as_deref(), &show(item.clone().into())?);
         Ok(item)
     })))
 }
 
 pub fn message(context: &Context, input: Value, label: Option<&str>) -> Result<()> {
     if let Some(listener) = &context.dynamics().trace {
-        listener(label, &show_all(input)?);
+        listener(label, &show(input)?);
     }
     Ok(())
 }
 
-fn show_all(value: Value) -> Result<String> {
-    let mut text = String::new();
-    for (index, item) in value.into_iter().enumerate() {
-        text.extend([if index == 0 { "" } else { ", " }, &show(&item?)?]);
-        xpath4_xdm::budget::reserve(text.len())?;
+/// In the adaptive notation. A value that it cannot express is described instead.
+fn show(value: Value) -> Result<String> {
+    let mut parameters = Parameters::default();
+    for (name, setting) in
+        [("method", "adaptive"), ("item-separator", ", "), ("omit-xml-declaration", "yes")]
+    {
+        parameters.set(name, setting)?;
     }
-    Ok(text)
-}
-
-fn show(item: &Item) -> Result<String> {
-    Ok(item.as_atomic().map_or_else(|| item.describe(), Atomic::to_string))
+    let value = value.force()?;
+    match to_string(value.clone(), &parameters) {
+        Err(error) if error.limit().is_none() => Ok(value.describe()),
+        shown => shown,
+    }
 }
