@@ -2,4 +2,6 @@
 //!
 //! Internal to `xpath4`: anything here may change in any release.
 
+pub mod encoding;
 pub mod serialize;
+pub mod xml;

@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
+use super::pages::reserved;
 use super::{Declaration, KIND_BITS, NO_PARENT, NameId, Node, NodeKind, Tree, TreeInfo, tag};
 use crate::budget::{self, Charge};
 use crate::{Error, Limit, QName, Result, TextBuffer, bail};
@@ -45,15 +46,28 @@ impl TreeBuilder {
 
     /// Reserves address space; pages are touched only when they are written.
     pub fn with_capacity(nodes: usize, text_bytes: usize) -> TreeBuilder {
-        let column = || Vec::with_capacity(nodes + 1);
+        let column = || reserved(nodes + 1);
         let (tags, parents, ends, offsets) = (column(), column(), column(), column());
         TreeBuilder {
             tags,
             parents,
             ends,
             offsets,
-            text: String::with_capacity(text_bytes),
+            text: String::from_utf8(reserved(text_bytes)).unwrap_or_default(),
             ..TreeBuilder::default()
+        }
+    }
+
+    /// Reserves what `bytes` of typical markup need, so that few buffers have to grow.
+    pub fn for_markup(bytes: usize) -> TreeBuilder {
+        let bytes = bytes.min(u32::MAX as usize);
+        let names = (bytes / 32).min(56);
+        TreeBuilder {
+            values: String::from_utf8(reserved(bytes / 4)).unwrap_or_default(),
+            value_starts: reserved(bytes / 32 + 1),
+            names: Vec::with_capacity(names),
+            name_ids: HashTable::with_capacity(names),
+            ..TreeBuilder::with_capacity(bytes / 10, bytes)
         }
     }
 
@@ -141,6 +155,25 @@ impl TreeBuilder {
         Ok(())
     }
 
+    /// Whether more text would extend the last node.
+    pub fn is_in_text(&self) -> bool {
+        self.in_text
+    }
+
+    /// Takes back the text node just written, if it is all whitespace.
+    pub fn drop_blank_text(&mut self) {
+        let Some(&start) = self.offsets.last().filter(|_| self.in_text) else { return };
+        if self.text[start as usize..].chars().all(crate::name::is_whitespace) {
+            self.text.truncate(start as usize);
+            for column in [&mut self.tags, &mut self.parents, &mut self.ends, &mut self.offsets] {
+                column.pop();
+            }
+            let id = self.next_id();
+            self.info.locations.pop_if(|location| location.0 == id);
+            self.in_text = false;
+        }
+    }
+
     pub fn comment(&mut self, text: &str) -> Result<()> {
         self.other(NodeKind::Comment, NameId::NONE, text)
     }
@@ -188,7 +221,8 @@ impl TreeBuilder {
         Ok(())
     }
 
-    fn copy_declarations(&mut self, tree: &Tree, id: u32, is_outermost: bool) {
+    /// Declares on the element just started what element `id` declares, or all that it has in scope.
+    pub fn copy_declarations(&mut self, tree: &Tree, id: u32, is_outermost: bool) {
         if !is_outermost {
             for declaration in tree.declarations(id) {
                 self.declare(declaration.prefix.clone(), declaration.uri.clone());
@@ -219,6 +253,7 @@ impl TreeBuilder {
         self.value_starts.push(self.values.len() as u32);
         if self.text.capacity() > 1 << 16 {
             self.text.shrink_to_fit();
+            self.values.shrink_to_fit();
         }
         self.charge.set(self.column_bytes());
         let tree = Tree {

@@ -8,6 +8,7 @@ mod builder;
 mod identifiers;
 mod matcher;
 mod node;
+mod pages;
 mod ranks;
 mod step;
 

@@ -1,0 +1,245 @@
+//! Entities, and their expansion under a budget.
+
+use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use xpath4_xdm::{Error, Result, bail, budget};
+
+use super::declaration::{Declaration, Role};
+use super::dtd::Dtd;
+use super::scanner::{Reference, Scanner};
+use super::window::Window;
+use super::{Options, malformed};
+use crate::encoding::Position;
+
+/// What a reference counts for besides its text, so that empty entities are not free.
+const REFERENCE_COST: usize = 16;
+
+#[derive(Default)]
+pub struct Entity {
+    /// As a reference to it is written.
+    pub label: String,
+    /// The system identifier, and the base URI of the declaration.
+    pub external: Option<(String, Option<Arc<str>>)>,
+    /// The notation of an unparsed entity.
+    pub notation: Option<String>,
+    /// Whether the declaration lies outside the document's own text.
+    pub is_declared_outside: bool,
+    /// That of an external entity is loaded on first use.
+    pub content: OnceCell<Content>,
+    pub is_open: Cell<bool>,
+}
+
+pub struct Content {
+    text: String,
+    /// The URI of an external entity, and where the text starts in it.
+    origin: Option<(Arc<str>, Position)>,
+}
+
+impl Content {
+    pub fn internal(text: String) -> OnceCell<Content> {
+        Content { text, origin: None }.into()
+    }
+}
+
+/// An entity that is being read.
+pub struct Expansion {
+    entity: Rc<Entity>,
+    pub position: usize,
+}
+
+impl Expansion {
+    pub fn new(entity: Rc<Entity>) -> Expansion {
+        Expansion { entity, position: 0 }
+    }
+
+    pub fn text(&self) -> &str {
+        self.entity.content.get().map_or("", |content| &content.text)
+    }
+
+    pub fn rest(&self) -> &str {
+        &self.text()[self.position..]
+    }
+
+    /// Lets `read` go on from the current position.
+    pub fn scan<T>(&mut self, read: impl FnOnce(&mut Scanner) -> T) -> T {
+        let mut scanner = Scanner::new(self.text(), self.position);
+        let result = read(&mut scanner);
+        self.position = scanner.position;
+        result
+    }
+
+    fn origin(&self) -> Option<&(Arc<str>, Position)> {
+        self.entity.content.get()?.origin.as_ref()
+    }
+
+    pub fn uri(&self) -> Option<Arc<str>> {
+        self.origin().map(|(uri, _)| uri.clone())
+    }
+
+    /// Says that `error` arose here.
+    pub fn locate(&self, error: Error) -> Error {
+        match self.origin() {
+            Some((uri, start)) => error
+                .context(format_args!("in {uri}, {}", start.after(&self.text()[..self.position]))),
+            None => error.context(format_args!("in {}", self.entity.label)),
+        }
+    }
+}
+
+impl Drop for Expansion {
+    fn drop(&mut self) {
+        self.entity.is_open.set(false);
+    }
+}
+
+pub struct Expander<'a> {
+    pub declaration: Declaration,
+    pub options: &'a Options,
+    pub document_size: usize,
+    loaded_size: usize,
+    expanded_size: usize,
+}
+
+impl<'a> Expander<'a> {
+    pub fn new(declaration: Declaration, options: &'a Options) -> Expander<'a> {
+        Expander { declaration, options, document_size: 0, loaded_size: 0, expanded_size: 0 }
+    }
+
+    /// Counts text that the document gains.
+    pub fn count(&mut self, bytes: usize) -> Result<()> {
+        self.expanded_size += bytes + REFERENCE_COST;
+        let read = self.document_size + self.loaded_size;
+        self.options.limits.check_expansion(self.expanded_size, read)?;
+        budget::spend(1 + bytes / 16)
+    }
+
+    pub fn expand(&mut self, entity: Rc<Entity>) -> Result<Expansion> {
+        if entity.is_open.replace(true) {
+            malformed!("the entity {} refers to itself", entity.label);
+        }
+        if let (None, Some((system, base))) = (entity.content.get(), &entity.external) {
+            let content = self.load(system, base.as_deref())?;
+            entity.content.get_or_init(|| content);
+        }
+        let expansion = Expansion::new(entity);
+        self.count(expansion.text().len())?;
+        Ok(expansion)
+    }
+
+    fn load(&mut self, system: &str, base: Option<&str>) -> Result<Content> {
+        let loaded = self.options.load(system, base)?;
+        let in_entity = |error: Error| error.context(format_args!("in {}", loaded.uri));
+        let role = Role::Entity(self.declaration.version);
+        let mut window = Window::from_bytes(&loaded.bytes, loaded.encoding, role, self.options)
+            .map_err(in_entity)?;
+        let start = window.locate(0);
+        let text = window.read_to_end().map_err(in_entity)?.to_owned();
+        self.loaded_size += text.len();
+        self.options.limits.check_size(self.document_size + self.loaded_size)?;
+        Ok(Content { text, origin: Some((loaded.uri.as_str().into(), start)) })
+    }
+
+    /// The parsed general entity that a reference names.
+    ///
+    /// XML lets a processor pass over an undeclared entity in some documents. That would lose
+    /// text in silence, so it is an error in all.
+    pub fn general(
+        &self,
+        dtd: Option<&Dtd>,
+        name: &str,
+        is_in_document: bool,
+    ) -> Result<Rc<Entity>> {
+        let is_standalone = self.declaration.is_standalone && is_in_document;
+        let Some(entity) = dtd.and_then(|dtd| dtd.entities.get(name)) else {
+            match dtd.filter(|dtd| dtd.has_outside_part && !is_standalone) {
+                Some(Dtd { unread: Some(unread), .. }) => bail!(
+                    FODC0016,
+                    "the entity &{name}; is not declared; \"{unread}\" may declare it, \
+                     but is not read, since the document is not trusted"
+                ),
+                Some(_) if self.options.validate => {
+                    bail!(FODC0007, "the entity &{name}; is not declared")
+                }
+                _ => malformed!("the entity &{name}; is not declared"),
+            }
+        };
+        if entity.notation.is_some() {
+            malformed!("&{name}; refers to an unparsed entity");
+        }
+        if is_standalone && entity.is_declared_outside {
+            malformed!("a standalone document must itself declare &{name};");
+        }
+        Ok(entity.clone())
+    }
+
+    /// Expands the references in an attribute's value, and turns its whitespace into spaces.
+    pub fn attribute_value(
+        &mut self,
+        literal: &str,
+        dtd: Option<&Dtd>,
+        is_in_document: bool,
+    ) -> Result<String> {
+        let mut value = String::with_capacity(literal.len());
+        let mut outermost = Scanner::new(literal, 0);
+        let mut open: Vec<Expansion> = Vec::new();
+        loop {
+            let mut read = |scanner: &mut Scanner| {
+                let name = self.attribute_text(scanner, &mut value)?;
+                name.map(|name| self.general(dtd, name, is_in_document)).transpose()
+            };
+            let entity = match open.last_mut() {
+                Some(expansion) => expansion.scan(read).map_err(|error| expansion.locate(error))?,
+                None => read(&mut outermost)?,
+            };
+            match entity {
+                Some(entity) if entity.external.is_some() => {
+                    malformed!("an attribute may not refer to the external entity {}", entity.label)
+                }
+                Some(entity) => open.push(self.expand(entity)?),
+                None if open.pop().is_none() => return Ok(value),
+                None => budget::reserve(value.len())?,
+            }
+        }
+    }
+
+    /// Appends to `value` up to the end, or to a declared entity, whose name it returns.
+    fn attribute_text<'t>(
+        &self,
+        scanner: &mut Scanner<'t>,
+        value: &mut String,
+    ) -> Result<Option<&'t str>> {
+        loop {
+            value
+                .push_str(scanner.take_until(|block| {
+                    block.is(b'&').or(block.is(b'<')).or(block.at_most(b'\r'))
+                }));
+            let Some(special) = scanner.peek() else { return Ok(None) };
+            scanner.position += 1;
+            value.push(match special {
+                b'<' => malformed!("an attribute's value may not contain \"<\""),
+                b'&' => match scanner.reference(self.declaration.version)? {
+                    Reference::Character(character) => character,
+                    Reference::Entity(name) => match predefined(name) {
+                        Some(character) => character,
+                        None => return Ok(Some(name)),
+                    },
+                },
+                b'\t' | b'\n' | b'\r' => ' ',
+                control => control.into(),
+            });
+        }
+    }
+}
+
+pub fn predefined(name: &str) -> Option<char> {
+    match name {
+        "lt" => Some('<'),
+        "gt" => Some('>'),
+        "amp" => Some('&'),
+        "quot" => Some('"'),
+        "apos" => Some('\''),
+        _ => None,
+    }
+}

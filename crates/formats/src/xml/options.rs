@@ -1,0 +1,93 @@
+//! What a caller may ask of the reader.
+
+use std::sync::Arc;
+
+use xpath4_xdm::{Error, Limit, Result};
+
+use crate::encoding::Encoding;
+
+#[derive(Clone, Default)]
+pub struct Options {
+    pub base_uri: Option<String>,
+    pub document_uri: Option<String>,
+    /// Takes the place of the declared encoding. A byte-order mark still decides.
+    pub encoding: Option<Encoding>,
+    /// The length of a stream, if it is known: the tree is then laid out once.
+    pub size_hint: Option<usize>,
+    /// Drops text that is all whitespace, except under `xml:space="preserve"`.
+    pub strip_space: bool,
+    /// Fills `TreeInfo::locations`.
+    pub line_numbers: bool,
+    /// Validates against the DTD, and drops the whitespace that it makes ignorable.
+    pub validate: bool,
+    /// Expands `xi:include` elements. [`Records`](super::Records) does not.
+    pub xinclude: bool,
+    pub limits: Limits,
+    /// Without one, an external DTD is passed over and other external references are errors.
+    pub loader: Option<Loader>,
+}
+
+/// Fetches a URI reference, given the base URI of the place where it is written.
+pub type Loader = Arc<dyn Fn(&str, Option<&str>) -> Result<Loaded> + Send + Sync>;
+
+pub struct Loaded {
+    /// Absolute.
+    pub uri: String,
+    pub bytes: Vec<u8>,
+    /// Known from outside the bytes.
+    pub encoding: Option<Encoding>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// Bytes of decoded input.
+    pub max_size: usize,
+    pub max_depth: usize,
+    /// Bytes that entities, attribute defaults and inclusions may add.
+    /// Absent: 32 MiB and ten times the input read so far.
+    pub max_entity_expansion: Option<usize>,
+}
+
+impl Default for Limits {
+    fn default() -> Limits {
+        Limits { max_size: usize::MAX, max_depth: 10_000_000, max_entity_expansion: None }
+    }
+}
+
+impl Limits {
+    pub(super) fn check_size(&self, size: usize) -> Result<()> {
+        if size <= self.max_size {
+            return Ok(());
+        }
+        let message = format!("the document size limit of {} bytes was reached", self.max_size);
+        Err(Error::limit_reached(Limit::DocumentSize, message))
+    }
+
+    #[cold]
+    pub(super) fn too_deep(&self) -> Error {
+        let message = format!("the document nesting limit of {} was reached", self.max_depth);
+        Error::limit_reached(Limit::DocumentNesting, message)
+    }
+
+    pub(super) fn check_expansion(&self, expanded: usize, read: usize) -> Result<()> {
+        let max =
+            self.max_entity_expansion.unwrap_or(read.saturating_mul(10).saturating_add(32 << 20));
+        if expanded <= max {
+            return Ok(());
+        }
+        let message = format!("the entity expansion limit of {max} bytes was reached");
+        Err(Error::limit_reached(Limit::EntityExpansion, message))
+    }
+}
+
+impl Options {
+    pub(super) fn load(&self, reference: &str, base: Option<&str>) -> Result<Loaded> {
+        let Some(loader) = &self.loader else {
+            xpath4_xdm::bail!(
+                FODC0016,
+                "\"{reference}\" is not read, since the document is not trusted"
+            );
+        };
+        loader(reference, base)
+    }
+}

@@ -1,0 +1,268 @@
+//! Recognizing the markup in a window or in the text of an entity.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use xpath4_xdm::Result;
+use xpath4_xdm::name::is_whitespace;
+
+use super::declaration::Role;
+use super::dtd::{self, Dtd};
+use super::entities::{Entity, Expander, predefined};
+use super::scanner::{Reference, Scanner, find};
+use super::validator::{Piece, Validator};
+use super::window::Window;
+use super::writer::Writer;
+use super::{Options, malformed, valid_if};
+use crate::encoding::Position;
+
+pub struct Parser<'a> {
+    pub writer: Writer<'a>,
+    pub expander: Expander<'a>,
+    pub dtd: Option<Rc<Dtd>>,
+    pub validator: Option<Box<Validator>>,
+    pub options: &'a Options,
+    pub scope: Scope,
+    pub is_fragment: bool,
+    pub has_root: bool,
+    /// Whether any option asks for work at each node.
+    pub is_watchful: bool,
+    /// With line numbers: the last offset in the window that was located, and where it is.
+    pub landmark: (usize, Position),
+}
+
+/// The entity that is being read.
+#[derive(Clone, Default)]
+pub struct Scope {
+    pub is_entity: bool,
+    /// The elements that were open when it began; it may not end them.
+    pub depth: usize,
+    /// The URI of an external entity that began at this depth.
+    pub base: Option<Arc<str>>,
+}
+
+/// Why the parser hands back.
+pub enum Stop {
+    /// The text is used up, or what is left of it needs the next window.
+    Drained,
+    Entity(Rc<Entity>),
+    Record,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(window: &Window, size: usize, options: &'a Options) -> Result<Parser<'a>> {
+        Ok(Parser {
+            writer: Writer::new(size, window.declaration.version, options)?,
+            expander: Expander::new(window.declaration, options),
+            dtd: None,
+            validator: None,
+            options,
+            scope: Scope::default(),
+            is_fragment: window.role == Role::Fragment,
+            has_root: false,
+            is_watchful: options.strip_space || options.line_numbers || options.validate,
+            landmark: (0, Position::START),
+        })
+    }
+
+    /// Parses on from the scanner's position. `is_whole` says that no more text follows.
+    pub fn run(&mut self, scanner: &mut Scanner, is_whole: bool) -> Result<Stop> {
+        loop {
+            if self.is_outside_root() {
+                scanner.skip_space();
+                if scanner.peek().is_some_and(|next| next != b'<') {
+                    malformed!("found text outside the root element");
+                }
+            } else if scanner.peek() != Some(b'<') {
+                let start = scanner.position;
+                let text = scanner
+                    .take_until(|block| block.is(b'<').or(block.is(b'&')).or(block.is(b']')));
+                if self.is_watchful {
+                    self.watch_text(text, scanner, start)?;
+                }
+                self.writer.tree.text(text)?;
+            }
+            match (scanner.peek(), scanner.peek_at(1)) {
+                (Some(b'<'), Some(b'/')) => self.end_tag(scanner)?,
+                (Some(b'<'), Some(b'!' | b'?')) => {
+                    if !is_whole && is_cut_short(scanner.rest()) {
+                        return Ok(Stop::Drained);
+                    }
+                    self.other_markup(scanner)?;
+                }
+                (Some(b'<'), _) => self.start_tag(scanner)?,
+                (Some(_), _) => {
+                    if let Some(entity) = self.special_text(scanner)? {
+                        return Ok(Stop::Entity(entity));
+                    }
+                }
+                (None, _) => return Ok(Stop::Drained),
+            }
+            if self.writer.finished_record.is_some() {
+                return Ok(Stop::Record);
+            }
+        }
+    }
+
+    /// Checks that the document is complete.
+    pub fn finish(&mut self) -> Result<()> {
+        if let Some(name) = self.writer.innermost() {
+            malformed!("the input ends before </{name}>");
+        }
+        if !self.has_root && !self.is_fragment {
+            malformed!("there is no root element");
+        }
+        self.writer.strip_space(false);
+        self.validator.as_ref().map_or(Ok(()), |validator| validator.finish())
+    }
+
+    #[inline(always)]
+    pub fn is_outside_root(&self) -> bool {
+        self.writer.depth() == 0 && !self.is_fragment
+    }
+
+    /// Reads a `]` or a reference, and returns the entity if it has to be parsed.
+    #[inline(never)]
+    fn special_text(&mut self, scanner: &mut Scanner) -> Result<Option<Rc<Entity>>> {
+        let start = scanner.position;
+        if scanner.rest().starts_with("]]>") {
+            malformed!("text may not contain \"]]>\"; write ]]&gt;");
+        }
+        let character = if scanner.eat("]") {
+            ']'
+        } else {
+            scanner.expect("&")?;
+            match scanner.reference(self.expander.declaration.version)? {
+                Reference::Character(character) => character,
+                Reference::Entity(name) => match predefined(name) {
+                    Some(character) => character,
+                    None => {
+                        self.validate(Piece::Markup)?;
+                        return self.expander.general(self.dtd.as_deref(), name, true).map(Some);
+                    }
+                },
+            }
+        };
+        self.literal_text(character.encode_utf8(&mut [0; 4]), scanner, start).map(|()| None)
+    }
+
+    /// Text that never counts as the whitespace between elements.
+    fn literal_text(&mut self, text: &str, scanner: &Scanner, start: usize) -> Result<()> {
+        self.validate(Piece::Text)?;
+        self.locate_text(text, scanner, start);
+        self.writer.tree.text(text)
+    }
+
+    #[inline(never)]
+    fn other_markup(&mut self, scanner: &mut Scanner) -> Result<()> {
+        let start = scanner.position;
+        if !self.is_outside_root() && scanner.eat("<![CDATA[") {
+            let text = scanner.take_through("]]>", "a CDATA section")?;
+            return self.literal_text(text, scanner, start);
+        }
+        if scanner.rest().starts_with("<!DOCTYPE") {
+            return self.doctype(scanner);
+        }
+        self.validate(Piece::Markup)?;
+        self.end_text();
+        let id = self.writer.tree.next_id();
+        if scanner.eat("<!--") {
+            self.writer.tree.comment(scanner.comment()?)?;
+        } else if scanner.eat("<?") {
+            let (target, data) = scanner.processing_instruction()?;
+            self.writer.tree.processing_instruction(target, data)?;
+        } else {
+            malformed!("\"<!\" must start a comment, a DOCTYPE, or a CDATA section in an element");
+        }
+        self.place(id, self.writer.depth(), scanner, start);
+        Ok(())
+    }
+
+    fn doctype(&mut self, scanner: &mut Scanner) -> Result<()> {
+        if self.has_root || self.is_fragment || self.dtd.is_some() {
+            malformed!("a DOCTYPE may stand only once, before the root element of a document");
+        }
+        let dtd = Rc::new(dtd::read(scanner, &mut self.expander)?);
+        self.validator = self.options.validate.then(|| {
+            Box::new(Validator::new(dtd.clone(), self.expander.declaration.is_standalone))
+        });
+        self.dtd = Some(dtd);
+        Ok(())
+    }
+
+    pub fn start_root(&mut self) -> Result<()> {
+        if self.has_root {
+            malformed!("found a second root element");
+        }
+        valid_if!(
+            self.dtd.is_some() || !self.options.validate,
+            "there is no DTD to validate against"
+        );
+        self.has_root = true;
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn watch_text(&mut self, text: &str, scanner: &Scanner, start: usize) -> Result<()> {
+        if self.validator.is_some() && !text.is_empty() {
+            self.validate(if text.chars().all(is_whitespace) {
+                Piece::Space
+            } else {
+                Piece::Text
+            })?;
+        }
+        self.locate_text(text, scanner, start);
+        Ok(())
+    }
+
+    fn validate(&self, piece: Piece) -> Result<()> {
+        self.validator.as_ref().map_or(Ok(()), |validator| validator.piece(piece))
+    }
+
+    /// Called before each node other than text.
+    #[inline(never)]
+    pub fn end_text(&mut self) {
+        let is_ignorable =
+            self.validator.as_ref().is_some_and(|validator| validator.ignores_space());
+        self.writer.strip_space(is_ignorable);
+    }
+
+    fn locate_text(&mut self, text: &str, scanner: &Scanner, start: usize) {
+        if !text.is_empty() && !self.writer.tree.is_in_text() {
+            self.locate(self.writer.tree.next_id(), scanner, start);
+        }
+    }
+
+    /// Records where node `id`, which has `depth` elements around it, came from.
+    #[inline(never)]
+    pub fn place(&mut self, id: u32, depth: usize, scanner: &Scanner, start: usize) {
+        if let Some(base) = self.scope.base.as_ref().filter(|_| depth == self.scope.depth) {
+            self.writer.set_base(id, base);
+        }
+        self.locate(id, scanner, start);
+    }
+
+    /// The nodes of an entity are all located at the reference to it.
+    fn locate(&mut self, id: u32, scanner: &Scanner, start: usize) {
+        if !self.options.line_numbers {
+            return;
+        }
+        if !self.scope.is_entity {
+            let (known, position) = self.landmark;
+            self.landmark = (start, position.after(&scanner.text[known..start]));
+        }
+        let narrow = |number: usize| u32::try_from(number).unwrap_or(u32::MAX);
+        let Position { line, column } = self.landmark.1;
+        self.writer.tree.info.locations.push((id, narrow(line), narrow(column)));
+    }
+}
+
+/// Whether `markup` starts something that may contain `<`, and does not reach its end.
+fn is_cut_short(markup: &str) -> bool {
+    if markup.starts_with("<!DOCTYPE") {
+        return dtd::extent(markup).is_none();
+    }
+    [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")].iter().any(|(start, end)| {
+        markup.strip_prefix(start).is_some_and(|rest| find(rest, end).is_none())
+    })
+}

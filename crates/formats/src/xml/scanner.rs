@@ -1,0 +1,181 @@
+//! The tokens that documents and DTDs share.
+
+use xpath4_xdm::name::{is_ncname_char, is_ncname_start};
+use xpath4_xdm::{Error, Result, error};
+
+use super::declaration::Version;
+use super::malformed;
+use super::simd::{self, Block};
+
+/// After an error, `position` is the place to report.
+pub struct Scanner<'t> {
+    pub text: &'t str,
+    pub position: usize,
+}
+
+pub enum Reference<'t> {
+    Character(char),
+    Entity(&'t str),
+}
+
+impl<'t> Scanner<'t> {
+    pub fn new(text: &'t str, position: usize) -> Scanner<'t> {
+        Scanner { text, position }
+    }
+
+    #[inline(always)]
+    pub fn peek(&self) -> Option<u8> {
+        self.peek_at(0)
+    }
+
+    #[inline(always)]
+    pub fn peek_at(&self, distance: usize) -> Option<u8> {
+        self.text.as_bytes().get(self.position + distance).copied()
+    }
+
+    #[inline(always)]
+    pub fn rest(&self) -> &'t str {
+        &self.text[self.position..]
+    }
+
+    #[inline(always)]
+    pub fn eat(&mut self, token: &str) -> bool {
+        let end = self.position + token.len();
+        let found = self.text.as_bytes().get(self.position..end) == Some(token.as_bytes());
+        if found {
+            self.position = end;
+        }
+        found
+    }
+
+    #[inline(always)]
+    pub fn expect(&mut self, token: &str) -> Result<()> {
+        if self.eat(token) { Ok(()) } else { Err(self.expected_token(token)) }
+    }
+
+    #[cold]
+    fn expected_token(&self, token: &str) -> Error {
+        self.expected(&format!("\"{token}\""))
+    }
+
+    #[cold]
+    pub fn expected(&self, what: &str) -> Error {
+        match self.rest().chars().next() {
+            Some(found) => error!(FODC0006, "expected {what}, found {found:?}"),
+            None => error!(FODC0006, "expected {what}, but the markup breaks off"),
+        }
+    }
+
+    /// Says whether there was any.
+    #[inline(always)]
+    pub fn skip_space(&mut self) -> bool {
+        let start = self.position;
+        while matches!(self.peek(), Some(b' ' | b'\n' | b'\t' | b'\r')) {
+            self.position += 1;
+        }
+        self.position > start
+    }
+
+    /// All before the first byte that `select` picks, which must be ASCII.
+    #[inline(always)]
+    pub fn take_until(&mut self, select: impl Fn(Block) -> Block) -> &'t str {
+        let start = self.position;
+        self.position = simd::find(self.text.as_bytes(), start, select);
+        &self.text[start..self.position]
+    }
+
+    /// All before `end`, which is consumed too.
+    pub fn take_through(&mut self, end: &str, what: &str) -> Result<&'t str> {
+        let rest = self.rest();
+        let Some(length) = find(rest, end) else { malformed!("{what} is not closed") };
+        self.position += length + end.len();
+        Ok(&rest[..length])
+    }
+
+    pub fn name_token(&mut self) -> Result<&'t str> {
+        let rest = self.rest();
+        match rest.find(|c| !is_name_char(c)).unwrap_or(rest.len()) {
+            0 => Err(self.expected("a name")),
+            length => {
+                self.position += length;
+                Ok(&rest[..length])
+            }
+        }
+    }
+
+    pub fn name(&mut self) -> Result<&'t str> {
+        if !self.rest().starts_with(is_name_start) {
+            return Err(self.expected("a name"));
+        }
+        self.name_token()
+    }
+
+    pub fn name_without_colon(&mut self) -> Result<&'t str> {
+        let name = self.name()?;
+        if name.contains(':') {
+            malformed!("only the names of elements and attributes may have a colon, not {name}");
+        }
+        Ok(name)
+    }
+
+    pub fn quoted(&mut self) -> Result<&'t str> {
+        match ["\"", "'"].into_iter().find(|quote| self.eat(quote)) {
+            Some(quote) => self.take_through(quote, "a quoted value"),
+            None => Err(self.expected("a quoted value")),
+        }
+    }
+
+    /// What follows `&`.
+    pub fn reference(&mut self, version: Version) -> Result<Reference<'t>> {
+        if !self.eat("#") {
+            return match self.name() {
+                Ok(name) if self.eat(";") => Ok(Reference::Entity(name)),
+                _ => malformed!("\"&\" must start a reference that ends in \";\"; write &amp;"),
+            };
+        }
+        let radix = if self.eat("x") { 16 } else { 10 };
+        let rest = self.rest();
+        let digits = &rest[..rest.find(|c: char| !c.is_digit(radix)).unwrap_or(rest.len())];
+        self.position += digits.len();
+        self.expect(";")?;
+        match u32::from_str_radix(digits, radix).ok().and_then(char::from_u32) {
+            Some(character) if version.allows(character) => Ok(Reference::Character(character)),
+            _ => malformed!("a character reference names no character that XML allows"),
+        }
+    }
+
+    /// What follows `<!--`.
+    pub fn comment(&mut self) -> Result<&'t str> {
+        let text = self.take_through("--", "a comment")?;
+        if !self.eat(">") {
+            malformed!("a comment may not contain \"--\"");
+        }
+        Ok(text)
+    }
+
+    /// The target and data that follow `<?`.
+    pub fn processing_instruction(&mut self) -> Result<(&'t str, &'t str)> {
+        let target = self.name_without_colon()?;
+        if target.eq_ignore_ascii_case("xml") {
+            malformed!("the XML declaration must be in lower case and at the very start");
+        }
+        if !self.skip_space() {
+            return self.expect("?>").map(|()| (target, ""));
+        }
+        Ok((target, self.take_through("?>", "a processing instruction")?))
+    }
+}
+
+/// Finds a short delimiter, without the set-up of a general search.
+pub fn find(text: &str, delimiter: &str) -> Option<usize> {
+    let (text, delimiter) = (text.as_bytes(), delimiter.as_bytes());
+    memchr::memchr_iter(delimiter[0], text).find(|&start| text[start..].starts_with(delimiter))
+}
+
+pub fn is_name_start(c: char) -> bool {
+    c == ':' || is_ncname_start(c)
+}
+
+pub fn is_name_char(c: char) -> bool {
+    c == ':' || is_ncname_char(c)
+}

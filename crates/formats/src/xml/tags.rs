@@ -1,0 +1,176 @@
+//! Start tags with their attributes, and end tags.
+
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
+use xpath4_xdm::{Error, Result, error};
+
+use super::dtd::{ElementType, ValueType};
+use super::entities::Expander;
+use super::malformed;
+use super::names::RawName;
+use super::parser::Parser;
+use super::scanner::Scanner;
+
+pub struct Attribute<'t> {
+    pub name: RawName<'t>,
+    pub value: Cow<'t, str>,
+    pub value_type: ValueType,
+}
+
+impl Parser<'_> {
+    #[inline(always)]
+    pub fn start_tag(&mut self, scanner: &mut Scanner) -> Result<()> {
+        let start = scanner.position;
+        scanner.position += 1;
+        let name = RawName::scan(scanner);
+        let is_ordinary = !self.is_watchful && self.dtd.is_none() && self.writer.depth() > 0;
+        if is_ordinary && scanner.eat(">") {
+            let started = self.writer.start_element(name, &[]);
+            return started.map(drop).inspect_err(|_| scanner.position = start);
+        }
+        self.full_start_tag(name, scanner, start)
+    }
+
+    #[inline(never)]
+    fn full_start_tag<'t>(
+        &mut self,
+        name: RawName,
+        scanner: &mut Scanner<'t>,
+        start: usize,
+    ) -> Result<()> {
+        if name.text.is_empty() {
+            malformed!("expected a name after \"<\"; in text, write it as &lt;");
+        }
+        let dtd = self.dtd.clone();
+        let mut attributes = SmallVec::<[Attribute; 8]>::new();
+        let is_empty = loop {
+            let has_space = scanner.skip_space();
+            if scanner.eat(">") {
+                break false;
+            } else if scanner.eat("/>") {
+                break true;
+            } else if !has_space || scanner.peek().is_none() {
+                return Err(scanner.expected("a space or the end of the tag"));
+            }
+            attributes.push(self.attribute(scanner)?);
+        };
+        // What goes wrong from here on concerns the tag as a whole.
+        let end = std::mem::replace(&mut scanner.position, start);
+        if self.is_outside_root() {
+            self.start_root()?;
+        }
+        if self.is_watchful {
+            self.end_text();
+        }
+        if let Some(validator) = &mut self.validator {
+            validator.start_element(name.text, &attributes)?;
+        }
+        let defaulted;
+        let mut attributes: &[Attribute] = &attributes;
+        let element_type = dtd.as_ref().and_then(|dtd| dtd.elements.get(name.text));
+        if let Some(element_type) = element_type.filter(|found| !found.attributes.is_empty()) {
+            defaulted = apply_declarations(element_type, attributes, &mut self.expander)?;
+            attributes = &defaulted;
+        }
+        let id = self.writer.start_element(name, attributes)?;
+        if self.is_watchful || self.scope.base.is_some() {
+            self.place(id, self.writer.depth() - 1, scanner, start);
+        }
+        if is_empty {
+            self.end_element()?;
+        }
+        scanner.position = end;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn attribute<'t>(&mut self, scanner: &mut Scanner<'t>) -> Result<Attribute<'t>> {
+        let name = RawName::scan(scanner);
+        scanner.skip_space();
+        scanner.expect("=")?;
+        scanner.skip_space();
+        let Some(quote @ (b'"' | b'\'')) = scanner.peek() else {
+            return Err(scanner.expected("a quoted value"));
+        };
+        scanner.position += 1;
+        let start = scanner.position;
+        let plain = scanner.take_until(|block| {
+            block.is(quote).or(block.is(b'<')).or(block.is(b'&')).or(block.at_most(b'\r'))
+        });
+        let value = if scanner.peek() == Some(quote) {
+            Cow::Borrowed(plain)
+        } else {
+            scanner.take_until(|block| block.is(quote).or(block.is(b'<')));
+            if scanner.peek() != Some(quote) {
+                malformed!("the value of {} lacks its closing quote, or contains \"<\"", name.text);
+            }
+            let literal = &scanner.text[start..scanner.position];
+            Cow::Owned(self.expander.attribute_value(literal, self.dtd.as_deref(), true)?)
+        };
+        scanner.position += 1;
+        Ok(Attribute { name, value, value_type: ValueType::Cdata })
+    }
+
+    #[inline(always)]
+    pub fn end_tag(&mut self, scanner: &mut Scanner) -> Result<()> {
+        let start = scanner.position;
+        scanner.position += 2;
+        let name = RawName::scan(scanner);
+        if !self.writer.is_innermost(name) || self.writer.depth() == self.scope.depth {
+            scanner.position = start;
+            return Err(self.stray_end_tag(name.text));
+        }
+        if !scanner.eat(">") {
+            scanner.skip_space();
+            scanner.expect(">")?;
+        }
+        self.end_element()
+    }
+
+    #[inline(always)]
+    fn end_element(&mut self) -> Result<()> {
+        if self.is_watchful {
+            self.end_text();
+            if let Some(validator) = &mut self.validator {
+                validator.end_element()?;
+            }
+        }
+        self.writer.end_element()
+    }
+
+    #[cold]
+    fn stray_end_tag(&self, name: &str) -> Error {
+        match self.writer.innermost().filter(|_| self.writer.depth() > self.scope.depth) {
+            Some(open) => error!(FODC0006, "expected </{open}>, found </{name:.60}>"),
+            None => error!(FODC0006, "</{name:.60}> has no start tag"),
+        }
+    }
+}
+
+/// Gives the attributes their declared types, and adds the defaults of those that are absent.
+fn apply_declarations<'t>(
+    element_type: &'t ElementType,
+    given: &'t [Attribute],
+    expander: &mut Expander,
+) -> Result<Vec<Attribute<'t>>> {
+    let mut all = Vec::with_capacity(given.len() + 4);
+    let mut is_given = SmallVec::<[bool; 32]>::from_elem(false, element_type.attributes.len());
+    for Attribute { name, value, .. } in given {
+        let mut value_type = ValueType::Cdata;
+        if let Some(&index) = element_type.attribute_places.get(name.text) {
+            is_given[index] = true;
+            value_type = element_type.attributes[index].value_type;
+        }
+        all.push(Attribute { name: *name, value: value_type.normalize(value), value_type });
+    }
+    xpath4_xdm::budget::spend(is_given.len() / 8)?;
+    for (declared, _) in element_type.attributes.iter().zip(is_given).filter(|(_, given)| !given) {
+        if let Some(value) = &declared.default {
+            expander.count(value.len())?;
+            let name = RawName::new(&declared.name);
+            all.push(Attribute { name, value: value.into(), value_type: declared.value_type });
+        }
+    }
+    Ok(all)
+}

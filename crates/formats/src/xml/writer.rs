@@ -1,0 +1,224 @@
+//! Writing what the parser recognizes into a tree.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+use xpath4_xdm::tree::NameId;
+use xpath4_xdm::{Node, Result, TreeBuilder};
+
+use super::declaration::Version;
+use super::dtd::ValueType;
+use super::names::{Names, RawName, Use};
+use super::records::RecordName;
+use super::simd::WIDTH;
+use super::tags::Attribute;
+use super::{Options, malformed};
+
+/// Up to this many attributes are compared pair by pair.
+const FEW_ATTRIBUTES: usize = 16;
+
+pub struct Writer<'a> {
+    pub tree: TreeBuilder,
+    options: &'a Options,
+    version: Version,
+    names: Names,
+    open: Vec<Open>,
+    /// The names of open elements that are too long for their `head`, one after another.
+    long_names: String,
+    /// Depth and value of each `xml:space` in scope, if whitespace is stripped.
+    preserving: Vec<(usize, bool)>,
+    /// Which elements become trees of their own. What lies between them is written and dropped.
+    pub record_name: Option<RecordName>,
+    record_depth: Option<usize>,
+    pub finished_record: Option<Node>,
+}
+
+struct Open {
+    head: u128,
+    length: usize,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(size: usize, version: Version, options: &'a Options) -> Result<Writer<'a>> {
+        Ok(Writer {
+            tree: new_document(size, options)?,
+            options,
+            version,
+            names: Names::new(size),
+            open: Vec::with_capacity(16),
+            long_names: String::new(),
+            preserving: Vec::new(),
+            record_name: None,
+            record_depth: None,
+            finished_record: None,
+        })
+    }
+
+    #[inline(always)]
+    pub fn depth(&self) -> usize {
+        self.open.len()
+    }
+
+    /// Returns the element's id.
+    #[inline(always)]
+    pub fn start_element(&mut self, name: RawName, attributes: &[Attribute]) -> Result<u32> {
+        if self.depth() >= self.options.limits.max_depth {
+            return Err(self.options.limits.too_deep());
+        }
+        self.open.push(Open { head: name.head, length: name.text.len() });
+        if name.text.len() > WIDTH {
+            self.long_names.push_str(name.text);
+        }
+        if attributes.is_empty() && self.record_name.is_none() {
+            let (id, name) =
+                (self.tree.next_id(), self.names.resolve(name, Use::Element, &mut self.tree)?);
+            return self.tree.start_element(name).map(|()| id);
+        }
+        self.start_with_attributes(name, attributes)
+    }
+
+    fn start_with_attributes(&mut self, name: RawName, attributes: &[Attribute]) -> Result<u32> {
+        let depth = self.depth();
+        let mut declared = SmallVec::<[&str; 8]>::new();
+        for Attribute { name, value, .. } in attributes {
+            if let Some(prefix) = name.declared_prefix() {
+                self.names.declare(prefix, value, depth, self.version)?;
+                declared.push(name.text);
+            }
+        }
+        declared.sort_unstable();
+        if let Some([name, _]) = declared.array_windows().find(|[a, b]| a == b) {
+            malformed!("the attribute {name} appears twice");
+        }
+        let starts_record = self.record_name.is_some() && self.prepare_record(name)?;
+        let (id, name) =
+            (self.tree.next_id(), self.names.resolve(name, Use::Element, &mut self.tree)?);
+        self.tree.start_element(name)?;
+        if starts_record {
+            self.names.write_all(&mut self.tree);
+        } else if !declared.is_empty() {
+            self.names.write_new(depth, &mut self.tree);
+        }
+        let mut written = SmallVec::<[NameId; FEW_ATTRIBUTES]>::new();
+        for Attribute { name, value, value_type } in attributes {
+            if !declared.is_empty() && name.declared_prefix().is_some() {
+                continue;
+            }
+            let id = self.tree.next_id();
+            match value_type {
+                ValueType::Id => self.tree.info.id_attributes.push(id),
+                ValueType::Idref | ValueType::Idrefs => self.tree.info.idref_attributes.push(id),
+                _ => {}
+            }
+            if self.options.strip_space && name.text == "xml:space" {
+                self.preserving.push((depth, value.trim() == "preserve"));
+            }
+            let name = self.names.resolve(*name, Use::Attribute, &mut self.tree)?;
+            self.tree.attribute(name, value)?;
+            written.push(name);
+        }
+        if written.len() > 1 {
+            self.check_distinct(&written)?;
+        }
+        Ok(id)
+    }
+
+    fn check_distinct(&self, attributes: &[NameId]) -> Result<()> {
+        let name = |id: &NameId| self.tree.name(*id);
+        let repeated = if attributes.len() > FEW_ATTRIBUTES {
+            let mut seen = foldhash::HashSet::default();
+            attributes.iter().find(|id| !seen.insert(name(id)))
+        } else {
+            let is_repeated = |(index, id): &(usize, &NameId)| match name(id) {
+                plain if plain.uri().is_empty() => attributes[..*index].contains(id),
+                prefixed => attributes[..*index].iter().any(|other| name(other) == prefixed),
+            };
+            attributes.iter().enumerate().skip(1).find(is_repeated).map(|(_, id)| id)
+        };
+        match repeated {
+            Some(id) => malformed!("the attribute {} appears twice", name(id)),
+            None => Ok(()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_innermost(&self, name: RawName) -> bool {
+        self.open.last().is_some_and(|open| {
+            (open.head, open.length) == (name.head, name.text.len())
+                && (open.length <= WIDTH || self.long_names.ends_with(name.text))
+        })
+    }
+
+    /// The name of the innermost open element.
+    pub fn innermost(&self) -> Option<String> {
+        let Open { head, length } = *self.open.last()?;
+        Some(match head.to_le_bytes().get(..length) {
+            Some(bytes) => String::from_utf8_lossy(bytes).into_owned(),
+            None => self.long_names[self.long_names.len() - length..].to_owned(),
+        })
+    }
+
+    #[inline(always)]
+    pub fn end_element(&mut self) -> Result<()> {
+        let depth = self.depth();
+        self.tree.end();
+        self.names.leave(depth);
+        self.preserving.pop_if(|scope| scope.0 == depth);
+        if let Some(open) = self.open.pop().filter(|open| open.length > WIDTH) {
+            self.long_names.truncate(self.long_names.len() - open.length);
+        }
+        if self.record_depth == Some(depth) { self.finish_record() } else { Ok(()) }
+    }
+
+    /// Drops the text just written if it is whitespace that is not wanted.
+    pub fn strip_space(&mut self, is_ignorable: bool) {
+        let is_preserved = self.preserving.last().is_some_and(|scope| scope.1);
+        if is_ignorable || self.options.strip_space && !is_preserved {
+            self.tree.drop_blank_text();
+        }
+    }
+
+    /// Notes that node `id` is at the top of the external entity at `uri`.
+    pub fn set_base(&mut self, id: u32, uri: &Arc<str>) {
+        self.tree.info.entity_bases.push((id, uri.clone()));
+    }
+
+    /// Begins a new tree if this element starts a record, and says whether it does.
+    fn prepare_record(&mut self, name: RawName) -> Result<bool> {
+        const MOST_DROPPED_NODES: u32 = 1024;
+        if self.record_depth.is_some() {
+            return Ok(false);
+        }
+        let name = self.names.resolve(name, Use::Element, &mut self.tree)?;
+        let is_record =
+            self.record_name.as_ref().is_some_and(|wanted| wanted.matches(self.tree.name(name)));
+        if is_record {
+            self.record_depth = Some(self.depth());
+            self.replace_tree(new_document(1 << 10, self.options)?);
+        } else if self.tree.next_id() > MOST_DROPPED_NODES {
+            self.replace_tree(TreeBuilder::new());
+        }
+        Ok(is_record)
+    }
+
+    #[cold]
+    fn finish_record(&mut self) -> Result<()> {
+        self.record_depth = None;
+        let document = self.replace_tree(TreeBuilder::new()).finish()?;
+        self.finished_record = Some(document.at(1));
+        Ok(())
+    }
+
+    fn replace_tree(&mut self, tree: TreeBuilder) -> TreeBuilder {
+        self.names.forget();
+        std::mem::replace(&mut self.tree, tree)
+    }
+}
+
+pub fn new_document(size: usize, options: &Options) -> Result<TreeBuilder> {
+    let mut tree = TreeBuilder::for_markup(size);
+    tree.info.base_uri.clone_from(&options.base_uri);
+    tree.info.document_uri.clone_from(&options.document_uri);
+    tree.start_document()?;
+    Ok(tree)
+}

@@ -1,0 +1,27 @@
+//! Large buffers on huge pages: filling a big tree otherwise spends half its time in page faults.
+
+/// Smaller buffers would waste too much of their last huge page.
+const LARGE: usize = 4 << 20;
+
+/// An empty vector with room for `capacity` items, if the system has that much address space.
+pub fn reserved<T>(capacity: usize) -> Vec<T> {
+    let mut buffer = Vec::new();
+    if buffer.try_reserve_exact(capacity).is_ok() && capacity * size_of::<T>() >= LARGE {
+        prefer_huge_pages(buffer.spare_capacity_mut());
+    }
+    buffer
+}
+
+#[cfg(target_os = "linux")]
+#[expect(unsafe_code, reason = "a system call")]
+fn prefer_huge_pages<T>(memory: &mut [T]) {
+    const PAGE: usize = 4096;
+    let start = memory.as_mut_ptr().cast::<libc::c_void>();
+    let (offset, length) = (start.addr() % PAGE, size_of_val(memory));
+    // SAFETY: the range covers only pages that hold part of `memory`, and this advice changes
+    // neither their content nor their protection. A refusal does no harm.
+    unsafe { libc::madvise(start.wrapping_byte_sub(offset), offset + length, libc::MADV_HUGEPAGE) };
+}
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_huge_pages<T>(_memory: &mut [T]) {}
