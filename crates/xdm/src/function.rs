@@ -20,6 +20,11 @@ pub trait Callable: Any + Send + Sync {
         self.signature().parameters.len()
     }
 
+    /// A number below 2^63 that all function items with this very behaviour share.
+    fn definition(&self) -> Option<u64> {
+        None
+    }
+
     /// Gets exactly `arity` arguments, which it coerces itself and may take.
     fn call(&self, arguments: &mut [Value]) -> Result<Value>;
 }
@@ -93,7 +98,10 @@ impl Function {
     }
 
     pub fn identity(&self) -> u64 {
-        self.0.identity.get()
+        self.0
+            .callable
+            .definition()
+            .map_or_else(|| self.0.identity.get(), |number| number | 1 << 63)
     }
 }
 

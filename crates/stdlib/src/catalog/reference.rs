@@ -43,6 +43,16 @@ impl Callable for Reference {
         self.arity
     }
 
+    fn definition(&self) -> Option<u64> {
+        let mut omitted = self.entry.parameters.iter().skip(self.arity);
+        let uses_context = self.entry.is_context_dependent
+            || omitted.any(|parameter| {
+                !matches!(parameter.default, Some(Fallback::Constant(_) | Fallback::Omitted))
+            });
+        let place = super::entries().iter().position(|entry| std::ptr::eq(entry, self.entry))?;
+        (!uses_context).then_some((place as u64) << 32 | self.arity as u64)
+    }
+
     fn call(&self, arguments: &mut [Value]) -> Result<Value> {
         let mut all: Vec<Value> = arguments.iter_mut().map(Value::take).collect();
         for parameter in self.entry.parameters.iter().skip(self.arity) {

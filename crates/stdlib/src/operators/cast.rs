@@ -244,6 +244,17 @@ impl Callable for Constructor {
         1
     }
 
+    fn definition(&self) -> Option<u64> {
+        let kind = match self.target.wanted.item {
+            ItemType::Atomic(AtomicType::QName) => return None,
+            ItemType::Atomic(kind) => kind as u64 + 2,
+            ItemType::Numeric => 1,
+            _ => 0,
+        };
+        // Above the numbers of the catalog's functions.
+        Some(1 << 62 | kind << 1 | u64::from(self.target.is_list))
+    }
+
     fn call(&self, arguments: &mut [Value]) -> Result<Value> {
         self.target.cast(&self.context, &arguments[0])
     }

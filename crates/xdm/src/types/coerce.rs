@@ -41,6 +41,19 @@ impl SequenceType {
     fn convert(&self, value: Value) -> Result<Value> {
         let converted = match value {
             Value::Item(item) => self.item.coerce(item)?,
+            Value::Nodes(nodes)
+                if self.occurrence.allows_many()
+                    && matches!(self.item, ItemType::Atomic(AtomicType::AnyAtomic)) =>
+            {
+                budget::reserve(nodes.ids().len() * size_of::<Item>())?;
+                budget::spend(nodes.ids().len())?;
+                let mut node = crate::Node::new(nodes.tree().clone(), 0);
+                let typed_value = |&id: &u32| {
+                    node.move_to(nodes.tree(), id);
+                    node.typed_value()
+                };
+                nodes.ids().iter().map(typed_value).collect()
+            }
             Value::Lazy(_) if self.occurrence.allows_many() => {
                 let item_type = self.item.clone();
                 let items = value.into_iter().flat_map(move |item| {

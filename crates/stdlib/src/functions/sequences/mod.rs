@@ -11,6 +11,8 @@ mod merge_sort;
 pub(super) mod positional;
 pub(super) mod sort;
 pub(super) mod stream;
+#[cfg(test)]
+mod tests;
 
 pub use aggregates::*;
 pub use comparison::*;

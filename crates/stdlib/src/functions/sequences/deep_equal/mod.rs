@@ -48,12 +48,17 @@ impl DeepEqual {
         if options.is_empty() {
             return DeepEqual::new(context, None);
         }
+        let normalization_form =
+            options.string("normalization-form").filter(|form| !form.is_empty());
+        if let Some(form) = &normalization_form {
+            // An unknown form fails as any other option does whose value is not in its enumeration.
+            normalize_unicode(context, &Str::EMPTY, Some(form))
+                .map_err(|error| error.recode("XPTY0004"))?;
+        }
         let custom = Custom {
             context: context.clone(),
             items_equal: options.function("items-equal"),
-            normalization_form: options
-                .string("normalization-form")
-                .filter(|form| !form.is_empty()),
+            normalization_form,
             normalizes_space: options.string("whitespace").as_deref() == Some("normalize"),
             flags: Flags {
                 debug: options.flag("debug"),
@@ -150,7 +155,7 @@ impl DeepEqual {
             (Item::Array(a), Item::Array(b)) if a.len() == b.len() => {
                 all(a.iter().zip(b.iter()), |(a, b)| self.values(a, b))
             }
-            (Item::Function(a), Item::Function(b)) => Ok(a.is(b)),
+            (Item::Function(a), Item::Function(b)) => Ok(a.identity() == b.identity()),
             _ => Ok(false),
         }
     }
