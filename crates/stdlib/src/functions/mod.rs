@@ -5,6 +5,8 @@
 
 pub mod array;
 mod booleans;
+#[cfg(test)]
+mod container_tests;
 mod dates;
 mod diagnostics;
 mod durations;
@@ -24,6 +26,8 @@ mod regexes;
 mod sequences;
 mod serialization;
 mod strings;
+#[cfg(test)]
+mod testing;
 mod types;
 mod uris;
 

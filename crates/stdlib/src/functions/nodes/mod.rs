@@ -4,6 +4,8 @@ mod accessors;
 mod identifiers;
 mod navigation;
 mod path;
+#[cfg(test)]
+mod tests;
 
 pub use accessors::*;
 pub use identifiers::*;

@@ -4,40 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
 use xpath4_xdm::budget::Budget;
-use xpath4_xdm::name::namespace;
-use xpath4_xdm::types::{FunctionType, SequenceType, Shared};
-use xpath4_xdm::{Array, Atomic, Function, Item, Limit, Result, Value};
+use xpath4_xdm::{Array, Atomic, Item, Limit, Value};
 
-use crate::{Context, catalog};
-
-fn call(local: &str, mut arguments: Vec<Value>) -> Result<Value> {
-    let context = Context::new(Arc::default(), Arc::default());
-    let entry = catalog::find(namespace::FN, local).unwrap();
-    catalog::function_item(entry, arguments.len(), &context).call_with(&mut arguments)
-}
-
-fn shown(value: Value) -> String {
-    value.atoms().map(|atom| atom.unwrap().to_string()).collect::<Vec<_>>().join(" ")
-}
-
-fn int(number: i64) -> Value {
-    number.into()
-}
-
-fn ints(numbers: &[i64]) -> Value {
-    numbers.iter().copied().collect()
-}
-
-/// A function of the last of its arguments.
-fn function<T: Into<Value>>(
-    arity: usize,
-    body: impl Fn(i64) -> T + Send + Sync + 'static,
-) -> Value {
-    let parameters = vec![SequenceType::ANY; arity].into_iter().collect();
-    let signature = Shared::new(FunctionType { parameters, result: SequenceType::ANY });
-    Function::native(signature, move |given| Ok(body(given[arity - 1].as_i64().unwrap()).into()))
-        .into()
-}
+use crate::functions::testing::*;
 
 /// 1, 2, 3 and so on, and how many of them were read.
 fn counted_naturals() -> (Value, Arc<AtomicI64>) {
