@@ -1,6 +1,6 @@
 //! Turning bytes into text, for every reader.
 //!
-//! A byte-order mark always decides the encoding, and is no part of the text. Bytes that the
+//! A byte-order mark decides the encoding, and is no part of the text. Bytes that the
 //! encoding does not allow give the error `FOUT1190`, which a reader may recode.
 
 use std::borrow::Cow;
@@ -96,10 +96,19 @@ impl Encoding {
 
 /// Decodes a whole buffer, without a copy if it is UTF-8. An error gives the line and column.
 pub fn decode(bytes: &[u8], encoding: Encoding) -> Result<Cow<'_, str>> {
-    if let Some(text) = as_utf8(bytes, encoding) {
+    let (encoding, mark) = Encoding::from_bom(bytes).unwrap_or((encoding, 0));
+    decode_exactly(&bytes[mark..], encoding)
+}
+
+/// Like [`decode`], but takes no bytes for a byte-order mark.
+pub fn decode_exactly(bytes: &[u8], encoding: Encoding) -> Result<Cow<'_, str>> {
+    if encoding == Encoding::Utf8
+        && let Ok(text) = simdutf8::basic::from_utf8(bytes)
+    {
         return Ok(Cow::Borrowed(text));
     }
-    let (mut decoder, mut text) = (Decoder::new(bytes, encoding), String::new());
+    let mut decoder = Decoder { may_have_mark: false, ..Decoder::new(bytes, encoding) };
+    let mut text = String::new();
     loop {
         match decoder.next_chunk() {
             Ok(Some(chunk)) => text.push_str(chunk),
@@ -107,6 +116,26 @@ pub fn decode(bytes: &[u8], encoding: Encoding) -> Result<Cow<'_, str>> {
             Err(error) => return Err(error.context(Position::START.after(&text))),
         }
         budget::reserve(text.len())?;
+    }
+}
+
+/// Like [`decode_exactly`], but puts U+FFFD for bytes that the encoding does not allow.
+pub fn decode_lossily(bytes: &[u8], encoding: Encoding) -> Cow<'_, str> {
+    let or_replacement = |c: Option<char>| c.unwrap_or(char::REPLACEMENT_CHARACTER);
+    let utf32 = |unit: fn([u8; 4]) -> u32| {
+        let character = |bytes: &[u8]| char::from_u32(unit(bytes.try_into().ok()?));
+        bytes.chunks(4).map(character).map(or_replacement).collect()
+    };
+    match encoding {
+        Encoding::Utf8 => String::from_utf8_lossy(bytes),
+        Encoding::Utf32Le => utf32(u32::from_le_bytes),
+        Encoding::Utf32Be => utf32(u32::from_be_bytes),
+        Encoding::Latin1 => encoding_rs::mem::decode_latin1(bytes),
+        Encoding::Ascii => bytes
+            .iter()
+            .map(|&byte| or_replacement(byte.is_ascii().then_some(byte.into())))
+            .collect(),
+        Encoding::Web(web) => web.decode_without_bom_handling(bytes).0,
     }
 }
 
@@ -154,8 +183,8 @@ pub struct Decoder<R> {
     bytes: Vec<u8>,
     /// How many of `bytes` are decoded.
     used: usize,
-    /// The size of the last read; zero before the first.
     chunk_size: usize,
+    may_have_mark: bool,
     is_exhausted: bool,
     is_malformed: bool,
     text: String,
@@ -171,6 +200,7 @@ impl<R: Read> Decoder<R> {
             bytes: Vec::new(),
             used: 0,
             chunk_size: 0,
+            may_have_mark: true,
             is_exhausted: false,
             is_malformed: false,
             text: String::new(),
@@ -223,7 +253,7 @@ impl<R: Read> Decoder<R> {
     }
 
     fn refill(&mut self) -> Result<()> {
-        let is_first = self.chunk_size == 0;
+        let is_first = std::mem::take(&mut self.may_have_mark);
         self.chunk_size = (self.chunk_size * 4).clamp(FIRST_CHUNK, LARGEST_CHUNK);
         self.bytes.drain(..std::mem::take(&mut self.used));
         self.is_exhausted = !read_more(&mut self.reader, &mut self.bytes, self.chunk_size)?;

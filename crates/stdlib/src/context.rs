@@ -11,6 +11,7 @@ use xpath4_xdm::{Function, QName, Result, Value, error};
 use crate::DecimalFormat;
 use crate::cache::Cache;
 use crate::collation::Collation;
+use crate::resources::{Opened, Resources};
 
 pub const CODEPOINT_COLLATION: &str = "http://www.w3.org/2005/xpath-functions/collation/codepoint";
 
@@ -98,6 +99,7 @@ pub struct DynamicContext {
     /// Absent: English.
     pub language: Option<String>,
     pub trace: Option<TraceListener>,
+    pub resources: Resources,
 }
 
 #[derive(Clone)]
@@ -120,12 +122,18 @@ struct Evaluation {
     now: OnceLock<DateTime>,
     /// In front of the query's cache, so that threads do not meet there.
     prepared: Cache,
+    opened: Opened,
 }
 
 impl Context {
     pub fn new(statics: Arc<StaticContext>, dynamics: Arc<DynamicContext>) -> Context {
-        let evaluation =
-            Evaluation { statics, dynamics, now: OnceLock::new(), prepared: Cache::default() };
+        let evaluation = Evaluation {
+            statics,
+            dynamics,
+            now: OnceLock::new(),
+            prepared: Cache::default(),
+            opened: Opened::default(),
+        };
         Context { evaluation: Arc::new(evaluation), focus: None }
     }
 
@@ -152,6 +160,10 @@ impl Context {
     #[inline]
     pub fn implicit_timezone(&self) -> Timezone {
         self.dynamics().implicit_timezone.unwrap_or(Timezone::UTC)
+    }
+
+    pub(crate) fn opened(&self) -> &Opened {
+        &self.evaluation.opened
     }
 
     pub fn language(&self) -> &str {

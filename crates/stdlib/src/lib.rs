@@ -11,6 +11,7 @@ mod decimal_format;
 pub mod functions;
 pub mod options;
 pub mod regex;
+pub mod resources;
 pub mod uri;
 
 pub use context::Context;

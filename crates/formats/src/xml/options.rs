@@ -22,6 +22,8 @@ pub struct Options {
     pub validate: bool,
     /// Expands `xi:include` elements. [`Records`](super::Records) does not.
     pub xinclude: bool,
+    /// Without a loader, an external DTD is an error as well.
+    pub needs_external_dtd: bool,
     pub limits: Limits,
     /// Without one, an external DTD is passed over and other external references are errors.
     pub loader: Option<Loader>,
@@ -55,7 +57,7 @@ impl Default for Limits {
 }
 
 impl Limits {
-    pub(super) fn check_size(&self, size: usize) -> Result<()> {
+    pub fn check_size(&self, size: usize) -> Result<()> {
         if size <= self.max_size {
             return Ok(());
         }

@@ -173,7 +173,7 @@ impl<'e, 'a> DtdParser<'e, 'a> {
         let options = self.expander.options;
         if let Some((system, _)) = &entity.external
             && options.loader.is_none()
-            && !options.validate
+            && !(options.validate || options.needs_external_dtd)
         {
             self.dtd.unread.get_or_insert_with(|| system.clone());
             return Ok(());

@@ -1,0 +1,97 @@
+//! Functions that read external resources, and those that need another processor.
+
+#[cfg(test)]
+mod tests;
+mod xml;
+
+pub use xml::*;
+use xpath4_xdm::{Atomic, AtomicType, Result, Str, Value, bail};
+
+use crate::resources::{Decoding, decode_text};
+use crate::{Context, Options};
+
+pub fn collection(context: &Context, source: Option<&str>) -> Result<Value> {
+    context.collection(source)
+}
+
+pub fn uri_collection(context: &Context, source: Option<&str>) -> Result<Vec<Str>> {
+    context.uri_collection(source)
+}
+
+pub fn unparsed_text(
+    context: &Context,
+    source: Option<&str>,
+    options: Options,
+) -> Result<Option<String>> {
+    let text = source.map(|source| read_text(context, source, &options)).transpose()?;
+    Ok(if options.flag("normalize-newlines") { text.map(normalize_newlines) } else { text })
+}
+
+pub fn unparsed_text_lines(
+    context: &Context,
+    source: Option<&str>,
+    options: Options,
+) -> Result<Value> {
+    let Some(source) = source else { return Ok(Value::Empty) };
+    let text = Str::from(normalize_newlines(read_text(context, source, &options)?));
+    let mut start = 0;
+    Value::collect(text.as_str().split_terminator('\n').map(|line| {
+        let range = start..start + line.len();
+        start = range.end + 1;
+        Ok(text.slice(range))
+    }))
+}
+
+pub fn unparsed_text_available(
+    context: &Context,
+    source: Option<&str>,
+    options: Options,
+) -> Result<bool> {
+    source.map_or(Ok(false), |source| succeeds(read_text(context, source, &options)))
+}
+
+pub fn unparsed_binary(context: &Context, source: Option<&str>) -> Result<Option<Atomic>> {
+    let resource = source.map(|source| context.read_bytes(source)).transpose()?;
+    Ok(resource.map(|resource| Atomic::binary(resource.bytes, AtomicType::Base64Binary)))
+}
+
+pub fn environment_variable(context: &Context, name: &str) -> Result<Option<String>> {
+    Ok(context.environment_variables().get(name).cloned())
+}
+
+pub fn available_environment_variables(context: &Context) -> Result<Vec<String>> {
+    Ok(context.environment_variables().keys().cloned().collect())
+}
+
+pub fn transform(_: &Context, _options: Options) -> Result<Value> {
+    bail!(FOXT0001, "fn:transform needs an XSLT processor, and there is none")
+}
+
+pub fn load_xquery_module(_: &Context, _uri: &str, _options: Options) -> Result<Value> {
+    bail!(FOQM0006, "fn:load-xquery-module needs an XQuery processor, and there is none")
+}
+
+pub fn xsd_validator(_: &Context, _options: Options) -> Result<Value> {
+    bail!(FODC0009, "fn:xsd-validator needs a schema processor, and there is none")
+}
+
+fn read_text(context: &Context, source: &str, options: &Options) -> Result<String> {
+    let encoding = options.string("encoding");
+    let decoding = Decoding {
+        encoding: encoding.as_ref().map(Str::as_str),
+        fallback: options.flag("fallback"),
+    };
+    decode_text(context.read_bytes(source)?, decoding).map_err(|error| error.context(source))
+}
+
+fn normalize_newlines(text: String) -> String {
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+}
+
+/// A limit is passed on, since it says nothing about the resource.
+fn succeeds<T>(outcome: Result<T>) -> Result<bool> {
+    match outcome {
+        Err(error) if error.limit().is_some() => Err(error),
+        outcome => Ok(outcome.is_ok()),
+    }
+}

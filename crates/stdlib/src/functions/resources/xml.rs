@@ -1,0 +1,97 @@
+//! Functions that parse XML.
+
+use xpath4_formats::{encoding, xml};
+use xpath4_xdm::name::split_lexical;
+use xpath4_xdm::{Atomic, Error, Node, Result, Value, bail};
+
+use super::succeeds;
+use crate::resources::Parsing;
+use crate::{Context, Options, uri};
+
+pub fn doc(context: &Context, source: Option<&str>, options: Options) -> Result<Option<Node>> {
+    let load =
+        |source| context.document(source, document_parsing(&options)?, options.flag("stable"));
+    source.map(load).transpose()
+}
+
+pub fn doc_available(context: &Context, source: Option<&str>, options: Options) -> Result<bool> {
+    Ok(source.is_some() && succeeds(doc(context, source, options))?)
+}
+
+pub fn parse_xml(
+    context: &Context,
+    value: Option<&Atomic>,
+    options: Options,
+) -> Result<Option<Node>> {
+    let Some(value) = value else { return Ok(None) };
+    let mut options =
+        context.xml_options(document_parsing(&options)?, base_uri(context, &options)?);
+    options.needs_external_dtd = true;
+    let document = match value {
+        Atomic::Binary(bytes, _) => xml::parse_bytes(bytes, &options),
+        text => xml::parse_str(text.as_str().unwrap_or_default(), &options),
+    };
+    document.map(Some).map_err(as_parse_error)
+}
+
+pub fn parse_xml_fragment(
+    context: &Context,
+    value: Option<&Atomic>,
+    options: Options,
+) -> Result<Option<Node>> {
+    let text = match value {
+        None => return Ok(None),
+        Some(Atomic::Binary(bytes, _)) => {
+            encoding::decode(bytes, xml::detect_encoding(bytes)?).map_err(as_parse_error)?
+        }
+        Some(text) => text.as_str().unwrap_or_default().into(),
+    };
+    let options = context.xml_options(fragment_parsing(&options), base_uri(context, &options)?);
+    xml::parse_fragment(&text, &options).map(Some)
+}
+
+fn as_parse_error(error: Error) -> Error {
+    if error.is("FODC0007") || error.is("FODC0016") { error } else { error.recode("FODC0006") }
+}
+
+fn base_uri(context: &Context, options: &Options) -> Result<Option<String>> {
+    Ok(match (options.string("base-uri"), &context.statics().base_uri) {
+        (Some(given), Some(base)) if uri::is_absolute(base) => {
+            Some(uri::resolve(given.as_str(), base)?)
+        }
+        (Some(given), _) => Some(given.as_str().to_owned()),
+        (None, base) => base.clone(),
+    })
+}
+
+fn fragment_parsing(options: &Options) -> Parsing {
+    Parsing {
+        strip_space: options.get("strip-space").as_str() == Some("all"),
+        line_numbers: options.flag("retain-location"),
+        ..Parsing::default()
+    }
+}
+
+fn document_parsing(options: &Options) -> Result<Parsing> {
+    check_no_schema(options.get("xsd-validation").as_str().unwrap_or("skip"))?;
+    Ok(Parsing {
+        is_trusted: options.given("trusted").and_then(Value::as_bool),
+        validate: options.flag("dtd-validation"),
+        xinclude: options.flag("xinclude"),
+        ..fragment_parsing(options)
+    })
+}
+
+fn check_no_schema(mode: &str) -> Result<()> {
+    let is_name = |name: &str| name.starts_with("Q{") || split_lexical(name).is_some();
+    match mode.split_whitespace().collect::<Vec<_>>()[..] {
+        ["skip"] => return Ok(()),
+        ["strict" | "lax"] => {}
+        ["type", name] if is_name(name) => {}
+        _ => bail!(
+            FODC0008,
+            "expected strict, lax, skip or a type for xsd-validation, found \"{mode}\""
+        ),
+    }
+    bail!(FODC0009, "xsd-validation needs a schema processor, and there is none")
+}
