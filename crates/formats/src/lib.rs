@@ -3,5 +3,6 @@
 //! Internal to `xpath4`: anything here may change in any release.
 
 pub mod encoding;
+pub mod json;
 pub mod serialize;
 pub mod xml;

@@ -4,7 +4,7 @@ use xpath4_xdm::{Array, Atomic, Item, Limit, Map, TreeBuilder};
 use super::*;
 
 /// `settings` is a list of `name=value`, separated by spaces.
-fn parameters(settings: &str) -> Parameters {
+pub fn parameters(settings: &str) -> Parameters {
     let mut parameters = Parameters::default();
     for (name, value) in settings.split(' ').filter_map(|setting| setting.split_once('=')) {
         parameters.set(name, value).unwrap();
@@ -13,7 +13,7 @@ fn parameters(settings: &str) -> Parameters {
 }
 
 /// The output, or the code of the error.
-fn text(value: impl Into<Value>, settings: &str) -> String {
+pub fn text(value: impl Into<Value>, settings: &str) -> String {
     to_string(value.into(), &parameters(settings))
         .unwrap_or_else(|error| error.code().local().to_owned())
 }

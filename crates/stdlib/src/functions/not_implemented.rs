@@ -24,12 +24,8 @@ not_implemented! {
     "fn:csv-to-xml" csv_to_xml(Value, Options);
     "fn:html-doc" html_doc(Value, Options);
     "fn:invisible-xml" invisible_xml(Value, Options);
-    "fn:json-doc" json_doc(Value, Options);
-    "fn:json-to-xml" json_to_xml(Value, Options);
     "fn:parse-csv" parse_csv(Value, Options);
     "fn:parse-html" parse_html(Value, Options);
-    "fn:parse-json" parse_json(Value, Options);
-    "fn:xml-to-json" xml_to_json(Value, Options);
 
     // Dynamic evaluation
 }

@@ -4,6 +4,8 @@ mod html;
 mod indent;
 mod prolog;
 mod start_tag;
+#[cfg(test)]
+mod tests;
 
 use foldhash::HashMap;
 use prolog::TopLevel;

@@ -1,0 +1,151 @@
+//! The structure of a JSON text, followed with a stack of open brackets instead of recursion.
+
+use smallvec::SmallVec;
+use xpath4_xdm::{Error, Limit, Result, budget};
+
+use super::Options;
+use super::input::Input;
+
+/// Receives the parts of a value in the order of the text.
+pub trait Handler {
+    fn start_object(&mut self) -> Result<()>;
+    fn key(&mut self, key: &str) -> Result<()>;
+    fn end_object(&mut self) -> Result<()>;
+    fn start_array(&mut self) -> Result<()>;
+    fn end_array(&mut self) -> Result<()>;
+    fn string(&mut self, text: &str) -> Result<()>;
+    fn number(&mut self, numeral: &str) -> Result<()>;
+    fn boolean(&mut self, value: bool) -> Result<()>;
+    fn null(&mut self) -> Result<()>;
+}
+
+pub struct Parser<'a, 'i> {
+    pub(super) input: Input<'i>,
+    pub(super) options: &'a Options,
+    /// The current string, if it differs from its source.
+    pub(super) unescaped: String,
+}
+
+impl<'a, 'i> Parser<'a, 'i> {
+    pub fn new(input: Input<'i>, options: &'a Options) -> Self {
+        Parser { input, options, unescaped: String::new() }
+    }
+
+    /// Reads the one value that the input consists of.
+    pub fn document(&mut self, handler: &mut impl Handler) -> Result<()> {
+        self.value(handler)?;
+        if self.is_at_end()? {
+            Ok(())
+        } else {
+            Err(self.input.unexpected(0, "the end of the input"))
+        }
+    }
+
+    pub fn is_at_end(&mut self) -> Result<bool> {
+        Ok(self.peek()?.is_none())
+    }
+
+    pub fn end_of_line(&mut self) -> Result<()> {
+        let blanks = self.input.scan(0, |rest| rest.iter().position(|b| !b" \t".contains(b)))?;
+        match self.input.rest().get(blanks) {
+            None | Some(b'\r' | b'\n') => Ok(()),
+            Some(_) => Err(self.input.unexpected(blanks, "the end of the line")),
+        }
+    }
+
+    pub fn value(&mut self, handler: &mut impl Handler) -> Result<()> {
+        let mut closers: SmallVec<[u8; 32]> = SmallVec::new();
+        loop {
+            budget::tick()?;
+            if closers.last() == Some(&b'}') {
+                self.key(handler)?;
+            }
+            let opened = self.scalar_or_opening(handler)?;
+            if let Some(closer) = opened {
+                closers.push(closer);
+                self.check_depth(closers.len())?;
+            }
+            if !self.advance(&mut closers, opened.is_some(), handler)? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Reads closing brackets up to the next member. False if the whole value has ended.
+    #[inline]
+    fn advance(
+        &mut self,
+        closers: &mut SmallVec<[u8; 32]>,
+        mut is_first: bool,
+        handler: &mut impl Handler,
+    ) -> Result<bool> {
+        while let Some(&closer) = closers.last() {
+            match self.peek()? {
+                Some(byte) if byte == closer => {}
+                _ if is_first => return Ok(true),
+                Some(b',') => {
+                    self.input.position += 1;
+                    if !self.options.liberal || self.peek()? != Some(closer) {
+                        return Ok(true);
+                    }
+                }
+                _ if closer == b'}' => return Err(self.input.unexpected(0, "',' or '}'")),
+                _ => return Err(self.input.unexpected(0, "',' or ']'")),
+            }
+            self.input.position += 1;
+            closers.pop();
+            is_first = false;
+            if closer == b'}' { handler.end_object() } else { handler.end_array() }?;
+        }
+        Ok(false)
+    }
+
+    /// For an opening bracket, returns the one that closes it.
+    #[inline]
+    fn scalar_or_opening(&mut self, handler: &mut impl Handler) -> Result<Option<u8>> {
+        match self.peek()? {
+            Some(b'{') => {
+                self.input.position += 1;
+                return handler.start_object().map(|()| Some(b'}'));
+            }
+            Some(b'[') => {
+                self.input.position += 1;
+                return handler.start_array().map(|()| Some(b']'));
+            }
+            Some(b'"') => self.string(|text| handler.string(text))?,
+            Some(b'-' | b'0'..=b'9') => self.number(|numeral| handler.number(numeral))?,
+            _ if self.keyword("true")? => handler.boolean(true)?,
+            _ if self.keyword("false")? => handler.boolean(false)?,
+            _ if self.keyword("null")? => handler.null()?,
+            _ => return Err(self.input.unexpected(0, "a JSON value")),
+        }
+        Ok(None)
+    }
+
+    #[inline]
+    fn key(&mut self, handler: &mut impl Handler) -> Result<()> {
+        match self.peek()? {
+            Some(b'"') => self.string(|key| handler.key(key))?,
+            Some(byte) if self.options.liberal && is_word_byte(byte) => {
+                let len = self.input.scan(0, |rest| rest.iter().position(|b| !is_word_byte(*b)))?;
+                self.emit(0..len, len, |key| handler.key(key))?;
+            }
+            _ => return Err(self.input.unexpected(0, "a key in double quotes")),
+        }
+        if self.peek()? != Some(b':') {
+            return Err(self.input.unexpected(0, "':' after the key"));
+        }
+        self.input.position += 1;
+        Ok(())
+    }
+
+    fn check_depth(&self, depth: usize) -> Result<()> {
+        let Some(max) = self.options.max_depth.filter(|max| depth > *max) else { return Ok(()) };
+        let message = format!("arrays and objects are nested deeper than the limit of {max}");
+        Err(self.input.locate(Error::limit_reached(Limit::DocumentNesting, message)))
+    }
+}
+
+fn is_word_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | 0x80..)
+}

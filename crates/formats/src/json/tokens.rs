@@ -1,0 +1,196 @@
+//! The tokens of JSON: whitespace, keywords, numbers and strings.
+
+use std::ops::Range;
+
+use xpath4_xdm::name::is_permitted_char;
+use xpath4_xdm::{Result, Str, budget};
+
+use super::escapes::{self, push_escape};
+use super::parser::Parser;
+
+/// A pair of surrogates.
+const LONGEST_ESCAPE: usize = 12;
+
+impl Parser<'_, '_> {
+    /// Skips whitespace, and returns the next byte without taking it.
+    #[inline]
+    pub(super) fn peek(&mut self) -> Result<Option<u8>> {
+        loop {
+            let rest = self.input.rest();
+            let blanks =
+                rest.iter().take_while(|b| matches!(b, b' ' | b'\n' | b'\r' | b'\t')).count();
+            let next = rest.get(blanks).copied();
+            self.input.position += blanks;
+            match next {
+                Some(b'/') if self.options.liberal => self.comment()?,
+                None if self.input.refill()? => {}
+                _ => return Ok(next),
+            }
+        }
+    }
+
+    #[cold]
+    fn comment(&mut self) -> Result<()> {
+        budget::tick()?;
+        if self.keyword("//")? {
+            let len = self.input.scan(0, |rest| memchr::memchr(b'\n', rest))?;
+            self.input.position += len;
+            return Ok(());
+        }
+        if !self.keyword("/*")? {
+            return Err(self.input.unexpected(1, "'/' or '*' to start a comment"));
+        }
+        loop {
+            let len = self.input.scan(0, |rest| memchr::memchr(b'*', rest))?;
+            self.input.position += len;
+            if self.keyword("*/")? {
+                return Ok(());
+            } else if !self.keyword("*")? {
+                return Err(self.input.unexpected(0, "'*/' to end the comment"));
+            }
+        }
+    }
+
+    /// Takes `word` if it comes next.
+    #[inline]
+    pub(super) fn keyword(&mut self, word: &str) -> Result<bool> {
+        let is_next = self.input.look_ahead(word.len())?.starts_with(word.as_bytes());
+        self.input.position += if is_next { word.len() } else { 0 };
+        Ok(is_next)
+    }
+
+    /// Hands a part of the next `len` bytes to `receive`, and takes them.
+    #[inline]
+    pub(super) fn emit(
+        &mut self,
+        part: Range<usize>,
+        len: usize,
+        receive: impl FnOnce(&str) -> Result<()>,
+    ) -> Result<()> {
+        receive(self.input.text(part)).map_err(|error| self.input.locate(error))?;
+        self.input.position += len;
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn number(&mut self, receive: impl FnOnce(&str) -> Result<()>) -> Result<()> {
+        let ends = |byte: &u8| !matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.' | b'e' | b'E');
+        let end = self.input.scan(0, |rest| rest.iter().position(ends))?;
+        match numeral_len(&self.input.rest()[..end], self.options.liberal) {
+            Ok(len) => self.emit(0..len, len, receive),
+            Err((offset, expected)) => Err(self.input.unexpected(offset, expected)),
+        }
+    }
+
+    #[inline]
+    pub(super) fn string(&mut self, receive: impl FnOnce(&str) -> Result<()>) -> Result<()> {
+        let end = self.input.scan(1, find_special)?;
+        if self.input.rest().get(end) == Some(&b'"') && !self.options.escape {
+            return self.emit(1..end, end + 1, receive);
+        }
+        self.unescape()?;
+        receive(&self.unescaped).map_err(|error| self.input.locate(error))
+    }
+
+    /// Reads a string that cannot be taken as it stands.
+    fn unescape(&mut self) -> Result<()> {
+        self.unescaped.clear();
+        self.input.position += 1;
+        loop {
+            let len = self.input.scan(0, find_special)?;
+            budget::reserve(self.unescaped.len() + len)?;
+            let run = self.input.text(0..len);
+            if self.options.escape {
+                run.chars().for_each(|c| push_kept(c, &mut self.unescaped));
+            } else {
+                self.unescaped.push_str(run);
+            }
+            self.input.position += len;
+            let (code, len) = match *self.input.look_ahead(LONGEST_ESCAPE)? {
+                [b'"', ..] => break,
+                [b'\\', ..] => match escapes::read(self.input.rest()) {
+                    Some(escape) => escape,
+                    None => return Err(self.input.unexpected(1, escapes::EXPECTED)),
+                },
+                [control @ ..0x20, ..] if self.options.liberal => (control.into(), 1),
+                [..0x20, ..] => return Err(self.input.unexpected(0, "'\"' or an escape sequence")),
+                [] => return Err(self.input.unexpected(0, "'\"' to end the string")),
+                _ => self.input.text(0..3).chars().next().map_or((0, 3), |c| (c.into(), 3)),
+            };
+            self.push_code(code, len)?;
+            self.input.position += len;
+            budget::tick()?;
+        }
+        self.input.position += 1;
+        Ok(())
+    }
+
+    /// Adds the codepoint that the next `len` bytes denote.
+    fn push_code(&mut self, code: u32, len: usize) -> Result<()> {
+        match (char::from_u32(code).filter(|c| is_permitted_char(*c)), &self.options.fallback) {
+            (Some(c), _) if self.options.escape => push_kept(c, &mut self.unescaped),
+            (Some(c), _) => self.unescaped.push(c),
+            (None, _) if self.options.escape => push_escape(code, &mut self.unescaped),
+            (None, None) => self.unescaped.push(char::REPLACEMENT_CHARACTER),
+            (None, Some(fallback)) => {
+                let mut escape = self.input.text(0..len).to_owned();
+                if !escape.starts_with('\\') {
+                    escape.clear();
+                    push_escape(code, &mut escape);
+                }
+                for item in fallback.call([Str::from(escape).into()])? {
+                    self.unescaped.push_str(&item?.string_value()?);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Adds a character as the `escape` option wants it.
+fn push_kept(c: char, text: &mut String) {
+    if c.is_control() || c == '\\' { push_escape(c.into(), text) } else { text.push(c) }
+}
+
+/// The first quote, backslash or control character, or the start of a character from U+F000 to
+/// U+FFFF, among which two are not permitted. Tests eight bytes at a time.
+#[inline]
+fn find_special(bytes: &[u8]) -> Option<usize> {
+    const ONES: u64 = u64::MAX / 0xFF;
+    let (words, tail) = bytes.as_chunks::<8>();
+    for (index, word) in words.iter().enumerate() {
+        let word = u64::from_le_bytes(*word);
+        // A borrow can mark a byte wrongly only above one that is marked rightly.
+        let below = |word: u64, bound: u64| word.wrapping_sub(ONES * bound) & !word;
+        let equal = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
+        let marks = (equal(b'"') | equal(b'\\') | equal(0xEF) | below(word, 0x20)) & (ONES * 0x80);
+        if marks != 0 {
+            return Some(8 * index + marks.trailing_zeros() as usize / 8);
+        }
+    }
+    let found = tail.iter().position(|byte| matches!(byte, b'"' | b'\\' | 0xEF | ..0x20));
+    found.map(|index| 8 * words.len() + index)
+}
+
+/// The length of the number that starts `bytes`, or where it breaks off and what should be there.
+#[inline]
+fn numeral_len(bytes: &[u8], is_liberal: bool) -> Result<usize, (usize, &'static str)> {
+    let digits_from =
+        |start: usize| match bytes[start..].iter().take_while(|byte| byte.is_ascii_digit()).count()
+        {
+            0 => Err((start, "a digit")),
+            count => Ok(start + count),
+        };
+    let start = usize::from(bytes.first() == Some(&b'-'));
+    let mut end = digits_from(start)?;
+    if bytes[start] == b'0' && end > start + 1 && !is_liberal {
+        return Err((start + 1, "no further digit after a leading zero"));
+    }
+    if bytes.get(end) == Some(&b'.') {
+        end = digits_from(end + 1)?;
+    }
+    if matches!(bytes.get(end), Some(b'e' | b'E')) {
+        end = digits_from(end + 1 + usize::from(matches!(bytes.get(end + 1), Some(b'+' | b'-'))))?;
+    }
+    Ok(end)
+}
