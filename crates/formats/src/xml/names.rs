@@ -15,6 +15,16 @@ use super::simd::{self, WIDTH};
 /// Slots that a name may take in the cache.
 const WAYS: usize = 4;
 
+/// For each length, the mask that keeps so many bytes of a head.
+pub static MASKS: [u128; WIDTH + 1] = {
+    let (mut masks, mut length) = ([u128::MAX; WIDTH + 1], 0);
+    while length < WIDTH {
+        masks[length] = (1 << (8 * length)) - 1;
+        length += 1;
+    }
+    masks
+};
+
 /// What stands where a name should. It is checked only if the cache does not know it.
 #[derive(Clone, Copy)]
 pub struct RawName<'t> {
@@ -30,14 +40,6 @@ impl<'t> RawName<'t> {
 
     #[inline(always)]
     pub fn scan(scanner: &mut Scanner<'t>) -> RawName<'t> {
-        const MASKS: [u128; WIDTH + 1] = {
-            let (mut masks, mut length) = ([u128::MAX; WIDTH + 1], 0);
-            while length < WIDTH {
-                masks[length] = (1 << (8 * length)) - 1;
-                length += 1;
-            }
-            masks
-        };
         let head = u128::from_le_bytes(simd::load(scanner.text.as_bytes(), scanner.position));
         let text = scanner.take_until(|block| {
             block.at_most(b' ').or(block.is(b'>')).or(block.is(b'/')).or(block.is(b'='))
@@ -67,7 +69,7 @@ pub struct Names {
     /// An empty URI unbinds its prefix.
     bindings: HashMap<Arc<str>, Arc<str>>,
     shadowed: Vec<Shadowed>,
-    cache: Vec<Option<Cached>>,
+    cache: Vec<Cached>,
     /// Even; it changes whenever a name may have come to mean something else.
     epoch: u64,
 }
@@ -93,37 +95,51 @@ impl Names {
             default: None,
             bindings: HashMap::default(),
             shadowed: Vec::new(),
-            cache: vec![None; slots],
-            epoch: 0,
+            cache: vec![Cached { head: [0; 2], stamp: 0, id: NameId::NONE }; slots],
+            epoch: 2,
         }
     }
 
     #[inline(always)]
     pub fn resolve(&mut self, name: RawName, usage: Use, tree: &mut TreeBuilder) -> Result<NameId> {
+        let (head, slot) = self.key(name);
+        let cached = &self.cache[slot];
+        if (cached.head, cached.stamp) == (head, self.epoch + usage as u64)
+            && name.text.len() < WIDTH
+        {
+            return Ok(cached.id);
+        }
+        self.search(name, usage, tree)
+    }
+
+    /// The head as the cache holds it, and the first slot that it may take.
+    #[inline(always)]
+    fn key(&self, name: RawName) -> ([u64; 2], usize) {
         let head = [name.head as u64, (name.head >> 64) as u64];
-        let stamp = self.epoch + usage as u64;
         let mixed = head[0] ^ head[1].rotate_left(29) ^ name.text.len() as u64;
         let hash = (mixed.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 54) as usize;
-        let mask = self.cache.len() - 1;
-        let mut slot = hash & mask;
-        for _ in 1..WAYS {
-            let Some(cached) = self.cache[slot].filter(|cached| cached.stamp >= self.epoch) else {
-                break;
-            };
-            if cached.head == head
-                && cached.stamp == stamp
-                && (name.text.len() < WIDTH || tree.name(cached.id).lexical() == name.text)
-            {
-                return Ok(cached.id);
-            }
-            slot = (slot + 1) & mask;
-        }
-        let id = self.intern(name.text, usage, tree)?;
-        self.cache[slot] = Some(Cached { head, stamp, id });
-        Ok(id)
+        (head, hash & (self.cache.len() - 1))
     }
 
     #[inline(never)]
+    fn search(&mut self, name: RawName, usage: Use, tree: &mut TreeBuilder) -> Result<NameId> {
+        let ((head, mut slot), stamp) = (self.key(name), self.epoch + usage as u64);
+        for probe in 1..=WAYS {
+            let cached = self.cache[slot];
+            if (cached.head, cached.stamp) == (head, stamp)
+                && tree.name(cached.id).lexical() == name.text
+            {
+                return Ok(cached.id);
+            } else if cached.stamp < self.epoch || probe == WAYS {
+                break;
+            }
+            slot = (slot + 1) & (self.cache.len() - 1);
+        }
+        let id = self.intern(name.text, usage, tree)?;
+        self.cache[slot] = Cached { head, stamp, id };
+        Ok(id)
+    }
+
     fn intern(&self, name: &str, usage: Use, tree: &mut TreeBuilder) -> Result<NameId> {
         let Some((prefix, local)) = split_lexical(name) else {
             malformed!("expected a name, found \"{name:.60}\"; in text, write \"<\" as &lt;");

@@ -7,13 +7,26 @@ pub const WIDTH: usize = 16;
 /// The index of the first byte from `start` on that `select` picks, or else the length.
 #[inline(always)]
 pub fn find(bytes: &[u8], mut start: usize, select: impl Fn(Block) -> Block) -> usize {
-    while start < bytes.len() {
-        if let Some(offset) = select(Block::new(load(bytes, start))).first() {
-            return (start + offset).min(bytes.len());
+    while let Some(block) = bytes.get(start..start + WIDTH).and_then(<[u8]>::first_chunk) {
+        if let Some(offset) = select(Block::new(*block)).first() {
+            return start + offset;
         }
         start += WIDTH;
     }
-    bytes.len()
+    let last = select(Block::new(load(bytes, start))).first();
+    last.map_or(bytes.len(), |offset| (start + offset).min(bytes.len()))
+}
+
+/// [`find`] for bytes that seldom occur.
+#[inline(always)]
+pub fn find_rare(bytes: &[u8], start: usize, select: impl Fn(Block) -> Block) -> usize {
+    let (groups, _) = bytes[start..].as_chunks::<WIDTH>().0.as_chunks::<4>();
+    let has_any = |group: &[[u8; WIDTH]; 4]| {
+        let [a, b, c, d] = group.map(|block| select(Block::new(block)));
+        a.or(b).or(c.or(d)).first().is_some()
+    };
+    let skipped = groups.iter().position(has_any).unwrap_or(groups.len());
+    find(bytes, start + skipped * 4 * WIDTH, &select)
 }
 
 /// The bytes at `start`, with zeros for those beyond the end.

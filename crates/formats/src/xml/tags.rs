@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 
 use smallvec::SmallVec;
-use xpath4_xdm::{Error, Result, error};
+use xpath4_xdm::Result;
 
 use super::dtd::{ElementType, ValueType};
 use super::entities::Expander;
-use super::malformed;
 use super::names::RawName;
 use super::parser::Parser;
 use super::scanner::Scanner;
+use super::{malformed, simd};
 
 pub struct Attribute<'t> {
     pub name: RawName<'t>,
@@ -114,18 +114,29 @@ impl Parser<'_> {
 
     #[inline(always)]
     pub fn end_tag(&mut self, scanner: &mut Scanner) -> Result<()> {
-        let start = scanner.position;
-        scanner.position += 2;
-        let name = RawName::scan(scanner);
-        if !self.writer.is_innermost(name) || self.writer.depth() == self.scope.depth {
-            scanner.position = start;
-            return Err(self.stray_end_tag(name.text));
-        }
-        if !scanner.eat(">") {
-            scanner.skip_space();
-            scanner.expect(">")?;
+        let bytes = simd::load(scanner.text.as_bytes(), scanner.position + "</".len());
+        match self.writer.match_innermost(bytes) {
+            Some(length) if self.writer.depth() > self.scope.depth => {
+                scanner.position += length + "</>".len()
+            }
+            _ => self.read_end_tag(scanner)?,
         }
         self.end_element()
+    }
+
+    #[inline(never)]
+    fn read_end_tag(&self, scanner: &mut Scanner) -> Result<()> {
+        let mut tag = Scanner::new(scanner.text, scanner.position + "</".len());
+        let name = RawName::scan(&mut tag);
+        if self.writer.depth() == self.scope.depth {
+            malformed!("</{:.60}> has no start tag", name.text);
+        } else if !self.writer.is_innermost(name) {
+            let open = self.writer.innermost().unwrap_or_default();
+            malformed!("expected </{open}>, found </{:.60}>", name.text);
+        }
+        tag.skip_space();
+        scanner.position = tag.position;
+        scanner.expect(">")
     }
 
     #[inline(always)]
@@ -137,14 +148,6 @@ impl Parser<'_> {
             }
         }
         self.writer.end_element()
-    }
-
-    #[cold]
-    fn stray_end_tag(&self, name: &str) -> Error {
-        match self.writer.innermost().filter(|_| self.writer.depth() > self.scope.depth) {
-            Some(open) => error!(FODC0006, "expected </{open}>, found </{name:.60}>"),
-            None => error!(FODC0006, "</{name:.60}> has no start tag"),
-        }
     }
 }
 

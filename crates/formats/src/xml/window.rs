@@ -220,8 +220,8 @@ fn first_suspect(text: &str, start: usize, version: Version) -> usize {
         block.at_most(0x1F).unless(block.is(b'\n').or(block.is(b'\t'))).or(block.is(0xEF))
     };
     match version {
-        Version::Xml10 => simd::find(text.as_bytes(), start, in_any_version),
-        Version::Xml11 => simd::find(text.as_bytes(), start, |block| {
+        Version::Xml10 => simd::find_rare(text.as_bytes(), start, in_any_version),
+        Version::Xml11 => simd::find_rare(text.as_bytes(), start, |block| {
             in_any_version(block).or(block.is(0x7F)).or(block.is(0xC2)).or(block.is(0xE2))
         }),
     }

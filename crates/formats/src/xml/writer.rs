@@ -8,7 +8,7 @@ use xpath4_xdm::{Node, Result, TreeBuilder};
 
 use super::declaration::Version;
 use super::dtd::ValueType;
-use super::names::{Names, RawName, Use};
+use super::names::{MASKS, Names, RawName, Use};
 use super::records::RecordName;
 use super::simd::WIDTH;
 use super::tags::Attribute;
@@ -141,7 +141,14 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// The length of the innermost name, if `bytes` are that name and `>` straight after it.
     #[inline(always)]
+    pub fn match_innermost(&self, bytes: [u8; WIDTH]) -> Option<usize> {
+        let &Open { head, length } = self.open.last()?;
+        (*bytes.get(length)? == b'>' && u128::from_le_bytes(bytes) & MASKS[length] == head)
+            .then_some(length)
+    }
+
     pub fn is_innermost(&self, name: RawName) -> bool {
         self.open.last().is_some_and(|open| {
             (open.head, open.length) == (name.head, name.text.len())

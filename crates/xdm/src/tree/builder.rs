@@ -110,7 +110,7 @@ impl TreeBuilder {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn start_element(&mut self, name: NameId) -> Result<()> {
         self.open = Some(self.push(NodeKind::Element, name, self.text.len())?);
         Ok(())
@@ -139,7 +139,7 @@ impl TreeBuilder {
     }
 
     /// Adds text, joining it to text just before. Empty text makes a node only as the root.
-    #[inline]
+    #[inline(always)]
     pub fn text(&mut self, text: &str) -> Result<()> {
         if !self.in_text {
             if text.is_empty() && !self.tags.is_empty() {
@@ -283,7 +283,7 @@ impl TreeBuilder {
         self.push_value(value)
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, kind: NodeKind, name: NameId, offset: usize) -> Result<u32> {
         let id = self.next_id();
         if id as usize % NODES_PER_CHECK == NODES_PER_CHECK - 1 {

@@ -72,7 +72,7 @@ impl fmt::Display for NodeKind {
 pub struct NameId(u32);
 
 impl NameId {
-    const NONE: NameId = NameId(u32::MAX >> KIND_BITS);
+    pub const NONE: NameId = NameId(u32::MAX >> KIND_BITS);
 }
 
 /// A tag holds a node's name above its kind.

@@ -71,7 +71,8 @@ impl DtdParser<'_, '_> {
             if declared.attribute_places.contains_key(&attribute.name) {
                 continue;
             }
-            let is_second = matches!(attribute.value_type, ValueType::Id | ValueType::Notation)
+            let is_second = self.expander.options.validate
+                && matches!(attribute.value_type, ValueType::Id | ValueType::Notation)
                 && declared.attributes.iter().any(|other| other.value_type == attribute.value_type);
             declared.attribute_places.insert(attribute.name.clone(), declared.attributes.len());
             declared.attributes.push(attribute);
