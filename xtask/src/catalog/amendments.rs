@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use xpath4_frontend::{Bump, parse, parse_sequence_type};
 
-use crate::facts::{Facts, Function};
+use crate::facts::{Facts, Function, OptionEntry};
 
 /// Functions that take the options of another.
 const SAME_OPTIONS: [(&str, &str); 7] = [
@@ -33,6 +33,21 @@ pub fn share_options(facts: &mut Facts) -> Result<()> {
         option.default = Some("\"use-first\"".to_owned());
     }
     find(facts, "map:merge")?.options = options;
+    Ok(())
+}
+
+/// Options of an earlier draft that queries still use. An implementation may recognize more keys.
+pub fn add_earlier_options(facts: &mut Facts) -> Result<()> {
+    let options =
+        [("allow-external-entities", "xs:boolean?"), ("entity-expansion-limit", "xs:integer?")];
+    for name in ["fn:doc", "fn:parse-xml"] {
+        find(facts, name)?.options.extend(options.map(|(key, option_type)| OptionEntry {
+            key: key.to_owned(),
+            r#type: option_type.to_owned(),
+            default: None,
+            values: Vec::new(),
+        }));
+    }
     Ok(())
 }
 

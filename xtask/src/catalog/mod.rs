@@ -25,6 +25,7 @@ pub fn run(root: &Path, folder: &Path) -> Result<()> {
             .with_context(context)?;
     }
     amendments::share_options(&mut facts)?;
+    amendments::add_earlier_options(&mut facts)?;
     facts.functions.sort_by(|a, b| a.name.cmp(&b.name));
     facts.records.sort_by(|a, b| a.name.cmp(&b.name));
     facts.store(root)?;

@@ -100,11 +100,19 @@ pub struct Expander<'a> {
     pub document_size: usize,
     loaded_size: usize,
     expanded_size: usize,
+    references: usize,
 }
 
 impl<'a> Expander<'a> {
     pub fn new(declaration: Declaration, options: &'a Options) -> Expander<'a> {
-        Expander { declaration, options, document_size: 0, loaded_size: 0, expanded_size: 0 }
+        Expander {
+            declaration,
+            options,
+            document_size: 0,
+            loaded_size: 0,
+            expanded_size: 0,
+            references: 0,
+        }
     }
 
     /// Counts text that the document gains.
@@ -118,6 +126,10 @@ impl<'a> Expander<'a> {
     pub fn expand(&mut self, entity: Rc<Entity>) -> Result<Expansion> {
         if entity.is_open.replace(true) {
             malformed!("the entity {} refers to itself", entity.label);
+        }
+        self.references += 1;
+        if let Some(max) = self.options.max_entity_references.filter(|max| self.references > *max) {
+            malformed!("there are more than {max} references to entities");
         }
         if let (None, Some((system, base))) = (entity.content.get(), &entity.external) {
             let content = self.load(system, base.as_deref())?;

@@ -24,6 +24,8 @@ pub struct Options {
     pub xinclude: bool,
     /// Without a loader, an external DTD is an error as well.
     pub needs_external_dtd: bool,
+    /// More references to entities than this count as an error in the document, not as a limit.
+    pub max_entity_references: Option<usize>,
     pub limits: Limits,
     /// Without one, an external DTD is passed over and other external references are errors.
     pub loader: Option<Loader>,

@@ -153,6 +153,8 @@ fn entity_expansion_has_a_budget() {
         let xml = format!("<!DOCTYPE a [<!ENTITY e0 '{}'>{levels}]>{body}", "x".repeat(2000));
         let error = parse_str(&xml, &Options::default()).unwrap_err();
         assert_eq!(error.limit(), Some(Limit::EntityExpansion));
+        let options = Options { max_entity_references: Some(50), ..Options::default() };
+        assert!(parse_str(&xml, &options).unwrap_err().is("FODC0006"));
     }
 }
 

@@ -19,6 +19,7 @@ pub struct Parsing {
     pub strip_space: bool,
     pub xinclude: bool,
     pub line_numbers: bool,
+    pub max_entity_references: Option<usize>,
 }
 
 /// What one evaluation has read.
@@ -109,6 +110,7 @@ impl Context {
             line_numbers,
             validate,
             xinclude,
+            max_entity_references: parsing.max_entity_references,
             limits: resources.limits,
             loader,
             ..xml::Options::default()

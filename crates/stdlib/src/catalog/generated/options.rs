@@ -96,6 +96,8 @@ pub static DOC: &[OptionKey] = &[
     OptionKey { name: "xsd-validation", value_type: T_STRING, default: Some(Constant::String("skip")) },
     OptionKey { name: "use-xsi-schema-location", value_type: T_BOOLEAN, default: Some(Constant::Boolean(false)) },
     OptionKey { name: "retain-location", value_type: T_BOOLEAN, default: Some(Constant::Boolean(false)) },
+    OptionKey { name: "allow-external-entities", value_type: T_BOOLEAN_OPT, default: None },
+    OptionKey { name: "entity-expansion-limit", value_type: T_INTEGER_OPT, default: None },
 ];
 
 pub static INVISIBLE_XML: &[OptionKey] = &[
@@ -143,6 +145,8 @@ pub static PARSE_XML: &[OptionKey] = &[
     OptionKey { name: "xsd-validation", value_type: T_STRING, default: Some(Constant::String("skip")) },
     OptionKey { name: "use-xsi-schema-location", value_type: T_BOOLEAN, default: Some(Constant::Boolean(false)) },
     OptionKey { name: "retain-location", value_type: T_BOOLEAN, default: Some(Constant::Boolean(false)) },
+    OptionKey { name: "allow-external-entities", value_type: T_BOOLEAN_OPT, default: None },
+    OptionKey { name: "entity-expansion-limit", value_type: T_INTEGER_OPT, default: None },
 ];
 
 pub static PARSE_XML_FRAGMENT: &[OptionKey] = &[

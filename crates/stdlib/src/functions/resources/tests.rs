@@ -139,6 +139,7 @@ fn external_entities_need_trust_and_a_grant() {
     };
     assert_eq!(parse("a.xml", Value::Empty), "FODC0016");
     assert_eq!(parse("a.xml", flag("trusted")), "one");
+    assert_eq!(parse("a.xml", flag("allow-external-entities")), "one");
     assert_eq!(parse("../secret.txt", flag("trusted")), "FODC0006");
 }
 

@@ -11,7 +11,7 @@ use crate::{Context, Options, uri};
 pub fn doc(context: &Context, source: Option<&str>, options: Options) -> Result<Option<Node>> {
     let load =
         |source| context.document(source, document_parsing(&options)?, options.flag("stable"));
-    source.map(load).transpose()
+    source.map(load).transpose().map_err(|error| as_in_draft(error, &options, "FODC0002"))
 }
 
 pub fn doc_available(context: &Context, source: Option<&str>, options: Options) -> Result<bool> {
@@ -24,14 +24,14 @@ pub fn parse_xml(
     options: Options,
 ) -> Result<Option<Node>> {
     let Some(value) = value else { return Ok(None) };
-    let mut options =
+    let mut reading =
         context.xml_options(document_parsing(&options)?, base_uri(context, &options)?);
-    options.needs_external_dtd = true;
+    reading.needs_external_dtd = true;
     let document = match value {
-        Atomic::Binary(bytes, _) => xml::parse_bytes(bytes, &options),
-        text => xml::parse_str(text.as_str().unwrap_or_default(), &options),
+        Atomic::Binary(bytes, _) => xml::parse_bytes(bytes, &reading),
+        text => xml::parse_str(text.as_str().unwrap_or_default(), &reading),
     };
-    document.map(Some).map_err(as_parse_error)
+    document.map(Some).map_err(|error| as_in_draft(as_parse_error(error), &options, "FODC0006"))
 }
 
 pub fn parse_xml_fragment(
@@ -48,6 +48,13 @@ pub fn parse_xml_fragment(
     };
     let options = context.xml_options(fragment_parsing(&options), base_uri(context, &options)?);
     xml::parse_fragment(&text, &options).map(Some)
+}
+
+/// The draft that had these two options had no code for an untrusted document.
+fn as_in_draft(error: Error, options: &Options, code: &str) -> Error {
+    let is_given = |name: &&str| options.given(name).is_some();
+    let is_earlier = ["allow-external-entities", "entity-expansion-limit"].iter().any(is_given);
+    if is_earlier && error.is("FODC0016") { error.recode(code) } else { error }
 }
 
 fn as_parse_error(error: Error) -> Error {
@@ -74,8 +81,14 @@ fn fragment_parsing(options: &Options) -> Parsing {
 
 fn document_parsing(options: &Options) -> Result<Parsing> {
     check_no_schema(options.get("xsd-validation").as_str().unwrap_or("skip"))?;
+    let given_flag = |name| options.given(name).and_then(Value::as_bool);
+    let limit = options.given("entity-expansion-limit").and_then(Value::as_i64);
     Ok(Parsing {
-        is_trusted: options.given("trusted").and_then(Value::as_bool),
+        is_trusted: given_flag("trusted")
+            .into_iter()
+            .chain(given_flag("allow-external-entities"))
+            .min(),
+        max_entity_references: limit.and_then(|limit| limit.try_into().ok()),
         validate: options.flag("dtd-validation"),
         xinclude: options.flag("xinclude"),
         ..fragment_parsing(options)
