@@ -245,3 +245,34 @@ fn records_are_trees_of_their_own() {
     assert!(records.next().is_none());
     assert_eq!(Records::new(xml.as_bytes(), "Q{}r", &options).unwrap().flatten().count(), 2);
 }
+
+#[test]
+fn damaged_documents_are_read_or_refused_with_a_place() {
+    let original = "<?xml version='1.1'?><!DOCTYPE a SYSTEM 'd' [<!ELEMENT a (#PCDATA|p:b)*>\
+        <!ELEMENT p:b (c?,(d|e)*)><!ENTITY % q '<!ENTITY e \"é&#60;p:b/>\">'>%q;\
+        <!ATTLIST a xmlns:p CDATA 'u' x (é|y) #IMPLIED>]>\r\n\
+        <a x='&#233;'>é&e;<!--é--><![CDATA[é]]><?é é?><p:b> </p:b></a>";
+    let plain = with_files(&[("d", "<![IGNORE[é]]>")]);
+    let watchful =
+        Options { validate: true, strip_space: true, line_numbers: true, ..plain.clone() };
+    assert!(read(original, &watchful).is_ok());
+    let mut seed = 7_u64;
+    let mut below = |bound: usize| {
+        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (seed >> 33) as usize % bound
+    };
+    for round in 0..5000 {
+        let mut characters: Vec<char> = original.chars().collect();
+        let (place, other) = (below(characters.len()), characters[below(characters.len())]);
+        match below(4) {
+            0 => characters.truncate(place),
+            1 => characters.insert(place, other),
+            2 => characters[place] = other,
+            _ => drop(characters.remove(place)),
+        }
+        let xml = String::from_iter(characters);
+        if let Err(error) = read(&xml, if round % 2 == 0 { &plain } else { &watchful }) {
+            assert!(error.message().starts_with("line "), "{xml}: {error}");
+        }
+    }
+}
