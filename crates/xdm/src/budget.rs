@@ -295,7 +295,7 @@ mod tests {
         fn recurse() -> Result<usize> {
             descend(|| Ok(recurse()? + 1))
         }
-        let result = Budget::default().with_max_memory(16 << 20).run(|| recurse());
+        let result = Budget::default().with_max_memory(16 << 20).run(recurse);
         assert_eq!(result.unwrap_err().limit(), Some(Limit::Memory));
     }
 }
