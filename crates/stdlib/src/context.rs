@@ -187,7 +187,12 @@ impl Context {
     /// The collation that a `$collation` argument names.
     pub fn collation(&self, uri: Option<&str>) -> Result<Collation> {
         let Some(uri) = uri else { return Ok(self.statics().default_collation()) };
-        let collation = self.prepared([uri, ""], || Collation::from_uri(uri))?;
+        let collation = self.prepared([uri, ""], || match &self.statics().base_uri {
+            Some(base) if !crate::uri::is_absolute(uri) => Collation::from_uri(
+                &crate::uri::resolve(uri, base).map_err(|error| error.recode("FOCH0002"))?,
+            ),
+            _ => Collation::from_uri(uri),
+        })?;
         Ok(Collation::clone(&collation))
     }
 

@@ -74,7 +74,12 @@ impl CastTarget {
     }
 
     pub fn constructor_function(&self, context: &Context) -> Function {
-        Function::new(Constructor { target: self.clone(), context: context.clone() })
+        self.function_item(1, context)
+    }
+
+    /// With arity zero, it casts the context value of `context`.
+    pub fn function_item(&self, arity: usize, context: &Context) -> Function {
+        Function::new(Constructor { target: self.clone(), arity, context: context.clone() })
     }
 }
 
@@ -217,6 +222,7 @@ pub fn treat(value: Value, wanted: &SequenceType) -> Result<Value> {
 
 struct Constructor {
     target: CastTarget,
+    arity: usize,
     context: Context,
 }
 
@@ -237,11 +243,14 @@ impl Callable for Constructor {
         let occurrence =
             if self.target.is_list { Occurrence::ZeroOrMore } else { Occurrence::ZeroOrOne };
         let result = SequenceType::new(self.target.wanted.item.clone(), occurrence);
-        Shared::new(FunctionType { parameters: [parameter].into_iter().collect(), result })
+        Shared::new(FunctionType {
+            parameters: std::iter::repeat_n(parameter, self.arity).collect(),
+            result,
+        })
     }
 
     fn arity(&self) -> usize {
-        1
+        self.arity
     }
 
     fn definition(&self) -> Option<u64> {
@@ -256,6 +265,9 @@ impl Callable for Constructor {
     }
 
     fn call(&self, arguments: &mut [Value]) -> Result<Value> {
-        self.target.cast(&self.context, &arguments[0])
+        match arguments {
+            [value] => self.target.cast(&self.context, value),
+            _ => self.target.cast(&self.context, &self.context.focus()?.value),
+        }
     }
 }

@@ -85,6 +85,11 @@ impl Comparison {
                 return self.holds(context, a, b).map(Some);
             }
         }
+        if let Value::Item(Item::Function(set)) = right
+            && let Some(set) = set.downcast::<super::index::Index>()
+        {
+            return set.has_any(left).map(Some);
+        }
         if self.is_general && (is_several(left) || is_several(right)) {
             return self.holds_for_some(context, left.clone(), right.clone()).map(Some);
         }

@@ -6,6 +6,7 @@ pub mod call;
 pub mod cast;
 pub mod compare;
 mod construct;
+mod index;
 pub mod lookup;
 pub mod path;
 mod select;
@@ -56,6 +57,12 @@ pub enum Operator {
     /// `count(a)`, as far as it matters for a comparison with `b`.
     CountUpTo,
 
+    /// From arrays of an item and its keys, a function from keys to the items that have an equal
+    /// one; empty if there are no items.
+    Index(Comparison),
+    /// `a`, made ready to be the right operand of `=` many times.
+    KeySet,
+
     /// A leading `/`, from the context value.
     Root,
     /// The left operand of `/` as GNodes.
@@ -90,8 +97,8 @@ pub enum Operator {
     Reference(&'static Entry, usize),
     /// A call to a built-in that reads the focus: the arguments, then a focus as above.
     CallWithFocus(&'static Entry),
-    /// A constructor function as a function item.
-    Constructor(CastTarget),
+    /// A constructor function of this arity as a function item; a focus follows for arity zero.
+    Constructor(CastTarget, usize),
     /// The functions `a` with some arguments: for each parameter, its place among the
     /// placeholders, or `None` to take the next operand.
     Partial(Vec<Option<usize>>),
@@ -160,7 +167,11 @@ impl Operator {
                 let (arguments, focus) = operands.split_at_mut(entry.parameters.len());
                 (entry.body)(&focused(context, focus), arguments)
             }
-            (Operator::Constructor(target), []) => Ok(target.constructor_function(context).into()),
+            (Operator::Constructor(target, arity), focus) => {
+                Ok(target.function_item(*arity, &focused(context, focus)).into())
+            }
+            (Operator::Index(comparison), [a]) => index::index(context, *comparison, a.take()),
+            (Operator::KeySet, [a]) => index::key_set(context, a.take()),
             (Operator::Partial(places), [functions, given @ ..]) => {
                 call::partial(functions.take(), places, given)
             }

@@ -1,5 +1,6 @@
 //! Values: sequences of items, in the form that suits each best.
 
+mod assign;
 mod atomize;
 mod builder;
 mod iter;

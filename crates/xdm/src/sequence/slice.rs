@@ -56,6 +56,12 @@ impl ItemList {
         ItemList { start: self.start + range.start as u32, len: range.len() as u32, ..self }
     }
 
+    #[inline]
+    pub(super) fn pop_front(&mut self) -> Option<&Item> {
+        (self.len, self.start) = (self.len.checked_sub(1)?, self.start + 1);
+        self.buffer.items.get(self.start as usize - 1)
+    }
+
     /// The buffer, ending where this slice ends, after a copy if it is shared.
     fn buffer_mut(&mut self) -> Result<&mut ItemBuffer> {
         if Arc::get_mut(&mut self.buffer).is_none() {
@@ -156,6 +162,12 @@ impl NodeList {
 
     pub(super) fn slice(self, range: Range<usize>) -> NodeList {
         NodeList { start: self.start + range.start as u32, len: range.len() as u32, ..self }
+    }
+
+    #[inline]
+    pub(super) fn pop_front(&mut self) -> Option<u32> {
+        (self.len, self.start) = (self.len.checked_sub(1)?, self.start + 1);
+        self.buffer.ids.get(self.start as usize - 1).copied()
     }
 
     /// The ids, to change at will; copied only if they are shared.

@@ -92,6 +92,10 @@ pub struct Cursor {
     pub bound: u32,
 }
 
+impl Cursor {
+    pub const ENDED: Cursor = Cursor { walk: Walk::Siblings, at: 0, bound: 0 };
+}
+
 /// How a cursor moves, and what its `at` and `bound` mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Walk {
@@ -125,7 +129,7 @@ impl Tree {
         let cursor = |walk: Walk, at: u32, bound: u32| Cursor { walk, at, bound };
         let parent_of_content =
             || self.parent(origin).filter(|_| self.kind(origin) != NodeKind::Attribute);
-        let nothing = cursor(Walk::Range, 0, 0);
+        let nothing = Cursor::ENDED;
         match axis {
             _ if matcher.matches_nothing() => nothing,
             Axis::Child => cursor(Walk::Siblings, origin + 1, self.end(origin)),

@@ -65,6 +65,12 @@ impl Node {
         (self.id, self.binding) = (id, 0);
     }
 
+    /// Becomes another node of the same tree.
+    #[inline]
+    pub fn go_to(&mut self, id: u32) {
+        (self.id, self.binding) = (id, 0);
+    }
+
     #[inline]
     pub fn assign(&mut self, other: &Node) {
         self.move_to(&other.tree, other.id);

@@ -12,7 +12,7 @@ pub fn is_reserved(prefix: &str, uri: &str) -> bool {
 }
 
 pub fn element(context: &Context, name: &Value) -> Result<QName> {
-    let name = qualified(context, name, context.statics().element_namespace())?;
+    let name = qualified(context, name, context.statics().namespace_uri("").unwrap_or(""))?;
     if is_reserved(name.prefix(), name.uri()) {
         bail!(XQDY0096, "an element cannot be named {name}");
     }

@@ -1,0 +1,121 @@
+//! From the IR to bytecode.
+//!
+//! An expression is emitted in one of three ways, as its consumer needs: for its value in a
+//! register (`value`), as a condition that jumps (`branch`), or as a loop that hands each item to
+//! a sink (`stream`). The last is what fuses producers, filters and consumers.
+//!
+//! Registers are allocated like a stack, so a call's arguments are always on top and become the
+//! start of the callee's frame.
+
+mod branch;
+mod moves;
+mod routine;
+mod sink;
+mod stream;
+mod value;
+
+use xpath4_stdlib::operators::path::NodeTest;
+use xpath4_vm::operand::{Block, Register};
+use xpath4_vm::{Instruction, Program, Tables};
+use xpath4_xdm::{Axis, Result, Value, budget};
+
+use crate::ir::{Graph, Id, Span, Var};
+use routine::Draft;
+
+pub fn program(graph: &Graph, root: Id, parameters: &[Var]) -> Result<Program> {
+    let mut emitter = Emitter {
+        graph,
+        tables: Tables::default(),
+        draft: Draft::default(),
+        span: graph[root].span,
+    };
+    emitter.routine(parameters, &[], None, |emitter| emitter.yield_all(root));
+    Program::new(emitter.tables, graph.statics.clone())
+}
+
+struct Emitter<'a> {
+    graph: &'a Graph,
+    tables: Tables,
+    /// The routine being emitted.
+    draft: Draft,
+    /// That of the expression being emitted.
+    span: Span,
+}
+
+/// A place in the code, known by its number until the routine is finished.
+type Label = u32;
+
+/// Adds an entry to a table and gives its index.
+fn enter<T>(table: &mut Vec<T>, entry: T) -> u32 {
+    table.push(entry);
+    table.len() as u32 - 1
+}
+
+impl Emitter<'_> {
+    fn emit(&mut self, instruction: Instruction) {
+        self.draft.code.push(instruction);
+        self.draft.spans.push(self.span.start..self.span.end);
+    }
+
+    fn label(&mut self) -> Label {
+        enter(&mut self.draft.labels, 0)
+    }
+
+    fn place(&mut self, label: Label) {
+        self.draft.labels[label as usize] = self.draft.code.len() as u32;
+    }
+
+    /// Emits `code` with a label that is placed after it.
+    fn until(&mut self, code: impl FnOnce(&mut Self, Label)) {
+        let end = self.label();
+        code(self, end);
+        self.place(end);
+    }
+
+    fn block(&mut self, count: usize) -> Block {
+        let block = Block { first: self.draft.in_use, count: count as u32 };
+        self.draft.in_use += block.count;
+        self.draft.registers = self.draft.registers.max(self.draft.in_use);
+        block
+    }
+
+    fn temporary(&mut self) -> Register {
+        Register(self.block(1).first)
+    }
+
+    /// Emits the code of `id`, and then frees the registers that it took.
+    fn within(&mut self, id: Id, code: impl FnOnce(&mut Self)) {
+        let (in_use, span) =
+            (self.draft.in_use, std::mem::replace(&mut self.span, self.graph[id].span));
+        budget::with_stack(|| code(self));
+        (self.draft.in_use, self.span) = (in_use, span);
+    }
+
+    fn bind(&mut self, variable: Var, register: Register) {
+        self.draft.homes.insert(variable, register);
+    }
+
+    fn constant(&mut self, value: &Value) -> u32 {
+        enter(&mut self.tables.constants, value.clone())
+    }
+
+    fn step(&mut self, axis: Axis, test: &NodeTest) -> u32 {
+        enter(&mut self.tables.steps, (axis, test.clone()))
+    }
+
+    /// The value of `id`, if it is a constant that fits in an instruction.
+    fn small_integer(&self, id: Id) -> Option<i32> {
+        self.graph.constant(id)?.as_i64()?.try_into().ok()
+    }
+
+    /// A new register that holds zero.
+    fn counter(&mut self) -> Register {
+        let target = self.temporary();
+        self.emit(Instruction::LoadInteger { target, value: 0 });
+        target
+    }
+
+    fn increment(&mut self, counter: Register) {
+        self.emit(Instruction::AddInteger { target: counter, left: counter, right: 1 });
+    }
+}

@@ -1,0 +1,110 @@
+//! The IR as an indented outline.
+
+use std::fmt::Write;
+
+use super::{Binding, Graph, Id, Items, Op, Properties, Var};
+
+/// Deeper levels are not indented further, so that the text stays linear in size.
+const DEEPEST_INDENT: usize = 40;
+
+impl Graph {
+    pub fn describe(&self, root: Id) -> String {
+        let (mut text, mut pending) = (String::new(), vec![(root, 0)]);
+        while let Some((id, depth)) = pending.pop() {
+            let indent = "  ".repeat(DEEPEST_INDENT.min(depth));
+            let _ = writeln!(
+                text,
+                "{indent}{}  : {}",
+                heading(&self[id].op),
+                summary(self[id].properties)
+            );
+            pending.extend(self[id].operands.iter().rev().map(|&operand| (operand, depth + 1)));
+        }
+        text
+    }
+}
+
+fn name(variable: Var) -> String {
+    format!("${}", variable.index())
+}
+
+fn bound(binding: Binding) -> String {
+    binding.variables().map(name).collect::<Vec<_>>().join(" at ")
+}
+
+fn heading(op: &Op) -> String {
+    let word = match op {
+        Op::Constant(value) => return xpath4_vm::describe_constant(value),
+        Op::Variable(variable) => return name(*variable),
+        Op::Let(variable) => return format!("let {}", name(*variable)),
+        Op::For(binding) => return format!("for {}", bound(*binding)),
+        Op::Filter(binding) => return format!("filter {}", bound(*binding)),
+        Op::Select(Some(comparison)) => return format!("select position {comparison:?}"),
+        Op::Slice { first, last } => return format!("slice {first} to {last}"),
+        Op::Fold { accumulator, item } => {
+            return format!("fold {} {}", name(*accumulator), name(*item));
+        }
+        Op::Generate(binding) => return format!("generate {}", bound(*binding)),
+        Op::Search(place, part, _) => return format!("search {place:?} {part:?}"),
+        Op::Arithmetic(operator) => return operator.to_string(),
+        Op::Walk(axis, test) => return format!("walk {axis}::{test:?}"),
+        Op::Step(axis, test) => return format!("step {axis}::{test:?}"),
+        Op::Coerce(coercion) => return format!("coerce to {}", coercion.wanted),
+        Op::Apply(operator) => return operator.to_string(),
+        Op::Call(entry) => return format!("{entry:?}"),
+        Op::Function(lambda) => {
+            return format!(
+                "fn({})",
+                lambda.parameters.iter().copied().map(name).collect::<Vec<_>>().join(", ")
+            );
+        }
+        Op::Slot(slot) => return format!("slot {}", name(*slot)),
+        Op::Cached(slot) => return format!("cached in {}", name(*slot)),
+        Op::Compare(comparison) => comparison.symbol(),
+        Op::Sequence => "sequence",
+        Op::Select(None) => "select",
+        Op::Probe => "probe",
+        Op::Last => "last",
+        Op::Count => "count",
+        Op::Sum => "sum",
+        Op::If => "if",
+        Op::And => "and",
+        Op::Or => "or",
+        Op::Not => "not",
+        Op::Exists => "exists",
+        Op::Selects => "selects",
+        Op::Join => "||",
+        Op::Lookup => "lookup",
+        Op::Invoke => "invoke",
+    };
+    word.to_owned()
+}
+
+fn summary(properties: Properties) -> String {
+    const NAMES: [(Items, &str); 11] = [
+        (Items::NONE, "nothing"),
+        (Items::INTEGER, "integer"),
+        (Items::NUMERIC, "number"),
+        (Items::STRING, "string"),
+        (Items::BOOLEAN, "boolean"),
+        (Items::ATOMIC, "atomic"),
+        (Items::XNODE, "node"),
+        (Items::GNODE, "gnode"),
+        (Items::MAP, "map"),
+        (Items::ARRAY, "array"),
+        (Items::CALLABLE, "function"),
+    ];
+    let item = NAMES
+        .iter()
+        .find(|(items, _)| properties.items.is_within(*items))
+        .map_or("item", |entry| entry.1);
+    let occurrence = match (properties.may_be_empty, properties.may_be_many) {
+        (false, false) => "",
+        (true, false) => "?",
+        (false, true) => "+",
+        (true, true) => "*",
+    };
+    let ordered = if properties.may_be_many && properties.is_sorted() { " ordered" } else { "" };
+    let endless = if properties.may_be_endless { " lazy" } else { "" };
+    format!("{item}{occurrence}{ordered}{endless}")
+}

@@ -1,0 +1,84 @@
+//! The compiler: text → syntax tree → IR → optimized IR → bytecode.
+//!
+//! Internal to `xpath4`: anything here may change in any release.
+
+mod emit;
+mod ir;
+mod lower;
+mod optimize;
+
+use std::sync::Arc;
+
+use xpath4_frontend::{Bump, SyntaxError};
+use xpath4_stdlib::context::StaticContext;
+use xpath4_vm::Program;
+use xpath4_xdm::types::SequenceType;
+use xpath4_xdm::{Error, Limit, QName, Result};
+
+use ir::{Graph, Id};
+
+#[derive(Clone)]
+pub struct Settings {
+    pub statics: StaticContext,
+    /// The external variables, in the order in which an evaluation gives their values.
+    pub variables: Vec<QName>,
+    pub optimize: bool,
+    /// In bytes.
+    pub max_length: usize,
+    pub max_nesting: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings {
+            statics: StaticContext::default(),
+            variables: Vec::new(),
+            optimize: true,
+            max_length: 16 << 20,
+            max_nesting: 2000,
+        }
+    }
+}
+
+pub fn compile(source: &str, settings: &Settings) -> Result<Arc<Program>> {
+    let (graph, root) = analyze(source, settings)?;
+    emit::program(&graph, root, &graph.parameters).map(Arc::new)
+}
+
+/// The IR after optimization, and the bytecode.
+pub fn explain(source: &str, settings: &Settings) -> Result<(String, String)> {
+    let (graph, root) = analyze(source, settings)?;
+    Ok((graph.describe(root), emit::program(&graph, root, &graph.parameters)?.to_string()))
+}
+
+/// A sequence type that stands alone, as in the signature of a host's function.
+pub fn sequence_type(source: &str, settings: &Settings) -> Result<SequenceType> {
+    let arena = Bump::new();
+    let parsed = xpath4_frontend::parse_sequence_type(&arena, source, settings.max_nesting)
+        .map_err(syntax_error)?;
+    lower::Resolver(&settings.statics).sequence_type(parsed)
+}
+
+fn analyze(source: &str, settings: &Settings) -> Result<(Graph, Id)> {
+    let max_length = settings.max_length.min(u32::MAX as usize);
+    if source.len() > max_length {
+        let message = format!("the expression is longer than the limit of {max_length} bytes");
+        return Err(Error::limit_reached(Limit::ExpressionLength, message));
+    }
+    let arena = Bump::with_capacity(source.len().min(1 << 16) * 24);
+    let module =
+        xpath4_frontend::parse(&arena, source, settings.max_nesting).map_err(syntax_error)?;
+    let (mut graph, root) = lower::module(&module, settings)?;
+    let root = optimize::run(&mut graph, root, settings.optimize)?;
+    Ok((graph, root))
+}
+
+fn syntax_error(error: SyntaxError) -> Error {
+    let SyntaxError { span, message, nesting_limit } = error;
+    let error = if nesting_limit {
+        Error::limit_reached(Limit::ExpressionNesting, message)
+    } else {
+        Error::new("XPST0003", message)
+    };
+    error.at(span.range())
+}

@@ -1,0 +1,323 @@
+//! The dispatch over all expressions, and those that need no file of their own.
+
+use xpath4_frontend::ast::{
+    self, Constructor, Expr, ExprKind, MapEntry, NcNameSource, Postfix, PostfixKind,
+};
+use xpath4_stdlib::operators::Operator;
+use xpath4_stdlib::operators::compare::{Comparison, Relation};
+use xpath4_xdm::atomic::ArithmeticOp;
+use xpath4_xdm::sequence::SetOperator;
+use xpath4_xdm::{NodeKind, Result, budget, error};
+
+use super::{At, Focus, Lowering, hints, types};
+use crate::ir::{Id, Op, Operands, Span};
+
+impl Lowering<'_> {
+    pub(super) fn expression(&mut self, expr: &Expr<'_>) -> Result<Id> {
+        budget::tick()?;
+        budget::descend(|| self.expression_kind(expr.kind, expr.span)).at_span(expr.span)
+    }
+
+    pub(super) fn all(&mut self, exprs: &[Expr<'_>]) -> Result<Operands> {
+        exprs.iter().map(|expr| self.expression(expr)).collect()
+    }
+
+    fn operation(&mut self, op: Op, operands: &[Expr<'_>], span: Span) -> Result<Id> {
+        let operands = self.all(operands)?;
+        Ok(self.add(op, &operands, span))
+    }
+
+    fn operator(&mut self, operator: Operator, operands: &[Expr<'_>], span: Span) -> Result<Id> {
+        self.operation(Op::apply(operator), operands, span)
+    }
+
+    /// Folds a chain of at least one operand from the left.
+    fn chain(
+        &mut self,
+        operands: &[Expr<'_>],
+        link: impl Fn(&mut Self, Id, &Expr<'_>) -> Result<Id>,
+    ) -> Result<Id> {
+        let first = self.expression(&operands[0])?;
+        operands[1..].iter().try_fold(first, |left, right| link(self, left, right))
+    }
+
+    fn expression_kind(&mut self, kind: ExprKind<'_>, span: Span) -> Result<Id> {
+        match kind {
+            ExprKind::Number(literal) => Ok(self.constant(types::number(literal)?, span)),
+            ExprKind::String(text) => Ok(self.constant(text, span)),
+            ExprKind::QName(name) => Ok(self.constant(self.names.expand(name, "")?, span)),
+            ExprKind::Variable(name) => self.variable(name, span),
+            ExprKind::ContextValue => Ok(self.context_value(span)),
+            ExprKind::Sequence([]) => Ok(self.constant((), span)),
+            ExprKind::Sequence(parts) => self.operation(Op::Sequence, parts, span),
+            ExprKind::Parenthesized(inner) => self.expression(inner),
+            ExprKind::Flwor(clauses, result) => self.flwor(clauses, result),
+            ExprKind::Quantified { every, bindings, condition } => {
+                self.quantified(every, bindings, condition, span)
+            }
+            ExprKind::If { branches, otherwise } => self.conditional(branches, otherwise, span),
+            ExprKind::Or(operands) => self.operation(Op::Or, operands, span),
+            ExprKind::And(operands) => self.operation(Op::And, operands, span),
+            ExprKind::Compare(left, comparison, right) => {
+                self.operation(self.comparison(comparison), &[*left, *right], span)
+            }
+            ExprKind::Otherwise(operands) => self.chain(operands, Lowering::otherwise),
+            ExprKind::Concat(parts) => self.operation(Op::Join, parts, span),
+            ExprKind::Range(first, last) => {
+                let bounds = [self.range_bound(first)?, self.range_bound(last)?];
+                Ok(self.apply(Operator::Range, &bounds, span))
+            }
+            ExprKind::Arithmetic(first, rest) => self.arithmetic(first, rest),
+            ExprKind::Set(first, rest) => self.set_operations(first, rest),
+            ExprKind::RecordPut(operands) => self.chain(operands, |this, record, changes| {
+                let changes = this.expression(changes)?;
+                Ok(this.apply(Operator::RecordPut, &[record, changes], span))
+            }),
+            ExprKind::InstanceOf(value, wanted) => self.operator(
+                Operator::InstanceOf(self.names.sequence_type(wanted)?),
+                &[*value],
+                span,
+            ),
+            ExprKind::Treat(value, wanted) => {
+                self.operator(Operator::Treat(self.names.sequence_type(wanted)?), &[*value], span)
+            }
+            ExprKind::Castable(value, target) => {
+                self.operator(Operator::Castable(self.names.cast_target(target)?), &[*value], span)
+            }
+            ExprKind::Cast(value, target) => {
+                self.operator(Operator::Cast(self.names.cast_target(target)?), &[*value], span)
+            }
+            ExprKind::Pipeline(stages) => self.chain(stages, Lowering::pipeline_stage),
+            ExprKind::Arrows(first, arrows) => {
+                let first = self.expression(first)?;
+                arrows.iter().try_fold(first, |input, arrow| self.arrow(input, arrow))
+            }
+            ExprKind::Unary { negate, operand } => {
+                let operand = self.arithmetic_operand(operand)?;
+                Ok(self.apply(
+                    if negate { Operator::Negate } else { Operator::Plus },
+                    &[operand],
+                    span,
+                ))
+            }
+            ExprKind::SimpleMap(operands) => self.chain(operands, |this, source, body| {
+                let (focus, body) = this.with_item_focus(|this, _| this.expression(body))?;
+                this.focus_loop(Op::For(this.binding_of(focus)), focus, source, body)
+            }),
+            ExprKind::Root => {
+                let context = self.context_value(span);
+                Ok(self.apply(Operator::Root, &[context], span))
+            }
+            ExprKind::Path(steps) => self.chain(steps, Lowering::path_step),
+            ExprKind::Step(step) => {
+                let origins = self.context_value(span);
+                self.axis_step(origins, step, span)
+            }
+            ExprKind::Postfix(base, suffixes) => {
+                let base = self.expression(base)?;
+                suffixes.iter().try_fold(base, |base, suffix| self.postfix(base, suffix))
+            }
+            ExprKind::Call(call) => self.static_call(call, None, span),
+            ExprKind::FunctionRef(name, arity) => self.function_reference(name, arity, span),
+            ExprKind::InlineFunction(function) => self.inline_function(function, span),
+            ExprKind::Map(entries) => self.map(entries, span),
+            ExprKind::SquareArray(members) => self.operator(Operator::SquareArray, members, span),
+            ExprKind::CurlyArray(items) => self.operator(Operator::CurlyArray, &[*items], span),
+            ExprKind::Template(parts) => {
+                let parts = parts.iter().map(|part| match part.kind {
+                    ExprKind::String(_) => self.expression(part),
+                    _ => self.operator(Operator::TemplatePart, &[*part], part.span),
+                });
+                let parts: Operands = parts.collect::<Result<_>>()?;
+                Ok(self.add(Op::Join, &parts, span))
+            }
+            ExprKind::Construct(constructor, content) => {
+                self.constructor(constructor, content, span)
+            }
+        }
+    }
+
+    fn variable(&mut self, name: &ast::Name<'_>, span: Span) -> Result<Id> {
+        let name = self.names.expand(name, "")?;
+        let Some(&variable) = self.scope.get(&name) else {
+            let hint = hints::suggestion(
+                name.lexical(),
+                "$",
+                self.scope.keys().map(|known| known.lexical().to_owned()),
+            );
+            return Err(error!(XPST0008, "there is no variable ${name}{hint}"));
+        };
+        Ok(self.read(variable, span))
+    }
+
+    fn conditional(
+        &mut self,
+        branches: &[ast::Branch<'_>],
+        otherwise: Option<&Expr<'_>>,
+        span: Span,
+    ) -> Result<Id> {
+        let lowered = branches.iter().map(|branch| {
+            Ok([self.expression(branch.condition)?, self.expression(branch.action)?])
+        });
+        let lowered: Vec<[Id; 2]> = lowered.collect::<Result<_>>()?;
+        let last = match otherwise {
+            Some(otherwise) => self.expression(otherwise)?,
+            None => self.constant((), span),
+        };
+        Ok(lowered.into_iter().rfold(last, |rest, [condition, action]| {
+            self.add(Op::If, &[condition, action, rest], span)
+        }))
+    }
+
+    fn otherwise(&mut self, value: Id, fallback: &Expr<'_>) -> Result<Id> {
+        let span = fallback.span;
+        self.bind(value, |this, value| {
+            let (tested, kept, fallback) =
+                (this.read(value, span), this.read(value, span), this.expression(fallback)?);
+            let exists = this.add(Op::Exists, &[tested], span);
+            Ok(this.add(Op::If, &[exists, kept, fallback], span))
+        })
+    }
+
+    fn pipeline_stage(&mut self, input: Id, stage: &Expr<'_>) -> Result<Id> {
+        self.bind(input, |this, value| {
+            this.scoped(|this| {
+                this.focus = Focus::Fixed { value, is_present: None };
+                this.expression(stage)
+            })
+        })
+    }
+
+    fn comparison(&self, written: ast::Comparison) -> Op {
+        let (ast::Comparison::Value(relation)
+        | ast::Comparison::General(relation)
+        | ast::Comparison::Node(relation)) = written;
+        let relation = match relation {
+            ast::Relation::Eq => Relation::Equal,
+            ast::Relation::Ne => Relation::NotEqual,
+            ast::Relation::Lt => Relation::Less,
+            ast::Relation::Le => Relation::LessOrEqual,
+            ast::Relation::Gt => Relation::Greater,
+            ast::Relation::Ge => Relation::GreaterOrEqual,
+        };
+        match written {
+            ast::Comparison::Value(_) => Op::Compare(Comparison::value(relation)),
+            ast::Comparison::General(_) if self.graph.statics.xpath1_compatible => {
+                Op::apply(Operator::Xpath1Compare(relation))
+            }
+            ast::Comparison::General(_) => Op::Compare(Comparison::general(relation)),
+            ast::Comparison::Node(_) => Op::apply(Operator::CompareNodes(relation)),
+        }
+    }
+
+    fn range_bound(&mut self, bound: &Expr<'_>) -> Result<Id> {
+        let value = self.expression(bound)?;
+        if !self.graph.statics.xpath1_compatible {
+            return Ok(value);
+        }
+        let first = self.constant(1_i64, bound.span);
+        Ok(self.add(Op::Select(None), &[value, first], bound.span))
+    }
+
+    fn arithmetic_operand(&mut self, operand: &Expr<'_>) -> Result<Id> {
+        match self.graph.statics.xpath1_compatible {
+            true => self.operator(Operator::Xpath1Number, &[*operand], operand.span),
+            false => self.expression(operand),
+        }
+    }
+
+    fn arithmetic(
+        &mut self,
+        first: &Expr<'_>,
+        rest: &[(ast::ArithmeticOp, Expr<'_>)],
+    ) -> Result<Id> {
+        let mut left = self.arithmetic_operand(first)?;
+        for (operator, operand) in rest {
+            let operator = match operator {
+                ast::ArithmeticOp::Add => ArithmeticOp::Add,
+                ast::ArithmeticOp::Subtract => ArithmeticOp::Subtract,
+                ast::ArithmeticOp::Multiply => ArithmeticOp::Multiply,
+                ast::ArithmeticOp::Divide => ArithmeticOp::Divide,
+                ast::ArithmeticOp::IntegerDivide => ArithmeticOp::IntegerDivide,
+                ast::ArithmeticOp::Modulo => ArithmeticOp::Modulo,
+            };
+            let right = self.arithmetic_operand(operand)?;
+            left = self.add(
+                Op::Arithmetic(operator),
+                &[left, right],
+                Span::new(first.span.start, operand.span.end),
+            );
+        }
+        Ok(left)
+    }
+
+    fn set_operations(&mut self, first: &Expr<'_>, rest: &[(ast::SetOp, Expr<'_>)]) -> Result<Id> {
+        let mut left = self.expression(first)?;
+        for (operator, operand) in rest {
+            let operator = match operator {
+                ast::SetOp::Union => SetOperator::Union,
+                ast::SetOp::Intersect => SetOperator::Intersect,
+                ast::SetOp::Except => SetOperator::Except,
+            };
+            let right = self.expression(operand)?;
+            left = self.apply(
+                Operator::Set(operator),
+                &[left, right],
+                Span::new(first.span.start, operand.span.end),
+            );
+        }
+        Ok(left)
+    }
+
+    fn postfix(&mut self, base: Id, suffix: &Postfix<'_>) -> Result<Id> {
+        let span = suffix.span;
+        match suffix.kind {
+            PostfixKind::Predicate(predicate) => self.predicate(base, predicate),
+            PostfixKind::Call(arguments) => self.dynamic_call(base, None, arguments, span),
+            PostfixKind::Lookup(keys) => {
+                let keys = self.expression(keys)?;
+                Ok(self.add(Op::Lookup, &[base, keys], span))
+            }
+            PostfixKind::LookupAll => Ok(self.apply(Operator::LookupAll, &[base], span)),
+            PostfixKind::Method(name, arguments) => self.method_call(base, name, arguments, span),
+        }
+    }
+
+    fn map(&mut self, entries: &[MapEntry<'_>], span: Span) -> Result<Id> {
+        let is_pair = entries.iter().map(|entry| matches!(entry, MapEntry::Pair(..))).collect();
+        let operands = entries.iter().flat_map(|entry| match *entry {
+            MapEntry::Pair(key, value) => [Some(*key), Some(*value)],
+            MapEntry::Maps(maps) => [Some(*maps), None],
+        });
+        self.operator(Operator::Map(is_pair), &operands.flatten().collect::<Vec<_>>(), span)
+    }
+
+    fn constructor(
+        &mut self,
+        constructor: Constructor<'_>,
+        content: &Expr<'_>,
+        span: Span,
+    ) -> Result<Id> {
+        let mut ncname = |source| match source {
+            NcNameSource::Literal(name) => Ok(self.constant(name.value, name.span)),
+            NcNameSource::Computed(name) => self.expression(name),
+        };
+        let (kind, name) = match constructor {
+            Constructor::Document => (NodeKind::Document, None),
+            Constructor::Text => (NodeKind::Text, None),
+            Constructor::Comment => (NodeKind::Comment, None),
+            Constructor::Namespace(prefix) => (NodeKind::Namespace, Some(ncname(prefix)?)),
+            Constructor::ProcessingInstruction(target) => {
+                (NodeKind::ProcessingInstruction, Some(ncname(target)?))
+            }
+            Constructor::Element(Expr { kind: ExprKind::QName(name), .. }) => {
+                let name = self.names.expand(name, self.names.0.namespace_uri("").unwrap_or(""))?;
+                (NodeKind::Element, Some(self.constant(name, span)))
+            }
+            Constructor::Element(name) => (NodeKind::Element, Some(self.expression(name)?)),
+            Constructor::Attribute(name) => (NodeKind::Attribute, Some(self.expression(name)?)),
+        };
+        let operands: Operands = name.into_iter().chain([self.expression(content)?]).collect();
+        Ok(self.apply(Operator::Construct(kind), &operands, span))
+    }
+}

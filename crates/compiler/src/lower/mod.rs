@@ -1,0 +1,246 @@
+//! From the syntax tree to the IR: names are resolved, static errors raised, and each construct
+//! is spelled out in a few core operations.
+
+mod bindings;
+mod calls;
+mod expressions;
+mod hints;
+mod names;
+mod paths;
+mod predicates;
+mod types;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+pub use names::Resolver;
+use xpath4_frontend::ast::Module;
+use xpath4_stdlib::operators::Operator;
+use xpath4_vm::{Coercion, Role};
+use xpath4_xdm::types::SequenceType;
+use xpath4_xdm::{Error, QName, Result, Value, error};
+
+use crate::Settings;
+use crate::ir::{Binding, Graph, Id, Op, Span, Var};
+
+pub fn module(module: &Module<'_>, settings: &Settings) -> Result<(Graph, Id)> {
+    let statics = Arc::new(names::with_declarations(settings.statics.clone(), module)?);
+    let mut graph = Graph::new(statics.clone());
+    graph.parameters = (0..settings.variables.len() + 2).map(|_| graph.add_variable(0)).collect();
+    let focus = Focus::Fixed { value: graph.parameters[1], is_present: Some(graph.parameters[0]) };
+    let scope =
+        settings.variables.iter().cloned().zip(graph.parameters[2..].iter().copied()).collect();
+    let mut lowering =
+        Lowering { graph, names: Resolver(&statics), scope, hidden: Vec::new(), focus, depth: 0 };
+    let root = lowering.expression(module.body)?;
+    Ok((lowering.graph, root))
+}
+
+struct Lowering<'a> {
+    graph: Graph,
+    names: Resolver<'a>,
+    scope: HashMap<QName, Var>,
+    /// Each name that was brought into scope, with what it meant before.
+    hidden: Vec<(QName, Option<Var>)>,
+    focus: Focus,
+    /// The number of enclosing loops and functions.
+    depth: u32,
+}
+
+#[derive(Clone, Copy)]
+enum Focus {
+    Absent,
+    /// Any value, at position 1 of 1. The host's may turn out to be absent.
+    Fixed {
+        value: Var,
+        is_present: Option<Var>,
+    },
+    Item(ItemFocus),
+}
+
+/// The focus of a predicate or of the right operand of `/` or `!`.
+#[derive(Clone, Copy)]
+struct ItemFocus {
+    item: Var,
+    position: Var,
+    size: Var,
+}
+
+/// Gives an error its place.
+trait At {
+    fn at_span(self, span: Span) -> Self;
+}
+
+impl<T> At for Result<T> {
+    fn at_span(self, span: Span) -> Result<T> {
+        self.map_err(|error| error.at(span.range()))
+    }
+}
+
+fn absent_focus() -> Error {
+    error!(XPDY0002, "there is no context value")
+}
+
+impl Lowering<'_> {
+    fn add(&mut self, op: Op, operands: &[Id], span: Span) -> Id {
+        self.graph.add(op, operands, span)
+    }
+
+    fn apply(&mut self, operator: Operator, operands: &[Id], span: Span) -> Id {
+        self.add(Op::apply(operator), operands, span)
+    }
+
+    fn constant(&mut self, value: impl Into<Value>, span: Span) -> Id {
+        self.add(Op::Constant(value.into()), &[], span)
+    }
+
+    fn coerce(&mut self, value: Id, wanted: &SequenceType, role: Role) -> Id {
+        if wanted.is_any() {
+            return value;
+        }
+        let span = self.graph[value].span;
+        let value = match self.graph.statics.xpath1_compatible {
+            true => self.apply(Operator::Xpath1Argument(wanted.clone()), &[value], span),
+            false => value,
+        };
+        self.add(Op::Coerce(Box::new(Coercion { wanted: wanted.clone(), role })), &[value], span)
+    }
+
+    fn new_variable(&mut self) -> Var {
+        self.graph.add_variable(self.depth)
+    }
+
+    fn read(&mut self, variable: Var, span: Span) -> Id {
+        self.graph[variable].is_used_repeatedly |= self.depth > self.graph[variable].depth;
+        self.add(Op::Variable(variable), &[], span)
+    }
+
+    fn declare(&mut self, name: QName, variable: Var) {
+        let before = self.scope.insert(name.clone(), variable);
+        self.hidden.push((name, before));
+    }
+
+    /// Runs `lower`, and then forgets the variables, loops and focus that it opened.
+    fn scoped<T>(&mut self, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let (declared, focus, depth) = (self.hidden.len(), self.focus, self.depth);
+        let result = lower(self);
+        for (name, before) in self.hidden.drain(declared..).rev() {
+            match before {
+                Some(variable) => self.scope.insert(name, variable),
+                None => self.scope.remove(&name),
+            };
+        }
+        (self.focus, self.depth) = (focus, depth);
+        result
+    }
+
+    /// `let $v := value return body($v)`
+    fn bind(&mut self, value: Id, body: impl FnOnce(&mut Self, Var) -> Result<Id>) -> Result<Id> {
+        let variable = self.new_variable();
+        let body = body(self, variable)?;
+        Ok(self.add(Op::Let(variable), &[value, body], self.graph[body].span))
+    }
+
+    /// `for $v in source return body($v)`
+    fn for_each(
+        &mut self,
+        source: Id,
+        body: impl FnOnce(&mut Self, Var) -> Result<Id>,
+    ) -> Result<Id> {
+        self.scoped(|this| {
+            this.depth += 1;
+            let item = this.new_variable();
+            let body = body(this, item)?;
+            Ok(this.add(
+                Op::For(Binding { item, position: None }),
+                &[source, body],
+                this.graph[body].span,
+            ))
+        })
+    }
+
+    /// Lowers the body of a loop that sets the focus.
+    fn with_item_focus(
+        &mut self,
+        body: impl FnOnce(&mut Self, ItemFocus) -> Result<Id>,
+    ) -> Result<(ItemFocus, Id)> {
+        self.scoped(|this| {
+            let size = this.new_variable();
+            this.depth += 1;
+            let focus =
+                ItemFocus { item: this.new_variable(), position: this.new_variable(), size };
+            this.focus = Focus::Item(focus);
+            Ok((focus, body(this, focus)?))
+        })
+    }
+
+    fn binding_of(&self, focus: ItemFocus) -> Binding {
+        Binding {
+            item: focus.item,
+            position: Some(focus.position).filter(|&position| self.graph[position].uses > 0),
+        }
+    }
+
+    /// `op` over `source` and `body`, with the context size counted first if the body uses it.
+    fn focus_loop(&mut self, op: Op, focus: ItemFocus, source: Id, body: Id) -> Result<Id> {
+        let span = self.graph[body].span;
+        if self.graph[focus.size].uses == 0 {
+            return Ok(self.add(op, &[source, body], span));
+        }
+        self.bind(source, |this, items| {
+            let (counted, source) = (this.read(items, span), this.read(items, span));
+            let size = this.add(Op::Count, &[counted], span);
+            let result = this.add(op, &[source, body], span);
+            Ok(this.add(Op::Let(focus.size), &[size, result], span))
+        })
+    }
+
+    fn context_value(&mut self, span: Span) -> Id {
+        self.focus_part(span, |this, focus| match focus {
+            Focus::Item(ItemFocus { item: value, .. }) | Focus::Fixed { value, .. } => {
+                this.read(value, span)
+            }
+            Focus::Absent => this.constant((), span),
+        })
+    }
+
+    /// The context position or size, as `pick` says.
+    fn context_number(&mut self, pick: fn(ItemFocus) -> Var, span: Span) -> Id {
+        self.focus_part(span, |this, focus| match focus {
+            Focus::Item(focus) => this.read(pick(focus), span),
+            _ => this.constant(1_i64, span),
+        })
+    }
+
+    /// A part of the focus, or the error for its absence.
+    fn focus_part(&mut self, span: Span, part: impl FnOnce(&mut Self, Focus) -> Id) -> Id {
+        let part = part(self, self.focus);
+        match self.focus {
+            Focus::Absent => self.apply(Operator::Fail(absent_focus()), &[], span),
+            Focus::Fixed { is_present: Some(is_present), .. } => {
+                let is_present = self.read(is_present, span);
+                let failure = self.apply(Operator::Fail(absent_focus()), &[], span);
+                self.add(Op::If, &[is_present, part, failure], span)
+            }
+            _ => part,
+        }
+    }
+
+    /// The focus as operands for a function that keeps it: present, value, position and size.
+    fn captured_focus(&mut self, span: Span) -> Vec<Id> {
+        let variables = match self.focus {
+            Focus::Absent => return Vec::new(),
+            Focus::Fixed { value, is_present } => [is_present, Some(value), None, None],
+            Focus::Item(ItemFocus { item, position, size }) => {
+                [None, Some(item), Some(position), Some(size)]
+            }
+        };
+        let defaults: [Value; 4] =
+            [true.into(), Value::Empty, Value::integer(1), Value::integer(1)];
+        let operand = |(variable, default)| match variable {
+            Some(variable) => self.read(variable, span),
+            None => self.constant(default, span),
+        };
+        variables.into_iter().zip(defaults).map(operand).collect()
+    }
+}

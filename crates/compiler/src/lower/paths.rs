@@ -1,0 +1,143 @@
+//! Paths and axis steps.
+
+use xpath4_frontend::ast::{self, Expr, ExprKind, NodeType, PostfixKind};
+use xpath4_stdlib::operators::Operator;
+use xpath4_stdlib::operators::path::{NodeTest, Selector};
+use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
+use xpath4_xdm::{Axis, Result, budget, error};
+
+use super::{Focus, ItemFocus, Lowering};
+use crate::ir::{Binding, Id, Op, Span, Var};
+
+impl Lowering<'_> {
+    /// `origins/step`
+    pub(super) fn path_step(&mut self, origins: Id, step: &Expr<'_>) -> Result<Id> {
+        let span = step.span;
+        if let ExprKind::Step(axis_step) = step.kind {
+            return self.axis_step(origins, axis_step, span);
+        }
+        let origins = self.apply(Operator::Origins, &[origins], self.graph[origins].span);
+        let (focus, body) = self.with_item_focus(|this, focus| {
+            let body = this.expression(step)?;
+            Ok(if is_navigational(step) {
+                body
+            } else {
+                this.as_key_among_jnodes(focus, body, span)
+            })
+        })?;
+        let results = self.focus_loop(Op::For(self.binding_of(focus)), focus, origins, body)?;
+        Ok(self.apply(Operator::PathResult, &[results], span))
+    }
+
+    /// From a JNode, a step that does not navigate gives keys of children, and has no focus.
+    fn as_key_among_jnodes(&mut self, focus: ItemFocus, step: Id, span: Span) -> Id {
+        let uses_focus =
+            [focus.item, focus.position, focus.size].iter().any(|&part| self.graph[part].uses > 0);
+        let origin = self.read(focus.item, span);
+        if !uses_focus {
+            return self.apply(Operator::KeyStep, &[origin, step], span);
+        }
+        let is_xml = self.apply(
+            Operator::InstanceOf(SequenceType::new(ItemType::AnyNode, Occurrence::One)),
+            &[origin],
+            span,
+        );
+        let no_focus = error!(
+            XPDY0002,
+            "after a JNode, this step is a key and has no context value; use \"!\" instead of \"/\""
+        );
+        let failure = self.apply(Operator::Fail(no_focus), &[], span);
+        self.add(Op::If, &[is_xml, step, failure], span)
+    }
+
+    pub(super) fn axis_step(
+        &mut self,
+        origins: Id,
+        step: &ast::Step<'_>,
+        span: Span,
+    ) -> Result<Id> {
+        let axis = axis_of(step);
+        let test = self.node_test(&step.test, axis)?;
+        if step.predicates.is_empty() && !matches!(step.test, ast::NodeTest::Dynamic(_)) {
+            return Ok(self.add(Op::Step(axis, test), &[origins], span));
+        }
+        let nodes = self.for_each(origins, |this, origin| {
+            let origin = this.read(origin, span);
+            let mut nodes = this.add(Op::Walk(axis, test), &[origin], span);
+            if let ast::NodeTest::Dynamic(names) = step.test {
+                nodes = this.dynamic_node_test(nodes, axis, names)?;
+            }
+            step.predicates
+                .iter()
+                .try_fold(nodes, |nodes, predicate| this.predicate(nodes, predicate))
+        })?;
+        Ok(self.apply(Operator::DocumentOrder, &[nodes], span))
+    }
+
+    fn dynamic_node_test(&mut self, nodes: Id, axis: Axis, names: &Expr<'_>) -> Result<Id> {
+        let span = names.span;
+        let names = self.scoped(|this| {
+            this.focus = Focus::Absent;
+            this.expression(names)
+        })?;
+        let filter = |this: &mut Self, names: Var| {
+            this.depth += 1;
+            let item = this.new_variable();
+            let operands = [this.read(item, span), this.read(names, span)];
+            let test = this.apply(Operator::HasName(axis.principal_kind()), &operands, span);
+            Ok(this.add(Op::Filter(Binding { item, position: None }), &[nodes, test], span))
+        };
+        self.bind(names, |this, names| this.scoped(|this| filter(this, names)))
+    }
+
+    fn node_test(&self, written: &ast::NodeTest<'_>, axis: Axis) -> Result<NodeTest> {
+        let alternatives = if let ast::NodeTest::Union(alternatives) = written {
+            alternatives
+        } else {
+            std::slice::from_ref(written)
+        };
+        let kind = axis.principal_kind();
+        let selectors = alternatives.iter().map(|alternative| match alternative {
+            ast::NodeTest::Name(test) => {
+                let is_ncname =
+                    matches!(test, ast::NameTest::Name(ast::Name { uri: None, prefix: None, .. }));
+                Ok(Selector::Name { kind, name: self.names.name_test(test, kind)?, is_ncname })
+            }
+            ast::NodeTest::Type(wanted) => self.names.node_type(wanted).map(Selector::Type),
+            ast::NodeTest::Union(_) | ast::NodeTest::Dynamic(_) => {
+                Ok(Selector::Type(ItemType::GNode))
+            }
+        });
+        selectors.collect::<Result<_>>().map(NodeTest)
+    }
+}
+
+fn axis_of(step: &ast::Step<'_>) -> Axis {
+    match (step.axis, step.test) {
+        // Both enums list the axes in the order of the grammar.
+        (Some(axis), _) => Axis::ALL[axis as usize],
+        (None, ast::NodeTest::Type(NodeType::Attribute { .. } | NodeType::SchemaAttribute(_))) => {
+            Axis::Attribute
+        }
+        (None, ast::NodeTest::Type(NodeType::Namespace)) => Axis::Namespace,
+        (None, _) => Axis::Child,
+    }
+}
+
+fn is_navigational(expr: &Expr<'_>) -> bool {
+    budget::with_stack(|| match expr.kind {
+        ExprKind::ContextValue | ExprKind::Step(_) => true,
+        ExprKind::Set(first, rest) => {
+            is_navigational(first) && rest.iter().all(|(_, operand)| is_navigational(operand))
+        }
+        ExprKind::Path(operands) | ExprKind::Sequence(operands) => {
+            !operands.is_empty() && operands.iter().all(is_navigational)
+        }
+        ExprKind::Postfix(base, suffixes) => {
+            is_navigational(base)
+                && suffixes.iter().all(|suffix| matches!(suffix.kind, PostfixKind::Predicate(_)))
+        }
+        ExprKind::Flwor(_, inner) | ExprKind::Parenthesized(inner) => is_navigational(inner),
+        _ => false,
+    })
+}

@@ -1,0 +1,250 @@
+//! Sequence types, cast targets and numeric literals.
+
+use std::collections::HashSet;
+
+use xpath4_frontend::ast::{self, JNodeSelector, NodeType, Number, NumberKind, Span};
+use xpath4_stdlib::catalog;
+use xpath4_stdlib::operators::cast::{CastTarget, is_cast_target};
+use xpath4_xdm::name::{is_ncname, is_whitespace, namespace};
+use xpath4_xdm::types::{
+    Field, FunctionType, ItemType, JNodeKey, JNodeType, MapType, NameTest, NamedNodeType,
+    Occurrence, RecordType, SchemaType, SequenceType, Shared,
+};
+use xpath4_xdm::{Atomic, AtomicType, NodeKind, QName, Result, atomic, bail, budget, error};
+
+use super::{At, Resolver};
+
+pub fn number(literal: Number<'_>) -> Result<Atomic> {
+    match literal.kind {
+        NumberKind::Integer { radix } => atomic::integer_literal(literal.text, radix),
+        NumberKind::Decimal => atomic::decimal_literal(literal.text),
+        NumberKind::Double => Atomic::from(literal.text).cast(AtomicType::Double),
+    }
+}
+
+fn occurrence(written: ast::Occurrence) -> Occurrence {
+    match written {
+        ast::Occurrence::One => Occurrence::One,
+        ast::Occurrence::Optional => Occurrence::ZeroOrOne,
+        ast::Occurrence::ZeroOrMore => Occurrence::ZeroOrMore,
+        ast::Occurrence::OneOrMore => Occurrence::OneOrMore,
+    }
+}
+
+pub fn schema_type(name: &QName) -> Option<SchemaType> {
+    SchemaType::from_name(name.local()).filter(|_| name.uri() == namespace::XS)
+}
+
+impl Resolver<'_> {
+    pub fn sequence_type(self, written: &ast::SequenceType<'_>) -> Result<SequenceType> {
+        let Some(item) = &written.item else { return Ok(SequenceType::EMPTY) };
+        Ok(SequenceType::new(
+            self.item_type(item).at_span(written.span)?,
+            occurrence(written.occurrence),
+        ))
+    }
+
+    pub fn declared_type(self, written: Option<&ast::SequenceType<'_>>) -> Result<SequenceType> {
+        written.map_or(Ok(SequenceType::ANY), |written| self.sequence_type(written))
+    }
+
+    pub fn cast_target(self, written: &ast::SequenceType<'_>) -> Result<CastTarget> {
+        let named = match &written.item {
+            Some(ast::ItemType::Named(name)) => schema_type(&self.type_name(name)?),
+            _ => None,
+        };
+        let target = match named {
+            Some(SchemaType::AnyType | SchemaType::Untyped) => {
+                return Err(error!(XQST0052, "the target of a cast must be a simple type"))
+                    .at_span(written.span);
+            }
+            Some(named) => CastTarget::of_schema_type(named, occurrence(written.occurrence)),
+            None => {
+                let wanted = self.sequence_type(written).map_err(|error| {
+                    if error.is("XPST0051") { error.recode("XQST0052") } else { error }
+                })?;
+                is_cast_target(&wanted.item).then_some(CastTarget { wanted, is_list: false })
+            }
+        };
+        target
+            .ok_or_else(|| error!(XPST0080, "nothing can be cast to this type"))
+            .at_span(written.span)
+    }
+
+    fn item_type(self, written: &ast::ItemType<'_>) -> Result<ItemType> {
+        budget::descend(|| {
+            Ok(match *written {
+                ast::ItemType::Any => ItemType::Any,
+                ast::ItemType::Named(name) => {
+                    named_type(&self.type_name(name)?).at_span(name.span)?
+                }
+                ast::ItemType::Node(node) => self.node_type(node)?,
+                ast::ItemType::AnyFunction => ItemType::AnyFunction,
+                ast::ItemType::Function(parameters, result) => {
+                    self.check_distinct(parameters.iter().filter_map(|parameter| parameter.name))?;
+                    let parameters = parameters
+                        .iter()
+                        .map(|parameter| self.sequence_type(parameter.declared_type));
+                    let parameters = parameters.collect::<Result<_>>()?;
+                    ItemType::Function(Shared::new(FunctionType {
+                        parameters,
+                        result: self.sequence_type(result)?,
+                    }))
+                }
+                ast::ItemType::AnyMap => ItemType::AnyMap,
+                ast::ItemType::Map(key, value) => {
+                    let key = self.item_type(key)?;
+                    if !key.is_atomic() {
+                        bail!(
+                            XPST0152,
+                            "the keys of a map are atomic, so they cannot be of type {key}"
+                        );
+                    }
+                    ItemType::Map(Shared::new(MapType { key, value: self.sequence_type(value)? }))
+                }
+                ast::ItemType::AnyArray => ItemType::AnyArray,
+                ast::ItemType::Array(member) => {
+                    ItemType::Array(Shared::new(self.sequence_type(member)?))
+                }
+                ast::ItemType::AnyRecord => ItemType::AnyRecord,
+                ast::ItemType::Record(fields) => {
+                    ItemType::Record(Shared::new(self.record_type(fields)?))
+                }
+                ast::ItemType::Enum(values) => {
+                    ItemType::Enum(values.iter().map(|&value| value.into()).collect())
+                }
+                ast::ItemType::Choice([only]) => self.item_type(only)?,
+                ast::ItemType::Choice(alternatives) => ItemType::Choice(
+                    alternatives.iter().map(|item| self.item_type(item)).collect::<Result<_>>()?,
+                ),
+            })
+        })
+    }
+
+    /// Parameters must have distinct names.
+    pub fn check_distinct<'n>(self, names: impl Iterator<Item = &'n ast::Name<'n>>) -> Result<()> {
+        let mut seen = HashSet::new();
+        for name in names {
+            if let Some(twice) = seen.replace(self.expand(name, "")?) {
+                return Err(error!(XQST0039, "there are two parameters named ${twice}"))
+                    .at_span(name.span);
+            }
+        }
+        Ok(())
+    }
+
+    fn record_type(self, written: &[ast::Field<'_>]) -> Result<RecordType> {
+        let mut seen = HashSet::new();
+        let fields = written.iter().map(|ast::Field { name, declared_type }| {
+            if !seen.insert(name.value) {
+                return Err(error!(XPST0021, "there are two fields named \"{}\"", name.value))
+                    .at_span(name.span);
+            }
+            Ok(Field { name: name.value.into(), value: self.declared_type(*declared_type)? })
+        });
+        Ok(RecordType { name: None, fields: fields.collect::<Result<_>>()? })
+    }
+
+    pub fn node_type(self, written: &NodeType<'_>) -> Result<ItemType> {
+        Ok(match *written {
+            NodeType::GNode => ItemType::GNode,
+            NodeType::XNode => ItemType::AnyNode,
+            NodeType::Comment => ItemType::Kind(NodeKind::Comment),
+            NodeType::Text => ItemType::Kind(NodeKind::Text),
+            NodeType::Namespace => ItemType::Kind(NodeKind::Namespace),
+            NodeType::Document(None) => ItemType::Kind(NodeKind::Document),
+            NodeType::Document(Some(element)) => {
+                ItemType::DocumentOf(Shared::new(self.node_type(element)?))
+            }
+            NodeType::Element { names, annotation, nillable } => {
+                self.named_node(NodeKind::Element, names, annotation, nillable)?
+            }
+            NodeType::Attribute { names, annotation } => {
+                self.named_node(NodeKind::Attribute, names, annotation, false)?
+            }
+            NodeType::SchemaElement(name) | NodeType::SchemaAttribute(name) => {
+                return Err(error!(XPST0008, "no schema declares {}", self.expand(name, "")?))
+                    .at_span(name.span);
+            }
+            NodeType::ProcessingInstruction(None) => {
+                ItemType::Kind(NodeKind::ProcessingInstruction)
+            }
+            NodeType::ProcessingInstruction(Some(target)) => {
+                processing_instruction(target.value, target.span)?
+            }
+            NodeType::JNode(selector, value) => ItemType::JNode(Shared::new(JNodeType {
+                key: self.jnode_key(selector)?,
+                value: self.declared_type(value)?,
+            })),
+        })
+    }
+
+    fn named_node(
+        self,
+        kind: NodeKind,
+        names: &[ast::NameTest<'_>],
+        annotation: Option<&ast::Name<'_>>,
+        nillable: bool,
+    ) -> Result<ItemType> {
+        if matches!((names, annotation), ([] | [ast::NameTest::Any], None)) {
+            return Ok(ItemType::Kind(kind));
+        }
+        let names = names.iter().map(|name| self.name_test(name, kind)).collect::<Result<_>>()?;
+        let annotation = annotation.map(|written| {
+            let name = self.type_name(written)?;
+            schema_type(&name)
+                .ok_or_else(|| error!(XPST0008, "there is no schema type {name}"))
+                .at_span(written.span)
+        });
+        Ok(ItemType::Named(Shared::new(NamedNodeType {
+            kind,
+            names,
+            annotation: annotation.transpose()?,
+            nillable,
+        })))
+    }
+
+    fn jnode_key(self, selector: JNodeSelector<'_>) -> Result<JNodeKey> {
+        Ok(JNodeKey::Is(match selector {
+            JNodeSelector::Any => return Ok(JNodeKey::Any),
+            JNodeSelector::Root => return Ok(JNodeKey::Root),
+            JNodeSelector::String(text) => text.into(),
+            JNodeSelector::Number { negative: true, number: literal } => {
+                atomic::negate(&number(literal)?)?
+            }
+            JNodeSelector::Number { number: literal, .. } => number(literal)?,
+            JNodeSelector::QName(name) => self.expand(name, "")?.into(),
+            JNodeSelector::Boolean(value) => value.into(),
+        }))
+    }
+}
+
+fn named_type(name: &QName) -> Result<ItemType> {
+    match (schema_type(name), catalog::record_type(name.local())) {
+        (Some(SchemaType::Atomic(kind)), _) => Ok(ItemType::Atomic(kind)),
+        (Some(SchemaType::Numeric), _) => Ok(ItemType::Numeric),
+        (Some(SchemaType::Error), _) => Ok(ItemType::Error),
+        (_, Some(record)) if name.uri() == namespace::FN => {
+            Ok(ItemType::Record(Shared::Static(record)))
+        }
+        _ => bail!(XPST0051, "there is no item type {name}"),
+    }
+}
+
+fn processing_instruction(target: &str, span: Span) -> Result<ItemType> {
+    let target = target.trim_matches(is_whitespace);
+    if !is_ncname(target) {
+        return Err(error!(
+            XPTY0004,
+            "\"{target}\" cannot be the name of a processing instruction"
+        ))
+        .at_span(span);
+    }
+    let names = [NameTest { uri: None, local: Some(target.into()) }].into_iter().collect();
+    Ok(ItemType::Named(Shared::new(NamedNodeType {
+        kind: NodeKind::ProcessingInstruction,
+        names,
+        annotation: None,
+        nillable: false,
+    })))
+}

@@ -1,0 +1,80 @@
+//! Built-in functions that have operations of their own, which fuse with loops and branches.
+//!
+//! ```text
+//! empty(E)          →  not(exists(E))
+//! sum(S ! F)        →  a loop that adds as it goes
+//! contains(E, 'x')  →  a search that is prepared once
+//! ```
+
+use xpath4_stdlib::catalog::Entry;
+use xpath4_vm::{Coercion, Place, Role};
+use xpath4_xdm::{Atomic, Value};
+
+use super::Optimizer;
+use crate::ir::{Id, Items, Op, Span};
+
+pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
+    let Op::Call(entry @ Entry { prefix: "fn", .. }) = optimizer.graph[id].op else { return None };
+    let (arguments, span) = (optimizer.graph[id].operands.clone(), optimizer.graph[id].span);
+    let streams = |id: Id| optimizer.graph.streams(id);
+    let op = match (entry.local, &arguments[..]) {
+        ("true" | "false", []) => Op::Constant((entry.local == "true").into()),
+        ("exists", _) => Op::Exists,
+        ("not", _) => Op::Not,
+        ("boolean", _) => Op::And,
+        ("count", _) => Op::Count,
+        ("head", &[items]) if streams(items) => Op::Slice { first: 1, last: 1 },
+        ("foot", &[items]) if streams(items) => Op::Last,
+        ("empty", _) => {
+            let exists = optimizer.make(Op::Exists, &arguments, span);
+            return Some(optimizer.make(Op::Not, &[exists], span));
+        }
+        ("string", &[value]) => {
+            let known = optimizer.graph[value].properties;
+            let is_plain =
+                matches!(optimizer.graph[value].op, Op::Join) && known.items == Items::STRING;
+            return is_plain.then_some(value);
+        }
+        ("sum", &[values, zero]) => return sum(optimizer, values, zero, span),
+        ("contains", _) => return search(optimizer, entry, Place::Anywhere, &arguments, span),
+        ("starts-with", _) => return search(optimizer, entry, Place::Start, &arguments, span),
+        ("ends-with", _) => return search(optimizer, entry, Place::End, &arguments, span),
+        _ => return None,
+    };
+    Some(optimizer.make(op, &arguments, span))
+}
+
+fn sum(optimizer: &mut Optimizer<'_>, values: Id, zero: Id, span: Span) -> Option<Id> {
+    let values = optimizer.without_coercion(values);
+    if optimizer.graph.statics.xpath1_compatible || !optimizer.graph.streams(values) {
+        return None;
+    }
+    let (sum, total) = (optimizer.make(Op::Sum, &[values], span), optimizer.graph.add_variable(0));
+    optimizer.graph[total].properties = optimizer.graph[sum].properties;
+    let [tested, kept] = [(); 2].map(|()| optimizer.make(Op::Variable(total), &[], span));
+    let exists = optimizer.make(Op::Exists, &[tested], span);
+    let result = optimizer.make(Op::If, &[exists, kept, zero], span);
+    Some(optimizer.make(Op::Let(total), &[sum, result], span))
+}
+
+fn search(
+    optimizer: &mut Optimizer<'_>,
+    entry: &'static Entry,
+    place: Place,
+    arguments: &[Id],
+    span: Span,
+) -> Option<Id> {
+    let (graph, &[text, part, collation]) = (&*optimizer.graph, arguments) else { return None };
+    let Atomic::String(part) = graph.constant(part)?.as_atomic()?.clone() else { return None };
+    if !matches!(graph.constant(collation)?, Value::Empty)
+        || graph.statics.default_collation.is_some()
+    {
+        return None;
+    }
+    // The search takes over the coercion of its argument, so that a node's text is never copied.
+    let is_own = matches!(&graph[text].op, Op::Coerce(coercion) if matches!(coercion.role, Role::Argument(own, 0) if std::ptr::eq(own, entry)));
+    let text = if is_own { optimizer.without_coercion(text) } else { text };
+    let coercion =
+        Coercion { wanted: entry.parameters[0].value_type.clone(), role: Role::Argument(entry, 0) };
+    Some(optimizer.make(Op::Search(place, part, Box::new(coercion)), &[text], span))
+}

@@ -1,0 +1,154 @@
+//! Routines as values: function items and lazy sequences.
+
+use std::sync::Arc;
+
+use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::sequence::Iter;
+use xpath4_xdm::types::{FunctionType, SequenceType, Shared};
+use xpath4_xdm::{Callable, Function, Item, Result, Value};
+
+use crate::Routine;
+use crate::evaluation::Evaluation;
+use crate::fiber::Fiber;
+
+pub struct Closure {
+    evaluation: Arc<Evaluation>,
+    routine: usize,
+    pub captures: Vec<Value>,
+    _charge: Charge,
+}
+
+impl Closure {
+    pub fn create(evaluation: &Arc<Evaluation>, routine: u32, captures: &mut [Value]) -> Value {
+        let _charge = Charge::new(size_of::<Closure>() + size_of_val(captures));
+        let captures = captures.iter_mut().map(Value::take).collect();
+        Function::new(Closure {
+            evaluation: evaluation.clone(),
+            routine: routine as usize,
+            captures,
+            _charge,
+        })
+        .into()
+    }
+
+    /// The routine that `function` runs, if it can do so on a fiber of `evaluation` with this
+    /// many arguments.
+    #[inline(always)]
+    pub fn routine_of<'a>(
+        function: &Value,
+        evaluation: &'a Arc<Evaluation>,
+        arity: u32,
+    ) -> Option<&'a Routine> {
+        let closure =
+            Closure::of(function).filter(|closure| Arc::ptr_eq(&closure.evaluation, evaluation))?;
+        evaluation
+            .program
+            .tables
+            .routines
+            .get(closure.routine)
+            .filter(|routine| routine.parameters == arity)
+    }
+
+    #[inline(always)]
+    pub fn of(function: &Value) -> Option<&Closure> {
+        if let Value::Item(Item::Function(function)) = function {
+            function.downcast()
+        } else {
+            None
+        }
+    }
+
+    fn routine(&self) -> &Routine {
+        &self.evaluation.program.tables.routines[self.routine]
+    }
+}
+
+impl Callable for Closure {
+    fn signature(&self) -> Shared<FunctionType> {
+        self.routine().signature.clone().unwrap_or_else(|| {
+            let parameters = std::iter::repeat_n(SequenceType::ANY, self.arity()).collect();
+            Shared::new(FunctionType { parameters, result: SequenceType::ANY })
+        })
+    }
+
+    fn arity(&self) -> usize {
+        self.routine().parameters as usize
+    }
+
+    fn call(&self, arguments: &mut [Value]) -> Result<Value> {
+        let mut fiber = self.evaluation.borrow_fiber();
+        fiber.enter(
+            self.routine(),
+            arguments.iter_mut().map(Value::take).chain(self.captures.iter().cloned()),
+        )?;
+        let result = fiber.run(&self.evaluation)?;
+        self.evaluation.return_fiber(fiber);
+        Ok(result.unwrap_or_default())
+    }
+}
+
+impl Drop for Closure {
+    fn drop(&mut self) {
+        budget::with_stack(|| self.captures.clear());
+    }
+}
+
+/// A suspended fiber, read item by item.
+pub struct Generator {
+    evaluation: Arc<Evaluation>,
+    /// Absent once it has ended.
+    fiber: Option<Fiber>,
+    /// What is left of the last value it yielded.
+    pending: Option<Iter>,
+}
+
+impl Generator {
+    pub fn new(evaluation: Arc<Evaluation>, fiber: Fiber) -> Generator {
+        Generator { evaluation, fiber: Some(fiber), pending: None }
+    }
+
+    pub fn create(
+        evaluation: &Arc<Evaluation>,
+        routine: u32,
+        captures: &mut [Value],
+    ) -> Result<Value> {
+        let mut fiber = evaluation.borrow_fiber();
+        fiber.enter(
+            &evaluation.program.tables.routines[routine as usize],
+            captures.iter_mut().map(Value::take),
+        )?;
+        Ok(Value::lazy(Generator::new(evaluation.clone(), fiber)))
+    }
+
+    fn try_next(&mut self) -> Result<Option<Item>> {
+        loop {
+            if let Some(item) = self.pending.as_mut().map(Iter::try_next).transpose()?.flatten() {
+                return Ok(Some(item));
+            }
+            self.pending = None;
+            let Some(fiber) = &mut self.fiber else { return Ok(None) };
+            match fiber.run(&self.evaluation) {
+                Ok(Some(Value::Item(item))) => return Ok(Some(item)),
+                Ok(Some(items)) => self.pending = Some(items.into_iter()),
+                Ok(None) => self
+                    .fiber
+                    .take()
+                    .into_iter()
+                    .for_each(|fiber| self.evaluation.return_fiber(fiber)),
+                Err(error) => {
+                    self.fiber = None;
+                    return Err(error);
+                }
+            }
+            budget::tick()?;
+        }
+    }
+}
+
+impl Iterator for Generator {
+    type Item = Result<Item>;
+
+    fn next(&mut self) -> Option<Result<Item>> {
+        self.try_next().transpose()
+    }
+}

@@ -1,0 +1,91 @@
+//! Evaluating a program.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use xpath4_stdlib::Context;
+use xpath4_stdlib::context::DynamicContext;
+use xpath4_xdm::{Result, SequenceBuilder, Value, bail};
+
+use crate::Program;
+use crate::closure::Generator;
+use crate::fiber::Fiber;
+
+pub const DEFAULT_MAX_CALL_DEPTH: usize = 10_000_000;
+
+pub struct Input {
+    pub dynamics: Arc<DynamicContext>,
+    pub context_value: Option<Value>,
+    /// One for each variable that the program was compiled with.
+    pub variables: Vec<Value>,
+    pub max_call_depth: usize,
+}
+
+impl Default for Input {
+    fn default() -> Input {
+        Input {
+            dynamics: Arc::default(),
+            context_value: None,
+            variables: Vec::new(),
+            max_call_depth: DEFAULT_MAX_CALL_DEPTH,
+        }
+    }
+}
+
+/// The whole result, which is not lazy.
+pub fn evaluate(program: &Arc<Program>, input: Input) -> Result<Value> {
+    let (evaluation, mut fiber) = start(program, input)?;
+    fiber.collects = true;
+    fiber.lists.push(SequenceBuilder::new());
+    fiber.run(&evaluation)?;
+    Ok(fiber.lists.pop().map(SequenceBuilder::finish).unwrap_or_default())
+}
+
+/// The result as a lazy sequence. Nothing is computed until it is read.
+pub fn stream(program: &Arc<Program>, input: Input) -> Result<Value> {
+    let (evaluation, fiber) = start(program, input)?;
+    Ok(Value::lazy(Generator::new(evaluation, fiber)))
+}
+
+fn start(program: &Arc<Program>, input: Input) -> Result<(Arc<Evaluation>, Fiber)> {
+    let Input { dynamics, context_value, variables, max_call_depth } = input;
+    let main = program.main();
+    if variables.len() + 2 != main.parameters as usize {
+        bail!(
+            XPDY0002,
+            "the expression has {} variables, but {} are given",
+            main.parameters - 2,
+            variables.len()
+        );
+    }
+    let focus = [context_value.is_some().into(), context_value.unwrap_or_default()];
+    let mut fiber = Fiber::new(program);
+    fiber.enter(main, focus.into_iter().chain(variables))?;
+    let context = Context::new(program.statics.clone(), dynamics);
+    let evaluation =
+        Evaluation { program: program.clone(), context, max_call_depth, idle: Mutex::default() };
+    Ok((Arc::new(evaluation), fiber))
+}
+
+/// What the fibers of one evaluation share.
+pub struct Evaluation {
+    pub program: Arc<Program>,
+    pub context: Context,
+    pub max_call_depth: usize,
+    /// Fibers that served a callback and hold no values. They keep their resolved node tests.
+    idle: Mutex<Vec<Fiber>>,
+}
+
+impl Evaluation {
+    pub fn borrow_fiber(&self) -> Fiber {
+        let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        idle.unwrap_or_else(|| Fiber::new(&self.program))
+    }
+
+    pub fn return_fiber(&self, fiber: Fiber) {
+        const MOST_KEPT: usize = 16;
+        let mut idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        if idle.len() < MOST_KEPT {
+            idle.push(fiber);
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! The instruction set. This one table gives the enum, the disassembler, the verifier and the
+//! compiler's liveness analysis what they need.
+//!
+//! Any register can hold any value. An instruction tries its common case inline and leaves the
+//! rest to the operators in `xpath4_stdlib`. A conditional jump is taken if its test equals `when`.
+
+use crate::operand::{Operand, Usage, usage};
+
+macro_rules! instructions {
+    ($($(#[$doc:meta])* $name:ident { $($field:ident: $usage:ident),* })*) => {
+        #[derive(Clone, Copy, Debug)]
+        pub enum Instruction {
+            $($(#[$doc])* $name { $($field: <usage::$usage as Usage>::Field),* },)*
+        }
+
+        impl Instruction {
+            pub fn name(&self) -> &'static str {
+                match self { $(Instruction::$name { .. } => stringify!($name),)* }
+            }
+
+            #[inline]
+            pub fn visit_operands(&mut self, mut visit: impl FnMut(Operand<'_>)) {
+                match self {
+                    $(Instruction::$name { $($field),* } => { $(visit(usage::$usage::view($field));)* })*
+                }
+            }
+        }
+    };
+}
+
+instructions! {
+    /// `target = constant`
+    Load { target: Write, constant: Constant }
+    /// `target = value`
+    LoadInteger { target: Write, value: Integer }
+    /// `target = value`
+    LoadBoolean { target: Write, value: Flag }
+    /// `target = ()`
+    Clear { target: Write }
+    /// `target = source`
+    Copy { target: Write, source: Read }
+    /// `target = source`, which is left empty so that the value has one holder fewer.
+    Move { target: Write, source: Update }
+
+    /// `target = left + right`
+    Add { target: Write, left: Read, right: Read }
+    /// `target = left - right`
+    Subtract { target: Write, left: Read, right: Read }
+    /// `target = left * right`
+    Multiply { target: Write, left: Read, right: Read }
+    /// `target = left div right`
+    Divide { target: Write, left: Read, right: Read }
+    /// `target = left idiv right`
+    Quotient { target: Write, left: Read, right: Read }
+    /// `target = left mod right`
+    Modulo { target: Write, left: Read, right: Read }
+    /// `target = left + right`
+    AddInteger { target: Write, left: Read, right: Integer }
+    /// `target = left - right`
+    SubtractInteger { target: Write, left: Read, right: Integer }
+    /// `target = left * right`
+    MultiplyInteger { target: Write, left: Read, right: Integer }
+    /// `target = left idiv right`
+    QuotientInteger { target: Write, left: Read, right: Integer }
+    /// `target = left mod right`
+    ModuloInteger { target: Write, left: Read, right: Integer }
+    /// `total = sum((total, source), ())`
+    Accumulate { total: Update, source: Read }
+    /// `target = parts[0] || parts[1] || …`
+    Join { target: Write, parts: Arguments }
+    /// `target = left op right`, which is empty if a value comparison has an empty operand.
+    Compare { target: Write, left: Read, comparison: Compared, right: Read }
+
+    /// Goes to `to`.
+    Jump { to: Label }
+    /// Tests the effective boolean value of `source`.
+    JumpIf { when: Flag, source: Read, to: Label }
+    /// Tests `exists(source)`.
+    JumpIfExists { when: Flag, source: Read, to: Label }
+    /// Tests whether `source` is a lazy sequence.
+    JumpIfLazy { when: Flag, source: Read, to: Label }
+    /// Tests the predicate truth value of `source` at `position`.
+    JumpIfSelected { when: Flag, source: Read, position: Read, to: Label }
+    /// Tests `left op right`.
+    Branch { when: Flag, left: Read, comparison: Compared, right: Read, to: Label }
+    /// Tests `left op right`.
+    BranchInteger { when: Flag, left: Read, comparison: Compared, right: Integer, to: Label }
+    /// Tests `left op right`, where `right` is a string and the collation is by codepoints.
+    BranchText { when: Flag, left: Read, comparison: Compared, right: Constant, to: Label }
+    /// Tests `contains`, `starts-with` or `ends-with` of `source` and a constant.
+    BranchSearch { when: Flag, source: Read, search: Search, to: Label }
+
+    /// Moves the first item of `source` to `item` and jumps, unless there is none.
+    Next { item: Write, source: Update, to: Label }
+    /// Starts a new list, within the current one.
+    BeginList {}
+    /// Adds `source` to the current list. Anything but a single item is taken.
+    Push { source: Update }
+    /// `target` = the current list, which ends.
+    EndList { target: Write }
+    /// `target = (target, source)`, in place if the longer one has no other holder.
+    Concatenate { target: Update, source: Update }
+
+    /// `target = origins/axis::test`, in document order.
+    Step { target: Write, origins: Read, step: Step }
+    /// Tests `exists(origin/axis::test)` for one origin.
+    JumpIfStep { when: Flag, origin: Read, step: Step, to: Label }
+    /// Prepares `cursor` and `node` to walk the axis from one origin.
+    BeginWalk { node: Write, cursor: Write, origin: Read, step: Step }
+    /// Moves `node` along the axis and jumps, unless it is at the end.
+    Walk { node: Update, cursor: Update, step: Step, to: Label }
+
+    /// `target = source?(key)`
+    Lookup { target: Write, source: Read, key: Read }
+    /// `target = source?key`
+    LookupConstant { target: Write, source: Read, key: Constant }
+    /// `target` = `source` after coercion. If they are one register, the value is not copied.
+    Coerce { target: Write, source: Read, coercion: Coercion }
+    /// `target = operator(operands…)`
+    Apply { target: Write, operator: Operator, operands: Arguments }
+    /// `target = function(arguments…)`, for a built-in whose arguments are coerced.
+    Call { target: Write, function: Function, arguments: Arguments }
+
+    /// `target` = a function item that runs `routine` with `captures` after its arguments.
+    Closure { target: Write, routine: Routine, captures: Arguments }
+    /// `target = function(arguments…)`. The callee's frame starts at the first argument.
+    Invoke { target: Write, function: Read, arguments: Arguments }
+    /// `Invoke`, but a callee in bytecode replaces the current frame. A `Return` follows it.
+    TailInvoke { target: Write, function: Read, arguments: Arguments }
+    /// Ends the current frame with the result `source`.
+    Return { source: Update }
+
+    /// `target` = the lazy sequence of what `routine` yields, given `captures` as its arguments.
+    Suspend { target: Write, routine: Routine, captures: Arguments }
+    /// Hands `source` to the reader of this fiber. Anything but a single item is taken.
+    Yield { source: Update }
+    /// Ends a routine that yields.
+    End {}
+}
+
+const _: () = assert!(size_of::<Instruction>() <= 20);
+
+impl Instruction {
+    /// Whether the instruction after this one can come next.
+    pub fn falls_through(&self) -> bool {
+        !matches!(self, Instruction::Jump { .. } | Instruction::Return { .. } | Instruction::End {})
+    }
+}

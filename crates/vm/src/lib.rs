@@ -1,0 +1,28 @@
+//! The bytecode and the virtual machine that runs it.
+//!
+//! A [`Program`] is immutable. Everything that changes while it runs belongs to a fiber: a stack
+//! of frames on the heap, which a lazy sequence keeps while it is suspended.
+//!
+//! Internal to `xpath4`: anything here may change in any release.
+
+mod axes;
+mod closure;
+mod coercion;
+mod disassemble;
+mod dispatch;
+mod evaluation;
+mod fiber;
+pub mod instruction;
+mod numeric;
+pub mod operand;
+mod program;
+mod registers;
+mod search;
+mod verify;
+
+pub use coercion::{Coercion, Role};
+pub use disassemble::describe_constant;
+pub use evaluation::{DEFAULT_MAX_CALL_DEPTH, Input, evaluate, stream};
+pub use instruction::Instruction;
+pub use program::{Program, Routine, Tables};
+pub use search::{Place, Search};

@@ -1,0 +1,88 @@
+//! Compiled programs.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use xpath4_stdlib::catalog::Entry;
+use xpath4_stdlib::context::StaticContext;
+use xpath4_stdlib::operators::Operator;
+use xpath4_stdlib::operators::path::NodeTest;
+use xpath4_xdm::types::{FunctionType, Shared};
+use xpath4_xdm::{Axis, Result, Value};
+
+use crate::{Coercion, Instruction, Search};
+
+/// Verified bytecode with the static context that it was compiled in.
+pub struct Program {
+    pub(crate) tables: Tables,
+    pub(crate) statics: Arc<StaticContext>,
+}
+
+/// The code and all that its operands refer to.
+#[derive(Default)]
+pub struct Tables {
+    pub code: Vec<Instruction>,
+    /// For each instruction, the bytes of the source text that it came from.
+    pub spans: Vec<Range<u32>>,
+    /// The last one is the whole expression. It yields the result, and its arguments are whether
+    /// there is a context value, that value, and the external variables.
+    pub routines: Vec<Routine>,
+    pub constants: Vec<Value>,
+    pub steps: Vec<(Axis, NodeTest)>,
+    pub functions: Vec<&'static Entry>,
+    pub operators: Vec<Operator>,
+    pub coercions: Vec<Coercion>,
+    pub searches: Vec<Search>,
+}
+
+/// The body of a function or of a lazy sequence.
+pub struct Routine {
+    pub code: Range<u32>,
+    /// The size of its frame, which starts with the parameters and then the captured values.
+    pub registers: u32,
+    pub parameters: u32,
+    pub captures: u32,
+    /// Absent if it is `item()*` throughout.
+    pub signature: Option<Shared<FunctionType>>,
+}
+
+impl Program {
+    /// Fails if the code could reach outside its frames or tables.
+    pub fn new(tables: Tables, statics: Arc<StaticContext>) -> Result<Program> {
+        crate::verify::verify(&tables)?;
+        Ok(Program { tables, statics })
+    }
+
+    pub fn statics(&self) -> &Arc<StaticContext> {
+        &self.statics
+    }
+
+    /// Roughly the memory that the program holds, apart from large constants.
+    pub fn table_bytes(&self) -> usize {
+        let Tables {
+            code,
+            spans,
+            routines,
+            constants,
+            steps,
+            functions,
+            operators,
+            coercions,
+            searches,
+        } = &self.tables;
+        size_of::<Program>()
+            + size_of_val(&code[..])
+            + size_of_val(&spans[..])
+            + size_of_val(&routines[..])
+            + size_of_val(&constants[..])
+            + size_of_val(&steps[..]) * 2
+            + size_of_val(&functions[..])
+            + size_of_val(&operators[..])
+            + size_of_val(&coercions[..])
+            + size_of_val(&searches[..])
+    }
+
+    pub(crate) fn main(&self) -> &Routine {
+        &self.tables.routines[self.tables.routines.len() - 1]
+    }
+}

@@ -1,0 +1,55 @@
+//! Substring matching by codepoints, against a constant that is prepared once.
+
+use std::fmt;
+
+use memchr::memmem::Finder;
+use xpath4_stdlib::operators::compare::text_of;
+use xpath4_xdm::{Result, Value};
+
+use crate::Coercion;
+
+pub struct Search {
+    place: Place,
+    finder: Box<Finder<'static>>,
+    /// For a value that is not already text.
+    coercion: Coercion,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Place {
+    Start,
+    Anywhere,
+    End,
+}
+
+impl Search {
+    pub fn new(place: Place, part: &str, coercion: Coercion) -> Search {
+        Search { place, finder: Box::new(Finder::new(part).into_owned()), coercion }
+    }
+
+    #[inline]
+    pub(crate) fn succeeds(&self, value: &Value) -> Result<bool> {
+        match value.as_item().and_then(text_of) {
+            Some(text) => Ok(self.finds(text)),
+            None => Ok(self.finds(self.coercion.convert(value.clone())?.as_str().unwrap_or(""))),
+        }
+    }
+
+    #[inline]
+    fn finds(&self, text: &str) -> bool {
+        let (text, part) = (text.as_bytes(), self.finder.needle());
+        match self.place {
+            Place::Start => {
+                text.first() == part.first() && text.starts_with(part) || part.is_empty()
+            }
+            Place::Anywhere => self.finder.find(text).is_some(),
+            Place::End => text.ends_with(part),
+        }
+    }
+}
+
+impl fmt::Display for Search {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}({:?})", self.place, String::from_utf8_lossy(self.finder.needle()))
+    }
+}

@@ -1,0 +1,132 @@
+//! Overwriting a value in place, as the VM does with its registers. A register that moves from
+//! node to node of one tree, or from text to text, never touches a reference count.
+
+use std::sync::Arc;
+
+use crate::{Atomic, AtomicType, Item, Node, Result, Str, Tree, Value};
+
+impl Value {
+    /// `*self = value`, without a call if there is nothing to drop.
+    #[inline(always)]
+    pub fn set(&mut self, value: Value) {
+        let old = std::mem::replace(self, value);
+        if old.is_plain() { std::mem::forget(old) } else { discard(old) }
+    }
+
+    #[inline(always)]
+    fn is_plain(&self) -> bool {
+        matches!(
+            self,
+            Value::Empty
+                | Value::Item(Item::Atomic(
+                    Atomic::Integer(..) | Atomic::Boolean(_) | Atomic::Double(_)
+                ))
+        )
+    }
+
+    /// Drops what the value holds, unless that is nothing.
+    #[inline(always)]
+    pub fn release(&mut self) {
+        if !self.is_plain() {
+            discard(self.take());
+        }
+    }
+
+    #[inline(always)]
+    pub fn set_integer(&mut self, value: i64) {
+        match self {
+            Value::Item(Item::Atomic(Atomic::Integer(old, kind))) => {
+                (*old, *kind) = (value, AtomicType::Integer)
+            }
+            _ => self.set(Value::integer(value)),
+        }
+    }
+
+    #[inline(always)]
+    pub fn set_double(&mut self, value: f64) {
+        match self {
+            Value::Item(Item::Atomic(Atomic::Double(old))) => *old = value,
+            _ => self.set(Value::Item(Item::Atomic(Atomic::Double(value)))),
+        }
+    }
+
+    #[inline(always)]
+    pub fn set_node(&mut self, tree: &Arc<Tree>, id: u32) {
+        match self {
+            Value::Item(Item::Node(node)) => node.move_to(tree, id),
+            _ => self.set(Node::new(tree.clone(), id).into()),
+        }
+    }
+
+    /// Becomes the string value of `node`, with the type `kind`.
+    #[inline]
+    pub fn set_text_of(&mut self, node: &Node, kind: AtomicType) {
+        if !matches!(self, Value::Item(Item::Atomic(Atomic::String(_)))) {
+            self.set(Str::EMPTY.into());
+        }
+        if let Value::Item(Item::Atomic(Atomic::String(text))) = self {
+            node.write_text(text, kind);
+        }
+    }
+
+    #[inline(always)]
+    pub fn assign(&mut self, other: &Value) {
+        match other {
+            Value::Item(Item::Atomic(Atomic::Integer(value, AtomicType::Integer))) => {
+                self.set_integer(*value)
+            }
+            _ => self.assign_any(other),
+        }
+    }
+
+    fn assign_any(&mut self, other: &Value) {
+        match other {
+            Value::Item(item) => self.assign_item(item),
+            _ => self.set(other.clone()),
+        }
+    }
+
+    #[inline]
+    fn assign_item(&mut self, other: &Item) {
+        match self {
+            Value::Item(item) => item.assign(other),
+            _ => self.set(Value::Item(other.clone())),
+        }
+    }
+
+    /// Moves the first item to `target`, if there is one. What remains may be a range or a list
+    /// of fewer than two items, and is good only for further calls of this method.
+    #[inline(always)]
+    pub fn pop_into(&mut self, target: &mut Value) -> Result<bool> {
+        match self {
+            Value::Range { first, len } if *len > 0 => {
+                target.set_integer(*first);
+                (*first, *len) = (first.wrapping_add(1), *len - 1);
+                Ok(true)
+            }
+            _ => self.pop_any_into(target),
+        }
+    }
+
+    fn pop_any_into(&mut self, target: &mut Value) -> Result<bool> {
+        let found = match self {
+            Value::Nodes(nodes) => nodes.pop_front().map(|id| target.set_node(nodes.tree(), id)),
+            Value::Items(items) => items.pop_front().map(|item| target.assign_item(item)),
+            Value::Lazy(lazy) => lazy.pull()?.map(|item| target.set(item.into())),
+            Value::Item(_) => {
+                target.set(self.take());
+                Some(())
+            }
+            Value::Empty | Value::Range { .. } => None,
+        };
+        if found.is_none() {
+            self.release();
+        }
+        Ok(found.is_some())
+    }
+}
+
+#[inline(never)]
+fn discard(value: Value) {
+    drop(value);
+}
