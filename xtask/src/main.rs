@@ -5,6 +5,7 @@
 
 mod catalog;
 mod codegen;
+mod conformance;
 mod facts;
 mod runners;
 
@@ -17,7 +18,9 @@ usage: cargo xtask TASK
   xmlconf --suite DIR  run the W3C XML conformance suite in DIR
   catalog --from DIR   read the W3C function catalog in DIR into spec-catalog/
   codegen [--check]    generate the function tables and docs/functions.md from spec-catalog/,
-                       or check that they are current";
+                       or check that they are current
+  conformance --suite DIR [--report FILE] [FILTER]...
+                       run the QT4 suite; conformance/README.md has all the options";
 
 fn main() -> ExitCode {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is in the workspace");
@@ -28,6 +31,7 @@ fn main() -> ExitCode {
         ["catalog", "--from", folder] => catalog::run(root, Path::new(folder)),
         ["codegen"] => codegen::run(root, codegen::Mode::Write),
         ["codegen", "--check"] => codegen::run(root, codegen::Mode::Check),
+        ["conformance", ref rest @ ..] => return conformance::run(root, rest),
         _ => {
             eprintln!("{USAGE}");
             return ExitCode::from(2);

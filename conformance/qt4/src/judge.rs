@@ -1,0 +1,85 @@
+//! Decides whether an outcome satisfies an assertion.
+
+use xpath4_formats::serialize::{self, Parameters};
+use xpath4_stdlib::regex::Regex;
+use xpath4_xdm::name::{is_whitespace, namespace};
+use xpath4_xdm::{Error, Result, Value, error};
+
+use crate::assertion::{Assertion, Check};
+use crate::engine::Engine;
+use crate::{equality, markup};
+
+/// Fails if the assertion cannot be evaluated, so that `not` cannot turn that into a pass.
+pub fn holds(assertion: &Assertion, outcome: &Result<Value>, engine: &Engine) -> Result<bool> {
+    let judge = |part| holds(part, outcome, engine);
+    match (assertion, outcome) {
+        (Assertion::AllOf(parts), _) => {
+            parts.iter().map(judge).find(|part| !matches!(part, Ok(true))).unwrap_or(Ok(true))
+        }
+        (Assertion::AnyOf(parts), _) => {
+            let mut verdict = Ok(false);
+            for part in parts {
+                match judge(part) {
+                    Ok(true) => return Ok(true),
+                    other => verdict = verdict.and(other),
+                }
+            }
+            verdict
+        }
+        (Assertion::Error(code) | Assertion::SerializationError(code), Err(error)) => {
+            Ok(has_code(error, code))
+        }
+        (_, Err(_)) | (Assertion::Error(_), Ok(_)) => Ok(false),
+        (Assertion::Not(part), Ok(_)) => Ok(!judge(part)?),
+        (Assertion::SerializationError(code), Ok(value)) => {
+            Ok(to_xml(value).is_err_and(|error| has_code(&error, code)))
+        }
+        (Assertion::Holds(check), Ok(value)) => passes(check, value, engine),
+    }
+}
+
+/// Whether the engine gave up, rather than found an error in the expression.
+pub fn is_surrender(error: &Error) -> bool {
+    error.message().contains("not implemented") || error.limit() == Some(xpath4_xdm::Limit::Time)
+}
+
+fn has_code(error: &Error, code: &str) -> bool {
+    let expanded = code.strip_prefix("Q{").and_then(|rest| rest.split_once('}'));
+    let (uri, local) = expanded.unwrap_or((namespace::ERR, code));
+    !is_surrender(error) && (code == "*" || error.code().is(uri, local))
+}
+
+fn passes(check: &Check, value: &Value, engine: &Engine) -> Result<bool> {
+    let evaluate = |expression: &str| engine.evaluate_with(expression, [("result", value.clone())]);
+    match check {
+        Check::Expression(expression) => evaluate(expression)?.effective_boolean_value(),
+        Check::Boolean(expected) => Ok(value.as_bool() == Some(*expected)),
+        Check::Count(count) => Ok(value.clone().count()? == *count),
+        Check::Type(name) => {
+            Ok(evaluate(&format!("$result instance of {name}"))?.as_bool() == Some(true))
+        }
+        Check::Equal(expected) => equality::equal(value, &evaluate(expected)?),
+        Check::DeepEqual(expected) => equality::deep_equal(value, &evaluate(expected)?, engine),
+        Check::Permutation(expected) => equality::permutes(value, &evaluate(expected)?, engine),
+        Check::StringValue { text, normalize_space } => {
+            let strings = value.iter().map(|item| Ok(item?.string_value()?.to_string()));
+            let found = strings.collect::<Result<Vec<_>>>()?.join(" ");
+            Ok(if *normalize_space { words(&found).eq(words(text)) } else { found == *text })
+        }
+        Check::Xml { text, ignore_prefixes } => {
+            markup::same(&to_xml(value)?, text, *ignore_prefixes)
+                .map_err(|cause| error!(FOER0000, "malformed XML: {cause}"))
+        }
+        Check::SerializationMatches { pattern, flags } => {
+            Regex::new(pattern, flags)?.is_match(to_xml(value)?.as_str().into())
+        }
+    }
+}
+
+fn to_xml(value: &Value) -> Result<String> {
+    serialize::to_string(value.clone(), &Parameters::default())
+}
+
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(is_whitespace).filter(|word| !word.is_empty())
+}

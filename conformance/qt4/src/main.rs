@@ -1,0 +1,63 @@
+//! Runs a suite in the QT4 catalog format. `conformance/README.md` is the manual.
+
+mod arguments;
+mod assertion;
+mod catalog;
+mod engine;
+mod environment;
+mod equality;
+mod judge;
+mod known_failures;
+mod markup;
+mod report;
+mod run;
+mod scope;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, ensure};
+use arguments::Arguments;
+use known_failures::KnownFailures;
+
+fn main() -> ExitCode {
+    match Arguments::parse(std::env::args().skip(1)).and_then(|arguments| run_suite(&arguments)) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::from(2)
+        }
+    }
+}
+
+/// Whether exactly the known failures failed.
+fn run_suite(arguments: &Arguments) -> Result<bool> {
+    let mut cases = catalog::read(&arguments.suite)?;
+    cases.retain(|case| arguments.selects(&case.set) || arguments.selects(&case.name));
+    ensure!(!cases.is_empty(), "no case matches the filter");
+    run::capture_panics();
+    let results = run::all(cases, arguments.configuration);
+    if let Some(path) = &arguments.report {
+        std::fs::write(path, report::table(&results))
+            .with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    if arguments.verbose {
+        print!("{}", report::details(&results));
+    }
+    print!("{}", report::failing_sets(&results));
+
+    let list = Path::new(env!("CARGO_MANIFEST_DIR")).join("known-failures.txt");
+    let mut known = KnownFailures::parse(&std::fs::read_to_string(&list).unwrap_or_default());
+    if arguments.bless {
+        known.update(&results);
+        std::fs::write(&list, known.to_string())
+            .with_context(|| format!("cannot write {}", list.display()))?;
+    }
+    let surprises = known.surprises(&results);
+    print!("{}", report::surprises(&surprises));
+    println!("{}", report::totals(&results));
+    Ok(surprises.is_empty())
+}

@@ -1,0 +1,69 @@
+//! The results as text.
+
+use crate::judge::words;
+use crate::run::{CaseResult, Status};
+
+const LONGEST_DETAIL: usize = 400;
+const MOST_SURPRISES: usize = 20;
+
+/// Set, case and status, separated by tabs.
+pub fn table(results: &[CaseResult]) -> String {
+    let line = |CaseResult { case, status, .. }: &CaseResult| {
+        let status = match status {
+            Status::Pass => "pass",
+            Status::Fail => "fail",
+            Status::WrongError => "wrong-error",
+            Status::Skipped => "skipped",
+        };
+        format!("{}\t{}\t{status}\n", case.set, case.name)
+    };
+    results.iter().map(line).collect()
+}
+
+/// The expression, the expectation and the outcome of each failure.
+pub fn details(results: &[CaseResult]) -> String {
+    let entry = |CaseResult { case, outcome, .. }: &CaseResult| match &case.test {
+        Some(Ok(test)) => format!(
+            "{}: {}\n  want {}\n  got  {}\n",
+            case.name,
+            compact(&test.expression),
+            compact(&test.assertion.to_string()),
+            compact(outcome)
+        ),
+        _ => format!("{}: {outcome}\n", case.name),
+    };
+    results.iter().filter(|result| result.status.is_failure()).map(entry).collect()
+}
+
+fn compact(text: &str) -> String {
+    let line = words(text).collect::<Vec<_>>().join(" ");
+    match line.char_indices().nth(LONGEST_DETAIL) {
+        Some((end, _)) => format!("{}…", &line[..end]),
+        None => line,
+    }
+}
+
+pub fn failing_sets(results: &[CaseResult]) -> String {
+    let sets = results.chunk_by(|a, b| a.case.set == b.case.set);
+    let failing = sets.filter(|set| set.iter().any(|result| result.status.is_failure()));
+    failing.map(|set| format!("{}: {}\n", set[0].case.set, totals(set))).collect()
+}
+
+pub fn surprises(surprises: &[&CaseResult]) -> String {
+    let line = |result: &&CaseResult| match result.status {
+        Status::Pass => format!("passes, but is listed as a failure: {}\n", result.case.name),
+        _ => format!("fails, but is not listed: {}\n", result.case.name),
+    };
+    let mut text: String = surprises.iter().take(MOST_SURPRISES).map(line).collect();
+    if surprises.len() > MOST_SURPRISES {
+        text +=
+            &format!("and {} more that differ from the list\n", surprises.len() - MOST_SURPRISES);
+    }
+    text
+}
+
+pub fn totals(results: &[CaseResult]) -> String {
+    let passed = results.iter().filter(|result| result.status == Status::Pass).count();
+    let failed = results.iter().filter(|result| result.status.is_failure()).count();
+    format!("{passed} passed, {failed} failed")
+}
