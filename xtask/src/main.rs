@@ -5,7 +5,6 @@
 
 mod catalog;
 mod codegen;
-mod conformance;
 mod facts;
 mod runners;
 
@@ -31,7 +30,7 @@ fn main() -> ExitCode {
         ["catalog", "--from", folder] => catalog::run(root, Path::new(folder)),
         ["codegen"] => codegen::run(root, codegen::Mode::Write),
         ["codegen", "--check"] => codegen::run(root, codegen::Mode::Check),
-        ["conformance", ref rest @ ..] => return conformance::run(root, rest),
+        ["conformance", ref rest @ ..] => return runners::run(root, "xpath4-conformance", rest),
         _ => {
             eprintln!("{USAGE}");
             return ExitCode::from(2);

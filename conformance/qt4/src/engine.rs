@@ -66,10 +66,11 @@ impl Engine {
     }
 
     pub fn evaluate(&self, expression: &str) -> Result<Value> {
-        self.run(expression, &self.settings, self.variables.clone())
+        self.run(expression, &self.settings, self.context_value.clone(), self.variables.clone())
     }
 
     /// Evaluates an assertion's expression, which XPath 1.0 compatibility must not loosen.
+    /// Where the environment has no context value, the first binding's value serves.
     pub fn evaluate_with<const N: usize>(
         &self,
         expression: &str,
@@ -77,6 +78,7 @@ impl Engine {
     ) -> Result<Value> {
         let (mut settings, mut variables) = (self.settings.clone(), self.variables.clone());
         settings.statics.xpath1_compatible = false;
+        let first = bindings.first().map(|binding| binding.1.clone());
         for (name, value) in bindings {
             let name = QName::unqualified(name);
             match settings.variables.iter().position(|bound| *bound == name) {
@@ -87,12 +89,18 @@ impl Engine {
                 }
             }
         }
-        self.run(expression, &settings, variables)
+        self.run(expression, &settings, self.context_value.clone().or(first), variables)
     }
 
-    fn run(&self, expression: &str, settings: &Settings, variables: Vec<Value>) -> Result<Value> {
+    fn run(
+        &self,
+        expression: &str,
+        settings: &Settings,
+        context_value: Option<Value>,
+        variables: Vec<Value>,
+    ) -> Result<Value> {
         let program = xpath4_compiler::compile(expression, settings)?;
-        let (dynamics, context_value) = (self.dynamics.clone(), self.context_value.clone());
+        let dynamics = self.dynamics.clone();
         xpath4_vm::evaluate(
             &program,
             Input { dynamics, context_value, variables, ..Input::default() },

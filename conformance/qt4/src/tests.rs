@@ -41,7 +41,7 @@ fn each_assertion_accepts_the_right_result_and_refuses_a_near_one() {
         ("<assert-permutation>1, 1, 2</assert-permutation>", "2, 1, 1", "2, 2, 1"),
         ("<assert-string-value>a b</assert-string-value>", "'a', 'b'", "'a b '"),
         ("<assert-string-value normalize-space='1'>a b</assert-string-value>", "' a  b'", "'ab'"),
-        ("<assert-xml>a&lt;b/></assert-xml>", "'a', element b {}", "'a<b/>'"),
+        ("<assert-xml>a&lt;b/></assert-xml>", "'a', element #b {}", "'a<b/>'"),
         ("<serialization-matches flags='i'>^A</serialization-matches>", "'ab'", "'ba'"),
         ("<assert-serialization-error code='SENR0001'/>", "{}", "[]"),
         ("<error code='FOAR0001'/>", "1 div 0", "1"),
