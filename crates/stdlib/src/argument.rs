@@ -80,12 +80,22 @@ impl FromArgument<'_> for bool {
     }
 }
 
+/// Reads the rest of an array that may be endless; no other single item is lazy.
+#[inline]
+fn complete(value: &mut Value) -> Result<()> {
+    if value.is_lazy() {
+        *value = value.take().force()?;
+    }
+    Ok(())
+}
+
 /// Each type can be borrowed, or taken so that it can be changed in place.
 macro_rules! single_items {
     ($($rust_type:ty: $pattern:pat => $inner:ident,)*) => {$(
         impl<'a> FromArgument<'a> for &'a $rust_type {
             #[inline]
             fn from_argument(value: &'a mut Value) -> Result<Self> {
+                complete(value)?;
                 let Value::Item($pattern) = value else { return Err(unexpected(stringify!($rust_type))) };
                 Ok($inner)
             }
@@ -94,6 +104,7 @@ macro_rules! single_items {
         impl FromArgument<'_> for $rust_type {
             #[inline]
             fn from_argument(value: &mut Value) -> Result<Self> {
+                complete(value)?;
                 let Value::Item($pattern) = value.take() else { return Err(unexpected(stringify!($rust_type))) };
                 Ok($inner)
             }

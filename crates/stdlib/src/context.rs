@@ -70,6 +70,11 @@ impl StaticContext {
         if let DefaultNamespace::Uri(uri) = &self.default_element_namespace { uri } else { "" }
     }
 
+    /// The namespace of an unprefixed name in an element constructor.
+    pub fn constructed_element_namespace(&self) -> &str {
+        self.namespace_uri("").unwrap_or(self.element_namespace())
+    }
+
     pub fn default_collation(&self) -> Collation {
         self.default_collation.as_ref().map_or(Collation::CODEPOINT, |default| default.1.clone())
     }

@@ -6,8 +6,9 @@ use std::sync::{Arc, OnceLock};
 
 use crate::budget::{self, Charge, SharedCharge};
 use crate::function::Identity;
+use crate::sequence::Lazy;
 use crate::types::{self, FunctionType, Shared};
-use crate::{Atomic, Callable, Error, Result, SequenceBuilder, Value, error};
+use crate::{Atomic, Callable, Error, Item, Result, SequenceBuilder, Value, error};
 
 /// A shared array of up to this many members is copied when it is changed.
 const LARGEST_COPIED: usize = 64;
@@ -42,6 +43,28 @@ impl Array {
             identity: Identity::default(),
             charge,
         }))
+    }
+
+    /// A member as one item of a sequence.
+    pub fn wrap_member(member: Value) -> Item {
+        Array::new(vec![member]).into()
+    }
+
+    pub fn unwrap_member(wrapped: Item) -> Value {
+        wrapped.as_array().and_then(|array| array.get(0)).cloned().unwrap_or_default()
+    }
+
+    /// An array of `members`; if `lazily`, one that reads them only as far as it is asked to.
+    pub fn stream(
+        lazily: bool,
+        members: impl Iterator<Item = Result<Value>> + Send + 'static,
+    ) -> Result<Value> {
+        if !lazily {
+            return Array::collect(members).map(Value::from);
+        }
+        Ok(Value::Lazy(Lazy::array(Lazy::new(
+            members.map(|member| member.map(Array::wrap_member)),
+        ))))
     }
 
     /// Reads `members` to the end, within the budget.

@@ -4,6 +4,8 @@ use xpath4_stdlib::operators::compare::Comparison;
 use xpath4_vm::operand::Register;
 use xpath4_vm::{Coercion, Instruction as I, Search};
 
+use xpath4_xdm::Value;
+
 use super::sink::Sink;
 use super::{Emitter, Label, enter};
 use crate::ir::{Id, Items, Op};
@@ -127,8 +129,10 @@ impl Emitter<'_> {
         let graph = self.graph;
         let is_searched = |id: Id| {
             let properties = graph[id].properties;
+            let is_range = matches!(graph.constant(id), Some(Value::Range { .. }));
             comparison.is_general
                 && properties.may_be_many
+                && !is_range
                 && (graph.streams(id) || properties.may_be_endless)
         };
         if is_searched(right)

@@ -232,7 +232,8 @@ impl Emitter<'_> {
     }
 
     fn collect(&mut self, id: Id, target: Register) {
-        if self.graph[id].properties.may_be_many {
+        // A later part of a sequence gives no item then, but may still raise an error.
+        if self.graph[id].properties.may_be_many || matches!(self.graph[id].op, Op::Sequence) {
             self.emit(I::BeginList {});
             self.stream(id, &Sink::Push);
             return self.emit(I::EndList { target });

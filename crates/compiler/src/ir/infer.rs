@@ -12,6 +12,10 @@ use super::{Graph, Id, Items, Op, Properties, Var};
 
 const BOOLEAN: Properties = Properties::one(Items::BOOLEAN);
 
+/// An array that may be endless is stored as a lazy sequence, and must be handled as one.
+const ENDLESS_ARRAY: Properties =
+    Properties { may_be_endless: true, ..Properties::many(Items::ARRAY) };
+
 impl Graph {
     pub fn infer(&mut self, id: Id) {
         let mut properties = self.result_of(id);
@@ -107,6 +111,9 @@ impl Graph {
     /// `value` after coercion to `wanted`.
     fn narrowed(&self, value: Properties, wanted: &SequenceType) -> Properties {
         let declared = Properties::of_type(wanted);
+        if value.may_be_endless && matches!(wanted.item, ItemType::AnyArray) {
+            return ENDLESS_ARRAY;
+        }
         if value.items.is_within(Items::certain_in(&wanted.item)) {
             let kept = if declared.may_be_many { value } else { value.at_most_one() };
             return Properties {
@@ -204,6 +211,11 @@ impl Graph {
             may_be_endless
                 || self.has_endless_source && items.overlaps(Items::CALLABLE | Items::JNODE)
         };
+        if matches!((entry.prefix, entry.local), ("array", "build" | "of-members" | "subarray"))
+            && self[arguments[0]].properties.may_be_endless
+        {
+            return ENDLESS_ARRAY;
+        }
         let declared = Properties::of_type(&entry.result);
         let items = match (entry.prefix, entry.local) {
             (
@@ -256,7 +268,9 @@ fn arithmetic(operator: ArithmeticOp, left: Properties, right: Properties) -> Pr
 fn concatenation(first: Properties, second: Properties) -> Properties {
     let either =
         Properties { may_be_empty: first.may_be_empty && second.may_be_empty, ..first.or(second) };
-    if first.items == Items::NONE || second.items == Items::NONE {
+    let is_empty =
+        |part: Properties| part.items == Items::NONE && part.may_be_empty && !part.has_effects;
+    if is_empty(first) || is_empty(second) {
         return either;
     }
     Properties { may_be_many: true, is_ordered: false, is_flat: false, ..either }

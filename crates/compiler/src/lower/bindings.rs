@@ -20,7 +20,8 @@ impl Lowering<'_> {
             for clause in clauses {
                 match *clause {
                     Clause::For { binding, position, source } => {
-                        this.for_clause(binding, position, source, &mut binders)?
+                        let source = this.expression(source)?;
+                        this.for_clause(binding, position, source, &mut binders)?;
                     }
                     Clause::Let { variable, value } => {
                         let value = this.expression(value)?;
@@ -50,12 +51,15 @@ impl Lowering<'_> {
         let witnesses = self.scoped(|this| {
             let mut binders = Binders::new();
             for binding in bindings {
-                this.for_clause(
-                    ForBinding::Item(binding.variable),
-                    None,
-                    binding.source,
-                    &mut binders,
-                )?;
+                let declared = this.names.declared_type(binding.variable.declared_type)?;
+                let source = this.expression(binding.source)?;
+                let role = Role::Variable(this.names.expand(binding.variable.name, "")?);
+                let source = this.coerce(
+                    source,
+                    &SequenceType::new(declared.item, Occurrence::ZeroOrMore),
+                    role,
+                );
+                this.for_clause(ForBinding::Item(binding.variable), None, source, &mut binders)?;
             }
             let condition = this.expression(condition)?;
             let operands = [
@@ -113,10 +117,10 @@ impl Lowering<'_> {
         &mut self,
         binding: ForBinding<'_>,
         position: Option<&ast::Name<'_>>,
-        source: &Expr<'_>,
+        items: Id,
         binders: &mut Binders,
     ) -> Result<()> {
-        let (items, span) = (self.expression(source)?, source.span);
+        let span = self.graph[items].span;
         // Members and entries come as arrays, and each variable takes its part of one.
         let (items, parts) = match binding {
             ForBinding::Item(variable) => (items, [Some(variable), None]),

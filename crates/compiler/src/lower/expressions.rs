@@ -311,7 +311,7 @@ impl Lowering<'_> {
                 (NodeKind::ProcessingInstruction, Some(ncname(target)?))
             }
             Constructor::Element(Expr { kind: ExprKind::QName(name), .. }) => {
-                let name = self.names.expand(name, self.names.0.namespace_uri("").unwrap_or(""))?;
+                let name = self.names.expand(name, self.names.0.constructed_element_namespace())?;
                 (NodeKind::Element, Some(self.constant(name, span)))
             }
             Constructor::Element(name) => (NodeKind::Element, Some(self.expression(name)?)),

@@ -11,10 +11,27 @@ use xpath4_vm::{Coercion, Place, Role};
 use xpath4_xdm::{Atomic, Value};
 
 use super::Optimizer;
-use crate::ir::{Id, Items, Op, Span};
+use crate::ir::{Id, Op, Span};
+
+/// These atomize their first argument as they read it, which spares a list of its atoms.
+const SELF_ATOMIZING: [&str; 9] = [
+    "sum",
+    "avg",
+    "min",
+    "max",
+    "distinct-values",
+    "duplicate-values",
+    "all-equal",
+    "all-different",
+    "index-of",
+];
 
 pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
     let Op::Call(entry @ Entry { prefix: "fn", .. }) = optimizer.graph[id].op else { return None };
+    if SELF_ATOMIZING.contains(&entry.local) {
+        optimizer.graph[id].operands[0] =
+            optimizer.uncoerced(entry, optimizer.graph[id].operands[0]);
+    }
     let (arguments, span) = (optimizer.graph[id].operands.clone(), optimizer.graph[id].span);
     let streams = |id: Id| optimizer.graph.streams(id);
     let op = match (entry.local, &arguments[..]) {
@@ -29,12 +46,6 @@ pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
             let exists = optimizer.make(Op::Exists, &arguments, span);
             return Some(optimizer.make(Op::Not, &[exists], span));
         }
-        ("string", &[value]) => {
-            let known = optimizer.graph[value].properties;
-            let is_plain =
-                matches!(optimizer.graph[value].op, Op::Join) && known.items == Items::STRING;
-            return is_plain.then_some(value);
-        }
         ("sum", &[values, zero]) => return sum(optimizer, values, zero, span),
         ("contains", _) => return search(optimizer, entry, Place::Anywhere, &arguments, span),
         ("starts-with", _) => return search(optimizer, entry, Place::Start, &arguments, span),
@@ -45,8 +56,7 @@ pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
 }
 
 fn sum(optimizer: &mut Optimizer<'_>, values: Id, zero: Id, span: Span) -> Option<Id> {
-    let values = optimizer.without_coercion(values);
-    if optimizer.graph.statics.xpath1_compatible || !optimizer.graph.streams(values) {
+    if !optimizer.graph.streams(values) {
         return None;
     }
     let (sum, total) = (optimizer.make(Op::Sum, &[values], span), optimizer.graph.add_variable(0));
@@ -72,8 +82,7 @@ fn search(
         return None;
     }
     // The search takes over the coercion of its argument, so that a node's text is never copied.
-    let is_own = matches!(&graph[text].op, Op::Coerce(coercion) if matches!(coercion.role, Role::Argument(own, 0) if std::ptr::eq(own, entry)));
-    let text = if is_own { optimizer.without_coercion(text) } else { text };
+    let text = optimizer.uncoerced(entry, text);
     let coercion =
         Coercion { wanted: entry.parameters[0].value_type.clone(), role: Role::Argument(entry, 0) };
     Some(optimizer.make(Op::Search(place, part, Box::new(coercion)), &[text], span))

@@ -80,7 +80,7 @@ fn higher_order(optimizer: &mut Optimizer<'_>, id: Id, entry: &'static Entry) ->
     let (operands, span) = (optimizer.graph[id].operands.clone(), optimizer.graph[id].span);
     let last = operands.len() - 1;
     let ItemType::Function(expected) = &entry.parameters[last].value_type.item else { return None };
-    let function = literal_function(optimizer, optimizer.without_coercion(operands[last]));
+    let function = literal_function(optimizer, optimizer.uncoerced(entry, operands[last]));
     let Literal { mut parameters, body } =
         function.filter(|function| function.parameters.len() <= 2)?;
     let graph = &mut *optimizer.graph;

@@ -2,15 +2,18 @@
 //!
 //! ```text
 //! count(E) gt N  →  let $n := N return count(E[position() le $n + 1]) gt $n
+//! count(reverse(E))  →  count(E)
 //! ```
 
+use xpath4_stdlib::catalog::Entry;
 use xpath4_stdlib::operators::Operator;
 
 use super::Optimizer;
-use crate::ir::{Id, Op};
+use crate::ir::{Graph, Id, Op};
 
 pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
     let graph = &mut *optimizer.graph;
+    drop_reversals(graph, id);
     let (&Op::Compare(comparison), &[left, right]) = graph.shape(id) else { return None };
     let endless_count = |id: Id| {
         match graph.shape(id) {
@@ -31,4 +34,20 @@ pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
     let count = graph.add_typed(Op::apply(Operator::CountUpTo), &[items, first_use], span);
     let compared = graph.add_typed(Op::Compare(comparison), &[count, second_use], span);
     Some(graph.add_typed(Op::Let(limit), &[bound, compared], span))
+}
+
+/// Counting and general comparisons ignore order, so a long range need not be stored backwards.
+fn drop_reversals(graph: &mut Graph, id: Id) {
+    let ignores_order = match graph[id].op {
+        Op::Call(entry) => entry.local == "count",
+        Op::Compare(comparison) => comparison.is_general,
+        _ => false,
+    };
+    for index in (0..graph[id].operands.len()).filter(|_| ignores_order) {
+        if let (Op::Call(Entry { prefix: "fn", local: "reverse", .. }), &[items]) =
+            graph.shape(graph[id].operands[index])
+        {
+            graph[id].operands[index] = items;
+        }
+    }
 }

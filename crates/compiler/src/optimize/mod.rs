@@ -15,6 +15,8 @@ mod paths;
 mod positions;
 mod types;
 
+use xpath4_stdlib::catalog::Entry;
+use xpath4_vm::Role;
 use xpath4_xdm::{Result, Value, budget};
 
 use crate::ir::{Binding, Graph, Id, Items, Op, Properties, Span, Var};
@@ -147,9 +149,14 @@ impl Optimizer<'_> {
         self.graph.add_typed(Op::Constant(value.into()), &[], span)
     }
 
-    /// The value that `id` coerces, or `id` itself.
-    fn without_coercion(&self, id: Id) -> Id {
-        if let (Op::Coerce(_), &[value]) = self.graph.shape(id) { value } else { id }
+    /// An argument of `entry` as it was before coercion to the parameter's type.
+    fn uncoerced(&self, entry: &Entry, argument: Id) -> Id {
+        match self.graph.shape(argument) {
+            (Op::Coerce(coercion), &[value]) if matches!(coercion.role, Role::Argument(own, _) if std::ptr::eq(own, entry)) => {
+                value
+            }
+            _ => argument,
+        }
     }
 }
 

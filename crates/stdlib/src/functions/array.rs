@@ -8,7 +8,9 @@ use super::sequences::positional::Slice;
 use super::sequences::sort::{SortKey, order_by, order_with};
 use super::sequences::stream;
 use crate::Context;
+use crate::argument::FromArgument;
 use crate::catalog::is_reference_to;
+use crate::operators::lookup::lazy_member;
 
 pub fn size(_: &Context, array: &Array) -> Result<usize> {
     Ok(array.len())
@@ -18,15 +20,28 @@ pub fn empty(_: &Context, array: &Array) -> Result<bool> {
     Ok(array.is_empty())
 }
 
-pub fn get(_: &Context, array: &Array, position: &Atomic, default: Option<Value>) -> Result<Value> {
-    let Some(default) = default else { return array.member(position).cloned() };
-    let index =
-        position.as_i64().and_then(|position| usize::try_from(position).ok()?.checked_sub(1));
-    Ok(index.and_then(|index| array.get(index)).cloned().unwrap_or(default))
+pub fn get(_: &Context, array: Value, position: &Atomic, default: Option<Value>) -> Result<Value> {
+    match (member(array, position), default) {
+        (Err(error), Some(default)) if error.is("FOAY0001") && error.span().is_none() => {
+            Ok(default)
+        }
+        (member, _) => member,
+    }
 }
 
-pub fn head(_: &Context, array: &Array) -> Result<Value> {
-    array.member(&1_i64.into()).cloned()
+pub fn head(_: &Context, array: Value) -> Result<Value> {
+    member(array, &1_i64.into())
+}
+
+/// Reads no further than `position` in an array that may be endless.
+fn member(mut array: Value, position: &Atomic) -> Result<Value> {
+    match array.lazy_members() {
+        Some(members) => {
+            drop(array);
+            lazy_member(members, position)
+        }
+        None => <&Array>::from_argument(&mut array)?.member(position).cloned(),
+    }
 }
 
 pub fn foot(_: &Context, array: &Array) -> Result<Value> {
@@ -78,14 +93,35 @@ pub fn remove(_: &Context, mut array: Array, positions: Value) -> Result<Array> 
     copy_of(kept.map(|(member, _)| member))
 }
 
-pub fn subarray(_: &Context, array: &Array, start: i64, length: Option<i64>) -> Result<Array> {
+pub fn subarray(_: &Context, mut array: Value, start: i64, length: Option<i64>) -> Result<Value> {
+    if let Some(members) = array.lazy_members().filter(|_| start > 0) {
+        let Some(length) = length else {
+            let rest = members.clone().skip(start as usize - 1)?;
+            if !rest.is_empty()? {
+                return Array::stream(
+                    true,
+                    rest.into_iter().map(|member| member.map(Array::unwrap_member)),
+                );
+            }
+            return subarray_of(<&Array>::from_argument(&mut array)?, start, None);
+        };
+        let needed = members.slice(0..start.saturating_add(length.max(0)) as usize - 1)?;
+        array = Array::stream(
+            false,
+            needed.into_iter().map(|member| member.map(Array::unwrap_member)),
+        )?;
+    }
+    subarray_of(<&Array>::from_argument(&mut array)?, start, length)
+}
+
+fn subarray_of(array: &Array, start: i64, length: Option<i64>) -> Result<Value> {
     let first = boundary(array, start)?;
     let end = match length {
         None => array.len(),
         Some(length @ ..0) => bail!(FOAY0002, "the length {length} is negative"),
         Some(length) => boundary(array, start.saturating_add(length))?,
     };
-    Ok(array.slice(first..end))
+    Ok(array.slice(first..end).into())
 }
 
 pub fn slice(
@@ -167,17 +203,23 @@ pub fn members(_: &Context, array: &Array) -> Result<Value> {
     Value::collect(array.iter().map(record).map(Ok))
 }
 
-pub fn of_members(_: &Context, records: Value) -> Result<Array> {
+pub fn of_members(_: &Context, records: Value) -> Result<Value> {
     let value = |record: Item| record.as_map()?.get_str("value").cloned();
-    Array::collect(records.into_iter().map(|record| Ok(value(record?).unwrap_or_default())))
+    Array::stream(
+        records.is_lazy(),
+        records.into_iter().map(move |record| Ok(value(record?).unwrap_or_default())),
+    )
 }
 
-pub fn build(_: &Context, input: Value, action: Option<Function>) -> Result<Array> {
+pub fn build(_: &Context, input: Value, action: Option<Function>) -> Result<Value> {
     let action = action.filter(|action| !is_reference_to(action, "identity", 1));
-    Array::collect(input.into_iter().zip(1..).map(|(item, position)| match &action {
-        Some(action) => action.call([item?.into(), Value::integer(position)]),
-        None => item.map(Value::Item),
-    }))
+    Array::stream(
+        input.is_lazy(),
+        input.into_iter().zip(1..).map(move |(item, position)| match &action {
+            Some(action) => action.call([item?.into(), Value::integer(position)]),
+            None => item.map(Value::Item),
+        }),
+    )
 }
 
 /// The members, each with its position: the arguments of most callbacks.

@@ -19,10 +19,11 @@ pub fn function_lookup(context: &Context, name: &QName, arity: i64) -> Result<Op
     if let Some(function) = context.statics().host_function(name, arity) {
         return Ok(Some(function.clone()));
     }
-    if name.uri() == namespace::XS && arity == 1 {
-        return Ok(
-            SchemaType::from_name(name.local()).and_then(|named| constructor(context, named))
-        );
+    if name.uri() == namespace::XS && arity <= 1 {
+        let named = SchemaType::from_name(name.local());
+        let target =
+            named.and_then(|named| CastTarget::of_schema_type(named, Occurrence::ZeroOrOne));
+        return Ok(target.map(|target| target.function_item(arity, context)));
     }
     let entry = catalog::find(name.uri(), name.local()).filter(|entry| entry.accepts_arity(arity));
     if entry.is_some() && arity > LARGEST_ARITY {

@@ -79,10 +79,13 @@ fn big_range(first: &Atomic, last: &Atomic) -> Result<Value> {
         atomic::arithmetic(operator, a, b, atomic::Timezone::UTC)
     };
     let span = calculate(ArithmeticOp::Subtract, last, first)?;
-    match span.as_i64() {
-        Some(span) if span < 1 << 32 => Value::collect(
-            (0..=span).map(|offset| calculate(ArithmeticOp::Add, first, &offset.into())),
-        ),
+    match (span.as_i64(), first.clone()) {
+        (Some(span), first) => {
+            let item = move |offset: i64| {
+                calculate(ArithmeticOp::Add, &first, &offset.into()).map(Item::Atomic)
+            };
+            Value::stream(span > 1000, (0..=span).map(item))
+        }
         _ if Exact::of(&span).is_some_and(|span| span.is_negative()) => Ok(Value::Empty),
         _ => bail!(XPDY0130, "the range {first} to {last} has too many items"),
     }

@@ -3,7 +3,7 @@
 use xpath4_xdm::types::{FunctionType, ItemType, Occurrence, SequenceType, Shared};
 use xpath4_xdm::{Function, Item, Result, Value, bail};
 
-use super::lookup::{flat_map, lookup_one};
+use super::lookup::{flat_map, lookup, lookup_one};
 
 const FUNCTIONS: SequenceType = SequenceType::new(ItemType::AnyFunction, Occurrence::ZeroOrMore);
 
@@ -13,6 +13,9 @@ pub fn call(functions: &Value, arguments: &mut [Value]) -> Result<Value> {
         (Value::Item(Item::Function(function)), _) => return function.call_with(arguments),
         (Value::Item(item @ (Item::Map(_) | Item::Array(_))), [Value::Item(Item::Atomic(key))]) => {
             return lookup_one(item, key);
+        }
+        (_, [key @ Value::Item(_)]) if functions.lazy_members().is_some() => {
+            return lookup(functions, key);
         }
         _ => {}
     }

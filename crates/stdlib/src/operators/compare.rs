@@ -243,7 +243,7 @@ pub(super) fn are_positions(value: &Value) -> Result<bool> {
     if let Value::Items(items) = value
         && let Some(other) = items.iter().find(|item| !is_number(item))
     {
-        bail!(FORG0006, "a predicate that starts with a number also has {}", other.describe());
+        bail!(XPTY0004, "a predicate that starts with a number also has {}", other.describe());
     }
     Ok(true)
 }

@@ -38,6 +38,9 @@ pub fn lookup(input: &Value, keys: &Value) -> Result<Value> {
 
 pub fn lookup_each(input: Value, keys: Value) -> Result<Value> {
     let keys = keys.atomize()?;
+    if let Some(members) = input.lazy_members() {
+        return flat_map(keys, move |key| lazy_member(members.clone(), &array_position(key)?));
+    }
     flat_map(input, move |item| match (&item, keys.as_atomic()) {
         (_, Some(key)) => lookup_one(&item, key),
         (Item::JNode(node), _) => budget::descend(|| lookup(node.value(), &keys)),
@@ -53,15 +56,26 @@ pub fn lookup_one(item: &Item, key: &Atomic) -> Result<Value> {
     match item {
         Item::Map(map) => map.lookup(key),
         Item::Array(array) if key.is_integer() => array.member(key).cloned(),
-        Item::Array(array) => {
-            let position = ItemType::Atomic(AtomicType::Integer).coerce(key.clone().into());
-            let position = position.map_err(|error| error.context("a position in an array"))?;
-            position
-                .as_atomic()
-                .map_or(Ok(Value::Empty), |position| array.member(position).cloned())
-        }
+        Item::Array(array) => array.member(&array_position(key.clone().into())?).cloned(),
         Item::JNode(node) => budget::descend(|| lookup(node.value(), &key.clone().into())),
         _ => Err(not_a_container(item)),
+    }
+}
+
+fn array_position(key: Item) -> Result<Atomic> {
+    let position = ItemType::Atomic(AtomicType::Integer)
+        .coerce(key)
+        .map_err(|error| error.context("a position in an array"))?;
+    Ok(position.as_atomic().cloned().unwrap_or(Atomic::from(0_i64)))
+}
+
+/// One of the wrapped members of an array that may be endless.
+pub fn lazy_member(members: Value, position: &Atomic) -> Result<Value> {
+    let index =
+        position.as_i64().and_then(|position| usize::try_from(position).ok()?.checked_sub(1));
+    match index.map(|index| members.skip(index)?.into_iter().try_next()).transpose()?.flatten() {
+        Some(wrapped) => Ok(Array::unwrap_member(wrapped)),
+        None => bail!(FOAY0001, "position {position} is outside the array"),
     }
 }
 
@@ -71,7 +85,7 @@ fn not_a_container(item: &Item) -> xpath4_xdm::Error {
 }
 
 pub fn all(input: Value) -> Result<Value> {
-    flat_map(input, |item| match item {
+    flat_map(input.lazy_members().unwrap_or(input), |item| match item {
         Item::Map(map) => map.items(),
         Item::Array(array) => array.items(),
         Item::JNode(node) => budget::descend(|| all(node.value().clone())),
@@ -80,12 +94,15 @@ pub fn all(input: Value) -> Result<Value> {
 }
 
 pub fn members(input: Value) -> Result<Value> {
+    if let Some(members) = input.lazy_members() {
+        return Ok(members);
+    }
     flat_map(input, |item| match item {
         Item::Array(array) => {
-            Value::collect(array.iter().map(|member| Ok(Array::new(vec![member.clone()]))))
+            Value::collect(array.iter().map(|member| Ok(Array::wrap_member(member.clone()))))
         }
         Item::JNode(node) => budget::descend(|| members(node.value().clone())),
-        _ => bail!(XPTY0141, "\"for member\" needs arrays, but found {}", item.describe()),
+        _ => bail!(XPTY0004, "\"for member\" needs arrays, but found {}", item.describe()),
     })
 }
 
@@ -96,7 +113,7 @@ pub fn entries(input: Value) -> Result<Value> {
         ),
         Item::JNode(node) => budget::descend(|| entries(node.value().clone())),
         _ => bail!(
-            XPTY0141,
+            XPTY0004,
             "\"for key\" and \"for value\" need maps, but found {}",
             item.describe()
         ),

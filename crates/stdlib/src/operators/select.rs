@@ -1,5 +1,6 @@
 //! Predicates that do not look at the items: they select by position, or all, or nothing.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use xpath4_xdm::{Atomic, Item, Result, Value};
@@ -47,6 +48,22 @@ pub fn select_where(
         matches!(bound, Value::Range { .. }) && comparison.is_general || bound.as_i64().is_some();
     if is_exact && comparison.relation != Relation::NotEqual {
         return Ok(input);
+    }
+    if comparison == Comparison::general(Relation::Equal)
+        && let Value::Items(positions) = &bound
+        && let Some(wanted) = positions
+            .iter()
+            .map(|item| item.as_atomic()?.as_i64())
+            .collect::<Option<HashSet<i64>>>()
+    {
+        let lazily = input.is_lazy();
+        let is_wanted = move |(item, index): &(Result<Item>, usize)| {
+            item.is_err() || wanted.contains(&(*index as i64 + 1))
+        };
+        return Value::stream(
+            lazily,
+            input.into_iter().zip(candidates).filter(is_wanted).map(|(item, _)| item),
+        );
     }
     let context = context.clone();
     let lazily = input.is_lazy();

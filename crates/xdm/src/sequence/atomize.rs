@@ -56,7 +56,7 @@ impl Iterator for Atoms {
 impl Value {
     /// Atomizes item by item.
     pub fn atoms(self) -> Atoms {
-        Atoms { current: self.into_iter(), enclosing: Vec::new() }
+        Atoms { current: self.lazy_members().unwrap_or(self).into_iter(), enclosing: Vec::new() }
     }
 
     /// The result of `fn:data`; lazy if the value is.

@@ -7,7 +7,7 @@ use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::budget::{self, Charge};
-use crate::{Error, Item, Result};
+use crate::{Array, Error, Item, Result, Value};
 
 #[derive(Clone)]
 pub struct Lazy(Arc<Place>);
@@ -18,7 +18,13 @@ type Source = Box<dyn Iterator<Item = Result<Item>> + Send>;
 
 enum State {
     Pending(Source),
-    Known { item: Item, rest: Lazy, _charge: Charge },
+    /// One array, with its members still to be read; each is in an array of its own.
+    Array(Lazy),
+    Known {
+        item: Item,
+        rest: Lazy,
+        _charge: Charge,
+    },
     Ended,
     Failed(Error),
 }
@@ -26,6 +32,20 @@ enum State {
 impl Lazy {
     pub fn new(source: impl Iterator<Item = Result<Item>> + Send + 'static) -> Lazy {
         Lazy::pending(Box::new(source))
+    }
+
+    /// A sequence of one array, which may be endless. Reading that item reads all the members;
+    /// code that needs only some asks for [`Lazy::members`] instead.
+    pub fn array(members: Lazy) -> Lazy {
+        Lazy(Arc::new(Place(Mutex::new(State::Array(members)))))
+    }
+
+    /// The members, each in an array of its own, if this is an array that is not read yet.
+    pub fn members(&self) -> Option<Lazy> {
+        match &*self.0.0.lock().unwrap_or_else(PoisonError::into_inner) {
+            State::Array(members) => Some(members.clone()),
+            _ => None,
+        }
     }
 
     fn pending(source: Source) -> Lazy {
@@ -56,6 +76,14 @@ impl Lazy {
 impl Place {
     fn remembered(&self) -> Result<Option<(Item, Lazy)>> {
         let mut state = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let State::Array(members) = &*state {
+            let members = Value::Lazy(members.clone())
+                .into_iter()
+                .map(|wrapped| wrapped.map(Array::unwrap_member));
+            *state = State::Pending(Box::new(std::iter::once_with(|| {
+                Array::collect(members).map(Item::Array)
+            })));
+        }
         *state = match std::mem::replace(&mut *state, State::Ended) {
             State::Pending(mut source) => match budget::descend(|| source.next().transpose()) {
                 Ok(Some(item)) => {
@@ -70,7 +98,7 @@ impl Place {
         match &*state {
             State::Known { item, rest, .. } => Ok(Some((item.clone(), rest.clone()))),
             State::Failed(error) => Err(error.clone()),
-            State::Pending(_) | State::Ended => Ok(None),
+            State::Pending(_) | State::Array(_) | State::Ended => Ok(None),
         }
     }
 

@@ -80,6 +80,12 @@ impl Value {
         matches!(self, Value::Lazy(_))
     }
 
+    /// The members, each wrapped in an array, if the value is one array that may be endless.
+    #[inline]
+    pub fn lazy_members(&self) -> Option<Value> {
+        if let Value::Lazy(lazy) = self { lazy.members().map(Value::Lazy) } else { None }
+    }
+
     /// Leaves the empty sequence behind.
     #[inline]
     pub fn take(&mut self) -> Value {
@@ -116,7 +122,7 @@ impl Value {
     #[inline]
     pub fn is_empty(&self) -> Result<bool> {
         match self {
-            Value::Lazy(lazy) => Ok(lazy.clone().pull()?.is_none()),
+            Value::Lazy(lazy) => Ok(lazy.members().is_none() && lazy.clone().pull()?.is_none()),
             _ => Ok(matches!(self, Value::Empty)),
         }
     }

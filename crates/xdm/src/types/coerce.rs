@@ -54,6 +54,9 @@ impl SequenceType {
                 };
                 nodes.ids().iter().map(typed_value).collect()
             }
+            _ if matches!(self.item, ItemType::AnyArray) && value.lazy_members().is_some() => {
+                return Ok(value);
+            }
             Value::Lazy(_) if self.occurrence.allows_many() => {
                 let item_type = self.item.clone();
                 let items = value.into_iter().flat_map(move |item| {

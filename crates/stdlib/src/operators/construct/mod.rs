@@ -50,14 +50,14 @@ pub fn node(context: &Context, kind: NodeKind, name: Value, content: Value) -> R
             tree.comment(&text)?;
         }
         NodeKind::ProcessingInstruction => {
-            let (target, data) = (names::target(name)?, text(content)?);
+            let (target, data) = (names::target(&name)?, text(content)?);
             if data.contains("?>") {
                 bail!(XQDY0026, "a processing instruction cannot contain \"?>\"");
             }
             tree.processing_instruction(&target, data.trim_start_matches(is_whitespace))?;
         }
         NodeKind::Namespace => {
-            let prefix = names::prefix(name)?;
+            let prefix = names::prefix(&name)?;
             let uri = content
                 .atomize_optional("the URI of a namespace")?
                 .map(|uri| uri.cast(xpath4_xdm::AtomicType::AnyUri));

@@ -1,8 +1,7 @@
 //! The names of constructed nodes.
 
-use xpath4_xdm::name::{is_whitespace, namespace, split_lexical};
-use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
-use xpath4_xdm::{Atomic, AtomicType, QName, Result, Str, Value, bail, error};
+use xpath4_xdm::name::{is_ncname, is_whitespace, namespace, split_lexical};
+use xpath4_xdm::{Atomic, QName, Result, Str, Value, bail, error};
 
 use crate::Context;
 
@@ -12,7 +11,7 @@ pub fn is_reserved(prefix: &str, uri: &str) -> bool {
 }
 
 pub fn element(context: &Context, name: &Value) -> Result<QName> {
-    let name = qualified(context, name, context.statics().namespace_uri("").unwrap_or(""))?;
+    let name = qualified(context, name, context.statics().constructed_element_namespace())?;
     if is_reserved(name.prefix(), name.uri()) {
         bail!(XQDY0096, "an element cannot be named {name}");
     }
@@ -61,24 +60,35 @@ fn parse(context: &Context, text: &str, default_uri: &str) -> Option<QName> {
     Some(QName::new(uri, prefix, local))
 }
 
-fn ncname(name: Value, occurrence: Occurrence) -> Result<Str> {
-    let name = SequenceType::new(ItemType::Atomic(AtomicType::NcName), occurrence).coerce(name);
-    Ok(name
-        .map_err(|error| error.context("the name of a node"))?
-        .as_atomic()
-        .map(Atomic::to_str)
-        .unwrap_or_default())
-}
-
-pub fn target(name: Value) -> Result<Str> {
-    let target = ncname(name, Occurrence::One)?;
-    if target.eq_ignore_ascii_case("xml") {
-        bail!(XQDY0064, "a processing instruction cannot be named {target}");
+/// The text of a name that has no prefix; `None` for the empty sequence.
+fn unprefixed(name: &Value) -> Result<Option<Str>> {
+    match name.atomize_optional("the name of a node")? {
+        Some(Atomic::String(text)) => Ok(Some(text.trim_matches(is_whitespace).into())),
+        Some(other) => {
+            bail!(XPTY0004, "the name of this node must be a string, not an {}", other.kind())
+        }
+        None => Ok(None),
     }
-    Ok(target)
 }
 
-pub fn prefix(name: Value) -> Result<Str> {
-    let name = name.atomize()?;
-    if name.as_str() == Some("") { Ok(Str::EMPTY) } else { ncname(name, Occurrence::ZeroOrOne) }
+pub fn target(name: &Value) -> Result<Str> {
+    match unprefixed(name)? {
+        None => bail!(XPTY0004, "the name of a processing instruction is the empty sequence"),
+        Some(target) if !is_ncname(&target) => {
+            bail!(XQDY0041, "\"{target}\" cannot be the name of a processing instruction")
+        }
+        Some(target) if target.eq_ignore_ascii_case("xml") => {
+            bail!(XQDY0064, "a processing instruction cannot be named {target}")
+        }
+        Some(target) => Ok(target),
+    }
+}
+
+pub fn prefix(name: &Value) -> Result<Str> {
+    let prefix = unprefixed(name)?.unwrap_or_default();
+    if prefix.is_empty() || is_ncname(&prefix) {
+        Ok(prefix)
+    } else {
+        bail!(XQDY0074, "\"{prefix}\" cannot be a prefix")
+    }
 }
