@@ -1,0 +1,209 @@
+//! The dynamic context.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use xpath4_stdlib::context::DynamicContext;
+use xpath4_vm::Input;
+use xpath4_xdm::atomic::{DateTime, Timezone};
+use xpath4_xdm::{self as xdm, budget, error};
+
+use crate::compiler::expand;
+use crate::{Error, Item, Limits, Query, Result, Sandbox, Sequence, Value};
+
+/// One evaluation of a [`Query`]: give it what it needs, and then ask for the result.
+///
+/// A wrong setting, such as an undeclared variable, is reported in place of the result.
+///
+/// ```
+/// let query = xpath4::Compiler::new().variable("step").compile("generate(0, fn { . + $step })")?;
+/// let multiples = query.evaluation().variable("step", 5).iter();
+/// let texts: Vec<_> = multiples.take(3).map(|item| item?.string_value()).collect::<Result<_, _>>()?;
+/// assert_eq!(texts, ["0", "5", "10"]);
+/// # Ok::<(), xpath4::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Evaluation<'a> {
+    query: &'a Query,
+    context: Option<xdm::Value>,
+    variables: Vec<Option<xdm::Value>>,
+    limits: Limits,
+    dynamics: Option<Arc<DynamicContext>>,
+    now: Option<SystemTime>,
+    mistake: Option<xdm::Error>,
+}
+
+thread_local! {
+    /// One for each thread, so that threads share no reference count.
+    static DEFAULT_DYNAMICS: Arc<DynamicContext> = Arc::default();
+}
+
+impl<'a> Evaluation<'a> {
+    /// The context value: a document, an item or a sequence.
+    pub fn context(mut self, value: impl Into<Value>) -> Self {
+        self.context = Some(value.into().inner);
+        self
+    }
+
+    /// The value of a variable that [`Compiler::variable`](crate::Compiler::variable) declared.
+    pub fn variable(mut self, name: &str, value: impl Into<Value>) -> Self {
+        let declared = self.query.variables();
+        let place = declared.iter().position(|known| known.is("", name)).or_else(|| {
+            let name = expand(name, self.query.program.statics()).ok()?;
+            declared.iter().position(|known| *known == name)
+        });
+        match place {
+            Some(place) => self.variables[place] = Some(value.into().inner),
+            None => self.mistake = Some(error!(XPST0008, "the variable ${name} is not declared")),
+        }
+        self
+    }
+
+    /// Limits of its own. Without them it is part of the enclosing [`Limits::run`], if there is one.
+    pub fn limits(mut self, limits: &Limits) -> Self {
+        self.limits = limits.clone();
+        self
+    }
+
+    /// What the expression may read. By default it may read nothing.
+    pub fn sandbox(mut self, sandbox: &Sandbox) -> Self {
+        match &mut self.dynamics {
+            Some(dynamics) => Arc::make_mut(dynamics).resources = sandbox.0.resources.clone(),
+            None => self.dynamics = Some(sandbox.0.clone()),
+        }
+        self
+    }
+
+    /// The result of `current-dateTime`. By default the clock is read when it is first needed.
+    pub fn current_time(mut self, now: SystemTime) -> Self {
+        self.now = Some(now);
+        self
+    }
+
+    /// The implicit time zone, in minutes east of UTC. The default is UTC.
+    pub fn time_zone(mut self, minutes: i32) -> Self {
+        match Timezone::from_minutes(minutes) {
+            Some(timezone) => self.dynamics().implicit_timezone = Some(timezone),
+            None => {
+                let message =
+                    format!("expected at most 14 hours from UTC, found {minutes} minutes");
+                self.mistake = Some(xdm::Error::new("FODT0003", message));
+            }
+        }
+        self
+    }
+
+    /// The default language of formatted numbers and dates, such as `de`. The default is English.
+    pub fn language(mut self, language: impl Into<String>) -> Self {
+        self.dynamics().language = Some(language.into());
+        self
+    }
+
+    /// Receives the label and the text of `trace` and `message`, which are otherwise dropped.
+    pub fn trace(mut self, listener: impl Fn(Option<&str>, &str) + Send + Sync + 'static) -> Self {
+        self.dynamics().trace = Some(Arc::new(listener));
+        self
+    }
+
+    /// The whole result.
+    pub fn evaluate(self) -> Result<Value> {
+        let (program, limits) = (&self.query.program, self.limits.clone());
+        let value = self.run(|input| xpath4_vm::evaluate(program, input))?;
+        Ok(Value::wrap(value, &limits))
+    }
+
+    /// The first item of the result. The others are not computed.
+    pub fn first(self) -> Result<Option<Item>> {
+        let (program, limits) = (&self.query.program, self.limits.clone());
+        let item = self.run(|input| xpath4_vm::stream(program, input)?.into_iter().try_next())?;
+        Ok(item.map(|item| Item::wrap(item, &limits)))
+    }
+
+    /// The effective boolean value of the result, of which at most two items are computed.
+    pub fn test(self) -> Result<bool> {
+        let program = &self.query.program;
+        self.run(|input| {
+            let mut items = xpath4_vm::stream(program, input)?.into_iter();
+            let start = match items.try_next()? {
+                None => return Ok(false),
+                Some(first) if first.is_gnode() => return Ok(true),
+                Some(first) => match items.try_next()? {
+                    None => xdm::Value::Item(first),
+                    Some(second) => vec![first, second].into(),
+                },
+            };
+            start.effective_boolean_value()
+        })
+    }
+
+    /// The result, computed item by item. A timeout counts from now, over all the items.
+    pub fn iter(self) -> Sequence {
+        let (program, limits) = (&self.query.program, self.limits.clone());
+        let value = self.into_input().and_then(|input| xpath4_vm::stream(program, input));
+        let failed = |error| xdm::Value::lazy(std::iter::once(Err(error)));
+        Sequence::of_evaluation(value.unwrap_or_else(failed), limits)
+    }
+
+    pub(crate) fn new(query: &'a Query) -> Self {
+        Evaluation {
+            query,
+            context: None,
+            variables: vec![None; query.variables().len()],
+            limits: Limits::new(),
+            dynamics: None,
+            now: None,
+            mistake: None,
+        }
+    }
+
+    fn dynamics(&mut self) -> &mut DynamicContext {
+        Arc::make_mut(self.dynamics.get_or_insert_default())
+    }
+
+    fn run<T>(self, work: impl FnOnce(Input) -> xdm::Result<T>) -> Result<T> {
+        let limits = self.limits.clone();
+        let input = self.into_input().map_err(Error::dynamic)?;
+        let outcome = match limits.are_set() {
+            true => limits.run(|| budget::check().and_then(|()| work(input))),
+            false => limits.join(|| work(input)),
+        };
+        outcome.map_err(Error::dynamic)
+    }
+
+    fn into_input(mut self) -> xdm::Result<Input> {
+        if let Some(mistake) = self.mistake {
+            return Err(mistake);
+        }
+        if let Some(now) = self.now {
+            let dynamics = self.dynamics();
+            dynamics.now = Some(date_time(now, dynamics.implicit_timezone.unwrap_or_default()));
+        }
+        let given = self.variables.into_iter().zip(self.query.variables()).map(|(value, name)| {
+            value.ok_or_else(|| error!(XPDY0002, "the variable ${name} was given no value"))
+        });
+        Ok(Input {
+            variables: given.collect::<xdm::Result<_>>()?,
+            dynamics: self.dynamics.unwrap_or_else(|| DEFAULT_DYNAMICS.with(Arc::clone)),
+            context_value: self.context,
+            max_call_depth: self.limits.call_depth(),
+        })
+    }
+}
+
+pub(crate) fn date_time(time: SystemTime, timezone: Timezone) -> DateTime {
+    const SECOND: i128 = xdm::atomic::NANOSECONDS_PER_SECOND;
+    let nanoseconds = match time.duration_since(UNIX_EPOCH) {
+        Ok(after) => after.as_nanos() as i128,
+        Err(before) => -(before.duration().as_nanos() as i128),
+    };
+    let (seconds, rest) = (nanoseconds.div_euclid(SECOND), nanoseconds.rem_euclid(SECOND));
+    DateTime::from_unix(seconds as i64, rest as u32, timezone)
+}
+
+impl fmt::Debug for Evaluation<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Evaluation").field("query", self.query).finish_non_exhaustive()
+    }
+}

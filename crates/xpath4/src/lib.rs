@@ -1,0 +1,51 @@
+//! XPath 4.0 on XML, HTML, JSON and CSV.
+//!
+//! ```
+//! let document = xpath4::Document::parse_xml("<a><b/><b/></a>")?;
+//! let query = xpath4::Query::compile("count(//b)")?;
+//! let result = query.evaluate(&document)?;
+//! assert_eq!(i64::try_from(result)?, 2);
+//! # Ok::<(), xpath4::Error>(())
+//! ```
+//!
+//! A [`Compiler`] makes a [`Query`], and a [`Loader`] makes a [`Document`]. An [`Evaluation`]
+//! brings them together with variables, [`Limits`] and a [`Sandbox`], and gives a whole [`Value`]
+//! or a lazy [`Sequence`]. A [`Serializer`] writes either.
+//!
+//! Queries, documents and values are immutable, cheap to clone, and can be shared among threads.
+
+#![deny(missing_docs)]
+
+mod cache;
+mod compiler;
+mod error;
+mod evaluation;
+mod limits;
+mod load;
+mod query;
+mod sandbox;
+mod serializer;
+mod value;
+
+pub use cache::{Cache, CacheStatistics};
+pub use compiler::Compiler;
+pub use error::{Error, ErrorKind, Limit, Result};
+pub use evaluation::Evaluation;
+pub use limits::{Cancel, DocumentLimits, Limits};
+pub use load::{Document, Format, Loader, Records};
+pub use query::Query;
+pub use sandbox::Sandbox;
+pub use serializer::{Method, Serializer};
+pub use value::{
+    Array, Atomic, AtomicKind, Function, Item, Items, JNode, Map, Node, NodeKind, Sequence, Value,
+};
+
+/// Each built-in function: its name with the usual prefix, and its signature.
+///
+/// ```
+/// assert!(xpath4::built_in_functions().any(|(name, _)| name == "map:keys"));
+/// ```
+pub fn built_in_functions() -> impl Iterator<Item = (String, String)> {
+    let entries = xpath4_stdlib::catalog::entries().iter();
+    entries.map(|entry| (format!("{}:{}", entry.prefix, entry.local), entry.to_string()))
+}

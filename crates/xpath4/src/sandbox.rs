@@ -1,0 +1,125 @@
+//! What an expression can reach outside itself.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use xpath4_formats::xml::{self, Loaded};
+use xpath4_stdlib::context::DynamicContext;
+use xpath4_stdlib::resources::{Resource, Resources};
+use xpath4_stdlib::{Context, uri};
+
+use crate::{DocumentLimits, Error, Node, Result, Value};
+
+/// What an expression may read: nothing, until it is granted here. There is no network client.
+///
+/// A URI is looked for among what is registered, then through the resolver, then among the
+/// granted files. All URIs here are absolute.
+///
+/// ```
+/// let sandbox = xpath4::Sandbox::new().resource("app:/greeting", "hello");
+/// let query = xpath4::Query::compile("unparsed-text('app:/greeting')")?;
+/// assert!(query.evaluation().evaluate().is_err());
+/// assert_eq!(String::try_from(query.evaluation().sandbox(&sandbox).evaluate()?)?, "hello");
+/// # Ok::<(), xpath4::Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Sandbox(pub(crate) Arc<DynamicContext>);
+
+impl Sandbox {
+    /// Grants nothing.
+    pub fn new() -> Sandbox {
+        Sandbox::default()
+    }
+
+    /// Grants the files in a folder, which neither `..` nor a symbolic link can leave.
+    pub fn grant_folder(mut self, folder: impl AsRef<Path>) -> Result<Sandbox> {
+        Arc::make_mut(&mut self.0).resources.grant_folder(folder.as_ref()).map_err(Error::input)?;
+        Ok(self)
+    }
+
+    /// Grants every file that the process can read.
+    #[must_use]
+    pub fn grant_all_files(self) -> Sandbox {
+        self.with(Resources::grant_all_files)
+    }
+
+    /// Grants the environment variables of the process.
+    #[must_use]
+    pub fn grant_environment(self) -> Sandbox {
+        self.with(Resources::grant_environment)
+    }
+
+    /// Sets one variable for `environment-variable`.
+    #[must_use]
+    pub fn environment_variable(
+        self,
+        name: impl Into<String>,
+        value: impl Into<String>,
+    ) -> Sandbox {
+        self.with(|resources| resources.set_environment_variable(name, value))
+    }
+
+    /// Lets the external entities of documents that the expression parses reach what it can.
+    #[must_use]
+    pub fn trust_documents(self) -> Sandbox {
+        self.with(Resources::trust_documents)
+    }
+
+    /// Supplies the bytes of a URI on demand. `None` leaves the URI to the granted files.
+    #[must_use]
+    pub fn resolver(
+        self,
+        resolve: impl Fn(&str) -> Result<Option<Vec<u8>>> + Send + Sync + 'static,
+    ) -> Sandbox {
+        self.with(|resources| {
+            resources.set_resolver(Arc::new(move |uri| {
+                Ok(resolve(uri).map_err(|error| error.inner)?.map(Resource::from))
+            }));
+        })
+    }
+
+    /// Registers bytes, for every function that reads a URI.
+    #[must_use]
+    pub fn resource(self, uri: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Sandbox {
+        self.with(|resources| resources.add_resource(uri, bytes.into()))
+    }
+
+    /// Registers a result of `doc`.
+    #[must_use]
+    pub fn document(self, uri: impl Into<String>, document: Node) -> Sandbox {
+        self.with(|resources| resources.add_document(uri, document.0))
+    }
+
+    /// Registers a result of `collection`. The empty URI names the default collection.
+    #[must_use]
+    pub fn collection(self, uri: impl Into<String>, items: impl Into<Value>) -> Sandbox {
+        self.with(|resources| resources.add_collection(uri, items.into().inner))
+    }
+
+    /// The limits on each document that the expression reads or parses.
+    #[must_use]
+    pub fn document_limits(self, limits: DocumentLimits) -> Sandbox {
+        self.with(|resources| resources.limits = limits.0)
+    }
+
+    pub(crate) fn entity_loader(&self) -> xml::Loader {
+        let context = Context::new(Arc::default(), self.0.clone());
+        Arc::new(move |reference, base| {
+            let uri = base.map_or(Ok(reference.into()), |base| uri::resolve(reference, base))?;
+            let resource = context.read_bytes(&uri).map_err(|error| error.recode("FODC0002"))?;
+            Ok(Loaded { uri, bytes: resource.bytes, encoding: None })
+        })
+    }
+
+    fn with(mut self, change: impl FnOnce(&mut Resources)) -> Sandbox {
+        change(&mut Arc::make_mut(&mut self.0).resources);
+        self
+    }
+}
+
+impl fmt::Debug for Sandbox {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sandbox").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,162 @@
+//! Sequences and their items.
+
+mod atomic;
+mod containers;
+mod conversions;
+mod function;
+mod item;
+mod node;
+mod sequence;
+
+use std::fmt;
+use std::ops::Range;
+
+pub use atomic::{Atomic, AtomicKind};
+pub use containers::{Array, JNode, Map};
+pub use function::Function;
+pub(crate) use function::HostBody;
+pub use item::Item;
+pub use node::{Node, NodeKind};
+pub use sequence::Sequence;
+use xpath4_xdm as xdm;
+
+use crate::{Error, Limits, Result};
+
+/// A sequence whose items are all computed.
+///
+/// `From` makes one of Rust values: a `Vec` is a sequence, and `None` or `()` the empty one.
+/// `TryFrom` goes the other way, by the coercion rules of XPath.
+///
+/// ```
+/// let doubled = xpath4::Query::compile(". ! (. * 2)")?.evaluate(vec![1, 2, 3])?;
+/// assert_eq!(doubled.len(), 3);
+/// assert_eq!(Vec::<i64>::try_from(doubled)?, [2, 4, 6]);
+/// # Ok::<(), xpath4::Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Value {
+    /// Never lazy, although maps and arrays in it may have lazy members.
+    pub(crate) inner: xdm::Value,
+    limits: Limits,
+}
+
+impl Value {
+    /// The empty sequence.
+    pub fn empty() -> Value {
+        Value::default()
+    }
+
+    /// The number of items.
+    pub fn len(&self) -> usize {
+        self.inner.known_len().unwrap_or(0)
+    }
+
+    /// Whether there is no item.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The item at `index`, counted from zero.
+    pub fn get(&self, index: usize) -> Option<Item> {
+        Some(Item::wrap(self.inner.get(index).ok()??, &self.limits))
+    }
+
+    /// The first item.
+    pub fn first(&self) -> Option<Item> {
+        self.get(0)
+    }
+
+    /// The items.
+    pub fn iter(&self) -> Items {
+        self.clone().into_iter()
+    }
+
+    /// What a condition makes of it. That is an error for a map, or for several atomic items.
+    pub fn effective_boolean_value(&self) -> Result<bool> {
+        self.inner.effective_boolean_value().map_err(Error::dynamic)
+    }
+
+    pub(crate) fn wrap(inner: xdm::Value, limits: &Limits) -> Value {
+        debug_assert!(!inner.is_lazy());
+        Value { limits: if inner.is_container() { limits.clone() } else { Limits::new() }, inner }
+    }
+
+    /// Computes what is still lazy in the top level of `value`.
+    pub(crate) fn force(value: xdm::Value, limits: &Limits) -> Result<Value> {
+        let value = match value.is_lazy() {
+            true => limits.join(|| value.force()).map_err(Error::dynamic)?,
+            false => value,
+        };
+        Ok(Value::wrap(value, limits))
+    }
+
+    /// Takes the value apart to build another, which keeps any limits that this one has.
+    fn unwrap_into(self, limits: &mut Limits) -> xdm::Value {
+        if self.limits.are_set() {
+            *limits = self.limits;
+        }
+        self.inner
+    }
+}
+
+impl<T: Into<Item>> FromIterator<T> for Value {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Value {
+        let mut limits = Limits::new();
+        let inner = items.into_iter().map(|item| item.into().unwrap_into(&mut limits)).collect();
+        Value { inner, limits }
+    }
+}
+
+impl fmt::Debug for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MOST_SHOWN: usize = 100;
+        let mut list = f.debug_list();
+        list.entries(self.iter().take(MOST_SHOWN));
+        if self.len() > MOST_SHOWN { list.finish_non_exhaustive() } else { list.finish() }
+    }
+}
+
+/// The items of a [`Value`].
+#[derive(Clone, Debug)]
+pub struct Items {
+    value: Value,
+    indexes: Range<usize>,
+}
+
+impl Iterator for Items {
+    type Item = Item;
+
+    fn next(&mut self) -> Option<Item> {
+        self.value.get(self.indexes.next()?)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.indexes.size_hint()
+    }
+}
+
+impl DoubleEndedIterator for Items {
+    fn next_back(&mut self) -> Option<Item> {
+        self.value.get(self.indexes.next_back()?)
+    }
+}
+
+impl ExactSizeIterator for Items {}
+
+impl IntoIterator for Value {
+    type Item = Item;
+    type IntoIter = Items;
+
+    fn into_iter(self) -> Items {
+        Items { indexes: 0..self.len(), value: self }
+    }
+}
+
+impl IntoIterator for &Value {
+    type Item = Item;
+    type IntoIter = Items;
+
+    fn into_iter(self) -> Items {
+        self.iter()
+    }
+}

@@ -1,0 +1,53 @@
+use xpath4::{Document, ErrorKind, Format, Loader, Query, Sandbox};
+
+use crate::support::show;
+
+#[test]
+fn the_content_tells_the_format_in_any_encoding() {
+    for (text, format) in [
+        ("\n <a/>", Format::Xml),
+        ("<?xml version='1.0'?><html/>", Format::Xml),
+        ("{\n\"a\": 1}\n", Format::Json),
+        ("\"a, b\"\n", Format::Json),
+        ("{\"a\": 1}\r\n{\"a\": 2}", Format::JsonLines),
+    ] {
+        let wide: Vec<u8> =
+            format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+        assert_eq!(Loader::new().parse_str(text).unwrap().format(), format, "{text}");
+        assert_eq!(Loader::new().read(&wide[..]).unwrap().format(), format, "{text}");
+    }
+    assert_eq!(Loader::new().parse_str("plain words").unwrap_err().kind(), ErrorKind::Input);
+    assert_eq!(Format::from_path("A.JSON"), Some(Format::Json));
+}
+
+#[test]
+fn an_error_names_the_file() {
+    let error = Document::load("absent.xml").unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Input);
+    assert!(error.message().starts_with("absent.xml: "), "{error}");
+}
+
+#[test]
+fn json_numbers_stay_exact() {
+    let document = Document::parse_json("[12345678901234567890123, 0.1]").unwrap();
+    let sum = Query::compile("?1 + ?2").unwrap().evaluate(&document).unwrap();
+    assert_eq!(show(&sum).unwrap(), "12345678901234567890123.1");
+}
+
+#[test]
+fn json_lines_go_on_after_a_bad_line() {
+    let loader = Loader::new().format(Format::JsonLines);
+    let records: Vec<_> = loader.records("1\n\n[2,\n3".as_bytes()).unwrap().collect();
+    assert_eq!(records.iter().map(Result::is_ok).collect::<Vec<_>>(), [true, false, true]);
+    let error = records[1].as_ref().unwrap_err();
+    assert!(error.message().starts_with("line 3, column 4"), "{error}");
+}
+
+#[test]
+fn external_entities_need_a_grant() {
+    let text = "<!DOCTYPE a [<!ENTITY e SYSTEM 'e.txt'>]><a>&e;</a>";
+    let loader = Loader::new().uri("app:/a.xml");
+    assert!(loader.parse_str(text).is_err());
+    let trusting = loader.external_entities(&Sandbox::new().resource("app:/e.txt", "inside"));
+    assert_eq!(trusting.parse_str(text).unwrap().root().unwrap().text(), "inside");
+}

@@ -1,0 +1,4 @@
+//! The tests of the engine through its public interface, in one binary.
+
+mod api;
+mod support;
