@@ -48,6 +48,11 @@ pub fn add_earlier_options(facts: &mut Facts) -> Result<()> {
             values: Vec::new(),
         }));
     }
+    for name in ["fn:doc", "fn:parse-xml", "fn:parse-xml-fragment"] {
+        for option in find(facts, name)?.options.iter_mut().filter(|own| own.key == "strip-space") {
+            option.r#type = format!("({} | xs:boolean)", option.r#type);
+        }
+    }
     Ok(())
 }
 

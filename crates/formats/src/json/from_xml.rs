@@ -117,7 +117,9 @@ impl<'t> Writer<'t> {
             match (name.uri(), name.local()) {
                 ("", "key") if may_have_key => attributes.key = Some(value),
                 ("", "escaped-key") if may_have_key => attributes.escaped_key = boolean(value)?,
-                ("", "escaped") if element == "string" => attributes.escaped = boolean(value)?,
+                ("", "escaped") if element == "string" || self.open.is_empty() => {
+                    attributes.escaped = boolean(value)?
+                }
                 ("" | namespace::FN, _) => {
                     bail!(FOJS0006, "this {element} cannot have the attribute {}", name.lexical());
                 }

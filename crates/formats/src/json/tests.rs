@@ -133,3 +133,15 @@ fn through_xml_and_back() {
     let retain = Options { duplicates: Duplicates::Retain, ..Default::default() };
     assert!(trip(twice, retain).unwrap_err().is("FOJS0006"));
 }
+
+#[test]
+fn only_the_outermost_element_may_have_a_needless_escaped_attribute() {
+    let convert = |content: &str| {
+        let uri = xpath4_xdm::name::namespace::FN;
+        let text = format!("<array xmlns='{uri}' escaped='0'>{content}</array>");
+        let layout = Layout { escape_solidus: false, indent: false };
+        from_xml(&crate::xml::parse_str(&text, &Default::default())?, layout)
+    };
+    assert_eq!(convert("<null/>").unwrap(), "[null]");
+    assert!(convert("<null escaped='0'/>").unwrap_err().is("FOJS0006"));
+}

@@ -109,6 +109,11 @@ impl Parser<'_> {
             Cow::Owned(self.expander.attribute_value(literal, self.dtd.as_deref(), true)?)
         };
         scanner.position += 1;
+        // An xml:id is an ID even where no DTD says so.
+        let value = match name.text {
+            "xml:id" if value.contains(' ') => ValueType::Id.normalize(&value).into_owned().into(),
+            _ => value,
+        };
         Ok(Attribute { name, value, value_type: ValueType::Cdata })
     }
 

@@ -41,6 +41,8 @@ impl SequenceType {
     fn convert(&self, value: Value) -> Result<Value> {
         let converted = match value {
             Value::Item(item) => self.item.coerce(item)?,
+            // Each node gives one item, and their number is a plainer fault than their content.
+            Value::Nodes(ref nodes) if !self.occurrence.allows(nodes.ids().len()) => value,
             Value::Nodes(nodes)
                 if self.occurrence.allows_many()
                     && matches!(self.item, ItemType::Atomic(AtomicType::AnyAtomic)) =>

@@ -91,7 +91,7 @@ pub static DOC: &[OptionKey] = &[
     OptionKey { name: "trusted", value_type: T_BOOLEAN, default: Some(Constant::Boolean(false)) },
     OptionKey { name: "dtd-validation", value_type: T_BOOLEAN, default: Some(Constant::Boolean(false)) },
     OptionKey { name: "stable", value_type: T_BOOLEAN, default: Some(Constant::Boolean(true)) },
-    OptionKey { name: "strip-space", value_type: SequenceType { item: ItemType::Enum(Shared::Static(&[Shared::Static("all"), Shared::Static("none"), Shared::Static("conditional")])), occurrence: Occurrence::One }, default: Some(Constant::String("conditional")) },
+    OptionKey { name: "strip-space", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Enum(Shared::Static(&[Shared::Static("all"), Shared::Static("none"), Shared::Static("conditional")])), ItemType::Atomic(AtomicType::Boolean)])), occurrence: Occurrence::One }, default: Some(Constant::String("conditional")) },
     OptionKey { name: "xinclude", value_type: T_BOOLEAN, default: Some(Constant::Boolean(false)) },
     OptionKey { name: "xsd-validation", value_type: T_STRING, default: Some(Constant::String("skip")) },
     OptionKey { name: "use-xsi-schema-location", value_type: T_BOOLEAN, default: Some(Constant::Boolean(false)) },
@@ -139,7 +139,7 @@ pub static PARSE_JSON: &[OptionKey] = &[
 pub static PARSE_XML: &[OptionKey] = &[
     OptionKey { name: "base-uri", value_type: T_ANY_URI, default: None },
     OptionKey { name: "dtd-validation", value_type: T_BOOLEAN, default: Some(Constant::Boolean(false)) },
-    OptionKey { name: "strip-space", value_type: SequenceType { item: ItemType::Enum(Shared::Static(&[Shared::Static("all"), Shared::Static("none"), Shared::Static("conditional")])), occurrence: Occurrence::One }, default: Some(Constant::String("none")) },
+    OptionKey { name: "strip-space", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Enum(Shared::Static(&[Shared::Static("all"), Shared::Static("none"), Shared::Static("conditional")])), ItemType::Atomic(AtomicType::Boolean)])), occurrence: Occurrence::One }, default: Some(Constant::String("none")) },
     OptionKey { name: "trusted", value_type: T_BOOLEAN, default: Some(Constant::Boolean(false)) },
     OptionKey { name: "xinclude", value_type: T_BOOLEAN, default: Some(Constant::Boolean(false)) },
     OptionKey { name: "xsd-validation", value_type: T_STRING, default: Some(Constant::String("skip")) },
@@ -151,7 +151,7 @@ pub static PARSE_XML: &[OptionKey] = &[
 
 pub static PARSE_XML_FRAGMENT: &[OptionKey] = &[
     OptionKey { name: "base-uri", value_type: T_ANY_URI, default: None },
-    OptionKey { name: "strip-space", value_type: SequenceType { item: ItemType::Enum(Shared::Static(&[Shared::Static("all"), Shared::Static("none"), Shared::Static("conditional")])), occurrence: Occurrence::One }, default: Some(Constant::String("none")) },
+    OptionKey { name: "strip-space", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Enum(Shared::Static(&[Shared::Static("all"), Shared::Static("none"), Shared::Static("conditional")])), ItemType::Atomic(AtomicType::Boolean)])), occurrence: Occurrence::One }, default: Some(Constant::String("none")) },
     OptionKey { name: "retain-location", value_type: T_BOOLEAN, default: Some(Constant::Boolean(false)) },
 ];
 

@@ -93,3 +93,21 @@ fn aggregates_read_nodes_as_doubles() {
     assert_eq!(results, ["18", "6", "-1", "10"]);
     assert_eq!(outcome("max", vec![values("<r><a>1</a><a>x</a></r>")]), "FORG0001");
 }
+
+#[test]
+fn the_parser_normalizes_xml_id() {
+    let element = descendants("<a xml:id=' x  y ' id=' z '/>").remove(0);
+    let attributes = element.axis(Axis::Attribute);
+    assert_eq!(attributes.iter().map(Node::text).collect::<Vec<_>>(), ["x y", " z "]);
+}
+
+#[test]
+fn too_many_nodes_are_reported_before_their_content() {
+    use xpath4_xdm::AtomicType;
+    use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
+
+    let nodes = descendants("<a>x<b>y</b></a>");
+    let two = Value::from_node_ids(nodes[0].tree(), vec![nodes[0].id(), nodes[2].id()]);
+    let one_integer = SequenceType::new(ItemType::Atomic(AtomicType::Integer), Occurrence::One);
+    assert!(one_integer.coerce(two).unwrap_err().is("XPTY0004"));
+}

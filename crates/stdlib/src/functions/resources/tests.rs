@@ -162,3 +162,11 @@ fn the_host_supplies_resources_and_variables() {
     assert_eq!(text(&context, "doc", "echo:hello", Value::Empty), "hello");
     assert_eq!(text(&context, "environment-variable", "MODE", Value::Empty), "test");
 }
+
+#[test]
+fn strip_space_takes_a_boolean_too() {
+    let site = Site::new("strip");
+    let parsed = |options| text(&site.granted(), "parse-xml", "<a> <b>x</b></a>", options);
+    assert_eq!(parsed(flag("strip-space")), "x");
+    assert_eq!(parsed(crate::functions::testing::option("strip-space", false)), " x");
+}

@@ -73,7 +73,8 @@ fn base_uri(context: &Context, options: &Options) -> Result<Option<String>> {
 
 fn fragment_parsing(options: &Options) -> Parsing {
     Parsing {
-        strip_space: options.get("strip-space").as_str() == Some("all"),
+        strip_space: options.get("strip-space").as_str() == Some("all")
+            || options.flag("strip-space"),
         line_numbers: options.flag("retain-location"),
         ..Parsing::default()
     }

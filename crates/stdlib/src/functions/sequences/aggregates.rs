@@ -86,10 +86,12 @@ fn extreme(comparer: &Comparer, values: Value, better: Ordering) -> Result<Optio
     }
     let mut values = values.atoms().map(|value| untyped_as_double(value?));
     let Some(mut best) = values.next().transpose()? else { return Ok(None) };
-    for value in values {
-        let value = value?;
+    // No later item can change a NaN, so none is read.
+    while !best.is_nan()
+        && let Some(value) = values.next().transpose()?
+    {
         let order = comparer.compare(&value, &best).map_err(|error| error.recode("FORG0006"))?;
-        if !best.is_nan() && (order == better || value.is_nan()) {
+        if order == better || value.is_nan() {
             best = value;
         }
     }

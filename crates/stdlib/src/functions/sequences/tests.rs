@@ -154,3 +154,13 @@ fn deep_equality_survives_deep_nesting() {
     assert_eq!(shown(call("deep-equal", vec![nested(1), nested(1)]).unwrap()), "true");
     assert_eq!(shown(call("deep-equal", vec![nested(1), nested(2)]).unwrap()), "false");
 }
+
+#[test]
+fn extremes_stop_at_the_first_nan() {
+    let (nan, word) = (|| Value::from(Atomic::from(f64::NAN)), || Value::from("word"));
+    for name in ["min", "max"] {
+        let of = |a: Value, b| outcome(name, vec![int(1).concat(a).unwrap().concat(b).unwrap()]);
+        assert_eq!(of(nan(), word()), "NaN");
+        assert_eq!(of(word(), nan()), "FORG0006");
+    }
+}

@@ -55,8 +55,7 @@ fn graphemes_keep_marks_and_line_ends_together() {
 fn normalization_forms() {
     let normalized = |text: &str, form| normalize_unicode(&context(), &text.into(), Some(form));
     assert_eq!(normalized("e\u{301}ﬁ", " nfkc ").unwrap().as_str(), "éfi");
-    assert_eq!(normalized("\u{9BE}", "fully-normalized").unwrap().as_str(), " \u{9BE}");
-    assert_eq!(normalized("ä", "fully-normalized").unwrap().as_str(), "ä");
+    assert!(normalized("ä", "fully-normalized").unwrap_err().is("FOCH0003"));
     assert!(normalized("", "NFX").unwrap_err().is("FOCH0003"));
 }
 

@@ -1,12 +1,7 @@
 //! Functions that follow Unicode's algorithms: case, normalization and graphemes.
 
 use std::borrow::Cow;
-use std::sync::LazyLock;
 
-use icu_normalizer::properties::{
-    CanonicalCombiningClassMapBorrowed, CanonicalCompositionBorrowed,
-    CanonicalDecompositionBorrowed, Decomposed,
-};
 use icu_normalizer::{ComposingNormalizerBorrowed, DecomposingNormalizerBorrowed};
 use icu_segmenter::GraphemeClusterSegmenter;
 use xpath4_xdm::name::is_whitespace;
@@ -39,42 +34,19 @@ fn prepare_copy(text: &str) -> Result<()> {
 
 pub fn normalize_unicode(_: &Context, value: &Str, form: Option<&str>) -> Result<Str> {
     prepare_copy(value)?;
-    let composed = |text| ComposingNormalizerBorrowed::new_nfc().normalize(text);
     let form = form.unwrap_or("NFC").trim_matches(is_whitespace);
     let normalized = match form.to_uppercase().as_str() {
         "" => Cow::Borrowed(value.as_str()),
-        "FULLY-NORMALIZED" if value.starts_with(is_composing) => {
-            format!(" {}", composed(value)).into()
-        }
-        "NFC" | "FULLY-NORMALIZED" => composed(value),
+        "NFC" => ComposingNormalizerBorrowed::new_nfc().normalize(value),
         "NFD" => DecomposingNormalizerBorrowed::new_nfd().normalize(value),
         "NFKC" => ComposingNormalizerBorrowed::new_nfkc().normalize(value),
         "NFKD" => DecomposingNormalizerBorrowed::new_nfkd().normalize(value),
-        _ => bail!(FOCH0003, "expected NFC, NFD, NFKC, NFKD or FULLY-NORMALIZED, found {form:?}"),
+        _ => bail!(FOCH0003, "expected NFC, NFD, NFKC or NFKD, found {form:?}"),
     };
     Ok(match normalized {
         Cow::Borrowed(_) => value.slice(0..value.len()),
         Cow::Owned(changed) => changed.into(),
     })
-}
-
-/// Whether `c` may combine with a character before it.
-fn is_composing(c: char) -> bool {
-    // No character beyond the first two planes is composed of two others.
-    static SECOND_HALVES: LazyLock<Vec<char>> = LazyLock::new(|| {
-        let second_half = |whole| match CanonicalDecompositionBorrowed::new().decompose(whole) {
-            Decomposed::Expansion(first, second) => {
-                CanonicalCompositionBorrowed::new().compose(first, second).map(|_| second)
-            }
-            _ => None,
-        };
-        let mut halves: Vec<char> = ('\0'..'\u{20000}').filter_map(second_half).collect();
-        halves.sort_unstable();
-        halves.dedup();
-        halves
-    });
-    CanonicalCombiningClassMapBorrowed::new().get_u8(c) != 0
-        || (!c.is_ascii() && SECOND_HALVES.binary_search(&c).is_ok())
 }
 
 pub fn graphemes(_: &Context, value: &Str) -> Result<Value> {
