@@ -8,7 +8,8 @@ use anyhow::{Context, Result, bail};
 use crate::run::Configuration;
 
 const USAGE: &str = "usage: cargo xtask conformance --suite DIR [--report FILE] [--no-optimize] \
-                     [--verbose] [--bless] [--release] [--timeout SECONDS] [FILTER]...";
+                     [--verbose] [--bless] [--release] [--timeout SECONDS] \
+                     [--at-least PERCENT] [FILTER]...";
 
 #[derive(Default)]
 pub struct Arguments {
@@ -17,6 +18,8 @@ pub struct Arguments {
     pub configuration: Configuration,
     pub verbose: bool,
     pub bless: bool,
+    /// The percentage that must pass, in place of the list of known failures.
+    pub at_least: Option<f64>,
     filters: Vec<String>,
 }
 
@@ -31,6 +34,10 @@ impl Arguments {
                 "--timeout" => {
                     let seconds: u32 = value()?.parse().context("--timeout needs whole seconds")?;
                     arguments.configuration.timeout = Duration::from_secs(seconds.into());
+                }
+                "--at-least" => {
+                    arguments.at_least =
+                        Some(value()?.parse().context("--at-least needs a number")?);
                 }
                 "--no-optimize" => arguments.configuration.optimize = false,
                 "--verbose" => arguments.verbose = true,

@@ -170,6 +170,7 @@ fn base_uri(test: &Test) -> Result<Option<String>> {
 fn static_context(test: &Test) -> Result<StaticContext> {
     let mut statics = StaticContext {
         base_uri: base_uri(test)?,
+        host_functions: crate::host_functions::all(),
         xpath1_compatible: test.dependencies.iter().any(|dependency| {
             dependency.value == "xpath-1.0-compatibility" && dependency.satisfied
         }),

@@ -13,6 +13,10 @@ pub fn equal(found: &Value, expected: &Value) -> Result<bool> {
         Item::Atomic(atomic) => Some(atomic.clone()),
         Item::Node(node) => Some(node.typed_value().into()),
         Item::JNode(node) => node.value().as_atomic().cloned(),
+        Item::Array(_) => match &value.clone().atoms().take(2).collect::<Vec<_>>()[..] {
+            [Ok(only)] => Some(only.clone()),
+            _ => None,
+        },
         _ => None,
     };
     let (Some(found), Some(expected)) = (atomize(found), atomize(expected)) else {

@@ -6,6 +6,7 @@ mod catalog;
 mod engine;
 mod environment;
 mod equality;
+mod host_functions;
 mod judge;
 mod known_failures;
 mod markup;
@@ -33,7 +34,7 @@ fn main() -> ExitCode {
     }
 }
 
-/// Whether exactly the known failures failed.
+/// Whether exactly the known failures failed, or the wanted share passed.
 fn run_suite(arguments: &Arguments) -> Result<bool> {
     let mut cases = catalog::read(&arguments.suite)?;
     cases.retain(|case| arguments.selects(&case.set) || arguments.selects(&case.name));
@@ -59,5 +60,8 @@ fn run_suite(arguments: &Arguments) -> Result<bool> {
     let surprises = known.surprises(&results);
     print!("{}", report::surprises(&surprises));
     println!("{}", report::totals(&results));
-    Ok(surprises.is_empty())
+    Ok(match arguments.at_least {
+        Some(percent) => report::percent_passed(&results) >= percent,
+        None => surprises.is_empty(),
+    })
 }

@@ -63,7 +63,17 @@ pub fn surprises(surprises: &[&CaseResult]) -> String {
 }
 
 pub fn totals(results: &[CaseResult]) -> String {
+    let (passed, failed) = counts(results);
+    format!("{passed} passed, {failed} failed")
+}
+
+pub fn percent_passed(results: &[CaseResult]) -> f64 {
+    let (passed, failed) = counts(results);
+    100.0 * passed as f64 / (passed + failed) as f64
+}
+
+fn counts(results: &[CaseResult]) -> (usize, usize) {
     let passed = results.iter().filter(|result| result.status == Status::Pass).count();
     let failed = results.iter().filter(|result| result.status.is_failure()).count();
-    format!("{passed} passed, {failed} failed")
+    (passed, failed)
 }

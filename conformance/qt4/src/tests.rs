@@ -35,6 +35,7 @@ fn each_assertion_accepts_the_right_result_and_refuses_a_near_one() {
         ("<assert-count>2</assert-count>", "1, 2", "[1, 2]"),
         ("<assert-eq>1</assert-eq>", "1e0", "'1'"),
         ("<assert-eq>1</assert-eq>", "1", "1, 1"),
+        ("<assert-eq>[1]</assert-eq>", "[1]", "[1, 1]"),
         ("<assert-type>xs:integer</assert-type>", "1", "1.0"),
         ("<assert>$result[2] = 3</assert>", "2, 3", "3"),
         ("<assert-deep-eq>[1, {2: 3}]</assert-deep-eq>", "[1, {2: 3}]", "[1, {2: (3, 3)}]"),
@@ -83,6 +84,22 @@ fn the_environment_reaches_the_expression() {
 }
 
 #[test]
+fn the_host_unpacks_doubles() {
+    let unpack = |offset: u8| {
+        let binary = "xs:hexBinary('00C004000000000000')";
+        let call = format!("Q{{http://expath.org/ns/binary}}unpack-double({binary}, {offset})");
+        status("", &call, "<assert-eq>-2.5</assert-eq>")
+    };
+    assert_eq!([unpack(0), unpack(1), unpack(2)], [Fail, Pass, Fail]);
+}
+
+#[test]
+fn a_missing_source_is_a_failure_even_if_its_error_is_expected() {
+    let environment = "<environment><source role='.' file='absent.xml'/></environment>";
+    assert_eq!(status(environment, "/a", "<error code='*'/>"), Fail);
+}
+
+#[test]
 fn xml_is_compared_as_trees() {
     let same = |found, expected| markup::same(found, expected, false).unwrap();
     assert!(same("<a x='1' y='2'/>", "<a y=\"2\" x=\"1\"></a>"));
@@ -99,6 +116,7 @@ fn the_list_of_known_failures_must_be_exact() {
     let cases = cases.map(|(name, expression)| case(name, "", expression, "<assert-empty/>"));
     let results = run_set(&cases.concat(), Duration::from_secs(60));
     assert_eq!(report::table(&results), "set\tgood\tpass\nset\tbad\tfail\nset\tnew\tfail\n");
+    assert_eq!(report::percent_passed(&results).round(), 33.0);
     let mut known = KnownFailures::parse("other\tcase\twhy\nset\tbad\tbecause\nset\tgood\tonce\n");
     let surprises: Vec<&str> = known.surprises(&results).iter().map(|r| &*r.case.name).collect();
     assert_eq!(surprises, ["good", "new"]);
