@@ -1,0 +1,75 @@
+use crate::check;
+
+#[test]
+fn every_axis() {
+    let from = |step: &str, expected: &str| check(&format!("//*[@id = 's3']/{step}"), expected);
+    from("child::*", "b3");
+    from("descendant::*", "b3 Cat");
+    from("descendant-or-self::shelf", "s3");
+    from("attribute::*", "s3");
+    from("self::shelf", "s3");
+    from("parent::*", "s2");
+    from("ancestor::shelf", "s2");
+    from("ancestor-or-self::shelf", "s2 s3");
+    from("following::*", "b4 Dog");
+    from("following-or-self::*[@id]", "s3 b4");
+    from("following-sibling::*", "b4");
+    from("following-sibling-or-self::*", "s3 b4");
+    from("preceding::*[@id]", "s1 b1 b2");
+    from("preceding-or-self::shelf", "s1 s3");
+    from("../preceding-sibling::node()", "s1 c");
+    from("../preceding-sibling-or-self::*", "s1 s2");
+    from("namespace::x", "urn:x");
+}
+
+#[test]
+fn results_are_in_document_order_without_duplicates() {
+    check("//shelf/book", "b1 b2 b3 b4");
+    check("//shelf//book", "b1 b2 b3 b4");
+    check("reverse(//book)/..", "s1 s2 s3");
+    check("//book/(., ..)", "s1 b1 b2 s2 s3 b3 b4");
+    check(
+        "//book except //shelf[@id = 's1']/*, //book intersect //*[@ref] | //shelf[1]",
+        "b3 b4 s1 s3 b4",
+    );
+}
+
+#[test]
+fn positions_follow_the_axis() {
+    check("//book[1], (//book)[1], //book[last()]", "b1 b3 b4 b1 b2 b3 b4");
+    check("//*[@id = 'b3']/ancestor::*[1], //*[@id = 'b3']/(ancestor::shelf)[1]", "s3 s2");
+    check("//*[@id = 'b4']/preceding::book[position() le 2]", "b2 b3");
+}
+
+#[test]
+fn node_tests() {
+    check("//*:note, //Q{urn:x}*, //comment(), //book/child::(title | *:note)[2]", "old old c old");
+    check("let $name := 'title' return //book[@ref]/child::{ $name }", "Dog");
+    check("declare namespace n = 'urn:x'; //n:note", "old");
+    check("//y:note", "XPST0081");
+}
+
+#[test]
+fn joins_agree_with_comparing_each_pair() {
+    check("for $b in //book return count(//book[@ref = $b/@id])", "1 0 0 0");
+    check("for $n in (7, 10.0, 11) return //book[@price = $n]", "b3 b1");
+    check("for $a in //book, $b in //book return if ($b/@id eq $a/@ref) { $b }", "b1");
+    check(
+        "//book[title = ('Dog', 'x', 'y', 'z', 'Ant')], (1 to 9)[. = (2e0, 3.0, 11, 12, 13)]",
+        "b1 b4 2 3",
+    );
+}
+
+#[test]
+fn paths_over_maps_and_arrays() {
+    let data = "{ 'a': [{ 'id': 1 }, { 'id': 2, 'b': { 'id': 3 } }] }";
+    check(&format!("{data}//id, {data}/a/2/id, {data}//b/../id"), "1 2 3 2 2");
+    check(&format!("{data}/a/*[id = 2] ! jkey()"), "2");
+}
+
+#[test]
+fn errors() {
+    check("1/a", "XPTY0004");
+    check("//book/(., 1)", "XPTY0018");
+    check("element #a {}/(/)", "XPDY0050");
+}
