@@ -14,6 +14,7 @@ use std::process::ExitCode;
 const USAGE: &str = "\
 usage: cargo xtask TASK
 
+  ixml --suite DIR     run the Invisible XML test suite in DIR
   xmlconf --suite DIR  run the W3C XML conformance suite in DIR
   catalog --from DIR   read the W3C function catalog in DIR into spec-catalog/
   codegen [--check]    generate the function tables and docs/functions.md from spec-catalog/,
@@ -26,6 +27,7 @@ fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
     let outcome = match arguments[..] {
+        ["ixml", ref rest @ ..] => return runners::run(root, "xpath4-ixml-suite", rest),
         ["xmlconf", ref rest @ ..] => return runners::run(root, "xpath4-xmlconf", rest),
         ["catalog", "--from", folder] => catalog::run(root, Path::new(folder)),
         ["codegen"] => codegen::run(root, codegen::Mode::Write),

@@ -139,6 +139,15 @@ pub fn decode_lossily(bytes: &[u8], encoding: Encoding) -> Cow<'_, str> {
     }
 }
 
+/// Makes each line end in a line feed alone.
+pub fn normalize_newlines(text: &str) -> Cow<'_, str> {
+    if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n").into()
+    } else {
+        text.into()
+    }
+}
+
 /// The text, if `bytes` are meant as UTF-8 and are valid.
 pub(crate) fn as_utf8(bytes: &[u8], encoding: Encoding) -> Option<&str> {
     match Encoding::from_bom(bytes).unwrap_or((encoding, 0)) {

@@ -2,7 +2,12 @@
 //!
 //! Internal to `xpath4`: anything here may change in any release.
 
+pub mod csv;
 pub mod encoding;
+#[cfg(feature = "html")]
+pub mod html;
+#[cfg(feature = "invisible-xml")]
+pub mod ixml;
 pub mod json;
 pub mod serialize;
 pub mod xml;

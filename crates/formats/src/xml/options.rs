@@ -68,7 +68,7 @@ impl Limits {
     }
 
     #[cold]
-    pub(super) fn too_deep(&self) -> Error {
+    pub(crate) fn too_deep(&self) -> Error {
         let message = format!("the document nesting limit of {} was reached", self.max_depth);
         Error::limit_reached(Limit::DocumentNesting, message)
     }

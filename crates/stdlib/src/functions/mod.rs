@@ -1,23 +1,24 @@
 //! The bodies of the built-in functions, grouped as the specification's chapters group them.
 //! [`crate::catalog`] says how one is written.
-//!
-//! Entries without a body stand in `not_implemented`, which raises an error for each.
 
 pub mod array;
 mod booleans;
 #[cfg(test)]
 mod container_tests;
+mod csv;
 mod dates;
 mod diagnostics;
 mod durations;
+mod element_maps;
 pub(crate) mod formatting;
 mod function_items;
+mod html;
+mod invisible_xml;
 mod jnodes;
 mod json;
 pub mod map;
 pub mod math;
 mod nodes;
-mod not_implemented;
 mod numbers;
 #[cfg(test)]
 mod numeric_tests;
@@ -34,15 +35,18 @@ mod types;
 mod uris;
 
 pub use booleans::*;
+pub use csv::*;
 pub use dates::*;
 pub use diagnostics::*;
 pub use durations::*;
+pub use element_maps::*;
 pub use formatting::*;
 pub use function_items::*;
+pub use html::*;
+pub use invisible_xml::*;
 pub use jnodes::*;
 pub use json::*;
 pub use nodes::*;
-pub use not_implemented::*;
 pub use numbers::*;
 pub use properties::*;
 pub use qnames::*;

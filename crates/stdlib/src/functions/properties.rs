@@ -35,7 +35,7 @@ pub fn system_properties(_: &Context) -> Result<Map> {
         ("accepts-typed-data", false.into()),
         ("supports-xinclude", true.into()),
         ("supports-dtd", true.into()),
-        ("supports-invisible-xml", true.into()),
+        ("supports-invisible-xml", cfg!(feature = "invisible-xml").into()),
         ("supports-dynamic-xquery", false.into()),
         ("supports-dynamic-xslt", false.into()),
         ("supports-binary-library", false.into()),

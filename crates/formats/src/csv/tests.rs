@@ -1,0 +1,115 @@
+use xpath4_xdm::budget::Budget;
+use xpath4_xdm::{Item, Limit, Result, Str};
+
+use super::*;
+
+fn rows(text: &str, dialect: Dialect) -> Result<String> {
+    let (text, mut fields, mut shown) = (Str::from(text), Vec::new(), String::new());
+    let mut rows = Rows::new(&text, dialect);
+    while rows.read(&mut fields)? {
+        shown += &format!("{:?}", fields.iter().map(Str::as_str).collect::<Vec<_>>());
+    }
+    Ok(shown)
+}
+
+fn table(bytes: impl AsRef<[u8]>, options: TableOptions) -> String {
+    let text = |value: &xpath4_xdm::Value| {
+        assert!(value.as_atomic().unwrap().is_untyped());
+        value.as_str().unwrap().to_owned()
+    };
+    let row = |row: &xpath4_xdm::Value| -> Vec<String> {
+        match row.as_item().unwrap() {
+            Item::Map(map) => map.iter().map(|(k, v)| format!("{k}={}", text(v))).collect(),
+            other => other.as_array().unwrap().iter().map(text).collect(),
+        }
+    };
+    match read_table(bytes.as_ref(), &options) {
+        Ok(rows) => rows.iter().map(|each| row(each).join(" ")).collect::<Vec<_>>().join(" / "),
+        Err(error) => error.message().to_owned(),
+    }
+}
+
+#[test]
+fn rows_follow_the_grammar() {
+    let plain = Dialect::default();
+    let trimmed = Dialect { trim_whitespace: true, comment_marker: Some('#'), ..plain };
+    for (text, dialect, expected) in [
+        ("", plain, ""),
+        ("\n", plain, "[]"),
+        ("a,\r\n\r\"\"", plain, r#"["a", ""][][""]"#),
+        ("\"a\"\"\r\nb\",c\n", plain, r#"["a\"\nb", "c"]"#),
+        ("#\"x\n a ,\" b \"\n \n ", trimmed, r#"["a", " b "][]"#),
+        ("£¥§¤§¤", Dialect { separator: '§', quote: '¤', ..plain }, r#"["£¥", "§"]"#),
+    ] {
+        assert_eq!(rows(text, dialect).unwrap(), expected, "{text:?}");
+    }
+}
+
+#[test]
+fn misplaced_quotes_are_located() {
+    for (text, place) in
+        [("a\rb\"", "2, column 2"), ("a,\"b", "1, column 3"), ("\"a\" ", "1, column 4")]
+    {
+        let error = rows(text, Dialect::default()).unwrap_err();
+        assert!(error.is("FOCV0001") && error.message().contains(place), "{error}");
+    }
+}
+
+#[test]
+fn saved_forms_give_the_same_table() {
+    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    let texts = [
+        "id,né\n1,\"2,5\"",
+        "\u{FEFF}id;né\r\n1;2,5\r\n\u{1A}",
+        "id|né\r1|2,5\r",
+        "sep=:\nid:né\n1:2,5",
+        "\n,\n id , né\n\n1, \"2,5\" \n,\n",
+        "Sales\nid;né\n1;2,5",
+        "Sales,\nMay,\n,\nid,né\n1,\"2,5\"",
+        "id;né;;\n1;2,5;;",
+    ];
+    let wide = ["\u{FEFF}id\tné\n1\t2,5", "id\tné\n1\t2,5"].map(utf16);
+    for bytes in texts.map(Vec::from).iter().chain(&wide) {
+        let form = String::from_utf8_lossy(bytes);
+        assert_eq!(table(bytes, TableOptions::default()), "id=1 né=2,5", "{form:?}");
+    }
+}
+
+#[test]
+fn every_column_gets_a_name_of_its_own() {
+    let shown = table(",a,a,a_2\n1,2,3,5\" disk", TableOptions::default());
+    assert_eq!(shown, "column_1=1 a=2 a_3=3 a_2=5\" disk");
+    assert_eq!(table("a\nx;y\nz\nw", TableOptions::default()), "a=x;y / a=z / a=w");
+    assert_eq!(table("", TableOptions::default()), "");
+}
+
+#[test]
+fn doubtful_tables_are_refused_with_the_cause() {
+    for (bytes, cause) in [
+        (&b"a,b\n1,2\n3\n"[..], "line 3, column 1: this row has 1 fields"),
+        (b"a,b\n1,2,3\n", "line 2, column 1: this row has 3 fields"),
+        (b"price\n1,5\n2,5", "line 2, column 1: this row has 2 fields"),
+        (b"a,b;c\n1,2;3", "name the delimiter"),
+        (b"a,b,,,\n1,2,3,4,5", "line 1, column 1: expected a header"),
+        (b"a,b\n\xE9,1", "line 2, column 1: found bytes that are not UTF-8"),
+    ] {
+        let message = table(bytes, TableOptions::default());
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn options_override_detection() {
+    let encoding = Some(crate::encoding::Encoding::WINDOWS_1252);
+    let options = TableOptions { delimiter: Some(';'), has_header: false, encoding, max_size: 9 };
+    assert_eq!(table(b"a,b;\xE9\n1", options), "a,b é / 1");
+    assert!(table("0123456789", options).contains("size limit"));
+}
+
+#[test]
+fn tables_are_charged_to_the_budget() {
+    let text = "a,b\n".repeat(50_000);
+    let read = || read_table(text.as_bytes(), &TableOptions::default());
+    let error = Budget::default().with_max_memory(1 << 20).run(read).unwrap_err();
+    assert_eq!(error.limit(), Some(Limit::Memory));
+}

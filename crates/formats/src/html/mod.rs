@@ -1,0 +1,113 @@
+//! HTML as a browser reads it, with scripting off.
+//!
+//! html5ever moves nodes about while it parses, so it fills a linked `dom`, which `convert` then
+//! writes out in document order. Errors are `FODC0011` or a limit.
+
+mod charset;
+mod convert;
+mod dom;
+mod driver;
+mod sink;
+#[cfg(test)]
+mod tests;
+
+use xpath4_xdm::name::namespace;
+use xpath4_xdm::{Node, Result};
+
+use crate::encoding::{Encoding, decode_exactly, decode_lossily};
+use crate::xml;
+use driver::Outcome;
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub base_uri: Option<String>,
+    pub document_uri: Option<String>,
+    /// Takes the place of the declared encoding. A byte-order mark still decides.
+    pub encoding: Option<Encoding>,
+    /// Refuses what a browser would repair.
+    pub fail_on_error: bool,
+    /// Records the line on which each start tag ends. The column is given as 1.
+    pub line_numbers: bool,
+    pub max_size: usize,
+    /// The parsing algorithm takes time in proportion to the depth for each tag.
+    pub max_depth: usize,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            base_uri: None,
+            document_uri: None,
+            encoding: None,
+            fail_on_error: false,
+            line_numbers: false,
+            max_size: usize::MAX,
+            max_depth: 20_000,
+        }
+    }
+}
+
+/// The encoding comes from the first of: a byte-order mark, the options, a `meta` element, an
+/// XML declaration. Without any it is UTF-8 if the bytes allow that, or else windows-1252.
+pub fn parse_bytes(bytes: &[u8], options: &Options) -> Result<Node> {
+    options.limits().check_size(bytes.len())?;
+    let (marked, mark_length) = Encoding::from_bom(bytes).unzip();
+    let bytes = &bytes[mark_length.unwrap_or(0)..];
+    let certain = marked.or(options.encoding.map(charset::as_on_the_web));
+    let certain = certain.or(Encoding::from_zeros(bytes));
+    let mut encoding = certain.unwrap_or_else(|| charset::guess(bytes));
+    let mut is_tentative = certain.is_none();
+    loop {
+        let text = if options.encoding.is_some() || options.fail_on_error {
+            decode_exactly(bytes, encoding).map_err(|error| error.recode("FODC0011"))?
+        } else {
+            decode_lossily(bytes, encoding)
+        };
+        match parse(&text, is_tentative.then_some(encoding), options)? {
+            Outcome::Document(document) => return Ok(document),
+            Outcome::Declares(declared) => (encoding, is_tentative) = (declared, false),
+        }
+    }
+}
+
+/// Reads text that is already decoded, whatever encoding it declares.
+pub fn parse_str(text: &str, options: &Options) -> Result<Node> {
+    options.limits().check_size(text.len())?;
+    match parse(text.strip_prefix('\u{FEFF}').unwrap_or(text), None, options)? {
+        Outcome::Document(document) => Ok(document),
+        Outcome::Declares(_) => unreachable!("only a tentative encoding is revised"),
+    }
+}
+
+fn parse(text: &str, tentative: Option<Encoding>, options: &Options) -> Result<Outcome> {
+    match parse_xhtml(text, options)? {
+        Some(document) => Ok(Outcome::Document(document)),
+        None => driver::run(text, tentative, options),
+    }
+}
+
+/// Well-formed XHTML with an XML declaration is read as XML: as HTML, a `<title/>` or
+/// `<script/>` would swallow the rest of the page.
+fn parse_xhtml(text: &str, options: &Options) -> Result<Option<Node>> {
+    if !text.starts_with("<?xml ") {
+        return Ok(None);
+    }
+    let options = xml::Options {
+        base_uri: options.base_uri.clone(),
+        document_uri: options.document_uri.clone(),
+        line_numbers: options.line_numbers,
+        limits: options.limits(),
+        ..xml::Options::default()
+    };
+    let is_html = |node: Node| node.name().is_some_and(|name| name.is(namespace::XHTML, "html"));
+    match xml::parse_str(text, &options) {
+        Err(error) if error.limit().is_some() => Err(error),
+        outcome => Ok(outcome.ok().filter(|document| document.children().any(is_html))),
+    }
+}
+
+impl Options {
+    fn limits(&self) -> xml::Limits {
+        xml::Limits { max_size: self.max_size, max_depth: self.max_depth, ..Default::default() }
+    }
+}

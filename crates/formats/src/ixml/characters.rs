@@ -1,0 +1,75 @@
+//! The sets of characters that terminals match.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use icu_properties::props::{GeneralCategory, GeneralCategoryGroup};
+use icu_properties::{CodePointMapData, PropertyParser};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct CharacterSet {
+    ranges: Vec<RangeInclusive<char>>,
+    /// The codes of Unicode general categories, and all of them as a mask.
+    codes: Vec<String>,
+    categories: u32,
+    is_exclusion: bool,
+}
+
+impl CharacterSet {
+    pub fn of(characters: &str) -> CharacterSet {
+        characters.chars().fold(CharacterSet::default(), |set, c| set.with_range(c..=c))
+    }
+
+    pub fn with_range(mut self, range: RangeInclusive<char>) -> CharacterSet {
+        self.ranges.push(range);
+        self
+    }
+
+    /// `None` if Unicode has no such category.
+    pub fn with_category(mut self, code: &str) -> Option<CharacterSet> {
+        let group = PropertyParser::<GeneralCategoryGroup>::new().get_strict(code);
+        self.categories |= u32::from(group.filter(|_| code.len() <= 2)?);
+        self.codes.push(code.into());
+        Some(self)
+    }
+
+    pub fn excluded(self) -> CharacterSet {
+        CharacterSet { is_exclusion: true, ..self }
+    }
+
+    pub fn contains(&self, c: char) -> bool {
+        let category = || CodePointMapData::<GeneralCategory>::new().get(c);
+        let is_listed = self.ranges.iter().any(|range| range.contains(&c))
+            || self.categories != 0
+                && GeneralCategoryGroup::from(self.categories).contains(category());
+        is_listed != self.is_exclusion
+    }
+
+    /// A set that may contain `c`, or the end of the input, has this bit in its summary.
+    /// The bit is exact from U+0002 to U+007F.
+    pub fn bit(c: Option<char>) -> u128 {
+        1 << c.map_or(1, |c| if c.is_ascii() { c as u32 } else { 0 })
+    }
+
+    pub fn summary(&self) -> u128 {
+        let is_ascii = self.ranges.iter().all(|range| range.end().is_ascii());
+        let has_others = self.is_exclusion || self.categories != 0 || !is_ascii;
+        let members = ('\0'..='\x7F').filter(|&c| self.contains(c));
+        members.fold(has_others.into(), |bits, c| bits | CharacterSet::bit(Some(c)))
+    }
+}
+
+impl fmt::Display for CharacterSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let ranges = self.ranges.iter().map(|range| match (range.start(), range.end()) {
+            (from, to) if from == to => format!("{from:?}"),
+            (from, to) => format!("{from:?}-{to:?}"),
+        });
+        let members: Vec<String> = ranges.chain(self.codes.iter().cloned()).collect();
+        match &members[..] {
+            _ if self.is_exclusion => write!(f, "~[{}]", members.join("; ")),
+            [only] if self.codes.is_empty() => f.write_str(only),
+            _ => write!(f, "[{}]", members.join("; ")),
+        }
+    }
+}

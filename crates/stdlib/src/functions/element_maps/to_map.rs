@@ -1,0 +1,198 @@
+//! From an element to a map.
+
+use foldhash::{HashMap, HashSet};
+use xpath4_formats::serialize::{self, Parameters};
+use xpath4_xdm::name::namespace;
+use xpath4_xdm::{
+    Array, Atomic, AtomicType, Map, Node, NodeKind, QName, Result, Str, Value, bail, budget,
+};
+
+use super::plan::{ElementPlan, Layout, format_name};
+use super::{Conversion, NameFormat, attributes, child_elements, infer, is_significant_text};
+
+type Entries = Vec<(Str, Value)>;
+
+pub fn convert(element: &Node, conversion: &Conversion) -> Result<Option<Map>> {
+    let content = conversion.content(element)?;
+    Ok(content.map(|content| Map::from_iter([(conversion.key(element, ""), content)])))
+}
+
+impl Conversion {
+    /// `None` if the element is skipped.
+    fn content(&self, element: &Node) -> Result<Option<Value>> {
+        budget::tick()?;
+        let plan = self.select_plan(element)?;
+        if plan.layout == Layout::DeepSkip {
+            return Ok(None);
+        }
+        budget::descend(|| self.lay_out(element, &plan)).map(Some)
+    }
+
+    fn select_plan(&self, element: &Node) -> Result<ElementPlan> {
+        let Some(planned) = element.name().and_then(|name| self.plan.for_element(&name)) else {
+            return infer::element_plan(element);
+        };
+        let fallback = self.plan.fallback.as_ref().filter(|_| planned.layout != Layout::Error);
+        match [planned].into_iter().chain(fallback).find(|plan| fits(element, plan)) {
+            Some(plan) => Ok(plan.clone()),
+            None => {
+                let (name, layout) = (element.lexical_name(), planned.layout.name());
+                bail!(FOJS0008, "<{name}> cannot be converted with the layout \"{layout}\"")
+            }
+        }
+    }
+
+    fn lay_out(&self, element: &Node, plan: &ElementPlan) -> Result<Value> {
+        Ok(match plan.layout {
+            Layout::Empty | Layout::Error | Layout::DeepSkip => Str::EMPTY.into(),
+            Layout::EmptyPlus => combine(self.attribute_entries(element, &[])),
+            Layout::Simple => typed(element, plan.content_type),
+            Layout::SimplePlus => {
+                let mut entries = self.attribute_entries(element, &[]);
+                let mut key = self.content_key.clone();
+                while entries.iter().any(|entry| entry.0 == key) {
+                    key = format!("#{key}").into();
+                }
+                entries.push((key, typed(element, plan.content_type)));
+                combine(entries)
+            }
+            Layout::List => self.list(element)?,
+            Layout::ListPlus => {
+                let child = child_elements(element).next().and_then(|child| child.name());
+                let key = child
+                    .or(plan.child.clone())
+                    .map(|name| self.element_key(&name, element.namespace_uri()));
+                let list = self.list(element)?;
+                self.with_attributes(element, key.map(|key| (key, list)).into_iter().collect())
+            }
+            Layout::Record => self.with_attributes(element, self.child_entries(element)?),
+            Layout::Sequence | Layout::Mixed => {
+                self.mixed(element, plan.layout == Layout::Mixed)?
+            }
+            Layout::Xml => {
+                serialize::to_string(element.clone().into(), &Parameters::default())?.into()
+            }
+        })
+    }
+
+    fn child_entries(&self, element: &Node) -> Result<Entries> {
+        let mut entries = Vec::new();
+        for child in child_elements(element) {
+            if let Some(content) = self.content(&child)? {
+                entries.push((self.key(&child, element.namespace_uri()), content));
+            }
+        }
+        Ok(entries)
+    }
+
+    fn list(&self, element: &Node) -> Result<Value> {
+        let members = child_elements(element).filter_map(|child| self.content(&child).transpose());
+        Ok(Array::collect(members)?.into())
+    }
+
+    fn mixed(&self, element: &Node, keeps_whitespace: bool) -> Result<Value> {
+        let single = |entry: (Str, Value)| Value::from(Map::from_iter([entry]));
+        let mut members: Vec<Value> =
+            self.attribute_entries(element, &[]).into_iter().map(single).collect();
+        for child in element.children() {
+            budget::tick()?;
+            members.extend(match child.kind() {
+                NodeKind::Element => {
+                    let key = self.key(&child, element.namespace_uri());
+                    self.content(&child)?.map(|content| single((key, content)))
+                }
+                NodeKind::Comment => Some(single(("#comment".into(), child.string_value().into()))),
+                NodeKind::ProcessingInstruction => {
+                    let target = Str::from(child.local_name()).with_kind(AtomicType::NcName);
+                    let parts =
+                        Map::from_iter([("#target", target), ("#data", child.string_value())]);
+                    Some(single(("#processing-instruction".into(), parts.into())))
+                }
+                _ => keeps_whitespace.then(|| child.typed_value().into()),
+            });
+        }
+        Ok(Array::new(members).into())
+    }
+
+    fn with_attributes(&self, element: &Node, children: Entries) -> Value {
+        let mut entries = self.attribute_entries(element, &children);
+        entries.extend(children);
+        combine(entries)
+    }
+
+    /// The marker is `@` if the one asked for would give an attribute the key of a child.
+    fn attribute_entries(&self, element: &Node, children: &[(Str, Value)]) -> Entries {
+        let entry = |marker: &str, attribute: Node| {
+            let name = attribute.name()?;
+            let content_type = self
+                .plan
+                .attributes
+                .get(&name)
+                .copied()
+                .unwrap_or(Some(AtomicType::UntypedAtomic))?;
+            let key = match name.uri() {
+                namespace::XML => name.lexical().into(),
+                _ => self.element_key(&name, ""),
+            };
+            Some((Str::from(format!("{marker}{key}")), typed(&attribute, content_type)))
+        };
+        let marked = |marker: &str| -> Entries {
+            attributes(element).filter_map(|attribute| entry(marker, attribute)).collect()
+        };
+        let entries = marked(&self.attribute_marker);
+        let keys: HashSet<&Str> = entries.iter().map(|entry| &entry.0).collect();
+        if children.iter().any(|child| keys.contains(&child.0)) { marked("@") } else { entries }
+    }
+
+    fn key(&self, element: &Node, parent_uri: &str) -> Str {
+        element.name().map_or(Str::EMPTY, |name| self.element_key(&name, parent_uri))
+    }
+
+    fn element_key(&self, name: &QName, parent_uri: &str) -> Str {
+        match self.name_format {
+            NameFormat::Lexical => name.lexical().into(),
+            NameFormat::EqName => format_name(name).into(),
+            NameFormat::Default if name.uri() != parent_uri => name.expanded().into(),
+            NameFormat::Default | NameFormat::Local => name.local().into(),
+        }
+    }
+}
+
+fn fits(element: &Node, plan: &ElementPlan) -> bool {
+    let has_text = || element.children().any(|child| is_significant_text(&child));
+    let mut names = child_elements(element).filter_map(|child| child.name());
+    match plan.layout {
+        Layout::Empty | Layout::EmptyPlus => names.next().is_none() && !has_text(),
+        Layout::Simple | Layout::SimplePlus => names.next().is_none(),
+        Layout::List | Layout::ListPlus => {
+            let expected = plan.child.clone().or_else(|| names.next());
+            names.all(|name| Some(name) == expected) && !has_text()
+        }
+        Layout::Record | Layout::Sequence => !has_text(),
+        Layout::Mixed | Layout::Xml | Layout::DeepSkip => true,
+        Layout::Error => false,
+    }
+}
+
+/// A value that is not of the type stays untyped.
+fn typed(node: &Node, content_type: AtomicType) -> Value {
+    let untyped = Atomic::from(node.typed_value());
+    untyped.cast(content_type).unwrap_or(untyped).into()
+}
+
+/// A map in which the values of a repeated key form an array.
+fn combine(entries: Entries) -> Value {
+    let mut groups: Vec<(Str, Vec<Value>)> = Vec::new();
+    let mut places: HashMap<Str, usize> = HashMap::default();
+    for (key, value) in entries {
+        let place = *places.entry(key.clone()).or_insert(groups.len());
+        match groups.get_mut(place) {
+            Some(group) => group.1.push(value),
+            None => groups.push((key, vec![value])),
+        }
+    }
+    let joined = |(key, mut values): (Str, Vec<Value>)| {
+        (key, if values.len() == 1 { values.remove(0) } else { Array::new(values).into() })
+    };
+    groups.into_iter().map(joined).collect::<Map>().into()
+}

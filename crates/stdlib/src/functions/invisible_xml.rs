@@ -1,0 +1,47 @@
+//! The function on Invisible XML.
+
+use xpath4_xdm::{Function, Item, Result};
+
+use crate::{Context, Options};
+
+#[cfg(feature = "invisible-xml")]
+pub fn invisible_xml(
+    context: &Context,
+    grammar: Option<&Item>,
+    options: Options,
+) -> Result<Function> {
+    use std::sync::Arc;
+
+    use xpath4_formats::ixml::Grammar;
+    use xpath4_xdm::AtomicType;
+    use xpath4_xdm::types::{FunctionType, ItemType, Occurrence, SequenceType, Shared};
+
+    static PARSER: FunctionType = FunctionType {
+        parameters: Shared::Static(&[SequenceType::new(
+            ItemType::Atomic(AtomicType::String),
+            Occurrence::One,
+        )]),
+        result: SequenceType::new(ItemType::Any, Occurrence::One),
+    };
+    let grammar = match grammar {
+        None => Arc::new(Grammar::of_notation()?),
+        Some(Item::Node(element)) => Arc::new(Grammar::from_xml(element)?),
+        Some(text) => {
+            let text = text.string_value()?;
+            context.prepared([&text, ""], || Grammar::from_text(&text))?
+        }
+    };
+    let parse =
+        if options.flag("fail-on-error") { Grammar::parse } else { Grammar::parse_or_describe };
+    Ok(Function::native(Shared::Static(&PARSER), move |arguments| {
+        Ok(parse(&grammar, arguments[0].as_str().unwrap_or_default())?.into())
+    }))
+}
+
+#[cfg(not(feature = "invisible-xml"))]
+pub fn invisible_xml(_: &Context, _: Option<&Item>, _: Options) -> Result<Function> {
+    xpath4_xdm::bail!(
+        FOIX0003,
+        "Invisible XML is not available: this build lacks the feature \"invisible-xml\""
+    )
+}
