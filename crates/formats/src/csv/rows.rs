@@ -35,7 +35,7 @@ impl Default for Dialect {
 pub struct Rows<'a> {
     source: &'a Str,
     text: &'a str,
-    dialect: Dialect,
+    pub(super) dialect: Dialect,
     position: usize,
     row_start: usize,
     /// The bytes at which an unquoted field may end.

@@ -33,6 +33,7 @@ impl Default for TableOptions {
 ///
 /// Rows without values and titles above the header are passed over. Names are trimmed; a repeated
 /// one becomes `name_2`, and a missing one `column_3`, unless it is at the end and has no values.
+/// Values are trimmed only if the header has a space after each separator.
 /// A row with fewer fields than the header, or with values beyond it, is an error.
 pub fn read_table(bytes: &[u8], options: &TableOptions) -> Result<Array> {
     Limits { max_size: options.max_size, ..Limits::default() }.check_size(bytes.len())?;
@@ -56,6 +57,8 @@ fn read_maps(mut rows: Rows) -> Result<Array> {
     let mut header = layout::read_header(&mut rows)?;
     header.truncate(used_width(&header, rows.clone())?);
     let width = header.len();
+    rows.dialect.trim_whitespace =
+        width > 1 && header[1..].iter().all(|name| name.starts_with(' '));
     if header.iter().filter(|name| is_blank(name)).count() * 2 > width {
         return Err(rows.error("expected a header, found a row that names few of the columns"));
     }

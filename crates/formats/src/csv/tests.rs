@@ -84,6 +84,12 @@ fn every_column_gets_a_name_of_its_own() {
 }
 
 #[test]
+fn spaces_are_padding_only_if_the_header_has_them() {
+    assert_eq!(table("a, b\n1, 2", TableOptions::default()), "a=1 b=2");
+    assert_eq!(table("a,b\n1, 2", TableOptions::default()), "a=1 b= 2");
+}
+
+#[test]
 fn doubtful_tables_are_refused_with_the_cause() {
     for (bytes, cause) in [
         (&b"a,b\n1,2\n3\n"[..], "line 3, column 1: this row has 1 fields"),
