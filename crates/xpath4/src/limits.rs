@@ -202,7 +202,8 @@ impl DocumentLimits {
         self
     }
 
-    /// How deeply elements, objects and arrays may nest: ten million by default.
+    /// How deeply elements, objects and arrays may nest: by default ten million, or
+    /// 20,000 in HTML.
     #[must_use]
     pub fn max_nesting(mut self, depth: usize) -> DocumentLimits {
         self.0.max_depth = depth;

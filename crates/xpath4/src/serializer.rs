@@ -68,6 +68,14 @@ impl Serializer {
         self
     }
 
+    /// JSON: writes an attribute or a text node as its string value. By default an attribute
+    /// is an error, and text is escaped as XML.
+    #[must_use]
+    pub fn bare_text(mut self, is_on: bool) -> Serializer {
+        self.0.json_bare_text = is_on;
+        self
+    }
+
     /// Sets a parameter of the specification from its text, as in `("omit-xml-declaration", "no")`.
     /// A list of elements has names such as `p` and `Q{uri}p`, between spaces.
     pub fn parameter(mut self, name: &str, value: &str) -> Result<Serializer> {

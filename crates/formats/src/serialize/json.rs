@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use xpath4_xdm::name::namespace;
-use xpath4_xdm::{Atomic, Item, Map, Node, Result, Str, Value, bail, budget};
+use xpath4_xdm::{Atomic, Item, Map, Node, NodeKind, Result, Str, Value, bail, budget};
 
 use super::Parameters;
 use super::output::Output;
@@ -123,6 +123,10 @@ fn write_map(map: &Map, depth: usize, output: &mut Output) -> Result<()> {
 
 fn write_node(node: &Node, output: &mut Output) -> Result<()> {
     let outer = output.parameters;
+    let is_bare = matches!(node.kind(), NodeKind::Attribute | NodeKind::Namespace | NodeKind::Text);
+    if outer.json_bare_text && is_bare {
+        return output.json_string(node.text());
+    }
     let inherited = if outer.canonical { outer.clone() } else { Parameters::default() };
     let parameters = Parameters { method: outer.json_node_output_method, ..inherited };
     output.json_string(&super::to_string(node.clone().into(), &parameters)?)

@@ -52,6 +52,8 @@ pub struct Parameters {
     /// Absent: two spaces.
     pub indent_unit: Option<String>,
     pub item_separator: Option<String>,
+    /// Not of the specification: JSON gets attributes and text nodes as their string values.
+    pub json_bare_text: bool,
     pub json_lines: bool,
     pub json_node_output_method: Method,
     /// Absent: a line feed.
@@ -88,6 +90,7 @@ impl Default for Parameters {
             indent_attributes: false,
             indent_unit: None,
             item_separator: None,
+            json_bare_text: false,
             json_lines: false,
             json_node_output_method: Method::Xml,
             line_ending: None,

@@ -34,6 +34,11 @@ impl Document {
         Loader::new().format(Format::Json).parse_str(text)
     }
 
+    /// Reads CSV text that has a header.
+    pub fn parse_csv(text: &str) -> Result<Document> {
+        Loader::new().format(Format::Csv).parse_str(text)
+    }
+
     /// Reads a file, whose extension or else whose content tells the format.
     pub fn load(path: impl AsRef<Path>) -> Result<Document> {
         Loader::new().load(path)

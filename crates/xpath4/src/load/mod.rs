@@ -39,9 +39,7 @@ pub struct Loader {
     name: Option<String>,
     /// Also holds what the other formats share with XML: the URI, the encoding and the limits.
     xml: xml::Options,
-    #[expect(dead_code, reason = "the CSV reader is not wired in")]
     delimiter: Option<char>,
-    #[expect(dead_code, reason = "the CSV reader is not wired in")]
     lacks_header: bool,
     record_element: Option<String>,
 }
@@ -150,6 +148,7 @@ impl Loader {
     }
 
     /// CSV: whether the first row names the columns, as it does by default.
+    /// Without a header each row is an array.
     #[must_use]
     pub fn header(self, has_header: bool) -> Loader {
         Loader { lacks_header: !has_header, ..self }

@@ -3,10 +3,12 @@
 use std::io::Read;
 
 use xpath4_formats::encoding::Encoding;
-use xpath4_formats::{json, xml};
+#[cfg(feature = "html")]
+use xpath4_formats::html;
+use xpath4_formats::{csv, json, xml};
 use xpath4_stdlib::resources::{Decoding, decode_text};
 use xpath4_xdm::budget::{self, Charge};
-use xpath4_xdm::{Result, Value, bail};
+use xpath4_xdm::{Result, Value};
 
 use super::{Format, Loader, unreadable};
 
@@ -20,7 +22,11 @@ impl Loader {
                 let options = json::Options { encoding: None, ..self.json_options() };
                 json::parse_lines(&mut text.as_bytes(), &options)
             }
-            Format::Html | Format::Csv => bail!(FODC0002, "{format:?} is not implemented"),
+            #[cfg(feature = "html")]
+            Format::Html => html::parse_str(text, &self.html_options()).map(Value::from),
+            #[cfg(not(feature = "html"))]
+            Format::Html => Err(html_is_absent()),
+            Format::Csv => self.read_table(text.as_bytes(), None),
             Format::Text => Ok(text.into()),
         }
     }
@@ -37,7 +43,13 @@ impl Loader {
             Format::Xml => xml::parse_reader(reader, &self.xml).map(Value::from),
             Format::Json => json::parse_reader(reader, &self.json_options()),
             Format::JsonLines => json::parse_lines(reader, &self.json_options()),
-            Format::Html | Format::Csv => bail!(FODC0002, "{format:?} is not implemented"),
+            #[cfg(feature = "html")]
+            Format::Html => {
+                html::parse_bytes(&self.read_to_end(reader)?, &self.html_options()).map(Value::from)
+            }
+            #[cfg(not(feature = "html"))]
+            Format::Html => Err(html_is_absent()),
+            Format::Csv => self.read_table(&self.read_to_end(reader)?, self.xml.encoding),
             Format::Text => {
                 let bytes = self.read_to_end(reader)?;
                 let encoding = self.xml.encoding.filter(|_| Encoding::from_bom(&bytes).is_none());
@@ -57,6 +69,31 @@ impl Loader {
         }
     }
 
+    #[cfg(feature = "html")]
+    fn html_options(&self) -> html::Options {
+        let (defaults, limits) = (html::Options::default(), self.xml.limits);
+        let has_depth = limits.max_depth != xml::Limits::default().max_depth;
+        html::Options {
+            base_uri: self.xml.base_uri.clone(),
+            document_uri: self.xml.document_uri.clone(),
+            encoding: self.xml.encoding,
+            line_numbers: self.xml.line_numbers,
+            max_size: limits.max_size,
+            max_depth: if has_depth { limits.max_depth } else { defaults.max_depth },
+            ..defaults
+        }
+    }
+
+    fn read_table(&self, bytes: &[u8], encoding: Option<Encoding>) -> Result<Value> {
+        let options = csv::TableOptions {
+            delimiter: self.delimiter,
+            has_header: !self.lacks_header,
+            encoding,
+            max_size: self.xml.limits.max_size,
+        };
+        csv::read_table(bytes, &options).map(Value::from)
+    }
+
     fn read_to_end(&self, reader: &mut dyn Read) -> Result<Vec<u8>> {
         const BLOCK: u64 = 1 << 20;
         let (mut bytes, mut charge) = (Vec::new(), Charge::default());
@@ -67,4 +104,9 @@ impl Loader {
         }
         Ok(bytes)
     }
+}
+
+#[cfg(not(feature = "html"))]
+fn html_is_absent() -> xpath4_xdm::Error {
+    xpath4_xdm::error!(FODC0011, "xpath4 was built without its feature \"html\"")
 }

@@ -67,9 +67,14 @@ impl<K: Into<Atomic>, V: Into<Value>> FromIterator<(K, V)> for Map {
 pub struct Array(pub(super) xdm::Array, pub(super) Limits);
 
 impl Array {
-    /// The number of members. An array may be endless, so counting can reach a limit.
-    pub fn count(&self) -> Result<usize> {
-        Ok(self.0.len())
+    /// The number of members.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Whether there is no member.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     /// The member at `index`, counted from zero.

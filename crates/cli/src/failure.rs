@@ -1,0 +1,67 @@
+//! Exit statuses, and errors as the user reads them.
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use xpath4::{Error, ErrorKind, Limit};
+
+use crate::hints;
+use crate::options::Options;
+
+/// Of several, the highest is the command's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    #[default]
+    Success = 0,
+    NoMatch = 1,
+    Usage = 2,
+    Static = 3,
+    Input = 4,
+    Dynamic = 5,
+    Limit = 6,
+}
+
+pub struct Failure {
+    pub status: Status,
+    pub text: String,
+}
+
+impl Failure {
+    pub fn new(status: Status, message: &str) -> Failure {
+        Failure { status, text: format!("error: {message}") }
+    }
+
+    pub fn usage(message: &str) -> Failure {
+        Failure::new(Status::Usage, message)
+    }
+
+    pub fn timeout(options: &Options) -> Failure {
+        let timeout = options.timeout.unwrap_or_default();
+        let message = format!("the time limit of {timeout:?} was reached; raise it with --timeout");
+        Failure { status: Status::Limit, text: format!("error[XPDY0130]: {message}") }
+    }
+
+    /// Shows the error's place in `expression`. `input` says what was being queried.
+    pub fn of(error: &Error, expression: &str, input: Option<&str>, options: &Options) -> Failure {
+        let status = match error.kind() {
+            _ if error.limit() == Some(Limit::Time) => return Failure::timeout(options),
+            ErrorKind::Static => Status::Static,
+            ErrorKind::Input => Status::Input,
+            ErrorKind::Limit => Status::Limit,
+            _ => Status::Dynamic,
+        };
+        let message = match input {
+            Some(input) => format!("{input}: {}", error.message()),
+            None => error.message().to_owned(),
+        };
+        let span = error.span().filter(|span| expression.get(span.clone()).is_some());
+        let hint = hints::for_error(error, span.clone().map_or("", |span| &expression[span]));
+        let snippet = span.map(|span| {
+            Snippet::source(expression).fold(true).annotation(AnnotationKind::Primary.span(span))
+        });
+        let report = Group::with_title(Level::ERROR.primary_title(message).id(error.code()))
+            .elements(snippet)
+            .elements(hint.map(|hint| Level::HELP.message(hint)));
+        let is_coloured = options.output.colours(std::io::stderr());
+        let renderer = if is_coloured { Renderer::styled() } else { Renderer::plain() };
+        Failure { status, text: renderer.render(&[report]) }
+    }
+}

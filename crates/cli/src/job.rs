@@ -1,0 +1,168 @@
+//! Running a query on inputs, one after the other.
+
+use std::time::Instant;
+
+use xpath4::{Error, Format, Query, Value};
+
+use crate::failure::{Failure, Status};
+use crate::hints;
+use crate::input::Input;
+use crate::print::{Place, Printer};
+use crate::session::Session;
+use crate::stdout::Sink;
+use crate::timing::Timing;
+
+#[derive(Clone, Copy, Default)]
+pub struct Outcome {
+    pub worst: Status,
+    /// Some item was not `false`.
+    pub has_match: bool,
+}
+
+pub struct Job<'a> {
+    session: &'a Session,
+    query: &'a Query,
+    sink: &'a mut dyn Sink,
+    printer: Printer<'a>,
+    timing: Option<Timing>,
+    worst: Status,
+    /// The process ends after this input, so its tree need not be freed.
+    is_last: bool,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(session: &'a Session, query: &'a Query, sink: &'a mut dyn Sink) -> Job<'a> {
+        let (printer, timing) = (Printer::new(&session.options), Timing::new(&session.options));
+        Job { session, query, sink, printer, timing, worst: Status::Success, is_last: false }
+    }
+
+    /// All the work of the process.
+    pub fn run_all(mut self, inputs: &[Input]) -> Outcome {
+        if self.session.options.null_input {
+            self.evaluate(None, Place::default());
+        } else if self.session.options.slurp {
+            let context = self.slurp(inputs);
+            if self.worst < Status::Limit {
+                self.evaluate(Some(&context), Place::default());
+            }
+            std::mem::forget(context);
+        } else {
+            for (index, input) in inputs.iter().enumerate() {
+                self.is_last = index + 1 == inputs.len();
+                self.query_input(input);
+                if self.worst == Status::Limit && self.session.is_out_of_time() {
+                    break;
+                }
+            }
+        }
+        if let Some(timing) = self.timing.take().filter(|_| self.session.options.timing) {
+            self.sink.report(&timing.summary());
+        }
+        self.outcome()
+    }
+
+    pub fn run_one(mut self, input: &Input) -> Outcome {
+        self.query_input(input);
+        self.outcome()
+    }
+
+    /// The pieces of all the inputs as one sequence.
+    pub fn slurp(&mut self, inputs: &[Input]) -> Value {
+        let mut items = Vec::new();
+        for input in inputs {
+            self.read(input, |_, piece, _| {
+                items.extend(piece);
+                true
+            });
+        }
+        items.into()
+    }
+
+    pub fn outcome(&self) -> Outcome {
+        Outcome { worst: self.worst, has_match: self.printer.has_match }
+    }
+
+    fn query_input(&mut self, input: &Input) {
+        let name = input.name();
+        self.read(input, |job, piece, Reading { line, is_whole }| {
+            let printed_before = job.printer.count;
+            let status = job.evaluate(Some(&piece), Place { file: Some(&name), line });
+            if is_whole && job.is_last {
+                if status == Status::Success && job.printer.count == printed_before {
+                    job.explain_empty_result(&piece);
+                }
+                std::mem::forget(piece);
+            }
+            status != Status::Limit
+        });
+    }
+
+    /// Hands each piece of the input to `take`, for as long as that returns true.
+    fn read(&mut self, input: &Input, mut take: impl FnMut(&mut Self, Value, Reading) -> bool) {
+        let mut start = self.timing.is_some().then(Instant::now);
+        let (loader, reader) = match input.open(self.session) {
+            Ok(opened) => opened,
+            Err(failure) => {
+                self.fail(&failure);
+                return;
+            }
+        };
+        let mut records = match loader.records(reader) {
+            Ok(records) => records,
+            Err(error) => {
+                self.fail_with(&error, None);
+                return;
+            }
+        };
+        let is_whole =
+            records.format() != Format::JsonLines && self.session.options.input.records.is_none();
+        while let Some(piece) = records.next() {
+            if let (Some(timing), Some(start)) = (&mut self.timing, start) {
+                timing.parse += start.elapsed();
+            }
+            let goes_on = match piece {
+                Ok(piece) => take(self, piece, Reading { line: records.line(), is_whole }),
+                Err(error) => self.fail_with(&error, None) != Status::Limit,
+            };
+            if !goes_on {
+                return;
+            }
+            start = start.map(|_| Instant::now());
+        }
+    }
+
+    fn evaluate(&mut self, context: Option<&Value>, place: Place) -> Status {
+        let session = self.session;
+        let result = match &mut self.timing {
+            Some(timing) => timing.measure(session, self.query, context).map(Into::into),
+            None => Ok(session.evaluation(self.query, context).iter()),
+        };
+        match result.and_then(|result| self.printer.print(result, place, self.sink)) {
+            Ok(()) => Status::Success,
+            Err(error) => self.fail_with(&error, place.describe().as_deref()),
+        }
+    }
+
+    fn explain_empty_result(&mut self, context: &Value) {
+        let hint = hints::for_empty_result(self.query.source(), context, &self.session.options);
+        if let Some(hint) = hint {
+            self.sink.report(&hint);
+        }
+    }
+
+    fn fail_with(&mut self, error: &Error, input: Option<&str>) -> Status {
+        self.fail(&Failure::of(error, self.query.source(), input, &self.session.options))
+    }
+
+    fn fail(&mut self, failure: &Failure) -> Status {
+        self.sink.report(&failure.text);
+        self.worst = self.worst.max(failure.status);
+        failure.status
+    }
+}
+
+/// Where a piece of an input comes from.
+struct Reading {
+    line: Option<usize>,
+    is_whole: bool,
+}

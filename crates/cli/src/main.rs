@@ -1,0 +1,74 @@
+//! The `xpath4` command. It is written on the public Rust API alone.
+
+mod failure;
+mod hints;
+mod input;
+mod job;
+mod options;
+mod parallel;
+mod print;
+mod progress;
+mod repl;
+mod session;
+mod stdout;
+mod timing;
+
+use std::io::{self, IsTerminal};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use failure::{Failure, Status};
+use job::{Job, Outcome};
+use options::Options;
+use session::Session;
+use stdout::{Sink, Stdout};
+
+fn main() -> ExitCode {
+    let status = run(Options::parse()).unwrap_or_else(|failure| {
+        Stdout.report(&failure.text);
+        failure.status
+    });
+    progress::finish();
+    Stdout.send();
+    ExitCode::from(status as u8)
+}
+
+fn run(mut options: Options) -> Result<Status, Failure> {
+    if options.man || options.completions.is_some() {
+        return Ok(describe_command(&options));
+    }
+    let expression = options.take_expression()?;
+    let session = Session::new(options)?;
+    let options = &session.options;
+    let Some(expression) = expression else { return repl::run(&session) };
+    session.watch_deadline();
+    let query = session.limits().run(|| session.compile(&expression))?;
+    if options.explain {
+        let plan = query.explain().map_err(|error| session.failure(&error, &expression))?;
+        Stdout.put(plan.as_bytes());
+        return Ok(Status::Success);
+    }
+    if !options.null_input && options.files.is_empty() && io::stdin().is_terminal() {
+        return Err(Failure::usage("name a FILE, pipe one in, or use -n to run without input"));
+    }
+    let inputs = input::list(options)?;
+    progress::expect(&inputs);
+    let Outcome { worst, has_match } = match parallel::threads(options, inputs.len()) {
+        1 => session.limits().run(|| Job::new(&session, &query, &mut Stdout).run_all(&inputs)),
+        threads => parallel::run(&session, &query, &inputs, threads),
+    };
+    let is_miss = worst == Status::Success && options.exit_status && !has_match;
+    Ok(if is_miss { Status::NoMatch } else { worst })
+}
+
+/// Prints the completions or the manual page.
+fn describe_command(options: &Options) -> Status {
+    let (mut command, sink): (_, &mut dyn Sink) = (Options::command(), &mut Stdout);
+    match options.completions {
+        Some(shell) => clap_complete::generate(shell, &mut command, "xpath4", &mut { sink }),
+        // Writing to `Stdout` ends the process rather than fail.
+        None => drop(clap_mangen::Man::new(command).render(&mut { sink })),
+    }
+    Status::Success
+}

@@ -1,0 +1,282 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Parser, ValueEnum};
+
+use crate::failure::Failure;
+
+const EXAMPLES: &str = "\
+Examples:
+  xpath4 '//book[price < 20]/title/text()' books.xml
+  xpath4 --json '//book ! { \"id\": @id, \"price\": number(price) }' books.xml
+  xpath4 '?orders?*[?total > 100]?id' orders.json
+  xpath4 -H --line-number '//a/@href' site/
+  xpath4 --records page 'title/text()' dump.xml.gz
+  xpath4 -n 'generate(1, fn { . * 2 })' | head
+
+Exit status: 0 success, 1 no match with -e, 2 usage, 3 error in the expression,
+4 bad input, 5 error while evaluating, 6 a limit was reached.";
+
+/// Query XML, HTML, JSON and CSV with XPath 4.0
+#[derive(Parser)]
+#[command(name = "xpath4", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(override_usage = "xpath4 [OPTIONS] EXPR [FILE]...\n       xpath4 --repl [FILE]...")]
+pub struct Options {
+    /// The expression; put -- before one that starts with a minus
+    #[arg(value_name = "EXPR")]
+    first: Option<std::ffi::OsString>,
+    /// Files and folders; none, or -, is standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// Read the expression from a file
+    #[arg(short = 'f', long, value_name = "FILE", help_heading = "Expression")]
+    pub from_file: Option<PathBuf>,
+    /// Bind a namespace prefix
+    #[arg(long, value_name = "PREFIX=URI", value_parser = binding, help_heading = "Expression")]
+    pub ns: Vec<(String, String)>,
+    /// Match unprefixed names in this namespace only, not in any
+    #[arg(long, value_name = "URI", help_heading = "Expression")]
+    pub default_ns: Option<String>,
+    /// Set $NAME to a string
+    #[arg(long, num_args = 2, value_names = ["NAME", "STRING"], allow_hyphen_values = true)]
+    #[arg(help_heading = "Expression")]
+    pub arg: Vec<String>,
+    /// Set $NAME to the value of an expression
+    #[arg(long, num_args = 2, value_names = ["NAME", "EXPR"], allow_hyphen_values = true)]
+    #[arg(help_heading = "Expression")]
+    pub var: Vec<String>,
+    /// Keep the input loaded and ask for expressions
+    #[arg(long, conflicts_with_all = ["from_file", "explain"], help_heading = "Expression")]
+    pub repl: bool,
+
+    #[command(flatten, next_help_heading = "Input")]
+    pub input: InputOptions,
+    /// Read no input
+    #[arg(short = 'n', long, conflicts_with_all = ["slurp", "records"], help_heading = "Input")]
+    pub null_input: bool,
+    /// Make all inputs one context sequence
+    #[arg(short = 's', long, help_heading = "Input")]
+    pub slurp: bool,
+
+    #[command(flatten, next_help_heading = "Output")]
+    pub output: OutputOptions,
+    /// Exit with 1 if the result is empty or false
+    #[arg(short = 'e', long, help_heading = "Output")]
+    pub exit_status: bool,
+
+    /// Stop after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
+    pub timeout: Option<Duration>,
+    /// Stop at this much memory, such as 256M [default: 8G]
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    pub max_memory: Option<usize>,
+    /// Stop when this many calls are nested
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    pub max_call_depth: Option<usize>,
+    /// Stop when an expression or a document nests this deeply
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    pub max_nesting: Option<usize>,
+    /// Stop when XML entities add this much
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    pub max_expansion: Option<usize>,
+    /// Deny the expression files and environment variables
+    #[arg(long, conflicts_with_all = ["external_entities", "xinclude"], help_heading = "Limits")]
+    pub sandbox: bool,
+
+    /// Print the optimized form and the bytecode, and stop
+    #[arg(long, help_heading = "Tools")]
+    pub explain: bool,
+    /// Turn the optimizer off
+    #[arg(long, help_heading = "Tools")]
+    pub no_optimize: bool,
+    /// Write the time of each phase to standard error
+    #[arg(long, help_heading = "Tools")]
+    pub timing: bool,
+    /// Compile and evaluate N times, and print once
+    #[arg(long, value_name = "N", help_heading = "Tools")]
+    pub repeat: Option<std::num::NonZeroUsize>,
+    /// Print completions for bash, zsh, fish, elvish or powershell
+    #[arg(long, value_name = "SHELL", hide_possible_values = true, help_heading = "Tools")]
+    pub completions: Option<clap_complete::Shell>,
+    /// Print the manual page
+    #[arg(long, help_heading = "Tools")]
+    pub man: bool,
+}
+
+#[derive(clap::Args)]
+pub struct InputOptions {
+    /// Override detection
+    #[arg(long, ignore_case = true)]
+    pub format: Option<Format>,
+    /// Override the declared or detected encoding
+    #[arg(long, value_name = "LABEL")]
+    pub encoding: Option<String>,
+    /// XML: stream, with each element of this name as the context
+    #[arg(long, value_name = "NAME")]
+    pub records: Option<String>,
+    /// XML: read external DTDs and entities from local files
+    #[arg(long)]
+    pub external_entities: bool,
+    /// XML: expand xi:include; implies --external-entities
+    #[arg(long, conflicts_with = "records")]
+    pub xinclude: bool,
+    /// XML: validate against the DTD
+    #[arg(long)]
+    pub validate: bool,
+    /// CSV: the separator, such as ';' or tab
+    #[arg(long, value_name = "CHAR", value_parser = delimiter)]
+    pub delimiter: Option<char>,
+    /// CSV: the first row is data
+    #[arg(long)]
+    pub no_header: bool,
+}
+
+#[derive(clap::Args)]
+pub struct OutputOptions {
+    /// Print each item's string value
+    #[arg(long, group = "style")]
+    pub text: bool,
+    /// Print one JSON value for each item
+    #[arg(long, group = "style")]
+    pub json: bool,
+    /// Print one CSV row for each array or map
+    #[arg(long, group = "style")]
+    pub csv: bool,
+    /// Serialize as xml, xhtml, html, text, json, csv or adaptive
+    #[arg(long, group = "style", ignore_case = true, hide_possible_values = true)]
+    #[arg(conflicts_with_all = ["with_filename", "line_number"])]
+    pub method: Option<Method>,
+    /// Indent markup and JSON
+    #[arg(long)]
+    pub indent: bool,
+    /// End each item with NUL, not with a newline
+    #[arg(short = '0', long)]
+    pub null: bool,
+    /// Prefix each item with its file
+    #[arg(short = 'H', long, conflicts_with = "slurp")]
+    pub with_filename: bool,
+    /// Prefix each item with its line in XML or JSON Lines
+    #[arg(long)]
+    pub line_number: bool,
+    /// Use colour: auto, always or never
+    #[arg(long, alias = "colour", value_name = "WHEN", hide_possible_values = true)]
+    pub color: Option<clap::ColorChoice>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    Xml,
+    Html,
+    Json,
+    Jsonl,
+    Csv,
+    Text,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Method {
+    Xml,
+    Xhtml,
+    Html,
+    Text,
+    Json,
+    Csv,
+    Adaptive,
+}
+
+impl Options {
+    /// The expression, unless it is to be asked for. Afterwards `files` has all the inputs.
+    pub fn take_expression(&mut self) -> Result<Option<String>, Failure> {
+        if self.repl || self.from_file.is_some() {
+            self.files.splice(..0, self.first.take().map(PathBuf::from));
+        }
+        if self.null_input && !self.files.is_empty() {
+            return Err(Failure::usage("-n reads no input, but a FILE is named"));
+        }
+        match (&self.from_file, self.first.take()) {
+            _ if self.repl => Ok(None),
+            (Some(path), _) => {
+                let text = xpath4::Loader::new().format(xpath4::Format::Text).load(path);
+                let text = text.and_then(|text| text.value().try_into());
+                text.map(Some).map_err(|error| Failure::new(crate::Status::Input, error.message()))
+            }
+            (None, Some(text)) => {
+                text.into_string().map(Some).map_err(|_| Failure::usage("EXPR is not valid UTF-8"))
+            }
+            (None, None) => Err(Failure::usage("expected an expression; see xpath4 --help")),
+        }
+    }
+}
+
+impl OutputOptions {
+    pub fn colours(&self, stream: impl std::io::IsTerminal) -> bool {
+        let is_unwanted = || std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+        match self.color.unwrap_or_default() {
+            clap::ColorChoice::Auto => stream.is_terminal() && !is_unwanted(),
+            choice => choice == clap::ColorChoice::Always,
+        }
+    }
+}
+
+impl From<Format> for xpath4::Format {
+    fn from(format: Format) -> xpath4::Format {
+        match format {
+            Format::Xml => Self::Xml,
+            Format::Html => Self::Html,
+            Format::Json => Self::Json,
+            Format::Jsonl => Self::JsonLines,
+            Format::Csv => Self::Csv,
+            Format::Text => Self::Text,
+        }
+    }
+}
+
+impl From<Method> for xpath4::Method {
+    fn from(method: Method) -> xpath4::Method {
+        match method {
+            Method::Xml => Self::Xml,
+            Method::Xhtml => Self::Xhtml,
+            Method::Html => Self::Html,
+            Method::Text => Self::Text,
+            Method::Json => Self::Json,
+            Method::Csv => Self::Csv,
+            Method::Adaptive => Self::Adaptive,
+        }
+    }
+}
+
+fn binding(text: &str) -> Result<(String, String), &'static str> {
+    let (prefix, uri) = text.split_once('=').ok_or("expected PREFIX=URI")?;
+    Ok((prefix.into(), uri.into()))
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("expected a number of seconds, such as 2.5")
+}
+
+fn size(text: &str) -> Result<usize, &'static str> {
+    const EXPECTED: &str = "expected a size, such as 512K, 256M or 2G";
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let power = match unit.to_ascii_uppercase().as_str() {
+        "" | "B" => 0,
+        "K" | "KB" | "KIB" => 1,
+        "M" | "MB" | "MIB" => 2,
+        "G" | "GB" | "GIB" => 3,
+        "T" | "TB" | "TIB" => 4,
+        _ => return Err(EXPECTED),
+    };
+    let number =
+        number.trim().parse::<f64>().ok().filter(|number| *number > 0.0).ok_or(EXPECTED)?;
+    Ok((number * 1024_f64.powi(power)) as usize)
+}
+
+fn delimiter(text: &str) -> Result<char, &'static str> {
+    match text {
+        "tab" | "\\t" => Ok('\t'),
+        _ => text.parse().map_err(|_| "expected one character, or tab"),
+    }
+}
