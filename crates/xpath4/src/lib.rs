@@ -49,3 +49,7 @@ pub fn built_in_functions() -> impl Iterator<Item = (String, String)> {
     let entries = xpath4_stdlib::catalog::entries().iter();
     entries.map(|entry| (format!("{}:{}", entry.prefix, entry.local), entry.to_string()))
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/rust.md")]
+struct Manual;

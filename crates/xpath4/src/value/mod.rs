@@ -7,6 +7,8 @@ mod function;
 mod item;
 mod node;
 mod sequence;
+#[cfg(feature = "serde")]
+mod serde;
 
 use std::fmt;
 use std::ops::Range;

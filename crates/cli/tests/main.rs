@@ -1,0 +1,7 @@
+//! Tests that run the real binary.
+
+mod documentation;
+mod errors;
+mod inputs;
+mod output;
+mod support;
