@@ -15,7 +15,7 @@ fn each_kind_of_failure_has_its_status() {
 
 #[test]
 fn limits_name_their_flags() {
-    let endless = "count(reverse(generate(1, fn { . + 1 })))";
+    let endless = "reverse(generate(1, fn { . + 1 }))";
     let recursion = "let $f := fn($f) { 1 + $f($f) } return $f($f)";
     check_failure(&["-n", "--timeout", "0.1", endless], "", 6, "--timeout");
     check_failure(&["-n", "--max-memory", "1M", endless], "", 6, "--max-memory");

@@ -58,8 +58,8 @@ fn a_closed_pipe_ends_an_endless_result_quietly() {
 
 #[test]
 fn results_come_while_work_or_input_goes_on() {
-    let busy = ["-n", "--timeout", "60", "generate(1, fn { . + 1 })[. * . lt 2]"];
-    for arguments in [&busy[..], &["--timeout", "60", "--format", "jsonl", "?a"]] {
+    let busy = ["-n", "--timeout", "20", "generate(1, fn { . + 1 })[. * . lt 2]"];
+    for arguments in [&busy[..], &["--timeout", "20", "--format", "jsonl", "?a"]] {
         let mut child = command(arguments).spawn().unwrap();
         child.stdin.as_mut().unwrap().write_all(b"{\"a\": 1}\n").unwrap();
         let first = BufReader::new(child.stdout.as_mut().unwrap()).lines().next();

@@ -195,6 +195,7 @@ pub struct Decoder<R> {
     chunk_size: usize,
     may_have_mark: bool,
     is_exhausted: bool,
+    is_prompt: bool,
     is_malformed: bool,
     text: String,
     unread: io::Cursor<Vec<u8>>,
@@ -211,6 +212,7 @@ impl<R: Read> Decoder<R> {
             chunk_size: 0,
             may_have_mark: true,
             is_exhausted: false,
+            is_prompt: false,
             is_malformed: false,
             text: String::new(),
             unread: io::Cursor::default(),
@@ -261,11 +263,21 @@ impl<R: Read> Decoder<R> {
         Ok(Some(text))
     }
 
+    /// Gives what a slow stream has so far, instead of waiting for a full chunk.
+    pub fn prompt(self) -> Decoder<R> {
+        Decoder { is_prompt: true, ..self }
+    }
+
     fn refill(&mut self) -> Result<()> {
+        const LONGEST_MARK: usize = 4;
         let is_first = std::mem::take(&mut self.may_have_mark);
         self.chunk_size = (self.chunk_size * 4).clamp(FIRST_CHUNK, LARGEST_CHUNK);
         self.bytes.drain(..std::mem::take(&mut self.used));
-        self.is_exhausted = !read_more(&mut self.reader, &mut self.bytes, self.chunk_size)?;
+        self.is_exhausted = !match (self.is_prompt, is_first) {
+            (true, true) => read_more(&mut self.reader, &mut self.bytes, LONGEST_MARK)?,
+            (true, false) => read_some(&mut self.reader, &mut self.bytes, self.chunk_size)?,
+            (false, _) => read_more(&mut self.reader, &mut self.bytes, self.chunk_size)?,
+        };
         if is_first && let Some(marked) = Encoding::from_bom(&self.bytes) {
             (self.encoding, self.used) = marked;
         }
@@ -290,6 +302,21 @@ pub(crate) fn read_more(reader: &mut impl Read, bytes: &mut Vec<u8>, count: usiz
     let read = reader.take(count as u64).read_to_end(bytes).map_err(read_failure)?;
     budget::spend(read / 16)?;
     Ok(read == count)
+}
+
+/// Appends what one read gives, up to `count` bytes, and says whether there was any.
+fn read_some(reader: &mut impl Read, bytes: &mut Vec<u8>, count: usize) -> Result<bool> {
+    let known = bytes.len();
+    bytes.resize(known + count, 0);
+    let read = loop {
+        match reader.read(&mut bytes[known..]) {
+            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+            outcome => break outcome,
+        }
+    };
+    bytes.truncate(known + read.as_ref().map_or(0, |read| *read));
+    budget::spend((bytes.len() - known) / 16)?;
+    Ok(read.map_err(read_failure)? > 0)
 }
 
 fn read_failure(cause: io::Error) -> Error {

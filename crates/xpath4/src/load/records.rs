@@ -103,7 +103,7 @@ impl<'a> Lines<'a> {
         (&mut reader).take(4).read_to_end(&mut start).map_err(super::unreadable)?;
         let encoding = loader.xml.encoding.or(Encoding::from_zeros(&start)).unwrap_or_default();
         let reader: Box<dyn Read> = Box::new(std::io::Cursor::new(start).chain(reader));
-        let decoder = Some(Decoder::new(reader, encoding));
+        let decoder = Some(Decoder::new(reader, encoding).prompt());
         Ok(Lines { decoder, text: String::new(), position: 0, number: 0 })
     }
 
