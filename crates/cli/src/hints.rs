@@ -32,6 +32,9 @@ pub fn for_error(error: &Error, culprit: &str) -> Option<String> {
         "FODC0002" if is_input && message.ends_with("name its format") => {
             "use --format xml, html, json, jsonl, csv or text".into()
         }
+        _ if is_input && message.ends_with("name the encoding") => {
+            "use --encoding, as in --encoding windows-1252".into()
+        }
         _ => return None,
     })
 }

@@ -109,7 +109,10 @@ impl<'a> Lines<'a> {
 
     fn next_value(&mut self, loader: &Loader) -> xdm::Result<Option<xdm::Value>> {
         loop {
-            let end = self.find_end(loader).inspect_err(|_| self.position = self.text.len())?;
+            let end = self.find_end(loader).map_err(|error| {
+                self.position = self.text.len();
+                error.context(format_args!("line {}", self.number + 1))
+            })?;
             let line = &self.text[self.position..end];
             if line.is_empty() {
                 return Ok(None);
