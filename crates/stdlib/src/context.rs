@@ -114,6 +114,9 @@ pub struct Focus {
     pub size: usize,
 }
 
+/// The outer count is the evaluation's own, so threads that use one query share no counter.
+pub type Prepared<T> = Arc<Arc<T>>;
+
 /// One evaluation. Cloning is cheap, so lazy results and function items can keep it.
 #[derive(Clone)]
 pub struct Context {
@@ -207,8 +210,8 @@ impl Context {
         &self,
         key: [&str; 2],
         prepare: impl FnOnce() -> Result<T>,
-    ) -> Result<Arc<T>> {
+    ) -> Result<Prepared<T>> {
         let from_query = || self.statics().prepared.get_or_insert(key, || prepare().map(Arc::new));
-        self.evaluation.prepared.get_or_insert(key, from_query)
+        self.evaluation.prepared.get_or_insert(key, || from_query().map(Arc::new))
     }
 }

@@ -7,11 +7,17 @@
 use crate::operand::{Operand, Usage, usage};
 
 macro_rules! instructions {
-    ($($(#[$doc:meta])* $name:ident { $($field:ident: $usage:ident),* })*) => {
+    ($($(#[doc = $doc:literal])* $name:ident { $($field:ident: $usage:ident),* })*) => {
         #[derive(Clone, Copy, Debug)]
         pub enum Instruction {
-            $($(#[$doc])* $name { $($field: <usage::$usage as Usage>::Field),* },)*
+            $($(#[doc = $doc])* $name { $($field: <usage::$usage as Usage>::Field),* },)*
         }
+
+        /// For the manual: each name, its operands with their usage, and its description.
+        #[cfg(test)]
+        const ROWS: &[(&str, &[&str], &str)] = &[
+            $((stringify!($name), &[$(concat!(stringify!($field), ": ", stringify!($usage))),*], concat!($($doc),*)),)*
+        ];
 
         impl Instruction {
             pub fn name(&self) -> &'static str {
@@ -145,4 +151,15 @@ impl Instruction {
     pub fn falls_through(&self) -> bool {
         !matches!(self, Instruction::Jump { .. } | Instruction::Return { .. } | Instruction::End {})
     }
+}
+
+#[test]
+fn the_manual_lists_the_table() {
+    let manual = expect_test::expect_file!["../../../docs/bytecode.md"];
+    let introduction = manual.data().split("| instruction").next().unwrap().to_owned();
+    let rows = ROWS.iter().map(|(name, operands, effect)| {
+        format!("| `{name}` | {} |{} |\n", operands.join(", "), effect.replace('|', "\\|"))
+    });
+    let table = "| instruction | operands | effect |\n|---|---|---|\n".to_owned() + &rows.collect::<String>();
+    manual.assert_eq(&(introduction + &table));
 }

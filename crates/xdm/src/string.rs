@@ -157,6 +157,27 @@ impl Str {
         Ok(())
     }
 
+    /// Prepends, keeping spare room in front so that doing so in a loop is linear.
+    pub fn prepend(&mut self, prefix: &str) -> Result<()> {
+        if let Repr::View { start, len, buffer, .. } = &mut self.0
+            && let Some(buffer) = Arc::get_mut(buffer)
+            && let Some(new_start) = (*start as usize).checked_sub(prefix.len())
+            && buffer.text.is_char_boundary(new_start)
+        {
+            buffer.text.replace_range(new_start..*start as usize, prefix);
+            buffer.is_ascii &= prefix.is_ascii();
+            (*start, *len) = (new_start as u32, *len + prefix.len());
+            return Ok(());
+        }
+        let len = prefix.len() + self.len();
+        budget::reserve(len * 2)?;
+        budget::spend(len / 256)?;
+        let room = (len / 2).min(u32::MAX as usize);
+        let buffer = TextBuffer::new([&" ".repeat(room), prefix, self].concat());
+        *self = Str::view(&buffer, room..room + len, self.kind());
+        Ok(())
+    }
+
     /// Copies `other`, without touching the reference count if both view one buffer.
     #[inline]
     pub fn assign(&mut self, other: &Str) {
@@ -276,6 +297,15 @@ mod tests {
         for (count, copy) in copies.iter().enumerate() {
             assert_eq!(copy.as_str(), "é".repeat(8) + &"ab".repeat(count));
             assert_eq!(copy.char_count(), 8 + 2 * count);
+        }
+    }
+
+    #[test]
+    fn prepending_reuses_only_whole_characters() {
+        let mut text = Str::from("é".repeat(40)).slice(20..80);
+        for count in 1..100 {
+            text.prepend("a").unwrap();
+            assert_eq!(text.as_str(), "a".repeat(count) + &"é".repeat(30));
         }
     }
 

@@ -91,12 +91,16 @@ fn big_range(first: &Atomic, last: &Atomic) -> Result<Value> {
     }
 }
 
-/// `a || b || …`. The first operand grows in place if nothing else holds it.
+/// `a || b || …`. The first operand, or a long one, grows in place if nothing else holds it.
 pub fn concatenate(parts: &mut [Value]) -> Result<Str> {
     let mut joined = Str::EMPTY;
     for part in parts {
         match part {
             Value::Item(Item::Atomic(Atomic::String(text))) if joined.is_empty() => {
+                joined = std::mem::take(text).with_kind(AtomicType::String);
+            }
+            Value::Item(Item::Atomic(Atomic::String(text))) if text.len() > 1024 + joined.len() => {
+                text.prepend(&joined)?;
                 joined = std::mem::take(text).with_kind(AtomicType::String);
             }
             Value::Item(Item::Atomic(Atomic::String(text))) => joined.push_str(text)?,

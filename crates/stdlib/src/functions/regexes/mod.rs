@@ -5,13 +5,12 @@ mod segments;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
-
 use xpath4_xdm::budget::Charge;
 use xpath4_xdm::types::{ItemType, Shared};
 use xpath4_xdm::{Atomic, Function, Item, Map, Node, Result, SequenceBuilder, Str, Value};
 
 use super::strings::text::words;
+use crate::context::Prepared;
 use crate::Context;
 use crate::argument::FromArgument;
 use crate::catalog::records;
@@ -28,7 +27,7 @@ pub fn replace(
     replacement: &Value,
     flags: &str,
 ) -> Result<Str> {
-    replace_matches(&*compiled(context, pattern, flags)?, value, replacement)
+    replace_matches(&**compiled(context, pattern, flags)?, value, replacement)
 }
 
 pub fn tokenize(
@@ -38,13 +37,13 @@ pub fn tokenize(
     flags: &str,
 ) -> Result<Value> {
     match pattern {
-        Some(pattern) => split(&*compiled(context, pattern, flags)?, value),
+        Some(pattern) => split(&**compiled(context, pattern, flags)?, value),
         None => Value::collect(words(value).map(|word| Ok(value.slice(word)))),
     }
 }
 
 pub fn analyze_string(context: &Context, value: &Str, pattern: &str, flags: &str) -> Result<Node> {
-    analyze::analyze(&*compiled(context, pattern, flags)?, value)
+    analyze::analyze(&**compiled(context, pattern, flags)?, value)
 }
 
 pub fn matching_segments(
@@ -53,7 +52,7 @@ pub fn matching_segments(
     pattern: &str,
     flags: &str,
 ) -> Result<Value> {
-    segments::segments(&*compiled(context, pattern, flags)?, value)
+    segments::segments(&**compiled(context, pattern, flags)?, value)
 }
 
 pub fn regex(context: &Context, pattern: &str, flags: &str) -> Result<Map> {
@@ -83,7 +82,7 @@ pub fn regex(context: &Context, pattern: &str, flags: &str) -> Result<Map> {
 }
 
 #[inline]
-fn compiled(context: &Context, pattern: &str, flags: &str) -> Result<Arc<Regex>> {
+fn compiled(context: &Context, pattern: &str, flags: &str) -> Result<Prepared<Regex>> {
     context.prepared([pattern, flags], || Regex::new(pattern, flags))
 }
 
