@@ -1,119 +1,175 @@
 //! The instructions that walk axes. Stored XML nodes take the quick way, through integer tests;
 //! namespace nodes, JNodes, maps and arrays go to the general operators.
 
-use xpath4_stdlib::operators::path::NodeTest;
 use xpath4_xdm::tree::{Cursor, Matcher};
 use xpath4_xdm::{Axis, Item, Node, Result, Value, budget};
 
-/// For each step of the program, its test as resolved for the tree it last met.
-#[derive(Default)]
-pub struct Matchers(Vec<(u64, Matcher)>);
+use crate::Program;
+use crate::operand::Register;
+use crate::unchecked::Registers;
 
-/// A step of the program, with its index.
-#[derive(Clone, Copy)]
-pub struct Step<'a> {
-    pub index: usize,
-    pub axis: Axis,
-    pub test: &'a NodeTest,
+/// The steps of a program, each as resolved for the tree it last met.
+pub struct Axes(Vec<Resolved>);
+
+struct Resolved {
+    tree: u64,
+    axis: Axis,
+    matcher: Matcher,
 }
 
-impl Step<'_> {
-    #[inline(always)]
-    fn stored_origin(self, origin: &Value) -> Option<&Node> {
-        origin.as_item()?.as_node().filter(|node| node.is_stored() && self.axis != Axis::Namespace)
-    }
-
-    #[cold]
-    fn walk_generally(self, origin: &Value) -> Result<Value> {
-        origin.as_item().map_or(Ok(Value::Empty), |origin| self.test.walk(self.axis, origin))
-    }
-}
-
-impl Matchers {
-    pub fn new(steps: usize) -> Matchers {
-        Matchers(vec![(u64::MAX, Matcher::ANY); steps])
+impl Axes {
+    pub fn new(program: &Program) -> Axes {
+        Axes(
+            program
+                .tables
+                .steps
+                .iter()
+                .map(|&(axis, _)| Resolved { tree: u64::MAX, axis, matcher: Matcher::ANY })
+                .collect(),
+        )
     }
 
     #[inline(always)]
-    fn get(&mut self, step: Step<'_>, node: &Node) -> &Matcher {
+    fn resolved(&mut self, program: &Program, step: u32, node: &Node) -> &Resolved {
         #[cold]
-        fn resolve(slot: &mut (u64, Matcher), step: Step<'_>, node: &Node) {
-            *slot = (node.tree().serial(), step.test.resolve(node, step.axis));
+        #[inline(never)]
+        fn resolve(slot: &mut Resolved, program: &Program, step: u32, node: &Node) {
+            slot.matcher = program.tables.steps[step as usize].1.resolve(node, slot.axis);
+            slot.tree = node.tree().serial();
         }
-        let slot = &mut self.0[step.index];
-        if slot.0 != node.tree().serial() {
-            resolve(slot, step, node);
+        let slot = &mut self.0[step as usize];
+        if slot.tree != node.tree().serial() {
+            resolve(slot, program, step, node);
         }
-        &slot.1
+        slot
     }
 
-    /// Off the quick way, `pending` gets all the nodes at once.
-    #[inline]
+    /// The origin and its step, if they can take the quick way.
+    #[inline(always)]
+    fn quick<'a>(
+        &mut self,
+        program: &Program,
+        step: u32,
+        origin: &'a Value,
+    ) -> Option<(&'a Node, &Resolved)> {
+        let Value::Item(Item::Node(node)) = origin else { return None };
+        let resolved = self.resolved(program, step, node);
+        (node.is_stored() && resolved.axis != Axis::Namespace).then_some((node, resolved))
+    }
+
+    /// Off the quick way, the cursor's register gets all the nodes at once.
+    #[inline(never)]
     pub fn begin(
         &mut self,
-        step: Step<'_>,
-        origin: &Value,
-        node: &mut Value,
-    ) -> Result<(Cursor, Value)> {
-        let Some(origin) = step.stored_origin(origin) else {
-            return Ok((Cursor::ENDED, step.walk_generally(origin)?));
-        };
-        node.set_node(origin.tree(), origin.id());
-        Ok((origin.tree().start(step.axis, origin.id(), self.get(step, origin)), Value::Empty))
-    }
-
-    #[inline(always)]
-    pub fn advance(&mut self, step: Step<'_>, cursor: &mut Cursor, node: &mut Value) -> bool {
-        let Value::Item(Item::Node(node)) = node else { return false };
-        let next = node.tree().advance(cursor, self.get(step, node));
-        next.inspect(|&id| node.go_to(id)).is_some()
-    }
-
-    #[inline]
-    pub fn exists(&mut self, step: Step<'_>, origin: &Value) -> Result<bool> {
-        match step.stored_origin(origin) {
-            Some(node) => {
-                Ok(node.tree().axis(step.axis, node.id(), self.get(step, node)).next().is_some())
-            }
-            None => Ok(!step.walk_generally(origin)?.is_empty()?),
+        mut r: Registers<'_>,
+        program: &Program,
+        place: &mut Cursor,
+        [node, cursor, origin]: [Register; 3],
+        step: u32,
+    ) -> Result<()> {
+        let Some([node, origin]) = r.pair(node, origin) else { return Ok(()) };
+        if let Some((origin, Resolved { axis, matcher, .. })) = self.quick(program, step, origin) {
+            node.set_node(origin.tree(), origin.id());
+            *place = origin.tree().start(*axis, origin.id(), matcher);
+            r[cursor].set(Value::Empty);
+        } else {
+            *place = Cursor::ENDED;
+            r[cursor] = walk_generally(program, step, origin)?;
         }
-    }
-
-    pub fn step(&mut self, step: Step<'_>, origins: &Value, target: &mut Value) -> Result<()> {
-        let Some(origin) = step.stored_origin(origins) else {
-            target.set(self.step_from_many(step, origins)?);
-            return Ok(());
-        };
-        let tree = origin.tree();
-        let mut nodes = tree.axis(step.axis, origin.id(), self.get(step, origin));
-        let Some(first) = nodes.next() else {
-            target.set(Value::Empty);
-            return Ok(());
-        };
-        let Some(second) = nodes.next() else {
-            target.set_node(tree, first);
-            return Ok(());
-        };
-        let mut ids: Vec<u32> = [first, second].into_iter().chain(nodes).collect();
-        if step.axis.is_reverse() {
-            ids.reverse();
-        }
-        budget::spend(ids.len())?;
-        target.set(Value::from_node_ids(tree, ids));
         Ok(())
     }
 
-    fn step_from_many(&mut self, step: Step<'_>, origins: &Value) -> Result<Value> {
+    #[inline(never)]
+    pub fn advance(
+        &mut self,
+        program: &Program,
+        place: &mut Cursor,
+        node: &mut Value,
+        step: u32,
+    ) -> bool {
+        let Value::Item(Item::Node(node)) = node else { return false };
+        let next = node.tree().advance(place, &self.resolved(program, step, node).matcher);
+        next.inspect(|&id| node.go_to(id)).is_some()
+    }
+
+    #[inline(never)]
+    pub fn exists(&mut self, program: &Program, origin: &Value, step: u32) -> Result<bool> {
+        match self.quick(program, step, origin) {
+            Some((node, Resolved { axis, matcher, .. })) => {
+                Ok(node.tree().first(*axis, node.id(), matcher).is_some())
+            }
+            None => Ok(!walk_generally(program, step, origin)?.is_empty()?),
+        }
+    }
+
+    #[inline(never)]
+    pub fn step(
+        &mut self,
+        mut r: Registers<'_>,
+        program: &Program,
+        target: Register,
+        origins: Register,
+        step: u32,
+    ) -> Result<()> {
+        if let Some([target, origins]) = r.pair(target, origins)
+            && let Some((origin, Resolved { axis, matcher, .. })) =
+                self.quick(program, step, origins)
+        {
+            let tree = origin.tree();
+            let mut cursor = tree.start(*axis, origin.id(), matcher);
+            let Some(first) = tree.advance(&mut cursor, matcher) else {
+                target.set(Value::Empty);
+                return Ok(());
+            };
+            match tree.advance(&mut cursor, matcher) {
+                None => target.set_node(tree, first),
+                Some(second) => {
+                    return collect(origin, vec![first, second], cursor, matcher, target);
+                }
+            }
+            return Ok(());
+        }
+        r[target] = self.step_from_any(program, step, &r[origins])?;
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn step_from_any(&mut self, program: &Program, step: u32, origins: &Value) -> Result<Value> {
+        let (axis, test) = &program.tables.steps[step as usize];
         let mut origins = origins.clone().force()?;
         if origins.first()?.is_some_and(|first| first.as_node().is_some()) {
             origins = origins.in_document_order()?;
         }
         match origins.node_ids() {
-            Some((tree, ids)) if step.axis != Axis::Namespace => {
-                let matcher = self.get(step, &Node::new(tree.clone(), 0));
-                Value::from_node_ids(tree, tree.step(step.axis, ids, matcher)?).in_document_order()
+            Some((tree, ids)) if *axis != Axis::Namespace => {
+                let matcher = &self.resolved(program, step, &Node::new(tree.clone(), 0)).matcher;
+                Value::from_node_ids(tree, tree.step(*axis, ids, matcher)?).in_document_order()
             }
-            _ => step.test.step(step.axis, origins),
+            _ => test.step(*axis, origins),
         }
     }
+}
+
+/// Adds the rest of an axis to its first two nodes, and stores them in document order.
+#[inline(never)]
+fn collect(
+    origin: &Node,
+    mut ids: Vec<u32>,
+    cursor: Cursor,
+    matcher: &Matcher,
+    target: &mut Value,
+) -> Result<()> {
+    origin.tree().drain(cursor, matcher, &mut ids);
+    if ids[0] > ids[1] {
+        ids.reverse();
+    }
+    budget::spend(ids.len())?;
+    target.set(Value::from_node_ids(origin.tree(), ids));
+    Ok(())
+}
+
+#[cold]
+fn walk_generally(program: &Program, step: u32, origin: &Value) -> Result<Value> {
+    let (axis, test) = &program.tables.steps[step as usize];
+    origin.as_item().map_or(Ok(Value::Empty), |origin| test.walk(*axis, origin))
 }

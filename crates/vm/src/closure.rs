@@ -5,7 +5,7 @@ use std::sync::Arc;
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::sequence::Iter;
 use xpath4_xdm::types::{FunctionType, SequenceType, Shared};
-use xpath4_xdm::{Callable, Function, Item, Result, Value};
+use xpath4_xdm::{Callable, EntryPoint, Function, Item, Result, Value};
 
 use crate::Routine;
 use crate::evaluation::Evaluation;
@@ -36,17 +36,14 @@ impl Closure {
     #[inline(always)]
     pub fn routine_of<'a>(
         function: &Value,
-        evaluation: &'a Arc<Evaluation>,
+        evaluation: &'a Evaluation,
         arity: u32,
     ) -> Option<&'a Routine> {
-        let closure =
-            Closure::of(function).filter(|closure| Arc::ptr_eq(&closure.evaluation, evaluation))?;
-        evaluation
-            .program
-            .tables
-            .routines
-            .get(closure.routine)
-            .filter(|routine| routine.parameters == arity)
+        let Value::Item(Item::Function(function)) = function else { return None };
+        let EntryPoint { owner, routine } = function.entry_point();
+        let routines = (owner == std::ptr::from_ref(evaluation).addr())
+            .then_some(&evaluation.program.tables.routines)?;
+        routines.get(routine).filter(|routine| routine.parameters == arity)
     }
 
     #[inline(always)]
@@ -64,6 +61,11 @@ impl Closure {
 }
 
 impl Callable for Closure {
+    /// No other evaluation can have this address while the closure keeps it alive.
+    fn entry_point(&self) -> EntryPoint {
+        EntryPoint { owner: Arc::as_ptr(&self.evaluation).addr(), routine: self.routine }
+    }
+
     fn signature(&self) -> Shared<FunctionType> {
         self.routine().signature.clone().unwrap_or_else(|| {
             let parameters = std::iter::repeat_n(SequenceType::ANY, self.arity()).collect();

@@ -2,41 +2,37 @@
 
 use std::sync::Arc;
 
-use xpath4_stdlib::operators::{arithmetic, call, compare, lookup};
+use xpath4_stdlib::operators::compare;
 use xpath4_xdm::atomic::ArithmeticOp::{Add, Divide, IntegerDivide, Modulo, Multiply, Subtract};
-use xpath4_xdm::{Item, Result, SequenceBuilder, Value, budget};
+use xpath4_xdm::{Result, Value, budget};
 
-use crate::axes::Step;
-use crate::closure::{Closure, Generator};
+use crate::closure::Closure;
 use crate::evaluation::Evaluation;
 use crate::fiber::Fiber;
-use crate::registers::Registers;
+use crate::unchecked::{Pointer, Registers};
 use crate::{Instruction as I, numeric};
 
-/// Loop iterations and calls between two reports to the budget.
-const FUEL: usize = 256;
+/// Jumps and calls between two reports to the budget.
+const FUEL: u32 = 256;
 
 impl Fiber {
     /// Runs until the first frame returns or yields a value, or ends without one.
     pub fn run(&mut self, evaluation: &Arc<Evaluation>) -> Result<Option<Value>> {
-        let Fiber { stack, lists, matchers, collects, .. } = self;
-        let (tables, context) = (&evaluation.program.tables, &evaluation.context);
-        let code = &tables.code[..];
-        let step_at = |index: u32| {
-            let (axis, test) = &tables.steps[index as usize];
-            Step { index: index as usize, axis: *axis, test }
-        };
-        let mut address = self.address;
+        let (shared, program, context) = (&**evaluation, &*evaluation.program, &evaluation.context);
+        let mut next = Pointer::new(program, self.address);
+        let mut r = Registers::new(&mut self.stack.registers[self.stack.base..]);
         let mut fuel = FUEL;
-        let mut r = Registers::new(&mut stack.registers[stack.base..]);
 
         let error = 'run: loop {
-            /// Like `?`, but keeps `address` for the error's span.
+            /// Like `?`, but keeps `next` for the error's span.
             macro_rules! attempt {
                 ($result:expr) => {
                     match $result {
                         Ok(value) => value,
-                        Err(error) => break 'run error,
+                        Err(error) => {
+                            std::hint::cold_path();
+                            break 'run error;
+                        }
                     }
                 };
             }
@@ -45,10 +41,9 @@ impl Fiber {
                 ($to:expr) => {{
                     fuel -= 1;
                     if fuel == 0 {
-                        fuel = FUEL;
-                        attempt!(budget::spend(FUEL));
+                        fuel = attempt!(refuel());
                     }
-                    address = $to as usize;
+                    next = Pointer::new(program, $to as usize);
                 }};
             }
             macro_rules! jump_if {
@@ -59,11 +54,10 @@ impl Fiber {
                 };
             }
 
-            let instruction = &code[address];
-            address += 1;
+            let instruction = next.fetch();
             match *instruction {
                 I::Load { target, constant } => {
-                    r[target].assign(&tables.constants[constant as usize])
+                    r[target].assign(&program.tables.constants[constant as usize])
                 }
                 I::LoadInteger { target, value } => r[target].set_integer(value.into()),
                 I::LoadBoolean { target, value } => r[target].set(value.into()),
@@ -73,14 +67,11 @@ impl Fiber {
                         target.assign(source);
                     }
                 }
-                I::Move { target, source } => match r.pair(target, source) {
-                    Some([target, source @ Value::Item(Item::Node(_))]) => target.assign(source),
-                    Some([target, source]) => match source.as_i64() {
-                        Some(_) => target.assign(source),
-                        None => target.set(source.take()),
-                    },
-                    None => {}
-                },
+                I::Move { target, source } => {
+                    if let Some([target, source]) = r.pair(target, source) {
+                        target.move_from(source);
+                    }
+                }
 
                 I::Add { target, left, right } => {
                     attempt!(r.calculate(context, Add, target, left, right))
@@ -116,13 +107,9 @@ impl Fiber {
                     attempt!(r.calculate_with(context, Modulo, target, left, right))
                 }
                 I::Accumulate { total, source } => attempt!(r.accumulate(context, total, source)),
-                I::Join { target, parts } => {
-                    let joined = attempt!(arithmetic::concatenate(r.block(parts)));
-                    r.finish_call(target, parts, joined.into());
-                }
+                I::Join { target, parts } => attempt!(r.reborrow().join(target, parts)),
                 I::Compare { target, left, comparison, right } => {
-                    let result = attempt!(comparison.evaluate(context, &r[left], &r[right]));
-                    r[target].set(result.into());
+                    attempt!(r.reborrow().compare(shared, target, left, comparison, right))
                 }
 
                 I::Jump { to } => go!(to),
@@ -147,7 +134,7 @@ impl Fiber {
                     );
                 }
                 I::BranchText { when, left, comparison, right, to } => {
-                    let right = &tables.constants[right as usize];
+                    let right = &program.tables.constants[right as usize];
                     jump_if!(
                         numeric::compare_with_text(context, &r[left], comparison, right),
                         when,
@@ -155,7 +142,11 @@ impl Fiber {
                     );
                 }
                 I::BranchSearch { when, source, search, to } => {
-                    jump_if!(tables.searches[search as usize].succeeds(&r[source]), when, to)
+                    jump_if!(
+                        program.tables.searches[search as usize].succeeds(&r[source]),
+                        when,
+                        to
+                    );
                 }
 
                 I::Next { item, source, to } => {
@@ -163,119 +154,94 @@ impl Fiber {
                         jump_if!(source.pop_into(item), true, to);
                     }
                 }
-                I::BeginList {} => lists.push(SequenceBuilder::new()),
-                I::Push { source } => attempt!(push(lists, &mut r[source])),
-                I::EndList { target } => {
-                    r[target] = lists.pop().map(SequenceBuilder::finish).unwrap_or_default()
-                }
+                I::BeginList {} => self.lists.begin(),
+                I::Push { source } => attempt!(self.lists.push(&mut r[source])),
+                I::EndList { target } => self.lists.end(&mut r[target]),
                 I::Concatenate { target, source } => {
-                    r[target] = attempt!(r[target].take().concat(r[source].take()))
+                    attempt!(r.reborrow().concatenate(target, source))
                 }
 
-                I::Step { target, origins, step } => match r.pair(target, origins) {
-                    Some([target, origins]) => {
-                        attempt!(matchers.step(step_at(step), origins, target))
-                    }
-                    None => {
-                        attempt!(matchers.step(step_at(step), &r[origins].take(), &mut r[target]))
-                    }
-                },
+                I::Step { target, origins, step } => {
+                    attempt!(self.axes.step(r.reborrow(), program, target, origins, step))
+                }
                 I::JumpIfStep { when, origin, step, to } => {
-                    jump_if!(matchers.exists(step_at(step), &r[origin]), when, to)
+                    jump_if!(self.axes.exists(program, &r[origin], step), when, to)
                 }
                 I::BeginWalk { node, cursor, origin, step } => {
-                    if let Some([node, origin]) = r.pair(node, origin) {
-                        let (place, pending) =
-                            attempt!(matchers.begin(step_at(step), origin, node));
-                        stack.cursors[stack.base + cursor.0 as usize] = place;
-                        r[cursor].set(pending);
-                    }
+                    let place = &mut self.stack.cursors[self.stack.base + cursor.0 as usize];
+                    attempt!(self.axes.begin(
+                        r.reborrow(),
+                        program,
+                        place,
+                        [node, cursor, origin],
+                        step
+                    ));
                 }
                 I::Walk { node, cursor, step, to } => {
-                    let place = &mut stack.cursors[stack.base + cursor.0 as usize];
-                    if matchers.advance(step_at(step), place, &mut r[node]) {
+                    let place = &mut self.stack.cursors[self.stack.base + cursor.0 as usize];
+                    if self.axes.advance(program, place, &mut r[node], step) {
                         go!(to);
-                    } else if let Some([node, pending]) = r.pair(node, cursor)
-                        && !matches!(pending, Value::Empty)
+                    } else if !matches!(r[cursor], Value::Empty)
+                        && let Some([node, pending]) = r.pair(node, cursor)
                     {
                         jump_if!(pending.pop_into(node), true, to);
                     }
                 }
 
                 I::Lookup { target, source, key } => {
-                    r[target] = attempt!(lookup::lookup(&r[source], &r[key]))
+                    attempt!(r.reborrow().lookup(target, source, key))
                 }
                 I::LookupConstant { target, source, key } => {
-                    let found =
-                        attempt!(lookup::lookup(&r[source], &tables.constants[key as usize]));
-                    r[target].set(found);
+                    attempt!(r.reborrow().lookup_constant(shared, target, source, key))
                 }
                 I::Coerce { target, source, coercion } => {
-                    let coercion = &tables.coercions[coercion as usize];
-                    match r.pair(target, source) {
-                        Some([target, source]) => attempt!(coercion.apply(target, source)),
-                        None => attempt!(coercion.apply_in_place(&mut r[target])),
-                    }
+                    attempt!(r.reborrow().coerce(shared, target, source, coercion))
                 }
                 I::Apply { target, operator, operands } => {
-                    let result = attempt!(
-                        tables.operators[operator as usize].apply(context, r.block(operands))
-                    );
-                    r.finish_call(target, operands, result);
+                    attempt!(r.reborrow().apply(shared, target, operator, operands))
                 }
                 I::Call { target, function, arguments } => {
-                    let result = attempt!((tables.functions[function as usize].body)(
-                        context,
-                        r.block(arguments)
-                    ));
-                    r.finish_call(target, arguments, result);
+                    attempt!(r.reborrow().call(shared, target, function, arguments))
                 }
 
                 I::Closure { target, routine, captures } => {
-                    r[target] = Closure::create(evaluation, routine, r.block(captures))
+                    r.reborrow().close(evaluation, target, routine, captures)
                 }
                 I::Invoke { target, function, arguments }
                 | I::TailInvoke { target, function, arguments } => {
-                    let Some(routine) =
-                        Closure::routine_of(&r[function], evaluation, arguments.count)
+                    let Some(routine) = Closure::routine_of(&r[function], shared, arguments.count)
                     else {
-                        let (function, given) = r.call_operands(function, arguments);
-                        let result = attempt!(call::call(function, given));
-                        r.finish_call(target, arguments, result);
+                        attempt!(r.reborrow().invoke_natively(target, function, arguments));
                         continue;
                     };
-                    let holder = (routine.captures > 0).then(|| r[function].clone());
-                    let first = arguments.first as usize;
                     attempt!(match instruction {
-                        I::Invoke { .. } =>
-                            stack.call(routine, first, target, address, evaluation.max_call_depth),
-                        _ => stack.tail_call(routine, first),
-                    });
-                    if let Some(holder) = holder {
-                        stack.add_captures(
+                        I::Invoke { .. } => self.stack.call(
                             routine,
-                            Closure::of(&holder).map_or(&[], |closure| &closure.captures),
-                        );
-                    }
-                    r = Registers::new(&mut stack.registers[stack.base..]);
+                            function,
+                            arguments,
+                            target,
+                            next.address(program),
+                            shared.max_call_depth
+                        ),
+                        _ => self.stack.tail_call(routine, function, arguments),
+                    });
+                    r = Registers::new(&mut self.stack.registers[self.stack.base..]);
                     go!(routine.code.start);
                 }
                 I::Return { source } => {
-                    let result = r[source].take();
-                    let Some((return_address, target)) = stack.leave() else {
-                        return Ok(Some(result));
+                    let Some(address) = self.stack.return_from(source) else {
+                        return Ok(Some(self.stack.finish(source)));
                     };
-                    r = Registers::new(&mut stack.registers[stack.base..]);
-                    r[target].set(result);
-                    address = return_address;
+                    r = Registers::new(&mut self.stack.registers[self.stack.base..]);
+                    next = Pointer::new(program, address);
                 }
 
                 I::Suspend { target, routine, captures } => {
-                    r[target] = attempt!(Generator::create(evaluation, routine, r.block(captures)))
+                    attempt!(r.reborrow().suspend(evaluation, target, routine, captures))
                 }
-                I::Yield { source } if *collects => attempt!(push(lists, &mut r[source])),
+                I::Yield { source } if self.collects => attempt!(self.lists.push(&mut r[source])),
                 I::Yield { source } => {
-                    self.address = address;
+                    self.address = next.address(program);
                     let source = &mut r[source];
                     return Ok(Some(if source.as_item().is_some() {
                         source.clone()
@@ -284,22 +250,17 @@ impl Fiber {
                     }));
                 }
                 I::End {} => {
-                    stack.leave();
+                    self.stack.release_frame();
                     return Ok(None);
                 }
             }
         };
-        let span = &tables.spans[address - 1];
+        let span = &program.tables.spans[next.address(program) - 1];
         Err(error.at(span.start as usize..span.end as usize))
     }
 }
 
-#[inline]
-fn push(lists: &mut [SequenceBuilder], source: &mut Value) -> Result<()> {
-    let Some(list) = lists.last_mut() else { return Ok(()) };
-    match source {
-        Value::Item(Item::Node(node)) => list.push_node(node),
-        Value::Item(item) => list.push(item.clone()),
-        _ => list.extend(source.take()),
-    }
+#[cold]
+fn refuel() -> Result<u32> {
+    budget::spend(FUEL as usize).map(|()| FUEL)
 }

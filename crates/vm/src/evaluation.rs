@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use xpath4_stdlib::Context;
 use xpath4_stdlib::context::DynamicContext;
-use xpath4_xdm::{Result, SequenceBuilder, Value, bail};
+use xpath4_xdm::{Result, Value, bail};
 
 use crate::Program;
 use crate::closure::Generator;
@@ -35,9 +35,11 @@ impl Default for Input {
 pub fn evaluate(program: &Arc<Program>, input: Input) -> Result<Value> {
     let (evaluation, mut fiber) = start(program, input)?;
     fiber.collects = true;
-    fiber.lists.push(SequenceBuilder::new());
+    fiber.lists.begin();
     fiber.run(&evaluation)?;
-    Ok(fiber.lists.pop().map(SequenceBuilder::finish).unwrap_or_default())
+    let mut result = Value::Empty;
+    fiber.lists.end(&mut result);
+    Ok(result)
 }
 
 /// The result as a lazy sequence. Nothing is computed until it is read.

@@ -2,17 +2,18 @@
 
 use xpath4_xdm::budget::Charge;
 use xpath4_xdm::tree::Cursor;
-use xpath4_xdm::{Error, Limit, Result, SequenceBuilder, Value};
+use xpath4_xdm::{Error, Limit, Result, Value};
 
-use crate::axes::Matchers;
-use crate::operand::Register;
+use crate::axes::Axes;
+use crate::closure::Closure;
+use crate::operand::{Block, Register};
+use crate::operations::Lists;
 use crate::{Program, Routine};
 
 pub struct Fiber {
     pub stack: Stack,
-    /// The lists being built, innermost last.
-    pub lists: Vec<SequenceBuilder>,
-    pub matchers: Matchers,
+    pub lists: Lists,
+    pub axes: Axes,
     /// Where to go on.
     pub address: usize,
     /// Whether `Yield` adds to the outermost list instead of suspending the fiber.
@@ -26,7 +27,7 @@ pub struct Stack {
     pub cursors: Vec<Cursor>,
     /// The registers of the running frame.
     pub base: usize,
-    pub top: usize,
+    top: usize,
     callers: Vec<Caller>,
     charge: Charge,
 }
@@ -36,13 +37,19 @@ struct Caller {
     address: usize,
     base: usize,
     top: usize,
-    target: Register,
+    /// Where the result goes, from the bottom of the stack.
+    target: usize,
 }
 
 impl Fiber {
     pub fn new(program: &Program) -> Fiber {
-        let matchers = Matchers::new(program.tables.steps.len());
-        Fiber { stack: Stack::default(), lists: Vec::new(), matchers, address: 0, collects: false }
+        Fiber {
+            stack: Stack::default(),
+            lists: Lists::default(),
+            axes: Axes::new(program),
+            address: 0,
+            collects: false,
+        }
     }
 
     /// Sets up the first frame of an idle fiber.
@@ -79,55 +86,88 @@ impl Stack {
         Ok(())
     }
 
-    /// Opens a frame at the arguments, which start at register `first` of the running frame.
+    /// Opens a frame for the closure in `function`, starting at its arguments.
     #[inline(always)]
     pub fn call(
         &mut self,
         routine: &Routine,
-        first: usize,
+        function: Register,
+        arguments: Block,
         target: Register,
-        return_address: usize,
+        address: usize,
         max_depth: usize,
     ) -> Result<()> {
         if self.callers.len() >= max_depth {
             return Err(too_deep(max_depth));
         }
+        let base = self.base;
         self.callers.push(Caller {
-            address: return_address,
-            base: self.base,
+            address,
+            base,
             top: self.top,
-            target,
+            target: base + target.0 as usize,
         });
-        self.open_frame(self.base + first, routine)
+        self.open_frame(base + arguments.first as usize, routine)?;
+        if routine.captures > 0 {
+            let (callers, frame) = self.registers.split_at_mut(self.base);
+            add_captures(
+                &callers[base + function.0 as usize],
+                &mut frame[arguments.count as usize..],
+            );
+        }
+        Ok(())
     }
 
-    /// Replaces the running frame by one for `routine`, whose arguments start at `first`.
-    #[inline]
-    pub fn tail_call(&mut self, routine: &Routine, first: usize) -> Result<()> {
-        let (frame, count) =
-            (&mut self.registers[self.base..self.top], routine.parameters as usize);
-        for index in 0..count {
-            frame.swap(index, first + index);
+    /// Replaces the running frame by one for the closure in `function`.
+    #[inline(never)]
+    pub fn tail_call(
+        &mut self,
+        routine: &Routine,
+        function: Register,
+        arguments: Block,
+    ) -> Result<()> {
+        let (frame, count) = (&mut self.registers[self.base..self.top], arguments.count as usize);
+        let function = frame[function.0 as usize].take();
+        for (parameter, argument) in arguments.range().enumerate() {
+            frame.swap(parameter, argument);
         }
         frame[count..].iter_mut().for_each(Value::release);
-        self.open_frame(self.base, routine)
+        self.open_frame(self.base, routine)?;
+        if routine.captures > 0 {
+            add_captures(&function, &mut self.registers[self.base + count..]);
+        }
+        Ok(())
     }
 
-    /// Puts a closure's captured values after the arguments of the frame just opened.
-    pub fn add_captures(&mut self, routine: &Routine, captures: &[Value]) {
-        let places = &mut self.registers[self.base + routine.parameters as usize..];
-        places.iter_mut().zip(captures).for_each(|(place, value)| place.assign(value));
-    }
-
-    /// Ends the running frame. Gives the caller's address and the register for the result,
-    /// unless there is no caller.
+    /// Hands `result` to the caller and gives its address, unless there is no caller.
     #[inline(always)]
-    pub fn leave(&mut self) -> Option<(usize, Register)> {
-        self.registers[self.base..self.top].iter_mut().for_each(Value::release);
+    pub fn return_from(&mut self, result: Register) -> Option<usize> {
         let caller = self.callers.pop()?;
+        let (callers, frame) = self.registers[..self.top].split_at_mut(self.base);
+        callers[caller.target].move_from(&mut frame[result.0 as usize]);
+        frame.iter_mut().for_each(Value::release);
         (self.base, self.top) = (caller.base, caller.top);
-        Some((caller.address, caller.target))
+        Some(caller.address)
     }
+
+    /// Ends the first frame, with the value of `result`.
+    #[inline(never)]
+    pub fn finish(&mut self, result: Register) -> Value {
+        let result = self.registers[self.base + result.0 as usize].take();
+        self.release_frame();
+        result
+    }
+
+    #[inline(never)]
+    pub fn release_frame(&mut self) {
+        self.registers[self.base..self.top].iter_mut().for_each(Value::release);
+    }
+}
+
+#[inline(never)]
+fn add_captures(function: &Value, places: &mut [Value]) {
+    let captures = Closure::of(function).map_or(&[][..], |closure| &closure.captures);
+    places.iter_mut().zip(captures).for_each(|(place, value)| place.assign(value));
 }
 
 #[cold]

@@ -160,6 +160,7 @@ fn the_manual_lists_the_table() {
     let rows = ROWS.iter().map(|(name, operands, effect)| {
         format!("| `{name}` | {} |{} |\n", operands.join(", "), effect.replace('|', "\\|"))
     });
-    let table = "| instruction | operands | effect |\n|---|---|---|\n".to_owned() + &rows.collect::<String>();
+    let table = "| instruction | operands | effect |\n|---|---|---|\n".to_owned()
+        + &rows.collect::<String>();
     manual.assert_eq(&(introduction + &table));
 }

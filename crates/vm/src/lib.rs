@@ -15,9 +15,10 @@ mod fiber;
 pub mod instruction;
 mod numeric;
 pub mod operand;
+mod operations;
 mod program;
-mod registers;
 mod search;
+mod unchecked;
 mod verify;
 
 pub use coercion::{Coercion, Role};

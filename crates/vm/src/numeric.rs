@@ -3,37 +3,30 @@
 use xpath4_stdlib::Context;
 use xpath4_stdlib::operators::arithmetic;
 use xpath4_stdlib::operators::compare::{Comparison, text_of};
-use xpath4_xdm::atomic::ArithmeticOp;
+use xpath4_xdm::atomic::{self, ArithmeticOp};
 use xpath4_xdm::{Atomic, Item, Result, Value};
 
 use crate::operand::Register;
-use crate::registers::Registers;
+use crate::unchecked::Registers;
 
 #[inline(always)]
 fn on_integers(operator: ArithmeticOp, a: i64, b: i64) -> Option<i64> {
-    // Dividing 32-bit numbers is much quicker on many processors.
-    let narrow = || ((a | b) as u64 >> 32 == 0).then_some((a as u32, b as u32));
     match operator {
         ArithmeticOp::Add => a.checked_add(b),
         ArithmeticOp::Subtract => a.checked_sub(b),
         ArithmeticOp::Multiply => a.checked_mul(b),
-        ArithmeticOp::Divide => None,
-        ArithmeticOp::IntegerDivide => {
-            narrow().map_or_else(|| a.checked_div(b), |(a, b)| a.checked_div(b).map(i64::from))
-        }
-        ArithmeticOp::Modulo => {
-            narrow().map_or_else(|| a.checked_rem(b), |(a, b)| a.checked_rem(b).map(i64::from))
-        }
+        ArithmeticOp::IntegerDivide if b > 0 => Some(a / b),
+        ArithmeticOp::Modulo if b > 0 => Some(a % b),
+        _ => None,
     }
 }
 
 #[inline(always)]
 fn on_doubles(operator: ArithmeticOp, left: &Value, right: &Value) -> Option<f64> {
-    let (a, b) = match (left.as_atomic()?, right.as_atomic()?) {
-        (Atomic::Double(a), Atomic::Double(b)) => (*a, *b),
-        (Atomic::Double(a), Atomic::Integer(b, _)) => (*a, *b as f64),
-        (Atomic::Integer(a, _), Atomic::Double(b)) => (*a as f64, *b),
-        _ => return None,
+    let (a, b) = match (left.as_double(), right.as_double()) {
+        (Some(a), Some(b)) => (a, b),
+        (Some(a), None) => (a, right.as_i64()? as f64),
+        (None, b) => (left.as_i64()? as f64, b?),
     };
     match operator {
         ArithmeticOp::Add => Some(a + b),
@@ -54,16 +47,30 @@ impl Registers<'_> {
         left: Register,
         right: Register,
     ) -> Result<()> {
-        let (a, b) = (&self[left], &self[right]);
-        if let Some(result) =
-            a.as_i64().zip(b.as_i64()).and_then(|(a, b)| on_integers(operator, a, b))
+        if let Some(a) = self[left].as_i64()
+            && let Some(b) = self[right].as_i64()
+            && let Some(result) = on_integers(operator, a, b)
         {
             self[target].set_integer(result);
-        } else if let Some(result) = on_doubles(operator, a, b) {
+        } else if let Some(result) = on_doubles(operator, &self[left], &self[right]) {
             self[target].set_double(result);
         } else {
-            self[target] = arithmetic::binary(context, operator, a, b)?;
+            return self.reborrow().calculate_any(context, operator, target, left, right);
         }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn calculate_any(
+        mut self,
+        context: &Context,
+        operator: ArithmeticOp,
+        target: Register,
+        left: Register,
+        right: Register,
+    ) -> Result<()> {
+        let result = arithmetic::binary(context, operator, &self[left], &self[right])?;
+        self[target].set(result);
         Ok(())
     }
 
@@ -76,9 +83,27 @@ impl Registers<'_> {
         left: Register,
         right: i32,
     ) -> Result<()> {
-        match self[left].as_i64().and_then(|a| on_integers(operator, a, right.into())) {
-            Some(result) => self[target].set_integer(result),
-            None => self[target] = calculate_with_integer(context, operator, &self[left], right)?,
+        let Some(result) = self[left].as_i64().and_then(|a| on_integers(operator, a, right.into()))
+        else {
+            return self.reborrow().calculate_any_with(context, operator, target, left, right);
+        };
+        self[target].set_integer(result);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn calculate_any_with(
+        mut self,
+        context: &Context,
+        operator: ArithmeticOp,
+        target: Register,
+        left: Register,
+        right: i32,
+    ) -> Result<()> {
+        let right = Value::integer(right.into());
+        match on_doubles(operator, &self[left], &right) {
+            Some(result) => self[target].set_double(result),
+            None => self[target] = arithmetic::binary(context, operator, &self[left], &right)?,
         }
         Ok(())
     }
@@ -90,36 +115,16 @@ impl Registers<'_> {
         total: Register,
         source: Register,
     ) -> Result<()> {
-        let Some([total, source]) = self.pair(total, source) else { return Ok(()) };
-        match (&mut *total, &*source) {
-            (
-                Value::Item(Item::Atomic(Atomic::Double(sum))),
-                Value::Item(Item::Atomic(Atomic::Double(addend))),
-            ) => *sum += addend,
-            _ => match total
-                .as_i64()
-                .zip(source.as_i64())
-                .and_then(|(sum, addend)| sum.checked_add(addend))
-            {
-                Some(sum) => total.set_integer(sum),
-                None => arithmetic::accumulate(context, total, source)?,
-            },
+        if let Some(sum) = self[total].as_i64()
+            && let Some(sum) = self[source].as_i64().and_then(|addend| sum.checked_add(addend))
+        {
+            self[total].set_integer(sum);
+        } else if let Some((sum, addend)) = self[total].as_double().zip(self[source].as_double()) {
+            self[total].set_double(sum + addend);
+        } else if let Some([total, source]) = self.pair(total, source) {
+            return arithmetic::accumulate(context, total, source);
         }
         Ok(())
-    }
-}
-
-#[inline(never)]
-fn calculate_with_integer(
-    context: &Context,
-    operator: ArithmeticOp,
-    left: &Value,
-    right: i32,
-) -> Result<Value> {
-    let right = Value::integer(right.into());
-    match on_doubles(operator, left, &right) {
-        Some(result) => Ok(result.into()),
-        None => arithmetic::binary(context, operator, left, &right),
     }
 }
 
@@ -143,30 +148,43 @@ pub fn compare_with_integer(
     comparison: Comparison,
     right: i32,
 ) -> Result<bool> {
-    #[inline(never)]
-    fn otherwise(
-        context: &Context,
-        left: &Value,
-        comparison: Comparison,
-        right: i32,
-    ) -> Result<bool> {
-        compare_any(context, left, comparison, &Value::integer(right.into()))
-    }
     match left.as_i64() {
         Some(a) => Ok(comparison.relation.holds(Some(a.cmp(&right.into())))),
-        None => otherwise(context, left, comparison, right),
+        None => compare_any_with_integer(context, left, comparison, right),
     }
 }
 
-#[inline(always)]
+#[inline(never)]
+fn compare_any_with_integer(
+    context: &Context,
+    left: &Value,
+    comparison: Comparison,
+    right: i32,
+) -> Result<bool> {
+    let nearest = match left {
+        Value::Item(Item::Node(node)) if comparison.is_general && node.is_untyped() => {
+            atomic::parse_double(node.text())
+        }
+        _ => None,
+    };
+    // Rounding to a double keeps the order, unless it makes a tie.
+    match nearest.filter(|&nearest| nearest != f64::from(right)).or(left.as_double()) {
+        Some(number) => Ok(comparison.relation.holds(number.partial_cmp(&right.into()))),
+        None => compare_any(context, left, comparison, &Value::integer(right.into())),
+    }
+}
+
+#[inline(never)]
 pub fn compare_with_text(
     context: &Context,
     left: &Value,
     comparison: Comparison,
     right: &Value,
 ) -> Result<bool> {
-    match (left.as_item().and_then(text_of), right.as_str()) {
-        (Some(a), Some(b)) => Ok(comparison.holds_for_text(a, b)),
+    match (left.as_item().and_then(text_of), right) {
+        (Some(a), Value::Item(Item::Atomic(Atomic::String(b)))) => {
+            Ok(comparison.holds_for_text(a, b))
+        }
         _ => compare_any(context, left, comparison, right),
     }
 }
@@ -178,11 +196,8 @@ fn compare_any(
     comparison: Comparison,
     right: &Value,
 ) -> Result<bool> {
-    match (left, right) {
-        (
-            Value::Item(Item::Atomic(Atomic::Double(a))),
-            Value::Item(Item::Atomic(Atomic::Double(b))),
-        ) => Ok(comparison.relation.holds(a.partial_cmp(b))),
+    match (left.as_double(), right.as_double()) {
+        (Some(a), Some(b)) => Ok(comparison.relation.holds(a.partial_cmp(&b))),
         _ => Ok(comparison.evaluate(context, left, right)? == Some(true)),
     }
 }

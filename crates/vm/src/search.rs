@@ -27,7 +27,7 @@ impl Search {
         Search { place, finder: Box::new(Finder::new(part).into_owned()), coercion }
     }
 
-    #[inline]
+    #[inline(never)]
     pub(crate) fn succeeds(&self, value: &Value) -> Result<bool> {
         match value.as_item().and_then(text_of) {
             Some(text) => Ok(self.finds(text)),

@@ -41,8 +41,10 @@ fn is_valid(mut instruction: Instruction, routine: &Routine, tables: &Tables) ->
             .routines
             .get(routine as usize)
             .is_some_and(|callee| callee.captures == captures.count),
-        Instruction::Invoke { function, arguments, .. }
-        | Instruction::TailInvoke { function, arguments, .. } => function.0 < arguments.first,
+        Instruction::Invoke { target, function, arguments }
+        | Instruction::TailInvoke { target, function, arguments } => {
+            function.0 < arguments.first && target.0 < arguments.first
+        }
         _ => true,
     };
     instruction.visit_operands(|operand| {

@@ -25,8 +25,20 @@ pub trait Callable: Any + Send + Sync {
         None
     }
 
+    fn entry_point(&self) -> EntryPoint {
+        EntryPoint::default()
+    }
+
     /// Gets exactly `arity` arguments, which it coerces itself and may take.
     fn call(&self, arguments: &mut [Value]) -> Result<Value>;
+}
+
+/// Lets an interpreter recognize a function of its own without a virtual call.
+#[derive(Clone, Copy, Default)]
+pub struct EntryPoint {
+    /// Zero for a function that is not interpreted.
+    pub owner: usize,
+    pub routine: usize,
 }
 
 #[derive(Clone)]
@@ -34,12 +46,17 @@ pub struct Function(Arc<Identified<dyn Callable>>);
 
 struct Identified<T: ?Sized> {
     identity: Identity,
+    entry_point: EntryPoint,
     callable: T,
 }
 
 impl Function {
     pub fn new(callable: impl Callable) -> Function {
-        Function(Arc::new(Identified { identity: Identity::default(), callable }))
+        Function(Arc::new(Identified {
+            identity: Identity::default(),
+            entry_point: callable.entry_point(),
+            callable,
+        }))
     }
 
     /// An anonymous function written in Rust. `body` gets arguments coerced to the signature.
@@ -85,6 +102,11 @@ impl Function {
     /// Calls a function whose result is `xs:boolean?`, where the empty sequence means false.
     pub fn test<const N: usize>(&self, arguments: [Value; N]) -> Result<bool> {
         Ok(self.call(arguments)?.as_bool() == Some(true))
+    }
+
+    #[inline]
+    pub fn entry_point(&self) -> EntryPoint {
+        self.0.entry_point
     }
 
     #[inline]

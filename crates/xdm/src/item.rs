@@ -32,6 +32,18 @@ impl Item {
         if let Item::Array(array) = self { Some(array) } else { None }
     }
 
+    /// `clone`, with the most common cases inline.
+    #[inline(always)]
+    pub fn quick_clone(&self) -> Item {
+        match self {
+            Item::Atomic(Atomic::Integer(value, kind)) => {
+                Item::Atomic(Atomic::Integer(*value, *kind))
+            }
+            Item::Atomic(Atomic::String(text)) => Item::Atomic(Atomic::String(text.clone())),
+            _ => self.clone(),
+        }
+    }
+
     /// Whether this is an XML node or a JNode.
     #[inline]
     pub fn is_gnode(&self) -> bool {
@@ -78,19 +90,6 @@ impl Item {
             Item::Map(_) => "a map".to_owned(),
             Item::Array(_) => "an array".to_owned(),
             Item::Function(function) => format!("the function {function:?}"),
-        }
-    }
-
-    /// Copies `other`, without touching a reference count that both already share.
-    #[inline]
-    pub fn assign(&mut self, other: &Item) {
-        match (self, other) {
-            (Item::Node(node), Item::Node(other)) => node.assign(other),
-            (Item::Atomic(Atomic::String(text)), Item::Atomic(Atomic::String(other))) => {
-                text.assign(other);
-            }
-            (Item::Function(function), Item::Function(other)) if function.is(other) => {}
-            (item, _) => *item = other.clone(),
         }
     }
 }

@@ -59,6 +59,11 @@ impl JNode {
         &self.0.value
     }
 
+    /// The identity of the map or array at the root.
+    pub fn tree(&self) -> u64 {
+        self.0.tree
+    }
+
     pub fn key(&self) -> Option<&Atomic> {
         self.0.place.as_ref().map(|place| &place.key)
     }

@@ -19,7 +19,7 @@ pub mod types;
 pub use array::Array;
 pub use atomic::{Atomic, AtomicType};
 pub use error::{Cause, Error, Limit, Result};
-pub use function::{Callable, Function};
+pub use function::{Callable, EntryPoint, Function};
 pub use item::Item;
 pub use jnode::JNode;
 pub use map::Map;

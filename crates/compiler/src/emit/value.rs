@@ -2,12 +2,14 @@
 
 use xpath4_stdlib::catalog;
 use xpath4_stdlib::operators::Operator;
+use xpath4_stdlib::operators::compare::{Comparison, Relation};
 use xpath4_vm::operand::{Block, Register};
 use xpath4_vm::{Coercion, Instruction as I};
 use xpath4_xdm::atomic::ArithmeticOp;
 use xpath4_xdm::name::namespace;
 use xpath4_xdm::{Atomic, AtomicType, Item, Value};
 
+use super::branch::Comparand;
 use super::sink::Sink;
 use super::{Emitter, enter};
 use crate::ir::{Id, Op, Var};
@@ -20,13 +22,17 @@ impl Emitter<'_> {
     pub(super) fn operand(&mut self, id: Id) -> Register {
         match self.graph.shape(id) {
             (Op::Variable(variable), _) => self.draft.homes[variable],
-            (Op::Cached(slot), &[value]) if self.draft.homes.contains_key(slot) => {
+            (Op::Cached(slot), &[value, ref tree @ ..]) if self.draft.homes.contains_key(slot) => {
                 let filled = self.draft.homes[slot];
                 let kept = Register(filled.0 + 1);
+                let tree = tree.first().map(|&tree| self.operand(tree));
                 self.until(|this, is_filled| {
-                    this.emit(I::JumpIf { when: true, source: filled, to: is_filled });
+                    let mark = tree.map_or(Comparand::Integer(1), Comparand::Register);
+                    this.compare(filled, Comparison::value(Relation::Equal), mark, true, is_filled);
                     this.value(value, kept);
-                    this.emit(I::LoadBoolean { target: filled, value: true });
+                    this.emit(tree.map_or(I::LoadInteger { target: filled, value: 1 }, |source| {
+                        I::Copy { target: filled, source }
+                    }));
                 });
                 kept
             }
@@ -46,10 +52,10 @@ impl Emitter<'_> {
         self.bind(variable, register);
     }
 
-    /// Two registers: whether the slot is filled, and its value.
+    /// Two registers: a number that is zero while the slot is empty, and its value.
     pub(super) fn bind_slot(&mut self, slot: Var) {
         let filled = Register(self.block(2).first);
-        self.emit(I::LoadBoolean { target: filled, value: false });
+        self.emit(I::LoadInteger { target: filled, value: 0 });
         self.bind(slot, filled);
     }
 
@@ -85,7 +91,7 @@ impl Emitter<'_> {
         let (graph, properties) = (self.graph, self.graph[id].properties);
         match graph.shape(id) {
             (Op::Constant(value), _) => self.load(value, target),
-            (Op::Cached(slot), &[value]) if !self.draft.homes.contains_key(slot) => {
+            (Op::Cached(slot), &[value, ..]) if !self.draft.homes.contains_key(slot) => {
                 self.value(value, target)
             }
             (Op::Variable(_) | Op::Cached(_), _) => {

@@ -165,7 +165,7 @@ impl Graph {
                     declared
                 })
             }
-            Operator::CountUpTo => Properties::one(Items::INTEGER),
+            Operator::CountUpTo | Operator::TreeOf => Properties::one(Items::INTEGER),
             Operator::Root => Properties {
                 may_be_empty: of(0).may_be_empty,
                 may_be_many: of(0).may_be_many,

@@ -109,7 +109,8 @@ pub enum Op {
 
     /// Body, for which an empty slot is made.
     Slot(Var),
-    /// Value, which is computed only while the slot is empty.
+    /// Value, and perhaps a tree: the value is computed only while the slot is empty, or was filled
+    /// for another tree.
     Cached(Var),
 }
 

@@ -2,7 +2,7 @@
 
 use xpath4_frontend::ast::{self, Expr, ExprKind, NodeType, PostfixKind};
 use xpath4_stdlib::operators::Operator;
-use xpath4_stdlib::operators::path::{NodeTest, Selector};
+use xpath4_stdlib::operators::path::{KeyTest, NodeTest, Selector};
 use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
 use xpath4_xdm::{Axis, Result, budget, error};
 
@@ -99,9 +99,12 @@ impl Lowering<'_> {
         let kind = axis.principal_kind();
         let selectors = alternatives.iter().map(|alternative| match alternative {
             ast::NodeTest::Name(test) => {
-                let is_ncname =
-                    matches!(test, ast::NameTest::Name(ast::Name { uri: None, prefix: None, .. }));
-                Ok(Selector::Name { kind, name: self.names.name_test(test, kind)?, is_ncname })
+                let key = match test {
+                    ast::NameTest::Any => KeyTest::Any,
+                    ast::NameTest::Name(ast::Name { uri: None, prefix: None, .. }) => KeyTest::Text,
+                    _ => KeyTest::Name,
+                };
+                Ok(Selector::Name { kind, name: self.names.name_test(test, kind)?, key })
             }
             ast::NodeTest::Type(wanted) => self.names.node_type(wanted).map(Selector::Type),
             ast::NodeTest::Union(_) | ast::NodeTest::Dynamic(_) => {

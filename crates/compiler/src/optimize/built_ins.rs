@@ -40,7 +40,10 @@ pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
         ("not", _) => Op::Not,
         ("boolean", _) => Op::And,
         ("count", _) => Op::Count,
-        ("head", &[items]) if streams(items) => Op::Slice { first: 1, last: 1 },
+        ("head", &[items]) => {
+            let first = optimizer.constant(1_i64, span);
+            return Some(optimizer.make(Op::Select(None), &[items, first], span));
+        }
         ("foot", &[items]) if streams(items) => Op::Last,
         ("empty", _) => {
             let exists = optimizer.make(Op::Exists, &arguments, span);

@@ -4,32 +4,72 @@
 //! ```text
 //! for $x in S return $x + count(//a)  →  slot $s: for $x in S return $x + cached($s, count(//a))
 //! ```
+//!
+//! A path from `/` within a predicate depends on the item only through its tree. Its slot keeps
+//! the value for as long as the items stay in one tree.
 
 use xpath4_stdlib::operators::Operator;
 use xpath4_xdm::{Result, budget};
 
 use super::joins;
-use crate::ir::{Graph, Id, Op, Var};
+use crate::ir::{Graph, Id, Op, Operands, Var};
 
 /// The loops that a value depends on: bit `n` stands for the loop at depth `n`, from one.
 /// All the loops deeper than the last bit share it, and it is never cleared.
-pub(super) type Loops = u64;
+type Loops = u64;
+
+#[derive(Clone, Copy, Default)]
+struct Dependence {
+    on_items: Loops,
+    /// The loops of whose items only the root is used.
+    on_roots: Loops,
+}
+
+impl Dependence {
+    fn all(self) -> Loops {
+        self.on_items | self.on_roots
+    }
+
+    fn and(self, other: Dependence) -> Dependence {
+        Dependence {
+            on_items: self.on_items | other.on_items,
+            on_roots: self.on_roots | other.on_roots,
+        }
+    }
+
+    fn only(self, kept: Loops) -> Dependence {
+        Dependence { on_items: self.on_items & kept, on_roots: self.on_roots & kept }
+    }
+}
+
+fn innermost(loops: Loops) -> usize {
+    loops.checked_ilog2().unwrap_or(0) as usize
+}
 
 fn bit(depth: usize) -> Loops {
     1 << depth.min(Loops::BITS as usize - 1)
 }
 
 pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
-    let (of_node, of_variable) = (vec![0; graph.node_count()], vec![0; graph.variable_count()]);
-    let mut hoister = Hoister { graph, of_node, of_variable, slots: Vec::new(), function_depth: 0 };
-    hoister.analyze(root, 0)?;
+    let (of_node, of_variable) = (Vec::new(), Vec::new());
+    let mut hoister = Hoister {
+        graph,
+        of_node,
+        of_variable,
+        items: Vec::new(),
+        slots: Vec::new(),
+        function_depth: 0,
+    };
+    hoister.analyze(root)?;
     hoister.hoist(root, 0)
 }
 
 pub(super) struct Hoister<'a> {
     pub graph: &'a mut Graph,
-    of_node: Vec<Loops>,
-    of_variable: Vec<Loops>,
+    of_node: Vec<Dependence>,
+    of_variable: Vec<Dependence>,
+    /// For each enclosing loop or function, its first variable.
+    items: Vec<Option<Var>>,
     /// For each enclosing loop or function, the slots to make around it.
     slots: Vec<Vec<Var>>,
     /// The depth of the innermost function's body. Slots do not cross into a function.
@@ -50,36 +90,44 @@ fn loop_variables(op: &Op) -> Option<Vec<Var>> {
 
 impl Hoister<'_> {
     /// Finds the loops that `id` and each node below it depend on.
-    pub(super) fn analyze(&mut self, id: Id, depth: usize) -> Result<Loops> {
-        budget::descend(|| {
-            let operands = self.graph[id].operands.clone();
-            let variables = loop_variables(&self.graph[id].op);
-            let mut loops = if let Op::Variable(variable) = self.graph[id].op {
-                self.of_variable[variable.index()]
-            } else {
-                0
-            };
-            for (index, &operand) in operands.iter().enumerate() {
-                if let Some(variables) = variables.as_ref().filter(|_| index + 1 == operands.len())
-                {
-                    variables
-                        .iter()
-                        .for_each(|variable| self.of_variable[variable.index()] = bit(depth + 1));
-                    loops |=
-                        self.analyze(operand, depth + 1)? & (!bit(depth + 1) | bit(usize::MAX));
-                    continue;
-                }
-                loops |= self.analyze(operand, depth)?;
-                if let (Op::Let(variable), 0) = (&self.graph[id].op, index) {
-                    let is_fresh = self.graph[operand].properties.has_effects;
-                    self.of_variable[variable.index()] =
-                        if is_fresh { loops | bit(depth) } else { loops };
-                }
+    fn analyze(&mut self, id: Id) -> Result<Dependence> {
+        self.of_node.resize(self.graph.node_count(), Dependence::default());
+        self.of_variable.resize(self.graph.variable_count(), Dependence::default());
+        let (operands, depth) = (self.graph[id].operands.clone(), self.items.len());
+        let variables = loop_variables(&self.graph[id].op);
+        let mut found = match self.graph[id].op {
+            Op::Variable(variable) => self.of_variable[variable.index()],
+            _ => Dependence::default(),
+        };
+        for (index, &operand) in operands.iter().enumerate() {
+            if let Some(variables) = variables.as_ref().filter(|_| index + 1 == operands.len()) {
+                let own = Dependence { on_items: bit(depth + 1), on_roots: 0 };
+                variables.iter().for_each(|variable| self.of_variable[variable.index()] = own);
+                self.items.push(variables.first().copied());
+                found = found.and(
+                    budget::descend(|| self.analyze(operand))?
+                        .only(!bit(depth + 1) | bit(usize::MAX)),
+                );
+                self.items.pop();
+                continue;
             }
-            self.of_node.resize(self.graph.node_count(), 0);
-            self.of_node[id.index()] = loops;
-            Ok(loops)
-        })
+            found = found.and(budget::descend(|| self.analyze(operand))?);
+            if let (Op::Let(variable), 0) = (&self.graph[id].op, index) {
+                let fresh = if self.graph[operand].properties.has_effects { bit(depth) } else { 0 };
+                self.of_variable[variable.index()] =
+                    found.and(Dependence { on_items: fresh, on_roots: 0 });
+            }
+        }
+        if let (Some(Operator::Root), &[origin]) = (self.graph.operator(id), &operands[..])
+            && let Some(Some(item)) =
+                innermost(found.on_items).checked_sub(1).and_then(|outer| self.items.get(outer))
+            && self.graph.is_variable(origin, *item)
+            && self.graph[origin].properties.is_one()
+        {
+            found = Dependence { on_items: 0, on_roots: found.on_items };
+        }
+        self.of_node[id.index()] = found;
+        Ok(found)
     }
 
     /// The number of loops around the current place.
@@ -87,20 +135,36 @@ impl Hoister<'_> {
         self.slots.len()
     }
 
-    /// The depth of the innermost loop that makes `id` change, ignoring those deeper than `limit`.
-    pub(super) fn level_within(&self, id: Id, limit: usize) -> usize {
-        let properties = self.graph[id].properties;
-        let loops = self.of_node[id.index()];
-        if properties.has_effects || properties.may_be_endless || loops & bit(usize::MAX) != 0 {
+    /// The depth of the innermost of these loops, if `id` can be kept at all.
+    fn level_among(&self, id: Id, loops: impl FnOnce(Dependence) -> Loops) -> usize {
+        let (properties, dependence) = (self.graph[id].properties, self.of_node[id.index()]);
+        if properties.has_effects
+            || properties.may_be_endless
+            || dependence.all() & bit(usize::MAX) != 0
+        {
             return usize::MAX;
         }
-        let relevant =
-            if limit < Loops::BITS as usize - 1 { loops & (bit(limit + 1) - 1) } else { loops };
-        (relevant.checked_ilog2().unwrap_or(0) as usize).max(self.function_depth)
+        innermost(loops(dependence)).max(self.function_depth)
     }
 
+    /// The depth of the innermost loop that makes `id` change, ignoring those deeper than `limit`.
+    pub(super) fn level_within(&self, id: Id, limit: usize) -> usize {
+        self.level_among(id, |dependence| dependence.all() & (bit(limit.saturating_add(1)) - 1))
+    }
+
+    /// The depth of the loop for whose iterations a slot can keep `id`, watching one item's tree.
     pub(super) fn level(&self, id: Id) -> usize {
-        self.level_within(id, usize::MAX)
+        self.level_among(id, |Dependence { on_items, on_roots }| {
+            on_items | on_roots & !bit(innermost(on_roots))
+        })
+    }
+
+    /// The tree that a slot at `level` must watch, if any.
+    fn watched_tree(&mut self, id: Id, level: usize) -> Option<Id> {
+        let (depth, span) = (innermost(self.of_node[id.index()].on_roots), self.graph[id].span);
+        let item = (depth > level).then(|| self.items[depth - 1])??;
+        let item = self.graph.add_typed(Op::Variable(item), &[], span);
+        Some(self.graph.add_typed(Op::apply(Operator::TreeOf), &[item], span))
     }
 
     /// `evaluated_at` is the depth of the loop for each iteration of which `id` is evaluated.
@@ -111,13 +175,15 @@ impl Hoister<'_> {
             if level < evaluated_at && self.is_worth_a_slot(id) {
                 let slot = self.graph.add_variable(0);
                 self.slots[level].push(slot);
-                let value = self.hoist_operands(id, level)?;
-                return Ok(self.graph.add_typed(Op::Cached(slot), &[value], self.graph[id].span));
+                let operands: Operands = [self.hoist_operands(id, level)?]
+                    .into_iter()
+                    .chain(self.watched_tree(id, level))
+                    .collect();
+                return Ok(self.graph.add_typed(Op::Cached(slot), &operands, self.graph[id].span));
             }
             let id = match joins::rewrite(self, id, evaluated_at) {
                 Some(joined) => {
-                    self.of_variable.resize(self.graph.variable_count(), 0);
-                    self.analyze(joined, self.depth())?;
+                    self.analyze(joined)?;
                     joined
                 }
                 None => id,
@@ -128,14 +194,13 @@ impl Hoister<'_> {
 
     fn hoist_operands(&mut self, id: Id, evaluated_at: usize) -> Result<Id> {
         let count = self.graph[id].operands.len();
-        let has_body = loop_variables(&self.graph[id].op).is_some();
-        for index in 0..count - usize::from(has_body) {
+        let variables = loop_variables(&self.graph[id].op);
+        for index in 0..count - usize::from(variables.is_some()) {
             self.graph[id].operands[index] =
                 self.hoist(self.graph[id].operands[index], evaluated_at)?;
         }
-        if !has_body {
-            return Ok(id);
-        }
+        let Some(variables) = variables else { return Ok(id) };
+        self.items.push(variables.first().copied());
         self.slots.push(Vec::new());
         let outer_function = self.function_depth;
         if matches!(self.graph[id].op, Op::Function(_)) {
@@ -144,6 +209,7 @@ impl Hoister<'_> {
         self.graph[id].operands[count - 1] =
             self.hoist(self.graph[id].operands[count - 1], self.depth())?;
         self.function_depth = outer_function;
+        self.items.pop();
         let (slots, span) = (self.slots.pop().unwrap_or_default(), self.graph[id].span);
         Ok(slots
             .into_iter()
@@ -154,7 +220,9 @@ impl Hoister<'_> {
         let (op, operands) = self.graph.shape(id);
         match op {
             Op::Constant(_) | Op::Variable(_) => false,
-            Op::Apply(operator) if matches!(**operator, Operator::Fail(_)) => false,
+            Op::Apply(operator) if matches!(**operator, Operator::Fail(_) | Operator::Root) => {
+                false
+            }
             Op::Arithmetic(_) | Op::Not | Op::Exists => {
                 !operands.iter().all(|&operand| self.graph.is_trivial(operand))
             }

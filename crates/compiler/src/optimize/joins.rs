@@ -74,11 +74,11 @@ fn probe(
         return None;
     };
     let outside = hoister.depth();
-    let is_key = |id: Id| {
-        hoister.level(id) == outside + 1 && hoister.level_within(id, outside) < evaluated_at
-    };
+    let exact_level = |id: Id| hoister.level_within(id, usize::MAX);
+    let is_key =
+        |id: Id| exact_level(id) == outside + 1 && hoister.level_within(id, outside) < evaluated_at;
     // If what is sought never changes either, the whole search is invariant or the loop is needed once.
-    let is_sought = |id: Id| (evaluated_at..=outside).contains(&hoister.level(id));
+    let is_sought = |id: Id| (evaluated_at..=outside).contains(&exact_level(id));
     let (key, sought) = [(left, right), (right, left)]
         .into_iter()
         .find(|&(key, sought)| is_key(key) && is_sought(sought))?;

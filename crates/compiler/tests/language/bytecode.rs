@@ -323,30 +323,30 @@ fn an_invariant_is_computed_on_first_use() {
         "for $i in 1 to 2 return $i + count(//book)",
         "5 6",
         expect![[r#"
-        main:
-           0  LoadBoolean     r2 false
-           1  Load            r4 1 to 2
-           2  Jump            -> 20
-           3  JumpIf          true r2 -> 18
-           4  LoadInteger     r7 0
-           5  JumpIf          false r0 -> 8
-           6  Copy            r9 r1
-           7  Jump            -> 9
-           8  Apply           r9 Fail(XPDY0002) ()
-           9  Apply           r8 Root (r9)
-          10  Jump            -> 15
-          11  BeginWalk       r10 r11 r9 descendant::book
-          12  Jump            -> 14
-          13  AddInteger      r7 r7 1
-          14  Walk            r10 r11 descendant::book -> 13
-          15  Next            r9 r8 -> 11
-          16  Move            r3 r7
-          17  LoadBoolean     r2 true
-          18  Add             r6 r5 r3
-          19  Yield           r6
-          20  Next            r5 r4 -> 3
-          21  End
-    "#]],
+            main:
+               0  LoadInteger     r2 0
+               1  Load            r4 1 to 2
+               2  Jump            -> 20
+               3  BranchInteger   true r2 eq 1 -> 18
+               4  LoadInteger     r7 0
+               5  JumpIf          false r0 -> 8
+               6  Copy            r9 r1
+               7  Jump            -> 9
+               8  Apply           r9 Fail(XPDY0002) ()
+               9  Apply           r8 Root (r9)
+              10  Jump            -> 15
+              11  BeginWalk       r10 r11 r9 descendant::book
+              12  Jump            -> 14
+              13  AddInteger      r7 r7 1
+              14  Walk            r10 r11 descendant::book -> 13
+              15  Next            r9 r8 -> 11
+              16  Move            r3 r7
+              17  LoadInteger     r2 1
+              18  Add             r6 r5 r3
+              19  Yield           r6
+              20  Next            r5 r4 -> 3
+              21  End
+        "#]],
     );
 }
 
@@ -363,11 +363,11 @@ fn an_equality_join_probes_an_index() {
                3  Apply           r4 Fail(XPDY0002) ()
                4  Apply           r3 Root (r4)
                5  Step            r2 r3 descendant::book
-               6  LoadBoolean     r3 false
+               6  LoadInteger     r3 0
                7  Copy            r5 r2
                8  Jump            -> 26
                9  Step            r7 r6 attribute::id
-              10  JumpIf          true r3 -> 22
+              10  BranchInteger   true r3 eq 1 -> 22
               11  BeginList
               12  Copy            r11 r2
               13  Jump            -> 18
@@ -378,7 +378,7 @@ fn an_equality_join_probes_an_index() {
               18  Next            r12 r11 -> 14
               19  EndList         r10
               20  Apply           r4 Index(=) (r10)
-              21  LoadBoolean     r3 true
+              21  LoadInteger     r3 1
               22  Copy            r9 r4
               23  Move            r10 r7
               24  Invoke          r8 r9 (r10)

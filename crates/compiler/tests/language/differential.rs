@@ -81,7 +81,18 @@ const POSITIONS: &[&str] = &[
     "last() - 1",
     "position() mod 2 = 0",
 ];
-const NODE_LEAVES: &[&str] = &["(.)", "$v", "(//a)", "(//*)", "(/*/*)", "A::T", "(.//b)"];
+const NODE_LEAVES: &[&str] = &[
+    "(.)",
+    "$v",
+    "(//a)",
+    "(//a/b)",
+    "(//b/*/c)",
+    "(//a/b/c)",
+    "(//*)",
+    "(/*/*)",
+    "A::T",
+    "(.//b)",
+];
 const NODES: &[&str] = &[
     "N/A::T",
     "N/A::T[C]",
@@ -125,7 +136,7 @@ const INTEGERS: &[&str] = &[
     "(let $f := fn($i) { $i + 1 } return (I) ! $f(.))",
 ];
 const CONDITION_LEAVES: &[&str] =
-    &["@k = 1", "@k = $v/@k", "*", "text()", "$i = 2", "contains(., 't')"];
+    &["@k = 1", "@id = //b/@k", "@k = $v/@k", "*", "text()", "$i = 2", "contains(., 't')"];
 const CONDITIONS: &[&str] = &[
     "exists(N)",
     "N",

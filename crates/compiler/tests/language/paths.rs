@@ -61,6 +61,14 @@ fn joins_agree_with_comparing_each_pair() {
 }
 
 #[test]
+fn a_path_from_the_root_follows_the_tree_of_each_item() {
+    let elements = "(parse-xml('<a><b/></a>'), parse-xml('<a><b/><b/></a>'), /)//*[not(*)]";
+    check(&format!("({elements}) ! count(//b) => distinct-values() => sort()"), "0 1 2");
+    check("//book[@id = //@ref], //*[local-name() = 'note']", "b1 old");
+    check("[element #a {}]/*[local-name() = 'a'] ! jkey()", "1");
+}
+
+#[test]
 fn paths_over_maps_and_arrays() {
     let data = "{ 'a': [{ 'id': 1 }, { 'id': 2, 'b': { 'id': 3 } }] }";
     check(&format!("{data}//id, {data}/a/2/id, {data}//b/../id"), "1 2 3 2 2");

@@ -50,6 +50,16 @@ pub fn accumulate(context: &Context, total: &mut Value, addends: &Value) -> Resu
     };
     match addends {
         Value::Item(Item::Atomic(addend)) => add(addend),
+        Value::Items(items) => items.iter().try_for_each(|item| match item {
+            Item::Atomic(addend) => add(addend),
+            _ => Value::from(item.clone()).atoms().try_for_each(|addend| add(&addend?)),
+        }),
+        Value::Item(Item::Node(node))
+            if node.is_untyped()
+                && let Some(number) = atomic::parse_double(node.text()) =>
+        {
+            add(&number.into())
+        }
         Value::Item(Item::Node(node)) => add(&node.typed_value().into()),
         _ => addends.clone().atoms().try_for_each(|addend| add(&addend?)),
     }

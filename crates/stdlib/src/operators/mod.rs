@@ -65,6 +65,8 @@ pub enum Operator {
 
     /// A leading `/`, from the context value.
     Root,
+    /// A number other than zero that the items of one tree have in common.
+    TreeOf,
     /// The left operand of `/` as GNodes.
     Origins,
     /// What the right operand of `/` gave, in document order if it is nodes.
@@ -136,6 +138,7 @@ impl Operator {
             }
             (Operator::CountUpTo, [a, b]) => select::count_up_to(a.take(), b),
             (Operator::Root, [a]) => path::roots(a),
+            (Operator::TreeOf, [a]) => Ok(path::tree_of(a).into()),
             (Operator::Origins, [a]) => path::origins(a.take()),
             (Operator::PathResult, [a]) => path::result(a.take()),
             (Operator::DocumentOrder, [a]) => a.take().in_document_order(),

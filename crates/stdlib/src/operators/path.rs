@@ -20,21 +20,26 @@ pub enum Selector {
         /// The principal node kind of the axis.
         kind: NodeKind,
         name: NameTest,
-        /// Written as an NCName, so that among JNodes it is a string key and not a QName.
-        is_ncname: bool,
+        key: KeyTest,
     },
     Type(ItemType),
+}
+
+/// What a name test asks of the key of a JNode.
+#[derive(Clone, Copy)]
+pub enum KeyTest {
+    Any,
+    /// It is the local name, as a string.
+    Text,
+    /// It is a matching QName.
+    Name,
 }
 
 impl Selector {
     fn accepts_key(&self, key: Option<&Atomic>) -> bool {
         match (self, key) {
-            (
-                Selector::Type(_)
-                | Selector::Name { name: NameTest { uri: None, local: None }, .. },
-                _,
-            ) => true,
-            (Selector::Name { name, is_ncname: true, .. }, Some(key)) => {
+            (Selector::Type(_) | Selector::Name { key: KeyTest::Any, .. }, _) => true,
+            (Selector::Name { name, key: KeyTest::Text, .. }, Some(key)) => {
                 key.as_str() == name.local.as_deref()
             }
             (Selector::Name { name, .. }, Some(Atomic::QName(key))) => name.matches_name(key),
@@ -145,7 +150,7 @@ impl NodeTest {
                     [
                         Selector::Name {
                             name: NameTest { local: Some(key), .. },
-                            is_ncname: true,
+                            key: KeyTest::Text,
                             ..
                         },
                     ],
@@ -234,6 +239,16 @@ pub fn roots(context_value: &Value) -> Result<Value> {
     match context_value {
         Value::Item(item) => root(item).map(Value::Item),
         _ => Value::collect(context_value.iter().map(|item| root(&item?)))?.in_document_order(),
+    }
+}
+
+pub fn tree_of(value: &Value) -> i64 {
+    match value.as_item() {
+        Some(Item::Node(node)) => node.tree().serial() as i64 + 1,
+        Some(Item::JNode(node)) => -(node.tree() as i64),
+        Some(Item::Map(map)) => -(map.identity() as i64),
+        Some(Item::Array(array)) => -(array.identity() as i64),
+        _ => i64::MAX,
     }
 }
 

@@ -9,8 +9,8 @@ impl Value {
     /// `*self = value`, without a call if there is nothing to drop.
     #[inline(always)]
     pub fn set(&mut self, value: Value) {
-        let old = std::mem::replace(self, value);
-        if old.is_plain() { std::mem::forget(old) } else { discard(old) }
+        self.release();
+        std::mem::forget(std::mem::replace(self, value));
     }
 
     #[inline(always)]
@@ -19,7 +19,11 @@ impl Value {
             self,
             Value::Empty
                 | Value::Item(Item::Atomic(
-                    Atomic::Integer(..) | Atomic::Boolean(_) | Atomic::Double(_)
+                    Atomic::Integer(..)
+                        | Atomic::Boolean(_)
+                        | Atomic::Double(_)
+                        | Atomic::Decimal(_)
+                        | Atomic::DateTime(_)
                 ))
         )
     }
@@ -28,17 +32,17 @@ impl Value {
     #[inline(always)]
     pub fn release(&mut self) {
         if !self.is_plain() {
-            discard(self.take());
+            discard(self);
         }
     }
 
     #[inline(always)]
     pub fn set_integer(&mut self, value: i64) {
-        match self {
-            Value::Item(Item::Atomic(Atomic::Integer(old, kind))) => {
-                (*old, *kind) = (value, AtomicType::Integer)
-            }
-            _ => self.set(Value::integer(value)),
+        if let Value::Item(Item::Atomic(Atomic::Integer(old, kind))) = self {
+            (*old, *kind) = (value, AtomicType::Integer);
+        } else {
+            std::hint::cold_path();
+            self.set(Value::integer(value));
         }
     }
 
@@ -79,6 +83,7 @@ impl Value {
         }
     }
 
+    #[inline(never)]
     fn assign_any(&mut self, other: &Value) {
         match other {
             Value::Item(item) => self.assign_item(item),
@@ -86,11 +91,30 @@ impl Value {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn assign_item(&mut self, other: &Item) {
-        match self {
-            Value::Item(item) => item.assign(other),
+        match (&mut *self, other) {
+            (_, Item::Atomic(Atomic::Double(value))) => self.set_double(*value),
+            (Value::Item(Item::Node(node)), Item::Node(other)) => node.assign(other),
+            (
+                Value::Item(Item::Atomic(Atomic::String(text))),
+                Item::Atomic(Atomic::String(other)),
+            ) => text.assign(other),
+            (_, Item::Function(function)) => self.set(function.clone().into()),
             _ => self.set(Value::Item(other.clone())),
+        }
+    }
+
+    /// Takes the value of `source`, or copies it if that is cheaper and holds nothing that could
+    /// be changed in place.
+    #[inline(always)]
+    pub fn move_from(&mut self, source: &mut Value) {
+        match source {
+            Value::Item(Item::Atomic(Atomic::Integer(value, AtomicType::Integer))) => {
+                self.set_integer(*value)
+            }
+            Value::Item(Item::Node(_)) => self.assign_any(source),
+            _ => self.set(source.take()),
         }
     }
 
@@ -108,6 +132,7 @@ impl Value {
         }
     }
 
+    #[inline(never)]
     fn pop_any_into(&mut self, target: &mut Value) -> Result<bool> {
         let found = match self {
             Value::Nodes(nodes) => nodes.pop_front().map(|id| target.set_node(nodes.tree(), id)),
@@ -127,6 +152,11 @@ impl Value {
 }
 
 #[inline(never)]
-fn discard(value: Value) {
-    drop(value);
+fn discard(value: &mut Value) {
+    match value.take() {
+        Value::Item(Item::Function(function)) => drop(function),
+        Value::Item(Item::Node(node)) => drop(node),
+        Value::Item(Item::Atomic(Atomic::String(text))) => drop(text),
+        other => drop(other),
+    }
 }

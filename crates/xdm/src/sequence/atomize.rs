@@ -16,9 +16,20 @@ enum Enclosing {
 }
 
 impl Atoms {
+    #[inline]
     fn try_next(&mut self) -> Result<Option<Atomic>> {
+        match self.current.try_next()? {
+            Some(Item::Atomic(atomic)) => Ok(Some(atomic)),
+            None if self.enclosing.is_empty() => Ok(None),
+            other => self.next_from(other),
+        }
+    }
+
+    #[inline(never)]
+    fn next_from(&mut self, first: Option<Item>) -> Result<Option<Atomic>> {
+        let mut first = Some(first);
         loop {
-            let inner = match self.current.try_next()? {
+            let inner = match first.take().map_or_else(|| self.current.try_next(), Ok)? {
                 Some(Item::Atomic(atomic)) => return Ok(Some(atomic)),
                 Some(Item::Node(node)) => return Ok(Some(Atomic::String(node.typed_value()))),
                 Some(Item::JNode(node)) => Enclosing::Items(node.value().iter()),

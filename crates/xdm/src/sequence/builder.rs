@@ -40,6 +40,12 @@ impl SequenceBuilder {
             items.push(item);
             return Ok(());
         }
+        self.push_first(item)
+    }
+
+    /// While it is not yet clear that a vector of items is needed.
+    #[inline(never)]
+    fn push_first(&mut self, item: Item) -> Result<()> {
         self.extend(Value::Item(item))
     }
 
@@ -91,7 +97,16 @@ impl SequenceBuilder {
             },
             State::Items(items) => {
                 make_room(items, len, &mut self.charge)?;
-                value.into_iter().try_for_each(|item| item.map(|item| items.push(item)))
+                match value {
+                    Value::Item(item) => items.push(item),
+                    Value::Items(more) => more.move_to(items),
+                    _ => {
+                        return value
+                            .into_iter()
+                            .try_for_each(|item| item.map(|item| items.push(item)));
+                    }
+                }
+                budget::spend(len)
             }
         }
     }

@@ -16,20 +16,25 @@ impl Iter {
 
     #[inline]
     pub fn try_next(&mut self) -> Result<Option<Item>> {
-        match &mut self.value {
-            Value::Lazy(lazy) => lazy.pull(),
-            Value::Item(_) => {
-                let Value::Item(item) = self.value.take() else { return Ok(None) };
-                Ok(Some(item))
-            }
+        let index = self.index;
+        let item = match &mut self.value {
+            Value::Items(items) => items.get(index).map(Item::quick_clone),
+            Value::Nodes(nodes) => nodes.get(index).map(Item::Node),
+            Value::Range { first, len } => (index < *len).then(|| (*first + index as i64).into()),
+            Value::Lazy(lazy) => return lazy.pull(),
             value => {
-                budget::tick()?;
-                self.index += 1;
-                value.get(self.index - 1)
+                return Ok(if let Value::Item(item) = value.take() { Some(item) } else { None });
             }
+        };
+        self.index += 1;
+        if index.is_multiple_of(STEPS_PER_REPORT) {
+            budget::spend(if index == 0 { 1 } else { STEPS_PER_REPORT })?;
         }
+        Ok(item)
     }
 }
+
+const STEPS_PER_REPORT: usize = 16;
 
 impl Iterator for Iter {
     type Item = Result<Item>;

@@ -52,6 +52,11 @@ impl Lazy {
         Lazy(Arc::new(Place(Mutex::new(State::Pending(source)))))
     }
 
+    #[inline(never)]
+    pub fn is_empty(&self) -> Result<bool> {
+        Ok(self.members().is_none() && self.clone().pull()?.is_none())
+    }
+
     /// Returns the first item and moves past it.
     pub fn pull(&mut self) -> Result<Option<Item>> {
         budget::tick()?;

@@ -122,7 +122,7 @@ impl Value {
     #[inline]
     pub fn is_empty(&self) -> Result<bool> {
         match self {
-            Value::Lazy(lazy) => Ok(lazy.members().is_none() && lazy.clone().pull()?.is_none()),
+            Value::Lazy(lazy) => lazy.is_empty(),
             _ => Ok(matches!(self, Value::Empty)),
         }
     }
@@ -158,6 +158,15 @@ impl Value {
     #[inline]
     pub fn as_i64(&self) -> Option<i64> {
         if let Value::Item(Item::Atomic(Atomic::Integer(value, _))) = self {
+            Some(*value)
+        } else {
+            None
+        }
+    }
+
+    #[inline]
+    pub fn as_double(&self) -> Option<f64> {
+        if let Value::Item(Item::Atomic(Atomic::Double(value))) = self {
             Some(*value)
         } else {
             None
@@ -241,12 +250,15 @@ impl Value {
             Value::Empty => Ok(false),
             Value::Item(Item::Atomic(Atomic::Boolean(value))) => Ok(*value),
             Value::Item(Item::Node(_)) | Value::Nodes(_) => Ok(true),
-            Value::Item(Item::Atomic(atomic)) => atomic.effective_boolean_value(),
-            _ => self.effective_boolean_value_of_sequence(),
+            _ => self.effective_boolean_value_of_any(),
         }
     }
 
-    fn effective_boolean_value_of_sequence(&self) -> Result<bool> {
+    #[inline(never)]
+    fn effective_boolean_value_of_any(&self) -> Result<bool> {
+        if let Some(atomic) = self.as_atomic() {
+            return atomic.effective_boolean_value();
+        }
         let mut items = self.iter();
         match items.next().transpose()? {
             None => Ok(false),

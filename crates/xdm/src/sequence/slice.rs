@@ -37,7 +37,7 @@ pub(crate) fn make_room<T>(vector: &mut Vec<T>, more: usize, charge: &mut Charge
         if needed > u32::MAX as usize {
             bail!(XPDY0130, "a sequence in memory is limited to {} items", u32::MAX);
         }
-        let capacity = needed.max(vector.capacity() * 2).clamp(4, u32::MAX as usize);
+        let capacity = needed.max(vector.capacity() * 2).clamp(8, u32::MAX as usize);
         charge.grow_to(capacity * size_of::<T>())?;
         vector.reserve_exact(capacity - vector.len());
         Ok(())
@@ -60,6 +60,15 @@ impl ItemList {
     pub(super) fn pop_front(&mut self) -> Option<&Item> {
         (self.len, self.start) = (self.len.checked_sub(1)?, self.start + 1);
         self.buffer.items.get(self.start as usize - 1)
+    }
+
+    /// Appends the items to `target`; they are cloned only if they are shared.
+    pub(super) fn move_to(mut self, target: &mut Vec<Item>) {
+        let range = self.start as usize..(self.start + self.len) as usize;
+        match Arc::get_mut(&mut self.buffer) {
+            Some(buffer) => target.extend(buffer.items.drain(range)),
+            None => target.extend(self.iter().map(Item::quick_clone)),
+        }
     }
 
     /// The buffer, ending where this slice ends, after a copy if it is shared.

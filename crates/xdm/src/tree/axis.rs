@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Matcher, NO_PARENT, NodeKind, Tree};
+use super::{KIND_MASK, Matcher, NO_PARENT, NodeKind, Tree};
 
 /// A subtree smaller than this is scanned even if there is an index.
 const SMALLEST_SEARCHED: u32 = 48;
@@ -124,7 +124,7 @@ impl Tree {
         std::iter::from_fn(move || self.advance(&mut cursor, matcher))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn start(&self, axis: Axis, origin: u32, matcher: &Matcher) -> Cursor {
         let cursor = |walk: Walk, at: u32, bound: u32| Cursor { walk, at, bound };
         let parent_of_content =
@@ -151,7 +151,6 @@ impl Tree {
         }
     }
 
-    #[inline]
     fn range(from: u32, bound: u32, matcher: &Matcher) -> Cursor {
         match &matcher.index {
             Some(index) if bound - from >= SMALLEST_SEARCHED => Cursor {
@@ -164,40 +163,77 @@ impl Tree {
     }
 
     /// The next matching node. `matcher` is the one that the cursor was started with.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&self, cursor: &mut Cursor, matcher: &Matcher) -> Option<u32> {
-        let Cursor { walk, mut at, bound } = *cursor;
-        match walk {
-            Walk::Siblings => {
-                while at < bound {
-                    let id = at;
-                    at = self.end(id);
-                    if matcher.accepts_content(self.tags[id as usize]) {
-                        cursor.at = at;
-                        return Some(id);
-                    }
-                }
-                None
-            }
-            Walk::Attributes => {
-                let mut attributes =
-                    (at..bound).take_while(|&id| self.kind(id) == NodeKind::Attribute);
-                attributes.find(|&id| matcher.matches(self, id)).inspect(|id| cursor.at = id + 1)
-            }
+        let Cursor { walk, at, bound } = *cursor;
+        let (id, next) = match walk {
+            Walk::Siblings => self.find_sibling(at, bound, matcher).map(|id| (id, self.end(id)))?,
+            Walk::Attributes => self.find_attribute(at, bound, matcher).map(|id| (id, id + 1))?,
             Walk::Range => {
                 let tags = &self.tags[at as usize..bound as usize];
                 let id = at + tags.iter().position(|&tag| matcher.accepts_content(tag))? as u32;
-                cursor.at = id + 1;
-                Some(id)
+                (id, id + 1)
             }
             Walk::Index => {
-                cursor.at += 1;
-                matcher.index.as_ref()?.get(at as usize).copied().filter(|&id| id < bound)
+                (*matcher.index.as_ref()?.get(at as usize).filter(|&&id| id < bound)?, at + 1)
             }
-            _ => self.advance_otherwise(cursor, matcher),
+            _ => return self.advance_otherwise(cursor, matcher),
+        };
+        cursor.at = next;
+        Some(id)
+    }
+
+    /// The first matching node on an axis.
+    #[inline(always)]
+    pub fn first(&self, axis: Axis, origin: u32, matcher: &Matcher) -> Option<u32> {
+        match axis {
+            Axis::Attribute => self.find_attribute(origin + 1, self.end(origin), matcher),
+            Axis::Child => self.find_sibling(origin + 1, self.end(origin), matcher),
+            _ => self.first_otherwise(axis, origin, matcher),
         }
     }
 
+    #[inline(never)]
+    fn first_otherwise(&self, axis: Axis, origin: u32, matcher: &Matcher) -> Option<u32> {
+        self.advance(&mut self.start(axis, origin, matcher), matcher)
+    }
+
+    /// Adds all the matching nodes that remain.
+    #[inline]
+    pub fn drain(&self, mut cursor: Cursor, matcher: &Matcher, found: &mut Vec<u32>) {
+        if let (Walk::Index, Some(index)) = (cursor.walk, &matcher.index) {
+            let rest = &index[cursor.at as usize..];
+            return found.extend_from_slice(&rest[..gallop(rest, cursor.bound)]);
+        }
+        while let Some(id) = self.advance(&mut cursor, matcher) {
+            found.push(id);
+        }
+    }
+
+    #[inline(always)]
+    fn find_sibling(&self, mut at: u32, bound: u32, matcher: &Matcher) -> Option<u32> {
+        let (tags, ends) = (&self.tags[..bound as usize], &self.ends[..bound as usize]);
+        while !matcher.accepts_content(*tags.get(at as usize)?) {
+            at = ends[at as usize];
+        }
+        Some(at)
+    }
+
+    #[inline(always)]
+    fn find_attribute(&self, mut at: u32, bound: u32, matcher: &Matcher) -> Option<u32> {
+        loop {
+            let tag = *self
+                .tags
+                .get(at as usize)
+                .filter(|&&tag| tag & KIND_MASK == NodeKind::Attribute as u32 && at < bound)?;
+            if matcher.accepts(tag) {
+                return Some(at);
+            }
+            at += 1;
+        }
+    }
+
+    #[inline(never)]
     fn advance_otherwise(&self, cursor: &mut Cursor, matcher: &Matcher) -> Option<u32> {
         let Cursor { walk, at, bound } = *cursor;
         let accepts = |id: u32| matcher.accepts_content(self.tags[id as usize]);
@@ -233,4 +269,13 @@ impl Tree {
             }
         }
     }
+}
+
+/// How many of the ordered ids are below `bound`; quick when they are few.
+fn gallop(ids: &[u32], bound: u32) -> usize {
+    let mut span = 4;
+    while ids.get(span).is_some_and(|&id| id < bound) {
+        span *= 4;
+    }
+    ids[..span.min(ids.len())].partition_point(|&id| id < bound)
 }

@@ -24,76 +24,82 @@ impl KindSet {
         KindSet(self.0 | other.0)
     }
 
-    pub const fn contains(self, kind: NodeKind) -> bool {
-        self.0 >> kind as u8 & 1 == 1
+    fn single(self) -> Option<NodeKind> {
+        self.0.is_power_of_two().then(|| NodeKind::ALL[self.0.trailing_zeros() as usize])
     }
 }
 
 /// Decides by a node's tag alone whether it passes a test.
 #[derive(Clone, Debug)]
 pub struct Matcher {
-    rule: Rule,
+    /// A tag must have `value` under `mask`. For one name or one kind, that is all.
+    mask: u32,
+    value: u32,
+    /// Otherwise: the kinds accepted for each name, then those for nodes without a name.
+    table: Option<Box<[KindSet]>>,
     /// All the matching nodes, if the test names one element and the tree is large.
     pub(super) index: Option<Arc<[u32]>>,
 }
 
-#[derive(Clone, Debug)]
-enum Rule {
-    Tag(u32),
-    Kinds(KindSet),
-    /// The kinds accepted for each name, then those for nodes without a name.
-    ByName(Box<[KindSet]>),
-}
-
 impl Matcher {
-    pub const ANY: Matcher = Matcher::of_kinds(KindSet::ALL);
+    pub const ANY: Matcher = Matcher::masked(0, 0);
+    const NOTHING: Matcher = Matcher::masked(0, 1);
 
-    pub const fn of_kinds(kinds: KindSet) -> Matcher {
-        Matcher { rule: Rule::Kinds(kinds), index: None }
+    const fn masked(mask: u32, value: u32) -> Matcher {
+        Matcher { mask, value, table: None, index: None }
+    }
+
+    pub fn of_kinds(kinds: KindSet) -> Matcher {
+        match (kinds, kinds.single()) {
+            (KindSet::ALL, _) => Matcher::ANY,
+            (KindSet::NONE, _) => Matcher::NOTHING,
+            (_, Some(kind)) => Matcher::masked(KIND_MASK, kind as u32),
+            _ => Matcher { table: Some([kinds].into()), ..Matcher::ANY },
+        }
     }
 
     /// Accepts the kinds `always` whatever their name, and for each name the kinds `named` gives.
     pub fn new(tree: &Tree, always: KindSet, named: impl Fn(&QName) -> KindSet) -> Matcher {
-        let mut matches = (0..)
-            .zip(&tree.names)
-            .map(|(id, name)| (id, named(name)))
-            .filter(|found| found.1 != KindSet::NONE);
-        let rule = match (matches.next(), matches.next()) {
-            (None, _) => Rule::Kinds(always),
-            (Some((id, kinds)), None) if always == KindSet::NONE && kinds.0.is_power_of_two() => {
-                Rule::Tag(tag(NodeKind::ALL[kinds.0.trailing_zeros() as usize], NameId(id)))
+        let all = (0..).zip(&tree.names).map(|(id, name)| (NameId(id), named(name)));
+        let mut matches = all.filter(|found| found.1 != KindSet::NONE);
+        match (matches.next(), matches.next()) {
+            (None, _) => Matcher::of_kinds(always),
+            (Some((name, kinds)), None)
+                if always == KindSet::NONE
+                    && let Some(kind) = kinds.single() =>
+            {
+                Matcher::masked(u32::MAX, tag(kind, name))
             }
-            _ => Rule::ByName(
-                tree.names.iter().map(|name| named(name).union(always)).chain([always]).collect(),
-            ),
-        };
-        Matcher { rule, index: None }
+            _ => {
+                let table = tree.names.iter().map(|name| named(name).union(always)).chain([always]);
+                Matcher { table: Some(table.collect()), ..Matcher::ANY }
+            }
+        }
     }
 
     /// Prepares for searches among descendants or following nodes.
     pub fn indexed(mut self, tree: &Tree) -> Matcher {
-        if let Rule::Tag(tag) = self.rule
-            && tag & KIND_MASK == NodeKind::Element as u32
+        if self.mask == u32::MAX
+            && self.value & KIND_MASK == NodeKind::Element as u32
             && tree.len() >= SMALLEST_INDEXED
         {
-            self.index = Some(tree.elements_named(NameId(tag >> KIND_BITS)).clone());
+            self.index = Some(tree.elements_named(NameId(self.value >> KIND_BITS)).clone());
         }
         self
     }
 
     #[inline]
     pub(super) fn matches_nothing(&self) -> bool {
-        matches!(self.rule, Rule::Kinds(KindSet::NONE))
+        self.value & !self.mask != 0
     }
 
     #[inline(always)]
     pub(super) fn accepts(&self, tag: u32) -> bool {
-        let kinds = match &self.rule {
-            Rule::Tag(wanted) => return tag == *wanted,
-            Rule::Kinds(kinds) => *kinds,
-            Rule::ByName(table) => table[((tag >> KIND_BITS) as usize).min(table.len() - 1)],
-        };
-        kinds.0 >> (tag & KIND_MASK) & 1 == 1
+        tag & self.mask == self.value
+            && self.table.as_ref().is_none_or(|table| {
+                let kinds = table.get((tag >> KIND_BITS) as usize).or(table.last());
+                kinds.is_some_and(|kinds| kinds.0 >> (tag & KIND_MASK) & 1 == 1)
+            })
     }
 
     /// For the axes that pass over attributes.

@@ -139,6 +139,11 @@ impl Node {
     }
 
     #[inline]
+    pub fn is_untyped(&self) -> bool {
+        self.typed_value_kind() == AtomicType::UntypedAtomic
+    }
+
+    #[inline]
     pub fn typed_value_kind(&self) -> AtomicType {
         match self.kind() {
             NodeKind::Comment | NodeKind::ProcessingInstruction | NodeKind::Namespace => {

@@ -16,7 +16,7 @@ impl Tree {
         }
         let axis = axis.without_self();
         let mut walk = |origin: u32| {
-            found.extend(self.axis(axis, origin, matcher));
+            self.drain(self.start(axis, origin, matcher), matcher, &mut found);
             budget::tick()
         };
         let content =

@@ -10,10 +10,10 @@ use xpath4_xdm::types::{ItemType, Shared};
 use xpath4_xdm::{Atomic, Function, Item, Map, Node, Result, SequenceBuilder, Str, Value};
 
 use super::strings::text::words;
-use crate::context::Prepared;
 use crate::Context;
 use crate::argument::FromArgument;
 use crate::catalog::records;
+use crate::context::Prepared;
 use crate::regex::{Group, Regex, Replacement, Subject};
 
 pub fn matches(context: &Context, value: &Str, pattern: &str, flags: &str) -> Result<bool> {

@@ -55,19 +55,38 @@ pub(super) fn normalize_space(text: &Str) -> Str {
     let Some(start) = bytes.iter().position(|&byte| !is_space(byte)) else { return Str::EMPTY };
     let end = bytes.iter().rposition(|&byte| !is_space(byte)).map_or(start, |last| last + 1);
     let trimmed = &text[start..end];
-    // Without branches, so that it is vectorized. Control characters merely take the slow path.
-    let pairs = trimmed.bytes().zip(trimmed[..].bytes().skip(1));
-    if !pairs.fold(false, |found, (a, b)| found | (a < b' ') | ((a == b' ') & (b == b' '))) {
+    let mut rest = trimmed;
+    let mut normalized = String::new();
+    while let Some(place) = irregular_space(rest.as_bytes()) {
+        normalized.reserve(rest.len());
+        normalized.push_str(&rest[..place]);
+        normalized.push(' ');
+        rest = &rest[place + rest[place..].bytes().take_while(|&byte| is_space(byte)).count()..];
+    }
+    if normalized.is_empty() {
         return text.slice(start..end);
     }
-    let mut normalized = String::with_capacity(trimmed.len());
-    for word in words(trimmed) {
-        if word.start > 0 {
-            normalized.push(' ');
-        }
-        normalized.push_str(&trimmed[word]);
-    }
+    normalized.push_str(rest);
     normalized.into()
+}
+
+/// The start of the first whitespace that is not one plain space. `bytes` ends with none.
+fn irregular_space(bytes: &[u8]) -> Option<usize> {
+    const BLOCK: usize = 32;
+    // Without branches, so that it is vectorized. Other control characters are false alarms.
+    let is_suspect = |block: &[u8; BLOCK + 1]| {
+        (0..BLOCK).fold(false, |found, at| {
+            found | (block[at] < b' ') | (block[at].max(block[at + 1]) <= b' ')
+        })
+    };
+    let is_irregular = |&at: &usize| {
+        bytes[at].max(bytes[at + 1]) <= b' ' && is_space(bytes[at]) && is_space(bytes[at + 1])
+            || bytes[at] < b' ' && is_space(bytes[at])
+    };
+    let last = bytes.len().saturating_sub(1);
+    let suspects =
+        (0..last).step_by(BLOCK).filter(|&from| bytes[from..].first_chunk().is_none_or(is_suspect));
+    suspects.flat_map(|from| from..last.min(from + BLOCK)).find(is_irregular)
 }
 
 /// Texts up to this long are rewritten on the stack.
