@@ -4,6 +4,7 @@
 
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
+use std::ptr::NonNull;
 
 use xpath4_xdm::Value;
 
@@ -12,7 +13,7 @@ use crate::{Instruction, Program};
 
 /// The registers of the running frame. Only operands of that frame's routine may index them.
 pub struct Registers<'a> {
-    first: *mut Value,
+    first: NonNull<Value>,
     #[cfg(debug_assertions)]
     len: usize,
     frame: PhantomData<&'a mut [Value]>,
@@ -23,9 +24,9 @@ impl<'a> Registers<'a> {
     #[inline(always)]
     pub fn new(frame: &'a mut [Value]) -> Registers<'a> {
         Registers {
-            first: frame.as_mut_ptr(),
             #[cfg(debug_assertions)]
             len: frame.len(),
+            first: NonNull::from(frame).cast(),
             frame: PhantomData,
         }
     }
@@ -41,7 +42,7 @@ impl<'a> Registers<'a> {
         #[cfg(debug_assertions)]
         assert!(index as usize + _count as usize <= self.len);
         // SAFETY: the verifier keeps every operand within the registers that its routine declares.
-        unsafe { self.first.add(index as usize) }
+        unsafe { self.first.add(index as usize).as_ptr() }
     }
 
     /// Two registers at once; `None` if they are the same one.

@@ -18,6 +18,8 @@ pub(super) struct Draft {
     /// The address of each label.
     pub labels: Vec<u32>,
     pub homes: BTreeMap<Var, Register>,
+    /// The registers of the enclosing accumulators and states, which their own update still reads.
+    pub assigned: Vec<u32>,
     pub in_use: u32,
     pub registers: u32,
 }

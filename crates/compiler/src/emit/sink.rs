@@ -111,7 +111,7 @@ impl Emitter<'_> {
             }
             Sink::Fold { item: variable, body, accumulator } => {
                 self.bind(variable, item);
-                self.value(body, accumulator);
+                self.update(accumulator, body);
             }
             Sink::For { binding, position, body, next } => {
                 self.bind_item(binding, item, position);

@@ -98,7 +98,7 @@ impl Emitter<'_> {
         self.place(body);
         self.feed(state, sink);
         self.bind_item(binding, state, position);
-        self.value(step, state);
+        self.update(state, step);
         self.emit(I::JumpIfExists { when: true, source: state, to: body });
     }
 

@@ -12,7 +12,7 @@ use xpath4_xdm::{Atomic, AtomicType, Item, Value};
 use super::branch::Comparand;
 use super::sink::Sink;
 use super::{Emitter, enter};
-use crate::ir::{Id, Op, Var};
+use crate::ir::{Id, Items, Op, Var};
 
 /// A sequence of more parts than this is collected in a list instead of joined pair by pair.
 const MOST_CONCATENATED: usize = 8;
@@ -40,11 +40,30 @@ impl Emitter<'_> {
         }
     }
 
+    /// Like `operand`, but uses `spare` instead of a new register unless the expression may read it.
+    fn operand_in(&mut self, id: Id, spare: Register) -> Register {
+        if self.draft.assigned.contains(&spare.0)
+            || matches!(self.graph[id].op, Op::Variable(_) | Op::Cached(_))
+            || !self.graph[id].properties.items.overlaps(Items::NUMERIC)
+        {
+            return self.operand(id);
+        }
+        self.value(id, spare);
+        spare
+    }
+
     /// A new register that holds the value.
     pub(super) fn owned(&mut self, id: Id) -> Register {
         let target = self.temporary();
         self.value(id, target);
         target
+    }
+
+    /// Gives a variable's register a new value, which may be computed from the old one.
+    pub(super) fn update(&mut self, variable: Register, id: Id) {
+        self.draft.assigned.push(variable.0);
+        self.value(id, variable);
+        self.draft.assigned.pop();
     }
 
     pub(super) fn bind_value(&mut self, variable: Var, value: Id) {
@@ -81,8 +100,8 @@ impl Emitter<'_> {
         block
     }
 
-    /// Puts the value in `target`, which is written only after everything else has been read:
-    /// it may be a variable that the expression uses.
+    /// Puts the value in `target`. If that is a variable being updated, it is written only after
+    /// everything else has been read.
     pub(super) fn value(&mut self, id: Id, target: Register) {
         self.within(id, |this| this.value_of_node(id, target));
     }
@@ -331,7 +350,7 @@ impl Emitter<'_> {
     }
 
     fn arithmetic(&mut self, operator: ArithmeticOp, left: Id, right: Id, target: Register) {
-        let left = self.operand(left);
+        let left = self.operand_in(left, target);
         let instruction = match (operator, self.small_integer(right)) {
             (ArithmeticOp::Add, Some(right)) => I::AddInteger { target, left, right },
             (ArithmeticOp::Subtract, Some(right)) => I::SubtractInteger { target, left, right },

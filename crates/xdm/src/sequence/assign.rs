@@ -9,23 +9,23 @@ impl Value {
     /// `*self = value`, without a call if there is nothing to drop.
     #[inline(always)]
     pub fn set(&mut self, value: Value) {
-        self.release();
-        std::mem::forget(std::mem::replace(self, value));
+        self.set_with(|| value);
     }
 
+    /// Making the value after the old one is gone lets it be written straight to its place.
+    #[inline(always)]
+    fn set_with(&mut self, make: impl FnOnce() -> Value) {
+        self.release();
+        std::mem::forget(std::mem::replace(self, make()));
+    }
+
+    /// Separate tests compile to one look at the tag; one pattern would decode it level by level.
     #[inline(always)]
     fn is_plain(&self) -> bool {
-        matches!(
-            self,
-            Value::Empty
-                | Value::Item(Item::Atomic(
-                    Atomic::Integer(..)
-                        | Atomic::Boolean(_)
-                        | Atomic::Double(_)
-                        | Atomic::Decimal(_)
-                        | Atomic::DateTime(_)
-                ))
-        )
+        matches!(self, Value::Empty)
+            | self.as_i64().is_some()
+            | self.as_double().is_some()
+            | self.as_bool().is_some()
     }
 
     /// Drops what the value holds, unless that is nothing.
@@ -38,27 +38,22 @@ impl Value {
 
     #[inline(always)]
     pub fn set_integer(&mut self, value: i64) {
-        if let Value::Item(Item::Atomic(Atomic::Integer(old, kind))) = self {
-            (*old, *kind) = (value, AtomicType::Integer);
-        } else {
-            std::hint::cold_path();
-            self.set(Value::integer(value));
+        if self.as_i64().is_none() {
+            self.release();
         }
+        std::mem::forget(std::mem::replace(self, Value::integer(value)));
     }
 
     #[inline(always)]
     pub fn set_double(&mut self, value: f64) {
-        match self {
-            Value::Item(Item::Atomic(Atomic::Double(old))) => *old = value,
-            _ => self.set(Value::Item(Item::Atomic(Atomic::Double(value)))),
-        }
+        self.set_with(|| Value::Item(Item::Atomic(Atomic::Double(value))));
     }
 
     #[inline(always)]
     pub fn set_node(&mut self, tree: &Arc<Tree>, id: u32) {
         match self {
             Value::Item(Item::Node(node)) => node.move_to(tree, id),
-            _ => self.set(Node::new(tree.clone(), id).into()),
+            _ => self.set_with(|| Node::new(tree.clone(), id).into()),
         }
     }
 
@@ -75,11 +70,21 @@ impl Value {
 
     #[inline(always)]
     pub fn assign(&mut self, other: &Value) {
-        match other {
-            Value::Item(Item::Atomic(Atomic::Integer(value, AtomicType::Integer))) => {
-                self.set_integer(*value)
-            }
-            _ => self.assign_any(other),
+        if let Some(value) = other.as_plain_integer() {
+            self.set_integer(value);
+        } else if let Value::Item(Item::Function(function)) = other {
+            self.set_with(|| function.clone().into());
+        } else {
+            self.assign_any(other);
+        }
+    }
+
+    #[inline(always)]
+    fn as_plain_integer(&self) -> Option<i64> {
+        if let Value::Item(Item::Atomic(Atomic::Integer(value, AtomicType::Integer))) = self {
+            Some(*value)
+        } else {
+            None
         }
     }
 
@@ -87,21 +92,28 @@ impl Value {
     fn assign_any(&mut self, other: &Value) {
         match other {
             Value::Item(item) => self.assign_item(item),
-            _ => self.set(other.clone()),
+            Value::Empty => self.set(Value::Empty),
+            _ => self.set_with(|| other.clone()),
         }
     }
 
     #[inline(always)]
     fn assign_item(&mut self, other: &Item) {
+        if let Item::Node(other) = other
+            && let Value::Item(Item::Node(node)) = self
+        {
+            return node.assign(other);
+        }
         match (&mut *self, other) {
+            (_, Item::Atomic(Atomic::Integer(value, AtomicType::Integer))) => {
+                self.set_integer(*value)
+            }
             (_, Item::Atomic(Atomic::Double(value))) => self.set_double(*value),
-            (Value::Item(Item::Node(node)), Item::Node(other)) => node.assign(other),
             (
                 Value::Item(Item::Atomic(Atomic::String(text))),
                 Item::Atomic(Atomic::String(other)),
             ) => text.assign(other),
-            (_, Item::Function(function)) => self.set(function.clone().into()),
-            _ => self.set(Value::Item(other.clone())),
+            _ => self.set_with(|| Value::Item(other.clone())),
         }
     }
 
@@ -109,12 +121,12 @@ impl Value {
     /// be changed in place.
     #[inline(always)]
     pub fn move_from(&mut self, source: &mut Value) {
-        match source {
-            Value::Item(Item::Atomic(Atomic::Integer(value, AtomicType::Integer))) => {
-                self.set_integer(*value)
-            }
-            Value::Item(Item::Node(_)) => self.assign_any(source),
-            _ => self.set(source.take()),
+        if let Some(value) = source.as_plain_integer() {
+            self.set_integer(value);
+        } else if let Value::Item(Item::Node(_)) = source {
+            self.assign_any(source);
+        } else {
+            self.set_with(|| source.take());
         }
     }
 
@@ -153,10 +165,11 @@ impl Value {
 
 #[inline(never)]
 fn discard(value: &mut Value) {
-    match value.take() {
-        Value::Item(Item::Function(function)) => drop(function),
-        Value::Item(Item::Node(node)) => drop(node),
-        Value::Item(Item::Atomic(Atomic::String(text))) => drop(text),
-        other => drop(other),
+    if let Value::Item(Item::Function(_)) = value {
+        if let Value::Item(Item::Function(function)) = value.take() {
+            drop(function);
+        }
+    } else {
+        *value = Value::Empty;
     }
 }
