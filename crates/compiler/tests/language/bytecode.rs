@@ -175,18 +175,18 @@ fn a_fold_is_a_loop_with_typed_instructions() {
         "fold-left(1 to 4, 1, fn($a, $i) { ($a * 3 + $i) mod 7 })",
         "6",
         expect![[r#"
-        main:
-           0  LoadInteger     r3 1
-           1  Load            r4 1 to 4
-           2  Jump            -> 6
-           3  MultiplyInteger r7 r3 3
-           4  Add             r6 r7 r5
-           5  ModuloInteger   r3 r6 7
-           6  Next            r5 r4 -> 3
-           7  Move            r2 r3
-           8  Yield           r2
-           9  End
-    "#]],
+            main:
+               0  LoadInteger     r3 1
+               1  Load            r4 1 to 4
+               2  Jump            -> 6
+               3  MultiplyInteger r6 r3 3
+               4  Add             r6 r6 r5
+               5  ModuloInteger   r3 r6 7
+               6  Next            r5 r4 -> 3
+               7  Move            r2 r3
+               8  Yield           r2
+               9  End
+        "#]],
     );
 }
 

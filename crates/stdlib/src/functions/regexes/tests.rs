@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use xpath4_xdm::Tree;
 
 use super::*;
