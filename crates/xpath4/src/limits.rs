@@ -8,7 +8,9 @@ use std::time::Duration;
 
 use xpath4_formats::xml;
 use xpath4_vm::DEFAULT_MAX_CALL_DEPTH;
-use xpath4_xdm::budget::{Budget, Interrupt};
+use xpath4_xdm::budget::{self, Budget, Interrupt};
+
+use crate::{Error, Result};
 
 const DEFAULT_MAX_MEMORY: usize = 8_usize.saturating_mul(1 << 30);
 
@@ -100,6 +102,21 @@ impl Limits {
     /// ```
     pub fn run<T>(&self, work: impl FnOnce() -> T) -> T {
         self.resume(&mut self.start(), work)
+    }
+
+    /// Fails if the work in progress on this thread has reached a limit. A long loop of the host
+    /// calls it now and then, with the bytes that the loop holds.
+    ///
+    /// ```
+    /// use xpath4::Limits;
+    ///
+    /// Limits::new().max_memory(1000).run(|| {
+    ///     assert!(Limits::check(10).is_ok());
+    ///     assert!(Limits::check(2000).is_err());
+    /// });
+    /// ```
+    pub fn check(held_bytes: usize) -> Result<()> {
+        budget::check().and_then(|()| budget::reserve(held_bytes)).map_err(Error::dynamic)
     }
 
     /// Runs `work` as part of the work in progress, or else under these limits.
