@@ -1,7 +1,8 @@
 //! Conversions between Rust's types and values.
 
 use std::collections::{BTreeMap, HashMap};
-use std::time::SystemTime;
+use std::hash::{BuildHasher, Hash};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use xpath4_xdm::atomic::{IBig, Timezone};
 use xpath4_xdm::types::SequenceType;
@@ -47,7 +48,8 @@ into_atomic! {
     SystemTime => |time| date_time(time, Timezone::UTC);
 }
 
-/// `convert` takes one item; a value must have exactly one, and a `Vec` takes them all.
+/// `convert` takes one item; a value must have exactly one, or at most one for an `Option`, and a
+/// `Vec` takes them all.
 macro_rules! from_item {
     ($($($target:ty),+ => $convert:expr;)*) => {$($(
         impl TryFrom<Item> for $target {
@@ -75,6 +77,14 @@ macro_rules! from_item {
             }
         }
 
+        impl TryFrom<Value> for Option<$target> {
+            type Error = Error;
+
+            fn try_from(value: Value) -> Result<Option<$target>> {
+                (!value.is_empty()).then(|| value.try_into()).transpose()
+            }
+        }
+
         impl TryFrom<Value> for Vec<$target> {
             type Error = Error;
 
@@ -89,7 +99,9 @@ from_item! {
     String => |item: Item| item.string_value();
     bool => |item| Ok(coerce(item, AtomicType::Boolean)?.as_bool() == Some(true));
     f64 => |item| Ok(coerce(item, AtomicType::Double)?.as_f64().unwrap_or(f64::NAN));
-    i32, i64, i128, u32, u64, usize => integer;
+    f32 => |item| Ok(f64::try_from(item)? as f32);
+    i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize => integer;
+    SystemTime => system_time;
 }
 
 macro_rules! item_kinds {
@@ -166,6 +178,64 @@ impl<K: Into<Atomic>, V: Into<Value>, S> From<HashMap<K, V, S>> for Value {
     fn from(entries: HashMap<K, V, S>) -> Value {
         Map::from_iter(entries).into()
     }
+}
+
+impl<K, V> TryFrom<Value> for BTreeMap<K, V>
+where
+    K: TryFrom<Item, Error = Error> + Ord,
+    V: TryFrom<Value, Error: Into<Error>>,
+{
+    type Error = Error;
+
+    fn try_from(value: Value) -> Result<Self> {
+        entries(value, BTreeMap::len)
+    }
+}
+
+impl<K, V, S> TryFrom<Value> for HashMap<K, V, S>
+where
+    K: TryFrom<Item, Error = Error> + Eq + Hash,
+    V: TryFrom<Value, Error: Into<Error>>,
+    S: BuildHasher + Default,
+{
+    type Error = Error;
+
+    fn try_from(value: Value) -> Result<Self> {
+        entries(value, HashMap::len)
+    }
+}
+
+fn entries<K, V, M>(value: Value, len: fn(&M) -> usize) -> Result<M>
+where
+    K: TryFrom<Item, Error = Error>,
+    V: TryFrom<Value, Error: Into<Error>>,
+    M: FromIterator<(K, V)>,
+{
+    let map = Map::try_from(&value)?;
+    let convert = |(key, value)| {
+        Ok((K::try_from(Item::Atomic(key))?, V::try_from(value).map_err(Into::into)?))
+    };
+    let converted = map.iter().map(|entry| entry.and_then(convert)).collect::<Result<M>>()?;
+    match len(&converted) == map.len() {
+        true => Ok(converted),
+        false => Err(mismatch("keys that stay distinct when they are converted", value)),
+    }
+}
+
+/// A time without a zone is in UTC.
+fn system_time(item: Item) -> Result<SystemTime> {
+    let atomic = coerce(item, AtomicType::DateTime)?;
+    let xdm::Atomic::DateTime(time) = atomic.0 else {
+        return Err(mismatch("an xs:dateTime", atomic.into()));
+    };
+    let (seconds, nanoseconds) = time.instant(Timezone::UTC);
+    let distance = Duration::from_secs(seconds.unsigned_abs());
+    let whole = match seconds < 0 {
+        true => UNIX_EPOCH.checked_sub(distance),
+        false => UNIX_EPOCH.checked_add(distance),
+    };
+    let exact = whole.and_then(|whole| whole.checked_add(Duration::new(0, nanoseconds)));
+    exact.ok_or_else(|| Error::dynamic(error!(FODT0001, "{atomic} does not fit into SystemTime")))
 }
 
 fn coerce(item: Item, target: AtomicType) -> Result<Atomic> {

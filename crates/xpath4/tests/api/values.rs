@@ -1,3 +1,6 @@
+use std::collections::{BTreeMap, HashMap};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
 use xpath4::{Array, Document, Map, Node, Query, Value};
 
 use crate::support::show;
@@ -18,6 +21,18 @@ fn containers_convert_both_ways() {
     let map = Map::from_iter([("list", &array)]);
     assert_eq!(show(&map.into()).unwrap(), r#"{"list":[(1,2),()]}"#);
     assert_eq!(array.iter().map(|member| member.unwrap().len()).collect::<Vec<_>>(), [2, 0]);
+}
+
+#[test]
+fn standard_maps_options_and_times_come_back() {
+    let stock = BTreeMap::from([("pears".to_owned(), Some(3_u8)), ("plums".to_owned(), None)]);
+    assert_eq!(BTreeMap::try_from(Value::from(stock.clone())).ok(), Some(stock));
+    let alike = Query::compile("{ 1: 0, '1': 0 }").unwrap().evaluation().evaluate().unwrap();
+    assert_eq!(HashMap::<String, Value>::try_from(alike).unwrap_err().code(), "XPTY0004");
+    for time in [UNIX_EPOCH + Duration::new(1 << 30, 500), UNIX_EPOCH - Duration::from_millis(1500)]
+    {
+        assert_eq!(SystemTime::try_from(Value::from(time)).unwrap(), time);
+    }
 }
 
 #[test]
