@@ -1,0 +1,81 @@
+"""XPath 4.0 on XML, HTML, JSON and CSV.
+
+>>> evaluate("count(//p)", parse_xml("<a><p/><p/></a>"))
+[2]
+"""
+
+import os
+from dataclasses import dataclass
+
+from . import _native
+from ._atomic import Atomic
+from ._errors import DynamicError, InputError, LimitError, StaticError, XPathError
+from ._native import (
+    Document,
+    Function,
+    Node,
+    Query,
+    Sandbox,
+    cache_clear,
+    compile,
+    evaluate,
+    load,
+    parse_html,
+    parse_json,
+    parse_xml,
+    serialize,
+)
+
+__all__ = [
+    "Atomic",
+    "CacheInfo",
+    "Document",
+    "DynamicError",
+    "Function",
+    "InputError",
+    "LimitError",
+    "Node",
+    "Query",
+    "Sandbox",
+    "StaticError",
+    "XPathError",
+    "cache_clear",
+    "cache_info",
+    "compile",
+    "evaluate",
+    "load",
+    "parse_html",
+    "parse_json",
+    "parse_xml",
+    "serialize",
+]
+__version__: str = _native.VERSION
+
+
+@dataclass(frozen=True)
+class CacheInfo:
+    """What the cache of compiled queries has done, and what it holds."""
+
+    hits: int
+    misses: int
+    evictions: int
+    entries: int
+    bytes: int
+
+
+def cache_info() -> CacheInfo:
+    """The counts of the cache of compiled queries."""
+    return CacheInfo(*_native.cache_counts())
+
+
+def _start_child() -> None:
+    _native.after_fork(is_child=True)
+    _native.renew_cache()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_native.before_fork,
+        after_in_parent=lambda: _native.after_fork(is_child=False),
+        after_in_child=_start_child,
+    )

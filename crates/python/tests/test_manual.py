@@ -1,0 +1,22 @@
+"""The examples of docs/python.md."""
+
+import doctest
+from pathlib import Path
+
+MANUAL = (Path(__file__).parents[3] / "docs/python.md").read_text(encoding="utf-8")
+PLAIN, SPARK = MANUAL.split("\n## Spark\n")
+
+
+def run(text, **names):
+    examples = doctest.DocTestParser().get_doctest(text, names, "python.md", None, 0)
+    outcome = doctest.DocTestRunner().run(examples)
+    assert outcome.attempted > 0
+    assert outcome.failed == 0
+
+
+def test_examples():
+    run(PLAIN)
+
+
+def test_spark_examples(spark):
+    run(SPARK, spark=spark)
