@@ -1,0 +1,141 @@
+//! The static context.
+
+use std::ffi::c_void;
+use std::mem::{MaybeUninit, take};
+use std::sync::LazyLock;
+
+use crate::boundary::{attempt, create, required, with};
+use crate::callback::{Callback, Host, Release};
+use crate::error::Error;
+use crate::query::Query;
+use crate::text::Str;
+
+/// The static context. Names are written "local", "prefix:local" or "Q{uri}local". A wrong name,
+/// signature or collation is reported when an expression is compiled.
+#[derive(Default)]
+pub struct Compiler(pub xpath4::Compiler);
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_compiler_new() -> Box<Compiler> {
+    Box::default()
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_compiler_free(compiler: Option<Box<Compiler>>) {
+    with(compiler, drop)
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_compiler_add_namespace(
+    compiler: Option<&mut Compiler>,
+    prefix: Str,
+    uri: Str,
+) -> Option<Box<Error>> {
+    change(compiler, [prefix, uri], |it, [prefix, uri]| it.namespace(prefix, uri))
+}
+
+/// Declares a variable, without its "$". The options of each evaluation must give its value.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_compiler_add_variable(
+    compiler: Option<&mut Compiler>,
+    name: Str,
+) -> Option<Box<Error>> {
+    change(compiler, [name], |it, [name]| it.variable(name))
+}
+
+/// Adds a function with a signature such as "fn(xs:string) as xs:string*". `release`, unless it
+/// is NULL, gets `data` once nothing can call the function any more, also if this call fails.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xpath4_compiler_add_function(
+    compiler: Option<&mut Compiler>,
+    name: Str,
+    signature: Str,
+    callback: Callback,
+    data: *mut c_void,
+    release: Release,
+) -> Option<Box<Error>> {
+    // SAFETY: the caller keeps the contract of `Callback`.
+    match unsafe { Host::new(callback, data, release) } {
+        Ok(host) => change(compiler, [name, signature], |it, [name, signature]| {
+            it.function(name, signature, move |arguments| host.call(arguments))
+        }),
+        Err(error) => Some(Box::new(error)),
+    }
+}
+
+/// The namespace of unprefixed element names: by default none. "##any" matches every namespace.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_compiler_set_default_namespace(
+    compiler: Option<&mut Compiler>,
+    uri: Str,
+) -> Option<Box<Error>> {
+    change(compiler, [uri], |it, [uri]| it.default_namespace(uri))
+}
+
+/// By default strings compare by codepoint.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_compiler_set_default_collation(
+    compiler: Option<&mut Compiler>,
+    uri: Str,
+) -> Option<Box<Error>> {
+    change(compiler, [uri], |it, [uri]| it.default_collation(uri))
+}
+
+/// The URI against which fn:doc and its kin resolve relative ones.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_compiler_set_base_uri(
+    compiler: Option<&mut Compiler>,
+    uri: Str,
+) -> Option<Box<Error>> {
+    change(compiler, [uri], |it, [uri]| it.base_uri(uri))
+}
+
+/// Turns XPath 1.0 compatibility mode on or off.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_compiler_set_xpath1(compiler: Option<&mut Compiler>, is_on: bool) {
+    with(compiler, |Compiler(it)| *it = take(it).xpath1(is_on))
+}
+
+/// The longest expression: by default 16 MiB.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_compiler_set_max_length(compiler: Option<&mut Compiler>, bytes: usize) {
+    with(compiler, |Compiler(it)| *it = take(it).max_length(bytes))
+}
+
+/// How deeply an expression may nest: by default 2000 levels.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_compiler_set_max_nesting(compiler: Option<&mut Compiler>, depth: usize) {
+    with(compiler, |Compiler(it)| *it = take(it).max_nesting(depth))
+}
+
+/// Compiles an expression. `compiler` is NULL for the standard static context.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_compile(
+    compiler: Option<&Compiler>,
+    expression: Str,
+    query: Option<&mut MaybeUninit<Option<Box<Query>>>>,
+) -> Option<Box<Error>> {
+    create(query, || Ok(Query(or_standard(compiler).compile(expression.text()?)?)))
+}
+
+pub fn or_standard(compiler: Option<&Compiler>) -> &xpath4::Compiler {
+    static STANDARD: LazyLock<Compiler> = LazyLock::new(Compiler::default);
+    &compiler.unwrap_or(&STANDARD).0
+}
+
+/// Leaves the compiler as it was if one of the texts is wrong.
+fn change<const N: usize>(
+    compiler: Option<&mut Compiler>,
+    arguments: [Str; N],
+    apply: impl FnOnce(xpath4::Compiler, [&str; N]) -> xpath4::Compiler,
+) -> Option<Box<Error>> {
+    attempt(|| {
+        let Compiler(compiler) = required(compiler, "a compiler")?;
+        let mut texts = [""; N];
+        for (text, argument) in texts.iter_mut().zip(arguments) {
+            *text = argument.text()?;
+        }
+        *compiler = apply(take(compiler), texts);
+        Ok(())
+    })
+}

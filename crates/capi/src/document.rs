@@ -1,0 +1,97 @@
+//! Reading and writing documents.
+
+use std::ffi::c_void;
+use std::mem::MaybeUninit;
+
+use xpath4::{Document, Loader, Serializer};
+
+use crate::boundary::{create, required, slice};
+use crate::error::{Error, Result};
+use crate::options::{Options, limited};
+use crate::text::Str;
+use crate::value::Value;
+
+/// One of the constants XPATH4_FORMAT_*.
+pub type Format = u32;
+
+/// The format that a file's extension, or else the content, shows.
+pub const XPATH4_FORMAT_DETECT: Format = 0;
+pub const XPATH4_FORMAT_XML: Format = 1;
+pub const XPATH4_FORMAT_HTML: Format = 2;
+pub const XPATH4_FORMAT_JSON: Format = 3;
+pub const XPATH4_FORMAT_JSON_LINES: Format = 4;
+pub const XPATH4_FORMAT_CSV: Format = 5;
+pub const XPATH4_FORMAT_TEXT: Format = 6;
+
+/// Reads a document from bytes in any encoding, which it does not keep.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xpath4_parse(
+    bytes: *const c_void,
+    length: usize,
+    format: Format,
+    options: Option<&Options>,
+    document: Option<&mut MaybeUninit<Option<Box<Value>>>>,
+) -> Option<Box<Error>> {
+    create(document, || {
+        // SAFETY: the caller gives `length` bytes.
+        let bytes = unsafe { slice(bytes.cast(), length) }?;
+        read(format, options, |loader| loader.parse_bytes(bytes))
+    })
+}
+
+/// Reads a file.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_load(
+    path: Str,
+    format: Format,
+    options: Option<&Options>,
+    document: Option<&mut MaybeUninit<Option<Box<Value>>>>,
+) -> Option<Box<Error>> {
+    create(document, || {
+        let path = path.text()?;
+        read(format, options, |loader| loader.load(path))
+    })
+}
+
+/// Writes a value as fn:serialize does, into a value of one string. `parameters` holds `count`
+/// texts, names and settings in turn, such as "method", "json", "indent", "yes".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xpath4_serialize(
+    value: Option<&Value>,
+    parameters: *const Str,
+    count: usize,
+    options: Option<&Options>,
+    string: Option<&mut MaybeUninit<Option<Box<Value>>>>,
+) -> Option<Box<Error>> {
+    create(string, || {
+        let value = &required(value, "a value")?.all;
+        // SAFETY: the caller gives `count` texts.
+        let (pairs, []) = unsafe { slice(parameters, count) }?.as_chunks() else {
+            return Err(Error::usage(format!("expected names with settings, found {count} texts")));
+        };
+        let mut serializer = Serializer::new();
+        for [name, setting] in pairs {
+            serializer = serializer.parameter(name.text()?, setting.text()?)?;
+        }
+        limited(options, || Ok(Value::new(serializer.to_string(value)?)))
+    })
+}
+
+fn read(
+    format: Format,
+    options: Option<&Options>,
+    work: impl FnOnce(Loader) -> xpath4::Result<Document>,
+) -> Result<Value> {
+    let loader = options.map(|options| options.loader.clone()).unwrap_or_default();
+    let loader = match format {
+        XPATH4_FORMAT_DETECT => loader,
+        XPATH4_FORMAT_XML => loader.format(xpath4::Format::Xml),
+        XPATH4_FORMAT_HTML => loader.format(xpath4::Format::Html),
+        XPATH4_FORMAT_JSON => loader.format(xpath4::Format::Json),
+        XPATH4_FORMAT_JSON_LINES => loader.format(xpath4::Format::JsonLines),
+        XPATH4_FORMAT_CSV => loader.format(xpath4::Format::Csv),
+        XPATH4_FORMAT_TEXT => loader.format(xpath4::Format::Text),
+        _ => return Err(Error::usage(format!("expected a format, found {format}"))),
+    };
+    limited(options, || Ok(Value::new(work(loader)?)))
+}

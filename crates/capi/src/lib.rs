@@ -1,0 +1,32 @@
+//! The C interface of xpath4. `docs/c.md` is its manual, and `include/xpath4.h` is generated from
+//! the exported items here, with their comments.
+//!
+//! Handles cross as `Option<&T>`, `Option<&mut T>` and `Option<Box<T>>`, which C sees as pointers.
+
+#![allow(unsafe_code)]
+
+mod boundary;
+mod cache;
+mod callback;
+mod compiler;
+mod document;
+mod error;
+mod node;
+mod options;
+mod query;
+mod text;
+mod value;
+
+#[test]
+fn the_header_is_current() {
+    let mut header = Vec::new();
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+    cbindgen::Builder::new()
+        .with_config(cbindgen::Config::from_file(folder.join("cbindgen.toml")).unwrap())
+        .with_src(folder.join("src/lib.rs"))
+        .generate()
+        .unwrap()
+        .write(&mut header);
+    expect_test::expect_file![folder.join("include/xpath4.h")]
+        .assert_eq(&String::from_utf8(header).unwrap());
+}

@@ -1,0 +1,54 @@
+//! Reading nodes. Queries do the navigating.
+
+use std::mem::MaybeUninit;
+
+use xpath4::Node;
+
+use crate::boundary::with;
+use crate::text::Str;
+use crate::value::Value;
+
+/// The name of a node with any prefix. It is empty if there is none, or the value is not one node.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_node_name<'a>(node: Option<&'a Value>) -> Str<'a> {
+    with(as_node(node), |node| node.name().into())
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_node_local_name<'a>(node: Option<&'a Value>) -> Str<'a> {
+    with(as_node(node), |node| node.local_name().into())
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_node_namespace<'a>(node: Option<&'a Value>) -> Str<'a> {
+    with(as_node(node), |node| node.namespace().into())
+}
+
+/// Whether an element has the attribute "local" or "Q{uri}local". If so, this stores its text,
+/// unless `text` is NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_node_attribute<'a>(
+    node: Option<&'a Value>,
+    name: Str,
+    text: Option<&mut MaybeUninit<Str<'a>>>,
+) -> bool {
+    with(as_node(node).zip(name.text().ok()), |(node, name)| {
+        let braced = name.strip_prefix("Q{").and_then(|rest| rest.split_once('}'));
+        let (namespace, local_name) = braced.unwrap_or(("", name));
+        let found = node.attribute_in(namespace, local_name);
+        if let (Some(found), Some(text)) = (found, text) {
+            text.write(found.into());
+        }
+        found.is_some()
+    })
+}
+
+/// The line where a node begins, or zero without `xpath4_options_keep_line_numbers`.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_node_line(node: Option<&Value>) -> usize {
+    with(as_node(node), |node| node.line().unwrap_or(0))
+}
+
+fn as_node(value: Option<&Value>) -> Option<&Node> {
+    value?.only.as_ref()?.as_node()
+}

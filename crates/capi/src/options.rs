@@ -1,0 +1,178 @@
+//! Variables, limits, grants and cancellation.
+
+use std::mem::take;
+use std::time::Duration;
+
+use xpath4::{DocumentLimits, Limits, Loader, Sandbox};
+
+use crate::boundary::{attempt, required, with};
+use crate::error::{Error, Result};
+use crate::text::Str;
+use crate::value::Value;
+
+/// The settings of reading, evaluating and serializing. Each call takes those that concern it, and
+/// has the limits to itself. NULL stands for the defaults.
+#[derive(Default)]
+pub struct Options {
+    pub limits: Limits,
+    pub loader: Loader,
+    pub variables: Vec<(String, xpath4::Value)>,
+    pub sandbox: Option<Sandbox>,
+    document_limits: DocumentLimits,
+}
+
+/// Stops work from another thread.
+pub struct Cancel(xpath4::Cancel);
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_options_new() -> Box<Options> {
+    Box::default()
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_options_free(options: Option<Box<Options>>) {
+    with(options, drop)
+}
+
+/// Gives a variable a value, in place of any earlier one. The query must have declared it.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_options_set_variable(
+    options: Option<&mut Options>,
+    name: Str,
+    value: Option<&Value>,
+) -> Option<Box<Error>> {
+    attempt(|| {
+        let variables = &mut required(options, "options")?.variables;
+        let (name, value) = (name.text()?, required(value, "a value")?.all.clone());
+        match variables.iter_mut().find(|(known, _)| known == name) {
+            Some((_, place)) => *place = value,
+            None => variables.push((name.into(), value)),
+        }
+        Ok(())
+    })
+}
+
+/// By default there is no deadline. For `xpath4_iterate` it counts over all the items.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_options_set_timeout(options: Option<&mut Options>, milliseconds: u64) {
+    with(options, |it| it.limit(|limits| limits.timeout(Duration::from_millis(milliseconds))))
+}
+
+/// The bytes that the work may hold at once: by default 8 GiB.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_options_set_max_memory(options: Option<&mut Options>, bytes: usize) {
+    with(options, |it| it.limit(|limits| limits.max_memory(bytes)))
+}
+
+/// How deeply function calls may nest: by default ten million.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_options_set_max_call_depth(options: Option<&mut Options>, depth: usize) {
+    with(options, |it| it.limit(|limits| limits.max_call_depth(depth)))
+}
+
+/// By default only memory limits the size of a document.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_options_set_max_document_size(
+    options: Option<&mut Options>,
+    bytes: usize,
+) {
+    with(options, |it| it.limit_documents(|limits| limits.max_size(bytes)))
+}
+
+/// By default ten million, or 20,000 in HTML.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_options_set_max_document_nesting(
+    options: Option<&mut Options>,
+    depth: usize,
+) {
+    with(options, |it| it.limit_documents(|limits| limits.max_nesting(depth)))
+}
+
+/// The bytes that XML entities may add: by default 32 MiB and ten times the input.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_options_set_max_entity_expansion(
+    options: Option<&mut Options>,
+    bytes: usize,
+) {
+    with(options, |it| it.limit_documents(|limits| limits.max_entity_expansion(bytes)))
+}
+
+/// Stops the work once `cancel`, or one added before, is requested.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_options_add_cancel(
+    options: Option<&mut Options>,
+    cancel: Option<&Cancel>,
+) {
+    with(options.zip(cancel), |(it, cancel)| it.limit(|limits| limits.cancel(&cancel.0)))
+}
+
+/// Lets expressions read the files in a folder. By default they read nothing.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_options_grant_folder(
+    options: Option<&mut Options>,
+    path: Str,
+) -> Option<Box<Error>> {
+    attempt(|| {
+        let sandbox = &mut required(options, "options")?.sandbox;
+        *sandbox = Some(sandbox.clone().unwrap_or_default().grant_folder(path.text()?)?);
+        Ok(())
+    })
+}
+
+/// Decodes documents with this encoding, whatever they declare. A byte-order mark still decides.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_options_set_encoding(
+    options: Option<&mut Options>,
+    label: Str,
+) -> Option<Box<Error>> {
+    attempt(|| {
+        let loader = &mut required(options, "options")?.loader;
+        *loader = loader.clone().encoding(label.text()?)?;
+        Ok(())
+    })
+}
+
+/// Makes documents keep what `xpath4_node_line` needs.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_options_keep_line_numbers(options: Option<&mut Options>, is_on: bool) {
+    with(options, |it| it.loader = take(&mut it.loader).line_numbers(is_on))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_cancel_new() -> Box<Cancel> {
+    Box::new(Cancel(xpath4::Cancel::new()))
+}
+
+/// Stops all work, present and future, whose options have it. A signal handler may call this.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_cancel_request(cancel: Option<&Cancel>) {
+    if let Some(cancel) = cancel {
+        cancel.0.cancel();
+    }
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_cancel_free(cancel: Option<Box<Cancel>>) {
+    with(cancel, drop)
+}
+
+/// Runs `work` under the limits of `options`.
+pub fn limited<T>(options: Option<&Options>, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    match options {
+        Some(options) => options.limits.run(|| Limits::check(0).map(|()| work())?),
+        None => work(),
+    }
+}
+
+impl Options {
+    fn limit(&mut self, change: impl FnOnce(Limits) -> Limits) {
+        self.limits = change(take(&mut self.limits));
+    }
+
+    fn limit_documents(&mut self, change: impl FnOnce(DocumentLimits) -> DocumentLimits) {
+        let limits = change(self.document_limits);
+        self.document_limits = limits;
+        self.loader = take(&mut self.loader).limits(limits);
+        self.sandbox = Some(self.sandbox.take().unwrap_or_default().document_limits(limits));
+    }
+}

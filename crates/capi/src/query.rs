@@ -1,0 +1,90 @@
+//! Evaluating.
+
+use std::mem::MaybeUninit;
+
+use xpath4::{Evaluation, Sequence};
+
+use crate::boundary::{create, required, store, with};
+use crate::error::{Error, Result};
+use crate::options::Options;
+use crate::value::Value;
+
+/// A compiled expression, to be evaluated any number of times on any number of threads.
+pub struct Query(pub xpath4::Query);
+
+/// The items of a result, each computed when it is asked for. They may be endless.
+pub struct Results(Sequence);
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_query_free(query: Option<Box<Query>>) {
+    with(query, drop)
+}
+
+/// Computes the whole result. `context` is any value, or NULL for none.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_evaluate(
+    query: Option<&Query>,
+    context: Option<&Value>,
+    options: Option<&Options>,
+    result: Option<&mut MaybeUninit<Option<Box<Value>>>>,
+) -> Option<Box<Error>> {
+    create(result, || Ok(Value::new(evaluation(query, context, options)?.evaluate()?)))
+}
+
+/// Computes the effective boolean value of the result, from at most two items.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_test(
+    query: Option<&Query>,
+    context: Option<&Value>,
+    options: Option<&Options>,
+    result: Option<&mut MaybeUninit<bool>>,
+) -> Option<Box<Error>> {
+    store(result, || Ok(evaluation(query, context, options)?.test()?))
+}
+
+/// Begins to evaluate item by item. The errors of the evaluation come from `xpath4_results_next`.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_iterate(
+    query: Option<&Query>,
+    context: Option<&Value>,
+    options: Option<&Options>,
+    results: Option<&mut MaybeUninit<Option<Box<Results>>>>,
+) -> Option<Box<Error>> {
+    create(results, || Ok(Results(evaluation(query, context, options)?.iter())))
+}
+
+/// Stores a new handle to the next item, or NULL at the end. An error ends the results.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_results_next(
+    results: Option<&mut Results>,
+    item: Option<&mut MaybeUninit<Option<Box<Value>>>>,
+) -> Option<Box<Error>> {
+    store(item, || {
+        let next = required(results, "results")?.0.next().transpose()?;
+        Ok(next.map(|item| Box::new(Value::new(item))))
+    })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_results_free(results: Option<Box<Results>>) {
+    with(results, drop)
+}
+
+fn evaluation<'a>(
+    query: Option<&'a Query>,
+    context: Option<&Value>,
+    options: Option<&Options>,
+) -> Result<Evaluation<'a>> {
+    let mut evaluation = required(query, "a query")?.0.evaluation();
+    if let Some(context) = context {
+        evaluation = evaluation.context(&context.all);
+    }
+    let Some(options) = options else { return Ok(evaluation) };
+    for (name, value) in &options.variables {
+        evaluation = evaluation.variable(name, value);
+    }
+    if let Some(sandbox) = &options.sandbox {
+        evaluation = evaluation.sandbox(sandbox);
+    }
+    Ok(evaluation.limits(&options.limits))
+}
