@@ -51,5 +51,5 @@ pub fn built_in_functions() -> impl Iterator<Item = (String, String)> {
 }
 
 #[cfg(doctest)]
-#[doc = include_str!("../../../docs/rust.md")]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
 struct Manual;
