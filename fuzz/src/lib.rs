@@ -1,0 +1,84 @@
+//! What the fuzz targets share.
+
+use std::io::{self, Read};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use xpath4::{Compiler, Limits, Loader, Method, Query, Result, Serializer, Value};
+
+/// Runs `work` under limits that count steps instead of time, so that a finding can be repeated.
+/// Work that ignores them shows up as libFuzzer's time-out or out-of-memory.
+pub fn bounded<T>(work: impl FnOnce() -> T) -> T {
+    const MOST_CHECKS: usize = 12;
+    let checks = AtomicUsize::new(0);
+    let is_spent = move || checks.fetch_add(1, Relaxed) >= MOST_CHECKS;
+    Limits::new().max_memory(64 << 20).interrupt(is_spent).run(work)
+}
+
+/// A text that tells values apart.
+pub fn show(value: &Value) -> Result<String> {
+    Serializer::new().method(Method::Adaptive).to_string(value)
+}
+
+/// Claims that hold, or raise an error, for any strings in their `N` variables.
+pub struct Claims<const N: usize> {
+    variables: [&'static str; N],
+    queries: Vec<Query>,
+}
+
+impl<const N: usize> Claims<N> {
+    pub fn new(variables: [&'static str; N], claims: &[&str]) -> Self {
+        let compiler = variables.into_iter().fold(Compiler::new(), Compiler::variable);
+        let compile = |claim: &&str| compiler.compile(claim).expect("a claim compiles");
+        Claims { variables, queries: claims.iter().map(compile).collect() }
+    }
+
+    /// Tabs divide `input` among the variables.
+    pub fn check(&self, input: &str) {
+        for query in &self.queries {
+            let fields = input.splitn(N, '\t').chain(std::iter::repeat(""));
+            let bindings = self.variables.iter().zip(fields);
+            let evaluation =
+                bindings.fold(query.evaluation(), |all, (name, field)| all.variable(name, field));
+            assert!(!matches!(bounded(|| evaluation.test()), Ok(false)), "{query:?} is false");
+        }
+    }
+}
+
+/// Reads `bytes` whole and in small pieces, which must come to the same.
+pub fn read_both_ways(loader: &Loader, bytes: &[u8]) -> Option<Value> {
+    let whole = bounded(|| loader.parse_bytes(bytes)).map(Value::from);
+    let pieces = bounded(|| loader.read(Trickle(bytes))).map(Value::from);
+    let outcomes = [&whole, &pieces];
+    if !outcomes.iter().any(|outcome| outcome.as_ref().is_err_and(|e| e.limit().is_some())) {
+        let [whole, pieces] = outcomes.map(|outcome| outcome.as_ref().ok().map(|v| show(v).ok()));
+        assert_eq!(whole, pieces, "the size of the pieces matters");
+    }
+    whole.ok()
+}
+
+/// What `method` writes for `value`, `loader` must read as a value that is written the same way.
+pub fn check_round_trip(loader: &Loader, method: Method, value: &Value) {
+    let serializer = Serializer::new().method(method);
+    let Ok(written) = serializer.to_string(value) else { return };
+    let again = loader.parse_str(&written).and_then(|read| serializer.to_string(read.value()));
+    assert_eq!(again.as_deref().ok(), Some(&*written), "{again:?}");
+}
+
+/// Reads every record, up to the first error.
+pub fn drain_records(loader: &Loader, bytes: &[u8]) {
+    bounded(|| {
+        if let Ok(records) = loader.records(Trickle(bytes)) {
+            records.take_while(Result::is_ok).for_each(drop);
+        }
+    });
+}
+
+/// Gives a few bytes at a time, as a pipe may.
+struct Trickle<'a>(&'a [u8]);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = buffer.len().min(1 + self.0.len() % 7);
+        self.0.read(&mut buffer[..count])
+    }
+}
