@@ -3,6 +3,7 @@
 //! This crate depends on no part of the engine but the parser: it must build while the code that
 //! it generates is missing or out of date.
 
+mod bench;
 mod catalog;
 mod codegen;
 mod facts;
@@ -14,6 +15,7 @@ use std::process::ExitCode;
 const USAGE: &str = "\
 usage: cargo xtask TASK
 
+  bench [FILTER]       time xpath4 beside its peers; benches/README.md has all the options
   ixml --suite DIR     run the Invisible XML test suite in DIR
   xmlconf --suite DIR  run the W3C XML conformance suite in DIR
   catalog --from DIR   read the W3C function catalog in DIR into spec-catalog/
@@ -27,6 +29,7 @@ fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
     let outcome = match arguments[..] {
+        ["bench", ref rest @ ..] => return bench::run(root, rest),
         ["ixml", ref rest @ ..] => return runners::run(root, "xpath4-ixml-suite", rest),
         ["xmlconf", ref rest @ ..] => return runners::run(root, "xpath4-xmlconf", rest),
         ["catalog", "--from", folder] => catalog::run(root, Path::new(folder)),

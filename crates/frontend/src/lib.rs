@@ -53,6 +53,11 @@ pub fn parse_sequence_type<'a>(
     Ok(parsed)
 }
 
+/// Runs the lexer alone, for its benchmark.
+pub fn count_tokens(arena: &Bump, source: &str) -> usize {
+    Tokens::new(arena, source, Goal::Module).take_while(Result::is_ok).count()
+}
+
 fn parse_goal<'a>(arena: &'a Bump, source: &'a str, goal: Goal) -> Result<Parsed<'a>, SyntaxError> {
     if u32::try_from(source.len()).is_err() {
         return Err(SyntaxError::new(Span::default(), "the expression is longer than 4 GiB"));

@@ -1,0 +1,1 @@
+"""Measures xpath4 beside its peers; benches/README.md tells how."""

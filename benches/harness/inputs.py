@@ -1,0 +1,86 @@
+"""The inputs, which have the same bytes every time."""
+
+import json
+import random
+import re
+from pathlib import Path
+
+XMARK_LISTS = (
+    "africa|asia|australia|europe|namerica|samerica"
+    "|categories|catgraph|people|open_auctions|closed_auctions"
+)
+CITIES = ["Oslo", "São Paulo", "Kraków", "東京", "Nairobi", "Lima", "Montréal", "Perth"]
+
+
+def make(name: str, xmark_source: Path) -> str:
+    match Path(name).stem.split("-"):
+        case ["xmark", copies]:
+            return xmark(xmark_source.read_text(encoding="utf-8"), int(copies))
+        case ["orders"]:
+            return orders(100_000)
+        case ["shop"]:
+            return shop(10_000)
+        case ["flat", count]:
+            rows = (f'<a id="{i}" ref="{i * 2}"><b/></a>' for i in range(int(count)))
+            return f"<r>{''.join(rows)}</r>"
+        case ["deep", depth]:
+            return '<a id="1">' * int(depth) + "</a>" * int(depth)
+    raise ValueError(f"there is no input {name}")
+
+
+def xmark(source: str, copies: int) -> str:
+    """The auction site with every list repeated. Each copy has its own ids, and refers to them."""
+
+    def renumber(entries: str, copy: int) -> str:
+        ids = r'"(item|person|category|open_auction)(\d+)"'
+        return re.sub(ids, lambda id: f'"{id[1]}{int(id[2]) + 10_000 * copy}"', entries)
+
+    def repeat(found: re.Match[str]) -> str:
+        body = "".join(renumber(found[2], copy) for copy in range(copies))
+        return f"<{found[1]}>{body}</{found[1]}>"
+
+    site, count = re.subn(rf"<({XMARK_LISTS})>(.*?)</\1>", repeat, source, flags=re.DOTALL)
+    if not count:
+        raise ValueError("the file given with --xmark is not an XMark auction site")
+    return site
+
+
+def orders(count: int) -> str:
+    rng = random.Random(4)
+
+    def line() -> dict[str, object]:
+        return {
+            "sku": f"SKU-{rng.randrange(5_000):05}",
+            "quantity": rng.randint(1, 9),
+            "price": rng.randrange(100, 20_000) / 100,
+        }
+
+    def order(number: int) -> dict[str, object]:
+        return {
+            "id": number,
+            "status": rng.choice(["open", "paid", "shipped", "returned"]),
+            "customer": {
+                "name": f"customer {rng.randrange(20_000)}",
+                "city": rng.choice(CITIES),
+                "vip": rng.random() < 0.1,
+            },
+            "lines": [line() for _ in range(rng.randint(1, 5))],
+        }
+
+    return json.dumps({"orders": [order(number) for number in range(count)]}, ensure_ascii=False)
+
+
+def shop(count: int) -> str:
+    """A page with the usual omitted end tags, void elements and unquoted attributes."""
+
+    def product(number: int) -> str:
+        host = "" if number % 4 else "https://shop.example"
+        return f"""<div id=p{number} class="card {"plain" if number % 7 else "sale"}  wide">
+<h2><a href="{host}/products/{number}?from=list&amp;page=1">Product {number}</a></h2>
+<img src="/images/{number}.png" alt=""><p>Made in {CITIES[number % 8]}&nbsp;&mdash; <b>new</b></p>
+<ul><li>{("red", "green", "blue")[number % 3]}<li>size {number % 12}</ul>
+<table><tr><th>Price<td>{number % 90}.50<tr><th>Stock<td>{number % 50}</table></div>
+"""
+
+    head = '<!DOCTYPE html><html><head><meta charset="utf-8"><title>Shop</title></head>'
+    return f"{head}<body>{''.join(map(product, range(count)))}</body></html>"

@@ -1,0 +1,19 @@
+"""Each module has a `run`, which yields the tables of the measurements that the filter wants."""
+
+from collections.abc import Callable, Mapping
+
+from ..engines import Failure
+from ..report import Row, Table
+from ..setup import Setup
+
+Measurement = Callable[[], list[Row]]
+
+
+def fill(setup: Setup, table: Table, measurements: Mapping[str, Measurement]) -> Table:
+    for name, measure in measurements.items():
+        if setup.wants(table.section, name):
+            try:
+                table.rows += measure()
+            except Failure as failure:
+                table.rows.append(Row(name, failure=str(failure)))
+    return table

@@ -1,0 +1,74 @@
+"""The groups of workloads.toml against the best peer on each, and four of them against Lua."""
+
+import statistics
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from functools import partial
+from typing import Any
+
+import tomllib
+
+from ..engines import Conversation, Failure, Timing, time_xpath4
+from ..report import Row, Table, number
+from ..setup import ROOT, Setup
+from . import fill
+
+GROUPS = tomllib.loads((ROOT / "benches/workloads.toml").read_text(encoding="utf-8"))
+LUA_LOOPS = ("fibonacci", "fold", "pipeline", "doubles")
+RUNS = 15
+
+
+def run(setup: Setup) -> Iterator[Table]:
+    for section, group in GROUPS.items():
+        names = [name for name, entry in group.items() if isinstance(entry, dict)]
+        if wanted := [name for name in names if setup.wants(section, name)]:
+            yield _against_peers(setup, section, group, wanted)
+    table = Table("lua", "the same loops in Lua, ms", ["xpath4", "Lua", "xpath4 / Lua"])
+    yield fill(setup, table, {name: partial(_against_lua, setup, name) for name in LUA_LOOPS})
+
+
+def _against_peers(setup: Setup, section: str, group: dict[str, Any], names: list[str]) -> Table:
+    file = setup.input(group["input"]) if "input" in group else None
+    peers = {name: peer for name in group["peers"] if (peer := setup.peer(name))}
+    title = f"ms to compile and evaluate{f' on {file.name}' if file else ''}, warm (first run)"
+    columns = ["xpath4", *peers, "best peer / xpath4, first run", "warm"]
+    table = Table(section, title, columns, is_charted=True)
+    loads: dict[str, float] = {}
+    with ExitStack() as stack:
+        engines: dict[str, Callable[[str, str], Timing]] = {
+            "xpath4": lambda text, answer: time_xpath4(setup, text, file, answer, RUNS)
+        }
+        for name, peer in peers.items():
+            engines[name] = stack.enter_context(closing(Conversation(setup, peer, file))).measure
+        for name in names:
+            row = Row(name, at_least=1 if "target" in group else None)
+            timings: dict[str, Timing] = {}
+            for engine, measure in engines.items():
+                try:
+                    timing = timings[engine] = measure(group[name]["expr"], group[name]["answer"])
+                    row.cells.append(f"{number(timing.warm)} ({number(timing.first)})")
+                    loads[engine] = min(timing.load, loads.get(engine, timing.load))
+                except Failure as failure:
+                    row.cells.append(str(failure))
+                    row.failure = "failed" if engine == "xpath4" else row.failure
+            if (ours := timings.pop("xpath4", None)) and timings:
+                row.cells.append(f"{number(min(t.first for t in timings.values()) / ours.first)}×")
+                row.figure = min(timing.warm for timing in timings.values()) / ours.warm
+            table.rows.append(row)
+    if ratios := [row.figure for row in table.rows if row.figure]:
+        mean = statistics.geometric_mean(ratios)
+        table.rows.append(Row("geometric mean", figure=mean, at_least=group.get("target")))
+    if file:
+        cells = [number(loads[engine]) if engine in loads else "" for engine in engines]
+        table.rows.append(Row("loading the input", cells))
+    return table
+
+
+def _against_lua(setup: Setup, name: str) -> list[Row]:
+    if not (lua := setup.peer("lua")):
+        return []
+    workload = GROUPS["compute"][name]
+    ours = time_xpath4(setup, workload["expr"], None, workload["answer"], RUNS).warm
+    with closing(Conversation(setup, lua, None)) as conversation:
+        theirs = conversation.measure(name, workload["answer"]).warm
+    return [Row(name, [number(ours), number(theirs)], ours / theirs, at_most=1.5)]

@@ -1,0 +1,69 @@
+//! The measurements that need Rust. `cargo xtask bench` runs them, and checks their answers.
+//!
+//! Each prints a line of figures, with times in milliseconds, and then its answer.
+
+mod embedding;
+mod micro;
+mod service;
+
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+const USAGE: &str = "\
+usage: xpath4-probe MEASUREMENT
+
+  compile SECONDS EXPR                  the time to compile, and of a cache hit
+  message SECONDS FILE RULES            the time to parse FILE and test each line of RULES
+  throughput SECONDS FILE EXPR THREADS  evaluations a second, once a line of input arrives
+  soak COUNT                            resident megabytes after each tenth of the evaluations
+  overshoot SECONDS EXPR                how long after that deadline EXPR stops
+  checks SECONDS FILE|- EXPR            the time with no limit set, and with all
+  micro FILTER                          the criterion benchmarks";
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+struct Reading {
+    figures: Vec<f64>,
+    answer: String,
+}
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match run(&arguments.iter().map(String::as_str).collect::<Vec<_>>()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("{error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(arguments: &[&str]) -> Result<()> {
+    let seconds = |text: &str| Result::Ok(Duration::try_from_secs_f64(text.parse()?)?);
+    let Reading { figures, answer } = match *arguments {
+        ["compile", span, expression] => embedding::compile(seconds(span)?, expression)?,
+        ["message", span, file, rules] => embedding::message(seconds(span)?, file, rules)?,
+        ["throughput", span, file, expression, threads] => {
+            service::throughput(seconds(span)?, file, expression, threads.parse()?)?
+        }
+        ["soak", count] => service::soak(count.parse()?)?,
+        ["overshoot", deadline, expression] => service::overshoot(seconds(deadline)?, expression)?,
+        ["checks", span, file, expression] => service::checks(seconds(span)?, file, expression)?,
+        ["micro", filter] => return micro::run(filter),
+        _ => return Err(USAGE.into()),
+    };
+    println!("{}\n{answer}", figures.iter().map(f64::to_string).collect::<Vec<_>>().join(" "));
+    Ok(())
+}
+
+/// The milliseconds that `work` takes, and what it gives.
+fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
+    let start = Instant::now();
+    let outcome = std::hint::black_box(work());
+    (start.elapsed().as_secs_f64() * 1e3, outcome)
+}
+
+fn median(mut figures: Vec<f64>) -> f64 {
+    figures.sort_by(f64::total_cmp);
+    figures[figures.len() / 2]
+}
