@@ -21,7 +21,7 @@ TINY_QUERIES: list[tuple[str, dict[str, str]]] = [
     ("string(//p[@id = $id])", {"id": "b"}),
 ]
 XMARK_QUERIES = [
-    "count(//closed_auction//keyword[contains(., 'e')])",
+    "count(//keyword[contains(., 'e')])",
     "/site/people/person[address and (phone or homepage)]/name/text()",
     "//item[contains(description, 'gold')]",
 ]
