@@ -1,5 +1,6 @@
 //! Routines as values: function items and lazy sequences.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use xpath4_xdm::budget::{self, Charge};
@@ -9,7 +10,7 @@ use xpath4_xdm::{Callable, EntryPoint, Function, Item, Result, Value};
 
 use crate::Routine;
 use crate::evaluation::Evaluation;
-use crate::fiber::Fiber;
+use crate::fiber::{Fiber, too_deep};
 
 pub struct Closure {
     evaluation: Arc<Evaluation>,
@@ -78,6 +79,7 @@ impl Callable for Closure {
     }
 
     fn call(&self, arguments: &mut [Value]) -> Result<Value> {
+        let _callback = Callback::begin(self.evaluation.max_call_depth)?;
         let mut fiber = self.evaluation.borrow_fiber();
         fiber.enter(
             self.routine(),
@@ -92,6 +94,29 @@ impl Callable for Closure {
 impl Drop for Closure {
     fn drop(&mut self) {
         budget::with_stack(|| self.captures.clear());
+    }
+}
+
+thread_local! {
+    static CALLBACKS: Cell<usize> = const { Cell::new(0) };
+}
+
+/// A call from native code. Each has a fiber of its own, so no fiber sees how deeply they nest.
+struct Callback;
+
+impl Callback {
+    fn begin(max_depth: usize) -> Result<Callback> {
+        if CALLBACKS.get() >= max_depth {
+            return Err(too_deep(max_depth));
+        }
+        CALLBACKS.set(CALLBACKS.get() + 1);
+        Ok(Callback)
+    }
+}
+
+impl Drop for Callback {
+    fn drop(&mut self) {
+        CALLBACKS.set(CALLBACKS.get() - 1);
     }
 }
 

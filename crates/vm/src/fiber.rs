@@ -171,7 +171,7 @@ fn add_captures(function: &Value, places: &mut [Value]) {
 }
 
 #[cold]
-fn too_deep(max_depth: usize) -> Error {
+pub fn too_deep(max_depth: usize) -> Error {
     Error::limit_reached(
         Limit::CallDepth,
         format!("the limit of {max_depth} nested calls was reached"),
