@@ -3,6 +3,7 @@
 use regex_automata::util::primitives::NonMaxUsize;
 use regex_automata::{Input, meta};
 use regex_syntax::hir::{Capture, Class, Hir, Look, Repetition};
+use xpath4_xdm::budget::Charge;
 
 use super::syntax::{Alphabet, Anchor, Node, Syntax};
 
@@ -13,26 +14,30 @@ pub(super) type Slot = Option<NonMaxUsize>;
 const MAX_BYTES: usize = 2 << 20;
 
 #[derive(Debug)]
-pub(super) struct Automaton(meta::Regex);
+pub(super) struct Automaton {
+    regex: meta::Regex,
+    _charge: Charge,
+}
 
 impl Automaton {
     /// `None` if the pattern needs backtracking, or its automaton would be too large.
     pub(super) fn new(syntax: &Syntax, alphabet: Alphabet) -> Option<Automaton> {
         let config = meta::Config::new().nfa_size_limit(Some(MAX_BYTES));
         let translated = translate(&syntax.root, alphabet)?;
-        meta::Builder::new().configure(config).build_from_hir(&translated).ok().map(Automaton)
+        let regex = meta::Builder::new().configure(config).build_from_hir(&translated).ok()?;
+        Some(Automaton { _charge: Charge::new(regex.memory_usage()), regex })
     }
 
     #[inline]
     pub(super) fn is_match(&self, text: &str) -> bool {
-        self.0.is_match(text)
+        self.regex.is_match(text)
     }
 
     /// Groups are tracked only if there are slots for them.
     #[inline]
     pub(super) fn search(&self, text: &str, start: usize, slots: &mut [Slot]) -> bool {
         slots.fill(None);
-        self.0.search_slots(&Input::new(text).range(start..), slots).is_some()
+        self.regex.search_slots(&Input::new(text).range(start..), slots).is_some()
     }
 }
 

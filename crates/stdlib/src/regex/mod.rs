@@ -18,7 +18,7 @@ mod tests;
 use std::sync::OnceLock;
 
 use memchr::memmem;
-use xpath4_xdm::{Result, Str};
+use xpath4_xdm::{Result, Str, budget};
 
 use automaton::Automaton;
 use backtracking::Backtracker;
@@ -77,6 +77,8 @@ impl<'a> From<&'a Str> for Subject<'a> {
 
 impl Regex {
     pub fn new(pattern: &str, flags: &str) -> Result<Regex> {
+        // Compiling the pattern before this one may have taken milliseconds.
+        budget::check()?;
         let flags = Flags::parse(flags)?;
         let syntax = parser::parse(pattern, flags)?;
         let literal = syntax.root.as_text().map(|text| memmem::Finder::new(&text).into_owned());
