@@ -70,6 +70,11 @@ SHAPES = {
         " return $f($f, (1 to SIZE) ! (. mod 2))",
         lambda n: n // 2,
     ),
+    "generated-by-position": Shape(
+        "let $g := generate(1, fn { . + 1 }) return count(for $i in 1 to SIZE return $g[$i])",
+        lambda n: n,
+        size=2_000,
+    ),
     "sort": Shape("sort((1 to SIZE) ! (. * 7919 mod SIZE))[last()]", lambda n: n - 1),
     "long-sequence": Shape(
         lambda n: f"count(({', '.join(f'/r/a[1][@id < {i + 1}]' for i in range(n))}))",
