@@ -46,3 +46,8 @@ fn compare(context: Option<&Document>, expression: &str, expected: Result<&str, 
         assert_eq!(found, expected, "{expression} with optimize({optimize}) gave {outcome:?}");
     }
 }
+
+/// Runs `test` on a thread with a stack of 1 MB.
+pub fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {
+    std::thread::Builder::new().stack_size(1 << 20).spawn(test).unwrap().join().unwrap();
+}

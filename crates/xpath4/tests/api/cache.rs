@@ -43,3 +43,44 @@ fn concurrent_misses_compile_once() {
     });
     assert_eq!((cache.statistics().hits, cache.statistics().misses), (3, 1));
 }
+
+#[test]
+fn each_setting_makes_another_key() {
+    let caseless = "http://www.w3.org/2005/xpath-functions/collation/html-ascii-case-insensitive";
+    let (cache, plain) = (Cache::default(), Compiler::new);
+    let compilers = [
+        plain(),
+        plain().variable("v"),
+        plain().any_namespace(),
+        plain().default_collation(caseless),
+        plain().base_uri("app:/"),
+        plain().decimal_format(None, &[("NaN", "?")]),
+        plain().xpath1(true),
+        plain().optimize(false),
+        plain().max_nesting(9),
+    ];
+    for compiler in &compilers {
+        cache.compile(compiler, "1").unwrap();
+    }
+    assert_eq!(cache.statistics().entries, compilers.len());
+}
+
+#[test]
+fn a_cached_query_keeps_no_document_time_or_variable() {
+    let (cache, compiler) = (Cache::default(), Compiler::new().variable("v"));
+    let expression =
+        "`{ /a } { doc('app:/d') } { $v } { seconds-from-dateTime(current-dateTime()) }`";
+    for number in 1..3 {
+        let xml = format!("<a>{number}</a>");
+        let query = cache.compile(&compiler, expression).unwrap();
+        let evaluation = query
+            .evaluation()
+            .context(xpath4::Document::parse_xml(&xml).unwrap())
+            .sandbox(&xpath4::Sandbox::new().resource("app:/d", xml))
+            .variable("v", number)
+            .current_time(std::time::UNIX_EPOCH + std::time::Duration::from_secs(number));
+        let found = String::try_from(evaluation.evaluate().unwrap()).unwrap();
+        assert_eq!(found, format!("{number} {number} {number} {number}"));
+    }
+    assert_eq!(cache.statistics().hits, 1);
+}

@@ -1,7 +1,10 @@
 //! The Rust interface itself.
 
 mod cache;
+mod depth;
 mod evaluation;
 mod limits;
 mod loading;
+mod runaways;
+mod sandbox;
 mod values;

@@ -1,0 +1,72 @@
+//! What is a million levels deep gives a result or a clear refusal, on a small stack.
+
+use xpath4::{Document, Limit, Query, Value};
+
+use crate::support::{on_a_small_stack, show};
+
+const DEPTH: usize = 1_000_000;
+
+fn nest(open: &str, middle: &str, close: &str) -> String {
+    [&open.repeat(DEPTH), middle, &close.repeat(DEPTH)].concat()
+}
+
+fn answer(context: impl Into<Value>, expression: &str) -> String {
+    show(&Query::compile(expression).unwrap().evaluate(context).unwrap()).unwrap()
+}
+
+#[test]
+fn xml_is_read_searched_compared_and_written() {
+    on_a_small_stack(|| {
+        let document = Document::parse_xml(&nest("<a>", "x", "</a>")).unwrap();
+        assert_eq!(answer(&document, "count(//text()/ancestor::a), string()"), "1000000 x");
+        assert_eq!(answer(&document, "deep-equal(/a, /a/a)"), "false");
+        assert_eq!(answer(&document, "string-length(serialize(/a))"), "7000001");
+    });
+}
+
+#[test]
+fn html_is_refused() {
+    on_a_small_stack(|| {
+        let error = Document::parse_html(&nest("<span>", "x", "")).unwrap_err();
+        assert_eq!(error.limit(), Some(Limit::DocumentNesting));
+    });
+}
+
+#[test]
+fn json_is_read_written_and_dropped() {
+    on_a_small_stack(|| {
+        for text in [nest("[", "1", "]"), nest("{\"a\":", "1", "}")] {
+            let document = Document::parse_json(&text).unwrap();
+            let length = answer(document, "string-length(serialize(., { 'method': 'json' }))");
+            assert_eq!(length, text.len().to_string());
+        }
+    });
+}
+
+#[test]
+fn arrays_are_built_flattened_compared_and_dropped() {
+    on_a_small_stack(|| {
+        let expression = "let $a := fold-left(1 to ., 7, fn($a, $i) { [$a] })
+                          return (data($a), array:flatten($a), deep-equal($a, $a?1))";
+        assert_eq!(answer(DEPTH, expression), "7 7 false");
+    });
+}
+
+#[test]
+fn expressions_are_refused() {
+    on_a_small_stack(|| {
+        for expression in [nest("[", "1", "]"), nest("f(", "", ")"), nest("(-", "1", ")")] {
+            let error = Query::compile(&expression).unwrap_err();
+            assert_eq!(error.limit(), Some(Limit::ExpressionNesting));
+        }
+    });
+}
+
+#[test]
+fn recursion_works_by_default() {
+    on_a_small_stack(|| {
+        let expression =
+            "let $f := fn($f, $n) { if ($n) then 1 + $f($f, $n - 1) else 0 } return $f($f, .)";
+        assert_eq!(answer(DEPTH, expression), "1000000");
+    });
+}

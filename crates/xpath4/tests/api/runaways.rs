@@ -1,0 +1,143 @@
+//! Limits reach inside the built-in functions, on a small stack.
+
+use std::time::Duration;
+
+use xpath4::{Cancel, Compiler, DocumentLimits, Limit, Limits, Loader, Query, Sandbox};
+
+use crate::support::on_a_small_stack;
+
+fn stops(expected: Limit, limits: Limits, expressions: &'static [&str]) {
+    on_a_small_stack(move || {
+        for expression in expressions {
+            let outcome = limits.run(|| Query::compile(expression)?.evaluation().evaluate());
+            assert_eq!(
+                outcome.map(drop).map_err(|e| e.limit()),
+                Err(Some(expected)),
+                "{expression}"
+            );
+            assert!(limits.run(|| Query::compile(". eq 1")?.test(1)).unwrap());
+        }
+    });
+}
+
+/// `cancel` hands its argument on, so only the function that then gets it can notice.
+#[test]
+fn a_single_long_call_notices_cancellation() {
+    on_a_small_stack(|| {
+        for expression in [
+            "sort(cancel((1 to 50000) ! (. * 7919 mod 10007)))",
+            "sort(cancel((1 to 50000) ! string(. * 7919 mod 10007)))",
+            "sort-with(cancel((1 to 50000) ! (. * 7919 mod 10007)), compare#2)",
+            "array:sort(cancel(array { (1 to 50000) ! (. * 7919 mod 10007) }))",
+            r"matches(cancel(string-join(replicate('ab', 99))), '(.+)\1c')",
+            "cancel(xs:integer(string-join(replicate('7', 50000)))) ! (. * .)",
+            "xs:integer(cancel(string-join(replicate('7', 200000))))",
+            "string-join(replicate('a', cancel(1000000)))",
+            "invisible-xml('s: s, s; \"a\".')(cancel(string-join(replicate('a', 200))))",
+            "parse-html(cancel(string-join(replicate('<p><b>a', 20000))))",
+            "parse-xml(cancel(`<r>{ string-join(replicate('<a/>', 100000)) }</r>`))",
+            "parse-json(cancel(`[{ string-join(replicate('[1],', 100000)) }1]`))",
+            "parse-csv(cancel(string-join(replicate('a,b' || char(10), 100000))))",
+            "replace(cancel('a'), 'a', fn($text, $groups) { sum((1 to 99999)[. mod 7 = string-length($text)]) })",
+        ] {
+            let handle = Cancel::new();
+            let limits = Limits::new().cancel(&handle);
+            let compiler =
+                Compiler::new().function("cancel", "fn(item()*) as item()*", move |given| {
+                    handle.cancel();
+                    Ok(given[0].clone())
+                });
+            let outcome =
+                compiler.compile(expression).unwrap().evaluation().limits(&limits).evaluate();
+            let limit = outcome.map(drop).map_err(|error| error.limit());
+            assert_eq!(limit, Err(Some(Limit::Cancelled)), "{expression}");
+        }
+    });
+}
+
+#[test]
+fn the_deadline_stops_callbacks_and_endless_work() {
+    stops(
+        Limit::Time,
+        Limits::new().timeout(Duration::from_millis(100)),
+        &[
+            "sort((1, 2), (), fn($key) { generate($key, fn { . })[. lt 0] })",
+            "map:build(1 to 2, fn($key) { generate($key, fn { . })[. lt 0] })",
+            "while-do(1, true#0, identity#1)",
+            "generate(3, fn { . * . mod xs:integer(string-join(replicate('7', 9999))) })[. lt 0]",
+            r"generate(1, fn { . + 1 })[matches('é', `\w{{40}}{.}`)]",
+            "invisible-xml('s: s, s; \"a\".')(string-join(replicate('a', 5000)))",
+        ],
+    );
+}
+
+#[test]
+fn the_memory_limit_stops_what_a_short_expression_can_blow_up() {
+    stops(
+        Limit::Memory,
+        Limits::new().max_memory(4 << 20),
+        &[
+            "sort(1 to 1000000000, (), fn { -. })",
+            "replicate(('a', 'b'), 10000000000)",
+            "array { 1 to 10000000000 }",
+            "string-join(replicate('abcdefgh', 10000000000))",
+            "pad-string('a', 10000000000)",
+            "(1 to 9999) ! format-date(xs:date('2000-01-01') + . * xs:dayTimeDuration('P1D'), '[Y,60000]')",
+            "let $s := string-join(replicate('a', 100000)) return replace($s, 'a', $s)",
+            "let $big := xs:integer(string-join(replicate('7', 9999))) return (1 to 99999) ! ($big + .)",
+            r"(1 to 999) ! regex(`\w{{9}}{.}`)[not(?matches('é'))]",
+            "parse-html(string-join(((1 to 2000) ! `<p><b id={.}>`, replicate('<p>x', 2000))))",
+            "invisible-xml('s: s, s; \"a\".')(string-join(replicate('a', 5000)))",
+            "serialize(fold-left(1 to 60, [], fn($a, $i) { [$a, $a] }), { 'method': 'json' })",
+        ],
+    );
+}
+
+#[test]
+fn recursion_through_a_callback_reaches_the_depth_limit() {
+    stops(
+        Limit::CallDepth,
+        Limits::new().max_call_depth(500),
+        &[
+            "let $f := fn($f) { sort((1, 2), (), fn($key) { $f($f) }) } return $f($f)",
+            "let $f := fn($f) { replace('a', 'a', fn($text, $groups) { $f($f) }) } return $f($f)",
+        ],
+    );
+}
+
+#[test]
+fn backtracking_has_a_limit_of_its_own() {
+    stops(
+        Limit::Backtracking,
+        Limits::new(),
+        &[r"matches(string-join(replicate('a', 60)), '^(a|aa)+\1b')"],
+    );
+}
+
+#[test]
+fn entities_cannot_blow_a_document_up() {
+    let levels =
+        (1..12).map(|n| format!("<!ENTITY e{n} '{}'>", format!("&e{};", n - 1).repeat(10)));
+    let text = "x".repeat(1000);
+    let bomb = format!("<!DOCTYPE a [<!ENTITY e0 '{text}'>{}]>", String::from_iter(levels));
+    let by_default = Loader::new().parse_str(&format!("{bomb}<a>&e11;</a>"));
+    assert_eq!(by_default.unwrap_err().limit(), Some(Limit::EntityExpansion));
+
+    let modest = format!("{bomb}<a b='&e1;'/>");
+    let strict = Loader::new().limits(DocumentLimits::new().max_entity_expansion(5000));
+    assert!(Loader::new().parse_str(&modest).is_ok());
+    assert_eq!(strict.parse_str(&modest).unwrap_err().limit(), Some(Limit::EntityExpansion));
+}
+
+#[test]
+fn the_size_limit_holds_in_every_format_and_inside_expressions() {
+    let limits = DocumentLimits::new().max_size(8);
+    for text in ["<a>12345</a>", "<!DOCTYPE html>", "[1, 2, 3, 4]", "a,b\n1,2\n3,4\n"] {
+        let error = Loader::new().limits(limits).read(text.as_bytes()).unwrap_err();
+        assert_eq!(error.limit(), Some(Limit::DocumentSize), "{text}");
+    }
+    let (query, sandbox) =
+        (Query::compile("parse-xml(.)").unwrap(), Sandbox::new().document_limits(limits));
+    let outcome = query.evaluation().context("<a>12345</a>").sandbox(&sandbox).evaluate();
+    assert_eq!(outcome.unwrap_err().limit(), Some(Limit::DocumentSize));
+}
