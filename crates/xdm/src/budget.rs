@@ -123,6 +123,11 @@ pub fn spend(steps: usize) -> Result<()> {
     Ok(())
 }
 
+/// Counts work that cannot fail; the next step notices an excess.
+pub(crate) fn owe(steps: usize) {
+    METER.with(|meter| meter.steps_left.set(meter.steps_left.get().saturating_sub(steps)));
+}
+
 /// Checks every limit now.
 #[cold]
 pub fn check() -> Result<()> {

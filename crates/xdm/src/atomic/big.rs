@@ -37,6 +37,14 @@ pub struct Exact {
     pub scale: usize,
 }
 
+impl BigInteger {
+    pub(super) fn to_str(&self) -> Str {
+        let digits = self.value.to_string();
+        budget::owe(digits.len());
+        digits.into()
+    }
+}
+
 impl Deref for BigInteger {
     type Target = IBig;
 
@@ -211,6 +219,7 @@ impl Exact {
 
     pub fn to_str(&self) -> Str {
         let digits = (&self.mantissa).unsigned_abs().to_string();
+        budget::owe(digits.len());
         number_text::plain(self.is_negative(), digits.as_bytes(), self.scale)
     }
 

@@ -90,7 +90,7 @@ impl Atomic {
             Atomic::String(text) => text.clone().with_kind(AtomicType::String),
             Atomic::Boolean(value) => if *value { "true" } else { "false" }.into(),
             Atomic::Integer(value, _) => itoa::Buffer::new().format(*value).into(),
-            Atomic::BigInteger(value, _) => value.to_string().into(),
+            Atomic::BigInteger(value, _) => value.to_str(),
             Atomic::Decimal(value) => number_text::decimal_to_str(*value),
             Atomic::BigDecimal(value) => value.to_str(),
             Atomic::Double(value) => number_text::double_to_str(*value),

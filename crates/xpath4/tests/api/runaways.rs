@@ -31,6 +31,7 @@ fn a_single_long_call_notices_cancellation() {
             "array:sort(cancel(array { (1 to 50000) ! (. * 7919 mod 10007) }))",
             r"matches(cancel(string-join(replicate('ab', 99))), '(.+)\1c')",
             "cancel(xs:integer(string-join(replicate('7', 50000)))) ! (. * .)",
+            "cancel(replicate(xs:integer(string-join(replicate('7', 9999))), 3)) ! string(.)",
             "xs:integer(cancel(string-join(replicate('7', 200000))))",
             "string-join(replicate('a', cancel(1000000)))",
             "invisible-xml('s: s, s; \"a\".')(cancel(string-join(replicate('a', 200))))",
