@@ -127,7 +127,10 @@ impl Parser<'_, '_> {
 
     /// Adds the codepoint that the next `len` bytes denote.
     fn push_code(&mut self, code: u32, len: usize) -> Result<()> {
-        match (char::from_u32(code).filter(|c| is_permitted_char(*c)), &self.options.fallback) {
+        let fallback = &self.options.fallback;
+        // Whoever gives a fallback means to see what XML 1.0 cannot hold, such as `\b`.
+        let is_wanted = |c: char| fallback.is_none() || c >= ' ' || matches!(c, '\t' | '\n' | '\r');
+        match (char::from_u32(code).filter(|&c| is_permitted_char(c) && is_wanted(c)), fallback) {
             (Some(c), _) if self.options.escape => push_kept(c, &mut self.unescaped),
             (Some(c), _) => self.unescaped.push(c),
             (None, _) if self.options.escape => push_escape(code, &mut self.unescaped),
