@@ -10,6 +10,7 @@ pub mod context;
 mod decimal_format;
 pub mod functions;
 pub mod options;
+pub mod reducer;
 pub mod regex;
 pub mod resources;
 pub mod uri;

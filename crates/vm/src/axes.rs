@@ -17,6 +17,21 @@ struct Resolved {
     matcher: Matcher,
 }
 
+/// The operands of a walk.
+pub struct Walker {
+    pub node: Register,
+    pub cursor: Register,
+    pub step: u32,
+}
+
+impl Registers<'_> {
+    /// Off the quick way, moves the next node from the cursor's register.
+    #[inline(never)]
+    pub fn take_pending(mut self, node: Register, cursor: Register) -> Result<bool> {
+        self.pair(node, cursor).map_or(Ok(false), |[node, pending]| pending.pop_into(node))
+    }
+}
+
 impl Axes {
     pub fn new(program: &Program) -> Axes {
         Axes(
@@ -57,26 +72,38 @@ impl Axes {
         (node.is_stored() && resolved.axis != Axis::Namespace).then_some((node, resolved))
     }
 
-    /// Off the quick way, the cursor's register gets all the nodes at once.
+    /// Whether the axis has a first node. Off the quick way, the cursor's register gets all the
+    /// others at once.
     #[inline(never)]
     pub fn begin(
         &mut self,
         mut r: Registers<'_>,
         program: &Program,
         place: &mut Cursor,
-        [node, cursor, origin]: [Register; 3],
-        step: u32,
-    ) -> Result<()> {
-        let Some([node, origin]) = r.pair(node, origin) else { return Ok(()) };
-        if let Some((origin, Resolved { axis, matcher, .. })) = self.quick(program, step, origin) {
-            node.set_node(origin.tree(), origin.id());
-            *place = origin.tree().start(*axis, origin.id(), matcher);
-            r[cursor].set(Value::Empty);
-        } else {
+        Walker { node, cursor, step }: Walker,
+        origin: Register,
+    ) -> Result<bool> {
+        r[cursor].set(Value::Empty);
+        let Some([target, origin]) = r.pair(node, origin) else { return Ok(false) };
+        let Some((origin, Resolved { axis, matcher, .. })) = self.quick(program, step, origin)
+        else {
             *place = Cursor::ENDED;
             r[cursor] = walk_generally(program, step, origin)?;
+            return r.take_pending(node, cursor);
+        };
+        let tree = origin.tree();
+        *place = tree.start(*axis, origin.id(), matcher);
+        Ok(tree.advance(place, matcher).map(|first| target.set_node(tree, first)).is_some())
+    }
+
+    #[inline(never)]
+    pub fn count(&mut self, program: &Program, origin: &Value, step: u32) -> Result<usize> {
+        match self.quick(program, step, origin) {
+            Some((node, Resolved { axis, matcher, .. })) => {
+                Ok(node.tree().count(node.tree().start(*axis, node.id(), matcher), matcher))
+            }
+            None => walk_generally(program, step, origin)?.count(),
         }
-        Ok(())
     }
 
     #[inline(never)]
@@ -98,7 +125,22 @@ impl Axes {
             Some((node, Resolved { axis, matcher, .. })) => {
                 Ok(node.tree().first(*axis, node.id(), matcher).is_some())
             }
-            None => Ok(!walk_generally(program, step, origin)?.is_empty()?),
+            None => self.exists_from_any(program, step, origin),
+        }
+    }
+
+    #[inline(never)]
+    fn exists_from_any(&mut self, program: &Program, step: u32, origins: &Value) -> Result<bool> {
+        let axis = program.tables.steps[step as usize].0;
+        match origins {
+            Value::Empty => Ok(false),
+            Value::Item(_) => Ok(!walk_generally(program, step, origins)?.is_empty()?),
+            Value::Nodes(nodes) if axis != Axis::Namespace && nodes.ids().is_sorted() => {
+                let matcher =
+                    &self.resolved(program, step, &Node::new(nodes.tree().clone(), 0)).matcher;
+                nodes.tree().finds_any(axis, nodes.ids(), matcher)
+            }
+            _ => Ok(!self.step_from_any(program, step, origins)?.is_empty()?),
         }
     }
 

@@ -80,14 +80,10 @@ impl Callable for Closure {
 
     fn call(&self, arguments: &mut [Value]) -> Result<Value> {
         let _callback = Callback::begin(self.evaluation.max_call_depth)?;
-        let mut fiber = self.evaluation.borrow_fiber();
-        fiber.enter(
-            self.routine(),
-            arguments.iter_mut().map(Value::take).chain(self.captures.iter().cloned()),
-        )?;
-        let result = fiber.run(&self.evaluation)?;
-        self.evaluation.return_fiber(fiber);
-        Ok(result.unwrap_or_default())
+        self.evaluation.with_fiber(|fiber| {
+            fiber.enter(self.routine(), arguments, &self.captures)?;
+            Ok(fiber.run(&self.evaluation)?.unwrap_or_default())
+        })
     }
 }
 
@@ -140,10 +136,7 @@ impl Generator {
         captures: &mut [Value],
     ) -> Result<Value> {
         let mut fiber = evaluation.borrow_fiber();
-        fiber.enter(
-            &evaluation.program.tables.routines[routine as usize],
-            captures.iter_mut().map(Value::take),
-        )?;
+        fiber.enter(&evaluation.program.tables.routines[routine as usize], captures, &[])?;
         Ok(Value::lazy(Generator::new(evaluation.clone(), fiber)))
     }
 
@@ -157,11 +150,12 @@ impl Generator {
             match fiber.run(&self.evaluation) {
                 Ok(Some(Value::Item(item))) => return Ok(Some(item)),
                 Ok(Some(items)) => self.pending = Some(items.into_iter()),
-                Ok(None) => self
-                    .fiber
-                    .take()
-                    .into_iter()
-                    .for_each(|fiber| self.evaluation.return_fiber(fiber)),
+                Ok(None) => {
+                    // The last holder of an evaluation has nobody to leave its fiber to.
+                    let spare =
+                        self.fiber.take().filter(|_| Arc::strong_count(&self.evaluation) > 1);
+                    spare.into_iter().for_each(|fiber| self.evaluation.return_fiber(fiber));
+                }
                 Err(error) => {
                     self.fiber = None;
                     return Err(error);

@@ -4,6 +4,8 @@ use xpath4_stdlib::catalog::Entry;
 use xpath4_xdm::types::{ItemType, SequenceType};
 use xpath4_xdm::{AtomicType, Error, Item, QName, Result, Value};
 
+use crate::numeric::number_in_node;
+
 #[derive(Clone, Debug)]
 pub struct Coercion {
     pub wanted: SequenceType,
@@ -29,6 +31,7 @@ impl Coercion {
                 target.set_text_of(node, node.typed_value_kind())
             }
             _ if self.wanted.leaves_alone(source) => target.assign(source),
+            _ if let Some(number) = self.as_double(source) => target.set_double(number),
             _ => target.set(self.convert(source.clone())?),
         }
         Ok(())
@@ -42,6 +45,21 @@ impl Coercion {
         Ok(())
     }
 
+    /// The double that an integer or the text of a node becomes, if it does.
+    #[inline(always)]
+    fn as_double(&self, source: &Value) -> Option<f64> {
+        match (&self.wanted.item, source) {
+            _ if !self.wanted.occurrence.allows(1) => None,
+            (
+                ItemType::Atomic(AtomicType::Double) | ItemType::Numeric,
+                Value::Item(Item::Node(_)),
+            ) => number_in_node(source),
+            (ItemType::Atomic(AtomicType::Double), _) => Some(source.as_i64()? as f64),
+            _ => None,
+        }
+    }
+
+    #[inline(never)]
     pub(crate) fn convert(&self, value: Value) -> Result<Value> {
         self.wanted.coerce(value).map_err(|error| self.blame(error))
     }

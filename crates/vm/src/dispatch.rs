@@ -6,14 +6,15 @@ use xpath4_stdlib::operators::compare;
 use xpath4_xdm::atomic::ArithmeticOp::{Add, Divide, IntegerDivide, Modulo, Multiply, Subtract};
 use xpath4_xdm::{Result, Value, budget};
 
+use crate::axes::Walker;
 use crate::closure::Closure;
 use crate::evaluation::Evaluation;
-use crate::fiber::Fiber;
+use crate::fiber::{Fiber, Resumption};
 use crate::unchecked::{Pointer, Registers};
 use crate::{Instruction as I, numeric};
 
 /// Jumps and calls between two reports to the budget.
-const FUEL: u32 = 256;
+const FUEL: u32 = 64;
 
 impl Fiber {
     /// Runs until the first frame returns or yields a value, or ends without one.
@@ -41,6 +42,7 @@ impl Fiber {
                 ($to:expr) => {{
                     fuel -= 1;
                     if fuel == 0 {
+                        std::hint::cold_path();
                         fuel = attempt!(refuel());
                     }
                     next = Pointer::new(program, $to as usize);
@@ -106,7 +108,10 @@ impl Fiber {
                 I::ModuloInteger { target, left, right } => {
                     attempt!(r.calculate_with(context, Modulo, target, left, right))
                 }
-                I::Accumulate { total, source } => attempt!(r.accumulate(context, total, source)),
+                I::Accumulate { total, source } => attempt!(r.accumulate(total, source)),
+                I::Range { target, first, last } => {
+                    attempt!(r.reborrow().range(target, first, last))
+                }
                 I::Join { target, parts } => attempt!(r.reborrow().join(target, parts)),
                 I::Compare { target, left, comparison, right } => {
                     attempt!(r.reborrow().compare(shared, target, left, comparison, right))
@@ -155,8 +160,15 @@ impl Fiber {
                     }
                 }
                 I::BeginList {} => self.lists.begin(),
+                I::BeginReduce { function, others } => {
+                    attempt!(self.lists.begin_reduce(shared, function, r.block(others)))
+                }
                 I::Push { source } => attempt!(self.lists.push(&mut r[source])),
-                I::EndList { target } => self.lists.end(&mut r[target]),
+                I::EndList { target } => attempt!(self.lists.end(&mut r[target])),
+                I::Select { target, source, position } => {
+                    attempt!(r.reborrow().select(context, target, source, position))
+                }
+                I::Count { target, source } => attempt!(r.reborrow().count(target, source)),
                 I::Concatenate { target, source } => {
                     attempt!(r.reborrow().concatenate(target, source))
                 }
@@ -167,24 +179,26 @@ impl Fiber {
                 I::JumpIfStep { when, origin, step, to } => {
                     jump_if!(self.axes.exists(program, &r[origin], step), when, to)
                 }
-                I::BeginWalk { node, cursor, origin, step } => {
+                I::CountStep { total, origin, step } => {
+                    let count = attempt!(self.axes.count(program, &r[origin], step));
+                    let sum = r[total].as_i64().unwrap_or(0).wrapping_add(count as i64);
+                    r[total].set_integer(sum);
+                }
+                I::BeginWalk { node, cursor, origin, step, to } => {
                     let place = &mut self.stack.cursors[self.stack.base + cursor.0 as usize];
-                    attempt!(self.axes.begin(
-                        r.reborrow(),
-                        program,
-                        place,
-                        [node, cursor, origin],
-                        step
-                    ));
+                    let walker = Walker { node, cursor, step };
+                    jump_if!(
+                        self.axes.begin(r.reborrow(), program, place, walker, origin),
+                        false,
+                        to
+                    );
                 }
                 I::Walk { node, cursor, step, to } => {
                     let place = &mut self.stack.cursors[self.stack.base + cursor.0 as usize];
                     if self.axes.advance(program, place, &mut r[node], step) {
                         go!(to);
-                    } else if !matches!(r[cursor], Value::Empty)
-                        && let Some([node, pending]) = r.pair(node, cursor)
-                    {
-                        jump_if!(pending.pop_into(node), true, to);
+                    } else if !matches!(r[cursor], Value::Empty) {
+                        jump_if!(r.reborrow().take_pending(node, cursor), true, to);
                     }
                 }
 
@@ -214,17 +228,22 @@ impl Fiber {
                         attempt!(r.reborrow().invoke_natively(target, function, arguments));
                         continue;
                     };
-                    attempt!(match instruction {
-                        I::Invoke { .. } => self.stack.call(
-                            routine,
-                            function,
-                            arguments,
-                            target,
-                            next.address(program),
-                            shared.max_call_depth
-                        ),
-                        _ => self.stack.tail_call(routine, function, arguments),
-                    });
+                    let caller = matches!(instruction, I::Invoke { .. })
+                        .then(|| Resumption { target, address: next.address(program) });
+                    attempt!(self.stack.invoke(routine, function, arguments, caller));
+                    r = Registers::new(&mut self.stack.registers[self.stack.base..]);
+                    go!(routine.code.start);
+                }
+                I::Enter { target, routine, arguments } => {
+                    let routine = &program.tables.routines[routine as usize];
+                    let caller = Resumption { target, address: next.address(program) };
+                    attempt!(self.stack.call(routine, arguments, caller));
+                    r = Registers::new(&mut self.stack.registers[self.stack.base..]);
+                    go!(routine.code.start);
+                }
+                I::TailEnter { routine, arguments } => {
+                    let routine = &program.tables.routines[routine as usize];
+                    attempt!(self.stack.tail_call(routine, arguments));
                     r = Registers::new(&mut self.stack.registers[self.stack.base..]);
                     go!(routine.code.start);
                 }
@@ -261,6 +280,7 @@ impl Fiber {
 }
 
 #[cold]
+#[inline(never)]
 fn refuel() -> Result<u32> {
     budget::spend(FUEL as usize).map(|()| FUEL)
 }

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use xpath4_stdlib::Context;
 use xpath4_stdlib::context::DynamicContext;
-use xpath4_xdm::{Result, Value, bail};
+use xpath4_xdm::{Item, Result, Value, bail};
 
 use crate::Program;
 use crate::closure::Generator;
@@ -38,14 +38,22 @@ pub fn evaluate(program: &Arc<Program>, input: Input) -> Result<Value> {
     fiber.lists.begin();
     fiber.run(&evaluation)?;
     let mut result = Value::Empty;
-    fiber.lists.end(&mut result);
+    fiber.lists.end(&mut result)?;
     Ok(result)
 }
 
 /// The result as a lazy sequence. Nothing is computed until it is read.
 pub fn stream(program: &Arc<Program>, input: Input) -> Result<Value> {
+    iterate(program, input).map(Value::lazy)
+}
+
+/// The items of the result, for one reader.
+pub fn iterate(
+    program: &Arc<Program>,
+    input: Input,
+) -> Result<impl Iterator<Item = Result<Item>> + use<>> {
     let (evaluation, fiber) = start(program, input)?;
-    Ok(Value::lazy(Generator::new(evaluation, fiber)))
+    Ok(Generator::new(evaluation, fiber))
 }
 
 fn start(program: &Arc<Program>, input: Input) -> Result<(Arc<Evaluation>, Fiber)> {
@@ -59,12 +67,21 @@ fn start(program: &Arc<Program>, input: Input) -> Result<(Arc<Evaluation>, Fiber
             variables.len()
         );
     }
-    let focus = [context_value.is_some().into(), context_value.unwrap_or_default()];
-    let mut fiber = Fiber::new(program);
-    fiber.enter(main, focus.into_iter().chain(variables))?;
+    let mut focus = [context_value.is_some().into(), context_value.unwrap_or_default()];
+    let mut fiber = Fiber::new(program, max_call_depth);
+    fiber.enter(main, &mut focus, &[])?;
+    fiber.stack.registers[2..]
+        .iter_mut()
+        .zip(variables)
+        .for_each(|(place, value)| place.set(value));
     let context = Context::new(program.statics.clone(), dynamics);
-    let evaluation =
-        Evaluation { program: program.clone(), context, max_call_depth, idle: Mutex::default() };
+    let evaluation = Evaluation {
+        program: program.clone(),
+        context,
+        max_call_depth,
+        first: Mutex::default(),
+        idle: Mutex::default(),
+    };
     Ok((Arc::new(evaluation), fiber))
 }
 
@@ -73,14 +90,27 @@ pub struct Evaluation {
     pub program: Arc<Program>,
     pub context: Context,
     pub max_call_depth: usize,
-    /// Fibers that served a callback and hold no values. They keep their resolved node tests.
+    /// The fiber for callbacks from built-in functions, unless one is already running on it.
+    first: Mutex<Option<Fiber>>,
+    /// Other fibers that hold no values. They keep their resolved node tests.
     idle: Mutex<Vec<Fiber>>,
 }
 
 impl Evaluation {
+    /// Lends `work` a fiber, which is of no further use if that fails.
+    #[inline]
+    pub fn with_fiber<T>(&self, work: impl FnOnce(&mut Fiber) -> Result<T>) -> Result<T> {
+        if let Ok(mut first) = self.first.try_lock() {
+            return work(first.get_or_insert_with(|| self.borrow_fiber()))
+                .inspect_err(|_| *first = None);
+        }
+        let mut fiber = self.borrow_fiber();
+        work(&mut fiber).inspect(|_| self.return_fiber(fiber))
+    }
+
     pub fn borrow_fiber(&self) -> Fiber {
         let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        idle.unwrap_or_else(|| Fiber::new(&self.program))
+        idle.unwrap_or_else(|| Fiber::new(&self.program, self.max_call_depth))
     }
 
     pub fn return_fiber(&self, fiber: Fiber) {

@@ -6,8 +6,9 @@ use xpath4_xdm::{Error, Limit, Result, Value};
 
 use crate::axes::Axes;
 use crate::closure::Closure;
+use crate::lists::Lists;
 use crate::operand::{Block, Register};
-use crate::operations::Lists;
+
 use crate::{Program, Routine};
 
 pub struct Fiber {
@@ -29,7 +30,17 @@ pub struct Stack {
     pub base: usize,
     top: usize,
     callers: Vec<Caller>,
+    /// How many callers fit before the list must grow or `max_depth` is reached.
+    room_for_callers: usize,
+    max_depth: usize,
     charge: Charge,
+}
+
+/// Where a caller wants its result, and where it goes on.
+#[derive(Clone, Copy)]
+pub struct Resumption {
+    pub target: Register,
+    pub address: usize,
 }
 
 /// A frame that waits for a result.
@@ -42,9 +53,9 @@ struct Caller {
 }
 
 impl Fiber {
-    pub fn new(program: &Program) -> Fiber {
+    pub fn new(program: &Program, max_depth: usize) -> Fiber {
         Fiber {
-            stack: Stack::default(),
+            stack: Stack { max_depth, ..Stack::default() },
             lists: Lists::default(),
             axes: Axes::new(program),
             address: 0,
@@ -52,16 +63,18 @@ impl Fiber {
         }
     }
 
-    /// Sets up the first frame of an idle fiber.
+    /// Sets up the first frame of an idle fiber, and takes the arguments.
+    #[inline]
     pub fn enter(
         &mut self,
         routine: &Routine,
-        arguments: impl Iterator<Item = Value>,
+        arguments: &mut [Value],
+        captures: &[Value],
     ) -> Result<()> {
         self.stack.open_frame(0, routine)?;
-        for (register, argument) in self.stack.registers.iter_mut().zip(arguments) {
-            register.set(argument);
-        }
+        let (parameters, rest) = self.stack.registers.split_at_mut(arguments.len());
+        parameters.iter_mut().zip(arguments).for_each(|(place, value)| place.move_from(value));
+        rest.iter_mut().zip(captures).for_each(|(place, value)| place.assign(value));
         self.address = routine.code.start as usize;
         Ok(())
     }
@@ -77,64 +90,71 @@ impl Stack {
     #[cold]
     fn grow(&mut self) -> Result<()> {
         let len = self.top.max(self.registers.len() * 2);
-        let per_register = size_of::<Value>() + size_of::<Cursor>();
-        self.charge.grow_to(
-            size_of::<Fiber>() + len * per_register + self.callers.capacity() * size_of::<Caller>(),
-        )?;
-        self.registers.resize(len, Value::Empty);
+        self.charge_for(len)?;
+        self.registers.resize_with(len, Value::default);
         self.cursors.resize(len, Cursor::ENDED);
         Ok(())
     }
 
-    /// Opens a frame for the closure in `function`, starting at its arguments.
-    #[inline(always)]
-    pub fn call(
-        &mut self,
-        routine: &Routine,
-        function: Register,
-        arguments: Block,
-        target: Register,
-        address: usize,
-        max_depth: usize,
-    ) -> Result<()> {
-        if self.callers.len() >= max_depth {
-            return Err(too_deep(max_depth));
-        }
-        let base = self.base;
-        self.callers.push(Caller {
-            address,
-            base,
-            top: self.top,
-            target: base + target.0 as usize,
-        });
-        self.open_frame(base + arguments.first as usize, routine)?;
-        if routine.captures > 0 {
-            let (callers, frame) = self.registers.split_at_mut(self.base);
-            add_captures(
-                &callers[base + function.0 as usize],
-                &mut frame[arguments.count as usize..],
-            );
-        }
-        Ok(())
+    fn charge_for(&mut self, registers: usize) -> Result<()> {
+        let frames = registers * (size_of::<Value>() + size_of::<Cursor>());
+        self.charge
+            .grow_to(size_of::<Fiber>() + frames + self.callers.capacity() * size_of::<Caller>())
     }
 
-    /// Replaces the running frame by one for the closure in `function`.
+    /// Opens a frame that starts at its arguments.
+    #[inline(always)]
+    pub fn call(&mut self, routine: &Routine, arguments: Block, caller: Resumption) -> Result<()> {
+        if self.callers.len() >= self.room_for_callers {
+            self.add_room_for_callers()?;
+        }
+        let (base, top, address) = (self.base, self.top, caller.address);
+        self.callers.push(Caller { address, base, top, target: base + caller.target.0 as usize });
+        self.open_frame(base + arguments.first as usize, routine)
+    }
+
+    #[cold]
     #[inline(never)]
-    pub fn tail_call(
+    fn add_room_for_callers(&mut self) -> Result<()> {
+        if self.callers.len() >= self.max_depth {
+            return Err(too_deep(self.max_depth));
+        }
+        self.callers.reserve(1);
+        self.room_for_callers = self.callers.capacity().min(self.max_depth);
+        self.charge_for(self.registers.len())
+    }
+
+    /// Replaces the running frame.
+    #[inline(never)]
+    pub fn tail_call(&mut self, routine: &Routine, arguments: Block) -> Result<()> {
+        let frame = &mut self.registers[self.base..self.top];
+        for (parameter, argument) in arguments.range().enumerate() {
+            if let Ok([parameter, argument]) = frame.get_disjoint_mut([parameter, argument]) {
+                parameter.move_from(argument);
+            }
+        }
+        frame[arguments.count as usize..].iter_mut().for_each(Value::release);
+        self.open_frame(self.base, routine)
+    }
+
+    /// Calls the closure in `function`: as a tail call, if there is no caller to come back to.
+    #[inline(never)]
+    pub fn invoke(
         &mut self,
         routine: &Routine,
         function: Register,
         arguments: Block,
+        caller: Option<Resumption>,
     ) -> Result<()> {
-        let (frame, count) = (&mut self.registers[self.base..self.top], arguments.count as usize);
-        let function = frame[function.0 as usize].take();
-        for (parameter, argument) in arguments.range().enumerate() {
-            frame.swap(parameter, argument);
-        }
-        frame[count..].iter_mut().for_each(Value::release);
-        self.open_frame(self.base, routine)?;
-        if routine.captures > 0 {
-            add_captures(&function, &mut self.registers[self.base + count..]);
+        let (function, count) = (self.base + function.0 as usize, arguments.count as usize);
+        if let Some(caller) = caller {
+            self.call(routine, arguments, caller)?;
+            let (callers, frame) = self.registers.split_at_mut(self.base);
+            add_captures(routine, &callers[function], &mut frame[count..]);
+        } else {
+            let function = self.registers[function].take();
+            self.tail_call(routine, arguments)?;
+            add_captures(routine, &function, &mut self.registers[self.base + count..]);
         }
         Ok(())
     }
@@ -153,9 +173,10 @@ impl Stack {
     /// Ends the first frame, with the value of `result`.
     #[inline(never)]
     pub fn finish(&mut self, result: Register) -> Value {
-        let result = self.registers[self.base + result.0 as usize].take();
+        let mut value = Value::Empty;
+        value.move_from(&mut self.registers[self.base + result.0 as usize]);
         self.release_frame();
-        result
+        value
     }
 
     #[inline(never)]
@@ -164,10 +185,13 @@ impl Stack {
     }
 }
 
-#[inline(never)]
-fn add_captures(function: &Value, places: &mut [Value]) {
-    let captures = Closure::of(function).map_or(&[][..], |closure| &closure.captures);
-    places.iter_mut().zip(captures).for_each(|(place, value)| place.assign(value));
+#[inline(always)]
+fn add_captures(routine: &Routine, function: &Value, places: &mut [Value]) {
+    if routine.captures > 0
+        && let Some(closure) = Closure::of(function)
+    {
+        places.iter_mut().zip(&closure.captures).for_each(|(place, value)| place.assign(value));
+    }
 }
 
 #[cold]

@@ -72,6 +72,8 @@ instructions! {
     ModuloInteger { target: Write, left: Read, right: Integer }
     /// `total = sum((total, source), ())`
     Accumulate { total: Update, source: Read }
+    /// `target = first to last`
+    Range { target: Write, first: Read, last: Read }
     /// `target = parts[0] || parts[1] || …`
     Join { target: Write, parts: Arguments }
     /// `target = left op right`, which is empty if a value comparison has an empty operand.
@@ -100,19 +102,27 @@ instructions! {
     Next { item: Write, source: Update, to: Label }
     /// Starts a new list, within the current one.
     BeginList {}
+    /// Starts a list that goes, as it is made, to the first parameter of `function`.
+    BeginReduce { function: Function, others: Arguments }
     /// Adds `source` to the current list. Anything but a single item is taken.
     Push { source: Update }
-    /// `target` = the current list, which ends.
+    /// `target` = the current list, or the result of its function. The list ends.
     EndList { target: Write }
     /// `target = (target, source)`, in place if the longer one has no other holder.
     Concatenate { target: Update, source: Update }
+    /// `target = source[position]`
+    Select { target: Write, source: Read, position: Read }
+    /// `target = count(source)`
+    Count { target: Write, source: Read }
 
     /// `target = origins/axis::test`, in document order.
     Step { target: Write, origins: Read, step: Step }
-    /// Tests `exists(origin/axis::test)` for one origin.
+    /// Tests `exists(origin/axis::test)`, for any number of origins.
     JumpIfStep { when: Flag, origin: Read, step: Step, to: Label }
-    /// Prepares `cursor` and `node` to walk the axis from one origin.
-    BeginWalk { node: Write, cursor: Write, origin: Read, step: Step }
+    /// `total = total + count(origin/axis::test)` for one origin.
+    CountStep { total: Update, origin: Read, step: Step }
+    /// Puts `node` and `cursor` at the start of the axis from one origin, or jumps if it is empty.
+    BeginWalk { node: Write, cursor: Write, origin: Read, step: Step, to: Label }
     /// Moves `node` along the axis and jumps, unless it is at the end.
     Walk { node: Update, cursor: Update, step: Step, to: Label }
 
@@ -133,6 +143,10 @@ instructions! {
     Invoke { target: Write, function: Read, arguments: Arguments }
     /// `Invoke`, but a callee in bytecode replaces the current frame. A `Return` follows it.
     TailInvoke { target: Write, function: Read, arguments: Arguments }
+    /// `target = routine(arguments…)`, for a function that is known and captures nothing.
+    Enter { target: Write, routine: Routine, arguments: Arguments }
+    /// `Enter`, but the callee replaces the current frame.
+    TailEnter { routine: Routine, arguments: Arguments }
     /// Ends the current frame with the result `source`.
     Return { source: Update }
 
@@ -144,12 +158,13 @@ instructions! {
     End {}
 }
 
-const _: () = assert!(size_of::<Instruction>() <= 20);
+const _: () = assert!(size_of::<Instruction>() <= 24);
 
 impl Instruction {
     /// Whether the instruction after this one can come next.
     pub fn falls_through(&self) -> bool {
-        !matches!(self, Instruction::Jump { .. } | Instruction::Return { .. } | Instruction::End {})
+        use Instruction::{End, Jump, Return, TailEnter};
+        !matches!(self, Jump { .. } | TailEnter { .. } | Return { .. } | End {})
     }
 }
 

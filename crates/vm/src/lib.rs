@@ -13,6 +13,7 @@ mod dispatch;
 mod evaluation;
 mod fiber;
 pub mod instruction;
+mod lists;
 mod numeric;
 pub mod operand;
 mod operations;
@@ -23,7 +24,7 @@ mod verify;
 
 pub use coercion::{Coercion, Role};
 pub use disassemble::describe_constant;
-pub use evaluation::{DEFAULT_MAX_CALL_DEPTH, Input, evaluate, stream};
+pub use evaluation::{DEFAULT_MAX_CALL_DEPTH, Input, evaluate, iterate, stream};
 pub use instruction::Instruction;
 pub use program::{Program, Routine, Tables};
 pub use search::{Place, Search};

@@ -28,6 +28,11 @@ fn on_doubles(operator: ArithmeticOp, left: &Value, right: &Value) -> Option<f64
         (Some(a), None) => (a, right.as_i64()? as f64),
         (None, b) => (left.as_i64()? as f64, b?),
     };
+    apply_to_doubles(operator, a, b)
+}
+
+#[inline(always)]
+fn apply_to_doubles(operator: ArithmeticOp, a: f64, b: f64) -> Option<f64> {
     match operator {
         ArithmeticOp::Add => Some(a + b),
         ArithmeticOp::Subtract => Some(a - b),
@@ -35,6 +40,31 @@ fn on_doubles(operator: ArithmeticOp, left: &Value, right: &Value) -> Option<f64
         ArithmeticOp::Divide => Some(a / b),
         ArithmeticOp::IntegerDivide | ArithmeticOp::Modulo => None,
     }
+}
+
+/// The number that an untyped node counts as, if its text is one.
+#[inline(always)]
+pub fn number_in_node(value: &Value) -> Option<f64> {
+    let node = value.as_item()?.as_node().filter(|node| node.is_untyped())?;
+    atomic::parse_double(node.text())
+}
+
+/// The result for the next most common operands: decimals, and nodes that hold numbers.
+#[inline(always)]
+fn on_others(operator: ArithmeticOp, left: &Value, right: &Value) -> Option<Number> {
+    if let (Some(a), Some(b)) = (left.as_atomic(), right.as_atomic()) {
+        return atomic::exact_decimal(operator, a, b).map(Number::Decimal);
+    }
+    let number = |value: &Value| match value.as_atomic() {
+        Some(atomic) => atomic.to_f64(),
+        None => number_in_node(value),
+    };
+    apply_to_doubles(operator, number(left)?, number(right)?).map(Number::Double)
+}
+
+enum Number {
+    Decimal(atomic::Decimal),
+    Double(f64),
 }
 
 impl Registers<'_> {
@@ -69,8 +99,13 @@ impl Registers<'_> {
         left: Register,
         right: Register,
     ) -> Result<()> {
-        let result = arithmetic::binary(context, operator, &self[left], &self[right])?;
-        self[target].set(result);
+        match on_others(operator, &self[left], &self[right]) {
+            Some(Number::Decimal(result)) => self[target].set_decimal(result),
+            Some(Number::Double(result)) => self[target].set_double(result),
+            None => {
+                self[target] = arithmetic::binary(context, operator, &self[left], &self[right])?
+            }
+        }
         Ok(())
     }
 
@@ -101,20 +136,17 @@ impl Registers<'_> {
         right: i32,
     ) -> Result<()> {
         let right = Value::integer(right.into());
-        match on_doubles(operator, &self[left], &right) {
-            Some(result) => self[target].set_double(result),
+        let double = on_doubles(operator, &self[left], &right).map(Number::Double);
+        match double.or_else(|| on_others(operator, &self[left], &right)) {
+            Some(Number::Decimal(result)) => self[target].set_decimal(result),
+            Some(Number::Double(result)) => self[target].set_double(result),
             None => self[target] = arithmetic::binary(context, operator, &self[left], &right)?,
         }
         Ok(())
     }
 
     #[inline(always)]
-    pub fn accumulate(
-        &mut self,
-        context: &Context,
-        total: Register,
-        source: Register,
-    ) -> Result<()> {
+    pub fn accumulate(&mut self, total: Register, source: Register) -> Result<()> {
         if let Some(sum) = self[total].as_i64()
             && let Some(sum) = self[source].as_i64().and_then(|addend| sum.checked_add(addend))
         {
@@ -122,7 +154,7 @@ impl Registers<'_> {
         } else if let Some((sum, addend)) = self[total].as_double().zip(self[source].as_double()) {
             self[total].set_double(sum + addend);
         } else if let Some([total, source]) = self.pair(total, source) {
-            return arithmetic::accumulate(context, total, source);
+            return arithmetic::accumulate(total, source);
         }
         Ok(())
     }
@@ -137,7 +169,10 @@ pub fn compare(
 ) -> Result<bool> {
     match (left.as_i64(), right.as_i64()) {
         (Some(a), Some(b)) => Ok(comparison.relation.holds(Some(a.cmp(&b)))),
-        _ => compare_any(context, left, comparison, right),
+        _ => match (left.as_double(), right.as_double()) {
+            (Some(a), Some(b)) => Ok(comparison.relation.holds(a.partial_cmp(&b))),
+            _ => compare_any(context, left, comparison, right),
+        },
     }
 }
 
@@ -161,12 +196,7 @@ fn compare_any_with_integer(
     comparison: Comparison,
     right: i32,
 ) -> Result<bool> {
-    let nearest = match left {
-        Value::Item(Item::Node(node)) if comparison.is_general && node.is_untyped() => {
-            atomic::parse_double(node.text())
-        }
-        _ => None,
-    };
+    let nearest = number_in_node(left).filter(|_| comparison.is_general);
     // Rounding to a double keeps the order, unless it makes a tie.
     match nearest.filter(|&nearest| nearest != f64::from(right)).or(left.as_double()) {
         Some(number) => Ok(comparison.relation.holds(number.partial_cmp(&right.into()))),
@@ -185,6 +215,7 @@ pub fn compare_with_text(
         (Some(a), Value::Item(Item::Atomic(Atomic::String(b)))) => {
             Ok(comparison.holds_for_text(a, b))
         }
+        _ if matches!(left, Value::Empty) => Ok(false),
         _ => compare_any(context, left, comparison, right),
     }
 }
@@ -196,8 +227,13 @@ fn compare_any(
     comparison: Comparison,
     right: &Value,
 ) -> Result<bool> {
-    match (left.as_double(), right.as_double()) {
-        (Some(a), Some(b)) => Ok(comparison.relation.holds(a.partial_cmp(&b))),
-        _ => Ok(comparison.evaluate(context, left, right)? == Some(true)),
+    let untyped = |value: &Value| comparison.is_general.then(|| number_in_node(value)).flatten();
+    let doubles = match (left.as_double(), right.as_double()) {
+        (None, None) => None,
+        (a, b) => a.or_else(|| untyped(left)).zip(b.or_else(|| untyped(right))),
+    };
+    match doubles {
+        Some((a, b)) => Ok(comparison.relation.holds(a.partial_cmp(&b))),
+        None => Ok(comparison.evaluate(context, left, right)? == Some(true)),
     }
 }

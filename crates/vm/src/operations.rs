@@ -3,9 +3,10 @@
 
 use std::sync::Arc;
 
+use xpath4_stdlib::Context;
 use xpath4_stdlib::operators::compare::Comparison;
-use xpath4_stdlib::operators::{arithmetic, call, lookup};
-use xpath4_xdm::{Item, Result, SequenceBuilder, Value};
+use xpath4_stdlib::operators::{arithmetic, call, lookup, select};
+use xpath4_xdm::{Atomic, AtomicType, Item, Result, Value};
 
 use crate::closure::{Closure, Generator};
 use crate::evaluation::Evaluation;
@@ -27,7 +28,7 @@ impl Registers<'_> {
                 argument.release();
             }
         }
-        self[target].set(result?);
+        self[target].set_result(result?);
         Ok(())
     }
 
@@ -65,6 +66,12 @@ impl Registers<'_> {
         function: Register,
         arguments: Block,
     ) -> Result<()> {
+        if arguments.count == 1
+            && let Some(found) = lookup::peek(&self[function], &self[Register(arguments.first)])
+        {
+            let found = Found::of(found);
+            return found.store(&mut self[target]);
+        }
         let (function, given) = self.call_operands(function, arguments);
         let result = call::call(function, given);
         self.finish_call(target, arguments, result)
@@ -99,9 +106,7 @@ impl Registers<'_> {
 
     #[inline(never)]
     pub fn lookup(mut self, target: Register, source: Register, key: Register) -> Result<()> {
-        let found = lookup::lookup(&self[source], &self[key])?;
-        self[target].set(found);
-        Ok(())
+        Found::by_lookup(&self[source], &self[key])?.store(&mut self[target])
     }
 
     #[inline(never)]
@@ -112,9 +117,43 @@ impl Registers<'_> {
         source: Register,
         key: u32,
     ) -> Result<()> {
-        let found =
-            lookup::lookup(&self[source], &evaluation.program.tables.constants[key as usize])?;
-        self[target].set(found);
+        let key = &evaluation.program.tables.constants[key as usize];
+        Found::by_lookup(&self[source], key)?.store(&mut self[target])
+    }
+
+    #[inline(never)]
+    pub fn select(
+        mut self,
+        context: &Context,
+        target: Register,
+        source: Register,
+        position: Register,
+    ) -> Result<()> {
+        let index = self[position]
+            .as_i64()
+            .and_then(|position| usize::try_from(position).ok()?.checked_sub(1));
+        let found = match (&self[source], index) {
+            (Value::Items(items), Some(index)) if let Some(item) = items.get(index) => {
+                Found::of_item(item)
+            }
+            (source, _) => {
+                Found::Other(select::select(context, source.clone(), self[position].clone())?)
+            }
+        };
+        found.store(&mut self[target])
+    }
+
+    #[inline(never)]
+    pub fn count(mut self, target: Register, source: Register) -> Result<()> {
+        let count = self[source].known_len().map_or_else(|| self[source].clone().count(), Ok)?;
+        self[target].set_result(count.into());
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub fn range(mut self, target: Register, first: Register, last: Register) -> Result<()> {
+        let range = arithmetic::range(&self[first], &self[last])?;
+        self[target].set(range);
         Ok(())
     }
 
@@ -157,28 +196,40 @@ impl Registers<'_> {
     }
 }
 
-/// The lists being built, innermost last.
-#[derive(Default)]
-pub struct Lists(Vec<SequenceBuilder>);
+/// A copy of a value on its way to a register. An integer goes there without a detour in memory.
+enum Found {
+    Integer(i64),
+    Other(Value),
+}
 
-impl Lists {
-    #[inline(never)]
-    pub fn begin(&mut self) {
-        self.0.push(SequenceBuilder::new());
+impl Found {
+    #[inline(always)]
+    fn of(value: &Value) -> Found {
+        value.as_item().map_or_else(|| Found::Other(value.clone()), Found::of_item)
     }
 
-    #[inline(never)]
-    pub fn push(&mut self, source: &mut Value) -> Result<()> {
-        let Some(list) = self.0.last_mut() else { return Ok(()) };
-        match source {
-            Value::Item(Item::Node(node)) => list.push_node(node),
-            Value::Item(item) => list.push(item.quick_clone()),
-            _ => list.extend(source.take()),
+    #[inline(always)]
+    fn of_item(item: &Item) -> Found {
+        match *item {
+            Item::Atomic(Atomic::Integer(value, AtomicType::Integer)) => Found::Integer(value),
+            _ => Found::Other(item.quick_clone().into()),
         }
     }
 
-    #[inline(never)]
-    pub fn end(&mut self, target: &mut Value) {
-        *target = self.0.pop().map(SequenceBuilder::finish).unwrap_or_default();
+    #[inline(always)]
+    fn by_lookup(source: &Value, key: &Value) -> Result<Found> {
+        match lookup::peek(source, key) {
+            Some(value) => Ok(Found::of(value)),
+            None => lookup::lookup(source, key).map(Found::Other),
+        }
+    }
+
+    #[inline(always)]
+    fn store(self, target: &mut Value) -> Result<()> {
+        match self {
+            Found::Integer(value) => target.set_integer(value),
+            Found::Other(value) => target.set(value),
+        }
+        Ok(())
     }
 }

@@ -36,6 +36,7 @@ pub struct Tables {
 }
 
 /// The body of a function or of a lazy sequence.
+#[derive(Default)]
 pub struct Routine {
     pub code: Range<u32>,
     /// The size of its frame, which starts with the parameters and then the captured values.

@@ -2,7 +2,7 @@
 
 use xpath4_xdm::{Result, bail};
 
-use crate::operand::{Operand, Table};
+use crate::operand::{Block, Operand, Table};
 use crate::{Instruction, Routine, Tables};
 
 pub fn verify(tables: &Tables) -> Result<()> {
@@ -35,6 +35,10 @@ pub fn verify(tables: &Tables) -> Result<()> {
 }
 
 fn is_valid(mut instruction: Instruction, routine: &Routine, tables: &Tables) -> bool {
+    let takes = |callee: u32, arguments: Block| {
+        let callee = tables.routines.get(callee as usize);
+        callee.is_some_and(|callee| (callee.parameters, callee.captures) == (arguments.count, 0))
+    };
     let mut is_valid = match instruction {
         Instruction::Closure { routine, captures, .. }
         | Instruction::Suspend { routine, captures, .. } => tables
@@ -45,6 +49,10 @@ fn is_valid(mut instruction: Instruction, routine: &Routine, tables: &Tables) ->
         | Instruction::TailInvoke { target, function, arguments } => {
             function.0 < arguments.first && target.0 < arguments.first
         }
+        Instruction::Enter { target, routine, arguments } => {
+            target.0 < arguments.first && takes(routine, arguments)
+        }
+        Instruction::TailEnter { routine, arguments } => takes(routine, arguments),
         _ => true,
     };
     instruction.visit_operands(|operand| {

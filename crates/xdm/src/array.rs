@@ -130,7 +130,7 @@ impl Array {
             return Ok(Value::lazy(members.into_iter().flatten()));
         }
         let mut builder = SequenceBuilder::new();
-        self.iter().try_for_each(|member| builder.extend(member.clone()))?;
+        self.iter().try_for_each(|member| builder.extend_from(member))?;
         Ok(builder.finish())
     }
 
@@ -198,7 +198,7 @@ impl Array {
     }
 
     fn change(&mut self, added: usize, change: impl FnOnce(&mut Members)) {
-        if Arc::get_mut(&mut self.0).is_none() {
+        if Arc::strong_count(&self.0) > 1 {
             *self = if self.len() <= LARGEST_COPIED {
                 self.iter().cloned().collect()
             } else {
@@ -207,7 +207,8 @@ impl Array {
             };
         }
         let data = Arc::get_mut(&mut self.0).expect("the array was just made unique");
-        (data.persistent, data.identity) = Default::default();
+        data.persistent.take();
+        data.identity = Identity::default();
         change(&mut data.members);
         data.charge.add(added * size_of::<Value>());
     }
@@ -227,6 +228,10 @@ impl FromIterator<Value> for Array {
 
 impl Drop for Data {
     fn drop(&mut self) {
+        if matches!(&self.members, Members::Flat(members) if !members.iter().any(Value::is_container))
+        {
+            return;
+        }
         budget::with_stack(|| {
             self.members = Members::Flat(Vec::new());
             self.persistent.take();

@@ -123,8 +123,9 @@ pub fn spend(steps: usize) -> Result<()> {
     Ok(())
 }
 
-/// Counts work that cannot fail; the next step notices an excess.
-pub(crate) fn owe(steps: usize) {
+/// Counts work that cannot stop by itself; the next [`spend`] notices an excess.
+#[inline]
+pub fn note(steps: usize) {
     METER.with(|meter| meter.steps_left.set(meter.steps_left.get().saturating_sub(steps)));
 }
 

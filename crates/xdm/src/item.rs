@@ -40,6 +40,7 @@ impl Item {
                 Item::Atomic(Atomic::Integer(*value, *kind))
             }
             Item::Atomic(Atomic::String(text)) => Item::Atomic(Atomic::String(text.clone())),
+            Item::Map(map) => Item::Map(map.clone()),
             _ => self.clone(),
         }
     }

@@ -1,5 +1,6 @@
 //! Qualified names and the characters that names are made of.
 
+use std::cell::RefCell;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -37,6 +38,26 @@ impl QName {
         let text = [uri, prefix, colon, local].concat().into_boxed_str();
         let local_start = text.len() - local.len();
         QName(Arc::new(Parts { text, lexical_start: uri.len(), local_start }))
+    }
+
+    /// [`QName::new`], but it reuses a name that this thread has made lately. Documents of one kind
+    /// come one after another, and a small one spends a third of its time on its names.
+    pub(crate) fn recurring(uri: &str, prefix: &str, local: &str) -> QName {
+        const SLOTS: usize = 256;
+        const LONGEST_KEPT: usize = 256;
+        thread_local! {
+            static RECENT: RefCell<[Option<QName>; SLOTS]> = const { RefCell::new([const { None }; SLOTS]) };
+        }
+        let make = || QName::new(uri, prefix, local);
+        if uri.len() + prefix.len() + local.len() > LONGEST_KEPT {
+            return make();
+        }
+        let slot = (fingerprint(local).wrapping_mul(0x9E37_79B9) >> 24) as usize % SLOTS;
+        let recent = RECENT.try_with(|recent| match &mut recent.borrow_mut()[slot] {
+            Some(name) if name.is(uri, local) && name.prefix() == prefix => name.clone(),
+            other => other.insert(make()).clone(),
+        });
+        recent.unwrap_or_else(|_| make())
     }
 
     /// A name in no namespace.
@@ -142,6 +163,14 @@ pub fn is_ncname_char(c: char) -> bool {
 #[inline]
 pub fn is_whitespace(c: char) -> bool {
     matches!(c, ' ' | '\t' | '\n' | '\r')
+}
+
+/// A word in which most local names differ.
+#[inline]
+pub(crate) fn fingerprint(local: &str) -> u32 {
+    let byte = |at: usize| local.as_bytes().get(at).copied().unwrap_or(0);
+    let len = local.len();
+    u32::from_le_bytes([len as u8, byte(0), byte(len / 2), byte(len.wrapping_sub(1))])
 }
 
 /// A character that a string may hold: those of XML 1.1.

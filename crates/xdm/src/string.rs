@@ -18,7 +18,7 @@ pub struct Str(Repr);
 
 #[derive(Clone)]
 enum Repr {
-    /// `bytes[..len]` is UTF-8.
+    /// `bytes[..len]` is UTF-8, and the other bytes are zero.
     Inline {
         kind: AtomicType,
         len: u8,
@@ -49,6 +49,16 @@ impl TextBuffer {
     pub fn as_str(&self) -> &str {
         &self.text
     }
+
+    /// In ASCII text this reads none of the part, which may be far from any cache.
+    #[inline]
+    pub fn part(&self, range: Range<usize>) -> &str {
+        if !self.is_ascii {
+            return &self.text[range];
+        }
+        // SAFETY: any run of ASCII bytes is UTF-8.
+        unsafe { std::str::from_utf8_unchecked(&self.text.as_bytes()[range]) }
+    }
 }
 
 impl Str {
@@ -66,7 +76,7 @@ impl Str {
     /// A part of `buffer`, shared unless it is short.
     #[inline]
     pub fn view(buffer: &Arc<TextBuffer>, range: Range<usize>, kind: AtomicType) -> Str {
-        let text = &buffer.text[range.clone()];
+        let text = buffer.part(range.clone());
         match u32::try_from(range.start) {
             Ok(start) if text.len() > INLINE_CAPACITY => {
                 Str(Repr::View { kind, start, len: text.len(), buffer: buffer.clone() })
@@ -82,8 +92,15 @@ impl Str {
                 // SAFETY: inline bytes are only ever written as whole `str`s.
                 unsafe { std::str::from_utf8_unchecked(&bytes[..usize::from(*len)]) }
             }
-            Repr::View { start, len, buffer, .. } => &buffer.text[*start as usize..][..*len],
+            Repr::View { start, len, buffer, .. } => {
+                buffer.part(*start as usize..*start as usize + *len)
+            }
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_inline(&self) -> bool {
+        matches!(self.0, Repr::Inline { .. })
     }
 
     #[inline]
@@ -257,7 +274,13 @@ impl Deref for Str {
 impl PartialEq for Str {
     #[inline]
     fn eq(&self, other: &Str) -> bool {
-        self.as_str() == other.as_str()
+        match (&self.0, &other.0) {
+            (
+                Repr::Inline { len, bytes, .. },
+                Repr::Inline { len: other_len, bytes: other, .. },
+            ) => len == other_len && bytes == other,
+            _ => self.as_str() == other.as_str(),
+        }
     }
 }
 

@@ -117,7 +117,7 @@ impl<'a> Evaluation<'a> {
     /// The first item of the result. The others are not computed.
     pub fn first(self) -> Result<Option<Item>> {
         let (program, limits) = (&self.query.program, self.limits.clone());
-        let item = self.run(|input| xpath4_vm::stream(program, input)?.into_iter().try_next())?;
+        let item = self.run(|input| xpath4_vm::iterate(program, input)?.next().transpose())?;
         Ok(item.map(|item| Item::wrap(item, &limits)))
     }
 
@@ -125,11 +125,11 @@ impl<'a> Evaluation<'a> {
     pub fn test(self) -> Result<bool> {
         let program = &self.query.program;
         self.run(|input| {
-            let mut items = xpath4_vm::stream(program, input)?.into_iter();
-            let start = match items.try_next()? {
+            let mut items = xpath4_vm::iterate(program, input)?;
+            let start = match items.next().transpose()? {
                 None => return Ok(false),
                 Some(first) if first.is_gnode() => return Ok(true),
-                Some(first) => match items.try_next()? {
+                Some(first) => match items.next().transpose()? {
                     None => xdm::Value::Item(first),
                     Some(second) => vec![first, second].into(),
                 },
@@ -180,11 +180,12 @@ impl<'a> Evaluation<'a> {
             let dynamics = self.dynamics();
             dynamics.now = Some(date_time(now, dynamics.implicit_timezone.unwrap_or_default()));
         }
-        let given = self.variables.into_iter().zip(self.query.variables()).map(|(value, name)| {
-            value.ok_or_else(|| error!(XPDY0002, "the variable ${name} was given no value"))
-        });
+        if let Some(missing) = self.variables.iter().position(Option::is_none) {
+            let name = &self.query.variables()[missing];
+            return Err(error!(XPDY0002, "the variable ${name} was given no value"));
+        }
         Ok(Input {
-            variables: given.collect::<xdm::Result<_>>()?,
+            variables: self.variables.into_iter().map(Option::unwrap_or_default).collect(),
             dynamics: self.dynamics.unwrap_or_else(|| DEFAULT_DYNAMICS.with(Arc::clone)),
             context_value: self.context,
             max_call_depth: self.limits.call_depth(),

@@ -169,7 +169,11 @@ impl Tables {
 
         let mut root = format!("{HEADER}\n");
         for name in self.modules.keys() {
-            writeln!(root, "{}mod {name};", if name == "records" { "pub " } else { "" })?;
+            writeln!(
+                root,
+                "{}mod {name};",
+                if matches!(&**name, "options" | "records") { "pub " } else { "" }
+            )?;
         }
         writeln!(root, "\n{IMPORTS}")?;
         let records: Vec<String> = records

@@ -103,7 +103,7 @@ impl Emitter<'_> {
     fn branch_on_existence(&mut self, id: Id, when: bool, to: Label) {
         match self.graph.shape(id) {
             (Op::Walk(axis, test) | Op::Step(axis, test), &[origin])
-                if self.graph[origin].properties.is_one() =>
+                if !self.graph[origin].properties.may_be_many || !self.fuses(id) =>
             {
                 let (origin, step) = (self.operand(origin), self.step(*axis, test));
                 self.within(id, |this| this.emit(I::JumpIfStep { when, origin, step, to }));

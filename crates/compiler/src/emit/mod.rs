@@ -14,6 +14,8 @@ mod sink;
 mod stream;
 mod value;
 
+use std::collections::BTreeMap;
+
 use xpath4_stdlib::operators::path::NodeTest;
 use xpath4_vm::operand::{Block, Register};
 use xpath4_vm::{Instruction, Program, Tables};
@@ -26,6 +28,7 @@ pub fn program(graph: &Graph, root: Id, parameters: &[Var]) -> Result<Program> {
     let mut emitter = Emitter {
         graph,
         tables: Tables::default(),
+        routines: BTreeMap::new(),
         draft: Draft::default(),
         span: graph[root].span,
     };
@@ -36,6 +39,8 @@ pub fn program(graph: &Graph, root: Id, parameters: &[Var]) -> Result<Program> {
 struct Emitter<'a> {
     graph: &'a Graph,
     tables: Tables,
+    /// The place in its table of each routine that has a name.
+    routines: BTreeMap<Var, u32>,
     /// The routine being emitted.
     draft: Draft,
     /// That of the expression being emitted.

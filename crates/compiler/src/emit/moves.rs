@@ -17,7 +17,11 @@ pub fn move_last_uses(code: &mut [Instruction], start: u32) {
     copied.sort_unstable();
     copied.dedup();
     for registers in copied.chunks(Live::BITS as usize) {
-        let bit = |register: u32| registers.binary_search(&register).map_or(0, |index| 1 << index);
+        let (lowest, highest) = (registers[0], registers[registers.len() - 1]);
+        let bit = |register: u32| match (lowest..=highest).contains(&register) {
+            true => registers.binary_search(&register).map_or(0, |index| 1 << index),
+            false => 0,
+        };
         let live_before = liveness(code, start, bit);
         for (instruction, live_after) in code.iter_mut().zip(&live_before[1..]) {
             if let Instruction::Copy { target, source } = *instruction
@@ -29,24 +33,38 @@ pub fn move_last_uses(code: &mut [Instruction], start: u32) {
     }
 }
 
+/// What one instruction does to the registers that are analyzed.
+#[derive(Default)]
+struct Effect {
+    read: Live,
+    written: Live,
+    falls_through: bool,
+    jumps_to: Option<u32>,
+}
+
 /// For each instruction, the registers whose present value it or a later one may read.
 fn liveness(code: &mut [Instruction], start: u32, bit: impl Fn(u32) -> Live) -> Vec<Live> {
+    let effect = |instruction: &mut Instruction| {
+        let mut effect = Effect { falls_through: instruction.falls_through(), ..Effect::default() };
+        instruction.visit_operands(|operand| match operand {
+            Operand::Read(register) | Operand::Update(register) => effect.read |= bit(register.0),
+            Operand::Arguments(block) => {
+                block.range().for_each(|register| effect.read |= bit(register as u32))
+            }
+            Operand::Write(register) => effect.written |= bit(register.0),
+            Operand::Label(address) => effect.jumps_to = Some(*address - start),
+            _ => {}
+        });
+        effect
+    };
+    let effects: Vec<Effect> = code.iter_mut().map(effect).collect();
     let mut live_before = vec![0; code.len() + 1];
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
-        for (index, instruction) in code.iter_mut().enumerate().rev() {
-            let mut after = if instruction.falls_through() { live_before[index + 1] } else { 0 };
-            let (mut read, mut written) = (0, 0);
-            instruction.visit_operands(|operand| match operand {
-                Operand::Read(register) | Operand::Update(register) => read |= bit(register.0),
-                Operand::Arguments(block) => {
-                    read |= block.range().fold(0, |all, register| all | bit(register as u32))
-                }
-                Operand::Write(register) => written |= bit(register.0),
-                Operand::Label(address) => after |= live_before[(*address - start) as usize],
-                _ => {}
-            });
-            let live = after & !written | read;
+        for (index, effect) in effects.iter().enumerate().rev() {
+            let below = if effect.falls_through { live_before[index + 1] } else { 0 };
+            let after = below | effect.jumps_to.map_or(0, |to| live_before[to as usize]);
+            let live = after & !effect.written | effect.read;
             has_changed |= std::mem::replace(&mut live_before[index], live) != live;
         }
     }

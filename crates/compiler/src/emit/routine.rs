@@ -1,6 +1,6 @@
 //! Routines: the whole expression, inline functions and lazy sequences.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use xpath4_vm::operand::{Block, Operand, Register};
@@ -32,7 +32,11 @@ impl Emitter<'_> {
         signature: Option<Shared<FunctionType>>,
         body: impl FnOnce(&mut Self),
     ) -> u32 {
-        let outer = std::mem::take(&mut self.draft);
+        const TYPICAL_LEN: usize = 40;
+        let (code, spans) = (Vec::with_capacity(TYPICAL_LEN), Vec::with_capacity(TYPICAL_LEN));
+        let draft =
+            Draft { code, spans, labels: Vec::with_capacity(TYPICAL_LEN), ..Draft::default() };
+        let outer = std::mem::replace(&mut self.draft, draft);
         for &variable in parameters.iter().chain(captures) {
             let register = self.temporary();
             self.bind(variable, register);
@@ -78,6 +82,14 @@ impl Emitter<'_> {
         self.emit(I::Closure { target, routine, captures });
     }
 
+    /// A routine that can be entered by its name, also from within.
+    pub(super) fn named_routine(&mut self, name: Var, parameters: &[Var], body: Id) {
+        let place = enter(&mut self.tables.routines, Routine::default());
+        self.routines.insert(name, place);
+        self.routine(parameters, &[], None, |this| this.tail(body));
+        self.tables.routines.swap_remove(place as usize);
+    }
+
     /// The items of `id` as a lazy sequence.
     pub(super) fn suspend(&mut self, id: Id, target: Register) {
         let (variables, captures) = self.capture(id);
@@ -87,20 +99,9 @@ impl Emitter<'_> {
 
     /// Copies the variables that `body` takes from outside into a block.
     fn capture(&mut self, body: Id) -> (Vec<Var>, Block) {
-        let (mut used, mut bound_inside, mut pending) =
-            (BTreeSet::new(), BTreeSet::new(), vec![body]);
-        while let Some(id) = pending.pop() {
-            match self.graph[id].op {
-                Op::Variable(variable) => drop(used.insert(variable)),
-                // A join binds its loop's variable twice, so it may have a home already.
-                Op::For(binding) | Op::Filter(binding) => bound_inside.extend(binding.variables()),
-                _ => {}
-            }
-            pending.extend(&self.graph[id].operands);
-        }
-        let outside = used
-            .difference(&bound_inside)
-            .filter_map(|variable| Some((*variable, *self.draft.homes.get(variable)?)));
+        let free = self.graph.free_variables(body).into_iter();
+        let outside =
+            free.filter_map(|variable| Some((variable, *self.draft.homes.get(&variable)?)));
         let (variables, sources): (Vec<Var>, Vec<Register>) = outside.unzip();
         let block = self.block(variables.len());
         for (target, source) in (block.first..).map(Register).zip(sources) {
@@ -128,6 +129,10 @@ impl Emitter<'_> {
                 let (function, arguments) = (this.operand(*function), this.arguments(arguments));
                 this.emit(I::TailInvoke { target, function, arguments });
                 this.emit(I::Return { source: target });
+            }
+            (Op::Enter(name), arguments) => {
+                let (routine, arguments) = (this.routines[name], this.arguments(arguments));
+                this.emit(I::TailEnter { routine, arguments });
             }
             _ => {
                 let source = this.operand(id);

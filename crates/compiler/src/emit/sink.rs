@@ -69,8 +69,9 @@ impl Sink<'_> {
     /// Whether its code is short enough to be emitted once for each of several producers.
     pub fn is_small(&self) -> bool {
         use Sink::*;
+        let sink = if let Slice { position: None, next, .. } = self { next } else { self };
         matches!(
-            self,
+            sink,
             Push | Yield | Count(_) | Sum(_) | Last(_) | Exit(_) | First { .. } | Compare { .. }
         )
     }
@@ -119,6 +120,9 @@ impl Emitter<'_> {
             }
             Sink::Filter { binding, position, condition, next } => {
                 self.bind_item(binding, item, position);
+                if let Sink::Exit(to) = *next {
+                    return self.branch(condition, true, to);
+                }
                 self.until(|this, rejected| {
                     this.branch(condition, false, rejected);
                     this.feed(item, next);
@@ -174,12 +178,22 @@ impl Emitter<'_> {
     }
 
     fn walk(&mut self, origin: Register, step: u32, sink: &Sink<'_>) {
-        if let Sink::Exit(to) = *sink {
-            return self.emit(I::JumpIfStep { when: true, origin, step, to });
+        match *sink {
+            Sink::Exit(to) => return self.emit(I::JumpIfStep { when: true, origin, step, to }),
+            Sink::Count(total) => return self.emit(I::CountStep { total, origin, step }),
+            _ => {}
         }
-        let (node, cursor) = (self.temporary(), self.temporary());
-        self.emit(I::BeginWalk { node, cursor, origin, step });
-        self.repeat(node, sink, |to| I::Walk { node, cursor, step, to });
+        let (axis, test) = &self.tables.steps[step as usize];
+        let finds_one = test.finds_at_most_one(*axis);
+        let (node, cursor, body) = (self.temporary(), self.temporary(), self.label());
+        self.until(|this, to| {
+            this.emit(I::BeginWalk { node, cursor, origin, step, to });
+            this.place(body);
+            this.feed(node, sink);
+            if !finds_one {
+                this.emit(I::Walk { node, cursor, step, to: body });
+            }
+        });
     }
 
     /// A loop with its test at the bottom: `advance` fetches an item and jumps back.

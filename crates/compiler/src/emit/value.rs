@@ -1,8 +1,8 @@
 //! Expressions for their value.
 
-use xpath4_stdlib::catalog;
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::{Comparison, Relation};
+use xpath4_stdlib::{catalog, reducer};
 use xpath4_vm::operand::{Block, Register};
 use xpath4_vm::{Coercion, Instruction as I};
 use xpath4_xdm::atomic::ArithmeticOp;
@@ -169,6 +169,12 @@ impl Emitter<'_> {
             (Op::Last, &[source]) if !graph.streams(source) => {
                 self.call_by_name("foot", source, target)
             }
+            (Op::Count, &[source])
+                if !self.fuses(source) && !graph[source].properties.may_be_endless =>
+            {
+                let source = self.operand(source);
+                self.emit(I::Count { target, source });
+            }
             (Op::Count, &[source]) if !self.fuses(source) => {
                 self.call_by_name("count", source, target)
             }
@@ -204,9 +210,24 @@ impl Emitter<'_> {
             }
             (Op::Lookup, &[source, key]) => self.lookup(source, key, target),
             (Op::Coerce(coercion), &[value]) => self.coerce(coercion, value, target),
+            (Op::Apply(operator), &[first, last]) if matches!(**operator, Operator::Range) => {
+                let (first, last) = (self.operand(first), self.operand(last));
+                self.emit(I::Range { target, first, last });
+            }
             (Op::Apply(operator), operands) => {
                 let operands = self.arguments(operands);
                 self.apply(Operator::clone(operator), operands, target);
+            }
+            (&Op::Call(entry), &[items, ref others @ ..])
+                if (graph.streams(items) || matches!(graph[items].op, Op::Sequence))
+                    && !graph[items].properties.may_be_endless
+                    && reducer::of(entry).is_some() =>
+            {
+                let (others, function) =
+                    (self.arguments(others), enter(&mut self.tables.functions, entry));
+                self.emit(I::BeginReduce { function, others });
+                self.stream(items, &Sink::Push);
+                self.emit(I::EndList { target });
             }
             (&Op::Call(entry), arguments) => {
                 let (arguments, function) =
@@ -219,6 +240,13 @@ impl Emitter<'_> {
             (Op::Invoke, [function, arguments @ ..]) => {
                 let (function, arguments) = (self.operand(*function), self.arguments(arguments));
                 self.emit(I::Invoke { target, function, arguments });
+            }
+            (Op::Routine(name, lambda), &[body]) => {
+                self.named_routine(*name, &lambda.parameters, body)
+            }
+            (Op::Enter(name), arguments) => {
+                let (routine, arguments) = (self.routines[name], self.arguments(arguments));
+                self.emit(I::Enter { target, routine, arguments });
             }
             _ => unreachable!("lowering gives each operation its operands"),
         }
@@ -270,7 +298,9 @@ impl Emitter<'_> {
     }
 
     fn reduce(&mut self, id: Id, target: Register) {
-        let (result, (op, operands)) = (self.temporary(), self.graph.shape(id));
+        let result =
+            if self.draft.assigned.contains(&target.0) { self.temporary() } else { target };
+        let (op, operands) = self.graph.shape(id);
         let sink = match *op {
             Op::Fold { accumulator, item } => {
                 self.value(operands[1], result);
@@ -287,12 +317,17 @@ impl Emitter<'_> {
             _ => self.emit(I::Clear { target: result }),
         }
         self.stream(operands[0], &sink);
-        self.emit(I::Move { target, source: result });
+        if result != target {
+            self.emit(I::Move { target, source: result });
+        }
     }
 
     /// A selection or a probe, whose second operand is guarded by the first having items.
     fn guarded(&mut self, id: Id, source: Id, argument: Id, target: Register) {
-        let (first, second) = (self.owned(source), self.temporary());
+        let is_read_in_place = matches!(self.graph[id].op, Op::Select(None))
+            && !self.graph[source].properties.may_be_endless;
+        let first = if is_read_in_place { self.operand(source) } else { self.owned(source) };
+        let second = self.temporary();
         self.until(|this, done| {
             if !this.graph.is_trivial(argument) {
                 this.until(|this, has_items| {
@@ -300,6 +335,10 @@ impl Emitter<'_> {
                     this.emit(I::Clear { target });
                     this.emit(I::Jump { to: done });
                 });
+            }
+            if is_read_in_place {
+                let position = this.operand(argument);
+                return this.emit(I::Select { target, source: first, position });
             }
             this.value(argument, second);
             let both = Block { first: first.0, count: 2 };

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Binding, Graph, Id, Items, Op, Properties, Var};
+use super::{Binding, Graph, Id, Items, Lambda, Op, Properties, Var};
 
 /// Deeper levels are not indented further, so that the text stays linear in size.
 const DEEPEST_INDENT: usize = 40;
@@ -32,6 +32,10 @@ fn bound(binding: Binding) -> String {
     binding.variables().map(name).collect::<Vec<_>>().join(" at ")
 }
 
+fn parameters(lambda: &Lambda) -> String {
+    lambda.parameters.iter().copied().map(name).collect::<Vec<_>>().join(", ")
+}
+
 fn heading(op: &Op) -> String {
     let word = match op {
         Op::Constant(value) => return xpath4_vm::describe_constant(value),
@@ -52,12 +56,9 @@ fn heading(op: &Op) -> String {
         Op::Coerce(coercion) => return format!("coerce to {}", coercion.wanted),
         Op::Apply(operator) => return operator.to_string(),
         Op::Call(entry) => return format!("{entry:?}"),
-        Op::Function(lambda) => {
-            return format!(
-                "fn({})",
-                lambda.parameters.iter().copied().map(name).collect::<Vec<_>>().join(", ")
-            );
-        }
+        Op::Function(lambda) => return format!("fn({})", parameters(lambda)),
+        Op::Routine(_, lambda) => return format!("routine({})", parameters(lambda)),
+        Op::Enter(routine) => return format!("enter {}", name(*routine)),
         Op::Slot(slot) => return format!("slot {}", name(*slot)),
         Op::Cached(slot) => return format!("cached in {}", name(*slot)),
         Op::Compare(comparison) => comparison.symbol(),

@@ -99,7 +99,8 @@ impl Graph {
             }
             Op::Apply(operator) => self.result_of_operator(operator, operands),
             Op::Call(entry) => self.result_of_call(entry, operands),
-            Op::Function(_) => Properties::one(Items::FUNCTION),
+            Op::Function(_) | Op::Routine(..) => Properties::one(Items::FUNCTION),
+            Op::Enter(_) => Properties { has_effects: true, ..self.unknown() },
             Op::Invoke => Properties {
                 has_effects: of(0).items.overlaps(Items::FUNCTION | Items::JNODE),
                 ..self.unknown()
@@ -183,7 +184,9 @@ impl Graph {
             Operator::KeyStep => {
                 lazy_if_operand_is(Properties::many(of(1).items | Items::JNODE)).or(of(1))
             }
-            Operator::Map(_) | Operator::RecordPut => Properties::one(Items::MAP),
+            Operator::Map(_) | Operator::Shape(_) | Operator::RecordPut => {
+                Properties::one(Items::MAP)
+            }
             Operator::SquareArray | Operator::CurlyArray => Properties::one(Items::ARRAY),
             Operator::Members | Operator::Entries => {
                 lazy_if_operand_is(Properties::many(Items::ARRAY))
@@ -304,9 +307,7 @@ fn step(axis: Axis, test: &NodeTest, origins: Properties) -> Properties {
     } else {
         Items::XNODE
     };
-    let finds_one = matches!(axis, Axis::SelfAxis | Axis::Parent)
-        || axis == Axis::Attribute && test.is_one_name();
-    let may_be_many = origins.may_be_many || !finds_one;
+    let may_be_many = origins.may_be_many || !test.finds_at_most_one(axis);
     let from_flat =
         !origins.may_be_many || origins.is_flat && origins.items.is_within(Items::GNODE);
     let is_flat = match axis.without_self() {

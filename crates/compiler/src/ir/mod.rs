@@ -7,6 +7,7 @@ mod display;
 mod infer;
 mod properties;
 
+use std::collections::BTreeSet;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
@@ -23,7 +24,7 @@ use xpath4_xdm::atomic::ArithmeticOp;
 use xpath4_xdm::types::{FunctionType, Shared};
 use xpath4_xdm::{Axis, Str, Value};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Id(u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -106,6 +107,11 @@ pub enum Op {
     Function(Box<Lambda>),
     /// Function, arguments.
     Invoke,
+    /// Body: a function that is only ever entered, by the name that a `Let` gives it. It is no
+    /// value, and uses no variables but its parameters.
+    Routine(Var, Box<Lambda>),
+    /// Arguments.
+    Enter(Var),
 
     /// Body, for which an empty slot is made.
     Slot(Var),
@@ -160,7 +166,7 @@ pub struct Graph {
 
 impl Graph {
     pub fn new(statics: Arc<StaticContext>) -> Graph {
-        let (nodes, variables) = (Vec::with_capacity(32), Vec::with_capacity(16));
+        let (nodes, variables) = (Vec::with_capacity(64), Vec::with_capacity(16));
         Graph { nodes, variables, parameters: Vec::new(), statics, has_endless_source: false }
     }
 
@@ -171,7 +177,7 @@ impl Graph {
         }
         self.nodes.push(Node {
             op,
-            operands: operands.into(),
+            operands: Operands::from_slice(operands),
             span,
             properties: Properties::UNKNOWN,
         });
@@ -208,6 +214,11 @@ impl Graph {
         (&self[id].op, &self[id].operands)
     }
 
+    /// A copy of its operands, for a caller that changes the graph.
+    pub fn operands(&self, id: Id) -> Operands {
+        Operands::from_slice(&self[id].operands)
+    }
+
     pub fn constant(&self, id: Id) -> Option<&Value> {
         if let Op::Constant(value) = &self[id].op { Some(value) } else { None }
     }
@@ -218,6 +229,25 @@ impl Graph {
 
     pub fn is_variable(&self, id: Id, variable: Var) -> bool {
         matches!(self[id].op, Op::Variable(found) if found == variable)
+    }
+
+    /// The node and all below it, each before its operands.
+    pub fn subtree(&self, root: Id) -> impl Iterator<Item = Id> {
+        let mut pending = vec![root];
+        std::iter::from_fn(move || pending.pop().inspect(|&id| pending.extend(&self[id].operands)))
+    }
+
+    /// The variables that it uses and does not bind.
+    pub fn free_variables(&self, root: Id) -> Vec<Var> {
+        let (mut used, mut bound) = (BTreeSet::new(), BTreeSet::new());
+        for id in self.subtree(root) {
+            match &self[id].op {
+                Op::Variable(variable) => used.extend([*variable]),
+                Op::Let(variable) => bound.extend([*variable]),
+                op => bound.extend(op.loop_variables().into_iter().flatten()),
+            }
+        }
+        used.difference(&bound).copied().collect()
     }
 
     /// Whether evaluating it costs nothing and cannot fail.
@@ -251,6 +281,21 @@ impl Graph {
 impl Op {
     pub fn apply(operator: Operator) -> Op {
         Op::Apply(Box::new(operator))
+    }
+
+    /// The variables that change with each evaluation of the last operand, if it is evaluated often.
+    pub fn loop_variables(&self) -> Option<SmallVec<[Var; 4]>> {
+        match self {
+            Op::For(binding) | Op::Filter(binding) | Op::Generate(binding) => {
+                Some(match binding.position {
+                    None => SmallVec::from_slice(&[binding.item]),
+                    Some(position) => SmallVec::from_slice(&[binding.item, position]),
+                })
+            }
+            Op::Fold { accumulator, item } => Some(SmallVec::from_slice(&[*accumulator, *item])),
+            Op::Function(lambda) => Some(SmallVec::from_slice(&lambda.parameters)),
+            _ => None,
+        }
     }
 }
 

@@ -111,7 +111,7 @@ impl Lowering<'_> {
                 Ok(Selector::Type(ItemType::GNode))
             }
         });
-        selectors.collect::<Result<_>>().map(NodeTest)
+        selectors.collect::<Result<_>>().map(NodeTest::new)
     }
 }
 

@@ -14,7 +14,7 @@ use super::Optimizer;
 use crate::ir::{Id, Op, Span};
 
 /// These atomize their first argument as they read it, which spares a list of its atoms.
-const SELF_ATOMIZING: [&str; 9] = [
+const SELF_ATOMIZING: [&str; 10] = [
     "sum",
     "avg",
     "min",
@@ -24,6 +24,7 @@ const SELF_ATOMIZING: [&str; 9] = [
     "all-equal",
     "all-different",
     "index-of",
+    "string-join",
 ];
 
 pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
@@ -32,7 +33,7 @@ pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
         optimizer.graph[id].operands[0] =
             optimizer.uncoerced(entry, optimizer.graph[id].operands[0]);
     }
-    let (arguments, span) = (optimizer.graph[id].operands.clone(), optimizer.graph[id].span);
+    let (arguments, span) = (optimizer.graph.operands(id), optimizer.graph[id].span);
     let streams = |id: Id| optimizer.graph.streams(id);
     let op = match (entry.local, &arguments[..]) {
         ("true" | "false", []) => Op::Constant((entry.local == "true").into()),

@@ -27,7 +27,7 @@ pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
             Some(optimizer.constant(negated, span))
         }
         (Op::Exists, &[source]) => {
-            let operands = graph[source].operands.clone();
+            let operands = graph.operands(source);
             if !operands
                 .iter()
                 .all(|&operand| graph[operand].properties.items.is_within(Items::GNODE))

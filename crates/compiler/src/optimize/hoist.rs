@@ -59,9 +59,10 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
         items: Vec::new(),
         slots: Vec::new(),
         function_depth: 0,
+        may_find_any: false,
     };
-    hoister.analyze(root)?;
-    hoister.hoist(root, 0)
+    hoister.analyze_new(root)?;
+    if hoister.may_find_any { hoister.hoist(root, 0) } else { Ok(root) }
 }
 
 pub(super) struct Hoister<'a> {
@@ -74,27 +75,21 @@ pub(super) struct Hoister<'a> {
     slots: Vec<Vec<Var>>,
     /// The depth of the innermost function's body. Slots do not cross into a function.
     function_depth: usize,
-}
-
-/// The variables that change with each evaluation of the last operand, if it is evaluated often.
-fn loop_variables(op: &Op) -> Option<Vec<Var>> {
-    match op {
-        Op::For(binding) | Op::Filter(binding) | Op::Generate(binding) => {
-            Some(binding.variables().collect())
-        }
-        Op::Fold { accumulator, item } => Some(vec![*accumulator, *item]),
-        Op::Function(lambda) => Some(lambda.parameters.clone()),
-        _ => None,
-    }
+    /// Whether an operation lies in a loop that it may not depend on. Most paths have none.
+    may_find_any: bool,
 }
 
 impl Hoister<'_> {
-    /// Finds the loops that `id` and each node below it depend on.
-    fn analyze(&mut self, id: Id) -> Result<Dependence> {
+    fn analyze_new(&mut self, root: Id) -> Result<()> {
         self.of_node.resize(self.graph.node_count(), Dependence::default());
         self.of_variable.resize(self.graph.variable_count(), Dependence::default());
-        let (operands, depth) = (self.graph[id].operands.clone(), self.items.len());
-        let variables = loop_variables(&self.graph[id].op);
+        self.analyze(root).map(drop)
+    }
+
+    /// Finds the loops that `id` and each node below it depend on.
+    fn analyze(&mut self, id: Id) -> Result<Dependence> {
+        let (operands, depth) = (self.graph.operands(id), self.items.len());
+        let variables = self.graph[id].op.loop_variables();
         let mut found = match self.graph[id].op {
             Op::Variable(variable) => self.of_variable[variable.index()],
             _ => Dependence::default(),
@@ -127,6 +122,9 @@ impl Hoister<'_> {
             found = Dependence { on_items: 0, on_roots: found.on_items };
         }
         self.of_node[id.index()] = found;
+        let is_constant = matches!(self.graph[id].op, Op::Constant(_));
+        let is_list = self.graph[id].properties.may_be_many;
+        self.may_find_any |= innermost(found.on_items) < depth && (!is_constant || is_list);
         Ok(found)
     }
 
@@ -169,6 +167,9 @@ impl Hoister<'_> {
 
     /// `evaluated_at` is the depth of the loop for each iteration of which `id` is evaluated.
     fn hoist(&mut self, id: Id, evaluated_at: usize) -> Result<Id> {
+        if self.graph.is_trivial(id) {
+            return Ok(id);
+        }
         budget::tick()?;
         budget::descend(|| {
             let level = self.level(id);
@@ -183,7 +184,7 @@ impl Hoister<'_> {
             }
             let id = match joins::rewrite(self, id, evaluated_at) {
                 Some(joined) => {
-                    self.analyze(joined)?;
+                    self.analyze_new(joined)?;
                     joined
                 }
                 None => id,
@@ -194,7 +195,7 @@ impl Hoister<'_> {
 
     fn hoist_operands(&mut self, id: Id, evaluated_at: usize) -> Result<Id> {
         let count = self.graph[id].operands.len();
-        let variables = loop_variables(&self.graph[id].op);
+        let variables = self.graph[id].op.loop_variables();
         for index in 0..count - usize::from(variables.is_some()) {
             self.graph[id].operands[index] =
                 self.hoist(self.graph[id].operands[index], evaluated_at)?;

@@ -7,8 +7,9 @@
 //! fold-left(S, I, fn($a, $x) { B })  →  a loop over S that evaluates B in place
 //! ```
 
-use xpath4_stdlib::catalog::Entry;
+use xpath4_stdlib::catalog::{self, Entry};
 use xpath4_vm::{Coercion, Role};
+use xpath4_xdm::name::namespace;
 use xpath4_xdm::types::ItemType;
 
 use super::{Optimizer, Replacement};
@@ -74,10 +75,13 @@ impl Literal {
 
 /// The function's parameters become the variables of a loop.
 fn higher_order(optimizer: &mut Optimizer<'_>, id: Id, entry: &'static Entry) -> Option<Id> {
-    if !matches!(entry.local, "for-each" | "filter" | "some" | "every" | "fold-left" | "generate") {
+    if !matches!(
+        entry.local,
+        "for-each" | "filter" | "some" | "every" | "fold-left" | "fold-right" | "generate"
+    ) {
         return None;
     }
-    let (operands, span) = (optimizer.graph[id].operands.clone(), optimizer.graph[id].span);
+    let (operands, span) = (optimizer.graph.operands(id), optimizer.graph[id].span);
     let last = operands.len() - 1;
     let ItemType::Function(expected) = &entry.parameters[last].value_type.item else { return None };
     let function = literal_function(optimizer, optimizer.uncoerced(entry, operands[last]));
@@ -99,6 +103,11 @@ fn higher_order(optimizer: &mut Optimizer<'_>, id: Id, entry: &'static Entry) ->
             Op::Fold { accumulator: parameters[0], item: parameters[1] },
             &[operands[0], operands[1], body],
         ),
+        "fold-right" => {
+            let reversed = add(Op::Call(catalog::find(namespace::FN, "reverse")?), &[operands[0]]);
+            let fold = Op::Fold { accumulator: parameters[1], item: parameters[0] };
+            add(fold, &[reversed, operands[1], body])
+        }
         quantifier => {
             let is_every = quantifier == "every";
             let condition = if is_every { add(Op::Not, &[body]) } else { body };

@@ -1,5 +1,6 @@
 //! The optimizer. One walk infers properties and applies local rules, inlining on the way down
-//! and the others on the way up; a second walk takes invariants out of loops.
+//! and the others on the way up; a second walk takes invariants out of loops, and a third makes
+//! routines of functions.
 //!
 //! With optimization off, the first walk still runs, for the properties and for the few rules
 //! that laziness depends on.
@@ -11,8 +12,11 @@ mod hoist;
 mod inline;
 mod joins;
 mod lazy;
+mod maps;
+mod node_tests;
 mod paths;
 mod positions;
+mod routines;
 mod types;
 
 use xpath4_stdlib::catalog::Entry;
@@ -28,9 +32,15 @@ pub fn run(graph: &mut Graph, root: Id, optimize: bool) -> Result<Id> {
     let is_present = graph.parameters[0];
     graph[is_present].properties = Properties::one(Items::BOOLEAN);
     let replacements = vec![None; graph.variable_count()];
-    let mut optimizer = Optimizer { graph, optimize, replacements, has_loops: false };
+    let mut optimizer =
+        Optimizer { graph, optimize, replacements, has_loops: false, has_functions: false };
     let root = optimizer.simplify(root)?;
-    if optimize && optimizer.has_loops { hoist::run(graph, root) } else { Ok(root) }
+    let Optimizer { has_loops, has_functions, .. } = optimizer;
+    let root = if optimize && has_loops { hoist::run(graph, root)? } else { root };
+    if optimize && has_functions {
+        routines::run(graph, root)?;
+    }
+    Ok(root)
 }
 
 struct Optimizer<'a> {
@@ -39,6 +49,7 @@ struct Optimizer<'a> {
     /// For each variable that was inlined, what takes its place.
     replacements: Vec<Option<Replacement>>,
     has_loops: bool,
+    has_functions: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -51,6 +62,10 @@ enum Replacement {
 
 impl Optimizer<'_> {
     fn simplify(&mut self, id: Id) -> Result<Id> {
+        if self.graph.is_trivial(id) && self.replacement(id).is_none() {
+            self.graph.infer(id);
+            return Ok(id);
+        }
         budget::tick()?;
         budget::descend(|| {
             if self.optimize
@@ -73,16 +88,18 @@ impl Optimizer<'_> {
     /// Gives the variables that `id` binds their properties, before its body is simplified.
     /// Returns the body if the binding has gone.
     fn bind_variables(&mut self, id: Id) -> Option<Id> {
+        let binder = self.graph[id].op.clone_binder()?;
         let first = self.graph[id].operands[0];
         let value = self.graph[first].properties;
-        if let Op::For(Binding { item, position: None }) = self.graph[id].op
-            && self.optimize
-            && value.is_one()
-        {
-            self.graph[id].op = Op::Let(item);
-        }
+        let binder = match binder {
+            Op::For(Binding { item, position: None }) if self.optimize && value.is_one() => {
+                self.graph[id].op = Op::Let(item);
+                Op::Let(item)
+            }
+            other => other,
+        };
         let (unknown, one_of) = (self.graph.unknown(), Properties::one(value.items));
-        match self.graph[id].op.clone_binder()? {
+        match binder {
             Op::Let(variable) if self.optimize && self.graph.is_trivial(first) => {
                 self.replace(variable, Replacement::Copy(first));
                 return Some(self.graph[id].operands[1]);
@@ -94,10 +111,13 @@ impl Optimizer<'_> {
                 self.graph[accumulator].properties = unknown;
                 self.bind_loop(Binding { item, position: None }, one_of);
             }
-            Op::Function(lambda) => lambda
-                .parameters
-                .iter()
-                .for_each(|&parameter| self.graph[parameter].properties = unknown),
+            Op::Function(lambda) => {
+                self.has_functions = true;
+                lambda
+                    .parameters
+                    .iter()
+                    .for_each(|&parameter| self.graph[parameter].properties = unknown)
+            }
             _ => {}
         }
         None
@@ -126,6 +146,8 @@ impl Optimizer<'_> {
         let rules: &[Rule] = match self.graph[id].op {
             Op::Constant(_) | Op::Variable(_) => &[],
             _ if !self.optimize => &[lazy::rewrite],
+            Op::Step(..) | Op::Walk(..) => &[paths::rewrite],
+            Op::For(_) | Op::Filter(_) => &[types::rewrite, paths::rewrite],
             _ => &[
                 lazy::rewrite,
                 types::rewrite,
@@ -134,6 +156,7 @@ impl Optimizer<'_> {
                 positions::rewrite,
                 paths::rewrite,
                 constants::fold,
+                maps::rewrite,
             ],
         };
         rules.iter().find_map(|rule| rule(self, id)).unwrap_or(id)

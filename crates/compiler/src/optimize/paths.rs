@@ -4,22 +4,19 @@
 //! sort(for $n in S return $n/a[b])   →  (S/a)[b]
 //! S/descendant-or-self::gnode()/a    →  S/descendant::a
 //! S//a[1]                            →  S/descendant::a/../a[1]
-//! S/*[local-name() = 'a']            →  S/*:a[local-name() = 'a']
 //! sort(E), with E in document order  →  E
 //! ```
 
-use xpath4_stdlib::catalog::Entry;
 use xpath4_stdlib::operators::Operator;
-use xpath4_stdlib::operators::compare::{Comparison, Relation};
-use xpath4_stdlib::operators::path::{KeyTest, NodeTest, Selector};
+use xpath4_stdlib::operators::path::{NodeTest, Selector};
 use xpath4_xdm::Axis;
 use xpath4_xdm::types::NameTest;
 
-use super::Optimizer;
+use super::{Optimizer, node_tests};
 use crate::ir::{Binding, Graph, Id, Items, Op};
 
 pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
-    narrow_name_test(optimizer.graph, id);
+    node_tests::narrow(optimizer.graph, id);
     let graph = &*optimizer.graph;
     let (op, &[operand]) = graph.shape(id) else { return None };
     let (span, known) = (graph[id].span, graph[operand].properties);
@@ -94,7 +91,7 @@ fn lift_predicates(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
     Some(predicates.into_iter().rfold(step, |source, filter| {
         optimizer.graph[filter].operands[0] = source;
         optimizer.graph.infer(filter);
-        narrow_name_test(optimizer.graph, filter);
+        node_tests::narrow(optimizer.graph, filter);
         filter
     }))
 }
@@ -105,44 +102,11 @@ fn narrow_origins(optimizer: &mut Optimizer<'_>, id: Id) -> Option<()> {
     let (origins, walk, _) = axis_step(graph, id)?;
     let (start, span) = (before_double_slash(graph, origins)?, graph[walk].span);
     let Op::Walk(Axis::Child, test) = graph[walk].op.clone() else { return None };
-    let [Selector::Name { name: NameTest { local: Some(_), .. }, .. }] = test.0[..] else {
+    let [Selector::Name { name: NameTest { local: Some(_), .. }, .. }] = test.selectors[..] else {
         return None;
     };
     let children = optimizer.make(Op::Step(Axis::Descendant, test), &[start], span);
     optimizer.graph[id].operands[0] =
         optimizer.make(Op::Step(Axis::Parent, NodeTest::any()), &[children], span);
-    Some(())
-}
-
-/// The predicate stays, for the JNodes that the narrowed test still lets through.
-fn narrow_name_test(graph: &mut Graph, id: Id) -> Option<()> {
-    let (&Op::Filter(Binding { item, position: None }), &[source, condition]) = graph.shape(id)
-    else {
-        return None;
-    };
-    let (Op::Compare(Comparison { relation: Relation::Equal, .. }), &[name, wanted]) =
-        graph.shape(condition)
-    else {
-        return None;
-    };
-    let (Op::Call(Entry { local: "local-name", .. }), &[node]) = graph.shape(name) else {
-        return None;
-    };
-    let node = if let (Op::Coerce(_), &[node]) = graph.shape(node) { node } else { node };
-    let local = graph
-        .constant(wanted)?
-        .as_str()
-        .filter(|_| graph.is_variable(node, item) && graph.statics.default_collation.is_none())?
-        .into();
-    let (Op::Step(_, test) | Op::Walk(_, test)) = &mut graph[source].op else { return None };
-    let [
-        Selector::Name {
-            name: name @ NameTest { uri: None, local: None }, key: KeyTest::Any, ..
-        },
-    ] = &mut test.0[..]
-    else {
-        return None;
-    };
-    name.local = Some(local);
     Some(())
 }

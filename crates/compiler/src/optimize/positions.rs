@@ -3,6 +3,7 @@
 //! ```text
 //! (//a)[3]              →  slice 3 to 3
 //! a[position() lt 4]    →  slice 1 to 3
+//! (A, B)[1]             →  slice 1 to 1, which evaluates B only if A is empty
 //! (//a/b)[1]            →  (//b[parent::a])[1], which needs no sorting
 //! ```
 
@@ -30,8 +31,12 @@ pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
     };
     let (first, last) = (i32::try_from(first.max(1)).ok()?, i32::try_from(last).ok()?);
     let span = graph[id].span;
-    let source =
-        if graph.streams(source) { source } else { by_last_step(optimizer, source, span)? };
+    let source = if graph.streams(source) || matches!((&graph[source].op, last), (Op::Sequence, 1))
+    {
+        source
+    } else {
+        by_last_step(optimizer, source, span)?
+    };
     (first <= last).then(|| optimizer.make(Op::Slice { first, last }, &[source], span))
 }
 
@@ -42,7 +47,7 @@ fn by_last_step(optimizer: &mut Optimizer<'_>, mut path: Id, span: Span) -> Opti
     let root = loop {
         let (Op::Step(axis, test), &[origins]) = graph.shape(path) else { return None };
         // No root has a name, so none can pass for the first step.
-        let [Selector::Name { key: KeyTest::Text | KeyTest::Name, .. }] = test.0[..] else {
+        let [Selector::Name { key: KeyTest::Text | KeyTest::Name, .. }] = test.selectors[..] else {
             return None;
         };
         tests.push(test.clone());

@@ -36,7 +36,7 @@ mod reference;
 #[cfg(test)]
 mod tests;
 
-pub use generated::records;
+pub use generated::{options, records};
 pub use reference::{function_item, is_reference_to};
 use xpath4_xdm::name::namespace;
 use xpath4_xdm::types::{RecordType, SequenceType, Shared};

@@ -3,7 +3,8 @@
 use xpath4_xdm::{Array, Atomic, Function, Item, Map, Result, Value, bail, budget};
 
 use super::sequences::stream::{self, Positioned};
-use crate::catalog::is_reference_to;
+use crate::catalog::{self, is_reference_to};
+use crate::reducer::Reducer;
 use crate::{Context, Options};
 
 pub fn size(_: &Context, map: &Map) -> Result<usize> {
@@ -31,7 +32,7 @@ pub fn items(_: &Context, map: &Map) -> Result<Value> {
 }
 
 pub fn entry(_: &Context, key: Atomic, value: Value) -> Result<Map> {
-    Ok(Map::with_keys(std::sync::Arc::new([key].into_iter().collect()), vec![value]))
+    Ok(Map::singleton(key, value))
 }
 
 pub fn entries(context: &Context, map: &Map) -> Result<Value> {
@@ -105,17 +106,14 @@ fn search(input: Value, wanted: &Atomic, found: &mut Array) -> Result<()> {
     Ok(())
 }
 
-pub fn merge(_: &Context, maps: Value, options: Options) -> Result<Map> {
+pub fn merge(_: &Context, mut maps: Value, options: Options) -> Result<Value> {
     let mut merger = Merger::new(&options);
-    for map in maps {
-        let Item::Map(map) = map? else { continue };
-        if merger.map.is_empty() && map.record_type().is_none() {
-            merger.map = map;
-        } else {
-            map.iter().try_for_each(|(key, value)| merger.add(key.clone(), value.clone()))?;
-        }
-    }
+    merger.add(&mut maps)?;
     merger.finish()
+}
+
+pub(crate) fn begin_merge(options: &Value) -> Result<Box<dyn Reducer>> {
+    Ok(Box::new(Merger::new(&Options::new(options, catalog::options::MAP_MERGE)?)))
 }
 
 pub fn build(
@@ -124,7 +122,7 @@ pub fn build(
     key: Option<Function>,
     value: Option<Function>,
     options: Options,
-) -> Result<Map> {
+) -> Result<Value> {
     let [key, value] =
         [key, value].map(|given| given.filter(|given| !is_reference_to(given, "identity", 1)));
     let (mut merger, mut items) = (Merger::new(&options), Positioned::new(input));
@@ -134,7 +132,7 @@ pub fn build(
             None => Ok(item.clone().into()),
         };
         for key in apply(&key)?.atoms() {
-            merger.add(key?, apply(&value)?)?;
+            merger.add_entry(key?, apply(&value)?)?;
         }
     }
     merger.finish()
@@ -170,7 +168,16 @@ impl Merger {
         Merger { map: Map::new(), duplicates, postponed: None }
     }
 
-    fn add(&mut self, key: Atomic, value: Value) -> Result<()> {
+    fn add_map(&mut self, map: &Item) -> Result<()> {
+        let Item::Map(map) = map else { return Ok(()) };
+        if self.map.is_empty() && map.record_type().is_none() {
+            self.map = map.clone();
+            return Ok(());
+        }
+        map.iter().try_for_each(|(key, value)| self.add_entry(key.clone(), value.clone()))
+    }
+
+    fn add_entry(&mut self, key: Atomic, value: Value) -> Result<()> {
         budget::tick()?;
         let Some(earlier) = self.map.get_mut(&key) else {
             self.map.insert(key, value);
@@ -192,14 +199,23 @@ impl Merger {
         }
         Ok(())
     }
+}
 
-    fn finish(mut self) -> Result<Map> {
+impl Reducer for Merger {
+    fn add(&mut self, maps: &mut Value) -> Result<()> {
+        match maps {
+            Value::Item(only) => self.add_map(only),
+            _ => maps.take().into_iter().try_for_each(|map| self.add_map(&map?)),
+        }
+    }
+
+    fn finish(&mut self) -> Result<Value> {
         for (key, later) in self.postponed.iter().flat_map(Map::iter) {
             if let (Some(earlier), Value::Item(Item::Array(later))) = (self.map.get_mut(key), later)
             {
                 *earlier = earlier.take().concat(later.items()?)?;
             }
         }
-        Ok(self.map)
+        Ok(self.map.clone().into())
     }
 }

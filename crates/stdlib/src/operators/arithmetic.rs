@@ -29,42 +29,54 @@ pub fn unary(operand: &Value, apply: fn(&Atomic) -> Result<Atomic>) -> Result<Va
 }
 
 /// Adds the items of `addends` to a running `fn:sum`, which starts empty.
-pub fn accumulate(context: &Context, total: &mut Value, addends: &Value) -> Result<()> {
-    let mut add = |addend: &Atomic| {
-        let converted = addend.is_untyped().then(|| addend.cast(AtomicType::Double)).transpose()?;
-        let addend = converted.as_ref().unwrap_or(addend);
-        if !addend.is_numeric() && addend.kind().base() != AtomicType::Duration {
-            bail!(FORG0006, "fn:sum cannot add an {}", addend.kind());
-        }
-        *total = match total.as_atomic() {
-            None => addend.clone().into(),
-            Some(sum) => {
-                atomic::arithmetic(ArithmeticOp::Add, sum, addend, context.implicit_timezone())
-                    .map_err(
-                        |error| if error.is("XPTY0004") { error.recode("FORG0006") } else { error },
-                    )?
-                    .into()
-            }
-        };
-        Ok(())
-    };
+pub fn accumulate(total: &mut Value, addends: &Value) -> Result<()> {
     match addends {
-        Value::Item(Item::Atomic(addend)) => add(addend),
-        Value::Items(items) => items.iter().try_for_each(|item| match item {
-            Item::Atomic(addend) => add(addend),
-            _ => Value::from(item.clone()).atoms().try_for_each(|addend| add(&addend?)),
-        }),
+        Value::Item(Item::Atomic(addend)) => accumulate_atom(total, addend),
         Value::Item(Item::Node(node))
             if node.is_untyped()
                 && let Some(number) = atomic::parse_double(node.text()) =>
         {
-            add(&number.into())
+            accumulate_atom(total, &number.into())
         }
-        Value::Item(Item::Node(node)) => add(&node.typed_value().into()),
-        _ => addends.clone().atoms().try_for_each(|addend| add(&addend?)),
+        _ => addends.clone().visit_atoms(|addend| accumulate_atom(total, addend)),
     }
 }
 
+#[inline]
+pub(crate) fn accumulate_atom(total: &mut Value, addend: &Atomic) -> Result<()> {
+    add_quickly(total, addend).map_or_else(|| add_any(total, addend), Ok)
+}
+
+fn add_any(total: &mut Value, addend: &Atomic) -> Result<()> {
+    if addend.is_untyped() {
+        return accumulate_atom(total, &addend.cast(AtomicType::Double)?);
+    }
+    if !addend.is_numeric() && addend.kind().base() != AtomicType::Duration {
+        bail!(FORG0006, "fn:sum cannot add an {}", addend.kind());
+    }
+    // Neither numbers nor durations have a time zone.
+    let add = |sum| atomic::arithmetic(ArithmeticOp::Add, sum, addend, atomic::Timezone::UTC);
+    let sum = total.as_atomic().map_or_else(|| Ok(addend.clone()), add);
+    total.set(
+        sum.map_err(|error| if error.is("XPTY0004") { error.recode("FORG0006") } else { error })?
+            .into(),
+    );
+    Ok(())
+}
+
+#[inline(always)]
+fn add_quickly(total: &mut Value, addend: &Atomic) -> Option<()> {
+    match (total.as_atomic()?, addend) {
+        (Atomic::Integer(sum, _), Atomic::Integer(more, _)) => {
+            total.set_integer(sum.checked_add(*more)?)
+        }
+        (Atomic::Double(sum), Atomic::Double(more)) => total.set_double(sum + more),
+        (sum, _) => total.set_decimal(atomic::exact_decimal(ArithmeticOp::Add, sum, addend)?),
+    }
+    Some(())
+}
+
+#[inline]
 pub fn range(first: &Value, last: &Value) -> Result<Value> {
     const BOUND: SequenceType =
         SequenceType::new(ItemType::Atomic(AtomicType::Integer), Occurrence::ZeroOrOne);
@@ -114,6 +126,9 @@ pub fn concatenate(parts: &mut [Value]) -> Result<Str> {
                 joined = std::mem::take(text).with_kind(AtomicType::String);
             }
             Value::Item(Item::Atomic(Atomic::String(text))) => joined.push_str(text)?,
+            Value::Item(Item::Atomic(Atomic::Integer(number, _))) => {
+                joined.push_str(itoa::Buffer::new().format(*number))?
+            }
             Value::Item(Item::Atomic(atomic)) => joined.push_str(&atomic.to_str())?,
             Value::Item(Item::Node(node)) => joined.push_str(node.text())?,
             _ => part.take().atoms().try_for_each(|atom| joined.push_str(&atom?.to_str()))?,

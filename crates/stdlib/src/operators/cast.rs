@@ -39,6 +39,9 @@ impl CastTarget {
             (Value::Item(Item::Atomic(atom)), wanted) if wanted.is_atomic() => {
                 cast_atom(context, atom, wanted).map(Value::from)
             }
+            (Value::Item(Item::Node(node)), wanted) if wanted.is_atomic() => {
+                cast_atom(context, &node.typed_value().into(), wanted).map(Value::from)
+            }
             _ => cast_value(context, value, &self.wanted),
         }
     }

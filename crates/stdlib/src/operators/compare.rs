@@ -216,6 +216,9 @@ impl fmt::Debug for Comparison {
 }
 
 pub fn nodes(relation: Relation, left: &Value, right: &Value) -> Result<Value> {
+    if let (Value::Item(Item::Node(a)), Value::Item(Item::Node(b))) = (left, right) {
+        return Ok(relation.holds(Some(a.cmp(b))).into());
+    }
     let operand = |value: &Value| match value.at_most_one("an operand of a node comparison")? {
         Some(item) if !item.is_gnode() => {
             bail!(XPTY0004, "a node comparison needs nodes, but found {}", item.describe())

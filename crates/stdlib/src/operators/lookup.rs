@@ -28,6 +28,16 @@ pub fn flat_map(
     Ok(Value::lazy(builder.finish().into_iter().chain(first_lazy).chain(rest)))
 }
 
+/// The value in one map or array, if it is there. Otherwise only [`lookup`] can tell.
+#[inline]
+pub fn peek<'a>(input: &'a Value, key: &Value) -> Option<&'a Value> {
+    match input.as_item()? {
+        Item::Map(map) => map.get(key.as_atomic()?),
+        Item::Array(array) => array.get(usize::try_from(key.as_i64()?).ok()?.checked_sub(1)?),
+        _ => None,
+    }
+}
+
 /// `input?(keys)`
 pub fn lookup(input: &Value, keys: &Value) -> Result<Value> {
     if let (Value::Item(item), Some(key)) = (input, keys.as_atomic()) {
@@ -121,6 +131,9 @@ pub fn entries(input: Value) -> Result<Value> {
 }
 
 pub fn construct_map(is_pair: &[bool], operands: &mut [Value]) -> Result<Map> {
+    if let ([true], [Value::Item(Item::Atomic(key)), value]) = (is_pair, &mut *operands) {
+        return Ok(Map::singleton(key.clone(), value.take()));
+    }
     let mut map = Map::new();
     let mut operands = operands.iter_mut().map(Value::take);
     for &is_pair in is_pair {

@@ -9,14 +9,16 @@ mod construct;
 mod index;
 pub mod lookup;
 pub mod path;
-mod select;
+pub mod select;
 mod xpath1;
 
 use std::fmt;
+use std::sync::Arc;
 
+use xpath4_xdm::map::Keys;
 use xpath4_xdm::sequence::SetOperator;
 use xpath4_xdm::types::SequenceType;
-use xpath4_xdm::{Array, Error, NodeKind, Result, Value, bail};
+use xpath4_xdm::{Array, Error, Map, NodeKind, Result, Value, bail};
 
 use crate::Context;
 use crate::catalog::{self, Entry};
@@ -80,6 +82,8 @@ pub enum Operator {
 
     /// `{ … }`: for each flag, a key and a value if it is set, else maps to include.
     Map(Vec<bool>),
+    /// A map with these keys, from a value for each.
+    Shape(Shape),
     /// `[a, b, …]`
     SquareArray,
     /// `array { a }`
@@ -115,6 +119,16 @@ pub enum Operator {
     Xpath1Argument(SequenceType),
 }
 
+#[derive(Clone)]
+pub struct Shape(pub Arc<Keys>);
+
+impl fmt::Debug for Shape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let keys: Vec<String> = self.0.as_slice().iter().map(ToString::to_string).collect();
+        f.write_str(&keys.join(", "))
+    }
+}
+
 impl Operator {
     /// May take the operands.
     pub fn apply(&self, context: &Context, operands: &mut [Value]) -> Result<Value> {
@@ -146,6 +160,10 @@ impl Operator {
             (Operator::HasName(kind), [a, b]) => path::has_name(*kind, a, b).map(Value::from),
             (Operator::Map(is_pair), operands) => {
                 lookup::construct_map(is_pair, operands).map(Value::from)
+            }
+            (Operator::Shape(keys), values) => {
+                Ok(Map::with_keys(keys.0.clone(), values.iter_mut().map(Value::take).collect())
+                    .into())
             }
             (Operator::SquareArray, members) => {
                 Ok(members.iter_mut().map(Value::take).collect::<Array>().into())
@@ -208,6 +226,8 @@ impl fmt::Display for Operator {
         match self {
             Operator::Fail(error) => write!(f, "Fail({})", error.code().local()),
             Operator::Map(_) => f.write_str("Map"),
+            Operator::Shape(keys) => write!(f, "Map({keys:?})"),
+            Operator::Cast(target) if !target.is_list => write!(f, "Cast({})", target.wanted),
             _ => fmt::Debug::fmt(self, f),
         }
     }

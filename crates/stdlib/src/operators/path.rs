@@ -10,9 +10,13 @@ use xpath4_xdm::{
     bail, error,
 };
 
-/// A node passes if it passes any of the alternatives.
 #[derive(Clone)]
-pub struct NodeTest(pub SmallVec<[Selector; 1]>);
+pub struct NodeTest {
+    /// A node passes if it passes any of these.
+    pub selectors: SmallVec<[Selector; 1]>,
+    /// A hint: XML nodes without such an attribute are of no use, and may be skipped.
+    pub with_attribute: Option<Box<NameTest>>,
+}
 
 #[derive(Clone)]
 pub enum Selector {
@@ -60,34 +64,40 @@ impl Selector {
 }
 
 impl NodeTest {
+    pub fn new(selectors: SmallVec<[Selector; 1]>) -> NodeTest {
+        NodeTest { selectors, with_attribute: None }
+    }
+
     /// `gnode()`
     pub fn any() -> NodeTest {
-        NodeTest([Selector::Type(ItemType::GNode)].into())
+        NodeTest::new([Selector::Type(ItemType::GNode)].into())
     }
 
     pub fn is_any(&self) -> bool {
-        matches!(self.0[..], [Selector::Type(ItemType::GNode)])
+        matches!(self.selectors[..], [Selector::Type(ItemType::GNode)])
     }
 
     /// Whether it can pass XML nodes, and whether it can pass JNodes.
     pub fn reach(&self) -> (bool, bool) {
-        self.0.iter().fold((false, false), |(xml, json), selector| match selector {
+        self.selectors.iter().fold((false, false), |(xml, json), selector| match selector {
             Selector::Name { .. } | Selector::Type(ItemType::GNode) => (true, true),
             Selector::Type(ItemType::JNode(_)) => (xml, true),
             Selector::Type(_) => (true, json),
         })
     }
 
-    /// Whether at most one attribute of an element can pass.
-    pub fn is_one_name(&self) -> bool {
-        matches!(
-            self.0[..],
-            [Selector::Name { name: NameTest { uri: Some(_), local: Some(_) }, .. }]
-        )
+    /// Whether at most one node on `axis` from one origin can pass.
+    pub fn finds_at_most_one(&self, axis: Axis) -> bool {
+        match (axis, &self.selectors[..]) {
+            (Axis::Attribute, [Selector::Name { name, .. }]) => {
+                name.uri.is_some() && name.local.is_some()
+            }
+            _ => matches!(axis, Axis::SelfAxis | Axis::Parent),
+        }
     }
 
     pub fn matches(&self, item: &Item) -> Result<bool> {
-        for selector in &self.0 {
+        for selector in &self.selectors {
             if selector.matches(item)? {
                 return Ok(true);
             }
@@ -97,9 +107,24 @@ impl NodeTest {
 
     /// The test in integers, for the tree of `node` and use on `axis`.
     pub fn resolve(&self, node: &Node, axis: Axis) -> Matcher {
+        let tree = node.tree();
+        let matcher = match &self.selectors[..] {
+            [Selector::Name { kind, name, .. }] if name.local.is_some() => {
+                Matcher::of_name(tree, *kind, name)
+            }
+            _ => self.resolve_any(node),
+        };
+        let attribute =
+            || Some(Matcher::of_name(tree, NodeKind::Attribute, self.with_attribute.as_ref()?));
+        let searches = matches!(axis.without_self(), Axis::Descendant | Axis::Following);
+        if searches { matcher.indexed(tree, attribute) } else { matcher }
+    }
+
+    #[inline(never)]
+    fn resolve_any(&self, node: &Node) -> Matcher {
         let mut always = KindSet::NONE;
         let mut named: SmallVec<[(NodeKind, &NameTest); 2]> = SmallVec::new();
-        for selector in &self.0 {
+        for selector in &self.selectors {
             let kinds = match selector {
                 Selector::Name { kind, name: NameTest { uri: None, local: None }, .. }
                 | Selector::Type(ItemType::Kind(kind)) => KindSet::only(*kind),
@@ -122,18 +147,13 @@ impl NodeTest {
             };
             always = always.union(kinds);
         }
-        let matcher = match named[..] {
-            [] => return Matcher::of_kinds(always),
-            [(kind, test)] => Matcher::new(node.tree(), always, |name| {
-                if test.matches_name(name) { KindSet::only(kind) } else { KindSet::NONE }
-            }),
-            _ => Matcher::new(node.tree(), always, |name| {
-                let passed = named.iter().filter(|(_, test)| test.matches_name(name));
-                passed.fold(KindSet::NONE, |kinds, (kind, _)| kinds.union(KindSet::only(*kind)))
-            }),
-        };
-        let searches = matches!(axis.without_self(), Axis::Descendant | Axis::Following);
-        if searches { matcher.indexed(node.tree()) } else { matcher }
+        if named.is_empty() {
+            return Matcher::of_kinds(always);
+        }
+        Matcher::new(node.tree(), always, |name| {
+            let passed = named.iter().filter(|(_, test)| test.matches_name(name));
+            passed.fold(KindSet::NONE, |kinds, (kind, _)| kinds.union(KindSet::only(*kind)))
+        })
     }
 
     /// The nodes on `axis` from any one origin, in the axis's direction. The VM has a quicker
@@ -144,7 +164,7 @@ impl NodeTest {
             Item::JNode(_) if matches!(axis, Axis::Attribute | Axis::Namespace) => {
                 bail!(XPTY0004, "a JNode has no {axis} axis")
             }
-            Item::JNode(node) => match (axis, &self.0[..]) {
+            Item::JNode(node) => match (axis, &self.selectors[..]) {
                 (
                     Axis::Child,
                     [
@@ -159,7 +179,7 @@ impl NodeTest {
                 }
                 _ => {
                     let may_match = |key: &Atomic| {
-                        self.0.iter().any(|selector| selector.accepts_key(Some(key)))
+                        self.selectors.iter().any(|selector| selector.accepts_key(Some(key)))
                     };
                     node.axis(axis, &may_match)?.into_iter().map(Item::JNode).collect()
                 }
@@ -184,14 +204,14 @@ impl NodeTest {
 
 impl fmt::Debug for NodeTest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (index, selector) in self.0.iter().enumerate() {
+        for (index, selector) in self.selectors.iter().enumerate() {
             f.write_str(if index == 0 { "" } else { "|" })?;
             match selector {
                 Selector::Name { name, .. } => write!(f, "{name}")?,
                 Selector::Type(wanted) => write!(f, "{wanted}")?,
             }
         }
-        Ok(())
+        self.with_attribute.iter().try_for_each(|name| write!(f, "[@{name}]"))
     }
 }
 

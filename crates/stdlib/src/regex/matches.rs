@@ -7,6 +7,7 @@ use smallvec::{SmallVec, smallvec};
 use xpath4_xdm::{Result, budget};
 
 use super::automaton::Slot;
+use super::syntax::Alphabet;
 use super::{Regex, Subject};
 
 /// A cursor over matches. All ranges are in bytes.
@@ -55,6 +56,12 @@ impl<'a> Matches<'a> {
             let Some(offset) = literal.find(&text.as_bytes()[start..]) else { return Ok(false) };
             self.slots[0] = NonMaxUsize::new(start + offset);
             self.slots[1] = NonMaxUsize::new(start + offset + literal.needle().len());
+            return Ok(true);
+        }
+        if let (Some(run), Alphabet::Ascii) = (&regex.class_run, alphabet) {
+            let Some(found) = run.find(text.as_bytes(), start) else { return Ok(false) };
+            (self.slots[0], self.slots[1]) =
+                (NonMaxUsize::new(found.start), NonMaxUsize::new(found.end));
             return Ok(true);
         }
         if let Some(automaton) = regex.automaton(alphabet) {

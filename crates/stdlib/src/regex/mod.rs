@@ -6,6 +6,7 @@
 
 mod automaton;
 mod backtracking;
+mod class_run;
 mod classes;
 mod flags;
 mod matches;
@@ -22,6 +23,7 @@ use xpath4_xdm::{Result, Str, budget};
 
 use automaton::Automaton;
 use backtracking::Backtracker;
+use class_run::ClassRun;
 use flags::Flags;
 pub use matches::Matches;
 pub use replacement::Replacement;
@@ -37,6 +39,7 @@ pub struct Regex {
     flags: Flags,
     /// Set when the pattern is plain text, which needs no engine.
     literal: Option<memmem::Finder<'static>>,
+    class_run: Option<Box<ClassRun>>,
     /// Indexed by [`Alphabet`].
     engines: [Engines; 2],
 }
@@ -82,7 +85,8 @@ impl Regex {
         let flags = Flags::parse(flags)?;
         let syntax = parser::parse(pattern, flags)?;
         let literal = syntax.root.as_text().map(|text| memmem::Finder::new(&text).into_owned());
-        Ok(Regex { syntax, flags, literal, engines: Default::default() })
+        let class_run = ClassRun::of(&syntax.root);
+        Ok(Regex { syntax, flags, literal, class_run, engines: Default::default() })
     }
 
     /// The capturing groups; group 1 comes first.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::decimal::Scaled;
-use super::{Atomic, AtomicType, DateTime, Duration, Exact, Timezone};
+use super::{Atomic, AtomicType, DateTime, Decimal, Duration, Exact, Timezone};
 use crate::{Result, bail};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -46,6 +46,13 @@ pub fn arithmetic(
         _ => Scaled::of(a).zip(Scaled::of(b)).and_then(|(a, b)| a.apply(op, b)),
     };
     quickly.map_or_else(|| on_any(op, a, b, implicit_timezone), Ok)
+}
+
+/// The sum, difference or product of two decimals, one of them no integer, if it fits.
+#[inline(always)]
+pub fn exact_decimal(op: ArithmeticOp, a: &Atomic, b: &Atomic) -> Option<Decimal> {
+    let has_fraction = matches!((a, b), (Atomic::Decimal(_), _) | (_, Atomic::Decimal(_)));
+    Scaled::of(a).filter(|_| has_fraction)?.combine(op, Scaled::of(b)?)?.to_decimal()
 }
 
 pub fn negate(operand: &Atomic) -> Result<Atomic> {

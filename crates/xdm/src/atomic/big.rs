@@ -40,7 +40,7 @@ pub struct Exact {
 impl BigInteger {
     pub(super) fn to_str(&self) -> Str {
         let digits = self.value.to_string();
-        budget::owe(digits.len());
+        budget::note(digits.len());
         digits.into()
     }
 }
@@ -219,7 +219,7 @@ impl Exact {
 
     pub fn to_str(&self) -> Str {
         let digits = (&self.mantissa).unsigned_abs().to_string();
-        budget::owe(digits.len());
+        budget::note(digits.len());
         number_text::plain(self.is_negative(), digits.as_bytes(), self.scale)
     }
 

@@ -46,23 +46,34 @@ impl Scaled {
     #[inline]
     pub fn apply(self, op: ArithmeticOp, other: Scaled) -> Option<Atomic> {
         let result = match op {
-            ArithmeticOp::Multiply => Scaled {
-                mantissa: multiply(self.mantissa, other.mantissa)?,
-                scale: self.scale + other.scale,
-            },
             ArithmeticOp::Divide => self.quotient(other)?,
-            _ => {
+            ArithmeticOp::Modulo | ArithmeticOp::IntegerDivide => {
                 let (left, right, scale) = self.align(other)?;
-                let mantissa = match op {
-                    ArithmeticOp::Add => left.checked_add(right)?,
-                    ArithmeticOp::Subtract => left.checked_sub(right)?,
-                    ArithmeticOp::Modulo => div_rem(left, right)?.1,
-                    _ => return Some(div_rem(left, right)?.0.into()),
-                };
+                let (quotient, mantissa) = div_rem(left, right)?;
+                if op == ArithmeticOp::IntegerDivide {
+                    return Some(quotient.into());
+                }
                 Scaled { mantissa, scale }
             }
+            _ => self.combine(op, other)?,
         };
         result.to_decimal().map(Atomic::Decimal)
+    }
+
+    /// Adds, subtracts or multiplies; declines to divide.
+    #[inline(always)]
+    pub fn combine(self, op: ArithmeticOp, other: Scaled) -> Option<Scaled> {
+        if op == ArithmeticOp::Multiply {
+            let mantissa = multiply(self.mantissa, other.mantissa)?;
+            return Some(Scaled { mantissa, scale: self.scale + other.scale });
+        }
+        let (left, right, scale) = self.align(other)?;
+        let mantissa = match op {
+            ArithmeticOp::Add => left.checked_add(right)?,
+            ArithmeticOp::Subtract => left.checked_sub(right)?,
+            _ => return None,
+        };
+        Some(Scaled { mantissa, scale })
     }
 
     #[inline]

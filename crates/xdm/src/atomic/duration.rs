@@ -21,7 +21,11 @@ impl Duration {
     pub fn new(kind: AtomicType, months: i128, nanoseconds: i128) -> Result<Duration> {
         let months = if kind == AtomicType::DayTimeDuration { 0 } else { months };
         let total = if kind == AtomicType::YearMonthDuration { 0 } else { nanoseconds };
-        let seconds = total / NANOSECONDS_PER_SECOND;
+        // Dividing 128 bits is slow, and three centuries fit in 64.
+        let seconds = i64::try_from(total).map_or_else(
+            |_| total / NANOSECONDS_PER_SECOND,
+            |total| (total / NANOSECONDS_PER_SECOND as i64).into(),
+        );
         Ok(Duration {
             seconds: i64::try_from(seconds).map_err(overflow)?,
             nanoseconds: (total - seconds * NANOSECONDS_PER_SECOND) as i32,
@@ -76,6 +80,11 @@ impl Duration {
     pub(super) fn scale(self, op: ArithmeticOp, number: &Atomic) -> Result<Duration> {
         if number.is_nan() {
             bail!(FOCA0005, "a duration cannot be multiplied or divided by NaN");
+        }
+        if let (ArithmeticOp::Multiply, Some(factor)) = (op, number.as_i64().map(i128::from))
+            && let Some(nanoseconds) = self.nanoseconds().checked_mul(factor)
+        {
+            return Duration::new(self.kind, i128::from(self.months) * factor, nanoseconds);
         }
         let (multiplier, divisor) = match (op, Exact::of(number)) {
             (ArithmeticOp::Multiply, Some(factor)) => (factor, Exact::whole(1)),

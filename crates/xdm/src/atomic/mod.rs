@@ -21,7 +21,7 @@ mod tests;
 use std::fmt;
 use std::sync::Arc;
 
-pub use arithmetic::{ArithmeticOp, arithmetic, negate, unary_plus};
+pub use arithmetic::{ArithmeticOp, arithmetic, exact_decimal, negate, unary_plus};
 pub use atomic_type::AtomicType;
 pub use big::{BigDecimal, BigInteger, Exact};
 pub use binary::Binary;
@@ -234,7 +234,7 @@ conversions! {
     bool: Atomic::Boolean;
     i64: |value| Atomic::Integer(value, AtomicType::Integer);
     i128: |value| i64::try_from(value).map_or_else(|_| IBig::from(value).into(), Atomic::from);
-    usize: |value| Atomic::from(value as i128);
+    usize: |value| i64::try_from(value).map_or_else(|_| Atomic::from(value as i128), Atomic::from);
     f64: Atomic::Double;
     f32: Atomic::Float;
     Decimal: Atomic::Decimal;

@@ -22,6 +22,10 @@ fn spread(half: u32) -> u64 {
 }
 
 impl Keys {
+    pub(super) fn one(key: Atomic) -> Keys {
+        Keys { list: vec![key], index: HashTable::new() }
+    }
+
     #[inline]
     pub fn as_slice(&self) -> &[Atomic] {
         &self.list
@@ -30,7 +34,10 @@ impl Keys {
     #[inline]
     pub fn position(&self, key: &Atomic) -> Option<usize> {
         match key {
-            Atomic::String(text) => self.position_of_str(text),
+            Atomic::String(text) => self.find(
+                || string_key_hash(text),
+                |candidate| matches!(candidate, Atomic::String(candidate) if candidate == text),
+            ),
             _ => self.find(|| key.key_hash(), |candidate| candidate.same_key(key)),
         }
     }

@@ -54,6 +54,10 @@ impl Map {
         Map::of(Entries::Flat { keys, values }, bytes)
     }
 
+    pub fn singleton(key: Atomic, value: Value) -> Map {
+        Map::with_keys(Arc::new(Keys::one(key)), vec![value])
+    }
+
     /// A record of values that already suit the fields, in their order.
     pub fn record(record_type: Shared<RecordType>, values: Vec<Value>) -> Map {
         let keys = record_type.fields.iter().map(|field| Atomic::from(&*field.name)).collect();
@@ -147,7 +151,7 @@ impl Map {
             return Ok(Value::lazy(values.into_iter().flatten()));
         }
         let mut builder = SequenceBuilder::new();
-        self.values().try_for_each(|value| builder.extend(value.clone()))?;
+        self.values().try_for_each(|value| builder.extend_from(value))?;
         Ok(builder.finish())
     }
 
@@ -252,6 +256,10 @@ impl<K: Into<Atomic>, V: Into<Value>> FromIterator<(K, V)> for Map {
 
 impl Drop for Data {
     fn drop(&mut self) {
+        if matches!(&self.entries, Entries::Flat { values, .. } if !values.iter().any(Value::is_container))
+        {
+            return;
+        }
         budget::with_stack(|| {
             match &mut self.entries {
                 Entries::Flat { values, .. } => values.clear(),

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use crate::atomic::Decimal;
 use crate::{Atomic, AtomicType, Item, Node, Result, Str, Tree, Value};
 
 impl Value {
@@ -16,16 +17,53 @@ impl Value {
     #[inline(always)]
     fn set_with(&mut self, make: impl FnOnce() -> Value) {
         self.release();
-        std::mem::forget(std::mem::replace(self, make()));
+        self.overwrite(make());
+    }
+
+    /// For a number, whose register seldom holds anything to drop. That case is all out of line,
+    /// so the caller keeps nothing across a call.
+    #[inline(always)]
+    fn set_number(&mut self, is_alike: bool, make: impl FnOnce() -> Value) {
+        #[cold]
+        #[inline(never)]
+        fn replace(place: &mut Value, make: impl FnOnce() -> Value) {
+            place.set_with(make);
+        }
+        if is_alike || self.is_plain() { self.overwrite(make()) } else { replace(self, make) }
+    }
+
+    #[inline(always)]
+    fn overwrite(&mut self, value: Value) {
+        std::mem::forget(std::mem::replace(self, value));
+    }
+
+    /// Like `set`, for a value that a function has just returned. Copying a number whole would
+    /// wait for the separate writes of its tag and its digits.
+    #[inline(always)]
+    pub fn set_result(&mut self, result: Value) {
+        if self.copy_number(&result) { std::mem::forget(result) } else { self.set(result) }
+    }
+
+    #[inline(always)]
+    fn copy_number(&mut self, other: &Value) -> bool {
+        if let Some(value) = other.as_plain_integer() {
+            self.set_integer(value);
+        } else if let Some(value) = other.as_double() {
+            self.set_double(value);
+        } else {
+            return false;
+        }
+        true
     }
 
     /// Separate tests compile to one look at the tag; one pattern would decode it level by level.
     #[inline(always)]
     fn is_plain(&self) -> bool {
-        matches!(self, Value::Empty)
-            | self.as_i64().is_some()
-            | self.as_double().is_some()
-            | self.as_bool().is_some()
+        self.as_i64().is_some()
+            || self.as_double().is_some()
+            || matches!(self, Value::Item(Item::Atomic(Atomic::Boolean(_))))
+            || matches!(self, Value::Item(Item::Atomic(Atomic::Decimal(_))))
+            || matches!(self, Value::Empty)
     }
 
     /// Drops what the value holds, unless that is nothing.
@@ -38,15 +76,17 @@ impl Value {
 
     #[inline(always)]
     pub fn set_integer(&mut self, value: i64) {
-        if self.as_i64().is_none() {
-            self.release();
-        }
-        std::mem::forget(std::mem::replace(self, Value::integer(value)));
+        self.set_number(self.as_i64().is_some(), move || Value::integer(value));
     }
 
     #[inline(always)]
     pub fn set_double(&mut self, value: f64) {
-        self.set_with(|| Value::Item(Item::Atomic(Atomic::Double(value))));
+        self.set_number(self.as_double().is_some(), move || value.into());
+    }
+
+    #[inline(always)]
+    pub fn set_decimal(&mut self, value: Decimal) {
+        self.set_number(false, move || Atomic::Decimal(value).into());
     }
 
     #[inline(always)]
@@ -70,11 +110,7 @@ impl Value {
 
     #[inline(always)]
     pub fn assign(&mut self, other: &Value) {
-        if let Some(value) = other.as_plain_integer() {
-            self.set_integer(value);
-        } else if let Value::Item(Item::Function(function)) = other {
-            self.set_with(|| function.clone().into());
-        } else {
+        if !self.copy_number(other) {
             self.assign_any(other);
         }
     }
@@ -109,6 +145,9 @@ impl Value {
                 self.set_integer(*value)
             }
             (_, Item::Atomic(Atomic::Double(value))) => self.set_double(*value),
+            (_, Item::Atomic(Atomic::Decimal(value))) => self.set_decimal(*value),
+            (_, Item::Map(map)) => self.set_with(|| map.clone().into()),
+            (_, Item::Array(array)) => self.set_with(|| array.clone().into()),
             (
                 Value::Item(Item::Atomic(Atomic::String(text))),
                 Item::Atomic(Atomic::String(other)),
@@ -121,9 +160,14 @@ impl Value {
     /// be changed in place.
     #[inline(always)]
     pub fn move_from(&mut self, source: &mut Value) {
-        if let Some(value) = source.as_plain_integer() {
-            self.set_integer(value);
-        } else if let Value::Item(Item::Node(_)) = source {
+        if !self.copy_number(source) {
+            self.move_any_from(source);
+        }
+    }
+
+    #[inline(never)]
+    fn move_any_from(&mut self, source: &mut Value) {
+        if let Value::Item(Item::Node(_)) = source {
             self.assign_any(source);
         } else {
             self.set_with(|| source.take());
@@ -147,7 +191,10 @@ impl Value {
     #[inline(never)]
     fn pop_any_into(&mut self, target: &mut Value) -> Result<bool> {
         let found = match self {
-            Value::Nodes(nodes) => nodes.pop_front().map(|id| target.set_node(nodes.tree(), id)),
+            Value::Nodes(nodes) => {
+                nodes.tree().prefetch(nodes.ids());
+                nodes.pop_front().map(|id| target.set_node(nodes.tree(), id))
+            }
             Value::Items(items) => items.pop_front().map(|item| target.assign_item(item)),
             Value::Lazy(lazy) => lazy.pull()?.map(|item| target.set(item.into())),
             Value::Item(_) => {
@@ -165,11 +212,7 @@ impl Value {
 
 #[inline(never)]
 fn discard(value: &mut Value) {
-    if let Value::Item(Item::Function(_)) = value {
-        if let Value::Item(Item::Function(function)) = value.take() {
-            drop(function);
-        }
-    } else {
+    if !matches!(value, Value::Item(Item::Atomic(Atomic::String(text))) if text.is_inline()) {
         *value = Value::Empty;
     }
 }

@@ -1,7 +1,7 @@
 //! Atomization.
 
-use super::{Iter, too_many_items};
-use crate::{Atomic, Item, Result, Value, bail};
+use super::{Iter, NodeList, too_many_items};
+use crate::{Atomic, Item, Node, Result, Str, Value, bail, budget};
 
 /// The atomic items of a value, computed as they are read.
 pub struct Atoms {
@@ -70,6 +70,27 @@ impl Value {
         Atoms { current: self.lazy_members().unwrap_or(self).into_iter(), enclosing: Vec::new() }
     }
 
+    /// Atomizes without copying the items. A lazy sequence is taken, so that it keeps nothing.
+    #[inline]
+    pub fn visit_atoms(&mut self, mut visit: impl FnMut(&Atomic) -> Result<()>) -> Result<()> {
+        let items = match self {
+            Value::Item(item) => std::slice::from_ref(item),
+            Value::Items(items) => items,
+            Value::Nodes(nodes) => return visit_typed_values(nodes, &mut visit),
+            _ => return visit_all(self.take(), &mut visit),
+        };
+        for run in items.chunks(1024) {
+            budget::spend(run.len())?;
+            for item in run {
+                match item {
+                    Item::Atomic(atomic) => visit(atomic)?,
+                    _ => visit_item(item, &mut visit)?,
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// The result of `fn:data`; lazy if the value is.
     pub fn atomize(self) -> Result<Value> {
         match &self {
@@ -94,4 +115,32 @@ impl Value {
             }
         }
     }
+}
+
+type Visitor<'a> = &'a mut dyn FnMut(&Atomic) -> Result<()>;
+
+fn visit_item(item: &Item, visit: Visitor<'_>) -> Result<()> {
+    match item {
+        Item::Node(node) => visit(&node.typed_value().into()),
+        _ => visit_all(item.clone().into(), visit),
+    }
+}
+
+fn visit_all(value: Value, visit: Visitor<'_>) -> Result<()> {
+    value.atoms().try_for_each(|atom| visit(&atom?))
+}
+
+fn visit_typed_values(nodes: &NodeList, visit: Visitor<'_>) -> Result<()> {
+    let (tree, ids) = (nodes.tree(), nodes.ids());
+    let (mut node, mut atom) = (Node::new(tree.clone(), 0), Atomic::String(Str::EMPTY));
+    for (place, &id) in ids.iter().enumerate() {
+        budget::tick()?;
+        tree.prefetch(&ids[place..]);
+        node.go_to(id);
+        if let Atomic::String(text) = &mut atom {
+            node.write_text(text, node.typed_value_kind());
+        }
+        visit(&atom)?;
+    }
+    Ok(())
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::slice::make_room;
 use super::{ItemList, NodeList};
 use crate::budget::{self, Charge};
-use crate::{Item, Node, Result, Tree, Value};
+use crate::{Atomic, Item, Node, Result, Tree, Value};
 
 /// Collects items within the budget. Nodes of one tree are kept as ids.
 #[derive(Default)]
@@ -43,9 +43,37 @@ impl SequenceBuilder {
         self.push_first(item)
     }
 
+    /// Adds a copy of `item`, written straight to its place.
+    #[inline]
+    pub fn push_copy(&mut self, item: &Item) -> Result<()> {
+        match (&mut self.state, item) {
+            (_, Item::Node(node)) => self.push_node(node),
+            (State::Items(items), _) if items.len() < items.capacity() => {
+                match *item {
+                    Item::Atomic(Atomic::Integer(value, kind)) => {
+                        items.push(Item::Atomic(Atomic::Integer(value, kind)))
+                    }
+                    _ => items.push(item.quick_clone()),
+                }
+                Ok(())
+            }
+            _ => self.push(item.clone()),
+        }
+    }
+
     /// While it is not yet clear that a vector of items is needed.
     #[inline(never)]
     fn push_first(&mut self, item: Item) -> Result<()> {
+        if let State::Whole(whole @ Value::Item(_)) = &mut self.state
+            && item.as_node().is_none()
+            && let Value::Item(first) = whole.take()
+        {
+            let mut items = Vec::new();
+            make_room(&mut items, 2, &mut self.charge)?;
+            items.extend([first, item]);
+            self.state = State::Items(items);
+            return Ok(());
+        }
         self.extend(Value::Item(item))
     }
 
@@ -59,6 +87,15 @@ impl SequenceBuilder {
                 Ok(())
             }
             _ => self.push(node.clone().into()),
+        }
+    }
+
+    /// Adds all the items of `value`, which stays as it is.
+    #[inline]
+    pub fn extend_from(&mut self, value: &Value) -> Result<()> {
+        match value {
+            Value::Item(item) => budget::tick().and_then(|()| self.push_copy(item)),
+            _ => self.extend(value.clone()),
         }
     }
 
@@ -151,6 +188,10 @@ impl Value {
             (Value::Empty, value) | (value, Value::Empty) => Ok(value),
             (first, Value::Items(mut items)) if len < other_len => {
                 items.prepend(len, first.into_iter())?;
+                Ok(Value::Items(items))
+            }
+            (Value::Items(mut items), Value::Item(last)) => {
+                items.append(1, std::iter::once(Ok(last)))?;
                 Ok(Value::Items(items))
             }
             (Value::Items(mut items), second) => {

@@ -42,6 +42,7 @@ const _: () = assert!(size_of::<Value>() == 24 && size_of::<Result<Value>>() == 
 
 impl Value {
     /// `first to last`.
+    #[inline]
     pub fn range(first: i64, last: i64) -> Result<Value> {
         if last < first {
             return Ok(Value::Empty);
@@ -65,6 +66,26 @@ impl Value {
             builder.push(item?.into())?;
         }
         Ok(builder.finish())
+    }
+
+    /// [`Value::collect`] for at most `most` items. If those are few, they are gathered without a
+    /// look at the budget between them.
+    #[inline]
+    pub fn collect_at_most<T: Into<Item>>(
+        most: usize,
+        items: impl Iterator<Item = T>,
+    ) -> Result<Value> {
+        if most > 1 << 16 {
+            return Value::collect(items.map(Ok));
+        }
+        crate::budget::spend(most / 2)?;
+        let mut collected = Vec::with_capacity(most.min(32));
+        collected.extend(items.map(Into::into));
+        Ok(Value::from_items(collected))
+    }
+
+    fn from_items(mut items: Vec<Item>) -> Value {
+        if items.len() < 2 { items.pop().into() } else { Value::Items(ItemList::new(items)) }
     }
 
     /// [`Value::lazy`] if `lazily`, else [`Value::collect`]: for operations that follow their input.
@@ -218,12 +239,7 @@ impl Value {
     /// All but the first `count` items. Constant time unless the sequence is lazy.
     pub fn skip(self, count: usize) -> Result<Value> {
         let Value::Lazy(mut lazy) = self else { return self.slice(count..usize::MAX) };
-        for _ in 0..count {
-            if lazy.pull()?.is_none() {
-                return Ok(Value::Empty);
-            }
-        }
-        Ok(Value::Lazy(lazy))
+        Ok(if lazy.skip(count)? { Value::Lazy(lazy) } else { Value::Empty })
     }
 
     /// The items at these indexes, as far as there are any. A lazy sequence gives a lazy one.
@@ -324,7 +340,6 @@ impl<T: Into<Item>> From<Vec<T>> for Value {
 /// For items whose number is already bounded; [`Value::collect`] watches the budget.
 impl<T: Into<Item>> FromIterator<T> for Value {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Value {
-        let mut items: Vec<Item> = items.into_iter().map(Into::into).collect();
-        if items.len() < 2 { items.pop().into() } else { Value::Items(ItemList::new(items)) }
+        Value::from_items(items.into_iter().map(Into::into).collect())
     }
 }

@@ -5,10 +5,10 @@ use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use crate::budget::{self, Charge};
-use crate::{Item, Node, Result, Tree, bail};
+use crate::{Atomic, Item, Node, Result, Tree, bail};
 
 /// Stands in the unused places before a slice.
-const FILLER: Item = Item::Atomic(crate::Atomic::Boolean(false));
+const FILLER: Item = Item::Atomic(Atomic::Boolean(false));
 
 #[derive(Clone)]
 pub struct ItemList {
@@ -24,7 +24,17 @@ pub(super) struct ItemBuffer {
 
 impl Drop for ItemBuffer {
     fn drop(&mut self) {
-        budget::with_stack(|| self.items.clear());
+        // Most lists hold only numbers or short strings, which need no call each.
+        let is_plain = |item: &Item| match item {
+            Item::Atomic(Atomic::String(text)) => text.is_inline(),
+            _ => matches!(item, Item::Atomic(Atomic::Integer(..) | Atomic::Double(_))),
+        };
+        while let Some(plain) = self.items.pop_if(|item| is_plain(item)) {
+            std::mem::forget(plain);
+        }
+        if !self.items.is_empty() {
+            budget::with_stack(|| self.items.clear());
+        }
     }
 }
 
@@ -73,7 +83,7 @@ impl ItemList {
 
     /// The buffer, ending where this slice ends, after a copy if it is shared.
     fn buffer_mut(&mut self) -> Result<&mut ItemBuffer> {
-        if Arc::get_mut(&mut self.buffer).is_none() {
+        if Arc::strong_count(&self.buffer) > 1 {
             budget::spend(self.len())?;
             *self = ItemList::new(self.to_vec());
         }

@@ -10,6 +10,7 @@ use hashbrown::HashTable;
 use super::pages::reserved;
 use super::{Declaration, KIND_BITS, NO_PARENT, NameId, Node, NodeKind, Tree, TreeInfo, tag};
 use crate::budget::{self, Charge};
+use crate::name::fingerprint;
 use crate::{Error, Limit, QName, Result, TextBuffer, bail};
 
 const NODES_PER_CHECK: usize = 1024;
@@ -78,7 +79,7 @@ impl TreeBuilder {
     }
 
     pub fn intern(&mut self, uri: &str, prefix: &str, local: &str) -> NameId {
-        self.intern_with((uri, prefix, local), || QName::new(uri, prefix, local))
+        self.intern_with((uri, prefix, local), || QName::recurring(uri, prefix, local))
     }
 
     pub fn intern_name(&mut self, name: &QName) -> NameId {
@@ -91,12 +92,16 @@ impl TreeBuilder {
             let name: &QName = &names[*id as usize];
             (name.uri(), name.prefix(), name.local())
         };
-        let hash = hasher.hash_one(parts);
+        let hash_of = |(uri, prefix, local): (&str, &str, &str)| match (uri, prefix) {
+            ("", "") => hasher.hash_one(local),
+            _ => hasher.hash_one((uri, prefix, local)),
+        };
+        let hash = hash_of(parts);
         if let Some(id) = name_ids.find(hash, |id| parts_of(id) == parts) {
             return NameId(*id);
         }
         let id = names.len() as u32;
-        name_ids.insert_unique(hash, id, |id| hasher.hash_one(parts_of(id)));
+        name_ids.insert_unique(hash, id, |id| hash_of(parts_of(id)));
         names.push(make());
         NameId(id)
     }
@@ -266,12 +271,13 @@ impl TreeBuilder {
             values: TextBuffer::new(self.values),
             value_starts: self.value_starts,
             other_values: self.other_values,
+            fingerprints: self.names.iter().map(|name| fingerprint(name.local())).collect(),
             names: self.names,
             declarations: self.declarations,
             info: self.info,
             identifiers: Default::default(),
             ranks: Default::default(),
-            elements_by_name: OnceLock::new(),
+            nodes_by_name: OnceLock::new(),
             _charge: self.charge,
         };
         Ok(Node::new(Arc::new(tree), 0))

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use super::{KIND_BITS, KIND_MASK, NameId, NodeKind, Tree, tag};
 use crate::QName;
+use crate::name::fingerprint;
+use crate::types::NameTest;
 
 /// Trees smaller than this are scanned; a list of elements by name would not repay its making.
 const SMALLEST_INDEXED: usize = 2048;
@@ -39,6 +41,8 @@ pub struct Matcher {
     table: Option<Box<[KindSet]>>,
     /// All the matching nodes, if the test names one element and the tree is large.
     pub(super) index: Option<Arc<[u32]>>,
+    /// A search may skip the nodes that have no attribute which passes this.
+    pub(super) attribute: Option<Box<Matcher>>,
 }
 
 impl Matcher {
@@ -46,7 +50,7 @@ impl Matcher {
     const NOTHING: Matcher = Matcher::masked(0, 1);
 
     const fn masked(mask: u32, value: u32) -> Matcher {
-        Matcher { mask, value, table: None, index: None }
+        Matcher { mask, value, table: None, index: None, attribute: None }
     }
 
     pub fn of_kinds(kinds: KindSet) -> Matcher {
@@ -77,15 +81,47 @@ impl Matcher {
         }
     }
 
-    /// Prepares for searches among descendants or following nodes.
-    pub fn indexed(mut self, tree: &Tree) -> Matcher {
-        if self.mask == u32::MAX
-            && self.value & KIND_MASK == NodeKind::Element as u32
-            && tree.len() >= SMALLEST_INDEXED
-        {
-            self.index = Some(tree.elements_named(NameId(self.value >> KIND_BITS)).clone());
+    /// Accepts the nodes of one kind whose names pass `test`.
+    #[inline]
+    pub fn of_name(tree: &Tree, kind: NodeKind, test: &NameTest) -> Matcher {
+        let kinds = |name: &QName| if test.matches_name(name) { KindSet::only(kind) } else { KindSet::NONE };
+        let Some(wanted) = test.local.as_deref().map(fingerprint) else {
+            return Matcher::new(tree, KindSet::NONE, kinds);
+        };
+        let mut found = Matcher::NOTHING;
+        // Testing whole blocks first lets the scan use vector instructions.
+        for (block, fingerprints) in tree.fingerprints.chunks(16).enumerate() {
+            if !fingerprints.iter().fold(false, |found, &next| found | (next == wanted)) {
+                continue;
+            }
+            for (id, _) in (block * 16..).zip(fingerprints).filter(|(_, next)| **next == wanted) {
+                if !test.matches_name(&tree.names[id]) {
+                    continue;
+                } else if !found.matches_nothing() {
+                    return Matcher::new(tree, KindSet::NONE, kinds);
+                }
+                (found.mask, found.value) = (u32::MAX, tag(kind, NameId(id as u32)));
+            }
+        }
+        found
+    }
+
+    /// Prepares for searches among descendants or following nodes. If only nodes with a certain
+    /// attribute are of use, `attribute` gives its test.
+    #[inline]
+    pub fn indexed(mut self, tree: &Tree, attribute: impl FnOnce() -> Option<Matcher>) -> Matcher {
+        if tree.len() >= SMALLEST_INDEXED {
+            self.add_index(tree, NodeKind::Element);
+            self.attribute = self.index.is_none().then(attribute).flatten().map(Box::new);
+            self.attribute.iter_mut().for_each(|test| test.add_index(tree, NodeKind::Attribute));
         }
         self
+    }
+
+    fn add_index(&mut self, tree: &Tree, kind: NodeKind) {
+        if self.mask == u32::MAX && self.value & KIND_MASK == kind as u32 {
+            self.index = Some(tree.nodes_tagged(self.value).clone());
+        }
     }
 
     #[inline]

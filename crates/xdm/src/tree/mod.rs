@@ -5,6 +5,7 @@
 
 mod axis;
 mod builder;
+mod cursor;
 mod identifiers;
 mod matcher;
 mod node;
@@ -16,8 +17,9 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-pub use axis::{Axis, Cursor, Walk};
+pub use axis::Axis;
 pub use builder::TreeBuilder;
+pub use cursor::{Cursor, Walk};
 pub use identifiers::Identifiers;
 pub use matcher::{KindSet, Matcher};
 pub use node::Node;
@@ -127,10 +129,12 @@ pub struct Tree {
     /// Node and index in `value_starts`, for the kinds that need their offset into `text`.
     other_values: Vec<(u32, u32)>,
     names: Vec<QName>,
+    /// For each name, that of its local part: a name test looks through these.
+    fingerprints: Vec<u32>,
     declarations: Vec<Declaration>,
     info: TreeInfo,
-    /// For each name, its elements; each list is made on first use.
-    elements_by_name: OnceLock<Box<[OnceLock<NodeIds>]>>,
+    /// For each name, its elements and then its attributes; each list is made on first use.
+    nodes_by_name: OnceLock<Box<[OnceLock<NodeIds>]>>,
     identifiers: OnceLock<Box<Identifiers>>,
     /// For each node, [`Tree::rank`]; made on first use.
     ranks: OnceLock<Box<[u32]>>,
@@ -145,6 +149,7 @@ impl Tree {
         self.tags.len()
     }
 
+    #[inline]
     pub fn serial(&self) -> u64 {
         self.serial
     }
@@ -200,7 +205,7 @@ impl Tree {
     #[inline]
     pub fn text(&self, id: u32) -> &str {
         let (buffer, range) = self.text_place(id);
-        &buffer.as_str()[range.start as usize..range.end as usize]
+        buffer.part(range.start as usize..range.end as usize)
     }
 
     /// Where the string value lies.
@@ -241,12 +246,26 @@ impl Tree {
         bindings
     }
 
-    fn elements_named(&self, name: NameId) -> &Arc<[u32]> {
+    /// Starts to load what a loop over `ids` will read a few turns from now. Scattered nodes
+    /// otherwise cost several cache misses each, one after another.
+    #[inline(always)]
+    pub fn prefetch(&self, ids: &[u32]) {
+        let Some(&[.., near, _, _, _, far]) = ids.first_chunk::<9>() else { return };
+        pages::prefetch(&self.tags, far);
+        pages::prefetch(&self.ends, far);
+        pages::prefetch(&self.offsets, far);
+        if let Some(&offset) = self.offsets.get(near as usize) {
+            pages::prefetch(self.text.as_str().as_bytes(), offset);
+        }
+    }
+
+    /// The elements or the attributes with this tag.
+    fn nodes_tagged(&self, wanted: u32) -> &Arc<[u32]> {
         let lists = self
-            .elements_by_name
-            .get_or_init(|| self.names.iter().map(|_| OnceLock::new()).collect());
-        lists[name.0 as usize].get_or_init(|| {
-            let wanted = tag(NodeKind::Element, name);
+            .nodes_by_name
+            .get_or_init(|| (0..2 * self.names.len()).map(|_| OnceLock::new()).collect());
+        let is_attribute = wanted & KIND_MASK == NodeKind::Attribute as u32;
+        lists[2 * (wanted >> KIND_BITS) as usize + usize::from(is_attribute)].get_or_init(|| {
             let mut ids = Vec::new();
             // Testing whole blocks first lets the scan use vector instructions.
             for (block, tags) in self.tags.chunks(16).enumerate() {

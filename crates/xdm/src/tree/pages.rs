@@ -1,4 +1,5 @@
-//! Large buffers on huge pages: filling a big tree otherwise spends half its time in page faults.
+//! Hints on memory. Large buffers go on huge pages: filling a big tree otherwise spends half its
+//! time in page faults.
 
 /// Smaller buffers would waste too much of their last huge page.
 const LARGE: usize = 4 << 20;
@@ -25,3 +26,16 @@ fn prefer_huge_pages<T>(memory: &mut [T]) {
 
 #[cfg(not(target_os = "linux"))]
 fn prefer_huge_pages<T>(_memory: &mut [T]) {}
+
+/// Starts to load an element into the cache.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+#[expect(unsafe_code, reason = "a processor instruction")]
+pub fn prefetch<T>(elements: &[T], index: u32) {
+    use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+    // SAFETY: every x86-64 processor has the instruction, and it is harmless at any address.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(elements.as_ptr().wrapping_add(index as usize).cast()) }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+pub fn prefetch<T>(_elements: &[T], _index: u32) {}

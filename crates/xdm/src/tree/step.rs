@@ -1,7 +1,7 @@
 //! One step from many nodes at once. Origins that others cover are skipped (the staircase
 //! join), so the work is linear in the tree even when the origins are nested.
 
-use foldhash::HashSet;
+use smallvec::SmallVec;
 
 use super::{Axis, Matcher, NodeKind, Tree};
 use crate::{Result, budget};
@@ -14,44 +14,63 @@ impl Tree {
         if axis.includes_self() {
             found.extend(origins.iter().filter(|&&origin| matcher.matches(self, origin)));
         }
-        let axis = axis.without_self();
-        let mut walk = |origin: u32| {
-            self.drain(self.start(axis, origin, matcher), matcher, &mut found);
-            budget::tick()
-        };
-        let content =
-            origins.iter().copied().filter(|&origin| self.kind(origin) != NodeKind::Attribute);
-        let mut seen = HashSet::default();
-        let is_new_family = |&origin: &u32| seen.insert(self.parent(origin));
-        match axis {
-            Axis::SelfAxis => {}
-            Axis::Descendant => {
-                let mut covered_until = 0;
-                for &origin in origins {
-                    if origin >= covered_until {
-                        covered_until = self.end(origin);
-                        walk(origin)?;
-                    }
-                }
-            }
-            Axis::Following => {
-                origins
-                    .iter()
-                    .copied()
-                    .min_by_key(|&origin| self.end(origin))
-                    .map(walk)
-                    .transpose()?;
-            }
-            Axis::Preceding => {
-                origins.last().copied().map(walk).transpose()?;
-            }
-            Axis::FollowingSibling => content.filter(is_new_family).try_for_each(walk)?,
-            Axis::PrecedingSibling => content.rev().filter(is_new_family).try_for_each(walk)?,
+        match axis.without_self() {
             Axis::Ancestor => self.add_ancestors(origins, matcher, &mut found),
-            _ => origins.iter().copied().try_for_each(walk)?,
+            axis => {
+                self.find_uncovered(axis, origins, |origin| {
+                    self.drain(self.start(axis, origin, matcher), matcher, &mut found);
+                    false
+                });
+            }
         }
         budget::spend((origins.len() + found.len()) / 4)?;
         Ok(found)
+    }
+
+    /// Whether [`Tree::step`] would find a node.
+    pub fn finds_any(&self, axis: Axis, origins: &[u32], matcher: &Matcher) -> Result<bool> {
+        if axis.without_self() == Axis::Ancestor {
+            return Ok(!self.step(axis, origins, matcher)?.is_empty());
+        }
+        budget::spend(origins.len() / 4)?;
+        let finds = |origin: u32| self.first(axis.without_self(), origin, matcher).is_some();
+        Ok(axis.includes_self() && origins.iter().any(|&origin| matcher.matches(self, origin))
+            || self.find_uncovered(axis.without_self(), origins, finds))
+    }
+
+    /// Offers `is_enough` the origins whose axes together hold all that the others' do.
+    #[inline]
+    fn find_uncovered(&self, axis: Axis, origins: &[u32], is_enough: impl FnMut(u32) -> bool) -> bool {
+        let mut origins = origins.iter().copied();
+        // The parents met so far that are ancestors of the present origin, outermost first.
+        let mut open = SmallVec::<[u32; 8]>::new();
+        let is_new_family = |&origin: &u32| {
+            let parent = self.parent(origin).filter(|_| self.kind(origin) != NodeKind::Attribute);
+            let Some(parent) = parent else { return false };
+            while open.last().is_some_and(|&last| last >= origin || self.end(last) <= origin) {
+                open.pop();
+            }
+            let is_new = open.last() != Some(&parent);
+            if is_new {
+                open.push(parent);
+            }
+            is_new
+        };
+        let mut covered_until = 0;
+        let is_outermost = |&origin: &u32| {
+            let is_outermost = origin >= covered_until;
+            covered_until = covered_until.max(self.end(origin));
+            is_outermost
+        };
+        match axis {
+            Axis::SelfAxis => false,
+            Axis::Descendant => origins.filter(is_outermost).any(is_enough),
+            Axis::Following => origins.min_by_key(|&origin| self.end(origin)).is_some_and(is_enough),
+            Axis::Preceding => origins.next_back().is_some_and(is_enough),
+            Axis::FollowingSibling => origins.filter(is_new_family).any(is_enough),
+            Axis::PrecedingSibling => origins.rev().filter(is_new_family).any(is_enough),
+            _ => origins.any(is_enough),
+        }
     }
 
     fn add_ancestors(&self, origins: &[u32], matcher: &Matcher, found: &mut Vec<u32>) {

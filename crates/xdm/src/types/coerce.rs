@@ -103,7 +103,7 @@ fn mismatch(expected: &dyn std::fmt::Display, found: &str) -> Error {
 }
 
 impl ItemType {
-    #[inline]
+    #[inline(always)]
     fn leaves_alone(&self, item: &Item) -> bool {
         match (self, item) {
             (ItemType::Atomic(kind), Item::Atomic(atomic)) => atomic.kind().derives_from(*kind),

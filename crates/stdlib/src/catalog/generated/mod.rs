@@ -13,7 +13,7 @@ mod jnodes;
 mod maps;
 mod nodes;
 mod numbers;
-mod options;
+pub mod options;
 mod qnames;
 pub mod records;
 mod regex;

@@ -38,7 +38,10 @@ pub fn tokenize(
 ) -> Result<Value> {
     match pattern {
         Some(pattern) => split(&**compiled(context, pattern, flags)?, value),
-        None => Value::collect(words(value).map(|word| Ok(value.slice(word)))),
+        None => Value::collect_at_most(
+            value.len().div_ceil(2),
+            words(value).map(|word| value.slice(word)),
+        ),
     }
 }
 

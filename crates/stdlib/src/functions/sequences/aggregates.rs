@@ -2,103 +2,149 @@
 
 use std::cmp::Ordering;
 
-use xpath4_xdm::atomic::{self, ArithmeticOp, parse_double};
-use xpath4_xdm::sequence::NodeList;
-use xpath4_xdm::{Atomic, AtomicType, NodeKind, Result, Value, budget};
+use xpath4_xdm::atomic::{self, ArithmeticOp, Timezone, parse_double};
+use xpath4_xdm::{Atomic, AtomicType, Item, Result, Value};
 
 use super::comparison::Comparer;
 use crate::Context;
-use crate::operators::arithmetic::accumulate;
+use crate::operators::arithmetic::accumulate_atom;
+use crate::reducer::Reducer;
 
 pub fn count(_: &Context, input: Value) -> Result<usize> {
     input.count()
 }
 
-pub fn sum(context: &Context, values: Value, zero: Option<Atomic>) -> Result<Option<Atomic>> {
-    Ok(total(context, values)?.map(|(sum, _)| sum).or(zero))
+pub fn sum(context: &Context, mut values: Value, zero: Option<Atomic>) -> Result<Value> {
+    let mut mean = Mean::new(context);
+    mean.add(&mut values)?;
+    Ok(if mean.count == 0 { zero.into() } else { mean.sum })
 }
 
-pub fn avg(context: &Context, values: Value) -> Result<Option<Atomic>> {
-    let divide = |(sum, count): (Atomic, usize)| {
-        atomic::arithmetic(ArithmeticOp::Divide, &sum, &count.into(), context.implicit_timezone())
-    };
-    total(context, values)?.map(divide).transpose()
+pub fn avg(context: &Context, mut values: Value) -> Result<Value> {
+    let mut mean = Mean::new(context);
+    mean.add(&mut values)?;
+    mean.finish()
 }
 
-/// The sum and the number of its addends.
-fn total(context: &Context, values: Value) -> Result<Option<(Atomic, usize)>> {
-    match &values {
-        &Value::Range { first, len } => {
+pub(crate) struct Mean {
+    sum: Value,
+    count: usize,
+    timezone: Timezone,
+}
+
+impl Mean {
+    pub fn new(context: &Context) -> Mean {
+        Mean { sum: Value::Empty, count: 0, timezone: context.implicit_timezone() }
+    }
+}
+
+impl Reducer for Mean {
+    fn add(&mut self, values: &mut Value) -> Result<()> {
+        if let Value::Range { first, len } = *values {
             let (first, count) = (i128::from(first), len as i128);
-            return Ok(Some(((count * first + count * (count - 1) / 2).into(), len)));
+            self.count = self.count.saturating_add(len);
+            return accumulate_atom(
+                &mut self.sum,
+                &(count * first + count * (count - 1) / 2).into(),
+            );
         }
-        Value::Nodes(nodes) => {
-            if let Some(sum) = reduce_numbers(nodes, |sum, number| sum + number)? {
-                return Ok(Some((sum.into(), nodes.ids().len())));
+        values.visit_atoms(|addend| {
+            self.count += 1;
+            accumulate_atom(&mut self.sum, addend)
+        })
+    }
+
+    fn finish(&mut self) -> Result<Value> {
+        let divide =
+            |sum| atomic::arithmetic(ArithmeticOp::Divide, sum, &self.count.into(), self.timezone);
+        Ok(self.sum.as_atomic().map(divide).transpose()?.into())
+    }
+}
+
+pub fn min(context: &Context, values: Value, collation: Option<&str>) -> Result<Value> {
+    Extreme::new(context, collation, Ordering::Less)?.of(values)
+}
+
+pub fn max(context: &Context, values: Value, collation: Option<&str>) -> Result<Value> {
+    Extreme::new(context, collation, Ordering::Greater)?.of(values)
+}
+
+pub(crate) struct Extreme {
+    comparer: Comparer,
+    better: Ordering,
+    best: Option<Atomic>,
+}
+
+impl Extreme {
+    pub fn new(context: &Context, collation: Option<&str>, better: Ordering) -> Result<Extreme> {
+        Ok(Extreme { comparer: Comparer::new(context, collation)?, better, best: None })
+    }
+
+    fn of(mut self, mut values: Value) -> Result<Value> {
+        self.add(&mut values)?;
+        self.finish()
+    }
+
+    /// No later item can change a NaN, so none is looked at.
+    fn is_settled(&self) -> bool {
+        self.best.as_ref().is_some_and(Atomic::is_nan)
+    }
+
+    #[inline(always)]
+    fn consider(&mut self, value: &Atomic) -> Result<()> {
+        match (value, &self.best) {
+            (Atomic::Integer(value, _), Some(Atomic::Integer(best, _)))
+                if value.cmp(best) != self.better =>
+            {
+                Ok(())
             }
+            _ => self.consider_any(value),
         }
-        _ => {}
     }
-    let (mut sum, mut count) = (Value::Empty, 0);
-    for value in values.atoms() {
-        accumulate(context, &mut sum, &value?.into())?;
-        count += 1;
-    }
-    Ok(sum.as_atomic().map(|sum| (sum.clone(), count)))
-}
 
-/// Combines the nodes' values as doubles; `None` unless all are untyped numbers other than NaN.
-fn reduce_numbers(nodes: &NodeList, combine: impl Fn(f64, f64) -> f64) -> Result<Option<f64>> {
-    let (tree, mut result) = (nodes.tree(), None);
-    for &id in nodes.ids() {
-        budget::tick()?;
-        let is_untyped =
-            matches!(tree.kind(id), NodeKind::Element | NodeKind::Attribute | NodeKind::Text);
-        let number = parse_double(tree.text(id)).filter(|number| is_untyped && !number.is_nan());
-        let Some(number) = number else { return Ok(None) };
-        result = Some(result.map_or(number, |so_far| combine(so_far, number)));
-    }
-    Ok(result)
-}
-
-pub fn min(context: &Context, values: Value, collation: Option<&str>) -> Result<Option<Atomic>> {
-    extreme(&Comparer::new(context, collation)?, values, Ordering::Less)
-}
-
-pub fn max(context: &Context, values: Value, collation: Option<&str>) -> Result<Option<Atomic>> {
-    extreme(&Comparer::new(context, collation)?, values, Ordering::Greater)
-}
-
-fn extreme(comparer: &Comparer, values: Value, better: Ordering) -> Result<Option<Atomic>> {
-    match &values {
-        &Value::Range { first, len } => {
-            return Ok(Some(if better.is_lt() { first } else { first + (len as i64 - 1) }.into()));
+    fn consider_any(&mut self, value: &Atomic) -> Result<()> {
+        if self.is_settled() {
+            return Ok(());
         }
-        Value::Nodes(nodes) => {
-            let pick = |best: f64, next| {
-                if best.partial_cmp(&next) == Some(better.reverse()) { next } else { best }
-            };
-            if let Some(best) = reduce_numbers(nodes, pick)? {
-                return Ok(Some(best.into()));
+        let value = untyped_as_double(value.clone())?;
+        let order =
+            self.best.as_ref().map_or(Ok(self.better), |best| self.comparer.compare(&value, best));
+        if order.map_err(|error| error.recode("FORG0006"))? == self.better || value.is_nan() {
+            self.best = Some(value);
+        }
+        Ok(())
+    }
+}
+
+impl Reducer for Extreme {
+    fn add(&mut self, values: &mut Value) -> Result<()> {
+        match *values {
+            Value::Range { first, len } => [first, first + (len as i64 - 1)]
+                .iter()
+                .try_for_each(|&end| self.consider(&end.into())),
+            Value::Lazy(_) => {
+                let mut values = values.take().atoms();
+                while !self.is_settled()
+                    && let Some(value) = values.next()
+                {
+                    self.consider(&value?)?;
+                }
+                Ok(())
             }
-        }
-        _ => {}
-    }
-    let mut values = values.atoms().map(|value| untyped_as_double(value?));
-    let Some(mut best) = values.next().transpose()? else { return Ok(None) };
-    // No later item can change a NaN, so none is read.
-    while !best.is_nan()
-        && let Some(value) = values.next().transpose()?
-    {
-        let order = comparer.compare(&value, &best).map_err(|error| error.recode("FORG0006"))?;
-        if order == better || value.is_nan() {
-            best = value;
+            _ => values.visit_atoms(|value| self.consider(value)),
         }
     }
-    Ok(Some(best))
+
+    fn finish(&mut self) -> Result<Value> {
+        Ok(self.best.take().map(Item::Atomic).into())
+    }
 }
 
 #[inline]
 pub(super) fn untyped_as_double(value: Atomic) -> Result<Atomic> {
-    if value.is_untyped() { value.cast(AtomicType::Double) } else { Ok(value) }
+    match &value {
+        Atomic::String(text) if text.is_untyped() => parse_double(text)
+            .map_or_else(|| value.cast(AtomicType::Double), |number| Ok(number.into())),
+        _ => Ok(value),
+    }
 }

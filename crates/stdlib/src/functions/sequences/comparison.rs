@@ -34,9 +34,10 @@ impl Comparer {
         Ok(atomic::compare(a, b, self.timezone)?.unwrap_or_else(|| b.is_nan().cmp(&a.is_nan())))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn equal(&self, a: &Atomic, b: &Atomic) -> bool {
         match (a, b) {
+            (Atomic::String(a), Atomic::String(b)) if self.collation.is_codepoint() => a == b,
             (Atomic::String(a), Atomic::String(b)) => self.collation.equals(a, b),
             (Atomic::DateTime(left), Atomic::DateTime(right)) => {
                 are_comparable(a, b) && left.instant(self.timezone) == right.instant(self.timezone)
@@ -46,9 +47,10 @@ impl Comparer {
     }
 
     /// The same for items that are [`Comparer::equal`].
-    #[inline]
+    #[inline(always)]
     pub fn hash(&self, value: &Atomic, hasher: &RandomState) -> u64 {
         match value {
+            Atomic::String(text) if self.collation.is_codepoint() => hasher.hash_one(text),
             Atomic::String(text) => hasher.hash_one(&*self.collation.key(text)),
             Atomic::DateTime(moment) => hasher.hash_one(moment.instant(self.timezone)),
             _ => value.key_hash(),

@@ -4,21 +4,41 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use xpath4_xdm::budget::Charge;
-use xpath4_xdm::{Atomic, Item, Result, Value, bail};
+use xpath4_xdm::{Atomic, Item, Result, SequenceBuilder, Value, bail};
 
 use super::comparison::Comparer;
 use super::stream;
 use crate::Context;
+use crate::reducer::Reducer;
 
-pub fn distinct_values(context: &Context, values: Value, collation: Option<&str>) -> Result<Value> {
-    let mut tally = Tally::new(context, collation)?;
+pub fn distinct_values(
+    context: &Context,
+    mut values: Value,
+    collation: Option<&str>,
+) -> Result<Value> {
+    let mut distinct = Distinct::new(context, collation)?;
     match values {
         Value::Range { .. } => Ok(values),
-        Value::Lazy(_) => tally.occurrences(values, Occurrence::First),
-        _ => {
-            values.atoms().try_for_each(|value| tally.add(value?).map(drop))?;
-            Ok(tally.distinct.into())
-        }
+        Value::Lazy(_) => distinct.0.occurrences(values, Occurrence::First),
+        _ => distinct.add(&mut values).and_then(|()| distinct.finish()),
+    }
+}
+
+pub(crate) struct Distinct(Tally);
+
+impl Distinct {
+    pub fn new(context: &Context, collation: Option<&str>) -> Result<Distinct> {
+        Tally::new(context, collation).map(Distinct)
+    }
+}
+
+impl Reducer for Distinct {
+    fn add(&mut self, values: &mut Value) -> Result<()> {
+        values.visit_atoms(|value| self.0.add(value).map(drop))
+    }
+
+    fn finish(&mut self) -> Result<Value> {
+        Ok(std::mem::take(&mut self.0.distinct).into())
     }
 }
 
@@ -36,7 +56,7 @@ pub fn all_different(context: &Context, values: Value, collation: Option<&str>) 
         return Ok(true);
     }
     for value in values.atoms() {
-        if tally.add(value?)? != Occurrence::First {
+        if tally.add(&value?)? != Occurrence::First {
             return Ok(false);
         }
     }
@@ -57,13 +77,21 @@ pub fn all_equal(context: &Context, values: Value, collation: Option<&str>) -> R
 
 pub fn index_of(
     context: &Context,
-    input: Value,
+    mut input: Value,
     target: Atomic,
     collation: Option<&str>,
 ) -> Result<Value> {
-    let (comparer, lazily) = (Comparer::new(context, collation)?, input.is_lazy());
+    let comparer = Comparer::new(context, collation)?;
+    if !input.is_lazy() {
+        let (mut found, mut position) = (SequenceBuilder::new(), 0_i64);
+        input.visit_atoms(|value| {
+            position += 1;
+            if comparer.equal(value, &target) { found.push(position.into()) } else { Ok(()) }
+        })?;
+        return Ok(found.finish());
+    }
     let mut values = input.atoms().zip(1_i64..);
-    stream::items(lazily, move || {
+    stream::items(true, move || {
         for (value, position) in &mut values {
             if comparer.equal(&value?, &target) {
                 return Ok(Some(position.into()));
@@ -104,11 +132,11 @@ impl Tally {
     }
 
     #[inline]
-    fn add(&mut self, value: Atomic) -> Result<Occurrence> {
+    fn add(&mut self, value: &Atomic) -> Result<Occurrence> {
         let spread = |half: u32| u64::from(half) << 32 | u64::from(half);
-        let half = self.comparer.hash(&value, &self.hasher) as u32;
+        let half = self.comparer.hash(value, &self.hasher) as u32;
         let is_equal = |&(place, stored): &(u32, u32)| {
-            stored == half && self.comparer.equal(&self.distinct[place as usize], &value)
+            stored == half && self.comparer.equal(&self.distinct[place as usize], value)
         };
         match self.index.entry(spread(half), is_equal, |entry| spread(entry.1)) {
             Entry::Occupied(entry) => {
@@ -121,7 +149,7 @@ impl Tally {
                     bail!(XPDY0130, "there are more than {} distinct values", u32::MAX);
                 };
                 entry.insert((place, half));
-                self.distinct.push(value);
+                self.distinct.push(value.clone());
                 self.is_repeated.push(false);
                 self.charge.set(self.distinct.capacity() * (size_of::<Atomic>() + 16));
                 Ok(Occurrence::First)
@@ -135,7 +163,7 @@ impl Tally {
         stream::items(lazily, move || {
             for value in &mut values {
                 let value = value?;
-                if self.add(value.clone())? == wanted {
+                if self.add(&value)? == wanted {
                     return Ok(Some(Item::Atomic(value)));
                 }
             }

@@ -81,7 +81,9 @@ pub fn reverse(_: &Context, input: Value) -> Result<Value> {
             xpath4_xdm::budget::spend(nodes.ids().len() / 16)?;
             Ok(Value::from_node_ids(nodes.tree(), nodes.ids().iter().rev().copied().collect()))
         }
-        Value::Items(items) => Value::collect(items.iter().rev().cloned().map(Ok)),
+        Value::Items(items) => {
+            Value::collect_at_most(items.len(), items.iter().rev().map(Item::quick_clone))
+        }
         short => Ok(short),
     }
 }

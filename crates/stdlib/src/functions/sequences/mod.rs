@@ -9,6 +9,7 @@ mod general;
 mod higher_order;
 mod merge_sort;
 pub(super) mod positional;
+mod radix_sort;
 pub(super) mod sort;
 pub(super) mod stream;
 #[cfg(test)]

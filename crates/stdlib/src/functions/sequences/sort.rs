@@ -9,11 +9,12 @@ use xpath4_xdm::{Atomic, Function, Item, Result, SequenceBuilder, Value, bail};
 use super::aggregates::untyped_as_double;
 use super::comparison::Comparer;
 use super::merge_sort::merge_runs;
+use super::radix_sort;
 use crate::Context;
 use crate::catalog::is_reference_to;
 
 /// The library's sort cannot be stopped, so it gets at most this many entries at a time.
-const LONGEST_RUN: usize = 1 << 19;
+const LONGEST_RUN: usize = 1 << 17;
 
 pub fn sort(
     context: &Context,
@@ -78,13 +79,21 @@ fn rearrange(input: Value, order: impl FnOnce(&[Value]) -> Result<Vec<u32>>) -> 
         bail!(XPDY0130, "at most {} items can be sorted", u32::MAX);
     }
     charge.grow_to(len * size_of::<Value>())?;
-    let mut values =
-        input.into_iter().map(|item| item.map(Value::Item)).collect::<Result<Vec<_>>>()?;
-    let mut sorted = SequenceBuilder::new();
-    for index in order(&values)? {
-        sorted.extend(values[index as usize].take())?;
+    let mut values = Vec::with_capacity(len);
+    let (ids, mut items) = (input.node_ids(), input.iter());
+    while let Some(item) = items.try_next()? {
+        values.push(Value::Item(item));
     }
-    Ok(sorted.finish())
+    let order = order(&values)?.into_iter().map(|index| index as usize);
+    budget::spend(len)?;
+    Ok(match ids {
+        Some((tree, ids)) => Value::from_node_ids(tree, order.map(|index| ids[index]).collect()),
+        None => {
+            let mut sorted = Vec::with_capacity(len);
+            sorted.extend(order.filter_map(|index| values[index].as_item()).map(Item::quick_clone));
+            sorted.into()
+        }
+    })
 }
 
 /// A sort key definition.
@@ -131,6 +140,17 @@ impl SortKey {
         }
     }
 
+    fn of_each<'a>(&self, values: &'a [Value]) -> Result<Cow<'a, [Value]>> {
+        if self.function.is_none() && values.iter().all(|value| value.as_atomic().is_some()) {
+            return Ok(Cow::Borrowed(values));
+        }
+        let mut keys = Vec::with_capacity(values.len());
+        for value in values {
+            keys.push(self.of(value)?);
+        }
+        Ok(Cow::Owned(keys))
+    }
+
     /// Lexicographically, and ascending.
     fn compare(&self, a: &Value, b: &Value) -> Result<Ordering> {
         if let (Some(a), Some(b)) = (a.as_atomic(), b.as_atomic()) {
@@ -167,15 +187,11 @@ pub fn order_with(values: &[Value], comparators: Value) -> Result<Vec<u32>> {
 pub fn order_by(values: &[Value], keys: &[SortKey]) -> Result<Vec<u32>> {
     let mut charge = Charge::default();
     charge.grow_to(values.len().saturating_mul((2 * keys.len() + 1) * size_of::<Value>()))?;
-    let key_values = keys.iter().map(|key| values.iter().map(|value| key.of(value)).collect());
-    let key_values: Vec<Vec<Value>> = key_values.collect::<Result<_>>()?;
+    let key_values: Vec<_> = keys.iter().map(|key| key.of_each(values)).collect::<Result<_>>()?;
     let columns = keys.iter().zip(&key_values).map(|(key, values)| Column::new(key, values));
     let columns: Vec<Column> = columns.collect::<Result<_>>()?;
 
     let compare = |a: &(u64, u32), b: &(u64, u32)| {
-        if a.0 != b.0 {
-            return Ok(a.0.cmp(&b.0));
-        }
         for (key, column) in keys.iter().zip(&columns) {
             let order = column.compare(key, a.1 as usize, b.1 as usize)?;
             if order.is_ne() {
@@ -188,14 +204,20 @@ pub fn order_by(values: &[Value], keys: &[SortKey]) -> Result<Vec<u32>> {
     let mut entries: Vec<(u64, u32)> =
         (0..values.len()).map(|index| (columns[0].prefix(index) ^ flip, index as u32)).collect();
     let can_fail = columns.iter().any(|column| matches!(column, Column::Mixed(_)));
-    if !can_fail {
-        for run in entries.chunks_mut(LONGEST_RUN) {
+    radix_sort::by_word(&mut entries)?;
+    let ties = entries.chunk_by_mut(|a, b| a.0 == b.0).filter(|tie| tie.len() > 1);
+    for tie in ties.filter(|_| !matches!(columns[..], [Column::Numbers(_)])) {
+        for run in tie.chunks_mut(LONGEST_RUN).filter(|_| !can_fail) {
             budget::spend(run.len() * 4)?;
             run.sort_unstable_by(|a, b| compare(a, b).unwrap_or(Ordering::Equal));
         }
+        let in_order = if can_fail { 1 } else { LONGEST_RUN };
+        if tie.len() > in_order {
+            let merged = merge_runs(tie.to_vec(), in_order, compare)?;
+            tie.copy_from_slice(&merged);
+        }
     }
-    let sorted = merge_runs(entries, if can_fail { 1 } else { LONGEST_RUN }, compare)?;
-    Ok(sorted.into_iter().map(|(_, index)| index).collect())
+    Ok(entries.into_iter().map(|(_, index)| index).collect())
 }
 
 /// One key's value for everything that is sorted, in the form that compares most quickly.
@@ -216,7 +238,12 @@ impl<'a> Column<'a> {
             return Ok(Column::Numbers(ranks));
         }
         if values.iter().any(|value| value.as_str().is_none()) {
-            return Ok(Column::Mixed(values));
+            let joined = values
+                .iter()
+                .map(|value| joined_key(value).filter(|_| key.comparer.collation.is_codepoint()));
+            return Ok(joined
+                .collect::<Option<_>>()
+                .map_or(Column::Mixed(values), Column::Strings));
         }
         let texts = values.iter().filter_map(Value::as_str);
         let keys = texts.map(|text| budget::tick().map(|()| key.comparer.collation.key(text)));
@@ -242,6 +269,23 @@ impl<'a> Column<'a> {
             Column::Mixed(values) => key.compare(&values[a], &values[b]),
         }
     }
+}
+
+/// Any number of strings as one key: a zero ends each, since no character is smaller.
+fn joined_key(strings: &Value) -> Option<Cow<'static, [u8]>> {
+    let items = match strings {
+        Value::Empty => &[],
+        Value::Item(item) => std::slice::from_ref(item),
+        Value::Items(items) => &items[..],
+        _ => return None,
+    };
+    let mut key = Vec::with_capacity(64);
+    for item in items {
+        // Long strings are compared where they lie.
+        key.extend(item.as_atomic()?.as_str().filter(|text| text.len() <= 256)?.as_bytes());
+        key.push(0);
+    }
+    Some(Cow::Owned(key))
 }
 
 const SIGN: u64 = 1 << 63;

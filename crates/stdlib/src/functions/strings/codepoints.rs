@@ -5,24 +5,23 @@ use xpath4_xdm::{Atomic, Result, Str, Value, error};
 
 use crate::Context;
 
-pub fn codepoints_to_string(_: &Context, values: Value) -> Result<Str> {
+pub fn codepoints_to_string(_: &Context, mut values: Value) -> Result<Str> {
     let mut text = Str::EMPTY;
-    for codepoint in values.atoms() {
-        let codepoint = codepoint?;
-        let c = permitted(&codepoint).ok_or_else(|| {
+    values.visit_atoms(|codepoint| {
+        let c = permitted(codepoint).ok_or_else(|| {
             error!(FOCH0001, "{codepoint} is not the codepoint of an XML character")
         })?;
-        text.push_str(c.encode_utf8(&mut [0; 4]))?;
-    }
+        text.push_str(c.encode_utf8(&mut [0; 4]))
+    })?;
     Ok(text)
 }
 
 pub fn string_to_codepoints(_: &Context, value: &str) -> Result<Value> {
-    Value::collect(value.chars().map(|c| Ok(i64::from(u32::from(c)))))
+    Value::collect_at_most(value.len(), value.chars().map(|c| i64::from(u32::from(c))))
 }
 
 pub fn characters(_: &Context, value: &str) -> Result<Value> {
-    Value::collect(value.chars().map(|c| Ok(Str::from(c))))
+    Value::collect_at_most(value.len(), value.chars().map(Str::from))
 }
 
 pub fn char(_: &Context, value: &Atomic) -> Result<Str> {

@@ -44,10 +44,24 @@ pub(in crate::functions) fn words(text: &str) -> impl Iterator<Item = Range<usiz
     let (bytes, mut end) = (text.as_bytes(), 0);
     std::iter::from_fn(move || {
         let start = end + bytes[end..].iter().position(|&byte| !is_space(byte))?;
-        let length = bytes[start..].iter().position(|&byte| is_space(byte));
-        end = length.map_or(bytes.len(), |length| start + length);
+        end = next_space(bytes, start);
         Some(start..end)
     })
+}
+
+/// The first whitespace from `at`, or the end. Eight bytes at a time leave few branches to guess.
+#[inline]
+fn next_space(bytes: &[u8], mut at: usize) -> usize {
+    const ONES: u64 = u64::MAX / 0xFF;
+    while let Some(&chunk) = bytes[at..].first_chunk() {
+        let word = u64::from_le_bytes(chunk);
+        let up_to_space = word.wrapping_sub(ONES * 0x21) & !word & (ONES * 0x80);
+        at += up_to_space.trailing_zeros() as usize / 8;
+        if up_to_space != 0 {
+            break;
+        }
+    }
+    bytes[at..].iter().position(|&byte| is_space(byte)).map_or(bytes.len(), |skipped| at + skipped)
 }
 
 pub(super) fn normalize_space(text: &Str) -> Str {

@@ -8,6 +8,7 @@ use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::{Atomic, AtomicType, Item, Result, Str, Value, bail};
 
 use super::text::{self, spend_on};
+use crate::reducer::Reducer;
 use crate::{Context, Options};
 
 pub fn concat(_: &Context, arguments: &mut [Value]) -> Result<Str> {
@@ -34,15 +35,31 @@ fn append(joined: &mut Str, piece: Atomic) -> Result<()> {
     Ok(())
 }
 
-pub fn string_join(_: &Context, values: Value, separator: &str) -> Result<Str> {
+pub fn string_join(_: &Context, mut values: Value, separator: &str) -> Result<Value> {
     if let Some(only) = values.as_atomic() {
-        return Ok(only.to_str());
+        return Ok(only.to_str().into());
     }
-    let (mut joined, mut charge) = (String::new(), Charge::default());
-    for (index, atomic) in values.atoms().enumerate() {
-        let atomic = atomic?;
-        let piece = string_of(Some(&atomic));
-        let separator = if index == 0 { "" } else { separator };
+    let mut joiner = Joiner::new(separator);
+    joiner.add(&mut values)?;
+    joiner.finish()
+}
+
+pub(crate) struct Joiner {
+    joined: String,
+    separator: Str,
+    is_first: bool,
+    charge: Charge,
+}
+
+impl Joiner {
+    pub fn new(separator: &str) -> Joiner {
+        let separator = separator.into();
+        Joiner { joined: String::new(), separator, is_first: true, charge: Charge::default() }
+    }
+
+    #[inline]
+    fn push(&mut self, piece: &str) -> Result<()> {
+        let Joiner { joined, separator, is_first, charge } = self;
         let needed = joined.len().saturating_add(separator.len() + piece.len());
         if needed > joined.capacity() {
             let capacity = needed.max(2 * joined.capacity()).max(64);
@@ -50,10 +67,30 @@ pub fn string_join(_: &Context, values: Value, separator: &str) -> Result<Str> {
             budget::spend(capacity / 256)?;
             joined.reserve_exact(capacity - joined.len());
         }
-        joined.push_str(separator);
-        joined.push_str(&piece);
+        match separator.as_bytes() {
+            _ if std::mem::take(is_first) => {}
+            [] => {}
+            &[byte] => joined.push(byte.into()),
+            _ => joined.push_str(separator),
+        }
+        joined.push_str(piece);
+        Ok(())
     }
-    Ok(joined.into())
+}
+
+impl Reducer for Joiner {
+    fn add(&mut self, values: &mut Value) -> Result<()> {
+        values.visit_atoms(|atomic| match atomic {
+            Atomic::String(text) => self.push(text),
+            Atomic::Integer(number, _) => self.push(itoa::Buffer::new().format(*number)),
+            _ => self.push(&atomic.to_str()),
+        })
+    }
+
+    fn finish(&mut self) -> Result<Value> {
+        self.charge.set(0);
+        Ok(std::mem::take(&mut self.joined).into())
+    }
 }
 
 /// The text of an optional item, without counting a reference if it is a string already.

@@ -1,0 +1,48 @@
+//! A stable sort by 64-bit words, in passes that a deadline can stop between.
+
+use xpath4_xdm::{Result, budget};
+
+const DIGIT_BITS: u32 = 11;
+/// Below this, counting digits costs more than comparing.
+const FEWEST_COUNTED: usize = 2048;
+
+/// The second halves are in order already.
+pub fn by_word(entries: &mut Vec<(u64, u32)>) -> Result<()> {
+    if entries.len() < FEWEST_COUNTED {
+        entries.sort_unstable();
+        return Ok(());
+    }
+    let least = entries.iter().map(|entry| entry.0).min().unwrap_or(0);
+    let mut varying = entries.iter().fold(0, |bits, entry| bits | (entry.0 - least));
+    let mut spare = Vec::new();
+    while varying != 0 {
+        budget::spend(entries.len())?;
+        let shift = varying.trailing_zeros();
+        let digit = |word: u64| ((word - least) >> shift) as usize % (1 << DIGIT_BITS);
+        let mut places = [0_u32; 1 << DIGIT_BITS];
+        entries.iter().for_each(|entry| places[digit(entry.0)] += 1);
+        places.iter_mut().fold(0, |start, place| start + std::mem::replace(place, start));
+        spare.resize(entries.len(), (0, 0));
+        for &entry in entries.iter() {
+            let place = &mut places[digit(entry.0)];
+            spare[*place as usize] = entry;
+            *place += 1;
+        }
+        std::mem::swap(entries, &mut spare);
+        varying &= !(((1 << DIGIT_BITS) - 1) << shift);
+    }
+    Ok(())
+}
+
+#[test]
+fn agrees_with_a_stable_sort() {
+    for mask in [0, 0xFF, 0xFFF0_0000_0FF0, u64::MAX] {
+        let word = |index: u32| u64::from(index).wrapping_mul(0x9E37_79B9_7F4A_7C15) & mask;
+        let mut entries: Vec<_> =
+            (0..5000).map(|index| (word(index).wrapping_add(77), index)).collect();
+        let mut expected = entries.clone();
+        expected.sort_by_key(|entry| entry.0);
+        by_word(&mut entries).unwrap();
+        assert_eq!(entries, expected);
+    }
+}

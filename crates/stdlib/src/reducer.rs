@@ -1,0 +1,43 @@
+//! Built-in functions that take their first argument piece by piece, so that a loop can feed them
+//! and no list lies between.
+
+use std::cmp::Ordering;
+
+use xpath4_xdm::{Result, Value};
+
+use crate::Context;
+use crate::catalog::Entry;
+use crate::functions::{Distinct, Extreme, Joiner, Mean, map};
+
+pub trait Reducer: Send {
+    /// May take `values`, unless they are a single item. They are not yet atomized.
+    fn add(&mut self, values: &mut Value) -> Result<()>;
+
+    fn finish(&mut self) -> Result<Value>;
+}
+
+/// Makes a reducer from the function's other arguments, which are coerced.
+pub type Begin = fn(&Context, &[Value]) -> Result<Box<dyn Reducer>>;
+
+pub fn of(entry: &Entry) -> Option<Begin> {
+    Some(match (entry.prefix, entry.local) {
+        ("fn", "avg") => |context, _| Ok(Box::new(Mean::new(context))),
+        ("fn", "min") => {
+            |context, rest| Ok(Box::new(Extreme::new(context, text(rest), Ordering::Less)?))
+        }
+        ("fn", "max") => {
+            |context, rest| Ok(Box::new(Extreme::new(context, text(rest), Ordering::Greater)?))
+        }
+        ("fn", "distinct-values") => {
+            |context, rest| Ok(Box::new(Distinct::new(context, text(rest))?))
+        }
+        ("fn", "string-join") => |_, rest| Ok(Box::new(Joiner::new(text(rest).unwrap_or("")))),
+        ("map", "merge") => |_, rest| map::begin_merge(rest.first().unwrap_or(&Value::Empty)),
+        _ => return None,
+    })
+}
+
+/// The collation or the separator.
+fn text(arguments: &[Value]) -> Option<&str> {
+    arguments.first()?.as_str()
+}

@@ -1,0 +1,277 @@
+//! Walking an axis one node at a time.
+
+use super::{Axis, KIND_MASK, Matcher, NO_PARENT, NodeKind, Tree, pages};
+use crate::budget;
+
+/// A subtree smaller than this is scanned even if there is an index.
+const SMALLEST_SEARCHED: u32 = 48;
+
+/// A place on an axis, small enough for a register.
+#[derive(Clone, Copy, Debug)]
+pub struct Cursor {
+    pub walk: Walk,
+    pub at: u32,
+    pub bound: u32,
+}
+
+impl Cursor {
+    pub const ENDED: Cursor = Cursor { walk: Walk::Siblings, at: 0, bound: 0 };
+}
+
+/// How a cursor moves, and what its `at` and `bound` mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Walk {
+    /// From `at`, subtree by subtree, up to `bound`.
+    Siblings,
+    /// The attributes from `at`, before `bound`.
+    Attributes,
+    /// Every node from `at` up to `bound`, except attributes.
+    Range,
+    /// The matcher's index from place `at`, up to node `bound`.
+    Index,
+    /// Likewise for the index of the matcher's attribute, whose elements it gives.
+    IndexedOwners,
+    /// The elements from `at` up to `bound` that have the matcher's attribute.
+    Owners,
+    /// `at` and its ancestors, `bound` nodes at most.
+    Upwards,
+    /// The nodes before `at`, except attributes and the ancestors of `bound`.
+    Backwards,
+    /// The siblings before `at`, whose parent is `bound`.
+    EarlierSiblings,
+    /// The origin `at`, and then this axis from it.
+    SelfThen(Axis),
+}
+
+impl Tree {
+    /// The matching nodes on any axis but `namespace`, in its direction.
+    pub fn axis(&self, axis: Axis, origin: u32, matcher: &Matcher) -> impl Iterator<Item = u32> {
+        let mut cursor = self.start(axis, origin, matcher);
+        std::iter::from_fn(move || self.advance(&mut cursor, matcher))
+    }
+
+    #[inline(always)]
+    pub fn start(&self, axis: Axis, origin: u32, matcher: &Matcher) -> Cursor {
+        let cursor = |walk: Walk, at: u32, bound: u32| Cursor { walk, at, bound };
+        let parent_of_content =
+            || self.parent(origin).filter(|_| self.kind(origin) != NodeKind::Attribute);
+        let nothing = Cursor::ENDED;
+        match axis {
+            _ if matcher.matches_nothing() => nothing,
+            Axis::Child => cursor(Walk::Siblings, origin + 1, self.end(origin)),
+            Axis::Attribute => cursor(Walk::Attributes, origin + 1, self.end(origin)),
+            Axis::Descendant => self.range(origin + 1, self.end(origin), matcher),
+            Axis::Following => self.range(self.end(origin), self.len() as u32, matcher),
+            Axis::SelfAxis => cursor(Walk::Upwards, origin, 1),
+            Axis::Parent => cursor(Walk::Upwards, self.parents[origin as usize], 1),
+            Axis::Ancestor => cursor(Walk::Upwards, self.parents[origin as usize], u32::MAX),
+            Axis::AncestorOrSelf => cursor(Walk::Upwards, origin, u32::MAX),
+            Axis::Preceding => cursor(Walk::Backwards, origin, origin),
+            Axis::FollowingSibling => parent_of_content().map_or(nothing, |parent| {
+                cursor(Walk::Siblings, self.end(origin), self.end(parent))
+            }),
+            Axis::PrecedingSibling => parent_of_content()
+                .map_or(nothing, |parent| cursor(Walk::EarlierSiblings, origin, parent)),
+            Axis::Namespace => nothing,
+            _ => cursor(Walk::SelfThen(axis.without_self()), origin, 0),
+        }
+    }
+
+    #[inline(never)]
+    fn range(&self, from: u32, bound: u32, matcher: &Matcher) -> Cursor {
+        let search = |walk: Walk, index: &[u32], from: u32| Cursor {
+            walk,
+            at: index.partition_point(|&id| id < from) as u32,
+            bound,
+        };
+        match (&matcher.index, &matcher.attribute) {
+            _ if bound - from < SMALLEST_SEARCHED => Cursor { walk: Walk::Range, at: from, bound },
+            (Some(index), _) => search(Walk::Index, index, from),
+            (_, Some(attribute)) => {
+                // Attributes at the very start belong to an element before it.
+                let at = self.after_attributes(from, bound);
+                match &attribute.index {
+                    _ if attribute.matches_nothing() => Cursor::ENDED,
+                    Some(index) => search(Walk::IndexedOwners, index, at),
+                    None => Cursor { walk: Walk::Owners, at, bound },
+                }
+            }
+            _ => Cursor { walk: Walk::Range, at: from, bound },
+        }
+    }
+
+    fn after_attributes(&self, from: u32, bound: u32) -> u32 {
+        (from..bound).find(|&id| self.kind(id) != NodeKind::Attribute).unwrap_or(bound)
+    }
+
+    /// The next matching node. `matcher` is the one that the cursor was started with.
+    #[inline(always)]
+    pub fn advance(&self, cursor: &mut Cursor, matcher: &Matcher) -> Option<u32> {
+        let Cursor { walk, at, bound } = *cursor;
+        let (id, next) = match walk {
+            Walk::Siblings => self.find_sibling(at, bound, matcher).map(|id| (id, self.end(id)))?,
+            Walk::Attributes => self.find_attribute(at, bound, matcher).map(|id| (id, id + 1))?,
+            Walk::Range => {
+                let tags = &self.tags[at as usize..bound as usize];
+                let skipped = tags.iter().position(|&tag| matcher.accepts_content(tag));
+                note_scan(skipped.unwrap_or(tags.len()));
+                (at + skipped? as u32, at + skipped? as u32 + 1)
+            }
+            Walk::Index => {
+                let rest = matcher.index.as_ref()?.get(at as usize..)?;
+                self.prefetch(rest);
+                (*rest.first().filter(|&&id| id < bound)?, at + 1)
+            }
+            _ => return self.advance_otherwise(cursor, matcher),
+        };
+        cursor.at = next;
+        Some(id)
+    }
+
+    /// The first matching node on an axis.
+    #[inline(always)]
+    pub fn first(&self, axis: Axis, origin: u32, matcher: &Matcher) -> Option<u32> {
+        match axis {
+            Axis::Attribute => self.find_attribute(origin + 1, self.end(origin), matcher),
+            Axis::Child => self.find_sibling(origin + 1, self.end(origin), matcher),
+            Axis::SelfAxis => Some(origin).filter(|&id| matcher.matches(self, id)),
+            Axis::Parent => self.parent(origin).filter(|&id| matcher.matches(self, id)),
+            _ => self.first_otherwise(axis, origin, matcher),
+        }
+    }
+
+    #[inline(never)]
+    fn first_otherwise(&self, axis: Axis, origin: u32, matcher: &Matcher) -> Option<u32> {
+        self.advance(&mut self.start(axis, origin, matcher), matcher)
+    }
+
+    /// Adds all the matching nodes that remain.
+    #[inline]
+    pub fn drain(&self, mut cursor: Cursor, matcher: &Matcher, found: &mut Vec<u32>) {
+        if let (Walk::Index, Some(index)) = (cursor.walk, &matcher.index) {
+            let rest = &index[cursor.at as usize..];
+            return found.extend_from_slice(&rest[..gallop(rest, cursor.bound)]);
+        }
+        while let Some(id) = self.advance(&mut cursor, matcher) {
+            found.push(id);
+        }
+    }
+
+    /// The number of matching nodes that remain.
+    #[inline]
+    pub fn count(&self, mut cursor: Cursor, matcher: &Matcher) -> usize {
+        if let (Walk::Index, Some(index)) = (cursor.walk, &matcher.index) {
+            return gallop(&index[cursor.at as usize..], cursor.bound);
+        }
+        let count = std::iter::from_fn(|| self.advance(&mut cursor, matcher)).count();
+        note_scan(count);
+        count
+    }
+
+    #[inline(always)]
+    fn find_sibling(&self, mut at: u32, bound: u32, matcher: &Matcher) -> Option<u32> {
+        let (tags, ends) = (&self.tags[..bound as usize], &self.ends[..bound as usize]);
+        let from = at;
+        while tags.get(at as usize).is_some_and(|&tag| !matcher.accepts_content(tag)) {
+            at = ends[at as usize];
+        }
+        note_scan((at - from) as usize);
+        (at < bound).then_some(at)
+    }
+
+    #[inline(always)]
+    fn find_attribute(&self, mut at: u32, bound: u32, matcher: &Matcher) -> Option<u32> {
+        loop {
+            let tag = *self
+                .tags
+                .get(at as usize)
+                .filter(|&&tag| tag & KIND_MASK == NodeKind::Attribute as u32 && at < bound)?;
+            if matcher.accepts(tag) {
+                return Some(at);
+            }
+            at += 1;
+        }
+    }
+
+    #[inline(never)]
+    fn advance_otherwise(&self, cursor: &mut Cursor, matcher: &Matcher) -> Option<u32> {
+        let Cursor { walk, at, bound } = *cursor;
+        let accepts = |id: u32| matcher.accepts_content(self.tags[id as usize]);
+        match walk {
+            Walk::Backwards => {
+                let found = (0..at).rev().find(|&id| accepts(id) && self.end(id) <= bound);
+                note_scan((at - found.unwrap_or(0)) as usize);
+                found.inspect(|&id| cursor.at = id)
+            }
+            Walk::Owners | Walk::IndexedOwners => {
+                let attribute = matcher.attribute.as_ref()?;
+                std::iter::from_fn(|| self.next_owner(cursor, attribute)).find(|&id| accepts(id))
+            }
+            Walk::EarlierSiblings => loop {
+                budget::note(1);
+                // The node before a sibling is the last descendant of the one before it.
+                let mut id = Some(cursor.at - 1).filter(|&id| id != bound)?;
+                while self.parents[id as usize] != bound {
+                    id = self.parents[id as usize];
+                }
+                cursor.at = id;
+                if accepts(id) {
+                    return Some(id);
+                }
+            },
+            Walk::SelfThen(axis) => {
+                *cursor = self.start(axis, at, matcher);
+                if matcher.matches(self, at) { Some(at) } else { self.advance(cursor, matcher) }
+            }
+            _ => {
+                while cursor.at != NO_PARENT && cursor.bound > 0 {
+                    budget::note(1);
+                    let id = cursor.at;
+                    (cursor.at, cursor.bound) = (self.parents[id as usize], cursor.bound - 1);
+                    if matcher.matches(self, id) {
+                        return Some(id);
+                    }
+                }
+                None
+            }
+        }
+    }
+
+    #[inline]
+    fn next_owner(&self, cursor: &mut Cursor, attribute: &Matcher) -> Option<u32> {
+        let Cursor { at, bound, .. } = *cursor;
+        let found = if let Some(index) = &attribute.index {
+            cursor.at += 1;
+            if let Some(&ahead) = index.get(at as usize + 8) {
+                pages::prefetch(&self.parents, ahead);
+            }
+            self.prefetch(index.get(at as usize..)?);
+            *index.get(at as usize).filter(|&&id| id < bound)?
+        } else {
+            let tags = &self.tags[at as usize..bound as usize];
+            let skipped = tags.iter().position(|&tag| attribute.accepts(tag));
+            note_scan(skipped.unwrap_or(tags.len()));
+            let found = at + skipped? as u32;
+            cursor.at = self.after_attributes(found, bound);
+            found
+        };
+        Some(self.parents[found as usize])
+    }
+}
+
+/// Counts a long pass over nodes against the deadline.
+#[inline(always)]
+fn note_scan(nodes: usize) {
+    if nodes >= 1024 {
+        budget::note(nodes / 16);
+    }
+}
+
+/// How many of the ordered ids are below `bound`; quick when they are few.
+fn gallop(ids: &[u32], bound: u32) -> usize {
+    let mut span = 4;
+    while ids.get(span).is_some_and(|&id| id < bound) {
+        span *= 4;
+    }
+    ids[..span.min(ids.len())].partition_point(|&id| id < bound)
+}
