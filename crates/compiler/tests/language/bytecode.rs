@@ -15,31 +15,27 @@ fn paths_fuse_into_nested_loops_without_sorting() {
         "count(/shop/shelf/book[@price > 9])",
         "2",
         expect![[r#"
-        main:
-           0  LoadInteger     r3 0
-           1  JumpIf          false r0 -> 4
-           2  Move            r5 r1
-           3  Jump            -> 5
-           4  Apply           r5 Fail(XPDY0002) ()
-           5  Apply           r4 Root (r5)
-           6  Jump            -> 19
-           7  BeginWalk       r6 r7 r5 child::shop
-           8  Jump            -> 18
-           9  BeginWalk       r8 r9 r6 child::shelf
-          10  Jump            -> 17
-          11  BeginWalk       r10 r11 r8 child::book
-          12  Jump            -> 16
-          13  Step            r12 r10 attribute::price
-          14  BranchInteger   false r12 > 9 -> 16
-          15  AddInteger      r3 r3 1
-          16  Walk            r10 r11 child::book -> 13
-          17  Walk            r8 r9 child::shelf -> 11
-          18  Walk            r6 r7 child::shop -> 9
-          19  Next            r5 r4 -> 7
-          20  Move            r2 r3
-          21  Yield           r2
-          22  End
-    "#]],
+            main:
+               0  LoadInteger     r2 0
+               1  JumpIf          false r0 -> 4
+               2  Move            r4 r1
+               3  Jump            -> 5
+               4  Apply           r4 Fail(XPDY0002) ()
+               5  Apply           r3 Root (r4)
+               6  Jump            -> 16
+               7  BeginWalk       r5 r6 r4 child::shop -> 16
+               8  BeginWalk       r7 r8 r5 child::shelf -> 15
+               9  BeginWalk       r9 r10 r7 child::book[@price] -> 14
+              10  Step            r11 r9 attribute::price
+              11  BranchInteger   false r11 > 9 -> 13
+              12  AddInteger      r2 r2 1
+              13  Walk            r9 r10 child::book[@price] -> 10
+              14  Walk            r7 r8 child::shelf -> 9
+              15  Walk            r5 r6 child::shop -> 8
+              16  Next            r4 r3 -> 7
+              17  Yield           r2
+              18  End
+        "#]],
     );
 }
 
@@ -49,24 +45,23 @@ fn double_slash_is_one_step_and_a_position_ends_the_loop() {
         "(//book)[2]",
         "b2",
         expect![[r#"
-        main:
-           0  LoadInteger     r2 0
-           1  JumpIf          false r0 -> 4
-           2  Move            r4 r1
-           3  Jump            -> 5
-           4  Apply           r4 Fail(XPDY0002) ()
-           5  Apply           r3 Root (r4)
-           6  Jump            -> 14
-           7  BeginWalk       r5 r6 r4 descendant::book
-           8  Jump            -> 13
-           9  AddInteger      r2 r2 1
-          10  BranchInteger   true r2 lt 2 -> 13
-          11  Yield           r5
-          12  BranchInteger   true r2 eq 2 -> 15
-          13  Walk            r5 r6 descendant::book -> 9
-          14  Next            r4 r3 -> 7
-          15  End
-    "#]],
+            main:
+               0  LoadInteger     r2 0
+               1  JumpIf          false r0 -> 4
+               2  Move            r4 r1
+               3  Jump            -> 5
+               4  Apply           r4 Fail(XPDY0002) ()
+               5  Apply           r3 Root (r4)
+               6  Jump            -> 13
+               7  BeginWalk       r5 r6 r4 descendant::book -> 13
+               8  AddInteger      r2 r2 1
+               9  BranchInteger   true r2 lt 2 -> 12
+              10  Yield           r5
+              11  BranchInteger   true r2 eq 2 -> 14
+              12  Walk            r5 r6 descendant::book -> 8
+              13  Next            r4 r3 -> 7
+              14  End
+        "#]],
     );
 }
 
@@ -76,30 +71,29 @@ fn a_positional_step_starts_only_from_parents_of_matches() {
         "//book[2]",
         "b2",
         expect![[r#"
-        main:
-           0  BeginList
-           1  JumpIf          false r0 -> 4
-           2  Move            r7 r1
-           3  Jump            -> 5
-           4  Apply           r7 Fail(XPDY0002) ()
-           5  Apply           r6 Root (r7)
-           6  Step            r5 r6 descendant::book
-           7  Step            r4 r5 parent::gnode()
-           8  Jump            -> 17
-           9  LoadInteger     r6 0
-          10  BeginWalk       r7 r8 r5 child::book
-          11  Jump            -> 16
-          12  AddInteger      r6 r6 1
-          13  BranchInteger   true r6 lt 2 -> 16
-          14  Push            r7
-          15  BranchInteger   true r6 eq 2 -> 17
-          16  Walk            r7 r8 child::book -> 12
-          17  Next            r5 r4 -> 9
-          18  EndList         r3
-          19  Apply           r2 DocumentOrder (r3)
-          20  Yield           r2
-          21  End
-    "#]],
+            main:
+               0  BeginList
+               1  JumpIf          false r0 -> 4
+               2  Move            r7 r1
+               3  Jump            -> 5
+               4  Apply           r7 Fail(XPDY0002) ()
+               5  Apply           r6 Root (r7)
+               6  Step            r5 r6 descendant::book
+               7  Step            r4 r5 parent::gnode()
+               8  Jump            -> 16
+               9  LoadInteger     r6 0
+              10  BeginWalk       r7 r8 r5 child::book -> 16
+              11  AddInteger      r6 r6 1
+              12  BranchInteger   true r6 lt 2 -> 15
+              13  Push            r7
+              14  BranchInteger   true r6 eq 2 -> 16
+              15  Walk            r7 r8 child::book -> 11
+              16  Next            r5 r4 -> 9
+              17  EndList         r3
+              18  Apply           r2 DocumentOrder (r3)
+              19  Yield           r2
+              20  End
+        "#]],
     );
 }
 
@@ -151,21 +145,20 @@ fn a_search_reads_the_node_directly() {
         "//title[starts-with(., 'B')]",
         "Bee",
         expect![[r#"
-        main:
-           0  JumpIf          false r0 -> 3
-           1  Move            r3 r1
-           2  Jump            -> 4
-           3  Apply           r3 Fail(XPDY0002) ()
-           4  Apply           r2 Root (r3)
-           5  Jump            -> 11
-           6  BeginWalk       r4 r5 r3 descendant::title
-           7  Jump            -> 10
-           8  BranchSearch    false r4 Start("B") -> 10
-           9  Yield           r4
-          10  Walk            r4 r5 descendant::title -> 8
-          11  Next            r3 r2 -> 6
-          12  End
-    "#]],
+            main:
+               0  JumpIf          false r0 -> 3
+               1  Move            r3 r1
+               2  Jump            -> 4
+               3  Apply           r3 Fail(XPDY0002) ()
+               4  Apply           r2 Root (r3)
+               5  Jump            -> 10
+               6  BeginWalk       r4 r5 r3 descendant::title -> 10
+               7  BranchSearch    false r4 Start("B") -> 9
+               8  Yield           r4
+               9  Walk            r4 r5 descendant::title -> 7
+              10  Next            r3 r2 -> 6
+              11  End
+        "#]],
     );
 }
 
@@ -176,16 +169,15 @@ fn a_fold_is_a_loop_with_typed_instructions() {
         "6",
         expect![[r#"
             main:
-               0  LoadInteger     r3 1
-               1  Load            r4 1 to 4
+               0  LoadInteger     r2 1
+               1  Load            r3 1 to 4
                2  Jump            -> 6
-               3  MultiplyInteger r6 r3 3
-               4  Add             r6 r6 r5
-               5  ModuloInteger   r3 r6 7
-               6  Next            r5 r4 -> 3
-               7  Move            r2 r3
-               8  Yield           r2
-               9  End
+               3  MultiplyInteger r5 r2 3
+               4  Add             r5 r5 r4
+               5  ModuloInteger   r2 r5 7
+               6  Next            r4 r3 -> 3
+               7  Yield           r2
+               8  End
         "#]],
     );
 }
@@ -197,21 +189,20 @@ fn a_map_moves_on_its_last_use() {
         "2",
         expect![[r#"
             main:
-               0  Load            r4 <a map>
-               1  Load            r5 1 to 3
+               0  Load            r3 <a map>
+               1  Load            r4 1 to 3
                2  Jump            -> 10
-               3  Copy            r10 r4
-               4  Coerce          r10 r10 as map(*)
-               5  Call            r9 map:size (r10)
-               6  Move            r7 r4
-               7  Coerce          r7 r7 as map(*)
-               8  Move            r8 r6
-               9  Call            r4 map:put (r7 r8 r9)
-              10  Next            r6 r5 -> 3
-              11  Move            r3 r4
-              12  LookupConstant  r2 r3 3
-              13  Yield           r2
-              14  End
+               3  Copy            r9 r3
+               4  Coerce          r9 r9 as map(*)
+               5  Call            r8 map:size (r9)
+               6  Move            r6 r3
+               7  Coerce          r6 r6 as map(*)
+               8  Move            r7 r5
+               9  Call            r3 map:put (r6 r7 r8)
+              10  Next            r5 r4 -> 3
+              11  LookupConstant  r2 r3 3
+              12  Yield           r2
+              13  End
         "#]],
     );
 }
@@ -242,22 +233,21 @@ fn a_sum_adds_as_it_goes() {
         "sum((1 to 4)[. mod 2 = 0])",
         "6",
         expect![[r#"
-        main:
-           0  Clear           r3
-           1  Load            r4 1 to 4
-           2  Jump            -> 6
-           3  ModuloInteger   r6 r5 2
-           4  BranchInteger   false r6 = 0 -> 6
-           5  Accumulate      r3 r5
-           6  Next            r5 r4 -> 3
-           7  Move            r2 r3
-           8  JumpIfExists    false r2 -> 11
-           9  Yield           r2
-          10  Jump            -> 13
-          11  LoadInteger     r3 0
-          12  Yield           r3
-          13  End
-    "#]],
+            main:
+               0  Clear           r2
+               1  Load            r3 1 to 4
+               2  Jump            -> 6
+               3  ModuloInteger   r5 r4 2
+               4  BranchInteger   false r5 = 0 -> 6
+               5  Accumulate      r2 r4
+               6  Next            r4 r3 -> 3
+               7  JumpIfExists    false r2 -> 10
+               8  Yield           r2
+               9  Jump            -> 12
+              10  LoadInteger     r3 0
+              11  Yield           r3
+              12  End
+        "#]],
     );
 }
 
@@ -299,20 +289,16 @@ fn a_call_in_tail_position_reuses_the_frame() {
         "0",
         expect![[r#"
             main:
-               0  Closure         r2 routine 0 ()
-               1  LoadInteger     r5 3
-               2  Copy            r4 r2
-               3  Invoke          r3 r2 (r4 r5)
-               4  Yield           r3
-               5  End
-            routine 0 (2 parameters, 0 captures):
-               0  BranchInteger   false r1 = 0 -> 3
-               1  LoadInteger     r2 0
-               2  Return          r2
-               3  SubtractInteger r4 r1 1
-               4  Copy            r3 r0
-               5  TailInvoke      r2 r0 (r3 r4)
-               6  Return          r2
+               0  LoadInteger     r4 3
+               1  Enter           r3 routine 0 (r4)
+               2  Yield           r3
+               3  End
+            routine 0 (1 parameters, 0 captures):
+               0  BranchInteger   false r0 = 0 -> 3
+               1  LoadInteger     r1 0
+               2  Return          r1
+               3  SubtractInteger r1 r0 1
+               4  TailEnter       routine 0 (r1)
         "#]],
     );
 }
@@ -326,26 +312,22 @@ fn an_invariant_is_computed_on_first_use() {
             main:
                0  LoadInteger     r2 0
                1  Load            r4 1 to 2
-               2  Jump            -> 20
-               3  BranchInteger   true r2 eq 1 -> 18
-               4  LoadInteger     r7 0
+               2  Jump            -> 16
+               3  BranchInteger   true r2 eq 1 -> 14
+               4  LoadInteger     r3 0
                5  JumpIf          false r0 -> 8
-               6  Copy            r9 r1
+               6  Copy            r8 r1
                7  Jump            -> 9
-               8  Apply           r9 Fail(XPDY0002) ()
-               9  Apply           r8 Root (r9)
-              10  Jump            -> 15
-              11  BeginWalk       r10 r11 r9 descendant::book
-              12  Jump            -> 14
-              13  AddInteger      r7 r7 1
-              14  Walk            r10 r11 descendant::book -> 13
-              15  Next            r9 r8 -> 11
-              16  Move            r3 r7
-              17  LoadInteger     r2 1
-              18  Add             r6 r5 r3
-              19  Yield           r6
-              20  Next            r5 r4 -> 3
-              21  End
+               8  Apply           r8 Fail(XPDY0002) ()
+               9  Apply           r7 Root (r8)
+              10  Jump            -> 12
+              11  CountStep       r3 r8 descendant::book
+              12  Next            r8 r7 -> 11
+              13  LoadInteger     r2 1
+              14  Add             r6 r5 r3
+              15  Yield           r6
+              16  Next            r5 r4 -> 3
+              17  End
         "#]],
     );
 }
@@ -414,4 +396,181 @@ fn counting_an_endless_sequence_stops_past_the_bound() {
            4  End
     "#]],
     );
+}
+
+#[test]
+fn a_function_that_is_only_called_is_a_routine() {
+    check(
+        "for $k in (1, 2) return let $f := fn($f as fn(*), $n) { if ($n) then $f($f, $n - 1) else $k } return $f($f, 3)",
+        "1 2",
+        expect![[r#"
+            main:
+               0  Load            r2 <a sequence of 2 items>
+               1  Jump            -> 6
+               2  LoadInteger     r6 3
+               3  Move            r7 r3
+               4  Enter           r5 routine 0 (r6 r7)
+               5  Yield           r5
+               6  Next            r3 r2 -> 2
+               7  End
+            routine 0 (2 parameters, 0 captures):
+               0  Clear           r2
+               1  JumpIf          false r0 -> 5
+               2  SubtractInteger r3 r0 1
+               3  Move            r4 r1
+               4  TailEnter       routine 0 (r3 r4)
+               5  Return          r1
+        "#]],
+    );
+}
+
+#[test]
+fn a_function_that_escapes_stays_an_item() {
+    check("let $f := fn($g) { function-arity($g) } return $f($f)", "1", expect![[r#"
+        main:
+           0  Closure         r2 routine 0 ()
+           1  Copy            r4 r2
+           2  Invoke          r3 r2 (r4)
+           3  Yield           r3
+           4  End
+        routine 0 (1 parameters, 0 captures):
+           0  Move            r2 r0
+           1  Coerce          r2 r2 as fn(*)
+           2  Call            r1 fn:function-arity (r2)
+           3  Return          r1
+    "#]]);
+}
+
+#[test]
+fn a_loop_feeds_an_aggregate_without_a_list() {
+    check("string-join((1 to 3) ! (. * 2), '-')", "2-4-6", expect![[r#"
+        main:
+           0  Load            r3 "-"
+           1  BeginReduce     fn:string-join (r3)
+           2  Load            r4 1 to 3
+           3  Jump            -> 6
+           4  MultiplyInteger r6 r5 2
+           5  Push            r6
+           6  Next            r5 r4 -> 4
+           7  EndList         r2
+           8  Yield           r2
+           9  End
+    "#]]);
+}
+
+#[test]
+fn maps_with_constant_keys_share_them() {
+    check("(1 to 2) ! { 'x': ., 'y': 0 }?x", "1 2", expect![[r#"
+        main:
+           0  Load            r2 1 to 2
+           1  Jump            -> 7
+           2  LoadInteger     r7 0
+           3  Move            r6 r3
+           4  Apply           r5 Map(x, y) (r6 r7)
+           5  LookupConstant  r4 r5 "x"
+           6  Yield           r4
+           7  Next            r3 r2 -> 2
+           8  End
+    "#]]);
+}
+
+#[test]
+fn a_search_starts_from_the_attribute_that_its_predicate_needs() {
+    check("//*[@ref]", "b4", expect![[r#"
+        main:
+           0  JumpIf          false r0 -> 3
+           1  Move            r3 r1
+           2  Jump            -> 4
+           3  Apply           r3 Fail(XPDY0002) ()
+           4  Apply           r2 Root (r3)
+           5  Jump            -> 10
+           6  BeginWalk       r4 r5 r3 descendant::*[@ref] -> 10
+           7  JumpIfStep      false r4 attribute::ref -> 9
+           8  Yield           r4
+           9  Walk            r4 r5 descendant::*[@ref] -> 7
+          10  Next            r3 r2 -> 6
+          11  End
+    "#]]);
+}
+
+#[test]
+fn a_predicate_on_names_narrows_the_node_test() {
+    check("count(//*[self::book or self::title])", "8", expect![[r#"
+        main:
+           0  LoadInteger     r2 0
+           1  JumpIf          false r0 -> 4
+           2  Move            r4 r1
+           3  Jump            -> 5
+           4  Apply           r4 Fail(XPDY0002) ()
+           5  Apply           r3 Root (r4)
+           6  Jump            -> 12
+           7  BeginWalk       r5 r6 r4 descendant::book|title -> 12
+           8  JumpIfStep      true r5 self::book -> 10
+           9  JumpIfStep      false r5 self::title -> 11
+          10  AddInteger      r2 r2 1
+          11  Walk            r5 r6 descendant::book|title -> 8
+          12  Next            r4 r3 -> 7
+          13  Yield           r2
+          14  End
+    "#]]);
+}
+
+#[test]
+fn existence_from_many_origins_needs_no_list_of_results() {
+    check("exists(//book/preceding::book)", "true", expect![[r#"
+        main:
+           0  JumpIf          false r0 -> 3
+           1  Move            r5 r1
+           2  Jump            -> 4
+           3  Apply           r5 Fail(XPDY0002) ()
+           4  Apply           r4 Root (r5)
+           5  Step            r3 r4 descendant::book
+           6  JumpIfStep      false r3 preceding::book -> 9
+           7  LoadBoolean     r2 true
+           8  Jump            -> 10
+           9  LoadBoolean     r2 false
+          10  Yield           r2
+          11  End
+    "#]]);
+}
+
+#[test]
+fn the_first_of_a_sequence_skips_the_later_parts() {
+    check("for $m in { 1: 5 } return ($m(1), count(/*))[1]", "5", expect![[r#"
+        main:
+           0  Load            r3 <a map>
+           1  LoadInteger     r4 1
+           2  Invoke          r2 r3 (r4)
+           3  Jump            -> 6
+           4  Yield           r3
+           5  Jump            -> 18
+           6  Next            r3 r2 -> 4
+           7  LoadInteger     r2 0
+           8  JumpIf          false r0 -> 11
+           9  Move            r4 r1
+          10  Jump            -> 12
+          11  Apply           r4 Fail(XPDY0002) ()
+          12  Apply           r3 Root (r4)
+          13  Jump            -> 15
+          14  CountStep       r2 r4 child::*
+          15  Next            r4 r3 -> 14
+          16  Yield           r2
+          17  Jump            -> 18
+          18  End
+    "#]]);
+}
+
+#[test]
+fn a_right_fold_is_a_loop() {
+    check("fold-right(1 to 3, 0, fn($i, $a) { $a * 10 + $i })", "321", expect![[r#"
+        main:
+           0  LoadInteger     r2 0
+           1  Load            r3 <a sequence of 3 items>
+           2  Jump            -> 5
+           3  MultiplyInteger r5 r2 10
+           4  Add             r2 r5 r4
+           5  Next            r4 r3 -> 3
+           6  Yield           r2
+           7  End
+    "#]]);
 }

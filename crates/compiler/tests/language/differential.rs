@@ -29,7 +29,8 @@ impl Random {
                     }
                 })
                 .collect();
-        format!("<{name} id='{id}' k='{key}'>{content}</{name}>")
+        let rare = if id % 7 == 0 { " r='x'" } else { "" };
+        format!("<{name} id='{id}' k='{key}'{rare}>{content}</{name}>")
     }
 
     /// Expands the capital letters of a template: nodes, integers, a condition, an axis, a test.
@@ -134,9 +135,27 @@ const INTEGERS: &[&str] = &[
     "for-each(N, fn { I })",
     "fold-left(N, (), fn($a, $v) { $v/position(), $a })",
     "(let $f := fn($i) { $i + 1 } return (I) ! $f(.))",
+    "(let $f := fn($f, $n) { $v ! (if ($n) then (I, $f($f, $n - 1)) else I) } return $f($f, 2))",
+    "(let $f := fn($i) { $v ! (I) } return ($f(1), for-each(1 to 2, fn { $f(.) })))",
+    "fold-right(I, 0, fn($i, $a) { $a * 2 mod 97 + $i })",
+    "max(I)",
+    "distinct-values(I)",
+    "string-length(string-join(I, '--'))",
+    "map:keys(map:merge(for $i in I return { $i: 1 }))",
+    "{ 'x': I, 'y': I }?y",
 ];
-const CONDITION_LEAVES: &[&str] =
-    &["@k = 1", "@id = //b/@k", "@k = $v/@k", "*", "text()", "$i = 2", "contains(., 't')"];
+const CONDITION_LEAVES: &[&str] = &[
+    "@k = 1",
+    "@id = //b/@k",
+    "@k = $v/@k",
+    "*",
+    "text()",
+    "@r",
+    "self::a",
+    "name() = 'b'",
+    "$i = 2",
+    "contains(., 't')",
+];
 const CONDITIONS: &[&str] = &[
     "exists(N)",
     "N",
@@ -170,6 +189,28 @@ fn optimization_never_changes_a_result() {
         with_items += usize::from(!plain.is_empty());
     }
     assert!(with_items > 500);
+}
+
+#[test]
+fn the_indexes_of_a_large_tree_change_no_result() {
+    let (mut random, mut next_id) = (Random(1), 0);
+    let mut document = "<a r='x'>".to_owned();
+    while next_id < 1000 {
+        document += &random.element(6, &mut next_id);
+    }
+    document += "</a>";
+    for expr in [
+        "//*[@r], //b[@r], //@r/.., //*[@nothing], //*[@k = 1], //node()[starts-with(@id, '9')]",
+        "/a//*[@r], /a/descendant-or-self::*[@r], /a/*[2]//@r/.., count(//@*), //*[@*][last()]",
+        "(//*[@r])[5]/@id/following::*[@r], (//@r)[9]/following::*[@*]",
+        "//*[self::a or self::c][@k = 0], //*[name() = 'b'], /a/* ! count(.//c)",
+        "/a/*[b/following-sibling::c], /a/*[*/preceding::*[@id = 500]], /a/*[.//b/parent::c]",
+    ] {
+        let [optimized, plain] =
+            both_settings().map(|settings| outcome(expr, &document, &settings));
+        assert_eq!(optimized, plain, "{expr}");
+        assert!(plain.len() > 20, "{expr}: {plain}");
+    }
 }
 
 /// Each stage keeps at least a third of its input, and needs only a prefix of it.

@@ -57,7 +57,11 @@ impl Lazy {
 
     /// The members, each in an array of its own, if this is an array that is not read yet.
     pub fn members(&self) -> Option<Lazy> {
-        if let Rest::Array(members) = &self.chunk.lock().rest { Some(members.clone()) } else { None }
+        if let Rest::Array(members) = &self.chunk.lock().rest {
+            Some(members.clone())
+        } else {
+            None
+        }
     }
 
     #[inline(never)]
@@ -205,7 +209,9 @@ impl fmt::Debug for Lazy {
 #[test]
 fn a_shared_sequence_can_be_read_at_positions_in_any_order() {
     let numbers = Value::lazy((0..1000_i64).map(|number| Ok(number.into())));
-    for (start, index) in [(0, 500), (0, 64), (3, 900), (3, 125), (63, 65), (0, 999), (1, 999), (0, 0)] {
+    for (start, index) in
+        [(0, 500), (0, 64), (3, 900), (3, 125), (63, 65), (0, 999), (1, 999), (0, 0)]
+    {
         let item = numbers.clone().skip(start).unwrap().get(index).unwrap();
         let expected = Some((start + index) as i64).filter(|&number| number < 1000);
         assert_eq!(item.and_then(|item| item.as_atomic()?.as_i64()), expected);

@@ -84,7 +84,9 @@ impl Matcher {
     /// Accepts the nodes of one kind whose names pass `test`.
     #[inline]
     pub fn of_name(tree: &Tree, kind: NodeKind, test: &NameTest) -> Matcher {
-        let kinds = |name: &QName| if test.matches_name(name) { KindSet::only(kind) } else { KindSet::NONE };
+        let kinds = |name: &QName| {
+            if test.matches_name(name) { KindSet::only(kind) } else { KindSet::NONE }
+        };
         let Some(wanted) = test.local.as_deref().map(fingerprint) else {
             return Matcher::new(tree, KindSet::NONE, kinds);
         };

@@ -40,7 +40,12 @@ impl Tree {
 
     /// Offers `is_enough` the origins whose axes together hold all that the others' do.
     #[inline]
-    fn find_uncovered(&self, axis: Axis, origins: &[u32], is_enough: impl FnMut(u32) -> bool) -> bool {
+    fn find_uncovered(
+        &self,
+        axis: Axis,
+        origins: &[u32],
+        is_enough: impl FnMut(u32) -> bool,
+    ) -> bool {
         let mut origins = origins.iter().copied();
         // The parents met so far that are ancestors of the present origin, outermost first.
         let mut open = SmallVec::<[u32; 8]>::new();
@@ -65,7 +70,9 @@ impl Tree {
         match axis {
             Axis::SelfAxis => false,
             Axis::Descendant => origins.filter(is_outermost).any(is_enough),
-            Axis::Following => origins.min_by_key(|&origin| self.end(origin)).is_some_and(is_enough),
+            Axis::Following => {
+                origins.min_by_key(|&origin| self.end(origin)).is_some_and(is_enough)
+            }
             Axis::Preceding => origins.next_back().is_some_and(is_enough),
             Axis::FollowingSibling => origins.filter(is_new_family).any(is_enough),
             Axis::PrecedingSibling => origins.rev().filter(is_new_family).any(is_enough),

@@ -21,9 +21,13 @@ fn empty_separators_at_the_ends_make_no_tokens() {
         ("ab", Some("b*"), "a|"),
         ("up to", Some(r"\b"), "up| |to"),
         (" a\n b ", None, "a|b"),
+        ("a-long-word\u{1}é\tand more", None, "a-long-word\u{1}é|and|more"),
+        ("a1b22 c", Some(r"[\d ]+"), "a|b|c"),
+        ("a12b", Some(r"\d"), "a||b"),
+        ("ä12b", Some(r"\d+"), "ä|b"),
     ] {
         let tokens = tokenize(&context(), &text.into(), pattern, "").unwrap();
-        assert_eq!(string_join(&context(), tokens, "|").unwrap().as_str(), expected);
+        assert_eq!(string_join(&context(), tokens, "|").unwrap().as_str(), Some(expected));
     }
 }
 

@@ -11,7 +11,7 @@ fn context() -> Context {
 }
 
 fn joined(values: Value) -> String {
-    string_join(&context(), values, "|").unwrap().to_string()
+    string_join(&context(), values, "|").unwrap().as_str().unwrap().to_owned()
 }
 
 #[test]
