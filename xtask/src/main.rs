@@ -28,24 +28,25 @@ fn main() -> ExitCode {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is in the workspace");
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
+    let succeeded = |()| ExitCode::SUCCESS;
     let outcome = match arguments[..] {
         ["bench", ref rest @ ..] => return bench::run(root, rest),
-        ["ixml", ref rest @ ..] => return runners::run(root, "xpath4-ixml-suite", rest),
-        ["xmlconf", ref rest @ ..] => return runners::run(root, "xpath4-xmlconf", rest),
-        ["catalog", "--from", folder] => catalog::run(root, Path::new(folder)),
-        ["codegen"] => codegen::run(root, codegen::Mode::Write),
-        ["codegen", "--check"] => codegen::run(root, codegen::Mode::Check),
-        ["conformance", ref rest @ ..] => return runners::run(root, "xpath4-conformance", rest),
+        ["ixml", ref rest @ ..] => runners::run(root, runners::IXML, rest),
+        ["xmlconf", ref rest @ ..] => runners::run(root, runners::XMLCONF, rest),
+        ["catalog", "--from", folder] => catalog::run(root, Path::new(folder)).map(succeeded),
+        ["codegen"] => codegen::run(root, codegen::Mode::Write).map(succeeded),
+        ["codegen", "--check"] => codegen::run(root, codegen::Mode::Check).map(succeeded),
+        ["conformance", ref rest @ ..] => runners::run(root, runners::QT4, rest),
         _ => {
             eprintln!("{USAGE}");
             return ExitCode::from(2);
         }
     };
     match outcome {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(status) => status,
         Err(error) => {
             eprintln!("error: {error:#}");
-            ExitCode::FAILURE
+            ExitCode::from(2)
         }
     }
 }

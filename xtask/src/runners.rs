@@ -3,26 +3,36 @@
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
-/// `--release` goes to cargo, and the other arguments to the runner.
-pub fn run(root: &Path, package: &str, arguments: &[&str]) -> ExitCode {
-    let (profile, arguments): (Vec<&str>, Vec<&str>) =
-        arguments.iter().partition(|argument| **argument == "--release");
-    let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
-    cargo
-        .args(["run", "--quiet", "--package", package, "--manifest-path"])
-        .arg(root.join("Cargo.toml"))
-        .args(profile.first())
-        .arg("--")
-        .args(arguments);
-    exit_code(&mut cargo)
-}
+use anyhow::{Context, Result, ensure};
 
-pub fn exit_code(command: &mut Command) -> ExitCode {
-    match command.status() {
-        Ok(status) => ExitCode::from(status.code().and_then(|c| c.try_into().ok()).unwrap_or(2)),
-        Err(error) => {
-            eprintln!("error: cannot start {}: {error}", command.get_program().display());
-            ExitCode::from(2)
+pub const QT4: &str = "xpath4-conformance";
+pub const XMLCONF: &str = "xpath4-xmlconf";
+pub const IXML: &str = "xpath4-ixml-suite";
+
+/// `--profile NAME` goes to cargo, and the other arguments to the runner.
+pub fn run(root: &Path, runner: &str, arguments: &[&str]) -> Result<ExitCode> {
+    let mut arguments = arguments.to_vec();
+    let profile = match arguments.iter().position(|argument| *argument == "--profile") {
+        Some(place) => {
+            arguments.remove(place);
+            ensure!(place < arguments.len(), "--profile needs a name");
+            arguments.remove(place)
         }
-    }
+        None => "quick",
+    };
+    // Selecting all three gives the engine one set of features, so that it is compiled once.
+    let built = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
+        .args(["build", "--quiet", "--profile", profile, "--bin", runner])
+        .args([QT4, XMLCONF, IXML].iter().flat_map(|package| ["--package", package]))
+        .current_dir(root)
+        .status()
+        .context("cannot start cargo")?;
+    ensure!(built.success(), "cannot build {runner}");
+
+    let own_path = std::env::current_exe()?;
+    let target = own_path.ancestors().nth(2).context("xtask is not in a target folder")?;
+    let path = target.join(if profile == "dev" { "debug" } else { profile }).join(runner);
+    let status = Command::new(&path).args(arguments).status();
+    let status = status.with_context(|| format!("cannot start {}", path.display()))?;
+    Ok(ExitCode::from(status.code().and_then(|code| code.try_into().ok()).unwrap_or(2)))
 }

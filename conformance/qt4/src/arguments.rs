@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail};
 use crate::run::Configuration;
 
 const USAGE: &str = "usage: cargo xtask conformance --suite DIR [--report FILE] [--no-optimize] \
-                     [--verbose] [--bless] [--release] [--timeout SECONDS] \
+                     [--verbose] [--bless] [--profile NAME] [--timeout SECONDS] \
                      [--at-least PERCENT] [FILTER]...";
 
 #[derive(Default)]

@@ -9,7 +9,9 @@
 
 mod branch;
 mod moves;
+mod registers;
 mod routine;
+mod sequences;
 mod sink;
 mod stream;
 mod value;

@@ -1,7 +1,6 @@
 //! Expressions for their value.
 
 use xpath4_stdlib::operators::Operator;
-use xpath4_stdlib::operators::compare::{Comparison, Relation};
 use xpath4_stdlib::{catalog, reducer};
 use xpath4_vm::operand::{Block, Register};
 use xpath4_vm::{Coercion, Instruction as I};
@@ -9,97 +8,11 @@ use xpath4_xdm::atomic::ArithmeticOp;
 use xpath4_xdm::name::namespace;
 use xpath4_xdm::{Atomic, AtomicType, Item, Value};
 
-use super::branch::Comparand;
 use super::sink::Sink;
 use super::{Emitter, enter};
-use crate::ir::{Id, Items, Op, Var};
-
-/// A sequence of more parts than this is collected in a list instead of joined pair by pair.
-const MOST_CONCATENATED: usize = 8;
+use crate::ir::{Id, Op};
 
 impl Emitter<'_> {
-    /// A register that holds the value, and must not be changed.
-    pub(super) fn operand(&mut self, id: Id) -> Register {
-        match self.graph.shape(id) {
-            (Op::Variable(variable), _) => self.draft.homes[variable],
-            (Op::Cached(slot), &[value, ref tree @ ..]) if self.draft.homes.contains_key(slot) => {
-                let filled = self.draft.homes[slot];
-                let kept = Register(filled.0 + 1);
-                let tree = tree.first().map(|&tree| self.operand(tree));
-                self.until(|this, is_filled| {
-                    let mark = tree.map_or(Comparand::Integer(1), Comparand::Register);
-                    this.compare(filled, Comparison::value(Relation::Equal), mark, true, is_filled);
-                    this.value(value, kept);
-                    this.emit(tree.map_or(I::LoadInteger { target: filled, value: 1 }, |source| {
-                        I::Copy { target: filled, source }
-                    }));
-                });
-                kept
-            }
-            _ => self.owned(id),
-        }
-    }
-
-    /// Like `operand`, but uses `spare` instead of a new register unless the expression may read it.
-    fn operand_in(&mut self, id: Id, spare: Register) -> Register {
-        if self.draft.assigned.contains(&spare.0)
-            || matches!(self.graph[id].op, Op::Variable(_) | Op::Cached(_))
-            || !self.graph[id].properties.items.overlaps(Items::NUMERIC)
-        {
-            return self.operand(id);
-        }
-        self.value(id, spare);
-        spare
-    }
-
-    /// A new register that holds the value.
-    pub(super) fn owned(&mut self, id: Id) -> Register {
-        let target = self.temporary();
-        self.value(id, target);
-        target
-    }
-
-    /// Gives a variable's register a new value, which may be computed from the old one.
-    pub(super) fn update(&mut self, variable: Register, id: Id) {
-        self.draft.assigned.push(variable.0);
-        self.value(id, variable);
-        self.draft.assigned.pop();
-    }
-
-    pub(super) fn bind_value(&mut self, variable: Var, value: Id) {
-        let register = self.operand(value);
-        self.bind(variable, register);
-    }
-
-    /// Two registers: a number that is zero while the slot is empty, and its value.
-    pub(super) fn bind_slot(&mut self, slot: Var) {
-        let filled = Register(self.block(2).first);
-        self.emit(I::LoadInteger { target: filled, value: 0 });
-        self.bind(slot, filled);
-    }
-
-    /// Variables come last, so that in `map:put($m, $k, $m?$k + 1)` the map can be moved.
-    pub(super) fn arguments(&mut self, operands: &[Id]) -> Block {
-        let block = self.block(operands.len());
-        let graph = self.graph;
-        let is_variable = |id: Id| match graph.shape(id) {
-            (Op::Coerce(coercion), &[value]) if !coercion.wanted.item.is_atomic() => {
-                matches!(graph[value].op, Op::Variable(_))
-            }
-            (op, _) => matches!(op, Op::Variable(_)),
-        };
-        for variables in [false, true] {
-            for (target, &operand) in (block.first..)
-                .map(Register)
-                .zip(operands)
-                .filter(|pair| is_variable(*pair.1) == variables)
-            {
-                self.value(operand, target);
-            }
-        }
-        block
-    }
-
     /// Puts the value in `target`. If that is a variable being updated, it is written only after
     /// everything else has been read.
     pub(super) fn value(&mut self, id: Id, target: Register) {
@@ -266,7 +179,7 @@ impl Emitter<'_> {
         self.emit(instruction);
     }
 
-    fn apply(&mut self, operator: Operator, operands: Block, target: Register) {
+    pub(super) fn apply(&mut self, operator: Operator, operands: Block, target: Register) {
         let operator = enter(&mut self.tables.operators, operator);
         self.emit(I::Apply { target, operator, operands });
     }
@@ -282,110 +195,6 @@ impl Emitter<'_> {
             .expect("the emitter names only functions of the catalog");
         let function = enter(&mut self.tables.functions, entry);
         self.emit(I::Call { target, function, arguments: Block { first: argument.0, count: 1 } });
-    }
-
-    fn collect(&mut self, id: Id, target: Register) {
-        // A later part of a sequence gives no item then, but may still raise an error.
-        if self.graph[id].properties.may_be_many || matches!(self.graph[id].op, Op::Sequence) {
-            self.emit(I::BeginList {});
-            self.stream(id, &Sink::Push);
-            return self.emit(I::EndList { target });
-        }
-        self.until(|this, found| {
-            this.stream(id, &Sink::First { target, found });
-            this.emit(I::Clear { target });
-        });
-    }
-
-    fn reduce(&mut self, id: Id, target: Register) {
-        let result =
-            if self.draft.assigned.contains(&target.0) { self.temporary() } else { target };
-        let (op, operands) = self.graph.shape(id);
-        let sink = match *op {
-            Op::Fold { accumulator, item } => {
-                self.value(operands[1], result);
-                self.bind(accumulator, result);
-                Sink::Fold { item, body: operands[2], accumulator: result }
-            }
-            Op::Count => Sink::Count(result),
-            Op::Sum => Sink::Sum(result),
-            _ => Sink::Last(result),
-        };
-        match sink {
-            Sink::Fold { .. } => {}
-            Sink::Count(_) => self.emit(I::LoadInteger { target: result, value: 0 }),
-            _ => self.emit(I::Clear { target: result }),
-        }
-        self.stream(operands[0], &sink);
-        if result != target {
-            self.emit(I::Move { target, source: result });
-        }
-    }
-
-    /// A selection or a probe, whose second operand is guarded by the first having items.
-    fn guarded(&mut self, id: Id, source: Id, argument: Id, target: Register) {
-        let is_read_in_place = matches!(self.graph[id].op, Op::Select(None))
-            && !self.graph[source].properties.may_be_endless;
-        let first = if is_read_in_place { self.operand(source) } else { self.owned(source) };
-        let second = self.temporary();
-        self.until(|this, done| {
-            if !this.graph.is_trivial(argument) {
-                this.until(|this, has_items| {
-                    this.emit(I::JumpIfExists { when: true, source: first, to: has_items });
-                    this.emit(I::Clear { target });
-                    this.emit(I::Jump { to: done });
-                });
-            }
-            if is_read_in_place {
-                let position = this.operand(argument);
-                return this.emit(I::Select { target, source: first, position });
-            }
-            this.value(argument, second);
-            let both = Block { first: first.0, count: 2 };
-            match this.graph[id].op {
-                Op::Select(None) => this.apply(Operator::Select, both, target),
-                Op::Select(Some(comparison)) => {
-                    this.apply(Operator::SelectWhere(comparison), both, target)
-                }
-                _ => this.emit(I::Invoke {
-                    target,
-                    function: first,
-                    arguments: Block { first: second.0, count: 1 },
-                }),
-            }
-        });
-    }
-
-    fn can_grow_in_place(&self, parts: &[Id]) -> bool {
-        let is_stored =
-            |&part: &Id| self.graph[part].properties.may_be_many && !self.graph.streams(part);
-        parts.len() <= MOST_CONCATENATED && parts.iter().any(is_stored)
-    }
-
-    /// What follows a part that turns out to be lazy is evaluated only if it is read.
-    fn lazy_sequence(&mut self, parts: &[Id], target: Register) {
-        let (whole, next) = (self.temporary(), self.temporary());
-        self.emit(I::Clear { target: whole });
-        let mut may_be_lazy = false;
-        for &part in parts {
-            if may_be_lazy && !self.graph.is_trivial(part) {
-                self.within(part, |this| this.closure(&[], None, part, next));
-                self.until(|this, done| {
-                    this.until(|this, is_stored| {
-                        this.emit(I::JumpIfLazy { when: false, source: whole, to: is_stored });
-                        this.apply(Operator::Defer, Block { first: next.0, count: 1 }, next);
-                        this.emit(I::Jump { to: done });
-                    });
-                    let arguments = this.block(0);
-                    this.emit(I::Invoke { target: next, function: next, arguments });
-                });
-            } else {
-                self.value(part, next);
-            }
-            self.emit(I::Concatenate { target: whole, source: next });
-            may_be_lazy |= self.graph[part].properties.may_be_endless;
-        }
-        self.emit(I::Move { target, source: whole });
     }
 
     fn arithmetic(&mut self, operator: ArithmeticOp, left: Id, right: Id, target: Register) {

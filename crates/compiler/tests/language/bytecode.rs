@@ -426,7 +426,10 @@ fn a_function_that_is_only_called_is_a_routine() {
 
 #[test]
 fn a_function_that_escapes_stays_an_item() {
-    check("let $f := fn($g) { function-arity($g) } return $f($f)", "1", expect![[r#"
+    check(
+        "let $f := fn($g) { function-arity($g) } return $f($f)",
+        "1",
+        expect![[r#"
         main:
            0  Closure         r2 routine 0 ()
            1  Copy            r4 r2
@@ -438,12 +441,16 @@ fn a_function_that_escapes_stays_an_item() {
            1  Coerce          r2 r2 as fn(*)
            2  Call            r1 fn:function-arity (r2)
            3  Return          r1
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_loop_feeds_an_aggregate_without_a_list() {
-    check("string-join((1 to 3) ! (. * 2), '-')", "2-4-6", expect![[r#"
+    check(
+        "string-join((1 to 3) ! (. * 2), '-')",
+        "2-4-6",
+        expect![[r#"
         main:
            0  Load            r3 "-"
            1  BeginReduce     fn:string-join (r3)
@@ -455,12 +462,16 @@ fn a_loop_feeds_an_aggregate_without_a_list() {
            7  EndList         r2
            8  Yield           r2
            9  End
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn maps_with_constant_keys_share_them() {
-    check("(1 to 2) ! { 'x': ., 'y': 0 }?x", "1 2", expect![[r#"
+    check(
+        "(1 to 2) ! { 'x': ., 'y': 0 }?x",
+        "1 2",
+        expect![[r#"
         main:
            0  Load            r2 1 to 2
            1  Jump            -> 7
@@ -471,12 +482,16 @@ fn maps_with_constant_keys_share_them() {
            6  Yield           r4
            7  Next            r3 r2 -> 2
            8  End
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_search_starts_from_the_attribute_that_its_predicate_needs() {
-    check("//*[@ref]", "b4", expect![[r#"
+    check(
+        "//*[@ref]",
+        "b4",
+        expect![[r#"
         main:
            0  JumpIf          false r0 -> 3
            1  Move            r3 r1
@@ -490,12 +505,16 @@ fn a_search_starts_from_the_attribute_that_its_predicate_needs() {
            9  Walk            r4 r5 descendant::*[@ref] -> 7
           10  Next            r3 r2 -> 6
           11  End
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_predicate_on_names_narrows_the_node_test() {
-    check("count(//*[self::book or self::title])", "8", expect![[r#"
+    check(
+        "count(//*[self::book or self::title])",
+        "8",
+        expect![[r#"
         main:
            0  LoadInteger     r2 0
            1  JumpIf          false r0 -> 4
@@ -512,12 +531,16 @@ fn a_predicate_on_names_narrows_the_node_test() {
           12  Next            r4 r3 -> 7
           13  Yield           r2
           14  End
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn existence_from_many_origins_needs_no_list_of_results() {
-    check("exists(//book/preceding::book)", "true", expect![[r#"
+    check(
+        "exists(//book/preceding::book)",
+        "true",
+        expect![[r#"
         main:
            0  JumpIf          false r0 -> 3
            1  Move            r5 r1
@@ -531,12 +554,16 @@ fn existence_from_many_origins_needs_no_list_of_results() {
            9  LoadBoolean     r2 false
           10  Yield           r2
           11  End
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn the_first_of_a_sequence_skips_the_later_parts() {
-    check("for $m in { 1: 5 } return ($m(1), count(/*))[1]", "5", expect![[r#"
+    check(
+        "for $m in { 1: 5 } return ($m(1), count(/*))[1]",
+        "5",
+        expect![[r#"
         main:
            0  Load            r3 <a map>
            1  LoadInteger     r4 1
@@ -557,12 +584,16 @@ fn the_first_of_a_sequence_skips_the_later_parts() {
           16  Yield           r2
           17  Jump            -> 18
           18  End
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_right_fold_is_a_loop() {
-    check("fold-right(1 to 3, 0, fn($i, $a) { $a * 10 + $i })", "321", expect![[r#"
+    check(
+        "fold-right(1 to 3, 0, fn($i, $a) { $a * 10 + $i })",
+        "321",
+        expect![[r#"
         main:
            0  LoadInteger     r2 0
            1  Load            r3 <a sequence of 3 items>
@@ -572,5 +603,6 @@ fn a_right_fold_is_a_loop() {
            5  Next            r4 r3 -> 3
            6  Yield           r2
            7  End
-    "#]]);
+    "#]],
+    );
 }

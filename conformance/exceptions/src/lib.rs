@@ -1,0 +1,55 @@
+//! The command line and the verdict that the runners of the XML and Invisible XML suites share.
+
+use std::collections::BTreeSet;
+use std::fmt::Display;
+use std::path::Path;
+use std::process::ExitCode;
+
+/// A case's ID, and why it failed if it did.
+pub type Outcome = (String, Option<String>);
+
+/// Succeeds if exactly the cases in `exceptions` fail. That has an ID and a reason on each line.
+pub fn main<E: Display>(
+    task: &str,
+    exceptions: &str,
+    run: impl FnOnce(&Path) -> Result<Vec<Outcome>, E>,
+) -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match &arguments[..] {
+        [flag, suite] if flag == "--suite" => match run(Path::new(suite)) {
+            Ok(outcomes) => return ExitCode::from(u8::from(!are_as_listed(&outcomes, exceptions))),
+            Err(error) => eprintln!("error: {error}"),
+        },
+        _ => eprintln!("usage: cargo xtask {task} --suite DIR"),
+    }
+    ExitCode::from(2)
+}
+
+fn are_as_listed(outcomes: &[Outcome], exceptions: &str) -> bool {
+    let lines = exceptions.lines().filter(|line| !line.starts_with('#'));
+    let mut listed: BTreeSet<&str> =
+        lines.filter_map(|line| line.split_whitespace().next()).collect();
+    let (mut failed, mut surprises) = (0, 0);
+    for (id, reason) in outcomes {
+        let Some(reason) = reason else { continue };
+        failed += 1;
+        if !listed.remove(id.as_str()) {
+            surprises += 1;
+            println!("{id} fails: {reason}");
+        }
+    }
+    for id in &listed {
+        println!("{id} is listed in exceptions.txt, but does not fail");
+    }
+    println!("{} of {} cases pass", outcomes.len() - failed, outcomes.len());
+    surprises == 0 && listed.is_empty() && !outcomes.is_empty()
+}
+
+#[test]
+fn only_the_listed_cases_may_fail_and_they_must() {
+    let outcomes = [("a".to_owned(), None), ("b".to_owned(), Some("wrong".to_owned()))];
+    assert!(are_as_listed(&outcomes, "# a comment\nb the reason"));
+    assert!(!are_as_listed(&outcomes, ""));
+    assert!(!are_as_listed(&outcomes, "a why\nb why"));
+    assert!(!are_as_listed(&[], ""));
+}
