@@ -61,7 +61,12 @@ pub fn check_round_trip(loader: &Loader, method: Method, value: &Value) {
     let serializer = Serializer::new().method(method);
     let Ok(written) = serializer.to_string(value) else { return };
     let again = loader.parse_str(&written).and_then(|read| serializer.to_string(read.value()));
-    assert_eq!(again.as_deref().ok(), Some(&*written), "{again:?}");
+    // JSON's `-0` is written for a double, and read as an integer, which has no negative zero.
+    let unsigned = |text: &str| match method {
+        Method::Json => text.replace("-0", "0"),
+        _ => text.to_owned(),
+    };
+    assert_eq!(again.as_deref().ok().map(unsigned), Some(unsigned(&written)), "{again:?}");
 }
 
 /// Reads every record, up to the first error.

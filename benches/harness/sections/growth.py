@@ -75,6 +75,10 @@ SHAPES = {
         lambda n: n,
         size=2_000,
     ),
+    "json-next-sibling": Shape(
+        "count(array { 1 to SIZE }/*/following-sibling::*[1])", lambda n: n - 1
+    ),
+    "json-following": Shape("count(array { 1 to SIZE }/*/following::*)", lambda n: n - 1),
     "sort": Shape("sort((1 to SIZE) ! (. * 7919 mod SIZE))[last()]", lambda n: n - 1),
     "long-sequence": Shape(
         lambda n: f"count(({', '.join(f'/r/a[1][@id < {i + 1}]' for i in range(n))}))",

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use xpath4_stdlib::catalog::Entry;
 use xpath4_stdlib::context::StaticContext;
 use xpath4_stdlib::operators::Operator;
-use xpath4_stdlib::operators::path::NodeTest;
+use xpath4_stdlib::operators::node_test::NodeTest;
 use xpath4_xdm::types::{FunctionType, Shared};
 use xpath4_xdm::{Axis, Result, Value};
 

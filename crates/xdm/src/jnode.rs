@@ -188,6 +188,25 @@ impl JNode {
         Ok(nodes)
     }
 
+    /// The siblings on one side, nearest first, each made when it is asked for. `None` unless the
+    /// parent holds just one map or array.
+    pub fn siblings_outwards(&self, side: Ordering) -> Option<impl Iterator<Item = JNode> + use<>> {
+        let (parent, (_, own)) = (self.parent()?.clone(), self.indexes()?);
+        parent.value().as_item()?;
+        let step = move |index: &usize| index.checked_add_signed(side as isize);
+        Some(std::iter::successors(step(&own), step).map_while(move |index| {
+            Some(match parent.value().as_item()? {
+                Item::Array(array) => {
+                    parent.child((0, index), (index + 1).into(), array.get(index)?)
+                }
+                other => {
+                    let (key, value) = other.as_map()?.iter().nth(index)?;
+                    parent.child((0, index), key.clone(), value)
+                }
+            })
+        }))
+    }
+
     fn siblings(&self, side: Ordering) -> Result<Vec<JNode>> {
         let mut siblings = self.parent().map_or(Ok(Vec::new()), JNode::children)?;
         siblings.retain(|sibling| sibling.indexes().cmp(&self.indexes()) == side);

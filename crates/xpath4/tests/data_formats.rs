@@ -91,3 +91,9 @@ fn elements_survive_a_round_trip() {
         check_error(&format!("map-to-element({map})"), "FOJS0009");
     }
 }
+
+#[test]
+fn json_keeps_a_negative_zero_only_in_a_double() {
+    let numbers = "parse-json('[-0e4, -0]', { 'number-format': 'adaptive' })";
+    check(&format!("serialize({numbers}, {{ 'method': 'json' }})"), "[-0,0]");
+}

@@ -18,7 +18,7 @@ mod value;
 
 use std::collections::BTreeMap;
 
-use xpath4_stdlib::operators::path::NodeTest;
+use xpath4_stdlib::operators::node_test::NodeTest;
 use xpath4_vm::operand::{Block, Register};
 use xpath4_vm::{Instruction, Program, Tables};
 use xpath4_xdm::{Axis, Result, Value, budget};

@@ -2,7 +2,7 @@
 
 use xpath4_stdlib::catalog::Entry;
 use xpath4_stdlib::operators::Operator;
-use xpath4_stdlib::operators::path::NodeTest;
+use xpath4_stdlib::operators::node_test::NodeTest;
 use xpath4_xdm::atomic::ArithmeticOp;
 use xpath4_xdm::sequence::SetOperator;
 use xpath4_xdm::types::{ItemType, SequenceType};

@@ -18,7 +18,7 @@ use xpath4_stdlib::catalog::Entry;
 use xpath4_stdlib::context::StaticContext;
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::Comparison;
-use xpath4_stdlib::operators::path::NodeTest;
+use xpath4_stdlib::operators::node_test::NodeTest;
 use xpath4_vm::{Coercion, Place};
 use xpath4_xdm::atomic::ArithmeticOp;
 use xpath4_xdm::types::{FunctionType, Shared};

@@ -2,7 +2,7 @@
 
 use xpath4_frontend::ast::{self, Expr, ExprKind, NodeType, PostfixKind};
 use xpath4_stdlib::operators::Operator;
-use xpath4_stdlib::operators::path::{KeyTest, NodeTest, Selector};
+use xpath4_stdlib::operators::node_test::{KeyTest, NodeTest, Selector};
 use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
 use xpath4_xdm::{Axis, Result, budget, error};
 

@@ -10,7 +10,7 @@
 use smallvec::SmallVec;
 use xpath4_stdlib::catalog::Entry;
 use xpath4_stdlib::operators::compare::{Comparison, Relation};
-use xpath4_stdlib::operators::path::{KeyTest, NodeTest, Selector};
+use xpath4_stdlib::operators::node_test::{KeyTest, NodeTest, Selector};
 use xpath4_xdm::types::NameTest;
 use xpath4_xdm::{Axis, NodeKind};
 

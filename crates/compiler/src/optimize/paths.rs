@@ -8,7 +8,7 @@
 //! ```
 
 use xpath4_stdlib::operators::Operator;
-use xpath4_stdlib::operators::path::{NodeTest, Selector};
+use xpath4_stdlib::operators::node_test::{NodeTest, Selector};
 use xpath4_xdm::Axis;
 use xpath4_xdm::types::NameTest;
 

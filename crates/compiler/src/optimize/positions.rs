@@ -9,7 +9,7 @@
 
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::{Comparison, Relation};
-use xpath4_stdlib::operators::path::{KeyTest, Selector};
+use xpath4_stdlib::operators::node_test::{KeyTest, Selector};
 use xpath4_xdm::{Axis, Value};
 
 use super::Optimizer;

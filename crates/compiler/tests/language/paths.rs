@@ -73,6 +73,11 @@ fn paths_over_maps_and_arrays() {
     let data = "{ 'a': [{ 'id': 1 }, { 'id': 2, 'b': { 'id': 3 } }] }";
     check(&format!("{data}//id, {data}/a/2/id, {data}//b/../id"), "1 2 3 2 2");
     check(&format!("{data}/a/*[id = 2] ! jkey()"), "2");
+    check("[5, 6, 7]/*/following-sibling::*[1], [5, 6, 7]/*/preceding-sibling::*", "6 7 5 6");
+    check(
+        "{ 'a': 1, 'b': 2, 'c': 3 }/c/preceding-sibling::*[1], [[1], [2], [3]]/*/following::*/*",
+        "2 2 3",
+    );
 }
 
 #[test]

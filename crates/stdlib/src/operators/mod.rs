@@ -8,7 +8,8 @@ pub mod compare;
 mod construct;
 mod index;
 pub mod lookup;
-pub mod path;
+pub mod node_test;
+mod path;
 pub mod select;
 mod xpath1;
 
