@@ -30,7 +30,7 @@ fn main() -> ExitCode {
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
     let succeeded = |()| ExitCode::SUCCESS;
     let outcome = match arguments[..] {
-        ["bench", ref rest @ ..] => return bench::run(root, rest),
+        ["bench", ref rest @ ..] => bench::run(root, rest),
         ["ixml", ref rest @ ..] => runners::run(root, runners::IXML, rest),
         ["xmlconf", ref rest @ ..] => runners::run(root, runners::XMLCONF, rest),
         ["catalog", "--from", folder] => catalog::run(root, Path::new(folder)).map(succeeded),

@@ -32,7 +32,13 @@ pub fn run(root: &Path, runner: &str, arguments: &[&str]) -> Result<ExitCode> {
     let own_path = std::env::current_exe()?;
     let target = own_path.ancestors().nth(2).context("xtask is not in a target folder")?;
     let path = target.join(if profile == "dev" { "debug" } else { profile }).join(runner);
-    let status = Command::new(&path).args(arguments).status();
-    let status = status.with_context(|| format!("cannot start {}", path.display()))?;
+    exit_code(Command::new(path).args(arguments))
+}
+
+/// Runs `command`, and passes its status on.
+pub fn exit_code(command: &mut Command) -> Result<ExitCode> {
+    let status = command.status();
+    let status =
+        status.with_context(|| format!("cannot start {}", command.get_program().display()))?;
     Ok(ExitCode::from(status.code().and_then(|code| code.try_into().ok()).unwrap_or(2)))
 }

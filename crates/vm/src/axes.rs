@@ -166,7 +166,9 @@ impl Axes {
             match tree.advance(&mut cursor, matcher) {
                 None => target.set_node(tree, first),
                 Some(second) => {
-                    return collect(origin, vec![first, second], cursor, matcher, target);
+                    let mut ids = Vec::with_capacity(16);
+                    ids.extend([first, second]);
+                    return collect(origin, ids, cursor, matcher, target);
                 }
             }
             return Ok(());

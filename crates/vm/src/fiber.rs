@@ -91,7 +91,7 @@ impl Stack {
     fn grow(&mut self) -> Result<()> {
         let len = self.top.max(self.registers.len() * 2);
         self.charge_for(len)?;
-        self.registers.resize_with(len, Value::default);
+        self.registers.resize_with(len, || Value::Empty);
         self.cursors.resize(len, Cursor::ENDED);
         Ok(())
     }

@@ -47,6 +47,7 @@ pub struct Function(Arc<Identified<dyn Callable>>);
 struct Identified<T: ?Sized> {
     identity: Identity,
     entry_point: EntryPoint,
+    arity: usize,
     callable: T,
 }
 
@@ -55,6 +56,7 @@ impl Function {
         Function(Arc::new(Identified {
             identity: Identity::default(),
             entry_point: callable.entry_point(),
+            arity: callable.arity(),
             callable,
         }))
     }
@@ -77,7 +79,7 @@ impl Function {
 
     #[inline]
     pub fn arity(&self) -> usize {
-        self.0.callable.arity()
+        self.0.arity
     }
 
     /// Calls the function. Arguments beyond its arity are ignored, as after function coercion.
@@ -87,13 +89,14 @@ impl Function {
     }
 
     /// Calls the function with exactly its number of arguments.
+    #[inline]
     pub fn call_with(&self, arguments: &mut [Value]) -> Result<Value> {
+        #[cold]
+        fn wrong_count(function: &Function, count: usize) -> crate::Error {
+            crate::error!(XPTY0004, "the function {function:?} is called with {count} arguments")
+        }
         if arguments.len() != self.arity() {
-            crate::bail!(
-                XPTY0004,
-                "the function {self:?} is called with {} arguments",
-                arguments.len()
-            );
+            return Err(wrong_count(self, arguments.len()));
         }
         budget::tick()?;
         budget::descend(|| self.0.callable.call(arguments))

@@ -43,7 +43,7 @@ impl QName {
     /// [`QName::new`], but it reuses a name that this thread has made lately. Documents of one kind
     /// come one after another, and a small one spends a third of its time on its names.
     pub(crate) fn recurring(uri: &str, prefix: &str, local: &str) -> QName {
-        const SLOTS: usize = 256;
+        const SLOTS: usize = 1 << u8::BITS;
         const LONGEST_KEPT: usize = 256;
         thread_local! {
             static RECENT: RefCell<[Option<QName>; SLOTS]> = const { RefCell::new([const { None }; SLOTS]) };
@@ -52,7 +52,7 @@ impl QName {
         if uri.len() + prefix.len() + local.len() > LONGEST_KEPT {
             return make();
         }
-        let slot = (fingerprint(local).wrapping_mul(0x9E37_79B9) >> 24) as usize % SLOTS;
+        let slot = usize::from(fingerprint(local));
         let recent = RECENT.try_with(|recent| match &mut recent.borrow_mut()[slot] {
             Some(name) if name.is(uri, local) && name.prefix() == prefix => name.clone(),
             other => other.insert(make()).clone(),
@@ -130,10 +130,21 @@ impl fmt::Debug for QName {
 
 /// Splits a lexical QName into prefix and local part, if it is one.
 pub fn split_lexical(text: &str) -> Option<(&str, &str)> {
+    if is_ascii_ncname(text) {
+        return Some(("", text));
+    }
     match text.split_once(':') {
         Some((prefix, local)) => (is_ncname(prefix) && is_ncname(local)).then_some((prefix, local)),
         None => is_ncname(text).then_some(("", text)),
     }
+}
+
+/// A quick test that most names pass.
+#[inline]
+fn is_ascii_ncname(text: &str) -> bool {
+    let is_start = |byte: u8| byte.is_ascii_alphabetic() || byte == b'_';
+    text.bytes().next().is_some_and(is_start)
+        && text.bytes().all(|byte| is_start(byte) || matches!(byte, b'0'..=b'9' | b'-' | b'.'))
 }
 
 pub fn is_ncname(text: &str) -> bool {
@@ -165,12 +176,13 @@ pub fn is_whitespace(c: char) -> bool {
     matches!(c, ' ' | '\t' | '\n' | '\r')
 }
 
-/// A word in which most local names differ.
+/// A quick hash of a local name, from its length and three of its bytes.
 #[inline]
-pub(crate) fn fingerprint(local: &str) -> u32 {
+pub(crate) fn fingerprint(local: &str) -> u8 {
     let byte = |at: usize| local.as_bytes().get(at).copied().unwrap_or(0);
     let len = local.len();
-    u32::from_le_bytes([len as u8, byte(0), byte(len / 2), byte(len.wrapping_sub(1))])
+    let word = u32::from_le_bytes([len as u8, byte(0), byte(len / 2), byte(len.wrapping_sub(1))]);
+    (word.wrapping_mul(0x9E37_79B9) >> 24) as u8
 }
 
 /// A character that a string may hold: those of XML 1.1.

@@ -132,7 +132,8 @@ impl Emitter<'_> {
                 self.apply(Operator::clone(operator), operands, target);
             }
             (&Op::Call(entry), &[items, ref others @ ..])
-                if (graph.streams(items) || matches!(graph[items].op, Op::Sequence))
+                if (graph.streams(items)
+                    || matches!(graph[items].op, Op::Sequence) && entry.prefix == "fn")
                     && !graph[items].properties.may_be_endless
                     && reducer::of(entry).is_some() =>
             {

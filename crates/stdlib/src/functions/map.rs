@@ -168,10 +168,10 @@ impl Merger {
         Merger { map: Map::new(), duplicates, postponed: None }
     }
 
-    fn add_map(&mut self, map: &Item) -> Result<()> {
+    fn add_map(&mut self, map: Item) -> Result<()> {
         let Item::Map(map) = map else { return Ok(()) };
         if self.map.is_empty() && map.record_type().is_none() {
-            self.map = map.clone();
+            self.map = map;
             return Ok(());
         }
         map.iter().try_for_each(|(key, value)| self.add_entry(key.clone(), value.clone()))
@@ -204,8 +204,12 @@ impl Merger {
 impl Reducer for Merger {
     fn add(&mut self, maps: &mut Value) -> Result<()> {
         match maps {
-            Value::Item(only) => self.add_map(only),
-            _ => maps.take().into_iter().try_for_each(|map| self.add_map(&map?)),
+            Value::Item(only) => self.add_map(only.clone()),
+            // A first map that nothing else holds then grows in place.
+            Value::Items(_) => {
+                maps.take().into_vec()?.into_iter().try_for_each(|map| self.add_map(map))
+            }
+            _ => maps.take().into_iter().try_for_each(|map| self.add_map(map?)),
         }
     }
 

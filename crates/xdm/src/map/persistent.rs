@@ -9,7 +9,7 @@ pub(super) struct Persistent {
     /// Entries by their serial number, which gives the entry order.
     entries: imbl::OrdMap<u64, (Atomic, Value)>,
     serials: imbl::HashMap<Key, u64>,
-    next_serial: u64,
+    last_serial: u64,
 }
 
 #[derive(Clone)]
@@ -49,8 +49,12 @@ impl Persistent {
     }
 
     pub fn insert(&mut self, key: Atomic, value: Value) {
-        let serial = *self.serials.entry(Key(key.clone())).or_insert(self.next_serial);
-        self.next_serial += 1;
+        // Even an `entry` that changes nothing would copy its path.
+        let serial = self.serials.get(&Key(key.clone())).copied().unwrap_or_else(|| {
+            self.last_serial += 1;
+            self.serials.insert(Key(key.clone()), self.last_serial);
+            self.last_serial
+        });
         self.entries.insert(serial, (key, value));
     }
 

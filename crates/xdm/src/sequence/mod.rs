@@ -231,9 +231,18 @@ impl Value {
     }
 
     pub fn to_vec(&self) -> Result<Vec<Item>> {
-        let forced = self.clone().force()?;
+        self.clone().into_vec()
+    }
+
+    /// The items, which are moved if nothing else holds the sequence.
+    pub fn into_vec(self) -> Result<Vec<Item>> {
+        let forced = self.force()?;
         crate::budget::reserve(forced.known_len().unwrap_or(0).saturating_mul(size_of::<Item>()))?;
-        forced.into_iter().collect()
+        let Value::Items(list) = forced else { return forced.into_iter().collect() };
+        crate::budget::spend(list.len())?;
+        let mut items = Vec::new();
+        list.move_to(&mut items);
+        Ok(items)
     }
 
     /// All but the first `count` items. Constant time unless the sequence is lazy.

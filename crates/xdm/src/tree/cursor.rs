@@ -113,7 +113,7 @@ impl Tree {
             Walk::Attributes => self.find_attribute(at, bound, matcher).map(|id| (id, id + 1))?,
             Walk::Range => {
                 let tags = &self.tags[at as usize..bound as usize];
-                let skipped = tags.iter().position(|&tag| matcher.accepts_content(tag));
+                let skipped = matcher.find_content(tags);
                 note_scan(skipped.unwrap_or(tags.len()));
                 (at + skipped? as u32, at + skipped? as u32 + 1)
             }

@@ -91,19 +91,13 @@ impl Matcher {
             return Matcher::new(tree, KindSet::NONE, kinds);
         };
         let mut found = Matcher::NOTHING;
-        // Testing whole blocks first lets the scan use vector instructions.
-        for (block, fingerprints) in tree.fingerprints.chunks(16).enumerate() {
-            if !fingerprints.iter().fold(false, |found, &next| found | (next == wanted)) {
+        for id in memchr::memchr_iter(wanted, &tree.fingerprints) {
+            if !test.matches_name(&tree.names[id]) {
                 continue;
+            } else if !found.matches_nothing() {
+                return Matcher::new(tree, KindSet::NONE, kinds);
             }
-            for (id, _) in (block * 16..).zip(fingerprints).filter(|(_, next)| **next == wanted) {
-                if !test.matches_name(&tree.names[id]) {
-                    continue;
-                } else if !found.matches_nothing() {
-                    return Matcher::new(tree, KindSet::NONE, kinds);
-                }
-                (found.mask, found.value) = (u32::MAX, tag(kind, NameId(id as u32)));
-            }
+            (found.mask, found.value) = (u32::MAX, tag(kind, NameId(id as u32)));
         }
         found
     }
@@ -138,6 +132,20 @@ impl Matcher {
                 let kinds = table.get((tag >> KIND_BITS) as usize).or(table.last());
                 kinds.is_some_and(|kinds| kinds.0 >> (tag & KIND_MASK) & 1 == 1)
             })
+    }
+
+    /// The place of the first tag that [`Matcher::accepts_content`].
+    #[inline(always)]
+    pub(super) fn find_content(&self, tags: &[u32]) -> Option<usize> {
+        let mut skipped = 0;
+        if self.mask == u32::MAX {
+            // Testing whole blocks lets the scan use vector instructions.
+            let lacks = |block: &&[u32; 8]| {
+                !block.iter().fold(false, |has, &tag| has | (tag == self.value))
+            };
+            skipped = 8 * tags.as_chunks().0.iter().take_while(lacks).count();
+        }
+        Some(skipped + tags[skipped..].iter().position(|&tag| self.accepts_content(tag))?)
     }
 
     /// For the axes that pass over attributes.

@@ -130,7 +130,7 @@ pub struct Tree {
     other_values: Vec<(u32, u32)>,
     names: Vec<QName>,
     /// For each name, that of its local part: a name test looks through these.
-    fingerprints: Vec<u32>,
+    fingerprints: Vec<u8>,
     declarations: Vec<Declaration>,
     info: TreeInfo,
     /// For each name, its elements and then its attributes; each list is made on first use.

@@ -282,7 +282,7 @@ impl Shared<FunctionType> {
         if function.downcast().is_some_and(is_ours) {
             return Ok(function);
         }
-        Ok(Function::new(Coerced { function: Some(function), arity, signature: self.clone() }))
+        Ok(Function::new(Coerced { function: Some(function), signature: self.clone() }))
     }
 }
 
@@ -296,7 +296,6 @@ impl Function {
 struct Coerced {
     /// Absent only while it is being dropped.
     function: Option<Function>,
-    arity: usize,
     signature: Shared<FunctionType>,
 }
 
@@ -316,8 +315,12 @@ impl Callable for Coerced {
     fn call(&self, arguments: &mut [Value]) -> Result<Value> {
         let Some(function) = &self.function else { return Ok(Value::Empty) };
         self.signature.coerce_arguments(arguments)?;
-        let result = function.call_with(&mut arguments[..self.arity])?;
-        self.signature.result.coerce(result).map_err(|error| error.context("the function's result"))
+        let arguments = &mut arguments[..function.arity()];
+        if self.signature.result.is_any() {
+            return function.call_with(arguments);
+        }
+        let result = self.signature.result.coerce(function.call_with(arguments)?);
+        result.map_err(|error| error.context("the function's result"))
     }
 }
 

@@ -22,6 +22,7 @@ pub fn concatenation(
         match next()? {
             None => return Ok(builder.finish()),
             Some(lazy @ Value::Lazy(_)) => first_lazy = lazy,
+            Some(Value::Item(item)) => builder.push(item)?,
             Some(value) => builder.extend(value)?,
         }
     }
