@@ -1,6 +1,6 @@
 """The small costs that a host pays over and over."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -28,10 +28,13 @@ def run(setup: Setup) -> Iterator[Table]:
 def _compile(setup: Setup) -> list[Row]:
     if not (lxml := setup.peer("lxml")):
         return []
-    ours, _ = ask_probe(setup, "compile", setup.seconds, PATH)
     compiler = replace(lxml, command=[*lxml.command[:-1], "lxml-compile"])
     with closing(Conversation(setup, compiler, None)) as conversation:
-        theirs = conversation.measure(PATH, PATH).warm
+        ours, theirs = _best_in_turns(
+            setup,
+            lambda: ask_probe(setup, "compile", setup.seconds, PATH)[0],
+            lambda: conversation.measure(PATH, PATH).warm,
+        )
     return [_row("compile", ours, "lxml", theirs, 3)]
 
 
@@ -43,10 +46,27 @@ def _cache_hit(setup: Setup) -> list[Row]:
 def _message(setup: Setup) -> list[Row]:
     if not (pugixml := setup.peer("pugixml")):
         return []
-    (ours,) = ask_probe(setup, "message", setup.seconds, *MESSAGE, answer=VERDICTS)
-    _, theirs, verdicts = execute([*pugixml.command, str(setup.seconds), *MESSAGE]).stdout.split()
-    check(verdicts, VERDICTS)
-    return [_row("message", ours, "pugixml", float(theirs), 1)]
+
+    def with_pugixml() -> float:
+        command = [*pugixml.command, str(setup.seconds), *MESSAGE]
+        _, time, verdicts = execute(command).stdout.split()
+        check(verdicts, VERDICTS)
+        return float(time)
+
+    ours, theirs = _best_in_turns(
+        setup,
+        lambda: ask_probe(setup, "message", setup.seconds, *MESSAGE, answer=VERDICTS)[0],
+        with_pugixml,
+    )
+    return [_row("message", ours, "pugixml", theirs, 1)]
+
+
+def _best_in_turns(
+    setup: Setup, ours: Callable[[], float], theirs: Callable[[], float]
+) -> tuple[float, float]:
+    """The speed of a shared machine drifts by more than these times differ."""
+    turns = [(ours(), theirs()) for _ in range(setup.runs(5))]
+    return min(turn[0] for turn in turns), min(turn[1] for turn in turns)
 
 
 def _row(name: str, ours: float, other: str, theirs: float, target: float) -> Row:

@@ -4,6 +4,7 @@ use std::any::Any;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use xpath4_xdm::Result;
+use xpath4_xdm::name::same_text;
 
 const CAPACITY: usize = 64;
 
@@ -35,7 +36,9 @@ impl Cache {
     fn get<T: Any + Send + Sync>(&self, key: [&str; 2]) -> Option<Arc<T>> {
         let mut entries = self.entries();
         let is_wanted = |entry: &Entry| {
-            *entry.key[0] == *key[0] && *entry.key[1] == *key[1] && entry.value.is::<T>()
+            same_text(&entry.key[0], key[0])
+                && same_text(&entry.key[1], key[1])
+                && entry.value.is::<T>()
         };
         let place = entries.iter().position(is_wanted)?;
         entries.swap(place, place / 2);

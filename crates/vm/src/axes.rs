@@ -14,6 +14,7 @@ pub struct Axes(Vec<Resolved>);
 struct Resolved {
     tree: u64,
     axis: Axis,
+    finds_at_most_one: bool,
     matcher: Matcher,
 }
 
@@ -39,7 +40,12 @@ impl Axes {
                 .tables
                 .steps
                 .iter()
-                .map(|&(axis, _)| Resolved { tree: u64::MAX, axis, matcher: Matcher::ANY })
+                .map(|&(axis, ref test)| Resolved {
+                    tree: u64::MAX,
+                    axis,
+                    finds_at_most_one: test.finds_at_most_one(axis),
+                    matcher: Matcher::ANY,
+                })
                 .collect(),
         )
     }
@@ -144,8 +150,32 @@ impl Axes {
         }
     }
 
+    /// Takes the step of `@name` and `..` itself, since those are most of all.
     #[inline(never)]
     pub fn step(
+        &mut self,
+        mut r: Registers<'_>,
+        program: &Program,
+        target: Register,
+        origins: Register,
+        step: u32,
+    ) -> Result<()> {
+        if self.0[step as usize].finds_at_most_one
+            && let Some([target, origins]) = r.pair(target, origins)
+            && let Some((origin, Resolved { axis, matcher, .. })) =
+                self.quick(program, step, origins)
+        {
+            match origin.tree().first(*axis, origin.id(), matcher) {
+                Some(found) => target.set_node(origin.tree(), found),
+                None => target.set(Value::Empty),
+            }
+            return Ok(());
+        }
+        self.step_to_any(r, program, target, origins, step)
+    }
+
+    #[inline(never)]
+    fn step_to_any(
         &mut self,
         mut r: Registers<'_>,
         program: &Program,

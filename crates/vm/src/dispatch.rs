@@ -159,6 +159,13 @@ impl Fiber {
                         jump_if!(source.pop_into(item), true, to);
                     }
                 }
+                I::CountTo { counter, last, to } => {
+                    let count = r[counter].as_i64().unwrap_or(0).wrapping_add(1);
+                    r[counter].set_integer(count);
+                    if count == i64::from(last) {
+                        go!(to);
+                    }
+                }
                 I::BeginList {} => self.lists.begin(),
                 I::BeginReduce { function, others } => {
                     attempt!(self.lists.begin_reduce(shared, function, r.block(others)))

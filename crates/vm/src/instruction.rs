@@ -100,6 +100,8 @@ instructions! {
 
     /// Moves the first item of `source` to `item` and jumps, unless there is none.
     Next { item: Write, source: Update, to: Label }
+    /// Adds one to `counter`, and jumps if that makes it `last`.
+    CountTo { counter: Update, last: Integer, to: Label }
     /// Starts a new list, within the current one.
     BeginList {}
     /// Starts a list that goes, as it is made, to the first parameter of `function`.

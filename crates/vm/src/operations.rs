@@ -24,7 +24,7 @@ impl Registers<'_> {
         result: Result<Value>,
     ) -> Result<()> {
         for argument in self.block(arguments) {
-            if argument.is_container() {
+            if argument.as_atomic().is_none() && argument.is_container() {
                 argument.release();
             }
         }

@@ -129,6 +129,10 @@ impl Array {
             let members: Vec<Value> = self.iter().cloned().collect();
             return Ok(Value::lazy(members.into_iter().flatten()));
         }
+        if self.iter().all(|member| member.as_item().is_some_and(|item| item.as_node().is_none())) {
+            let items = self.iter().filter_map(Value::as_item).map(Item::quick_clone);
+            return Value::collect_at_most(self.len(), items);
+        }
         let mut builder = SequenceBuilder::new();
         self.iter().try_for_each(|member| builder.extend_from(member))?;
         Ok(builder.finish())

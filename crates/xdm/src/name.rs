@@ -54,10 +54,15 @@ impl QName {
         }
         let slot = usize::from(fingerprint(local));
         let recent = RECENT.try_with(|recent| match &mut recent.borrow_mut()[slot] {
-            Some(name) if name.is(uri, local) && name.prefix() == prefix => name.clone(),
+            Some(name) if name.has_parts((uri, prefix, local)) => name.clone(),
             other => other.insert(make()).clone(),
         });
         recent.unwrap_or_else(|_| make())
+    }
+
+    #[inline]
+    pub(crate) fn has_parts(&self, (uri, prefix, local): (&str, &str, &str)) -> bool {
+        self.is(uri, local) && same_text(self.prefix(), prefix)
     }
 
     /// A name in no namespace.
@@ -93,7 +98,7 @@ impl QName {
 
     #[inline]
     pub fn is(&self, uri: &str, local: &str) -> bool {
-        self.local() == local && self.uri() == uri
+        self.local() == local && same_text(self.uri(), uri)
     }
 }
 
@@ -183,6 +188,13 @@ pub(crate) fn fingerprint(local: &str) -> u8 {
     let len = local.len();
     let word = u32::from_le_bytes([len as u8, byte(0), byte(len / 2), byte(len.wrapping_sub(1))]);
     (word.wrapping_mul(0x9E37_79B9) >> 24) as u8
+}
+
+/// `a == b`, for strings that are often empty. Those may point nowhere, and the C library's
+/// vectorized comparison then takes a slow path of the processor.
+#[inline(always)]
+pub fn same_text(a: &str, b: &str) -> bool {
+    a.len() == b.len() && (a.is_empty() || a == b)
 }
 
 /// A character that a string may hold: those of XML 1.1.

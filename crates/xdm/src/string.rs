@@ -51,13 +51,17 @@ impl TextBuffer {
     }
 
     /// In ASCII text this reads none of the part, which may be far from any cache.
-    #[inline]
+    #[inline(always)]
     pub fn part(&self, range: Range<usize>) -> &str {
-        if !self.is_ascii {
-            return &self.text[range];
+        #[inline(never)]
+        fn checked(text: &str, range: Range<usize>) -> &str {
+            &text[range]
         }
-        // SAFETY: any run of ASCII bytes is UTF-8.
-        unsafe { std::str::from_utf8_unchecked(&self.text.as_bytes()[range]) }
+        match self.text.as_bytes().get(range.clone()) {
+            // SAFETY: any run of ASCII bytes is UTF-8.
+            Some(bytes) if self.is_ascii => unsafe { std::str::from_utf8_unchecked(bytes) },
+            _ => checked(&self.text, range),
+        }
     }
 }
 
@@ -74,9 +78,20 @@ impl Str {
     }
 
     /// A part of `buffer`, shared unless it is short.
-    #[inline]
+    #[inline(always)]
     pub fn view(buffer: &Arc<TextBuffer>, range: Range<usize>, kind: AtomicType) -> Str {
+        /// From the right place in this, the mask for any length can be read.
+        static MASKS: [[u8; INLINE_CAPACITY]; 2] = [[0xFF; INLINE_CAPACITY], [0; INLINE_CAPACITY]];
         let text = buffer.part(range.clone());
+        // A copy of fixed length needs neither a call nor a branch on the length.
+        if let Some(spare) = INLINE_CAPACITY.checked_sub(text.len())
+            && let Some(mask) = MASKS.as_flattened()[spare..].first_chunk::<INLINE_CAPACITY>()
+            && let Some(source) =
+                buffer.text.as_bytes()[range.start..].first_chunk::<INLINE_CAPACITY>()
+        {
+            let bytes = std::array::from_fn(|at| source[at] & mask[at]);
+            return Str(Repr::Inline { kind, len: text.len() as u8, bytes });
+        }
         match u32::try_from(range.start) {
             Ok(start) if text.len() > INLINE_CAPACITY => {
                 Str(Repr::View { kind, start, len: text.len(), buffer: buffer.clone() })
@@ -85,7 +100,7 @@ impl Str {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn as_str(&self) -> &str {
         match &self.0 {
             Repr::Inline { len, bytes, .. } => {
@@ -125,7 +140,25 @@ impl Str {
     /// Constant time when the whole buffer is ASCII.
     #[inline]
     pub fn is_ascii(&self) -> bool {
-        matches!(&self.0, Repr::View { buffer, .. } if buffer.is_ascii) || self.as_str().is_ascii()
+        match &self.0 {
+            Repr::Inline { bytes, .. } => bytes.iter().fold(0, |all, byte| all | byte).is_ascii(),
+            Repr::View { buffer, .. } => buffer.is_ascii || self.as_str().is_ascii(),
+        }
+    }
+
+    /// The `xs:string` with its ASCII letters in upper or in lower case.
+    #[inline]
+    pub fn with_ascii_case(&self, is_upper: bool) -> Str {
+        let Repr::Inline { len, mut bytes, .. } = self.0 else {
+            return if is_upper { self.to_ascii_uppercase() } else { self.to_ascii_lowercase() }
+                .into();
+        };
+        if is_upper {
+            bytes.make_ascii_uppercase()
+        } else {
+            bytes.make_ascii_lowercase()
+        }
+        Str(Repr::Inline { kind: AtomicType::String, len, bytes })
     }
 
     pub fn char_count(&self) -> usize {
@@ -133,7 +166,7 @@ impl Str {
     }
 
     /// The `xs:string` at a range of bytes, without copying if it is long.
-    #[inline]
+    #[inline(always)]
     pub fn slice(&self, range: Range<usize>) -> Str {
         match &self.0 {
             Repr::Inline { .. } => Str::from(&self.as_str()[range]),
@@ -145,27 +178,30 @@ impl Str {
     }
 
     /// Appends in place when nothing else holds the buffer.
+    #[inline]
     pub fn push_str(&mut self, suffix: &str) -> Result<()> {
-        match &mut self.0 {
-            Repr::Inline { len, bytes, .. } => {
-                let end = usize::from(*len) + suffix.len();
-                if let Some(room) = bytes.get_mut(usize::from(*len)..end) {
-                    room.copy_from_slice(suffix.as_bytes());
-                    *len = end as u8;
-                    return Ok(());
-                }
-            }
-            Repr::View { start, len, buffer, .. } => {
-                if let Some(buffer) = Arc::get_mut(buffer) {
-                    budget::reserve(suffix.len())?;
-                    buffer.text.truncate(*start as usize + *len);
-                    buffer.text.push_str(suffix);
-                    buffer.is_ascii &= suffix.is_ascii();
-                    buffer.charge.set(buffer.text.capacity());
-                    *len += suffix.len();
-                    return Ok(());
-                }
-            }
+        if let Repr::Inline { len, bytes, .. } = &mut self.0
+            && let Some(room) = bytes.get_mut(usize::from(*len)..usize::from(*len) + suffix.len())
+        {
+            room.copy_from_slice(suffix.as_bytes());
+            *len += suffix.len() as u8;
+            return Ok(());
+        }
+        self.push_to_buffer(suffix)
+    }
+
+    #[inline(never)]
+    fn push_to_buffer(&mut self, suffix: &str) -> Result<()> {
+        if let Repr::View { start, len, buffer, .. } = &mut self.0
+            && let Some(buffer) = Arc::get_mut(buffer)
+        {
+            budget::reserve(suffix.len())?;
+            buffer.text.truncate(*start as usize + *len);
+            buffer.text.push_str(suffix);
+            buffer.is_ascii &= suffix.is_ascii();
+            buffer.charge.set(buffer.text.capacity());
+            *len += suffix.len();
+            return Ok(());
         }
         let len = self.len() + suffix.len();
         budget::reserve(len)?;

@@ -134,26 +134,15 @@ impl Emitter<'_> {
                 self.emit(I::Jump { to: done });
             }
             Sink::Slice { first, last, position: Some(position), done, next } => {
-                self.increment(position);
                 self.until(|this, skipped| {
                     if first > 1 {
-                        this.compare(
-                            position,
-                            Comparison::value(Relation::Less),
-                            Comparand::Integer(first),
-                            true,
-                            skipped,
-                        );
+                        let (less, before) =
+                            (Comparison::value(Relation::Less), Comparand::Integer(first - 1));
+                        this.compare(position, less, before, true, skipped);
                     }
                     this.feed(item, next);
-                    this.compare(
-                        position,
-                        Comparison::value(Relation::Equal),
-                        Comparand::Integer(last),
-                        true,
-                        done,
-                    );
                 });
+                self.emit(I::CountTo { counter: position, last, to: done });
             }
         });
     }

@@ -52,15 +52,14 @@ fn double_slash_is_one_step_and_a_position_ends_the_loop() {
                3  Jump            -> 5
                4  Apply           r4 Fail(XPDY0002) ()
                5  Apply           r3 Root (r4)
-               6  Jump            -> 13
-               7  BeginWalk       r5 r6 r4 descendant::book -> 13
-               8  AddInteger      r2 r2 1
-               9  BranchInteger   true r2 lt 2 -> 12
-              10  Yield           r5
-              11  BranchInteger   true r2 eq 2 -> 14
-              12  Walk            r5 r6 descendant::book -> 8
-              13  Next            r4 r3 -> 7
-              14  End
+               6  Jump            -> 12
+               7  BeginWalk       r5 r6 r4 descendant::book -> 12
+               8  BranchInteger   true r2 lt 1 -> 10
+               9  Yield           r5
+              10  CountTo         r2 2 -> 13
+              11  Walk            r5 r6 descendant::book -> 8
+              12  Next            r4 r3 -> 7
+              13  End
         "#]],
     );
 }
@@ -80,19 +79,18 @@ fn a_positional_step_starts_only_from_parents_of_matches() {
                5  Apply           r6 Root (r7)
                6  Step            r5 r6 descendant::book
                7  Step            r4 r5 parent::gnode()
-               8  Jump            -> 16
+               8  Jump            -> 15
                9  LoadInteger     r6 0
-              10  BeginWalk       r7 r8 r5 child::book -> 16
-              11  AddInteger      r6 r6 1
-              12  BranchInteger   true r6 lt 2 -> 15
-              13  Push            r7
-              14  BranchInteger   true r6 eq 2 -> 16
-              15  Walk            r7 r8 child::book -> 11
-              16  Next            r5 r4 -> 9
-              17  EndList         r3
-              18  Apply           r2 DocumentOrder (r3)
-              19  Yield           r2
-              20  End
+              10  BeginWalk       r7 r8 r5 child::book -> 15
+              11  BranchInteger   true r6 lt 1 -> 13
+              12  Push            r7
+              13  CountTo         r6 2 -> 15
+              14  Walk            r7 r8 child::book -> 11
+              15  Next            r5 r4 -> 9
+              16  EndList         r3
+              17  Apply           r2 DocumentOrder (r3)
+              18  Yield           r2
+              19  End
         "#]],
     );
 }
@@ -213,17 +211,16 @@ fn generate_fuses_with_its_consumer() {
         "generate(0, fn { . + 2 })[4]",
         "6",
         expect![[r#"
-        main:
-           0  LoadInteger     r2 0
-           1  LoadInteger     r3 0
-           2  AddInteger      r2 r2 1
-           3  BranchInteger   true r2 lt 4 -> 6
-           4  Yield           r3
-           5  BranchInteger   true r2 eq 4 -> 8
-           6  AddInteger      r3 r3 2
-           7  JumpIfExists    true r3 -> 2
-           8  End
-    "#]],
+            main:
+               0  LoadInteger     r2 0
+               1  LoadInteger     r3 0
+               2  BranchInteger   true r2 lt 3 -> 4
+               3  Yield           r3
+               4  CountTo         r2 4 -> 7
+               5  AddInteger      r3 r3 2
+               6  JumpIfExists    true r3 -> 2
+               7  End
+        "#]],
     );
 }
 
@@ -603,6 +600,34 @@ fn a_right_fold_is_a_loop() {
            5  Next            r4 r3 -> 3
            6  Yield           r2
            7  End
+    "#]],
+    );
+}
+
+#[test]
+fn a_chain_of_lookups_is_one_loop() {
+    check(
+        "sum([{ 'a': [1, 2] }, { 'a': [3] }]?*?a?*)",
+        "6",
+        expect![[r#"
+        main:
+           0  Clear           r2
+           1  Load            r4 <an array>
+           2  Apply           r3 LookupAll (r4)
+           3  Jump            -> 10
+           4  LookupConstant  r5 r4 "a"
+           5  Jump            -> 9
+           6  Move            r8 r6
+           7  Apply           r7 LookupAll (r8)
+           8  Accumulate      r2 r7
+           9  Next            r6 r5 -> 6
+          10  Next            r4 r3 -> 4
+          11  JumpIfExists    false r2 -> 14
+          12  Yield           r2
+          13  Jump            -> 16
+          14  LoadInteger     r3 0
+          15  Yield           r3
+          16  End
     "#]],
     );
 }

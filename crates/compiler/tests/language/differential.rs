@@ -143,6 +143,7 @@ const INTEGERS: &[&str] = &[
     "string-length(string-join(I, '--'))",
     "map:keys(map:merge(for $i in I return { $i: 1 }))",
     "{ 'x': I, 'y': I }?y",
+    "[{ 'x': array { I } }, (I) ! { 'x': [.] }]?*?x?*",
 ];
 const CONDITION_LEAVES: &[&str] = &[
     "@k = 1",

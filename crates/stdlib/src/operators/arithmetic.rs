@@ -114,6 +114,7 @@ fn big_range(first: &Atomic, last: &Atomic) -> Result<Value> {
 }
 
 /// `a || b || …`. The first operand, or a long one, grows in place if nothing else holds it.
+#[inline]
 pub fn concatenate(parts: &mut [Value]) -> Result<Str> {
     let mut joined = Str::EMPTY;
     for part in parts {

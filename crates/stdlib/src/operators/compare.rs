@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 
 use xpath4_xdm::atomic;
+use xpath4_xdm::name::same_text;
 use xpath4_xdm::sequence::document_order;
 use xpath4_xdm::{Atomic, Item, Result, Value, bail, budget};
 
@@ -103,8 +104,8 @@ impl Comparison {
     #[inline]
     pub fn holds_for_text(self, a: &str, b: &str) -> bool {
         match self.relation {
-            Relation::Equal => a == b,
-            Relation::NotEqual => a != b,
+            Relation::Equal => same_text(a, b),
+            Relation::NotEqual => !same_text(a, b),
             relation => relation.holds(Some(a.cmp(b))),
         }
     }

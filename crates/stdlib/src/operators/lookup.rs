@@ -95,6 +95,9 @@ fn not_a_container(item: &Item) -> xpath4_xdm::Error {
 }
 
 pub fn all(input: Value) -> Result<Value> {
+    if let Value::Item(Item::Array(array)) = &input {
+        return array.items();
+    }
     flat_map(input.lazy_members().unwrap_or(input), |item| match item {
         Item::Map(map) => map.items(),
         Item::Array(array) => array.items(),

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::decimal::Scaled;
+use super::decimal::{Scaled, Short};
 use super::{Atomic, AtomicType, DateTime, Decimal, Duration, Exact, Timezone};
 use crate::{Result, bail};
 
@@ -48,11 +48,11 @@ pub fn arithmetic(
     quickly.map_or_else(|| on_any(op, a, b, implicit_timezone), Ok)
 }
 
-/// The sum, difference or product of two decimals, one of them no integer, if it fits.
+/// The sum, difference or product of two decimals, one of them no integer, if 64 bits hold it.
 #[inline(always)]
 pub fn exact_decimal(op: ArithmeticOp, a: &Atomic, b: &Atomic) -> Option<Decimal> {
     let has_fraction = matches!((a, b), (Atomic::Decimal(_), _) | (_, Atomic::Decimal(_)));
-    Scaled::of(a).filter(|_| has_fraction)?.combine(op, Scaled::of(b)?)?.to_decimal()
+    Short::of(a).filter(|_| has_fraction)?.combine(op, Short::of(b)?)
 }
 
 pub fn negate(operand: &Atomic) -> Result<Atomic> {

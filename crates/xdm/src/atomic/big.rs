@@ -247,6 +247,32 @@ impl Exact {
     }
 }
 
+/// Splits large factors as Karatsuba does, so that a deadline is checked every few milliseconds.
+fn product(a: IBig, b: IBig) -> Result<IBig> {
+    const MOST_BIT_PAIRS: u64 = 1 << 37;
+    let ((a, a_bits), (b, b_bits)) = (measure(a), measure(b));
+    if (a_bits as u64).saturating_mul(b_bits as u64) <= MOST_BIT_PAIRS {
+        return Ok(a * b);
+    } else if a_bits < b_bits {
+        return product(b, a);
+    }
+    budget::check()?;
+    let half = a_bits / 2;
+    let split = |whole: IBig| {
+        let high = &whole >> half;
+        (whole - (&high << half), high)
+    };
+    let (a_low, a_high) = split(a);
+    if b_bits <= half {
+        return Ok((product(a_high, b.clone())? << half) + product(a_low, b)?);
+    }
+    let (b_low, b_high) = split(b);
+    let sums = product(&a_low + &a_high, &b_low + &b_high)?;
+    let (low, high) = (product(a_low, b_low)?, product(a_high, b_high)?);
+    let middle = sums - &low - &high;
+    Ok((((high << half) + middle) << half) + low)
+}
+
 /// Checks and pays for an operation that makes a number of `digits` digits, from operands of
 /// which the shorter has `shorter`.
 pub(super) fn prepare(digits: usize, shorter: usize) -> Result<()> {
@@ -285,7 +311,7 @@ fn measure(value: IBig) -> (IBig, usize) {
 fn multiply(left: IBig, right: IBig) -> Result<IBig> {
     let ((left, left_bits), (right, right_bits)) = (measure(left), measure(right));
     prepare(digits_for(left_bits + right_bits), digits_for(left_bits.min(right_bits)))?;
-    Ok(left * right)
+    product(left, right)
 }
 
 fn divide(dividend: IBig, divisor: IBig) -> Result<(IBig, IBig)> {
@@ -325,4 +351,10 @@ fn align(left: Exact, right: Exact) -> Result<(IBig, IBig, usize)> {
         prepare(digits_for(bits), 0).map(|()| mantissa)
     };
     Ok((at_scale(left)?, at_scale(right)?, scale))
+}
+
+#[test]
+fn a_split_product_is_exact() {
+    let (long, short) = (-(IBig::from(3).pow(500_000)), IBig::from(7).pow(140_000) + 1_u8);
+    assert!(product(short.clone(), long.clone()).unwrap() == long * short);
 }

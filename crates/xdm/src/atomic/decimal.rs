@@ -26,7 +26,7 @@ pub(super) struct Scaled {
 }
 
 impl Scaled {
-    #[inline]
+    #[inline(always)]
     pub fn of(number: &Atomic) -> Option<Scaled> {
         match number {
             Atomic::Integer(value, _) => Some(Scaled { mantissa: (*value).into(), scale: 0 }),
@@ -61,8 +61,8 @@ impl Scaled {
     }
 
     /// Adds, subtracts or multiplies; declines to divide.
-    #[inline(always)]
-    pub fn combine(self, op: ArithmeticOp, other: Scaled) -> Option<Scaled> {
+    #[inline]
+    fn combine(self, op: ArithmeticOp, other: Scaled) -> Option<Scaled> {
         if op == ArithmeticOp::Multiply {
             let mantissa = multiply(self.mantissa, other.mantissa)?;
             return Some(Scaled { mantissa, scale: self.scale + other.scale });
@@ -126,6 +126,56 @@ impl Scaled {
         let scale = self.scale.max(other.scale);
         let left = shifted(self.mantissa, scale - self.scale)?;
         Some((left, shifted(other.mantissa, scale - other.scale)?, scale))
+    }
+}
+
+/// A [`Scaled`] in 64 bits, as most prices and measures are.
+#[derive(Clone, Copy)]
+pub(super) struct Short(i64, u32);
+
+impl Short {
+    #[inline(always)]
+    pub fn of(number: &Atomic) -> Option<Short> {
+        let Scaled { mantissa, scale } = Scaled::of(number)?;
+        Some(Short(mantissa.try_into().ok()?, scale))
+    }
+
+    /// Adds, subtracts or multiplies; declines to divide.
+    #[inline(always)]
+    pub fn combine(self, op: ArithmeticOp, other: Short) -> Option<Decimal> {
+        let scale = self.1.max(other.1);
+        let aligned =
+            |Short(mantissa, own): Short| mantissa.checked_mul(Short::power(scale - own)?);
+        let result = match op {
+            ArithmeticOp::Multiply => Short(self.0.checked_mul(other.0)?, self.1 + other.1),
+            ArithmeticOp::Add => Short(aligned(self)?.checked_add(aligned(other)?)?, scale),
+            ArithmeticOp::Subtract => Short(aligned(self)?.checked_sub(aligned(other)?)?, scale),
+            _ => return None,
+        };
+        result.to_decimal()
+    }
+
+    /// Declines unless some digits of the fraction go, and no others.
+    #[inline(always)]
+    pub fn round(self, precision: i64, mode: RoundingMode) -> Option<Decimal> {
+        let scale = u32::try_from(precision).ok()?;
+        let (unit, magnitude) = (Short::power(self.1.checked_sub(scale)?)?, self.0.checked_abs()?);
+        let (kept, rest) = (magnitude / unit, magnitude % unit);
+        let away = rest != 0 && mode.rounds_away(self.0 < 0, kept & 1 == 1, (2 * rest).cmp(&unit));
+        Short((kept + i64::from(away)) * self.0.signum(), scale).to_decimal()
+    }
+
+    #[inline(always)]
+    fn power(exponent: u32) -> Option<i64> {
+        POWERS_OF_TEN[..=18].get(exponent as usize).map(|&power| power as i64)
+    }
+
+    #[inline(always)]
+    fn to_decimal(self) -> Option<Decimal> {
+        let magnitude = self.0.unsigned_abs();
+        (self.1 <= Decimal::MAX_SCALE).then(|| {
+            Decimal::from_parts(magnitude as u32, (magnitude >> 32) as u32, 0, self.0 < 0, self.1)
+        })
     }
 }
 

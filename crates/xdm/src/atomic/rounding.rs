@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::decimal::Scaled;
+use super::decimal::{Scaled, Short};
 use super::{Atomic, Exact};
 use crate::{Result, bail};
 
@@ -41,8 +41,18 @@ impl RoundingMode {
 
 /// Rounds to `precision` digits after the point. The result is an `xs:integer`, `xs:decimal`,
 /// `xs:float` or `xs:double`, as the number is.
-#[inline]
+#[inline(always)]
 pub fn round(number: &Atomic, precision: i64, mode: RoundingMode) -> Result<Atomic> {
+    if let Atomic::Decimal(_) = number
+        && let Some(rounded) = Short::of(number).and_then(|short| short.round(precision, mode))
+    {
+        return Ok(Atomic::Decimal(rounded));
+    }
+    round_any(number, precision, mode)
+}
+
+#[inline(never)]
+fn round_any(number: &Atomic, precision: i64, mode: RoundingMode) -> Result<Atomic> {
     let quickly = match number {
         Atomic::Double(value) => round_double(*value, precision, mode).map(Atomic::Double),
         _ => Scaled::of(number).and_then(|value| value.round(precision, mode)).and_then(|value| {

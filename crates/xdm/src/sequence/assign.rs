@@ -124,8 +124,29 @@ impl Value {
         }
     }
 
+    /// Has the cases that need no call, and so saves no machine registers.
     #[inline(never)]
     fn assign_any(&mut self, other: &Value) {
+        match (&mut *self, other) {
+            (
+                Value::Item(Item::Atomic(Atomic::Decimal(own))),
+                Value::Item(Item::Atomic(Atomic::Decimal(other))),
+            ) => *own = *other,
+            (
+                Value::Item(Item::Atomic(Atomic::String(own))),
+                Value::Item(Item::Atomic(Atomic::String(other))),
+            ) if own.is_inline() && other.is_inline() => *own = other.clone(),
+            (Value::Item(Item::Node(own)), Value::Item(Item::Node(other)))
+                if Arc::ptr_eq(own.tree(), other.tree()) =>
+            {
+                own.assign(other)
+            }
+            _ => self.assign_otherwise(other),
+        }
+    }
+
+    #[inline(never)]
+    fn assign_otherwise(&mut self, other: &Value) {
         match other {
             Value::Item(item) => self.assign_item(item),
             Value::Empty => self.set(Value::Empty),

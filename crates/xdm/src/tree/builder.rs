@@ -97,7 +97,7 @@ impl TreeBuilder {
             _ => hasher.hash_one((uri, prefix, local)),
         };
         let hash = hash_of(parts);
-        if let Some(id) = name_ids.find(hash, |id| parts_of(id) == parts) {
+        if let Some(id) = name_ids.find(hash, |&id| names[id as usize].has_parts(parts)) {
             return NameId(*id);
         }
         let id = names.len() as u32;

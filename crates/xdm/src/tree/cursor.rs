@@ -1,10 +1,12 @@
 //! Walking an axis one node at a time.
 
-use super::{Axis, KIND_MASK, Matcher, NO_PARENT, NodeKind, Tree, pages};
+use super::{Axis, KIND_MASK, Matcher, NO_PARENT, NodeKind, Tree, pages, scan};
 use crate::budget;
 
 /// A subtree smaller than this is scanned even if there is an index.
 const SMALLEST_SEARCHED: u32 = 48;
+/// Up to this many nodes, scanning them all for a sibling is quicker than going from one to the next.
+const LONGEST_SCANNED: u32 = 96;
 
 /// A place on an axis, small enough for a register.
 #[derive(Clone, Copy, Debug)]
@@ -112,10 +114,12 @@ impl Tree {
             Walk::Siblings => self.find_sibling(at, bound, matcher).map(|id| (id, self.end(id)))?,
             Walk::Attributes => self.find_attribute(at, bound, matcher).map(|id| (id, id + 1))?,
             Walk::Range => {
-                let tags = &self.tags[at as usize..bound as usize];
-                let skipped = matcher.find_content(tags);
-                note_scan(skipped.unwrap_or(tags.len()));
-                (at + skipped? as u32, at + skipped? as u32 + 1)
+                let found = match matcher.only_element() {
+                    Some(wanted) => scan::find(&self.tags, at, bound, wanted),
+                    None => (at..bound).find(|&id| matcher.accepts_content(self.tags[id as usize])),
+                };
+                note_scan((found.unwrap_or(bound) - at) as usize);
+                (found?, found? + 1)
             }
             Walk::Index => {
                 let rest = matcher.index.as_ref()?.get(at as usize..)?;
@@ -170,6 +174,15 @@ impl Tree {
 
     #[inline(always)]
     fn find_sibling(&self, mut at: u32, bound: u32, matcher: &Matcher) -> Option<u32> {
+        if bound - at <= LONGEST_SCANNED
+            && let Some(wanted) = matcher.only_element()
+        {
+            let found = scan::find(&self.tags, at, bound, wanted)?;
+            // The parent of anything deeper lies among the siblings.
+            if self.parents[found as usize] < at {
+                return Some(found);
+            }
+        }
         let (tags, ends) = (&self.tags[..bound as usize], &self.ends[..bound as usize]);
         let from = at;
         while tags.get(at as usize).is_some_and(|&tag| !matcher.accepts_content(tag)) {

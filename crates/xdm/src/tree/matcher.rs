@@ -134,18 +134,12 @@ impl Matcher {
             })
     }
 
-    /// The place of the first tag that [`Matcher::accepts_content`].
+    /// The one tag that passes, if the test names an element.
     #[inline(always)]
-    pub(super) fn find_content(&self, tags: &[u32]) -> Option<usize> {
-        let mut skipped = 0;
-        if self.mask == u32::MAX {
-            // Testing whole blocks lets the scan use vector instructions.
-            let lacks = |block: &&[u32; 8]| {
-                !block.iter().fold(false, |has, &tag| has | (tag == self.value))
-            };
-            skipped = 8 * tags.as_chunks().0.iter().take_while(lacks).count();
-        }
-        Some(skipped + tags[skipped..].iter().position(|&tag| self.accepts_content(tag))?)
+    pub(super) fn only_element(&self) -> Option<u32> {
+        let names_element =
+            self.mask == u32::MAX && self.value & KIND_MASK == NodeKind::Element as u32;
+        names_element.then_some(self.value)
     }
 
     /// For the axes that pass over attributes.

@@ -11,6 +11,7 @@ mod matcher;
 mod node;
 mod pages;
 mod ranks;
+mod scan;
 mod step;
 
 use std::fmt;
@@ -266,15 +267,8 @@ impl Tree {
             .get_or_init(|| (0..2 * self.names.len()).map(|_| OnceLock::new()).collect());
         let is_attribute = wanted & KIND_MASK == NodeKind::Attribute as u32;
         lists[2 * (wanted >> KIND_BITS) as usize + usize::from(is_attribute)].get_or_init(|| {
-            let mut ids = Vec::new();
-            // Testing whole blocks first lets the scan use vector instructions.
-            for (block, tags) in self.tags.chunks(16).enumerate() {
-                if tags.iter().fold(false, |found, &tag| found | (tag == wanted)) {
-                    let places = (block as u32 * 16..).zip(tags);
-                    ids.extend(places.filter(|(_, tag)| **tag == wanted).map(|(id, _)| id));
-                }
-            }
-            ids.into()
+            let find = |from: u32| scan::find(&self.tags, from, self.len() as u32, wanted);
+            std::iter::successors(find(0), |&id| find(id + 1)).collect()
         })
     }
 }

@@ -108,7 +108,7 @@ const SHORT: usize = 64;
 
 /// Rewrites an ASCII text byte by byte; a result outside ASCII drops the byte.
 #[inline]
-pub(super) fn map_ascii(text: &str, map: impl Fn(u8) -> u8) -> Str {
+fn map_ascii(text: &str, map: impl Fn(u8) -> u8) -> Str {
     let fill = |output: &mut [u8]| {
         let mut length = 0;
         for byte in text.bytes().map(&map) {

@@ -7,13 +7,13 @@ use icu_segmenter::GraphemeClusterSegmenter;
 use xpath4_xdm::name::is_whitespace;
 use xpath4_xdm::{Result, Str, Value, bail, budget};
 
-use super::text::{map_ascii, spend_on};
+use super::text::spend_on;
 use crate::Context;
 
 pub fn upper_case(_: &Context, value: &Str) -> Result<Str> {
     prepare_copy(value)?;
     Ok(match value.is_ascii() {
-        true => map_ascii(value, |byte| byte.to_ascii_uppercase()),
+        true => value.with_ascii_case(true),
         false => value.to_uppercase().into(),
     })
 }
@@ -21,7 +21,7 @@ pub fn upper_case(_: &Context, value: &Str) -> Result<Str> {
 pub fn lower_case(_: &Context, value: &Str) -> Result<Str> {
     prepare_copy(value)?;
     Ok(match value.is_ascii() {
-        true => map_ascii(value, |byte| byte.to_ascii_lowercase()),
+        true => value.with_ascii_case(false),
         false => value.to_lowercase().into(),
     })
 }

@@ -57,7 +57,7 @@ impl Joiner {
         Joiner { joined: String::new(), separator, is_first: true, charge: Charge::default() }
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, piece: &str) -> Result<()> {
         let Joiner { joined, separator, is_first, charge } = self;
         let needed = joined.len().saturating_add(separator.len() + piece.len());
