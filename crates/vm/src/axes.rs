@@ -89,7 +89,9 @@ impl Axes {
         Walker { node, cursor, step }: Walker,
         origin: Register,
     ) -> Result<bool> {
-        r[cursor].set(Value::Empty);
+        if !matches!(r[cursor], Value::Empty) {
+            r[cursor] = Value::Empty;
+        }
         let Some([target, origin]) = r.pair(node, origin) else { return Ok(false) };
         let Some((origin, Resolved { axis, matcher, .. })) = self.quick(program, step, origin)
         else {
@@ -98,8 +100,8 @@ impl Axes {
             return r.take_pending(node, cursor);
         };
         let tree = origin.tree();
-        *place = tree.start(*axis, origin.id(), matcher);
-        Ok(tree.advance(place, matcher).map(|first| target.set_node(tree, first)).is_some())
+        let first = tree.begin(*axis, origin.id(), matcher, place);
+        Ok(first.map(|first| target.set_node(tree, first)).is_some())
     }
 
     #[inline(never)]
@@ -188,8 +190,8 @@ impl Axes {
                 self.quick(program, step, origins)
         {
             let tree = origin.tree();
-            let mut cursor = tree.start(*axis, origin.id(), matcher);
-            let Some(first) = tree.advance(&mut cursor, matcher) else {
+            let mut cursor = Cursor::ENDED;
+            let Some(first) = tree.begin(*axis, origin.id(), matcher, &mut cursor) else {
                 target.set(Value::Empty);
                 return Ok(());
             };

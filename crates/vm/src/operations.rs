@@ -23,13 +23,17 @@ impl Registers<'_> {
         arguments: Block,
         result: Result<Value>,
     ) -> Result<()> {
+        self.release_containers(arguments);
+        self[target].set_result(result)
+    }
+
+    #[inline(always)]
+    fn release_containers(&mut self, arguments: Block) {
         for argument in self.block(arguments) {
             if argument.as_atomic().is_none() && argument.is_container() {
                 argument.release();
             }
         }
-        self[target].set_result(result?);
-        Ok(())
     }
 
     #[inline(never)]
@@ -79,8 +83,16 @@ impl Registers<'_> {
 
     #[inline(never)]
     pub fn join(mut self, target: Register, parts: Block) -> Result<()> {
-        let joined = arithmetic::concatenate(self.block(parts));
-        self.finish_call(target, parts, joined.map(Value::from))
+        let Some((first, others)) = self.block(parts).split_first_mut() else {
+            return self[target].set_result(Ok("".into()));
+        };
+        arithmetic::concatenate(first, others)?;
+        if let Some([target, joined]) = self.pair(target, Register(parts.first)) {
+            target.release();
+            std::mem::swap(target, joined);
+        }
+        self.release_containers(parts);
+        Ok(())
     }
 
     #[inline(never)]
@@ -146,8 +158,7 @@ impl Registers<'_> {
     #[inline(never)]
     pub fn count(mut self, target: Register, source: Register) -> Result<()> {
         let count = self[source].known_len().map_or_else(|| self[source].clone().count(), Ok)?;
-        self[target].set_result(count.into());
-        Ok(())
+        self[target].set_result(Ok(count.into()))
     }
 
     #[inline(never)]

@@ -131,14 +131,19 @@ impl Str {
 
     /// Relabels the string; the caller has checked that it suits the type.
     #[inline]
-    pub fn with_kind(mut self, new_kind: AtomicType) -> Str {
-        let (Repr::Inline { kind, .. } | Repr::View { kind, .. }) = &mut self.0;
-        *kind = new_kind;
+    pub fn with_kind(mut self, kind: AtomicType) -> Str {
+        self.set_kind(kind);
         self
     }
 
-    /// Constant time when the whole buffer is ASCII.
     #[inline]
+    pub fn set_kind(&mut self, new_kind: AtomicType) {
+        let (Repr::Inline { kind, .. } | Repr::View { kind, .. }) = &mut self.0;
+        *kind = new_kind;
+    }
+
+    /// Constant time when the whole buffer is ASCII.
+    #[inline(always)]
     pub fn is_ascii(&self) -> bool {
         match &self.0 {
             Repr::Inline { bytes, .. } => bytes.iter().fold(0, |all, byte| all | byte).is_ascii(),

@@ -149,7 +149,10 @@ impl Binary {
             }
             Binary::Or => Ok((a.effective_boolean_value()? || b.effective_boolean_value()?).into()),
             Binary::Otherwise => Ok(if a.is_empty()? { b } else { a }),
-            Binary::Concatenate => arithmetic::concatenate(&mut [a, b]).map(Value::from),
+            Binary::Concatenate => {
+                let mut joined = a;
+                arithmetic::concatenate(&mut joined, &mut [b]).map(|()| joined)
+            }
             Binary::Range => arithmetic::range(&a, &b),
             Binary::Arithmetic(operator) => arithmetic::binary(context, operator, &a, &b),
             Binary::Compare(comparison) => comparison.evaluate(context, &a, &b).map(Value::from),

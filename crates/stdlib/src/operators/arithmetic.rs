@@ -113,27 +113,37 @@ fn big_range(first: &Atomic, last: &Atomic) -> Result<Value> {
     }
 }
 
-/// `a || b || …`. The first operand, or a long one, grows in place if nothing else holds it.
+/// `first = first || others[0] || …`. That operand, or a long one, grows in place if nothing else
+/// holds it.
 #[inline]
-pub fn concatenate(parts: &mut [Value]) -> Result<Str> {
-    let mut joined = Str::EMPTY;
-    for part in parts {
-        match part {
-            Value::Item(Item::Atomic(Atomic::String(text))) if joined.is_empty() => {
-                joined = std::mem::take(text).with_kind(AtomicType::String);
-            }
-            Value::Item(Item::Atomic(Atomic::String(text))) if text.len() > 1024 + joined.len() => {
-                text.prepend(&joined)?;
-                joined = std::mem::take(text).with_kind(AtomicType::String);
-            }
-            Value::Item(Item::Atomic(Atomic::String(text))) => joined.push_str(text)?,
-            Value::Item(Item::Atomic(Atomic::Integer(number, _))) => {
-                joined.push_str(itoa::Buffer::new().format(*number))?
-            }
-            Value::Item(Item::Atomic(atomic)) => joined.push_str(&atomic.to_str())?,
-            Value::Item(Item::Node(node)) => joined.push_str(node.text())?,
-            _ => part.take().atoms().try_for_each(|atom| joined.push_str(&atom?.to_str()))?,
-        }
+pub fn concatenate(first: &mut Value, others: &mut [Value]) -> Result<()> {
+    if !matches!(first, Value::Item(Item::Atomic(Atomic::String(_)))) {
+        let mut text = Str::EMPTY;
+        append(&mut text, first)?;
+        first.set(text.into());
     }
-    Ok(joined)
+    if let Value::Item(Item::Atomic(Atomic::String(joined))) = first {
+        others.iter_mut().try_for_each(|part| append(joined, part))?;
+        joined.set_kind(AtomicType::String);
+    }
+    Ok(())
+}
+
+#[inline(always)]
+fn append(joined: &mut Str, part: &mut Value) -> Result<()> {
+    match part {
+        Value::Item(Item::Atomic(Atomic::String(text))) if text.len() > 1024 + joined.len() => {
+            if !joined.is_empty() {
+                text.prepend(joined)?;
+            }
+            *joined = std::mem::take(text);
+            Ok(())
+        }
+        Value::Item(Item::Atomic(Atomic::String(text))) => joined.push_str(text),
+        Value::Item(Item::Atomic(Atomic::Integer(number, _))) => {
+            joined.push_str(itoa::Buffer::new().format(*number))
+        }
+        Value::Item(Item::Node(node)) => joined.push_str(node.text()),
+        _ => part.visit_atoms(|atom| joined.push_str(&atom.to_str())),
+    }
 }

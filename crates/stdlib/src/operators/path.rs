@@ -34,7 +34,10 @@ pub fn origins(value: Value) -> Result<Value> {
     Value::stream(lazily, nodes)
 }
 
-pub fn roots(context_value: &Value) -> Result<Value> {
+pub fn roots(context_value: &mut Value) -> Result<Value> {
+    if matches!(context_value, Value::Item(Item::Node(node)) if node.kind() == NodeKind::Document) {
+        return Ok(context_value.take());
+    }
     let root = |item: &Item| match item {
         Item::Node(node) if node.tree().kind(0) == NodeKind::Document => {
             Ok(Item::Node(node.root()))

@@ -37,11 +37,18 @@ impl Value {
         std::mem::forget(std::mem::replace(self, value));
     }
 
-    /// Like `set`, for a value that a function has just returned. Copying a number whole would
-    /// wait for the separate writes of its tag and its digits.
+    /// Like `set`, for what a function has just returned. Each further copy of that would wait
+    /// for the separate writes of its parts.
     #[inline(always)]
-    pub fn set_result(&mut self, result: Value) {
-        if self.copy_number(&result) { std::mem::forget(result) } else { self.set(result) }
+    pub fn set_result(&mut self, mut result: Result<Value>) -> Result<()> {
+        let Ok(value) = &mut result else { return result.map(drop) };
+        if !self.copy_number(value) {
+            self.release();
+            std::mem::swap(self, value);
+        }
+        // It is a number, or what was released.
+        std::mem::forget(result);
+        Ok(())
     }
 
     #[inline(always)]
@@ -188,7 +195,7 @@ impl Value {
 
     #[inline(never)]
     fn move_any_from(&mut self, source: &mut Value) {
-        if let Value::Item(Item::Node(_)) = source {
+        if let (Value::Item(Item::Node(_)), Value::Item(Item::Node(_))) = (&*self, &*source) {
             self.assign_any(source);
         } else {
             self.set_with(|| source.take());

@@ -79,7 +79,7 @@ impl Tree {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn range(&self, from: u32, bound: u32, matcher: &Matcher) -> Cursor {
         let search = |walk: Walk, index: &[u32], from: u32| Cursor {
             walk,
@@ -132,6 +132,36 @@ impl Tree {
         Some(id)
     }
 
+    /// The first matching node on an axis. If there is one, `cursor` can go on from it.
+    #[inline(always)]
+    pub fn begin(
+        &self,
+        axis: Axis,
+        origin: u32,
+        matcher: &Matcher,
+        cursor: &mut Cursor,
+    ) -> Option<u32> {
+        if axis != Axis::Child {
+            return self.begin_otherwise(axis, origin, matcher, cursor);
+        }
+        let bound = self.end(origin);
+        let first = self.find_sibling(origin + 1, bound, matcher)?;
+        *cursor = Cursor { walk: Walk::Siblings, at: self.end(first), bound };
+        Some(first)
+    }
+
+    #[inline(never)]
+    fn begin_otherwise(
+        &self,
+        axis: Axis,
+        origin: u32,
+        matcher: &Matcher,
+        cursor: &mut Cursor,
+    ) -> Option<u32> {
+        *cursor = self.start(axis, origin, matcher);
+        self.advance(cursor, matcher)
+    }
+
     /// The first matching node on an axis.
     #[inline(always)]
     pub fn first(&self, axis: Axis, origin: u32, matcher: &Matcher) -> Option<u32> {
@@ -140,13 +170,8 @@ impl Tree {
             Axis::Child => self.find_sibling(origin + 1, self.end(origin), matcher),
             Axis::SelfAxis => Some(origin).filter(|&id| matcher.matches(self, id)),
             Axis::Parent => self.parent(origin).filter(|&id| matcher.matches(self, id)),
-            _ => self.first_otherwise(axis, origin, matcher),
+            _ => self.begin_otherwise(axis, origin, matcher, &mut { Cursor::ENDED }),
         }
-    }
-
-    #[inline(never)]
-    fn first_otherwise(&self, axis: Axis, origin: u32, matcher: &Matcher) -> Option<u32> {
-        self.advance(&mut self.start(axis, origin, matcher), matcher)
     }
 
     /// Adds all the matching nodes that remain.
@@ -174,7 +199,9 @@ impl Tree {
 
     #[inline(always)]
     fn find_sibling(&self, mut at: u32, bound: u32, matcher: &Matcher) -> Option<u32> {
-        if bound - at <= LONGEST_SCANNED
+        if at == bound {
+            return None;
+        } else if bound - at <= LONGEST_SCANNED
             && let Some(wanted) = matcher.only_element()
         {
             let found = scan::find(&self.tags, at, bound, wanted)?;
