@@ -17,6 +17,7 @@ from .peers import Peer
 from .setup import Setup
 
 TIMEOUT_SECONDS = 40
+MOST_RUNS = 10_000
 
 
 class Failure(Exception):
@@ -54,8 +55,14 @@ def execute(command: list[str], timeout: int = TIMEOUT_SECONDS) -> subprocess.Co
 
 
 def time_xpath4(setup: Setup, expression: str, file: Path | None, answer: str, runs: int) -> Timing:
-    """Each run compiles and evaluates afresh."""
-    command = [setup.xpath4, "--timing", "--repeat", str(setup.runs(runs))]
+    """Each run compiles and evaluates afresh. Short work is repeated as long as a peer's is."""
+    timing = _repeat(setup, expression, file, answer, setup.runs(runs))
+    enough = min(int(setup.seconds * 1e3 / timing.warm), MOST_RUNS)
+    return _repeat(setup, expression, file, answer, enough) if enough > runs else timing
+
+
+def _repeat(setup: Setup, expression: str, file: Path | None, answer: str, runs: int) -> Timing:
+    command = [setup.xpath4, "--timing", "--repeat", str(runs)]
     command += ["-f", str(setup.write("expression.xpath", expression)), str(file or "-n")]
     done = execute(command)
     check(done.stdout, answer)

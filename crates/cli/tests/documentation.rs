@@ -24,3 +24,12 @@ fn the_examples_print_what_the_manual_shows() {
         assert_eq!(printed.trim_end(), expected.trim_end(), "{line}");
     }
 }
+
+#[test]
+fn the_rust_example_of_the_readme_is_one_that_runs_as_a_doctest() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let [readme, manual] =
+        ["README.md", "docs/rust.md"].map(|page| std::fs::read_to_string(root.join(page)).unwrap());
+    let (_, rest) = readme.split_once("```rust\n").unwrap();
+    assert!(manual.contains(rest.split_once("```").unwrap().0));
+}

@@ -1,4 +1,4 @@
-"""The examples of docs/python.md."""
+"""The examples of docs/python.md and the README."""
 
 import doctest
 from pathlib import Path
@@ -16,6 +16,12 @@ def run(text, **names):
 
 def test_examples():
     run(PLAIN)
+
+
+def test_readme_example():
+    readme = (Path(__file__).parents[3] / "README.md").read_text(encoding="utf-8")
+    _, example = readme.split("```python\n")
+    exec(example.split("```")[0], {})
 
 
 def test_spark_examples(spark):
