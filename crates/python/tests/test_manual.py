@@ -1,6 +1,7 @@
 """The examples of docs/python.md and the README."""
 
 import doctest
+import runpy
 from pathlib import Path
 
 MANUAL = (Path(__file__).parents[3] / "docs/python.md").read_text(encoding="utf-8")
@@ -18,10 +19,12 @@ def test_examples():
     run(PLAIN)
 
 
-def test_readme_example():
+def test_readme_example(tmp_path):
     readme = (Path(__file__).parents[3] / "README.md").read_text(encoding="utf-8")
     _, example = readme.split("```python\n")
-    exec(example.split("```")[0], {})
+    script = tmp_path / "example.py"
+    script.write_text(example.split("```")[0], encoding="utf-8")
+    runpy.run_path(str(script))
 
 
 def test_spark_examples(spark):
