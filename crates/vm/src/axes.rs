@@ -1,12 +1,14 @@
 //! The instructions that walk axes. Stored XML nodes take the quick way, through integer tests;
 //! namespace nodes, JNodes, maps and arrays go to the general operators.
 
+use xpath4_stdlib::operators::compare::Comparison;
 use xpath4_xdm::tree::{Cursor, Matcher};
 use xpath4_xdm::{Axis, Item, Node, Result, Value, budget};
 
-use crate::Program;
+use crate::evaluation::Evaluation;
 use crate::operand::Register;
 use crate::unchecked::Registers;
+use crate::{Program, numeric};
 
 /// The steps of a program, each as resolved for the tree it last met.
 pub struct Axes(Vec<Resolved>);
@@ -150,6 +152,51 @@ impl Axes {
             }
             _ => Ok(!self.step_from_any(program, step, origins)?.is_empty()?),
         }
+    }
+
+    /// Compares the text of the nodes where it lies, without making items of them.
+    #[inline(never)]
+    pub fn compare(
+        &mut self,
+        evaluation: &Evaluation,
+        origin: &Value,
+        step: u32,
+        comparison: Comparison,
+        right: &Value,
+    ) -> Result<bool> {
+        let Some(((node, resolved), text)) =
+            self.quick(&evaluation.program, step, origin).zip(right.as_str())
+        else {
+            return self.compare_any(evaluation, origin, step, comparison, right);
+        };
+        let (tree, Resolved { axis, matcher, .. }) = (node.tree(), resolved);
+        let holds = |id: u32| comparison.holds_for_text(tree.text(id), text);
+        if resolved.finds_at_most_one {
+            return Ok(tree.first(*axis, node.id(), matcher).is_some_and(holds));
+        }
+        let mut cursor = Cursor::ENDED;
+        let mut next = tree.begin(*axis, node.id(), matcher, &mut cursor);
+        while next.is_some_and(|id| !holds(id)) {
+            budget::tick()?;
+            next = tree.advance(&mut cursor, matcher);
+        }
+        Ok(next.is_some())
+    }
+
+    #[inline(never)]
+    fn compare_any(
+        &mut self,
+        Evaluation { program, context, .. }: &Evaluation,
+        origin: &Value,
+        step: u32,
+        comparison: Comparison,
+        right: &Value,
+    ) -> Result<bool> {
+        let nodes = match origin {
+            Value::Empty | Value::Item(_) => walk_generally(program, step, origin)?,
+            _ => self.step_from_any(program, step, origin)?,
+        };
+        numeric::compare_with_text(context, &nodes, comparison, right)
     }
 
     /// Takes the step of `@name` and `..` itself, since those are most of all.

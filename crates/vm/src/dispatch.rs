@@ -186,6 +186,14 @@ impl Fiber {
                 I::JumpIfStep { when, origin, step, to } => {
                     jump_if!(self.axes.exists(program, &r[origin], step), when, to)
                 }
+                I::BranchStep { when, origin, step, comparison, right, to } => {
+                    let right = &program.tables.constants[right as usize];
+                    jump_if!(
+                        self.axes.compare(shared, &r[origin], step, comparison, right),
+                        when,
+                        to
+                    )
+                }
                 I::CountStep { total, origin, step } => {
                     let count = attempt!(self.axes.count(program, &r[origin], step));
                     let sum = r[total].as_i64().unwrap_or(0).wrapping_add(count as i64);

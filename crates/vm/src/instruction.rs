@@ -121,6 +121,8 @@ instructions! {
     Step { target: Write, origins: Read, step: Step }
     /// Tests `exists(origin/axis::test)`, for any number of origins.
     JumpIfStep { when: Flag, origin: Read, step: Step, to: Label }
+    /// Tests the general comparison `origin/axis::test op right`, with `right` as in `BranchText`.
+    BranchStep { when: Flag, origin: Read, step: Step, comparison: Compared, right: Constant, to: Label }
     /// `total = total + count(origin/axis::test)` for one origin.
     CountStep { total: Update, origin: Read, step: Step }
     /// Puts `node` and `cursor` at the start of the axis from one origin, or jumps if it is empty.

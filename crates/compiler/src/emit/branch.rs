@@ -127,6 +127,14 @@ impl Emitter<'_> {
         to: Label,
     ) {
         let graph = self.graph;
+        if let (Op::Step(axis, test), &[origin]) = graph.shape(left)
+            && comparison.is_general
+            && !graph[origin].properties.may_be_many
+            && let Some(right) = self.text(right)
+        {
+            let (origin, step) = (self.operand(origin), self.step(*axis, test));
+            return self.emit(I::BranchStep { when, origin, step, comparison, right, to });
+        }
         let is_searched = |id: Id| {
             let properties = graph[id].properties;
             let is_range = matches!(graph.constant(id), Some(Value::Range { .. }));
@@ -156,14 +164,15 @@ impl Emitter<'_> {
     }
 
     fn comparand(&mut self, id: Id) -> Comparand {
-        let text = self.graph.constant(id).filter(|value| {
-            value.as_str().is_some() && self.graph.statics.default_collation.is_none()
-        });
-        match (self.small_integer(id), text) {
-            (Some(value), _) => Comparand::Integer(value),
-            (_, Some(text)) => Comparand::Text(self.constant(text)),
-            _ => Comparand::Register(self.operand(id)),
-        }
+        let integer = self.small_integer(id).map(Comparand::Integer);
+        let constant = integer.or_else(|| self.text(id).map(Comparand::Text));
+        constant.unwrap_or_else(|| Comparand::Register(self.operand(id)))
+    }
+
+    /// The place of `id` among the constants, if it is a string that compares by codepoints.
+    fn text(&mut self, id: Id) -> Option<u32> {
+        let text = self.graph.constant(id).filter(|value| value.as_str().is_some())?;
+        self.graph.statics.default_collation.is_none().then(|| self.constant(text))
     }
 
     pub(super) fn compare(

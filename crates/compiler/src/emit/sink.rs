@@ -170,6 +170,10 @@ impl Emitter<'_> {
         match *sink {
             Sink::Exit(to) => return self.emit(I::JumpIfStep { when: true, origin, step, to }),
             Sink::Count(total) => return self.emit(I::CountStep { total, origin, step }),
+            Sink::Compare { comparison, right: Comparand::Text(right), found: to, span } => {
+                let branch = I::BranchStep { when: true, origin, step, comparison, right, to };
+                return self.at(span, |this| this.emit(branch));
+            }
             _ => {}
         }
         let (axis, test) = &self.tables.steps[step as usize];

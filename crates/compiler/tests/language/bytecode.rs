@@ -40,6 +40,24 @@ fn paths_fuse_into_nested_loops_without_sorting() {
 }
 
 #[test]
+fn a_step_is_compared_with_a_string_in_one_instruction() {
+    check(
+        "{ 'a': 'x', 'b': 'y' } ! (if (a = 'y' or b = 'y') { 1 })",
+        "1",
+        expect![[r#"
+        main:
+           0  Load            r2 <a map>
+           1  BranchStep      true r2 child::a = "y" -> 4
+           2  Load            r2 <a map>
+           3  BranchStep      false r2 child::b = "y" -> 6
+           4  LoadInteger     r2 1
+           5  Yield           r2
+           6  End
+    "#]],
+    );
+}
+
+#[test]
 fn double_slash_is_one_step_and_a_position_ends_the_loop() {
     check(
         "(//book)[2]",

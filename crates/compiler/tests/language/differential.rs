@@ -147,6 +147,9 @@ const INTEGERS: &[&str] = &[
 ];
 const CONDITION_LEAVES: &[&str] = &[
     "@k = 1",
+    "@k = '1'",
+    "A::T != 't'",
+    "'t' < A::T",
     "@id = //b/@k",
     "@k = $v/@k",
     "*",
@@ -166,6 +169,7 @@ const CONDITIONS: &[&str] = &[
     "I = I",
     "I < I",
     "N/@k = N/@k",
+    "N/@k = '2'",
     "count(N) > 0",
     "count(N) = 2",
     "(some $v in N satisfies C)",
