@@ -68,7 +68,7 @@ fn start(program: &Arc<Program>, input: Input) -> Result<(Arc<Evaluation>, Fiber
         );
     }
     let mut focus = [context_value.is_some().into(), context_value.unwrap_or_default()];
-    let mut fiber = Fiber::new(program, max_call_depth);
+    let mut fiber = Fiber::first(program, max_call_depth);
     fiber.enter(main, &mut focus, &[])?;
     fiber.stack.registers[2..]
         .iter_mut()

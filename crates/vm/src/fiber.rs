@@ -1,5 +1,8 @@
 //! Fibers: the state of running code, all of it on the heap.
 
+use std::cell::Cell;
+use std::mem;
+
 use xpath4_xdm::budget::Charge;
 use xpath4_xdm::tree::Cursor;
 use xpath4_xdm::{Error, Limit, Result, Value};
@@ -52,10 +55,30 @@ struct Caller {
     target: usize,
 }
 
+/// A stack of more registers is freed rather than kept as the spare.
+const LARGEST_SPARE: usize = 48;
+
+thread_local! {
+    /// The emptied buffers of a small stack: a short evaluation spends much of its time getting them.
+    static SPARE: Cell<(Vec<Value>, Vec<Cursor>)> = const { Cell::new((Vec::new(), Vec::new())) };
+}
+
 impl Fiber {
+    /// The first fiber of an evaluation. Others get no spare, which would escape the memory limit.
+    #[inline]
+    pub fn first(program: &Program, max_depth: usize) -> Fiber {
+        let mut fiber = Fiber::new(program, max_depth);
+        (fiber.stack.registers, fiber.stack.cursors) =
+            SPARE.try_with(Cell::take).unwrap_or_default();
+        fiber
+    }
+
+    #[inline]
     pub fn new(program: &Program, max_depth: usize) -> Fiber {
+        let mut stack = Stack::default();
+        stack.max_depth = max_depth;
         Fiber {
-            stack: Stack { max_depth, ..Stack::default() },
+            stack,
             lists: Lists::default(),
             axes: Axes::new(program),
             address: 0,
@@ -182,6 +205,17 @@ impl Stack {
     #[inline(never)]
     pub fn release_frame(&mut self) {
         self.registers[self.base..self.top].iter_mut().for_each(Value::release);
+    }
+}
+
+impl Drop for Stack {
+    fn drop(&mut self) {
+        if self.registers.len() <= LARGEST_SPARE {
+            self.registers.iter_mut().for_each(Value::release);
+            let buffers = (mem::take(&mut self.registers), mem::take(&mut self.cursors));
+            // A thread that is ending has no use for them.
+            let _ = SPARE.try_with(|spare| spare.set(buffers));
+        }
     }
 }
 
