@@ -52,7 +52,7 @@ impl QName {
         if uri.len() + prefix.len() + local.len() > LONGEST_KEPT {
             return make();
         }
-        let slot = usize::from(fingerprint(local));
+        let slot = (fingerprint(local).wrapping_mul(0x9E37_79B9) >> 24) as usize;
         let recent = RECENT.try_with(|recent| match &mut recent.borrow_mut()[slot] {
             Some(name) if name.has_parts((uri, prefix, local)) => name.clone(),
             other => other.insert(make()).clone(),
@@ -181,13 +181,12 @@ pub fn is_whitespace(c: char) -> bool {
     matches!(c, ' ' | '\t' | '\n' | '\r')
 }
 
-/// A quick hash of a local name, from its length and three of its bytes.
+/// Tells most local names apart: the length and three of the bytes.
 #[inline]
-pub(crate) fn fingerprint(local: &str) -> u8 {
+pub(crate) fn fingerprint(local: &str) -> u32 {
     let byte = |at: usize| local.as_bytes().get(at).copied().unwrap_or(0);
     let len = local.len();
-    let word = u32::from_le_bytes([len as u8, byte(0), byte(len / 2), byte(len.wrapping_sub(1))]);
-    (word.wrapping_mul(0x9E37_79B9) >> 24) as u8
+    u32::from_le_bytes([len as u8, byte(0), byte(len / 2), byte(len.wrapping_sub(1))])
 }
 
 /// `a == b`, for strings that are often empty. Those may point nowhere, and the C library's

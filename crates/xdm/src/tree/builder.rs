@@ -8,7 +8,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use super::pages::reserved;
-use super::{Declaration, KIND_BITS, NO_PARENT, NameId, Node, NodeKind, Tree, TreeInfo, tag};
+use super::{Declaration, KIND_BITS, NO_PARENT, NameId, Node, NodeKind, Tree, TreeInfo, scan, tag};
 use crate::budget::{self, Charge};
 use crate::name::fingerprint;
 use crate::{Error, Limit, QName, Result, TextBuffer, bail};
@@ -261,6 +261,7 @@ impl TreeBuilder {
             self.values.shrink_to_fit();
         }
         self.charge.set(self.column_bytes());
+        let fingerprints = self.names.iter().map(|name| fingerprint(name.local()));
         let tree = Tree {
             serial: NEXT_SERIAL.fetch_add(1, Ordering::Relaxed),
             tags: self.tags,
@@ -271,7 +272,7 @@ impl TreeBuilder {
             values: TextBuffer::new(self.values),
             value_starts: self.value_starts,
             other_values: self.other_values,
-            fingerprints: self.names.iter().map(|name| fingerprint(name.local())).collect(),
+            fingerprints: fingerprints.chain([0; scan::WIDTH]).collect(),
             names: self.names,
             declarations: self.declarations,
             info: self.info,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{KIND_BITS, KIND_MASK, NameId, NodeKind, Tree, tag};
+use super::{KIND_BITS, KIND_MASK, NameId, NodeKind, Tree, scan, tag};
 use crate::QName;
 use crate::name::fingerprint;
 use crate::types::NameTest;
@@ -91,13 +91,15 @@ impl Matcher {
             return Matcher::new(tree, KindSet::NONE, kinds);
         };
         let mut found = Matcher::NOTHING;
-        for id in memchr::memchr_iter(wanted, &tree.fingerprints) {
-            if !test.matches_name(&tree.names[id]) {
+        let mut from = 0;
+        while let Some(id) = scan::find(&tree.fingerprints, from, tree.names.len() as u32, wanted) {
+            from = id + 1;
+            if !test.matches_name(&tree.names[id as usize]) {
                 continue;
             } else if !found.matches_nothing() {
                 return Matcher::new(tree, KindSet::NONE, kinds);
             }
-            (found.mask, found.value) = (u32::MAX, tag(kind, NameId(id as u32)));
+            (found.mask, found.value) = (u32::MAX, tag(kind, NameId(id)));
         }
         found
     }

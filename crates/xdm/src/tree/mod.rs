@@ -130,8 +130,9 @@ pub struct Tree {
     /// Node and index in `value_starts`, for the kinds that need their offset into `text`.
     other_values: Vec<(u32, u32)>,
     names: Vec<QName>,
-    /// For each name, that of its local part: a name test looks through these.
-    fingerprints: Vec<u8>,
+    /// For each name, that of its local part: a name test looks through these. A block of zeros
+    /// follows, so that the scan has no slow end.
+    fingerprints: Vec<u32>,
     declarations: Vec<Declaration>,
     info: TreeInfo,
     /// For each name, its elements and then its attributes; each list is made on first use.

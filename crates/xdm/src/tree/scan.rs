@@ -1,6 +1,6 @@
 //! Finding one tag among many, sixteen at a time.
 
-const WIDTH: usize = 16;
+pub const WIDTH: usize = 16;
 
 /// The first place from `from` and before `bound` that holds `wanted`.
 #[inline(always)]

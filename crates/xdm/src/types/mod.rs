@@ -54,7 +54,7 @@ impl<T> FromIterator<T> for Shared<[T]> {
 
 impl From<&str> for Shared<str> {
     fn from(text: &str) -> Shared<str> {
-        Shared::Owned(text.into())
+        if text.is_empty() { Shared::Static("") } else { Shared::Owned(text.into()) }
     }
 }
 
