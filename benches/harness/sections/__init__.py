@@ -17,3 +17,11 @@ def fill(setup: Setup, table: Table, measurements: Mapping[str, Measurement]) ->
             except Failure as failure:
                 table.rows.append(Row(name, failure=str(failure)))
     return table
+
+
+def best_in_turns(
+    setup: Setup, ours: Callable[[], float], theirs: Callable[[], float]
+) -> tuple[float, float]:
+    """The speed of a shared machine drifts by more than these times differ."""
+    turns = [(ours(), theirs()) for _ in range(setup.runs(5))]
+    return min(turn[0] for turn in turns), min(turn[1] for turn in turns)

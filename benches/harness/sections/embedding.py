@@ -1,6 +1,6 @@
 """The small costs that a host pays over and over."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -8,7 +8,7 @@ from functools import partial
 from ..engines import Conversation, ask_probe, check, execute
 from ..report import Row, Table, number
 from ..setup import ROOT, Setup
-from . import fill
+from . import best_in_turns, fill
 
 # 100 characters.
 PATH = (
@@ -30,7 +30,7 @@ def _compile(setup: Setup) -> list[Row]:
         return []
     compiler = replace(lxml, command=[*lxml.command[:-1], "lxml-compile"])
     with closing(Conversation(setup, compiler, None)) as conversation:
-        ours, theirs = _best_in_turns(
+        ours, theirs = best_in_turns(
             setup,
             lambda: ask_probe(setup, "compile", setup.seconds, PATH)[0],
             lambda: conversation.measure(PATH, PATH).warm,
@@ -53,20 +53,12 @@ def _message(setup: Setup) -> list[Row]:
         check(verdicts, VERDICTS)
         return float(time)
 
-    ours, theirs = _best_in_turns(
+    ours, theirs = best_in_turns(
         setup,
         lambda: ask_probe(setup, "message", setup.seconds, *MESSAGE, answer=VERDICTS)[0],
         with_pugixml,
     )
     return [_row("message", ours, "pugixml", theirs, 1)]
-
-
-def _best_in_turns(
-    setup: Setup, ours: Callable[[], float], theirs: Callable[[], float]
-) -> tuple[float, float]:
-    """The speed of a shared machine drifts by more than these times differ."""
-    turns = [(ours(), theirs()) for _ in range(setup.runs(5))]
-    return min(turn[0] for turn in turns), min(turn[1] for turn in turns)
 
 
 def _row(name: str, ours: float, other: str, theirs: float, target: float) -> Row:

@@ -6,7 +6,7 @@ from functools import partial
 from ..engines import time_process, time_xpath4
 from ..report import Row, Table, number
 from ..setup import Setup
-from . import Measurement, fill
+from . import Measurement, best_in_turns, fill
 
 ITEMS = 30_000_000
 NATURALS = "generate(1, fn { . + 1 })"
@@ -32,10 +32,12 @@ def run(setup: Setup) -> Iterator[Table]:
         cells = [number(usage.milliseconds)]
         return [Row(f"{name}: memory", cells, usage.megabytes, " MB", at_most=30)]
 
+    def warm(expression: str) -> float:
+        return time_xpath4(setup, expression.replace("SIZE", str(size)), None, answer, runs=1).warm
+
     def against_range() -> list[Row]:
-        generated, counted = (
-            time_xpath4(setup, expression.replace("SIZE", str(size)), None, answer, runs=5).warm
-            for expression in (PIPELINES["fused"], f"sum((1 to SIZE){LOOP})")
+        generated, counted = best_in_turns(
+            setup, partial(warm, PIPELINES["fused"]), partial(warm, f"sum((1 to SIZE){LOOP})")
         )
         cells = [f"{number(generated)} against {number(counted)}"]
         return [Row("against-range", cells, generated / counted, at_most=1.5)]
