@@ -11,7 +11,7 @@ import tomllib
 from ..engines import Conversation, Failure, Timing, time_xpath4
 from ..report import Row, Table, number
 from ..setup import ROOT, Setup
-from . import fill
+from . import best_in_turns, fill
 
 GROUPS = tomllib.loads((ROOT / "benches/workloads.toml").read_text(encoding="utf-8"))
 LUA_LOOPS = ("fibonacci", "fold", "pipeline", "doubles")
@@ -68,7 +68,10 @@ def _against_lua(setup: Setup, name: str) -> list[Row]:
     if not (lua := setup.peer("lua")):
         return []
     workload = GROUPS["compute"][name]
-    ours = time_xpath4(setup, workload["expr"], None, workload["answer"], RUNS).warm
     with closing(Conversation(setup, lua, None)) as conversation:
-        theirs = conversation.measure(name, workload["answer"]).warm
+        ours, theirs = best_in_turns(
+            setup,
+            lambda: time_xpath4(setup, workload["expr"], None, workload["answer"], RUNS).warm,
+            lambda: conversation.measure(name, workload["answer"]).warm,
+        )
     return [Row(name, [number(ours), number(theirs)], ours / theirs, at_most=1.5)]
