@@ -81,6 +81,13 @@ fn paths_over_maps_and_arrays() {
 }
 
 #[test]
+fn one_map_or_array_is_one_tree() {
+    check("let $m := { 'a': 1, 'b': 2 } return ($m/a is $m/a, $m/* except $m/a)", "true 2");
+    check("let $a := [1] return count(($a, $a)/*)", "1");
+    check("count(((1, 1, 2) ! [., position()])/1)", "3");
+}
+
+#[test]
 fn errors() {
     check("1/a", "XPTY0004");
     check("//book/(., 1)", "XPTY0018");
