@@ -1,5 +1,6 @@
 //! Tests that run the real binary.
 
+mod compat;
 mod documentation;
 mod errors;
 mod inputs;
