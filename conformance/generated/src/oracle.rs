@@ -1,0 +1,141 @@
+//! Runs an expression in each way, and decides whether the outcomes agree.
+
+use std::fmt;
+use std::time::{Duration, UNIX_EPOCH};
+
+use xpath4::{Compiler, Limits};
+
+use crate::expression::{Expression, Spelling};
+use crate::fixture::Fixture;
+use crate::outcome::Outcome;
+
+pub struct Oracle {
+    fixture: Fixture,
+    plain: Compiler,
+    optimizing: Compiler,
+    limits: Limits,
+}
+
+#[derive(Clone)]
+pub struct Run {
+    pub query: String,
+    pub is_optimized: bool,
+    pub outcome: Outcome,
+}
+
+/// A run that breaks a rule, and the run that it should agree with.
+pub struct Difference {
+    pub reference: Run,
+    pub faulty: Run,
+}
+
+pub struct Verdict {
+    /// The first is that of the stored spelling without the optimizer.
+    pub runs: Vec<Run>,
+    pub has_lazy_source: bool,
+    pub difference: Option<Difference>,
+}
+
+impl Oracle {
+    pub fn new() -> Oracle {
+        let fixture = Fixture::new();
+        let limits = Limits::new().timeout(Duration::from_millis(200));
+        Oracle {
+            plain: fixture.compiler().optimize(false),
+            optimizing: fixture.compiler().optimize(true),
+            limits: limits.max_memory(16 << 20).max_call_depth(1000),
+            fixture,
+        }
+    }
+
+    pub fn judge(&self, expression: &Expression) -> Verdict {
+        let spell = |spelling| expression.spell(spelling);
+        let (stored, lazy) = (spell(Spelling::Stored), spell(Spelling::Lazy));
+        let has_lazy_source = lazy != stored;
+        let mut runs = vec![self.run(&stored, false), self.run(&stored, true)];
+        // `identity` can change which items of a lazy sequence are read, and so which errors arise.
+        let failed = matches!(runs[0].outcome, Outcome::Error { .. });
+        let plain = if failed && may_be_lazy(&stored) { stored } else { spell(Spelling::Plain) };
+        runs.push(self.run(&plain, false));
+        if has_lazy_source {
+            runs.extend([self.run(&lazy, false), self.run(&lazy, true)]);
+        }
+        // Each pair is a reference and a run that must agree with it. An optimized run may leave an
+        // error out, so it is never the reference. A run agrees with itself unless it panics.
+        let pairs = [(0, 0), (0, 1), (2, 2), (2, 0), (0, 3), (3, 4), (0, 4)];
+        let difference = pairs.into_iter().find_map(|(reference, other)| {
+            let (reference, other) = (runs.get(reference)?, runs.get(other)?);
+            (!agrees(&reference.outcome, &other.outcome))
+                .then(|| Difference { reference: reference.clone(), faulty: other.clone() })
+        });
+        Verdict { runs, has_lazy_source, difference }
+    }
+
+    fn run(&self, query: &str, is_optimized: bool) -> Run {
+        let compiler = if is_optimized { &self.optimizing } else { &self.plain };
+        let evaluate = || {
+            let query = compiler.compile(query)?;
+            // A fixed time also fixes the seed of `random-number-generator()`.
+            let now = UNIX_EPOCH + Duration::from_secs(1_700_000_000);
+            let mut evaluation = query.evaluation().current_time(now).trace(|_, _| {});
+            for (name, value) in &self.fixture.variables {
+                evaluation = evaluation.variable(name, value);
+            }
+            evaluation.context(&self.fixture.document).evaluate()
+        };
+        let outcome = self.limits.run(|| Outcome::of(&self.fixture.document, evaluate));
+        Run { query: query.into(), is_optimized, outcome }
+    }
+}
+
+/// Whether a query has `fn:generate`, a function that is passed to itself, or a very long range.
+fn may_be_lazy(query: &str) -> bool {
+    ["generate(", "generate#", "fn($f", "to 9007"].iter().any(|sign| query.contains(sign))
+}
+
+fn agrees(reference: &Outcome, other: &Outcome) -> bool {
+    match (reference, other) {
+        (_, Outcome::Panic(_)) => false,
+        (Outcome::Value(_), Outcome::Value(_) | Outcome::Error { .. }) => reference == other,
+        // The specification lets an engine skip the evaluation that would fail.
+        _ => true,
+    }
+}
+
+impl Difference {
+    /// Whether both break the same rule, so that shrinking may go from one to the other.
+    pub fn is_like(&self, other: &Difference) -> bool {
+        std::mem::discriminant(&self.faulty.outcome)
+            == std::mem::discriminant(&other.faulty.outcome)
+    }
+}
+
+impl fmt::Display for Difference {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Difference { reference, faulty } = self;
+        let state = |run: &Run| if run.is_optimized { "on " } else { "off" };
+        writeln!(f, "  {}", reference.query)?;
+        writeln!(f, "    optimizer {}: {}", state(reference), reference.outcome)?;
+        if faulty.query != reference.query {
+            writeln!(f, "  {}", faulty.query)?;
+        }
+        write!(f, "    optimizer {}: {}", state(faulty), faulty.outcome)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_value_binds_the_other_run_and_a_panic_never_agrees() {
+        let value = |text: &str| Outcome::Value(text.into());
+        let error = Outcome::Error { code: "FOAR0001".into(), message: String::new() };
+        assert!(agrees(&value("1"), &value("1")));
+        assert!(!agrees(&value("1"), &value("2")));
+        assert!(!agrees(&value("1"), &error));
+        assert!(agrees(&error, &value("1")));
+        assert!(agrees(&value("1"), &Outcome::Limit));
+        assert!(!agrees(&error, &Outcome::Panic(String::new())));
+    }
+}
