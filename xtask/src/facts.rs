@@ -1,5 +1,6 @@
 //! The files in `spec-catalog/`, whose README describes the fields.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::fs;
 use std::path::Path;
@@ -75,6 +76,15 @@ pub struct Chapter {
     pub functions: Vec<String>,
 }
 
+#[derive(Default, Deserialize)]
+pub struct Behaviours {
+    /// For each function, the names of the parameters that it streams.
+    pub streams: BTreeMap<String, Vec<String>>,
+    /// For each behaviour, the functions that have it.
+    #[serde(flatten)]
+    pub lists: BTreeMap<String, Vec<String>>,
+}
+
 const HEADER: &str = "# Written by `cargo xtask catalog`. Do not edit.\n";
 
 impl Facts {
@@ -132,6 +142,10 @@ pub fn load_chapters(root: &Path) -> Result<Vec<Chapter>> {
         chapter: Vec<Chapter>,
     }
     Ok(read::<Chapters>(root, "chapters.toml")?.chapter)
+}
+
+pub fn load_behaviours(root: &Path) -> Result<Behaviours> {
+    read(root, "behaviours.toml")
 }
 
 fn read<T: DeserializeOwned>(root: &Path, name: &str) -> Result<T> {

@@ -3,6 +3,7 @@
 //! Internal to `xpath4`: anything here may change in any release.
 
 mod emit;
+mod incremental;
 mod ir;
 mod lower;
 mod optimize;
@@ -17,12 +18,26 @@ use xpath4_xdm::{Error, Limit, QName, Result};
 
 use ir::{Graph, Id};
 
+/// Gives the new root.
+type Pass = fn(&mut Graph, Id) -> Result<Id>;
+
+/// The first runs always, and the others are the optimizer.
+const PASSES: [(&str, Pass); 4] = [
+    ("incremental", incremental::run),
+    ("simplify", optimize::simplify::run),
+    ("hoist", optimize::hoist::run),
+    ("routines", optimize::routines::run),
+];
+
 #[derive(Clone)]
 pub struct Settings {
     pub statics: StaticContext,
     /// The external variables, in the order in which an evaluation gives their values.
     pub variables: Vec<QName>,
     pub optimize: bool,
+    /// Whether to verify the IR after each pass, and have the VM check each inferred property on
+    /// the values that pass. A failed check is a fault of the compiler, and panics.
+    pub checks: bool,
     /// In bytes.
     pub max_length: usize,
     pub max_nesting: usize,
@@ -34,6 +49,7 @@ impl Default for Settings {
             statics: StaticContext::default(),
             variables: Vec::new(),
             optimize: true,
+            checks: cfg!(debug_assertions),
             max_length: 16 << 20,
             max_nesting: 2000,
         }
@@ -42,13 +58,13 @@ impl Default for Settings {
 
 pub fn compile(source: &str, settings: &Settings) -> Result<Arc<Program>> {
     let (graph, root) = analyze(source, settings)?;
-    emit::program(&graph, root, &graph.parameters).map(Arc::new)
+    emit::program(&graph, root, &graph.parameters, settings.checks).map(Arc::new)
 }
 
 /// The IR after optimization, and the bytecode.
 pub fn explain(source: &str, settings: &Settings) -> Result<(String, String)> {
     let (graph, root) = analyze(source, settings)?;
-    Ok((graph.describe(root), emit::program(&graph, root, &graph.parameters)?.to_string()))
+    Ok((graph.describe(root), emit::program(&graph, root, &graph.parameters, false)?.to_string()))
 }
 
 /// A sequence type that stands alone, as in the signature of a host's function.
@@ -68,8 +84,14 @@ fn analyze(source: &str, settings: &Settings) -> Result<(Graph, Id)> {
     let arena = Bump::with_capacity(source.len().min(1 << 16) * 24);
     let module =
         xpath4_frontend::parse(&arena, source, settings.max_nesting).map_err(syntax_error)?;
-    let (mut graph, root) = lower::module(&module, settings)?;
-    let root = optimize::run(&mut graph, root, settings.optimize)?;
+    let (mut graph, mut root) = lower::module(&module, settings)?;
+    let passes = if settings.optimize { &PASSES[..] } else { &PASSES[..1] };
+    for (name, pass) in passes {
+        root = pass(&mut graph, root)?;
+        if settings.checks {
+            graph.verify(root, name);
+        }
+    }
     Ok((graph, root))
 }
 

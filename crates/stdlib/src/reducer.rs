@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use xpath4_xdm::{Result, Value};
 
 use crate::Context;
-use crate::catalog::Entry;
+use crate::catalog::{BuiltIn, Entry};
 use crate::functions::{Distinct, Extreme, Joiner, Mean, map};
 
 pub trait Reducer: Send {
@@ -20,19 +20,19 @@ pub trait Reducer: Send {
 pub type Begin = fn(&Context, &[Value]) -> Result<Box<dyn Reducer>>;
 
 pub fn of(entry: &Entry) -> Option<Begin> {
-    Some(match (entry.prefix, entry.local) {
-        ("fn", "avg") => |context, _| Ok(Box::new(Mean::new(context))),
-        ("fn", "min") => {
+    Some(match entry.id {
+        BuiltIn::Avg => |context, _| Ok(Box::new(Mean::new(context))),
+        BuiltIn::Min => {
             |context, rest| Ok(Box::new(Extreme::new(context, text(rest), Ordering::Less)?))
         }
-        ("fn", "max") => {
+        BuiltIn::Max => {
             |context, rest| Ok(Box::new(Extreme::new(context, text(rest), Ordering::Greater)?))
         }
-        ("fn", "distinct-values") => {
+        BuiltIn::DistinctValues => {
             |context, rest| Ok(Box::new(Distinct::new(context, text(rest))?))
         }
-        ("fn", "string-join") => |_, rest| Ok(Box::new(Joiner::new(text(rest).unwrap_or("")))),
-        ("map", "merge") => |_, rest| map::begin_merge(rest.first().unwrap_or(&Value::Empty)),
+        BuiltIn::StringJoin => |_, rest| Ok(Box::new(Joiner::new(text(rest).unwrap_or("")))),
+        BuiltIn::MapMerge => |_, rest| map::begin_merge(rest.first().unwrap_or(&Value::Empty)),
         _ => return None,
     })
 }

@@ -294,5 +294,6 @@ fn collect(
 #[cold]
 fn walk_generally(program: &Program, step: u32, origin: &Value) -> Result<Value> {
     let (axis, test) = &program.tables.steps[step as usize];
-    origin.as_item().map_or(Ok(Value::Empty), |origin| test.walk(*axis, origin))
+    // One origin is lazy only if it is an endless array.
+    origin.first()?.map_or(Ok(Value::Empty), |origin| test.walk(*axis, &origin))
 }

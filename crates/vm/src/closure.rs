@@ -1,16 +1,15 @@
-//! Routines as values: function items and lazy sequences.
+//! Routines as function items.
 
 use std::cell::Cell;
 use std::sync::Arc;
 
 use xpath4_xdm::budget::{self, Charge};
-use xpath4_xdm::sequence::Iter;
 use xpath4_xdm::types::{FunctionType, SequenceType, Shared};
 use xpath4_xdm::{Callable, EntryPoint, Function, Item, Result, Value};
 
 use crate::Routine;
 use crate::evaluation::Evaluation;
-use crate::fiber::{Fiber, too_deep};
+use crate::fiber::too_deep;
 
 pub struct Closure {
     evaluation: Arc<Evaluation>,
@@ -85,6 +84,16 @@ impl Callable for Closure {
             Ok(fiber.run(&self.evaluation)?.unwrap_or_default())
         })
     }
+
+    fn call_once(&mut self, arguments: &mut [Value]) -> Result<Value> {
+        let _callback = Callback::begin(self.evaluation.max_call_depth)?;
+        let captures = std::mem::take(&mut self.captures);
+        self.evaluation.with_fiber(|fiber| {
+            fiber.enter(self.routine(), arguments, &captures)?;
+            drop(captures);
+            Ok(fiber.run(&self.evaluation)?.unwrap_or_default())
+        })
+    }
 }
 
 impl Drop for Closure {
@@ -113,63 +122,5 @@ impl Callback {
 impl Drop for Callback {
     fn drop(&mut self) {
         CALLBACKS.set(CALLBACKS.get() - 1);
-    }
-}
-
-/// A suspended fiber, read item by item.
-pub struct Generator {
-    evaluation: Arc<Evaluation>,
-    /// Absent once it has ended.
-    fiber: Option<Fiber>,
-    /// What is left of the last value it yielded.
-    pending: Option<Iter>,
-}
-
-impl Generator {
-    pub fn new(evaluation: Arc<Evaluation>, fiber: Fiber) -> Generator {
-        Generator { evaluation, fiber: Some(fiber), pending: None }
-    }
-
-    pub fn create(
-        evaluation: &Arc<Evaluation>,
-        routine: u32,
-        captures: &mut [Value],
-    ) -> Result<Value> {
-        let mut fiber = evaluation.borrow_fiber();
-        fiber.enter(&evaluation.program.tables.routines[routine as usize], captures, &[])?;
-        Ok(Value::lazy(Generator::new(evaluation.clone(), fiber)))
-    }
-
-    fn try_next(&mut self) -> Result<Option<Item>> {
-        loop {
-            if let Some(item) = self.pending.as_mut().map(Iter::try_next).transpose()?.flatten() {
-                return Ok(Some(item));
-            }
-            self.pending = None;
-            let Some(fiber) = &mut self.fiber else { return Ok(None) };
-            match fiber.run(&self.evaluation) {
-                Ok(Some(Value::Item(item))) => return Ok(Some(item)),
-                Ok(Some(items)) => self.pending = Some(items.into_iter()),
-                Ok(None) => {
-                    // The last holder of an evaluation has nobody to leave its fiber to.
-                    let spare =
-                        self.fiber.take().filter(|_| Arc::strong_count(&self.evaluation) > 1);
-                    spare.into_iter().for_each(|fiber| self.evaluation.return_fiber(fiber));
-                }
-                Err(error) => {
-                    self.fiber = None;
-                    return Err(error);
-                }
-            }
-            budget::tick()?;
-        }
-    }
-}
-
-impl Iterator for Generator {
-    type Item = Result<Item>;
-
-    fn next(&mut self) -> Option<Result<Item>> {
-        self.try_next().transpose()
     }
 }

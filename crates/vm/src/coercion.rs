@@ -2,7 +2,7 @@
 
 use xpath4_stdlib::catalog::Entry;
 use xpath4_xdm::types::{ItemType, SequenceType};
-use xpath4_xdm::{AtomicType, Error, Item, QName, Result, Value};
+use xpath4_xdm::{Array, AtomicType, Error, Item, QName, Result, Value};
 
 use crate::numeric::number_in_node;
 
@@ -10,6 +10,8 @@ use crate::numeric::number_in_node;
 pub struct Coercion {
     pub wanted: SequenceType,
     pub role: Role,
+    /// Whether an endless array stays lazy for every type that it matches, and not only `array(*)`.
+    pub keeps_arrays: bool,
 }
 
 /// What the value is, for messages.
@@ -21,6 +23,10 @@ pub enum Role {
 }
 
 impl Coercion {
+    pub fn new(wanted: SequenceType, role: Role) -> Coercion {
+        Coercion { wanted, role, keeps_arrays: false }
+    }
+
     #[inline]
     pub(crate) fn apply(&self, target: &mut Value, source: &Value) -> Result<()> {
         match (source, &self.wanted.item) {
@@ -61,6 +67,21 @@ impl Coercion {
 
     #[inline(never)]
     pub(crate) fn convert(&self, value: Value) -> Result<Value> {
+        if self.keeps_arrays
+            && self.wanted.occurrence.allows(1)
+            && let Some(members) = value.lazy_members()
+        {
+            match &self.wanted.item {
+                ItemType::Any | ItemType::AnyFunction => return Ok(value),
+                ItemType::Array(wanted) => {
+                    let wanted = wanted.clone();
+                    let convert =
+                        move |member: Result<Item>| wanted.coerce(Array::unwrap_member(member?));
+                    return Array::stream(true, members.into_iter().map(convert));
+                }
+                _ => {}
+            }
+        }
         self.wanted.coerce(value).map_err(|error| self.blame(error))
     }
 

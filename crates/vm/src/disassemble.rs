@@ -52,6 +52,7 @@ fn describe(operand: Operand<'_>, start: u32, tables: &Tables) -> String {
         }
         Operand::Label(address) => format!("-> {}", *address - start),
         Operand::Flag(flag) => flag.to_string(),
+        Operand::Last(is_last) => if *is_last { "last" } else { "" }.to_owned(),
         Operand::Integer(value) => value.to_string(),
         Operand::Comparison(comparison) => comparison.symbol().to_owned(),
         Operand::Entry(table, index) => describe_entry(table, index as usize, tables),
@@ -67,6 +68,11 @@ fn describe_entry(table: Table, index: usize, tables: &Tables) -> String {
         Table::Coercions => format!("as {}", tables.coercions[index].wanted),
         Table::Searches => tables.searches[index].to_string(),
         Table::Routines => format!("routine {index}"),
+        Table::Splits => {
+            let shared = tables.splits[index].shared.iter().map(|shared| format!("r{}", shared.0));
+            format!("with ({})", shared.collect::<Vec<_>>().join(" "))
+        }
+        Table::Claims => tables.claims[index].text.clone(),
     }
 }
 

@@ -18,7 +18,18 @@ const FUEL: u32 = 64;
 
 impl Fiber {
     /// Runs until the first frame returns or yields a value, or ends without one.
+    #[inline]
     pub fn run(&mut self, evaluation: &Arc<Evaluation>) -> Result<Option<Value>> {
+        loop {
+            match self.interpret(evaluation) {
+                Err(error) => self.recover(error)?,
+                outcome => return outcome,
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn interpret(&mut self, evaluation: &Arc<Evaluation>) -> Result<Option<Value>> {
         let (shared, program, context) = (&**evaluation, &*evaluation.program, &evaluation.context);
         let mut next = Pointer::new(program, self.address);
         let mut r = Registers::new(&mut self.stack.registers[self.stack.base..]);
@@ -74,6 +85,12 @@ impl Fiber {
                         target.move_from(source);
                     }
                 }
+                I::Release { target } => {
+                    if r[target].is_container() {
+                        r[target].release();
+                    }
+                }
+                I::Check { source, claim } => r.reborrow().check(shared, source, claim),
 
                 I::Add { target, left, right } => {
                     attempt!(r.calculate(context, Add, target, left, right))
@@ -159,6 +176,9 @@ impl Fiber {
                         jump_if!(source.pop_into(item), true, to);
                     }
                 }
+                I::NextWhole { item, source, to } => {
+                    jump_if!(r.reborrow().next_whole(item, source), true, to)
+                }
                 I::CountTo { counter, last, to } => {
                     let count = r[counter].as_i64().unwrap_or(0).wrapping_add(1);
                     r[counter].set_integer(count);
@@ -167,15 +187,28 @@ impl Fiber {
                     }
                 }
                 I::BeginList {} => self.lists.begin(),
+                I::BeginAttempt { target, to } => {
+                    let resumption = Resumption { target, address: to as usize };
+                    self.lists.begin_attempt(self.stack.checkpoint(resumption));
+                    r = Registers::new(&mut self.stack.registers[self.stack.base..]);
+                }
+                I::BeginResult {} => {
+                    self.begin_result(program);
+                    r = Registers::new(&mut self.stack.registers[self.stack.base..]);
+                }
                 I::BeginReduce { function, others } => {
                     attempt!(self.lists.begin_reduce(shared, function, r.block(others)))
                 }
                 I::Push { source } => attempt!(self.lists.push(&mut r[source])),
-                I::EndList { target } => attempt!(self.lists.end(&mut r[target])),
-                I::Select { target, source, position } => {
-                    attempt!(r.reborrow().select(context, target, source, position))
+                I::EndList { target } if self.lists.is_open() => {
+                    attempt!(self.lists.end(&mut r[target]))
                 }
-                I::Count { target, source } => attempt!(r.reborrow().count(target, source)),
+                I::Select { target, source, position, is_last } => {
+                    attempt!(r.reborrow().select(context, target, source, position, is_last))
+                }
+                I::Count { target, source, is_last } => {
+                    attempt!(r.reborrow().count(target, source, is_last))
+                }
                 I::Concatenate { target, source } => {
                     attempt!(r.reborrow().concatenate(target, source))
                 }
@@ -217,11 +250,11 @@ impl Fiber {
                     }
                 }
 
-                I::Lookup { target, source, key } => {
-                    attempt!(r.reborrow().lookup(target, source, key))
+                I::Lookup { target, source, key, is_last } => {
+                    attempt!(r.reborrow().lookup(target, source, key, is_last))
                 }
-                I::LookupConstant { target, source, key } => {
-                    attempt!(r.reborrow().lookup_constant(shared, target, source, key))
+                I::LookupConstant { target, source, key, is_last } => {
+                    attempt!(r.reborrow().lookup_constant(shared, target, source, key, is_last))
                 }
                 I::Coerce { target, source, coercion } => {
                     attempt!(r.reborrow().coerce(shared, target, source, coercion))
@@ -236,16 +269,18 @@ impl Fiber {
                 I::Closure { target, routine, captures } => {
                     r.reborrow().close(evaluation, target, routine, captures)
                 }
-                I::Invoke { target, function, arguments }
-                | I::TailInvoke { target, function, arguments } => {
+                I::Invoke { target, function, arguments, is_last }
+                | I::TailInvoke { target, function, arguments, is_last } => {
                     let Some(routine) = Closure::routine_of(&r[function], shared, arguments.count)
                     else {
-                        attempt!(r.reborrow().invoke_natively(target, function, arguments));
+                        attempt!(
+                            r.reborrow().invoke_natively(target, function, arguments, is_last)
+                        );
                         continue;
                     };
                     let caller = matches!(instruction, I::Invoke { .. })
                         .then(|| Resumption { target, address: next.address(program) });
-                    attempt!(self.stack.invoke(routine, function, arguments, caller));
+                    attempt!(self.stack.invoke(routine, function, arguments, caller, is_last));
                     r = Registers::new(&mut self.stack.registers[self.stack.base..]);
                     go!(routine.code.start);
                 }
@@ -270,10 +305,28 @@ impl Fiber {
                     next = Pointer::new(program, address);
                 }
 
-                I::Suspend { target, routine, captures } => {
-                    attempt!(r.reborrow().suspend(evaluation, target, routine, captures))
+                I::Fork { .. } if !self.lists.is_open() => {}
+                I::Fork { target, split, to } => {
+                    attempt!(self.fork(evaluation, target, split, next.address(program)));
+                    r = Registers::new(&mut self.stack.registers[self.stack.base..]);
+                    go!(to);
                 }
-                I::Yield { source } if self.collects => attempt!(self.lists.push(&mut r[source])),
+                I::Defer { target, split, to } => {
+                    attempt!(self.defer(evaluation, target, split, next.address(program)));
+                    r = Registers::new(&mut self.stack.registers[self.stack.base..]);
+                    go!(to);
+                }
+                I::Deliver { split, .. } if self.delivers != Some(split) => {}
+                I::Deliver { source, .. } => {
+                    if self.stack.depth() == 0 {
+                        self.address = next.address(program) - 1;
+                        return Ok(Some(self.stack.register(source).take()));
+                    }
+                    r = Registers::new(&mut self.stack.registers[self.stack.base..]);
+                }
+                I::Yield { source } if self.lists.is_open() => {
+                    attempt!(self.lists.push(&mut r[source]))
+                }
                 I::Yield { source } => {
                     self.address = next.address(program);
                     let source = &mut r[source];
@@ -282,6 +335,13 @@ impl Fiber {
                     } else {
                         source.take()
                     }));
+                }
+                I::EndList { target } => {
+                    r[target].set(Value::Empty);
+                    if self.stack.depth() == 0 {
+                        return Ok(None);
+                    }
+                    r = Registers::new(&mut self.stack.registers[self.stack.base..]);
                 }
                 I::End {} => {
                     self.stack.release_frame();

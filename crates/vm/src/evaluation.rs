@@ -4,11 +4,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use xpath4_stdlib::Context;
 use xpath4_stdlib::context::DynamicContext;
-use xpath4_xdm::{Item, Result, Value, bail};
+use xpath4_xdm::sequence::{Lazy, Piece, Source};
+use xpath4_xdm::{Item, Result, Value, bail, budget};
 
 use crate::Program;
-use crate::closure::Generator;
 use crate::fiber::Fiber;
+use crate::generator::Generator;
 
 pub const DEFAULT_MAX_CALL_DEPTH: usize = 10_000_000;
 
@@ -34,7 +35,6 @@ impl Default for Input {
 /// The whole result, which is not lazy.
 pub fn evaluate(program: &Arc<Program>, input: Input) -> Result<Value> {
     let (evaluation, mut fiber) = start(program, input)?;
-    fiber.collects = true;
     fiber.lists.begin();
     fiber.run(&evaluation)?;
     let mut result = Value::Empty;
@@ -44,7 +44,8 @@ pub fn evaluate(program: &Arc<Program>, input: Input) -> Result<Value> {
 
 /// The result as a lazy sequence. Nothing is computed until it is read.
 pub fn stream(program: &Arc<Program>, input: Input) -> Result<Value> {
-    iterate(program, input).map(Value::lazy)
+    let (evaluation, fiber) = start(program, input)?;
+    Ok(Value::Lazy(Lazy::of_pieces(Generator::new(evaluation, Box::new(fiber)))))
 }
 
 /// The items of the result, for one reader.
@@ -53,7 +54,20 @@ pub fn iterate(
     input: Input,
 ) -> Result<impl Iterator<Item = Result<Item>> + use<>> {
     let (evaluation, fiber) = start(program, input)?;
-    Ok(Generator::new(evaluation, fiber))
+    let (mut generator, mut pending) =
+        (Generator::new(evaluation, Box::new(fiber)), Value::Empty.into_iter());
+    let mut next = move || loop {
+        if let Some(item) = pending.try_next()? {
+            return Ok(Some(item));
+        }
+        match generator.next_piece()? {
+            Piece::More(Value::Item(item)) => return Ok(Some(item)),
+            Piece::Last(Value::Empty) => return Ok(None),
+            Piece::More(items) | Piece::Last(items) => pending = items.into_iter(),
+        }
+        budget::tick()?;
+    };
+    Ok(std::iter::from_fn(move || next().transpose()))
 }
 
 fn start(program: &Arc<Program>, input: Input) -> Result<(Arc<Evaluation>, Fiber)> {
@@ -91,9 +105,10 @@ pub struct Evaluation {
     pub context: Context,
     pub max_call_depth: usize,
     /// The fiber for callbacks from built-in functions, unless one is already running on it.
-    first: Mutex<Option<Fiber>>,
+    first: Mutex<Option<Box<Fiber>>>,
     /// Other fibers that hold no values. They keep their resolved node tests.
-    idle: Mutex<Vec<Fiber>>,
+    #[allow(clippy::vec_box, reason = "a fiber changes hands often, and is large")]
+    idle: Mutex<Vec<Box<Fiber>>>,
 }
 
 impl Evaluation {
@@ -108,12 +123,12 @@ impl Evaluation {
         work(&mut fiber).inspect(|_| self.return_fiber(fiber))
     }
 
-    pub fn borrow_fiber(&self) -> Fiber {
+    pub fn borrow_fiber(&self) -> Box<Fiber> {
         let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        idle.unwrap_or_else(|| Fiber::new(&self.program, self.max_call_depth))
+        idle.unwrap_or_else(|| Box::new(Fiber::new(&self.program, self.max_call_depth)))
     }
 
-    pub fn return_fiber(&self, fiber: Fiber) {
+    pub fn return_fiber(&self, fiber: Box<Fiber>) {
         const MOST_KEPT: usize = 16;
         let mut idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         if idle.len() < MOST_KEPT {

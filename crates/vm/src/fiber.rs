@@ -12,7 +12,7 @@ use crate::closure::Closure;
 use crate::lists::Lists;
 use crate::operand::{Block, Register};
 
-use crate::{Program, Routine};
+use crate::{Program, Routine, Split};
 
 pub struct Fiber {
     pub stack: Stack,
@@ -20,8 +20,8 @@ pub struct Fiber {
     pub axes: Axes,
     /// Where to go on.
     pub address: usize,
-    /// Whether `Yield` adds to the outermost list instead of suspending the fiber.
-    pub collects: bool,
+    /// The split whose `Deliver` ends the fiber, if `Defer` made it.
+    pub delivers: Option<u32>,
 }
 
 #[derive(Default)]
@@ -44,6 +44,14 @@ pub struct Stack {
 pub struct Resumption {
     pub target: Register,
     pub address: usize,
+}
+
+/// A frame that goes on after an error, whatever it has called in the meantime.
+pub struct Checkpoint {
+    callers: usize,
+    base: usize,
+    top: usize,
+    resumption: Resumption,
 }
 
 /// A frame that waits for a result.
@@ -82,7 +90,7 @@ impl Fiber {
             lists: Lists::default(),
             axes: Axes::new(program),
             address: 0,
-            collects: false,
+            delivers: None,
         }
     }
 
@@ -101,9 +109,66 @@ impl Fiber {
         self.address = routine.code.start as usize;
         Ok(())
     }
+
+    /// Hands `error` to the innermost attempt, or gives it back if there is none.
+    #[cold]
+    pub fn recover(&mut self, error: Error) -> Result<()> {
+        let Some((items, Checkpoint { callers, base, top, resumption })) = self.lists.end_attempt()
+        else {
+            return Err(error);
+        };
+        let stack = &mut self.stack;
+        stack.callers.truncate(callers);
+        stack.registers[top..].iter_mut().for_each(Value::release);
+        (stack.base, stack.top, self.address) = (base, top, resumption.address);
+        *stack.register(resumption.target) = items.then_fail(error)?;
+        Ok(())
+    }
 }
 
 impl Stack {
+    pub fn register(&mut self, register: Register) -> &mut Value {
+        &mut self.registers[self.base + register.0 as usize]
+    }
+
+    /// The number of frames below the running one.
+    pub fn depth(&self) -> usize {
+        self.callers.len()
+    }
+
+    /// The frames that wait for a result, innermost first: the base of each, and where it goes on.
+    pub fn waiting(&self) -> impl Iterator<Item = (usize, Resumption)> {
+        self.callers.iter().rev().map(|&Caller { address, base, target, .. }| {
+            (base, Resumption { target: Register((target - base) as u32), address })
+        })
+    }
+
+    /// Gives up all the frames.
+    pub fn unwind(&mut self) {
+        let top = self.callers.drain(..).fold(self.top, |top, caller| top.max(caller.top));
+        self.registers[..top].iter_mut().for_each(Value::release);
+    }
+
+    pub fn checkpoint(&self, resumption: Resumption) -> Checkpoint {
+        Checkpoint { callers: self.callers.len(), base: self.base, top: self.top, resumption }
+    }
+
+    /// Makes the running frame, as far as `split` says, the first frame of the idle stack `other`.
+    pub fn share_frame(&mut self, split: &Split, other: &mut Stack) -> Result<()> {
+        (other.base, other.top) = (0, self.top - self.base);
+        if other.top > other.registers.len() {
+            other.grow()?;
+        }
+        for &shared in &split.shared {
+            other.register(shared).assign(self.register(shared));
+        }
+        for own in split.first_own as usize..other.top {
+            other.registers[own].set(self.registers[self.base + own].take());
+            other.cursors[own] = self.cursors[self.base + own];
+        }
+        Ok(())
+    }
+
     #[inline(always)]
     fn open_frame(&mut self, base: usize, routine: &Routine) -> Result<()> {
         (self.base, self.top) = (base, base + routine.registers as usize);
@@ -168,12 +233,16 @@ impl Stack {
         function: Register,
         arguments: Block,
         caller: Option<Resumption>,
+        is_last: bool,
     ) -> Result<()> {
         let (function, count) = (self.base + function.0 as usize, arguments.count as usize);
         if let Some(caller) = caller {
             self.call(routine, arguments, caller)?;
             let (callers, frame) = self.registers.split_at_mut(self.base);
             add_captures(routine, &callers[function], &mut frame[count..]);
+            if is_last {
+                callers[function].release();
+            }
         } else {
             let function = self.registers[function].take();
             self.tail_call(routine, arguments)?;

@@ -47,6 +47,10 @@ instructions! {
     Copy { target: Write, source: Read }
     /// `target = source`, which is left empty so that the value has one holder fewer.
     Move { target: Write, source: Update }
+    /// Lets go of a value that is not read again, if it may hold a lazy sequence.
+    Release { target: Write }
+    /// Panics unless `source` has the properties that the compiler inferred. Only in debug builds.
+    Check { source: Read, claim: Claim }
 
     /// `target = left + right`
     Add { target: Write, left: Read, right: Read }
@@ -100,22 +104,28 @@ instructions! {
 
     /// Moves the first item of `source` to `item` and jumps, unless there is none.
     Next { item: Write, source: Update, to: Label }
+    /// `Next`, but an endless array moves to `item` with its members unread.
+    NextWhole { item: Write, source: Update, to: Label }
     /// Adds one to `counter`, and jumps if that makes it `last`.
     CountTo { counter: Update, last: Integer, to: Label }
     /// Starts a new list, within the current one.
     BeginList {}
+    /// `BeginList`. If an error comes before the list ends, `target` = its items and then the error, for whoever reads that far, and the code goes on at `to`.
+    BeginAttempt { target: Write, to: Label }
+    /// `BeginList` for a function's result, unless the caller would only hand that to the reader of the fiber. The items then go there directly.
+    BeginResult {}
     /// Starts a list that goes, as it is made, to the first parameter of `function`.
     BeginReduce { function: Function, others: Arguments }
     /// Adds `source` to the current list. Anything but a single item is taken.
     Push { source: Update }
-    /// `target` = the current list, or the result of its function. The list ends.
+    /// `target` = the current list, or the result of its function. The list ends. Without one, the result is empty, and a first frame ends its fiber.
     EndList { target: Write }
     /// `target = (target, source)`, in place if the longer one has no other holder.
     Concatenate { target: Update, source: Update }
     /// `target = source[position]`
-    Select { target: Write, source: Read, position: Read }
+    Select { target: Write, source: Read, position: Read, is_last: Last }
     /// `target = count(source)`
-    Count { target: Write, source: Read }
+    Count { target: Write, source: Read, is_last: Last }
 
     /// `target = origins/axis::test`, in document order.
     Step { target: Write, origins: Read, step: Step }
@@ -131,9 +141,9 @@ instructions! {
     Walk { node: Update, cursor: Update, step: Step, to: Label }
 
     /// `target = source?(key)`
-    Lookup { target: Write, source: Read, key: Read }
+    Lookup { target: Write, source: Read, key: Read, is_last: Last }
     /// `target = source?key`
-    LookupConstant { target: Write, source: Read, key: Constant }
+    LookupConstant { target: Write, source: Read, key: Constant, is_last: Last }
     /// `target` = `source` after coercion. If they are one register, the value is not copied.
     Coerce { target: Write, source: Read, coercion: Coercion }
     /// `target = operator(operands…)`
@@ -144,9 +154,9 @@ instructions! {
     /// `target` = a function item that runs `routine` with `captures` after its arguments.
     Closure { target: Write, routine: Routine, captures: Arguments }
     /// `target = function(arguments…)`. The callee's frame starts at the first argument.
-    Invoke { target: Write, function: Read, arguments: Arguments }
+    Invoke { target: Write, function: Read, arguments: Arguments, is_last: Last }
     /// `Invoke`, but a callee in bytecode replaces the current frame. A `Return` follows it.
-    TailInvoke { target: Write, function: Read, arguments: Arguments }
+    TailInvoke { target: Write, function: Read, arguments: Arguments, is_last: Last }
     /// `target = routine(arguments…)`, for a function that is known and captures nothing.
     Enter { target: Write, routine: Routine, arguments: Arguments }
     /// `Enter`, but the callee replaces the current frame.
@@ -154,9 +164,13 @@ instructions! {
     /// Ends the current frame with the result `source`.
     Return { source: Update }
 
-    /// `target` = the lazy sequence of what `routine` yields, given `captures` as its arguments.
-    Suspend { target: Write, routine: Routine, captures: Arguments }
-    /// Hands `source` to the reader of this fiber. Anything but a single item is taken.
+    /// If there is a current list, ends it and jumps: `target` = its items, and lazily those that a new fiber yields from here on.
+    Fork { target: Write, split: Split, to: Label }
+    /// Jumps, with `target` = lazily, the value that a new fiber delivers from here on.
+    Defer { target: Write, split: Split, to: Label }
+    /// Ends the fiber that `Defer` made for `split`, with the value `source`. Other fibers go on.
+    Deliver { source: Update, split: Split }
+    /// `Push`, but without a current list it hands `source` to the reader of this fiber.
     Yield { source: Update }
     /// Ends a routine that yields.
     End {}

@@ -32,6 +32,8 @@ pub enum Table {
     Coercions,
     Searches,
     Routines,
+    Splits,
+    Claims,
 }
 
 /// An operand as the verifier, the disassembler and the compiler's analyses see it.
@@ -45,6 +47,9 @@ pub enum Operand<'a> {
     Label(&'a mut u32),
     Entry(Table, u32),
     Flag(bool),
+    /// Whether nothing reads the value of the first `Read` operand afterwards. The instruction may
+    /// then use it up, so that a lazy sequence keeps none of the items that are read.
+    Last(&'a mut bool),
     Integer(i32),
     Comparison(Comparison),
 }
@@ -84,6 +89,7 @@ usages! {
     Arguments(block: Block) => Operand::Arguments(*block);
     Label(address: u32) => Operand::Label(address);
     Flag(flag: bool) => Operand::Flag(*flag);
+    Last(is_last: bool) => Operand::Last(is_last);
     Integer(value: i32) => Operand::Integer(*value);
     Compared(comparison: Comparison) => Operand::Comparison(*comparison);
     Constant(index: u32) => Operand::Entry(Table::Constants, *index);
@@ -93,4 +99,6 @@ usages! {
     Coercion(index: u32) => Operand::Entry(Table::Coercions, *index);
     Search(index: u32) => Operand::Entry(Table::Searches, *index);
     Routine(index: u32) => Operand::Entry(Table::Routines, *index);
+    Split(index: u32) => Operand::Entry(Table::Splits, *index);
+    Claim(index: u32) => Operand::Entry(Table::Claims, *index);
 }

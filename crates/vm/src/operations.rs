@@ -8,7 +8,7 @@ use xpath4_stdlib::operators::compare::Comparison;
 use xpath4_stdlib::operators::{arithmetic, call, lookup, select};
 use xpath4_xdm::{Atomic, AtomicType, Item, Result, Value};
 
-use crate::closure::{Closure, Generator};
+use crate::closure::Closure;
 use crate::evaluation::Evaluation;
 use crate::operand::{Block, Register};
 use crate::unchecked::Registers;
@@ -69,6 +69,7 @@ impl Registers<'_> {
         target: Register,
         function: Register,
         arguments: Block,
+        is_last: bool,
     ) -> Result<()> {
         if arguments.count == 1
             && let Some(found) = lookup::peek(&self[function], &self[Register(arguments.first)])
@@ -76,8 +77,13 @@ impl Registers<'_> {
             let found = Found::of(found);
             return found.store(&mut self[target]);
         }
-        let (function, given) = self.call_operands(function, arguments);
-        let result = call::call(function, given);
+        let result = if is_last {
+            let function = self[function].take();
+            call::call_once(function, self.block(arguments))
+        } else {
+            let (function, given) = self.call_operands(function, arguments);
+            call::call(function, given)
+        };
         self.finish_call(target, arguments, result)
     }
 
@@ -117,8 +123,44 @@ impl Registers<'_> {
     }
 
     #[inline(never)]
-    pub fn lookup(mut self, target: Register, source: Register, key: Register) -> Result<()> {
-        Found::by_lookup(&self[source], &self[key])?.store(&mut self[target])
+    pub fn lookup(
+        mut self,
+        target: Register,
+        source: Register,
+        key: Register,
+        is_last: bool,
+    ) -> Result<()> {
+        match lookup::peek(&self[source], &self[key]) {
+            Some(found) => Found::of(found).store(&mut self[target]),
+            None => {
+                let key = self[key].clone();
+                self.lookup_any(target, source, &key, is_last)
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn lookup_any(
+        mut self,
+        target: Register,
+        source: Register,
+        key: &Value,
+        is_last: bool,
+    ) -> Result<()> {
+        let found = match self[source] {
+            Value::Lazy(_) => lookup::lookup_each(self.operand(source, is_last), key.clone()),
+            _ => lookup::lookup(&self[source], key),
+        };
+        self[target].set_result(found)
+    }
+
+    /// The value of an operand. A lazy one is taken if this is its last use.
+    #[inline(always)]
+    fn operand(&mut self, source: Register, is_last: bool) -> Value {
+        match &mut self[source] {
+            lazy @ Value::Lazy(_) if is_last => lazy.take(),
+            value => value.clone(),
+        }
     }
 
     #[inline(never)]
@@ -128,9 +170,13 @@ impl Registers<'_> {
         target: Register,
         source: Register,
         key: u32,
+        is_last: bool,
     ) -> Result<()> {
         let key = &evaluation.program.tables.constants[key as usize];
-        Found::by_lookup(&self[source], key)?.store(&mut self[target])
+        match lookup::peek(&self[source], key) {
+            Some(found) => Found::of(found).store(&mut self[target]),
+            None => self.lookup_any(target, source, key, is_last),
+        }
     }
 
     #[inline(never)]
@@ -140,6 +186,7 @@ impl Registers<'_> {
         target: Register,
         source: Register,
         position: Register,
+        is_last: bool,
     ) -> Result<()> {
         let index = self[position]
             .as_i64()
@@ -148,16 +195,18 @@ impl Registers<'_> {
             (Value::Items(items), Some(index)) if let Some(item) = items.get(index) => {
                 Found::of_item(item)
             }
-            (source, _) => {
-                Found::Other(select::select(context, source.clone(), self[position].clone())?)
+            _ => {
+                let position = self[position].clone();
+                Found::Other(select::select(context, self.operand(source, is_last), position)?)
             }
         };
         found.store(&mut self[target])
     }
 
     #[inline(never)]
-    pub fn count(mut self, target: Register, source: Register) -> Result<()> {
-        let count = self[source].known_len().map_or_else(|| self[source].clone().count(), Ok)?;
+    pub fn count(mut self, target: Register, source: Register, is_last: bool) -> Result<()> {
+        let count =
+            self[source].known_len().map_or_else(|| self.operand(source, is_last).count(), Ok)?;
         self[target].set_result(Ok(count.into()))
     }
 
@@ -195,15 +244,22 @@ impl Registers<'_> {
     }
 
     #[inline(never)]
-    pub fn suspend(
-        mut self,
-        evaluation: &Arc<Evaluation>,
-        target: Register,
-        routine: u32,
-        captures: Block,
-    ) -> Result<()> {
-        self[target] = Generator::create(evaluation, routine, self.block(captures))?;
-        Ok(())
+    pub fn next_whole(mut self, item: Register, source: Register) -> Result<bool> {
+        match self.pair(item, source) {
+            Some([item, Value::Lazy(lazy)]) => {
+                item.set(lazy.pull_whole()?);
+                Ok(!matches!(item, Value::Empty))
+            }
+            Some([item, source]) => source.pop_into(item),
+            None => Ok(false),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub fn check(self, evaluation: &Evaluation, source: Register, claim: u32) {
+        let (claim, value) = (&evaluation.program.tables.claims[claim as usize], &self[source]);
+        assert!((claim.holds)(value), "the compiler inferred {}, but it is {value:?}", claim.text);
     }
 }
 
@@ -224,14 +280,6 @@ impl Found {
         match *item {
             Item::Atomic(Atomic::Integer(value, AtomicType::Integer)) => Found::Integer(value),
             _ => Found::Other(item.quick_clone().into()),
-        }
-    }
-
-    #[inline(always)]
-    fn by_lookup(source: &Value, key: &Value) -> Result<Found> {
-        match lookup::peek(source, key) {
-            Some(value) => Ok(Found::of(value)),
-            None => lookup::lookup(source, key).map(Found::Other),
         }
     }
 

@@ -10,6 +10,7 @@ use xpath4_stdlib::operators::node_test::NodeTest;
 use xpath4_xdm::types::{FunctionType, Shared};
 use xpath4_xdm::{Axis, Result, Value};
 
+use crate::operand::Register;
 use crate::{Coercion, Instruction, Search};
 
 /// Verified bytecode with the static context that it was compiled in.
@@ -33,9 +34,26 @@ pub struct Tables {
     pub operators: Vec<Operator>,
     pub coercions: Vec<Coercion>,
     pub searches: Vec<Search>,
+    pub splits: Vec<Split>,
+    pub claims: Vec<Claim>,
 }
 
-/// The body of a function or of a lazy sequence.
+/// What a new fiber takes from a frame, in order to run a part of that frame's code.
+#[derive(Default)]
+pub struct Split {
+    /// The registers of the enclosing code that the part reads. Both fibers keep their values.
+    pub shared: Vec<Register>,
+    /// The registers from this one on are the part's own, and move.
+    pub first_own: u32,
+}
+
+/// What the compiler has inferred about a value. Only programs with checks have any.
+pub struct Claim {
+    pub text: String,
+    pub holds: Box<dyn Fn(&Value) -> bool + Send + Sync>,
+}
+
+/// The body of a function, or the whole expression.
 #[derive(Default)]
 pub struct Routine {
     pub code: Range<u32>,
@@ -70,6 +88,8 @@ impl Program {
             operators,
             coercions,
             searches,
+            splits,
+            claims,
         } = &self.tables;
         size_of::<Program>()
             + size_of_val(&code[..])
@@ -81,6 +101,8 @@ impl Program {
             + size_of_val(&operators[..])
             + size_of_val(&coercions[..])
             + size_of_val(&searches[..])
+            + size_of_val(&splits[..]) * 2
+            + size_of_val(&claims[..])
     }
 
     pub(crate) fn main(&self) -> &Routine {

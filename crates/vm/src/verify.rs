@@ -40,13 +40,18 @@ fn is_valid(mut instruction: Instruction, routine: &Routine, tables: &Tables) ->
         callee.is_some_and(|callee| (callee.parameters, callee.captures) == (arguments.count, 0))
     };
     let mut is_valid = match instruction {
-        Instruction::Closure { routine, captures, .. }
-        | Instruction::Suspend { routine, captures, .. } => tables
+        Instruction::Fork { split, .. } | Instruction::Defer { split, .. } => {
+            tables.splits.get(split as usize).is_some_and(|split| {
+                split.first_own <= routine.registers
+                    && split.shared.iter().all(|shared| shared.0 < split.first_own)
+            })
+        }
+        Instruction::Closure { routine, captures, .. } => tables
             .routines
             .get(routine as usize)
             .is_some_and(|callee| callee.captures == captures.count),
-        Instruction::Invoke { target, function, arguments }
-        | Instruction::TailInvoke { target, function, arguments } => {
+        Instruction::Invoke { target, function, arguments, .. }
+        | Instruction::TailInvoke { target, function, arguments, .. } => {
             function.0 < arguments.first && target.0 < arguments.first
         }
         Instruction::Enter { target, routine, arguments } => {
@@ -63,7 +68,9 @@ fn is_valid(mut instruction: Instruction, routine: &Routine, tables: &Tables) ->
             Operand::Arguments(block) => block.range().end <= routine.registers as usize,
             Operand::Label(address) => routine.code.contains(address),
             Operand::Entry(table, index) => (index as usize) < length(tables, table),
-            Operand::Flag(_) | Operand::Integer(_) | Operand::Comparison(_) => true,
+            Operand::Flag(_) | Operand::Last(_) | Operand::Integer(_) | Operand::Comparison(_) => {
+                true
+            }
         };
     });
     is_valid
@@ -78,6 +85,8 @@ fn length(tables: &Tables, table: Table) -> usize {
         Table::Coercions => tables.coercions.len(),
         Table::Searches => tables.searches.len(),
         Table::Routines => tables.routines.len(),
+        Table::Splits => tables.splits.len(),
+        Table::Claims => tables.claims.len(),
     }
 }
 

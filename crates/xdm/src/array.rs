@@ -99,6 +99,17 @@ impl Array {
         }
     }
 
+    /// The member at `index`, for a reader that will not come back to it. It is moved out if
+    /// nothing else holds the array, so that a lazy sequence within it keeps none of its items.
+    pub(crate) fn use_up(&mut self, index: usize) -> Option<Value> {
+        if self.get(index)?.is_container()
+            && let Some(Data { members: Members::Flat(members), .. }) = Arc::get_mut(&mut self.0)
+        {
+            return Some(members[index].take());
+        }
+        self.get(index).cloned()
+    }
+
     /// The index of the member at the integer `position`, or `FOAY0001`.
     #[inline]
     pub fn index_of_position(&self, position: &Atomic) -> Result<usize> {
@@ -126,8 +137,7 @@ impl Array {
     /// The members' items as one sequence: `$array?*`.
     pub fn items(&self) -> Result<Value> {
         if self.iter().any(Value::is_lazy) {
-            let members: Vec<Value> = self.iter().cloned().collect();
-            return Ok(Value::lazy(members.into_iter().flatten()));
+            return Ok(Value::lazy_concatenation(self.iter().cloned().collect()));
         }
         if self.iter().all(|member| member.as_item().is_some_and(|item| item.as_node().is_none())) {
             let items = self.iter().filter_map(Value::as_item).map(Item::quick_clone);

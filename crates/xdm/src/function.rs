@@ -31,6 +31,12 @@ pub trait Callable: Any + Send + Sync {
 
     /// Gets exactly `arity` arguments, which it coerces itself and may take.
     fn call(&self, arguments: &mut [Value]) -> Result<Value>;
+
+    /// The last call. It may use up what the function holds, so that a lazy sequence among that
+    /// keeps none of the items that are read.
+    fn call_once(&mut self, arguments: &mut [Value]) -> Result<Value> {
+        self.call(arguments)
+    }
 }
 
 /// Lets an interpreter recognize a function of its own without a virtual call.
@@ -100,6 +106,17 @@ impl Function {
         }
         budget::tick()?;
         budget::descend(|| self.0.callable.call(arguments))
+    }
+
+    /// [`Function::call_with`] for a caller that has no further use for the function.
+    pub fn into_call(mut self, arguments: &mut [Value]) -> Result<Value> {
+        match Arc::get_mut(&mut self.0) {
+            Some(only) if only.arity == arguments.len() => {
+                budget::tick()?;
+                budget::descend(|| only.callable.call_once(arguments))
+            }
+            _ => self.call_with(arguments),
+        }
     }
 
     /// Calls a function whose result is `xs:boolean?`, where the empty sequence means false.

@@ -34,7 +34,7 @@ pub fn fallback(text: &str) -> Result<String> {
         "implicit-timezone()" => "ImplicitTimezone".into(),
         rest => match expression(&Bump::new(), rest)? {
             ExprKind::FunctionRef(name, arity) if name.prefix.is_none() => {
-                format!("Function({:?}, {arity})", name.local)
+                format!("Function(BuiltIn::{}, {arity})", super::names::camel_case(name.local))
             }
             _ => bail!("the default `{text}` has no translation"),
         },

@@ -1,5 +1,6 @@
 //! `cargo xtask codegen`: turns `spec-catalog/` into the files that are generated from it.
 
+mod behaviours;
 mod defaults;
 mod manual;
 mod names;
@@ -14,7 +15,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::facts::{Chapter, Facts, Function, load_chapters};
+use crate::facts::{Chapter, Facts, Function, load_behaviours, load_chapters};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mode {
@@ -33,7 +34,7 @@ pub fn run(root: &Path, mode: Mode) -> Result<()> {
     let facts = Facts::load(root)?;
     let chapters = load_chapters(root)?;
     let outline = outline(&facts, &chapters)?;
-    let mut files = tables::render(&facts, &outline)?;
+    let mut files = tables::render(&facts, &load_behaviours(root)?, &outline)?;
     files.insert("docs/functions.md".into(), manual::render(&outline, &facts.records)?);
     update(root, &files, mode)?;
     remove_leftovers(root, &files, mode)

@@ -25,6 +25,17 @@ pub fn constant(name: &str) -> String {
     snake_case(name.strip_prefix("fn:").unwrap_or(name)).to_ascii_uppercase()
 }
 
+/// `format-dateTime` becomes `FormatDateTime`.
+pub fn camel_case(name: &str) -> String {
+    let capitalized = |word: &str| word[..1].to_ascii_uppercase() + &word[1..];
+    snake_case(name).split('_').filter(|word| !word.is_empty()).map(capitalized).collect()
+}
+
+/// The variant of `BuiltIn`: `fn:count` is `Count`, and `map:get` is `MapGet`.
+pub fn variant(name: &str) -> String {
+    camel_case(name.strip_prefix("fn:").unwrap_or(name))
+}
+
 /// The path of a function's body below `functions`.
 pub fn body(name: &str) -> Result<String> {
     Ok(match split(name)? {

@@ -7,8 +7,8 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::types::{self, Types};
-use super::{Files, Outline, defaults, names};
-use crate::facts::{Facts, Function, Record};
+use super::{Files, Outline, behaviours, defaults, names};
+use crate::facts::{Behaviours, Facts, Function, Record};
 
 pub const FOLDER: &str = "crates/stdlib/src/catalog/generated";
 
@@ -20,10 +20,17 @@ use xpath4_xdm::types::*;
 use xpath4_xdm::{AtomicType, NodeKind};
 
 use super::binding::{argument, into_value, unpack, unpack_with_optional};
+use super::Behaviour::*;
 use super::{Constant, Entry, Fallback, OptionKey, Parameter, construct_record};
 use crate::{Options, functions};
+pub use built_ins::BuiltIn;
 use simple_types::*;
 ";
+
+const BUILT_IN: &str = "\
+/// Every built-in function, in the order of `FUNCTIONS`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BuiltIn";
 
 /// The option that a string stands for where it is given in place of the map.
 const SHORTHANDS: [(&str, &str); 4] = [
@@ -36,11 +43,15 @@ const SHORTHANDS: [(&str, &str); 4] = [
 /// Its options go beyond those of the catalog, so its body gets the map itself.
 const OPEN_OPTIONS: &str = "fn:collation";
 
-pub fn render(facts: &Facts, outline: &Outline) -> Result<Files> {
+pub fn render(facts: &Facts, listed: &Behaviours, outline: &Outline) -> Result<Files> {
+    behaviours::check(listed, facts)?;
     let mut tables = Tables::default();
     for (chapter, functions) in outline {
         for function in functions {
-            tables.function(&chapter.module, function).context(function.name.clone())?;
+            let behaviours = behaviours::of(function, listed, facts)?;
+            tables
+                .function(&chapter.module, function, behaviours)
+                .context(function.name.clone())?;
             tables.options(function).context(function.name.clone())?;
         }
     }
@@ -66,6 +77,7 @@ struct Entry<'a> {
     parameters: Vec<String>,
     result: String,
     properties: &'a [String],
+    behaviours: Vec<String>,
     body: String,
 }
 
@@ -74,7 +86,12 @@ impl Tables {
         self.modules.entry(name.to_owned()).or_insert_with(|| format!("{HEADER}\nuse super::*;\n"))
     }
 
-    fn function(&mut self, module: &str, function: &Function) -> Result<()> {
+    fn function(
+        &mut self,
+        module: &str,
+        function: &Function,
+        behaviours: Vec<String>,
+    ) -> Result<()> {
         let mut parameters = Vec::new();
         for declared in &function.parameters {
             let default = match &declared.default {
@@ -88,7 +105,10 @@ impl Tables {
         }
         let result = self.types.translate(&function.returns, false)?;
         let (name, properties) = (&function.name, &function.properties);
-        self.entry(module, Entry { name, parameters, result, properties, body: body(function)? })
+        self.entry(
+            module,
+            Entry { name, parameters, result, properties, behaviours, body: body(function)? },
+        )
     }
 
     fn options(&mut self, function: &Function) -> Result<()> {
@@ -136,7 +156,10 @@ impl Tables {
         let body =
             format!("|_, fields| construct_record(&records::{}, fields)", names::constant(name));
         let result = self.types.translate(name, false)?;
-        self.entry("constructors", Entry { name, parameters, result, properties: &[], body })
+        self.entry(
+            "constructors",
+            Entry { name, parameters, result, properties: &[], behaviours: Vec::new(), body },
+        )
     }
 
     fn entry(&mut self, module: &str, entry: Entry) -> Result<()> {
@@ -146,7 +169,8 @@ impl Tables {
         let has = |property: &str| entry.properties.iter().any(|known| known == property);
         let out = self.module(module);
         writeln!(out, "\npub const {constant}: Entry = Entry {{")?;
-        writeln!(out, "    prefix: {prefix:?}, local: {local:?},")?;
+        let id = names::variant(entry.name);
+        writeln!(out, "    id: BuiltIn::{id}, prefix: {prefix:?}, local: {local:?},")?;
         writeln!(out, "    parameters: &[{}],", lines(&entry.parameters, "    "))?;
         writeln!(out, "    result: {},", entry.result)?;
         writeln!(
@@ -156,6 +180,7 @@ impl Tables {
             !has("nondeterministic"),
             has("context-dependent") || has("focus-dependent")
         )?;
+        writeln!(out, "    behaviours: &[{}],", entry.behaviours.join(", "))?;
         Ok(writeln!(out, "    body: {},\n}};", entry.body)?)
     }
 
@@ -166,6 +191,12 @@ impl Tables {
         for (name, literal) in constants {
             writeln!(out, "pub const {name}: SequenceType = {literal};")?;
         }
+
+        let variant =
+            |(prefix, local): &(String, String)| names::variant(&format!("{prefix}:{local}"));
+        let variants: Vec<String> = self.entries.keys().map(variant).collect();
+        let built_ins = format!("{HEADER}\n{BUILT_IN} {{{}}}\n", lines(&variants, ""));
+        self.modules.insert("built_ins".into(), built_ins);
 
         let mut root = format!("{HEADER}\n");
         for name in self.modules.keys() {

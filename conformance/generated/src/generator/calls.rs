@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use xpath4_stdlib::catalog::{self, Entry, Fallback, Parameter};
+use xpath4_stdlib::catalog::{self, BuiltIn, Entry, Fallback, Parameter};
 use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
 
 use super::signatures::Instance;
@@ -202,7 +202,9 @@ fn may_omit(callee: &Callee, parameter: &Parameter, scope: &Scope) -> bool {
             scope.has_focus(&callee.instance.taken(&parameter.value_type))
         }
         // These defaults fail on most items that are not atomic.
-        Some(Fallback::Function("data" | "boolean", _)) => callee.instance.item.fits(&Kind::ATOMIC),
+        Some(Fallback::Function(BuiltIn::Data | BuiltIn::Boolean, _)) => {
+            callee.instance.item.fits(&Kind::ATOMIC)
+        }
         ref default => default.is_some(),
     }
 }

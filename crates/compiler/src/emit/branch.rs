@@ -1,14 +1,13 @@
 //! Expressions as conditions.
 
-use xpath4_stdlib::operators::compare::Comparison;
+use xpath4_stdlib::operators::Operator;
+use xpath4_stdlib::operators::compare::{Comparison, text_of};
 use xpath4_vm::operand::Register;
-use xpath4_vm::{Coercion, Instruction as I, Search};
-
-use xpath4_xdm::Value;
+use xpath4_vm::{Instruction as I, Search};
 
 use super::sink::Sink;
 use super::{Emitter, Label, enter};
-use crate::ir::{Id, Items, Op};
+use crate::ir::{Effects, Id, Items, Op, TextSearch};
 
 /// The right operand of a comparison.
 #[derive(Clone, Copy)]
@@ -38,15 +37,16 @@ impl Emitter<'_> {
 
     /// Jumps if the effective boolean value of `id` equals `when`.
     pub(super) fn branch(&mut self, id: Id, when: bool, to: Label) {
-        self.within(id, |this| this.branch_on_node(id, when, to));
+        self.apart(id, |this| this.branch_on_node(id, when, to));
     }
 
     fn branch_on_node(&mut self, id: Id, when: bool, to: Label) {
-        match self.graph.shape(id) {
-            (Op::Not, &[condition]) => self.branch(condition, !when, to),
-            (op @ (Op::And | Op::Or), conditions) => {
-                let deciding = matches!(op, Op::Or);
-                match conditions {
+        let graph = self.graph;
+        match graph[id].op {
+            Op::Not { condition } => self.branch(condition, !when, to),
+            Op::And { ref conditions } | Op::Or { ref conditions } => {
+                let deciding = matches!(graph[id].op, Op::Or { .. });
+                match &conditions[..] {
                     _ if when == deciding => {
                         conditions.iter().for_each(|&condition| self.branch(condition, when, to))
                     }
@@ -59,24 +59,28 @@ impl Emitter<'_> {
                     }),
                 }
             }
-            (&Op::Let(variable), &[value, body]) => {
+            Op::Let { variable, value, body } => {
                 self.bind_value(variable, value);
                 self.branch(body, when, to);
             }
-            (Op::Exists, &[source]) => self.branch_on_existence(source, when, to),
-            (Op::Selects, &[source, position]) => {
-                let (source, position) = (self.operand(source), self.operand(position));
+            Op::Exists { source } => self.branch_on_existence(source, when, to),
+            Op::Selects { value, position } => {
+                let (source, position) = (self.operand(value), self.operand(position));
                 self.emit(I::JumpIfSelected { when, source, position, to });
             }
-            (&Op::Compare(comparison), &[left, right]) => {
-                self.branch_on_comparison(left, comparison, right, when, to)
+            Op::Compare { left, comparison, right } if comparison.is_general => {
+                let may_fail = graph.own_effects(id) != Effects::NONE;
+                self.branch_on_any_pair(left, comparison, right, may_fail, when, to)
             }
-            (Op::Search(place, part, coercion), &[source]) => {
-                let source = self.operand(source);
-                let search = enter(
-                    &mut self.tables.searches,
-                    Search::new(*place, part, Coercion::clone(coercion)),
-                );
+            Op::Compare { left, comparison, right } => {
+                let (left, right) = (self.operand(left), self.comparand(right));
+                self.compare(left, comparison, right, when, to);
+            }
+            Op::Search { text, ref search } => {
+                let (source, TextSearch { place, part, coercion }) =
+                    (self.operand(text), &**search);
+                let search =
+                    enter(&mut self.tables.searches, Search::new(*place, part, coercion.clone()));
                 self.emit(I::BranchSearch { when, source, search, to });
             }
             _ if self.graph[id].properties.items.is_within(Items::GNODE) => {
@@ -101,11 +105,12 @@ impl Emitter<'_> {
     }
 
     fn branch_on_existence(&mut self, id: Id, when: bool, to: Label) {
-        match self.graph.shape(id) {
-            (Op::Walk(axis, test) | Op::Step(axis, test), &[origin])
+        let graph = self.graph;
+        match graph[id].op {
+            Op::Walk { origin, axis, ref test } | Op::Step { origins: origin, axis, ref test }
                 if !self.graph[origin].properties.may_be_many || !self.fuses(id) =>
             {
-                let (origin, step) = (self.operand(origin), self.step(*axis, test));
+                let (origin, step) = (self.operand(origin), self.step(axis, test));
                 self.within(id, |this| this.emit(I::JumpIfStep { when, origin, step, to }));
             }
             _ if self.fuses(id) => {
@@ -118,7 +123,55 @@ impl Emitter<'_> {
         }
     }
 
-    fn branch_on_comparison(
+    /// A general comparison. Every way to make it tries each item on the left with all those on
+    /// the right, unless no pair can fail, so all meet the same errors.
+    fn branch_on_any_pair(
+        &mut self,
+        left: Id,
+        comparison: Comparison,
+        right: Id,
+        may_fail: bool,
+        when: bool,
+        to: Label,
+    ) {
+        let graph = self.graph;
+        if let Op::Step { origins, axis, ref test } = graph[left].op
+            && !graph[origins].properties.may_be_many
+            && let Some(right) = self.text(right)
+        {
+            let (origin, step) = (self.operand(origins), self.step(axis, test));
+            return self.emit(I::BranchStep { when, origin, step, comparison, right, to });
+        }
+        let is_loop = |id: Id| graph[id].properties.may_be_many && graph.streams(id);
+        // Two endless operands must be read in turns, which only the operator does.
+        let is_endless =
+            |id: Id| graph.facts.has_endless_source && graph[id].properties.may_be_lazy;
+        let any_order_will_do = graph[left].properties.is_at_most_one_atom()
+            || !may_fail && !graph[right].properties.may_fail() && !is_endless(left);
+        let (items, comparison, other) = if is_loop(left) && !is_endless(right) {
+            (left, comparison, right)
+        } else if is_loop(right) && any_order_will_do {
+            (right, comparison.mirrored(), left)
+        } else {
+            return self.compare_values(left, comparison, right, when, to);
+        };
+        let (right, span) = (self.comparand(other), self.span);
+        self.branch_on_search(when, to, |this, found| {
+            this.until(|this, has_no_pairs| {
+                // A lazy sequence is not read in order to compare it with nothing.
+                if let Comparand::Register(source) = right
+                    && graph[items].properties.may_be_lazy
+                    && graph[other].properties.may_be_empty
+                {
+                    this.emit(I::JumpIfExists { when: false, source, to: has_no_pairs });
+                }
+                this.stream(items, &Sink::Compare { comparison, right, found, span, may_fail })
+            })
+        });
+    }
+
+    /// An instruction only looks at its operands, so lazy ones go to an operator that takes them.
+    fn compare_values(
         &mut self,
         left: Id,
         comparison: Comparison,
@@ -126,44 +179,30 @@ impl Emitter<'_> {
         when: bool,
         to: Label,
     ) {
-        let graph = self.graph;
-        if let (Op::Step(axis, test), &[origin]) = graph.shape(left)
-            && comparison.is_general
-            && !graph[origin].properties.may_be_many
-            && let Some(right) = self.text(right)
-        {
-            let (origin, step) = (self.operand(origin), self.step(*axis, test));
-            return self.emit(I::BranchStep { when, origin, step, comparison, right, to });
+        if !self.gives_away(left) && !self.gives_away(right) {
+            let (left, right) = (self.operand(left), self.comparand(right));
+            return self.compare(left, comparison, right, when, to);
         }
-        let is_searched = |id: Id| {
-            let properties = graph[id].properties;
-            let is_range = matches!(graph.constant(id), Some(Value::Range { .. }));
-            comparison.is_general
-                && properties.may_be_many
-                && !is_range
-                && (graph.streams(id) || properties.may_be_endless)
-        };
-        if is_searched(right)
-            && !graph[left].properties.may_be_endless
-            && (graph[right].properties.may_be_endless || !is_searched(left))
-        {
-            return self.search_for(right, comparison.mirrored(), left, when, to);
+        let operands = [left, right].map(|operand| self.operand(operand));
+        let (is_lazy, done) = (self.label(), self.label());
+        for (id, source) in [left, right].into_iter().zip(operands) {
+            if self.gives_away(id) {
+                self.emit(I::JumpIfLazy { when: true, source, to: is_lazy });
+            }
         }
-        if is_searched(left) && !graph[right].properties.may_be_endless {
-            return self.search_for(left, comparison, right, when, to);
+        self.compare(operands[0], comparison, Comparand::Register(operands[1]), when, to);
+        self.emit(I::Jump { to: done });
+        self.place(is_lazy);
+        let taken = self.block(2);
+        for (target, source) in (taken.first..).map(Register).zip(operands) {
+            self.emit(I::Copy { target, source });
         }
-        let (left, right) = (self.operand(left), self.comparand(right));
-        self.compare(left, comparison, right, when, to);
+        self.apply(Operator::Compare(comparison), taken, Register(taken.first));
+        self.emit(I::JumpIf { when, source: Register(taken.first), to });
+        self.place(done);
     }
 
-    fn search_for(&mut self, items: Id, comparison: Comparison, other: Id, when: bool, to: Label) {
-        let (right, span) = (self.comparand(other), self.span);
-        self.branch_on_search(when, to, |this, found| {
-            this.stream(items, &Sink::Compare { comparison, right, found, span })
-        });
-    }
-
-    fn comparand(&mut self, id: Id) -> Comparand {
+    pub(super) fn comparand(&mut self, id: Id) -> Comparand {
         let integer = self.small_integer(id).map(Comparand::Integer);
         let constant = integer.or_else(|| self.text(id).map(Comparand::Text));
         constant.unwrap_or_else(|| Comparand::Register(self.operand(id)))
@@ -171,7 +210,8 @@ impl Emitter<'_> {
 
     /// The place of `id` among the constants, if it is a string that compares by codepoints.
     fn text(&mut self, id: Id) -> Option<u32> {
-        let text = self.graph.constant(id).filter(|value| value.as_str().is_some())?;
+        let text =
+            self.graph.constant(id).filter(|value| value.as_item().and_then(text_of).is_some())?;
         self.graph.statics.default_collation.is_none().then(|| self.constant(text))
     }
 

@@ -8,11 +8,13 @@
 //! start of the callee's frame.
 
 mod branch;
-mod moves;
+mod lazy;
+mod liveness;
 mod registers;
 mod routine;
 mod sequences;
 mod sink;
+mod slots;
 mod stream;
 mod value;
 
@@ -20,26 +22,35 @@ use std::collections::BTreeMap;
 
 use xpath4_stdlib::operators::node_test::NodeTest;
 use xpath4_vm::operand::{Block, Register};
-use xpath4_vm::{Instruction, Program, Tables};
+use xpath4_vm::{Claim, Instruction, Program, Tables};
 use xpath4_xdm::{Axis, Result, Value, budget};
 
-use crate::ir::{Graph, Id, Span, Var};
+use crate::ir::{Graph, Id, Op, Properties, Span, Var};
 use routine::Draft;
+use sink::Sink;
 
-pub fn program(graph: &Graph, root: Id, parameters: &[Var]) -> Result<Program> {
+/// With `checks`, the code also checks each inferred property on the values that pass.
+pub fn program(graph: &Graph, root: Id, parameters: &[Var], checks: bool) -> Result<Program> {
+    // An attempt or a probe that has failed is lazy, whatever was inferred.
+    let has_attempts = || graph.has_any(|op| matches!(op, Op::Attempt { .. } | Op::Probe { .. }));
     let mut emitter = Emitter {
         graph,
+        checks: checks.then(|| Checks { allows_lazy: has_attempts() }),
         tables: Tables::default(),
         routines: BTreeMap::new(),
         draft: Draft::default(),
         span: graph[root].span,
     };
-    emitter.routine(parameters, &[], None, |emitter| emitter.yield_all(root));
+    emitter.routine(parameters, &[], None, |emitter| {
+        emitter.stream(root, &Sink::Yield);
+        emitter.emit(Instruction::End {});
+    });
     Program::new(emitter.tables, graph.statics.clone())
 }
 
 struct Emitter<'a> {
     graph: &'a Graph,
+    checks: Option<Checks>,
     tables: Tables,
     /// The place in its table of each routine that has a name.
     routines: BTreeMap<Var, u32>,
@@ -47,6 +58,10 @@ struct Emitter<'a> {
     draft: Draft,
     /// That of the expression being emitted.
     span: Span,
+}
+
+struct Checks {
+    allows_lazy: bool,
 }
 
 /// A place in the code, known by its number until the routine is finished.
@@ -65,7 +80,7 @@ impl Emitter<'_> {
     }
 
     fn label(&mut self) -> Label {
-        enter(&mut self.draft.labels, 0)
+        enter(&mut self.draft.labels, u32::MAX)
     }
 
     fn place(&mut self, label: Label) {
@@ -98,8 +113,35 @@ impl Emitter<'_> {
         (self.draft.in_use, self.span) = (in_use, span);
     }
 
+    /// [`Emitter::within`] for an expression whose loops do not feed the current list.
+    fn apart(&mut self, id: Id, code: impl FnOnce(&mut Self)) {
+        let forkable = self.draft.forkable.take();
+        self.within(id, code);
+        self.draft.forkable = forkable;
+    }
+
     fn bind(&mut self, variable: Var, register: Register) {
         self.draft.homes.insert(variable, register);
+    }
+
+    /// Records that `register` has just got a value with these properties.
+    fn note_content(&mut self, register: Register, known: Properties) {
+        if self.graph.facts.has_endless_source && known.may_hold_lazy() {
+            self.draft.holders.insert(register.0);
+        }
+        if let Some(checks) = &self.checks {
+            let known = known.lazy_if(known.may_be_lazy || known.may_be_many && checks.allows_lazy);
+            let text = format!("{known} for bytes {} to {}", self.span.start, self.span.end);
+            let holds = Box::new(move |value: &Value| known.describe(value));
+            let claim = enter(&mut self.tables.claims, Claim { text, holds });
+            self.emit(Instruction::Check { source: register, claim });
+        }
+    }
+
+    /// Whether a lazy value of `id` is worth handing over, so that it keeps none of its items.
+    fn gives_away(&self, id: Id) -> bool {
+        self.graph[id].properties.may_be_lazy
+            && (self.graph.facts.has_endless_source || self.graph.streams(id))
     }
 
     fn constant(&mut self, value: &Value) -> u32 {

@@ -1,32 +1,24 @@
 //! Which register a value goes to: a variable's own, a slot's, a spare one or a new one.
 
-use xpath4_stdlib::operators::compare::{Comparison, Relation};
 use xpath4_vm::Instruction as I;
 use xpath4_vm::operand::{Block, Register};
 
 use super::Emitter;
-use super::branch::Comparand;
 use crate::ir::{Id, Items, Op, Var};
 
 impl Emitter<'_> {
     /// A register that holds the value, and must not be changed.
     pub(super) fn operand(&mut self, id: Id) -> Register {
-        match self.graph.shape(id) {
-            (Op::Variable(variable), _) => self.draft.homes[variable],
-            (Op::Cached(slot), &[value, ref tree @ ..]) if self.draft.homes.contains_key(slot) => {
-                let filled = self.draft.homes[slot];
-                let kept = Register(filled.0 + 1);
-                let tree = tree.first().map(|&tree| self.operand(tree));
-                self.until(|this, is_filled| {
-                    let mark = tree.map_or(Comparand::Integer(1), Comparand::Register);
-                    this.compare(filled, Comparison::value(Relation::Equal), mark, true, is_filled);
-                    this.value(value, kept);
-                    this.emit(tree.map_or(I::LoadInteger { target: filled, value: 1 }, |source| {
-                        I::Copy { target: filled, source }
-                    }));
-                });
-                kept
+        match self.graph[id].op {
+            Op::Variable(variable) => self.draft.homes[&variable],
+            // A lookup gives what a container holds anyway. Any other lazy value must leave the slot.
+            Op::Cached { value, .. }
+                if self.graph[value].properties.may_be_lazy
+                    && !matches!(self.graph[value].op, Op::Lookup { .. }) =>
+            {
+                self.owned(id)
             }
+            Op::Cached { slot, value, tree } => self.cached(slot, value, tree),
             _ => self.owned(id),
         }
     }
@@ -34,7 +26,7 @@ impl Emitter<'_> {
     /// Like `operand`, but uses `spare` instead of a new register unless the expression may read it.
     pub(super) fn operand_in(&mut self, id: Id, spare: Register) -> Register {
         if self.draft.assigned.contains(&spare.0)
-            || matches!(self.graph[id].op, Op::Variable(_) | Op::Cached(_))
+            || matches!(self.graph[id].op, Op::Variable(_) | Op::Cached { .. })
             || !self.graph[id].properties.items.overlaps(Items::NUMERIC)
         {
             return self.operand(id);
@@ -50,6 +42,21 @@ impl Emitter<'_> {
         target
     }
 
+    /// For `code` that writes its register before it has read everything else. If `target` is a
+    /// variable being updated, the code gets a spare register instead.
+    pub(super) fn through_spare(
+        &mut self,
+        target: Register,
+        code: impl FnOnce(&mut Self, Register),
+    ) {
+        if !self.draft.assigned.contains(&target.0) {
+            return code(self, target);
+        }
+        let source = self.temporary();
+        code(self, source);
+        self.emit(I::Move { target, source });
+    }
+
     /// Gives a variable's register a new value, which may be computed from the old one.
     pub(super) fn update(&mut self, variable: Register, id: Id) {
         self.draft.assigned.push(variable.0);
@@ -62,22 +69,15 @@ impl Emitter<'_> {
         self.bind(variable, register);
     }
 
-    /// Two registers: a number that is zero while the slot is empty, and its value.
-    pub(super) fn bind_slot(&mut self, slot: Var) {
-        let filled = Register(self.block(2).first);
-        self.emit(I::LoadInteger { target: filled, value: 0 });
-        self.bind(slot, filled);
-    }
-
     /// Variables come last, so that in `map:put($m, $k, $m?$k + 1)` the map can be moved.
     pub(super) fn arguments(&mut self, operands: &[Id]) -> Block {
         let block = self.block(operands.len());
         let graph = self.graph;
-        let is_variable = |id: Id| match graph.shape(id) {
-            (Op::Coerce(coercion), &[value]) if !coercion.wanted.item.is_atomic() => {
-                matches!(graph[value].op, Op::Variable(_))
+        let is_variable = |id: Id| match &graph[id].op {
+            Op::Coerce { value, coercion } if !coercion.wanted.item.is_atomic() => {
+                graph.variable(*value).is_some()
             }
-            (op, _) => matches!(op, Op::Variable(_)),
+            op => matches!(op, Op::Variable(_)),
         };
         for variables in [false, true] {
             for (target, &operand) in (block.first..)

@@ -1,15 +1,15 @@
-//! Routines: the whole expression, inline functions and lazy sequences.
+//! Routines: the whole expression, inline functions and named routines.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use xpath4_vm::operand::{Block, Operand, Register};
+use xpath4_vm::operand::{Operand, Register};
 use xpath4_vm::{Instruction as I, Routine};
 use xpath4_xdm::types::{FunctionType, Shared};
 
-use super::sink::Sink;
-use super::{Emitter, enter, moves};
-use crate::ir::{Id, Op, Var};
+use super::lazy::{Forkable, Start};
+use super::{Emitter, enter, liveness};
+use crate::ir::{Id, Lambda, Op, Var};
 
 #[derive(Default)]
 pub(super) struct Draft {
@@ -20,6 +20,10 @@ pub(super) struct Draft {
     pub homes: BTreeMap<Var, Register>,
     /// The registers of the enclosing accumulators and states, which their own update still reads.
     pub assigned: Vec<u32>,
+    /// The registers that may at some time hold an endless sequence, or a value that holds one.
+    pub holders: BTreeSet<u32>,
+    /// The list that the loop being emitted feeds, if that list may turn lazy.
+    pub forkable: Option<Forkable>,
     pub in_use: u32,
     pub registers: u32,
 }
@@ -40,22 +44,12 @@ impl Emitter<'_> {
         for &variable in parameters.iter().chain(captures) {
             let register = self.temporary();
             self.bind(variable, register);
+            self.note_content(register, self.graph[variable]);
         }
         body(self);
-        let Draft { mut code, spans, labels, registers, .. } =
-            std::mem::replace(&mut self.draft, outer);
-
-        let start = self.tables.code.len() as u32;
-        for instruction in &mut code {
-            instruction.visit_operands(|operand| {
-                if let Operand::Label(label) = operand {
-                    *label = start + labels[*label as usize];
-                }
-            });
-        }
-        moves::move_last_uses(&mut code, start);
-        self.tables.code.extend(code);
-        self.tables.spans.extend(spans);
+        let draft = std::mem::replace(&mut self.draft, outer);
+        let (start, registers) = (self.tables.code.len() as u32, draft.registers);
+        self.append(draft, (parameters.len() + captures.len()) as u32);
         let (code, parameters, captures) =
             (start..self.tables.code.len() as u32, parameters.len() as u32, captures.len() as u32);
         enter(
@@ -64,21 +58,37 @@ impl Emitter<'_> {
         )
     }
 
-    pub(super) fn yield_all(&mut self, id: Id) {
-        self.stream(id, &Sink::Yield);
-        self.emit(I::End {});
+    /// Adds the code of a finished routine to the program, with its labels as addresses.
+    fn append(&mut self, Draft { mut code, spans, labels, holders, .. }: Draft, given: u32) {
+        code.iter_mut()
+            .for_each(|instruction| relabel(instruction, |label| labels[label as usize]));
+        let releases = liveness::use_up_operands(&mut code, given, &holders);
+        let (start, mut addresses) = (self.tables.code.len(), Vec::with_capacity(code.len()));
+        for (address, (instruction, span)) in (0..).zip(code.into_iter().zip(spans)) {
+            addresses.push(self.tables.code.len() as u32);
+            let released = releases.get(&address).into_iter().flatten();
+            self.tables
+                .code
+                .extend(released.map(|&register| I::Release { target: Register(register) }));
+            self.tables.code.push(instruction);
+            self.tables.spans.resize(self.tables.code.len(), span);
+        }
+        for instruction in &mut self.tables.code[start..] {
+            relabel(instruction, |address| addresses[address as usize]);
+        }
     }
 
     /// A function item whose result is `body`.
-    pub(super) fn closure(
-        &mut self,
-        parameters: &[Var],
-        signature: Option<Shared<FunctionType>>,
-        body: Id,
-        target: Register,
-    ) {
-        let (variables, captures) = self.capture(body);
-        let routine = self.routine(parameters, &variables, signature, |this| this.tail(body));
+    pub(super) fn closure(&mut self, lambda: &Lambda, body: Id, target: Register) {
+        let mut variables = self.graph.free_variables(body);
+        variables.retain(|variable| !lambda.parameters.contains(variable));
+        let captures = self.block(variables.len());
+        for (target, variable) in (captures.first..).map(Register).zip(&variables) {
+            self.emit(I::Copy { target, source: self.draft.homes[variable] });
+        }
+        let signature = lambda.signature.clone();
+        let routine =
+            self.routine(&lambda.parameters, &variables, signature, |this| this.tail(body));
         self.emit(I::Closure { target, routine, captures });
     }
 
@@ -90,49 +100,36 @@ impl Emitter<'_> {
         self.tables.routines.swap_remove(place as usize);
     }
 
-    /// The items of `id` as a lazy sequence.
-    pub(super) fn suspend(&mut self, id: Id, target: Register) {
-        let (variables, captures) = self.capture(id);
-        let routine = self.routine(&[], &variables, None, |this| this.yield_all(id));
-        self.emit(I::Suspend { target, routine, captures });
-    }
-
-    /// Copies the variables that `body` takes from outside into a block.
-    fn capture(&mut self, body: Id) -> (Vec<Var>, Block) {
-        let free = self.graph.free_variables(body).into_iter();
-        let outside =
-            free.filter_map(|variable| Some((variable, *self.draft.homes.get(&variable)?)));
-        let (variables, sources): (Vec<Var>, Vec<Register>) = outside.unzip();
-        let block = self.block(variables.len());
-        for (target, source) in (block.first..).map(Register).zip(sources) {
-            self.emit(I::Copy { target, source });
-        }
-        (variables, block)
-    }
-
     /// Returns the value of `id`.
     fn tail(&mut self, id: Id) {
-        self.within(id, |this| match this.graph.shape(id) {
-            (Op::If, &[condition, then, otherwise]) => {
+        let graph = self.graph;
+        self.within(id, |this| match graph[id].op {
+            Op::If { condition, then, otherwise } => {
                 this.until(|this, is_false| {
                     this.branch(condition, false, is_false);
                     this.tail(then);
                 });
                 this.tail(otherwise);
             }
-            (&Op::Let(variable), &[value, body]) => {
+            Op::Let { variable, value, body } => {
                 this.bind_value(variable, value);
                 this.tail(body);
             }
-            (Op::Invoke, [function, arguments @ ..]) => {
+            Op::Invoke { function, ref arguments } => {
                 let target = this.temporary();
-                let (function, arguments) = (this.operand(*function), this.arguments(arguments));
-                this.emit(I::TailInvoke { target, function, arguments });
+                let (function, arguments) = (this.operand(function), this.arguments(arguments));
+                this.emit(I::TailInvoke { target, function, arguments, is_last: false });
                 this.emit(I::Return { source: target });
             }
-            (Op::Enter(name), arguments) => {
-                let (routine, arguments) = (this.routines[name], this.arguments(arguments));
+            Op::Enter { routine, ref arguments } => {
+                let (routine, arguments) = (this.routines[&routine], this.arguments(arguments));
                 this.emit(I::TailEnter { routine, arguments });
+            }
+            // Handing the items straight to the reader must not hide an error in the first part.
+            Op::Sequence { ref parts } if graph.defers(id) && !graph.may_fail_midway(parts[0]) => {
+                let source = this.temporary();
+                this.collect_lazily(id, source, Start::Result);
+                this.emit(I::Return { source });
             }
             _ => {
                 let source = this.operand(id);
@@ -140,4 +137,12 @@ impl Emitter<'_> {
             }
         });
     }
+}
+
+fn relabel(instruction: &mut I, address_of: impl Fn(u32) -> u32) {
+    instruction.visit_operands(|operand| {
+        if let Operand::Label(label) = operand {
+            *label = address_of(*label);
+        }
+    });
 }

@@ -1,10 +1,12 @@
 //! Values that are made from sequences: lists, reductions and selections.
 
+use xpath4_stdlib::catalog::BuiltIn;
 use xpath4_stdlib::operators::Operator;
 use xpath4_vm::Instruction as I;
 use xpath4_vm::operand::{Block, Register};
 
 use super::Emitter;
+use super::lazy::Start;
 use super::sink::Sink;
 use crate::ir::{Id, Op};
 
@@ -12,9 +14,13 @@ use crate::ir::{Id, Op};
 const MOST_CONCATENATED: usize = 8;
 
 impl Emitter<'_> {
+    /// Runs the loop that `id` is, and keeps its items.
     pub(super) fn collect(&mut self, id: Id, target: Register) {
-        // A later part of a sequence gives no item then, but may still raise an error.
-        if self.graph[id].properties.may_be_many || matches!(self.graph[id].op, Op::Sequence) {
+        let known = self.graph[id].properties;
+        if known.may_be_lazy {
+            return self.collect_lazily(id, target, Start::List);
+        }
+        if known.may_be_many {
             self.emit(I::BeginList {});
             self.stream(id, &Sink::Push);
             return self.emit(I::EndList { target });
@@ -25,94 +31,115 @@ impl Emitter<'_> {
         });
     }
 
-    pub(super) fn reduce(&mut self, id: Id, target: Register) {
-        let result =
-            if self.draft.assigned.contains(&target.0) { self.temporary() } else { target };
-        let (op, operands) = self.graph.shape(id);
-        let sink = match *op {
-            Op::Fold { accumulator, item } => {
-                self.value(operands[1], result);
-                self.bind(accumulator, result);
-                Sink::Fold { item, body: operands[2], accumulator: result }
+    pub(super) fn sequence(&mut self, id: Id, parts: &[Id], target: Register) {
+        let graph = self.graph;
+        let is_stored = |&part: &Id| graph[part].properties.may_be_many && !graph.streams(part);
+        if parts.len() > MOST_CONCATENATED || !parts.iter().any(is_stored) || graph.defers(id) {
+            return self.collect(id, target);
+        }
+        // Joining lets the longest part grow in place, so a variable is moved after all else is read.
+        let block = self.block(parts.len());
+        let places = || (block.first..).map(Register).zip(parts.iter().copied());
+        let mut maybe_lazy = Vec::new();
+        for (place, part) in places() {
+            match graph[part].op {
+                Op::Variable(_) => {}
+                _ if maybe_lazy.is_empty() || graph.is_cheap(part) => self.value(part, place),
+                // What follows a lazy part is evaluated only if it is read.
+                _ => self.within(part, |this| this.defer(part, place, Some(&maybe_lazy))),
             }
-            Op::Count => Sink::Count(result),
-            Op::Sum => Sink::Sum(result),
-            _ => Sink::Last(result),
-        };
-        match sink {
-            Sink::Fold { .. } => {}
-            Sink::Count(_) => self.emit(I::LoadInteger { target: result, value: 0 }),
-            _ => self.emit(I::Clear { target: result }),
+            if graph[part].properties.may_be_lazy {
+                maybe_lazy.push(
+                    graph.variable(part).map_or(place, |variable| self.draft.homes[&variable]),
+                );
+            }
         }
-        self.stream(operands[0], &sink);
-        if result != target {
-            self.emit(I::Move { target, source: result });
+        for (place, part) in places().filter(|&(_, part)| graph.variable(part).is_some()) {
+            self.value(part, place);
         }
+        let first = Register(block.first);
+        places()
+            .skip(1)
+            .for_each(|(source, _)| self.emit(I::Concatenate { target: first, source }));
+        self.emit(I::Move { target, source: first });
     }
 
-    /// A selection or a probe, whose second operand is guarded by the first having items.
-    pub(super) fn guarded(&mut self, id: Id, source: Id, argument: Id, target: Register) {
-        let is_read_in_place = matches!(self.graph[id].op, Op::Select(None))
-            && !self.graph[source].properties.may_be_endless;
-        let first = if is_read_in_place { self.operand(source) } else { self.owned(source) };
-        let second = self.temporary();
+    pub(super) fn count(&mut self, source: Id, limit: Option<Id>, target: Register) {
+        if self.fuses(source) {
+            return self.through_spare(target, |this, total| {
+                let limit = limit.map(|limit| this.comparand(limit));
+                this.emit(I::LoadInteger { target: total, value: 0 });
+                this.until(|this, done| {
+                    this.stream(source, &Sink::Count { total, limit: limit.zip(Some(done)) })
+                });
+            });
+        }
+        let source = self.operand(source);
         self.until(|this, done| {
-            if !this.graph.is_trivial(argument) {
+            if let Some(limit) = limit {
+                this.until(|this, is_stored| {
+                    this.emit(I::JumpIfLazy { when: false, source, to: is_stored });
+                    this.apply_to(Operator::CountUpTo, source, limit, target);
+                    this.emit(I::Jump { to: done });
+                });
+            }
+            this.emit(I::Count { target, source, is_last: false });
+        });
+    }
+
+    pub(super) fn last(&mut self, source: Id, target: Register) {
+        if self.graph.streams(source) {
+            return self.reduce(source, target, Sink::Last);
+        }
+        let arguments = self.arguments(&[source]);
+        self.call(BuiltIn::Foot.entry(), arguments, target);
+    }
+
+    /// Feeds `source` to a sink that works on a register, which starts empty.
+    pub(super) fn reduce(
+        &mut self,
+        source: Id,
+        target: Register,
+        sink: fn(Register) -> Sink<'static>,
+    ) {
+        self.through_spare(target, |this, result| {
+            this.emit(I::Clear { target: result });
+            this.stream(source, &sink(result));
+        });
+    }
+
+    /// A selection or a probe, whose `argument` is not evaluated unless the `source` has items.
+    pub(super) fn guarded(
+        &mut self,
+        source: Id,
+        argument: Id,
+        operator: Option<Operator>,
+        target: Register,
+    ) {
+        let source = self.operand(source);
+        self.until(|this, done| {
+            if !this.graph.is_cheap(argument) {
                 this.until(|this, has_items| {
-                    this.emit(I::JumpIfExists { when: true, source: first, to: has_items });
+                    this.emit(I::JumpIfExists { when: true, source, to: has_items });
                     this.emit(I::Clear { target });
                     this.emit(I::Jump { to: done });
                 });
             }
-            if is_read_in_place {
-                let position = this.operand(argument);
-                return this.emit(I::Select { target, source: first, position });
-            }
-            this.value(argument, second);
-            let both = Block { first: first.0, count: 2 };
-            match this.graph[id].op {
-                Op::Select(None) => this.apply(Operator::Select, both, target),
-                Op::Select(Some(comparison)) => {
-                    this.apply(Operator::SelectWhere(comparison), both, target)
+            match operator {
+                Some(operator) => this.apply_to(operator, source, argument, target),
+                None => {
+                    let position = this.operand(argument);
+                    this.emit(I::Select { target, source, position, is_last: false });
                 }
-                _ => this.emit(I::Invoke {
-                    target,
-                    function: first,
-                    arguments: Block { first: second.0, count: 1 },
-                }),
             }
         });
     }
 
-    pub(super) fn can_grow_in_place(&self, parts: &[Id]) -> bool {
-        let is_stored =
-            |&part: &Id| self.graph[part].properties.may_be_many && !self.graph.streams(part);
-        parts.len() <= MOST_CONCATENATED && parts.iter().any(is_stored)
-    }
-
-    /// What follows a part that turns out to be lazy is evaluated only if it is read.
-    pub(super) fn lazy_sequence(&mut self, parts: &[Id], target: Register) {
-        let (whole, next) = (self.temporary(), self.temporary());
-        self.emit(I::Clear { target: whole });
-        let mut may_be_lazy = false;
-        for &part in parts {
-            if may_be_lazy && !self.graph.is_trivial(part) {
-                self.within(part, |this| this.closure(&[], None, part, next));
-                self.until(|this, done| {
-                    this.until(|this, is_stored| {
-                        this.emit(I::JumpIfLazy { when: false, source: whole, to: is_stored });
-                        this.apply(Operator::Defer, Block { first: next.0, count: 1 }, next);
-                        this.emit(I::Jump { to: done });
-                    });
-                    let arguments = this.block(0);
-                    this.emit(I::Invoke { target: next, function: next, arguments });
-                });
-            } else {
-                self.value(part, next);
-            }
-            self.emit(I::Concatenate { target: whole, source: next });
-            may_be_lazy |= self.graph[part].properties.may_be_endless;
-        }
-        self.emit(I::Move { target, source: whole });
+    /// `target = operator(first, second)`, where `first` is already in a register.
+    fn apply_to(&mut self, operator: Operator, first: Register, second: Id, target: Register) {
+        let both @ Block { first: place, .. } = self.block(2);
+        self.value(second, Register(place + 1));
+        self.emit(I::Copy { target: Register(place), source: first });
+        self.apply(operator, both, target);
     }
 }

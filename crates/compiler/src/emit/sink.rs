@@ -7,13 +7,18 @@ use xpath4_xdm::budget;
 
 use super::branch::Comparand;
 use super::{Emitter, Label};
-use crate::ir::{Binding, Id, Span, Var};
+use crate::ir::{Binding, Graph, Id, Span, Var};
 
 pub(super) enum Sink<'a> {
     /// Adds it to the current list.
     Push,
+    /// The same, but without a current list it goes to the reader of the fiber.
     Yield,
-    Count(Register),
+    /// Counts it, and leaves the loop once the total has reached the limit.
+    Count {
+        total: Register,
+        limit: Option<(Comparand, Label)>,
+    },
     Sum(Register),
     Last(Register),
     /// Leaves the loop.
@@ -29,6 +34,7 @@ pub(super) enum Sink<'a> {
         right: Comparand,
         found: Label,
         span: Span,
+        may_fail: bool,
     },
     Fold {
         item: Var,
@@ -42,11 +48,12 @@ pub(super) enum Sink<'a> {
         body: Id,
         next: &'a Sink<'a>,
     },
-    /// Hands it on if the condition holds.
+    /// Hands it on if the condition holds, and then leaves the loop unless `goes_on` holds.
     Filter {
         binding: Binding,
         position: Option<Register>,
         condition: Id,
+        goes_on: Option<(Id, Label)>,
         next: &'a Sink<'a>,
     },
     /// Hands on the nodes on an axis from it.
@@ -72,20 +79,40 @@ impl Sink<'_> {
         let sink = if let Slice { position: None, next, .. } = self { next } else { self };
         matches!(
             sink,
-            Push | Yield | Count(_) | Sum(_) | Last(_) | Exit(_) | First { .. } | Compare { .. }
+            Push | Yield
+                | Count { .. }
+                | Sum(_)
+                | Last(_)
+                | Exit(_)
+                | First { .. }
+                | Compare { .. }
         )
     }
 
-    /// Whether the outcome is the same in whatever order the items come.
-    pub fn ignores_order(&self) -> bool {
+    pub fn binds_item(&self) -> bool {
+        matches!(self, Sink::For { .. } | Sink::Filter { .. } | Sink::Fold { .. })
+    }
+
+    /// Whether the outcome is the same in whatever order the items come. For a sink that leaves
+    /// the loop early, the order also decides whether an item that fails is reached.
+    pub fn ignores_order(&self, graph: &Graph) -> bool {
         // Chains are short in practice; the limit keeps very long ones linear.
-        let mut sink = self;
+        let (mut sink, mut is_safe) = (self, true);
         for _ in 0..16 {
-            sink = match sink {
-                Sink::Exit(_) | Sink::Compare { .. } | Sink::Count(_) => return true,
-                Sink::For { position: None, next, .. }
-                | Sink::Filter { position: None, next, .. }
-                | Sink::Walk { next, .. } => next,
+            sink = match *sink {
+                Sink::Count { limit: None, .. } => return true,
+                Sink::Exit(_) | Sink::Count { .. } => return is_safe,
+                Sink::Compare { may_fail, .. } => return is_safe && !may_fail,
+                Sink::For { position: None, body, next, .. } => {
+                    is_safe &= !graph[body].properties.may_fail();
+                    next
+                }
+                Sink::Filter { position: None, condition, next, .. } => {
+                    let known = graph[condition].properties;
+                    is_safe &= !known.may_fail() && known.has_truth_value();
+                    next
+                }
+                Sink::Walk { next, .. } => next,
                 _ => return false,
             };
         }
@@ -99,7 +126,10 @@ impl Emitter<'_> {
         budget::with_stack(|| match *sink {
             Sink::Push => self.emit(I::Push { source: item }),
             Sink::Yield => self.emit(I::Yield { source: item }),
-            Sink::Count(count) => self.increment(count),
+            Sink::Count { total, limit } => {
+                self.increment(total);
+                self.leave_at_limit(total, limit);
+            }
             Sink::Sum(total) => self.emit(I::Accumulate { total, source: item }),
             Sink::Last(target) => self.emit(I::Copy { target, source: item }),
             Sink::Exit(to) => self.emit(I::Jump { to }),
@@ -107,26 +137,29 @@ impl Emitter<'_> {
                 self.emit(I::Copy { target, source: item });
                 self.emit(I::Jump { to: found });
             }
-            Sink::Compare { comparison, right, found, span } => {
+            Sink::Compare { comparison, right, found, span, .. } => {
                 self.at(span, |this| this.compare(item, comparison, right, true, found))
             }
             Sink::Fold { item: variable, body, accumulator } => {
-                self.bind(variable, item);
+                self.bind_item(Binding::of_item(variable), item, None);
                 self.update(accumulator, body);
             }
             Sink::For { binding, position, body, next } => {
                 self.bind_item(binding, item, position);
                 self.stream(body, next);
             }
-            Sink::Filter { binding, position, condition, next } => {
+            Sink::Filter { binding, position, condition, goes_on, next } => {
                 self.bind_item(binding, item, position);
-                if let Sink::Exit(to) = *next {
-                    return self.branch(condition, true, to);
+                match *next {
+                    Sink::Exit(to) => self.branch(condition, true, to),
+                    _ => self.until(|this, rejected| {
+                        this.branch(condition, false, rejected);
+                        this.feed(item, next);
+                    }),
                 }
-                self.until(|this, rejected| {
-                    this.branch(condition, false, rejected);
-                    this.feed(item, next);
-                });
+                if let Some((goes_on, done)) = goes_on {
+                    self.branch(goes_on, false, done);
+                }
             }
             Sink::Walk { step, span, next } => self.at(span, |this| this.walk(item, step, next)),
             Sink::Slice { position: None, done, next, .. } => {
@@ -147,6 +180,12 @@ impl Emitter<'_> {
         });
     }
 
+    fn leave_at_limit(&mut self, total: Register, limit: Option<(Comparand, Label)>) {
+        if let Some((limit, done)) = limit {
+            self.compare(total, Comparison::value(Relation::GreaterOrEqual), limit, true, done);
+        }
+    }
+
     fn at(&mut self, span: Span, code: impl FnOnce(&mut Self)) {
         let outer = std::mem::replace(&mut self.span, span);
         code(self);
@@ -160,6 +199,7 @@ impl Emitter<'_> {
         position: Option<Register>,
     ) {
         self.bind(binding.item, item);
+        self.note_content(item, self.graph[binding.item]);
         if let Some((variable, counter)) = binding.position.zip(position) {
             self.increment(counter);
             self.bind(variable, counter);
@@ -169,8 +209,13 @@ impl Emitter<'_> {
     fn walk(&mut self, origin: Register, step: u32, sink: &Sink<'_>) {
         match *sink {
             Sink::Exit(to) => return self.emit(I::JumpIfStep { when: true, origin, step, to }),
-            Sink::Count(total) => return self.emit(I::CountStep { total, origin, step }),
-            Sink::Compare { comparison, right: Comparand::Text(right), found: to, span } => {
+            Sink::Count { total, limit } => {
+                self.emit(I::CountStep { total, origin, step });
+                return self.leave_at_limit(total, limit);
+            }
+            Sink::Compare {
+                comparison, right: Comparand::Text(right), found: to, span, ..
+            } => {
                 let branch = I::BranchStep { when: true, origin, step, comparison, right, to };
                 return self.at(span, |this| this.emit(branch));
             }

@@ -4,17 +4,16 @@ use xpath4_vm::Instruction as I;
 use xpath4_xdm::{Axis, Value};
 
 use super::Emitter;
+use super::lazy::Start;
 use super::sink::Sink;
 use crate::ir::{Binding, Id, Items, Op};
 
 impl Emitter<'_> {
     /// Whether a sink that ignores order can take the items without their being stored.
     pub(super) fn fuses(&self, id: Id) -> bool {
-        match self.graph.shape(id) {
-            (Op::Sequence | Op::If | Op::Let(_), _) => true,
-            (&Op::Step(axis, _), &[origins]) if self.walks_without_duplicates(axis, origins) => {
-                true
-            }
+        match self.graph[id].op {
+            Op::Sequence { .. } | Op::If { .. } | Op::Let { .. } => true,
+            Op::Step { origins, axis, .. } if self.walks_without_duplicates(axis, origins) => true,
             _ => self.graph.streams(id),
         }
     }
@@ -32,13 +31,17 @@ impl Emitter<'_> {
     fn stream_node(&mut self, id: Id, next: &Sink<'_>) {
         let graph = self.graph;
         let gives_nothing = |id: Id| graph[id].properties.items == Items::NONE;
-        match graph.shape(id) {
-            (Op::Constant(Value::Empty), _) => {}
-            (Op::Constant(_), _) if let Sink::Exit(to) = *next => self.emit(I::Jump { to }),
-            (Op::Sequence, parts) if next.is_small() || gives_nothing(id) => {
+        match graph[id].op {
+            Op::Constant(Value::Empty) => {}
+            Op::Constant(_) if let Sink::Exit(to) = *next => self.emit(I::Jump { to }),
+            Op::Sequence { ref parts } if next.is_small() || gives_nothing(id) => {
                 parts.iter().for_each(|&part| self.stream(part, next))
             }
-            (Op::If, &[condition, then, otherwise])
+            Op::Defer { value } => {
+                self.fork(None);
+                self.stream(value, next);
+            }
+            Op::If { condition, then, otherwise }
                 if matches!(graph.constant(otherwise), Some(Value::Empty)) =>
             {
                 self.until(|this, is_false| {
@@ -46,7 +49,7 @@ impl Emitter<'_> {
                     this.stream(then, next);
                 });
             }
-            (Op::If, &[condition, then, otherwise])
+            Op::If { condition, then, otherwise }
                 if next.is_small() || gives_nothing(then) || gives_nothing(otherwise) =>
             {
                 self.either(
@@ -55,44 +58,52 @@ impl Emitter<'_> {
                     |this| this.stream(otherwise, next),
                 );
             }
-            (&Op::Let(variable), &[value, body]) => {
+            Op::Let { variable, value, body } => {
                 self.bind_value(variable, value);
                 self.stream(body, next);
             }
-            (&Op::Slot(slot), &[body]) => {
+            Op::Slot { slot, body } => {
                 self.bind_slot(slot);
                 self.stream(body, next);
             }
-            (&Op::For(binding), &[source, body]) => {
+            Op::For { source, binding, body } => {
                 let position = binding.position.map(|_| self.counter());
                 self.stream(source, &Sink::For { binding, position, body, next });
             }
-            (&Op::Filter(binding), &[source, condition]) => {
+            Op::Filter { source, binding, condition, goes_on } => {
                 let position = binding.position.map(|_| self.counter());
-                self.stream(source, &Sink::Filter { binding, position, condition, next });
+                self.until(|this, done| {
+                    let goes_on = goes_on.zip(Some(done));
+                    this.stream(
+                        source,
+                        &Sink::Filter { binding, position, condition, goes_on, next },
+                    )
+                });
             }
-            (&Op::Slice { first, last }, &[source]) => {
+            Op::Slice { source, first, last } => {
                 let position = (last > 1).then(|| self.counter());
                 self.until(|this, done| {
                     this.stream(source, &Sink::Slice { first, last, position, done, next })
                 });
             }
-            (&Op::Generate(binding), &[first, step]) => self.generate(binding, first, step, next),
-            (Op::Walk(axis, test) | Op::Step(axis, test), &[origins])
+            Op::Generate { first, binding, step } => self.generate(first, binding, step, next),
+            Op::Walk { origin: origins, axis, ref test } | Op::Step { origins, axis, ref test }
                 if graph.streams(id)
-                    || next.ignores_order() && self.walks_without_duplicates(*axis, origins) =>
+                    || next.ignores_order(graph)
+                        && self.walks_without_duplicates(axis, origins) =>
             {
-                let step = self.step(*axis, test);
+                let step = self.step(axis, test);
                 self.stream(origins, &Sink::Walk { step, span: self.span, next });
             }
-            _ if gives_nothing(id) => {
+            _ if gives_nothing(id) && !graph[id].properties.may_be_lazy => {
                 self.operand(id);
             }
             _ => self.stream_stored(id, next),
         }
     }
 
-    fn generate(&mut self, binding: Binding, first: Id, step: Id, sink: &Sink<'_>) {
+    fn generate(&mut self, first: Id, binding: Binding, step: Id, sink: &Sink<'_>) {
+        self.fork(None);
         let (state, position) = (self.owned(first), binding.position.map(|_| self.counter()));
         let body = self.label();
         self.place(body);
@@ -102,27 +113,43 @@ impl Emitter<'_> {
         self.emit(I::JumpIfExists { when: true, source: state, to: body });
     }
 
-    /// Evaluates `id` whole, and then feeds its items.
+    /// Evaluates `id` as a value, and then feeds its items.
     fn stream_stored(&mut self, id: Id, sink: &Sink<'_>) {
-        let properties = self.graph[id].properties;
+        let known = self.graph[id].properties;
         let takes_any_value = matches!(sink, Sink::Push | Sink::Yield)
-            || matches!(sink, Sink::Sum(_)) && !properties.may_be_endless;
-        if !properties.may_be_many {
+            || matches!(sink, Sink::Sum(_)) && !self.gives_away(id);
+        if !known.may_be_many {
             let item = self.operand(id);
             return self.until(|this, is_empty| {
-                if properties.may_be_empty && !takes_any_value {
+                if known.may_be_empty && !takes_any_value {
                     this.emit(I::JumpIfExists { when: false, source: item, to: is_empty });
                 }
                 this.feed(item, sink);
             });
         }
-        let source = self.owned(id);
+        let source = self.temporary();
+        // Only a large sink keeps these from streaming. In a lazy sequence of their own, which the
+        // optimizer may have fused with this sink, a later part's error would wait for its reader.
+        let is_choice = matches!(self.graph[id].op, Op::Sequence { .. } | Op::If { .. });
+        if is_choice && self.graph.facts.has_endless_source && self.graph.may_fail_midway(id) {
+            self.draft.holders.insert(source.0);
+            self.collect_lazily(id, source, Start::Attempt);
+        } else {
+            self.value(id, source);
+        }
+        if known.may_be_lazy {
+            self.fork(Some(source));
+        }
         match *sink {
             _ if takes_any_value => self.feed(source, sink),
             Sink::Exit(to) => self.emit(I::JumpIfExists { when: true, source, to }),
-            Sink::Count(count) => {
-                self.call_on("count", source, source);
-                self.emit(I::Add { target: count, left: count, right: source });
+            Sink::Count { total, limit: None } => {
+                self.emit(I::Count { target: source, source, is_last: false });
+                self.emit(I::Add { target: total, left: total, right: source });
+            }
+            _ if self.graph.keeps_arrays_whole(known) && sink.binds_item() => {
+                let item = self.temporary();
+                self.repeat(item, sink, |to| I::NextWhole { item, source, to });
             }
             _ => {
                 let item = self.temporary();

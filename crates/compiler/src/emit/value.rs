@@ -1,13 +1,14 @@
 //! Expressions for their value.
 
+use xpath4_stdlib::catalog::{Behaviour, Entry};
 use xpath4_stdlib::operators::Operator;
-use xpath4_stdlib::{catalog, reducer};
+use xpath4_stdlib::reducer;
 use xpath4_vm::operand::{Block, Register};
 use xpath4_vm::{Coercion, Instruction as I};
 use xpath4_xdm::atomic::ArithmeticOp;
-use xpath4_xdm::name::namespace;
 use xpath4_xdm::{Atomic, AtomicType, Item, Value};
 
+use super::lazy::Start;
 use super::sink::Sink;
 use super::{Emitter, enter};
 use crate::ir::{Id, Op};
@@ -16,153 +17,117 @@ impl Emitter<'_> {
     /// Puts the value in `target`. If that is a variable being updated, it is written only after
     /// everything else has been read.
     pub(super) fn value(&mut self, id: Id, target: Register) {
-        self.within(id, |this| this.value_of_node(id, target));
+        self.apart(id, |this| {
+            this.value_of_node(id, target);
+            if !matches!(this.graph[id].op, Op::Routine { .. }) {
+                this.note_content(target, this.graph[id].properties);
+            }
+        });
     }
 
     fn value_of_node(&mut self, id: Id, target: Register) {
-        let (graph, properties) = (self.graph, self.graph[id].properties);
-        match graph.shape(id) {
-            (Op::Constant(value), _) => self.load(value, target),
-            (Op::Cached(slot), &[value, ..]) if !self.draft.homes.contains_key(slot) => {
-                self.value(value, target)
+        let (graph, known) = (self.graph, self.graph[id].properties);
+        match graph[id].op {
+            Op::Constant(ref value) => self.load(value, target),
+            Op::Cached { slot, value, tree } if known.may_be_lazy => {
+                self.cached_unless_lazy(slot, value, tree, target)
             }
-            (Op::Variable(_) | Op::Cached(_), _) => {
+            Op::Variable(_) | Op::Cached { .. } => {
                 let source = self.operand(id);
                 self.emit(I::Copy { target, source });
             }
-            (Op::For(_) | Op::Filter(_) | Op::Slice { .. } | Op::Generate(_) | Op::Slot(_), _)
-                if properties.may_be_endless =>
-            {
-                self.suspend(id, target)
-            }
-            (&Op::Let(variable), &[value, body]) => {
+            Op::Kept { slot, otherwise } => self.kept(slot, otherwise, target),
+            Op::Let { variable, value, body } => {
                 self.bind_value(variable, value);
                 self.value(body, target);
             }
-            (&Op::Slot(slot), &[body]) => {
+            Op::Slot { slot, body } => {
                 self.bind_slot(slot);
                 self.value(body, target);
             }
-            (Op::If, &[condition, then, otherwise]) => {
-                self.either(
-                    condition,
-                    |this| this.value(then, target),
-                    |this| this.value(otherwise, target),
-                );
+            Op::If { condition, then, otherwise } => self.either(
+                condition,
+                |this| this.value(then, target),
+                |this| this.value(otherwise, target),
+            ),
+            Op::Sequence { ref parts } => self.sequence(id, parts, target),
+            Op::Defer { value } => self.defer(value, target, None),
+            Op::Attempt { value } => self.collect_lazily(value, target, Start::Attempt),
+            Op::Walk { .. } if !known.is_ordered => self.collect(id, target),
+            Op::Step { origins, .. } if graph.streams(id) && graph.streams(origins) => {
+                self.collect(id, target)
             }
-            (Op::Sequence, parts) if properties.may_be_endless => self.lazy_sequence(parts, target),
-            (Op::Sequence, parts) if self.can_grow_in_place(parts) => {
-                let block = self.arguments(parts);
-                let first = Register(block.first);
-                block.range().skip(1).for_each(|part| {
-                    self.emit(I::Concatenate { target: first, source: Register(part as u32) })
-                });
-                self.emit(I::Move { target, source: first });
-            }
-            (Op::Walk(axis, test), &[origins]) if properties.is_ordered => {
-                let (origins, step) = (self.operand(origins), self.step(*axis, test));
+            Op::Walk { origin: origins, axis, ref test } | Op::Step { origins, axis, ref test } => {
+                let (origins, step) = (self.operand(origins), self.step(axis, test));
                 self.emit(I::Step { target, origins, step });
             }
-            (Op::Step(axis, test), &[origins])
-                if !(graph.streams(id) && graph.streams(origins)) =>
-            {
-                let (origins, step) = (self.operand(origins), self.step(*axis, test));
-                self.emit(I::Step { target, origins, step });
+            Op::For { .. } | Op::Filter { .. } | Op::Slice { .. } | Op::Generate { .. } => {
+                self.collect(id, target)
             }
-            (
-                Op::Sequence
-                | Op::For(_)
-                | Op::Filter(_)
-                | Op::Slice { .. }
-                | Op::Generate(_)
-                | Op::Walk(..)
-                | Op::Step(..),
-                _,
-            ) => self.collect(id, target),
-            (Op::Last, &[source]) if !graph.streams(source) => {
-                self.call_by_name("foot", source, target)
+            Op::Last { source } => self.last(source, target),
+            Op::Count { source, limit } => self.count(source, limit, target),
+            Op::Sum { source } => self.reduce(source, target, Sink::Sum),
+            Op::Fold { source, initial, accumulator: variable, item, body } => {
+                self.through_spare(target, |this, accumulator| {
+                    this.value(initial, accumulator);
+                    this.bind(variable, accumulator);
+                    this.stream(source, &Sink::Fold { item, body, accumulator });
+                })
             }
-            (Op::Count, &[source])
-                if !self.fuses(source) && !graph[source].properties.may_be_endless =>
-            {
-                let source = self.operand(source);
-                self.emit(I::Count { target, source });
+            Op::Select { source, comparison, bound } => {
+                self.guarded(source, bound, comparison.map(Operator::SelectWhere), target)
             }
-            (Op::Count, &[source]) if !self.fuses(source) => {
-                self.call_by_name("count", source, target)
+            Op::Probe { index, sought, equality, .. } => {
+                self.guarded(index, sought, Some(Operator::Probe(equality)), target)
             }
-            (Op::Last | Op::Count | Op::Sum | Op::Fold { .. }, _) => self.reduce(id, target),
-            (Op::Select(_) | Op::Probe, &[source, argument]) => {
-                self.guarded(id, source, argument, target)
-            }
-            (&Op::Compare(comparison), &[left, right]) if !properties.is_one() => {
+            Op::Compare { left, comparison, right } if !known.is_one() => {
                 let (left, right) = (self.operand(left), self.operand(right));
                 self.emit(I::Compare { target, left, comparison, right });
             }
-            (
-                Op::And
-                | Op::Or
-                | Op::Not
-                | Op::Exists
-                | Op::Selects
-                | Op::Compare(_)
-                | Op::Search(..),
-                _,
-            ) => {
+            Op::And { .. }
+            | Op::Or { .. }
+            | Op::Not { .. }
+            | Op::Exists { .. }
+            | Op::Selects { .. }
+            | Op::Compare { .. }
+            | Op::Search { .. } => {
                 let load = |value: bool| {
                     move |this: &mut Self| this.emit(I::LoadBoolean { target, value })
                 };
                 self.either(id, load(true), load(false));
             }
-            (&Op::Arithmetic(operator), &[left, right]) => {
+            Op::Arithmetic { left, operator, right } => {
                 self.arithmetic(operator, left, right, target)
             }
-            (Op::Join, parts) => {
+            Op::Join { ref parts } => {
                 let parts = self.arguments(parts);
                 self.emit(I::Join { target, parts });
             }
-            (Op::Lookup, &[source, key]) => self.lookup(source, key, target),
-            (Op::Coerce(coercion), &[value]) => self.coerce(coercion, value, target),
-            (Op::Apply(operator), &[first, last]) if matches!(**operator, Operator::Range) => {
-                let (first, last) = (self.operand(first), self.operand(last));
-                self.emit(I::Range { target, first, last });
+            Op::Lookup { source, keys } => self.lookup(source, keys, target),
+            Op::Coerce { value, ref coercion } => self.coerce(coercion, value, target),
+            Op::Apply { ref operator, ref operands } => match (&**operator, &operands[..]) {
+                (Operator::Range, &[first, last]) => {
+                    let (first, last) = (self.operand(first), self.operand(last));
+                    self.emit(I::Range { target, first, last });
+                }
+                (operator, operands) => {
+                    let operands = self.arguments(operands);
+                    self.apply(operator.clone(), operands, target);
+                }
+            },
+            Op::Call { function, ref arguments } => self.built_in(function, arguments, target),
+            Op::Function { ref lambda, body } => self.closure(lambda, body, target),
+            Op::Invoke { function, ref arguments } => {
+                let (function, arguments) = (self.operand(function), self.arguments(arguments));
+                self.emit(I::Invoke { target, function, arguments, is_last: false });
             }
-            (Op::Apply(operator), operands) => {
-                let operands = self.arguments(operands);
-                self.apply(Operator::clone(operator), operands, target);
+            Op::Routine { name, ref parameters, body } => {
+                self.named_routine(name, parameters, body)
             }
-            (&Op::Call(entry), &[items, ref others @ ..])
-                if (graph.streams(items)
-                    || matches!(graph[items].op, Op::Sequence) && entry.prefix == "fn")
-                    && !graph[items].properties.may_be_endless
-                    && reducer::of(entry).is_some() =>
-            {
-                let (others, function) =
-                    (self.arguments(others), enter(&mut self.tables.functions, entry));
-                self.emit(I::BeginReduce { function, others });
-                self.stream(items, &Sink::Push);
-                self.emit(I::EndList { target });
-            }
-            (&Op::Call(entry), arguments) => {
-                let (arguments, function) =
-                    (self.arguments(arguments), enter(&mut self.tables.functions, entry));
-                self.emit(I::Call { target, function, arguments });
-            }
-            (Op::Function(lambda), &[body]) => {
-                self.closure(&lambda.parameters, lambda.signature.clone(), body, target)
-            }
-            (Op::Invoke, [function, arguments @ ..]) => {
-                let (function, arguments) = (self.operand(*function), self.arguments(arguments));
-                self.emit(I::Invoke { target, function, arguments });
-            }
-            (Op::Routine(name, lambda), &[body]) => {
-                self.named_routine(*name, &lambda.parameters, body)
-            }
-            (Op::Enter(name), arguments) => {
-                let (routine, arguments) = (self.routines[name], self.arguments(arguments));
+            Op::Enter { routine, ref arguments } => {
+                let (routine, arguments) = (self.routines[&routine], self.arguments(arguments));
                 self.emit(I::Enter { target, routine, arguments });
             }
-            _ => unreachable!("lowering gives each operation its operands"),
         }
     }
 
@@ -185,17 +150,33 @@ impl Emitter<'_> {
         self.emit(I::Apply { target, operator, operands });
     }
 
-    fn call_by_name(&mut self, local: &str, argument: Id, target: Register) {
-        let argument = self.owned(argument);
-        self.call_on(local, argument, target);
+    fn built_in(&mut self, function: &'static Entry, arguments: &[Id], target: Register) {
+        let graph = self.graph;
+        // A reducer reads to the end, which a function that streams a lazy input must not do.
+        let is_reduced = |items: Id| {
+            (graph.streams(items)
+                || matches!(graph[items].op, Op::Sequence { .. })
+                    && function.has(Behaviour::AtomizesInput))
+                && !(graph[items].properties.may_be_lazy && function.has(Behaviour::Streams(0)))
+        };
+        match *arguments {
+            [items, ref others @ ..] if reducer::of(function).is_some() && is_reduced(items) => {
+                let (others, function) =
+                    (self.arguments(others), enter(&mut self.tables.functions, function));
+                self.emit(I::BeginReduce { function, others });
+                self.stream(items, &Sink::Push);
+                self.emit(I::EndList { target });
+            }
+            _ => {
+                let arguments = self.arguments(arguments);
+                self.call(function, arguments, target);
+            }
+        }
     }
 
-    /// Calls a function of the `fn` namespace on the topmost register.
-    pub(super) fn call_on(&mut self, local: &str, argument: Register, target: Register) {
-        let entry = catalog::find(namespace::FN, local)
-            .expect("the emitter names only functions of the catalog");
-        let function = enter(&mut self.tables.functions, entry);
-        self.emit(I::Call { target, function, arguments: Block { first: argument.0, count: 1 } });
+    pub(super) fn call(&mut self, function: &'static Entry, arguments: Block, target: Register) {
+        let function = enter(&mut self.tables.functions, function);
+        self.emit(I::Call { target, function, arguments });
     }
 
     fn arithmetic(&mut self, operator: ArithmeticOp, left: Id, right: Id, target: Register) {
@@ -220,18 +201,13 @@ impl Emitter<'_> {
         self.emit(instruction);
     }
 
-    fn lookup(&mut self, container: Id, key: Id, target: Register) {
-        let is_endless = self.graph[container].properties.may_be_endless;
-        let source = if is_endless { self.owned(container) } else { self.operand(container) };
-        let instruction = match self.graph.constant(key) {
-            Some(key) => I::LookupConstant { target, source, key: self.constant(key) },
-            None => I::Lookup { target, source, key: self.operand(key) },
+    fn lookup(&mut self, source: Id, keys: Id, target: Register) {
+        let (source, is_last) = (self.operand(source), false);
+        let instruction = match self.graph.constant(keys) {
+            Some(key) => I::LookupConstant { target, source, key: self.constant(key), is_last },
+            None => I::Lookup { target, source, key: self.operand(keys), is_last },
         };
         self.emit(instruction);
-        if is_endless {
-            // Holding the start of a lazy sequence would keep all that is read of it.
-            self.emit(I::Clear { target: source });
-        }
     }
 
     fn coerce(&mut self, coercion: &Coercion, value: Id, target: Register) {

@@ -1,8 +1,8 @@
 //! The IR as an indented outline.
 
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
-use super::{Binding, Graph, Id, Items, Lambda, Op, Properties, Var};
+use super::{Binding, Graph, Id, Items, Op, Properties, Var};
 
 /// Deeper levels are not indented further, so that the text stays linear in size.
 const DEEPEST_INDENT: usize = 40;
@@ -12,13 +12,9 @@ impl Graph {
         let (mut text, mut pending) = (String::new(), vec![(root, 0)]);
         while let Some((id, depth)) = pending.pop() {
             let indent = "  ".repeat(DEEPEST_INDENT.min(depth));
-            let _ = writeln!(
-                text,
-                "{indent}{}  : {}",
-                heading(&self[id].op),
-                summary(self[id].properties)
-            );
-            pending.extend(self[id].operands.iter().rev().map(|&operand| (operand, depth + 1)));
+            let _ = writeln!(text, "{indent}{}  : {}", heading(&self[id].op), self[id].properties);
+            pending
+                .extend(self[id].op.children().iter().rev().map(|&(child, _)| (child, depth + 1)));
         }
         text
     }
@@ -32,80 +28,86 @@ fn bound(binding: Binding) -> String {
     binding.variables().map(name).collect::<Vec<_>>().join(" at ")
 }
 
-fn parameters(lambda: &Lambda) -> String {
-    lambda.parameters.iter().copied().map(name).collect::<Vec<_>>().join(", ")
+fn names(parameters: &[Var]) -> String {
+    parameters.iter().copied().map(name).collect::<Vec<_>>().join(", ")
 }
 
 fn heading(op: &Op) -> String {
     let word = match op {
         Op::Constant(value) => return xpath4_vm::describe_constant(value),
         Op::Variable(variable) => return name(*variable),
-        Op::Let(variable) => return format!("let {}", name(*variable)),
-        Op::For(binding) => return format!("for {}", bound(*binding)),
-        Op::Filter(binding) => return format!("filter {}", bound(*binding)),
-        Op::Select(Some(comparison)) => return format!("select position {comparison:?}"),
-        Op::Slice { first, last } => return format!("slice {first} to {last}"),
-        Op::Fold { accumulator, item } => {
+        Op::Let { variable, .. } => return format!("let {}", name(*variable)),
+        Op::For { binding, .. } => return format!("for {}", bound(*binding)),
+        Op::Filter { binding, .. } => return format!("filter {}", bound(*binding)),
+        Op::Select { comparison: Some(comparison), .. } => {
+            return format!("select position {comparison:?}");
+        }
+        Op::Slice { first, last, .. } => return format!("slice {first} to {last}"),
+        Op::Fold { accumulator, item, .. } => {
             return format!("fold {} {}", name(*accumulator), name(*item));
         }
-        Op::Generate(binding) => return format!("generate {}", bound(*binding)),
-        Op::Search(place, part, _) => return format!("search {place:?} {part:?}"),
-        Op::Arithmetic(operator) => return operator.to_string(),
-        Op::Walk(axis, test) => return format!("walk {axis}::{test:?}"),
-        Op::Step(axis, test) => return format!("step {axis}::{test:?}"),
-        Op::Coerce(coercion) => return format!("coerce to {}", coercion.wanted),
-        Op::Apply(operator) => return operator.to_string(),
-        Op::Call(entry) => return format!("{entry:?}"),
-        Op::Function(lambda) => return format!("fn({})", parameters(lambda)),
-        Op::Routine(_, lambda) => return format!("routine({})", parameters(lambda)),
-        Op::Enter(routine) => return format!("enter {}", name(*routine)),
-        Op::Slot(slot) => return format!("slot {}", name(*slot)),
-        Op::Cached(slot) => return format!("cached in {}", name(*slot)),
-        Op::Compare(comparison) => comparison.symbol(),
-        Op::Sequence => "sequence",
-        Op::Select(None) => "select",
-        Op::Probe => "probe",
-        Op::Last => "last",
-        Op::Count => "count",
-        Op::Sum => "sum",
-        Op::If => "if",
-        Op::And => "and",
-        Op::Or => "or",
-        Op::Not => "not",
-        Op::Exists => "exists",
-        Op::Selects => "selects",
-        Op::Join => "||",
-        Op::Lookup => "lookup",
-        Op::Invoke => "invoke",
+        Op::Generate { binding, .. } => return format!("generate {}", bound(*binding)),
+        Op::Search { search, .. } => return format!("search {:?} {:?}", search.place, search.part),
+        Op::Arithmetic { operator, .. } => return operator.to_string(),
+        Op::Walk { axis, test, .. } => return format!("walk {axis}::{test:?}"),
+        Op::Step { axis, test, .. } => return format!("step {axis}::{test:?}"),
+        Op::Coerce { coercion, .. } => return format!("coerce to {}", coercion.wanted),
+        Op::Apply { operator, .. } => return operator.to_string(),
+        Op::Call { function, .. } => return format!("{function:?}"),
+        Op::Function { lambda, .. } => return format!("fn({})", names(&lambda.parameters)),
+        Op::Routine { parameters, .. } => return format!("routine({})", names(parameters)),
+        Op::Enter { routine, .. } => return format!("enter {}", name(*routine)),
+        Op::Slot { slot, .. } => return format!("slot {}", name(*slot)),
+        Op::Cached { slot, .. } => return format!("cached in {}", name(*slot)),
+        Op::Kept { slot, .. } => return format!("kept in {}", name(*slot)),
+        Op::Compare { comparison, .. } => comparison.symbol(),
+        Op::Sequence { .. } => "sequence",
+        Op::Defer { .. } => "defer",
+        Op::Attempt { .. } => "attempt",
+        Op::Select { .. } => "select",
+        Op::Probe { .. } => "probe",
+        Op::Last { .. } => "last",
+        Op::Count { .. } => "count",
+        Op::Sum { .. } => "sum",
+        Op::If { .. } => "if",
+        Op::And { .. } => "and",
+        Op::Or { .. } => "or",
+        Op::Not { .. } => "not",
+        Op::Exists { .. } => "exists",
+        Op::Selects { .. } => "selects",
+        Op::Join { .. } => "||",
+        Op::Lookup { .. } => "lookup",
+        Op::Invoke { .. } => "invoke",
     };
     word.to_owned()
 }
 
-fn summary(properties: Properties) -> String {
-    const NAMES: [(Items, &str); 11] = [
-        (Items::NONE, "nothing"),
-        (Items::INTEGER, "integer"),
-        (Items::NUMERIC, "number"),
-        (Items::STRING, "string"),
-        (Items::BOOLEAN, "boolean"),
-        (Items::ATOMIC, "atomic"),
-        (Items::XNODE, "node"),
-        (Items::GNODE, "gnode"),
-        (Items::MAP, "map"),
-        (Items::ARRAY, "array"),
-        (Items::CALLABLE, "function"),
-    ];
-    let item = NAMES
-        .iter()
-        .find(|(items, _)| properties.items.is_within(*items))
-        .map_or("item", |entry| entry.1);
-    let occurrence = match (properties.may_be_empty, properties.may_be_many) {
-        (false, false) => "",
-        (true, false) => "?",
-        (false, true) => "+",
-        (true, true) => "*",
-    };
-    let ordered = if properties.may_be_many && properties.is_sorted() { " ordered" } else { "" };
-    let endless = if properties.may_be_endless { " lazy" } else { "" };
-    format!("{item}{occurrence}{ordered}{endless}")
+impl fmt::Display for Properties {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const NAMES: [(Items, &str); 12] = [
+            (Items::NONE, "nothing"),
+            (Items::INTEGER, "integer"),
+            (Items::NUMERIC, "number"),
+            (Items::STRING, "string"),
+            (Items::BOOLEAN, "boolean"),
+            (Items::UNTYPED, "untyped"),
+            (Items::ATOMIC, "atomic"),
+            (Items::XNODE, "node"),
+            (Items::GNODE, "gnode"),
+            (Items::MAP, "map"),
+            (Items::ARRAY, "array"),
+            (Items::CALLABLE, "function"),
+        ];
+        let narrowest = NAMES.iter().find(|(items, _)| self.items.is_within(*items));
+        let item = narrowest.map_or("item", |entry| entry.1);
+        let occurrence = match (self.may_be_empty, self.may_be_many) {
+            (false, false) => "",
+            (true, false) => "?",
+            (false, true) => "+",
+            (true, true) => "*",
+        };
+        let ordered = if self.may_be_many && self.is_sorted() { " ordered" } else { "" };
+        let lazy = if self.may_be_lazy { " maybe lazy" } else { "" };
+        write!(f, "{item}{occurrence}{ordered}{lazy}")
+    }
 }

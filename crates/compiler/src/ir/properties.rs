@@ -1,142 +1,37 @@
-//! What is known statically about the value of an expression.
+//! What is known statically about an expression and its value.
 
-use std::ops::{BitAnd, BitOr};
+use xpath4_xdm::sequence::document_order;
+use xpath4_xdm::types::{Occurrence, SequenceType};
+use xpath4_xdm::{Axis, Item, Value};
 
-use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
-use xpath4_xdm::{AtomicType, Axis, Item, Value};
-
-use super::Var;
-
-/// A range this long is treated like an endless sequence: loops over it are never stored.
-const LONGEST_STORED_RANGE: usize = 1 << 26;
-
-/// A set of kinds of item.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Items(u16);
-
-impl Items {
-    pub const NONE: Items = Items(0);
-    pub const INTEGER: Items = Items(1);
-    /// Any other number.
-    pub const FRACTIONAL: Items = Items(1 << 1);
-    pub const STRING: Items = Items(1 << 2);
-    pub const BOOLEAN: Items = Items(1 << 3);
-    pub const OTHER_ATOMIC: Items = Items(1 << 4);
-    pub const XNODE: Items = Items(1 << 5);
-    pub const JNODE: Items = Items(1 << 6);
-    pub const MAP: Items = Items(1 << 7);
-    pub const ARRAY: Items = Items(1 << 8);
-    pub const FUNCTION: Items = Items(1 << 9);
-
-    pub const NUMERIC: Items = Items(Items::INTEGER.0 | Items::FRACTIONAL.0);
-    pub const ATOMIC: Items = Items(Items::XNODE.0 - 1);
-    pub const GNODE: Items = Items(Items::XNODE.0 | Items::JNODE.0);
-    pub const CALLABLE: Items = Items(Items::MAP.0 | Items::ARRAY.0 | Items::FUNCTION.0);
-    pub const ANY: Items = Items((Items::FUNCTION.0 << 1) - 1);
-
-    pub fn is_within(self, other: Items) -> bool {
-        self & other == self
-    }
-
-    pub fn overlaps(self, other: Items) -> bool {
-        self & other != Items::NONE
-    }
-
-    fn of_atomic_type(kind: AtomicType) -> Items {
-        match kind {
-            AtomicType::AnyAtomic => Items::ATOMIC,
-            AtomicType::Decimal => Items::NUMERIC,
-            AtomicType::Boolean => Items::BOOLEAN,
-            _ if kind.derives_from(AtomicType::Integer) => Items::INTEGER,
-            _ if kind.is_numeric() => Items::FRACTIONAL,
-            _ if kind.derives_from(AtomicType::String) => Items::STRING,
-            _ => Items::OTHER_ATOMIC,
-        }
-    }
-
-    fn of_item(item: &Item) -> Items {
-        match item {
-            Item::Atomic(atomic) if atomic.kind() == AtomicType::Decimal => Items::FRACTIONAL,
-            Item::Atomic(atomic) => Items::of_atomic_type(atomic.kind()),
-            Item::Node(_) => Items::XNODE,
-            Item::JNode(_) => Items::JNODE,
-            Item::Map(_) => Items::MAP,
-            Item::Array(_) => Items::ARRAY,
-            Item::Function(_) => Items::FUNCTION,
-        }
-    }
-
-    /// The kinds that an instance of the type may be.
-    pub fn possible_in(item_type: &ItemType) -> Items {
-        match item_type {
-            ItemType::Error => Items::NONE,
-            ItemType::Atomic(kind) => Items::of_atomic_type(*kind),
-            ItemType::Enum(_) => Items::STRING,
-            ItemType::Choice(_) if item_type.is_atomic() => Items::ATOMIC,
-            ItemType::Choice(_) => Items::ANY,
-            ItemType::Kind(_) | ItemType::Named(_) | ItemType::DocumentOf(_) => Items::XNODE,
-            ItemType::JNode(_) => Items::JNODE,
-            ItemType::Function(_) => Items::CALLABLE,
-            ItemType::Map(_) | ItemType::AnyRecord | ItemType::Record(_) => Items::MAP,
-            ItemType::Array(_) => Items::ARRAY,
-            _ => Items::certain_in(item_type),
-        }
-    }
-
-    /// The kinds whose every item is an instance of the type, and needs no coercion to it.
-    pub fn certain_in(item_type: &ItemType) -> Items {
-        match item_type {
-            ItemType::Any => Items::ANY,
-            ItemType::Atomic(AtomicType::AnyAtomic) => Items::ATOMIC,
-            ItemType::Atomic(AtomicType::Integer | AtomicType::Decimal) => Items::INTEGER,
-            ItemType::Atomic(AtomicType::String) => Items::STRING,
-            ItemType::Atomic(AtomicType::Boolean) => Items::BOOLEAN,
-            ItemType::Numeric => Items::NUMERIC,
-            ItemType::GNode => Items::GNODE,
-            ItemType::AnyNode => Items::XNODE,
-            ItemType::AnyFunction => Items::CALLABLE,
-            ItemType::AnyMap => Items::MAP,
-            ItemType::AnyArray => Items::ARRAY,
-            _ => Items::NONE,
-        }
-    }
-}
-
-impl BitOr for Items {
-    type Output = Items;
-
-    fn bitor(self, other: Items) -> Items {
-        Items(self.0 | other.0)
-    }
-}
-
-impl BitAnd for Items {
-    type Output = Items;
-
-    fn bitand(self, other: Items) -> Items {
-        Items(self.0 & other.0)
-    }
-}
+use super::{Effects, Items, Var};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Properties {
     pub items: Items,
     pub may_be_empty: bool,
     pub may_be_many: bool,
-    /// It may be endless, so it must be read lazily.
-    pub may_be_endless: bool,
-    /// Evaluating it twice may be told from evaluating it once: it creates nodes, or traces.
-    pub has_effects: bool,
+    /// Its items may be computed as they are read, and may never end. An endless array is a lazy
+    /// sequence too, so it counts as many items.
+    pub may_be_lazy: bool,
     /// Its nodes are distinct and in document order.
     pub is_ordered: bool,
     /// None of its nodes is an ancestor of another.
     pub is_flat: bool,
     /// All its nodes lie in the subtree of this variable's only node.
     pub anchor: Option<Var>,
+    /// What evaluating it and reading its items may do.
+    pub effects: Effects,
+    /// What a call may do of a function that is among its items, or anywhere within them.
+    pub call_effects: Effects,
 }
 
 impl Properties {
-    pub const UNKNOWN: Properties = Properties::many(Items::ANY);
+    pub const UNKNOWN: Properties =
+        Properties { call_effects: Effects::ALL, ..Properties::many(Items::ANY).lazy_if(true) };
+    /// The context value or an external variable, whose own items are always stored.
+    pub const FROM_HOST: Properties =
+        Properties { call_effects: Effects::FOREIGN, ..Properties::many(Items::ANY) };
     pub const EMPTY: Properties = Properties::optional(Items::NONE);
 
     pub const fn many(items: Items) -> Properties {
@@ -144,11 +39,12 @@ impl Properties {
             items,
             may_be_empty: true,
             may_be_many: true,
-            may_be_endless: false,
-            has_effects: false,
+            may_be_lazy: false,
             is_ordered: false,
             is_flat: false,
             anchor: None,
+            effects: Effects::NONE,
+            call_effects: Effects::NONE,
         }
     }
 
@@ -178,22 +74,53 @@ impl Properties {
 
     pub fn of_value(value: &Value) -> Properties {
         let several = |items| Properties { may_be_empty: false, ..Properties::many(items) };
-        match value {
+        let known = match value {
             Value::Empty => Properties::EMPTY,
             Value::Item(item) => Properties::one(Items::of_item(item)),
-            Value::Range { len, .. } => Properties {
-                may_be_endless: *len > LONGEST_STORED_RANGE,
-                ..several(Items::INTEGER)
-            },
+            Value::Range { .. } => several(Items::INTEGER).lazy_if(value.is_lazy()),
             Value::Items(items) => {
                 several(items.iter().fold(Items::NONE, |all, item| all | Items::of_item(item)))
             }
             Value::Nodes(_) | Value::Lazy(_) => Properties::UNKNOWN,
-        }
+        };
+        // The only constant functions are the host's, and folding puts none into a map or array.
+        let call_effects = Effects::FOREIGN.only_if(known.items.overlaps(Items::FUNCTION));
+        Properties { call_effects, ..known }
+    }
+
+    pub fn may_fail(self) -> bool {
+        self.effects.includes(Effects::FAILS)
     }
 
     pub fn is_one(self) -> bool {
         !self.may_be_empty && !self.may_be_many
+    }
+
+    /// Whether it atomizes to at most one item.
+    pub fn is_at_most_one_atom(self) -> bool {
+        !self.may_be_many && self.items.is_within(Items::ATOMIC | Items::XNODE)
+    }
+
+    /// Whether it is untyped text, or nodes whose typed value is just their text. No tree has
+    /// schema types, so that is every XML node.
+    pub fn is_untyped(self) -> bool {
+        self.items.is_within(Items::UNTYPED | Items::XNODE)
+    }
+
+    /// Whether it atomizes to items that compare with each other as strings.
+    pub fn is_text(self) -> bool {
+        Properties { items: self.items.without(Items::STRING), ..self }.is_untyped()
+    }
+
+    /// Whether taking its effective boolean value cannot fail.
+    pub fn has_truth_value(self) -> bool {
+        self.items.is_within(Items::GNODE)
+            || !self.may_be_many && !self.items.overlaps(Items::OTHER_ATOMIC | Items::CALLABLE)
+    }
+
+    /// Whether a step from it cannot fail: it is nodes, and not both XML nodes and JNodes.
+    pub fn are_origins(self) -> bool {
+        self.items.is_within(Items::XNODE) || self.is_sorted()
     }
 
     /// Whether it is known to be GNodes, distinct and in document order.
@@ -201,11 +128,20 @@ impl Properties {
         self.is_ordered && self.items.is_within(Items::GNODE)
     }
 
+    /// Whether holding the value may keep the items of a lazy sequence alive.
+    pub fn may_hold_lazy(self) -> bool {
+        self.may_be_lazy || self.items.overlaps(Items::CONTAINER)
+    }
+
+    pub fn fits(self, occurrence: Occurrence) -> bool {
+        (!self.may_be_empty || occurrence.allows_none())
+            && (!self.may_be_many || occurrence.allows_many())
+            && (occurrence != Occurrence::Zero || self.items == Items::NONE)
+    }
+
     /// Whether the type's coercion would leave the value as it is.
     pub fn satisfies(self, wanted: &SequenceType) -> bool {
-        self.items.is_within(Items::certain_in(&wanted.item))
-            && (!self.may_be_empty || wanted.occurrence.allows_none())
-            && (!self.may_be_many || wanted.occurrence.allows_many())
+        self.items.is_within(Items::certain_in(&wanted.item)) && self.fits(wanted.occurrence)
     }
 
     /// Whether walking `axis` from each of these origins in turn gives document order.
@@ -220,6 +156,10 @@ impl Properties {
         }
     }
 
+    pub const fn lazy_if(self, may_be_lazy: bool) -> Properties {
+        Properties { may_be_lazy, ..self }
+    }
+
     /// Some of its items, in their order.
     pub fn some(self) -> Properties {
         Properties { may_be_empty: true, ..self }
@@ -227,7 +167,13 @@ impl Properties {
 
     /// At most one of its items.
     pub fn at_most_one(self) -> Properties {
-        Properties { anchor: self.anchor, ..Properties::optional(self.items) }
+        let Properties { anchor, call_effects, .. } = self;
+        Properties { anchor, call_effects, ..Properties::optional(self.items) }
+    }
+
+    /// Any number of its items, in any order.
+    pub fn any_number(self) -> Properties {
+        Properties { may_be_many: true, is_ordered: false, is_flat: false, ..self.some() }
     }
 
     /// This value or the other.
@@ -236,8 +182,7 @@ impl Properties {
             items: self.items | other.items,
             may_be_empty: self.may_be_empty || other.may_be_empty,
             may_be_many: self.may_be_many || other.may_be_many,
-            may_be_endless: self.may_be_endless || other.may_be_endless,
-            has_effects: self.has_effects || other.has_effects,
+            may_be_lazy: self.may_be_lazy || other.may_be_lazy,
             is_ordered: self.is_ordered && other.is_ordered,
             is_flat: self.is_flat && other.is_flat,
             anchor: match (self.items, other.items) {
@@ -245,6 +190,20 @@ impl Properties {
                 (_, Items::NONE) => self.anchor,
                 _ => self.anchor.filter(|_| self.anchor == other.anchor),
             },
+            effects: self.effects | other.effects,
+            call_effects: self.call_effects | other.call_effects,
         }
+    }
+
+    /// Whether `value` has the type, count and order that are claimed. No lazy item is computed.
+    pub fn describe(self, value: &Value) -> bool {
+        let Some(len) = value.known_len() else { return self.may_be_lazy };
+        // A value may be checked on each round of a loop, so only its start is looked at.
+        let start: Vec<Item> = value.iter().take(16).flatten().collect();
+        (self.may_be_empty || len > 0)
+            && (self.may_be_many || len < 2)
+            && (self.may_be_lazy || !value.is_lazy())
+            && start.iter().all(|item| Items::of_item(item).is_within(self.items))
+            && (!self.is_sorted() || start.is_sorted_by(|a, b| document_order(a, b).is_lt()))
     }
 }

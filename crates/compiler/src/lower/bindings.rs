@@ -10,8 +10,14 @@ use xpath4_xdm::{Result, error};
 use super::Lowering;
 use crate::ir::{Binding, Id, Op, Span, Var};
 
-/// Binders, outermost first, each with its first operand. They wait for their body.
-pub(super) type Binders = Vec<(Op, Id)>;
+/// A clause that waits for its body.
+pub(super) enum Binder {
+    Let { variable: Var, value: Id },
+    For { source: Id, binding: Binding },
+}
+
+/// Outermost first.
+pub(super) type Binders = Vec<Binder>;
 
 impl Lowering<'_> {
     pub(super) fn flwor(&mut self, clauses: &[Clause<'_>], result: &Expr<'_>) -> Result<Id> {
@@ -46,7 +52,7 @@ impl Lowering<'_> {
         span: Span,
     ) -> Result<Id> {
         let negate_if_every = |this: &mut Self, test: Id| {
-            if every { this.add(Op::Not, &[test], condition.span) } else { test }
+            if every { this.add(Op::Not { condition: test }, condition.span) } else { test }
         };
         let witnesses = self.scoped(|this| {
             let mut binders = Binders::new();
@@ -62,22 +68,24 @@ impl Lowering<'_> {
                 this.for_clause(ForBinding::Item(binding.variable), None, source, &mut binders)?;
             }
             let condition = this.expression(condition)?;
-            let operands = [
-                negate_if_every(this, condition),
-                this.constant(1_i64, span),
-                this.constant((), span),
-            ];
-            let witness = this.add(Op::If, &operands, span);
+            let condition = negate_if_every(this, condition);
+            let (then, otherwise) = (this.constant(1_i64, span), this.constant((), span));
+            let witness = this.add(Op::If { condition, then, otherwise }, span);
             Ok(this.wrap(binders, witness))
         })?;
-        let exists = self.add(Op::Exists, &[witnesses], span);
+        let exists = self.add(Op::Exists { source: witnesses }, span);
         Ok(negate_if_every(self, exists))
     }
 
     pub(super) fn wrap(&mut self, binders: Binders, body: Id) -> Id {
-        binders
-            .into_iter()
-            .rfold(body, |body, (op, first)| self.add(op, &[first, body], self.graph[first].span))
+        binders.into_iter().rfold(body, |body, binder| match binder {
+            Binder::Let { variable, value } => {
+                self.add(Op::Let { variable, value, body }, self.graph[value].span)
+            }
+            Binder::For { source, binding } => {
+                self.add(Op::For { source, binding, body }, self.graph[source].span)
+            }
+        })
     }
 
     fn let_variable(
@@ -94,7 +102,7 @@ impl Lowering<'_> {
         );
         let bound = self.new_variable();
         self.declare(name, bound);
-        binders.push((Op::Let(bound), value));
+        binders.push(Binder::Let { variable: bound, value });
         Ok(())
     }
 
@@ -137,10 +145,9 @@ impl Lowering<'_> {
                 .check_distinct(names)
                 .map_err(|error| if error.is("XQST0039") { same_name(error) } else { error })?;
         }
-        self.depth += 1;
         let bound =
             Binding { item: self.new_variable(), position: position.map(|_| self.new_variable()) };
-        binders.push((Op::For(bound), items));
+        binders.push(Binder::For { source: items, binding: bound });
         if let Some((name, position)) = position.zip(bound.position) {
             self.declare(self.names.expand(name, "")?, position);
         }
@@ -149,8 +156,8 @@ impl Lowering<'_> {
         }
         for (position, variable) in (1_i64..).zip(parts) {
             if let Some(variable) = variable {
-                let operands = [self.read(bound.item, span), self.constant(position, span)];
-                let part = self.add(Op::Lookup, &operands, span);
+                let (source, keys) = (self.read(bound.item, span), self.constant(position, span));
+                let part = self.add(Op::Lookup { source, keys }, span);
                 self.let_variable(variable, part, binders)?;
             }
         }
@@ -174,20 +181,20 @@ impl Lowering<'_> {
             Shape::Map => SequenceType::new(ItemType::AnyMap, Occurrence::One),
         };
         let whole = self.new_variable();
-        binders.push((Op::Let(whole), self.coerce(lowered, &required, ROLE)));
+        binders.push(Binder::Let { variable: whole, value: self.coerce(lowered, &required, ROLE) });
         for (position, variable) in (1..).zip(variables) {
             let span = variable.name.span;
-            let (op, key) = match shape {
-                Shape::Map => (Op::Lookup, self.constant(variable.name.local, span)),
-                Shape::Array => (Op::Lookup, self.constant(position, span)),
+            let source = self.read(whole, span);
+            let op = match shape {
+                Shape::Map => Op::Lookup { source, keys: self.constant(variable.name.local, span) },
+                Shape::Array => Op::Lookup { source, keys: self.constant(position, span) },
                 Shape::Sequence => {
-                    let rest = (position == variables.len())
+                    let comparison = (position == variables.len())
                         .then_some(Comparison::value(Relation::GreaterOrEqual));
-                    (Op::Select(rest), self.constant(position, span))
+                    Op::Select { source, comparison, bound: self.constant(position, span) }
                 }
             };
-            let whole = self.read(whole, span);
-            let part = self.add(op, &[whole, key], span);
+            let part = self.add(op, span);
             self.let_variable(*variable, part, binders)?;
         }
         Ok(())

@@ -1,7 +1,7 @@
 //! Calls, references to functions, inline functions and partial application.
 
 use xpath4_frontend::ast::{self, Argument, Arrow, ArrowTarget, InlineFunction, Name};
-use xpath4_stdlib::catalog::{self, Entry, Fallback};
+use xpath4_stdlib::catalog::{self, BuiltIn, Entry, Fallback};
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::cast::CastTarget;
 use xpath4_vm::Role;
@@ -11,7 +11,7 @@ use xpath4_xdm::{Function, QName, Result, bail, error};
 
 use super::bindings::Binders;
 use super::{At, Focus, Lowering, hints};
-use crate::ir::{Id, Lambda, Op, Operands, Span};
+use crate::ir::{Id, Ids, Lambda, Op, Span};
 
 /// The most parameters that a reference to a variadic function may have.
 const LARGEST_ARITY: usize = 1 << 20;
@@ -35,7 +35,6 @@ impl Lowering<'_> {
         if !statics.host_functions.is_empty()
             && let Some(function) = statics.host_function(&self.names.expand(name, "")?, arity)
         {
-            self.graph.has_endless_source |= function.signature().result.occurrence.allows_many();
             return Ok(Callee::Host(function.clone()));
         }
         let uri = explicit.unwrap_or(namespace::FN);
@@ -47,7 +46,6 @@ impl Lowering<'_> {
                     if arity == 1 { "" } else { "s" }
                 );
             }
-            self.graph.has_endless_source |= matches!(entry.local, "generate" | "function-lookup");
             return Ok(Callee::BuiltIn(entry));
         }
         let schema_type =
@@ -88,7 +86,7 @@ impl Lowering<'_> {
         if !keywords.is_empty() {
             given = self.place_keywords(&callee, given, &keywords, span)?;
         }
-        let values: Operands = given
+        let values: Ids = given
             .iter()
             .filter_map(|given| if let Given::Value(id) = given { Some(*id) } else { None })
             .collect();
@@ -122,11 +120,11 @@ impl Lowering<'_> {
         span: Span,
     ) -> Result<Vec<Given>> {
         let names: Vec<&str> = match callee {
-            Callee::BuiltIn(entry) if !entry.is_variadic => {
+            Callee::BuiltIn(entry) => {
                 entry.parameters.iter().map(|parameter| parameter.name).collect()
             }
             Callee::Constructor(_) => vec!["value"],
-            _ => Vec::new(),
+            Callee::Host(_) => Vec::new(),
         };
         let named = given.split_off(given.len() - keywords.len());
         let mut slots: Vec<Option<Given>> = given.into_iter().map(Some).collect();
@@ -152,22 +150,18 @@ impl Lowering<'_> {
     }
 
     fn default_argument(&mut self, entry: &'static Entry, index: usize, span: Span) -> Result<Id> {
-        let named = |local: &str| {
-            catalog::find(namespace::FN, local)
-                .ok_or_else(|| error!(XPST0017, "there is no fn:{local}"))
-        };
         match &entry.parameters[index].default {
             Some(Fallback::Constant(constant)) => Ok(self.constant(constant.to_value(), span)),
             Some(Fallback::ContextValue) => Ok(self.context_value(span)),
             Some(Fallback::ContextString) => {
-                self.built_in_call(named("string")?, Operands::new(), span)
+                self.built_in_call(BuiltIn::String.entry(), Ids::new(), span)
             }
             Some(Fallback::DefaultCollation | Fallback::Omitted) => Ok(self.constant((), span)),
             Some(Fallback::ImplicitTimezone) => {
-                self.built_in_call(named("implicit-timezone")?, Operands::new(), span)
+                self.built_in_call(BuiltIn::ImplicitTimezone.entry(), Ids::new(), span)
             }
-            Some(Fallback::Function(local, arity)) => {
-                self.function_item(Callee::BuiltIn(named(local)?), *arity, span)
+            Some(Fallback::Function(function, arity)) => {
+                self.function_item(Callee::BuiltIn(function.entry()), *arity, span)
             }
             None => bail!(
                 XPST0017,
@@ -180,14 +174,14 @@ impl Lowering<'_> {
     fn built_in_call(
         &mut self,
         entry: &'static Entry,
-        mut arguments: Operands,
+        mut arguments: Ids,
         span: Span,
     ) -> Result<Id> {
-        match (entry.prefix, entry.local) {
-            ("fn", "position") => return Ok(self.context_number(|focus| focus.position, span)),
-            ("fn", "last") => return Ok(self.context_number(|focus| focus.size, span)),
-            ("fn", "concat") if !self.graph.statics.xpath1_compatible => {
-                return Ok(self.add(Op::Join, &arguments, span));
+        match entry.id {
+            BuiltIn::Position => return Ok(self.context_number(|focus| focus.position, span)),
+            BuiltIn::Last => return Ok(self.context_number(|focus| focus.size, span)),
+            BuiltIn::Concat if !self.graph.statics.xpath1_compatible => {
+                return Ok(self.add(Op::Join { parts: arguments }, span));
             }
             _ => {}
         }
@@ -202,11 +196,18 @@ impl Lowering<'_> {
                 if entry.is_variadic { &ONE_ITEM } else { &entry.parameter(index).value_type };
             *argument = self.coerce(*argument, wanted, Role::Argument(entry, index));
         }
-        if entry.local == "function-lookup" {
-            arguments.extend(self.captured_focus(span));
-            return Ok(self.apply(Operator::CallWithFocus(entry), &arguments, span));
-        }
-        Ok(self.add(if entry.is_variadic { Op::Join } else { Op::Call(entry) }, &arguments, span))
+        let op = match entry.id {
+            BuiltIn::FunctionLookup => {
+                arguments.extend(self.captured_focus(span));
+                Op::apply(Operator::CallWithFocus(entry), &arguments)
+            }
+            BuiltIn::Concat => Op::Join { parts: arguments },
+            // The rules of incremental evaluation look for these, also without the optimizer.
+            BuiltIn::Count => Op::Count { source: arguments[0], limit: None },
+            BuiltIn::Not => Op::Not { condition: arguments[0] },
+            _ => Op::Call { function: entry, arguments },
+        };
+        Ok(self.add(op, span))
     }
 
     pub(super) fn function_reference(
@@ -236,10 +237,14 @@ impl Lowering<'_> {
             Callee::BuiltIn(entry) => {
                 let mut defaults =
                     entry.parameters.iter().skip(arity).map(|parameter| &parameter.default);
-                let uses_focus = matches!(entry.local, "position" | "last" | "function-lookup")
-                    || defaults.any(|default| {
-                        matches!(default, Some(Fallback::ContextValue | Fallback::ContextString))
-                    });
+                let uses_focus =
+                    matches!(entry.id, BuiltIn::Position | BuiltIn::Last | BuiltIn::FunctionLookup)
+                        || defaults.any(|default| {
+                            matches!(
+                                default,
+                                Some(Fallback::ContextValue | Fallback::ContextString)
+                            )
+                        });
                 let focus = if uses_focus { self.captured_focus(span) } else { Vec::new() };
                 self.apply(Operator::Reference(entry, arity), &focus, span)
             }
@@ -267,11 +272,11 @@ impl Lowering<'_> {
             places.push(if let Given::Placeholder(place) = *argument { Some(place) } else { None });
         }
         let op = if operands.len() > given.len() {
-            Op::Invoke
+            Op::Invoke { function, arguments: operands[1..].into() }
         } else {
-            Op::apply(Operator::Partial(places))
+            Op::apply(Operator::Partial(places), &operands)
         };
-        self.add(op, &operands, span)
+        self.add(op, span)
     }
 
     pub(super) fn method_call(
@@ -284,8 +289,9 @@ impl Lowering<'_> {
         let wanted = SequenceType::new(ItemType::AnyMap, Occurrence::ZeroOrMore);
         let maps = self.coerce(maps, &wanted, Role::Other("the target of a method call"));
         self.for_each(maps, |this, map| {
-            let operands = [this.read(map, span), this.constant(name, span)];
-            let (method, first) = (this.add(Op::Lookup, &operands, span), this.read(map, span));
+            let (source, keys) = (this.read(map, span), this.constant(name, span));
+            let (method, first) =
+                (this.add(Op::Lookup { source, keys }, span), this.read(map, span));
             this.dynamic_call(method, Some(first), arguments, span)
         })
     }
@@ -313,7 +319,6 @@ impl Lowering<'_> {
         span: Span,
     ) -> Result<Id> {
         self.scoped(|this| {
-            this.depth += 1;
             let written = function.parameters.unwrap_or_default();
             this.names.check_distinct(written.iter().map(|parameter| parameter.name))?;
             let mut parameters: Vec<_> = written.iter().map(|_| this.new_variable()).collect();
@@ -341,7 +346,10 @@ impl Lowering<'_> {
                 }))
             };
             let body = this.wrap(binders, body);
-            Ok(this.add(Op::Function(Box::new(Lambda { parameters, signature })), &[body], span))
+            Ok(this.add(
+                Op::Function { lambda: Box::new(Lambda { parameters, signature }), body },
+                span,
+            ))
         })
     }
 }

@@ -10,7 +10,7 @@ use xpath4_xdm::sequence::SetOperator;
 use xpath4_xdm::{NodeKind, Result, budget, error};
 
 use super::{At, Focus, Lowering, hints, types};
-use crate::ir::{Id, Op, Operands, Span};
+use crate::ir::{Id, Ids, Op, Span};
 
 impl Lowering<'_> {
     pub(super) fn expression(&mut self, expr: &Expr<'_>) -> Result<Id> {
@@ -18,17 +18,22 @@ impl Lowering<'_> {
         budget::descend(|| self.expression_kind(expr.kind, expr.span)).at_span(expr.span)
     }
 
-    pub(super) fn all(&mut self, exprs: &[Expr<'_>]) -> Result<Operands> {
+    pub(super) fn all(&mut self, exprs: &[Expr<'_>]) -> Result<Ids> {
         exprs.iter().map(|expr| self.expression(expr)).collect()
     }
 
-    fn operation(&mut self, op: Op, operands: &[Expr<'_>], span: Span) -> Result<Id> {
+    fn operation(
+        &mut self,
+        operands: &[Expr<'_>],
+        span: Span,
+        op: impl FnOnce(Ids) -> Op,
+    ) -> Result<Id> {
         let operands = self.all(operands)?;
-        Ok(self.add(op, &operands, span))
+        Ok(self.add(op(operands), span))
     }
 
     fn operator(&mut self, operator: Operator, operands: &[Expr<'_>], span: Span) -> Result<Id> {
-        self.operation(Op::apply(operator), operands, span)
+        self.operation(operands, span, |operands| Op::apply(operator, &operands))
     }
 
     /// Folds a chain of at least one operand from the left.
@@ -49,20 +54,27 @@ impl Lowering<'_> {
             ExprKind::Variable(name) => self.variable(name, span),
             ExprKind::ContextValue => Ok(self.context_value(span)),
             ExprKind::Sequence([]) => Ok(self.constant((), span)),
-            ExprKind::Sequence(parts) => self.operation(Op::Sequence, parts, span),
+            ExprKind::Sequence(parts) => {
+                self.operation(parts, span, |parts| Op::Sequence { parts })
+            }
             ExprKind::Parenthesized(inner) => self.expression(inner),
             ExprKind::Flwor(clauses, result) => self.flwor(clauses, result),
             ExprKind::Quantified { every, bindings, condition } => {
                 self.quantified(every, bindings, condition, span)
             }
             ExprKind::If { branches, otherwise } => self.conditional(branches, otherwise, span),
-            ExprKind::Or(operands) => self.operation(Op::Or, operands, span),
-            ExprKind::And(operands) => self.operation(Op::And, operands, span),
+            ExprKind::Or(operands) => {
+                self.operation(operands, span, |conditions| Op::Or { conditions })
+            }
+            ExprKind::And(operands) => {
+                self.operation(operands, span, |conditions| Op::And { conditions })
+            }
             ExprKind::Compare(left, comparison, right) => {
-                self.operation(self.comparison(comparison), &[*left, *right], span)
+                let (left, right) = (self.expression(left)?, self.expression(right)?);
+                Ok(self.add(self.comparison(left, comparison, right), span))
             }
             ExprKind::Otherwise(operands) => self.chain(operands, Lowering::otherwise),
-            ExprKind::Concat(parts) => self.operation(Op::Join, parts, span),
+            ExprKind::Concat(parts) => self.operation(parts, span, |parts| Op::Join { parts }),
             ExprKind::Range(first, last) => {
                 let bounds = [self.range_bound(first)?, self.range_bound(last)?];
                 Ok(self.apply(Operator::Range, &bounds, span))
@@ -102,7 +114,7 @@ impl Lowering<'_> {
             }
             ExprKind::SimpleMap(operands) => self.chain(operands, |this, source, body| {
                 let (focus, body) = this.with_item_focus(|this, _| this.expression(body))?;
-                this.focus_loop(Op::For(this.binding_of(focus)), focus, source, body)
+                this.map_focus(focus, source, body)
             }),
             ExprKind::Root => {
                 let context = self.context_value(span);
@@ -128,8 +140,8 @@ impl Lowering<'_> {
                     ExprKind::String(_) => self.expression(part),
                     _ => self.operator(Operator::TemplatePart, &[*part], part.span),
                 });
-                let parts: Operands = parts.collect::<Result<_>>()?;
-                Ok(self.add(Op::Join, &parts, span))
+                let parts: Ids = parts.collect::<Result<_>>()?;
+                Ok(self.add(Op::Join { parts }, span))
             }
             ExprKind::Construct(constructor, content) => {
                 self.constructor(constructor, content, span)
@@ -164,8 +176,8 @@ impl Lowering<'_> {
             Some(otherwise) => self.expression(otherwise)?,
             None => self.constant((), span),
         };
-        Ok(lowered.into_iter().rfold(last, |rest, [condition, action]| {
-            self.add(Op::If, &[condition, action, rest], span)
+        Ok(lowered.into_iter().rfold(last, |otherwise, [condition, then]| {
+            self.add(Op::If { condition, then, otherwise }, span)
         }))
     }
 
@@ -174,8 +186,8 @@ impl Lowering<'_> {
         self.bind(value, |this, value| {
             let (tested, kept, fallback) =
                 (this.read(value, span), this.read(value, span), this.expression(fallback)?);
-            let exists = this.add(Op::Exists, &[tested], span);
-            Ok(this.add(Op::If, &[exists, kept, fallback], span))
+            let condition = this.add(Op::Exists { source: tested }, span);
+            Ok(this.add(Op::If { condition, then: kept, otherwise: fallback }, span))
         })
     }
 
@@ -188,7 +200,7 @@ impl Lowering<'_> {
         })
     }
 
-    fn comparison(&self, written: ast::Comparison) -> Op {
+    fn comparison(&self, left: Id, written: ast::Comparison, right: Id) -> Op {
         let (ast::Comparison::Value(relation)
         | ast::Comparison::General(relation)
         | ast::Comparison::Node(relation)) = written;
@@ -201,12 +213,16 @@ impl Lowering<'_> {
             ast::Relation::Ge => Relation::GreaterOrEqual,
         };
         match written {
-            ast::Comparison::Value(_) => Op::Compare(Comparison::value(relation)),
-            ast::Comparison::General(_) if self.graph.statics.xpath1_compatible => {
-                Op::apply(Operator::Xpath1Compare(relation))
+            ast::Comparison::Value(_) => {
+                Op::Compare { left, comparison: Comparison::value(relation), right }
             }
-            ast::Comparison::General(_) => Op::Compare(Comparison::general(relation)),
-            ast::Comparison::Node(_) => Op::apply(Operator::CompareNodes(relation)),
+            ast::Comparison::General(_) if self.graph.statics.xpath1_compatible => {
+                Op::apply(Operator::Xpath1Compare(relation), &[left, right])
+            }
+            ast::Comparison::General(_) => {
+                Op::Compare { left, comparison: Comparison::general(relation), right }
+            }
+            ast::Comparison::Node(_) => Op::apply(Operator::CompareNodes(relation), &[left, right]),
         }
     }
 
@@ -216,7 +232,7 @@ impl Lowering<'_> {
             return Ok(value);
         }
         let first = self.constant(1_i64, bound.span);
-        Ok(self.add(Op::Select(None), &[value, first], bound.span))
+        Ok(self.add(Op::Select { source: value, comparison: None, bound: first }, bound.span))
     }
 
     fn arithmetic_operand(&mut self, operand: &Expr<'_>) -> Result<Id> {
@@ -243,8 +259,7 @@ impl Lowering<'_> {
             };
             let right = self.arithmetic_operand(operand)?;
             left = self.add(
-                Op::Arithmetic(operator),
-                &[left, right],
+                Op::Arithmetic { left, operator, right },
                 Span::new(first.span.start, operand.span.end),
             );
         }
@@ -276,7 +291,7 @@ impl Lowering<'_> {
             PostfixKind::Call(arguments) => self.dynamic_call(base, None, arguments, span),
             PostfixKind::Lookup(keys) => {
                 let keys = self.expression(keys)?;
-                Ok(self.add(Op::Lookup, &[base, keys], span))
+                Ok(self.add(Op::Lookup { source: base, keys }, span))
             }
             PostfixKind::LookupAll => Ok(self.apply(Operator::LookupAll, &[base], span)),
             PostfixKind::Method(name, arguments) => self.method_call(base, name, arguments, span),
@@ -317,7 +332,7 @@ impl Lowering<'_> {
             Constructor::Element(name) => (NodeKind::Element, Some(self.expression(name)?)),
             Constructor::Attribute(name) => (NodeKind::Attribute, Some(self.expression(name)?)),
         };
-        let operands: Operands = name.into_iter().chain([self.expression(content)?]).collect();
+        let operands: Ids = name.into_iter().chain([self.expression(content)?]).collect();
         Ok(self.apply(Operator::Construct(kind), &operands, span))
     }
 }

@@ -21,17 +21,22 @@ use xpath4_xdm::types::SequenceType;
 use xpath4_xdm::{Error, QName, Result, Value, error};
 
 use crate::Settings;
-use crate::ir::{Binding, Graph, Id, Op, Span, Var};
+use crate::ir::{Binding, Graph, Id, Op, Properties, Span, Var};
 
 pub fn module(module: &Module<'_>, settings: &Settings) -> Result<(Graph, Id)> {
     let statics = Arc::new(names::with_declarations(settings.statics.clone(), module)?);
-    let mut graph = Graph::new(statics.clone());
-    graph.parameters = (0..settings.variables.len() + 2).map(|_| graph.add_variable(0)).collect();
+    let graph = Graph::new(statics.clone(), settings.variables.len());
     let focus = Focus::Fixed { value: graph.parameters[1], is_present: Some(graph.parameters[0]) };
     let scope =
         settings.variables.iter().cloned().zip(graph.parameters[2..].iter().copied()).collect();
-    let mut lowering =
-        Lowering { graph, names: Resolver(&statics), scope, hidden: Vec::new(), focus, depth: 0 };
+    let mut lowering = Lowering {
+        graph,
+        names: Resolver(&statics),
+        scope,
+        hidden: Vec::new(),
+        focus,
+        is_read: Vec::new(),
+    };
     let root = lowering.expression(module.body)?;
     Ok((lowering.graph, root))
 }
@@ -43,8 +48,8 @@ struct Lowering<'a> {
     /// Each name that was brought into scope, with what it meant before.
     hidden: Vec<(QName, Option<Var>)>,
     focus: Focus,
-    /// The number of enclosing loops and functions.
-    depth: u32,
+    /// For each variable, whether anything reads it. A loop sets up only the focus that is used.
+    is_read: Vec<bool>,
 }
 
 #[derive(Clone, Copy)]
@@ -82,16 +87,16 @@ fn absent_focus() -> Error {
 }
 
 impl Lowering<'_> {
-    fn add(&mut self, op: Op, operands: &[Id], span: Span) -> Id {
-        self.graph.add(op, operands, span)
+    fn add(&mut self, op: Op, span: Span) -> Id {
+        self.graph.add_untyped(op, span)
     }
 
     fn apply(&mut self, operator: Operator, operands: &[Id], span: Span) -> Id {
-        self.add(Op::apply(operator), operands, span)
+        self.add(Op::apply(operator, operands), span)
     }
 
     fn constant(&mut self, value: impl Into<Value>, span: Span) -> Id {
-        self.add(Op::Constant(value.into()), &[], span)
+        self.graph.add(Op::Constant(value.into()), span)
     }
 
     fn coerce(&mut self, value: Id, wanted: &SequenceType, role: Role) -> Id {
@@ -103,16 +108,22 @@ impl Lowering<'_> {
             true => self.apply(Operator::Xpath1Argument(wanted.clone()), &[value], span),
             false => value,
         };
-        self.add(Op::Coerce(Box::new(Coercion { wanted: wanted.clone(), role })), &[value], span)
+        let coercion = Box::new(Coercion::new(wanted.clone(), role));
+        self.add(Op::Coerce { value, coercion }, span)
     }
 
     fn new_variable(&mut self) -> Var {
-        self.graph.add_variable(self.depth)
+        self.graph.add_variable(Properties::UNKNOWN)
     }
 
     fn read(&mut self, variable: Var, span: Span) -> Id {
-        self.graph[variable].is_used_repeatedly |= self.depth > self.graph[variable].depth;
-        self.add(Op::Variable(variable), &[], span)
+        self.is_read.resize(self.graph.variable_count(), false);
+        self.is_read[variable.index()] = true;
+        self.add(Op::Variable(variable), span)
+    }
+
+    fn is_read(&self, variable: Var) -> bool {
+        self.is_read.get(variable.index()) == Some(&true)
     }
 
     fn declare(&mut self, name: QName, variable: Var) {
@@ -120,9 +131,9 @@ impl Lowering<'_> {
         self.hidden.push((name, before));
     }
 
-    /// Runs `lower`, and then forgets the variables, loops and focus that it opened.
+    /// Runs `lower`, and then forgets the variables and the focus that it opened.
     fn scoped<T>(&mut self, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let (declared, focus, depth) = (self.hidden.len(), self.focus, self.depth);
+        let (declared, focus) = (self.hidden.len(), self.focus);
         let result = lower(self);
         for (name, before) in self.hidden.drain(declared..).rev() {
             match before {
@@ -130,7 +141,7 @@ impl Lowering<'_> {
                 None => self.scope.remove(&name),
             };
         }
-        (self.focus, self.depth) = (focus, depth);
+        self.focus = focus;
         result
     }
 
@@ -138,7 +149,7 @@ impl Lowering<'_> {
     fn bind(&mut self, value: Id, body: impl FnOnce(&mut Self, Var) -> Result<Id>) -> Result<Id> {
         let variable = self.new_variable();
         let body = body(self, variable)?;
-        Ok(self.add(Op::Let(variable), &[value, body], self.graph[body].span))
+        Ok(self.add(Op::Let { variable, value, body }, self.graph[body].span))
     }
 
     /// `for $v in source return body($v)`
@@ -147,16 +158,10 @@ impl Lowering<'_> {
         source: Id,
         body: impl FnOnce(&mut Self, Var) -> Result<Id>,
     ) -> Result<Id> {
-        self.scoped(|this| {
-            this.depth += 1;
-            let item = this.new_variable();
-            let body = body(this, item)?;
-            Ok(this.add(
-                Op::For(Binding { item, position: None }),
-                &[source, body],
-                this.graph[body].span,
-            ))
-        })
+        let item = self.new_variable();
+        let body = body(self, item)?;
+        Ok(self
+            .add(Op::For { source, binding: Binding::of_item(item), body }, self.graph[body].span))
     }
 
     /// Lowers the body of a loop that sets the focus.
@@ -165,10 +170,8 @@ impl Lowering<'_> {
         body: impl FnOnce(&mut Self, ItemFocus) -> Result<Id>,
     ) -> Result<(ItemFocus, Id)> {
         self.scoped(|this| {
-            let size = this.new_variable();
-            this.depth += 1;
-            let focus =
-                ItemFocus { item: this.new_variable(), position: this.new_variable(), size };
+            let [size, item, position] = [(); 3].map(|()| this.new_variable());
+            let focus = ItemFocus { item, position, size };
             this.focus = Focus::Item(focus);
             Ok((focus, body(this, focus)?))
         })
@@ -177,21 +180,32 @@ impl Lowering<'_> {
     fn binding_of(&self, focus: ItemFocus) -> Binding {
         Binding {
             item: focus.item,
-            position: Some(focus.position).filter(|&position| self.graph[position].uses > 0),
+            position: Some(focus.position).filter(|&position| self.is_read(position)),
         }
     }
 
-    /// `op` over `source` and `body`, with the context size counted first if the body uses it.
-    fn focus_loop(&mut self, op: Op, focus: ItemFocus, source: Id, body: Id) -> Result<Id> {
-        let span = self.graph[body].span;
-        if self.graph[focus.size].uses == 0 {
-            return Ok(self.add(op, &[source, body], span));
+    /// `source ! body`
+    fn map_focus(&mut self, focus: ItemFocus, source: Id, body: Id) -> Result<Id> {
+        let (binding, span) = (self.binding_of(focus), self.graph[body].span);
+        self.with_size(focus, source, span, |source| Op::For { source, binding, body })
+    }
+
+    /// An operation on `source`, with the context size counted first if anything reads it.
+    fn with_size(
+        &mut self,
+        focus: ItemFocus,
+        source: Id,
+        span: Span,
+        op: impl FnOnce(Id) -> Op,
+    ) -> Result<Id> {
+        if !self.is_read(focus.size) {
+            return Ok(self.add(op(source), span));
         }
         self.bind(source, |this, items| {
             let (counted, source) = (this.read(items, span), this.read(items, span));
-            let size = this.add(Op::Count, &[counted], span);
-            let result = this.add(op, &[source, body], span);
-            Ok(this.add(Op::Let(focus.size), &[size, result], span))
+            let size = this.add(Op::Count { source: counted, limit: None }, span);
+            let body = this.add(op(source), span);
+            Ok(this.add(Op::Let { variable: focus.size, value: size, body }, span))
         })
     }
 
@@ -220,7 +234,7 @@ impl Lowering<'_> {
             Focus::Fixed { is_present: Some(is_present), .. } => {
                 let is_present = self.read(is_present, span);
                 let failure = self.apply(Operator::Fail(absent_focus()), &[], span);
-                self.add(Op::If, &[is_present, part, failure], span)
+                self.add(Op::If { condition: is_present, then: part, otherwise: failure }, span)
             }
             _ => part,
         }

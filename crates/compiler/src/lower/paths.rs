@@ -25,14 +25,14 @@ impl Lowering<'_> {
                 this.as_key_among_jnodes(focus, body, span)
             })
         })?;
-        let results = self.focus_loop(Op::For(self.binding_of(focus)), focus, origins, body)?;
+        let results = self.map_focus(focus, origins, body)?;
         Ok(self.apply(Operator::PathResult, &[results], span))
     }
 
     /// From a JNode, a step that does not navigate gives keys of children, and has no focus.
     fn as_key_among_jnodes(&mut self, focus: ItemFocus, step: Id, span: Span) -> Id {
         let uses_focus =
-            [focus.item, focus.position, focus.size].iter().any(|&part| self.graph[part].uses > 0);
+            [focus.item, focus.position, focus.size].iter().any(|&part| self.is_read(part));
         let origin = self.read(focus.item, span);
         if !uses_focus {
             return self.apply(Operator::KeyStep, &[origin, step], span);
@@ -47,7 +47,7 @@ impl Lowering<'_> {
             "after a JNode, this step is a key and has no context value; use \"!\" instead of \"/\""
         );
         let failure = self.apply(Operator::Fail(no_focus), &[], span);
-        self.add(Op::If, &[is_xml, step, failure], span)
+        self.add(Op::If { condition: is_xml, then: step, otherwise: failure }, span)
     }
 
     pub(super) fn axis_step(
@@ -59,11 +59,12 @@ impl Lowering<'_> {
         let axis = axis_of(step);
         let test = self.node_test(&step.test, axis)?;
         if step.predicates.is_empty() && !matches!(step.test, ast::NodeTest::Dynamic(_)) {
-            return Ok(self.add(Op::Step(axis, test), &[origins], span));
+            return Ok(self.add(Op::Step { origins, axis, test }, span));
         }
+        let origins = self.apply(Operator::Origins, &[origins], span);
         let nodes = self.for_each(origins, |this, origin| {
             let origin = this.read(origin, span);
-            let mut nodes = this.add(Op::Walk(axis, test), &[origin], span);
+            let mut nodes = this.add(Op::Walk { origin, axis, test }, span);
             if let ast::NodeTest::Dynamic(names) = step.test {
                 nodes = this.dynamic_node_test(nodes, axis, names)?;
             }
@@ -81,13 +82,12 @@ impl Lowering<'_> {
             this.expression(names)
         })?;
         let filter = |this: &mut Self, names: Var| {
-            this.depth += 1;
             let item = this.new_variable();
             let operands = [this.read(item, span), this.read(names, span)];
             let test = this.apply(Operator::HasName(axis.principal_kind()), &operands, span);
-            Ok(this.add(Op::Filter(Binding { item, position: None }), &[nodes, test], span))
+            Ok(this.add(Op::filter(nodes, Binding::of_item(item), test), span))
         };
-        self.bind(names, |this, names| this.scoped(|this| filter(this, names)))
+        self.bind(names, filter)
     }
 
     fn node_test(&self, written: &ast::NodeTest<'_>, axis: Axis) -> Result<NodeTest> {

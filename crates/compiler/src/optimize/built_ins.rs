@@ -5,80 +5,76 @@
 //! sum(S ! F)        →  a loop that adds as it goes
 //! contains(E, 'x')  →  a search that is prepared once
 //! ```
+//!
+//! Each operation is defined as the function that it replaces. It may stop reading its operand once
+//! the answer is known, and never reads more.
 
-use xpath4_stdlib::catalog::Entry;
+use xpath4_stdlib::catalog::{Behaviour, BuiltIn, Entry};
 use xpath4_vm::{Coercion, Place, Role};
 use xpath4_xdm::{Atomic, Value};
 
-use super::Optimizer;
-use crate::ir::{Id, Op, Span};
+use super::simplify::Simplifier;
+use crate::ir::{Id, Items, Op, Span, TextSearch};
 
-/// These atomize their first argument as they read it, which spares a list of its atoms.
-const SELF_ATOMIZING: [&str; 10] = [
-    "sum",
-    "avg",
-    "min",
-    "max",
-    "distinct-values",
-    "duplicate-values",
-    "all-equal",
-    "all-different",
-    "index-of",
-    "string-join",
-];
-
-pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
-    let Op::Call(entry @ Entry { prefix: "fn", .. }) = optimizer.graph[id].op else { return None };
-    if SELF_ATOMIZING.contains(&entry.local) {
-        optimizer.graph[id].operands[0] =
-            optimizer.uncoerced(entry, optimizer.graph[id].operands[0]);
+pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
+    let Op::Call { function, ref arguments } = simplifier.graph[id].op else { return None };
+    let (mut arguments, span) = (arguments.clone(), simplifier.graph[id].span);
+    if function.has(Behaviour::AtomizesInput)
+        && !hides_endless_members(simplifier, function, arguments[0])
+    {
+        // This spares a list of the atoms.
+        arguments[0] = simplifier.uncoerced(function, arguments[0]);
+        simplifier.graph[id].op.set_children(arguments.iter().copied());
+        simplifier.graph.infer(id);
     }
-    let (arguments, span) = (optimizer.graph.operands(id), optimizer.graph[id].span);
-    let streams = |id: Id| optimizer.graph.streams(id);
-    let op = match (entry.local, &arguments[..]) {
-        ("true" | "false", []) => Op::Constant((entry.local == "true").into()),
-        ("exists", _) => Op::Exists,
-        ("not", _) => Op::Not,
-        ("boolean", _) => Op::And,
-        ("count", _) => Op::Count,
-        ("head", &[items]) => {
-            let first = optimizer.constant(1_i64, span);
-            return Some(optimizer.make(Op::Select(None), &[items, first], span));
+    let op = match (function.id, &arguments[..]) {
+        (BuiltIn::True, []) => Op::Constant(true.into()),
+        (BuiltIn::False, []) => Op::Constant(false.into()),
+        (BuiltIn::Exists, &[source]) => Op::Exists { source },
+        (BuiltIn::Empty, &[source]) => {
+            Op::Not { condition: simplifier.make(Op::Exists { source }, span) }
         }
-        ("foot", &[items]) if streams(items) => Op::Last,
-        ("empty", _) => {
-            let exists = optimizer.make(Op::Exists, &arguments, span);
-            return Some(optimizer.make(Op::Not, &[exists], span));
+        (BuiltIn::Boolean, _) => Op::And { conditions: arguments },
+        (BuiltIn::Head, &[source]) => {
+            Op::Select { source, comparison: None, bound: simplifier.constant(1_i64, span) }
         }
-        ("sum", &[values, zero]) => return sum(optimizer, values, zero, span),
-        ("contains", _) => return search(optimizer, entry, Place::Anywhere, &arguments, span),
-        ("starts-with", _) => return search(optimizer, entry, Place::Start, &arguments, span),
-        ("ends-with", _) => return search(optimizer, entry, Place::End, &arguments, span),
+        (BuiltIn::Foot, &[source]) if simplifier.graph.streams(source) => Op::Last { source },
+        (BuiltIn::Sum, &[source, zero]) if simplifier.graph.streams(source) => {
+            sum(simplifier, source, zero, span)
+        }
+        (BuiltIn::Contains, _) => search(simplifier, function, Place::Anywhere, &arguments)?,
+        (BuiltIn::StartsWith, _) => search(simplifier, function, Place::Start, &arguments)?,
+        (BuiltIn::EndsWith, _) => search(simplifier, function, Place::End, &arguments)?,
         _ => return None,
     };
-    Some(optimizer.make(op, &arguments, span))
+    Some(simplifier.make(op, span))
 }
 
-fn sum(optimizer: &mut Optimizer<'_>, values: Id, zero: Id, span: Span) -> Option<Id> {
-    if !optimizer.graph.streams(values) {
-        return None;
-    }
-    let (sum, total) = (optimizer.make(Op::Sum, &[values], span), optimizer.graph.add_variable(0));
-    optimizer.graph[total].properties = optimizer.graph[sum].properties;
-    let [tested, kept] = [(); 2].map(|()| optimizer.make(Op::Variable(total), &[], span));
-    let exists = optimizer.make(Op::Exists, &[tested], span);
-    let result = optimizer.make(Op::If, &[exists, kept, zero], span);
-    Some(optimizer.make(Op::Let(total), &[sum, result], span))
+/// Only the coercion would show a function that streams its input that an array in it is endless.
+fn hides_endless_members(simplifier: &Simplifier<'_>, function: &Entry, input: Id) -> bool {
+    let items = simplifier.graph[simplifier.uncoerced(function, input)].properties.items;
+    simplifier.graph.facts.has_endless_source
+        && function.has(Behaviour::Streams(0))
+        && items.overlaps(Items::ARRAY | Items::JNODE)
+}
+
+/// `sum(source, ()) otherwise zero`
+fn sum(simplifier: &mut Simplifier<'_>, source: Id, zero: Id, span: Span) -> Op {
+    let value = simplifier.make(Op::Sum { source }, span);
+    let variable = simplifier.graph.add_variable(simplifier.graph[value].properties);
+    let [tested, then] = [(); 2].map(|()| simplifier.make(Op::Variable(variable), span));
+    let condition = simplifier.make(Op::Exists { source: tested }, span);
+    let body = simplifier.make(Op::If { condition, then, otherwise: zero }, span);
+    Op::Let { variable, value, body }
 }
 
 fn search(
-    optimizer: &mut Optimizer<'_>,
-    entry: &'static Entry,
+    simplifier: &Simplifier<'_>,
+    function: &'static Entry,
     place: Place,
     arguments: &[Id],
-    span: Span,
-) -> Option<Id> {
-    let (graph, &[text, part, collation]) = (&*optimizer.graph, arguments) else { return None };
+) -> Option<Op> {
+    let (graph, &[text, part, collation]) = (&*simplifier.graph, arguments) else { return None };
     let Atomic::String(part) = graph.constant(part)?.as_atomic()?.clone() else { return None };
     if !matches!(graph.constant(collation)?, Value::Empty)
         || graph.statics.default_collation.is_some()
@@ -86,8 +82,8 @@ fn search(
         return None;
     }
     // The search takes over the coercion of its argument, so that a node's text is never copied.
-    let text = optimizer.uncoerced(entry, text);
-    let coercion =
-        Coercion { wanted: entry.parameters[0].value_type.clone(), role: Role::Argument(entry, 0) };
-    Some(optimizer.make(Op::Search(place, part, Box::new(coercion)), &[text], span))
+    let wanted = function.parameters[0].value_type.clone();
+    let coercion = Coercion::new(wanted, Role::Argument(function, 0));
+    let search = Box::new(TextSearch { place, part, coercion });
+    Some(Op::Search { text: simplifier.uncoerced(function, text), search })
 }

@@ -6,61 +6,58 @@
 //! 3 < $x                     →  $x > 3
 //! count(E) > 0               →  exists(E)
 //! ```
+//!
+//! Each result evaluates a part of what the original does, in the same order. A constant changes
+//! sides only if it is one item, since the sides decide which pair of items is compared first.
 
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::Relation;
 use xpath4_xdm::sequence::SetOperator;
 
-use super::Optimizer;
-use crate::ir::{Id, Items, Op};
+use super::simplify::Simplifier;
+use crate::ir::{Id, Ids, Items, Op};
 
-pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
-    let graph = &*optimizer.graph;
+pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
+    let graph = &*simplifier.graph;
     let span = graph[id].span;
     let truth = |id: Id| graph.constant(id)?.effective_boolean_value().ok();
-    match graph.shape(id) {
-        (Op::If, &[condition, then, otherwise]) => {
-            Some(if truth(condition)? { then } else { otherwise })
+    let op = match graph[id].op {
+        Op::If { condition, then, otherwise } => {
+            return Some(if truth(condition)? { then } else { otherwise });
         }
-        (Op::Not, &[condition]) => {
-            let negated = !truth(condition)?;
-            Some(optimizer.constant(negated, span))
-        }
-        (Op::Exists, &[source]) => {
-            let operands = graph.operands(source);
-            if !operands
-                .iter()
-                .all(|&operand| graph[operand].properties.items.is_within(Items::GNODE))
-            {
-                return None;
-            }
-            match graph.operator(source)? {
-                Operator::DocumentOrder => Some(optimizer.make(Op::Exists, &operands, span)),
-                Operator::Set(SetOperator::Union) => {
-                    let tests =
-                        [0, 1].map(|index| optimizer.make(Op::Exists, &[operands[index]], span));
-                    Some(optimizer.make(Op::Or, &tests, span))
+        Op::Not { condition } => Op::Constant((!truth(condition)?).into()),
+        Op::Exists { source } => {
+            let (operator, operands) = graph.application(source)?;
+            let is_nodes = |&operand: &Id| graph[operand].properties.items.is_within(Items::GNODE);
+            match (operator, Ids::from(operands)) {
+                (_, operands) if !operands.iter().all(is_nodes) => return None,
+                (Operator::DocumentOrder, operands) => Op::Exists { source: operands[0] },
+                (Operator::Set(SetOperator::Union), operands) => {
+                    let exists = |source| simplifier.make(Op::Exists { source }, span);
+                    Op::Or { conditions: operands.into_iter().map(exists).collect() }
                 }
-                _ => None,
-            }
-        }
-        (&Op::Compare(comparison), &[left, right]) => {
-            if graph.constant(left).is_some() && graph.constant(right).is_none() {
-                return Some(optimizer.make(
-                    Op::Compare(comparison.mirrored()),
-                    &[right, left],
-                    span,
-                ));
-            }
-            let (Op::Count, &[items]) = graph.shape(left) else { return None };
-            let wants_items = match (comparison.relation, graph.constant(right)?.as_i64()?) {
-                (Relation::Greater | Relation::NotEqual, 0) | (Relation::GreaterOrEqual, 1) => true,
-                (Relation::Equal | Relation::LessOrEqual, 0) | (Relation::Less, 1) => false,
                 _ => return None,
-            };
-            let exists = optimizer.make(Op::Exists, &[items], span);
-            Some(if wants_items { exists } else { optimizer.make(Op::Not, &[exists], span) })
+            }
         }
-        _ => None,
-    }
+        Op::Compare { left, comparison, right }
+            if graph.constant(left).is_some_and(|value| value.as_atomic().is_some())
+                && graph.constant(right).is_none() =>
+        {
+            Op::Compare { left: right, comparison: comparison.mirrored(), right: left }
+        }
+        Op::Compare { left, comparison, right } => {
+            let Op::Count { source, .. } = graph[left].op else { return None };
+            match (comparison.relation, graph.constant(right)?.as_i64()?) {
+                (Relation::Greater | Relation::NotEqual, 0) | (Relation::GreaterOrEqual, 1) => {
+                    Op::Exists { source }
+                }
+                (Relation::Equal | Relation::LessOrEqual, 0) | (Relation::Less, 1) => {
+                    Op::Not { condition: simplifier.make(Op::Exists { source }, span) }
+                }
+                _ => return None,
+            }
+        }
+        _ => return None,
+    };
+    Some(simplifier.make(op, span))
 }

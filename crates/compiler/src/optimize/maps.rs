@@ -5,54 +5,53 @@
 //! { 'x': A, 'y': B }  →  a map of the shape (x, y) from A and B
 //! A?*?x               →  for $item in A?* return $item?x
 //! ```
+//!
+//! A shape is made only of distinct keys, so it hides no error. A lookup in several containers is
+//! defined as that loop, and its constant key cannot fail.
 
 use std::sync::Arc;
 
 use xpath4_stdlib::operators::{Operator, Shape};
 use xpath4_xdm::map::Keys;
 
-use super::Optimizer;
-use crate::ir::{Binding, Graph, Id, Op, Operands, Properties};
+use super::simplify::Simplifier;
+use crate::ir::{Binding, Graph, Id, Ids, Op};
 
-pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
-    shape(optimizer.graph, id).or_else(|| lookup_in_loop(optimizer, id))
+pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
+    shape(simplifier.graph, id).or_else(|| lookup_in_loop(simplifier.graph, id))
 }
 
-fn lookup_in_loop(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
-    let graph = &mut *optimizer.graph;
-    let takes_all = |id: Id| matches!(graph.operator(id), Some(Operator::LookupAll));
-    let source = match graph.shape(id) {
-        (Op::Lookup, &[source, key]) if graph.constant(key).is_some() => source,
-        (_, &[source]) if takes_all(id) => source,
-        _ => return None,
+fn lookup_in_loop(graph: &mut Graph, id: Id) -> Option<Id> {
+    let all_of = |id: Id| match graph.application(id)? {
+        (Operator::LookupAll, &[source]) => Some(source),
+        _ => None,
+    };
+    let source = match graph[id].op {
+        Op::Lookup { source, keys } if graph.constant(keys)?.as_atomic().is_some() => source,
+        _ => all_of(id)?,
     };
     let known = graph[source].properties;
-    if !(takes_all(source) || graph.streams(source))
-        || !known.may_be_many
-        || graph.has_endless_source
-    {
+    if !(all_of(source).is_some() || graph.streams(source)) || !known.may_be_many {
         return None;
     }
-    let (item, span) = (graph.add_variable(0), graph[id].span);
-    graph[id].operands[0] = graph.add(Op::Variable(item), &[], span);
-    let (binding, origin) = (Binding { item, position: None }, graph[id].operands[0]);
-    optimizer.bind_loop(binding, Properties::one(known.items));
-    [origin, id].into_iter().for_each(|id| optimizer.graph.infer(id));
-    Some(optimizer.graph.add_typed(Op::For(binding), &[source, id], span))
+    let (item, span) = (graph.add_variable(graph.item_of(known)), graph[id].span);
+    let container = graph.add(Op::Variable(item), span);
+    graph[id].op.set_children([container]);
+    graph.infer(id);
+    Some(graph.add(Op::For { source, binding: Binding::of_item(item), body: id }, span))
 }
 
 fn shape(graph: &mut Graph, id: Id) -> Option<Id> {
-    let Operator::Map(is_pair) = graph.operator(id)? else { return None };
+    let (Operator::Map(is_pair), operands) = graph.application(id)? else { return None };
     if is_pair.contains(&false) {
         return None;
     }
-    let (mut keys, mut values) = (Keys::default(), Operands::new());
-    for pair in graph[id].operands.chunks(2) {
+    let (mut keys, mut values) = (Keys::default(), Ids::new());
+    for pair in operands.chunks(2) {
         let key =
             graph.constant(pair[0])?.as_atomic().filter(|key| keys.position(key).is_none())?;
         keys.push(key.clone());
         values.push(pair[1]);
     }
-    let shape = Op::apply(Operator::Shape(Shape(Arc::new(keys))));
-    Some(graph.add_typed(shape, &values, graph[id].span))
+    Some(graph.add(Op::apply(Operator::Shape(Shape(Arc::new(keys))), &values), graph[id].span))
 }

@@ -1,15 +1,18 @@
 //! Node tests that let fewer nodes through, so that an index or a plain scan does the work of a
-//! predicate. The predicate stays, and JNodes pass as before.
+//! predicate.
 //!
 //! ```text
 //! *[local-name() = 'a']   →  *:a[local-name() = 'a']
 //! *[self::a or self::b]   →  (a|b)[self::a or self::b]
 //! //*[@id = 1]  and  //@id  →  a search that visits only elements with that attribute
 //! ```
+//!
+//! The predicate stays, the narrower test leaves out only nodes that it would have rejected, and
+//! JNodes pass as before.
 
 use smallvec::SmallVec;
-use xpath4_stdlib::catalog::Entry;
-use xpath4_stdlib::operators::compare::{Comparison, Relation};
+use xpath4_stdlib::catalog::BuiltIn;
+use xpath4_stdlib::operators::compare::{Comparison, Relation, text_of};
 use xpath4_stdlib::operators::node_test::{KeyTest, NodeTest, Selector};
 use xpath4_xdm::types::NameTest;
 use xpath4_xdm::{Axis, NodeKind};
@@ -17,26 +20,24 @@ use xpath4_xdm::{Axis, NodeKind};
 use crate::ir::{Binding, Graph, Id, Op, Var};
 
 pub(super) fn narrow(graph: &mut Graph, id: Id) -> Option<()> {
-    match graph.shape(id) {
-        (&Op::Filter(Binding { item, position: None }), &[source, condition]) => {
-            let condition = if let (Op::And, &[first, ..]) = graph.shape(condition) {
-                first
-            } else {
-                condition
+    match graph[id].op {
+        Op::Filter { source, binding: Binding { item, position: None }, condition, .. } => {
+            let first = match &graph[condition].op {
+                Op::And { conditions } => *conditions.first()?,
+                _ => condition,
             };
-            let attribute = needed_attribute(graph, condition, item);
-            let names = test_of(graph, source)
-                .and_then(wildcard_kind)
-                .and_then(|kind| needed_names(graph, condition, item, kind));
-            let (Op::Step(_, test) | Op::Walk(_, test)) = &mut graph[source].op else {
+            let attribute = needed_attribute(graph, first, item);
+            let kind = wildcard_kind(step_parts(graph, source)?.2);
+            let names = kind.and_then(|kind| needed_names(graph, first, item, kind));
+            let (Op::Step { test, .. } | Op::Walk { test, .. }) = &mut graph[source].op else {
                 return None;
             };
             test.with_attribute = attribute.or(test.with_attribute.take());
             test.selectors = names?;
         }
-        (Op::Step(Axis::Attribute, test), &[origins]) => {
+        Op::Step { origins, axis: Axis::Attribute, ref test } => {
             let name = only_name(test)?;
-            let Op::Step(_, test) = &mut graph[origins].op else { return None };
+            let Op::Step { test, .. } = &mut graph[origins].op else { return None };
             test.with_attribute = Some(name);
         }
         _ => {}
@@ -44,16 +45,19 @@ pub(super) fn narrow(graph: &mut Graph, id: Id) -> Option<()> {
     Some(())
 }
 
-fn test_of(graph: &Graph, id: Id) -> Option<&NodeTest> {
-    if let Op::Step(_, test) | Op::Walk(_, test) = &graph[id].op { Some(test) } else { None }
+fn step_parts(graph: &Graph, id: Id) -> Option<(Id, Axis, &NodeTest)> {
+    match &graph[id].op {
+        Op::Step { origins: from, axis, test } | Op::Walk { origin: from, axis, test } => {
+            Some((*from, *axis, test))
+        }
+        _ => None,
+    }
 }
 
 /// The test of a step on `axis` from `item`.
 fn step_from(graph: &Graph, id: Id, axis: Axis, item: Var) -> Option<&NodeTest> {
-    let (Op::Step(found, test) | Op::Walk(found, test), &[origin]) = graph.shape(id) else {
-        return None;
-    };
-    (*found == axis && graph.is_variable(origin, item)).then_some(test)
+    let (origin, found, test) = step_parts(graph, id)?;
+    (found == axis && graph.variable(origin) == Some(item)).then_some(test)
 }
 
 fn wildcard_kind(test: &NodeTest) -> Option<NodeKind> {
@@ -75,12 +79,12 @@ fn only_name(test: &NodeTest) -> Option<Box<NameTest>> {
 
 /// An attribute of `item` without which `condition` is false.
 fn needed_attribute(graph: &Graph, condition: Id, item: Var) -> Option<Box<NameTest>> {
-    let mut value = match graph.shape(condition) {
-        (Op::Exists | Op::Compare(_), &[value, ..]) => value,
-        (Op::Search(_, part, _), &[value]) if !part.is_empty() => value,
+    let mut value = match &graph[condition].op {
+        Op::Exists { source: value } | Op::Compare { left: value, .. } => *value,
+        Op::Search { text, search } if !search.part.is_empty() => *text,
         _ => condition,
     };
-    while let (Op::Filter(_), &[source, _]) = graph.shape(value) {
+    while let Op::Filter { source, .. } = graph[value].op {
         value = source;
     }
     only_name(step_from(graph, value, Axis::Attribute, item)?)
@@ -93,10 +97,9 @@ fn needed_names(
     item: Var,
     kind: NodeKind,
 ) -> Option<SmallVec<[Selector; 1]>> {
-    let alternatives = if let (Op::Or, alternatives) = graph.shape(condition) {
-        alternatives
-    } else {
-        &[condition]
+    let alternatives = match &graph[condition].op {
+        Op::Or { conditions } => &conditions[..],
+        _ => &[condition],
     };
     let name = |&alternative: &Id| match step_from(graph, alternative, Axis::SelfAxis, item) {
         Some(test) => only_name(test).map(|name| *name),
@@ -111,16 +114,17 @@ fn needed_names(
 }
 
 fn compared_name(graph: &Graph, condition: Id, item: Var) -> Option<NameTest> {
-    let (Op::Compare(Comparison { relation: Relation::Equal, .. }), &[name, wanted]) =
-        graph.shape(condition)
+    let Op::Compare { left, comparison: Comparison { relation: Relation::Equal, .. }, right } =
+        graph[condition].op
     else {
         return None;
     };
-    let (Op::Call(Entry { local: "local-name" | "name", .. }), &[node]) = graph.shape(name) else {
+    let Op::Call { function, ref arguments } = graph[left].op else { return None };
+    let (BuiltIn::LocalName | BuiltIn::Name, &[node]) = (function.id, &arguments[..]) else {
         return None;
     };
-    let node = if let (Op::Coerce(_), &[node]) = graph.shape(node) { node } else { node };
-    let local = graph.constant(wanted)?.as_str()?.rsplit(':').next()?;
-    (graph.is_variable(node, item) && graph.statics.default_collation.is_none())
-        .then(|| NameTest { uri: None, local: Some(local.into()) })
+    let local = text_of(graph.constant(right)?.as_item()?)?.rsplit(':').next()?;
+    (graph.variable(graph.uncoerced(node)) == Some(item)
+        && graph.statics.default_collation.is_none())
+    .then(|| NameTest { uri: None, local: Some(local.into()) })
 }

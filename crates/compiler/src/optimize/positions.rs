@@ -6,18 +6,20 @@
 //! (A, B)[1]             →  slice 1 to 1, which evaluates B only if A is empty
 //! (//a/b)[1]            →  (//b[parent::a])[1], which needs no sorting
 //! ```
+//!
+//! The items after the last position cannot change the result, so they need not be computed.
 
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::{Comparison, Relation};
 use xpath4_stdlib::operators::node_test::{KeyTest, Selector};
 use xpath4_xdm::{Axis, Value};
 
-use super::Optimizer;
-use crate::ir::{Binding, Id, Items, Op, Properties, Span};
+use super::simplify::Simplifier;
+use crate::ir::{Binding, Id, Op, Span};
 
-pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
-    let graph = &*optimizer.graph;
-    let (&Op::Select(comparison), &[source, bound]) = graph.shape(id) else { return None };
+pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
+    let graph = &*simplifier.graph;
+    let Op::Select { source, comparison, bound } = graph[id].op else { return None };
     let Comparison { relation, is_general } =
         comparison.unwrap_or(Comparison::general(Relation::Equal));
     let (first, last) = match (relation, graph.constant(bound)?) {
@@ -30,44 +32,43 @@ pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
         _ => return None,
     };
     let (first, last) = (i32::try_from(first.max(1)).ok()?, i32::try_from(last).ok()?);
+    if first > last {
+        return None;
+    }
     let span = graph[id].span;
-    let source = if graph.streams(source) || matches!((&graph[source].op, last), (Op::Sequence, 1))
-    {
+    let is_first_part = matches!(graph[source].op, Op::Sequence { .. }) && last == 1;
+    let source = if graph.streams(source) || is_first_part {
         source
     } else {
-        by_last_step(optimizer, source, span)?
+        by_last_step(simplifier, source, span)?
     };
-    (first <= last).then(|| optimizer.make(Op::Slice { first, last }, &[source], span))
+    Some(simplifier.make(Op::Slice { source, first, last }, span))
 }
 
 /// `//a/b/c` as `//c[parent::b/parent::a]`, which gives its nodes in order as it finds them.
-fn by_last_step(optimizer: &mut Optimizer<'_>, mut path: Id, span: Span) -> Option<Id> {
-    let graph = &*optimizer.graph;
+fn by_last_step(simplifier: &mut Simplifier<'_>, mut path: Id, span: Span) -> Option<Id> {
+    let graph = &*simplifier.graph;
     let mut tests = Vec::new();
     let root = loop {
-        let (Op::Step(axis, test), &[origins]) = graph.shape(path) else { return None };
+        let Op::Step { origins, axis, ref test } = graph[path].op else { return None };
         // No root has a name, so none can pass for the first step.
         let [Selector::Name { key: KeyTest::Text | KeyTest::Name, .. }] = test.selectors[..] else {
             return None;
         };
         tests.push(test.clone());
-        match (axis, graph.operator(origins)) {
-            (Axis::Descendant, Some(Operator::Root)) => break origins,
+        match (axis, graph.application(origins)) {
+            (Axis::Descendant, Some((Operator::Root, _))) => break origins,
             (Axis::Child, _) => path = origins,
             _ => return None,
         }
     };
     let mut tests = tests.into_iter();
-    let candidates = optimizer.make(Op::Step(Axis::Descendant, tests.next()?), &[root], span);
-    let item = optimizer.graph.add_variable(0);
-    optimizer.graph[item].properties = Properties::one(Items::GNODE);
-    let candidate = optimizer.make(Op::Variable(item), &[], span);
-    let ancestry = tests.fold(candidate, |child, test| {
-        optimizer.make(Op::Step(Axis::Parent, test), &[child], span)
+    let step = Op::Step { origins: root, axis: Axis::Descendant, test: tests.next()? };
+    let candidates = simplifier.make(step, span);
+    let graph = &mut *simplifier.graph;
+    let item = graph.add_variable(graph.item_of(graph[candidates].properties));
+    let ancestry = tests.fold(graph.add(Op::Variable(item), span), |origins, test| {
+        graph.add(Op::Step { origins, axis: Axis::Parent, test }, span)
     });
-    Some(optimizer.make(
-        Op::Filter(Binding { item, position: None }),
-        &[candidates, ancestry],
-        span,
-    ))
+    Some(simplifier.make(Op::filter(candidates, Binding::of_item(item), ancestry), span))
 }

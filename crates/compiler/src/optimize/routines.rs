@@ -5,100 +5,126 @@
 //! let $f := fn($self, $n) { $k + $self($self, $n) } return $f($f, 9)
 //!   →  let $f := routine($n, $k) { $k + enter $f($n, $k) } return enter $f(9, $k)
 //! ```
-
-use std::collections::BTreeSet;
+//!
+//! Every use of the function is a call with the right number of arguments, so nothing can miss the
+//! item. Variables never change, so passing them at each call is the same as capturing them once.
 
 use xpath4_xdm::types::ItemType;
 use xpath4_xdm::{Result, Value, budget};
 
-use crate::ir::{Graph, Id, Lambda, Op, Var};
+use crate::ir::{Graph, Id, Ids, Op, Usage, Var};
 
-#[derive(Clone, Default)]
-struct Uses {
-    count: usize,
-    /// The `Invoke`s of the variable.
-    calls: Vec<Id>,
-    /// A variable that is bound to this one as `fn(*)`, and the coercion.
-    declared: Option<(Var, Id)>,
-}
-
-pub fn run(graph: &mut Graph, root: Id) -> Result<()> {
-    let mut uses = vec![Uses::default(); graph.variable_count()];
-    let mut bindings = Vec::new();
-    for id in graph.subtree(root) {
-        match graph.shape(id) {
-            (Op::Variable(variable), _) => uses[variable.index()].count += 1,
-            (Op::Invoke, &[function, ..]) if let Op::Variable(variable) = graph[function].op => {
-                uses[variable.index()].calls.push(id)
-            }
-            (&Op::Let(variable), &[value, _]) => match graph.shape(value) {
-                (Op::Function(_), _) | (Op::Cached(_), [_]) => bindings.push((variable, id)),
-                (Op::Coerce(coercion), &[raw])
-                    if let (ItemType::AnyFunction, true, &Op::Variable(raw)) = (
-                        &coercion.wanted.item,
-                        coercion.wanted.occurrence.allows(1),
-                        &graph[raw].op,
-                    ) =>
-                {
-                    uses[raw.index()].declared = Some((variable, value))
-                }
-                _ => {}
-            },
-            _ => {}
-        }
+pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
+    if !graph.has_any(|op| matches!(op, Op::Invoke { .. })) {
+        return Ok(root);
     }
+    let survey = Survey::of(graph, root);
+    let mut has_changed = false;
     // Outermost first: what a routine captures must be known to those that call it.
-    for (name, binding) in bindings {
+    for &binding in &survey.bindings {
         budget::check()?;
-        lift(graph, &uses, name, binding);
+        has_changed |= survey.lift(graph, binding).is_some();
     }
-    Ok(())
+    if has_changed {
+        graph.infer_all(root)?;
+    }
+    Ok(root)
 }
 
-fn lift(graph: &mut Graph, uses: &[Uses], name: Var, binding: Id) -> Option<()> {
-    let value = graph[binding].operands[0];
-    let function = if let (Op::Cached(_), &[kept]) = graph.shape(value) { kept } else { value };
-    let Op::Function(lambda) = &graph[function].op else { return None };
-    let (mut parameters, outer) = (lambda.parameters.clone(), &uses[name.index()]);
-    let passes = |call: Id, place: usize, variable: Var| {
-        graph[call].operands.get(place + 1).is_some_and(|&given| graph.is_variable(given, variable))
-    };
-    let first_call = *outer.calls.first()?;
-    let own_place = (0..parameters.len()).find(|&place| passes(first_call, place, name));
-    let is_only_called = |variable: Var| {
-        let Uses { count, calls, .. } = &uses[variable.index()];
-        *count == calls.len() * (1 + usize::from(own_place.is_some()))
-            && calls.iter().all(|&call| {
-                graph[call].operands.len() == parameters.len() + 1
-                    && own_place.is_none_or(|place| passes(call, place, variable))
-            })
-    };
-    let own = own_place.map(|place| match uses[parameters[place].index()] {
-        Uses { count: 1, declared: Some((variable, coercion)), .. } => (variable, Some(coercion)),
-        _ => (parameters[place], None),
-    });
-    if !is_only_called(name) || own.is_some_and(|(own, _)| !is_only_called(own)) {
-        return None;
+struct Survey {
+    usage: Usage,
+    /// The `Let`s that may bind a function, each before those within it.
+    bindings: Vec<Id>,
+    /// For each variable, its `Invoke`s.
+    calls: Vec<Vec<Id>>,
+    /// For a parameter that is declared as `fn(*)`: the variable with its name, and the coercion.
+    declared: Vec<Option<(Var, Id)>>,
+}
+
+impl Survey {
+    fn of(graph: &Graph, root: Id) -> Survey {
+        let (mut calls, mut declared) =
+            (vec![Vec::new(); graph.variable_count()], vec![None; graph.variable_count()]);
+        let mut bindings = Vec::new();
+        for id in graph.subtree(root) {
+            match graph[id].op {
+                Op::Invoke { function, .. } if let Some(callee) = graph.variable(function) => {
+                    calls[callee.index()].push(id)
+                }
+                Op::Let { variable, value, .. } => match &graph[value].op {
+                    Op::Function { .. } | Op::Cached { tree: None, .. } => bindings.push(id),
+                    Op::Coerce { value: raw, coercion }
+                        if matches!(coercion.wanted.item, ItemType::AnyFunction)
+                            && coercion.wanted.occurrence.allows(1)
+                            && let Some(raw) = graph.variable(*raw) =>
+                    {
+                        declared[raw.index()] = Some((variable, value))
+                    }
+                    _ => {}
+                },
+                _ => {}
+            }
+        }
+        Survey { usage: Usage::of(graph, root), bindings, calls, declared }
     }
 
-    let captured = graph.free_variables(function);
-    let inner = own.map_or(&[][..], |(own, _)| &uses[own.index()].calls);
-    for &call in outer.calls.iter().chain(inner).collect::<BTreeSet<_>>() {
-        let (mut arguments, span) = (graph.operands(call), graph[call].span);
-        arguments.remove(0);
-        own_place.map(|place| arguments.remove(place));
-        arguments.extend(
-            captured.iter().map(|&variable| graph.add_typed(Op::Variable(variable), &[], span)),
-        );
-        (graph[call].op, graph[call].operands) = (Op::Enter(name), arguments);
+    fn count(&self, variable: Var) -> usize {
+        self.usage.get(variable).map_or(0, |uses| uses.count as usize)
     }
-    if let Some((_, Some(coercion))) = own {
-        graph[coercion].op = Op::Constant(Value::Empty);
-        graph[coercion].operands.clear();
+
+    fn lift(&self, graph: &mut Graph, binding: Id) -> Option<()> {
+        let Op::Let { variable: name, value, .. } = graph[binding].op else { return None };
+        let function = if let Op::Cached { value, .. } = graph[value].op { value } else { value };
+        let Op::Function { ref lambda, body } = graph[function].op else { return None };
+        let (mut parameters, outer_calls) = (lambda.parameters.clone(), &self.calls[name.index()]);
+
+        // The place where the function is passed to itself, and its name inside.
+        let first_arguments = arguments_of(graph, *outer_calls.first()?);
+        let own_place =
+            first_arguments.iter().position(|&given| graph.variable(given) == Some(name));
+        let is_only_called = |variable: Var| {
+            let calls = &self.calls[variable.index()];
+            self.count(variable) == calls.len() * (1 + usize::from(own_place.is_some()))
+                && calls.iter().map(|&call| arguments_of(graph, call)).all(|arguments| {
+                    arguments.len() == parameters.len()
+                        && own_place
+                            .is_none_or(|place| graph.variable(arguments[place]) == Some(variable))
+                })
+        };
+        if !is_only_called(name) {
+            return None;
+        }
+        let own = own_place.map(|place| match self.declared[parameters[place].index()] {
+            Some((variable, coercion)) if self.count(parameters[place]) == 1 => {
+                (variable, Some(coercion))
+            }
+            _ => (parameters[place], None),
+        });
+        if own.is_some_and(|(own, _)| !is_only_called(own)) {
+            return None;
+        }
+
+        let captured = graph.free_variables(function);
+        let inner_calls = own.map_or(&[][..], |(own, _)| &self.calls[own.index()]);
+        for &call in outer_calls.iter().chain(inner_calls) {
+            let (mut arguments, span) = (arguments_of(graph, call), graph[call].span);
+            own_place.map(|place| arguments.remove(place));
+            arguments
+                .extend(captured.iter().map(|&variable| graph.add(Op::Variable(variable), span)));
+            graph[call].op = Op::Enter { routine: name, arguments };
+        }
+        if let Some((_, Some(coercion))) = own {
+            graph[coercion].op = Op::Constant(Value::Empty);
+            graph.infer(coercion);
+        }
+        own_place.map(|place| parameters.remove(place));
+        parameters.extend(captured);
+        graph[function].op = Op::Routine { name, parameters, body };
+        graph[binding].op.set_children([function]);
+        Some(())
     }
-    own_place.map(|place| parameters.remove(place));
-    parameters.extend(captured);
-    graph[function].op = Op::Routine(name, Box::new(Lambda { parameters, signature: None }));
-    graph[binding].operands[0] = function;
-    Some(())
+}
+
+fn arguments_of(graph: &Graph, call: Id) -> Ids {
+    if let Op::Invoke { arguments, .. } = &graph[call].op { arguments.clone() } else { Ids::new() }
 }

@@ -4,58 +4,57 @@
 //! coerce(1 + 2, xs:integer)  →  1 + 2
 //! S[price gt 3]              →  a filter that keeps no position
 //! ```
+//!
+//! The operand is still evaluated, and what goes would have left its value as it is.
 
 use xpath4_stdlib::operators::Operator;
 
-use super::Optimizer;
+use super::simplify::Simplifier;
 use crate::ir::{Id, Items, Op};
 
-pub(super) fn rewrite(optimizer: &mut Optimizer<'_>, id: Id) -> Option<Id> {
-    let graph = &mut *optimizer.graph;
-    let span = graph[id].span;
-    match graph.shape(id) {
-        (Op::Coerce(coercion), &[value]) => {
+pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
+    let graph = &*simplifier.graph;
+    match graph[id].op {
+        Op::Coerce { value, ref coercion } => {
             let constant_fits = graph
                 .constant(value)
                 .is_some_and(|constant| coercion.wanted.leaves_alone(constant));
             (constant_fits || graph[value].properties.satisfies(&coercion.wanted)).then_some(value)
         }
-        (Op::Selects, &[value, position])
-            if !graph[value].properties.items.overlaps(Items::NUMERIC) =>
-        {
-            if let Op::Variable(position) = graph[position].op {
-                graph[position].uses -= 1;
-            }
-            Some(value)
+        Op::Attempt { value } => (!graph[value].properties.may_fail()).then_some(value),
+        Op::Selects { value, .. } => {
+            (!graph[value].properties.items.overlaps(Items::NUMERIC)).then_some(value)
         }
-        (Op::For(binding) | Op::Filter(binding) | Op::Generate(binding), _)
-            if binding.position.is_some_and(|position| graph[position].uses == 0) =>
-        {
-            if let Op::For(binding) | Op::Filter(binding) | Op::Generate(binding) =
-                &mut graph[id].op
-            {
-                binding.position = None;
-            }
+        Op::For { binding, .. } | Op::Generate { binding, .. } => {
+            let is_unread = simplifier.usage.get(binding.position?)?.count == 0;
+            is_unread.then(|| forget_position(&mut simplifier.graph[id].op));
             None
         }
-        (Op::Apply(operator), &[value]) => {
-            let known = graph[value].properties;
-            match &**operator {
+        Op::Filter { binding, condition, goes_on: None, .. } => {
+            let is_unread = !graph.mentions(condition, binding.position?);
+            is_unread.then(|| forget_position(&mut simplifier.graph[id].op));
+            None
+        }
+        _ => {
+            let (operator, &[value]) = graph.application(id)? else { return None };
+            let (known, span) = (graph[value].properties, graph[id].span);
+            match operator {
                 Operator::Treat(wanted) if known.satisfies(wanted) => Some(value),
                 Operator::InstanceOf(wanted)
                     if known.satisfies(wanted) && graph.is_trivial(value) =>
                 {
-                    Some(optimizer.constant(true, span))
+                    Some(simplifier.constant(true, span))
                 }
-                Operator::TemplatePart
-                    if !known.may_be_many
-                        && known.items.is_within(Items::ATOMIC | Items::XNODE) =>
-                {
-                    Some(value)
-                }
+                Operator::TemplatePart if known.is_at_most_one_atom() => Some(value),
                 _ => None,
             }
         }
-        _ => None,
+    }
+}
+
+fn forget_position(op: &mut Op) {
+    if let Op::For { binding, .. } | Op::Filter { binding, .. } | Op::Generate { binding, .. } = op
+    {
+        binding.position = None;
     }
 }

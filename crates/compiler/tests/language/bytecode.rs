@@ -6,7 +6,9 @@ use xpath4_compiler::{Settings, compile};
 #[track_caller]
 fn check(expr: &str, result: &str, bytecode: Expect) {
     crate::check(expr, result);
-    bytecode.assert_eq(&compile(expr, &Settings::default()).unwrap().to_string());
+    bytecode.assert_eq(
+        &compile(expr, &Settings { checks: false, ..Settings::default() }).unwrap().to_string(),
+    );
 }
 
 #[test]
@@ -45,15 +47,16 @@ fn a_step_is_compared_with_a_string_in_one_instruction() {
         "{ 'a': 'x', 'b': 'y' } ! (if (a = 'y' or b = 'y') { 1 })",
         "1",
         expect![[r#"
-        main:
-           0  Load            r2 <a map>
-           1  BranchStep      true r2 child::a = "y" -> 4
-           2  Load            r2 <a map>
-           3  BranchStep      false r2 child::b = "y" -> 6
-           4  LoadInteger     r2 1
-           5  Yield           r2
-           6  End
-    "#]],
+            main:
+               0  Load            r3 "x"
+               1  Load            r4 "y"
+               2  Apply           r2 Map(a, b) (r3 r4)
+               3  BranchStep      true r2 child::a = "y" -> 5
+               4  BranchStep      false r2 child::b = "y" -> 7
+               5  LoadInteger     r3 1
+               6  Yield           r3
+               7  End
+        "#]],
     );
 }
 
@@ -216,7 +219,7 @@ fn a_map_moves_on_its_last_use() {
                8  Move            r7 r5
                9  Call            r3 map:put (r6 r7 r8)
               10  Next            r5 r4 -> 3
-              11  LookupConstant  r2 r3 3
+              11  LookupConstant  r2 r3 3 last
               12  Yield           r2
               13  End
         "#]],
@@ -230,14 +233,15 @@ fn generate_fuses_with_its_consumer() {
         "6",
         expect![[r#"
             main:
-               0  LoadInteger     r2 0
-               1  LoadInteger     r3 0
-               2  BranchInteger   true r2 lt 3 -> 4
-               3  Yield           r3
-               4  CountTo         r2 4 -> 7
-               5  AddInteger      r3 r3 2
-               6  JumpIfExists    true r3 -> 2
-               7  End
+               0  Release         r1
+               1  LoadInteger     r2 0
+               2  LoadInteger     r3 0
+               3  BranchInteger   true r2 lt 3 -> 5
+               4  Yield           r3
+               5  CountTo         r2 4 -> 8
+               6  AddInteger      r3 r3 2
+               7  JumpIfExists    true r3 -> 3
+               8  End
         "#]],
     );
 }
@@ -366,19 +370,19 @@ fn an_equality_join_probes_an_index() {
                9  Step            r7 r6 attribute::id
               10  BranchInteger   true r3 eq 1 -> 22
               11  BeginList
-              12  Copy            r11 r2
+              12  Copy            r10 r2
               13  Jump            -> 18
-              14  Step            r15 r12 attribute::ref
-              15  Move            r14 r12
-              16  Apply           r13 SquareArray (r14 r15)
-              17  Push            r13
-              18  Next            r12 r11 -> 14
-              19  EndList         r10
-              20  Apply           r4 Index(=) (r10)
+              14  Step            r14 r11 attribute::ref
+              15  Move            r13 r11
+              16  Apply           r12 IndexEntry (r13 r14)
+              17  Push            r12
+              18  Next            r11 r10 -> 14
+              19  EndList         r9
+              20  Apply           r4 Index (r9)
               21  LoadInteger     r3 1
-              22  Copy            r9 r4
-              23  Move            r10 r7
-              24  Invoke          r8 r9 (r10)
+              22  Move            r10 r7
+              23  Copy            r9 r4
+              24  Apply           r8 Probe (r9 r10)
               25  Yield           r8
               26  Next            r6 r5 -> 9
               27  End
@@ -392,24 +396,22 @@ fn counting_an_endless_sequence_stops_past_the_bound() {
         "count(generate(1, fn { . })) gt 2",
         "true",
         expect![[r#"
-        main:
-           0  LoadInteger     r2 2
-           1  Suspend         r5 routine 0 ()
-           2  Copy            r6 r2
-           3  Apply           r4 CountUpTo (r5 r6)
-           4  Branch          false r4 gt r2 -> 7
-           5  LoadBoolean     r3 true
-           6  Jump            -> 8
-           7  LoadBoolean     r3 false
-           8  Yield           r3
-           9  End
-        routine 0 (0 parameters, 0 captures):
-           0  LoadInteger     r0 1
-           1  Yield           r0
-           2  Copy            r0 r0
-           3  JumpIfExists    true r0 -> 1
-           4  End
-    "#]],
+            main:
+               0  Release         r1
+               1  LoadInteger     r3 0
+               2  LoadInteger     r4 1
+               3  AddInteger      r3 r3 1
+               4  BranchInteger   true r3 ge 3 -> 7
+               5  Copy            r4 r4
+               6  JumpIfExists    true r4 -> 3
+               7  Release         r4
+               8  BranchInteger   false r3 gt 2 -> 11
+               9  LoadBoolean     r2 true
+              10  Jump            -> 12
+              11  LoadBoolean     r2 false
+              12  Yield           r2
+              13  End
+        "#]],
     );
 }
 
@@ -445,18 +447,18 @@ fn a_function_that_escapes_stays_an_item() {
         "let $f := fn($g) { function-arity($g) } return $f($f)",
         "1",
         expect![[r#"
-        main:
-           0  Closure         r2 routine 0 ()
-           1  Copy            r4 r2
-           2  Invoke          r3 r2 (r4)
-           3  Yield           r3
-           4  End
-        routine 0 (1 parameters, 0 captures):
-           0  Move            r2 r0
-           1  Coerce          r2 r2 as fn(*)
-           2  Call            r1 fn:function-arity (r2)
-           3  Return          r1
-    "#]],
+            main:
+               0  Closure         r2 routine 0 ()
+               1  Copy            r4 r2
+               2  Invoke          r3 r2 (r4) last
+               3  Yield           r3
+               4  End
+            routine 0 (1 parameters, 0 captures):
+               0  Move            r2 r0
+               1  Coerce          r2 r2 as fn(*)
+               2  Call            r1 fn:function-arity (r2)
+               3  Return          r1
+        "#]],
     );
 }
 
@@ -487,17 +489,17 @@ fn maps_with_constant_keys_share_them() {
         "(1 to 2) ! { 'x': ., 'y': 0 }?x",
         "1 2",
         expect![[r#"
-        main:
-           0  Load            r2 1 to 2
-           1  Jump            -> 7
-           2  LoadInteger     r7 0
-           3  Move            r6 r3
-           4  Apply           r5 Map(x, y) (r6 r7)
-           5  LookupConstant  r4 r5 "x"
-           6  Yield           r4
-           7  Next            r3 r2 -> 2
-           8  End
-    "#]],
+            main:
+               0  Load            r2 1 to 2
+               1  Jump            -> 7
+               2  LoadInteger     r7 0
+               3  Move            r6 r3
+               4  Apply           r5 Map(x, y) (r6 r7)
+               5  LookupConstant  r4 r5 "x" last
+               6  Yield           r4
+               7  Next            r3 r2 -> 2
+               8  End
+        "#]],
     );
 }
 
@@ -579,27 +581,27 @@ fn the_first_of_a_sequence_skips_the_later_parts() {
         "for $m in { 1: 5 } return ($m(1), count(/*))[1]",
         "5",
         expect![[r#"
-        main:
-           0  Load            r3 <a map>
-           1  LoadInteger     r4 1
-           2  Invoke          r2 r3 (r4)
-           3  Jump            -> 6
-           4  Yield           r3
-           5  Jump            -> 18
-           6  Next            r3 r2 -> 4
-           7  LoadInteger     r2 0
-           8  JumpIf          false r0 -> 11
-           9  Move            r4 r1
-          10  Jump            -> 12
-          11  Apply           r4 Fail(XPDY0002) ()
-          12  Apply           r3 Root (r4)
-          13  Jump            -> 15
-          14  CountStep       r2 r4 child::*
-          15  Next            r4 r3 -> 14
-          16  Yield           r2
-          17  Jump            -> 18
-          18  End
-    "#]],
+            main:
+               0  Load            r3 <a map>
+               1  LoadInteger     r4 1
+               2  Invoke          r2 r3 (r4) last
+               3  Jump            -> 6
+               4  Yield           r3
+               5  Jump            -> 18
+               6  Next            r3 r2 -> 4
+               7  LoadInteger     r2 0
+               8  JumpIf          false r0 -> 11
+               9  Move            r4 r1
+              10  Jump            -> 12
+              11  Apply           r4 Fail(XPDY0002) ()
+              12  Apply           r3 Root (r4)
+              13  Jump            -> 15
+              14  CountStep       r2 r4 child::*
+              15  Next            r4 r3 -> 14
+              16  Yield           r2
+              17  Jump            -> 18
+              18  End
+        "#]],
     );
 }
 
@@ -628,24 +630,24 @@ fn a_chain_of_lookups_is_one_loop() {
         "sum([{ 'a': [1, 2] }, { 'a': [3] }]?*?a?*)",
         "6",
         expect![[r#"
-        main:
-           0  Clear           r2
-           1  Load            r4 <an array>
-           2  Apply           r3 LookupAll (r4)
-           3  Jump            -> 10
-           4  LookupConstant  r5 r4 "a"
-           5  Jump            -> 9
-           6  Move            r8 r6
-           7  Apply           r7 LookupAll (r8)
-           8  Accumulate      r2 r7
-           9  Next            r6 r5 -> 6
-          10  Next            r4 r3 -> 4
-          11  JumpIfExists    false r2 -> 14
-          12  Yield           r2
-          13  Jump            -> 16
-          14  LoadInteger     r3 0
-          15  Yield           r3
-          16  End
-    "#]],
+            main:
+               0  Clear           r2
+               1  Load            r4 <an array>
+               2  Apply           r3 LookupAll (r4)
+               3  Jump            -> 10
+               4  LookupConstant  r5 r4 "a" last
+               5  Jump            -> 9
+               6  Move            r8 r6
+               7  Apply           r7 LookupAll (r8)
+               8  Accumulate      r2 r7
+               9  Next            r6 r5 -> 6
+              10  Next            r4 r3 -> 4
+              11  JumpIfExists    false r2 -> 14
+              12  Yield           r2
+              13  Jump            -> 16
+              14  LoadInteger     r3 0
+              15  Yield           r3
+              16  End
+        "#]],
     );
 }

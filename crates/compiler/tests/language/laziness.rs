@@ -1,8 +1,4 @@
-use xpath4_compiler::compile;
-use xpath4_vm::{Input, evaluate};
-use xpath4_xdm::budget::Budget;
-
-use crate::{both_settings, check, show};
+use crate::{check, in_little_memory};
 
 const MANUAL: &str = include_str!("../../../../docs/incremental-evaluation.md");
 
@@ -35,6 +31,7 @@ fn the_worked_examples_run() {
     check(examples[0], "1 1 2 3 5 8 13 21");
     check(&format!("({}) ge 10", examples[1]), "true");
     check(examples[2], "true");
+    check(examples[3], "2 3 5 7 11 13");
 }
 
 #[test]
@@ -42,6 +39,42 @@ fn an_unread_item_raises_no_error() {
     check("generate(2, fn { . - 1 + 0 idiv . })[3]", "0");
     check("let $s := generate(2, fn { . - 1 }) ! (2 idiv .) return ($s[1], $s[2])", "1 2");
     check("let $s := generate(2, fn { . - 1 }) ! (2 idiv .) return ($s[1], $s[3])", "FOAR0001");
+    for unread in
+        ["tail($s)", "$s[position() gt 1]", "$s[2 to 3]", "$s ! .", "data([$s])", "($s, 1)"]
+    {
+        let start = "let $s := generate(1, fn { error() }) return let $t :=";
+        check(
+            &format!("{start} {unread} return if (head($s) eq 1) then 'one' else ($t, $t)"),
+            "one",
+        );
+    }
+    let three = "generate(1, fn { if (. lt 3) then . + 1 else error() })";
+    check(&format!("{three}[position() le 3 and . gt 1]"), "2 3");
+    check(&format!("count({three}) ge 3"), "true");
+}
+
+#[test]
+fn a_bound_ends_a_filter_that_no_item_passes() {
+    for bound in ["3", "$o?n", "$o?n + 1", "xs:integer($o?n)", "$o?none"] {
+        let filter = format!("generate(1, fn {{ . + 1 }})[. lt 0 and position() le {bound}]");
+        check(&format!("fn($o) {{ count({filter}) }}({{ 'n': 3 }})"), "0");
+    }
+    check("generate(1, fn { . + 1 })[. gt 1 and position() le sum(1 to 2)]", "2 3");
+}
+
+#[test]
+fn a_long_range_is_lazy_whenever_its_length_is_known() {
+    let long = "(1 to count(//book) * 10000000000)";
+    for made in
+        ["$r ! (. * 2)", "$r[. mod 2 = 0]", "for-each($r, fn { . * 2 })", "($r, error()) ! (. * 2)"]
+    {
+        check(&format!("let $r := {long}, $s := {made} return ($s[2], $s[1])"), "4 2");
+    }
+    check(
+        &format!("count(reverse({long})), 3 = reverse({long}), reverse({long})[39999999999]"),
+        "40000000000 true 2",
+    );
+    check(&format!("fn($s as xs:double*) {{ $s[2], $s[1] }}({long})"), "2 1");
 }
 
 #[test]
@@ -52,29 +85,62 @@ fn a_variable_is_evaluated_once() {
 #[test]
 fn memory_is_constant_when_nothing_can_look_back() {
     for expr in [
-        "N[100000]",
-        "(N ! (. + 0))[. ge 100000][1]",
-        "for-each-pair(N, N, fn($a, $b) { $a })[100000]",
-        "let $f := (fn($s as xs:integer*) as xs:integer* { $s ! (. + 0) }, abs#1) return $f[1](N)[100000]",
-        "let $s := N return $s[head($s) * 100000]",
-        "((N ! [.])?1)[100000]",
-        "(0, N)[100001]",
-        "let $s := N return if (exists($s) and $s = 100000) { 100000 }",
-        "count(subsequence(N, 1, 100000))",
+        "N[20000]",
+        "N[2e4]",
+        "(N ! (. + 0))[. ge 20000][1]",
+        "for-each-pair(N, N, fn($a, $b) { $a })[20000]",
+        "let $s := N return for-each-pair($s ! (. + 0), $s, fn($a, $b) { $a })[20000]",
+        "let $f := (fn($s as xs:integer*) as xs:integer* { $s ! (. + 0) }, abs#1) return $f[1](N)[20000]",
+        "let $s := N return $s[head($s) * 20000]",
+        "let $s := N, $h := head($s) return $s[20000] * $h",
+        "let $s := N, $t := tail($s) return if (exists($s)) { $t[19999] }",
+        "let $s := N return if (head($s) eq 1) then tail($s)[19999] else $s",
+        "let $s := N, $t := subsequence($s, 20000) return head($s) * $t[1] + 0 * $t[2]",
+        "((N ! [.])?1)[20000]",
+        "(0, N)[20001]",
+        "let $s := N return ((0, $s) ! (. + 0))[20001]",
+        "let $s := N return if (exists($s) and $s = 20000) { 20000 }",
+        "let $s := N return if (exists($s) and 20000 = $s) { 20000 }",
+        "let $s := N return if (count($s) gt 20000) { 20000 }",
+        "if (subsequence(N, 1, 20000) instance of xs:integer+) { 20000 }",
+        "count(subsequence(N, 1, 20000))",
+        "(N treat as xs:integer+)[20000]",
+        "(N cast as xs:string*)[20000]",
+        "(N otherwise 0)[20000]",
+        "let $($a, $rest) := N return $rest[19999]",
+        "slice(N, 20000, 19999)[1]",
+        "op('=')(N, 20000)[.] ! 20000",
+        "array:flatten(array:build(N))[20000]",
+        "array:build(N)?20000",
+        "array:build(N)(20000)",
+        "array:get(array:build(N), 20000)",
+        "array:subarray(array:build(N), 20000)(1)",
+        "array:subarray(array:build(N), 20000, 1)(1)",
+        "(array:build(N)?*)[20000]",
+        "for $a in array:build(N) return $a(20000)",
+        "let $a as array(xs:double) := array:build(N) return $a(20000)",
+        "fn($a as item()) as fn(*) { $a }(array:build(N))(20000)",
+        "(for member $m in array:build(N) return $m)[20000]",
+        "[N]?1[20000]",
+        "([N]?*)[20000]",
+        "array:head([N])[20000]",
+        "{ 'a': N }?a[20000]",
+        "{ 'a': N }('a')[20000]",
+        "map:get({ 'a': N }, 'a')[20000]",
+        "data([N])[20000]",
+        "data([0, [N], 0])[20001]",
+        "subsequence(N, ?, ?)(20000, 1)",
+        "items-at(N, ?)(20000)",
+        "items-at(?, 20000)(N)",
+        "partial-apply(items-at#2, { 1: N })(20000)",
+        "apply(items-at#2, [N, 20000])",
+        "let $s := N, $f := (fn($i) { $s[$i] }, 0)[1] return $f(20000)",
+        "let $f := fn($f, $s as xs:integer*) { if (head($s) ge 20000) then head($s) else $f($f, tail($s)) } return $f($f, N)",
+        "let $f := fn($f, $s) { if (head($s) ge 20000) then head($s) else $f($f, tail($s) treat as xs:integer*) } return $f($f, N)",
+        "let $r := 1 to xs:integer('10000000000') return foot(for $i in (1, 2) return ($r ! (. + 0))[. = $i * 10000][1])",
+        "let $n := string-length('a') * 10000000000, $s := (1 to $n) ! (. + 0) return if (exists($s)) { $s[20000] }",
     ] {
-        for settings in both_settings() {
-            let program =
-                compile(&expr.replace('N', "generate(1, fn { . + 1 })"), &settings).unwrap();
-            let result = Budget::default()
-                .with_max_memory(200_000)
-                .run(|| show(evaluate(&program, Input::default())?));
-            assert_eq!(
-                result.map_err(|error| error.to_string()),
-                Ok("100000".to_owned()),
-                "{expr} (optimize: {})",
-                settings.optimize
-            );
-        }
+        assert_eq!(in_little_memory(expr), "20000");
     }
 }
 

@@ -3,9 +3,12 @@
 mod bytecode;
 mod differential;
 mod expressions;
+mod invisible;
 mod laziness;
 mod limits;
 mod paths;
+mod recursion;
+mod streaming;
 
 use std::time::Duration;
 
@@ -42,6 +45,20 @@ fn outcome(expr: &str, document: &str, settings: &Settings) -> String {
 
 fn both_settings() -> [Settings; 2] {
     [true, false].map(|optimize| Settings { optimize, ..Settings::default() })
+}
+
+/// The result within a memory limit that a few thousand items exceed. `N` stands for 1, 2, 3, …
+#[track_caller]
+fn in_little_memory(expr: &str) -> String {
+    let [optimized, plain] = both_settings().map(|settings| {
+        let program = compile(&expr.replace('N', "generate(1, fn { . + 1 })"), &settings).unwrap();
+        let mut budget =
+            Budget::default().with_timeout(Duration::from_secs(60)).with_max_memory(100_000);
+        let result = budget.run(|| show(xpath4_vm::evaluate(&program, Input::default())?));
+        result.map_err(|error| error.to_string())
+    });
+    assert!(optimized == plain && plain.is_ok(), "{expr}: {optimized:?}, or else {plain:?}");
+    plain.unwrap()
 }
 
 #[track_caller]

@@ -20,15 +20,17 @@
 //!
 //! A parameter that allows several items may be lazy and endless: read no more of it than the
 //! answer needs, take it by value so that what was read can be freed, and give a lazy result
-//! for a lazy input (`Value::stream`).
+//! for a lazy input (`Value::stream`). Then list it in `spec-catalog/behaviours.toml`.
 //!
 //! # The generated tables
 //!
-//! `cargo xtask codegen` writes `generated/`: `FUNCTIONS`, sorted by prefix and local name;
+//! `cargo xtask codegen` writes `generated/`: `FUNCTIONS`, sorted by prefix and local name, and
+//! the enum [`BuiltIn`] in the same order;
 //! a static [`RecordType`] for each built-in record in `records`, and `RECORD_TYPES` listing them;
 //! a static list of [`OptionKey`]s for each options parameter. A record's constructor function is
 //! an entry like any other, bound to [`construct_record`].
 
+mod behaviour;
 mod binding;
 #[rustfmt::skip]
 mod generated;
@@ -36,7 +38,8 @@ mod reference;
 #[cfg(test)]
 mod tests;
 
-pub use generated::{options, records};
+pub use behaviour::Behaviour;
+pub use generated::{BuiltIn, options, records};
 pub use reference::{function_item, is_reference_to};
 use xpath4_xdm::name::namespace;
 use xpath4_xdm::types::{RecordType, SequenceType, Shared};
@@ -48,6 +51,7 @@ use crate::Context;
 pub type Body = fn(&Context, &mut [Value]) -> Result<Value>;
 
 pub struct Entry {
+    pub id: BuiltIn,
     /// `fn`, `map`, `array` or `math`.
     pub prefix: &'static str,
     pub local: &'static str,
@@ -59,6 +63,7 @@ pub struct Entry {
     pub is_deterministic: bool,
     /// At its full arity, it still depends on the static or dynamic context.
     pub is_context_dependent: bool,
+    pub behaviours: &'static [Behaviour],
     pub body: Body,
 }
 
@@ -78,8 +83,8 @@ pub enum Fallback {
     ContextString,
     DefaultCollation,
     ImplicitTimezone,
-    /// A reference to the `fn` function with this local name and arity.
-    Function(&'static str, usize),
+    /// A reference to a function with this arity.
+    Function(BuiltIn, usize),
     /// No value stands in for this last parameter: the body gets one argument fewer.
     Omitted,
 }
@@ -156,7 +161,17 @@ pub fn construct_record(record_type: &'static RecordType, fields: &mut [Value]) 
         .into())
 }
 
+impl BuiltIn {
+    pub fn entry(self) -> &'static Entry {
+        &entries()[self as usize]
+    }
+}
+
 impl Entry {
+    pub fn has(&self, behaviour: Behaviour) -> bool {
+        self.behaviours.contains(&behaviour)
+    }
+
     pub fn name(&self) -> QName {
         let uri = PREFIXES
             .iter()

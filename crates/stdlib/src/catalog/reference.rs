@@ -1,10 +1,9 @@
 //! Built-in functions as function items.
 
-use xpath4_xdm::name::namespace;
 use xpath4_xdm::types::{FunctionType, Shared};
-use xpath4_xdm::{Callable, Function, QName, Result, Value, error};
+use xpath4_xdm::{Callable, Function, QName, Result, Value};
 
-use super::{Entry, Fallback};
+use super::{BuiltIn, Entry, Fallback};
 use crate::Context;
 
 /// `name#arity`, for an arity that the entry accepts. It keeps `context` and its focus.
@@ -12,10 +11,10 @@ pub fn function_item(entry: &'static Entry, arity: usize, context: &Context) -> 
     Function::new(Reference { entry, arity, context: context.clone() })
 }
 
-/// Whether a callback argument is `fn:local#arity`, so that a body can do without calling it.
-pub fn is_reference_to(callback: &Function, local: &str, arity: usize) -> bool {
+/// Whether a callback argument is `function#arity`, so that a body can do without calling it.
+pub fn is_reference_to(callback: &Function, function: BuiltIn, arity: usize) -> bool {
     callback.before_coercion().downcast().is_some_and(|reference: &Reference| {
-        (reference.entry.prefix, reference.entry.local, reference.arity) == ("fn", local, arity)
+        (reference.entry.id, reference.arity) == (function, arity)
     })
 }
 
@@ -49,8 +48,7 @@ impl Callable for Reference {
             || omitted.any(|parameter| {
                 !matches!(parameter.default, Some(Fallback::Constant(_) | Fallback::Omitted))
             });
-        let place = super::entries().iter().position(|entry| std::ptr::eq(entry, self.entry))?;
-        (!uses_context).then_some((place as u64) << 32 | self.arity as u64)
+        (!uses_context).then_some((self.entry.id as u64) << 32 | self.arity as u64)
     }
 
     fn call(&self, arguments: &mut [Value]) -> Result<Value> {
@@ -76,18 +74,14 @@ impl Callable for Reference {
 
 impl Fallback {
     fn evaluate(&self, context: &Context) -> Result<Value> {
-        let call = |local: &str, arity: usize| {
-            let entry = super::find(namespace::FN, local)
-                .ok_or_else(|| error!(XPST0017, "there is no fn:{local}"))?;
-            Ok(function_item(entry, arity, context))
-        };
+        let item = |function: BuiltIn, arity| function_item(function.entry(), arity, context);
         match self {
             Fallback::Constant(constant) => Ok(constant.to_value()),
             Fallback::ContextValue => Ok(context.focus()?.value.clone()),
-            Fallback::ContextString => call("string", 0)?.call([]),
+            Fallback::ContextString => item(BuiltIn::String, 0).call([]),
             Fallback::DefaultCollation | Fallback::Omitted => Ok(Value::Empty),
-            Fallback::ImplicitTimezone => call("implicit-timezone", 0)?.call([]),
-            Fallback::Function(local, arity) => call(local, *arity).map(Value::from),
+            Fallback::ImplicitTimezone => item(BuiltIn::ImplicitTimezone, 0).call([]),
+            Fallback::Function(function, arity) => Ok(item(*function, *arity).into()),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Processing arrays.
 
 use xpath4_xdm::types::{Field, RecordType, SequenceType, Shared};
-use xpath4_xdm::{Array, Atomic, Function, Item, Map, Result, Value, bail, budget};
+use xpath4_xdm::{Array, Atomic, Function, Item, Map, Result, Value, bail, budget, error};
 
 use super::sequences::deep_equal::DeepEqual;
 use super::sequences::positional::Slice;
@@ -9,7 +9,7 @@ use super::sequences::sort::{SortKey, order_by, order_with};
 use super::sequences::stream;
 use crate::Context;
 use crate::argument::FromArgument;
-use crate::catalog::is_reference_to;
+use crate::catalog::{BuiltIn, is_reference_to};
 use crate::operators::lookup::lazy_member;
 
 pub fn size(_: &Context, array: &Array) -> Result<usize> {
@@ -94,24 +94,26 @@ pub fn remove(_: &Context, mut array: Array, positions: Value) -> Result<Array> 
 }
 
 pub fn subarray(_: &Context, mut array: Value, start: i64, length: Option<i64>) -> Result<Value> {
-    if let Some(members) = array.lazy_members().filter(|_| start > 0) {
-        let Some(length) = length else {
-            let rest = members.clone().skip(start as usize - 1)?;
-            if !rest.is_empty()? {
-                return Array::stream(
-                    true,
-                    rest.into_iter().map(|member| member.map(Array::unwrap_member)),
-                );
-            }
-            return subarray_of(<&Array>::from_argument(&mut array)?, start, None);
-        };
-        let needed = members.slice(0..start.saturating_add(length.max(0)) as usize - 1)?;
-        array = Array::stream(
-            false,
-            needed.into_iter().map(|member| member.map(Array::unwrap_member)),
-        )?;
+    let Some(members) = array.lazy_members().filter(|_| start > 0) else {
+        return subarray_of(<&Array>::from_argument(&mut array)?, start, length);
+    };
+    drop(array);
+    let too_short =
+        || error!(FOAY0001, "the subarray from position {start} lies outside the array");
+    // The member just before the start shows that the start lies within the array.
+    let mut members = members.skip((start as usize).saturating_sub(2))?.into_iter();
+    if start > 1 && members.try_next()?.is_none() {
+        return Err(too_short());
     }
-    subarray_of(<&Array>::from_argument(&mut array)?, start, length)
+    let members = members.map(|member| member.map(Array::unwrap_member));
+    match length {
+        None => Array::stream(true, members),
+        Some(length @ ..0) => bail!(FOAY0002, "the length {length} is negative"),
+        Some(length) => match Array::collect(members.take(length as usize))? {
+            whole if whole.len() == length as usize => Ok(whole.into()),
+            _ => Err(too_short()),
+        },
+    }
 }
 
 fn subarray_of(array: &Array, start: i64, length: Option<i64>) -> Result<Value> {
@@ -171,6 +173,7 @@ pub fn flatten(_: &Context, input: Value) -> Result<Value> {
 }
 
 fn flattened(input: Value) -> Result<Value> {
+    let input = input.lazy_members().unwrap_or(input);
     let (lazily, mut levels) = (input.is_lazy(), vec![input.into_iter()]);
     stream::concatenation(lazily, move || {
         while let Some(level) = levels.last_mut() {
@@ -212,7 +215,7 @@ pub fn of_members(_: &Context, records: Value) -> Result<Value> {
 }
 
 pub fn build(_: &Context, input: Value, action: Option<Function>) -> Result<Value> {
-    let action = action.filter(|action| !is_reference_to(action, "identity", 1));
+    let action = action.filter(|action| !is_reference_to(action, BuiltIn::Identity, 1));
     Array::stream(
         input.is_lazy(),
         input.into_iter().zip(1..).map(move |(item, position)| match &action {

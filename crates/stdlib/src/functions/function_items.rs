@@ -60,11 +60,14 @@ pub fn function_annotations(_: &Context, _: Value) -> Result<()> {
     Ok(())
 }
 
-pub fn apply(_: &Context, function: Function, arguments: &Array) -> Result<Value> {
+pub fn apply(_: &Context, function: Function, arguments: Array) -> Result<Value> {
     if arguments.len() < function.arity() {
         bail!(FOAP0001, "the function {function:?} is applied to {} arguments", arguments.len());
     }
-    function.call_with(&mut arguments.iter().take(function.arity()).cloned().collect::<Vec<_>>())
+    let mut given: Vec<Value> = arguments.iter().take(function.arity()).cloned().collect();
+    // The array would keep all that the function reads of a lazy member.
+    drop(arguments);
+    function.into_call(&mut given)
 }
 
 pub fn partial_apply(_: &Context, function: Item, arguments: &Map) -> Result<Value> {
@@ -155,7 +158,7 @@ impl Binary {
             }
             Binary::Range => arithmetic::range(&a, &b),
             Binary::Arithmetic(operator) => arithmetic::binary(context, operator, &a, &b),
-            Binary::Compare(comparison) => comparison.evaluate(context, &a, &b).map(Value::from),
+            Binary::Compare(comparison) => comparison.evaluate_once(context, a, b).map(Value::from),
             Binary::CompareNodes(relation) => compare::nodes(relation, &a, &b),
             Binary::Set(operator) => a.combine(operator, b),
         }

@@ -3,7 +3,7 @@
 use xpath4_xdm::{Array, Atomic, Function, Item, Map, Result, Value, bail, budget};
 
 use super::sequences::stream::{self, Positioned};
-use crate::catalog::{self, is_reference_to};
+use crate::catalog::{self, BuiltIn, is_reference_to};
 use crate::reducer::Reducer;
 use crate::{Context, Options};
 
@@ -123,8 +123,8 @@ pub fn build(
     value: Option<Function>,
     options: Options,
 ) -> Result<Value> {
-    let [key, value] =
-        [key, value].map(|given| given.filter(|given| !is_reference_to(given, "identity", 1)));
+    let [key, value] = [key, value]
+        .map(|given| given.filter(|given| !is_reference_to(given, BuiltIn::Identity, 1)));
     let (mut merger, mut items) = (Merger::new(&options), Positioned::new(input));
     while let Some((item, position)) = items.try_next()? {
         let apply = |function: &Option<Function>| match function {

@@ -52,6 +52,7 @@ pub use properties::*;
 pub use qnames::*;
 pub use regexes::*;
 pub use resources::*;
+pub(crate) use sequences::stream;
 pub use sequences::*;
 pub use serialization::*;
 pub use strings::*;

@@ -1,9 +1,10 @@
 //! Dynamic calls and partial application.
 
+use smallvec::SmallVec;
 use xpath4_xdm::types::{FunctionType, ItemType, Occurrence, SequenceType, Shared};
-use xpath4_xdm::{Function, Item, Result, Value, bail};
+use xpath4_xdm::{Callable, Function, Item, Result, Value, bail, budget};
 
-use super::lookup::{flat_map, lookup, lookup_one};
+use super::lookup::{flat_map, lookup, lookup_each, lookup_one};
 
 const FUNCTIONS: SequenceType = SequenceType::new(ItemType::AnyFunction, Occurrence::ZeroOrMore);
 
@@ -21,6 +22,17 @@ pub fn call(functions: &Value, arguments: &mut [Value]) -> Result<Value> {
     }
     let arguments: Vec<Value> = arguments.iter_mut().map(Value::take).collect();
     each_function(functions.clone(), move |function| function.call_with(&mut arguments.clone()))
+}
+
+/// [`call`] for a caller that has no further use for the functions.
+pub fn call_once(functions: Value, arguments: &mut [Value]) -> Result<Value> {
+    match (functions, &mut *arguments) {
+        (Value::Item(Item::Function(function)), _) => function.into_call(arguments),
+        (array, [key @ Value::Item(_)]) if array.lazy_members().is_some() => {
+            lookup_each(array, key.take())
+        }
+        (functions, _) => call(&functions, arguments),
+    }
 }
 
 fn each_function(
@@ -60,20 +72,60 @@ fn partially_apply(
             None => parameter.coerce(given.next().cloned().unwrap_or_default())?,
         });
     }
-    let places = places.to_vec();
-    let signature = FunctionType {
+    let signature = Shared::new(FunctionType {
         parameters: parameters.into_iter().collect(),
         result: signature.result.clone(),
-    };
-    Ok(Function::native(Shared::new(signature), move |arguments| {
-        let filled = places.iter().zip(&template).map(|(place, fixed)| {
-            place.map_or_else(|| fixed.clone(), |place| arguments[place].take())
-        });
-        function.call_with(&mut filled.collect::<smallvec::SmallVec<[Value; 4]>>())
+    });
+    Ok(Function::new(Partial {
+        function: Some(function),
+        signature,
+        places: places.to_vec(),
+        template,
     }))
 }
 
-pub fn defer(function: Value) -> Value {
-    let once = Value::lazy(function.into_iter());
-    flat_map(once, |function| call(&function.into(), &mut [])).unwrap_or_default()
+struct Partial {
+    /// Absent after the last call, and while it is being dropped.
+    function: Option<Function>,
+    signature: Shared<FunctionType>,
+    /// For each parameter of `function`, the place of its argument among ours, if it has one.
+    places: Vec<Option<usize>>,
+    /// For each parameter without such a place, its value.
+    template: Vec<Value>,
+}
+
+impl Partial {
+    fn fill(&self, template: &mut [Value], arguments: &mut [Value]) -> Result<()> {
+        self.signature.coerce_arguments(arguments)?;
+        for (argument, place) in template.iter_mut().zip(&self.places) {
+            if let Some(place) = place {
+                *argument = arguments[*place].take();
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Callable for Partial {
+    fn signature(&self) -> Shared<FunctionType> {
+        self.signature.clone()
+    }
+
+    fn call(&self, arguments: &mut [Value]) -> Result<Value> {
+        let mut all: SmallVec<[Value; 4]> = self.template.iter().cloned().collect();
+        self.fill(&mut all, arguments)?;
+        self.function.as_ref().map_or(Ok(Value::Empty), |function| function.call_with(&mut all))
+    }
+
+    fn call_once(&mut self, arguments: &mut [Value]) -> Result<Value> {
+        let mut all = std::mem::take(&mut self.template);
+        self.fill(&mut all, arguments)?;
+        self.function.take().map_or(Ok(Value::Empty), |function| function.into_call(&mut all))
+    }
+}
+
+impl Drop for Partial {
+    fn drop(&mut self) {
+        budget::with_stack(|| (self.function, self.template) = (None, Vec::new()));
+    }
 }

@@ -2,7 +2,9 @@
 
 use xpath4_xdm::atomic::cast_to_qname;
 use xpath4_xdm::name::{is_whitespace, namespace};
-use xpath4_xdm::types::{FunctionType, ItemType, Occurrence, SchemaType, SequenceType, Shared};
+use xpath4_xdm::types::{
+    FunctionType, ItemCheck, ItemType, Occurrence, SchemaType, SequenceType, Shared,
+};
 use xpath4_xdm::{
     Array, Atomic, AtomicType, Callable, Function, Item, Map, QName, Result, Str, Value, bail,
     budget, error,
@@ -119,7 +121,7 @@ fn cast_value(context: &Context, value: &Value, wanted: &SequenceType) -> Result
     let items = if wanted.occurrence.allows_many() { items } else { items.slice(0..2)?.force()? };
     check_count(&items, wanted)?;
     let (context, target) = (context.clone(), wanted.item.clone());
-    let lazily = items.is_lazy() && !items.is_empty()?;
+    let lazily = items.is_lazy() && (wanted.occurrence.allows_none() || !items.is_empty()?);
     let cast = Value::stream(
         lazily,
         items.into_iter().map(move |item| budget::descend(|| cast_item(&context, &item?, &target))),
@@ -206,21 +208,17 @@ pub(super) fn to_qname(context: &Context, text: &Str) -> Result<Atomic> {
 }
 
 pub fn treat(value: Value, wanted: &SequenceType) -> Result<Value> {
-    let mismatch = |wanted: &SequenceType, found: String| {
-        error!(XPDY0050, "\"treat as {wanted}\" found {found}")
-    };
-    if value.is_lazy() && wanted.occurrence.allows_many() && !value.is_empty()? {
-        let wanted = wanted.clone();
-        return Ok(Value::lazy(value.into_iter().map(move |item| {
-            let item = item?;
-            if wanted.item.matches(&item)? {
-                Ok(item)
-            } else {
-                Err(mismatch(&wanted, item.describe()))
-            }
-        })));
+    if matches!(wanted.item, ItemType::AnyArray) && value.lazy_members().is_some() {
+        return Ok(value);
     }
-    if wanted.matches(&value)? { value.force() } else { Err(mismatch(wanted, value.describe())) }
+    if value.known_len().is_none() && wanted.occurrence.allows_many() {
+        if wanted.occurrence.allows_none() || !value.is_empty()? {
+            return Ok(value.checked_lazily(ItemCheck::Treat(wanted.item.clone())));
+        }
+    } else if wanted.matches(&value)? {
+        return value.force();
+    }
+    bail!(XPDY0050, "\"treat as {wanted}\" found {}", value.describe())
 }
 
 struct Constructor {

@@ -6,9 +6,10 @@ use std::fmt;
 use xpath4_xdm::atomic;
 use xpath4_xdm::name::same_text;
 use xpath4_xdm::sequence::document_order;
-use xpath4_xdm::{Atomic, Item, Result, Value, bail, budget};
+use xpath4_xdm::{Atomic, AtomicType, Item, Result, Str, Value, bail, budget};
 
 use super::cast::to_qname;
+use super::index::Index;
 use crate::Context;
 
 /// The discriminant has a bit for each outcome that satisfies the relation:
@@ -86,9 +87,7 @@ impl Comparison {
                 return self.holds(context, a, b).map(Some);
             }
         }
-        if let Value::Item(Item::Function(set)) = right
-            && let Some(set) = set.downcast::<super::index::Index>()
-        {
+        if let Some(set) = Index::of(right) {
             return set.has_any(left).map(Some);
         }
         if self.is_general && (is_several(left) || is_several(right)) {
@@ -111,16 +110,24 @@ impl Comparison {
     }
 
     pub fn holds(self, context: &Context, a: &Atomic, b: &Atomic) -> Result<bool> {
-        let convert = |text, other: &Atomic| match other {
+        let convert = |text: &Str, other: &Atomic| match other {
             Atomic::QName(_) => to_qname(context, text),
             _ => atomic::convert_untyped(text, other),
         };
         let timezone = context.implicit_timezone();
         let order = match (a, b) {
-            (Atomic::String(a), Atomic::String(b)) => {
+            (Atomic::String(text), Atomic::String(other)) => {
+                // An untyped operand is cast to the other's type, and a URI has no spare whitespace.
+                let as_compared = |text: &Str, other: &Atomic| match other.kind() {
+                    AtomicType::AnyUri if self.is_general && text.is_untyped() => {
+                        convert(text, other).map(|uri| uri.to_str())
+                    }
+                    _ => Ok(text.clone()),
+                };
+                let (a, b) = (as_compared(text, b)?, as_compared(other, a)?);
                 Some(match &context.statics().default_collation {
-                    Some((_, collation)) => collation.compare(a, b),
-                    None => a.as_str().cmp(b),
+                    Some((_, collation)) => collation.compare(&a, &b),
+                    None => a.as_str().cmp(&b),
                 })
             }
             (Atomic::String(text), _) if self.is_general && text.is_untyped() => {
@@ -134,8 +141,28 @@ impl Comparison {
         Ok(self.relation.holds(order))
     }
 
-    /// Reads the operands in turn, so that a pair is found even if both are endless.
+    /// [`Comparison::evaluate`] for operands that it may use up.
+    pub fn evaluate_once(
+        self,
+        context: &Context,
+        left: Value,
+        right: Value,
+    ) -> Result<Option<bool>> {
+        if self.is_general && (left.is_lazy() || right.is_lazy()) && Index::of(&right).is_none() {
+            return self.holds_for_some(context, left, right).map(Some);
+        }
+        self.evaluate(context, &left, &right)
+    }
+
+    /// Tries each atom on the left with all those on the right. Loops that the compiler fuses with
+    /// a comparison keep this order, so they meet no pair that raises an error where this does not.
     pub fn holds_for_some(self, context: &Context, left: Value, right: Value) -> Result<bool> {
+        let is_integer = |value: &Value| value.as_i64().is_some();
+        let (left, right) = match (is_integer(&left), is_integer(&right)) {
+            (true, _) => (left, right.in_any_order()),
+            (_, true) => (left.in_any_order(), right),
+            _ => (left, right),
+        };
         match (&left, &right) {
             (
                 Value::Item(Item::Atomic(Atomic::Integer(number, _))),
@@ -147,11 +174,31 @@ impl Comparison {
                     .iter()
                     .any(|other| self.relation.holds(Some(number.cmp(other)))));
             }
-            (Value::Range { .. }, Value::Item(_)) => {
+            (Value::Range { .. }, Value::Item(Item::Atomic(_))) => {
                 return self.mirrored().holds_for_some(context, right, left);
             }
             _ => {}
         }
+        if is_several(&left) && has_lazy_atoms(&right) {
+            return self.holds_in_turns(context, left, right);
+        }
+        let (is_last_pass, mut right) = (!is_several(&left), right);
+        let mut lefts = left.atoms();
+        while let Some(a) = lefts.next().transpose()? {
+            for b in if is_last_pass { right.take() } else { right.clone() }.atoms() {
+                if self.holds(context, &a, &b?)? {
+                    return Ok(true);
+                }
+            }
+            if matches!(right, Value::Empty) {
+                break;
+            }
+        }
+        Ok(false)
+    }
+
+    /// Reads the operands in turn, so that a pair is found even if both are endless.
+    fn holds_in_turns(self, context: &Context, left: Value, right: Value) -> Result<bool> {
         let mut sides = [Side::new(left), Side::new(right)];
         let mut charge = budget::Charge::default();
         for turn in [0, 1].into_iter().cycle() {
@@ -195,17 +242,30 @@ impl Side {
     }
 }
 
+fn has_lazy_atoms(value: &Value) -> bool {
+    let has_members = |item: &Item| matches!(item, Item::Array(_) | Item::JNode(_));
+    match value {
+        Value::Item(item) if !has_members(item) => false,
+        Value::Items(items) if !items.iter().any(has_members) => false,
+        Value::Item(_) | Value::Items(_) => {
+            value.clone().atomize().is_ok_and(|atoms| atoms.is_lazy())
+        }
+        _ => value.is_lazy(),
+    }
+}
+
 /// Whether atomizing the value may give more than one item.
 fn is_several(value: &Value) -> bool {
     !matches!(value, Value::Empty | Value::Item(Item::Atomic(_) | Item::Node(_)))
 }
 
-/// The text of an item that compares as a string when it meets another such item.
+/// The text of an item that compares as a string when it meets another such item. A URI is not
+/// among them, because untyped text is cast when it meets one.
 #[inline]
 pub fn text_of(item: &Item) -> Option<&str> {
     match item {
         Item::Node(node) => Some(node.text()),
-        Item::Atomic(Atomic::String(text)) => Some(text),
+        Item::Atomic(Atomic::String(text)) if text.kind() != AtomicType::AnyUri => Some(text),
         _ => None,
     }
 }

@@ -1,31 +1,20 @@
 //! Making maps and arrays, and taking them apart.
 
 use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
-use xpath4_xdm::{
-    Array, Atomic, AtomicType, Item, Map, Result, SequenceBuilder, Value, bail, budget,
-};
+use xpath4_xdm::{Array, Atomic, AtomicType, Item, Map, Result, Value, bail, budget};
+
+use crate::functions::stream;
 
 /// `input ! each(.)`, lazy if the input is or once a result is.
 pub fn flat_map(
     input: Value,
     mut each: impl FnMut(Item) -> Result<Value> + Send + 'static,
 ) -> Result<Value> {
-    let lazily = input.is_lazy();
-    let mut items = input.into_iter();
-    let mut builder = SequenceBuilder::new();
-    let mut first_lazy = Value::Empty;
-    while !lazily && !first_lazy.is_lazy() {
-        let Some(item) = items.try_next()? else { return Ok(builder.finish()) };
-        match each(item)? {
-            lazy @ Value::Lazy(_) => first_lazy = lazy,
-            value => builder.extend(value)?,
-        }
+    if let Value::Item(item) = input {
+        return each(item);
     }
-    let rest = items.flat_map(move |item| match item.and_then(&mut each) {
-        Ok(value) => value.into_iter().chain(None),
-        Err(error) => Value::Empty.into_iter().chain(Some(Err(error))),
-    });
-    Ok(Value::lazy(builder.finish().into_iter().chain(first_lazy).chain(rest)))
+    let (lazily, mut items) = (input.is_lazy(), input.into_iter());
+    stream::concatenation(lazily, move || items.try_next()?.map(&mut each).transpose())
 }
 
 /// The value in one map or array, if it is there. Otherwise only [`lookup`] can tell.
@@ -49,7 +38,11 @@ pub fn lookup(input: &Value, keys: &Value) -> Result<Value> {
 pub fn lookup_each(input: Value, keys: Value) -> Result<Value> {
     let keys = keys.atomize()?;
     if let Some(members) = input.lazy_members() {
-        return flat_map(keys, move |key| lazy_member(members.clone(), &array_position(key)?));
+        drop(input);
+        return match keys {
+            Value::Item(key) => lazy_member(members, &array_position(key)?),
+            _ => flat_map(keys, move |key| lazy_member(members.clone(), &array_position(key)?)),
+        };
     }
     flat_map(input, move |item| match (&item, keys.as_atomic()) {
         (_, Some(key)) => lookup_one(&item, key),

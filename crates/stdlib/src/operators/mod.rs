@@ -26,6 +26,7 @@ use crate::catalog::{self, Entry};
 use crate::context::Focus;
 use cast::CastTarget;
 use compare::{Comparison, Relation};
+pub use index::Equality;
 
 /// An operation on evaluated operands, which each variant lists.
 #[derive(Clone, Debug)]
@@ -53,16 +54,23 @@ pub enum Operator {
     /// `a castable as T`
     Castable(CastTarget),
 
-    /// `a[b]`, where `b` does not use the focus.
-    Select,
     /// `a[position() op b]`, where `b` does not use the focus.
     SelectWhere(Comparison),
-    /// `count(a)`, as far as it matters for a comparison with `b`.
+    /// How far a sequence must be counted for a comparison with `a`.
+    CountLimit(Comparison),
+    /// `count(a)`, but at most `b`.
     CountUpTo,
+    /// The sign of `count(a) - count(b)`.
+    CompareCounts,
+    /// `a op b`. Unlike the instructions, it takes its operands, so lazy ones keep nothing.
+    Compare(Comparison),
 
-    /// From arrays of an item and its keys, a function from keys to the items that have an equal
-    /// one; empty if there are no items.
-    Index(Comparison),
+    /// The item `a` with its keys `b`.
+    IndexEntry,
+    /// An index, from its entries; empty if there are none.
+    Index(Equality),
+    /// The items of the index `a` that have one of the keys `b`.
+    Probe(Equality),
     /// `a`, made ready to be the right operand of `=` many times.
     KeySet,
 
@@ -109,8 +117,6 @@ pub enum Operator {
     /// The functions `a` with some arguments: for each parameter, its place among the
     /// placeholders, or `None` to take the next operand.
     Partial(Vec<Option<usize>>),
-    /// The result of calling `a` without arguments, when it is first read.
-    Defer,
 
     /// An operand of arithmetic in XPath 1.0 mode.
     Xpath1Number,
@@ -143,13 +149,20 @@ impl Operator {
             (Operator::TemplatePart, [a]) => {
                 Ok(construct::join_with_spaces(a.take())?.unwrap_or_default().into())
             }
+            (Operator::InstanceOf(wanted), [a @ Value::Lazy(_)]) => {
+                Ok(wanted.matches_items(a.take())?.into())
+            }
             (Operator::InstanceOf(wanted), [a]) => Ok(wanted.matches(a)?.into()),
             (Operator::Treat(wanted), [a]) => cast::treat(a.take(), wanted),
             (Operator::Cast(target), [a]) => target.cast(context, a),
             (Operator::Castable(target), [a]) => target.accepts(context, a.take()).map(Value::from),
-            (Operator::Select, [a, b]) => select::select(context, a.take(), b.take()),
             (Operator::SelectWhere(comparison), [a, b]) => {
                 select::select_where(context, a.take(), *comparison, b.take())
+            }
+            (Operator::CountLimit(comparison), [a]) => Ok(select::count_limit(*comparison, a)),
+            (Operator::CompareCounts, [a, b]) => select::compare_counts(a.take(), b.take()),
+            (Operator::Compare(comparison), [a, b]) => {
+                comparison.evaluate_once(context, a.take(), b.take()).map(Value::from)
             }
             (Operator::CountUpTo, [a, b]) => select::count_up_to(a.take(), b),
             (Operator::Root, [a]) => path::roots(a),
@@ -166,7 +179,7 @@ impl Operator {
                 Ok(Map::with_keys(keys.0.clone(), values.iter_mut().map(Value::take).collect())
                     .into())
             }
-            (Operator::SquareArray, members) => {
+            (Operator::SquareArray | Operator::IndexEntry, members) => {
                 Ok(members.iter_mut().map(Value::take).collect::<Array>().into())
             }
             (Operator::CurlyArray, [a]) => {
@@ -192,12 +205,14 @@ impl Operator {
             (Operator::Constructor(target, arity), focus) => {
                 Ok(target.function_item(*arity, &focused(context, focus)).into())
             }
-            (Operator::Index(comparison), [a]) => index::index(context, *comparison, a.take()),
+            (Operator::Index(equality), [a]) => index::index(context, *equality, a.take()),
+            (Operator::Probe(equality), [a, b]) => {
+                index::probe(context, *equality, a.take(), b.take())
+            }
             (Operator::KeySet, [a]) => index::key_set(context, a.take()),
             (Operator::Partial(places), [functions, given @ ..]) => {
                 call::partial(functions.take(), places, given)
             }
-            (Operator::Defer, [a]) => Ok(call::defer(a.take())),
             (Operator::Xpath1Number, [a]) => xpath1::operand(a.take()),
             (Operator::Xpath1Compare(relation), [a, b]) => {
                 xpath1::compare(context, *relation, a.take(), b.take()).map(Value::from)
@@ -227,6 +242,8 @@ impl fmt::Display for Operator {
         match self {
             Operator::Fail(error) => write!(f, "Fail({})", error.code().local()),
             Operator::Map(_) => f.write_str("Map"),
+            Operator::Index(_) => f.write_str("Index"),
+            Operator::Probe(_) => f.write_str("Probe"),
             Operator::Shape(keys) => write!(f, "Map({keys:?})"),
             Operator::Cast(target) if !target.is_list => write!(f, "Cast({})", target.wanted),
             _ => fmt::Debug::fmt(self, f),

@@ -147,8 +147,7 @@ impl Map {
     /// The values' items as one sequence: `$map?*`.
     pub fn items(&self) -> Result<Value> {
         if self.values().any(Value::is_lazy) {
-            let values: Vec<Value> = self.values().cloned().collect();
-            return Ok(Value::lazy(values.into_iter().flatten()));
+            return Ok(Value::lazy_concatenation(self.values().cloned().collect()));
         }
         let mut builder = SequenceBuilder::new();
         self.values().try_for_each(|value| builder.extend_from(value))?;

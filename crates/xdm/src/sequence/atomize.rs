@@ -1,7 +1,7 @@
 //! Atomization.
 
 use super::{Iter, NodeList, too_many_items};
-use crate::{Atomic, Item, Node, Result, Str, Value, bail, budget};
+use crate::{Atomic, Item, Node, Result, SequenceBuilder, Str, Value, bail, budget};
 
 /// The atomic items of a value, computed as they are read.
 pub struct Atoms {
@@ -16,32 +16,49 @@ enum Enclosing {
 }
 
 impl Atoms {
+    fn into_value(mut self) -> Result<Value> {
+        let mut stored = SequenceBuilder::new();
+        while !self.current.is_lazy() {
+            let first = self.current.try_next()?;
+            match self.next_from(first, true)? {
+                Some(atom) => stored.push(atom.into())?,
+                None if self.current.is_lazy() => {}
+                None => return Ok(stored.finish()),
+            }
+        }
+        stored.finish().concat(Value::lazy(self.map(|atom| atom.map(Item::Atomic))))
+    }
+
     #[inline]
     fn try_next(&mut self) -> Result<Option<Atomic>> {
         match self.current.try_next()? {
             Some(Item::Atomic(atomic)) => Ok(Some(atomic)),
             None if self.enclosing.is_empty() => Ok(None),
-            other => self.next_from(other),
+            other => self.next_from(other, false),
         }
     }
 
+    /// With `stops_at_lazy`, gives nothing where it would have to read a lazy member.
     #[inline(never)]
-    fn next_from(&mut self, first: Option<Item>) -> Result<Option<Atomic>> {
+    fn next_from(&mut self, first: Option<Item>, stops_at_lazy: bool) -> Result<Option<Atomic>> {
         let mut first = Some(first);
         loop {
+            if stops_at_lazy && self.current.is_lazy() {
+                return Ok(None);
+            }
             let inner = match first.take().map_or_else(|| self.current.try_next(), Ok)? {
                 Some(Item::Atomic(atomic)) => return Ok(Some(atomic)),
                 Some(Item::Node(node)) => return Ok(Some(Atomic::String(node.typed_value()))),
-                Some(Item::JNode(node)) => Enclosing::Items(node.value().iter()),
+                Some(Item::JNode(node)) => Enclosing::Items(unwrapped(node.value().clone())),
                 Some(Item::Array(array)) => Enclosing::Members(array, 0),
                 Some(other) => bail!(FOTY0013, "{} cannot be atomized", other.describe()),
                 None => {
                     match self.enclosing.pop() {
                         None => return Ok(None),
                         Some(Enclosing::Items(items)) => self.current = items,
-                        Some(Enclosing::Members(array, index)) => {
-                            if let Some(member) = array.get(index) {
-                                self.current = member.iter();
+                        Some(Enclosing::Members(mut array, index)) => {
+                            if let Some(member) = array.use_up(index) {
+                                self.current = unwrapped(member);
                                 self.enclosing.push(Enclosing::Members(array, index + 1));
                             }
                         }
@@ -53,6 +70,11 @@ impl Atoms {
             self.enclosing.extend([Enclosing::Items(outer), inner]);
         }
     }
+}
+
+/// The items of `value`; those of an endless array are its members, each in an array.
+fn unwrapped(value: Value) -> Iter {
+    value.lazy_members().unwrap_or(value).into_iter()
 }
 
 impl Iterator for Atoms {
@@ -67,7 +89,7 @@ impl Iterator for Atoms {
 impl Value {
     /// Atomizes item by item.
     pub fn atoms(self) -> Atoms {
-        Atoms { current: self.lazy_members().unwrap_or(self).into_iter(), enclosing: Vec::new() }
+        Atoms { current: unwrapped(self), enclosing: Vec::new() }
     }
 
     /// Atomizes without copying the items. A lazy sequence is taken, so that it keeps nothing.
@@ -91,13 +113,13 @@ impl Value {
         Ok(())
     }
 
-    /// The result of `fn:data`; lazy if the value is.
+    /// The result of `fn:data`; lazy from where the value or one of its members is.
     pub fn atomize(self) -> Result<Value> {
         match &self {
             Value::Empty | Value::Item(Item::Atomic(_)) | Value::Range { .. } => Ok(self),
             Value::Item(Item::Node(node)) => Ok(node.typed_value().into()),
             Value::Items(items) if items.iter().all(|item| item.as_atomic().is_some()) => Ok(self),
-            _ => Value::stream(self.is_lazy(), self.atoms().map(|atom| atom.map(Item::Atomic))),
+            _ => self.atoms().into_value(),
         }
     }
 

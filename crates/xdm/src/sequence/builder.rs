@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::slice::make_room;
-use super::{ItemList, NodeList};
+use super::{ItemList, Lazy, NodeList};
 use crate::budget::{self, Charge};
-use crate::{Atomic, Item, Node, Result, Tree, Value};
+use crate::{Atomic, Error, Item, Node, Result, Tree, Value};
 
 /// Collects items within the budget. Nodes of one tree are kept as ids.
 #[derive(Default)]
@@ -176,22 +176,44 @@ impl Value {
         }
     }
 
+    /// The items of all the `parts`, some of which are lazy.
+    pub(crate) fn lazy_concatenation(parts: Vec<Value>) -> Value {
+        let chain = |rest, part| Value::Lazy(Lazy::chain(part, rest));
+        parts.into_iter().rev().reduce(chain).unwrap_or_default()
+    }
+
+    /// These items, and then `error` for whoever reads further. A limit stops the work at once.
+    pub fn then_fail(self, error: Error) -> Result<Value> {
+        if error.limit().is_some() {
+            return Err(error);
+        }
+        self.concat(Value::lazy(std::iter::once(Err(error))))
+    }
+
     /// `(self, other)`. The longer operand grows in place if nothing else holds it.
+    #[inline]
     pub fn concat(self, other: Value) -> Result<Value> {
-        let (Some(len), Some(other_len)) = (self.known_len(), other.known_len()) else {
+        match (self, other) {
+            (Value::Items(mut items), Value::Item(last)) => {
+                items.append(1, std::iter::once(Ok(last)))?;
+                Ok(Value::Items(items))
+            }
+            (first, second) => first.concat_any(second),
+        }
+    }
+
+    fn concat_any(self, other: Value) -> Result<Value> {
+        let stored_len = |value: &Value| value.known_len().filter(|_| !value.is_lazy());
+        let (Some(len), Some(other_len)) = (stored_len(&self), stored_len(&other)) else {
             return Ok(match (self, other) {
                 (Value::Empty, value) | (value, Value::Empty) => value,
-                (first, second) => Value::lazy(first.into_iter().chain(second)),
+                (first, second) => Value::Lazy(Lazy::chain(first, second)),
             });
         };
         match (self, other) {
             (Value::Empty, value) | (value, Value::Empty) => Ok(value),
             (first, Value::Items(mut items)) if len < other_len => {
                 items.prepend(len, first.into_iter())?;
-                Ok(Value::Items(items))
-            }
-            (Value::Items(mut items), Value::Item(last)) => {
-                items.append(1, std::iter::once(Ok(last)))?;
                 Ok(Value::Items(items))
             }
             (Value::Items(mut items), second) => {

@@ -14,6 +14,10 @@ impl Iter {
         self.value.skip(self.index)
     }
 
+    pub fn is_lazy(&self) -> bool {
+        self.value.is_lazy()
+    }
+
     #[inline]
     pub fn try_next(&mut self) -> Result<Option<Item>> {
         let index = self.index;

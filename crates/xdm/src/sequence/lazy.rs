@@ -1,13 +1,15 @@
 //! Sequences whose items are computed on demand.
 //!
 //! A lazy sequence is a place in a linked list of chunks that grows as it is read. The only holder
-//! of the last chunk pulls straight from the source, so nothing is remembered unless it can be read
-//! again.
+//! of the last chunk pulls straight from the producer, so nothing is remembered unless it can be
+//! read again.
 
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::producer::{Producer, Source};
 use crate::budget::{self, Charge};
+use crate::types::ItemCheck;
 use crate::{Array, Error, Item, Result, Value};
 
 /// A reader keeps at most this many items that it has passed.
@@ -16,6 +18,7 @@ const CHUNK_LEN: usize = 64;
 #[derive(Clone)]
 pub struct Lazy {
     chunk: Arc<Chunk>,
+    /// It may lie beyond the computed items, since skipping computes nothing.
     index: usize,
 }
 
@@ -28,16 +31,21 @@ struct Content {
     /// The later chunk where the last skip from here ended, and the number of items before it.
     /// Reading by position in a loop would otherwise be quadratic.
     shortcut: Option<(usize, Arc<Chunk>)>,
+    /// The last check that every item goes through, so that it need not be made again.
+    check: Option<ItemCheck>,
     charge: Charge,
 }
 
-type Source = Box<dyn Iterator<Item = Result<Item>> + Send>;
-
 #[derive(Default)]
 enum Rest {
-    Pending(Source),
+    Pending(Producer),
     /// One array, with its members still to be read; each is in an array of its own.
     Array(Lazy),
+    /// The integers of a range, from the last to the first.
+    Countdown {
+        first: i64,
+        len: usize,
+    },
     Known(Arc<Chunk>),
     #[default]
     Ended,
@@ -45,22 +53,63 @@ enum Rest {
 }
 
 impl Lazy {
-    pub fn new(source: impl Iterator<Item = Result<Item>> + Send + 'static) -> Lazy {
-        Lazy { chunk: Chunk::new(Rest::Pending(Box::new(source))), index: 0 }
+    pub fn new(items: impl Iterator<Item = Result<Item>> + Send + 'static) -> Lazy {
+        Lazy::of(Rest::Pending(Producer::of_items(items)), None)
+    }
+
+    pub fn of_pieces(source: impl Source + 'static) -> Lazy {
+        Lazy::of(Rest::Pending(Producer::of_pieces(source)), None)
     }
 
     /// A sequence of one array, which may be endless. Reading that item reads all the members;
     /// code that needs only some asks for [`Lazy::members`] instead.
     pub fn array(members: Lazy) -> Lazy {
-        Lazy { chunk: Chunk::new(Rest::Array(members)), index: 0 }
+        Lazy::of(Rest::Array(members), None)
+    }
+
+    pub(super) fn countdown(first: i64, len: usize) -> Lazy {
+        Lazy::of(Rest::Countdown { first, len }, None)
+    }
+
+    /// The items of `first` and then those of `second`.
+    pub(super) fn chain(first: Value, mut second: Value) -> Lazy {
+        let taken = if let Value::Lazy(lazy) = &mut second { lazy.take_producer() } else { None };
+        let mut producer = taken.unwrap_or_else(|| Producer::of_value(second, None));
+        producer.prepend(first);
+        Lazy::of(Rest::Pending(producer), None)
+    }
+
+    /// The items of `value`, each of which goes through `check` when it is read.
+    pub(super) fn checked(value: Value, check: ItemCheck) -> Lazy {
+        match value {
+            Value::Lazy(lazy) if lazy.check().is_some_and(|made| made.covers(&check)) => lazy,
+            _ => {
+                Lazy::of(Rest::Pending(Producer::of_value(value, Some(check.clone()))), Some(check))
+            }
+        }
+    }
+
+    fn of(rest: Rest, check: Option<ItemCheck>) -> Lazy {
+        Lazy { chunk: Chunk::new(rest, check), index: 0 }
+    }
+
+    fn check(&self) -> Option<ItemCheck> {
+        self.chunk.lock().check.clone()
     }
 
     /// The members, each in an array of its own, if this is an array that is not read yet.
     pub fn members(&self) -> Option<Lazy> {
-        if let Rest::Array(members) = &self.chunk.lock().rest {
-            Some(members.clone())
-        } else {
-            None
+        match &self.chunk.lock().rest {
+            Rest::Array(members) if self.index == 0 => Some(members.clone()),
+            _ => None,
+        }
+    }
+
+    /// The first integer and the length of the range that this counts down, if it is not read yet.
+    pub(super) fn counted_down(&self) -> Option<(i64, usize)> {
+        match self.chunk.lock().rest {
+            Rest::Countdown { first, len } if self.index == 0 => Some((first, len)),
+            _ => None,
         }
     }
 
@@ -69,71 +118,107 @@ impl Lazy {
         Ok(self.members().is_none() && self.clone().pull()?.is_none())
     }
 
+    /// The producer of all the items, if nothing else holds them and none is computed yet.
+    pub(super) fn take_producer(&mut self) -> Option<Producer> {
+        let content = Arc::get_mut(&mut self.chunk)?.content();
+        match &mut content.rest {
+            Rest::Pending(producer) if content.items.len() == self.index => {
+                Some(std::mem::take(producer))
+            }
+            _ => None,
+        }
+    }
+
     /// Returns the first item and moves past it.
+    #[inline]
     pub fn pull(&mut self) -> Result<Option<Item>> {
+        Ok(if let Value::Item(item) = self.advance(false)? { Some(item) } else { None })
+    }
+
+    /// Like [`Lazy::pull`], but an endless array comes as the lazy value that stands for it.
+    pub fn pull_whole(&mut self) -> Result<Value> {
+        if self.members().is_some() {
+            return Ok(Value::Lazy(std::mem::replace(self, Lazy::of(Rest::Ended, None))));
+        }
+        self.advance(true)
+    }
+
+    #[inline]
+    fn advance(&mut self, keeps_arrays: bool) -> Result<Value> {
         budget::tick()?;
-        if let Some(content) = Arc::get_mut(&mut self.chunk).map(Chunk::content)
-            && content.items.len() == self.index
+        if self.index == 0
+            && let Some(content) = Arc::get_mut(&mut self.chunk).map(Chunk::content)
+            && content.items.is_empty()
             && matches!(content.rest, Rest::Pending(_))
         {
-            if std::mem::take(&mut self.index) > 0 {
-                content.items.clear();
-            }
-            return content.rest.compute();
+            return content.rest.compute(keeps_arrays);
         }
+        self.advance_any(keeps_arrays)
+    }
+
+    #[inline(never)]
+    fn advance_any(&mut self, keeps_arrays: bool) -> Result<Value> {
         loop {
-            let mut content = self.chunk.lock();
-            if self.index == content.items.len() {
-                content.grow()?;
+            if let Some(content) = Arc::get_mut(&mut self.chunk).map(Chunk::content)
+                && content.items.len() <= self.index
+                && matches!(content.rest, Rest::Pending(_))
+            {
+                self.index -= content.items.drain(..).len();
+                while self.index > 0 && !matches!(content.rest.compute(true)?, Value::Empty) {
+                    self.index -= 1;
+                    budget::tick()?;
+                }
+                return content.rest.compute(keeps_arrays);
             }
+            let mut content = self.chunk.lock();
+            while content.items.len() <= self.index && content.grow()? {}
             if let Some(item) = content.items.get(self.index) {
                 self.index += 1;
-                return Ok(Some(item.quick_clone()));
+                return Ok(item.quick_clone().into());
             }
-            let Rest::Known(next) = &content.rest else { return Ok(None) };
-            let next = Lazy { chunk: next.clone(), index: 0 };
+            let Rest::Known(next) = &content.rest else { return Ok(Value::Empty) };
+            let next = Lazy { chunk: next.clone(), index: self.index - CHUNK_LEN };
             drop(content);
             *self = next;
+            budget::tick()?;
         }
     }
 
-    /// Moves past `count` items, and says whether there were as many.
-    pub fn skip(&mut self, mut count: usize) -> Result<bool> {
-        if count > CHUNK_LEN && Arc::strong_count(&self.chunk) > 1 {
-            count = self.skip_known(count);
+    /// All but the first `count` items. Nothing is computed until one of the others is read.
+    pub(super) fn skip(mut self, count: usize) -> Lazy {
+        self.index = self.index.saturating_add(count);
+        if self.index >= CHUNK_LEN {
+            self.pass_known_chunks();
         }
-        for _ in 0..count {
-            if self.pull()?.is_none() {
-                return Ok(false);
-            }
+        if self.index <= 2 * CHUNK_LEN {
+            return self;
         }
-        Ok(true)
+        // A holder of this place would keep all the skipped items. Within a producer, it moves on.
+        let check = self.check();
+        Lazy::of(Rest::Pending(Producer::of_value(Value::Lazy(self), None)), check)
     }
 
-    /// Moves past those of `count` items that are computed, and gives the number of the others.
-    fn skip_known(&mut self, count: usize) -> usize {
-        let (start, goal) = (self.chunk.clone(), self.index.saturating_add(count));
-        let shortcut = start.lock().shortcut.clone().filter(|(passed, _)| *passed <= goal);
+    fn pass_known_chunks(&mut self) {
+        let start = self.chunk.clone();
+        let shortcut = start.lock().shortcut.clone().filter(|(passed, _)| *passed <= self.index);
         let (mut passed, mut chunk) = shortcut.unwrap_or((0, start.clone()));
-        let index = loop {
+        while self.index - passed >= CHUNK_LEN {
             budget::note(1);
-            let content = chunk.lock();
-            let next = match &content.rest {
-                Rest::Known(next) if goal - passed >= CHUNK_LEN => next.clone(),
-                _ => break content.items.len().min(goal - passed),
+            let next = match &chunk.lock().rest {
+                Rest::Known(next) => next.clone(),
+                _ => break,
             };
-            drop(content);
             (passed, chunk) = (passed + CHUNK_LEN, next);
-        };
+        }
         start.lock().shortcut = (passed > 0).then(|| (passed, chunk.clone()));
-        *self = Lazy { chunk, index };
-        goal - passed - index
+        *self = Lazy { chunk, index: self.index - passed };
     }
 }
 
 impl Chunk {
-    fn new(rest: Rest) -> Arc<Chunk> {
-        Arc::new(Chunk(Mutex::new(Content { rest, ..Content::default() })))
+    fn new(rest: Rest, check: Option<ItemCheck>) -> Arc<Chunk> {
+        let charge = Charge::new(size_of::<Chunk>());
+        Arc::new(Chunk(Mutex::new(Content { rest, check, charge, ..Content::default() })))
     }
 
     fn lock(&self) -> MutexGuard<'_, Content> {
@@ -146,36 +231,48 @@ impl Chunk {
 }
 
 impl Content {
-    /// Adds the next item, if there is one, or else the next chunk, if this one is full.
-    fn grow(&mut self) -> Result<()> {
-        if let Rest::Array(members) = &self.rest {
-            let members = Value::Lazy(members.clone()).into_iter();
-            let members = members.map(|wrapped| wrapped.map(Array::unwrap_member));
-            let array = std::iter::once_with(|| Array::collect(members).map(Item::Array));
-            self.rest = Rest::Pending(Box::new(array));
-        }
+    /// Adds the next item and says whether it could. A full chunk gets a successor instead.
+    fn grow(&mut self) -> Result<bool> {
+        self.rest.start();
         if self.items.len() == CHUNK_LEN && matches!(self.rest, Rest::Pending(_)) {
-            self.rest = Rest::Known(Chunk::new(std::mem::take(&mut self.rest)));
-        } else if let Some(item) = self.rest.compute()? {
-            self.items.push(item);
-            self.charge.set(size_of::<Chunk>() + self.items.capacity() * size_of::<Item>());
+            self.rest = Rest::Known(Chunk::new(std::mem::take(&mut self.rest), self.check.clone()));
         }
-        Ok(())
+        let Value::Item(item) = self.rest.compute(false)? else { return Ok(false) };
+        self.items.push(item);
+        self.charge.set(size_of::<Chunk>() + self.items.capacity() * size_of::<Item>());
+        Ok(true)
     }
 }
 
 impl Rest {
-    /// The next item from the source, if this is where the source is.
-    #[inline]
-    fn compute(&mut self) -> Result<Option<Item>> {
+    /// Turns a description of the items into their producer.
+    fn start(&mut self) {
+        *self = Rest::Pending(match *self {
+            Rest::Array(ref members) => {
+                let members = Value::Lazy(members.clone()).into_iter();
+                let members = members.map(|wrapped| wrapped.map(Array::unwrap_member));
+                Producer::of_items(std::iter::once_with(|| {
+                    Array::collect(members).map(Item::Array)
+                }))
+            }
+            Rest::Countdown { first, len } => {
+                Producer::of_items((0..len).rev().map(move |at| Ok((first + at as i64).into())))
+            }
+            _ => return,
+        });
+    }
+
+    /// The next item from the producer, if this is where the producer is.
+    #[inline(always)]
+    fn compute(&mut self, keeps_arrays: bool) -> Result<Value> {
         let next = match self {
-            Rest::Pending(source) => budget::descend(|| source.next().transpose()),
+            Rest::Pending(producer) => budget::descend(|| producer.next(keeps_arrays)),
             Rest::Failed(error) => return Err(error.clone()),
-            _ => return Ok(None),
+            _ => return Ok(Value::Empty),
         };
         match &next {
-            Ok(Some(_)) => {}
-            Ok(None) => *self = Rest::Ended,
+            Ok(Value::Empty) => *self = Rest::Ended,
+            Ok(_) => {}
             Err(error) => *self = Rest::Failed(error.clone()),
         }
         next

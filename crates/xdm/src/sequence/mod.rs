@@ -6,6 +6,7 @@ mod builder;
 mod iter;
 mod lazy;
 mod order;
+mod producer;
 mod slice;
 
 use std::ops::Range;
@@ -15,10 +16,15 @@ pub use builder::SequenceBuilder;
 pub use iter::Iter;
 pub use lazy::Lazy;
 pub use order::{SetOperator, document_order};
+pub use producer::{Piece, Source};
 pub(crate) use slice::make_room;
 pub use slice::{ItemList, NodeList};
 
+use crate::types::ItemCheck;
 use crate::{Atomic, AtomicType, Error, Item, Result, bail, error};
+
+/// What follows from a short description is stored up to this length, and is lazy beyond it.
+pub const LONGEST_SPELLED_OUT: usize = 1 << 24;
 
 /// A sequence. `Range`, `Items` and `Nodes` hold at least two items; `Lazy` holds any number.
 /// Cloning is cheap. A method that returns a `Result` may have to compute lazy items.
@@ -96,9 +102,37 @@ impl Value {
         if lazily { Ok(Value::lazy(items)) } else { Value::collect(items) }
     }
 
+    /// The same items, each of which goes through `check` when it is read.
+    pub fn checked_lazily(self, check: ItemCheck) -> Value {
+        Value::Lazy(Lazy::checked(self, check))
+    }
+
+    /// The range of `len` integers from `first`, in descending order.
+    pub fn countdown(first: i64, len: usize) -> Result<Value> {
+        if len > LONGEST_SPELLED_OUT {
+            return Ok(Value::Lazy(Lazy::countdown(first, len)));
+        }
+        Value::collect((0..len).rev().map(|index| Ok(first + index as i64)))
+    }
+
+    /// The same items in an order that is quick to search: a countdown becomes its range.
+    #[inline]
+    pub fn in_any_order(self) -> Value {
+        match &self {
+            Value::Lazy(lazy) if let Some((first, len)) = lazy.counted_down() => {
+                Value::Range { first, len }
+            }
+            _ => self,
+        }
+    }
+
+    /// Whether what is made from its items must be computed only as it is read.
     #[inline]
     pub fn is_lazy(&self) -> bool {
-        matches!(self, Value::Lazy(_))
+        match self {
+            Value::Range { len, .. } => *len > LONGEST_SPELLED_OUT,
+            _ => matches!(self, Value::Lazy(_)),
+        }
     }
 
     /// The members, each wrapped in an array, if the value is one array that may be endless.
@@ -116,7 +150,7 @@ impl Value {
     /// The same sequence with all its items computed.
     #[inline]
     pub fn force(self) -> Result<Value> {
-        if self.is_lazy() { Value::collect(self) } else { Ok(self) }
+        if let Value::Lazy(_) = self { Value::collect(self) } else { Ok(self) }
     }
 
     /// The number of items, unless the sequence is lazy.
@@ -134,9 +168,11 @@ impl Value {
 
     /// Counts the items without keeping them.
     pub fn count(self) -> Result<usize> {
-        match self.known_len() {
+        let items = self.in_any_order();
+        match items.known_len() {
             Some(len) => Ok(len),
-            None => self.into_iter().try_fold(0, |count, item| item.map(|_| count + 1)),
+            None if items.lazy_members().is_some() => Ok(1),
+            None => items.into_iter().try_fold(0, |count, item| item.map(|_| count + 1)),
         }
     }
 
@@ -163,6 +199,14 @@ impl Value {
 
     pub fn first(&self) -> Result<Option<Item>> {
         self.get(0)
+    }
+
+    /// [`Value::get`] as a value. A lazy sequence keeps none of the earlier items for it.
+    pub fn into_item_at(self, index: usize) -> Result<Value> {
+        match self {
+            Value::Lazy(_) => Ok(self.skip(index)?.into_iter().try_next()?.into()),
+            _ => Ok(self.get(index)?.into()),
+        }
     }
 
     /// The item, if the value is stored as exactly one. Coerced single arguments always are.
@@ -245,10 +289,18 @@ impl Value {
         Ok(items)
     }
 
-    /// All but the first `count` items. Constant time unless the sequence is lazy.
+    /// All but the first `count` items. No item of a lazy sequence is computed for this.
     pub fn skip(self, count: usize) -> Result<Value> {
-        let Value::Lazy(mut lazy) = self else { return self.slice(count..usize::MAX) };
-        Ok(if lazy.skip(count)? { Value::Lazy(lazy) } else { Value::Empty })
+        let Value::Lazy(lazy) = self else { return self.slice(count..usize::MAX) };
+        Ok(match lazy.counted_down() {
+            Some((_, len)) if count >= len => Value::Empty,
+            Some((first, len)) if len - count > 1 => {
+                Value::Lazy(Lazy::countdown(first, len - count))
+            }
+            Some((first, _)) => first.into(),
+            None if count > 0 && lazy.members().is_some() => Value::Empty,
+            None => Value::Lazy(lazy.skip(count)),
+        })
     }
 
     /// The items at these indexes, as far as there are any. A lazy sequence gives a lazy one.

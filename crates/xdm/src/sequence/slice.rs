@@ -118,7 +118,7 @@ impl ItemList {
         let buffer = self.buffer_mut()?;
         if start < count {
             make_room(&mut buffer.items, count + len, &mut buffer.charge)?;
-            buffer.items.splice(0..0, std::iter::repeat_n(FILLER, count + len));
+            buffer.items.splice(0..0, (0..count + len).map(|_| FILLER));
             start += count + len;
         }
         for (place, item) in buffer.items[start - count..start].iter_mut().zip(items) {

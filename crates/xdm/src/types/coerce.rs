@@ -1,6 +1,6 @@
 //! The coercion rules.
 
-use super::{FunctionType, ItemType, MapType, RecordType, SequenceType, Shared};
+use super::{FunctionType, ItemCheck, ItemType, MapType, RecordType, SequenceType, Shared};
 use crate::{
     Array, Atomic, AtomicType, Callable, Error, Function, Item, Map, QName, Result,
     SequenceBuilder, Value, bail, budget, error,
@@ -59,32 +59,27 @@ impl SequenceType {
             _ if matches!(self.item, ItemType::AnyArray) && value.lazy_members().is_some() => {
                 return Ok(value);
             }
-            Value::Lazy(_) if self.occurrence.allows_many() => {
-                let item_type = self.item.clone();
-                let items = value.into_iter().flat_map(move |item| {
-                    let (items, error) = match item.and_then(|item| item_type.coerce(item)) {
-                        Ok(items) => (items, None),
-                        Err(error) => (Value::Empty, Some(Err(error))),
-                    };
-                    items.into_iter().chain(error)
-                });
-                let value = Value::lazy(items);
-                let is_missing = !self.occurrence.allows_none() && value.is_empty()?;
-                return if is_missing {
-                    Err(mismatch(self, &Value::Empty.describe()))
-                } else {
-                    Ok(value)
-                };
+            _ if value.is_lazy() && self.occurrence.allows_many() => {
+                return self.lazily(Value::Empty, value);
             }
             value => {
                 let (mut builder, mut count) = (SequenceBuilder::new(), 0);
-                for item in value {
-                    let items = self.item.coerce(item?)?.force()?;
-                    count += items.known_len().unwrap_or(0);
+                // The members of an endless array give the same atoms, and can be read one by one.
+                let members = value.lazy_members().filter(|_| self.item.is_atomic());
+                let mut items = members.unwrap_or(value).into_iter();
+                while let Some(item) = items.try_next()? {
+                    let converted = self.item.coerce(item)?;
+                    if converted.is_lazy() && self.occurrence.allows_many() {
+                        return self.lazily(builder.finish().concat(converted)?, items.rest()?);
+                    }
+                    // A second item is enough to show that there are too many.
+                    let needed = if self.occurrence.allows_many() { usize::MAX } else { 2 };
+                    let converted = converted.slice(0..needed)?.force()?;
+                    count += converted.known_len().unwrap_or(0);
                     if count > 1 && !self.occurrence.allows_many() {
                         return Err(mismatch(self, "a sequence of several items"));
                     }
-                    builder.extend(items)?;
+                    builder.extend(converted)?;
                 }
                 builder.finish()
             }
@@ -94,6 +89,22 @@ impl SequenceType {
             Some(_) => Err(mismatch(self, &converted.describe())),
             None => self.convert(converted),
         }
+    }
+
+    /// The items of `converted`, and then those of `rest`, which are converted as they are read.
+    fn lazily(&self, converted: Value, rest: Value) -> Result<Value> {
+        let rest = match &self.item {
+            ItemType::Any => rest,
+            wanted => {
+                let members = rest.lazy_members().filter(|_| wanted.is_atomic());
+                members.unwrap_or(rest).checked_lazily(ItemCheck::Coerce(wanted.clone()))
+            }
+        };
+        let value = converted.concat(rest)?;
+        if !self.occurrence.allows_none() && value.is_empty()? {
+            return Err(mismatch(self, &Value::Empty.describe()));
+        }
+        Ok(value)
     }
 }
 
@@ -128,11 +139,8 @@ impl ItemType {
             }
             (_, Item::Node(node)) if self.is_atomic() => self.coerce(node.typed_value().into()),
             (_, item) if self.is_atomic() && item.as_atomic().is_none() => {
-                let mut builder = SequenceBuilder::new();
-                for atom in Value::from(item).atoms() {
-                    builder.extend(self.coerce(atom?.into())?)?;
-                }
-                Ok(builder.finish())
+                let any_number = SequenceType::new(self.clone(), super::Occurrence::ZeroOrMore);
+                any_number.coerce(Value::from(item).atomize()?)
             }
             (ItemType::Numeric, item) => self.coerce_to_one_of(&NUMERIC_MEMBERS, item),
             (ItemType::Choice(alternatives), item) => {
@@ -314,12 +322,29 @@ impl Callable for Coerced {
 
     fn call(&self, arguments: &mut [Value]) -> Result<Value> {
         let Some(function) = &self.function else { return Ok(Value::Empty) };
+        self.around(function.arity(), arguments, |arguments| function.call_with(arguments))
+    }
+
+    fn call_once(&mut self, arguments: &mut [Value]) -> Result<Value> {
+        let Some(function) = self.function.take() else { return Ok(Value::Empty) };
+        self.around(function.arity(), arguments, |arguments| function.into_call(arguments))
+    }
+}
+
+impl Coerced {
+    /// Coerces the arguments, makes the call with the first `arity` of them, and coerces its result.
+    #[inline(always)]
+    fn around(
+        &self,
+        arity: usize,
+        arguments: &mut [Value],
+        call: impl FnOnce(&mut [Value]) -> Result<Value>,
+    ) -> Result<Value> {
         self.signature.coerce_arguments(arguments)?;
-        let arguments = &mut arguments[..function.arity()];
         if self.signature.result.is_any() {
-            return function.call_with(arguments);
+            return call(&mut arguments[..arity]);
         }
-        let result = self.signature.result.coerce(function.call_with(arguments)?);
+        let result = self.signature.result.coerce(call(&mut arguments[..arity])?);
         result.map_err(|error| error.context("the function's result"))
     }
 }

@@ -18,8 +18,18 @@ impl SequenceType {
                 return self.item.matches(&(*first).into());
             }
         }
-        let mut count = 0;
-        for item in value.iter() {
+        self.matches_items(value.clone())
+    }
+
+    /// [`SequenceType::matches`] item by item, which keeps none of a lazy sequence.
+    pub fn matches_items(&self, value: Value) -> Result<bool> {
+        if matches!(self.item, ItemType::Any | ItemType::AnyFunction | ItemType::AnyArray)
+            && value.lazy_members().is_some()
+        {
+            return Ok(self.occurrence.allows(1));
+        }
+        let (checks_items, mut count) = (!matches!(self.item, ItemType::Any), 0);
+        for item in value {
             count += 1;
             if !self.occurrence.allows(count) || !self.item.matches(&item?)? {
                 return Ok(false);

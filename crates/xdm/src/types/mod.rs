@@ -1,5 +1,6 @@
 //! Sequence types. They can be written as constants, so the catalog needs no start-up work.
 
+mod check;
 mod coerce;
 mod display;
 mod matching;
@@ -9,6 +10,7 @@ mod subtype;
 use std::ops::Deref;
 use std::sync::Arc;
 
+pub use check::ItemCheck;
 pub use schema::SchemaType;
 
 use crate::{Atomic, AtomicType, NodeKind, QName};

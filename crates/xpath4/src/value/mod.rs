@@ -79,13 +79,13 @@ impl Value {
     }
 
     pub(crate) fn wrap(inner: xdm::Value, limits: &Limits) -> Value {
-        debug_assert!(!inner.is_lazy());
+        debug_assert!(inner.known_len().is_some());
         Value { limits: if inner.is_container() { limits.clone() } else { Limits::new() }, inner }
     }
 
     /// Computes what is still lazy in the top level of `value`.
     pub(crate) fn force(value: xdm::Value, limits: &Limits) -> Result<Value> {
-        let value = match value.is_lazy() {
+        let value = match value.known_len().is_none() {
             true => limits.join(|| value.force()).map_err(Error::dynamic)?,
             false => value,
         };

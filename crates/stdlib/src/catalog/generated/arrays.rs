@@ -3,13 +3,14 @@
 use super::*;
 
 pub const ARRAY_APPEND: Entry = Entry {
-    prefix: "array", local: "append",
+    id: BuiltIn::ArrayAppend, prefix: "array", local: "append",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "member", value_type: T_ANY_STAR, default: None },
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::array::append(context, argument(a0)?, argument(a1)?))
@@ -17,13 +18,14 @@ pub const ARRAY_APPEND: Entry = Entry {
 };
 
 pub const ARRAY_BUILD: Entry = Entry {
-    prefix: "array", local: "build",
+    id: BuiltIn::ArrayBuild, prefix: "array", local: "build",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
-        Parameter { name: "action", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_ANY_STAR })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function("identity", 1)) },
+        Parameter { name: "action", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_ANY_STAR })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function(BuiltIn::Identity, 1)) },
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MakesEndlessArrays, MayBeFolded, Calls(1), Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::array::build(context, argument(a0)?, argument(a1)?))
@@ -31,12 +33,13 @@ pub const ARRAY_BUILD: Entry = Entry {
 };
 
 pub const ARRAY_EMPTY: Entry = Entry {
-    prefix: "array", local: "empty",
+    id: BuiltIn::ArrayEmpty, prefix: "array", local: "empty",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::array::empty(context, argument(a0)?))
@@ -44,13 +47,14 @@ pub const ARRAY_EMPTY: Entry = Entry {
 };
 
 pub const ARRAY_FILTER: Entry = Entry {
-    prefix: "array", local: "filter",
+    id: BuiltIn::ArrayFilter, prefix: "array", local: "filter",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "predicate", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY_STAR, T_INTEGER]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::One }, default: None },
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::array::filter(context, argument(a0)?, argument(a1)?))
@@ -58,12 +62,13 @@ pub const ARRAY_FILTER: Entry = Entry {
 };
 
 pub const ARRAY_FLATTEN: Entry = Entry {
-    prefix: "array", local: "flatten",
+    id: BuiltIn::ArrayFlatten, prefix: "array", local: "flatten",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Streams(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::array::flatten(context, argument(a0)?))
@@ -71,7 +76,7 @@ pub const ARRAY_FLATTEN: Entry = Entry {
 };
 
 pub const ARRAY_FOLD_LEFT: Entry = Entry {
-    prefix: "array", local: "fold-left",
+    id: BuiltIn::ArrayFoldLeft, prefix: "array", local: "fold-left",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "init", value_type: T_ANY_STAR, default: None },
@@ -79,6 +84,7 @@ pub const ARRAY_FOLD_LEFT: Entry = Entry {
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(2)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::array::fold_left(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -86,7 +92,7 @@ pub const ARRAY_FOLD_LEFT: Entry = Entry {
 };
 
 pub const ARRAY_FOLD_RIGHT: Entry = Entry {
-    prefix: "array", local: "fold-right",
+    id: BuiltIn::ArrayFoldRight, prefix: "array", local: "fold-right",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "init", value_type: T_ANY_STAR, default: None },
@@ -94,6 +100,7 @@ pub const ARRAY_FOLD_RIGHT: Entry = Entry {
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(2)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::array::fold_right(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -101,12 +108,13 @@ pub const ARRAY_FOLD_RIGHT: Entry = Entry {
 };
 
 pub const ARRAY_FOOT: Entry = Entry {
-    prefix: "array", local: "foot",
+    id: BuiltIn::ArrayFoot, prefix: "array", local: "foot",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::array::foot(context, argument(a0)?))
@@ -114,13 +122,14 @@ pub const ARRAY_FOOT: Entry = Entry {
 };
 
 pub const ARRAY_FOR_EACH: Entry = Entry {
-    prefix: "array", local: "for-each",
+    id: BuiltIn::ArrayForEach, prefix: "array", local: "for-each",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "action", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY_STAR, T_INTEGER]), result: T_ANY_STAR })), occurrence: Occurrence::One }, default: None },
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::array::for_each(context, argument(a0)?, argument(a1)?))
@@ -128,7 +137,7 @@ pub const ARRAY_FOR_EACH: Entry = Entry {
 };
 
 pub const ARRAY_FOR_EACH_PAIR: Entry = Entry {
-    prefix: "array", local: "for-each-pair",
+    id: BuiltIn::ArrayForEachPair, prefix: "array", local: "for-each-pair",
     parameters: &[
         Parameter { name: "array1", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "array2", value_type: T_ANY_ARRAY, default: None },
@@ -136,6 +145,7 @@ pub const ARRAY_FOR_EACH_PAIR: Entry = Entry {
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(2)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::array::for_each_pair(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -143,7 +153,7 @@ pub const ARRAY_FOR_EACH_PAIR: Entry = Entry {
 };
 
 pub const ARRAY_GET: Entry = Entry {
-    prefix: "array", local: "get",
+    id: BuiltIn::ArrayGet, prefix: "array", local: "get",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "position", value_type: T_INTEGER, default: None },
@@ -151,6 +161,7 @@ pub const ARRAY_GET: Entry = Entry {
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let ([a0, a1], last) = unpack_with_optional(arguments)?;
         into_value(functions::array::get(context, argument(a0)?, argument(a1)?, last.map(argument).transpose()?))
@@ -158,12 +169,13 @@ pub const ARRAY_GET: Entry = Entry {
 };
 
 pub const ARRAY_HEAD: Entry = Entry {
-    prefix: "array", local: "head",
+    id: BuiltIn::ArrayHead, prefix: "array", local: "head",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::array::head(context, argument(a0)?))
@@ -171,7 +183,7 @@ pub const ARRAY_HEAD: Entry = Entry {
 };
 
 pub const ARRAY_INDEX_OF: Entry = Entry {
-    prefix: "array", local: "index-of",
+    id: BuiltIn::ArrayIndexOf, prefix: "array", local: "index-of",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "target", value_type: T_ANY_STAR, default: None },
@@ -179,6 +191,7 @@ pub const ARRAY_INDEX_OF: Entry = Entry {
     ],
     result: T_INTEGER_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[ObservesIdentity],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::array::index_of(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -186,13 +199,14 @@ pub const ARRAY_INDEX_OF: Entry = Entry {
 };
 
 pub const ARRAY_INDEX_WHERE: Entry = Entry {
-    prefix: "array", local: "index-where",
+    id: BuiltIn::ArrayIndexWhere, prefix: "array", local: "index-where",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "predicate", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY_STAR, T_INTEGER]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::One }, default: None },
     ],
     result: T_INTEGER_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::array::index_where(context, argument(a0)?, argument(a1)?))
@@ -200,7 +214,7 @@ pub const ARRAY_INDEX_WHERE: Entry = Entry {
 };
 
 pub const ARRAY_INSERT_BEFORE: Entry = Entry {
-    prefix: "array", local: "insert-before",
+    id: BuiltIn::ArrayInsertBefore, prefix: "array", local: "insert-before",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "position", value_type: T_INTEGER, default: None },
@@ -208,6 +222,7 @@ pub const ARRAY_INSERT_BEFORE: Entry = Entry {
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::array::insert_before(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -215,12 +230,13 @@ pub const ARRAY_INSERT_BEFORE: Entry = Entry {
 };
 
 pub const ARRAY_ITEMS: Entry = Entry {
-    prefix: "array", local: "items",
+    id: BuiltIn::ArrayItems, prefix: "array", local: "items",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::array::items(context, argument(a0)?))
@@ -228,12 +244,13 @@ pub const ARRAY_ITEMS: Entry = Entry {
 };
 
 pub const ARRAY_JOIN: Entry = Entry {
-    prefix: "array", local: "join",
+    id: BuiltIn::ArrayJoin, prefix: "array", local: "join",
     parameters: &[
         Parameter { name: "arrays", value_type: T_ANY_ARRAY_STAR, default: None },
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::array::join(context, argument(a0)?))
@@ -241,12 +258,13 @@ pub const ARRAY_JOIN: Entry = Entry {
 };
 
 pub const ARRAY_MEMBERS: Entry = Entry {
-    prefix: "array", local: "members",
+    id: BuiltIn::ArrayMembers, prefix: "array", local: "members",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&RecordType { name: None, fields: Shared::Static(&[Field { name: Shared::Static("value"), value: T_ANY_STAR }]) })), occurrence: Occurrence::ZeroOrMore },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::array::members(context, argument(a0)?))
@@ -254,12 +272,13 @@ pub const ARRAY_MEMBERS: Entry = Entry {
 };
 
 pub const ARRAY_OF_MEMBERS: Entry = Entry {
-    prefix: "array", local: "of-members",
+    id: BuiltIn::ArrayOfMembers, prefix: "array", local: "of-members",
     parameters: &[
         Parameter { name: "input", value_type: SequenceType { item: ItemType::Record(Shared::Static(&RecordType { name: None, fields: Shared::Static(&[Field { name: Shared::Static("value"), value: T_ANY_STAR }]) })), occurrence: Occurrence::ZeroOrMore }, default: None },
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MakesEndlessArrays, MayBeFolded, Streams(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::array::of_members(context, argument(a0)?))
@@ -267,7 +286,7 @@ pub const ARRAY_OF_MEMBERS: Entry = Entry {
 };
 
 pub const ARRAY_PUT: Entry = Entry {
-    prefix: "array", local: "put",
+    id: BuiltIn::ArrayPut, prefix: "array", local: "put",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "position", value_type: T_INTEGER, default: None },
@@ -275,6 +294,7 @@ pub const ARRAY_PUT: Entry = Entry {
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::array::put(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -282,13 +302,14 @@ pub const ARRAY_PUT: Entry = Entry {
 };
 
 pub const ARRAY_REMOVE: Entry = Entry {
-    prefix: "array", local: "remove",
+    id: BuiltIn::ArrayRemove, prefix: "array", local: "remove",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "positions", value_type: T_INTEGER_STAR, default: None },
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::array::remove(context, argument(a0)?, argument(a1)?))
@@ -296,12 +317,13 @@ pub const ARRAY_REMOVE: Entry = Entry {
 };
 
 pub const ARRAY_REVERSE: Entry = Entry {
-    prefix: "array", local: "reverse",
+    id: BuiltIn::ArrayReverse, prefix: "array", local: "reverse",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::array::reverse(context, argument(a0)?))
@@ -309,12 +331,13 @@ pub const ARRAY_REVERSE: Entry = Entry {
 };
 
 pub const ARRAY_SIZE: Entry = Entry {
-    prefix: "array", local: "size",
+    id: BuiltIn::ArraySize, prefix: "array", local: "size",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
     ],
     result: T_INTEGER,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::array::size(context, argument(a0)?))
@@ -322,7 +345,7 @@ pub const ARRAY_SIZE: Entry = Entry {
 };
 
 pub const ARRAY_SLICE: Entry = Entry {
-    prefix: "array", local: "slice",
+    id: BuiltIn::ArraySlice, prefix: "array", local: "slice",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "start", value_type: T_INTEGER_OPT, default: Some(Fallback::Constant(Constant::Integer(0))) },
@@ -331,6 +354,7 @@ pub const ARRAY_SLICE: Entry = Entry {
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1, a2, a3] = unpack(arguments)?;
         into_value(functions::array::slice(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?))
@@ -338,14 +362,15 @@ pub const ARRAY_SLICE: Entry = Entry {
 };
 
 pub const ARRAY_SORT: Entry = Entry {
-    prefix: "array", local: "sort",
+    id: BuiltIn::ArraySort, prefix: "array", local: "sort",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "collation", value_type: T_STRING_OPT, default: Some(Fallback::DefaultCollation) },
-        Parameter { name: "key", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY_STAR]), result: T_ANY_ATOMIC_STAR })), occurrence: Occurrence::One }, default: Some(Fallback::Function("data", 1)) },
+        Parameter { name: "key", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY_STAR]), result: T_ANY_ATOMIC_STAR })), occurrence: Occurrence::One }, default: Some(Fallback::Function(BuiltIn::Data, 1)) },
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[Calls(2)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::array::sort(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -353,13 +378,14 @@ pub const ARRAY_SORT: Entry = Entry {
 };
 
 pub const ARRAY_SORT_BY: Entry = Entry {
-    prefix: "array", local: "sort-by",
+    id: BuiltIn::ArraySortBy, prefix: "array", local: "sort-by",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "keys", value_type: SequenceType { item: ItemType::Record(Shared::Static(&records::ARRAY_SORT_KEY_RECORD)), occurrence: Occurrence::ZeroOrMore }, default: None },
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[Calls(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::array::sort_by(context, argument(a0)?, argument(a1)?))
@@ -367,13 +393,14 @@ pub const ARRAY_SORT_BY: Entry = Entry {
 };
 
 pub const ARRAY_SORT_WITH: Entry = Entry {
-    prefix: "array", local: "sort-with",
+    id: BuiltIn::ArraySortWith, prefix: "array", local: "sort-with",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "comparators", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY_STAR, T_ANY_STAR]), result: T_INTEGER })), occurrence: Occurrence::OneOrMore }, default: None },
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::array::sort_with(context, argument(a0)?, argument(a1)?))
@@ -381,12 +408,13 @@ pub const ARRAY_SORT_WITH: Entry = Entry {
 };
 
 pub const ARRAY_SPLIT: Entry = Entry {
-    prefix: "array", local: "split",
+    id: BuiltIn::ArraySplit, prefix: "array", local: "split",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
     ],
     result: T_ANY_ARRAY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::array::split(context, argument(a0)?))
@@ -394,7 +422,7 @@ pub const ARRAY_SPLIT: Entry = Entry {
 };
 
 pub const ARRAY_SUBARRAY: Entry = Entry {
-    prefix: "array", local: "subarray",
+    id: BuiltIn::ArraySubarray, prefix: "array", local: "subarray",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
         Parameter { name: "start", value_type: T_INTEGER, default: None },
@@ -402,6 +430,7 @@ pub const ARRAY_SUBARRAY: Entry = Entry {
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MakesEndlessArrays, MayBeFolded],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::array::subarray(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -409,12 +438,13 @@ pub const ARRAY_SUBARRAY: Entry = Entry {
 };
 
 pub const ARRAY_TAIL: Entry = Entry {
-    prefix: "array", local: "tail",
+    id: BuiltIn::ArrayTail, prefix: "array", local: "tail",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::array::tail(context, argument(a0)?))
@@ -422,12 +452,13 @@ pub const ARRAY_TAIL: Entry = Entry {
 };
 
 pub const ARRAY_TRUNK: Entry = Entry {
-    prefix: "array", local: "trunk",
+    id: BuiltIn::ArrayTrunk, prefix: "array", local: "trunk",
     parameters: &[
         Parameter { name: "array", value_type: T_ANY_ARRAY, default: None },
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::array::trunk(context, argument(a0)?))

@@ -3,12 +3,13 @@
 use super::*;
 
 pub const BOOLEAN: Entry = Entry {
-    prefix: "fn", local: "boolean",
+    id: BuiltIn::Boolean, prefix: "fn", local: "boolean",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::boolean(context, argument(a0)?))
@@ -16,20 +17,22 @@ pub const BOOLEAN: Entry = Entry {
 };
 
 pub const FALSE: Entry = Entry {
-    prefix: "fn", local: "false",
+    id: BuiltIn::False, prefix: "fn", local: "false",
     parameters: &[],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, _| into_value(functions::r#false(context)),
 };
 
 pub const NOT: Entry = Entry {
-    prefix: "fn", local: "not",
+    id: BuiltIn::Not, prefix: "fn", local: "not",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::not(context, argument(a0)?))
@@ -37,9 +40,10 @@ pub const NOT: Entry = Entry {
 };
 
 pub const TRUE: Entry = Entry {
-    prefix: "fn", local: "true",
+    id: BuiltIn::True, prefix: "fn", local: "true",
     parameters: &[],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, _| into_value(functions::r#true(context)),
 };

@@ -3,7 +3,7 @@
 use super::*;
 
 pub const ARRAY_SORT_KEY_RECORD: Entry = Entry {
-    prefix: "fn", local: "array-sort-key-record",
+    id: BuiltIn::ArraySortKeyRecord, prefix: "fn", local: "array-sort-key-record",
     parameters: &[
         Parameter { name: "key", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY_STAR]), result: T_ANY_ATOMIC_STAR })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Constant(Constant::Empty)) },
         Parameter { name: "collation", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
@@ -11,21 +11,23 @@ pub const ARRAY_SORT_KEY_RECORD: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::ARRAY_SORT_KEY_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |_, fields| construct_record(&records::ARRAY_SORT_KEY_RECORD, fields),
 };
 
 pub const ATTRIBUTE_CONVERSION_PLAN_RECORD: Entry = Entry {
-    prefix: "fn", local: "attribute-conversion-plan-record",
+    id: BuiltIn::AttributeConversionPlanRecord, prefix: "fn", local: "attribute-conversion-plan-record",
     parameters: &[
         Parameter { name: "type", value_type: SequenceType { item: ItemType::Enum(Shared::Static(&[Shared::Static("integer"), Shared::Static("decimal"), Shared::Static("double"), Shared::Static("boolean"), Shared::Static("string"), Shared::Static("skip")])), occurrence: Occurrence::One }, default: None },
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::ATTRIBUTE_CONVERSION_PLAN_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |_, fields| construct_record(&records::ATTRIBUTE_CONVERSION_PLAN_RECORD, fields),
 };
 
 pub const CAPTURED_GROUP_RECORD: Entry = Entry {
-    prefix: "fn", local: "captured-group-record",
+    id: BuiltIn::CapturedGroupRecord, prefix: "fn", local: "captured-group-record",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING, default: None },
         Parameter { name: "position", value_type: T_INTEGER, default: None },
@@ -34,11 +36,12 @@ pub const CAPTURED_GROUP_RECORD: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::CAPTURED_GROUP_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |_, fields| construct_record(&records::CAPTURED_GROUP_RECORD, fields),
 };
 
 pub const COMPILED_REGEX_RECORD: Entry = Entry {
-    prefix: "fn", local: "compiled-regex-record",
+    id: BuiltIn::CompiledRegexRecord, prefix: "fn", local: "compiled-regex-record",
     parameters: &[
         Parameter { name: "pattern", value_type: T_STRING, default: None },
         Parameter { name: "flags", value_type: T_STRING, default: None },
@@ -50,11 +53,12 @@ pub const COMPILED_REGEX_RECORD: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::COMPILED_REGEX_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |_, fields| construct_record(&records::COMPILED_REGEX_RECORD, fields),
 };
 
 pub const DATE_TIME_RECORD: Entry = Entry {
-    prefix: "fn", local: "dateTime-record",
+    id: BuiltIn::DateTimeRecord, prefix: "fn", local: "dateTime-record",
     parameters: &[
         Parameter { name: "year", value_type: T_INTEGER_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
         Parameter { name: "month", value_type: T_INTEGER_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
@@ -66,22 +70,24 @@ pub const DATE_TIME_RECORD: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::DATE_TIME_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |_, fields| construct_record(&records::DATE_TIME_RECORD, fields),
 };
 
 pub const DIVISION_RECORD: Entry = Entry {
-    prefix: "fn", local: "division-record",
+    id: BuiltIn::DivisionRecord, prefix: "fn", local: "division-record",
     parameters: &[
         Parameter { name: "quotient", value_type: T_DECIMAL, default: None },
         Parameter { name: "remainder", value_type: T_DECIMAL, default: None },
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::DIVISION_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |_, fields| construct_record(&records::DIVISION_RECORD, fields),
 };
 
 pub const ELEMENT_CONVERSION_PLAN_RECORD: Entry = Entry {
-    prefix: "fn", local: "element-conversion-plan-record",
+    id: BuiltIn::ElementConversionPlanRecord, prefix: "fn", local: "element-conversion-plan-record",
     parameters: &[
         Parameter { name: "layout", value_type: SequenceType { item: ItemType::Enum(Shared::Static(&[Shared::Static("empty"), Shared::Static("empty-plus"), Shared::Static("simple"), Shared::Static("simple-plus"), Shared::Static("list"), Shared::Static("list-plus"), Shared::Static("record"), Shared::Static("sequence"), Shared::Static("mixed"), Shared::Static("xml"), Shared::Static("error"), Shared::Static("deep-skip")])), occurrence: Occurrence::One }, default: None },
         Parameter { name: "child", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
@@ -89,22 +95,24 @@ pub const ELEMENT_CONVERSION_PLAN_RECORD: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::ELEMENT_CONVERSION_PLAN_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |_, fields| construct_record(&records::ELEMENT_CONVERSION_PLAN_RECORD, fields),
 };
 
 pub const LOAD_XQUERY_MODULE_RECORD: Entry = Entry {
-    prefix: "fn", local: "load-xquery-module-record",
+    id: BuiltIn::LoadXqueryModuleRecord, prefix: "fn", local: "load-xquery-module-record",
     parameters: &[
         Parameter { name: "variables", value_type: SequenceType { item: ItemType::Map(Shared::Static(&MapType { key: ItemType::Atomic(AtomicType::QName), value: T_ANY_STAR })), occurrence: Occurrence::One }, default: None },
         Parameter { name: "functions", value_type: SequenceType { item: ItemType::Map(Shared::Static(&MapType { key: ItemType::Atomic(AtomicType::QName), value: SequenceType { item: ItemType::Map(Shared::Static(&MapType { key: ItemType::Atomic(AtomicType::Integer), value: T_ANY_FUNCTION })), occurrence: Occurrence::One } })), occurrence: Occurrence::One }, default: None },
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::LOAD_XQUERY_MODULE_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |_, fields| construct_record(&records::LOAD_XQUERY_MODULE_RECORD, fields),
 };
 
 pub const LOCATION_RECORD: Entry = Entry {
-    prefix: "fn", local: "location-record",
+    id: BuiltIn::LocationRecord, prefix: "fn", local: "location-record",
     parameters: &[
         Parameter { name: "system-id", value_type: T_ANY_URI_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
         Parameter { name: "public-id", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
@@ -113,11 +121,12 @@ pub const LOCATION_RECORD: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::LOCATION_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |_, fields| construct_record(&records::LOCATION_RECORD, fields),
 };
 
 pub const MATCHING_SEGMENT_RECORD: Entry = Entry {
-    prefix: "fn", local: "matching-segment-record",
+    id: BuiltIn::MatchingSegmentRecord, prefix: "fn", local: "matching-segment-record",
     parameters: &[
         Parameter { name: "substring", value_type: T_STRING, default: None },
         Parameter { name: "position", value_type: T_INTEGER, default: None },
@@ -125,11 +134,12 @@ pub const MATCHING_SEGMENT_RECORD: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::MATCHING_SEGMENT_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |_, fields| construct_record(&records::MATCHING_SEGMENT_RECORD, fields),
 };
 
 pub const PARSED_CSV_STRUCTURE_RECORD: Entry = Entry {
-    prefix: "fn", local: "parsed-csv-structure-record",
+    id: BuiltIn::ParsedCsvStructureRecord, prefix: "fn", local: "parsed-csv-structure-record",
     parameters: &[
         Parameter { name: "columns", value_type: T_STRING_STAR, default: None },
         Parameter { name: "column-index", value_type: SequenceType { item: ItemType::Map(Shared::Static(&MapType { key: ItemType::Atomic(AtomicType::String), value: T_INTEGER })), occurrence: Occurrence::ZeroOrOne }, default: None },
@@ -138,11 +148,12 @@ pub const PARSED_CSV_STRUCTURE_RECORD: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::PARSED_CSV_STRUCTURE_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |_, fields| construct_record(&records::PARSED_CSV_STRUCTURE_RECORD, fields),
 };
 
 pub const RANDOM_NUMBER_GENERATOR_RECORD: Entry = Entry {
-    prefix: "fn", local: "random-number-generator-record",
+    id: BuiltIn::RandomNumberGeneratorRecord, prefix: "fn", local: "random-number-generator-record",
     parameters: &[
         Parameter { name: "number", value_type: T_DOUBLE, default: None },
         Parameter { name: "next", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[]), result: SequenceType { item: ItemType::Record(Shared::Static(&records::RANDOM_NUMBER_GENERATOR_RECORD)), occurrence: Occurrence::One } })), occurrence: Occurrence::One }, default: None },
@@ -150,11 +161,12 @@ pub const RANDOM_NUMBER_GENERATOR_RECORD: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::RANDOM_NUMBER_GENERATOR_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |_, fields| construct_record(&records::RANDOM_NUMBER_GENERATOR_RECORD, fields),
 };
 
 pub const SCHEMA_TYPE_RECORD: Entry = Entry {
-    prefix: "fn", local: "schema-type-record",
+    id: BuiltIn::SchemaTypeRecord, prefix: "fn", local: "schema-type-record",
     parameters: &[
         Parameter { name: "name", value_type: T_QNAME_OPT, default: None },
         Parameter { name: "is-simple", value_type: T_BOOLEAN, default: None },
@@ -168,11 +180,12 @@ pub const SCHEMA_TYPE_RECORD: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::SCHEMA_TYPE_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |_, fields| construct_record(&records::SCHEMA_TYPE_RECORD, fields),
 };
 
 pub const SORT_KEY_RECORD: Entry = Entry {
-    prefix: "fn", local: "sort-key-record",
+    id: BuiltIn::SortKeyRecord, prefix: "fn", local: "sort-key-record",
     parameters: &[
         Parameter { name: "key", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY]), result: T_ANY_ATOMIC_STAR })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Constant(Constant::Empty)) },
         Parameter { name: "collation", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
@@ -180,11 +193,12 @@ pub const SORT_KEY_RECORD: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::SORT_KEY_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |_, fields| construct_record(&records::SORT_KEY_RECORD, fields),
 };
 
 pub const URI_STRUCTURE_RECORD: Entry = Entry {
-    prefix: "fn", local: "uri-structure-record",
+    id: BuiltIn::UriStructureRecord, prefix: "fn", local: "uri-structure-record",
     parameters: &[
         Parameter { name: "uri", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
         Parameter { name: "scheme", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
@@ -203,11 +217,12 @@ pub const URI_STRUCTURE_RECORD: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::URI_STRUCTURE_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |_, fields| construct_record(&records::URI_STRUCTURE_RECORD, fields),
 };
 
 pub const VALIDATION_RESULT_RECORD: Entry = Entry {
-    prefix: "fn", local: "validation-result-record",
+    id: BuiltIn::ValidationResultRecord, prefix: "fn", local: "validation-result-record",
     parameters: &[
         Parameter { name: "is-valid", value_type: T_BOOLEAN, default: None },
         Parameter { name: "typed-node", value_type: T_ANY_NODE_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
@@ -215,5 +230,6 @@ pub const VALIDATION_RESULT_RECORD: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::VALIDATION_RESULT_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |_, fields| construct_record(&records::VALIDATION_RESULT_RECORD, fields),
 };

@@ -3,73 +3,82 @@
 use super::*;
 
 pub const CURRENT_DATE: Entry = Entry {
-    prefix: "fn", local: "current-date",
+    id: BuiltIn::CurrentDate, prefix: "fn", local: "current-date",
     parameters: &[],
     result: T_DATE,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, _| into_value(functions::current_date(context)),
 };
 
 pub const CURRENT_DATE_TIME: Entry = Entry {
-    prefix: "fn", local: "current-dateTime",
+    id: BuiltIn::CurrentDateTime, prefix: "fn", local: "current-dateTime",
     parameters: &[],
     result: T_DATE_TIME_STAMP,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, _| into_value(functions::current_date_time(context)),
 };
 
 pub const CURRENT_TIME: Entry = Entry {
-    prefix: "fn", local: "current-time",
+    id: BuiltIn::CurrentTime, prefix: "fn", local: "current-time",
     parameters: &[],
     result: T_TIME,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, _| into_value(functions::current_time(context)),
 };
 
 pub const DEFAULT_COLLATION: Entry = Entry {
-    prefix: "fn", local: "default-collation",
+    id: BuiltIn::DefaultCollation, prefix: "fn", local: "default-collation",
     parameters: &[],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, _| into_value(functions::default_collation(context)),
 };
 
 pub const DEFAULT_LANGUAGE: Entry = Entry {
-    prefix: "fn", local: "default-language",
+    id: BuiltIn::DefaultLanguage, prefix: "fn", local: "default-language",
     parameters: &[],
     result: T_LANGUAGE,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, _| into_value(functions::default_language(context)),
 };
 
 pub const IMPLICIT_TIMEZONE: Entry = Entry {
-    prefix: "fn", local: "implicit-timezone",
+    id: BuiltIn::ImplicitTimezone, prefix: "fn", local: "implicit-timezone",
     parameters: &[],
     result: T_DAY_TIME_DURATION,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, _| into_value(functions::implicit_timezone(context)),
 };
 
 pub const LAST: Entry = Entry {
-    prefix: "fn", local: "last",
+    id: BuiltIn::Last, prefix: "fn", local: "last",
     parameters: &[],
     result: T_INTEGER,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, _| into_value(functions::last(context)),
 };
 
 pub const POSITION: Entry = Entry {
-    prefix: "fn", local: "position",
+    id: BuiltIn::Position, prefix: "fn", local: "position",
     parameters: &[],
     result: T_INTEGER,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, _| into_value(functions::position(context)),
 };
 
 pub const STATIC_BASE_URI: Entry = Entry {
-    prefix: "fn", local: "static-base-uri",
+    id: BuiltIn::StaticBaseUri, prefix: "fn", local: "static-base-uri",
     parameters: &[],
     result: T_ANY_URI_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, _| into_value(functions::static_base_uri(context)),
 };

@@ -3,13 +3,14 @@
 use super::*;
 
 pub const ADJUST_DATE_TO_TIMEZONE: Entry = Entry {
-    prefix: "fn", local: "adjust-date-to-timezone",
+    id: BuiltIn::AdjustDateToTimezone, prefix: "fn", local: "adjust-date-to-timezone",
     parameters: &[
         Parameter { name: "value", value_type: T_DATE_OPT, default: None },
         Parameter { name: "timezone", value_type: T_DAY_TIME_DURATION_OPT, default: Some(Fallback::ImplicitTimezone) },
     ],
     result: T_DATE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::adjust_date_to_timezone(context, argument(a0)?, argument(a1)?))
@@ -17,13 +18,14 @@ pub const ADJUST_DATE_TO_TIMEZONE: Entry = Entry {
 };
 
 pub const ADJUST_DATE_TIME_TO_TIMEZONE: Entry = Entry {
-    prefix: "fn", local: "adjust-dateTime-to-timezone",
+    id: BuiltIn::AdjustDateTimeToTimezone, prefix: "fn", local: "adjust-dateTime-to-timezone",
     parameters: &[
         Parameter { name: "value", value_type: T_DATE_TIME_OPT, default: None },
         Parameter { name: "timezone", value_type: T_DAY_TIME_DURATION_OPT, default: Some(Fallback::ImplicitTimezone) },
     ],
     result: T_DATE_TIME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::adjust_date_time_to_timezone(context, argument(a0)?, argument(a1)?))
@@ -31,13 +33,14 @@ pub const ADJUST_DATE_TIME_TO_TIMEZONE: Entry = Entry {
 };
 
 pub const ADJUST_TIME_TO_TIMEZONE: Entry = Entry {
-    prefix: "fn", local: "adjust-time-to-timezone",
+    id: BuiltIn::AdjustTimeToTimezone, prefix: "fn", local: "adjust-time-to-timezone",
     parameters: &[
         Parameter { name: "value", value_type: T_TIME_OPT, default: None },
         Parameter { name: "timezone", value_type: T_DAY_TIME_DURATION_OPT, default: Some(Fallback::ImplicitTimezone) },
     ],
     result: T_TIME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::adjust_time_to_timezone(context, argument(a0)?, argument(a1)?))
@@ -45,12 +48,13 @@ pub const ADJUST_TIME_TO_TIMEZONE: Entry = Entry {
 };
 
 pub const BUILD_DATE_TIME: Entry = Entry {
-    prefix: "fn", local: "build-dateTime",
+    id: BuiltIn::BuildDateTime, prefix: "fn", local: "build-dateTime",
     parameters: &[
         Parameter { name: "value", value_type: SequenceType { item: ItemType::Record(Shared::Static(&records::DATE_TIME_RECORD)), occurrence: Occurrence::ZeroOrOne }, default: None },
     ],
     result: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::DateTime), ItemType::Atomic(AtomicType::Date), ItemType::Atomic(AtomicType::Time), ItemType::Atomic(AtomicType::GYear), ItemType::Atomic(AtomicType::GYearMonth), ItemType::Atomic(AtomicType::GMonth), ItemType::Atomic(AtomicType::GMonthDay), ItemType::Atomic(AtomicType::GDay)])), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::build_date_time(context, argument(a0)?))
@@ -58,13 +62,14 @@ pub const BUILD_DATE_TIME: Entry = Entry {
 };
 
 pub const CIVIL_TIMEZONE: Entry = Entry {
-    prefix: "fn", local: "civil-timezone",
+    id: BuiltIn::CivilTimezone, prefix: "fn", local: "civil-timezone",
     parameters: &[
         Parameter { name: "value", value_type: T_DATE_TIME, default: None },
         Parameter { name: "place", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
     ],
     result: T_DAY_TIME_DURATION,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::civil_timezone(context, argument(a0)?, argument(a1)?))
@@ -72,13 +77,14 @@ pub const CIVIL_TIMEZONE: Entry = Entry {
 };
 
 pub const DATE_TIME: Entry = Entry {
-    prefix: "fn", local: "dateTime",
+    id: BuiltIn::DateTime, prefix: "fn", local: "dateTime",
     parameters: &[
         Parameter { name: "date", value_type: T_DATE_OPT, default: None },
         Parameter { name: "time", value_type: T_TIME_OPT, default: None },
     ],
     result: T_DATE_TIME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::date_time(context, argument(a0)?, argument(a1)?))
@@ -86,12 +92,13 @@ pub const DATE_TIME: Entry = Entry {
 };
 
 pub const DAY_FROM_DATE: Entry = Entry {
-    prefix: "fn", local: "day-from-date",
+    id: BuiltIn::DayFromDate, prefix: "fn", local: "day-from-date",
     parameters: &[
         Parameter { name: "value", value_type: T_DATE_OPT, default: None },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::day_from_date(context, argument(a0)?))
@@ -99,12 +106,13 @@ pub const DAY_FROM_DATE: Entry = Entry {
 };
 
 pub const DAY_FROM_DATE_TIME: Entry = Entry {
-    prefix: "fn", local: "day-from-dateTime",
+    id: BuiltIn::DayFromDateTime, prefix: "fn", local: "day-from-dateTime",
     parameters: &[
         Parameter { name: "value", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::DateTime), ItemType::Atomic(AtomicType::Date), ItemType::Atomic(AtomicType::Time), ItemType::Atomic(AtomicType::GYear), ItemType::Atomic(AtomicType::GYearMonth), ItemType::Atomic(AtomicType::GMonth), ItemType::Atomic(AtomicType::GMonthDay), ItemType::Atomic(AtomicType::GDay)])), occurrence: Occurrence::ZeroOrOne }, default: None },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::day_from_date_time(context, argument(a0)?))
@@ -112,7 +120,7 @@ pub const DAY_FROM_DATE_TIME: Entry = Entry {
 };
 
 pub const FORMAT_DATE: Entry = Entry {
-    prefix: "fn", local: "format-date",
+    id: BuiltIn::FormatDate, prefix: "fn", local: "format-date",
     parameters: &[
         Parameter { name: "value", value_type: T_DATE_OPT, default: None },
         Parameter { name: "picture", value_type: T_STRING, default: None },
@@ -122,6 +130,7 @@ pub const FORMAT_DATE: Entry = Entry {
     ],
     result: T_STRING_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1, a2, a3, a4] = unpack(arguments)?;
         into_value(functions::format_date(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?, argument(a4)?))
@@ -129,7 +138,7 @@ pub const FORMAT_DATE: Entry = Entry {
 };
 
 pub const FORMAT_DATE_TIME: Entry = Entry {
-    prefix: "fn", local: "format-dateTime",
+    id: BuiltIn::FormatDateTime, prefix: "fn", local: "format-dateTime",
     parameters: &[
         Parameter { name: "value", value_type: T_DATE_TIME_OPT, default: None },
         Parameter { name: "picture", value_type: T_STRING, default: None },
@@ -139,6 +148,7 @@ pub const FORMAT_DATE_TIME: Entry = Entry {
     ],
     result: T_STRING_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1, a2, a3, a4] = unpack(arguments)?;
         into_value(functions::format_date_time(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?, argument(a4)?))
@@ -146,7 +156,7 @@ pub const FORMAT_DATE_TIME: Entry = Entry {
 };
 
 pub const FORMAT_TIME: Entry = Entry {
-    prefix: "fn", local: "format-time",
+    id: BuiltIn::FormatTime, prefix: "fn", local: "format-time",
     parameters: &[
         Parameter { name: "value", value_type: T_TIME_OPT, default: None },
         Parameter { name: "picture", value_type: T_STRING, default: None },
@@ -156,6 +166,7 @@ pub const FORMAT_TIME: Entry = Entry {
     ],
     result: T_STRING_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1, a2, a3, a4] = unpack(arguments)?;
         into_value(functions::format_time(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?, argument(a4)?))
@@ -163,12 +174,13 @@ pub const FORMAT_TIME: Entry = Entry {
 };
 
 pub const HOURS_FROM_DATE_TIME: Entry = Entry {
-    prefix: "fn", local: "hours-from-dateTime",
+    id: BuiltIn::HoursFromDateTime, prefix: "fn", local: "hours-from-dateTime",
     parameters: &[
         Parameter { name: "value", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::DateTime), ItemType::Atomic(AtomicType::Date), ItemType::Atomic(AtomicType::Time), ItemType::Atomic(AtomicType::GYear), ItemType::Atomic(AtomicType::GYearMonth), ItemType::Atomic(AtomicType::GMonth), ItemType::Atomic(AtomicType::GMonthDay), ItemType::Atomic(AtomicType::GDay)])), occurrence: Occurrence::ZeroOrOne }, default: None },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::hours_from_date_time(context, argument(a0)?))
@@ -176,12 +188,13 @@ pub const HOURS_FROM_DATE_TIME: Entry = Entry {
 };
 
 pub const HOURS_FROM_TIME: Entry = Entry {
-    prefix: "fn", local: "hours-from-time",
+    id: BuiltIn::HoursFromTime, prefix: "fn", local: "hours-from-time",
     parameters: &[
         Parameter { name: "value", value_type: T_TIME_OPT, default: None },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::hours_from_time(context, argument(a0)?))
@@ -189,12 +202,13 @@ pub const HOURS_FROM_TIME: Entry = Entry {
 };
 
 pub const MINUTES_FROM_DATE_TIME: Entry = Entry {
-    prefix: "fn", local: "minutes-from-dateTime",
+    id: BuiltIn::MinutesFromDateTime, prefix: "fn", local: "minutes-from-dateTime",
     parameters: &[
         Parameter { name: "value", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::DateTime), ItemType::Atomic(AtomicType::Date), ItemType::Atomic(AtomicType::Time), ItemType::Atomic(AtomicType::GYear), ItemType::Atomic(AtomicType::GYearMonth), ItemType::Atomic(AtomicType::GMonth), ItemType::Atomic(AtomicType::GMonthDay), ItemType::Atomic(AtomicType::GDay)])), occurrence: Occurrence::ZeroOrOne }, default: None },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::minutes_from_date_time(context, argument(a0)?))
@@ -202,12 +216,13 @@ pub const MINUTES_FROM_DATE_TIME: Entry = Entry {
 };
 
 pub const MINUTES_FROM_TIME: Entry = Entry {
-    prefix: "fn", local: "minutes-from-time",
+    id: BuiltIn::MinutesFromTime, prefix: "fn", local: "minutes-from-time",
     parameters: &[
         Parameter { name: "value", value_type: T_TIME_OPT, default: None },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::minutes_from_time(context, argument(a0)?))
@@ -215,12 +230,13 @@ pub const MINUTES_FROM_TIME: Entry = Entry {
 };
 
 pub const MONTH_FROM_DATE: Entry = Entry {
-    prefix: "fn", local: "month-from-date",
+    id: BuiltIn::MonthFromDate, prefix: "fn", local: "month-from-date",
     parameters: &[
         Parameter { name: "value", value_type: T_DATE_OPT, default: None },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::month_from_date(context, argument(a0)?))
@@ -228,12 +244,13 @@ pub const MONTH_FROM_DATE: Entry = Entry {
 };
 
 pub const MONTH_FROM_DATE_TIME: Entry = Entry {
-    prefix: "fn", local: "month-from-dateTime",
+    id: BuiltIn::MonthFromDateTime, prefix: "fn", local: "month-from-dateTime",
     parameters: &[
         Parameter { name: "value", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::DateTime), ItemType::Atomic(AtomicType::Date), ItemType::Atomic(AtomicType::Time), ItemType::Atomic(AtomicType::GYear), ItemType::Atomic(AtomicType::GYearMonth), ItemType::Atomic(AtomicType::GMonth), ItemType::Atomic(AtomicType::GMonthDay), ItemType::Atomic(AtomicType::GDay)])), occurrence: Occurrence::ZeroOrOne }, default: None },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::month_from_date_time(context, argument(a0)?))
@@ -241,12 +258,13 @@ pub const MONTH_FROM_DATE_TIME: Entry = Entry {
 };
 
 pub const PARSE_IETF_DATE: Entry = Entry {
-    prefix: "fn", local: "parse-ietf-date",
+    id: BuiltIn::ParseIetfDate, prefix: "fn", local: "parse-ietf-date",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
     ],
     result: T_DATE_TIME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::parse_ietf_date(context, argument(a0)?))
@@ -254,12 +272,13 @@ pub const PARSE_IETF_DATE: Entry = Entry {
 };
 
 pub const PARTS_OF_DATE_TIME: Entry = Entry {
-    prefix: "fn", local: "parts-of-dateTime",
+    id: BuiltIn::PartsOfDateTime, prefix: "fn", local: "parts-of-dateTime",
     parameters: &[
         Parameter { name: "value", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::DateTime), ItemType::Atomic(AtomicType::Date), ItemType::Atomic(AtomicType::Time), ItemType::Atomic(AtomicType::GYear), ItemType::Atomic(AtomicType::GYearMonth), ItemType::Atomic(AtomicType::GMonth), ItemType::Atomic(AtomicType::GMonthDay), ItemType::Atomic(AtomicType::GDay)])), occurrence: Occurrence::ZeroOrOne }, default: None },
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::DATE_TIME_RECORD)), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::parts_of_date_time(context, argument(a0)?))
@@ -267,12 +286,13 @@ pub const PARTS_OF_DATE_TIME: Entry = Entry {
 };
 
 pub const SECONDS_FROM_DATE_TIME: Entry = Entry {
-    prefix: "fn", local: "seconds-from-dateTime",
+    id: BuiltIn::SecondsFromDateTime, prefix: "fn", local: "seconds-from-dateTime",
     parameters: &[
         Parameter { name: "value", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::DateTime), ItemType::Atomic(AtomicType::Date), ItemType::Atomic(AtomicType::Time), ItemType::Atomic(AtomicType::GYear), ItemType::Atomic(AtomicType::GYearMonth), ItemType::Atomic(AtomicType::GMonth), ItemType::Atomic(AtomicType::GMonthDay), ItemType::Atomic(AtomicType::GDay)])), occurrence: Occurrence::ZeroOrOne }, default: None },
     ],
     result: T_DECIMAL_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::seconds_from_date_time(context, argument(a0)?))
@@ -280,12 +300,13 @@ pub const SECONDS_FROM_DATE_TIME: Entry = Entry {
 };
 
 pub const SECONDS_FROM_TIME: Entry = Entry {
-    prefix: "fn", local: "seconds-from-time",
+    id: BuiltIn::SecondsFromTime, prefix: "fn", local: "seconds-from-time",
     parameters: &[
         Parameter { name: "value", value_type: T_TIME_OPT, default: None },
     ],
     result: T_DECIMAL_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::seconds_from_time(context, argument(a0)?))
@@ -293,12 +314,13 @@ pub const SECONDS_FROM_TIME: Entry = Entry {
 };
 
 pub const TIMEZONE_FROM_DATE: Entry = Entry {
-    prefix: "fn", local: "timezone-from-date",
+    id: BuiltIn::TimezoneFromDate, prefix: "fn", local: "timezone-from-date",
     parameters: &[
         Parameter { name: "value", value_type: T_DATE_OPT, default: None },
     ],
     result: T_DAY_TIME_DURATION_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::timezone_from_date(context, argument(a0)?))
@@ -306,12 +328,13 @@ pub const TIMEZONE_FROM_DATE: Entry = Entry {
 };
 
 pub const TIMEZONE_FROM_DATE_TIME: Entry = Entry {
-    prefix: "fn", local: "timezone-from-dateTime",
+    id: BuiltIn::TimezoneFromDateTime, prefix: "fn", local: "timezone-from-dateTime",
     parameters: &[
         Parameter { name: "value", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::DateTime), ItemType::Atomic(AtomicType::Date), ItemType::Atomic(AtomicType::Time), ItemType::Atomic(AtomicType::GYear), ItemType::Atomic(AtomicType::GYearMonth), ItemType::Atomic(AtomicType::GMonth), ItemType::Atomic(AtomicType::GMonthDay), ItemType::Atomic(AtomicType::GDay)])), occurrence: Occurrence::ZeroOrOne }, default: None },
     ],
     result: T_DAY_TIME_DURATION_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::timezone_from_date_time(context, argument(a0)?))
@@ -319,12 +342,13 @@ pub const TIMEZONE_FROM_DATE_TIME: Entry = Entry {
 };
 
 pub const TIMEZONE_FROM_TIME: Entry = Entry {
-    prefix: "fn", local: "timezone-from-time",
+    id: BuiltIn::TimezoneFromTime, prefix: "fn", local: "timezone-from-time",
     parameters: &[
         Parameter { name: "value", value_type: T_TIME_OPT, default: None },
     ],
     result: T_DAY_TIME_DURATION_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::timezone_from_time(context, argument(a0)?))
@@ -332,12 +356,13 @@ pub const TIMEZONE_FROM_TIME: Entry = Entry {
 };
 
 pub const UNIX_DATE_TIME: Entry = Entry {
-    prefix: "fn", local: "unix-dateTime",
+    id: BuiltIn::UnixDateTime, prefix: "fn", local: "unix-dateTime",
     parameters: &[
         Parameter { name: "value", value_type: T_NON_NEGATIVE_INTEGER_OPT, default: Some(Fallback::Constant(Constant::Integer(0))) },
     ],
     result: T_DATE_TIME_STAMP,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::unix_date_time(context, argument(a0)?))
@@ -345,12 +370,13 @@ pub const UNIX_DATE_TIME: Entry = Entry {
 };
 
 pub const YEAR_FROM_DATE: Entry = Entry {
-    prefix: "fn", local: "year-from-date",
+    id: BuiltIn::YearFromDate, prefix: "fn", local: "year-from-date",
     parameters: &[
         Parameter { name: "value", value_type: T_DATE_OPT, default: None },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::year_from_date(context, argument(a0)?))
@@ -358,12 +384,13 @@ pub const YEAR_FROM_DATE: Entry = Entry {
 };
 
 pub const YEAR_FROM_DATE_TIME: Entry = Entry {
-    prefix: "fn", local: "year-from-dateTime",
+    id: BuiltIn::YearFromDateTime, prefix: "fn", local: "year-from-dateTime",
     parameters: &[
         Parameter { name: "value", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::DateTime), ItemType::Atomic(AtomicType::Date), ItemType::Atomic(AtomicType::Time), ItemType::Atomic(AtomicType::GYear), ItemType::Atomic(AtomicType::GYearMonth), ItemType::Atomic(AtomicType::GMonth), ItemType::Atomic(AtomicType::GMonthDay), ItemType::Atomic(AtomicType::GDay)])), occurrence: Occurrence::ZeroOrOne }, default: None },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::year_from_date_time(context, argument(a0)?))

@@ -3,7 +3,7 @@
 use super::*;
 
 pub const ERROR: Entry = Entry {
-    prefix: "fn", local: "error",
+    id: BuiltIn::Error, prefix: "fn", local: "error",
     parameters: &[
         Parameter { name: "code", value_type: T_QNAME_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
         Parameter { name: "description", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
@@ -11,6 +11,7 @@ pub const ERROR: Entry = Entry {
     ],
     result: T_ERROR,
     is_variadic: false, is_deterministic: false, is_context_dependent: false,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::error(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -18,13 +19,14 @@ pub const ERROR: Entry = Entry {
 };
 
 pub const MESSAGE: Entry = Entry {
-    prefix: "fn", local: "message",
+    id: BuiltIn::Message, prefix: "fn", local: "message",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "label", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
     ],
     result: SequenceType::EMPTY,
     is_variadic: false, is_deterministic: false, is_context_dependent: false,
+    behaviours: &[Reports],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::message(context, argument(a0)?, argument(a1)?))
@@ -32,13 +34,14 @@ pub const MESSAGE: Entry = Entry {
 };
 
 pub const TRACE: Entry = Entry {
-    prefix: "fn", local: "trace",
+    id: BuiltIn::Trace, prefix: "fn", local: "trace",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "label", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: false, is_context_dependent: false,
+    behaviours: &[Reports, Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::trace(context, argument(a0)?, argument(a1)?))

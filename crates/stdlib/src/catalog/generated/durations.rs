@@ -3,12 +3,13 @@
 use super::*;
 
 pub const DAYS_FROM_DURATION: Entry = Entry {
-    prefix: "fn", local: "days-from-duration",
+    id: BuiltIn::DaysFromDuration, prefix: "fn", local: "days-from-duration",
     parameters: &[
         Parameter { name: "value", value_type: T_DURATION_OPT, default: None },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::days_from_duration(context, argument(a0)?))
@@ -16,12 +17,13 @@ pub const DAYS_FROM_DURATION: Entry = Entry {
 };
 
 pub const HOURS_FROM_DURATION: Entry = Entry {
-    prefix: "fn", local: "hours-from-duration",
+    id: BuiltIn::HoursFromDuration, prefix: "fn", local: "hours-from-duration",
     parameters: &[
         Parameter { name: "value", value_type: T_DURATION_OPT, default: None },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::hours_from_duration(context, argument(a0)?))
@@ -29,12 +31,13 @@ pub const HOURS_FROM_DURATION: Entry = Entry {
 };
 
 pub const MINUTES_FROM_DURATION: Entry = Entry {
-    prefix: "fn", local: "minutes-from-duration",
+    id: BuiltIn::MinutesFromDuration, prefix: "fn", local: "minutes-from-duration",
     parameters: &[
         Parameter { name: "value", value_type: T_DURATION_OPT, default: None },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::minutes_from_duration(context, argument(a0)?))
@@ -42,12 +45,13 @@ pub const MINUTES_FROM_DURATION: Entry = Entry {
 };
 
 pub const MONTHS_FROM_DURATION: Entry = Entry {
-    prefix: "fn", local: "months-from-duration",
+    id: BuiltIn::MonthsFromDuration, prefix: "fn", local: "months-from-duration",
     parameters: &[
         Parameter { name: "value", value_type: T_DURATION_OPT, default: None },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::months_from_duration(context, argument(a0)?))
@@ -55,12 +59,13 @@ pub const MONTHS_FROM_DURATION: Entry = Entry {
 };
 
 pub const SECONDS: Entry = Entry {
-    prefix: "fn", local: "seconds",
+    id: BuiltIn::Seconds, prefix: "fn", local: "seconds",
     parameters: &[
         Parameter { name: "value", value_type: T_DECIMAL_OPT, default: None },
     ],
     result: T_DAY_TIME_DURATION_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::seconds(context, argument(a0)?))
@@ -68,12 +73,13 @@ pub const SECONDS: Entry = Entry {
 };
 
 pub const SECONDS_FROM_DURATION: Entry = Entry {
-    prefix: "fn", local: "seconds-from-duration",
+    id: BuiltIn::SecondsFromDuration, prefix: "fn", local: "seconds-from-duration",
     parameters: &[
         Parameter { name: "value", value_type: T_DURATION_OPT, default: None },
     ],
     result: T_DECIMAL_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::seconds_from_duration(context, argument(a0)?))
@@ -81,12 +87,13 @@ pub const SECONDS_FROM_DURATION: Entry = Entry {
 };
 
 pub const YEARS_FROM_DURATION: Entry = Entry {
-    prefix: "fn", local: "years-from-duration",
+    id: BuiltIn::YearsFromDuration, prefix: "fn", local: "years-from-duration",
     parameters: &[
         Parameter { name: "value", value_type: T_DURATION_OPT, default: None },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::years_from_duration(context, argument(a0)?))

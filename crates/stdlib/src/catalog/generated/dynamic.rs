@@ -3,13 +3,14 @@
 use super::*;
 
 pub const LOAD_XQUERY_MODULE: Entry = Entry {
-    prefix: "fn", local: "load-xquery-module",
+    id: BuiltIn::LoadXqueryModule, prefix: "fn", local: "load-xquery-module",
     parameters: &[
         Parameter { name: "module-uri", value_type: T_STRING, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::LOAD_XQUERY_MODULE_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[CreatesNodes],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::load_xquery_module(context, argument(a0)?, Options::new(a1, options::LOAD_XQUERY_MODULE)?))
@@ -17,12 +18,13 @@ pub const LOAD_XQUERY_MODULE: Entry = Entry {
 };
 
 pub const OP: Entry = Entry {
-    prefix: "fn", local: "op",
+    id: BuiltIn::Op, prefix: "fn", local: "op",
     parameters: &[
         Parameter { name: "operator", value_type: T_STRING, default: None },
     ],
     result: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY_STAR, T_ANY_STAR]), result: T_ANY_STAR })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::op(context, argument(a0)?))
@@ -30,12 +32,13 @@ pub const OP: Entry = Entry {
 };
 
 pub const TRANSFORM: Entry = Entry {
-    prefix: "fn", local: "transform",
+    id: BuiltIn::Transform, prefix: "fn", local: "transform",
     parameters: &[
         Parameter { name: "options", value_type: T_ANY_MAP, default: None },
     ],
     result: T_ANY_MAP,
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
+    behaviours: &[CreatesNodes, Calls(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::transform(context, Options::new(a0, options::TRANSFORM)?))

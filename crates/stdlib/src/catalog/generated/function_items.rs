@@ -3,12 +3,13 @@
 use super::*;
 
 pub const FUNCTION_ANNOTATIONS: Entry = Entry {
-    prefix: "fn", local: "function-annotations",
+    id: BuiltIn::FunctionAnnotations, prefix: "fn", local: "function-annotations",
     parameters: &[
         Parameter { name: "function", value_type: T_ANY_FUNCTION, default: None },
     ],
     result: SequenceType { item: ItemType::Map(Shared::Static(&MapType { key: ItemType::Atomic(AtomicType::QName), value: T_ANY_ATOMIC_STAR })), occurrence: Occurrence::ZeroOrMore },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::function_annotations(context, argument(a0)?))
@@ -16,12 +17,13 @@ pub const FUNCTION_ANNOTATIONS: Entry = Entry {
 };
 
 pub const FUNCTION_ARITY: Entry = Entry {
-    prefix: "fn", local: "function-arity",
+    id: BuiltIn::FunctionArity, prefix: "fn", local: "function-arity",
     parameters: &[
         Parameter { name: "function", value_type: T_ANY_FUNCTION, default: None },
     ],
     result: T_INTEGER,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::function_arity(context, argument(a0)?))
@@ -29,12 +31,13 @@ pub const FUNCTION_ARITY: Entry = Entry {
 };
 
 pub const FUNCTION_IDENTITY: Entry = Entry {
-    prefix: "fn", local: "function-identity",
+    id: BuiltIn::FunctionIdentity, prefix: "fn", local: "function-identity",
     parameters: &[
         Parameter { name: "function", value_type: T_ANY_FUNCTION, default: None },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[ObservesIdentity, MayBeFolded, Calls(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::function_identity(context, argument(a0)?))
@@ -42,13 +45,14 @@ pub const FUNCTION_IDENTITY: Entry = Entry {
 };
 
 pub const FUNCTION_LOOKUP: Entry = Entry {
-    prefix: "fn", local: "function-lookup",
+    id: BuiltIn::FunctionLookup, prefix: "fn", local: "function-lookup",
     parameters: &[
         Parameter { name: "name", value_type: T_QNAME, default: None },
         Parameter { name: "arity", value_type: T_INTEGER, default: None },
     ],
     result: T_ANY_FUNCTION_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[MakesEndlessArrays, MayBeEndless, ObservesIdentity],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::function_lookup(context, argument(a0)?, argument(a1)?))
@@ -56,12 +60,13 @@ pub const FUNCTION_LOOKUP: Entry = Entry {
 };
 
 pub const FUNCTION_NAME: Entry = Entry {
-    prefix: "fn", local: "function-name",
+    id: BuiltIn::FunctionName, prefix: "fn", local: "function-name",
     parameters: &[
         Parameter { name: "function", value_type: T_ANY_FUNCTION, default: None },
     ],
     result: T_QNAME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::function_name(context, argument(a0)?))

@@ -3,12 +3,13 @@
 use super::*;
 
 pub const JKEY: Entry = Entry {
-    prefix: "fn", local: "jkey",
+    id: BuiltIn::Jkey, prefix: "fn", local: "jkey",
     parameters: &[
         Parameter { name: "input", value_type: SequenceType { item: ItemType::JNode(Shared::Static(&JNodeType { key: JNodeKey::Any, value: SequenceType::ANY })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::ContextValue) },
     ],
     result: T_ANY_ATOMIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::jkey(context, argument(a0)?))
@@ -16,12 +17,13 @@ pub const JKEY: Entry = Entry {
 };
 
 pub const JNODE_CONTENT: Entry = Entry {
-    prefix: "fn", local: "jnode-content",
+    id: BuiltIn::JnodeContent, prefix: "fn", local: "jnode-content",
     parameters: &[
         Parameter { name: "input", value_type: SequenceType { item: ItemType::JNode(Shared::Static(&JNodeType { key: JNodeKey::Any, value: SequenceType::ANY })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::ContextValue) },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::jnode_content(context, argument(a0)?))
@@ -29,12 +31,13 @@ pub const JNODE_CONTENT: Entry = Entry {
 };
 
 pub const JNODE_POSITION: Entry = Entry {
-    prefix: "fn", local: "jnode-position",
+    id: BuiltIn::JnodePosition, prefix: "fn", local: "jnode-position",
     parameters: &[
         Parameter { name: "input", value_type: SequenceType { item: ItemType::JNode(Shared::Static(&JNodeType { key: JNodeKey::Any, value: SequenceType::ANY })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::ContextValue) },
     ],
     result: T_ANY_ATOMIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::jnode_position(context, argument(a0)?))
@@ -42,12 +45,13 @@ pub const JNODE_POSITION: Entry = Entry {
 };
 
 pub const JNODE_SELECTOR: Entry = Entry {
-    prefix: "fn", local: "jnode-selector",
+    id: BuiltIn::JnodeSelector, prefix: "fn", local: "jnode-selector",
     parameters: &[
         Parameter { name: "input", value_type: SequenceType { item: ItemType::JNode(Shared::Static(&JNodeType { key: JNodeKey::Any, value: SequenceType::ANY })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::ContextValue) },
     ],
     result: T_ANY_ATOMIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::jnode_selector(context, argument(a0)?))
@@ -55,12 +59,13 @@ pub const JNODE_SELECTOR: Entry = Entry {
 };
 
 pub const JPOSITION: Entry = Entry {
-    prefix: "fn", local: "jposition",
+    id: BuiltIn::Jposition, prefix: "fn", local: "jposition",
     parameters: &[
         Parameter { name: "input", value_type: SequenceType { item: ItemType::JNode(Shared::Static(&JNodeType { key: JNodeKey::Any, value: SequenceType::ANY })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::ContextValue) },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::jposition(context, argument(a0)?))
@@ -68,12 +73,13 @@ pub const JPOSITION: Entry = Entry {
 };
 
 pub const JTREE: Entry = Entry {
-    prefix: "fn", local: "jtree",
+    id: BuiltIn::Jtree, prefix: "fn", local: "jtree",
     parameters: &[
         Parameter { name: "input", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::AnyMap, ItemType::AnyArray])), occurrence: Occurrence::One }, default: None },
     ],
     result: SequenceType { item: ItemType::JNode(Shared::Static(&JNodeType { key: JNodeKey::Root, value: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::AnyMap, ItemType::AnyArray])), occurrence: Occurrence::One } })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: false, is_context_dependent: false,
+    behaviours: &[ObservesIdentity],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::jtree(context, argument(a0)?))
@@ -81,12 +87,13 @@ pub const JTREE: Entry = Entry {
 };
 
 pub const JVALUE: Entry = Entry {
-    prefix: "fn", local: "jvalue",
+    id: BuiltIn::Jvalue, prefix: "fn", local: "jvalue",
     parameters: &[
         Parameter { name: "input", value_type: SequenceType { item: ItemType::JNode(Shared::Static(&JNodeType { key: JNodeKey::Any, value: SequenceType::ANY })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::ContextValue) },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::jvalue(context, argument(a0)?))

@@ -3,13 +3,14 @@
 use super::*;
 
 pub const ELEMENT_TO_MAP: Entry = Entry {
-    prefix: "fn", local: "element-to-map",
+    id: BuiltIn::ElementToMap, prefix: "fn", local: "element-to-map",
     parameters: &[
         Parameter { name: "element", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::DocumentOf(Shared::Static(&ItemType::Kind(NodeKind::Element))), ItemType::Kind(NodeKind::Element)])), occurrence: Occurrence::ZeroOrOne }, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: SequenceType { item: ItemType::Map(Shared::Static(&MapType { key: ItemType::Atomic(AtomicType::String), value: T_ANY_OPT })), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::element_to_map(context, argument(a0)?, Options::new(a1, options::ELEMENT_TO_MAP)?))
@@ -17,12 +18,13 @@ pub const ELEMENT_TO_MAP: Entry = Entry {
 };
 
 pub const ELEMENT_TO_MAP_PLAN: Entry = Entry {
-    prefix: "fn", local: "element-to-map-plan",
+    id: BuiltIn::ElementToMapPlan, prefix: "fn", local: "element-to-map-plan",
     parameters: &[
         Parameter { name: "input", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Kind(NodeKind::Document), ItemType::Kind(NodeKind::Element)])), occurrence: Occurrence::ZeroOrMore }, default: None },
     ],
     result: SequenceType { item: ItemType::Map(Shared::Static(&MapType { key: ItemType::Atomic(AtomicType::String), value: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Record(Shared::Static(&records::ELEMENT_CONVERSION_PLAN_RECORD)), ItemType::Record(Shared::Static(&records::ATTRIBUTE_CONVERSION_PLAN_RECORD))])), occurrence: Occurrence::One } })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::element_to_map_plan(context, argument(a0)?))
@@ -30,13 +32,14 @@ pub const ELEMENT_TO_MAP_PLAN: Entry = Entry {
 };
 
 pub const MAP_TO_ELEMENT: Entry = Entry {
-    prefix: "fn", local: "map-to-element",
+    id: BuiltIn::MapToElement, prefix: "fn", local: "map-to-element",
     parameters: &[
         Parameter { name: "map", value_type: T_ANY_MAP_OPT, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: T_ELEMENT_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[CreatesNodes, MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::map_to_element(context, argument(a0)?, Options::new(a1, options::ELEMENT_TO_MAP)?))
@@ -44,15 +47,16 @@ pub const MAP_TO_ELEMENT: Entry = Entry {
 };
 
 pub const MAP_BUILD: Entry = Entry {
-    prefix: "map", local: "build",
+    id: BuiltIn::MapBuild, prefix: "map", local: "build",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
-        Parameter { name: "key", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_ANY_ATOMIC_STAR })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function("identity", 1)) },
-        Parameter { name: "value", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_ANY_STAR })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function("identity", 1)) },
+        Parameter { name: "key", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_ANY_ATOMIC_STAR })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function(BuiltIn::Identity, 1)) },
+        Parameter { name: "value", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_ANY_STAR })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function(BuiltIn::Identity, 1)) },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: T_ANY_MAP,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1), Calls(2), Calls(3)],
     body: |context, arguments| {
         let [a0, a1, a2, a3] = unpack(arguments)?;
         into_value(functions::map::build(context, argument(a0)?, argument(a1)?, argument(a2)?, Options::new(a3, options::MAP_BUILD)?))
@@ -60,13 +64,14 @@ pub const MAP_BUILD: Entry = Entry {
 };
 
 pub const MAP_CONTAINS: Entry = Entry {
-    prefix: "map", local: "contains",
+    id: BuiltIn::MapContains, prefix: "map", local: "contains",
     parameters: &[
         Parameter { name: "map", value_type: T_ANY_MAP, default: None },
         Parameter { name: "key", value_type: T_ANY_ATOMIC, default: None },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::map::contains(context, argument(a0)?, argument(a1)?))
@@ -74,12 +79,13 @@ pub const MAP_CONTAINS: Entry = Entry {
 };
 
 pub const MAP_EMPTY: Entry = Entry {
-    prefix: "map", local: "empty",
+    id: BuiltIn::MapEmpty, prefix: "map", local: "empty",
     parameters: &[
         Parameter { name: "map", value_type: T_ANY_MAP, default: None },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::map::empty(context, argument(a0)?))
@@ -87,12 +93,13 @@ pub const MAP_EMPTY: Entry = Entry {
 };
 
 pub const MAP_ENTRIES: Entry = Entry {
-    prefix: "map", local: "entries",
+    id: BuiltIn::MapEntries, prefix: "map", local: "entries",
     parameters: &[
         Parameter { name: "map", value_type: T_ANY_MAP, default: None },
     ],
     result: T_ANY_MAP_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::map::entries(context, argument(a0)?))
@@ -100,13 +107,14 @@ pub const MAP_ENTRIES: Entry = Entry {
 };
 
 pub const MAP_ENTRY: Entry = Entry {
-    prefix: "map", local: "entry",
+    id: BuiltIn::MapEntry, prefix: "map", local: "entry",
     parameters: &[
         Parameter { name: "key", value_type: T_ANY_ATOMIC, default: None },
         Parameter { name: "value", value_type: T_ANY_STAR, default: None },
     ],
     result: T_ANY_MAP,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::map::entry(context, argument(a0)?, argument(a1)?))
@@ -114,13 +122,14 @@ pub const MAP_ENTRY: Entry = Entry {
 };
 
 pub const MAP_FILTER: Entry = Entry {
-    prefix: "map", local: "filter",
+    id: BuiltIn::MapFilter, prefix: "map", local: "filter",
     parameters: &[
         Parameter { name: "map", value_type: T_ANY_MAP, default: None },
         Parameter { name: "predicate", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY_ATOMIC, T_ANY_STAR, T_INTEGER]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::One }, default: None },
     ],
     result: T_ANY_MAP,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::map::filter(context, argument(a0)?, argument(a1)?))
@@ -128,13 +137,14 @@ pub const MAP_FILTER: Entry = Entry {
 };
 
 pub const MAP_FIND: Entry = Entry {
-    prefix: "map", local: "find",
+    id: BuiltIn::MapFind, prefix: "map", local: "find",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "key", value_type: T_ANY_ATOMIC, default: None },
     ],
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::map::find(context, argument(a0)?, argument(a1)?))
@@ -142,13 +152,14 @@ pub const MAP_FIND: Entry = Entry {
 };
 
 pub const MAP_FOR_EACH: Entry = Entry {
-    prefix: "map", local: "for-each",
+    id: BuiltIn::MapForEach, prefix: "map", local: "for-each",
     parameters: &[
         Parameter { name: "map", value_type: T_ANY_MAP, default: None },
         Parameter { name: "action", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY_ATOMIC, T_ANY_STAR, T_INTEGER]), result: T_ANY_STAR })), occurrence: Occurrence::One }, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::map::for_each(context, argument(a0)?, argument(a1)?))
@@ -156,7 +167,7 @@ pub const MAP_FOR_EACH: Entry = Entry {
 };
 
 pub const MAP_GET: Entry = Entry {
-    prefix: "map", local: "get",
+    id: BuiltIn::MapGet, prefix: "map", local: "get",
     parameters: &[
         Parameter { name: "map", value_type: T_ANY_MAP, default: None },
         Parameter { name: "key", value_type: T_ANY_ATOMIC, default: None },
@@ -164,6 +175,7 @@ pub const MAP_GET: Entry = Entry {
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::map::get(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -171,12 +183,13 @@ pub const MAP_GET: Entry = Entry {
 };
 
 pub const MAP_ITEMS: Entry = Entry {
-    prefix: "map", local: "items",
+    id: BuiltIn::MapItems, prefix: "map", local: "items",
     parameters: &[
         Parameter { name: "map", value_type: T_ANY_MAP, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::map::items(context, argument(a0)?))
@@ -184,12 +197,13 @@ pub const MAP_ITEMS: Entry = Entry {
 };
 
 pub const MAP_KEYS: Entry = Entry {
-    prefix: "map", local: "keys",
+    id: BuiltIn::MapKeys, prefix: "map", local: "keys",
     parameters: &[
         Parameter { name: "map", value_type: T_ANY_MAP, default: None },
     ],
     result: T_ANY_ATOMIC_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::map::keys(context, argument(a0)?))
@@ -197,13 +211,14 @@ pub const MAP_KEYS: Entry = Entry {
 };
 
 pub const MAP_KEYS_WHERE: Entry = Entry {
-    prefix: "map", local: "keys-where",
+    id: BuiltIn::MapKeysWhere, prefix: "map", local: "keys-where",
     parameters: &[
         Parameter { name: "map", value_type: T_ANY_MAP, default: None },
         Parameter { name: "predicate", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY_ATOMIC, T_ANY_STAR]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::One }, default: None },
     ],
     result: T_ANY_ATOMIC_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::map::keys_where(context, argument(a0)?, argument(a1)?))
@@ -211,13 +226,14 @@ pub const MAP_KEYS_WHERE: Entry = Entry {
 };
 
 pub const MAP_MERGE: Entry = Entry {
-    prefix: "map", local: "merge",
+    id: BuiltIn::MapMerge, prefix: "map", local: "merge",
     parameters: &[
         Parameter { name: "maps", value_type: T_ANY_MAP_STAR, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: T_ANY_MAP,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::map::merge(context, argument(a0)?, Options::new(a1, options::MAP_MERGE)?))
@@ -225,7 +241,7 @@ pub const MAP_MERGE: Entry = Entry {
 };
 
 pub const MAP_PUT: Entry = Entry {
-    prefix: "map", local: "put",
+    id: BuiltIn::MapPut, prefix: "map", local: "put",
     parameters: &[
         Parameter { name: "map", value_type: T_ANY_MAP, default: None },
         Parameter { name: "key", value_type: T_ANY_ATOMIC, default: None },
@@ -233,6 +249,7 @@ pub const MAP_PUT: Entry = Entry {
     ],
     result: T_ANY_MAP,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::map::put(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -240,13 +257,14 @@ pub const MAP_PUT: Entry = Entry {
 };
 
 pub const MAP_REMOVE: Entry = Entry {
-    prefix: "map", local: "remove",
+    id: BuiltIn::MapRemove, prefix: "map", local: "remove",
     parameters: &[
         Parameter { name: "map", value_type: T_ANY_MAP, default: None },
         Parameter { name: "keys", value_type: T_ANY_ATOMIC_STAR, default: None },
     ],
     result: T_ANY_MAP,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::map::remove(context, argument(a0)?, argument(a1)?))
@@ -254,12 +272,13 @@ pub const MAP_REMOVE: Entry = Entry {
 };
 
 pub const MAP_SIZE: Entry = Entry {
-    prefix: "map", local: "size",
+    id: BuiltIn::MapSize, prefix: "map", local: "size",
     parameters: &[
         Parameter { name: "map", value_type: T_ANY_MAP, default: None },
     ],
     result: T_INTEGER,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::map::size(context, argument(a0)?))

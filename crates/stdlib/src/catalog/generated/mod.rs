@@ -2,6 +2,7 @@
 
 mod arrays;
 mod booleans;
+mod built_ins;
 mod constructors;
 mod context;
 mod dates;
@@ -29,8 +30,10 @@ use xpath4_xdm::types::*;
 use xpath4_xdm::{AtomicType, NodeKind};
 
 use super::binding::{argument, into_value, unpack, unpack_with_optional};
+use super::Behaviour::*;
 use super::{Constant, Entry, Fallback, OptionKey, Parameter, construct_record};
 use crate::{Options, functions};
+pub use built_ins::BuiltIn;
 use simple_types::*;
 
 pub static RECORD_TYPES: [&RecordType; 16] = [

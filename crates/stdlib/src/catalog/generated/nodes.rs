@@ -3,12 +3,13 @@
 use super::*;
 
 pub const BASE_URI: Entry = Entry {
-    prefix: "fn", local: "base-uri",
+    id: BuiltIn::BaseUri, prefix: "fn", local: "base-uri",
     parameters: &[
         Parameter { name: "node", value_type: T_ANY_NODE_OPT, default: Some(Fallback::ContextValue) },
     ],
     result: T_ANY_URI_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::base_uri(context, argument(a0)?))
@@ -16,12 +17,13 @@ pub const BASE_URI: Entry = Entry {
 };
 
 pub const DATA: Entry = Entry {
-    prefix: "fn", local: "data",
+    id: BuiltIn::Data, prefix: "fn", local: "data",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: Some(Fallback::ContextValue) },
     ],
     result: T_ANY_ATOMIC_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Streams(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::data(context, argument(a0)?))
@@ -29,12 +31,13 @@ pub const DATA: Entry = Entry {
 };
 
 pub const DISTINCT_ORDERED_NODES: Entry = Entry {
-    prefix: "fn", local: "distinct-ordered-nodes",
+    id: BuiltIn::DistinctOrderedNodes, prefix: "fn", local: "distinct-ordered-nodes",
     parameters: &[
         Parameter { name: "nodes", value_type: T_GNODE_STAR, default: None },
     ],
     result: T_GNODE_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::distinct_ordered_nodes(context, argument(a0)?))
@@ -42,12 +45,13 @@ pub const DISTINCT_ORDERED_NODES: Entry = Entry {
 };
 
 pub const DOCUMENT_URI: Entry = Entry {
-    prefix: "fn", local: "document-uri",
+    id: BuiltIn::DocumentUri, prefix: "fn", local: "document-uri",
     parameters: &[
         Parameter { name: "node", value_type: T_ANY_NODE_OPT, default: Some(Fallback::ContextValue) },
     ],
     result: T_ANY_URI_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::document_uri(context, argument(a0)?))
@@ -55,13 +59,14 @@ pub const DOCUMENT_URI: Entry = Entry {
 };
 
 pub const ELEMENT_WITH_ID: Entry = Entry {
-    prefix: "fn", local: "element-with-id",
+    id: BuiltIn::ElementWithId, prefix: "fn", local: "element-with-id",
     parameters: &[
         Parameter { name: "values", value_type: T_STRING_STAR, default: None },
         Parameter { name: "node", value_type: T_ANY_NODE, default: Some(Fallback::ContextValue) },
     ],
     result: T_ELEMENT_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::element_with_id(context, argument(a0)?, argument(a1)?))
@@ -69,12 +74,13 @@ pub const ELEMENT_WITH_ID: Entry = Entry {
 };
 
 pub const GENERATE_ID: Entry = Entry {
-    prefix: "fn", local: "generate-id",
+    id: BuiltIn::GenerateId, prefix: "fn", local: "generate-id",
     parameters: &[
         Parameter { name: "node", value_type: T_GNODE_OPT, default: Some(Fallback::ContextValue) },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::generate_id(context, argument(a0)?))
@@ -82,12 +88,13 @@ pub const GENERATE_ID: Entry = Entry {
 };
 
 pub const HAS_CHILDREN: Entry = Entry {
-    prefix: "fn", local: "has-children",
+    id: BuiltIn::HasChildren, prefix: "fn", local: "has-children",
     parameters: &[
         Parameter { name: "node", value_type: T_GNODE_OPT, default: Some(Fallback::ContextValue) },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::has_children(context, argument(a0)?))
@@ -95,13 +102,14 @@ pub const HAS_CHILDREN: Entry = Entry {
 };
 
 pub const ID: Entry = Entry {
-    prefix: "fn", local: "id",
+    id: BuiltIn::Id, prefix: "fn", local: "id",
     parameters: &[
         Parameter { name: "values", value_type: T_STRING_STAR, default: None },
         Parameter { name: "node", value_type: T_ANY_NODE, default: Some(Fallback::ContextValue) },
     ],
     result: T_ELEMENT_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::id(context, argument(a0)?, argument(a1)?))
@@ -109,13 +117,14 @@ pub const ID: Entry = Entry {
 };
 
 pub const IDREF: Entry = Entry {
-    prefix: "fn", local: "idref",
+    id: BuiltIn::Idref, prefix: "fn", local: "idref",
     parameters: &[
         Parameter { name: "values", value_type: T_STRING_STAR, default: None },
         Parameter { name: "node", value_type: T_ANY_NODE, default: Some(Fallback::ContextValue) },
     ],
     result: T_ANY_NODE_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::idref(context, argument(a0)?, argument(a1)?))
@@ -123,12 +132,13 @@ pub const IDREF: Entry = Entry {
 };
 
 pub const IN_SCOPE_NAMESPACES: Entry = Entry {
-    prefix: "fn", local: "in-scope-namespaces",
+    id: BuiltIn::InScopeNamespaces, prefix: "fn", local: "in-scope-namespaces",
     parameters: &[
         Parameter { name: "element", value_type: T_ELEMENT, default: None },
     ],
     result: SequenceType { item: ItemType::Map(Shared::Static(&MapType { key: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::NcName), ItemType::Enum(Shared::Static(&[Shared::Static("")]))])), value: T_ANY_URI })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::in_scope_namespaces(context, argument(a0)?))
@@ -136,12 +146,13 @@ pub const IN_SCOPE_NAMESPACES: Entry = Entry {
 };
 
 pub const IN_SCOPE_PREFIXES: Entry = Entry {
-    prefix: "fn", local: "in-scope-prefixes",
+    id: BuiltIn::InScopePrefixes, prefix: "fn", local: "in-scope-prefixes",
     parameters: &[
         Parameter { name: "element", value_type: T_ELEMENT, default: None },
     ],
     result: T_STRING_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::in_scope_prefixes(context, argument(a0)?))
@@ -149,12 +160,13 @@ pub const IN_SCOPE_PREFIXES: Entry = Entry {
 };
 
 pub const INNERMOST: Entry = Entry {
-    prefix: "fn", local: "innermost",
+    id: BuiltIn::Innermost, prefix: "fn", local: "innermost",
     parameters: &[
         Parameter { name: "nodes", value_type: T_GNODE_STAR, default: None },
     ],
     result: T_GNODE_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::innermost(context, argument(a0)?))
@@ -162,13 +174,14 @@ pub const INNERMOST: Entry = Entry {
 };
 
 pub const LANG: Entry = Entry {
-    prefix: "fn", local: "lang",
+    id: BuiltIn::Lang, prefix: "fn", local: "lang",
     parameters: &[
         Parameter { name: "language", value_type: T_STRING_OPT, default: None },
         Parameter { name: "node", value_type: T_ANY_NODE, default: Some(Fallback::ContextValue) },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::lang(context, argument(a0)?, argument(a1)?))
@@ -176,12 +189,13 @@ pub const LANG: Entry = Entry {
 };
 
 pub const LOCAL_NAME: Entry = Entry {
-    prefix: "fn", local: "local-name",
+    id: BuiltIn::LocalName, prefix: "fn", local: "local-name",
     parameters: &[
         Parameter { name: "node", value_type: T_ANY_NODE_OPT, default: Some(Fallback::ContextValue) },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::local_name(context, argument(a0)?))
@@ -189,12 +203,13 @@ pub const LOCAL_NAME: Entry = Entry {
 };
 
 pub const LOCATION: Entry = Entry {
-    prefix: "fn", local: "location",
+    id: BuiltIn::Location, prefix: "fn", local: "location",
     parameters: &[
         Parameter { name: "node", value_type: T_ANY_NODE_OPT, default: Some(Fallback::ContextValue) },
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::LOCATION_RECORD)), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::location(context, argument(a0)?))
@@ -202,12 +217,13 @@ pub const LOCATION: Entry = Entry {
 };
 
 pub const NAME: Entry = Entry {
-    prefix: "fn", local: "name",
+    id: BuiltIn::Name, prefix: "fn", local: "name",
     parameters: &[
         Parameter { name: "node", value_type: T_ANY_NODE_OPT, default: Some(Fallback::ContextValue) },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::name(context, argument(a0)?))
@@ -215,12 +231,13 @@ pub const NAME: Entry = Entry {
 };
 
 pub const NAMESPACE_URI: Entry = Entry {
-    prefix: "fn", local: "namespace-uri",
+    id: BuiltIn::NamespaceUri, prefix: "fn", local: "namespace-uri",
     parameters: &[
         Parameter { name: "node", value_type: T_ANY_NODE_OPT, default: Some(Fallback::ContextValue) },
     ],
     result: T_ANY_URI,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::namespace_uri(context, argument(a0)?))
@@ -228,13 +245,14 @@ pub const NAMESPACE_URI: Entry = Entry {
 };
 
 pub const NAMESPACE_URI_FOR_PREFIX: Entry = Entry {
-    prefix: "fn", local: "namespace-uri-for-prefix",
+    id: BuiltIn::NamespaceUriForPrefix, prefix: "fn", local: "namespace-uri-for-prefix",
     parameters: &[
         Parameter { name: "value", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::NcName), ItemType::Enum(Shared::Static(&[Shared::Static("")]))])), occurrence: Occurrence::ZeroOrOne }, default: None },
         Parameter { name: "element", value_type: T_ELEMENT, default: None },
     ],
     result: T_ANY_URI_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::namespace_uri_for_prefix(context, argument(a0)?, argument(a1)?))
@@ -242,12 +260,13 @@ pub const NAMESPACE_URI_FOR_PREFIX: Entry = Entry {
 };
 
 pub const NILLED: Entry = Entry {
-    prefix: "fn", local: "nilled",
+    id: BuiltIn::Nilled, prefix: "fn", local: "nilled",
     parameters: &[
         Parameter { name: "node", value_type: T_ANY_NODE_OPT, default: Some(Fallback::ContextValue) },
     ],
     result: T_BOOLEAN_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::nilled(context, argument(a0)?))
@@ -255,12 +274,13 @@ pub const NILLED: Entry = Entry {
 };
 
 pub const NODE_NAME: Entry = Entry {
-    prefix: "fn", local: "node-name",
+    id: BuiltIn::NodeName, prefix: "fn", local: "node-name",
     parameters: &[
         Parameter { name: "node", value_type: T_ANY_NODE_OPT, default: Some(Fallback::ContextValue) },
     ],
     result: T_QNAME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::node_name(context, argument(a0)?))
@@ -268,12 +288,13 @@ pub const NODE_NAME: Entry = Entry {
 };
 
 pub const OUTERMOST: Entry = Entry {
-    prefix: "fn", local: "outermost",
+    id: BuiltIn::Outermost, prefix: "fn", local: "outermost",
     parameters: &[
         Parameter { name: "nodes", value_type: T_GNODE_STAR, default: None },
     ],
     result: T_GNODE_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::outermost(context, argument(a0)?))
@@ -281,13 +302,14 @@ pub const OUTERMOST: Entry = Entry {
 };
 
 pub const PATH: Entry = Entry {
-    prefix: "fn", local: "path",
+    id: BuiltIn::Path, prefix: "fn", local: "path",
     parameters: &[
         Parameter { name: "node", value_type: T_GNODE_OPT, default: Some(Fallback::ContextValue) },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: T_STRING_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::path(context, argument(a0)?, Options::new(a1, options::PATH)?))
@@ -295,12 +317,13 @@ pub const PATH: Entry = Entry {
 };
 
 pub const ROOT: Entry = Entry {
-    prefix: "fn", local: "root",
+    id: BuiltIn::Root, prefix: "fn", local: "root",
     parameters: &[
         Parameter { name: "node", value_type: T_GNODE_OPT, default: Some(Fallback::ContextValue) },
     ],
     result: T_GNODE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::root(context, argument(a0)?))
@@ -308,12 +331,13 @@ pub const ROOT: Entry = Entry {
 };
 
 pub const SIBLINGS: Entry = Entry {
-    prefix: "fn", local: "siblings",
+    id: BuiltIn::Siblings, prefix: "fn", local: "siblings",
     parameters: &[
         Parameter { name: "node", value_type: T_GNODE_OPT, default: Some(Fallback::ContextValue) },
     ],
     result: T_GNODE_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::siblings(context, argument(a0)?))
@@ -321,12 +345,13 @@ pub const SIBLINGS: Entry = Entry {
 };
 
 pub const STRING: Entry = Entry {
-    prefix: "fn", local: "string",
+    id: BuiltIn::String, prefix: "fn", local: "string",
     parameters: &[
         Parameter { name: "value", value_type: T_ANY_OPT, default: Some(Fallback::ContextValue) },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::string(context, argument(a0)?))

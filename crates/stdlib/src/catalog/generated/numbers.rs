@@ -3,12 +3,13 @@
 use super::*;
 
 pub const ABS: Entry = Entry {
-    prefix: "fn", local: "abs",
+    id: BuiltIn::Abs, prefix: "fn", local: "abs",
     parameters: &[
         Parameter { name: "value", value_type: T_NUMERIC_OPT, default: None },
     ],
     result: T_NUMERIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::abs(context, argument(a0)?))
@@ -16,12 +17,13 @@ pub const ABS: Entry = Entry {
 };
 
 pub const CEILING: Entry = Entry {
-    prefix: "fn", local: "ceiling",
+    id: BuiltIn::Ceiling, prefix: "fn", local: "ceiling",
     parameters: &[
         Parameter { name: "value", value_type: T_NUMERIC_OPT, default: None },
     ],
     result: T_NUMERIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::ceiling(context, argument(a0)?))
@@ -29,7 +31,7 @@ pub const CEILING: Entry = Entry {
 };
 
 pub const DIVIDE_DECIMALS: Entry = Entry {
-    prefix: "fn", local: "divide-decimals",
+    id: BuiltIn::DivideDecimals, prefix: "fn", local: "divide-decimals",
     parameters: &[
         Parameter { name: "value", value_type: T_DECIMAL, default: None },
         Parameter { name: "divisor", value_type: T_DECIMAL, default: None },
@@ -37,6 +39,7 @@ pub const DIVIDE_DECIMALS: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::DIVISION_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::divide_decimals(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -44,12 +47,13 @@ pub const DIVIDE_DECIMALS: Entry = Entry {
 };
 
 pub const FLOOR: Entry = Entry {
-    prefix: "fn", local: "floor",
+    id: BuiltIn::Floor, prefix: "fn", local: "floor",
     parameters: &[
         Parameter { name: "value", value_type: T_NUMERIC_OPT, default: None },
     ],
     result: T_NUMERIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::floor(context, argument(a0)?))
@@ -57,7 +61,7 @@ pub const FLOOR: Entry = Entry {
 };
 
 pub const FORMAT_INTEGER: Entry = Entry {
-    prefix: "fn", local: "format-integer",
+    id: BuiltIn::FormatInteger, prefix: "fn", local: "format-integer",
     parameters: &[
         Parameter { name: "value", value_type: T_INTEGER_OPT, default: None },
         Parameter { name: "picture", value_type: T_STRING, default: None },
@@ -65,6 +69,7 @@ pub const FORMAT_INTEGER: Entry = Entry {
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::format_integer(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -72,7 +77,7 @@ pub const FORMAT_INTEGER: Entry = Entry {
 };
 
 pub const FORMAT_NUMBER: Entry = Entry {
-    prefix: "fn", local: "format-number",
+    id: BuiltIn::FormatNumber, prefix: "fn", local: "format-number",
     parameters: &[
         Parameter { name: "value", value_type: T_NUMERIC_OPT, default: None },
         Parameter { name: "picture", value_type: T_STRING, default: None },
@@ -80,6 +85,7 @@ pub const FORMAT_NUMBER: Entry = Entry {
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::format_number(context, argument(a0)?, argument(a1)?, Options::with_shorthand(a2, options::FORMAT_NUMBER, "format-name")?))
@@ -87,12 +93,13 @@ pub const FORMAT_NUMBER: Entry = Entry {
 };
 
 pub const IS_NAN: Entry = Entry {
-    prefix: "fn", local: "is-NaN",
+    id: BuiltIn::IsNan, prefix: "fn", local: "is-NaN",
     parameters: &[
         Parameter { name: "value", value_type: T_ANY_ATOMIC, default: None },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::is_nan(context, argument(a0)?))
@@ -100,12 +107,13 @@ pub const IS_NAN: Entry = Entry {
 };
 
 pub const NUMBER: Entry = Entry {
-    prefix: "fn", local: "number",
+    id: BuiltIn::Number, prefix: "fn", local: "number",
     parameters: &[
         Parameter { name: "value", value_type: T_ANY_ATOMIC_OPT, default: Some(Fallback::ContextValue) },
     ],
     result: T_DOUBLE,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::number(context, argument(a0)?))
@@ -113,13 +121,14 @@ pub const NUMBER: Entry = Entry {
 };
 
 pub const PARSE_INTEGER: Entry = Entry {
-    prefix: "fn", local: "parse-integer",
+    id: BuiltIn::ParseInteger, prefix: "fn", local: "parse-integer",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "radix", value_type: T_INTEGER_OPT, default: Some(Fallback::Constant(Constant::Integer(10))) },
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::parse_integer(context, argument(a0)?, argument(a1)?))
@@ -127,12 +136,13 @@ pub const PARSE_INTEGER: Entry = Entry {
 };
 
 pub const RANDOM_NUMBER_GENERATOR: Entry = Entry {
-    prefix: "fn", local: "random-number-generator",
+    id: BuiltIn::RandomNumberGenerator, prefix: "fn", local: "random-number-generator",
     parameters: &[
         Parameter { name: "seed", value_type: T_ANY_ATOMIC_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::RANDOM_NUMBER_GENERATOR_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::random_number_generator(context, argument(a0)?))
@@ -140,7 +150,7 @@ pub const RANDOM_NUMBER_GENERATOR: Entry = Entry {
 };
 
 pub const ROUND: Entry = Entry {
-    prefix: "fn", local: "round",
+    id: BuiltIn::Round, prefix: "fn", local: "round",
     parameters: &[
         Parameter { name: "value", value_type: T_NUMERIC_OPT, default: None },
         Parameter { name: "precision", value_type: T_INTEGER_OPT, default: Some(Fallback::Constant(Constant::Integer(0))) },
@@ -148,6 +158,7 @@ pub const ROUND: Entry = Entry {
     ],
     result: T_NUMERIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::round(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -155,13 +166,14 @@ pub const ROUND: Entry = Entry {
 };
 
 pub const ROUND_HALF_TO_EVEN: Entry = Entry {
-    prefix: "fn", local: "round-half-to-even",
+    id: BuiltIn::RoundHalfToEven, prefix: "fn", local: "round-half-to-even",
     parameters: &[
         Parameter { name: "value", value_type: T_NUMERIC_OPT, default: None },
         Parameter { name: "precision", value_type: T_INTEGER_OPT, default: Some(Fallback::Constant(Constant::Integer(0))) },
     ],
     result: T_NUMERIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::round_half_to_even(context, argument(a0)?, argument(a1)?))
@@ -169,12 +181,13 @@ pub const ROUND_HALF_TO_EVEN: Entry = Entry {
 };
 
 pub const MATH_ACOS: Entry = Entry {
-    prefix: "math", local: "acos",
+    id: BuiltIn::MathAcos, prefix: "math", local: "acos",
     parameters: &[
         Parameter { name: "value", value_type: T_DOUBLE_OPT, default: None },
     ],
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::math::acos(context, argument(a0)?))
@@ -182,12 +195,13 @@ pub const MATH_ACOS: Entry = Entry {
 };
 
 pub const MATH_ASIN: Entry = Entry {
-    prefix: "math", local: "asin",
+    id: BuiltIn::MathAsin, prefix: "math", local: "asin",
     parameters: &[
         Parameter { name: "value", value_type: T_DOUBLE_OPT, default: None },
     ],
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::math::asin(context, argument(a0)?))
@@ -195,12 +209,13 @@ pub const MATH_ASIN: Entry = Entry {
 };
 
 pub const MATH_ATAN: Entry = Entry {
-    prefix: "math", local: "atan",
+    id: BuiltIn::MathAtan, prefix: "math", local: "atan",
     parameters: &[
         Parameter { name: "value", value_type: T_DOUBLE_OPT, default: None },
     ],
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::math::atan(context, argument(a0)?))
@@ -208,13 +223,14 @@ pub const MATH_ATAN: Entry = Entry {
 };
 
 pub const MATH_ATAN2: Entry = Entry {
-    prefix: "math", local: "atan2",
+    id: BuiltIn::MathAtan2, prefix: "math", local: "atan2",
     parameters: &[
         Parameter { name: "y", value_type: T_DOUBLE, default: None },
         Parameter { name: "x", value_type: T_DOUBLE, default: None },
     ],
     result: T_DOUBLE,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::math::atan2(context, argument(a0)?, argument(a1)?))
@@ -222,12 +238,13 @@ pub const MATH_ATAN2: Entry = Entry {
 };
 
 pub const MATH_COS: Entry = Entry {
-    prefix: "math", local: "cos",
+    id: BuiltIn::MathCos, prefix: "math", local: "cos",
     parameters: &[
         Parameter { name: "radians", value_type: T_DOUBLE_OPT, default: None },
     ],
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::math::cos(context, argument(a0)?))
@@ -235,12 +252,13 @@ pub const MATH_COS: Entry = Entry {
 };
 
 pub const MATH_COSH: Entry = Entry {
-    prefix: "math", local: "cosh",
+    id: BuiltIn::MathCosh, prefix: "math", local: "cosh",
     parameters: &[
         Parameter { name: "value", value_type: T_DOUBLE_OPT, default: None },
     ],
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::math::cosh(context, argument(a0)?))
@@ -248,20 +266,22 @@ pub const MATH_COSH: Entry = Entry {
 };
 
 pub const MATH_E: Entry = Entry {
-    prefix: "math", local: "e",
+    id: BuiltIn::MathE, prefix: "math", local: "e",
     parameters: &[],
     result: T_DOUBLE,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, _| into_value(functions::math::e(context)),
 };
 
 pub const MATH_EXP: Entry = Entry {
-    prefix: "math", local: "exp",
+    id: BuiltIn::MathExp, prefix: "math", local: "exp",
     parameters: &[
         Parameter { name: "value", value_type: T_DOUBLE_OPT, default: None },
     ],
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::math::exp(context, argument(a0)?))
@@ -269,12 +289,13 @@ pub const MATH_EXP: Entry = Entry {
 };
 
 pub const MATH_EXP10: Entry = Entry {
-    prefix: "math", local: "exp10",
+    id: BuiltIn::MathExp10, prefix: "math", local: "exp10",
     parameters: &[
         Parameter { name: "value", value_type: T_DOUBLE_OPT, default: None },
     ],
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::math::exp10(context, argument(a0)?))
@@ -282,12 +303,13 @@ pub const MATH_EXP10: Entry = Entry {
 };
 
 pub const MATH_LOG: Entry = Entry {
-    prefix: "math", local: "log",
+    id: BuiltIn::MathLog, prefix: "math", local: "log",
     parameters: &[
         Parameter { name: "value", value_type: T_DOUBLE_OPT, default: None },
     ],
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::math::log(context, argument(a0)?))
@@ -295,12 +317,13 @@ pub const MATH_LOG: Entry = Entry {
 };
 
 pub const MATH_LOG10: Entry = Entry {
-    prefix: "math", local: "log10",
+    id: BuiltIn::MathLog10, prefix: "math", local: "log10",
     parameters: &[
         Parameter { name: "value", value_type: T_DOUBLE_OPT, default: None },
     ],
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::math::log10(context, argument(a0)?))
@@ -308,21 +331,23 @@ pub const MATH_LOG10: Entry = Entry {
 };
 
 pub const MATH_PI: Entry = Entry {
-    prefix: "math", local: "pi",
+    id: BuiltIn::MathPi, prefix: "math", local: "pi",
     parameters: &[],
     result: T_DOUBLE,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, _| into_value(functions::math::pi(context)),
 };
 
 pub const MATH_POW: Entry = Entry {
-    prefix: "math", local: "pow",
+    id: BuiltIn::MathPow, prefix: "math", local: "pow",
     parameters: &[
         Parameter { name: "x", value_type: T_DOUBLE_OPT, default: None },
         Parameter { name: "y", value_type: T_NUMERIC, default: None },
     ],
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::math::pow(context, argument(a0)?, argument(a1)?))
@@ -330,12 +355,13 @@ pub const MATH_POW: Entry = Entry {
 };
 
 pub const MATH_SIN: Entry = Entry {
-    prefix: "math", local: "sin",
+    id: BuiltIn::MathSin, prefix: "math", local: "sin",
     parameters: &[
         Parameter { name: "radians", value_type: T_DOUBLE_OPT, default: None },
     ],
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::math::sin(context, argument(a0)?))
@@ -343,12 +369,13 @@ pub const MATH_SIN: Entry = Entry {
 };
 
 pub const MATH_SINH: Entry = Entry {
-    prefix: "math", local: "sinh",
+    id: BuiltIn::MathSinh, prefix: "math", local: "sinh",
     parameters: &[
         Parameter { name: "value", value_type: T_DOUBLE_OPT, default: None },
     ],
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::math::sinh(context, argument(a0)?))
@@ -356,12 +383,13 @@ pub const MATH_SINH: Entry = Entry {
 };
 
 pub const MATH_SQRT: Entry = Entry {
-    prefix: "math", local: "sqrt",
+    id: BuiltIn::MathSqrt, prefix: "math", local: "sqrt",
     parameters: &[
         Parameter { name: "value", value_type: T_DOUBLE_OPT, default: None },
     ],
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::math::sqrt(context, argument(a0)?))
@@ -369,12 +397,13 @@ pub const MATH_SQRT: Entry = Entry {
 };
 
 pub const MATH_TAN: Entry = Entry {
-    prefix: "math", local: "tan",
+    id: BuiltIn::MathTan, prefix: "math", local: "tan",
     parameters: &[
         Parameter { name: "radians", value_type: T_DOUBLE_OPT, default: None },
     ],
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::math::tan(context, argument(a0)?))
@@ -382,12 +411,13 @@ pub const MATH_TAN: Entry = Entry {
 };
 
 pub const MATH_TANH: Entry = Entry {
-    prefix: "math", local: "tanh",
+    id: BuiltIn::MathTanh, prefix: "math", local: "tanh",
     parameters: &[
         Parameter { name: "value", value_type: T_DOUBLE_OPT, default: None },
     ],
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::math::tanh(context, argument(a0)?))

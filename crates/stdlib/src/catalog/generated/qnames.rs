@@ -3,13 +3,14 @@
 use super::*;
 
 pub const QNAME: Entry = Entry {
-    prefix: "fn", local: "QName",
+    id: BuiltIn::Qname, prefix: "fn", local: "QName",
     parameters: &[
         Parameter { name: "uri", value_type: T_STRING_OPT, default: None },
         Parameter { name: "qname", value_type: T_STRING, default: None },
     ],
     result: T_QNAME,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::qname(context, argument(a0)?, argument(a1)?))
@@ -17,12 +18,13 @@ pub const QNAME: Entry = Entry {
 };
 
 pub const EXPANDED_QNAME: Entry = Entry {
-    prefix: "fn", local: "expanded-QName",
+    id: BuiltIn::ExpandedQname, prefix: "fn", local: "expanded-QName",
     parameters: &[
         Parameter { name: "value", value_type: T_QNAME_OPT, default: None },
     ],
     result: T_STRING_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::expanded_qname(context, argument(a0)?))
@@ -30,12 +32,13 @@ pub const EXPANDED_QNAME: Entry = Entry {
 };
 
 pub const LOCAL_NAME_FROM_QNAME: Entry = Entry {
-    prefix: "fn", local: "local-name-from-QName",
+    id: BuiltIn::LocalNameFromQname, prefix: "fn", local: "local-name-from-QName",
     parameters: &[
         Parameter { name: "value", value_type: T_QNAME_OPT, default: None },
     ],
     result: T_NC_NAME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::local_name_from_qname(context, argument(a0)?))
@@ -43,12 +46,13 @@ pub const LOCAL_NAME_FROM_QNAME: Entry = Entry {
 };
 
 pub const NAMESPACE_URI_FROM_QNAME: Entry = Entry {
-    prefix: "fn", local: "namespace-uri-from-QName",
+    id: BuiltIn::NamespaceUriFromQname, prefix: "fn", local: "namespace-uri-from-QName",
     parameters: &[
         Parameter { name: "value", value_type: T_QNAME_OPT, default: None },
     ],
     result: T_ANY_URI_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::namespace_uri_from_qname(context, argument(a0)?))
@@ -56,12 +60,13 @@ pub const NAMESPACE_URI_FROM_QNAME: Entry = Entry {
 };
 
 pub const PARSE_QNAME: Entry = Entry {
-    prefix: "fn", local: "parse-QName",
+    id: BuiltIn::ParseQname, prefix: "fn", local: "parse-QName",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
     ],
     result: T_QNAME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::parse_qname(context, argument(a0)?))
@@ -69,12 +74,13 @@ pub const PARSE_QNAME: Entry = Entry {
 };
 
 pub const PREFIX_FROM_QNAME: Entry = Entry {
-    prefix: "fn", local: "prefix-from-QName",
+    id: BuiltIn::PrefixFromQname, prefix: "fn", local: "prefix-from-QName",
     parameters: &[
         Parameter { name: "value", value_type: T_QNAME_OPT, default: None },
     ],
     result: T_NC_NAME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::prefix_from_qname(context, argument(a0)?))
@@ -82,13 +88,14 @@ pub const PREFIX_FROM_QNAME: Entry = Entry {
 };
 
 pub const RESOLVE_QNAME: Entry = Entry {
-    prefix: "fn", local: "resolve-QName",
+    id: BuiltIn::ResolveQname, prefix: "fn", local: "resolve-QName",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "element", value_type: T_ELEMENT, default: None },
     ],
     result: T_QNAME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::resolve_qname(context, argument(a0)?, argument(a1)?))

@@ -3,7 +3,7 @@
 use super::*;
 
 pub const ANALYZE_STRING: Entry = Entry {
-    prefix: "fn", local: "analyze-string",
+    id: BuiltIn::AnalyzeString, prefix: "fn", local: "analyze-string",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "pattern", value_type: T_STRING, default: None },
@@ -11,6 +11,7 @@ pub const ANALYZE_STRING: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Named(Shared::Static(&NamedNodeType { kind: NodeKind::Element, names: Shared::Static(&[NameTest { uri: Some(Shared::Static(namespace::FN)), local: Some(Shared::Static("analyze-string-result")) }]), annotation: None, nillable: false })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: false, is_context_dependent: false,
+    behaviours: &[CreatesNodes],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::analyze_string(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -18,7 +19,7 @@ pub const ANALYZE_STRING: Entry = Entry {
 };
 
 pub const MATCHES: Entry = Entry {
-    prefix: "fn", local: "matches",
+    id: BuiltIn::Matches, prefix: "fn", local: "matches",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "pattern", value_type: T_STRING, default: None },
@@ -26,6 +27,7 @@ pub const MATCHES: Entry = Entry {
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::matches(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -33,7 +35,7 @@ pub const MATCHES: Entry = Entry {
 };
 
 pub const MATCHING_SEGMENTS: Entry = Entry {
-    prefix: "fn", local: "matching-segments",
+    id: BuiltIn::MatchingSegments, prefix: "fn", local: "matching-segments",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "pattern", value_type: T_STRING, default: None },
@@ -41,6 +43,7 @@ pub const MATCHING_SEGMENTS: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::MATCHING_SEGMENT_RECORD)), occurrence: Occurrence::ZeroOrMore },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::matching_segments(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -48,13 +51,14 @@ pub const MATCHING_SEGMENTS: Entry = Entry {
 };
 
 pub const REGEX: Entry = Entry {
-    prefix: "fn", local: "regex",
+    id: BuiltIn::Regex, prefix: "fn", local: "regex",
     parameters: &[
         Parameter { name: "pattern", value_type: T_STRING, default: None },
         Parameter { name: "flags", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::String(""))) },
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::COMPILED_REGEX_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::regex(context, argument(a0)?, argument(a1)?))
@@ -62,7 +66,7 @@ pub const REGEX: Entry = Entry {
 };
 
 pub const REPLACE: Entry = Entry {
-    prefix: "fn", local: "replace",
+    id: BuiltIn::Replace, prefix: "fn", local: "replace",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "pattern", value_type: T_STRING, default: None },
@@ -71,6 +75,7 @@ pub const REPLACE: Entry = Entry {
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(2)],
     body: |context, arguments| {
         let [a0, a1, a2, a3] = unpack(arguments)?;
         into_value(functions::replace(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?))
@@ -78,7 +83,7 @@ pub const REPLACE: Entry = Entry {
 };
 
 pub const TOKENIZE: Entry = Entry {
-    prefix: "fn", local: "tokenize",
+    id: BuiltIn::Tokenize, prefix: "fn", local: "tokenize",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "pattern", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
@@ -86,6 +91,7 @@ pub const TOKENIZE: Entry = Entry {
     ],
     result: T_STRING_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::tokenize(context, argument(a0)?, argument(a1)?, argument(a2)?))

@@ -3,20 +3,22 @@
 use super::*;
 
 pub const AVAILABLE_ENVIRONMENT_VARIABLES: Entry = Entry {
-    prefix: "fn", local: "available-environment-variables",
+    id: BuiltIn::AvailableEnvironmentVariables, prefix: "fn", local: "available-environment-variables",
     parameters: &[],
     result: T_STRING_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, _| into_value(functions::available_environment_variables(context)),
 };
 
 pub const COLLECTION: Entry = Entry {
-    prefix: "fn", local: "collection",
+    id: BuiltIn::Collection, prefix: "fn", local: "collection",
     parameters: &[
         Parameter { name: "source", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[MayBeLong],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::collection(context, argument(a0)?))
@@ -24,13 +26,14 @@ pub const COLLECTION: Entry = Entry {
 };
 
 pub const CSV_DOC: Entry = Entry {
-    prefix: "fn", local: "csv-doc",
+    id: BuiltIn::CsvDoc, prefix: "fn", local: "csv-doc",
     parameters: &[
         Parameter { name: "source", value_type: T_STRING_OPT, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::PARSED_CSV_STRUCTURE_RECORD)), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::csv_doc(context, argument(a0)?, Options::new(a1, options::PARSE_CSV)?))
@@ -38,13 +41,14 @@ pub const CSV_DOC: Entry = Entry {
 };
 
 pub const CSV_TO_ARRAYS: Entry = Entry {
-    prefix: "fn", local: "csv-to-arrays",
+    id: BuiltIn::CsvToArrays, prefix: "fn", local: "csv-to-arrays",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: SequenceType { item: ItemType::Array(Shared::Static(&T_STRING)), occurrence: Occurrence::ZeroOrMore },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::csv_to_arrays(context, argument(a0)?, Options::new(a1, options::CSV_TO_ARRAYS)?))
@@ -52,13 +56,14 @@ pub const CSV_TO_ARRAYS: Entry = Entry {
 };
 
 pub const CSV_TO_XML: Entry = Entry {
-    prefix: "fn", local: "csv-to-xml",
+    id: BuiltIn::CsvToXml, prefix: "fn", local: "csv-to-xml",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: SequenceType { item: ItemType::DocumentOf(Shared::Static(&ItemType::Named(Shared::Static(&NamedNodeType { kind: NodeKind::Element, names: Shared::Static(&[NameTest { uri: Some(Shared::Static(namespace::FN)), local: Some(Shared::Static("csv")) }]), annotation: None, nillable: false })))), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[CreatesNodes],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::csv_to_xml(context, argument(a0)?, Options::new(a1, options::PARSE_CSV)?))
@@ -66,13 +71,14 @@ pub const CSV_TO_XML: Entry = Entry {
 };
 
 pub const DOC: Entry = Entry {
-    prefix: "fn", local: "doc",
+    id: BuiltIn::Doc, prefix: "fn", local: "doc",
     parameters: &[
         Parameter { name: "source", value_type: T_STRING_OPT, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: T_DOCUMENT_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::doc(context, argument(a0)?, Options::new(a1, options::DOC)?))
@@ -80,13 +86,14 @@ pub const DOC: Entry = Entry {
 };
 
 pub const DOC_AVAILABLE: Entry = Entry {
-    prefix: "fn", local: "doc-available",
+    id: BuiltIn::DocAvailable, prefix: "fn", local: "doc-available",
     parameters: &[
         Parameter { name: "source", value_type: T_STRING_OPT, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::doc_available(context, argument(a0)?, Options::new(a1, options::DOC)?))
@@ -94,12 +101,13 @@ pub const DOC_AVAILABLE: Entry = Entry {
 };
 
 pub const ENVIRONMENT_VARIABLE: Entry = Entry {
-    prefix: "fn", local: "environment-variable",
+    id: BuiltIn::EnvironmentVariable, prefix: "fn", local: "environment-variable",
     parameters: &[
         Parameter { name: "name", value_type: T_STRING, default: None },
     ],
     result: T_STRING_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::environment_variable(context, argument(a0)?))
@@ -107,13 +115,14 @@ pub const ENVIRONMENT_VARIABLE: Entry = Entry {
 };
 
 pub const HTML_DOC: Entry = Entry {
-    prefix: "fn", local: "html-doc",
+    id: BuiltIn::HtmlDoc, prefix: "fn", local: "html-doc",
     parameters: &[
         Parameter { name: "source", value_type: T_STRING_OPT, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: SequenceType { item: ItemType::DocumentOf(Shared::Static(&ItemType::Named(Shared::Static(&NamedNodeType { kind: NodeKind::Element, names: Shared::Static(&[NameTest { uri: None, local: Some(Shared::Static("html")) }]), annotation: None, nillable: false })))), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[CreatesNodes],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::html_doc(context, argument(a0)?, Options::new(a1, options::PARSE_HTML)?))
@@ -121,13 +130,14 @@ pub const HTML_DOC: Entry = Entry {
 };
 
 pub const INVISIBLE_XML: Entry = Entry {
-    prefix: "fn", local: "invisible-xml",
+    id: BuiltIn::InvisibleXml, prefix: "fn", local: "invisible-xml",
     parameters: &[
         Parameter { name: "grammar", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::String), ItemType::Named(Shared::Static(&NamedNodeType { kind: NodeKind::Element, names: Shared::Static(&[NameTest { uri: Some(Shared::Static("")), local: Some(Shared::Static("ixml")) }]), annotation: None, nillable: false }))])), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Constant(Constant::Empty)) },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_STRING]), result: T_ANY })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::invisible_xml(context, argument(a0)?, Options::new(a1, options::INVISIBLE_XML)?))
@@ -135,13 +145,14 @@ pub const INVISIBLE_XML: Entry = Entry {
 };
 
 pub const JSON_DOC: Entry = Entry {
-    prefix: "fn", local: "json-doc",
+    id: BuiltIn::JsonDoc, prefix: "fn", local: "json-doc",
     parameters: &[
         Parameter { name: "source", value_type: T_STRING_OPT, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: T_ANY_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[Calls(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::json_doc(context, argument(a0)?, Options::new(a1, options::PARSE_JSON)?))
@@ -149,13 +160,14 @@ pub const JSON_DOC: Entry = Entry {
 };
 
 pub const JSON_TO_XML: Entry = Entry {
-    prefix: "fn", local: "json-to-xml",
+    id: BuiltIn::JsonToXml, prefix: "fn", local: "json-to-xml",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: SequenceType { item: ItemType::DocumentOf(Shared::Static(&ItemType::Named(Shared::Static(&NamedNodeType { kind: NodeKind::Element, names: Shared::Static(&[NameTest { uri: Some(Shared::Static(namespace::FN)), local: None }]), annotation: None, nillable: false })))), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
+    behaviours: &[CreatesNodes, Calls(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::json_to_xml(context, argument(a0)?, Options::new(a1, options::JSON_TO_XML)?))
@@ -163,13 +175,14 @@ pub const JSON_TO_XML: Entry = Entry {
 };
 
 pub const PARSE_CSV: Entry = Entry {
-    prefix: "fn", local: "parse-csv",
+    id: BuiltIn::ParseCsv, prefix: "fn", local: "parse-csv",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::PARSED_CSV_STRUCTURE_RECORD)), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::parse_csv(context, argument(a0)?, Options::new(a1, options::PARSE_CSV)?))
@@ -177,13 +190,14 @@ pub const PARSE_CSV: Entry = Entry {
 };
 
 pub const PARSE_HTML: Entry = Entry {
-    prefix: "fn", local: "parse-html",
+    id: BuiltIn::ParseHtml, prefix: "fn", local: "parse-html",
     parameters: &[
         Parameter { name: "value", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::String), ItemType::Atomic(AtomicType::HexBinary), ItemType::Atomic(AtomicType::Base64Binary)])), occurrence: Occurrence::ZeroOrOne }, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: SequenceType { item: ItemType::DocumentOf(Shared::Static(&ItemType::Named(Shared::Static(&NamedNodeType { kind: NodeKind::Element, names: Shared::Static(&[NameTest { uri: None, local: Some(Shared::Static("html")) }]), annotation: None, nillable: false })))), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: false, is_context_dependent: false,
+    behaviours: &[CreatesNodes],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::parse_html(context, argument(a0)?, Options::new(a1, options::PARSE_HTML)?))
@@ -191,13 +205,14 @@ pub const PARSE_HTML: Entry = Entry {
 };
 
 pub const PARSE_JSON: Entry = Entry {
-    prefix: "fn", local: "parse-json",
+    id: BuiltIn::ParseJson, prefix: "fn", local: "parse-json",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: T_ANY_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::parse_json(context, argument(a0)?, Options::new(a1, options::PARSE_JSON)?))
@@ -205,13 +220,14 @@ pub const PARSE_JSON: Entry = Entry {
 };
 
 pub const PARSE_XML: Entry = Entry {
-    prefix: "fn", local: "parse-xml",
+    id: BuiltIn::ParseXml, prefix: "fn", local: "parse-xml",
     parameters: &[
         Parameter { name: "value", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::String), ItemType::Atomic(AtomicType::HexBinary), ItemType::Atomic(AtomicType::Base64Binary)])), occurrence: Occurrence::ZeroOrOne }, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: SequenceType { item: ItemType::DocumentOf(Shared::Static(&ItemType::Kind(NodeKind::Element))), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
+    behaviours: &[CreatesNodes],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::parse_xml(context, argument(a0)?, Options::new(a1, options::PARSE_XML)?))
@@ -219,13 +235,14 @@ pub const PARSE_XML: Entry = Entry {
 };
 
 pub const PARSE_XML_FRAGMENT: Entry = Entry {
-    prefix: "fn", local: "parse-xml-fragment",
+    id: BuiltIn::ParseXmlFragment, prefix: "fn", local: "parse-xml-fragment",
     parameters: &[
         Parameter { name: "value", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::String), ItemType::Atomic(AtomicType::HexBinary), ItemType::Atomic(AtomicType::Base64Binary)])), occurrence: Occurrence::ZeroOrOne }, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: T_DOCUMENT_OPT,
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
+    behaviours: &[CreatesNodes],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::parse_xml_fragment(context, argument(a0)?, Options::new(a1, options::PARSE_XML_FRAGMENT)?))
@@ -233,13 +250,14 @@ pub const PARSE_XML_FRAGMENT: Entry = Entry {
 };
 
 pub const SERIALIZE: Entry = Entry {
-    prefix: "fn", local: "serialize",
+    id: BuiltIn::Serialize, prefix: "fn", local: "serialize",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "options", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Named(Shared::Static(&NamedNodeType { kind: NodeKind::Element, names: Shared::Static(&[NameTest { uri: Some(Shared::Static(namespace::OUTPUT)), local: Some(Shared::Static("serialization-parameters")) }]), annotation: None, nillable: false })), ItemType::AnyMap])), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::serialize(context, argument(a0)?, argument(a1)?))
@@ -247,20 +265,22 @@ pub const SERIALIZE: Entry = Entry {
 };
 
 pub const SYSTEM_PROPERTIES: Entry = Entry {
-    prefix: "fn", local: "system-properties",
+    id: BuiltIn::SystemProperties, prefix: "fn", local: "system-properties",
     parameters: &[],
     result: SequenceType { item: ItemType::Map(Shared::Static(&MapType { key: ItemType::Atomic(AtomicType::QName), value: T_ANY_ATOMIC })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, _| into_value(functions::system_properties(context)),
 };
 
 pub const UNPARSED_BINARY: Entry = Entry {
-    prefix: "fn", local: "unparsed-binary",
+    id: BuiltIn::UnparsedBinary, prefix: "fn", local: "unparsed-binary",
     parameters: &[
         Parameter { name: "source", value_type: T_STRING_OPT, default: None },
     ],
     result: T_BASE64_BINARY_OPT,
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::unparsed_binary(context, argument(a0)?))
@@ -268,13 +288,14 @@ pub const UNPARSED_BINARY: Entry = Entry {
 };
 
 pub const UNPARSED_TEXT: Entry = Entry {
-    prefix: "fn", local: "unparsed-text",
+    id: BuiltIn::UnparsedText, prefix: "fn", local: "unparsed-text",
     parameters: &[
         Parameter { name: "source", value_type: T_STRING_OPT, default: None },
         Parameter { name: "options", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::String), ItemType::AnyMap])), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: T_STRING_OPT,
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::unparsed_text(context, argument(a0)?, Options::with_shorthand(a1, options::UNPARSED_TEXT, "encoding")?))
@@ -282,13 +303,14 @@ pub const UNPARSED_TEXT: Entry = Entry {
 };
 
 pub const UNPARSED_TEXT_AVAILABLE: Entry = Entry {
-    prefix: "fn", local: "unparsed-text-available",
+    id: BuiltIn::UnparsedTextAvailable, prefix: "fn", local: "unparsed-text-available",
     parameters: &[
         Parameter { name: "source", value_type: T_STRING_OPT, default: None },
         Parameter { name: "options", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::String), ItemType::AnyMap])), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::unparsed_text_available(context, argument(a0)?, Options::with_shorthand(a1, options::UNPARSED_TEXT, "encoding")?))
@@ -296,13 +318,14 @@ pub const UNPARSED_TEXT_AVAILABLE: Entry = Entry {
 };
 
 pub const UNPARSED_TEXT_LINES: Entry = Entry {
-    prefix: "fn", local: "unparsed-text-lines",
+    id: BuiltIn::UnparsedTextLines, prefix: "fn", local: "unparsed-text-lines",
     parameters: &[
         Parameter { name: "source", value_type: T_STRING_OPT, default: None },
         Parameter { name: "options", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::String), ItemType::AnyMap])), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: T_STRING_STAR,
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::unparsed_text_lines(context, argument(a0)?, Options::with_shorthand(a1, options::UNPARSED_TEXT_LINES, "encoding")?))
@@ -310,12 +333,13 @@ pub const UNPARSED_TEXT_LINES: Entry = Entry {
 };
 
 pub const URI_COLLECTION: Entry = Entry {
-    prefix: "fn", local: "uri-collection",
+    id: BuiltIn::UriCollection, prefix: "fn", local: "uri-collection",
     parameters: &[
         Parameter { name: "source", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
     ],
     result: T_ANY_URI_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::uri_collection(context, argument(a0)?))
@@ -323,13 +347,14 @@ pub const URI_COLLECTION: Entry = Entry {
 };
 
 pub const XML_TO_JSON: Entry = Entry {
-    prefix: "fn", local: "xml-to-json",
+    id: BuiltIn::XmlToJson, prefix: "fn", local: "xml-to-json",
     parameters: &[
         Parameter { name: "node", value_type: T_ANY_NODE_OPT, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: T_STRING_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::xml_to_json(context, argument(a0)?, Options::new(a1, options::XML_TO_JSON)?))
@@ -337,12 +362,13 @@ pub const XML_TO_JSON: Entry = Entry {
 };
 
 pub const XSD_VALIDATOR: Entry = Entry {
-    prefix: "fn", local: "xsd-validator",
+    id: BuiltIn::XsdValidator, prefix: "fn", local: "xsd-validator",
     parameters: &[
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::DocumentOf(Shared::Static(&ItemType::Kind(NodeKind::Element))), ItemType::Kind(NodeKind::Element), ItemType::Kind(NodeKind::Attribute)])), occurrence: Occurrence::ZeroOrOne }]), result: SequenceType { item: ItemType::Record(Shared::Static(&records::VALIDATION_RESULT_RECORD)), occurrence: Occurrence::One } })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::xsd_validator(context, Options::new(a0, options::XSD_VALIDATOR)?))

@@ -3,13 +3,14 @@
 use super::*;
 
 pub const ALL_DIFFERENT: Entry = Entry {
-    prefix: "fn", local: "all-different",
+    id: BuiltIn::AllDifferent, prefix: "fn", local: "all-different",
     parameters: &[
         Parameter { name: "values", value_type: T_ANY_ATOMIC_STAR, default: None },
         Parameter { name: "collation", value_type: T_STRING_OPT, default: Some(Fallback::DefaultCollation) },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[AtomizesInput, Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::all_different(context, argument(a0)?, argument(a1)?))
@@ -17,13 +18,14 @@ pub const ALL_DIFFERENT: Entry = Entry {
 };
 
 pub const ALL_EQUAL: Entry = Entry {
-    prefix: "fn", local: "all-equal",
+    id: BuiltIn::AllEqual, prefix: "fn", local: "all-equal",
     parameters: &[
         Parameter { name: "values", value_type: T_ANY_ATOMIC_STAR, default: None },
         Parameter { name: "collation", value_type: T_STRING_OPT, default: Some(Fallback::DefaultCollation) },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[AtomizesInput, Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::all_equal(context, argument(a0)?, argument(a1)?))
@@ -31,13 +33,14 @@ pub const ALL_EQUAL: Entry = Entry {
 };
 
 pub const APPLY: Entry = Entry {
-    prefix: "fn", local: "apply",
+    id: BuiltIn::Apply, prefix: "fn", local: "apply",
     parameters: &[
         Parameter { name: "function", value_type: T_ANY_FUNCTION, default: None },
         Parameter { name: "arguments", value_type: T_ANY_ARRAY, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::apply(context, argument(a0)?, argument(a1)?))
@@ -45,13 +48,14 @@ pub const APPLY: Entry = Entry {
 };
 
 pub const ATOMIC_EQUAL: Entry = Entry {
-    prefix: "fn", local: "atomic-equal",
+    id: BuiltIn::AtomicEqual, prefix: "fn", local: "atomic-equal",
     parameters: &[
         Parameter { name: "value1", value_type: T_ANY_ATOMIC, default: None },
         Parameter { name: "value2", value_type: T_ANY_ATOMIC, default: None },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::atomic_equal(context, argument(a0)?, argument(a1)?))
@@ -59,12 +63,13 @@ pub const ATOMIC_EQUAL: Entry = Entry {
 };
 
 pub const AVG: Entry = Entry {
-    prefix: "fn", local: "avg",
+    id: BuiltIn::Avg, prefix: "fn", local: "avg",
     parameters: &[
         Parameter { name: "values", value_type: T_ANY_ATOMIC_STAR, default: None },
     ],
     result: T_ANY_ATOMIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[AtomizesInput, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::avg(context, argument(a0)?))
@@ -72,7 +77,7 @@ pub const AVG: Entry = Entry {
 };
 
 pub const COMPARE: Entry = Entry {
-    prefix: "fn", local: "compare",
+    id: BuiltIn::Compare, prefix: "fn", local: "compare",
     parameters: &[
         Parameter { name: "value1", value_type: T_ANY_ATOMIC_OPT, default: None },
         Parameter { name: "value2", value_type: T_ANY_ATOMIC_OPT, default: None },
@@ -80,6 +85,7 @@ pub const COMPARE: Entry = Entry {
     ],
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::compare(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -87,14 +93,15 @@ pub const COMPARE: Entry = Entry {
 };
 
 pub const CONTAINS_SUBSEQUENCE: Entry = Entry {
-    prefix: "fn", local: "contains-subsequence",
+    id: BuiltIn::ContainsSubsequence, prefix: "fn", local: "contains-subsequence",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "subsequence", value_type: T_ANY_STAR, default: None },
-        Parameter { name: "compare", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_ANY]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function("deep-equal", 2)) },
+        Parameter { name: "compare", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_ANY]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function(BuiltIn::DeepEqual, 2)) },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[ObservesIdentity, MayBeFolded, Calls(2), Streams(0)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::contains_subsequence(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -102,12 +109,13 @@ pub const CONTAINS_SUBSEQUENCE: Entry = Entry {
 };
 
 pub const COUNT: Entry = Entry {
-    prefix: "fn", local: "count",
+    id: BuiltIn::Count, prefix: "fn", local: "count",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
     ],
     result: T_INTEGER,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::count(context, argument(a0)?))
@@ -115,7 +123,7 @@ pub const COUNT: Entry = Entry {
 };
 
 pub const DEEP_EQUAL: Entry = Entry {
-    prefix: "fn", local: "deep-equal",
+    id: BuiltIn::DeepEqual, prefix: "fn", local: "deep-equal",
     parameters: &[
         Parameter { name: "input1", value_type: T_ANY_STAR, default: None },
         Parameter { name: "input2", value_type: T_ANY_STAR, default: None },
@@ -123,6 +131,7 @@ pub const DEEP_EQUAL: Entry = Entry {
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[ObservesIdentity, Calls(2), Streams(0), Streams(1)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::deep_equal(context, argument(a0)?, argument(a1)?, Options::with_shorthand(a2, options::DEEP_EQUAL, "collation")?))
@@ -130,13 +139,14 @@ pub const DEEP_EQUAL: Entry = Entry {
 };
 
 pub const DISTINCT_VALUES: Entry = Entry {
-    prefix: "fn", local: "distinct-values",
+    id: BuiltIn::DistinctValues, prefix: "fn", local: "distinct-values",
     parameters: &[
         Parameter { name: "values", value_type: T_ANY_ATOMIC_STAR, default: None },
         Parameter { name: "collation", value_type: T_STRING_OPT, default: Some(Fallback::DefaultCollation) },
     ],
     result: T_ANY_ATOMIC_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[AtomizesInput, Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::distinct_values(context, argument(a0)?, argument(a1)?))
@@ -144,7 +154,7 @@ pub const DISTINCT_VALUES: Entry = Entry {
 };
 
 pub const DO_UNTIL: Entry = Entry {
-    prefix: "fn", local: "do-until",
+    id: BuiltIn::DoUntil, prefix: "fn", local: "do-until",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "action", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY_STAR, T_INTEGER]), result: T_ANY_STAR })), occurrence: Occurrence::One }, default: None },
@@ -152,6 +162,7 @@ pub const DO_UNTIL: Entry = Entry {
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1), Calls(2), Streams(0)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::do_until(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -159,13 +170,14 @@ pub const DO_UNTIL: Entry = Entry {
 };
 
 pub const DUPLICATE_VALUES: Entry = Entry {
-    prefix: "fn", local: "duplicate-values",
+    id: BuiltIn::DuplicateValues, prefix: "fn", local: "duplicate-values",
     parameters: &[
         Parameter { name: "values", value_type: T_ANY_ATOMIC_STAR, default: None },
         Parameter { name: "collation", value_type: T_STRING_OPT, default: Some(Fallback::DefaultCollation) },
     ],
     result: T_ANY_ATOMIC_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[AtomizesInput, Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::duplicate_values(context, argument(a0)?, argument(a1)?))
@@ -173,12 +185,13 @@ pub const DUPLICATE_VALUES: Entry = Entry {
 };
 
 pub const EMPTY: Entry = Entry {
-    prefix: "fn", local: "empty",
+    id: BuiltIn::Empty, prefix: "fn", local: "empty",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded, Streams(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::empty(context, argument(a0)?))
@@ -186,14 +199,15 @@ pub const EMPTY: Entry = Entry {
 };
 
 pub const ENDS_WITH_SUBSEQUENCE: Entry = Entry {
-    prefix: "fn", local: "ends-with-subsequence",
+    id: BuiltIn::EndsWithSubsequence, prefix: "fn", local: "ends-with-subsequence",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "subsequence", value_type: T_ANY_STAR, default: None },
-        Parameter { name: "compare", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_ANY]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function("deep-equal", 2)) },
+        Parameter { name: "compare", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_ANY]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function(BuiltIn::DeepEqual, 2)) },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[ObservesIdentity, MayBeFolded, Calls(2)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::ends_with_subsequence(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -201,13 +215,14 @@ pub const ENDS_WITH_SUBSEQUENCE: Entry = Entry {
 };
 
 pub const EVERY: Entry = Entry {
-    prefix: "fn", local: "every",
+    id: BuiltIn::Every, prefix: "fn", local: "every",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
-        Parameter { name: "predicate", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function("boolean", 1)) },
+        Parameter { name: "predicate", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function(BuiltIn::Boolean, 1)) },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1), Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::every(context, argument(a0)?, argument(a1)?))
@@ -215,12 +230,13 @@ pub const EVERY: Entry = Entry {
 };
 
 pub const EXACTLY_ONE: Entry = Entry {
-    prefix: "fn", local: "exactly-one",
+    id: BuiltIn::ExactlyOne, prefix: "fn", local: "exactly-one",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
     ],
     result: T_ANY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::exactly_one(context, argument(a0)?))
@@ -228,12 +244,13 @@ pub const EXACTLY_ONE: Entry = Entry {
 };
 
 pub const EXISTS: Entry = Entry {
-    prefix: "fn", local: "exists",
+    id: BuiltIn::Exists, prefix: "fn", local: "exists",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded, Streams(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::exists(context, argument(a0)?))
@@ -241,13 +258,14 @@ pub const EXISTS: Entry = Entry {
 };
 
 pub const FILTER: Entry = Entry {
-    prefix: "fn", local: "filter",
+    id: BuiltIn::Filter, prefix: "fn", local: "filter",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "predicate", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::One }, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, MayBeFolded, Calls(1), Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::filter(context, argument(a0)?, argument(a1)?))
@@ -255,7 +273,7 @@ pub const FILTER: Entry = Entry {
 };
 
 pub const FOLD_LEFT: Entry = Entry {
-    prefix: "fn", local: "fold-left",
+    id: BuiltIn::FoldLeft, prefix: "fn", local: "fold-left",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "init", value_type: T_ANY_STAR, default: None },
@@ -263,6 +281,7 @@ pub const FOLD_LEFT: Entry = Entry {
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(2)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::fold_left(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -270,7 +289,7 @@ pub const FOLD_LEFT: Entry = Entry {
 };
 
 pub const FOLD_RIGHT: Entry = Entry {
-    prefix: "fn", local: "fold-right",
+    id: BuiltIn::FoldRight, prefix: "fn", local: "fold-right",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "init", value_type: T_ANY_STAR, default: None },
@@ -278,6 +297,7 @@ pub const FOLD_RIGHT: Entry = Entry {
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(2)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::fold_right(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -285,12 +305,13 @@ pub const FOLD_RIGHT: Entry = Entry {
 };
 
 pub const FOOT: Entry = Entry {
-    prefix: "fn", local: "foot",
+    id: BuiltIn::Foot, prefix: "fn", local: "foot",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
     ],
     result: T_ANY_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::foot(context, argument(a0)?))
@@ -298,13 +319,14 @@ pub const FOOT: Entry = Entry {
 };
 
 pub const FOR_EACH: Entry = Entry {
-    prefix: "fn", local: "for-each",
+    id: BuiltIn::ForEach, prefix: "fn", local: "for-each",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "action", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_ANY_STAR })), occurrence: Occurrence::One }, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1), Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::for_each(context, argument(a0)?, argument(a1)?))
@@ -312,7 +334,7 @@ pub const FOR_EACH: Entry = Entry {
 };
 
 pub const FOR_EACH_PAIR: Entry = Entry {
-    prefix: "fn", local: "for-each-pair",
+    id: BuiltIn::ForEachPair, prefix: "fn", local: "for-each-pair",
     parameters: &[
         Parameter { name: "input1", value_type: T_ANY_STAR, default: None },
         Parameter { name: "input2", value_type: T_ANY_STAR, default: None },
@@ -320,6 +342,7 @@ pub const FOR_EACH_PAIR: Entry = Entry {
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(2), Streams(0), Streams(1)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::for_each_pair(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -327,13 +350,14 @@ pub const FOR_EACH_PAIR: Entry = Entry {
 };
 
 pub const GENERATE: Entry = Entry {
-    prefix: "fn", local: "generate",
+    id: BuiltIn::Generate, prefix: "fn", local: "generate",
     parameters: &[
         Parameter { name: "init", value_type: T_ANY, default: None },
         Parameter { name: "step", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_ANY_OPT })), occurrence: Occurrence::One }, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeEndless, MayBeFolded, Calls(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::generate(context, argument(a0)?, argument(a1)?))
@@ -341,12 +365,13 @@ pub const GENERATE: Entry = Entry {
 };
 
 pub const HEAD: Entry = Entry {
-    prefix: "fn", local: "head",
+    id: BuiltIn::Head, prefix: "fn", local: "head",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
     ],
     result: T_ANY_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, NeverFails, MayBeFolded, Streams(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::head(context, argument(a0)?))
@@ -354,14 +379,15 @@ pub const HEAD: Entry = Entry {
 };
 
 pub const HIGHEST: Entry = Entry {
-    prefix: "fn", local: "highest",
+    id: BuiltIn::Highest, prefix: "fn", local: "highest",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "collation", value_type: T_STRING_OPT, default: Some(Fallback::DefaultCollation) },
-        Parameter { name: "key", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY]), result: T_ANY_ATOMIC_STAR })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function("data", 1)) },
+        Parameter { name: "key", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY]), result: T_ANY_ATOMIC_STAR })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function(BuiltIn::Data, 1)) },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[GivesItemsOfInput, Calls(2)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::highest(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -369,12 +395,13 @@ pub const HIGHEST: Entry = Entry {
 };
 
 pub const IDENTITY: Entry = Entry {
-    prefix: "fn", local: "identity",
+    id: BuiltIn::Identity, prefix: "fn", local: "identity",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, NeverFails, MayBeFolded, Streams(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::identity(context, argument(a0)?))
@@ -382,7 +409,7 @@ pub const IDENTITY: Entry = Entry {
 };
 
 pub const INDEX_OF: Entry = Entry {
-    prefix: "fn", local: "index-of",
+    id: BuiltIn::IndexOf, prefix: "fn", local: "index-of",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_ATOMIC_STAR, default: None },
         Parameter { name: "target", value_type: T_ANY_ATOMIC, default: None },
@@ -390,6 +417,7 @@ pub const INDEX_OF: Entry = Entry {
     ],
     result: T_INTEGER_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[AtomizesInput, Streams(0)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::index_of(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -397,13 +425,14 @@ pub const INDEX_OF: Entry = Entry {
 };
 
 pub const INDEX_WHERE: Entry = Entry {
-    prefix: "fn", local: "index-where",
+    id: BuiltIn::IndexWhere, prefix: "fn", local: "index-where",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "predicate", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::One }, default: None },
     ],
     result: T_INTEGER_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1), Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::index_where(context, argument(a0)?, argument(a1)?))
@@ -411,7 +440,7 @@ pub const INDEX_WHERE: Entry = Entry {
 };
 
 pub const INSERT_BEFORE: Entry = Entry {
-    prefix: "fn", local: "insert-before",
+    id: BuiltIn::InsertBefore, prefix: "fn", local: "insert-before",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "position", value_type: T_INTEGER, default: None },
@@ -419,6 +448,7 @@ pub const INSERT_BEFORE: Entry = Entry {
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Streams(0), Streams(2)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::insert_before(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -426,13 +456,14 @@ pub const INSERT_BEFORE: Entry = Entry {
 };
 
 pub const INSERT_SEPARATOR: Entry = Entry {
-    prefix: "fn", local: "insert-separator",
+    id: BuiltIn::InsertSeparator, prefix: "fn", local: "insert-separator",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "separator", value_type: T_ANY_STAR, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Streams(0), Streams(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::insert_separator(context, argument(a0)?, argument(a1)?))
@@ -440,13 +471,14 @@ pub const INSERT_SEPARATOR: Entry = Entry {
 };
 
 pub const ITEMS_AT: Entry = Entry {
-    prefix: "fn", local: "items-at",
+    id: BuiltIn::ItemsAt, prefix: "fn", local: "items-at",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "at", value_type: T_INTEGER_STAR, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, MayBeFolded, Streams(0), Streams(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::items_at(context, argument(a0)?, argument(a1)?))
@@ -454,14 +486,15 @@ pub const ITEMS_AT: Entry = Entry {
 };
 
 pub const LOWEST: Entry = Entry {
-    prefix: "fn", local: "lowest",
+    id: BuiltIn::Lowest, prefix: "fn", local: "lowest",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "collation", value_type: T_STRING_OPT, default: Some(Fallback::DefaultCollation) },
-        Parameter { name: "key", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY]), result: T_ANY_ATOMIC_STAR })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function("data", 1)) },
+        Parameter { name: "key", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY]), result: T_ANY_ATOMIC_STAR })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function(BuiltIn::Data, 1)) },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[GivesItemsOfInput, Calls(2)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::lowest(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -469,13 +502,14 @@ pub const LOWEST: Entry = Entry {
 };
 
 pub const MAX: Entry = Entry {
-    prefix: "fn", local: "max",
+    id: BuiltIn::Max, prefix: "fn", local: "max",
     parameters: &[
         Parameter { name: "values", value_type: T_ANY_ATOMIC_STAR, default: None },
         Parameter { name: "collation", value_type: T_STRING_OPT, default: Some(Fallback::DefaultCollation) },
     ],
     result: T_ANY_ATOMIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[AtomizesInput],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::max(context, argument(a0)?, argument(a1)?))
@@ -483,13 +517,14 @@ pub const MAX: Entry = Entry {
 };
 
 pub const MIN: Entry = Entry {
-    prefix: "fn", local: "min",
+    id: BuiltIn::Min, prefix: "fn", local: "min",
     parameters: &[
         Parameter { name: "values", value_type: T_ANY_ATOMIC_STAR, default: None },
         Parameter { name: "collation", value_type: T_STRING_OPT, default: Some(Fallback::DefaultCollation) },
     ],
     result: T_ANY_ATOMIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[AtomizesInput],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::min(context, argument(a0)?, argument(a1)?))
@@ -497,12 +532,13 @@ pub const MIN: Entry = Entry {
 };
 
 pub const ONE_OR_MORE: Entry = Entry {
-    prefix: "fn", local: "one-or-more",
+    id: BuiltIn::OneOrMore, prefix: "fn", local: "one-or-more",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
     ],
     result: T_ANY_PLUS,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, MayBeFolded, Streams(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::one_or_more(context, argument(a0)?))
@@ -510,13 +546,14 @@ pub const ONE_OR_MORE: Entry = Entry {
 };
 
 pub const PARTIAL_APPLY: Entry = Entry {
-    prefix: "fn", local: "partial-apply",
+    id: BuiltIn::PartialApply, prefix: "fn", local: "partial-apply",
     parameters: &[
         Parameter { name: "function", value_type: T_ANY_FUNCTION, default: None },
         Parameter { name: "arguments", value_type: SequenceType { item: ItemType::Map(Shared::Static(&MapType { key: ItemType::Atomic(AtomicType::PositiveInteger), value: T_ANY_STAR })), occurrence: Occurrence::One }, default: None },
     ],
     result: T_ANY_FUNCTION,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::partial_apply(context, argument(a0)?, argument(a1)?))
@@ -524,13 +561,14 @@ pub const PARTIAL_APPLY: Entry = Entry {
 };
 
 pub const PARTITION: Entry = Entry {
-    prefix: "fn", local: "partition",
+    id: BuiltIn::Partition, prefix: "fn", local: "partition",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "split-when", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY_STAR, T_ANY, T_INTEGER]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::One }, default: None },
     ],
     result: SequenceType { item: ItemType::Array(Shared::Static(&T_ANY_STAR)), occurrence: Occurrence::ZeroOrMore },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1), Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::partition(context, argument(a0)?, argument(a1)?))
@@ -538,13 +576,14 @@ pub const PARTITION: Entry = Entry {
 };
 
 pub const REMOVE: Entry = Entry {
-    prefix: "fn", local: "remove",
+    id: BuiltIn::Remove, prefix: "fn", local: "remove",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "positions", value_type: T_INTEGER_STAR, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, MayBeFolded, Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::remove(context, argument(a0)?, argument(a1)?))
@@ -552,13 +591,14 @@ pub const REMOVE: Entry = Entry {
 };
 
 pub const REPLICATE: Entry = Entry {
-    prefix: "fn", local: "replicate",
+    id: BuiltIn::Replicate, prefix: "fn", local: "replicate",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "count", value_type: T_NON_NEGATIVE_INTEGER, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, MayBeLong, MayBeFolded, Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::replicate(context, argument(a0)?, argument(a1)?))
@@ -566,12 +606,13 @@ pub const REPLICATE: Entry = Entry {
 };
 
 pub const REVERSE: Entry = Entry {
-    prefix: "fn", local: "reverse",
+    id: BuiltIn::Reverse, prefix: "fn", local: "reverse",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::reverse(context, argument(a0)?))
@@ -579,7 +620,7 @@ pub const REVERSE: Entry = Entry {
 };
 
 pub const SCAN: Entry = Entry {
-    prefix: "fn", local: "scan",
+    id: BuiltIn::Scan, prefix: "fn", local: "scan",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "init", value_type: T_ANY_STAR, default: None },
@@ -587,6 +628,7 @@ pub const SCAN: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Array(Shared::Static(&T_ANY_STAR)), occurrence: Occurrence::ZeroOrMore },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(2), Streams(0)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::scan(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -594,7 +636,7 @@ pub const SCAN: Entry = Entry {
 };
 
 pub const SCAN_LEFT: Entry = Entry {
-    prefix: "fn", local: "scan-left",
+    id: BuiltIn::ScanLeft, prefix: "fn", local: "scan-left",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "init", value_type: T_ANY_STAR, default: None },
@@ -602,6 +644,7 @@ pub const SCAN_LEFT: Entry = Entry {
     ],
     result: T_ANY_ARRAY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(2), Streams(0)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::scan_left(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -609,7 +652,7 @@ pub const SCAN_LEFT: Entry = Entry {
 };
 
 pub const SCAN_RIGHT: Entry = Entry {
-    prefix: "fn", local: "scan-right",
+    id: BuiltIn::ScanRight, prefix: "fn", local: "scan-right",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "init", value_type: T_ANY_STAR, default: None },
@@ -617,6 +660,7 @@ pub const SCAN_RIGHT: Entry = Entry {
     ],
     result: T_ANY_ARRAY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(2)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::scan_right(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -624,7 +668,7 @@ pub const SCAN_RIGHT: Entry = Entry {
 };
 
 pub const SLICE: Entry = Entry {
-    prefix: "fn", local: "slice",
+    id: BuiltIn::Slice, prefix: "fn", local: "slice",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "start", value_type: T_INTEGER_OPT, default: Some(Fallback::Constant(Constant::Integer(0))) },
@@ -633,6 +677,7 @@ pub const SLICE: Entry = Entry {
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, MayBeFolded, Streams(0)],
     body: |context, arguments| {
         let [a0, a1, a2, a3] = unpack(arguments)?;
         into_value(functions::slice(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?))
@@ -640,13 +685,14 @@ pub const SLICE: Entry = Entry {
 };
 
 pub const SOME: Entry = Entry {
-    prefix: "fn", local: "some",
+    id: BuiltIn::Some, prefix: "fn", local: "some",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
-        Parameter { name: "predicate", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function("boolean", 1)) },
+        Parameter { name: "predicate", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function(BuiltIn::Boolean, 1)) },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1), Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::some(context, argument(a0)?, argument(a1)?))
@@ -654,14 +700,15 @@ pub const SOME: Entry = Entry {
 };
 
 pub const SORT: Entry = Entry {
-    prefix: "fn", local: "sort",
+    id: BuiltIn::Sort, prefix: "fn", local: "sort",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "collation", value_type: T_STRING_OPT, default: Some(Fallback::DefaultCollation) },
-        Parameter { name: "key", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY]), result: T_ANY_ATOMIC_STAR })), occurrence: Occurrence::One }, default: Some(Fallback::Function("data", 1)) },
+        Parameter { name: "key", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY]), result: T_ANY_ATOMIC_STAR })), occurrence: Occurrence::One }, default: Some(Fallback::Function(BuiltIn::Data, 1)) },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[GivesItemsOfInput, Calls(2)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::sort(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -669,13 +716,14 @@ pub const SORT: Entry = Entry {
 };
 
 pub const SORT_BY: Entry = Entry {
-    prefix: "fn", local: "sort-by",
+    id: BuiltIn::SortBy, prefix: "fn", local: "sort-by",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "keys", value_type: SequenceType { item: ItemType::Record(Shared::Static(&records::SORT_KEY_RECORD)), occurrence: Occurrence::ZeroOrMore }, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[GivesItemsOfInput, Calls(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::sort_by(context, argument(a0)?, argument(a1)?))
@@ -683,13 +731,14 @@ pub const SORT_BY: Entry = Entry {
 };
 
 pub const SORT_WITH: Entry = Entry {
-    prefix: "fn", local: "sort-with",
+    id: BuiltIn::SortWith, prefix: "fn", local: "sort-with",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "comparators", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_ANY]), result: T_INTEGER })), occurrence: Occurrence::OneOrMore }, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, MayBeFolded, Calls(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::sort_with(context, argument(a0)?, argument(a1)?))
@@ -697,14 +746,15 @@ pub const SORT_WITH: Entry = Entry {
 };
 
 pub const STARTS_WITH_SUBSEQUENCE: Entry = Entry {
-    prefix: "fn", local: "starts-with-subsequence",
+    id: BuiltIn::StartsWithSubsequence, prefix: "fn", local: "starts-with-subsequence",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "subsequence", value_type: T_ANY_STAR, default: None },
-        Parameter { name: "compare", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_ANY]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function("deep-equal", 2)) },
+        Parameter { name: "compare", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_ANY]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function(BuiltIn::DeepEqual, 2)) },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[ObservesIdentity, MayBeFolded, Calls(2), Streams(0), Streams(1)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::starts_with_subsequence(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -712,7 +762,7 @@ pub const STARTS_WITH_SUBSEQUENCE: Entry = Entry {
 };
 
 pub const SUBSEQUENCE: Entry = Entry {
-    prefix: "fn", local: "subsequence",
+    id: BuiltIn::Subsequence, prefix: "fn", local: "subsequence",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "start", value_type: T_NUMERIC, default: None },
@@ -720,6 +770,7 @@ pub const SUBSEQUENCE: Entry = Entry {
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, MayBeFolded, Streams(0)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::subsequence(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -727,14 +778,15 @@ pub const SUBSEQUENCE: Entry = Entry {
 };
 
 pub const SUBSEQUENCE_WHERE: Entry = Entry {
-    prefix: "fn", local: "subsequence-where",
+    id: BuiltIn::SubsequenceWhere, prefix: "fn", local: "subsequence-where",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
-        Parameter { name: "from", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function("true", 0)) },
-        Parameter { name: "to", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function("false", 0)) },
+        Parameter { name: "from", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function(BuiltIn::True, 0)) },
+        Parameter { name: "to", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::ZeroOrOne }, default: Some(Fallback::Function(BuiltIn::False, 0)) },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, MayBeFolded, Calls(1), Calls(2), Streams(0)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::subsequence_where(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -742,13 +794,14 @@ pub const SUBSEQUENCE_WHERE: Entry = Entry {
 };
 
 pub const SUM: Entry = Entry {
-    prefix: "fn", local: "sum",
+    id: BuiltIn::Sum, prefix: "fn", local: "sum",
     parameters: &[
         Parameter { name: "values", value_type: T_ANY_ATOMIC_STAR, default: None },
         Parameter { name: "zero", value_type: T_ANY_ATOMIC_OPT, default: Some(Fallback::Constant(Constant::Integer(0))) },
     ],
     result: T_ANY_ATOMIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[AtomizesInput, MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::sum(context, argument(a0)?, argument(a1)?))
@@ -756,12 +809,13 @@ pub const SUM: Entry = Entry {
 };
 
 pub const TAIL: Entry = Entry {
-    prefix: "fn", local: "tail",
+    id: BuiltIn::Tail, prefix: "fn", local: "tail",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, NeverFails, MayBeFolded, Streams(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::tail(context, argument(a0)?))
@@ -769,13 +823,14 @@ pub const TAIL: Entry = Entry {
 };
 
 pub const TAKE_WHILE: Entry = Entry {
-    prefix: "fn", local: "take-while",
+    id: BuiltIn::TakeWhile, prefix: "fn", local: "take-while",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "predicate", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY, T_INTEGER]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::One }, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, MayBeFolded, Calls(1), Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::take_while(context, argument(a0)?, argument(a1)?))
@@ -783,13 +838,14 @@ pub const TAKE_WHILE: Entry = Entry {
 };
 
 pub const TRANSITIVE_CLOSURE: Entry = Entry {
-    prefix: "fn", local: "transitive-closure",
+    id: BuiltIn::TransitiveClosure, prefix: "fn", local: "transitive-closure",
     parameters: &[
         Parameter { name: "node", value_type: T_GNODE_OPT, default: None },
         Parameter { name: "step", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_GNODE]), result: T_GNODE_STAR })), occurrence: Occurrence::One }, default: None },
     ],
     result: T_GNODE_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::transitive_closure(context, argument(a0)?, argument(a1)?))
@@ -797,12 +853,13 @@ pub const TRANSITIVE_CLOSURE: Entry = Entry {
 };
 
 pub const TRUNK: Entry = Entry {
-    prefix: "fn", local: "trunk",
+    id: BuiltIn::Trunk, prefix: "fn", local: "trunk",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, NeverFails, MayBeFolded, Streams(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::trunk(context, argument(a0)?))
@@ -810,12 +867,13 @@ pub const TRUNK: Entry = Entry {
 };
 
 pub const UNORDERED: Entry = Entry {
-    prefix: "fn", local: "unordered",
+    id: BuiltIn::Unordered, prefix: "fn", local: "unordered",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, NeverFails, Streams(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::unordered(context, argument(a0)?))
@@ -823,12 +881,13 @@ pub const UNORDERED: Entry = Entry {
 };
 
 pub const VOID: Entry = Entry {
-    prefix: "fn", local: "void",
+    id: BuiltIn::Void, prefix: "fn", local: "void",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: Some(Fallback::Constant(Constant::Empty)) },
     ],
     result: SequenceType::EMPTY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Streams(0)],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::void(context, argument(a0)?))
@@ -836,7 +895,7 @@ pub const VOID: Entry = Entry {
 };
 
 pub const WHILE_DO: Entry = Entry {
-    prefix: "fn", local: "while-do",
+    id: BuiltIn::WhileDo, prefix: "fn", local: "while-do",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
         Parameter { name: "predicate", value_type: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY_STAR, T_INTEGER]), result: T_BOOLEAN_OPT })), occurrence: Occurrence::One }, default: None },
@@ -844,6 +903,7 @@ pub const WHILE_DO: Entry = Entry {
     ],
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded, Calls(1), Calls(2), Streams(0)],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::while_do(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -851,12 +911,13 @@ pub const WHILE_DO: Entry = Entry {
 };
 
 pub const ZERO_OR_ONE: Entry = Entry {
-    prefix: "fn", local: "zero-or-one",
+    id: BuiltIn::ZeroOrOne, prefix: "fn", local: "zero-or-one",
     parameters: &[
         Parameter { name: "input", value_type: T_ANY_STAR, default: None },
     ],
     result: T_ANY_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[GivesItemsOfInput, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::zero_or_one(context, argument(a0)?))

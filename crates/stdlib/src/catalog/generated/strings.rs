@@ -3,12 +3,13 @@
 use super::*;
 
 pub const CHAR: Entry = Entry {
-    prefix: "fn", local: "char",
+    id: BuiltIn::Char, prefix: "fn", local: "char",
     parameters: &[
         Parameter { name: "value", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::String), ItemType::Atomic(AtomicType::PositiveInteger)])), occurrence: Occurrence::One }, default: None },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::char(context, argument(a0)?))
@@ -16,12 +17,13 @@ pub const CHAR: Entry = Entry {
 };
 
 pub const CHARACTERS: Entry = Entry {
-    prefix: "fn", local: "characters",
+    id: BuiltIn::Characters, prefix: "fn", local: "characters",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
     ],
     result: T_STRING_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::characters(context, argument(a0)?))
@@ -29,13 +31,14 @@ pub const CHARACTERS: Entry = Entry {
 };
 
 pub const CODEPOINT_EQUAL: Entry = Entry {
-    prefix: "fn", local: "codepoint-equal",
+    id: BuiltIn::CodepointEqual, prefix: "fn", local: "codepoint-equal",
     parameters: &[
         Parameter { name: "value1", value_type: T_STRING_OPT, default: None },
         Parameter { name: "value2", value_type: T_STRING_OPT, default: None },
     ],
     result: T_BOOLEAN_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::codepoint_equal(context, argument(a0)?, argument(a1)?))
@@ -43,12 +46,13 @@ pub const CODEPOINT_EQUAL: Entry = Entry {
 };
 
 pub const CODEPOINTS_TO_STRING: Entry = Entry {
-    prefix: "fn", local: "codepoints-to-string",
+    id: BuiltIn::CodepointsToString, prefix: "fn", local: "codepoints-to-string",
     parameters: &[
         Parameter { name: "values", value_type: T_INTEGER_STAR, default: None },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::codepoints_to_string(context, argument(a0)?))
@@ -56,12 +60,13 @@ pub const CODEPOINTS_TO_STRING: Entry = Entry {
 };
 
 pub const COLLATION: Entry = Entry {
-    prefix: "fn", local: "collation",
+    id: BuiltIn::Collation, prefix: "fn", local: "collation",
     parameters: &[
         Parameter { name: "options", value_type: T_ANY_MAP, default: None },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::collation(context, argument(a0)?))
@@ -69,12 +74,13 @@ pub const COLLATION: Entry = Entry {
 };
 
 pub const COLLATION_AVAILABLE: Entry = Entry {
-    prefix: "fn", local: "collation-available",
+    id: BuiltIn::CollationAvailable, prefix: "fn", local: "collation-available",
     parameters: &[
         Parameter { name: "collation", value_type: T_STRING, default: None },
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::collation_available(context, argument(a0)?))
@@ -82,13 +88,14 @@ pub const COLLATION_AVAILABLE: Entry = Entry {
 };
 
 pub const COLLATION_KEY: Entry = Entry {
-    prefix: "fn", local: "collation-key",
+    id: BuiltIn::CollationKey, prefix: "fn", local: "collation-key",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING, default: None },
         Parameter { name: "collation", value_type: T_STRING_OPT, default: Some(Fallback::DefaultCollation) },
     ],
     result: T_BASE64_BINARY,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::collation_key(context, argument(a0)?, argument(a1)?))
@@ -96,17 +103,18 @@ pub const COLLATION_KEY: Entry = Entry {
 };
 
 pub const CONCAT: Entry = Entry {
-    prefix: "fn", local: "concat",
+    id: BuiltIn::Concat, prefix: "fn", local: "concat",
     parameters: &[
         Parameter { name: "values", value_type: T_ANY_ATOMIC_STAR, default: Some(Fallback::Constant(Constant::Empty)) },
     ],
     result: T_STRING,
     is_variadic: true, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| into_value(functions::concat(context, arguments)),
 };
 
 pub const CONTAINS: Entry = Entry {
-    prefix: "fn", local: "contains",
+    id: BuiltIn::Contains, prefix: "fn", local: "contains",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "substring", value_type: T_STRING_OPT, default: None },
@@ -114,6 +122,7 @@ pub const CONTAINS: Entry = Entry {
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::contains(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -121,7 +130,7 @@ pub const CONTAINS: Entry = Entry {
 };
 
 pub const CONTAINS_TOKEN: Entry = Entry {
-    prefix: "fn", local: "contains-token",
+    id: BuiltIn::ContainsToken, prefix: "fn", local: "contains-token",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_STAR, default: None },
         Parameter { name: "token", value_type: T_STRING, default: None },
@@ -129,6 +138,7 @@ pub const CONTAINS_TOKEN: Entry = Entry {
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::contains_token(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -136,7 +146,7 @@ pub const CONTAINS_TOKEN: Entry = Entry {
 };
 
 pub const ENDS_WITH: Entry = Entry {
-    prefix: "fn", local: "ends-with",
+    id: BuiltIn::EndsWith, prefix: "fn", local: "ends-with",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "substring", value_type: T_STRING_OPT, default: None },
@@ -144,6 +154,7 @@ pub const ENDS_WITH: Entry = Entry {
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::ends_with(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -151,12 +162,13 @@ pub const ENDS_WITH: Entry = Entry {
 };
 
 pub const GRAPHEMES: Entry = Entry {
-    prefix: "fn", local: "graphemes",
+    id: BuiltIn::Graphemes, prefix: "fn", local: "graphemes",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
     ],
     result: T_STRING_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::graphemes(context, argument(a0)?))
@@ -164,7 +176,7 @@ pub const GRAPHEMES: Entry = Entry {
 };
 
 pub const HASH: Entry = Entry {
-    prefix: "fn", local: "hash",
+    id: BuiltIn::Hash, prefix: "fn", local: "hash",
     parameters: &[
         Parameter { name: "value", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::String), ItemType::Atomic(AtomicType::HexBinary), ItemType::Atomic(AtomicType::Base64Binary)])), occurrence: Occurrence::ZeroOrOne }, default: None },
         Parameter { name: "algorithm", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::String("MD5"))) },
@@ -172,6 +184,7 @@ pub const HASH: Entry = Entry {
     ],
     result: T_HEX_BINARY_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::hash(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -179,12 +192,13 @@ pub const HASH: Entry = Entry {
 };
 
 pub const LOWER_CASE: Entry = Entry {
-    prefix: "fn", local: "lower-case",
+    id: BuiltIn::LowerCase, prefix: "fn", local: "lower-case",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::lower_case(context, argument(a0)?))
@@ -192,12 +206,13 @@ pub const LOWER_CASE: Entry = Entry {
 };
 
 pub const NORMALIZE_SPACE: Entry = Entry {
-    prefix: "fn", local: "normalize-space",
+    id: BuiltIn::NormalizeSpace, prefix: "fn", local: "normalize-space",
     parameters: &[
         Parameter { name: "value", value_type: T_ANY_ATOMIC_OPT, default: Some(Fallback::ContextString) },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::normalize_space(context, argument(a0)?))
@@ -205,13 +220,14 @@ pub const NORMALIZE_SPACE: Entry = Entry {
 };
 
 pub const NORMALIZE_UNICODE: Entry = Entry {
-    prefix: "fn", local: "normalize-unicode",
+    id: BuiltIn::NormalizeUnicode, prefix: "fn", local: "normalize-unicode",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "form", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::String("NFC"))) },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::normalize_unicode(context, argument(a0)?, argument(a1)?))
@@ -219,7 +235,7 @@ pub const NORMALIZE_UNICODE: Entry = Entry {
 };
 
 pub const PAD_STRING: Entry = Entry {
-    prefix: "fn", local: "pad-string",
+    id: BuiltIn::PadString, prefix: "fn", local: "pad-string",
     parameters: &[
         Parameter { name: "value", value_type: T_ANY_ATOMIC_OPT, default: None },
         Parameter { name: "length", value_type: T_INTEGER, default: None },
@@ -227,6 +243,7 @@ pub const PAD_STRING: Entry = Entry {
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::pad_string(context, argument(a0)?, argument(a1)?, Options::new(a2, options::PAD_STRING)?))
@@ -234,7 +251,7 @@ pub const PAD_STRING: Entry = Entry {
 };
 
 pub const STARTS_WITH: Entry = Entry {
-    prefix: "fn", local: "starts-with",
+    id: BuiltIn::StartsWith, prefix: "fn", local: "starts-with",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "substring", value_type: T_STRING_OPT, default: None },
@@ -242,6 +259,7 @@ pub const STARTS_WITH: Entry = Entry {
     ],
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::starts_with(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -249,13 +267,14 @@ pub const STARTS_WITH: Entry = Entry {
 };
 
 pub const STRING_JOIN: Entry = Entry {
-    prefix: "fn", local: "string-join",
+    id: BuiltIn::StringJoin, prefix: "fn", local: "string-join",
     parameters: &[
         Parameter { name: "values", value_type: T_ANY_ATOMIC_STAR, default: None },
         Parameter { name: "separator", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::String(""))) },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[AtomizesInput, MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::string_join(context, argument(a0)?, argument(a1)?))
@@ -263,12 +282,13 @@ pub const STRING_JOIN: Entry = Entry {
 };
 
 pub const STRING_LENGTH: Entry = Entry {
-    prefix: "fn", local: "string-length",
+    id: BuiltIn::StringLength, prefix: "fn", local: "string-length",
     parameters: &[
         Parameter { name: "value", value_type: T_ANY_ATOMIC_OPT, default: Some(Fallback::ContextString) },
     ],
     result: T_INTEGER,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::string_length(context, argument(a0)?))
@@ -276,12 +296,13 @@ pub const STRING_LENGTH: Entry = Entry {
 };
 
 pub const STRING_TO_CODEPOINTS: Entry = Entry {
-    prefix: "fn", local: "string-to-codepoints",
+    id: BuiltIn::StringToCodepoints, prefix: "fn", local: "string-to-codepoints",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
     ],
     result: T_INTEGER_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::string_to_codepoints(context, argument(a0)?))
@@ -289,7 +310,7 @@ pub const STRING_TO_CODEPOINTS: Entry = Entry {
 };
 
 pub const SUBSTRING: Entry = Entry {
-    prefix: "fn", local: "substring",
+    id: BuiltIn::Substring, prefix: "fn", local: "substring",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "start", value_type: T_NUMERIC, default: None },
@@ -297,6 +318,7 @@ pub const SUBSTRING: Entry = Entry {
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::substring(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -304,7 +326,7 @@ pub const SUBSTRING: Entry = Entry {
 };
 
 pub const SUBSTRING_AFTER: Entry = Entry {
-    prefix: "fn", local: "substring-after",
+    id: BuiltIn::SubstringAfter, prefix: "fn", local: "substring-after",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "substring", value_type: T_STRING_OPT, default: None },
@@ -312,6 +334,7 @@ pub const SUBSTRING_AFTER: Entry = Entry {
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::substring_after(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -319,7 +342,7 @@ pub const SUBSTRING_AFTER: Entry = Entry {
 };
 
 pub const SUBSTRING_BEFORE: Entry = Entry {
-    prefix: "fn", local: "substring-before",
+    id: BuiltIn::SubstringBefore, prefix: "fn", local: "substring-before",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "substring", value_type: T_STRING_OPT, default: None },
@@ -327,6 +350,7 @@ pub const SUBSTRING_BEFORE: Entry = Entry {
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::substring_before(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -334,7 +358,7 @@ pub const SUBSTRING_BEFORE: Entry = Entry {
 };
 
 pub const TRANSLATE: Entry = Entry {
-    prefix: "fn", local: "translate",
+    id: BuiltIn::Translate, prefix: "fn", local: "translate",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "replace", value_type: T_STRING, default: None },
@@ -342,6 +366,7 @@ pub const TRANSLATE: Entry = Entry {
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1, a2] = unpack(arguments)?;
         into_value(functions::translate(context, argument(a0)?, argument(a1)?, argument(a2)?))
@@ -349,12 +374,13 @@ pub const TRANSLATE: Entry = Entry {
 };
 
 pub const UPPER_CASE: Entry = Entry {
-    prefix: "fn", local: "upper-case",
+    id: BuiltIn::UpperCase, prefix: "fn", local: "upper-case",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[NeverFails, MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::upper_case(context, argument(a0)?))

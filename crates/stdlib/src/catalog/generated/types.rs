@@ -3,12 +3,13 @@
 use super::*;
 
 pub const ATOMIC_TYPE_ANNOTATION: Entry = Entry {
-    prefix: "fn", local: "atomic-type-annotation",
+    id: BuiltIn::AtomicTypeAnnotation, prefix: "fn", local: "atomic-type-annotation",
     parameters: &[
         Parameter { name: "value", value_type: T_ANY_ATOMIC, default: None },
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::SCHEMA_TYPE_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::atomic_type_annotation(context, argument(a0)?))
@@ -16,12 +17,13 @@ pub const ATOMIC_TYPE_ANNOTATION: Entry = Entry {
 };
 
 pub const NODE_TYPE_ANNOTATION: Entry = Entry {
-    prefix: "fn", local: "node-type-annotation",
+    id: BuiltIn::NodeTypeAnnotation, prefix: "fn", local: "node-type-annotation",
     parameters: &[
         Parameter { name: "node", value_type: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Kind(NodeKind::Element), ItemType::Kind(NodeKind::Attribute)])), occurrence: Occurrence::One }, default: None },
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::SCHEMA_TYPE_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::node_type_annotation(context, argument(a0)?))
@@ -29,12 +31,13 @@ pub const NODE_TYPE_ANNOTATION: Entry = Entry {
 };
 
 pub const SCHEMA_TYPE: Entry = Entry {
-    prefix: "fn", local: "schema-type",
+    id: BuiltIn::SchemaType, prefix: "fn", local: "schema-type",
     parameters: &[
         Parameter { name: "name", value_type: T_QNAME, default: None },
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::SCHEMA_TYPE_RECORD)), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::schema_type(context, argument(a0)?))
@@ -42,12 +45,13 @@ pub const SCHEMA_TYPE: Entry = Entry {
 };
 
 pub const TYPE_OF: Entry = Entry {
-    prefix: "fn", local: "type-of",
+    id: BuiltIn::TypeOf, prefix: "fn", local: "type-of",
     parameters: &[
         Parameter { name: "value", value_type: T_ANY_STAR, default: None },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::type_of(context, argument(a0)?))

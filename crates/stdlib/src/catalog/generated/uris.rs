@@ -3,13 +3,14 @@
 use super::*;
 
 pub const BUILD_URI: Entry = Entry {
-    prefix: "fn", local: "build-uri",
+    id: BuiltIn::BuildUri, prefix: "fn", local: "build-uri",
     parameters: &[
         Parameter { name: "parts", value_type: SequenceType { item: ItemType::Record(Shared::Static(&records::URI_STRUCTURE_RECORD)), occurrence: Occurrence::One }, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::build_uri(context, argument(a0)?, Options::new(a1, options::BUILD_URI)?))
@@ -17,12 +18,13 @@ pub const BUILD_URI: Entry = Entry {
 };
 
 pub const DECODE_FROM_URI: Entry = Entry {
-    prefix: "fn", local: "decode-from-uri",
+    id: BuiltIn::DecodeFromUri, prefix: "fn", local: "decode-from-uri",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::decode_from_uri(context, argument(a0)?))
@@ -30,12 +32,13 @@ pub const DECODE_FROM_URI: Entry = Entry {
 };
 
 pub const ENCODE_FOR_URI: Entry = Entry {
-    prefix: "fn", local: "encode-for-uri",
+    id: BuiltIn::EncodeForUri, prefix: "fn", local: "encode-for-uri",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::encode_for_uri(context, argument(a0)?))
@@ -43,12 +46,13 @@ pub const ENCODE_FOR_URI: Entry = Entry {
 };
 
 pub const ESCAPE_HTML_URI: Entry = Entry {
-    prefix: "fn", local: "escape-html-uri",
+    id: BuiltIn::EscapeHtmlUri, prefix: "fn", local: "escape-html-uri",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::escape_html_uri(context, argument(a0)?))
@@ -56,12 +60,13 @@ pub const ESCAPE_HTML_URI: Entry = Entry {
 };
 
 pub const IRI_TO_URI: Entry = Entry {
-    prefix: "fn", local: "iri-to-uri",
+    id: BuiltIn::IriToUri, prefix: "fn", local: "iri-to-uri",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
     ],
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0] = unpack(arguments)?;
         into_value(functions::iri_to_uri(context, argument(a0)?))
@@ -69,13 +74,14 @@ pub const IRI_TO_URI: Entry = Entry {
 };
 
 pub const PARSE_URI: Entry = Entry {
-    prefix: "fn", local: "parse-uri",
+    id: BuiltIn::ParseUri, prefix: "fn", local: "parse-uri",
     parameters: &[
         Parameter { name: "value", value_type: T_STRING_OPT, default: None },
         Parameter { name: "options", value_type: T_ANY_MAP_OPT, default: Some(Fallback::Constant(Constant::EmptyMap)) },
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::URI_STRUCTURE_RECORD)), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
+    behaviours: &[MayBeFolded],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::parse_uri(context, argument(a0)?, Options::new(a1, options::PARSE_URI)?))
@@ -83,13 +89,14 @@ pub const PARSE_URI: Entry = Entry {
 };
 
 pub const RESOLVE_URI: Entry = Entry {
-    prefix: "fn", local: "resolve-uri",
+    id: BuiltIn::ResolveUri, prefix: "fn", local: "resolve-uri",
     parameters: &[
         Parameter { name: "href", value_type: T_STRING_OPT, default: None },
         Parameter { name: "base", value_type: T_STRING_OPT, default: Some(Fallback::Constant(Constant::Empty)) },
     ],
     result: T_ANY_URI_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
+    behaviours: &[],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::resolve_uri(context, argument(a0)?, argument(a1)?))

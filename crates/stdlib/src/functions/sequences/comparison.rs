@@ -8,7 +8,7 @@ use xpath4_xdm::atomic::{self, Timezone, are_comparable};
 use xpath4_xdm::{Atomic, Function, Item, Result, Value};
 
 use super::deep_equal::DeepEqual;
-use crate::catalog::is_reference_to;
+use crate::catalog::{BuiltIn, is_reference_to};
 use crate::collation::Collation;
 use crate::{Context, Options};
 
@@ -137,7 +137,9 @@ enum Matching {
 impl Matching {
     fn new(context: &Context, compare: Option<Function>) -> Result<Matching> {
         Ok(match compare {
-            Some(compare) if !is_reference_to(&compare, "deep-equal", 2) => Matching::By(compare),
+            Some(compare) if !is_reference_to(&compare, BuiltIn::DeepEqual, 2) => {
+                Matching::By(compare)
+            }
             _ => Matching::Deep(DeepEqual::new(context, None)?),
         })
     }
@@ -151,7 +153,9 @@ impl Matching {
 
     /// `None` if `input` is too short.
     fn starts_with(&self, input: Value, part: Value) -> Result<Option<bool>> {
-        if input.known_len().zip(part.known_len()).is_some_and(|(len, needed)| len < needed) {
+        // A callback that fails must do so whether or not the lengths are known.
+        let lengths = input.known_len().zip(part.known_len());
+        if matches!(self, Matching::Deep(_)) && lengths.is_some_and(|(len, needed)| len < needed) {
             return Ok(None);
         }
         let mut items = input.into_iter();

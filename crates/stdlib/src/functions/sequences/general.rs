@@ -1,12 +1,10 @@
 //! The general functions on sequences, and the tests of cardinality.
 
+use xpath4_xdm::sequence::LONGEST_SPELLED_OUT;
 use xpath4_xdm::{Item, Result, Value, bail};
 
 use super::stream;
 use crate::Context;
-
-/// A longer result that follows from a short description is computed as it is read.
-const LONGEST_SPELLED_OUT: usize = 1 << 24;
 
 pub fn empty(_: &Context, input: &Value) -> Result<bool> {
     input.is_empty()
@@ -61,22 +59,29 @@ pub fn insert_separator(_: &Context, input: Value, separator: Value) -> Result<V
 }
 
 pub fn replicate(_: &Context, input: Value, count: i64) -> Result<Value> {
-    if count == 0 || input.is_empty()? {
+    if count == 1 {
+        return Ok(input);
+    }
+    if count == 0 || input.known_len() == Some(0) {
         return Ok(Value::Empty);
     }
     let count = usize::try_from(count).unwrap_or(usize::MAX);
     let lazily =
         input.known_len().is_none_or(|len| len.saturating_mul(count) > LONGEST_SPELLED_OUT);
     let mut copies = std::iter::repeat_n(input, count);
-    stream::concatenation(lazily, move || Ok(copies.next()))
+    // A lazy input that turns out to be empty need not be looked at again.
+    stream::concatenation(lazily, move || match copies.next() {
+        Some(copy) if !copy.is_empty()? => Ok(Some(copy)),
+        _ => Ok(None),
+    })
 }
 
 pub fn reverse(_: &Context, input: Value) -> Result<Value> {
+    if let (Value::Lazy(_), range @ Value::Range { .. }) = (&input, input.clone().in_any_order()) {
+        return Ok(range);
+    }
     match input.force()? {
-        Value::Range { first, len } => {
-            let numbers = (0..len).rev().map(move |index| Ok((first + index as i64).into()));
-            Value::stream(len > LONGEST_SPELLED_OUT, numbers)
-        }
+        Value::Range { first, len } => Value::countdown(first, len),
         Value::Nodes(nodes) => {
             xpath4_xdm::budget::spend(nodes.ids().len() / 16)?;
             Ok(Value::from_node_ids(nodes.tree(), nodes.ids().iter().rev().copied().collect()))

@@ -7,7 +7,7 @@ use xpath4_xdm::{Array, Function, Item, Result, SequenceBuilder, Value};
 
 use super::stream::{self, Positioned};
 use crate::Context;
-use crate::catalog::is_reference_to;
+use crate::catalog::{BuiltIn, is_reference_to};
 
 pub fn generate(_: &Context, init: Item, step: Function) -> Result<Value> {
     let (mut state, mut position) = (Value::Item(init), 0);
@@ -21,6 +21,10 @@ pub fn generate(_: &Context, init: Item, step: Function) -> Result<Value> {
 }
 
 pub fn for_each(_: &Context, input: Value, action: Function) -> Result<Value> {
+    // A lazy result is then passed on as it is, so recursion through here adds no layer.
+    if let Value::Item(_) = input {
+        return action.call([input, Value::integer(1)]);
+    }
     let (lazily, mut items) = (input.is_lazy(), Positioned::new(input));
     stream::concatenation(lazily, move || {
         items.try_next()?.map(|(item, position)| action.call([item.into(), position])).transpose()
@@ -97,7 +101,7 @@ pub fn every(_: &Context, input: Value, predicate: Option<Function>) -> Result<b
 }
 
 fn any_gives(wanted: bool, input: Value, predicate: Option<Function>) -> Result<bool> {
-    let predicate = predicate.filter(|predicate| !is_reference_to(predicate, "boolean", 1));
+    let predicate = predicate.filter(|predicate| !is_reference_to(predicate, BuiltIn::Boolean, 1));
     let mut items = Positioned::new(input);
     while let Some((item, position)) = items.try_next()? {
         let verdict = match &predicate {

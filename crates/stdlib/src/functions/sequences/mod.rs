@@ -11,7 +11,7 @@ mod merge_sort;
 pub(super) mod positional;
 mod radix_sort;
 pub(super) mod sort;
-pub(super) mod stream;
+pub(crate) mod stream;
 #[cfg(test)]
 mod tests;
 

@@ -3,12 +3,13 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use xpath4_xdm::atomic::{RoundingMode, round};
+use xpath4_xdm::atomic::{ArithmeticOp, RoundingMode, Timezone, arithmetic, round};
 use xpath4_xdm::budget::Charge;
 use xpath4_xdm::{Atomic, Item, Result, Value};
 
 use super::stream;
 use crate::Context;
+use crate::operators::select::as_position;
 
 /// How many items lie before `position`.
 fn count_before(position: impl Into<i128>) -> usize {
@@ -26,20 +27,19 @@ pub fn subsequence(
     start: &Atomic,
     length: Option<&Atomic>,
 ) -> Result<Value> {
-    let rounded = |number: &Atomic| -> Result<f64> {
-        Ok(round(number, 0, RoundingMode::HalfToCeiling)?.to_f64().unwrap_or(f64::NAN))
-    };
+    let rounded = |number: &Atomic| round(number, 0, RoundingMode::HalfToCeiling);
     let (first, end) = match (start.as_i64(), length.map(Atomic::as_i64)) {
         (Some(start), None) => (start.into(), i128::MAX),
         (Some(start), Some(Some(length))) => (start.into(), i128::from(start) + i128::from(length)),
         _ => {
             let start = rounded(start)?;
-            let end =
-                length.map(rounded).transpose()?.map_or(f64::INFINITY, |length| start + length);
+            let add =
+                |length| arithmetic(ArithmeticOp::Add, &start, &rounded(length)?, Timezone::UTC);
+            let end = length.map_or(Ok(f64::INFINITY.into()), add)?;
             if start.is_nan() || end.is_nan() {
                 return Ok(Value::Empty);
             }
-            (start as i128, end as i128)
+            (as_position(&start), as_position(&end))
         }
     };
     input.slice(count_before(first)..count_before(end))
@@ -47,7 +47,7 @@ pub fn subsequence(
 
 pub fn insert_before(_: &Context, input: Value, position: i64, insert: Value) -> Result<Value> {
     let mut before = count_before(position);
-    if !input.is_lazy() {
+    if !input.is_lazy() || before == 0 {
         return input.clone().slice(0..before)?.concat(insert)?.concat(input.skip(before)?);
     }
     let (mut items, mut insert) = (input.into_iter(), Some(insert));
@@ -70,8 +70,9 @@ pub fn remove(_: &Context, input: Value, positions: Value) -> Result<Value> {
     if let (&[index], Some(len)) = (&indexes[..], input.known_len()) {
         return input.clone().slice(0..index)?.concat(input.slice(index + 1..len)?);
     }
-    if indexes.is_empty() {
-        return Ok(input);
+    // Skipping adds no layer to a lazy sequence, however often a recursion does it.
+    if indexes.last().is_none_or(|&last| last + 1 == indexes.len()) {
+        return input.skip(indexes.len());
     }
     let lazily = input.is_lazy();
     let mut removed = indexes.into_iter().peekable();
@@ -85,12 +86,12 @@ pub fn items_at(_: &Context, input: Value, at: Value) -> Result<Value> {
     match at {
         Value::Item(Item::Atomic(position)) => {
             let Some(index) = index_at(&position) else { return Ok(Value::Empty) };
-            Ok(input.skip(index)?.into_iter().try_next()?.into())
+            input.into_item_at(index)
         }
         Value::Range { first, len } => {
             input.slice(count_before(first)..count_before(i128::from(first) + len as i128))
         }
-        _ if input.is_lazy() => lazy_items_at(input, at),
+        _ if input.known_len().is_none() => lazy_items_at(input, at),
         _ => {
             let lazily = at.is_lazy();
             let items = at.atoms().filter_map(move |position| {
@@ -153,30 +154,60 @@ pub fn slice(
     step: Option<i64>,
 ) -> Result<Value> {
     let bounds = Slice::new(start, end, step);
-    if input.is_lazy() {
+    // A long range is sliced like any stored sequence, unless the result would be spelled out.
+    if input.known_len().is_none() || input.is_lazy() && bounds.step > 1 {
         let Slice { start, end, step } = bounds;
         let (skipped, unwanted_at_end) = (count_before(start), count_before(-end));
         if start >= 0 && step >= 0 && end > 0 && (end >= start || step > 0) {
             return every_nth(input.slice(skipped..count_before(end + 1))?, step);
         }
-        // Without a step, a start beyond the end turns the slice round.
-        if start >= 0
-            && step >= 0
-            && end <= 0
-            && (step > 0 || input.get(skipped.saturating_add(unwanted_at_end))?.is_some())
-        {
+        if start >= 0 && step > 0 && end <= 0 {
             return every_nth(without_last(input.skip(skipped)?, unwanted_at_end)?, step);
+        }
+        if start >= 0 && step == 0 && end <= 0 {
+            return Ok(stream::deferred(move || towards_end(input, bounds)));
+        }
+        if start > end && end > 0 && step <= 0 {
+            let (skipped, start) = (count_before(end), start - end + 1);
+            let span = input.slice(skipped..skipped.saturating_add(count_before(start + 1)))?;
+            return slice_stored(span.force()?, Slice { start, end: 1, step });
         }
         if start > 0 && end >= 0 {
             input = input.slice(0..count_before(start.max(end) + 1))?;
         }
         input = input.force()?;
     }
+    slice_stored(input, bounds)
+}
+
+fn slice_stored(input: Value, bounds: Slice) -> Result<Value> {
     let indexes = bounds.indexes(input.known_len().unwrap_or(0));
     match indexes.as_range() {
         Some(range) => input.slice(range),
         None => Value::collect(indexes.iter().filter_map(|index| input.get(index).transpose())),
     }
+}
+
+/// A slice without a step, from a start to an end that counts from the last item. If the start
+/// lies beyond that end, the slice runs backwards, so the items just before the start are kept.
+fn towards_end(input: Value, bounds: Slice) -> Result<Value> {
+    let (skipped, unwanted_at_end) = (count_before(bounds.start), count_before(-bounds.end));
+    let (mut items, mut charge) = (input.into_iter(), Charge::default());
+    let (mut recent, mut count) = (VecDeque::new(), 0);
+    while count <= skipped.saturating_add(unwanted_at_end) {
+        let Some(item) = items.try_next()? else {
+            let first_recent = count - recent.len();
+            let item = |index: usize| recent.get(index.checked_sub(first_recent)?).cloned();
+            return Value::collect(bounds.indexes(count).iter().filter_map(item).map(Ok));
+        };
+        if recent.len() > unwanted_at_end {
+            recent.pop_front();
+        }
+        recent.push_back(item);
+        charge.set(recent.capacity() * size_of::<Item>());
+        count += 1;
+    }
+    without_last(Value::from_iter(recent).concat(items.rest()?)?, unwanted_at_end)
 }
 
 fn every_nth(input: Value, step: i128) -> Result<Value> {

@@ -11,7 +11,7 @@ use super::comparison::Comparer;
 use super::merge_sort::merge_runs;
 use super::radix_sort;
 use crate::Context;
-use crate::catalog::is_reference_to;
+use crate::catalog::{BuiltIn, is_reference_to};
 
 /// The library's sort cannot be stopped, so it gets at most this many entries at a time.
 const LONGEST_RUN: usize = 1 << 17;
@@ -111,7 +111,7 @@ impl SortKey {
         function: Option<Function>,
     ) -> Result<SortKey> {
         Ok(SortKey {
-            function: function.filter(|function| !is_reference_to(function, "data", 1)),
+            function: function.filter(|function| !is_reference_to(function, BuiltIn::Data, 1)),
             comparer: Comparer::new(context, collation)?,
             is_descending: false,
         })

@@ -1,6 +1,6 @@
 //! Results that are computed step by step: at once, or as they are read.
 
-use xpath4_xdm::sequence::Iter;
+use xpath4_xdm::sequence::{Iter, Lazy, Piece, Source};
 use xpath4_xdm::{Item, Result, SequenceBuilder, Value};
 
 /// The items that `next` gives until it gives none.
@@ -21,21 +21,30 @@ pub fn concatenation(
     while !lazily && !first_lazy.is_lazy() {
         match next()? {
             None => return Ok(builder.finish()),
-            Some(lazy @ Value::Lazy(_)) => first_lazy = lazy,
             Some(Value::Item(item)) => builder.push(item)?,
+            Some(value) if value.is_lazy() => first_lazy = value,
             Some(value) => builder.extend(value)?,
         }
     }
-    let mut current = builder.finish().concat(first_lazy)?.into_iter();
-    items(true, move || {
-        loop {
-            if let Some(item) = current.try_next()? {
-                return Ok(Some(item));
-            }
-            let Some(value) = next()? else { return Ok(None) };
-            current = value.into_iter();
+    let rest = pieces(move || Ok(next()?.map_or(Piece::Last(Value::Empty), Piece::More)));
+    builder.finish().concat(first_lazy.concat(rest)?)
+}
+
+/// The value of `compute`, which is called when the first item is read.
+pub fn deferred(compute: impl FnOnce() -> Result<Value> + Send + 'static) -> Value {
+    let mut compute = Some(compute);
+    pieces(move || compute.take().map_or(Ok(Value::Empty), |compute| compute()).map(Piece::Last))
+}
+
+fn pieces(next: impl FnMut() -> Result<Piece> + Send + 'static) -> Value {
+    struct Pieces<F>(F);
+
+    impl<F: FnMut() -> Result<Piece> + Send> Source for Pieces<F> {
+        fn next_piece(&mut self) -> Result<Piece> {
+            self.0()
         }
-    })
+    }
+    Value::Lazy(Lazy::of_pieces(Pieces(next)))
 }
 
 /// The items of a sequence, each with its position.

@@ -1,0 +1,71 @@
+//! The pass that keeps the promises of `docs/incremental-evaluation.md`. It infers the properties
+//! of every node, and writes into the IR where evaluation may stop or must wait.
+//!
+//! ```text
+//! count(E) gt 3                      →  a count that stops at 4
+//! E[position() le 3 and C]           →  a filter that stops after the third item
+//! fn($f, $n) { $n, $f($f, $n + 1) }  →  fn($f, $n) { $n, defer($f($f, $n + 1)) }
+//! ```
+//!
+//! Each rule only leaves out work whose result cannot matter, which the specification allows. The
+//! pass runs with the optimizer on and off, and the optimizer starts from its result, so whether a
+//! query ends does not depend on the optimizer.
+
+mod counts;
+mod positions;
+mod recursion;
+
+use xpath4_vm::Role;
+use xpath4_xdm::Result;
+
+use crate::ir::{Facts, Graph, Id, Op, Pass};
+
+pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
+    let can_recurse = recursion::is_possible(graph, root);
+    let root = Incremental { graph, can_recurse, functions: 0 }.visit(root)?;
+    graph.facts = Facts::of(graph);
+    if graph.facts.has_endless_arrays {
+        // Only now is it known that a single item, such as that of a loop, may be lazy.
+        keep_arrays_through_types(graph, root);
+        graph.infer_all(root)?;
+    }
+    Ok(root)
+}
+
+/// A type that the query declares lets an endless array pass. A built-in function gets it whole.
+fn keep_arrays_through_types(graph: &mut Graph, root: Id) {
+    for id in graph.subtree(root).collect::<Vec<_>>() {
+        if let Op::Coerce { coercion, .. } = &mut graph[id].op {
+            coercion.keeps_arrays = !matches!(coercion.role, Role::Argument(..));
+        }
+    }
+}
+
+struct Incremental<'a> {
+    graph: &'a mut Graph,
+    can_recurse: bool,
+    /// The number of inline functions around the current place.
+    functions: usize,
+}
+
+impl Pass for Incremental<'_> {
+    fn graph(&mut self) -> &mut Graph {
+        self.graph
+    }
+
+    fn visit(&mut self, id: Id) -> Result<Id> {
+        let is_function = usize::from(matches!(self.graph[id].op, Op::Function { .. }));
+        self.functions += is_function;
+        self.visit_and_infer(id)?;
+        self.functions -= is_function;
+        let replacement = match self.graph[id].op {
+            Op::Compare { .. } => counts::limit(self.graph, id),
+            Op::Filter { .. } => positions::stop_early(self.graph, id),
+            Op::Sequence { .. } if self.can_recurse && self.functions > 0 => {
+                recursion::defer_calls(self.graph, id)
+            }
+            _ => None,
+        };
+        Ok(replacement.unwrap_or(id))
+    }
+}

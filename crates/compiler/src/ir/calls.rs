@@ -1,0 +1,196 @@
+//! The properties of operators and built-in functions. Those of a function come from the catalog.
+
+use xpath4_stdlib::catalog::{Behaviour, Entry};
+use xpath4_stdlib::operators::Operator;
+use xpath4_xdm::atomic::ArithmeticOp;
+use xpath4_xdm::sequence::SetOperator;
+use xpath4_xdm::types::ItemType;
+use xpath4_xdm::{NodeKind, Value};
+
+use super::infer::{
+    BOOLEAN, ENDLESS_ARRAY, INTEGER, arithmetic, concatenation, is_one_atom, passes_endless_array,
+};
+use super::{Effects, Graph, Id, Items, Properties};
+
+impl Graph {
+    pub(super) fn result_of_operator(&self, operator: &Operator, operands: &[Id]) -> Properties {
+        let of = |index: usize| self[operands[index]].properties;
+        let sorted = |nodes: Properties| Properties {
+            items: nodes.items & Items::GNODE,
+            is_ordered: true,
+            may_be_lazy: false,
+            ..nodes
+        };
+        match operator {
+            Operator::Fail(_) => Properties::one(Items::NONE),
+            Operator::Negate | Operator::Plus => arithmetic(ArithmeticOp::Subtract, of(0), of(0)),
+            Operator::Range => {
+                let range = self.constant_range(operands);
+                Properties::many(Items::INTEGER).lazy_if(range.is_none_or(|range| range.is_lazy()))
+            }
+            Operator::CompareNodes(_) | Operator::Compare(_) => BOOLEAN.some(),
+            Operator::Set(SetOperator::Union) => sorted(concatenation(of(0), of(1))),
+            Operator::Set(_) => sorted(of(0).some()),
+            Operator::TemplatePart => Properties::one(Items::STRING),
+            Operator::InstanceOf(_)
+            | Operator::Castable(_)
+            | Operator::HasName(_)
+            | Operator::Xpath1Compare(_) => BOOLEAN,
+            Operator::Treat(wanted) if passes_endless_array(of(0), wanted) => ENDLESS_ARRAY,
+            Operator::Treat(wanted) => Properties::of_type(wanted).lazy_if(of(0).may_be_lazy),
+            Operator::Cast(target) if target.is_list => Properties::many(Items::STRING),
+            Operator::Cast(target) => match Properties::of_type(&target.wanted) {
+                declared if is_one_atom(of(0)) => Properties::one(declared.items),
+                declared => declared.lazy_if(of(0).may_hold_lazy()),
+            },
+            Operator::CountLimit(_)
+            | Operator::CountUpTo
+            | Operator::CompareCounts
+            | Operator::TreeOf => INTEGER,
+            Operator::Root => Properties {
+                may_be_empty: of(0).may_be_empty,
+                may_be_many: of(0).may_be_many,
+                ..Properties::one(Items::GNODE)
+            },
+            Operator::Origins if of(0).items.is_within(Items::GNODE) => of(0),
+            Operator::Origins => Properties {
+                items: Items::GNODE,
+                is_ordered: !of(0).may_be_many,
+                is_flat: !of(0).may_be_many,
+                ..of(0)
+            },
+            Operator::PathResult => Properties { is_flat: false, ..of(0) },
+            Operator::DocumentOrder => sorted(of(0)),
+            Operator::KeyStep => Properties::many(Items::JNODE).or(of(1)),
+            Operator::Map(_) | Operator::Shape(_) | Operator::RecordPut => {
+                Properties::one(Items::MAP)
+            }
+            Operator::SquareArray | Operator::CurlyArray | Operator::IndexEntry => {
+                Properties::one(Items::ARRAY)
+            }
+            Operator::Members | Operator::Entries => {
+                let may_be_lazy = of(0).may_be_lazy || of(0).items.overlaps(Items::JNODE);
+                Properties::many(Items::ARRAY).lazy_if(may_be_lazy)
+            }
+            Operator::Construct(NodeKind::Text) => Properties::optional(Items::XNODE),
+            Operator::Construct(_) => Properties::one(Items::XNODE),
+            Operator::Reference(function, _) => {
+                let callbacks = Effects::ALL.only_if(has_callbacks(function));
+                let call_effects = Effects::FAILS | effects_of(function) | callbacks;
+                Properties { call_effects, ..Properties::one(Items::FUNCTION) }
+            }
+            Operator::Constructor(..) => {
+                Properties { call_effects: Effects::FAILS, ..Properties::one(Items::FUNCTION) }
+            }
+            Operator::CallWithFocus(function) => self.result_of_call(function, operands),
+            Operator::Xpath1Number => Properties::one(Items::ATOMIC),
+            Operator::Index(_) | Operator::KeySet => {
+                Properties::many(Items::ANY).lazy_if(of(0).may_be_lazy)
+            }
+            Operator::Partial(_)
+            | Operator::LookupAll
+            | Operator::SelectWhere(_)
+            | Operator::Probe(_)
+            | Operator::Xpath1Argument(_) => Properties::many(Items::ANY).lazy_if(true),
+        }
+    }
+
+    /// The range between two constant integers.
+    pub(super) fn constant_range(&self, bounds: &[Id]) -> Option<Value> {
+        let bound = |index: usize| self.constant(bounds[index])?.as_i64();
+        Value::range(bound(0)?, bound(1)?).ok()
+    }
+
+    pub(super) fn effects_of_operator(&self, operator: &Operator, operands: &[Id]) -> Effects {
+        let all =
+            |test: fn(Properties) -> bool| operands.iter().all(|&id| test(self[id].properties));
+        let fails_unless = |is_safe: bool| Effects::FAILS.only_if(!is_safe);
+        match operator {
+            Operator::InstanceOf(_)
+            | Operator::Castable(_)
+            | Operator::TreeOf
+            | Operator::CountLimit(_)
+            | Operator::CompareCounts
+            | Operator::Index(_)
+            | Operator::IndexEntry
+            | Operator::KeySet => Effects::NONE,
+            Operator::Range | Operator::Negate | Operator::Plus => {
+                fails_unless(all(|bound| bound.items == Items::INTEGER && !bound.may_be_many))
+            }
+            Operator::Set(_) | Operator::DocumentOrder | Operator::PathResult => {
+                fails_unless(all(|nodes| nodes.items.is_within(Items::GNODE)))
+            }
+            Operator::Origins => fails_unless(all(Properties::are_origins)),
+            Operator::Construct(_) => Effects::FAILS | Effects::ACTS,
+            Operator::CallWithFocus(function) => self.effects_of_call(function, operands),
+            Operator::Shape(_)
+            | Operator::SquareArray
+            | Operator::CurlyArray
+            | Operator::Reference(..)
+            | Operator::Constructor(..) => Effects::MAKES_IDENTITY,
+            Operator::Map(_) | Operator::RecordPut | Operator::Partial(_) => {
+                Effects::FAILS | Effects::MAKES_IDENTITY
+            }
+            Operator::Cast(target) => {
+                Effects::FAILS | Effects::MAKES_IDENTITY.only_if(!target.wanted.item.is_atomic())
+            }
+            _ => Effects::FAILS,
+        }
+    }
+
+    pub(super) fn result_of_call(&self, function: &Entry, arguments: &[Id]) -> Properties {
+        let of = |id: &Id| self[*id].properties;
+        let input = arguments.first().map_or(Properties::EMPTY, of);
+        if function.has(Behaviour::MakesEndlessArrays)
+            && matches!(function.result.item, ItemType::AnyArray)
+            && input.may_be_lazy
+        {
+            return ENDLESS_ARRAY;
+        }
+        let declared = Properties::of_type(&function.result);
+        Properties {
+            items: if function.has(Behaviour::GivesItemsOfInput) {
+                input.items
+            } else {
+                declared.items
+            },
+            may_be_lazy: function.has(Behaviour::MayBeEndless)
+                || function.has(Behaviour::MayBeLong)
+                || arguments.iter().map(of).any(Properties::may_hold_lazy),
+            call_effects: of_functions_from(function),
+            ..declared
+        }
+    }
+
+    pub(super) fn effects_of_call(&self, function: &Entry, arguments: &[Id]) -> Effects {
+        let callbacks = function.behaviours.iter().filter_map(|behaviour| match behaviour {
+            Behaviour::Calls(index) => Some(self[*arguments.get(*index)?].properties.call_effects),
+            _ => None,
+        });
+        callbacks.fold(effects_of(function), |all, callback| all | callback)
+    }
+}
+
+/// The effects of a built-in function, apart from those of its callbacks.
+fn effects_of(function: &Entry) -> Effects {
+    let acts = function.has(Behaviour::CreatesNodes) || function.has(Behaviour::Reports);
+    let gives_containers = Items::possible_in(&function.result.item).overlaps(Items::CONTAINER);
+    Effects::FAILS.only_if(!function.has(Behaviour::NeverFails))
+        | Effects::ACTS.only_if(acts)
+        | Effects::MAKES_IDENTITY
+            .only_if(gives_containers && !function.has(Behaviour::GivesItemsOfInput))
+}
+
+fn has_callbacks(function: &Entry) -> bool {
+    function.behaviours.iter().any(|behaviour| matches!(behaviour, Behaviour::Calls(_)))
+}
+
+/// The effects of calling a function that a built-in function makes, or gets from a callback.
+fn of_functions_from(function: &Entry) -> Effects {
+    let makes_functions = matches!(
+        function.result.item,
+        ItemType::Function(_) | ItemType::AnyFunction | ItemType::Record(_)
+    );
+    let gets_functions = has_callbacks(function) && !function.has(Behaviour::GivesItemsOfInput);
+    Effects::ALL.only_if(makes_functions || gets_functions)
+}

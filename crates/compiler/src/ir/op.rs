@@ -1,0 +1,387 @@
+//! The operations, each with the syntax that it stands for, and the one list of their children.
+
+use smallvec::SmallVec;
+use xpath4_stdlib::catalog::Entry;
+use xpath4_stdlib::operators::compare::Comparison;
+use xpath4_stdlib::operators::node_test::NodeTest;
+use xpath4_stdlib::operators::{Equality, Operator};
+use xpath4_vm::{Coercion, Place};
+use xpath4_xdm::atomic::ArithmeticOp;
+use xpath4_xdm::types::{FunctionType, Shared};
+use xpath4_xdm::{Axis, Str, Value};
+
+use super::{Id, Properties, Var};
+
+pub type Ids = SmallVec<[Id; 4]>;
+
+/// An operand called a condition is taken by its effective boolean value.
+#[derive(Clone)]
+pub enum Op {
+    Constant(Value),
+    Variable(Var),
+    /// `(parts[0], parts[1], …)`
+    Sequence {
+        parts: Ids,
+    },
+    /// `value`, which is evaluated only when its items are read.
+    Defer {
+        value: Id,
+    },
+    /// `value`, but an error that follows some items is raised only for a reader who passes them.
+    Attempt {
+        value: Id,
+    },
+    /// `let $variable := value return body`
+    Let {
+        variable: Var,
+        value: Id,
+        body: Id,
+    },
+    /// `for $item at $position in source return body`
+    For {
+        source: Id,
+        binding: Binding,
+        body: Id,
+    },
+    /// `source[condition]`. After each item, the condition `goes_on` says whether a later one can
+    /// still pass.
+    Filter {
+        source: Id,
+        binding: Binding,
+        condition: Id,
+        goes_on: Option<Id>,
+    },
+    /// `source[bound]`, or `source[position() op bound]`. The bound is evaluated once, and
+    /// only if the source has items.
+    Select {
+        source: Id,
+        comparison: Option<Comparison>,
+        bound: Id,
+    },
+    /// The items of `index` that have one of the keys `sought`, which is guarded like a bound.
+    /// An index is no sequence, so the properties of what it holds are kept here.
+    Probe {
+        index: Id,
+        sought: Id,
+        equality: Equality,
+        indexed: Properties,
+    },
+    /// `source[first to last]`
+    Slice {
+        source: Id,
+        first: i32,
+        last: i32,
+    },
+    /// `source[last()]`
+    Last {
+        source: Id,
+    },
+    /// `count(source)`. Once it has reached `limit`, it need not be exact.
+    Count {
+        source: Id,
+        limit: Option<Id>,
+    },
+    /// `sum(source, ())`
+    Sum {
+        source: Id,
+    },
+    /// `fold-left(source, initial, fn($accumulator, $item) { body })`
+    Fold {
+        source: Id,
+        initial: Id,
+        accumulator: Var,
+        item: Var,
+        body: Id,
+    },
+    /// `generate(first, fn($item, $position) { step })`
+    Generate {
+        first: Id,
+        binding: Binding,
+        step: Id,
+    },
+
+    /// `if (condition) then … else otherwise`
+    If {
+        condition: Id,
+        then: Id,
+        otherwise: Id,
+    },
+    /// `conditions[0] and conditions[1] and …`
+    And {
+        conditions: Ids,
+    },
+    /// `conditions[0] or conditions[1] or …`
+    Or {
+        conditions: Ids,
+    },
+    /// `not(condition)`
+    Not {
+        condition: Id,
+    },
+    /// `exists(source)`
+    Exists {
+        source: Id,
+    },
+    /// The predicate truth value of `value` at `position`.
+    Selects {
+        value: Id,
+        position: Id,
+    },
+    /// `left = right`, `left lt right` and the like.
+    Compare {
+        left: Id,
+        comparison: Comparison,
+        right: Id,
+    },
+    /// `contains(text, 'part')` and its relatives, by codepoints.
+    Search {
+        text: Id,
+        search: Box<TextSearch>,
+    },
+
+    /// `left + right` and the like.
+    Arithmetic {
+        left: Id,
+        operator: ArithmeticOp,
+        right: Id,
+    },
+    /// `parts[0] || parts[1] || …`
+    Join {
+        parts: Ids,
+    },
+    /// `axis::test` from one origin, in the direction of the axis.
+    Walk {
+        origin: Id,
+        axis: Axis,
+        test: NodeTest,
+    },
+    /// `origins/axis::test`, in document order.
+    Step {
+        origins: Id,
+        axis: Axis,
+        test: NodeTest,
+    },
+    /// `source?(keys)`
+    Lookup {
+        source: Id,
+        keys: Id,
+    },
+    /// `value`, converted by the coercion rules.
+    Coerce {
+        value: Id,
+        coercion: Box<Coercion>,
+    },
+    /// An operator that gets all its operands as values. It says what they are.
+    Apply {
+        operator: Box<Operator>,
+        operands: Ids,
+    },
+    /// A call of a built-in function, whose arguments are coerced.
+    Call {
+        function: &'static Entry,
+        arguments: Ids,
+    },
+    /// `fn($parameters…) { body }`
+    Function {
+        lambda: Box<Lambda>,
+        body: Id,
+    },
+    /// `function(arguments…)`
+    Invoke {
+        function: Id,
+        arguments: Ids,
+    },
+    /// A function that is only ever entered, by the `name` that a `Let` gives it. It is no value,
+    /// and uses no variables but its parameters.
+    Routine {
+        name: Var,
+        parameters: Vec<Var>,
+        body: Id,
+    },
+    /// A call of the routine with this name.
+    Enter {
+        routine: Var,
+        arguments: Ids,
+    },
+
+    /// `body`, for which an empty slot is made.
+    Slot {
+        slot: Var,
+        body: Id,
+    },
+    /// `value`, which is evaluated only while the slot is empty or was filled for another `tree`.
+    Cached {
+        slot: Var,
+        value: Id,
+        tree: Option<Id>,
+    },
+    /// What the slot holds, or `otherwise` while it is empty.
+    Kept {
+        slot: Var,
+        otherwise: Id,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub struct Binding {
+    pub item: Var,
+    pub position: Option<Var>,
+}
+
+#[derive(Clone)]
+pub struct Lambda {
+    pub parameters: Vec<Var>,
+    pub signature: Option<Shared<FunctionType>>,
+}
+
+#[derive(Clone)]
+pub struct TextSearch {
+    pub place: Place,
+    pub part: Str,
+    /// For a value that is not already text.
+    pub coercion: Coercion,
+}
+
+/// Where a child stands in relation to the variables that its parent binds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    /// It does not see them. Such children come first.
+    Outside,
+    /// It sees them, and is evaluated at most once.
+    Once,
+    /// It sees them, and is evaluated for each item or each call.
+    Repeated,
+}
+
+/// Calls `$visit` with a reference to each child of `$op`, and the child's scope. It is a macro so
+/// that one list serves both reading and replacing the children.
+macro_rules! each_child {
+    ($op:expr, $visit:expr) => {{
+        use Scope::*;
+        let mut visit = $visit;
+        match $op {
+            Op::Constant(_) | Op::Variable(_) => {}
+            Op::Defer { value: only }
+            | Op::Attempt { value: only }
+            | Op::Slice { source: only, .. }
+            | Op::Last { source: only }
+            | Op::Sum { source: only }
+            | Op::Not { condition: only }
+            | Op::Exists { source: only }
+            | Op::Search { text: only, .. }
+            | Op::Walk { origin: only, .. }
+            | Op::Step { origins: only, .. }
+            | Op::Coerce { value: only, .. }
+            | Op::Kept { otherwise: only, .. } => visit(only, Outside),
+            Op::Select { source: first, bound: second, .. }
+            | Op::Probe { index: first, sought: second, .. }
+            | Op::Selects { value: first, position: second }
+            | Op::Compare { left: first, right: second, .. }
+            | Op::Arithmetic { left: first, right: second, .. }
+            | Op::Lookup { source: first, keys: second } => {
+                visit(first, Outside);
+                visit(second, Outside);
+            }
+            Op::Count { source: first, limit: second }
+            | Op::Cached { value: first, tree: second, .. } => {
+                visit(first, Outside);
+                second.into_iter().for_each(|second| visit(second, Outside));
+            }
+            Op::If { condition, then, otherwise } => {
+                [condition, then, otherwise].into_iter().for_each(|child| visit(child, Outside));
+            }
+            Op::Sequence { parts: all }
+            | Op::And { conditions: all }
+            | Op::Or { conditions: all }
+            | Op::Join { parts: all }
+            | Op::Apply { operands: all, .. }
+            | Op::Call { arguments: all, .. }
+            | Op::Enter { arguments: all, .. } => {
+                all.into_iter().for_each(|child| visit(child, Outside));
+            }
+            Op::Invoke { function, arguments } => {
+                visit(function, Outside);
+                arguments.into_iter().for_each(|argument| visit(argument, Outside));
+            }
+            Op::Let { value, body, .. } => {
+                visit(value, Outside);
+                visit(body, Once);
+            }
+            Op::Slot { body, .. } => visit(body, Once),
+            Op::For { source, body, .. } | Op::Generate { first: source, step: body, .. } => {
+                visit(source, Outside);
+                visit(body, Repeated);
+            }
+            Op::Filter { source, condition, goes_on, .. } => {
+                visit(source, Outside);
+                visit(condition, Repeated);
+                goes_on.into_iter().for_each(|goes_on| visit(goes_on, Repeated));
+            }
+            Op::Fold { source, initial, body, .. } => {
+                visit(source, Outside);
+                visit(initial, Outside);
+                visit(body, Repeated);
+            }
+            Op::Function { body, .. } | Op::Routine { body, .. } => visit(body, Repeated),
+        }
+    }};
+}
+
+impl Op {
+    pub fn apply(operator: Operator, operands: &[Id]) -> Op {
+        Op::Apply { operator: Box::new(operator), operands: operands.into() }
+    }
+
+    pub fn filter(source: Id, binding: Binding, condition: Id) -> Op {
+        Op::Filter { source, binding, condition, goes_on: None }
+    }
+
+    #[inline]
+    pub fn for_each_child(&self, mut visit: impl FnMut(Id, Scope)) {
+        each_child!(self, |child: &Id, scope| visit(*child, scope))
+    }
+
+    pub fn children(&self) -> SmallVec<[(Id, Scope); 4]> {
+        let mut children = SmallVec::new();
+        self.for_each_child(|child, scope| children.push((child, scope)));
+        children
+    }
+
+    /// Whether a child sees variables that it binds.
+    #[inline]
+    pub fn has_body(&self) -> bool {
+        let mut has_body = false;
+        self.for_each_child(|_, scope| has_body |= scope != Scope::Outside);
+        has_body
+    }
+
+    /// Takes a new child for each of [`Op::children`].
+    pub fn set_children(&mut self, children: impl IntoIterator<Item = Id>) {
+        let mut children = children.into_iter();
+        each_child!(self, |child: &mut Id, _| *child = children.next().unwrap_or(*child))
+    }
+
+    /// The variables that it binds. That of a loop's item comes first.
+    pub fn variables(&self) -> SmallVec<[Var; 4]> {
+        match self {
+            Op::Let { variable, .. } | Op::Slot { slot: variable, .. } => [*variable][..].into(),
+            Op::For { binding, .. } | Op::Filter { binding, .. } | Op::Generate { binding, .. } => {
+                binding.variables().collect()
+            }
+            Op::Fold { accumulator, item, .. } => [*item, *accumulator][..].into(),
+            Op::Function { lambda, .. } => lambda.parameters[..].into(),
+            Op::Routine { parameters, .. } => parameters[..].into(),
+            _ => SmallVec::new(),
+        }
+    }
+}
+
+impl Binding {
+    pub fn of_item(item: Var) -> Binding {
+        Binding { item, position: None }
+    }
+
+    pub fn variables(self) -> impl Iterator<Item = Var> {
+        [self.item].into_iter().chain(self.position)
+    }
+}

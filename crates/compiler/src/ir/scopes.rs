@@ -1,0 +1,119 @@
+//! Where variables are used. Nothing here is stored in the IR, so no rule has to keep it right.
+
+use std::collections::BTreeSet;
+
+use smallvec::{SmallVec, smallvec};
+use xpath4_stdlib::catalog::Behaviour;
+use xpath4_xdm::types::ItemType;
+
+use super::{Graph, Id, Op, Scope, Var};
+
+impl Graph {
+    /// The node and all below it, each before its children.
+    pub fn subtree(&self, root: Id) -> impl Iterator<Item = Id> {
+        let mut pending: SmallVec<[Id; 16]> = smallvec![root];
+        std::iter::from_fn(move || {
+            pending.pop().inspect(|&id| self[id].op.for_each_child(|child, _| pending.push(child)))
+        })
+    }
+
+    pub fn mentions(&self, root: Id, variable: Var) -> bool {
+        self.subtree(root).any(|id| self.variable(id) == Some(variable))
+    }
+
+    /// The variables that it reads and does not bind.
+    pub fn free_variables(&self, root: Id) -> Vec<Var> {
+        let (mut used, mut bound, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![root]);
+        while let Some(id) = pending.pop() {
+            used.extend(self.variable(id));
+            // A routine reads only its parameters, some of which go by the names of outer variables.
+            if !matches!(self[id].op, Op::Routine { .. }) {
+                bound.extend(self[id].op.variables());
+                self[id].op.for_each_child(|child, _| pending.push(child));
+            }
+        }
+        used.difference(&bound).copied().collect()
+    }
+
+    /// Makes every read of `old` within `root` a read of `new`.
+    pub fn rename(&mut self, root: Id, old: Var, new: Var) {
+        let reads: Vec<Id> =
+            self.subtree(root).filter(|&id| self.variable(id) == Some(old)).collect();
+        reads.into_iter().for_each(|id| self[id].op = Op::Variable(new));
+    }
+
+    /// `id` without the coercion around it, if there is one.
+    pub fn uncoerced(&self, id: Id) -> Id {
+        if let Op::Coerce { value, .. } = self[id].op { value } else { id }
+    }
+
+    /// The operands that `id` calls: the function of a dynamic call, or a built-in's callbacks.
+    pub fn callees(&self, id: Id) -> impl Iterator<Item = Id> {
+        let (function, callbacks) = match &self[id].op {
+            Op::Invoke { function, .. } => (Some(*function), None),
+            Op::Call { function, arguments } => {
+                // A parameter of the type `fn(*)` may also have its identity looked at, or passed on.
+                let is_called = |(index, _): &(usize, &Id)| {
+                    function.has(Behaviour::Calls(*index))
+                        && matches!(
+                            function.parameter(*index).value_type.item,
+                            ItemType::Function(_)
+                        )
+                };
+                (None, Some(arguments.iter().enumerate().filter(is_called)))
+            }
+            _ => (None, None),
+        };
+        let callbacks = callbacks.into_iter().flatten().map(|(_, &id)| self.uncoerced(id));
+        function.into_iter().chain(callbacks)
+    }
+}
+
+/// How each variable is used, at the time when this was made.
+pub struct Usage(Vec<Uses>);
+
+#[derive(Clone, Copy, Default)]
+pub struct Uses {
+    pub count: u32,
+    /// How many of the uses only call the variable's value.
+    pub calls: u32,
+    /// Whether a use lies in a loop or function that the binding does not lie in.
+    pub is_repeated: bool,
+    /// The number of loops and functions around the scope of the binding.
+    depth: u32,
+}
+
+impl Usage {
+    pub fn of(graph: &Graph, root: Id) -> Usage {
+        let mut all = vec![Uses::default(); graph.variable_count()];
+        let mut pending = Vec::with_capacity(32);
+        pending.push((root, 0));
+        while let Some((id, depth)) = pending.pop() {
+            match graph[id].op {
+                Op::Variable(variable) => {
+                    let uses = &mut all[variable.index()];
+                    uses.count += 1;
+                    uses.is_repeated |= depth > uses.depth;
+                }
+                Op::Invoke { .. } | Op::Call { .. } => {
+                    let callees = graph.callees(id).filter_map(|callee| graph.variable(callee));
+                    callees.for_each(|callee| all[callee.index()].calls += 1);
+                }
+                _ => {}
+            }
+            graph[id].op.for_each_child(|child, scope| {
+                let depth = depth + u32::from(scope == Scope::Repeated);
+                if scope != Scope::Outside {
+                    graph[id].op.variables().iter().for_each(|own| all[own.index()].depth = depth);
+                }
+                pending.push((child, depth));
+            });
+        }
+        Usage(all)
+    }
+
+    /// Absent for a variable that was added since.
+    pub fn get(&self, variable: Var) -> Option<Uses> {
+        self.0.get(variable.index()).copied()
+    }
+}

@@ -1,0 +1,81 @@
+//! Checks, in debug builds, that a pass has left the IR whole.
+
+use std::collections::BTreeSet;
+
+use xpath4_xdm::budget;
+
+use super::{Graph, Id, Op, Properties, Scope, Var};
+
+impl Graph {
+    /// Panics unless the IR is a tree, each variable is bound once and read only in its scope, and
+    /// no node or variable claims more than follows from its operands.
+    pub fn verify(&self, root: Id, pass: &str) {
+        let mut verifier = Verifier {
+            graph: self,
+            is_seen: vec![false; self.node_count()],
+            bound: BTreeSet::new(),
+            in_scope: self.parameters.iter().copied().collect(),
+        };
+        if let Err((id, fault)) = verifier.node(root) {
+            panic!("after {pass}: {fault}\n{}\nwithin\n{}", self.describe(id), self.describe(root));
+        }
+    }
+}
+
+struct Verifier<'a> {
+    graph: &'a Graph,
+    is_seen: Vec<bool>,
+    bound: BTreeSet<Var>,
+    in_scope: BTreeSet<Var>,
+}
+
+impl Verifier<'_> {
+    fn node(&mut self, id: Id) -> Result<(), (Id, String)> {
+        let (graph, op) = (self.graph, &self.graph[id].op);
+        let require =
+            |holds: bool, fault: &str| holds.then_some(()).ok_or_else(|| (id, fault.to_owned()));
+        require(!std::mem::replace(&mut self.is_seen[id.index()], true), "a node has two parents")?;
+        if let Op::Variable(variable)
+        | Op::Cached { slot: variable, .. }
+        | Op::Kept { slot: variable, .. } = op
+        {
+            require(self.in_scope.contains(variable), "a variable is out of scope")?;
+        }
+        if let Op::Enter { routine, .. } = op {
+            require(self.bound.contains(routine), "a routine is unknown")?;
+        }
+        let variables = op.variables();
+        let is_routine = matches!(op, Op::Routine { .. });
+        let are_new = variables.iter().all(|own| !self.bound.contains(own));
+        self.bound.extend(&variables);
+        require(are_new || is_routine, "a variable is bound twice")?;
+        for (child, scope) in op.children() {
+            let outer = is_routine.then(|| std::mem::take(&mut self.in_scope));
+            let visible = if scope == Scope::Outside { &[][..] } else { &variables[..] };
+            self.in_scope.extend(visible);
+            budget::with_stack(|| self.node(child))?;
+            visible.iter().for_each(|own| _ = self.in_scope.remove(own));
+            self.in_scope.extend(outer.into_iter().flatten());
+        }
+        let bound = graph.bound_by(id).into_iter();
+        let claims = bound.map(|(variable, known)| (graph[variable], known));
+        for (claimed, known) in claims.chain([(graph[id].properties, graph.inferred(id))]) {
+            if !follows_from(claimed, known) {
+                return Err((id, format!("{claimed:?} does not follow from {known:?}")));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn follows_from(claimed: Properties, known: Properties) -> bool {
+    let implies = |premise: bool, conclusion: bool| !premise || conclusion;
+    known.items.is_within(claimed.items)
+        && implies(known.may_be_empty, claimed.may_be_empty)
+        && implies(known.may_be_many, claimed.may_be_many)
+        && implies(known.may_be_lazy, claimed.may_be_lazy)
+        && implies(claimed.is_ordered, known.is_ordered)
+        && implies(claimed.is_flat, known.is_flat)
+        && claimed.effects.includes(known.effects)
+        && claimed.call_effects.includes(known.call_effects)
+}

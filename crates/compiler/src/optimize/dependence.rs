@@ -1,0 +1,163 @@
+//! Which loops each expression depends on. A function's body counts as a loop.
+//!
+//! A loop is known by its *depth*: the outermost has depth 1, a loop in its body has depth 2, and
+//! depth 0 stands for the code outside all loops. The *level* of an expression is the depth of the
+//! innermost loop whose variables it reads, directly or through `let`.
+//!
+//! ```text
+//! for $a in A return for $b in B return ($b + 1, $a + 1, count(C))
+//!     depth 1            depth 2         level 2  level 1  level 0
+//! ```
+
+use xpath4_stdlib::operators::Operator;
+use xpath4_xdm::{Result, budget};
+
+use crate::ir::{Graph, Id, Items, Op, Scope, Var};
+
+/// A set of loops: bit `n` stands for the loop at depth `n`.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Loops(u64);
+
+impl Loops {
+    /// All the loops from this depth on share one bit. What depends on them is never kept.
+    const DEEPEST: usize = u64::BITS as usize - 1;
+
+    fn at(depth: usize) -> Loops {
+        Loops(1 << depth.min(Loops::DEEPEST))
+    }
+
+    fn and(self, other: Loops) -> Loops {
+        Loops(self.0 | other.0)
+    }
+
+    /// Those no deeper than `depth`.
+    fn up_to(self, depth: usize) -> Loops {
+        if depth >= Loops::DEEPEST { self } else { Loops(self.0 & (Loops::at(depth + 1).0 - 1)) }
+    }
+
+    fn innermost(self) -> usize {
+        self.0.checked_ilog2().unwrap_or(0) as usize
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Dependence {
+    on_items: Loops,
+    /// The loops of whose item only the root is used, as by `/a` in a predicate.
+    on_roots: Loops,
+    /// Whether it, or any expression within it, may be a lazy sequence.
+    involves_lazy: bool,
+}
+
+impl Dependence {
+    fn on(depth: usize) -> Dependence {
+        Dependence { on_items: Loops::at(depth), ..Dependence::default() }
+    }
+
+    fn and(self, other: Dependence) -> Dependence {
+        Dependence {
+            on_items: self.on_items.and(other.on_items),
+            on_roots: self.on_roots.and(other.on_roots),
+            involves_lazy: self.involves_lazy || other.involves_lazy,
+        }
+    }
+
+    fn up_to(self, depth: usize) -> Dependence {
+        Dependence {
+            on_items: self.on_items.up_to(depth),
+            on_roots: self.on_roots.up_to(depth),
+            ..self
+        }
+    }
+
+    fn all(self) -> Loops {
+        self.on_items.and(self.on_roots)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Dependences {
+    of_node: Vec<Dependence>,
+    of_variable: Vec<Dependence>,
+    /// For each loop around the current place, outermost first, the variable of its item.
+    pub loops: Vec<Option<Var>>,
+    /// Whether any expression lies in a loop that it does not depend on. Most paths have none.
+    pub has_invariants: bool,
+}
+
+impl Dependences {
+    /// Analyzes `root`, which lies in the current `loops`, and everything below it.
+    pub fn analyze(&mut self, graph: &Graph, root: Id) -> Result<()> {
+        self.of_node.resize(graph.node_count(), Dependence::default());
+        self.of_variable.resize(graph.variable_count(), Dependence::default());
+        self.analyze_node(graph, root).map(drop)
+    }
+
+    fn analyze_node(&mut self, graph: &Graph, id: Id) -> Result<Dependence> {
+        let (op, depth) = (&graph[id].op, self.loops.len());
+        let mut found = match *op {
+            Op::Variable(variable) => self.of_variable[variable.index()],
+            // A slot of an earlier pass must be filled and read on the very round where it stands.
+            Op::Cached { .. } | Op::Kept { .. } => Dependence::on(depth),
+            _ => Dependence::default(),
+        };
+        for (child, scope) in op.children() {
+            if scope == Scope::Repeated {
+                let variables = op.variables();
+                variables
+                    .iter()
+                    .for_each(|own| self.of_variable[own.index()] = Dependence::on(depth + 1));
+                self.loops.push(variables.first().copied());
+            } else if let (Scope::Once, &Op::Let { variable, value, .. }) = (scope, op) {
+                // A value that cannot be shared is a new one on each round of the loop around it.
+                let is_new = if graph.can_share(value) { 0 } else { depth };
+                self.of_variable[variable.index()] = found.and(Dependence::on(is_new));
+            }
+            // Seen from outside, a loop does not depend on itself.
+            found = found.and(budget::descend(|| self.analyze_node(graph, child))?.up_to(depth));
+            self.loops.truncate(depth);
+        }
+        if self.is_root_of_item(graph, id, found.on_items.innermost()) {
+            found = Dependence { on_items: Loops::default(), on_roots: found.on_items, ..found };
+        }
+        found.involves_lazy |= graph[id].properties.may_be_lazy;
+        self.of_node[id.index()] = found;
+        // A constant list may be worth hashing.
+        let is_work = !graph.is_trivial(id) || graph[id].properties.may_be_many;
+        self.has_invariants |= is_work && found.on_items.innermost() < depth;
+        Ok(found)
+    }
+
+    /// Whether `id` is `/` from the item of the loop at `depth`.
+    fn is_root_of_item(&self, graph: &Graph, id: Id, depth: usize) -> bool {
+        let Some((Operator::Root, &[origin])) = graph.application(id) else { return false };
+        let item = depth.checked_sub(1).and_then(|outer| *self.loops.get(outer)?);
+        item.is_some() && graph.variable(origin) == item && graph[origin].properties.is_one()
+    }
+
+    /// The level of `id` among the loops no deeper than `depth`. Absent if its value must not be
+    /// kept, whatever it depends on.
+    pub fn level_up_to(&self, graph: &Graph, id: Id, depth: usize) -> Option<usize> {
+        self.of_keepable(graph, id).map(|found| found.all().up_to(depth).innermost())
+    }
+
+    /// The level of `id` for a slot, which can watch the tree of one loop's item. If `id` uses only
+    /// the root of such an item, that loop's depth comes too, and does not count for the level.
+    pub fn level_in_slot(&self, graph: &Graph, id: Id) -> Option<(usize, Option<usize>)> {
+        let Dependence { on_items, on_roots, .. } = self.of_keepable(graph, id)?;
+        let watched = on_roots.innermost();
+        let level = on_items.and(on_roots.up_to(watched.saturating_sub(1))).innermost();
+        Some((level, Some(watched).filter(|&watched| watched > level)))
+    }
+
+    fn of_keepable(&self, graph: &Graph, id: Id) -> Option<Dependence> {
+        let (found, known) = (self.of_node[id.index()], graph[id].properties);
+        // Such a value might keep all that is read of an endless sequence, or compute items of one
+        // that its reader would have left alone.
+        let may_be_endless = graph.facts.has_endless_source
+            && found.involves_lazy
+            && (known.may_be_many || known.items.overlaps(Items::CONTAINER));
+        let is_too_deep = found.all().innermost() == Loops::DEEPEST;
+        (graph.can_share(id) && !may_be_endless && !is_too_deep).then_some(found)
+    }
+}
