@@ -79,3 +79,53 @@ fn follows_from(claimed: Properties, known: Properties) -> bool {
         && claimed.effects.includes(known.effects)
         && claimed.call_effects.includes(known.call_effects)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::ir::{Items, Span};
+
+    const SPAN: Span = Span { start: 0, end: 0 };
+
+    fn with_constant() -> (Graph, Id) {
+        let mut graph = Graph::new(Arc::default(), 0);
+        let constant = graph.add(Op::Constant("text".into()), SPAN);
+        (graph, constant)
+    }
+
+    #[test]
+    #[should_panic(expected = "a variable is out of scope")]
+    fn a_variable_needs_its_binding() {
+        let (mut graph, _) = with_constant();
+        let variable = graph.add_variable(Properties::UNKNOWN);
+        let root = graph.add(Op::Variable(variable), SPAN);
+        graph.verify(root, "a test");
+    }
+
+    #[test]
+    #[should_panic(expected = "a node has two parents")]
+    fn a_node_is_not_shared() {
+        let (mut graph, constant) = with_constant();
+        let root = graph.add(Op::Sequence { parts: [constant; 2][..].into() }, SPAN);
+        graph.verify(root, "a test");
+    }
+
+    #[test]
+    #[should_panic(expected = "does not follow from")]
+    fn a_claim_must_follow_from_the_operands() {
+        let (mut graph, root) = with_constant();
+        graph[root].properties.items = Items::INTEGER;
+        graph.verify(root, "a test");
+    }
+
+    #[test]
+    #[should_panic(expected = "the compiler inferred integer")]
+    fn the_vm_checks_a_claim_on_the_value() {
+        let (mut graph, root) = with_constant();
+        graph[root].properties.items = Items::INTEGER;
+        let program = crate::emit::program(&graph, root, &graph.parameters, true).unwrap();
+        let _ = xpath4_vm::evaluate(&Arc::new(program), xpath4_vm::Input::default());
+    }
+}

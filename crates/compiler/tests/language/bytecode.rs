@@ -651,3 +651,74 @@ fn a_chain_of_lookups_is_one_loop() {
         "#]],
     );
 }
+
+#[test]
+fn an_invariant_that_may_fail_midway_is_attempted() {
+    check(
+        "for $p in (1, 2) return some $x in (2, 0) ! (2 idiv .) satisfies $x le $p",
+        "true true",
+        expect![[r#"
+            main:
+               0  LoadInteger     r2 0
+               1  Load            r4 <a sequence of 2 items>
+               2  Jump            -> 23
+               3  BranchInteger   true r2 eq 1 -> 13
+               4  BeginAttempt    r3 -> 12
+               5  Load            r8 <a sequence of 2 items>
+               6  Jump            -> 10
+               7  LoadInteger     r10 2
+               8  Quotient        r10 r10 r9
+               9  Yield           r10
+              10  Next            r9 r8 -> 7
+              11  EndList         r3
+              12  LoadInteger     r2 1
+              13  Copy            r7 r3
+              14  Jump            -> 17
+              15  Branch          false r8 le r5 -> 17
+              16  Jump            -> 19
+              17  Next            r8 r7 -> 15
+              18  Jump            -> 21
+              19  LoadBoolean     r6 true
+              20  Jump            -> 22
+              21  LoadBoolean     r6 false
+              22  Yield           r6
+              23  Next            r5 r4 -> 3
+              24  End
+        "#]],
+    );
+}
+
+#[test]
+fn a_call_after_a_comma_is_left_to_a_fork() {
+    check(
+        "let $f := fn($f, $n) { $n, $f($f, $n + 1) } return $f($f, 1)[3]",
+        "3",
+        expect![[r#"
+        main:
+           0  Release         r1
+           1  LoadInteger     r5 1
+           2  Enter           r4 routine 0 (r5)
+           3  LoadInteger     r5 3
+           4  Select          r3 r4 r5 last
+           5  Release         r4
+           6  Yield           r3
+           7  End
+        routine 0 (1 parameters, 0 captures):
+           0  BeginResult
+           1  Copy            r2 r0
+           2  JumpIfLazy      false r2 -> 4
+           3  Fork            r1 with (r0) -> 14
+           4  Yield           r2
+           5  Release         r2
+           6  Fork            r1 with (r0) -> 14
+           7  AddInteger      r3 r0 1
+           8  Enter           r2 routine 0 (r3)
+           9  JumpIfLazy      false r2 -> 11
+          10  Fork            r1 with (r0) -> 14
+          11  Yield           r2
+          12  Release         r2
+          13  EndList         r1
+          14  Return          r1
+    "#]],
+    );
+}
