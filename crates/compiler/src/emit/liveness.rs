@@ -40,6 +40,9 @@ pub fn use_up_operands(code: &mut [I], parameters: u32, holders: &BTreeSet<u32>)
             }
         }
         let held = holders.range(lowest..=highest).fold(0, |held, &register| held | bit(register));
+        if held == 0 {
+            continue;
+        }
         let given = (0..parameters).fold(0, |given, register| given | bit(register));
         for (address, dead) in deaths(code, &effects, &live_before, given, bit) {
             let dead = registers.iter().filter(|&&register| bit(register) & dead & held != 0);

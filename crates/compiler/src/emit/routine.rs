@@ -63,6 +63,11 @@ impl Emitter<'_> {
         code.iter_mut()
             .for_each(|instruction| relabel(instruction, |label| labels[label as usize]));
         let releases = liveness::use_up_operands(&mut code, given, &holders);
+        if releases.is_empty() && self.tables.code.is_empty() {
+            // Most programs are one routine, whose addresses are right as they are.
+            (self.tables.code, self.tables.spans) = (code, spans);
+            return;
+        }
         let (start, mut addresses) = (self.tables.code.len(), Vec::with_capacity(code.len()));
         for (address, (instruction, span)) in (0..).zip(code.into_iter().zip(spans)) {
             addresses.push(self.tables.code.len() as u32);

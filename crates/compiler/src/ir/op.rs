@@ -336,11 +336,12 @@ impl Op {
         Op::Filter { source, binding, condition, goes_on: None }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn for_each_child(&self, mut visit: impl FnMut(Id, Scope)) {
         each_child!(self, |child: &Id, scope| visit(*child, scope))
     }
 
+    #[inline(always)]
     pub fn children(&self) -> SmallVec<[(Id, Scope); 4]> {
         let mut children = SmallVec::new();
         self.for_each_child(|child, scope| children.push((child, scope)));

@@ -61,7 +61,11 @@ impl Lowering<'_> {
         if step.predicates.is_empty() && !matches!(step.test, ast::NodeTest::Dynamic(_)) {
             return Ok(self.add(Op::Step { origins, axis, test }, span));
         }
-        let origins = self.apply(Operator::Origins, &[origins], span);
+        // Each origin is walked by itself, so nothing else would see that their kinds are mixed.
+        let origins = match self.graph[origins].op {
+            Op::Step { .. } => origins,
+            _ => self.apply(Operator::Origins, &[origins], span),
+        };
         let nodes = self.for_each(origins, |this, origin| {
             let origin = this.read(origin, span);
             let mut nodes = this.add(Op::Walk { origin, axis, test }, span);

@@ -60,6 +60,11 @@ fn fusing_a_lazy_sequence_with_its_reader_raises_no_new_error() {
 }
 
 #[test]
+fn a_step_refuses_mixed_origins_also_with_a_predicate() {
+    check("(/*, [1])/..[. -> true()]", "XPTY0004");
+}
+
+#[test]
 fn functions_keep_their_identity() {
     let distinct =
         |items: &str| format!("count(distinct-values(({items}) ! function-identity(.)))");
