@@ -23,7 +23,8 @@ pub(super) struct Forkable {
 /// The instruction that starts a list.
 pub(super) enum Start {
     List,
-    Attempt,
+    /// After an error, the code goes on at this label, or else just after the list.
+    Attempt(Option<Label>),
     Result,
 }
 
@@ -40,7 +41,7 @@ impl Emitter<'_> {
             let outer = std::mem::replace(&mut this.draft.forkable, forkable);
             this.emit(match start {
                 Start::List => I::BeginList {},
-                Start::Attempt => I::BeginAttempt { target, to: done },
+                Start::Attempt(failed) => I::BeginAttempt { target, to: failed.unwrap_or(done) },
                 Start::Result => I::BeginResult {},
             });
             this.stream(id, &Sink::Yield);

@@ -73,6 +73,16 @@ impl Emitter<'_> {
             Op::Filter { source, binding, condition, goes_on } => {
                 let position = binding.position.map(|_| self.counter());
                 self.until(|this, done| {
+                    // Bounds that need no slot are known already, and may rule out the first item.
+                    let needs_slot =
+                        |id: Id| matches!(graph[id].op, Op::Cached { .. } | Op::Kept { .. });
+                    if let (Some(goes_on), Some((variable, counter))) =
+                        (goes_on, binding.position.zip(position))
+                        && !graph.subtree(goes_on).any(needs_slot)
+                    {
+                        this.bind(variable, counter);
+                        this.branch(goes_on, false, done);
+                    }
                     let goes_on = goes_on.zip(Some(done));
                     this.stream(
                         source,
@@ -131,15 +141,18 @@ impl Emitter<'_> {
         // Only a large sink keeps these from streaming. In a lazy sequence of their own, which the
         // optimizer may have fused with this sink, a later part's error would wait for its reader.
         let is_choice = matches!(self.graph[id].op, Op::Sequence { .. } | Op::If { .. });
-        if is_choice && self.graph.facts.has_endless_source && self.graph.may_fail_midway(id) {
-            self.draft.holders.insert(source.0);
-            self.collect_lazily(id, source, Start::Attempt);
-        } else {
-            self.value(id, source);
-        }
-        if known.may_be_lazy {
-            self.fork(Some(source));
-        }
+        self.until(|this, failed| {
+            if is_choice && this.graph.facts.has_endless_source && this.graph.may_fail_midway(id) {
+                this.draft.holders.insert(source.0);
+                this.collect_lazily(id, source, Start::Attempt(Some(failed)));
+            } else {
+                this.value(id, source);
+            }
+            // A waiting error is no reason to turn lazy: the optimizer might not have let it wait.
+            if known.may_be_lazy {
+                this.fork(Some(source));
+            }
+        });
         match *sink {
             _ if takes_any_value => self.feed(source, sink),
             Sink::Exit(to) => self.emit(I::JumpIfExists { when: true, source, to }),

@@ -52,7 +52,7 @@ impl Emitter<'_> {
             ),
             Op::Sequence { ref parts } => self.sequence(id, parts, target),
             Op::Defer { value } => self.defer(value, target, None),
-            Op::Attempt { value } => self.collect_lazily(value, target, Start::Attempt),
+            Op::Attempt { value } => self.collect_lazily(value, target, Start::Attempt(None)),
             Op::Walk { .. } if !known.is_ordered => self.collect(id, target),
             Op::Step { origins, .. } if graph.streams(id) && graph.streams(origins) => {
                 self.collect(id, target)

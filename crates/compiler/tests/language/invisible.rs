@@ -56,6 +56,7 @@ fn a_kept_invariant_or_index_raises_no_error_that_the_loop_does_not_reach() {
 #[test]
 fn fusing_a_lazy_sequence_with_its_reader_raises_no_new_error() {
     check(&format!("let $s := {N} ! (., error()) return ($s ! (. + 1))[1]"), "2");
+    check(&format!("let $s := ({N}[1][..], 2) ! string() return void(($s, $s))"), "XPTY0004");
     check("() = generate(1, fn { error() }), generate(1, fn { error() }) = //none", "false false");
 }
 
