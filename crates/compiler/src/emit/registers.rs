@@ -1,5 +1,6 @@
 //! Which register a value goes to: a variable's own, a slot's, a spare one or a new one.
 
+use xpath4_stdlib::operators::Operator;
 use xpath4_vm::Instruction as I;
 use xpath4_vm::operand::{Block, Register};
 
@@ -11,16 +12,19 @@ impl Emitter<'_> {
     pub(super) fn operand(&mut self, id: Id) -> Register {
         match self.graph[id].op {
             Op::Variable(variable) => self.draft.homes[&variable],
-            // A lookup gives what a container holds anyway. Any other lazy value must leave the slot.
-            Op::Cached { value, .. }
-                if self.graph[value].properties.may_be_lazy
-                    && !matches!(self.graph[value].op, Op::Lookup { .. }) =>
-            {
-                self.owned(id)
-            }
+            Op::Cached { value, .. } if self.would_keep_items(value) => self.owned(id),
             Op::Cached { slot, value, tree } => self.cached(slot, value, tree),
             _ => self.owned(id),
         }
+    }
+
+    /// Whether a slot would be the only reason to keep the items of `value`, if that is lazy.
+    fn would_keep_items(&self, value: Id) -> bool {
+        let is_held_elsewhere = match self.graph.application(value) {
+            Some((Operator::KeySet, &[keys])) => self.graph.is_trivial(keys),
+            _ => matches!(self.graph[value].op, Op::Lookup { .. }),
+        };
+        self.graph[value].properties.may_be_lazy && !is_held_elsewhere
     }
 
     /// Like `operand`, but uses `spare` instead of a new register unless the expression may read it.
