@@ -51,6 +51,7 @@ fn an_unread_item_raises_no_error() {
     let three = "generate(1, fn { if (. lt 3) then . + 1 else error() })";
     check(&format!("{three}[position() le 3 and . gt 1]"), "2 3");
     check(&format!("count({three}) ge 3"), "true");
+    check(&format!("starts-with-subsequence(1 to 3, {three})"), "FOER0000");
     check("count((generate(1, fn { . }) ! error())[. and position() le 0])", "0");
 }
 

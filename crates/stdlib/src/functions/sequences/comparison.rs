@@ -160,8 +160,10 @@ impl Matching {
         }
         let mut items = input.into_iter();
         for wanted in part {
+            // An error in place of an item does not show that the part is longer than the input.
+            let wanted = wanted?;
             let Some(item) = items.try_next()? else { return Ok(None) };
-            if !self.matches(item, wanted?)? {
+            if !self.matches(item, wanted)? {
                 return Ok(Some(false));
             }
         }
