@@ -2,9 +2,10 @@
 
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::{Comparison, text_of};
-use xpath4_vm::operand::Register;
+use xpath4_vm::operand::{Block, Register};
 use xpath4_vm::{Instruction as I, Search};
 
+use super::lazy::Start;
 use super::sink::Sink;
 use super::{Emitter, Label, enter};
 use crate::ir::{Effects, Id, Items, Op, TextSearch};
@@ -150,22 +151,22 @@ impl Emitter<'_> {
             || !may_fail && !graph[right].properties.may_fail() && !is_endless(left);
         let (items, comparison, other) = if is_loop(left) && !is_endless(right) {
             (left, comparison, right)
+        } else if is_loop(left) && graph.may_fail_midway(left) {
+            return self.compare_attempt(left, comparison, right, when, to);
         } else if is_loop(right) && any_order_will_do {
             (right, comparison.mirrored(), left)
         } else {
             return self.compare_values(left, comparison, right, when, to);
         };
         let (right, span) = (self.comparand(other), self.span);
+        // Like the operator, the loop reads only one item in order to compare it with nothing.
+        let may_stop = graph[other].properties.may_be_empty
+            && (graph[items].properties.may_be_lazy || graph.facts.has_endless_source);
         self.branch_on_search(when, to, |this, found| {
-            this.until(|this, has_no_pairs| {
-                // A lazy sequence is not read in order to compare it with nothing.
-                if let Comparand::Register(source) = right
-                    && graph[items].properties.may_be_lazy
-                    && graph[other].properties.may_be_empty
-                {
-                    this.emit(I::JumpIfExists { when: false, source, to: has_no_pairs });
-                }
-                this.stream(items, &Sink::Compare { comparison, right, found, span, may_fail })
+            this.until(|this, end| {
+                let has_no_pairs = may_stop.then_some(end);
+                let sink = Sink::Compare { comparison, right, found, has_no_pairs, span, may_fail };
+                this.stream(items, &sink)
             })
         });
     }
@@ -197,9 +198,30 @@ impl Emitter<'_> {
         for (target, source) in (taken.first..).map(Register).zip(operands) {
             self.emit(I::Copy { target, source });
         }
+        self.compare_taken(taken, comparison, when, to);
+        self.place(done);
+    }
+
+    /// A loop that is not fused with its comparison still fails only if no earlier item has a pair.
+    fn compare_attempt(
+        &mut self,
+        left: Id,
+        comparison: Comparison,
+        right: Id,
+        when: bool,
+        to: Label,
+    ) {
+        let taken = self.block(2);
+        self.apart(left, |this| {
+            this.collect_lazily(left, Register(taken.first), Start::Attempt(None))
+        });
+        self.value(right, Register(taken.first + 1));
+        self.compare_taken(taken, comparison, when, to);
+    }
+
+    fn compare_taken(&mut self, taken: Block, comparison: Comparison, when: bool, to: Label) {
         self.apply(Operator::Compare(comparison), taken, Register(taken.first));
         self.emit(I::JumpIf { when, source: Register(taken.first), to });
-        self.place(done);
     }
 
     pub(super) fn comparand(&mut self, id: Id) -> Comparand {

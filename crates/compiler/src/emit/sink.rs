@@ -33,6 +33,8 @@ pub(super) enum Sink<'a> {
         comparison: Comparison,
         right: Comparand,
         found: Label,
+        /// Where to go after one item if `right` is empty.
+        has_no_pairs: Option<Label>,
         span: Span,
         may_fail: bool,
     },
@@ -137,8 +139,11 @@ impl Emitter<'_> {
                 self.emit(I::Copy { target, source: item });
                 self.emit(I::Jump { to: found });
             }
-            Sink::Compare { comparison, right, found, span, .. } => {
-                self.at(span, |this| this.compare(item, comparison, right, true, found))
+            Sink::Compare { comparison, right, found, has_no_pairs, span, .. } => {
+                self.at(span, |this| this.compare(item, comparison, right, true, found));
+                if let (Comparand::Register(source), Some(to)) = (right, has_no_pairs) {
+                    self.emit(I::JumpIfExists { when: false, source, to });
+                }
             }
             Sink::Fold { item: variable, body, accumulator } => {
                 self.bind_item(Binding::of_item(variable), item, None);

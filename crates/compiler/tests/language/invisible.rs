@@ -119,6 +119,26 @@ fn untyped_text_is_cast_when_it_meets_a_uri() {
 }
 
 #[test]
+fn a_comparison_meets_the_same_errors_whether_its_right_operand_is_lazy_or_stored() {
+    let late_error = "((1 to 3) ! (if (. lt 3) then . * 10 else error(#err:FOER0001)))";
+    let early_error = "((1 to 3) ! error(#err:FOER0001))";
+    let mixed = "((1 to 2) ! (if (. eq 1) then 30 else 'a'))";
+    for (left, last, expected) in [
+        (late_error, 30, "true"),
+        (late_error, 9, "FOER0001"),
+        (early_error, 0, "FOER0001"),
+        (mixed, 30, "true"),
+        (mixed, 29, "XPTY0004"),
+    ] {
+        check(&format!("{left} = (1 to {last})"), expected);
+        let lazy = format!("take-while(generate(1, fn {{ . + 1 }}), fn {{ . le {last} }})");
+        check(&format!("{left} = {lazy}"), expected);
+    }
+    check(&format!("{late_error} = take-while(generate(1, fn {{ . }}), false#0)"), "false");
+    check("('a', 'b') = generate(1, fn { . + 1 })", "XPTY0004");
+}
+
+#[test]
 fn a_variadic_function_takes_its_keyword() {
     check("concat(values := ('a', 'b')), concat(values := ?)(('c', 'd'))", "ab cd");
     check("concat('a', values := 'b')", "XPST0017");

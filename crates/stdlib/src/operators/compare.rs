@@ -199,27 +199,54 @@ impl Comparison {
 
     /// Reads the operands in turn, so that a pair is found even if both are endless.
     fn holds_in_turns(self, context: &Context, left: Value, right: Value) -> Result<bool> {
-        let mut sides = [Side::new(left), Side::new(right)];
-        let mut charge = budget::Charge::default();
-        for turn in [0, 1].into_iter().cycle() {
-            let [left, right] = &mut sides;
-            let (ours, theirs) = if turn == 0 { (left, right) } else { (right, left) };
-            if ours.ended && (theirs.ended || ours.seen.is_empty()) {
+        let (mut left, mut right) = (Side::new(left), Side::new(right));
+        // An error that is due to a later atom on the left waits until the earlier ones have met
+        // the whole right side, as it would if that were stored.
+        let mut waiting = None;
+        while !(left.ended && right.ended) {
+            match self.has_pair_for_next(context, &mut left, &right) {
+                Ok(false) => {}
+                Err(error) if !left.seen.is_empty() && !right.ended && error.limit().is_none() => {
+                    (waiting, left.ended) = (Some(error), true);
+                }
+                outcome => return outcome,
+            }
+            if left.ended && left.seen.is_empty() {
                 break;
             }
-            let Some(atom) = ours.next()? else { continue };
-            budget::spend(theirs.seen.len())?;
-            for other in &theirs.seen {
-                let (a, b) = if turn == 0 { (&atom, other) } else { (other, &atom) };
-                if self.holds(context, a, b)? {
-                    return Ok(true);
+            let Some(b) = right.next()? else {
+                if right.seen.is_empty() {
+                    break;
+                }
+                continue;
+            };
+            budget::spend(left.seen.len())?;
+            for (index, a) in left.seen.iter().enumerate() {
+                match self.holds(context, a, &b) {
+                    Ok(false) => {}
+                    Err(error) if index > 0 && error.limit().is_none() => {
+                        (waiting, left.ended) = (Some(error), true);
+                        left.seen.truncate(index);
+                        break;
+                    }
+                    outcome => return outcome,
                 }
             }
-            if !theirs.ended {
-                ours.seen.push(atom);
-                charge.set(charge.bytes() + size_of::<Atomic>());
+            right.keep_for(&left, b);
+        }
+        waiting.map_or(Ok(false), Err)
+    }
+
+    /// Tries the next atom on the left with those that the right has given so far.
+    fn has_pair_for_next(self, context: &Context, left: &mut Side, right: &Side) -> Result<bool> {
+        let Some(a) = left.next()? else { return Ok(false) };
+        budget::spend(right.seen.len())?;
+        for b in &right.seen {
+            if self.holds(context, &a, b)? {
+                return Ok(true);
             }
         }
+        left.keep_for(right, a);
         Ok(false)
     }
 }
@@ -228,11 +255,21 @@ struct Side {
     atoms: xpath4_xdm::sequence::Atoms,
     seen: smallvec::SmallVec<[Atomic; 2]>,
     ended: bool,
+    charge: budget::Charge,
 }
 
 impl Side {
     fn new(value: Value) -> Side {
-        Side { atoms: value.atoms(), seen: smallvec::SmallVec::new(), ended: false }
+        let (seen, charge) = Default::default();
+        Side { atoms: value.atoms(), seen, ended: false, charge }
+    }
+
+    /// Keeps an atom if the other side may still give one to try it with.
+    fn keep_for(&mut self, other: &Side, atom: Atomic) {
+        if !other.ended {
+            self.seen.push(atom);
+            self.charge.set(self.seen.len() * size_of::<Atomic>());
+        }
     }
 
     fn next(&mut self) -> Result<Option<Atomic>> {
