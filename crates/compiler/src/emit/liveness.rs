@@ -6,10 +6,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use smallvec::SmallVec;
 use xpath4_vm::Instruction as I;
 use xpath4_vm::operand::{Operand, Register};
 
-/// A set of up to 64 registers that are analyzed together.
+/// A set of registers, among 64 neighbours that are analyzed together.
 type Live = u64;
 
 /// For each address, the registers to release just before it.
@@ -17,26 +18,27 @@ pub type Releases = BTreeMap<u32, BTreeSet<u32>>;
 
 /// `code` is one routine, with addresses from zero. Gives the releases that the `holders` need.
 pub fn use_up_operands(code: &mut [I], parameters: u32, holders: &BTreeSet<u32>) -> Releases {
-    let usable = code.iter_mut().filter_map(usable_operand).map(|register| register.0);
-    let mut analyzed: Vec<u32> = usable.chain(holders.iter().copied()).collect();
+    let usable: SmallVec<[(usize, u32); 16]> = (code.iter_mut().enumerate())
+        .filter_map(|(address, instruction)| Some((address, usable_operand(instruction)?.0)))
+        .collect();
+    let mut analyzed: SmallVec<[u32; 16]> =
+        usable.iter().map(|&(_, register)| register).chain(holders.iter().copied()).collect();
     analyzed.sort_unstable();
     analyzed.dedup();
     let mut releases = Releases::new();
-    for registers in analyzed.chunks(Live::BITS as usize) {
+    for registers in analyzed.chunk_by(|a, b| a / Live::BITS == b / Live::BITS) {
         let (lowest, highest) = (registers[0], registers[registers.len() - 1]);
-        let bit = |register: u32| match (lowest..=highest).contains(&register) {
-            true => registers.binary_search(&register).map_or(0, |index| 1 << index),
-            false => 0,
-        };
+        let place =
+            |register: u32| Live::checked_shl(1, register.wrapping_sub(lowest)).unwrap_or(0);
+        let members = registers.iter().fold(0, |members, &register| members | place(register));
+        let bit = |register: u32| place(register) & members;
         let effects: Vec<Effect> =
             code.iter_mut().map(|instruction| Effect::of(instruction, bit)).collect();
         let live_before = liveness(&effects);
-        for (address, (instruction, effect)) in code.iter_mut().zip(&effects).enumerate() {
-            let is_read_again = live_before[address + 1] & !effect.written;
-            if usable_operand(instruction)
-                .is_some_and(|operand| bit(operand.0) & !is_read_again != 0)
-            {
-                use_up(instruction);
+        for &(address, register) in &usable {
+            let is_read_again = live_before[address + 1] & !effects[address].written;
+            if bit(register) & !is_read_again != 0 {
+                use_up(&mut code[address]);
             }
         }
         let held = holders.range(lowest..=highest).fold(0, |held, &register| held | bit(register));
@@ -87,6 +89,7 @@ struct Effect {
 }
 
 impl Effect {
+    #[inline]
     fn of(instruction: &mut I, bit: impl Fn(u32) -> Live) -> Effect {
         let mut effect = Effect { falls_through: instruction.falls_through(), ..Effect::default() };
         instruction.visit_operands(|operand| match operand {

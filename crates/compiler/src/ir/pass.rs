@@ -40,9 +40,9 @@ pub trait Pass {
     fn visit_and_infer(&mut self, id: Id) -> Result<()> {
         if !self.graph().is_trivial(id) {
             self.visit_operands(id)?;
-        }
-        if self.graph().bind(id) {
-            self.visit_bodies(id)?;
+            if self.graph().bind(id) {
+                self.visit_bodies(id)?;
+            }
         }
         self.graph().infer(id);
         Ok(())

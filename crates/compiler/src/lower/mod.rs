@@ -35,7 +35,7 @@ pub fn module(module: &Module<'_>, settings: &Settings) -> Result<(Graph, Id)> {
         scope,
         hidden: Vec::new(),
         focus,
-        is_read: Vec::new(),
+        is_read: Vec::with_capacity(32),
     };
     let root = lowering.expression(module.body)?;
     Ok((lowering.graph, root))
