@@ -139,6 +139,14 @@ fn a_comparison_meets_the_same_errors_whether_its_right_operand_is_lazy_or_store
 }
 
 #[test]
+fn an_empty_path_is_as_eager_whether_or_not_its_type_is_known() {
+    let nothing = "take-while(generate(1, fn { . }), false#0)";
+    let path = format!("$doc/*/({nothing} ! exactly-one($doc/*))");
+    let unread = format!("(0, error(#err:FOER0001))[. eq 0] ! ({path})");
+    check(&format!("let $doc := parse-xml('<a/>'), $x := {unread} return $x[$x[0]]"), "FOER0001");
+}
+
+#[test]
 fn a_variadic_function_takes_its_keyword() {
     check("concat(values := ('a', 'b')), concat(values := ?)(('c', 'd'))", "ab cd");
     check("concat('a', values := 'b')", "XPST0017");

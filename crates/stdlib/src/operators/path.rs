@@ -68,7 +68,9 @@ pub fn result(value: Value) -> Result<Value> {
     if value.node_ids().is_some() {
         return value.in_document_order();
     }
-    let are_nodes = value.first()?.is_some_and(|first| first.is_gnode());
+    // An empty result is never lazy, just as when the optimizer knows that only nodes can come.
+    let Some(first) = value.first()? else { return Ok(Value::Empty) };
+    let are_nodes = first.is_gnode();
     let lazily = value.is_lazy() && !are_nodes;
     let alike = value.into_iter().map(move |item| {
         item.and_then(|item| if item.is_gnode() == are_nodes { Ok(item) } else { Err(mixed()) })
