@@ -3,7 +3,6 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::types::{FunctionType, SequenceType, Shared};
 use xpath4_xdm::{Callable, EntryPoint, Function, Item, Result, Value};
 
@@ -15,18 +14,15 @@ pub struct Closure {
     evaluation: Arc<Evaluation>,
     routine: usize,
     pub captures: Vec<Value>,
-    _charge: Charge,
 }
 
 impl Closure {
     pub fn create(evaluation: &Arc<Evaluation>, routine: u32, captures: &mut [Value]) -> Value {
-        let _charge = Charge::new(size_of::<Closure>() + size_of_val(captures));
         let captures = captures.iter_mut().map(Value::take).collect();
         Function::new(Closure {
             evaluation: evaluation.clone(),
             routine: routine as usize,
             captures,
-            _charge,
         })
         .into()
     }
@@ -77,6 +73,10 @@ impl Callable for Closure {
         self.routine().parameters as usize
     }
 
+    fn held_bytes(&self) -> usize {
+        size_of_val(&self.captures[..])
+    }
+
     fn call(&self, arguments: &mut [Value]) -> Result<Value> {
         let _callback = Callback::begin(self.evaluation.max_call_depth)?;
         self.evaluation.with_fiber(|fiber| {
@@ -93,12 +93,6 @@ impl Callable for Closure {
             drop(captures);
             Ok(fiber.run(&self.evaluation)?.unwrap_or_default())
         })
-    }
-}
-
-impl Drop for Closure {
-    fn drop(&mut self) {
-        budget::with_stack(|| self.captures.clear());
     }
 }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use crate::budget::{self, Charge, SharedCharge};
+use crate::disposal::dispose;
 use crate::function::Identity;
 use crate::sequence::Lazy;
 use crate::types::{self, FunctionType, Shared};
@@ -246,10 +247,8 @@ impl Drop for Data {
         {
             return;
         }
-        budget::with_stack(|| {
-            self.members = Members::Flat(Vec::new());
-            self.persistent.take();
-        });
+        let members = std::mem::replace(&mut self.members, Members::Flat(Vec::new()));
+        dispose((members, self.persistent.take()));
     }
 }
 

@@ -12,6 +12,7 @@ use crate::{Error, Limit, Result};
 
 /// Steps between two looks at the clock.
 const STEPS_PER_CHECK: usize = 4096;
+const BYTES_PER_STEP: usize = 128;
 /// Native stack that one level of recursion may use, and the size of each further segment.
 const STACK_MARGIN: usize = 192 << 10;
 const STACK_SEGMENT: usize = 2 << 20;
@@ -27,6 +28,8 @@ pub struct Budget {
     max_memory: Option<usize>,
     max_checks: Option<usize>,
     memory_used: isize,
+    /// The limit that [`may_go_on`] has met, and that the next check reports.
+    unreported: Option<Error>,
 }
 
 struct Meter {
@@ -129,13 +132,42 @@ pub fn note(steps: usize) {
     METER.with(|meter| meter.steps_left.set(meter.steps_left.get().saturating_sub(steps)));
 }
 
+/// [`note`] for copying, comparing or hashing this many bytes.
+#[inline]
+pub fn note_bytes(bytes: usize) {
+    if bytes >= BYTES_PER_STEP {
+        note(bytes / BYTES_PER_STEP);
+    }
+}
+
+/// [`spend`] for code that has no way to fail, such as a relation or an order. Once this says no,
+/// that code gives up with any answer, and the [`guarded`] around it fails.
+#[inline]
+pub fn may_go_on(steps: usize) -> bool {
+    #[cold]
+    fn keep(error: Error) {
+        METER.with(|meter| meter.steps_left.set(0));
+        INSTALLED.with_borrow_mut(|budget| {
+            budget.as_mut().map(|budget| budget.unreported = Some(error))
+        });
+    }
+    spend(steps.max(1)).map_err(keep).is_ok()
+}
+
+/// The answer of `work`, unless it gave up because of [`may_go_on`].
+#[inline]
+pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T> {
+    let answer = work();
+    tick().map(|()| answer)
+}
+
 /// Checks every limit now.
 #[cold]
 pub fn check() -> Result<()> {
     METER.with(|meter| meter.steps_left.set(STEPS_PER_CHECK));
-    reserve(0)?;
     let interrupt = INSTALLED.with_borrow_mut(|budget| {
         let Some(budget) = budget else { return Ok(None) };
+        budget.unreported.take().map_or_else(|| reserve(0), Err)?;
         if let Some((_, timeout)) = budget.deadline.filter(|(end, _)| Instant::now() >= *end) {
             let message = format!("the time limit of {timeout:?} was reached");
             return Err(Error::limit_reached(Limit::Time, message));
@@ -157,6 +189,12 @@ pub fn check() -> Result<()> {
 pub fn reserve(bytes: usize) -> Result<()> {
     let (used, max) = METER.with(|meter| (meter.memory_used.get(), meter.max_memory.get()));
     if used.max(0).saturating_add(signed(bytes)) >= max { Err(out_of_memory(max)) } else { Ok(()) }
+}
+
+/// The bytes that [`reserve`] would still grant.
+pub fn room() -> usize {
+    let (used, max) = METER.with(|meter| (meter.memory_used.get(), meter.max_memory.get()));
+    usize::try_from(max - used.max(0)).unwrap_or(0)
 }
 
 #[cold]
@@ -195,6 +233,12 @@ impl Charge {
         reserve(bytes.saturating_sub(self.0))?;
         self.set(bytes);
         Ok(())
+    }
+
+    /// Records `bytes` more, or fails if they would pass the limit.
+    #[inline]
+    pub fn grow_by(&mut self, bytes: usize) -> Result<()> {
+        self.grow_to(self.0.saturating_add(bytes))
     }
 
     pub fn bytes(&self) -> usize {

@@ -5,8 +5,10 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::budget::{self, Charge};
+use crate::disposal::dispose;
 use crate::types::{FunctionType, Shared};
-use crate::{QName, Result, Value, budget};
+use crate::{QName, Result, Value};
 
 /// What a function item does. It carries all the context that it needs.
 pub trait Callable: Any + Send + Sync {
@@ -27,6 +29,11 @@ pub trait Callable: Any + Send + Sync {
 
     fn entry_point(&self) -> EntryPoint {
         EntryPoint::default()
+    }
+
+    /// The memory that it holds besides its own size, and that no value within it pays for.
+    fn held_bytes(&self) -> usize {
+        0
     }
 
     /// Gets exactly `arity` arguments, which it coerces itself and may take.
@@ -54,16 +61,18 @@ struct Identified<T: ?Sized> {
     identity: Identity,
     entry_point: EntryPoint,
     arity: usize,
+    _charge: Charge,
     callable: T,
 }
 
 impl Function {
-    pub fn new(callable: impl Callable) -> Function {
+    pub fn new<T: Callable>(callable: T) -> Function {
         Function(Arc::new(Identified {
             identity: Identity::default(),
             entry_point: callable.entry_point(),
             arity: callable.arity(),
-            callable,
+            _charge: Charge::new(size_of::<Identified<Owner<T>>>() + callable.held_bytes()),
+            callable: Owner(Some(callable)),
         }))
     }
 
@@ -72,7 +81,7 @@ impl Function {
         signature: Shared<FunctionType>,
         body: impl Fn(&mut [Value]) -> Result<Value> + Send + Sync + 'static,
     ) -> Function {
-        Function::new(Native { signature, body: Some(body) })
+        Function::new(Native { signature, body })
     }
 
     pub fn name(&self) -> Option<QName> {
@@ -131,7 +140,7 @@ impl Function {
 
     #[inline]
     pub fn downcast<T: Callable>(&self) -> Option<&T> {
-        (&self.0.callable as &dyn Any).downcast_ref()
+        (&self.0.callable as &dyn Any).downcast_ref::<Owner<T>>()?.0.as_ref()
     }
 
     #[inline]
@@ -158,8 +167,7 @@ impl fmt::Debug for Function {
 
 struct Native<F> {
     signature: Shared<FunctionType>,
-    /// Absent only while it is being dropped.
-    body: Option<F>,
+    body: F,
 }
 
 impl<F: Fn(&mut [Value]) -> Result<Value> + Send + Sync + 'static> Callable for Native<F> {
@@ -169,13 +177,47 @@ impl<F: Fn(&mut [Value]) -> Result<Value> + Send + Sync + 'static> Callable for 
 
     fn call(&self, arguments: &mut [Value]) -> Result<Value> {
         self.signature.coerce_arguments(arguments)?;
-        self.body.as_ref().map_or(Ok(Value::Empty), |body| body(arguments))
+        (self.body)(arguments)
     }
 }
 
-impl<F> Drop for Native<F> {
+/// Every function item is held in one, so none has to think of how deeply it is dropped.
+struct Owner<T: Callable>(Option<T>);
+
+impl<T: Callable> Owner<T> {
+    const PRESENT: &str = "a function is absent only while it is being dropped";
+
+    #[inline]
+    fn get(&self) -> &T {
+        self.0.as_ref().expect(Self::PRESENT)
+    }
+}
+
+impl<T: Callable> Callable for Owner<T> {
+    fn name(&self) -> Option<QName> {
+        self.get().name()
+    }
+
+    fn signature(&self) -> Shared<FunctionType> {
+        self.get().signature()
+    }
+
+    fn definition(&self) -> Option<u64> {
+        self.get().definition()
+    }
+
+    fn call(&self, arguments: &mut [Value]) -> Result<Value> {
+        self.get().call(arguments)
+    }
+
+    fn call_once(&mut self, arguments: &mut [Value]) -> Result<Value> {
+        self.0.as_mut().expect(Self::PRESENT).call_once(arguments)
+    }
+}
+
+impl<T: Callable> Drop for Owner<T> {
     fn drop(&mut self) {
-        budget::with_stack(|| self.body = None);
+        dispose(self.0.take());
     }
 }
 

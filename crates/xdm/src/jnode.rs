@@ -5,6 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::budget::{self, Charge};
+use crate::disposal::dispose;
 use crate::{Atomic, Axis, Item, Result, Value};
 
 #[derive(Clone)]
@@ -267,10 +268,7 @@ impl Eq for JNode {}
 
 impl Drop for Data {
     fn drop(&mut self) {
-        let mut place = self.place.take();
-        while let Some(mut parent) = place.and_then(|place| Arc::into_inner(place.parent.0)) {
-            place = parent.place.take();
-        }
+        dispose((self.value.take(), self.place.take()));
     }
 }
 

@@ -5,6 +5,7 @@
 mod array;
 pub mod atomic;
 pub mod budget;
+mod disposal;
 mod error;
 mod function;
 mod item;

@@ -5,6 +5,8 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use crate::budget::{self, Charge};
+
 /// Namespace URIs that the specifications define.
 pub mod namespace {
     pub const ARRAY: &str = "http://www.w3.org/2005/xpath-functions/array";
@@ -30,6 +32,7 @@ struct Parts {
     text: Box<str>,
     lexical_start: usize,
     local_start: usize,
+    _charge: Charge,
 }
 
 impl QName {
@@ -37,7 +40,9 @@ impl QName {
         let colon = if prefix.is_empty() { "" } else { ":" };
         let text = [uri, prefix, colon, local].concat().into_boxed_str();
         let local_start = text.len() - local.len();
-        QName(Arc::new(Parts { text, lexical_start: uri.len(), local_start }))
+        let _charge = Charge::new(size_of::<Parts>() + text.len());
+        budget::note_bytes(text.len());
+        QName(Arc::new(Parts { text, lexical_start: uri.len(), local_start, _charge }))
     }
 
     /// [`QName::new`], but it reuses a name that this thread has made lately. Documents of one kind
@@ -98,6 +103,7 @@ impl QName {
 
     #[inline]
     pub fn is(&self, uri: &str, local: &str) -> bool {
+        budget::note_bytes(self.0.text.len());
         self.local() == local && same_text(self.uri(), uri)
     }
 }
@@ -112,6 +118,7 @@ impl Eq for QName {}
 
 impl Hash for QName {
     fn hash<H: Hasher>(&self, state: &mut H) {
+        budget::note_bytes(self.0.text.len());
         (self.uri(), self.local()).hash(state);
     }
 }

@@ -10,6 +10,8 @@ use crate::budget::{self, Charge};
 use crate::{AtomicType, Result};
 
 const INLINE_CAPACITY: usize = 21;
+/// A pass over less text than this is part of whatever step makes it.
+const LONG: usize = 512;
 
 /// An `xs:string` or one of its subtypes, an `xs:anyURI` or an `xs:untypedAtomic`.
 /// Equality and hashing ignore the type.
@@ -50,16 +52,22 @@ impl TextBuffer {
         &self.text
     }
 
-    /// In ASCII text this reads none of the part, which may be far from any cache.
+    /// Of a short part of ASCII text this reads nothing, since it may be far from any cache.
+    ///
+    /// All long text is reached through here, and counts as one pass over it. So a loop that
+    /// compares, hashes or copies strings keeps pace with the budget without knowing their length.
     #[inline(always)]
     pub fn part(&self, range: Range<usize>) -> &str {
         #[inline(never)]
         fn checked(text: &str, range: Range<usize>) -> &str {
+            budget::note_bytes(range.len());
             &text[range]
         }
         match self.text.as_bytes().get(range.clone()) {
-            // SAFETY: any run of ASCII bytes is UTF-8.
-            Some(bytes) if self.is_ascii => unsafe { std::str::from_utf8_unchecked(bytes) },
+            Some(bytes) if self.is_ascii && bytes.len() < LONG => {
+                // SAFETY: any run of ASCII bytes is UTF-8.
+                unsafe { std::str::from_utf8_unchecked(bytes) }
+            }
             _ => checked(&self.text, range),
         }
     }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 use xpath4_xdm::types::{FunctionType, ItemType, Occurrence, SequenceType, Shared};
-use xpath4_xdm::{Callable, Function, Item, Result, Value, bail, budget};
+use xpath4_xdm::{Callable, Function, Item, Result, Value, bail};
 
 use super::lookup::{flat_map, lookup, lookup_each, lookup_one};
 
@@ -85,7 +85,7 @@ fn partially_apply(
 }
 
 struct Partial {
-    /// Absent after the last call, and while it is being dropped.
+    /// Absent after the last call.
     function: Option<Function>,
     signature: Shared<FunctionType>,
     /// For each parameter of `function`, the place of its argument among ours, if it has one.
@@ -111,6 +111,12 @@ impl Callable for Partial {
         self.signature.clone()
     }
 
+    fn held_bytes(&self) -> usize {
+        size_of_val(&*self.signature.parameters)
+            + size_of_val(&self.places[..])
+            + self.template.capacity() * size_of::<Value>()
+    }
+
     fn call(&self, arguments: &mut [Value]) -> Result<Value> {
         let mut all: SmallVec<[Value; 4]> = self.template.iter().cloned().collect();
         self.fill(&mut all, arguments)?;
@@ -121,11 +127,5 @@ impl Callable for Partial {
         let mut all = std::mem::take(&mut self.template);
         self.fill(&mut all, arguments)?;
         self.function.take().map_or(Ok(Value::Empty), |function| function.into_call(&mut all))
-    }
-}
-
-impl Drop for Partial {
-    fn drop(&mut self) {
-        budget::with_stack(|| (self.function, self.template) = (None, Vec::new()));
     }
 }

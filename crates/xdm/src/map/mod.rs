@@ -11,6 +11,7 @@ pub use keys::Keys;
 use persistent::Persistent;
 
 use crate::budget::{self, SharedCharge};
+use crate::disposal::dispose;
 use crate::function::Identity;
 use crate::types::{self, FunctionType, RecordType, Shared};
 use crate::{Atomic, Callable, Result, SequenceBuilder, Value, bail};
@@ -255,17 +256,11 @@ impl<K: Into<Atomic>, V: Into<Value>> FromIterator<(K, V)> for Map {
 
 impl Drop for Data {
     fn drop(&mut self) {
-        if matches!(&self.entries, Entries::Flat { values, .. } if !values.iter().any(Value::is_container))
-        {
-            return;
+        match &mut self.entries {
+            Entries::Flat { values, .. } if !values.iter().any(Value::is_container) => {}
+            Entries::Flat { values, .. } => dispose((std::mem::take(values), self.extras.take())),
+            Entries::Persistent(entries) => dispose(std::mem::take(&mut **entries)),
         }
-        budget::with_stack(|| {
-            match &mut self.entries {
-                Entries::Flat { values, .. } => values.clear(),
-                Entries::Persistent(entries) => **entries = Persistent::default(),
-            }
-            self.extras.take();
-        });
     }
 }
 

@@ -43,6 +43,8 @@ impl Atoms {
     fn next_from(&mut self, first: Option<Item>, stops_at_lazy: bool) -> Result<Option<Atomic>> {
         let mut first = Some(first);
         loop {
+            // Arrays that share their members can hold nothing at all in 2^60 places.
+            budget::tick()?;
             if stops_at_lazy && self.current.is_lazy() {
                 return Ok(None);
             }

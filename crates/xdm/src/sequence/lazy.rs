@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::producer::{Producer, Source};
 use crate::budget::{self, Charge};
+use crate::disposal::dispose;
 use crate::types::ItemCheck;
 use crate::{Array, Error, Item, Result, Value};
 
@@ -281,19 +282,10 @@ impl Rest {
 
 impl Drop for Chunk {
     fn drop(&mut self) {
-        let mut content = std::mem::take(self.content());
-        if content.items.is_empty() && matches!(content.rest, Rest::Ended) {
-            return;
+        let content = self.content();
+        if !content.items.is_empty() || !matches!(content.rest, Rest::Ended) {
+            dispose(std::mem::take(content));
         }
-        // A loop along the list; only items and sources that hold other sequences recurse.
-        budget::with_stack(move || {
-            loop {
-                content.shortcut = None;
-                let Rest::Known(next) = std::mem::take(&mut content.rest) else { return };
-                let Some(mut next) = Arc::into_inner(next) else { return };
-                content = std::mem::take(next.content());
-            }
-        });
     }
 }
 

@@ -36,9 +36,21 @@ struct Part {
 }
 
 enum Origin {
-    Items(Box<dyn Iterator<Item = Result<Item>> + Send>),
-    Pieces(Box<dyn Source>),
+    Items(Box<Charged<dyn Iterator<Item = Result<Item>> + Send>>),
+    Pieces(Box<Charged<dyn Source>>),
     Value(Value),
+}
+
+/// The state of a source, which pays for its own size.
+struct Charged<T: ?Sized> {
+    _charge: Charge,
+    state: T,
+}
+
+impl<T> Charged<T> {
+    fn new(state: T) -> Box<Charged<T>> {
+        Box::new(Charged { _charge: Charge::new(size_of::<Charged<T>>()), state })
+    }
 }
 
 /// What the items of a part go through before they leave the producer, in order.
@@ -47,11 +59,11 @@ struct Checks(Option<Arc<[ItemCheck]>>);
 
 impl Producer {
     pub fn of_items(items: impl Iterator<Item = Result<Item>> + Send + 'static) -> Producer {
-        Producer::of(Origin::Items(Box::new(items)), Checks::default())
+        Producer::of(Origin::Items(Charged::new(items)), Checks::default())
     }
 
     pub fn of_pieces(source: impl Source + 'static) -> Producer {
-        Producer::of(Origin::Pieces(Box::new(source)), Checks::default())
+        Producer::of(Origin::Pieces(Charged::new(source)), Checks::default())
     }
 
     pub fn of_value(value: Value, check: Option<ItemCheck>) -> Producer {
@@ -80,13 +92,14 @@ impl Producer {
     pub fn next(&mut self, keeps_arrays: bool) -> Result<Value> {
         // Most often the topmost part gives an item, and that is all.
         let piece = match self.parts.last_mut() {
-            Some(Part { origin: Origin::Items(items), checks: Checks(None) }) => match items.next()
-            {
-                Some(item) => return item.map(Value::Item),
-                None => Some(Piece::Last(Value::Empty)),
-            },
+            Some(Part { origin: Origin::Items(items), checks: Checks(None) }) => {
+                match items.state.next() {
+                    Some(item) => return item.map(Value::Item),
+                    None => Some(Piece::Last(Value::Empty)),
+                }
+            }
             Some(Part { origin: Origin::Pieces(source), checks: Checks(None) }) => {
-                match source.next_piece()? {
+                match source.state.next_piece()? {
                     Piece::More(item @ Value::Item(_)) => return Ok(item),
                     piece => Some(piece),
                 }
@@ -102,8 +115,8 @@ impl Producer {
         while let Some(Part { origin, checks }) = self.parts.last_mut() {
             let piece = match origin {
                 _ if let Some(piece) = fetched.take() => piece,
-                Origin::Items(items) => Piece::of(items.next().transpose()?),
-                Origin::Pieces(source) => source.next_piece()?,
+                Origin::Items(items) => Piece::of(items.state.next().transpose()?),
+                Origin::Pieces(source) => source.state.next_piece()?,
                 Origin::Value(Value::Lazy(lazy)) => match lazy.take_producer() {
                     Some(inner) => {
                         self.absorb(inner);

@@ -5,6 +5,7 @@ use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use crate::budget::{self, Charge};
+use crate::disposal::dispose;
 use crate::{Atomic, Item, Node, Result, Tree, bail};
 
 /// Stands in the unused places before a slice.
@@ -33,7 +34,7 @@ impl Drop for ItemBuffer {
             std::mem::forget(plain);
         }
         if !self.items.is_empty() {
-            budget::with_stack(|| self.items.clear());
+            dispose(std::mem::take(&mut self.items));
         }
     }
 }

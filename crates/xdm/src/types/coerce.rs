@@ -302,7 +302,7 @@ impl Function {
 }
 
 struct Coerced {
-    /// Absent only while it is being dropped.
+    /// Absent after the last call.
     function: Option<Function>,
     signature: Shared<FunctionType>,
 }
@@ -346,11 +346,5 @@ impl Coerced {
         }
         let result = self.signature.result.coerce(call(&mut arguments[..arity])?);
         result.map_err(|error| error.context("the function's result"))
-    }
-}
-
-impl Drop for Coerced {
-    fn drop(&mut self) {
-        budget::with_stack(|| self.function = None);
     }
 }

@@ -74,6 +74,7 @@ impl ItemType {
     fn matches_in_depth(&self, item: &Item) -> Result<bool> {
         Ok(match (self, item) {
             (ItemType::Choice(alternatives), _) => {
+                budget::spend(alternatives.len())?;
                 for alternative in alternatives.iter() {
                     if budget::descend(|| alternative.matches(item))? {
                         return Ok(true);
@@ -82,6 +83,7 @@ impl ItemType {
                 false
             }
             (ItemType::Enum(values), Item::Atomic(atomic)) => {
+                budget::spend(values.len())?;
                 atomic.kind().derives_from(AtomicType::String)
                     && values.iter().any(|value| Some(&**value) == atomic.as_str())
             }
@@ -106,15 +108,16 @@ impl ItemType {
                 key_matches && wanted.value.matches_all([node.value()].into_iter())?
             }
             (ItemType::Function(wanted), Item::Function(function)) => {
-                function.signature().is_subtype_of(wanted)
+                function.arity() == wanted.parameters.len()
+                    && budget::guarded(|| function.signature().is_subtype_of(wanted))?
             }
             (ItemType::Function(wanted), Item::Map(map)) => {
-                takes_only(wanted, AtomicType::AnyAtomic)
+                budget::guarded(|| takes_only(wanted, AtomicType::AnyAtomic))?
                     && wanted.result.occurrence.allows_none()
                     && wanted.result.matches_all(map.values())?
             }
             (ItemType::Function(wanted), Item::Array(array)) => {
-                takes_only(wanted, AtomicType::Integer)
+                budget::guarded(|| takes_only(wanted, AtomicType::Integer))?
                     && wanted.result.matches_all(array.iter())?
             }
             (ItemType::Map(wanted), Item::Map(map)) => {
@@ -128,7 +131,7 @@ impl ItemType {
             (ItemType::Array(member), Item::Array(array)) => member.matches_all(array.iter())?,
             (ItemType::AnyRecord, Item::Map(map)) => map.record_type().is_some(),
             (ItemType::Record(wanted), Item::Map(map)) => {
-                map.record_type().is_some_and(|own| own.is_subtype_of(wanted))
+                budget::guarded(|| map.record_type().is_some_and(|own| own.is_subtype_of(wanted)))?
             }
             _ => false,
         })

@@ -1,4 +1,5 @@
-//! The subtype relation.
+//! The subtype relation. Large types take long, so it says no once the budget is spent; a caller for
+//! whom that is no safe answer asks within [`budget::guarded`].
 
 use super::matching::takes_only;
 use super::{
@@ -35,8 +36,10 @@ impl RecordType {
         if let (Some(name), Some(other_name)) = (self.name, other.name) {
             return name == other_name;
         }
-        self.fields.iter().all(|field| other.field(&field.name).is_some())
+        let may_search = |record: &RecordType| budget::may_go_on(record.fields.len());
+        self.fields.iter().all(|field| may_search(other) && other.field(&field.name).is_some())
             && other.fields.iter().all(|theirs| match self.field(&theirs.name) {
+                _ if !may_search(self) => false,
                 Some(ours) => ours.value.is_subtype_of(&theirs.value),
                 None => theirs.value.occurrence.allows_none(),
             })
@@ -46,8 +49,13 @@ impl RecordType {
 impl ItemType {
     pub fn is_subtype_of(&self, other: &ItemType) -> bool {
         match (self, other) {
+            _ if !budget::may_go_on(1) => false,
             (ItemType::Error, _) | (_, ItemType::Any) => true,
             (ItemType::Atomic(ours), ItemType::Atomic(theirs)) => ours.derives_from(*theirs),
+            // Trying the whole choice against each of their alternatives too would be exponential.
+            (ItemType::Choice(ours), _) => {
+                budget::with_stack(|| ours.iter().all(|part| part.is_subtype_of(other)))
+            }
             _ => budget::with_stack(|| {
                 let within_one = match other {
                     ItemType::Choice(alternatives) => {
@@ -107,9 +115,9 @@ impl ItemType {
         match (self, other) {
             (Atomic(ours), Numeric) => ours.is_numeric(),
             (Enum(_), Atomic(theirs)) => AtomicType::String.derives_from(*theirs),
-            (Enum(ours), Enum(theirs)) => {
-                ours.iter().all(|value| theirs.iter().any(|other| **other == **value))
-            }
+            (Enum(ours), Enum(theirs)) => ours.iter().all(|value| {
+                budget::may_go_on(theirs.len()) && theirs.iter().any(|other| **other == **value)
+            }),
             (Kind(_) | Named(_) | DocumentOf(_) | AnyNode, AnyNode | GNode)
             | (JNode(_) | GNode, GNode) => true,
             (Kind(ours), Kind(theirs)) => ours == theirs,
@@ -177,10 +185,10 @@ impl NamedNodeType {
             wide.is_none() || wide.as_deref() == narrow.as_deref()
         };
         let is_covered = |ours: &NameTest| {
-            other
-                .names
-                .iter()
-                .any(|theirs| covers(&theirs.uri, &ours.uri) && covers(&theirs.local, &ours.local))
+            budget::may_go_on(other.names.len())
+                && other.names.iter().any(|theirs| {
+                    covers(&theirs.uri, &ours.uri) && covers(&theirs.local, &ours.local)
+                })
         };
         let is_element = self.kind == NodeKind::Element;
         let widest = if is_element {

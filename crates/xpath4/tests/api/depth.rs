@@ -53,6 +53,25 @@ fn arrays_are_built_flattened_compared_and_dropped() {
 }
 
 #[test]
+fn a_chain_through_any_kind_of_owner_is_dropped() {
+    on_a_small_stack(|| {
+        for link in [
+            "$s ! position#0",
+            "jtree([$s])/*",
+            "{ 1: $s }",
+            "([$s], 1)",
+            "fn() { $s }",
+            "op(',')($s, ?)",
+            "[insert-separator((generate(1, fn { . }), $s), 0)]",
+            "map:put(map:build(1 to 1 + 40 * xs:integer($i eq 7)), 1, $s)",
+        ] {
+            let chain = format!("fold-left(1 to ., 1, fn($s, $i) {{ {link} }})");
+            assert_eq!(answer(DEPTH / 10, &format!("exists({chain})")), "true", "{link}");
+        }
+    });
+}
+
+#[test]
 fn expressions_are_refused() {
     on_a_small_stack(|| {
         for expression in [nest("[", "1", "]"), nest("f(", "", ")"), nest("(-", "1", ")")] {
