@@ -4,7 +4,8 @@ use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use xpath4_xdm::{Error, Result, bail, budget};
+use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::{Error, Result, bail};
 
 use super::declaration::{Declaration, Role};
 use super::dtd::Dtd;
@@ -29,6 +30,19 @@ pub struct Entity {
     /// That of an external entity is loaded on first use.
     pub content: OnceCell<Content>,
     pub is_open: Cell<bool>,
+}
+
+impl Entity {
+    /// The bytes of all the text that it holds so far.
+    pub fn text_bytes(&self) -> usize {
+        let external = self
+            .external
+            .as_ref()
+            .map_or(0, |(system, base)| system.len() + base.as_ref().map_or(0, |base| base.len()));
+        let notation = self.notation.as_ref().map_or(0, String::len);
+        let content = self.content.get().map_or(0, |content| content.text.capacity());
+        self.label.capacity() + external + notation + content
+    }
 }
 
 pub struct Content {
@@ -101,6 +115,8 @@ pub struct Expander<'a> {
     loaded_size: usize,
     expanded_size: usize,
     references: usize,
+    /// For the text of external entities.
+    charge: Charge,
 }
 
 impl<'a> Expander<'a> {
@@ -112,6 +128,7 @@ impl<'a> Expander<'a> {
             loaded_size: 0,
             expanded_size: 0,
             references: 0,
+            charge: Charge::default(),
         }
     }
 
@@ -149,6 +166,7 @@ impl<'a> Expander<'a> {
         let start = window.locate(0);
         let text = window.read_to_end().map_err(in_entity)?.to_owned();
         self.loaded_size += text.len();
+        self.charge.grow_to(self.loaded_size)?;
         self.options.limits.check_size(self.document_size + self.loaded_size)?;
         Ok(Content { text, origin: Some((loaded.uri.as_str().into(), start)) })
     }

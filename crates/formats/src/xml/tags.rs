@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 use xpath4_xdm::Result;
+use xpath4_xdm::budget::{self, Charge};
 
 use super::dtd::{ElementType, ValueType};
 use super::entities::Expander;
@@ -16,6 +17,16 @@ pub struct Attribute<'t> {
     pub name: RawName<'t>,
     pub value: Cow<'t, str>,
     pub value_type: ValueType,
+}
+
+impl Attribute<'_> {
+    /// One tag may have any number of attributes, and entities may make their values long.
+    #[inline(never)]
+    fn pay(&self, charge: &mut Charge) -> Result<()> {
+        let expanded = if let Cow::Owned(value) = &self.value { value.capacity() } else { 0 };
+        charge.grow_by(2 * size_of::<Attribute>() + expanded)?;
+        budget::tick()
+    }
 }
 
 impl Parser<'_> {
@@ -43,7 +54,7 @@ impl Parser<'_> {
             malformed!("expected a name after \"<\"; in text, write it as &lt;");
         }
         let dtd = self.dtd.clone();
-        let mut attributes = SmallVec::<[Attribute; 8]>::new();
+        let (mut attributes, mut charge) = (SmallVec::<[Attribute; 8]>::new(), None);
         let is_empty = loop {
             let has_space = scanner.skip_space();
             if scanner.eat(">") {
@@ -53,7 +64,11 @@ impl Parser<'_> {
             } else if !has_space || scanner.peek().is_none() {
                 return Err(scanner.expected("a space or the end of the tag"));
             }
-            attributes.push(self.attribute(scanner)?);
+            let attribute = self.attribute(scanner)?;
+            if attributes.spilled() || matches!(attribute.value, Cow::Owned(_)) {
+                attribute.pay(charge.get_or_insert_default())?;
+            }
+            attributes.push(attribute);
         };
         // What goes wrong from here on concerns the tag as a whole.
         let end = std::mem::replace(&mut scanner.position, start);
@@ -172,9 +187,10 @@ fn apply_declarations<'t>(
         }
         all.push(Attribute { name: *name, value: value_type.normalize(value), value_type });
     }
-    xpath4_xdm::budget::spend(is_given.len() / 8)?;
+    budget::spend(is_given.len() / 8)?;
     for (declared, _) in element_type.attributes.iter().zip(is_given).filter(|(_, given)| !given) {
         if let Some(value) = &declared.default {
+            budget::spend(declared.name.len() / 16)?;
             expander.count(value.len())?;
             let name = RawName::new(&declared.name);
             all.push(Attribute { name, value: value.into(), value_type: declared.value_type });

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use smallvec::SmallVec;
+use xpath4_xdm::budget::Charge;
 use xpath4_xdm::tree::NameId;
 use xpath4_xdm::{Node, Result, TreeBuilder};
 
@@ -23,6 +24,7 @@ pub struct Writer<'a> {
     version: Version,
     names: Names,
     open: Vec<Open>,
+    open_charge: Charge,
     /// The names of open elements that are too long for their `head`, one after another.
     long_names: String,
     /// Depth and value of each `xml:space` in scope, if whitespace is stripped.
@@ -46,6 +48,7 @@ impl<'a> Writer<'a> {
             version,
             names: Names::new(size),
             open: Vec::with_capacity(16),
+            open_charge: Charge::default(),
             long_names: String::new(),
             preserving: Vec::new(),
             record_name: None,
@@ -65,6 +68,9 @@ impl<'a> Writer<'a> {
         if self.depth() >= self.options.limits.max_depth {
             return Err(self.options.limits.too_deep());
         }
+        if self.open.len() == self.open.capacity() {
+            self.deepen()?;
+        }
         self.open.push(Open { head: name.head, length: name.text.len() });
         if name.text.len() > WIDTH {
             self.long_names.push_str(name.text);
@@ -75,6 +81,13 @@ impl<'a> Writer<'a> {
             return self.tree.start_element(name).map(|()| id);
         }
         self.start_with_attributes(name, attributes)
+    }
+
+    #[cold]
+    fn deepen(&mut self) -> Result<()> {
+        self.open_charge.grow_to(2 * size_of_val(&self.open[..]) + self.long_names.capacity())?;
+        self.open.reserve_exact(self.open.len());
+        Ok(())
     }
 
     fn start_with_attributes(&mut self, name: RawName, attributes: &[Attribute]) -> Result<u32> {

@@ -13,8 +13,10 @@ use crate::budget::{self, Charge};
 use crate::name::fingerprint;
 use crate::{Error, Limit, QName, Result, TextBuffer, bail};
 
-const NODES_PER_CHECK: usize = 1024;
+const NODES_PER_CHECK: i64 = 1024;
 const BYTES_PER_NODE: usize = 4 * size_of::<u32>();
+/// A name or a namespace this long is work and memory enough for a look at the budget.
+const LONG_NAME: usize = 512;
 
 /// The first node is the root. Declarations and attributes come straight after their element,
 /// and the caller sees to it that names are distinct and their prefixes declared.
@@ -36,6 +38,10 @@ pub struct TreeBuilder {
     open: Option<u32>,
     /// Whether the last node is text that more text would extend.
     in_text: bool,
+    /// The text of the declarations that no other tree pays for.
+    declared_bytes: usize,
+    /// The number of nodes at the last look at the budget. Other work lowers it, to hasten the next.
+    checked_at: i64,
     charge: Charge,
     pub info: TreeInfo,
 }
@@ -61,7 +67,8 @@ impl TreeBuilder {
 
     /// Reserves what `bytes` of typical markup need, so that few buffers have to grow.
     pub fn for_markup(bytes: usize) -> TreeBuilder {
-        let bytes = bytes.min(u32::MAX as usize);
+        // The buffers come to nearly three times the markup.
+        let bytes = bytes.min(u32::MAX as usize).min(budget::room() / 3);
         let names = (bytes / 32).min(56);
         TreeBuilder {
             values: String::from_utf8(reserved(bytes / 4)).unwrap_or_default(),
@@ -87,6 +94,7 @@ impl TreeBuilder {
     }
 
     fn intern_with(&mut self, parts: (&str, &str, &str), make: impl FnOnce() -> QName) -> NameId {
+        self.note_name(parts.0.len() + parts.1.len() + parts.2.len());
         let TreeBuilder { names, name_ids, hasher, .. } = self;
         let parts_of = |id: &u32| {
             let name: &QName = &names[*id as usize];
@@ -104,6 +112,13 @@ impl TreeBuilder {
         name_ids.insert_unique(hash, id, |id| hash_of(parts_of(id)));
         names.push(make());
         NameId(id)
+    }
+
+    fn note_name(&mut self, bytes: usize) {
+        if bytes >= LONG_NAME {
+            budget::note_bytes(bytes);
+            self.checked_at -= NODES_PER_CHECK;
+        }
     }
 
     pub fn name(&self, id: NameId) -> &QName {
@@ -133,8 +148,14 @@ impl TreeBuilder {
 
     /// Declares a namespace on the element just started. An empty URI undeclares the prefix.
     pub fn declare(&mut self, prefix: impl Into<Arc<str>>, uri: impl Into<Arc<str>>) {
-        let element = self.open.unwrap_or(0);
-        self.declarations.push(Declaration { element, prefix: prefix.into(), uri: uri.into() });
+        let (element, prefix, uri) = (self.open.unwrap_or(0), prefix.into(), uri.into());
+        // A reader holds a text once more while it is in scope. Further holders are copies.
+        let own_len = |text: &Arc<str>| if Arc::strong_count(text) <= 2 { text.len() } else { 0 };
+        self.declared_bytes += own_len(&prefix) + own_len(&uri);
+        self.note_name(prefix.len() + uri.len());
+        self.declarations.push(Declaration { element, prefix, uri });
+        // One element may have any number of declarations, so each counts like a node.
+        self.checked_at -= 1;
     }
 
     #[inline]
@@ -293,7 +314,7 @@ impl TreeBuilder {
     #[inline(always)]
     fn push(&mut self, kind: NodeKind, name: NameId, offset: usize) -> Result<u32> {
         let id = self.next_id();
-        if id as usize % NODES_PER_CHECK == NODES_PER_CHECK - 1 {
+        if i64::from(id) - self.checked_at >= NODES_PER_CHECK {
             self.check(0)?;
         }
         self.tags.push(tag(kind, name));
@@ -315,8 +336,17 @@ impl TreeBuilder {
     }
 
     fn column_bytes(&self) -> usize {
-        let tables = (self.names.len() + self.declarations.len()) * 96;
-        size_of::<Tree>() + self.tags.len() * BYTES_PER_NODE + tables
+        // A name pays for its own text; these are its places in the tables.
+        const BYTES_PER_NAME: usize = 32;
+        const BYTES_PER_DECLARATION: usize = 96;
+        size_of::<Tree>()
+            + self.tags.len() * BYTES_PER_NODE
+            + self.names.len() * BYTES_PER_NAME
+            + self.declarations.len() * BYTES_PER_DECLARATION
+            + self.declared_bytes
+            + size_of_val(&self.value_starts[..])
+            + size_of_val(&self.other_values[..])
+            + size_of_val(&self.info.locations[..])
     }
 
     /// Checks the budget, and that everything still fits its 32 bits after `more` bytes.
@@ -329,6 +359,7 @@ impl TreeBuilder {
             return Err(Error::limit_reached(Limit::DocumentSize, message));
         }
         self.charge.grow_to(self.column_bytes() + self.text.len() + self.values.len() + more)?;
-        budget::spend(self.tags.len().min(NODES_PER_CHECK))
+        self.checked_at = self.next_id().into();
+        budget::spend(self.tags.len().min(NODES_PER_CHECK as usize))
     }
 }

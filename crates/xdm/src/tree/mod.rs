@@ -8,6 +8,7 @@ mod builder;
 mod cursor;
 mod identifiers;
 mod matcher;
+mod namespaces;
 mod node;
 mod pages;
 mod ranks;
@@ -222,30 +223,6 @@ impl Tree {
             _ => self.other_values[self.other_values.partition_point(|entry| entry.0 < id)].1,
         } as usize;
         (&self.values, self.value_starts[value]..self.value_starts[value + 1])
-    }
-
-    /// The namespace declarations on this very element.
-    pub fn declarations(&self, id: u32) -> &[Declaration] {
-        let from =
-            &self.declarations[self.declarations.partition_point(|entry| entry.element < id)..];
-        &from[..from.iter().take_while(|entry| entry.element == id).count()]
-    }
-
-    /// Prefix and URI of each binding in scope: `xml` first, then from the element outwards.
-    pub fn in_scope_namespaces(&self, id: u32) -> Vec<(&str, &str)> {
-        let mut bindings = vec![("xml", crate::name::namespace::XML)];
-        if self.declarations.is_empty() {
-            return bindings;
-        }
-        let mut seen = foldhash::HashSet::from_iter(["xml"]);
-        for element in std::iter::successors(Some(id), |&id| self.parent(id)) {
-            for Declaration { prefix, uri, .. } in self.declarations(element) {
-                if seen.insert(prefix) && !uri.is_empty() {
-                    bindings.push((prefix, uri));
-                }
-            }
-        }
-        bindings
     }
 
     /// Starts to load what a loop over `ids` will read a few turns from now. Scattered nodes

@@ -13,7 +13,7 @@ use crate::{AtomicType, QName, Str};
 pub struct Node {
     tree: Arc<Tree>,
     id: u32,
-    /// Zero, or else this is a namespace node: the binding of element `id` at this position.
+    /// Zero, or else this is a namespace node: the number of a binding on element `id`.
     binding: u32,
 }
 
@@ -84,7 +84,7 @@ impl Node {
 
     #[cold]
     fn namespace_binding(&self) -> (&str, &str) {
-        self.tree.in_scope_namespaces(self.id)[self.binding as usize - 1]
+        self.tree.binding(self.binding)
     }
 
     /// The result of `fn:node-name`. [`Tree::name`] borrows instead.
@@ -204,7 +204,10 @@ impl Node {
     /// All the nodes on an axis, in its direction.
     pub fn axis(&self, axis: Axis) -> Vec<Node> {
         if axis == Axis::Namespace {
-            let bindings = 1..=self.in_scope_namespaces().len() as u32;
+            if self.kind() != NodeKind::Element {
+                return Vec::new();
+            }
+            let bindings = self.tree.binding_numbers(self.id).into_iter();
             return bindings.map(|binding| Node { binding, ..self.clone() }).collect();
         }
         let on = |axis: Axis| {

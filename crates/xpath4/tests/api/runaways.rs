@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use xpath4::{Cancel, Compiler, DocumentLimits, Limit, Limits, Loader, Query, Sandbox};
 
-use crate::support::on_a_small_stack;
+use crate::support::{check, on_a_small_stack, show};
 
 fn stops(expected: Limit, limits: Limits, expressions: &'static [&str]) {
     on_a_small_stack(move || {
@@ -39,6 +39,11 @@ fn a_single_long_call_notices_cancellation() {
             "parse-xml(cancel(`<r>{ string-join(replicate('<a/>', 100000)) }</r>`))",
             "parse-json(cancel(`[{ string-join(replicate('[1],', 100000)) }1]`))",
             "parse-csv(cancel(string-join(replicate('a,b' || char(10), 100000))))",
+            "data(cancel(fold-left(1 to 60, [], fn($a, $i) { [$a, $a] })))",
+            "let $s := pad-string('', 999999, { 'padding': 'a' }) return sort(cancel(($s, $s, $s)))",
+            "let $a := (1 to 9999) ! attribute { QName('u' || ., 'p:a') } { 1 } return element #a { cancel($a) }",
+            "let $a := string-join((1 to 9999) ! ` xmlns:a{.}='u'`) return cancel(parse-xml(`<r{$a}/>`)/r) /namespace::*/string()",
+            "let $n := pad-string('', 9999, { 'padding': 'n' }) return parse-xml(cancel(`<!DOCTYPE r [<!ATTLIST a {$n} CDATA ''>]><r>{ string-join(replicate('<a/>', 9)) }</r>`))",
             "replace(cancel('a'), 'a', fn($text, $groups) { sum((1 to 99999)[. mod 7 = string-length($text)]) })",
         ] {
             let handle = Cancel::new();
@@ -89,9 +94,42 @@ fn the_memory_limit_stops_what_a_short_expression_can_blow_up() {
             r"(1 to 999) ! regex(`\w{{9}}{.}`)[not(?matches('é'))]",
             "parse-html(string-join(((1 to 2000) ! `<p><b id={.}>`, replicate('<p>x', 2000))))",
             "invisible-xml('s: s, s; \"a\".')(string-join(replicate('a', 5000)))",
+            "let $s := pad-string('', 99999, { 'padding': 'a' }) return array { (1 to 99) ! QName($s, 'a' || .) }",
+            "let $f := function-lookup(#fn:concat, 9999) return array { (1 to 99) ! partial-apply($f, { 1: . }) }",
+            "let $u := pad-string('', 99999, { 'padding': 'u' }) return parse-xml(`<r xmlns='{$u}'>{ string-join((1 to 99) ! `<a{.}/>`) }</r>`)",
+            "parse-xml(`<r{ string-join(replicate(\" a=''\", 99999)) }/>`)",
+            "parse-xml(`<!DOCTYPE r [{ string-join((1 to 30000) ! `<!ENTITY e{.} ''>`) }]><r/>`)",
+            "parse-xml(`<!DOCTYPE r [<!ELEMENT r ({ string-join(replicate('a*,', 99999)) }a)>]><r/>`)",
             "serialize(fold-left(1 to 60, [], fn($a, $i) { [$a, $a] }), { 'method': 'json' })",
         ],
     );
+}
+
+#[test]
+fn nested_choices_are_compared_in_polynomial_time() {
+    let nest = |start: &str, wrap: fn(String) -> String| {
+        (0..40).fold(start.to_owned(), |inner, _| wrap(inner))
+    };
+    let ours = nest("xs:time", |inner| format!("(xs:date | {inner})"));
+    let theirs = nest("xs:int", |inner| format!("({inner} | xs:byte)"));
+    check(&format!("fn($a as {ours}) {{ 1 }} instance of fn({theirs}) as item()*"), "false");
+}
+
+#[test]
+fn a_comparison_of_large_types_stops_with_the_limit_and_not_with_an_answer() {
+    let values: Vec<String> = (0..500).map(|number| format!("'{number}'")).collect();
+    let wide = format!("enum({})", values.join(", "));
+    let text = format!("cancel(fn($a as {wide}) {{ 1 }}) instance of fn({wide}) as item()*");
+    let handle = Cancel::new();
+    let limits = Limits::new().cancel(&handle);
+    let compiler = Compiler::new().function("cancel", "fn(item()*) as item()*", move |given| {
+        handle.cancel();
+        Ok(given[0].clone())
+    });
+    let query = compiler.compile(&text).unwrap();
+    assert_eq!(show(&query.evaluation().evaluate().unwrap()).unwrap(), "true");
+    let outcome = query.evaluation().limits(&limits).evaluate();
+    assert_eq!(outcome.unwrap_err().limit(), Some(Limit::Cancelled));
 }
 
 #[test]

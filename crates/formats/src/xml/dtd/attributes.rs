@@ -67,11 +67,14 @@ impl DtdParser<'_, '_> {
             if !self.is_processing() {
                 continue;
             }
-            let declared = self.dtd.elements.entry(element.clone()).or_default();
-            if declared.attribute_places.contains_key(&attribute.name) {
+            if self.element_type(&element)?.attribute_places.contains_key(&attribute.name) {
                 continue;
             }
-            let is_second = self.expander.options.validate
+            let default_len = attribute.default.as_ref().map_or(0, String::len);
+            self.keep::<(AttributeType, String, usize)>(2 * attribute.name.len() + default_len)?;
+            let validates = self.expander.options.validate;
+            let declared = self.element_type(&element)?;
+            let is_second = validates
                 && matches!(attribute.value_type, ValueType::Id | ValueType::Notation)
                 && declared.attributes.iter().any(|other| other.value_type == attribute.value_type);
             declared.attribute_places.insert(attribute.name.clone(), declared.attributes.len());
@@ -149,12 +152,18 @@ impl DtdParser<'_, '_> {
         loop {
             self.skip_space()?;
             let choice = if value_type == ValueType::Notation {
-                self.name().inspect(|name| self.wanted_notations.push(name.clone()))?
+                let name = self.name()?;
+                self.want_notation(&name)?;
+                name
             } else {
                 self.scan(|scanner| scanner.name_token().map(str::to_owned))?
             };
             self.valid_if(!choices.contains(&choice), format_args!("{choice} is listed twice"))?;
-            choices.insert(choice);
+            // Only validation asks what the choices are.
+            if self.expander.options.validate {
+                self.keep::<String>(choice.len())?;
+                choices.insert(choice);
+            }
             self.skip_space()?;
             if !self.eat("|") {
                 return self.expect(")").map(|()| choices);

@@ -1,5 +1,6 @@
 //! The DOCTYPE, its subsets, and the declarations of entities and notations.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use xpath4_xdm::{Result, budget};
@@ -129,15 +130,20 @@ impl DtdParser<'_, '_> {
             entity.external = Some((system, base));
             if !is_parameter && self.skip_space()? && self.eat("NDATA") {
                 self.require_space()?;
-                entity.notation = Some(self.name()?);
-                self.wanted_notations.extend(entity.notation.clone());
+                let notation = self.name()?;
+                self.want_notation(&notation)?;
+                entity.notation = Some(notation);
             }
         } else {
             entity.content = Content::internal(self.entity_value()?);
         }
         if self.is_processing() {
             let table = if is_parameter { &mut self.parameters } else { &mut self.dtd.entities };
-            table.entry(name).or_insert(Rc::new(entity));
+            if let Entry::Vacant(place) = table.entry(name) {
+                let text_bytes = place.key().len() + entity.text_bytes();
+                place.insert(Rc::new(entity));
+                self.keep::<(String, Entity)>(text_bytes)?;
+            }
         }
         Ok(())
     }
@@ -153,7 +159,19 @@ impl DtdParser<'_, '_> {
             return Err(self.expected("SYSTEM or PUBLIC"));
         }
         let is_new = self.dtd.notations.insert(name.clone());
+        if is_new {
+            self.keep::<String>(name.len())?;
+        }
         self.valid_if(is_new, format_args!("the notation {name} is declared twice"))
+    }
+
+    /// Notes that a notation must be declared by the end, if the document is being validated.
+    pub fn want_notation(&mut self, name: &str) -> Result<()> {
+        if self.expander.options.validate {
+            self.keep::<String>(name.len())?;
+            self.wanted_notations.push(name.to_owned());
+        }
+        Ok(())
     }
 
     /// The system identifier, if an external identifier follows.

@@ -11,6 +11,7 @@ pub use attributes::{AttributeType, ValueType};
 use foldhash::{HashMap, HashSet};
 pub use model::ContentModel;
 use xpath4_xdm::Result;
+use xpath4_xdm::budget::Charge;
 
 use super::entities::{Entity, Expander};
 use super::malformed;
@@ -27,6 +28,8 @@ pub struct Dtd {
     pub has_outside_part: bool,
     /// The first external part that was passed over.
     pub unread: Option<String>,
+    /// For all the declarations that are kept.
+    charge: Charge,
 }
 
 #[derive(Default)]

@@ -3,8 +3,10 @@
 use std::rc::Rc;
 
 use foldhash::HashSet;
-use xpath4_xdm::{Result, budget};
+use xpath4_xdm::Result;
+use xpath4_xdm::budget::{self, Charge};
 
+use super::ElementType;
 use super::tokens::DtdParser;
 
 pub enum ContentModel {
@@ -20,6 +22,7 @@ pub enum ContentModel {
 pub struct Automaton {
     states: Vec<State>,
     whole: Span,
+    name_bytes: usize,
 }
 
 /// Leads to each of `next`: on an element of this name or, without a name, at once.
@@ -73,6 +76,14 @@ impl Automaton {
         Ok(reached.into_iter().collect())
     }
 
+    fn bytes(&self) -> usize {
+        // Nearly every state has a short list of successors.
+        const LIST_BYTES: usize = 4 * size_of::<usize>();
+        self.states.capacity() * size_of::<State>()
+            + self.states.len() * LIST_BYTES
+            + self.name_bytes
+    }
+
     fn add_span(&mut self) -> Span {
         self.states.extend([State::default(), State::default()]);
         Span { entry: self.states.len() - 2, exit: self.states.len() - 1 }
@@ -97,14 +108,30 @@ impl DtdParser<'_, '_> {
         let is_declared_outside = !self.is_in_document();
         let name = self.name()?;
         self.require_space()?;
-        let content = self.content_model()?;
-        let element = self.dtd.elements.entry(name.clone()).or_default();
+        let mut held = Charge::default();
+        let content = self.content_model(&mut held)?;
+        // Only validation asks what an element may hold.
+        if !self.expander.options.validate {
+            return Ok(());
+        }
+        let bytes = std::mem::take(&mut held).bytes();
+        self.keep::<ContentModel>(bytes)?;
+        let element = self.element_type(&name)?;
         element.is_declared_outside = is_declared_outside;
         let is_new = element.content.replace(Rc::new(content)).is_none();
         self.valid_if(is_new, format_args!("the element {name} is declared twice"))
     }
 
-    fn content_model(&mut self) -> Result<ContentModel> {
+    /// The declarations for the element of this name, which start out empty.
+    pub fn element_type(&mut self, name: &str) -> Result<&mut ElementType> {
+        budget::spend(name.len() / 16)?;
+        if !self.dtd.elements.contains_key(name) {
+            self.keep::<(String, ElementType)>(name.len())?;
+        }
+        Ok(self.dtd.elements.entry(name.to_owned()).or_default())
+    }
+
+    fn content_model(&mut self, held: &mut Charge) -> Result<ContentModel> {
         if self.eat("EMPTY") {
             return Ok(ContentModel::Empty);
         } else if self.eat("ANY") {
@@ -113,17 +140,20 @@ impl DtdParser<'_, '_> {
         let entity = self.entity_serial();
         self.expect("(")?;
         self.skip_space()?;
-        if self.eat("#PCDATA") { self.mixed(entity) } else { self.children(entity) }
+        if self.eat("#PCDATA") { self.mixed(entity, held) } else { self.children(entity, held) }
     }
 
-    fn mixed(&mut self, entity: usize) -> Result<ContentModel> {
+    fn mixed(&mut self, entity: usize, held: &mut Charge) -> Result<ContentModel> {
         let mut names = HashSet::default();
         self.skip_space()?;
         while self.eat("|") {
             self.skip_space()?;
             let name = self.name()?;
             self.valid_if(!names.contains(&name), format_args!("{name} is listed twice"))?;
-            names.insert(name);
+            let bytes = 2 * size_of::<String>() + name.len();
+            if names.insert(name) {
+                held.grow_by(bytes)?;
+            }
             self.skip_space()?;
         }
         self.expect(")")?;
@@ -134,21 +164,22 @@ impl DtdParser<'_, '_> {
         Ok(ContentModel::Mixed(names))
     }
 
-    fn children(&mut self, entity: usize) -> Result<ContentModel> {
+    fn children(&mut self, entity: usize, held: &mut Charge) -> Result<ContentModel> {
         let open = |span: Span, entity| Group { span, tail: span.entry, separator: None, entity };
         let mut automaton = Automaton::default();
         let mut group = open(automaton.add_span(), entity);
         let mut outer = Vec::new();
         loop {
             self.skip_space()?;
-            budget::reserve(automaton.states.len() * size_of::<State>())?;
+            held.grow_to(automaton.bytes() + outer.capacity() * size_of::<Group>())?;
             let mut member = automaton.add_span();
             if self.eat("(") {
                 outer.push(std::mem::replace(&mut group, open(member, self.entity_serial())));
                 continue;
             }
-            automaton.states[member.entry] =
-                State { name: Some(self.name()?), next: vec![member.exit] };
+            let name = self.name()?;
+            automaton.name_bytes += name.len();
+            automaton.states[member.entry] = State { name: Some(name), next: vec![member.exit] };
             loop {
                 member = self.repetition(member, &mut automaton);
                 automaton.link(group.tail, member.entry);

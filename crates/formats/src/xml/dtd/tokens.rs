@@ -109,6 +109,11 @@ impl<'e, 'a> DtdParser<'e, 'a> {
         self.scan(|scanner| scanner.quoted().map(str::to_owned))
     }
 
+    /// Pays for a `T` with so many bytes of text, in a table that is half empty after it has grown.
+    pub fn keep<T>(&mut self, text_bytes: usize) -> Result<()> {
+        self.dtd.charge.grow_by(size_of::<T>() * 3 / 2 + text_bytes)
+    }
+
     /// Fails unless `holds`, if the document is being validated.
     pub fn valid_if(&self, holds: bool, message: std::fmt::Arguments) -> Result<()> {
         if !holds && self.expander.options.validate {

@@ -1,7 +1,8 @@
 //! The content of constructed elements and documents.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
+use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::{Item, Node, NodeKind, QName, Result, TreeBuilder, Value, bail};
 
 pub fn document(tree: &mut TreeBuilder, content: Value) -> Result<()> {
@@ -38,21 +39,21 @@ pub fn element(tree: &mut TreeBuilder, name: &QName, content: Value) -> Result<(
     let mut bindings = Bindings::default();
     for node in of_kind(NodeKind::Namespace) {
         let captures_name = node.local_name().is_empty() && name.uri().is_empty();
-        if captures_name || !bindings.bind(node.local_name(), node.text()) {
+        if captures_name || !bindings.bind(node.local_name(), node.text())? {
             bail!(XQDY0102, "the prefix \"{}\" is bound in two ways on {name}", node.local_name());
         }
     }
-    let name = tree.intern_name(&bindings.fit(name));
+    let name = tree.intern_name(&bindings.fit(name)?);
     tree.start_element(name)?;
     let mut seen = HashSet::new();
     for (node, name) in of_kind(NodeKind::Attribute).filter_map(|node| Some((node, node.name()?))) {
-        let id = tree.intern_name(&bindings.fit(&name));
+        let id = tree.intern_name(&bindings.fit(&name)?);
         if let Some(twice) = seen.replace(name) {
             bail!(XQDY0025, "the attribute {twice} is given twice");
         }
         tree.attribute(id, node.text())?;
     }
-    for (prefix, uri) in bindings.0 {
+    for (prefix, uri) in bindings.in_order {
         tree.declare(prefix, uri);
     }
     add_children(tree, children)
@@ -96,27 +97,45 @@ fn add_children(tree: &mut TreeBuilder, items: &[Item]) -> Result<()> {
 
 /// The prefixes that an element declares, with their URIs.
 #[derive(Default)]
-struct Bindings(Vec<(String, String)>);
+struct Bindings {
+    in_order: Vec<(String, String)>,
+    /// The place in `in_order` of each prefix.
+    by_prefix: HashMap<String, usize>,
+    /// The prefix that was made up for each URI whose own was taken.
+    made_up: HashMap<String, String>,
+    last_number: u64,
+    charge: Charge,
+}
 
 impl Bindings {
     /// False if the prefix is already bound to another URI.
-    fn bind(&mut self, prefix: &str, uri: &str) -> bool {
-        let known =
-            self.0.iter().find(|binding| binding.0 == prefix).map(|binding| binding.1 == uri);
-        if known.is_none() && prefix != "xml" {
-            self.0.push((prefix.to_owned(), uri.to_owned()));
+    fn bind(&mut self, prefix: &str, uri: &str) -> Result<bool> {
+        budget::tick()?;
+        budget::note_bytes(prefix.len() + uri.len());
+        if let Some(&place) = self.by_prefix.get(prefix) {
+            return Ok(self.in_order[place].1 == uri);
         }
-        known.unwrap_or(true)
+        if prefix != "xml" {
+            let bytes = 4 * size_of::<String>() + 2 * (prefix.len() + uri.len());
+            self.charge.grow_by(bytes)?;
+            self.by_prefix.insert(prefix.to_owned(), self.in_order.len());
+            self.in_order.push((prefix.to_owned(), uri.to_owned()));
+        }
+        Ok(true)
     }
 
     /// Declares the name's prefix, or another one if that is taken.
-    fn fit(&mut self, name: &QName) -> QName {
-        if name.uri().is_empty() || self.bind(name.prefix(), name.uri()) {
-            return name.clone();
+    fn fit(&mut self, name: &QName) -> Result<QName> {
+        if name.uri().is_empty() || self.bind(name.prefix(), name.uri())? {
+            return Ok(name.clone());
         }
-        let prefix = (1_u64..)
-            .map(|number| format!("ns{number}"))
-            .find(|prefix| self.bind(prefix, name.uri()));
-        QName::new(name.uri(), &prefix.unwrap_or_default(), name.local())
+        while !self.made_up.contains_key(name.uri()) {
+            self.last_number += 1;
+            let prefix = format!("ns{}", self.last_number);
+            if self.bind(&prefix, name.uri())? {
+                self.made_up.insert(name.uri().to_owned(), prefix);
+            }
+        }
+        Ok(QName::new(name.uri(), &self.made_up[name.uri()], name.local()))
     }
 }
