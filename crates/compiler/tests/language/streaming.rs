@@ -41,6 +41,8 @@ const USES: &[(&str, &str, i64)] = &[
     ("fn:insert-separator separator", "insert-separator((0, 0), $n)[4]", 3),
     ("fn:items-at input", "items-at($n, (1, #))[2]", 3),
     ("fn:items-at at", "items-at(1 to #, $n)[#]", 3),
+    ("fn:max values", "max($n ! (if (. eq #) then xs:double('NaN') else .))", 3),
+    ("fn:min values", "min($n ! (if (. eq #) then xs:float('NaN') else .))", 3),
     ("fn:one-or-more input", "one-or-more($n)[#]", 3),
     ("fn:partition input", "partition($n, fn { true() })[#]", 4),
     ("fn:remove input", "remove($n, (1, 2))[#]", 5),

@@ -509,7 +509,7 @@ pub const MAX: Entry = Entry {
     ],
     result: T_ANY_ATOMIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
-    behaviours: &[AtomizesInput],
+    behaviours: &[AtomizesInput, Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::max(context, argument(a0)?, argument(a1)?))
@@ -524,7 +524,7 @@ pub const MIN: Entry = Entry {
     ],
     result: T_ANY_ATOMIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
-    behaviours: &[AtomizesInput],
+    behaviours: &[AtomizesInput, Streams(0)],
     body: |context, arguments| {
         let [a0, a1] = unpack(arguments)?;
         into_value(functions::min(context, argument(a0)?, argument(a1)?))
