@@ -14,6 +14,16 @@ pub trait Reducer: Send {
     fn add(&mut self, values: &mut Value) -> Result<()>;
 
     fn finish(&mut self) -> Result<Value>;
+
+    /// Whether no further value can change the result.
+    fn is_settled(&self) -> bool {
+        false
+    }
+}
+
+/// Whether the function stops reading a lazy input only when its reducer is settled.
+pub fn may_settle(entry: &Entry) -> bool {
+    matches!(entry.id, BuiltIn::Min | BuiltIn::Max)
 }
 
 /// Makes a reducer from the function's other arguments, which are coerced.

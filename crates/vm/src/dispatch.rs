@@ -142,6 +142,7 @@ impl Fiber {
                 I::JumpIfLazy { when, source, to } => {
                     jump_if!(Result::Ok(r[source].is_lazy()), when, to)
                 }
+                I::JumpIfSettled { to } => jump_if!(Result::Ok(self.lists.is_settled()), true, to),
                 I::JumpIfSelected { when, source, position, to } => {
                     jump_if!(compare::selects(context, &r[source], &r[position]), when, to)
                 }

@@ -118,6 +118,8 @@ instructions! {
     BeginReduce { function: Function, others: Arguments }
     /// Adds `source` to the current list. Anything but a single item is taken.
     Push { source: Update }
+    /// Jumps if no further item can change the result of the current list's function.
+    JumpIfSettled { to: Label }
     /// `target` = the current list, or the result of its function. The list ends. Without one, the result is empty, and a first frame ends its fiber.
     EndList { target: Write }
     /// `target = (target, source)`, in place if the longer one has no other holder.

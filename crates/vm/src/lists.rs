@@ -67,6 +67,11 @@ impl Lists {
     }
 
     #[inline(never)]
+    pub fn is_settled(&self) -> bool {
+        matches!(self.0.last(), Some(List::Reduced(reducer)) if reducer.is_settled())
+    }
+
+    #[inline(never)]
     pub fn end(&mut self, target: &mut Value) -> Result<()> {
         target.set(match self.0.pop() {
             None => Value::Empty,

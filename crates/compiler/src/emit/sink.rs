@@ -14,6 +14,8 @@ pub(super) enum Sink<'a> {
     Push,
     /// The same, but without a current list it goes to the reader of the fiber.
     Yield,
+    /// Hands it to the current reducer, and leaves the loop once that is settled.
+    Settle(Label),
     /// Counts it, and leaves the loop once the total has reached the limit.
     Count {
         total: Register,
@@ -82,6 +84,7 @@ impl Sink<'_> {
         matches!(
             sink,
             Push | Yield
+                | Settle(_)
                 | Count { .. }
                 | Sum(_)
                 | Last(_)
@@ -128,6 +131,10 @@ impl Emitter<'_> {
         budget::with_stack(|| match *sink {
             Sink::Push => self.emit(I::Push { source: item }),
             Sink::Yield => self.emit(I::Yield { source: item }),
+            Sink::Settle(to) => {
+                self.emit(I::Push { source: item });
+                self.emit(I::JumpIfSettled { to });
+            }
             Sink::Count { total, limit } => {
                 self.increment(total);
                 self.leave_at_limit(total, limit);

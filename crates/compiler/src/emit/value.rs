@@ -152,19 +152,23 @@ impl Emitter<'_> {
 
     fn built_in(&mut self, function: &'static Entry, arguments: &[Id], target: Register) {
         let graph = self.graph;
-        // A reducer reads to the end, which a function that streams a lazy input must not do.
+        // The loop that feeds a reducer must read no more of a lazy input than the function would.
+        let must_stop =
+            |items: Id| graph[items].properties.may_be_lazy && function.has(Behaviour::Streams(0));
         let is_reduced = |items: Id| {
             (graph.streams(items)
                 || matches!(graph[items].op, Op::Sequence { .. })
                     && function.has(Behaviour::AtomizesInput))
-                && !(graph[items].properties.may_be_lazy && function.has(Behaviour::Streams(0)))
+                && (!must_stop(items) || reducer::may_settle(function))
         };
         match *arguments {
             [items, ref others @ ..] if reducer::of(function).is_some() && is_reduced(items) => {
                 let (others, function) =
                     (self.arguments(others), enter(&mut self.tables.functions, function));
                 self.emit(I::BeginReduce { function, others });
-                self.stream(items, &Sink::Push);
+                self.until(|this, done| {
+                    this.stream(items, &if must_stop(items) { Sink::Settle(done) } else { Sink::Push })
+                });
                 self.emit(I::EndList { target });
             }
             _ => {

@@ -85,11 +85,6 @@ impl Extreme {
         self.finish()
     }
 
-    /// No later item can change a NaN, so none is looked at.
-    fn is_settled(&self) -> bool {
-        self.best.as_ref().is_some_and(Atomic::is_nan)
-    }
-
     #[inline(always)]
     fn consider(&mut self, value: &Atomic) -> Result<()> {
         match (value, &self.best) {
@@ -137,6 +132,11 @@ impl Reducer for Extreme {
 
     fn finish(&mut self) -> Result<Value> {
         Ok(self.best.take().map(Item::Atomic).into())
+    }
+
+    /// No later item can change a NaN, so none is looked at.
+    fn is_settled(&self) -> bool {
+        self.best.as_ref().is_some_and(Atomic::is_nan)
     }
 }
 
