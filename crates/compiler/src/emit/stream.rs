@@ -126,7 +126,7 @@ impl Emitter<'_> {
     /// Evaluates `id` as a value, and then feeds its items.
     fn stream_stored(&mut self, id: Id, sink: &Sink<'_>) {
         let known = self.graph[id].properties;
-        let takes_any_value = matches!(sink, Sink::Push | Sink::Yield)
+        let takes_any_value = matches!(sink, Sink::Push | Sink::Yield | Sink::Settle(_))
             || matches!(sink, Sink::Sum(_)) && !self.gives_away(id);
         if !known.may_be_many {
             let item = self.operand(id);

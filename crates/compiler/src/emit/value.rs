@@ -167,7 +167,10 @@ impl Emitter<'_> {
                     (self.arguments(others), enter(&mut self.tables.functions, function));
                 self.emit(I::BeginReduce { function, others });
                 self.until(|this, done| {
-                    this.stream(items, &if must_stop(items) { Sink::Settle(done) } else { Sink::Push })
+                    this.stream(
+                        items,
+                        &if must_stop(items) { Sink::Settle(done) } else { Sink::Push },
+                    )
                 });
                 self.emit(I::EndList { target });
             }

@@ -10,6 +10,7 @@
 //! the answer is known, and never reads more.
 
 use xpath4_stdlib::catalog::{Behaviour, BuiltIn, Entry};
+use xpath4_stdlib::reducer;
 use xpath4_vm::{Coercion, Place, Role};
 use xpath4_xdm::{Atomic, Value};
 
@@ -51,10 +52,12 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
 }
 
 /// Only the coercion would show a function that streams its input that an array in it is endless.
+/// One that settles looks into arrays by itself.
 fn hides_endless_members(simplifier: &Simplifier<'_>, function: &Entry, input: Id) -> bool {
     let items = simplifier.graph[simplifier.uncoerced(function, input)].properties.items;
     simplifier.graph.facts.has_endless_source
         && function.has(Behaviour::Streams(0))
+        && !reducer::may_settle(function)
         && items.overlaps(Items::ARRAY | Items::JNODE)
 }
 

@@ -147,6 +147,15 @@ fn an_empty_path_is_as_eager_whether_or_not_its_type_is_known() {
 }
 
 #[test]
+fn min_and_max_read_no_further_than_a_nan() {
+    let failing = "generate(1, fn { if (. lt 5) then . + 1 else error() }) ! (0e0 div (. - 3))";
+    for input in ["S", "(1, S, error())", "[S]", "(1, [2, S])", "(1 to 2) ! [S]", "jtree([S])/*"] {
+        let input = input.replace('S', failing);
+        check(&format!("min({input}), max({input})"), "NaN NaN");
+    }
+}
+
+#[test]
 fn a_variadic_function_takes_its_keyword() {
     check("concat(values := ('a', 'b')), concat(values := ?)(('c', 'd'))", "ab cd");
     check("concat('a', values := 'b')", "XPST0017");

@@ -117,7 +117,7 @@ impl Reducer for Extreme {
             Value::Range { first, len } => [first, first + (len as i64 - 1)]
                 .iter()
                 .try_for_each(|&end| self.consider(&end.into())),
-            Value::Lazy(_) => {
+            _ if may_be_endless(values) => {
                 let mut values = values.take().atoms();
                 while !self.is_settled()
                     && let Some(value) = values.next()
@@ -137,6 +137,17 @@ impl Reducer for Extreme {
     /// No later item can change a NaN, so none is looked at.
     fn is_settled(&self) -> bool {
         self.best.as_ref().is_some_and(Atomic::is_nan)
+    }
+}
+
+/// Whether atomizing the value may meet a lazy sequence.
+#[inline]
+fn may_be_endless(value: &Value) -> bool {
+    let has_content = |item: &Item| matches!(item, Item::Array(_) | Item::JNode(_));
+    match value {
+        Value::Item(item) => has_content(item),
+        Value::Items(items) => items.iter().any(has_content),
+        other => other.is_lazy(),
     }
 }
 
