@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use xpath4::{Error, Format, Query, Value};
+use xpath4::{Error, Format, Item, Limits, Query, Value};
 
 use crate::failure::{Failure, Status};
 use crate::hints;
@@ -70,10 +70,13 @@ impl<'a> Job<'a> {
     pub fn slurp(&mut self, inputs: &[Input]) -> Value {
         let mut items = Vec::new();
         for input in inputs {
-            self.read(input, |_, piece, _| {
-                items.extend(piece);
-                true
+            self.read(input, |job, piece, _| {
+                let added = piece.iter().try_for_each(|item| push_within_limits(&mut items, item));
+                added.map_err(|error| job.fail_with(&error, Some("--slurp"))).is_ok()
             });
+            if self.worst == Status::Limit {
+                return Value::default();
+            }
         }
         items.into()
     }
@@ -159,6 +162,14 @@ impl<'a> Job<'a> {
         self.worst = self.worst.max(failure.status);
         failure.status
     }
+}
+
+fn push_within_limits(items: &mut Vec<Item>, item: Item) -> Result<(), Error> {
+    if items.len() == items.capacity() {
+        Limits::check(2 * size_of_val(&items[..]))?;
+    }
+    items.push(item);
+    Ok(())
 }
 
 /// Where a piece of an input comes from.

@@ -39,10 +39,9 @@ fn run(mut options: Options) -> Result<Status, Failure> {
         return Ok(describe_command(&options));
     }
     let expression = options.take_expression()?;
-    let session = Session::new(options)?;
+    let session = Session::new(options, expression.is_none())?;
     let options = &session.options;
     let Some(expression) = expression else { return repl::run(&session) };
-    session.watch_deadline();
     let query = session.limits().run(|| session.compile(&expression))?;
     if options.explain {
         let plan = query.explain().map_err(|error| session.failure(&error, &expression))?;

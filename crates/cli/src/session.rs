@@ -18,7 +18,7 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(options: Options) -> Result<Session, Failure> {
+    pub fn new(options: Options, is_interactive: bool) -> Result<Session, Failure> {
         let limits = document_limits(&options);
         let sandbox = match options.sandbox {
             true => Sandbox::new(),
@@ -32,6 +32,9 @@ impl Session {
             start: Instant::now(),
             options,
         };
+        if !is_interactive {
+            session.watch_deadline();
+        }
         for [name, text] in std::mem::take(&mut session.options.arg).as_chunks().0 {
             session.bind(name, text.into());
         }
@@ -85,7 +88,7 @@ impl Session {
     }
 
     /// Ends the process soon after the deadline, in case it is stuck in a read or a write.
-    pub fn watch_deadline(&self) {
+    fn watch_deadline(&self) {
         const GRACE: Duration = Duration::from_millis(250);
         let Some(timeout) = self.options.timeout else { return };
         let left = timeout.saturating_add(GRACE).saturating_sub(self.start.elapsed());

@@ -26,6 +26,19 @@ fn limits_name_their_flags() {
 }
 
 #[test]
+fn the_memory_limit_covers_what_the_command_itself_gathers() {
+    let slurp = ["--max-memory", "1M", "--format", "jsonl", "--slurp", "count(.)"];
+    check_failure(&slurp, "1\n".repeat(100_000), 6, "--max-memory");
+    check(&slurp, "1\n".repeat(1000), "1000\n");
+    check_failure(
+        &["-n", "--max-memory", "1M", "--csv", "[1 to 999999999]"],
+        "",
+        6,
+        "--max-memory",
+    );
+}
+
+#[test]
 fn the_timeout_covers_a_silent_input_and_an_unread_output() {
     for arguments in [&["."][..], &["-n", "generate(1, identity#1)"]] {
         let mut child = command(arguments).args(["--timeout", "0.1"]).spawn().unwrap();

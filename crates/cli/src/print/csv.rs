@@ -1,6 +1,6 @@
 //! `--csv`: a row for each array or map.
 
-use xpath4::{Error, Item, Map, Result, Serializer, Value};
+use xpath4::{Error, Item, Limits, Map, Result, Serializer, Value};
 
 use super::plain_text;
 use crate::stdout::Sink;
@@ -21,29 +21,24 @@ impl Table {
         terminator: &[u8],
         sink: &mut dyn Sink,
     ) -> Result<()> {
-        let mut put = |fields: Vec<String>| {
-            sink.put(row(&fields).as_bytes());
-            sink.put(terminator);
-        };
         for row in rows(item)? {
             let values = match row.first() {
                 Some(Item::Map(map)) => {
-                    let columns = self.columns.get_or_insert_with(|| {
-                        let names = labels.iter().map(|label| label.0.to_owned());
-                        put(names.chain(map.keys().map(|key| key.to_string())).collect());
-                        map.keys().collect()
-                    });
-                    values_under(columns, &map)?
+                    if self.columns.is_none() {
+                        let mut header = Line::default();
+                        labels.iter().try_for_each(|label| header.add_text(label.0))?;
+                        map.keys().try_for_each(|key| header.add_text(&key.to_string()))?;
+                        header.put(terminator, sink);
+                    }
+                    values_under(self.columns.get_or_insert_with(|| map.keys().collect()), &map)?
                 }
                 Some(Item::Array(array)) => array.iter().collect::<Result<_>>()?,
                 _ => vec![row],
             };
-            let fields = values.iter().map(|value| field(value, json));
-            put(labels
-                .iter()
-                .map(|label| Ok(label.1.clone()))
-                .chain(fields)
-                .collect::<Result<_>>()?);
+            let mut line = Line::default();
+            labels.iter().try_for_each(|label| line.add_text(&label.1))?;
+            values.iter().try_for_each(|value| line.add_value(value, json))?;
+            line.put(terminator, sink);
         }
         Ok(())
     }
@@ -75,28 +70,68 @@ fn values_under(columns: &[xpath4::Atomic], map: &Map) -> Result<Vec<Value>> {
     Ok(values.into_iter().map(Option::unwrap_or_default).collect())
 }
 
-/// Several items stand between spaces, and a map or an array is written as JSON.
-fn field(value: &Value, json: &Serializer) -> Result<String> {
-    let text = |item: Item| match &item {
-        Item::Atomic(atomic) => Ok(plain_text(atomic)),
-        Item::Node(_) => item.string_value(),
-        _ => json.to_string(item),
-    };
-    let mut texts = Vec::new();
-    for item in value {
-        let content = if let Item::JNode(node) = &item { node.value()? } else { item.into() };
-        for item in content {
-            texts.push(text(item)?);
-        }
-    }
-    Ok(texts.join(" "))
+/// The text of one row. It is printed only when whole, so it counts against the memory limit.
+#[derive(Default)]
+struct Line {
+    text: String,
+    fields: usize,
 }
 
-fn row(fields: &[String]) -> String {
-    // A lone empty field is quoted, or readers would skip its line.
-    let quote = |field: &String| match field.contains([',', '"', '\n', '\r']) || fields == [""] {
-        true => format!("\"{}\"", field.replace('"', "\"\"")),
-        false => field.clone(),
-    };
-    fields.iter().map(quote).collect::<Vec<_>>().join(",")
+impl Line {
+    fn add_text(&mut self, text: &str) -> Result<()> {
+        self.add_field(|line| line.push(text))
+    }
+
+    /// Several items stand between spaces, and a map or an array is written as JSON.
+    fn add_value(&mut self, value: &Value, json: &Serializer) -> Result<()> {
+        let text = |item: Item| match &item {
+            Item::Atomic(atomic) => Ok(plain_text(atomic)),
+            Item::Node(_) => item.string_value(),
+            _ => json.to_string(item),
+        };
+        self.add_field(|line| {
+            let mut separator = "";
+            for item in value {
+                let content =
+                    if let Item::JNode(node) = &item { node.value()? } else { item.into() };
+                for item in content {
+                    line.push(std::mem::replace(&mut separator, " "))?;
+                    line.push(&text(item)?)?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn add_field(&mut self, write: impl FnOnce(&mut Line) -> Result<()>) -> Result<()> {
+        self.push(if self.fields == 0 { "" } else { "," })?;
+        self.fields += 1;
+        let start = self.text.len();
+        write(self)?;
+        if self.text[start..].contains([',', '"', '\n', '\r']) {
+            for part in self.text.split_off(start).split('"') {
+                self.push(if self.text.len() == start { "\"" } else { "\"\"" })?;
+                self.push(part)?;
+            }
+            self.push("\"")?;
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, text: &str) -> Result<()> {
+        const BYTES_PER_CHECK: usize = 16 << 10;
+        let len = self.text.len() + text.len();
+        if len / BYTES_PER_CHECK > self.text.len() / BYTES_PER_CHECK {
+            Limits::check(len)?;
+        }
+        self.text.push_str(text);
+        Ok(())
+    }
+
+    fn put(self, terminator: &[u8], sink: &mut dyn Sink) {
+        // A lone empty field is quoted, or readers would skip its line.
+        let is_blank = self.fields == 1 && self.text.is_empty();
+        sink.put(if is_blank { b"\"\"" } else { self.text.as_bytes() });
+        sink.put(terminator);
+    }
 }
