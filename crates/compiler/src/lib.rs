@@ -10,9 +10,11 @@ mod optimize;
 
 use std::sync::Arc;
 
-use xpath4_frontend::{Bump, SyntaxError};
+use xpath4_frontend::ast::Module;
+use xpath4_frontend::{Bump, SyntaxError, TOKENS_PER_QUESTION};
 use xpath4_stdlib::context::StaticContext;
 use xpath4_vm::Program;
+use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::types::SequenceType;
 use xpath4_xdm::{Error, Limit, QName, Result};
 
@@ -81,10 +83,12 @@ fn analyze(source: &str, settings: &Settings) -> Result<(Graph, Id)> {
         let message = format!("the expression is longer than the limit of {max_length} bytes");
         return Err(Error::limit_reached(Limit::ExpressionLength, message));
     }
-    let arena = Bump::with_capacity(source.len().min(1 << 16) * 24);
-    let module =
-        xpath4_frontend::parse(&arena, source, settings.max_nesting).map_err(syntax_error)?;
-    let (mut graph, mut root) = lower::module(&module, settings)?;
+    let (mut graph, mut root) = {
+        let arena = Bump::with_capacity(source.len().min(1 << 16) * 24);
+        let module = parse(&arena, source, settings.max_nesting)?;
+        let _charge = Charge::new(arena.allocated_bytes());
+        lower::module(&module, settings)?
+    };
     let passes = if settings.optimize { &PASSES[..] } else { &PASSES[..1] };
     for (name, pass) in passes {
         root = pass(&mut graph, root)?;
@@ -93,6 +97,20 @@ fn analyze(source: &str, settings: &Settings) -> Result<(Graph, Id)> {
         }
     }
     Ok((graph, root))
+}
+
+/// Parses within the budget.
+fn parse<'a>(arena: &'a Bump, source: &'a str, max_nesting: usize) -> Result<Module<'a>> {
+    // The parser's stack cannot be seen from here, and in the worst case it holds every token.
+    const STACK_PER_TOKEN: usize = 64;
+    let (mut charge, mut stack, mut limit) = (Charge::default(), 0, Ok(()));
+    let parsed = xpath4_frontend::parse_while(arena, source, max_nesting, &mut || {
+        stack += TOKENS_PER_QUESTION * STACK_PER_TOKEN;
+        limit = charge.grow_to(arena.allocated_bytes() + stack).and_then(|()| budget::check());
+        limit.is_ok()
+    });
+    limit?;
+    parsed.map_err(syntax_error)
 }
 
 fn syntax_error(error: SyntaxError) -> Error {

@@ -9,5 +9,6 @@ pub mod html;
 #[cfg(feature = "invisible-xml")]
 pub mod ixml;
 pub mod json;
+pub mod normalization;
 pub mod serialize;
 pub mod xml;

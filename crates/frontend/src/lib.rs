@@ -31,7 +31,20 @@ pub fn parse<'a>(
     source: &'a str,
     max_nesting: usize,
 ) -> Result<Module<'a>, SyntaxError> {
-    let Parsed::Module(module) = parse_goal(arena, source, Goal::Module)? else {
+    parse_while(arena, source, max_nesting, &mut || true)
+}
+
+/// The tokens that [`parse_while`] reads between two questions.
+pub const TOKENS_PER_QUESTION: usize = 512;
+
+/// [`parse`], which now and then asks whether it may go on, and otherwise fails.
+pub fn parse_while<'a>(
+    arena: &'a Bump,
+    source: &'a str,
+    max_nesting: usize,
+    may_go_on: &mut dyn FnMut() -> bool,
+) -> Result<Module<'a>, SyntaxError> {
+    let Parsed::Module(module) = parse_goal(arena, source, Goal::Module, may_go_on)? else {
         unreachable!("the goal selects the production");
     };
     nesting::check(Node::Expr(module.body), source, max_nesting)?;
@@ -44,7 +57,7 @@ pub fn parse_sequence_type<'a>(
     source: &'a str,
     max_nesting: usize,
 ) -> Result<&'a SequenceType<'a>, SyntaxError> {
-    let Parsed::Type(parsed) = parse_goal(arena, source, Goal::SequenceType)? else {
+    let Parsed::Type(parsed) = parse_goal(arena, source, Goal::SequenceType, &mut || true)? else {
         unreachable!("the goal selects the production");
     };
     if let Some(item) = &parsed.item {
@@ -58,12 +71,23 @@ pub fn count_tokens(arena: &Bump, source: &str) -> usize {
     Tokens::new(arena, source, Goal::Module).take_while(Result::is_ok).count()
 }
 
-fn parse_goal<'a>(arena: &'a Bump, source: &'a str, goal: Goal) -> Result<Parsed<'a>, SyntaxError> {
+fn parse_goal<'a>(
+    arena: &'a Bump,
+    source: &'a str,
+    goal: Goal,
+    may_go_on: &mut dyn FnMut() -> bool,
+) -> Result<Parsed<'a>, SyntaxError> {
     if u32::try_from(source.len()).is_err() {
         return Err(SyntaxError::new(Span::default(), "the expression is longer than 4 GiB"));
     }
     token::check_characters(source)?;
+    let tokens = Tokens::new(arena, source, goal).zip(1..).map(|(token, count)| {
+        if count % TOKENS_PER_QUESTION == 0 && !may_go_on() {
+            return Err(SyntaxError::new(Span::default(), "the parser was stopped"));
+        }
+        token
+    });
     grammar::GoalParser::new()
-        .parse(&Builder { arena, source }, Tokens::new(arena, source, goal))
+        .parse(&Builder { arena, source }, tokens)
         .map_err(|error| error::explain(error, source, Tokens::new(arena, source, goal)))
 }

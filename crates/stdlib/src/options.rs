@@ -82,7 +82,7 @@ impl Options {
     }
 
     pub fn string(&self, name: &str) -> Option<Str> {
-        self.get(name).as_atomic().map(Atomic::to_str)
+        self.get(name).as_atomic()?.to_str().ok()
     }
 
     pub fn function(&self, name: &str) -> Option<Function> {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use crate::budget::{self, Charge, SharedCharge};
+use crate::budget::{self, Charge, Counted};
 use crate::disposal::dispose;
 use crate::function::Identity;
 use crate::sequence::Lazy;
@@ -13,6 +13,10 @@ use crate::{Atomic, Callable, Error, Item, Result, SequenceBuilder, Value, error
 
 /// A shared array of up to this many members is copied when it is changed.
 const LARGEST_COPIED: usize = 64;
+/// What a persistent version is taken to hold alone: the inner nodes on the path to its change.
+const PATH_BYTES: usize = 1536;
+
+type Vector = imbl::Vector<Counted<Value, { size_of::<Value>() + 2 }>>;
 
 #[derive(Clone)]
 pub struct Array(Arc<Data>);
@@ -20,24 +24,23 @@ pub struct Array(Arc<Data>);
 struct Data {
     members: Members,
     /// The persistent form of flat members, made once however many versions derive from them.
-    persistent: OnceLock<Box<imbl::Vector<Value>>>,
+    persistent: OnceLock<Box<Vector>>,
     identity: Identity,
-    charge: SharedCharge,
+    charge: Charge,
 }
 
 enum Members {
     Flat(Vec<Value>),
-    Persistent(Box<imbl::Vector<Value>>),
+    Persistent(Box<Vector>),
 }
 
 impl Array {
     pub fn new(members: Vec<Value>) -> Array {
-        let bytes = members.capacity() * size_of::<Value>();
-        Array::of(Members::Flat(members), bytes)
+        Array::of(Members::Flat(members))
     }
 
-    fn of(members: Members, bytes: usize) -> Array {
-        let charge = SharedCharge::new(bytes + size_of::<Data>());
+    fn of(members: Members) -> Array {
+        let charge = Charge::new(members.bytes());
         Array(Arc::new(Data {
             members,
             persistent: OnceLock::new(),
@@ -94,9 +97,13 @@ impl Array {
     /// The member at `index`, counted from zero.
     #[inline]
     pub fn get(&self, index: usize) -> Option<&Value> {
+        #[inline(never)]
+        fn of_persistent(members: &Vector, index: usize) -> Option<&Value> {
+            members.get(index).map(|member| &member.0)
+        }
         match &self.0.members {
             Members::Flat(members) => members.get(index),
-            Members::Persistent(members) => members.get(index),
+            Members::Persistent(members) => of_persistent(members, index),
         }
     }
 
@@ -137,6 +144,7 @@ impl Array {
 
     /// The members' items as one sequence: `$array?*`.
     pub fn items(&self) -> Result<Value> {
+        budget::spend(self.len() / 4)?;
         if self.iter().any(Value::is_lazy) {
             return Ok(Value::lazy_concatenation(self.iter().cloned().collect()));
         }
@@ -149,83 +157,100 @@ impl Array {
         Ok(builder.finish())
     }
 
-    pub fn push(&mut self, member: Value) {
-        self.change(1, |members| match members {
+    pub fn push(&mut self, member: Value) -> Result<()> {
+        self.change(|members| match members {
             Members::Flat(members) => members.push(member),
-            Members::Persistent(members) => members.push_back(member),
-        });
+            Members::Persistent(members) => members.push_back(Counted::new(member)),
+        })
     }
 
     /// Replaces the member at an index below `len`.
-    pub fn set(&mut self, index: usize, member: Value) {
-        self.change(0, |members| match members {
+    pub fn set(&mut self, index: usize, member: Value) -> Result<()> {
+        self.change(|members| match members {
             Members::Flat(members) => members[index] = member,
-            Members::Persistent(members) => members[index] = member,
-        });
+            Members::Persistent(members) => members[index].0 = member,
+        })
     }
 
     /// Inserts before an index of at most `len`.
-    pub fn insert(&mut self, index: usize, member: Value) {
-        self.prepare_shift(index);
-        self.change(1, |members| match members {
+    pub fn insert(&mut self, index: usize, member: Value) -> Result<()> {
+        self.prepare_shift(index)?;
+        self.change(|members| match members {
             Members::Flat(members) => members.insert(index, member),
-            Members::Persistent(members) => members.insert(index, member),
-        });
+            Members::Persistent(members) => members.insert(index, Counted::new(member)),
+        })
     }
 
     /// Removes the member at an index below `len`.
-    pub fn remove(&mut self, index: usize) {
-        self.prepare_shift(index);
-        self.change(0, |members| match members {
+    pub fn remove(&mut self, index: usize) -> Result<()> {
+        self.prepare_shift(index)?;
+        self.change(|members| match members {
             Members::Flat(members) => drop(members.remove(index)),
             Members::Persistent(members) => drop(members.remove(index)),
-        });
+        })
     }
 
     /// The members at a range within `0..len`.
-    pub fn slice(&self, range: Range<usize>) -> Array {
+    pub fn slice(&self, range: Range<usize>) -> Result<Array> {
         if range.len() <= LARGEST_COPIED {
-            return range.filter_map(|index| self.get(index).cloned()).collect();
+            return Ok(range.filter_map(|index| self.get(index).cloned()).collect());
         }
-        Array::of(Members::Persistent(Box::new(self.to_persistent().slice(range))), 0)
+        Ok(Array::persistent(self.to_vector()?.slice(range)))
     }
 
     pub fn identity(&self) -> u64 {
         self.0.identity.get()
     }
 
+    fn persistent(members: Vector) -> Array {
+        Array::of(Members::Persistent(Box::new(members)))
+    }
+
     /// Shifting many flat members in a loop would be quadratic.
-    fn prepare_shift(&mut self, index: usize) {
+    fn prepare_shift(&mut self, index: usize) -> Result<()> {
         if matches!(self.0.members, Members::Flat(_)) && self.len() - index > 4 * LARGEST_COPIED {
-            let bytes = self.0.charge.hand_over();
-            *self = Array::of(Members::Persistent(Box::new(self.to_persistent())), bytes);
+            *self = Array::persistent(self.to_vector()?);
         }
+        Ok(())
     }
 
-    fn to_persistent(&self) -> imbl::Vector<Value> {
-        match &self.0.members {
-            Members::Persistent(members) => (**members).clone(),
-            Members::Flat(members) => {
-                (**self.0.persistent.get_or_init(|| Box::new(members.iter().cloned().collect())))
-                    .clone()
-            }
-        }
+    fn to_vector(&self) -> Result<Vector> {
+        let members = match &self.0.members {
+            Members::Persistent(members) => members,
+            Members::Flat(members) => budget::made_once(&self.0.persistent, || {
+                let copy = |member: &Value| budget::tick().map(|()| Counted::new(member.clone()));
+                members.iter().map(copy).collect::<Result<_>>().map(Box::new)
+            })?,
+        };
+        Ok((**members).clone())
     }
 
-    fn change(&mut self, added: usize, change: impl FnOnce(&mut Members)) {
+    fn change(&mut self, change: impl FnOnce(&mut Members)) -> Result<()> {
         if Arc::strong_count(&self.0) > 1 {
             *self = if self.len() <= LARGEST_COPIED {
                 self.iter().cloned().collect()
             } else {
-                let charge = self.0.charge.hand_over();
-                Array::of(Members::Persistent(Box::new(self.to_persistent())), charge)
+                Array::persistent(self.to_vector()?)
             };
         }
         let data = Arc::get_mut(&mut self.0).expect("the array was just made unique");
         data.persistent.take();
         data.identity = Identity::default();
         change(&mut data.members);
-        data.charge.add(added * size_of::<Value>());
+        data.charge.set(data.members.bytes());
+        Ok(())
+    }
+}
+
+impl Members {
+    /// What an array of these holds, apart from what pays for itself.
+    #[inline]
+    fn bytes(&self) -> usize {
+        size_of::<Data>()
+            + match self {
+                Members::Flat(members) => members.capacity() * size_of::<Value>(),
+                Members::Persistent(_) => PATH_BYTES,
+            }
     }
 }
 

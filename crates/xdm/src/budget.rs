@@ -4,8 +4,7 @@
 //! whatever holds memory owns a [`Charge`], and recursion goes through [`descend`].
 
 use std::cell::{Cell, RefCell};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use crate::{Error, Limit, Result};
@@ -78,6 +77,13 @@ impl Budget {
         let _installation = Installation::new(self);
         work()
     }
+
+    /// [`Budget::run`] for a part of the current work, which then pays for what the part has kept.
+    pub fn run_as_part<T>(mut self, work: impl FnOnce() -> T) -> T {
+        let outcome = self.run(work);
+        record(self.memory_used);
+        outcome
+    }
 }
 
 /// Puts the outer budget back, also when the work unwinds.
@@ -105,6 +111,8 @@ impl Drop for Installation<'_> {
         METER.with(|meter| {
             self.budget.memory_used = meter.memory_used.replace(self.outer_memory.0);
             meter.max_memory.set(self.outer_memory.1);
+            // The inner work took time that the outer budget has not seen.
+            meter.steps_left.set(0);
         });
     }
 }
@@ -161,6 +169,16 @@ pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T> {
     tick().map(|()| answer)
 }
 
+/// The content of `cell`, which `make` gives on first use. Work that reaches a limit leaves the cell
+/// empty, for a later evaluation to fill.
+#[inline]
+pub fn made_once<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(made) => Ok(made),
+        None => make().map(|made| cell.get_or_init(|| made)),
+    }
+}
+
 /// Checks every limit now.
 #[cold]
 pub fn check() -> Result<()> {
@@ -211,7 +229,7 @@ fn signed(bytes: usize) -> isize {
 pub struct Charge(usize);
 
 impl Charge {
-    /// Records memory that is already allocated; the next check notices an excess.
+    /// Records memory that is already allocated; the next step notices an excess.
     #[inline]
     pub fn new(bytes: usize) -> Charge {
         let mut charge = Charge(0);
@@ -219,12 +237,10 @@ impl Charge {
         charge
     }
 
-    /// Records a new size; the next check notices an excess.
+    /// Records a new size; the next step notices an excess.
     #[inline]
     pub fn set(&mut self, bytes: usize) {
-        let change = signed(bytes).wrapping_sub(signed(self.0));
-        self.0 = bytes;
-        METER.with(|meter| meter.memory_used.set(meter.memory_used.get().wrapping_add(change)));
+        record(signed(bytes).wrapping_sub(signed(std::mem::replace(&mut self.0, bytes))));
     }
 
     /// Records a new size, or fails if it would pass the limit.
@@ -255,41 +271,55 @@ impl Clone for Charge {
 impl Drop for Charge {
     #[inline]
     fn drop(&mut self) {
-        self.set(0);
+        release(self.0);
     }
 }
 
-/// The charge of a persistent collection. Versions share most of their memory, so each new
-/// version takes over the charge of the one it came from.
-pub(crate) struct SharedCharge(AtomicUsize);
+#[inline]
+fn record(change: isize) {
+    METER.with(|meter| {
+        let used = meter.memory_used.get().wrapping_add(change);
+        meter.memory_used.set(used);
+        if used >= meter.max_memory.get() {
+            meter.steps_left.set(0);
+        }
+    });
+}
 
-impl SharedCharge {
-    /// What a version is taken to hold alone: the nodes on the path to its change.
-    const UNSHARED: usize = 2048;
+#[inline]
+fn release(bytes: usize) {
+    METER.with(|meter| meter.memory_used.set(meter.memory_used.get().wrapping_sub(signed(bytes))));
+}
 
-    pub fn new(bytes: usize) -> SharedCharge {
-        let mut charge = SharedCharge(AtomicUsize::new(0));
-        charge.add(bytes);
-        charge
-    }
+/// An element of a persistent collection, each copy of which is charged `BYTES`.
+///
+/// Versions of such a collection share their nodes, and an element is copied and dropped with its
+/// node. So the elements pay for just the nodes that exist, whichever versions are kept.
+#[derive(PartialEq, Eq, Hash)]
+pub(crate) struct Counted<T, const BYTES: usize>(pub T, Fee<BYTES>);
 
+#[derive(PartialEq, Eq, Hash)]
+struct Fee<const BYTES: usize>;
+
+impl<T, const BYTES: usize> Counted<T, BYTES> {
     #[inline]
-    pub fn add(&mut self, bytes: usize) {
-        *self.0.get_mut() += bytes;
-        std::mem::forget(Charge::new(bytes));
-    }
-
-    /// Gives up all but the unshared part, and returns what the next version should be charged.
-    pub fn hand_over(&self) -> usize {
-        let held = self.0.fetch_min(Self::UNSHARED, Ordering::Relaxed);
-        drop(Charge(held.saturating_sub(Self::UNSHARED)));
-        held.max(Self::UNSHARED)
+    pub fn new(element: T) -> Self {
+        record(signed(BYTES));
+        Counted(element, Fee)
     }
 }
 
-impl Drop for SharedCharge {
+impl<T: Clone, const BYTES: usize> Clone for Counted<T, BYTES> {
+    #[inline]
+    fn clone(&self) -> Self {
+        Counted::new(self.0.clone())
+    }
+}
+
+impl<const BYTES: usize> Drop for Fee<BYTES> {
+    #[inline]
     fn drop(&mut self) {
-        drop(Charge(*self.0.get_mut()));
+        release(BYTES);
     }
 }
 

@@ -64,7 +64,7 @@ impl Item {
     /// The result of `fn:string`.
     pub fn string_value(&self) -> Result<Str> {
         match self {
-            Item::Atomic(atomic) => Ok(atomic.to_str()),
+            Item::Atomic(atomic) => atomic.to_str(),
             Item::Node(node) => Ok(node.string_value()),
             Item::JNode(node) => match node.value().at_most_one("the value of a JNode")? {
                 Some(item) => crate::budget::descend(|| item.string_value()),
@@ -75,14 +75,11 @@ impl Item {
     }
 
     /// Names the item in a message.
+    #[cold]
+    #[inline(never)]
     pub fn describe(&self) -> String {
         match self {
-            Item::Atomic(atomic) => {
-                let text = atomic.to_str();
-                let shown: String = text.chars().take(40).collect();
-                let ellipsis = if shown.len() < text.len() { "…" } else { "" };
-                format!("the {} \"{shown}{ellipsis}\"", atomic.kind())
-            }
+            Item::Atomic(atomic) => format!("the {} \"{atomic}\"", atomic.kind()),
             Item::Node(node) => match node.name() {
                 Some(name) => format!("the {} node {}", node.kind(), name.lexical()),
                 None => format!("a {} node", node.kind()),

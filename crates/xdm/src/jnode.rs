@@ -85,7 +85,7 @@ impl JNode {
 
     /// This node, its parent, and so on up to the root.
     pub fn ancestors_or_self(&self) -> impl Iterator<Item = &JNode> {
-        std::iter::successors(Some(self), |node| node.parent())
+        std::iter::successors(Some(self), |node| node.parent()).inspect(|_| budget::note(1))
     }
 
     pub fn root(&self) -> &JNode {

@@ -30,6 +30,7 @@ pub use xpath4_frontend::ast::Span;
 use xpath4_stdlib::context::StaticContext;
 use xpath4_stdlib::operators::Operator;
 use xpath4_xdm::Value;
+use xpath4_xdm::budget::Charge;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Id(u32);
@@ -51,6 +52,7 @@ pub struct Graph {
     pub parameters: Vec<Var>,
     pub statics: Arc<StaticContext>,
     pub facts: Facts,
+    charge: Charge,
 }
 
 impl Graph {
@@ -60,11 +62,23 @@ impl Graph {
         variables.resize(external_variables + 2, Properties::FROM_HOST);
         let parameters = (0..variables.len() as u32).map(Var).collect();
         let nodes = Vec::with_capacity(64);
-        Graph { nodes, variables, parameters, statics, facts: Facts::default() }
+        Graph {
+            nodes,
+            variables,
+            parameters,
+            statics,
+            facts: Facts::default(),
+            charge: Charge::default(),
+        }
     }
 
     /// Adds a node about which nothing is known yet.
     pub fn add_untyped(&mut self, op: Op, span: Span) -> Id {
+        // A node also has lists of children, entries in the tables of the passes, and its code.
+        const BYTES_PER_NODE: usize = size_of::<Node>() + 32;
+        if self.nodes.len() == self.nodes.capacity() {
+            self.charge.set(2 * self.nodes.len() * BYTES_PER_NODE);
+        }
         self.nodes.push(Node { op, span, properties: Properties::UNKNOWN });
         Id(self.nodes.len() as u32 - 1)
     }

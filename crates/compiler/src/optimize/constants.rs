@@ -32,8 +32,8 @@ pub(super) fn fold(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
         return None;
     }
     let program = Arc::new(emit::program(graph, id, &graph.parameters[..2], false).ok()?);
-    let mut budget = Budget::default().with_max_steps(MOST_STEPS).with_max_memory(MOST_BYTES);
-    let value = budget.run(|| xpath4_vm::evaluate(&program, Input::default())).ok()?;
+    let budget = Budget::default().with_max_steps(MOST_STEPS).with_max_memory(MOST_BYTES);
+    let value = budget.run_as_part(|| xpath4_vm::evaluate(&program, Input::default())).ok()?;
     let span = graph[id].span;
     Some(simplifier.constant(value, span))
 }

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
-use xpath4_xdm::budget::Charge;
 use xpath4_xdm::map::Keys;
 use xpath4_xdm::{Atomic, Str};
 
@@ -37,13 +36,12 @@ pub struct Shapes {
     /// Every shape but the empty one, by its parent and last key.
     extensions: HashTable<ShapeId>,
     hasher: RandomState,
-    charge: Charge,
 }
 
 impl Shapes {
     pub fn new() -> Shapes {
-        let (extensions, hasher, charge) = Default::default();
-        Shapes { shapes: vec![Shape::default()], extensions, hasher, charge }
+        let (extensions, hasher) = Default::default();
+        Shapes { shapes: vec![Shape::default()], extensions, hasher }
     }
 
     #[inline]
@@ -101,7 +99,6 @@ impl Shapes {
             return keys.clone();
         }
         let keys = Arc::new(self.own_keys(id));
-        self.charge.set(self.charge.bytes() + size_of_val(keys.as_slice()));
         self.shapes[id.0 as usize].keys.insert(keys).clone()
     }
 }

@@ -84,13 +84,13 @@ fn write_atomic(atomic: &Atomic, output: &mut Output) -> Result<()> {
             output.plain(&text.replace('"', "\"\""))?;
             output.push("\"");
         }
-        Atomic::Boolean(_) => output.push_all([&atomic.to_str(), "()"]),
+        Atomic::Boolean(_) => output.push_all([&atomic.to_str()?, "()"]),
         Atomic::QName(name) if name.uri().is_empty() => output.push_all(["#", name.local()]),
         Atomic::QName(name) => output.push_all(["#", &eqname(name)]),
-        _ if atomic.is_numeric() => output.push(&atomic.to_str()),
+        _ if atomic.is_numeric() => output.push(&atomic.to_str()?),
         _ => {
             let primitive = atomic.kind().primitive().name();
-            output.push_all(["xs:", primitive, "(\"", &atomic.to_str(), "\")"]);
+            output.push_all(["xs:", primitive, "(\"", &atomic.to_str()?, "\")"]);
         }
     }
     Ok(())

@@ -41,7 +41,7 @@ fn write_record(fields: impl Iterator<Item = Result<Value>>, output: &mut Output
         if index > 0 {
             output.text.push(output.parameters.csv_separator);
         }
-        write_field(&atomic.to_str(), output)?;
+        write_field(&atomic.to_str()?, output)?;
         output.step()?;
     }
     output.push("\n");
@@ -52,8 +52,11 @@ fn write_field(field: &str, output: &mut Output) -> Result<()> {
     let Parameters { csv_separator: separator, csv_quote_character: quote, .. } =
         *output.parameters;
     let character_map = &output.parameters.character_map;
-    let is_special = |run: &str| output.normalize(run).contains([separator, quote, '\n', '\r']);
-    if !field.split(|c| character_map.contains_key(&c)).any(is_special) {
+    let mut needs_quotes = false;
+    for run in field.split(|c| character_map.contains_key(&c)) {
+        needs_quotes |= output.normalize(run)?.contains([separator, quote, '\n', '\r']);
+    }
+    if !needs_quotes {
         return output.plain(field);
     }
     output.text.push(quote);

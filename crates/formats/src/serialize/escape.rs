@@ -142,14 +142,14 @@ impl Output<'_> {
                 bail!(SERE0006, "the character {c:?} cannot be escaped here");
             }
         }
-        self.push(&self.normalize(text));
+        self.push(&self.normalize(text)?);
         Ok(())
     }
 
     pub fn cdata(&mut self, text: &str) -> Result<()> {
         let encoding = self.encoding;
         let is_outside = |c: char| needs_reference(c) && !"\t\n".contains(c) || !encoding.has(c);
-        for run in self.normalize(text).split_inclusive(is_outside) {
+        for run in self.normalize(text)?.split_inclusive(is_outside) {
             let inside = run.strip_suffix(is_outside).unwrap_or(run);
             if !inside.is_empty() {
                 self.push_all(["<![CDATA[", &inside.replace("]]>", "]]]]><![CDATA[>"), "]]>"]);

@@ -103,10 +103,11 @@ fn write_map(map: &Map, depth: usize, output: &mut Output) -> Result<()> {
         });
     }
     let name_of = |key: &Atomic| match parameters.canonical {
-        true => output.normalize(&key.to_str()).into(),
+        true => Ok(output.normalize(&key.to_str()?)?.into()),
         false => key.to_str(),
     };
-    let mut entries: Vec<(Str, _)> = entries.map(|(key, value)| (name_of(key), value)).collect();
+    let named = entries.map(|(key, value)| Ok((name_of(key)?, value)));
+    let mut entries: Vec<(Str, _)> = named.collect::<Result<_>>()?;
     let mut names = foldhash::HashSet::default();
     if !parameters.allow_duplicate_names
         && let Some((name, _)) = entries.iter().find(|(name, _)| !names.insert(name.as_str()))
@@ -136,9 +137,9 @@ fn write_atomic(atomic: &Atomic, output: &mut Output) -> Result<()> {
     let is_canonical = output.parameters.canonical;
     match atomic {
         Atomic::String(text) => output.json_string(text)?,
-        Atomic::Boolean(_) => output.push(&atomic.to_str()),
+        Atomic::Boolean(_) => output.push(&atomic.to_str()?),
         Atomic::QName(name) if name.is(namespace::FN, "null") => output.push("null"),
-        _ if atomic.is_decimal() && !is_canonical => output.push(&atomic.to_str()),
+        _ if atomic.is_decimal() && !is_canonical => output.push(&atomic.to_str()?),
         _ if atomic.is_numeric() => match atomic.to_f64().unwrap_or(f64::NAN) {
             0.0 if is_canonical => output.push("0"),
             number if number.is_finite() => write_double(number, &mut output.text),
@@ -147,7 +148,7 @@ fn write_atomic(atomic: &Atomic, output: &mut Output) -> Result<()> {
             f64::NEG_INFINITY => output.push("-1e9999"),
             _ => output.push("null"),
         },
-        _ => output.json_string(&atomic.to_str())?,
+        _ => output.json_string(&atomic.to_str()?)?,
     }
     Ok(())
 }

@@ -18,7 +18,7 @@ mod tests;
 use std::io;
 
 use output::Output;
-pub use parameters::{Method, NormalizationForm, Parameters};
+pub use parameters::{Method, Parameters};
 use xpath4_xdm::{Result, Value};
 
 /// Writes `value` while it reads it. A failure of `writer` is the cause of the error.

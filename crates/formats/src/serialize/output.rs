@@ -4,12 +4,11 @@ use std::borrow::Cow;
 use std::io;
 use std::sync::Arc;
 
-use icu_normalizer::{ComposingNormalizerBorrowed, DecomposingNormalizerBorrowed};
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::{Result, bail, error};
 
+use super::Parameters;
 use super::encoding::Encoding;
-use super::{NormalizationForm, Parameters};
 
 /// This much text gathers between two checks of the budget, and before it is written.
 const BLOCK_BYTES: usize = 32 << 10;
@@ -76,19 +75,19 @@ impl<'a> Output<'a> {
         if !character_map.is_empty() {
             for (index, c) in text.char_indices() {
                 if let Some(replacement) = character_map.get(&c) {
-                    escape(self, &self.normalize(&text[start..index]))?;
+                    escape(self, &self.normalize(&text[start..index])?)?;
                     self.push(replacement);
                     self.step()?;
                     start = index + c.len_utf8();
                 }
             }
         }
-        escape(self, &self.normalize(&text[start..]))
+        escape(self, &self.normalize(&text[start..])?)
     }
 
     #[inline]
-    pub fn normalize<'t>(&self, text: &'t str) -> Cow<'t, str> {
-        self.parameters.normalization_form.map_or(text.into(), |form| normalize(text, form))
+    pub fn normalize<'t>(&self, text: &'t str) -> Result<Cow<'t, str>> {
+        self.parameters.normalization_form.map_or(Ok(text.into()), |form| form.apply(text))
     }
 
     /// Counts a step, and passes a full block on. Every loop of a method calls it.
@@ -144,14 +143,5 @@ impl<'a> Output<'a> {
             bail!(SERE0008, "{label} lacks the character {c:?}, which cannot be escaped here");
         }
         Ok(())
-    }
-}
-
-pub fn normalize(text: &str, form: NormalizationForm) -> Cow<'_, str> {
-    match form {
-        NormalizationForm::Nfc => ComposingNormalizerBorrowed::new_nfc().normalize(text),
-        NormalizationForm::Nfd => DecomposingNormalizerBorrowed::new_nfd().normalize(text),
-        NormalizationForm::Nfkc => ComposingNormalizerBorrowed::new_nfkc().normalize(text),
-        NormalizationForm::Nfkd => DecomposingNormalizerBorrowed::new_nfkd().normalize(text),
     }
 }

@@ -7,6 +7,8 @@ use std::str::FromStr;
 use xpath4_xdm::name::is_whitespace;
 use xpath4_xdm::{Atomic, AtomicType, Error, QName, Result, bail, error};
 
+use crate::normalization::NormalizationForm;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Method {
     #[default]
@@ -17,14 +19,6 @@ pub enum Method {
     Json,
     Csv,
     Adaptive,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum NormalizationForm {
-    Nfc,
-    Nfd,
-    Nfkc,
-    Nfkd,
 }
 
 /// The defaults are those of `fn:serialize`.

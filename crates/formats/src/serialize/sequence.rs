@@ -25,7 +25,7 @@ pub fn normalize(value: Value, output: &mut Output, receive: &mut Receiver) -> R
             _ => {}
         }
         match item {
-            Item::Atomic(atomic) => receive(output, Part::Text(&atomic.to_str()))?,
+            Item::Atomic(atomic) => receive(output, Part::Text(&atomic.to_str()?))?,
             Item::Node(node) if node.kind() == NodeKind::Text => {
                 receive(output, Part::Text(node.text()))?;
             }

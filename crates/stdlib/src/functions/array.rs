@@ -58,17 +58,17 @@ pub fn trunk(context: &Context, array: Array) -> Result<Array> {
 }
 
 pub fn append(_: &Context, mut array: Array, member: Value) -> Result<Array> {
-    array.push(member);
+    array.push(member)?;
     Ok(array)
 }
 
 pub fn put(_: &Context, mut array: Array, position: &Atomic, member: Value) -> Result<Array> {
-    array.set(array.index_of_position(position)?, member);
+    array.set(array.index_of_position(position)?, member)?;
     Ok(array)
 }
 
 pub fn insert_before(_: &Context, mut array: Array, position: i64, member: Value) -> Result<Array> {
-    array.insert(boundary(&array, position)?, member);
+    array.insert(boundary(&array, position)?, member)?;
     Ok(array)
 }
 
@@ -82,7 +82,7 @@ fn boundary(array: &Array, position: i64) -> Result<usize> {
 
 pub fn remove(_: &Context, mut array: Array, positions: Value) -> Result<Array> {
     if let Some(position) = positions.as_atomic() {
-        array.remove(array.index_of_position(position)?);
+        array.remove(array.index_of_position(position)?)?;
         return Ok(array);
     }
     let mut is_removed = vec![false; array.len()];
@@ -123,7 +123,7 @@ fn subarray_of(array: &Array, start: i64, length: Option<i64>) -> Result<Value> 
         Some(length @ ..0) => bail!(FOAY0002, "the length {length} is negative"),
         Some(length) => boundary(array, start.saturating_add(length))?,
     };
-    Ok(array.slice(first..end).into())
+    Ok(array.slice(first..end)?.into())
 }
 
 pub fn slice(
@@ -135,7 +135,7 @@ pub fn slice(
 ) -> Result<Array> {
     let indexes = Slice::new(start, end, step).indexes(array.len());
     match indexes.as_range() {
-        Some(range) => Ok(array.slice(range)),
+        Some(range) => array.slice(range),
         None => copy_of(indexes.iter().filter_map(|index| array.get(index))),
     }
 }
@@ -158,7 +158,7 @@ pub fn join(_: &Context, arrays: Value) -> Result<Array> {
         }
         for member in array.iter() {
             budget::tick()?;
-            joined.push(member.clone());
+            joined.push(member.clone())?;
         }
     }
     Ok(joined)

@@ -1,6 +1,7 @@
 //! Processing maps.
 
-use xpath4_xdm::{Array, Atomic, Function, Item, Map, Result, Value, bail, budget};
+use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::{Array, Atomic, Function, Item, Map, Result, Value, bail};
 
 use super::sequences::stream::{self, Positioned};
 use crate::catalog::{self, BuiltIn, is_reference_to};
@@ -40,13 +41,14 @@ pub fn entries(context: &Context, map: &Map) -> Result<Value> {
 }
 
 pub fn put(_: &Context, mut map: Map, key: Atomic, value: Value) -> Result<Map> {
+    map.unshare()?;
     map.insert(key, value);
     Ok(map)
 }
 
 pub fn remove(_: &Context, mut map: Map, keys: Value) -> Result<Map> {
     for key in keys.atoms() {
-        map.remove(&key?);
+        map.remove(&key?)?;
     }
     Ok(map)
 }
@@ -66,6 +68,8 @@ pub fn keys_where(context: &Context, map: &Map, predicate: Function) -> Result<V
 }
 
 pub fn for_each(_: &Context, map: &Map, action: Function) -> Result<Value> {
+    let mut charge = Charge::default();
+    charge.grow_to(map.len() * size_of::<(Atomic, Value)>())?;
     let entries: Vec<_> = map.iter().map(|(key, value)| (key.clone(), value.clone())).collect();
     let mut entries = entries.into_iter().zip(1..);
     stream::concatenation(false, move || {
@@ -95,7 +99,7 @@ fn search(input: Value, wanted: &Atomic, found: &mut Array) -> Result<()> {
                 budget::spend(map.len() + 1)?;
                 for (key, value) in map.iter() {
                     if key.same_key(wanted) {
-                        found.push(value.clone());
+                        found.push(value.clone())?;
                     }
                     search_within(value, found)?;
                 }
@@ -179,6 +183,7 @@ impl Merger {
 
     fn add_entry(&mut self, key: Atomic, value: Value) -> Result<()> {
         budget::tick()?;
+        self.map.unshare()?;
         let Some(earlier) = self.map.get_mut(&key) else {
             self.map.insert(key, value);
             return Ok(());
@@ -190,7 +195,7 @@ impl Merger {
             Duplicates::Combine if earlier.is_lazy() => {
                 let postponed = self.postponed.get_or_insert_default();
                 match postponed.get_mut(&key) {
-                    Some(Value::Item(Item::Array(values))) => values.push(value),
+                    Some(Value::Item(Item::Array(values))) => values.push(value)?,
                     _ => postponed.insert(key, Array::new(vec![value])),
                 }
             }

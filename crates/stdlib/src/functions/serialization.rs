@@ -59,7 +59,7 @@ fn set_from_value(parameters: &mut Parameters, name: &str, value: &Value) -> Res
         _ => AtomicType::String,
     };
     match coerce(value, ItemType::Atomic(kind), Occurrence::ZeroOrOne)?.as_atomic() {
-        Some(atomic) => parameters.set(name, &atomic.to_str()),
+        Some(atomic) => parameters.set(name, &atomic.to_str()?),
         // The empty sequence keeps the default, but the name must still be known.
         None => match Parameters::default().set(name, "") {
             Err(error) if error.is("SEPM0017") => Err(error),

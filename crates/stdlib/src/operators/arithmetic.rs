@@ -144,6 +144,6 @@ fn append(joined: &mut Str, part: &mut Value) -> Result<()> {
             joined.push_str(itoa::Buffer::new().format(*number))
         }
         Value::Item(Item::Node(node)) => joined.push_str(node.text()),
-        _ => part.visit_atoms(|atom| joined.push_str(&atom.to_str())),
+        _ => part.visit_atoms(|atom| joined.push_str(&atom.to_str()?)),
     }
 }

@@ -181,7 +181,7 @@ fn cast_atom(context: &Context, atom: &Atomic, wanted: &ItemType) -> Result<Atom
         (_, ItemType::Numeric) if atom.is_numeric() => Ok(atom.clone()),
         (_, ItemType::Numeric) => atom.cast(AtomicType::Double),
         (_, ItemType::Enum(_)) => {
-            let text = Atomic::from(atom.to_str());
+            let text = Atomic::from(atom.to_str()?);
             if wanted.matches(&text.clone().into())? { Ok(text) } else { Err(invalid()) }
         }
         (_, ItemType::Choice(alternatives)) => {

@@ -120,7 +120,7 @@ impl Comparison {
                 // An untyped operand is cast to the other's type, and a URI has no spare whitespace.
                 let as_compared = |text: &Str, other: &Atomic| match other.kind() {
                     AtomicType::AnyUri if self.is_general && text.is_untyped() => {
-                        convert(text, other).map(|uri| uri.to_str())
+                        convert(text, other)?.to_str()
                     }
                     _ => Ok(text.clone()),
                 };
@@ -298,7 +298,7 @@ fn is_several(value: &Value) -> bool {
 
 /// The text of an item that compares as a string when it meets another such item. A URI is not
 /// among them, because untyped text is cast when it meets one.
-#[inline]
+#[inline(always)]
 pub fn text_of(item: &Item) -> Option<&str> {
     match item {
         Item::Node(node) => Some(node.text()),

@@ -57,7 +57,7 @@ pub fn compare(
             let holds = if is_ordering || a.is_numeric() || b.is_numeric() {
                 comparison.holds(context, &number(Some(&a)), &number(Some(&b)))?
             } else if [&a, &b].iter().any(|atom| atom.kind().derives_from(AtomicType::String)) {
-                comparison.holds(context, &a.to_str().into(), &b.to_str().into())?
+                comparison.holds(context, &a.to_str()?.into(), &b.to_str()?.into())?
             } else {
                 comparison.holds(context, &a, &b)?
             };

@@ -60,7 +60,7 @@ pub fn negate(operand: &Atomic) -> Result<Atomic> {
         Atomic::Integer(value, _) => (-i128::from(*value)).into(),
         Atomic::BigInteger(value, _) => (-&***value).into(),
         Atomic::Decimal(value) => (-*value).into(),
-        Atomic::BigDecimal(value) => Exact::clone(value).negated().into(),
+        Atomic::BigDecimal(value) => Exact::clone(value).negated().try_into()?,
         Atomic::Double(value) => (-value).into(),
         Atomic::Float(value) => (-value).into(),
         _ if operand.is_untyped() => negate(&operand.cast(AtomicType::Double)?)?,
@@ -148,10 +148,10 @@ fn on_exact(op: ArithmeticOp, a: Exact, b: Exact, are_integers: bool) -> Result<
         Subtract => a.plus(b.negated())?,
         Multiply => a.times(b)?,
         Modulo => a.div_rem(b)?.1,
-        Divide => return Ok(a.quotient(b)?.into()),
+        Divide => return a.quotient(b)?.try_into(),
         IntegerDivide => return Ok(a.div_rem(b)?.0.into()),
     };
-    Ok(if are_integers { result.mantissa.into() } else { result.into() })
+    Ok(if are_integers { result.mantissa.into() } else { result.try_into()? })
 }
 
 fn on_dates_and_durations(
@@ -184,7 +184,7 @@ fn on_dates_and_durations(
             match op {
                 Add => a.plus(*b)?.into(),
                 Subtract => a.plus(b.negated()?)?.into(),
-                _ => length(a).quotient(length(b))?.into(),
+                _ => length(a).quotient(length(b))?.try_into()?,
             }
         }
         (Multiply | Divide, Atomic::Duration(duration), number)

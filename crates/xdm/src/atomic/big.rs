@@ -2,17 +2,18 @@
 
 use std::cmp::Ordering;
 use std::ops::Deref;
+use std::str::FromStr;
 use std::sync::Arc;
 
-use ibig::ops::{DivRem, UnsignedAbs};
+use ibig::ops::UnsignedAbs;
 use ibig::{IBig, UBig};
 
 use super::decimal::Scaled;
-use super::{Atomic, AtomicType, RoundingMode, number_text};
+use super::{Atomic, AtomicType, RoundingMode, long, number_text};
 use crate::budget::{self, Charge};
-use crate::{Result, Str, bail};
+use crate::{Error, Result, Str, bail};
 
-/// One multiplication cannot be interrupted, so numbers end where it would take seconds.
+/// Numbers end where one multiplication takes seconds.
 const MAX_DIGITS: usize = 5_000_000;
 /// A quotient keeps this many digits after the point, and at least this many significant ones.
 pub(super) const DIVISION_DIGITS: usize = 18;
@@ -20,14 +21,16 @@ pub(super) const DIVISION_DIGITS: usize = 18;
 #[derive(Debug)]
 pub struct BigInteger {
     value: IBig,
-    _charge: Charge,
+    charge: Charge,
 }
 
 /// Its fraction has no trailing zeros.
 #[derive(Debug)]
 pub struct BigDecimal {
     value: Exact,
-    _charge: Charge,
+    /// For a long number, a short one with the same nearest double and float.
+    stand_in: Option<Box<Exact>>,
+    charge: Charge,
 }
 
 /// The number `mantissa / 10^scale`, for working without loss.
@@ -37,18 +40,22 @@ pub struct Exact {
     pub scale: usize,
 }
 
-impl BigInteger {
-    pub(super) fn to_str(&self) -> Str {
-        let digits = self.value.to_string();
-        budget::note(digits.len());
-        digits.into()
+impl BigDecimal {
+    /// The nearest double or float.
+    pub(super) fn to_floating<F: FromStr>(&self) -> Option<F> {
+        let Exact { mantissa, scale } = self.stand_in.as_deref().unwrap_or(&self.value);
+        let numeral = format!("{mantissa}e-{scale}");
+        budget::note(numeral.len());
+        numeral.parse().ok()
     }
 }
 
+/// As with text, reaching the digits counts as a pass over them.
 impl Deref for BigInteger {
     type Target = IBig;
 
     fn deref(&self) -> &IBig {
+        budget::note_bytes(self.charge.bytes());
         &self.value
     }
 }
@@ -57,6 +64,7 @@ impl Deref for BigDecimal {
     type Target = Exact;
 
     fn deref(&self) -> &Exact {
+        budget::note_bytes(self.charge.bytes());
         &self.value
     }
 }
@@ -67,23 +75,27 @@ impl From<IBig> for Atomic {
             return small.into();
         }
         let (value, bits) = measure(value);
-        let _charge = Charge::new(bits / 8 + size_of::<BigInteger>());
-        Atomic::BigInteger(Arc::new(BigInteger { value, _charge }), AtomicType::Integer)
+        let charge = Charge::new(bits / 8 + size_of::<BigInteger>());
+        Atomic::BigInteger(Arc::new(BigInteger { value, charge }), AtomicType::Integer)
     }
 }
 
 /// Gives an `xs:decimal`.
-impl From<Exact> for Atomic {
-    fn from(value: Exact) -> Atomic {
-        let Exact { mantissa, scale } = value.normalized();
-        if let (Ok(mantissa), Ok(scale)) = (i128::try_from(&mantissa), u32::try_from(scale))
+impl TryFrom<Exact> for Atomic {
+    type Error = Error;
+
+    fn try_from(value: Exact) -> Result<Atomic> {
+        let value = value.normalized()?;
+        if let (Ok(mantissa), Ok(scale)) = (i128::try_from(&value.mantissa), value.scale.try_into())
             && let Some(small) = (Scaled { mantissa, scale }).to_decimal()
         {
-            return Atomic::Decimal(small);
+            return Ok(Atomic::Decimal(small));
         }
-        let (mantissa, bits) = measure(mantissa);
-        let _charge = Charge::new(bits / 8 + size_of::<BigDecimal>());
-        Atomic::BigDecimal(Arc::new(BigDecimal { value: Exact { mantissa, scale }, _charge }))
+        let stand_in = value.stand_in()?.map(Box::new);
+        let (mantissa, bits) = measure(value.mantissa);
+        let charge = Charge::new(bits / 8 + size_of::<BigDecimal>());
+        let value = Exact { mantissa, scale: value.scale };
+        Ok(Atomic::BigDecimal(Arc::new(BigDecimal { value, stand_in, charge })))
     }
 }
 
@@ -92,18 +104,21 @@ impl Exact {
     pub fn of(number: &Atomic) -> Option<Exact> {
         Some(match number {
             Atomic::Integer(value, _) => Exact::whole(*value),
-            Atomic::BigInteger(big, _) => Exact::whole(big.value.clone()),
+            Atomic::BigInteger(big, _) => Exact::whole(IBig::clone(big)),
             Atomic::Decimal(value) => {
                 Exact { mantissa: value.mantissa().into(), scale: value.scale() as usize }
             }
-            Atomic::BigDecimal(big) => big.value.clone(),
+            Atomic::BigDecimal(big) => Exact::clone(big),
             _ => Exact::of_double(number.to_f64().filter(|value| value.is_finite())?),
         })
     }
 
     /// [`Exact::of`] in the one form that all equal numbers share.
     pub(super) fn canonical(number: &Atomic) -> Option<Exact> {
-        Exact::of(number).map(Exact::normalized)
+        match number {
+            Atomic::Decimal(value) => Exact::of(&value.normalize().into()),
+            _ => Exact::of(number),
+        }
     }
 
     pub fn whole(value: impl Into<IBig>) -> Exact {
@@ -177,7 +192,7 @@ impl Exact {
 
     /// The quotient as `div` gives it.
     pub fn quotient(self, divisor: Exact) -> Result<Exact> {
-        let dividend = self.normalized();
+        let dividend = self.normalized()?;
         let mut precision = DIVISION_DIGITS.max(dividend.scale) as i64;
         if !dividend.is_zero() && !divisor.is_zero() {
             // The power of ten of the quotient's first digit, from at most two below.
@@ -217,10 +232,10 @@ impl Exact {
         Ok(left.cmp(&right))
     }
 
-    pub fn to_str(&self) -> Str {
-        let digits = (&self.mantissa).unsigned_abs().to_string();
-        budget::note(digits.len());
-        number_text::plain(self.is_negative(), digits.as_bytes(), self.scale)
+    pub fn to_str(&self) -> Result<Str> {
+        let digits = digits(&self.mantissa, 10)?;
+        budget::reserve(digits.len().max(self.scale))?;
+        Ok(number_text::plain(self.is_negative(), digits.as_bytes(), self.scale))
     }
 
     /// The power of ten of the first digit, or one less.
@@ -230,12 +245,13 @@ impl Exact {
     }
 
     /// Drops the fraction's trailing zeros, in steps that double while they succeed.
-    fn normalized(mut self) -> Exact {
-        let Some(twos) = self.mantissa.trailing_zeros() else { return Exact::whole(0) };
+    fn normalized(mut self) -> Result<Exact> {
+        let Some(twos) = self.mantissa.trailing_zeros() else { return Ok(Exact::whole(0)) };
         let (mut possible, mut step) = (twos.min(self.scale), 1);
         while possible > 0 {
             step = possible.min(step);
-            let (quotient, remainder) = (&self.mantissa).div_rem(IBig::from(10).pow(step));
+            let (quotient, remainder) =
+                divide(self.mantissa.clone(), long::power(10, step)?.into())?;
             if remainder == IBig::from(0) {
                 self = Exact { mantissa: quotient, scale: self.scale - step };
                 (possible, step) = (possible - step, step * 2);
@@ -243,45 +259,36 @@ impl Exact {
                 (possible, step) = (step - 1, step / 2);
             }
         }
-        self
+        Ok(self)
+    }
+
+    /// See [`BigDecimal::stand_in`]. The number is normalized, and not zero.
+    fn stand_in(&self) -> Result<Option<Exact>> {
+        const BEYOND_DOUBLES: usize = 400;
+        // No point halfway between two doubles has a digit further behind the point.
+        const PLACES: usize = 1075;
+        let sign = self.mantissa.signum();
+        if self.magnitude() > BEYOND_DOUBLES as i64 {
+            return shifted(sign, BEYOND_DOUBLES).map(Exact::whole).map(Some);
+        } else if self.scale <= PLACES {
+            return Ok(None);
+        }
+        // One last digit stands for all that are cut off.
+        let cut = self.clone().round(PLACES as i64, RoundingMode::TowardZero)?;
+        Ok(Some(Exact { mantissa: cut.mantissa * 10 + sign, scale: PLACES + 1 }))
     }
 }
 
-/// Splits large factors as Karatsuba does, so that a deadline is checked every few milliseconds.
-fn product(a: IBig, b: IBig) -> Result<IBig> {
-    const MOST_BIT_PAIRS: u64 = 1 << 37;
-    let ((a, a_bits), (b, b_bits)) = (measure(a), measure(b));
-    if (a_bits as u64).saturating_mul(b_bits as u64) <= MOST_BIT_PAIRS {
-        return Ok(a * b);
-    } else if a_bits < b_bits {
-        return product(b, a);
-    }
-    budget::check()?;
-    let half = a_bits / 2;
-    let split = |whole: IBig| {
-        let high = &whole >> half;
-        (whole - (&high << half), high)
-    };
-    let (a_low, a_high) = split(a);
-    if b_bits <= half {
-        return Ok((product(a_high, b.clone())? << half) + product(a_low, b)?);
-    }
-    let (b_low, b_high) = split(b);
-    let sums = product(&a_low + &a_high, &b_low + &b_high)?;
-    let (low, high) = (product(a_low, b_low)?, product(a_high, b_high)?);
-    let middle = sums - &low - &high;
-    Ok((((high << half) + middle) << half) + low)
+/// The digits of an integer in a radix from 2 to 36, in lower case and without a sign.
+pub fn digits(integer: &IBig, radix: u32) -> Result<String> {
+    long::to_digits(&integer.unsigned_abs(), radix)
 }
 
-/// Checks and pays for an operation that makes a number of `digits` digits, from operands of
-/// which the shorter has `shorter`.
-pub(super) fn prepare(digits: usize, shorter: usize) -> Result<()> {
-    const STEPS_AT_ONCE: usize = 4096;
+/// Checks and pays for one pass that makes a number of `digits` digits.
+pub(super) fn prepare(digits: usize) -> Result<()> {
     check_size(digits)?;
     budget::reserve(digits / 2)?;
-    let steps = (digits / 256 + 1) * ((shorter / 16).isqrt() + 1);
-    (0..steps / STEPS_AT_ONCE).try_for_each(|_| budget::spend(STEPS_AT_ONCE))?;
-    budget::spend(steps % STEPS_AT_ONCE)
+    budget::spend(digits / 256 + 1)
 }
 
 fn check_size(digits: usize) -> Result<()> {
@@ -299,25 +306,33 @@ fn digits_for(bits: usize) -> usize {
     (bits as f64 * std::f64::consts::LOG10_2) as usize
 }
 
+/// Whether a number is negative, and its magnitude.
+fn split_sign(value: IBig) -> (bool, UBig) {
+    (value < IBig::from(0), value.unsigned_abs())
+}
+
+pub(super) fn signed(is_negative: bool, magnitude: UBig) -> IBig {
+    if is_negative { -IBig::from(magnitude) } else { magnitude.into() }
+}
+
 /// A number and its length in bits. `IBig` tells that only of a magnitude that it gives up.
 fn measure(value: IBig) -> (IBig, usize) {
-    let is_negative = value < IBig::from(0);
-    let magnitude: UBig = value.unsigned_abs();
+    let (is_negative, magnitude) = split_sign(value);
     let bits = magnitude.bit_len();
-    let magnitude = IBig::from(magnitude);
-    (if is_negative { -magnitude } else { magnitude }, bits)
+    (signed(is_negative, magnitude), bits)
 }
 
 fn multiply(left: IBig, right: IBig) -> Result<IBig> {
-    let ((left, left_bits), (right, right_bits)) = (measure(left), measure(right));
-    prepare(digits_for(left_bits + right_bits), digits_for(left_bits.min(right_bits)))?;
-    product(left, right)
+    let ((left_sign, left), (right_sign, right)) = (split_sign(left), split_sign(right));
+    prepare(digits_for(left.bit_len() + right.bit_len()))?;
+    Ok(signed(left_sign != right_sign, long::multiply(left, right)?))
 }
 
 fn divide(dividend: IBig, divisor: IBig) -> Result<(IBig, IBig)> {
-    let ((dividend, bits), (divisor, divisor_bits)) = (measure(dividend), measure(divisor));
-    prepare(digits_for(bits), digits_for(divisor_bits.min(bits)))?;
-    Ok(dividend.div_rem(divisor))
+    let ((sign, dividend), (divisor_sign, divisor)) = (split_sign(dividend), split_sign(divisor));
+    prepare(digits_for(dividend.bit_len()))?;
+    let (quotient, remainder) = long::div_rem(&dividend, &divisor)?;
+    Ok((signed(sign != divisor_sign, quotient), signed(sign, remainder)))
 }
 
 fn rounded_quotient(dividend: IBig, divisor: IBig, mode: RoundingMode) -> Result<IBig> {
@@ -339,8 +354,8 @@ fn shifted(value: IBig, digits: usize) -> Result<IBig> {
     if digits == 0 || value == IBig::from(0) {
         return Ok(value);
     }
-    prepare(digits, digits)?;
-    multiply(value, IBig::from(10).pow(digits))
+    prepare(digits)?;
+    multiply(value, long::power(10, digits)?.into())
 }
 
 /// Both mantissas at the larger scale, and that scale.
@@ -348,13 +363,7 @@ fn align(left: Exact, right: Exact) -> Result<(IBig, IBig, usize)> {
     let scale = left.scale.max(right.scale);
     let at_scale = |number: Exact| {
         let (mantissa, bits) = measure(shifted(number.mantissa, scale - number.scale)?);
-        prepare(digits_for(bits), 0).map(|()| mantissa)
+        prepare(digits_for(bits)).map(|()| mantissa)
     };
     Ok((at_scale(left)?, at_scale(right)?, scale))
-}
-
-#[test]
-fn a_split_product_is_exact() {
-    let (long, short) = (-(IBig::from(3).pow(500_000)), IBig::from(7).pow(140_000) + 1_u8);
-    assert!(product(short.clone(), long.clone()).unwrap() == long * short);
 }

@@ -5,7 +5,8 @@ use std::ops::Deref;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-use crate::budget::Charge;
+use crate::Result;
+use crate::budget::{self, Charge};
 use crate::name::is_whitespace;
 
 #[derive(Debug)]
@@ -19,20 +20,37 @@ impl Binary {
         Binary { _charge: Charge::new(octets.capacity() + size_of::<Binary>()), octets }
     }
 
-    pub fn to_hex(&self) -> String {
+    pub fn to_hex(&self) -> Result<String> {
         let digit = |nibble: u8| char::from(b"0123456789ABCDEF"[usize::from(nibble)]);
-        self.iter().flat_map(|octet| [digit(octet >> 4), digit(octet & 0xF)]).collect()
+        self.encode(2 * self.octets.len(), |octets, text| {
+            text.extend(octets.iter().flat_map(|octet| [digit(octet >> 4), digit(octet & 0xF)]));
+        })
     }
 
-    pub fn to_base64(&self) -> String {
-        STANDARD.encode(&self.octets)
+    pub fn to_base64(&self) -> Result<String> {
+        let len = self.octets.len().div_ceil(3) * 4;
+        self.encode(len, |octets, text| STANDARD.encode_string(octets, text))
+    }
+
+    fn encode(&self, len: usize, append: impl Fn(&[u8], &mut String)) -> Result<String> {
+        // Base64 pads a piece unless its length is a multiple of three.
+        const PIECE: usize = 3 << 12;
+        budget::reserve(len)?;
+        let mut text = String::with_capacity(len);
+        for octets in self.octets.chunks(PIECE) {
+            budget::spend(octets.len() / 16)?;
+            append(octets, &mut text);
+        }
+        Ok(text)
     }
 }
 
 impl Deref for Binary {
     type Target = [u8];
 
+    /// As with text, reaching the octets counts as a pass over them.
     fn deref(&self) -> &[u8] {
+        budget::note_bytes(self.octets.len());
         &self.octets
     }
 }

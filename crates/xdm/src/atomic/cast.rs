@@ -16,7 +16,7 @@ impl Atomic {
         }
         match self {
             Atomic::String(text) if text.kind() != AtomicType::AnyUri => from_text(text, to),
-            _ if to.is_string_like() && to != AtomicType::AnyUri => from_text(&self.to_str(), to),
+            _ if to.is_string_like() && to != AtomicType::AnyUri => from_text(&self.to_str()?, to),
             Atomic::Boolean(value) if to.is_numeric() => Atomic::from(i64::from(*value)).cast(to),
             _ if self.is_numeric() && to.is_numeric() => between_numbers(self, to),
             _ if self.is_numeric() && to == AtomicType::Boolean => {
@@ -98,7 +98,7 @@ fn between_numbers(number: &Atomic, to: AtomicType) -> Result<Atomic> {
         (_, AtomicType::Double) => number.to_f64().map(Atomic::Double),
         (_, AtomicType::Float) => number.to_f32().map(Atomic::Float),
         (Atomic::Integer(value, _), AtomicType::Decimal) => Some(Atomic::Decimal((*value).into())),
-        (_, AtomicType::Decimal) => Exact::of(number).map(Atomic::from),
+        (_, AtomicType::Decimal) => Exact::of(number).map(Atomic::try_from).transpose()?,
         _ => truncate(number)?.map(|whole| restrict(whole, to)).transpose()?,
     };
     value.ok_or_else(|| error!(FOCA0002, "{number} cannot be cast to {to}"))
@@ -147,7 +147,7 @@ fn restrict(whole: Atomic, to: AtomicType) -> Result<Atomic> {
         Atomic::BigInteger(value, _) if bounds.contains(&saturated(&value)) => {
             Ok(Atomic::BigInteger(value, to))
         }
-        _ => bail!(FORG0001, "{} is outside the range of {to}", excerpt(&whole.to_str())),
+        _ => bail!(FORG0001, "{} is outside the range of {to}", excerpt(&whole.to_str()?)),
     }
 }
 

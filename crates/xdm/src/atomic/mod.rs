@@ -12,6 +12,7 @@ mod date_time_text;
 mod decimal;
 mod duration;
 mod key;
+mod long;
 mod number_text;
 mod rounding;
 mod scanner;
@@ -23,7 +24,7 @@ use std::sync::Arc;
 
 pub use arithmetic::{ArithmeticOp, arithmetic, exact_decimal, negate, unary_plus};
 pub use atomic_type::AtomicType;
-pub use big::{BigDecimal, BigInteger, Exact};
+pub use big::{BigDecimal, BigInteger, Exact, digits};
 pub use binary::Binary;
 pub use cast::cast_to_qname;
 pub use compare::{are_comparable, compare, convert_untyped};
@@ -84,23 +85,23 @@ impl Atomic {
         }
     }
 
-    /// The cast to `xs:string`.
-    pub fn to_str(&self) -> Str {
-        match self {
+    /// The cast to `xs:string`, which fails only at a limit.
+    pub fn to_str(&self) -> Result<Str> {
+        Ok(match self {
             Atomic::String(text) => text.clone().with_kind(AtomicType::String),
             Atomic::Boolean(value) => if *value { "true" } else { "false" }.into(),
             Atomic::Integer(value, _) => itoa::Buffer::new().format(*value).into(),
-            Atomic::BigInteger(value, _) => value.to_str(),
+            Atomic::BigInteger(value, _) => Exact::whole(IBig::clone(value)).to_str()?,
             Atomic::Decimal(value) => number_text::decimal_to_str(*value),
-            Atomic::BigDecimal(value) => value.to_str(),
+            Atomic::BigDecimal(value) => value.to_str()?,
             Atomic::Double(value) => number_text::double_to_str(*value),
             Atomic::Float(value) => number_text::float_to_str(*value),
             Atomic::DateTime(value) => value.to_str(),
             Atomic::Duration(value) => value.to_str(),
             Atomic::QName(name) => name.lexical().into(),
-            Atomic::Binary(octets, AtomicType::HexBinary) => octets.to_hex().into(),
-            Atomic::Binary(octets, _) => octets.to_base64().into(),
-        }
+            Atomic::Binary(octets, AtomicType::HexBinary) => octets.to_hex()?.into(),
+            Atomic::Binary(octets, _) => octets.to_base64()?.into(),
+        })
     }
 
     /// The text of a string, a URI or an untyped atomic.
@@ -177,7 +178,7 @@ impl Atomic {
             Atomic::Float(value) => Some(f64::from(*value)),
             Atomic::Decimal(value) => Some(decimal::to_f64(*value)),
             Atomic::BigInteger(value, _) => Some(value.to_f64()),
-            Atomic::BigDecimal(value) => value.to_str().parse().ok(),
+            Atomic::BigDecimal(value) => value.to_floating(),
             _ => None,
         }
     }
@@ -190,7 +191,8 @@ impl Atomic {
             Atomic::Integer(value, _) => Some(*value as f32),
             Atomic::BigInteger(value, _) => Some(value.to_f32()),
             // Going through a double would round twice.
-            Atomic::Decimal(_) | Atomic::BigDecimal(_) => self.to_str().parse().ok(),
+            Atomic::Decimal(value) => number_text::decimal_to_str(*value).parse().ok(),
+            Atomic::BigDecimal(value) => value.to_floating(),
             _ => None,
         }
     }
@@ -210,11 +212,14 @@ impl Atomic {
     }
 }
 
+/// For messages: the start of the text. [`Atomic::to_str`] gives all of it.
 impl fmt::Display for Atomic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Atomic::String(text) => f.write_str(text),
-            _ => f.write_str(&self.to_str()),
+        const SHOWN_CHARACTERS: usize = 60;
+        let Ok(text) = self.to_str() else { return f.write_str("…") };
+        match text.char_indices().nth(SHOWN_CHARACTERS) {
+            Some((end, _)) => write!(f, "{}…", &text[..end]),
+            None => f.write_str(&text),
         }
     }
 }

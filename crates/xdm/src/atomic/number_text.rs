@@ -1,11 +1,11 @@
 //! The lexical forms of numbers.
 
-use ibig::{IBig, UBig};
+use ibig::IBig;
 use rust_decimal::Decimal;
 use smallvec::SmallVec;
 
 use super::scanner::{Writer, trim, without_trailing_zeros};
-use super::{Atomic, Exact, big};
+use super::{Atomic, Exact, big, long};
 use crate::{Result, Str, error};
 
 /// Reads an `xs:double`, with whitespace around it.
@@ -41,9 +41,12 @@ pub fn integer_literal(digits: &str, radix: u32) -> Result<Atomic> {
         return Ok(small.into());
     }
     let size = (digits.len() as f64 * f64::from(radix).log10()) as usize;
-    big::prepare(size, size)?;
-    let value = UBig::from_str_radix(&digits.replace('_', ""), radix).map_err(|_| invalid())?;
-    Ok(IBig::from(value).into())
+    big::prepare(size)?;
+    let plain = digits.replace('_', "");
+    if plain.is_empty() || !plain.chars().all(|c| c.is_digit(radix)) {
+        return Err(invalid());
+    }
+    Ok(IBig::from(long::from_digits(&plain, radix)?).into())
 }
 
 /// The `xs:decimal` that a numeral denotes; underscores are skipped.
@@ -68,7 +71,7 @@ pub(super) fn parse_decimal(text: &str) -> Result<Option<Atomic>> {
             let (low, high, scale) = (digits as u32, (digits >> 32) as u32, scale.unwrap_or(0));
             Ok(Some(Decimal::from_parts(low, high, 0, is_negative, scale).into()))
         }
-        None => Ok(parse_exact(text)?.map(Atomic::from)),
+        None => parse_exact(text)?.map(Atomic::try_from).transpose(),
     }
 }
 
@@ -79,10 +82,10 @@ fn parse_exact(text: &str) -> Result<Option<Exact>> {
     if size == 0 || !whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit()) {
         return Ok(None);
     }
-    big::prepare(size, size)?;
+    big::prepare(size)?;
     let fraction = fraction.trim_end_matches('0');
-    let digits = [if is_negative { "-0" } else { "0" }, whole, fraction].concat();
-    Ok(digits.parse().ok().map(|mantissa| Exact { mantissa, scale: fraction.len() }))
+    let magnitude = long::from_digits(&["0", whole, fraction].concat(), 10)?;
+    Ok(Some(Exact { mantissa: big::signed(is_negative, magnitude), scale: fraction.len() }))
 }
 
 #[inline]

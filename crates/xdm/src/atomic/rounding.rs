@@ -93,7 +93,7 @@ fn round_exactly(number: &Atomic, precision: i64, mode: RoundingMode) -> Result<
     if number.is_integer() {
         return Ok(rounded.mantissa.into());
     }
-    Ok(match (number, Atomic::from(rounded).cast(number.kind())?) {
+    Ok(match (number, Atomic::try_from(rounded)?.cast(number.kind())?) {
         (Atomic::Double(sign), Atomic::Double(value)) => value.copysign(*sign).into(),
         (Atomic::Float(sign), Atomic::Float(value)) => value.copysign(*sign).into(),
         (_, decimal) => decimal,

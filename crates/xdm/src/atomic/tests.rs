@@ -10,7 +10,7 @@ fn item(typed: &str) -> Result<Atomic> {
 /// Writes `type:text`, or the error code.
 fn show(result: Result<Atomic>) -> String {
     match result {
-        Ok(value) => format!("{}:{value}", value.kind().name()),
+        Ok(value) => format!("{}:{}", value.kind().name(), value.to_str().unwrap()),
         Err(error) => error.code().local().to_owned(),
     }
 }
@@ -122,7 +122,11 @@ fn small_and_big_decimal_division_agree() {
         let small = Scaled::of(&a).unwrap().apply(ArithmeticOp::Divide, Scaled::of(&b).unwrap());
         if let Some(small) = small {
             let big = Exact::of(&a).unwrap().quotient(Exact::of(&b).unwrap()).unwrap();
-            assert_eq!(small.to_str(), Atomic::from(big).to_str(), "{a} div {b}");
+            assert_eq!(
+                small.to_str().unwrap(),
+                Atomic::try_from(big).unwrap().to_str().unwrap(),
+                "{a} div {b}"
+            );
             compared += 1;
         }
     }
@@ -141,7 +145,10 @@ fn rounds_doubles_by_their_exact_value() {
         let mode = [Floor, AwayFromZero, HalfToCeiling, HalfToEven, HalfTowardZero][index % 5];
         let (value, precision) = (Atomic::from(sample as f64 / 1000.0), index as i64 % 4);
         let exact = Exact::of(&value).unwrap().round(precision, mode).unwrap();
-        assert_eq!(round(&value, precision, mode).unwrap().to_f64(), Atomic::from(exact).to_f64());
+        assert_eq!(
+            round(&value, precision, mode).unwrap().to_f64(),
+            Atomic::try_from(exact).unwrap().to_f64()
+        );
     }
 }
 
@@ -184,4 +191,23 @@ fn day_numbers_follow_the_calendar() {
         }
     }
     assert_eq!(calendar::day_number(1970, 1, 1), 0);
+}
+
+#[test]
+fn the_last_digit_of_a_long_decimal_decides_its_nearest_double() {
+    let zeros = "0".repeat(3000);
+    let halfway = "1.00000000000000011102230246251565404236316680908203125";
+    for text in [
+        format!("{halfway}{zeros}"),
+        format!("{halfway}{zeros}1"),
+        format!("-{halfway}{zeros}1"),
+        format!("1.000000059604644775390625{zeros}1"),
+        format!("-0.{zeros}1"),
+        format!("-1{zeros}.5"),
+        format!("0.{}{}", &zeros[..320], "3".repeat(3000)),
+    ] {
+        let number = item(&format!("decimal:{text}")).unwrap();
+        assert_eq!(number.to_f64().map(f64::to_bits), text.parse().ok().map(f64::to_bits));
+        assert_eq!(number.to_f32().map(f32::to_bits), text.parse().ok().map(f32::to_bits));
+    }
 }

@@ -4,6 +4,7 @@ use hashbrown::HashTable;
 
 use crate::Atomic;
 use crate::atomic::string_key_hash;
+use crate::budget::Charge;
 
 /// Up to this many keys, comparing them all is quicker than hashing.
 const LARGEST_UNINDEXED: usize = 8;
@@ -14,6 +15,7 @@ pub struct Keys {
     list: Vec<Atomic>,
     /// Places in `list`, each with half of its key's hash, so that growing reads no key.
     index: HashTable<(u32, u32)>,
+    charge: Charge,
 }
 
 /// Spreads the stored half over both ends of a word, where the table looks.
@@ -23,7 +25,8 @@ fn spread(half: u32) -> u64 {
 
 impl Keys {
     pub(super) fn one(key: Atomic) -> Keys {
-        Keys { list: vec![key], index: HashTable::new() }
+        let charge = Charge::new(size_of::<Keys>() + size_of::<Atomic>());
+        Keys { list: vec![key], index: HashTable::new(), charge }
     }
 
     #[inline]
@@ -60,7 +63,13 @@ impl Keys {
 
     /// Adds a key that is not yet present.
     pub fn push(&mut self, key: Atomic) {
+        let is_full = self.list.len() == self.list.capacity();
         self.list.push(key);
+        if is_full {
+            // The index grows at other times, and has one or two places for each of the list's.
+            const BYTES_PER_KEY: usize = size_of::<Atomic>() + 12;
+            self.charge.set(size_of::<Keys>() + self.list.capacity() * BYTES_PER_KEY);
+        }
         if self.list.len() > LARGEST_UNINDEXED {
             for place in self.index.len()..self.list.len() {
                 let half = self.list[place].key_hash() as u32;

@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 pub use keys::Keys;
 use persistent::Persistent;
 
-use crate::budget::{self, SharedCharge};
+use crate::budget::{self, Charge};
 use crate::disposal::dispose;
 use crate::function::Identity;
 use crate::types::{self, FunctionType, RecordType, Shared};
@@ -18,7 +18,6 @@ use crate::{Atomic, Callable, Result, SequenceBuilder, Value, bail};
 
 /// A shared map of up to this many entries is copied when it is changed.
 const LARGEST_COPIED: usize = 32;
-const ENTRY_BYTES: usize = 3 * size_of::<Value>();
 
 #[derive(Clone)]
 pub struct Map(Arc<Data>);
@@ -27,7 +26,7 @@ struct Data {
     entries: Entries,
     /// Absent from most maps, and kept apart so that they stay small.
     extras: OnceLock<Box<Extras>>,
-    charge: SharedCharge,
+    charge: Charge,
 }
 
 enum Entries {
@@ -51,8 +50,7 @@ impl Map {
     /// A map of one value for each of the shared keys.
     pub fn with_keys(keys: Arc<Keys>, values: Vec<Value>) -> Map {
         debug_assert_eq!(keys.as_slice().len(), values.len());
-        let bytes = values.capacity() * size_of::<Value>();
-        Map::of(Entries::Flat { keys, values }, bytes)
+        Map::of(Entries::Flat { keys, values })
     }
 
     pub fn singleton(key: Atomic, value: Value) -> Map {
@@ -69,8 +67,8 @@ impl Map {
         map
     }
 
-    fn of(entries: Entries, bytes: usize) -> Map {
-        let charge = SharedCharge::new(bytes + size_of::<Data>());
+    fn of(entries: Entries) -> Map {
+        let charge = Charge::new(entries.bytes());
         Map(Arc::new(Data { entries, extras: OnceLock::new(), charge }))
     }
 
@@ -124,7 +122,9 @@ impl Map {
                 .position(key)
                 .map(|index| (index, &keys.as_slice()[index], &values[index]));
         }
+        self.get(key)?;
         let (index, entry) = self.iter().enumerate().find(|(_, entry)| entry.0.same_key(key))?;
+        budget::note(index);
         Some((index, entry.0, entry.1))
     }
 
@@ -147,6 +147,7 @@ impl Map {
 
     /// The values' items as one sequence: `$map?*`.
     pub fn items(&self) -> Result<Value> {
+        budget::spend(self.len() / 4)?;
         if self.values().any(Value::is_lazy) {
             return Ok(Value::lazy_concatenation(self.values().cloned().collect()));
         }
@@ -155,11 +156,21 @@ impl Map {
         Ok(builder.finish())
     }
 
+    /// Prepares a map that others may hold for changes. Without this, the first change to a large
+    /// one copies it whole, and a loop that keeps each version is quadratic.
+    #[inline]
+    pub fn unshare(&mut self) -> Result<()> {
+        if Arc::strong_count(&self.0) > 1 && self.len() > LARGEST_COPIED {
+            *self = self.to_persistent()?;
+        }
+        Ok(())
+    }
+
     /// Adds an entry at the end, or replaces one in its place. A record becomes a plain map.
     pub fn insert(&mut self, key: impl Into<Atomic>, value: impl Into<Value>) {
         let (key, value) = (key.into(), value.into());
-        let (len, data) = (self.len(), self.data_mut());
-        let new_len = match &mut data.entries {
+        let data = self.data_mut();
+        match &mut data.entries {
             Entries::Flat { keys, values } => {
                 if let Some(index) = keys.position(&key) {
                     let same_text = key.as_str().is_some() || key.as_i64().is_some();
@@ -170,15 +181,11 @@ impl Map {
                 } else {
                     Arc::make_mut(keys).push(key);
                     values.push(value);
+                    data.charge.set(data.entries.bytes());
                 }
-                values.len()
             }
-            Entries::Persistent(entries) => {
-                entries.insert(key, value);
-                entries.len()
-            }
-        };
-        data.charge.add((new_len - len) * ENTRY_BYTES);
+            Entries::Persistent(entries) => entries.insert(key, value),
+        }
     }
 
     /// The value to change in place, keeping its key.
@@ -190,18 +197,19 @@ impl Map {
     }
 
     /// Removes the entry, if there is one. A record becomes a plain map.
-    pub fn remove(&mut self, key: &Atomic) {
+    pub fn remove(&mut self, key: &Atomic) -> Result<()> {
         if self.len() <= LARGEST_COPIED {
             let kept = self.iter().filter(|entry| !entry.0.same_key(key));
             *self = kept.map(|(key, value)| (key.clone(), value.clone())).collect();
         } else if self.get(key).is_some() || self.record_type().is_some() {
             if matches!(self.0.entries, Entries::Flat { .. }) {
-                *self = self.to_persistent();
+                *self = self.to_persistent()?;
             }
             if let Entries::Persistent(entries) = &mut self.data_mut().entries {
                 entries.remove(key);
             }
         }
+        Ok(())
     }
 
     pub fn identity(&self) -> u64 {
@@ -212,30 +220,41 @@ impl Map {
         self.0.extras.get_or_init(Box::default)
     }
 
-    fn to_persistent(&self) -> Map {
+    fn to_persistent(&self) -> Result<Map> {
         let entries = match &self.0.entries {
             Entries::Persistent(entries) => &**entries,
-            Entries::Flat { .. } => self.extras().persistent.get_or_init(|| {
-                let mut entries = Persistent::default();
-                self.iter().for_each(|(key, value)| entries.insert(key.clone(), value.clone()));
-                entries
-            }),
+            Entries::Flat { .. } => {
+                budget::made_once(&self.extras().persistent, || Persistent::of(self.iter()))?
+            }
         };
-        Map::of(Entries::Persistent(Box::new(entries.clone())), self.0.charge.hand_over())
+        Ok(Map::of(Entries::Persistent(Box::new(entries.clone()))))
     }
 
     fn data_mut(&mut self) -> &mut Data {
         if Arc::strong_count(&self.0) > 1 {
             *self = match &self.0.entries {
-                Entries::Flat { keys, values } if values.len() <= LARGEST_COPIED => {
+                Entries::Flat { keys, values } => {
+                    budget::note(values.len());
                     Map::with_keys(keys.clone(), values.clone())
                 }
-                _ => self.to_persistent(),
+                Entries::Persistent(entries) => Map::of(Entries::Persistent(entries.clone())),
             };
         }
         let data = Arc::get_mut(&mut self.0).expect("the map was just made unique");
         data.extras.take();
         data
+    }
+}
+
+impl Entries {
+    /// What a map of these holds, apart from what pays for itself.
+    #[inline]
+    fn bytes(&self) -> usize {
+        size_of::<Data>()
+            + match self {
+                Entries::Flat { values, .. } => values.capacity() * size_of::<Value>(),
+                Entries::Persistent(_) => Persistent::PATH_BYTES,
+            }
     }
 }
 

@@ -2,13 +2,18 @@
 
 use std::hash::{Hash, Hasher};
 
-use crate::{Atomic, Value};
+use crate::budget::{self, Counted};
+use crate::{Atomic, Result, Value};
+
+// The nodes of both trees are about half full.
+type Entry = Counted<(Atomic, Value), 96>;
+type Serial = Counted<u64, 80>;
 
 #[derive(Clone, Default)]
 pub(super) struct Persistent {
     /// Entries by their serial number, which gives the entry order.
-    entries: imbl::OrdMap<u64, (Atomic, Value)>,
-    serials: imbl::HashMap<Key, u64>,
+    entries: imbl::OrdMap<u64, Entry>,
+    serials: imbl::HashMap<Key, Serial>,
     last_serial: u64,
 }
 
@@ -30,37 +35,50 @@ impl Hash for Key {
 }
 
 impl Persistent {
+    /// What a version is taken to hold alone: the inner nodes on the paths to its change.
+    pub const PATH_BYTES: usize = 2560;
+
+    pub fn of<'a>(entries: impl Iterator<Item = (&'a Atomic, &'a Value)>) -> Result<Persistent> {
+        let mut all = Persistent::default();
+        for (key, value) in entries {
+            budget::spend(4)?;
+            all.insert(key.clone(), value.clone());
+        }
+        Ok(all)
+    }
+
     pub fn len(&self) -> usize {
         self.entries.len()
     }
 
     pub fn get(&self, key: &Atomic) -> Option<&Value> {
         let serial = self.serials.get(&Key(key.clone()))?;
-        self.entries.get(serial).map(|(_, value)| value)
+        self.entries.get(&serial.0).map(|entry| &entry.0.1)
     }
 
     pub fn get_mut(&mut self, key: &Atomic) -> Option<&mut Value> {
         let serial = self.serials.get(&Key(key.clone()))?;
-        self.entries.get_mut(serial).map(|(_, value)| value)
+        self.entries.get_mut(&serial.0).map(|entry| &mut entry.0.1)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Atomic, &Value)> {
-        self.entries.values().map(|(key, value)| (key, value))
+        self.entries.values().map(|entry| (&entry.0.0, &entry.0.1))
     }
 
     pub fn insert(&mut self, key: Atomic, value: Value) {
         // Even an `entry` that changes nothing would copy its path.
-        let serial = self.serials.get(&Key(key.clone())).copied().unwrap_or_else(|| {
-            self.last_serial += 1;
-            self.serials.insert(Key(key.clone()), self.last_serial);
-            self.last_serial
-        });
-        self.entries.insert(serial, (key, value));
+        let serial =
+            self.serials.get(&Key(key.clone())).map(|serial| serial.0).unwrap_or_else(|| {
+                self.last_serial += 1;
+                self.serials.insert(Key(key.clone()), Counted::new(self.last_serial));
+                self.last_serial
+            });
+        self.entries.insert(serial, Counted::new((key, value)));
     }
 
     pub fn remove(&mut self, key: &Atomic) {
         if let Some(serial) = self.serials.remove(&Key(key.clone())) {
-            self.entries.remove(&serial);
+            self.entries.remove(&serial.0);
         }
     }
 }

@@ -336,8 +336,8 @@ impl TreeBuilder {
     }
 
     fn column_bytes(&self) -> usize {
-        // A name pays for its own text; these are its places in the tables.
-        const BYTES_PER_NAME: usize = 32;
+        // A name pays for its own text; these are its places in the tables and in the index.
+        const BYTES_PER_NAME: usize = 80;
         const BYTES_PER_DECLARATION: usize = 96;
         size_of::<Tree>()
             + self.tags.len() * BYTES_PER_NODE

@@ -4,7 +4,9 @@ use foldhash::HashMap;
 use hashbrown::HashTable;
 
 use super::{NodeKind, Tree};
+use crate::Result;
 use crate::atomic::string_key_hash;
+use crate::budget::{self, Charge};
 use crate::name::{is_whitespace, namespace};
 
 #[derive(Default)]
@@ -12,12 +14,13 @@ pub struct Identifiers {
     /// The first attribute with each ID.
     ids: HashTable<u32>,
     references: HashMap<Box<str>, Vec<u32>>,
+    charge: Charge,
 }
 
 impl Tree {
     /// Made on first use.
-    pub fn identifiers(&self) -> &Identifiers {
-        self.identifiers.get_or_init(|| Box::new(Identifiers::new(self)))
+    pub fn identifiers(&self) -> Result<&Identifiers> {
+        Ok(budget::made_once(&self.identifiers, || Identifiers::new(self).map(Box::new))?)
     }
 
     /// Whether the node is `xml:id`, or an attribute that a DTD declares as an ID.
@@ -29,19 +32,30 @@ impl Tree {
 }
 
 impl Identifiers {
-    fn new(tree: &Tree) -> Identifiers {
+    fn new(tree: &Tree) -> Result<Identifiers> {
+        const BYTES_PER_ID: usize = 8;
+        const BYTES_PER_TARGET: usize = 80;
         let mut index = Identifiers::default();
         let hash = |&attribute: &u32| string_key_hash(id_value(tree, attribute));
-        for attribute in (0..tree.len() as u32).filter(|&id| tree.is_id(id)) {
+        for attribute in 0..tree.len() as u32 {
+            budget::tick()?;
+            if !tree.is_id(attribute) {
+                continue;
+            }
+            index.charge.grow_by(BYTES_PER_ID)?;
             let is_same = |&other: &u32| id_value(tree, other) == id_value(tree, attribute);
             index.ids.entry(hash(&attribute), is_same, hash).or_insert(attribute);
         }
         for &attribute in &tree.info.idref_attributes {
             for token in tree.text(attribute).split(is_whitespace) {
-                index.references.entry(token.into()).or_default().push(attribute);
+                budget::tick()?;
+                let referrers = index.references.entry(token.into()).or_default();
+                let target = if referrers.is_empty() { BYTES_PER_TARGET + token.len() } else { 0 };
+                index.charge.grow_by(target + size_of::<u32>())?;
+                referrers.push(attribute);
             }
         }
-        index
+        Ok(index)
     }
 
     /// The first element with this ID in `tree`, whose index this is.

@@ -26,7 +26,7 @@ pub use identifiers::Identifiers;
 pub use matcher::{KindSet, Matcher};
 pub use node::Node;
 
-use crate::budget::Charge;
+use crate::budget::{self, Charge};
 use crate::{QName, TextBuffer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -84,7 +84,7 @@ const KIND_BITS: u32 = 3;
 const KIND_MASK: u32 = (1 << KIND_BITS) - 1;
 const NO_PARENT: u32 = u32::MAX;
 
-type NodeIds = Arc<[u32]>;
+type NodeList = (Arc<[u32]>, Charge);
 
 #[inline]
 const fn tag(kind: NodeKind, name: NameId) -> u32 {
@@ -137,10 +137,10 @@ pub struct Tree {
     declarations: Vec<Declaration>,
     info: TreeInfo,
     /// For each name, its elements and then its attributes; each list is made on first use.
-    nodes_by_name: OnceLock<Box<[OnceLock<NodeIds>]>>,
+    nodes_by_name: OnceLock<Box<[OnceLock<NodeList>]>>,
     identifiers: OnceLock<Box<Identifiers>>,
     /// For each node, [`Tree::rank`]; made on first use.
-    ranks: OnceLock<Box<[u32]>>,
+    ranks: OnceLock<(Box<[u32]>, Charge)>,
     _charge: Charge,
 }
 
@@ -244,9 +244,14 @@ impl Tree {
             .nodes_by_name
             .get_or_init(|| (0..2 * self.names.len()).map(|_| OnceLock::new()).collect());
         let is_attribute = wanted & KIND_MASK == NodeKind::Attribute as u32;
-        lists[2 * (wanted >> KIND_BITS) as usize + usize::from(is_attribute)].get_or_init(|| {
+        let list = &lists[2 * (wanted >> KIND_BITS) as usize + usize::from(is_attribute)];
+        let make = || {
             let find = |from: u32| scan::find(&self.tags, from, self.len() as u32, wanted);
-            std::iter::successors(find(0), |&id| find(id + 1)).collect()
-        })
+            let ids: Arc<[u32]> = std::iter::successors(find(0), |&id| find(id + 1)).collect();
+            budget::note_bytes(size_of_val(&self.tags[..]));
+            let charge = Charge::new(size_of_val(&*ids));
+            (ids, charge)
+        };
+        &list.get_or_init(make).0
     }
 }

@@ -136,16 +136,25 @@ impl Atomic {
         let xdm::Atomic::Duration(duration) = self.0 else { return None };
         Some((duration.months(), duration.nanoseconds()))
     }
+
+    /// Formatting has no way to report a limit, so none applies.
+    fn text(&self) -> xdm::Str {
+        let text = match &self.0 {
+            xdm::Atomic::String(text) => Ok(text.clone()),
+            other => xdm::budget::Budget::default().run(|| other.to_str()),
+        };
+        text.unwrap_or_default()
+    }
 }
 
 impl fmt::Display for Atomic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.0.to_str())
+        f.pad(&self.text())
     }
 }
 
 impl fmt::Debug for Atomic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}({:?})", self.0.kind(), self.0.to_str().as_str())
+        write!(f, "{}({:?})", self.0.kind(), self.text().as_str())
     }
 }

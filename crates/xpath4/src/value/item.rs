@@ -52,7 +52,7 @@ impl Item {
     /// What `fn:string` gives. Maps, arrays and functions have no string value.
     pub fn string_value(&self) -> Result<String> {
         match self {
-            Item::Atomic(atomic) => Ok(atomic.to_string()),
+            Item::Atomic(atomic) => Ok(atomic.0.to_str().map_err(Error::dynamic)?.to_string()),
             Item::Node(node) => Ok(node.text().to_owned()),
             _ => {
                 let mut limits = Limits::new();

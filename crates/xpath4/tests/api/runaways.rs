@@ -44,6 +44,11 @@ fn a_single_long_call_notices_cancellation() {
             "let $a := (1 to 9999) ! attribute { QName('u' || ., 'p:a') } { 1 } return element #a { cancel($a) }",
             "let $a := string-join((1 to 9999) ! ` xmlns:a{.}='u'`) return cancel(parse-xml(`<r{$a}/>`)/r) /namespace::*/string()",
             "let $n := pad-string('', 9999, { 'padding': 'n' }) return parse-xml(cancel(`<!DOCTYPE r [<!ATTLIST a {$n} CDATA ''>]><r>{ string-join(replicate('<a/>', 9)) }</r>`))",
+            "xs:integer(cancel(pad-string('', 99999, { 'padding': '7' })))",
+            "string(cancel(round(7.0, 0) * xs:integer(pad-string('', 50000, { 'padding': '7' }))))",
+            "let $n := xs:integer(pad-string('', 50000, { 'padding': '7' })) return cancel($n * $n) idiv $n",
+            "normalize-unicode(cancel(pad-string('', 99999, { 'padding': 'é' })), 'NFD')",
+            "let $m := map:build(1 to 9999) return (map:put(cancel($m), 0, 0), $m)",
             "replace(cancel('a'), 'a', fn($text, $groups) { sum((1 to 99999)[. mod 7 = string-length($text)]) })",
         ] {
             let handle = Cancel::new();
@@ -100,9 +105,31 @@ fn the_memory_limit_stops_what_a_short_expression_can_blow_up() {
             "parse-xml(`<r{ string-join(replicate(\" a=''\", 99999)) }/>`)",
             "parse-xml(`<!DOCTYPE r [{ string-join((1 to 30000) ! `<!ENTITY e{.} ''>`) }]><r/>`)",
             "parse-xml(`<!DOCTYPE r [<!ELEMENT r ({ string-join(replicate('a*,', 99999)) }a)>]><r/>`)",
+            "array { (1 to 99) ! (let $m := array { . to 9999 }, $n := array:put($m, 1, .) return ($n, array:size($m), array:size(array:put($n, 2, .)))[not(. instance of xs:integer)]) }",
+            "array { (1 to 99) ! (let $m := map:build(. to 999), $n := map:put($m, 0, .) return ($n, map:size($m), map:size(map:put($n, -1, .)))[not(. instance of xs:integer)]) }",
+            "let $s := pad-string('', 99999, { 'padding': 'A' }) return sort(replicate($s, 99), 'http://www.w3.org/2005/xpath-functions/collation/html-ascii-case-insensitive')[1]",
+            "let $u := pad-string('', 99999, { 'padding': 'u' }) return path(parse-xml(`<a xmlns='{$u}'>{ string-join((replicate('<a>', 99), replicate('</a>', 100))) }`)//*[not(*)])",
+            "normalize-unicode(pad-string('', 200000, { 'padding': char(0xFDFA) }), 'NFKD')",
             "serialize(fold-left(1 to 60, [], fn($a, $i) { [$a, $a] }), { 'method': 'json' })",
         ],
     );
+}
+
+#[test]
+fn the_memory_limit_covers_compiling() {
+    let limits = Limits::new().max_memory(1 << 20);
+    let compile = |terms| limits.run(|| Query::compile(&vec!["."; terms].join("+")));
+    assert_eq!(compile(20_000).unwrap_err().limit(), Some(Limit::Memory));
+    assert!(compile(50).is_ok());
+}
+
+#[test]
+fn a_message_shows_only_the_start_of_a_long_value() {
+    let long = "pad-string('', 999, { 'padding': '7' })";
+    let error =
+        Query::compile(&format!("[](xs:integer({long}))")).unwrap().evaluate(()).unwrap_err();
+    assert!(error.message().len() < 200 && error.message().contains("777…"), "{error}");
+    check(&format!("string-length(build-uri({{ 'path': {long} }}))"), "999");
 }
 
 #[test]

@@ -7,8 +7,7 @@ use xpath4_xdm::name::namespace;
 use xpath4_xdm::{NodeKind, QName, Result};
 
 use super::{Method, Place, Syntax, Writer};
-use crate::serialize::NormalizationForm;
-use crate::serialize::output::normalize;
+use crate::normalization::NormalizationForm;
 
 impl Syntax {
     /// The local name in lower case, if the element counts as one of HTML.
@@ -150,13 +149,13 @@ pub fn holds_uri(element: &str, attribute: &str) -> bool {
 }
 
 /// Percent-encodes all but printable ASCII.
-pub fn escape_uri(uri: &str) -> String {
+pub fn escape_uri(uri: &str) -> Result<String> {
     let mut escaped = String::with_capacity(uri.len());
-    for byte in normalize(uri, NormalizationForm::Nfc).bytes() {
+    for byte in NormalizationForm::Nfc.apply(uri)?.bytes() {
         match byte {
             b' '..=b'~' => escaped.push(byte.into()),
             _ => _ = write!(escaped, "%{byte:02X}"),
         }
     }
-    escaped
+    Ok(escaped)
 }

@@ -75,7 +75,7 @@ impl<'t> Writer<'t, '_, '_> {
         } else if self.output.parameters.escape_uri_attributes
             && html_element.is_some_and(|element| html::holds_uri(element, name.local()))
         {
-            self.output.escape_markup(&html::escape_uri(value), place)?;
+            self.output.escape_markup(&html::escape_uri(value)?, place)?;
         } else {
             self.output.content(value, place)?;
         }

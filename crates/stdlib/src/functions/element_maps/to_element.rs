@@ -244,7 +244,7 @@ fn is_null(atomic: &Atomic) -> bool {
 fn text(value: &Value) -> Result<Str> {
     let wrong =
         || error!(FOJS0009, "expected one atomic item other than null, found {}", value.describe());
-    value.as_atomic().filter(|atomic| !is_null(atomic)).map(Atomic::to_str).ok_or_else(wrong)
+    value.as_atomic().filter(|atomic| !is_null(atomic)).ok_or_else(wrong)?.to_str()
 }
 
 fn key_text(key: &Atomic) -> Result<&str> {

@@ -1,6 +1,6 @@
 //! The picture of `fn:format-integer`, whose tokens the date formatters share.
 
-use xpath4_xdm::atomic::Exact;
+use xpath4_xdm::atomic::{self, Exact};
 use xpath4_xdm::{Atomic, Result, bail, budget, error};
 
 use super::digits::DigitPattern;
@@ -72,15 +72,15 @@ pub(super) fn format(integer: &Atomic, picture: &str, language: &Language) -> Re
         let sign = if token.contains('X') { 'X' } else { 'x' };
         let pattern = DigitPattern::parse(token, '0', |c| c == sign)?;
         let value = Exact::of(integer).map(|exact| exact.mantissa).unwrap_or_default();
-        let mut digits = value.in_radix(radix).to_string();
+        let mut digits = atomic::digits(&value, radix)?;
         if sign == 'X' {
             digits.make_ascii_uppercase();
         }
-        pattern.write(&mut out, digits.trim_start_matches('-'), 0);
+        pattern.write(&mut out, &digits, 0);
     } else {
         let numbering =
             Numbering::parse(token)?.unwrap_or(Numbering::Digits(DigitPattern::plain(1)));
-        numbering.write(&mut out, integer.to_str().trim_start_matches('-'), 0, form, language);
+        numbering.write(&mut out, integer.to_str()?.trim_start_matches('-'), 0, form, language);
     }
     Ok(out)
 }

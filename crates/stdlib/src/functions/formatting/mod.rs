@@ -47,7 +47,7 @@ pub fn format_number(
     let name = match options.given("format-name").and_then(Value::as_atomic) {
         None => None,
         Some(Atomic::QName(name)) => Some(name.clone()),
-        Some(text) => Some(expand_name(context, &text.to_str()).ok_or_else(|| {
+        Some(text) => Some(expand_name(context, &text.to_str()?).ok_or_else(|| {
             error!(FODF1280, "expected the name of a decimal format, found \"{text}\"")
         })?),
     };

@@ -40,7 +40,7 @@ pub(super) fn format(number: &Atomic, picture: &str, format: &DecimalFormat) -> 
         None => number.clone(),
     };
     write_passive(&mut out, picture.prefix, picture);
-    match adjusted.to_str().trim_start_matches('-') {
+    match adjusted.to_str()?.trim_start_matches('-') {
         "INF" => out.push_str(&format.infinity),
         numeral => write_finite(&mut out, Digits::parse(numeral), picture, format)?,
     }

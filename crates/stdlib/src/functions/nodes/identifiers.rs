@@ -48,7 +48,9 @@ fn search(
     }
     let mut found = Vec::new();
     for value in values.atoms() {
-        add(tree.identifiers(), value?.as_str().unwrap_or_default(), &mut found);
+        let before = found.len();
+        add(tree.identifiers()?, value?.as_str().unwrap_or_default(), &mut found);
+        budget::spend((found.len() - before) / 8)?;
         budget::reserve(found.len() * size_of::<u32>())?;
     }
     Value::from_node_ids(tree, found).in_document_order()

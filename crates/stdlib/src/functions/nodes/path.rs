@@ -1,7 +1,8 @@
 //! `fn:path`.
 
+use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::name::{is_ncname, namespace};
-use xpath4_xdm::{Atomic, Item, JNode, Map, Node, NodeKind, Result, Value, bail, budget};
+use xpath4_xdm::{Atomic, Item, JNode, Map, Node, NodeKind, Result, Value, bail};
 
 use super::navigation::is_ancestor;
 use crate::{Context, Options};
@@ -18,11 +19,21 @@ pub fn path(_: &Context, node: Option<&Item>, options: Options) -> Result<Option
         namespaces: options.given("namespaces").and_then(Value::as_item).and_then(Item::as_map),
     };
     let (mut steps, mut root) = (Vec::new(), String::new());
+    let mut charge = Charge::default();
+    let mut add = |step: Result<String>| {
+        let step = step?;
+        budget::spend(4 + step.len() / 64)?;
+        // The text is held a second time once the steps are joined.
+        charge.grow_by(size_of::<String>() + 2 * step.len())?;
+        steps.push(step);
+        Ok(())
+    };
     match node {
         Item::Node(node) => {
             let top = origin.and_then(Item::as_node).map_or_else(|| node.root(), Node::clone);
             let ancestors = std::iter::successors(Some(node.clone()), Node::parent);
-            steps.extend(ancestors.take_while(|node| *node != top).map(|node| style.step(&node)));
+            let mut below_top = ancestors.take_while(|node| *node != top);
+            below_top.try_for_each(|node| add(style.step(&node)))?;
             if top.kind() != NodeKind::Document {
                 root = style.call("root");
             }
@@ -30,11 +41,10 @@ pub fn path(_: &Context, node: Option<&Item>, options: Options) -> Result<Option
         Item::JNode(node) => {
             let top = if let Some(Item::JNode(origin)) = origin { origin.depth() } else { 0 };
             let below_top = node.ancestors_or_self().take(node.depth() - top);
-            steps.extend(below_top.filter_map(JNode::key).map(key_step));
+            below_top.filter_map(JNode::key).map(key_step).try_for_each(add)?;
         }
         _ => {}
     }
-    budget::spend(steps.len())?;
     if origin.is_none() {
         steps.push(root);
     }
@@ -50,22 +60,26 @@ struct Style<'a> {
 }
 
 impl Style<'_> {
-    fn step(&self, node: &Node) -> String {
+    fn step(&self, node: &Node) -> Result<String> {
         let (uri, local) = (node.namespace_uri(), node.local_name());
         let test = match node.kind() {
             NodeKind::Attribute if self.is_lexical || uri.is_empty() => {
-                return format!("@{}", node.lexical_name());
+                return Ok(format!("@{}", node.lexical_name()));
             }
-            NodeKind::Attribute => return format!("@{}", self.name(uri, local, false)),
+            NodeKind::Attribute => return Ok(format!("@{}", self.name(uri, local, false))),
             NodeKind::Namespace if local.is_empty() => {
-                return format!("namespace::*[{}=\"\"]", self.call("local-name"));
+                return Ok(format!("namespace::*[{}=\"\"]", self.call("local-name")));
             }
-            NodeKind::Namespace => return format!("namespace::{local}"),
+            NodeKind::Namespace => return Ok(format!("namespace::{local}")),
             NodeKind::Element if self.is_lexical => node.lexical_name().to_owned(),
             NodeKind::Element => self.name(uri, local, true),
             kind => format!("{}({local})", kind.keyword()),
         };
-        if self.has_indexes { format!("{test}[{}]", node.tree().rank(node.id())) } else { test }
+        Ok(if self.has_indexes {
+            format!("{test}[{}]", node.tree().rank(node.id())?)
+        } else {
+            test
+        })
     }
 
     fn call(&self, function: &str) -> String {
@@ -77,6 +91,7 @@ impl Style<'_> {
 
     fn name(&self, uri: &str, local: &str, may_use_default: bool) -> String {
         if let Some(namespaces) = self.namespaces {
+            budget::note(namespaces.len());
             let prefixes = namespaces.iter().filter(|(_, bound)| bound.as_str() == Some(uri));
             let prefix = prefixes
                 .filter_map(|(prefix, _)| prefix.as_str())
@@ -94,13 +109,13 @@ impl Style<'_> {
     }
 }
 
-fn key_step(key: &Atomic) -> String {
-    match key {
+fn key_step(key: &Atomic) -> Result<String> {
+    Ok(match key {
         Atomic::String(text) if is_ncname(text) => text.to_string(),
         Atomic::String(text) => format!("\"{}\"", text.replace('"', "\"\"")),
         Atomic::QName(name) => format!("#{}", name.expanded()),
         Atomic::Boolean(value) => format!("{value}()"),
-        _ if key.is_numeric() => key.to_string(),
-        _ => format!("child::{{{}(\"{key}\")}}", key.kind()),
-    }
+        _ if key.is_numeric() => key.to_str()?.to_string(),
+        _ => format!("child::{{{}(\"{}\")}}", key.kind(), key.to_str()?),
+    })
 }

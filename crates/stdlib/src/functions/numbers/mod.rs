@@ -64,8 +64,9 @@ pub fn divide_decimals(
     let precision = precision.unwrap_or(0).min(MAX_PRECISION);
     let quotient = value.clone().divide(divisor.clone(), precision, RoundingMode::TowardZero)?;
     let remainder = value.plus(quotient.clone().times(divisor)?.negated())?;
-    let fields = [("quotient", quotient), ("remainder", remainder)];
-    Ok(record(&records::DIVISION_RECORD, fields.map(|(name, n)| (name, Atomic::from(n).into()))))
+    let (quotient, remainder) = (Atomic::try_from(quotient)?, Atomic::try_from(remainder)?);
+    let fields = [("quotient", quotient.into()), ("remainder", remainder.into())];
+    Ok(record(&records::DIVISION_RECORD, fields))
 }
 
 pub fn is_nan(_: &Context, value: &Atomic) -> Result<bool> {

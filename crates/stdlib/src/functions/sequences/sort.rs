@@ -15,6 +15,8 @@ use crate::catalog::{BuiltIn, is_reference_to};
 
 /// The library's sort cannot be stopped, so it gets at most this many entries at a time.
 const LONGEST_RUN: usize = 1 << 17;
+/// The same goes for the length of a key, in bytes.
+const LONGEST_QUICK_KEY: usize = 256;
 
 pub fn sort(
     context: &Context,
@@ -188,7 +190,8 @@ pub fn order_by(values: &[Value], keys: &[SortKey]) -> Result<Vec<u32>> {
     let mut charge = Charge::default();
     charge.grow_to(values.len().saturating_mul((2 * keys.len() + 1) * size_of::<Value>()))?;
     let key_values: Vec<_> = keys.iter().map(|key| key.of_each(values)).collect::<Result<_>>()?;
-    let columns = keys.iter().zip(&key_values).map(|(key, values)| Column::new(key, values));
+    let columns =
+        keys.iter().zip(&key_values).map(|(key, values)| Column::new(key, values, &mut charge));
     let columns: Vec<Column> = columns.collect::<Result<_>>()?;
 
     let compare = |a: &(u64, u32), b: &(u64, u32)| {
@@ -203,15 +206,16 @@ pub fn order_by(values: &[Value], keys: &[SortKey]) -> Result<Vec<u32>> {
     let flip = if keys[0].is_descending { u64::MAX } else { 0 };
     let mut entries: Vec<(u64, u32)> =
         (0..values.len()).map(|index| (columns[0].prefix(index) ^ flip, index as u32)).collect();
-    let can_fail = columns.iter().any(|column| matches!(column, Column::Mixed(_)));
     radix_sort::by_word(&mut entries)?;
     let ties = entries.chunk_by_mut(|a, b| a.0 == b.0).filter(|tie| tie.len() > 1);
     for tie in ties.filter(|_| !matches!(columns[..], [Column::Numbers(_)])) {
-        for run in tie.chunks_mut(LONGEST_RUN).filter(|_| !can_fail) {
+        let is_slow = |entry: &(u64, u32)| columns.iter().any(|column| column.is_slow(entry.1));
+        let must_stop = tie.iter().any(is_slow);
+        for run in tie.chunks_mut(LONGEST_RUN).filter(|_| !must_stop) {
             budget::spend(run.len() * 4)?;
             run.sort_unstable_by(|a, b| compare(a, b).unwrap_or(Ordering::Equal));
         }
-        let in_order = if can_fail { 1 } else { LONGEST_RUN };
+        let in_order = if must_stop { 1 } else { LONGEST_RUN };
         if tie.len() > in_order {
             let merged = merge_runs(tie.to_vec(), in_order, compare)?;
             tie.copy_from_slice(&merged);
@@ -230,24 +234,39 @@ enum Column<'a> {
 }
 
 impl<'a> Column<'a> {
-    fn new(key: &SortKey, values: &'a [Value]) -> Result<Column<'a>> {
+    fn new(key: &SortKey, values: &'a [Value], charge: &mut Charge) -> Result<Column<'a>> {
         let numbers = |rank: fn(&Atomic) -> Option<u64>| -> Option<Vec<u64>> {
             values.iter().map(|value| rank(value.as_atomic()?)).collect()
         };
         if let Some(ranks) = numbers(integer_rank).or_else(|| numbers(double_rank)) {
             return Ok(Column::Numbers(ranks));
         }
-        if values.iter().any(|value| value.as_str().is_none()) {
-            let joined = values
-                .iter()
-                .map(|value| joined_key(value).filter(|_| key.comparer.collation.is_codepoint()));
-            return Ok(joined
-                .collect::<Option<_>>()
-                .map_or(Column::Mixed(values), Column::Strings));
+        let collation = &key.comparer.collation;
+        let are_single =
+            values.iter().all(|value| matches!(value.as_atomic(), Some(Atomic::String(_))));
+        let mut keys = Vec::with_capacity(values.len());
+        for value in values {
+            budget::tick()?;
+            let bytes = match are_single {
+                true => value.as_str().map(|text| collation.key(text)),
+                false => collation.is_codepoint().then(|| joined_key(value)).flatten(),
+            };
+            let Some(bytes) = bytes else { return Ok(Column::Mixed(values)) };
+            if let Cow::Owned(owned) = &bytes {
+                charge.grow_by(owned.capacity())?;
+            }
+            keys.push(bytes);
         }
-        let texts = values.iter().filter_map(Value::as_str);
-        let keys = texts.map(|text| budget::tick().map(|()| key.comparer.collation.key(text)));
-        keys.collect::<Result<_>>().map(Column::Strings)
+        Ok(Column::Strings(keys))
+    }
+
+    /// Whether comparing this entry may fail or take long, so that the library must not sort it.
+    fn is_slow(&self, index: u32) -> bool {
+        match self {
+            Column::Numbers(_) => false,
+            Column::Strings(keys) => keys[index as usize].len() > LONGEST_QUICK_KEY,
+            Column::Mixed(_) => true,
+        }
     }
 
     /// A word that decides most comparisons: where two differ, they are ordered as their keys.
@@ -265,7 +284,10 @@ impl<'a> Column<'a> {
     fn compare(&self, key: &SortKey, a: usize, b: usize) -> Result<Ordering> {
         match self {
             Column::Numbers(ranks) => Ok(ranks[a].cmp(&ranks[b])),
-            Column::Strings(keys) => Ok(keys[a].cmp(&keys[b])),
+            Column::Strings(keys) => {
+                budget::note_bytes(keys[a].len().min(keys[b].len()));
+                Ok(keys[a].cmp(&keys[b]))
+            }
             Column::Mixed(values) => key.compare(&values[a], &values[b]),
         }
     }
@@ -276,7 +298,7 @@ fn joined_key(strings: &Value) -> Option<Cow<'static, [u8]>> {
     let items = match strings {
         Value::Empty => &[],
         Value::Item(item) => std::slice::from_ref(item),
-        Value::Items(items) => &items[..],
+        Value::Items(items) if items.len() <= 256 => &items[..],
         _ => return None,
     };
     let mut key = Vec::with_capacity(64);

@@ -28,7 +28,7 @@ pub fn collation(_: &Context, options: &Map) -> Result<String> {
         };
         let value = match value.atomize_optional("a collation option")? {
             Some(Atomic::Boolean(switch)) => if switch { "yes" } else { "no" }.into(),
-            Some(other) => other.to_str(),
+            Some(other) => other.to_str()?,
             None => "".into(),
         };
         budget::reserve(uri.len() + key.len() + value.len())?;

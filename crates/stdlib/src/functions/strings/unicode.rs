@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use icu_normalizer::{ComposingNormalizerBorrowed, DecomposingNormalizerBorrowed};
 use icu_segmenter::GraphemeClusterSegmenter;
+use xpath4_formats::normalization::NormalizationForm;
 use xpath4_xdm::name::is_whitespace;
 use xpath4_xdm::{Result, Str, Value, bail, budget};
 
@@ -33,17 +33,16 @@ fn prepare_copy(text: &str) -> Result<()> {
 }
 
 pub fn normalize_unicode(_: &Context, value: &Str, form: Option<&str>) -> Result<Str> {
-    prepare_copy(value)?;
     let form = form.unwrap_or("NFC").trim_matches(is_whitespace);
-    let normalized = match form.to_uppercase().as_str() {
-        "" => Cow::Borrowed(value.as_str()),
-        "NFC" => ComposingNormalizerBorrowed::new_nfc().normalize(value),
-        "NFD" => DecomposingNormalizerBorrowed::new_nfd().normalize(value),
-        "NFKC" => ComposingNormalizerBorrowed::new_nfkc().normalize(value),
-        "NFKD" => DecomposingNormalizerBorrowed::new_nfkd().normalize(value),
+    let form = match form.to_uppercase().as_str() {
+        "" => return Ok(value.slice(0..value.len())),
+        "NFC" => NormalizationForm::Nfc,
+        "NFD" => NormalizationForm::Nfd,
+        "NFKC" => NormalizationForm::Nfkc,
+        "NFKD" => NormalizationForm::Nfkd,
         _ => bail!(FOCH0003, "expected NFC, NFD, NFKC or NFKD, found {form:?}"),
     };
-    Ok(match normalized {
+    Ok(match form.apply(value)? {
         Cow::Borrowed(_) => value.slice(0..value.len()),
         Cow::Owned(changed) => changed.into(),
     })

@@ -25,7 +25,7 @@ pub fn concat(_: &Context, arguments: &mut [Value]) -> Result<Str> {
 /// The first piece is moved, so that a string that nothing else holds grows in place.
 #[inline]
 fn append(joined: &mut Str, piece: Atomic) -> Result<()> {
-    let piece = if let Atomic::String(text) = piece { text } else { piece.to_str() };
+    let piece = if let Atomic::String(text) = piece { text } else { piece.to_str()? };
     if joined.is_empty() {
         *joined = piece.with_kind(AtomicType::String);
     } else if !piece.is_empty() {
@@ -37,7 +37,7 @@ fn append(joined: &mut Str, piece: Atomic) -> Result<()> {
 
 pub fn string_join(_: &Context, mut values: Value, separator: &str) -> Result<Value> {
     if let Some(only) = values.as_atomic() {
-        return Ok(only.to_str().into());
+        return Ok(only.to_str()?.into());
     }
     let mut joiner = Joiner::new(separator);
     joiner.add(&mut values)?;
@@ -83,7 +83,7 @@ impl Reducer for Joiner {
         values.visit_atoms(|atomic| match atomic {
             Atomic::String(text) => self.push(text),
             Atomic::Integer(number, _) => self.push(itoa::Buffer::new().format(*number)),
-            _ => self.push(&atomic.to_str()),
+            _ => self.push(&atomic.to_str()?),
         })
     }
 
@@ -95,11 +95,11 @@ impl Reducer for Joiner {
 
 /// The text of an optional item, without counting a reference if it is a string already.
 #[inline]
-fn string_of(value: Option<&Atomic>) -> Cow<'_, Str> {
-    match value {
+fn string_of(value: Option<&Atomic>) -> Result<Cow<'_, Str>> {
+    Ok(match value {
         Some(Atomic::String(text)) => Cow::Borrowed(text),
-        other => Cow::Owned(other.map_or(Str::EMPTY, Atomic::to_str)),
-    }
+        other => Cow::Owned(other.map_or(Ok(Str::EMPTY), Atomic::to_str)?),
+    })
 }
 
 pub fn pad_string(
@@ -112,7 +112,7 @@ pub fn pad_string(
     if padding.is_empty() {
         bail!(FORG0001, "expected some padding, found a zero-length string");
     }
-    let value = value.map_or(Str::EMPTY, Atomic::to_str);
+    let value = value.map_or(Ok(Str::EMPTY), Atomic::to_str)?;
     let missing = usize::try_from(length).unwrap_or(0).saturating_sub(value.char_count());
     if missing == 0 {
         return Ok(value);
@@ -160,7 +160,7 @@ fn rounded_positions(start: &Atomic, length: Option<&Atomic>) -> Result<Range<us
 }
 
 pub fn string_length(_: &Context, value: Option<&Atomic>) -> Result<usize> {
-    let text = string_of(value);
+    let text = string_of(value)?;
     spend_on_counting(&text)?;
     Ok(text.char_count())
 }
@@ -172,7 +172,7 @@ fn spend_on_counting(text: &str) -> Result<()> {
 }
 
 pub fn normalize_space(_: &Context, value: Option<&Atomic>) -> Result<Str> {
-    let value = string_of(value);
+    let value = string_of(value)?;
     spend_on(&value)?;
     Ok(text::normalize_space(&value))
 }

@@ -79,19 +79,21 @@ pub fn parse_uri(_: &Context, value: Option<&str>, options: Options) -> Result<O
 
 pub fn build_uri(_: &Context, parts: &Map, options: Options) -> Result<String> {
     let field = |name| parts.get_str(name).cloned().unwrap_or_default();
-    let text =
-        |name| field(name).as_atomic().map(Atomic::to_string).filter(|text| !text.is_empty());
+    let text = |name| -> Result<Option<String>> {
+        let text = field(name).as_atomic().map(Atomic::to_str).transpose()?;
+        Ok(text.filter(|text| !text.is_empty()).map(|text| text.to_string()))
+    };
     let parameters = field("query-parameters");
     let parts = UriParts {
-        scheme: text("scheme"),
+        scheme: text("scheme")?,
         hierarchical: field("hierarchical").as_bool(),
-        authority: text("authority"),
-        userinfo: text("userinfo"),
-        host: text("host"),
-        port: text("port"),
-        path: text("path"),
-        query: text("query"),
-        fragment: text("fragment"),
+        authority: text("authority")?,
+        userinfo: text("userinfo")?,
+        host: text("host")?,
+        port: text("port")?,
+        path: text("path")?,
+        query: text("query")?,
+        fragment: text("fragment")?,
         path_segments: strings(field("path-segments"))?,
         query_parameters: parameters.as_item().and_then(Item::as_map).map(pairs).transpose()?,
         ..UriParts::default()
@@ -124,7 +126,7 @@ fn pairs(parameters: &Map) -> Result<Vec<(String, String)>> {
     let (mut pairs, mut bytes) = (Vec::new(), 0);
     for (key, values) in parameters.iter() {
         for value in strings(values.clone())? {
-            let key = key.to_string();
+            let key = key.to_str()?.to_string();
             bytes += key.len() + value.len();
             budget::reserve(bytes)?;
             pairs.push((key, value));
@@ -136,7 +138,7 @@ fn pairs(parameters: &Map) -> Result<Vec<(String, String)>> {
 fn strings(values: Value) -> Result<Vec<String>> {
     let mut bytes = 0;
     let copy = |atomic: Result<Atomic>| {
-        let text = atomic?.to_string();
+        let text = atomic?.to_str()?.to_string();
         bytes += size_of::<String>() + text.len();
         budget::reserve(bytes).map(|()| text)
     };

@@ -12,10 +12,10 @@ use crate::Context;
 pub fn join_with_spaces(value: Value) -> Result<Option<Str>> {
     let mut atoms = value.atoms();
     let Some(first) = atoms.next().transpose()? else { return Ok(None) };
-    let mut joined = first.to_str();
+    let mut joined = first.to_str()?;
     for atom in atoms {
         joined.push_str(" ")?;
-        joined.push_str(&atom?.to_str())?;
+        joined.push_str(&atom?.to_str()?)?;
     }
     Ok(Some(joined))
 }
@@ -61,7 +61,7 @@ pub fn node(context: &Context, kind: NodeKind, name: Value, content: Value) -> R
             let uri = content
                 .atomize_optional("the URI of a namespace")?
                 .map(|uri| uri.cast(xpath4_xdm::AtomicType::AnyUri));
-            let uri = uri.transpose()?.map(|uri| uri.to_str()).unwrap_or_default();
+            let uri = uri.transpose()?.map_or(Ok(Str::EMPTY), |uri| uri.to_str())?;
             if uri.is_empty() || names::is_reserved(&prefix, &uri) {
                 bail!(XQDY0101, "the prefix \"{prefix}\" cannot be bound to \"{uri}\"");
             }

@@ -124,7 +124,13 @@ impl<'a> DateFormatter<'a> {
             }
         }
         let form = Form { is_ordinal: marker.modifier == Some('o'), variation: "" };
-        numbering.write(out, &Atomic::from(number).to_str(), marker.min_width, form, self.language);
+        numbering.write(
+            out,
+            &Atomic::from(number).to_str()?,
+            marker.min_width,
+            form,
+            self.language,
+        );
         Ok(())
     }
 

@@ -1,0 +1,80 @@
+//! Unicode normalization within the budget. A text may grow elevenfold under it.
+
+use std::borrow::Cow;
+
+use icu_normalizer::{
+    ComposingNormalizerBorrowed as Composer, DecomposingNormalizerBorrowed as Decomposer,
+};
+use xpath4_xdm::Result;
+use xpath4_xdm::budget::{self, Charge};
+
+/// The bytes that the library gets at a time, unless no place to cut follows soon.
+const PIECE: usize = 4096;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NormalizationForm {
+    Nfc,
+    Nfd,
+    Nfkc,
+    Nfkd,
+}
+
+impl NormalizationForm {
+    pub fn apply(self, mut text: &str) -> Result<Cow<'_, str>> {
+        if text.len() <= PIECE {
+            return self.at_once(text);
+        }
+        let (mut output, mut charge) = (String::new(), Charge::default());
+        let mut push = |text: &str| charge.grow_by(text.len()).map(|()| output.push_str(text));
+        while !text.is_empty() {
+            // Nothing combines with an ASCII character that follows it, or moves past one.
+            let cut = text.bytes().skip(PIECE).position(|byte| byte.is_ascii());
+            let piece;
+            (piece, text) = text.split_at(cut.map_or(text.len(), |cut| PIECE + cut));
+            if piece.len() <= 2 * PIECE {
+                push(&self.at_once(piece)?)?;
+                continue;
+            }
+            let input = piece.chars().take_while(|_| budget::may_go_on(1));
+            let put = |c: char| push(c.encode_utf8(&mut [0; 4]));
+            budget::guarded(|| self.by_character(input, put))??;
+        }
+        Ok(output.into())
+    }
+
+    fn at_once(self, text: &str) -> Result<Cow<'_, str>> {
+        budget::spend(text.len() / 8)?;
+        Ok(match self {
+            NormalizationForm::Nfc => Composer::new_nfc().normalize(text),
+            NormalizationForm::Nfd => Decomposer::new_nfd().normalize(text),
+            NormalizationForm::Nfkc => Composer::new_nfkc().normalize(text),
+            NormalizationForm::Nfkd => Decomposer::new_nfkd().normalize(text),
+        })
+    }
+
+    fn by_character(
+        self,
+        input: impl Iterator<Item = char>,
+        put: impl FnMut(char) -> Result<()>,
+    ) -> Result<()> {
+        match self {
+            NormalizationForm::Nfc => Composer::new_nfc().normalize_iter(input).try_for_each(put),
+            NormalizationForm::Nfd => Decomposer::new_nfd().normalize_iter(input).try_for_each(put),
+            NormalizationForm::Nfkc => Composer::new_nfkc().normalize_iter(input).try_for_each(put),
+            NormalizationForm::Nfkd => {
+                Decomposer::new_nfkd().normalize_iter(input).try_for_each(put)
+            }
+        }
+    }
+}
+
+#[test]
+fn pieces_give_the_same_text_as_one_call() {
+    use NormalizationForm::*;
+    for unit in ["e\u{301}\u{323}", "\u{1100}\u{1161}\u{FDFA}", "\u{301}\u{323}", "é x"] {
+        for (form, shift) in [Nfc, Nfd, Nfkc, Nfkd].into_iter().zip(0..) {
+            let text = "a".repeat(shift) + &unit.repeat(3000) + "=\u{338}";
+            assert_eq!(form.apply(&text).unwrap(), form.at_once(&text).unwrap());
+        }
+    }
+}
