@@ -1,6 +1,5 @@
 //! What a function may know about the query and the evaluation that call it.
 
-use std::any::Any;
 use std::sync::{Arc, OnceLock};
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -9,7 +8,7 @@ use xpath4_xdm::name::namespace;
 use xpath4_xdm::{Function, QName, Result, Value, error};
 
 use crate::DecimalFormat;
-use crate::cache::Cache;
+use crate::cache::{Cache, Weighed};
 use crate::collation::Collation;
 use crate::resources::{Opened, Resources};
 
@@ -53,7 +52,7 @@ pub struct StaticContext {
     pub xpath1_compatible: bool,
     /// Functions of the host, each with its name.
     pub host_functions: Vec<Function>,
-    /// Regular expressions, collations and pictures, compiled once for all evaluations.
+    /// Regular expressions, collations and grammars, compiled once for all evaluations.
     pub prepared: Cache,
 }
 
@@ -133,6 +132,14 @@ struct Evaluation {
     opened: Opened,
 }
 
+impl Drop for Evaluation {
+    fn drop(&mut self) {
+        if !self.prepared.is_empty() {
+            self.statics.prepared.settle();
+        }
+    }
+}
+
 impl Context {
     pub fn new(statics: Arc<StaticContext>, dynamics: Arc<DynamicContext>) -> Context {
         let evaluation = Evaluation {
@@ -205,8 +212,8 @@ impl Context {
     }
 
     /// What `prepare` makes from the strings of `key` and the static context alone: a regular
-    /// expression, a picture. It is made again only if it has dropped out of a bounded cache.
-    pub fn prepared<T: Any + Send + Sync>(
+    /// expression, a collation. It is made again only if it has dropped out of a bounded cache.
+    pub(crate) fn prepared<T: Weighed>(
         &self,
         key: [&str; 2],
         prepare: impl FnOnce() -> Result<T>,

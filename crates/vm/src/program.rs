@@ -76,7 +76,7 @@ impl Program {
         &self.statics
     }
 
-    /// Roughly the memory that the program holds, apart from large constants.
+    /// Roughly the memory that the program holds, apart from what its constants have charged.
     pub fn table_bytes(&self) -> usize {
         let Tables {
             code,

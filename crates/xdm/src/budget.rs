@@ -209,6 +209,13 @@ pub fn reserve(bytes: usize) -> Result<()> {
     if used.max(0).saturating_add(signed(bytes)) >= max { Err(out_of_memory(max)) } else { Ok(()) }
 }
 
+/// What `work` gives, and the bytes that it has charged and not released.
+pub fn weigh<T>(work: impl FnOnce() -> T) -> (T, usize) {
+    let used = || METER.with(|meter| meter.memory_used.get());
+    let (before, outcome) = (used(), work());
+    (outcome, usize::try_from(used().wrapping_sub(before)).unwrap_or(0))
+}
+
 /// The bytes that [`reserve`] would still grant.
 pub fn room() -> usize {
     let (used, max) = METER.with(|meter| (meter.memory_used.get(), meter.max_memory.get()));
@@ -338,7 +345,11 @@ pub fn descend<T>(level: impl FnOnce() -> Result<T>) -> Result<T> {
 /// [`descend`] for recursion that cannot fail, over data whose size is already bounded.
 #[inline]
 pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(STACK_MARGIN, STACK_SEGMENT, level)
+    if stacker::remaining_stack().is_some_and(|left| left >= STACK_MARGIN) {
+        return level();
+    }
+    let _charge = Charge::new(STACK_SEGMENT);
+    stacker::grow(STACK_SEGMENT, level)
 }
 
 #[cfg(test)]

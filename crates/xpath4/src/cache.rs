@@ -1,15 +1,22 @@
 //! The cache of compiled queries.
 
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Weak};
 
 use quick_cache::{DefaultHashBuilder, Equivalent, Lifecycle, OptionsBuilder, Weighter, sync};
 
-use crate::{Compiler, Query, Result};
+use xpath4_vm::Program;
+use xpath4_xdm::budget;
+
+use crate::{Compiler, Limits, Query, Result};
+
+/// The slot in the table, and the closure that reports a new size.
+const BYTES_PER_ENTRY: usize = 256;
 
 /// Compiled queries, by their text and their whole static context, within a bound on memory.
 ///
+/// The bound covers the patterns, collations and grammars that the queries keep as they run.
 /// Threads that miss on the same key compile it once. Failures are not kept.
 ///
 /// ```
@@ -21,11 +28,13 @@ use crate::{Compiler, Query, Result};
 /// # Ok::<(), xpath4::Error>(())
 /// ```
 pub struct Cache {
-    queries: sync::Cache<Key, Query, Bytes, DefaultHashBuilder, Evictions>,
+    queries: Arc<Queries>,
     hits: AtomicU64,
     misses: AtomicU64,
     evictions: Evictions,
 }
+
+type Queries = sync::Cache<Key, Entry, Bytes, DefaultHashBuilder, Evictions>;
 
 /// What a [`Cache`] has done, and what it holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +57,7 @@ impl Cache {
     pub fn new(max_bytes: usize) -> Cache {
         const TYPICAL_QUERY: usize = 2 << 10;
         // A query must fit into one shard, so shards stay large.
-        const SMALLEST_SHARD: usize = 4 << 20;
+        const SMALLEST_SHARD: usize = 16 << 20;
         let options = OptionsBuilder::new()
             .shards((max_bytes / SMALLEST_SHARD).clamp(1, 16))
             .estimated_items_capacity((max_bytes / TYPICAL_QUERY).clamp(1, 1 << 20))
@@ -57,24 +66,25 @@ impl Cache {
             .expect("both capacities are given");
         let evictions = Evictions::default();
         let queries =
-            sync::Cache::with_options(options, Bytes, Default::default(), evictions.clone());
+            Arc::new(Queries::with_options(options, Bytes, Default::default(), evictions.clone()));
         Cache { queries, hits: AtomicU64::new(0), misses: AtomicU64::new(0), evictions }
     }
 
     /// What `compiler.compile(expression)` gives.
     pub fn compile(&self, compiler: &Compiler, expression: &str) -> Result<Query> {
         let mut counter = &self.hits;
-        let query = match self.queries.get(&BorrowedKey(compiler, expression)) {
-            Some(query) => Ok(query),
+        let entry = match self.queries.get(&BorrowedKey(compiler, expression)) {
+            Some(entry) => Ok(entry),
             None => {
-                self.queries.get_or_insert_with(&Key(compiler.clone(), expression.into()), || {
+                let key = Key(compiler.clone(), expression.into());
+                self.queries.get_or_insert_with(&key, || {
                     counter = &self.misses;
-                    compiler.compile(expression)
+                    self.new_entry(&key)
                 })
             }
         };
         counter.fetch_add(1, Relaxed);
-        query
+        Ok(entry?.query)
     }
 
     /// The counts so far.
@@ -90,7 +100,40 @@ impl Cache {
 
     /// Drops every query. Those in use stay valid.
     pub fn clear(&self) {
-        self.queries.clear();
+        // See `Evictions` for why this drops them one by one, outside the lock.
+        self.queries.drain().for_each(drop);
+    }
+
+    fn new_entry(&self, key: &Key) -> Result<Entry> {
+        let Key(compiler, text) = key;
+        let (query, charged) = Limits::new().join(|| budget::weigh(|| compiler.compile(text)));
+        let query = query?;
+        let prepared = &query.program.statics().prepared;
+        let constants = charged.saturating_sub(prepared.bytes());
+        // The text is held by the key, by the query, and in part as literals.
+        let own_bytes = BYTES_PER_ENTRY
+            + 3 * text.len()
+            + compiler.context_bytes()
+            + query.program.table_bytes()
+            + constants;
+        let (queries, key) = (Arc::downgrade(&self.queries), key.clone());
+        let program = Arc::downgrade(&query.program);
+        let room = self.queries.shard_capacity() as usize / 2;
+        let prepared_bytes = prepared
+            .keep_within(room, move |bytes| reweigh(&queries, &key, &program, own_bytes + bytes));
+        Ok(Entry { query, bytes: own_bytes + prepared_bytes })
+    }
+}
+
+/// Gives the entry of `program` its new size, which may evict it or others.
+fn reweigh(queries: &Weak<Queries>, key: &Key, program: &Weak<Program>, bytes: usize) {
+    if let Some(queries) = queries.upgrade()
+        && let Some(Entry { query, .. }) = queries.peek(key)
+        // The program may have been evicted, and the text compiled again.
+        && Arc::as_ptr(&query.program) == program.as_ptr()
+    {
+        // An entry that has left in the meantime needs no size.
+        drop(queries.replace(key.clone(), Entry { query, bytes }, true));
     }
 }
 
@@ -121,24 +164,34 @@ impl Equivalent<Key> for BorrowedKey<'_> {
 }
 
 #[derive(Clone)]
+struct Entry {
+    query: Query,
+    bytes: usize,
+}
+
+#[derive(Clone)]
 struct Bytes;
 
-impl Weighter<Key, Query> for Bytes {
-    fn weight(&self, Key(compiler, text): &Key, query: &Query) -> u64 {
-        // The text is held by the key, by the query, and in part as literals.
-        (3 * text.len() + compiler.context_bytes() + query.program.table_bytes()) as u64
+impl Weighter<Key, Entry> for Bytes {
+    fn weight(&self, _: &Key, entry: &Entry) -> u64 {
+        entry.bytes as u64
     }
 }
 
 #[derive(Clone, Default)]
 struct Evictions(Arc<AtomicU64>);
 
-impl Lifecycle<Key, Query> for Evictions {
-    type RequestState = ();
+/// Evicted entries are dropped after the lock is released. A host's function in one may hold the
+/// last value of an evaluation, whose end reports a new size to this cache.
+impl Lifecycle<Key, Entry> for Evictions {
+    type RequestState = Vec<(Key, Entry)>;
 
-    fn begin_request(&self) {}
+    fn begin_request(&self) -> Self::RequestState {
+        Vec::new()
+    }
 
-    fn on_evict(&self, (): &mut (), _: Key, _: Query) {
+    fn on_evict(&self, evicted: &mut Self::RequestState, key: Key, entry: Entry) {
         self.0.fetch_add(1, Relaxed);
+        evicted.push((key, entry));
     }
 }

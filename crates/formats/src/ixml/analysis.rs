@@ -18,7 +18,7 @@ pub struct Tables {
     pub rules: Vec<RuleFacts>,
     pub sets: Vec<CharacterSet>,
     pub texts: Vec<String>,
-    _charge: Charge,
+    pub charge: Charge,
 }
 
 pub struct RuleFacts {
@@ -49,10 +49,16 @@ impl Tables {
                 is_empty_ambiguous: false,
             });
         }
-        let _charge = Charge::new(symbols.len() * 64);
         let lookahead = vec![0; symbols.len()];
         let (sets, texts) = (source.sets, source.texts);
-        let mut tables = Tables { symbols, lookahead, rules, sets, texts, _charge };
+        let bytes = size_of::<Tables>()
+            + symbols.capacity() * size_of::<Symbol>()
+            + size_of_val(&lookahead[..])
+            + rules.capacity() * (size_of::<RuleFacts>() + 4 * size_of::<Slot>())
+            + sets.iter().map(CharacterSet::bytes).sum::<usize>()
+            + texts.iter().map(|text| 2 * size_of::<String>() + text.len()).sum::<usize>();
+        let mut tables =
+            Tables { symbols, lookahead, rules, sets, texts, charge: Charge::new(bytes) };
         tables.find_empty_matches()?;
         tables.find_lookahead()?;
         Ok(tables)

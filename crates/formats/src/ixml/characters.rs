@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use icu_properties::props::{GeneralCategory, GeneralCategoryGroup};
 use icu_properties::{CodePointMapData, PropertyParser};
+use xpath4_xdm::budget;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct CharacterSet {
@@ -37,7 +38,14 @@ impl CharacterSet {
         CharacterSet { is_exclusion: true, ..self }
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of::<CharacterSet>()
+            + self.ranges.capacity() * size_of::<RangeInclusive<char>>()
+            + self.codes.capacity() * size_of::<String>()
+    }
+
     pub fn contains(&self, c: char) -> bool {
+        budget::note(self.ranges.len() / 16);
         let category = || CodePointMapData::<GeneralCategory>::new().get(c);
         let is_listed = self.ranges.iter().any(|range| range.contains(&c))
             || self.categories != 0

@@ -59,6 +59,10 @@ impl Grammar {
         Ok(Grammar { tables: Tables::new(rules)?, has_other_version })
     }
 
+    pub fn table_bytes(&self) -> usize {
+        self.tables.charge.bytes()
+    }
+
     /// The error is `FOIX0002` if the input does not match, or its parse is not well-formed XML.
     pub fn parse(&self, input: &str) -> Result<Node> {
         let input = normalize_newlines(input.strip_prefix('\u{FEFF}').unwrap_or(input));

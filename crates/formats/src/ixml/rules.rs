@@ -1,6 +1,7 @@
 //! A grammar as plain alternatives: groups, options and repetitions become hidden rules.
 
 use foldhash::HashMap;
+use xpath4_xdm::budget::{self, Charge};
 
 use super::characters::CharacterSet;
 
@@ -55,6 +56,7 @@ pub struct Rules {
     rule_ids: HashMap<String, RuleId>,
     set_ids: HashMap<CharacterSet, u32>,
     text_ids: HashMap<String, TextId>,
+    charge: Charge,
 }
 
 impl Symbol {
@@ -82,16 +84,22 @@ impl Rules {
     }
 
     pub fn terminal(&mut self, set: CharacterSet, is_hidden: bool) -> Symbol {
+        let (known, bytes) = (self.sets.len(), set.bytes());
         let set = intern(&mut self.set_ids, &mut self.sets, set, CharacterSet::clone);
+        let added = 2 * bytes * (self.sets.len() - known) + size_of::<Symbol>();
+        self.charge.set(self.charge.bytes() + added);
         Symbol::Terminal { set, is_hidden }
     }
 
     pub fn literal(&mut self, text: &str, is_hidden: bool) -> Terms {
         let only = |c| CharacterSet::default().with_range(c..=c);
-        text.chars().map(|c| self.terminal(only(c), is_hidden)).collect()
+        // The step after this one reports a limit that has cut the text short.
+        let characters = text.chars().take_while(|_| budget::may_go_on(4));
+        characters.map(|c| self.terminal(only(c), is_hidden)).collect()
     }
 
     pub fn group(&mut self, alternatives: Vec<Terms>) -> Symbol {
+        self.charge.set(self.charge.bytes() + size_of::<Rule>() + size_of_val(&alternatives[..]));
         self.rules.push(Rule { alternatives, ..Rule::default() });
         Symbol::of_rule(self.rules.len() as RuleId - 1)
     }
@@ -102,6 +110,7 @@ impl Rules {
 
     /// Recurs on the left, which costs an Earley parser least.
     pub fn one_or_more(&mut self, terms: Terms, separator: Terms) -> Symbol {
+        self.charge.set(self.charge.bytes() + size_of_val(&terms[..]));
         let itself = Symbol::of_rule(self.rules.len() as RuleId);
         let longer = [&[itself], &separator[..], &terms[..]].concat();
         self.group(vec![terms, longer])

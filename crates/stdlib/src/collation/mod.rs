@@ -12,6 +12,7 @@ use std::ops::Range;
 
 use xpath4_xdm::{Result, bail};
 
+use crate::cache::Weighed;
 use caseless::Caseless;
 
 pub const CODEPOINT_URI: &str = "http://www.w3.org/2005/xpath-functions/collation/codepoint";
@@ -123,6 +124,14 @@ impl Collation {
             #[cfg(feature = "uca")]
             Kind::Uca(uca) => uca.search(text, part, place),
         }
+    }
+}
+
+impl Weighed for Collation {
+    fn bytes(&self) -> usize {
+        // The tables of the UCA are part of the program, and its two collators only refer to them.
+        const COLLATORS: usize = 2 << 10;
+        if self.is_codepoint() { 0 } else { COLLATORS }
     }
 }
 

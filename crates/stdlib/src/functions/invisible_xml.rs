@@ -38,6 +38,13 @@ pub fn invisible_xml(
     }))
 }
 
+#[cfg(feature = "invisible-xml")]
+impl crate::cache::Weighed for xpath4_formats::ixml::Grammar {
+    fn bytes(&self) -> usize {
+        self.table_bytes()
+    }
+}
+
 #[cfg(not(feature = "invisible-xml"))]
 pub fn invisible_xml(_: &Context, _: Option<&Item>, _: Options) -> Result<Function> {
     xpath4_xdm::bail!(

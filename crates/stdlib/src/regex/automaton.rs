@@ -1,49 +1,114 @@
-//! Matching in linear time, with `regex-automata`.
+//! Matching in short texts, with all the engines of `regex-automata`. A search cannot be interrupted,
+//! so it is given only as much text as its worst case allows.
 
-use regex_automata::util::primitives::NonMaxUsize;
-use regex_automata::{Input, meta};
+use std::ops::Range;
+
+use regex_automata::{Anchored, Input, meta};
 use regex_syntax::hir::{Capture, Class, Hir, Look, Repetition};
+use xpath4_xdm::Result;
 use xpath4_xdm::budget::Charge;
 
+use super::Slot;
+use super::scratch::{Scratch, Tables};
 use super::syntax::{Alphabet, Anchor, Node, Syntax};
 
-/// Where a group starts or ends. Group `n` has the slots `2n` and `2n + 1`.
-pub(super) type Slot = Option<NonMaxUsize>;
-
 /// Building a larger automaton takes too long for a deadline to wait.
-const MAX_BYTES: usize = 2 << 20;
+pub(super) const MAX_BYTES: usize = 2 << 20;
+/// The length of a text times the size of a pattern, for which a search takes milliseconds at worst.
+pub(super) const MAX_WORK: usize = 1 << 18;
+/// The library's pools and small tables, which it does not report.
+pub(super) const FIXED_BYTES: usize = 6 << 10;
+/// One engine keeps the positions of all groups for each state.
+const MAX_BYTES_TIMES_GROUPS: usize = 8 << 20;
 
 #[derive(Debug)]
 pub(super) struct Automaton {
     regex: meta::Regex,
-    _charge: Charge,
+    pattern_size: usize,
+    scratch: Scratch<meta::Cache>,
+    charge: Charge,
+}
+
+impl Tables for meta::Cache {
+    fn used_bytes(&self) -> usize {
+        self.memory_usage()
+    }
 }
 
 impl Automaton {
     /// `None` if the pattern needs backtracking, or its automaton would be too large.
     pub(super) fn new(syntax: &Syntax, alphabet: Alphabet) -> Option<Automaton> {
         let config = meta::Config::new().nfa_size_limit(Some(MAX_BYTES));
-        let translated = translate(&syntax.root, alphabet)?;
+        let translated = translate(syntax, alphabet)?;
         let regex = meta::Builder::new().configure(config).build_from_hir(&translated).ok()?;
-        Some(Automaton { _charge: Charge::new(regex.memory_usage()), regex })
+        let bytes = regex.memory_usage();
+        (bytes.saturating_mul(syntax.groups.len()) <= MAX_BYTES_TIMES_GROUPS).then(|| Automaton {
+            regex,
+            pattern_size: syntax.size,
+            scratch: Scratch::new(),
+            charge: Charge::new(FIXED_BYTES + bytes),
+        })
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.charge.bytes() + self.scratch.bytes()
     }
 
     #[inline]
-    pub(super) fn is_match(&self, text: &str) -> bool {
-        self.regex.is_match(text)
+    pub(super) fn is_match(&self, text: &str) -> Result<bool> {
+        let input = Input::new(text).earliest(true);
+        self.run(text.len(), |cache| self.regex.search_half_with(cache, &input).is_some())
     }
 
     /// Groups are tracked only if there are slots for them.
     #[inline]
-    pub(super) fn search(&self, text: &str, start: usize, slots: &mut [Slot]) -> bool {
+    pub(super) fn search(&self, text: &str, start: usize, slots: &mut [Slot]) -> Result<bool> {
+        self.fill(&Input::new(text).range(start..), slots)
+    }
+
+    /// Finds the groups of a match that is known.
+    pub(super) fn capture(
+        &self,
+        text: &str,
+        found: Range<usize>,
+        slots: &mut [Slot],
+    ) -> Result<bool> {
+        self.fill(&Input::new(text).range(found).anchored(Anchored::Yes), slots)
+    }
+
+    #[inline]
+    fn fill(&self, input: &Input, slots: &mut [Slot]) -> Result<bool> {
         slots.fill(None);
-        self.regex.search_slots(&Input::new(text).range(start..), slots).is_some()
+        self.run(input.get_span().len(), |cache| {
+            self.regex.search_slots_with(cache, input, slots).is_some()
+        })
+    }
+
+    #[inline]
+    fn run(&self, length: usize, search: impl FnOnce(&mut meta::Cache) -> bool) -> Result<bool> {
+        debug_assert!(length * self.pattern_size <= MAX_WORK);
+        self.scratch.lend(
+            || self.regex.create_cache(),
+            |scratch| {
+                let found = search(&mut scratch.tables);
+                scratch.pay(length * self.pattern_size).map(|()| found)
+            },
+        )
     }
 }
 
-fn translate(node: &Node, alphabet: Alphabet) -> Option<Hir> {
+/// The pattern as the library takes it, if an automaton can do it.
+pub(super) fn translate(syntax: &Syntax, alphabet: Alphabet) -> Option<Hir> {
+    if syntax.charge.bytes() > 2 * MAX_BYTES {
+        None
+    } else {
+        translate_node(&syntax.root, alphabet)
+    }
+}
+
+fn translate_node(node: &Node, alphabet: Alphabet) -> Option<Hir> {
     let each = |nodes: &[Node]| -> Option<Vec<Hir>> {
-        nodes.iter().map(|node| translate(node, alphabet)).collect()
+        nodes.iter().map(|node| translate_node(node, alphabet)).collect()
     };
     Some(match node {
         Node::Character(c) => Hir::literal(c.encode_utf8(&mut [0; 4]).as_bytes()),
@@ -51,11 +116,11 @@ fn translate(node: &Node, alphabet: Alphabet) -> Option<Hir> {
         Node::Sequence(nodes) => Hir::concat(each(nodes)?),
         Node::Choice(nodes) => Hir::alternation(each(nodes)?),
         &Node::Repeat { ref body, min, max, greedy } => {
-            let sub = Box::new(translate(body, alphabet)?);
+            let sub = Box::new(translate_node(body, alphabet)?);
             Hir::repetition(Repetition { min, max, greedy, sub })
         }
         Node::Capture { number, body } => {
-            let sub = Box::new(translate(body, alphabet)?);
+            let sub = Box::new(translate_node(body, alphabet)?);
             Hir::capture(Capture { index: u32::try_from(*number).ok()?, name: None, sub })
         }
         Node::Anchor(Anchor::TextStart) => Hir::look(Look::Start),

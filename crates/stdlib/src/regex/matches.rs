@@ -6,9 +6,11 @@ use regex_automata::util::primitives::NonMaxUsize;
 use smallvec::{SmallVec, smallvec};
 use xpath4_xdm::{Result, budget};
 
-use super::automaton::Slot;
 use super::syntax::Alphabet;
-use super::{Regex, Subject};
+use super::{Regex, Slot, Subject};
+
+/// The search for a run of a class cannot stop, and reads this much in milliseconds.
+const MAX_RUN_TEXT: usize = 16 << 20;
 
 /// A cursor over matches. All ranges are in bytes.
 pub struct Matches<'a> {
@@ -35,7 +37,8 @@ impl<'a> Matches<'a> {
             Some(found) if found.end < text.len() => text.ceil_char_boundary(found.end + 1),
             _ => text.len() + 1,
         };
-        spend_on(next - std::mem::replace(&mut self.position, next))?;
+        let passed = next - std::mem::replace(&mut self.position, next);
+        budget::spend(1 + (passed + self.slots.len()) / 16)?;
         Ok(found)
     }
 
@@ -53,34 +56,48 @@ impl<'a> Matches<'a> {
         let (regex, Subject { text, alphabet }) = (self.regex, self.subject);
         let mut start = self.position;
         if let Some(literal) = &regex.literal {
-            let Some(offset) = literal.find(&text.as_bytes()[start..]) else { return Ok(false) };
-            self.slots[0] = NonMaxUsize::new(start + offset);
-            self.slots[1] = NonMaxUsize::new(start + offset + literal.needle().len());
-            return Ok(true);
+            let found = literal.find(&text.as_bytes()[start..]).map(|offset| start + offset);
+            return Ok(self.set(found.map(|start| start..start + literal.needle().len())));
         }
-        if let (Some(run), Alphabet::Ascii) = (&regex.class_run, alphabet) {
-            let Some(found) = run.find(text.as_bytes(), start) else { return Ok(false) };
-            (self.slots[0], self.slots[1]) =
-                (NonMaxUsize::new(found.start), NonMaxUsize::new(found.end));
-            return Ok(true);
+        if let (Some(run), Alphabet::Ascii) = (&regex.class_run, alphabet)
+            && text.len() <= MAX_RUN_TEXT
+        {
+            return Ok(self.set(run.find(text.as_bytes(), start)));
         }
-        if let Some(automaton) = regex.automaton(alphabet) {
-            if !automaton.search(text, start, &mut self.slots) {
-                return Ok(false);
-            }
+        let verdict = match regex.automaton(alphabet, text.len())? {
+            Some(automaton) => Some(automaton.search(text, start, &mut self.slots)?),
+            None => self.scan()?,
+        };
+        if let Some(is_found) = verdict {
             // Only a match that reaches the end can have relied on a line there.
-            match self.group(0) {
+            match self.group(0).filter(|_| is_found) {
                 Some(found) if found.end == text.len() && regex.anchors_need_care(self.subject) => {
                     start = found.start;
                 }
-                _ => return Ok(true),
+                _ => return Ok(is_found),
             }
         }
-        regex.backtracker(alphabet)?.search(text, start, &mut self.slots)
+        regex.backtracker()?.search(text, start, &mut self.slots)
     }
-}
 
-#[inline]
-pub(super) fn spend_on(searched_bytes: usize) -> Result<()> {
-    budget::spend(1 + searched_bytes / 16)
+    /// Searches a long text, unless the pattern has no scanner.
+    fn scan(&mut self) -> Result<Option<bool>> {
+        let (regex, Subject { text, alphabet }) = (self.regex, self.subject);
+        let Some(scanner) = regex.scanner(alphabet)? else { return Ok(None) };
+        Ok(Some(match scanner.find(text, self.position)? {
+            Some(found) if self.slots.len() > 2 => match regex.automaton(alphabet, found.len())? {
+                Some(automaton) => automaton.capture(text, found, &mut self.slots)?,
+                None => regex.backtracker()?.search(text, found.start, &mut self.slots)?,
+            },
+            found => self.set(found),
+        }))
+    }
+
+    #[inline]
+    fn set(&mut self, found: Option<Range<usize>>) -> bool {
+        let Some(found) = found else { return false };
+        (self.slots[0], self.slots[1]) =
+            (NonMaxUsize::new(found.start), NonMaxUsize::new(found.end));
+        true
+    }
 }

@@ -1,8 +1,9 @@
 //! Regular expressions of the XPath flavour.
 //!
 //! A pattern is parsed here into a tree, and compiled on first use: once for ASCII text, where
-//! classes such as `\w` shrink to a few ranges, and once for any text. Only what an automaton
-//! cannot do (back-references, look-around, huge counts) goes to a backtracking engine.
+//! classes such as `\w` shrink to a few ranges, and once for any text. Short texts go to an
+//! [`Automaton`] and long ones to a [`Scanner`]. The [`Backtracker`] does what those cannot:
+//! back-references, look-around, huge patterns, and the groups of a long match.
 
 mod automaton;
 mod backtracking;
@@ -12,6 +13,8 @@ mod flags;
 mod matches;
 mod parser;
 mod replacement;
+mod scanner;
+mod scratch;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -19,19 +22,25 @@ mod tests;
 use std::sync::OnceLock;
 
 use memchr::memmem;
+use regex_automata::util::primitives::NonMaxUsize;
 use xpath4_xdm::{Result, Str, budget};
 
-use automaton::Automaton;
+use crate::cache::Weighed;
+use automaton::{Automaton, MAX_WORK};
 use backtracking::Backtracker;
 use class_run::ClassRun;
 use flags::Flags;
 pub use matches::Matches;
 pub use replacement::Replacement;
+use scanner::Scanner;
 pub use syntax::Group;
 use syntax::{Alphabet, Syntax};
 
 /// Native stack that the engines' recursive compilers get for each level of parentheses.
 const STACK_PER_LEVEL: usize = 48 << 10;
+
+/// Where a group starts or ends. Group `n` has the slots `2n` and `2n + 1`.
+type Slot = Option<NonMaxUsize>;
 
 #[derive(Debug)]
 pub struct Regex {
@@ -40,14 +49,17 @@ pub struct Regex {
     /// Set when the pattern is plain text, which needs no engine.
     literal: Option<memmem::Finder<'static>>,
     class_run: Option<Box<ClassRun>>,
+    /// A text of at most this many bytes is short.
+    longest_short_text: usize,
     /// Indexed by [`Alphabet`].
     engines: [Engines; 2],
+    backtracker: OnceLock<Backtracker>,
 }
 
 #[derive(Debug, Default)]
 struct Engines {
     automaton: OnceLock<Option<Automaton>>,
-    backtracker: OnceLock<Result<Backtracker>>,
+    scanner: OnceLock<Option<Box<Scanner>>>,
 }
 
 /// The text to search.
@@ -80,13 +92,13 @@ impl<'a> From<&'a Str> for Subject<'a> {
 
 impl Regex {
     pub fn new(pattern: &str, flags: &str) -> Result<Regex> {
-        // Compiling the pattern before this one may have taken milliseconds.
-        budget::check()?;
         let flags = Flags::parse(flags)?;
         let syntax = parser::parse(pattern, flags)?;
         let literal = syntax.root.as_text().map(|text| memmem::Finder::new(&text).into_owned());
         let class_run = ClassRun::of(&syntax.root);
-        Ok(Regex { syntax, flags, literal, class_run, engines: Default::default() })
+        let longest_short_text = MAX_WORK / syntax.size;
+        let (engines, backtracker) = Default::default();
+        Ok(Regex { syntax, flags, literal, class_run, longest_short_text, engines, backtracker })
     }
 
     /// The capturing groups; group 1 comes first.
@@ -95,12 +107,13 @@ impl Regex {
     }
 
     pub fn is_match(&self, subject: Subject) -> Result<bool> {
-        if self.literal.is_none()
-            && !self.anchors_need_care(subject)
-            && let Some(automaton) = self.automaton(subject.alphabet)
-        {
-            matches::spend_on(subject.text.len())?;
-            return Ok(automaton.is_match(subject.text));
+        if self.literal.is_none() && !self.anchors_need_care(subject) {
+            if let Some(automaton) = self.automaton(subject.alphabet, subject.text.len())? {
+                return automaton.is_match(subject.text);
+            }
+            if let Some(scanner) = self.scanner(subject.alphabet)? {
+                return scanner.is_match(subject.text);
+            }
         }
         Ok(self.matches(subject).advance()?.is_some())
     }
@@ -119,19 +132,47 @@ impl Regex {
         self.syntax.has_line_anchors && subject.text.ends_with('\n')
     }
 
-    fn automaton(&self, alphabet: Alphabet) -> Option<&Automaton> {
-        let compile = || self.with_stack(|| Automaton::new(&self.syntax, alphabet));
-        self.engines[alphabet as usize].automaton.get_or_init(compile).as_ref()
+    /// The automaton, if the pattern has one and a text of this length is short.
+    #[inline]
+    fn automaton(&self, alphabet: Alphabet, length: usize) -> Result<Option<&Automaton>> {
+        if length > self.longest_short_text {
+            return Ok(None);
+        }
+        let compile = || self.compile(|| Automaton::new(&self.syntax, alphabet));
+        budget::made_once(&self.engines[alphabet as usize].automaton, compile).map(Option::as_ref)
     }
 
-    fn backtracker(&self, alphabet: Alphabet) -> Result<&Backtracker> {
-        let compile = || self.with_stack(|| Backtracker::new(&self.syntax, self.flags, alphabet));
-        let compiled = self.engines[alphabet as usize].backtracker.get_or_init(compile);
-        compiled.as_ref().map_err(Clone::clone)
+    fn scanner(&self, alphabet: Alphabet) -> Result<Option<&Scanner>> {
+        let compile = || self.compile(|| Scanner::new(&self.syntax, alphabet).map(Box::new));
+        budget::made_once(&self.engines[alphabet as usize].scanner, compile).map(Option::as_deref)
     }
 
-    fn with_stack<T>(&self, compile: impl FnOnce() -> T) -> T {
+    fn backtracker(&self) -> Result<&Backtracker> {
+        budget::made_once(&self.backtracker, || {
+            self.compile(|| Backtracker::new(&self.syntax, self.flags))?
+        })
+    }
+
+    #[cold]
+    fn compile<T>(&self, build: impl FnOnce() -> T) -> Result<T> {
+        // The library may take milliseconds, and may just have done so for another engine.
+        budget::check()?;
         let needed = (self.syntax.depth + 4) * STACK_PER_LEVEL;
-        stacker::maybe_grow(needed, needed, compile)
+        let built = stacker::maybe_grow(needed, needed, build);
+        budget::note(usize::MAX);
+        Ok(built)
+    }
+}
+
+impl Weighed for Regex {
+    fn bytes(&self) -> usize {
+        let engines = self.engines.iter().map(|Engines { automaton, scanner }| {
+            automaton.get().and_then(Option::as_ref).map_or(0, Automaton::bytes)
+                + scanner.get().and_then(Option::as_deref).map_or(0, Scanner::bytes)
+        });
+        size_of::<Regex>()
+            + self.syntax.charge.bytes()
+            + self.backtracker.get().map_or(0, Backtracker::bytes)
+            + engines.sum::<usize>()
     }
 }

@@ -1,6 +1,7 @@
 //! A parsed pattern.
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+use xpath4_xdm::budget::Charge;
 
 #[derive(Debug)]
 pub(super) struct Syntax {
@@ -10,7 +11,10 @@ pub(super) struct Syntax {
     pub depth: usize,
     /// No match has fewer characters.
     pub shortest_match: usize,
+    /// What one byte of text costs an automaton at worst.
+    pub size: usize,
     pub has_line_anchors: bool,
+    pub charge: Charge,
 }
 
 /// A capturing group.
@@ -86,13 +90,19 @@ impl Node {
         }
     }
 
-    /// Whether every match is empty.
-    pub(super) fn consumes_nothing(&self) -> bool {
+    /// The number of characters, classes and groups once the counts are written out.
+    pub(super) fn size(&self) -> usize {
         match self {
-            Node::Character(_) | Node::Class(_) | Node::BackReference(_) => false,
-            Node::Sequence(nodes) | Node::Choice(nodes) => nodes.iter().all(Node::consumes_nothing),
-            Node::Repeat { body, .. } | Node::Capture { body, .. } => body.consumes_nothing(),
-            Node::Anchor(_) | Node::WordBoundary { .. } | Node::LookAround { .. } => true,
+            Node::Sequence(nodes) | Node::Choice(nodes) => {
+                nodes.iter().map(Node::size).fold(0, usize::saturating_add).max(1)
+            }
+            Node::Repeat { body, min, max, .. } => {
+                body.size().saturating_mul(max.unwrap_or(*min).max(1) as usize)
+            }
+            Node::Capture { body, .. } | Node::LookAround { body, .. } => {
+                body.size().saturating_add(1)
+            }
+            _ => 1,
         }
     }
 }

@@ -13,18 +13,38 @@ fn replace(text: &str, pattern: &str, flags: &str, template: &str) -> Result<Str
     Ok(replaced.unwrap_or_else(|| text.to_owned()))
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Engine {
+    Automaton,
+    Scanner,
+    Backtracker,
+}
+
+/// Replaces without the shortcuts for literals and ASCII, and with no better engine than this one.
+fn replace_with(engine: Engine, text: &str, pattern: &str, flags: &str, template: &str) -> String {
+    let mut regex = Regex::new(pattern, flags).unwrap();
+    regex.literal = None;
+    let engines = &regex.engines[Alphabet::Unicode as usize];
+    if engine != Engine::Automaton {
+        engines.automaton.set(None).unwrap();
+    }
+    if engine == Engine::Backtracker {
+        engines.scanner.set(None).unwrap();
+    }
+    let replaced = Replacement::new(&regex, template).unwrap().apply(Subject::new(text, false));
+    replaced.unwrap().unwrap_or_else(|| text.to_owned())
+}
+
 /// Each case is a pattern, its flags, and a text with the expected matches in ‹›.
 #[track_caller]
 fn check(cases: &[(&str, &str, &str)]) {
     for &(pattern, flags, marked) in cases {
         let text = marked.replace(['‹', '›'], "");
         assert_eq!(replace(&text, pattern, flags, "‹$0›").unwrap(), marked, "{pattern}");
-        // The same again without the ASCII shortcut, and on the backtracking engine.
-        let mut regex = Regex::new(pattern, flags).unwrap();
-        regex.literal = None;
-        regex.engines[Alphabet::Unicode as usize].automaton.set(None).unwrap();
-        let replaced = Replacement::new(&regex, "‹$0›").unwrap().apply(Subject::new(&text, false));
-        assert_eq!(replaced.unwrap().unwrap_or(text), marked, "{pattern}, backtracking");
+        for engine in [Engine::Automaton, Engine::Scanner, Engine::Backtracker] {
+            let replaced = replace_with(engine, &text, pattern, flags, "‹$0›");
+            assert_eq!(replaced, marked, "{pattern}, {engine:?}");
+        }
     }
 }
 
@@ -119,6 +139,90 @@ fn large_counts_need_no_large_automaton() {
 fn a_long_text_alone_does_not_reach_the_step_limit() {
     let text = "ab".repeat(300_000) + "cc";
     assert!(Regex::new(r"(.)\1", "").unwrap().is_match(text.as_str().into()).unwrap());
+}
+
+#[test]
+fn the_engines_agree() {
+    struct Dice(u64);
+    impl Dice {
+        fn pick<'a>(&mut self, faces: &[&'a str]) -> &'a str {
+            self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            faces[(self.0 >> 33) as usize % faces.len()]
+        }
+
+        fn pattern(&mut self, depth: usize) -> String {
+            let count =
+                self.pick(&["", "", "*", "+", "?", "*?", "+?", "??", "{2}", "{1,3}", "{2,}?"]);
+            match self.pick(if depth == 0 {
+                &["atom"]
+            } else {
+                &["atom", "both", "both", "either", "^", "$"]
+            }) {
+                "atom" => {
+                    self.pick(&["a", "b", "é", ".", "[ab]", r"\n", "[^a]"]).to_owned() + count
+                }
+                "both" => self.pattern(depth - 1) + &self.pattern(depth - 1),
+                // Engines differ in what a repeated group captures when it can be empty.
+                "either" => {
+                    format!("({}a|b{}){count}", self.pattern(depth - 1), self.pattern(depth - 1))
+                }
+                "^" => format!("^{}", self.pattern(depth - 1)),
+                _ => self.pattern(depth - 1) + "$",
+            }
+        }
+    }
+    let mut dice = Dice(4);
+    for _ in 0..400 {
+        let (pattern, flags) = (dice.pattern(3), dice.pick(&["", "m"]));
+        let text: String = (0..14).map(|_| dice.pick(&["a", "a", "b", "b", "é", "\n"])).collect();
+        let [automaton, scanner, backtracker] =
+            [Engine::Automaton, Engine::Scanner, Engine::Backtracker]
+                .map(|engine| replace_with(engine, &text, &pattern, flags, "‹$0|$1|$2›"));
+        assert_eq!(
+            (&scanner, &backtracker),
+            (&automaton, &automaton),
+            "{pattern} {flags} {text:?}"
+        );
+    }
+}
+
+#[test]
+fn loops_whose_body_may_be_empty() {
+    check(&[("(a*)*b", "", "‹aab›‹b›"), ("(|a)*", "", "‹›a‹›"), ("(a|b?)+c", "", "‹abac›")]);
+    check(&[
+        (r"^(a*)*\1$", "", "‹a›"),
+        ("(a?){70000}b", "", "‹aab›"),
+        ("(ab){2,70000}?", "", "‹abab›ab"),
+    ]);
+}
+
+#[test]
+fn long_texts_are_searched_in_pieces() {
+    let filler = "é-".repeat(800_000);
+    let text = format!("{filler}key=1{filler}key=22");
+    assert_eq!(replace(&text, r"key=(\d+)", "", "$1").unwrap(), format!("{filler}1{filler}22"));
+    assert_eq!(replace(&text[2_000_001..], r"^[^k]*(k.*)=(\d+)$", "", "$2").unwrap(), "22");
+}
+
+#[test]
+fn look_around_and_word_boundaries_take_linear_time() {
+    let text = "word ".repeat(2000) + "!";
+    for pattern in [r"\b(\w+\s?)+$", r"^(?=(\w+\s?)+$)", r"\b\w+.*\w+\?"] {
+        let mut budget = Budget::default().with_max_steps(100 * text.len());
+        assert_eq!(budget.run(|| replace(&text, pattern, "", "")).unwrap(), text);
+    }
+}
+
+#[test]
+fn a_search_pays_for_what_it_reads() {
+    let text = "a".repeat(200_000);
+    for pattern in ["a.*b|a", "(?:(?=a*b|a)a)*$"] {
+        let mut budget = Budget::default().with_max_steps(1_000_000);
+        assert_eq!(
+            budget.run(|| replace(&text, pattern, "", "")).unwrap_err().limit(),
+            Some(Limit::Time)
+        );
+    }
 }
 
 #[test]

@@ -84,3 +84,38 @@ fn a_cached_query_keeps_no_document_time_or_variable() {
     }
     assert_eq!(cache.statistics().hits, 1);
 }
+
+#[test]
+fn patterns_and_grammars_count_once_they_are_used() {
+    let (cache, compiler) = (Cache::default(), Compiler::new());
+    for expression in [
+        r"matches(., '(\w+\s){1,3}7')",
+        "invisible-xml('s: ' || string-join((1 to 500) ! `'{ . }'`, ';') || '.', { 'fail-on-error': . eq '' })",
+    ] {
+        let query = cache.compile(&compiler, expression).unwrap();
+        let before = cache.statistics().bytes;
+        query.evaluate("é").unwrap();
+        assert!(cache.statistics().bytes > before + 50_000, "{expression}");
+    }
+}
+
+#[test]
+fn queries_that_grow_evict_others() {
+    let (cache, compiler) = (Cache::new(1 << 20), Compiler::new());
+    let compile =
+        |number| cache.compile(&compiler, &format!(r"matches(., '\w+\s{number}')")).unwrap();
+    let queries: Vec<_> = (0..30).map(compile).collect();
+    assert_eq!(cache.statistics().evictions, 0);
+    assert!(queries.iter().all(|query| !query.test("é").unwrap()));
+    let statistics = cache.statistics();
+    assert!(statistics.evictions > 0 && statistics.bytes <= 1 << 20, "{statistics:?}");
+}
+
+#[test]
+fn a_pattern_that_is_too_large_to_keep_leaves_its_query_cached() {
+    let (cache, compiler) = (Cache::new(20_000), Compiler::new());
+    for _ in 0..2 {
+        assert!(cache.compile(&compiler, r"matches(., '\w\w')").unwrap().test("éé").unwrap());
+    }
+    assert_eq!((cache.statistics().hits, cache.statistics().entries), (1, 1));
+}

@@ -52,6 +52,7 @@ impl Parser<'_> {
         let (mut ranges, mut escapes) = (Vec::new(), ClassUnicode::empty());
         loop {
             budget::spend(1 + escapes.ranges().len())?;
+            budget::reserve(size_of_val(&ranges[..]))?;
             let is_hyphen = self.rest.starts_with('-');
             match self.class_member()? {
                 Escape::Class(class) => escapes.union(&class),
@@ -74,7 +75,8 @@ impl Parser<'_> {
         // The `i` flag leaves escapes such as `\p{Lu}` alone.
         let mut class = classes::of_ranges(&ranges);
         if self.flags.ignore_case {
-            budget::spend(1000)?;
+            // Case variants are looked up for one character at a time.
+            budget::spend(class.iter().map(|range| range.len()).sum::<usize>() / 8)?;
             classes::add_case_variants(&mut class);
         }
         class.union(&escapes);

@@ -28,10 +28,13 @@ const LOOK_AROUNDS: [(&str, bool, bool); 8] = [
 
 pub(super) fn parse(pattern: &str, flags: Flags) -> Result<Syntax> {
     let pattern = &*flags.strip(pattern);
-    budget::reserve(pattern.len().saturating_mul(size_of::<Node>()))?;
     let mut parser = Parser { pattern, rest: pattern, flags, ..Parser::default() };
     let root = if flags.quoted {
-        Node::Sequence(pattern.chars().map(|c| parser.character(c)).collect())
+        let mut pieces = Vec::new();
+        for c in pattern.chars() {
+            parser.append(&mut pieces, parser.character(c))?;
+        }
+        Node::Sequence(pieces)
     } else {
         let root = parser.choice()?;
         if parser.eat(")") {
@@ -39,9 +42,11 @@ pub(super) fn parse(pattern: &str, flags: Flags) -> Result<Syntax> {
         }
         root
     };
-    let Parser { groups, deepest: depth, has_line_anchors, .. } = parser;
-    let shortest_match = budget::with_stack(|| root.shortest_match());
-    Ok(Syntax { root, groups, depth, shortest_match, has_line_anchors })
+    let Parser { groups, deepest: depth, has_line_anchors, charge, .. } = parser;
+    let (shortest_match, size) = budget::with_stack(|| (root.shortest_match(), root.size()));
+    // An automaton may copy the positions of all groups from state to state.
+    let size = size.saturating_mul(1 + groups.len() / 8);
+    Ok(Syntax { root, groups, depth, shortest_match, size, has_line_anchors, charge })
 }
 
 #[derive(Default)]
@@ -56,8 +61,7 @@ struct Parser<'a> {
     depth: usize,
     deepest: usize,
     has_line_anchors: bool,
-    /// Two characters of a pattern can stand for a class of a thousand ranges.
-    classes: Charge,
+    charge: Charge,
 }
 
 impl<'a> Parser<'a> {
@@ -68,7 +72,8 @@ impl<'a> Parser<'a> {
         }
         let mut branches = vec![first];
         while self.eat("|") {
-            branches.push(self.branch()?);
+            let branch = self.branch()?;
+            self.append(&mut branches, branch)?;
         }
         Ok(Node::Choice(branches))
     }
@@ -76,14 +81,34 @@ impl<'a> Parser<'a> {
     fn branch(&mut self) -> Result<Node> {
         let mut pieces = Vec::new();
         while !self.rest.is_empty() && !self.rest.starts_with(['|', ')']) {
-            budget::tick()?;
             let piece = match self.assertion()? {
                 Some(assertion) => assertion,
                 None => self.atom().and_then(|atom| self.quantified(atom))?,
             };
-            pieces.push(piece);
+            self.append(&mut pieces, piece)?;
         }
         Ok(Node::Sequence(pieces))
+    }
+
+    /// Pays for `node`, whose sequences and choices have paid for their own members.
+    fn append(&mut self, nodes: &mut Vec<Node>, node: Node) -> Result<()> {
+        fn owned_bytes(node: &Node) -> usize {
+            match node {
+                // Two characters of a pattern can stand for a class of a thousand ranges.
+                Node::Class(class) => size_of_val(class.ranges()) * 3 / 2,
+                Node::Repeat { body, .. } | Node::LookAround { body, .. } => {
+                    size_of::<Node>() + owned_bytes(body)
+                }
+                Node::Capture { body, .. } => {
+                    size_of::<Node>() + size_of::<Group>() + owned_bytes(body)
+                }
+                _ => 0,
+            }
+        }
+        let (owned, old_capacity) = (owned_bytes(&node), nodes.capacity());
+        nodes.push(node);
+        self.charge.grow_by(owned + (nodes.capacity() - old_capacity) * size_of::<Node>())?;
+        budget::spend(4 + owned / 64)
     }
 
     fn assertion(&mut self) -> Result<Option<Node>> {
@@ -152,7 +177,6 @@ impl<'a> Parser<'a> {
             c @ ('}' | ']') => return Err(self.invalid(format_args!("write '{c}' as '\\{c}'"))),
             c => return Ok(self.character(c)),
         };
-        self.classes.grow_to(self.classes.bytes() + size_of_val(class.ranges()))?;
         Ok(Node::Class(class))
     }
 

@@ -1,0 +1,263 @@
+//! Runs a program at one place of a text. Every instruction is a step, and the stack is charged.
+
+use regex_automata::util::primitives::NonMaxUsize;
+use smallvec::{SmallVec, smallvec};
+use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::{Error, Limit, Result};
+
+use super::program::{Class, Instruction, Program, Register};
+use super::visits::Visits;
+use crate::regex::syntax::Anchor;
+use crate::regex::{Slot, classes};
+
+/// Steps back that one attempt may take where visits cannot be recorded.
+const MAX_STEPS_BACK: usize = 1_000_000;
+
+pub(super) struct Attempt<'a> {
+    program: &'a Program,
+    text: &'a str,
+    ignores_case: bool,
+    /// An attempt that fails leaves them as it found them.
+    pub registers: SmallVec<[Slot; 16]>,
+    stack: SmallVec<[Entry; 16]>,
+    charge: Charge,
+    steps_back: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Entry {
+    /// The instruction is still to be tried at each position from `last` back to `first`.
+    Alternatives {
+        instruction: usize,
+        first: usize,
+        last: usize,
+    },
+    Restore(Register, Slot),
+}
+
+/// An instruction, and a position in the text.
+type Place = (usize, usize);
+
+impl<'a> Attempt<'a> {
+    pub(super) fn new(program: &'a Program, text: &'a str, ignores_case: bool) -> Attempt<'a> {
+        budget::note(program.registers / 16);
+        let (registers, stack) = (smallvec![None; program.registers], SmallVec::new());
+        let charge = Charge::default();
+        Attempt { program, text, ignores_case, registers, stack, charge, steps_back: 0 }
+    }
+
+    /// Where the match that begins at `start` ends.
+    #[inline]
+    pub(super) fn at(&mut self, start: usize, visits: &mut Visits) -> Result<Option<usize>> {
+        self.steps_back = 0;
+        visits.start_at(start);
+        self.run((0, start), visits)
+    }
+
+    fn run(&mut self, mut place: Place, visits: &mut Visits) -> Result<Option<usize>> {
+        let base = self.stack.len();
+        while !matches!(self.program.code[place.0], Instruction::Accept) {
+            budget::tick()?;
+            place = match self.step(place, visits)? {
+                Some(next) => next,
+                None => match self.step_back(base)? {
+                    Some(alternative) => alternative,
+                    None => return Ok(None),
+                },
+            };
+        }
+        Ok(Some(place.1))
+    }
+
+    /// The place after one instruction, unless it fails.
+    #[inline]
+    fn step(&mut self, (here, at): Place, visits: &mut Visits) -> Result<Option<Place>> {
+        let (program, text) = (self.program, self.text);
+        let next = |at: usize| (here + 1, at);
+        let jump = |offset: isize| (here.wrapping_add_signed(offset), at);
+        let mut is_new =
+            |at: usize| Ok(here < program.stateless_from || visits.is_first(here, at)?);
+        Ok(match program.code[here] {
+            Instruction::Character(c) => text[at..].starts_with(c).then(|| next(at + c.len_utf8())),
+            Instruction::Run { class, min, max } => {
+                let class = &program.classes[class];
+                let Some(first) = self.exactly(class, min, at)? else { return Ok(None) };
+                if max != Some(min) && !is_new(first)? {
+                    return Ok(None);
+                }
+                let (mut last, mut end) = (first, first);
+                for c in
+                    text[first..].chars().take(max.map_or(usize::MAX, |max| (max - min) as usize))
+                {
+                    budget::tick()?;
+                    // A run without a bound that was here before has tried all that follows.
+                    if !class.contains(c) || (max.is_none() && !is_new(end + c.len_utf8())?) {
+                        break;
+                    }
+                    (last, end) = (end, end + c.len_utf8());
+                }
+                if end > first {
+                    self.push(Entry::Alternatives { instruction: here + 1, first, last })?;
+                }
+                Some(next(end))
+            }
+            Instruction::Anchor(anchor) => holds(anchor, text.as_bytes(), at).then(|| next(at)),
+            Instruction::WordBoundary { word, negated } => {
+                let is_word =
+                    |c: Option<char>| c.is_some_and(|c| program.classes[word].contains(c));
+                let differ =
+                    is_word(text[..at].chars().next_back()) != is_word(text[at..].chars().next());
+                (differ != negated).then(|| next(at))
+            }
+            Instruction::BackReference(group) => self.repetition_of(group, at)?.map(next),
+            Instruction::Fork { first, second } => {
+                if !is_new(at)? {
+                    return Ok(None);
+                }
+                self.keep_alternative(jump(second))?;
+                Some(jump(first))
+            }
+            Instruction::Jump(offset) => Some(jump(offset)),
+            Instruction::Save(register) => self.set(register, at).map(|()| Some(next(at)))?,
+            // The automata take no empty round after another round. A back-reference could tell.
+            Instruction::EndRound { starts, exit } => match self.get(starts + 1) == at {
+                true => (self.get(starts) == at || program.has_back_references).then(|| jump(exit)),
+                false => Some(next(at)),
+            },
+            Instruction::ResetCount(count) => self.set(count, 0).map(|()| Some(next(at)))?,
+            Instruction::TestCount { count, min, max, greedy, exit } => {
+                Some(match self.get(count) {
+                    done if done < min as usize => next(at),
+                    done if max.is_some_and(|max| done == max as usize) => jump(exit),
+                    _ if greedy => self.keep_alternative(jump(exit)).map(|()| next(at))?,
+                    _ => self.keep_alternative(next(at)).map(|()| jump(exit))?,
+                })
+            }
+            Instruction::AddToCount(count) => {
+                self.set(count, self.get(count) + 1).map(|()| Some(next(at)))?
+            }
+            Instruction::Look { negated, end } => {
+                (self.look(next(at))? != negated).then(|| jump(end))
+            }
+            Instruction::Retreat(0) => Some(next(at)),
+            Instruction::Retreat(count) => {
+                budget::spend(count)?;
+                text[..at].char_indices().nth_back(count - 1).map(|(start, _)| next(start))
+            }
+            Instruction::Accept => Some((here, at)),
+        })
+    }
+
+    /// Undoes work up to the latest alternative above `base`.
+    #[inline]
+    fn step_back(&mut self, base: usize) -> Result<Option<Place>> {
+        while self.stack.len() > base {
+            match self.stack.pop() {
+                Some(Entry::Restore(register, value)) => self.registers[register] = value,
+                Some(Entry::Alternatives { instruction, first, last }) => {
+                    if last > first {
+                        let last = self.text.floor_char_boundary(last - 1);
+                        self.stack.push(Entry::Alternatives { instruction, first, last });
+                    }
+                    self.steps_back += usize::from(instruction < self.program.stateless_from);
+                    if self.steps_back > MAX_STEPS_BACK {
+                        return Err(too_many_steps());
+                    }
+                    return Ok(Some((instruction, last)));
+                }
+                None => {}
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether the body of a look-around matches. Only its first match counts.
+    fn look(&mut self, body: Place) -> Result<bool> {
+        let base = self.stack.len();
+        // A visit that led to a match must not bar the way next time, so each look has its own.
+        let found = budget::descend(|| self.run(body, &mut Visits::new()))?.is_some();
+        let mut kept = base;
+        for index in base..self.stack.len() {
+            if matches!(self.stack[index], Entry::Restore(..)) {
+                self.stack.swap(kept, index);
+                kept += 1;
+            }
+        }
+        self.stack.truncate(kept);
+        Ok(found)
+    }
+
+    /// The position after `count` characters of `class`.
+    #[inline]
+    fn exactly(&self, class: &Class, count: u32, start: usize) -> Result<Option<usize>> {
+        let mut rest = self.text[start..].chars();
+        for _ in 0..count {
+            budget::tick()?;
+            if !rest.next().is_some_and(|c| class.contains(c)) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(self.text.len() - rest.as_str().len()))
+    }
+
+    /// The position after the text of `group`. A group that took no part stands for no text.
+    fn repetition_of(&self, group: usize, start: usize) -> Result<Option<usize>> {
+        let captured = match self.registers[2 * group..] {
+            [Some(from), Some(to), ..] => &self.text[from.get()..to.get()],
+            _ => "",
+        };
+        let fold = |c| if self.ignores_case { classes::fold_case(c) } else { c };
+        let mut rest = self.text[start..].chars();
+        for wanted in captured.chars() {
+            budget::tick()?;
+            if !rest.next().is_some_and(|c| c == wanted || fold(c) == fold(wanted)) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(self.text.len() - rest.as_str().len()))
+    }
+
+    fn get(&self, register: Register) -> usize {
+        self.registers[register].map_or(0, |value| value.get())
+    }
+
+    #[inline]
+    fn set(&mut self, register: Register, value: usize) -> Result<()> {
+        let old = std::mem::replace(&mut self.registers[register], NonMaxUsize::new(value));
+        self.push(Entry::Restore(register, old))
+    }
+
+    #[inline]
+    fn keep_alternative(&mut self, (instruction, at): Place) -> Result<()> {
+        self.push(Entry::Alternatives { instruction, first: at, last: at })
+    }
+
+    #[inline]
+    fn push(&mut self, entry: Entry) -> Result<()> {
+        if self.stack.len() == self.stack.capacity() {
+            self.charge.grow_to(2 * size_of_val(&self.stack[..]))?;
+        }
+        self.stack.push(entry);
+        Ok(())
+    }
+}
+
+/// After a final newline no line starts or ends.
+fn holds(anchor: Anchor, text: &[u8], at: usize) -> bool {
+    let follows_newline = text[..at].ends_with(b"\n");
+    match anchor {
+        Anchor::TextStart => at == 0,
+        Anchor::TextEnd => at == text.len(),
+        Anchor::LineStart => at == 0 || (follows_newline && at < text.len()),
+        Anchor::LineEnd => text.get(at).map_or(!follows_newline, |&byte| byte == b'\n'),
+    }
+}
+
+#[cold]
+fn too_many_steps() -> Error {
+    let message = format!(
+        "the regular expression reached the limit of {MAX_STEPS_BACK} backtracking steps; \
+         patterns without back-references and huge counts have no such limit"
+    );
+    Error::limit_reached(Limit::Backtracking, message)
+}
