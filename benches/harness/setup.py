@@ -45,6 +45,10 @@ class Setup:
     def probe(self) -> str:
         return self._program(self._arguments.probe, "xpath4-benches")
 
+    @cached_property
+    def sweep(self) -> str:
+        return self._program(None, "xpath4-sweep")
+
     def peer(self, name: str) -> peers.Peer | None:
         """None if it was not chosen, or cannot be had."""
         if name in self._arguments.peers and name not in self._peers:

@@ -4,14 +4,23 @@ use std::io::{self, Read};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use xpath4::{Compiler, Limits, Loader, Method, Query, Result, Serializer, Value};
+use xpath4_sweep::allocator;
 
-/// Runs `work` under limits that count steps instead of time, so that a finding can be repeated.
-/// Work that ignores them shows up as libFuzzer's time-out or out-of-memory.
+#[global_allocator]
+static ALLOCATOR: allocator::Counting = allocator::Counting;
+
+/// Runs `work` under limits that count steps instead of time, so that a finding can be repeated, and
+/// checks what it has allocated. Work that counts no steps shows up as libFuzzer's time-out.
 pub fn bounded<T>(work: impl FnOnce() -> T) -> T {
-    const MOST_CHECKS: usize = 12;
+    const MOST_CHECKS: usize = 24;
+    const MAX_MEMORY: isize = 4 << 20;
     let checks = AtomicUsize::new(0);
     let is_spent = move || checks.fetch_add(1, Relaxed) >= MOST_CHECKS;
-    Limits::new().max_memory(64 << 20).interrupt(is_spent).run(work)
+    let before = allocator::restart();
+    let outcome = Limits::new().max_memory(MAX_MEMORY as usize).interrupt(is_spent).run(work);
+    let peak = allocator::counts().peak - before.held;
+    assert!(peak <= 2 * MAX_MEMORY + 16_000_000, "{peak} bytes under a limit of {MAX_MEMORY}");
+    outcome
 }
 
 /// A text that tells values apart.

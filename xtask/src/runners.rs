@@ -9,6 +9,7 @@ pub const QT4: &str = "xpath4-conformance";
 pub const XMLCONF: &str = "xpath4-xmlconf";
 pub const IXML: &str = "xpath4-ixml-suite";
 pub const GENERATED: &str = "xpath4-generated";
+pub const SWEEP: &str = "xpath4-sweep";
 
 /// `--profile NAME` goes to cargo, and the other arguments to the runner.
 pub fn run(root: &Path, runner: &str, arguments: &[&str]) -> Result<ExitCode> {
@@ -25,7 +26,11 @@ pub fn run(root: &Path, runner: &str, arguments: &[&str]) -> Result<ExitCode> {
     // Selecting them all gives the engine one set of features, so that it is compiled once.
     let built = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
         .args(["build", "--quiet", "--profile", profile, "--bin", runner])
-        .args([QT4, XMLCONF, IXML, GENERATED].iter().flat_map(|package| ["--package", package]))
+        .args(
+            [QT4, XMLCONF, IXML, GENERATED, SWEEP]
+                .iter()
+                .flat_map(|package| ["--package", package]),
+        )
         .current_dir(root)
         .status()
         .context("cannot start cargo")?;

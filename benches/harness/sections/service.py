@@ -1,5 +1,6 @@
 """What a long-running service relies on: threads, flat memory, prompt deadlines, cheap checks."""
 
+import re
 import subprocess
 from collections.abc import Iterator
 from functools import partial
@@ -30,6 +31,7 @@ def run(setup: Setup) -> Iterator[Table]:
         "threads": partial(_threads, setup),
         "soak": partial(_soak, setup),
         **{f"deadline/{name}": partial(_deadline, setup, name) for name in RUNAWAYS},
+        "deadline/sweep": partial(_sweep, setup),
         **{f"checks/{name}": partial(_checks, setup, group, name) for group, name in CHECKED},
     }
     table = Table("service", "threads, memory and limits", ["measured", "result"])
@@ -85,6 +87,19 @@ def _deadline(setup: Setup, name: str) -> list[Row]:
     deadlines = (0.05, 0.13, 0.3)
     worst = max(ask_probe(setup, "overshoot", each, RUNAWAYS[name])[0] for each in deadlines)
     return [Row(f"deadline/{name}", ["the worst overshoot of three"], worst, " ms", at_most=50)]
+
+
+def _sweep(setup: Setup) -> list[Row]:
+    """The longest time without a check of the limits, which is the worst that a deadline can meet."""
+    only = ["upper-case("] * setup.is_smoke
+    run = subprocess.run(
+        [setup.sweep, "--waits", "100", *only], capture_output=True, text=True, check=False
+    )
+    found = re.search(r"longest wait: ([\d.]+) ms.*\n(\d+) cases, 0 failed", run.stdout)
+    if not found:
+        raise Failure((run.stdout + run.stderr).strip()[-200:])
+    cells = [f"the longest wait for a check in {int(found[2]):,} cases"]
+    return [Row("deadline/sweep", cells, float(found[1]), " ms", at_most=100)]
 
 
 def _checks(setup: Setup, section: str, name: str) -> list[Row]:

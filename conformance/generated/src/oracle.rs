@@ -1,9 +1,11 @@
 //! Runs an expression in each way, and decides whether the outcomes agree.
 
 use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, UNIX_EPOCH};
 
 use xpath4::{Compiler, Limits};
+use xpath4_xdm::budget;
 
 use crate::expression::{Expression, Spelling};
 use crate::fixture::Fixture;
@@ -68,12 +70,35 @@ impl Oracle {
             (!agrees(&reference.outcome, &other.outcome))
                 .then(|| Difference { reference: reference.clone(), faulty: other.clone() })
         });
+        let difference = difference.or_else(|| {
+            let (reference, faulty) = (runs[0].clone(), self.run_and_stop(&lazy));
+            (!agrees(&reference.outcome, &faulty.outcome))
+                .then_some(Difference { reference, faulty })
+        });
         Verdict { runs, has_lazy_source, difference }
     }
 
+    /// Reports a limit at one step only, so that code which swallows it gives a wrong result.
+    fn run_and_stop(&self, query: &str) -> Run {
+        let checksum =
+            query.bytes().fold(0_usize, |sum, byte| sum.wrapping_mul(31).wrapping_add(byte.into()));
+        let (last_step, steps) = (checksum % (2 * query.len()), AtomicUsize::new(0));
+        let limits = self.limits.clone().interrupt(move || {
+            // This makes the next step a check too.
+            budget::note(usize::MAX);
+            steps.fetch_add(1, Relaxed) == last_step
+        });
+        self.run_within(&limits, &format!("{query} (: stopped at step {last_step} :)"), true)
+    }
+
     fn run(&self, query: &str, is_optimized: bool) -> Run {
+        self.run_within(&self.limits, query, is_optimized)
+    }
+
+    fn run_within(&self, limits: &Limits, query: &str, is_optimized: bool) -> Run {
         let compiler = if is_optimized { &self.optimizing } else { &self.plain };
         let evaluate = || {
+            Limits::check(0)?;
             let query = compiler.compile(query)?;
             // A fixed time also fixes the seed of `random-number-generator()`.
             let now = UNIX_EPOCH + Duration::from_secs(1_700_000_000);
@@ -83,7 +108,7 @@ impl Oracle {
             }
             evaluation.context(&self.fixture.document).evaluate()
         };
-        let outcome = self.limits.run(|| Outcome::of(&self.fixture.document, evaluate));
+        let outcome = limits.run(|| Outcome::of(&self.fixture.document, evaluate));
         Run { query: query.into(), is_optimized, outcome }
     }
 }

@@ -214,7 +214,7 @@ fn resolver(environment: Arc<Environment>, base: Option<String>) -> Resolver {
         let is_wanted = |uri: &str| absolute(uri, base.as_deref()) == wanted;
         if let Some(found) = environment.resources.iter().find(|own| is_wanted(&own.uri)) {
             let (encoding, media_type) = (found.encoding.clone(), found.media_type.clone());
-            return Ok(Some(Resource { bytes: read(&found.file)?, encoding, media_type }));
+            return Ok(Some(Resource { encoding, media_type, ..read(&found.file)?.into() }));
         }
         let source =
             environment.sources.iter().find(|own| own.uri.as_deref().is_some_and(is_wanted));
@@ -246,7 +246,7 @@ fn parse(source: &Source, uri: &str) -> Result<Node> {
     let (own_uri, file) = (uri.to_owned(), file_uri(&source.file)?);
     let load = move |reference: &str, base: Option<&str>| {
         let uri = uri::resolve(reference, base.filter(|base| *base != own_uri).unwrap_or(&file))?;
-        let bytes = read(Path::new(&*uri::decode(uri.trim_start_matches("file://"))))?;
+        let bytes = read(Path::new(&*uri::decode(uri.trim_start_matches("file://"))?))?;
         Ok(xml::Loaded { uri, bytes, encoding: None })
     };
     let options = xml::Options {

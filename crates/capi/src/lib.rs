@@ -17,6 +17,9 @@ mod query;
 mod text;
 mod value;
 
+#[global_allocator]
+static ALLOCATOR: xpath4::Backstop = xpath4::Backstop::new(std::alloc::System);
+
 #[test]
 fn the_header_is_current() {
     let mut header = Vec::new();

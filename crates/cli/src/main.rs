@@ -24,6 +24,9 @@ use options::Options;
 use session::Session;
 use stdout::{Sink, Stdout};
 
+#[global_allocator]
+static ALLOCATOR: xpath4::Backstop = xpath4::Backstop::new(std::alloc::System);
+
 fn main() -> ExitCode {
     let status = run(Options::parse()).unwrap_or_else(|failure| {
         Stdout.report(&failure.text);

@@ -83,6 +83,8 @@ fn analyze(source: &str, settings: &Settings) -> Result<(Graph, Id)> {
         let message = format!("the expression is longer than the limit of {max_length} bytes");
         return Err(Error::limit_reached(Limit::ExpressionLength, message));
     }
+    // Names and literals are copied from the source.
+    budget::afford(source.len())?;
     let (mut graph, mut root) = {
         let arena = Bump::with_capacity(source.len().min(1 << 16) * 24);
         let module = parse(&arena, source, settings.max_nesting)?;

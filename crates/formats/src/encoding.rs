@@ -8,6 +8,7 @@ use std::io::{self, Read};
 use std::sync::Arc;
 
 use encoding_rs::DecoderResult;
+use xpath4_xdm::text::{PIECE, TextBuilder};
 use xpath4_xdm::{Error, Result, budget, error};
 
 /// Reads start small, for small inputs, and grow to what the processor's cache holds.
@@ -120,32 +121,56 @@ pub fn decode_exactly(bytes: &[u8], encoding: Encoding) -> Result<Cow<'_, str>> 
 }
 
 /// Like [`decode_exactly`], but puts U+FFFD for bytes that the encoding does not allow.
-pub fn decode_lossily(bytes: &[u8], encoding: Encoding) -> Cow<'_, str> {
-    let or_replacement = |c: Option<char>| c.unwrap_or(char::REPLACEMENT_CHARACTER);
-    let utf32 = |unit: fn([u8; 4]) -> u32| {
-        let character = |bytes: &[u8]| char::from_u32(unit(bytes.try_into().ok()?));
-        bytes.chunks(4).map(character).map(or_replacement).collect()
-    };
-    match encoding {
-        Encoding::Utf8 => String::from_utf8_lossy(bytes),
-        Encoding::Utf32Le => utf32(u32::from_le_bytes),
-        Encoding::Utf32Be => utf32(u32::from_be_bytes),
-        Encoding::Latin1 => encoding_rs::mem::decode_latin1(bytes),
-        Encoding::Ascii => bytes
-            .iter()
-            .map(|&byte| or_replacement(byte.is_ascii().then_some(byte.into())))
-            .collect(),
-        Encoding::Web(web) => web.decode_without_bom_handling(bytes).0,
+pub fn decode_lossily(bytes: &[u8], encoding: Encoding) -> Result<Cow<'_, str>> {
+    if encoding == Encoding::Utf8
+        && let Ok(text) = simdutf8::basic::from_utf8(bytes)
+    {
+        return Ok(Cow::Borrowed(text));
     }
+    let or_replacement = |c: Option<char>| c.unwrap_or(char::REPLACEMENT_CHARACTER);
+    let utf32 = |piece: &[u8], unit: fn([u8; 4]) -> u32| {
+        let character = |bytes: &[u8]| char::from_u32(unit(bytes.try_into().ok()?));
+        piece.chunks(4).map(character).map(or_replacement).collect()
+    };
+    let web = if let Encoding::Web(web) = encoding { web } else { encoding_rs::UTF_8 };
+    let (mut web, mut text) =
+        (web.new_decoder_without_bom_handling(), TextBuilder::with_capacity(bytes.len())?);
+    // The empty piece at the end makes a decoder report a character that breaks off.
+    for piece in bytes.chunks(PIECE).chain([&[][..]]) {
+        budget::spend(piece.len() / 16)?;
+        text.push(&match encoding {
+            Encoding::Utf32Le => utf32(piece, u32::from_le_bytes),
+            Encoding::Utf32Be => utf32(piece, u32::from_be_bytes),
+            Encoding::Latin1 => encoding_rs::mem::decode_latin1(piece).into_owned(),
+            Encoding::Ascii => piece
+                .iter()
+                .map(|&byte| or_replacement(byte.is_ascii().then_some(byte.into())))
+                .collect(),
+            Encoding::Utf8 | Encoding::Web(_) => {
+                let mut decoded =
+                    String::with_capacity(web.max_utf8_buffer_length(piece.len()).unwrap_or(0));
+                _ = web.decode_to_string(piece, &mut decoded, piece.is_empty());
+                decoded
+            }
+        })?;
+    }
+    Ok(text.finish().into())
 }
 
-/// Makes each line end in a line feed alone.
-pub fn normalize_newlines(text: &str) -> Cow<'_, str> {
-    if text.contains('\r') {
-        text.replace("\r\n", "\n").replace('\r', "\n").into()
-    } else {
-        text.into()
+/// Makes each CR LF and each other CR a line feed.
+pub fn normalize_newlines(text: &str) -> Result<Cow<'_, str>> {
+    let mut lines = text.split('\r');
+    let Some(first) = lines.next().filter(|first| first.len() < text.len()) else {
+        return Ok(text.into());
+    };
+    let mut normalized = TextBuilder::with_capacity(text.len())?;
+    normalized.push(first)?;
+    for line in lines {
+        budget::tick()?;
+        normalized.push(if line.starts_with('\n') { "" } else { "\n" })?;
+        normalized.push(line)?;
     }
+    Ok(normalized.finish().into())
 }
 
 /// The text, if `bytes` are meant as UTF-8 and are valid.

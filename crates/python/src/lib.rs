@@ -16,6 +16,9 @@ mod to_python;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 
+#[global_allocator]
+static ALLOCATOR: xpath4::Backstop = xpath4::Backstop::new(std::alloc::System);
+
 #[pymodule(gil_used = true)]
 mod _native {
     #[pymodule_export]

@@ -4,6 +4,7 @@
 
 pub mod argument;
 mod cache;
+mod case;
 pub mod catalog;
 pub mod collation;
 pub mod context;

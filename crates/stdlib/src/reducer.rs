@@ -3,7 +3,7 @@
 
 use std::cmp::Ordering;
 
-use xpath4_xdm::{Result, Value};
+use xpath4_xdm::{Atomic, Result, Str, Value};
 
 use crate::Context;
 use crate::catalog::{BuiltIn, Entry};
@@ -41,7 +41,10 @@ pub fn of(entry: &Entry) -> Option<Begin> {
         BuiltIn::DistinctValues => {
             |context, rest| Ok(Box::new(Distinct::new(context, text(rest))?))
         }
-        BuiltIn::StringJoin => |_, rest| Ok(Box::new(Joiner::new(text(rest).unwrap_or("")))),
+        BuiltIn::StringJoin => |_, rest| match rest.first().and_then(Value::as_atomic) {
+            Some(Atomic::String(separator)) => Ok(Box::new(Joiner::new(separator))),
+            _ => Ok(Box::new(Joiner::new(&Str::EMPTY))),
+        },
         BuiltIn::MapMerge => |_, rest| map::begin_merge(rest.first().unwrap_or(&Value::Empty)),
         _ => return None,
     })

@@ -282,7 +282,7 @@ fn collect(
     matcher: &Matcher,
     target: &mut Value,
 ) -> Result<()> {
-    origin.tree().drain(cursor, matcher, &mut ids);
+    origin.tree().drain(cursor, matcher, &mut ids)?;
     if ids[0] > ids[1] {
         ids.reverse();
     }

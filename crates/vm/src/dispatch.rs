@@ -13,9 +13,6 @@ use crate::fiber::{Fiber, Resumption};
 use crate::unchecked::{Pointer, Registers};
 use crate::{Instruction as I, numeric};
 
-/// Jumps and calls between two reports to the budget.
-const FUEL: u32 = 64;
-
 impl Fiber {
     /// Runs until the first frame returns or yields a value, or ends without one.
     #[inline]
@@ -33,7 +30,6 @@ impl Fiber {
         let (shared, program, context) = (&**evaluation, &*evaluation.program, &evaluation.context);
         let mut next = Pointer::new(program, self.address);
         let mut r = Registers::new(&mut self.stack.registers[self.stack.base..]);
-        let mut fuel = FUEL;
 
         let error = 'run: loop {
             /// Like `?`, but keeps `next` for the error's span.
@@ -48,14 +44,17 @@ impl Fiber {
                     }
                 };
             }
+            /// For an instruction that may pass over a value of any size. A step before each one keeps
+            /// a long run of them from going unchecked.
+            macro_rules! work {
+                ($result:expr) => {
+                    attempt!(budget::tick().and_then(|()| $result))
+                };
+            }
             /// Every loop and every call passes through here.
             macro_rules! go {
                 ($to:expr) => {{
-                    fuel -= 1;
-                    if fuel == 0 {
-                        std::hint::cold_path();
-                        fuel = attempt!(refuel());
-                    }
+                    attempt!(budget::tick());
                     next = Pointer::new(program, $to as usize);
                 }};
             }
@@ -131,7 +130,7 @@ impl Fiber {
                 }
                 I::Join { target, parts } => attempt!(r.reborrow().join(target, parts)),
                 I::Compare { target, left, comparison, right } => {
-                    attempt!(r.reborrow().compare(shared, target, left, comparison, right))
+                    work!(r.reborrow().compare(shared, target, left, comparison, right))
                 }
 
                 I::Jump { to } => go!(to),
@@ -165,11 +164,10 @@ impl Fiber {
                     );
                 }
                 I::BranchSearch { when, source, search, to } => {
-                    jump_if!(
-                        program.tables.searches[search as usize].succeeds(&r[source]),
-                        when,
-                        to
-                    );
+                    if work!(program.tables.searches[search as usize].succeeds(&r[source])) == when
+                    {
+                        go!(to);
+                    }
                 }
 
                 I::Next { item, source, to } => {
@@ -205,7 +203,7 @@ impl Fiber {
                     attempt!(self.lists.end(&mut r[target]))
                 }
                 I::Select { target, source, position, is_last } => {
-                    attempt!(r.reborrow().select(context, target, source, position, is_last))
+                    work!(r.reborrow().select(context, target, source, position, is_last))
                 }
                 I::Count { target, source, is_last } => {
                     attempt!(r.reborrow().count(target, source, is_last))
@@ -215,21 +213,22 @@ impl Fiber {
                 }
 
                 I::Step { target, origins, step } => {
-                    attempt!(self.axes.step(r.reborrow(), program, target, origins, step))
+                    work!(self.axes.step(r.reborrow(), program, target, origins, step))
                 }
                 I::JumpIfStep { when, origin, step, to } => {
-                    jump_if!(self.axes.exists(program, &r[origin], step), when, to)
+                    if work!(self.axes.exists(program, &r[origin], step)) == when {
+                        go!(to);
+                    }
                 }
                 I::BranchStep { when, origin, step, comparison, right, to } => {
                     let right = &program.tables.constants[right as usize];
-                    jump_if!(
-                        self.axes.compare(shared, &r[origin], step, comparison, right),
-                        when,
-                        to
-                    )
+                    if work!(self.axes.compare(shared, &r[origin], step, comparison, right)) == when
+                    {
+                        go!(to);
+                    }
                 }
                 I::CountStep { total, origin, step } => {
-                    let count = attempt!(self.axes.count(program, &r[origin], step));
+                    let count = work!(self.axes.count(program, &r[origin], step));
                     let sum = r[total].as_i64().unwrap_or(0).wrapping_add(count as i64);
                     r[total].set_integer(sum);
                 }
@@ -252,19 +251,19 @@ impl Fiber {
                 }
 
                 I::Lookup { target, source, key, is_last } => {
-                    attempt!(r.reborrow().lookup(target, source, key, is_last))
+                    work!(r.reborrow().lookup(target, source, key, is_last))
                 }
                 I::LookupConstant { target, source, key, is_last } => {
                     attempt!(r.reborrow().lookup_constant(shared, target, source, key, is_last))
                 }
                 I::Coerce { target, source, coercion } => {
-                    attempt!(r.reborrow().coerce(shared, target, source, coercion))
+                    work!(r.reborrow().coerce(shared, target, source, coercion))
                 }
                 I::Apply { target, operator, operands } => {
-                    attempt!(r.reborrow().apply(shared, target, operator, operands))
+                    work!(r.reborrow().apply(shared, target, operator, operands))
                 }
                 I::Call { target, function, arguments } => {
-                    attempt!(r.reborrow().call(shared, target, function, arguments))
+                    work!(r.reborrow().call(shared, target, function, arguments))
                 }
 
                 I::Closure { target, routine, captures } => {
@@ -303,7 +302,7 @@ impl Fiber {
                         return Ok(Some(self.stack.finish(source)));
                     };
                     r = Registers::new(&mut self.stack.registers[self.stack.base..]);
-                    next = Pointer::new(program, address);
+                    go!(address);
                 }
 
                 I::Fork { .. } if !self.lists.is_open() => {}
@@ -353,10 +352,4 @@ impl Fiber {
         let span = &program.tables.spans[next.address(program) - 1];
         Err(error.at(span.start as usize..span.end as usize))
     }
-}
-
-#[cold]
-#[inline(never)]
-fn refuel() -> Result<u32> {
-    budget::spend(FUEL as usize).map(|()| FUEL)
 }

@@ -4,7 +4,7 @@ use xpath4_stdlib::Context;
 use xpath4_stdlib::operators::arithmetic;
 use xpath4_stdlib::operators::compare::{Comparison, text_of};
 use xpath4_xdm::atomic::{self, ArithmeticOp};
-use xpath4_xdm::{Atomic, Item, Result, Value};
+use xpath4_xdm::{Atomic, Item, Result, Value, budget};
 
 use crate::operand::Register;
 use crate::unchecked::Registers;
@@ -234,6 +234,7 @@ fn compare_any(
     };
     match doubles {
         Some((a, b)) => Ok(comparison.relation.holds(a.partial_cmp(&b))),
-        None => Ok(comparison.evaluate(context, left, right)? == Some(true)),
+        None => budget::tick()
+            .and_then(|()| Ok(comparison.evaluate(context, left, right)? == Some(true))),
     }
 }

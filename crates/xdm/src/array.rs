@@ -208,6 +208,8 @@ impl Array {
 
     /// Shifting many flat members in a loop would be quadratic.
     fn prepare_shift(&mut self, index: usize) -> Result<()> {
+        // A persistent vector is split and joined again.
+        budget::spend((self.len() - index).min(4 * LARGEST_COPIED) / 2)?;
         if matches!(self.0.members, Members::Flat(_)) && self.len() - index > 4 * LARGEST_COPIED {
             *self = Array::persistent(self.to_vector()?);
         }

@@ -12,6 +12,8 @@ use crate::{Error, Limit, Result};
 /// Steps between two looks at the clock.
 const STEPS_PER_CHECK: usize = 4096;
 const BYTES_PER_STEP: usize = 128;
+/// What work may really allocate beyond twice its limit.
+const SLACK: isize = 16_000_000;
 /// Native stack that one level of recursion may use, and the size of each further segment.
 const STACK_MARGIN: usize = 192 << 10;
 const STACK_SEGMENT: usize = 2 << 20;
@@ -29,6 +31,10 @@ pub struct Budget {
     memory_used: isize,
     /// The limit that [`may_go_on`] has met, and that the next check reports.
     unreported: Option<Error>,
+    /// The thread's [`Meter::allocated`] when the present call began.
+    allocated_before: isize,
+    /// The address of the meter at the end of the last call, and its [`Meter::memory_used`].
+    suspended_at: (usize, isize),
 }
 
 struct Meter {
@@ -36,6 +42,8 @@ struct Meter {
     /// Signed, because work may free what was charged before it began.
     memory_used: Cell<isize>,
     max_memory: Cell<isize>,
+    /// The bytes that this thread really holds, if the allocator reports them.
+    allocated: Cell<isize>,
 }
 
 thread_local! {
@@ -44,6 +52,7 @@ thread_local! {
             steps_left: Cell::new(STEPS_PER_CHECK),
             memory_used: Cell::new(0),
             max_memory: Cell::new(isize::MAX),
+            allocated: Cell::new(0),
         }
     };
     static INSTALLED: RefCell<Option<Budget>> = const { RefCell::new(None) };
@@ -81,7 +90,9 @@ impl Budget {
     /// [`Budget::run`] for a part of the current work, which then pays for what the part has kept.
     pub fn run_as_part<T>(mut self, work: impl FnOnce() -> T) -> T {
         let outcome = self.run(work);
-        record(self.memory_used);
+        if INSTALLED.with_borrow(Option::is_some) {
+            record(self.memory_used);
+        }
         outcome
     }
 }
@@ -98,6 +109,13 @@ impl<'a> Installation<'a> {
         let max_memory = budget.max_memory.map_or(isize::MAX, signed);
         let outer_memory = METER.with(|meter| {
             meter.steps_left.set(STEPS_PER_CHECK);
+            budget.allocated_before = meter.allocated.get();
+            // Between two calls the host drops results that the work has paid for.
+            let (address, used_then) = budget.suspended_at;
+            if address == std::ptr::from_ref(meter).addr() {
+                let freed = used_then.wrapping_sub(meter.memory_used.get());
+                budget.memory_used -= freed.clamp(0, budget.memory_used.max(0));
+            }
             (meter.memory_used.replace(budget.memory_used), meter.max_memory.replace(max_memory))
         });
         let outer = INSTALLED.replace(Some(std::mem::take(budget)));
@@ -107,9 +125,16 @@ impl<'a> Installation<'a> {
 
 impl Drop for Installation<'_> {
     fn drop(&mut self) {
+        let is_outermost = self.outer.is_none();
         *self.budget = INSTALLED.replace(self.outer.take()).unwrap_or_default();
         METER.with(|meter| {
-            self.budget.memory_used = meter.memory_used.replace(self.outer_memory.0);
+            let used = meter.memory_used.get();
+            let added = used.wrapping_sub(std::mem::replace(&mut self.budget.memory_used, used));
+            // Outside all budgets the meter follows what the host holds, so that dropping the result
+            // of one piece of work is no credit to another.
+            let outer_used = self.outer_memory.0.wrapping_add(if is_outermost { added } else { 0 });
+            meter.memory_used.set(outer_used);
+            self.budget.suspended_at = (std::ptr::from_ref(meter).addr(), outer_used);
             meter.max_memory.set(self.outer_memory.1);
             // The inner work took time that the outer budget has not seen.
             meter.steps_left.set(0);
@@ -123,10 +148,10 @@ pub fn tick() -> Result<()> {
     spend(1)
 }
 
-/// Counts work worth `steps` steps. A step is roughly ten to a hundred nanoseconds.
+/// Counts work worth about `steps` steps, and at least one. A step is roughly ten to a hundred nanoseconds.
 #[inline]
 pub fn spend(steps: usize) -> Result<()> {
-    let (left, exhausted) = METER.with(|meter| meter.steps_left.get()).overflowing_sub(steps);
+    let (left, exhausted) = METER.with(|meter| meter.steps_left.get()).overflowing_sub(steps | 1);
     if exhausted {
         return check();
     }
@@ -159,7 +184,7 @@ pub fn may_go_on(steps: usize) -> bool {
             budget.as_mut().map(|budget| budget.unreported = Some(error))
         });
     }
-    spend(steps.max(1)).map_err(keep).is_ok()
+    spend(steps).map_err(keep).is_ok()
 }
 
 /// The answer of `work`, unless it gave up because of [`may_go_on`].
@@ -186,6 +211,10 @@ pub fn check() -> Result<()> {
     let interrupt = INSTALLED.with_borrow_mut(|budget| {
         let Some(budget) = budget else { return Ok(None) };
         budget.unreported.take().map_or_else(|| reserve(0), Err)?;
+        let (allocated, max) = METER.with(|meter| (meter.allocated.get(), meter.max_memory.get()));
+        if allocated.wrapping_sub(budget.allocated_before).saturating_sub(SLACK) / 2 > max {
+            return Err(out_of_memory(max));
+        }
         if let Some((_, timeout)) = budget.deadline.filter(|(end, _)| Instant::now() >= *end) {
             let message = format!("the time limit of {timeout:?} was reached");
             return Err(Error::limit_reached(Limit::Time, message));
@@ -207,6 +236,24 @@ pub fn check() -> Result<()> {
 pub fn reserve(bytes: usize) -> Result<()> {
     let (used, max) = METER.with(|meter| (meter.memory_used.get(), meter.max_memory.get()));
     if used.max(0).saturating_add(signed(bytes)) >= max { Err(out_of_memory(max)) } else { Ok(()) }
+}
+
+/// [`reserve`] for bytes that are about to be written, which also counts the steps of writing them.
+#[inline]
+pub fn afford(bytes: usize) -> Result<()> {
+    reserve(bytes).and_then(|()| spend(bytes / BYTES_PER_STEP))
+}
+
+/// For an allocator: a block on this thread has changed its size. Checks compare the sum with the
+/// limit, and a large block brings the next one nearer.
+#[inline]
+pub fn count_allocation(old_size: usize, new_size: usize) {
+    const LARGE: usize = 4 << 10;
+    let change = (new_size as isize).wrapping_sub(old_size as isize);
+    METER.with(|meter| meter.allocated.set(meter.allocated.get().wrapping_add(change)));
+    if new_size >= LARGE {
+        note(new_size.saturating_sub(old_size) / 1024);
+    }
 }
 
 /// What `work` gives, and the bytes that it has charged and not released.

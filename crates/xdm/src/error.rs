@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::name::{QName, namespace};
+use crate::text;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -11,7 +12,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[macro_export]
 macro_rules! error {
     ($code:ident, $($message:tt)+) => {
-        $crate::Error::new(stringify!($code), format!($($message)+))
+        $crate::Error::new(stringify!($code), $crate::text::message(format_args!($($message)+)))
     };
 }
 
@@ -120,7 +121,7 @@ impl Error {
 
     /// Says what was being done: `what: message`.
     pub fn context(mut self, what: impl fmt::Display) -> Error {
-        self.0.message = format!("{what}: {}", self.0.message);
+        self.0.message = text::message(format_args!("{what}: ")) + &self.0.message;
         self
     }
 }

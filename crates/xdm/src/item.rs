@@ -1,5 +1,6 @@
 //! Items: what sequences are made of.
 
+use crate::text::excerpt;
 use crate::{Array, Atomic, Function, JNode, Map, Node, QName, Result, Str, Value, bail};
 
 #[derive(Clone, Debug)]
@@ -81,7 +82,7 @@ impl Item {
         match self {
             Item::Atomic(atomic) => format!("the {} \"{atomic}\"", atomic.kind()),
             Item::Node(node) => match node.name() {
-                Some(name) => format!("the {} node {}", node.kind(), name.lexical()),
+                Some(name) => format!("the {} node {}", node.kind(), excerpt(name.lexical())),
                 None => format!("a {} node", node.kind()),
             },
             Item::JNode(_) => "a JNode".to_owned(),

@@ -219,6 +219,7 @@ impl JNode {
         may_match: &dyn Fn(&Atomic) -> bool,
         nodes: &mut Vec<JNode>,
     ) -> Result<()> {
+        budget::tick()?;
         let wanted = |key: &Atomic, value: &Value| value.is_container() || may_match(key);
         let mut levels = vec![self.children_where(&wanted)?.into_iter()];
         while let Some(level) = levels.last_mut() {

@@ -45,6 +45,12 @@ impl QName {
         QName(Arc::new(Parts { text, lexical_start: uri.len(), local_start, _charge }))
     }
 
+    /// [`QName::new`] for parts that may be long.
+    pub fn within_budget(uri: &str, prefix: &str, local: &str) -> crate::Result<QName> {
+        budget::reserve(uri.len() + prefix.len() + local.len())?;
+        Ok(QName::new(uri, prefix, local))
+    }
+
     /// [`QName::new`], but it reuses a name that this thread has made lately. Documents of one kind
     /// come one after another, and a small one spends a third of its time on its names.
     pub(crate) fn recurring(uri: &str, prefix: &str, local: &str) -> QName {
@@ -98,7 +104,13 @@ impl QName {
 
     /// `Q{uri}local`.
     pub fn expanded(&self) -> String {
-        format!("Q{{{}}}{}", self.uri(), self.local())
+        ["Q{", self.uri(), "}", self.local()].concat()
+    }
+
+    /// By namespace, and then by local name.
+    pub fn cmp_expanded(&self, other: &QName) -> std::cmp::Ordering {
+        budget::note_bytes(self.0.text.len());
+        (self.uri(), self.local()).cmp(&(other.uri(), other.local()))
     }
 
     #[inline]
@@ -127,7 +139,7 @@ impl Hash for QName {
 impl fmt::Display for QName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.prefix().is_empty() && !self.uri().is_empty() {
-            f.write_str(&self.expanded())
+            write!(f, "Q{{{}}}{}", self.uri(), self.local())
         } else {
             f.write_str(self.lexical())
         }
@@ -160,6 +172,7 @@ fn is_ascii_ncname(text: &str) -> bool {
 }
 
 pub fn is_ncname(text: &str) -> bool {
+    budget::note(text.len() / 16);
     let mut characters = text.chars();
     characters.next().is_some_and(is_ncname_start) && characters.all(is_ncname_char)
 }

@@ -85,6 +85,24 @@ impl Str {
         text.into().with_kind(AtomicType::AnyUri)
     }
 
+    /// `Str::from` for text that may be long.
+    #[inline]
+    pub fn copy_of(text: &str) -> Result<Str> {
+        if text.len() >= LONG {
+            budget::afford(text.len())?;
+        }
+        Ok(text.into())
+    }
+
+    /// What a rewriting of this string has given, as an `xs:string` that is shared if nothing changed.
+    #[inline]
+    pub fn rewritten(&self, result: std::borrow::Cow<'_, str>) -> Str {
+        match result {
+            std::borrow::Cow::Borrowed(_) => self.clone().with_kind(AtomicType::String),
+            std::borrow::Cow::Owned(changed) => changed.into(),
+        }
+    }
+
     /// A part of `buffer`, shared unless it is short.
     #[inline(always)]
     pub fn view(buffer: &Arc<TextBuffer>, range: Range<usize>, kind: AtomicType) -> Str {
@@ -208,8 +226,8 @@ impl Str {
         if let Repr::View { start, len, buffer, .. } = &mut self.0
             && let Some(buffer) = Arc::get_mut(buffer)
         {
-            budget::reserve(suffix.len())?;
             buffer.text.truncate(*start as usize + *len);
+            budget::reserve(suffix.len())?;
             buffer.text.push_str(suffix);
             buffer.is_ascii &= suffix.is_ascii();
             buffer.charge.set(buffer.text.capacity());

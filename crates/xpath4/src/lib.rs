@@ -16,6 +16,7 @@
 
 #![deny(missing_docs)]
 
+mod backstop;
 mod cache;
 mod compiler;
 mod error;
@@ -27,6 +28,7 @@ mod sandbox;
 mod serializer;
 mod value;
 
+pub use backstop::Backstop;
 pub use cache::{Cache, CacheStatistics};
 pub use compiler::Compiler;
 pub use error::{Error, ErrorKind, Limit, Result};

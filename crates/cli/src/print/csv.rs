@@ -85,7 +85,7 @@ impl Line {
     /// Several items stand between spaces, and a map or an array is written as JSON.
     fn add_value(&mut self, value: &Value, json: &Serializer) -> Result<()> {
         let text = |item: Item| match &item {
-            Item::Atomic(atomic) => Ok(plain_text(atomic)),
+            Item::Atomic(atomic) => plain_text(atomic),
             Item::Node(_) => item.string_value(),
             _ => json.to_string(item),
         };

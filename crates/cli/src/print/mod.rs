@@ -124,7 +124,7 @@ impl<'a> Printer<'a> {
         match item {
             Item::Atomic(atomic) => match atomic.as_str() {
                 Some(text) => sink.put(text.as_bytes()),
-                None => sink.put(plain_text(atomic).as_bytes()),
+                None => sink.put(plain_text(atomic)?.as_bytes()),
             },
             Item::Node(node) => match node.kind() {
                 NodeKind::Text | NodeKind::Attribute | NodeKind::Namespace => {
@@ -156,12 +156,13 @@ fn is_false(item: &Item) -> bool {
 }
 
 /// The string value, except that a double or float of ordinary size has no exponent.
-fn plain_text(atomic: &Atomic) -> String {
-    let text = atomic.to_string();
+fn plain_text(atomic: &Atomic) -> Result<String> {
+    // Unlike `to_string`, this keeps to the limits.
+    let text = Item::Atomic(atomic.clone()).string_value()?;
     let is_floating = matches!(atomic.kind(), AtomicKind::Double | AtomicKind::Float);
     // Parsing the text keeps a float's short digits.
-    match (is_floating && text.contains('E')).then(|| text.parse::<f64>()) {
+    Ok(match (is_floating && text.contains('E')).then(|| text.parse::<f64>()) {
         Some(Ok(number)) if (1e-6..1e21).contains(&number.abs()) => number.to_string(),
         _ => text,
-    }
+    })
 }

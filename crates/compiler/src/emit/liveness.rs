@@ -9,6 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use smallvec::SmallVec;
 use xpath4_vm::Instruction as I;
 use xpath4_vm::operand::{Operand, Register};
+use xpath4_xdm::budget;
 
 /// A set of registers, among 64 neighbours that are analyzed together.
 type Live = u64;
@@ -27,6 +28,9 @@ pub fn use_up_operands(code: &mut [I], parameters: u32, holders: &BTreeSet<u32>)
     analyzed.dedup();
     let mut releases = Releases::new();
     for registers in analyzed.chunk_by(|a, b| a / Live::BITS == b / Live::BITS) {
+        if !budget::may_go_on(code.len() / 2) {
+            break;
+        }
         let (lowest, highest) = (registers[0], registers[registers.len() - 1]);
         let place =
             |register: u32| Live::checked_shl(1, register.wrapping_sub(lowest)).unwrap_or(0);
@@ -116,7 +120,7 @@ impl Effect {
 fn liveness(effects: &[Effect]) -> Vec<Live> {
     let mut live_before = vec![0; effects.len() + 1];
     let mut has_changed = true;
-    while std::mem::take(&mut has_changed) {
+    while std::mem::take(&mut has_changed) && budget::may_go_on(effects.len() / 8) {
         for (address, effect) in effects.iter().enumerate().rev() {
             let after = effect.successors(address).fold(0, |live, next| live | live_before[next]);
             let live = after & !effect.written | effect.read;

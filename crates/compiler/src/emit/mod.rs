@@ -45,6 +45,7 @@ pub fn program(graph: &Graph, root: Id, parameters: &[Var], checks: bool) -> Res
         emitter.stream(root, &Sink::Yield);
         emitter.emit(Instruction::End {});
     });
+    budget::tick()?;
     Program::new(emitter.tables, graph.statics.clone())
 }
 
@@ -75,6 +76,11 @@ fn enter<T>(table: &mut Vec<T>, entry: T) -> u32 {
 
 impl Emitter<'_> {
     fn emit(&mut self, instruction: Instruction) {
+        if self.draft.code.len() == self.draft.code.capacity() {
+            // The code is held with its spans, and once more when it joins the program.
+            let bytes = 4 * size_of_val(&self.draft.code[..]);
+            self.draft.charge.set(bytes);
+        }
         self.draft.code.push(instruction);
         self.draft.spans.push(self.span.start..self.span.end);
     }
@@ -106,7 +112,12 @@ impl Emitter<'_> {
     }
 
     /// Emits the code of `id`, and then frees the registers that it took.
+    ///
+    /// Once a limit is reached nothing more is emitted, and [`program`] fails.
     fn within(&mut self, id: Id, code: impl FnOnce(&mut Self)) {
+        if !budget::may_go_on(2) {
+            return;
+        }
         let (in_use, span) =
             (self.draft.in_use, std::mem::replace(&mut self.span, self.graph[id].span));
         budget::with_stack(|| code(self));

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use xpath4_vm::operand::{Operand, Register};
 use xpath4_vm::{Instruction as I, Routine};
+use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::types::{FunctionType, Shared};
 
 use super::lazy::{Forkable, Start};
@@ -26,6 +27,7 @@ pub(super) struct Draft {
     pub forkable: Option<Forkable>,
     pub in_use: u32,
     pub registers: u32,
+    pub charge: Charge,
 }
 
 impl Emitter<'_> {
@@ -60,6 +62,9 @@ impl Emitter<'_> {
 
     /// Adds the code of a finished routine to the program, with its labels as addresses.
     fn append(&mut self, Draft { mut code, spans, labels, holders, .. }: Draft, given: u32) {
+        if !budget::may_go_on(code.len()) {
+            return;
+        }
         code.iter_mut()
             .for_each(|instruction| relabel(instruction, |label| labels[label as usize]));
         let releases = liveness::use_up_operands(&mut code, given, &holders);

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use smallvec::{SmallVec, smallvec};
 use xpath4_stdlib::catalog::Behaviour;
+use xpath4_xdm::budget;
 use xpath4_xdm::types::ItemType;
 
 use super::{Graph, Id, Op, Scope, Var};
@@ -13,6 +14,7 @@ impl Graph {
     pub fn subtree(&self, root: Id) -> impl Iterator<Item = Id> {
         let mut pending: SmallVec<[Id; 16]> = smallvec![root];
         std::iter::from_fn(move || {
+            budget::note(1);
             pending.pop().inspect(|&id| self[id].op.for_each_child(|child, _| pending.push(child)))
         })
     }
@@ -25,6 +27,7 @@ impl Graph {
     pub fn free_variables(&self, root: Id) -> Vec<Var> {
         let (mut used, mut bound, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![root]);
         while let Some(id) = pending.pop() {
+            budget::note(2);
             used.extend(self.variable(id));
             // A routine reads only its parameters, some of which go by the names of outer variables.
             if !matches!(self[id].op, Op::Routine { .. }) {
@@ -86,6 +89,7 @@ pub struct Uses {
 impl Usage {
     pub fn of(graph: &Graph, root: Id) -> Usage {
         let mut all = vec![Uses::default(); graph.variable_count()];
+        budget::note(graph.node_count() / 2);
         let mut pending = Vec::with_capacity(32);
         pending.push((root, 0));
         while let Some((id, depth)) = pending.pop() {

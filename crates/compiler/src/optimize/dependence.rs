@@ -94,6 +94,7 @@ impl Dependences {
     }
 
     fn analyze_node(&mut self, graph: &Graph, id: Id) -> Result<Dependence> {
+        budget::tick()?;
         let (op, depth) = (&graph[id].op, self.loops.len());
         let mut found = match *op {
             Op::Variable(variable) => self.of_variable[variable.index()],

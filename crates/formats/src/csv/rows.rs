@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use xpath4_xdm::name::is_whitespace;
+use xpath4_xdm::text::rewrite;
 use xpath4_xdm::{Error, Result, Str, budget, error};
 
 use crate::encoding::{Position, normalize_newlines};
@@ -66,7 +67,8 @@ impl<'a> Rows<'a> {
                 return Ok(self.skip_newline());
             }
             if fields.len() == fields.capacity() {
-                budget::reserve(fields.len() * size_of::<Str>())?;
+                // The fields are copied once more, into an array or a map.
+                budget::reserve(3 * size_of_val(&fields[..]))?;
             }
             fields.push(field);
             if is_last {
@@ -97,8 +99,10 @@ impl<'a> Rows<'a> {
 
     #[cold]
     fn error_at(&self, offset: usize, message: &str) -> Error {
-        let place = Position::START.after(&normalize_newlines(&self.text[..offset]));
-        error!(FOCV0001, "{place}: {message}")
+        match normalize_newlines(&self.text[..offset]) {
+            Ok(before) => error!(FOCV0001, "{}: {message}", Position::START.after(&before)),
+            Err(limit) => limit,
+        }
     }
 
     fn rest(&self) -> &'a str {
@@ -155,6 +159,7 @@ impl<'a> Rows<'a> {
                 return Err(self.error_at(self.position, message));
             }
             self.position += 1;
+            budget::tick()?;
         }
     }
 
@@ -179,6 +184,7 @@ impl<'a> Rows<'a> {
                 break;
             }
             has_quotes = true;
+            budget::tick()?;
         }
         let field = start..self.position - quote.len_utf8();
         self.skip_padding();
@@ -186,7 +192,15 @@ impl<'a> Rows<'a> {
         if !has_quotes && !text.contains('\r') {
             return Ok(self.source.slice(field));
         }
-        let quote = quote.to_string();
-        Ok(normalize_newlines(text).replace(&quote.repeat(2), &quote).into())
+        // Quotes come in pairs, so every other one is dropped.
+        let mut is_second = false;
+        let mut is_kept = |c: &char| {
+            is_second ^= *c == quote;
+            *c != quote || is_second
+        };
+        Ok(rewrite(&normalize_newlines(text)?, |piece| {
+            piece.chars().filter(&mut is_kept).collect()
+        })?
+        .into())
     }
 }

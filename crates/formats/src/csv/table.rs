@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
-use xpath4_xdm::budget::Charge;
+use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::map::Keys;
+use xpath4_xdm::text::excerpt;
 use xpath4_xdm::{Array, AtomicType, Map, Result, Str, TextBuffer, Value};
 
 use super::Rows;
@@ -39,6 +40,7 @@ pub fn read_table(bytes: &[u8], options: &TableOptions) -> Result<Array> {
     Limits { max_size: options.max_size, ..Limits::default() }.check_size(bytes.len())?;
     let encoding = options.encoding.or(Encoding::from_zeros(bytes)).unwrap_or_default();
     let text = decode(bytes, encoding)?;
+    budget::afford(text.len())?;
     // DOS tools end a file with Ctrl-Z.
     let all = 0..text.trim_end_matches('\u{1A}').len();
     let text = Str::view(&TextBuffer::new(text.into_owned()), all, AtomicType::UntypedAtomic);
@@ -62,7 +64,7 @@ fn read_maps(mut rows: Rows) -> Result<Array> {
     if header.iter().filter(|name| is_blank(name)).count() * 2 > width {
         return Err(rows.error("expected a header, found a row that names few of the columns"));
     }
-    let keys = Arc::new(distinct_names(&header));
+    let keys = Arc::new(distinct_names(&header)?);
     let (mut members, mut fields, mut charge) = (Vec::new(), Vec::new(), Charge::default());
     while read_filled(&mut rows, &mut fields)?.is_some() {
         if fields.len() < width || !fields[width..].iter().all(is_blank) {
@@ -70,7 +72,7 @@ fn read_maps(mut rows: Rows) -> Result<Array> {
                 "this row has {} fields, but the header, which starts with {:?}, has {width}; \
                  check the delimiter, the quotes and any title, or read the file without a header",
                 fields.len(),
-                header[0].as_str(),
+                excerpt(&header[0]),
             )));
         }
         charge.grow_to(members.len() * size_of::<Value>())?;
@@ -90,21 +92,26 @@ fn used_width(header: &[Str], mut rows: Rows) -> Result<usize> {
     Ok(width)
 }
 
-fn distinct_names(header: &[Str]) -> Keys {
-    let written: HashSet<&str> = header.iter().map(|name| name.trim()).collect();
+fn distinct_names(header: &[Str]) -> Result<Keys> {
+    // Each name is in the header and in two tables, which are at least half full.
+    let mut charge = Charge::default();
+    charge.grow_to(header.len() * (size_of::<Str>() + 4 * size_of::<&str>()))?;
+    let written = header.iter().map(|name| budget::tick().map(|()| name.trim()));
+    let written: HashSet<&str> = written.collect::<Result<_>>()?;
     let mut last_numbers: HashMap<&str, usize> = HashMap::default();
     let names = header.iter().enumerate().map(|(index, name)| {
         let name = name.trim();
+        budget::afford(name.len()).and_then(|()| budget::tick())?;
         let (stem, least) = if name.is_empty() { ("column", index + 1) } else { (name, 1) };
         let number = last_numbers.entry(stem).or_default();
         *number = least.max(*number + 1);
         if *number == 1 && name == stem {
-            return stem.into();
+            return Ok(stem.into());
         }
         while written.contains(format!("{stem}_{number}").as_str()) {
             *number += 1;
         }
-        format!("{stem}_{number}").into()
+        Ok(format!("{stem}_{number}").into())
     });
     names.collect()
 }

@@ -105,6 +105,10 @@ impl TokenSink for Guard<'_> {
             return TokenSinkResult::Continue;
         }
         self.builder.sink.line.set(line as u32);
+        if matches!(token, Token::TagToken(_)) {
+            // A tag may be compared with each open formatting element, which the sink is not told.
+            budget::note(self.builder.sink.dom.borrow().depth as usize);
+        }
         let result = self.builder.process_token(token, line);
         if let Err(error) = self.check() {
             self.failure.get_or_init(|| error);

@@ -61,7 +61,7 @@ pub fn parse_bytes(bytes: &[u8], options: &Options) -> Result<Node> {
         let text = if options.encoding.is_some() || options.fail_on_error {
             decode_exactly(bytes, encoding).map_err(|error| error.recode("FODC0011"))?
         } else {
-            decode_lossily(bytes, encoding)
+            decode_lossily(bytes, encoding)?
         };
         match parse(&text, is_tentative.then_some(encoding), options)? {
             Outcome::Document(document) => return Ok(document),

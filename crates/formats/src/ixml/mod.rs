@@ -65,7 +65,7 @@ impl Grammar {
 
     /// The error is `FOIX0002` if the input does not match, or its parse is not well-formed XML.
     pub fn parse(&self, input: &str) -> Result<Node> {
-        let input = normalize_newlines(input.strip_prefix('\u{FEFF}').unwrap_or(input));
+        let input = normalize_newlines(input.strip_prefix('\u{FEFF}').unwrap_or(input))?;
         let (chart, root) = earley::parse(&self.tables, &input)?;
         output::document(self, &derivation::read(chart, root)?)
     }

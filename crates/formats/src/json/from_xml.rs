@@ -4,6 +4,7 @@ use foldhash::HashSet;
 use xpath4_xdm::atomic::parse_double;
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::name::{is_whitespace, namespace};
+use xpath4_xdm::text::excerpt;
 use xpath4_xdm::{Node, NodeKind, Result, Tree, bail};
 
 use super::escapes::{self, push_escape};
@@ -17,8 +18,9 @@ pub struct Layout {
 pub fn from_xml(node: &Node, layout: Layout) -> Result<String> {
     let root = root_element(node)?;
     let tree = &**root.tree();
-    let mut writer = Writer { tree, layout, text: String::new(), open: Vec::new() };
-    let (mut id, mut charge) = (root.id(), Charge::default());
+    let mut writer =
+        Writer { tree, layout, text: String::new(), open: Vec::new(), charge: Charge::default() };
+    let mut id = root.id();
     while id < tree.end(root.id()) {
         id = writer.node(id)?;
         while let Some(open) = writer.open.pop_if(|open| open.end == id) {
@@ -26,10 +28,9 @@ pub fn from_xml(node: &Node, layout: Layout) -> Result<String> {
                 writer.new_line();
             }
             writer.text.push(if open.keys.is_some() { '}' } else { ']' });
-            charge.grow_to(writer.text.len())?;
+            writer.pay(0)?;
         }
-        charge.grow_to(writer.text.len())?;
-        budget::tick()?;
+        writer.pay(0)?;
     }
     Ok(writer.text)
 }
@@ -49,6 +50,7 @@ struct Writer<'t> {
     layout: Layout,
     text: String,
     open: Vec<Open>,
+    charge: Charge,
 }
 
 /// A `map` or an `array` that has not ended.
@@ -57,6 +59,7 @@ struct Open {
     has_members: bool,
     /// For a map, its keys so far as UTF-16, which can hold a lone surrogate.
     keys: Option<HashSet<Vec<u16>>>,
+    charge: Charge,
 }
 
 #[derive(Default)]
@@ -67,6 +70,12 @@ struct Attributes<'t> {
 }
 
 impl<'t> Writer<'t> {
+    /// Counts a step, and pays for all so far and for `more` bytes to come.
+    fn pay(&mut self, more: usize) -> Result<()> {
+        self.charge.grow_to(self.text.len() + more + self.open.capacity() * size_of::<Open>())?;
+        budget::tick()
+    }
+
     /// Returns the next node to write.
     fn node(&mut self, id: u32) -> Result<u32> {
         let tree = self.tree;
@@ -93,7 +102,12 @@ impl<'t> Writer<'t> {
             "map" | "array" => {
                 let keys = (local == "map").then(HashSet::default);
                 self.text.push(if keys.is_some() { '{' } else { '[' });
-                self.open.push(Open { end: tree.end(id), has_members: false, keys });
+                self.open.push(Open {
+                    end: tree.end(id),
+                    has_members: false,
+                    keys,
+                    charge: Charge::default(),
+                });
                 return Ok(tree.attributes(id).end);
             }
             _ if tree.children(id).any(|child| tree.kind(child) == NodeKind::Element) => {
@@ -139,8 +153,9 @@ impl<'t> Writer<'t> {
             let Some(key) = attributes.key else {
                 bail!(FOJS0006, "a {element} element within a map needs a key attribute");
             };
-            if !keys.insert(code_units(key, attributes.escaped_key)) {
-                bail!(FOJS0006, "the key {key:?} occurs twice in one map");
+            parent.charge.grow_by(2 * (size_of::<Vec<u16>>() + key.len()))?;
+            if !keys.insert(code_units(key, attributes.escaped_key)?) {
+                bail!(FOJS0006, "the key {:?} occurs twice in one map", excerpt(key));
             }
         }
         self.new_line();
@@ -175,7 +190,7 @@ impl<'t> Writer<'t> {
                 _ => self.text.push(c),
             }
             rest = &rest[len..];
-            budget::tick()?;
+            if self.text.len() > self.charge.bytes() { self.pay(1024)? } else { budget::tick()? }
         }
         self.text.push('"');
         Ok(())
@@ -184,8 +199,9 @@ impl<'t> Writer<'t> {
     /// Rewrites an `xs:double` as a JSON number with the same digits.
     fn number(&mut self, numeral: &str) -> Result<()> {
         if parse_double(numeral).is_none() || numeral.contains('N') {
-            bail!(FOJS0006, "expected a finite number, found {numeral:?}");
+            bail!(FOJS0006, "expected a finite number, found {:?}", excerpt(numeral));
         }
+        self.pay(numeral.len())?;
         let (mantissa, exponent) =
             numeral.split_at(numeral.find(['e', 'E']).unwrap_or(numeral.len()));
         let digits = mantissa.trim_start_matches(['+', '-', '0']);
@@ -201,12 +217,12 @@ fn boolean(text: &str) -> Result<bool> {
     match text.trim_matches(is_whitespace) {
         "true" | "1" => Ok(true),
         "false" | "0" => Ok(false),
-        _ => bail!(FOJS0006, "expected a boolean, found {text:?}"),
+        _ => bail!(FOJS0006, "expected a boolean, found {:?}", excerpt(text)),
     }
 }
 
 /// The key with its valid escape sequences expanded, if it is marked as having any.
-fn code_units(mut key: &str, is_escaped: bool) -> Vec<u16> {
+fn code_units(mut key: &str, is_escaped: bool) -> Result<Vec<u16>> {
     let mut units = Vec::new();
     while let Some(c) = key.chars().next() {
         let escape = (is_escaped && c == '\\').then(|| escapes::read(key.as_bytes())).flatten();
@@ -216,6 +232,7 @@ fn code_units(mut key: &str, is_escaped: bool) -> Vec<u16> {
             None => units.push(code as u16),
         }
         key = &key[len..];
+        budget::tick()?;
     }
-    units
+    Ok(units)
 }

@@ -94,6 +94,7 @@ impl<'a, 'i> Parser<'a, 'i> {
             }
             self.input.position += 1;
             closers.pop();
+            budget::tick()?;
             is_first = false;
             if closer == b'}' { handler.end_object() } else { handler.end_array() }?;
         }

@@ -1,8 +1,9 @@
 //! Builds the XML representation of JSON.
 
 use foldhash::HashSet;
+use xpath4_xdm::budget::Charge;
 use xpath4_xdm::name::namespace;
-use xpath4_xdm::{Node, Result, Str, TreeBuilder};
+use xpath4_xdm::{List, Node, Result, Str, TreeBuilder};
 
 use super::parser::Handler;
 use super::values::duplicate_key;
@@ -14,7 +15,7 @@ pub struct XmlBuilder<'a> {
     /// The key of the next element.
     key: Option<Str>,
     /// The keys of each open object, unless duplicates are retained.
-    seen: Vec<HashSet<Str>>,
+    seen: List<(HashSet<Str>, Charge)>,
     /// While the value of a duplicate key is left out: the containers open within it.
     skipped_depth: Option<usize>,
 }
@@ -24,7 +25,7 @@ impl<'a> XmlBuilder<'a> {
         let mut tree = TreeBuilder::new();
         tree.info.base_uri = base_uri.map(str::to_owned);
         tree.start_document()?;
-        Ok(XmlBuilder { options, tree, key: None, seen: Vec::new(), skipped_depth: None })
+        Ok(XmlBuilder { options, tree, key: None, seen: List::new(), skipped_depth: None })
     }
 
     pub fn finish(self) -> Result<Node> {
@@ -79,18 +80,23 @@ impl<'a> XmlBuilder<'a> {
 
 impl Handler for XmlBuilder<'_> {
     fn start_object(&mut self) -> Result<()> {
-        self.seen.push(HashSet::default());
+        if self.options.duplicates != Duplicates::Retain {
+            self.seen.push(Default::default())?;
+        }
         self.start("map")
     }
 
     fn key(&mut self, key: &str) -> Result<()> {
         let duplicates = self.options.duplicates;
-        let is_repeated = duplicates != Duplicates::Retain
-            && self.seen.last_mut().is_some_and(|seen| !seen.insert(key.into()));
+        let (key, mut is_repeated) = (Str::copy_of(key)?, false);
+        if let Some((seen, charge)) = self.seen.last_mut() {
+            is_repeated = !seen.insert(key.clone());
+            charge.set(seen.capacity() * size_of::<(Str, u8)>());
+        }
         match self.skipped_depth {
             Some(_) => {}
-            None if !is_repeated => self.key = Some(key.into()),
-            None if duplicates == Duplicates::Reject => return Err(duplicate_key(key)),
+            None if !is_repeated => self.key = Some(key),
+            None if duplicates == Duplicates::Reject => return Err(duplicate_key(&key)),
             None => self.skipped_depth = Some(0),
         }
         Ok(())

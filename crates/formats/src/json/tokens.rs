@@ -101,7 +101,10 @@ impl Parser<'_, '_> {
             budget::reserve(self.unescaped.len() + len)?;
             let run = self.input.text(0..len);
             if self.options.escape {
-                run.chars().for_each(|c| push_kept(c, &mut self.unescaped));
+                for c in run.chars() {
+                    budget::tick().and_then(|()| budget::reserve(self.unescaped.len()))?;
+                    push_kept(c, &mut self.unescaped);
+                }
             } else {
                 self.unescaped.push_str(run);
             }
@@ -142,7 +145,9 @@ impl Parser<'_, '_> {
                     push_escape(code, &mut escape);
                 }
                 for item in fallback.call([Str::from(escape).into()])? {
-                    self.unescaped.push_str(&item?.string_value()?);
+                    let text = item?.string_value()?;
+                    budget::reserve(self.unescaped.len() + text.len())?;
+                    self.unescaped.push_str(&text);
                 }
             }
         }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use xpath4_xdm::atomic::parse_double;
 use xpath4_xdm::budget::Charge;
 use xpath4_xdm::map::Keys;
-use xpath4_xdm::{Array, Atomic, AtomicType, Error, Map, Result, Value, error};
+use xpath4_xdm::text::excerpt;
+use xpath4_xdm::{Array, Atomic, AtomicType, Error, Map, Result, Str, Value, error};
 
 use super::parser::Handler;
 use super::shapes::{ShapeId, Shapes};
@@ -109,7 +110,7 @@ impl<'a> ValueBuilder<'a> {
         if let OpenObject::Irregular(object) = object {
             object.repeated = object.keys.position_of_str(key);
             match (object.repeated, self.options.duplicates) {
-                (None, _) => object.keys.push(key.into()),
+                (None, _) => object.keys.push(Str::copy_of(key)?.into()),
                 (Some(_), Duplicates::Reject) => return Err(duplicate_key(key)),
                 (Some(_), _) => {}
             }
@@ -161,7 +162,7 @@ impl Handler for ValueBuilder<'_> {
 
     #[inline]
     fn string(&mut self, text: &str) -> Result<()> {
-        self.push(text)
+        self.push(Str::copy_of(text)?)
     }
 
     #[inline]
@@ -194,13 +195,13 @@ fn number(numeral: &str, format: NumberFormat) -> Result<Atomic> {
     let point = numeral.bytes().position(|byte| byte == b'.').unwrap_or(numeral.len());
     match numeral.split_at(point) {
         (whole, fraction) if fraction.bytes().skip(1).all(|digit| digit == b'0') => {
-            Atomic::from(whole).cast(AtomicType::Integer)
+            Atomic::from(Str::copy_of(whole)?).cast(AtomicType::Integer)
         }
-        _ => Atomic::from(numeral).cast(AtomicType::Decimal),
+        _ => Atomic::from(Str::copy_of(numeral)?).cast(AtomicType::Decimal),
     }
 }
 
 #[cold]
 pub fn duplicate_key(key: &str) -> Error {
-    error!(FOJS0003, "the key {key:?} occurs twice in one object")
+    error!(FOJS0003, "the key {:?} occurs twice in one object", excerpt(key))
 }

@@ -57,8 +57,11 @@ fn write_item(item: &Item, depth: usize, output: &mut Output) -> Result<()> {
             })?
         }
         Item::Function(function) => {
-            let name = function.name().map_or("(anonymous-function)".to_owned(), |n| eqname(&n));
-            output.push_all([&name, "#", &function.arity().to_string()]);
+            match function.name() {
+                Some(name) => write_eqname(&name, output),
+                None => output.push("(anonymous-function)"),
+            }
+            output.push_all(["#", &function.arity().to_string()]);
         }
     }
     Ok(())
@@ -81,12 +84,15 @@ fn write_atomic(atomic: &Atomic, output: &mut Output) -> Result<()> {
     match atomic {
         Atomic::String(text) => {
             output.push("\"");
-            output.plain(&text.replace('"', "\"\""))?;
+            output.replacing(text, "\"", "\"\"", Output::plain)?;
             output.push("\"");
         }
         Atomic::Boolean(_) => output.push_all([&atomic.to_str()?, "()"]),
         Atomic::QName(name) if name.uri().is_empty() => output.push_all(["#", name.local()]),
-        Atomic::QName(name) => output.push_all(["#", &eqname(name)]),
+        Atomic::QName(name) => {
+            output.push("#");
+            write_eqname(name, output);
+        }
         _ if atomic.is_numeric() => output.push(&atomic.to_str()?),
         _ => {
             let primitive = atomic.kind().primitive().name();
@@ -96,14 +102,14 @@ fn write_atomic(atomic: &Atomic, output: &mut Output) -> Result<()> {
     Ok(())
 }
 
-fn eqname(name: &QName) -> String {
+fn write_eqname(name: &QName, output: &mut Output) {
     let prefix = match name.uri() {
         namespace::ARRAY => "array",
         namespace::FN => "fn",
         namespace::MAP => "map",
         namespace::MATH => "math",
         namespace::XS => "xs",
-        uri => return format!("Q{{{uri}}}{}", name.local()),
+        uri => return output.push_all(["Q{", uri, "}", name.local()]),
     };
-    format!("{prefix}:{}", name.local())
+    output.push_all([prefix, ":", name.local()]);
 }

@@ -1,6 +1,6 @@
 //! The CSV method: a sequence of arrays, or the record that `fn:parse-csv` returns.
 
-use xpath4_xdm::{Item, Result, Value, bail, error};
+use xpath4_xdm::{Item, Result, Value, bail, budget, error, text};
 
 use super::Parameters;
 use super::output::Output;
@@ -53,8 +53,12 @@ fn write_field(field: &str, output: &mut Output) -> Result<()> {
         *output.parameters;
     let character_map = &output.parameters.character_map;
     let mut needs_quotes = false;
-    for run in field.split(|c| character_map.contains_key(&c)) {
-        needs_quotes |= output.normalize(run)?.contains([separator, quote, '\n', '\r']);
+    let is_mapped =
+        |c| !character_map.is_empty() && (!budget::may_go_on(1) || character_map.contains_key(&c));
+    for run in field.split(is_mapped) {
+        budget::tick()?;
+        let is_plain = |c| ![separator, quote, '\n', '\r'].contains(&c);
+        needs_quotes |= !text::all(&output.normalize(run)?, is_plain)?;
     }
     if !needs_quotes {
         return output.plain(field);
@@ -69,6 +73,7 @@ fn write_field(field: &str, output: &mut Output) -> Result<()> {
                 '\r' => output.text.push('\n'),
                 _ => output.text.push(c),
             }
+            output.step()?;
         }
         Ok(())
     })?;

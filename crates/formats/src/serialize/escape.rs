@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use xpath4_xdm::{Result, bail};
+use xpath4_xdm::{Result, bail, budget};
 
 use super::output::Output;
 use super::{Method, Parameters};
@@ -136,28 +136,53 @@ impl Output<'_> {
     /// Writes the content of a comment or processing instruction, where nothing can be escaped.
     pub fn verbatim(&mut self, text: &str) -> Result<()> {
         let is_xml_1_1 = self.parameters.xml_version() == "1.1";
-        for c in text.chars().filter(|c| c.is_control() && !"\t\n\r".contains(*c)) {
+        let characters = text.chars().take_while(|_| budget::may_go_on(1));
+        for c in characters.filter(|c| c.is_control() && !"\t\n\r".contains(*c)) {
             self.check_control(c)?;
             if is_xml_1_1 && c != '\u{85}' {
                 bail!(SERE0006, "the character {c:?} cannot be escaped here");
             }
         }
         self.push(&self.normalize(text)?);
-        Ok(())
+        self.step()
     }
 
     pub fn cdata(&mut self, text: &str) -> Result<()> {
         let encoding = self.encoding;
-        let is_outside = |c: char| needs_reference(c) && !"\t\n".contains(c) || !encoding.has(c);
+        let is_outside = |c: char| {
+            !budget::may_go_on(1) || needs_reference(c) && !"\t\n".contains(c) || !encoding.has(c)
+        };
         for run in self.normalize(text)?.split_inclusive(is_outside) {
-            let inside = run.strip_suffix(is_outside).unwrap_or(run);
+            let inside = budget::guarded(|| run.strip_suffix(is_outside).unwrap_or(run))?;
             if !inside.is_empty() {
-                self.push_all(["<![CDATA[", &inside.replace("]]>", "]]]]><![CDATA[>"), "]]>"]);
+                self.push("<![CDATA[");
+                self.replacing(inside, "]]>", "]]]]><![CDATA[>", |output, run| {
+                    output.push(run);
+                    Ok(())
+                })?;
+                self.push("]]>");
             }
             run[inside.len()..].chars().try_for_each(|c| self.reference(c))?;
             self.step()?;
         }
         Ok(())
+    }
+
+    /// Hands `write` the runs of `text` between the occurrences of `from`, and `to` for each of those.
+    pub fn replacing(
+        &mut self,
+        text: &str,
+        from: &str,
+        to: &str,
+        write: impl Fn(&mut Self, &str) -> Result<()>,
+    ) -> Result<()> {
+        let mut start = 0;
+        for at in memchr::memmem::find_iter(text.as_bytes(), from) {
+            write(self, &text[start..at]).and_then(|()| write(self, to))?;
+            start = at + from.len();
+            self.step()?;
+        }
+        write(self, &text[start..])
     }
 
     pub fn json_string(&mut self, text: &str) -> Result<()> {

@@ -1,9 +1,10 @@
 //! The JSON method, with JSON Lines and the canonical form of RFC 8785.
 
+use std::cmp::Ordering;
 use std::fmt::Write;
 
 use xpath4_xdm::name::namespace;
-use xpath4_xdm::{Atomic, Item, Map, Node, NodeKind, Result, Str, Value, bail, budget};
+use xpath4_xdm::{Atomic, Item, List, Map, Node, NodeKind, Result, Str, Value, bail, budget, sort};
 
 use super::Parameters;
 use super::output::Output;
@@ -103,23 +104,35 @@ fn write_map(map: &Map, depth: usize, output: &mut Output) -> Result<()> {
         });
     }
     let name_of = |key: &Atomic| match parameters.canonical {
-        true => Ok(output.normalize(&key.to_str()?)?.into()),
+        true => key.to_str().and_then(|text| Ok(text.rewritten(output.normalize(&text)?))),
         false => key.to_str(),
     };
     let named = entries.map(|(key, value)| Ok((name_of(key)?, value)));
-    let mut entries: Vec<(Str, _)> = named.collect::<Result<_>>()?;
-    let mut names = foldhash::HashSet::default();
+    let named: List<(Str, _)> = List::try_collect(named)?;
+    let mut entries = List::collect(named.iter())?;
+    let by_name = |a: &&(Str, _), b: &&(Str, _)| compare_as_utf16(&a.0, &b.0);
+    if parameters.canonical || !parameters.allow_duplicate_names {
+        sort::sort_by(&mut entries, by_name)?;
+    }
     if !parameters.allow_duplicate_names
-        && let Some((name, _)) = entries.iter().find(|(name, _)| !names.insert(name.as_str()))
+        && let Some([(name, _), _]) = entries.array_windows().find(|[a, b]| a.0 == b.0)
     {
         bail!(SERE0022, "two keys of a map both give the JSON name \"{name}\"");
     }
-    if parameters.canonical {
-        entries.sort_unstable_by(|a, b| a.0.encode_utf16().cmp(b.0.encode_utf16()));
+    if !parameters.canonical {
+        entries = List::collect(named.iter())?;
     }
     write_list(["{", "}"], entries.iter(), depth, output, |(name, value), output| {
         write_entry(name, value, output)
     })
+}
+
+/// UTF-16 differs from the order of code points, but only from the first character that differs.
+fn compare_as_utf16(a: &str, b: &str) -> Ordering {
+    let (ours, theirs) = (a.as_bytes().as_chunks::<32>().0, b.as_bytes().as_chunks::<32>().0);
+    let start =
+        a.floor_char_boundary(32 * ours.iter().zip(theirs).take_while(|(a, b)| a == b).count());
+    a[start..].encode_utf16().cmp(b[b.floor_char_boundary(start)..].encode_utf16())
 }
 
 fn write_node(node: &Node, output: &mut Output) -> Result<()> {
@@ -130,7 +143,7 @@ fn write_node(node: &Node, output: &mut Output) -> Result<()> {
     }
     let inherited = if outer.canonical { outer.clone() } else { Parameters::default() };
     let parameters = Parameters { method: outer.json_node_output_method, ..inherited };
-    output.json_string(&super::to_string(node.clone().into(), &parameters)?)
+    output.json_string(&Str::from(super::to_string(node.clone().into(), &parameters)?))
 }
 
 fn write_atomic(atomic: &Atomic, output: &mut Output) -> Result<()> {

@@ -5,7 +5,8 @@ use std::io;
 use std::sync::Arc;
 
 use xpath4_xdm::budget::{self, Charge};
-use xpath4_xdm::{Result, bail, error};
+use xpath4_xdm::text::{PIECE, pieces, rewrite};
+use xpath4_xdm::{Error, Result, bail, error};
 
 use super::Parameters;
 use super::encoding::Encoding;
@@ -21,6 +22,8 @@ pub struct Output<'a> {
     writer: Option<&'a mut dyn io::Write>,
     block_end: usize,
     charge: Charge,
+    /// What went wrong in the middle of a long text, which the next step reports.
+    failure: Option<Error>,
 }
 
 impl<'a> Output<'a> {
@@ -35,12 +38,35 @@ impl<'a> Output<'a> {
             text.push('\u{FEFF}');
         }
         let charge = Charge::default();
-        Ok(Output { parameters, encoding, text, writer, block_end: BLOCK_BYTES, charge })
+        Ok(Output {
+            parameters,
+            encoding,
+            text,
+            writer,
+            block_end: BLOCK_BYTES,
+            charge,
+            failure: None,
+        })
     }
 
     #[inline]
     pub fn push(&mut self, text: &str) {
-        self.text.push_str(text);
+        if text.len() > PIECE {
+            self.push_in_pieces(pieces(text))
+        } else {
+            self.text.push_str(text)
+        }
+    }
+
+    #[cold]
+    pub fn push_in_pieces<'t>(&mut self, mut pieces: impl Iterator<Item = &'t str>) {
+        let pushed = pieces.try_for_each(|piece| {
+            self.push(piece);
+            self.step()
+        });
+        if let Err(error) = pushed {
+            (self.failure, self.block_end) = (Some(error), 0);
+        }
     }
 
     #[inline]
@@ -52,7 +78,12 @@ impl<'a> Output<'a> {
     pub fn new_line(&mut self, depth: usize) {
         let unit = self.parameters.indent_unit.as_deref().unwrap_or("  ");
         self.text.push('\n');
-        self.text.extend(std::iter::repeat_n(unit, depth));
+        let units = std::iter::repeat_n(unit, depth);
+        if unit.len() * depth > PIECE {
+            self.push_in_pieces(units)
+        } else {
+            self.text.extend(units)
+        }
     }
 
     /// Writes text that is not escaped.
@@ -74,6 +105,7 @@ impl<'a> Output<'a> {
         let mut start = 0;
         if !character_map.is_empty() {
             for (index, c) in text.char_indices() {
+                budget::tick()?;
                 if let Some(replacement) = character_map.get(&c) {
                     escape(self, &self.normalize(&text[start..index])?)?;
                     self.push(replacement);
@@ -114,6 +146,7 @@ impl<'a> Output<'a> {
 
     /// Passes everything so far to the writer, if there is one.
     fn flush(&mut self) -> Result<()> {
+        self.failure.clone().map_or(Ok(()), Err)?;
         if self.writer.is_some() {
             self.complete()?;
         }
@@ -127,20 +160,24 @@ impl<'a> Output<'a> {
 
     /// The text that no writer took.
     pub fn finish(mut self) -> Result<String> {
-        if self.writer.is_some() { self.flush() } else { self.complete() }?;
+        self.flush()?;
+        if self.writer.is_none() {
+            self.complete()?;
+        }
         Ok(self.text)
     }
 
     /// Adjusts the line endings, and refuses the characters that no method could escape.
     fn complete(&mut self) -> Result<()> {
         if let Some(ending) = &self.parameters.line_ending {
-            self.text = self.text.replace('\n', ending);
+            self.text = rewrite(&self.text, |piece| piece.replace('\n', ending).into())?.into();
         }
-        if !self.encoding.is_unicode()
-            && let Some(c) = self.text.chars().find(|&c| !self.encoding.has(c))
-        {
-            let label = self.parameters.encoding_label();
-            bail!(SERE0008, "{label} lacks the character {c:?}, which cannot be escaped here");
+        for piece in pieces(&self.text).filter(|_| !self.encoding.is_unicode()) {
+            budget::spend(piece.len() / 4)?;
+            if let Some(c) = piece.chars().find(|&c| !self.encoding.has(c)) {
+                let label = self.parameters.encoding_label();
+                bail!(SERE0008, "{label} lacks the character {c:?}, which cannot be escaped here");
+            }
         }
         Ok(())
     }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::str::FromStr;
 
+use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::name::is_whitespace;
 use xpath4_xdm::{Atomic, AtomicType, Error, QName, Result, bail, error};
 
@@ -59,6 +60,8 @@ pub struct Parameters {
     pub suppress_indentation: Vec<QName>,
     pub undeclare_prefixes: bool,
     pub version: Option<String>,
+    /// Pays for the character map.
+    pub charge: Charge,
 }
 
 impl Default for Parameters {
@@ -95,11 +98,28 @@ impl Default for Parameters {
             suppress_indentation: Vec::new(),
             undeclare_prefixes: false,
             version: None,
+            charge: Charge::default(),
         }
     }
 }
 
+/// Parameters are copied without a charge.
+fn check_length(value: &str) -> Result<()> {
+    const LONGEST: usize = 128 << 10;
+    if value.len() > LONGEST {
+        bail!(XPDY0130, "a serialization parameter has at most {LONGEST} bytes");
+    }
+    Ok(())
+}
+
 impl Parameters {
+    /// Gives what stood for `c` before.
+    pub fn map_character(&mut self, c: char, replacement: &str) -> Result<Option<String>> {
+        budget::tick()?;
+        self.charge.grow_by(2 * size_of::<(char, String)>() + replacement.len())?;
+        Ok(self.character_map.insert(c, replacement.to_owned()))
+    }
+
     /// The boolean parameter with this name.
     pub fn flag_mut(&mut self, name: &str) -> Option<&mut bool> {
         Some(match name {
@@ -131,6 +151,7 @@ impl Parameters {
     /// Sets any parameter but the lists of elements and the character map from its lexical form.
     /// An unknown name is `SEPM0017`, an invalid value `SEPM0016`.
     pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
+        check_length(value)?;
         let invalid = |expected| error!(SEPM0016, "{name} must be {expected}, not {value:?}");
         let token = value.trim_matches(is_whitespace);
         let boolean = || match token {

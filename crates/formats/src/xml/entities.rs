@@ -211,6 +211,7 @@ impl<'a> Expander<'a> {
         dtd: Option<&Dtd>,
         is_in_document: bool,
     ) -> Result<String> {
+        budget::afford(literal.len())?;
         let mut value = String::with_capacity(literal.len());
         let mut outermost = Scanner::new(literal, 0);
         let mut open: Vec<Expansion> = Vec::new();
@@ -246,6 +247,7 @@ impl<'a> Expander<'a> {
                     block.is(b'&').or(block.is(b'<')).or(block.at_most(b'\r'))
                 }));
             let Some(special) = scanner.peek() else { return Ok(None) };
+            budget::tick()?;
             scanner.position += 1;
             value.push(match special {
                 b'<' => malformed!("an attribute's value may not contain \"<\""),

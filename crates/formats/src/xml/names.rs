@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::name::{namespace, split_lexical};
 use xpath4_xdm::tree::NameId;
-use xpath4_xdm::{Result, TreeBuilder};
+use xpath4_xdm::{List, Result, TreeBuilder, sort};
 
 use super::declaration::Version;
 use super::malformed;
@@ -72,6 +73,7 @@ pub struct Names {
     cache: Vec<Cached>,
     /// Even; it changes whenever a name may have come to mean something else.
     epoch: u64,
+    charge: Charge,
 }
 
 struct Shadowed {
@@ -97,6 +99,7 @@ impl Names {
             shadowed: Vec::new(),
             cache: vec![Cached { head: [0; 2], stamp: 0, id: NameId::NONE }; slots],
             epoch: 2,
+            charge: Charge::default(),
         }
     }
 
@@ -153,6 +156,7 @@ impl Names {
                 _ => malformed!("the prefix of {name} is not declared"),
             },
         };
+        budget::reserve(uri.len() + name.len())?;
         Ok(tree.intern(uri, prefix, local))
     }
 
@@ -184,9 +188,12 @@ impl Names {
         let current =
             if prefix.is_empty() { self.default.as_ref() } else { self.bindings.get(prefix) };
         if prefix != "xml" && current.map_or("", |uri| uri) != uri {
+            budget::reserve(prefix.len() + uri.len()).and_then(|()| budget::tick())?;
             let prefix: Arc<str> = if prefix.is_empty() { Arc::default() } else { prefix.into() };
             let uri = self.bind(prefix.clone(), Some(uri.into()));
             self.shadowed.push(Shadowed { depth, prefix, uri });
+            let bindings = self.bindings.capacity() * size_of::<[Arc<str>; 2]>();
+            self.charge.set(bindings + self.shadowed.capacity() * size_of::<Shadowed>());
         }
         Ok(())
     }
@@ -211,14 +218,15 @@ impl Names {
     }
 
     /// Gives the element just started all the bindings in scope.
-    pub fn write_all(&self, tree: &mut TreeBuilder) {
-        let mut bindings: Vec<_> = self.bindings.iter().collect();
+    pub fn write_all(&self, tree: &mut TreeBuilder) -> Result<()> {
         let no_prefix = Arc::default();
-        bindings.extend(self.default.as_ref().map(|uri| (&no_prefix, uri)));
-        bindings.sort();
-        for (prefix, uri) in bindings.into_iter().filter(|(_, uri)| !uri.is_empty()) {
+        let default = self.default.as_ref().map(|uri| (&no_prefix, uri));
+        let mut bindings = List::collect(self.bindings.iter().chain(default))?;
+        sort::sort_by(&mut bindings, Ord::cmp)?;
+        for &(prefix, uri) in bindings.iter().filter(|(_, uri)| !uri.is_empty()) {
             tree.declare(prefix.clone(), uri.clone());
         }
+        Ok(())
     }
 
     /// Returns what the prefix was bound to.

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use xpath4_xdm::Result;
 use xpath4_xdm::name::is_whitespace;
+use xpath4_xdm::{Result, budget};
 
 use super::declaration::Role;
 use super::dtd::{self, Dtd};
@@ -128,6 +128,7 @@ impl<'a> Parser<'a> {
         if scanner.rest().starts_with("]]>") {
             malformed!("text may not contain \"]]>\"; write ]]&gt;");
         }
+        budget::tick()?;
         let character = if scanner.eat("]") {
             ']'
         } else {

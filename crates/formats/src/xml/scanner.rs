@@ -169,7 +169,12 @@ impl<'t> Scanner<'t> {
 /// Finds a short delimiter, without the set-up of a general search.
 pub fn find(text: &str, delimiter: &str) -> Option<usize> {
     let (text, delimiter) = (text.as_bytes(), delimiter.as_bytes());
-    memchr::memchr_iter(delimiter[0], text).find(|&start| text[start..].starts_with(delimiter))
+    // The first candidate is nearly always the one, and needs no searcher to be set up.
+    let first = memchr::memchr(delimiter[0], text)?;
+    match &text[first..] {
+        rest if rest.starts_with(delimiter) => Some(first),
+        rest => memchr::memmem::find(rest, delimiter).map(|offset| first + offset),
+    }
 }
 
 pub fn is_name_start(c: char) -> bool {

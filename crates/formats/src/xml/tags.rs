@@ -126,7 +126,7 @@ impl Parser<'_> {
         scanner.position += 1;
         // An xml:id is an ID even where no DTD says so.
         let value = match name.text {
-            "xml:id" if value.contains(' ') => ValueType::Id.normalize(&value).into_owned().into(),
+            "xml:id" if value.contains(' ') => ValueType::Id.normalize(&value)?.into_owned().into(),
             _ => value,
         };
         Ok(Attribute { name, value, value_type: ValueType::Cdata })
@@ -185,12 +185,12 @@ fn apply_declarations<'t>(
             is_given[index] = true;
             value_type = element_type.attributes[index].value_type;
         }
-        all.push(Attribute { name: *name, value: value_type.normalize(value), value_type });
+        all.push(Attribute { name: *name, value: value_type.normalize(value)?, value_type });
     }
     budget::spend(is_given.len() / 8)?;
     for (declared, _) in element_type.attributes.iter().zip(is_given).filter(|(_, given)| !given) {
         if let Some(value) = &declared.default {
-            budget::spend(declared.name.len() / 16)?;
+            budget::spend(1 + declared.name.len() / 16)?;
             expander.count(value.len())?;
             let name = RawName::new(&declared.name);
             all.push(Attribute { name, value: value.into(), value_type: declared.value_type });

@@ -4,10 +4,14 @@ use std::rc::Rc;
 
 use foldhash::HashSet;
 use xpath4_xdm::Result;
+use xpath4_xdm::budget::{self, Charge};
 
 use super::dtd::{AttributeType, ContentModel, Dtd, ElementType, ValueType};
 use super::tags::Attribute;
 use super::valid_if;
+
+/// Apart from its text, in a collection that is half full.
+const BYTES_PER_ID: usize = 2 * size_of::<String>();
 
 pub struct Validator {
     dtd: Rc<Dtd>,
@@ -16,6 +20,7 @@ pub struct Validator {
     ids: HashSet<String>,
     /// References to IDs that were not yet seen.
     forward_references: Vec<String>,
+    charge: Charge,
 }
 
 struct Open {
@@ -23,6 +28,7 @@ struct Open {
     content: Rc<ContentModel>,
     is_declared_outside: bool,
     states: Vec<usize>,
+    _charge: Charge,
 }
 
 /// Content other than an element.
@@ -36,8 +42,8 @@ pub enum Piece {
 
 impl Validator {
     pub fn new(dtd: Rc<Dtd>, is_standalone: bool) -> Validator {
-        let (open, ids, forward_references) = Default::default();
-        Validator { dtd, is_standalone, open, ids, forward_references }
+        let (open, ids, forward_references, charge) = Default::default();
+        Validator { dtd, is_standalone, open, ids, forward_references, charge }
     }
 
     pub fn start_element(&mut self, name: &str, attributes: &[Attribute]) -> Result<()> {
@@ -47,6 +53,7 @@ impl Validator {
         else {
             xpath4_xdm::bail!(FODC0007, "the element {name} is not declared");
         };
+        budget::spend(element.attributes.len())?;
         let mut given = vec![None; element.attributes.len()];
         for attribute in attributes {
             let Some(&place) = element.attribute_places.get(attribute.name.text) else {
@@ -67,6 +74,7 @@ impl Validator {
         };
         let is_declared_outside = element.is_declared_outside;
         self.open.push(Open {
+            _charge: Charge::new(size_of::<Open>() + name.len() + size_of_val(&states[..])),
             name: name.to_owned(),
             content: content.clone(),
             is_declared_outside,
@@ -142,7 +150,8 @@ impl Validator {
 
     fn attribute(&mut self, declared: &AttributeType, given: Option<&str>) -> Result<()> {
         let AttributeType { name, value_type, default, .. } = declared;
-        let Some(value) = given.or(default.as_deref()).map(|value| value_type.normalize(value))
+        let Some(value) =
+            given.or(default.as_deref()).map(|value| value_type.normalize(value)).transpose()?
         else {
             valid_if!(!declared.is_required, "the attribute {name} is required");
             return Ok(());
@@ -158,14 +167,21 @@ impl Validator {
         );
         match value_type {
             ValueType::Id => {
+                self.charge.grow_by(BYTES_PER_ID + value.len())?;
                 valid_if!(self.ids.insert(value.to_string()), "the ID \"{value}\" appears twice")
             }
             ValueType::Idref | ValueType::Idrefs => {
-                let unseen = value.split(' ').filter(|id| !self.ids.contains(*id));
-                self.forward_references.extend(unseen.map(str::to_owned));
+                for id in value.split(' ') {
+                    budget::tick()?;
+                    if !self.ids.contains(id) {
+                        self.charge.grow_by(BYTES_PER_ID + id.len())?;
+                        self.forward_references.push(id.to_owned());
+                    }
+                }
             }
             ValueType::Entity | ValueType::Entities => {
                 for name in value.split(' ') {
+                    budget::tick()?;
                     let entity = self.dtd.entities.get(name);
                     valid_if!(
                         entity.is_some_and(|entity| entity.notation.is_some()),

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::io::{Cursor, Read};
 
-use xpath4_xdm::budget::Charge;
+use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::{Error, Result};
 
 use super::declaration::{self, Declaration, Role, Version, detect_encoding};
@@ -40,6 +40,7 @@ impl<'a> Window<'a> {
         let text = text.strip_prefix('\u{FEFF}').unwrap_or(text);
         let mut window = Window::new(role, options);
         let body = window.read_declaration(text)?;
+        budget::spend(body.len() / 128)?;
         if first_suspect(body, 0, window.declaration.version) == body.len() {
             (window.text, window.end, window.size) = (body.into(), body.len(), text.len());
             return options.limits.check_size(text.len()).map(|()| window);

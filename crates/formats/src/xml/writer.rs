@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use smallvec::SmallVec;
-use xpath4_xdm::budget::Charge;
+use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::tree::NameId;
-use xpath4_xdm::{Node, Result, TreeBuilder};
+use xpath4_xdm::{Node, Result, TreeBuilder, sort};
 
 use super::declaration::Version;
 use super::dtd::ValueType;
@@ -73,6 +73,7 @@ impl<'a> Writer<'a> {
         }
         self.open.push(Open { head: name.head, length: name.text.len() });
         if name.text.len() > WIDTH {
+            budget::reserve(self.long_names.len() + name.text.len())?;
             self.long_names.push_str(name.text);
         }
         if attributes.is_empty() && self.record_name.is_none() {
@@ -99,7 +100,7 @@ impl<'a> Writer<'a> {
                 declared.push(name.text);
             }
         }
-        declared.sort_unstable();
+        sort::sort_by(&mut declared, Ord::cmp)?;
         if let Some([name, _]) = declared.array_windows().find(|[a, b]| a == b) {
             malformed!("the attribute {name} appears twice");
         }
@@ -108,7 +109,7 @@ impl<'a> Writer<'a> {
             (self.tree.next_id(), self.names.resolve(name, Use::Element, &mut self.tree)?);
         self.tree.start_element(name)?;
         if starts_record {
-            self.names.write_all(&mut self.tree);
+            self.names.write_all(&mut self.tree)?;
         } else if !declared.is_empty() {
             self.names.write_new(depth, &mut self.tree);
         }
@@ -140,7 +141,9 @@ impl<'a> Writer<'a> {
         let name = |id: &NameId| self.tree.name(*id);
         let repeated = if attributes.len() > FEW_ATTRIBUTES {
             let mut seen = foldhash::HashSet::default();
-            attributes.iter().find(|id| !seen.insert(name(id)))
+            budget::guarded(|| {
+                attributes.iter().find(|id| !budget::may_go_on(1) || !seen.insert(name(id)))
+            })?
         } else {
             let is_repeated = |(index, id): &(usize, &NameId)| match name(id) {
                 plain if plain.uri().is_empty() => attributes[..*index].contains(id),

@@ -99,7 +99,7 @@ impl Includer<'_> {
         }
         let name = self.output.intern_name(name);
         self.output.start_element(name)?;
-        self.output.copy_declarations(tree, id, is_top);
+        self.output.copy_declarations(tree, id, is_top)?;
         for attribute in node.attributes() {
             let (new_id, new_info) = (self.output.next_id(), &mut self.output.info);
             let is_in = |ids: &[u32]| ids.binary_search(&attribute.id()).ok().map(|_| new_id);

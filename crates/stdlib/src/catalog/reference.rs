@@ -1,7 +1,7 @@
 //! Built-in functions as function items.
 
 use xpath4_xdm::types::{FunctionType, Shared};
-use xpath4_xdm::{Callable, Function, QName, Result, Value};
+use xpath4_xdm::{Callable, Function, QName, Result, Value, budget};
 
 use super::{BuiltIn, Entry, Fallback};
 use crate::Context;
@@ -30,6 +30,7 @@ impl Callable for Reference {
     }
 
     fn signature(&self) -> Shared<FunctionType> {
+        budget::note(self.arity);
         let parameters =
             (0..self.arity).map(|index| self.entry.parameter(index).value_type.clone());
         Shared::new(FunctionType {

@@ -4,7 +4,12 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use xpath4_xdm::Result;
+use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::text::{PIECE, rewrite};
+
 use super::{Place, search_codepoints};
+use crate::case;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Caseless {
@@ -17,33 +22,73 @@ impl Caseless {
         self == Caseless::Ascii || text.is_ascii()
     }
 
-    pub(super) fn compare(self, left: &str, right: &str) -> Ordering {
-        if self.ascii_rules_suffice(left) && self.ascii_rules_suffice(right) {
-            let lower = |byte: u8| byte.to_ascii_lowercase();
-            return left.bytes().map(lower).cmp(right.bytes().map(lower));
+    pub(super) fn compare(self, left: &str, right: &str) -> Result<Ordering> {
+        budget::note_bytes(left.len() + right.len());
+        if !(self.ascii_rules_suffice(left) && self.ascii_rules_suffice(right)) {
+            return with_both(case::lower, left, right, str::cmp);
         }
-        left.to_lowercase().cmp(&right.to_lowercase())
+        for (left, right) in left.as_bytes().chunks(PIECE).zip(right.as_bytes().chunks(PIECE)) {
+            budget::spend(left.len().min(right.len()) / 16)?;
+            let order = left
+                .iter()
+                .map(u8::to_ascii_lowercase)
+                .cmp(right.iter().map(u8::to_ascii_lowercase));
+            if order.is_ne() {
+                return Ok(order);
+            }
+        }
+        Ok(left.len().cmp(&right.len()))
     }
 
-    pub(super) fn key(self, text: &str) -> Cow<'_, [u8]> {
-        if !self.ascii_rules_suffice(text) {
-            Cow::Owned(text.to_lowercase().into_bytes())
-        } else if text.bytes().any(|byte| byte.is_ascii_uppercase()) {
-            Cow::Owned(text.as_bytes().to_ascii_lowercase())
-        } else {
-            Cow::Borrowed(text.as_bytes())
-        }
+    pub(super) fn key(self, text: &str) -> Result<Cow<'_, [u8]>> {
+        Ok(
+            match if self.ascii_rules_suffice(text) {
+                lower_ascii(text)
+            } else {
+                case::lower(text)
+            }? {
+                Cow::Borrowed(text) => text.as_bytes().into(),
+                Cow::Owned(text) => text.into_bytes().into(),
+            },
+        )
     }
 
-    pub(super) fn search(self, text: &str, part: &str, place: Place) -> Option<Range<usize>> {
+    pub(super) fn search(
+        self,
+        text: &str,
+        part: &str,
+        place: Place,
+    ) -> Result<Option<Range<usize>>> {
+        let search = |text: &str, part: &str| search_codepoints(text, part, place);
         if self.ascii_rules_suffice(text) && self.ascii_rules_suffice(part) {
-            let (text, part) = (text.to_ascii_lowercase(), part.to_ascii_lowercase());
-            return search_codepoints(&text, &part, place);
+            return with_both(lower_ascii, text, part, search)?;
         }
-        let lower = |text: &str| text.chars().flat_map(lower_anywhere).collect::<String>();
-        let found = search_codepoints(&lower(text), &lower(part), place)?;
-        Some(offset_before_lowering(text, found.start)..offset_before_lowering(text, found.end))
+        fn lower(text: &str) -> Result<Cow<'_, str>> {
+            rewrite(text, |piece| piece.chars().flat_map(lower_anywhere).collect())
+        }
+        let Some(found) = with_both(lower, text, part, search)?? else { return Ok(None) };
+        Ok(Some(
+            offset_before_lowering(text, found.start)?..offset_before_lowering(text, found.end)?,
+        ))
     }
+}
+
+fn with_both<T>(
+    lower: fn(&str) -> Result<Cow<'_, str>>,
+    left: &str,
+    right: &str,
+    work: impl FnOnce(&str, &str) -> T,
+) -> Result<T> {
+    let left = lower(left)?;
+    let _charge = Charge::new(if let Cow::Owned(copy) = &left { copy.capacity() } else { 0 });
+    Ok(work(&left, &lower(right)?))
+}
+
+fn lower_ascii(text: &str) -> Result<Cow<'_, str>> {
+    rewrite(text, |piece| match piece.bytes().any(|byte| byte.is_ascii_uppercase()) {
+        true => piece.to_ascii_lowercase().into(),
+        false => piece.into(),
+    })
 }
 
 /// Lower case that does not depend on where a word ends, since a substring may end anywhere.
@@ -51,13 +96,14 @@ fn lower_anywhere(c: char) -> impl Iterator<Item = char> {
     if c == 'ς' { 'σ' } else { c }.to_lowercase()
 }
 
-fn offset_before_lowering(text: &str, lowered_offset: usize) -> usize {
+fn offset_before_lowering(text: &str, lowered_offset: usize) -> Result<usize> {
     let mut lowered = 0;
     for (offset, c) in text.char_indices() {
+        budget::tick()?;
         if lowered >= lowered_offset {
-            return offset;
+            return Ok(offset);
         }
         lowered += lower_anywhere(c).map(char::len_utf8).sum::<usize>();
     }
-    text.len()
+    Ok(text.len())
 }

@@ -10,7 +10,7 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use xpath4_xdm::{Result, bail};
+use xpath4_xdm::{Result, bail, budget};
 
 use crate::cache::Weighed;
 use caseless::Caseless;
@@ -21,6 +21,8 @@ pub const HTML_ASCII_CASE_INSENSITIVE_URI: &str =
 pub const UNICODE_CASE_INSENSITIVE_URI: &str =
     "http://www.w3.org/2005/xpath-functions/collation/unicode-case-insensitive";
 pub const UCA_URI: &str = "http://www.w3.org/2013/collation/UCA";
+
+const LONGEST_URI: usize = 64 << 10;
 
 /// A way to compare strings. Cheap to clone.
 #[derive(Clone, Debug, Default)]
@@ -47,6 +49,9 @@ impl Collation {
     pub const CODEPOINT: Collation = Collation(Kind::Codepoint);
 
     pub fn from_uri(absolute_uri: &str) -> Result<Collation> {
+        if absolute_uri.len() > LONGEST_URI {
+            bail!(FOCH0002, "the URI of a collation has at most {LONGEST_URI} bytes");
+        }
         Ok(Collation(match absolute_uri {
             CODEPOINT_URI => Kind::Codepoint,
             HTML_ASCII_CASE_INSENSITIVE_URI => Kind::Caseless(Caseless::Ascii),
@@ -67,9 +72,9 @@ impl Collation {
     }
 
     #[inline]
-    pub fn compare(&self, left: &str, right: &str) -> Ordering {
+    pub fn compare(&self, left: &str, right: &str) -> Result<Ordering> {
         match &self.0 {
-            Kind::Codepoint => left.cmp(right),
+            Kind::Codepoint => Ok(left.cmp(right)),
             Kind::Caseless(caseless) => caseless.compare(left, right),
             #[cfg(feature = "uca")]
             Kind::Uca(uca) => uca.compare(left, right),
@@ -77,18 +82,18 @@ impl Collation {
     }
 
     #[inline]
-    pub fn equals(&self, left: &str, right: &str) -> bool {
-        left == right || (!self.is_codepoint() && self.compare(left, right).is_eq())
+    pub fn equals(&self, left: &str, right: &str) -> Result<bool> {
+        Ok(left == right || (!self.is_codepoint() && self.compare(left, right)?.is_eq()))
     }
 
     /// Bytes that are ordered as [`Collation::compare`] orders the strings.
     #[inline]
-    pub fn key<'a>(&self, text: &'a str) -> Cow<'a, [u8]> {
+    pub fn key<'a>(&self, text: &'a str) -> Result<Cow<'a, [u8]>> {
         match &self.0 {
-            Kind::Codepoint => Cow::Borrowed(text.as_bytes()),
+            Kind::Codepoint => Ok(Cow::Borrowed(text.as_bytes())),
             Kind::Caseless(caseless) => caseless.key(text),
             #[cfg(feature = "uca")]
-            Kind::Uca(uca) => Cow::Owned(uca.key(text)),
+            Kind::Uca(uca) => Ok(Cow::Owned(uca.key(text)?.bytes)),
         }
     }
 
@@ -119,8 +124,8 @@ impl Collation {
     #[inline]
     fn search(&self, text: &str, part: &str, place: Place) -> Result<Option<Range<usize>>> {
         match &self.0 {
-            Kind::Codepoint => Ok(search_codepoints(text, part, place)),
-            Kind::Caseless(caseless) => Ok(caseless.search(text, part, place)),
+            Kind::Codepoint => search_codepoints(text, part, place),
+            Kind::Caseless(caseless) => caseless.search(text, part, place),
             #[cfg(feature = "uca")]
             Kind::Uca(uca) => uca.search(text, part, place),
         }
@@ -137,14 +142,33 @@ impl Weighed for Collation {
 
 /// Below this length `memmem` spends longer preparing than searching.
 const SHORT_TEXT: usize = 512;
+/// Preparing a search for a longer part takes too long for a deadline to wait.
+const LONG_PART: usize = 2 << 20;
 
 #[inline]
-fn search_codepoints(text: &str, part: &str, place: Place) -> Option<Range<usize>> {
+fn search_codepoints(text: &str, part: &str, place: Place) -> Result<Option<Range<usize>>> {
     let start = match (place, part.as_bytes()) {
         (Place::Start, _) => text.starts_with(part).then_some(0),
         (Place::End, _) => text.strip_suffix(part).map(str::len),
         (Place::Anywhere, &[byte]) => memchr::memchr(byte, text.as_bytes()),
+        (Place::Anywhere, bytes) if bytes.len() > LONG_PART => find_long(text.as_bytes(), bytes)?,
         (Place::Anywhere, bytes) => memchr::memmem::find(text.as_bytes(), bytes),
-    }?;
-    Some(start..start + part.len())
+    };
+    Ok(start.map(|start| start..start + part.len()))
+}
+
+/// Looks for the start of the part, and compares the rest wherever that is found.
+#[cold]
+fn find_long(text: &[u8], part: &[u8]) -> Result<Option<usize>> {
+    let (finder, mut from) = (memchr::memmem::Finder::new(&part[..LONG_PART]), 0);
+    while let Some(offset) =
+        finder.find(&text[from..]).filter(|offset| from + offset + part.len() <= text.len())
+    {
+        budget::spend((offset + part.len()) / 128)?;
+        if text[from + offset..].starts_with(part) {
+            return Ok(Some(from + offset));
+        }
+        from += offset + 1;
+    }
+    Ok(None)
 }

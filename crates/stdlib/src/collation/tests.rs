@@ -6,8 +6,12 @@ fn named(uri: &str) -> Collation {
 
 #[track_caller]
 fn check_order(collation: &Collation, left: &str, expected: Ordering, right: &str) {
-    assert_eq!(collation.compare(left, right), expected, "{left} and {right}");
-    assert_eq!(collation.key(left).cmp(&collation.key(right)), expected, "keys: {left}, {right}");
+    assert_eq!(collation.compare(left, right).unwrap(), expected, "{left} and {right}");
+    assert_eq!(
+        collation.key(left).unwrap().cmp(&collation.key(right).unwrap()),
+        expected,
+        "keys: {left}, {right}"
+    );
 }
 
 fn found<'a>(collation: &Collation, text: &'a str, part: &str) -> Option<&'a str> {

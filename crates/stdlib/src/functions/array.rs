@@ -1,7 +1,7 @@
 //! Processing arrays.
 
 use xpath4_xdm::types::{Field, RecordType, SequenceType, Shared};
-use xpath4_xdm::{Array, Atomic, Function, Item, Map, Result, Value, bail, budget, error};
+use xpath4_xdm::{Array, Atomic, Function, Item, List, Map, Result, Value, bail, budget, error};
 
 use super::sequences::deep_equal::DeepEqual;
 use super::sequences::positional::Slice;
@@ -85,11 +85,11 @@ pub fn remove(_: &Context, mut array: Array, positions: Value) -> Result<Array> 
         array.remove(array.index_of_position(position)?)?;
         return Ok(array);
     }
-    let mut is_removed = vec![false; array.len()];
+    let mut is_removed = List::collect(std::iter::repeat_n(false, array.len()))?;
     for position in positions.atoms() {
         is_removed[array.index_of_position(&position?)?] = true;
     }
-    let kept = array.iter().zip(is_removed).filter(|(_, is_removed)| !is_removed);
+    let kept = array.iter().zip(is_removed.iter()).filter(|(_, is_removed)| !**is_removed);
     copy_of(kept.map(|(member, _)| member))
 }
 
@@ -174,14 +174,14 @@ pub fn flatten(_: &Context, input: Value) -> Result<Value> {
 
 fn flattened(input: Value) -> Result<Value> {
     let input = input.lazy_members().unwrap_or(input);
-    let (lazily, mut levels) = (input.is_lazy(), vec![input.into_iter()]);
+    let (lazily, mut levels) = (input.is_lazy(), List::collect([input.into_iter()])?);
     stream::concatenation(lazily, move || {
         while let Some(level) = levels.last_mut() {
             match level.try_next()? {
                 None => drop(levels.pop()),
                 Some(Item::Array(array)) => match array.items()? {
                     lazy @ Value::Lazy(_) => return flattened(lazy).map(Some),
-                    items => levels.push(items.into_iter()),
+                    items => levels.push(items.into_iter())?,
                 },
                 Some(item) => return Ok(Some(item.into())),
             }
@@ -293,6 +293,6 @@ pub fn sort_with(_: &Context, array: &Array, comparators: Value) -> Result<Array
 }
 
 fn rearrange(array: &Array, order: impl FnOnce(&[Value]) -> Result<Vec<u32>>) -> Result<Array> {
-    let mut members: Vec<Value> = array.iter().cloned().collect();
+    let mut members = List::collect(array.iter().cloned())?;
     Array::collect(order(&members)?.into_iter().map(|index| Ok(members[index as usize].take())))
 }

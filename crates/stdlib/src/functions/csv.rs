@@ -2,10 +2,11 @@
 
 use xpath4_formats::csv::{Dialect, Rows};
 use xpath4_xdm::name::{is_whitespace, namespace};
+use xpath4_xdm::text::excerpt;
 use xpath4_xdm::types::ItemType;
 use xpath4_xdm::{
-    Array, Atomic, Function, Item, Map, Node, Result, SequenceBuilder, Str, TreeBuilder, Value,
-    bail, budget,
+    Array, Atomic, Function, Item, List, Map, Node, Result, SequenceBuilder, Str, TreeBuilder,
+    Value, bail, budget,
 };
 
 use crate::catalog::{record, records};
@@ -40,7 +41,11 @@ fn dialect(options: &Options) -> Result<Dialect> {
     let mut character = |name: &str| {
         let Some(text) = options.string(name) else { return Ok(None) };
         let Some(c) = text.parse::<char>().ok().filter(|c| *c != '\n') else {
-            bail!(FOCV0002, "{name} must be one character other than a newline, not {:?}", &*text);
+            bail!(
+                FOCV0002,
+                "{name} must be one character other than a newline, not {:?}",
+                excerpt(&text)
+            );
         };
         if taken.contains(&c) {
             bail!(FOCV0002, "{name} cannot be {c:?}, which already has another role");
@@ -60,7 +65,7 @@ fn dialect(options: &Options) -> Result<Dialect> {
 /// Rows with the options on headers and columns applied.
 struct Table<'a> {
     rows: Rows<'a>,
-    columns: Vec<Str>,
+    columns: List<Str>,
     /// Indexes from zero; empty for all columns.
     selection: Vec<usize>,
     trims_rows: bool,
@@ -72,7 +77,7 @@ impl<'a> Table<'a> {
         let selected = options.get("select-columns").to_vec()?;
         let mut table = Table {
             rows: Rows::new(text, dialect(options)?),
-            columns: Vec::new(),
+            columns: List::new(),
             selection: selected.iter().filter_map(Item::as_atomic).map(index_of).collect(),
             trims_rows: options.flag("trim-rows"),
             first_width: None,
@@ -82,15 +87,15 @@ impl<'a> Table<'a> {
             Some(false) => {}
             Some(true) => {
                 let names = table.next_row()?.unwrap_or_default();
-                let trim = |name: &Str| name.trim_matches(is_whitespace).into();
-                table.columns = names.iter().map(trim).collect();
+                let trim = |name: &Str| Str::copy_of(name.trim_matches(is_whitespace));
+                table.columns = List::try_collect(names.iter().map(trim))?;
             }
             None => {
                 for name in header.atoms() {
                     let Atomic::String(name) = name? else {
                         bail!(XPTY0004, "header must be one boolean, or any number of strings");
                     };
-                    table.columns.push(name);
+                    table.columns.push(name)?;
                 }
             }
         }
@@ -120,12 +125,13 @@ impl<'a> Table<'a> {
         }
         let (rows, mut positions) = (rows.finish(), Map::new());
         for (index, name) in self.columns.iter().enumerate() {
+            budget::tick()?;
             if !name.is_empty() && positions.get_str(name).is_none() {
                 positions.insert(name.clone(), index + 1);
             }
         }
         let entries = [
-            ("columns", self.columns.into()),
+            ("columns", self.columns.into_vec().into()),
             ("get", getter(rows.clone(), positions.clone()).into()),
             ("column-index", positions.into()),
             ("rows", rows),
@@ -145,7 +151,7 @@ impl<'a> Table<'a> {
         tree.declare("", namespace::FN);
         if self.columns.iter().any(|name| !name.is_empty()) {
             tree.start_element(columns)?;
-            for name in &self.columns {
+            for name in self.columns.iter() {
                 tree.start_element(column)?;
                 tree.text(name)?;
                 tree.end();
@@ -180,7 +186,7 @@ fn getter(rows: Value, positions: Map) -> Function {
             None => &arguments[1],
             Some(name) => match positions.get_str(name) {
                 Some(position) => position,
-                None => bail!(FOCV0004, "there is no column named {name:?}"),
+                None => bail!(FOCV0004, "there is no column named {:?}", excerpt(name)),
             },
         };
         let [row, column] =

@@ -1,7 +1,7 @@
 //! Errors and diagnostics.
 
 use xpath4_formats::serialize::{Parameters, to_string};
-use xpath4_xdm::{Error, QName, Result, Value};
+use xpath4_xdm::{Error, QName, Result, Str, Value, budget};
 
 use crate::Context;
 
@@ -12,6 +12,7 @@ pub fn error(
     _: Value,
 ) -> Result<Value> {
     let message = description.unwrap_or("raised by fn:error");
+    budget::afford(message.len())?;
     Err(match code {
         Some(code) => Error::with_name(code, message),
         None => Error::new("FOER0000", message),
@@ -25,7 +26,7 @@ pub fn trace(context: &Context, input: Value, label: Option<&str>) -> Result<Val
         listener(label, &show(input.clone())?);
         return Ok(input);
     }
-    let label = label.map(str::to_owned);
+    let label = label.map(Str::copy_of).transpose()?;
     Ok(Value::lazy(input.into_iter().map(move |item| {
         let item = item?;
         listener(label.as_deref(), &show(item.clone().into())?);

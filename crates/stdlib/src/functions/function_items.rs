@@ -4,7 +4,7 @@ use xpath4_xdm::atomic::ArithmeticOp;
 use xpath4_xdm::name::namespace;
 use xpath4_xdm::sequence::SetOperator;
 use xpath4_xdm::types::{FunctionType, Occurrence, SchemaType, SequenceType, Shared};
-use xpath4_xdm::{Array, Function, Item, Map, QName, Result, Value, bail};
+use xpath4_xdm::{Array, Function, Item, List, Map, QName, Result, Value, bail};
 
 use crate::operators::cast::CastTarget;
 use crate::operators::compare::{self, Comparison, Relation};
@@ -74,10 +74,10 @@ pub fn partial_apply(_: &Context, function: Item, arguments: &Map) -> Result<Val
     if arguments.is_empty() {
         return Ok(function.into());
     }
-    let (mut places, mut given) = (Vec::new(), Vec::new());
+    let (mut places, mut given) = (List::new(), Vec::new());
     for index in 0..function.to_function().map_or(0, |function| function.arity()) {
         let argument = arguments.get(&(index + 1).into());
-        places.push(argument.is_none().then_some(index - given.len()));
+        places.push(argument.is_none().then_some(index - given.len()))?;
         given.extend(argument.cloned());
     }
     call::partial(function.into(), &places, &mut given)

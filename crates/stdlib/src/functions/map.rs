@@ -212,7 +212,9 @@ impl Reducer for Merger {
             Value::Item(only) => self.add_map(only.clone()),
             // A first map that nothing else holds then grows in place.
             Value::Items(_) => {
-                maps.take().into_vec()?.into_iter().try_for_each(|map| self.add_map(map))
+                let maps = maps.take().into_vec()?;
+                let _charge = Charge::new(size_of_val(&maps[..]));
+                maps.into_iter().try_for_each(|map| self.add_map(map))
             }
             _ => maps.take().into_iter().try_for_each(|map| self.add_map(map?)),
         }

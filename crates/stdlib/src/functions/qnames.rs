@@ -1,7 +1,8 @@
 //! Processing QNames.
 
 use xpath4_xdm::name::{is_whitespace, split_lexical};
-use xpath4_xdm::{AtomicType, Node, QName, Result, Str, bail, error};
+use xpath4_xdm::text::collapse_whitespace;
+use xpath4_xdm::{AtomicType, Node, QName, Result, Str, bail, budget, error};
 
 use crate::Context;
 
@@ -10,7 +11,7 @@ pub fn qname(_: &Context, uri: &str, lexical: &str) -> Result<QName> {
     if uri.is_empty() && !prefix.is_empty() {
         bail!(FOCA0002, "the name \"{lexical}\" has a prefix but no namespace");
     }
-    Ok(QName::new(uri, prefix, local))
+    QName::within_budget(uri, prefix, local)
 }
 
 pub fn parse_qname(context: &Context, value: Option<&str>) -> Result<Option<QName>> {
@@ -18,8 +19,7 @@ pub fn parse_qname(context: &Context, value: Option<&str>) -> Result<Option<QNam
     if let Some((uri, lexical)) = value.strip_prefix("Q{").and_then(|rest| rest.split_once('}'))
         && !uri.contains('{')
     {
-        let words: Vec<&str> = uri.split(is_whitespace).filter(|word| !word.is_empty()).collect();
-        return qname(context, &words.join(" "), lexical).map(Some);
+        return qname(context, &Str::from(collapse_whitespace(uri)?), lexical).map(Some);
     }
     resolve(value, |prefix| context.statics().namespace_uri(prefix).filter(|_| !prefix.is_empty()))
         .map(Some)
@@ -37,7 +37,7 @@ fn resolve<'a>(lexical: &str, uri_of: impl Fn(&str) -> Option<&'a str>) -> Resul
         None if !prefix.is_empty() => {
             bail!(FONS0004, "the prefix \"{prefix}\" is not bound to a namespace")
         }
-        uri => Ok(QName::new(uri.unwrap_or(""), prefix, local)),
+        uri => QName::within_budget(uri.unwrap_or(""), prefix, local),
     }
 }
 
@@ -46,21 +46,22 @@ fn split(lexical: &str) -> Result<(&str, &str)> {
 }
 
 pub fn prefix_from_qname(_: &Context, name: Option<&QName>) -> Result<Option<Str>> {
-    Ok(name.map(QName::prefix).filter(|prefix| !prefix.is_empty()).map(ncname))
+    name.map(QName::prefix).filter(|prefix| !prefix.is_empty()).map(ncname).transpose()
 }
 
 pub fn local_name_from_qname(_: &Context, name: Option<&QName>) -> Result<Option<Str>> {
-    Ok(name.map(QName::local).map(ncname))
+    name.map(QName::local).map(ncname).transpose()
 }
 
-fn ncname(text: &str) -> Str {
-    Str::from(text).with_kind(AtomicType::NcName)
+fn ncname(text: &str) -> Result<Str> {
+    Ok(Str::copy_of(text)?.with_kind(AtomicType::NcName))
 }
 
 pub fn namespace_uri_from_qname(_: &Context, name: Option<&QName>) -> Result<Option<Str>> {
-    Ok(name.map(QName::uri).map(Str::any_uri))
+    name.map(|name| Str::copy_of(name.uri()).map(Str::any_uri)).transpose()
 }
 
 pub fn expanded_qname(_: &Context, name: Option<&QName>) -> Result<Option<String>> {
+    budget::afford(name.map_or(0, |name| name.uri().len() + name.local().len()))?;
     Ok(name.map(QName::expanded))
 }

@@ -5,7 +5,7 @@ use xpath4_xdm::atomic::cast_to_qname;
 use xpath4_xdm::name::namespace;
 use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
 use xpath4_xdm::{
-    Atomic, AtomicType, Item, Map, Node, NodeKind, QName, Result, Value, bail, error,
+    Atomic, AtomicType, Item, Map, Node, NodeKind, QName, Result, Value, bail, budget, error,
 };
 
 use crate::Context;
@@ -43,6 +43,7 @@ fn set_from_value(parameters: &mut Parameters, name: &str, value: &Value) -> Res
     if let Some(names) = parameters.names_mut(name) {
         for item in coerce(value, ItemType::Atomic(AtomicType::QName), Occurrence::ZeroOrMore)? {
             if let Item::Atomic(Atomic::QName(name)) = item? {
+                budget::reserve(size_of_val(&names[..]))?;
                 names.push(name);
             }
         }
@@ -76,7 +77,7 @@ fn set_character_map(parameters: &mut Parameters, value: &Value) -> Result<()> {
         let (key, replacement) = (string(&key.clone().into())?, string(replacement)?);
         let key = key.as_str().unwrap_or_default();
         let c = key.parse().map_err(|_| error!(SEPM0016, "{key:?} is not one character"))?;
-        parameters.character_map.insert(c, replacement.as_str().unwrap_or_default().to_owned());
+        parameters.map_character(c, replacement.as_str().unwrap_or_default())?;
     }
     Ok(())
 }
@@ -86,6 +87,7 @@ fn parameters_from_element(root: &Node) -> Result<Parameters> {
     let mut seen = std::collections::HashSet::new();
     attributes(root, [])?;
     for child in elements(root) {
+        budget::tick()?;
         let name = child.local_name();
         if !seen.insert(child.name()) {
             bail!(SEPM0019, "the serialization parameter {name} is given twice");
@@ -108,6 +110,7 @@ fn set_from_element(parameters: &mut Parameters, element: &Node) -> Result<()> {
     let [value] = attributes(element, ["value"])?;
     let outcome = match parameters.names_mut(name) {
         Some(names) => value.split_ascii_whitespace().try_for_each(|lexical| {
+            budget::tick()?;
             names.push(element_name(lexical, element)?);
             Ok(())
         }),
@@ -124,7 +127,7 @@ fn add_mapping(parameters: &mut Parameters, entry: &Node) -> Result<()> {
     }
     let [key, replacement] = attributes(entry, ["character", "map-string"])?;
     let c = key.parse().map_err(|_| error!(SEPM0017, "{key:?} is not one character"))?;
-    if parameters.character_map.insert(c, replacement.to_owned()).is_some() {
+    if parameters.map_character(c, replacement)?.is_some() {
         bail!(SEPM0018, "the character {c:?} is mapped twice");
     }
     Ok(())

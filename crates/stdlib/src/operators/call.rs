@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 use xpath4_xdm::types::{FunctionType, ItemType, Occurrence, SequenceType, Shared};
-use xpath4_xdm::{Callable, Function, Item, Result, Value, bail};
+use xpath4_xdm::{Callable, Function, Item, Result, Value, bail, budget};
 
 use super::lookup::{flat_map, lookup, lookup_each, lookup_one};
 
@@ -57,6 +57,8 @@ fn partially_apply(
     places: &[Option<usize>],
     given: &[Value],
 ) -> Result<Function> {
+    // The old signature and the new one are both held, and so is a value for each parameter.
+    budget::afford(places.len() * (2 * size_of::<SequenceType>() + size_of::<Value>()))?;
     let signature = function.signature();
     if signature.parameters.len() != places.len() {
         bail!(XPTY0004, "the function {function:?} is given {} arguments", places.len());

@@ -6,8 +6,8 @@ use xpath4_xdm::types::{
     FunctionType, ItemCheck, ItemType, Occurrence, SchemaType, SequenceType, Shared,
 };
 use xpath4_xdm::{
-    Array, Atomic, AtomicType, Callable, Function, Item, Map, QName, Result, Str, Value, bail,
-    budget, error,
+    Array, Atomic, AtomicType, Callable, Function, Item, Map, QName, Result, SequenceBuilder, Str,
+    Value, bail, budget, error,
 };
 
 use crate::Context;
@@ -61,7 +61,7 @@ impl CastTarget {
     fn cast_to_list(&self, value: &Value) -> Result<Value> {
         let atoms = value.clone().atomize()?.force()?;
         check_count(&atoms, &self.wanted)?;
-        let mut tokens = Vec::new();
+        let mut tokens = SequenceBuilder::new();
         for atom in atoms.atoms() {
             let (Atomic::String(text), ItemType::Atomic(kind)) = (atom?, &self.wanted.item) else {
                 bail!(XPTY0004, "only text can be cast to a list of {}", self.wanted.item);
@@ -73,9 +73,11 @@ impl CastTarget {
                 bail!(FORG0001, "a list of {kind} needs at least one item");
             }
             let words = text.split(is_whitespace).filter(|word| !word.is_empty());
-            tokens.extend(words.map(|word| Atomic::from(word).cast(*kind)));
+            for word in words {
+                tokens.push(Atomic::from(Str::copy_of(word)?).cast(*kind)?.into())?;
+            }
         }
-        Value::collect(tokens)
+        Ok(tokens.finish())
     }
 
     pub fn constructor_function(&self, context: &Context) -> Function {

@@ -126,7 +126,7 @@ impl Comparison {
                 };
                 let (a, b) = (as_compared(text, b)?, as_compared(other, a)?);
                 Some(match &context.statics().default_collation {
-                    Some((_, collation)) => collation.compare(&a, &b),
+                    Some((_, collation)) => collation.compare(&a, &b)?,
                     None => a.as_str().cmp(&b),
                 })
             }
@@ -281,6 +281,7 @@ impl Side {
 
 fn has_lazy_atoms(value: &Value) -> bool {
     let has_members = |item: &Item| matches!(item, Item::Array(_) | Item::JNode(_));
+    budget::note(if let Value::Items(items) = value { items.len() / 16 } else { 0 });
     match value {
         Value::Item(item) if !has_members(item) => false,
         Value::Items(items) if !items.iter().any(has_members) => false,

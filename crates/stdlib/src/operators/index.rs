@@ -164,7 +164,13 @@ impl Index {
         let mut found = Vec::new();
         for key in atoms.atoms() {
             let Some(holders) = self.hashed(&key?) else { return Ok(None) };
+            budget::afford(size_of_val(holders))?;
             found.extend_from_slice(holders);
+            // A key may be sought any number of times.
+            if found.len() > 2 * self.entries.len() {
+                found.sort_unstable();
+                found.dedup();
+            }
         }
         budget::spend(found.len())?;
         found.sort_unstable();

@@ -1,11 +1,11 @@
 //! Predicates that do not look at the items: they select by position, or all, or nothing.
 
 use std::cmp::Ordering;
-use std::collections::HashSet;
 use std::ops::Range;
 
 use xpath4_xdm::atomic::{RoundingMode, convert_untyped, round};
-use xpath4_xdm::{Atomic, AtomicType, Item, Result, Value};
+use xpath4_xdm::map::Keys;
+use xpath4_xdm::{Atomic, AtomicType, Item, Result, Value, budget};
 
 use super::compare::{Comparison, Relation, are_positions};
 use crate::Context;
@@ -67,9 +67,9 @@ pub fn select_where(
     }
     let input = input.slice(candidates.clone())?;
     let lazily = input.is_lazy();
-    let (integers, context) = (integer_set(comparison, &bound), context.clone());
+    let (integers, context) = (integer_set(comparison, &bound)?, context.clone());
     let is_selected = move |position: usize| match &integers {
-        Some(wanted) => Ok(wanted.contains(&(position as i64))),
+        Some(wanted) => Ok(wanted.position(&position.into()).is_some()),
         None => Ok(comparison.evaluate(&context, &position.into(), &bound)? == Some(true)),
     };
     let selected = input.into_iter().zip(candidates).filter_map(move |(item, index)| {
@@ -78,13 +78,22 @@ pub fn select_where(
     Value::stream(lazily, selected)
 }
 
-fn integer_set(comparison: Comparison, bound: &Value) -> Option<HashSet<i64>> {
-    match bound {
-        Value::Items(positions) if comparison == Comparison::general(Relation::Equal) => {
-            positions.iter().map(|item| item.as_atomic()?.as_i64()).collect()
+fn integer_set(comparison: Comparison, bound: &Value) -> Result<Option<Keys>> {
+    let (Value::Items(positions), true) =
+        (bound, comparison == Comparison::general(Relation::Equal))
+    else {
+        return Ok(None);
+    };
+    let mut set = Keys::default();
+    for position in positions.iter() {
+        budget::tick()?;
+        match position.as_atomic().filter(|position| position.as_i64().is_some()) {
+            None => return Ok(None),
+            Some(position) if set.position(position).is_none() => set.push(position.clone()),
+            Some(_) => {}
         }
-        _ => None,
     }
+    Ok(Some(set))
 }
 
 /// A count from which on `count op bound` has the same outcome, however much greater it gets.

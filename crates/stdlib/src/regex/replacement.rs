@@ -1,6 +1,7 @@
 //! Replacement strings, with their references to groups.
 
 use smallvec::SmallVec;
+use xpath4_xdm::text::TextBuilder;
 use xpath4_xdm::{Result, bail, budget};
 
 use super::{Regex, Subject};
@@ -21,8 +22,8 @@ impl<'a> Replacement<'a> {
         while !regex.flags.quoted
             && let Some(at) = template.bytes().position(|byte| matches!(byte, b'$' | b'\\'))
         {
+            budget::tick().and_then(|()| budget::reserve(2 * size_of_val(&parts[..])))?;
             if at > 0 {
-                budget::tick()?;
                 parts.push(Part::Text(&template[..at]));
             }
             let after = &template[at + 1..];
@@ -51,23 +52,22 @@ impl<'a> Replacement<'a> {
         };
         let Some(first) = matches.advance()? else { return Ok(None) };
         let text = subject.text;
-        let mut output = String::with_capacity(text.len());
+        let mut output = TextBuilder::with_capacity(text.len())?;
         let (mut copied, mut next) = (0, Some(first));
         while let Some(found) = next {
-            output.push_str(&text[copied..found.start]);
+            output.push(&text[copied..found.start])?;
             for part in &self.parts {
                 let piece = match part {
                     Part::Text(piece) => piece,
                     Part::Group(number) => matches.group(*number).map_or("", |range| &text[range]),
                 };
-                budget::reserve(output.len() + piece.len())?;
-                output.push_str(piece);
+                output.push(piece)?;
             }
             budget::spend(self.parts.len())?;
             (copied, next) = (found.end, matches.advance()?);
         }
-        output.push_str(&text[copied..]);
-        Ok(Some(output))
+        output.push(&text[copied..])?;
+        Ok(Some(output.finish()))
     }
 }
 

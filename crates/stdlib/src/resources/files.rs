@@ -52,7 +52,7 @@ impl Files {
         let (mut pattern, mut recurses) = (default_pattern.to_owned(), false);
         for parameter in query.into_iter().flat_map(|query| query.split([';', '&'])) {
             match parameter.split_once('=') {
-                Some(("select", given)) => pattern = uri::decode(given).to_lowercase(),
+                Some(("select", given)) => pattern = uri::decode(given)?.to_lowercase(),
                 Some(("recurse", answer @ ("yes" | "no"))) => recurses = answer == "yes",
                 _ => {
                     bail!(FODC0002, "expected select=PATTERN or recurse=yes, found \"{parameter}\"")
@@ -127,7 +127,7 @@ pub fn read(mut file: File, uri: &str, limits: &Limits) -> Result<Resource> {
         budget::check()?;
     }
     let is_xml = matches("*.xml", &uri.to_lowercase());
-    Ok(Resource { bytes, encoding: None, media_type: is_xml.then(|| "application/xml".into()) })
+    Ok(Resource { media_type: is_xml.then(|| "application/xml".into()), ..bytes.into() })
 }
 
 pub fn size(file: &File) -> Option<usize> {
@@ -138,7 +138,8 @@ fn local_path(uri: &str) -> Option<PathBuf> {
     let (scheme, rest) = uri::split_scheme(uri::split_off(uri, '#').0)?;
     let (host, path) = uri::split_authority(rest);
     let is_local = matches!(host, None | Some("" | "localhost")) && path.starts_with('/');
-    let path = uri::decode(path);
+    // No system has longer paths, and decoding this much needs no room to speak of.
+    let path = uri::decode(Some(path).filter(|path| path.len() < 1 << 17)?).ok()?;
     // On Windows the path starts with its drive, and two slashes would name another machine.
     let path = if cfg!(windows) { path.trim_start_matches(['/', '\\']) } else { &path };
     (scheme.eq_ignore_ascii_case("file") && is_local).then(|| path.into())

@@ -17,6 +17,7 @@ use files::Files;
 pub use files::file_uri;
 pub use text::{Decoding, decode_text};
 use xpath4_formats::xml::Limits;
+use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::{Node, Result, Value, bail};
 
 use crate::{Context, uri};
@@ -45,6 +46,8 @@ pub struct Resource {
     pub bytes: Vec<u8>,
     pub encoding: Option<String>,
     pub media_type: Option<String>,
+    /// Pays for the bytes while the work in progress holds them.
+    pub charge: Charge,
 }
 
 impl From<Vec<u8>> for Resource {
@@ -55,7 +58,7 @@ impl From<Vec<u8>> for Resource {
 
 impl From<String> for Resource {
     fn from(text: String) -> Resource {
-        Resource { bytes: text.into_bytes(), encoding: Some("UTF-8".into()), media_type: None }
+        Resource { encoding: Some("UTF-8".into()), ..text.into_bytes().into() }
     }
 }
 
@@ -131,13 +134,15 @@ impl Resources {
     }
 
     fn read(&self, uri: &str) -> Result<Resource> {
-        match self.open(uri)? {
+        let resource = match self.open(uri)? {
             Source::Memory(resource) => {
                 self.limits.check_size(resource.bytes.len())?;
-                Ok(Arc::unwrap_or_clone(resource))
+                budget::afford(resource.bytes.len())?;
+                Arc::unwrap_or_clone(resource)
             }
-            Source::File(file) => files::read(file, uri, &self.limits),
-        }
+            Source::File(file) => files::read(file, uri, &self.limits)?,
+        };
+        Ok(Resource { charge: Charge::new(resource.bytes.capacity()), ..resource })
     }
 }
 

@@ -1,12 +1,12 @@
 //! Decoding a resource by the rules of `fn:unparsed-text`.
 
-use std::borrow::Cow;
 use std::char::REPLACEMENT_CHARACTER;
 
 use xpath4_formats::encoding::{self, Encoding, Position};
 use xpath4_formats::xml;
 use xpath4_xdm::name::is_permitted_char;
-use xpath4_xdm::{Result, bail, error};
+use xpath4_xdm::text::rewrite;
+use xpath4_xdm::{Result, bail, budget, error};
 
 use super::Resource;
 
@@ -19,7 +19,7 @@ pub struct Decoding<'a> {
 }
 
 pub fn decode_text(resource: Resource, decoding: Decoding) -> Result<String> {
-    let Resource { bytes, encoding: external, media_type } = &resource;
+    let Resource { bytes, encoding: external, media_type, .. } = &resource;
     let marked = Encoding::from_bom(bytes);
     let from_label = |label: &str| {
         // These two leave the byte order to the mark.
@@ -40,16 +40,14 @@ pub fn decode_text(resource: Resource, decoding: Decoding) -> Result<String> {
     let bytes =
         &bytes[marked.filter(|(found, _)| *found == effective).map_or(0, |(_, length)| length)..];
     if decoding.fallback {
-        let text = encoding::decode_lossily(bytes, effective);
-        return Ok(text
-            .chars()
-            .map(|c| if is_permitted_char(c) { c } else { REPLACEMENT_CHARACTER })
-            .collect());
+        let permitted = |c| if is_permitted_char(c) { c } else { REPLACEMENT_CHARACTER };
+        let text = encoding::decode_lossily(bytes, effective)?;
+        return Ok(rewrite(&text, |piece| piece.chars().map(permitted).collect())?.into_owned());
     }
     let text = encoding::decode_exactly(bytes, effective)
         .map_err(|error| if candidate.is_none() { error.recode("FOUT1200") } else { error })?;
     check_permitted(&text)?;
-    Ok(Cow::into_owned(text))
+    budget::afford(text.len()).map(|()| text.into_owned())
 }
 
 pub(super) fn for_label(label: &str) -> Result<Encoding> {
@@ -65,6 +63,7 @@ fn is_xml(media_type: &str) -> bool {
 fn check_permitted(text: &str) -> Result<()> {
     // Every character that is not permitted starts with one of these bytes.
     for start in memchr::memchr2_iter(0, 0xEF, text.as_bytes()) {
+        budget::tick()?;
         if let Some(wrong) = text[start..].chars().next().filter(|c| !is_permitted_char(*c)) {
             let place = Position::START.after(&text[..start]);
             bail!(FOUT1190, "{place}: the character U+{:04X} is not permitted", u32::from(wrong));

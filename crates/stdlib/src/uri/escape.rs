@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::char::REPLACEMENT_CHARACTER;
 
+use xpath4_xdm::text::TextBuilder;
+use xpath4_xdm::{Result, budget};
+
 const HEX_DIGITS: &[u8; 16] = b"0123456789ABCDEF";
 
 /// Escapes the octets that `must_escape` picks. It has to treat all non-ASCII octets alike.
@@ -28,13 +31,16 @@ pub fn encode(text: &str, must_escape: impl Fn(u8) -> bool) -> Cow<'_, str> {
 }
 
 /// Whatever is malformed becomes U+FFFD.
-pub fn decode(text: &str) -> Cow<'_, str> {
+pub fn decode(text: &str) -> Result<Cow<'_, str>> {
     if !text.contains('%') {
-        return Cow::Borrowed(text);
+        return Ok(Cow::Borrowed(text));
     }
+    // The octets and the text that they spell are both held.
+    budget::afford(2 * text.len())?;
     let mut octets = Vec::with_capacity(text.len());
     let mut rest = text;
     while let Some((before, after)) = rest.split_once('%') {
+        budget::tick()?;
         octets.extend(before.bytes());
         match leading_octet(after).filter(|&octet| octet >= b' ' || b"\t\n\r".contains(&octet)) {
             Some(octet) => octets.push(octet),
@@ -43,7 +49,19 @@ pub fn decode(text: &str) -> Cow<'_, str> {
         rest = &after[after.ceil_char_boundary(2)..];
     }
     octets.extend(rest.bytes());
-    Cow::Owned(String::from_utf8_lossy(&octets).replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}"))
+    let mut decoded = TextBuilder::with_capacity(octets.len())?;
+    for chunk in octets.utf8_chunks() {
+        let malformed = (!chunk.invalid().is_empty()).then_some(REPLACEMENT_CHARACTER);
+        for c in chunk.valid().chars().chain(malformed) {
+            budget::tick()?;
+            decoded.push_char(if matches!(c, '\u{FFFE}' | '\u{FFFF}') {
+                REPLACEMENT_CHARACTER
+            } else {
+                c
+            })?;
+        }
+    }
+    Ok(Cow::Owned(decoded.finish()))
 }
 
 /// The octet that two hexadecimal digits at the start of `text` stand for.
@@ -72,7 +90,7 @@ mod tests {
             ("%E2%82z", "\u{FFFD}z"),
             ("%02%0A%EF%BF%BF", "\u{FFFD}\n\u{FFFD}"),
         ] {
-            assert_eq!(decode(text), expected, "{text}");
+            assert_eq!(decode(text).unwrap(), expected, "{text}");
         }
     }
 }

@@ -1,8 +1,7 @@
 //! URI references and their resolution, after RFC 3986.
 
-use std::fmt;
-
-use xpath4_xdm::{Result, bail};
+use xpath4_xdm::text::TextBuilder;
+use xpath4_xdm::{List, Result, Str, bail, budget};
 
 use super::escape::leading_octet;
 
@@ -10,7 +9,7 @@ use super::escape::leading_octet;
 pub fn resolve(href: &str, base: &str) -> Result<String> {
     let reference = Reference::parse(href)?;
     if reference.scheme.is_some() {
-        return Ok(href.to_owned());
+        return budget::afford(href.len()).map(|()| href.to_owned());
     }
     let base_parts = Reference::parse(base)?;
     if base_parts.scheme.is_none() {
@@ -18,7 +17,7 @@ pub fn resolve(href: &str, base: &str) -> Result<String> {
     }
     if reference.authority.is_none() && reference.path.is_empty() {
         let query = reference.query.or(base_parts.query);
-        return Ok(Reference { query, fragment: reference.fragment, ..base_parts }.to_string());
+        return Reference { query, fragment: reference.fragment, ..base_parts }.spell();
     }
     if base_parts.authority.is_none() && !base_parts.path.contains('/') {
         bail!(FORG0002, "expected a hierarchical base URI, found \"{base}\"");
@@ -27,10 +26,11 @@ pub fn resolve(href: &str, base: &str) -> Result<String> {
         remove_dot_segments(reference.path)
     } else {
         let folder = base_parts.path.rsplit_once('/').map_or("", |(folder, _)| folder);
-        remove_dot_segments(&format!("{folder}/{}", reference.path))
-    };
+        budget::afford(folder.len() + reference.path.len())?;
+        remove_dot_segments(&Str::from([folder, "/", reference.path].concat()))
+    }?;
     let authority = reference.authority.or(base_parts.authority);
-    Ok(Reference { scheme: base_parts.scheme, authority, path: &path, ..reference }.to_string())
+    Reference { scheme: base_parts.scheme, authority, path: &Str::from(path), ..reference }.spell()
 }
 
 /// Whether `uri` starts with a scheme.
@@ -71,8 +71,11 @@ impl<'a> Reference<'a> {
         let (rest, query) = split_off(rest, '?');
         let (scheme, rest) = split_scheme(rest).map_or((None, rest), |(s, rest)| (Some(s), rest));
         let (authority, path) = split_authority(rest);
-        if uri.split('%').skip(1).any(|after| leading_octet(after).is_none()) {
-            bail!(FORG0002, "expected two hexadecimal digits after '%' in the URI \"{uri}\"");
+        for after in uri.split('%').skip(1) {
+            budget::tick()?;
+            if leading_octet(after).is_none() {
+                bail!(FORG0002, "expected two hexadecimal digits after '%' in the URI \"{uri}\"");
+            }
         }
         if scheme.is_none() && split_off(path, '/').0.contains(':') {
             bail!(FORG0002, "expected a scheme before ':' in the URI \"{uri}\"");
@@ -82,33 +85,38 @@ impl<'a> Reference<'a> {
         }
         Ok(Reference { scheme, authority, path, query, fragment })
     }
-}
 
-impl fmt::Display for Reference<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.scheme.map_or(Ok(()), |scheme| write!(f, "{scheme}:"))?;
-        self.authority.map_or(Ok(()), |authority| write!(f, "//{authority}"))?;
-        f.write_str(self.path)?;
-        self.query.map_or(Ok(()), |query| write!(f, "?{query}"))?;
-        self.fragment.map_or(Ok(()), |fragment| write!(f, "#{fragment}"))
+    fn spell(&self) -> Result<String> {
+        let parts = [
+            self.scheme.map(|scheme| [scheme, ":"]),
+            self.authority.map(|authority| ["//", authority]),
+            Some([self.path, ""]),
+            self.query.map(|query| ["?", query]),
+            self.fragment.map(|fragment| ["#", fragment]),
+        ];
+        let texts = || parts.iter().flatten().flatten();
+        let mut uri = TextBuilder::with_capacity(texts().map(|text| text.len()).sum())?;
+        texts().try_for_each(|text| uri.push(text)).map(|()| uri.finish())
     }
 }
 
-fn remove_dot_segments(path: &str) -> String {
-    let mut kept = Vec::new();
+fn remove_dot_segments(path: &str) -> Result<String> {
+    let mut kept = List::new();
     let mut segments = path.split('/').peekable();
     while let Some(segment) = segments.next() {
+        budget::tick()?;
         // The first segment is the root, which `..` cannot leave.
         if segment == ".." && kept.len() > 1 {
             kept.pop();
         }
         if !matches!(segment, "." | "..") {
-            kept.push(segment);
+            kept.push(segment)?;
         } else if segments.peek().is_none() {
-            kept.push("");
+            kept.push("")?;
         }
     }
-    kept.join("/")
+    budget::afford(kept.iter().map(|segment| segment.len() + 1).sum())?;
+    Ok(kept.join("/"))
 }
 
 #[cfg(test)]

@@ -5,9 +5,9 @@ use std::ops::Deref;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-use crate::Result;
 use crate::budget::{self, Charge};
 use crate::name::is_whitespace;
+use crate::{Result, text};
 
 #[derive(Debug)]
 pub struct Binary {
@@ -55,12 +55,40 @@ impl Deref for Binary {
     }
 }
 
-pub(super) fn parse_hex(text: &str) -> Option<Vec<u8>> {
-    let (pairs, []) = text.as_bytes().as_chunks() else { return None };
+pub(super) fn parse_hex(text: &str) -> Result<Option<Vec<u8>>> {
     let nibble = |digit: u8| char::from(digit).to_digit(16);
-    pairs.iter().map(|&[high, low]| Some((nibble(high)? << 4 | nibble(low)?) as u8)).collect()
+    decode(text, text.len() / 2, |piece, octets| {
+        let (pairs, []) = piece.as_chunks() else { return None };
+        pairs.iter().try_for_each(|&[high, low]| {
+            octets.push((nibble(high)? << 4 | nibble(low)?) as u8);
+            Some(())
+        })
+    })
 }
 
-pub(super) fn parse_base64(text: &str) -> Option<Vec<u8>> {
-    STANDARD.decode(text.replace(is_whitespace, "")).ok()
+pub(super) fn parse_base64(text: &str) -> Result<Option<Vec<u8>>> {
+    let text = text::rewrite(text, |piece| match piece.contains(is_whitespace) {
+        true => piece.replace(is_whitespace, "").into(),
+        false => piece.into(),
+    })?;
+    // Padding may end the last piece only, and each whole piece before it gives three octets for four.
+    decode(&text, text.len() / 4 * 3, |piece, octets| {
+        octets.len().is_multiple_of(3).then(|| STANDARD.decode_vec(piece, octets).ok())?
+    })
+}
+
+fn decode(
+    text: &str,
+    len: usize,
+    append: impl Fn(&[u8], &mut Vec<u8>) -> Option<()>,
+) -> Result<Option<Vec<u8>>> {
+    budget::reserve(len)?;
+    let mut octets = Vec::with_capacity(len);
+    for piece in text.as_bytes().chunks(text::PIECE) {
+        budget::spend(piece.len() / 16)?;
+        if append(piece, &mut octets).is_none() {
+            return Ok(None);
+        }
+    }
+    Ok(Some(octets))
 }

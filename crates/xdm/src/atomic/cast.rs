@@ -5,7 +5,8 @@ use ibig::IBig;
 use super::decimal::Scaled;
 use super::scanner::trim;
 use super::{Atomic, AtomicType, DateTime, Duration, Exact, RoundingMode, binary, number_text};
-use crate::name::{is_ncname, is_ncname_char, is_ncname_start, is_whitespace, split_lexical};
+use crate::name::{is_ncname_char, is_ncname_start, is_whitespace, split_lexical};
+use crate::text::{self, excerpt};
 use crate::{Error, QName, Result, Str, bail, budget, error};
 
 impl Atomic {
@@ -55,9 +56,9 @@ pub fn cast_to_qname(text: &str, resolve: &dyn Fn(&str) -> Option<String>) -> Re
     let (prefix, local) =
         split_lexical(trim(text)).ok_or_else(|| invalid(text, AtomicType::QName))?;
     match resolve(prefix) {
-        Some(uri) => Ok(QName::new(&uri, prefix, local).into()),
-        None if prefix.is_empty() => Ok(QName::unqualified(local).into()),
-        None => bail!(FONS0004, "no namespace is bound to the prefix {prefix:?}"),
+        Some(uri) => QName::within_budget(&uri, prefix, local).map(Atomic::from),
+        None if prefix.is_empty() => QName::within_budget("", "", local).map(Atomic::from),
+        None => bail!(FONS0004, "no namespace is bound to the prefix {:?}", excerpt(prefix)),
     }
 }
 
@@ -82,9 +83,13 @@ pub(super) fn from_text(text: &Str, to: AtomicType) -> Result<Atomic> {
         _ if to.derives_from(AtomicType::Duration) => {
             Duration::parse(trim(text), to)?.map(Atomic::Duration)
         }
-        _ if to.is_string_like() => restrict_string(text, to).map(Atomic::String),
-        AtomicType::HexBinary => binary::parse_hex(trim(text)).map(|data| Atomic::binary(data, to)),
-        AtomicType::Base64Binary => binary::parse_base64(text).map(|data| Atomic::binary(data, to)),
+        _ if to.is_string_like() => restrict_string(text, to)?.map(Atomic::String),
+        AtomicType::HexBinary => {
+            binary::parse_hex(trim(text))?.map(|data| Atomic::binary(data, to))
+        }
+        AtomicType::Base64Binary => {
+            binary::parse_base64(text)?.map(|data| Atomic::binary(data, to))
+        }
         AtomicType::QName if text.is_untyped() => {
             bail!(XPTY0117, "an xs:untypedAtomic cannot be converted to xs:QName")
         }
@@ -152,23 +157,26 @@ fn restrict(whole: Atomic, to: AtomicType) -> Result<Atomic> {
 }
 
 /// Applies the whitespace and pattern facets of `xs:anyURI` or a subtype of `xs:string`.
-fn restrict_string(text: &Str, to: AtomicType) -> Option<Str> {
-    let text: Str = if !text.contains(is_whitespace) {
+fn restrict_string(text: &Str, to: AtomicType) -> Result<Option<Str>> {
+    let text: Str = if text::all(text, |c| !is_whitespace(c))? {
         text.clone()
     } else if to == AtomicType::NormalizedString {
-        text.replace(is_whitespace, " ").into()
+        text::rewrite(text, |piece| piece.replace(is_whitespace, " ").into())?.into()
     } else {
-        let words: Vec<_> = text.split(is_whitespace).filter(|word| !word.is_empty()).collect();
-        words.join(" ").into()
+        text::collapse_whitespace(text)?.into()
     };
-    let is_name_token = || !text.is_empty() && text.chars().all(|c| c == ':' || is_ncname_char(c));
+    let is_name =
+        |allows_colon: bool| text::all(&text, |c| is_ncname_char(c) || allows_colon && c == ':');
     let is_valid = match to {
         AtomicType::Language => is_language(&text),
-        AtomicType::NmToken => is_name_token(),
-        AtomicType::Name => is_name_token() && text.starts_with(|c| c == ':' || is_ncname_start(c)),
-        _ => !to.derives_from(AtomicType::NcName) || is_ncname(&text),
+        AtomicType::NmToken => !text.is_empty() && is_name(true)?,
+        AtomicType::Name => text.starts_with(|c| c == ':' || is_ncname_start(c)) && is_name(true)?,
+        _ => {
+            !to.derives_from(AtomicType::NcName)
+                || text.starts_with(is_ncname_start) && is_name(false)?
+        }
     };
-    is_valid.then(|| text.with_kind(to))
+    Ok(is_valid.then(|| text.with_kind(to)))
 }
 
 fn is_language(text: &str) -> bool {
@@ -192,11 +200,4 @@ fn no_cast(from: AtomicType, to: AtomicType) -> Error {
 #[cold]
 fn invalid(text: &str, to: AtomicType) -> Error {
     error!(FORG0001, "{:?} is not a valid {to}", excerpt(text))
-}
-
-fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(60) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.to_owned(),
-    }
 }

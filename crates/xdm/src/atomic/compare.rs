@@ -51,7 +51,7 @@ fn compare_any(a: &Atomic, b: &Atomic, timezone: Timezone) -> Result<Option<Orde
         (Atomic::Duration(a), Atomic::Duration(b)) => {
             (a.months(), a.nanoseconds()).cmp(&(b.months(), b.nanoseconds()))
         }
-        (Atomic::QName(a), Atomic::QName(b)) => (a.uri(), a.local()).cmp(&(b.uri(), b.local())),
+        (Atomic::QName(a), Atomic::QName(b)) => a.cmp_expanded(b),
         (Atomic::Binary(a, _), Atomic::Binary(b, _)) => a[..].cmp(&b[..]),
         _ => bail!(XPTY0004, "an {} cannot be compared with an {}", a.kind(), b.kind()),
     }))

@@ -36,6 +36,7 @@ pub use number_text::{decimal_literal, integer_literal, parse_double};
 pub use rounding::{RoundingMode, round};
 pub use rust_decimal::Decimal;
 
+use crate::text::excerpt;
 use crate::{QName, Result, Str, bail};
 
 /// The tag lives in a niche of [`Str`], so the other payloads must leave its first bytes free.
@@ -98,7 +99,7 @@ impl Atomic {
             Atomic::Float(value) => number_text::float_to_str(*value),
             Atomic::DateTime(value) => value.to_str(),
             Atomic::Duration(value) => value.to_str(),
-            Atomic::QName(name) => name.lexical().into(),
+            Atomic::QName(name) => Str::copy_of(name.lexical())?,
             Atomic::Binary(octets, AtomicType::HexBinary) => octets.to_hex()?.into(),
             Atomic::Binary(octets, _) => octets.to_base64()?.into(),
         })
@@ -215,11 +216,12 @@ impl Atomic {
 /// For messages: the start of the text. [`Atomic::to_str`] gives all of it.
 impl fmt::Display for Atomic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const SHOWN_CHARACTERS: usize = 60;
-        let Ok(text) = self.to_str() else { return f.write_str("…") };
-        match text.char_indices().nth(SHOWN_CHARACTERS) {
-            Some((end, _)) => write!(f, "{}…", &text[..end]),
-            None => f.write_str(&text),
+        match self {
+            Atomic::QName(name) => f.write_str(&excerpt(name.lexical())),
+            Atomic::Binary(octets, _) if octets.len() > 1000 => {
+                write!(f, "({} octets)", octets.len())
+            }
+            _ => f.write_str(&self.to_str().map_or("…".into(), |text| excerpt(&text).into_owned())),
         }
     }
 }

@@ -6,7 +6,8 @@ use smallvec::SmallVec;
 
 use super::scanner::{Writer, trim, without_trailing_zeros};
 use super::{Atomic, Exact, big, long};
-use crate::{Result, Str, error};
+use crate::text::excerpt;
+use crate::{Result, Str, budget, error};
 
 /// Reads an `xs:double`, with whitespace around it.
 #[inline]
@@ -33,7 +34,8 @@ pub(super) fn parse_floating<F: std::str::FromStr>(text: &str) -> Option<F> {
 
 /// The `xs:integer` that digits in a radix from 2 to 36 denote; underscores are skipped.
 pub fn integer_literal(digits: &str, radix: u32) -> Result<Atomic> {
-    let invalid = || error!(FORG0001, "expected digits in radix {radix}, found {digits:?}");
+    let invalid =
+        || error!(FORG0001, "expected digits in radix {radix}, found {:?}", excerpt(digits));
     if digits.starts_with(['+', '-']) {
         return Err(invalid());
     }
@@ -42,6 +44,7 @@ pub fn integer_literal(digits: &str, radix: u32) -> Result<Atomic> {
     }
     let size = (digits.len() as f64 * f64::from(radix).log10()) as usize;
     big::prepare(size)?;
+    budget::reserve(2 * digits.len())?;
     let plain = digits.replace('_', "");
     if plain.is_empty() || !plain.chars().all(|c| c.is_digit(radix)) {
         return Err(invalid());
@@ -52,7 +55,7 @@ pub fn integer_literal(digits: &str, radix: u32) -> Result<Atomic> {
 /// The `xs:decimal` that a numeral denotes; underscores are skipped.
 pub fn decimal_literal(text: &str) -> Result<Atomic> {
     parse_decimal(&text.replace('_', ""))?
-        .ok_or_else(|| error!(FORG0001, "expected a decimal numeral, found {text:?}"))
+        .ok_or_else(|| error!(FORG0001, "expected a decimal numeral, found {:?}", excerpt(text)))
 }
 
 #[inline]
@@ -83,6 +86,7 @@ fn parse_exact(text: &str) -> Result<Option<Exact>> {
         return Ok(None);
     }
     big::prepare(size)?;
+    budget::reserve(2 * size)?;
     let fraction = fraction.trim_end_matches('0');
     let magnitude = long::from_digits(&["0", whole, fraction].concat(), 10)?;
     Ok(Some(Exact { mantissa: big::signed(is_negative, magnitude), scale: fraction.len() }))

@@ -4,7 +4,7 @@ use hashbrown::HashTable;
 
 use crate::Atomic;
 use crate::atomic::string_key_hash;
-use crate::budget::Charge;
+use crate::budget::{self, Charge};
 
 /// Up to this many keys, comparing them all is quicker than hashing.
 const LARGEST_UNINDEXED: usize = 8;
@@ -68,6 +68,7 @@ impl Keys {
         if is_full {
             // The index grows at other times, and has one or two places for each of the list's.
             const BYTES_PER_KEY: usize = size_of::<Atomic>() + 12;
+            budget::note(self.list.len() / 4);
             self.charge.set(size_of::<Keys>() + self.list.capacity() * BYTES_PER_KEY);
         }
         if self.list.len() > LARGEST_UNINDEXED {

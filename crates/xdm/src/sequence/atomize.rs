@@ -1,13 +1,13 @@
 //! Atomization.
 
 use super::{Iter, NodeList, too_many_items};
-use crate::{Atomic, Item, Node, Result, SequenceBuilder, Str, Value, bail, budget};
+use crate::{Atomic, Item, List, Node, Result, SequenceBuilder, Str, Value, bail, budget};
 
 /// The atomic items of a value, computed as they are read.
 pub struct Atoms {
     current: Iter,
     /// What remains of the enclosing sequences and arrays, innermost last.
-    enclosing: Vec<Enclosing>,
+    enclosing: List<Enclosing>,
 }
 
 enum Enclosing {
@@ -61,7 +61,7 @@ impl Atoms {
                         Some(Enclosing::Members(mut array, index)) => {
                             if let Some(member) = array.use_up(index) {
                                 self.current = unwrapped(member);
-                                self.enclosing.push(Enclosing::Members(array, index + 1));
+                                self.enclosing.push(Enclosing::Members(array, index + 1))?;
                             }
                         }
                     }
@@ -69,7 +69,8 @@ impl Atoms {
                 }
             };
             let outer = std::mem::replace(&mut self.current, Value::Empty.into_iter());
-            self.enclosing.extend([Enclosing::Items(outer), inner]);
+            self.enclosing.push(Enclosing::Items(outer))?;
+            self.enclosing.push(inner)?;
         }
     }
 }
@@ -91,7 +92,7 @@ impl Iterator for Atoms {
 impl Value {
     /// Atomizes item by item.
     pub fn atoms(self) -> Atoms {
-        Atoms { current: unwrapped(self), enclosing: Vec::new() }
+        Atoms { current: unwrapped(self), enclosing: List::new() }
     }
 
     /// Atomizes without copying the items. A lazy sequence is taken, so that it keeps nothing.
@@ -107,7 +108,13 @@ impl Value {
             budget::spend(run.len())?;
             for item in run {
                 match item {
-                    Item::Atomic(atomic) => visit(atomic)?,
+                    Item::Atomic(atomic) => {
+                        // Other items may be long, and the work that they note must not pile up.
+                        if !matches!(atomic, Atomic::Integer(..) | Atomic::Double(_)) {
+                            budget::tick()?;
+                        }
+                        visit(atomic)?
+                    }
                     _ => visit_item(item, &mut visit)?,
                 }
             }
@@ -120,7 +127,9 @@ impl Value {
         match &self {
             Value::Empty | Value::Item(Item::Atomic(_)) | Value::Range { .. } => Ok(self),
             Value::Item(Item::Node(node)) => Ok(node.typed_value().into()),
-            Value::Items(items) if items.iter().all(|item| item.as_atomic().is_some()) => Ok(self),
+            Value::Items(items) if items.iter().all(|item| item.as_atomic().is_some()) => {
+                budget::spend(items.len() / 16).map(|()| self)
+            }
             _ => self.atoms().into_value(),
         }
     }
@@ -144,6 +153,7 @@ impl Value {
 type Visitor<'a> = &'a mut dyn FnMut(&Atomic) -> Result<()>;
 
 fn visit_item(item: &Item, visit: Visitor<'_>) -> Result<()> {
+    budget::tick()?;
     match item {
         Item::Node(node) => visit(&node.typed_value().into()),
         _ => visit_all(item.clone().into(), visit),

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use crate::{Item, Result, Value, bail, budget};
+use crate::{Item, List, Result, Value, bail, budget, sort};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SetOperator {
@@ -29,23 +29,22 @@ impl Value {
                 Ok(Value::Nodes(nodes))
             }
             Value::Nodes(nodes) => {
+                budget::reserve(size_of_val(nodes.ids()))?;
                 let (tree, mut ids) = nodes.into_parts();
                 budget::spend(ids.len())?;
                 sort_ids(&mut ids, tree.len());
                 Ok(Value::from_node_ids(&tree, ids))
             }
             value => {
-                let mut items = Vec::new();
-                for item in value {
-                    let item = item?;
-                    if !item.is_gnode() {
-                        bail!(XPTY0004, "expected a node, found {}", item.describe());
-                    }
-                    items.push(item);
-                }
-                items.sort_by(document_order);
-                items.dedup_by(|a, b| document_order(a, b).is_eq());
-                Value::collect(items.into_iter().map(Ok))
+                let items = List::try_collect(value.into_iter().map(|item| match item? {
+                    node if node.is_gnode() => Ok(node),
+                    other => bail!(XPTY0004, "expected a node, found {}", other.describe()),
+                }))?;
+                let mut sorted = List::collect(items.iter())?;
+                sort::sort_by(&mut sorted, |a, b| document_order(a, b))?;
+                let duplicates =
+                    sorted.chunk_by(|a, b| budget::may_go_on(1) && document_order(a, b).is_eq());
+                Value::collect(duplicates.map(|same| Ok(same[0].clone())))
             }
         }
     }
@@ -57,10 +56,11 @@ impl Value {
             && Arc::ptr_eq(tree, other_tree)
         {
             budget::spend((a.len() + b.len()) / 8)?;
-            return Ok(Value::from_node_ids(tree, merge(operator, a, b, u32::cmp)));
+            return Ok(Value::from_node_ids(tree, merge(operator, a, b, |a, b| Ok(a.cmp(b)))?));
         }
-        let merged = merge(operator, &left.to_vec()?, &right.to_vec()?, document_order);
-        Value::collect(merged.into_iter().map(Ok))
+        let (left, right) = (List::try_collect(left)?, List::try_collect(right)?);
+        let compare = |a: &Item, b: &Item| budget::tick().map(|()| document_order(a, b));
+        Value::collect(merge(operator, &left, &right, compare)?.into_iter().map(Ok))
     }
 }
 
@@ -87,13 +87,15 @@ fn merge<T: Clone>(
     operator: SetOperator,
     mut a: &[T],
     mut b: &[T],
-    compare: impl Fn(&T, &T) -> Ordering,
-) -> Vec<T> {
+    compare: impl Fn(&T, &T) -> Result<Ordering>,
+) -> Result<Vec<T>> {
     let keeps_left = operator != SetOperator::Intersect;
     let keeps_right = operator == SetOperator::Union;
-    let mut merged = Vec::with_capacity(a.len() + if keeps_right { b.len() } else { 0 });
+    let most = a.len() + if keeps_right { b.len() } else { 0 };
+    budget::reserve(most * size_of::<T>())?;
+    let mut merged = Vec::with_capacity(most);
     while let ([x, after_x @ ..], [y, after_y @ ..]) = (a, b) {
-        let (kept, item) = match compare(x, y) {
+        let (kept, item) = match compare(x, y)? {
             Ordering::Less => {
                 a = after_x;
                 (keeps_left, x)
@@ -113,5 +115,5 @@ fn merge<T: Clone>(
     }
     merged.extend_from_slice(if keeps_left { a } else { &[] });
     merged.extend_from_slice(if keeps_right { b } else { &[] });
-    merged
+    Ok(merged)
 }

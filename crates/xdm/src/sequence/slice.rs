@@ -85,8 +85,17 @@ impl ItemList {
     /// The buffer, ending where this slice ends, after a copy if it is shared.
     fn buffer_mut(&mut self) -> Result<&mut ItemBuffer> {
         if Arc::strong_count(&self.buffer) > 1 {
-            budget::spend(self.len())?;
-            *self = ItemList::new(self.to_vec());
+            let (mut items, mut charge) = (Vec::new(), Charge::default());
+            make_room(&mut items, self.len() + 1, &mut charge)?;
+            for run in self.chunks(1024) {
+                budget::spend(run.len())?;
+                items.extend_from_slice(run);
+            }
+            *self = ItemList {
+                buffer: Arc::new(ItemBuffer { items, charge }),
+                start: 0,
+                len: self.len,
+            };
         }
         let end = (self.start + self.len) as usize;
         let buffer = Arc::get_mut(&mut self.buffer).expect("the buffer was just made unique");
@@ -205,7 +214,7 @@ impl NodeList {
     #[inline]
     pub(super) fn append(&mut self, ids: &[u32]) -> Result<()> {
         if Arc::get_mut(&mut self.buffer).is_none() {
-            budget::spend(self.ids().len() / 16)?;
+            budget::afford(size_of_val(self.ids()))?;
             *self = NodeList::new(self.tree().clone(), self.ids().to_vec());
         }
         let buffer = Arc::get_mut(&mut self.buffer).expect("the buffer was just made unique");

@@ -68,7 +68,7 @@ impl TreeBuilder {
     /// Reserves what `bytes` of typical markup need, so that few buffers have to grow.
     pub fn for_markup(bytes: usize) -> TreeBuilder {
         // The buffers come to nearly three times the markup.
-        let bytes = bytes.min(u32::MAX as usize).min(budget::room() / 3);
+        let bytes = bytes.min(u32::MAX as usize).min(budget::room() / 4);
         let names = (bytes / 32).min(56);
         TreeBuilder {
             values: String::from_utf8(reserved(bytes / 4)).unwrap_or_default(),
@@ -156,6 +156,7 @@ impl TreeBuilder {
         self.declarations.push(Declaration { element, prefix, uri });
         // One element may have any number of declarations, so each counts like a node.
         self.checked_at -= 1;
+        budget::note(1);
     }
 
     #[inline]
@@ -176,6 +177,7 @@ impl TreeBuilder {
         }
         if self.text.capacity() - self.text.len() < text.len() {
             self.check(text.len())?;
+            self.text.reserve_exact(growth(self.text.len(), text.len()));
         }
         self.text.push_str(text);
         Ok(())
@@ -191,7 +193,7 @@ impl TreeBuilder {
         let Some(&start) = self.offsets.last().filter(|_| self.in_text) else { return };
         if self.text[start as usize..].chars().all(crate::name::is_whitespace) {
             self.text.truncate(start as usize);
-            for column in [&mut self.tags, &mut self.parents, &mut self.ends, &mut self.offsets] {
+            for column in self.columns() {
                 column.pop();
             }
             let id = self.next_id();
@@ -205,12 +207,14 @@ impl TreeBuilder {
     }
 
     pub fn processing_instruction(&mut self, target: &str, data: &str) -> Result<()> {
+        budget::reserve(target.len())?;
         let name = self.intern("", "", target);
         self.other(NodeKind::ProcessingInstruction, name, data)
     }
 
     /// A namespace node as the root; those of elements come from [`TreeBuilder::declare`].
     pub fn namespace_node(&mut self, prefix: &str, uri: &str) -> Result<()> {
+        budget::reserve(prefix.len())?;
         let name = if prefix.is_empty() { NameId::NONE } else { self.intern("", "", prefix) };
         self.other(NodeKind::Namespace, name, uri)
     }
@@ -233,7 +237,7 @@ impl TreeBuilder {
                 NodeKind::Document => self.start_document()?,
                 NodeKind::Element => {
                     self.start_element(name)?;
-                    self.copy_declarations(tree, id, open_ends.is_empty());
+                    self.copy_declarations(tree, id, open_ends.is_empty())?;
                 }
                 NodeKind::Attribute => self.attribute(name, tree.text(id))?,
                 NodeKind::Text => self.text(tree.text(id))?,
@@ -248,12 +252,12 @@ impl TreeBuilder {
     }
 
     /// Declares on the element just started what element `id` declares, or all that it has in scope.
-    pub fn copy_declarations(&mut self, tree: &Tree, id: u32, is_outermost: bool) {
+    pub fn copy_declarations(&mut self, tree: &Tree, id: u32, is_outermost: bool) -> Result<()> {
         if !is_outermost {
             for declaration in tree.declarations(id) {
                 self.declare(declaration.prefix.clone(), declaration.uri.clone());
             }
-            return;
+            return Ok(());
         }
         let bindings = tree.in_scope_namespaces(id);
         // The new parent's default namespace must not capture names that have none.
@@ -261,8 +265,10 @@ impl TreeBuilder {
             self.declare("", "");
         }
         for &(prefix, uri) in &bindings[1..] {
+            budget::reserve(prefix.len() + uri.len()).and_then(|()| budget::tick())?;
             self.declare(prefix, uri);
         }
+        Ok(())
     }
 
     /// Ends what is still open and returns the root.
@@ -281,7 +287,11 @@ impl TreeBuilder {
             self.text.shrink_to_fit();
             self.values.shrink_to_fit();
         }
-        self.charge.set(self.column_bytes());
+        if self.tags.capacity() > 1 << 13 {
+            self.columns().into_iter().for_each(Vec::shrink_to_fit);
+        }
+        let spare_nodes = self.tags.capacity() - self.tags.len();
+        self.charge.set(self.column_bytes() + spare_nodes * BYTES_PER_NODE);
         let fingerprints = self.names.iter().map(|name| fingerprint(name.local()));
         let tree = Tree {
             serial: NEXT_SERIAL.fetch_add(1, Ordering::Relaxed),
@@ -329,6 +339,7 @@ impl TreeBuilder {
     fn push_value(&mut self, value: &str) -> Result<()> {
         if self.values.capacity() - self.values.len() < value.len() {
             self.check(value.len())?;
+            self.values.reserve_exact(growth(self.values.len(), value.len()));
         }
         self.value_starts.push(self.values.len() as u32);
         self.values.push_str(value);
@@ -337,8 +348,8 @@ impl TreeBuilder {
 
     fn column_bytes(&self) -> usize {
         // A name pays for its own text; these are its places in the tables and in the index.
-        const BYTES_PER_NAME: usize = 80;
-        const BYTES_PER_DECLARATION: usize = 96;
+        const BYTES_PER_NAME: usize = 40;
+        const BYTES_PER_DECLARATION: usize = 128;
         size_of::<Tree>()
             + self.tags.len() * BYTES_PER_NODE
             + self.names.len() * BYTES_PER_NAME
@@ -359,7 +370,22 @@ impl TreeBuilder {
             return Err(Error::limit_reached(Limit::DocumentSize, message));
         }
         self.charge.grow_to(self.column_bytes() + self.text.len() + self.values.len() + more)?;
+        let (nodes, until_check) = (self.tags.len(), NODES_PER_CHECK as usize);
+        if nodes >= until_check && self.tags.capacity() - nodes < until_check {
+            self.columns()
+                .into_iter()
+                .for_each(|column| column.reserve_exact(growth(nodes, until_check)));
+        }
         self.checked_at = self.next_id().into();
-        budget::spend(self.tags.len().min(NODES_PER_CHECK as usize))
+        budget::spend(nodes.min(until_check) + more / 128)
     }
+
+    fn columns(&mut self) -> [&mut Vec<u32>; 4] {
+        [&mut self.tags, &mut self.parents, &mut self.ends, &mut self.offsets]
+    }
+}
+
+/// The room to add to a full buffer. Only what is filled is charged, so a large one must not double.
+fn growth(len: usize, needed: usize) -> usize {
+    needed.max(if len < 1 << 16 { len.max(32) } else { len / 2 })
 }

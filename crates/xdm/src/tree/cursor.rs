@@ -1,7 +1,7 @@
 //! Walking an axis one node at a time.
 
 use super::{Axis, KIND_MASK, Matcher, NO_PARENT, NodeKind, Tree, pages, scan};
-use crate::budget;
+use crate::{Result, budget};
 
 /// A subtree smaller than this is scanned even if there is an index.
 const SMALLEST_SEARCHED: u32 = 48;
@@ -102,8 +102,11 @@ impl Tree {
         }
     }
 
-    fn after_attributes(&self, from: u32, bound: u32) -> u32 {
-        (from..bound).find(|&id| self.kind(id) != NodeKind::Attribute).unwrap_or(bound)
+    #[inline]
+    pub(super) fn after_attributes(&self, from: u32, bound: u32) -> u32 {
+        let end = (from..bound).find(|&id| self.kind(id) != NodeKind::Attribute).unwrap_or(bound);
+        note_scan(end.saturating_sub(from) as usize);
+        end
     }
 
     /// The next matching node. `matcher` is the one that the cursor was started with.
@@ -176,14 +179,21 @@ impl Tree {
 
     /// Adds all the matching nodes that remain.
     #[inline]
-    pub fn drain(&self, mut cursor: Cursor, matcher: &Matcher, found: &mut Vec<u32>) {
+    pub fn drain(&self, mut cursor: Cursor, matcher: &Matcher, found: &mut Vec<u32>) -> Result<()> {
         if let (Walk::Index, Some(index)) = (cursor.walk, &matcher.index) {
             let rest = &index[cursor.at as usize..];
-            return found.extend_from_slice(&rest[..gallop(rest, cursor.bound)]);
+            let more = &rest[..gallop(rest, cursor.bound)];
+            budget::reserve(size_of_val(&found[..]) + size_of_val(more))?;
+            found.extend_from_slice(more);
+            return Ok(());
         }
         while let Some(id) = self.advance(&mut cursor, matcher) {
+            if found.len() == found.capacity() {
+                budget::afford(2 * size_of_val(&found[..]))?;
+            }
             found.push(id);
         }
+        Ok(())
     }
 
     /// The number of matching nodes that remain.
@@ -230,6 +240,10 @@ impl Tree {
                 return Some(at);
             }
             at += 1;
+            // Counting where the scan is, not how far it has come, keeps the usual case short.
+            if at.is_multiple_of(1024) {
+                note_scan(1024);
+            }
         }
     }
 

@@ -194,7 +194,7 @@ impl Tree {
     #[inline]
     pub fn attributes(&self, id: u32) -> Range<u32> {
         let end = self.end(id);
-        id + 1..(id + 1..end).find(|&next| self.kind(next) != NodeKind::Attribute).unwrap_or(end)
+        id + 1..self.after_attributes(id + 1, end)
     }
 
     pub fn children(&self, id: u32) -> impl Iterator<Item = u32> {

@@ -10,6 +10,7 @@ impl Tree {
     /// The matching nodes on `axis` from any of `origins`, which are in document order.
     /// The result may be out of order or have duplicates, but has at most twice its final size.
     pub fn step(&self, axis: Axis, origins: &[u32], matcher: &Matcher) -> Result<Vec<u32>> {
+        budget::reserve(if axis.includes_self() { size_of_val(origins) } else { 0 })?;
         let mut found = Vec::new();
         if axis.includes_self() {
             found.extend(origins.iter().filter(|&&origin| matcher.matches(self, origin)));
@@ -17,10 +18,12 @@ impl Tree {
         match axis.without_self() {
             Axis::Ancestor => self.add_ancestors(origins, matcher, &mut found),
             axis => {
+                let mut outcome = Ok(());
                 self.find_uncovered(axis, origins, |origin| {
-                    self.drain(self.start(axis, origin, matcher), matcher, &mut found);
-                    false
+                    outcome = self.drain(self.start(axis, origin, matcher), matcher, &mut found);
+                    outcome.is_err()
                 });
+                outcome?;
             }
         }
         budget::spend((origins.len() + found.len()) / 4)?;

@@ -32,8 +32,10 @@ impl SequenceType {
                 matches!(self.item, ItemType::Any | ItemType::GNode | ItemType::AnyNode)
             }
             Value::Items(items) => {
+                // At a limit the slow way is taken, which reports it.
                 matches!(self.item, ItemType::Any)
-                    || items.iter().all(|item| self.item.leaves_alone(item))
+                    || budget::may_go_on(items.len() / 8)
+                        && items.iter().all(|item| self.item.leaves_alone(item))
             }
         }
     }
@@ -159,6 +161,7 @@ impl ItemType {
                 budget::descend(|| any_number.coerce(node.value().clone()))
             }
             (ItemType::Array(member), Item::Array(array)) => budget::descend(|| {
+                budget::spend(array.len() / 4)?;
                 if array.iter().all(|value| member.leaves_alone(value)) {
                     return Ok(array.into());
                 }
@@ -222,6 +225,7 @@ fn coerce_atomic(atomic: Atomic, wanted: AtomicType) -> Result<Atomic> {
 
 impl MapType {
     fn coerce(&self, map: Map) -> Result<Map> {
+        budget::spend(map.len() / 2)?;
         if map.iter().all(|(key, value)| {
             self.key.leaves_alone(&key.clone().into()) && self.value.leaves_alone(value)
         }) {

@@ -122,6 +122,7 @@ impl ItemType {
             }
             (ItemType::Map(wanted), Item::Map(map)) => {
                 for key in map.keys() {
+                    budget::tick()?;
                     if !wanted.key.matches(&key.clone().into())? {
                         return Ok(false);
                     }

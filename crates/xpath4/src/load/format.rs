@@ -59,7 +59,7 @@ pub fn detect(
         };
         let (marked, mark) = Encoding::from_bom(start).unzip();
         let encoding = marked.or(encoding).or(Encoding::from_zeros(start)).unwrap_or_default();
-        let text = encoding::decode_lossily(&start[mark.unwrap_or(0)..], encoding);
+        let text = encoding::decode_lossily(&start[mark.unwrap_or(0)..], encoding)?;
         match by_content(text.trim_start(), is_all) {
             Some(format) => return Ok(format),
             None if !is_all => {}

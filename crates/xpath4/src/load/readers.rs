@@ -6,9 +6,9 @@ use xpath4_formats::encoding::Encoding;
 #[cfg(feature = "html")]
 use xpath4_formats::html;
 use xpath4_formats::{csv, json, xml};
-use xpath4_stdlib::resources::{Decoding, decode_text};
+use xpath4_stdlib::resources::{Decoding, Resource, decode_text};
 use xpath4_xdm::budget::{self, Charge};
-use xpath4_xdm::{Result, Value};
+use xpath4_xdm::{Result, Str, Value};
 
 use super::{Format, Loader, unreadable};
 
@@ -27,7 +27,7 @@ impl Loader {
             #[cfg(not(feature = "html"))]
             Format::Html => Err(html_is_absent()),
             Format::Csv => self.read_table(text.as_bytes(), None),
-            Format::Text => Ok(text.into()),
+            Format::Text => Str::copy_of(text).map(Value::from),
         }
     }
 
@@ -45,16 +45,18 @@ impl Loader {
             Format::JsonLines => json::parse_lines(reader, &self.json_options()),
             #[cfg(feature = "html")]
             Format::Html => {
-                html::parse_bytes(&self.read_to_end(reader)?, &self.html_options()).map(Value::from)
+                html::parse_bytes(&self.read_to_end(reader)?.bytes, &self.html_options())
+                    .map(Value::from)
             }
             #[cfg(not(feature = "html"))]
             Format::Html => Err(html_is_absent()),
-            Format::Csv => self.read_table(&self.read_to_end(reader)?, self.xml.encoding),
+            Format::Csv => self.read_table(&self.read_to_end(reader)?.bytes, self.xml.encoding),
             Format::Text => {
-                let bytes = self.read_to_end(reader)?;
-                let encoding = self.xml.encoding.filter(|_| Encoding::from_bom(&bytes).is_none());
+                let resource = self.read_to_end(reader)?;
+                let encoding =
+                    self.xml.encoding.filter(|_| Encoding::from_bom(&resource.bytes).is_none());
                 let decoding = Decoding { encoding: encoding.map(Encoding::name), fallback: false };
-                decode_text(bytes.into(), decoding).map(Value::from)
+                decode_text(resource, decoding).map(Value::from)
             }
         }
     }
@@ -94,7 +96,7 @@ impl Loader {
         csv::read_table(bytes, &options).map(Value::from)
     }
 
-    fn read_to_end(&self, reader: &mut dyn Read) -> Result<Vec<u8>> {
+    fn read_to_end(&self, reader: &mut dyn Read) -> Result<Resource> {
         const BLOCK: u64 = 1 << 20;
         let (mut bytes, mut charge) = (Vec::new(), Charge::default());
         while reader.take(BLOCK).read_to_end(&mut bytes).map_err(unreadable)? > 0 {
@@ -102,7 +104,8 @@ impl Loader {
             charge.grow_to(bytes.len())?;
             budget::check()?;
         }
-        Ok(bytes)
+        bytes.shrink_to_fit();
+        Ok(Resource { charge, ..bytes.into() })
     }
 }
 

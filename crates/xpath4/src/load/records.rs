@@ -109,6 +109,7 @@ impl<'a> Lines<'a> {
 
     fn next_value(&mut self, loader: &Loader) -> xdm::Result<Option<xdm::Value>> {
         loop {
+            budget::tick()?;
             let end = self.find_end(loader).map_err(|error| {
                 self.position = self.text.len();
                 error.context(format_args!("line {}", self.number + 1))

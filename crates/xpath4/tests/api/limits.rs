@@ -59,3 +59,12 @@ fn an_evaluation_is_part_of_the_enclosing_run() {
     let error = brief().run(|| run(ENDLESS, &Limits::new())).unwrap_err();
     assert_eq!(error.limit(), Some(Limit::Time));
 }
+
+#[test]
+fn a_stream_pays_for_the_items_that_the_host_keeps_and_no_others() {
+    let query = Query::compile(&format!("{ENDLESS} ! pad-string(., 1000)")).unwrap();
+    let stream = || query.evaluation().limits(&Limits::new().max_memory(1 << 20)).iter().take(5000);
+    assert!(stream().zip(stream()).all(|(one, other)| one.is_ok() && other.is_ok()));
+    let kept: xpath4::Result<Vec<_>> = stream().collect();
+    assert_eq!(kept.unwrap_err().limit(), Some(Limit::Memory));
+}

@@ -10,6 +10,7 @@ mod tests;
 use foldhash::HashMap;
 use prolog::TopLevel;
 use smallvec::SmallVec;
+use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::{Node, NodeKind, QName, Result, Tree, Value, bail};
 
 use super::escape::Place;
@@ -79,12 +80,13 @@ struct Writer<'t, 'o, 'a> {
     bindings: HashMap<&'t str, &'t str>,
     /// Each prefix that an open element binds, with the URI that it had before.
     hidden: Vec<(&'t str, &'t str)>,
+    charge: Charge,
 }
 
 impl<'t, 'o, 'a> Writer<'t, 'o, 'a> {
     fn new(tree: &'t Tree, syntax: Syntax, output: &'o mut Output<'a>) -> Self {
-        let (open, bindings, hidden) = Default::default();
-        Writer { tree, output, syntax, open, bindings, hidden }
+        let (open, bindings, hidden, charge) = Default::default();
+        Writer { tree, output, syntax, open, bindings, hidden, charge }
     }
 
     fn subtree(&mut self, mut id: u32) -> Result<()> {
@@ -155,6 +157,10 @@ impl<'t, 'o, 'a> Writer<'t, 'o, 'a> {
             return Ok(first_child);
         }
         self.output.push(">");
+        if self.open.len() == self.open.capacity() {
+            self.charge
+                .grow_to(2 * (size_of_val(&self.open[..]) + size_of_val(&self.hidden[..])))?;
+        }
         self.open.push(open);
         if gets_meta {
             if open.indents && !is_canonical {
@@ -184,6 +190,7 @@ impl<'t, 'o, 'a> Writer<'t, 'o, 'a> {
 
     fn processing_instruction(&mut self, id: u32) -> Result<()> {
         let (target, data) = (self.tree.name(id).map_or("", QName::local), self.tree.text(id));
+        budget::afford(target.len() + data.len())?;
         let text = if data.is_empty() { target.to_owned() } else { format!("{target} {data}") };
         match self.syntax {
             Syntax { method: Method::Html, is_html5: true, .. } => {

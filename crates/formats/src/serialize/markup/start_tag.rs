@@ -1,7 +1,7 @@
 //! Start tags: namespace declarations and attributes.
 
 use smallvec::SmallVec;
-use xpath4_xdm::{QName, Result, bail};
+use xpath4_xdm::{List, QName, Result, bail, sort};
 
 use super::{Method, Place, Writer, html};
 
@@ -34,9 +34,10 @@ impl<'t> Writer<'t, '_, '_> {
             self.attribute(name, tree.text(attribute), html_name, is_raw)
         };
         if is_canonical {
-            let mut sorted: Vec<u32> = attributes.clone().collect();
-            sorted.sort_by_key(|&id| tree.name(id).map(|name| (name.uri(), name.local())));
-            sorted.into_iter().try_for_each(&mut write)?;
+            let mut sorted = List::collect(attributes.clone())?;
+            let key = |&id: &u32| tree.name(id).map(|name| (name.uri(), name.local()));
+            sort::sort_by(&mut sorted, |a, b| key(a).cmp(&key(b)))?;
+            sorted.iter().copied().try_for_each(&mut write)?;
         } else {
             attributes.clone().try_for_each(&mut write)?;
         }
@@ -50,7 +51,7 @@ impl<'t> Writer<'t, '_, '_> {
             && parameters.indent
         {
             self.output.new_line(self.open.len());
-            self.output.text.extend("<".chars().chain(layout.tag.chars()).map(|_| ' '));
+            self.output.push_in_pieces("<".chars().chain(layout.tag.chars()).map(|_| " "));
         }
         self.output.push(" ");
     }
@@ -101,7 +102,7 @@ impl<'t> Writer<'t, '_, '_> {
                 .extend(names.map(|name| (name.prefix(), name.uri())).filter(|b| !b.0.is_empty()));
         }
         if self.syntax.is_canonical {
-            wanted.sort_by_key(|binding| binding.0);
+            sort::sort_by(&mut wanted, |a, b| a.0.cmp(b.0))?;
         }
         wanted.into_iter().try_for_each(|(prefix, uri)| self.declare(prefix, uri, layout))
     }

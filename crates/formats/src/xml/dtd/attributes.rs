@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use foldhash::HashSet;
-use xpath4_xdm::Result;
 use xpath4_xdm::name::is_ncname;
+use xpath4_xdm::{Result, text};
 
 use super::tokens::DtdParser;
 use crate::xml::scanner::is_name_char;
@@ -36,11 +36,11 @@ pub enum ValueType {
 
 impl ValueType {
     /// In every type but CDATA, single spaces separate tokens.
-    pub fn normalize(self, value: &str) -> Cow<'_, str> {
+    pub fn normalize(self, value: &str) -> Result<Cow<'_, str>> {
         if self == ValueType::Cdata || !value.contains(' ') {
-            return value.into();
+            return Ok(value.into());
         }
-        value.split(' ').filter(|token| !token.is_empty()).collect::<Vec<_>>().join(" ").into()
+        text::join_words(value.split(' ')).map(Cow::Owned)
     }
 }
 
@@ -125,7 +125,7 @@ impl DtdParser<'_, '_> {
         }
         let is_in_document = self.is_in_document();
         let value = self.expander.attribute_value(&literal, Some(&self.dtd), is_in_document)?;
-        Ok(value_type.normalize(&value).into_owned())
+        Ok(value_type.normalize(&value)?.into_owned())
     }
 
     fn value_type(&mut self) -> Result<ValueType> {
@@ -161,7 +161,7 @@ impl DtdParser<'_, '_> {
             self.valid_if(!choices.contains(&choice), format_args!("{choice} is listed twice"))?;
             // Only validation asks what the choices are.
             if self.expander.options.validate {
-                self.keep::<String>(choice.len())?;
+                self.keep::<[String; 2]>(choice.len())?;
                 choices.insert(choice);
             }
             self.skip_space()?;

@@ -11,7 +11,7 @@ pub use attributes::{AttributeType, ValueType};
 use foldhash::{HashMap, HashSet};
 pub use model::ContentModel;
 use xpath4_xdm::Result;
-use xpath4_xdm::budget::Charge;
+use xpath4_xdm::budget::{self, Charge};
 
 use super::entities::{Entity, Expander};
 use super::malformed;
@@ -44,7 +44,12 @@ pub struct ElementType {
 /// Reads a DOCTYPE and, if there is a loader, the external parts that it names.
 pub fn read(scanner: &mut Scanner, expander: &mut Expander) -> Result<Dtd> {
     let rest = scanner.rest();
-    let Some(length) = extent(rest) else { malformed!("the DOCTYPE is not closed") };
+    let Some(length) = budget::guarded(|| extent(rest))? else {
+        malformed!("the DOCTYPE is not closed")
+    };
+    // The parser reads a copy.
+    let mut charge = Charge::default();
+    charge.grow_to(length)?;
     let mut parser = DtdParser::new(&rest[..length], expander);
     let outcome = parser.doctype().map_err(|error| parser.locate(error));
     scanner.position += parser.position_in_document();
@@ -55,7 +60,7 @@ pub fn read(scanner: &mut Scanner, expander: &mut Expander) -> Result<Dtd> {
 pub fn extent(text: &str) -> Option<usize> {
     let mut scanner = Scanner::new(text, 0);
     let mut is_in_subset = false;
-    loop {
+    while budget::may_go_on(1) {
         let skipped = [("\"", "\""), ("'", "'"), ("<!--", "-->"), ("<?", "?>")];
         if let Some((_, end)) = skipped.iter().find(|(start, _)| scanner.eat(start)) {
             scanner.take_through(end, "").ok()?;
@@ -69,4 +74,5 @@ pub fn extent(text: &str) -> Option<usize> {
         }
         scanner.position += 1;
     }
+    None
 }

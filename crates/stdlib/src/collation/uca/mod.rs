@@ -1,5 +1,6 @@
 //! Collations of the Unicode Collation Algorithm.
 
+mod key;
 mod parameters;
 mod reorder;
 mod search;
@@ -9,12 +10,16 @@ use std::cmp::Ordering;
 
 use icu_collator::Collator;
 use icu_collator::options::{CaseLevel, Strength};
-use icu_normalizer::DecomposingNormalizerBorrowed;
-use xpath4_xdm::{Result, error};
+use xpath4_formats::normalization::NormalizationForm;
+use xpath4_xdm::{Result, budget, error};
 
+use key::Key;
 use parameters::Parameters;
 use reorder::Reordering;
 use tables::Tables;
+
+/// ICU's comparison cannot be stopped, so longer texts are compared by their keys.
+const LONGEST_COMPARED: usize = 4096;
 
 #[derive(Debug)]
 pub(super) struct Uca {
@@ -45,29 +50,30 @@ impl Uca {
         Ok(Uca { collator, primary: load(options)?, reordering, break_ties })
     }
 
-    pub(super) fn compare(&self, left: &str, right: &str) -> Ordering {
-        if self.reordering.is_some() || self.break_ties {
-            return self.key(left).cmp(&self.key(right));
+    pub(super) fn compare(&self, left: &str, right: &str) -> Result<Ordering> {
+        if self.reordering.is_some()
+            || self.break_ties
+            || left.len().max(right.len()) > LONGEST_COMPARED
+        {
+            return Ok(self.key(left)?.bytes.cmp(&self.key(right)?.bytes));
         }
-        self.collator.as_borrowed().compare(left, right)
+        budget::spend((left.len() + right.len()) / 2)?;
+        Ok(self.collator.as_borrowed().compare(left, right))
     }
 
-    pub(super) fn key(&self, text: &str) -> Vec<u8> {
-        let mut key = Vec::with_capacity(text.len() + 8);
+    pub(super) fn key(&self, text: &str) -> Result<Key> {
+        key::check(&self.primary, text)?;
+        let mut key = Key::default();
         if let Some(reordering) = &self.reordering {
-            reordering.write_key(&self.primary, text, &mut key);
+            reordering.write_key(&self.primary, text, &mut key)?;
         }
-        write_key(&self.collator, text, &mut key);
+        key.push_text(&self.collator, text)?;
         if self.break_ties {
-            key.push(0);
-            key.extend(DecomposingNormalizerBorrowed::new_nfd().normalize(text).bytes());
+            key.push(&[0])?;
+            key.push(NormalizationForm::Nfd.apply(text)?.as_bytes())?;
         }
-        key
+        Ok(key)
     }
-}
-
-fn write_key(collator: &Collator, text: &str, key: &mut Vec<u8>) {
-    let Ok(()) = collator.as_borrowed().write_sort_key_to(text, key);
 }
 
 fn is_ignorable(collator: &Collator, text: &str) -> bool {

@@ -3,8 +3,9 @@
 use icu_collator::Collator;
 use icu_properties::props::{GeneralCategory, GeneralCategoryGroup, Script};
 use icu_properties::{CodePointMapData, PropertyParser};
+use xpath4_xdm::{Result, budget};
 
-use super::{is_ignorable, write_key};
+use super::{Key, is_ignorable};
 
 /// Ends a run when a later group follows. No primary weights compare higher.
 const BEFORE_LATER_GROUP: [u8; 3] = [0xFF; 3];
@@ -31,22 +32,23 @@ impl Reordering {
     }
 
     /// Writes each run of characters of one rank as the rank and the run's primary weights.
-    pub(super) fn write_key(&self, primary: &Collator, text: &str, key: &mut Vec<u8>) {
+    pub(super) fn write_key(&self, primary: &Collator, text: &str, key: &mut Key) -> Result<()> {
         let (mut run_start, mut run_rank) = (0, None);
         for (offset, c) in text.char_indices() {
+            budget::spend(2)?;
             let rank = self.rank(Group::of(c));
             if run_rank == Some(rank) || is_ignorable(primary, c.encode_utf8(&mut [0; 4])) {
                 continue;
             }
             if let Some(previous) = run_rank {
-                write_key(primary, &text[run_start..offset], key);
-                key.extend(if rank > previous { &BEFORE_LATER_GROUP[..] } else { &[1] });
+                key.push_text(primary, &text[run_start..offset])?;
+                key.push(if rank > previous { &BEFORE_LATER_GROUP[..] } else { &[1] })?;
             }
-            key.push(rank);
+            key.push(&[rank])?;
             (run_start, run_rank) = (offset, Some(rank));
         }
-        write_key(primary, &text[run_start..], key);
-        key.push(0);
+        key.push_text(primary, &text[run_start..])?;
+        key.push(&[0])
     }
 
     /// Scripts that are not listed come last, and other groups that are not listed come first.

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use icu_normalizer::properties::CanonicalCombiningClassMapBorrowed;
-use xpath4_xdm::{Result, budget};
+use xpath4_xdm::{List, Result, budget};
 
-use super::{Uca, is_ignorable, write_key};
+use super::{Key, Uca, is_ignorable, key};
 use crate::collation::Place;
 
 /// Ignorable itself, but keeps its neighbours from forming a contraction or a number.
@@ -18,24 +18,28 @@ impl Uca {
         part: &str,
         place: Place,
     ) -> Result<Option<Range<usize>>> {
+        key::check(&self.primary, text).and_then(|()| key::check(&self.primary, part))?;
         if is_ignorable(&self.collator, part) {
             return Ok(Some(0..0));
         }
         let units = self.significant_units(text)?;
-        let (mut wanted, mut weights) = (Vec::new(), Vec::new());
-        write_key(&self.primary, part, &mut wanted);
+        let (mut wanted, mut weights) = (Key::default(), Key::default());
+        wanted.push_text(&self.primary, part)?;
         let starts = if place == Place::Start { 1 } else { units.len() };
         for (first, start) in units.iter().enumerate().take(starts) {
             for (last, end) in units.iter().enumerate().skip(first) {
                 let candidate = &text[start.start..end.end];
                 budget::spend(candidate.len())?;
-                weights.clear();
-                write_key(&self.primary, candidate, &mut weights);
-                if !wanted.starts_with(&weights) {
+                weights.bytes.clear();
+                weights.push_text(&self.primary, candidate)?;
+                if !wanted.bytes.starts_with(&weights.bytes) {
                     break;
                 }
                 let may_end = place != Place::End || last + 1 == units.len();
-                if may_end && weights == wanted && self.compare(candidate, part).is_eq() {
+                if may_end
+                    && weights.bytes == wanted.bytes
+                    && self.compare(candidate, part)?.is_eq()
+                {
                     return Ok(Some(start.start..end.end));
                 }
             }
@@ -44,9 +48,8 @@ impl Uca {
     }
 
     /// The pieces of `text` that no match may split, without the ignorable ones.
-    fn significant_units(&self, text: &str) -> Result<Vec<Range<usize>>> {
-        budget::reserve(text.len().saturating_mul(size_of::<Range<usize>>()))?;
-        let mut units = Vec::new();
+    fn significant_units(&self, text: &str) -> Result<List<Range<usize>>> {
+        let mut units = List::new();
         let mut start = 0;
         let mut characters = text.char_indices().peekable();
         while let Some((offset, c)) = characters.next() {
@@ -56,7 +59,7 @@ impl Uca {
             }
             let end = offset + c.len_utf8();
             if !is_ignorable(&self.collator, &text[start..end]) {
-                units.push(start..end);
+                units.push(start..end)?;
             }
             start = end;
         }

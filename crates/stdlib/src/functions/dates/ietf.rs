@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use xpath4_xdm::atomic::{Components, DateTime, Duration, Timezone};
 use xpath4_xdm::name::is_whitespace;
+use xpath4_xdm::text::excerpt;
 use xpath4_xdm::{AtomicType, Result, budget, error};
 
 const DAYS: [&str; 7] =
@@ -17,12 +18,16 @@ const ZONE_HOURS: [(&str, i32); 11] = [
 ];
 
 pub(super) fn parse(text: &str) -> Result<DateTime> {
-    budget::spend(text.len() / 16)?;
+    budget::afford(text.len())?;
     let lower = text.trim_matches(is_whitespace).to_ascii_lowercase();
     let mut reader = Reader { rest: &lower, parts: Components::REFERENCE };
     if reader.input().is_none() {
         let example = "Wed, 06 Jun 1994 07:29:35 GMT";
-        return Err(error!(FORG0010, "expected a date such as {example:?}, found {text:?}"));
+        return Err(error!(
+            FORG0010,
+            "expected a date such as {example:?}, found {:?}",
+            excerpt(text)
+        ));
     }
     let mut parts = reader.parts;
     let is_end_of_day = (parts.hour, parts.minute, parts.second, parts.nanosecond) == (24, 0, 0, 0);
@@ -30,7 +35,7 @@ pub(super) fn parse(text: &str) -> Result<DateTime> {
         parts.hour = 0;
     }
     if !parts.is_valid() {
-        return Err(error!(FORG0010, "there is no such day or time as {text:?}"));
+        return Err(error!(FORG0010, "there is no such day or time as {:?}", excerpt(text)));
     }
     let carried = Duration::from_seconds(if is_end_of_day { 86_400 } else { 0 });
     DateTime::new(AtomicType::DateTime, parts)?.plus(carried)

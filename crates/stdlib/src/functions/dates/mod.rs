@@ -8,6 +8,7 @@ pub(super) mod places;
 pub use components::*;
 pub use construction::{build_date_time, date_time, unix_date_time};
 use xpath4_xdm::atomic::{DateTime, Duration, Timezone};
+use xpath4_xdm::text::excerpt;
 use xpath4_xdm::{AtomicType, Result, error};
 pub use {
     adjust_date_time_to_timezone as adjust_date_to_timezone,
@@ -46,7 +47,12 @@ pub fn civil_timezone(context: &Context, value: DateTime, place: Option<&str>) -
     let Some(place) = place else { return Ok(implicit.to_duration()) };
     let civil = places::civil_time(place, value.instant(implicit).0);
     civil.map(|civil| civil.timezone.to_duration()).ok_or_else(|| {
-        error!(FODT0004, "no timezone is known for the place {place:?} at {}", value.to_str())
+        error!(
+            FODT0004,
+            "no timezone is known for the place {:?} at {}",
+            excerpt(place),
+            value.to_str()
+        )
     })
 }
 

@@ -12,7 +12,10 @@ pub(crate) struct CivilTime {
 /// `None` if the database does not cover the place or the time.
 #[cfg(feature = "time-zones")]
 pub(crate) fn civil_time(place: &str, unix_seconds: i64) -> Option<CivilTime> {
-    let zone = jiff::tz::TimeZone::get(place).ok().filter(|zone| !zone.is_unknown())?;
+    // The library copies an unknown name into its error, and no name is as long as an excerpt.
+    let zone = jiff::tz::TimeZone::get(&xpath4_xdm::text::excerpt(place))
+        .ok()
+        .filter(|zone| !zone.is_unknown())?;
     let rule = zone.to_offset_info(jiff::Timestamp::from_second(unix_seconds).ok()?);
     // Local mean times have seconds, which a timezone cannot hold.
     let minutes = (rule.offset().seconds() + 30).div_euclid(60);

@@ -1,11 +1,13 @@
 //! Choosing layouts and types from samples.
 
 use foldhash::{HashMap, HashSet};
+use xpath4_xdm::atomic::parse_double;
+use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::name::{is_whitespace, namespace};
-use xpath4_xdm::{Atomic, AtomicType, Map, Node, NodeKind, QName, Result, Value, budget};
+use xpath4_xdm::{AtomicType, Map, Node, NodeKind, QName, Result, Value};
 
 use super::plan::{ElementPlan, Layout, format_name, type_name};
-use super::{attributes, child_elements, is_significant_text};
+use super::{afford_name, attributes, child_elements, is_significant_text};
 use crate::catalog::{record, records};
 
 pub fn plan(input: Value) -> Result<Map> {
@@ -17,7 +19,7 @@ pub fn plan(input: Value) -> Result<Map> {
         for id in top.id()..tree.end(top.id()) {
             budget::tick()?;
             let (NodeKind::Element, Some(name)) = (tree.kind(id), tree.name(id)) else { continue };
-            let (element, shape) = (top.at(id), elements.entry(name));
+            let (element, shape) = (top.at(id), elements.entry(name)?);
             let nil = element.attribute(namespace::XSI, "nil");
             if matches!(nil.map(|nil| nil.trim_matches(is_whitespace)), Some("true" | "1")) {
                 continue;
@@ -25,13 +27,14 @@ pub fn plan(input: Value) -> Result<Map> {
             shape.add(&element)?;
             for attribute in attributes(&element) {
                 if let Some(name) = attribute.name() {
-                    values.entry(&name).add(attribute.text());
+                    values.entry(&name)?.add(attribute.text())?;
                 }
             }
         }
     }
     let mut plan = Map::new();
     for (name, shape) in elements.entries {
+        afford_name(&name)?;
         let ElementPlan { layout, child, content_type } = shape.plan();
         let content_type =
             (content_type != AtomicType::UntypedAtomic).then(|| type_name(content_type));
@@ -43,6 +46,7 @@ pub fn plan(input: Value) -> Result<Map> {
         plan.insert(format_name(&name), record(&records::ELEMENT_CONVERSION_PLAN_RECORD, fields));
     }
     for (name, lexical) in values.entries {
+        afford_name(&name)?;
         if lexical.content_type() != AtomicType::UntypedAtomic {
             let fields = [("type", type_name(lexical.content_type()).into())];
             let entry = record(&records::ATTRIBUTE_CONVERSION_PLAN_RECORD, fields);
@@ -63,15 +67,17 @@ pub fn element_plan(element: &Node) -> Result<ElementPlan> {
 struct ByName<T> {
     entries: Vec<(QName, T)>,
     places: HashMap<QName, usize>,
+    charge: Charge,
 }
 
 impl<T: Default> ByName<T> {
-    fn entry(&mut self, name: &QName) -> &mut T {
+    fn entry(&mut self, name: &QName) -> Result<&mut T> {
         let place = *self.places.entry(name.clone()).or_insert_with(|| {
             self.entries.push((name.clone(), T::default()));
             self.entries.len() - 1
         });
-        &mut self.entries[place].1
+        self.charge.grow_to(self.entries.capacity() * size_of::<(QName, T, QName, usize)>())?;
+        budget::tick().map(|()| &mut self.entries[place].1)
     }
 }
 
@@ -102,9 +108,10 @@ impl Shape {
             self.has_other_children |=
                 *self.first_child.get_or_insert_with(|| name.clone()) != name;
             self.has_repeated_children |= !seen.insert(name);
+            budget::tick().and_then(|()| budget::reserve(seen.capacity() * size_of::<QName>()))?;
         }
         if self.first_child.is_none() {
-            self.content.add(element.text());
+            self.content.add(element.text())?;
         }
         Ok(())
     }
@@ -142,19 +149,17 @@ struct Lexical {
 }
 
 impl Lexical {
-    fn add(&mut self, text: &str) {
+    fn add(&mut self, text: &str) -> Result<()> {
         let text = text.trim_matches(is_whitespace);
         let digits = text.trim_start_matches(['+', '-']);
-        let is_number = || {
-            let double = Atomic::from(text).cast(AtomicType::Double);
-            double.is_ok_and(|double| double.to_f64().is_some_and(f64::is_finite))
-        };
+        let is_number = || parse_double(text).is_some_and(f64::is_finite);
         self.not_number |=
             !digits.starts_with(|c: char| c.is_ascii_digit() || c == '.') || !is_number();
         self.not_decimal |= text.contains(['e', 'E']);
         self.not_integer |= text.contains(['.', 'e', 'E']);
         self.not_boolean |= !matches!(text, "0" | "1" | "false" | "true");
         self.has_leading_zero |= digits.len() > 1 && digits.starts_with('0');
+        budget::spend(text.len() / 16)
     }
 
     fn content_type(&self) -> AtomicType {

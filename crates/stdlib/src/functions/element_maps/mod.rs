@@ -6,7 +6,7 @@ mod to_element;
 mod to_map;
 
 use xpath4_xdm::name::{is_whitespace, namespace};
-use xpath4_xdm::{Map, Node, NodeKind, Result, Str, Value, bail};
+use xpath4_xdm::{Map, Node, NodeKind, QName, Result, Str, Value, bail, budget};
 
 use crate::{Context, Options};
 use plan::Plan;
@@ -68,6 +68,11 @@ impl Conversion {
             },
         })
     }
+}
+
+/// Pays for the key that is about to be made from a name.
+fn afford_name(name: &QName) -> Result<()> {
+    budget::afford(name.uri().len() + name.lexical().len()).and_then(|()| budget::spend(4))
 }
 
 fn child_elements(node: &Node) -> impl Iterator<Item = Node> {

@@ -1,20 +1,23 @@
 //! From an element to a map.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 use xpath4_formats::serialize::{self, Parameters};
 use xpath4_xdm::name::namespace;
 use xpath4_xdm::{
-    Array, Atomic, AtomicType, Map, Node, NodeKind, QName, Result, Str, Value, bail, budget,
+    Array, Atomic, AtomicType, Item, List, Map, Node, NodeKind, QName, Result, Str, Value, bail,
+    budget,
 };
 
 use super::plan::{ElementPlan, Layout, format_name};
-use super::{Conversion, NameFormat, attributes, child_elements, infer, is_significant_text};
+use super::{
+    Conversion, NameFormat, afford_name, attributes, child_elements, infer, is_significant_text,
+};
 
-type Entries = Vec<(Str, Value)>;
+type Entries = List<(Str, Value)>;
 
 pub fn convert(element: &Node, conversion: &Conversion) -> Result<Option<Map>> {
     let content = conversion.content(element)?;
-    Ok(content.map(|content| Map::from_iter([(conversion.key(element, ""), content)])))
+    content.map(|content| Ok(Map::from_iter([(conversion.key(element, "")?, content)]))).transpose()
 }
 
 impl Conversion {
@@ -45,27 +48,29 @@ impl Conversion {
     fn lay_out(&self, element: &Node, plan: &ElementPlan) -> Result<Value> {
         Ok(match plan.layout {
             Layout::Empty | Layout::Error | Layout::DeepSkip => Str::EMPTY.into(),
-            Layout::EmptyPlus => combine(self.attribute_entries(element, &[])),
-            Layout::Simple => typed(element, plan.content_type),
+            Layout::EmptyPlus => combine(&self.attribute_entries(element, &[])?)?,
+            Layout::Simple => typed(element, plan.content_type)?,
             Layout::SimplePlus => {
-                let mut entries = self.attribute_entries(element, &[]);
+                let mut entries = self.attribute_entries(element, &[])?;
                 let mut key = self.content_key.clone();
                 while entries.iter().any(|entry| entry.0 == key) {
-                    key = format!("#{key}").into();
+                    budget::spend(entries.len())?;
+                    key.prepend("#")?;
                 }
-                entries.push((key, typed(element, plan.content_type)));
-                combine(entries)
+                entries.push((key, typed(element, plan.content_type)?))?;
+                combine(&entries)?
             }
             Layout::List => self.list(element)?,
             Layout::ListPlus => {
                 let child = child_elements(element).next().and_then(|child| child.name());
                 let key = child
                     .or(plan.child.clone())
-                    .map(|name| self.element_key(&name, element.namespace_uri()));
+                    .map(|name| self.element_key(&name, element.namespace_uri()))
+                    .transpose()?;
                 let list = self.list(element)?;
-                self.with_attributes(element, key.map(|key| (key, list)).into_iter().collect())
+                self.with_attributes(element, key.map(|key| (key, list)).as_slice())?
             }
-            Layout::Record => self.with_attributes(element, self.child_entries(element)?),
+            Layout::Record => self.with_attributes(element, &self.child_entries(element)?)?,
             Layout::Sequence | Layout::Mixed => {
                 self.mixed(element, plan.layout == Layout::Mixed)?
             }
@@ -76,10 +81,10 @@ impl Conversion {
     }
 
     fn child_entries(&self, element: &Node) -> Result<Entries> {
-        let mut entries = Vec::new();
+        let mut entries = List::new();
         for child in child_elements(element) {
             if let Some(content) = self.content(&child)? {
-                entries.push((self.key(&child, element.namespace_uri()), content));
+                entries.push((self.key(&child, element.namespace_uri())?, content))?;
             }
         }
         Ok(entries)
@@ -92,13 +97,13 @@ impl Conversion {
 
     fn mixed(&self, element: &Node, keeps_whitespace: bool) -> Result<Value> {
         let single = |entry: (Str, Value)| Value::from(Map::from_iter([entry]));
-        let mut members: Vec<Value> =
-            self.attribute_entries(element, &[]).into_iter().map(single).collect();
+        let mut members =
+            List::collect(self.attribute_entries(element, &[])?.iter().cloned().map(single))?;
         for child in element.children() {
             budget::tick()?;
-            members.extend(match child.kind() {
+            let member = match child.kind() {
                 NodeKind::Element => {
-                    let key = self.key(&child, element.namespace_uri());
+                    let key = self.key(&child, element.namespace_uri())?;
                     self.content(&child)?.map(|content| single((key, content)))
                 }
                 NodeKind::Comment => Some(single(("#comment".into(), child.string_value().into()))),
@@ -109,52 +114,60 @@ impl Conversion {
                     Some(single(("#processing-instruction".into(), parts.into())))
                 }
                 _ => keeps_whitespace.then(|| child.typed_value().into()),
-            });
+            };
+            member.map_or(Ok(()), |member| members.push(member))?;
         }
-        Ok(Array::new(members).into())
+        Ok(Array::new(members.into_vec()).into())
     }
 
-    fn with_attributes(&self, element: &Node, children: Entries) -> Value {
-        let mut entries = self.attribute_entries(element, &children);
-        entries.extend(children);
-        combine(entries)
+    fn with_attributes(&self, element: &Node, children: &[(Str, Value)]) -> Result<Value> {
+        let mut entries = self.attribute_entries(element, children)?;
+        children.iter().try_for_each(|child| entries.push(child.clone()))?;
+        combine(&entries)
     }
 
     /// The marker is `@` if the one asked for would give an attribute the key of a child.
-    fn attribute_entries(&self, element: &Node, children: &[(Str, Value)]) -> Entries {
-        let entry = |marker: &str, attribute: Node| {
-            let name = attribute.name()?;
-            let content_type = self
-                .plan
-                .attributes
-                .get(&name)
-                .copied()
-                .unwrap_or(Some(AtomicType::UntypedAtomic))?;
-            let key = match name.uri() {
-                namespace::XML => name.lexical().into(),
-                _ => self.element_key(&name, ""),
-            };
-            Some((Str::from(format!("{marker}{key}")), typed(&attribute, content_type)))
+    fn attribute_entries(&self, element: &Node, children: &[(Str, Value)]) -> Result<Entries> {
+        let marked = |marker: &Str| -> Result<Entries> {
+            let mut entries = List::new();
+            for attribute in attributes(element) {
+                let Some(name) = attribute.name() else { continue };
+                let planned = self.plan.attributes.get(&name).copied();
+                let Some(content_type) = planned.unwrap_or(Some(AtomicType::UntypedAtomic)) else {
+                    continue;
+                };
+                let mut key = marker.clone();
+                match name.uri() {
+                    namespace::XML => key.push_str(name.lexical())?,
+                    _ => key.push_str(&self.element_key(&name, "")?)?,
+                }
+                entries
+                    .push((key.with_kind(AtomicType::String), typed(&attribute, content_type)?))?;
+            }
+            Ok(entries)
         };
-        let marked = |marker: &str| -> Entries {
-            attributes(element).filter_map(|attribute| entry(marker, attribute)).collect()
-        };
-        let entries = marked(&self.attribute_marker);
-        let keys: HashSet<&Str> = entries.iter().map(|entry| &entry.0).collect();
-        if children.iter().any(|child| keys.contains(&child.0)) { marked("@") } else { entries }
+        let entries = marked(&self.attribute_marker)?;
+        let keys: HashSet<&Str> =
+            entries.iter().map(|entry| &entry.0).filter(|_| !children.is_empty()).collect();
+        if children.iter().any(|child| keys.contains(&child.0)) {
+            marked(&"@".into())
+        } else {
+            Ok(entries)
+        }
     }
 
-    fn key(&self, element: &Node, parent_uri: &str) -> Str {
-        element.name().map_or(Str::EMPTY, |name| self.element_key(&name, parent_uri))
+    fn key(&self, element: &Node, parent_uri: &str) -> Result<Str> {
+        element.name().map_or(Ok(Str::EMPTY), |name| self.element_key(&name, parent_uri))
     }
 
-    fn element_key(&self, name: &QName, parent_uri: &str) -> Str {
-        match self.name_format {
+    fn element_key(&self, name: &QName, parent_uri: &str) -> Result<Str> {
+        afford_name(name)?;
+        Ok(match self.name_format {
             NameFormat::Lexical => name.lexical().into(),
             NameFormat::EqName => format_name(name).into(),
             NameFormat::Default if name.uri() != parent_uri => name.expanded().into(),
             NameFormat::Default | NameFormat::Local => name.local().into(),
-        }
+        })
     }
 }
 
@@ -175,24 +188,29 @@ fn fits(element: &Node, plan: &ElementPlan) -> bool {
 }
 
 /// A value that is not of the type stays untyped.
-fn typed(node: &Node, content_type: AtomicType) -> Value {
+fn typed(node: &Node, content_type: AtomicType) -> Result<Value> {
     let untyped = Atomic::from(node.typed_value());
-    untyped.cast(content_type).unwrap_or(untyped).into()
+    match untyped.cast(content_type) {
+        Err(error) if error.limit().is_some() => Err(error),
+        cast => Ok(cast.unwrap_or(untyped).into()),
+    }
 }
 
 /// A map in which the values of a repeated key form an array.
-fn combine(entries: Entries) -> Value {
-    let mut groups: Vec<(Str, Vec<Value>)> = Vec::new();
-    let mut places: HashMap<Str, usize> = HashMap::default();
+fn combine(entries: &[(Str, Value)]) -> Result<Value> {
+    let (mut map, mut repeated) = (Map::new(), HashSet::default());
     for (key, value) in entries {
-        let place = *places.entry(key.clone()).or_insert(groups.len());
-        match groups.get_mut(place) {
-            Some(group) => group.1.push(value),
-            None => groups.push((key, vec![value])),
+        budget::tick()?;
+        match map.get_mut(&key.clone().into()) {
+            None => map.insert(key.clone(), value.clone()),
+            Some(Value::Item(Item::Array(values))) if repeated.contains(key) => {
+                values.push(value.clone())?
+            }
+            Some(first) => {
+                *first = Array::new(vec![first.take(), value.clone()]).into();
+                repeated.insert(key);
+            }
         }
     }
-    let joined = |(key, mut values): (Str, Vec<Value>)| {
-        (key, if values.len() == 1 { values.remove(0) } else { Array::new(values).into() })
-    };
-    groups.into_iter().map(joined).collect::<Map>().into()
+    Ok(map.into())
 }

@@ -80,7 +80,9 @@ pub(super) fn format(integer: &Atomic, picture: &str, language: &Language) -> Re
     } else {
         let numbering =
             Numbering::parse(token)?.unwrap_or(Numbering::Digits(DigitPattern::plain(1)));
-        numbering.write(&mut out, integer.to_str()?.trim_start_matches('-'), 0, form, language);
+        let digits = integer.to_str()?;
+        budget::afford(digits.len())?;
+        numbering.write(&mut out, digits.trim_start_matches('-'), 0, form, language);
     }
     Ok(out)
 }

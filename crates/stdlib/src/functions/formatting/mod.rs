@@ -34,6 +34,7 @@ pub fn format_integer(
     picture: &str,
     language: Option<&str>,
 ) -> Result<String> {
+    check_length(picture)?;
     let language = language.and_then(Language::find).unwrap_or_else(|| default_language(context));
     value.map_or(Ok(String::new()), |value| integer::format(value, picture, language))
 }
@@ -44,16 +45,21 @@ pub fn format_number(
     picture: &str,
     options: Options,
 ) -> Result<String> {
+    check_length(picture)?;
     let name = match options.given("format-name").and_then(Value::as_atomic) {
         None => None,
         Some(Atomic::QName(name)) => Some(name.clone()),
-        Some(text) => Some(expand_name(context, &text.to_str()?).ok_or_else(|| {
-            error!(FODF1280, "expected the name of a decimal format, found \"{text}\"")
-        })?),
+        Some(text) => {
+            check_length(text.as_str().unwrap_or(""))?;
+            let invalid =
+                || error!(FODF1280, "expected the name of a decimal format, found \"{text}\"");
+            Some(expand_name(context, &text.to_str()?).ok_or_else(invalid)?)
+        }
     };
     let mut format = Cow::Borrowed(decimal_format(context, name.as_ref())?);
     for property in DecimalFormat::PROPERTIES {
         if let Some(text) = options.given(property).and_then(Value::as_str) {
+            check_length(text)?;
             format.to_mut().set(property, text)?;
         }
     }
@@ -70,6 +76,9 @@ pub fn format_date_time(
     place: Option<&str>,
 ) -> Result<Option<String>> {
     let Some(mut value) = value else { return Ok(None) };
+    [picture, calendar.unwrap_or(""), place.unwrap_or("")]
+        .into_iter()
+        .try_for_each(check_length)?;
     // A fallback has to announce itself.
     let mut out = String::new();
     let calendar = find_calendar(context, calendar)?.unwrap_or_else(|| {
@@ -95,6 +104,15 @@ pub fn format_date_time(
     };
     DateFormatter::new(value, language, calendar, timezone_name).write(&mut out, picture)?;
     Ok(Some(out))
+}
+
+/// Pictures and their like are read in one go.
+fn check_length(setting: &str) -> Result<()> {
+    const LONGEST: usize = 128 << 10;
+    if setting.len() > LONGEST {
+        bail!(XPDY0130, "a picture or another setting of a format has at most {LONGEST} bytes");
+    }
+    Ok(())
 }
 
 fn default_language(context: &Context) -> &'static Language {

@@ -21,15 +21,15 @@ pub fn node_name(_: &Context, node: Option<&Node>) -> Result<Option<QName>> {
 }
 
 pub fn name(_: &Context, node: Option<&Node>) -> Result<Str> {
-    Ok(node.map_or("", Node::lexical_name).into())
+    Str::copy_of(node.map_or("", Node::lexical_name))
 }
 
 pub fn local_name(_: &Context, node: Option<&Node>) -> Result<Str> {
-    Ok(node.map_or("", Node::local_name).into())
+    Str::copy_of(node.map_or("", Node::local_name))
 }
 
 pub fn namespace_uri(_: &Context, node: Option<&Node>) -> Result<Str> {
-    Ok(Str::any_uri(node.map_or("", Node::namespace_uri)))
+    Str::copy_of(node.map_or("", Node::namespace_uri)).map(Str::any_uri)
 }
 
 /// Only validation makes an element nilled.
@@ -89,6 +89,7 @@ fn ancestors_or_self(node: &Node) -> impl Iterator<Item = u32> {
 
 fn attribute<'a>(tree: &'a Tree, element: u32, uri: &str, local: &str) -> Option<&'a str> {
     let is_wanted = |&id: &u32| tree.name(id).is_some_and(|name| name.is(uri, local));
+    budget::note(1 + tree.attributes(element).len() / 4);
     tree.attributes(element).find(is_wanted).map(|id| tree.text(id))
 }
 
@@ -133,19 +134,24 @@ pub fn location(_: &Context, node: Option<&Node>) -> Result<Option<Map>> {
 }
 
 pub fn in_scope_namespaces(_: &Context, element: &Node) -> Result<Map> {
-    let bindings = element.in_scope_namespaces().into_iter();
-    Ok(bindings.map(|(prefix, uri)| (prefix_item(prefix), Str::any_uri(uri))).collect())
+    let entry = |(prefix, uri)| Ok((prefix_item(prefix)?, Str::any_uri(Str::copy_of(uri)?)));
+    element.in_scope_namespaces().into_iter().map(entry).collect()
 }
 
 pub fn in_scope_prefixes(_: &Context, element: &Node) -> Result<Value> {
-    Ok(element.in_scope_namespaces().into_iter().map(|(prefix, _)| prefix_item(prefix)).collect())
+    Value::collect(element.in_scope_namespaces().into_iter().map(|(prefix, _)| prefix_item(prefix)))
 }
 
-fn prefix_item(prefix: &str) -> Str {
-    if prefix.is_empty() { Str::EMPTY } else { Str::from(prefix).with_kind(AtomicType::NcName) }
+fn prefix_item(prefix: &str) -> Result<Str> {
+    budget::tick()?;
+    Ok(if prefix.is_empty() {
+        Str::EMPTY
+    } else {
+        Str::copy_of(prefix)?.with_kind(AtomicType::NcName)
+    })
 }
 
 pub fn namespace_uri_for_prefix(_: &Context, prefix: &str, element: &Node) -> Result<Option<Str>> {
     let binding = element.in_scope_namespaces().into_iter().find(|binding| binding.0 == prefix);
-    Ok(binding.map(|(_, uri)| Str::any_uri(uri)))
+    binding.map(|(_, uri)| Str::copy_of(uri).map(Str::any_uri)).transpose()
 }

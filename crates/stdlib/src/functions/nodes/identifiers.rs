@@ -16,7 +16,8 @@ pub fn generate_id(_: &Context, node: Option<&Item>) -> Result<String> {
 
 pub fn id(_: &Context, values: Value, node: &Node) -> Result<Value> {
     search(values, node, |identifiers, value, found| {
-        let tokens = value.split(is_whitespace).filter(|token| is_ncname(token));
+        let tokens = value.split(is_whitespace).take_while(|_| budget::may_go_on(1));
+        let tokens = tokens.filter(|token| is_ncname(token));
         found.extend(tokens.filter_map(|token| identifiers.element(node.tree(), token)));
     })
 }

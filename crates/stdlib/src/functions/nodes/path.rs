@@ -62,6 +62,9 @@ struct Style<'a> {
 impl Style<'_> {
     fn step(&self, node: &Node) -> Result<String> {
         let (uri, local) = (node.namespace_uri(), node.local_name());
+        budget::reserve(
+            3 * (node.lexical_name().len() + if self.is_lexical { 0 } else { uri.len() }),
+        )?;
         let test = match node.kind() {
             NodeKind::Attribute if self.is_lexical || uri.is_empty() => {
                 return Ok(format!("@{}", node.lexical_name()));
@@ -110,6 +113,7 @@ impl Style<'_> {
 }
 
 fn key_step(key: &Atomic) -> Result<String> {
+    budget::reserve(3 * key.as_str().map_or(0, str::len))?;
     Ok(match key {
         Atomic::String(text) if is_ncname(text) => text.to_string(),
         Atomic::String(text) => format!("\"{}\"", text.replace('"', "\"\"")),

@@ -5,7 +5,7 @@ mod random;
 pub use random::random_number_generator;
 use xpath4_xdm::atomic::{self, Exact, RoundingMode, integer_literal, negate, parse_double};
 use xpath4_xdm::name::is_whitespace;
-use xpath4_xdm::{Atomic, AtomicType, Map, Result, bail, budget, error};
+use xpath4_xdm::{Atomic, AtomicType, Map, Result, bail, error, text};
 
 use crate::Context;
 use crate::catalog::{record, records};
@@ -92,11 +92,11 @@ pub fn parse_integer(
         radix @ 2..=36 => radix as u32,
         other => bail!(FORG0011, "expected a radix from 2 to 36, found {other}"),
     };
-    budget::spend(value.len() / 16)?;
-    let text = value.replace(|c| c == '_' || is_whitespace(c), "");
+    let text =
+        text::rewrite(value, |piece| piece.replace(|c| c == '_' || is_whitespace(c), "").into())?;
     let digits = text.strip_prefix(['+', '-']).unwrap_or(&text);
-    if digits.is_empty() || !digits.chars().all(|c| c.is_digit(radix)) {
-        bail!(FORG0012, "expected an integer in radix {radix}, found {value:?}");
+    if digits.is_empty() || !text::all(digits, |c| c.is_digit(radix))? {
+        bail!(FORG0012, "expected an integer in radix {radix}, found {:?}", text::excerpt(value));
     }
     let magnitude = integer_literal(digits, radix).map_err(|error| error.recode("FOCA0003"))?;
     Ok(Some(if text.starts_with('-') { negate(&magnitude)? } else { magnitude }))

@@ -21,9 +21,10 @@ pub fn random_number_generator(context: &Context, seed: Option<&Atomic>) -> Resu
     let mut state = State(0);
     match seed {
         Some(seed) => {
-            let text = seed.to_str()?;
-            budget::spend(text.len() / 16)?;
-            text.bytes().for_each(|byte| state.absorb(byte.into()));
+            for byte in seed.to_str()?.bytes() {
+                budget::tick()?;
+                state.absorb(byte.into());
+            }
         }
         None => {
             let (seconds, nanoseconds) = context.now().instant(Timezone::UTC);

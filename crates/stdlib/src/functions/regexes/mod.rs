@@ -5,7 +5,8 @@ mod segments;
 #[cfg(test)]
 mod tests;
 
-use xpath4_xdm::budget::Charge;
+use xpath4_xdm::budget;
+use xpath4_xdm::text::TextBuilder;
 use xpath4_xdm::types::{ItemType, Shared};
 use xpath4_xdm::{Atomic, Function, Item, Map, Node, Result, SequenceBuilder, Str, Value};
 
@@ -118,7 +119,7 @@ fn replace_matches(regex: &Regex, text: &Str, replacement: &Value) -> Result<Str
 fn replace_by_calling(regex: &Regex, text: &Str, function: &Function) -> Result<Str> {
     let untyped = |range| Str::untyped(text.slice(range));
     let mut matches = regex.matches_with_groups(text.into());
-    let (mut output, mut charge, mut copied) = (String::new(), Charge::default(), 0);
+    let (mut output, mut copied) = (TextBuilder::new(), 0);
     while let Some(found) = matches.advance()? {
         let groups: Map = (1..)
             .zip(regex.groups())
@@ -129,12 +130,13 @@ fn replace_by_calling(regex: &Regex, text: &Str, function: &Function) -> Result<
         let result = function.call([untyped(found.clone()).into(), groups.into()])?;
         let result = result.at_most_one("the result of the replacement function")?;
         let replacement = result.map_or(Ok(Str::EMPTY), |item| item.string_value())?;
-        charge.grow_to(output.len() + (found.start - copied) + replacement.len())?;
-        output.extend([&text[copied..found.start], &replacement]);
+        output.push(&text[copied..found.start])?;
+        output.push(&replacement)?;
+        budget::spend(regex.groups().len())?;
         copied = found.end;
     }
-    output.push_str(&text[copied..]);
-    Ok(output.into())
+    output.push(&text[copied..])?;
+    Ok(output.finish().into())
 }
 
 fn group_key(number: usize, group: &Group) -> Atomic {

@@ -27,7 +27,7 @@ fn empty_separators_at_the_ends_make_no_tokens() {
         ("ä12b", Some(r"\d+"), "ä|b"),
     ] {
         let tokens = tokenize(&context(), &text.into(), pattern, "").unwrap();
-        assert_eq!(string_join(&context(), tokens, "|").unwrap().as_str(), Some(expected));
+        assert_eq!(string_join(&context(), tokens, &"|".into()).unwrap().as_str(), Some(expected));
     }
 }
 

@@ -5,6 +5,7 @@ mod tests;
 mod xml;
 
 pub use xml::*;
+use xpath4_formats::encoding::normalize_newlines;
 use xpath4_xdm::{Atomic, AtomicType, Result, Str, Value, bail};
 
 use crate::resources::{Decoding, decode_text};
@@ -22,9 +23,14 @@ pub fn unparsed_text(
     context: &Context,
     source: Option<&str>,
     options: Options,
-) -> Result<Option<String>> {
-    let text = source.map(|source| read_text(context, source, &options)).transpose()?;
-    Ok(if options.flag("normalize-newlines") { text.map(normalize_newlines) } else { text })
+) -> Result<Option<Str>> {
+    let Some(source) = source else { return Ok(None) };
+    let text = Str::from(read_text(context, source, &options)?);
+    Ok(Some(if options.flag("normalize-newlines") {
+        text.rewritten(normalize_newlines(&text)?)
+    } else {
+        text
+    }))
 }
 
 pub fn unparsed_text_lines(
@@ -33,7 +39,8 @@ pub fn unparsed_text_lines(
     options: Options,
 ) -> Result<Value> {
     let Some(source) = source else { return Ok(Value::Empty) };
-    let text = Str::from(normalize_newlines(read_text(context, source, &options)?));
+    let text = Str::from(read_text(context, source, &options)?);
+    let text = text.rewritten(normalize_newlines(&text)?);
     let mut start = 0;
     Value::collect(text.as_str().split_terminator('\n').map(|line| {
         let range = start..start + line.len();
@@ -82,10 +89,6 @@ fn read_text(context: &Context, source: &str, options: &Options) -> Result<Strin
         fallback: options.flag("fallback"),
     };
     decode_text(context.read_bytes(source)?, decoding).map_err(|error| error.context(source))
-}
-
-fn normalize_newlines(text: String) -> String {
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 
 /// A limit is passed on, since it says nothing about the resource.

@@ -29,32 +29,32 @@ impl Comparer {
     #[inline]
     pub fn compare(&self, a: &Atomic, b: &Atomic) -> Result<Ordering> {
         if let (Atomic::String(a), Atomic::String(b)) = (a, b) {
-            return Ok(self.collation.compare(a, b));
+            return self.collation.compare(a, b);
         }
         Ok(atomic::compare(a, b, self.timezone)?.unwrap_or_else(|| b.is_nan().cmp(&a.is_nan())))
     }
 
     #[inline(always)]
-    pub fn equal(&self, a: &Atomic, b: &Atomic) -> bool {
-        match (a, b) {
+    pub fn equal(&self, a: &Atomic, b: &Atomic) -> Result<bool> {
+        Ok(match (a, b) {
             (Atomic::String(a), Atomic::String(b)) if self.collation.is_codepoint() => a == b,
-            (Atomic::String(a), Atomic::String(b)) => self.collation.equals(a, b),
+            (Atomic::String(a), Atomic::String(b)) => self.collation.equals(a, b)?,
             (Atomic::DateTime(left), Atomic::DateTime(right)) => {
                 are_comparable(a, b) && left.instant(self.timezone) == right.instant(self.timezone)
             }
             _ => a.same_key(b),
-        }
+        })
     }
 
     /// The same for items that are [`Comparer::equal`].
     #[inline(always)]
-    pub fn hash(&self, value: &Atomic, hasher: &RandomState) -> u64 {
-        match value {
+    pub fn hash(&self, value: &Atomic, hasher: &RandomState) -> Result<u64> {
+        Ok(match value {
             Atomic::String(text) if self.collation.is_codepoint() => hasher.hash_one(text),
-            Atomic::String(text) => hasher.hash_one(&*self.collation.key(text)),
+            Atomic::String(text) => hasher.hash_one(&*self.collation.key(text)?),
             Atomic::DateTime(moment) => hasher.hash_one(moment.instant(self.timezone)),
             _ => value.key_hash(),
-        }
+        })
     }
 }
 

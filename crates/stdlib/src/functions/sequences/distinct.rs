@@ -68,7 +68,7 @@ pub fn all_equal(context: &Context, values: Value, collation: Option<&str>) -> R
     let mut values = values.atoms();
     let Some(first) = values.next().transpose()? else { return Ok(true) };
     for value in values {
-        if !comparer.equal(&first, &value?) {
+        if !comparer.equal(&first, &value?)? {
             return Ok(false);
         }
     }
@@ -86,14 +86,14 @@ pub fn index_of(
         let (mut found, mut position) = (SequenceBuilder::new(), 0_i64);
         input.visit_atoms(|value| {
             position += 1;
-            if comparer.equal(value, &target) { found.push(position.into()) } else { Ok(()) }
+            if comparer.equal(value, &target)? { found.push(position.into()) } else { Ok(()) }
         })?;
         return Ok(found.finish());
     }
     let mut values = input.atoms().zip(1_i64..);
     stream::items(true, move || {
         for (value, position) in &mut values {
-            if comparer.equal(&value?, &target) {
+            if comparer.equal(&value?, &target)? {
                 return Ok(Some(position.into()));
             }
         }
@@ -134,12 +134,15 @@ impl Tally {
     #[inline]
     fn add(&mut self, value: &Atomic) -> Result<Occurrence> {
         let spread = |half: u32| u64::from(half) << 32 | u64::from(half);
-        let half = self.comparer.hash(value, &self.hasher) as u32;
+        let half = self.comparer.hash(value, &self.hasher)? as u32;
+        let mut failure = None;
         let is_equal = |&(place, stored): &(u32, u32)| {
-            stored == half && self.comparer.equal(&self.distinct[place as usize], value)
+            let verdict = || self.comparer.equal(&self.distinct[place as usize], value);
+            stored == half && verdict().map_err(|error| failure = Some(error)).unwrap_or(true)
         };
         match self.index.entry(spread(half), is_equal, |entry| spread(entry.1)) {
             Entry::Occupied(entry) => {
+                failure.map_or(Ok(()), Err)?;
                 let was_repeated =
                     std::mem::replace(&mut self.is_repeated[entry.get().0 as usize], true);
                 Ok(if was_repeated { Occurrence::Later } else { Occurrence::Second })
@@ -151,7 +154,7 @@ impl Tally {
                 entry.insert((place, half));
                 self.distinct.push(value.clone());
                 self.is_repeated.push(false);
-                self.charge.set(self.distinct.capacity() * (size_of::<Atomic>() + 16));
+                self.charge.grow_to(self.distinct.capacity() * (size_of::<Atomic>() + 16))?;
                 Ok(Occurrence::First)
             }
         }

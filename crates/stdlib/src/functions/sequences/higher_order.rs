@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use foldhash::HashSet;
+use xpath4_xdm::budget::Charge;
 use xpath4_xdm::{Array, Function, Item, Result, SequenceBuilder, Value};
 
 use super::stream::{self, Positioned};
@@ -137,6 +138,7 @@ pub fn partition(_: &Context, input: Value, split_when: Function) -> Result<Valu
 pub fn transitive_closure(_: &Context, start: Option<Item>, step: Function) -> Result<Value> {
     let (mut seen_nodes, mut seen_jnodes) = (HashSet::default(), BTreeSet::new());
     let (mut waiting, mut reached) = (Vec::from_iter(start), SequenceBuilder::new());
+    let mut charge = Charge::default();
     while let Some(origin) = waiting.pop() {
         for item in step.call([origin.into()])? {
             let item = item?;
@@ -146,6 +148,8 @@ pub fn transitive_closure(_: &Context, start: Option<Item>, step: Function) -> R
                 _ => false,
             };
             if is_new {
+                // An item has a place in a set, and may have one in the list of those waiting.
+                charge.grow_by(2 * size_of::<Item>())?;
                 reached.push(item.clone())?;
                 waiting.push(item);
             }

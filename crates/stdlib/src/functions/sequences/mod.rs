@@ -7,7 +7,6 @@ mod distinct;
 mod folds;
 mod general;
 mod higher_order;
-mod merge_sort;
 pub(super) mod positional;
 mod radix_sort;
 pub(super) mod sort;

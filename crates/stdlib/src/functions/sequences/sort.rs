@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::sort::merge_runs;
 use xpath4_xdm::{Atomic, Function, Item, Result, SequenceBuilder, Value, bail};
 
 use super::aggregates::untyped_as_double;
 use super::comparison::Comparer;
-use super::merge_sort::merge_runs;
 use super::radix_sort;
 use crate::Context;
 use crate::catalog::{BuiltIn, is_reference_to};
@@ -172,6 +172,8 @@ impl SortKey {
 pub fn order_with(values: &[Value], comparators: Value) -> Result<Vec<u32>> {
     let comparators: Vec<Function> =
         comparators.to_vec()?.iter().filter_map(Item::to_function).collect();
+    let mut charge = Charge::default();
+    charge.grow_to(2 * values.len() * size_of::<u32>())?;
     merge_runs((0..values.len() as u32).collect(), 1, |&a, &b| {
         for comparator in &comparators {
             let verdict =
@@ -248,7 +250,7 @@ impl<'a> Column<'a> {
         for value in values {
             budget::tick()?;
             let bytes = match are_single {
-                true => value.as_str().map(|text| collation.key(text)),
+                true => value.as_str().map(|text| collation.key(text)).transpose()?,
                 false => collation.is_codepoint().then(|| joined_key(value)).flatten(),
             };
             let Some(bytes) = bytes else { return Ok(Column::Mixed(values)) };

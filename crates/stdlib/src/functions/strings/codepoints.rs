@@ -1,6 +1,7 @@
 //! Taking strings apart and putting them together, a character at a time.
 
 use xpath4_xdm::name::is_permitted_char;
+use xpath4_xdm::text::excerpt;
 use xpath4_xdm::{Atomic, Result, Str, Value, error};
 
 use crate::Context;
@@ -38,7 +39,8 @@ pub fn char(_: &Context, value: &Atomic) -> Result<Str> {
         _ => html_reference(name).ok_or_else(|| {
             error!(
                 FOCH0005,
-                r"expected an HTML character name or \n, \r, \t, \b or \f, found {name:?}"
+                r"expected an HTML character name or \n, \r, \t, \b or \f, found {:?}",
+                excerpt(name)
             )
         })?,
     })
@@ -50,7 +52,7 @@ fn permitted(codepoint: &Atomic) -> Option<char> {
 
 fn html_reference(name: &str) -> Option<Str> {
     // The table fills unused places with zero.
-    let &(first, second) = web_atoms::NAMED_ENTITIES.get(&format!("{name};"))?;
+    let &(first, second) = web_atoms::NAMED_ENTITIES.get(&format!("{};", excerpt(name)))?;
     let codepoints = [first, second].into_iter().filter(|&codepoint| codepoint != 0);
     Some(codepoints.filter_map(char::from_u32).collect::<String>().into())
 }

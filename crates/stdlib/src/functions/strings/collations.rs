@@ -3,7 +3,7 @@
 use xpath4_xdm::name::is_whitespace;
 use xpath4_xdm::{Atomic, AtomicType, Map, Result, Value, bail, budget};
 
-use super::text::{spend_on, words};
+use super::text::words;
 use crate::Context;
 use crate::collation::UCA_URI;
 
@@ -31,7 +31,8 @@ pub fn collation(_: &Context, options: &Map) -> Result<String> {
             Some(other) => other.to_str()?,
             None => "".into(),
         };
-        budget::reserve(uri.len() + key.len() + value.len())?;
+        budget::reserve(uri.len()).and_then(|()| budget::afford(key.len() + value.len()))?;
+        budget::tick()?;
         uri.extend([if index == 0 { "?" } else { ";" }, uri_keyword(key), "=", &value]);
     }
     Ok(uri)
@@ -55,10 +56,9 @@ pub fn collation_available(context: &Context, uri: &str) -> Result<bool> {
 }
 
 pub fn collation_key(context: &Context, value: &str, collation: Option<&str>) -> Result<Atomic> {
-    spend_on(value)?;
-    budget::reserve(value.len())?;
-    let key = context.collation(collation)?.key(value).into_owned();
-    Ok(Atomic::binary(key, AtomicType::Base64Binary))
+    let key = context.collation(collation)?.key(value)?;
+    budget::afford(key.len())?;
+    Ok(Atomic::binary(key.into_owned(), AtomicType::Base64Binary))
 }
 
 pub fn contains_token(
@@ -77,7 +77,7 @@ pub fn contains_token(
         let text = value.as_str().unwrap_or_default();
         for word in words(text) {
             budget::tick()?;
-            if collation.equals(&text[word], token) {
+            if collation.equals(&text[word], token)? {
                 return Ok(true);
             }
         }

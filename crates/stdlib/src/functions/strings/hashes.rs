@@ -2,6 +2,7 @@
 
 use sha2::Digest;
 use xpath4_xdm::name::is_whitespace;
+use xpath4_xdm::text::excerpt;
 use xpath4_xdm::{Atomic, AtomicType, Result, Value, bail, budget};
 
 use crate::Context;
@@ -20,7 +21,7 @@ pub fn hash(
         Some(text) => text.as_str().unwrap_or_default().as_bytes(),
         None => return Ok(None),
     };
-    let algorithm = algorithm.unwrap_or("MD5").trim_matches(is_whitespace);
+    let algorithm = excerpt(algorithm.unwrap_or("MD5").trim_matches(is_whitespace));
     let hashed = match algorithm.to_uppercase().as_str() {
         "MD5" => digest::<md5::Md5>(octets)?,
         "SHA-1" => digest::<sha1::Sha1>(octets)?,

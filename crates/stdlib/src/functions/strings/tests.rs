@@ -11,7 +11,7 @@ fn context() -> Context {
 }
 
 fn joined(values: Value) -> String {
-    string_join(&context(), values, "|").unwrap().as_str().unwrap().to_owned()
+    string_join(&context(), values, &"|".into()).unwrap().as_str().unwrap().to_owned()
 }
 
 #[test]

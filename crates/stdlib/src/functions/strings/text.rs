@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use xpath4_xdm::{Result, Str, budget};
+use foldhash::HashMap;
+use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::text::{PIECE, TextBuilder, rewrite};
+use xpath4_xdm::{Result, Str};
 
 /// Counts the work of one pass over `text`.
 #[inline]
@@ -64,24 +67,27 @@ fn next_space(bytes: &[u8], mut at: usize) -> usize {
     bytes[at..].iter().position(|&byte| is_space(byte)).map_or(bytes.len(), |skipped| at + skipped)
 }
 
-pub(super) fn normalize_space(text: &Str) -> Str {
+pub(super) fn normalize_space(text: &Str) -> Result<Str> {
     let bytes = text.as_bytes();
-    let Some(start) = bytes.iter().position(|&byte| !is_space(byte)) else { return Str::EMPTY };
+    let Some(start) = bytes.iter().position(|&byte| !is_space(byte)) else { return Ok(Str::EMPTY) };
     let end = bytes.iter().rposition(|&byte| !is_space(byte)).map_or(start, |last| last + 1);
     let trimmed = &text[start..end];
     let mut rest = trimmed;
-    let mut normalized = String::new();
+    let mut normalized = TextBuilder::new();
     while let Some(place) = irregular_space(rest.as_bytes()) {
-        normalized.reserve(rest.len());
-        normalized.push_str(&rest[..place]);
-        normalized.push(' ');
+        if normalized.is_empty() {
+            normalized = TextBuilder::with_capacity(rest.len())?;
+        }
+        budget::tick()?;
+        normalized.push(&rest[..place])?;
+        normalized.push(" ")?;
         rest = &rest[place + rest[place..].bytes().take_while(|&byte| is_space(byte)).count()..];
     }
     if normalized.is_empty() {
-        return text.slice(start..end);
+        return Ok(text.slice(start..end));
     }
-    normalized.push_str(rest);
-    normalized.into()
+    normalized.push(rest)?;
+    Ok(normalized.finish().into())
 }
 
 /// The start of the first whitespace that is not one plain space. `bytes` ends with none.
@@ -131,34 +137,34 @@ fn map_ascii(text: &str, map: impl Fn(u8) -> u8) -> Str {
 pub(super) fn translate(text: &Str, replace: &str, with: &str) -> Result<Str> {
     const DROP: u8 = 0xFF;
     spend_on(text)?;
-    if text.is_ascii() && replace.is_ascii() && with.is_ascii() {
+    if replace.len() <= PIECE && text.is_ascii() && replace.is_ascii() && with.is_ascii() {
         let mut table: [u8; 128] = std::array::from_fn(|byte| byte as u8);
         // Backwards, so that the first occurrence wins.
         for (position, byte) in replace.bytes().enumerate().rev() {
             table[usize::from(byte)] = with.as_bytes().get(position).copied().unwrap_or(DROP);
         }
-        return Ok(map_ascii(text, |byte| table[usize::from(byte & 0x7F)]));
+        let translate = |text: &str| map_ascii(text, |byte| table[usize::from(byte & 0x7F)]);
+        return match text.len() <= PIECE {
+            true => Ok(translate(text)),
+            false => rewrite(text, |piece| translate(piece).to_string().into()).map(Str::from),
+        };
     }
     let targets = with.chars().map(Some).chain(std::iter::repeat(None));
-    let mut table: Vec<(char, Option<char>)> = replace.chars().zip(targets).collect();
-    budget::spend(table.len())?;
-    table.sort_by_key(|&(from, _)| from);
-    table.dedup_by_key(|&mut (from, _)| from);
-    budget::reserve(text.len())?;
-    let mut translated = String::with_capacity(text.len());
-    for c in text.chars() {
+    let (mut table, mut charge) = (HashMap::default(), Charge::default());
+    for (from, to) in replace.chars().zip(targets) {
         budget::tick()?;
-        let found = table.binary_search_by_key(&c, |&(from, _)| from);
-        translated.extend(found.map_or(Some(c), |index| table[index].1));
+        table.entry(from).or_insert(to);
+        charge.set(table.capacity() * size_of::<(char, Option<char>, u8)>());
     }
-    Ok(translated.into())
+    let translate = |c: char| table.get(&c).copied().unwrap_or(Some(c));
+    Ok(rewrite(text, |piece| piece.chars().filter_map(translate).collect())?.into())
 }
 
 /// Appends the first `count` characters of `padding` repeated.
 pub(super) fn push_padding(output: &mut String, padding: &str, count: usize) -> Result<()> {
     let length = padding.chars().count();
     for _ in 0..count / length {
-        budget::tick()?;
+        budget::spend(1 + padding.len() / 128)?;
         output.push_str(padding);
     }
     output.push_str(&padding[..offset_of(padding, count % length)]);
@@ -190,7 +196,7 @@ mod tests {
             ("ä  \u{C}\u{A0}", "ä \u{C}\u{A0}"),
             ("\r", ""),
         ] {
-            assert_eq!(normalize_space(&text.into()).as_str(), expected);
+            assert_eq!(normalize_space(&text.into()).unwrap().as_str(), expected);
         }
     }
 

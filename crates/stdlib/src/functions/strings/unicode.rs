@@ -1,39 +1,36 @@
 //! Functions that follow Unicode's algorithms: case, normalization and graphemes.
 
-use std::borrow::Cow;
-
 use icu_segmenter::GraphemeClusterSegmenter;
 use xpath4_formats::normalization::NormalizationForm;
 use xpath4_xdm::name::is_whitespace;
-use xpath4_xdm::{Result, Str, Value, bail, budget};
+use xpath4_xdm::text::{PIECE, excerpt};
+use xpath4_xdm::{Result, Str, Value, bail};
 
-use super::text::spend_on;
-use crate::Context;
+use crate::{Context, case};
 
 pub fn upper_case(_: &Context, value: &Str) -> Result<Str> {
-    prepare_copy(value)?;
-    Ok(match value.is_ascii() {
-        true => value.with_ascii_case(true),
-        false => value.to_uppercase().into(),
-    })
+    if is_short_ascii(value) {
+        Ok(value.with_ascii_case(true))
+    } else {
+        case::upper(value).map(Str::from)
+    }
 }
 
 pub fn lower_case(_: &Context, value: &Str) -> Result<Str> {
-    prepare_copy(value)?;
-    Ok(match value.is_ascii() {
-        true => value.with_ascii_case(false),
-        false => value.to_lowercase().into(),
-    })
+    if is_short_ascii(value) {
+        Ok(value.with_ascii_case(false))
+    } else {
+        case::lower(value).map(Str::from)
+    }
 }
 
 #[inline]
-fn prepare_copy(text: &str) -> Result<()> {
-    spend_on(text)?;
-    budget::reserve(text.len())
+fn is_short_ascii(text: &Str) -> bool {
+    text.len() <= PIECE && text.is_ascii()
 }
 
 pub fn normalize_unicode(_: &Context, value: &Str, form: Option<&str>) -> Result<Str> {
-    let form = form.unwrap_or("NFC").trim_matches(is_whitespace);
+    let form = excerpt(form.unwrap_or("NFC").trim_matches(is_whitespace));
     let form = match form.to_uppercase().as_str() {
         "" => return Ok(value.slice(0..value.len())),
         "NFC" => NormalizationForm::Nfc,
@@ -42,10 +39,7 @@ pub fn normalize_unicode(_: &Context, value: &Str, form: Option<&str>) -> Result
         "NFKD" => NormalizationForm::Nfkd,
         _ => bail!(FOCH0003, "expected NFC, NFD, NFKC or NFKD, found {form:?}"),
     };
-    Ok(match form.apply(value)? {
-        Cow::Borrowed(_) => value.slice(0..value.len()),
-        Cow::Owned(changed) => changed.into(),
-    })
+    Ok(value.rewritten(form.apply(value)?))
 }
 
 pub fn graphemes(_: &Context, value: &Str) -> Result<Value> {

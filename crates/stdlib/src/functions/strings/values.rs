@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use xpath4_xdm::atomic::{ArithmeticOp, RoundingMode, Timezone, arithmetic, round};
-use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::budget;
+use xpath4_xdm::text::TextBuilder;
 use xpath4_xdm::{Atomic, AtomicType, Item, Result, Str, Value, bail};
 
 use super::text::{self, spend_on};
@@ -35,7 +36,7 @@ fn append(joined: &mut Str, piece: Atomic) -> Result<()> {
     Ok(())
 }
 
-pub fn string_join(_: &Context, mut values: Value, separator: &str) -> Result<Value> {
+pub fn string_join(_: &Context, mut values: Value, separator: &Str) -> Result<Value> {
     if let Some(only) = values.as_atomic() {
         return Ok(only.to_str()?.into());
     }
@@ -45,36 +46,25 @@ pub fn string_join(_: &Context, mut values: Value, separator: &str) -> Result<Va
 }
 
 pub(crate) struct Joiner {
-    joined: String,
+    joined: TextBuilder,
     separator: Str,
     is_first: bool,
-    charge: Charge,
 }
 
 impl Joiner {
-    pub fn new(separator: &str) -> Joiner {
-        let separator = separator.into();
-        Joiner { joined: String::new(), separator, is_first: true, charge: Charge::default() }
+    pub fn new(separator: &Str) -> Joiner {
+        Joiner { joined: TextBuilder::new(), separator: separator.clone(), is_first: true }
     }
 
     #[inline(always)]
     fn push(&mut self, piece: &str) -> Result<()> {
-        let Joiner { joined, separator, is_first, charge } = self;
-        let needed = joined.len().saturating_add(separator.len() + piece.len());
-        if needed > joined.capacity() {
-            let capacity = needed.max(2 * joined.capacity()).max(64);
-            charge.grow_to(capacity)?;
-            budget::spend(capacity / 256)?;
-            joined.reserve_exact(capacity - joined.len());
-        }
-        match separator.as_bytes() {
-            _ if std::mem::take(is_first) => {}
+        match self.separator.as_bytes() {
+            _ if std::mem::take(&mut self.is_first) => {}
             [] => {}
-            &[byte] => joined.push(byte.into()),
-            _ => joined.push_str(separator),
+            &[byte] => self.joined.push_char(byte.into())?,
+            _ => self.joined.push(&self.separator)?,
         }
-        joined.push_str(piece);
-        Ok(())
+        self.joined.push(piece)
     }
 }
 
@@ -88,8 +78,7 @@ impl Reducer for Joiner {
     }
 
     fn finish(&mut self) -> Result<Value> {
-        self.charge.set(0);
-        Ok(std::mem::take(&mut self.joined).into())
+        Ok(std::mem::take(&mut self.joined).finish().into())
     }
 }
 
@@ -122,9 +111,11 @@ pub fn pad_string(
         Some("both") => missing / 2,
         _ => 0,
     };
-    let repetitions = missing.div_ceil(padding.char_count());
-    budget::reserve(repetitions.saturating_mul(padding.len()).saturating_add(value.len()))?;
-    let mut padded = String::new();
+    let (repetitions, rest) = (missing / padding.char_count(), missing % padding.char_count());
+    let rest_bytes = padding.len().min(4 * rest);
+    let bytes = repetitions.saturating_mul(padding.len()).saturating_add(value.len() + rest_bytes);
+    budget::reserve(bytes)?;
+    let mut padded = String::with_capacity(bytes);
     text::push_padding(&mut padded, &padding, before)?;
     padded.push_str(&value);
     text::push_padding(&mut padded, &padding, missing - before)?;
@@ -174,7 +165,7 @@ fn spend_on_counting(text: &str) -> Result<()> {
 pub fn normalize_space(_: &Context, value: Option<&Atomic>) -> Result<Str> {
     let value = string_of(value)?;
     spend_on(&value)?;
-    Ok(text::normalize_space(&value))
+    text::normalize_space(&value)
 }
 
 pub fn translate(_: &Context, value: &Str, replace: &str, with: &str) -> Result<Str> {

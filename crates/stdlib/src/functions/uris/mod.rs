@@ -4,41 +4,36 @@ mod parts;
 #[cfg(test)]
 mod tests;
 
-use std::borrow::Cow;
-
 use xpath4_xdm::atomic::integer_literal;
-use xpath4_xdm::{Atomic, Item, Map, Result, Str, Value, bail, budget};
+use xpath4_xdm::{Atomic, Item, Map, Result, Str, Value, bail, budget, text};
 
-use super::strings::text::spend_on;
 use crate::catalog::{record, records};
 use crate::{Context, Options, uri};
 use parts::{UriOptions, UriParts};
 
+/// `build-uri` holds each part as it is given, joined with its like, and within the result.
+const COPIES: usize = 3;
+
 pub fn decode_from_uri(_: &Context, value: &Str) -> Result<Str> {
-    rewrite(value, uri::decode)
+    Ok(value.rewritten(uri::decode(value)?))
 }
 
 pub fn encode_for_uri(_: &Context, value: &Str) -> Result<Str> {
     let is_reserved = |octet: u8| !octet.is_ascii_alphanumeric() && !b"-_.~".contains(&octet);
-    rewrite(value, |text| uri::encode(text, is_reserved))
+    escape(value, is_reserved)
 }
 
 pub fn escape_html_uri(_: &Context, value: &Str) -> Result<Str> {
-    rewrite(value, |text| uri::encode(text, |octet| !matches!(octet, b' '..=b'~')))
+    escape(value, |octet| !matches!(octet, b' '..=b'~'))
 }
 
 pub fn iri_to_uri(_: &Context, value: &Str) -> Result<Str> {
     let is_invalid = |octet: u8| !octet.is_ascii_graphic() || br#"<>"{}|\^`"#.contains(&octet);
-    rewrite(value, |text| uri::encode(text, is_invalid))
+    escape(value, is_invalid)
 }
 
-fn rewrite(value: &Str, change: impl FnOnce(&str) -> Cow<'_, str>) -> Result<Str> {
-    spend_on(value)?;
-    budget::reserve(value.len())?;
-    Ok(match change(value) {
-        Cow::Borrowed(_) => value.slice(0..value.len()),
-        Cow::Owned(changed) => changed.into(),
-    })
+fn escape(value: &Str, must_escape: impl Fn(u8) -> bool) -> Result<Str> {
+    Ok(value.rewritten(text::rewrite(value, |piece| uri::encode(piece, &must_escape))?))
 }
 
 pub fn resolve_uri(
@@ -81,6 +76,7 @@ pub fn build_uri(_: &Context, parts: &Map, options: Options) -> Result<String> {
     let field = |name| parts.get_str(name).cloned().unwrap_or_default();
     let text = |name| -> Result<Option<String>> {
         let text = field(name).as_atomic().map(Atomic::to_str).transpose()?;
+        budget::afford(text.as_ref().map_or(0, |text| COPIES * text.len()))?;
         Ok(text.filter(|text| !text.is_empty()).map(|text| text.to_string()))
     };
     let parameters = field("query-parameters");
@@ -98,7 +94,7 @@ pub fn build_uri(_: &Context, parts: &Map, options: Options) -> Result<String> {
         query_parameters: parameters.as_item().and_then(Item::as_map).map(pairs).transpose()?,
         ..UriParts::default()
     };
-    Ok(parts.build(uri_options(&options)))
+    parts.build(uri_options(&options))
 }
 
 fn uri_options(options: &Options) -> UriOptions {
@@ -126,10 +122,10 @@ fn pairs(parameters: &Map) -> Result<Vec<(String, String)>> {
     let (mut pairs, mut bytes) = (Vec::new(), 0);
     for (key, values) in parameters.iter() {
         for value in strings(values.clone())? {
-            let key = key.to_str()?.to_string();
-            bytes += key.len() + value.len();
-            budget::reserve(bytes)?;
-            pairs.push((key, value));
+            let key = key.to_str()?;
+            bytes += size_of::<(String, String)>() + key.len() + value.len();
+            budget::reserve(COPIES * bytes).and_then(|()| budget::tick())?;
+            pairs.push((key.to_string(), value));
         }
     }
     Ok(pairs)
@@ -138,9 +134,9 @@ fn pairs(parameters: &Map) -> Result<Vec<(String, String)>> {
 fn strings(values: Value) -> Result<Vec<String>> {
     let mut bytes = 0;
     let copy = |atomic: Result<Atomic>| {
-        let text = atomic?.to_str()?.to_string();
+        let text = atomic?.to_str()?;
         bytes += size_of::<String>() + text.len();
-        budget::reserve(bytes).map(|()| text)
+        budget::reserve(COPIES * bytes).map(|()| text.to_string())
     };
     values.atoms().map(copy).collect()
 }

@@ -1,6 +1,7 @@
 //! The parts of a URI, as `fn:parse-uri` finds them and `fn:build-uri` joins them.
 
-use xpath4_xdm::{Result, bail, budget};
+use xpath4_xdm::text::TextBuilder;
+use xpath4_xdm::{Result, bail, budget, text};
 
 use crate::uri::{decode, encode, split_authority, split_off, split_scheme};
 
@@ -36,18 +37,18 @@ pub(super) struct UriParts {
 
 impl UriParts {
     pub(super) fn parse(uri: &str, options: UriOptions) -> Result<UriParts> {
-        // At worst every other character starts a segment or a parameter.
-        budget::reserve(uri.len().saturating_mul(size_of::<String>()))?;
-        budget::spend(uri.len())?;
-        let uri = uri.replace('\\', "/");
+        // A path is held as part of the URI, by itself, as a file's name and in segments.
+        let separators = memchr::memchr3_iter(b'/', b'\\', b'&', uri.as_bytes()).count();
+        budget::afford(4 * uri.len() + 2 * separators * size_of::<String>())?;
+        let uri = text::rewrite(uri, |piece| piece.replace('\\', "/").into())?;
         let (rest, fragment) = split_off(&uri, '#');
         let (mut rest, query) = split_off(rest, '?');
         let mut parts = UriParts {
-            fragment: present(fragment).map(|fragment| decode(&fragment).into_owned()),
+            fragment: present(fragment.map(decode).transpose()?.as_deref()),
             query: present(query),
             ..UriParts::default()
         };
-        parts.query_parameters = parts.query.as_deref().map(parse_query);
+        parts.query_parameters = parts.query.as_deref().map(parse_query).transpose()?;
         // A single letter is a drive.
         if let Some((scheme, after)) = split_scheme(rest).filter(|(scheme, _)| scheme.len() > 1) {
             (parts.scheme, rest) = (Some(scheme.to_owned()), after);
@@ -61,7 +62,7 @@ impl UriParts {
         parts.absolute &= parts.hierarchical == Some(true);
         let path = if parts.has_scheme("file") {
             let (path, filepath) = file_paths(rest, options);
-            parts.filepath = present(Some(&decode(&filepath)));
+            parts.filepath = present(Some(&decode(&filepath)?));
             path
         } else {
             if parts.hierarchical == Some(true) && rest != "//" {
@@ -70,12 +71,12 @@ impl UriParts {
                 parts.set_authority(authority.unwrap_or(""))?;
             }
             if parts.scheme.is_none() {
-                parts.filepath = present(Some(&decode(rest)));
+                parts.filepath = present(Some(&decode(rest)?));
             }
             rest.to_owned()
         };
         if !path.is_empty() {
-            parts.path_segments = path.split('/').map(|segment| decode(segment).into()).collect();
+            parts.path_segments = path.split('/').map(decoded).collect::<Result<_>>()?;
             parts.path = Some(path);
         }
         parts.drop_unwanted(options);
@@ -102,12 +103,12 @@ impl UriParts {
         Ok(())
     }
 
-    pub(super) fn build(mut self, options: UriOptions) -> String {
+    pub(super) fn build(mut self, options: UriOptions) -> Result<String> {
         self.drop_unwanted(options);
         let hierarchical =
             self.hierarchical != Some(false) && self.scheme_is_hierarchical() != Some(false);
         let authority = self.joined_authority();
-        let path = self.joined_path(hierarchical);
+        let path = self.joined_path(hierarchical)?;
         let mut uri = match &self.scheme {
             Some(scheme) if !hierarchical => format!("{scheme}:"),
             // A path that was parsed as UNC brings its own two slashes.
@@ -122,13 +123,13 @@ impl UriParts {
         };
         uri.extend(authority);
         uri += &path;
-        if let Some(query) = self.joined_query().filter(|query| !query.is_empty()) {
+        if let Some(query) = self.joined_query()?.filter(|query| !query.is_empty()) {
             uri.extend(["?", &query]);
         }
         if let Some(fragment) = &self.fragment {
-            uri.extend(["#", &escape(fragment, b"")]);
+            uri.extend(["#", &escape(fragment, b"")?]);
         }
-        uri
+        Ok(uri)
     }
 
     fn joined_authority(&self) -> Option<String> {
@@ -138,23 +139,23 @@ impl UriParts {
         pieces.reduce(|joined, piece| joined + &piece).or_else(|| self.authority.clone())
     }
 
-    fn joined_path(&self, hierarchical: bool) -> String {
+    fn joined_path(&self, hierarchical: bool) -> Result<String> {
         match &self.path_segments[..] {
-            [] => self.path.clone().unwrap_or_default(),
-            segments if hierarchical => {
-                segments.iter().map(|segment| escape(segment, b"/?")).collect::<Vec<_>>().join("/")
-            }
-            segments => segments.join("/"),
+            [] => Ok(self.path.clone().unwrap_or_default()),
+            segments if hierarchical => joined(segments.iter().map(|it| escape(it, b"/?")), "/"),
+            segments => Ok(segments.join("/")),
         }
     }
 
-    fn joined_query(&self) -> Option<String> {
-        let Some(parameters) = &self.query_parameters else { return self.query.clone() };
+    fn joined_query(&self) -> Result<Option<String>> {
+        let Some(parameters) = &self.query_parameters else { return Ok(self.query.clone()) };
         let pairs = parameters.iter().map(|(key, value)| {
-            let equals = if key.is_empty() { "" } else { "=" };
-            format!("{}{equals}{}", escape(key, b"=&+"), escape(value, b"=&+"))
+            joined(
+                [key, value].iter().map(|it| escape(it, b"=&+")),
+                if key.is_empty() { "" } else { "=" },
+            )
         });
-        Some(pairs.collect::<Vec<_>>().join("&"))
+        joined(pairs, "&").map(Some)
     }
 
     fn drop_unwanted(&mut self, options: UriOptions) {
@@ -184,15 +185,30 @@ fn present(text: Option<&str>) -> Option<String> {
     text.filter(|text| !text.is_empty()).map(str::to_owned)
 }
 
-fn escape(text: &str, delimiters: &[u8]) -> String {
-    encode(text, |octet| octet <= b' ' || b"%#[]".contains(&octet) || delimiters.contains(&octet))
-        .into_owned()
+fn joined(parts: impl Iterator<Item = Result<String>>, separator: &str) -> Result<String> {
+    let mut joined = TextBuilder::new();
+    for (index, part) in parts.enumerate() {
+        budget::tick()?;
+        joined.push(if index == 0 { "" } else { separator })?;
+        joined.push(&part?)?;
+    }
+    Ok(joined.finish())
 }
 
-fn parse_query(query: &str) -> Vec<(String, String)> {
-    let form_decode = |text: &str| decode(&text.replace('+', " ")).into_owned();
+fn escape(text: &str, delimiters: &[u8]) -> Result<String> {
+    let must_escape =
+        |octet| octet <= b' ' || b"%#[]".contains(&octet) || delimiters.contains(&octet);
+    Ok(text::rewrite(text, |piece| encode(piece, must_escape))?.into_owned())
+}
+
+fn decoded(text: &str) -> Result<String> {
+    budget::tick().and_then(|()| Ok(decode(text)?.into_owned()))
+}
+
+fn parse_query(query: &str) -> Result<Vec<(String, String)>> {
+    let form_decode = |text| decoded(&text::rewrite(text, |piece| piece.replace('+', " ").into())?);
     let pairs = query.split('&').map(|pair| pair.split_once('=').unwrap_or(("", pair)));
-    pairs.map(|(key, value)| (form_decode(key), form_decode(value))).collect()
+    pairs.map(|(key, value)| Ok((form_decode(key)?, form_decode(value)?))).collect()
 }
 
 /// `c:/path`, if `text` is that or `c|/path` after any slashes.
@@ -248,13 +264,13 @@ mod tests {
         for uri in
             ["web://u@h:1/a%2Fb/?k=%26&v#%23", "mailto:a@b", "//h/p", "../p", "file:///p", ""]
         {
-            assert_eq!(parse(uri).build(UriOptions::default()), uri);
+            assert_eq!(parse(uri).build(UriOptions::default()).unwrap(), uri);
         }
     }
 
     #[test]
     fn options_decide_on_passwords_ports_and_shares() {
-        let rebuild = |uri, options| UriParts::parse(uri, options).unwrap().build(options);
+        let rebuild = |uri, options| UriParts::parse(uri, options).unwrap().build(options).unwrap();
         let all = UriOptions {
             allow_deprecated_features: true,
             omit_default_ports: true,

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use xpath4_xdm::budget::{self, Charge};
-use xpath4_xdm::{Item, Node, NodeKind, QName, Result, TreeBuilder, Value, bail};
+use xpath4_xdm::{Item, List, Node, NodeKind, QName, Result, TreeBuilder, Value, bail};
 
 pub fn document(tree: &mut TreeBuilder, content: Value) -> Result<()> {
     let items = flatten(content)?;
@@ -64,25 +64,26 @@ fn as_property(item: &Item) -> Option<&Node> {
 }
 
 /// The nodes and atomic items, with arrays and JNodes replaced by what they hold.
-fn flatten(content: Value) -> Result<Vec<Item>> {
-    let (mut flat, mut pending) = (xpath4_xdm::SequenceBuilder::new(), vec![content.into_iter()]);
+fn flatten(content: Value) -> Result<List<Item>> {
+    let (mut flat, mut pending) = (List::new(), List::collect([content.into_iter()])?);
     while let Some(items) = pending.last_mut() {
         match items.try_next()? {
             None => drop(pending.pop()),
-            Some(Item::Array(array)) => pending.push(array.items()?.into_iter()),
-            Some(Item::JNode(node)) => pending.push(node.value().iter()),
+            Some(Item::Array(array)) => pending.push(array.items()?.into_iter())?,
+            Some(Item::JNode(node)) => pending.push(node.value().iter())?,
             Some(item @ (Item::Map(_) | Item::Function(_))) => {
                 bail!(XQTY0105, "{} cannot be the content of a node", item.describe())
             }
             Some(item) => flat.push(item)?,
         }
     }
-    flat.finish().to_vec()
+    Ok(flat)
 }
 
 fn add_children(tree: &mut TreeBuilder, items: &[Item]) -> Result<()> {
     let mut follows_atomic = false;
     for item in items {
+        budget::tick()?;
         match item {
             Item::Node(node) => tree.copy(node)?,
             _ => {
@@ -136,6 +137,6 @@ impl Bindings {
                 self.made_up.insert(name.uri().to_owned(), prefix);
             }
         }
-        Ok(QName::new(name.uri(), &self.made_up[name.uri()], name.local()))
+        QName::within_budget(name.uri(), &self.made_up[name.uri()], name.local())
     }
 }

@@ -4,6 +4,7 @@ mod content;
 mod names;
 
 use xpath4_xdm::name::{is_whitespace, namespace};
+use xpath4_xdm::text::collapse_whitespace;
 use xpath4_xdm::{NodeKind, Result, Str, TreeBuilder, Value, bail};
 
 use crate::Context;
@@ -31,7 +32,7 @@ pub fn node(context: &Context, kind: NodeKind, name: Value, content: Value) -> R
         NodeKind::Attribute => {
             let (name, value) = (names::attribute(context, &name)?, text(content)?);
             let value = if name.is(namespace::XML, "id") {
-                collapse_whitespace(&value).into()
+                collapse_whitespace(&value)?.into()
             } else {
                 value
             };
@@ -72,8 +73,4 @@ pub fn node(context: &Context, kind: NodeKind, name: Value, content: Value) -> R
         tree.info.base_uri.clone_from(&context.statics().base_uri);
     }
     tree.finish().map(Value::from)
-}
-
-fn collapse_whitespace(text: &str) -> String {
-    text.split(is_whitespace).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }

@@ -1,6 +1,7 @@
 //! The names of constructed nodes.
 
 use xpath4_xdm::name::{is_ncname, is_whitespace, namespace, split_lexical};
+use xpath4_xdm::text::collapse_whitespace;
 use xpath4_xdm::{Atomic, QName, Result, Str, Value, bail, error};
 
 use crate::Context;
@@ -21,11 +22,11 @@ pub fn element(context: &Context, name: &Value) -> Result<QName> {
 pub fn attribute(context: &Context, name: &Value) -> Result<QName> {
     let mut name = qualified(context, name, "")?;
     if name.prefix().is_empty() && !name.uri().is_empty() {
-        name = QName::new(
+        name = QName::within_budget(
             name.uri(),
             if name.uri() == namespace::XML { "xml" } else { "ns0" },
             name.local(),
-        );
+        )?;
     }
     if is_reserved(name.prefix(), name.uri()) || name.lexical() == "xmlns" {
         bail!(XQDY0044, "an attribute cannot be named {name}");
@@ -36,10 +37,11 @@ pub fn attribute(context: &Context, name: &Value) -> Result<QName> {
 fn qualified(context: &Context, name: &Value, default_uri: &str) -> Result<QName> {
     match name.atomize_optional("the name of a node")? {
         Some(Atomic::QName(name)) => Ok(name),
-        Some(Atomic::String(text)) => parse(context, text.trim_matches(is_whitespace), default_uri)
-            .ok_or_else(|| {
+        Some(Atomic::String(text)) => {
+            parse(context, text.trim_matches(is_whitespace), default_uri)?.ok_or_else(|| {
                 error!(XQDY0074, "\"{text}\" is not a name, or its prefix is not declared")
-            }),
+            })
+        }
         _ => bail!(
             XPTY0004,
             "the name of a node must be a QName or a string, but is {}",
@@ -48,22 +50,25 @@ fn qualified(context: &Context, name: &Value, default_uri: &str) -> Result<QName
     }
 }
 
-fn parse(context: &Context, text: &str, default_uri: &str) -> Option<QName> {
-    if let Some((uri, lexical)) = text.strip_prefix("Q{").and_then(|rest| rest.split_once('}')) {
-        let ((prefix, local), uri) = (split_lexical(lexical)?, super::collapse_whitespace(uri));
-        let is_valid = !uri.contains('{') && (prefix.is_empty() || !uri.is_empty());
-        return is_valid.then(|| QName::new(&uri, prefix, local));
-    }
-    let (prefix, local) = split_lexical(text)?;
-    let uri =
-        if prefix.is_empty() { default_uri } else { context.statics().namespace_uri(prefix)? };
-    Some(QName::new(uri, prefix, local))
+fn parse(context: &Context, text: &str, default_uri: &str) -> Result<Option<QName>> {
+    let braced = text.strip_prefix("Q{").and_then(|rest| rest.split_once('}'));
+    let Some((prefix, local)) = split_lexical(braced.map_or(text, |(_, lexical)| lexical)) else {
+        return Ok(None);
+    };
+    let given = braced.map(|(uri, _)| collapse_whitespace(uri)).transpose()?;
+    let uri = match given.as_deref() {
+        Some(uri) => {
+            Some(uri).filter(|uri| !uri.contains('{') && (prefix.is_empty() || !uri.is_empty()))
+        }
+        None if prefix.is_empty() => Some(default_uri),
+        None => context.statics().namespace_uri(prefix),
+    };
+    uri.map(|uri| QName::within_budget(uri, prefix, local)).transpose()
 }
 
-/// The text of a name that has no prefix; `None` for the empty sequence.
 fn unprefixed(name: &Value) -> Result<Option<Str>> {
     match name.atomize_optional("the name of a node")? {
-        Some(Atomic::String(text)) => Ok(Some(text.trim_matches(is_whitespace).into())),
+        Some(Atomic::String(text)) => Str::copy_of(text.trim_matches(is_whitespace)).map(Some),
         Some(other) => {
             bail!(XPTY0004, "the name of this node must be a string, not an {}", other.kind())
         }

@@ -2,11 +2,8 @@
 
 mod nodes;
 
-use std::collections::VecDeque;
-
-use foldhash::HashMap;
 use foldhash::fast::RandomState;
-use xpath4_xdm::{Atomic, Function, Item, Map, Result, Str, Value, budget};
+use xpath4_xdm::{Atomic, Function, Item, List, Map, Result, Str, Value, budget, sort};
 
 use super::comparison::Comparer;
 use crate::functions::{normalize_space, normalize_unicode};
@@ -86,8 +83,9 @@ impl DeepEqual {
         }
         // One operand may be endless if the other is not.
         let longest = a.known_len().or(b.known_len()).map_or(usize::MAX, |len| len + 1);
-        let (a, b) = (a.slice(0..longest)?.to_vec()?, b.slice(0..longest)?.to_vec()?);
-        self.are_permutations(a, b, |a, b| self.items(a, b))
+        let (a, b) =
+            (List::try_collect(a.slice(0..longest)?)?, List::try_collect(b.slice(0..longest)?)?);
+        self.are_permutations(&a, &b, |a, b| self.items(a, b))
     }
 
     pub fn sequences(&self, a: Value, b: Value) -> Result<bool> {
@@ -175,27 +173,30 @@ impl DeepEqual {
             {
                 false
             }
-            _ => self.comparer.equal(a, b),
+            _ => self.comparer.equal(a, b)?,
         })
     }
 
     fn strings(&self, a: &str, b: &str) -> Result<bool> {
         budget::spend(a.len().min(b.len()) / 256)?;
-        Ok(match (self.normalized(a)?, self.normalized(b)?) {
+        match (self.normalized(a)?, self.normalized(b)?) {
             (Some(a), Some(b)) => self.comparer.collation.equals(&a, &b),
             _ => self.comparer.collation.equals(a, b),
-        })
+        }
     }
 
     /// `None` if the options ask for no normalization.
     fn normalized(&self, text: &str) -> Result<Option<Str>> {
         let Some(custom) = &self.custom else { return Ok(None) };
-        let spaced =
-            custom.normalizes_space.then(|| normalize_space(&custom.context, Some(&text.into())));
-        let spaced = spaced.transpose()?;
-        let Some(form) = &custom.normalization_form else { return Ok(spaced) };
-        normalize_unicode(&custom.context, &spaced.unwrap_or_else(|| text.into()), Some(form))
-            .map(Some)
+        if !custom.normalizes_space && custom.normalization_form.is_none() {
+            return Ok(None);
+        }
+        let mut text = Str::copy_of(text)?;
+        if custom.normalizes_space {
+            text = normalize_space(&custom.context, Some(&text.into()))?;
+        }
+        let form = custom.normalization_form.as_deref().unwrap_or("");
+        normalize_unicode(&custom.context, &text, Some(form)).map(Some)
     }
 
     fn maps(&self, a: &Map, b: &Map) -> Result<bool> {
@@ -220,24 +221,33 @@ impl DeepEqual {
     /// Whether the items can be paired off.
     fn are_permutations(
         &self,
-        ours: Vec<Item>,
-        theirs: Vec<Item>,
+        ours: &[Item],
+        theirs: &[Item],
         are_equal: impl Fn(&Item, &Item) -> Result<bool>,
     ) -> Result<bool> {
         if ours.len() != theirs.len() {
             return Ok(false);
         }
         let hasher = RandomState::default();
-        let mut unpaired: HashMap<u64, VecDeque<Item>> = HashMap::default();
-        for item in theirs {
-            unpaired.entry(self.fingerprint(&item, &hasher)?).or_default().push_back(item);
-        }
+        let marked = |item| Ok((self.fingerprint(item, &hasher)?, Some(item)));
+        // Within a run of one fingerprint, the items that are paired off come first, as `None`.
+        let mut candidates = List::try_collect(theirs.iter().map(marked))?;
+        sort::sort_by(&mut candidates, |a, b| a.0.cmp(&b.0))?;
         all(ours, |item| {
-            let candidates = unpaired.entry(self.fingerprint(&item, &hasher)?).or_default();
-            for (place, candidate) in candidates.iter().enumerate() {
+            let wanted = self.fingerprint(item, &hasher)?;
+            let first =
+                candidates.partition_point(|(mark, item)| (*mark, item.is_some()) < (wanted, true));
+            for place in first..candidates.len() {
                 budget::tick()?;
-                if are_equal(&item, candidate)? {
-                    return Ok(candidates.remove(place).is_some());
+                match candidates[place] {
+                    (mark, Some(candidate)) if mark == wanted => {
+                        if are_equal(item, candidate)? {
+                            candidates[first..=place].rotate_right(1);
+                            candidates[first].1 = None;
+                            return Ok(true);
+                        }
+                    }
+                    _ => break,
                 }
             }
             Ok(false)
@@ -251,8 +261,8 @@ impl DeepEqual {
             _ if self.callback().is_some() => 0,
             Item::Atomic(atomic) => {
                 match atomic.as_str().map_or(Ok(None), |text| self.normalized(text))? {
-                    Some(text) => self.comparer.hash(&text.into(), hasher),
-                    None => self.comparer.hash(atomic, hasher),
+                    Some(text) => self.comparer.hash(&text.into(), hasher)?,
+                    None => self.comparer.hash(atomic, hasher)?,
                 }
             }
             Item::Node(node) => xpath4_xdm::atomic::string_key_hash(node.local_name()),

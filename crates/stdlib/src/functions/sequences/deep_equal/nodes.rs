@@ -1,7 +1,8 @@
 //! Deep equality of XML nodes. All of them are untyped, so the options on types have no effect.
 
 use xpath4_xdm::name::{is_whitespace, namespace};
-use xpath4_xdm::{Atomic, Item, Node, NodeKind, QName, Result, TreeBuilder, budget};
+use xpath4_xdm::text::TextBuilder;
+use xpath4_xdm::{Atomic, Item, List, Node, NodeKind, QName, Result, TreeBuilder, budget, sort};
 
 use super::{DeepEqual, all};
 use crate::Options;
@@ -39,7 +40,7 @@ impl NodeRules {
         })
     }
 
-    fn significant_children(&self, parent: &Node) -> Result<Vec<Item>> {
+    fn significant_children(&self, parent: &Node) -> Result<List<Item>> {
         let strips_space = self.strips_space
             && inherited_attribute(parent, namespace::XML, "space") != Some("preserve");
         let mut kept = parent
@@ -51,20 +52,21 @@ impl NodeRules {
             })
             .peekable();
         let is_text = |node: &Node| node.kind() == NodeKind::Text;
-        let mut children = Vec::new();
+        let mut children = List::new();
         while let Some(mut child) = kept.next() {
             budget::tick()?;
             if is_text(&child) && kept.peek().is_some_and(is_text) {
-                let mut text = child.text().to_owned();
+                let mut text = TextBuilder::new();
+                text.push(child.text())?;
                 while let Some(next) = kept.next_if(is_text) {
-                    text.push_str(next.text());
+                    budget::tick().and_then(|()| text.push(next.text()))?;
                 }
                 let mut merged = TreeBuilder::new();
                 merged.text(&text)?;
                 child = merged.finish()?;
             }
             if !(strips_space && is_text(&child) && child.text().chars().all(is_whitespace)) {
-                children.push(child.into());
+                children.push(child.into())?;
             }
         }
         Ok(children)
@@ -84,7 +86,7 @@ impl DeepEqual {
             || rules.base_uri && base_uri_of(a)? != base_uri_of(b)?
             || rules.id_property && is_id(a) != is_id(b)
             || rules.idrefs_property && is_idrefs(a) != is_idrefs(b)
-            || rules.in_scope_namespaces && sorted_namespaces(a) != sorted_namespaces(b)
+            || rules.in_scope_namespaces && sorted_namespaces(a)? != sorted_namespaces(b)?
         {
             return Ok(false);
         }
@@ -99,14 +101,15 @@ impl DeepEqual {
 
     fn attributes(&self, a: &Node, b: &Node) -> Result<bool> {
         let sorted = |element: &Node| {
-            let mut attributes: Vec<Node> = element.attributes().collect();
-            attributes.sort_unstable_by(|a, b| expanded_name(a).cmp(&expanded_name(b)));
-            attributes
+            let (tree, mut ids) =
+                (element.tree(), List::collect(element.attributes().map(|it| it.id()))?);
+            let name = |&id: &u32| tree.name(id).map(|name| (name.local(), name.uri()));
+            sort::sort_by(&mut ids, |a, b| name(a).cmp(&name(b))).map(|()| ids)
         };
-        let (ours, theirs) = (sorted(a), sorted(b));
-        budget::spend(ours.len())?;
+        let (ours, theirs) = (sorted(a)?, sorted(b)?);
         Ok(ours.len() == theirs.len()
-            && all(ours.into_iter().zip(theirs), |(a, b)| {
+            && all(ours.iter().zip(theirs.iter()), |(&our, &their)| {
+                let (a, b) = (a.at(our), b.at(their));
                 Ok(have_same_name(&a, &b) && self.items(&a.into(), &b.into())?)
             })?)
     }
@@ -121,9 +124,10 @@ impl DeepEqual {
             _ => self.items(a, b),
         };
         if rules.unordered_elements.iter().any(|name| name.is(a.namespace_uri(), a.local_name())) {
-            return self.are_permutations(ours, theirs, are_equal);
+            return self.are_permutations(&ours, &theirs, are_equal);
         }
-        Ok(ours.len() == theirs.len() && all(ours.iter().zip(&theirs), |(a, b)| are_equal(a, b))?)
+        Ok(ours.len() == theirs.len()
+            && all(ours.iter().zip(theirs.iter()), |(a, b)| are_equal(a, b))?)
     }
 }
 
@@ -136,11 +140,11 @@ fn expanded_name(node: &Node) -> (&str, &str) {
 }
 
 fn have_same_name(a: &Node, b: &Node) -> bool {
+    budget::note_bytes(a.namespace_uri().len() + a.local_name().len());
     expanded_name(a) == expanded_name(b)
 }
 
-fn sorted_namespaces(node: &Node) -> Vec<(&str, &str)> {
+fn sorted_namespaces(node: &Node) -> Result<Vec<(&str, &str)>> {
     let mut bindings = node.in_scope_namespaces();
-    bindings.sort_unstable();
-    bindings
+    sort::sort_by(&mut bindings, Ord::cmp).map(|()| bindings)
 }

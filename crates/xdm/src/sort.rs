@@ -2,7 +2,28 @@
 
 use std::cmp::Ordering;
 
-use xpath4_xdm::{Result, budget};
+use crate::Result;
+use crate::budget::{self, Charge};
+
+/// The library's sort cannot be stopped, so it gets this many entries at a time.
+const RUN: usize = 64;
+
+/// A stable sort for comparisons that may be slow, and that note their own work.
+pub fn sort_by<T: Copy>(
+    entries: &mut [T],
+    mut compare: impl FnMut(&T, &T) -> Ordering,
+) -> Result<()> {
+    for run in entries.chunks_mut(RUN) {
+        budget::spend(run.len())?;
+        run.sort_by(&mut compare);
+    }
+    if entries.len() > RUN {
+        let mut charge = Charge::default();
+        charge.grow_to(2 * size_of_val(entries))?;
+        entries.copy_from_slice(&merge_runs(entries.to_vec(), RUN, |a, b| Ok(compare(a, b)))?);
+    }
+    Ok(())
+}
 
 /// Sorts `entries`, in which each chunk of `run` entries is in order already.
 pub fn merge_runs<T: Copy>(

@@ -1,0 +1,68 @@
+//! A vector for work in progress, which pays for itself.
+
+use std::ops::{Deref, DerefMut};
+
+use crate::Result;
+use crate::budget::{self, Charge};
+use crate::sequence::make_room;
+
+/// Each element counts a step, and the room is charged before it is allocated.
+pub struct List<T> {
+    elements: Vec<T>,
+    charge: Charge,
+}
+
+impl<T> List<T> {
+    pub fn new() -> List<T> {
+        List { elements: Vec::new(), charge: Charge::default() }
+    }
+
+    pub fn collect(elements: impl IntoIterator<Item = T>) -> Result<List<T>> {
+        List::try_collect(elements.into_iter().map(Ok))
+    }
+
+    pub fn try_collect(elements: impl IntoIterator<Item = Result<T>>) -> Result<List<T>> {
+        let (mut list, mut elements) = (List::new(), elements.into_iter());
+        make_room(&mut list.elements, elements.size_hint().0, &mut list.charge)?;
+        elements.try_for_each(|element| list.push(element?)).map(|()| list)
+    }
+
+    #[inline]
+    pub fn push(&mut self, element: T) -> Result<()> {
+        make_room(&mut self.elements, 1, &mut self.charge)?;
+        self.elements.push(element);
+        budget::tick()
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<T> {
+        self.elements.pop()
+    }
+
+    /// The caller charges the elements from now on.
+    pub fn into_vec(self) -> Vec<T> {
+        self.elements
+    }
+}
+
+impl<T> Default for List<T> {
+    fn default() -> List<T> {
+        List::new()
+    }
+}
+
+impl<T> Deref for List<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        &self.elements
+    }
+}
+
+impl<T> DerefMut for List<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.elements
+    }
+}
