@@ -5,7 +5,8 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-/// A thread that would hold more is halted, to be reported as hung before it takes the machine along.
+/// A thread that takes this much after a [`restart`] is halted, so that it is reported as hung before
+/// it takes the machine along.
 const HOPELESS: isize = 4 << 30;
 
 /// A larger block is mostly room to grow into, which takes no time until it is filled.
@@ -19,10 +20,11 @@ pub struct Counts {
     /// The sum and the number of all allocations.
     pub volume: usize,
     pub calls: usize,
+    ceiling: isize,
 }
 
 thread_local! {
-    static COUNTS: Cell<Counts> = const { Cell::new(Counts { held: 0, peak: 0, volume: 0, calls: 0 }) };
+    static COUNTS: Cell<Counts> = const { Cell::new(Counts { held: 0, peak: 0, volume: 0, calls: 0, ceiling: isize::MAX }) };
 }
 
 pub fn counts() -> Counts {
@@ -31,7 +33,7 @@ pub fn counts() -> Counts {
 
 /// The counts of this thread, whose peak from now on starts at what it holds.
 pub fn restart() -> Counts {
-    COUNTS.set(Counts { peak: counts().held, ..counts() });
+    COUNTS.set(Counts { peak: counts().held, ceiling: counts().held + HOPELESS, ..counts() });
     COUNTS.get()
 }
 
@@ -61,7 +63,7 @@ unsafe impl GlobalAlloc for Counting {
 fn record(old_size: usize, new_size: usize) {
     let mut counts = COUNTS.get();
     counts.held = (counts.held - old_size as isize).saturating_add(new_size as isize);
-    while counts.held > HOPELESS {
+    while counts.held > counts.ceiling {
         std::thread::sleep(std::time::Duration::MAX);
     }
     counts.peak = counts.peak.max(counts.held);

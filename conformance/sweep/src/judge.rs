@@ -4,9 +4,8 @@ use std::time::Duration;
 
 use xpath4::Limit;
 
-use crate::inputs::Input;
 use crate::run::{self, Observation, Plan};
-use crate::work::Work;
+use crate::work::Job;
 
 const MB: usize = 1 << 20;
 /// The promise allows 16 MB beyond twice the limit. Less lets smaller inputs show a missing charge.
@@ -28,15 +27,11 @@ const MAX_UNCHECKED_VOLUME: usize = 48 * MB;
 const MAX_UNCOUNTED_VOLUME: usize = 2 * MB;
 
 pub struct Case<'a> {
-    pub work: &'a Work,
-    pub input: &'a Input,
+    pub name: String,
+    pub prepare: Box<dyn Fn() -> Job + Sync + 'a>,
 }
 
 impl Case<'_> {
-    pub fn name(&self) -> String {
-        format!("{} with {}", self.work, self.input.name)
-    }
-
     /// Says which promise about memory or steps is broken. No verdict depends on the clock.
     pub fn judge(&self) -> Result<(), String> {
         if self.run_within(SMALL_LIMIT)?.limit != Some(Limit::Memory) {
@@ -49,9 +44,7 @@ impl Case<'_> {
         }
         let enough = 2 * ample.peak + SLACK;
         // Deep values take stack segments, which are charged but are not the allocator's.
-        let is_deep = self.name().contains("deep-")
-            || self.name().contains("/deep")
-            || self.name().contains(": deep :");
+        let is_deep = self.name.replace("deep-equal", "").contains("deep");
         if ample.succeeded && !is_deep && self.run_within(enough)?.limit == Some(Limit::Memory) {
             return Err(format!(
                 "overcharged: it needs {}, and is refused under {}",
@@ -86,11 +79,11 @@ impl Case<'_> {
     }
 
     fn observe(&self, plan: Plan) -> Result<Observation, String> {
-        Ok(run::observe(&self.name(), self.work.prepare(self.input), plan)?)
+        Ok(run::observe(&self.name, (self.prepare)(), plan)?)
     }
 
     fn has_pattern(&self) -> bool {
-        self.input.name.starts_with("pattern/")
+        self.name.contains(" with pattern/")
     }
 
     fn slack(&self) -> usize {
@@ -100,4 +93,34 @@ impl Case<'_> {
 
 fn mb(bytes: usize) -> String {
     format!("{:.1} MB", bytes as f64 / MB as f64)
+}
+
+#[cfg(test)]
+mod tests {
+    use xpath4::Limits;
+
+    use super::*;
+
+    fn verdict(work: fn() -> xpath4::Result<Vec<Vec<u8>>>) -> String {
+        let prepare = Box::new(move || -> Job { Box::new(move || Ok(Box::new(work()?))) });
+        Case { name: "a test".into(), prepare }.judge().err().unwrap_or_default()
+    }
+
+    #[test]
+    fn each_kind_of_fault_is_found() {
+        assert_eq!(verdict(|| Limits::check(8 * MB).map(|()| vec![vec![1; 8 * MB]])), "");
+        for (found, expected) in [
+            (verdict(|| Limits::check(0).map(|()| vec![vec![1; 8 * MB]])), "undercharged"),
+            (verdict(|| Limits::check(MB).map(|()| vec![vec![1; 8 * MB]])), "undercharged"),
+            (verdict(|| Limits::check(8 * MB).map(|()| vec![vec![1; MB]])), "overcharged"),
+            (verdict(|| Limits::check(8 * MB).map(|()| vec![vec![1; 8]; 200_000])), "unchecked"),
+            (
+                verdict(|| Ok((0..9).map(|_| vec![1; MB]).filter(|block| block[0] == 0).collect())),
+                "uncounted",
+            ),
+            (verdict(|| panic!("a fault")), "it panics"),
+        ] {
+            assert!(found.starts_with(expected), "{expected}: {found}");
+        }
+    }
 }

@@ -40,10 +40,13 @@ fn main() -> ExitCode {
     let (inputs, works) = (Inputs::new(ITEMS * scale), work::all());
     let mut cases: Vec<Case> = Vec::new();
     for (kind, work) in &works {
-        cases.extend(inputs.of_kind(kind).into_iter().map(|input| Case { work, input }));
+        cases.extend(inputs.of_kind(kind).into_iter().map(|input| Case {
+            name: format!("{work} with {}", input.name),
+            prepare: Box::new(|| work.prepare(input)),
+        }));
     }
     cases.retain(|case| {
-        filters.is_empty() || filters.iter().any(|filter| case.name().contains(filter))
+        filters.is_empty() || filters.iter().any(|filter| case.name.contains(filter))
     });
     let failures = match waits {
         Some(threshold) => measure_waits(&cases, threshold, scale),
@@ -76,7 +79,7 @@ fn judge(cases: &[Case]) -> usize {
     let take_turns = || {
         while let Some(case) = cases.get(next.fetch_add(1, Relaxed)) {
             if let Err(failure) = case.judge() {
-                println!("{}: {failure}", case.name());
+                println!("{}: {failure}", case.name);
                 failures.fetch_add(1, Relaxed);
             }
         }
@@ -95,12 +98,12 @@ fn measure_waits(cases: &[Case], threshold: Duration, scale: usize) -> usize {
             if wait > threshold / 2 { Ok(wait.min(case.longest_wait(scale)?)) } else { Ok(wait) }
         });
         match wait {
-            Ok(wait) if wait > threshold => println!("{}: {} ms", case.name(), wait.as_millis()),
+            Ok(wait) if wait > threshold => println!("{}: {} ms", case.name, wait.as_millis()),
             Ok(_) => {}
-            Err(ref failure) => println!("{}: {failure}", case.name()),
+            Err(ref failure) => println!("{}: {failure}", case.name),
         }
         failures += usize::from(wait.is_err());
-        worst = worst.max((wait.unwrap_or_default(), case.name()));
+        worst = worst.max((wait.unwrap_or_default(), case.name.clone()));
     }
     println!("longest wait: {:.1} ms, by {}", worst.0.as_secs_f64() * 1e3, worst.1);
     failures

@@ -4,7 +4,9 @@ use std::any::Any;
 use std::sync::LazyLock;
 use std::{fmt, io};
 
-use xpath4::{Compiler, Document, Format, Loader, Method, Result, Sandbox, Serializer, Value};
+use xpath4::{
+    Compiler, Document, Format, Loader, Method, Query, Result, Sandbox, Serializer, Value,
+};
 use xpath4_stdlib::catalog;
 
 use crate::inputs::Input;
@@ -35,9 +37,17 @@ const METHODS: [Method; 7] = [
 #[derive(Clone)]
 pub enum Work {
     Evaluate(String),
-    Compile { optimizes: bool },
+    /// For what a query's own size multiplies at run time.
+    CompileAndRun,
+    Compile {
+        optimizes: bool,
+    },
     Read(Format, Delivery),
-    Write { method: Method, indents: bool, keeps_text: bool },
+    Write {
+        method: Method,
+        indents: bool,
+        keeps_text: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -57,6 +67,7 @@ pub fn all() -> Vec<(String, Work)> {
     let expressions = catalog::entries().iter().flat_map(calls::templates).chain(listed);
     let mut all: Vec<_> = expressions.map(|(kind, text)| (kind, Work::Evaluate(text))).collect();
     all.extend([true, false].map(|optimizes| ("query/".into(), Work::Compile { optimizes })));
+    all.push(("program/".into(), Work::CompileAndRun));
     for (format, topic) in READERS {
         for delivery in [Delivery::Whole, Delivery::Stream, Delivery::Records] {
             all.extend(
@@ -94,6 +105,10 @@ impl Work {
                 let (text, compiler) = (text(), Compiler::new().variable("v").optimize(optimizes));
                 job(move || compiler.compile(&text))
             }
+            Work::CompileAndRun => {
+                let text = text();
+                job(move || Query::compile(&text)?.evaluate(&*CONTEXT))
+            }
             Work::Read(format, delivery) => {
                 let (text, loader) = (text(), Loader::new().format(format));
                 match delivery {
@@ -128,6 +143,7 @@ impl fmt::Display for Work {
         match self {
             Work::Evaluate(expression) => f.write_str(expression),
             Work::Compile { optimizes } => write!(f, "compile, optimizer {optimizes}"),
+            Work::CompileAndRun => f.write_str("compile and run"),
             Work::Read(format, delivery) => write!(f, "read {format:?} {delivery:?}"),
             Work::Write { method, indents, .. } => write!(f, "write {method:?}, indent {indents}"),
         }

@@ -6,6 +6,9 @@ use xpath4::{Error, ErrorKind, Limit};
 use crate::hints;
 use crate::options::Options;
 
+/// Laying out an error takes many times the memory of the text, so it gets this much of each part.
+const LONGEST_SHOWN: usize = 64 << 10;
+
 /// Of several, the highest is the command's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
@@ -48,14 +51,25 @@ impl Failure {
             ErrorKind::Limit => Status::Limit,
             _ => Status::Dynamic,
         };
+        let message = error.message();
+        let shown = &message[..message.floor_char_boundary(LONGEST_SHOWN)];
+        let more = if shown.len() < message.len() { "…" } else { "" };
         let message = match input {
-            Some(input) => format!("{input}: {}", error.message()),
-            None => error.message().to_owned(),
+            Some(input) => format!("{input}: {shown}{more}"),
+            None => format!("{shown}{more}"),
         };
         let span = error.span().filter(|span| expression.get(span.clone()).is_some());
-        let hint = hints::for_error(error, span.clone().map_or("", |span| &expression[span]));
+        let culprit =
+            span.clone().filter(|span| span.len() <= LONGEST_SHOWN).map(|span| &expression[span]);
+        let hint = hints::for_error(error, culprit.unwrap_or(""));
         let snippet = span.map(|span| {
-            Snippet::source(expression).fold(true).annotation(AnnotationKind::Primary.span(span))
+            let start = expression.floor_char_boundary(span.start.saturating_sub(LONGEST_SHOWN));
+            let end = expression.floor_char_boundary(span.start + LONGEST_SHOWN);
+            let marked = span.start - start..span.end.min(end) - start;
+            Snippet::source(&expression[start..end])
+                .line_start(1 + expression[..start].matches('\n').count())
+                .fold(true)
+                .annotation(AnnotationKind::Primary.span(marked))
         });
         let report = Group::with_title(Level::ERROR.primary_title(message).id(error.code()))
             .elements(snippet)

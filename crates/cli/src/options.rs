@@ -199,9 +199,15 @@ impl Options {
         match (&self.from_file, self.first.take()) {
             _ if self.repl => Ok(None),
             (Some(path), _) => {
-                let text = xpath4::Loader::new().format(xpath4::Format::Text).load(path);
-                let text = text.and_then(|text| text.value().try_into());
-                text.map(Some).map_err(|error| Failure::new(crate::Status::Input, error.message()))
+                // The longest expression fits into this, even as UTF-16.
+                let limits = xpath4::DocumentLimits::new().max_size(32 << 20);
+                let text =
+                    xpath4::Loader::new().format(xpath4::Format::Text).limits(limits).load(path);
+                text.and_then(|text| text.value().try_into()).map(Some).map_err(|error| {
+                    let status =
+                        error.limit().map_or(crate::Status::Input, |_| crate::Status::Limit);
+                    Failure::new(status, error.message())
+                })
             }
             (None, Some(text)) => {
                 text.into_string().map(Some).map_err(|_| Failure::usage("EXPR is not valid UTF-8"))

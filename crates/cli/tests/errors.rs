@@ -72,3 +72,15 @@ fn the_expression_is_trusted_and_documents_are_not() {
     assert_eq!(run(&["string()", "a.xml"]), (4, "".into()));
     assert_eq!(run(&["--external-entities", "string()", "a.xml"]), (0, "inside\n".into()));
 }
+
+#[test]
+fn an_error_in_a_huge_expression_is_shown_briefly() {
+    let expression = format!("{}${}", "1,\n".repeat(40_000), "x".repeat(200_000));
+    let folder = folder(&[("long.xp", expression.as_bytes()), ("huge.xp", &vec![b' '; 33 << 20])]);
+    let run = run_in(folder.path(), &["-n", "-f", "long.xp"], "");
+    assert!(
+        run.status == 3 && run.errors.contains("40001 |") && run.errors.len() < 5000,
+        "{run:?}"
+    );
+    assert_eq!(run_in(folder.path(), &["-n", "-f", "huge.xp"], "").status, 6);
+}

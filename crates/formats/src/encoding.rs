@@ -402,6 +402,18 @@ mod tests {
     }
 
     #[test]
+    fn lossy_decoding_replaces_only_what_is_wrong() {
+        let text = "a€😀".repeat(9000);
+        let utf8 = [b"\xFF", text.as_bytes(), b"\xE2\x82"].concat();
+        assert_eq!(
+            decode_lossily(&utf8, Encoding::Utf8).unwrap(),
+            format!("\u{FFFD}{text}\u{FFFD}")
+        );
+        let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).chain([0]).collect();
+        assert_eq!(decode_lossily(&utf16, Encoding::UTF_16LE).unwrap(), format!("{text}\u{FFFD}"));
+    }
+
+    #[test]
     fn wrong_and_missing_bytes_are_located() {
         for (bytes, label) in [
             (&b"a\nb\xFFc"[..], "utf-8"),

@@ -52,6 +52,10 @@ impl Axes {
         )
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.0[..])
+    }
+
     #[inline(always)]
     fn resolved(&mut self, program: &Program, step: u32, node: &Node) -> &Resolved {
         #[cold]

@@ -81,6 +81,8 @@ fn start(program: &Arc<Program>, input: Input) -> Result<(Arc<Evaluation>, Fiber
             variables.len()
         );
     }
+    let has_lazy_input = !program.tables.claims.is_empty()
+        && variables.iter().chain(&context_value).any(Value::is_lazy);
     let mut focus = [context_value.is_some().into(), context_value.unwrap_or_default()];
     let mut fiber = Fiber::first(program, max_call_depth);
     fiber.enter(main, &mut focus, &[])?;
@@ -93,6 +95,7 @@ fn start(program: &Arc<Program>, input: Input) -> Result<(Arc<Evaluation>, Fiber
         program: program.clone(),
         context,
         max_call_depth,
+        has_lazy_input,
         first: Mutex::default(),
         idle: Mutex::default(),
     };
@@ -104,6 +107,8 @@ pub struct Evaluation {
     pub program: Arc<Program>,
     pub context: Context,
     pub max_call_depth: usize,
+    /// The host has given a very long range. Claims take every input for stored, so none is checked.
+    pub has_lazy_input: bool,
     /// The fiber for callbacks from built-in functions, unless one is already running on it.
     first: Mutex<Option<Box<Fiber>>>,
     /// Other fibers that hold no values. They keep their resolved node tests.

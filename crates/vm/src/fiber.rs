@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::mem;
 
-use xpath4_xdm::budget::Charge;
+use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::tree::Cursor;
 use xpath4_xdm::{Error, Limit, Result, Value};
 
@@ -36,6 +36,8 @@ pub struct Stack {
     /// How many callers fit before the list must grow or `max_depth` is reached.
     room_for_callers: usize,
     max_depth: usize,
+    /// What the rest of the fiber holds, which is charged with the stack.
+    other_bytes: usize,
     charge: Charge,
 }
 
@@ -84,14 +86,10 @@ impl Fiber {
     #[inline]
     pub fn new(program: &Program, max_depth: usize) -> Fiber {
         let mut stack = Stack::default();
-        stack.max_depth = max_depth;
-        Fiber {
-            stack,
-            lists: Lists::default(),
-            axes: Axes::new(program),
-            address: 0,
-            delivers: None,
-        }
+        let axes = Axes::new(program);
+        (stack.max_depth, stack.other_bytes) = (max_depth, axes.bytes());
+        budget::note_bytes(stack.other_bytes);
+        Fiber { stack, lists: Lists::default(), axes, address: 0, delivers: None }
     }
 
     /// Sets up the first frame of an idle fiber, and takes the arguments.
@@ -186,8 +184,12 @@ impl Stack {
 
     fn charge_for(&mut self, registers: usize) -> Result<()> {
         let frames = registers * (size_of::<Value>() + size_of::<Cursor>());
-        self.charge
-            .grow_to(size_of::<Fiber>() + frames + self.callers.capacity() * size_of::<Caller>())
+        self.charge.grow_to(
+            size_of::<Fiber>()
+                + self.other_bytes
+                + frames
+                + self.callers.capacity() * size_of::<Caller>(),
+        )
     }
 
     /// Opens a frame that starts at its arguments.

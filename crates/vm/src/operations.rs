@@ -259,7 +259,11 @@ impl Registers<'_> {
     #[inline(never)]
     pub fn check(self, evaluation: &Evaluation, source: Register, claim: u32) {
         let (claim, value) = (&evaluation.program.tables.claims[claim as usize], &self[source]);
-        assert!((claim.holds)(value), "the compiler inferred {}, but it is {value:?}", claim.text);
+        assert!(
+            evaluation.has_lazy_input || (claim.holds)(value),
+            "the compiler inferred {}, but it is {value:?}",
+            claim.text
+        );
     }
 }
 

@@ -91,18 +91,20 @@ impl Program {
             splits,
             claims,
         } = &self.tables;
+        fn bytes<T>(table: &Vec<T>) -> usize {
+            table.capacity() * size_of::<T>()
+        }
+        // Steps, operators, coercions and splits hold about as much again in names, types and lists.
         size_of::<Program>()
-            + size_of_val(&code[..])
-            + size_of_val(&spans[..])
-            + size_of_val(&routines[..])
-            + size_of_val(&constants[..])
-            + size_of_val(&steps[..]) * 2
-            + size_of_val(&functions[..])
-            + size_of_val(&operators[..])
-            + size_of_val(&coercions[..])
-            + size_of_val(&searches[..])
-            + size_of_val(&splits[..]) * 2
-            + size_of_val(&claims[..])
+            + bytes(code)
+            + bytes(spans)
+            + bytes(routines)
+            + bytes(constants)
+            + bytes(functions)
+            + bytes(claims)
+            + 2 * (bytes(steps) + bytes(operators) + bytes(coercions) + bytes(splits))
+            + bytes(searches)
+            + searches.iter().map(Search::held_bytes).sum::<usize>()
     }
 
     pub(crate) fn main(&self) -> &Routine {

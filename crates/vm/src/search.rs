@@ -27,6 +27,10 @@ impl Search {
         Search { place, finder: Box::new(Finder::new(part).into_owned()), coercion }
     }
 
+    pub(crate) fn held_bytes(&self) -> usize {
+        size_of::<Finder>() + self.finder.needle().len()
+    }
+
     #[inline(never)]
     pub(crate) fn succeeds(&self, value: &Value) -> Result<bool> {
         match value.as_item().and_then(text_of) {

@@ -174,7 +174,8 @@ fn is_ascii_ncname(text: &str) -> bool {
 pub fn is_ncname(text: &str) -> bool {
     budget::note(text.len() / 16);
     let mut characters = text.chars();
-    characters.next().is_some_and(is_ncname_start) && characters.all(is_ncname_char)
+    is_ascii_ncname(text)
+        || characters.next().is_some_and(is_ncname_start) && characters.all(is_ncname_char)
 }
 
 /// XML's `NameStartChar` without the colon.

@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use crate::Result;
 use crate::budget::{self, Charge};
 
-/// The library's sort cannot be stopped, so it gets this many entries at a time.
-const RUN: usize = 64;
+/// This many entries are sorted by insertion, which needs no memory.
+const RUN: usize = 8;
 
 /// A stable sort for comparisons that may be slow, and that note their own work.
 pub fn sort_by<T: Copy>(
@@ -14,8 +14,15 @@ pub fn sort_by<T: Copy>(
     mut compare: impl FnMut(&T, &T) -> Ordering,
 ) -> Result<()> {
     for run in entries.chunks_mut(RUN) {
-        budget::spend(run.len())?;
-        run.sort_by(&mut compare);
+        for next in 1..run.len() {
+            for at in (0..next).rev() {
+                budget::tick()?;
+                if compare(&run[at], &run[at + 1]).is_le() {
+                    break;
+                }
+                run.swap(at, at + 1);
+            }
+        }
     }
     if entries.len() > RUN {
         let mut charge = Charge::default();
@@ -69,4 +76,13 @@ fn merge<T: Copy>(
     merged.extend_from_slice(left);
     merged.extend_from_slice(right);
     Ok(())
+}
+
+#[test]
+fn equal_entries_keep_their_order() {
+    for len in [0, 1, 7, 8, 9, 100] {
+        let mut entries: Vec<(u32, u32)> = (0..len).map(|place| (place * 7 % 5, place)).collect();
+        sort_by(&mut entries, |a, b| a.0.cmp(&b.0)).unwrap();
+        assert!(entries.is_sorted() && entries.len() == len as usize, "{entries:?}");
+    }
 }

@@ -86,7 +86,7 @@ impl Str {
     }
 
     /// `Str::from` for text that may be long.
-    #[inline]
+    #[inline(always)]
     pub fn copy_of(text: &str) -> Result<Str> {
         if text.len() >= LONG {
             budget::afford(text.len())?;

@@ -11,8 +11,8 @@ use xpath4_xdm::budget;
 
 use crate::{Compiler, Limits, Query, Result};
 
-/// The slot in the table, and the closure that reports a new size.
-const BYTES_PER_ENTRY: usize = 256;
+/// The slot in the table, the closure that reports a new size, and a query's other small blocks.
+const BYTES_PER_ENTRY: usize = 768;
 
 /// Compiled queries, by their text and their whole static context, within a bound on memory.
 ///

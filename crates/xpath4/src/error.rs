@@ -59,7 +59,7 @@ pub enum Limit {
     DocumentNesting,
     /// [`DocumentLimits::max_entity_expansion`](crate::DocumentLimits::max_entity_expansion)
     EntityExpansion,
-    /// The steps of a regular expression with back-references or look-around.
+    /// The steps of a regular expression with back-references or huge counts.
     Backtracking,
 }
 

@@ -58,7 +58,8 @@ impl Limits {
         self.with(|settings| settings.timeout = Some(timeout))
     }
 
-    /// The bytes that the work may hold at once, beyond what it was given.
+    /// The bytes that the work may hold at once, beyond what it was given. What it really allocates
+    /// stays within twice this and 16 MB.
     #[must_use]
     pub fn max_memory(self, bytes: usize) -> Limits {
         self.with(|settings| settings.max_memory = Some(bytes))

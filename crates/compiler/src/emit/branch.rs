@@ -159,11 +159,15 @@ impl Emitter<'_> {
             return self.compare_values(left, comparison, right, when, to);
         };
         let (right, span) = (self.comparand(other), self.span);
-        // Like the operator, the loop reads only one item in order to compare it with nothing.
+        // Like the operator, the loop reads one item on the left in order to compare it with nothing,
+        // and none on the right.
         let may_stop = graph[other].properties.may_be_empty
             && (graph[items].properties.may_be_lazy || graph.facts.has_endless_source);
         self.branch_on_search(when, to, |this, found| {
             this.until(|this, end| {
+                if let (true, Comparand::Register(source)) = (may_stop && other == left, right) {
+                    this.emit(I::JumpIfExists { when: false, source, to: end });
+                }
                 let has_no_pairs = may_stop.then_some(end);
                 let sink = Sink::Compare { comparison, right, found, has_no_pairs, span, may_fail };
                 this.stream(items, &sink)

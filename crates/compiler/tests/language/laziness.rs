@@ -150,3 +150,9 @@ fn memory_is_constant_when_nothing_can_look_back() {
 fn a_long_remembered_sequence_is_dropped_in_a_loop() {
     check("let $s := generate(1, fn { . + 1 }) return ($s[300000], $s[1], $s[2])", "300000 1 2");
 }
+
+#[test]
+fn nothing_on_the_left_reads_no_item_on_the_right() {
+    check("(1, 2)[. gt 5][1] < generate(1, fn { . + 1 }) ! (1 idiv (. - 1))", "false");
+    check("parse-xml('<a/>')/*/@k = generate(1, fn { . + 1 })[. lt 0]", "false");
+}

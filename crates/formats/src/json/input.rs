@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{Chain, Cursor, Read};
 
-use xpath4_xdm::budget::Charge;
+use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::{Error, Limit, Result, error};
 
 use super::Options;
@@ -28,6 +28,7 @@ struct Source<'a> {
 impl<'a> Input<'a> {
     pub fn from_text(text: &'a str, options: &Options) -> Result<Input<'a>> {
         check_size(text.len(), options.max_bytes)?;
+        budget::spend(text.len() / 128)?;
         Ok(Input::new(text.strip_prefix('\u{FEFF}').unwrap_or(text), None))
     }
 

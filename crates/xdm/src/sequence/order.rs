@@ -26,7 +26,7 @@ impl Value {
     pub fn in_document_order(self) -> Result<Value> {
         match self.force()? {
             Value::Nodes(nodes) if nodes.ids().is_sorted_by(|a, b| a < b) => {
-                Ok(Value::Nodes(nodes))
+                budget::spend(nodes.ids().len() / 16).map(|()| Value::Nodes(nodes))
             }
             Value::Nodes(nodes) => {
                 budget::reserve(size_of_val(nodes.ids()))?;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{KIND_BITS, KIND_MASK, NameId, NodeKind, Tree, scan, tag};
 use crate::QName;
+use crate::budget::{self, Charge};
 use crate::name::fingerprint;
 use crate::types::NameTest;
 
@@ -38,7 +39,7 @@ pub struct Matcher {
     mask: u32,
     value: u32,
     /// Otherwise: the kinds accepted for each name, then those for nodes without a name.
-    table: Option<Box<[KindSet]>>,
+    table: Option<(Box<[KindSet]>, Charge)>,
     /// All the matching nodes, if the test names one element and the tree is large.
     pub(super) index: Option<Arc<[u32]>>,
     /// A search may skip the nodes that have no attribute which passes this.
@@ -58,12 +59,13 @@ impl Matcher {
             (KindSet::ALL, _) => Matcher::ANY,
             (KindSet::NONE, _) => Matcher::NOTHING,
             (_, Some(kind)) => Matcher::masked(KIND_MASK, kind as u32),
-            _ => Matcher { table: Some([kinds].into()), ..Matcher::ANY },
+            _ => Matcher { table: Some(([kinds].into(), Charge::default())), ..Matcher::ANY },
         }
     }
 
     /// Accepts the kinds `always` whatever their name, and for each name the kinds `named` gives.
     pub fn new(tree: &Tree, always: KindSet, named: impl Fn(&QName) -> KindSet) -> Matcher {
+        budget::note(tree.names.len() / 2);
         let all = (0..).zip(&tree.names).map(|(id, name)| (NameId(id), named(name)));
         let mut matches = all.filter(|found| found.1 != KindSet::NONE);
         match (matches.next(), matches.next()) {
@@ -76,7 +78,10 @@ impl Matcher {
             }
             _ => {
                 let table = tree.names.iter().map(|name| named(name).union(always)).chain([always]);
-                Matcher { table: Some(table.collect()), ..Matcher::ANY }
+                Matcher {
+                    table: Some((table.collect(), Charge::new(tree.names.len()))),
+                    ..Matcher::ANY
+                }
             }
         }
     }
@@ -90,6 +95,7 @@ impl Matcher {
         let Some(wanted) = test.local.as_deref().map(fingerprint) else {
             return Matcher::new(tree, KindSet::NONE, kinds);
         };
+        budget::note(tree.names.len() / 32);
         let mut found = Matcher::NOTHING;
         let mut from = 0;
         while let Some(id) = scan::find(&tree.fingerprints, from, tree.names.len() as u32, wanted) {
@@ -130,7 +136,7 @@ impl Matcher {
     #[inline(always)]
     pub(super) fn accepts(&self, tag: u32) -> bool {
         tag & self.mask == self.value
-            && self.table.as_ref().is_none_or(|table| {
+            && self.table.as_ref().is_none_or(|(table, _)| {
                 let kinds = table.get((tag >> KIND_BITS) as usize).or(table.last());
                 kinds.is_some_and(|kinds| kinds.0 >> (tag & KIND_MASK) & 1 == 1)
             })

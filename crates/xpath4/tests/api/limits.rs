@@ -68,3 +68,47 @@ fn a_stream_pays_for_the_items_that_the_host_keeps_and_no_others() {
     let kept: xpath4::Result<Vec<_>> = stream().collect();
     assert_eq!(kept.unwrap_err().limit(), Some(Limit::Memory));
 }
+
+#[test]
+fn long_texts_give_the_same_results_in_pieces() {
+    for claim in [
+        "string(xs:base64Binary($times('QUJD', 9000) || 'QQ==')) => ends-with('QUJDQQ==')",
+        "not(($times('QUJD', 4095) || 'QQ==QUJD') castable as xs:base64Binary)",
+        "string(xs:hexBinary($times('0aF1', 9000))) eq $times('0AF1', 9000)",
+        "upper-case($times('aß', 9000)) eq $times('ASS', 9000)",
+        "translate($times('abc', 9000), 'ab', 'x') eq $times('xc', 9000)",
+        "decode-from-uri(encode-for-uri($times('a é', 9000))) eq $times('a é', 9000)",
+        "xs:token($times(' a  b', 9000)) eq normalize-space($times(' a b', 9000))",
+        "csv-to-arrays(`\"{ $times('x\"\"', 9000) }\"`)?1 eq $times('x\"', 9000)",
+        "parse-json(serialize($times('é\"', 9000), { 'method': 'json' })) eq $times('é\"', 9000)",
+        "substring-before($times('ab', 1200003) || 'c', $times('ab', 1200000) || 'c') eq 'ababab'",
+        "compare($times('é', 9000) || 'a', $times('É', 9000) || 'B', $uca || '?strength=secondary') eq -1",
+    ] {
+        let helpers = "let $times := fn($text, $n) { pad-string('', $n * string-length($text), { 'padding': $text }) },
+                           $uca := 'http://www.w3.org/2013/collation/UCA'";
+        assert!(
+            Query::compile(&format!("{helpers} return {claim}")).unwrap().test(()).unwrap(),
+            "{claim}"
+        );
+    }
+}
+
+#[test]
+fn each_fixed_bound_says_what_it_is() {
+    for (expression, bound) in [
+        ("format-number(1, pad-string('0', 200000))", "131072 bytes"),
+        ("serialize(1, { 'item-separator': pad-string('', 200000) })", "131072 bytes"),
+        ("compare('a', 'b', pad-string('a:', 70000))", "65536 bytes"),
+        (
+            "normalize-unicode(pad-string('a', 3000, { 'padding': char(0x301) }))",
+            "2048 combining marks",
+        ),
+        (
+            "collation-key(pad-string('', 1200000, { 'padding': '1' }), 'http://www.w3.org/2013/collation/UCA')",
+            "a megabyte of digits",
+        ),
+    ] {
+        let error = run(expression, &Limits::new()).unwrap_err();
+        assert!(error.message().contains(bound), "{error}");
+    }
+}

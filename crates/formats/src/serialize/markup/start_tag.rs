@@ -1,7 +1,7 @@
 //! Start tags: namespace declarations and attributes.
 
 use smallvec::SmallVec;
-use xpath4_xdm::{List, QName, Result, bail, sort};
+use xpath4_xdm::{List, QName, Result, bail, budget, sort};
 
 use super::{Method, Place, Writer, html};
 
@@ -108,6 +108,7 @@ impl<'t> Writer<'t, '_, '_> {
     }
 
     fn declare(&mut self, prefix: &'t str, uri: &'t str, layout: &mut Layout) -> Result<()> {
+        budget::spend((prefix.len() + uri.len()) / 128)?;
         let current = self.bindings.get(prefix).copied().unwrap_or("");
         let may_undeclare = prefix.is_empty()
             || self.output.parameters.undeclare_prefixes && self.syntax.method != Method::Html;

@@ -1,7 +1,6 @@
 //! The content of constructed elements and documents.
 
-use std::collections::{HashMap, HashSet};
-
+use foldhash::{HashMap, HashSet};
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::{Item, List, Node, NodeKind, QName, Result, TreeBuilder, Value, bail};
 
@@ -45,8 +44,9 @@ pub fn element(tree: &mut TreeBuilder, name: &QName, content: Value) -> Result<(
     }
     let name = tree.intern_name(&bindings.fit(name)?);
     tree.start_element(name)?;
-    let mut seen = HashSet::new();
+    let mut seen = HashSet::default();
     for (node, name) in of_kind(NodeKind::Attribute).filter_map(|node| Some((node, node.name()?))) {
+        budget::tick()?;
         let id = tree.intern_name(&bindings.fit(&name)?);
         if let Some(twice) = seen.replace(name) {
             bail!(XQDY0025, "the attribute {twice} is given twice");

@@ -1,5 +1,6 @@
 //! Deep equality of XML nodes. All of them are untyped, so the options on types have no effect.
 
+use smallvec::SmallVec;
 use xpath4_xdm::name::{is_whitespace, namespace};
 use xpath4_xdm::text::TextBuilder;
 use xpath4_xdm::{Atomic, Item, List, Node, NodeKind, QName, Result, TreeBuilder, budget, sort};
@@ -100,18 +101,18 @@ impl DeepEqual {
     }
 
     fn attributes(&self, a: &Node, b: &Node) -> Result<bool> {
-        let sorted = |element: &Node| {
-            let (tree, mut ids) =
-                (element.tree(), List::collect(element.attributes().map(|it| it.id()))?);
+        let (mut ours, mut theirs) = (attribute_ids(a)?, attribute_ids(b)?);
+        if ours.len() != theirs.len() {
+            return Ok(false);
+        }
+        for (tree, ids) in [(a.tree(), &mut ours), (b.tree(), &mut theirs)] {
             let name = |&id: &u32| tree.name(id).map(|name| (name.local(), name.uri()));
-            sort::sort_by(&mut ids, |a, b| name(a).cmp(&name(b))).map(|()| ids)
-        };
-        let (ours, theirs) = (sorted(a)?, sorted(b)?);
-        Ok(ours.len() == theirs.len()
-            && all(ours.iter().zip(theirs.iter()), |(&our, &their)| {
-                let (a, b) = (a.at(our), b.at(their));
-                Ok(have_same_name(&a, &b) && self.items(&a.into(), &b.into())?)
-            })?)
+            sort::sort_by(ids, |a, b| name(a).cmp(&name(b)))?;
+        }
+        all(ours.into_iter().zip(theirs), |(our, their)| {
+            let (a, b) = (a.at(our), b.at(their));
+            Ok(have_same_name(&a, &b) && self.items(&a.into(), &b.into())?)
+        })
     }
 
     fn children(&self, a: &Node, b: &Node, rules: &NodeRules) -> Result<bool> {
@@ -131,6 +132,11 @@ impl DeepEqual {
     }
 }
 
+fn attribute_ids(element: &Node) -> Result<SmallVec<[u32; 8]>> {
+    let ids = element.tree().attributes(element.id());
+    budget::reserve(2 * ids.len() * size_of::<u32>()).map(|()| ids.collect())
+}
+
 fn text_content(item: &Item) -> Option<&str> {
     item.as_node().filter(|node| node.kind() == NodeKind::Text).map(Node::text)
 }
@@ -140,8 +146,9 @@ fn expanded_name(node: &Node) -> (&str, &str) {
 }
 
 fn have_same_name(a: &Node, b: &Node) -> bool {
-    budget::note_bytes(a.namespace_uri().len() + a.local_name().len());
-    expanded_name(a) == expanded_name(b)
+    let (ours, theirs) = (expanded_name(a), expanded_name(b));
+    budget::note_bytes(ours.0.len() + ours.1.len());
+    ours == theirs
 }
 
 fn sorted_namespaces(node: &Node) -> Result<Vec<(&str, &str)>> {
