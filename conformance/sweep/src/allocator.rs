@@ -63,7 +63,7 @@ unsafe impl GlobalAlloc for Counting {
 fn record(old_size: usize, new_size: usize) {
     let mut counts = COUNTS.get();
     counts.held = (counts.held - old_size as isize).saturating_add(new_size as isize);
-    while counts.held > counts.ceiling {
+    if counts.held > counts.ceiling {
         std::thread::sleep(std::time::Duration::MAX);
     }
     counts.peak = counts.peak.max(counts.held);
