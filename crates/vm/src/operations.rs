@@ -6,7 +6,7 @@ use std::sync::Arc;
 use xpath4_stdlib::Context;
 use xpath4_stdlib::operators::compare::Comparison;
 use xpath4_stdlib::operators::{arithmetic, call, lookup, select};
-use xpath4_xdm::{Atomic, AtomicType, Item, Result, Value};
+use xpath4_xdm::{Atomic, AtomicType, Item, Result, Value, budget};
 
 use crate::closure::Closure;
 use crate::evaluation::Evaluation;
@@ -259,6 +259,7 @@ impl Registers<'_> {
     #[inline(never)]
     pub fn check(self, evaluation: &Evaluation, source: Register, claim: u32) {
         let (claim, value) = (&evaluation.program.tables.claims[claim as usize], &self[source]);
+        budget::note(1);
         assert!(
             evaluation.has_lazy_input || (claim.holds)(value),
             "the compiler inferred {}, but it is {value:?}",
