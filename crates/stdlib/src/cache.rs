@@ -71,6 +71,8 @@ impl Cache {
         if let Some(found) = self.get(key) {
             return Ok(found);
         }
+        // What is only kept for reuse must not crowd out the work that the limit has room for.
+        self.trim(budget::room() / 4);
         let value = make()?;
         let charge = Charge::new(2 * size_of::<Entry>() + key_bytes);
         let mut entries = lock(&self.entries);
