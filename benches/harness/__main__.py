@@ -18,6 +18,7 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("filter", nargs="?", default="", help="a regular expression on the start of section/name")
     add("--xmark", type=Path, metavar="FILE", help="XMarkAuction.xml, to make the inputs from")
+    add("--basex", type=Path, metavar="FILE", help="the jar of BaseX 13")
     add("--peers", default=",".join(peers.ALL), help="which to run (default: %(default)s)")
     add("--xpath4", type=Path, metavar="FILE", help="a built command, in place of a new build")
     add("--probe", type=Path, metavar="FILE", help="a built xpath4-probe, likewise")

@@ -10,22 +10,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 SOURCES = Path(__file__).resolve().parents[1] / "peers"
-JAVA = os.environ.get("JAVA", "java")
-JARS = {
-    "saxon": os.environ.get("SAXON_CLASSPATH", "/usr/share/java/Saxon-HE.jar"),
-    "basex": os.environ.get("BASEX_CLASSPATH", "/usr/share/java/basex.jar"),
-}
-JVM_PACKAGES = ["default-jdk-headless", "libsaxonhe-java", "basex"]
+BASEX_VERSION = "string(db:system()//version)"
+CONDA_PACKAGES = ["saxon-he", "openjdk=21"]
 DEBIAN_PACKAGES = {
     "pugixml": ["g++", "libpugixml-dev"],
-    "saxon": JVM_PACKAGES,
-    "basex": JVM_PACKAGES,
     "jq": ["jq"],
     "lua": ["lua5.4"],
     "xmllint": ["libxml2-utils"],
 }
-PYTHON_PACKAGES = {"lxml": "lxml", "saxonc": "saxonche"}
-ALL = ("pugixml", "lxml", "saxonc", "saxon", "basex", "jq", "lua", "xmllint")
+PYTHON_PACKAGES = {"lxml": "lxml", "saxonc": "saxonche", "duckdb": "duckdb"}
+ALL = ("pugixml", "lxml", "saxonc", "saxon", "basex", "jq", "lua", "xmllint", "duckdb")
 
 
 @dataclass(frozen=True)
@@ -36,10 +30,13 @@ class Peer:
     patience: int = 1
 
 
-def find(name: str, work: Path) -> Peer | None:
+def find(name: str, work: Path, basex: Path | None) -> Peer | None:
+    if name == "basex" and not basex:
+        print("warning: basex is left out: name its jar with --basex", file=sys.stderr)
+        return None
     for has_installed in (False, True):
         try:
-            return _locate(name, work)
+            return _locate(name, work, basex)
         except (OSError, subprocess.CalledProcessError) as error:
             if has_installed or not _install(name, work):
                 print(f"warning: {name} is left out: {error}", file=sys.stderr)
@@ -47,13 +44,14 @@ def find(name: str, work: Path) -> Peer | None:
     return None
 
 
-def _locate(name: str, work: Path) -> Peer:
+def _locate(name: str, work: Path, basex: Path | None) -> Peer:
     finders: dict[str, Callable[[], Peer]] = {
         "pugixml": lambda: _pugixml(work),
         "lxml": lambda: _python(name, work),
         "saxonc": lambda: _python(name, work),
-        "saxon": lambda: _jvm(name, work, "Saxon-HE", ["net.sf.saxon.Version"]),
-        "basex": lambda: _jvm(name, work, "BaseX", ["org.basex.BaseX", "db:system()//version"]),
+        "duckdb": lambda: _python(name, work),
+        "saxon": lambda: _jvm(name, work, None, "Saxon-HE", ["net.sf.saxon.Version"]),
+        "basex": lambda: _jvm(name, work, basex, "BaseX", ["org.basex.BaseX", BASEX_VERSION]),
         "jq": lambda: Peer(["jq"], f"jq {_version('jq', '--version')}"),
         "lua": lambda: Peer(
             ["lua5.4", str(SOURCES / "loops.lua")], f"Lua {_version('lua5.4', '-v')}"
@@ -78,13 +76,15 @@ def _python(name: str, work: Path) -> Peer:
     return Peer(command, f"{package} {_version(python, '-c', script)}")
 
 
-def _jvm(name: str, work: Path, title: str, ask_version: list[str]) -> Peer:
-    for jars in JARS.values():
-        Path(jars.split(os.pathsep)[0]).stat()
-    java = [JAVA, "-Xmx8g", "-Xss64m", f"-Dorg.basex.path={work}"]
-    java += ["-cp", os.pathsep.join(JARS.values())]
-    version = f"{title} {_version(*java, *ask_version)} on Java {_version(JAVA, '-version')}"
-    return Peer([*java, str(SOURCES / "JvmPeer.java"), name], version, patience=4)
+def _jvm(name: str, work: Path, jar: Path | None, title: str, ask_version: list[str]) -> Peer:
+    tools, classes, main = work / "jvm/bin", work / "classes", f"{name.title()}Peer"
+    jars = [jar.resolve(strict=True)] if jar else (work / "jvm/lib/SaxonHE").rglob("*.jar")
+    path = ["-cp", os.pathsep.join(map(str, [*sorted(jars), classes]))]
+    sources = [str(SOURCES / f"{each}.java") for each in ("JvmPeer", main)]
+    _output(str(tools / "javac"), *path, "-d", str(classes), *sources)
+    java = [str(tools / "java"), "-Xmx8g", "-Xss64m", f"-Dorg.basex.path={work}", *path]
+    version = f"{title} {_version(*java, *ask_version)} on Java {_version(*java, '-version')}"
+    return Peer([*java, main], version, patience=4)
 
 
 def _install(name: str, work: Path) -> bool:
@@ -94,6 +94,12 @@ def _install(name: str, work: Path) -> bool:
             [sys.executable, "-m", "venv", "--system-site-packages", str(environment)],
             [str(environment / "bin/pip"), "install", PYTHON_PACKAGES[name]],
         ]
+    elif name in ("saxon", "basex"):
+        if not (conda := shutil.which("micromamba") or shutil.which("conda")):
+            print(f"to install Java for {name}, put micromamba on the PATH", file=sys.stderr)
+            return False
+        place = ["--prefix", str(work / "jvm"), "--override-channels", "--channel", "conda-forge"]
+        steps = [[conda, "create", "--yes", "--quiet", *place, *CONDA_PACKAGES]]
     else:
         steps = [["apt-get", "update"], ["apt-get", "install", "-y", *DEBIAN_PACKAGES[name]]]
         if os.geteuid() != 0 or not shutil.which("apt-get"):

@@ -52,7 +52,7 @@ class Setup:
     def peer(self, name: str) -> peers.Peer | None:
         """None if it was not chosen, or cannot be had."""
         if name in self._arguments.peers and name not in self._peers:
-            self._peers[name] = peers.find(name, self.work)
+            self._peers[name] = peers.find(name, self.work, self._arguments.basex)
         return self._peers.get(name)
 
     def input(self, name: str) -> Path:

@@ -16,6 +16,12 @@ from . import best_in_turns, fill
 GROUPS = tomllib.loads((ROOT / "benches/workloads.toml").read_text(encoding="utf-8"))
 LUA_LOOPS = ("fibonacci", "fold", "pipeline", "doubles")
 RUNS = 15
+# The targets for the best peer's time over ours, in a group that has them.
+SUMMARIES: list[tuple[str, Callable[[list[float]], float], float]] = [
+    ("geometric mean", statistics.geometric_mean, 4),
+    ("median", statistics.median, 3),
+    ("lowest", min, 1),
+]
 
 
 def run(setup: Setup) -> Iterator[Table]:
@@ -32,7 +38,8 @@ def _against_peers(setup: Setup, section: str, group: dict[str, Any], names: lis
     peers = {name: peer for name in group["peers"] if (peer := setup.peer(name))}
     title = f"ms to compile and evaluate{f' on {file.name}' if file else ''}, warm (first run)"
     columns = ["xpath4", *peers, "best peer / xpath4, first run", "warm"]
-    table = Table(section, title, columns, is_charted=True)
+    has_target = group.get("has_target", False)
+    table = Table(section, title, columns, is_charted=has_target)
     loads: dict[str, float] = {}
     with ExitStack() as stack:
         engines: dict[str, Callable[[str, str], Timing]] = {
@@ -41,7 +48,7 @@ def _against_peers(setup: Setup, section: str, group: dict[str, Any], names: lis
         for name, peer in peers.items():
             engines[name] = stack.enter_context(closing(Conversation(setup, peer, file))).measure
         for name in names:
-            row = Row(name, at_least=1 if "target" in group else None)
+            row = Row(name, at_least=1 if has_target else None)
             timings: dict[str, Timing] = {}
             for engine, measure in engines.items():
                 try:
@@ -56,8 +63,10 @@ def _against_peers(setup: Setup, section: str, group: dict[str, Any], names: lis
                 row.figure = min(timing.warm for timing in timings.values()) / ours.warm
             table.rows.append(row)
     if ratios := [row.figure for row in table.rows if row.figure]:
-        mean = statistics.geometric_mean(ratios)
-        table.rows.append(Row("geometric mean", figure=mean, at_least=group.get("target")))
+        table.rows += [
+            Row(name, figure=summarize(ratios), at_least=target if has_target else None)
+            for name, summarize, target in SUMMARIES
+        ]
     if file:
         cells = [number(loads[engine]) if engine in loads else "" for engine in engines]
         table.rows.append(Row("loading the input", cells))

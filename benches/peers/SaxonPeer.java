@@ -1,0 +1,20 @@
+// Usage: SaxonPeer SECONDS FILE|-
+import java.io.File;
+import java.util.List;
+
+public class SaxonPeer {
+    static JvmPeer.Engine load(String file) throws Exception {
+        var saxon = new net.sf.saxon.s9api.Processor(false);
+        var compiler = saxon.newXPathCompiler();
+        for (String prefix : List.of("map", "array", "math"))
+            compiler.declareNamespace(prefix, "http://www.w3.org/2005/xpath-functions/" + prefix);
+        var input = file.equals("-") ? null
+            : file.endsWith(".json") ? compiler.evaluateSingle(JvmPeer.jsonDoc(file), null)
+            : saxon.newDocumentBuilder().build(new File(file));
+        return expression -> compiler.evaluateSingle(expression, input).getStringValue();
+    }
+
+    public static void main(String[] args) throws Exception {
+        JvmPeer.serve(SaxonPeer::load, args);
+    }
+}
