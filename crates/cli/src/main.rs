@@ -25,7 +25,7 @@ use session::Session;
 use stdout::{Sink, Stdout};
 
 #[global_allocator]
-static ALLOCATOR: xpath4::Backstop = xpath4::Backstop::new(std::alloc::System);
+static ALLOCATOR: xpath4::Backstop<mimalloc::MiMalloc> = xpath4::Backstop::new(mimalloc::MiMalloc);
 
 fn main() -> ExitCode {
     let status = run(Options::parse()).unwrap_or_else(|failure| {
