@@ -8,7 +8,7 @@ use xpath4_xdm::name::namespace;
 use xpath4_xdm::{Function, QName, Result, Value, error};
 
 use crate::DecimalFormat;
-use crate::cache::{Cache, Weighed};
+use crate::cache::{Cache, EvaluationCache, Prepared, Weighed};
 use crate::collation::Collation;
 use crate::resources::{Opened, Resources};
 
@@ -52,7 +52,7 @@ pub struct StaticContext {
     pub xpath1_compatible: bool,
     /// Functions of the host, each with its name.
     pub host_functions: Vec<Function>,
-    /// Regular expressions, collations and grammars, compiled once for all evaluations.
+    /// Regular expressions, collations, pictures and grammars, compiled once for all evaluations.
     pub prepared: Cache,
 }
 
@@ -74,6 +74,7 @@ impl StaticContext {
         self.namespace_uri("").unwrap_or(self.element_namespace())
     }
 
+    #[inline]
     pub fn default_collation(&self) -> Collation {
         self.default_collation.as_ref().map_or(Collation::CODEPOINT, |default| default.1.clone())
     }
@@ -113,9 +114,6 @@ pub struct Focus {
     pub size: usize,
 }
 
-/// The outer count is the evaluation's own, so threads that use one query share no counter.
-pub type Prepared<T> = Arc<Arc<T>>;
-
 /// One evaluation. Cloning is cheap, so lazy results and function items can keep it.
 #[derive(Clone)]
 pub struct Context {
@@ -127,16 +125,13 @@ struct Evaluation {
     statics: Arc<StaticContext>,
     dynamics: Arc<DynamicContext>,
     now: OnceLock<DateTime>,
-    /// In front of the query's cache, so that threads do not meet there.
-    prepared: Cache,
+    prepared: EvaluationCache,
     opened: Opened,
 }
 
 impl Drop for Evaluation {
     fn drop(&mut self) {
-        if !self.prepared.is_empty() {
-            self.statics.prepared.settle();
-        }
+        self.prepared.finish(&self.statics.prepared);
     }
 }
 
@@ -146,7 +141,7 @@ impl Context {
             statics,
             dynamics,
             now: OnceLock::new(),
-            prepared: Cache::default(),
+            prepared: EvaluationCache::default(),
             opened: Opened::default(),
         };
         Context { evaluation: Arc::new(evaluation), focus: None }
@@ -200,8 +195,12 @@ impl Context {
     }
 
     /// The collation that a `$collation` argument names.
+    #[inline]
     pub fn collation(&self, uri: Option<&str>) -> Result<Collation> {
-        let Some(uri) = uri else { return Ok(self.statics().default_collation()) };
+        uri.map_or_else(|| Ok(self.statics().default_collation()), |uri| self.named_collation(uri))
+    }
+
+    fn named_collation(&self, uri: &str) -> Result<Collation> {
         let collation = self.prepared([uri, ""], || match &self.statics().base_uri {
             Some(base) if !crate::uri::is_absolute(uri) => Collation::from_uri(
                 &crate::uri::resolve(uri, base).map_err(|error| error.recode("FOCH0002"))?,
@@ -213,12 +212,12 @@ impl Context {
 
     /// What `prepare` makes from the strings of `key` and the static context alone: a regular
     /// expression, a collation. It is made again only if it has dropped out of a bounded cache.
+    #[inline]
     pub(crate) fn prepared<T: Weighed>(
         &self,
         key: [&str; 2],
         prepare: impl FnOnce() -> Result<T>,
-    ) -> Result<Prepared<T>> {
-        let from_query = || self.statics().prepared.get_or_insert(key, || prepare().map(Arc::new));
-        self.evaluation.prepared.get_or_insert(key, || from_query().map(Arc::new))
+    ) -> Result<Prepared<'_, T>> {
+        self.evaluation.prepared.get_or_insert(&self.statics().prepared, key, prepare)
     }
 }

@@ -14,6 +14,7 @@ pub mod options;
 pub mod reducer;
 pub mod regex;
 pub mod resources;
+mod runs;
 pub mod uri;
 
 pub use context::Context;

@@ -28,7 +28,7 @@ pub fn invisible_xml(
         Some(Item::Node(element)) => Arc::new(Grammar::from_xml(element)?),
         Some(text) => {
             let text = text.string_value()?;
-            Arc::clone(&*context.prepared([&text, ""], || Grammar::from_text(&text))?)
+            context.prepared([&text, ""], || Grammar::from_text(&text))?.to_shared()
         }
     };
     let parse =

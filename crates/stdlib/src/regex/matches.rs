@@ -6,11 +6,7 @@ use regex_automata::util::primitives::NonMaxUsize;
 use smallvec::{SmallVec, smallvec};
 use xpath4_xdm::{Result, budget};
 
-use super::syntax::Alphabet;
 use super::{Regex, Slot, Subject};
-
-/// The search for a run of a class cannot stop, and reads this much in milliseconds.
-const MAX_RUN_TEXT: usize = 16 << 20;
 
 /// A cursor over matches. All ranges are in bytes.
 pub struct Matches<'a> {
@@ -22,6 +18,7 @@ pub struct Matches<'a> {
 }
 
 impl<'a> Matches<'a> {
+    #[inline]
     pub(super) fn new(regex: &'a Regex, subject: Subject<'a>, groups: usize) -> Matches<'a> {
         Matches { regex, subject, position: 0, slots: smallvec![None; 2 * (groups + 1)] }
     }
@@ -59,10 +56,11 @@ impl<'a> Matches<'a> {
             let found = literal.find(&text.as_bytes()[start..]).map(|offset| start + offset);
             return Ok(self.set(found.map(|start| start..start + literal.needle().len())));
         }
-        if let (Some(run), Alphabet::Ascii) = (&regex.class_run, alphabet)
-            && text.len() <= MAX_RUN_TEXT
-        {
-            return Ok(self.set(run.find(text.as_bytes(), start)));
+        if let Some(run) = regex.class_run(self.subject) {
+            return Ok(self.set(run.find(text, start)));
+        }
+        if regex.is_on_trial(self.subject) {
+            return regex.try_backtracker(self.subject, start, &mut self.slots);
         }
         let verdict = match regex.automaton(alphabet, text.len())? {
             Some(automaton) => Some(automaton.search(text, start, &mut self.slots)?),

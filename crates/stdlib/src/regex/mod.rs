@@ -3,10 +3,12 @@
 //! A pattern is parsed here into a tree, and compiled on first use: once for ASCII text, where
 //! classes such as `\w` shrink to a few ranges, and once for any text. Short texts go to an
 //! [`Automaton`] and long ones to a [`Scanner`]. The [`Backtracker`] does what those cannot:
-//! back-references, look-around, huge patterns, and the groups of a long match.
+//! back-references, look-around, huge patterns, and the groups of a long match. Since it is quick
+//! to build, it also takes the short texts for as long as the pattern's [`Trial`] lasts.
 
 mod automaton;
 mod backtracking;
+mod character_set;
 mod class_run;
 mod classes;
 mod flags;
@@ -18,7 +20,9 @@ mod scratch;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod trial;
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use memchr::memmem;
@@ -35,9 +39,13 @@ pub use replacement::Replacement;
 use scanner::Scanner;
 pub use syntax::Group;
 use syntax::{Alphabet, Syntax};
+use trial::Trial;
 
 /// Native stack that the engines' recursive compilers get for each level of parentheses.
 const STACK_PER_LEVEL: usize = 48 << 10;
+
+/// The search for a run of a class cannot stop, and reads this much in milliseconds.
+const MAX_RUN_TEXT: usize = 1 << 20;
 
 /// Where a group starts or ends. Group `n` has the slots `2n` and `2n + 1`.
 type Slot = Option<NonMaxUsize>;
@@ -54,6 +62,7 @@ pub struct Regex {
     /// Indexed by [`Alphabet`].
     engines: [Engines; 2],
     backtracker: OnceLock<Backtracker>,
+    trial: Trial,
 }
 
 #[derive(Debug, Default)]
@@ -95,10 +104,20 @@ impl Regex {
         let flags = Flags::parse(flags)?;
         let syntax = parser::parse(pattern, flags)?;
         let literal = syntax.root.as_text().map(|text| memmem::Finder::new(&text).into_owned());
-        let class_run = ClassRun::of(&syntax.root);
+        let class_run = budget::with_stack(|| ClassRun::of(&syntax.root));
         let longest_short_text = MAX_WORK / syntax.size;
+        let trial = budget::with_stack(|| Trial::new(&syntax, flags));
         let (engines, backtracker) = Default::default();
-        Ok(Regex { syntax, flags, literal, class_run, longest_short_text, engines, backtracker })
+        Ok(Regex {
+            syntax,
+            flags,
+            literal,
+            class_run,
+            longest_short_text,
+            engines,
+            backtracker,
+            trial,
+        })
     }
 
     /// The capturing groups; group 1 comes first.
@@ -107,7 +126,15 @@ impl Regex {
     }
 
     pub fn is_match(&self, subject: Subject) -> Result<bool> {
-        if self.literal.is_none() && !self.anchors_need_care(subject) {
+        if let Some(literal) = &self.literal {
+            let found = literal.find(subject.text.as_bytes());
+            budget::spend(found.unwrap_or(subject.text.len()) / 16)?;
+            return Ok(found.is_some());
+        }
+        if self.is_on_trial(subject) {
+            return self.try_backtracker(subject, 0, &mut [None; 2]);
+        }
+        if !self.anchors_need_care(subject) {
             if let Some(automaton) = self.automaton(subject.alphabet, subject.text.len())? {
                 return automaton.is_match(subject.text);
             }
@@ -125,6 +152,38 @@ impl Regex {
 
     pub fn matches_with_groups<'a>(&'a self, subject: Subject<'a>) -> Matches<'a> {
         Matches::new(self, subject, self.groups().len())
+    }
+
+    /// The text before, between and after the matches, if the pattern is so simple that no engine
+    /// is needed. It then matches no empty text.
+    #[inline]
+    pub fn simple_tokens<'a>(
+        &'a self,
+        subject: Subject<'a>,
+    ) -> Option<impl Iterator<Item = Range<usize>>> {
+        let run = self.class_run(subject)?;
+        (run.is_ascii || subject.alphabet == Alphabet::Ascii)
+            .then(|| run.tokens(subject.text.as_bytes()))
+    }
+
+    #[inline]
+    fn class_run(&self, subject: Subject) -> Option<&ClassRun> {
+        // Text beyond ASCII is read more slowly.
+        let longest = MAX_RUN_TEXT * if subject.alphabet == Alphabet::Ascii { 16 } else { 1 };
+        self.class_run.as_deref().filter(|_| subject.text.len() <= longest)
+    }
+
+    #[inline]
+    fn is_on_trial(&self, Subject { text, alphabet }: Subject) -> bool {
+        text.len() <= self.longest_short_text && self.trial.allows(alphabet, text.len())
+    }
+
+    #[inline]
+    fn try_backtracker(&self, subject: Subject, start: usize, slots: &mut [Slot]) -> Result<bool> {
+        let (is_found, time) = self.backtracker()?.timed_search(subject.text, start, slots)?;
+        let end = slots[1].filter(|_| is_found).map_or(subject.text.len(), |end| end.get());
+        self.trial.record(subject.alphabet, time, end - start, slots.len() > 2);
+        Ok(is_found)
     }
 
     /// After a final newline no line starts or ends, though the automaton thinks so.
@@ -147,6 +206,7 @@ impl Regex {
         budget::made_once(&self.engines[alphabet as usize].scanner, compile).map(Option::as_deref)
     }
 
+    #[inline]
     fn backtracker(&self) -> Result<&Backtracker> {
         budget::made_once(&self.backtracker, || {
             self.compile(|| Backtracker::new(&self.syntax, self.flags))?
@@ -172,6 +232,7 @@ impl Weighed for Regex {
         });
         size_of::<Regex>()
             + self.syntax.charge.bytes()
+            + self.class_run.as_deref().map_or(0, ClassRun::bytes)
             + self.backtracker.get().map_or(0, Backtracker::bytes)
             + engines.sum::<usize>()
     }

@@ -20,10 +20,10 @@ enum Engine {
     Backtracker,
 }
 
-/// Replaces without the shortcuts for literals and ASCII, and with no better engine than this one.
+/// Replaces without the shortcuts for simple patterns and ASCII, and with no better engine than this one.
 fn replace_with(engine: Engine, text: &str, pattern: &str, flags: &str, template: &str) -> String {
     let mut regex = Regex::new(pattern, flags).unwrap();
-    regex.literal = None;
+    (regex.literal, regex.class_run, regex.trial) = (None, None, Trial::over());
     let engines = &regex.engines[Alphabet::Unicode as usize];
     if engine != Engine::Automaton {
         engines.automaton.set(None).unwrap();
@@ -183,6 +183,46 @@ fn the_engines_agree() {
             (&automaton, &automaton),
             "{pattern} {flags} {text:?}"
         );
+    }
+    // Whichever patterns begin on the backtracker must give what their automaton will give later.
+    for _ in 0..400 {
+        let [a, b, c] = [1, 2, 1].map(|depth| dice.pattern(depth));
+        let count = dice.pick(&["", "?", "??", "*", "+", "*?", "{2}", "{0,2}"]);
+        let (pattern, flags) = (format!("({a}|({b})){count}{c}"), dice.pick(&["", "m", "i"]));
+        let text: String = (0..9).map(|_| dice.pick(&["a", "A", "b", "b", "é", "\n"])).collect();
+        let first = replace(&text, &pattern, flags, "‹$0|$1|$2›").unwrap();
+        let later = replace_with(Engine::Automaton, &text, &pattern, flags, "‹$0|$1|$2›");
+        assert_eq!(first, later, "{pattern} {flags} {text:?}");
+    }
+}
+
+#[test]
+fn a_pattern_gets_an_automaton_once_backtracking_has_cost_as_much() {
+    let has_automaton_after = |pattern: &str, text: &str, searches: usize| {
+        let regex = Regex::new(pattern, "").unwrap();
+        assert!((0..searches).all(|_| regex.is_match(text.into()).unwrap()));
+        regex.engines[Alphabet::Ascii as usize].automaton.get().is_some()
+    };
+    let text = "ab".repeat(30) + "c";
+    assert!(!has_automaton_after("(a|b)+c", &text, 10));
+    assert!(has_automaton_after("(a|b)+c", &text, 1000));
+    assert!(!has_automaton_after(r"^\d+$", "2024", 10_000));
+}
+
+#[test]
+fn simple_patterns_need_no_engine() {
+    for pattern in [",", ",+", "[, ]", r"\W+", r"\W", "[^a]+", "é", r"\p{Ll}"] {
+        for text in ["a", ",", ",,a, b,", "a,é,,€ b", &"ab,, ".repeat(40)] {
+            let marked = replace_with(Engine::Automaton, text, pattern, "", "|");
+            assert_eq!(replace(text, pattern, "", "|").unwrap(), marked, "{pattern} {text}");
+            let regex = Regex::new(pattern, "").unwrap();
+            match regex.simple_tokens(text.into()) {
+                Some(tokens) => {
+                    assert!(tokens.map(|it| &text[it]).eq(marked.split('|')), "{pattern} {text}")
+                }
+                None => assert!(!text.is_ascii()),
+            }
+        }
     }
 }
 

@@ -13,8 +13,8 @@ use xpath4_xdm::{Atomic, Function, Item, Map, Node, Result, SequenceBuilder, Str
 use super::strings::text::words;
 use crate::Context;
 use crate::argument::FromArgument;
+use crate::cache::Prepared;
 use crate::catalog::records;
-use crate::context::Prepared;
 use crate::regex::{Group, Regex, Replacement, Subject};
 
 pub fn matches(context: &Context, value: &Str, pattern: &str, flags: &str) -> Result<bool> {
@@ -28,7 +28,7 @@ pub fn replace(
     replacement: &Value,
     flags: &str,
 ) -> Result<Str> {
-    replace_matches(&**compiled(context, pattern, flags)?, value, replacement)
+    replace_matches(&*compiled(context, pattern, flags)?, value, replacement)
 }
 
 pub fn tokenize(
@@ -38,7 +38,7 @@ pub fn tokenize(
     flags: &str,
 ) -> Result<Value> {
     match pattern {
-        Some(pattern) => split(&**compiled(context, pattern, flags)?, value),
+        Some(pattern) => split(&*compiled(context, pattern, flags)?, value),
         None => Value::collect_at_most(
             value.len().div_ceil(2),
             words(value).map(|word| value.slice(word)),
@@ -47,7 +47,7 @@ pub fn tokenize(
 }
 
 pub fn analyze_string(context: &Context, value: &Str, pattern: &str, flags: &str) -> Result<Node> {
-    analyze::analyze(&**compiled(context, pattern, flags)?, value)
+    analyze::analyze(&*compiled(context, pattern, flags)?, value)
 }
 
 pub fn matching_segments(
@@ -56,12 +56,12 @@ pub fn matching_segments(
     pattern: &str,
     flags: &str,
 ) -> Result<Value> {
-    segments::segments(&**compiled(context, pattern, flags)?, value)
+    segments::segments(&*compiled(context, pattern, flags)?, value)
 }
 
 pub fn regex(context: &Context, pattern: &str, flags: &str) -> Result<Map> {
     type Method = fn(&Regex, &Str, &[Value]) -> Result<Value>;
-    let regex = compiled(context, pattern, flags)?;
+    let regex = compiled(context, pattern, flags)?.to_shared();
     let record_type = &records::COMPILED_REGEX_RECORD;
     let fields = record_type.fields.iter().map(|field| {
         let ItemType::Function(signature) = &field.value.item else {
@@ -86,13 +86,16 @@ pub fn regex(context: &Context, pattern: &str, flags: &str) -> Result<Map> {
 }
 
 #[inline]
-fn compiled(context: &Context, pattern: &str, flags: &str) -> Result<Prepared<Regex>> {
+fn compiled<'a>(context: &'a Context, pattern: &str, flags: &str) -> Result<Prepared<'a, Regex>> {
     context.prepared([pattern, flags], || Regex::new(pattern, flags))
 }
 
 fn split(regex: &Regex, text: &Str) -> Result<Value> {
     if text.is_empty() {
         return Ok(Value::Empty);
+    }
+    if let Some(tokens) = regex.simple_tokens(text.into()) {
+        return Value::collect_at_most(text.len() + 1, tokens.map(|token| text.slice(token)));
     }
     let mut tokens = SequenceBuilder::new();
     let mut separators = regex.matches(text.into());

@@ -7,6 +7,8 @@ use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::text::{PIECE, TextBuilder, rewrite};
 use xpath4_xdm::{Result, Str};
 
+use crate::runs::runs;
+
 /// Counts the work of one pass over `text`.
 #[inline]
 pub(in crate::functions) fn spend_on(text: &str) -> Result<()> {
@@ -39,32 +41,13 @@ fn offset_of(text: &str, position: usize) -> usize {
 
 #[inline]
 fn is_space(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t' | b'\n' | b'\r')
+    // Without branches, so that a loop over it is vectorized.
+    (byte == b' ') | (byte == b'\t') | (byte == b'\n') | (byte == b'\r')
 }
 
 /// The byte ranges between runs of whitespace.
 pub(in crate::functions) fn words(text: &str) -> impl Iterator<Item = Range<usize>> {
-    let (bytes, mut end) = (text.as_bytes(), 0);
-    std::iter::from_fn(move || {
-        let start = end + bytes[end..].iter().position(|&byte| !is_space(byte))?;
-        end = next_space(bytes, start);
-        Some(start..end)
-    })
-}
-
-/// The first whitespace from `at`, or the end. Eight bytes at a time leave few branches to guess.
-#[inline]
-fn next_space(bytes: &[u8], mut at: usize) -> usize {
-    const ONES: u64 = u64::MAX / 0xFF;
-    while let Some(&chunk) = bytes[at..].first_chunk() {
-        let word = u64::from_le_bytes(chunk);
-        let up_to_space = word.wrapping_sub(ONES * 0x21) & !word & (ONES * 0x80);
-        at += up_to_space.trailing_zeros() as usize / 8;
-        if up_to_space != 0 {
-            break;
-        }
-    }
-    bytes[at..].iter().position(|&byte| is_space(byte)).map_or(bytes.len(), |skipped| at + skipped)
+    runs(text.as_bytes(), |byte| !is_space(byte))
 }
 
 pub(super) fn normalize_space(text: &Str) -> Result<Str> {

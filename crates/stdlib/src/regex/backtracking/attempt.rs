@@ -1,17 +1,24 @@
-//! Runs a program at one place of a text. Every instruction is a step, and the stack is charged.
+//! Runs a program at one place of a text. Its work is counted, and its stack is charged.
 
 use regex_automata::util::primitives::NonMaxUsize;
 use smallvec::{SmallVec, smallvec};
 use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::text::PIECE;
 use xpath4_xdm::{Error, Limit, Result};
 
-use super::program::{Class, Instruction, Program, Register};
+use super::program::{Instruction, Program, Register};
 use super::visits::Visits;
+use crate::regex::character_set::CharacterSet;
 use crate::regex::syntax::Anchor;
 use crate::regex::{Slot, classes};
 
 /// Steps back that one attempt may take where visits cannot be recorded.
 const MAX_STEPS_BACK: usize = 1_000_000;
+/// Work is counted in bytes read, which is about nanoseconds.
+const WORK_PER_INSTRUCTION: usize = 4;
+const WORK_PER_STEP: usize = 4;
+/// The budget hears of work in portions of this size.
+const WORK_PER_PAYMENT: usize = 4096;
 
 pub(super) struct Attempt<'a> {
     program: &'a Program,
@@ -22,6 +29,8 @@ pub(super) struct Attempt<'a> {
     stack: SmallVec<[Entry; 16]>,
     charge: Charge,
     steps_back: usize,
+    paid_work: usize,
+    unpaid_work: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -39,11 +48,41 @@ enum Entry {
 type Place = (usize, usize);
 
 impl<'a> Attempt<'a> {
+    #[inline]
     pub(super) fn new(program: &'a Program, text: &'a str, ignores_case: bool) -> Attempt<'a> {
         budget::note(program.registers / 16);
         let (registers, stack) = (smallvec![None; program.registers], SmallVec::new());
         let charge = Charge::default();
-        Attempt { program, text, ignores_case, registers, stack, charge, steps_back: 0 }
+        Attempt {
+            program,
+            text,
+            ignores_case,
+            registers,
+            stack,
+            charge,
+            steps_back: 0,
+            paid_work: 0,
+            unpaid_work: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn spend(&mut self, work: usize) -> Result<()> {
+        self.unpaid_work += work;
+        if self.unpaid_work < WORK_PER_PAYMENT { Ok(()) } else { self.pay() }
+    }
+
+    /// Gives all the work that was done.
+    #[inline]
+    pub(super) fn finish(&mut self) -> Result<usize> {
+        self.pay().map(|()| self.paid_work)
+    }
+
+    #[inline]
+    fn pay(&mut self) -> Result<()> {
+        let work = std::mem::take(&mut self.unpaid_work);
+        self.paid_work = self.paid_work.saturating_add(work);
+        budget::spend(work / WORK_PER_STEP)
     }
 
     /// Where the match that begins at `start` ends.
@@ -57,7 +96,7 @@ impl<'a> Attempt<'a> {
     fn run(&mut self, mut place: Place, visits: &mut Visits) -> Result<Option<usize>> {
         let base = self.stack.len();
         while !matches!(self.program.code[place.0], Instruction::Accept) {
-            budget::tick()?;
+            self.spend(WORK_PER_INSTRUCTION)?;
             place = match self.step(place, visits)? {
                 Some(next) => next,
                 None => match self.step_back(base)? {
@@ -70,33 +109,29 @@ impl<'a> Attempt<'a> {
     }
 
     /// The place after one instruction, unless it fails.
-    #[inline]
+    #[inline(always)]
     fn step(&mut self, (here, at): Place, visits: &mut Visits) -> Result<Option<Place>> {
         let (program, text) = (self.program, self.text);
         let next = |at: usize| (here + 1, at);
         let jump = |offset: isize| (here.wrapping_add_signed(offset), at);
-        let mut is_new =
-            |at: usize| Ok(here < program.stateless_from || visits.is_first(here, at)?);
         Ok(match program.code[here] {
+            Instruction::Character(c) if c.is_ascii() => {
+                (text.as_bytes().get(at) == Some(&(c as u8))).then(|| next(at + 1))
+            }
             Instruction::Character(c) => text[at..].starts_with(c).then(|| next(at + c.len_utf8())),
+            Instruction::Member(class) => program.classes[class].skip_one(text, at).map(next),
             Instruction::Run { class, min, max } => {
                 let class = &program.classes[class];
                 let Some(first) = self.exactly(class, min, at)? else { return Ok(None) };
-                if max != Some(min) && !is_new(first)? {
+                if max != Some(min) && !self.is_new((here, first), visits)? {
                     return Ok(None);
                 }
-                let (mut last, mut end) = (first, first);
-                for c in
-                    text[first..].chars().take(max.map_or(usize::MAX, |max| (max - min) as usize))
-                {
-                    budget::tick()?;
-                    // A run without a bound that was here before has tried all that follows.
-                    if !class.contains(c) || (max.is_none() && !is_new(end + c.len_utf8())?) {
-                        break;
-                    }
-                    (last, end) = (end, end + c.len_utf8());
-                }
+                let end = match max {
+                    Some(max) => self.at_most(class, max - min, first)?.0,
+                    None => self.unbounded(class, (here, first), visits)?,
+                };
                 if end > first {
+                    let last = text.floor_char_boundary(end - 1);
                     self.push(Entry::Alternatives { instruction: here + 1, first, last })?;
                 }
                 Some(next(end))
@@ -111,7 +146,7 @@ impl<'a> Attempt<'a> {
             }
             Instruction::BackReference(group) => self.repetition_of(group, at)?.map(next),
             Instruction::Fork { first, second } => {
-                if !is_new(at)? {
+                if !self.is_new((here, at), visits)? {
                     return Ok(None);
                 }
                 self.keep_alternative(jump(second))?;
@@ -149,12 +184,22 @@ impl<'a> Attempt<'a> {
     }
 
     /// Undoes work up to the latest alternative above `base`.
-    #[inline]
+    #[inline(always)]
     fn step_back(&mut self, base: usize) -> Result<Option<Place>> {
         while self.stack.len() > base {
             match self.stack.pop() {
                 Some(Entry::Restore(register, value)) => self.registers[register] = value,
-                Some(Entry::Alternatives { instruction, first, last }) => {
+                Some(Entry::Alternatives { instruction, first, mut last }) => {
+                    // As in `.*@`, most of the places that a run gives back would fail at once.
+                    if last > first
+                        && let Some(wanted) = self.program.required_byte(instruction)
+                    {
+                        let places = &self.text.as_bytes()[first..=last];
+                        let Some(offset) = places.iter().rposition(|&byte| byte == wanted) else {
+                            continue;
+                        };
+                        last = first + offset;
+                    }
                     if last > first {
                         let last = self.text.floor_char_boundary(last - 1);
                         self.stack.push(Entry::Alternatives { instruction, first, last });
@@ -187,17 +232,50 @@ impl<'a> Attempt<'a> {
         Ok(found)
     }
 
+    #[inline(always)]
+    fn is_new(&self, (here, at): Place, visits: &mut Visits) -> Result<bool> {
+        Ok(here < self.program.stateless_from || visits.is_first(here, at)?)
+    }
+
     /// The position after `count` characters of `class`.
-    #[inline]
-    fn exactly(&self, class: &Class, count: u32, start: usize) -> Result<Option<usize>> {
-        let mut rest = self.text[start..].chars();
-        for _ in 0..count {
-            budget::tick()?;
-            if !rest.next().is_some_and(|c| class.contains(c)) {
-                return Ok(None);
-            }
+    #[inline(always)]
+    fn exactly(&mut self, class: &CharacterSet, count: u32, start: usize) -> Result<Option<usize>> {
+        let (end, found) = self.at_most(class, count, start)?;
+        Ok((found == count).then_some(end))
+    }
+
+    /// The position after up to `count` characters of `class`, and their number.
+    #[inline(always)]
+    fn at_most(&mut self, class: &CharacterSet, count: u32, mut at: usize) -> Result<(usize, u32)> {
+        for found in 0..count {
+            let Some(end) = class.skip_one(self.text, at) else { return Ok((at, found)) };
+            self.spend(2)?;
+            at = end;
         }
-        Ok(Some(self.text.len() - rest.as_str().len()))
+        Ok((at, count))
+    }
+
+    /// The position after all characters of `class`, or before a place where the run has been. There
+    /// it has tried all that follows.
+    #[inline(always)]
+    fn unbounded(
+        &mut self,
+        class: &CharacterSet,
+        (here, start): Place,
+        visits: &mut Visits,
+    ) -> Result<usize> {
+        let limit = start + visits.free().min(PIECE);
+        let mut at = class.skip_all(self.text, start, limit);
+        visits.use_free(at - start);
+        self.spend(at - start)?;
+        while at >= limit
+            && let Some(end) = class.skip_one(self.text, at)
+            && self.is_new((here, end), visits)?
+        {
+            self.spend(WORK_PER_INSTRUCTION)?;
+            at = end;
+        }
+        Ok(at)
     }
 
     /// The position after the text of `group`. A group that took no part stands for no text.
@@ -232,7 +310,7 @@ impl<'a> Attempt<'a> {
         self.push(Entry::Alternatives { instruction, first: at, last: at })
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, entry: Entry) -> Result<()> {
         if self.stack.len() == self.stack.capacity() {
             self.charge.grow_to(2 * size_of_val(&self.stack[..]))?;

@@ -4,8 +4,11 @@ mod attempt;
 mod program;
 mod visits;
 
+use std::ops::Range;
+
 use regex_automata::util::primitives::NonMaxUsize;
-use xpath4_xdm::{Result, budget};
+use xpath4_xdm::Result;
+use xpath4_xdm::text::PIECE;
 
 use super::Slot;
 use super::flags::Flags;
@@ -18,7 +21,8 @@ use visits::Visits;
 pub(super) struct Backtracker {
     program: Program,
     ignores_case: bool,
-    /// The bytes at which a match may begin, unless it may be empty.
+    has_start_anchor: bool,
+    /// The bytes at which a match may begin after the start of the text, unless it may be empty.
     first_bytes: Option<Box<[bool; 256]>>,
 }
 
@@ -27,11 +31,10 @@ impl Backtracker {
         let mut first_bytes = Box::new([false; 256]);
         let may_be_empty = mark_first_bytes(&syntax.root, &mut first_bytes);
         let first_bytes = (!may_be_empty).then_some(first_bytes);
-        Ok(Backtracker {
-            program: Program::new(syntax)?,
-            ignores_case: flags.ignore_case,
-            first_bytes,
-        })
+        let program = Program::new(syntax)?;
+        let has_start_anchor =
+            program.code.iter().any(|it| matches!(it, Instruction::Anchor(Anchor::TextStart)));
+        Ok(Backtracker { program, ignores_case: flags.ignore_case, has_start_anchor, first_bytes })
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -39,31 +42,51 @@ impl Backtracker {
     }
 
     pub(super) fn search(&self, text: &str, from: usize, slots: &mut [Slot]) -> Result<bool> {
+        self.timed_search(text, from, slots).map(|(is_found, _)| is_found)
+    }
+
+    /// Also gives the work that the search did, in about nanoseconds.
+    pub(super) fn timed_search(
+        &self,
+        text: &str,
+        from: usize,
+        slots: &mut [Slot],
+    ) -> Result<(bool, usize)> {
         let is_anchored = matches!(self.program.code[0], Instruction::Anchor(Anchor::TextStart));
         let last_start = if is_anchored { 0 } else { text.len() };
         let mut attempt = Attempt::new(&self.program, text, self.ignores_case);
-        let mut visits = Visits::new();
-        for start in from..=last_start {
-            if start % 64 == 0 {
-                budget::spend(4)?;
-            }
-            let may_begin = match &self.first_bytes {
-                Some(first) => {
-                    text.as_bytes().get(start).is_some_and(|&byte| first[usize::from(byte)])
-                }
-                None => text.is_char_boundary(start),
-            };
-            if may_begin && let Some(end) = attempt.at(start, &mut visits)? {
+        let (mut visits, mut start) = (Visits::new(), from);
+        while start <= last_start {
+            let end_of_piece = (last_start + 1).min(start + PIECE);
+            let candidate = self.first_candidate(text, start..end_of_piece);
+            attempt.spend(candidate.unwrap_or(end_of_piece) - start)?;
+            if let Some(start) = candidate
+                && let Some(end) = attempt.at(start, &mut visits)?
+            {
                 slots.copy_from_slice(&attempt.registers[..slots.len()]);
                 (slots[0], slots[1]) = (NonMaxUsize::new(start), NonMaxUsize::new(end));
-                return Ok(true);
+                return Ok((true, attempt.finish()?));
             }
+            start = candidate.map_or(end_of_piece, |failed| failed + 1);
         }
-        Ok(false)
+        Ok((false, attempt.finish()?))
+    }
+
+    /// The first of these positions at which a match may begin.
+    #[inline]
+    fn first_candidate(&self, text: &str, mut starts: Range<usize>) -> Option<usize> {
+        let Some(first) =
+            self.first_bytes.as_ref().filter(|_| !self.has_start_anchor || starts.start > 0)
+        else {
+            return starts.find(|&start| text.is_char_boundary(start));
+        };
+        let bytes = &text.as_bytes()[starts.start..starts.end.min(text.len())];
+        bytes.iter().position(|&byte| first[usize::from(byte)]).map(|offset| starts.start + offset)
     }
 }
 
-/// Marks each byte that may be the first of a match of `node`, and says whether a match may be empty.
+/// Marks each byte that may be the first of a match of `node` after the start of the text, and says
+/// whether such a match may be empty.
 fn mark_first_bytes(node: &Node, bytes: &mut [bool; 256]) -> bool {
     let mut mark = |start: char, end: char| {
         let [start, end] =
@@ -84,6 +107,7 @@ fn mark_first_bytes(node: &Node, bytes: &mut [bool; 256]) -> bool {
             mark('\0', char::MAX);
             return true;
         }
+        Node::Anchor(Anchor::TextStart) => {}
         Node::Anchor(_) | Node::WordBoundary { .. } | Node::LookAround { .. } => return true,
     }
     false

@@ -4,6 +4,7 @@ use regex_syntax::hir::ClassUnicode;
 use xpath4_xdm::Result;
 use xpath4_xdm::budget::{self, Charge};
 
+use crate::regex::character_set::CharacterSet;
 use crate::regex::syntax::{Anchor, Node, Syntax};
 
 /// Counts are written out until the program is this long. Further ones need a counter.
@@ -17,6 +18,8 @@ pub(super) type Register = usize;
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Instruction {
     Character(char),
+    /// One character of a class.
+    Member(usize),
     /// From `min` to `max` characters of a class, as many as possible first.
     Run {
         class: usize,
@@ -66,7 +69,7 @@ pub(super) enum Instruction {
 #[derive(Debug, Default)]
 pub(super) struct Program {
     pub code: Vec<Instruction>,
-    pub classes: Vec<Class>,
+    pub classes: Vec<CharacterSet>,
     pub registers: usize,
     /// From this instruction on, success depends on the position alone and on no register.
     pub stateless_from: usize,
@@ -76,23 +79,6 @@ pub(super) struct Program {
     pub charge: Charge,
 }
 
-#[derive(Debug)]
-pub(super) struct Class {
-    ascii: u128,
-    ranges: Box<[(char, char)]>,
-}
-
-impl Class {
-    #[inline]
-    pub(super) fn contains(&self, c: char) -> bool {
-        if c.is_ascii() {
-            return self.ascii >> u32::from(c) & 1 == 1;
-        }
-        let first_not_below = self.ranges.partition_point(|&(_, end)| end < c);
-        self.ranges.get(first_not_below).is_some_and(|&(start, _)| start <= c)
-    }
-}
-
 impl Program {
     pub(super) fn new(syntax: &Syntax) -> Result<Program> {
         let registers = 2 * (syntax.groups.len() + 1);
@@ -100,17 +86,28 @@ impl Program {
         program.add(&syntax.root)?;
         program.code.push(Instruction::Accept);
         program.code.shrink_to_fit();
+        program.classes.shrink_to_fit();
         program.pay()?;
         Ok(program)
+    }
+
+    /// The byte that must come next for a match to go on at `instruction`, if that is plain to see.
+    #[inline]
+    pub(super) fn required_byte(&self, instruction: usize) -> Option<u8> {
+        match self.code[instruction..] {
+            [Instruction::Character(c), ..]
+            | [Instruction::Save(_), Instruction::Character(c), ..] => {
+                c.is_ascii().then_some(c as u8)
+            }
+            _ => None,
+        }
     }
 
     fn add(&mut self, node: &Node) -> Result<()> {
         self.pay()?;
         let instruction = match node {
             Node::Character(c) => Instruction::Character(*c),
-            Node::Class(class) => {
-                Instruction::Run { class: self.class(class), min: 1, max: Some(1) }
-            }
+            Node::Class(class) => Instruction::Member(self.class(class)),
             Node::Sequence(nodes) => return nodes.iter().try_for_each(|node| self.add(node)),
             Node::Choice(branches) => return self.choice(branches, Program::add),
             &Node::Repeat { ref body, min, max, greedy } => match &**body {
@@ -242,12 +239,9 @@ impl Program {
     }
 
     fn class(&mut self, class: &ClassUnicode) -> usize {
-        let ranges: Box<[_]> = class.iter().map(|range| (range.start(), range.end())).collect();
-        let members =
-            ranges.iter().flat_map(|&(start, end)| start..=end).take_while(char::is_ascii);
-        let ascii = members.fold(0, |bits, c| bits | 1 << u32::from(c));
-        self.class_bytes += size_of::<Class>() + size_of_val(&*ranges);
-        self.classes.push(Class { ascii, ranges });
+        let set = CharacterSet::new(class);
+        self.class_bytes += set.bytes();
+        self.classes.push(set);
         self.classes.len() - 1
     }
 

@@ -18,6 +18,7 @@ pub(super) struct Visits {
 }
 
 impl Visits {
+    #[inline]
     pub(super) fn new() -> Visits {
         Visits { unrecorded: FREE_VISITS, seen: None, furthest: 0, charge: Charge::default() }
     }
@@ -30,6 +31,17 @@ impl Visits {
         } else if self.furthest < position {
             *self = Visits::new();
         }
+    }
+
+    /// How many more visits need no record.
+    #[inline]
+    pub(super) fn free(&self) -> usize {
+        if self.seen.is_none() { self.unrecorded } else { 0 }
+    }
+
+    #[inline]
+    pub(super) fn use_free(&mut self, count: usize) {
+        self.unrecorded = self.unrecorded.saturating_sub(count);
     }
 
     #[inline]

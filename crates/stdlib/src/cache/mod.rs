@@ -1,14 +1,17 @@
-//! A small bounded cache of things compiled from strings.
+//! Bounded caches of things compiled from strings: one for a query, and one for each evaluation.
+
+mod evaluation;
+mod table;
+#[cfg(test)]
+mod tests;
 
 use std::any::Any;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use xpath4_xdm::Result;
-use xpath4_xdm::budget::{self, Charge};
-use xpath4_xdm::name::same_text;
+pub(crate) use evaluation::{EvaluationCache, Prepared};
+use table::Table;
 
-const CAPACITY: usize = 64;
 /// The bound between evaluations, unless a keeper sets a lower one.
 const MAX_BYTES: usize = 32 << 20;
 
@@ -23,17 +26,11 @@ impl<T: Weighed> Weighed for Arc<T> {
     }
 }
 
-/// Keeps the most recently used entries, by type and key.
+/// What the evaluations of one query have prepared, for the evaluations to come.
 #[derive(Default)]
 pub struct Cache {
-    entries: Mutex<Vec<Entry>>,
+    table: Mutex<Table>,
     keeper: OnceLock<Keeper>,
-}
-
-struct Entry {
-    key: [Box<str>; 2],
-    value: Arc<dyn Weighed>,
-    charge: Charge,
 }
 
 /// Whoever counts this cache towards a bound of its own.
@@ -58,35 +55,11 @@ impl Cache {
     }
 
     pub fn bytes(&self) -> usize {
-        self.trim(usize::MAX)
-    }
-
-    pub(crate) fn get_or_insert<T: Weighed>(
-        &self,
-        key: [&str; 2],
-        make: impl FnOnce() -> Result<Arc<T>>,
-    ) -> Result<Arc<T>> {
-        let key_bytes = key[0].len() + key[1].len();
-        budget::note_bytes(key_bytes);
-        if let Some(found) = self.get(key) {
-            return Ok(found);
-        }
-        // What is only kept for reuse must not crowd out the work that the limit has room for.
-        self.trim(budget::room() / 4);
-        let value = make()?;
-        let charge = Charge::new(2 * size_of::<Entry>() + key_bytes);
-        let mut entries = lock(&self.entries);
-        entries.truncate(CAPACITY - 1);
-        entries.insert(0, Entry { key: key.map(Box::from), value: value.clone(), charge });
-        Ok(value)
-    }
-
-    pub(crate) fn is_empty(&mut self) -> bool {
-        self.entries.get_mut().is_ok_and(|entries| entries.is_empty())
+        lock(&self.table).bytes()
     }
 
     /// Returns within the bound after an evaluation, which may have added entries or made them grow.
-    pub(crate) fn settle(&self) {
+    fn settle(&self) {
         let Some(keeper) = self.keeper.get() else {
             self.trim(MAX_BYTES);
             return;
@@ -105,25 +78,11 @@ impl Cache {
 
     /// Drops the entries that do not fit, and gives the size of the others.
     fn trim(&self, max_bytes: usize) -> usize {
-        let mut total = 0;
-        lock(&self.entries).retain(|entry| {
-            let with_entry = total + entry.charge.bytes() + entry.value.bytes();
-            total = if with_entry <= max_bytes { with_entry } else { total };
-            with_entry <= max_bytes
-        });
-        total
-    }
-
-    fn get<T: Weighed>(&self, key: [&str; 2]) -> Option<Arc<T>> {
-        let mut entries = lock(&self.entries);
-        let is_wanted = |entry: &Entry| {
-            same_text(&entry.key[0], key[0])
-                && same_text(&entry.key[1], key[1])
-                && (&*entry.value as &dyn Any).is::<T>()
-        };
-        let place = entries.iter().position(is_wanted)?;
-        entries.swap(place, place / 2);
-        (entries[place / 2].value.clone() as Arc<dyn Any + Send + Sync>).downcast().ok()
+        let mut table = lock(&self.table);
+        if table.bytes() > max_bytes {
+            table.shrink(max_bytes);
+        }
+        table.bytes()
     }
 }
 

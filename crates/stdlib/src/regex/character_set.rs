@@ -1,0 +1,72 @@
+//! A class of characters in the form that is quick to search.
+
+use regex_syntax::hir::ClassUnicode;
+
+#[derive(Debug)]
+pub(super) struct CharacterSet {
+    /// By byte. No byte beyond ASCII is marked.
+    ascii: [bool; 256],
+    /// The ranges that reach beyond ASCII.
+    others: Box<[(char, char)]>,
+}
+
+impl CharacterSet {
+    pub(super) fn new(class: &ClassUnicode) -> CharacterSet {
+        let mut ascii = [false; 256];
+        for range in class.iter().take_while(|range| range.start().is_ascii()) {
+            ascii[range.start() as usize..=(range.end() as usize).min(127)].fill(true);
+        }
+        let ranges = class.ranges();
+        let others = &ranges[ranges.partition_point(|range| range.end().is_ascii())..];
+        CharacterSet { ascii, others: others.iter().map(|it| (it.start(), it.end())).collect() }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<CharacterSet>() + size_of_val(&*self.others)
+    }
+
+    /// Whether the byte is a whole character of the set.
+    #[inline(always)]
+    pub(super) fn has_ascii(&self, byte: u8) -> bool {
+        self.ascii[usize::from(byte)]
+    }
+
+    #[inline]
+    pub(super) fn contains(&self, c: char) -> bool {
+        if c.is_ascii() {
+            return self.has_ascii(c as u8);
+        }
+        let first_not_below = self.others.partition_point(|&(_, end)| end < c);
+        self.others.get(first_not_below).is_some_and(|&(start, _)| start <= c)
+    }
+
+    /// The end of the character at `at`, if there is one and it is a member.
+    #[inline(always)]
+    pub(super) fn skip_one(&self, text: &str, at: usize) -> Option<usize> {
+        match *text.as_bytes().get(at)? {
+            byte if self.has_ascii(byte) => Some(at + 1),
+            ..0x80 => None,
+            _ => self.skip_one_beyond_ascii(text, at),
+        }
+    }
+
+    /// The end of the members from `at` on, but of none that starts at `limit` or later.
+    #[inline(always)]
+    pub(super) fn skip_all(&self, text: &str, mut at: usize, limit: usize) -> usize {
+        let bytes = &text.as_bytes()[..limit.min(text.len())];
+        while let Some(&byte) = bytes.get(at) {
+            at = match byte {
+                _ if self.has_ascii(byte) => at + 1,
+                0x80.. if let Some(end) = self.skip_one_beyond_ascii(text, at) => end,
+                _ => break,
+            };
+        }
+        at
+    }
+
+    #[inline(never)]
+    fn skip_one_beyond_ascii(&self, text: &str, at: usize) -> Option<usize> {
+        let c = text[at..].chars().next().filter(|&c| self.contains(c))?;
+        Some(at + c.len_utf8())
+    }
+}
