@@ -76,6 +76,12 @@ impl QName {
         self.is(uri, local) && same_text(self.prefix(), prefix)
     }
 
+    /// Equal addresses mean the same name with the same prefix, for as long as both names live.
+    #[inline]
+    pub(crate) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
     /// A name in no namespace.
     pub fn unqualified(local: &str) -> QName {
         QName::new("", "", local)
@@ -86,6 +92,7 @@ impl QName {
         &self.0.text[..self.0.lexical_start]
     }
 
+    #[inline]
     pub fn prefix(&self) -> &str {
         let with_colon = &self.0.text[self.0.lexical_start..self.0.local_start];
         with_colon.strip_suffix(':').unwrap_or("")
@@ -121,8 +128,9 @@ impl QName {
 }
 
 impl PartialEq for QName {
+    #[inline]
     fn eq(&self, other: &QName) -> bool {
-        self.is(other.uri(), other.local())
+        self.address() == other.address() || self.is(other.uri(), other.local())
     }
 }
 

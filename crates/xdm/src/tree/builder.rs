@@ -1,12 +1,11 @@
 //! Writing a tree in document order.
 
-use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use foldhash::fast::RandomState;
-use hashbrown::HashTable;
+use smallvec::SmallVec;
 
+use super::name_table::{NameTable, Parts, parts_of};
 use super::pages::reserved;
 use super::{Declaration, KIND_BITS, NO_PARENT, NameId, Node, NodeKind, Tree, TreeInfo, scan, tag};
 use crate::budget::{self, Charge};
@@ -30,9 +29,7 @@ pub struct TreeBuilder {
     values: String,
     value_starts: Vec<u32>,
     other_values: Vec<(u32, u32)>,
-    names: Vec<QName>,
-    name_ids: HashTable<u32>,
-    hasher: RandomState,
+    table: NameTable,
     declarations: Vec<Declaration>,
     /// The innermost node that is not ended.
     open: Option<u32>,
@@ -73,8 +70,7 @@ impl TreeBuilder {
         TreeBuilder {
             values: String::from_utf8(reserved(bytes / 4)).unwrap_or_default(),
             value_starts: reserved(bytes / 32 + 1),
-            names: Vec::with_capacity(names),
-            name_ids: HashTable::with_capacity(names),
+            table: NameTable::with_capacity(names),
             ..TreeBuilder::with_capacity(bytes / 10, bytes)
         }
     }
@@ -89,29 +85,18 @@ impl TreeBuilder {
         self.intern_with((uri, prefix, local), || QName::recurring(uri, prefix, local))
     }
 
+    #[inline]
     pub fn intern_name(&mut self, name: &QName) -> NameId {
-        self.intern_with((name.uri(), name.prefix(), name.local()), || name.clone())
+        self.table.recall(name).unwrap_or_else(|| {
+            let id = self.intern_with(parts_of(name), || name.clone());
+            self.table.remember(name, id);
+            id
+        })
     }
 
-    fn intern_with(&mut self, parts: (&str, &str, &str), make: impl FnOnce() -> QName) -> NameId {
+    fn intern_with(&mut self, parts: Parts, make: impl FnOnce() -> QName) -> NameId {
         self.note_name(parts.0.len() + parts.1.len() + parts.2.len());
-        let TreeBuilder { names, name_ids, hasher, .. } = self;
-        let parts_of = |id: &u32| {
-            let name: &QName = &names[*id as usize];
-            (name.uri(), name.prefix(), name.local())
-        };
-        let hash_of = |(uri, prefix, local): (&str, &str, &str)| match (uri, prefix) {
-            ("", "") => hasher.hash_one(local),
-            _ => hasher.hash_one((uri, prefix, local)),
-        };
-        let hash = hash_of(parts);
-        if let Some(id) = name_ids.find(hash, |&id| names[id as usize].has_parts(parts)) {
-            return NameId(*id);
-        }
-        let id = names.len() as u32;
-        name_ids.insert_unique(hash, id, |id| hash_of(parts_of(id)));
-        names.push(make());
-        NameId(id)
+        self.table.intern(parts, make)
     }
 
     fn note_name(&mut self, bytes: usize) {
@@ -122,7 +107,7 @@ impl TreeBuilder {
     }
 
     pub fn name(&self, id: NameId) -> &QName {
-        &self.names[id.0 as usize]
+        &self.table.names[id.0 as usize]
     }
 
     pub fn start_document(&mut self) -> Result<()> {
@@ -227,9 +212,10 @@ impl TreeBuilder {
         }
         let (tree, top) = (&**node.tree(), node.id());
         let skips_top = node.kind() == NodeKind::Document && !self.tags.is_empty();
-        let mut open_ends: Vec<u32> = Vec::new();
+        let mut open_ends = SmallVec::<[u32; 16]>::new();
         for id in top + u32::from(skips_top)..tree.end(top) {
-            while open_ends.pop_if(|end| *end == id).is_some() {
+            while open_ends.last() == Some(&id) {
+                open_ends.pop();
                 self.end();
             }
             let name = tree.name(id).map_or(NameId::NONE, |name| self.intern_name(name));
@@ -253,6 +239,9 @@ impl TreeBuilder {
 
     /// Declares on the element just started what element `id` declares, or all that it has in scope.
     pub fn copy_declarations(&mut self, tree: &Tree, id: u32, is_outermost: bool) -> Result<()> {
+        if tree.declarations.is_empty() && self.declarations.is_empty() {
+            return Ok(());
+        }
         if !is_outermost {
             for declaration in tree.declarations(id) {
                 self.declare(declaration.prefix.clone(), declaration.uri.clone());
@@ -282,7 +271,9 @@ impl TreeBuilder {
         }
         self.check(0)?;
         self.offsets.push(self.text.len() as u32);
-        self.value_starts.push(self.values.len() as u32);
+        if !self.value_starts.is_empty() {
+            self.value_starts.push(self.values.len() as u32);
+        }
         if self.text.capacity() > 1 << 16 {
             self.text.shrink_to_fit();
             self.values.shrink_to_fit();
@@ -292,19 +283,27 @@ impl TreeBuilder {
         }
         let spare_nodes = self.tags.capacity() - self.tags.len();
         self.charge.set(self.column_bytes() + spare_nodes * BYTES_PER_NODE);
-        let fingerprints = self.names.iter().map(|name| fingerprint(name.local()));
+        let fingerprints = self.table.names.iter().map(|name| fingerprint(name.local()));
+        // Most constructed trees use only one of the buffers, and any buffer will do for no text.
+        let [text, values] = match (self.text.is_empty(), self.values.is_empty()) {
+            (false, false) => [self.text, self.values].map(TextBuffer::new),
+            (has_no_text, _) => {
+                let only = TextBuffer::new(if has_no_text { self.values } else { self.text });
+                [only.clone(), only]
+            }
+        };
         let tree = Tree {
             serial: NEXT_SERIAL.fetch_add(1, Ordering::Relaxed),
             tags: self.tags,
             parents: self.parents,
             ends: self.ends,
             offsets: self.offsets,
-            text: TextBuffer::new(self.text),
-            values: TextBuffer::new(self.values),
+            text,
+            values,
             value_starts: self.value_starts,
             other_values: self.other_values,
             fingerprints: fingerprints.chain([0; scan::WIDTH]).collect(),
-            names: self.names,
+            names: self.table.names,
             declarations: self.declarations,
             info: self.info,
             identifiers: Default::default(),
@@ -352,7 +351,7 @@ impl TreeBuilder {
         const BYTES_PER_DECLARATION: usize = 128;
         size_of::<Tree>()
             + self.tags.len() * BYTES_PER_NODE
-            + self.names.len() * BYTES_PER_NAME
+            + self.table.names.len() * BYTES_PER_NAME
             + self.declarations.len() * BYTES_PER_DECLARATION
             + self.declared_bytes
             + size_of_val(&self.value_starts[..])
@@ -364,7 +363,8 @@ impl TreeBuilder {
     #[cold]
     fn check(&mut self, more: usize) -> Result<()> {
         let longest = self.text.len().max(self.values.len()) + more;
-        let too_many = self.tags.len() >= 1 << 31 || self.names.len() >= 1 << (31 - KIND_BITS);
+        let too_many =
+            self.tags.len() >= 1 << 31 || self.table.names.len() >= 1 << (31 - KIND_BITS);
         if too_many || longest > u32::MAX as usize {
             let message = "a tree is limited to 4 GiB of text and two billion nodes";
             return Err(Error::limit_reached(Limit::DocumentSize, message));

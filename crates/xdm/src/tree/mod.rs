@@ -8,6 +8,7 @@ mod builder;
 mod cursor;
 mod identifiers;
 mod matcher;
+mod name_table;
 mod namespaces;
 mod node;
 mod pages;

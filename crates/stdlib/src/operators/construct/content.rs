@@ -5,16 +5,22 @@ use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::{Item, List, Node, NodeKind, QName, Result, TreeBuilder, Value, bail};
 
 pub fn document(tree: &mut TreeBuilder, content: Value) -> Result<()> {
-    let items = flatten(content)?;
+    with_flat(content, |items| flat_document(tree, items))
+}
+
+pub fn element(tree: &mut TreeBuilder, name: &QName, content: Value) -> Result<()> {
+    with_flat(content, |items| flat_element(tree, name, items))
+}
+
+fn flat_document(tree: &mut TreeBuilder, items: &[Item]) -> Result<()> {
     if items.iter().any(|item| as_property(item).is_some()) {
         bail!(XPTY0004, "a document node cannot have attributes or namespaces");
     }
     tree.start_document()?;
-    add_children(tree, &items)
+    add_children(tree, items)
 }
 
-pub fn element(tree: &mut TreeBuilder, name: &QName, content: Value) -> Result<()> {
-    let items = flatten(content)?;
+fn flat_element(tree: &mut TreeBuilder, name: &QName, items: &[Item]) -> Result<()> {
     let children_start =
         items.iter().rposition(|item| as_property(item).is_some()).map_or(0, |last| last + 1);
     let (leading, children) = items.split_at(children_start);
@@ -31,6 +37,31 @@ pub fn element(tree: &mut TreeBuilder, name: &QName, content: Value) -> Result<(
     if !leading.iter().enumerate().all(is_harmless) {
         bail!(XQTY0024, "attributes and namespaces must come before the other content of {name}");
     }
+    if is_plain(name, leading) {
+        let name = tree.intern_name(name);
+        tree.start_element(name)?;
+        leading.iter().filter_map(as_property).try_for_each(|attribute| tree.copy(attribute))?;
+    } else {
+        start_with_namespaces(tree, name, leading)?;
+    }
+    add_children(tree, children)
+}
+
+/// Whether there is no namespace to declare, and it is quick to see that no attribute is repeated.
+fn is_plain(name: &QName, leading: &[Item]) -> bool {
+    const FEW: usize = 8;
+    let properties = |count: usize| leading[..count].iter().filter_map(as_property);
+    let is_new = |(place, item): (usize, &Item)| {
+        as_property(item).is_none_or(|node| {
+            node.kind() == NodeKind::Attribute
+                && node.namespace_uri().is_empty()
+                && properties(place).all(|earlier| earlier.local_name() != node.local_name())
+        })
+    };
+    name.uri().is_empty() && leading.len() <= FEW && leading.iter().enumerate().all(is_new)
+}
+
+fn start_with_namespaces(tree: &mut TreeBuilder, name: &QName, leading: &[Item]) -> Result<()> {
     let of_kind = |kind: NodeKind| {
         leading.iter().filter_map(as_property).filter(move |node| node.kind() == kind)
     };
@@ -56,11 +87,24 @@ pub fn element(tree: &mut TreeBuilder, name: &QName, content: Value) -> Result<(
     for (prefix, uri) in bindings.in_order {
         tree.declare(prefix, uri);
     }
-    add_children(tree, children)
+    Ok(())
 }
 
 fn as_property(item: &Item) -> Option<&Node> {
     item.as_node().filter(|node| matches!(node.kind(), NodeKind::Attribute | NodeKind::Namespace))
+}
+
+/// Hands the items of [`flatten`] to `build`, without a copy if the content is flat already.
+fn with_flat(content: Value, build: impl FnOnce(&[Item]) -> Result<()>) -> Result<()> {
+    let is_flat = |item: &Item| matches!(item, Item::Node(_) | Item::Atomic(_));
+    match &content {
+        Value::Empty => build(&[]),
+        Value::Item(item) if is_flat(item) => build(std::slice::from_ref(item)),
+        Value::Items(items) if items.iter().all(is_flat) => {
+            budget::spend(items.len() / 4).and_then(|()| build(items))
+        }
+        _ => build(&flatten(content)?),
+    }
 }
 
 /// The nodes and atomic items, with arrays and JNodes replaced by what they hold.
@@ -87,7 +131,9 @@ fn add_children(tree: &mut TreeBuilder, items: &[Item]) -> Result<()> {
         match item {
             Item::Node(node) => tree.copy(node)?,
             _ => {
-                tree.text(if follows_atomic { " " } else { "" })?;
+                if follows_atomic {
+                    tree.text(" ")?;
+                }
                 tree.text(&item.string_value()?)?;
             }
         }

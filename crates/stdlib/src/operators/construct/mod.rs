@@ -11,6 +11,9 @@ use crate::Context;
 
 /// The atomized value with a space between items; `None` if there are none.
 pub fn join_with_spaces(value: Value) -> Result<Option<Str>> {
+    if let Some(only) = value.as_atomic() {
+        return only.to_str().map(Some);
+    }
     let mut atoms = value.atoms();
     let Some(first) = atoms.next().transpose()? else { return Ok(None) };
     let mut joined = first.to_str()?;

@@ -35,6 +35,9 @@ pub fn attribute(context: &Context, name: &Value) -> Result<QName> {
 }
 
 fn qualified(context: &Context, name: &Value, default_uri: &str) -> Result<QName> {
+    if let Some(Atomic::QName(name)) = name.as_atomic() {
+        return Ok(name.clone());
+    }
     match name.atomize_optional("the name of a node")? {
         Some(Atomic::QName(name)) => Ok(name),
         Some(Atomic::String(text)) => {
