@@ -19,6 +19,7 @@ pub(in crate::functions) struct Comparer {
 }
 
 impl Comparer {
+    #[inline]
     pub fn new(context: &Context, collation: Option<&str>) -> Result<Comparer> {
         Ok(Comparer {
             collation: context.collation(collation)?,

@@ -2,14 +2,18 @@
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
-use xpath4_xdm::budget::Charge;
+use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::{Atomic, Item, Result, SequenceBuilder, Value, bail};
 
 use super::comparison::Comparer;
 use super::stream;
 use crate::Context;
 use crate::reducer::Reducer;
+
+/// This many items are hashed before any of them is looked up.
+const BATCH: usize = 32;
+/// Room for this many distinct items is made at once, since small inputs are common.
+const FIRST_CAPACITY: usize = 14;
 
 pub fn distinct_values(
     context: &Context,
@@ -34,7 +38,12 @@ impl Distinct {
 
 impl Reducer for Distinct {
     fn add(&mut self, values: &mut Value) -> Result<()> {
-        values.visit_atoms(|value| self.0.add(value).map(drop))
+        match values {
+            Value::Items(items) if items.iter().all(|item| item.as_atomic().is_some()) => {
+                items.chunks(BATCH).try_for_each(|batch| self.0.add_batch(batch))
+            }
+            _ => values.visit_atoms(|value| self.0.add(value).map(drop)),
+        }
     }
 
     fn finish(&mut self) -> Result<Value> {
@@ -113,11 +122,18 @@ struct Tally {
     comparer: Comparer,
     hasher: RandomState,
     distinct: Vec<Atomic>,
-    is_repeated: Vec<bool>,
-    /// Places in `distinct`, each with half of its item's hash, so that growing reads no item.
-    index: HashTable<(u32, u32)>,
+    index: HashTable<Seen>,
     charge: Charge,
 }
+
+struct Seen {
+    /// In [`Tally::distinct`].
+    place: u32,
+    /// Part of the item's hash, so that growing reads no item. The lowest bit is [`REPEATED`].
+    mark: u32,
+}
+
+const REPEATED: u32 = 1;
 
 impl Tally {
     fn new(context: &Context, collation: Option<&str>) -> Result<Tally> {
@@ -125,7 +141,6 @@ impl Tally {
             comparer: Comparer::new(context, collation)?,
             hasher: RandomState::default(),
             distinct: Vec::new(),
-            is_repeated: Vec::new(),
             index: HashTable::new(),
             charge: Charge::default(),
         })
@@ -133,31 +148,53 @@ impl Tally {
 
     #[inline]
     fn add(&mut self, value: &Atomic) -> Result<Occurrence> {
-        let spread = |half: u32| u64::from(half) << 32 | u64::from(half);
-        let half = self.comparer.hash(value, &self.hasher)? as u32;
-        let mut failure = None;
-        let is_equal = |&(place, stored): &(u32, u32)| {
-            let verdict = || self.comparer.equal(&self.distinct[place as usize], value);
-            stored == half && verdict().map_err(|error| failure = Some(error)).unwrap_or(true)
-        };
-        match self.index.entry(spread(half), is_equal, |entry| spread(entry.1)) {
-            Entry::Occupied(entry) => {
-                failure.map_or(Ok(()), Err)?;
-                let was_repeated =
-                    std::mem::replace(&mut self.is_repeated[entry.get().0 as usize], true);
-                Ok(if was_repeated { Occurrence::Later } else { Occurrence::Second })
-            }
-            Entry::Vacant(entry) => {
-                let Ok(place) = u32::try_from(self.distinct.len()) else {
-                    bail!(XPDY0130, "there are more than {} distinct values", u32::MAX);
-                };
-                entry.insert((place, half));
-                self.distinct.push(value.clone());
-                self.is_repeated.push(false);
-                self.charge.grow_to(self.distinct.capacity() * (size_of::<Atomic>() + 16))?;
-                Ok(Occurrence::First)
-            }
+        self.add_marked(value, self.mark(value)?)
+    }
+
+    /// Hashing branches on the length of a text. With that out of the way, the processor can wait
+    /// for the memory of several lookups at once.
+    fn add_batch(&mut self, batch: &[Item]) -> Result<()> {
+        let (values, mut marks) = (|| batch.iter().filter_map(Item::as_atomic), [0; BATCH]);
+        for (mark, value) in marks.iter_mut().zip(values()) {
+            *mark = budget::tick().and_then(|()| self.mark(value))?;
         }
+        values().zip(marks).try_for_each(|(value, mark)| self.add_marked(value, mark).map(drop))
+    }
+
+    #[inline(always)]
+    fn mark(&self, value: &Atomic) -> Result<u32> {
+        Ok(self.comparer.hash(value, &self.hasher)? as u32 & !REPEATED)
+    }
+
+    #[inline(always)]
+    fn add_marked(&mut self, value: &Atomic, mark: u32) -> Result<Occurrence> {
+        let mut failure = None;
+        let is_equal = |seen: &Seen| {
+            let verdict = || self.comparer.equal(&self.distinct[seen.place as usize], value);
+            seen.mark & !REPEATED == mark
+                && verdict().map_err(|error| failure = Some(error)).unwrap_or(true)
+        };
+        let Some(seen) = self.index.find_mut(spread(mark), is_equal) else {
+            return self.insert(value, mark).map(|()| Occurrence::First);
+        };
+        failure.map_or(Ok(()), Err)?;
+        let was_repeated = std::mem::replace(&mut seen.mark, mark | REPEATED) != mark;
+        Ok(if was_repeated { Occurrence::Later } else { Occurrence::Second })
+    }
+
+    fn insert(&mut self, value: &Atomic, mark: u32) -> Result<()> {
+        let Ok(place) = u32::try_from(self.distinct.len()) else {
+            bail!(XPDY0130, "there are more than {} distinct values", u32::MAX);
+        };
+        if self.distinct.len() == self.distinct.capacity() {
+            let more = self.distinct.len().max(FIRST_CAPACITY);
+            self.charge.grow_by(more * (size_of::<Atomic>() + 2 * size_of::<Seen>()))?;
+            self.distinct.reserve_exact(more);
+            self.index.reserve(more, |seen| spread(seen.mark));
+        }
+        self.index.insert_unique(spread(mark), Seen { place, mark }, |seen| spread(seen.mark));
+        self.distinct.push(value.clone());
+        Ok(())
     }
 
     fn occurrences(mut self, values: Value, wanted: Occurrence) -> Result<Value> {
@@ -173,4 +210,10 @@ impl Tally {
             Ok(None)
         })
     }
+}
+
+/// The table takes a slot from the lowest bits of a hash, and a tag from the highest.
+#[inline(always)]
+fn spread(mark: u32) -> u64 {
+    u64::from(mark >> 1) << 33 | u64::from(mark >> 1)
 }

@@ -1,9 +1,12 @@
 //! The rules of `fn:deep-equal`.
 
 mod nodes;
+mod subtrees;
 
 use foldhash::fast::RandomState;
-use xpath4_xdm::{Atomic, Function, Item, List, Map, Result, Str, Value, budget, sort};
+use xpath4_xdm::{
+    Atomic, Function, Item, List, Map, Node, NodeKind, Result, Str, Value, budget, sort,
+};
 
 use super::comparison::Comparer;
 use crate::functions::{normalize_space, normalize_unicode};
@@ -37,14 +40,21 @@ struct Flags {
 }
 
 impl DeepEqual {
+    #[inline]
     pub fn new(context: &Context, collation: Option<&str>) -> Result<DeepEqual> {
         Ok(DeepEqual { comparer: Comparer::new(context, collation)?, custom: None })
     }
 
+    #[inline]
     pub fn with_options(context: &Context, options: &Options) -> Result<DeepEqual> {
         if options.is_empty() {
-            return DeepEqual::new(context, None);
+            DeepEqual::new(context, None)
+        } else {
+            DeepEqual::customized(context, options)
         }
+    }
+
+    fn customized(context: &Context, options: &Options) -> Result<DeepEqual> {
         let normalization_form =
             options.string("normalization-form").filter(|form| !form.is_empty());
         if let Some(form) = &normalization_form {
@@ -79,7 +89,10 @@ impl DeepEqual {
 
     pub fn evaluate(&self, a: Value, b: Value) -> Result<bool> {
         if !self.flags().unordered {
-            return self.sequences(a, b);
+            return match (&a, &b) {
+                (Value::Item(a), Value::Item(b)) => self.items(a, b),
+                _ => self.sequences(a, b),
+            };
         }
         // One operand may be endless if the other is not.
         let longest = a.known_len().or(b.known_len()).map_or(usize::MAX, |len| len + 1);
@@ -97,6 +110,11 @@ impl DeepEqual {
             (&a, &b, &self.custom)
         {
             return Ok(a == b);
+        }
+        if let (Value::Items(a), Value::Items(b)) = (&a, &b) {
+            return all(a.iter().zip(b.iter()), |(a, b)| {
+                budget::tick().and_then(|()| self.items(a, b))
+            });
         }
         let (mut a, mut b) = (a.into_iter(), b.into_iter());
         loop {
@@ -119,12 +137,23 @@ impl DeepEqual {
         let are_equal = match (self.ask_callback(a, b)?, a, b) {
             (Some(verdict), ..) => verdict,
             (_, Item::Atomic(a), Item::Atomic(b)) => self.atomics(a, b)?,
+            (_, Item::Node(a), Item::Node(b)) if self.can_compare_subtrees(a, b) => {
+                a == b || self.subtrees(a, b)?
+            }
             _ => budget::descend(|| self.structures(a, b))?,
         };
         if !are_equal {
             self.report(|| format!("{} differs from {}", a.describe(), b.describe()));
         }
         Ok(are_equal)
+    }
+
+    #[inline]
+    fn can_compare_subtrees(&self, a: &Node, b: &Node) -> bool {
+        self.custom.is_none()
+            && self.comparer.collation.is_codepoint()
+            && matches!(a.kind(), NodeKind::Element | NodeKind::Document)
+            && a.kind() == b.kind()
     }
 
     fn callback(&self) -> Option<&Function> {

@@ -100,7 +100,7 @@ impl DeepEqual {
         }
     }
 
-    fn attributes(&self, a: &Node, b: &Node) -> Result<bool> {
+    pub(super) fn attributes(&self, a: &Node, b: &Node) -> Result<bool> {
         let (mut ours, mut theirs) = (attribute_ids(a)?, attribute_ids(b)?);
         if ours.len() != theirs.len() {
             return Ok(false);
