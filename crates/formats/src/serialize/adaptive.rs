@@ -25,7 +25,7 @@ pub fn write(value: Value, output: &mut Output) -> Result<()> {
 fn write_value(value: &Value, depth: usize, output: &mut Output) -> Result<()> {
     match &value.clone().force()? {
         Value::Item(item) => write_item(item, depth, output),
-        items => write_list(["(", ")"], items.iter(), depth, output, |item, output| {
+        items => write_list(['(', ')'], items.iter(), depth, output, |item, output| {
             write_item(&item?, depth + 1, output)
         }),
     }
@@ -48,11 +48,11 @@ fn write_item(item: &Item, depth: usize, output: &mut Output) -> Result<()> {
             })?;
             output.push(")");
         }
-        Item::Map(map) => write_list(["{", "}"], map.iter(), depth, output, |entry, output| {
+        Item::Map(map) => write_list(['{', '}'], map.iter(), depth, output, |entry, output| {
             write_entry(entry.0, entry.1, depth + 1, output)
         })?,
         Item::Array(array) => {
-            write_list(["[", "]"], array.iter(), depth, output, |member, output| {
+            write_list(['[', ']'], array.iter(), depth, output, |member, output| {
                 write_value(member, depth + 1, output)
             })?
         }

@@ -41,17 +41,43 @@ static SUSPECTS: [u8; 256] = {
     table
 };
 
-#[inline]
-fn find_suspect(bytes: &[u8], mask: u8) -> Option<usize> {
-    let class = |byte: &u8| SUSPECTS[usize::from(*byte)];
-    let is_ordinary = |chunk: &&[u8; 8]| chunk.iter().fold(0, |all, b| all | class(b)) & mask == 0;
-    let skipped = 8 * bytes.as_chunks().0.iter().take_while(is_ordinary).count();
-    bytes[skipped..].iter().position(|byte| class(byte) & mask != 0).map(|index| skipped + index)
+const BLOCK: usize = 16;
+
+#[inline(always)]
+fn find_suspect(bytes: &[u8], class: u8, mask: u8) -> Option<usize> {
+    let is_suspect = |byte: &u8| SUSPECTS[usize::from(*byte)] & mask != 0;
+    let Some(last) = bytes.last_chunk() else { return bytes.iter().position(is_suspect) };
+    let mut from = 0;
+    while from < bytes.len() {
+        // The last block overlaps the one before it.
+        let block = bytes[from..].first_chunk().unwrap_or(last);
+        if may_have_suspect(block, class)
+            && let Some(offset) = bytes[from..].iter().take(BLOCK).position(is_suspect)
+        {
+            return Some(from + offset);
+        }
+        from += BLOCK;
+    }
+    None
+}
+
+/// Comparisons without branches are vectorized, unlike a table. This may give false alarms.
+#[inline(always)]
+fn may_have_suspect(block: &[u8; BLOCK], class: u8) -> bool {
+    let ([first, second, third, fourth], harmless) = match class {
+        IN_TEXT => (*b"<>&&", b'\n'),
+        IN_ATTRIBUTE => (*b"<>&\"", b' '),
+        _ => (*b"\\//\"", b' '),
+    };
+    block.iter().fold(false, |found, &byte| {
+        let is_listed = (byte == first) | (byte == second) | (byte == third) | (byte == fourth);
+        found | is_listed | !(b' '..0x7F).contains(&byte) & (byte != harmless)
+    })
 }
 
 impl Output<'_> {
     /// Copies `text`, but lets `write` handle each suspect, given what follows it.
-    #[inline]
+    #[inline(always)]
     fn escape(
         &mut self,
         mut text: &str,
@@ -59,7 +85,7 @@ impl Output<'_> {
         write: impl Fn(&mut Self, char, &str) -> Result<()>,
     ) -> Result<()> {
         let mask = if self.encoding.is_unicode() { class } else { class | BEYOND_ASCII };
-        while let Some(index) = find_suspect(text.as_bytes(), mask) {
+        while let Some(index) = find_suspect(text.as_bytes(), class, mask) {
             self.push(&text[..index]);
             let mut rest = text[index..].chars();
             if let Some(suspect) = rest.next() {
@@ -185,6 +211,7 @@ impl Output<'_> {
         write(self, &text[start..])
     }
 
+    #[inline]
     pub fn json_string(&mut self, text: &str) -> Result<()> {
         self.push("\"");
         self.expand(text, |output, run| {
@@ -222,4 +249,19 @@ impl Output<'_> {
 /// Whether an XML parser would refuse or change the character if it stood as itself.
 fn needs_reference(c: char) -> bool {
     c.is_control() || c == '\u{2028}'
+}
+
+#[test]
+fn blocks_find_what_the_table_marks() {
+    for class in [IN_TEXT, IN_ATTRIBUTE, IN_JSON] {
+        for (byte, mask) in (0..=255).flat_map(|byte| [(byte, class), (byte, class | BEYOND_ASCII)])
+        {
+            for (length, at) in [(5, 4), (16, 0), (16, 15), (40, 17), (40, 30), (40, 39)] {
+                let mut bytes = vec![b'a'; length];
+                bytes[at] = byte;
+                let expected = (SUSPECTS[usize::from(byte)] & mask != 0).then_some(at);
+                assert_eq!(find_suspect(&bytes, class, mask), expected, "{byte} in {class}");
+            }
+        }
+    }
 }

@@ -45,7 +45,7 @@ fn write_item(item: &Item, depth: usize, output: &mut Output) -> Result<()> {
         Item::JNode(node) => budget::descend(|| write_value(node.value(), depth, output)),
         Item::Map(map) => write_map(map, depth, output),
         Item::Array(array) => {
-            write_list(["[", "]"], array.iter(), depth, output, |member, output| {
+            write_list(['[', ']'], array.iter(), depth, output, |member, output| {
                 write_value(member, depth + 1, output)
             })
         }
@@ -55,7 +55,7 @@ fn write_item(item: &Item, depth: usize, output: &mut Output) -> Result<()> {
 
 /// Writes the parts between brackets, with commas and any indentation.
 pub fn write_list<T>(
-    [open, close]: [&str; 2],
+    [open, close]: [char; 2],
     parts: impl Iterator<Item = T>,
     depth: usize,
     output: &mut Output,
@@ -63,7 +63,7 @@ pub fn write_list<T>(
 ) -> Result<()> {
     let indents = indents(output.parameters);
     let mut is_empty = true;
-    output.push(open);
+    output.text.push(open);
     budget::descend(|| {
         for part in parts {
             if !std::mem::take(&mut is_empty) {
@@ -80,7 +80,7 @@ pub fn write_list<T>(
     if indents && !is_empty {
         output.new_line(depth);
     }
-    output.push(close);
+    output.text.push(close);
     output.step()
 }
 
@@ -90,16 +90,19 @@ fn indents(parameters: &Parameters) -> bool {
 
 fn write_map(map: &Map, depth: usize, output: &mut Output) -> Result<()> {
     let parameters = output.parameters;
-    let colon = if indents(parameters) { ": " } else { ":" };
     let write_entry = |name: &str, value: &Value, output: &mut Output| {
         output.json_string(name)?;
-        output.push(colon);
+        if indents(parameters) {
+            output.push(": ")
+        } else {
+            output.push(":")
+        }
         write_value(value, depth + 1, output)
     };
     let is_record = map.record_type().is_some();
     let entries = map.iter().filter(|(_, value)| !(is_record && matches!(value, Value::Empty)));
     if !parameters.canonical && map.keys().all(|key| key.as_str().is_some()) {
-        return write_list(["{", "}"], entries, depth, output, |(key, value), output| {
+        return write_list(['{', '}'], entries, depth, output, |(key, value), output| {
             write_entry(key.as_str().unwrap_or_default(), value, output)
         });
     }
@@ -122,7 +125,7 @@ fn write_map(map: &Map, depth: usize, output: &mut Output) -> Result<()> {
     if !parameters.canonical {
         entries = List::collect(named.iter())?;
     }
-    write_list(["{", "}"], entries.iter(), depth, output, |(name, value), output| {
+    write_list(['{', '}'], entries.iter(), depth, output, |(name, value), output| {
         write_entry(name, value, output)
     })
 }
@@ -150,11 +153,16 @@ fn write_atomic(atomic: &Atomic, output: &mut Output) -> Result<()> {
     let is_canonical = output.parameters.canonical;
     match atomic {
         Atomic::String(text) => output.json_string(text)?,
-        Atomic::Boolean(_) => output.push(&atomic.to_str()?),
+        Atomic::Boolean(true) => output.push("true"),
+        Atomic::Boolean(false) => output.push("false"),
         Atomic::QName(name) if name.is(namespace::FN, "null") => output.push("null"),
         _ if atomic.is_decimal() && !is_canonical => output.push(&atomic.to_str()?),
         _ if atomic.is_numeric() => match atomic.to_f64().unwrap_or(f64::NAN) {
             0.0 if is_canonical => output.push("0"),
+            // Here XPath has the same notation, and a quicker way to it.
+            number if (1e-6..1e6).contains(&number.abs()) => {
+                output.push(&Atomic::Double(number).to_str()?)
+            }
             number if number.is_finite() => write_double(number, &mut output.text),
             _ if is_canonical => bail!(SERE0020, "canonical JSON has no number {atomic}"),
             f64::INFINITY => output.push("1e9999"),

@@ -49,7 +49,7 @@ impl<'a> Output<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, text: &str) {
         if text.len() > PIECE {
             self.push_in_pieces(pieces(text))
@@ -69,9 +69,12 @@ impl<'a> Output<'a> {
         }
     }
 
-    #[inline]
+    /// Inlined, so that a constant part is stored without a call to copy it.
+    #[inline(always)]
     pub fn push_all<const N: usize>(&mut self, parts: [&str; N]) {
-        parts.into_iter().for_each(|part| self.push(part));
+        for part in parts {
+            self.push(part);
+        }
     }
 
     /// Starts a line at `depth` levels of indentation.
