@@ -8,12 +8,15 @@ use xpath4_xdm::text::{PIECE, TextBuilder, pieces, rewrite};
 use xpath4_xdm::{Result, budget};
 
 pub fn upper(text: &str) -> Result<Cow<'_, str>> {
-    rewrite(text, |piece| piece.to_uppercase().into())
+    rewrite(text, |piece| convert(piece, common_upper, char::to_uppercase).into())
 }
 
 pub fn lower(text: &str) -> Result<Cow<'_, str>> {
     if text.len() <= PIECE {
-        return rewrite(text, |whole| whole.to_lowercase().into());
+        return rewrite(text, |whole| match whole.contains('Σ') {
+            true => whole.to_lowercase().into(),
+            false => convert(whole, common_lower, char::to_lowercase).into(),
+        });
     }
     // Only a sigma depends on its neighbours, which may lie in another piece.
     let (mut lowered, mut at) = (TextBuilder::with_capacity(text.len())?, 0);
@@ -29,6 +32,49 @@ pub fn lower(text: &str) -> Result<Cow<'_, str>> {
         }
     }
     Ok(lowered.finish().into())
+}
+
+/// The library searches a long table for each character beyond ASCII, which `common` spares.
+#[inline]
+fn convert<I: Iterator<Item = char>>(
+    text: &str,
+    common: impl Fn(char) -> Option<char>,
+    any: impl Fn(char) -> I,
+) -> String {
+    let mut converted = String::with_capacity(text.len());
+    for c in text.chars() {
+        match common(c) {
+            Some(c) => converted.push(c),
+            None => converted.extend(any(c)),
+        }
+    }
+    converted
+}
+
+#[inline]
+fn common_lower(c: char) -> Option<char> {
+    match c {
+        ..'\u{80}' => Some(c.to_ascii_lowercase()),
+        'À'..='Ö' | 'Ø'..='Þ' | 'А'..='Я' => char::from_u32(u32::from(c) + 32),
+        'ß'..='ÿ' | 'а'..='я' => Some(c),
+        _ => has_no_case(c).then_some(c),
+    }
+}
+
+#[inline]
+fn common_upper(c: char) -> Option<char> {
+    match c {
+        ..'\u{80}' => Some(c.to_ascii_uppercase()),
+        'à'..='ö' | 'ø'..='þ' | 'а'..='я' => char::from_u32(u32::from(c) - 32),
+        'À'..='Þ' | 'А'..='Я' => Some(c),
+        _ => has_no_case(c).then_some(c),
+    }
+}
+
+/// True of accents, punctuation, and the scripts of most of Asia.
+#[inline]
+fn has_no_case(c: char) -> bool {
+    matches!(c, '\u{300}'..='\u{344}' | '\u{590}'..='\u{109F}' | '\u{2000}'..='\u{2125}' | '\u{3000}'..='\u{9FFF}')
 }
 
 /// Whether the first character that matters to case is a letter with case.
@@ -47,5 +93,13 @@ fn a_sigma_sees_its_neighbours_across_pieces() {
     for shift in 0..12 {
         let text = "x".repeat(PIECE - shift) + "ΑΣ'Α ΑΣ' Σ İΣΣ";
         assert_eq!(lower(&text).unwrap(), text.to_lowercase());
+    }
+}
+
+#[test]
+fn the_common_characters_agree_with_the_library() {
+    for c in '\0'..='\u{FFFF}' {
+        assert!(common_lower(c).is_none_or(|lower| c.to_lowercase().eq([lower])), "{c}");
+        assert!(common_upper(c).is_none_or(|upper| c.to_uppercase().eq([upper])), "{c}");
     }
 }

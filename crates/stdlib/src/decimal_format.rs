@@ -109,6 +109,19 @@ impl DecimalFormat {
         Ok(())
     }
 
+    /// The length of the properties that may be long.
+    pub(crate) fn text_bytes(&self) -> usize {
+        let symbols = [
+            &self.decimal_separator,
+            &self.grouping_separator,
+            &self.exponent_separator,
+            &self.percent,
+            &self.per_mille,
+        ];
+        let renditions = symbols.map(|symbol| &symbol.rendition).into_iter();
+        renditions.chain([&self.infinity, &self.nan, &self.minus_sign]).map(|text| text.len()).sum()
+    }
+
     pub(crate) fn is_mandatory_digit(&self, character: char) -> bool {
         u32::from(character).wrapping_sub(self.zero_digit.into()) < 10
     }

@@ -14,11 +14,17 @@ pub struct Options {
 
 impl Options {
     /// Checks a map, or the empty sequence, against the options that a function knows.
+    #[inline]
     pub fn new(argument: &Value, keys: &'static [OptionKey]) -> Result<Options> {
+        match argument.as_item().and_then(Item::as_map) {
+            Some(map) if !map.is_empty() => Options::from_map(map, keys),
+            _ => Ok(Options { keys, given: Vec::new() }),
+        }
+    }
+
+    fn from_map(map: &Map, keys: &'static [OptionKey]) -> Result<Options> {
         let mut given = Vec::new();
-        for (key, value) in
-            argument.as_item().and_then(Item::as_map).into_iter().flat_map(Map::iter)
-        {
+        for (key, value) in map.iter() {
             let Some(place) = keys.iter().position(|known| key.as_str() == Some(known.name)) else {
                 if matches!(key, Atomic::QName(name) if !name.uri().is_empty()) {
                     continue;
@@ -63,8 +69,20 @@ impl Options {
     }
 
     /// The value that the caller gave, if any.
+    #[inline]
     pub fn given(&self, name: &str) -> Option<&Value> {
+        if self.is_empty() {
+            return None;
+        }
         self.given.get(self.place(name)?)?.as_ref()
+    }
+
+    /// The names and values that the caller gave, in the order of the catalog.
+    pub fn all_given(&self) -> impl Iterator<Item = (&'static str, &Value)> {
+        self.keys
+            .iter()
+            .zip(&self.given)
+            .filter_map(|(key, value)| Some((key.name, value.as_ref()?)))
     }
 
     /// The given value, or the catalog's default if none or the empty sequence was given.

@@ -10,6 +10,7 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use xpath4_xdm::name::same_text;
 use xpath4_xdm::{Result, bail, budget};
 
 use crate::cache::Weighed;
@@ -83,7 +84,7 @@ impl Collation {
 
     #[inline]
     pub fn equals(&self, left: &str, right: &str) -> Result<bool> {
-        Ok(left == right || (!self.is_codepoint() && self.compare(left, right)?.is_eq()))
+        Ok(same_text(left, right) || (!self.is_codepoint() && self.compare(left, right)?.is_eq()))
     }
 
     /// Bytes that are ordered as [`Collation::compare`] orders the strings.

@@ -39,6 +39,9 @@ pub fn seconds(_: &Context, value: Option<&Atomic>) -> Result<Option<Atomic>> {
 
 /// The `xs:decimal` for less than a minute.
 pub(super) fn decimal_seconds(seconds: i64, nanoseconds: i64) -> Atomic {
+    if nanoseconds == 0 {
+        return Decimal::from(seconds).into();
+    }
     Decimal::new(seconds * 1_000_000_000 + nanoseconds, 9).normalize().into()
 }
 

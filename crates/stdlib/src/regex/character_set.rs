@@ -2,12 +2,17 @@
 
 use regex_syntax::hir::ClassUnicode;
 
+const TWO_BYTES_END: usize = 0x800;
+const FEW_RANGES: usize = 8;
+
 #[derive(Debug)]
 pub(super) struct CharacterSet {
     /// By byte. No byte beyond ASCII is marked.
     ascii: [bool; 256],
     /// The ranges that reach beyond ASCII.
     others: Box<[(char, char)]>,
+    /// If those are many, a bit for each character of two bytes, as most alphabets have them.
+    two_bytes: Option<Box<[u64; TWO_BYTES_END / 64]>>,
 }
 
 impl CharacterSet {
@@ -18,11 +23,20 @@ impl CharacterSet {
         }
         let ranges = class.ranges();
         let others = &ranges[ranges.partition_point(|range| range.end().is_ascii())..];
-        CharacterSet { ascii, others: others.iter().map(|it| (it.start(), it.end())).collect() }
+        let others: Box<[_]> = others.iter().map(|range| (range.start(), range.end())).collect();
+        let two_bytes = (others.len() > FEW_RANGES).then(|| {
+            let mut bits = Box::new([0; TWO_BYTES_END / 64]);
+            let members = others.iter().flat_map(|&(start, end)| start as usize..end as usize + 1);
+            members.take_while(|&c| c < TWO_BYTES_END).for_each(|c| bits[c / 64] |= 1 << (c % 64));
+            bits
+        });
+        CharacterSet { ascii, others, two_bytes }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of::<CharacterSet>() + size_of_val(&*self.others)
+        size_of::<CharacterSet>()
+            + size_of_val(&*self.others)
+            + self.two_bytes.as_deref().map_or(0, size_of_val)
     }
 
     /// Whether the byte is a whole character of the set.
@@ -35,6 +49,9 @@ impl CharacterSet {
     pub(super) fn contains(&self, c: char) -> bool {
         if c.is_ascii() {
             return self.has_ascii(c as u8);
+        }
+        if let Some(bits) = self.two_bytes.as_ref().and_then(|bits| bits.get(c as usize / 64)) {
+            return bits >> (c as usize % 64) & 1 == 1;
         }
         let first_not_below = self.others.partition_point(|&(_, end)| end < c);
         self.others.get(first_not_below).is_some_and(|&(start, _)| start <= c)
@@ -68,5 +85,16 @@ impl CharacterSet {
     fn skip_one_beyond_ascii(&self, text: &str, at: usize) -> Option<usize> {
         let c = text[at..].chars().next().filter(|&c| self.contains(c))?;
         Some(at + c.len_utf8())
+    }
+}
+
+#[test]
+fn a_set_has_the_members_of_its_class() {
+    for letter in ['w', 'W', 'd', 's', 'S', 'c'] {
+        let class = super::classes::multi_character(letter).unwrap();
+        let set = CharacterSet::new(&class);
+        let members = class.iter().flat_map(|range| range.start()..=range.end());
+        let first = ('\0'..'\u{2100}').filter(|&c| set.contains(c));
+        assert!(first.eq(members.take_while(|&c| c < '\u{2100}')), "{letter}");
     }
 }

@@ -24,6 +24,7 @@ impl<'a> Matches<'a> {
     }
 
     /// Moves to the next match. An empty match may directly follow one that is not empty.
+    #[inline]
     pub fn advance(&mut self) -> Result<Option<Range<usize>>> {
         let text = self.subject.text;
         let Some(remaining) = text.len().checked_sub(self.position) else { return Ok(None) };

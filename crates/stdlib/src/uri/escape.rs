@@ -10,24 +10,21 @@ const HEX_DIGITS: &[u8; 16] = b"0123456789ABCDEF";
 
 /// Escapes the octets that `must_escape` picks. It has to treat all non-ASCII octets alike.
 pub fn encode(text: &str, must_escape: impl Fn(u8) -> bool) -> Cow<'_, str> {
-    if !text.bytes().any(&must_escape) {
-        return Cow::Borrowed(text);
-    }
-    let mut encoded = String::with_capacity(text.len() + 8);
-    for c in text.chars() {
-        let mut buffer = [0; 4];
-        let octets = c.encode_utf8(&mut buffer).as_bytes();
-        if !must_escape(octets[0]) {
-            encoded.push(c);
-            continue;
+    let (mut encoded, mut copied) = (String::new(), 0);
+    for (at, octet) in text.bytes().enumerate().filter(|&(_, octet)| must_escape(octet)) {
+        if copied == 0 {
+            encoded.reserve(text.len() + text.len() / 4 + 8);
         }
-        for octet in octets {
-            encoded.push('%');
-            encoded
-                .extend([octet >> 4, octet & 15].map(|n| char::from(HEX_DIGITS[usize::from(n)])));
+        // Within a character nothing is left to copy.
+        if copied < at {
+            encoded.push_str(&text[copied..at]);
         }
+        encoded.push('%');
+        encoded.push(HEX_DIGITS[usize::from(octet >> 4)].into());
+        encoded.push(HEX_DIGITS[usize::from(octet & 15)].into());
+        copied = at + 1;
     }
-    Cow::Owned(encoded)
+    if copied == 0 { Cow::Borrowed(text) } else { Cow::Owned(encoded + &text[copied..]) }
 }
 
 /// Whatever is malformed becomes U+FFFD.

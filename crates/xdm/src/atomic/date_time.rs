@@ -177,7 +177,17 @@ impl DateTime {
 
     /// The value of another type with the same components, as far as it has them.
     pub fn convert(self, kind: AtomicType) -> Result<DateTime> {
-        DateTime::new(kind, self.components())
+        // Well within the supported years, the common conversions need no calendar.
+        let is_ordinary = self.kind.has_date() && self.local_seconds.unsigned_abs() < 1 << 60;
+        match kind {
+            AtomicType::DateTime if is_ordinary => Ok(DateTime { kind, ..self }),
+            AtomicType::Date if is_ordinary => {
+                let local_seconds =
+                    self.local_seconds - self.local_seconds.rem_euclid(SECONDS_PER_DAY);
+                Ok(DateTime { local_seconds, nanosecond: 0, kind, ..self })
+            }
+            _ => DateTime::new(kind, self.components()),
+        }
     }
 
     /// The same instant in another timezone; with none on either side, the same clock reading.
@@ -220,4 +230,15 @@ impl DateTime {
 
 fn overflow() -> Error {
     error!(FODT0001, "the year is not between -{MAX_YEAR} and {MAX_YEAR}")
+}
+
+#[test]
+fn conversions_without_the_calendar_agree_with_it() {
+    for seconds in [0, 1, -1, 86_399, -86_400, 951_827_696, (1 << 60) - 1, 1 - (1 << 60)] {
+        let stamp = DateTime::from_unix(seconds, 5, Timezone::UTC);
+        for kind in [AtomicType::DateTime, AtomicType::Date] {
+            let expected = DateTime::new(kind, stamp.components()).unwrap();
+            assert_eq!(format!("{:?}", stamp.convert(kind).unwrap()), format!("{expected:?}"));
+        }
+    }
 }

@@ -140,6 +140,11 @@ impl Short {
         Some(Short(mantissa.try_into().ok()?, scale))
     }
 
+    #[inline(always)]
+    pub fn of_decimal(value: Decimal) -> Option<Short> {
+        Some(Short(value.mantissa().try_into().ok()?, value.scale()))
+    }
+
     /// Adds, subtracts or multiplies; declines to divide.
     #[inline(always)]
     pub fn combine(self, op: ArithmeticOp, other: Short) -> Option<Decimal> {
@@ -173,9 +178,10 @@ impl Short {
     #[inline(always)]
     fn to_decimal(self) -> Option<Decimal> {
         let magnitude = self.0.unsigned_abs();
-        (self.1 <= Decimal::MAX_SCALE).then(|| {
-            Decimal::from_parts(magnitude as u32, (magnitude >> 32) as u32, 0, self.0 < 0, self.1)
-        })
+        if self.1 > Decimal::MAX_SCALE {
+            return None;
+        }
+        Some(Decimal::from_parts(magnitude as u32, (magnitude >> 32) as u32, 0, self.0 < 0, self.1))
     }
 }
 

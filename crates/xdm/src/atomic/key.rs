@@ -98,13 +98,33 @@ fn hash_decimal(number: &Atomic) -> u64 {
         if let (Ok(whole), 0) = (i64::try_from(mantissa), scale) {
             return hash(whole);
         }
-        if mantissa % 5_i128.pow(scale) != 0 {
+        let fives = 5_i128.pow(scale);
+        if mantissa % fives != 0 {
             return hash((mantissa, scale));
+        }
+        // What is left is a division by a power of two, which a double does exactly.
+        if let short @ -0x1F_FFFF_FFFF_FFFF..=0x1F_FFFF_FFFF_FFFF = mantissa / fives {
+            return hash_double(short as i64 as f64 / f64::from(1_u32 << scale));
         }
     }
     let exact = Exact::canonical(number);
     match number.to_f64() {
         Some(double) if Exact::canonical(&double.into()) == exact => hash_double(double),
         _ => hash(exact),
+    }
+}
+
+#[test]
+fn a_decimal_hashes_as_the_double_that_equals_it() {
+    for numeral in [
+        "0.25",
+        "-1.50",
+        "0.0000000037252902984619140625",
+        "4503599627370495.5",
+        "1180591620717411303424",
+    ] {
+        let decimal = Atomic::from(numeral).cast(super::AtomicType::Decimal).unwrap();
+        let double = Atomic::Double(numeral.parse().unwrap());
+        assert!(decimal.same_key(&double) && decimal.key_hash() == double.key_hash(), "{numeral}");
     }
 }

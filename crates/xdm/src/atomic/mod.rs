@@ -33,7 +33,7 @@ pub use duration::{Duration, NANOSECONDS_PER_SECOND};
 pub use ibig::IBig;
 pub use key::string_key_hash;
 pub use number_text::{decimal_literal, integer_literal, parse_double};
-pub use rounding::{RoundingMode, round};
+pub use rounding::{RoundingMode, round, round_decimal, round_double};
 pub use rust_decimal::Decimal;
 
 use crate::text::excerpt;

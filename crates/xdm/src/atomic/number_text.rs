@@ -132,7 +132,12 @@ pub(super) fn decimal_to_str(value: Decimal) -> Str {
         return "0".into();
     }
     let mut buffer = itoa::Buffer::new();
-    let digits = buffer.format(value.mantissa().unsigned_abs());
+    let magnitude = value.mantissa().unsigned_abs();
+    // Writing 128 bits takes several times as long.
+    let digits = match u64::try_from(magnitude) {
+        Ok(short) => buffer.format(short),
+        Err(_) => buffer.format(magnitude),
+    };
     plain(value.is_sign_negative(), digits.as_bytes(), value.scale() as usize)
 }
 
@@ -155,6 +160,10 @@ pub(super) fn double_to_str(value: f64) -> Str {
     let whole = value as i32;
     if f64::from(whole) == value && (1..1_000_000).contains(&whole.unsigned_abs()) {
         return itoa::Buffer::new().format(whole).into();
+    }
+    // A fraction of this size needs no exponent, in the library's notation as in ours.
+    if (1e-4..1e6).contains(&value.abs()) {
+        return zmij::Buffer::new().format_finite(value).into();
     }
     special(value).unwrap_or_else(|| canonical(zmij::Buffer::new().format_finite(value)))
 }
@@ -194,4 +203,14 @@ fn canonical(numeral: &str) -> Str {
     let rest = without_trailing_zeros(&digits[1..]);
     out.push(digits[0]).push(b'.').extend(if rest.is_empty() { b"0" } else { rest });
     out.push(b'E').extend(itoa::Buffer::new().format(power).as_bytes()).finish()
+}
+
+#[test]
+fn ordinary_fractions_are_canonical_as_the_library_writes_them() {
+    let neighbours = |value: f64| [value.next_down(), value, value.next_up(), -value];
+    let values =
+        (-8..9).flat_map(|power| [1.0, 1.5, 1.0 / 3.0, 9.99].map(|it| it * 10_f64.powi(power)));
+    for value in values.flat_map(neighbours) {
+        assert_eq!(double_to_str(value), canonical(zmij::Buffer::new().format_finite(value)));
+    }
 }

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::decimal::{Scaled, Short};
-use super::{Atomic, Exact};
+use super::{Atomic, Decimal, Exact};
 use crate::{Result, bail};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,18 +41,7 @@ impl RoundingMode {
 
 /// Rounds to `precision` digits after the point. The result is an `xs:integer`, `xs:decimal`,
 /// `xs:float` or `xs:double`, as the number is.
-#[inline(always)]
 pub fn round(number: &Atomic, precision: i64, mode: RoundingMode) -> Result<Atomic> {
-    if let Atomic::Decimal(_) = number
-        && let Some(rounded) = Short::of(number).and_then(|short| short.round(precision, mode))
-    {
-        return Ok(Atomic::Decimal(rounded));
-    }
-    round_any(number, precision, mode)
-}
-
-#[inline(never)]
-fn round_any(number: &Atomic, precision: i64, mode: RoundingMode) -> Result<Atomic> {
     let quickly = match number {
         Atomic::Double(value) => round_double(*value, precision, mode).map(Atomic::Double),
         _ => Scaled::of(number).and_then(|value| value.round(precision, mode)).and_then(|value| {
@@ -66,21 +55,35 @@ fn round_any(number: &Atomic, precision: i64, mode: RoundingMode) -> Result<Atom
     quickly.map_or_else(|| round_exactly(number, precision, mode), Ok)
 }
 
-/// Declines where scaling in floating point could change the outcome.
+/// [`round`] for a decimal. It declines one that needs more than 64 bits, and a negative precision.
+#[inline(always)]
+pub fn round_decimal(value: Decimal, precision: i64, mode: RoundingMode) -> Option<Decimal> {
+    if precision >= value.scale().into() {
+        return Some(value);
+    }
+    Short::of_decimal(value)?.round(precision, mode)
+}
+
+/// [`round`] for a double. It declines a negative precision, and more digits than a double has.
 #[inline]
-fn round_double(value: f64, precision: i64, mode: RoundingMode) -> Option<f64> {
+pub fn round_double(value: f64, precision: i64, mode: RoundingMode) -> Option<f64> {
     let unit = 10_i64.pow(u32::try_from(precision).ok().filter(|digits| *digits <= 15)?) as f64;
     let scaled = value.abs() * unit;
     if scaled >= (1_i64 << 51) as f64 || scaled.is_nan() {
         return (precision == 0 && scaled >= (1_i64 << 52) as f64).then_some(value);
     }
-    let whole = scaled as i64;
+    let mut whole = scaled as i64;
     let rest = scaled - whole as f64;
-    // Rounding the product can move it onto a boundary, but never across one.
-    if precision != 0 && (rest == 0.0 || rest == 0.5) && value.abs().mul_add(unit, -scaled) != 0.0 {
-        return None;
+    // Rounding the product can move it onto a boundary, but never across one. What it lost tells
+    // on which side the exact product lies.
+    let is_on_boundary = precision != 0 && (rest == 0.0 || rest == 0.5);
+    let lost = if is_on_boundary { value.abs().mul_add(unit, -scaled) } else { 0.0 };
+    let mut to_half = rest.total_cmp(&0.5).then(lost.partial_cmp(&0.0)?);
+    if rest == 0.0 && lost < 0.0 {
+        (whole, to_half) = (whole - 1, Ordering::Greater);
     }
-    let away = rest != 0.0 && mode.rounds_away(value < 0.0, whole & 1 == 1, rest.total_cmp(&0.5));
+    let away =
+        (rest != 0.0 || lost != 0.0) && mode.rounds_away(value < 0.0, whole & 1 == 1, to_half);
     Some(((whole + i64::from(away)) as f64 / unit).copysign(value))
 }
 
@@ -98,4 +101,20 @@ fn round_exactly(number: &Atomic, precision: i64, mode: RoundingMode) -> Result<
         (Atomic::Float(sign), Atomic::Float(value)) => value.copysign(*sign).into(),
         (_, decimal) => decimal,
     })
+}
+
+#[test]
+fn doubles_next_to_a_boundary_round_as_their_exact_values_do() {
+    use RoundingMode::*;
+    let modes = [Floor, Ceiling, TowardZero, AwayFromZero, HalfToFloor, HalfToCeiling, HalfToEven];
+    for thousandths in (-300..300).map(|count| count * 35) {
+        let near = f64::from(thousandths) / 1000.0;
+        for value in [near.next_down(), near, near.next_up()] {
+            for (mode, precision) in modes.into_iter().flat_map(|mode| [(mode, 2), (mode, 3)]) {
+                let exact = round_exactly(&value.into(), precision, mode).unwrap().to_f64();
+                let quick = round_double(value, precision, mode);
+                assert_eq!(quick.map(f64::to_bits), exact.map(f64::to_bits), "{value} {mode:?}");
+            }
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 use xpath4_formats::serialize::{self, Parameters};
-use xpath4_xdm::name::namespace;
+use xpath4_xdm::name::{namespace, same_text};
 use xpath4_xdm::{
     Array, Atomic, AtomicType, Item, List, Map, Node, NodeKind, QName, Result, Str, Value, bail,
     budget,
@@ -147,8 +147,10 @@ impl Conversion {
             Ok(entries)
         };
         let entries = marked(&self.attribute_marker)?;
-        let keys: HashSet<&Str> =
-            entries.iter().map(|entry| &entry.0).filter(|_| !children.is_empty()).collect();
+        if entries.is_empty() || children.is_empty() {
+            return Ok(entries);
+        }
+        let keys: HashSet<&Str> = entries.iter().map(|entry| &entry.0).collect();
         if children.iter().any(|child| keys.contains(&child.0)) {
             marked(&"@".into())
         } else {
@@ -165,7 +167,7 @@ impl Conversion {
         Ok(match self.name_format {
             NameFormat::Lexical => name.lexical().into(),
             NameFormat::EqName => format_name(name).into(),
-            NameFormat::Default if name.uri() != parent_uri => name.expanded().into(),
+            NameFormat::Default if !same_text(name.uri(), parent_uri) => name.expanded().into(),
             NameFormat::Default | NameFormat::Local => name.local().into(),
         })
     }
@@ -189,6 +191,9 @@ fn fits(element: &Node, plan: &ElementPlan) -> bool {
 
 /// A value that is not of the type stays untyped.
 fn typed(node: &Node, content_type: AtomicType) -> Result<Value> {
+    if content_type == AtomicType::UntypedAtomic {
+        return Ok(node.typed_value().into());
+    }
     let untyped = Atomic::from(node.typed_value());
     match untyped.cast(content_type) {
         Err(error) if error.limit().is_some() => Err(error),

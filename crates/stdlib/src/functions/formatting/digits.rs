@@ -16,6 +16,7 @@ pub(crate) fn digit_family(digit: char) -> Option<char> {
 }
 
 /// The counterpart of an ASCII digit in the family of `zero`.
+#[inline]
 pub(super) fn in_family(digit: u8, zero: char) -> char {
     char::from_u32(u32::from(zero) + u32::from(digit - b'0')).unwrap_or(digit.into())
 }
@@ -90,6 +91,11 @@ impl DigitPattern {
         Ok(pattern)
     }
 
+    pub fn owned_bytes(&self) -> usize {
+        self.positions.capacity() * size_of::<usize>()
+            + self.separators.capacity() * size_of::<char>()
+    }
+
     /// The last separator, and the number of digits before it.
     pub fn last_separator(&self) -> Option<(char, usize)> {
         Some((*self.separators.last()?, self.width - self.positions.last()?))
@@ -98,6 +104,10 @@ impl DigitPattern {
     /// Writes ASCII digits, of any radix, padded to at least `min_width`.
     pub fn write(&self, out: &mut String, digits: &str, min_width: usize) {
         let length = digits.len().max(self.mandatory).max(min_width);
+        if self.zero == '0' && self.separators.is_empty() {
+            (digits.len()..length).for_each(|_| out.push('0'));
+            return out.push_str(digits);
+        }
         let padded = std::iter::repeat_n(b'0', length - digits.len()).chain(digits.bytes());
         for (digit, following) in padded.zip((0..length).rev()) {
             out.push(in_family(digit, self.zero));

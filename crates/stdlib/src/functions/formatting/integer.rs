@@ -1,11 +1,13 @@
 //! The picture of `fn:format-integer`, whose tokens the date formatters share.
 
 use xpath4_xdm::atomic::{self, Exact};
-use xpath4_xdm::{Atomic, Result, bail, budget, error};
+use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::{Atomic, Result, bail, error};
 
 use super::digits::DigitPattern;
 use super::language::{Case, Form, Language};
 use super::sequences::Sequence;
+use crate::cache::Weighed;
 
 /// What a primary format token asks for.
 pub(super) enum Numbering {
@@ -28,6 +30,10 @@ impl Numbering {
         })
     }
 
+    pub fn owned_bytes(&self) -> usize {
+        if let Numbering::Digits(pattern) = self { pattern.owned_bytes() } else { 0 }
+    }
+
     /// Writes a number given as ASCII digits. Only a digit pattern pads it to `min_width`.
     pub fn write(
         &self,
@@ -37,12 +43,17 @@ impl Numbering {
         form: Form,
         language: &Language,
     ) {
-        let text = match (self, digits.parse()) {
-            (Numbering::Words(case), Ok(number)) => {
-                Some(case.apply(&(language.words)(number, form)))
+        let text = match self {
+            Numbering::Words(case) => {
+                digits.parse().ok().map(|number| case.apply(&(language.words)(number, form)))
             }
-            (Numbering::Sequence(sequence), Ok(number)) => sequence.format(number),
-            _ => None,
+            Numbering::Sequence(sequence) => {
+                if digits.parse().is_ok_and(|number| sequence.write(out, number)) {
+                    return;
+                }
+                None
+            }
+            Numbering::Digits(_) => None,
         };
         match (text, self) {
             (Some(text), _) => return out.push_str(&text),
@@ -55,36 +66,76 @@ impl Numbering {
     }
 }
 
-pub(super) fn format(integer: &Atomic, picture: &str, language: &Language) -> Result<String> {
-    budget::spend(picture.len())?;
-    let (token, modifier) = picture.rsplit_once(';').unwrap_or((picture, ""));
-    if token.is_empty() {
-        bail!(FODF1310, "the picture {picture:?} has no format token");
-    }
-    let form = parse_modifier(modifier).ok_or_else(|| {
-        error!(
-            FODF1310,
-            "expected a format modifier such as \"o\" or \"o(-e)\", found {modifier:?}"
-        )
-    })?;
-    let mut out = String::from(if integer.is_sign_negative() { "-" } else { "" });
-    if let Some((radix, token)) = split_radix(token) {
-        let sign = if token.contains('X') { 'X' } else { 'x' };
-        let pattern = DigitPattern::parse(token, '0', |c| c == sign)?;
-        let value = Exact::of(integer).map(|exact| exact.mantissa).unwrap_or_default();
-        let mut digits = atomic::digits(&value, radix)?;
-        if sign == 'X' {
-            digits.make_ascii_uppercase();
+pub(super) struct IntegerPicture {
+    numbering: Numbering,
+    /// With another radix than the usual one, also whether its letters are in upper case.
+    radix: Option<(u32, bool)>,
+    is_ordinal: bool,
+    variation: Box<str>,
+    charge: Charge,
+}
+
+impl IntegerPicture {
+    pub fn parse(picture: &str) -> Result<IntegerPicture> {
+        budget::spend(picture.len())?;
+        let (token, modifier) = picture.rsplit_once(';').unwrap_or((picture, ""));
+        if token.is_empty() {
+            bail!(FODF1310, "the picture {picture:?} has no format token");
         }
-        pattern.write(&mut out, &digits, 0);
-    } else {
-        let numbering =
-            Numbering::parse(token)?.unwrap_or(Numbering::Digits(DigitPattern::plain(1)));
-        let digits = integer.to_str()?;
-        budget::afford(digits.len())?;
-        numbering.write(&mut out, digits.trim_start_matches('-'), 0, form, language);
+        let Form { is_ordinal, variation } = parse_modifier(modifier).ok_or_else(|| {
+            error!(
+                FODF1310,
+                "expected a format modifier such as \"o\" or \"o(-e)\", found {modifier:?}"
+            )
+        })?;
+        let (numbering, radix) = match split_radix(token) {
+            Some((radix, token)) => {
+                let sign = if token.contains('X') { 'X' } else { 'x' };
+                let pattern = DigitPattern::parse(token, '0', |c| c == sign)?;
+                (Numbering::Digits(pattern), Some((radix, sign == 'X')))
+            }
+            None => (
+                Numbering::parse(token)?.unwrap_or(Numbering::Digits(DigitPattern::plain(1))),
+                None,
+            ),
+        };
+        let charge =
+            Charge::new(size_of::<IntegerPicture>() + variation.len() + numbering.owned_bytes());
+        Ok(IntegerPicture { numbering, radix, is_ordinal, variation: variation.into(), charge })
     }
-    Ok(out)
+
+    pub fn format(&self, integer: &Atomic, language: &Language) -> Result<String> {
+        let mut out = String::with_capacity(24);
+        if integer.is_sign_negative() {
+            out.push('-');
+        }
+        let form = Form { is_ordinal: self.is_ordinal, variation: &self.variation };
+        if let Some((radix, is_upper)) = self.radix {
+            let value = Exact::of(integer).map(|exact| exact.mantissa).unwrap_or_default();
+            let mut digits = atomic::digits(&value, radix)?;
+            if is_upper {
+                digits.make_ascii_uppercase();
+            }
+            self.numbering.write(&mut out, &digits, 0, Form::default(), language);
+        } else {
+            let digits = integer.to_str()?;
+            budget::afford(digits.len())?;
+            self.numbering.write(
+                &mut out,
+                digits.strip_prefix('-').unwrap_or(&digits),
+                0,
+                form,
+                language,
+            );
+        }
+        budget::spend(out.len() + self.variation.len()).map(|()| out)
+    }
+}
+
+impl Weighed for IntegerPicture {
+    fn bytes(&self) -> usize {
+        self.charge.bytes()
+    }
 }
 
 fn split_radix(token: &str) -> Option<(u32, &str)> {

@@ -10,12 +10,12 @@ mod sequences;
 #[cfg(test)]
 mod tests;
 
-use std::borrow::Cow;
-
 pub use self::{format_date_time as format_date, format_date_time as format_time};
-use date::{Calendar, DateFormatter};
+use date::{Calendar, DateFormatter, DatePicture};
 pub(crate) use digits::digit_family;
+use integer::IntegerPicture;
 use language::{ENGLISH, Language};
+use number_picture::Picture;
 use xpath4_xdm::atomic::DateTime;
 use xpath4_xdm::name::{is_whitespace, split_lexical};
 use xpath4_xdm::{Atomic, QName, Result, Value, bail, error};
@@ -35,8 +35,9 @@ pub fn format_integer(
     language: Option<&str>,
 ) -> Result<String> {
     check_length(picture)?;
+    let Some(value) = value else { return Ok(String::new()) };
     let language = language.and_then(Language::find).unwrap_or_else(|| default_language(context));
-    value.map_or(Ok(String::new()), |value| integer::format(value, picture, language))
+    context.prepared([picture, ""], || IntegerPicture::parse(picture))?.format(value, language)
 }
 
 pub fn format_number(
@@ -46,25 +47,45 @@ pub fn format_number(
     options: Options,
 ) -> Result<String> {
     check_length(picture)?;
+    let value = value.unwrap_or(&Atomic::Double(f64::NAN));
+    let prepare = || Picture::parse(picture, chosen_format(context, &options)?);
+    number::format(value, &*context.prepared([picture, &spell(&options)?], prepare)?)
+}
+
+/// The options of `fn:format-number` as a key: two spellings are equal only if the options are.
+fn spell(options: &Options) -> Result<String> {
+    let mut key = String::with_capacity(if options.is_empty() { 0 } else { 64 });
+    for (name, value) in options.all_given() {
+        let parts = match value.as_atomic() {
+            Some(Atomic::QName(name)) => ["#", name.uri(), "}", name.local()],
+            Some(text) => ["=", text.as_str().unwrap_or_default(), "", ""],
+            None => continue,
+        };
+        parts.into_iter().try_for_each(check_length)?;
+        key.extend([name, itoa::Buffer::new().format(parts[1].len())]);
+        key.extend(parts);
+        key.push(' ');
+    }
+    Ok(key)
+}
+
+fn chosen_format(context: &Context, options: &Options) -> Result<DecimalFormat> {
     let name = match options.given("format-name").and_then(Value::as_atomic) {
         None => None,
         Some(Atomic::QName(name)) => Some(name.clone()),
         Some(text) => {
-            check_length(text.as_str().unwrap_or(""))?;
             let invalid =
                 || error!(FODF1280, "expected the name of a decimal format, found \"{text}\"");
             Some(expand_name(context, &text.to_str()?).ok_or_else(invalid)?)
         }
     };
-    let mut format = Cow::Borrowed(decimal_format(context, name.as_ref())?);
+    let mut format = decimal_format(context, name.as_ref())?.clone();
     for property in DecimalFormat::PROPERTIES {
         if let Some(text) = options.given(property).and_then(Value::as_str) {
-            check_length(text)?;
-            format.to_mut().set(property, text)?;
+            format.set(property, text)?;
         }
     }
-    format.validate()?;
-    number::format(value.unwrap_or(&Atomic::Double(f64::NAN)), picture, &format)
+    Ok(format)
 }
 
 pub fn format_date_time(
@@ -80,7 +101,7 @@ pub fn format_date_time(
         .into_iter()
         .try_for_each(check_length)?;
     // A fallback has to announce itself.
-    let mut out = String::new();
+    let mut out = String::with_capacity(32);
     let calendar = find_calendar(context, calendar)?.unwrap_or_else(|| {
         out.push_str("[Calendar: AD]");
         Calendar::AnnoDomini
@@ -102,7 +123,8 @@ pub fn format_date_time(
         Some(civil) => civil.abbreviation.as_deref(),
         None => value.timezone().and_then(places::conventional_name),
     };
-    DateFormatter::new(value, language, calendar, timezone_name).write(&mut out, picture)?;
+    let picture = context.prepared([picture, ""], || DatePicture::parse(picture))?;
+    DateFormatter::new(value, language, calendar, timezone_name).write(&mut out, &picture)?;
     Ok(Some(out))
 }
 

@@ -4,55 +4,40 @@ use std::iter::repeat_n;
 
 use smallvec::SmallVec;
 use xpath4_xdm::atomic::{ArithmeticOp, Timezone, arithmetic};
-use xpath4_xdm::{Atomic, Result, budget, error};
+use xpath4_xdm::{Atomic, Result, budget};
 
 use super::digits::in_family;
-use super::number_picture::SubPicture;
+use super::number_picture::{Picture, SubPicture};
 use crate::decimal_format::DecimalFormat;
 
-pub(super) fn format(number: &Atomic, picture: &str, format: &DecimalFormat) -> Result<String> {
-    budget::spend(picture.len())?;
-    let invalid = |rule| error!(FODF1310, "invalid picture {picture:?}: {rule}");
-    let mut parts = picture.split(format.pattern_separator);
-    let positive = SubPicture::parse(parts.next().unwrap_or(""), format).map_err(invalid)?;
-    let negative = parts.next().map(|part| SubPicture::parse(part, format));
-    let negative = negative.transpose().map_err(invalid)?;
-    if parts.next().is_some() {
-        return Err(invalid("it has more than two sub-pictures"));
-    }
+pub(super) fn format(number: &Atomic, picture: &Picture) -> Result<String> {
+    let Picture { format, positive, negative, .. } = picture;
     if number.is_nan() {
         return Ok(format.nan.to_string());
     }
 
     let mut out = String::with_capacity(24);
-    let picture = match (number.is_sign_negative(), &negative) {
-        (false, _) => &positive,
+    let picture = match (number.is_sign_negative(), negative) {
+        (false, _) => positive,
         (true, Some(negative)) => negative,
         (true, None) => {
             out.push_str(&format.minus_sign);
-            &positive
+            positive
         }
     };
     let adjusted = match picture.multiplier {
-        Some((_, factor)) => {
-            arithmetic(ArithmeticOp::Multiply, number, &factor.into(), Timezone::UTC)?
-        }
+        Some(factor) => arithmetic(ArithmeticOp::Multiply, number, &factor.into(), Timezone::UTC)?,
         None => number.clone(),
     };
-    write_passive(&mut out, picture.prefix, picture);
-    match adjusted.to_str()?.trim_start_matches('-') {
+    budget::spend((picture.prefix.len() + picture.suffix.len()) / 64)?;
+    out.push_str(&picture.prefix);
+    let numeral = adjusted.to_str()?;
+    match numeral.strip_prefix('-').unwrap_or(&numeral) {
         "INF" => out.push_str(&format.infinity),
         numeral => write_finite(&mut out, Digits::parse(numeral), picture, format)?,
     }
-    write_passive(&mut out, picture.suffix, picture);
+    out.push_str(&picture.suffix);
     Ok(out)
-}
-
-fn write_passive(out: &mut String, text: &str, picture: &SubPicture) {
-    match picture.multiplier {
-        Some((sign, _)) => out.push_str(&text.replace(sign.marker, &sign.rendition)),
-        None => out.push_str(text),
-    }
 }
 
 fn write_finite(
@@ -74,10 +59,17 @@ fn write_finite(
     let size = (integer_size + fraction_size) as usize;
     budget::reserve(size.saturating_mul(separator.len() + 4))?;
     budget::spend(size / 16)?;
+    // Counting down to the next regular separator spares a division for each digit.
+    let mut left_in_group =
+        picture.group_size.map_or(0, |size| (integer_size as usize + size - 1) % size);
     for place in (0..integer_size).rev() {
         out.push(in_family(number.at(-1 - place), format.zero_digit));
         let is_boundary = match picture.group_size {
-            Some(size) => place > 0 && (place as usize).is_multiple_of(size),
+            Some(size) => {
+                let ends_group = left_in_group == 0;
+                left_in_group = if ends_group { size - 1 } else { left_in_group - 1 };
+                ends_group && place > 0
+            }
             None => picture.integer.has_separator_at(place as usize),
         };
         if is_boundary {
@@ -111,12 +103,22 @@ struct Digits {
 impl Digits {
     /// Reads a canonical numeral, which for a double has the fewest digits that identify it.
     fn parse(numeral: &str) -> Digits {
-        let (mantissa, exponent) = numeral.split_once('E').unwrap_or((numeral, "0"));
-        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        let digits: SmallVec<_> =
-            whole.bytes().chain(fraction.bytes()).skip_while(|digit| *digit == b'0').collect();
-        let point = digits.len() as isize - fraction.len() as isize + exponent.parse().unwrap_or(0);
-        let mut number = Digits { digits, point };
+        let mut number = Digits { digits: SmallVec::new(), point: 0 };
+        let mut is_whole = true;
+        for (at, byte) in numeral.bytes().enumerate() {
+            match byte {
+                b'.' => is_whole = false,
+                b'E' => {
+                    number.point += numeral[at + 1..].parse().unwrap_or(0);
+                    break;
+                }
+                b'0' if number.digits.is_empty() => number.point -= isize::from(!is_whole),
+                _ => {
+                    number.digits.push(byte);
+                    number.point += isize::from(is_whole);
+                }
+            }
+        }
         number.drop_trailing(b'0');
         number
     }

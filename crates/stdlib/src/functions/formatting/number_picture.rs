@@ -1,19 +1,58 @@
 //! The picture of `fn:format-number`: its syntax and its analysis.
 
 use smallvec::SmallVec;
+use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::{Result, error};
 
 use super::digits::regular_group_size;
+use crate::cache::Weighed;
 use crate::decimal_format::{DecimalFormat, Symbol};
+
+pub(super) struct Picture {
+    pub format: DecimalFormat,
+    pub positive: SubPicture,
+    pub negative: Option<SubPicture>,
+    charge: Charge,
+}
+
+impl Picture {
+    pub fn parse(text: &str, format: DecimalFormat) -> Result<Picture> {
+        format.validate()?;
+        budget::spend(text.len())?;
+        let invalid = |rule| error!(FODF1310, "invalid picture {text:?}: {rule}");
+        let mut parts = text.split(format.pattern_separator);
+        let positive = SubPicture::parse(parts.next().unwrap_or(""), &format).map_err(invalid)?;
+        let negative = parts.next().map(|part| SubPicture::parse(part, &format));
+        let negative = negative.transpose().map_err(invalid)?;
+        if parts.next().is_some() {
+            return Err(invalid("it has more than two sub-pictures"));
+        }
+        let bytes = positive.owned_bytes() + negative.as_ref().map_or(0, SubPicture::owned_bytes);
+        Ok(Picture {
+            charge: Charge::new(size_of::<Picture>() + bytes + format.text_bytes()),
+            format,
+            positive,
+            negative,
+        })
+    }
+}
+
+impl Weighed for Picture {
+    fn bytes(&self) -> usize {
+        self.charge.bytes()
+    }
+}
 
 /// The rule of the syntax that a picture breaks.
 pub(super) type Broken = &'static str;
 
 #[derive(Default)]
-pub(super) struct SubPicture<'a> {
-    pub prefix: &'a str,
-    pub suffix: &'a str,
-    /// The percent or per-mille sign, and what it multiplies by.
-    pub multiplier: Option<(&'a Symbol, i64)>,
+pub(super) struct SubPicture {
+    /// As it is written, with the rendition of a percent or per-mille sign.
+    pub prefix: String,
+    pub suffix: String,
+    /// What that sign multiplies by.
+    pub multiplier: Option<i64>,
     pub integer: Part,
     pub fraction: Part,
     pub group_size: Option<usize>,
@@ -32,8 +71,8 @@ pub(super) struct Part {
     separators: SmallVec<[usize; 4]>,
 }
 
-impl<'a> SubPicture<'a> {
-    pub fn parse(text: &'a str, format: &'a DecimalFormat) -> Result<SubPicture<'a>, Broken> {
+impl SubPicture {
+    fn parse(text: &str, format: &DecimalFormat) -> Result<SubPicture, Broken> {
         let point = format.decimal_separator.marker;
         let is_active = |c: char| {
             [point, format.grouping_separator.marker, format.digit].contains(&c)
@@ -41,16 +80,22 @@ impl<'a> SubPicture<'a> {
         };
         let (prefix, rest) = text.split_at(text.find(is_active).ok_or(NO_DIGITS)?);
         let (active, suffix) = rest.split_at(rest.trim_end_matches(|c| !is_active(c)).len());
-        let mut picture = SubPicture { prefix, suffix, ..SubPicture::default() };
 
+        let mut multiplier: Option<(&Symbol, i64)> = None;
         for character in prefix.chars().chain(suffix.chars()) {
             let signs = [(&format.percent, 100), (&format.per_mille, 1000)];
             if let Some(sign) = signs.into_iter().find(|(sign, _)| sign.marker == character)
-                && picture.multiplier.replace(sign).is_some()
+                && multiplier.replace(sign).is_some()
             {
                 return Err("it has more than one percent or per-mille sign");
             }
         }
+        let [prefix, suffix] = [prefix, suffix].map(|passive| match multiplier {
+            Some((sign, _)) => passive.replace(sign.marker, &sign.rendition),
+            None => passive.to_owned(),
+        });
+        let multiplier = multiplier.map(|(_, factor)| factor);
+        let mut picture = SubPicture { prefix, suffix, multiplier, ..SubPicture::default() };
         let (mantissa, exponent) =
             active.split_once(format.exponent_separator.marker).unwrap_or((active, ""));
         if !exponent.chars().all(|c| format.is_mandatory_digit(c)) {
@@ -70,6 +115,11 @@ impl<'a> SubPicture<'a> {
         picture.scaling_factor = picture.integer.min_size;
         picture.ensure_a_digit();
         Ok(picture)
+    }
+
+    fn owned_bytes(&self) -> usize {
+        let separators = self.integer.separators.capacity() + self.fraction.separators.capacity();
+        self.prefix.capacity() + self.suffix.capacity() + separators * size_of::<usize>()
     }
 
     /// Raises the minimum sizes so that every number shows a digit.

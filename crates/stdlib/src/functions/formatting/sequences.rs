@@ -45,20 +45,23 @@ impl Sequence {
         }
     }
 
-    /// `None` for a number outside the range of the numbering.
-    pub fn format(&self, number: u64) -> Option<String> {
+    /// False, with nothing written, for a number outside the range of the numbering.
+    pub fn write(&self, out: &mut String, number: u64) -> bool {
         match self {
-            Sequence::Kanji => Some(kanji(number)),
-            _ if number == 0 => None,
-            Sequence::Alphabetic(letters) => Some(alphabetic(number, letters)),
-            Sequence::Roman { .. } if number >= 5000 => None,
-            Sequence::Roman { is_upper: true } => Some(roman(number).to_ascii_uppercase()),
-            Sequence::Roman { is_upper: false } => Some(roman(number)),
+            Sequence::Kanji => out.push_str(&kanji(number)),
+            _ if number == 0 => return false,
+            Sequence::Alphabetic(letters) => out.push_str(&alphabetic(number, letters)),
+            Sequence::Roman { .. } if number >= 5000 => return false,
+            Sequence::Roman { is_upper } => write_roman(out, number as usize, *is_upper),
             Sequence::Symbols(ranges) => {
-                let index = usize::try_from(number - 1).ok()?;
-                ranges.iter().cloned().flatten().nth(index).map(String::from)
+                let index = usize::try_from(number - 1).unwrap_or(usize::MAX);
+                let Some(symbol) = ranges.iter().cloned().flatten().nth(index) else {
+                    return false;
+                };
+                out.push(symbol);
             }
         }
+        true
     }
 }
 
@@ -72,16 +75,25 @@ fn alphabetic(mut number: u64, letters: &str) -> String {
     reversed.into_iter().rev().collect()
 }
 
-fn roman(mut number: u64) -> String {
-    const VALUES: [u64; 13] = [1000, 900, 500, 400, 100, 90, 50, 40, 10, 9, 5, 4, 1];
-    const NUMERALS: [&str; 13] =
-        ["m", "cm", "d", "cd", "c", "xc", "l", "xl", "x", "ix", "v", "iv", "i"];
-    let mut out = String::new();
-    for (value, numeral) in VALUES.into_iter().zip(NUMERALS) {
-        out.extend(std::iter::repeat_n(numeral, (number / value) as usize));
-        number %= value;
+fn write_roman(out: &mut String, number: usize, is_upper: bool) {
+    /// Each decimal digit, as places in the letters for one, five and ten of its unit.
+    const SHAPES: [&[usize]; 10] = [
+        &[],
+        &[0],
+        &[0, 0],
+        &[0, 0, 0],
+        &[0, 1],
+        &[1],
+        &[1, 0],
+        &[1, 0, 0],
+        &[1, 0, 0, 0],
+        &[0, 2],
+    ];
+    let letters = if is_upper { b"IVXLCDM" } else { b"ivxlcdm" };
+    (0..number / 1000).for_each(|_| out.push(letters[6].into()));
+    for (digit, one) in [(number / 100 % 10, 4), (number / 10 % 10, 2), (number % 10, 0)] {
+        SHAPES[digit].iter().for_each(|place| out.push(letters[one + place].into()));
     }
-    out
 }
 
 fn kanji(number: u64) -> String {

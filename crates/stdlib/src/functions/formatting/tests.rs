@@ -1,8 +1,10 @@
 use xpath4_xdm::{Atomic, AtomicType, Result};
 
-use super::date::{Calendar, DateFormatter};
+use super::date::{Calendar, DateFormatter, DatePicture};
+use super::integer::IntegerPicture;
 use super::language::Language;
-use super::{integer, number};
+use super::number;
+use super::number_picture::Picture;
 use crate::decimal_format::DecimalFormat;
 
 /// Each line is `value | picture | expected`; the last may be an error code.
@@ -16,7 +18,9 @@ fn check(kind: AtomicType, table: &str, format: impl Fn(&Atomic, &str) -> Result
 
 fn integers(language: &str, table: &str) {
     let language = Language::find(language).unwrap();
-    check(AtomicType::Integer, table, |value, picture| integer::format(value, picture, language));
+    check(AtomicType::Integer, table, |value, picture| {
+        IntegerPicture::parse(picture)?.format(value, language)
+    });
 }
 
 fn dates(kind: AtomicType, language: &str, calendar: Calendar, table: &str) {
@@ -25,7 +29,7 @@ fn dates(kind: AtomicType, language: &str, calendar: Calendar, table: &str) {
         let mut out = String::new();
         let formatter =
             DateFormatter::new(*value, Language::find(language).unwrap(), calendar, None);
-        formatter.write(&mut out, picture).map(|()| out)
+        formatter.write(&mut out, &DatePicture::parse(picture)?).map(|()| out)
     });
 }
 
@@ -120,7 +124,7 @@ fn numbers() {
         1 | #,.0 | FODF1310
         1 | 0e0% | FODF1310
         1 | 0;0;0 | FODF1310",
-        |value, picture| number::format(value, picture, &format),
+        |value, picture| number::format(value, &Picture::parse(picture, format.clone())?),
     );
 }
 
@@ -132,7 +136,8 @@ fn decimal_formats() {
     format.set("grouping-separator", ".:’").unwrap();
     format.set("percent", "%: pc").unwrap();
     format.validate().unwrap();
-    assert_eq!(number::format(&12.5.into(), "#.##0,0%", &format).unwrap(), "1’250,0 pc");
+    let picture = Picture::parse("#.##0,0%", format.clone()).unwrap();
+    assert_eq!(number::format(&12.5.into(), &picture).unwrap(), "1’250,0 pc");
     assert!(format.set("zero-digit", "1").is_err() && format.set("digit", "##").is_err());
 }
 
@@ -158,4 +163,22 @@ fn dates_and_times() {
     dates(AtomicType::Date, "fr", Calendar::Iso, "-0043-08-01 | [D1o] [Mn] [E][Y] | 1er août -43");
     dates(AtomicType::Date, "en", Calendar::AnnoDomini, "-0043-03-13 | [Y] [EN] | 44 BC");
     dates(AtomicType::Time, "de", Calendar::Default, "10:00:00 | [Y] | FOFD1350");
+}
+
+#[test]
+fn a_picture_that_is_kept_serves_only_its_own_options() {
+    use crate::functions::testing::option;
+    let context = crate::Context::new(Default::default(), Default::default());
+    let entry = crate::catalog::BuiltIn::FormatNumber.entry();
+    let cases = [
+        (xpath4_xdm::Value::Empty, "-1.5"),
+        (option("minus-sign", "~"), "~1.5"),
+        (option("minus-sign", ""), "1.5"),
+        (option("infinity", "~"), "-1.5"),
+        (option("decimal-separator", ".:,"), "-1,5"),
+    ];
+    for (options, expected) in cases.iter().chain(&cases) {
+        let formatted = (entry.body)(&context, &mut [(-1.5).into(), "0.0".into(), options.clone()]);
+        assert_eq!(formatted.unwrap().as_str(), Some(*expected));
+    }
 }

@@ -3,9 +3,11 @@
 mod random;
 
 pub use random::random_number_generator;
-use xpath4_xdm::atomic::{self, Exact, RoundingMode, integer_literal, negate, parse_double};
+use xpath4_xdm::atomic::{
+    self, Exact, RoundingMode, integer_literal, negate, parse_double, round_decimal, round_double,
+};
 use xpath4_xdm::name::is_whitespace;
-use xpath4_xdm::{Atomic, AtomicType, Map, Result, bail, error, text};
+use xpath4_xdm::{Atomic, AtomicType, Item, Map, Result, Value, bail, error, text};
 
 use crate::Context;
 use crate::catalog::{record, records};
@@ -14,20 +16,21 @@ pub fn abs(_: &Context, value: Option<Atomic>) -> Result<Option<Atomic>> {
     value.map(|value| if value.is_sign_negative() { negate(&value) } else { Ok(value) }).transpose()
 }
 
-pub fn ceiling(_: &Context, value: Option<&Atomic>) -> Result<Option<Atomic>> {
+pub fn ceiling(_: &Context, value: Option<&Atomic>) -> Result<Value> {
     rounded(value, None, RoundingMode::Ceiling)
 }
 
-pub fn floor(_: &Context, value: Option<&Atomic>) -> Result<Option<Atomic>> {
+pub fn floor(_: &Context, value: Option<&Atomic>) -> Result<Value> {
     rounded(value, None, RoundingMode::Floor)
 }
 
+#[inline(always)]
 pub fn round(
     _: &Context,
     value: Option<&Atomic>,
     precision: Option<i64>,
     mode: Option<&str>,
-) -> Result<Option<Atomic>> {
+) -> Result<Value> {
     let mode = match mode {
         None | Some("half-to-ceiling") => RoundingMode::HalfToCeiling,
         Some("floor") => RoundingMode::Floor,
@@ -47,7 +50,7 @@ pub fn round_half_to_even(
     _: &Context,
     value: Option<&Atomic>,
     precision: Option<i64>,
-) -> Result<Option<Atomic>> {
+) -> Result<Value> {
     rounded(value, precision, RoundingMode::HalfToEven)
 }
 
@@ -102,11 +105,18 @@ pub fn parse_integer(
     Ok(Some(if text.starts_with('-') { negate(&magnitude)? } else { magnitude }))
 }
 
-#[inline]
-fn rounded(
-    value: Option<&Atomic>,
-    precision: Option<i64>,
-    mode: RoundingMode,
-) -> Result<Option<Atomic>> {
-    value.map(|value| atomic::round(value, precision.unwrap_or(0), mode)).transpose()
+/// The common results go straight into a value, since each copy on the way costs as much as rounding.
+#[inline(always)]
+fn rounded(value: Option<&Atomic>, precision: Option<i64>, mode: RoundingMode) -> Result<Value> {
+    let (Some(value), precision) = (value, precision.unwrap_or(0)) else { return Ok(Value::Empty) };
+    match *value {
+        Atomic::Integer(whole, _) if precision >= 0 => Ok(whole.into()),
+        Atomic::Double(double) if let Some(rounded) = round_double(double, precision, mode) => {
+            Ok(rounded.into())
+        }
+        Atomic::Decimal(decimal) if let Some(rounded) = round_decimal(decimal, precision, mode) => {
+            Ok(Value::Item(Item::Atomic(Atomic::Decimal(rounded))))
+        }
+        _ => atomic::round(value, precision, mode).map(Value::from),
+    }
 }

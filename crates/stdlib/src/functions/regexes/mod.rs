@@ -10,7 +10,7 @@ use xpath4_xdm::text::TextBuilder;
 use xpath4_xdm::types::{ItemType, Shared};
 use xpath4_xdm::{Atomic, Function, Item, Map, Node, Result, SequenceBuilder, Str, Value};
 
-use super::strings::text::words;
+use super::strings::text::{parts, words};
 use crate::Context;
 use crate::argument::FromArgument;
 use crate::cache::Prepared;
@@ -39,10 +39,7 @@ pub fn tokenize(
 ) -> Result<Value> {
     match pattern {
         Some(pattern) => split(&*compiled(context, pattern, flags)?, value),
-        None => Value::collect_at_most(
-            value.len().div_ceil(2),
-            words(value).map(|word| value.slice(word)),
-        ),
+        None => parts(value, words(value)),
     }
 }
 
@@ -95,7 +92,7 @@ fn split(regex: &Regex, text: &Str) -> Result<Value> {
         return Ok(Value::Empty);
     }
     if let Some(tokens) = regex.simple_tokens(text.into()) {
-        return Value::collect_at_most(text.len() + 1, tokens.map(|token| text.slice(token)));
+        return parts(text, tokens);
     }
     let mut tokens = SequenceBuilder::new();
     let mut separators = regex.matches(text.into());

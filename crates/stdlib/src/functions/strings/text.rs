@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use foldhash::HashMap;
+use smallvec::SmallVec;
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::text::{PIECE, TextBuilder, rewrite};
-use xpath4_xdm::{Result, Str};
+use xpath4_xdm::{Atomic, Item, Result, Str, Value};
 
 use crate::runs::runs;
 
@@ -50,6 +51,32 @@ pub(in crate::functions) fn words(text: &str) -> impl Iterator<Item = Range<usiz
     runs(text.as_bytes(), |byte| !is_space(byte))
 }
 
+/// The parts of `text` at these ranges of bytes, which do not overlap.
+#[inline]
+pub(in crate::functions) fn parts(
+    text: &Str,
+    ranges: impl Iterator<Item = Range<usize>>,
+) -> Result<Value> {
+    if text.len() > PIECE {
+        return Value::collect(ranges.map(|range| Ok(text.slice(range))));
+    }
+    // Words and fields have about this many bytes, so that the list seldom has to grow.
+    let mut items = Vec::with_capacity(4 + text.len() / 6);
+    for range in ranges {
+        // Each copy of a string that was just written stalls the processor, so it is made in place.
+        items.push(Item::Atomic(Atomic::String(Str::EMPTY)));
+        if let Some(Item::Atomic(Atomic::String(part))) = items.last_mut() {
+            *part = text.slice(range);
+        }
+    }
+    budget::spend(items.len() + text.len() / 32)?;
+    // A few long parts, such as lines, must not keep all that room.
+    if items.capacity() > 32 + 2 * items.len() {
+        items.shrink_to_fit();
+    }
+    Ok(items.into())
+}
+
 pub(super) fn normalize_space(text: &Str) -> Result<Str> {
     let bytes = text.as_bytes();
     let Some(start) = bytes.iter().position(|&byte| !is_space(byte)) else { return Ok(Str::EMPTY) };
@@ -87,9 +114,18 @@ fn irregular_space(bytes: &[u8]) -> Option<usize> {
             || bytes[at] < b' ' && is_space(bytes[at])
     };
     let last = bytes.len().saturating_sub(1);
-    let suspects =
-        (0..last).step_by(BLOCK).filter(|&from| bytes[from..].first_chunk().is_none_or(is_suspect));
-    suspects.flat_map(|from| from..last.min(from + BLOCK)).find(is_irregular)
+    let mut from = 0;
+    while from < last {
+        // The last block overlaps the one before it.
+        let block = bytes[from..].first_chunk().or(bytes.last_chunk());
+        if block.is_none_or(is_suspect)
+            && let Some(place) = (from..last.min(from + BLOCK)).find(is_irregular)
+        {
+            return Some(place);
+        }
+        from += BLOCK;
+    }
+    None
 }
 
 /// Texts up to this long are rewritten on the stack.
@@ -133,6 +169,9 @@ pub(super) fn translate(text: &Str, replace: &str, with: &str) -> Result<Str> {
         };
     }
     let targets = with.chars().map(Some).chain(std::iter::repeat(None));
+    if replace.len() <= 2 * SHORT && text.len() <= 4 * SHORT {
+        return Ok(translate_short(text, replace.chars().zip(targets)).into());
+    }
     let (mut table, mut charge) = (HashMap::default(), Charge::default());
     for (from, to) in replace.chars().zip(targets) {
         budget::tick()?;
@@ -141,6 +180,24 @@ pub(super) fn translate(text: &Str, replace: &str, with: &str) -> Result<Str> {
     }
     let translate = |c: char| table.get(&c).copied().unwrap_or(Some(c));
     Ok(rewrite(text, |piece| piece.chars().filter_map(translate).collect())?.into())
+}
+
+/// For so little text that searching the pairs is quicker than hashing them.
+fn translate_short(text: &str, pairs: impl Iterator<Item = (char, Option<char>)>) -> String {
+    let pairs: SmallVec<[_; 32]> = pairs.collect();
+    // A bit for each remainder rules out most characters without a search.
+    let bit = |c: char| 1_u128 << (u32::from(c) % 127);
+    let suspects = pairs.iter().fold(0, |bits, pair| bits | bit(pair.0));
+    let mut translated = String::with_capacity(text.len());
+    for c in text.chars() {
+        let pair =
+            if suspects & bit(c) == 0 { None } else { pairs.iter().find(|pair| pair.0 == c) };
+        if let Some(kept) = pair.map_or(Some(c), |pair| pair.1) {
+            translated.push(kept);
+        }
+    }
+    budget::note(text.len());
+    translated
 }
 
 /// Appends the first `count` characters of `padding` repeated.
@@ -184,11 +241,23 @@ mod tests {
     }
 
     #[test]
+    fn irregular_space_is_found_in_any_block() {
+        for (before, after) in (1..100).flat_map(|before| [1, 9, 40].map(|after| (before, after))) {
+            let (before, after) = ("a".repeat(before), "b".repeat(after));
+            for space in [" ", "  ", "\n"] {
+                let normalized = normalize_space(&format!("{before}{space}{after}").into());
+                assert_eq!(normalized.unwrap().as_str(), format!("{before} {after}"));
+            }
+        }
+    }
+
+    #[test]
     fn the_first_occurrence_decides_a_translation() {
         let translated =
             |text: &str, replace, with| translate(&text.into(), replace, with).unwrap();
         assert_eq!(translated("a-b-c", "aba-", "xyz").as_str(), "xyc");
         assert_eq!(translated("ä-b-c", "äbä-", "xÿz").as_str(), "xÿc");
+        assert_eq!(translated(&"ä-b-c".repeat(99), "äbä-", "xÿz").as_str(), "xÿc".repeat(99));
         assert_eq!(translated(&"a-".repeat(99), "a-", "b").as_str(), "b".repeat(99));
     }
 

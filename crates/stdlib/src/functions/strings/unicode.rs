@@ -30,14 +30,19 @@ fn is_short_ascii(text: &Str) -> bool {
 }
 
 pub fn normalize_unicode(_: &Context, value: &Str, form: Option<&str>) -> Result<Str> {
-    let form = excerpt(form.unwrap_or("NFC").trim_matches(is_whitespace));
-    let form = match form.to_uppercase().as_str() {
-        "" => return Ok(value.slice(0..value.len())),
-        "NFC" => NormalizationForm::Nfc,
-        "NFD" => NormalizationForm::Nfd,
-        "NFKC" => NormalizationForm::Nfkc,
-        "NFKD" => NormalizationForm::Nfkd,
-        _ => bail!(FOCH0003, "expected NFC, NFD, NFKC or NFKD, found {form:?}"),
+    const FORMS: [(&str, NormalizationForm); 4] = [
+        ("NFC", NormalizationForm::Nfc),
+        ("NFD", NormalizationForm::Nfd),
+        ("NFKC", NormalizationForm::Nfkc),
+        ("NFKD", NormalizationForm::Nfkd),
+    ];
+    let name = form.unwrap_or("NFC").trim_matches(is_whitespace);
+    let form = match FORMS.iter().find(|known| known.0.eq_ignore_ascii_case(name)) {
+        Some((_, form)) if !value.is_ascii() => form,
+        None if !name.is_empty() => {
+            bail!(FOCH0003, "expected NFC, NFD, NFKC or NFKD, found {:?}", excerpt(name))
+        }
+        _ => return Ok(value.slice(0..value.len())),
     };
     Ok(value.rewritten(form.apply(value)?))
 }

@@ -19,7 +19,8 @@ pub fn decode_from_uri(_: &Context, value: &Str) -> Result<Str> {
 }
 
 pub fn encode_for_uri(_: &Context, value: &Str) -> Result<Str> {
-    let is_reserved = |octet: u8| !octet.is_ascii_alphanumeric() && !b"-_.~".contains(&octet);
+    let is_reserved =
+        |octet: u8| !octet.is_ascii_alphanumeric() && !matches!(octet, b'-' | b'_' | b'.' | b'~');
     escape(value, is_reserved)
 }
 
@@ -28,7 +29,10 @@ pub fn escape_html_uri(_: &Context, value: &Str) -> Result<Str> {
 }
 
 pub fn iri_to_uri(_: &Context, value: &Str) -> Result<Str> {
-    let is_invalid = |octet: u8| !octet.is_ascii_graphic() || br#"<>"{}|\^`"#.contains(&octet);
+    let is_invalid = |octet: u8| {
+        !octet.is_ascii_graphic()
+            || matches!(octet, b'<' | b'>' | b'"' | b'{' | b'}' | b'|' | b'\\' | b'^' | b'`')
+    };
     escape(value, is_invalid)
 }
 

@@ -299,13 +299,13 @@ impl<'a> Attempt<'a> {
         self.registers[register].map_or(0, |value| value.get())
     }
 
-    #[inline]
+    #[inline(always)]
     fn set(&mut self, register: Register, value: usize) -> Result<()> {
         let old = std::mem::replace(&mut self.registers[register], NonMaxUsize::new(value));
         self.push(Entry::Restore(register, old))
     }
 
-    #[inline]
+    #[inline(always)]
     fn keep_alternative(&mut self, (instruction, at): Place) -> Result<()> {
         self.push(Entry::Alternatives { instruction, first: at, last: at })
     }

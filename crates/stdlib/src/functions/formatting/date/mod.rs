@@ -1,14 +1,12 @@
 //! Writing dates and times as a picture says.
 
-mod marker;
+mod picture;
 mod timezone;
 
-use std::borrow::Cow;
-
-use marker::Marker;
+pub(super) use picture::DatePicture;
+use picture::Marker;
 use xpath4_xdm::atomic::{Components, DateTime, calendar};
-use xpath4_xdm::name::is_whitespace;
-use xpath4_xdm::{Atomic, AtomicType, Result, bail, budget};
+use xpath4_xdm::{AtomicType, Result, bail, budget};
 
 use super::digits::DigitPattern;
 use super::integer::Numbering;
@@ -44,30 +42,15 @@ impl<'a> DateFormatter<'a> {
         DateFormatter { kind, parts, language, calendar, timezone_name }
     }
 
-    pub fn write(&self, out: &mut String, picture: &str) -> Result<()> {
-        let mut rest = picture;
-        while let Some(index) = rest.find(['[', ']']) {
-            out.push_str(&rest[..index]);
-            let (bracket, after) = rest[index..].split_at(1);
-            if let Some(after) = after.strip_prefix(bracket) {
-                out.push_str(bracket);
-                rest = after;
-                continue;
-            }
-            let Some((marker, after)) = after.split_once(']').filter(|_| bracket == "[") else {
-                bail!(FOFD1340, "the picture {picture:?} has an unmatched {bracket}");
-            };
-            let marker = match marker.contains(is_whitespace) {
-                true => Cow::Owned(marker.replace(is_whitespace, "")),
-                false => Cow::Borrowed(marker),
-            };
+    pub fn write(&self, out: &mut String, picture: &DatePicture) -> Result<()> {
+        for (text, marker) in &picture.markers {
             let start = out.len();
-            self.write_marker(out, &Marker::parse(&marker)?)?;
-            budget::spend(marker.len() + out.len() - start)?;
+            out.push_str(text);
+            self.write_marker(out, marker)?;
+            budget::spend(marker.token.len() + out.len() - start)?;
             budget::reserve(out.len())?;
-            rest = after;
         }
-        out.push_str(rest);
+        out.push_str(&picture.last_text);
         Ok(())
     }
 
@@ -85,37 +68,40 @@ impl<'a> DateFormatter<'a> {
         match marker.component {
             'Z' | 'z' => timezone::write(out, marker, self.parts.timezone, self.timezone_name),
             'f' => write_fraction(out, marker, self.parts.nanosecond),
-            _ => self.write_name_or_number(out, marker),
+            _ => {
+                self.write_name_or_number(out, marker);
+                Ok(())
+            }
         }
         .map_err(|error| error.recode("FOFD1340"))?;
-        if out.len() > start {
+        if marker.min_width > 0 && out.len() > start {
             let missing = marker.min_width.saturating_sub(out[start..].chars().count());
             out.extend(std::iter::repeat_n(' ', missing));
         }
         Ok(())
     }
 
-    fn write_name_or_number(&self, out: &mut String, marker: &Marker) -> Result<()> {
-        let case = match marker.token {
+    fn write_name_or_number(&self, out: &mut String, marker: &Marker) {
+        let case = match &*marker.token {
             "n" => Some(Case::Lower),
             "N" => Some(Case::Upper),
             "Nn" => Some(Case::Title),
             _ => None,
         };
-        let numbering = Numbering::parse(marker.token)?;
+        let numbering = marker.numbering.as_ref();
         let number = self.number(marker.component);
         let defaults_to_name = number.is_none() || marker.component == 'F' && numbering.is_none();
-        if let Some(name) = self.name(marker.component)
-            && let Some(case) = case.or(defaults_to_name.then_some(Case::Lower))
+        if let Some(case) = case.or(defaults_to_name.then_some(Case::Lower))
+            && let Some(name) = self.name(marker.component)
         {
-            out.push_str(&case.apply(abbreviate(name, marker)));
-            return Ok(());
+            return out.push_str(&case.apply(abbreviate(name, marker)));
         }
         let default_width = if matches!(marker.component, 'm' | 's') { 2 } else { 1 };
-        let numbering = numbering.unwrap_or(Numbering::Digits(DigitPattern::plain(default_width)));
+        let plain = Numbering::Digits(DigitPattern::plain(default_width));
+        let numbering = numbering.unwrap_or(&plain);
         let mut number = number.unwrap_or_default();
         if marker.component == 'Y' {
-            let pattern_width = match &numbering {
+            let pattern_width = match numbering {
                 Numbering::Digits(pattern) if pattern.width > 1 => Some(pattern.width),
                 _ => None,
             };
@@ -126,29 +112,30 @@ impl<'a> DateFormatter<'a> {
         let form = Form { is_ordinal: marker.modifier == Some('o'), variation: "" };
         numbering.write(
             out,
-            &Atomic::from(number).to_str()?,
+            itoa::Buffer::new().format(number),
             marker.min_width,
             form,
             self.language,
         );
-        Ok(())
     }
 
     fn number(&self, component: char) -> Option<i64> {
         let Components { year, month, day, hour, minute, second, .. } = self.parts;
-        let today = calendar::day_number(year, month, day);
-        let weekday = i64::from(calendar::weekday(today));
+        let today = || calendar::day_number(year, month, day);
+        let weekday = || i64::from(calendar::weekday(today()));
         // A week belongs to the year and the month of its Thursday.
-        let thursday = today + 4 - weekday;
+        let thursday = || today() + 4 - weekday();
         Some(match component {
             'Y' if year < 1 && self.calendar == Calendar::AnnoDomini => 1 - year,
             'Y' => year.abs(),
             'M' => month.into(),
             'D' => day.into(),
-            'd' => today - calendar::day_number(year, 1, 1) + 1,
-            'F' => weekday,
-            'W' => (thursday - calendar::day_number(calendar::date_of(thursday).0, 1, 1)) / 7 + 1,
-            'w' => (i64::from(calendar::date_of(thursday).2) - 1) / 7 + 1,
+            'd' => today() - calendar::day_number(year, 1, 1) + 1,
+            'F' => weekday(),
+            'W' => {
+                (thursday() - calendar::day_number(calendar::date_of(thursday()).0, 1, 1)) / 7 + 1
+            }
+            'w' => (i64::from(calendar::date_of(thursday()).2) - 1) / 7 + 1,
             'H' => hour.into(),
             'h' => ((hour + 11) % 12 + 1).into(),
             'm' => minute.into(),

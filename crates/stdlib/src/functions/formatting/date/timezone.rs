@@ -3,7 +3,7 @@
 use xpath4_xdm::Result;
 use xpath4_xdm::atomic::Timezone;
 
-use super::marker::Marker;
+use super::picture::Marker;
 use crate::functions::formatting::digits::DigitPattern;
 use crate::functions::formatting::language::Case;
 
@@ -14,12 +14,12 @@ pub(super) fn write(
     timezone: Option<Timezone>,
     name: Option<&str>,
 ) -> Result<()> {
-    let pattern = DigitPattern::decimal(marker.token)?;
+    let pattern = DigitPattern::decimal(&marker.token)?;
     let Some(offset) = timezone.map(Timezone::minutes) else {
-        out.extend((marker.token == "Z").then_some('J'));
+        out.extend((&*marker.token == "Z").then_some('J'));
         return Ok(());
     };
-    match (marker.token, military_letter(offset), name) {
+    match (&*marker.token, military_letter(offset), name) {
         ("Z", Some(letter), _) => out.push(letter),
         ("N" | "Nn", _, Some(name)) => out.push_str(name),
         ("n", _, Some(name)) => out.push_str(&Case::Lower.apply(name)),

@@ -23,7 +23,8 @@ pub(super) struct Language {
 impl Language {
     /// The language of a tag such as `de-CH`.
     pub fn find(tag: &str) -> Option<&'static Language> {
-        let code = tag.trim().split('-').next()?;
+        let tag = tag.trim();
+        let code = &tag[..tag.bytes().position(|byte| byte == b'-').unwrap_or(tag.len())];
         [&ENGLISH, &german::GERMAN, &french::FRENCH, &italian::ITALIAN]
             .into_iter()
             .find(|language| language.code.eq_ignore_ascii_case(code))
