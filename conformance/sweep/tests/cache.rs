@@ -12,6 +12,9 @@ fn a_full_cache_holds_about_its_bound() {
     let kinds = [
         (2000, "count(tokenize(.)[. = 'N']) + string-length(.)"),
         (60, r"matches(., '(\w+\s){1,2}N')"),
+        (60, r"matches(pad-string(., 9000), '(\w+\s){1,2}N')"),
+        (500, "format-number(string-length(.), '#,##0.00', { 'infinity': 'N' })"),
+        (500, "format-date(current-date(), '[Y0001]-[M01]-[D01] N' || .)"),
         (200, r"replace(., '([a-zé]+) (\S)N?', '$2')"),
         (200, r"tokenize(pad-string(., 60000), 'é[aé ]{3}N')"),
         (200, r"matches(., '\b(\w)\1N')"),

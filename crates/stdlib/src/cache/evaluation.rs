@@ -25,10 +25,12 @@ pub(crate) struct EvaluationCache {
     table: Mutex<Table>,
 }
 
+/// The outer count is the evaluation's own, so threads that use one query share no counter.
+type Counted<T> = Arc<Arc<T>>;
+
 pub(crate) enum Prepared<'a, T> {
     Pinned(&'a Arc<T>),
-    /// The outer count is the evaluation's own, so threads that use one query share no counter.
-    Counted(Arc<Arc<T>>),
+    Counted(Counted<T>),
 }
 
 impl<T> Prepared<'_, T> {
@@ -89,7 +91,7 @@ impl EvaluationCache {
         of_query: &Cache,
         key: Key,
         make: impl FnOnce() -> Result<T>,
-    ) -> Result<Arc<Arc<T>>> {
+    ) -> Result<Counted<T>> {
         // What is only kept for reuse must not crowd out the work that the limit has room for.
         let max_bytes = MAX_BYTES.min(budget::room() / 4);
         let mut table = lock(&self.table);

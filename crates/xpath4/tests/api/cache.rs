@@ -89,7 +89,8 @@ fn a_cached_query_keeps_no_document_time_or_variable() {
 fn patterns_and_grammars_count_once_they_are_used() {
     let (cache, compiler) = (Cache::default(), Compiler::new());
     for expression in [
-        r"matches(., '(\w+\s){1,3}7')",
+        // A text of this length makes the pattern build its automaton at once.
+        r"matches(pad-string(., 9000), '(\w+\s){1,3}7')",
         "invisible-xml('s: ' || string-join((1 to 500) ! `'{ . }'`, ';') || '.', { 'fail-on-error': . eq '' })",
     ] {
         let query = cache.compile(&compiler, expression).unwrap();

@@ -115,7 +115,9 @@ fn each_fixed_bound_says_what_it_is() {
 
 #[test]
 fn patterns_kept_for_reuse_leave_room_for_the_work() {
-    let loop_of_patterns = r"count((1 to 70)[matches('é é é 7', '(\w+\s){1,3}' || .)])";
+    // A text of this length makes each pattern build its automaton at once.
+    let loop_of_patterns =
+        r"count((1 to 70)[matches(pad-string('é é é 7', 9000), '(\w+\s){1,3}' || .)])";
     let count = run(loop_of_patterns, &Limits::new().max_memory(6 << 20)).unwrap();
     assert_eq!(i64::try_from(count).unwrap(), 1);
 }
