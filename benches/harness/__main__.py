@@ -7,10 +7,10 @@ import sys
 from pathlib import Path
 
 from . import chart, peers, report
-from .sections import embedding, growth, processes, service, streams, workloads
+from .sections import embedding, functions, growth, processes, service, streams, workloads
 from .setup import ROOT, Setup, SetupError
 
-SECTIONS = (workloads, processes, embedding, growth, streams, service)
+SECTIONS = (workloads, processes, embedding, growth, streams, service, functions)
 
 
 def parse_arguments() -> argparse.Namespace:

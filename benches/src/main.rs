@@ -1,8 +1,9 @@
 //! The measurements that need Rust. `cargo xtask bench` runs them, and checks their answers.
 //!
-//! Each prints a line of figures, with times in milliseconds, and then its answer.
+//! Each prints a line of figures, with times in milliseconds unless the usage says otherwise, and then its answer.
 
 mod embedding;
+mod functions;
 mod micro;
 mod service;
 
@@ -18,6 +19,7 @@ usage: xpath4-probe MEASUREMENT
   soak COUNT                            resident megabytes after each tenth of the evaluations
   overshoot SECONDS EXPR                how long after that deadline EXPR stops
   checks SECONDS FILE|- EXPR            the time with no limit set, and with all
+  function SECONDS SIZE NAME            ns for each call, and for each unit of an argument of SIZE
   micro FILTER                          the criterion benchmarks";
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
@@ -49,6 +51,7 @@ fn run(arguments: &[&str]) -> Result<()> {
         ["soak", count] => service::soak(count.parse()?)?,
         ["overshoot", deadline, expression] => service::overshoot(seconds(deadline)?, expression)?,
         ["checks", span, file, expression] => service::checks(seconds(span)?, file, expression)?,
+        ["function", span, size, name] => functions::cost(seconds(span)?, size.parse()?, name)?,
         ["micro", filter] => return micro::run(filter),
         _ => return Err(USAGE.into()),
     };

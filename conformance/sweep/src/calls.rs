@@ -2,11 +2,15 @@
 
 use std::sync::LazyLock;
 
-use xpath4::Query;
+use xpath4::{Document, Query, Value};
 use xpath4_stdlib::catalog::{Entry, Parameter};
 use xpath4_xdm::types::{ItemType, SequenceType};
 
 use crate::table;
+
+/// The context value of every call.
+pub static CONTEXT: LazyLock<Value> =
+    LazyLock::new(|| Document::parse_xml("<a k='1'>2</a>").expect("well-formed").into());
 
 /// The first of these that has a parameter's type is its ordinary argument.
 const ORDINARY: &[&str] = &[
@@ -40,6 +44,29 @@ type Arguments = Vec<Option<String>>;
 /// A call without any input. If it fails, the other calls probably fail before they do any work.
 pub fn ordinary_call(entry: &Entry) -> String {
     spell(entry, &variants(entry)[0])
+}
+
+/// Whether the function is excused from accepting its ordinary arguments.
+pub fn may_fail(entry: &Entry) -> bool {
+    SPECIAL.iter().any(|row| row.0 == "fails" && row.1.split(' ').any(|it| it == name(entry)))
+}
+
+/// The ordinary first argument, and the ordinary call with `$a` in its place. A second sequence
+/// that is compared or paired with it is `$b`. `None` for a function without parameters.
+pub fn call_on_first(entry: &Entry) -> Option<(String, String)> {
+    let first = entry.parameters.first()?;
+    let given = choices(entry, first).into_iter().flatten().next();
+    let mut arguments = variants(entry).swap_remove(0);
+    arguments[0] = Some("$a".into());
+    let is_twin = |second: &Parameter| {
+        second.default.is_none()
+            && second.name != "separator"
+            && second.value_type.to_string() == first.value_type.to_string()
+    };
+    if first.value_type.occurrence.allows_many() && entry.parameters.get(1).is_some_and(is_twin) {
+        arguments[1] = Some("$b".into());
+    }
+    Some((given.unwrap_or_else(|| ordinary(&first.value_type).into()), spell(entry, &arguments)))
 }
 
 /// Each is a kind of input, and an expression that reads it as `$a` and its twin as `$b`.
@@ -116,7 +143,7 @@ fn special(entry: &Entry, parameter: &Parameter) -> Option<&'static str> {
 fn ordinary(wanted: &SequenceType) -> &'static str {
     let suits = |text: &&&str| {
         let test = Query::compile(&format!("({text}) instance of {wanted}"));
-        test.and_then(|test| test.test(&*crate::work::CONTEXT)).unwrap_or(false)
+        test.and_then(|test| test.test(&*CONTEXT)).unwrap_or(false)
     };
     ORDINARY.iter().find(suits).unwrap_or(&"()")
 }

@@ -1,10 +1,8 @@
 //! The sweep of the limits, run as `cargo xtask sweep`.
 
-mod calls;
 mod inputs;
 mod judge;
 mod run;
-mod table;
 mod work;
 
 use std::process::ExitCode;
@@ -14,7 +12,7 @@ use std::time::Duration;
 
 use xpath4::Query;
 use xpath4_stdlib::catalog;
-use xpath4_sweep::allocator;
+use xpath4_sweep::{allocator, calls, table};
 
 use inputs::Inputs;
 use judge::Case;
@@ -58,17 +56,11 @@ fn main() -> ExitCode {
 
 /// A function that refuses its ordinary arguments would pass the sweep without doing anything.
 fn check_ordinary_calls() -> usize {
-    let excused = table::rows(include_str!("../cases/arguments.txt"), " = ");
-    let is_excused = |name: &str| {
-        excused.iter().any(|row| row.0 == "fails" && row.1.split(' ').any(|it| it == name))
-    };
-    let calls = catalog::entries()
-        .iter()
-        .filter(|entry| !is_excused(&calls::name(entry)))
-        .map(calls::ordinary_call);
+    let calls =
+        catalog::entries().iter().filter(|entry| !calls::may_fail(entry)).map(calls::ordinary_call);
     let failures = calls.filter_map(|call| {
         let error =
-            Query::compile(&call).and_then(|query| query.evaluate(&*work::CONTEXT)).err()?;
+            Query::compile(&call).and_then(|query| query.evaluate(&*calls::CONTEXT)).err()?;
         Some(format!("{call}: it needs a line in cases/arguments.txt: {error}"))
     });
     failures.inspect(|failure| println!("{failure}")).count()

@@ -1,19 +1,14 @@
 //! The things that are done with an input.
 
 use std::any::Any;
-use std::sync::LazyLock;
 use std::{fmt, io};
 
-use xpath4::{
-    Compiler, Document, Format, Loader, Method, Query, Result, Sandbox, Serializer, Value,
-};
+use xpath4::{Compiler, Format, Loader, Method, Query, Result, Sandbox, Serializer};
 use xpath4_stdlib::catalog;
 
+use crate::calls::{self, CONTEXT};
 use crate::inputs::Input;
-use crate::{calls, table};
-
-pub static CONTEXT: LazyLock<Value> =
-    LazyLock::new(|| Document::parse_xml("<a k='1'>2</a>").expect("well-formed").into());
+use crate::table;
 
 const READERS: [(Format, &str); 7] = [
     (Format::Xml, "xml/"),
