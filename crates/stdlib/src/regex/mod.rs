@@ -161,6 +161,13 @@ impl Regex {
         &'a self,
         subject: Subject<'a>,
     ) -> Option<impl Iterator<Item = Range<usize>>> {
+        const LONG_TOKEN: usize = 256;
+        // Between separators that are far apart, the search for a literal is several times quicker.
+        if let (Some(literal), Some(start)) =
+            (&self.literal, subject.text.as_bytes().get(..LONG_TOKEN))
+        {
+            literal.find(start)?;
+        }
         let run = self.class_run(subject)?;
         (run.is_ascii || subject.alphabet == Alphabet::Ascii)
             .then(|| run.tokens(subject.text.as_bytes()))

@@ -28,7 +28,7 @@ impl Trial {
             return Trial::over();
         };
         // For the `i` flag, the library prepares a search for every spelling of the first letters.
-        let ascii = 40_000 + syntax.size * if flags.ignore_case { 200_000 } else { 4000 };
+        let ascii = 40_000 + syntax.size * if flags.ignore_case { 20_000 } else { 4000 };
         Trial { credits: [ascii, ascii + 500 * ranges].map(AtomicUsize::new) }
     }
 
@@ -46,7 +46,7 @@ impl Trial {
     /// Records a search that took `time` to pass `length` bytes.
     #[inline]
     pub(super) fn record(&self, alphabet: Alphabet, time: usize, length: usize, has_groups: bool) {
-        let of_automaton = if has_groups { 80 + 6 * length } else { 40 + length / 2 };
+        let of_automaton = if has_groups { 80 + 6 * length } else { 40 + length / 8 };
         // Threads write nothing that they share while no time is lost, and a lost update is harmless.
         if time > of_automaton {
             let credit = &self.credits[alphabet as usize];

@@ -16,6 +16,7 @@ use crate::regex::{Slot, classes};
 const MAX_STEPS_BACK: usize = 1_000_000;
 /// Work is counted in bytes read, which is about nanoseconds.
 const WORK_PER_INSTRUCTION: usize = 4;
+const WORK_PER_START: usize = 16;
 const WORK_PER_STEP: usize = 4;
 /// The budget hears of work in portions of this size.
 const WORK_PER_PAYMENT: usize = 4096;
@@ -88,6 +89,7 @@ impl<'a> Attempt<'a> {
     /// Where the match that begins at `start` ends.
     #[inline]
     pub(super) fn at(&mut self, start: usize, visits: &mut Visits) -> Result<Option<usize>> {
+        self.spend(WORK_PER_START)?;
         self.steps_back = 0;
         visits.start_at(start);
         self.run((0, start), visits)
