@@ -11,7 +11,7 @@ mod matcher;
 mod name_table;
 mod namespaces;
 mod node;
-mod pages;
+pub mod pages;
 mod ranks;
 mod scan;
 mod step;

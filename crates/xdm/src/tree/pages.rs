@@ -6,26 +6,27 @@ const LARGE: usize = 4 << 20;
 
 /// An empty vector with room for `capacity` items, if the system has that much address space.
 pub fn reserved<T>(capacity: usize) -> Vec<T> {
-    let mut buffer = Vec::new();
+    let mut buffer = Vec::<T>::new();
     if buffer.try_reserve_exact(capacity).is_ok() && capacity * size_of::<T>() >= LARGE {
-        prefer_huge_pages(buffer.spare_capacity_mut());
+        prefer_huge_pages(buffer.as_ptr().addr(), capacity * size_of::<T>());
     }
     buffer
 }
 
+/// Asks for huge pages behind the `length` bytes at `address`.
 #[cfg(target_os = "linux")]
 #[expect(unsafe_code, reason = "a system call")]
-fn prefer_huge_pages<T>(memory: &mut [T]) {
+pub fn prefer_huge_pages(address: usize, length: usize) {
     const PAGE: usize = 4096;
-    let start = memory.as_mut_ptr().cast::<libc::c_void>();
-    let (offset, length) = (start.addr() % PAGE, size_of_val(memory));
-    // SAFETY: the range covers only pages that hold part of `memory`, and this advice changes
-    // neither their content nor their protection. A refusal does no harm.
-    unsafe { libc::madvise(start.wrapping_byte_sub(offset), offset + length, libc::MADV_HUGEPAGE) };
+    let offset = address % PAGE;
+    let start = std::ptr::without_provenance_mut(address - offset);
+    // SAFETY: this advice changes neither the content nor the protection of any page, so it is
+    // harmless at any address. So is a refusal.
+    unsafe { libc::madvise(start, offset + length, libc::MADV_HUGEPAGE) };
 }
 
 #[cfg(not(target_os = "linux"))]
-fn prefer_huge_pages<T>(_memory: &mut [T]) {}
+pub fn prefer_huge_pages(_address: usize, _length: usize) {}
 
 /// Starts to load an element into the cache.
 #[cfg(target_arch = "x86_64")]
