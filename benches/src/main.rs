@@ -10,6 +10,11 @@ mod service;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
+use xpath4_allocator::Allocator;
+
+#[global_allocator]
+static ALLOCATOR: xpath4::Backstop<Allocator> = xpath4::Backstop::new(Allocator);
+
 const USAGE: &str = "\
 usage: xpath4-probe MEASUREMENT
 

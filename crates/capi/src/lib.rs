@@ -17,8 +17,15 @@ mod query;
 mod text;
 mod value;
 
+// The tests run a debug build under valgrind, which sees only the blocks of `malloc`.
+#[cfg(any(debug_assertions, not(feature = "mimalloc")))]
+use std::alloc::System as Allocator;
+
+#[cfg(not(any(debug_assertions, not(feature = "mimalloc"))))]
+use xpath4_allocator::Allocator;
+
 #[global_allocator]
-static ALLOCATOR: xpath4::Backstop = xpath4::Backstop::new(std::alloc::System);
+static ALLOCATOR: xpath4::Backstop<Allocator> = xpath4::Backstop::new(Allocator);
 
 #[test]
 fn the_header_is_current() {

@@ -17,6 +17,7 @@ use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use xpath4_allocator::Allocator;
 
 use failure::{Failure, Status};
 use job::{Job, Outcome};
@@ -25,7 +26,7 @@ use session::Session;
 use stdout::{Sink, Stdout};
 
 #[global_allocator]
-static ALLOCATOR: xpath4::Backstop<mimalloc::MiMalloc> = xpath4::Backstop::new(mimalloc::MiMalloc);
+static ALLOCATOR: xpath4::Backstop<Allocator> = xpath4::Backstop::new(Allocator);
 
 fn main() -> ExitCode {
     let status = run(Options::parse()).unwrap_or_else(|failure| {

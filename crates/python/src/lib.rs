@@ -15,9 +15,10 @@ mod to_python;
 
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
+use xpath4_allocator::Allocator;
 
 #[global_allocator]
-static ALLOCATOR: xpath4::Backstop = xpath4::Backstop::new(std::alloc::System);
+static ALLOCATOR: xpath4::Backstop<Allocator> = xpath4::Backstop::new(Allocator);
 
 #[pymodule(gil_used = true)]
 mod _native {
