@@ -11,4 +11,5 @@ pub mod ixml;
 pub mod json;
 pub mod normalization;
 pub mod serialize;
+mod simd;
 pub mod xml;

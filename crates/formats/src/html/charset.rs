@@ -1,5 +1,6 @@
 //! Choosing the encoding of a page.
 
+use super::page::{Page, Span};
 use crate::encoding::{Encoding, as_utf8};
 use crate::xml;
 
@@ -14,8 +15,28 @@ pub fn guess(bytes: &[u8]) -> Encoding {
     }
 }
 
+/// The encoding that a `meta` element with these attributes names.
+pub fn of_meta(page: &Page, attributes: Span) -> Option<Encoding> {
+    page.value(attributes, "charset").and_then(declared).or_else(|| {
+        let content = page.value(attributes, "content")?;
+        let is_media_type = page.has_keyword(attributes, "http-equiv", "content-type");
+        is_media_type.then(|| declared(label_in(&content.to_ascii_lowercase())?))?
+    })
+}
+
+/// The value of `charset` in a media type that is in lower case.
+fn label_in(media_type: &str) -> Option<&str> {
+    let mut endings = media_type.match_indices("charset").map(|(at, word)| at + word.len());
+    let value = endings.find_map(|end| media_type[end..].trim_ascii_start().strip_prefix('='))?;
+    let value = value.trim_ascii_start();
+    match value.chars().next()? {
+        quote @ ('"' | '\'') => Some(value[1..].split_once(quote)?.0),
+        _ => value.split(|c: char| c == ';' || c.is_ascii_whitespace()).next(),
+    }
+}
+
 /// What the label in a `meta` element stands for. Having been read as ASCII, it cannot be wide.
-pub fn declared(label: &str) -> Option<Encoding> {
+fn declared(label: &str) -> Option<Encoding> {
     Some(match Encoding::for_label(label)? {
         wide if wide.is_wide() => Encoding::Utf8,
         Encoding::Web(web) if web == encoding_rs::X_USER_DEFINED => Encoding::WINDOWS_1252,

@@ -2,109 +2,150 @@
 
 use std::borrow::Cow;
 
-use foldhash::HashMap;
-use html5ever::{QualName, ns};
-use xpath4_xdm::name::{is_ncname, is_ncname_char, is_ncname_start, is_whitespace};
+use xpath4_xdm::name::{is_ncname, is_whitespace};
+use xpath4_xdm::text::excerpt;
 use xpath4_xdm::tree::NameId;
-use xpath4_xdm::{Node, Result, TreeBuilder, bail};
+use xpath4_xdm::{Node, Result, TreeBuilder, bail, budget};
 
-use super::Options;
-use super::dom::{Content, DOCUMENT, Dom, Element};
+use super::dom::{Content, DOCUMENT, Dom, Id, NONE, Namespace};
+use super::page::{Page, Span};
+use super::{Options, xml_names};
 
-pub fn to_tree(dom: &Dom, size: usize, options: &Options) -> Result<Node> {
-    let mut writer = Writer { tree: TreeBuilder::for_markup(size), names: HashMap::default() };
+pub fn to_tree(dom: &Dom, page: &Page, options: &Options) -> Result<Node> {
+    let tree = TreeBuilder::for_markup(page.source.len());
+    let names = vec![Default::default(); page.names.len()];
+    let mut writer = Writer { tree, names, dom, page, options };
     writer.tree.info.base_uri = options.base_uri.clone();
     writer.tree.info.document_uri = options.document_uri.clone();
     let mut current = DOCUMENT;
     loop {
-        let node = &dom[current];
-        match &node.content {
+        budget::tick()?;
+        match dom[current].content {
             Content::Document => writer.tree.start_document()?,
-            Content::Element(element) => {
-                if options.fail_on_error && !is_ncname(&element.name.local) {
-                    bail!(
-                        FODC0011,
-                        "line {}: <{}> is not a valid name",
-                        element.line,
-                        &*element.name.local
-                    );
-                }
-                if options.line_numbers {
-                    let id = writer.tree.next_id();
-                    writer.tree.info.locations.push((id, element.line, 1));
-                }
-                writer.start(element, node.parent.and_then(|parent| dom.element(parent)))?;
+            Content::Element { namespace, name, attributes, .. } => {
+                writer.start_element(current, namespace, name)?;
+                writer.attributes(attributes, namespace)?;
             }
-            Content::Text(text) => writer.tree.text(text)?,
-            Content::Comment(text) => writer.tree.comment(&xml_comment(text))?,
+            Content::Text(text) => writer.tree.text(page.text(text))?,
+            Content::Comment(text) => writer.tree.comment(&xml_comment(page.text(text)))?,
         }
-        if let Some(child) = node.first_child {
-            current = child;
+        if dom[current].first_child != NONE {
+            current = dom[current].first_child;
             continue;
         }
-        current = loop {
-            if dom.element(current).is_some() {
-                writer.tree.end();
+        if matches!(dom[current].content, Content::Element { .. }) {
+            writer.tree.end();
+        }
+        while dom[current].next == NONE {
+            current = dom[current].parent;
+            if current == DOCUMENT {
+                return writer.tree.finish();
             }
-            match (dom[current].next, dom[current].parent) {
-                (Some(next), _) => break next,
-                (None, Some(parent)) => current = parent,
-                (None, None) => return writer.tree.finish(),
-            }
-        };
+            writer.tree.end();
+        }
+        current = dom[current].next;
     }
 }
 
 struct Writer<'a> {
     tree: TreeBuilder,
-    names: HashMap<&'a QualName, NameId>,
+    /// For each name of the page, what it has become in each namespace.
+    names: Vec<[Converted; 3]>,
+    dom: &'a Dom,
+    page: &'a Page<'a>,
+    options: &'a Options,
 }
 
-impl<'a> Writer<'a> {
-    fn start(&mut self, element: &'a Element, parent: Option<&Element>) -> Result<()> {
-        let name = self.name(&element.name);
+#[derive(Clone, Copy, Default)]
+struct Converted {
+    element: Option<NameId>,
+    attribute: Option<(NameId, Role)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Ordinary,
+    Identifier,
+    /// It needs the prefix `xlink` declared.
+    Link,
+    /// It looks like a namespace declaration, which means nothing in HTML.
+    Dropped,
+}
+
+impl Writer<'_> {
+    #[inline]
+    fn start_element(&mut self, id: Id, namespace: Namespace, name: u32) -> Result<()> {
+        let name = match self.names[name as usize][namespace as usize].element {
+            Some(known) => known,
+            None => self.convert_element_name(id, namespace, name)?,
+        };
+        if self.options.line_numbers {
+            let node = self.tree.next_id();
+            self.tree.info.locations.push((node, self.dom.lines[id as usize], 1));
+        }
         self.tree.start_element(name)?;
-        if parent.is_none_or(|parent| parent.name.ns != element.name.ns) {
-            self.tree.declare("", &*element.name.ns);
-        }
-        if element.attributes.iter().any(|attribute| attribute.name.ns == ns!(xlink)) {
-            self.tree.declare("xlink", &*ns!(xlink));
-        }
-        for attribute in &element.attributes {
-            let local = &*attribute.name.local;
-            if attribute.name.ns == ns!(xmlns) || local == "xmlns" || local.starts_with("xmlns:") {
-                continue;
-            }
-            if local == "id" && is_ncname(attribute.value.trim_matches(is_whitespace)) {
-                let id = self.tree.next_id();
-                self.tree.info.id_attributes.push(id);
-            }
-            let name = self.name(&attribute.name);
-            self.tree.attribute(name, &attribute.value)?;
+        let parent = self.dom[self.dom[id].parent].content;
+        if !matches!(parent, Content::Element { namespace: outer, .. } if outer == namespace) {
+            self.tree.declare("", xml_names::uri(namespace));
         }
         Ok(())
     }
 
-    fn name(&mut self, name: &'a QualName) -> NameId {
-        *self.names.entry(name).or_insert_with(|| {
-            let prefix = name.prefix.as_deref().unwrap_or("");
-            self.tree.intern(&name.ns, prefix, &xml_name(&name.local))
-        })
-    }
-}
-
-/// Writes what XML does not allow in a name as `U` and six hexadecimal digits. HTML names are in
-/// lower case, so the result is no other name.
-fn xml_name(name: &str) -> String {
-    let mut escaped = String::new();
-    for c in name.chars() {
-        if if escaped.is_empty() { is_ncname_start(c) } else { is_ncname_char(c) } {
-            escaped.push(c);
-        } else {
-            escaped += &format!("U{:06X}", u32::from(c));
+    #[inline]
+    fn attributes(&mut self, list: Span, owner: Namespace) -> Result<()> {
+        let mut has_link = false;
+        for attribute in self.page.attributes(list) {
+            budget::tick()?;
+            let (name, role) = match self.names[attribute.name as usize][owner as usize].attribute {
+                Some(known) => known,
+                None => self.convert_attribute_name(owner, attribute.name)?,
+            };
+            let value = self.page.text(attribute.value);
+            match role {
+                Role::Dropped => continue,
+                Role::Identifier if is_ncname(value.trim_matches(is_whitespace)) => {
+                    let id = self.tree.next_id();
+                    self.tree.info.id_attributes.push(id);
+                }
+                Role::Link if !std::mem::replace(&mut has_link, true) => {
+                    self.tree.declare("xlink", xml_names::XLINK);
+                }
+                _ => {}
+            }
+            budget::note_bytes(value.len());
+            self.tree.attribute(name, value)?;
         }
+        Ok(())
     }
-    escaped
+
+    #[cold]
+    fn convert_element_name(&mut self, id: Id, namespace: Namespace, name: u32) -> Result<NameId> {
+        let written = self.page.names.text(name);
+        if self.options.fail_on_error && !is_ncname(written) {
+            let line = self.dom.lines[id as usize];
+            bail!(FODC0011, "line {line}: <{}> is not a valid name", excerpt(written));
+        }
+        let local = xml_names::of_element(written, namespace)?;
+        let converted = self.tree.intern(xml_names::uri(namespace), "", &local);
+        Ok(*self.names[name as usize][namespace as usize].element.insert(converted))
+    }
+
+    #[cold]
+    fn convert_attribute_name(&mut self, owner: Namespace, name: u32) -> Result<(NameId, Role)> {
+        let written = self.page.names.text(name);
+        let converted = if written == "xmlns" || written.starts_with("xmlns:") {
+            (NameId::NONE, Role::Dropped)
+        } else {
+            let (uri, prefix, local) = xml_names::of_attribute(written, owner)?;
+            let role = match (uri, written) {
+                (xml_names::XLINK, _) => Role::Link,
+                (_, "id") => Role::Identifier,
+                _ => Role::Ordinary,
+            };
+            (self.tree.intern(uri, prefix, &local), role)
+        };
+        Ok(*self.names[name as usize][owner as usize].attribute.insert(converted))
+    }
 }
 
 /// A comment of the data model has no two hyphens in a row, and none at its end.

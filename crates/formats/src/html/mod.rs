@@ -1,22 +1,29 @@
 //! HTML as a browser reads it, with scripting off.
 //!
-//! html5ever moves nodes about while it parses, so it fills a linked `dom`, which `convert` then
-//! writes out in document order. Errors are `FODC0011` or a limit.
+//! The `tokenizer` feeds tree `construction`. That moves nodes about, so it fills a linked `dom`,
+//! which `convert` then writes out in document order. Until then, all text stays in the `page`.
+//! Errors are `FODC0011` or a limit.
 
 mod charset;
+mod construction;
 mod convert;
 mod dom;
-mod driver;
-mod sink;
+mod kind;
+mod lines;
+mod names;
+mod page;
 #[cfg(test)]
 mod tests;
+mod tokenizer;
+mod xml_names;
 
 use xpath4_xdm::name::namespace;
-use xpath4_xdm::{Node, Result};
+use xpath4_xdm::{Node, Result, bail, budget, text};
 
-use crate::encoding::{Encoding, decode_exactly, decode_lossily};
+use crate::encoding::{Encoding, decode_exactly, decode_lossily, normalize_newlines};
 use crate::xml;
-use driver::Outcome;
+use construction::Construction;
+use lines::Lines;
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -79,11 +86,49 @@ pub fn parse_str(text: &str, options: &Options) -> Result<Node> {
     }
 }
 
+enum Outcome {
+    Document(Node),
+    /// The page names another encoding than the tentative one, and must be decoded again.
+    Declares(Encoding),
+}
+
 fn parse(text: &str, tentative: Option<Encoding>, options: &Options) -> Result<Outcome> {
-    match parse_xhtml(text, options)? {
-        Some(document) => Ok(Outcome::Document(document)),
-        None => driver::run(text, tentative, options),
+    if let Some(document) = parse_xhtml(text, options)? {
+        return Ok(Outcome::Document(document));
     }
+    check_size(text.len())?;
+    let text = normalize_newlines(text)?;
+    let mut construction = Construction::new(&text);
+    if let Some(declared) = construction.run(tentative, options)? {
+        return Ok(Outcome::Declares(declared));
+    }
+    if options.fail_on_error {
+        check_characters(&text)?;
+    }
+    convert::to_tree(&construction.dom, construction.page(), options).map(Outcome::Document)
+}
+
+fn check_characters(page: &str) -> Result<()> {
+    let mut offset = 0;
+    for piece in text::pieces(page) {
+        budget::spend(piece.len() / 16)?;
+        if let Some((at, c)) = piece.char_indices().find(|(_, c)| tokenizer::is_discouraged(*c)) {
+            let line = Lines::new(page).at(offset + at);
+            bail!(FODC0011, "line {line}: found the character U+{:04X}", u32::from(c));
+        }
+        offset += piece.len();
+    }
+    Ok(())
+}
+
+/// Offsets into a page and indexes of nodes have 31 bits.
+#[inline]
+fn check_size(size: usize) -> Result<()> {
+    const MAX_SIZE: usize = 1 << 30;
+    if size <= MAX_SIZE {
+        return Ok(());
+    }
+    xml::Limits { max_size: MAX_SIZE, ..xml::Limits::default() }.check_size(size)
 }
 
 /// Well-formed XHTML with an XML declaration is read as XML: as HTML, a `<title/>` or

@@ -16,7 +16,6 @@ mod parser;
 mod reader;
 mod records;
 mod scanner;
-mod simd;
 mod tags;
 #[cfg(test)]
 mod tests;

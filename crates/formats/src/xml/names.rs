@@ -11,7 +11,7 @@ use xpath4_xdm::{List, Result, TreeBuilder, sort};
 use super::declaration::Version;
 use super::malformed;
 use super::scanner::Scanner;
-use super::simd::{self, WIDTH};
+use crate::simd::{self, WIDTH};
 
 /// Slots that a name may take in the cache.
 const WAYS: usize = 4;

@@ -5,7 +5,7 @@ use xpath4_xdm::{Error, Result, error};
 
 use super::declaration::Version;
 use super::malformed;
-use super::simd::{self, Block};
+use crate::simd::{self, Block};
 
 /// After an error, `position` is the place to report.
 pub struct Scanner<'t> {

@@ -8,10 +8,11 @@ use xpath4_xdm::budget::{self, Charge};
 
 use super::dtd::{ElementType, ValueType};
 use super::entities::Expander;
+use super::malformed;
 use super::names::RawName;
 use super::parser::Parser;
 use super::scanner::Scanner;
-use super::{malformed, simd};
+use crate::simd;
 
 pub struct Attribute<'t> {
     pub name: RawName<'t>,

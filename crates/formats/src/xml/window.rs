@@ -11,8 +11,9 @@ use xpath4_xdm::{Error, Result};
 
 use super::declaration::{self, Declaration, Role, Version, detect_encoding};
 use super::scanner::Scanner;
-use super::{Limits, Options, malformed, simd};
+use super::{Limits, Options, malformed};
 use crate::encoding::{self, Decoder, Encoding, Position};
+use crate::simd;
 
 const HEAD_SIZE: usize = 1024;
 

@@ -11,9 +11,9 @@ use super::declaration::Version;
 use super::dtd::ValueType;
 use super::names::{MASKS, Names, RawName, Use};
 use super::records::RecordName;
-use super::simd::WIDTH;
 use super::tags::Attribute;
 use super::{Options, malformed};
+use crate::simd::WIDTH;
 
 /// Up to this many attributes are compared pair by pair.
 const FEW_ATTRIBUTES: usize = 16;

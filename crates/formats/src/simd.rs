@@ -1,4 +1,4 @@
-//! Searching sixteen bytes at a time. Most runs in XML are shorter than that, so the search is
+//! Searching sixteen bytes at a time. Most runs in markup and data are shorter than that, so the search is
 //! inline, where a call to `memchr` would cost more than the work.
 #![cfg_attr(target_arch = "x86_64", expect(unsafe_code, reason = "vector instructions"))]
 
