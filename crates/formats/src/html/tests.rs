@@ -28,11 +28,176 @@ fn markup_is_repaired_as_browsers_do() {
     }
 }
 
+#[track_caller]
+fn check(cases: &[(&str, &str)]) {
+    for (html, expected) in cases {
+        assert_eq!(body(&format!("<!DOCTYPE html><body>{html}")), *expected, "{html}");
+    }
+}
+
+#[test]
+fn tags_and_comments_end_where_the_standard_says() {
+    check(&[
+        ("<I A='>' b = c/ a=2 d/e>x</I y='>'>z", r#"<i a="&gt;" b="c/" d="" e="">x</i>z"#),
+        ("1 < 2 <3 </>4<i a='", "1 &lt; 2 &lt;3 4"),
+        ("a\r\nb\rc\0d<i t='\0'>", "a\nb\ncd<i t=\"\u{FFFD}\"/>"),
+        ("<!--a>b--!><!-->c<?d?></ e><!--f--", "<!--a>b--><!---->c<!--?d?--><!-- e--><!--f-->"),
+        ("<![CDATA[a]]>", "<!--[CDATA[a]]-->"),
+    ]);
+}
+
+#[test]
+fn references_are_replaced() {
+    check(&[
+        ("&euro;&notin;&noted &nosuch; &&fjlig;", "€∉¬ed &amp;nosuch; &amp;fj"),
+        ("&#233&#xE9;&#153;&#0;&#xDFFF;&#99999999999;&#x;", "éé™\u{FFFD}\u{FFFD}\u{FFFD}&amp;#x;"),
+        ("<a href=?a&copy=1&regs&reg>", r#"<a href="?a&amp;copy=1&amp;regs®"/>"#),
+    ]);
+}
+
+#[test]
+fn raw_text_ends_only_at_its_own_end_tag() {
+    let text_of_first = |html: &str| {
+        let document = parse_str(&format!("<body>{html}"), &Options::default()).unwrap();
+        let body = document.children().next().unwrap().children().last().unwrap();
+        body.children().next().unwrap().text().to_owned()
+    };
+    for (html, expected) in [
+        ("<style>&lt;<b></styles></STYLE >x", "&lt;<b></styles>"),
+        ("<textarea>\n\n&lt;<b></textarea>x", "\n<<b>"),
+        ("<script>a<!--b</script>x", "a<!--b"),
+        ("<script><!--<script></script>a</script>x", "<!--<script></script>a"),
+        ("<script><!--<script>--></script>x", "<!--<script>-->"),
+        ("<title>a</title", "a</title"),
+        ("<plaintext></plaintext>&lt;", "</plaintext>&lt;"),
+        ("<svg><![CDATA[<b>\0]]]></svg>x", "<b>\u{FFFD}]"),
+    ] {
+        assert_eq!(text_of_first(html), expected, "{html}");
+    }
+}
+
+#[test]
+fn omitted_end_tags_are_implied() {
+    check(&[
+        (
+            "<ul><li>1<ol><li>2</ol><li><p>3<li>4",
+            "<ul><li>1<ol><li>2</li></ol></li><li><p>3</p></li><li>4</li></ul>",
+        ),
+        ("<dt>1<dd>2<h1>3<h2>4</h1>5</p>", "<dt>1</dt><dd>2<h1>3</h1><h2>4</h2>5<p/></dd>"),
+        (
+            "<select><optgroup><option>1<option>2<hr><input>",
+            "<select><optgroup><option>1</option><option>2</option></optgroup><hr/></select><input/>",
+        ),
+        ("<ruby>1<rt>2<rb>3</ruby>4", "<ruby>1<rt>2</rt><rb>3</rb></ruby>4"),
+        ("<form><div><form></form>1</div>2", "<form><div>1</div></form>2"),
+        ("<span><search>1</span>2</body></html>3", "<span><search>123</search></span>"),
+    ]);
+}
+
+#[test]
+fn formatting_outlives_blocks() {
+    check(&[
+        ("<p><em>1<p>2", "<p><em>1</em></p><p><em>2</em></p>"),
+        ("<a id=x>1<a>2", r#"<a id="x">1</a><a>2</a>"#),
+        ("<u><s><q><div>1</u>2", "<u><s><q/></s></u><s><div><u>1</u>2</div></s>"),
+        ("<p><s><s><s><s></p>1", "<p><s><s><s><s/></s></s></s></p><s><s><s>1</s></s></s>"),
+        ("<p><s></p><object>1</object>2", "<p><s/></p><s><object>1</object>2</s>"),
+    ]);
+}
+
+#[test]
+fn tables_get_their_parts_and_shed_the_rest() {
+    check(&[
+        (
+            "<table><caption>1<col><thead><th>2<tfoot> ",
+            "<table><caption>1</caption><colgroup><col/></colgroup><thead><tr><th>2</th></tr></thead><tfoot> </tfoot></table>",
+        ),
+        (
+            "<table><i>1<tr><input type=HIDDEN></table>2",
+            r#"<i>1</i><table><tbody><tr><input type="HIDDEN"/></tr></tbody></table><i>2</i>"#,
+        ),
+        ("<template><td>1<td>2</template><td>3", "<template><td>1</td><td>2</td></template>3"),
+        ("<p><table>", "<p/><table/>"),
+    ]);
+    let old = "<!doctype HTML public '-//W3C//DTD HTML 4.01 Transitional//EN'";
+    assert_eq!(body(&format!("{old}><p><table>")), "<p><table/></p>");
+    assert_eq!(body(&format!("{old} 'loose.dtd'><p><table>")), "<p/><table/>");
+}
+
+#[test]
+fn the_outline_of_a_page_is_completed() {
+    for (html, expected) in [
+        ("", "<head/><body/>"),
+        (
+            "</head> <link>a<body b=1><body b=2 c=3>",
+            r#"<head><link/></head> <body b="1" c="3">a</body>"#,
+        ),
+        ("<noscript><link><p>", "<head><noscript><link/></noscript></head><body><p/></body>"),
+        ("<p><frameset>a b<frame></frameset><p>", "<head/><frameset> <frame/></frameset>"),
+        ("<br><frameset></body><!--a-->", "<head/><body><br/></body><!--a-->"),
+    ] {
+        let document = parse_str(html, &Options::default()).unwrap();
+        let xml = to_string(document.into(), &Parameters::default()).unwrap();
+        assert_eq!(&xml[xml.find("<head").unwrap()..xml.find("</html>").unwrap()], expected);
+    }
+}
+
+/// Each piece of text is a different letter, so a lost or doubled one shows.
+#[test]
+fn no_tag_soup_loses_text() {
+    let tags = "a b i nobr p div li h1 table tr td caption colgroup select option button form \
+        template svg desc math mi object body html head br";
+    let tags: Vec<_> = tags.split(' ').collect();
+    let mut state = 4_u32;
+    let mut random = |bound: usize| {
+        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        (state >> 16) as usize % bound
+    };
+    for _ in 0..3_000 {
+        let mut html = String::new();
+        for letter in 'a'..='m' {
+            for _ in 0..random(4) {
+                html += &format!("<{}{}>", ["", "", "/"][random(3)], tags[random(tags.len())]);
+            }
+            html.push(letter);
+        }
+        let document = parse_str(&html, &Options::default()).unwrap();
+        let mut letters: Vec<_> = document.text().chars().collect();
+        letters.sort_unstable();
+        assert!(letters.into_iter().eq('a'..='m'), "{html}");
+    }
+}
+
+#[test]
+fn each_repair_is_refused_on_request_with_its_cause() {
+    let options = Options { fail_on_error: true, ..Options::default() };
+    let read = |html: &str| parse_str(&format!("<!DOCTYPE html>\n{html}"), &options);
+    assert!(read("<title>a</title><ul><li>&amp;<br/></ul><table><tr><td></table><svg/>").is_ok());
+    for (html, cause) in [
+        ("<p a a>", "an attribute that is given twice"),
+        ("&copy 1", "a character reference without a semicolon"),
+        ("a\u{1}", "the character U+0001"),
+        ("<div/></div>", "<div> cannot end in \"/>\""),
+        ("<table><p>", "<p> is not allowed here"),
+        ("<b><i></b>", "</b> does not fit"),
+        ("<div>", "the end of the input within an element"),
+    ] {
+        let error = read(html).unwrap_err();
+        assert!(
+            error.message().starts_with("line 2: ") && error.message().contains(cause),
+            "{error}"
+        );
+    }
+}
+
 #[test]
 fn foreign_content_has_its_namespaces() {
     let svg = body("<svg viewbox=1><a xlink:href=u /></svg>");
     assert!(svg.starts_with("<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"1\">"), "{svg}");
     assert!(svg.contains("<a xmlns:xlink=\"http://www.w3.org/1999/xlink\" xlink:href=\"u\"/>"));
+    let nested = body("<svg><foreignobject><p>1</p></foreignobject><g><p>2");
+    let html = "<p xmlns=\"http://www.w3.org/1999/xhtml\">1</p>";
+    assert!(nested.ends_with(&format!("<foreignObject>{html}</foreignObject><g/></svg><p>2</p>")));
 }
 
 #[test]

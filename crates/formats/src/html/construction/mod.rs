@@ -15,7 +15,7 @@ mod table;
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::{Result, bail};
 
-use super::dom::{Content, DOCUMENT, Dom, Id, Namespace};
+use super::dom::{Content, DOCUMENT, Dom, Id, Linked, Namespace};
 use super::kind::Kind;
 use super::lines::Lines;
 use super::page::{Attribute, Page, Span};
@@ -128,7 +128,7 @@ impl<'a> Construction<'a> {
             if has_lines {
                 self.dom.lines.resize(self.dom.len(), lines.at(self.tokenizer.position));
             }
-            if self.dom.len() > nodes_before {
+            if self.dom.len() > nodes_before || !self.table_text.is_empty() {
                 self.check_limits(options, &mut lines)?;
             }
             if options.fail_on_error {
@@ -216,7 +216,9 @@ impl<'a> Construction<'a> {
         check_size(self.dom.len())?;
         self.tokenizer.charge()?;
         let stacks = size_of_val(&self.open[..]) + size_of_val(&self.formatting[..]);
-        self.charge.grow_to(self.dom.bytes() + stacks)
+        // All the waiting text becomes nodes at once.
+        let waiting = self.table_text.len() * (size_of::<Span>() + size_of::<Linked>());
+        self.charge.grow_to(self.dom.bytes() + stacks + waiting)
     }
 
     fn refuse_error(&self, token: Token, lines: &mut Lines) -> Result<()> {
