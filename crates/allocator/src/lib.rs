@@ -69,6 +69,16 @@ unsafe impl GlobalAlloc for Allocator {
     }
 }
 
+/// Ends the process at once, and flushes nothing. At an ordinary exit mimalloc hands its pages back
+/// one range at a time, which is a twenty-fifth of a short run.
+pub fn exit_without_cleanup(status: u8) -> ! {
+    // SAFETY: This is the signature that the C library has, and any status is valid.
+    unsafe extern "C" {
+        safe fn _exit(status: std::ffi::c_int) -> !;
+    }
+    _exit(status.into())
+}
+
 #[cold]
 #[inline(never)]
 fn on_huge_pages(size: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
@@ -108,7 +118,7 @@ mod tests {
     #[test]
     fn a_block_keeps_its_content_through_every_kind_of_resizing() {
         let content: Vec<u8> = (0..=250).cycle().take(2 * LARGE).collect();
-        let mut block = Vec::new();
+        let mut block = Vec::<u8>::new();
         for size in [100, LARGE - 1, LARGE, 2 * LARGE, LARGE, LARGE - 1, 100] {
             block.truncate(size);
             block.shrink_to_fit();

@@ -14,7 +14,6 @@ mod stdout;
 mod timing;
 
 use std::io::{self, IsTerminal};
-use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use xpath4_allocator::Allocator;
@@ -28,14 +27,14 @@ use stdout::{Sink, Stdout};
 #[global_allocator]
 static ALLOCATOR: xpath4::Backstop<Allocator> = xpath4::Backstop::new(Allocator);
 
-fn main() -> ExitCode {
+fn main() {
     let status = run(Options::parse()).unwrap_or_else(|failure| {
         Stdout.report(&failure.text);
         failure.status
     });
     progress::finish();
     Stdout.send();
-    ExitCode::from(status as u8)
+    xpath4_allocator::exit_without_cleanup(status as u8)
 }
 
 fn run(mut options: Options) -> Result<Status, Failure> {
@@ -43,7 +42,7 @@ fn run(mut options: Options) -> Result<Status, Failure> {
         return Ok(describe_command(&options));
     }
     let expression = options.take_expression()?;
-    let session = Session::new(options, expression.is_none())?;
+    let mut session = Session::new(options, expression.is_none())?;
     let options = &session.options;
     let Some(expression) = expression else { return repl::run(&session) };
     let query = session.limits().run(|| session.compile(&expression))?;
@@ -57,7 +56,10 @@ fn run(mut options: Options) -> Result<Status, Failure> {
     }
     let inputs = input::list(options)?;
     progress::expect(&inputs);
-    let Outcome { worst, has_match } = match parallel::threads(options, inputs.len()) {
+    let threads = parallel::threads(options, inputs.len());
+    // The cores go to the inputs, or else to the parts of each.
+    session.loader = session.loader.parallel(threads == 1);
+    let Outcome { worst, has_match } = match threads {
         1 => session.limits().run(|| Job::new(&session, &query, &mut Stdout).run_all(&inputs)),
         threads => parallel::run(&session, &query, &inputs, threads),
     };

@@ -8,8 +8,9 @@ use std::io::{self, Read};
 use std::sync::Arc;
 
 use encoding_rs::DecoderResult;
+use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::text::{PIECE, TextBuilder};
-use xpath4_xdm::{Error, Result, budget, error};
+use xpath4_xdm::{Error, Result, error};
 
 /// Reads start small, for small inputs, and grow to what the processor's cache holds.
 const FIRST_CHUNK: usize = 4 << 10;
@@ -99,6 +100,20 @@ impl Encoding {
 pub fn decode(bytes: &[u8], encoding: Encoding) -> Result<Cow<'_, str>> {
     let (encoding, mark) = Encoding::from_bom(bytes).unwrap_or((encoding, 0));
     decode_exactly(&bytes[mark..], encoding)
+}
+
+/// Like [`decode`], but gives a string and the offset of the text in it. Bytes that are UTF-8 and
+/// owned become that string, with their byte-order mark.
+#[expect(unsafe_code, reason = "the standard library would check the bytes again, and more slowly")]
+pub(crate) fn decode_to_owned(bytes: Cow<[u8]>, encoding: Encoding) -> Result<(String, usize)> {
+    budget::afford(bytes.len())?;
+    if let Some(length) = as_utf8(&bytes, encoding).map(str::len) {
+        let start = bytes.len() - length;
+        // SAFETY: the bytes have just been found to be UTF-8, after at most the mark, which is too.
+        return Ok((unsafe { String::from_utf8_unchecked(bytes.into_owned()) }, start));
+    }
+    let _charge = matches!(bytes, Cow::Owned(_)).then(|| Charge::new(bytes.len()));
+    Ok((decode(&bytes, encoding)?.into_owned(), 0))
 }
 
 /// Like [`decode`], but takes no bytes for a byte-order mark.

@@ -12,4 +12,5 @@ pub mod json;
 pub mod normalization;
 pub mod serialize;
 mod simd;
+mod texts;
 pub mod xml;

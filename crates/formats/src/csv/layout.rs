@@ -58,6 +58,7 @@ pub fn read_header(rows: &mut Rows) -> Result<Vec<Str>> {
     Ok(first)
 }
 
+#[inline]
 pub fn is_blank(field: &Str) -> bool {
     field.chars().all(char::is_whitespace)
 }

@@ -3,6 +3,7 @@
 //! Errors are `FOCV0001` with the line and column, a decoding error, or a limit.
 
 mod layout;
+mod parallel;
 mod rows;
 mod table;
 #[cfg(test)]

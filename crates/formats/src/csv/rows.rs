@@ -4,9 +4,11 @@ use std::ops::Range;
 
 use xpath4_xdm::name::is_whitespace;
 use xpath4_xdm::text::rewrite;
-use xpath4_xdm::{Error, Result, Str, budget, error};
+use xpath4_xdm::{AtomicType, Error, Result, Str, budget, error};
 
 use crate::encoding::{Position, normalize_newlines};
+use crate::simd::{self, Block};
+use crate::texts::{self, Text};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Dialect {
@@ -39,29 +41,41 @@ pub struct Rows<'a> {
     pub(super) dialect: Dialect,
     position: usize,
     row_start: usize,
-    /// The bytes at which an unquoted field may end.
-    stops: [bool; 256],
+    /// The first bytes of the separator and of the quote.
+    separator: u8,
+    quote: u8,
 }
 
 impl<'a> Rows<'a> {
     pub fn new(source: &'a Str, dialect: Dialect) -> Rows<'a> {
-        let mut stops = [false; 256];
-        for stop in ['\n', '\r', dialect.separator, dialect.quote] {
-            stops[usize::from(stop.encode_utf8(&mut [0; 4]).as_bytes()[0])] = true;
-        }
-        Rows { source, text: source.as_str(), dialect, position: 0, row_start: 0, stops }
+        let first_byte = |c: char| c.encode_utf8(&mut [0; 4]).as_bytes()[0];
+        let (separator, quote) = (first_byte(dialect.separator), first_byte(dialect.quote));
+        Rows { source, text: source.as_str(), dialect, position: 0, row_start: 0, separator, quote }
     }
 
     /// Puts the next row in `fields`; a blank row has none. False at the end of the text.
     pub fn read(&mut self, fields: &mut Vec<Str>) -> Result<bool> {
+        self.read_as(fields, AtomicType::String)
+    }
+
+    /// [`Rows::read`], with fields of this type.
+    #[inline]
+    pub(super) fn read_as<T: Text>(
+        &mut self,
+        fields: &mut Vec<T>,
+        kind: AtomicType,
+    ) -> Result<bool> {
         fields.clear();
         self.skip_comments()?;
         self.row_start = self.position;
+        if self.is_at_row_end() {
+            return budget::tick().map(|()| self.skip_newline());
+        }
         loop {
-            let start = self.position;
-            let is_quoted = self.opens_quote();
-            let field = if is_quoted { self.quoted()? } else { self.unquoted()? };
-            budget::spend(1 + (self.position - start) / 32)?;
+            if self.read_plain(fields, kind)? {
+                break;
+            }
+            let (field, is_quoted) = self.field()?;
             let is_last = self.is_at_row_end();
             if is_last && fields.is_empty() && field.is_empty() && !is_quoted {
                 return Ok(self.skip_newline());
@@ -70,19 +84,80 @@ impl<'a> Rows<'a> {
                 // The fields are copied once more, into an array or a map.
                 budget::reserve(3 * size_of_val(&fields[..]))?;
             }
-            fields.push(field);
+            fields.push(field.with_kind(kind).into());
             if is_last {
-                self.skip_newline();
-                return Ok(true);
+                break;
             }
-            if !self.skip(self.dialect.separator) {
-                let found = self.rest().chars().next().unwrap_or_default();
-                let separator = self.dialect.separator;
-                let message =
-                    format!("expected {separator:?} after the closing quote, found {found:?}");
-                return Err(self.error_at(self.position, &message));
+            self.skip_separator()?;
+        }
+        self.skip_newline();
+        Ok(true)
+    }
+
+    /// The fast way through most rows. It reads fields while they fit into `fields` and are slices
+    /// of the text as they stand, with or without quotes. True if the row has ended.
+    #[inline]
+    fn read_plain<T: Text>(&mut self, fields: &mut Vec<T>, kind: AtomicType) -> Result<bool> {
+        let Rows { source, text, separator, quote, mut position, .. } = *self;
+        if self.dialect.trim_whitespace || !separator.is_ascii() || !quote.is_ascii() {
+            return Ok(false);
+        }
+        let (bytes, mut has_ended) = (text.as_bytes(), false);
+        while !has_ended && fields.len() < fields.capacity() {
+            let (field, after) = if bytes.get(position) == Some(&quote) {
+                let end = simd::find(bytes, position + 1, |b| b.is(quote).or(b.is(b'\r')));
+                if bytes.get(end) != Some(&quote) {
+                    break;
+                }
+                (position + 1..end, end + 1)
+            } else {
+                let end = simd::find(bytes, position, |block| stops(block, separator, quote));
+                (position..end, end)
+            };
+            match bytes.get(after) {
+                None | Some(b'\n' | b'\r') => (position, has_ended) = (after, true),
+                Some(&next) if next == separator => position = after + 1,
+                Some(_) => break,
+            }
+            if field.len() <= texts::SHORT {
+                texts::push_short(fields, &text[field], kind)?;
+            } else {
+                fields.push(source.slice(field).with_kind(kind).into());
             }
         }
+        budget::spend(fields.len().min(16) + (position - self.position) / 8)?;
+        self.position = position;
+        Ok(has_ended)
+    }
+
+    /// Reads any field, and says whether it is quoted.
+    #[inline(never)]
+    fn field(&mut self) -> Result<(Str, bool)> {
+        let start = self.position;
+        let is_quoted = self.opens_quote();
+        let field = if is_quoted { self.quoted()? } else { self.unquoted()? };
+        budget::spend(1 + (self.position - start) / 32)?;
+        Ok((field, is_quoted))
+    }
+
+    fn skip_separator(&mut self) -> Result<()> {
+        let separator = self.dialect.separator;
+        if self.skip(separator) {
+            return Ok(());
+        }
+        let found = self.rest().chars().next().unwrap_or_default();
+        let message = format!("expected {separator:?} after the closing quote, found {found:?}");
+        Err(self.error_at(self.position, &message))
+    }
+
+    /// The offset of the next row.
+    pub(super) fn position(&self) -> usize {
+        self.position
+    }
+
+    /// The rows of the same text from another offset on.
+    pub(super) fn starting_at(&self, position: usize) -> Rows<'a> {
+        Rows { position, ..self.clone() }
     }
 
     /// An error about the row that was read last.
@@ -105,22 +180,32 @@ impl<'a> Rows<'a> {
         }
     }
 
-    fn rest(&self) -> &'a str {
+    pub(super) fn rest(&self) -> &'a str {
         &self.text[self.position..]
     }
 
+    #[inline]
     fn skip(&mut self, expected: char) -> bool {
-        let is_there = self.rest().starts_with(expected);
+        let is_there = self.is_at(expected);
         self.position += if is_there { expected.len_utf8() } else { 0 };
         is_there
     }
 
+    #[inline]
+    fn is_at(&self, expected: char) -> bool {
+        match u8::try_from(expected) {
+            Ok(byte @ ..0x80) => self.text.as_bytes().get(self.position) == Some(&byte),
+            _ => self.rest().starts_with(expected),
+        }
+    }
+
+    #[inline]
     fn skip_newline(&mut self) -> bool {
         self.skip('\r') | self.skip('\n')
     }
 
     fn skip_comments(&mut self) -> Result<()> {
-        while self.dialect.comment_marker.is_some_and(|marker| self.rest().starts_with(marker)) {
+        while self.dialect.comment_marker.is_some_and(|marker| self.is_at(marker)) {
             budget::tick()?;
             self.skip_line();
         }
@@ -148,13 +233,12 @@ impl<'a> Rows<'a> {
     fn unquoted(&mut self) -> Result<Str> {
         let start = self.position;
         loop {
-            let rest = &self.text.as_bytes()[self.position..];
-            let stop = rest.iter().position(|&byte| self.stops[usize::from(byte)]);
-            self.position += stop.unwrap_or(rest.len());
-            if self.is_at_row_end() || self.rest().starts_with(self.dialect.separator) {
+            let select = |block| stops(block, self.separator, self.quote);
+            self.position = simd::find(self.text.as_bytes(), self.position, select);
+            if self.is_at_row_end() || self.is_at(self.dialect.separator) {
                 return Ok(self.source.slice(self.trimmed(start..self.position)));
             }
-            if !self.dialect.liberal && self.rest().starts_with(self.dialect.quote) {
+            if !self.dialect.liberal && self.is_at(self.dialect.quote) {
                 let message = "found a quote in a field that does not start with one";
                 return Err(self.error_at(self.position, message));
             }
@@ -203,4 +287,10 @@ impl<'a> Rows<'a> {
         })?
         .into())
     }
+}
+
+/// The bytes at which an unquoted field may end.
+#[inline(always)]
+fn stops(block: Block, separator: u8, quote: u8) -> Block {
+    block.is(separator).or(block.is(quote)).or(block.is(b'\n').or(block.is(b'\r')))
 }

@@ -1,16 +1,17 @@
 //! A CSV file as a document: an array with a member for each row.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::map::Keys;
 use xpath4_xdm::text::excerpt;
-use xpath4_xdm::{Array, AtomicType, Map, Result, Str, TextBuffer, Value};
+use xpath4_xdm::{Array, AtomicType, List, Map, Result, Str, TextBuffer, Value};
 
-use super::Rows;
-use super::layout::{self, is_blank, read_filled};
-use crate::encoding::{Encoding, decode};
+use super::layout::{self, is_blank};
+use super::{Rows, parallel};
+use crate::encoding::{Encoding, decode_to_owned};
 use crate::xml::Limits;
 
 #[derive(Clone, Copy, Debug)]
@@ -22,11 +23,19 @@ pub struct TableOptions {
     /// For bytes without a byte-order mark. Absent: UTF-8 or, by its look, UTF-16 or UTF-32.
     pub encoding: Option<Encoding>,
     pub max_size: usize,
+    /// How many threads may read a large table, for the length of the call.
+    pub threads: usize,
 }
 
 impl Default for TableOptions {
     fn default() -> TableOptions {
-        TableOptions { delimiter: None, has_header: true, encoding: None, max_size: usize::MAX }
+        TableOptions {
+            delimiter: None,
+            has_header: true,
+            encoding: None,
+            max_size: usize::MAX,
+            threads: 1,
+        }
     }
 }
 
@@ -36,27 +45,30 @@ impl Default for TableOptions {
 /// one becomes `name_2`, and a missing one `column_3`, unless it is at the end and has no values.
 /// Values are trimmed only if the header has a space after each separator.
 /// A row with fewer fields than the header, or with values beyond it, is an error.
-pub fn read_table(bytes: &[u8], options: &TableOptions) -> Result<Array> {
+pub fn read_table(bytes: Cow<[u8]>, options: &TableOptions) -> Result<Array> {
     Limits { max_size: options.max_size, ..Limits::default() }.check_size(bytes.len())?;
-    let encoding = options.encoding.or(Encoding::from_zeros(bytes)).unwrap_or_default();
-    let text = decode(bytes, encoding)?;
-    budget::afford(text.len())?;
+    let encoding = options.encoding.or(Encoding::from_zeros(&bytes)).unwrap_or_default();
+    let (text, start) = decode_to_owned(bytes, encoding)?;
     // DOS tools end a file with Ctrl-Z.
-    let all = 0..text.trim_end_matches('\u{1A}').len();
-    let text = Str::view(&TextBuffer::new(text.into_owned()), all, AtomicType::UntypedAtomic);
+    let all = start..text.trim_end_matches('\u{1A}').len();
+    let text = Str::view(&TextBuffer::new(text), all, AtomicType::UntypedAtomic);
     let mut rows = layout::rows(&text, options.delimiter)?;
-    if options.has_header {
-        return read_maps(rows);
-    }
-    let mut fields = Vec::new();
-    Array::collect(std::iter::from_fn(|| {
-        let row = read_filled(&mut rows, &mut fields).transpose()?;
-        Some(row.map(|_| fields.drain(..).map(untyped).collect::<Array>().into()))
-    }))
+    let header = options.has_header.then(|| read_header(&mut rows)).transpose()?;
+    let read = |rows: &mut Rows, end: usize, members: &mut List<Value>| match &header {
+        Some(header) => read_maps(rows, end, header, members),
+        None => read_arrays(rows, end, members),
+    };
+    let mut members = List::new();
+    parallel::read_ahead(&mut rows, &mut members, options.threads, read)?;
+    read(&mut rows, text.len(), &mut members)?;
+    let mut members = members.into_vec();
+    members.shrink_to_fit();
+    Ok(Array::new(members))
 }
 
-fn read_maps(mut rows: Rows) -> Result<Array> {
-    let mut header = layout::read_header(&mut rows)?;
+/// Reads the names of the columns, and learns from them whether fields are padded.
+fn read_header(rows: &mut Rows) -> Result<Vec<Str>> {
+    let mut header = layout::read_header(rows)?;
     header.truncate(used_width(&header, rows.clone())?);
     let width = header.len();
     rows.dialect.trim_whitespace =
@@ -64,22 +76,55 @@ fn read_maps(mut rows: Rows) -> Result<Array> {
     if header.iter().filter(|name| is_blank(name)).count() * 2 > width {
         return Err(rows.error("expected a header, found a row that names few of the columns"));
     }
-    let keys = Arc::new(distinct_names(&header)?);
-    let (mut members, mut fields, mut charge) = (Vec::new(), Vec::new(), Charge::default());
-    while read_filled(&mut rows, &mut fields)?.is_some() {
-        if fields.len() < width || !fields[width..].iter().all(is_blank) {
+    Ok(header)
+}
+
+/// Reads the rows that start before `end`.
+fn read_maps(rows: &mut Rows, end: usize, header: &[Str], members: &mut List<Value>) -> Result<()> {
+    // Each thread has keys of its own, since the counter of shared ones would slow them all.
+    let (keys, width) = (Arc::new(distinct_names(header)?), header.len());
+    let mut values = Vec::with_capacity(width);
+    while rows.position() < end && rows.read_as(&mut values, AtomicType::UntypedAtomic)? {
+        if are_blank(&values) {
+            continue;
+        }
+        if values.len() < width || !are_blank(&values[width..]) {
             return Err(rows.error(&format!(
                 "this row has {} fields, but the header, which starts with {:?}, has {width}; \
                  check the delimiter, the quotes and any title, or read the file without a header",
-                fields.len(),
+                values.len(),
                 excerpt(&header[0]),
             )));
         }
-        charge.grow_to(members.len() * size_of::<Value>())?;
-        let values = fields.drain(..width).map(untyped).collect();
-        members.push(Map::with_keys(keys.clone(), values).into());
+        let mut row = Vec::with_capacity(width);
+        if values.capacity() == width {
+            std::mem::swap(&mut row, &mut values);
+        } else {
+            row.extend(values.drain(..width));
+        }
+        members.push(Map::with_keys(keys.clone(), row).into())?;
     }
-    Ok(Array::new(members))
+    Ok(())
+}
+
+/// Reads the rows that start before `end`.
+fn read_arrays(rows: &mut Rows, end: usize, members: &mut List<Value>) -> Result<()> {
+    let mut values = Vec::new();
+    while rows.position() < end && rows.read_as(&mut values, AtomicType::UntypedAtomic)? {
+        if !are_blank(&values) {
+            let mut row = Vec::with_capacity(values.len());
+            row.append(&mut values);
+            members.push(Array::new(row).into())?;
+        }
+    }
+    Ok(())
+}
+
+#[inline]
+fn are_blank(fields: &[Value]) -> bool {
+    let is_blank =
+        |field: &Value| field.as_str().is_some_and(|text| text.chars().all(char::is_whitespace));
+    fields.iter().all(is_blank)
 }
 
 /// Leaves out the columns at the end that have neither a name nor a value.
@@ -114,8 +159,4 @@ fn distinct_names(header: &[Str]) -> Result<Keys> {
         Ok(format!("{stem}_{number}").into())
     });
     names.collect()
-}
-
-fn untyped(field: Str) -> Value {
-    field.with_kind(AtomicType::UntypedAtomic).into()
 }

@@ -1,4 +1,7 @@
-use xpath4_xdm::budget::Budget;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use xpath4_xdm::budget::{self, Budget};
 use xpath4_xdm::{Item, Limit, Result, Str};
 
 use super::*;
@@ -23,7 +26,7 @@ fn table(bytes: impl AsRef<[u8]>, options: TableOptions) -> String {
             other => other.as_array().unwrap().iter().map(text).collect(),
         }
     };
-    match read_table(bytes.as_ref(), &options) {
+    match read_table(bytes.as_ref().into(), &options) {
         Ok(rows) => rows.iter().map(|each| row(each).join(" ")).collect::<Vec<_>>().join(" / "),
         Err(error) => error.message().to_owned(),
     }
@@ -107,7 +110,8 @@ fn doubtful_tables_are_refused_with_the_cause() {
 #[test]
 fn options_override_detection() {
     let encoding = Some(crate::encoding::Encoding::WINDOWS_1252);
-    let options = TableOptions { delimiter: Some(';'), has_header: false, encoding, max_size: 9 };
+    let options =
+        TableOptions { delimiter: Some(';'), has_header: false, encoding, max_size: 9, threads: 1 };
     assert_eq!(table(b"a,b;\xE9\n1", options), "a,b é / 1");
     assert!(table("0123456789", options).contains("size limit"));
 }
@@ -115,7 +119,83 @@ fn options_override_detection() {
 #[test]
 fn tables_are_charged_to_the_budget() {
     let text = "a,b\n".repeat(50_000);
-    let read = || read_table(text.as_bytes(), &TableOptions::default());
+    let read = || read_table(text.as_bytes().into(), &TableOptions::default());
     let error = Budget::default().with_max_memory(1 << 20).run(read).unwrap_err();
     assert_eq!(error.limit(), Some(Limit::Memory));
+}
+
+/// A separator beyond ASCII keeps the reader off its fast way.
+#[test]
+fn the_fast_way_reads_what_the_general_one_does() {
+    let pieces = [",", ",", "\"", "\"", "\n", "\r", " ", "é", "a", "a field of more than 21 bytes"];
+    let mut state = 7_u32;
+    let mut piece = || {
+        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        pieces[(state >> 16) as usize % pieces.len()]
+    };
+    for round in 0..20_000 {
+        let text = format!("a,b,c,d,e\n{}", (0..round % 12).map(|_| piece()).collect::<String>());
+        let read = |separator: char| {
+            let dialect = Dialect { separator, liberal: round % 5 < 2, ..Dialect::default() };
+            let shown = rows(&text.replace(',', &separator.to_string()), dialect);
+            shown.unwrap_or_else(|error| error.to_string()).replace(separator, ",")
+        };
+        assert_eq!(read(','), read('§'), "{text:?}");
+    }
+}
+
+const THREE_THREADS: TableOptions = TableOptions {
+    delimiter: None,
+    has_header: true,
+    encoding: None,
+    max_size: usize::MAX,
+    threads: 3,
+};
+
+/// Enough rows for three threads.
+fn large_table(note: &str) -> String {
+    let rows = (0..3_500).map(|number| format!("{number},{number:0999},{note}\n"));
+    format!("id,code,note\n{}", rows.collect::<String>())
+}
+
+#[test]
+fn threads_give_the_rows_and_the_errors_of_one() {
+    let plain = large_table("x");
+    // Nearly every line break is within quotes, and what follows it reads as a row too.
+    let misleading = format!("a,b,c\n1,2,\"{}\"\n3,4,5\n", plain);
+    let texts = [
+        plain.replace('\n', "\r\n\r\n"),
+        large_table("\"one\ntwo, \"\"2\"\"\""),
+        plain.replace("\n3400,", "\n"),
+        plain.replace("\n10,", "\n10,\""),
+        misleading,
+        plain,
+    ];
+    for text in &texts {
+        for has_header in [true, false] {
+            let options = TableOptions { has_header, ..THREE_THREADS };
+            let alone = table(text, TableOptions { threads: 1, ..options });
+            assert!(table(text, options) == alone, "{}", &alone[..40]);
+        }
+    }
+}
+
+#[test]
+fn threads_are_held_to_the_limits() {
+    let text = "a,b,c,d,e,f,g,h,i,j,k,l,m,n,o,p,q,r,s,t,u,v,w,x,y,z\n".repeat(65_000);
+    let read =
+        |threads| read_table(text.as_bytes().into(), &TableOptions { threads, ..THREE_THREADS });
+    let limit = |mut budget: Budget| budget.run(|| read(3)).unwrap_err().limit();
+    assert_eq!(limit(Budget::default().with_max_memory(30 << 20)), Some(Limit::Memory));
+    // The first checks come before the threads start, and the later ones while the caller waits.
+    for patience in 0..4 {
+        let checks = AtomicUsize::new(0);
+        let is_over = Arc::new(move || checks.fetch_add(1, Ordering::Relaxed) >= patience);
+        assert_eq!(limit(Budget::default().with_interrupt(is_over)), Some(Limit::Cancelled));
+    }
+    let (alone, shared) = (budget::weigh(|| read(1)).1, budget::weigh(|| read(3)).1);
+    assert!(alone > 40 << 20 && shared.abs_diff(alone) < 1 << 16, "{alone}, {shared}");
+    let room = || (budget::room(), drop(read(3)), budget::room());
+    let (before, (), after) = Budget::default().with_max_memory(100 << 20).run(room);
+    assert_eq!(before, after);
 }

@@ -19,6 +19,7 @@ use std::io::Read;
 pub use from_xml::{Layout, from_xml};
 use input::Input;
 use parser::Parser;
+use shapes::Shapes;
 use to_xml::XmlBuilder;
 use values::ValueBuilder;
 use xpath4_xdm::{Function, Node, Result, SequenceBuilder, Value};
@@ -75,13 +76,32 @@ pub fn parse_reader(reader: &mut dyn Read, options: &Options) -> Result<Value> {
 /// JSON Lines: the sequence of the values, each of which starts on a line of its own.
 pub fn parse_lines(reader: &mut dyn Read, options: &Options) -> Result<Value> {
     let mut parser = Parser::new(Input::from_reader(reader, options)?, options);
-    let (mut builder, mut values) = (ValueBuilder::new(options), SequenceBuilder::new());
+    let (mut builder, mut values) =
+        (ValueBuilder::new(options, Shapes::new()), SequenceBuilder::new());
     while !parser.is_at_end()? {
         parser.value(&mut builder)?;
         parser.end_of_line()?;
         values.extend(builder.take())?;
     }
     Ok(values.finish())
+}
+
+/// Reads texts of one kind, such as the lines of a log. Their objects share their lists of keys.
+#[derive(Default)]
+pub struct Series {
+    shapes: Option<Shapes>,
+}
+
+impl Series {
+    /// Gives what [`parse_str`] does.
+    pub fn parse(&mut self, text: &str, options: &Options) -> Result<Value> {
+        let shapes = self.shapes.take().unwrap_or_else(Shapes::new);
+        let mut builder = ValueBuilder::new(options, shapes);
+        Parser::new(Input::from_text(text, options)?, options).document(&mut builder)?;
+        let value = builder.take();
+        self.shapes = Some(builder.into_shapes()).filter(Shapes::are_few);
+        Ok(value)
+    }
 }
 
 /// The document that `fn:json-to-xml` returns.
@@ -92,7 +112,7 @@ pub fn to_xml(text: &str, base_uri: Option<&str>, options: &Options) -> Result<N
 }
 
 fn value_of(input: Input, options: &Options) -> Result<Value> {
-    let mut builder = ValueBuilder::new(options);
+    let mut builder = ValueBuilder::new(options, Shapes::new());
     Parser::new(input, options).document(&mut builder)?;
     Ok(builder.take())
 }

@@ -28,6 +28,8 @@ struct Shape {
     len: u32,
     /// The extension of this shape that was seen last, and is tried first.
     likely_next: Option<ShapeId>,
+    /// The first key of the object that was last seen within the value of `last_key`.
+    likely_inner: Option<ShapeId>,
     keys: Option<Arc<Keys>>,
 }
 
@@ -36,12 +38,14 @@ pub struct Shapes {
     /// Every shape but the empty one, by its parent and last key.
     extensions: HashTable<ShapeId>,
     hasher: RandomState,
+    /// The memory that the shapes may hold, with a list of keys for each.
+    bytes: usize,
 }
 
 impl Shapes {
     pub fn new() -> Shapes {
         let (extensions, hasher) = Default::default();
-        Shapes { shapes: vec![Shape::default()], extensions, hasher }
+        Shapes { shapes: vec![Shape::default()], extensions, hasher, bytes: 0 }
     }
 
     #[inline]
@@ -50,15 +54,28 @@ impl Shapes {
     }
 
     /// The shape with one more key; none if the key is a duplicate or a limit is reached.
+    /// A first key is guessed from `outer`, the shape of the object around this one.
     #[inline]
-    pub fn extend(&mut self, id: ShapeId, key: &str) -> Option<ShapeId> {
-        let likely =
-            self.get(id).likely_next.filter(|next| self.get(*next).last_key.as_str() == key);
-        likely.or_else(|| {
+    pub fn extend(&mut self, id: ShapeId, key: &str, outer: ShapeId) -> Option<ShapeId> {
+        let likely = *self.guess(id, outer);
+        likely.filter(|next| self.get(*next).last_key.as_str() == key).or_else(|| {
             let next = self.find_or_add(id, key)?;
-            self.shapes[id.0 as usize].likely_next = Some(next);
+            *self.guess(id, outer) = Some(next);
             Some(next)
         })
+    }
+
+    /// Whether these are worth keeping for further texts, which their memory is not charged to.
+    pub fn are_few(&self) -> bool {
+        self.bytes < 256 << 10
+    }
+
+    #[inline]
+    fn guess(&mut self, id: ShapeId, outer: ShapeId) -> &mut Option<ShapeId> {
+        match id {
+            ShapeId::EMPTY => &mut self.shapes[outer.0 as usize].likely_inner,
+            _ => &mut self.shapes[id.0 as usize].likely_next,
+        }
     }
 
     fn find_or_add(&mut self, parent: ShapeId, key: &str) -> Option<ShapeId> {
@@ -75,6 +92,7 @@ impl Shapes {
             return None;
         }
         let id = ShapeId(self.shapes.len() as u32);
+        self.bytes += size_of::<Shape>() + key.len() + len as usize * size_of::<Atomic>();
         self.shapes.push(Shape { last_key: key.into(), parent, len, ..Shape::default() });
         let Shapes { shapes, extensions, hasher, .. } = self;
         extensions.insert_unique(hash, id, |id| hasher.hash_one(identity(shapes, *id)));

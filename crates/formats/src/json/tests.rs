@@ -145,3 +145,38 @@ fn only_the_outermost_element_may_have_a_needless_escaped_attribute() {
     assert_eq!(convert("<null/>").unwrap(), "[null]");
     assert!(convert("<null escaped='0'/>").unwrap_err().is("FOJS0006"));
 }
+
+#[test]
+fn exact_numbers_are_the_same_at_every_length() {
+    let options = Options { number_format: NumberFormat::Adaptive, ..Default::default() };
+    let read = |numeral: &str| {
+        let number = parse_str(numeral, &options).unwrap().as_atomic().unwrap().clone();
+        (number.to_string(), number.is_integer())
+    };
+    for (numeral, expected) in [("-0", "0"), ("-0.0", "0"), ("100.00", "100")] {
+        assert_eq!(read(numeral), (expected.to_owned(), true));
+    }
+    for length in 1..25 {
+        let nines = "9".repeat(length);
+        assert_eq!(read(&format!("-{nines}")), (format!("-{nines}"), true));
+        assert_eq!(read(&format!("{nines}.50")), (format!("{nines}.5"), false));
+        assert_eq!(read(&format!("-0.0{nines}")), (format!("-0.0{nines}"), false));
+    }
+}
+
+#[test]
+fn a_series_reads_each_text_as_if_alone() {
+    let many_keys: Vec<_> = (0..200).map(|n| format!("\"{n:02000}\":{n}")).collect();
+    let many_keys = format!("{{{}}}", many_keys.join(","));
+    let texts = [
+        r#"{"a":{"b":1},"c":[{"a":2},{},{"b":3}]}"#,
+        r#"{"a":{"c":1,"c":2},"b":"#,
+        r#"{"b":{"a":{"a":1}},"a":{"b":2}}"#,
+        &many_keys,
+    ];
+    let (mut series, options) = (Series::default(), Options::default());
+    for text in texts.iter().cycle().take(8) {
+        assert_eq!(show(series.parse(text, &options)), strict(text));
+        assert_eq!(series.shapes.is_some(), text.ends_with('}') && text.len() < 100);
+    }
+}

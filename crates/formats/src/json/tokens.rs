@@ -7,18 +7,34 @@ use xpath4_xdm::{Result, Str, budget};
 
 use super::escapes::{self, push_escape};
 use super::parser::Parser;
+use crate::simd;
 
 /// A pair of surrogates.
 const LONGEST_ESCAPE: usize = 12;
 
 impl Parser<'_, '_> {
     /// Skips whitespace, and returns the next byte without taking it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn peek(&mut self) -> Result<Option<u8>> {
+        let starts_token = |byte: u8| byte > b' ' && byte != b'/';
+        match *self.input.rest() {
+            [next, ..] if starts_token(next) => Ok(Some(next)),
+            [b' ', next, ..] if starts_token(next) => {
+                self.input.position += 1;
+                Ok(Some(next))
+            }
+            _ => self.peek_after_gap(),
+        }
+    }
+
+    fn peek_after_gap(&mut self) -> Result<Option<u8>> {
         loop {
             let rest = self.input.rest();
-            let blanks =
-                rest.iter().take_while(|b| matches!(b, b' ' | b'\n' | b'\r' | b'\t')).count();
+            let blanks = simd::find(rest, 0, |block| {
+                let blanks =
+                    block.is(b' ').or(block.is(b'\n')).or(block.is(b'\r').or(block.is(b'\t')));
+                block.at_most(u8::MAX).unless(blanks)
+            });
             let next = rest.get(blanks).copied();
             self.input.position += blanks;
             match next {
@@ -74,12 +90,21 @@ impl Parser<'_, '_> {
 
     #[inline]
     pub(super) fn number(&mut self, receive: impl FnOnce(&str) -> Result<()>) -> Result<()> {
+        let rest = self.input.rest();
+        let len = match numeral_len(rest, self.options.liberal) {
+            Ok(len) if len < rest.len() => len,
+            _ => self.whole_numeral_len()?,
+        };
+        self.emit(0..len, len, receive)
+    }
+
+    /// The length of a number that may be wrong, or go on beyond the window.
+    #[cold]
+    fn whole_numeral_len(&mut self) -> Result<usize> {
         let ends = |byte: &u8| !matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.' | b'e' | b'E');
         let end = self.input.scan(0, |rest| rest.iter().position(ends))?;
-        match numeral_len(&self.input.rest()[..end], self.options.liberal) {
-            Ok(len) => self.emit(0..len, len, receive),
-            Err((offset, expected)) => Err(self.input.unexpected(offset, expected)),
-        }
+        numeral_len(&self.input.rest()[..end], self.options.liberal)
+            .map_err(|(offset, expected)| self.input.unexpected(offset, expected))
     }
 
     #[inline]
@@ -161,23 +186,13 @@ fn push_kept(c: char, text: &mut String) {
 }
 
 /// The first quote, backslash or control character, or the start of a character from U+F000 to
-/// U+FFFF, among which two are not permitted. Tests eight bytes at a time.
-#[inline]
+/// U+FFFF, among which two are not permitted.
+#[inline(always)]
 fn find_special(bytes: &[u8]) -> Option<usize> {
-    const ONES: u64 = u64::MAX / 0xFF;
-    let (words, tail) = bytes.as_chunks::<8>();
-    for (index, word) in words.iter().enumerate() {
-        let word = u64::from_le_bytes(*word);
-        // A borrow can mark a byte wrongly only above one that is marked rightly.
-        let below = |word: u64, bound: u64| word.wrapping_sub(ONES * bound) & !word;
-        let equal = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
-        let marks = (equal(b'"') | equal(b'\\') | equal(0xEF) | below(word, 0x20)) & (ONES * 0x80);
-        if marks != 0 {
-            return Some(8 * index + marks.trailing_zeros() as usize / 8);
-        }
-    }
-    let found = tail.iter().position(|byte| matches!(byte, b'"' | b'\\' | 0xEF | ..0x20));
-    found.map(|index| 8 * words.len() + index)
+    let found = simd::find(bytes, 0, |block| {
+        block.is(b'"').or(block.is(b'\\')).or(block.is(0xEF).or(block.at_most(0x1F)))
+    });
+    (found < bytes.len()).then_some(found)
 }
 
 /// The length of the number that starts `bytes`, or where it breaks off and what should be there.

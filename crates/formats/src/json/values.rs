@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use xpath4_xdm::atomic::parse_double;
+use xpath4_xdm::atomic::{Decimal, parse_double};
 use xpath4_xdm::budget::Charge;
 use xpath4_xdm::map::Keys;
 use xpath4_xdm::text::excerpt;
@@ -11,6 +11,7 @@ use xpath4_xdm::{Array, Atomic, AtomicType, Error, Map, Result, Str, Value, erro
 use super::parser::Handler;
 use super::shapes::{ShapeId, Shapes};
 use super::{Duplicates, NumberFormat, Options};
+use crate::texts;
 
 /// A container with more members than this takes over the stack instead of copying from it.
 const LARGEST_COPIED: usize = 4096;
@@ -23,6 +24,8 @@ pub struct ValueBuilder<'a> {
     starts: Vec<usize>,
     objects: Vec<OpenObject>,
     shapes: Shapes,
+    /// The shape so far of the object around the one that started last.
+    outer: ShapeId,
     charge: Charge,
 }
 
@@ -39,9 +42,13 @@ struct Irregular {
 }
 
 impl<'a> ValueBuilder<'a> {
-    pub fn new(options: &'a Options) -> ValueBuilder<'a> {
+    pub fn new(options: &'a Options, shapes: Shapes) -> ValueBuilder<'a> {
         let (members, starts, objects, charge) = Default::default();
-        ValueBuilder { options, members, starts, objects, shapes: Shapes::new(), charge }
+        ValueBuilder { options, members, starts, objects, shapes, outer: ShapeId::EMPTY, charge }
+    }
+
+    pub fn into_shapes(self) -> Shapes {
+        self.shapes
     }
 
     /// The value that has just ended.
@@ -49,12 +56,16 @@ impl<'a> ValueBuilder<'a> {
         self.members.pop().unwrap_or_default()
     }
 
-    #[inline]
+    #[inline(always)]
+    fn make_room(&mut self) -> Result<()> {
+        if self.members.len() == self.members.capacity() { self.charge_stacks() } else { Ok(()) }
+    }
+
+    #[inline(always)]
     fn push(&mut self, value: impl Into<Value>) -> Result<()> {
-        if self.members.len() == self.members.capacity() {
-            self.charge_stacks()?;
-        }
-        self.members.push(value.into());
+        self.make_room()?;
+        // Unlike `push`, this makes the value in its place, and not on the stack first.
+        self.members.extend(std::iter::once_with(|| value.into()));
         Ok(())
     }
 
@@ -122,6 +133,10 @@ impl<'a> ValueBuilder<'a> {
 impl Handler for ValueBuilder<'_> {
     #[inline]
     fn start_object(&mut self) -> Result<()> {
+        self.outer = match self.objects.last() {
+            Some(OpenObject::Shaped(outer)) => *outer,
+            _ => ShapeId::EMPTY,
+        };
         self.objects.push(OpenObject::Shaped(ShapeId::EMPTY));
         self.open()
     }
@@ -129,7 +144,7 @@ impl Handler for ValueBuilder<'_> {
     #[inline]
     fn key(&mut self, key: &str) -> Result<()> {
         if let Some(OpenObject::Shaped(shape)) = self.objects.last_mut()
-            && let Some(next) = self.shapes.extend(*shape, key)
+            && let Some(next) = self.shapes.extend(*shape, key, self.outer)
         {
             *shape = next;
             return Ok(());
@@ -162,12 +177,21 @@ impl Handler for ValueBuilder<'_> {
 
     #[inline]
     fn string(&mut self, text: &str) -> Result<()> {
-        self.push(Str::copy_of(text)?)
+        if text.len() > texts::SHORT {
+            return self.push(Str::copy_of(text)?);
+        }
+        self.make_room()?;
+        texts::push_short(&mut self.members, text, AtomicType::String)
     }
 
     #[inline]
     fn number(&mut self, numeral: &str) -> Result<()> {
-        self.push(number(numeral, self.options.number_format)?)
+        let format = self.options.number_format;
+        match (format != NumberFormat::Double).then(|| short_number(numeral)).flatten() {
+            Some((mantissa, 0)) => self.push(mantissa),
+            Some((mantissa, scale)) => self.push(Atomic::Decimal(Decimal::new(mantissa, scale))),
+            None => self.push(number(numeral, format)?),
+        }
     }
 
     fn boolean(&mut self, value: bool) -> Result<()> {
@@ -179,7 +203,29 @@ impl Handler for ValueBuilder<'_> {
     }
 }
 
+/// The digits and the scale of a numeral that is short and has no exponent, as nearly all do.
+/// Zeros at the end of the fraction are left out.
 #[inline]
+fn short_number(numeral: &str) -> Option<(i64, u32)> {
+    const MOST_DIGITS: usize = 18;
+    let digits = numeral.strip_prefix('-').unwrap_or(numeral);
+    if digits.len() > MOST_DIGITS {
+        return None;
+    }
+    let (mut mantissa, mut scale) = (0, 0);
+    for (index, byte) in digits.bytes().enumerate() {
+        match byte {
+            b'0'..=b'9' => mantissa = mantissa * 10 + i64::from(byte - b'0'),
+            b'.' => scale = (digits.len() - index - 1) as u32,
+            _ => return None,
+        }
+    }
+    while scale > 0 && mantissa % 10 == 0 {
+        (mantissa, scale) = (mantissa / 10, scale - 1);
+    }
+    Some((if digits.len() < numeral.len() { -mantissa } else { mantissa }, scale))
+}
+
 fn number(numeral: &str, format: NumberFormat) -> Result<Atomic> {
     let double = || Atomic::Double(parse_double(numeral).unwrap_or(f64::NAN));
     if format == NumberFormat::Double {

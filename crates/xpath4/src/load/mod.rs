@@ -41,6 +41,7 @@ pub struct Loader {
     xml: xml::Options,
     delimiter: Option<char>,
     lacks_header: bool,
+    is_parallel: bool,
     record_element: Option<String>,
 }
 
@@ -152,6 +153,13 @@ impl Loader {
     #[must_use]
     pub fn header(self, has_header: bool) -> Loader {
         Loader { lacks_header: !has_header, ..self }
+    }
+
+    /// CSV: reads a large table on all cores. The threads end before the call returns, and are
+    /// held to its limits.
+    #[must_use]
+    pub fn parallel(self, is_on: bool) -> Loader {
+        Loader { is_parallel: is_on, ..self }
     }
 
     /// Reads text that is already decoded, whatever encoding it declares.

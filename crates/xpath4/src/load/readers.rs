@@ -1,5 +1,6 @@
 //! The way from a format to its reader.
 
+use std::borrow::Cow;
 use std::io::Read;
 
 use xpath4_formats::encoding::Encoding;
@@ -8,6 +9,7 @@ use xpath4_formats::html;
 use xpath4_formats::{csv, json, xml};
 use xpath4_stdlib::resources::{Decoding, Resource, decode_text};
 use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::tree::pages::reserved;
 use xpath4_xdm::{Result, Str, Value};
 
 use super::{Format, Loader, unreadable};
@@ -26,7 +28,7 @@ impl Loader {
             Format::Html => html::parse_str(text, &self.html_options()).map(Value::from),
             #[cfg(not(feature = "html"))]
             Format::Html => Err(html_is_absent()),
-            Format::Csv => self.read_table(text.as_bytes(), None),
+            Format::Csv => self.read_table(text.as_bytes().into(), None),
             Format::Text => Str::copy_of(text).map(Value::from),
         }
     }
@@ -50,7 +52,11 @@ impl Loader {
             }
             #[cfg(not(feature = "html"))]
             Format::Html => Err(html_is_absent()),
-            Format::Csv => self.read_table(&self.read_to_end(reader)?.bytes, self.xml.encoding),
+            Format::Csv => {
+                // The table takes over the bytes, and pays for them from then on.
+                let bytes = self.read_to_end(reader)?.bytes;
+                self.read_table(bytes.into(), self.xml.encoding)
+            }
             Format::Text => {
                 let resource = self.read_to_end(reader)?;
                 let encoding =
@@ -86,19 +92,26 @@ impl Loader {
         }
     }
 
-    fn read_table(&self, bytes: &[u8], encoding: Option<Encoding>) -> Result<Value> {
+    fn read_table(&self, bytes: Cow<[u8]>, encoding: Option<Encoding>) -> Result<Value> {
+        // Counting the cores takes longer than reading a small table.
+        let is_shared = self.is_parallel && bytes.len() > 1 << 20;
+        let cores =
+            is_shared.then(std::thread::available_parallelism).and_then(std::io::Result::ok);
         let options = csv::TableOptions {
             delimiter: self.delimiter,
             has_header: !self.lacks_header,
             encoding,
             max_size: self.xml.limits.max_size,
+            threads: cores.map_or(1, usize::from),
         };
         csv::read_table(bytes, &options).map(Value::from)
     }
 
     fn read_to_end(&self, reader: &mut dyn Read) -> Result<Resource> {
         const BLOCK: u64 = 1 << 20;
-        let (mut bytes, mut charge) = (Vec::new(), Charge::default());
+        let expected = self.xml.size_hint.unwrap_or(0).min(self.xml.limits.max_size);
+        let (mut bytes, mut charge) =
+            (reserved(expected.min(budget::room() / 2)), Charge::default());
         while reader.take(BLOCK).read_to_end(&mut bytes).map_err(unreadable)? > 0 {
             self.xml.limits.check_size(bytes.len())?;
             charge.grow_to(bytes.len())?;

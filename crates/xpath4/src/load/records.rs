@@ -95,6 +95,7 @@ struct Lines<'a> {
     /// Where the next line starts in `text`.
     position: usize,
     number: usize,
+    series: json::Series,
 }
 
 impl<'a> Lines<'a> {
@@ -104,7 +105,13 @@ impl<'a> Lines<'a> {
         let encoding = loader.xml.encoding.or(Encoding::from_zeros(&start)).unwrap_or_default();
         let reader: Box<dyn Read> = Box::new(std::io::Cursor::new(start).chain(reader));
         let decoder = Some(Decoder::new(reader, encoding).prompt());
-        Ok(Lines { decoder, text: String::new(), position: 0, number: 0 })
+        Ok(Lines {
+            decoder,
+            text: String::new(),
+            position: 0,
+            number: 0,
+            series: Default::default(),
+        })
     }
 
     fn next_value(&mut self, loader: &Loader) -> xdm::Result<Option<xdm::Value>> {
@@ -120,7 +127,7 @@ impl<'a> Lines<'a> {
             }
             (self.position, self.number) = (end, self.number + 1);
             if !line.trim_ascii().is_empty() {
-                let value = json::parse_str(line.trim_ascii_end(), &loader.json_options());
+                let value = self.series.parse(line.trim_ascii_end(), &loader.json_options());
                 return value.map(Some).map_err(|error| self.locate(error));
             }
         }

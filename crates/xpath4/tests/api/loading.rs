@@ -21,6 +21,14 @@ fn the_content_tells_the_format_in_any_encoding() {
 }
 
 #[test]
+fn a_large_table_is_whole_when_read_in_parallel() {
+    let rows: String = (1..=3000).map(|number| format!("{number},{number:0999}\n")).collect();
+    let table = Loader::new().parallel(true).parse_str(&format!("id,code\n{rows}")).unwrap();
+    let query = Query::compile("deep-equal(?*?id ! xs:integer(.), 1 to 3000)").unwrap();
+    assert!(query.test(&table).unwrap());
+}
+
+#[test]
 fn an_error_names_the_file() {
     let error = Document::load("absent.xml").unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Input);
