@@ -10,6 +10,7 @@ XMARK_LISTS = (
     "|categories|catgraph|people|open_auctions|closed_auctions"
 )
 CITIES = ["Oslo", "São Paulo", "Kraków", "東京", "Nairobi", "Lima", "Montréal", "Perth"]
+STATUSES = ["open", "paid", "shipped", "returned"]
 
 
 def make(name: str, xmark_source: Path) -> str:
@@ -20,6 +21,14 @@ def make(name: str, xmark_source: Path) -> str:
             return orders(100_000)
         case ["shop"]:
             return shop(10_000)
+        case ["shop", count]:
+            return shop(int(count))
+        case ["sales", count]:
+            return sales(int(count))
+        case ["events", count]:
+            return events(int(count))
+        case ["users", count]:
+            return json.dumps([{"id": f"u{i}", "team": i % 7} for i in range(int(count))])
         case ["flat", count]:
             rows = (f'<a id="{i}" ref="{i * 2}"><b/></a>' for i in range(int(count)))
             return f"<r>{''.join(rows)}</r>"
@@ -58,7 +67,7 @@ def orders(count: int) -> str:
     def order(number: int) -> dict[str, object]:
         return {
             "id": number,
-            "status": rng.choice(["open", "paid", "shipped", "returned"]),
+            "status": rng.choice(STATUSES),
             "customer": {
                 "name": f"customer {rng.randrange(20_000)}",
                 "city": rng.choice(CITIES),
@@ -68,6 +77,25 @@ def orders(count: int) -> str:
         }
 
     return json.dumps({"orders": [order(number) for number in range(count)]}, ensure_ascii=False)
+
+
+def sales(count: int) -> str:
+    """A table in CSV. One row in ten has a note that needs quotes."""
+    rng = random.Random(4)
+    notes = [""] * 18 + ['"late, and damaged"', '"the ""blue"" one"']
+
+    def row(number: int) -> str:
+        day = f"2025-{rng.randint(1, 12):02}-{rng.randint(1, 28):02}"
+        who = f"customer {rng.randrange(20_000)},{rng.choice(CITIES)}"
+        amounts = f"{rng.randint(1, 9)},{rng.randrange(100, 20_000) / 100:.2f}"
+        return f"{number},{day},{who},{rng.choice(STATUSES)},{amounts},{rng.choice(notes)}\n"
+
+    return "id,day,customer,city,status,quantity,price,note\n" + "".join(map(row, range(count)))
+
+
+def events(count: int) -> str:
+    """JSON Lines, each of which names one of the first hundred users."""
+    return "".join(f'{{"event": {i}, "user": "u{i * 37 % 100}"}}\n' for i in range(count))
 
 
 def shop(count: int) -> str:

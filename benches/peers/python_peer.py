@@ -1,8 +1,10 @@
-"""Usage: python_peer.py lxml|lxml-compile|saxonc SECONDS FILE|-
+"""Usage: python_peer.py ENGINE SECONDS FILE|-     speaks the protocol of harness/engines.py
+       python_peer.py ENGINE --once EXPR FILE  prints the result, for timing the whole process
 
-Speaks the protocol of harness/engines.py.
+ENGINE is lxml, lxml-compile, saxonc or duckdb.
 """
 
+import os
 import statistics
 import sys
 import time
@@ -36,6 +38,13 @@ def saxonc(file: str) -> Engine:
     return lambda expression: xpath.evaluate_single(expression).string_value
 
 
+def duckdb(file: str) -> Engine:
+    """Each query reads the file anew, as the table `input`."""
+    connection = import_module("duckdb").connect()
+    table = "WITH input AS (FROM read_csv('{}'))".format(file.replace("'", "''"))
+    return lambda query: connection.execute(f"{table} {query}").fetchone()[0]
+
+
 def measure(engine: Engine, expression: str, seconds: float) -> str:
     times: list[float] = []
     begun = time.perf_counter()
@@ -47,10 +56,15 @@ def measure(engine: Engine, expression: str, seconds: float) -> str:
 
 
 def main() -> None:
-    name, seconds, file = sys.argv[1:]
-    import_module("saxonche" if name == "saxonc" else "lxml.etree")
+    name, seconds, *expression, file = sys.argv[1:]
+    import_module({"saxonc": "saxonche", "duckdb": "duckdb"}.get(name, "lxml.etree"))
+    engines = {"lxml": lxml, "lxml-compile": lxml_compile, "saxonc": saxonc, "duckdb": duckdb}
     start = time.perf_counter()
-    engine = {"lxml": lxml, "lxml-compile": lxml_compile, "saxonc": saxonc}[name](file)
+    engine = engines[name](file)
+    if seconds == "--once":
+        print(engine(*expression), flush=True)
+        # Freeing the tree is no part of the work, and the command does not do it either.
+        os._exit(0)
     print((time.perf_counter() - start) * 1e3, flush=True)
     for line in sys.stdin:
         print(measure(engine, line.strip(), float(seconds)), flush=True)
