@@ -2,6 +2,7 @@
 //!
 //! Internal to `xpath4`: anything here may change in any release.
 
+pub mod character_names;
 pub mod csv;
 pub mod encoding;
 #[cfg(feature = "html")]

@@ -4,7 +4,6 @@
 //! memory, this searches for the end of each token instead, and a token is a span of the source.
 
 mod declarations;
-mod entities;
 mod quirks;
 mod raw_text;
 mod references;

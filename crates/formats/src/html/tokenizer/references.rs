@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use xpath4_xdm::{Result, budget};
 
-use super::{Tokenizer, entities, is_discouraged};
+use super::{Tokenizer, is_discouraged};
 use crate::html::page::Span;
-use crate::simd;
+use crate::{character_names, simd};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Context {
@@ -51,15 +51,15 @@ impl Tokenizer<'_> {
         let letters = rest.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
         let is_ended = rest.get(letters) == Some(&b';');
         if is_ended
-            && letters < entities::LONGEST
-            && let Some(characters) = entities::characters(&rest[..=letters])
+            && letters < character_names::LONGEST
+            && let Some(characters) = character_names::characters(&rest[..=letters])
         {
             self.page.decoded.extend(characters);
             return Some(letters + "&;".len());
         }
-        let unended = (1..=letters.min(entities::LONGEST_UNENDED))
+        let unended = (1..=letters.min(character_names::LONGEST_UNENDED))
             .rev()
-            .find_map(|length| Some((length, entities::characters(&rest[..length])?)));
+            .find_map(|length| Some((length, character_names::characters(&rest[..length])?)));
         let Some((length, characters)) = unended else {
             if is_ended && letters > 0 {
                 self.report_at(start, "a reference to an unknown character");

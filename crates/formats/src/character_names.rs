@@ -1,4 +1,4 @@
-//! The named character references, in a hash table that is made at compile time.
+//! HTML's names for characters, in a hash table that is made at compile time.
 //!
 //! The table holds no pointers. The system would have to adjust thousands of them each time that
 //! a program starts, whether or not it reads HTML.
@@ -42,7 +42,7 @@ static TABLE: [Entry; SLOTS] = {
     table
 };
 
-/// The characters of a name, which is given without its ampersand.
+/// The characters of a name, which is given without its ampersand and with any semicolon.
 pub fn characters(name: &[u8]) -> Option<impl Iterator<Item = char> + use<>> {
     let entry = (first_slot(name)..)
         .map(|slot| &TABLE[slot % SLOTS])
