@@ -12,6 +12,7 @@ pub static GRAMMAR: LazyLock<Grammar> = LazyLock::new(|| Grammar {
     general: productions(&[
         include_str!("../grammar/bindings.txt"),
         include_str!("../grammar/guards.txt"),
+        include_str!("../grammar/joins.txt"),
         include_str!("../grammar/sequences.txt"),
     ]),
     specific: productions(&[

@@ -24,11 +24,16 @@ use ir::{Graph, Id};
 type Pass = fn(&mut Graph, Id) -> Result<Id>;
 
 /// The first runs always, and the others are the optimizer.
-const PASSES: [(&str, Pass); 4] = [
+const PASSES: [(&str, Pass); 9] = [
     ("incremental", incremental::run),
+    ("duplicate", optimize::duplicate::run),
     ("simplify", optimize::simplify::run),
+    ("joins", optimize::joins::run),
     ("hoist", optimize::hoist::run),
+    ("remember", optimize::remember::run),
+    ("windows", optimize::windows::run),
     ("routines", optimize::routines::run),
+    ("refine", optimize::refine::run),
 ];
 
 #[derive(Clone)]

@@ -5,7 +5,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use xpath4_xdm::atomic::{DateTime, Timezone};
 use xpath4_xdm::name::namespace;
-use xpath4_xdm::{Function, QName, Result, Value, error};
+use xpath4_xdm::{Function, Notes, QName, Result, Value, error};
 
 use crate::DecimalFormat;
 use crate::cache::{Cache, EvaluationCache, Prepared, Weighed};
@@ -127,6 +127,8 @@ struct Evaluation {
     now: OnceLock<DateTime>,
     prepared: EvaluationCache,
     opened: Opened,
+    /// For the indexes that are of use to this evaluation alone.
+    notes: Notes,
 }
 
 impl Drop for Evaluation {
@@ -143,6 +145,7 @@ impl Context {
             now: OnceLock::new(),
             prepared: EvaluationCache::default(),
             opened: Opened::default(),
+            notes: Notes::default(),
         };
         Context { evaluation: Arc::new(evaluation), focus: None }
     }
@@ -174,6 +177,10 @@ impl Context {
 
     pub(crate) fn opened(&self) -> &Opened {
         &self.evaluation.opened
+    }
+
+    pub(crate) fn notes(&self) -> &Notes {
+        &self.evaluation.notes
     }
 
     pub fn language(&self) -> &str {

@@ -3,7 +3,7 @@
 
 use std::cmp::Ordering;
 
-use xpath4_xdm::{Atomic, Result, Str, Value};
+use xpath4_xdm::{Atomic, Map, Result, Str, Value};
 
 use crate::Context;
 use crate::catalog::{BuiltIn, Entry};
@@ -12,6 +12,11 @@ use crate::functions::{Distinct, Extreme, Joiner, Mean, map};
 pub trait Reducer: Send {
     /// May take `values`, unless they are a single item. They are not yet atomized.
     fn add(&mut self, values: &mut Value) -> Result<()>;
+
+    /// `add` for the map that has just this entry.
+    fn add_entry(&mut self, key: Atomic, value: Value) -> Result<()> {
+        self.add(&mut Map::singleton(key, value).into())
+    }
 
     fn finish(&mut self) -> Result<Value>;
 

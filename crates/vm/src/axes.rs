@@ -2,6 +2,7 @@
 //! namespace nodes, JNodes, maps and arrays go to the general operators.
 
 use xpath4_stdlib::operators::compare::Comparison;
+use xpath4_stdlib::operators::select;
 use xpath4_xdm::tree::{Cursor, Matcher};
 use xpath4_xdm::{Axis, Item, Node, Result, Value, budget};
 
@@ -114,10 +115,46 @@ impl Axes {
     pub fn count(&mut self, program: &Program, origin: &Value, step: u32) -> Result<usize> {
         match self.quick(program, step, origin) {
             Some((node, Resolved { axis, matcher, .. })) => {
-                Ok(node.tree().count(node.tree().start(*axis, node.id(), matcher), matcher))
+                Ok(node.tree().count_on(*axis, node.id(), matcher))
             }
             None => walk_generally(program, step, origin)?.count(),
         }
+    }
+
+    /// The nodes at a `position` on the axis, or else the last one.
+    #[inline(never)]
+    pub fn select(
+        &mut self,
+        mut r: Registers<'_>,
+        Evaluation { program, context, .. }: &Evaluation,
+        target: Register,
+        origin: Register,
+        step: u32,
+        position: Option<Register>,
+    ) -> Result<()> {
+        let index =
+            position.map(|position| usize::try_from(r[position].as_i64()?).ok()?.checked_sub(1));
+        if index != Some(None)
+            && let Some([target, origin]) = r.pair(target, origin)
+            && let Some((origin, Resolved { axis, matcher, .. })) =
+                self.quick(program, step, origin)
+        {
+            let (tree, id) = (origin.tree(), origin.id());
+            match index.flatten().map_or_else(
+                || tree.last_on(*axis, id, matcher),
+                |index| tree.nth_on(*axis, id, matcher, index),
+            ) {
+                Some(found) => target.set_node(tree, found),
+                None => target.set(Value::Empty),
+            }
+            return Ok(());
+        }
+        let nodes = walk_generally(program, step, &r[origin])?;
+        r[target] = match position {
+            Some(position) => select::select(context, nodes, r[position].clone())?,
+            None => nodes.into_iter().try_fold(None, |_, node| node.map(Some))?.into(),
+        };
+        Ok(())
     }
 
     #[inline(never)]

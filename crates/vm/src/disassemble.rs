@@ -41,7 +41,10 @@ impl fmt::Display for Program {
 
 fn describe(operand: Operand<'_>, start: u32, tables: &Tables) -> String {
     match operand {
-        Operand::Read(register) | Operand::Write(register) | Operand::Update(register) => {
+        Operand::Read(register)
+        | Operand::Write(register)
+        | Operand::Maybe(register)
+        | Operand::Update(register) => {
             format!("r{}", register.0)
         }
         Operand::Arguments(block) => {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use xpath4_stdlib::operators::compare;
 use xpath4_xdm::atomic::ArithmeticOp::{Add, Divide, IntegerDivide, Modulo, Multiply, Subtract};
-use xpath4_xdm::{Result, Value, budget};
+use xpath4_xdm::tree::Cursor;
+use xpath4_xdm::{Item, Result, Value, budget};
 
 use crate::axes::Walker;
 use crate::closure::Closure;
@@ -125,6 +126,11 @@ impl Fiber {
                     attempt!(r.calculate_with(context, Modulo, target, left, right))
                 }
                 I::Accumulate { total, source } => attempt!(r.accumulate(total, source)),
+                I::Choose { target, left, comparison, right, to } => {
+                    if r.choose(target, left, comparison, right) {
+                        go!(to);
+                    }
+                }
                 I::Range { target, first, last } => {
                     attempt!(r.reborrow().range(target, first, last))
                 }
@@ -140,6 +146,12 @@ impl Fiber {
                 I::JumpIfExists { when, source, to } => jump_if!(r[source].is_empty(), !when, to),
                 I::JumpIfLazy { when, source, to } => {
                     jump_if!(Result::Ok(r[source].is_lazy()), when, to)
+                }
+                I::JumpIfMap { when, source, to } => {
+                    jump_if!(Result::Ok(matches!(r[source], Value::Item(Item::Map(_)))), when, to)
+                }
+                I::JumpIfSpent { source, to } => {
+                    jump_if!(Result::Ok(r[source].known_len() == Some(0)), true, to)
                 }
                 I::JumpIfSettled { to } => jump_if!(Result::Ok(self.lists.is_settled()), true, to),
                 I::JumpIfSelected { when, source, position, to } => {
@@ -199,6 +211,7 @@ impl Fiber {
                     attempt!(self.lists.begin_reduce(shared, function, r.block(others)))
                 }
                 I::Push { source } => attempt!(self.lists.push(&mut r[source])),
+                I::PushEntry { entry } => attempt!(self.lists.push_entry(r.block(entry))),
                 I::EndList { target } if self.lists.is_open() => {
                     attempt!(self.lists.end(&mut r[target]))
                 }
@@ -214,6 +227,19 @@ impl Fiber {
 
                 I::Step { target, origins, step } => {
                     work!(self.axes.step(r.reborrow(), program, target, origins, step))
+                }
+                I::StepAt { target, origin, step, position } => {
+                    work!(self.axes.select(
+                        r.reborrow(),
+                        shared,
+                        target,
+                        origin,
+                        step,
+                        Some(position)
+                    ))
+                }
+                I::StepLast { target, origin, step } => {
+                    work!(self.axes.select(r.reborrow(), shared, target, origin, step, None))
                 }
                 I::JumpIfStep { when, origin, step, to } => {
                     if work!(self.axes.exists(program, &r[origin], step)) == when {
@@ -241,6 +267,10 @@ impl Fiber {
                         to
                     );
                 }
+                I::BeginListed { node, cursor, to } => {
+                    self.stack.cursors[self.stack.base + cursor.0 as usize] = Cursor::ENDED;
+                    jump_if!(r.reborrow().take_pending(node, cursor), true, to);
+                }
                 I::Walk { node, cursor, step, to } => {
                     let place = &mut self.stack.cursors[self.stack.base + cursor.0 as usize];
                     if self.axes.advance(program, place, &mut r[node], step) {
@@ -253,8 +283,17 @@ impl Fiber {
                 I::Lookup { target, source, key, is_last } => {
                     work!(r.reborrow().lookup(target, source, key, is_last))
                 }
-                I::LookupConstant { target, source, key, is_last } => {
-                    attempt!(r.reborrow().lookup_constant(shared, target, source, key, is_last))
+                I::LookupConstant { target, source, key, is_last, takes } => {
+                    let key = &program.tables.constants[key as usize];
+                    attempt!(r.reborrow().lookup_constant(target, source, key, is_last, takes))
+                }
+                I::Fetch { target, source, key, replaced, takes, to } => {
+                    if r.reborrow().fetch(target, source, key, takes.then_some(replaced)) {
+                        go!(to);
+                    }
+                }
+                I::Make { target, operator, operands } => {
+                    work!(r.reborrow().make(shared, target, operator, operands))
                 }
                 I::Coerce { target, source, coercion } => {
                     work!(r.reborrow().coerce(shared, target, source, coercion))
@@ -264,6 +303,24 @@ impl Fiber {
                 }
                 I::Call { target, function, arguments } => {
                     work!(r.reborrow().call(shared, target, function, arguments))
+                }
+
+                I::Watch { ticket, memory, watched, goes_far } => {
+                    let number = shared.memories.watch(memory, r.block(watched), goes_far);
+                    r[ticket].set(number.into());
+                }
+                I::Recall { target, ticket, memory, to } => {
+                    if let Some(value) =
+                        r[ticket].as_i64().and_then(|ticket| shared.memories.recall(memory, ticket))
+                    {
+                        r[target].set(value);
+                        go!(to);
+                    }
+                }
+                I::Remember { source, ticket, memory } => {
+                    if let Some(ticket) = r[ticket].as_i64() {
+                        shared.memories.remember(memory, ticket, &r[source]);
+                    }
                 }
 
                 I::Closure { target, routine, captures } => {

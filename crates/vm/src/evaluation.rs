@@ -10,6 +10,7 @@ use xpath4_xdm::{Item, Result, Value, bail, budget};
 use crate::Program;
 use crate::fiber::Fiber;
 use crate::generator::Generator;
+use crate::memories::Memories;
 
 pub const DEFAULT_MAX_CALL_DEPTH: usize = 10_000_000;
 
@@ -91,7 +92,10 @@ fn start(program: &Arc<Program>, input: Input) -> Result<(Arc<Evaluation>, Fiber
         .zip(variables)
         .for_each(|(place, value)| place.set(value));
     let context = Context::new(program.statics.clone(), dynamics);
+    let (memories, keeper) = Memories::new(program);
+    fiber.keeper = keeper;
     let evaluation = Evaluation {
+        memories,
         program: program.clone(),
         context,
         max_call_depth,
@@ -107,6 +111,7 @@ pub struct Evaluation {
     pub program: Arc<Program>,
     pub context: Context,
     pub max_call_depth: usize,
+    pub memories: Memories,
     /// The host has given a very long range. Claims take every input for stored, so none is checked.
     pub has_lazy_input: bool,
     /// The fiber for callbacks from built-in functions, unless one is already running on it.

@@ -10,8 +10,8 @@ use xpath4_xdm::{Error, Limit, Result, Value};
 use crate::axes::Axes;
 use crate::closure::Closure;
 use crate::lists::Lists;
+use crate::memories::Keeper;
 use crate::operand::{Block, Register};
-
 use crate::{Program, Routine, Split};
 
 pub struct Fiber {
@@ -22,6 +22,8 @@ pub struct Fiber {
     pub address: usize,
     /// The split whose `Deliver` ends the fiber, if `Defer` made it.
     pub delivers: Option<u32>,
+    /// Only the first fiber of an evaluation has one.
+    pub keeper: Option<Keeper>,
 }
 
 #[derive(Default)]
@@ -89,7 +91,7 @@ impl Fiber {
         let axes = Axes::new(program);
         (stack.max_depth, stack.other_bytes) = (max_depth, axes.bytes());
         budget::note_bytes(stack.other_bytes);
-        Fiber { stack, lists: Lists::default(), axes, address: 0, delivers: None }
+        Fiber { stack, lists: Lists::default(), axes, address: 0, delivers: None, keeper: None }
     }
 
     /// Sets up the first frame of an idle fiber, and takes the arguments.

@@ -48,7 +48,7 @@ impl Source for Generator {
             && Arc::strong_count(&self.evaluation) > 1
         {
             fiber.stack.unwind();
-            fiber.delivers = None;
+            (fiber.delivers, fiber.keeper) = (None, None);
             self.evaluation.return_fiber(fiber);
         }
         Ok(Piece::Last(last))

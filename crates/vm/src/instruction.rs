@@ -76,6 +76,8 @@ instructions! {
     ModuloInteger { target: Write, left: Read, right: Integer }
     /// `total = sum((total, source), ())`
     Accumulate { total: Update, source: Read }
+    /// If `left` and `right` are two integers or two doubles, sets `target` to the one that `comparison` prefers, and jumps.
+    Choose { target: Maybe, left: Read, comparison: Compared, right: Read, to: Label }
     /// `target = first to last`
     Range { target: Write, first: Read, last: Read }
     /// `target = parts[0] || parts[1] || …`
@@ -91,6 +93,8 @@ instructions! {
     JumpIfExists { when: Flag, source: Read, to: Label }
     /// Tests whether `source` is a lazy sequence.
     JumpIfLazy { when: Flag, source: Read, to: Label }
+    /// Tests whether `source` is one map.
+    JumpIfMap { when: Flag, source: Read, to: Label }
     /// Tests the predicate truth value of `source` at `position`.
     JumpIfSelected { when: Flag, source: Read, position: Read, to: Label }
     /// Tests `left op right`.
@@ -106,6 +110,8 @@ instructions! {
     Next { item: Write, source: Update, to: Label }
     /// `Next`, but an endless array moves to `item` with its members unread.
     NextWhole { item: Write, source: Update, to: Label }
+    /// Jumps if `source` is stored, and `Next` would find no item in it.
+    JumpIfSpent { source: Read, to: Label }
     /// Adds one to `counter`, and jumps if that makes it `last`.
     CountTo { counter: Update, last: Integer, to: Label }
     /// Starts a new list, within the current one.
@@ -118,6 +124,8 @@ instructions! {
     BeginReduce { function: Function, others: Arguments }
     /// Adds `source` to the current list. Anything but a single item is taken.
     Push { source: Update }
+    /// `Push` for a map that has just the `entry`, a key and a value.
+    PushEntry { entry: Arguments }
     /// Jumps if no further item can change the result of the current list's function.
     JumpIfSettled { to: Label }
     /// `target` = the current list, or the result of its function. The list ends. Without one, the result is empty, and a first frame ends its fiber.
@@ -131,6 +139,10 @@ instructions! {
 
     /// `target = origins/axis::test`, in document order.
     Step { target: Write, origins: Read, step: Step }
+    /// `target = origin/axis::test[position]`, for one origin.
+    StepAt { target: Write, origin: Read, step: Step, position: Read }
+    /// `target = origin/axis::test[last()]`, for one origin.
+    StepLast { target: Write, origin: Read, step: Step }
     /// Tests `exists(origin/axis::test)`, for any number of origins.
     JumpIfStep { when: Flag, origin: Read, step: Step, to: Label }
     /// Tests the general comparison `origin/axis::test op right`, with `right` as in `BranchText`.
@@ -139,19 +151,32 @@ instructions! {
     CountStep { total: Update, origin: Read, step: Step }
     /// Puts `node` and `cursor` at the start of the axis from one origin, or jumps if it is empty.
     BeginWalk { node: Write, cursor: Write, origin: Read, step: Step, to: Label }
+    /// Starts a walk over the nodes that `cursor` holds, and jumps unless there are none.
+    BeginListed { node: Write, cursor: Update, to: Label }
     /// Moves `node` along the axis and jumps, unless it is at the end.
     Walk { node: Update, cursor: Update, step: Step, to: Label }
 
     /// `target = source?(key)`
     Lookup { target: Write, source: Read, key: Read, is_last: Last }
-    /// `target = source?key`
-    LookupConstant { target: Write, source: Read, key: Constant, is_last: Last }
+    /// `target = source?key`. With `takes`, the value may move out of its container.
+    LookupConstant { target: Write, source: Read, key: Constant, is_last: Last, takes: Flag }
+    /// If the map or array `source` has the `key`, sets `target` to its value and jumps. With `takes`, that may move out if the key is the one to be `replaced`.
+    Fetch { target: Maybe, source: Read, key: Read, replaced: Read, takes: Flag, to: Label }
+    /// `Apply` for a map or an array, which takes over the memory of a like one in `target`.
+    Make { target: Write, operator: Operator, operands: Arguments }
     /// `target` = `source` after coercion. If they are one register, the value is not copied.
     Coerce { target: Write, source: Read, coercion: Coercion }
     /// `target = operator(operands…)`
     Apply { target: Write, operator: Operator, operands: Arguments }
     /// `target = function(arguments…)`, for a built-in whose arguments are coerced.
     Call { target: Write, function: Function, arguments: Arguments }
+
+    /// `ticket` = the number that a `memory` of the evaluation has for the `watched` values, or nothing if they are not worth one.
+    Watch { ticket: Write, memory: Integer, watched: Arguments, goes_far: Flag }
+    /// If the memory has a value for `ticket`, sets `target` to it and jumps.
+    Recall { target: Write, ticket: Read, memory: Integer, to: Label }
+    /// Keeps `source` in the memory, unless that has gone on to another ticket.
+    Remember { source: Read, ticket: Read, memory: Integer }
 
     /// `target` = a function item that runs `routine` with `captures` after its arguments.
     Closure { target: Write, routine: Routine, captures: Arguments }

@@ -15,6 +15,7 @@ mod fiber;
 mod generator;
 pub mod instruction;
 mod lists;
+mod memories;
 mod numeric;
 pub mod operand;
 mod operations;

@@ -1,5 +1,6 @@
 //! The lists that a fiber is building.
 
+use xpath4_stdlib::operators::lookup;
 use xpath4_stdlib::reducer::{self, Reducer};
 use xpath4_xdm::{Result, SequenceBuilder, Value, error};
 
@@ -63,6 +64,16 @@ impl Lists {
                 _ => list.extend(source.take()),
             },
             (Some(List::Reduced(reducer)), _) => reducer.add(source),
+        }
+    }
+
+    #[inline(never)]
+    pub fn push_entry(&mut self, entry: &mut [Value]) -> Result<()> {
+        match (self.0.last_mut(), entry) {
+            (Some(List::Reduced(reducer)), [key, value]) => {
+                reducer.add_entry(lookup::key_of_entry(key)?, value.take())
+            }
+            _ => Ok(()),
         }
     }
 

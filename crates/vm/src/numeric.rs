@@ -118,11 +118,17 @@ impl Registers<'_> {
         left: Register,
         right: i32,
     ) -> Result<()> {
-        let Some(result) = self[left].as_i64().and_then(|a| on_integers(operator, a, right.into()))
-        else {
+        if let Some(result) =
+            self[left].as_i64().and_then(|a| on_integers(operator, a, right.into()))
+        {
+            self[target].set_integer(result);
+        } else if let Some(result) =
+            self[left].as_double().and_then(|a| apply_to_doubles(operator, a, right.into()))
+        {
+            self[target].set_double(result);
+        } else {
             return self.reborrow().calculate_any_with(context, operator, target, left, right);
-        };
-        self[target].set_integer(result);
+        }
         Ok(())
     }
 
@@ -136,13 +142,33 @@ impl Registers<'_> {
         right: i32,
     ) -> Result<()> {
         let right = Value::integer(right.into());
-        let double = on_doubles(operator, &self[left], &right).map(Number::Double);
-        match double.or_else(|| on_others(operator, &self[left], &right)) {
+        match on_others(operator, &self[left], &right) {
             Some(Number::Decimal(result)) => self[target].set_decimal(result),
             Some(Number::Double(result)) => self[target].set_double(result),
             None => self[target] = arithmetic::binary(context, operator, &self[left], &right)?,
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    pub fn choose(
+        &mut self,
+        target: Register,
+        left: Register,
+        comparison: Comparison,
+        right: Register,
+    ) -> bool {
+        let prefers_right = |order| comparison.relation.holds(Some(order));
+        if let Some((a, b)) = self[left].as_plain_integer().zip(self[right].as_plain_integer()) {
+            self[target].set_integer(if prefers_right(b.cmp(&a)) { b } else { a });
+        } else if let Some((a, b)) = self[left].as_double().zip(self[right].as_double())
+            && let Some(order) = b.partial_cmp(&a)
+        {
+            self[target].set_double(if prefers_right(order) { b } else { a });
+        } else {
+            return false;
+        }
+        true
     }
 
     #[inline(always)]

@@ -40,6 +40,8 @@ pub enum Table {
 pub enum Operand<'a> {
     Read(Register),
     Write(Register),
+    /// Written only if the instruction jumps.
+    Maybe(Register),
     /// Read, and then changed or emptied.
     Update(Register),
     /// Read, and then of no further use.
@@ -86,6 +88,7 @@ usages! {
     Read(register: Register) => Operand::Read(*register);
     Write(register: Register) => Operand::Write(*register);
     Update(register: Register) => Operand::Update(*register);
+    Maybe(register: Register) => Operand::Maybe(*register);
     Arguments(block: Block) => Operand::Arguments(*block);
     Label(address: u32) => Operand::Label(address);
     Flag(flag: bool) => Operand::Flag(*flag);

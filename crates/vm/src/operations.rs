@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use xpath4_stdlib::Context;
 use xpath4_stdlib::operators::compare::Comparison;
-use xpath4_stdlib::operators::{arithmetic, call, lookup, select};
+use xpath4_stdlib::operators::{Operator, arithmetic, call, lookup, select};
 use xpath4_xdm::{Atomic, AtomicType, Item, Result, Value, budget};
 
 use crate::closure::Closure;
@@ -130,8 +130,8 @@ impl Registers<'_> {
         key: Register,
         is_last: bool,
     ) -> Result<()> {
-        match lookup::peek(&self[source], &self[key]) {
-            Some(found) => Found::of(found).store(&mut self[target]),
+        match self.pair(source, key).and_then(|[source, key]| Found::within(source, key, is_last)) {
+            Some(found) => found.store(&mut self[target]),
             None => {
                 let key = self[key].clone();
                 self.lookup_any(target, source, &key, is_last)
@@ -166,17 +166,57 @@ impl Registers<'_> {
     #[inline(never)]
     pub fn lookup_constant(
         mut self,
-        evaluation: &Evaluation,
         target: Register,
         source: Register,
-        key: u32,
+        key: &Value,
         is_last: bool,
+        takes: bool,
     ) -> Result<()> {
-        let key = &evaluation.program.tables.constants[key as usize];
-        match lookup::peek(&self[source], key) {
-            Some(found) => Found::of(found).store(&mut self[target]),
+        match Found::within(&mut self[source], key, takes) {
+            Some(found) => found.store(&mut self[target]),
             None => self.lookup_any(target, source, key, is_last),
         }
+    }
+
+    #[inline(never)]
+    pub fn fetch(
+        mut self,
+        target: Register,
+        source: Register,
+        key: Register,
+        replaced: Option<Register>,
+    ) -> bool {
+        let is_replaced = |replaced: Register| {
+            self[key]
+                .as_atomic()
+                .zip(self[replaced].as_atomic())
+                .is_some_and(|(a, b)| a.same_key(b))
+        };
+        let takes = replaced.is_some_and(is_replaced);
+        let found =
+            self.pair(source, key).and_then(|[source, key]| Found::within(source, key, takes));
+        found.is_some_and(|found| found.store(&mut self[target]).is_ok())
+    }
+
+    #[inline(never)]
+    pub fn make(
+        mut self,
+        evaluation: &Evaluation,
+        target: Register,
+        operator: u32,
+        operands: Block,
+    ) -> Result<()> {
+        let (old, operands_now) = self.call_operands_mut(target, operands);
+        let is_refilled = match (&evaluation.program.tables.operators[operator as usize], old) {
+            (Operator::Shape(keys), Some(Value::Item(Item::Map(map)))) => {
+                map.refill(&keys.0, operands_now)
+            }
+            (Operator::SquareArray, Some(Value::Item(Item::Array(array)))) => {
+                array.refill(operands_now)
+            }
+            _ => false,
+        };
+        if is_refilled { Ok(()) } else { self.apply(evaluation, target, operator, operands) }
     }
 
     #[inline(never)]
@@ -268,13 +308,25 @@ impl Registers<'_> {
     }
 }
 
-/// A copy of a value on its way to a register. An integer goes there without a detour in memory.
+/// A copy of a value on its way to a register. A number goes there without a detour in memory.
 enum Found {
     Integer(i64),
+    Double(f64),
     Other(Value),
 }
 
 impl Found {
+    /// The value in a map or array. With `takes`, nothing will look at that place again.
+    #[inline(always)]
+    fn within(container: &mut Value, key: &Value, takes: bool) -> Option<Found> {
+        let found = lookup::peek(container, key)?;
+        if !(takes && found.can_change_in_place()) {
+            return Some(Found::of(found));
+        }
+        let taken = lookup::take(container, key);
+        taken.map(Found::Other).or_else(|| lookup::peek(container, key).map(Found::of))
+    }
+
     #[inline(always)]
     fn of(value: &Value) -> Found {
         value.as_item().map_or_else(|| Found::Other(value.clone()), Found::of_item)
@@ -284,6 +336,7 @@ impl Found {
     fn of_item(item: &Item) -> Found {
         match *item {
             Item::Atomic(Atomic::Integer(value, AtomicType::Integer)) => Found::Integer(value),
+            Item::Atomic(Atomic::Double(value)) => Found::Double(value),
             _ => Found::Other(item.quick_clone().into()),
         }
     }
@@ -292,6 +345,7 @@ impl Found {
     fn store(self, target: &mut Value) -> Result<()> {
         match self {
             Found::Integer(value) => target.set_integer(value),
+            Found::Double(value) => target.set_double(value),
             Found::Other(value) => target.set(value),
         }
         Ok(())

@@ -36,6 +36,8 @@ pub struct Tables {
     pub searches: Vec<Search>,
     pub splits: Vec<Split>,
     pub claims: Vec<Claim>,
+    /// The number of expressions whose last value an evaluation remembers.
+    pub memories: usize,
 }
 
 /// What a new fiber takes from a frame, in order to run a part of that frame's code.
@@ -90,6 +92,7 @@ impl Program {
             searches,
             splits,
             claims,
+            memories: _,
         } = &self.tables;
         fn bytes<T>(table: &Vec<T>) -> usize {
             table.capacity() * size_of::<T>()

@@ -64,6 +64,18 @@ impl<'a> Registers<'a> {
         }
     }
 
+    /// A block, and a register if that lies below it.
+    #[inline(always)]
+    pub fn call_operands_mut(
+        &mut self,
+        register: Register,
+        block: Block,
+    ) -> (Option<&mut Value>, &mut [Value]) {
+        let all = self.block(Block { first: 0, count: block.first + block.count });
+        let (below, given) = all.split_at_mut(block.first as usize);
+        (below.get_mut(register.0 as usize), given)
+    }
+
     /// The verifier has checked that the function lies below its arguments.
     pub fn call_operands(
         &mut self,

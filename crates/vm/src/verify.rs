@@ -62,9 +62,10 @@ fn is_valid(mut instruction: Instruction, routine: &Routine, tables: &Tables) ->
     };
     instruction.visit_operands(|operand| {
         is_valid &= match operand {
-            Operand::Read(register) | Operand::Write(register) | Operand::Update(register) => {
-                register.0 < routine.registers
-            }
+            Operand::Read(register)
+            | Operand::Write(register)
+            | Operand::Maybe(register)
+            | Operand::Update(register) => register.0 < routine.registers,
             Operand::Arguments(block) => block.range().end <= routine.registers as usize,
             Operand::Label(address) => routine.code.contains(address),
             Operand::Entry(table, index) => (index as usize) < length(tables, table),

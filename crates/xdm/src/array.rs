@@ -2,14 +2,14 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use crate::budget::{self, Charge, Counted};
 use crate::disposal::dispose;
-use crate::function::Identity;
+use crate::handle::Handle;
 use crate::sequence::Lazy;
-use crate::types::{self, FunctionType, Shared};
-use crate::{Atomic, Callable, Error, Item, Result, SequenceBuilder, Value, error};
+use crate::types::{self, FunctionType, ItemType, Shared};
+use crate::{Atomic, Callable, Error, Item, Notes, Result, SequenceBuilder, Value, error};
 
 /// A shared array of up to this many members is copied when it is changed.
 const LARGEST_COPIED: usize = 64;
@@ -19,13 +19,13 @@ const PATH_BYTES: usize = 1536;
 type Vector = imbl::Vector<Counted<Value, { size_of::<Value>() + 2 }>>;
 
 #[derive(Clone)]
-pub struct Array(Arc<Data>);
+pub struct Array(Handle<Data>);
 
 struct Data {
     members: Members,
     /// The persistent form of flat members, made once however many versions derive from them.
     persistent: OnceLock<Box<Vector>>,
-    identity: Identity,
+    notes: Notes,
     charge: Charge,
 }
 
@@ -41,10 +41,10 @@ impl Array {
 
     fn of(members: Members) -> Array {
         let charge = Charge::new(members.bytes());
-        Array(Arc::new(Data {
+        Array(Handle::new(Data {
             members,
             persistent: OnceLock::new(),
-            identity: Identity::default(),
+            notes: Notes::default(),
             charge,
         }))
     }
@@ -69,6 +69,15 @@ impl Array {
         Ok(Value::Lazy(Lazy::array(Lazy::new(
             members.map(|member| member.map(Array::wrap_member)),
         ))))
+    }
+
+    /// `array { items }`
+    pub fn of_items(items: Value) -> Result<Array> {
+        if items.is_lazy() {
+            return Array::collect(items.into_iter().map(|item| item.map(Value::Item)));
+        }
+        // An item is as large as a value, so the members take over the buffer.
+        Ok(items.into_vec()?.into_iter().map(Value::Item).collect())
     }
 
     /// Reads `members` to the end, within the budget.
@@ -111,7 +120,7 @@ impl Array {
     /// nothing else holds the array, so that a lazy sequence within it keeps none of its items.
     pub(crate) fn use_up(&mut self, index: usize) -> Option<Value> {
         if self.get(index)?.is_container()
-            && let Some(Data { members: Members::Flat(members), .. }) = Arc::get_mut(&mut self.0)
+            && let Some(Data { members: Members::Flat(members), .. }) = Handle::get_mut(&mut self.0)
         {
             return Some(members[index].take());
         }
@@ -145,12 +154,20 @@ impl Array {
     /// The members' items as one sequence: `$array?*`.
     pub fn items(&self) -> Result<Value> {
         budget::spend(self.len() / 4)?;
-        if self.iter().any(Value::is_lazy) {
+        if let Members::Flat(members) = &self.0.members
+            && members
+                .iter()
+                .all(|member| matches!(member, Value::Item(item) if item.as_node().is_none()))
+        {
+            budget::reserve(size_of_val(&members[..]))?;
+            let mut items = Vec::with_capacity(members.len());
+            for run in members.chunks(4096) {
+                budget::spend(run.len() / 4)?;
+                items.extend(run.iter().filter_map(Value::as_item).map(Item::quick_clone));
+            }
+            return Ok(items.into());
+        } else if self.iter().any(Value::is_lazy) {
             return Ok(Value::lazy_concatenation(self.iter().cloned().collect()));
-        }
-        if self.iter().all(|member| member.as_item().is_some_and(|item| item.as_node().is_none())) {
-            let items = self.iter().filter_map(Value::as_item).map(Item::quick_clone);
-            return Value::collect_at_most(self.len(), items);
         }
         let mut builder = SequenceBuilder::new();
         self.iter().try_for_each(|member| builder.extend_from(member))?;
@@ -158,7 +175,7 @@ impl Array {
     }
 
     pub fn push(&mut self, member: Value) -> Result<()> {
-        self.change(|members| match members {
+        self.change(Some(member), |members, member| match members {
             Members::Flat(members) => members.push(member),
             Members::Persistent(members) => members.push_back(Counted::new(member)),
         })
@@ -166,7 +183,7 @@ impl Array {
 
     /// Replaces the member at an index below `len`.
     pub fn set(&mut self, index: usize, member: Value) -> Result<()> {
-        self.change(|members| match members {
+        self.change(Some(member), |members, member| match members {
             Members::Flat(members) => members[index] = member,
             Members::Persistent(members) => members[index].0 = member,
         })
@@ -175,7 +192,7 @@ impl Array {
     /// Inserts before an index of at most `len`.
     pub fn insert(&mut self, index: usize, member: Value) -> Result<()> {
         self.prepare_shift(index)?;
-        self.change(|members| match members {
+        self.change(Some(member), |members, member| match members {
             Members::Flat(members) => members.insert(index, member),
             Members::Persistent(members) => members.insert(index, Counted::new(member)),
         })
@@ -184,7 +201,7 @@ impl Array {
     /// Removes the member at an index below `len`.
     pub fn remove(&mut self, index: usize) -> Result<()> {
         self.prepare_shift(index)?;
-        self.change(|members| match members {
+        self.change(None, |members, _| match members {
             Members::Flat(members) => drop(members.remove(index)),
             Members::Persistent(members) => drop(members.remove(index)),
         })
@@ -199,7 +216,48 @@ impl Array {
     }
 
     pub fn identity(&self) -> u64 {
-        self.0.identity.get()
+        self.0.notes.identity()
+    }
+
+    pub fn notes(&self) -> &Notes {
+        &self.0.notes
+    }
+
+    /// Becomes a new array of these members, which it takes, if it has as many and nothing else
+    /// holds it. A loop that makes one array after another then allocates only once.
+    #[inline]
+    pub fn refill(&mut self, new_members: &mut [Value]) -> bool {
+        if self.len() == new_members.len()
+            && let Some(Data { members: Members::Flat(members), persistent, notes, .. }) =
+                Handle::get_mut(&mut self.0)
+        {
+            persistent.take();
+            notes.revise(|_, _| false);
+            members.iter_mut().zip(new_members).for_each(|(place, value)| place.move_from(value));
+            return true;
+        }
+        false
+    }
+
+    /// Moves a member out, if nothing else holds the array. The caller sees to it that the gap is
+    /// never read.
+    pub fn take_member(&mut self, index: usize) -> Option<Value> {
+        let data = Handle::get_mut(&mut self.0)?;
+        data.persistent.take();
+        match &mut data.members {
+            Members::Flat(members) => members.get_mut(index).map(Value::take),
+            Members::Persistent(members) => members.get_mut(index).map(|member| member.0.take()),
+        }
+    }
+
+    /// Whether all members pass. They do if they did for this type before.
+    #[inline]
+    pub(crate) fn check(&self, wanted: &ItemType, passes: impl Fn(&Value) -> bool) -> bool {
+        let all_pass = || budget::may_go_on(self.len() / 4) && self.iter().all(&passes);
+        if self.len() < crate::notes::FEWEST_NOTED {
+            return all_pass();
+        }
+        self.0.notes.check(wanted, 0..usize::MAX, |places| places.is_empty() || all_pass())
     }
 
     fn persistent(members: Vector) -> Array {
@@ -227,19 +285,39 @@ impl Array {
         Ok((**members).clone())
     }
 
-    fn change(&mut self, change: impl FnOnce(&mut Members)) -> Result<()> {
-        if Arc::strong_count(&self.0) > 1 {
-            *self = if self.len() <= LARGEST_COPIED {
-                self.iter().cloned().collect()
-            } else {
-                Array::persistent(self.to_vector()?)
-            };
+    /// `change` gets the new member, if there is one.
+    #[inline]
+    fn change(
+        &mut self,
+        new: Option<Value>,
+        change: impl FnOnce(&mut Members, Value),
+    ) -> Result<()> {
+        if !self.0.is_unique() {
+            self.unshare()?;
         }
-        let data = Arc::get_mut(&mut self.0).expect("the array was just made unique");
+        let data = Handle::get_mut(&mut self.0).expect("the array was just made unique");
         data.persistent.take();
-        data.identity = Identity::default();
-        change(&mut data.members);
+        data.notes
+            .revise(|checked, _| new.as_ref().is_none_or(|new| checked.leaves_member_alone(new)));
+        change(&mut data.members, new.unwrap_or_default());
         data.charge.set(data.members.bytes());
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn unshare(&mut self) -> Result<()> {
+        let mut copy = match self.len() {
+            ..=LARGEST_COPIED => {
+                let mut members = Vec::with_capacity(self.len() + 1);
+                members.extend(self.iter().map(Value::quick_clone));
+                Array::new(members)
+            }
+            _ => Array::persistent(self.to_vector()?),
+        };
+        if let Some(data) = Handle::get_mut(&mut copy.0) {
+            data.notes = self.0.notes.for_copy();
+        }
+        *self = copy;
         Ok(())
     }
 }
@@ -270,7 +348,8 @@ impl FromIterator<Value> for Array {
 
 impl Drop for Data {
     fn drop(&mut self) {
-        if matches!(&self.members, Members::Flat(members) if !members.iter().any(Value::is_container))
+        if let Members::Flat(members) = &mut self.members
+            && !Value::drop_simple(members)
         {
             return;
         }

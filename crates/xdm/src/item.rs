@@ -41,6 +41,7 @@ impl Item {
                 Item::Atomic(Atomic::Integer(*value, *kind))
             }
             Item::Atomic(Atomic::String(text)) => Item::Atomic(Atomic::String(text.clone())),
+            Item::Atomic(Atomic::Double(value)) => Item::Atomic(Atomic::Double(*value)),
             Item::Map(map) => Item::Map(map.clone()),
             _ => self.clone(),
         }

@@ -1,15 +1,16 @@
 //! JNodes: places in a tree of maps and arrays, made as the tree is walked.
 
+use std::cell::OnceCell;
 use std::cmp::Ordering;
 use std::fmt;
-use std::sync::Arc;
 
 use crate::budget::{self, Charge};
 use crate::disposal::dispose;
+use crate::handle::Handle;
 use crate::{Atomic, Axis, Item, Result, Value};
 
 #[derive(Clone)]
-pub struct JNode(Arc<Data>);
+pub struct JNode(Handle<Data>);
 
 struct Data {
     value: Value,
@@ -36,7 +37,7 @@ impl JNode {
             _ => return None,
         };
         let _charge = Charge::new(size_of::<Data>());
-        Some(JNode(Arc::new(Data {
+        Some(JNode(Handle::new(Data {
             value: item.clone().into(),
             tree,
             depth: 0,
@@ -46,8 +47,8 @@ impl JNode {
     }
 
     fn child(&self, indexes: (usize, usize), key: Atomic, value: &Value) -> JNode {
-        JNode(Arc::new(Data {
-            value: value.clone(),
+        JNode(Handle::new(Data {
+            value: value.quick_clone(),
             tree: self.0.tree,
             depth: self.0.depth + 1,
             place: Some(Place { parent: self.clone(), key, indexes }),
@@ -104,34 +105,15 @@ impl JNode {
     }
 
     pub fn children(&self) -> Result<Vec<JNode>> {
-        self.children_where(&|_, _| true)
+        self.children_where(&|_| true)
     }
 
-    fn children_where(&self, wanted: &dyn Fn(&Atomic, &Value) -> bool) -> Result<Vec<JNode>> {
+    fn children_where(&self, wanted: &dyn Fn(&Atomic) -> bool) -> Result<Vec<JNode>> {
         let mut children = Vec::new();
-        if !self.value().is_container() {
-            return Ok(children);
-        }
-        for (position, item) in self.value().iter().enumerate() {
-            let mut add = |index: usize, key: &Atomic, value: &Value| {
-                if wanted(key, value) {
-                    children.push(self.child((position, index), key.clone(), value));
-                }
-                budget::tick()
-            };
-            match item? {
-                Item::Map(map) => {
-                    map.iter()
-                        .enumerate()
-                        .try_for_each(|(index, (key, value))| add(index, key, value))?;
-                }
-                Item::Array(array) => array
-                    .iter()
-                    .enumerate()
-                    .try_for_each(|(index, value)| add(index, &(index + 1).into(), value))?,
-                _ => {}
-            }
-        }
+        visit_children(self.value(), |indexes, key, value| {
+            children.extend(wanted(key).then(|| self.child(indexes, key.clone(), value)));
+            Ok(())
+        })?;
         Ok(children)
     }
 
@@ -144,7 +126,7 @@ impl JNode {
                     .map(|(index, key, value)| self.child((0, index), key.clone(), value));
                 Ok(child.into_iter().collect())
             }
-            _ => self.children_where(&|candidate, _| candidate.same_key(key)),
+            _ => self.children_where(&|candidate| candidate.same_key(key)),
         }
     }
 
@@ -153,7 +135,7 @@ impl JNode {
         let mut nodes = if axis.includes_self() { vec![self.clone()] } else { Vec::new() };
         match axis {
             Axis::SelfAxis | Axis::Attribute | Axis::Namespace => {}
-            Axis::Child => return self.children_where(&|key, _| may_match(key)),
+            Axis::Child => return self.children_where(may_match),
             Axis::Parent => nodes.extend(self.parent().cloned()),
             Axis::Ancestor | Axis::AncestorOrSelf => {
                 nodes.extend(self.ancestors_or_self().skip(1).cloned())
@@ -219,20 +201,100 @@ impl JNode {
         may_match: &dyn Fn(&Atomic) -> bool,
         nodes: &mut Vec<JNode>,
     ) -> Result<()> {
-        budget::tick()?;
-        let wanted = |key: &Atomic, value: &Value| value.is_container() || may_match(key);
-        let mut levels = vec![self.children_where(&wanted)?.into_iter()];
-        while let Some(level) = levels.last_mut() {
-            let Some(node) = level.next() else {
-                levels.pop();
-                continue;
-            };
-            levels.push(node.children_where(&wanted)?.into_iter());
-            if node.key().is_some_and(may_match) {
-                nodes.push(node);
-            }
+        add_below(
+            &Visit { above: Above::Node(self), node: OnceCell::new() },
+            self.value(),
+            may_match,
+            nodes,
+        )
+    }
+}
+
+/// A place that a search has come to. It becomes a JNode only if it or one below it is found.
+struct Visit<'a> {
+    above: Above<'a>,
+    node: OnceCell<JNode>,
+}
+
+enum Above<'a> {
+    /// The search starts here.
+    Node(&'a JNode),
+    Child {
+        parent: &'a Visit<'a>,
+        indexes: (usize, usize),
+        key: &'a Atomic,
+        value: &'a Value,
+    },
+}
+
+impl Visit<'_> {
+    fn node(&self) -> &JNode {
+        match self.above {
+            Above::Node(node) => node,
+            Above::Child { parent, indexes, key, value } => self.node.get_or_init(|| {
+                let made = if let Above::Node(node) = parent.above {
+                    Some(node)
+                } else {
+                    parent.node.get()
+                };
+                made.unwrap_or_else(|| budget::with_stack(|| parent.node())).child(
+                    indexes,
+                    key.clone(),
+                    value,
+                )
+            }),
         }
-        Ok(())
+    }
+}
+
+fn add_below(
+    parent: &Visit<'_>,
+    value: &Value,
+    may_match: &dyn Fn(&Atomic) -> bool,
+    nodes: &mut Vec<JNode>,
+) -> Result<()> {
+    visit_children(value, |indexes, key, value| {
+        let visit =
+            Visit { above: Above::Child { parent, indexes, key, value }, node: OnceCell::new() };
+        if may_match(key) {
+            nodes.push(visit.node().clone());
+        }
+        if value.is_container() {
+            budget::descend(|| add_below(&visit, value, may_match, nodes))
+        } else {
+            Ok(())
+        }
+    })
+}
+
+/// Gives `visit` the indexes, the key and the value of each child of a JNode that has this value.
+#[inline]
+fn visit_children(
+    value: &Value,
+    mut visit: impl FnMut((usize, usize), &Atomic, &Value) -> Result<()>,
+) -> Result<()> {
+    let mut visit_item = |position: usize, item: &Item| {
+        let mut visit = |index, key: &Atomic, value| {
+            budget::tick().and_then(|()| visit((position, index), key, value))
+        };
+        match item {
+            Item::Map(map) => map
+                .iter()
+                .enumerate()
+                .try_for_each(|(index, (key, value))| visit(index, key, value)),
+            Item::Array(array) => array
+                .iter()
+                .enumerate()
+                .try_for_each(|(index, value)| visit(index, &(index + 1).into(), value)),
+            _ => Ok(()),
+        }
+    };
+    match value {
+        Value::Item(item) => visit_item(0, item),
+        _ if value.is_container() => {
+            value.iter().enumerate().try_for_each(|(position, item)| visit_item(position, &item?))
+        }
+        _ => Ok(()),
     }
 }
 
@@ -246,7 +308,7 @@ impl Ord for JNode {
         let theirs = other.ancestors_or_self().skip(other.0.depth - depth);
         // The difference nearest the root decides; with none, the ancestor comes first.
         ours.zip(theirs)
-            .take_while(|(a, b)| !Arc::ptr_eq(&a.0, &b.0))
+            .take_while(|(a, b)| !Handle::ptr_eq(&a.0, &b.0))
             .fold(self.0.depth.cmp(&other.0.depth), |below, (a, b)| {
                 a.indexes().cmp(&b.indexes()).then(below)
             })

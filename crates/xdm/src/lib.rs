@@ -8,13 +8,16 @@ pub mod budget;
 mod disposal;
 mod error;
 mod function;
+mod handle;
 mod item;
 mod jnode;
 mod list;
 pub mod map;
 pub mod name;
+mod notes;
 pub mod sequence;
 pub mod sort;
+mod stamp;
 mod string;
 pub mod text;
 pub mod tree;
@@ -29,6 +32,14 @@ pub use jnode::JNode;
 pub use list::List;
 pub use map::Map;
 pub use name::QName;
+pub use notes::{IndexState, Label, Notes};
 pub use sequence::{SequenceBuilder, Value};
+pub use stamp::Stamp;
 pub use string::{Str, TextBuffer};
 pub use tree::{Axis, Node, NodeKind, Tree, TreeBuilder};
+
+/// The size from which a structure for large values is used. With debug assertions it is `tiny`, so
+/// that the suites and the generated tests, whose values are small, put that structure to the test.
+pub const fn threshold(usual: usize, tiny: usize) -> usize {
+    if cfg!(debug_assertions) { tiny } else { usual }
+}

@@ -64,6 +64,10 @@ impl Emitter<'_> {
                 self.bind_value(variable, value);
                 self.branch(body, when, to);
             }
+            Op::Slot { slot, body } => {
+                self.bind_slot(slot);
+                self.branch(body, when, to);
+            }
             Op::Exists { source } => self.branch_on_existence(source, when, to),
             Op::Selects { value, position } => {
                 let (source, position) = (self.operand(value), self.operand(position));

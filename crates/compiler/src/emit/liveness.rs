@@ -151,6 +151,7 @@ fn deaths<'a>(
             | I::Multiply { .. }
             | I::Modulo { .. }
             | I::Apply { .. }
+            | I::Make { .. }
             | I::Call { .. }
             | I::Closure { .. }
             | I::Enter { .. } => effect.read,

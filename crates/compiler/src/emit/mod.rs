@@ -8,6 +8,8 @@
 //! start of the callee's frame.
 
 mod branch;
+mod containers;
+mod fields;
 mod lazy;
 mod liveness;
 mod registers;
@@ -31,8 +33,8 @@ use sink::Sink;
 
 /// With `checks`, the code also checks each inferred property on the values that pass.
 pub fn program(graph: &Graph, root: Id, parameters: &[Var], checks: bool) -> Result<Program> {
-    // An attempt or a probe that has failed is lazy, whatever was inferred.
-    let has_attempts = || graph.has_any(|op| matches!(op, Op::Attempt { .. } | Op::Probe { .. }));
+    // An attempt that has failed is lazy, whatever was inferred.
+    let has_attempts = || graph.has_any(|op| matches!(op, Op::Attempt { .. }));
     let mut emitter = Emitter {
         graph,
         checks: checks.then(|| Checks { allows_lazy: has_attempts() }),

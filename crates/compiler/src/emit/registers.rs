@@ -1,6 +1,5 @@
 //! Which register a value goes to: a variable's own, a slot's, a spare one or a new one.
 
-use xpath4_stdlib::operators::Operator;
 use xpath4_vm::Instruction as I;
 use xpath4_vm::operand::{Block, Register};
 
@@ -20,11 +19,8 @@ impl Emitter<'_> {
 
     /// Whether a slot would be the only reason to keep the items of `value`, if that is lazy.
     fn would_keep_items(&self, value: Id) -> bool {
-        let is_held_elsewhere = match self.graph.application(value) {
-            Some((Operator::KeySet, &[keys])) => self.graph.is_trivial(keys),
-            _ => matches!(self.graph[value].op, Op::Lookup { .. }),
-        };
-        self.graph[value].properties.may_be_lazy && !is_held_elsewhere
+        self.graph[value].properties.may_be_lazy
+            && !matches!(self.graph[value].op, Op::Lookup { .. })
     }
 
     /// Like `operand`, but uses `spare` instead of a new register unless the expression may read it.

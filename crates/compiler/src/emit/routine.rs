@@ -8,9 +8,11 @@ use xpath4_vm::{Instruction as I, Routine};
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::types::{FunctionType, Shared};
 
+use super::containers::Put;
+use super::fields::Replaced;
 use super::lazy::{Forkable, Start};
-use super::{Emitter, enter, liveness};
-use crate::ir::{Id, Lambda, Op, Var};
+use super::{Emitter, enter, fields, liveness};
+use crate::ir::{Id, Op, Var};
 
 #[derive(Default)]
 pub(super) struct Draft {
@@ -25,6 +27,9 @@ pub(super) struct Draft {
     pub holders: BTreeSet<u32>,
     /// The list that the loop being emitted feeds, if that list may turn lazy.
     pub forkable: Option<Forkable>,
+    /// The calls of `put` around the current place, and the lookups within those that are done.
+    pub puts: Vec<Put>,
+    pub replaced: Vec<Replaced>,
     pub in_use: u32,
     pub registers: u32,
     pub charge: Charge,
@@ -61,13 +66,18 @@ impl Emitter<'_> {
     }
 
     /// Adds the code of a finished routine to the program, with its labels as addresses.
-    fn append(&mut self, Draft { mut code, spans, labels, holders, .. }: Draft, given: u32) {
+    fn append(
+        &mut self,
+        Draft { mut code, spans, labels, holders, replaced, .. }: Draft,
+        given: u32,
+    ) {
         if !budget::may_go_on(code.len()) {
             return;
         }
         code.iter_mut()
             .for_each(|instruction| relabel(instruction, |label| labels[label as usize]));
         let releases = liveness::use_up_operands(&mut code, given, &holders);
+        fields::move_out(&mut code, &self.tables.constants, &replaced);
         if releases.is_empty() && self.tables.code.is_empty() {
             // Most programs are one routine, whose addresses are right as they are.
             (self.tables.code, self.tables.spans) = (code, spans);
@@ -89,16 +99,20 @@ impl Emitter<'_> {
     }
 
     /// A function item whose result is `body`.
-    pub(super) fn closure(&mut self, lambda: &Lambda, body: Id, target: Register) {
+    pub(super) fn closure(
+        &mut self,
+        parameters: &[Var],
+        signature: Option<Shared<FunctionType>>,
+        body: Id,
+        target: Register,
+    ) {
         let mut variables = self.graph.free_variables(body);
-        variables.retain(|variable| !lambda.parameters.contains(variable));
+        variables.retain(|variable| !parameters.contains(variable));
         let captures = self.block(variables.len());
         for (target, variable) in (captures.first..).map(Register).zip(&variables) {
             self.emit(I::Copy { target, source: self.draft.homes[variable] });
         }
-        let signature = lambda.signature.clone();
-        let routine =
-            self.routine(&lambda.parameters, &variables, signature, |this| this.tail(body));
+        let routine = self.routine(parameters, &variables, signature, |this| this.tail(body));
         self.emit(I::Closure { target, routine, captures });
     }
 
@@ -123,6 +137,10 @@ impl Emitter<'_> {
             }
             Op::Let { variable, value, body } => {
                 this.bind_value(variable, value);
+                this.tail(body);
+            }
+            Op::Slot { slot, body } => {
+                this.bind_slot(slot);
                 this.tail(body);
             }
             Op::Invoke { function, ref arguments } => {

@@ -2,6 +2,7 @@
 
 use xpath4_stdlib::catalog::BuiltIn;
 use xpath4_stdlib::operators::Operator;
+use xpath4_stdlib::operators::compare::Comparison;
 use xpath4_vm::Instruction as I;
 use xpath4_vm::operand::{Block, Register};
 
@@ -88,7 +89,10 @@ impl Emitter<'_> {
     }
 
     pub(super) fn last(&mut self, source: Id, target: Register) {
-        if self.graph.streams(source) {
+        if let Some((origin, axis, test)) = self.graph.as_walk(source) {
+            let (origin, step) = (self.operand(origin), self.step(axis, test));
+            return self.within(source, |this| this.emit(I::StepLast { target, origin, step }));
+        } else if self.graph.streams(source) {
             return self.reduce(source, target, Sink::Last);
         }
         let arguments = self.arguments(&[source]);
@@ -108,30 +112,36 @@ impl Emitter<'_> {
         });
     }
 
-    /// A selection or a probe, whose `argument` is not evaluated unless the `source` has items.
-    pub(super) fn guarded(
+    /// A selection, whose `bound` is not evaluated unless the `source` has items.
+    pub(super) fn select(
         &mut self,
         source: Id,
-        argument: Id,
-        operator: Option<Operator>,
+        comparison: Option<Comparison>,
+        bound: Id,
         target: Register,
     ) {
-        let source = self.operand(source);
+        let walk = self.graph.as_walk(source).filter(|_| comparison.is_none());
+        let step = walk.map(|(_, axis, test)| self.step(axis, test));
+        let source = self.operand(walk.map_or(source, |(origin, ..)| origin));
         self.until(|this, done| {
-            if !this.graph.is_cheap(argument) {
-                this.until(|this, has_items| {
-                    this.emit(I::JumpIfExists { when: true, source, to: has_items });
+            if !this.graph.is_cheap(bound) {
+                this.until(|this, to| {
+                    this.emit(match step {
+                        Some(step) => I::JumpIfStep { when: true, origin: source, step, to },
+                        None => I::JumpIfExists { when: true, source, to },
+                    });
                     this.emit(I::Clear { target });
                     this.emit(I::Jump { to: done });
                 });
             }
-            match operator {
-                Some(operator) => this.apply_to(operator, source, argument, target),
-                None => {
-                    let position = this.operand(argument);
-                    this.emit(I::Select { target, source, position, is_last: false });
-                }
+            if let Some(comparison) = comparison {
+                return this.apply_to(Operator::SelectWhere(comparison), source, bound, target);
             }
+            let position = this.operand(bound);
+            this.emit(match step {
+                Some(step) => I::StepAt { target, origin: source, step, position },
+                None => I::Select { target, source, position, is_last: false },
+            });
         });
     }
 

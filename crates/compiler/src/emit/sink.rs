@@ -14,6 +14,8 @@ pub(super) enum Sink<'a> {
     Push,
     /// The same, but without a current list it goes to the reader of the fiber.
     Yield,
+    /// `Push` to `map:merge`, which can also take an entry that is in no map.
+    Merge,
     /// Hands it to the current reducer, and leaves the loop once that is settled.
     Settle(Label),
     /// Counts it, and leaves the loop once the total has reached the limit.
@@ -60,6 +62,21 @@ pub(super) enum Sink<'a> {
         goes_on: Option<(Id, Label)>,
         next: &'a Sink<'a>,
     },
+    /// Hands it on if the condition holds, and leaves the loop if not.
+    TakeWhile {
+        binding: Binding,
+        position: Option<Register>,
+        condition: Id,
+        done: Label,
+        next: &'a Sink<'a>,
+    },
+    /// Binds the next of the `partners` before it hands it on, and leaves the loop when they end.
+    Pair {
+        partner: Var,
+        partners: Register,
+        done: Label,
+        next: &'a Sink<'a>,
+    },
     /// Hands on the nodes on an axis from it.
     Walk {
         step: u32,
@@ -84,6 +101,7 @@ impl Sink<'_> {
         matches!(
             sink,
             Push | Yield
+                | Merge
                 | Settle(_)
                 | Count { .. }
                 | Sum(_)
@@ -95,7 +113,10 @@ impl Sink<'_> {
     }
 
     pub fn binds_item(&self) -> bool {
-        matches!(self, Sink::For { .. } | Sink::Filter { .. } | Sink::Fold { .. })
+        matches!(
+            self,
+            Sink::For { .. } | Sink::Filter { .. } | Sink::TakeWhile { .. } | Sink::Fold { .. }
+        )
     }
 
     /// Whether the outcome is the same in whatever order the items come. For a sink that leaves
@@ -129,7 +150,7 @@ impl Emitter<'_> {
     /// Emits what `sink` does with the one item in `item`.
     pub(super) fn feed(&mut self, item: Register, sink: &Sink<'_>) {
         budget::with_stack(|| match *sink {
-            Sink::Push => self.emit(I::Push { source: item }),
+            Sink::Push | Sink::Merge => self.emit(I::Push { source: item }),
             Sink::Yield => self.emit(I::Yield { source: item }),
             Sink::Settle(to) => {
                 self.emit(I::Push { source: item });
@@ -172,6 +193,21 @@ impl Emitter<'_> {
                 if let Some((goes_on, done)) = goes_on {
                     self.branch(goes_on, false, done);
                 }
+            }
+            Sink::TakeWhile { binding, position, condition, done, next } => {
+                self.bind_item(binding, item, position);
+                self.branch(condition, false, done);
+                self.feed(item, next);
+            }
+            Sink::Pair { partner, partners, done, next } => {
+                let other = self.temporary();
+                self.until(|this, to| {
+                    this.emit(I::Next { item: other, source: partners, to });
+                    this.emit(I::Jump { to: done });
+                });
+                self.bind_item(Binding::of_item(partner), other, None);
+                self.feed(item, next);
+                self.emit(I::JumpIfSpent { source: partners, to: done });
             }
             Sink::Walk { step, span, next } => self.at(span, |this| this.walk(item, step, next)),
             Sink::Slice { position: None, done, next, .. } => {
@@ -233,10 +269,29 @@ impl Emitter<'_> {
             }
             _ => {}
         }
+        self.walk_or(origin, step, None, sink);
+    }
+
+    /// A walk from `origin`. If the condition of the `alternative` holds, it takes those nodes instead.
+    pub(super) fn walk_or(
+        &mut self,
+        origin: Register,
+        step: u32,
+        alternative: Option<(Id, Id)>,
+        sink: &Sink<'_>,
+    ) {
         let (axis, test) = &self.tables.steps[step as usize];
-        let finds_one = test.finds_at_most_one(*axis);
+        let finds_one = test.finds_at_most_one(*axis) && alternative.is_none();
         let (node, cursor, body) = (self.temporary(), self.temporary(), self.label());
         self.until(|this, to| {
+            if let Some((condition, nodes)) = alternative {
+                this.until(|this, is_false| {
+                    this.branch(condition, false, is_false);
+                    this.value(nodes, cursor);
+                    this.emit(I::BeginListed { node, cursor, to: body });
+                    this.emit(I::Jump { to });
+                });
+            }
             this.emit(I::BeginWalk { node, cursor, origin, step, to });
             this.place(body);
             this.feed(node, sink);

@@ -72,6 +72,27 @@ impl Emitter<'_> {
         kept
     }
 
+    pub(super) fn remembered(
+        &mut self,
+        watched: &[Id],
+        value: Id,
+        goes_far: bool,
+        target: Register,
+    ) {
+        let memory = self.tables.memories as i32;
+        self.tables.memories += 1;
+        self.through_spare(target, |this, target| {
+            let ticket = this.temporary();
+            this.until(|this, to| {
+                let watched = this.arguments(watched);
+                this.emit(I::Watch { ticket, memory, watched, goes_far });
+                this.emit(I::Recall { target, ticket, memory, to });
+                this.value(value, target);
+                this.emit(I::Remember { source: target, ticket, memory });
+            });
+        });
+    }
+
     pub(super) fn kept(&mut self, slot: Var, otherwise: Id, target: Register) {
         let (mark, source) = self.registers_of(slot);
         self.value(otherwise, target);

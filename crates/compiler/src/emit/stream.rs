@@ -1,5 +1,7 @@
 //! Expressions as loops that feed a sink.
 
+use xpath4_stdlib::catalog::BuiltIn;
+use xpath4_stdlib::operators::Operator;
 use xpath4_vm::Instruction as I;
 use xpath4_xdm::{Axis, Value};
 
@@ -8,7 +10,7 @@ use super::lazy::Start;
 use super::sink::Sink;
 use crate::ir::{Binding, Id, Items, Op};
 
-impl Emitter<'_> {
+impl<'g> Emitter<'g> {
     /// Whether a sink that ignores order can take the items without their being stored.
     pub(super) fn fuses(&self, id: Id) -> bool {
         match self.graph[id].op {
@@ -57,6 +59,42 @@ impl Emitter<'_> {
                     |this| this.stream(then, next),
                     |this| this.stream(otherwise, next),
                 );
+            }
+            Op::If { condition, then, otherwise }
+                if matches!(graph[then].op, Op::Probe { .. })
+                    && let Some((origin, axis, test)) = graph.as_walk(otherwise)
+                    && graph.is_trivial(origin) =>
+            {
+                let (origin, step) = (self.operand(origin), self.step(axis, test));
+                self.walk_or(origin, step, Some((condition, then)), next);
+            }
+            _ if matches!(next, Sink::Merge)
+                && let Some(entry) = self.as_entry(id) =>
+            {
+                let entry = self.arguments(entry);
+                self.emit(I::PushEntry { entry });
+            }
+            Op::TakeWhile { source, binding, condition } => {
+                let position = binding.position.map(|_| self.counter());
+                self.until(|this, done| {
+                    this.stream(
+                        source,
+                        &Sink::TakeWhile { binding, position, condition, done, next },
+                    )
+                });
+            }
+            Op::Pairs { source, partners, binding, partner, body } => {
+                let (is_lazy, partners) =
+                    (graph[partners].properties.may_be_lazy, self.owned(partners));
+                if is_lazy {
+                    self.fork(Some(partners));
+                }
+                let position = binding.position.map(|_| self.counter());
+                self.until(|this, done| {
+                    this.emit(I::JumpIfSpent { source: partners, to: done });
+                    let next = &Sink::For { binding, position, body, next };
+                    this.stream(source, &Sink::Pair { partner, partners, done, next })
+                });
             }
             Op::Let { variable, value, body } => {
                 self.bind_value(variable, value);
@@ -112,6 +150,17 @@ impl Emitter<'_> {
         }
     }
 
+    /// The key and the value, if `id` makes a map of one entry.
+    fn as_entry(&self, id: Id) -> Option<&'g [Id]> {
+        match &self.graph[id].op {
+            Op::Call { function, arguments } if function.id == BuiltIn::MapEntry => Some(arguments),
+            Op::Apply { operator, operands } if matches!(&**operator, Operator::Map(pairs) if pairs[..] == [true]) => {
+                Some(operands)
+            }
+            _ => None,
+        }
+    }
+
     fn generate(&mut self, first: Id, binding: Binding, step: Id, sink: &Sink<'_>) {
         self.fork(None);
         let (state, position) = (self.owned(first), binding.position.map(|_| self.counter()));
@@ -126,8 +175,9 @@ impl Emitter<'_> {
     /// Evaluates `id` as a value, and then feeds its items.
     fn stream_stored(&mut self, id: Id, sink: &Sink<'_>) {
         let known = self.graph[id].properties;
-        let takes_any_value = matches!(sink, Sink::Push | Sink::Yield | Sink::Settle(_))
-            || matches!(sink, Sink::Sum(_)) && !self.gives_away(id);
+        let takes_any_value =
+            matches!(sink, Sink::Push | Sink::Merge | Sink::Yield | Sink::Settle(_))
+                || matches!(sink, Sink::Sum(_)) && !self.gives_away(id);
         if !known.may_be_many {
             let item = self.operand(id);
             return self.until(|this, is_empty| {

@@ -1,7 +1,9 @@
 //! Expressions for their value.
 
-use xpath4_stdlib::catalog::{Behaviour, Entry};
+use xpath4_stdlib::catalog::{Behaviour, BuiltIn, Entry};
 use xpath4_stdlib::operators::Operator;
+use xpath4_stdlib::operators::compare::{Comparison, Relation};
+use xpath4_stdlib::operators::index::Stage;
 use xpath4_stdlib::reducer;
 use xpath4_vm::operand::{Block, Register};
 use xpath4_vm::{Coercion, Instruction as I};
@@ -11,7 +13,7 @@ use xpath4_xdm::{Atomic, AtomicType, Item, Value};
 use super::lazy::Start;
 use super::sink::Sink;
 use super::{Emitter, enter};
-use crate::ir::{Id, Op};
+use crate::ir::{Binding, Id, Items, Op};
 
 impl Emitter<'_> {
     /// Puts the value in `target`. If that is a variable being updated, it is written only after
@@ -61,9 +63,12 @@ impl Emitter<'_> {
                 let (origins, step) = (self.operand(origins), self.step(axis, test));
                 self.emit(I::Step { target, origins, step });
             }
-            Op::For { .. } | Op::Filter { .. } | Op::Slice { .. } | Op::Generate { .. } => {
-                self.collect(id, target)
-            }
+            Op::For { .. }
+            | Op::Filter { .. }
+            | Op::TakeWhile { .. }
+            | Op::Pairs { .. }
+            | Op::Slice { .. }
+            | Op::Generate { .. } => self.collect(id, target),
             Op::Last { source } => self.last(source, target),
             Op::Count { source, limit } => self.count(source, limit, target),
             Op::Sum { source } => self.reduce(source, target, Sink::Sum),
@@ -74,11 +79,33 @@ impl Emitter<'_> {
                     this.stream(source, &Sink::Fold { item, body, accumulator });
                 })
             }
+            Op::While { initial, state, position, condition, body, tests_first } => self
+                .through_spare(target, |this, current| {
+                    this.value(initial, current);
+                    let (counter, again) = (position.map(|_| this.counter()), this.label());
+                    this.until(|this, done| {
+                        this.place(again);
+                        this.bind_item(Binding { item: state, position }, current, counter);
+                        if tests_first {
+                            this.branch(condition, false, done);
+                        }
+                        this.update(current, body);
+                        if tests_first {
+                            this.emit(I::Jump { to: again })
+                        } else {
+                            this.branch(condition, true, again)
+                        }
+                    });
+                }),
             Op::Select { source, comparison, bound } => {
-                self.guarded(source, bound, comparison.map(Operator::SelectWhere), target)
+                self.select(source, comparison, bound, target)
             }
-            Op::Probe { index, sought, equality, .. } => {
-                self.guarded(index, sought, Some(Operator::Probe(equality)), target)
+            Op::Probe { ref join, ref operands, .. } => {
+                let operands = self.arguments(operands);
+                self.apply(Operator::Join(Stage::Probe, join.clone()), operands, target);
+            }
+            Op::Remembered { ref watched, value, goes_far } => {
+                self.remembered(watched, value, goes_far, target)
             }
             Op::Compare { left, comparison, right } if !known.is_one() => {
                 let (left, right) = (self.operand(left), self.operand(right));
@@ -116,12 +143,11 @@ impl Emitter<'_> {
                 }
             },
             Op::Call { function, ref arguments } => self.built_in(function, arguments, target),
-            Op::Function { ref lambda, body } => self.closure(lambda, body, target),
-            Op::Invoke { function, ref arguments } => {
-                let (function, arguments) = (self.operand(function), self.arguments(arguments));
-                self.emit(I::Invoke { target, function, arguments, is_last: false });
+            Op::Function { ref parameters, ref signature, body } => {
+                self.closure(parameters, signature.clone(), body, target)
             }
-            Op::Routine { name, ref parameters, body } => {
+            Op::Invoke { function, ref arguments } => self.invoke(function, arguments, target),
+            Op::Routine { name, ref parameters, body, .. } => {
                 self.named_routine(name, parameters, body)
             }
             Op::Enter { routine, ref arguments } => {
@@ -146,12 +172,19 @@ impl Emitter<'_> {
     }
 
     pub(super) fn apply(&mut self, operator: Operator, operands: Block, target: Register) {
+        let is_container = matches!(operator, Operator::Shape(_) | Operator::SquareArray);
         let operator = enter(&mut self.tables.operators, operator);
-        self.emit(I::Apply { target, operator, operands });
+        self.emit(match is_container {
+            true => I::Make { target, operator, operands },
+            false => I::Apply { target, operator, operands },
+        });
     }
 
     fn built_in(&mut self, function: &'static Entry, arguments: &[Id], target: Register) {
         let graph = self.graph;
+        if self.access(function, arguments, target) {
+            return;
+        }
         // The loop that feeds a reducer must read no more of a lazy input than the function would.
         let must_stop =
             |items: Id| graph[items].properties.may_be_lazy && function.has(Behaviour::Streams(0));
@@ -162,15 +195,29 @@ impl Emitter<'_> {
                 && (!must_stop(items) || reducer::may_settle(function))
         };
         match *arguments {
+            [items, collation]
+                if matches!(function.id, BuiltIn::Min | BuiltIn::Max)
+                    && matches!(graph.constant(collation), Some(Value::Empty))
+                    && let Op::Sequence { ref parts } = graph[items].op
+                    && let [first, second] = parts[..]
+                    && !(graph.facts.has_endless_source
+                        || graph.streams(first)
+                        || graph.streams(second)) =>
+            {
+                self.extreme_of_two(function, [first, second], target)
+            }
             [items, ref others @ ..] if reducer::of(function).is_some() && is_reduced(items) => {
+                let merges = function.id == BuiltIn::MapMerge;
                 let (others, function) =
                     (self.arguments(others), enter(&mut self.tables.functions, function));
                 self.emit(I::BeginReduce { function, others });
                 self.until(|this, done| {
-                    this.stream(
-                        items,
-                        &if must_stop(items) { Sink::Settle(done) } else { Sink::Push },
-                    )
+                    let sink = match merges {
+                        true => Sink::Merge,
+                        false if must_stop(items) => Sink::Settle(done),
+                        false => Sink::Push,
+                    };
+                    this.stream(items, &sink)
                 });
                 self.emit(I::EndList { target });
             }
@@ -181,12 +228,36 @@ impl Emitter<'_> {
         }
     }
 
+    /// `max((a, b))` or `min((a, b))`, which for two numbers needs no list.
+    fn extreme_of_two(&mut self, function: &'static Entry, parts: [Id; 2], target: Register) {
+        let [left, right] = parts.map(|part| self.operand(part));
+        let better = if function.id == BuiltIn::Max { Relation::Greater } else { Relation::Less };
+        self.until(|this, to| {
+            this.emit(I::Choose { target, left, comparison: Comparison::value(better), right, to });
+            let arguments = this.block(2);
+            let [both, other] = [0, 1].map(|place| Register(arguments.first + place));
+            this.emit(I::Copy { target: both, source: left });
+            this.emit(I::Copy { target: other, source: right });
+            this.emit(I::Concatenate { target: both, source: other });
+            this.emit(I::Clear { target: other });
+            this.call(function, arguments, target);
+        });
+    }
+
     pub(super) fn call(&mut self, function: &'static Entry, arguments: Block, target: Register) {
         let function = enter(&mut self.tables.functions, function);
         self.emit(I::Call { target, function, arguments });
     }
 
     fn arithmetic(&mut self, operator: ArithmeticOp, left: Id, right: Id, target: Register) {
+        // An integer goes into the instruction, on whichever side it may stand.
+        let commutes = matches!(operator, ArithmeticOp::Add | ArithmeticOp::Multiply)
+            && self.graph[right].properties.items.is_within(Items::NUMERIC);
+        let (left, right) = if commutes && self.small_integer(left).is_some() {
+            (right, left)
+        } else {
+            (left, right)
+        };
         let left = self.operand_in(left, target);
         let instruction = match (operator, self.small_integer(right)) {
             (ArithmeticOp::Add, Some(right)) => I::AddInteger { target, left, right },
@@ -204,15 +275,6 @@ impl Emitter<'_> {
                 I::Quotient { target, left, right: self.operand(right) }
             }
             (ArithmeticOp::Modulo, _) => I::Modulo { target, left, right: self.operand(right) },
-        };
-        self.emit(instruction);
-    }
-
-    fn lookup(&mut self, source: Id, keys: Id, target: Register) {
-        let (source, is_last) = (self.operand(source), false);
-        let instruction = match self.graph.constant(keys) {
-            Some(key) => I::LookupConstant { target, source, key: self.constant(key), is_last },
-            None => I::Lookup { target, source, key: self.operand(keys), is_last },
         };
         self.emit(instruction);
     }

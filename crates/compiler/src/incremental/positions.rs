@@ -158,7 +158,7 @@ impl Bounds<'_> {
         let (comparison, right) = if self.is_at_hand(bound) || !wanted {
             (comparison, self.reread(test, bound))
         } else if self.is_plain(bound) {
-            let value = copy(self.graph, bound);
+            let value = self.graph.copy(bound);
             let value = self.graph.add(Op::Attempt { value }, span);
             let (value, slot) = (limit(self.graph, value), self.new_slot());
             (below, self.graph.add(Op::Cached { slot, value, tree: None }, span))
@@ -194,7 +194,7 @@ impl Bounds<'_> {
     /// A node with the value of `bound`, which evaluates nothing that `test` has not evaluated.
     fn reread(&mut self, test: Id, bound: Id) -> Id {
         if self.is_at_hand(bound) {
-            return copy(self.graph, bound);
+            return self.graph.copy(bound);
         }
         let (slot, span) = (self.new_slot(), self.graph[bound].span);
         let graph = &mut *self.graph;
@@ -204,12 +204,4 @@ impl Bounds<'_> {
         let otherwise = graph.add(Op::Constant(f64::INFINITY.into()), span);
         graph.add(Op::Kept { slot, otherwise }, span)
     }
-}
-
-/// A copy of a short expression that binds no variable.
-fn copy(graph: &mut Graph, id: Id) -> Id {
-    let mut op = graph[id].op.clone();
-    let children: Ids = op.children().into_iter().map(|(child, _)| copy(graph, child)).collect();
-    op.set_children(children);
-    graph.add(op, graph[id].span)
 }

@@ -2,6 +2,7 @@
 
 use xpath4_stdlib::catalog::{Behaviour, Entry};
 use xpath4_stdlib::operators::Operator;
+use xpath4_stdlib::operators::index::{Domain, Stage};
 use xpath4_xdm::atomic::ArithmeticOp;
 use xpath4_xdm::sequence::SetOperator;
 use xpath4_xdm::types::ItemType;
@@ -22,7 +23,7 @@ impl Graph {
             ..nodes
         };
         match operator {
-            Operator::Fail(_) => Properties::one(Items::NONE),
+            Operator::Fail(_) => Properties::NEVER,
             Operator::Negate | Operator::Plus => arithmetic(ArithmeticOp::Subtract, of(0), of(0)),
             Operator::Range => {
                 let range = self.constant_range(operands);
@@ -44,6 +45,7 @@ impl Graph {
                 declared => declared.lazy_if(of(0).may_hold_lazy()),
             },
             Operator::CountLimit(_)
+            | Operator::CountBefore(_)
             | Operator::CountUpTo
             | Operator::CompareCounts
             | Operator::TreeOf => INTEGER,
@@ -65,9 +67,7 @@ impl Graph {
             Operator::Map(_) | Operator::Shape(_) | Operator::RecordPut => {
                 Properties::one(Items::MAP)
             }
-            Operator::SquareArray | Operator::CurlyArray | Operator::IndexEntry => {
-                Properties::one(Items::ARRAY)
-            }
+            Operator::SquareArray | Operator::CurlyArray => Properties::one(Items::ARRAY),
             Operator::Members | Operator::Entries => {
                 let may_be_lazy = of(0).may_be_lazy || of(0).items.overlaps(Items::JNODE);
                 Properties::many(Items::ARRAY).lazy_if(may_be_lazy)
@@ -84,13 +84,21 @@ impl Graph {
             }
             Operator::CallWithFocus(function) => self.result_of_call(function, operands),
             Operator::Xpath1Number => Properties::one(Items::ATOMIC),
-            Operator::Index(_) | Operator::KeySet => {
-                Properties::many(Items::ANY).lazy_if(of(0).may_be_lazy)
+            Operator::Join(Stage::Suits, _) => BOOLEAN,
+            Operator::Join(Stage::Find | Stage::Make, _) => {
+                Properties::optional(Items::BOOLEAN | Items::FUNCTION)
             }
+            // These are what the loop would get, or other nodes of the same kind.
+            Operator::Join(_, join) => match join.domain {
+                Domain::Members => Properties::many(Items::ANY).lazy_if(true),
+                Domain::Items => of(0),
+                Domain::Axis { .. } => Properties::many(of(0).items & Items::GNODE | Items::XNODE),
+            },
+            Operator::NodesWhere(_) => of(0).some(),
+            Operator::MergeOptions => Properties::one(Items::MAP),
             Operator::Partial(_)
             | Operator::LookupAll
             | Operator::SelectWhere(_)
-            | Operator::Probe(_)
             | Operator::Xpath1Argument(_) => Properties::many(Items::ANY).lazy_if(true),
         }
     }
@@ -111,9 +119,9 @@ impl Graph {
             | Operator::TreeOf
             | Operator::CountLimit(_)
             | Operator::CompareCounts
-            | Operator::Index(_)
-            | Operator::IndexEntry
-            | Operator::KeySet => Effects::NONE,
+            | Operator::CountBefore(_)
+            | Operator::Join(..)
+            | Operator::NodesWhere(_) => Effects::NONE,
             Operator::Range | Operator::Negate | Operator::Plus => {
                 fails_unless(all(|bound| bound.items == Items::INTEGER && !bound.may_be_many))
             }

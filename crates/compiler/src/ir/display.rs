@@ -47,6 +47,10 @@ fn heading(op: &Op) -> String {
             return format!("fold {} {}", name(*accumulator), name(*item));
         }
         Op::Generate { binding, .. } => return format!("generate {}", bound(*binding)),
+        Op::TakeWhile { binding, .. } => return format!("take while {}", bound(*binding)),
+        Op::Pairs { .. } => return format!("pairs {}", names(&op.variables())),
+        Op::While { tests_first: true, .. } => return format!("while {}", names(&op.variables())),
+        Op::While { .. } => return format!("do while {}", names(&op.variables())),
         Op::Search { search, .. } => return format!("search {:?} {:?}", search.place, search.part),
         Op::Arithmetic { operator, .. } => return operator.to_string(),
         Op::Walk { axis, test, .. } => return format!("walk {axis}::{test:?}"),
@@ -54,7 +58,7 @@ fn heading(op: &Op) -> String {
         Op::Coerce { coercion, .. } => return format!("coerce to {}", coercion.wanted),
         Op::Apply { operator, .. } => return operator.to_string(),
         Op::Call { function, .. } => return format!("{function:?}"),
-        Op::Function { lambda, .. } => return format!("fn({})", names(&lambda.parameters)),
+        Op::Function { parameters, .. } => return format!("fn({})", names(parameters)),
         Op::Routine { parameters, .. } => return format!("routine({})", names(parameters)),
         Op::Enter { routine, .. } => return format!("enter {}", name(*routine)),
         Op::Slot { slot, .. } => return format!("slot {}", name(*slot)),
@@ -66,6 +70,7 @@ fn heading(op: &Op) -> String {
         Op::Attempt { .. } => "attempt",
         Op::Select { .. } => "select",
         Op::Probe { .. } => "probe",
+        Op::Remembered { .. } => "remembered",
         Op::Last { .. } => "last",
         Op::Count { .. } => "count",
         Op::Sum { .. } => "sum",
@@ -84,9 +89,10 @@ fn heading(op: &Op) -> String {
 
 impl fmt::Display for Properties {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const NAMES: [(Items, &str); 12] = [
+        const NAMES: [(Items, &str); 13] = [
             (Items::NONE, "nothing"),
             (Items::INTEGER, "integer"),
+            (Items::DOUBLE, "double"),
             (Items::NUMERIC, "number"),
             (Items::STRING, "string"),
             (Items::BOOLEAN, "boolean"),

@@ -66,6 +66,8 @@ impl Graph {
             // The items of a lazy sequence are computed by whoever reads them.
             Op::Variable(variable) => !self[*variable].may_be_lazy,
             Op::Filter { condition, goes_on: None, .. }
+            | Op::TakeWhile { condition, .. }
+            | Op::While { condition, .. }
             | Op::If { condition, .. }
             | Op::Not { condition } => of(condition).has_truth_value(),
             Op::And { conditions } | Op::Or { conditions } => {
@@ -95,7 +97,7 @@ impl Graph {
             Op::Walk { origin: origins, .. } | Op::Step { origins, .. } => {
                 of(origins).are_origins()
             }
-            Op::Filter { .. } | Op::Probe { .. } | Op::Sum { .. } | Op::Lookup { .. } => false,
+            Op::Filter { .. } | Op::Sum { .. } | Op::Lookup { .. } => false,
             Op::Constant(_)
             | Op::Sequence { .. }
             | Op::Defer { .. }
@@ -106,6 +108,9 @@ impl Graph {
             | Op::Last { .. }
             | Op::Count { .. }
             | Op::Fold { .. }
+            | Op::Pairs { .. }
+            | Op::Probe { .. }
+            | Op::Remembered { .. }
             | Op::Generate { .. }
             | Op::Exists { .. }
             | Op::Slot { .. }

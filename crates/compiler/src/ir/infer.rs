@@ -32,20 +32,35 @@ impl Graph {
         let mut bound = SmallVec::new();
         let (binding, item) = match self[id].op {
             Op::Let { variable, value, .. } => (Binding::of_item(variable), self[value].properties),
-            Op::For { source, binding, .. } | Op::Filter { source, binding, .. } => {
+            Op::For { source, binding, .. }
+            | Op::Filter { source, binding, .. }
+            | Op::TakeWhile { source, binding, .. } => {
                 (binding, self.item_of(self[source].properties))
             }
-            Op::Generate { binding, .. } => {
-                (binding, Properties { may_be_empty: false, ..Properties::UNKNOWN.at_most_one() })
+            Op::Pairs { source, partners, binding, partner, .. } => {
+                bound.push((partner, self.item_of(self[partners].properties)));
+                (binding, self.item_of(self[source].properties))
+            }
+            Op::Generate { binding, .. } => (
+                binding,
+                Properties { may_be_empty: false, ..self.assumed_of(binding.item).at_most_one() },
+            ),
+            Op::While { state, position, .. } => {
+                (Binding { item: state, position }, self.assumed_of(state))
             }
             Op::Fold { source, accumulator, item, .. } => {
-                bound.push((accumulator, Properties::UNKNOWN));
+                bound.push((accumulator, self.assumed_of(accumulator)));
                 (Binding::of_item(item), self.item_of(self[source].properties))
             }
-            Op::Function { ref lambda, .. } => {
-                return lambda.parameters.iter().map(|&own| (own, Properties::UNKNOWN)).collect();
+            Op::Function { ref parameters, .. } => {
+                return parameters.iter().map(|&own| (own, Properties::UNKNOWN)).collect();
             }
-            // The parameters of a routine keep what was known of them in the function that it was.
+            Op::Routine { ref parameters, arity, .. } => {
+                return parameters[..arity]
+                    .iter()
+                    .map(|&own| (own, self.assumed_of(own)))
+                    .collect();
+            }
             _ => return bound,
         };
         bound.push((binding.item, item));
@@ -53,6 +68,10 @@ impl Graph {
             bound.push((position, INTEGER));
         }
         bound
+    }
+
+    fn assumed_of(&self, variable: Var) -> Properties {
+        self.assumed.get(&variable).copied().unwrap_or(Properties::UNKNOWN)
     }
 
     /// Whether a loop over `source` hands an endless array to its body with the members unread.
@@ -107,9 +126,10 @@ impl Graph {
                 ..of(value).any_number().lazy_if(true)
             },
             Op::Attempt { value } if !of(value).may_be_many => of(value).any_number(),
-            Op::Attempt { value } | Op::Slot { body: value, .. } | Op::Cached { value, .. } => {
-                of(value)
-            }
+            Op::Attempt { value }
+            | Op::Slot { body: value, .. }
+            | Op::Cached { value, .. }
+            | Op::Remembered { value, .. } => of(value),
             Op::Let { variable, value, body } => {
                 Properties { anchor: rebase(of(body).anchor, *variable, of(value)), ..of(body) }
             }
@@ -121,17 +141,25 @@ impl Graph {
             }
             Op::Slice { source, first, last } if first == last => of(source).at_most_one(),
             Op::Last { source } => of(source).at_most_one(),
-            Op::Filter { source, .. } | Op::Select { source, .. } | Op::Slice { source, .. } => {
-                of(source).some()
+            Op::Filter { source, .. }
+            | Op::TakeWhile { source, .. }
+            | Op::Select { source, .. }
+            | Op::Slice { source, .. } => of(source).some(),
+            Op::Probe { searched, .. } => searched.some(),
+            Op::Pairs { source, partners, body, .. } => {
+                let may_be_lazy = [source, partners, body].iter().any(|part| of(part).may_be_lazy);
+                Properties::many(of(body).items).lazy_if(may_be_lazy)
             }
-            Op::Probe { indexed, .. } => indexed.some(),
             Op::Count { .. } => INTEGER,
             Op::Sum { source } if of(source).items.is_within(Items::INTEGER) => INTEGER.some(),
+            Op::Sum { source } if of(source).items.is_within(Items::DOUBLE) => {
+                Properties::optional(Items::DOUBLE)
+            }
             Op::Sum { source } if of(source).items.is_within(Items::NUMERIC) => {
                 Properties::optional(Items::NUMERIC)
             }
             Op::Sum { .. } => Properties::optional(Items::ATOMIC),
-            Op::Fold { initial, body, .. } => {
+            Op::Fold { initial, body, .. } | Op::While { initial, body, .. } => {
                 Properties { anchor: None, ..of(initial).or(of(body)) }
             }
             Op::Generate { first, step, .. } => Properties {
@@ -164,7 +192,8 @@ impl Graph {
                 anything
             }
             Op::Lookup { .. } => anything,
-            Op::Invoke { .. } | Op::Enter { .. } | Op::Kept { .. } => Properties::UNKNOWN,
+            Op::Enter { routine, .. } => self.assumed_of(*routine),
+            Op::Invoke { .. } | Op::Kept { .. } => Properties::UNKNOWN,
             Op::Coerce { value, coercion }
                 if coercion.keeps_arrays && self.keeps_arrays_whole(of(value)) =>
             {
@@ -215,7 +244,15 @@ pub(super) fn arithmetic(
     let operands = left.items | right.items;
     let items = match operator {
         ArithmeticOp::IntegerDivide => Items::INTEGER,
-        ArithmeticOp::Divide if operands.is_within(Items::INTEGER) => Items::NUMERIC,
+        _ if left.items == Items::NONE || right.items == Items::NONE => Items::NONE,
+        _ if operands.is_within(Items::NUMERIC)
+            && (left.items == Items::DOUBLE || right.items == Items::DOUBLE) =>
+        {
+            Items::DOUBLE
+        }
+        ArithmeticOp::Divide if operands.is_within(Items::INTEGER) => {
+            Items::INTEGER | Items::FRACTIONAL
+        }
         _ if operands.is_within(Items::INTEGER) => Items::INTEGER,
         ArithmeticOp::Modulo => Items::NUMERIC,
         _ if operands.is_within(Items::NUMERIC) => Items::NUMERIC,

@@ -11,19 +11,20 @@ pub struct Items(u16);
 impl Items {
     pub const NONE: Items = Items(0);
     pub const INTEGER: Items = Items(1);
+    pub const DOUBLE: Items = Items(1 << 1);
     /// Any other number.
-    pub const FRACTIONAL: Items = Items(1 << 1);
-    pub const STRING: Items = Items(1 << 2);
-    pub const BOOLEAN: Items = Items(1 << 3);
-    pub const UNTYPED: Items = Items(1 << 4);
-    pub const OTHER_ATOMIC: Items = Items(1 << 5);
-    pub const XNODE: Items = Items(1 << 6);
-    pub const JNODE: Items = Items(1 << 7);
-    pub const MAP: Items = Items(1 << 8);
-    pub const ARRAY: Items = Items(1 << 9);
-    pub const FUNCTION: Items = Items(1 << 10);
+    pub const FRACTIONAL: Items = Items(1 << 2);
+    pub const STRING: Items = Items(1 << 3);
+    pub const BOOLEAN: Items = Items(1 << 4);
+    pub const UNTYPED: Items = Items(1 << 5);
+    pub const OTHER_ATOMIC: Items = Items(1 << 6);
+    pub const XNODE: Items = Items(1 << 7);
+    pub const JNODE: Items = Items(1 << 8);
+    pub const MAP: Items = Items(1 << 9);
+    pub const ARRAY: Items = Items(1 << 10);
+    pub const FUNCTION: Items = Items(1 << 11);
 
-    pub const NUMERIC: Items = Items(Items::INTEGER.0 | Items::FRACTIONAL.0);
+    pub const NUMERIC: Items = Items(Items::STRING.0 - 1);
     pub const ATOMIC: Items = Items(Items::XNODE.0 - 1);
     pub const GNODE: Items = Items(Items::XNODE.0 | Items::JNODE.0);
     pub const CALLABLE: Items = Items(Items::MAP.0 | Items::ARRAY.0 | Items::FUNCTION.0);
@@ -46,7 +47,8 @@ impl Items {
     fn of_atomic_type(kind: AtomicType) -> Items {
         match kind {
             AtomicType::AnyAtomic => Items::ATOMIC,
-            AtomicType::Decimal => Items::NUMERIC,
+            AtomicType::Decimal => Items::INTEGER | Items::FRACTIONAL,
+            AtomicType::Double => Items::DOUBLE,
             AtomicType::Boolean => Items::BOOLEAN,
             AtomicType::UntypedAtomic => Items::UNTYPED,
             _ if kind.derives_from(AtomicType::Integer) => Items::INTEGER,
@@ -91,6 +93,7 @@ impl Items {
             ItemType::Any => Items::ANY,
             ItemType::Atomic(AtomicType::AnyAtomic) => Items::ATOMIC,
             ItemType::Atomic(AtomicType::Integer | AtomicType::Decimal) => Items::INTEGER,
+            ItemType::Atomic(AtomicType::Double) => Items::DOUBLE,
             ItemType::Atomic(AtomicType::String) => Items::STRING,
             ItemType::Atomic(AtomicType::Boolean) => Items::BOOLEAN,
             ItemType::Numeric => Items::NUMERIC,

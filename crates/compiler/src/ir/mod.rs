@@ -4,6 +4,7 @@
 //! every variable is bound in exactly one place.
 
 mod calls;
+mod copy;
 mod display;
 mod effects;
 mod facts;
@@ -16,21 +17,23 @@ mod scopes;
 mod streaming;
 mod verify;
 
+use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 pub use effects::Effects;
 pub use facts::Facts;
 pub use items::Items;
-pub use op::{Binding, Ids, Lambda, Op, Scope, TextSearch};
+pub use op::{Binding, Ids, Op, Scope, TextSearch};
 pub use pass::Pass;
 pub use properties::Properties;
 pub use scopes::Usage;
 pub use xpath4_frontend::ast::Span;
 use xpath4_stdlib::context::StaticContext;
 use xpath4_stdlib::operators::Operator;
-use xpath4_xdm::Value;
+use xpath4_stdlib::operators::node_test::NodeTest;
 use xpath4_xdm::budget::Charge;
+use xpath4_xdm::{Axis, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Id(u32);
@@ -50,6 +53,9 @@ pub struct Graph {
     variables: Vec<Properties>,
     /// Whether there is a context value, that value, and the external variables.
     pub parameters: Vec<Var>,
+    /// What is known of the variables that get their values in a circle, once that is settled. The
+    /// name of a routine stands for its result.
+    pub assumed: BTreeMap<Var, Properties>,
     pub statics: Arc<StaticContext>,
     pub facts: Facts,
     charge: Charge,
@@ -66,6 +72,7 @@ impl Graph {
             nodes,
             variables,
             parameters,
+            assumed: BTreeMap::new(),
             statics,
             facts: Facts::default(),
             charge: Charge::default(),
@@ -120,6 +127,19 @@ impl Graph {
     pub fn application(&self, id: Id) -> Option<(&Operator, &[Id])> {
         match &self[id].op {
             Op::Apply { operator, operands } => Some((operator, operands)),
+            _ => None,
+        }
+    }
+
+    /// The parts of a step from at most one origin, whose nodes come in the direction of its axis.
+    pub fn as_walk(&self, id: Id) -> Option<(Id, Axis, &NodeTest)> {
+        match self[id].op {
+            Op::Walk { origin, axis, ref test } => Some((origin, axis, test)),
+            Op::Step { origins, axis, ref test }
+                if !self[origins].properties.may_be_many && !axis.is_reverse() =>
+            {
+                Some((origins, axis, test))
+            }
             _ => None,
         }
     }

@@ -1,10 +1,13 @@
 //! The operations, each with the syntax that it stands for, and the one list of their children.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 use xpath4_stdlib::catalog::Entry;
+use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::Comparison;
+use xpath4_stdlib::operators::index::Join;
 use xpath4_stdlib::operators::node_test::NodeTest;
-use xpath4_stdlib::operators::{Equality, Operator};
 use xpath4_vm::{Coercion, Place};
 use xpath4_xdm::atomic::ArithmeticOp;
 use xpath4_xdm::types::{FunctionType, Shared};
@@ -58,13 +61,35 @@ pub enum Op {
         comparison: Option<Comparison>,
         bound: Id,
     },
-    /// The items of `index` that have one of the keys `sought`, which is guarded like a bound.
-    /// An index is no sequence, so the properties of what it holds are kept here.
+    /// The items that an index lets through. They are among those that have the properties `searched`.
     Probe {
-        index: Id,
-        sought: Id,
-        equality: Equality,
-        indexed: Properties,
+        join: Arc<Join>,
+        operands: Ids,
+        searched: Properties,
+    },
+    /// `take-while(source, fn($item, $position) { condition })`
+    TakeWhile {
+        source: Id,
+        binding: Binding,
+        condition: Id,
+    },
+    /// `for-each-pair(source, partners, fn($item, $partner, $position) { body })`
+    Pairs {
+        source: Id,
+        partners: Id,
+        binding: Binding,
+        partner: Var,
+        body: Id,
+    },
+    /// `while-do(initial, fn($state, $position) { condition }, fn($state, $position) { body })`. Unless
+    /// it `tests_first`, the condition follows the body, at the same position.
+    While {
+        initial: Id,
+        state: Var,
+        position: Option<Var>,
+        condition: Id,
+        body: Id,
+        tests_first: bool,
     },
     /// `source[first to last]`
     Slice {
@@ -183,7 +208,8 @@ pub enum Op {
     },
     /// `fn($parameters…) { body }`
     Function {
-        lambda: Box<Lambda>,
+        parameters: Vec<Var>,
+        signature: Option<Shared<FunctionType>>,
         body: Id,
     },
     /// `function(arguments…)`
@@ -196,6 +222,8 @@ pub enum Op {
     Routine {
         name: Var,
         parameters: Vec<Var>,
+        /// The parameters after this many stand for the outer variables whose names they have.
+        arity: usize,
         body: Id,
     },
     /// A call of the routine with this name.
@@ -215,6 +243,13 @@ pub enum Op {
         value: Id,
         tree: Option<Id>,
     },
+    /// `value`, which is evaluated only if one of the `watched` values differs from the last time.
+    /// Unless it `goes_far`, it looks no further than the subtrees of the nodes among them.
+    Remembered {
+        watched: Ids,
+        value: Id,
+        goes_far: bool,
+    },
     /// What the slot holds, or `otherwise` while it is empty.
     Kept {
         slot: Var,
@@ -226,12 +261,6 @@ pub enum Op {
 pub struct Binding {
     pub item: Var,
     pub position: Option<Var>,
-}
-
-#[derive(Clone)]
-pub struct Lambda {
-    pub parameters: Vec<Var>,
-    pub signature: Option<Shared<FunctionType>>,
 }
 
 #[derive(Clone)]
@@ -274,7 +303,6 @@ macro_rules! each_child {
             | Op::Coerce { value: only, .. }
             | Op::Kept { otherwise: only, .. } => visit(only, Outside),
             Op::Select { source: first, bound: second, .. }
-            | Op::Probe { index: first, sought: second, .. }
             | Op::Selects { value: first, position: second }
             | Op::Compare { left: first, right: second, .. }
             | Op::Arithmetic { left: first, right: second, .. }
@@ -295,6 +323,7 @@ macro_rules! each_child {
             | Op::Or { conditions: all }
             | Op::Join { parts: all }
             | Op::Apply { operands: all, .. }
+            | Op::Probe { operands: all, .. }
             | Op::Call { arguments: all, .. }
             | Op::Enter { arguments: all, .. } => {
                 all.into_iter().for_each(|child| visit(child, Outside));
@@ -303,12 +332,18 @@ macro_rules! each_child {
                 visit(function, Outside);
                 arguments.into_iter().for_each(|argument| visit(argument, Outside));
             }
+            Op::Remembered { watched, value, .. } => {
+                visit(value, Outside);
+                watched.into_iter().for_each(|watched| visit(watched, Outside));
+            }
             Op::Let { value, body, .. } => {
                 visit(value, Outside);
                 visit(body, Once);
             }
             Op::Slot { body, .. } => visit(body, Once),
-            Op::For { source, body, .. } | Op::Generate { first: source, step: body, .. } => {
+            Op::For { source, body, .. }
+            | Op::TakeWhile { source, condition: body, .. }
+            | Op::Generate { first: source, step: body, .. } => {
                 visit(source, Outside);
                 visit(body, Repeated);
             }
@@ -317,12 +352,43 @@ macro_rules! each_child {
                 visit(condition, Repeated);
                 goes_on.into_iter().for_each(|goes_on| visit(goes_on, Repeated));
             }
-            Op::Fold { source, initial, body, .. } => {
+            Op::Fold { source, initial: second, body, .. }
+            | Op::Pairs { source, partners: second, body, .. } => {
                 visit(source, Outside);
+                visit(second, Outside);
+                visit(body, Repeated);
+            }
+            Op::While { initial, condition, body, .. } => {
                 visit(initial, Outside);
+                visit(condition, Repeated);
                 visit(body, Repeated);
             }
             Op::Function { body, .. } | Op::Routine { body, .. } => visit(body, Repeated),
+        }
+    }};
+}
+
+/// Calls `$visit` with a reference to each variable that `$op` binds. That of a loop's item is first.
+macro_rules! each_variable {
+    ($op:expr, $visit:expr) => {{
+        let mut visit = $visit;
+        match $op {
+            Op::Let { variable, .. } | Op::Slot { slot: variable, .. } => visit(variable),
+            Op::For { binding: Binding { item, position }, .. }
+            | Op::Filter { binding: Binding { item, position }, .. }
+            | Op::TakeWhile { binding: Binding { item, position }, .. }
+            | Op::Generate { binding: Binding { item, position }, .. }
+            | Op::While { state: item, position, .. } => {
+                [item].into_iter().chain(position).for_each(visit)
+            }
+            Op::Pairs { binding: Binding { item, position }, partner, .. } => {
+                [item, partner].into_iter().chain(position).for_each(visit)
+            }
+            Op::Fold { accumulator, item, .. } => [item, accumulator].into_iter().for_each(visit),
+            Op::Function { parameters, .. } | Op::Routine { parameters, .. } => {
+                parameters.into_iter().for_each(visit)
+            }
+            _ => {}
         }
     }};
 }
@@ -364,16 +430,13 @@ impl Op {
 
     /// The variables that it binds. That of a loop's item comes first.
     pub fn variables(&self) -> SmallVec<[Var; 4]> {
-        match self {
-            Op::Let { variable, .. } | Op::Slot { slot: variable, .. } => [*variable][..].into(),
-            Op::For { binding, .. } | Op::Filter { binding, .. } | Op::Generate { binding, .. } => {
-                binding.variables().collect()
-            }
-            Op::Fold { accumulator, item, .. } => [*item, *accumulator][..].into(),
-            Op::Function { lambda, .. } => lambda.parameters[..].into(),
-            Op::Routine { parameters, .. } => parameters[..].into(),
-            _ => SmallVec::new(),
-        }
+        let mut variables = SmallVec::new();
+        each_variable!(self, |variable: &Var| variables.push(*variable));
+        variables
+    }
+
+    pub fn for_each_variable(&mut self, visit: impl FnMut(&mut Var)) {
+        each_variable!(self, visit)
     }
 }
 

@@ -4,6 +4,9 @@ use xpath4_xdm::{Result, budget};
 
 use super::{Graph, Id, Op, Scope};
 
+/// May give a node to take the place of another.
+type Rule = fn(&mut Graph, Id) -> Option<Id>;
+
 pub trait Pass {
     fn graph(&mut self) -> &mut Graph;
 
@@ -64,5 +67,40 @@ impl Graph {
             }
         }
         Inference(self).visit_and_infer(root)
+    }
+
+    /// Gives each node that `may_apply` to a `rule`, after its children.
+    pub fn rewrite_where(
+        &mut self,
+        root: Id,
+        may_apply: fn(&Op) -> bool,
+        rule: Rule,
+    ) -> Result<Id> {
+        struct Rewriting<'a> {
+            graph: &'a mut Graph,
+            may_apply: fn(&Op) -> bool,
+            rule: Rule,
+            has_changed: bool,
+        }
+
+        impl Pass for Rewriting<'_> {
+            fn graph(&mut self) -> &mut Graph {
+                self.graph
+            }
+
+            fn visit(&mut self, id: Id) -> Result<Id> {
+                self.visit_and_infer(id)?;
+                let applies = (self.may_apply)(&self.graph[id].op);
+                let replacement = applies.then(|| (self.rule)(self.graph, id)).flatten();
+                self.has_changed |= replacement.is_some();
+                Ok(replacement.unwrap_or(id))
+            }
+        }
+        if !self.has_any(may_apply) {
+            return Ok(root);
+        }
+        let mut rewriting = Rewriting { graph: self, may_apply, rule, has_changed: false };
+        let root = rewriting.visit(root)?;
+        if rewriting.has_changed { self.infer_all(root).map(|()| root) } else { Ok(root) }
     }
 }

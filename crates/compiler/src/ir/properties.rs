@@ -32,6 +32,8 @@ impl Properties {
     /// The context value or an external variable, whose own items are always stored.
     pub const FROM_HOST: Properties =
         Properties { call_effects: Effects::FOREIGN, ..Properties::many(Items::ANY) };
+    /// What gives no value at all.
+    pub const NEVER: Properties = Properties::one(Items::NONE);
     pub const EMPTY: Properties = Properties::optional(Items::NONE);
 
     pub const fn many(items: Items) -> Properties {
@@ -80,6 +82,12 @@ impl Properties {
             Value::Range { .. } => several(Items::INTEGER).lazy_if(value.is_lazy()),
             Value::Items(items) => {
                 several(items.iter().fold(Items::NONE, |all, item| all | Items::of_item(item)))
+            }
+            Value::Rope(_) => {
+                return value
+                    .clone()
+                    .force()
+                    .map_or(Properties::UNKNOWN, |flat| Properties::of_value(&flat));
             }
             Value::Nodes(_) | Value::Lazy(_) => Properties::UNKNOWN,
         };
@@ -174,6 +182,19 @@ impl Properties {
     /// Any number of its items, in any order.
     pub fn any_number(self) -> Properties {
         Properties { may_be_many: true, is_ordered: false, is_flat: false, ..self.some() }
+    }
+
+    /// Whether it claims no more than is `known`.
+    pub fn follows_from(self, known: Properties) -> bool {
+        let implies = |premise: bool, conclusion: bool| !premise || conclusion;
+        known.items.is_within(self.items)
+            && implies(known.may_be_empty, self.may_be_empty)
+            && implies(known.may_be_many, self.may_be_many)
+            && implies(known.may_be_lazy, self.may_be_lazy)
+            && implies(self.is_ordered, known.is_ordered)
+            && implies(self.is_flat, known.is_flat)
+            && self.effects.includes(known.effects)
+            && self.call_effects.includes(known.call_effects)
     }
 
     /// This value or the other.

@@ -38,13 +38,6 @@ impl Graph {
         used.difference(&bound).copied().collect()
     }
 
-    /// Makes every read of `old` within `root` a read of `new`.
-    pub fn rename(&mut self, root: Id, old: Var, new: Var) {
-        let reads: Vec<Id> =
-            self.subtree(root).filter(|&id| self.variable(id) == Some(old)).collect();
-        reads.into_iter().for_each(|id| self[id].op = Op::Variable(new));
-    }
-
     /// `id` without the coercion around it, if there is one.
     pub fn uncoerced(&self, id: Id) -> Id {
         if let Op::Coerce { value, .. } = self[id].op { value } else { id }

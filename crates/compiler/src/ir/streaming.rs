@@ -14,6 +14,8 @@ impl Graph {
                 | Op::Filter { .. }
                 | Op::Slice { .. }
                 | Op::Generate { .. }
+                | Op::TakeWhile { .. }
+                | Op::Pairs { .. }
                 | Op::Walk { .. } => return true,
                 Op::Step { origins, axis, .. } => {
                     return self[origins].properties.walks_in_order(axis);
@@ -43,6 +45,8 @@ impl Graph {
             Op::Attempt { .. } => true,
             Op::For { .. }
             | Op::Filter { .. }
+            | Op::TakeWhile { .. }
+            | Op::Pairs { .. }
             | Op::Slice { .. }
             | Op::Step { .. }
             | Op::Count { .. }
@@ -65,6 +69,13 @@ impl Graph {
         }
     }
 
+    /// A copy of `id` that raises no error by itself. One that fails is a lazy sequence.
+    pub fn attempted_copy(&mut self, id: Id) -> Id {
+        let value = self.copy(id);
+        let is_safe = self.is_trivial(value) || !self[value].properties.may_fail();
+        if is_safe { value } else { self.add(Op::Attempt { value }, self[id].span) }
+    }
+
     /// Whether it may raise an error after it has given an item.
     pub fn may_fail_midway(&self, id: Id) -> bool {
         let of = |id: Id| self[id].properties;
@@ -80,7 +91,7 @@ impl Graph {
                     || self.may_fail_midway(body)
                     || self.may_fail_midway(source)
             }
-            Op::Filter { source, condition, .. } => {
+            Op::Filter { source, condition, .. } | Op::TakeWhile { source, condition, .. } => {
                 self.own_effects(id) != Effects::NONE
                     || of(condition).may_fail()
                     || self.may_fail_midway(source)
@@ -88,7 +99,7 @@ impl Graph {
             Op::If { then, otherwise, .. } => {
                 self.may_fail_midway(then) || self.may_fail_midway(otherwise)
             }
-            Op::Probe { .. } => true,
+            Op::Pairs { .. } => true,
             Op::Let { body: inner, .. }
             | Op::Slot { body: inner, .. }
             | Op::Slice { source: inner, .. }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use xpath4_xdm::budget;
 
-use super::{Graph, Id, Op, Properties, Scope, Var};
+use super::{Graph, Id, Op, Scope, Var};
 
 impl Graph {
     /// Panics unless the IR is a tree, each variable is bound once and read only in its scope, and
@@ -60,7 +60,7 @@ impl Verifier<'_> {
         let bound = graph.bound_by(id).into_iter();
         let claims = bound.map(|(variable, known)| (graph[variable], known));
         for (claimed, known) in claims.chain([(graph[id].properties, graph.inferred(id))]) {
-            if !follows_from(claimed, known) {
+            if !claimed.follows_from(known) {
                 return Err((id, format!("{claimed:?} does not follow from {known:?}")));
             }
         }
@@ -68,23 +68,12 @@ impl Verifier<'_> {
     }
 }
 
-fn follows_from(claimed: Properties, known: Properties) -> bool {
-    let implies = |premise: bool, conclusion: bool| !premise || conclusion;
-    known.items.is_within(claimed.items)
-        && implies(known.may_be_empty, claimed.may_be_empty)
-        && implies(known.may_be_many, claimed.may_be_many)
-        && implies(known.may_be_lazy, claimed.may_be_lazy)
-        && implies(claimed.is_ordered, known.is_ordered)
-        && implies(claimed.is_flat, known.is_flat)
-        && claimed.effects.includes(known.effects)
-        && claimed.call_effects.includes(known.call_effects)
-}
-
 #[cfg(test)]
 mod tests {
     use std::sync::Arc;
 
     use super::*;
+    use crate::ir::Properties;
     use crate::ir::{Items, Span};
 
     const SPAN: Span = Span { start: 0, end: 0 };

@@ -11,7 +11,7 @@ use xpath4_xdm::{Function, QName, Result, bail, error};
 
 use super::bindings::Binders;
 use super::{At, Focus, Lowering, hints};
-use crate::ir::{Id, Ids, Lambda, Op, Span};
+use crate::ir::{Id, Ids, Op, Span};
 
 /// The most parameters that a reference to a variadic function may have.
 const LARGEST_ARITY: usize = 1 << 20;
@@ -346,10 +346,7 @@ impl Lowering<'_> {
                 }))
             };
             let body = this.wrap(binders, body);
-            Ok(this.add(
-                Op::Function { lambda: Box::new(Lambda { parameters, signature }), body },
-                span,
-            ))
+            Ok(this.add(Op::Function { parameters, signature, body }, span))
         })
     }
 }

@@ -39,6 +39,24 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
         (BuiltIn::Head, &[source]) => {
             Op::Select { source, comparison: None, bound: simplifier.constant(1_i64, span) }
         }
+        (BuiltIn::Count, &[source]) => Op::Count { source, limit: None },
+        (BuiltIn::Not, &[condition]) => Op::Not { condition },
+        (BuiltIn::Identity | BuiltIn::Unordered, &[input]) => return Some(input),
+        (BuiltIn::ZeroOrOne | BuiltIn::ExactlyOne | BuiltIn::OneOrMore, &[input])
+            if simplifier.graph[input].properties.fits(function.result.occurrence) =>
+        {
+            return Some(input);
+        }
+        (BuiltIn::Subsequence, &[source, start, length]) if simplifier.graph.streams(source) => {
+            let number = |id: Id| {
+                i32::try_from(simplifier.graph.constant(id)?.as_i64()?)
+                    .ok()
+                    .filter(|&number| number > 0)
+            };
+            // A slice of one item would be computed at once, even from a lazy source.
+            let (first, length) = (number(start)?, number(length).filter(|&length| length > 1)?);
+            Op::Slice { source, first, last: first.checked_add(length - 1)? }
+        }
         (BuiltIn::Foot, &[source]) if simplifier.graph.streams(source) => Op::Last { source },
         (BuiltIn::Sum, &[source, zero]) if simplifier.graph.streams(source) => {
             sum(simplifier, source, zero, span)

@@ -123,9 +123,7 @@ impl Dependences {
         }
         found.involves_lazy |= graph[id].properties.may_be_lazy;
         self.of_node[id.index()] = found;
-        // A constant list may be worth hashing.
-        let is_work = !graph.is_trivial(id) || graph[id].properties.may_be_many;
-        self.has_invariants |= is_work && found.on_items.innermost() < depth;
+        self.has_invariants |= !graph.is_trivial(id) && found.on_items.innermost() < depth;
         Ok(found)
     }
 
@@ -134,12 +132,6 @@ impl Dependences {
         let Some((Operator::Root, &[origin])) = graph.application(id) else { return false };
         let item = depth.checked_sub(1).and_then(|outer| *self.loops.get(outer)?);
         item.is_some() && graph.variable(origin) == item && graph[origin].properties.is_one()
-    }
-
-    /// The level of `id` among the loops no deeper than `depth`. Absent if its value must not be
-    /// kept, whatever it depends on.
-    pub fn level_up_to(&self, graph: &Graph, id: Id, depth: usize) -> Option<usize> {
-        self.of_keepable(graph, id).map(|found| found.all().up_to(depth).innermost())
     }
 
     /// The level of `id` for a slot, which can watch the tree of one loop's item. If `id` uses only
@@ -152,7 +144,7 @@ impl Dependences {
     }
 
     fn of_keepable(&self, graph: &Graph, id: Id) -> Option<Dependence> {
-        let (found, known) = (self.of_node[id.index()], graph[id].properties);
+        let (found, known) = (*self.of_node.get(id.index())?, graph[id].properties);
         // Such a value might keep all that is read of an endless sequence, or compute items of one
         // that its reader would have left alone.
         let may_be_endless = graph.facts.has_endless_source

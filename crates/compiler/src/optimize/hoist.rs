@@ -14,10 +14,10 @@
 //! the value for as long as the items stay in one tree.
 
 use xpath4_stdlib::operators::Operator;
+use xpath4_stdlib::operators::index::Stage;
 use xpath4_xdm::Result;
 
 use super::dependence::Dependences;
-use super::joins;
 use crate::ir::{Graph, Id, Op, Pass, Properties, Scope, Var};
 
 pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
@@ -28,21 +28,8 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     if !dependences.has_invariants {
         return Ok(root);
     }
-    let (slots, has_joined) = (Vec::new(), false);
-    let mut hoister = Hoister {
-        graph,
-        dependences,
-        slots,
-        parents: Vec::new(),
-        evaluated_at: 0,
-        function_depth: 0,
-        has_joined,
-    };
-    let root = hoister.visit(root)?;
-    if hoister.has_joined {
-        graph.infer_all(root)?;
-    }
-    Ok(root)
+    let (slots, parents) = Default::default();
+    Hoister { graph, dependences, slots, parents, evaluated_at: 0, function_depth: 0 }.visit(root)
 }
 
 fn is_loop(op: &Op) -> bool {
@@ -51,8 +38,8 @@ fn is_loop(op: &Op) -> bool {
     is_loop
 }
 
-pub(super) struct Hoister<'a> {
-    pub graph: &'a mut Graph,
+struct Hoister<'a> {
+    graph: &'a mut Graph,
     dependences: Dependences,
     /// For each loop around the current place, outermost first, the slots to make just outside it.
     slots: Vec<Vec<Var>>,
@@ -63,7 +50,6 @@ pub(super) struct Hoister<'a> {
     function_depth: usize,
     /// The nodes around the current place, and whether the consumer of each may stop early.
     parents: Vec<(Id, bool)>,
-    has_joined: bool,
 }
 
 impl Pass for Hoister<'_> {
@@ -86,28 +72,24 @@ impl Pass for Hoister<'_> {
 
 impl Hoister<'_> {
     /// The number of loops around the current place.
-    pub(super) fn depth(&self) -> usize {
+    fn depth(&self) -> usize {
         self.slots.len()
     }
 
     /// Whether the current place is evaluated more often than an expression of this level changes.
-    pub(super) fn repeats(&self, level: usize) -> bool {
+    fn repeats(&self, level: usize) -> bool {
         level.max(self.function_depth) < self.evaluated_at
     }
 
     /// Whether the consumer of `id`, which is at the current place, may stop before its last item.
-    pub(super) fn is_cut_short(&self, id: Id) -> bool {
+    fn is_cut_short(&self, id: Id) -> bool {
         self.parents.last().is_none_or(|&(parent, is_cut_short)| {
             self.graph.may_cut_short(parent, id, is_cut_short)
         })
     }
 
-    pub(super) fn level_up_to(&self, id: Id, depth: usize) -> Option<usize> {
-        self.dependences.level_up_to(self.graph, id, depth)
-    }
-
     /// If `id` is invariant here: the level of its slot, and the loop whose tree the slot watches.
-    pub(super) fn place_of_slot(&self, id: Id) -> Option<(usize, Option<usize>)> {
+    fn place_of_slot(&self, id: Id) -> Option<(usize, Option<usize>)> {
         let (level, watched) = self.dependences.level_in_slot(self.graph, id)?;
         let level = level.max(self.function_depth);
         self.repeats(level).then_some((level, watched.filter(|&watched| watched > level)))
@@ -128,12 +110,8 @@ impl Hoister<'_> {
     }
 
     /// Looks for invariants within `id`, which itself gets no further slot.
-    fn visit_within(&mut self, mut id: Id) -> Result<Id> {
+    fn visit_within(&mut self, id: Id) -> Result<Id> {
         let is_cut_short = self.is_cut_short(id);
-        if let Some(joined) = joins::rewrite(self, id) {
-            self.dependences.analyze(self.graph, joined)?;
-            (id, self.has_joined) = (joined, true);
-        }
         self.parents.push((id, is_cut_short));
         self.visit_children(id, |scope| scope != Scope::Repeated)?;
         let id = if is_loop(&self.graph[id].op) { self.visit_loop(id)? } else { id };
@@ -159,7 +137,18 @@ impl Hoister<'_> {
     /// Testing a slot costs about as much as one simple instruction.
     fn is_worth_a_slot(&self, id: Id) -> bool {
         match &self.graph[id].op {
-            Op::Apply { operator, .. } => !matches!(**operator, Operator::Fail(_) | Operator::Root),
+            _ if self
+                .parents
+                .last()
+                .is_some_and(|&(parent, _)| self.graph.walks_for(parent, id)) =>
+            {
+                false
+            }
+            // Whether there is an index changes as the loop runs.
+            Op::Apply { operator, .. } => !matches!(
+                **operator,
+                Operator::Fail(_) | Operator::Root | Operator::Join(Stage::Find | Stage::Domain, _)
+            ),
             op @ (Op::Arithmetic { .. } | Op::Not { .. } | Op::Exists { .. }) => {
                 !op.children().iter().all(|&(child, _)| self.graph.is_trivial(child))
             }

@@ -1,5 +1,4 @@
-//! The optimizer: [`simplify`] applies local rules, [`hoist`] takes invariants out of loops and
-//! turns joins into lookups, and [`routines`] makes direct calls of functions that are only called.
+//! The optimizer. Its passes are the public modules, and `lib.rs` has their order.
 //!
 //! It is invisible. A query gives the same items as without it, and raises no error that it would
 //! not raise without it. A rule may leave out work, and so an error, whose result cannot matter.
@@ -7,23 +6,45 @@
 //! fail, and one that evaluates anything less often must ask whether it acts.
 
 mod built_ins;
+mod callbacks;
 mod conditions;
 mod constants;
 mod dependence;
+pub mod duplicate;
 pub mod hoist;
 mod inline;
-mod joins;
+pub mod joins;
+mod literal;
 mod maps;
 mod node_tests;
 mod paths;
 mod positions;
+pub mod refine;
+pub mod remember;
 pub mod routines;
 pub mod simplify;
 mod types;
+mod unions;
+pub mod windows;
 
-use crate::ir::{Effects, Graph, Id};
+use crate::ir::{Effects, Graph, Id, Op};
 
 impl Graph {
+    /// Whether `id` is one axis that `parent` takes nodes from as it needs them. That is as quick as
+    /// reading a list, and may stop early, so the nodes are not worth keeping.
+    fn walks_for(&self, parent: Id, id: Id) -> bool {
+        let takes_items = match self[parent].op {
+            Op::For { source, .. } | Op::Filter { source, .. } | Op::Select { source, .. } => {
+                source == id
+            }
+            _ => matches!(
+                self[parent].op,
+                Op::Count { .. } | Op::Exists { .. } | Op::Last { .. } | Op::Slice { .. }
+            ),
+        };
+        takes_items && self.as_walk(id).is_some()
+    }
+
     /// Whether one evaluation of `id` can stand in for several, with nobody able to tell.
     fn can_share(&self, id: Id) -> bool {
         let effects = self[id].properties.effects;

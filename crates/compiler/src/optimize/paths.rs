@@ -15,8 +15,8 @@ use xpath4_stdlib::operators::node_test::{NodeTest, Selector};
 use xpath4_xdm::Axis;
 use xpath4_xdm::types::NameTest;
 
-use super::node_tests;
 use super::simplify::Simplifier;
+use super::{node_tests, unions};
 use crate::ir::{Binding, Graph, Id, Items, Op, Var};
 
 pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
@@ -45,7 +45,10 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
                 step.narrow_origins(simplifier, operand);
                 simplifier.graph.infer(id);
             }
-            simplifier.graph[operand].properties.is_sorted().then_some(operand)
+            if simplifier.graph[operand].properties.is_sorted() {
+                return Some(operand);
+            }
+            unions::distribute(simplifier, operand)
         }
         _ => None,
     }

@@ -75,8 +75,8 @@ impl Survey {
     fn lift(&self, graph: &mut Graph, binding: Id) -> Option<()> {
         let Op::Let { variable: name, value, .. } = graph[binding].op else { return None };
         let function = if let Op::Cached { value, .. } = graph[value].op { value } else { value };
-        let Op::Function { ref lambda, body } = graph[function].op else { return None };
-        let (mut parameters, outer_calls) = (lambda.parameters.clone(), &self.calls[name.index()]);
+        let Op::Function { ref parameters, body, .. } = graph[function].op else { return None };
+        let (mut parameters, outer_calls) = (parameters.clone(), &self.calls[name.index()]);
 
         // The place where the function is passed to itself, and its name inside.
         let first_arguments = arguments_of(graph, *outer_calls.first()?);
@@ -118,8 +118,9 @@ impl Survey {
             graph.infer(coercion);
         }
         own_place.map(|place| parameters.remove(place));
+        let arity = parameters.len();
         parameters.extend(captured);
-        graph[function].op = Op::Routine { name, parameters, body };
+        graph[function].op = Op::Routine { name, parameters, arity, body };
         graph[binding].op.set_children([function]);
         Some(())
     }

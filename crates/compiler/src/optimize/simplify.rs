@@ -7,6 +7,8 @@
 //! Each rule says in its own file why it is safe. It sees a node whose children are final and whose
 //! properties are inferred from theirs, so one walk is enough.
 
+use std::collections::BTreeMap;
+
 use xpath4_stdlib::catalog::Entry;
 use xpath4_vm::Role;
 use xpath4_xdm::{Result, Value, budget};
@@ -20,7 +22,7 @@ type Rule = fn(&mut Simplifier<'_>, Id) -> Option<Id>;
 
 pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     let (usage, replacements) = (Usage::of(graph, root), Vec::new());
-    Simplifier { graph, usage, replacements }.visit(root)
+    Simplifier { graph, usage, replacements, definitions: BTreeMap::new() }.visit(root)
 }
 
 pub(super) struct Simplifier<'a> {
@@ -29,6 +31,8 @@ pub(super) struct Simplifier<'a> {
     pub usage: Usage,
     /// For each variable that was inlined, what takes its place.
     replacements: Vec<Option<Replacement>>,
+    /// The inline function that a variable is bound to.
+    pub definitions: BTreeMap<Var, Id>,
 }
 
 impl Pass for Simplifier<'_> {

@@ -50,7 +50,7 @@ fn a_step_is_compared_with_a_string_in_one_instruction() {
             main:
                0  Load            r3 "x"
                1  Load            r4 "y"
-               2  Apply           r2 Map(a, b) (r3 r4)
+               2  Make            r2 Map(a, b) (r3 r4)
                3  BranchStep      true r2 child::a = "y" -> 5
                4  BranchStep      false r2 child::b = "y" -> 7
                5  LoadInteger     r3 1
@@ -210,18 +210,16 @@ fn a_map_moves_on_its_last_use() {
             main:
                0  Load            r3 <a map>
                1  Load            r4 1 to 3
-               2  Jump            -> 10
-               3  Copy            r9 r3
-               4  Coerce          r9 r9 as map(*)
+               2  Jump            -> 8
+               3  Move            r7 r5
+               4  Copy            r9 r3
                5  Call            r8 map:size (r9)
                6  Move            r6 r3
-               7  Coerce          r6 r6 as map(*)
-               8  Move            r7 r5
-               9  Call            r3 map:put (r6 r7 r8)
-              10  Next            r5 r4 -> 3
-              11  LookupConstant  r2 r3 3 last
-              12  Yield           r2
-              13  End
+               7  Call            r3 map:put (r6 r7 r8)
+               8  Next            r5 r4 -> 3
+               9  LookupConstant  r2 r3 3 last true
+              10  Yield           r2
+              11  End
         "#]],
     );
 }
@@ -366,26 +364,47 @@ fn an_equality_join_probes_an_index() {
                5  Step            r2 r3 descendant::book
                6  LoadInteger     r3 0
                7  Copy            r5 r2
-               8  Jump            -> 26
+               8  Jump            -> 47
                9  Step            r7 r6 attribute::id
-              10  BranchInteger   true r3 eq 1 -> 22
-              11  BeginList
-              12  Copy            r10 r2
-              13  Jump            -> 18
-              14  Step            r14 r11 attribute::ref
-              15  Move            r13 r11
-              16  Apply           r12 IndexEntry (r13 r14)
-              17  Push            r12
-              18  Next            r11 r10 -> 14
-              19  EndList         r9
-              20  Apply           r4 Index (r9)
-              21  LoadInteger     r3 1
-              22  Move            r10 r7
-              23  Copy            r9 r4
-              24  Apply           r8 Probe (r9 r10)
-              25  Yield           r8
-              26  Next            r6 r5 -> 9
-              27  End
+              10  LoadBoolean     r10 false
+              11  Copy            r9 r2
+              12  Apply           r8 Find (r9 r10)
+              13  JumpIfExists    false r8 -> 41
+              14  LoadBoolean     r11 false
+              15  BranchInteger   true r3 eq 1 -> 36
+              16  Copy            r15 r8
+              17  Apply           r14 InstanceOf(xs:boolean) (r15)
+              18  JumpIf          false r14 -> 34
+              19  LoadBoolean     r15 false
+              20  BeginAttempt    r16 -> 31
+              21  LoadBoolean     r19 false
+              22  Copy            r18 r2
+              23  Apply           r17 Domain (r18 r19)
+              24  Jump            -> 29
+              25  BeginWalk       r19 r20 r18 attribute::ref -> 27
+              26  Yield           r19
+              27  Load            r19 <a map>
+              28  Yield           r19
+              29  Next            r18 r17 -> 25
+              30  EndList         r16
+              31  Copy            r14 r2
+              32  Apply           r4 Make (r14 r15 r16)
+              33  Jump            -> 35
+              34  Move            r4 r8
+              35  LoadInteger     r3 1
+              36  Copy            r12 r4
+              37  Copy            r10 r2
+              38  Copy            r13 r7
+              39  Apply           r9 Probe (r10 r11 r12 r13)
+              40  Jump            -> 42
+              41  Copy            r9 r2
+              42  Jump            -> 46
+              43  Step            r11 r10 attribute::ref
+              44  Branch          false r11 = r7 -> 46
+              45  Yield           r10
+              46  Next            r10 r9 -> 43
+              47  Next            r6 r5 -> 9
+              48  End
         "#]],
     );
 }
@@ -404,13 +423,12 @@ fn counting_an_endless_sequence_stops_past_the_bound() {
                4  BranchInteger   true r3 ge 3 -> 7
                5  Copy            r4 r4
                6  JumpIfExists    true r4 -> 3
-               7  Release         r4
-               8  BranchInteger   false r3 gt 2 -> 11
-               9  LoadBoolean     r2 true
-              10  Jump            -> 12
-              11  LoadBoolean     r2 false
-              12  Yield           r2
-              13  End
+               7  BranchInteger   false r3 gt 2 -> 10
+               8  LoadBoolean     r2 true
+               9  Jump            -> 11
+              10  LoadBoolean     r2 false
+              11  Yield           r2
+              12  End
         "#]],
     );
 }
@@ -494,8 +512,8 @@ fn maps_with_constant_keys_share_them() {
                1  Jump            -> 7
                2  LoadInteger     r7 0
                3  Move            r6 r3
-               4  Apply           r5 Map(x, y) (r6 r7)
-               5  LookupConstant  r4 r5 "x" last
+               4  Make            r5 Map(x, y) (r6 r7)
+               5  LookupConstant  r4 r5 "x" last true
                6  Yield           r4
                7  Next            r3 r2 -> 2
                8  End
@@ -635,7 +653,7 @@ fn a_chain_of_lookups_is_one_loop() {
                1  Load            r4 <an array>
                2  Apply           r3 LookupAll (r4)
                3  Jump            -> 10
-               4  LookupConstant  r5 r4 "a" last
+               4  LookupConstant  r5 r4 "a" last true
                5  Jump            -> 9
                6  Move            r8 r6
                7  Apply           r7 LookupAll (r8)
@@ -660,30 +678,61 @@ fn an_invariant_that_may_fail_midway_is_attempted() {
         expect![[r#"
             main:
                0  LoadInteger     r2 0
-               1  Load            r4 <a sequence of 2 items>
-               2  Jump            -> 23
-               3  BranchInteger   true r2 eq 1 -> 13
-               4  BeginAttempt    r3 -> 12
-               5  Load            r8 <a sequence of 2 items>
-               6  Jump            -> 10
-               7  LoadInteger     r10 2
-               8  Quotient        r10 r10 r9
-               9  Yield           r10
-              10  Next            r9 r8 -> 7
-              11  EndList         r3
-              12  LoadInteger     r2 1
-              13  Copy            r7 r3
-              14  Jump            -> 17
-              15  Branch          false r8 le r5 -> 17
-              16  Jump            -> 19
-              17  Next            r8 r7 -> 15
-              18  Jump            -> 21
-              19  LoadBoolean     r6 true
-              20  Jump            -> 22
-              21  LoadBoolean     r6 false
-              22  Yield           r6
-              23  Next            r5 r4 -> 3
-              24  End
+               1  LoadInteger     r4 0
+               2  Load            r6 <a sequence of 2 items>
+               3  Jump            -> 54
+               4  BranchInteger   true r4 eq 1 -> 14
+               5  BeginAttempt    r5 -> 13
+               6  Load            r9 <a sequence of 2 items>
+               7  Jump            -> 11
+               8  LoadInteger     r11 2
+               9  Quotient        r11 r11 r10
+              10  Yield           r11
+              11  Next            r10 r9 -> 8
+              12  EndList         r5
+              13  LoadInteger     r4 1
+              14  LoadBoolean     r11 false
+              15  Copy            r10 r5
+              16  Apply           r9 Find (r10 r11)
+              17  JumpIfExists    false r9 -> 44
+              18  LoadBoolean     r12 false
+              19  BranchInteger   true r2 eq 1 -> 39
+              20  Copy            r16 r9
+              21  Apply           r15 InstanceOf(xs:boolean) (r16)
+              22  JumpIf          false r15 -> 37
+              23  LoadBoolean     r16 false
+              24  BeginAttempt    r17 -> 34
+              25  LoadBoolean     r20 false
+              26  Copy            r19 r5
+              27  Apply           r18 Domain (r19 r20)
+              28  Jump            -> 32
+              29  Yield           r19
+              30  Load            r20 <a map>
+              31  Yield           r20
+              32  Next            r19 r18 -> 29
+              33  EndList         r17
+              34  Copy            r15 r5
+              35  Apply           r3 Make (r15 r16 r17)
+              36  Jump            -> 38
+              37  Move            r3 r9
+              38  LoadInteger     r2 1
+              39  Copy            r13 r3
+              40  Copy            r11 r5
+              41  Copy            r14 r7
+              42  Apply           r10 Probe (r11 r12 r13 r14)
+              43  Jump            -> 45
+              44  Copy            r10 r5
+              45  Jump            -> 48
+              46  Branch          false r11 le r7 -> 48
+              47  Jump            -> 50
+              48  Next            r11 r10 -> 46
+              49  Jump            -> 52
+              50  LoadBoolean     r8 true
+              51  Jump            -> 53
+              52  LoadBoolean     r8 false
+              53  Yield           r8
+              54  Next            r7 r6 -> 4
+              55  End
         "#]],
     );
 }
@@ -694,31 +743,27 @@ fn a_call_after_a_comma_is_left_to_a_fork() {
         "let $f := fn($f, $n) { $n, $f($f, $n + 1) } return $f($f, 1)[3]",
         "3",
         expect![[r#"
-        main:
-           0  Release         r1
-           1  LoadInteger     r5 1
-           2  Enter           r4 routine 0 (r5)
-           3  LoadInteger     r5 3
-           4  Select          r3 r4 r5 last
-           5  Release         r4
-           6  Yield           r3
-           7  End
-        routine 0 (1 parameters, 0 captures):
-           0  BeginResult
-           1  Copy            r2 r0
-           2  JumpIfLazy      false r2 -> 4
-           3  Fork            r1 with (r0) -> 14
-           4  Yield           r2
-           5  Release         r2
-           6  Fork            r1 with (r0) -> 14
-           7  AddInteger      r3 r0 1
-           8  Enter           r2 routine 0 (r3)
-           9  JumpIfLazy      false r2 -> 11
-          10  Fork            r1 with (r0) -> 14
-          11  Yield           r2
-          12  Release         r2
-          13  EndList         r1
-          14  Return          r1
-    "#]],
+            main:
+               0  Release         r1
+               1  LoadInteger     r5 1
+               2  Enter           r4 routine 0 (r5)
+               3  LoadInteger     r5 3
+               4  Select          r3 r4 r5 last
+               5  Release         r4
+               6  Yield           r3
+               7  End
+            routine 0 (1 parameters, 0 captures):
+               0  BeginResult
+               1  Yield           r0
+               2  Fork            r1 with (r0) -> 10
+               3  AddInteger      r3 r0 1
+               4  Enter           r2 routine 0 (r3)
+               5  JumpIfLazy      false r2 -> 7
+               6  Fork            r1 with (r0) -> 10
+               7  Yield           r2
+               8  Release         r2
+               9  EndList         r1
+              10  Return          r1
+        "#]],
     );
 }

@@ -3,12 +3,15 @@
 mod bytecode;
 mod differential;
 mod expressions;
+mod growth;
 mod invisible;
+mod joins;
 mod laziness;
 mod limits;
 mod paths;
 mod recursion;
 mod streaming;
+mod updates;
 
 use std::time::Duration;
 

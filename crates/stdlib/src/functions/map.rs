@@ -120,6 +120,11 @@ pub(crate) fn begin_merge(options: &Value) -> Result<Box<dyn Reducer>> {
     Ok(Box::new(Merger::new(&Options::new(options, catalog::options::MAP_MERGE)?)))
 }
 
+pub(crate) fn merge_options(of_build: &Value) -> Result<Value> {
+    let duplicates = Options::new(of_build, catalog::options::MAP_BUILD)?.get("duplicates");
+    Ok(Map::singleton("duplicates".into(), duplicates).into())
+}
+
 pub fn build(
     _: &Context,
     input: Value,
@@ -178,9 +183,28 @@ impl Merger {
             self.map = map;
             return Ok(());
         }
+        // The entries of the smaller map are the ones that move.
+        let has_duplicates = || self.map.keys().any(|key| map.get(key).is_some());
+        if map.len() > 4 * self.map.len()
+            && self.postponed.is_none()
+            && (matches!(self.duplicates, Duplicates::UseFirst | Duplicates::UseLast)
+                || !has_duplicates())
+        {
+            if let Duplicates::UseLast = self.duplicates {
+                for key in self.map.clone().keys() {
+                    if let Some((later, earlier)) = map.get(key).zip(self.map.get_mut(key)) {
+                        *earlier = later.clone();
+                    }
+                }
+            }
+            self.map = map.led_by(&self.map)?;
+            return Ok(());
+        }
         map.iter().try_for_each(|(key, value)| self.add_entry(key.clone(), value.clone()))
     }
+}
 
+impl Reducer for Merger {
     fn add_entry(&mut self, key: Atomic, value: Value) -> Result<()> {
         budget::tick()?;
         self.map.unshare()?;
@@ -204,9 +228,7 @@ impl Merger {
         }
         Ok(())
     }
-}
 
-impl Reducer for Merger {
     fn add(&mut self, maps: &mut Value) -> Result<()> {
         match maps {
             Value::Item(only) => self.add_map(only.clone()),

@@ -9,7 +9,7 @@ use xpath4_xdm::sequence::document_order;
 use xpath4_xdm::{Atomic, AtomicType, Item, Result, Str, Value, bail, budget};
 
 use super::cast::to_qname;
-use super::index::Index;
+use super::index::membership;
 use crate::Context;
 
 /// The discriminant has a bit for each outcome that satisfies the relation:
@@ -87,10 +87,13 @@ impl Comparison {
                 return self.holds(context, a, b).map(Some);
             }
         }
-        if let Some(set) = Index::of(right) {
-            return set.has_any(left).map(Some);
-        }
         if self.is_general && (is_several(left) || is_several(right)) {
+            if self.relation == Relation::Equal
+                && context.statics().default_collation.is_none()
+                && let Some(answer) = membership::have_equal_atoms(context, left, right)?
+            {
+                return Ok(Some(answer));
+            }
             return self.holds_for_some(context, left.clone(), right.clone()).map(Some);
         }
         let nothing = self.is_general.then_some(false);
@@ -148,7 +151,7 @@ impl Comparison {
         left: Value,
         right: Value,
     ) -> Result<Option<bool>> {
-        if self.is_general && (left.is_lazy() || right.is_lazy()) && Index::of(&right).is_none() {
+        if self.is_general && (left.is_lazy() || right.is_lazy()) {
             return self.holds_for_some(context, left, right).map(Some);
         }
         self.evaluate(context, &left, &right)
@@ -280,16 +283,8 @@ impl Side {
 }
 
 fn has_lazy_atoms(value: &Value) -> bool {
-    let has_members = |item: &Item| matches!(item, Item::Array(_) | Item::JNode(_));
-    budget::note(if let Value::Items(items) = value { items.len() / 16 } else { 0 });
-    match value {
-        Value::Item(item) if !has_members(item) => false,
-        Value::Items(items) if !items.iter().any(has_members) => false,
-        Value::Item(_) | Value::Items(_) => {
-            value.clone().atomize().is_ok_and(|atoms| atoms.is_lazy())
-        }
-        _ => value.is_lazy(),
-    }
+    value.is_lazy()
+        || value.has_members() && value.clone().atomize().is_ok_and(|atoms| atoms.is_lazy())
 }
 
 /// Whether atomizing the value may give more than one item.
@@ -342,7 +337,9 @@ pub(super) fn are_positions(value: &Value) -> Result<bool> {
     if !value.first()?.is_some_and(|first| is_number(&first)) {
         return Ok(false);
     }
-    if let Value::Items(items) = value
+    if let Value::Rope(_) = value {
+        return are_positions(&value.clone().force()?);
+    } else if let Value::Items(items) = value
         && let Some(other) = items.iter().find(|item| !is_number(item))
     {
         bail!(XPTY0004, "a predicate that starts with a number also has {}", other.describe());

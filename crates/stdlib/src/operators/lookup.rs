@@ -27,6 +27,18 @@ pub fn peek<'a>(input: &'a Value, key: &Value) -> Option<&'a Value> {
     }
 }
 
+/// Moves out what [`peek`] finds, if nothing else holds the container.
+#[inline]
+pub fn take(input: &mut Value, key: &Value) -> Option<Value> {
+    match input {
+        Value::Item(Item::Map(map)) => map.take_value(key.as_atomic()?),
+        Value::Item(Item::Array(array)) => {
+            array.take_member(usize::try_from(key.as_i64()?).ok()?.checked_sub(1)?)
+        }
+        _ => None,
+    }
+}
+
 /// `input?(keys)`
 pub fn lookup(input: &Value, keys: &Value) -> Result<Value> {
     if let (Value::Item(item), Some(key)) = (input, keys.as_atomic()) {
@@ -138,12 +150,17 @@ pub fn construct_map(is_pair: &[bool], operands: &mut [Value]) -> Result<Map> {
             include(&mut map, first)?;
             continue;
         }
-        let Some(key) = first.atomize_optional("the key of a map entry")? else {
-            bail!(XPTY0004, "the key of a map entry is the empty sequence");
-        };
-        insert_new(&mut map, key, operands.next().unwrap_or_default())?;
+        insert_new(&mut map, key_of_entry(&first)?, operands.next().unwrap_or_default())?;
     }
     Ok(map)
+}
+
+#[inline]
+pub fn key_of_entry(key: &Value) -> Result<Atomic> {
+    match key.atomize_optional("the key of a map entry")? {
+        Some(key) => Ok(key),
+        None => bail!(XPTY0004, "the key of a map entry is the empty sequence"),
+    }
 }
 
 fn include(map: &mut Map, others: Value) -> Result<()> {

@@ -6,7 +6,7 @@ pub mod call;
 pub mod cast;
 pub mod compare;
 mod construct;
-mod index;
+pub mod index;
 pub mod lookup;
 pub mod node_test;
 mod path;
@@ -26,7 +26,7 @@ use crate::catalog::{self, Entry};
 use crate::context::Focus;
 use cast::CastTarget;
 use compare::{Comparison, Relation};
-pub use index::Equality;
+use index::{Join, Stage};
 
 /// An operation on evaluated operands, which each variant lists.
 #[derive(Clone, Debug)]
@@ -58,6 +58,8 @@ pub enum Operator {
     SelectWhere(Comparison),
     /// How far a sequence must be counted for a comparison with `a`.
     CountLimit(Comparison),
+    /// How many items of `a` can be skipped before the first for which `position() op b` holds.
+    CountBefore(Comparison),
     /// `count(a)`, but at most `b`.
     CountUpTo,
     /// The sign of `count(a) - count(b)`.
@@ -65,14 +67,10 @@ pub enum Operator {
     /// `a op b`. Unlike the instructions, it takes its operands, so lazy ones keep nothing.
     Compare(Comparison),
 
-    /// The item `a` with its keys `b`.
-    IndexEntry,
-    /// An index, from its entries; empty if there are none.
-    Index(Equality),
-    /// The items of the index `a` that have one of the keys `b`.
-    Probe(Equality),
-    /// `a`, made ready to be the right operand of `=` many times.
-    KeySet,
+    /// A step of a search through an index.
+    Join(Stage, Arc<Join>),
+    /// At least the nodes of `a` that stand in this relation to `b`.
+    NodesWhere(Relation),
 
     /// A leading `/`, from the context value.
     Root,
@@ -103,6 +101,8 @@ pub enum Operator {
     Members,
     /// The entries of the maps `a`, each as an array of key and value.
     Entries,
+    /// The options `a` of `map:build` as those of `map:merge`, whose default differs.
+    MergeOptions,
     /// `a +:= b`
     RecordPut,
     /// A computed constructor: the name if the kind has one, then the content.
@@ -136,6 +136,12 @@ impl fmt::Debug for Shape {
     }
 }
 
+impl fmt::Debug for Join {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.recipe)
+    }
+}
+
 impl Operator {
     /// May take the operands.
     pub fn apply(&self, context: &Context, operands: &mut [Value]) -> Result<Value> {
@@ -160,6 +166,10 @@ impl Operator {
                 select::select_where(context, a.take(), *comparison, b.take())
             }
             (Operator::CountLimit(comparison), [a]) => Ok(select::count_limit(*comparison, a)),
+            (Operator::CountBefore(comparison), [a, b]) => {
+                Ok(select::count_before(a, *comparison, b))
+            }
+            (Operator::MergeOptions, [a]) => crate::functions::map::merge_options(a),
             (Operator::CompareCounts, [a, b]) => select::compare_counts(a.take(), b.take()),
             (Operator::Compare(comparison), [a, b]) => {
                 comparison.evaluate_once(context, a.take(), b.take()).map(Value::from)
@@ -179,12 +189,10 @@ impl Operator {
                 Ok(Map::with_keys(keys.0.clone(), values.iter_mut().map(Value::take).collect())
                     .into())
             }
-            (Operator::SquareArray | Operator::IndexEntry, members) => {
+            (Operator::SquareArray, members) => {
                 Ok(members.iter_mut().map(Value::take).collect::<Array>().into())
             }
-            (Operator::CurlyArray, [a]) => {
-                Ok(Array::collect(a.take().into_iter().map(|item| item.map(Value::Item)))?.into())
-            }
+            (Operator::CurlyArray, [a]) => Array::of_items(a.take()).map(Value::from),
             (Operator::LookupAll, [a]) => lookup::all(a.take()),
             (Operator::Members, [a]) => lookup::members(a.take()),
             (Operator::Entries, [a]) => lookup::entries(a.take()),
@@ -205,11 +213,8 @@ impl Operator {
             (Operator::Constructor(target, arity), focus) => {
                 Ok(target.function_item(*arity, &focused(context, focus)).into())
             }
-            (Operator::Index(equality), [a]) => index::index(context, *equality, a.take()),
-            (Operator::Probe(equality), [a, b]) => {
-                index::probe(context, *equality, a.take(), b.take())
-            }
-            (Operator::KeySet, [a]) => index::key_set(context, a.take()),
+            (Operator::Join(stage, join), operands) => join.apply(*stage, context, operands),
+            (Operator::NodesWhere(relation), [a, b]) => index::nodes_where(*relation, a.take(), b),
             (Operator::Partial(places), [functions, given @ ..]) => {
                 call::partial(functions.take(), places, given)
             }
@@ -242,8 +247,7 @@ impl fmt::Display for Operator {
         match self {
             Operator::Fail(error) => write!(f, "Fail({})", error.code().local()),
             Operator::Map(_) => f.write_str("Map"),
-            Operator::Index(_) => f.write_str("Index"),
-            Operator::Probe(_) => f.write_str("Probe"),
+            Operator::Join(stage, _) => write!(f, "{stage:?}"),
             Operator::Shape(keys) => write!(f, "Map({keys:?})"),
             Operator::Cast(target) if !target.is_list => write!(f, "Cast({})", target.wanted),
             _ => fmt::Debug::fmt(self, f),

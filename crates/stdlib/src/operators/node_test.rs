@@ -118,7 +118,8 @@ impl NodeTest {
         };
         let attribute =
             || Some(Matcher::of_name(tree, NodeKind::Attribute, self.with_attribute.as_ref()?));
-        let searches = matches!(axis.without_self(), Axis::Descendant | Axis::Following);
+        let searches =
+            matches!(axis.without_self(), Axis::Descendant | Axis::Following | Axis::Preceding);
         if searches { matcher.indexed(tree, attribute) } else { matcher }
     }
 
@@ -190,7 +191,15 @@ impl NodeTest {
                     let may_match = |key: &Atomic| {
                         self.selectors.iter().any(|selector| selector.accepts_key(Some(key)))
                     };
-                    node.axis(axis, &may_match)?.into_iter().map(Item::JNode).collect()
+                    let nodes = node.axis(axis, &may_match)?;
+                    // On these axes, the key is all that a name test asks.
+                    let is_name = |selector: &Selector| matches!(selector, Selector::Name { .. });
+                    if matches!(axis, Axis::Child | Axis::Descendant)
+                        && self.selectors.iter().all(is_name)
+                    {
+                        return Ok(nodes.into());
+                    }
+                    nodes.into_iter().map(Item::JNode).collect()
                 }
             },
             _ => Vec::new(),
@@ -207,6 +216,11 @@ impl NodeTest {
 
     /// One step from any origins, in document order.
     pub fn step(&self, axis: Axis, from: Value) -> Result<Value> {
+        if let Value::Item(origin) = &from
+            && !axis.is_reverse()
+        {
+            return self.walk(axis, origin)?.force();
+        }
         let mut found = SequenceBuilder::new();
         let mut origins = origins(from)?.to_vec()?;
         drop_covered(&mut origins, axis);

@@ -107,6 +107,13 @@ pub fn count_limit(comparison: Comparison, bound: &Value) -> Value {
     Value::integer(limit.map_or(i64::MAX, |limit| limit.clamp(1, i64::MAX.into()) as i64))
 }
 
+/// None of a lazy input, since a filter may stop before it gets that far.
+pub fn count_before(input: &Value, comparison: Comparison, bound: &Value) -> Value {
+    let first =
+        Extremes::of(bound, comparison).map_or(0, |found| found.indexes(comparison.relation).start);
+    first.min(input.known_len().unwrap_or(0)).into()
+}
+
 pub fn count_up_to(input: Value, limit: &Value) -> Result<Value> {
     let limit = limit.as_i64().map_or(usize::MAX, |limit| limit as usize);
     Ok(input.in_any_order().slice(0..limit)?.count()?.into())
@@ -145,7 +152,9 @@ struct Enclosure {
 impl Extremes {
     /// Absent if only the comparison itself can tell, because it may raise an error.
     fn of(bound: &Value, comparison: Comparison) -> Option<Extremes> {
-        if !comparison.is_general && bound.known_len() > Some(1) {
+        if let Some(only) = bound.as_i64().map(Enclosure::of_integer) {
+            return Some(Extremes { least: only, greatest: only });
+        } else if !comparison.is_general && bound.known_len() > Some(1) {
             return None;
         }
         if let &Value::Range { first, len } = bound {

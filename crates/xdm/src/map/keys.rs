@@ -1,7 +1,10 @@
 //! The ordered keys of a flat map, which maps of the same shape share.
 
+use std::sync::OnceLock;
+
 use hashbrown::HashTable;
 
+use super::lead::Rearrangement;
 use crate::Atomic;
 use crate::atomic::string_key_hash;
 use crate::budget::{self, Charge};
@@ -10,12 +13,21 @@ use crate::budget::{self, Charge};
 const LARGEST_UNINDEXED: usize = 8;
 
 /// Distinct keys in insertion order; also an ordered set of atomic items.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Keys {
     list: Vec<Atomic>,
     /// Places in `list`, each with half of its key's hash, so that growing reads no key.
     index: HashTable<(u32, u32)>,
+    pub(super) rearrangement: OnceLock<Option<Box<Rearrangement>>>,
     charge: Charge,
+}
+
+impl Clone for Keys {
+    fn clone(&self) -> Keys {
+        let Keys { list, index, charge, .. } = self;
+        let (list, index, charge) = (list.clone(), index.clone(), charge.clone());
+        Keys { list, index, rearrangement: OnceLock::new(), charge }
+    }
 }
 
 /// Spreads the stored half over both ends of a word, where the table looks.
@@ -26,7 +38,7 @@ fn spread(half: u32) -> u64 {
 impl Keys {
     pub(super) fn one(key: Atomic) -> Keys {
         let charge = Charge::new(size_of::<Keys>() + size_of::<Atomic>());
-        Keys { list: vec![key], index: HashTable::new(), charge }
+        Keys { list: vec![key], charge, ..Keys::default() }
     }
 
     #[inline]
@@ -63,6 +75,7 @@ impl Keys {
 
     /// Adds a key that is not yet present.
     pub fn push(&mut self, key: Atomic) {
+        self.rearrangement.take();
         let is_full = self.list.len() == self.list.capacity();
         self.list.push(key);
         if is_full {
@@ -82,6 +95,7 @@ impl Keys {
 
     /// Replaces a key by another that is the same key.
     pub(super) fn replace(&mut self, place: usize, key: Atomic) {
+        self.rearrangement.take();
         self.list[place] = key;
     }
 

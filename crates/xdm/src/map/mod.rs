@@ -2,6 +2,7 @@
 //! large and shared.
 
 mod keys;
+mod lead;
 mod persistent;
 
 use std::fmt;
@@ -12,15 +13,15 @@ use persistent::Persistent;
 
 use crate::budget::{self, Charge};
 use crate::disposal::dispose;
-use crate::function::Identity;
-use crate::types::{self, FunctionType, RecordType, Shared};
-use crate::{Atomic, Callable, Result, SequenceBuilder, Value, bail};
+use crate::handle::Handle;
+use crate::types::{self, FunctionType, ItemType, RecordType, Shared};
+use crate::{Atomic, Callable, Notes, Result, SequenceBuilder, Value, bail};
 
 /// A shared map of up to this many entries is copied when it is changed.
-const LARGEST_COPIED: usize = 32;
+const LARGEST_COPIED: usize = 64;
 
 #[derive(Clone)]
-pub struct Map(Arc<Data>);
+pub struct Map(Handle<Data>);
 
 struct Data {
     entries: Entries,
@@ -38,8 +39,8 @@ enum Entries {
 struct Extras {
     record_type: Option<Shared<RecordType>>,
     /// The persistent form of flat entries, made once however many versions derive from them.
-    persistent: OnceLock<Persistent>,
-    identity: Identity,
+    persistent: OnceLock<Box<Persistent>>,
+    notes: Notes,
 }
 
 impl Map {
@@ -60,16 +61,88 @@ impl Map {
     /// A record of values that already suit the fields, in their order.
     pub fn record(record_type: Shared<RecordType>, values: Vec<Value>) -> Map {
         let keys = record_type.fields.iter().map(|field| Atomic::from(&*field.name)).collect();
-        let map = Map::with_keys(Arc::new(keys), values);
-        map.0.extras.get_or_init(|| {
-            Box::new(Extras { record_type: Some(record_type), ..Extras::default() })
-        });
-        map
+        Map::with_keys(Arc::new(keys), values).labelled(record_type)
+    }
+
+    fn labelled(mut self, record_type: Shared<RecordType>) -> Map {
+        let extras = Extras { record_type: Some(record_type), ..Extras::default() };
+        self.data_mut(|_| false).extras = OnceLock::from(Box::new(extras));
+        self
+    }
+
+    /// Whether its keys are the names of the fields, in their order.
+    pub(crate) fn has_fields_of(&self, record_type: &RecordType) -> bool {
+        let Entries::Flat { keys, .. } = &self.0.entries else { return false };
+        let is_name = |key: &Atomic, name: &str| {
+            key.kind() == crate::AtomicType::String
+                && key.as_str().is_some_and(|key| crate::name::same_text(key, name))
+        };
+        self.len() == record_type.fields.len()
+            && keys
+                .as_slice()
+                .iter()
+                .zip(&*record_type.fields)
+                .all(|(key, field)| is_name(key, &field.name))
+    }
+
+    /// Turns a map that [has the fields](Map::has_fields_of) into a record that shares its keys.
+    pub(crate) fn into_record(
+        mut self,
+        record_type: &Shared<RecordType>,
+        convert: impl Fn(&types::Field, &mut Value) -> Result<()>,
+    ) -> Result<Map> {
+        if let Entries::Flat { values, .. } = &mut self.data_mut(|_| false).entries {
+            record_type
+                .fields
+                .iter()
+                .zip(values)
+                .try_for_each(|(field, value)| convert(field, value))?;
+        }
+        Ok(self.labelled(record_type.clone()))
+    }
+
+    /// Becomes a new map of these values, which it takes, if it has these very keys and nothing else
+    /// holds it. A loop that makes one map after another then allocates only once.
+    #[inline]
+    pub fn refill(&mut self, new_keys: &Arc<Keys>, new_values: &mut [Value]) -> bool {
+        let is_alike =
+            matches!(&self.0.entries, Entries::Flat { keys, .. } if Arc::ptr_eq(keys, new_keys));
+        if is_alike
+            && let Some(Data { entries: Entries::Flat { values, .. }, extras, .. }) =
+                Handle::get_mut(&mut self.0)
+        {
+            extras.take();
+            values.iter_mut().zip(new_values).for_each(|(place, value)| place.move_from(value));
+            return true;
+        }
+        false
+    }
+
+    /// Moves a value out, if nothing else holds the map. The caller sees to it that the gap is
+    /// never read.
+    pub fn take_value(&mut self, key: &Atomic) -> Option<Value> {
+        let data = Handle::get_mut(&mut self.0)?;
+        if let Some(extras) = data.extras.get_mut() {
+            extras.persistent.take();
+        }
+        match &mut data.entries {
+            Entries::Flat { keys, values } => values.get_mut(keys.position(key)?).map(Value::take),
+            Entries::Persistent(entries) => entries.get_mut(key).map(Value::take),
+        }
+    }
+
+    /// Whether `passes`, which looks at all the entries, holds. It does if it did for this type before.
+    #[inline]
+    pub(crate) fn check(&self, wanted: &ItemType, passes: impl Fn() -> bool) -> bool {
+        if self.len() < crate::notes::FEWEST_NOTED {
+            return passes();
+        }
+        self.extras().notes.check(wanted, 0..usize::MAX, |places| places.is_empty() || passes())
     }
 
     fn of(entries: Entries) -> Map {
         let charge = Charge::new(entries.bytes());
-        Map(Arc::new(Data { entries, extras: OnceLock::new(), charge }))
+        Map(Handle::new(Data { entries, extras: OnceLock::new(), charge }))
     }
 
     /// The type annotation, if the map is a record.
@@ -160,7 +233,7 @@ impl Map {
     /// one copies it whole, and a loop that keeps each version is quadratic.
     #[inline]
     pub fn unshare(&mut self) -> Result<()> {
-        if Arc::strong_count(&self.0) > 1 && self.len() > LARGEST_COPIED {
+        if !self.0.is_unique() && self.len() > LARGEST_COPIED {
             *self = self.to_persistent()?;
         }
         Ok(())
@@ -169,7 +242,7 @@ impl Map {
     /// Adds an entry at the end, or replaces one in its place. A record becomes a plain map.
     pub fn insert(&mut self, key: impl Into<Atomic>, value: impl Into<Value>) {
         let (key, value) = (key.into(), value.into());
-        let data = self.data_mut();
+        let data = self.data_mut(|checked| checked.leaves_entry_alone(&key, &value));
         match &mut data.entries {
             Entries::Flat { keys, values } => {
                 if let Some(index) = keys.position(&key) {
@@ -190,7 +263,7 @@ impl Map {
 
     /// The value to change in place, keeping its key.
     pub fn get_mut(&mut self, key: &Atomic) -> Option<&mut Value> {
-        match &mut self.data_mut().entries {
+        match &mut self.data_mut(|_| false).entries {
             Entries::Flat { keys, values } => values.get_mut(keys.position(key)?),
             Entries::Persistent(entries) => entries.get_mut(key),
         }
@@ -205,7 +278,7 @@ impl Map {
             if matches!(self.0.entries, Entries::Flat { .. }) {
                 *self = self.to_persistent()?;
             }
-            if let Entries::Persistent(entries) = &mut self.data_mut().entries {
+            if let Entries::Persistent(entries) = &mut self.data_mut(|_| true).entries {
                 entries.remove(key);
             }
         }
@@ -213,7 +286,7 @@ impl Map {
     }
 
     pub fn identity(&self) -> u64 {
-        self.extras().identity.get()
+        self.extras().notes.identity()
     }
 
     fn extras(&self) -> &Extras {
@@ -224,24 +297,41 @@ impl Map {
         let entries = match &self.0.entries {
             Entries::Persistent(entries) => &**entries,
             Entries::Flat { .. } => {
-                budget::made_once(&self.extras().persistent, || Persistent::of(self.iter()))?
+                let make = || Persistent::of(self.iter()).map(Box::new);
+                budget::made_once(&self.extras().persistent, make)?
             }
         };
-        Ok(Map::of(Entries::Persistent(Box::new(entries.clone()))))
+        Ok(self.copy_with(Entries::Persistent(Box::new(entries.clone()))))
     }
 
-    fn data_mut(&mut self) -> &mut Data {
-        if Arc::strong_count(&self.0) > 1 {
-            *self = match &self.0.entries {
+    /// Another map with the same entries, which knows what they were checked against.
+    fn copy_with(&self, entries: Entries) -> Map {
+        let copy = Map::of(entries);
+        if let Some(extras) = self.0.extras.get().filter(|extras| extras.record_type.is_none()) {
+            let notes = extras.notes.for_copy();
+            copy.0.extras.get_or_init(|| Box::new(Extras { notes, ..Extras::default() }));
+        }
+        copy
+    }
+
+    /// `still_holds` says whether the map will keep a type that it was checked against.
+    #[inline]
+    fn data_mut(&mut self, still_holds: impl FnOnce(&ItemType) -> bool) -> &mut Data {
+        if !self.0.is_unique() {
+            *self = self.copy_with(match &self.0.entries {
                 Entries::Flat { keys, values } => {
                     budget::note(values.len());
-                    Map::with_keys(keys.clone(), values.clone())
+                    let values = values.iter().map(Value::quick_clone).collect();
+                    Entries::Flat { keys: keys.clone(), values }
                 }
-                Entries::Persistent(entries) => Map::of(Entries::Persistent(entries.clone())),
-            };
+                Entries::Persistent(entries) => Entries::Persistent(entries.clone()),
+            });
         }
-        let data = Arc::get_mut(&mut self.0).expect("the map was just made unique");
-        data.extras.take();
+        let data = Handle::get_mut(&mut self.0).expect("the map was just made unique");
+        if let Some(extras) = data.extras.get_mut() {
+            (extras.record_type, extras.persistent) = (None, OnceLock::new());
+            extras.notes.revise(|checked, _| still_holds(checked));
+        }
         data
     }
 }
@@ -276,8 +366,11 @@ impl<K: Into<Atomic>, V: Into<Value>> FromIterator<(K, V)> for Map {
 impl Drop for Data {
     fn drop(&mut self) {
         match &mut self.entries {
-            Entries::Flat { values, .. } if !values.iter().any(Value::is_container) => {}
-            Entries::Flat { values, .. } => dispose((std::mem::take(values), self.extras.take())),
+            Entries::Flat { values, .. } => {
+                if Value::drop_simple(values) {
+                    dispose((std::mem::take(values), self.extras.take()))
+                }
+            }
             Entries::Persistent(entries) => dispose(std::mem::take(&mut **entries)),
         }
     }

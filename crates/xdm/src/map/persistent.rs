@@ -2,19 +2,23 @@
 
 use std::hash::{Hash, Hasher};
 
+use foldhash::fast::FixedState;
+use imbl::shared_ptr::DefaultSharedPtr;
+
 use crate::budget::{self, Counted};
 use crate::{Atomic, Result, Value};
 
 // The nodes of both trees are about half full.
 type Entry = Counted<(Atomic, Value), 96>;
-type Serial = Counted<u64, 80>;
+type Serial = Counted<i64, 80>;
 
 #[derive(Clone, Default)]
 pub(super) struct Persistent {
     /// Entries by their serial number, which gives the entry order.
-    entries: imbl::OrdMap<u64, Entry>,
-    serials: imbl::HashMap<Key, Serial>,
-    last_serial: u64,
+    entries: imbl::OrdMap<i64, Entry>,
+    serials: imbl::GenericHashMap<Key, Serial, FixedState, DefaultSharedPtr>,
+    first_serial: i64,
+    last_serial: i64,
 }
 
 #[derive(Clone)]
@@ -74,6 +78,21 @@ impl Persistent {
                 self.last_serial
             });
         self.entries.insert(serial, Counted::new((key, value)));
+    }
+
+    /// Puts `count` entries before all others, in place of any that have their keys.
+    pub fn lead_with<'a>(
+        &mut self,
+        count: usize,
+        entries: impl Iterator<Item = (&'a Atomic, &'a Value)>,
+    ) {
+        self.first_serial -= count as i64;
+        for (serial, (key, value)) in (self.first_serial..).zip(entries) {
+            if let Some(former) = self.serials.insert(Key(key.clone()), Counted::new(serial)) {
+                self.entries.remove(&former.0);
+            }
+            self.entries.insert(serial, Counted::new((key.clone(), value.clone())));
+        }
     }
 
     pub fn remove(&mut self, key: &Atomic) {

@@ -73,6 +73,22 @@ impl Value {
             || matches!(self, Value::Empty)
     }
 
+    /// Drops values that hold no others from the end of a list, without a call for each number or
+    /// short string. Says whether any remain.
+    #[inline]
+    pub(crate) fn drop_simple(values: &mut Vec<Value>) -> bool {
+        while let Some(last) = values.last_mut() {
+            match last {
+                _ if last.is_plain() => {}
+                Value::Item(Item::Atomic(Atomic::String(text))) if text.is_inline() => {}
+                _ if last.is_container() => return true,
+                _ => discard(last),
+            }
+            std::mem::forget(values.pop());
+        }
+        false
+    }
+
     /// Drops what the value holds, unless that is nothing.
     #[inline(always)]
     pub fn release(&mut self) {
@@ -123,7 +139,7 @@ impl Value {
     }
 
     #[inline(always)]
-    fn as_plain_integer(&self) -> Option<i64> {
+    pub fn as_plain_integer(&self) -> Option<i64> {
         if let Value::Item(Item::Atomic(Atomic::Integer(value, AtomicType::Integer))) = self {
             Some(*value)
         } else {
@@ -175,11 +191,13 @@ impl Value {
             (_, Item::Atomic(Atomic::Double(value))) => self.set_double(*value),
             (_, Item::Atomic(Atomic::Decimal(value))) => self.set_decimal(*value),
             (_, Item::Map(map)) => self.set_with(|| map.clone().into()),
+            (_, Item::Function(function)) => self.set_with(|| function.clone().into()),
             (_, Item::Array(array)) => self.set_with(|| array.clone().into()),
             (
                 Value::Item(Item::Atomic(Atomic::String(text))),
                 Item::Atomic(Atomic::String(other)),
             ) => text.assign(other),
+            (_, Item::Atomic(Atomic::String(text))) => self.set_with(|| text.clone().into()),
             _ => self.set_with(|| Value::Item(other.clone())),
         }
     }
@@ -224,6 +242,7 @@ impl Value {
                 nodes.pop_front().map(|id| target.set_node(nodes.tree(), id))
             }
             Value::Items(items) => items.pop_front().map(|item| target.assign_item(item)),
+            Value::Rope(rope) => rope.pop_front().map(|item| target.set(item.into())),
             Value::Lazy(lazy) => lazy.pull()?.map(|item| target.set(item.into())),
             Value::Item(_) => {
                 target.set(self.take());

@@ -1,6 +1,6 @@
 //! Atomization.
 
-use super::{Iter, NodeList, too_many_items};
+use super::{Iter, NodeList, Rope, too_many_items};
 use crate::{Atomic, Item, List, Node, Result, SequenceBuilder, Str, Value, bail, budget};
 
 /// The atomic items of a value, computed as they are read.
@@ -102,6 +102,7 @@ impl Value {
             Value::Item(item) => std::slice::from_ref(item),
             Value::Items(items) => items,
             Value::Nodes(nodes) => return visit_typed_values(nodes, &mut visit),
+            Value::Rope(rope) => return visit_leaves(rope, &mut visit),
             _ => return visit_all(self.take(), &mut visit),
         };
         for run in items.chunks(1024) {
@@ -158,6 +159,10 @@ fn visit_item(item: &Item, visit: Visitor<'_>) -> Result<()> {
         Item::Node(node) => visit(&node.typed_value().into()),
         _ => visit_all(item.clone().into(), visit),
     }
+}
+
+fn visit_leaves(rope: &Rope, visit: Visitor<'_>) -> Result<()> {
+    rope.visit_leaves(&mut |mut leaf| leaf.visit_atoms(&mut *visit))
 }
 
 fn visit_all(value: Value, visit: Visitor<'_>) -> Result<()> {

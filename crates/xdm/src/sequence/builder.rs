@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::rope::LONGEST_COPIED;
 use super::slice::make_room;
-use super::{ItemList, Lazy, NodeList};
+use super::{ItemList, LONGEST_SPELLED_OUT, Lazy, NodeList};
 use crate::budget::{self, Charge};
 use crate::{Atomic, Error, Item, Node, Result, Tree, Value};
 
@@ -110,6 +111,11 @@ impl SequenceBuilder {
                 *whole = value;
                 Ok(())
             }
+            _ if let Value::Rope(rope) = &value => rope.visit_leaves(&mut |leaf| self.extend(leaf)),
+            State::Whole(whole @ Value::Rope(_)) => {
+                *whole = whole.take().force()?;
+                self.extend(value)
+            }
             State::Whole(whole) => {
                 let whole = whole.take();
                 self.state = match whole.node_ids() {
@@ -190,15 +196,24 @@ impl Value {
         self.concat(Value::lazy(std::iter::once(Err(error))))
     }
 
-    /// `(self, other)`. The longer operand grows in place if nothing else holds it.
+    /// `(self, other)`. An operand grows in place if nothing else holds it, and a long one is
+    /// never copied otherwise.
     #[inline]
     pub fn concat(self, other: Value) -> Result<Value> {
         match (self, other) {
-            (Value::Items(mut items), Value::Item(last)) => {
+            (Value::Items(mut items), Value::Item(last)) if items.is_unique() => {
                 items.append(1, std::iter::once(Ok(last)))?;
                 Ok(Value::Items(items))
             }
             (first, second) => first.concat_any(second),
+        }
+    }
+
+    fn is_unique_list(&self) -> bool {
+        match self {
+            Value::Items(items) => items.is_unique(),
+            Value::Nodes(nodes) => nodes.is_unique(),
+            _ => false,
         }
     }
 
@@ -210,23 +225,36 @@ impl Value {
                 (first, second) => Value::Lazy(Lazy::chain(first, second)),
             });
         };
-        match (self, other) {
-            (Value::Empty, value) | (value, Value::Empty) => Ok(value),
-            (first, Value::Items(mut items)) if len < other_len => {
-                items.prepend(len, first.into_iter())?;
-                Ok(Value::Items(items))
+        // Copying the other operand then costs no more than a few times what making this one did.
+        let (grows_at_end, grows_at_start) = (
+            self.is_unique_list() && len >= other_len / 4,
+            other.is_unique_list() && other_len >= len / 4,
+        );
+        let is_for_rope = (LONGEST_COPIED + 1..=LONGEST_SPELLED_OUT).contains(&(len + other_len));
+        let prepends =
+            if grows_at_end == grows_at_start { len < other_len } else { grows_at_start };
+        let (mut first, mut second) = (self, other);
+        let is_of_tree = |nodes: &NodeList, other: &Value| {
+            other.node_ids().is_some_and(|(tree, _)| Arc::ptr_eq(nodes.tree(), tree))
+        };
+        fn ids(nodes: &Value) -> &[u32] {
+            nodes.node_ids().map_or(&[], |(_, ids)| ids)
+        }
+        match (&mut first, &mut second) {
+            (Value::Empty, _) => Ok(second),
+            (_, Value::Empty) => Ok(first),
+            _ if is_for_rope && !grows_at_end && !grows_at_start => first.concat_as_rope(second),
+            (_, Value::Items(items)) if prepends => {
+                items.prepend(len, first.into_iter()).map(|()| second)
             }
-            (Value::Items(mut items), second) => {
-                items.append(other_len, second.into_iter())?;
-                Ok(Value::Items(items))
+            (Value::Items(items), _) => items.append(other_len, second.into_iter()).map(|()| first),
+            (few, Value::Nodes(nodes)) if prepends && is_of_tree(nodes, few) => {
+                nodes.prepend(ids(few)).map(|()| second)
             }
-            (mut first, second) => {
-                if let (Value::Nodes(nodes), Some((tree, ids))) = (&mut first, second.node_ids())
-                    && Arc::ptr_eq(nodes.tree(), tree)
-                {
-                    nodes.append(ids)?;
-                    return Ok(first);
-                }
+            (Value::Nodes(nodes), few) if is_of_tree(nodes, few) => {
+                nodes.append(ids(few)).map(|()| first)
+            }
+            _ => {
                 let mut builder = SequenceBuilder::new();
                 builder.extend(first)?;
                 builder.extend(second)?;

@@ -25,6 +25,7 @@ impl Iter {
             Value::Items(items) => items.get(index).map(Item::quick_clone),
             Value::Nodes(nodes) => nodes.get(index).map(Item::Node),
             Value::Range { first, len } => (index < *len).then(|| (*first + index as i64).into()),
+            Value::Rope(rope) => rope.get(index),
             Value::Lazy(lazy) => return lazy.pull(),
             value => {
                 return Ok(if let Value::Item(item) = value.take() { Some(item) } else { None });

@@ -7,6 +7,7 @@ mod iter;
 mod lazy;
 mod order;
 mod producer;
+mod rope;
 mod slice;
 
 use std::ops::Range;
@@ -15,18 +16,19 @@ pub use atomize::Atoms;
 pub use builder::SequenceBuilder;
 pub use iter::Iter;
 pub use lazy::Lazy;
-pub use order::{SetOperator, document_order};
+pub use order::{SetOperator, document_order, sort_ids};
 pub use producer::{Piece, Source};
+pub use rope::Rope;
 pub(crate) use slice::make_room;
 pub use slice::{ItemList, NodeList};
 
 use crate::types::ItemCheck;
-use crate::{Atomic, AtomicType, Error, Item, Result, bail, error};
+use crate::{Atomic, AtomicType, Error, Item, Notes, Result, bail, error};
 
 /// What follows from a short description is stored up to this length, and is lazy beyond it.
 pub const LONGEST_SPELLED_OUT: usize = 1 << 24;
 
-/// A sequence. `Range`, `Items` and `Nodes` hold at least two items; `Lazy` holds any number.
+/// A sequence. `Range`, `Items`, `Nodes` and `Rope` hold at least two items; `Lazy` holds any number.
 /// Cloning is cheap. A method that returns a `Result` may have to compute lazy items.
 #[derive(Clone, Debug, Default)]
 pub enum Value {
@@ -41,6 +43,7 @@ pub enum Value {
     Items(ItemList),
     /// Nodes of one tree, in any order.
     Nodes(NodeList),
+    Rope(Rope),
     Lazy(Lazy),
 }
 
@@ -147,10 +150,45 @@ impl Value {
         std::mem::take(self)
     }
 
-    /// The same sequence with all its items computed.
+    /// The same sequence with all its items computed, and side by side.
     #[inline]
     pub fn force(self) -> Result<Value> {
-        if let Value::Lazy(_) = self { Value::collect(self) } else { Ok(self) }
+        match self {
+            Value::Lazy(_) => Value::collect(self),
+            Value::Rope(rope) => rope.flatten(),
+            _ => Ok(self),
+        }
+    }
+
+    /// `clone`, with the most common cases inline.
+    #[inline(always)]
+    pub fn quick_clone(&self) -> Value {
+        if let Value::Item(item) = self { item.quick_clone().into() } else { self.clone() }
+    }
+
+    /// For a list: the notes of its buffer, and the places of its items there.
+    #[inline]
+    pub fn notes(&self) -> Option<(&Notes, Range<usize>)> {
+        match self {
+            Value::Items(items) => Some(items.notes()),
+            Value::Nodes(nodes) => Some(nodes.notes()),
+            Value::Rope(rope) => Some(rope.notes()),
+            _ => None,
+        }
+    }
+
+    /// Whether atomizing the stored items meets an array or a JNode, which may hold anything.
+    pub fn has_members(&self) -> bool {
+        let has_members = |item: &Item| matches!(item, Item::Array(_) | Item::JNode(_));
+        match self {
+            Value::Item(item) => has_members(item),
+            Value::Items(items) => {
+                crate::budget::note(items.len() / 16);
+                items.iter().any(has_members)
+            }
+            Value::Rope(_) => self.iter().any(|item| item.as_ref().map_or(true, has_members)),
+            _ => false,
+        }
     }
 
     /// The number of items, unless the sequence is lazy.
@@ -162,6 +200,7 @@ impl Value {
             Value::Range { len, .. } => Some(*len),
             Value::Items(items) => Some(items.len()),
             Value::Nodes(nodes) => Some(nodes.ids().len()),
+            Value::Rope(rope) => Some(rope.len()),
             Value::Lazy(_) => None,
         }
     }
@@ -193,6 +232,7 @@ impl Value {
             Value::Range { first, len } => (index < *len).then(|| (first + index as i64).into()),
             Value::Items(items) => items.get(index).cloned(),
             Value::Nodes(nodes) => nodes.get(index).map(Item::Node),
+            Value::Rope(rope) => rope.get(index),
             Value::Lazy(_) => return self.clone().skip(index)?.into_iter().next().transpose(),
         })
     }
@@ -317,6 +357,7 @@ impl Value {
             }
             Value::Items(items) => Value::Items(items.slice(range)),
             Value::Nodes(nodes) => Value::Nodes(nodes.slice(range)),
+            Value::Rope(rope) => rope.slice(range)?,
             Value::Item(_) | Value::Empty => self,
         })
     }
@@ -354,6 +395,17 @@ impl Value {
             (Value::Item(item), _) => item.describe(),
             (_, Some(len)) => format!("a sequence of {len} items"),
             (_, None) => "a lazy sequence".to_owned(),
+        }
+    }
+
+    /// Whether being its only holder may let one change it in place.
+    #[inline]
+    pub fn can_change_in_place(&self) -> bool {
+        match self {
+            Value::Item(Item::Atomic(atomic)) => {
+                matches!(atomic, Atomic::String(text) if !text.is_inline())
+            }
+            _ => self.is_container(),
         }
     }
 

@@ -25,8 +25,12 @@ impl Value {
     /// The GNodes in document order without duplicates; any other item is a type error.
     pub fn in_document_order(self) -> Result<Value> {
         match self.force()? {
-            Value::Nodes(nodes) if nodes.ids().is_sorted_by(|a, b| a < b) => {
-                budget::spend(nodes.ids().len() / 16).map(|()| Value::Nodes(nodes))
+            Value::Nodes(nodes) if nodes.is_in_order() => {
+                budget::tick().map(|()| Value::Nodes(nodes))
+            }
+            few @ (Value::Empty | Value::Item(Item::Node(_) | Item::JNode(_))) => Ok(few),
+            Value::Items(items) if is_in_order(&items) => {
+                budget::tick().map(|()| Value::Items(items))
             }
             Value::Nodes(nodes) => {
                 budget::reserve(size_of_val(nodes.ids()))?;
@@ -52,9 +56,26 @@ impl Value {
     /// `self union other`, `self intersect other` or `self except other`.
     pub fn combine(self, operator: SetOperator, other: Value) -> Result<Value> {
         let (left, right) = (self.in_document_order()?, other.in_document_order()?);
+        match (operator, &left, &right) {
+            (SetOperator::Union, Value::Empty, _) | (SetOperator::Intersect, _, Value::Empty) => {
+                return Ok(right);
+            }
+            (_, Value::Empty, _) | (_, _, Value::Empty) => return Ok(left),
+            _ => {}
+        }
         if let (Some((tree, a)), Some((other_tree, b))) = (left.node_ids(), right.node_ids())
             && Arc::ptr_eq(tree, other_tree)
         {
+            let (few, many) = match operator {
+                SetOperator::Intersect if b.len() < a.len() => (b, a),
+                _ => (a, b),
+            };
+            if operator != SetOperator::Union && few.len() < many.len() / 16 {
+                budget::spend(few.len())?;
+                let is_wanted = operator == SetOperator::Intersect;
+                let kept = few.iter().filter(|id| many.binary_search(id).is_ok() == is_wanted);
+                return Ok(Value::from_node_ids(tree, kept.copied().collect()));
+            }
             budget::spend((a.len() + b.len()) / 8)?;
             return Ok(Value::from_node_ids(tree, merge(operator, a, b, |a, b| Ok(a.cmp(b)))?));
         }
@@ -64,8 +85,13 @@ impl Value {
     }
 }
 
+fn is_in_order(items: &[Item]) -> bool {
+    items.iter().all(Item::is_gnode)
+        && items.is_sorted_by(|a, b| budget::may_go_on(1) && document_order(a, b).is_lt())
+}
+
 /// Sorts and removes duplicates; through a bitmap when the ids are dense in their tree.
-fn sort_ids(ids: &mut Vec<u32>, tree_len: usize) {
+pub fn sort_ids(ids: &mut Vec<u32>, tree_len: usize) {
     if ids.len() < tree_len / 512 + 32 {
         ids.sort_unstable();
         ids.dedup();

@@ -3,24 +3,28 @@
 use std::fmt;
 use std::ops::{Deref, Range};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::budget::{self, Charge};
 use crate::disposal::dispose;
-use crate::{Atomic, Item, Node, Result, Tree, bail};
+use crate::handle::Handle;
+use crate::types::ItemType;
+use crate::{Atomic, Item, Node, Notes, Result, Tree, Value, bail};
 
 /// Stands in the unused places before a slice.
 const FILLER: Item = Item::Atomic(Atomic::Boolean(false));
 
 #[derive(Clone)]
 pub struct ItemList {
-    buffer: Arc<ItemBuffer>,
+    buffer: Handle<ItemBuffer>,
     start: u32,
     len: u32,
 }
 
-pub(super) struct ItemBuffer {
-    pub items: Vec<Item>,
-    pub charge: Charge,
+struct ItemBuffer {
+    items: Vec<Item>,
+    notes: Notes,
+    charge: Charge,
 }
 
 impl Drop for ItemBuffer {
@@ -60,7 +64,29 @@ impl ItemList {
     pub(super) fn new(items: Vec<Item>) -> ItemList {
         let charge = Charge::new(items.capacity() * size_of::<Item>());
         let len = items.len() as u32;
-        ItemList { buffer: Arc::new(ItemBuffer { items, charge }), start: 0, len }
+        ItemList {
+            buffer: Handle::new(ItemBuffer { items, notes: Notes::default(), charge }),
+            start: 0,
+            len,
+        }
+    }
+
+    /// Those of the whole buffer, and the places of this slice in it.
+    pub(super) fn notes(&self) -> (&Notes, Range<usize>) {
+        (&self.buffer.notes, self.start as usize..(self.start + self.len) as usize)
+    }
+
+    /// Whether all the items pass. Those that passed for this type before are not looked at.
+    #[inline]
+    pub(crate) fn check(&self, wanted: &ItemType, passes: impl Fn(&Item) -> bool) -> bool {
+        let (notes, view) = self.notes();
+        notes.check(wanted, view, |places| {
+            budget::may_go_on(places.len() / 8) && self.buffer.items[places].iter().all(&passes)
+        })
+    }
+
+    pub(super) fn is_unique(&self) -> bool {
+        self.buffer.is_unique()
     }
 
     pub(super) fn slice(self, range: Range<usize>) -> ItemList {
@@ -76,7 +102,7 @@ impl ItemList {
     /// Appends the items to `target`; they are cloned only if they are shared.
     pub(super) fn move_to(mut self, target: &mut Vec<Item>) {
         let range = self.start as usize..(self.start + self.len) as usize;
-        match Arc::get_mut(&mut self.buffer) {
+        match Handle::get_mut(&mut self.buffer) {
             Some(buffer) => target.extend(buffer.items.drain(range)),
             None => target.extend(self.iter().map(Item::quick_clone)),
         }
@@ -84,23 +110,41 @@ impl ItemList {
 
     /// The buffer, ending where this slice ends, after a copy if it is shared.
     fn buffer_mut(&mut self) -> Result<&mut ItemBuffer> {
-        if Arc::strong_count(&self.buffer) > 1 {
+        if !self.is_unique() {
             let (mut items, mut charge) = (Vec::new(), Charge::default());
             make_room(&mut items, self.len() + 1, &mut charge)?;
             for run in self.chunks(1024) {
                 budget::spend(run.len())?;
-                items.extend_from_slice(run);
+                items.extend(run.iter().map(Item::quick_clone));
             }
             *self = ItemList {
-                buffer: Arc::new(ItemBuffer { items, charge }),
+                buffer: Handle::new(ItemBuffer { items, notes: Notes::default(), charge }),
                 start: 0,
                 len: self.len,
             };
         }
         let end = (self.start + self.len) as usize;
-        let buffer = Arc::get_mut(&mut self.buffer).expect("the buffer was just made unique");
+        let buffer = Handle::get_mut(&mut self.buffer).expect("the buffer was just made unique");
         buffer.items.truncate(end);
+        buffer.notes.keep_only(self.start as usize..end);
         Ok(buffer)
+    }
+
+    /// Puts the items of a short, stored value in place of a range.
+    pub(super) fn splice(&mut self, range: Range<usize>, insert: Value) -> Result<()> {
+        let count = insert.known_len().unwrap_or(0);
+        let start = if self.is_unique() { self.start as usize } else { 0 };
+        let places = start + range.start..start + range.end;
+        let buffer = self.buffer_mut()?;
+        buffer.notes.keep_only(0..places.start);
+        make_room(&mut buffer.items, count, &mut buffer.charge)?;
+        match insert {
+            Value::Item(item) if range.is_empty() => buffer.items.insert(places.start, item),
+            Value::Empty => drop(buffer.items.drain(places)),
+            _ => drop(buffer.items.splice(places, insert.into_vec()?)),
+        }
+        self.len = (self.len as usize - range.len() + count) as u32;
+        Ok(())
     }
 
     pub(super) fn append(
@@ -130,6 +174,7 @@ impl ItemList {
             make_room(&mut buffer.items, count + len, &mut buffer.charge)?;
             buffer.items.splice(0..0, (0..count + len).map(|_| FILLER));
             start += count + len;
+            buffer.notes.keep_only(0..0);
         }
         for (place, item) in buffer.items[start - count..start].iter_mut().zip(items) {
             *place = item?;
@@ -156,7 +201,7 @@ impl fmt::Debug for ItemList {
 
 #[derive(Clone)]
 pub struct NodeList {
-    buffer: Arc<NodeBuffer>,
+    buffer: Handle<NodeBuffer>,
     start: u32,
     len: u32,
 }
@@ -164,6 +209,9 @@ pub struct NodeList {
 struct NodeBuffer {
     tree: Arc<Tree>,
     ids: Vec<u32>,
+    /// Whether all the ids are known to ascend.
+    is_ascending: AtomicBool,
+    notes: Notes,
     charge: Charge,
 }
 
@@ -171,7 +219,44 @@ impl NodeList {
     pub(super) fn new(tree: Arc<Tree>, ids: Vec<u32>) -> NodeList {
         let charge = Charge::new(ids.capacity() * size_of::<u32>());
         let len = ids.len() as u32;
-        NodeList { buffer: Arc::new(NodeBuffer { tree, ids, charge }), start: 0, len }
+        let (is_ascending, notes) = Default::default();
+        NodeList {
+            buffer: Handle::new(NodeBuffer { tree, ids, is_ascending, notes, charge }),
+            start: 0,
+            len,
+        }
+    }
+
+    /// Those of the whole buffer, and the places of this slice in it.
+    pub(super) fn notes(&self) -> (&Notes, Range<usize>) {
+        (&self.buffer.notes, self.start as usize..(self.start + self.len) as usize)
+    }
+
+    /// Whether all the nodes pass. Those that passed for this type before are not looked at.
+    pub(crate) fn check(&self, wanted: &ItemType, passes: impl Fn(&Item) -> bool) -> bool {
+        let (notes, view) = self.notes();
+        notes.check(wanted, view, |places| {
+            let node = |&id: &u32| Item::Node(Node::new(self.tree().clone(), id));
+            self.buffer.ids[places].iter().all(|id| budget::may_go_on(1) && passes(&node(id)))
+        })
+    }
+
+    /// Whether the nodes are distinct and in document order. A long list is looked through once.
+    #[inline]
+    pub fn is_in_order(&self) -> bool {
+        if self.buffer.is_ascending.load(Relaxed) {
+            return true;
+        }
+        budget::note(self.ids().len() / 16);
+        let is_ascending = self.ids().is_sorted_by(|a, b| a < b);
+        if is_ascending && self.ids().len() == self.buffer.ids.len() {
+            self.buffer.is_ascending.store(true, Relaxed);
+        }
+        is_ascending
+    }
+
+    pub(super) fn is_unique(&self) -> bool {
+        self.buffer.is_unique()
     }
 
     #[inline]
@@ -201,7 +286,7 @@ impl NodeList {
 
     /// The ids, to change at will; copied only if they are shared.
     pub(super) fn into_parts(mut self) -> (Arc<Tree>, Vec<u32>) {
-        let ids = match Arc::get_mut(&mut self.buffer) {
+        let ids = match Handle::get_mut(&mut self.buffer) {
             Some(buffer) if self.start == 0 => {
                 buffer.ids.truncate(self.len as usize);
                 std::mem::take(&mut buffer.ids)
@@ -211,17 +296,42 @@ impl NodeList {
         (self.tree().clone(), ids)
     }
 
-    #[inline]
-    pub(super) fn append(&mut self, ids: &[u32]) -> Result<()> {
-        if Arc::get_mut(&mut self.buffer).is_none() {
+    /// The buffer, ending where this slice ends, after a copy if it is shared.
+    fn buffer_mut(&mut self) -> Result<&mut NodeBuffer> {
+        if !self.is_unique() {
             budget::afford(size_of_val(self.ids()))?;
             *self = NodeList::new(self.tree().clone(), self.ids().to_vec());
         }
-        let buffer = Arc::get_mut(&mut self.buffer).expect("the buffer was just made unique");
-        buffer.ids.truncate((self.start + self.len) as usize);
+        let view = self.notes().1;
+        let buffer = Handle::get_mut(&mut self.buffer).expect("the buffer was just made unique");
+        buffer.ids.truncate(view.end);
+        buffer.notes.keep_only(view);
+        buffer.is_ascending = AtomicBool::new(false);
+        Ok(buffer)
+    }
+
+    #[inline]
+    pub(super) fn append(&mut self, ids: &[u32]) -> Result<()> {
+        let buffer = self.buffer_mut()?;
         make_room(&mut buffer.ids, ids.len(), &mut buffer.charge)?;
         buffer.ids.extend_from_slice(ids);
         self.len += ids.len() as u32;
+        Ok(())
+    }
+
+    /// Keeps spare room in front, so that prepending in a loop is linear.
+    pub(super) fn prepend(&mut self, ids: &[u32]) -> Result<()> {
+        let mut start = if self.is_unique() { self.start as usize } else { 0 };
+        let len = self.len as usize + ids.len();
+        let buffer = self.buffer_mut()?;
+        if start < ids.len() {
+            make_room(&mut buffer.ids, len, &mut buffer.charge)?;
+            buffer.ids.splice(0..0, std::iter::repeat_n(0, len));
+            buffer.notes.keep_only(0..0);
+            start += len;
+        }
+        buffer.ids[start - ids.len()..start].copy_from_slice(ids);
+        (self.start, self.len) = ((start - ids.len()) as u32, len as u32);
         Ok(())
     }
 }

@@ -59,6 +59,15 @@ impl Axis {
         self == Axis::SelfAxis || self.without_self() != self
     }
 
+    /// Whether all its nodes are content that lies between two ids: see `Tree::span`.
+    pub fn has_span(self) -> bool {
+        use Axis::*;
+        matches!(
+            self,
+            Child | Descendant | Following | Preceding | FollowingSibling | PrecedingSibling
+        )
+    }
+
     pub fn is_reverse(self) -> bool {
         matches!(
             self.without_self(),

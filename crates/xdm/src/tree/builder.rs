@@ -308,7 +308,8 @@ impl TreeBuilder {
             info: self.info,
             identifiers: Default::default(),
             ranks: Default::default(),
-            nodes_by_name: OnceLock::new(),
+            notes: Default::default(),
+            classes: OnceLock::new(),
             _charge: self.charge,
         };
         Ok(Node::new(Arc::new(tree), 0))

@@ -1,5 +1,6 @@
 //! Walking an axis one node at a time.
 
+use super::lists::MOST_WALKED;
 use super::{Axis, KIND_MASK, Matcher, NO_PARENT, NodeKind, Tree, pages, scan};
 use crate::{Result, budget};
 
@@ -39,6 +40,8 @@ pub enum Walk {
     Upwards,
     /// The nodes before `at`, except attributes and the ancestors of `bound`.
     Backwards,
+    /// Likewise for the matcher's index, before place `at`.
+    IndexBackwards,
     /// The siblings before `at`, whose parent is `bound`.
     EarlierSiblings,
     /// The origin `at`, and then this axis from it.
@@ -68,7 +71,14 @@ impl Tree {
             Axis::Parent => cursor(Walk::Upwards, self.parents[origin as usize], 1),
             Axis::Ancestor => cursor(Walk::Upwards, self.parents[origin as usize], u32::MAX),
             Axis::AncestorOrSelf => cursor(Walk::Upwards, origin, u32::MAX),
-            Axis::Preceding => cursor(Walk::Backwards, origin, origin),
+            Axis::Preceding => match &matcher.index {
+                Some(index) => cursor(
+                    Walk::IndexBackwards,
+                    index.partition_point(|&id| id < origin) as u32,
+                    origin,
+                ),
+                None => cursor(Walk::Backwards, origin, origin),
+            },
             Axis::FollowingSibling => parent_of_content().map_or(nothing, |parent| {
                 cursor(Walk::Siblings, self.end(origin), self.end(parent))
             }),
@@ -221,12 +231,53 @@ impl Tree {
             }
         }
         let (tags, ends) = (&self.tags[..bound as usize], &self.ends[..bound as usize]);
-        let from = at;
-        while tags.get(at as usize).is_some_and(|&tag| !matcher.accepts_content(tag)) {
+        for _ in 0..MOST_WALKED {
+            if matcher.accepts_content(*tags.get(at as usize)?) {
+                return Some(at);
+            }
             at = ends[at as usize];
         }
-        note_scan((at - from) as usize);
-        (at < bound).then_some(at)
+        self.find_far_sibling(at, bound, matcher)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn find_far_sibling(&self, from: u32, bound: u32, matcher: &Matcher) -> Option<u32> {
+        let within = |id: u32| Some(id).filter(|&id| id < bound);
+        if matcher.names_one()
+            && let Some(family) = self.family(self.parent(within(from)?)?, matcher)
+        {
+            return family.get(family.partition_point(|&id| id < from)).copied();
+        }
+        let mut siblings = std::iter::successors(within(from), |&id| within(self.end(id)));
+        let found = siblings.find(|&id| matcher.accepts_content(self.tags[id as usize]));
+        note_scan((found.unwrap_or(bound) - from) as usize);
+        found
+    }
+
+    /// The nearest sibling before `cursor.at` that matches.
+    fn find_earlier_sibling(&self, cursor: &mut Cursor, matcher: &Matcher) -> Option<u32> {
+        let parent = cursor.bound;
+        for walked in 0.. {
+            budget::note(1);
+            if walked == MOST_WALKED
+                && matcher.names_one()
+                && let Some(family) = self.family(parent, matcher)
+            {
+                cursor.at = *family[..family.partition_point(|&id| id < cursor.at)].last()?;
+                break;
+            }
+            // The node before a sibling is the last descendant of the one before it.
+            let mut id = Some(cursor.at - 1).filter(|&id| id != parent)?;
+            while self.parents[id as usize] != parent {
+                id = self.parents[id as usize];
+            }
+            cursor.at = id;
+            if matcher.accepts_content(self.tags[id as usize]) {
+                break;
+            }
+        }
+        Some(cursor.at)
     }
 
     #[inline(always)]
@@ -257,22 +308,18 @@ impl Tree {
                 note_scan((at - found.unwrap_or(0)) as usize);
                 found.inspect(|&id| cursor.at = id)
             }
+            Walk::IndexBackwards => {
+                let before = &matcher.index.as_ref()?[..at as usize];
+                let found = before.iter().rposition(|&id| self.end(id) <= bound);
+                note_scan(before.len() - found.unwrap_or(0));
+                cursor.at = found? as u32;
+                Some(before[found?])
+            }
             Walk::Owners | Walk::IndexedOwners => {
                 let attribute = matcher.attribute.as_ref()?;
                 std::iter::from_fn(|| self.next_owner(cursor, attribute)).find(|&id| accepts(id))
             }
-            Walk::EarlierSiblings => loop {
-                budget::note(1);
-                // The node before a sibling is the last descendant of the one before it.
-                let mut id = Some(cursor.at - 1).filter(|&id| id != bound)?;
-                while self.parents[id as usize] != bound {
-                    id = self.parents[id as usize];
-                }
-                cursor.at = id;
-                if accepts(id) {
-                    return Some(id);
-                }
-            },
+            Walk::EarlierSiblings => self.find_earlier_sibling(cursor, matcher),
             Walk::SelfThen(axis) => {
                 *cursor = self.start(axis, at, matcher);
                 if matcher.matches(self, at) { Some(at) } else { self.advance(cursor, matcher) }

@@ -9,7 +9,7 @@ use crate::name::fingerprint;
 use crate::types::NameTest;
 
 /// Trees smaller than this are scanned; a list of elements by name would not repay its making.
-const SMALLEST_INDEXED: usize = 2048;
+const SMALLEST_INDEXED: usize = crate::threshold(2048, 16);
 
 /// A set of node kinds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +40,7 @@ pub struct Matcher {
     value: u32,
     /// Otherwise: the kinds accepted for each name, then those for nodes without a name.
     table: Option<(Box<[KindSet]>, Charge)>,
-    /// All the matching nodes, if the test names one element and the tree is large.
+    /// All the matching nodes, if the test names a few elements and the tree is large.
     pub(super) index: Option<Arc<[u32]>>,
     /// A search may skip the nodes that have no attribute which passes this.
     pub(super) attribute: Option<Box<Matcher>>,
@@ -110,7 +110,7 @@ impl Matcher {
         found
     }
 
-    /// Prepares for searches among descendants or following nodes. If only nodes with a certain
+    /// Prepares for searches among descendants, or following or preceding nodes. If only nodes with a certain
     /// attribute are of use, `attribute` gives its test.
     #[inline]
     pub fn indexed(mut self, tree: &Tree, attribute: impl FnOnce() -> Option<Matcher>) -> Matcher {
@@ -123,9 +123,46 @@ impl Matcher {
     }
 
     fn add_index(&mut self, tree: &Tree, kind: NodeKind) {
-        if self.mask == u32::MAX && self.value & KIND_MASK == kind as u32 {
-            self.index = Some(tree.nodes_tagged(self.value).clone());
+        /// Merging more lists than this costs about as much as a scan.
+        const MOST_MERGED: usize = 8;
+        if self.names_one() && self.value & KIND_MASK == kind as u32 {
+            self.index = tree.listed(self).cloned();
+        } else if let Some((table, charge)) = &mut self.table
+            && table.last() == Some(&KindSet::NONE)
+            // An element with several of the attributes would be found once for each.
+            && kind == NodeKind::Element
+        {
+            let names = || (0..).zip(&**table).filter(|entry| *entry.1 != KindSet::NONE);
+            if names().count() <= MOST_MERGED
+                && names().all(|entry| *entry.1 == KindSet::only(kind))
+            {
+                let list =
+                    |(name, _)| tree.listed(&Matcher::masked(u32::MAX, tag(kind, NameId(name))));
+                let mut ids: Vec<u32> =
+                    names().filter_map(list).flat_map(|ids| &ids[..]).copied().collect();
+                budget::note(ids.len() / 4);
+                charge.set(table.len() + size_of_val(&ids[..]));
+                crate::sequence::sort_ids(&mut ids, tree.len());
+                self.index = Some(ids.into());
+            }
         }
+    }
+
+    /// The bits of a tag that decide, and their value, if that is all there is to the test.
+    #[inline]
+    pub(super) fn as_mask(&self) -> Option<(u32, u32)> {
+        (self.table.is_none() && !self.matches_nothing()).then_some((self.mask, self.value))
+    }
+
+    #[inline]
+    pub(super) fn names_one(&self) -> bool {
+        self.mask == u32::MAX
+    }
+
+    /// Whether it is no test for attributes, which the axes through content never reach.
+    #[inline]
+    pub(super) fn is_for_content(&self) -> bool {
+        self.value & KIND_MASK != NodeKind::Attribute as u32
     }
 
     #[inline]

@@ -7,6 +7,7 @@ mod axis;
 mod builder;
 mod cursor;
 mod identifiers;
+mod lists;
 mod matcher;
 mod name_table;
 mod namespaces;
@@ -27,8 +28,8 @@ pub use identifiers::Identifiers;
 pub use matcher::{KindSet, Matcher};
 pub use node::Node;
 
-use crate::budget::{self, Charge};
-use crate::{QName, TextBuffer};
+use crate::budget::Charge;
+use crate::{Notes, QName, TextBuffer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum NodeKind {
@@ -85,8 +86,6 @@ const KIND_BITS: u32 = 3;
 const KIND_MASK: u32 = (1 << KIND_BITS) - 1;
 const NO_PARENT: u32 = u32::MAX;
 
-type NodeList = (Arc<[u32]>, Charge);
-
 #[inline]
 const fn tag(kind: NodeKind, name: NameId) -> u32 {
     name.0 << KIND_BITS | kind as u32
@@ -137,11 +136,11 @@ pub struct Tree {
     fingerprints: Vec<u32>,
     declarations: Vec<Declaration>,
     info: TreeInfo,
-    /// For each name, its elements and then its attributes; each list is made on first use.
-    nodes_by_name: OnceLock<Box<[OnceLock<NodeList>]>>,
+    classes: OnceLock<(Box<[lists::Class]>, Charge)>,
     identifiers: OnceLock<Box<Identifiers>>,
     /// For each node, [`Tree::rank`]; made on first use.
     ranks: OnceLock<(Box<[u32]>, Charge)>,
+    notes: Notes,
     _charge: Charge,
 }
 
@@ -156,6 +155,10 @@ impl Tree {
     #[inline]
     pub fn serial(&self) -> u64 {
         self.serial
+    }
+
+    pub fn notes(&self) -> &Notes {
+        &self.notes
     }
 
     pub fn info(&self) -> &TreeInfo {
@@ -237,22 +240,5 @@ impl Tree {
         if let Some(&offset) = self.offsets.get(near as usize) {
             pages::prefetch(self.text.as_str().as_bytes(), offset);
         }
-    }
-
-    /// The elements or the attributes with this tag.
-    fn nodes_tagged(&self, wanted: u32) -> &Arc<[u32]> {
-        let lists = self
-            .nodes_by_name
-            .get_or_init(|| (0..2 * self.names.len()).map(|_| OnceLock::new()).collect());
-        let is_attribute = wanted & KIND_MASK == NodeKind::Attribute as u32;
-        let list = &lists[2 * (wanted >> KIND_BITS) as usize + usize::from(is_attribute)];
-        let make = || {
-            let find = |from: u32| scan::find(&self.tags, from, self.len() as u32, wanted);
-            let ids: Arc<[u32]> = std::iter::successors(find(0), |&id| find(id + 1)).collect();
-            budget::note_bytes(size_of_val(&self.tags[..]));
-            let charge = Charge::new(size_of_val(&*ids));
-            (ids, charge)
-        };
-        &list.get_or_init(make).0
     }
 }

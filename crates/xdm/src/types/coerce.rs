@@ -1,6 +1,6 @@
 //! The coercion rules.
 
-use super::{FunctionType, ItemCheck, ItemType, MapType, RecordType, SequenceType, Shared};
+use super::{Field, FunctionType, ItemCheck, ItemType, MapType, RecordType, SequenceType, Shared};
 use crate::{
     Array, Atomic, AtomicType, Callable, Error, Function, Item, Map, QName, Result,
     SequenceBuilder, Value, bail, budget, error,
@@ -17,27 +17,6 @@ impl SequenceType {
     #[inline]
     pub fn coerce(&self, value: Value) -> Result<Value> {
         if self.leaves_alone(&value) { Ok(value) } else { self.convert(value) }
-    }
-
-    /// A quick test: if it holds, coercion returns `value` as it is.
-    #[inline]
-    pub fn leaves_alone(&self, value: &Value) -> bool {
-        match value {
-            Value::Empty => self.occurrence.allows_none(),
-            Value::Item(item) => self.occurrence.allows(1) && self.item.leaves_alone(item),
-            _ if !self.occurrence.allows_many() => false,
-            Value::Lazy(_) => self.is_any(),
-            Value::Range { first, .. } => self.item.leaves_alone(&(*first).into()),
-            Value::Nodes(_) => {
-                matches!(self.item, ItemType::Any | ItemType::GNode | ItemType::AnyNode)
-            }
-            Value::Items(items) => {
-                // At a limit the slow way is taken, which reports it.
-                matches!(self.item, ItemType::Any)
-                    || budget::may_go_on(items.len() / 8)
-                        && items.iter().all(|item| self.item.leaves_alone(item))
-            }
-        }
     }
 
     fn convert(&self, value: Value) -> Result<Value> {
@@ -116,22 +95,6 @@ fn mismatch(expected: &dyn std::fmt::Display, found: &str) -> Error {
 }
 
 impl ItemType {
-    #[inline(always)]
-    fn leaves_alone(&self, item: &Item) -> bool {
-        match (self, item) {
-            (ItemType::Atomic(kind), Item::Atomic(atomic)) => atomic.kind().derives_from(*kind),
-            (ItemType::Numeric, Item::Atomic(atomic)) => atomic.is_numeric(),
-            (ItemType::Kind(kind), Item::Node(node)) => node.kind() == *kind,
-            (ItemType::Any, _)
-            | (ItemType::GNode, Item::Node(_) | Item::JNode(_))
-            | (ItemType::AnyNode, Item::Node(_))
-            | (ItemType::AnyFunction, Item::Function(_) | Item::Map(_) | Item::Array(_))
-            | (ItemType::AnyMap, Item::Map(_))
-            | (ItemType::AnyArray, Item::Array(_)) => true,
-            _ => false,
-        }
-    }
-
     /// One item may give any number, since atomizing an array or a JNode can.
     pub fn coerce(&self, item: Item) -> Result<Value> {
         match (self, item) {
@@ -161,10 +124,6 @@ impl ItemType {
                 budget::descend(|| any_number.coerce(node.value().clone()))
             }
             (ItemType::Array(member), Item::Array(array)) => budget::descend(|| {
-                budget::spend(array.len() / 4)?;
-                if array.iter().all(|value| member.leaves_alone(value)) {
-                    return Ok(array.into());
-                }
                 Ok(Array::collect(array.iter().map(|value| member.coerce(value.clone())))?.into())
             }),
             (ItemType::Map(wanted), Item::Map(map)) => {
@@ -225,12 +184,6 @@ fn coerce_atomic(atomic: Atomic, wanted: AtomicType) -> Result<Atomic> {
 
 impl MapType {
     fn coerce(&self, map: Map) -> Result<Map> {
-        budget::spend(map.len() / 2)?;
-        if map.iter().all(|(key, value)| {
-            self.key.leaves_alone(&key.clone().into()) && self.value.leaves_alone(value)
-        }) {
-            return Ok(map);
-        }
         let mut converted = Map::new();
         for (key, value) in map.iter() {
             budget::tick()?;
@@ -249,8 +202,18 @@ impl MapType {
 impl Shared<RecordType> {
     /// Makes a record of this type from a map, whose missing fields become empty.
     pub fn coerce(&self, map: Map) -> Result<Map> {
-        if map.record_type().is_some_and(|own| std::ptr::eq::<RecordType>(&**own, &**self)) {
+        let convert = |field: &Field, value: &mut Value| {
+            if !field.value.leaves_alone(value) {
+                let in_field =
+                    |error: Error| error.context(format_args!("field \"{}\"", &*field.name));
+                *value = field.value.convert(value.take()).map_err(in_field)?;
+            }
+            Ok(())
+        };
+        if map.record_type().is_some_and(|own| own.is_same(self)) {
             return Ok(map);
+        } else if map.has_fields_of(self) {
+            return map.into_record(self, convert);
         }
         if let Some(key) =
             map.keys().find(|key| key.as_str().and_then(|name| self.field(name)).is_none())
@@ -258,11 +221,8 @@ impl Shared<RecordType> {
             bail!(XPTY0004, "{} has no field \"{key}\"", &**self);
         }
         let values = self.fields.iter().map(|field| {
-            let value = map.get_str(&field.name).cloned().unwrap_or_default();
-            field
-                .value
-                .coerce(value)
-                .map_err(|error| error.context(format_args!("field \"{}\"", &*field.name)))
+            let mut value = map.get_str(&field.name).cloned().unwrap_or_default();
+            convert(field, &mut value).map(|()| value)
         });
         Ok(Map::record(self.clone(), values.collect::<Result<_>>()?))
     }

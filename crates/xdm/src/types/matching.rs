@@ -16,6 +16,8 @@ impl SequenceType {
             }
             if let Value::Range { first, .. } = value {
                 return self.item.matches(&(*first).into());
+            } else if self.leaves_alone(value) {
+                return Ok(true);
             }
         }
         self.matches_items(value.clone())
@@ -120,6 +122,7 @@ impl ItemType {
                 budget::guarded(|| takes_only(wanted, AtomicType::Integer))?
                     && wanted.result.matches_all(array.iter())?
             }
+            (ItemType::Map(_) | ItemType::Array(_), _) if self.leaves_alone(item) => true,
             (ItemType::Map(wanted), Item::Map(map)) => {
                 for key in map.keys() {
                     budget::tick()?;

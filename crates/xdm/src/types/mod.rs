@@ -6,6 +6,7 @@ mod display;
 mod matching;
 mod schema;
 mod subtype;
+mod unchanged;
 
 use std::ops::Deref;
 use std::sync::Arc;

@@ -87,10 +87,19 @@ impl Extreme {
 
     #[inline(always)]
     fn consider(&mut self, value: &Atomic) -> Result<()> {
-        match (value, &self.best) {
-            (Atomic::Integer(value, _), Some(Atomic::Integer(best, _)))
-                if value.cmp(best) != self.better =>
+        match (value, &mut self.best) {
+            (&Atomic::Integer(value, kind), Some(Atomic::Integer(best, best_kind))) => {
+                if value.cmp(best) == self.better {
+                    (*best, *best_kind) = (value, kind);
+                }
+                Ok(())
+            }
+            (Atomic::Double(value), Some(Atomic::Double(best)))
+                if let Some(order) = value.partial_cmp(best) =>
             {
+                if order == self.better {
+                    *best = *value;
+                }
                 Ok(())
             }
             _ => self.consider_any(value),
@@ -143,12 +152,7 @@ impl Reducer for Extreme {
 /// Whether atomizing the value may meet a lazy sequence.
 #[inline]
 fn may_be_endless(value: &Value) -> bool {
-    let has_content = |item: &Item| matches!(item, Item::Array(_) | Item::JNode(_));
-    match value {
-        Value::Item(item) => has_content(item),
-        Value::Items(items) => items.iter().any(has_content),
-        other => other.is_lazy(),
-    }
+    value.is_lazy() || value.has_members()
 }
 
 #[inline]

@@ -8,6 +8,7 @@ use xpath4_xdm::{Atomic, Item, Result, SequenceBuilder, Value, bail};
 use super::comparison::Comparer;
 use super::stream;
 use crate::Context;
+use crate::operators::index::membership;
 use crate::reducer::Reducer;
 
 /// This many items are hashed before any of them is looked up.
@@ -91,7 +92,11 @@ pub fn index_of(
     collation: Option<&str>,
 ) -> Result<Value> {
     let comparer = Comparer::new(context, collation)?;
-    if !input.is_lazy() {
+    if comparer.collation.is_codepoint()
+        && let Some(positions) = membership::positions_of(&input, &target)?
+    {
+        return Ok(positions);
+    } else if !input.is_lazy() {
         let (mut found, mut position) = (SequenceBuilder::new(), 0_i64);
         input.visit_atoms(|value| {
             position += 1;

@@ -47,8 +47,10 @@ pub fn subsequence(
 
 pub fn insert_before(_: &Context, input: Value, position: i64, insert: Value) -> Result<Value> {
     let mut before = count_before(position);
-    if !input.is_lazy() || before == 0 {
-        return input.clone().slice(0..before)?.concat(insert)?.concat(input.skip(before)?);
+    if before == 0 {
+        return insert.concat(input);
+    } else if !input.is_lazy() {
+        return input.splice(before..before, insert);
     }
     let (mut items, mut insert) = (input.into_iter(), Some(insert));
     stream::concatenation(true, move || {
@@ -61,14 +63,18 @@ pub fn insert_before(_: &Context, input: Value, position: i64, insert: Value) ->
 }
 
 pub fn remove(_: &Context, input: Value, positions: Value) -> Result<Value> {
+    if let (Some(index), Some(_)) = (positions.as_atomic().and_then(index_at), input.known_len()) {
+        return input.splice(index..index + 1, Value::Empty);
+    }
     let mut indexes = Vec::new();
     for position in positions.to_vec()? {
         indexes.extend(position.as_atomic().and_then(index_at));
     }
     indexes.sort_unstable();
     indexes.dedup();
-    if let (&[index], Some(len)) = (&indexes[..], input.known_len()) {
-        return input.clone().slice(0..index)?.concat(input.slice(index + 1..len)?);
+    if input.known_len().is_some_and(|len| indexes.len() <= len / 64) {
+        let remove = |rest: Value, &index: &usize| rest.splice(index..index + 1, Value::Empty);
+        return indexes.iter().rev().try_fold(input, remove);
     }
     // Skipping adds no layer to a lazy sequence, however often a recursion does it.
     if indexes.last().is_none_or(|&last| last + 1 == indexes.len()) {

@@ -6,25 +6,28 @@ const DIGIT_BITS: u32 = 11;
 /// Below this, counting digits costs more than comparing.
 const FEWEST_COUNTED: usize = 2048;
 
-/// The second halves are in order already.
-pub fn by_word(entries: &mut Vec<(u64, u32)>) -> Result<()> {
+/// Entries that have the same word are in order already.
+pub fn by_word<T: Copy + Default + Ord>(
+    entries: &mut Vec<T>,
+    word: impl Fn(&T) -> u64,
+) -> Result<()> {
     if entries.len() < FEWEST_COUNTED {
         entries.sort_unstable();
         return Ok(());
     }
-    let least = entries.iter().map(|entry| entry.0).min().unwrap_or(0);
-    let mut varying = entries.iter().fold(0, |bits, entry| bits | (entry.0 - least));
+    let least = entries.iter().map(&word).min().unwrap_or(0);
+    let mut varying = entries.iter().fold(0, |bits, entry| bits | (word(entry) - least));
     let mut spare = Vec::new();
     while varying != 0 {
         budget::spend(entries.len())?;
         let shift = varying.trailing_zeros();
-        let digit = |word: u64| ((word - least) >> shift) as usize % (1 << DIGIT_BITS);
+        let digit = |entry: &T| ((word(entry) - least) >> shift) as usize % (1 << DIGIT_BITS);
         let mut places = [0_u32; 1 << DIGIT_BITS];
-        entries.iter().for_each(|entry| places[digit(entry.0)] += 1);
+        entries.iter().for_each(|entry| places[digit(entry)] += 1);
         places.iter_mut().fold(0, |start, place| start + std::mem::replace(place, start));
-        spare.resize(entries.len(), (0, 0));
+        spare.resize(entries.len(), T::default());
         for &entry in entries.iter() {
-            let place = &mut places[digit(entry.0)];
+            let place = &mut places[digit(&entry)];
             spare[*place as usize] = entry;
             *place += 1;
         }
@@ -42,7 +45,7 @@ fn agrees_with_a_stable_sort() {
             (0..5000).map(|index| (word(index).wrapping_add(77), index)).collect();
         let mut expected = entries.clone();
         expected.sort_by_key(|entry| entry.0);
-        by_word(&mut entries).unwrap();
+        by_word(&mut entries, |entry| entry.0).unwrap();
         assert_eq!(entries, expected);
     }
 }

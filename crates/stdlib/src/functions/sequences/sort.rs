@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::sort::merge_runs;
-use xpath4_xdm::{Atomic, Function, Item, Result, SequenceBuilder, Value, bail};
+use xpath4_xdm::{Atomic, AtomicType, Function, Item, Result, SequenceBuilder, Value, bail};
 
 use super::aggregates::untyped_as_double;
 use super::comparison::Comparer;
@@ -24,13 +24,58 @@ pub fn sort(
     collation: Option<&str>,
     key: Function,
 ) -> Result<Value> {
-    let keys = [SortKey::new(context, collation, Some(key))?];
-    rearrange(input, |values| order_by(values, &keys))
+    sort_by_keys(input, &[SortKey::new(context, collation, Some(key))?])
+}
+
+fn sort_by_keys(input: Value, keys: &[SortKey]) -> Result<Value> {
+    let input = input.force()?;
+    if let (Value::Items(items), [SortKey { function: None, is_descending, .. }]) = (&input, keys)
+        && let Some((mut words, _charge)) = packed(items)?
+    {
+        // Equal words are equal items, so only the words need to move.
+        let is_integer = matches!(items[0], Item::Atomic(Atomic::Integer(..)));
+        drop(input);
+        radix_sort::by_word(&mut words, |&word| word)?;
+        if *is_descending {
+            words.reverse();
+        }
+        budget::afford(words.len() * size_of::<Item>())?;
+        return Ok(match is_integer {
+            true => words.iter().map(|word| (word ^ SIGN) as i64).collect(),
+            false => words
+                .iter()
+                .map(|&word| f64::from_bits(if word >= SIGN { word ^ SIGN } else { !word }))
+                .collect(),
+        });
+    }
+    rearrange(input, |values| order_by(values, keys))
+}
+
+/// Words in the order of the items, if those are all plain integers, or all doubles that equal no
+/// other double.
+fn packed(items: &[Item]) -> Result<Option<(Vec<u64>, Charge)>> {
+    let word = |item: &Item| match (item.as_atomic()?, items[0].as_atomic()?) {
+        (number @ Atomic::Integer(_, AtomicType::Integer), Atomic::Integer(..)) => {
+            integer_rank(number)
+        }
+        (number @ Atomic::Double(value), Atomic::Double(_))
+            if !value.is_nan() && value.to_bits() != SIGN =>
+        {
+            double_rank(number)
+        }
+        _ => None,
+    };
+    budget::spend(items.len() / 4)?;
+    if !items.iter().all(|item| word(item).is_some()) {
+        return Ok(None);
+    }
+    let mut charge = Charge::default();
+    charge.grow_to(2 * items.len() * size_of::<u64>())?;
+    Ok(Some((items.iter().map(|item| word(item).unwrap_or(0)).collect(), charge)))
 }
 
 pub fn sort_by(context: &Context, input: Value, keys: Value) -> Result<Value> {
-    let keys = SortKey::from_records(context, keys)?;
-    rearrange(input, |values| order_by(values, &keys))
+    sort_by_keys(input, &SortKey::from_records(context, keys)?)
 }
 
 pub fn sort_with(_: &Context, input: Value, comparators: Value) -> Result<Value> {
@@ -208,7 +253,7 @@ pub fn order_by(values: &[Value], keys: &[SortKey]) -> Result<Vec<u32>> {
     let flip = if keys[0].is_descending { u64::MAX } else { 0 };
     let mut entries: Vec<(u64, u32)> =
         (0..values.len()).map(|index| (columns[0].prefix(index) ^ flip, index as u32)).collect();
-    radix_sort::by_word(&mut entries)?;
+    radix_sort::by_word(&mut entries, |entry| entry.0)?;
     let ties = entries.chunk_by_mut(|a, b| a.0 == b.0).filter(|tie| tie.len() > 1);
     for tie in ties.filter(|_| !matches!(columns[..], [Column::Numbers(_)])) {
         let is_slow = |entry: &(u64, u32)| columns.iter().any(|column| column.is_slow(entry.1));

@@ -16,30 +16,6 @@ pub(in crate::functions) fn spend_on(text: &str) -> Result<()> {
     budget::spend(text.len() / 32)
 }
 
-/// The characters at the zero-based `positions` that the text has.
-#[inline]
-pub(super) fn substring(text: &Str, positions: Range<usize>) -> Str {
-    let end = positions.end.min(text.len());
-    if positions.start >= end {
-        return Str::EMPTY;
-    }
-    if text.is_ascii() {
-        return text.slice(positions.start..end);
-    }
-    let start = offset_of(text, positions.start);
-    text.slice(start..start + offset_of(&text[start..], end - positions.start))
-}
-
-/// The byte at which character number `position` starts, or the length of a shorter text.
-fn offset_of(text: &str, position: usize) -> usize {
-    if position >= text.len() {
-        return text.len();
-    }
-    let mut characters = text.chars();
-    position.checked_sub(1).and_then(|last| characters.nth(last));
-    text.len() - characters.as_str().len()
-}
-
 #[inline]
 fn is_space(byte: u8) -> bool {
     // Without branches, so that a loop over it is vectorized.
@@ -207,7 +183,7 @@ pub(super) fn push_padding(output: &mut String, padding: &str, count: usize) -> 
         budget::spend(1 + padding.len() / 128)?;
         output.push_str(padding);
     }
-    output.push_str(&padding[..offset_of(padding, count % length)]);
+    output.push_str(&padding[..padding.char_indices().nth(count % length).map_or(0, |(at, _)| at)]);
     Ok(())
 }
 
@@ -224,7 +200,7 @@ mod tests {
             ("äöü", 4..5, ""),
             ("abc", 7..9, ""),
         ] {
-            assert_eq!(substring(&text.into(), positions).as_str(), expected);
+            assert_eq!(Str::from(text).substring(positions).as_str(), expected);
         }
     }
 

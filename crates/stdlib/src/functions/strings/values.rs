@@ -123,14 +123,13 @@ pub fn pad_string(
 }
 
 pub fn substring(_: &Context, value: &Str, start: &Atomic, length: Option<&Atomic>) -> Result<Str> {
-    spend_on_counting(value)?;
     let index = |position: i64| usize::try_from(position.max(1) - 1).unwrap_or(usize::MAX);
     let positions = match (start.as_i64(), length.map(Atomic::as_i64)) {
         (Some(start), None) => index(start)..usize::MAX,
         (Some(start), Some(Some(length))) => index(start)..index(start.saturating_add(length)),
         _ => rounded_positions(start, length)?,
     };
-    Ok(text::substring(value, positions))
+    Ok(value.substring(positions))
 }
 
 /// The zero-based positions that a start and a length of any numeric type select.
@@ -151,15 +150,7 @@ fn rounded_positions(start: &Atomic, length: Option<&Atomic>) -> Result<Range<us
 }
 
 pub fn string_length(_: &Context, value: Option<&Atomic>) -> Result<usize> {
-    let text = string_of(value)?;
-    spend_on_counting(&text)?;
-    Ok(text.char_count())
-}
-
-/// Counting characters is vectorized, and free for most ASCII text.
-#[inline]
-fn spend_on_counting(text: &str) -> Result<()> {
-    budget::spend(text.len() / 1024)
+    Ok(string_of(value)?.char_count())
 }
 
 pub fn normalize_space(_: &Context, value: Option<&Atomic>) -> Result<Str> {

@@ -1,10 +1,14 @@
 //! Strings: short ones inline, long ones as views into a shared buffer.
 #![allow(unsafe_code)]
 
+mod positions;
+
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::{Deref, Range};
 use std::sync::Arc;
+
+use positions::Positions;
 
 use crate::budget::{self, Charge};
 use crate::{AtomicType, Result};
@@ -38,13 +42,19 @@ enum Repr {
 pub struct TextBuffer {
     text: String,
     is_ascii: bool,
+    positions: Positions,
     charge: Charge,
 }
 
 impl TextBuffer {
     pub fn new(text: String) -> Arc<TextBuffer> {
         let charge = Charge::new(text.capacity() + size_of::<TextBuffer>());
-        Arc::new(TextBuffer { is_ascii: text.is_ascii(), text, charge })
+        Arc::new(TextBuffer {
+            is_ascii: text.is_ascii(),
+            text,
+            positions: Positions::default(),
+            charge,
+        })
     }
 
     #[inline]
@@ -140,7 +150,7 @@ impl Str {
     }
 
     #[inline(always)]
-    pub(crate) fn is_inline(&self) -> bool {
+    pub fn is_inline(&self) -> bool {
         matches!(self.0, Repr::Inline { .. })
     }
 
@@ -193,7 +203,50 @@ impl Str {
     }
 
     pub fn char_count(&self) -> usize {
-        if self.is_ascii() { self.len() } else { self.chars().count() }
+        match &self.0 {
+            Repr::View { len, buffer, .. } if buffer.is_ascii => *len,
+            Repr::View { start, len, buffer, .. } => {
+                buffer.positions.count(&buffer.text, *start as usize..*start as usize + *len)
+            }
+            Repr::Inline { len, .. } if self.is_ascii() => usize::from(*len),
+            Repr::Inline { .. } => self.chars().count(),
+        }
+    }
+
+    /// The `xs:string` of the characters at the zero-based `positions` that the text has.
+    #[inline]
+    pub fn substring(&self, positions: Range<usize>) -> Str {
+        let end = positions.end.min(self.len());
+        if positions.start >= end {
+            return Str::EMPTY;
+        }
+        match &self.0 {
+            Repr::View { start, len, buffer, .. } if !buffer.is_ascii => {
+                let (text, limit) = (&buffer.text, *start as usize + *len);
+                let from = buffer.positions.offset(text, *start as usize..limit, positions.start);
+                let to = buffer.positions.offset(text, from..limit, positions.len());
+                Str::view(buffer, from..to, AtomicType::String)
+            }
+            Repr::Inline { .. } if !self.is_ascii() => {
+                let offset = |position| positions::offset_in(self.as_bytes(), position);
+                self.slice(offset(positions.start)..offset(end))
+            }
+            _ => self.slice(positions.start..end),
+        }
+    }
+
+    /// The length in bytes. Unlike that of the `str`, asking for it is no pass over the text.
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        match &self.0 {
+            Repr::Inline { len, .. } => usize::from(*len),
+            Repr::View { len, .. } => *len,
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
     }
 
     /// The `xs:string` at a range of bytes, without copying if it is long.
@@ -230,6 +283,7 @@ impl Str {
             budget::reserve(suffix.len())?;
             buffer.text.push_str(suffix);
             buffer.is_ascii &= suffix.is_ascii();
+            buffer.positions = Positions::default();
             buffer.charge.set(buffer.text.capacity());
             *len += suffix.len();
             return Ok(());
@@ -237,7 +291,10 @@ impl Str {
         let len = self.len() + suffix.len();
         budget::reserve(len)?;
         budget::spend(len / 256)?;
-        *self = Str::from([self.as_str(), suffix].concat()).with_kind(self.kind());
+        // A short text that is being joined is likely to grow further.
+        let mut joined = String::with_capacity(len.max(64));
+        joined.extend([self.as_str(), suffix]);
+        *self = Str::from(joined).with_kind(self.kind());
         Ok(())
     }
 
@@ -250,6 +307,7 @@ impl Str {
         {
             buffer.text.replace_range(new_start..*start as usize, prefix);
             buffer.is_ascii &= prefix.is_ascii();
+            buffer.positions = Positions::default();
             (*start, *len) = (new_start as u32, *len + prefix.len());
             return Ok(());
         }

@@ -1,0 +1,174 @@
+//! Bounds on positions that are known only at run time.
+//!
+//! ```text
+//! $s[position() gt A and position() le B]  →  $s[position() le B][position() gt A], two slices
+//! $s[position() gt A and C]                →  a filter that starts after the items up to A
+//! (a loop)[N]                              →  (the same loop, which stops at N)[N]
+//! ```
+//!
+//! A bound replaces its test only if it is one number that cannot fail. Otherwise a copy of it is
+//! attempted, and the test stays: if the copy fails, no item is skipped. The pass runs after
+//! hoisting, which tells the loops that are run only once from those that are worth stopping.
+
+use xpath4_stdlib::operators::Operator;
+use xpath4_stdlib::operators::compare::{Comparison, Relation};
+use xpath4_xdm::Result;
+use xpath4_xdm::atomic::ArithmeticOp;
+
+use super::joins::is_harmless;
+use crate::ir::{Binding, Effects, Graph, Id, Ids, Items, Op, Properties, Var};
+
+pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
+    let may_apply = |op: &Op| {
+        matches!(
+            op,
+            Op::Select { .. } | Op::Filter { binding: Binding { position: Some(_), .. }, .. }
+        )
+    };
+    graph.rewrite_where(root, may_apply, |graph, id| {
+        slice_source(graph, id).or_else(|| stop_source(graph, id))
+    })
+}
+
+/// `position() comparison bound`
+struct Bound {
+    test: Id,
+    comparison: Comparison,
+    bound: Id,
+}
+
+impl Bound {
+    fn of(graph: &Graph, test: Id, binding: Binding) -> Option<Bound> {
+        let Op::Compare { left, comparison, right } = graph[test].op else { return None };
+        let sides = [(left, comparison, right), (right, comparison.mirrored(), left)];
+        let (_, comparison, bound) =
+            sides.into_iter().find(|side| graph.variable(side.0) == binding.position)?;
+        let is_steady =
+            is_harmless(graph, bound) && !binding.variables().any(|own| graph.mentions(bound, own));
+        (is_steady && comparison.relation != Relation::NotEqual).then_some(Bound {
+            test,
+            comparison,
+            bound,
+        })
+    }
+
+    fn is_upper(&self) -> bool {
+        matches!(self.comparison.relation, Relation::Less | Relation::LessOrEqual)
+    }
+
+    fn is_certain(&self, graph: &Graph) -> bool {
+        let known = graph[self.bound].properties;
+        known.is_one() && known.items.is_within(Items::NUMERIC) && known.effects == Effects::NONE
+    }
+}
+
+fn slice_source(graph: &mut Graph, id: Id) -> Option<Id> {
+    let Op::Filter {
+        source,
+        binding: binding @ Binding { position: Some(position), .. },
+        condition,
+        goes_on,
+    } = graph[id].op
+    else {
+        return None;
+    };
+    // These give all their items at once, so a slice computes none that the filter would not.
+    let is_whole = graph.is_trivial(source)
+        || matches!(
+            graph[source].op,
+            Op::Cached { .. }
+                | Op::Lookup { .. }
+                | Op::Call { .. }
+                | Op::Select { .. }
+                | Op::Apply { .. }
+        );
+    let Op::And { conditions } = &graph[condition].op else { return None };
+    let (conditions, span) = (conditions.clone(), graph[id].span);
+    let mut bounds: Vec<Bound> =
+        conditions.iter().filter_map(|&test| Bound::of(graph, test, binding)).collect();
+    if !is_whole || !graph.can_share(condition) || graph.facts.has_endless_arrays {
+        return None;
+    }
+    bounds.sort_by_key(|bound| !bound.is_upper());
+    let others: Ids = conditions
+        .into_iter()
+        .filter(|&test| bounds.iter().all(|bound| bound.test != test))
+        .collect();
+    // A slice from below changes the positions, so it comes last, and there can be only one.
+    let lower = bounds.iter().position(|bound| !bound.is_upper());
+    let are_slices = !bounds.is_empty()
+        && lower.is_none_or(|lower| lower + 1 == bounds.len())
+        && bounds.iter().all(|bound| bound.is_certain(graph))
+        && !others.iter().any(|&test| graph.mentions(test, position));
+    if are_slices {
+        let slices = bounds.into_iter().fold(source, |source, Bound { comparison, bound, .. }| {
+            graph.add(Op::Select { source, comparison: Some(comparison), bound }, span)
+        });
+        if others.is_empty() {
+            return Some(slices);
+        }
+        let condition = graph.add(Op::And { conditions: others }, span);
+        return Some(
+            graph.add(Op::filter(slices, Binding::of_item(binding.item), condition), span),
+        );
+    }
+    let Bound { comparison, bound, .. } = bounds[lower?];
+    let bound = graph.attempted_copy(bound);
+    let all = graph.add_variable(graph[source].properties);
+    let [counted, selected] = [(); 2].map(|()| graph.add(Op::Variable(all), span));
+    let value = graph.add(Op::apply(Operator::CountBefore(comparison), &[counted, bound]), span);
+    let [skipped, counter] = [(); 2].map(|()| graph.add_variable(Properties::one(Items::INTEGER)));
+    for test in [Some(condition), goes_on].into_iter().flatten() {
+        for read in graph
+            .subtree(test)
+            .filter(|&id| graph.variable(id) == Some(position))
+            .collect::<Vec<_>>()
+        {
+            let [left, right] =
+                [counter, skipped].map(|variable: Var| graph.add(Op::Variable(variable), span));
+            graph[read].op = Op::Arithmetic { left, operator: ArithmeticOp::Add, right };
+        }
+    }
+    let (bound, comparison) =
+        (graph.add(Op::Variable(skipped), span), Some(Comparison::value(Relation::Greater)));
+    let rest = graph.add(Op::Select { source: selected, comparison, bound }, span);
+    let binding = Binding { position: Some(counter), ..binding };
+    let body = graph.add(Op::Filter { source: rest, binding, condition, goes_on }, span);
+    let body = graph.add(Op::Let { variable: skipped, value, body }, span);
+    Some(graph.add(Op::Let { variable: all, value: source, body }, span))
+}
+
+fn stop_source(graph: &mut Graph, id: Id) -> Option<Id> {
+    let Op::Select { source, comparison, bound } = graph[id].op else { return None };
+    let limiting = comparison.unwrap_or(Comparison::value(Relation::Equal));
+    let has_end =
+        matches!(limiting.relation, Relation::Less | Relation::LessOrEqual | Relation::Equal);
+    // One instruction finds a position on an axis.
+    let is_on_axis = comparison.is_none() && graph.as_walk(source).is_some();
+    let may_be_number = graph[bound].properties.items.overlaps(Items::NUMERIC);
+    if !has_end
+        || is_on_axis
+        || !may_be_number
+        || !graph.streams(source)
+        || !is_harmless(graph, bound)
+    {
+        return None;
+    } else if !graph.can_share(source) || graph.facts.has_endless_arrays {
+        return None;
+    }
+    let (span, copy) = (graph[id].span, graph.attempted_copy(bound));
+    let value = graph.add(Op::apply(Operator::CountLimit(limiting), &[copy]), span);
+    let [limit, position] = [(); 2].map(|()| graph.add_variable(Properties::one(Items::INTEGER)));
+    let binding = Binding {
+        item: graph.add_variable(graph.item_of(graph[source].properties)),
+        position: Some(position),
+    };
+    let mut add = |op| graph.add(op, span);
+    let (left, right) = (add(Op::Variable(position)), add(Op::Variable(limit)));
+    let goes_on =
+        Some(add(Op::Compare { left, comparison: Comparison::value(Relation::Less), right }));
+    let condition = add(Op::And { conditions: Ids::new() });
+    let body = add(Op::Filter { source, binding, condition, goes_on });
+    let source = add(Op::Let { variable: limit, value, body });
+    Some(add(Op::Select { source, comparison, bound }))
+}

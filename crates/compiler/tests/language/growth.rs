@@ -1,0 +1,84 @@
+//! Shapes that are easily made quadratic take a number of steps in proportion to their size.
+
+use xpath4_compiler::{Settings, compile};
+use xpath4_xdm::budget::Budget;
+
+use super::{input, show};
+
+const SIZE: usize = 4000;
+/// Far fewer than `SIZE`, and enough for a logarithm and for the checks of a debug build.
+const STEPS_PER_ITEM: usize = 400;
+
+#[track_caller]
+fn gives_size(expr: &str) {
+    let rows: String =
+        (1..=SIZE).map(|n| format!("<a id='{n}' ref='{}'><b/></a>", n % SIZE + 1)).collect();
+    let input = input(&format!("<r><first/>{rows}</r>"));
+    let program = compile(&expr.replace("$N", &SIZE.to_string()), &Settings::default()).unwrap();
+    let mut budget = Budget::default().with_max_steps(SIZE * STEPS_PER_ITEM);
+    let result = budget.run(|| show(xpath4_vm::evaluate(&program, input)?));
+    assert_eq!(result.map_err(|error| error.to_string()), Ok(SIZE.to_string()), "{expr}");
+}
+
+#[test]
+fn joins() {
+    for expr in [
+        "count(for $x in //a return //a[b and @id = $x/@ref])",
+        "count(for $x in //a return //a[@id = $x/@ref or @ref = $x/@none])",
+        "count(for $x in //a return //a[@id = $x/@ref][1])",
+        "count(for $n in 1 to $N return //a[@id = $n])",
+        "count(for $n in 1 to $N return //a[@id > $n - 0.5 and @id < $n + 0.5])",
+        "count(for $b in //b return $b/ancestor::r/a[@id = $b/../@ref])",
+        "count(//a[not(@id = preceding::a/@id)])",
+        "let $f := fn($f, $doc, $n) { if ($n) then count($doc//a[@id = $n]) + $f($f, $doc, $n - 1) else 0 } return $f($f, /, $N)",
+        "let $t := array { (1 to $N) ! { 'k': . } } return count(for $n in 1 to $N return $t?*[?k = $n])",
+        "let $a := //a return count(for $x in $a return $a[. is $x])",
+        "let $a := //a return count(//a[. intersect $a])",
+        "let $s := (1 to $N) ! string() return count($s ! index-of($s, .))",
+        "count((1 to $N)[(. * 2) = (1 to $N) ! (. * 2)])",
+    ] {
+        gives_size(expr);
+    }
+}
+
+#[test]
+fn invariants() {
+    gives_size("count(//a[@id <= max(../a/@id)])");
+    gives_size("count(//b[count(root(.)//a[@ref > 0]) = $N])");
+    gives_size("let $doc := (/) return count(sort(1 to $N, (), fn($n) { $n + sum($doc//a/@id) }))");
+}
+
+#[test]
+fn axes() {
+    for expr in [
+        "count(//a[count(preceding::a) + 1 = @id])",
+        "count(//a[count(preceding-sibling::*) = @id])",
+        "count(//a[preceding::first])",
+        "count(//a[preceding-sibling::first[1]])",
+        "count(for $n in 1 to $N return /r/a[$n])",
+        "count(//b[../../a[last()]])",
+        "count(for $a in //a, $k in 1 to 1 + count($a/c) return $a/preceding-sibling::*[position() le $k])",
+        "count(//(a/b | /r/c | //b))",
+    ] {
+        gives_size(expr);
+    }
+}
+
+#[test]
+fn values() {
+    for expr in [
+        "count(fold-left(1 to $N, { 'n': 0, 'log': () }, fn($s, $i) { { 'log': ($s?log, $i), 'n': $s?n } })?log)",
+        "count(fold-left(1 to $N, {}, fn($m, $i) { map:put($m, $i mod 2, ($m($i mod 2), $i)) })?*)",
+        "count(scan(1 to $N, (), fn($s, $i) { $i, $s })[last()]?*)",
+        "count(fold-left(//a, (), fn($s, $a) { $a, $s }))",
+        "count(fold-left(1 to $N, (), fn($s, $i) { insert-before($s, $i idiv 2, $i) }))",
+        "count(fold-left(1 to $N, (1 to $N) ! 0, fn($s, $i) { $s[position() lt $i], $i, $s[position() gt $i] }))",
+        "map:size(fold-left(1 to $N, {}, fn($m, $i) { map:merge(({ $i: $i }, $m)) }))",
+        "map:size(fold-left(1 to $N, {}, fn($m as map(xs:integer, xs:integer), $i) { map:put($m, $i, $i) }))",
+        "let $s := (1 to $N) ! (. mod 7) return count(for $i in 1 to $N return $s[position() ge $i and position() le $i])",
+        "let $s := (1 to $N) ! (. mod 7) return count(for $a in //a return $s[position() >= $a/@id and position() <= $a/@id])",
+        "let $t := string-join((1 to $N) ! 'caféteria au lait, café ') return count((1 to $N)[substring($t, 24 * . - 1, 1) = 'é'])",
+    ] {
+        gives_size(expr);
+    }
+}
