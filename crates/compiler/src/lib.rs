@@ -24,7 +24,7 @@ use ir::{Graph, Id};
 type Pass = fn(&mut Graph, Id) -> Result<Id>;
 
 /// The first runs always, and the others are the optimizer.
-const PASSES: [(&str, Pass); 9] = [
+const PASSES: [(&str, Pass); 10] = [
     ("incremental", incremental::run),
     ("duplicate", optimize::duplicate::run),
     ("simplify", optimize::simplify::run),
@@ -33,6 +33,7 @@ const PASSES: [(&str, Pass); 9] = [
     ("remember", optimize::remember::run),
     ("windows", optimize::windows::run),
     ("routines", optimize::routines::run),
+    ("unpack", optimize::unpack::run),
     ("refine", optimize::refine::run),
 ];
 

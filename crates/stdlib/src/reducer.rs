@@ -13,6 +13,11 @@ pub trait Reducer: Send {
     /// May take `values`, unless they are a single item. They are not yet atomized.
     fn add(&mut self, values: &mut Value) -> Result<()>;
 
+    /// `add` for values that it may take in any case.
+    fn take(&mut self, values: &mut Value) -> Result<()> {
+        self.add(values)
+    }
+
     /// `add` for the map that has just this entry.
     fn add_entry(&mut self, key: Atomic, value: Value) -> Result<()> {
         self.add(&mut Map::singleton(key, value).into())

@@ -8,6 +8,7 @@ use xpath4_xdm::{Axis, Item, Node, Result, Value, budget};
 
 use crate::evaluation::Evaluation;
 use crate::operand::Register;
+use crate::sieve::{Judge, Sieve};
 use crate::unchecked::Registers;
 use crate::{Program, numeric};
 
@@ -151,7 +152,7 @@ impl Axes {
         }
         let nodes = walk_generally(program, step, &r[origin])?;
         r[target] = match position {
-            Some(position) => select::select(context, nodes, r[position].clone())?,
+            Some(position) => select::select(context, nodes, r[position].clone())?.force()?,
             None => nodes.into_iter().try_fold(None, |_, node| node.map(Some))?.into(),
         };
         Ok(())
@@ -168,6 +169,40 @@ impl Axes {
         let Value::Item(Item::Node(node)) = node else { return false };
         let next = node.tree().advance(place, &self.resolved(program, step, node).matcher);
         next.inspect(|&id| node.go_to(id)).is_some()
+    }
+
+    /// A step as it was last resolved.
+    #[inline(always)]
+    pub fn of(&self, step: u32) -> (Axis, &Matcher) {
+        let Resolved { axis, matcher, .. } = &self.0[step as usize];
+        (*axis, matcher)
+    }
+
+    /// Moves `node` on to the first one that the sieve does not reject, and gives the verdict on it.
+    /// If it rejects them all, the cursor is at its end.
+    #[inline(never)]
+    pub fn sift(&mut self, program: &Program, place: &mut Cursor, node: &mut Value, sieve: u32, steps_first: bool) -> Option<bool> {
+        let Sieve { walk, steps, condition } = &program.tables.sieves[sieve as usize];
+        let node = match node {
+            Value::Item(Item::Node(node)) if node.is_stored() => node,
+            _ => return steps_first.then_some(false),
+        };
+        // Only the sieve takes its steps, so they are all resolved for the same tree.
+        if !steps.is_empty() && self.0[steps.start as usize].tree != node.tree().serial() {
+            steps.clone().for_each(|step| _ = self.resolved(program, step, node));
+        }
+        self.resolved(program, *walk, node);
+        let (judge, matcher) = (Judge { program, axes: self, tree: node.tree() }, self.of(*walk).1);
+        let mut given = Some(node.id()).filter(|_| !steps_first);
+        while let Some(id) = given.take().or_else(|| judge.tree.advance(place, matcher)) {
+            let verdict = judge.verdict(condition, id);
+            if verdict != Some(false) || !budget::may_go_on(1) {
+                node.go_to(id);
+                return verdict.filter(|&passes| passes);
+            }
+        }
+        *place = Cursor::ENDED;
+        Some(false)
     }
 
     #[inline(never)]

@@ -69,6 +69,7 @@ fn describe_entry(table: Table, index: usize, tables: &Tables) -> String {
         Table::Functions => format!("{:?}", tables.functions[index]),
         Table::Operators => tables.operators[index].to_string(),
         Table::Coercions => format!("as {}", tables.coercions[index].wanted),
+        Table::Sieves => tables.sieves[index].to_string(),
         Table::Searches => tables.searches[index].to_string(),
         Table::Routines => format!("routine {index}"),
         Table::Splits => {

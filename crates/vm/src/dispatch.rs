@@ -150,6 +150,11 @@ impl Fiber {
                 I::JumpIfMap { when, source, to } => {
                     jump_if!(Result::Ok(matches!(r[source], Value::Item(Item::Map(_)))), when, to)
                 }
+                I::BranchType { when, source, operator, to } => {
+                    if work!(r.reborrow().is_instance(shared, source, operator)) == when {
+                        go!(to);
+                    }
+                }
                 I::JumpIfSpent { source, to } => {
                     jump_if!(Result::Ok(r[source].known_len() == Some(0)), true, to)
                 }
@@ -190,6 +195,16 @@ impl Fiber {
                 I::NextWhole { item, source, to } => {
                     jump_if!(r.reborrow().next_whole(item, source), true, to)
                 }
+                I::BeginParts { source, index, operator } => {
+                    work!(r.reborrow().begin_parts(shared, source, index, operator))
+                }
+                I::NextPart { item, second, source, index, unwraps, to } => {
+                    jump_if!(
+                        r.reborrow().next_part([item, second], source, index, unwraps),
+                        true,
+                        to
+                    )
+                }
                 I::CountTo { counter, last, to } => {
                     let count = r[counter].as_i64().unwrap_or(0).wrapping_add(1);
                     r[counter].set_integer(count);
@@ -211,6 +226,16 @@ impl Fiber {
                     attempt!(self.lists.begin_reduce(shared, function, r.block(others)))
                 }
                 I::Push { source } => attempt!(self.lists.push(&mut r[source])),
+                I::PushAll { values } => work!(self.lists.push_all(r.block(values))),
+                I::PushContent { source } => work!(self.lists.push_content(&r[source])),
+                I::PushMembers { source } => work!(self.lists.push_members(&r[source])),
+                I::BeginArray {} => self.lists.begin_array(),
+                I::BeginTree {} => self.lists.begin_tree(),
+                I::WriteNode { operator, operands } => {
+                    work!(self.lists.write_node(shared, operator, r.block(operands)))
+                }
+                I::EndElement {} => work!(self.lists.end_element()),
+                I::EndTree { target } => work!(self.lists.end_tree(context, &mut r[target])),
                 I::PushEntry { entry } => attempt!(self.lists.push_entry(r.block(entry))),
                 I::EndList { target } if self.lists.is_open() => {
                     attempt!(self.lists.end(&mut r[target]))
@@ -225,6 +250,11 @@ impl Fiber {
                     attempt!(r.reborrow().concatenate(target, source))
                 }
 
+                I::Access { target, function, source, to } => {
+                    if r.reborrow().access(shared, target, function, source) {
+                        go!(to);
+                    }
+                }
                 I::Step { target, origins, step } => {
                     work!(self.axes.step(r.reborrow(), program, target, origins, step))
                 }
@@ -270,6 +300,13 @@ impl Fiber {
                 I::BeginListed { node, cursor, to } => {
                     self.stack.cursors[self.stack.base + cursor.0 as usize] = Cursor::ENDED;
                     jump_if!(r.reborrow().take_pending(node, cursor), true, to);
+                }
+                I::Sift { node, cursor, steps, sieve, is_open, to } => {
+                    let place = &mut self.stack.cursors[self.stack.base + cursor.0 as usize];
+                    match self.axes.sift(program, place, &mut r[node], sieve, steps) {
+                        Some(true) => go!(to),
+                        verdict => r[is_open].set(verdict.is_none().into()),
+                    }
                 }
                 I::Walk { node, cursor, step, to } => {
                     let place = &mut self.stack.cursors[self.stack.base + cursor.0 as usize];

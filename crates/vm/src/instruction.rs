@@ -95,6 +95,8 @@ instructions! {
     JumpIfLazy { when: Flag, source: Read, to: Label }
     /// Tests whether `source` is one map.
     JumpIfMap { when: Flag, source: Read, to: Label }
+    /// Tests `source` with the `instance of` that is `operator`.
+    BranchType { when: Flag, source: Read, operator: Operator, to: Label }
     /// Tests the predicate truth value of `source` at `position`.
     JumpIfSelected { when: Flag, source: Read, position: Read, to: Label }
     /// Tests `left op right`.
@@ -110,6 +112,10 @@ instructions! {
     Next { item: Write, source: Update, to: Label }
     /// `Next`, but an endless array moves to `item` with its members unread.
     NextWhole { item: Write, source: Update, to: Label }
+    /// `source = operator(source)` for `?*`, members or entries. If `source` can be read in place, it stays, and `index` counts.
+    BeginParts { source: Update, index: Write, operator: Operator }
+    /// `Next` after `BeginParts`. With `unwraps`, `item` gets a member, or `item` and `second` get a key and its value.
+    NextPart { item: Write, second: Write, source: Update, index: Update, unwraps: Flag, to: Label }
     /// Jumps if `source` is stored, and `Next` would find no item in it.
     JumpIfSpent { source: Read, to: Label }
     /// Adds one to `counter`, and jumps if that makes it `last`.
@@ -120,16 +126,32 @@ instructions! {
     BeginAttempt { target: Write, to: Label }
     /// `BeginList` for a function's result, unless the caller would only hand that to the reader of the fiber. The items then go there directly.
     BeginResult {}
+    /// Starts a list that ends as an array. `Push` adds a member for each item, and `PushAll` one for each value.
+    BeginArray {}
     /// Starts a list that goes, as it is made, to the first parameter of `function`.
     BeginReduce { function: Function, others: Arguments }
     /// Adds `source` to the current list. Anything but a single item is taken.
     Push { source: Update }
+    /// `Push` for each of the `values`, which are taken.
+    PushAll { values: Arguments }
+    /// `Push` for `source?*`.
+    PushContent { source: Read }
+    /// Adds the members of the arrays in `source` to the current array.
+    PushMembers { source: Read }
     /// `Push` for a map that has just the `entry`, a key and a value.
     PushEntry { entry: Arguments }
     /// Jumps if no further item can change the result of the current list's function.
     JumpIfSettled { to: Label }
     /// `target` = the current list, or the result of its function. The list ends. Without one, the result is empty, and a first frame ends its fiber.
     EndList { target: Write }
+    /// Starts a list that is written, as it is made, into a new tree.
+    BeginTree {}
+    /// Starts the element or document, or adds the attribute or text, that the constructor `operator` makes.
+    WriteNode { operator: Operator, operands: Arguments }
+    /// Ends the innermost element of the current tree.
+    EndElement {}
+    /// `target` = the root of the current tree, whose list ends.
+    EndTree { target: Write }
     /// `target = (target, source)`, in place if the longer one has no other holder.
     Concatenate { target: Update, source: Update }
     /// `target = source[position]`
@@ -137,6 +159,8 @@ instructions! {
     /// `target = count(source)`
     Count { target: Write, source: Read, is_last: Last }
 
+    /// If `source` is an XML node whose text or name is all that `function` needs, sets `target = function(source)` and jumps.
+    Access { target: Maybe, function: Function, source: Read, to: Label }
     /// `target = origins/axis::test`, in document order.
     Step { target: Write, origins: Read, step: Step }
     /// `target = origin/axis::test[position]`, for one origin.
@@ -153,6 +177,8 @@ instructions! {
     BeginWalk { node: Write, cursor: Write, origin: Read, step: Step, to: Label }
     /// Starts a walk over the nodes that `cursor` holds, and jumps unless there are none.
     BeginListed { node: Write, cursor: Update, to: Label }
+    /// Moves `node` along its walk, from the next one if it `steps`, and jumps at one that passes the `sieve`. If it stops at one that the sieve cannot judge, it sets `is_open`.
+    Sift { node: Update, cursor: Update, steps: Flag, sieve: Sieve, is_open: Write, to: Label }
     /// Moves `node` along the axis and jumps, unless it is at the end.
     Walk { node: Update, cursor: Update, step: Step, to: Label }
 

@@ -19,8 +19,10 @@ mod memories;
 mod numeric;
 pub mod operand;
 mod operations;
+mod parts;
 mod program;
 mod search;
+mod sieve;
 mod unchecked;
 mod verify;
 
@@ -28,5 +30,7 @@ pub use coercion::{Coercion, Role};
 pub use disassemble::describe_constant;
 pub use evaluation::{DEFAULT_MAX_CALL_DEPTH, Input, evaluate, iterate, stream};
 pub use instruction::Instruction;
+pub use numeric::Bound;
 pub use program::{Claim, Program, Routine, Split, Tables};
 pub use search::{Place, Search};
+pub use sieve::{Condition, Sieve};

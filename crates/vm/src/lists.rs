@@ -1,8 +1,9 @@
 //! The lists that a fiber is building.
 
-use xpath4_stdlib::operators::lookup;
+use xpath4_stdlib::Context;
+use xpath4_stdlib::operators::{Operator, Writer, lookup};
 use xpath4_stdlib::reducer::{self, Reducer};
-use xpath4_xdm::{Result, SequenceBuilder, Value, error};
+use xpath4_xdm::{Array, Item, Result, SequenceBuilder, Value, error};
 
 use crate::evaluation::Evaluation;
 use crate::fiber::Checkpoint;
@@ -14,7 +15,9 @@ pub struct Lists(Vec<List>);
 enum List {
     Kept(SequenceBuilder),
     Attempted(SequenceBuilder, Box<Checkpoint>),
+    Members(xpath4_xdm::List<Value>),
     Reduced(Box<dyn Reducer>),
+    Written(Box<Writer>),
 }
 
 impl Lists {
@@ -42,6 +45,11 @@ impl Lists {
     }
 
     #[inline(never)]
+    pub fn begin_array(&mut self) {
+        self.0.push(List::Members(Default::default()));
+    }
+
+    #[inline(never)]
     pub fn begin_reduce(
         &mut self,
         evaluation: &Evaluation,
@@ -63,7 +71,84 @@ impl Lists {
                 Value::Item(item) => list.push_copy(item),
                 _ => list.extend(source.take()),
             },
+            (Some(List::Members(members)), Value::Item(_)) => members.push(source.quick_clone()),
+            (Some(List::Members(members)), _) => {
+                source.take().into_iter().try_for_each(|item| members.push(item?.into()))
+            }
             (Some(List::Reduced(reducer)), _) => reducer.add(source),
+            (Some(List::Written(writer)), _) => writer.add(source),
+        }
+    }
+
+    #[inline(never)]
+    pub fn push_all(&mut self, values: &mut [Value]) -> Result<()> {
+        match self.0.last_mut() {
+            Some(List::Reduced(reducer)) => {
+                values.iter_mut().try_for_each(|value| reducer.take(value))
+            }
+            Some(List::Members(members)) => {
+                values.iter_mut().try_for_each(|value| members.push(value.take()))
+            }
+            _ => values.iter_mut().try_for_each(|value| self.push(value)),
+        }
+    }
+
+    #[inline(never)]
+    pub fn push_content(&mut self, source: &Value) -> Result<()> {
+        match (self.0.last_mut(), source) {
+            (Some(List::Members(members)), Value::Item(Item::Array(array)))
+                if array.has_single_items() =>
+            {
+                members.extend(array.iter().map(Value::quick_clone))
+            }
+            _ => self.push(&mut lookup::all(source.clone())?),
+        }
+    }
+
+    #[inline(never)]
+    pub fn push_members(&mut self, arrays: &Value) -> Result<()> {
+        let Some(List::Members(members)) = self.0.last_mut() else { return Ok(()) };
+        arrays.iter().try_for_each(|array| match array? {
+            Item::Array(array) => members.extend(array.iter().map(Value::quick_clone)),
+            _ => Ok(()),
+        })
+    }
+
+    #[inline(never)]
+    pub fn begin_tree(&mut self) {
+        self.0.push(List::Written(Box::default()));
+    }
+
+    #[inline(never)]
+    pub fn write_node(
+        &mut self,
+        evaluation: &Evaluation,
+        operator: u32,
+        operands: &mut [Value],
+    ) -> Result<()> {
+        match (self.0.last_mut(), &evaluation.program.tables.operators[operator as usize]) {
+            (Some(List::Written(writer)), Operator::Construct(kind)) => {
+                writer.write(&evaluation.context, *kind, operands)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    #[inline(never)]
+    pub fn end_element(&mut self) -> Result<()> {
+        if let Some(List::Written(writer)) = self.0.last_mut() {
+            writer.end_element()
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline(never)]
+    pub fn end_tree(&mut self, context: &Context, target: &mut Value) -> Result<()> {
+        if let Some(List::Written(writer)) = self.0.pop() {
+            target.set_result(writer.finish(context))
+        } else {
+            Ok(())
         }
     }
 
@@ -85,8 +170,9 @@ impl Lists {
     #[inline(never)]
     pub fn end(&mut self, target: &mut Value) -> Result<()> {
         target.set(match self.0.pop() {
-            None => Value::Empty,
+            None | Some(List::Written(_)) => Value::Empty,
             Some(List::Kept(list) | List::Attempted(list, _)) => list.finish(),
+            Some(List::Members(members)) => Array::new(members.into_vec()).into(),
             Some(List::Reduced(mut reducer)) => reducer.finish()?,
         });
         Ok(())

@@ -2,9 +2,9 @@
 
 use xpath4_stdlib::Context;
 use xpath4_stdlib::operators::arithmetic;
-use xpath4_stdlib::operators::compare::{Comparison, text_of};
+use xpath4_stdlib::operators::compare::{Comparison, Relation, text_of};
 use xpath4_xdm::atomic::{self, ArithmeticOp};
-use xpath4_xdm::{Atomic, Item, Result, Value, budget};
+use xpath4_xdm::{Atomic, AtomicType, Item, Result, Value, budget};
 
 use crate::operand::Register;
 use crate::unchecked::Registers;
@@ -222,11 +222,50 @@ fn compare_any_with_integer(
     comparison: Comparison,
     right: i32,
 ) -> Result<bool> {
-    let nearest = number_in_node(left).filter(|_| comparison.is_general);
-    // Rounding to a double keeps the order, unless it makes a tie.
-    match nearest.filter(|&nearest| nearest != f64::from(right)).or(left.as_double()) {
-        Some(number) => Ok(comparison.relation.holds(number.partial_cmp(&right.into()))),
-        None => compare_any(context, left, comparison, &Value::integer(right.into())),
+    let verdict = match left.as_item().and_then(Item::as_node) {
+        Some(node) if comparison.is_general && node.is_untyped() => {
+            Bound::from(right).holds_for(node.text(), comparison)
+        }
+        _ => left
+            .as_double()
+            .map(|number| comparison.relation.holds(number.partial_cmp(&right.into()))),
+    };
+    verdict
+        .map_or_else(|| compare_any(context, left, comparison, &Value::integer(right.into())), Ok)
+}
+
+/// A number that untyped text is compared with.
+#[derive(Clone, Copy)]
+pub struct Bound {
+    nearest: f64,
+    is_small_integer: bool,
+}
+
+impl From<i32> for Bound {
+    fn from(value: i32) -> Bound {
+        Bound { nearest: value.into(), is_small_integer: true }
+    }
+}
+
+impl Bound {
+    pub fn of(number: &Atomic) -> Option<Bound> {
+        let nearest = match number {
+            Atomic::Integer(value, _) => return i32::try_from(*value).ok().map(Bound::from),
+            Atomic::Double(value) => *value,
+            Atomic::Decimal(_) => atomic::parse_double(&number.to_str().ok()?)?,
+            _ => return None,
+        };
+        Some(Bound { nearest, is_small_integer: false })
+    }
+
+    /// The general comparison `text op self`, if doubles can tell. Rounding to a double keeps the
+    /// order, unless it makes a tie. Fifteen digits are too few for that.
+    #[inline(always)]
+    pub(crate) fn holds_for(self, text: &str, comparison: Comparison) -> Option<bool> {
+        let order = atomic::parse_double(text)?.partial_cmp(&self.nearest);
+        let is_exact = self.is_small_integer && text.len() <= 15;
+        (is_exact || order != Some(std::cmp::Ordering::Equal))
+            .then(|| comparison.relation.holds(order))
     }
 }
 
@@ -237,6 +276,13 @@ pub fn compare_with_text(
     comparison: Comparison,
     right: &Value,
 ) -> Result<bool> {
+    if let (Some(Atomic::String(a)), Some(Atomic::String(b))) =
+        (left.as_atomic(), right.as_atomic())
+        && comparison.relation == Relation::Equal
+        && a.kind() != AtomicType::AnyUri
+    {
+        return Ok(a == b);
+    }
     match (left.as_item().and_then(text_of), right) {
         (Some(a), Value::Item(Item::Atomic(Atomic::String(b)))) => {
             Ok(comparison.holds_for_text(a, b))

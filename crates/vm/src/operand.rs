@@ -31,6 +31,7 @@ pub enum Table {
     Operators,
     Coercions,
     Searches,
+    Sieves,
     Routines,
     Splits,
     Claims,
@@ -101,6 +102,7 @@ usages! {
     Operator(index: u32) => Operand::Entry(Table::Operators, *index);
     Coercion(index: u32) => Operand::Entry(Table::Coercions, *index);
     Search(index: u32) => Operand::Entry(Table::Searches, *index);
+    Sieve(index: u32) => Operand::Entry(Table::Sieves, *index);
     Routine(index: u32) => Operand::Entry(Table::Routines, *index);
     Split(index: u32) => Operand::Entry(Table::Splits, *index);
     Claim(index: u32) => Operand::Entry(Table::Claims, *index);

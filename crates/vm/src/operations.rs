@@ -4,12 +4,14 @@
 use std::sync::Arc;
 
 use xpath4_stdlib::Context;
+use xpath4_stdlib::catalog::BuiltIn;
 use xpath4_stdlib::operators::compare::Comparison;
 use xpath4_stdlib::operators::{Operator, arithmetic, call, lookup, select};
 use xpath4_xdm::{Atomic, AtomicType, Item, Result, Value, budget};
 
 use crate::closure::Closure;
 use crate::evaluation::Evaluation;
+use crate::numeric::number_in_node;
 use crate::operand::{Block, Register};
 use crate::unchecked::Registers;
 
@@ -273,6 +275,42 @@ impl Registers<'_> {
     }
 
     #[inline(never)]
+    pub fn is_instance(
+        self,
+        evaluation: &Evaluation,
+        source: Register,
+        operator: u32,
+    ) -> Result<bool> {
+        match &evaluation.program.tables.operators[operator as usize] {
+            Operator::InstanceOf(wanted) => wanted.matches(&self[source]),
+            _ => Ok(false),
+        }
+    }
+
+    #[inline(never)]
+    pub fn access(
+        mut self,
+        evaluation: &Evaluation,
+        target: Register,
+        function: u32,
+        source: Register,
+    ) -> bool {
+        let Some([target, source]) = self.pair(target, source) else { return false };
+        let Value::Item(Item::Node(node)) = &*source else { return false };
+        let is_short = |name: &str| name.len() < 1024;
+        match evaluation.program.tables.functions[function as usize].id {
+            BuiltIn::String => target.set_text_of(node, AtomicType::String),
+            BuiltIn::Name if is_short(node.lexical_name()) => target.set_text(node.lexical_name()),
+            BuiltIn::LocalName if is_short(node.local_name()) => target.set_text(node.local_name()),
+            BuiltIn::Number if let Some(number) = number_in_node(source) => {
+                target.set_double(number)
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    #[inline(never)]
     pub fn close(
         mut self,
         evaluation: &Arc<Evaluation>,
@@ -329,7 +367,11 @@ impl Found {
 
     #[inline(always)]
     fn of(value: &Value) -> Found {
-        value.as_item().map_or_else(|| Found::Other(value.clone()), Found::of_item)
+        if let Value::Item(item) = value {
+            Found::of_item(item)
+        } else {
+            Found::Other(value.quick_clone())
+        }
     }
 
     #[inline(always)]

@@ -11,7 +11,7 @@ use xpath4_xdm::types::{FunctionType, Shared};
 use xpath4_xdm::{Axis, Result, Value};
 
 use crate::operand::Register;
-use crate::{Coercion, Instruction, Search};
+use crate::{Coercion, Instruction, Search, Sieve};
 
 /// Verified bytecode with the static context that it was compiled in.
 pub struct Program {
@@ -34,6 +34,7 @@ pub struct Tables {
     pub operators: Vec<Operator>,
     pub coercions: Vec<Coercion>,
     pub searches: Vec<Search>,
+    pub sieves: Vec<Sieve>,
     pub splits: Vec<Split>,
     pub claims: Vec<Claim>,
     /// The number of expressions whose last value an evaluation remembers.
@@ -90,6 +91,7 @@ impl Program {
             operators,
             coercions,
             searches,
+            sieves,
             splits,
             claims,
             memories: _,
@@ -106,6 +108,8 @@ impl Program {
             + bytes(functions)
             + bytes(claims)
             + 2 * (bytes(steps) + bytes(operators) + bytes(coercions) + bytes(splits))
+            + bytes(sieves)
+            + sieves.iter().map(Sieve::held_bytes).sum::<usize>()
             + bytes(searches)
             + searches.iter().map(Search::held_bytes).sum::<usize>()
     }

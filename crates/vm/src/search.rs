@@ -40,7 +40,7 @@ impl Search {
     }
 
     #[inline]
-    fn finds(&self, text: &str) -> bool {
+    pub(crate) fn finds(&self, text: &str) -> bool {
         let (text, part) = (text.as_bytes(), self.finder.needle());
         match self.place {
             Place::Start => {

@@ -84,6 +84,7 @@ fn length(tables: &Tables, table: Table) -> usize {
         Table::Functions => tables.functions.len(),
         Table::Operators => tables.operators.len(),
         Table::Coercions => tables.coercions.len(),
+        Table::Sieves => tables.sieves.len(),
         Table::Searches => tables.searches.len(),
         Table::Routines => tables.routines.len(),
         Table::Splits => tables.splits.len(),

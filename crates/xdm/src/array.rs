@@ -151,6 +151,12 @@ impl Array {
         (0..self.len()).map(|index| self.get(index).unwrap_or(&NOTHING))
     }
 
+    /// Whether it is flat, and each member is one item.
+    pub fn has_single_items(&self) -> bool {
+        budget::note(self.len() / 16);
+        matches!(&self.0.members, Members::Flat(members) if members.iter().all(|member| member.as_item().is_some()))
+    }
+
     /// The members' items as one sequence: `$array?*`.
     pub fn items(&self) -> Result<Value> {
         budget::spend(self.len() / 4)?;
@@ -213,6 +219,25 @@ impl Array {
             return Ok(range.filter_map(|index| self.get(index).cloned()).collect());
         }
         Ok(Array::persistent(self.to_vector()?.slice(range)))
+    }
+
+    /// [`Array::slice`], in place if nothing else holds the array and few members would move.
+    pub fn into_slice(mut self, range: Range<usize>) -> Result<Array> {
+        let moves_few = range.start == 0 || range.len() <= LARGEST_COPIED;
+        if !(self.0.is_unique() && moves_few && matches!(self.0.members, Members::Flat(_))) {
+            return self.slice(range);
+        }
+        budget::spend((self.len() - range.len()) / 4)?;
+        self.change(None, |members, _| {
+            if let Members::Flat(members) = members {
+                members.truncate(range.end);
+                members.drain(..range.start);
+                if members.capacity() > 8 * members.len().max(LARGEST_COPIED) {
+                    members.shrink_to(2 * members.len());
+                }
+            }
+        })
+        .map(|()| self)
     }
 
     pub fn identity(&self) -> u64 {

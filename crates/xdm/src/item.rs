@@ -43,6 +43,7 @@ impl Item {
             Item::Atomic(Atomic::String(text)) => Item::Atomic(Atomic::String(text.clone())),
             Item::Atomic(Atomic::Double(value)) => Item::Atomic(Atomic::Double(*value)),
             Item::Map(map) => Item::Map(map.clone()),
+            Item::Array(array) => Item::Array(array.clone()),
             _ => self.clone(),
         }
     }

@@ -46,6 +46,7 @@ impl JNode {
         })))
     }
 
+    #[inline(always)]
     fn child(&self, indexes: (usize, usize), key: Atomic, value: &Value) -> JNode {
         JNode(Handle::new(Data {
             value: value.quick_clone(),
@@ -118,15 +119,14 @@ impl JNode {
     }
 
     /// The children with this key, found without looking at the others.
-    pub fn children_with_key(&self, key: &Atomic) -> Result<Vec<JNode>> {
+    #[inline]
+    pub fn children_with_key(&self, key: &Atomic) -> Result<Value> {
         match self.value() {
-            Value::Item(Item::Map(map)) => {
-                let child = map
-                    .find(key)
-                    .map(|(index, key, value)| self.child((0, index), key.clone(), value));
-                Ok(child.into_iter().collect())
-            }
-            _ => self.children_where(&|candidate| candidate.same_key(key)),
+            Value::Item(Item::Map(map)) => Ok(map
+                .find(key)
+                .map(|(index, key, value)| self.child((0, index), key.clone(), value))
+                .into()),
+            _ => self.children_where(&|candidate| candidate.same_key(key)).map(Value::from),
         }
     }
 
@@ -303,6 +303,11 @@ impl Ord for JNode {
         if self.0.tree != other.0.tree {
             return self.0.tree.cmp(&other.0.tree);
         }
+        if let Some((own, others)) = self.0.place.as_ref().zip(other.0.place.as_ref())
+            && Handle::ptr_eq(&own.parent.0, &others.parent.0)
+        {
+            return own.indexes.cmp(&others.indexes);
+        }
         let depth = self.0.depth.min(other.0.depth);
         let ours = self.ancestors_or_self().skip(self.0.depth - depth);
         let theirs = other.ancestors_or_self().skip(other.0.depth - depth);
@@ -331,7 +336,12 @@ impl Eq for JNode {}
 
 impl Drop for Data {
     fn drop(&mut self) {
-        dispose((self.value.take(), self.place.take()));
+        // A leaf drops nothing deep, unless it is the last to hold its parent.
+        if self.value.is_container()
+            || self.place.as_ref().is_some_and(|place| place.parent.0.is_unique())
+        {
+            dispose((self.value.take(), self.place.take()));
+        }
     }
 }
 

@@ -35,7 +35,7 @@ pub use name::QName;
 pub use notes::{IndexState, Label, Notes};
 pub use sequence::{SequenceBuilder, Value};
 pub use stamp::Stamp;
-pub use string::{Str, TextBuffer};
+pub use string::{Str, TextBuffer, Words};
 pub use tree::{Axis, Node, NodeKind, Tree, TreeBuilder};
 
 /// The size from which a structure for large values is used. With debug assertions it is `tiny`, so

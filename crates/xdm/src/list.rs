@@ -35,8 +35,20 @@ impl<T> List<T> {
     }
 
     #[inline]
+    pub fn extend(&mut self, elements: impl ExactSizeIterator<Item = T>) -> Result<()> {
+        make_room(&mut self.elements, elements.len(), &mut self.charge)?;
+        budget::spend(elements.len())?;
+        self.elements.extend(elements);
+        Ok(())
+    }
+
+    #[inline]
     pub fn pop(&mut self) -> Option<T> {
         self.elements.pop()
+    }
+
+    pub fn clear(&mut self) {
+        self.elements.clear();
     }
 
     /// The caller charges the elements from now on.

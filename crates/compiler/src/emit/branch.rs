@@ -88,6 +88,13 @@ impl Emitter<'_> {
                     enter(&mut self.tables.searches, Search::new(*place, part, coercion.clone()));
                 self.emit(I::BranchSearch { when, source, search, to });
             }
+            _ if let Some((test @ Operator::InstanceOf(_), &[value])) = graph.application(id)
+                && !self.gives_away(value) =>
+            {
+                let (source, operator) =
+                    (self.operand(value), enter(&mut self.tables.operators, test.clone()));
+                self.emit(I::BranchType { when, source, operator, to });
+            }
             _ if self.graph[id].properties.items.is_within(Items::GNODE) => {
                 self.branch_on_existence(id, when, to)
             }
@@ -166,7 +173,9 @@ impl Emitter<'_> {
         // Like the operator, the loop reads one item on the left in order to compare it with nothing,
         // and none on the right.
         let may_stop = graph[other].properties.may_be_empty
-            && (graph[items].properties.may_be_lazy || graph.facts.has_endless_source);
+            && (graph[items].properties.may_be_lazy
+                || graph.facts.has_endless_source
+                || graph.may_fail_midway(items));
         self.branch_on_search(when, to, |this, found| {
             this.until(|this, end| {
                 if let (true, Comparand::Register(source)) = (may_stop && other == left, right) {

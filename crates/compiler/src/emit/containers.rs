@@ -20,6 +20,9 @@ pub(super) struct Put {
 
 impl Emitter<'_> {
     pub(super) fn lookup(&mut self, source: Id, keys: Id, target: Register) {
+        if let Some(source) = self.loose_part(source, keys) {
+            return self.emit(I::Copy { target, source });
+        }
         let (source, is_last) = (self.operand(source), false);
         let constant = self.graph.constant(keys);
         let is_replaced = self.put_into(source).is_some_and(|put| {

@@ -8,13 +8,16 @@
 //! start of the callee's frame.
 
 mod branch;
+mod construct;
 mod containers;
 mod fields;
 mod lazy;
 mod liveness;
+mod parts;
 mod registers;
 mod routine;
 mod sequences;
+mod sieves;
 mod sink;
 mod slots;
 mod stream;

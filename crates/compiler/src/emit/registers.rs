@@ -1,16 +1,18 @@
 //! Which register a value goes to: a variable's own, a slot's, a spare one or a new one.
 
+use xpath4_stdlib::catalog::BuiltIn;
 use xpath4_vm::Instruction as I;
 use xpath4_vm::operand::{Block, Register};
 
 use super::Emitter;
-use crate::ir::{Id, Items, Op, Var};
+use crate::ir::{Graph, Id, Items, Op, Var};
 
 impl Emitter<'_> {
     /// A register that holds the value, and must not be changed.
     pub(super) fn operand(&mut self, id: Id) -> Register {
         match self.graph[id].op {
             Op::Variable(variable) => self.draft.homes[&variable],
+            Op::Lookup { source, keys } if let Some(part) = self.loose_part(source, keys) => part,
             Op::Cached { value, .. } if self.would_keep_items(value) => self.owned(id),
             Op::Cached { slot, value, tree } => self.cached(slot, value, tree),
             _ => self.owned(id),
@@ -64,30 +66,72 @@ impl Emitter<'_> {
         self.draft.assigned.pop();
     }
 
+    /// A value goes straight to its cell, unless a later one still reads that.
+    pub(super) fn assign(&mut self, cells: &[Var], values: &[Id]) {
+        let (graph, mut waiting) = (self.graph, Vec::new());
+        for (place, (cell, &value)) in cells.iter().zip(values).enumerate() {
+            let target = self.draft.homes[cell];
+            let is_cell = |id: Id| {
+                graph.variable(id).and_then(|own| self.draft.homes.get(&own)) == Some(&target)
+            };
+            if is_cell(value) {
+                continue;
+            } else if values[place + 1..]
+                .iter()
+                .flat_map(|&later| graph.subtree(later))
+                .any(is_cell)
+            {
+                waiting.push(I::Move { target, source: self.owned(value) });
+            } else {
+                self.update(target, value);
+            }
+        }
+        waiting.into_iter().for_each(|instruction| self.emit(instruction));
+    }
+
     pub(super) fn bind_value(&mut self, variable: Var, value: Id) {
         let register = self.operand(value);
         self.bind(variable, register);
     }
 
-    /// Variables come last, so that in `map:put($m, $k, $m?$k + 1)` the map can be moved.
+    /// Variables come last, so that in `map:put($m, $k, $m?$k + 1)` the map can be moved. So do
+    /// the calls that change a variable's map or array.
     pub(super) fn arguments(&mut self, operands: &[Id]) -> Block {
-        let block = self.block(operands.len());
-        let graph = self.graph;
-        let is_variable = |id: Id| match &graph[id].op {
-            Op::Coerce { value, coercion } if !coercion.wanted.item.is_atomic() => {
-                graph.variable(*value).is_some()
-            }
-            op => matches!(op, Op::Variable(_)),
-        };
-        for variables in [false, true] {
-            for (target, &operand) in (block.first..)
-                .map(Register)
-                .zip(operands)
-                .filter(|pair| is_variable(*pair.1) == variables)
+        let (block, graph) = (self.block(operands.len()), self.graph);
+        let turn = |id: Id| match &graph[id].op {
+            Op::Variable(_) => 2,
+            Op::Coerce { value, coercion }
+                if !coercion.wanted.item.is_atomic() && graph.variable(*value).is_some() =>
             {
-                self.value(operand, target);
+                2
             }
+            _ => u8::from(!graph.facts.acts && changes_variable(graph, id)),
+        };
+        for now in 0..3 {
+            let places = (block.first..).map(Register).zip(operands);
+            places
+                .filter(|pair| turn(*pair.1) == now)
+                .for_each(|(target, &operand)| self.value(operand, target));
         }
         block
     }
+}
+
+/// Whether `id` makes a changed version of the map or array in a variable.
+fn changes_variable(graph: &Graph, id: Id) -> bool {
+    use BuiltIn::{
+        ArrayAppend, ArrayPut, ArrayRemove, ArraySubarray, ArrayTail, ArrayTrunk, MapPut, MapRemove,
+    };
+    let Op::Call { function, arguments } = &graph[graph.uncoerced(id)].op else { return false };
+    matches!(
+        function.id,
+        MapPut
+            | MapRemove
+            | ArrayPut
+            | ArrayAppend
+            | ArrayRemove
+            | ArraySubarray
+            | ArrayTail
+            | ArrayTrunk
+    ) && graph.variable(graph.uncoerced(arguments[0])).is_some()
 }

@@ -30,6 +30,8 @@ pub(super) struct Draft {
     /// The calls of `put` around the current place, and the lookups within those that are done.
     pub puts: Vec<Put>,
     pub replaced: Vec<Replaced>,
+    /// The variables for a member or an entry that is in no array. Its parts start at their homes.
+    pub loose: BTreeSet<Var>,
     pub in_use: u32,
     pub registers: u32,
     pub charge: Charge,

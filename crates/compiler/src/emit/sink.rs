@@ -14,8 +14,12 @@ pub(super) enum Sink<'a> {
     Push,
     /// The same, but without a current list it goes to the reader of the fiber.
     Yield,
+    /// `Push` to a tree, which can also take a node that is not made yet.
+    Content,
     /// `Push` to `map:merge`, which can also take an entry that is in no map.
     Merge,
+    /// Adds the members of this array to the current one. It can also take members that are in none.
+    Join,
     /// Hands it to the current reducer, and leaves the loop once that is settled.
     Settle(Label),
     /// Counts it, and leaves the loop once the total has reached the limit.
@@ -101,7 +105,9 @@ impl Sink<'_> {
         matches!(
             sink,
             Push | Yield
+                | Content
                 | Merge
+                | Join
                 | Settle(_)
                 | Count { .. }
                 | Sum(_)
@@ -150,7 +156,8 @@ impl Emitter<'_> {
     /// Emits what `sink` does with the one item in `item`.
     pub(super) fn feed(&mut self, item: Register, sink: &Sink<'_>) {
         budget::with_stack(|| match *sink {
-            Sink::Push | Sink::Merge => self.emit(I::Push { source: item }),
+            Sink::Push | Sink::Content | Sink::Merge => self.emit(I::Push { source: item }),
+            Sink::Join => self.emit(I::PushMembers { source: item }),
             Sink::Yield => self.emit(I::Yield { source: item }),
             Sink::Settle(to) => {
                 self.emit(I::Push { source: item });
@@ -247,7 +254,9 @@ impl Emitter<'_> {
         position: Option<Register>,
     ) {
         self.bind(binding.item, item);
-        self.note_content(item, self.graph[binding.item]);
+        if !self.draft.loose.contains(&binding.item) {
+            self.note_content(item, self.graph[binding.item]);
+        }
         if let Some((variable, counter)) = binding.position.zip(position) {
             self.increment(counter);
             self.bind(variable, counter);
@@ -294,10 +303,11 @@ impl Emitter<'_> {
             }
             this.emit(I::BeginWalk { node, cursor, origin, step, to });
             this.place(body);
-            this.feed(node, sink);
-            if !finds_one {
-                this.emit(I::Walk { node, cursor, step, to: body });
+            if finds_one {
+                return this.feed(node, sink);
             }
+            this.feed_sifted(node, cursor, step, sink);
+            this.emit(I::Walk { node, cursor, step, to: body });
         });
     }
 

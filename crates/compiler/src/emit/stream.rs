@@ -3,7 +3,7 @@
 use xpath4_stdlib::catalog::BuiltIn;
 use xpath4_stdlib::operators::Operator;
 use xpath4_vm::Instruction as I;
-use xpath4_xdm::{Axis, Value};
+use xpath4_xdm::{Axis, NodeKind, Value};
 
 use super::Emitter;
 use super::lazy::Start;
@@ -68,11 +68,36 @@ impl<'g> Emitter<'g> {
                 let (origin, step) = (self.operand(origin), self.step(axis, test));
                 self.walk_or(origin, step, Some((condition, then)), next);
             }
+            _ if let (Sink::Join, Some((Operator::SquareArray, members))) =
+                (next, graph.application(id)) =>
+            {
+                let values = self.arguments(members);
+                self.emit(I::PushAll { values });
+            }
             _ if matches!(next, Sink::Merge)
                 && let Some(entry) = self.as_entry(id) =>
             {
                 let entry = self.arguments(entry);
                 self.emit(I::PushEntry { entry });
+            }
+            Op::Apply { ref operator, ref operands }
+                if let (
+                    Sink::Content,
+                    &Operator::Construct(
+                        kind @ (NodeKind::Element | NodeKind::Attribute | NodeKind::Text),
+                    ),
+                ) = (next, &**operator) =>
+            {
+                self.write(kind, operands)
+            }
+            Op::Apply { ref operator, ref operands }
+                if matches!(
+                    **operator,
+                    Operator::LookupAll | Operator::Members | Operator::Entries
+                ) && !graph.facts.has_endless_source
+                    && (next.binds_item() || matches!(next, Sink::Push)) =>
+            {
+                self.stream_parts(operator, operands[0], next)
             }
             Op::TakeWhile { source, binding, condition } => {
                 let position = binding.position.map(|_| self.counter());
@@ -112,11 +137,9 @@ impl<'g> Emitter<'g> {
                 let position = binding.position.map(|_| self.counter());
                 self.until(|this, done| {
                     // Bounds that need no slot are known already, and may rule out the first item.
-                    let needs_slot =
-                        |id: Id| matches!(graph[id].op, Op::Cached { .. } | Op::Kept { .. });
                     if let (Some(goes_on), Some((variable, counter))) =
                         (goes_on, binding.position.zip(position))
-                        && !graph.subtree(goes_on).any(needs_slot)
+                        && !graph.needs_slot(goes_on)
                     {
                         this.bind(variable, counter);
                         this.branch(goes_on, false, done);
@@ -175,9 +198,10 @@ impl<'g> Emitter<'g> {
     /// Evaluates `id` as a value, and then feeds its items.
     fn stream_stored(&mut self, id: Id, sink: &Sink<'_>) {
         let known = self.graph[id].properties;
-        let takes_any_value =
-            matches!(sink, Sink::Push | Sink::Merge | Sink::Yield | Sink::Settle(_))
-                || matches!(sink, Sink::Sum(_)) && !self.gives_away(id);
+        let takes_any_value = matches!(
+            sink,
+            Sink::Push | Sink::Content | Sink::Merge | Sink::Join | Sink::Yield | Sink::Settle(_)
+        ) || matches!(sink, Sink::Sum(_)) && !self.gives_away(id);
         if !known.may_be_many {
             let item = self.operand(id);
             return self.until(|this, is_empty| {

@@ -6,14 +6,14 @@ use xpath4_stdlib::operators::compare::{Comparison, Relation};
 use xpath4_stdlib::operators::index::Stage;
 use xpath4_stdlib::reducer;
 use xpath4_vm::operand::{Block, Register};
-use xpath4_vm::{Coercion, Instruction as I};
+use xpath4_vm::{Coercion, Instruction as I, Role};
 use xpath4_xdm::atomic::ArithmeticOp;
-use xpath4_xdm::{Atomic, AtomicType, Item, Value};
+use xpath4_xdm::{Atomic, AtomicType, Item, NodeKind, Value};
 
 use super::lazy::Start;
 use super::sink::Sink;
 use super::{Emitter, enter};
-use crate::ir::{Binding, Id, Items, Op};
+use crate::ir::{Binding, Graph, Id, Items, Op};
 
 impl Emitter<'_> {
     /// Puts the value in `target`. If that is a variable being updated, it is written only after
@@ -21,7 +21,7 @@ impl Emitter<'_> {
     pub(super) fn value(&mut self, id: Id, target: Register) {
         self.apart(id, |this| {
             this.value_of_node(id, target);
-            if !matches!(this.graph[id].op, Op::Routine { .. }) {
+            if !matches!(this.graph[id].op, Op::Routine { .. } | Op::Cell { .. }) {
                 this.note_content(target, this.graph[id].properties);
             }
         });
@@ -42,6 +42,11 @@ impl Emitter<'_> {
             Op::Let { variable, value, body } => {
                 self.bind_value(variable, value);
                 self.value(body, target);
+            }
+            Op::Cell { .. } => {}
+            Op::Assign { ref cells, ref values } => {
+                self.assign(cells, values);
+                self.emit(I::Clear { target });
             }
             Op::Slot { slot, body } => {
                 self.bind_slot(slot);
@@ -137,6 +142,15 @@ impl Emitter<'_> {
                     let (first, last) = (self.operand(first), self.operand(last));
                     self.emit(I::Range { target, first, last });
                 }
+                (
+                    &Operator::Construct(kind @ (NodeKind::Element | NodeKind::Document)),
+                    operands,
+                ) => self.tree(kind, operands, target),
+                (Operator::CurlyArray, &[items])
+                    if graph.streams(items) || matches!(graph[items].op, Op::Sequence { .. }) =>
+                {
+                    self.array(items, &Sink::Push, target)
+                }
                 (operator, operands) => {
                     let operands = self.arguments(operands);
                     self.apply(operator.clone(), operands, target);
@@ -206,6 +220,29 @@ impl Emitter<'_> {
             {
                 self.extreme_of_two(function, [first, second], target)
             }
+            [arrays]
+                if function.id == BuiltIn::ArrayJoin
+                    && graph.streams(arrays)
+                    && !graph.facts.has_endless_source =>
+            {
+                self.array(arrays, &Sink::Join, target)
+            }
+            [item]
+                if let Some(node) =
+                    accessed_node(graph, function, item).filter(|&node| !self.gives_away(node)) =>
+            {
+                self.access_node(function, item, node, target)
+            }
+            [maps, options]
+                if function.id == BuiltIn::MapMerge
+                    && let Some(parts) = few_maps(graph, maps) =>
+            {
+                let (values, others) = (self.arguments(parts), self.arguments(&[options]));
+                let function = enter(&mut self.tables.functions, function);
+                self.emit(I::BeginReduce { function, others });
+                self.emit(I::PushAll { values });
+                self.emit(I::EndList { target });
+            }
             [items, ref others @ ..] if reducer::of(function).is_some() && is_reduced(items) => {
                 let merges = function.id == BuiltIn::MapMerge;
                 let (others, function) =
@@ -241,6 +278,26 @@ impl Emitter<'_> {
             this.emit(I::Concatenate { target: both, source: other });
             this.emit(I::Clear { target: other });
             this.call(function, arguments, target);
+        });
+    }
+
+    /// `function(argument)`, which needs no coercion, copy or call if `node` is one XML node.
+    fn access_node(&mut self, function: &'static Entry, argument: Id, node: Id, target: Register) {
+        let (source, function) = (self.operand(node), enter(&mut self.tables.functions, function));
+        self.until(|this, to| {
+            this.emit(I::Access { target, function, source, to });
+            let arguments = this.block(1);
+            let place = Register(arguments.first);
+            this.emit(I::Copy { target: place, source });
+            if let (Op::Coerce { coercion, .. }, true) =
+                (&this.graph[argument].op, argument != node)
+            {
+                let coercion = enter(&mut this.tables.coercions, (**coercion).clone());
+                this.within(argument, |this| {
+                    this.emit(I::Coerce { target: place, source: place, coercion })
+                });
+            }
+            this.emit(I::Call { target, function, arguments });
         });
     }
 
@@ -291,4 +348,27 @@ impl Emitter<'_> {
         let coercion = enter(&mut self.tables.coercions, coercion.clone());
         self.emit(I::Coerce { target, source, coercion });
     }
+}
+
+/// The argument before its coercion, if that may be a node and the function reads only its text or name.
+fn accessed_node(graph: &Graph, function: &Entry, argument: Id) -> Option<Id> {
+    let node = match &graph[argument].op {
+        Op::Coerce { value, coercion } if matches!(coercion.role, Role::Argument(own, _) if own.id == function.id) => {
+            *value
+        }
+        _ => argument,
+    };
+    let is_accessor = matches!(
+        function.id,
+        BuiltIn::String | BuiltIn::Name | BuiltIn::LocalName | BuiltIn::Number
+    );
+    (is_accessor && graph[node].properties.items.overlaps(Items::XNODE)).then_some(node)
+}
+
+/// The parts of a short sequence, none of them a loop.
+fn few_maps(graph: &Graph, maps: Id) -> Option<&[Id]> {
+    let Op::Sequence { parts } = &graph[maps].op else { return None };
+    (parts.len() <= 8
+        && !parts.iter().any(|&part| graph.streams(part) || graph[part].properties.may_be_lazy))
+    .then_some(parts)
 }

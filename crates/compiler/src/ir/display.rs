@@ -64,6 +64,8 @@ fn heading(op: &Op) -> String {
         Op::Slot { slot, .. } => return format!("slot {}", name(*slot)),
         Op::Cached { slot, .. } => return format!("cached in {}", name(*slot)),
         Op::Kept { slot, .. } => return format!("kept in {}", name(*slot)),
+        Op::Assign { cells, .. } => return format!("assign {}", names(cells)),
+        Op::Cell { .. } => "cell",
         Op::Compare { comparison, .. } => comparison.symbol(),
         Op::Sequence { .. } => "sequence",
         Op::Defer { .. } => "defer",

@@ -115,6 +115,8 @@ impl Graph {
             | Op::Exists { .. }
             | Op::Slot { .. }
             | Op::Cached { .. }
+            | Op::Cell { .. }
+            | Op::Assign { .. }
             | Op::Kept { .. } => true,
         };
         Effects::FAILS.only_if(!is_safe)

@@ -192,7 +192,10 @@ impl Graph {
                 anything
             }
             Op::Lookup { .. } => anything,
-            Op::Enter { routine, .. } => self.assumed_of(*routine),
+            Op::Enter { routine: variable, .. } | Op::Cell { variable } => {
+                self.assumed_of(*variable)
+            }
+            Op::Assign { .. } => Properties::EMPTY,
             Op::Invoke { .. } | Op::Kept { .. } => Properties::UNKNOWN,
             Op::Coerce { value, coercion }
                 if coercion.keeps_arrays && self.keeps_arrays_whole(of(value)) =>

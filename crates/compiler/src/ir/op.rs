@@ -255,6 +255,16 @@ pub enum Op {
         slot: Var,
         otherwise: Id,
     },
+
+    /// The value of a `Let` whose `variable` gets its values from `Assign`.
+    Cell {
+        variable: Var,
+    },
+    /// Evaluates all the `values`, and then puts each in its cell. Its own value is empty.
+    Assign {
+        cells: Vec<Var>,
+        values: Ids,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -289,7 +299,7 @@ macro_rules! each_child {
         use Scope::*;
         let mut visit = $visit;
         match $op {
-            Op::Constant(_) | Op::Variable(_) => {}
+            Op::Constant(_) | Op::Variable(_) | Op::Cell { .. } => {}
             Op::Defer { value: only }
             | Op::Attempt { value: only }
             | Op::Slice { source: only, .. }
@@ -324,6 +334,7 @@ macro_rules! each_child {
             | Op::Join { parts: all }
             | Op::Apply { operands: all, .. }
             | Op::Probe { operands: all, .. }
+            | Op::Assign { values: all, .. }
             | Op::Call { arguments: all, .. }
             | Op::Enter { arguments: all, .. } => {
                 all.into_iter().for_each(|child| visit(child, Outside));

@@ -220,7 +220,7 @@ impl Properties {
     pub fn describe(self, value: &Value) -> bool {
         let Some(len) = value.known_len() else { return self.may_be_lazy };
         // A value may be checked on each round of a loop, so only its start is looked at.
-        let start: Vec<Item> = value.iter().take(16).flatten().collect();
+        let start: Vec<Item> = (0..16).map_while(|index| value.get(index).ok()?).collect();
         (self.may_be_empty || len > 0)
             && (self.may_be_many || len < 2)
             && (self.may_be_lazy || !value.is_lazy())

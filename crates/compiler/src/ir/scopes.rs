@@ -23,6 +23,10 @@ impl Graph {
         self.subtree(root).any(|id| self.variable(id) == Some(variable))
     }
 
+    pub fn needs_slot(&self, root: Id) -> bool {
+        self.subtree(root).any(|id| matches!(self[id].op, Op::Cached { .. } | Op::Kept { .. }))
+    }
+
     /// The variables that it reads and does not bind.
     pub fn free_variables(&self, root: Id) -> Vec<Var> {
         let (mut used, mut bound, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![root]);

@@ -17,7 +17,7 @@ pub use names::Resolver;
 use xpath4_frontend::ast::Module;
 use xpath4_stdlib::operators::Operator;
 use xpath4_vm::{Coercion, Role};
-use xpath4_xdm::types::SequenceType;
+use xpath4_xdm::types::{ItemType, RecordType, SequenceType, Shared};
 use xpath4_xdm::{Error, QName, Result, Value, error};
 
 use crate::Settings;
@@ -36,6 +36,7 @@ pub fn module(module: &Module<'_>, settings: &Settings) -> Result<(Graph, Id)> {
         hidden: Vec::new(),
         focus,
         is_read: Vec::with_capacity(32),
+        record_types: Vec::new(),
     };
     let root = lowering.expression(module.body)?;
     Ok((lowering.graph, root))
@@ -50,6 +51,7 @@ struct Lowering<'a> {
     focus: Focus,
     /// For each variable, whether anything reads it. A loop sets up only the focus that is used.
     is_read: Vec<bool>,
+    record_types: Vec<Shared<RecordType>>,
 }
 
 #[derive(Clone, Copy)]
@@ -108,8 +110,20 @@ impl Lowering<'_> {
             true => self.apply(Operator::Xpath1Argument(wanted.clone()), &[value], span),
             false => value,
         };
-        let coercion = Box::new(Coercion::new(wanted.clone(), role));
+        let coercion = Box::new(Coercion::new(self.shared(wanted), role));
         self.add(Op::Coerce { value, coercion }, span)
+    }
+
+    /// Record types that are written alike become one, so that a record is known by its address.
+    fn shared(&mut self, wanted: &SequenceType) -> SequenceType {
+        const MOST_SHARED: usize = 32;
+        let ItemType::Record(record) = &wanted.item else { return wanted.clone() };
+        if let Some(known) = self.record_types.iter().find(|known| known.is_same(record)) {
+            return SequenceType::new(ItemType::Record(known.clone()), wanted.occurrence);
+        } else if self.record_types.len() < MOST_SHARED {
+            self.record_types.push(record.clone());
+        }
+        wanted.clone()
     }
 
     fn new_variable(&mut self) -> Var {

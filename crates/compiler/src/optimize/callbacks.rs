@@ -32,7 +32,15 @@ pub(super) fn expand(
         | F::Generate
         | F::IndexWhere
         | F::TakeWhile => &[1],
-        F::FoldLeft | F::FoldRight | F::ForEachPair => &[2],
+        F::MapForEach | F::MapFilter | F::ArrayIndexWhere => &[1],
+        // A joined array is never endless, and its members are computed in order.
+        F::ArrayBuild | F::ArrayForEach | F::ArrayFilter
+            if !simplifier.graph.facts.has_endless_source =>
+        {
+            &[1]
+        }
+        F::ArrayForEachPair if !simplifier.graph.facts.has_endless_source => &[2],
+        F::FoldLeft | F::FoldRight | F::ArrayFoldLeft | F::ArrayFoldRight | F::ForEachPair => &[2],
         F::WhileDo | F::DoUntil | F::MapBuild => &[1, 2],
         _ => return None,
     };
@@ -54,7 +62,7 @@ pub(super) fn expand(
     {
         return None;
     }
-    let [first, second, third] = [(); 3].map(|()| graph.add_variable(Properties::UNKNOWN));
+    let [first, second, third, part] = [(); 4].map(|()| graph.add_variable(Properties::UNKNOWN));
     let counts = |place: usize| callbacks.iter().any(|callback| callback.0.arity(graph) > place);
     let (position, of_pair) = (counts(1).then_some(second), counts(2).then_some(third));
     let binding = Binding { item: first, position };
@@ -69,6 +77,10 @@ pub(super) fn expand(
         bodies.push(graph.add(Op::Coerce { value, coercion }, graph[value].span));
     }
     let body = bodies[0];
+    let variables = [first, second, third, part];
+    if let Some(op) = over_parts(graph, function.id, &arguments, variables, body) {
+        return Some(graph.add(op, span));
+    }
     let mut add = |op: Op| graph.add(op, span);
     let op = match function.id {
         F::ForEach => Op::For { source, binding, body },
@@ -79,9 +91,13 @@ pub(super) fn expand(
             Op::Fold { source, initial: arguments[1], accumulator: first, item: second, body }
         }
         F::FoldRight => {
-            let source =
-                add(Op::Call { function: F::Reverse.entry(), arguments: [source][..].into() });
+            let source = add(call(F::Reverse, &[source]));
             Op::Fold { source, initial: arguments[1], accumulator: second, item: first, body }
+        }
+        F::ArrayForEachPair => pair_members(graph, [source, arguments[1]], variables, body),
+        F::ArrayBuild => {
+            let body = add(Op::apply(Operator::SquareArray, &[body]));
+            call(F::ArrayJoin, &[add(Op::For { source, binding, body })])
         }
         F::IndexWhere => {
             let (then, otherwise) = (add(Op::Variable(second)), add(Op::Constant(().into())));
@@ -122,6 +138,111 @@ pub(super) fn expand(
     Some(graph.add(op, span))
 }
 
+/// The loop of a function that goes through the members of an array or the entries of a map. The
+/// callback's `body` reads the first three variables, and the fourth is free for the loop.
+fn over_parts(
+    graph: &mut Graph,
+    function: F,
+    arguments: &[Id],
+    [first, second, third, part]: [Var; 4],
+    body: Id,
+) -> Option<Op> {
+    let (container, span) = (arguments[0], graph[body].span);
+    let mut add = |op: Op| graph.add(op, span);
+    let (operator, parts, position): (_, &[Var], _) = match function {
+        F::MapForEach | F::MapFilter => (Operator::Entries, &[first, second], third),
+        F::ArrayForEach | F::ArrayFilter | F::ArrayIndexWhere | F::ArrayFoldRight => {
+            (Operator::Members, &[first], second)
+        }
+        F::ArrayFoldLeft => (Operator::Members, &[second], third),
+        _ => return None,
+    };
+    let container = if function == F::ArrayFoldRight {
+        add(call(F::ArrayReverse, &[container]))
+    } else {
+        container
+    };
+    let source = add(Op::apply(operator, &[container]));
+    let mut reads = || parts.iter().map(|&own| add(Op::Variable(own))).collect::<Ids>();
+    let kept = match function {
+        F::MapFilter => Some(call(F::MapEntry, &reads())),
+        F::ArrayFilter => Some(Op::apply(Operator::SquareArray, &reads())),
+        F::ArrayIndexWhere => Some(Op::Variable(position)),
+        _ => None,
+    };
+    let body = match kept.map(&mut add) {
+        Some(then) => {
+            let otherwise = add(Op::Constant(().into()));
+            add(Op::If { condition: body, then, otherwise })
+        }
+        None if function == F::ArrayForEach => add(Op::apply(Operator::SquareArray, &[body])),
+        None => body,
+    };
+    let body = with_parts(graph, part, parts, body);
+    let is_counted = graph.mentions(body, position);
+    let each = Op::For {
+        source,
+        binding: Binding { item: part, position: is_counted.then_some(position) },
+        body,
+    };
+    let fold = |accumulator: Var| Op::Fold {
+        source,
+        initial: arguments[1],
+        accumulator,
+        item: part,
+        body,
+    };
+    Some(match function {
+        F::ArrayFoldLeft => fold(first),
+        F::ArrayFoldRight => fold(second),
+        F::ArrayForEach | F::ArrayFilter => call(F::ArrayJoin, &[graph.add(each, span)]),
+        F::MapFilter => {
+            call(F::MapMerge, &[graph.add(each, span), graph.add(Op::Constant(().into()), span)])
+        }
+        _ => each,
+    })
+}
+
+/// `array:for-each-pair`, whose `body` reads two members and their position.
+fn pair_members(
+    graph: &mut Graph,
+    arrays: [Id; 2],
+    [first, second, position, _]: [Var; 4],
+    body: Id,
+) -> Op {
+    let (wholes, span) =
+        ([(); 2].map(|()| graph.add_variable(Properties::UNKNOWN)), graph[body].span);
+    let mut add = |op: Op| graph.add(op, span);
+    let mut body = add(Op::apply(Operator::SquareArray, &[body]));
+    let mut sizes = Ids::new();
+    for (whole, variable) in wholes.into_iter().zip([first, second]) {
+        let [source, keys, array] = [whole, position, whole].map(|own| add(Op::Variable(own)));
+        let value = add(Op::Lookup { source, keys });
+        body = add(Op::Let { variable, value, body });
+        sizes.push(add(call(F::ArraySize, &[array])));
+    }
+    let (sizes, collation) = (add(Op::Sequence { parts: sizes }), add(Op::Constant(().into())));
+    let ends = [add(Op::Constant(1_i64.into())), add(call(F::Min, &[sizes, collation]))];
+    let source = add(Op::apply(Operator::Range, &ends));
+    let each = add(Op::For { source, binding: Binding::of_item(position), body });
+    let joined = add(call(F::ArrayJoin, &[each]));
+    let body = add(Op::Let { variable: wholes[1], value: arrays[1], body: joined });
+    Op::Let { variable: wholes[0], value: arrays[0], body }
+}
+
+/// `body`, with the variables bound to the members of the array in `whole`.
+fn with_parts(graph: &mut Graph, whole: Var, variables: &[Var], body: Id) -> Id {
+    let span = graph[body].span;
+    variables.iter().enumerate().rfold(body, |body, (index, &variable)| {
+        let (source, keys) = (
+            graph.add(Op::Variable(whole), span),
+            graph.add(Op::Constant((index + 1).into()), span),
+        );
+        let value = graph.add(Op::Lookup { source, keys }, span);
+        graph.add(Op::Let { variable, value, body }, span)
+    })
+}
+
 fn build_map(
     graph: &mut Graph,
     [source, keys, value, options]: [Id; 4],
@@ -130,10 +251,14 @@ fn build_map(
 ) -> Op {
     let key: Var = graph.add_variable(Properties::UNKNOWN);
     let mut add = |op: Op| graph.add(op, span);
-    let arguments = Ids::from_slice(&[add(Op::Variable(key)), value]);
-    let entry = add(Op::Call { function: F::MapEntry.entry(), arguments });
+    let own_key = add(Op::Variable(key));
+    let entry = add(call(F::MapEntry, &[own_key, value]));
     let body = add(Op::For { source: keys, binding: Binding::of_item(key), body: entry });
     let entries = add(Op::For { source, binding, body });
     let options = add(Op::apply(Operator::MergeOptions, &[options]));
-    Op::Call { function: F::MapMerge.entry(), arguments: [entries, options][..].into() }
+    call(F::MapMerge, &[entries, options])
+}
+
+fn call(function: F, arguments: &[Id]) -> Op {
+    Op::Call { function: function.entry(), arguments: arguments.into() }
 }

@@ -4,6 +4,7 @@
 //! if (true()) then A else B  →  A
 //! exists(a | b)              →  exists(a) or exists(b)
 //! 3 < $x                     →  $x > 3
+//! $x = ('a', 'b')            →  $x = 'a' or $x = 'b'
 //! count(E) > 0               →  exists(E)
 //! ```
 //!
@@ -13,9 +14,12 @@
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::Relation;
 use xpath4_xdm::sequence::SetOperator;
+use xpath4_xdm::{Item, Value};
 
 use super::simplify::Simplifier;
 use crate::ir::{Id, Ids, Items, Op};
+
+const MOST_SPELLED_OUT: usize = 4;
 
 pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     let graph = &*simplifier.graph;
@@ -44,6 +48,25 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
                 && graph.constant(right).is_none() =>
         {
             Op::Compare { left: right, comparison: comparison.mirrored(), right: left }
+        }
+        Op::Compare { left, comparison, right }
+            if let Some(Value::Items(items)) = graph.constant(right)
+                && comparison.is_general
+                && items.len() <= MOST_SPELLED_OUT
+                && items.iter().all(|item| item.as_atomic().is_some())
+                && graph[left].properties.is_at_most_one_atom() =>
+        {
+            let (items, variable) =
+                (items.clone(), simplifier.graph.add_variable(simplifier.graph[left].properties));
+            let compare = |item: &Item| {
+                let (left, right) = (
+                    simplifier.make(Op::Variable(variable), span),
+                    simplifier.constant(item.clone(), span),
+                );
+                simplifier.make(Op::Compare { left, comparison, right }, span)
+            };
+            let conditions = items.iter().map(compare).collect();
+            Op::Let { variable, value: left, body: simplifier.make(Op::Or { conditions }, span) }
         }
         Op::Compare { left, comparison, right } => {
             let Op::Count { source, .. } = graph[left].op else { return None };

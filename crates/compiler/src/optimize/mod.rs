@@ -25,6 +25,7 @@ pub mod routines;
 pub mod simplify;
 mod types;
 mod unions;
+pub mod unpack;
 pub mod windows;
 
 use crate::ir::{Effects, Graph, Id, Op};

@@ -17,7 +17,14 @@ const MOST_ROUNDS: usize = 12;
 
 pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     let has_circle = |op: &Op| {
-        matches!(op, Op::Fold { .. } | Op::Generate { .. } | Op::While { .. } | Op::Routine { .. })
+        matches!(
+            op,
+            Op::Fold { .. }
+                | Op::Generate { .. }
+                | Op::While { .. }
+                | Op::Routine { .. }
+                | Op::Assign { .. }
+        )
     };
     if !graph.has_any(has_circle) {
         return Ok(root);
@@ -77,6 +84,9 @@ fn flows(graph: &Graph, root: Id) -> Vec<(Var, Id)> {
             }
             Op::Generate { first, binding, step } => {
                 flows.extend([(binding.item, first), (binding.item, step)])
+            }
+            Op::Assign { ref cells, ref values } => {
+                flows.extend(cells.iter().copied().zip(values.iter().copied()))
             }
             Op::Enter { routine, ref arguments } => {
                 flows.extend(routines[&routine].iter().copied().zip(arguments.iter().copied()))

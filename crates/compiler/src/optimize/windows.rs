@@ -62,6 +62,20 @@ impl Bound {
     }
 }
 
+/// A filter whose bounds rule out the first item does not evaluate its source, which might fail.
+fn unless_ruled_out(graph: &mut Graph, source: Id, position: Var, goes_on: Option<Id>) -> Id {
+    let may_fail = !graph.is_trivial(source) && graph[source].properties.may_fail();
+    let Some(goes_on) = goes_on.filter(|&goes_on| may_fail && !graph.needs_slot(goes_on)) else {
+        return source;
+    };
+    let (variable, span) = (graph.add_variable(graph[position]), graph[source].span);
+    let body = graph.copy_with(goes_on, position, variable);
+    let [value, otherwise] =
+        [0_i64.into(), ().into()].map(|value| graph.add(Op::Constant(value), span));
+    let condition = graph.add(Op::Let { variable, value, body }, span);
+    graph.add(Op::If { condition, then: source, otherwise }, span)
+}
+
 fn slice_source(graph: &mut Graph, id: Id) -> Option<Id> {
     let Op::Filter {
         source,
@@ -101,6 +115,7 @@ fn slice_source(graph: &mut Graph, id: Id) -> Option<Id> {
         && bounds.iter().all(|bound| bound.is_certain(graph))
         && !others.iter().any(|&test| graph.mentions(test, position));
     if are_slices {
+        let source = unless_ruled_out(graph, source, position, goes_on);
         let slices = bounds.into_iter().fold(source, |source, Bound { comparison, bound, .. }| {
             graph.add(Op::Select { source, comparison: Some(comparison), bound }, span)
         });

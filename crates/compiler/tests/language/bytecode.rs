@@ -24,19 +24,24 @@ fn paths_fuse_into_nested_loops_without_sorting() {
                3  Jump            -> 5
                4  Apply           r4 Fail(XPDY0002) ()
                5  Apply           r3 Root (r4)
-               6  Jump            -> 16
-               7  BeginWalk       r5 r6 r4 child::shop -> 16
-               8  BeginWalk       r7 r8 r5 child::shelf -> 15
-               9  BeginWalk       r9 r10 r7 child::book[@price] -> 14
-              10  Step            r11 r9 attribute::price
-              11  BranchInteger   false r11 > 9 -> 13
+               6  Jump            -> 21
+               7  BeginWalk       r5 r6 r4 child::shop -> 21
+               8  BeginWalk       r7 r8 r5 child::shelf -> 20
+               9  BeginWalk       r9 r10 r7 child::book[@price] -> 19
+              10  Sift            r9 r10 false sieve(2) r11 -> 12
+              11  Jump            -> 14
               12  AddInteger      r2 r2 1
-              13  Walk            r9 r10 child::book[@price] -> 10
-              14  Walk            r7 r8 child::shelf -> 9
-              15  Walk            r5 r6 child::shop -> 8
-              16  Next            r4 r3 -> 7
-              17  Yield           r2
-              18  End
+              13  Sift            r9 r10 true sieve(2) r11 -> 12
+              14  JumpIf          false r11 -> 18
+              15  Step            r12 r9 attribute::price
+              16  BranchInteger   true r12 > 9 -> 12
+              17  Jump            -> 13
+              18  Walk            r9 r10 child::book[@price] -> 10
+              19  Walk            r7 r8 child::shelf -> 9
+              20  Walk            r5 r6 child::shop -> 8
+              21  Next            r4 r3 -> 7
+              22  Yield           r2
+              23  End
         "#]],
     );
 }
@@ -170,13 +175,18 @@ fn a_search_reads_the_node_directly() {
                2  Jump            -> 4
                3  Apply           r3 Fail(XPDY0002) ()
                4  Apply           r2 Root (r3)
-               5  Jump            -> 10
-               6  BeginWalk       r4 r5 r3 descendant::title -> 10
-               7  BranchSearch    false r4 Start("B") -> 9
-               8  Yield           r4
-               9  Walk            r4 r5 descendant::title -> 7
-              10  Next            r3 r2 -> 6
-              11  End
+               5  Jump            -> 15
+               6  BeginWalk       r4 r5 r3 descendant::title -> 15
+               7  Sift            r4 r5 false sieve(1) r6 -> 9
+               8  Jump            -> 11
+               9  Yield           r4
+              10  Sift            r4 r5 true sieve(1) r6 -> 9
+              11  JumpIf          false r6 -> 14
+              12  BranchSearch    true r4 Start("B") -> 9
+              13  Jump            -> 10
+              14  Walk            r4 r5 descendant::title -> 7
+              15  Next            r3 r2 -> 6
+              16  End
         "#]],
     );
 }
@@ -364,47 +374,45 @@ fn an_equality_join_probes_an_index() {
                5  Step            r2 r3 descendant::book
                6  LoadInteger     r3 0
                7  Copy            r5 r2
-               8  Jump            -> 47
+               8  Jump            -> 45
                9  Step            r7 r6 attribute::id
               10  LoadBoolean     r10 false
               11  Copy            r9 r2
               12  Apply           r8 Find (r9 r10)
-              13  JumpIfExists    false r8 -> 41
+              13  JumpIfExists    false r8 -> 39
               14  LoadBoolean     r11 false
-              15  BranchInteger   true r3 eq 1 -> 36
-              16  Copy            r15 r8
-              17  Apply           r14 InstanceOf(xs:boolean) (r15)
-              18  JumpIf          false r14 -> 34
-              19  LoadBoolean     r15 false
-              20  BeginAttempt    r16 -> 31
-              21  LoadBoolean     r19 false
-              22  Copy            r18 r2
-              23  Apply           r17 Domain (r18 r19)
-              24  Jump            -> 29
-              25  BeginWalk       r19 r20 r18 attribute::ref -> 27
+              15  BranchInteger   true r3 eq 1 -> 34
+              16  BranchType      false r8 InstanceOf(xs:boolean) -> 32
+              17  LoadBoolean     r15 false
+              18  BeginAttempt    r16 -> 29
+              19  LoadBoolean     r19 false
+              20  Copy            r18 r2
+              21  Apply           r17 Domain (r18 r19)
+              22  Jump            -> 27
+              23  BeginWalk       r19 r20 r18 attribute::ref -> 25
+              24  Yield           r19
+              25  Load            r19 <a map>
               26  Yield           r19
-              27  Load            r19 <a map>
-              28  Yield           r19
-              29  Next            r18 r17 -> 25
-              30  EndList         r16
-              31  Copy            r14 r2
-              32  Apply           r4 Make (r14 r15 r16)
-              33  Jump            -> 35
-              34  Move            r4 r8
-              35  LoadInteger     r3 1
-              36  Copy            r12 r4
-              37  Copy            r10 r2
-              38  Copy            r13 r7
-              39  Apply           r9 Probe (r10 r11 r12 r13)
-              40  Jump            -> 42
-              41  Copy            r9 r2
-              42  Jump            -> 46
-              43  Step            r11 r10 attribute::ref
-              44  Branch          false r11 = r7 -> 46
-              45  Yield           r10
-              46  Next            r10 r9 -> 43
-              47  Next            r6 r5 -> 9
-              48  End
+              27  Next            r18 r17 -> 23
+              28  EndList         r16
+              29  Copy            r14 r2
+              30  Apply           r4 Make (r14 r15 r16)
+              31  Jump            -> 33
+              32  Move            r4 r8
+              33  LoadInteger     r3 1
+              34  Copy            r12 r4
+              35  Copy            r10 r2
+              36  Copy            r13 r7
+              37  Apply           r9 Probe (r10 r11 r12 r13)
+              38  Jump            -> 40
+              39  Copy            r9 r2
+              40  Jump            -> 44
+              41  Step            r11 r10 attribute::ref
+              42  Branch          false r11 = r7 -> 44
+              43  Yield           r10
+              44  Next            r10 r9 -> 41
+              45  Next            r6 r5 -> 9
+              46  End
         "#]],
     );
 }
@@ -509,14 +517,11 @@ fn maps_with_constant_keys_share_them() {
         expect![[r#"
             main:
                0  Load            r2 1 to 2
-               1  Jump            -> 7
-               2  LoadInteger     r7 0
-               3  Move            r6 r3
-               4  Make            r5 Map(x, y) (r6 r7)
-               5  LookupConstant  r4 r5 "x" last true
-               6  Yield           r4
-               7  Next            r3 r2 -> 2
-               8  End
+               1  Jump            -> 4
+               2  LoadInteger     r4 0
+               3  Yield           r3
+               4  Next            r3 r2 -> 2
+               5  End
         "#]],
     );
 }
@@ -527,20 +532,25 @@ fn a_search_starts_from_the_attribute_that_its_predicate_needs() {
         "//*[@ref]",
         "b4",
         expect![[r#"
-        main:
-           0  JumpIf          false r0 -> 3
-           1  Move            r3 r1
-           2  Jump            -> 4
-           3  Apply           r3 Fail(XPDY0002) ()
-           4  Apply           r2 Root (r3)
-           5  Jump            -> 10
-           6  BeginWalk       r4 r5 r3 descendant::*[@ref] -> 10
-           7  JumpIfStep      false r4 attribute::ref -> 9
-           8  Yield           r4
-           9  Walk            r4 r5 descendant::*[@ref] -> 7
-          10  Next            r3 r2 -> 6
-          11  End
-    "#]],
+            main:
+               0  JumpIf          false r0 -> 3
+               1  Move            r3 r1
+               2  Jump            -> 4
+               3  Apply           r3 Fail(XPDY0002) ()
+               4  Apply           r2 Root (r3)
+               5  Jump            -> 15
+               6  BeginWalk       r4 r5 r3 descendant::*[@ref] -> 15
+               7  Sift            r4 r5 false sieve(1) r6 -> 9
+               8  Jump            -> 11
+               9  Yield           r4
+              10  Sift            r4 r5 true sieve(1) r6 -> 9
+              11  JumpIf          false r6 -> 14
+              12  JumpIfStep      true r4 attribute::ref -> 9
+              13  Jump            -> 10
+              14  Walk            r4 r5 descendant::*[@ref] -> 7
+              15  Next            r3 r2 -> 6
+              16  End
+        "#]],
     );
 }
 
@@ -550,23 +560,28 @@ fn a_predicate_on_names_narrows_the_node_test() {
         "count(//*[self::book or self::title])",
         "8",
         expect![[r#"
-        main:
-           0  LoadInteger     r2 0
-           1  JumpIf          false r0 -> 4
-           2  Move            r4 r1
-           3  Jump            -> 5
-           4  Apply           r4 Fail(XPDY0002) ()
-           5  Apply           r3 Root (r4)
-           6  Jump            -> 12
-           7  BeginWalk       r5 r6 r4 descendant::book|title -> 12
-           8  JumpIfStep      true r5 self::book -> 10
-           9  JumpIfStep      false r5 self::title -> 11
-          10  AddInteger      r2 r2 1
-          11  Walk            r5 r6 descendant::book|title -> 8
-          12  Next            r4 r3 -> 7
-          13  Yield           r2
-          14  End
-    "#]],
+            main:
+               0  LoadInteger     r2 0
+               1  JumpIf          false r0 -> 4
+               2  Move            r4 r1
+               3  Jump            -> 5
+               4  Apply           r4 Fail(XPDY0002) ()
+               5  Apply           r3 Root (r4)
+               6  Jump            -> 17
+               7  BeginWalk       r5 r6 r4 descendant::book|title -> 17
+               8  Sift            r5 r6 false sieve(3) r7 -> 10
+               9  Jump            -> 12
+              10  AddInteger      r2 r2 1
+              11  Sift            r5 r6 true sieve(3) r7 -> 10
+              12  JumpIf          false r7 -> 16
+              13  JumpIfStep      true r5 self::book -> 10
+              14  JumpIfStep      true r5 self::title -> 10
+              15  Jump            -> 11
+              16  Walk            r5 r6 descendant::book|title -> 8
+              17  Next            r4 r3 -> 7
+              18  Yield           r2
+              19  End
+        "#]],
     );
 }
 
@@ -650,16 +665,16 @@ fn a_chain_of_lookups_is_one_loop() {
         expect![[r#"
             main:
                0  Clear           r2
-               1  Load            r4 <an array>
-               2  Apply           r3 LookupAll (r4)
+               1  Load            r3 <an array>
+               2  BeginParts      r3 r4 LookupAll
                3  Jump            -> 10
-               4  LookupConstant  r5 r4 "a" last true
+               4  LookupConstant  r7 r5 "a" last true
                5  Jump            -> 9
-               6  Move            r8 r6
-               7  Apply           r7 LookupAll (r8)
-               8  Accumulate      r2 r7
-               9  Next            r6 r5 -> 6
-              10  Next            r4 r3 -> 4
+               6  Move            r10 r8
+               7  Apply           r9 LookupAll (r10)
+               8  Accumulate      r2 r9
+               9  Next            r8 r7 -> 6
+              10  NextPart        r5 r6 r3 r4 false -> 4
               11  JumpIfExists    false r2 -> 14
               12  Yield           r2
               13  Jump            -> 16
@@ -680,7 +695,7 @@ fn an_invariant_that_may_fail_midway_is_attempted() {
                0  LoadInteger     r2 0
                1  LoadInteger     r4 0
                2  Load            r6 <a sequence of 2 items>
-               3  Jump            -> 54
+               3  Jump            -> 52
                4  BranchInteger   true r4 eq 1 -> 14
                5  BeginAttempt    r5 -> 13
                6  Load            r9 <a sequence of 2 items>
@@ -694,45 +709,43 @@ fn an_invariant_that_may_fail_midway_is_attempted() {
               14  LoadBoolean     r11 false
               15  Copy            r10 r5
               16  Apply           r9 Find (r10 r11)
-              17  JumpIfExists    false r9 -> 44
+              17  JumpIfExists    false r9 -> 42
               18  LoadBoolean     r12 false
-              19  BranchInteger   true r2 eq 1 -> 39
-              20  Copy            r16 r9
-              21  Apply           r15 InstanceOf(xs:boolean) (r16)
-              22  JumpIf          false r15 -> 37
-              23  LoadBoolean     r16 false
-              24  BeginAttempt    r17 -> 34
-              25  LoadBoolean     r20 false
-              26  Copy            r19 r5
-              27  Apply           r18 Domain (r19 r20)
-              28  Jump            -> 32
-              29  Yield           r19
-              30  Load            r20 <a map>
-              31  Yield           r20
-              32  Next            r19 r18 -> 29
-              33  EndList         r17
-              34  Copy            r15 r5
-              35  Apply           r3 Make (r15 r16 r17)
-              36  Jump            -> 38
-              37  Move            r3 r9
-              38  LoadInteger     r2 1
-              39  Copy            r13 r3
-              40  Copy            r11 r5
-              41  Copy            r14 r7
-              42  Apply           r10 Probe (r11 r12 r13 r14)
-              43  Jump            -> 45
-              44  Copy            r10 r5
+              19  BranchInteger   true r2 eq 1 -> 37
+              20  BranchType      false r9 InstanceOf(xs:boolean) -> 35
+              21  LoadBoolean     r16 false
+              22  BeginAttempt    r17 -> 32
+              23  LoadBoolean     r20 false
+              24  Copy            r19 r5
+              25  Apply           r18 Domain (r19 r20)
+              26  Jump            -> 30
+              27  Yield           r19
+              28  Load            r20 <a map>
+              29  Yield           r20
+              30  Next            r19 r18 -> 27
+              31  EndList         r17
+              32  Copy            r15 r5
+              33  Apply           r3 Make (r15 r16 r17)
+              34  Jump            -> 36
+              35  Move            r3 r9
+              36  LoadInteger     r2 1
+              37  Copy            r13 r3
+              38  Copy            r11 r5
+              39  Copy            r14 r7
+              40  Apply           r10 Probe (r11 r12 r13 r14)
+              41  Jump            -> 43
+              42  Copy            r10 r5
+              43  Jump            -> 46
+              44  Branch          false r11 le r7 -> 46
               45  Jump            -> 48
-              46  Branch          false r11 le r7 -> 48
+              46  Next            r11 r10 -> 44
               47  Jump            -> 50
-              48  Next            r11 r10 -> 46
-              49  Jump            -> 52
-              50  LoadBoolean     r8 true
-              51  Jump            -> 53
-              52  LoadBoolean     r8 false
-              53  Yield           r8
-              54  Next            r7 r6 -> 4
-              55  End
+              48  LoadBoolean     r8 true
+              49  Jump            -> 51
+              50  LoadBoolean     r8 false
+              51  Yield           r8
+              52  Next            r7 r6 -> 4
+              53  End
         "#]],
     );
 }

@@ -93,3 +93,36 @@ fn errors() {
     check("//book/(., 1)", "XPTY0018");
     check("element #a {}/(/)", "XPDY0050");
 }
+
+#[test]
+fn a_sieve_passes_what_its_predicate_does() {
+    for (path, expected) in [
+        ("//book[@price > 9]", "b1 b2"),
+        ("//book[@price = 10 or @price = 25.5 or @ref le 'b1']", "b1 b2 b4"),
+        ("//book[@price < 25.500000000000000001]", "b1 b2 b3"),
+        ("//book[not(@price >= 1e1) and title != 'Cat']", "b4"),
+        ("//*[count(*) = 2][@id]", "s1 b2 s2"),
+        ("//shelf[book[@ref]/title = 'Dog']", "s2"),
+        ("//shelf[.//title[starts-with(., 'C')]]", "s2 s3"),
+        ("//book[contains(title, 'e') or ends-with(none, '')]", "b1 b2 b3 b4"),
+        ("//book[following::title = 'Cat']", "b1 b2"),
+        ("//book[@id = 'b1' or title > 1]", "FORG0001"),
+        ("//shelf[contains(book, 'A')]", "XPTY0004"),
+        ("//node()[self::comment()][. > 1]", "XPTY0004"),
+        ("(//book)[1]/namespace::*[. = 'urn:x']", "urn:x"),
+        ("[{ 'n': 1 }, { 'n': 5 }, {}]/*[n > 2]/n", "5"),
+    ] {
+        check(path, expected);
+        let (_, bytecode) = xpath4_compiler::explain(path, &Default::default()).unwrap();
+        assert!(bytecode.contains("Sift"), "{path}");
+    }
+}
+
+#[test]
+fn an_accessor_takes_any_argument_that_its_function_does() {
+    check("(//book)[2]/(*, @price) ! (name(), local-name(), string(), number())", "price price 25.5 25.5 title title Bee NaN x:note note old NaN");
+    check("((//comment()), 7, ()) ! number()", "NaN 7");
+    check("//book[1] ! string(title/none)", "  ");
+    check("name(//book)", "XPTY0004");
+    check("let $n as xs:integer := (//title)[1] return string($n)", "FORG0001");
+}

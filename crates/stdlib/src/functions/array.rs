@@ -95,7 +95,7 @@ pub fn remove(_: &Context, mut array: Array, positions: Value) -> Result<Array> 
 
 pub fn subarray(_: &Context, mut array: Value, start: i64, length: Option<i64>) -> Result<Value> {
     let Some(members) = array.lazy_members().filter(|_| start > 0) else {
-        return subarray_of(<&Array>::from_argument(&mut array)?, start, length);
+        return subarray_of(Array::from_argument(&mut array)?, start, length);
     };
     drop(array);
     let too_short =
@@ -116,14 +116,14 @@ pub fn subarray(_: &Context, mut array: Value, start: i64, length: Option<i64>) 
     }
 }
 
-fn subarray_of(array: &Array, start: i64, length: Option<i64>) -> Result<Value> {
-    let first = boundary(array, start)?;
+fn subarray_of(array: Array, start: i64, length: Option<i64>) -> Result<Value> {
+    let first = boundary(&array, start)?;
     let end = match length {
         None => array.len(),
         Some(length @ ..0) => bail!(FOAY0002, "the length {length} is negative"),
-        Some(length) => boundary(array, start.saturating_add(length))?,
+        Some(length) => boundary(&array, start.saturating_add(length))?,
     };
-    Ok(array.slice(first..end)?.into())
+    Ok(array.into_slice(first..end)?.into())
 }
 
 pub fn slice(

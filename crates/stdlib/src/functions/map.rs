@@ -157,7 +157,8 @@ enum Duplicates {
 
 /// Gathers entries under the option `duplicates`.
 struct Merger {
-    map: Map,
+    /// Absent while there is no entry, since the first map is often kept as it is.
+    map: Option<Map>,
     duplicates: Duplicates,
     /// For each key with a lazy value, an array of the values to follow it. Joining them one by
     /// one would nest as deeply as there are values.
@@ -168,36 +169,38 @@ impl Merger {
     fn new(options: &Options) -> Merger {
         let duplicates =
             match (options.function("duplicates"), options.string("duplicates").as_deref()) {
-                (Some(function), _) => Duplicates::Call(function),
+                // The option's type asks nothing of the arguments or the result.
+                (Some(function), _) => Duplicates::Call(function.before_coercion().clone()),
                 (_, Some("reject")) => Duplicates::Reject,
                 (_, Some("use-last")) => Duplicates::UseLast,
                 (_, Some("combine")) => Duplicates::Combine,
                 _ => Duplicates::UseFirst,
             };
-        Merger { map: Map::new(), duplicates, postponed: None }
+        Merger { map: None, duplicates, postponed: None }
     }
 
     fn add_map(&mut self, map: Item) -> Result<()> {
         let Item::Map(map) = map else { return Ok(()) };
-        if self.map.is_empty() && map.record_type().is_none() {
-            self.map = map;
+        let earlier = self.map.as_mut().filter(|earlier| !earlier.is_empty());
+        if earlier.is_none() && map.record_type().is_none() {
+            self.map = Some(map);
             return Ok(());
         }
         // The entries of the smaller map are the ones that move.
-        let has_duplicates = || self.map.keys().any(|key| map.get(key).is_some());
-        if map.len() > 4 * self.map.len()
+        if let Some(earlier) = earlier
+            && map.len() > 4 * earlier.len()
             && self.postponed.is_none()
             && (matches!(self.duplicates, Duplicates::UseFirst | Duplicates::UseLast)
-                || !has_duplicates())
+                || earlier.keys().all(|key| map.get(key).is_none()))
         {
             if let Duplicates::UseLast = self.duplicates {
-                for key in self.map.clone().keys() {
-                    if let Some((later, earlier)) = map.get(key).zip(self.map.get_mut(key)) {
+                for key in earlier.clone().keys() {
+                    if let Some((later, earlier)) = map.get(key).zip(earlier.get_mut(key)) {
                         *earlier = later.clone();
                     }
                 }
             }
-            self.map = map.led_by(&self.map)?;
+            *earlier = map.led_by(earlier)?;
             return Ok(());
         }
         map.iter().try_for_each(|(key, value)| self.add_entry(key.clone(), value.clone()))
@@ -205,11 +208,19 @@ impl Merger {
 }
 
 impl Reducer for Merger {
+    fn take(&mut self, maps: &mut Value) -> Result<()> {
+        match maps.take() {
+            Value::Item(only) => self.add_map(only),
+            mut maps => self.add(&mut maps),
+        }
+    }
+
     fn add_entry(&mut self, key: Atomic, value: Value) -> Result<()> {
         budget::tick()?;
-        self.map.unshare()?;
-        let Some(earlier) = self.map.get_mut(&key) else {
-            self.map.insert(key, value);
+        let map = self.map.get_or_insert_default();
+        map.unshare()?;
+        let Some(earlier) = map.get_mut(&key) else {
+            map.insert(key, value);
             return Ok(());
         };
         match &self.duplicates {
@@ -243,12 +254,12 @@ impl Reducer for Merger {
     }
 
     fn finish(&mut self) -> Result<Value> {
+        let mut map = self.map.take().unwrap_or_default();
         for (key, later) in self.postponed.iter().flat_map(Map::iter) {
-            if let (Some(earlier), Value::Item(Item::Array(later))) = (self.map.get_mut(key), later)
-            {
+            if let (Some(earlier), Value::Item(Item::Array(later))) = (map.get_mut(key), later) {
                 *earlier = earlier.take().concat(later.items()?)?;
             }
         }
-        Ok(self.map.clone().into())
+        Ok(map.into())
     }
 }

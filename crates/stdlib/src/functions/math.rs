@@ -52,6 +52,7 @@ pub fn pow(_: &Context, base: Option<f64>, exponent: &Atomic) -> Result<Option<f
         && Exact::of(exponent).is_some_and(|exact| exact.mantissa.trailing_zeros() == Some(0));
     Ok(base.map(|base| match lost_parity {
         true => base.powf(nearest).copysign(base),
+        false if nearest == 2.0 => base * base,
         false => base.powf(nearest),
     }))
 }

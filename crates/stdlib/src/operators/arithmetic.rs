@@ -2,7 +2,7 @@
 
 use xpath4_xdm::atomic::{self, ArithmeticOp, Exact};
 use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
-use xpath4_xdm::{Atomic, AtomicType, Item, Result, Str, Value, bail};
+use xpath4_xdm::{Atomic, AtomicType, Item, Result, Str, Value, bail, budget};
 
 use crate::Context;
 
@@ -17,7 +17,11 @@ pub fn binary(
     let apply = |a: &Atomic, b: &Atomic| {
         atomic::arithmetic(operator, a, b, context.implicit_timezone()).map(Value::from)
     };
-    if let (Some(a), Some(b)) = (left.as_atomic(), right.as_atomic()) {
+    if let (ArithmeticOp::Add, Some(a), Some(b)) = (operator, left.as_i64(), right.as_i64())
+        && let Some(sum) = a.checked_add(b)
+    {
+        return Ok(Value::integer(sum));
+    } else if let (Some(a), Some(b)) = (left.as_atomic(), right.as_atomic()) {
         return apply(a, b);
     }
     let Some(a) = left.atomize_optional(OPERAND)? else { return Ok(Value::Empty) };
@@ -38,8 +42,33 @@ pub fn accumulate(total: &mut Value, addends: &Value) -> Result<()> {
         {
             accumulate_atom(total, &number.into())
         }
+        Value::Items(items) if add_all_alike(total, items)? => Ok(()),
         _ => addends.clone().visit_atoms(|addend| accumulate_atom(total, addend)),
     }
+}
+
+/// Adds the items in one pass, if they and the total are all integers or all doubles.
+pub(crate) fn add_all_alike(total: &mut Value, items: &[Item]) -> Result<bool> {
+    budget::spend(items.len() / 8)?;
+    let (start, rest) = match (total.as_item(), items) {
+        (None, [first, rest @ ..]) if !rest.is_empty() => (first, rest),
+        (Some(total), _) => (total, items),
+        _ => return Ok(false),
+    };
+    let sum = match *start {
+        Item::Atomic(Atomic::Integer(start, _)) => {
+            let add = |sum: i64, item: &Item| sum.checked_add(item.as_atomic()?.as_i64()?);
+            rest.iter().try_fold(start, add).map(Value::integer)
+        }
+        Item::Atomic(Atomic::Double(start)) => {
+            let add = |sum: f64, item: &Item| {
+                if let Item::Atomic(Atomic::Double(more)) = item { Some(sum + more) } else { None }
+            };
+            rest.iter().try_fold(start, add).map(Value::from)
+        }
+        _ => None,
+    };
+    Ok(sum.map(|sum| total.set(sum)).is_some())
 }
 
 #[inline]
@@ -139,7 +168,7 @@ fn append(joined: &mut Str, part: &mut Value) -> Result<()> {
             *joined = std::mem::take(text);
             Ok(())
         }
-        Value::Item(Item::Atomic(Atomic::String(text))) => joined.push_str(text),
+        Value::Item(Item::Atomic(Atomic::String(text))) => joined.push(text),
         Value::Item(Item::Atomic(Atomic::Integer(number, _))) => {
             joined.push_str(itoa::Buffer::new().format(*number))
         }

@@ -77,6 +77,7 @@ impl Comparison {
     /// `None` if a value comparison has an empty operand.
     pub fn evaluate(self, context: &Context, left: &Value, right: &Value) -> Result<Option<bool>> {
         const OPERAND: &str = "an operand of a value comparison";
+        let (left, right) = (unwrapped(left), unwrapped(right));
         if let (Value::Item(a), Value::Item(b)) = (left, right) {
             if let (Some(a), Some(b), None) =
                 (text_of(a), text_of(b), &context.statics().default_collation)
@@ -285,6 +286,15 @@ impl Side {
 fn has_lazy_atoms(value: &Value) -> bool {
     value.is_lazy()
         || value.has_members() && value.clone().atomize().is_ok_and(|atoms| atoms.is_lazy())
+}
+
+/// The atomic value that a JNode holds, in place of the JNode.
+#[inline(always)]
+fn unwrapped(value: &Value) -> &Value {
+    match value {
+        Value::Item(Item::JNode(node)) if node.value().as_atomic().is_some() => node.value(),
+        _ => value,
+    }
 }
 
 /// Whether atomizing the value may give more than one item.

@@ -1,7 +1,9 @@
 //! Making maps and arrays, and taking them apart.
 
 use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
-use xpath4_xdm::{Array, Atomic, AtomicType, Item, Map, Result, Value, bail, budget};
+use xpath4_xdm::{
+    Array, Atomic, AtomicType, Item, Map, Result, SequenceBuilder, Value, bail, budget,
+};
 
 use crate::functions::stream;
 
@@ -18,9 +20,14 @@ pub fn flat_map(
 }
 
 /// The value in one map or array, if it is there. Otherwise only [`lookup`] can tell.
-#[inline]
+#[inline(always)]
 pub fn peek<'a>(input: &'a Value, key: &Value) -> Option<&'a Value> {
-    match input.as_item()? {
+    peek_in(input.as_item()?, key)
+}
+
+#[inline(always)]
+fn peek_in<'a>(container: &'a Item, key: &Value) -> Option<&'a Value> {
+    match container {
         Item::Map(map) => map.get(key.as_atomic()?),
         Item::Array(array) => array.get(usize::try_from(key.as_i64()?).ok()?.checked_sub(1)?),
         _ => None,
@@ -43,6 +50,18 @@ pub fn take(input: &mut Value, key: &Value) -> Option<Value> {
 pub fn lookup(input: &Value, keys: &Value) -> Result<Value> {
     if let (Value::Item(item), Some(key)) = (input, keys.as_atomic()) {
         return lookup_one(item, key);
+    }
+    if let (Value::Items(items), Value::Item(Item::Atomic(_))) = (input, keys) {
+        let (mut found, mut rest) = (SequenceBuilder::new(), &items[..]);
+        while let [first, others @ ..] = rest
+            && let Some(value) = peek_in(first, keys).filter(|value| !value.is_lazy())
+        {
+            found.extend_from(value)?;
+            rest = others;
+        }
+        if rest.is_empty() {
+            return Ok(found.finish());
+        }
     }
     lookup_each(input.clone(), keys.clone())
 }
@@ -102,6 +121,15 @@ fn not_a_container(item: &Item) -> xpath4_xdm::Error {
 pub fn all(input: Value) -> Result<Value> {
     if let Value::Item(Item::Array(array)) = &input {
         return array.items();
+    }
+    if let Value::Items(items) = &input
+        && items.iter().all(|item| {
+            budget::may_go_on(1) && item.as_array().is_some_and(Array::has_single_items)
+        })
+    {
+        let (mut all, mut members) =
+            (SequenceBuilder::new(), items.iter().filter_map(Item::as_array).flat_map(Array::iter));
+        return members.try_for_each(|member| all.extend_from(member)).map(|()| all.finish());
     }
     flat_map(input.lazy_members().unwrap_or(input), |item| match item {
         Item::Map(map) => map.items(),

@@ -26,6 +26,7 @@ use crate::catalog::{self, Entry};
 use crate::context::Focus;
 use cast::CastTarget;
 use compare::{Comparison, Relation};
+pub use construct::Writer;
 use index::{Join, Stage};
 
 /// An operation on evaluated operands, which each variant lists.

@@ -162,7 +162,14 @@ impl NodeTest {
     /// The nodes on `axis` from any one origin, in the axis's direction. The VM has a quicker
     /// way for the stored nodes of XML trees.
     pub fn walk(&self, axis: Axis, origin: &Item) -> Result<Value> {
-        let nodes: Vec<Item> = match to_gnode(origin.clone())? {
+        let made;
+        let origin = if origin.is_gnode() {
+            origin
+        } else {
+            made = to_gnode(origin.clone())?;
+            &made
+        };
+        let nodes: Vec<Item> = match origin {
             Item::Node(node) => node.axis(axis).into_iter().map(Item::Node).collect(),
             Item::JNode(_) if matches!(axis, Axis::Attribute | Axis::Namespace) => {
                 bail!(XPTY0004, "a JNode has no {axis} axis")
@@ -178,7 +185,7 @@ impl NodeTest {
                         },
                     ],
                 ) => {
-                    return Ok(node.children_with_key(&Atomic::from(&**key))?.into());
+                    return node.children_with_key(&Atomic::from(&**key));
                 }
                 _ if let Some(siblings) =
                     sibling_side(axis).and_then(|side| node.siblings_outwards(side)) =>

@@ -87,7 +87,7 @@ pub fn key_step(origin: &Value, keys: Value) -> Result<Value> {
     let Some(Item::JNode(node)) = origin.as_item() else { return Ok(keys) };
     let mut children = SequenceBuilder::new();
     for key in keys.atoms() {
-        children.extend(node.children_with_key(&key?)?.into())?;
+        children.extend(node.children_with_key(&key?)?)?;
     }
     Ok(children.finish())
 }

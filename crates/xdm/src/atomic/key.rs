@@ -1,7 +1,7 @@
 //! Atomic items as keys: `fn:atomic-equal`, and a hash that agrees with it.
 
 use std::cmp::Ordering;
-use std::hash::{BuildHasher, Hash};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::LazyLock;
 
 use foldhash::fast::RandomState;
@@ -14,7 +14,9 @@ static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::default);
 /// The [`Atomic::key_hash`] of a string with this text.
 #[inline]
 pub fn string_key_hash(text: &str) -> u64 {
-    hash(text)
+    let mut hasher = HASHER.build_hasher();
+    crate::string::hash_text(text, &mut hasher);
+    hasher.finish()
 }
 
 #[inline]
@@ -35,7 +37,7 @@ impl Atomic {
     #[inline]
     pub fn key_hash(&self) -> u64 {
         match self {
-            Atomic::String(text) => string_key_hash(text),
+            Atomic::String(text) => hash(text),
             Atomic::Integer(value, _) => hash(value),
             _ => self.key_hash_of_any_type(),
         }

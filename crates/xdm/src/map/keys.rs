@@ -8,6 +8,7 @@ use super::lead::Rearrangement;
 use crate::Atomic;
 use crate::atomic::string_key_hash;
 use crate::budget::{self, Charge};
+use crate::name::same_text;
 
 /// Up to this many keys, comparing them all is quicker than hashing.
 const LARGEST_UNINDEXED: usize = 8;
@@ -46,23 +47,40 @@ impl Keys {
         &self.list
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn position(&self, key: &Atomic) -> Option<usize> {
+        // The keys of a record are few and short, and the same as the query has them.
+        if let Atomic::String(text) = key
+            && let Some(words) = text.words()
+            && self.index.is_empty()
+            && let Some(place) = self
+                .list
+                .iter()
+                .position(|own| matches!(own, Atomic::String(own) if own.words() == Some(words)))
+        {
+            return Some(place);
+        }
+        self.position_of_any(key)
+    }
+
+    #[inline(never)]
+    fn position_of_any(&self, key: &Atomic) -> Option<usize> {
         match key {
-            Atomic::String(text) => self.find(
-                || string_key_hash(text),
-                |candidate| matches!(candidate, Atomic::String(candidate) if candidate == text),
-            ),
-            _ => self.find(|| key.key_hash(), |candidate| candidate.same_key(key)),
+            Atomic::String(text) => self
+                .find(|| key.key_hash(), |own| matches!(own, Atomic::String(own) if own == text)),
+            _ => self.find(|| key.key_hash(), |own| own.same_key(key)),
         }
     }
 
     #[inline]
     pub fn position_of_str(&self, key: &str) -> Option<usize> {
-        self.find(|| string_key_hash(key), |candidate| candidate.as_str() == Some(key))
+        self.find(
+            || string_key_hash(key),
+            |own| own.as_str().is_some_and(|own| same_text(own, key)),
+        )
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(&self, hash: impl Fn() -> u64, is_key: impl Fn(&Atomic) -> bool) -> Option<usize> {
         if self.index.is_empty() {
             return self.list.iter().position(is_key);

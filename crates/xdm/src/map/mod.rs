@@ -25,6 +25,7 @@ pub struct Map(Handle<Data>);
 
 struct Data {
     entries: Entries,
+    record_type: Option<Shared<RecordType>>,
     /// Absent from most maps, and kept apart so that they stay small.
     extras: OnceLock<Box<Extras>>,
     charge: Charge,
@@ -37,7 +38,6 @@ enum Entries {
 
 #[derive(Default)]
 struct Extras {
-    record_type: Option<Shared<RecordType>>,
     /// The persistent form of flat entries, made once however many versions derive from them.
     persistent: OnceLock<Box<Persistent>>,
     notes: Notes,
@@ -65,8 +65,7 @@ impl Map {
     }
 
     fn labelled(mut self, record_type: Shared<RecordType>) -> Map {
-        let extras = Extras { record_type: Some(record_type), ..Extras::default() };
-        self.data_mut(|_| false).extras = OnceLock::from(Box::new(extras));
+        self.data_mut(|_| false).record_type = Some(record_type);
         self
     }
 
@@ -108,10 +107,10 @@ impl Map {
         let is_alike =
             matches!(&self.0.entries, Entries::Flat { keys, .. } if Arc::ptr_eq(keys, new_keys));
         if is_alike
-            && let Some(Data { entries: Entries::Flat { values, .. }, extras, .. }) =
+            && let Some(Data { entries: Entries::Flat { values, .. }, record_type, extras, .. }) =
                 Handle::get_mut(&mut self.0)
         {
-            extras.take();
+            (*record_type, *extras) = (None, OnceLock::new());
             values.iter_mut().zip(new_values).for_each(|(place, value)| place.move_from(value));
             return true;
         }
@@ -142,13 +141,13 @@ impl Map {
 
     fn of(entries: Entries) -> Map {
         let charge = Charge::new(entries.bytes());
-        Map(Handle::new(Data { entries, extras: OnceLock::new(), charge }))
+        Map(Handle::new(Data { entries, record_type: None, extras: OnceLock::new(), charge }))
     }
 
     /// The type annotation, if the map is a record.
     #[inline]
     pub fn record_type(&self) -> Option<&Shared<RecordType>> {
-        self.0.extras.get()?.record_type.as_ref()
+        self.0.record_type.as_ref()
     }
 
     pub fn len(&self) -> usize {
@@ -162,7 +161,14 @@ impl Map {
         self.len() == 0
     }
 
+    /// The entry at an index in entry order, if the map is flat.
     #[inline]
+    pub fn entry_at(&self, index: usize) -> Option<(&Atomic, &Value)> {
+        let Entries::Flat { keys, values } = &self.0.entries else { return None };
+        keys.as_slice().get(index).zip(values.get(index))
+    }
+
+    #[inline(always)]
     pub fn get(&self, key: &Atomic) -> Option<&Value> {
         match &self.0.entries {
             Entries::Flat { keys, values } => values.get(keys.position(key)?),
@@ -307,7 +313,7 @@ impl Map {
     /// Another map with the same entries, which knows what they were checked against.
     fn copy_with(&self, entries: Entries) -> Map {
         let copy = Map::of(entries);
-        if let Some(extras) = self.0.extras.get().filter(|extras| extras.record_type.is_none()) {
+        if let Some(extras) = self.0.extras.get() {
             let notes = extras.notes.for_copy();
             copy.0.extras.get_or_init(|| Box::new(Extras { notes, ..Extras::default() }));
         }
@@ -328,8 +334,9 @@ impl Map {
             });
         }
         let data = Handle::get_mut(&mut self.0).expect("the map was just made unique");
+        data.record_type = None;
         if let Some(extras) = data.extras.get_mut() {
-            (extras.record_type, extras.persistent) = (None, OnceLock::new());
+            extras.persistent.take();
             extras.notes.revise(|checked, _| still_holds(checked));
         }
         data
@@ -343,7 +350,7 @@ impl Entries {
         size_of::<Data>()
             + match self {
                 Entries::Flat { values, .. } => values.capacity() * size_of::<Value>(),
-                Entries::Persistent(_) => Persistent::PATH_BYTES,
+                Entries::Persistent(_) => size_of::<Persistent>(),
             }
     }
 }

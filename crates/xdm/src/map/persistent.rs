@@ -1,47 +1,115 @@
-//! The form of a large map that is changed while others still hold it.
-
-use std::hash::{Hash, Hasher};
-
-use foldhash::fast::FixedState;
-use imbl::shared_ptr::DefaultSharedPtr;
+//! The form of a large map that is changed while others still hold it: a trie on the bits of the
+//! keys' hashes. A change copies the few small nodes on one path, and shares all the others.
 
 use crate::budget::{self, Counted};
+use crate::handle::Handle;
 use crate::{Atomic, Result, Value};
 
-// The nodes of both trees are about half full.
-type Entry = Counted<(Atomic, Value), 96>;
-type Serial = Counted<i64, 80>;
+/// Copying a branch touches the count of each child, so branches are narrow.
+const BITS: u32 = 3;
+const WIDTH: usize = 1 << BITS;
 
 #[derive(Clone, Default)]
 pub(super) struct Persistent {
-    /// Entries by their serial number, which gives the entry order.
-    entries: imbl::OrdMap<i64, Entry>,
-    serials: imbl::GenericHashMap<Key, Serial, FixedState, DefaultSharedPtr>,
+    root: Node,
+    len: usize,
     first_serial: i64,
     last_serial: i64,
 }
 
-#[derive(Clone)]
-struct Key(Atomic);
+#[derive(Clone, Default)]
+enum Node {
+    #[default]
+    Empty,
+    Leaf(Leaf),
+    Branch(Handle<Counted<[Node; WIDTH], { WIDTH * 16 + 8 }>>),
+    /// Entries whose hashes are equal.
+    Bucket(Handle<Vec<Leaf>>),
+}
 
-impl PartialEq for Key {
-    fn eq(&self, other: &Key) -> bool {
-        self.0.same_key(&other.0)
+type Leaf = Handle<Counted<Entry, { size_of::<Entry>() + 8 }>>;
+
+#[derive(Clone)]
+struct Entry {
+    hash: u64,
+    /// These numbers give the entry order.
+    serial: i64,
+    key: Atomic,
+    value: Value,
+}
+
+impl Entry {
+    fn has(&self, hash: u64, key: &Atomic) -> bool {
+        self.hash == hash && self.key.same_key(key)
     }
 }
 
-impl Eq for Key {}
+fn child_for(hash: u64, depth: u32) -> usize {
+    (hash >> (depth * BITS)) as usize % WIDTH
+}
 
-impl Hash for Key {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.0.key_hash());
+impl Node {
+    fn leaves(&self) -> &[Leaf] {
+        match self {
+            Node::Leaf(only) => std::slice::from_ref(only),
+            Node::Bucket(several) => {
+                budget::note(several.len());
+                several
+            }
+            _ => &[],
+        }
+    }
+
+    fn leaves_mut(&mut self) -> &mut [Leaf] {
+        match self {
+            Node::Leaf(only) => std::slice::from_mut(only),
+            Node::Bucket(several) => Handle::make_mut(several).as_mut_slice(),
+            _ => &mut [],
+        }
+    }
+
+    /// The node that is empty or holds the entries with this hash. No other version shares the path to it.
+    fn place_for(&mut self, hash: u64) -> &mut Node {
+        let (mut node, mut depth) = (self, 0);
+        loop {
+            if let Some(other) =
+                node.leaves().first().map(|leaf| leaf.0.hash).filter(|&other| other != hash)
+            {
+                let mut children: [Node; WIDTH] = Default::default();
+                children[child_for(other, depth)] = std::mem::take(node);
+                *node = Node::Branch(Handle::new(Counted::new(children)));
+            }
+            let Node::Branch(children) = node else { return node };
+            (node, depth) = (&mut Handle::make_mut(children).0[child_for(hash, depth)], depth + 1);
+        }
+    }
+
+    /// The key must be there. A branch goes with its last entry.
+    fn remove(&mut self, hash: u64, key: &Atomic, depth: u32) {
+        match self {
+            Node::Branch(children) => {
+                let children = &mut Handle::make_mut(children).0;
+                children[child_for(hash, depth)].remove(hash, key, depth + 1);
+                if children.iter().all(|child| matches!(child, Node::Empty)) {
+                    *self = Node::Empty;
+                }
+            }
+            Node::Bucket(several) if several.len() > 1 => {
+                Handle::make_mut(several).retain(|leaf| !leaf.0.has(hash, key))
+            }
+            _ => *self = Node::Empty,
+        }
+    }
+
+    fn gather<'a>(&'a self, entries: &mut Vec<(i64, &'a Entry)>) {
+        match self {
+            Node::Branch(children) => children.0.iter().for_each(|child| child.gather(entries)),
+            _ => entries.extend(self.leaves().iter().map(|leaf| (leaf.0.serial, &leaf.0))),
+        }
     }
 }
 
 impl Persistent {
-    /// What a version is taken to hold alone: the inner nodes on the paths to its change.
-    pub const PATH_BYTES: usize = 2560;
-
     pub fn of<'a>(entries: impl Iterator<Item = (&'a Atomic, &'a Value)>) -> Result<Persistent> {
         let mut all = Persistent::default();
         for (key, value) in entries {
@@ -52,32 +120,38 @@ impl Persistent {
     }
 
     pub fn len(&self) -> usize {
-        self.entries.len()
+        self.len
     }
 
+    #[inline(never)]
     pub fn get(&self, key: &Atomic) -> Option<&Value> {
-        let serial = self.serials.get(&Key(key.clone()))?;
-        self.entries.get(&serial.0).map(|entry| &entry.0.1)
+        let (hash, mut node, mut depth) = (key.key_hash(), &self.root, 0);
+        while let Node::Branch(children) = node {
+            (node, depth) = (&children.0[child_for(hash, depth)], depth + 1);
+        }
+        node.leaves().iter().find(|leaf| leaf.0.has(hash, key)).map(|leaf| &leaf.0.value)
     }
 
     pub fn get_mut(&mut self, key: &Atomic) -> Option<&mut Value> {
-        let serial = self.serials.get(&Key(key.clone()))?;
-        self.entries.get_mut(&serial.0).map(|entry| &mut entry.0.1)
+        let hash = self.get(key).map(|_| key.key_hash())?;
+        let leaf =
+            self.root.place_for(hash).leaves_mut().iter_mut().find(|leaf| leaf.0.has(hash, key))?;
+        Some(&mut Handle::make_mut(leaf).0.value)
     }
 
+    /// The trie has no order, so this sorts all the entries first.
     pub fn iter(&self) -> impl Iterator<Item = (&Atomic, &Value)> {
-        self.entries.values().map(|entry| (&entry.0.0, &entry.0.1))
+        let mut entries = Vec::with_capacity(self.len);
+        self.root.gather(&mut entries);
+        entries.sort_unstable_by_key(|&(serial, _)| serial);
+        budget::note(2 * self.len);
+        entries.into_iter().map(|(_, entry)| (&entry.key, &entry.value))
     }
 
     pub fn insert(&mut self, key: Atomic, value: Value) {
-        // Even an `entry` that changes nothing would copy its path.
-        let serial =
-            self.serials.get(&Key(key.clone())).map(|serial| serial.0).unwrap_or_else(|| {
-                self.last_serial += 1;
-                self.serials.insert(Key(key.clone()), Counted::new(self.last_serial));
-                self.last_serial
-            });
-        self.entries.insert(serial, Counted::new((key, value)));
+        self.last_serial += 1;
+        let last = self.last_serial;
+        self.put(key, value, |former| former.unwrap_or(last));
     }
 
     /// Puts `count` entries before all others, in place of any that have their keys.
@@ -88,16 +162,74 @@ impl Persistent {
     ) {
         self.first_serial -= count as i64;
         for (serial, (key, value)) in (self.first_serial..).zip(entries) {
-            if let Some(former) = self.serials.insert(Key(key.clone()), Counted::new(serial)) {
-                self.entries.remove(&former.0);
-            }
-            self.entries.insert(serial, Counted::new((key.clone(), value.clone())));
+            self.put(key.clone(), value.clone(), |_| serial);
         }
     }
 
-    pub fn remove(&mut self, key: &Atomic) {
-        if let Some(serial) = self.serials.remove(&Key(key.clone())) {
-            self.entries.remove(&serial.0);
+    /// `serial` is given the number of the entry that is replaced.
+    fn put(&mut self, key: Atomic, value: Value, serial: impl FnOnce(Option<i64>) -> i64) {
+        let hash = key.key_hash();
+        let place = self.root.place_for(hash);
+        let former = place.leaves().iter().position(|leaf| leaf.0.has(hash, &key));
+        let serial = serial(former.map(|index| place.leaves()[index].0.serial));
+        let leaf = Handle::new(Counted::new(Entry { hash, serial, key, value }));
+        match (former, &mut *place) {
+            (Some(index), _) => place.leaves_mut()[index] = leaf,
+            (None, Node::Bucket(several)) => Handle::make_mut(several).push(leaf),
+            (None, Node::Leaf(only)) => {
+                *place = Node::Bucket(Handle::new(vec![only.clone(), leaf]))
+            }
+            (None, _) => *place = Node::Leaf(leaf),
         }
+        self.len += usize::from(former.is_none());
+    }
+
+    pub fn remove(&mut self, key: &Atomic) {
+        if self.get(key).is_some() {
+            self.root.remove(key.key_hash(), key, 0);
+            self.len -= 1;
+        }
+    }
+}
+
+#[test]
+fn each_version_keeps_its_entries_in_order() {
+    // A fraction has the hash of the integer with its bits, so these keys also fill buckets.
+    let key = |n: i64| match (n % 3, (n % 101) as f64 + 0.5) {
+        (0, fraction) => Atomic::Double(fraction),
+        (_, fraction) => Atomic::from(fraction.to_bits() as i64),
+    };
+    let (mut map, mut model, mut versions) =
+        (Persistent::default(), Vec::<(Atomic, i64)>::new(), Vec::new());
+    for step in 0..2000 {
+        let key = key(step * 7919 % 1009);
+        let place = model.iter().position(|(own, _)| own.same_key(&key));
+        match (step % 4, place) {
+            (0, _) => {
+                map.remove(&key);
+                model.retain(|(own, _)| !own.same_key(&key));
+            }
+            (1, Some(place)) => {
+                *map.get_mut(&key).unwrap() = step.into();
+                model[place].1 = step;
+            }
+            _ => {
+                map.insert(key.clone(), step.into());
+                match place {
+                    Some(place) => model[place].1 = step,
+                    None => model.push((key, step)),
+                }
+            }
+        }
+        versions.push((map.clone(), model.clone()));
+    }
+    for (map, model) in versions {
+        assert_eq!(map.len(), model.len());
+        assert!(
+            map.iter().map(|(_, value)| value.as_i64()).eq(model.iter().map(|entry| Some(entry.1)))
+        );
+        assert!(
+            model.iter().all(|(key, value)| map.get(key).and_then(Value::as_i64) == Some(*value))
+        );
     }
 }

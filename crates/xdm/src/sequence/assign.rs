@@ -120,6 +120,11 @@ impl Value {
         }
     }
 
+    #[inline(always)]
+    pub fn set_text(&mut self, text: &str) {
+        self.set_with(|| Str::from(text).into());
+    }
+
     /// Becomes the string value of `node`, with the type `kind`.
     #[inline]
     pub fn set_text_of(&mut self, node: &Node, kind: AtomicType) {

@@ -51,6 +51,9 @@ impl Atoms {
             let inner = match first.take().map_or_else(|| self.current.try_next(), Ok)? {
                 Some(Item::Atomic(atomic)) => return Ok(Some(atomic)),
                 Some(Item::Node(node)) => return Ok(Some(Atomic::String(node.typed_value()))),
+                Some(Item::JNode(ref node)) if let Some(atomic) = node.value().as_atomic() => {
+                    return Ok(Some(atomic.clone()));
+                }
                 Some(Item::JNode(node)) => Enclosing::Items(unwrapped(node.value().clone())),
                 Some(Item::Array(array)) => Enclosing::Members(array, 0),
                 Some(other) => bail!(FOTY0013, "{} cannot be atomized", other.describe()),
@@ -142,6 +145,9 @@ impl Value {
             Value::Empty => Ok(None),
             Value::Item(Item::Atomic(atomic)) => Ok(Some(atomic.clone())),
             Value::Item(Item::Node(node)) => Ok(Some(Atomic::String(node.typed_value()))),
+            Value::Item(Item::JNode(node)) if let Some(atomic) = node.value().as_atomic() => {
+                Ok(Some(atomic.clone()))
+            }
             _ => {
                 let mut atoms = self.clone().atoms();
                 let first = atoms.try_next()?;

@@ -163,7 +163,11 @@ impl Value {
     /// `clone`, with the most common cases inline.
     #[inline(always)]
     pub fn quick_clone(&self) -> Value {
-        if let Value::Item(item) = self { item.quick_clone().into() } else { self.clone() }
+        match self {
+            Value::Item(item) => item.quick_clone().into(),
+            Value::Empty => Value::Empty,
+            _ => self.clone(),
+        }
     }
 
     /// For a list: the notes of its buffer, and the places of its items there.

@@ -103,6 +103,9 @@ impl ItemList {
     pub(super) fn move_to(mut self, target: &mut Vec<Item>) {
         let range = self.start as usize..(self.start + self.len) as usize;
         match Handle::get_mut(&mut self.buffer) {
+            Some(buffer) if target.capacity() == 0 && range == (0..buffer.items.len()) => {
+                std::mem::swap(target, &mut buffer.items)
+            }
             Some(buffer) => target.extend(buffer.items.drain(range)),
             None => target.extend(self.iter().map(Item::quick_clone)),
         }

@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 mod positions;
+mod words;
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -9,6 +10,7 @@ use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use positions::Positions;
+pub use words::Words;
 
 use crate::budget::{self, Charge};
 use crate::{AtomicType, Result};
@@ -19,10 +21,10 @@ const LONG: usize = 512;
 
 /// An `xs:string` or one of its subtypes, an `xs:anyURI` or an `xs:untypedAtomic`.
 /// Equality and hashing ignore the type.
-#[derive(Clone)]
 pub struct Str(Repr);
 
-#[derive(Clone)]
+/// The layout is fixed, so that an inline string can be read and written as [`Words`].
+#[repr(u8)]
 enum Repr {
     /// `bytes[..len]` is UTF-8, and the other bytes are zero.
     Inline {
@@ -87,6 +89,25 @@ impl Str {
     pub const EMPTY: Str =
         Str(Repr::Inline { kind: AtomicType::String, len: 0, bytes: [0; INLINE_CAPACITY] });
 
+    #[inline(always)]
+    fn of_words(Words([first, second, third]): Words, kind: AtomicType) -> Str {
+        let words = [first | (kind as u64) << 8, second, third].map(u64::to_le);
+        // SAFETY: the first byte is zero, for `Inline`, and the type follows. `Words` holds a length
+        // and that much UTF-8, and an inline string has no padding.
+        Str(unsafe { std::mem::transmute::<[u64; 3], Repr>(words) })
+    }
+
+    /// Absent unless the string is inline.
+    #[inline(always)]
+    pub fn words(&self) -> Option<Words> {
+        // SAFETY: all the 24 bytes of an inline string are initialized, and they are aligned as a view is.
+        let read =
+            || unsafe { std::ptr::from_ref(&self.0).cast::<[u64; 3]>().read() }.map(u64::from_le);
+        self.is_inline()
+            .then(read)
+            .map(|[first, second, third]| Words([first & !0xFFFF, second, third]))
+    }
+
     pub fn untyped(text: impl Into<Str>) -> Str {
         text.into().with_kind(AtomicType::UntypedAtomic)
     }
@@ -116,22 +137,12 @@ impl Str {
     /// A part of `buffer`, shared unless it is short.
     #[inline(always)]
     pub fn view(buffer: &Arc<TextBuffer>, range: Range<usize>, kind: AtomicType) -> Str {
-        /// From the right place in this, the mask for any length can be read.
-        static MASKS: [[u8; INLINE_CAPACITY]; 2] = [[0xFF; INLINE_CAPACITY], [0; INLINE_CAPACITY]];
         let text = buffer.part(range.clone());
-        // A copy of fixed length needs neither a call nor a branch on the length.
-        if let Some(spare) = INLINE_CAPACITY.checked_sub(text.len())
-            && let Some(mask) = MASKS.as_flattened()[spare..].first_chunk::<INLINE_CAPACITY>()
-            && let Some(source) =
-                buffer.text.as_bytes()[range.start..].first_chunk::<INLINE_CAPACITY>()
-        {
-            let bytes = std::array::from_fn(|at| source[at] & mask[at]);
-            return Str(Repr::Inline { kind, len: text.len() as u8, bytes });
+        if let Some(words) = Words::of(text) {
+            return Str::of_words(words, kind);
         }
         match u32::try_from(range.start) {
-            Ok(start) if text.len() > INLINE_CAPACITY => {
-                Str(Repr::View { kind, start, len: text.len(), buffer: buffer.clone() })
-            }
+            Ok(start) => Str(Repr::View { kind, start, len: text.len(), buffer: buffer.clone() }),
             _ => Str::from(text).with_kind(kind),
         }
     }
@@ -182,7 +193,7 @@ impl Str {
     #[inline(always)]
     pub fn is_ascii(&self) -> bool {
         match &self.0 {
-            Repr::Inline { bytes, .. } => bytes.iter().fold(0, |all, byte| all | byte).is_ascii(),
+            Repr::Inline { .. } => self.words().is_some_and(Words::is_ascii),
             Repr::View { buffer, .. } => buffer.is_ascii || self.as_str().is_ascii(),
         }
     }
@@ -264,14 +275,24 @@ impl Str {
     /// Appends in place when nothing else holds the buffer.
     #[inline]
     pub fn push_str(&mut self, suffix: &str) -> Result<()> {
-        if let Repr::Inline { len, bytes, .. } = &mut self.0
-            && let Some(room) = bytes.get_mut(usize::from(*len)..usize::from(*len) + suffix.len())
-        {
-            room.copy_from_slice(suffix.as_bytes());
-            *len += suffix.len() as u8;
-            return Ok(());
-        }
-        self.push_to_buffer(suffix)
+        if self.push_words(Words::of(suffix)) { Ok(()) } else { self.push_to_buffer(suffix) }
+    }
+
+    /// [`Str::push_str`] for a string, which may be at hand as words.
+    #[inline(always)]
+    pub fn push(&mut self, suffix: &Str) -> Result<()> {
+        if self.push_words(suffix.words()) { Ok(()) } else { self.push_str(suffix) }
+    }
+
+    #[inline(always)]
+    fn push_words(&mut self, suffix: Option<Words>) -> bool {
+        let Some(joined) = self.words().zip(suffix).and_then(|(own, suffix)| own.joined(suffix))
+        else {
+            return false;
+        };
+        // An inline string has nothing to drop.
+        std::mem::forget(std::mem::replace(self, Str::of_words(joined, self.kind())));
+        true
     }
 
     #[inline(never)]
@@ -346,13 +367,25 @@ impl Str {
     }
 }
 
+impl Clone for Str {
+    /// Copies whole words, where the derived code would copy field by field.
+    #[inline(always)]
+    fn clone(&self) -> Str {
+        if let Repr::View { buffer, .. } = &self.0 {
+            std::mem::forget(Arc::clone(buffer));
+        }
+        // SAFETY: all that a string owns is a count of its buffer, and one has been added for the copy.
+        unsafe { std::ptr::read(self) }
+    }
+}
+
 impl From<&str> for Str {
     #[inline]
     fn from(text: &str) -> Str {
-        let mut bytes = [0; INLINE_CAPACITY];
-        let Some(room) = bytes.get_mut(..text.len()) else { return Str::from(text.to_owned()) };
-        room.copy_from_slice(text.as_bytes());
-        Str(Repr::Inline { kind: AtomicType::String, len: text.len() as u8, bytes })
+        match Words::of(text) {
+            Some(words) => Str::of_words(words, AtomicType::String),
+            None => Str::from(text.to_owned()),
+        }
     }
 }
 
@@ -397,24 +430,33 @@ impl Deref for Str {
 }
 
 impl PartialEq for Str {
-    #[inline]
+    #[inline(always)]
     fn eq(&self, other: &Str) -> bool {
-        match (&self.0, &other.0) {
-            (
-                Repr::Inline { len, bytes, .. },
-                Repr::Inline { len: other_len, bytes: other, .. },
-            ) => len == other_len && bytes == other,
-            _ => self.as_str() == other.as_str(),
+        match self.words().zip(other.words()) {
+            Some((own, other)) => own == other,
+            None => self.len() == other.len() && self.as_str() == other.as_str(),
         }
     }
 }
 
 impl Eq for Str {}
 
+/// Hashes text as the [`Str`] of it.
+#[inline]
+pub(crate) fn hash_text(text: &str, state: &mut impl Hasher) {
+    match Words::of(text) {
+        Some(words) => words.hash(state),
+        None => text.hash(state),
+    }
+}
+
 impl Hash for Str {
     #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.as_str().hash(state);
+        match self.words() {
+            Some(words) => words.hash(state),
+            None => hash_text(self, state),
+        }
     }
 }
 

@@ -144,6 +144,13 @@ impl TreeBuilder {
         budget::note(1);
     }
 
+    /// Keeps the default namespace of an ancestor from the element just started.
+    pub fn undeclare_default(&mut self) {
+        if !self.declarations.is_empty() {
+            self.declare("", "");
+        }
+    }
+
     #[inline]
     pub fn attribute(&mut self, name: NameId, value: &str) -> Result<()> {
         self.push(NodeKind::Attribute, name, self.value_starts.len())?;
@@ -250,8 +257,8 @@ impl TreeBuilder {
         }
         let bindings = tree.in_scope_namespaces(id);
         // The new parent's default namespace must not capture names that have none.
-        if !self.declarations.is_empty() && bindings.iter().all(|(prefix, _)| !prefix.is_empty()) {
-            self.declare("", "");
+        if bindings.iter().all(|(prefix, _)| !prefix.is_empty()) {
+            self.undeclare_default();
         }
         for &(prefix, uri) in &bindings[1..] {
             budget::reserve(prefix.len() + uri.len()).and_then(|()| budget::tick())?;

@@ -127,8 +127,8 @@ impl Tree {
             Walk::Siblings => self.find_sibling(at, bound, matcher).map(|id| (id, self.end(id)))?,
             Walk::Attributes => self.find_attribute(at, bound, matcher).map(|id| (id, id + 1))?,
             Walk::Range => {
-                let found = match matcher.only_element() {
-                    Some(wanted) => scan::find(&self.tags, at, bound, wanted),
+                let found = match matcher.content_mask() {
+                    Some(wanted) => scan::find_masked(&self.tags, at, bound, wanted),
                     None => (at..bound).find(|&id| matcher.accepts_content(self.tags[id as usize])),
                 };
                 note_scan((found.unwrap_or(bound) - at) as usize);
@@ -247,7 +247,7 @@ impl Tree {
         if matcher.names_one()
             && let Some(family) = self.family(self.parent(within(from)?)?, matcher)
         {
-            return family.get(family.partition_point(|&id| id < from)).copied();
+            return within(*family.get(family.partition_point(|&id| id < from))?);
         }
         let mut siblings = std::iter::successors(within(from), |&id| within(self.end(id)));
         let found = siblings.find(|&id| matcher.accepts_content(self.tags[id as usize]));
@@ -325,15 +325,14 @@ impl Tree {
                 if matcher.matches(self, at) { Some(at) } else { self.advance(cursor, matcher) }
             }
             _ => {
-                while cursor.at != NO_PARENT && cursor.bound > 0 {
-                    budget::note(1);
-                    let id = cursor.at;
-                    (cursor.at, cursor.bound) = (self.parents[id as usize], cursor.bound - 1);
-                    if matcher.matches(self, id) {
-                        return Some(id);
-                    }
+                let (mut next, mut left, mut found) = (at, bound, None);
+                while found.is_none() && next != NO_PARENT && left > 0 {
+                    found = Some(next).filter(|&id| matcher.matches(self, id));
+                    (next, left) = (self.parents[next as usize], left - 1);
                 }
-                None
+                budget::note((bound - left) as usize);
+                (cursor.at, cursor.bound) = (next, left);
+                found
             }
         }
     }

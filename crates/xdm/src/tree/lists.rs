@@ -156,6 +156,23 @@ impl Tree {
                 ids.len() - self.count(self.start(Axis::Ancestor, origin, matcher), matcher)
             }
             Some(ids) => ids.len(),
+            None if axis == Axis::Ancestor => {
+                let ancestors = std::iter::successors(self.parent(origin), |&id| self.parent(id));
+                let (passed, all) = ancestors.fold((0, 0), |(passed, all), id| {
+                    (passed + usize::from(matcher.matches(self, id)), all + 1)
+                });
+                budget::note(all / 4);
+                passed
+            }
+            // Going from one sibling to the next is quicker forwards.
+            None if axis == Axis::PrecedingSibling
+                && let Some(span) = self.span(axis, origin) =>
+            {
+                self.count(
+                    Cursor { walk: Walk::Siblings, at: span.start, bound: span.end },
+                    matcher,
+                )
+            }
             None => self.count(self.start(axis, origin, matcher), matcher),
         }
     }

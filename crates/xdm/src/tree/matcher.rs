@@ -155,7 +155,7 @@ impl Matcher {
     }
 
     #[inline]
-    pub(super) fn names_one(&self) -> bool {
+    pub fn names_one(&self) -> bool {
         self.mask == u32::MAX
     }
 
@@ -185,6 +185,12 @@ impl Matcher {
         let names_element =
             self.mask == u32::MAX && self.value & KIND_MASK == NodeKind::Element as u32;
         names_element.then_some(self.value)
+    }
+
+    /// The mask and the value that decide alone, if no attribute has them.
+    #[inline(always)]
+    pub(super) fn content_mask(&self) -> Option<(u32, u32)> {
+        (self.mask != 0 && self.is_for_content()).then_some((self.mask, self.value))
     }
 
     /// For the axes that pass over attributes.

@@ -4,12 +4,23 @@ pub const WIDTH: usize = 16;
 
 /// The first place from `from` and before `bound` that holds `wanted`.
 #[inline(always)]
-pub fn find(tags: &[u32], mut from: u32, bound: u32, wanted: u32) -> Option<u32> {
+pub fn find(tags: &[u32], from: u32, bound: u32, wanted: u32) -> Option<u32> {
+    find_masked(tags, from, bound, (u32::MAX, wanted))
+}
+
+/// [`find`], which looks only at the bits of the mask.
+#[inline(always)]
+pub fn find_masked(
+    tags: &[u32],
+    mut from: u32,
+    bound: u32,
+    (mask, wanted): (u32, u32),
+) -> Option<u32> {
     while from < bound {
         let Some(block) = tags[from as usize..].first_chunk() else {
-            return (from..bound).find(|&at| tags[at as usize] == wanted);
+            return (from..bound).find(|&at| tags[at as usize] & mask == wanted);
         };
-        if let Some(offset) = first_in(block, wanted) {
+        if let Some(offset) = first_in(&block.map(|tag| tag & mask), wanted) {
             return Some(from + offset).filter(|&found| found < bound);
         }
         from += WIDTH as u32;

@@ -305,10 +305,13 @@ impl Coerced {
         call: impl FnOnce(&mut [Value]) -> Result<Value>,
     ) -> Result<Value> {
         self.signature.coerce_arguments(arguments)?;
-        if self.signature.result.is_any() {
-            return call(&mut arguments[..arity]);
+        let result = call(&mut arguments[..arity]);
+        if result.as_ref().is_ok_and(|value| self.signature.result.leaves_alone(value)) {
+            return result;
         }
-        let result = self.signature.result.coerce(call(&mut arguments[..arity])?);
-        result.map_err(|error| error.context("the function's result"))
+        self.signature
+            .result
+            .coerce(result?)
+            .map_err(|error| error.context("the function's result"))
     }
 }

@@ -113,7 +113,8 @@ impl ItemType {
 }
 
 impl RecordType {
-    pub(super) fn is_same(&self, other: &RecordType) -> bool {
+    #[inline]
+    pub fn is_same(&self, other: &RecordType) -> bool {
         // A type with a name may refer to itself.
         let are_alike = || {
             self.name.or(other.name).is_none()

@@ -7,7 +7,7 @@ use xpath4_xdm::{Atomic, AtomicType, Item, Result, Value};
 
 use super::comparison::Comparer;
 use crate::Context;
-use crate::operators::arithmetic::accumulate_atom;
+use crate::operators::arithmetic::{accumulate_atom, add_all_alike};
 use crate::reducer::Reducer;
 
 pub fn count(_: &Context, input: Value) -> Result<usize> {
@@ -47,6 +47,12 @@ impl Reducer for Mean {
                 &mut self.sum,
                 &(count * first + count * (count - 1) / 2).into(),
             );
+        }
+        if let Value::Items(items) = values
+            && add_all_alike(&mut self.sum, items)?
+        {
+            self.count += items.len();
+            return Ok(());
         }
         values.visit_atoms(|addend| {
             self.count += 1;

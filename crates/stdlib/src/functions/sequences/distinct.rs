@@ -13,8 +13,8 @@ use crate::reducer::Reducer;
 
 /// This many items are hashed before any of them is looked up.
 const BATCH: usize = 32;
-/// Room for this many distinct items is made at once, since small inputs are common.
-const FIRST_CAPACITY: usize = 14;
+/// Small inputs are common. Up to this many distinct items need no table.
+const FEW: usize = 8;
 
 pub fn distinct_values(
     context: &Context,
@@ -127,10 +127,12 @@ struct Tally {
     comparer: Comparer,
     hasher: RandomState,
     distinct: Vec<Atomic>,
+    few: [Seen; FEW],
     index: HashTable<Seen>,
     charge: Charge,
 }
 
+#[derive(Clone, Copy, Default)]
 struct Seen {
     /// In [`Tally::distinct`].
     place: u32,
@@ -146,6 +148,7 @@ impl Tally {
             comparer: Comparer::new(context, collation)?,
             hasher: RandomState::default(),
             distinct: Vec::new(),
+            few: Default::default(),
             index: HashTable::new(),
             charge: Charge::default(),
         })
@@ -174,12 +177,16 @@ impl Tally {
     #[inline(always)]
     fn add_marked(&mut self, value: &Atomic, mark: u32) -> Result<Occurrence> {
         let mut failure = None;
-        let is_equal = |seen: &Seen| {
+        let mut is_equal = |seen: &Seen| {
             let verdict = || self.comparer.equal(&self.distinct[seen.place as usize], value);
             seen.mark & !REPEATED == mark
                 && verdict().map_err(|error| failure = Some(error)).unwrap_or(true)
         };
-        let Some(seen) = self.index.find_mut(spread(mark), is_equal) else {
+        let seen = match self.distinct.len() {
+            ..=FEW => self.few[..self.distinct.len()].iter_mut().find(|seen| is_equal(seen)),
+            _ => self.index.find_mut(spread(mark), is_equal),
+        };
+        let Some(seen) = seen else {
             return self.insert(value, mark).map(|()| Occurrence::First);
         };
         failure.map_or(Ok(()), Err)?;
@@ -192,12 +199,20 @@ impl Tally {
             bail!(XPDY0130, "there are more than {} distinct values", u32::MAX);
         };
         if self.distinct.len() == self.distinct.capacity() {
-            let more = self.distinct.len().max(FIRST_CAPACITY);
+            let more = self.distinct.len().max(FEW);
             self.charge.grow_by(more * (size_of::<Atomic>() + 2 * size_of::<Seen>()))?;
             self.distinct.reserve_exact(more);
-            self.index.reserve(more, |seen| spread(seen.mark));
         }
-        self.index.insert_unique(spread(mark), Seen { place, mark }, |seen| spread(seen.mark));
+        let (seen, hash) = (Seen { place, mark }, |seen: &Seen| spread(seen.mark));
+        if let Some(free) = self.few.get_mut(place as usize) {
+            *free = seen;
+        } else {
+            self.index.reserve(self.distinct.capacity() - self.index.len(), hash);
+            let earlier = if self.index.is_empty() { &self.few[..] } else { &[] };
+            for seen in earlier.iter().chain([&seen]) {
+                self.index.insert_unique(hash(seen), *seen, hash);
+            }
+        }
         self.distinct.push(value.clone());
         Ok(())
     }

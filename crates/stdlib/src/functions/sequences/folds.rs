@@ -40,7 +40,7 @@ fn partial_results(
             let Some((item, position)) = items.try_next()? else { return Ok(None) };
             so_far = step(so_far.take(), item, position)?;
         }
-        Ok(Some(Array::new(vec![so_far.clone()]).into()))
+        Ok(Some(Array::wrap_member(so_far.quick_clone())))
     })
 }
 

@@ -130,7 +130,7 @@ pub fn partition(_: &Context, input: Value, split_when: Function) -> Result<Valu
             }
             complete = complete.concat(item.into())?;
         }
-        let array = Array::collect(complete.into_iter().map(|item| item.map(Value::Item)))?;
+        let array = Array::of_items(complete)?;
         Ok((!array.is_empty()).then(|| array.into()))
     })
 }

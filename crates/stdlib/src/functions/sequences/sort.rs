@@ -182,7 +182,7 @@ impl SortKey {
     fn of(&self, value: &Value) -> Result<Value> {
         budget::tick()?;
         match &self.function {
-            Some(function) => function.call([value.clone()])?.force(),
+            Some(function) => function.call([value.quick_clone()])?.force(),
             None => value.clone().atomize()?.force(),
         }
     }
@@ -222,7 +222,7 @@ pub fn order_with(values: &[Value], comparators: Value) -> Result<Vec<u32>> {
     merge_runs((0..values.len() as u32).collect(), 1, |&a, &b| {
         for comparator in &comparators {
             let verdict =
-                comparator.call([values[a as usize].clone(), values[b as usize].clone()])?;
+                comparator.call([a, b].map(|index| values[index as usize].quick_clone()))?;
             let sign = verdict.as_atomic().and_then(Atomic::saturating_i64).unwrap_or(0);
             if sign != 0 {
                 return Ok(sign.cmp(&0));
@@ -273,7 +273,7 @@ pub fn order_by(values: &[Value], keys: &[SortKey]) -> Result<Vec<u32>> {
 
 /// One key's value for everything that is sorted, in the form that compares most quickly.
 enum Column<'a> {
-    /// All integers or all doubles, as words in the same order.
+    /// All doubles, or all integers and short decimals, as words in the same order.
     Numbers(Vec<u64>),
     /// All strings, as collation keys.
     Strings(Vec<Cow<'a, [u8]>>),
@@ -285,7 +285,9 @@ impl<'a> Column<'a> {
         let numbers = |rank: fn(&Atomic) -> Option<u64>| -> Option<Vec<u64>> {
             values.iter().map(|value| rank(value.as_atomic()?)).collect()
         };
-        if let Some(ranks) = numbers(integer_rank).or_else(|| numbers(double_rank)) {
+        if let Some(ranks) =
+            numbers(integer_rank).or_else(|| numbers(double_rank)).or_else(|| decimal_ranks(values))
+        {
             return Ok(Column::Numbers(ranks));
         }
         let collation = &key.comparer.collation;
@@ -361,6 +363,20 @@ const SIGN: u64 = 1 << 63;
 
 fn integer_rank(number: &Atomic) -> Option<u64> {
     Some(number.as_i64()? as u64 ^ SIGN)
+}
+
+/// The ranks of the numbers as multiples of their smallest unit, if those fit.
+fn decimal_ranks(values: &[Value]) -> Option<Vec<u64>> {
+    let digits = |value: &Value| match value.as_atomic()? {
+        Atomic::Decimal(number) => Some((i64::try_from(number.mantissa()).ok()?, number.scale())),
+        other => Some((other.as_i64()?, 0)),
+    };
+    let finest = values.iter().try_fold(0, |finest, value| Some(digits(value)?.1.max(finest)))?;
+    let rank = |value: &Value| {
+        let (mantissa, scale) = digits(value)?;
+        Some(mantissa.checked_mul(10_i64.checked_pow(finest - scale)?)? as u64 ^ SIGN)
+    };
+    values.iter().map(rank).collect()
 }
 
 /// NaN comes first, and the zeros are equal.

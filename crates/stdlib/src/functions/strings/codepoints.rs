@@ -1,20 +1,23 @@
 //! Taking strings apart and putting them together, a character at a time.
 
+use xpath4_formats::character_names;
 use xpath4_xdm::name::is_permitted_char;
-use xpath4_xdm::text::excerpt;
+use xpath4_xdm::text::{TextBuilder, excerpt};
 use xpath4_xdm::{Atomic, Result, Str, Value, error};
 
 use crate::Context;
 
 pub fn codepoints_to_string(_: &Context, mut values: Value) -> Result<Str> {
-    let mut text = Str::EMPTY;
-    values.visit_atoms(|codepoint| {
-        let c = permitted(codepoint).ok_or_else(|| {
-            error!(FOCH0001, "{codepoint} is not the codepoint of an XML character")
-        })?;
-        text.push_str(c.encode_utf8(&mut [0; 4]))
-    })?;
-    Ok(text)
+    let character = |codepoint: &Atomic| {
+        permitted(codepoint)
+            .ok_or_else(|| error!(FOCH0001, "{codepoint} is not the codepoint of an XML character"))
+    };
+    if let Some(only) = values.as_atomic() {
+        return character(only).map(Str::from);
+    }
+    let mut text = TextBuilder::new();
+    values.visit_atoms(|codepoint| text.push_char(character(codepoint)?))?;
+    Ok(text.finish().into())
 }
 
 pub fn string_to_codepoints(_: &Context, value: &str) -> Result<Value> {
@@ -51,8 +54,6 @@ fn permitted(codepoint: &Atomic) -> Option<char> {
 }
 
 fn html_reference(name: &str) -> Option<Str> {
-    // The table fills unused places with zero.
-    let &(first, second) = web_atoms::NAMED_ENTITIES.get(&format!("{};", excerpt(name)))?;
-    let codepoints = [first, second].into_iter().filter(|&codepoint| codepoint != 0);
-    Some(codepoints.filter_map(char::from_u32).collect::<String>().into())
+    let characters = character_names::characters(format!("{};", excerpt(name)).as_bytes())?;
+    Some(characters.collect::<String>().into())
 }

@@ -1,13 +1,15 @@
 //! Computed node constructors.
 
-mod content;
+mod bindings;
 mod names;
+mod writer;
 
 use xpath4_xdm::name::{is_whitespace, namespace};
 use xpath4_xdm::text::collapse_whitespace;
-use xpath4_xdm::{NodeKind, Result, Str, TreeBuilder, Value, bail};
+use xpath4_xdm::{NodeKind, QName, Result, Str, TreeBuilder, Value, bail};
 
 use crate::Context;
+pub use writer::Writer;
 
 /// The atomized value with a space between items; `None` if there are none.
 pub fn join_with_spaces(value: Value) -> Result<Option<Str>> {
@@ -24,21 +26,26 @@ pub fn join_with_spaces(value: Value) -> Result<Option<Str>> {
     Ok(Some(joined))
 }
 
+fn attribute_value(name: &QName, content: Value) -> Result<Str> {
+    let value = join_with_spaces(content)?.unwrap_or_default();
+    if name.is(namespace::XML, "id") {
+        collapse_whitespace(&value).map(Str::from)
+    } else {
+        Ok(value)
+    }
+}
+
+/// A node that has no children. Elements and documents are made by a [`Writer`].
 pub fn node(context: &Context, kind: NodeKind, name: Value, content: Value) -> Result<Value> {
     let mut tree = TreeBuilder::new();
     let text = |content: Value| join_with_spaces(content).map(Option::unwrap_or_default);
     match kind {
-        NodeKind::Document => content::document(&mut tree, content)?,
-        NodeKind::Element => {
-            content::element(&mut tree, &names::element(context, &name)?, content)?
+        NodeKind::Document | NodeKind::Element => {
+            bail!(FOER0000, "internal error: a {kind} node is no leaf")
         }
         NodeKind::Attribute => {
-            let (name, value) = (names::attribute(context, &name)?, text(content)?);
-            let value = if name.is(namespace::XML, "id") {
-                collapse_whitespace(&value)?.into()
-            } else {
-                value
-            };
+            let name = names::attribute(context, &name)?;
+            let value = attribute_value(&name, content)?;
             let name = tree.intern_name(&name);
             tree.attribute(name, &value)?;
         }
@@ -71,9 +78,6 @@ pub fn node(context: &Context, kind: NodeKind, name: Value, content: Value) -> R
             }
             tree.namespace_node(&prefix, &uri)?;
         }
-    }
-    if matches!(kind, NodeKind::Document | NodeKind::Element) {
-        tree.info.base_uri.clone_from(&context.statics().base_uri);
     }
     tree.finish().map(Value::from)
 }
