@@ -181,7 +181,14 @@ impl Axes {
     /// Moves `node` on to the first one that the sieve does not reject, and gives the verdict on it.
     /// If it rejects them all, the cursor is at its end.
     #[inline(never)]
-    pub fn sift(&mut self, program: &Program, place: &mut Cursor, node: &mut Value, sieve: u32, steps_first: bool) -> Option<bool> {
+    pub fn sift(
+        &mut self,
+        program: &Program,
+        place: &mut Cursor,
+        node: &mut Value,
+        sieve: u32,
+        steps_first: bool,
+    ) -> Option<bool> {
         let Sieve { walk, steps, condition } = &program.tables.sieves[sieve as usize];
         let node = match node {
             Value::Item(Item::Node(node)) if node.is_stored() => node,

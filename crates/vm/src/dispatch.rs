@@ -151,7 +151,7 @@ impl Fiber {
                     jump_if!(Result::Ok(matches!(r[source], Value::Item(Item::Map(_)))), when, to)
                 }
                 I::BranchType { when, source, operator, to } => {
-                    if work!(r.reborrow().is_instance(shared, source, operator)) == when {
+                    if work!(r.reborrow().has_type(shared, source, operator)) == when {
                         go!(to);
                     }
                 }

@@ -275,7 +275,7 @@ impl Registers<'_> {
     }
 
     #[inline(never)]
-    pub fn is_instance(
+    pub fn has_type(
         self,
         evaluation: &Evaluation,
         source: Register,

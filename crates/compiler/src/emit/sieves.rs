@@ -34,7 +34,8 @@ impl Emitter<'_> {
             return self.feed(node, sink);
         };
         let Some(sieve) = self.sieve(walk, condition, item) else { return self.feed(node, sink) };
-        let (is_open, [passed, rejected, stopped]) = (self.temporary(), [(); 3].map(|()| self.label()));
+        let (is_open, [passed, rejected, stopped]) =
+            (self.temporary(), [(); 3].map(|()| self.label()));
         let sift = |steps: bool| I::Sift { node, cursor, steps, sieve, is_open, to: passed };
         self.emit(sift(false));
         self.emit(I::Jump { to: stopped });

@@ -166,9 +166,9 @@ fn stop_source(graph: &mut Graph, id: Id) -> Option<Id> {
         || !may_be_number
         || !graph.streams(source)
         || !is_harmless(graph, bound)
+        || !graph.can_share(source)
+        || graph.facts.has_endless_arrays
     {
-        return None;
-    } else if !graph.can_share(source) || graph.facts.has_endless_arrays {
         return None;
     }
     let (span, copy) = (graph[id].span, graph.attempted_copy(bound));

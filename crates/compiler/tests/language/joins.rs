@@ -6,7 +6,7 @@ fn ledger() -> String {
     let row = |n: usize| {
         let (text, day) = (["a", "b", "c", " a"][n % 4], 1 + n % 9);
         let parts: String = (0..n % 3).map(|part| format!("<p k='{}'/>", (n + part) % 5)).collect();
-        let number = if n % 7 == 0 { String::new() } else { format!(" n='{}.0'", n % 6) };
+        let number = if n.is_multiple_of(7) { String::new() } else { format!(" n='{}.0'", n % 6) };
         format!("<r id='{n}' k='{}' t='{text}' d='2020-01-0{day}'{number}>{parts}</r>", n % 5)
     };
     let group =

@@ -105,7 +105,7 @@ fn a_sieve_passes_what_its_predicate_does() {
         ("//shelf[book[@ref]/title = 'Dog']", "s2"),
         ("//shelf[.//title[starts-with(., 'C')]]", "s2 s3"),
         ("//book[contains(title, 'e') or ends-with(none, '')]", "b1 b2 b3 b4"),
-        ("//book[following::title = 'Cat']", "b1 b2"),
+        ("//book[following::title > 'Cat']", "b1 b2 b3"),
         ("//book[@id = 'b1' or title > 1]", "FORG0001"),
         ("//shelf[contains(book, 'A')]", "XPTY0004"),
         ("//node()[self::comment()][. > 1]", "XPTY0004"),
@@ -120,7 +120,10 @@ fn a_sieve_passes_what_its_predicate_does() {
 
 #[test]
 fn an_accessor_takes_any_argument_that_its_function_does() {
-    check("(//book)[2]/(*, @price) ! (name(), local-name(), string(), number())", "price price 25.5 25.5 title title Bee NaN x:note note old NaN");
+    check(
+        "(//book)[2]/(*, @price) ! (name(), local-name(), string(), number())",
+        "price price 25.5 25.5 title title Bee NaN x:note note old NaN",
+    );
     check("((//comment()), 7, ()) ! number()", "NaN 7");
     check("//book[1] ! string(title/none)", "  ");
     check("name(//book)", "XPTY0004");

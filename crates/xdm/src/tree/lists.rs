@@ -10,6 +10,8 @@ use crate::budget::{self, Charge};
 pub(super) const SMALLEST_LOOKED_UP: u32 = crate::threshold(512, 4) as u32;
 /// So is a family of up to this many children.
 pub(super) const MOST_WALKED: usize = crate::threshold(32, 1);
+/// A position before this one is reached sooner by walking.
+const NEAREST_LOOKED_UP: usize = crate::threshold(8, 1);
 
 type List = (Arc<[u32]>, Charge);
 
@@ -179,7 +181,7 @@ impl Tree {
 
     /// The node at `index` in the direction of the axis, counted from zero.
     pub fn nth_on(&self, axis: Axis, origin: u32, matcher: &Matcher, index: usize) -> Option<u32> {
-        let is_far = index >= MOST_WALKED / 4 && axis != Axis::Preceding;
+        let is_far = index >= NEAREST_LOOKED_UP && axis != Axis::Preceding;
         match is_far.then(|| self.slice_on(axis, origin, matcher)).flatten() {
             Some(ids) if axis.is_reverse() => ids.iter().rev().nth(index).copied(),
             Some(ids) => ids.get(index).copied(),
