@@ -1,12 +1,13 @@
 """Shapes that are easily made quadratic, at one size and at ten times that."""
 
+import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
 from ..engines import time_xpath4
 from ..report import Row, Table, number
-from ..setup import Setup
+from ..setup import ROOT, Setup
 from . import fill
 
 # Linear growth gives 10 and quadratic growth 100. The rest is room for n log n and for caches.
@@ -39,7 +40,7 @@ SHAPES = {
     "has-following": flat("count(//a[following::b])"),
     "next-sibling": flat("count(//a/following-sibling::a[1])"),
     "previous-sibling": flat("count(//a/preceding-sibling::a[1])"),
-    "nearest-preceding": flat("count(//a/preceding::b[1])"),
+    "previous-of-name": flat("count(//a/preceding::b[1])"),
     "nested-descendants": Shape("count(//a//a//a[@id])", lambda n: n - 2, "deep"),
     "ancestors": Shape("count(//a/ancestor::a[@id])", lambda n: n - 1, "deep"),
     "nearest-ancestor": Shape("count(//a/ancestor::a[1])", lambda n: n - 1, "deep"),
@@ -96,9 +97,32 @@ SHAPES = {
 }
 
 
+# The shapes that users write: in `$N`, or else on XMark. Each has its answers at the two sizes.
+WRITTEN = {
+    shape["id"]: (shape["expr"], shape["answers"])
+    for shape in map(json.loads, (ROOT / "benches/growth.jsonl").read_bytes().splitlines())
+}
+
+
 def run(setup: Setup) -> Iterator[Table]:
     table = Table("growth", "ms to compile and evaluate", ["n", "at n", "at 10n", "growth"])
-    yield fill(setup, table, {name: partial(_measure, setup, name) for name in SHAPES})
+    measurements = {name: partial(_measure, setup, name) for name in SHAPES}
+    measurements |= {name: partial(_measure_written, setup, name) for name in WRITTEN}
+    yield fill(setup, table, measurements)
+
+
+def _measure_written(setup: Setup, name: str) -> list[Row]:
+    expression, answers = WRITTEN[name]
+    n = 20_000 if "$N" in expression else 3
+
+    def time_at(n: int, answer: str) -> float:
+        file = None if "$N" in expression else setup.input(f"xmark-{n}.xml")
+        # The first run of a process counts, since later ones find the document's indexes made.
+        source = expression.replace("$N", str(n))
+        return min(time_xpath4(setup, source, file, answer, 1).first for _ in range(setup.runs(3)))
+
+    small = time_at(n, answers[0])
+    return _rows(name, n, small, small if setup.is_smoke else time_at(10 * n, answers[1]))
 
 
 def _measure(setup: Setup, name: str) -> list[Row]:
@@ -111,6 +135,9 @@ def _measure(setup: Setup, name: str) -> list[Row]:
         return time_xpath4(setup, expression, file, str(shape.answer(n)), runs=5).warm
 
     n = setup.size(shape.size)
-    small, large = time_at(n), time_at(10 * n)
+    return _rows(name, n, time_at(n), time_at(10 * n))
+
+
+def _rows(name: str, n: int, small: float, large: float) -> list[Row]:
     cells = [number(n), number(small), number(large)]
     return [Row(name, cells, large / small, at_most=MOST_GROWTH)]
