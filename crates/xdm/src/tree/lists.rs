@@ -38,13 +38,12 @@ impl Tree {
             }
             _ => return None,
         };
-        let classes = self.classes.get_or_init(|| {
-            let classes: Box<[Class]> =
-                (0..kinds + 2 * self.names.len()).map(|_| Class::default()).collect();
-            let charge = Charge::new(size_of_val(&*classes));
-            (classes, charge)
-        });
-        classes.0.get(place)
+        let count = kinds + 2 * self.names.len();
+        let size = count * size_of::<Class>();
+        let make = || ((0..count).map(|_| Class::default()).collect(), Charge::new(size));
+        // A tree may have nearly as many names as nodes.
+        let make_if_affordable = || (size < budget::room()).then(|| self.classes.get_or_init(make));
+        self.classes.get().or_else(make_if_affordable)?.0.get(place)
     }
 
     /// The nodes that pass, in document order. No attribute passes a test for all kinds.

@@ -133,13 +133,13 @@ impl Matcher {
             && kind == NodeKind::Element
         {
             let names = || (0..).zip(&**table).filter(|entry| *entry.1 != KindSet::NONE);
+            let list = |(name, _)| tree.listed(&Matcher::masked(u32::MAX, tag(kind, NameId(name))));
             if names().count() <= MOST_MERGED
                 && names().all(|entry| *entry.1 == KindSet::only(kind))
+                && let Some(lists) = names().map(list).collect::<Option<Vec<_>>>()
             {
-                let list =
-                    |(name, _)| tree.listed(&Matcher::masked(u32::MAX, tag(kind, NameId(name))));
                 let mut ids: Vec<u32> =
-                    names().filter_map(list).flat_map(|ids| &ids[..]).copied().collect();
+                    lists.into_iter().flat_map(|ids| &ids[..]).copied().collect();
                 budget::note(ids.len() / 4);
                 charge.set(table.len() + size_of_val(&ids[..]));
                 crate::sequence::sort_ids(&mut ids, tree.len());
