@@ -6,7 +6,10 @@ use xpath4::{Compiler, Query, Value};
 use xpath4_stdlib::catalog::{self, Entry};
 use xpath4_sweep::calls::{self, CONTEXT};
 
-use crate::{Reading, Result, timed};
+use crate::{Reading, Result, counting, timed};
+
+/// Nanoseconds, and allocations.
+type Cost = [f64; 2];
 
 /// Stands for the loop without a call, which every figure includes.
 const LOOP: &str = "loop";
@@ -33,7 +36,7 @@ const HELPERS: &str = r#"
         $tree := fn() { parse-xml(`<r>{ string-join((1 to $n) ! `<a id="{ . }">t</a>`) }</r>`) }
     return "#;
 
-/// The figures are the nanoseconds for a call with small arguments, and for a unit of a large first
+/// The figures are the [`Cost`] of a call with small arguments, and that of a unit of a large first
 /// argument if the function takes one. The answer is the call, and the unit on a second line.
 pub fn cost(span: Duration, size: usize, name: &str) -> Result<Reading> {
     let entry = catalog::entries().iter().find(|entry| calls::name(entry) == name);
@@ -53,9 +56,9 @@ pub fn cost(span: Duration, size: usize, name: &str) -> Result<Reading> {
     let each = format!("for $i in 1 to array:size($members) let $a := $members($i) return {call}");
     let query = Compiler::new().variable("members").variable("b").compile(&each)?;
     let argument = Query::compile(&small)?.evaluate(&*CONTEXT)?;
-    let mut figures = vec![time_of_call(&query, [&argument; 2], size / 10 + 1, span)?];
-    let large = entry.map(|entry| time_of_unit(entry, &query, size, span)).transpose()?.flatten();
-    figures.extend(large.map(|(time, _)| time));
+    let mut figures = cost_of_call(&query, [&argument; 2], size / 10 + 1, span)?.to_vec();
+    let large = entry.map(|entry| cost_of_unit(entry, &query, size, span)).transpose()?.flatten();
+    figures.extend(large.into_iter().flat_map(|(cost, _)| cost));
     let answer = format!(
         "{}\n{}",
         call.replace("$a", &small).replace("$b", &small),
@@ -64,12 +67,12 @@ pub fn cost(span: Duration, size: usize, name: &str) -> Result<Reading> {
     Ok(Reading { figures, answer })
 }
 
-fn time_of_unit(
+fn cost_of_unit(
     entry: &Entry,
     query: &Query,
     size: usize,
     span: Duration,
-) -> Result<Option<(f64, &'static str)>> {
+) -> Result<Option<(Cost, &'static str)>> {
     let Some(first) = entry.parameters.first() else { return Ok(None) };
     let suits =
         Compiler::new().variable("a").compile(&format!("$a instance of {}", first.value_type))?;
@@ -79,27 +82,29 @@ fn time_of_unit(
         // A sample shows whether the function takes such a value, as `parse-json` takes only JSON.
         let sample = make(100)?;
         if suits.evaluation().variable("a", sample.clone()).test()?
-            && time_of_call(query, [&sample; 2], 1, Duration::ZERO).is_ok()
+            && cost_of_call(query, [&sample; 2], 1, Duration::ZERO).is_ok()
         {
-            let time = time_of_call(query, [&make(size)?, &make(size)?], 1, span)?;
-            return Ok(Some((time / size as f64, unit)));
+            let cost = cost_of_call(query, [&make(size)?, &make(size)?], 1, span)?;
+            return Ok(Some((cost.map(|whole| whole / size as f64), unit)));
         }
     }
     Ok(None)
 }
 
-/// The nanoseconds for one of `count` calls in the quickest evaluation within `span`. Whatever else
+/// The cost of one of `count` calls in the quickest evaluation within `span`. Whatever else
 /// the machine does can only add to a time.
-fn time_of_call(query: &Query, [a, b]: [&Value; 2], count: usize, span: Duration) -> Result<f64> {
+fn cost_of_call(query: &Query, [a, b]: [&Value; 2], count: usize, span: Duration) -> Result<Cost> {
     let members =
         Compiler::new().variable("a").compile(&format!("array:join(replicate([$a], {count}))"))?;
     let members = members.evaluation().variable("a", a.clone()).evaluate()?;
-    let (start, mut best) = (Instant::now(), f64::INFINITY);
+    let (start, mut best, mut blocks) = (Instant::now(), f64::INFINITY, 0);
     while best.is_infinite() || start.elapsed() < span {
         let evaluation = query.evaluation().context(&*CONTEXT).trace(|_, _| {});
         let evaluation = evaluation.variable("members", members.clone()).variable("b", b.clone());
+        let before = counting::blocks();
         let (milliseconds, outcome) = timed(|| evaluation.evaluate().map(drop));
+        blocks = counting::blocks() - before;
         best = best.min(outcome.map(|()| milliseconds)?);
     }
-    Ok(best * 1e6 / count as f64)
+    Ok([best * 1e6, blocks as f64].map(|whole| whole / count as f64))
 }

@@ -2,6 +2,7 @@
 //!
 //! Each prints a line of figures, with times in milliseconds unless the usage says otherwise, and then its answer.
 
+mod counting;
 mod embedding;
 mod functions;
 mod micro;
@@ -12,8 +13,11 @@ use std::time::{Duration, Instant};
 
 use xpath4_allocator::Allocator;
 
+use crate::counting::Counting;
+
 #[global_allocator]
-static ALLOCATOR: xpath4::Backstop<Allocator> = xpath4::Backstop::new(Allocator);
+static ALLOCATOR: xpath4::Backstop<Counting<Allocator>> =
+    xpath4::Backstop::new(Counting(Allocator));
 
 const USAGE: &str = "\
 usage: xpath4-probe MEASUREMENT
@@ -24,7 +28,7 @@ usage: xpath4-probe MEASUREMENT
   soak COUNT                            resident megabytes after each tenth of the evaluations
   overshoot SECONDS EXPR                how long after that deadline EXPR stops
   checks SECONDS FILE|- EXPR            the time with no limit set, and with all
-  function SECONDS SIZE NAME            ns for each call, and for each unit of an argument of SIZE
+  function SECONDS SIZE NAME            ns and allocations for a call, and for a unit of an argument of SIZE
   micro FILTER                          the criterion benchmarks";
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;

@@ -15,7 +15,8 @@ SIZE = 10_000
 
 
 def run(setup: Setup) -> Iterator[Table]:
-    columns = ["call", "large argument, by", "ns for each", "ns a call"]
+    columns = ["call", "large argument, by", "ns for each", "blocks for each"]
+    columns += ["blocks a call", "ns a call"]
     table = Table("functions", "the cost of each built-in function", columns)
     fill(setup, table, {name: partial(_measure, setup, name) for name in _names()})
     table.rows.sort(key=lambda row: -(row.figure or 0))
@@ -35,6 +36,6 @@ def _measure(setup: Setup, name: str) -> list[Row]:
     figures, call, *unit = execute(command).stdout.splitlines()
     if not figures:
         return [Row(name, [call])]
-    per_call, *per_unit = map(float, figures.split())
-    large = [*unit, *map(number, per_unit)] if per_unit else []
-    return [Row(name, [f"`{call}`", *large], per_call, unit="")]
+    time, blocks, *per_unit = map(float, figures.split())
+    large = [*unit, number(per_unit[0]), f"{per_unit[1]:.1f}"] if per_unit else ["", "", ""]
+    return [Row(name, [f"`{call}`", *large, f"{blocks:.1f}"], time, unit="")]
