@@ -28,6 +28,14 @@ impl<'a> FromArgument<'a> for &'a Value {
     }
 }
 
+/// A body may take it, or copy a number out of it without moving the whole.
+impl<'a> FromArgument<'a> for &'a mut Value {
+    #[inline]
+    fn from_argument(value: &'a mut Value) -> Result<&'a mut Value> {
+        Ok(value)
+    }
+}
+
 /// The empty sequence gives `None`.
 impl<'a, T: FromArgument<'a>> FromArgument<'a> for Option<T> {
     #[inline]
@@ -81,12 +89,13 @@ impl FromArgument<'_> for bool {
 }
 
 /// Reads the rest of an array that may be endless; no other single item is lazy.
-#[inline]
+#[inline(always)]
 fn complete(value: &mut Value) -> Result<()> {
-    if value.is_lazy() {
-        *value = value.take().force()?;
+    #[cold]
+    fn force(value: &mut Value) -> Result<()> {
+        value.take().force().map(|forced| *value = forced)
     }
-    Ok(())
+    if value.is_lazy() { force(value) } else { Ok(()) }
 }
 
 /// Each type can be borrowed, or taken so that it can be changed in place.

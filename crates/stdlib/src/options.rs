@@ -99,6 +99,15 @@ impl Options {
         self.get(name).as_bool() == Some(true)
     }
 
+    /// [`Options::string`] without a copy, for an option whose values are strings.
+    #[inline]
+    pub fn word(&self, name: &str) -> Option<&str> {
+        match (self.given(name), &self.keys[self.place(name)?].default) {
+            (None | Some(Value::Empty), Some(Constant::String(default))) => Some(default),
+            (given, _) => given?.as_str(),
+        }
+    }
+
     pub fn string(&self, name: &str) -> Option<Str> {
         self.get(name).as_atomic()?.to_str().ok()
     }

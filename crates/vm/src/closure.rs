@@ -81,7 +81,8 @@ impl Callable for Closure {
         let _callback = Callback::begin(self.evaluation.max_call_depth)?;
         self.evaluation.with_fiber(|fiber| {
             fiber.enter(self.routine(), arguments, &self.captures)?;
-            Ok(fiber.run(&self.evaluation)?.unwrap_or_default())
+            fiber.run(&self.evaluation)?;
+            Ok(fiber.output.take())
         })
     }
 
@@ -91,7 +92,8 @@ impl Callable for Closure {
         self.evaluation.with_fiber(|fiber| {
             fiber.enter(self.routine(), arguments, &captures)?;
             drop(captures);
-            Ok(fiber.run(&self.evaluation)?.unwrap_or_default())
+            fiber.run(&self.evaluation)?;
+            Ok(fiber.output.take())
         })
     }
 }

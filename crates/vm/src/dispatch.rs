@@ -15,9 +15,10 @@ use crate::unchecked::{Pointer, Registers};
 use crate::{Instruction as I, numeric};
 
 impl Fiber {
-    /// Runs until the first frame returns or yields a value, or ends without one.
+    /// Runs until the first frame returns or yields a value, which is then in `output`, or ends
+    /// without one. It says whether there is a value.
     #[inline]
-    pub fn run(&mut self, evaluation: &Arc<Evaluation>) -> Result<Option<Value>> {
+    pub fn run(&mut self, evaluation: &Arc<Evaluation>) -> Result<bool> {
         loop {
             match self.interpret(evaluation) {
                 Err(error) => self.recover(error)?,
@@ -27,7 +28,7 @@ impl Fiber {
     }
 
     #[inline(never)]
-    fn interpret(&mut self, evaluation: &Arc<Evaluation>) -> Result<Option<Value>> {
+    fn interpret(&mut self, evaluation: &Arc<Evaluation>) -> Result<bool> {
         let (shared, program, context) = (&**evaluation, &*evaluation.program, &evaluation.context);
         let mut next = Pointer::new(program, self.address);
         let mut r = Registers::new(&mut self.stack.registers[self.stack.base..]);
@@ -393,7 +394,8 @@ impl Fiber {
                 }
                 I::Return { source } => {
                     let Some(address) = self.stack.return_from(source) else {
-                        return Ok(Some(self.stack.finish(source)));
+                        self.stack.finish(source, &mut self.output);
+                        return Ok(true);
                     };
                     r = Registers::new(&mut self.stack.registers[self.stack.base..]);
                     go!(address);
@@ -414,7 +416,8 @@ impl Fiber {
                 I::Deliver { source, .. } => {
                     if self.stack.depth() == 0 {
                         self.address = next.address(program) - 1;
-                        return Ok(Some(self.stack.register(source).take()));
+                        self.output.move_from(self.stack.register(source));
+                        return Ok(true);
                     }
                     r = Registers::new(&mut self.stack.registers[self.stack.base..]);
                 }
@@ -424,22 +427,22 @@ impl Fiber {
                 I::Yield { source } => {
                     self.address = next.address(program);
                     let source = &mut r[source];
-                    return Ok(Some(if source.as_item().is_some() {
-                        source.clone()
-                    } else {
-                        source.take()
-                    }));
+                    match source.as_item() {
+                        Some(_) => self.output.assign(source),
+                        None => self.output.move_from(source),
+                    }
+                    return Ok(true);
                 }
                 I::EndList { target } => {
                     r[target].set(Value::Empty);
                     if self.stack.depth() == 0 {
-                        return Ok(None);
+                        return Ok(false);
                     }
                     r = Registers::new(&mut self.stack.registers[self.stack.base..]);
                 }
                 I::End {} => {
                     self.stack.release_frame();
-                    return Ok(None);
+                    return Ok(false);
                 }
             }
         };

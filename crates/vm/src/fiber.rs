@@ -18,6 +18,8 @@ pub struct Fiber {
     pub stack: Stack,
     pub lists: Lists,
     pub axes: Axes,
+    /// What it has returned or yielded, until its caller takes that.
+    pub output: Value,
     /// Where to go on.
     pub address: usize,
     /// The split whose `Deliver` ends the fiber, if `Defer` made it.
@@ -91,7 +93,8 @@ impl Fiber {
         let axes = Axes::new(program);
         (stack.max_depth, stack.other_bytes) = (max_depth, axes.bytes());
         budget::note_bytes(stack.other_bytes);
-        Fiber { stack, lists: Lists::default(), axes, address: 0, delivers: None, keeper: None }
+        let (lists, output) = (Lists::default(), Value::Empty);
+        Fiber { stack, lists, axes, output, address: 0, delivers: None, keeper: None }
     }
 
     /// Sets up the first frame of an idle fiber, and takes the arguments.
@@ -268,11 +271,9 @@ impl Stack {
 
     /// Ends the first frame, with the value of `result`.
     #[inline(never)]
-    pub fn finish(&mut self, result: Register) -> Value {
-        let mut value = Value::Empty;
-        value.move_from(&mut self.registers[self.base + result.0 as usize]);
+    pub fn finish(&mut self, result: Register, output: &mut Value) {
+        output.move_from(&mut self.registers[self.base + result.0 as usize]);
         self.release_frame();
-        value
     }
 
     #[inline(never)]

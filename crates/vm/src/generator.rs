@@ -31,13 +31,13 @@ impl Source for Generator {
     fn next_piece(&mut self) -> Result<Piece> {
         let Some(fiber) = &mut self.fiber else { return Ok(Piece::Last(Value::Empty)) };
         let last = match fiber.run(&self.evaluation) {
-            Ok(Some(item @ Value::Item(_))) if fiber.delivers.is_none() => {
-                return Ok(Piece::More(item));
+            Ok(true)
+                if (fiber.output.as_item().is_some() && fiber.delivers.is_none())
+                    || !fiber.ends_next(&self.evaluation.program) =>
+            {
+                return Ok(Piece::More(fiber.output.take()));
             }
-            Ok(Some(items)) if !fiber.ends_next(&self.evaluation.program) => {
-                return Ok(Piece::More(items));
-            }
-            Ok(last) => last.unwrap_or_default(),
+            Ok(_) => fiber.output.take(),
             Err(error) => {
                 self.fiber = None;
                 return Err(error);

@@ -71,7 +71,9 @@ impl Lists {
                 Value::Item(item) => list.push_copy(item),
                 _ => list.extend(source.take()),
             },
-            (Some(List::Members(members)), Value::Item(_)) => members.push(source.quick_clone()),
+            (Some(List::Members(members)), Value::Item(_)) => {
+                members.copy_from(std::iter::once(&*source))
+            }
             (Some(List::Members(members)), _) => {
                 source.take().into_iter().try_for_each(|item| members.push(item?.into()))
             }
@@ -87,7 +89,7 @@ impl Lists {
                 values.iter_mut().try_for_each(|value| reducer.take(value))
             }
             Some(List::Members(members)) => {
-                values.iter_mut().try_for_each(|value| members.push(value.take()))
+                values.iter_mut().try_for_each(|value| members.push_from(value))
             }
             _ => values.iter_mut().try_for_each(|value| self.push(value)),
         }
@@ -99,7 +101,7 @@ impl Lists {
             (Some(List::Members(members)), Value::Item(Item::Array(array)))
                 if array.has_single_items() =>
             {
-                members.extend(array.iter().map(Value::quick_clone))
+                members.copy_from(array.iter())
             }
             _ => self.push(&mut lookup::all(source.clone())?),
         }
@@ -109,7 +111,7 @@ impl Lists {
     pub fn push_members(&mut self, arrays: &Value) -> Result<()> {
         let Some(List::Members(members)) = self.0.last_mut() else { return Ok(()) };
         arrays.iter().try_for_each(|array| match array? {
-            Item::Array(array) => members.extend(array.iter().map(Value::quick_clone)),
+            Item::Array(array) => members.copy_from(array.iter()),
             _ => Ok(()),
         })
     }

@@ -38,8 +38,17 @@ fn apply_to_doubles(operator: ArithmeticOp, a: f64, b: f64) -> Option<f64> {
         ArithmeticOp::Subtract => Some(a - b),
         ArithmeticOp::Multiply => Some(a * b),
         ArithmeticOp::Divide => Some(a / b),
-        ArithmeticOp::IntegerDivide | ArithmeticOp::Modulo => None,
+        ArithmeticOp::Modulo => whole_remainder(a, b),
+        ArithmeticOp::IntegerDivide => None,
     }
+}
+
+/// Doubles that are positive whole numbers, as those from documents often are, divide as integers.
+/// That is several times as quick as the general way.
+#[inline(never)]
+fn whole_remainder(a: f64, b: f64) -> Option<f64> {
+    let whole = |number: f64| Some(number as u32).filter(|&it| it > 0 && f64::from(it) == number);
+    Some((whole(a)? % whole(b)?).into())
 }
 
 /// The number that an untyped node counts as, if its text is one.

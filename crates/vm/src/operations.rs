@@ -7,7 +7,7 @@ use xpath4_stdlib::Context;
 use xpath4_stdlib::catalog::BuiltIn;
 use xpath4_stdlib::operators::compare::Comparison;
 use xpath4_stdlib::operators::{Operator, arithmetic, call, lookup, select};
-use xpath4_xdm::{Atomic, AtomicType, Item, Result, Value, budget};
+use xpath4_xdm::{Array, Atomic, AtomicType, Item, Map, Result, Value, budget};
 
 use crate::closure::Closure;
 use crate::evaluation::Evaluation;
@@ -46,9 +46,18 @@ impl Registers<'_> {
         function: u32,
         arguments: Block,
     ) -> Result<()> {
-        let body = evaluation.program.tables.functions[function as usize].body;
-        let result = body(&evaluation.context, self.block(arguments));
-        self.finish_call(target, arguments, result)
+        let entry = evaluation.program.tables.functions[function as usize];
+        match self.call_operands_mut(target, arguments) {
+            (Some(place), given) => {
+                let outcome = (entry.body)(&evaluation.context, given, place);
+                self.release_containers(arguments);
+                outcome
+            }
+            (None, given) => {
+                let result = entry.call(&evaluation.context, given);
+                self.finish_call(target, arguments, result)
+            }
+        }
     }
 
     #[inline(never)]
@@ -209,16 +218,24 @@ impl Registers<'_> {
         operands: Block,
     ) -> Result<()> {
         let (old, operands_now) = self.call_operands_mut(target, operands);
-        let is_refilled = match (&evaluation.program.tables.operators[operator as usize], old) {
-            (Operator::Shape(keys), Some(Value::Item(Item::Map(map)))) => {
-                map.refill(&keys.0, operands_now)
+        match (&evaluation.program.tables.operators[operator as usize], old) {
+            (Operator::Shape(keys), Some(place)) => {
+                let map = if let Value::Item(Item::Map(map)) = place { Some(map) } else { None };
+                if !map.is_some_and(|map| map.refill(&keys.0, operands_now)) {
+                    place.release();
+                    place.store(Map::with_keys(keys.0.clone(), Value::gather(operands_now)));
+                }
             }
-            (Operator::SquareArray, Some(Value::Item(Item::Array(array)))) => {
-                array.refill(operands_now)
+            (Operator::SquareArray, Some(place)) => {
+                let array = if let Value::Item(Item::Array(it)) = place { Some(it) } else { None };
+                if !array.is_some_and(|array| array.refill(operands_now)) {
+                    place.release();
+                    place.store(Array::new(Value::gather(operands_now)));
+                }
             }
-            _ => false,
-        };
-        if is_refilled { Ok(()) } else { self.apply(evaluation, target, operator, operands) }
+            _ => return self.apply(evaluation, target, operator, operands),
+        }
+        Ok(())
     }
 
     #[inline(never)]

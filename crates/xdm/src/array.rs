@@ -9,7 +9,7 @@ use crate::disposal::dispose;
 use crate::handle::Handle;
 use crate::sequence::Lazy;
 use crate::types::{self, FunctionType, ItemType, Shared};
-use crate::{Atomic, Callable, Error, Item, Notes, Result, SequenceBuilder, Value, error};
+use crate::{Atomic, Callable, Copies, Error, Item, Notes, Result, SequenceBuilder, Value, error};
 
 /// A shared array of up to this many members is copied when it is changed.
 const LARGEST_COPIED: usize = 64;
@@ -169,7 +169,7 @@ impl Array {
             let mut items = Vec::with_capacity(members.len());
             for run in members.chunks(4096) {
                 budget::spend(run.len() / 4)?;
-                items.extend(run.iter().filter_map(Value::as_item).map(Item::quick_clone));
+                Item::copy_all(run.iter().filter_map(Value::as_item), &mut items);
             }
             return Ok(items.into());
         } else if self.iter().any(Value::is_lazy) {
@@ -180,19 +180,28 @@ impl Array {
         Ok(builder.finish())
     }
 
-    pub fn push(&mut self, member: Value) -> Result<()> {
-        self.change(Some(member), |members, member| match members {
-            Members::Flat(members) => members.push(member),
-            Members::Persistent(members) => members.push_back(Counted::new(member)),
-        })
+    pub fn push(&mut self, mut member: Value) -> Result<()> {
+        self.push_from(&mut member)
     }
 
-    /// Replaces the member at an index below `len`.
-    pub fn set(&mut self, index: usize, member: Value) -> Result<()> {
-        self.change(Some(member), |members, member| match members {
-            Members::Flat(members) => members[index] = member,
-            Members::Persistent(members) => members[index].0 = member,
-        })
+    /// [`Array::push`] for a member that it may take. A number goes straight to its place.
+    pub fn push_from(&mut self, member: &mut Value) -> Result<()> {
+        let data = self.data_mut(Some(member))?;
+        match &mut data.members {
+            Members::Flat(members) => member.move_onto(members),
+            Members::Persistent(members) => members.push_back(Counted::new(member.take())),
+        }
+        data.charge.set(data.members.bytes());
+        Ok(())
+    }
+
+    /// Replaces the member at an index below `len`, and may take the new one.
+    pub fn set(&mut self, index: usize, member: &mut Value) -> Result<()> {
+        match &mut self.data_mut(Some(member))?.members {
+            Members::Flat(members) => members[index].move_from(member),
+            Members::Persistent(members) => members[index].0.move_from(member),
+        }
+        Ok(())
     }
 
     /// Inserts before an index of at most `len`.
@@ -317,16 +326,22 @@ impl Array {
         new: Option<Value>,
         change: impl FnOnce(&mut Members, Value),
     ) -> Result<()> {
+        let data = self.data_mut(new.as_ref())?;
+        change(&mut data.members, new.unwrap_or_default());
+        data.charge.set(data.members.bytes());
+        Ok(())
+    }
+
+    /// Prepares for a change, which may bring a `new` member.
+    #[inline(always)]
+    fn data_mut(&mut self, new: Option<&Value>) -> Result<&mut Data> {
         if !self.0.is_unique() {
             self.unshare()?;
         }
         let data = Handle::get_mut(&mut self.0).expect("the array was just made unique");
         data.persistent.take();
-        data.notes
-            .revise(|checked, _| new.as_ref().is_none_or(|new| checked.leaves_member_alone(new)));
-        change(&mut data.members, new.unwrap_or_default());
-        data.charge.set(data.members.bytes());
-        Ok(())
+        data.notes.revise(|checked, _| new.is_none_or(|new| checked.leaves_member_alone(new)));
+        Ok(data)
     }
 
     #[inline(never)]
@@ -334,7 +349,7 @@ impl Array {
         let mut copy = match self.len() {
             ..=LARGEST_COPIED => {
                 let mut members = Vec::with_capacity(self.len() + 1);
-                members.extend(self.iter().map(Value::quick_clone));
+                Value::copy_all(self.iter(), &mut members);
                 Array::new(members)
             }
             _ => Array::persistent(self.to_vector()?),

@@ -46,15 +46,24 @@ impl JNode {
         })))
     }
 
-    #[inline(always)]
-    fn child(&self, indexes: (usize, usize), key: Atomic, value: &Value) -> JNode {
-        JNode(Handle::new(Data {
-            value: value.quick_clone(),
+    fn child(&self, indexes: (usize, usize), key: &Atomic, value: &Value) -> JNode {
+        let mut child = Handle::new(Data {
+            value: Value::Empty,
             tree: self.0.tree,
             depth: self.0.depth + 1,
-            place: Some(Place { parent: self.clone(), key, indexes }),
+            place: Some(Place { parent: self.clone(), key: Atomic::Boolean(false), indexes }),
             _charge: Charge::new(size_of::<Data>()),
-        }))
+        });
+        // Writing these in their places spares a slow copy of each.
+        if let Some(Data { value: own, place: Some(place), .. }) = Handle::get_mut(&mut child) {
+            own.assign(value);
+            match *key {
+                Atomic::String(ref text) => place.key = Atomic::String(text.clone()),
+                Atomic::Integer(number, kind) => place.key = Atomic::Integer(number, kind),
+                _ => place.key = key.clone(),
+            }
+        }
+        JNode(child)
     }
 
     #[inline]
@@ -112,7 +121,7 @@ impl JNode {
     fn children_where(&self, wanted: &dyn Fn(&Atomic) -> bool) -> Result<Vec<JNode>> {
         let mut children = Vec::new();
         visit_children(self.value(), |indexes, key, value| {
-            children.extend(wanted(key).then(|| self.child(indexes, key.clone(), value)));
+            children.extend(wanted(key).then(|| self.child(indexes, key, value)));
             Ok(())
         })?;
         Ok(children)
@@ -124,7 +133,7 @@ impl JNode {
         match self.value() {
             Value::Item(Item::Map(map)) => Ok(map
                 .find(key)
-                .map(|(index, key, value)| self.child((0, index), key.clone(), value))
+                .map(|(index, key, value)| self.child((0, index), key, value))
                 .into()),
             _ => self.children_where(&|candidate| candidate.same_key(key)).map(Value::from),
         }
@@ -180,11 +189,11 @@ impl JNode {
         Some(std::iter::successors(step(&own), step).map_while(move |index| {
             Some(match parent.value().as_item()? {
                 Item::Array(array) => {
-                    parent.child((0, index), (index + 1).into(), array.get(index)?)
+                    parent.child((0, index), &(index + 1).into(), array.get(index)?)
                 }
                 other => {
                     let (key, value) = other.as_map()?.iter().nth(index)?;
-                    parent.child((0, index), key.clone(), value)
+                    parent.child((0, index), key, value)
                 }
             })
         }))
@@ -237,11 +246,8 @@ impl Visit<'_> {
                 } else {
                     parent.node.get()
                 };
-                made.unwrap_or_else(|| budget::with_stack(|| parent.node())).child(
-                    indexes,
-                    key.clone(),
-                    value,
-                )
+                made.unwrap_or_else(|| budget::with_stack(|| parent.node()))
+                    .child(indexes, key, value)
             }),
         }
     }
@@ -278,6 +284,9 @@ fn visit_children(
             budget::tick().and_then(|()| visit((position, index), key, value))
         };
         match item {
+            Item::Map(map) if let Some((keys, values)) = map.as_flat() => {
+                (0..values.len()).try_for_each(|index| visit(index, &keys[index], &values[index]))
+            }
             Item::Map(map) => map
                 .iter()
                 .enumerate()
@@ -336,10 +345,8 @@ impl Eq for JNode {}
 
 impl Drop for Data {
     fn drop(&mut self) {
-        // A leaf drops nothing deep, unless it is the last to hold its parent.
-        if self.value.is_container()
-            || self.place.as_ref().is_some_and(|place| place.parent.0.is_unique())
-        {
+        // A parent holds the values of its children, so nothing deep goes while it stays.
+        if self.place.as_ref().is_none_or(|place| place.parent.0.is_unique()) {
             dispose((self.value.take(), self.place.take()));
         }
     }

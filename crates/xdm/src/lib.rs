@@ -5,6 +5,7 @@
 mod array;
 pub mod atomic;
 pub mod budget;
+mod copies;
 mod disposal;
 mod error;
 mod function;
@@ -25,6 +26,7 @@ pub mod types;
 
 pub use array::Array;
 pub use atomic::{Atomic, AtomicType};
+pub use copies::Copies;
 pub use error::{Cause, Error, Limit, Result};
 pub use function::{Callable, EntryPoint, Function};
 pub use item::Item;

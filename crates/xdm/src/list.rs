@@ -2,9 +2,9 @@
 
 use std::ops::{Deref, DerefMut};
 
-use crate::Result;
 use crate::budget::{self, Charge};
 use crate::sequence::make_room;
+use crate::{Copies, Result, Value};
 
 /// Each element counts a step, and the room is charged before it is allocated.
 pub struct List<T> {
@@ -54,6 +54,29 @@ impl<T> List<T> {
     /// The caller charges the elements from now on.
     pub fn into_vec(self) -> Vec<T> {
         self.elements
+    }
+}
+
+impl<T: Copies> List<T> {
+    #[inline]
+    pub fn copy_from<'a>(&mut self, originals: impl ExactSizeIterator<Item = &'a T>) -> Result<()>
+    where
+        T: 'a,
+    {
+        make_room(&mut self.elements, originals.len(), &mut self.charge)?;
+        budget::spend(originals.len())?;
+        T::copy_all(originals, &mut self.elements);
+        Ok(())
+    }
+}
+
+impl List<Value> {
+    /// Adds `value`, which it may take.
+    #[inline]
+    pub fn push_from(&mut self, value: &mut Value) -> Result<()> {
+        make_room(&mut self.elements, 1, &mut self.charge)?;
+        value.move_onto(&mut self.elements);
+        budget::tick()
     }
 }
 

@@ -19,7 +19,7 @@ use xpath4_xdm::name::namespace;
 use xpath4_xdm::types::*;
 use xpath4_xdm::{AtomicType, NodeKind};
 
-use super::binding::{argument, into_value, unpack, unpack_with_optional};
+use super::binding::{argument, store, unpack, unpack_with_optional};
 use super::Behaviour::*;
 use super::{Constant, Entry, Fallback, OptionKey, Parameter, construct_record};
 use crate::{Options, functions};
@@ -153,8 +153,10 @@ impl Tables {
             parameters.insert(0, parameter(&field.name, &value_type, default));
         }
         let name = &record.name;
-        let body =
-            format!("|_, fields| construct_record(&records::{}, fields)", names::constant(name));
+        let body = format!(
+            "|_, fields, target| store(construct_record(&records::{}, fields), target)",
+            names::constant(name)
+        );
         let result = self.types.translate(name, false)?;
         self.entry(
             "constructors",
@@ -235,10 +237,12 @@ impl Tables {
 fn body(function: &Function) -> Result<String> {
     let path = format!("functions::{}", names::body(&function.name)?);
     if function.properties.iter().any(|property| property == "variadic") {
-        return Ok(format!("|context, arguments| into_value({path}(context, arguments))"));
+        return Ok(format!(
+            "|context, arguments, target| store({path}(context, arguments), target)"
+        ));
     }
     if function.parameters.is_empty() {
-        return Ok(format!("|context, _| into_value({path}(context))"));
+        return Ok(format!("|context, _, target| store({path}(context), target)"));
     }
     let options_owner =
         function.same_options_as.as_ref().or(has_option_table(function).then_some(&function.name));
@@ -260,9 +264,9 @@ fn body(function: &Function) -> Result<String> {
     } else {
         format!("[{}] = unpack", slots.join(", "))
     };
-    let call = format!("into_value({path}(context, {}))", arguments.join(", "));
+    let call = format!("store({path}(context, {}), target)", arguments.join(", "));
     Ok(format!(
-        "|context, arguments| {{\n        let {unpack}(arguments)?;\n        {call}\n    }}"
+        "|context, arguments, target| {{\n        let {unpack}(arguments)?;\n        {call}\n    }}"
     ))
 }
 

@@ -15,6 +15,9 @@ use super::sink::Sink;
 use super::{Emitter, enter};
 use crate::ir::{Binding, Graph, Id, Items, Op};
 
+/// `min` and `max` of up to this many operands compare them in registers.
+const MOST_CHOICES: usize = 6;
+
 impl Emitter<'_> {
     /// Puts the value in `target`. If that is a variable being updated, it is written only after
     /// everything else has been read.
@@ -213,12 +216,11 @@ impl Emitter<'_> {
                 if matches!(function.id, BuiltIn::Min | BuiltIn::Max)
                     && matches!(graph.constant(collation), Some(Value::Empty))
                     && let Op::Sequence { ref parts } = graph[items].op
-                    && let [first, second] = parts[..]
-                    && !(graph.facts.has_endless_source
-                        || graph.streams(first)
-                        || graph.streams(second)) =>
+                    && (2..=MOST_CHOICES).contains(&parts.len())
+                    && !graph.facts.has_endless_source
+                    && !parts.iter().any(|&part| graph.streams(part)) =>
             {
-                self.extreme_of_two(function, [first, second], target)
+                self.extreme_of_few(function, parts, target)
             }
             [arrays]
                 if function.id == BuiltIn::ArrayJoin
@@ -265,17 +267,31 @@ impl Emitter<'_> {
         }
     }
 
-    /// `max((a, b))` or `min((a, b))`, which for two numbers needs no list.
-    fn extreme_of_two(&mut self, function: &'static Entry, parts: [Id; 2], target: Register) {
-        let [left, right] = parts.map(|part| self.operand(part));
+    /// `max((a, b, …))` or `min((a, b, …))`, which for numbers of one type needs no list.
+    fn extreme_of_few(&mut self, function: &'static Entry, parts: &[Id], target: Register) {
+        let parts: Vec<Register> = parts.iter().map(|&part| self.operand(part)).collect();
+        let [first, ref between @ .., last] = parts[..] else { return };
         let better = if function.id == BuiltIn::Max { Relation::Greater } else { Relation::Less };
-        self.until(|this, to| {
-            this.emit(I::Choose { target, left, comparison: Comparison::value(better), right, to });
+        let (comparison, best) = (Comparison::value(better), self.temporary());
+        self.until(|this, done| {
+            this.until(|this, undecided| {
+                let mut left = first;
+                for &right in between {
+                    this.until(|this, to| {
+                        this.emit(I::Choose { target: best, left, comparison, right, to });
+                        this.emit(I::Jump { to: undecided });
+                    });
+                    left = best;
+                }
+                this.emit(I::Choose { target, left, comparison, right: last, to: done });
+            });
             let arguments = this.block(2);
-            let [both, other] = [0, 1].map(|place| Register(arguments.first + place));
-            this.emit(I::Copy { target: both, source: left });
-            this.emit(I::Copy { target: other, source: right });
-            this.emit(I::Concatenate { target: both, source: other });
+            let [all, other] = [0, 1].map(|place| Register(arguments.first + place));
+            this.emit(I::Copy { target: all, source: first });
+            for &source in &parts[1..] {
+                this.emit(I::Copy { target: other, source });
+                this.emit(I::Concatenate { target: all, source: other });
+            }
             this.emit(I::Clear { target: other });
             this.call(function, arguments, target);
         });

@@ -9,6 +9,7 @@ mod invisible;
 mod joins;
 mod laziness;
 mod limits;
+mod ordering;
 mod paths;
 mod recursion;
 mod streaming;

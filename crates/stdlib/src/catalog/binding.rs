@@ -23,9 +23,10 @@ pub fn argument<'a, T: FromArgument<'a>>(value: &'a mut Value) -> Result<T> {
     T::from_argument(value)
 }
 
-#[inline]
-pub fn into_value(result: Result<impl Into<Value>>) -> Result<Value> {
-    result.map(Into::into)
+#[inline(always)]
+pub fn store(result: Result<impl Into<Value>>, target: &mut Value) -> Result<()> {
+    target.store(result?);
+    Ok(())
 }
 
 #[cold]

@@ -47,8 +47,9 @@ use xpath4_xdm::{Error, Map, QName, Result, Value};
 
 use crate::Context;
 
-/// Gets one coerced argument for each parameter, and may take them.
-pub type Body = fn(&Context, &mut [Value]) -> Result<Value>;
+/// Gets one coerced argument for each parameter, and may take them. It writes the result to its
+/// place, which is quicker than returning it, and leaves that alone after an error.
+pub type Body = fn(&Context, &mut [Value], &mut Value) -> Result<()>;
 
 pub struct Entry {
     pub id: BuiltIn,
@@ -168,6 +169,11 @@ impl BuiltIn {
 }
 
 impl Entry {
+    pub fn call(&self, context: &Context, arguments: &mut [Value]) -> Result<Value> {
+        let mut result = Value::Empty;
+        (self.body)(context, arguments, &mut result).map(|()| result)
+    }
+
     pub fn has(&self, behaviour: Behaviour) -> bool {
         self.behaviours.contains(&behaviour)
     }

@@ -69,7 +69,7 @@ impl Callable for Reference {
             let coerced = self.entry.parameter(index).value_type.coerce(argument.take());
             *argument = coerced.map_err(|error| self.entry.blame(index, error))?;
         }
-        (self.entry.body)(&self.context, &mut all)
+        self.entry.call(&self.context, &mut all)
     }
 }
 

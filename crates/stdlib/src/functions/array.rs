@@ -57,12 +57,12 @@ pub fn trunk(context: &Context, array: Array) -> Result<Array> {
     remove(context, array, last)
 }
 
-pub fn append(_: &Context, mut array: Array, member: Value) -> Result<Array> {
-    array.push(member)?;
+pub fn append(_: &Context, mut array: Array, member: &mut Value) -> Result<Array> {
+    array.push_from(member)?;
     Ok(array)
 }
 
-pub fn put(_: &Context, mut array: Array, position: &Atomic, member: Value) -> Result<Array> {
+pub fn put(_: &Context, mut array: Array, position: &Atomic, member: &mut Value) -> Result<Array> {
     array.set(array.index_of_position(position)?, member)?;
     Ok(array)
 }

@@ -167,15 +167,14 @@ struct Merger {
 
 impl Merger {
     fn new(options: &Options) -> Merger {
-        let duplicates =
-            match (options.function("duplicates"), options.string("duplicates").as_deref()) {
-                // The option's type asks nothing of the arguments or the result.
-                (Some(function), _) => Duplicates::Call(function.before_coercion().clone()),
-                (_, Some("reject")) => Duplicates::Reject,
-                (_, Some("use-last")) => Duplicates::UseLast,
-                (_, Some("combine")) => Duplicates::Combine,
-                _ => Duplicates::UseFirst,
-            };
+        let duplicates = match (options.function("duplicates"), options.word("duplicates")) {
+            // The option's type asks nothing of the arguments or the result.
+            (Some(function), _) => Duplicates::Call(function.before_coercion().clone()),
+            (_, Some("reject")) => Duplicates::Reject,
+            (_, Some("use-last")) => Duplicates::UseLast,
+            (_, Some("combine")) => Duplicates::Combine,
+            _ => Duplicates::UseFirst,
+        };
         Merger { map: None, duplicates, postponed: None }
     }
 

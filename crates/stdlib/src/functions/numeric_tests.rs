@@ -129,7 +129,7 @@ fn fallbacks_announce_themselves() {
 fn options_override_the_decimal_format() {
     let entry = catalog::find(namespace::FN, "format-number").unwrap();
     let format =
-        |options: Value| (entry.body)(&context(), &mut [(-1.5).into(), "0.0".into(), options]);
+        |options: Value| entry.call(&context(), &mut [(-1.5).into(), "0.0".into(), options]);
     assert_eq!(
         format(Map::from_iter([("minus-sign", "−")]).into()).unwrap().as_str(),
         Some("−1.5")

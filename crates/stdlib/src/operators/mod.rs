@@ -209,7 +209,7 @@ impl Operator {
             }
             (Operator::CallWithFocus(entry), operands) => {
                 let (arguments, focus) = operands.split_at_mut(entry.parameters.len());
-                (entry.body)(&focused(context, focus), arguments)
+                entry.call(&focused(context, focus), arguments)
             }
             (Operator::Constructor(target, arity), focus) => {
                 Ok(target.function_item(*arity, &focused(context, focus)).into())

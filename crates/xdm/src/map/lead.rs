@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::{Entries, Keys, Map};
 use crate::budget::{self, Charge};
-use crate::{Atomic, Result, Value};
+use crate::{Atomic, Copies, Result, Value};
 
 /// Up to this size, copying the values is quicker than changing a persistent map.
 const LARGEST_REARRANGED: usize = 128;
@@ -58,8 +58,8 @@ impl Map {
             let kept = kept.as_ref().filter(|kept| kept.suits(first));
             let plan = kept.unwrap_or_else(|| made.get_or_init(make));
             let mut all: Vec<Value> = Vec::with_capacity(plan.keys.as_slice().len());
-            all.extend(first.values().map(Value::quick_clone));
-            all.extend(plan.following.iter().map(|&place| values[place as usize].quick_clone()));
+            Value::copy_all(first.values(), &mut all);
+            Value::copy_all(plan.following.iter().map(|&place| &values[place as usize]), &mut all);
             return Ok(Map::with_keys(plan.keys.clone(), all));
         }
         if let Entries::Flat { .. } = self.0.entries {

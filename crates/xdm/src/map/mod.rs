@@ -15,7 +15,7 @@ use crate::budget::{self, Charge};
 use crate::disposal::dispose;
 use crate::handle::Handle;
 use crate::types::{self, FunctionType, ItemType, RecordType, Shared};
-use crate::{Atomic, Callable, Notes, Result, SequenceBuilder, Value, bail};
+use crate::{Atomic, Callable, Copies, Notes, Result, SequenceBuilder, Value, bail};
 
 /// A shared map of up to this many entries is copied when it is changed.
 const LARGEST_COPIED: usize = 64;
@@ -49,6 +49,7 @@ impl Map {
     }
 
     /// A map of one value for each of the shared keys.
+    #[inline]
     pub fn with_keys(keys: Arc<Keys>, values: Vec<Value>) -> Map {
         debug_assert_eq!(keys.as_slice().len(), values.len());
         Map::of(Entries::Flat { keys, values })
@@ -139,6 +140,7 @@ impl Map {
         self.extras().notes.check(wanted, 0..usize::MAX, |places| places.is_empty() || passes())
     }
 
+    #[inline]
     fn of(entries: Entries) -> Map {
         let charge = Charge::new(entries.bytes());
         Map(Handle::new(Data { entries, record_type: None, extras: OnceLock::new(), charge }))
@@ -164,8 +166,13 @@ impl Map {
     /// The entry at an index in entry order, if the map is flat.
     #[inline]
     pub fn entry_at(&self, index: usize) -> Option<(&Atomic, &Value)> {
+        self.as_flat().and_then(|(keys, values)| keys.get(index).zip(values.get(index)))
+    }
+
+    #[inline]
+    pub(crate) fn as_flat(&self) -> Option<(&[Atomic], &[Value])> {
         let Entries::Flat { keys, values } = &self.0.entries else { return None };
-        keys.as_slice().get(index).zip(values.get(index))
+        Some((keys.as_slice(), values))
     }
 
     #[inline(always)]
@@ -208,6 +215,7 @@ impl Map {
     }
 
     /// The entries in order.
+    #[inline]
     pub fn iter(&self) -> impl Iterator<Item = (&Atomic, &Value)> {
         let (keys, values, persistent): (&[Atomic], &[Value], _) = match &self.0.entries {
             Entries::Flat { keys, values } => (keys.as_slice(), values, None),
@@ -327,8 +335,9 @@ impl Map {
             *self = self.copy_with(match &self.0.entries {
                 Entries::Flat { keys, values } => {
                     budget::note(values.len());
-                    let values = values.iter().map(Value::quick_clone).collect();
-                    Entries::Flat { keys: keys.clone(), values }
+                    let mut copies = Vec::new();
+                    Value::copy_all(values, &mut copies);
+                    Entries::Flat { keys: keys.clone(), values: copies }
                 }
                 Entries::Persistent(entries) => Entries::Persistent(entries.clone()),
             });

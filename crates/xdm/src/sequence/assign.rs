@@ -51,6 +51,22 @@ impl Value {
         Ok(())
     }
 
+    /// Like `set`, for a result whose Rust type tells what to write.
+    #[inline(always)]
+    pub fn store<T: Into<Value>>(&mut self, result: T) {
+        let value = result.into();
+        if self.copy_number(&value) {
+            std::mem::forget(value);
+        } else {
+            self.set_number(self.as_str_value().is_some_and(Str::is_inline), move || value);
+        }
+    }
+
+    #[inline(always)]
+    fn as_str_value(&self) -> Option<&Str> {
+        if let Value::Item(Item::Atomic(Atomic::String(text))) = self { Some(text) } else { None }
+    }
+
     #[inline(always)]
     fn copy_number(&mut self, other: &Value) -> bool {
         if let Some(value) = other.as_plain_integer() {
@@ -183,7 +199,7 @@ impl Value {
     }
 
     #[inline(always)]
-    fn assign_item(&mut self, other: &Item) {
+    pub(super) fn assign_item(&mut self, other: &Item) {
         if let Item::Node(other) = other
             && let Value::Item(Item::Node(node)) = self
         {
@@ -195,6 +211,13 @@ impl Value {
             }
             (_, Item::Atomic(Atomic::Double(value))) => self.set_double(*value),
             (_, Item::Atomic(Atomic::Decimal(value))) => self.set_decimal(*value),
+            (_, &Item::Atomic(Atomic::DateTime(moment))) => {
+                self.set_with(|| Atomic::DateTime(moment).into())
+            }
+            (_, &Item::Atomic(Atomic::Duration(duration))) => {
+                self.set_with(|| Atomic::Duration(duration).into())
+            }
+            (_, Item::JNode(node)) => self.set_with(|| node.clone().into()),
             (_, Item::Map(map)) => self.set_with(|| map.clone().into()),
             (_, Item::Function(function)) => self.set_with(|| function.clone().into()),
             (_, Item::Array(array)) => self.set_with(|| array.clone().into()),
@@ -214,6 +237,25 @@ impl Value {
         if !self.copy_number(source) {
             self.move_any_from(source);
         }
+    }
+
+    /// [`Value::move_from`] to a new place at the end of `list`.
+    #[inline(always)]
+    pub fn move_onto(&mut self, list: &mut Vec<Value>) {
+        list.push(Value::Empty);
+        if let Some(place) = list.last_mut()
+            && !place.copy_number(self)
+        {
+            std::mem::swap(place, self);
+        }
+    }
+
+    /// Takes the `values`, or copies those that are numbers.
+    #[inline]
+    pub fn gather(values: &mut [Value]) -> Vec<Value> {
+        let mut gathered = Vec::with_capacity(values.len());
+        values.iter_mut().for_each(|value| value.move_onto(&mut gathered));
+        gathered
     }
 
     #[inline(never)]
@@ -247,7 +289,7 @@ impl Value {
                 nodes.pop_front().map(|id| target.set_node(nodes.tree(), id))
             }
             Value::Items(items) => items.pop_front().map(|item| target.assign_item(item)),
-            Value::Rope(rope) => rope.pop_front().map(|item| target.set(item.into())),
+            Value::Rope(rope) => rope.pop_into(target),
             Value::Lazy(lazy) => lazy.pull()?.map(|item| target.set(item.into())),
             Value::Item(_) => {
                 target.set(self.take());

@@ -6,7 +6,7 @@ use super::rope::LONGEST_COPIED;
 use super::slice::make_room;
 use super::{ItemList, LONGEST_SPELLED_OUT, Lazy, NodeList};
 use crate::budget::{self, Charge};
-use crate::{Atomic, Error, Item, Node, Result, Tree, Value};
+use crate::{Atomic, Copies, Error, Item, Node, Result, Tree, Value};
 
 /// Collects items within the budget. Nodes of one tree are kept as ids.
 #[derive(Default)]
@@ -54,7 +54,10 @@ impl SequenceBuilder {
                     Item::Atomic(Atomic::Integer(value, kind)) => {
                         items.push(Item::Atomic(Atomic::Integer(value, kind)))
                     }
-                    _ => items.push(item.quick_clone()),
+                    Item::Atomic(Atomic::Double(value)) => {
+                        items.push(Item::Atomic(Atomic::Double(value)))
+                    }
+                    _ => item.copy_onto(items),
                 }
                 Ok(())
             }

@@ -89,8 +89,34 @@ impl Value {
         }
         crate::budget::spend(most / 2)?;
         let mut collected = Vec::with_capacity(most.min(32));
-        collected.extend(items.map(Into::into));
+        for item in items {
+            // An item that is made before there is room for it takes a slow detour in memory.
+            collected.reserve(1);
+            collected.extend(std::iter::once_with(|| item.into()));
+        }
         Ok(Value::from_items(collected))
+    }
+
+    /// Clones of the `originals`, within the budget.
+    pub fn copy_of<'a>(mut originals: impl ExactSizeIterator<Item = &'a Item>) -> Result<Value> {
+        crate::budget::reserve(originals.len() * size_of::<Item>())?;
+        let mut items = Vec::with_capacity(originals.len());
+        while let run @ 1.. = originals.len().min(4096) {
+            crate::budget::spend(run / 2)?;
+            crate::Copies::copy_all(originals.by_ref().take(run), &mut items);
+        }
+        Ok(Value::from_items(items))
+    }
+
+    /// The items, if they lie side by side.
+    #[inline]
+    pub fn as_slice(&self) -> Option<&[Item]> {
+        match self {
+            Value::Empty => Some(&[]),
+            Value::Item(item) => Some(std::slice::from_ref(item)),
+            Value::Items(items) => Some(items),
+            _ => None,
+        }
     }
 
     fn from_items(mut items: Vec<Item>) -> Value {

@@ -49,23 +49,34 @@ impl Rope {
         self.len() == self.pair.first_len + len(&self.pair.halves[1])
     }
 
-    #[inline(never)]
-    pub(super) fn get(&self, index: usize) -> Option<Item> {
+    /// The leaf that has the item at `index`, and its index there.
+    #[inline]
+    fn find(&self, index: usize) -> Option<(&Value, usize)> {
         let (mut pair, mut index) = (&*self.pair, self.view().nth(index)?);
         loop {
             let side = usize::from(index >= pair.first_len);
             index -= side * pair.first_len;
             match &pair.halves[side] {
                 Value::Rope(half) => pair = &half.pair,
-                leaf => return leaf.get(index).ok().flatten(),
+                leaf => return Some((leaf, index)),
             }
         }
     }
 
-    pub(super) fn pop_front(&mut self) -> Option<Item> {
-        let first = self.get(0)?;
+    #[inline(never)]
+    pub(super) fn get(&self, index: usize) -> Option<Item> {
+        self.find(index).and_then(|(leaf, index)| leaf.get(index).ok().flatten())
+    }
+
+    #[inline(never)]
+    pub(super) fn pop_into(&mut self, target: &mut Value) -> Option<()> {
+        match self.find(0)? {
+            (Value::Items(items), index) => target.assign_item(items.get(index)?),
+            (Value::Nodes(nodes), index) => target.set_node(nodes.tree(), *nodes.ids().get(index)?),
+            (leaf, index) => target.set(leaf.get(index).ok()??.into()),
+        }
         (self.start, self.len) = (self.start + 1, self.len - 1);
-        Some(first)
+        Some(())
     }
 
     /// At least two items, as a view of the lowest pair or leaf that has them all.
@@ -108,9 +119,11 @@ impl Rope {
         self.parts(self.view()).try_fold(Value::Empty, |before, part| join(before, whole(part?)?))
     }
 
-    fn into_halves(self) -> [Value; 2] {
-        Handle::try_unwrap(self.pair)
-            .map_or_else(|shared| shared.halves.clone(), |pair| pair.halves)
+    fn into_halves(mut self) -> [Value; 2] {
+        match Handle::get_mut(&mut self.pair) {
+            Some(pair) => std::mem::take(&mut pair.halves),
+            None => self.pair.halves.clone(),
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use crate::budget::{self, Charge};
 use crate::disposal::dispose;
 use crate::handle::Handle;
 use crate::types::ItemType;
-use crate::{Atomic, Item, Node, Notes, Result, Tree, Value, bail};
+use crate::{Atomic, Copies, Item, Node, Notes, Result, Tree, Value, bail};
 
 /// Stands in the unused places before a slice.
 const FILLER: Item = Item::Atomic(Atomic::Boolean(false));
@@ -107,7 +107,7 @@ impl ItemList {
                 std::mem::swap(target, &mut buffer.items)
             }
             Some(buffer) => target.extend(buffer.items.drain(range)),
-            None => target.extend(self.iter().map(Item::quick_clone)),
+            None => Item::copy_all(self.iter(), target),
         }
     }
 
@@ -118,7 +118,7 @@ impl ItemList {
             make_room(&mut items, self.len() + 1, &mut charge)?;
             for run in self.chunks(1024) {
                 budget::spend(run.len())?;
-                items.extend(run.iter().map(Item::quick_clone));
+                Item::copy_all(run, &mut items);
             }
             *self = ItemList {
                 buffer: Handle::new(ItemBuffer { items, notes: Notes::default(), charge }),

@@ -195,6 +195,16 @@ impl Tree {
                 ids.iter().copied().find(|&id| self.end(id) <= origin)
             }
             Some(ids) => ids.last().copied(),
+            // Going back from one sibling to the next waits for memory at each level in between.
+            None if axis == Axis::Child
+                && self.end(origin) - origin < SMALLEST_LOOKED_UP
+                && let Some(wanted) = matcher.only_element() =>
+            {
+                let is_found = |&id: &u32| {
+                    self.tags[id as usize] == wanted && self.parents[id as usize] == origin
+                };
+                (origin + 1..self.end(origin)).rev().find(is_found)
+            }
             None if axis == Axis::Child => {
                 let mut cursor =
                     Cursor { walk: Walk::EarlierSiblings, at: self.end(origin), bound: origin };

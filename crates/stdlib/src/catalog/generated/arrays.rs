@@ -11,9 +11,9 @@ pub const ARRAY_APPEND: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::array::append(context, argument(a0)?, argument(a1)?))
+        store(functions::array::append(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -26,9 +26,9 @@ pub const ARRAY_BUILD: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MakesEndlessArrays, MayBeFolded, Calls(1), Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::array::build(context, argument(a0)?, argument(a1)?))
+        store(functions::array::build(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -40,9 +40,9 @@ pub const ARRAY_EMPTY: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::array::empty(context, argument(a0)?))
+        store(functions::array::empty(context, argument(a0)?), target)
     },
 };
 
@@ -55,9 +55,9 @@ pub const ARRAY_FILTER: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::array::filter(context, argument(a0)?, argument(a1)?))
+        store(functions::array::filter(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -69,9 +69,9 @@ pub const ARRAY_FLATTEN: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::array::flatten(context, argument(a0)?))
+        store(functions::array::flatten(context, argument(a0)?), target)
     },
 };
 
@@ -85,9 +85,9 @@ pub const ARRAY_FOLD_LEFT: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(2)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::array::fold_left(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::array::fold_left(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -101,9 +101,9 @@ pub const ARRAY_FOLD_RIGHT: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(2)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::array::fold_right(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::array::fold_right(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -115,9 +115,9 @@ pub const ARRAY_FOOT: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::array::foot(context, argument(a0)?))
+        store(functions::array::foot(context, argument(a0)?), target)
     },
 };
 
@@ -130,9 +130,9 @@ pub const ARRAY_FOR_EACH: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::array::for_each(context, argument(a0)?, argument(a1)?))
+        store(functions::array::for_each(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -146,9 +146,9 @@ pub const ARRAY_FOR_EACH_PAIR: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(2)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::array::for_each_pair(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::array::for_each_pair(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -162,9 +162,9 @@ pub const ARRAY_GET: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let ([a0, a1], last) = unpack_with_optional(arguments)?;
-        into_value(functions::array::get(context, argument(a0)?, argument(a1)?, last.map(argument).transpose()?))
+        store(functions::array::get(context, argument(a0)?, argument(a1)?, last.map(argument).transpose()?), target)
     },
 };
 
@@ -176,9 +176,9 @@ pub const ARRAY_HEAD: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::array::head(context, argument(a0)?))
+        store(functions::array::head(context, argument(a0)?), target)
     },
 };
 
@@ -192,9 +192,9 @@ pub const ARRAY_INDEX_OF: Entry = Entry {
     result: T_INTEGER_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[ObservesIdentity],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::array::index_of(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::array::index_of(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -207,9 +207,9 @@ pub const ARRAY_INDEX_WHERE: Entry = Entry {
     result: T_INTEGER_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::array::index_where(context, argument(a0)?, argument(a1)?))
+        store(functions::array::index_where(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -223,9 +223,9 @@ pub const ARRAY_INSERT_BEFORE: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::array::insert_before(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::array::insert_before(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -237,9 +237,9 @@ pub const ARRAY_ITEMS: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::array::items(context, argument(a0)?))
+        store(functions::array::items(context, argument(a0)?), target)
     },
 };
 
@@ -251,9 +251,9 @@ pub const ARRAY_JOIN: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::array::join(context, argument(a0)?))
+        store(functions::array::join(context, argument(a0)?), target)
     },
 };
 
@@ -265,9 +265,9 @@ pub const ARRAY_MEMBERS: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&RecordType { name: None, fields: Shared::Static(&[Field { name: Shared::Static("value"), value: T_ANY_STAR }]) })), occurrence: Occurrence::ZeroOrMore },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::array::members(context, argument(a0)?))
+        store(functions::array::members(context, argument(a0)?), target)
     },
 };
 
@@ -279,9 +279,9 @@ pub const ARRAY_OF_MEMBERS: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MakesEndlessArrays, MayBeFolded, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::array::of_members(context, argument(a0)?))
+        store(functions::array::of_members(context, argument(a0)?), target)
     },
 };
 
@@ -295,9 +295,9 @@ pub const ARRAY_PUT: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::array::put(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::array::put(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -310,9 +310,9 @@ pub const ARRAY_REMOVE: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::array::remove(context, argument(a0)?, argument(a1)?))
+        store(functions::array::remove(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -324,9 +324,9 @@ pub const ARRAY_REVERSE: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::array::reverse(context, argument(a0)?))
+        store(functions::array::reverse(context, argument(a0)?), target)
     },
 };
 
@@ -338,9 +338,9 @@ pub const ARRAY_SIZE: Entry = Entry {
     result: T_INTEGER,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::array::size(context, argument(a0)?))
+        store(functions::array::size(context, argument(a0)?), target)
     },
 };
 
@@ -355,9 +355,9 @@ pub const ARRAY_SLICE: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2, a3] = unpack(arguments)?;
-        into_value(functions::array::slice(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?))
+        store(functions::array::slice(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?), target)
     },
 };
 
@@ -371,9 +371,9 @@ pub const ARRAY_SORT: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[Calls(2)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::array::sort(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::array::sort(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -386,9 +386,9 @@ pub const ARRAY_SORT_BY: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[Calls(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::array::sort_by(context, argument(a0)?, argument(a1)?))
+        store(functions::array::sort_by(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -401,9 +401,9 @@ pub const ARRAY_SORT_WITH: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::array::sort_with(context, argument(a0)?, argument(a1)?))
+        store(functions::array::sort_with(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -415,9 +415,9 @@ pub const ARRAY_SPLIT: Entry = Entry {
     result: T_ANY_ARRAY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::array::split(context, argument(a0)?))
+        store(functions::array::split(context, argument(a0)?), target)
     },
 };
 
@@ -431,9 +431,9 @@ pub const ARRAY_SUBARRAY: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MakesEndlessArrays, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::array::subarray(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::array::subarray(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -445,9 +445,9 @@ pub const ARRAY_TAIL: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::array::tail(context, argument(a0)?))
+        store(functions::array::tail(context, argument(a0)?), target)
     },
 };
 
@@ -459,8 +459,8 @@ pub const ARRAY_TRUNK: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::array::trunk(context, argument(a0)?))
+        store(functions::array::trunk(context, argument(a0)?), target)
     },
 };

@@ -10,9 +10,9 @@ pub const BOOLEAN: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::boolean(context, argument(a0)?))
+        store(functions::boolean(context, argument(a0)?), target)
     },
 };
 
@@ -22,7 +22,7 @@ pub const FALSE: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, _| into_value(functions::r#false(context)),
+    body: |context, _, target| store(functions::r#false(context), target),
 };
 
 pub const NOT: Entry = Entry {
@@ -33,9 +33,9 @@ pub const NOT: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::not(context, argument(a0)?))
+        store(functions::not(context, argument(a0)?), target)
     },
 };
 
@@ -45,5 +45,5 @@ pub const TRUE: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, _| into_value(functions::r#true(context)),
+    body: |context, _, target| store(functions::r#true(context), target),
 };

@@ -12,7 +12,7 @@ pub const ARRAY_SORT_KEY_RECORD: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::ARRAY_SORT_KEY_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |_, fields| construct_record(&records::ARRAY_SORT_KEY_RECORD, fields),
+    body: |_, fields, target| store(construct_record(&records::ARRAY_SORT_KEY_RECORD, fields), target),
 };
 
 pub const ATTRIBUTE_CONVERSION_PLAN_RECORD: Entry = Entry {
@@ -23,7 +23,7 @@ pub const ATTRIBUTE_CONVERSION_PLAN_RECORD: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::ATTRIBUTE_CONVERSION_PLAN_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |_, fields| construct_record(&records::ATTRIBUTE_CONVERSION_PLAN_RECORD, fields),
+    body: |_, fields, target| store(construct_record(&records::ATTRIBUTE_CONVERSION_PLAN_RECORD, fields), target),
 };
 
 pub const CAPTURED_GROUP_RECORD: Entry = Entry {
@@ -37,7 +37,7 @@ pub const CAPTURED_GROUP_RECORD: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::CAPTURED_GROUP_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |_, fields| construct_record(&records::CAPTURED_GROUP_RECORD, fields),
+    body: |_, fields, target| store(construct_record(&records::CAPTURED_GROUP_RECORD, fields), target),
 };
 
 pub const COMPILED_REGEX_RECORD: Entry = Entry {
@@ -54,7 +54,7 @@ pub const COMPILED_REGEX_RECORD: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::COMPILED_REGEX_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |_, fields| construct_record(&records::COMPILED_REGEX_RECORD, fields),
+    body: |_, fields, target| store(construct_record(&records::COMPILED_REGEX_RECORD, fields), target),
 };
 
 pub const DATE_TIME_RECORD: Entry = Entry {
@@ -71,7 +71,7 @@ pub const DATE_TIME_RECORD: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::DATE_TIME_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |_, fields| construct_record(&records::DATE_TIME_RECORD, fields),
+    body: |_, fields, target| store(construct_record(&records::DATE_TIME_RECORD, fields), target),
 };
 
 pub const DIVISION_RECORD: Entry = Entry {
@@ -83,7 +83,7 @@ pub const DIVISION_RECORD: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::DIVISION_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |_, fields| construct_record(&records::DIVISION_RECORD, fields),
+    body: |_, fields, target| store(construct_record(&records::DIVISION_RECORD, fields), target),
 };
 
 pub const ELEMENT_CONVERSION_PLAN_RECORD: Entry = Entry {
@@ -96,7 +96,7 @@ pub const ELEMENT_CONVERSION_PLAN_RECORD: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::ELEMENT_CONVERSION_PLAN_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |_, fields| construct_record(&records::ELEMENT_CONVERSION_PLAN_RECORD, fields),
+    body: |_, fields, target| store(construct_record(&records::ELEMENT_CONVERSION_PLAN_RECORD, fields), target),
 };
 
 pub const LOAD_XQUERY_MODULE_RECORD: Entry = Entry {
@@ -108,7 +108,7 @@ pub const LOAD_XQUERY_MODULE_RECORD: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::LOAD_XQUERY_MODULE_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |_, fields| construct_record(&records::LOAD_XQUERY_MODULE_RECORD, fields),
+    body: |_, fields, target| store(construct_record(&records::LOAD_XQUERY_MODULE_RECORD, fields), target),
 };
 
 pub const LOCATION_RECORD: Entry = Entry {
@@ -122,7 +122,7 @@ pub const LOCATION_RECORD: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::LOCATION_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |_, fields| construct_record(&records::LOCATION_RECORD, fields),
+    body: |_, fields, target| store(construct_record(&records::LOCATION_RECORD, fields), target),
 };
 
 pub const MATCHING_SEGMENT_RECORD: Entry = Entry {
@@ -135,7 +135,7 @@ pub const MATCHING_SEGMENT_RECORD: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::MATCHING_SEGMENT_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |_, fields| construct_record(&records::MATCHING_SEGMENT_RECORD, fields),
+    body: |_, fields, target| store(construct_record(&records::MATCHING_SEGMENT_RECORD, fields), target),
 };
 
 pub const PARSED_CSV_STRUCTURE_RECORD: Entry = Entry {
@@ -149,7 +149,7 @@ pub const PARSED_CSV_STRUCTURE_RECORD: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::PARSED_CSV_STRUCTURE_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |_, fields| construct_record(&records::PARSED_CSV_STRUCTURE_RECORD, fields),
+    body: |_, fields, target| store(construct_record(&records::PARSED_CSV_STRUCTURE_RECORD, fields), target),
 };
 
 pub const RANDOM_NUMBER_GENERATOR_RECORD: Entry = Entry {
@@ -162,7 +162,7 @@ pub const RANDOM_NUMBER_GENERATOR_RECORD: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::RANDOM_NUMBER_GENERATOR_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |_, fields| construct_record(&records::RANDOM_NUMBER_GENERATOR_RECORD, fields),
+    body: |_, fields, target| store(construct_record(&records::RANDOM_NUMBER_GENERATOR_RECORD, fields), target),
 };
 
 pub const SCHEMA_TYPE_RECORD: Entry = Entry {
@@ -181,7 +181,7 @@ pub const SCHEMA_TYPE_RECORD: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::SCHEMA_TYPE_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |_, fields| construct_record(&records::SCHEMA_TYPE_RECORD, fields),
+    body: |_, fields, target| store(construct_record(&records::SCHEMA_TYPE_RECORD, fields), target),
 };
 
 pub const SORT_KEY_RECORD: Entry = Entry {
@@ -194,7 +194,7 @@ pub const SORT_KEY_RECORD: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::SORT_KEY_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |_, fields| construct_record(&records::SORT_KEY_RECORD, fields),
+    body: |_, fields, target| store(construct_record(&records::SORT_KEY_RECORD, fields), target),
 };
 
 pub const URI_STRUCTURE_RECORD: Entry = Entry {
@@ -218,7 +218,7 @@ pub const URI_STRUCTURE_RECORD: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::URI_STRUCTURE_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |_, fields| construct_record(&records::URI_STRUCTURE_RECORD, fields),
+    body: |_, fields, target| store(construct_record(&records::URI_STRUCTURE_RECORD, fields), target),
 };
 
 pub const VALIDATION_RESULT_RECORD: Entry = Entry {
@@ -231,5 +231,5 @@ pub const VALIDATION_RESULT_RECORD: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::VALIDATION_RESULT_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |_, fields| construct_record(&records::VALIDATION_RESULT_RECORD, fields),
+    body: |_, fields, target| store(construct_record(&records::VALIDATION_RESULT_RECORD, fields), target),
 };

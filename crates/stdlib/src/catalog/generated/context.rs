@@ -8,7 +8,7 @@ pub const CURRENT_DATE: Entry = Entry {
     result: T_DATE,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, _| into_value(functions::current_date(context)),
+    body: |context, _, target| store(functions::current_date(context), target),
 };
 
 pub const CURRENT_DATE_TIME: Entry = Entry {
@@ -17,7 +17,7 @@ pub const CURRENT_DATE_TIME: Entry = Entry {
     result: T_DATE_TIME_STAMP,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, _| into_value(functions::current_date_time(context)),
+    body: |context, _, target| store(functions::current_date_time(context), target),
 };
 
 pub const CURRENT_TIME: Entry = Entry {
@@ -26,7 +26,7 @@ pub const CURRENT_TIME: Entry = Entry {
     result: T_TIME,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, _| into_value(functions::current_time(context)),
+    body: |context, _, target| store(functions::current_time(context), target),
 };
 
 pub const DEFAULT_COLLATION: Entry = Entry {
@@ -35,7 +35,7 @@ pub const DEFAULT_COLLATION: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, _| into_value(functions::default_collation(context)),
+    body: |context, _, target| store(functions::default_collation(context), target),
 };
 
 pub const DEFAULT_LANGUAGE: Entry = Entry {
@@ -44,7 +44,7 @@ pub const DEFAULT_LANGUAGE: Entry = Entry {
     result: T_LANGUAGE,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, _| into_value(functions::default_language(context)),
+    body: |context, _, target| store(functions::default_language(context), target),
 };
 
 pub const IMPLICIT_TIMEZONE: Entry = Entry {
@@ -53,7 +53,7 @@ pub const IMPLICIT_TIMEZONE: Entry = Entry {
     result: T_DAY_TIME_DURATION,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, _| into_value(functions::implicit_timezone(context)),
+    body: |context, _, target| store(functions::implicit_timezone(context), target),
 };
 
 pub const LAST: Entry = Entry {
@@ -62,7 +62,7 @@ pub const LAST: Entry = Entry {
     result: T_INTEGER,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, _| into_value(functions::last(context)),
+    body: |context, _, target| store(functions::last(context), target),
 };
 
 pub const POSITION: Entry = Entry {
@@ -71,7 +71,7 @@ pub const POSITION: Entry = Entry {
     result: T_INTEGER,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, _| into_value(functions::position(context)),
+    body: |context, _, target| store(functions::position(context), target),
 };
 
 pub const STATIC_BASE_URI: Entry = Entry {
@@ -80,5 +80,5 @@ pub const STATIC_BASE_URI: Entry = Entry {
     result: T_ANY_URI_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, _| into_value(functions::static_base_uri(context)),
+    body: |context, _, target| store(functions::static_base_uri(context), target),
 };

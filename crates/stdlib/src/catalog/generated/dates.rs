@@ -11,9 +11,9 @@ pub const ADJUST_DATE_TO_TIMEZONE: Entry = Entry {
     result: T_DATE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::adjust_date_to_timezone(context, argument(a0)?, argument(a1)?))
+        store(functions::adjust_date_to_timezone(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -26,9 +26,9 @@ pub const ADJUST_DATE_TIME_TO_TIMEZONE: Entry = Entry {
     result: T_DATE_TIME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::adjust_date_time_to_timezone(context, argument(a0)?, argument(a1)?))
+        store(functions::adjust_date_time_to_timezone(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -41,9 +41,9 @@ pub const ADJUST_TIME_TO_TIMEZONE: Entry = Entry {
     result: T_TIME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::adjust_time_to_timezone(context, argument(a0)?, argument(a1)?))
+        store(functions::adjust_time_to_timezone(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -55,9 +55,9 @@ pub const BUILD_DATE_TIME: Entry = Entry {
     result: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::DateTime), ItemType::Atomic(AtomicType::Date), ItemType::Atomic(AtomicType::Time), ItemType::Atomic(AtomicType::GYear), ItemType::Atomic(AtomicType::GYearMonth), ItemType::Atomic(AtomicType::GMonth), ItemType::Atomic(AtomicType::GMonthDay), ItemType::Atomic(AtomicType::GDay)])), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::build_date_time(context, argument(a0)?))
+        store(functions::build_date_time(context, argument(a0)?), target)
     },
 };
 
@@ -70,9 +70,9 @@ pub const CIVIL_TIMEZONE: Entry = Entry {
     result: T_DAY_TIME_DURATION,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::civil_timezone(context, argument(a0)?, argument(a1)?))
+        store(functions::civil_timezone(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -85,9 +85,9 @@ pub const DATE_TIME: Entry = Entry {
     result: T_DATE_TIME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::date_time(context, argument(a0)?, argument(a1)?))
+        store(functions::date_time(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -99,9 +99,9 @@ pub const DAY_FROM_DATE: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::day_from_date(context, argument(a0)?))
+        store(functions::day_from_date(context, argument(a0)?), target)
     },
 };
 
@@ -113,9 +113,9 @@ pub const DAY_FROM_DATE_TIME: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::day_from_date_time(context, argument(a0)?))
+        store(functions::day_from_date_time(context, argument(a0)?), target)
     },
 };
 
@@ -131,9 +131,9 @@ pub const FORMAT_DATE: Entry = Entry {
     result: T_STRING_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2, a3, a4] = unpack(arguments)?;
-        into_value(functions::format_date(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?, argument(a4)?))
+        store(functions::format_date(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?, argument(a4)?), target)
     },
 };
 
@@ -149,9 +149,9 @@ pub const FORMAT_DATE_TIME: Entry = Entry {
     result: T_STRING_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2, a3, a4] = unpack(arguments)?;
-        into_value(functions::format_date_time(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?, argument(a4)?))
+        store(functions::format_date_time(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?, argument(a4)?), target)
     },
 };
 
@@ -167,9 +167,9 @@ pub const FORMAT_TIME: Entry = Entry {
     result: T_STRING_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2, a3, a4] = unpack(arguments)?;
-        into_value(functions::format_time(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?, argument(a4)?))
+        store(functions::format_time(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?, argument(a4)?), target)
     },
 };
 
@@ -181,9 +181,9 @@ pub const HOURS_FROM_DATE_TIME: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::hours_from_date_time(context, argument(a0)?))
+        store(functions::hours_from_date_time(context, argument(a0)?), target)
     },
 };
 
@@ -195,9 +195,9 @@ pub const HOURS_FROM_TIME: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::hours_from_time(context, argument(a0)?))
+        store(functions::hours_from_time(context, argument(a0)?), target)
     },
 };
 
@@ -209,9 +209,9 @@ pub const MINUTES_FROM_DATE_TIME: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::minutes_from_date_time(context, argument(a0)?))
+        store(functions::minutes_from_date_time(context, argument(a0)?), target)
     },
 };
 
@@ -223,9 +223,9 @@ pub const MINUTES_FROM_TIME: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::minutes_from_time(context, argument(a0)?))
+        store(functions::minutes_from_time(context, argument(a0)?), target)
     },
 };
 
@@ -237,9 +237,9 @@ pub const MONTH_FROM_DATE: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::month_from_date(context, argument(a0)?))
+        store(functions::month_from_date(context, argument(a0)?), target)
     },
 };
 
@@ -251,9 +251,9 @@ pub const MONTH_FROM_DATE_TIME: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::month_from_date_time(context, argument(a0)?))
+        store(functions::month_from_date_time(context, argument(a0)?), target)
     },
 };
 
@@ -265,9 +265,9 @@ pub const PARSE_IETF_DATE: Entry = Entry {
     result: T_DATE_TIME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::parse_ietf_date(context, argument(a0)?))
+        store(functions::parse_ietf_date(context, argument(a0)?), target)
     },
 };
 
@@ -279,9 +279,9 @@ pub const PARTS_OF_DATE_TIME: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::DATE_TIME_RECORD)), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::parts_of_date_time(context, argument(a0)?))
+        store(functions::parts_of_date_time(context, argument(a0)?), target)
     },
 };
 
@@ -293,9 +293,9 @@ pub const SECONDS_FROM_DATE_TIME: Entry = Entry {
     result: T_DECIMAL_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::seconds_from_date_time(context, argument(a0)?))
+        store(functions::seconds_from_date_time(context, argument(a0)?), target)
     },
 };
 
@@ -307,9 +307,9 @@ pub const SECONDS_FROM_TIME: Entry = Entry {
     result: T_DECIMAL_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::seconds_from_time(context, argument(a0)?))
+        store(functions::seconds_from_time(context, argument(a0)?), target)
     },
 };
 
@@ -321,9 +321,9 @@ pub const TIMEZONE_FROM_DATE: Entry = Entry {
     result: T_DAY_TIME_DURATION_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::timezone_from_date(context, argument(a0)?))
+        store(functions::timezone_from_date(context, argument(a0)?), target)
     },
 };
 
@@ -335,9 +335,9 @@ pub const TIMEZONE_FROM_DATE_TIME: Entry = Entry {
     result: T_DAY_TIME_DURATION_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::timezone_from_date_time(context, argument(a0)?))
+        store(functions::timezone_from_date_time(context, argument(a0)?), target)
     },
 };
 
@@ -349,9 +349,9 @@ pub const TIMEZONE_FROM_TIME: Entry = Entry {
     result: T_DAY_TIME_DURATION_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::timezone_from_time(context, argument(a0)?))
+        store(functions::timezone_from_time(context, argument(a0)?), target)
     },
 };
 
@@ -363,9 +363,9 @@ pub const UNIX_DATE_TIME: Entry = Entry {
     result: T_DATE_TIME_STAMP,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::unix_date_time(context, argument(a0)?))
+        store(functions::unix_date_time(context, argument(a0)?), target)
     },
 };
 
@@ -377,9 +377,9 @@ pub const YEAR_FROM_DATE: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::year_from_date(context, argument(a0)?))
+        store(functions::year_from_date(context, argument(a0)?), target)
     },
 };
 
@@ -391,8 +391,8 @@ pub const YEAR_FROM_DATE_TIME: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::year_from_date_time(context, argument(a0)?))
+        store(functions::year_from_date_time(context, argument(a0)?), target)
     },
 };

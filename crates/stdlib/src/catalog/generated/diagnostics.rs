@@ -12,9 +12,9 @@ pub const ERROR: Entry = Entry {
     result: T_ERROR,
     is_variadic: false, is_deterministic: false, is_context_dependent: false,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::error(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::error(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -27,9 +27,9 @@ pub const MESSAGE: Entry = Entry {
     result: SequenceType::EMPTY,
     is_variadic: false, is_deterministic: false, is_context_dependent: false,
     behaviours: &[Reports],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::message(context, argument(a0)?, argument(a1)?))
+        store(functions::message(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -42,8 +42,8 @@ pub const TRACE: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: false, is_context_dependent: false,
     behaviours: &[Reports, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::trace(context, argument(a0)?, argument(a1)?))
+        store(functions::trace(context, argument(a0)?, argument(a1)?), target)
     },
 };

@@ -10,9 +10,9 @@ pub const DAYS_FROM_DURATION: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::days_from_duration(context, argument(a0)?))
+        store(functions::days_from_duration(context, argument(a0)?), target)
     },
 };
 
@@ -24,9 +24,9 @@ pub const HOURS_FROM_DURATION: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::hours_from_duration(context, argument(a0)?))
+        store(functions::hours_from_duration(context, argument(a0)?), target)
     },
 };
 
@@ -38,9 +38,9 @@ pub const MINUTES_FROM_DURATION: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::minutes_from_duration(context, argument(a0)?))
+        store(functions::minutes_from_duration(context, argument(a0)?), target)
     },
 };
 
@@ -52,9 +52,9 @@ pub const MONTHS_FROM_DURATION: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::months_from_duration(context, argument(a0)?))
+        store(functions::months_from_duration(context, argument(a0)?), target)
     },
 };
 
@@ -66,9 +66,9 @@ pub const SECONDS: Entry = Entry {
     result: T_DAY_TIME_DURATION_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::seconds(context, argument(a0)?))
+        store(functions::seconds(context, argument(a0)?), target)
     },
 };
 
@@ -80,9 +80,9 @@ pub const SECONDS_FROM_DURATION: Entry = Entry {
     result: T_DECIMAL_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::seconds_from_duration(context, argument(a0)?))
+        store(functions::seconds_from_duration(context, argument(a0)?), target)
     },
 };
 
@@ -94,8 +94,8 @@ pub const YEARS_FROM_DURATION: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::years_from_duration(context, argument(a0)?))
+        store(functions::years_from_duration(context, argument(a0)?), target)
     },
 };

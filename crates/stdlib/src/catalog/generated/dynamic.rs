@@ -11,9 +11,9 @@ pub const LOAD_XQUERY_MODULE: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::LOAD_XQUERY_MODULE_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[CreatesNodes],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::load_xquery_module(context, argument(a0)?, Options::new(a1, options::LOAD_XQUERY_MODULE)?))
+        store(functions::load_xquery_module(context, argument(a0)?, Options::new(a1, options::LOAD_XQUERY_MODULE)?), target)
     },
 };
 
@@ -25,9 +25,9 @@ pub const OP: Entry = Entry {
     result: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_ANY_STAR, T_ANY_STAR]), result: T_ANY_STAR })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::op(context, argument(a0)?))
+        store(functions::op(context, argument(a0)?), target)
     },
 };
 
@@ -39,8 +39,8 @@ pub const TRANSFORM: Entry = Entry {
     result: T_ANY_MAP,
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
     behaviours: &[CreatesNodes, Calls(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::transform(context, Options::new(a0, options::TRANSFORM)?))
+        store(functions::transform(context, Options::new(a0, options::TRANSFORM)?), target)
     },
 };

@@ -10,9 +10,9 @@ pub const FUNCTION_ANNOTATIONS: Entry = Entry {
     result: SequenceType { item: ItemType::Map(Shared::Static(&MapType { key: ItemType::Atomic(AtomicType::QName), value: T_ANY_ATOMIC_STAR })), occurrence: Occurrence::ZeroOrMore },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::function_annotations(context, argument(a0)?))
+        store(functions::function_annotations(context, argument(a0)?), target)
     },
 };
 
@@ -24,9 +24,9 @@ pub const FUNCTION_ARITY: Entry = Entry {
     result: T_INTEGER,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::function_arity(context, argument(a0)?))
+        store(functions::function_arity(context, argument(a0)?), target)
     },
 };
 
@@ -38,9 +38,9 @@ pub const FUNCTION_IDENTITY: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[ObservesIdentity, MayBeFolded, Calls(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::function_identity(context, argument(a0)?))
+        store(functions::function_identity(context, argument(a0)?), target)
     },
 };
 
@@ -53,9 +53,9 @@ pub const FUNCTION_LOOKUP: Entry = Entry {
     result: T_ANY_FUNCTION_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[MakesEndlessArrays, MayBeEndless, ObservesIdentity],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::function_lookup(context, argument(a0)?, argument(a1)?))
+        store(functions::function_lookup(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -67,8 +67,8 @@ pub const FUNCTION_NAME: Entry = Entry {
     result: T_QNAME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::function_name(context, argument(a0)?))
+        store(functions::function_name(context, argument(a0)?), target)
     },
 };

@@ -10,9 +10,9 @@ pub const JKEY: Entry = Entry {
     result: T_ANY_ATOMIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::jkey(context, argument(a0)?))
+        store(functions::jkey(context, argument(a0)?), target)
     },
 };
 
@@ -24,9 +24,9 @@ pub const JNODE_CONTENT: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::jnode_content(context, argument(a0)?))
+        store(functions::jnode_content(context, argument(a0)?), target)
     },
 };
 
@@ -38,9 +38,9 @@ pub const JNODE_POSITION: Entry = Entry {
     result: T_ANY_ATOMIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::jnode_position(context, argument(a0)?))
+        store(functions::jnode_position(context, argument(a0)?), target)
     },
 };
 
@@ -52,9 +52,9 @@ pub const JNODE_SELECTOR: Entry = Entry {
     result: T_ANY_ATOMIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::jnode_selector(context, argument(a0)?))
+        store(functions::jnode_selector(context, argument(a0)?), target)
     },
 };
 
@@ -66,9 +66,9 @@ pub const JPOSITION: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::jposition(context, argument(a0)?))
+        store(functions::jposition(context, argument(a0)?), target)
     },
 };
 
@@ -80,9 +80,9 @@ pub const JTREE: Entry = Entry {
     result: SequenceType { item: ItemType::JNode(Shared::Static(&JNodeType { key: JNodeKey::Root, value: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::AnyMap, ItemType::AnyArray])), occurrence: Occurrence::One } })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: false, is_context_dependent: false,
     behaviours: &[ObservesIdentity],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::jtree(context, argument(a0)?))
+        store(functions::jtree(context, argument(a0)?), target)
     },
 };
 
@@ -94,8 +94,8 @@ pub const JVALUE: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::jvalue(context, argument(a0)?))
+        store(functions::jvalue(context, argument(a0)?), target)
     },
 };

@@ -11,9 +11,9 @@ pub const ELEMENT_TO_MAP: Entry = Entry {
     result: SequenceType { item: ItemType::Map(Shared::Static(&MapType { key: ItemType::Atomic(AtomicType::String), value: T_ANY_OPT })), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::element_to_map(context, argument(a0)?, Options::new(a1, options::ELEMENT_TO_MAP)?))
+        store(functions::element_to_map(context, argument(a0)?, Options::new(a1, options::ELEMENT_TO_MAP)?), target)
     },
 };
 
@@ -25,9 +25,9 @@ pub const ELEMENT_TO_MAP_PLAN: Entry = Entry {
     result: SequenceType { item: ItemType::Map(Shared::Static(&MapType { key: ItemType::Atomic(AtomicType::String), value: SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::Record(Shared::Static(&records::ELEMENT_CONVERSION_PLAN_RECORD)), ItemType::Record(Shared::Static(&records::ATTRIBUTE_CONVERSION_PLAN_RECORD))])), occurrence: Occurrence::One } })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::element_to_map_plan(context, argument(a0)?))
+        store(functions::element_to_map_plan(context, argument(a0)?), target)
     },
 };
 
@@ -40,9 +40,9 @@ pub const MAP_TO_ELEMENT: Entry = Entry {
     result: T_ELEMENT_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[CreatesNodes, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::map_to_element(context, argument(a0)?, Options::new(a1, options::ELEMENT_TO_MAP)?))
+        store(functions::map_to_element(context, argument(a0)?, Options::new(a1, options::ELEMENT_TO_MAP)?), target)
     },
 };
 
@@ -57,9 +57,9 @@ pub const MAP_BUILD: Entry = Entry {
     result: T_ANY_MAP,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1), Calls(2), Calls(3)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2, a3] = unpack(arguments)?;
-        into_value(functions::map::build(context, argument(a0)?, argument(a1)?, argument(a2)?, Options::new(a3, options::MAP_BUILD)?))
+        store(functions::map::build(context, argument(a0)?, argument(a1)?, argument(a2)?, Options::new(a3, options::MAP_BUILD)?), target)
     },
 };
 
@@ -72,9 +72,9 @@ pub const MAP_CONTAINS: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::map::contains(context, argument(a0)?, argument(a1)?))
+        store(functions::map::contains(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -86,9 +86,9 @@ pub const MAP_EMPTY: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::map::empty(context, argument(a0)?))
+        store(functions::map::empty(context, argument(a0)?), target)
     },
 };
 
@@ -100,9 +100,9 @@ pub const MAP_ENTRIES: Entry = Entry {
     result: T_ANY_MAP_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::map::entries(context, argument(a0)?))
+        store(functions::map::entries(context, argument(a0)?), target)
     },
 };
 
@@ -115,9 +115,9 @@ pub const MAP_ENTRY: Entry = Entry {
     result: T_ANY_MAP,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::map::entry(context, argument(a0)?, argument(a1)?))
+        store(functions::map::entry(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -130,9 +130,9 @@ pub const MAP_FILTER: Entry = Entry {
     result: T_ANY_MAP,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::map::filter(context, argument(a0)?, argument(a1)?))
+        store(functions::map::filter(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -145,9 +145,9 @@ pub const MAP_FIND: Entry = Entry {
     result: T_ANY_ARRAY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::map::find(context, argument(a0)?, argument(a1)?))
+        store(functions::map::find(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -160,9 +160,9 @@ pub const MAP_FOR_EACH: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::map::for_each(context, argument(a0)?, argument(a1)?))
+        store(functions::map::for_each(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -176,9 +176,9 @@ pub const MAP_GET: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::map::get(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::map::get(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -190,9 +190,9 @@ pub const MAP_ITEMS: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::map::items(context, argument(a0)?))
+        store(functions::map::items(context, argument(a0)?), target)
     },
 };
 
@@ -204,9 +204,9 @@ pub const MAP_KEYS: Entry = Entry {
     result: T_ANY_ATOMIC_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::map::keys(context, argument(a0)?))
+        store(functions::map::keys(context, argument(a0)?), target)
     },
 };
 
@@ -219,9 +219,9 @@ pub const MAP_KEYS_WHERE: Entry = Entry {
     result: T_ANY_ATOMIC_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::map::keys_where(context, argument(a0)?, argument(a1)?))
+        store(functions::map::keys_where(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -234,9 +234,9 @@ pub const MAP_MERGE: Entry = Entry {
     result: T_ANY_MAP,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::map::merge(context, argument(a0)?, Options::new(a1, options::MAP_MERGE)?))
+        store(functions::map::merge(context, argument(a0)?, Options::new(a1, options::MAP_MERGE)?), target)
     },
 };
 
@@ -250,9 +250,9 @@ pub const MAP_PUT: Entry = Entry {
     result: T_ANY_MAP,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::map::put(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::map::put(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -265,9 +265,9 @@ pub const MAP_REMOVE: Entry = Entry {
     result: T_ANY_MAP,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::map::remove(context, argument(a0)?, argument(a1)?))
+        store(functions::map::remove(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -279,8 +279,8 @@ pub const MAP_SIZE: Entry = Entry {
     result: T_INTEGER,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::map::size(context, argument(a0)?))
+        store(functions::map::size(context, argument(a0)?), target)
     },
 };

@@ -29,7 +29,7 @@ use xpath4_xdm::name::namespace;
 use xpath4_xdm::types::*;
 use xpath4_xdm::{AtomicType, NodeKind};
 
-use super::binding::{argument, into_value, unpack, unpack_with_optional};
+use super::binding::{argument, store, unpack, unpack_with_optional};
 use super::Behaviour::*;
 use super::{Constant, Entry, Fallback, OptionKey, Parameter, construct_record};
 use crate::{Options, functions};

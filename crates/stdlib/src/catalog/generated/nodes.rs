@@ -10,9 +10,9 @@ pub const BASE_URI: Entry = Entry {
     result: T_ANY_URI_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::base_uri(context, argument(a0)?))
+        store(functions::base_uri(context, argument(a0)?), target)
     },
 };
 
@@ -24,9 +24,9 @@ pub const DATA: Entry = Entry {
     result: T_ANY_ATOMIC_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::data(context, argument(a0)?))
+        store(functions::data(context, argument(a0)?), target)
     },
 };
 
@@ -38,9 +38,9 @@ pub const DISTINCT_ORDERED_NODES: Entry = Entry {
     result: T_GNODE_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::distinct_ordered_nodes(context, argument(a0)?))
+        store(functions::distinct_ordered_nodes(context, argument(a0)?), target)
     },
 };
 
@@ -52,9 +52,9 @@ pub const DOCUMENT_URI: Entry = Entry {
     result: T_ANY_URI_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::document_uri(context, argument(a0)?))
+        store(functions::document_uri(context, argument(a0)?), target)
     },
 };
 
@@ -67,9 +67,9 @@ pub const ELEMENT_WITH_ID: Entry = Entry {
     result: T_ELEMENT_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::element_with_id(context, argument(a0)?, argument(a1)?))
+        store(functions::element_with_id(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -81,9 +81,9 @@ pub const GENERATE_ID: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::generate_id(context, argument(a0)?))
+        store(functions::generate_id(context, argument(a0)?), target)
     },
 };
 
@@ -95,9 +95,9 @@ pub const HAS_CHILDREN: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::has_children(context, argument(a0)?))
+        store(functions::has_children(context, argument(a0)?), target)
     },
 };
 
@@ -110,9 +110,9 @@ pub const ID: Entry = Entry {
     result: T_ELEMENT_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::id(context, argument(a0)?, argument(a1)?))
+        store(functions::id(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -125,9 +125,9 @@ pub const IDREF: Entry = Entry {
     result: T_ANY_NODE_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::idref(context, argument(a0)?, argument(a1)?))
+        store(functions::idref(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -139,9 +139,9 @@ pub const IN_SCOPE_NAMESPACES: Entry = Entry {
     result: SequenceType { item: ItemType::Map(Shared::Static(&MapType { key: ItemType::Choice(Shared::Static(&[ItemType::Atomic(AtomicType::NcName), ItemType::Enum(Shared::Static(&[Shared::Static("")]))])), value: T_ANY_URI })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::in_scope_namespaces(context, argument(a0)?))
+        store(functions::in_scope_namespaces(context, argument(a0)?), target)
     },
 };
 
@@ -153,9 +153,9 @@ pub const IN_SCOPE_PREFIXES: Entry = Entry {
     result: T_STRING_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::in_scope_prefixes(context, argument(a0)?))
+        store(functions::in_scope_prefixes(context, argument(a0)?), target)
     },
 };
 
@@ -167,9 +167,9 @@ pub const INNERMOST: Entry = Entry {
     result: T_GNODE_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::innermost(context, argument(a0)?))
+        store(functions::innermost(context, argument(a0)?), target)
     },
 };
 
@@ -182,9 +182,9 @@ pub const LANG: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::lang(context, argument(a0)?, argument(a1)?))
+        store(functions::lang(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -196,9 +196,9 @@ pub const LOCAL_NAME: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::local_name(context, argument(a0)?))
+        store(functions::local_name(context, argument(a0)?), target)
     },
 };
 
@@ -210,9 +210,9 @@ pub const LOCATION: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::LOCATION_RECORD)), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::location(context, argument(a0)?))
+        store(functions::location(context, argument(a0)?), target)
     },
 };
 
@@ -224,9 +224,9 @@ pub const NAME: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::name(context, argument(a0)?))
+        store(functions::name(context, argument(a0)?), target)
     },
 };
 
@@ -238,9 +238,9 @@ pub const NAMESPACE_URI: Entry = Entry {
     result: T_ANY_URI,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::namespace_uri(context, argument(a0)?))
+        store(functions::namespace_uri(context, argument(a0)?), target)
     },
 };
 
@@ -253,9 +253,9 @@ pub const NAMESPACE_URI_FOR_PREFIX: Entry = Entry {
     result: T_ANY_URI_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::namespace_uri_for_prefix(context, argument(a0)?, argument(a1)?))
+        store(functions::namespace_uri_for_prefix(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -267,9 +267,9 @@ pub const NILLED: Entry = Entry {
     result: T_BOOLEAN_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::nilled(context, argument(a0)?))
+        store(functions::nilled(context, argument(a0)?), target)
     },
 };
 
@@ -281,9 +281,9 @@ pub const NODE_NAME: Entry = Entry {
     result: T_QNAME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::node_name(context, argument(a0)?))
+        store(functions::node_name(context, argument(a0)?), target)
     },
 };
 
@@ -295,9 +295,9 @@ pub const OUTERMOST: Entry = Entry {
     result: T_GNODE_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::outermost(context, argument(a0)?))
+        store(functions::outermost(context, argument(a0)?), target)
     },
 };
 
@@ -310,9 +310,9 @@ pub const PATH: Entry = Entry {
     result: T_STRING_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::path(context, argument(a0)?, Options::new(a1, options::PATH)?))
+        store(functions::path(context, argument(a0)?, Options::new(a1, options::PATH)?), target)
     },
 };
 
@@ -324,9 +324,9 @@ pub const ROOT: Entry = Entry {
     result: T_GNODE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::root(context, argument(a0)?))
+        store(functions::root(context, argument(a0)?), target)
     },
 };
 
@@ -338,9 +338,9 @@ pub const SIBLINGS: Entry = Entry {
     result: T_GNODE_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::siblings(context, argument(a0)?))
+        store(functions::siblings(context, argument(a0)?), target)
     },
 };
 
@@ -352,8 +352,8 @@ pub const STRING: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::string(context, argument(a0)?))
+        store(functions::string(context, argument(a0)?), target)
     },
 };

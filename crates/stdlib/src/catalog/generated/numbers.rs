@@ -10,9 +10,9 @@ pub const ABS: Entry = Entry {
     result: T_NUMERIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::abs(context, argument(a0)?))
+        store(functions::abs(context, argument(a0)?), target)
     },
 };
 
@@ -24,9 +24,9 @@ pub const CEILING: Entry = Entry {
     result: T_NUMERIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::ceiling(context, argument(a0)?))
+        store(functions::ceiling(context, argument(a0)?), target)
     },
 };
 
@@ -40,9 +40,9 @@ pub const DIVIDE_DECIMALS: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::DIVISION_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::divide_decimals(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::divide_decimals(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -54,9 +54,9 @@ pub const FLOOR: Entry = Entry {
     result: T_NUMERIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::floor(context, argument(a0)?))
+        store(functions::floor(context, argument(a0)?), target)
     },
 };
 
@@ -70,9 +70,9 @@ pub const FORMAT_INTEGER: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::format_integer(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::format_integer(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -86,9 +86,9 @@ pub const FORMAT_NUMBER: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::format_number(context, argument(a0)?, argument(a1)?, Options::with_shorthand(a2, options::FORMAT_NUMBER, "format-name")?))
+        store(functions::format_number(context, argument(a0)?, argument(a1)?, Options::with_shorthand(a2, options::FORMAT_NUMBER, "format-name")?), target)
     },
 };
 
@@ -100,9 +100,9 @@ pub const IS_NAN: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::is_nan(context, argument(a0)?))
+        store(functions::is_nan(context, argument(a0)?), target)
     },
 };
 
@@ -114,9 +114,9 @@ pub const NUMBER: Entry = Entry {
     result: T_DOUBLE,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::number(context, argument(a0)?))
+        store(functions::number(context, argument(a0)?), target)
     },
 };
 
@@ -129,9 +129,9 @@ pub const PARSE_INTEGER: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::parse_integer(context, argument(a0)?, argument(a1)?))
+        store(functions::parse_integer(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -143,9 +143,9 @@ pub const RANDOM_NUMBER_GENERATOR: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::RANDOM_NUMBER_GENERATOR_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::random_number_generator(context, argument(a0)?))
+        store(functions::random_number_generator(context, argument(a0)?), target)
     },
 };
 
@@ -159,9 +159,9 @@ pub const ROUND: Entry = Entry {
     result: T_NUMERIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::round(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::round(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -174,9 +174,9 @@ pub const ROUND_HALF_TO_EVEN: Entry = Entry {
     result: T_NUMERIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::round_half_to_even(context, argument(a0)?, argument(a1)?))
+        store(functions::round_half_to_even(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -188,9 +188,9 @@ pub const MATH_ACOS: Entry = Entry {
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::math::acos(context, argument(a0)?))
+        store(functions::math::acos(context, argument(a0)?), target)
     },
 };
 
@@ -202,9 +202,9 @@ pub const MATH_ASIN: Entry = Entry {
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::math::asin(context, argument(a0)?))
+        store(functions::math::asin(context, argument(a0)?), target)
     },
 };
 
@@ -216,9 +216,9 @@ pub const MATH_ATAN: Entry = Entry {
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::math::atan(context, argument(a0)?))
+        store(functions::math::atan(context, argument(a0)?), target)
     },
 };
 
@@ -231,9 +231,9 @@ pub const MATH_ATAN2: Entry = Entry {
     result: T_DOUBLE,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::math::atan2(context, argument(a0)?, argument(a1)?))
+        store(functions::math::atan2(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -245,9 +245,9 @@ pub const MATH_COS: Entry = Entry {
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::math::cos(context, argument(a0)?))
+        store(functions::math::cos(context, argument(a0)?), target)
     },
 };
 
@@ -259,9 +259,9 @@ pub const MATH_COSH: Entry = Entry {
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::math::cosh(context, argument(a0)?))
+        store(functions::math::cosh(context, argument(a0)?), target)
     },
 };
 
@@ -271,7 +271,7 @@ pub const MATH_E: Entry = Entry {
     result: T_DOUBLE,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, _| into_value(functions::math::e(context)),
+    body: |context, _, target| store(functions::math::e(context), target),
 };
 
 pub const MATH_EXP: Entry = Entry {
@@ -282,9 +282,9 @@ pub const MATH_EXP: Entry = Entry {
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::math::exp(context, argument(a0)?))
+        store(functions::math::exp(context, argument(a0)?), target)
     },
 };
 
@@ -296,9 +296,9 @@ pub const MATH_EXP10: Entry = Entry {
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::math::exp10(context, argument(a0)?))
+        store(functions::math::exp10(context, argument(a0)?), target)
     },
 };
 
@@ -310,9 +310,9 @@ pub const MATH_LOG: Entry = Entry {
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::math::log(context, argument(a0)?))
+        store(functions::math::log(context, argument(a0)?), target)
     },
 };
 
@@ -324,9 +324,9 @@ pub const MATH_LOG10: Entry = Entry {
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::math::log10(context, argument(a0)?))
+        store(functions::math::log10(context, argument(a0)?), target)
     },
 };
 
@@ -336,7 +336,7 @@ pub const MATH_PI: Entry = Entry {
     result: T_DOUBLE,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, _| into_value(functions::math::pi(context)),
+    body: |context, _, target| store(functions::math::pi(context), target),
 };
 
 pub const MATH_POW: Entry = Entry {
@@ -348,9 +348,9 @@ pub const MATH_POW: Entry = Entry {
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::math::pow(context, argument(a0)?, argument(a1)?))
+        store(functions::math::pow(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -362,9 +362,9 @@ pub const MATH_SIN: Entry = Entry {
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::math::sin(context, argument(a0)?))
+        store(functions::math::sin(context, argument(a0)?), target)
     },
 };
 
@@ -376,9 +376,9 @@ pub const MATH_SINH: Entry = Entry {
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::math::sinh(context, argument(a0)?))
+        store(functions::math::sinh(context, argument(a0)?), target)
     },
 };
 
@@ -390,9 +390,9 @@ pub const MATH_SQRT: Entry = Entry {
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::math::sqrt(context, argument(a0)?))
+        store(functions::math::sqrt(context, argument(a0)?), target)
     },
 };
 
@@ -404,9 +404,9 @@ pub const MATH_TAN: Entry = Entry {
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::math::tan(context, argument(a0)?))
+        store(functions::math::tan(context, argument(a0)?), target)
     },
 };
 
@@ -418,8 +418,8 @@ pub const MATH_TANH: Entry = Entry {
     result: T_DOUBLE_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::math::tanh(context, argument(a0)?))
+        store(functions::math::tanh(context, argument(a0)?), target)
     },
 };

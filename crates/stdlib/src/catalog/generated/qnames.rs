@@ -11,9 +11,9 @@ pub const QNAME: Entry = Entry {
     result: T_QNAME,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::qname(context, argument(a0)?, argument(a1)?))
+        store(functions::qname(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -25,9 +25,9 @@ pub const EXPANDED_QNAME: Entry = Entry {
     result: T_STRING_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::expanded_qname(context, argument(a0)?))
+        store(functions::expanded_qname(context, argument(a0)?), target)
     },
 };
 
@@ -39,9 +39,9 @@ pub const LOCAL_NAME_FROM_QNAME: Entry = Entry {
     result: T_NC_NAME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::local_name_from_qname(context, argument(a0)?))
+        store(functions::local_name_from_qname(context, argument(a0)?), target)
     },
 };
 
@@ -53,9 +53,9 @@ pub const NAMESPACE_URI_FROM_QNAME: Entry = Entry {
     result: T_ANY_URI_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::namespace_uri_from_qname(context, argument(a0)?))
+        store(functions::namespace_uri_from_qname(context, argument(a0)?), target)
     },
 };
 
@@ -67,9 +67,9 @@ pub const PARSE_QNAME: Entry = Entry {
     result: T_QNAME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::parse_qname(context, argument(a0)?))
+        store(functions::parse_qname(context, argument(a0)?), target)
     },
 };
 
@@ -81,9 +81,9 @@ pub const PREFIX_FROM_QNAME: Entry = Entry {
     result: T_NC_NAME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::prefix_from_qname(context, argument(a0)?))
+        store(functions::prefix_from_qname(context, argument(a0)?), target)
     },
 };
 
@@ -96,8 +96,8 @@ pub const RESOLVE_QNAME: Entry = Entry {
     result: T_QNAME_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::resolve_qname(context, argument(a0)?, argument(a1)?))
+        store(functions::resolve_qname(context, argument(a0)?, argument(a1)?), target)
     },
 };

@@ -12,9 +12,9 @@ pub const ANALYZE_STRING: Entry = Entry {
     result: SequenceType { item: ItemType::Named(Shared::Static(&NamedNodeType { kind: NodeKind::Element, names: Shared::Static(&[NameTest { uri: Some(Shared::Static(namespace::FN)), local: Some(Shared::Static("analyze-string-result")) }]), annotation: None, nillable: false })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: false, is_context_dependent: false,
     behaviours: &[CreatesNodes],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::analyze_string(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::analyze_string(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -28,9 +28,9 @@ pub const MATCHES: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::matches(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::matches(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -44,9 +44,9 @@ pub const MATCHING_SEGMENTS: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::MATCHING_SEGMENT_RECORD)), occurrence: Occurrence::ZeroOrMore },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::matching_segments(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::matching_segments(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -59,9 +59,9 @@ pub const REGEX: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::COMPILED_REGEX_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::regex(context, argument(a0)?, argument(a1)?))
+        store(functions::regex(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -76,9 +76,9 @@ pub const REPLACE: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(2)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2, a3] = unpack(arguments)?;
-        into_value(functions::replace(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?))
+        store(functions::replace(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?), target)
     },
 };
 
@@ -92,8 +92,8 @@ pub const TOKENIZE: Entry = Entry {
     result: T_STRING_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::tokenize(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::tokenize(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };

@@ -8,7 +8,7 @@ pub const AVAILABLE_ENVIRONMENT_VARIABLES: Entry = Entry {
     result: T_STRING_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, _| into_value(functions::available_environment_variables(context)),
+    body: |context, _, target| store(functions::available_environment_variables(context), target),
 };
 
 pub const COLLECTION: Entry = Entry {
@@ -19,9 +19,9 @@ pub const COLLECTION: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[MayBeLong],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::collection(context, argument(a0)?))
+        store(functions::collection(context, argument(a0)?), target)
     },
 };
 
@@ -34,9 +34,9 @@ pub const CSV_DOC: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::PARSED_CSV_STRUCTURE_RECORD)), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::csv_doc(context, argument(a0)?, Options::new(a1, options::PARSE_CSV)?))
+        store(functions::csv_doc(context, argument(a0)?, Options::new(a1, options::PARSE_CSV)?), target)
     },
 };
 
@@ -49,9 +49,9 @@ pub const CSV_TO_ARRAYS: Entry = Entry {
     result: SequenceType { item: ItemType::Array(Shared::Static(&T_STRING)), occurrence: Occurrence::ZeroOrMore },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::csv_to_arrays(context, argument(a0)?, Options::new(a1, options::CSV_TO_ARRAYS)?))
+        store(functions::csv_to_arrays(context, argument(a0)?, Options::new(a1, options::CSV_TO_ARRAYS)?), target)
     },
 };
 
@@ -64,9 +64,9 @@ pub const CSV_TO_XML: Entry = Entry {
     result: SequenceType { item: ItemType::DocumentOf(Shared::Static(&ItemType::Named(Shared::Static(&NamedNodeType { kind: NodeKind::Element, names: Shared::Static(&[NameTest { uri: Some(Shared::Static(namespace::FN)), local: Some(Shared::Static("csv")) }]), annotation: None, nillable: false })))), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[CreatesNodes],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::csv_to_xml(context, argument(a0)?, Options::new(a1, options::PARSE_CSV)?))
+        store(functions::csv_to_xml(context, argument(a0)?, Options::new(a1, options::PARSE_CSV)?), target)
     },
 };
 
@@ -79,9 +79,9 @@ pub const DOC: Entry = Entry {
     result: T_DOCUMENT_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::doc(context, argument(a0)?, Options::new(a1, options::DOC)?))
+        store(functions::doc(context, argument(a0)?, Options::new(a1, options::DOC)?), target)
     },
 };
 
@@ -94,9 +94,9 @@ pub const DOC_AVAILABLE: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::doc_available(context, argument(a0)?, Options::new(a1, options::DOC)?))
+        store(functions::doc_available(context, argument(a0)?, Options::new(a1, options::DOC)?), target)
     },
 };
 
@@ -108,9 +108,9 @@ pub const ENVIRONMENT_VARIABLE: Entry = Entry {
     result: T_STRING_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::environment_variable(context, argument(a0)?))
+        store(functions::environment_variable(context, argument(a0)?), target)
     },
 };
 
@@ -123,9 +123,9 @@ pub const HTML_DOC: Entry = Entry {
     result: SequenceType { item: ItemType::DocumentOf(Shared::Static(&ItemType::Named(Shared::Static(&NamedNodeType { kind: NodeKind::Element, names: Shared::Static(&[NameTest { uri: None, local: Some(Shared::Static("html")) }]), annotation: None, nillable: false })))), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[CreatesNodes],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::html_doc(context, argument(a0)?, Options::new(a1, options::PARSE_HTML)?))
+        store(functions::html_doc(context, argument(a0)?, Options::new(a1, options::PARSE_HTML)?), target)
     },
 };
 
@@ -138,9 +138,9 @@ pub const INVISIBLE_XML: Entry = Entry {
     result: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[T_STRING]), result: T_ANY })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::invisible_xml(context, argument(a0)?, Options::new(a1, options::INVISIBLE_XML)?))
+        store(functions::invisible_xml(context, argument(a0)?, Options::new(a1, options::INVISIBLE_XML)?), target)
     },
 };
 
@@ -153,9 +153,9 @@ pub const JSON_DOC: Entry = Entry {
     result: T_ANY_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[Calls(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::json_doc(context, argument(a0)?, Options::new(a1, options::PARSE_JSON)?))
+        store(functions::json_doc(context, argument(a0)?, Options::new(a1, options::PARSE_JSON)?), target)
     },
 };
 
@@ -168,9 +168,9 @@ pub const JSON_TO_XML: Entry = Entry {
     result: SequenceType { item: ItemType::DocumentOf(Shared::Static(&ItemType::Named(Shared::Static(&NamedNodeType { kind: NodeKind::Element, names: Shared::Static(&[NameTest { uri: Some(Shared::Static(namespace::FN)), local: None }]), annotation: None, nillable: false })))), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
     behaviours: &[CreatesNodes, Calls(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::json_to_xml(context, argument(a0)?, Options::new(a1, options::JSON_TO_XML)?))
+        store(functions::json_to_xml(context, argument(a0)?, Options::new(a1, options::JSON_TO_XML)?), target)
     },
 };
 
@@ -183,9 +183,9 @@ pub const PARSE_CSV: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::PARSED_CSV_STRUCTURE_RECORD)), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::parse_csv(context, argument(a0)?, Options::new(a1, options::PARSE_CSV)?))
+        store(functions::parse_csv(context, argument(a0)?, Options::new(a1, options::PARSE_CSV)?), target)
     },
 };
 
@@ -198,9 +198,9 @@ pub const PARSE_HTML: Entry = Entry {
     result: SequenceType { item: ItemType::DocumentOf(Shared::Static(&ItemType::Named(Shared::Static(&NamedNodeType { kind: NodeKind::Element, names: Shared::Static(&[NameTest { uri: None, local: Some(Shared::Static("html")) }]), annotation: None, nillable: false })))), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: false, is_context_dependent: false,
     behaviours: &[CreatesNodes],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::parse_html(context, argument(a0)?, Options::new(a1, options::PARSE_HTML)?))
+        store(functions::parse_html(context, argument(a0)?, Options::new(a1, options::PARSE_HTML)?), target)
     },
 };
 
@@ -213,9 +213,9 @@ pub const PARSE_JSON: Entry = Entry {
     result: T_ANY_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::parse_json(context, argument(a0)?, Options::new(a1, options::PARSE_JSON)?))
+        store(functions::parse_json(context, argument(a0)?, Options::new(a1, options::PARSE_JSON)?), target)
     },
 };
 
@@ -228,9 +228,9 @@ pub const PARSE_XML: Entry = Entry {
     result: SequenceType { item: ItemType::DocumentOf(Shared::Static(&ItemType::Kind(NodeKind::Element))), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
     behaviours: &[CreatesNodes],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::parse_xml(context, argument(a0)?, Options::new(a1, options::PARSE_XML)?))
+        store(functions::parse_xml(context, argument(a0)?, Options::new(a1, options::PARSE_XML)?), target)
     },
 };
 
@@ -243,9 +243,9 @@ pub const PARSE_XML_FRAGMENT: Entry = Entry {
     result: T_DOCUMENT_OPT,
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
     behaviours: &[CreatesNodes],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::parse_xml_fragment(context, argument(a0)?, Options::new(a1, options::PARSE_XML_FRAGMENT)?))
+        store(functions::parse_xml_fragment(context, argument(a0)?, Options::new(a1, options::PARSE_XML_FRAGMENT)?), target)
     },
 };
 
@@ -258,9 +258,9 @@ pub const SERIALIZE: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::serialize(context, argument(a0)?, argument(a1)?))
+        store(functions::serialize(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -270,7 +270,7 @@ pub const SYSTEM_PROPERTIES: Entry = Entry {
     result: SequenceType { item: ItemType::Map(Shared::Static(&MapType { key: ItemType::Atomic(AtomicType::QName), value: T_ANY_ATOMIC })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, _| into_value(functions::system_properties(context)),
+    body: |context, _, target| store(functions::system_properties(context), target),
 };
 
 pub const UNPARSED_BINARY: Entry = Entry {
@@ -281,9 +281,9 @@ pub const UNPARSED_BINARY: Entry = Entry {
     result: T_BASE64_BINARY_OPT,
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::unparsed_binary(context, argument(a0)?))
+        store(functions::unparsed_binary(context, argument(a0)?), target)
     },
 };
 
@@ -296,9 +296,9 @@ pub const UNPARSED_TEXT: Entry = Entry {
     result: T_STRING_OPT,
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::unparsed_text(context, argument(a0)?, Options::with_shorthand(a1, options::UNPARSED_TEXT, "encoding")?))
+        store(functions::unparsed_text(context, argument(a0)?, Options::with_shorthand(a1, options::UNPARSED_TEXT, "encoding")?), target)
     },
 };
 
@@ -311,9 +311,9 @@ pub const UNPARSED_TEXT_AVAILABLE: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::unparsed_text_available(context, argument(a0)?, Options::with_shorthand(a1, options::UNPARSED_TEXT, "encoding")?))
+        store(functions::unparsed_text_available(context, argument(a0)?, Options::with_shorthand(a1, options::UNPARSED_TEXT, "encoding")?), target)
     },
 };
 
@@ -326,9 +326,9 @@ pub const UNPARSED_TEXT_LINES: Entry = Entry {
     result: T_STRING_STAR,
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::unparsed_text_lines(context, argument(a0)?, Options::with_shorthand(a1, options::UNPARSED_TEXT_LINES, "encoding")?))
+        store(functions::unparsed_text_lines(context, argument(a0)?, Options::with_shorthand(a1, options::UNPARSED_TEXT_LINES, "encoding")?), target)
     },
 };
 
@@ -340,9 +340,9 @@ pub const URI_COLLECTION: Entry = Entry {
     result: T_ANY_URI_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::uri_collection(context, argument(a0)?))
+        store(functions::uri_collection(context, argument(a0)?), target)
     },
 };
 
@@ -355,9 +355,9 @@ pub const XML_TO_JSON: Entry = Entry {
     result: T_STRING_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::xml_to_json(context, argument(a0)?, Options::new(a1, options::XML_TO_JSON)?))
+        store(functions::xml_to_json(context, argument(a0)?, Options::new(a1, options::XML_TO_JSON)?), target)
     },
 };
 
@@ -369,8 +369,8 @@ pub const XSD_VALIDATOR: Entry = Entry {
     result: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::DocumentOf(Shared::Static(&ItemType::Kind(NodeKind::Element))), ItemType::Kind(NodeKind::Element), ItemType::Kind(NodeKind::Attribute)])), occurrence: Occurrence::ZeroOrOne }]), result: SequenceType { item: ItemType::Record(Shared::Static(&records::VALIDATION_RESULT_RECORD)), occurrence: Occurrence::One } })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::xsd_validator(context, Options::new(a0, options::XSD_VALIDATOR)?))
+        store(functions::xsd_validator(context, Options::new(a0, options::XSD_VALIDATOR)?), target)
     },
 };

@@ -11,9 +11,9 @@ pub const ALL_DIFFERENT: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[AtomizesInput, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::all_different(context, argument(a0)?, argument(a1)?))
+        store(functions::all_different(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -26,9 +26,9 @@ pub const ALL_EQUAL: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[AtomizesInput, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::all_equal(context, argument(a0)?, argument(a1)?))
+        store(functions::all_equal(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -41,9 +41,9 @@ pub const APPLY: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::apply(context, argument(a0)?, argument(a1)?))
+        store(functions::apply(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -56,9 +56,9 @@ pub const ATOMIC_EQUAL: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::atomic_equal(context, argument(a0)?, argument(a1)?))
+        store(functions::atomic_equal(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -70,9 +70,9 @@ pub const AVG: Entry = Entry {
     result: T_ANY_ATOMIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[AtomizesInput, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::avg(context, argument(a0)?))
+        store(functions::avg(context, argument(a0)?), target)
     },
 };
 
@@ -86,9 +86,9 @@ pub const COMPARE: Entry = Entry {
     result: T_INTEGER_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::compare(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::compare(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -102,9 +102,9 @@ pub const CONTAINS_SUBSEQUENCE: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[ObservesIdentity, MayBeFolded, Calls(2), Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::contains_subsequence(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::contains_subsequence(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -116,9 +116,9 @@ pub const COUNT: Entry = Entry {
     result: T_INTEGER,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::count(context, argument(a0)?))
+        store(functions::count(context, argument(a0)?), target)
     },
 };
 
@@ -132,9 +132,9 @@ pub const DEEP_EQUAL: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[ObservesIdentity, Calls(2), Streams(0), Streams(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::deep_equal(context, argument(a0)?, argument(a1)?, Options::with_shorthand(a2, options::DEEP_EQUAL, "collation")?))
+        store(functions::deep_equal(context, argument(a0)?, argument(a1)?, Options::with_shorthand(a2, options::DEEP_EQUAL, "collation")?), target)
     },
 };
 
@@ -147,9 +147,9 @@ pub const DISTINCT_VALUES: Entry = Entry {
     result: T_ANY_ATOMIC_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[AtomizesInput, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::distinct_values(context, argument(a0)?, argument(a1)?))
+        store(functions::distinct_values(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -163,9 +163,9 @@ pub const DO_UNTIL: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1), Calls(2), Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::do_until(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::do_until(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -178,9 +178,9 @@ pub const DUPLICATE_VALUES: Entry = Entry {
     result: T_ANY_ATOMIC_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[AtomizesInput, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::duplicate_values(context, argument(a0)?, argument(a1)?))
+        store(functions::duplicate_values(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -192,9 +192,9 @@ pub const EMPTY: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::empty(context, argument(a0)?))
+        store(functions::empty(context, argument(a0)?), target)
     },
 };
 
@@ -208,9 +208,9 @@ pub const ENDS_WITH_SUBSEQUENCE: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[ObservesIdentity, MayBeFolded, Calls(2)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::ends_with_subsequence(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::ends_with_subsequence(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -223,9 +223,9 @@ pub const EVERY: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1), Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::every(context, argument(a0)?, argument(a1)?))
+        store(functions::every(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -237,9 +237,9 @@ pub const EXACTLY_ONE: Entry = Entry {
     result: T_ANY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::exactly_one(context, argument(a0)?))
+        store(functions::exactly_one(context, argument(a0)?), target)
     },
 };
 
@@ -251,9 +251,9 @@ pub const EXISTS: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::exists(context, argument(a0)?))
+        store(functions::exists(context, argument(a0)?), target)
     },
 };
 
@@ -266,9 +266,9 @@ pub const FILTER: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, MayBeFolded, Calls(1), Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::filter(context, argument(a0)?, argument(a1)?))
+        store(functions::filter(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -282,9 +282,9 @@ pub const FOLD_LEFT: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(2)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::fold_left(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::fold_left(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -298,9 +298,9 @@ pub const FOLD_RIGHT: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(2)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::fold_right(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::fold_right(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -312,9 +312,9 @@ pub const FOOT: Entry = Entry {
     result: T_ANY_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::foot(context, argument(a0)?))
+        store(functions::foot(context, argument(a0)?), target)
     },
 };
 
@@ -327,9 +327,9 @@ pub const FOR_EACH: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1), Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::for_each(context, argument(a0)?, argument(a1)?))
+        store(functions::for_each(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -343,9 +343,9 @@ pub const FOR_EACH_PAIR: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(2), Streams(0), Streams(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::for_each_pair(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::for_each_pair(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -358,9 +358,9 @@ pub const GENERATE: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeEndless, MayBeFolded, Calls(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::generate(context, argument(a0)?, argument(a1)?))
+        store(functions::generate(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -372,9 +372,9 @@ pub const HEAD: Entry = Entry {
     result: T_ANY_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, NeverFails, MayBeFolded, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::head(context, argument(a0)?))
+        store(functions::head(context, argument(a0)?), target)
     },
 };
 
@@ -388,9 +388,9 @@ pub const HIGHEST: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[GivesItemsOfInput, Calls(2)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::highest(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::highest(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -402,9 +402,9 @@ pub const IDENTITY: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, NeverFails, MayBeFolded, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::identity(context, argument(a0)?))
+        store(functions::identity(context, argument(a0)?), target)
     },
 };
 
@@ -418,9 +418,9 @@ pub const INDEX_OF: Entry = Entry {
     result: T_INTEGER_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[AtomizesInput, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::index_of(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::index_of(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -433,9 +433,9 @@ pub const INDEX_WHERE: Entry = Entry {
     result: T_INTEGER_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1), Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::index_where(context, argument(a0)?, argument(a1)?))
+        store(functions::index_where(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -449,9 +449,9 @@ pub const INSERT_BEFORE: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Streams(0), Streams(2)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::insert_before(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::insert_before(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -464,9 +464,9 @@ pub const INSERT_SEPARATOR: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Streams(0), Streams(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::insert_separator(context, argument(a0)?, argument(a1)?))
+        store(functions::insert_separator(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -479,9 +479,9 @@ pub const ITEMS_AT: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, MayBeFolded, Streams(0), Streams(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::items_at(context, argument(a0)?, argument(a1)?))
+        store(functions::items_at(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -495,9 +495,9 @@ pub const LOWEST: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[GivesItemsOfInput, Calls(2)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::lowest(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::lowest(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -510,9 +510,9 @@ pub const MAX: Entry = Entry {
     result: T_ANY_ATOMIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[AtomizesInput, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::max(context, argument(a0)?, argument(a1)?))
+        store(functions::max(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -525,9 +525,9 @@ pub const MIN: Entry = Entry {
     result: T_ANY_ATOMIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[AtomizesInput, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::min(context, argument(a0)?, argument(a1)?))
+        store(functions::min(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -539,9 +539,9 @@ pub const ONE_OR_MORE: Entry = Entry {
     result: T_ANY_PLUS,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, MayBeFolded, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::one_or_more(context, argument(a0)?))
+        store(functions::one_or_more(context, argument(a0)?), target)
     },
 };
 
@@ -554,9 +554,9 @@ pub const PARTIAL_APPLY: Entry = Entry {
     result: T_ANY_FUNCTION,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::partial_apply(context, argument(a0)?, argument(a1)?))
+        store(functions::partial_apply(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -569,9 +569,9 @@ pub const PARTITION: Entry = Entry {
     result: SequenceType { item: ItemType::Array(Shared::Static(&T_ANY_STAR)), occurrence: Occurrence::ZeroOrMore },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1), Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::partition(context, argument(a0)?, argument(a1)?))
+        store(functions::partition(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -584,9 +584,9 @@ pub const REMOVE: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, MayBeFolded, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::remove(context, argument(a0)?, argument(a1)?))
+        store(functions::remove(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -599,9 +599,9 @@ pub const REPLICATE: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, MayBeLong, MayBeFolded, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::replicate(context, argument(a0)?, argument(a1)?))
+        store(functions::replicate(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -613,9 +613,9 @@ pub const REVERSE: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::reverse(context, argument(a0)?))
+        store(functions::reverse(context, argument(a0)?), target)
     },
 };
 
@@ -629,9 +629,9 @@ pub const SCAN: Entry = Entry {
     result: SequenceType { item: ItemType::Array(Shared::Static(&T_ANY_STAR)), occurrence: Occurrence::ZeroOrMore },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(2), Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::scan(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::scan(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -645,9 +645,9 @@ pub const SCAN_LEFT: Entry = Entry {
     result: T_ANY_ARRAY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(2), Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::scan_left(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::scan_left(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -661,9 +661,9 @@ pub const SCAN_RIGHT: Entry = Entry {
     result: T_ANY_ARRAY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(2)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::scan_right(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::scan_right(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -678,9 +678,9 @@ pub const SLICE: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, MayBeFolded, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2, a3] = unpack(arguments)?;
-        into_value(functions::slice(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?))
+        store(functions::slice(context, argument(a0)?, argument(a1)?, argument(a2)?, argument(a3)?), target)
     },
 };
 
@@ -693,9 +693,9 @@ pub const SOME: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1), Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::some(context, argument(a0)?, argument(a1)?))
+        store(functions::some(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -709,9 +709,9 @@ pub const SORT: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[GivesItemsOfInput, Calls(2)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::sort(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::sort(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -724,9 +724,9 @@ pub const SORT_BY: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[GivesItemsOfInput, Calls(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::sort_by(context, argument(a0)?, argument(a1)?))
+        store(functions::sort_by(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -739,9 +739,9 @@ pub const SORT_WITH: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, MayBeFolded, Calls(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::sort_with(context, argument(a0)?, argument(a1)?))
+        store(functions::sort_with(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -755,9 +755,9 @@ pub const STARTS_WITH_SUBSEQUENCE: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[ObservesIdentity, MayBeFolded, Calls(2), Streams(0), Streams(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::starts_with_subsequence(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::starts_with_subsequence(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -771,9 +771,9 @@ pub const SUBSEQUENCE: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, MayBeFolded, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::subsequence(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::subsequence(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -787,9 +787,9 @@ pub const SUBSEQUENCE_WHERE: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, MayBeFolded, Calls(1), Calls(2), Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::subsequence_where(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::subsequence_where(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -802,9 +802,9 @@ pub const SUM: Entry = Entry {
     result: T_ANY_ATOMIC_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[AtomizesInput, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::sum(context, argument(a0)?, argument(a1)?))
+        store(functions::sum(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -816,9 +816,9 @@ pub const TAIL: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, NeverFails, MayBeFolded, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::tail(context, argument(a0)?))
+        store(functions::tail(context, argument(a0)?), target)
     },
 };
 
@@ -831,9 +831,9 @@ pub const TAKE_WHILE: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, MayBeFolded, Calls(1), Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::take_while(context, argument(a0)?, argument(a1)?))
+        store(functions::take_while(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -846,9 +846,9 @@ pub const TRANSITIVE_CLOSURE: Entry = Entry {
     result: T_GNODE_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::transitive_closure(context, argument(a0)?, argument(a1)?))
+        store(functions::transitive_closure(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -860,9 +860,9 @@ pub const TRUNK: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, NeverFails, MayBeFolded, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::trunk(context, argument(a0)?))
+        store(functions::trunk(context, argument(a0)?), target)
     },
 };
 
@@ -874,9 +874,9 @@ pub const UNORDERED: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, NeverFails, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::unordered(context, argument(a0)?))
+        store(functions::unordered(context, argument(a0)?), target)
     },
 };
 
@@ -888,9 +888,9 @@ pub const VOID: Entry = Entry {
     result: SequenceType::EMPTY,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::void(context, argument(a0)?))
+        store(functions::void(context, argument(a0)?), target)
     },
 };
 
@@ -904,9 +904,9 @@ pub const WHILE_DO: Entry = Entry {
     result: T_ANY_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded, Calls(1), Calls(2), Streams(0)],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::while_do(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::while_do(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -918,8 +918,8 @@ pub const ZERO_OR_ONE: Entry = Entry {
     result: T_ANY_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[GivesItemsOfInput, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::zero_or_one(context, argument(a0)?))
+        store(functions::zero_or_one(context, argument(a0)?), target)
     },
 };

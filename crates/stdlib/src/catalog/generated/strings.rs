@@ -10,9 +10,9 @@ pub const CHAR: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::char(context, argument(a0)?))
+        store(functions::char(context, argument(a0)?), target)
     },
 };
 
@@ -24,9 +24,9 @@ pub const CHARACTERS: Entry = Entry {
     result: T_STRING_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::characters(context, argument(a0)?))
+        store(functions::characters(context, argument(a0)?), target)
     },
 };
 
@@ -39,9 +39,9 @@ pub const CODEPOINT_EQUAL: Entry = Entry {
     result: T_BOOLEAN_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::codepoint_equal(context, argument(a0)?, argument(a1)?))
+        store(functions::codepoint_equal(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -53,9 +53,9 @@ pub const CODEPOINTS_TO_STRING: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::codepoints_to_string(context, argument(a0)?))
+        store(functions::codepoints_to_string(context, argument(a0)?), target)
     },
 };
 
@@ -67,9 +67,9 @@ pub const COLLATION: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::collation(context, argument(a0)?))
+        store(functions::collation(context, argument(a0)?), target)
     },
 };
 
@@ -81,9 +81,9 @@ pub const COLLATION_AVAILABLE: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::collation_available(context, argument(a0)?))
+        store(functions::collation_available(context, argument(a0)?), target)
     },
 };
 
@@ -96,9 +96,9 @@ pub const COLLATION_KEY: Entry = Entry {
     result: T_BASE64_BINARY,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::collation_key(context, argument(a0)?, argument(a1)?))
+        store(functions::collation_key(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -110,7 +110,7 @@ pub const CONCAT: Entry = Entry {
     result: T_STRING,
     is_variadic: true, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| into_value(functions::concat(context, arguments)),
+    body: |context, arguments, target| store(functions::concat(context, arguments), target),
 };
 
 pub const CONTAINS: Entry = Entry {
@@ -123,9 +123,9 @@ pub const CONTAINS: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::contains(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::contains(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -139,9 +139,9 @@ pub const CONTAINS_TOKEN: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::contains_token(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::contains_token(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -155,9 +155,9 @@ pub const ENDS_WITH: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::ends_with(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::ends_with(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -169,9 +169,9 @@ pub const GRAPHEMES: Entry = Entry {
     result: T_STRING_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::graphemes(context, argument(a0)?))
+        store(functions::graphemes(context, argument(a0)?), target)
     },
 };
 
@@ -185,9 +185,9 @@ pub const HASH: Entry = Entry {
     result: T_HEX_BINARY_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::hash(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::hash(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -199,9 +199,9 @@ pub const LOWER_CASE: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::lower_case(context, argument(a0)?))
+        store(functions::lower_case(context, argument(a0)?), target)
     },
 };
 
@@ -213,9 +213,9 @@ pub const NORMALIZE_SPACE: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::normalize_space(context, argument(a0)?))
+        store(functions::normalize_space(context, argument(a0)?), target)
     },
 };
 
@@ -228,9 +228,9 @@ pub const NORMALIZE_UNICODE: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::normalize_unicode(context, argument(a0)?, argument(a1)?))
+        store(functions::normalize_unicode(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -244,9 +244,9 @@ pub const PAD_STRING: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::pad_string(context, argument(a0)?, argument(a1)?, Options::new(a2, options::PAD_STRING)?))
+        store(functions::pad_string(context, argument(a0)?, argument(a1)?, Options::new(a2, options::PAD_STRING)?), target)
     },
 };
 
@@ -260,9 +260,9 @@ pub const STARTS_WITH: Entry = Entry {
     result: T_BOOLEAN,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::starts_with(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::starts_with(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -275,9 +275,9 @@ pub const STRING_JOIN: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[AtomizesInput, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::string_join(context, argument(a0)?, argument(a1)?))
+        store(functions::string_join(context, argument(a0)?, argument(a1)?), target)
     },
 };
 
@@ -289,9 +289,9 @@ pub const STRING_LENGTH: Entry = Entry {
     result: T_INTEGER,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::string_length(context, argument(a0)?))
+        store(functions::string_length(context, argument(a0)?), target)
     },
 };
 
@@ -303,9 +303,9 @@ pub const STRING_TO_CODEPOINTS: Entry = Entry {
     result: T_INTEGER_STAR,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::string_to_codepoints(context, argument(a0)?))
+        store(functions::string_to_codepoints(context, argument(a0)?), target)
     },
 };
 
@@ -319,9 +319,9 @@ pub const SUBSTRING: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::substring(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::substring(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -335,9 +335,9 @@ pub const SUBSTRING_AFTER: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::substring_after(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::substring_after(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -351,9 +351,9 @@ pub const SUBSTRING_BEFORE: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::substring_before(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::substring_before(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -367,9 +367,9 @@ pub const TRANSLATE: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1, a2] = unpack(arguments)?;
-        into_value(functions::translate(context, argument(a0)?, argument(a1)?, argument(a2)?))
+        store(functions::translate(context, argument(a0)?, argument(a1)?, argument(a2)?), target)
     },
 };
 
@@ -381,8 +381,8 @@ pub const UPPER_CASE: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[NeverFails, MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::upper_case(context, argument(a0)?))
+        store(functions::upper_case(context, argument(a0)?), target)
     },
 };

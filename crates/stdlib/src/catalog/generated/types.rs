@@ -10,9 +10,9 @@ pub const ATOMIC_TYPE_ANNOTATION: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::SCHEMA_TYPE_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::atomic_type_annotation(context, argument(a0)?))
+        store(functions::atomic_type_annotation(context, argument(a0)?), target)
     },
 };
 
@@ -24,9 +24,9 @@ pub const NODE_TYPE_ANNOTATION: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::SCHEMA_TYPE_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::node_type_annotation(context, argument(a0)?))
+        store(functions::node_type_annotation(context, argument(a0)?), target)
     },
 };
 
@@ -38,9 +38,9 @@ pub const SCHEMA_TYPE: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::SCHEMA_TYPE_RECORD)), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::schema_type(context, argument(a0)?))
+        store(functions::schema_type(context, argument(a0)?), target)
     },
 };
 
@@ -52,8 +52,8 @@ pub const TYPE_OF: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::type_of(context, argument(a0)?))
+        store(functions::type_of(context, argument(a0)?), target)
     },
 };

@@ -11,9 +11,9 @@ pub const BUILD_URI: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::build_uri(context, argument(a0)?, Options::new(a1, options::BUILD_URI)?))
+        store(functions::build_uri(context, argument(a0)?, Options::new(a1, options::BUILD_URI)?), target)
     },
 };
 
@@ -25,9 +25,9 @@ pub const DECODE_FROM_URI: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::decode_from_uri(context, argument(a0)?))
+        store(functions::decode_from_uri(context, argument(a0)?), target)
     },
 };
 
@@ -39,9 +39,9 @@ pub const ENCODE_FOR_URI: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::encode_for_uri(context, argument(a0)?))
+        store(functions::encode_for_uri(context, argument(a0)?), target)
     },
 };
 
@@ -53,9 +53,9 @@ pub const ESCAPE_HTML_URI: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::escape_html_uri(context, argument(a0)?))
+        store(functions::escape_html_uri(context, argument(a0)?), target)
     },
 };
 
@@ -67,9 +67,9 @@ pub const IRI_TO_URI: Entry = Entry {
     result: T_STRING,
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
-        into_value(functions::iri_to_uri(context, argument(a0)?))
+        store(functions::iri_to_uri(context, argument(a0)?), target)
     },
 };
 
@@ -82,9 +82,9 @@ pub const PARSE_URI: Entry = Entry {
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::URI_STRUCTURE_RECORD)), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: true, is_context_dependent: false,
     behaviours: &[MayBeFolded],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::parse_uri(context, argument(a0)?, Options::new(a1, options::PARSE_URI)?))
+        store(functions::parse_uri(context, argument(a0)?, Options::new(a1, options::PARSE_URI)?), target)
     },
 };
 
@@ -97,8 +97,8 @@ pub const RESOLVE_URI: Entry = Entry {
     result: T_ANY_URI_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
     behaviours: &[],
-    body: |context, arguments| {
+    body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
-        into_value(functions::resolve_uri(context, argument(a0)?, argument(a1)?))
+        store(functions::resolve_uri(context, argument(a0)?, argument(a1)?), target)
     },
 };

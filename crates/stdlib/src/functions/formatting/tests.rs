@@ -178,7 +178,7 @@ fn a_picture_that_is_kept_serves_only_its_own_options() {
         (option("decimal-separator", ".:,"), "-1,5"),
     ];
     for (options, expected) in cases.iter().chain(&cases) {
-        let formatted = (entry.body)(&context, &mut [(-1.5).into(), "0.0".into(), options.clone()]);
+        let formatted = entry.call(&context, &mut [(-1.5).into(), "0.0".into(), options.clone()]);
         assert_eq!(formatted.unwrap().as_str(), Some(*expected));
     }
 }

@@ -12,8 +12,16 @@ use xpath4_xdm::{Atomic, AtomicType, Item, Map, Result, Value, bail, error, text
 use crate::Context;
 use crate::catalog::{record, records};
 
-pub fn abs(_: &Context, value: Option<Atomic>) -> Result<Option<Atomic>> {
-    value.map(|value| if value.is_sign_negative() { negate(&value) } else { Ok(value) }).transpose()
+#[inline(always)]
+pub fn abs(_: &Context, value: Option<&Atomic>) -> Result<Value> {
+    Ok(match value {
+        Some(&Atomic::Integer(value, AtomicType::Integer)) if value != i64::MIN => {
+            value.abs().into()
+        }
+        Some(&Atomic::Double(value)) => value.abs().into(),
+        Some(value) if value.is_sign_negative() => negate(value)?.into(),
+        value => value.cloned().into(),
+    })
 }
 
 pub fn ceiling(_: &Context, value: Option<&Atomic>) -> Result<Value> {

@@ -48,7 +48,7 @@ impl Drop for Site {
 
 fn call(context: &Context, name: &str, first: &str, options: Value) -> Result<Vec<Item>> {
     let entry = catalog::find(namespace::FN, name).unwrap();
-    (entry.body)(context, &mut [first.into(), options][..entry.parameters.len()])?.to_vec()
+    entry.call(context, &mut [first.into(), options][..entry.parameters.len()])?.to_vec()
 }
 
 /// The string values joined by bars, or the error's code.

@@ -15,7 +15,7 @@ use crate::{Context, Options};
 /// The order of `fn:compare` and the equality that goes with it: contextual equality.
 pub(in crate::functions) struct Comparer {
     pub collation: Collation,
-    timezone: Timezone,
+    pub timezone: Timezone,
 }
 
 impl Comparer {

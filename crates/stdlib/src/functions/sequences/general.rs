@@ -86,9 +86,7 @@ pub fn reverse(_: &Context, input: Value) -> Result<Value> {
             xpath4_xdm::budget::spend(nodes.ids().len() / 16)?;
             Ok(Value::from_node_ids(nodes.tree(), nodes.ids().iter().rev().copied().collect()))
         }
-        Value::Items(items) => {
-            Value::collect_at_most(items.len(), items.iter().rev().map(Item::quick_clone))
-        }
+        Value::Items(items) => Value::copy_of(items.iter().rev()),
         short => Ok(short),
     }
 }

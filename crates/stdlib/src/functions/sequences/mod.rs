@@ -10,6 +10,7 @@ mod higher_order;
 pub(super) mod positional;
 mod radix_sort;
 pub(super) mod sort;
+mod sort_columns;
 pub(crate) mod stream;
 #[cfg(test)]
 mod tests;

@@ -5,18 +5,19 @@ use std::cmp::Ordering;
 
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::sort::merge_runs;
-use xpath4_xdm::{Atomic, AtomicType, Function, Item, Result, SequenceBuilder, Value, bail};
+use xpath4_xdm::{
+    Atomic, AtomicType, Copies, Function, Item, Result, SequenceBuilder, Value, bail,
+};
 
 use super::aggregates::untyped_as_double;
 use super::comparison::Comparer;
 use super::radix_sort;
+use super::sort_columns::{Column, SIGN, double_rank, integer_rank, parts_of};
 use crate::Context;
 use crate::catalog::{BuiltIn, is_reference_to};
 
 /// The library's sort cannot be stopped, so it gets at most this many entries at a time.
 const LONGEST_RUN: usize = 1 << 17;
-/// The same goes for the length of a key, in bytes.
-const LONGEST_QUICK_KEY: usize = 256;
 
 pub fn sort(
     context: &Context,
@@ -100,20 +101,22 @@ pub fn highest(
     extremes(input, &SortKey::new(context, collation, key)?, Ordering::Greater)
 }
 
-fn extremes(input: Value, key: &SortKey, better: Ordering) -> Result<Value> {
-    let (mut best, mut best_key) = (SequenceBuilder::new(), None);
-    for item in input {
-        let item = Value::Item(item?);
-        let value = match key.of(&item)? {
-            Value::Item(Item::Atomic(only)) => untyped_as_double(only)?.into(),
-            several => Value::collect(several.atoms().map(|atom| untyped_as_double(atom?)))?,
-        };
+fn extremes(mut input: Value, key: &SortKey, better: Ordering) -> Result<Value> {
+    let (mut best, mut best_key, mut item) = (SequenceBuilder::new(), None, Value::Empty);
+    while input.pop_into(&mut item)? {
+        let mut value = key.of(&item)?;
+        if !value.as_atomic().is_some_and(Atomic::is_numeric) {
+            value = match value {
+                Value::Item(Item::Atomic(only)) => untyped_as_double(only)?.into(),
+                several => Value::collect(several.atoms().map(|atom| untyped_as_double(atom?)))?,
+            };
+        }
         let order = best_key.as_ref().map_or(Ok(better), |best| key.compare(&value, best))?;
         if order == better {
             (best, best_key) = (SequenceBuilder::new(), Some(value));
         }
         if order != better.reverse() {
-            best.extend(item)?;
+            best.extend_from(&item)?;
         }
     }
     Ok(best.finish())
@@ -137,7 +140,7 @@ fn rearrange(input: Value, order: impl FnOnce(&[Value]) -> Result<Vec<u32>>) -> 
         Some((tree, ids)) => Value::from_node_ids(tree, order.map(|index| ids[index]).collect()),
         None => {
             let mut sorted = Vec::with_capacity(len);
-            sorted.extend(order.filter_map(|index| values[index].as_item()).map(Item::quick_clone));
+            Item::copy_all(order.filter_map(|index| values[index].as_item()), &mut sorted);
             sorted.into()
         }
     })
@@ -147,7 +150,7 @@ fn rearrange(input: Value, order: impl FnOnce(&[Value]) -> Result<Vec<u32>>) -> 
 pub struct SortKey {
     /// Absent for `fn:data#1`.
     function: Option<Function>,
-    comparer: Comparer,
+    pub(super) comparer: Comparer,
     is_descending: bool,
 }
 
@@ -182,7 +185,12 @@ impl SortKey {
     fn of(&self, value: &Value) -> Result<Value> {
         budget::tick()?;
         match &self.function {
-            Some(function) => function.call([value.quick_clone()])?.force(),
+            Some(function) => {
+                let mut argument = [Value::Empty];
+                argument[0].assign(value);
+                let key = function.call_with(&mut argument[..function.arity().min(1)])?;
+                if key.as_item().is_some() { Ok(key) } else { key.force() }
+            }
             None => value.clone().atomize()?.force(),
         }
     }
@@ -199,9 +207,18 @@ impl SortKey {
     }
 
     /// Lexicographically, and ascending.
-    fn compare(&self, a: &Value, b: &Value) -> Result<Ordering> {
+    pub(super) fn compare(&self, a: &Value, b: &Value) -> Result<Ordering> {
         if let (Some(a), Some(b)) = (a.as_atomic(), b.as_atomic()) {
             return self.comparer.compare(a, b);
+        }
+        if let (Some(left), Some(right)) = (a.as_slice(), b.as_slice()) {
+            for pair in left.iter().zip(right).take(8) {
+                let (Item::Atomic(a), Item::Atomic(b)) = pair else { break };
+                let order = self.comparer.compare(a, b)?;
+                if order.is_ne() {
+                    return Ok(order);
+                }
+            }
         }
         for (a, b) in a.clone().atoms().zip(b.clone().atoms()) {
             let order = self.comparer.compare(&a?, &b?)?;
@@ -219,10 +236,12 @@ pub fn order_with(values: &[Value], comparators: Value) -> Result<Vec<u32>> {
         comparators.to_vec()?.iter().filter_map(Item::to_function).collect();
     let mut charge = Charge::default();
     charge.grow_to(2 * values.len() * size_of::<u32>())?;
+    let mut pair = [Value::Empty, Value::Empty];
     merge_runs((0..values.len() as u32).collect(), 1, |&a, &b| {
         for comparator in &comparators {
-            let verdict =
-                comparator.call([a, b].map(|index| values[index as usize].quick_clone()))?;
+            pair[0].assign(&values[a as usize]);
+            pair[1].assign(&values[b as usize]);
+            let verdict = comparator.call_with(&mut pair[..comparator.arity().min(2)])?;
             let sign = verdict.as_atomic().and_then(Atomic::saturating_i64).unwrap_or(0);
             if sign != 0 {
                 return Ok(sign.cmp(&0));
@@ -236,13 +255,19 @@ pub fn order_with(values: &[Value], comparators: Value) -> Result<Vec<u32>> {
 pub fn order_by(values: &[Value], keys: &[SortKey]) -> Result<Vec<u32>> {
     let mut charge = Charge::default();
     charge.grow_to(values.len().saturating_mul((2 * keys.len() + 1) * size_of::<Value>()))?;
-    let key_values: Vec<_> = keys.iter().map(|key| key.of_each(values)).collect::<Result<_>>()?;
-    let columns =
-        keys.iter().zip(&key_values).map(|(key, values)| Column::new(key, values, &mut charge));
+    let mut parts: Vec<(&SortKey, Cow<'_, [Value]>)> = Vec::new();
+    for key in keys {
+        let whole = key.of_each(values)?;
+        match parts_of(&whole, &mut charge)? {
+            Some(several) => parts.extend(several.into_iter().map(|part| (key, part.into()))),
+            None => parts.push((key, whole)),
+        }
+    }
+    let columns = parts.iter().map(|(key, values)| Column::new(key, values, &mut charge));
     let columns: Vec<Column> = columns.collect::<Result<_>>()?;
 
     let compare = |a: &(u64, u32), b: &(u64, u32)| {
-        for (key, column) in keys.iter().zip(&columns) {
+        for ((key, _), column) in parts.iter().zip(&columns) {
             let order = column.compare(key, a.1 as usize, b.1 as usize)?;
             if order.is_ne() {
                 return Ok(if key.is_descending { order.reverse() } else { order });
@@ -269,122 +294,4 @@ pub fn order_by(values: &[Value], keys: &[SortKey]) -> Result<Vec<u32>> {
         }
     }
     Ok(entries.into_iter().map(|(_, index)| index).collect())
-}
-
-/// One key's value for everything that is sorted, in the form that compares most quickly.
-enum Column<'a> {
-    /// All doubles, or all integers and short decimals, as words in the same order.
-    Numbers(Vec<u64>),
-    /// All strings, as collation keys.
-    Strings(Vec<Cow<'a, [u8]>>),
-    Mixed(&'a [Value]),
-}
-
-impl<'a> Column<'a> {
-    fn new(key: &SortKey, values: &'a [Value], charge: &mut Charge) -> Result<Column<'a>> {
-        let numbers = |rank: fn(&Atomic) -> Option<u64>| -> Option<Vec<u64>> {
-            values.iter().map(|value| rank(value.as_atomic()?)).collect()
-        };
-        if let Some(ranks) =
-            numbers(integer_rank).or_else(|| numbers(double_rank)).or_else(|| decimal_ranks(values))
-        {
-            return Ok(Column::Numbers(ranks));
-        }
-        let collation = &key.comparer.collation;
-        let are_single =
-            values.iter().all(|value| matches!(value.as_atomic(), Some(Atomic::String(_))));
-        let mut keys = Vec::with_capacity(values.len());
-        for value in values {
-            budget::tick()?;
-            let bytes = match are_single {
-                true => value.as_str().map(|text| collation.key(text)).transpose()?,
-                false => collation.is_codepoint().then(|| joined_key(value)).flatten(),
-            };
-            let Some(bytes) = bytes else { return Ok(Column::Mixed(values)) };
-            if let Cow::Owned(owned) = &bytes {
-                charge.grow_by(owned.capacity())?;
-            }
-            keys.push(bytes);
-        }
-        Ok(Column::Strings(keys))
-    }
-
-    /// Whether comparing this entry may fail or take long, so that the library must not sort it.
-    fn is_slow(&self, index: u32) -> bool {
-        match self {
-            Column::Numbers(_) => false,
-            Column::Strings(keys) => keys[index as usize].len() > LONGEST_QUICK_KEY,
-            Column::Mixed(_) => true,
-        }
-    }
-
-    /// A word that decides most comparisons: where two differ, they are ordered as their keys.
-    fn prefix(&self, index: usize) -> u64 {
-        match self {
-            Column::Numbers(ranks) => ranks[index],
-            Column::Strings(keys) => u64::from_be_bytes(std::array::from_fn(|at| {
-                keys[index].get(at).copied().unwrap_or(0)
-            })),
-            Column::Mixed(_) => 0,
-        }
-    }
-
-    #[inline]
-    fn compare(&self, key: &SortKey, a: usize, b: usize) -> Result<Ordering> {
-        match self {
-            Column::Numbers(ranks) => Ok(ranks[a].cmp(&ranks[b])),
-            Column::Strings(keys) => {
-                budget::note_bytes(keys[a].len().min(keys[b].len()));
-                Ok(keys[a].cmp(&keys[b]))
-            }
-            Column::Mixed(values) => key.compare(&values[a], &values[b]),
-        }
-    }
-}
-
-/// Any number of strings as one key: a zero ends each, since no character is smaller.
-fn joined_key(strings: &Value) -> Option<Cow<'static, [u8]>> {
-    let items = match strings {
-        Value::Empty => &[],
-        Value::Item(item) => std::slice::from_ref(item),
-        Value::Items(items) if items.len() <= 256 => &items[..],
-        _ => return None,
-    };
-    let mut key = Vec::with_capacity(64);
-    for item in items {
-        // Long strings are compared where they lie.
-        key.extend(item.as_atomic()?.as_str().filter(|text| text.len() <= 256)?.as_bytes());
-        key.push(0);
-    }
-    Some(Cow::Owned(key))
-}
-
-const SIGN: u64 = 1 << 63;
-
-fn integer_rank(number: &Atomic) -> Option<u64> {
-    Some(number.as_i64()? as u64 ^ SIGN)
-}
-
-/// The ranks of the numbers as multiples of their smallest unit, if those fit.
-fn decimal_ranks(values: &[Value]) -> Option<Vec<u64>> {
-    let digits = |value: &Value| match value.as_atomic()? {
-        Atomic::Decimal(number) => Some((i64::try_from(number.mantissa()).ok()?, number.scale())),
-        other => Some((other.as_i64()?, 0)),
-    };
-    let finest = values.iter().try_fold(0, |finest, value| Some(digits(value)?.1.max(finest)))?;
-    let rank = |value: &Value| {
-        let (mantissa, scale) = digits(value)?;
-        Some(mantissa.checked_mul(10_i64.checked_pow(finest - scale)?)? as u64 ^ SIGN)
-    };
-    values.iter().map(rank).collect()
-}
-
-/// NaN comes first, and the zeros are equal.
-fn double_rank(number: &Atomic) -> Option<u64> {
-    let &Atomic::Double(number) = number else { return None };
-    Some(match number {
-        _ if number.is_nan() => 0,
-        ..0.0 => !number.to_bits(),
-        _ => number.to_bits() | SIGN,
-    })
 }

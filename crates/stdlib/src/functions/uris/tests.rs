@@ -9,7 +9,7 @@ fn context() -> Context {
 
 fn call<const N: usize>(local: &str, mut arguments: [Value; N]) -> Value {
     let entry = find(xpath4_xdm::name::namespace::FN, local).unwrap();
-    (entry.body)(&context(), &mut arguments).unwrap()
+    entry.call(&context(), &mut arguments).unwrap()
 }
 
 #[test]

@@ -1,0 +1,70 @@
+//! Sorting and choosing, whose quick forms must agree with plain comparisons.
+
+use super::check;
+
+#[test]
+fn each_form_of_key_sorts_as_its_items_compare() {
+    for key in [
+        "$n mod 3, 'k' || $n mod 7",
+        "'k' || $n mod 2, $n mod 5 div 4, -$n * 1e0",
+        "$n mod 2, ($n mod 5)[. gt 1]",
+        "($n mod 9 - 4)[. ne 2]",
+        "(9223372036854775807, -9223372036854775808, 0)[$n mod 4]",
+        "(xs:double('NaN'), -0e0, 0e0, xs:double('-INF'))[$n mod 5]",
+        "(1.5, -2, 0.25)[$n mod 4]",
+        "xs:date('2020-01-01' || ('Z', '+14:00', '-12:00')[$n mod 4]) + seconds($n mod 3 * 86400)",
+        "(xs:dateTime('1969-12-31T23:59:59Z') + seconds($n mod 9 div 4))[$n mod 5 gt 0]",
+        "xs:dateTime('9000-01-01T00:00:00') + seconds($n mod 9 div 4)",
+    ] {
+        let query = format!(
+            "let $key := fn($n) {{ {key} }}, $all := (1 to 60) ! (. * 37 mod 61),
+                 $order := fn($a, $b) {{
+                     (for-each-pair($key($a), $key($b), compare#2), count($key($a)) - count($key($b)))
+                         [. ne 0][1] otherwise 0
+                 }}
+             return (
+                 deep-equal(sort($all, (), $key), sort-with($all, $order)),
+                 deep-equal(
+                     sort-by($all, {{ 'key': $key, 'order': 'descending' }}),
+                     sort-with($all, fn($a, $b) {{ $order($b, $a) }})
+                 )
+             )"
+        );
+        check(&query, "true true");
+    }
+}
+
+#[test]
+fn only_the_parts_of_a_key_that_decide_must_be_comparable() {
+    check("sort((2, 1), (), fn { ., if (. = 1) then 'a' else 0 })", "1 2");
+    check("sort((2, 1), (), fn { 0, if (. = 1) then 'a' else 0 })", "XPTY0004");
+    check("sort((xs:date('2020-01-01'), xs:time('12:00:00')))", "XPTY0004");
+}
+
+#[test]
+fn the_extreme_of_a_few_operands_takes_any_values() {
+    for (operands, expected) in [
+        ("$n, $n + 3, $n - 1", "3 7"),
+        ("$n * 1e0, 9e0, -1e0, 2e0", "-1 9"),
+        ("$n, 5, 4.5", "4 5"),
+        ("$n, (), 2, (//book)[2]/@price", "2 25.5"),
+        ("$n * 1e0, xs:double('NaN'), 1e0", "NaN NaN"),
+        ("string($n), 'b', 'a'", "4 b"),
+        ("$n, 5, 'a'", "FORG0006"),
+    ] {
+        check(
+            &format!("let $n := count(//book) return (min(({operands})), max(({operands})))"),
+            expected,
+        );
+    }
+    check("fold-left(1 to 4, 3, fn($a, $i) { max(($i, 2, $a)) + $a })", "48");
+}
+
+#[test]
+fn doubles_have_a_remainder_whether_or_not_they_are_whole() {
+    check(
+        "for $a in (7e0, -7e0, 7.5e0, -0e0, 6e0, 1e10) return $a mod (count(//book) - 1)",
+        "1 -1 1.5 -0 0 1",
+    );
+    check("for $b in (0e0, -2e0, 2.5e0) return (count(//book) + 3) mod $b", "NaN 1 2");
+}
