@@ -154,7 +154,10 @@ impl Emitter<'_> {
             let (origin, step) = (self.operand(origins), self.step(axis, test));
             return self.emit(I::BranchStep { when, origin, step, comparison, right, to });
         }
-        let is_loop = |id: Id| graph[id].properties.may_be_many && graph.streams(id);
+        // A list that may fail midway can be what the optimizer has left of a loop, which stopped early.
+        let is_loop = |id: Id| {
+            graph[id].properties.may_be_many && graph.streams(id) || graph.may_fail_midway(id)
+        };
         // Two endless operands must be read in turns, which only the operator does.
         let is_endless =
             |id: Id| graph.facts.has_endless_source && graph[id].properties.may_be_lazy;

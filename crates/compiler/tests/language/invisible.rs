@@ -160,3 +160,9 @@ fn a_variadic_function_takes_its_keyword() {
     check("concat(values := ('a', 'b')), concat(values := ?)(('c', 'd'))", "ab cd");
     check("concat('a', values := 'b')", "XPST0017");
 }
+
+#[test]
+fn a_comparison_stops_early_when_its_loop_has_gone() {
+    check("(true() ! (1, 2, error())) < 4", "true");
+    check("4 > (true() ! (if (//book) then (1, error()) else 2))", "true");
+}
