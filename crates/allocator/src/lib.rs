@@ -7,6 +7,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
+use libmimalloc_sys::mi_malloc;
 use mimalloc::MiMalloc;
 use xpath4_xdm::tree::pages::prefer_huge_pages;
 
@@ -28,6 +29,8 @@ unsafe impl GlobalAlloc for Allocator {
         // SAFETY: The caller keeps the contract of `alloc`.
         unsafe {
             match layout.size() {
+                // Every block is aligned to a word, and this entry skips the checks for more.
+                size @ ..LARGE if layout.align() <= size_of::<usize>() => mi_malloc(size).cast(),
                 ..LARGE => MiMalloc.alloc(layout),
                 size => on_huge_pages(size, move || System.alloc(layout)),
             }

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 use std::time::{SystemTime, UNIX_EPOCH};
 
+use xpath4_xdm::Handle;
 use xpath4_xdm::atomic::{DateTime, Timezone};
 use xpath4_xdm::name::namespace;
 use xpath4_xdm::{Function, Notes, QName, Result, Value, error};
@@ -117,8 +118,8 @@ pub struct Focus {
 /// One evaluation. Cloning is cheap, so lazy results and function items can keep it.
 #[derive(Clone)]
 pub struct Context {
-    evaluation: Arc<Evaluation>,
-    focus: Option<Arc<Focus>>,
+    evaluation: Handle<Evaluation>,
+    focus: Option<Handle<Focus>>,
 }
 
 struct Evaluation {
@@ -147,11 +148,11 @@ impl Context {
             opened: Opened::default(),
             notes: Notes::default(),
         };
-        Context { evaluation: Arc::new(evaluation), focus: None }
+        Context { evaluation: Handle::new(evaluation), focus: None }
     }
 
     pub fn with_focus(&self, focus: Focus) -> Context {
-        Context { evaluation: self.evaluation.clone(), focus: Some(Arc::new(focus)) }
+        Context { evaluation: self.evaluation.clone(), focus: Some(Handle::new(focus)) }
     }
 
     /// Present only for `position`, `last`, `function-lookup` and function items that use it.

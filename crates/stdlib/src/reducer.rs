@@ -7,7 +7,7 @@ use xpath4_xdm::{Atomic, Map, Result, Str, Value};
 
 use crate::Context;
 use crate::catalog::{BuiltIn, Entry};
-use crate::functions::{Distinct, Extreme, Joiner, Mean, map};
+use crate::functions::{Best, Distinct, Duplicates, Extreme, Joiner, Mean, SortKey, map};
 
 pub trait Reducer: Send {
     /// May take `values`, unless they are a single item. They are not yet atomized.
@@ -18,9 +18,9 @@ pub trait Reducer: Send {
         self.add(values)
     }
 
-    /// `add` for the map that has just this entry.
-    fn add_entry(&mut self, key: Atomic, value: Value) -> Result<()> {
-        self.add(&mut Map::singleton(key, value).into())
+    /// `add` for the map that has just this entry, whose value it may take.
+    fn add_entry(&mut self, key: &Atomic, value: &mut Value) -> Result<()> {
+        self.add(&mut Map::singleton(key.clone(), value.take()).into())
     }
 
     fn finish(&mut self) -> Result<Value>;
@@ -51,6 +51,11 @@ pub fn of(entry: &Entry) -> Option<Begin> {
         BuiltIn::DistinctValues => {
             |context, rest| Ok(Box::new(Distinct::new(context, text(rest))?))
         }
+        BuiltIn::DuplicateValues => {
+            |context, rest| Ok(Box::new(Duplicates::new(context, text(rest))?))
+        }
+        BuiltIn::Lowest => |context, rest| best(context, rest, Ordering::Less),
+        BuiltIn::Highest => |context, rest| best(context, rest, Ordering::Greater),
         BuiltIn::StringJoin => |_, rest| match rest.first().and_then(Value::as_atomic) {
             Some(Atomic::String(separator)) => Ok(Box::new(Joiner::new(separator))),
             _ => Ok(Box::new(Joiner::new(&Str::EMPTY))),
@@ -58,6 +63,11 @@ pub fn of(entry: &Entry) -> Option<Begin> {
         BuiltIn::MapMerge => |_, rest| map::begin_merge(rest.first().unwrap_or(&Value::Empty)),
         _ => return None,
     })
+}
+
+fn best(context: &Context, arguments: &[Value], better: Ordering) -> Result<Box<dyn Reducer>> {
+    let function = arguments.get(1).and_then(|key| key.as_item()?.to_function());
+    Ok(Box::new(Best::new(SortKey::new(context, text(arguments), function)?, better)))
 }
 
 /// The collation or the separator.

@@ -118,7 +118,13 @@ impl Axes {
             Some((node, Resolved { axis, matcher, .. })) => {
                 Ok(node.tree().count_on(*axis, node.id(), matcher))
             }
-            None => walk_generally(program, step, origin)?.count(),
+            None => {
+                let (axis, test) = &program.tables.steps[step as usize];
+                match test.family(*axis, origin) {
+                    Some((_, indexes)) => Ok(indexes.len()),
+                    None => walk_generally(program, step, origin)?.count(),
+                }
+            }
         }
     }
 
@@ -146,8 +152,19 @@ impl Axes {
                 |index| tree.nth_on(*axis, id, matcher, index),
             ) {
                 Some(found) => target.set_node(tree, found),
-                None => target.set(Value::Empty),
+                None => target.clear(),
             }
+            return Ok(());
+        }
+        let (axis, test) = &program.tables.steps[step as usize];
+        if index != Some(None)
+            && let Some((parent, mut indexes)) = test.family(*axis, &r[origin])
+        {
+            // The last node is the first from the far end.
+            let (is_from_end, nth) =
+                (index.is_none() != axis.is_reverse(), index.flatten().unwrap_or(0));
+            let found = if is_from_end { indexes.nth_back(nth) } else { indexes.nth(nth) };
+            r[target] = found.and_then(|index| parent.child_at(index)).into();
             return Ok(());
         }
         let nodes = walk_generally(program, step, &r[origin])?;
@@ -179,7 +196,8 @@ impl Axes {
     }
 
     /// Moves `node` on to the first one that the sieve does not reject, and gives the verdict on it.
-    /// If it rejects them all, the cursor is at its end.
+    /// If it rejects them all, the cursor is at its end. With `passed`, it also passes over those
+    /// that it accepts, and counts them there.
     #[inline(never)]
     pub fn sift(
         &mut self,
@@ -188,6 +206,7 @@ impl Axes {
         node: &mut Value,
         sieve: u32,
         steps_first: bool,
+        mut passed: Option<&mut i64>,
     ) -> Option<bool> {
         let Sieve { walk, steps, condition } = &program.tables.sieves[sieve as usize];
         let node = match node {
@@ -202,7 +221,10 @@ impl Axes {
         let (judge, matcher) = (Judge { program, axes: self, tree: node.tree() }, self.of(*walk).1);
         let mut given = Some(node.id()).filter(|_| !steps_first);
         while let Some(id) = given.take().or_else(|| judge.tree.advance(place, matcher)) {
-            let verdict = judge.verdict(condition, id);
+            let mut verdict = judge.verdict(condition, id);
+            if let (Some(true), Some(passed)) = (verdict, &mut passed) {
+                (**passed, verdict) = (**passed + 1, Some(false));
+            }
             if verdict != Some(false) || !budget::may_go_on(1) {
                 node.go_to(id);
                 return verdict.filter(|&passes| passes);
@@ -299,7 +321,7 @@ impl Axes {
         {
             match origin.tree().first(*axis, origin.id(), matcher) {
                 Some(found) => target.set_node(origin.tree(), found),
-                None => target.set(Value::Empty),
+                None => target.clear(),
             }
             return Ok(());
         }
@@ -322,7 +344,7 @@ impl Axes {
             let tree = origin.tree();
             let mut cursor = Cursor::ENDED;
             let Some(first) = tree.begin(*axis, origin.id(), matcher, &mut cursor) else {
-                target.set(Value::Empty);
+                target.clear();
                 return Ok(());
             };
             match tree.advance(&mut cursor, matcher) {

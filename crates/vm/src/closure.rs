@@ -1,8 +1,8 @@
 //! Routines as function items.
 
 use std::cell::Cell;
-use std::sync::Arc;
 
+use xpath4_xdm::Handle;
 use xpath4_xdm::types::{FunctionType, SequenceType, Shared};
 use xpath4_xdm::{Callable, EntryPoint, Function, Item, Result, Value};
 
@@ -11,13 +11,13 @@ use crate::evaluation::Evaluation;
 use crate::fiber::too_deep;
 
 pub struct Closure {
-    evaluation: Arc<Evaluation>,
+    evaluation: Handle<Evaluation>,
     routine: usize,
     pub captures: Vec<Value>,
 }
 
 impl Closure {
-    pub fn create(evaluation: &Arc<Evaluation>, routine: u32, captures: &mut [Value]) -> Value {
+    pub fn create(evaluation: &Handle<Evaluation>, routine: u32, captures: &mut [Value]) -> Value {
         let captures = captures.iter_mut().map(Value::take).collect();
         Function::new(Closure {
             evaluation: evaluation.clone(),
@@ -59,7 +59,10 @@ impl Closure {
 impl Callable for Closure {
     /// No other evaluation can have this address while the closure keeps it alive.
     fn entry_point(&self) -> EntryPoint {
-        EntryPoint { owner: Arc::as_ptr(&self.evaluation).addr(), routine: self.routine }
+        EntryPoint {
+            owner: std::ptr::from_ref::<Evaluation>(&self.evaluation).addr(),
+            routine: self.routine,
+        }
     }
 
     fn signature(&self) -> Shared<FunctionType> {
@@ -78,11 +81,20 @@ impl Callable for Closure {
     }
 
     fn call(&self, arguments: &mut [Value]) -> Result<Value> {
+        let mut result = Value::Empty;
+        self.call_into(arguments, &mut result).map(|()| result)
+    }
+
+    #[inline]
+    fn call_into(&self, arguments: &mut [Value], target: &mut Value) -> Result<()> {
         let _callback = Callback::begin(self.evaluation.max_call_depth)?;
         self.evaluation.with_fiber(|fiber| {
             fiber.enter(self.routine(), arguments, &self.captures)?;
             fiber.run(&self.evaluation)?;
-            Ok(fiber.output.take())
+            target.move_from(&mut fiber.output);
+            // A move may leave a copy of a node, which would keep its tree alive.
+            fiber.output.release();
+            Ok(())
         })
     }
 

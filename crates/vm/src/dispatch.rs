@@ -1,8 +1,7 @@
 //! The interpreter's loop.
 
-use std::sync::Arc;
-
 use xpath4_stdlib::operators::compare;
+use xpath4_xdm::Handle;
 use xpath4_xdm::atomic::ArithmeticOp::{Add, Divide, IntegerDivide, Modulo, Multiply, Subtract};
 use xpath4_xdm::tree::Cursor;
 use xpath4_xdm::{Item, Result, Value, budget};
@@ -18,7 +17,7 @@ impl Fiber {
     /// Runs until the first frame returns or yields a value, which is then in `output`, or ends
     /// without one. It says whether there is a value.
     #[inline]
-    pub fn run(&mut self, evaluation: &Arc<Evaluation>) -> Result<bool> {
+    pub fn run(&mut self, evaluation: &Handle<Evaluation>) -> Result<bool> {
         loop {
             match self.interpret(evaluation) {
                 Err(error) => self.recover(error)?,
@@ -28,7 +27,7 @@ impl Fiber {
     }
 
     #[inline(never)]
-    fn interpret(&mut self, evaluation: &Arc<Evaluation>) -> Result<bool> {
+    fn interpret(&mut self, evaluation: &Handle<Evaluation>) -> Result<bool> {
         let (shared, program, context) = (&**evaluation, &*evaluation.program, &evaluation.context);
         let mut next = Pointer::new(program, self.address);
         let mut r = Registers::new(&mut self.stack.registers[self.stack.base..]);
@@ -74,8 +73,8 @@ impl Fiber {
                     r[target].assign(&program.tables.constants[constant as usize])
                 }
                 I::LoadInteger { target, value } => r[target].set_integer(value.into()),
-                I::LoadBoolean { target, value } => r[target].set(value.into()),
-                I::Clear { target } => r[target].set(Value::Empty),
+                I::LoadBoolean { target, value } => r[target].set_boolean(value),
+                I::Clear { target } => r[target].clear(),
                 I::Copy { target, source } => {
                     if let Some([target, source]) = r.pair(target, source) {
                         target.assign(source);
@@ -304,9 +303,19 @@ impl Fiber {
                 }
                 I::Sift { node, cursor, steps, sieve, is_open, to } => {
                     let place = &mut self.stack.cursors[self.stack.base + cursor.0 as usize];
-                    match self.axes.sift(program, place, &mut r[node], sieve, steps) {
+                    match self.axes.sift(program, place, &mut r[node], sieve, steps, None) {
                         Some(true) => go!(to),
-                        verdict => r[is_open].set(verdict.is_none().into()),
+                        verdict => r[is_open].set_boolean(verdict.is_none()),
+                    }
+                }
+                I::CountSifted { node, cursor, steps, sieve, total, to } => {
+                    let place = &mut self.stack.cursors[self.stack.base + cursor.0 as usize];
+                    let mut sum = r[total].as_i64().unwrap_or(0);
+                    let verdict =
+                        self.axes.sift(program, place, &mut r[node], sieve, steps, Some(&mut sum));
+                    r[total].set_integer(sum);
+                    if verdict.is_none() {
+                        go!(to);
                     }
                 }
                 I::Walk { node, cursor, step, to } => {
@@ -434,7 +443,7 @@ impl Fiber {
                     return Ok(true);
                 }
                 I::EndList { target } => {
-                    r[target].set(Value::Empty);
+                    r[target].clear();
                     if self.stack.depth() == 0 {
                         return Ok(false);
                     }

@@ -4,7 +4,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use xpath4_stdlib::Context;
 use xpath4_stdlib::context::DynamicContext;
+use xpath4_xdm::Handle;
 use xpath4_xdm::sequence::{Lazy, Piece, Source};
+use xpath4_xdm::threads::Loan;
 use xpath4_xdm::{Item, Result, Value, bail, budget};
 
 use crate::Program;
@@ -71,7 +73,7 @@ pub fn iterate(
     Ok(std::iter::from_fn(move || next().transpose()))
 }
 
-fn start(program: &Arc<Program>, input: Input) -> Result<(Arc<Evaluation>, Fiber)> {
+fn start(program: &Arc<Program>, input: Input) -> Result<(Handle<Evaluation>, Fiber)> {
     let Input { dynamics, context_value, variables, max_call_depth } = input;
     let main = program.main();
     if variables.len() + 2 != main.parameters as usize {
@@ -100,10 +102,10 @@ fn start(program: &Arc<Program>, input: Input) -> Result<(Arc<Evaluation>, Fiber
         context,
         max_call_depth,
         has_lazy_input,
-        first: Mutex::default(),
+        first: Loan::default(),
         idle: Mutex::default(),
     };
-    Ok((Arc::new(evaluation), fiber))
+    Ok((Handle::new(evaluation), fiber))
 }
 
 /// What the fibers of one evaluation share.
@@ -115,7 +117,7 @@ pub struct Evaluation {
     /// The host has given a very long range. Claims take every input for stored, so none is checked.
     pub has_lazy_input: bool,
     /// The fiber for callbacks from built-in functions, unless one is already running on it.
-    first: Mutex<Option<Box<Fiber>>>,
+    first: Loan<Option<Box<Fiber>>>,
     /// Other fibers that hold no values. They keep their resolved node tests.
     #[allow(clippy::vec_box, reason = "a fiber changes hands often, and is large")]
     idle: Mutex<Vec<Box<Fiber>>>,
@@ -123,14 +125,20 @@ pub struct Evaluation {
 
 impl Evaluation {
     /// Lends `work` a fiber, which is of no further use if that fails.
-    #[inline]
+    #[inline(always)]
     pub fn with_fiber<T>(&self, work: impl FnOnce(&mut Fiber) -> Result<T>) -> Result<T> {
-        if let Ok(mut first) = self.first.try_lock() {
-            return work(first.get_or_insert_with(|| self.borrow_fiber()))
-                .inspect_err(|_| *first = None);
-        }
-        let mut fiber = self.borrow_fiber();
-        work(&mut fiber).inspect(|_| self.return_fiber(fiber))
+        self.first.with(|first| {
+            let mut other = None;
+            let place = first.unwrap_or(&mut other);
+            let outcome = work(place.get_or_insert_with(|| self.borrow_fiber()));
+            if outcome.is_err() {
+                *place = None;
+            }
+            if let Some(fiber) = other {
+                self.return_fiber(fiber);
+            }
+            outcome
+        })
     }
 
     pub fn borrow_fiber(&self) -> Box<Fiber> {

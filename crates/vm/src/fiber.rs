@@ -98,7 +98,7 @@ impl Fiber {
     }
 
     /// Sets up the first frame of an idle fiber, and takes the arguments.
-    #[inline]
+    #[inline(always)]
     pub fn enter(
         &mut self,
         routine: &Routine,
@@ -272,8 +272,9 @@ impl Stack {
     /// Ends the first frame, with the value of `result`.
     #[inline(never)]
     pub fn finish(&mut self, result: Register, output: &mut Value) {
-        output.move_from(&mut self.registers[self.base + result.0 as usize]);
-        self.release_frame();
+        let frame = &mut self.registers[self.base..self.top];
+        output.move_from(&mut frame[result.0 as usize]);
+        frame.iter_mut().for_each(Value::release);
     }
 
     #[inline(never)]

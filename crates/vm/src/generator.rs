@@ -1,7 +1,6 @@
 //! Suspended fibers as lazy sequences, and the instructions that split them off a running one.
 
-use std::sync::Arc;
-
+use xpath4_xdm::Handle;
 use xpath4_xdm::sequence::{Lazy, Piece, Source};
 use xpath4_xdm::{Result, Value};
 
@@ -15,13 +14,13 @@ use crate::{Instruction as I, Program};
 const MOST_SHARING_A_FIBER: usize = 32;
 
 pub struct Generator {
-    evaluation: Arc<Evaluation>,
+    evaluation: Handle<Evaluation>,
     /// Absent once it has ended.
     fiber: Option<Box<Fiber>>,
 }
 
 impl Generator {
-    pub fn new(evaluation: Arc<Evaluation>, fiber: Box<Fiber>) -> Generator {
+    pub fn new(evaluation: Handle<Evaluation>, fiber: Box<Fiber>) -> Generator {
         Generator { evaluation, fiber: Some(fiber) }
     }
 }
@@ -45,7 +44,7 @@ impl Source for Generator {
         };
         // The last holder of an evaluation has nobody to leave its fiber to.
         if let Some(mut fiber) = self.fiber.take()
-            && Arc::strong_count(&self.evaluation) > 1
+            && !self.evaluation.is_unique()
         {
             fiber.stack.unwind();
             (fiber.delivers, fiber.keeper) = (None, None);
@@ -97,7 +96,7 @@ impl Fiber {
     #[inline(never)]
     pub fn fork(
         &mut self,
-        evaluation: &Arc<Evaluation>,
+        evaluation: &Handle<Evaluation>,
         target: Register,
         split: u32,
         address: usize,
@@ -114,7 +113,7 @@ impl Fiber {
     #[inline(never)]
     pub fn defer(
         &mut self,
-        evaluation: &Arc<Evaluation>,
+        evaluation: &Handle<Evaluation>,
         target: Register,
         split: u32,
         address: usize,
@@ -125,7 +124,7 @@ impl Fiber {
 
     fn split_off(
         &mut self,
-        evaluation: &Arc<Evaluation>,
+        evaluation: &Handle<Evaluation>,
         split: u32,
         address: usize,
         delivers: Option<u32>,

@@ -159,7 +159,7 @@ instructions! {
     /// `target = count(source)`
     Count { target: Write, source: Read, is_last: Last }
 
-    /// If `source` is an XML node whose text or name is all that `function` needs, sets `target = function(source)` and jumps.
+    /// If `function` needs only the text or name of the XML node `source`, or the digits of that integer, sets `target = function(source)` and jumps.
     Access { target: Maybe, function: Function, source: Read, to: Label }
     /// `target = origins/axis::test`, in document order.
     Step { target: Write, origins: Read, step: Step }
@@ -179,6 +179,8 @@ instructions! {
     BeginListed { node: Write, cursor: Update, to: Label }
     /// Moves `node` along its walk, from the next one if it `steps`, and jumps at one that passes the `sieve`. If it stops at one that the sieve cannot judge, it sets `is_open`.
     Sift { node: Update, cursor: Update, steps: Flag, sieve: Sieve, is_open: Write, to: Label }
+    /// `Sift` that adds the nodes which pass to `total`, and jumps only at one that the sieve cannot judge.
+    CountSifted { node: Update, cursor: Update, steps: Flag, sieve: Sieve, total: Update, to: Label }
     /// Moves `node` along the axis and jumps, unless it is at the end.
     Walk { node: Update, cursor: Update, step: Step, to: Label }
 

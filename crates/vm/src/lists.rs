@@ -3,7 +3,7 @@
 use xpath4_stdlib::Context;
 use xpath4_stdlib::operators::{Operator, Writer, lookup};
 use xpath4_stdlib::reducer::{self, Reducer};
-use xpath4_xdm::{Array, Item, Result, SequenceBuilder, Value, error};
+use xpath4_xdm::{Array, Item, Result, SequenceBuilder, Value, error, push_made};
 
 use crate::evaluation::Evaluation;
 use crate::fiber::Checkpoint;
@@ -41,12 +41,12 @@ impl Lists {
 
     #[inline(never)]
     pub fn begin(&mut self) {
-        self.0.push(List::Kept(SequenceBuilder::new()));
+        push_made(&mut self.0, || List::Kept(SequenceBuilder::new()));
     }
 
     #[inline(never)]
     pub fn begin_array(&mut self) {
-        self.0.push(List::Members(Default::default()));
+        push_made(&mut self.0, || List::Members(Default::default()));
     }
 
     #[inline(never)]
@@ -59,21 +59,31 @@ impl Lists {
         let entry = evaluation.program.tables.functions[function as usize];
         let begin = reducer::of(entry)
             .ok_or_else(|| error!(FOER0000, "internal error: {entry:?} is no reducer"))?;
-        self.0.push(List::Reduced(begin(&evaluation.context, others)?));
+        let reducer = begin(&evaluation.context, others)?;
+        push_made(&mut self.0, || List::Reduced(reducer));
         Ok(())
     }
 
+    /// Has the case that needs no call, and so saves no machine registers.
     #[inline(never)]
     pub fn push(&mut self, source: &mut Value) -> Result<()> {
+        if let Some(List::Kept(list)) = self.0.last_mut()
+            && list.push_if_simple(source)
+        {
+            return Ok(());
+        }
+        self.push_any(source)
+    }
+
+    #[inline(never)]
+    fn push_any(&mut self, source: &mut Value) -> Result<()> {
         match (self.0.last_mut(), &*source) {
             (None, _) => Ok(()),
             (Some(List::Kept(list) | List::Attempted(list, _)), value) => match value {
                 Value::Item(item) => list.push_copy(item),
                 _ => list.extend(source.take()),
             },
-            (Some(List::Members(members)), Value::Item(_)) => {
-                members.copy_from(std::iter::once(&*source))
-            }
+            (Some(List::Members(members)), Value::Item(_)) => members.push_copy(source),
             (Some(List::Members(members)), _) => {
                 source.take().into_iter().try_for_each(|item| members.push(item?.into()))
             }
@@ -157,9 +167,10 @@ impl Lists {
     #[inline(never)]
     pub fn push_entry(&mut self, entry: &mut [Value]) -> Result<()> {
         match (self.0.last_mut(), entry) {
-            (Some(List::Reduced(reducer)), [key, value]) => {
-                reducer.add_entry(lookup::key_of_entry(key)?, value.take())
-            }
+            (Some(List::Reduced(reducer)), [key, value]) => match key.as_atomic() {
+                Some(key) => reducer.add_entry(key, value),
+                None => reducer.add_entry(&lookup::key_of_entry(key)?, value),
+            },
             _ => Ok(()),
         }
     }
@@ -171,12 +182,20 @@ impl Lists {
 
     #[inline(never)]
     pub fn end(&mut self, target: &mut Value) -> Result<()> {
-        target.set(match self.0.pop() {
-            None | Some(List::Written(_)) => Value::Empty,
-            Some(List::Kept(list) | List::Attempted(list, _)) => list.finish(),
-            Some(List::Members(members)) => Array::new(members.into_vec()).into(),
-            Some(List::Reduced(mut reducer)) => reducer.finish()?,
-        });
-        Ok(())
+        // The list ends in its place, since moving it would take longer than the rest.
+        let outcome = match self.0.last_mut() {
+            None | Some(List::Written(_)) => target.set_result(Ok(Value::Empty)),
+            Some(List::Kept(list) | List::Attempted(list, _)) => {
+                list.finish_into(target);
+                Ok(())
+            }
+            Some(List::Members(members)) => {
+                target.set(Array::new(std::mem::take(members).into_vec()).into());
+                Ok(())
+            }
+            Some(List::Reduced(reducer)) => target.set_result(reducer.finish()),
+        };
+        self.0.truncate(self.0.len().saturating_sub(1));
+        outcome
     }
 }

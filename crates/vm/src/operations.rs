@@ -1,13 +1,12 @@
 //! The instructions that do too much to be inline. Keeping them out of the interpreter's loop
 //! leaves its few variables in machine registers.
 
-use std::sync::Arc;
-
 use xpath4_stdlib::Context;
 use xpath4_stdlib::catalog::BuiltIn;
 use xpath4_stdlib::operators::compare::Comparison;
 use xpath4_stdlib::operators::{Operator, arithmetic, call, lookup, select};
-use xpath4_xdm::{Array, Atomic, AtomicType, Item, Map, Result, Value, budget};
+use xpath4_xdm::Handle;
+use xpath4_xdm::{Array, Atomic, AtomicType, Item, Map, Result, Value, Words, budget};
 
 use crate::closure::Closure;
 use crate::evaluation::Evaluation;
@@ -68,8 +67,14 @@ impl Registers<'_> {
         operator: u32,
         operands: Block,
     ) -> Result<()> {
-        let result = evaluation.program.tables.operators[operator as usize]
-            .apply(&evaluation.context, self.block(operands));
+        let operator = &evaluation.program.tables.operators[operator as usize];
+        if let Operator::Cast(wanted) = operator
+            && let (Some(place), [operand]) = self.call_operands_mut(target, operands)
+            && wanted.cast_simply(operand, place).is_some()
+        {
+            return Ok(());
+        }
+        let result = operator.apply(&evaluation.context, self.block(operands));
         self.finish_call(target, operands, result)
     }
 
@@ -82,12 +87,28 @@ impl Registers<'_> {
         arguments: Block,
         is_last: bool,
     ) -> Result<()> {
-        if arguments.count == 1
-            && let Some(found) = lookup::peek(&self[function], &self[Register(arguments.first)])
-        {
-            let found = Found::of(found);
-            return found.store(&mut self[target]);
+        if arguments.count == 1 && self.copy_part(target, function, Register(arguments.first)) {
+            return Ok(());
         }
+        self.invoke_any(target, function, arguments, is_last)
+    }
+
+    /// Copies what a map or an array has for `key`, if it has that and `target` is a third register.
+    #[inline(always)]
+    fn copy_part(&mut self, target: Register, container: Register, key: Register) -> bool {
+        self.one_and_others(target, [container, key]).is_some_and(|(target, [container, key])| {
+            lookup::peek(container, key).map(|found| target.assign(found)).is_some()
+        })
+    }
+
+    #[inline(never)]
+    fn invoke_any(
+        mut self,
+        target: Register,
+        function: Register,
+        arguments: Block,
+        is_last: bool,
+    ) -> Result<()> {
         let result = if is_last {
             let function = self[function].take();
             call::call_once(function, self.block(arguments))
@@ -105,8 +126,7 @@ impl Registers<'_> {
         };
         arithmetic::concatenate(first, others)?;
         if let Some([target, joined]) = self.pair(target, Register(parts.first)) {
-            target.release();
-            std::mem::swap(target, joined);
+            target.move_from(joined);
         }
         self.release_containers(parts);
         Ok(())
@@ -128,9 +148,7 @@ impl Registers<'_> {
 
     #[inline(never)]
     pub fn concatenate(mut self, target: Register, source: Register) -> Result<()> {
-        let joined = self[target].take().concat(self[source].take())?;
-        self[target].set(joined);
-        Ok(())
+        self.pair(target, source).map_or(Ok(()), |[target, source]| target.append(source))
     }
 
     #[inline(never)]
@@ -141,6 +159,9 @@ impl Registers<'_> {
         key: Register,
         is_last: bool,
     ) -> Result<()> {
+        if !is_last && self.copy_part(target, source, key) {
+            return Ok(());
+        }
         match self.pair(source, key).and_then(|[source, key]| Found::within(source, key, is_last)) {
             Some(found) => found.store(&mut self[target]),
             None => {
@@ -176,6 +197,25 @@ impl Registers<'_> {
 
     #[inline(never)]
     pub fn lookup_constant(
+        mut self,
+        target: Register,
+        source: Register,
+        key: &Value,
+        is_last: bool,
+        takes: bool,
+    ) -> Result<()> {
+        if let Some([target, source]) = self.pair(target, source)
+            && let Some(found) = lookup::peek(source, key)
+            && !(takes && found.can_change_in_place())
+        {
+            target.assign(found);
+            return Ok(());
+        }
+        self.take_part(target, source, key, is_last, takes)
+    }
+
+    #[inline(never)]
+    fn take_part(
         mut self,
         target: Register,
         source: Register,
@@ -250,30 +290,46 @@ impl Registers<'_> {
         let index = self[position]
             .as_i64()
             .and_then(|position| usize::try_from(position).ok()?.checked_sub(1));
-        let found = match (&self[source], index) {
-            (Value::Items(items), Some(index)) if let Some(item) = items.get(index) => {
-                Found::of_item(item)
+        if let Some((index, [target, source])) = index.zip(self.pair(target, source)) {
+            match source {
+                Value::Items(items) if let Some(item) = items.get(index) => {
+                    target.assign_item(item);
+                    return Ok(());
+                }
+                Value::Nodes(nodes) if let Some(&id) = nodes.ids().get(index) => {
+                    target.set_node(nodes.tree(), id);
+                    return Ok(());
+                }
+                Value::Item(item) if index == 0 && !is_last => {
+                    target.assign_item(item);
+                    return Ok(());
+                }
+                _ => {}
             }
-            _ => {
-                let position = self[position].clone();
-                Found::Other(select::select(context, self.operand(source, is_last), position)?)
-            }
-        };
-        found.store(&mut self[target])
+        }
+        let position = self[position].quick_clone();
+        let found = select::select(context, self.operand(source, is_last), position);
+        self[target].set_result(found)
     }
 
     #[inline(never)]
     pub fn count(mut self, target: Register, source: Register, is_last: bool) -> Result<()> {
         let count =
             self[source].known_len().map_or_else(|| self.operand(source, is_last).count(), Ok)?;
-        self[target].set_result(Ok(count.into()))
+        self[target].store(count);
+        Ok(())
     }
 
     #[inline(never)]
     pub fn range(mut self, target: Register, first: Register, last: Register) -> Result<()> {
-        let range = arithmetic::range(&self[first], &self[last])?;
-        self[target].set(range);
-        Ok(())
+        if let Some((first, last)) = self[first].as_i64().zip(self[last].as_i64())
+            && let Some(len @ 2..) = last.checked_sub(first).and_then(|span| span.checked_add(1))
+        {
+            self[target].set(Value::Range { first, len: len as usize });
+            return Ok(());
+        }
+        let range = arithmetic::range(&self[first], &self[last]);
+        self[target].set_result(range)
     }
 
     #[inline(never)]
@@ -313,9 +369,13 @@ impl Registers<'_> {
         source: Register,
     ) -> bool {
         let Some([target, source]) = self.pair(target, source) else { return false };
-        let Value::Item(Item::Node(node)) = &*source else { return false };
+        let function = evaluation.program.tables.functions[function as usize].id;
+        let Value::Item(Item::Node(node)) = &*source else {
+            let digits = source.as_i64().filter(|_| function == BuiltIn::String);
+            return digits.and_then(Words::of_number).map(|it| target.set_words(it)).is_some();
+        };
         let is_short = |name: &str| name.len() < 1024;
-        match evaluation.program.tables.functions[function as usize].id {
+        match function {
             BuiltIn::String => target.set_text_of(node, AtomicType::String),
             BuiltIn::Name if is_short(node.lexical_name()) => target.set_text(node.lexical_name()),
             BuiltIn::LocalName if is_short(node.local_name()) => target.set_text(node.local_name()),
@@ -330,7 +390,7 @@ impl Registers<'_> {
     #[inline(never)]
     pub fn close(
         mut self,
-        evaluation: &Arc<Evaluation>,
+        evaluation: &Handle<Evaluation>,
         target: Register,
         routine: u32,
         captures: Block,

@@ -69,7 +69,7 @@ impl Registers<'_> {
                 }
                 Some(Item::Map(map)) if let Some((key, value)) = map.entry_at(place as usize) => {
                     if is_key {
-                        target.set(key.clone().into())
+                        target.assign_atomic(key)
                     } else {
                         target.assign(value)
                     }

@@ -53,6 +53,19 @@ impl<'a> Registers<'a> {
             .then(|| unsafe { [&mut *self.place(first.0, 1), &mut *self.place(second.0, 1)] })
     }
 
+    /// One register to change and two to read; `None` if the first is among those.
+    #[inline(always)]
+    pub fn one_and_others(
+        &mut self,
+        one: Register,
+        others: [Register; 2],
+    ) -> Option<(&mut Value, [&Value; 2])> {
+        // SAFETY: all are in the frame, which is borrowed exclusively, and the first is apart.
+        (one != others[0] && one != others[1]).then(|| unsafe {
+            (&mut *self.place(one.0, 1), others.map(|other| &*self.place(other.0, 1)))
+        })
+    }
+
     #[inline(always)]
     pub fn block(&mut self, block: Block) -> &mut [Value] {
         // SAFETY: the whole block is in the frame, which is borrowed exclusively.

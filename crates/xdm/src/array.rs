@@ -186,7 +186,7 @@ impl Array {
 
     /// [`Array::push`] for a member that it may take. A number goes straight to its place.
     pub fn push_from(&mut self, member: &mut Value) -> Result<()> {
-        let data = self.data_mut(Some(member))?;
+        let data = self.data_mut(admission(self.len(), member))?;
         match &mut data.members {
             Members::Flat(members) => member.move_onto(members),
             Members::Persistent(members) => members.push_back(Counted::new(member.take())),
@@ -197,7 +197,7 @@ impl Array {
 
     /// Replaces the member at an index below `len`, and may take the new one.
     pub fn set(&mut self, index: usize, member: &mut Value) -> Result<()> {
-        match &mut self.data_mut(Some(member))?.members {
+        match &mut self.data_mut(admission(index, member))?.members {
             Members::Flat(members) => members[index].move_from(member),
             Members::Persistent(members) => members[index].0.move_from(member),
         }
@@ -266,7 +266,7 @@ impl Array {
                 Handle::get_mut(&mut self.0)
         {
             persistent.take();
-            notes.revise(|_, _| false);
+            notes.forget();
             members.iter_mut().zip(new_members).for_each(|(place, value)| place.move_from(value));
             return true;
         }
@@ -326,21 +326,29 @@ impl Array {
         new: Option<Value>,
         change: impl FnOnce(&mut Members, Value),
     ) -> Result<()> {
-        let data = self.data_mut(new.as_ref())?;
+        let fits =
+            |checked: &ItemType| new.as_ref().is_none_or(|it| checked.leaves_member_alone(it));
+        let data = self.data_mut(|notes| notes.revise(|checked, _| fits(checked)))?;
         change(&mut data.members, new.unwrap_or_default());
         data.charge.set(data.members.bytes());
         Ok(())
     }
 
-    /// Prepares for a change, which may bring a `new` member.
+    /// As [`Map::take_misfits`](crate::Map::take_misfits), with positions for keys.
+    pub(crate) fn take_misfits(&mut self, wanted: &ItemType) -> Result<Option<Vec<Atomic>>> {
+        let Some(positions) = self.0.notes.misfits(wanted) else { return Ok(None) };
+        self.data_mut(Notes::forget_misfits).map(|_| Some(positions))
+    }
+
+    /// Prepares for a change, of which `revise` tells the notes.
     #[inline(always)]
-    fn data_mut(&mut self, new: Option<&Value>) -> Result<&mut Data> {
+    fn data_mut(&mut self, revise: impl FnOnce(&mut Notes)) -> Result<&mut Data> {
         if !self.0.is_unique() {
             self.unshare()?;
         }
         let data = Handle::get_mut(&mut self.0).expect("the array was just made unique");
         data.persistent.take();
-        data.notes.revise(|checked, _| new.is_none_or(|new| checked.leaves_member_alone(new)));
+        revise(&mut data.notes);
         Ok(data)
     }
 
@@ -360,6 +368,12 @@ impl Array {
         *self = copy;
         Ok(())
     }
+}
+
+/// Tells the notes of a new member at `index`.
+#[inline(always)]
+fn admission(index: usize, member: &Value) -> impl FnOnce(&mut Notes) {
+    move |notes| notes.admit(&(index + 1).into(), |checked| checked.leaves_member_alone(member))
 }
 
 impl Members {

@@ -106,6 +106,7 @@ struct Installation<'a> {
 
 impl<'a> Installation<'a> {
     fn new(budget: &'a mut Budget) -> Installation<'a> {
+        crate::threads::prepare();
         let max_memory = budget.max_memory.map_or(isize::MAX, signed);
         let outer_memory = METER.with(|meter| {
             meter.steps_left.set(STEPS_PER_CHECK);

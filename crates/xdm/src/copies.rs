@@ -3,37 +3,79 @@
 //! A derived `clone` writes an enum field by field. Moving the clone to its place then reads across
 //! those writes, and the processor waits for them, which takes longer than all the rest.
 
-use crate::{Atomic, Item, Value};
+use crate::{Atomic, Item, Str, Value};
 
 pub trait Copies: Clone + sealed::Share {
     /// Adds a clone to the end of `list`.
     #[inline(always)]
     #[expect(unsafe_code, reason = "a copy of the bits")]
     fn copy_onto(&self, list: &mut Vec<Self>) {
-        if list.len() == list.capacity() || !self.share() {
-            return push_clone(self, list);
-        }
-        // SAFETY: there is room for one more, and `share` has counted the copy as a holder.
-        unsafe {
-            std::ptr::copy_nonoverlapping(self, list.as_mut_ptr().add(list.len()), 1);
-            list.set_len(list.len() + 1);
+        match self.as_item() {
+            // A number has often just been computed, and so was written field by field.
+            Some(&Item::Atomic(Atomic::Integer(value, kind))) => {
+                push_made(list, || Item::Atomic(Atomic::Integer(value, kind)).into())
+            }
+            Some(&Item::Atomic(Atomic::Double(value))) => {
+                push_made(list, || Item::from(value).into())
+            }
+            Some(Item::Atomic(Atomic::String(text))) if let Some(words) = text.words() => {
+                push_made(list, || Item::from(Str::from(words).with_kind(text.kind())).into())
+            }
+            Some(Item::Map(map)) => push_made(list, || Item::Map(map.clone()).into()),
+            Some(Item::Array(array)) => push_made(list, || Item::Array(array.clone()).into()),
+            // SAFETY: `share` has counted the copy as a holder.
+            _ if self.share() => push_made(list, || unsafe { std::ptr::read(self) }),
+            _ => push_clone(self, list),
         }
     }
 
     /// Adds clones of all the `originals` to the end of `list`.
     #[inline]
+    #[expect(unsafe_code, reason = "a copy of the bits")]
     fn copy_all<'a>(originals: impl IntoIterator<Item = &'a Self>, list: &mut Vec<Self>)
     where
         Self: 'a,
     {
-        let originals = originals.into_iter();
+        let mut originals = originals.into_iter();
         list.reserve(originals.size_hint().0);
-        originals.for_each(|original| original.copy_onto(list));
+        let mut len = list.len();
+        for (place, original) in list.spare_capacity_mut().iter_mut().zip(&mut originals) {
+            if original.share() {
+                // SAFETY: `share` has counted the copy as a holder, and the place is apart from it.
+                unsafe { std::ptr::copy_nonoverlapping(original, place.as_mut_ptr(), 1) };
+            } else {
+                place.write(original.clone());
+            }
+            len += 1;
+        }
+        // SAFETY: All the places up to there are written.
+        unsafe { list.set_len(len) };
+        originals.for_each(|original| push_clone(original, list));
     }
 }
 
 impl Copies for Item {}
 impl Copies for Value {}
+
+/// `list.push(make())`, with the element made in its place.
+#[inline(always)]
+#[expect(unsafe_code, reason = "a write to spare room")]
+pub fn push_made<T>(list: &mut Vec<T>, make: impl FnOnce() -> T) {
+    list.reserve(1);
+    // SAFETY: There is room for one more.
+    unsafe {
+        list.as_mut_ptr().add(list.len()).write(make());
+        list.set_len(list.len() + 1);
+    }
+}
+
+/// `list.truncate(len)` for elements that hold nothing to drop.
+#[inline(always)]
+#[expect(unsafe_code, reason = "a leak is safe")]
+pub(crate) fn forget_after<T>(list: &mut Vec<T>, len: usize) {
+    // SAFETY: The list does not grow.
+    unsafe { list.set_len(len.min(list.len())) }
+}
 
 #[inline(never)]
 fn push_clone<T: Clone>(original: &T, list: &mut Vec<T>) {
@@ -45,13 +87,20 @@ mod sealed {
 
     use super::{Atomic, Item, Value};
 
-    pub trait Share {
+    pub trait Share: From<Item> {
+        fn as_item(&self) -> Option<&Item>;
+
         /// Adds a holder to all that it owns, so that a copy of its bits is a clone. If that would
         /// not be so, it changes nothing and gives false.
         fn share(&self) -> bool;
     }
 
     impl Share for Item {
+        #[inline(always)]
+        fn as_item(&self) -> Option<&Item> {
+            Some(self)
+        }
+
         #[inline(always)]
         fn share(&self) -> bool {
             match self {
@@ -67,6 +116,11 @@ mod sealed {
     }
 
     impl Share for Value {
+        #[inline(always)]
+        fn as_item(&self) -> Option<&Item> {
+            Value::as_item(self)
+        }
+
         #[inline(always)]
         fn share(&self) -> bool {
             self.as_i64().is_some() || self.as_item().is_some_and(Item::share)

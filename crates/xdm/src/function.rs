@@ -2,11 +2,11 @@
 
 use std::any::Any;
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::budget::{self, Charge};
 use crate::disposal::dispose;
+use crate::handle::{Handle, Held};
 use crate::types::{FunctionType, Shared};
 use crate::{QName, Result, Value};
 
@@ -39,6 +39,11 @@ pub trait Callable: Any + Send + Sync {
     /// Gets exactly `arity` arguments, which it coerces itself and may take.
     fn call(&self, arguments: &mut [Value]) -> Result<Value>;
 
+    /// [`Callable::call`], with the result written straight to `target`.
+    fn call_into(&self, arguments: &mut [Value], target: &mut Value) -> Result<()> {
+        target.set_result(self.call(arguments))
+    }
+
     /// The last call. It may use up what the function holds, so that a lazy sequence among that
     /// keeps none of the items that are read.
     fn call_once(&mut self, arguments: &mut [Value]) -> Result<Value> {
@@ -55,7 +60,7 @@ pub struct EntryPoint {
 }
 
 #[derive(Clone)]
-pub struct Function(Arc<Identified<dyn Callable>>);
+pub struct Function(Handle<Identified<dyn Callable>>);
 
 struct Identified<T: ?Sized> {
     identity: Identity,
@@ -67,13 +72,14 @@ struct Identified<T: ?Sized> {
 
 impl Function {
     pub fn new<T: Callable>(callable: T) -> Function {
-        Function(Arc::new(Identified {
+        let held: Box<Held<Identified<dyn Callable>>> = Held::new(Identified {
             identity: Identity::default(),
             entry_point: callable.entry_point(),
             arity: callable.arity(),
             _charge: Charge::new(size_of::<Identified<Owner<T>>>() + callable.held_bytes()),
             callable: Owner(Some(callable)),
-        }))
+        });
+        Function(held.into())
     }
 
     /// An anonymous function written in Rust. `body` gets arguments coerced to the signature.
@@ -103,6 +109,28 @@ impl Function {
         self.call_with(&mut arguments[..arity])
     }
 
+    /// [`Function::call`] for a loop, which keeps the places of the arguments and of the result.
+    #[inline]
+    pub fn call_into(&self, arguments: &mut [Value], target: &mut Value) -> Result<()> {
+        let Some(arguments) = arguments.get_mut(..self.arity()) else {
+            return target.set_result(self.call_with(arguments));
+        };
+        budget::tick()?;
+        budget::descend(|| self.0.callable.call_into(arguments, target))
+    }
+
+    /// [`Function::call_into`] for a caller that has just been called in that way itself.
+    #[inline(always)]
+    pub(crate) fn pass_on(&self, arguments: &mut [Value], target: &mut Value) -> Result<()> {
+        // Wrappers may nest to any depth, but a routine is the last of them.
+        match arguments.get_mut(..self.arity()) {
+            Some(given) if self.entry_point().owner != 0 => {
+                self.0.callable.call_into(given, target)
+            }
+            _ => self.call_into(arguments, target),
+        }
+    }
+
     /// Calls the function with exactly its number of arguments.
     #[inline]
     pub fn call_with(&self, arguments: &mut [Value]) -> Result<Value> {
@@ -119,7 +147,7 @@ impl Function {
 
     /// [`Function::call_with`] for a caller that has no further use for the function.
     pub fn into_call(mut self, arguments: &mut [Value]) -> Result<Value> {
-        match Arc::get_mut(&mut self.0) {
+        match Handle::get_mut(&mut self.0) {
             Some(only) if only.arity == arguments.len() => {
                 budget::tick()?;
                 budget::descend(|| only.callable.call_once(arguments))
@@ -129,8 +157,10 @@ impl Function {
     }
 
     /// Calls a function whose result is `xs:boolean?`, where the empty sequence means false.
-    pub fn test<const N: usize>(&self, arguments: [Value; N]) -> Result<bool> {
-        Ok(self.call(arguments)?.as_bool() == Some(true))
+    pub fn test<const N: usize>(&self, mut arguments: [Value; N]) -> Result<bool> {
+        let mut verdict = Value::Empty;
+        self.call_into(&mut arguments, &mut verdict)?;
+        Ok(verdict.as_bool() == Some(true))
     }
 
     #[inline]
@@ -145,7 +175,7 @@ impl Function {
 
     #[inline]
     pub fn is(&self, other: &Function) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+        Handle::ptr_eq(&self.0, &other.0)
     }
 
     pub fn identity(&self) -> u64 {
@@ -208,6 +238,10 @@ impl<T: Callable> Callable for Owner<T> {
 
     fn call(&self, arguments: &mut [Value]) -> Result<Value> {
         self.get().call(arguments)
+    }
+
+    fn call_into(&self, arguments: &mut [Value], target: &mut Value) -> Result<()> {
+        self.get().call_into(arguments, target)
     }
 
     fn call_once(&mut self, arguments: &mut [Value]) -> Result<Value> {

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::cmp::Ordering;
 use std::fmt;
+use std::ops::Range;
 
 use crate::budget::{self, Charge};
 use crate::disposal::dispose;
@@ -186,17 +187,34 @@ impl JNode {
         let (parent, (_, own)) = (self.parent()?.clone(), self.indexes()?);
         parent.value().as_item()?;
         let step = move |index: &usize| index.checked_add_signed(side as isize);
-        Some(std::iter::successors(step(&own), step).map_while(move |index| {
-            Some(match parent.value().as_item()? {
-                Item::Array(array) => {
-                    parent.child((0, index), &(index + 1).into(), array.get(index)?)
-                }
-                other => {
-                    let (key, value) = other.as_map()?.iter().nth(index)?;
-                    parent.child((0, index), key, value)
-                }
-            })
-        }))
+        Some(std::iter::successors(step(&own), step).map_while(move |index| parent.child_at(index)))
+    }
+
+    /// If the nodes on `axis` are children of one array or flat map: their parent, and their indexes.
+    pub fn family(&self, axis: Axis) -> Option<(&JNode, Range<usize>)> {
+        let parent = if axis == Axis::Child { self } else { self.parent()? };
+        let len = match parent.value().as_item()? {
+            Item::Array(array) => array.len(),
+            other => other.as_map()?.as_flat()?.0.len(),
+        };
+        match axis {
+            Axis::Child => Some((parent, 0..len)),
+            Axis::FollowingSibling => Some((parent, self.indexes()?.1 + 1..len)),
+            Axis::PrecedingSibling => Some((parent, 0..self.indexes()?.1)),
+            _ => None,
+        }
+    }
+
+    /// The child at `index`, if the value is just one map or array.
+    pub fn child_at(&self, index: usize) -> Option<JNode> {
+        Some(match self.value().as_item()? {
+            Item::Array(array) => self.child((0, index), &(index + 1).into(), array.get(index)?),
+            other => {
+                let map = other.as_map()?;
+                let (key, value) = map.entry_at(index).or_else(|| map.iter().nth(index))?;
+                self.child((0, index), key, value)
+            }
+        })
     }
 
     fn siblings(&self, side: Ordering) -> Result<Vec<JNode>> {

@@ -21,14 +21,16 @@ pub mod sort;
 mod stamp;
 mod string;
 pub mod text;
+pub mod threads;
 pub mod tree;
 pub mod types;
 
 pub use array::Array;
 pub use atomic::{Atomic, AtomicType};
-pub use copies::Copies;
+pub use copies::{Copies, push_made};
 pub use error::{Cause, Error, Limit, Result};
 pub use function::{Callable, EntryPoint, Function};
+pub use handle::Handle;
 pub use item::Item;
 pub use jnode::JNode;
 pub use list::List;

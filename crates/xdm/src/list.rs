@@ -59,6 +59,13 @@ impl<T> List<T> {
 
 impl<T: Copies> List<T> {
     #[inline]
+    pub fn push_copy(&mut self, original: &T) -> Result<()> {
+        make_room(&mut self.elements, 1, &mut self.charge)?;
+        original.copy_onto(&mut self.elements);
+        budget::tick()
+    }
+
+    #[inline]
     pub fn copy_from<'a>(&mut self, originals: impl ExactSizeIterator<Item = &'a T>) -> Result<()>
     where
         T: 'a,

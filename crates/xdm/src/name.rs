@@ -3,9 +3,9 @@
 use std::cell::RefCell;
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
 
 use crate::budget::{self, Charge};
+use crate::handle::Handle;
 
 /// Namespace URIs that the specifications define.
 pub mod namespace {
@@ -25,7 +25,7 @@ pub mod namespace {
 /// An expanded name with its prefix. Equality and hashing ignore the prefix.
 /// An absent namespace or prefix is the empty string.
 #[derive(Clone)]
-pub struct QName(Arc<Parts>);
+pub struct QName(Handle<Parts>);
 
 /// `text` is the URI followed by the lexical form, `prefix:local` or `local`.
 struct Parts {
@@ -42,7 +42,7 @@ impl QName {
         let local_start = text.len() - local.len();
         let _charge = Charge::new(size_of::<Parts>() + text.len());
         budget::note_bytes(text.len());
-        QName(Arc::new(Parts { text, lexical_start: uri.len(), local_start, _charge }))
+        QName(Handle::new(Parts { text, lexical_start: uri.len(), local_start, _charge }))
     }
 
     /// [`QName::new`] for parts that may be long.
@@ -79,7 +79,7 @@ impl QName {
     /// Equal addresses mean the same name with the same prefix, for as long as both names live.
     #[inline]
     pub(crate) fn address(&self) -> usize {
-        Arc::as_ptr(&self.0).addr()
+        std::ptr::from_ref::<Parts>(&self.0).addr()
     }
 
     /// A name in no namespace.

@@ -6,8 +6,9 @@ use std::sync::{Mutex, OnceLock, PoisonError, RwLock};
 
 use crate::budget::Charge;
 use crate::function::Identity;
+use crate::name::same_text;
 use crate::types::ItemType;
-use crate::{Function, Stamp};
+use crate::{Atomic, Function, Stamp};
 
 /// Checking fewer items than this again is as quick as looking up what is known.
 pub(crate) const FEWEST_NOTED: usize = crate::threshold(32, 2);
@@ -16,17 +17,28 @@ const MOST_INDEXES: usize = 32;
 /// A search whose inputs keep changing must not push out the indexes of others.
 const MOST_OF_ONE_RECIPE: usize = 4;
 
+/// After this many changes that do not suit its type, a container forgets that.
+const MOST_MISFITS: usize = 16;
+
 /// Most containers never get any notes, and so have only an empty cell.
 #[derive(Default)]
 pub struct Notes(OnceLock<Box<Content>>);
 
 struct Content {
     identity: Identity,
-    /// A type that coercion to leaves the items at these places as they are.
-    checked: Mutex<Option<(ItemType, Range<usize>)>>,
+    checked: Mutex<Option<Checked>>,
     /// The oldest comes first.
     indexes: RwLock<Vec<Indexed>>,
     _charge: Charge,
+}
+
+/// Coercion to the type leaves the items at these places as they are.
+#[derive(Clone)]
+struct Checked {
+    wanted: ItemType,
+    places: Range<usize>,
+    /// The keys of a map, or the positions in an array, for which that may not be so.
+    misfits: Vec<Atomic>,
 }
 
 /// Tells one index of a container from the others.
@@ -85,12 +97,15 @@ impl Notes {
         }
         let lock = || self.content().checked.lock().unwrap_or_else(PoisonError::into_inner);
         let known = match &*lock() {
-            Some((checked, known))
-                if known.start <= view.end
-                    && view.start <= known.end
+            Some(Checked { wanted: checked, places, misfits })
+                if places.start <= view.end
+                    && view.start <= places.end
                     && checked.is_same(wanted) =>
             {
-                known.clone()
+                if !misfits.is_empty() {
+                    return false;
+                }
+                places.clone()
             }
             _ => view.start..view.start,
         };
@@ -100,7 +115,7 @@ impl Notes {
         }
         let holds = passes(all.start..known.start) && passes(known.end..all.end);
         if holds {
-            *lock() = Some((wanted.clone(), all));
+            *lock() = Some(Checked { wanted: wanted.clone(), places: all, misfits: Vec::new() });
         }
         holds
     }
@@ -109,11 +124,47 @@ impl Notes {
     /// they still hold.
     #[inline]
     pub(crate) fn revise(&mut self, update: impl FnOnce(&ItemType, &mut Range<usize>) -> bool) {
+        self.change(|known| known.misfits.is_empty() && update(&known.wanted, &mut known.places));
+    }
+
+    #[inline]
+    fn change(&mut self, still_holds: impl FnOnce(&mut Checked) -> bool) {
         let Some(content) = self.0.get_mut() else { return };
         content.identity = Identity::default();
         content.indexes.get_mut().unwrap_or_else(PoisonError::into_inner).clear();
         let checked = content.checked.get_mut().unwrap_or_else(PoisonError::into_inner);
-        checked.take_if(|(wanted, places)| !update(wanted, places));
+        checked.take_if(|known| !still_holds(known));
+    }
+
+    /// [`Notes::revise`] for a change after which nothing is known.
+    #[inline]
+    pub(crate) fn forget(&mut self) {
+        self.change(|_| false);
+    }
+
+    /// [`Notes::revise`] for a new value at `key`. `fits` says whether that suits the checked type.
+    #[inline]
+    pub(crate) fn admit(&mut self, key: &Atomic, fits: impl FnOnce(&ItemType) -> bool) {
+        self.change(|known| {
+            if !fits(&known.wanted) {
+                known.misfits.push(key.clone());
+            }
+            known.misfits.len() <= MOST_MISFITS
+        });
+    }
+
+    /// The only keys at which the container may not be of the type `wanted`, if those are known.
+    pub(crate) fn misfits(&self, wanted: &ItemType) -> Option<Vec<Atomic>> {
+        let checked = self.0.get()?.checked.lock().ok()?;
+        checked.as_ref().filter(|known| known.wanted.is_same(wanted)).map(|it| it.misfits.clone())
+    }
+
+    /// The misfits are about to be put again.
+    pub(crate) fn forget_misfits(&mut self) {
+        self.change(|known| {
+            known.misfits.clear();
+            true
+        });
     }
 
     /// [`Notes::revise`] for a change that leaves only these places as they were.
@@ -149,7 +200,7 @@ impl Notes {
             index.state = state;
             return;
         }
-        let is_alike = |index: &Indexed| *index.recipe == *label.recipe;
+        let is_alike = |index: &Indexed| same_text(&index.recipe, label.recipe);
         let has_enough_alike =
             indexes.iter().filter(|index| is_alike(index)).count() == MOST_OF_ONE_RECIPE;
         if has_enough_alike || indexes.len() == MOST_INDEXES {
@@ -167,6 +218,6 @@ impl Notes {
 
 impl Indexed {
     fn has(&self, label: &Label<'_>) -> bool {
-        *self.recipe == *label.recipe && *self.inputs == *label.inputs
+        same_text(&self.recipe, label.recipe) && *self.inputs == *label.inputs
     }
 }

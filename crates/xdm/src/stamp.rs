@@ -3,7 +3,7 @@
 
 use crate::{Atomic, Item, Str, Value};
 
-/// The longest text that is compared, in bytes.
+/// The longest text that is compared, in bytes. A longer one is known by its place.
 const LONGEST_TEXT: usize = 128;
 
 /// Two values with equal stamps are the same in every way. The converse does not hold.
@@ -12,6 +12,8 @@ pub enum Stamp {
     Empty,
     /// The type, as a number, and the text.
     Text(u8, Str),
+    /// The type, as a number, and the identity of a buffer with the start and the length of a part.
+    LongText(u8, (u64, u32), usize),
     /// The type, as a number, and the bits of a boolean or a number.
     Number(u8, u64),
     Range(i64, usize),
@@ -40,6 +42,9 @@ impl Value {
             Value::Item(Item::Atomic(atomic)) => match *atomic {
                 Atomic::String(ref text) if text.len() <= LONGEST_TEXT => {
                     Stamp::Text(text.kind() as u8, text.as_str().into())
+                }
+                Atomic::String(ref text) => {
+                    Stamp::LongText(text.kind() as u8, text.place()?, text.len())
                 }
                 Atomic::Integer(number, kind) => Stamp::Number(kind as u8, number as u64),
                 Atomic::Double(number) => Stamp::Number(atomic.kind() as u8, number.to_bits()),

@@ -34,6 +34,18 @@ impl Emitter<'_> {
             return self.feed(node, sink);
         };
         let Some(sieve) = self.sieve(walk, condition, item) else { return self.feed(node, sink) };
+        if let Sink::Count { total, limit: None } = *next {
+            let is_open = self.label();
+            let count =
+                |steps: bool| I::CountSifted { node, cursor, steps, sieve, total, to: is_open };
+            self.emit(count(false));
+            return self.until(|this, done| {
+                this.emit(I::Jump { to: done });
+                this.place(is_open);
+                this.feed(node, sink);
+                this.emit(count(true));
+            });
+        }
         let (is_open, [passed, rejected, stopped]) =
             (self.temporary(), [(); 3].map(|()| self.label()));
         let sift = |steps: bool| I::Sift { node, cursor, steps, sieve, is_open, to: passed };

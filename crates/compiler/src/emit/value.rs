@@ -205,11 +205,15 @@ impl Emitter<'_> {
         // The loop that feeds a reducer must read no more of a lazy input than the function would.
         let must_stop =
             |items: Id| graph[items].properties.may_be_lazy && function.has(Behaviour::Streams(0));
+        // What a callback sends or makes would come between what the loop does.
+        let acts_in_turns =
+            graph.facts.acts && matches!(function.id, BuiltIn::Lowest | BuiltIn::Highest);
         let is_reduced = |items: Id| {
             (graph.streams(items)
                 || matches!(graph[items].op, Op::Sequence { .. })
                     && function.has(Behaviour::AtomizesInput))
                 && (!must_stop(items) || reducer::may_settle(function))
+                && !acts_in_turns
         };
         match *arguments {
             [items, collation]
@@ -378,7 +382,9 @@ fn accessed_node(graph: &Graph, function: &Entry, argument: Id) -> Option<Id> {
         function.id,
         BuiltIn::String | BuiltIn::Name | BuiltIn::LocalName | BuiltIn::Number
     );
-    (is_accessor && graph[node].properties.items.overlaps(Items::XNODE)).then_some(node)
+    let served =
+        if function.id == BuiltIn::String { Items::XNODE | Items::INTEGER } else { Items::XNODE };
+    (is_accessor && graph[node].properties.items.overlaps(served)).then_some(node)
 }
 
 /// The parts of a short sequence, none of them a loop.

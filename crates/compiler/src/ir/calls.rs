@@ -9,7 +9,7 @@ use xpath4_xdm::types::ItemType;
 use xpath4_xdm::{NodeKind, Value};
 
 use super::infer::{
-    BOOLEAN, ENDLESS_ARRAY, INTEGER, arithmetic, concatenation, is_one_atom, passes_endless_array,
+    BOOLEAN, ENDLESS_ARRAY, INTEGER, arithmetic, concatenation, passes_endless_array,
 };
 use super::{Effects, Graph, Id, Items, Properties};
 
@@ -36,12 +36,13 @@ impl Graph {
             Operator::InstanceOf(_)
             | Operator::Castable(_)
             | Operator::HasName(_)
+            | Operator::IsAmongKeys
             | Operator::Xpath1Compare(_) => BOOLEAN,
             Operator::Treat(wanted) if passes_endless_array(of(0), wanted) => ENDLESS_ARRAY,
             Operator::Treat(wanted) => Properties::of_type(wanted).lazy_if(of(0).may_be_lazy),
             Operator::Cast(target) if target.is_list => Properties::many(Items::STRING),
             Operator::Cast(target) => match Properties::of_type(&target.wanted) {
-                declared if is_one_atom(of(0)) => Properties::one(declared.items),
+                declared if of(0).is_one_atom() => Properties::one(declared.items),
                 declared => declared.lazy_if(of(0).may_hold_lazy()),
             },
             Operator::CountLimit(_)

@@ -168,7 +168,8 @@ impl Graph {
             },
             Op::If { then, otherwise, .. } => of(then).or(of(otherwise)),
             Op::Compare { left, comparison, right }
-                if !(comparison.is_general || is_one_atom(of(left)) && is_one_atom(of(right))) =>
+                if !(comparison.is_general
+                    || of(left).is_one_atom() && of(right).is_one_atom()) =>
             {
                 BOOLEAN.some()
             }
@@ -235,10 +236,6 @@ fn coerced(value: Properties, wanted: &SequenceType) -> Properties {
     Properties { may_be_empty, may_be_many, ..declared.lazy_if(value.may_be_lazy) }
 }
 
-pub(super) fn is_one_atom(value: Properties) -> bool {
-    value.is_one() && value.is_at_most_one_atom()
-}
-
 pub(super) fn arithmetic(
     operator: ArithmeticOp,
     left: Properties,
@@ -262,7 +259,7 @@ pub(super) fn arithmetic(
         _ => Items::NUMERIC | Items::OTHER_ATOMIC,
     };
     Properties {
-        may_be_empty: !(is_one_atom(left) && is_one_atom(right)),
+        may_be_empty: !(left.is_one_atom() && right.is_one_atom()),
         ..Properties::one(items)
     }
 }

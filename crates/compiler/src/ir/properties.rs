@@ -104,6 +104,11 @@ impl Properties {
         !self.may_be_empty && !self.may_be_many
     }
 
+    /// Whether it atomizes to exactly one item.
+    pub fn is_one_atom(self) -> bool {
+        self.is_one() && self.is_at_most_one_atom()
+    }
+
     /// Whether it atomizes to at most one item.
     pub fn is_at_most_one_atom(self) -> bool {
         !self.may_be_many && self.items.is_within(Items::ATOMIC | Items::XNODE)

@@ -3,6 +3,7 @@
 //! ```text
 //! if (true()) then A else B  →  A
 //! exists(a | b)              →  exists(a) or exists(b)
+//! not($x ne $y)              →  $x eq $y, for single atoms
 //! 3 < $x                     →  $x > 3
 //! $x = ('a', 'b')            →  $x = 'a' or $x = 'b'
 //! count(E) > 0               →  exists(E)
@@ -12,14 +13,14 @@
 //! sides only if it is one item, since the sides decide which pair of items is compared first.
 
 use xpath4_stdlib::operators::Operator;
-use xpath4_stdlib::operators::compare::Relation;
+use xpath4_stdlib::operators::compare::{Comparison, Relation};
 use xpath4_xdm::sequence::SetOperator;
 use xpath4_xdm::{Item, Value};
 
 use super::simplify::Simplifier;
 use crate::ir::{Id, Ids, Items, Op};
 
-const MOST_SPELLED_OUT: usize = 4;
+const MOST_SPELLED_OUT: usize = 8;
 
 pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     let graph = &*simplifier.graph;
@@ -28,6 +29,14 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     let op = match graph[id].op {
         Op::If { condition, then, otherwise } => {
             return Some(if truth(condition)? { then } else { otherwise });
+        }
+        Op::Not { condition }
+            if let Op::Compare { left, comparison, right } = graph[condition].op
+                && comparison.relation == Relation::NotEqual
+                && [left, right].iter().all(|&side| graph[side].properties.is_one_atom()) =>
+        {
+            let comparison = Comparison { relation: Relation::Equal, ..comparison };
+            Op::Compare { left, comparison, right }
         }
         Op::Not { condition } => Op::Constant((!truth(condition)?).into()),
         Op::Exists { source } => {

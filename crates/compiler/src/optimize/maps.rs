@@ -4,14 +4,17 @@
 //! ```text
 //! { 'x': A, 'y': B }  →  a map of the shape (x, y) from A and B
 //! A?*?x               →  for $item in A?* return $item?x
+//! count(map:keys(M))  →  map:size(M)
+//! A = map:keys(M)     →  a lookup, where that gives the same answer
 //! ```
 //!
 //! A shape is made only of distinct keys, so it hides no error. A lookup in several containers is
 //! defined as that loop, and its constant key cannot fail.
 
-use std::sync::Arc;
-
+use xpath4_stdlib::catalog::BuiltIn;
+use xpath4_stdlib::operators::compare::{Comparison, Relation};
 use xpath4_stdlib::operators::{Operator, Shape};
+use xpath4_xdm::Handle;
 use xpath4_xdm::map::Keys;
 
 use super::simplify::Simplifier;
@@ -19,6 +22,33 @@ use crate::ir::{Binding, Graph, Id, Ids, Op};
 
 pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     shape(simplifier.graph, id).or_else(|| lookup_in_loop(simplifier.graph, id))
+}
+
+/// What is asked of the keys of a map is asked of the map.
+pub(super) fn ask_the_map(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
+    let (graph, span) = (&*simplifier.graph, simplifier.graph[id].span);
+    let map_of = |keys: Id| match &graph[keys].op {
+        Op::Call { function, arguments } if function.id == BuiltIn::MapKeys => Some(arguments[0]),
+        _ => None,
+    };
+    let size =
+        |map: Id| Op::Call { function: BuiltIn::MapSize.entry(), arguments: [map][..].into() };
+    let op = match graph[id].op {
+        Op::Count { source, .. } => size(map_of(source)?),
+        Op::Exists { source } => {
+            let size = size(map_of(source)?);
+            Op::And { conditions: [simplifier.make(size, span)][..].into() }
+        }
+        Op::Compare { left, comparison, right }
+            if comparison == Comparison::general(Relation::Equal) && !graph.facts.acts =>
+        {
+            let (map, sought) = map_of(right).zip(Some(left)).or(map_of(left).zip(Some(right)))?;
+            graph[sought].properties.is_at_most_one_atom().then_some(())?;
+            Op::apply(Operator::IsAmongKeys, &[sought, map])
+        }
+        _ => return None,
+    };
+    Some(simplifier.make(op, span))
 }
 
 fn lookup_in_loop(graph: &mut Graph, id: Id) -> Option<Id> {
@@ -53,5 +83,5 @@ fn shape(graph: &mut Graph, id: Id) -> Option<Id> {
         keys.push(key.clone());
         values.push(pair[1]);
     }
-    Some(graph.add(Op::apply(Operator::Shape(Shape(Arc::new(keys))), &values), graph[id].span))
+    Some(graph.add(Op::apply(Operator::Shape(Shape(Handle::new(keys))), &values), graph[id].span))
 }

@@ -98,8 +98,9 @@ impl Simplifier<'_> {
             Op::Select { .. } => &[positions::rewrite],
             Op::Call { .. } => &[built_ins::rewrite, constants::fold],
             Op::If { .. } | Op::Not { .. } | Op::Exists { .. } | Op::Compare { .. } => {
-                &[conditions::rewrite, constants::fold]
+                &[maps::ask_the_map, conditions::rewrite, constants::fold]
             }
+            Op::Count { .. } => &[maps::ask_the_map, constants::fold],
             _ => &[types::rewrite, paths::rewrite, constants::fold, maps::rewrite],
         };
         rules.iter().find_map(|rule| rule(self, id)).unwrap_or(id)

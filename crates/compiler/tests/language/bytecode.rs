@@ -24,24 +24,22 @@ fn paths_fuse_into_nested_loops_without_sorting() {
                3  Jump            -> 5
                4  Apply           r4 Fail(XPDY0002) ()
                5  Apply           r3 Root (r4)
-               6  Jump            -> 21
-               7  BeginWalk       r5 r6 r4 child::shop -> 21
-               8  BeginWalk       r7 r8 r5 child::shelf -> 20
-               9  BeginWalk       r9 r10 r7 child::book[@price] -> 19
-              10  Sift            r9 r10 false sieve(2) r11 -> 12
-              11  Jump            -> 14
-              12  AddInteger      r2 r2 1
-              13  Sift            r9 r10 true sieve(2) r11 -> 12
-              14  JumpIf          false r11 -> 18
-              15  Step            r12 r9 attribute::price
-              16  BranchInteger   true r12 > 9 -> 12
-              17  Jump            -> 13
-              18  Walk            r9 r10 child::book[@price] -> 10
-              19  Walk            r7 r8 child::shelf -> 9
-              20  Walk            r5 r6 child::shop -> 8
-              21  Next            r4 r3 -> 7
-              22  Yield           r2
-              23  End
+               6  Jump            -> 19
+               7  BeginWalk       r5 r6 r4 child::shop -> 19
+               8  BeginWalk       r7 r8 r5 child::shelf -> 18
+               9  BeginWalk       r9 r10 r7 child::book[@price] -> 17
+              10  CountSifted     r9 r10 false sieve(2) r2 -> 12
+              11  Jump            -> 16
+              12  Step            r11 r9 attribute::price
+              13  BranchInteger   false r11 > 9 -> 15
+              14  AddInteger      r2 r2 1
+              15  CountSifted     r9 r10 true sieve(2) r2 -> 12
+              16  Walk            r9 r10 child::book[@price] -> 10
+              17  Walk            r7 r8 child::shelf -> 9
+              18  Walk            r5 r6 child::shop -> 8
+              19  Next            r4 r3 -> 7
+              20  Yield           r2
+              21  End
         "#]],
     );
 }
@@ -567,20 +565,18 @@ fn a_predicate_on_names_narrows_the_node_test() {
                3  Jump            -> 5
                4  Apply           r4 Fail(XPDY0002) ()
                5  Apply           r3 Root (r4)
-               6  Jump            -> 17
-               7  BeginWalk       r5 r6 r4 descendant::book|title -> 17
-               8  Sift            r5 r6 false sieve(3) r7 -> 10
-               9  Jump            -> 12
-              10  AddInteger      r2 r2 1
-              11  Sift            r5 r6 true sieve(3) r7 -> 10
-              12  JumpIf          false r7 -> 16
-              13  JumpIfStep      true r5 self::book -> 10
-              14  JumpIfStep      true r5 self::title -> 10
-              15  Jump            -> 11
-              16  Walk            r5 r6 descendant::book|title -> 8
-              17  Next            r4 r3 -> 7
-              18  Yield           r2
-              19  End
+               6  Jump            -> 15
+               7  BeginWalk       r5 r6 r4 descendant::book|title -> 15
+               8  CountSifted     r5 r6 false sieve(3) r2 -> 10
+               9  Jump            -> 14
+              10  JumpIfStep      true r5 self::book -> 12
+              11  JumpIfStep      false r5 self::title -> 13
+              12  AddInteger      r2 r2 1
+              13  CountSifted     r5 r6 true sieve(3) r2 -> 10
+              14  Walk            r5 r6 descendant::book|title -> 8
+              15  Next            r4 r3 -> 7
+              16  Yield           r2
+              17  End
         "#]],
     );
 }

@@ -164,5 +164,5 @@ fn a_variadic_function_takes_its_keyword() {
 #[test]
 fn a_comparison_stops_early_when_its_loop_has_gone() {
     check("(true() ! (1, 2, error())) < 4", "true");
-    check("4 > (true() ! (if (//book) then (1, error()) else 2))", "true");
+    check("4 > (//book[1] ! (if (title) then (1, error()) else 2))", "true");
 }

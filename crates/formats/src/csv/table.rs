@@ -1,9 +1,9 @@
 //! A CSV file as a document: an array with a member for each row.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
+use xpath4_xdm::Handle;
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::map::Keys;
 use xpath4_xdm::text::excerpt;
@@ -82,7 +82,7 @@ fn read_header(rows: &mut Rows) -> Result<Vec<Str>> {
 /// Reads the rows that start before `end`.
 fn read_maps(rows: &mut Rows, end: usize, header: &[Str], members: &mut List<Value>) -> Result<()> {
     // Each thread has keys of its own, since the counter of shared ones would slow them all.
-    let (keys, width) = (Arc::new(distinct_names(header)?), header.len());
+    let (keys, width) = (Handle::new(distinct_names(header)?), header.len());
     let mut values = Vec::with_capacity(width);
     while rows.position() < end && rows.read_as(&mut values, AtomicType::UntypedAtomic)? {
         if are_blank(&values) {

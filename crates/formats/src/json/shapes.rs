@@ -1,10 +1,10 @@
 //! The key lists of the objects read so far, as a trie, so that like objects share one list.
 
 use std::hash::BuildHasher;
-use std::sync::Arc;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
+use xpath4_xdm::Handle;
 use xpath4_xdm::map::Keys;
 use xpath4_xdm::{Atomic, Str};
 
@@ -30,7 +30,7 @@ struct Shape {
     likely_next: Option<ShapeId>,
     /// The first key of the object that was last seen within the value of `last_key`.
     likely_inner: Option<ShapeId>,
-    keys: Option<Arc<Keys>>,
+    keys: Option<Handle<Keys>>,
 }
 
 pub struct Shapes {
@@ -112,11 +112,11 @@ impl Shapes {
     }
 
     #[inline]
-    pub fn shared_keys(&mut self, id: ShapeId) -> Arc<Keys> {
+    pub fn shared_keys(&mut self, id: ShapeId) -> Handle<Keys> {
         if let Some(keys) = &self.get(id).keys {
             return keys.clone();
         }
-        let keys = Arc::new(self.own_keys(id));
+        let keys = Handle::new(self.own_keys(id));
         self.shapes[id.0 as usize].keys.insert(keys).clone()
     }
 }

@@ -1,7 +1,6 @@
 //! Builds maps and arrays. Members gather on one stack, so each vector is allocated once, exactly.
 
-use std::sync::Arc;
-
+use xpath4_xdm::Handle;
 use xpath4_xdm::atomic::{Decimal, parse_double};
 use xpath4_xdm::budget::Charge;
 use xpath4_xdm::map::Keys;
@@ -157,8 +156,8 @@ impl Handler for ValueBuilder<'_> {
         self.settle_duplicate();
         let keys = match self.objects.pop() {
             Some(OpenObject::Shaped(shape)) => self.shapes.shared_keys(shape),
-            Some(OpenObject::Irregular(object)) => Arc::new(object.keys),
-            None => Arc::default(),
+            Some(OpenObject::Irregular(object)) => Handle::new(object.keys),
+            None => Handle::default(),
         };
         let values = self.close();
         self.push(Map::with_keys(keys, values))

@@ -25,7 +25,10 @@ pub fn get(_: &Context, map: &Map, key: &Atomic, default: Value) -> Result<Value
 }
 
 pub fn keys(_: &Context, map: &Map) -> Result<Value> {
-    Value::collect(map.keys().cloned().map(Ok))
+    match map.as_flat() {
+        Some((keys, _)) => Value::collect_at_most(keys.len(), keys.iter().map(Atomic::quick_clone)),
+        None => Value::collect(map.keys().cloned().map(Ok)),
+    }
 }
 
 pub fn items(_: &Context, map: &Map) -> Result<Value> {
@@ -40,9 +43,10 @@ pub fn entries(context: &Context, map: &Map) -> Result<Value> {
     Value::collect(map.iter().map(|(key, value)| entry(context, key.clone(), value.clone())))
 }
 
-pub fn put(_: &Context, mut map: Map, key: Atomic, value: Value) -> Result<Map> {
+#[inline(always)]
+pub fn put(_: &Context, mut map: Map, key: &Atomic, value: &mut Value) -> Result<Map> {
     map.unshare()?;
-    map.insert(key, value);
+    map.put(key, value);
     Ok(map)
 }
 
@@ -141,7 +145,7 @@ pub fn build(
             None => Ok(item.clone().into()),
         };
         for key in apply(&key)?.atoms() {
-            merger.add_entry(key?, apply(&value)?)?;
+            merger.add_entry(&key?, &mut apply(&value)?)?;
         }
     }
     merger.finish()
@@ -202,7 +206,7 @@ impl Merger {
             *earlier = map.led_by(earlier)?;
             return Ok(());
         }
-        map.iter().try_for_each(|(key, value)| self.add_entry(key.clone(), value.clone()))
+        map.iter().try_for_each(|(key, value)| self.add_entry(key, &mut value.quick_clone()))
     }
 }
 
@@ -214,27 +218,29 @@ impl Reducer for Merger {
         }
     }
 
-    fn add_entry(&mut self, key: Atomic, value: Value) -> Result<()> {
+    fn add_entry(&mut self, key: &Atomic, value: &mut Value) -> Result<()> {
         budget::tick()?;
         let map = self.map.get_or_insert_default();
         map.unshare()?;
-        let Some(earlier) = map.get_mut(&key) else {
-            map.insert(key, value);
-            return Ok(());
-        };
+        let Some(earlier) = map.get_mut_or_put(key, value) else { return Ok(()) };
         match &self.duplicates {
             Duplicates::Reject => bail!(FOJS0003, "the key \"{key}\" occurs twice"),
             Duplicates::UseFirst => {}
-            Duplicates::UseLast => *earlier = value,
+            Duplicates::UseLast => earlier.move_from(value),
             Duplicates::Combine if earlier.is_lazy() => {
                 let postponed = self.postponed.get_or_insert_default();
-                match postponed.get_mut(&key) {
-                    Some(Value::Item(Item::Array(values))) => values.push(value)?,
-                    _ => postponed.insert(key, Array::new(vec![value])),
+                match postponed.get_mut(key) {
+                    Some(Value::Item(Item::Array(values))) => values.push_from(value)?,
+                    _ => postponed.insert(key.clone(), Array::new(vec![value.take()])),
                 }
             }
-            Duplicates::Combine => *earlier = earlier.take().concat(value)?,
-            Duplicates::Call(function) => *earlier = function.call([earlier.take(), value])?,
+            Duplicates::Combine => earlier.append(value)?,
+            Duplicates::Call(function) => {
+                let mut both = [Value::Empty, Value::Empty];
+                both[0].move_from(earlier);
+                both[1].move_from(value);
+                function.call_into(&mut both, earlier)?
+            }
         }
         Ok(())
     }

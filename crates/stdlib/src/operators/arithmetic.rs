@@ -2,7 +2,7 @@
 
 use xpath4_xdm::atomic::{self, ArithmeticOp, Exact};
 use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
-use xpath4_xdm::{Atomic, AtomicType, Item, Result, Str, Value, bail, budget};
+use xpath4_xdm::{Atomic, AtomicType, Item, Result, Str, Value, Words, bail, budget};
 
 use crate::Context;
 
@@ -78,7 +78,10 @@ pub(crate) fn accumulate_atom(total: &mut Value, addend: &Atomic) -> Result<()> 
 
 fn add_any(total: &mut Value, addend: &Atomic) -> Result<()> {
     if addend.is_untyped() {
-        return accumulate_atom(total, &addend.cast(AtomicType::Double)?);
+        return match addend.as_str().and_then(atomic::parse_double) {
+            Some(number) => accumulate_atom(total, &number.into()),
+            None => accumulate_atom(total, &addend.cast(AtomicType::Double)?),
+        };
     }
     if !addend.is_numeric() && addend.kind().base() != AtomicType::Duration {
         bail!(FORG0006, "fn:sum cannot add an {}", addend.kind());
@@ -147,13 +150,21 @@ fn big_range(first: &Atomic, last: &Atomic) -> Result<Value> {
 #[inline]
 pub fn concatenate(first: &mut Value, others: &mut [Value]) -> Result<()> {
     if !matches!(first, Value::Item(Item::Atomic(Atomic::String(_)))) {
-        let mut text = Str::EMPTY;
-        append(&mut text, first)?;
-        first.set(text.into());
+        match first.as_i64().and_then(Words::of_number) {
+            Some(digits) => first.set_words(digits),
+            None => {
+                let mut text = Str::EMPTY;
+                append(&mut text, first)?;
+                first.set(text.into());
+            }
+        }
     }
     if let Value::Item(Item::Atomic(Atomic::String(joined))) = first {
         others.iter_mut().try_for_each(|part| append(joined, part))?;
-        joined.set_kind(AtomicType::String);
+        // Writing one byte would hold up the next read of the whole word.
+        if joined.kind() != AtomicType::String {
+            joined.set_kind(AtomicType::String);
+        }
     }
     Ok(())
 }
@@ -169,9 +180,7 @@ fn append(joined: &mut Str, part: &mut Value) -> Result<()> {
             Ok(())
         }
         Value::Item(Item::Atomic(Atomic::String(text))) => joined.push(text),
-        Value::Item(Item::Atomic(Atomic::Integer(number, _))) => {
-            joined.push_str(itoa::Buffer::new().format(*number))
-        }
+        Value::Item(Item::Atomic(Atomic::Integer(number, _))) => joined.push(&Str::from(*number)),
         Value::Item(Item::Node(node)) => joined.push_str(node.text()),
         _ => part.visit_atoms(|atom| joined.push_str(&atom.to_str()?)),
     }

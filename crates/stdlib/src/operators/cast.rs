@@ -1,6 +1,6 @@
 //! `cast as`, `castable as`, `treat as` and the constructor functions.
 
-use xpath4_xdm::atomic::cast_to_qname;
+use xpath4_xdm::atomic::{cast_to_qname, parse_double, short_decimal, short_integer};
 use xpath4_xdm::name::{is_whitespace, namespace};
 use xpath4_xdm::types::{
     FunctionType, ItemCheck, ItemType, Occurrence, SchemaType, SequenceType, Shared,
@@ -10,6 +10,7 @@ use xpath4_xdm::{
     Value, bail, budget, error,
 };
 
+use super::compare::text_of;
 use crate::Context;
 
 #[derive(Clone, Debug)]
@@ -46,6 +47,29 @@ impl CastTarget {
             }
             _ => cast_value(context, value, &self.wanted),
         }
+    }
+
+    /// The most common casts, which are from text and from integers to numbers, if they succeed.
+    #[inline(always)]
+    pub fn cast_simply(&self, value: &Value, target: &mut Value) -> Option<()> {
+        let (ItemType::Atomic(wanted), false) = (&self.wanted.item, self.is_list) else {
+            return None;
+        };
+        match (value.as_i64(), wanted) {
+            (Some(number), AtomicType::Integer) => target.set_integer(number),
+            (Some(number), AtomicType::Double) => target.set_double(number as f64),
+            (None, AtomicType::Integer) => {
+                target.set_integer(short_integer(text_of(value.as_item()?)?)?)
+            }
+            (None, AtomicType::Decimal) => {
+                target.set_decimal(short_decimal(text_of(value.as_item()?)?)?)
+            }
+            (None, AtomicType::Double) => {
+                target.set_double(parse_double(text_of(value.as_item()?)?)?)
+            }
+            _ => return None,
+        }
+        Some(())
     }
 
     pub fn accepts(&self, context: &Context, value: Value) -> Result<bool> {

@@ -5,6 +5,9 @@ use xpath4_xdm::{
     Array, Atomic, AtomicType, Item, Map, Result, SequenceBuilder, Value, bail, budget,
 };
 
+use super::compare::{Comparison, Relation};
+use crate::Context;
+use crate::argument::FromArgument;
 use crate::functions::stream;
 
 /// `input ! each(.)`, lazy if the input is or once a result is.
@@ -166,6 +169,19 @@ pub fn entries(input: Value) -> Result<Value> {
     })
 }
 
+/// `sought = map:keys(map)`, where `sought` atomizes to at most one item.
+pub fn is_among_keys(context: &Context, sought: &Value, map: &mut Value) -> Result<bool> {
+    let map = <&Map>::from_argument(map)?;
+    let Some(sought) = sought.atomize_optional("an operand of =")? else { return Ok(false) };
+    if context.statics().default_collation.is_none()
+        && let Some(answer) = map.has_key_equal_to(&sought)
+    {
+        return Ok(answer);
+    }
+    let keys = crate::functions::map::keys(context, map)?;
+    Comparison::general(Relation::Equal).holds_for_some(context, sought.into(), keys)
+}
+
 pub fn construct_map(is_pair: &[bool], operands: &mut [Value]) -> Result<Map> {
     if let ([true], [Value::Item(Item::Atomic(key)), value]) = (is_pair, &mut *operands) {
         return Ok(Map::singleton(key.clone(), value.take()));
@@ -175,7 +191,16 @@ pub fn construct_map(is_pair: &[bool], operands: &mut [Value]) -> Result<Map> {
     for &is_pair in is_pair {
         let first = operands.next().unwrap_or_default();
         if !is_pair {
-            include(&mut map, first)?;
+            match first {
+                // The first map to be included is the start of the result, and may grow in place.
+                Value::Item(Item::Map(start))
+                    if map.is_empty() && start.record_type().is_none() =>
+                {
+                    map = start;
+                    map.unshare()?;
+                }
+                _ => include(&mut map, first)?,
+            }
             continue;
         }
         insert_new(&mut map, key_of_entry(&first)?, operands.next().unwrap_or_default())?;

@@ -16,6 +16,7 @@ mod xpath1;
 use std::fmt;
 use std::sync::Arc;
 
+use xpath4_xdm::Handle;
 use xpath4_xdm::map::Keys;
 use xpath4_xdm::sequence::SetOperator;
 use xpath4_xdm::types::SequenceType;
@@ -104,6 +105,8 @@ pub enum Operator {
     Entries,
     /// The options `a` of `map:build` as those of `map:merge`, whose default differs.
     MergeOptions,
+    /// `a = map:keys(b)`
+    IsAmongKeys,
     /// `a +:= b`
     RecordPut,
     /// A computed constructor: the name if the kind has one, then the content.
@@ -128,7 +131,7 @@ pub enum Operator {
 }
 
 #[derive(Clone)]
-pub struct Shape(pub Arc<Keys>);
+pub struct Shape(pub Handle<Keys>);
 
 impl fmt::Debug for Shape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -197,6 +200,9 @@ impl Operator {
             (Operator::LookupAll, [a]) => lookup::all(a.take()),
             (Operator::Members, [a]) => lookup::members(a.take()),
             (Operator::Entries, [a]) => lookup::entries(a.take()),
+            (Operator::IsAmongKeys, [a, b]) => {
+                lookup::is_among_keys(context, a, b).map(Value::from)
+            }
             (Operator::RecordPut, [a, b]) => lookup::record_put(a.take(), b.take()),
             (Operator::Construct(kind), [content]) => {
                 construct::node(context, *kind, Value::Empty, content.take())

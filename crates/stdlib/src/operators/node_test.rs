@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::ops::Range;
 
 use smallvec::SmallVec;
 use xpath4_xdm::tree::{KindSet, Matcher};
@@ -212,6 +213,14 @@ impl NodeTest {
             _ => Vec::new(),
         };
         Value::collect(nodes.into_iter().filter_map(|node| self.passed(node)))
+    }
+
+    /// [`JNode::family`], if `origin` is a JNode and all of the family pass.
+    pub fn family<'a>(&self, axis: Axis, origin: &'a Value) -> Option<(&'a JNode, Range<usize>)> {
+        let Value::Item(Item::JNode(origin)) = origin else { return None };
+        let passes_all = self.is_any()
+            || matches!(self.selectors[..], [Selector::Name { key: KeyTest::Any, .. }]);
+        origin.family(axis).filter(|_| passes_all)
     }
 
     fn passed(&self, node: Item) -> Option<Result<Item>> {

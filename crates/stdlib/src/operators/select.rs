@@ -65,6 +65,12 @@ pub fn select_where(
             _ => input.slice(candidates),
         };
     }
+    if let (Relation::NotEqual, Some(position), false) =
+        (comparison.relation, bound.as_i64(), input.is_lazy())
+    {
+        let end = usize::try_from(position).unwrap_or(0);
+        return input.splice(end.saturating_sub(1)..end, Value::Empty);
+    }
     let input = input.slice(candidates.clone())?;
     let lazily = input.is_lazy();
     let (integers, context) = (integer_set(comparison, &bound)?, context.clone());

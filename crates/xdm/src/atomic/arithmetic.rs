@@ -43,6 +43,11 @@ pub fn arithmetic(
             on_integers(op, *a, *b).map(Atomic::from)
         }
         (Atomic::Double(a), Atomic::Double(b)) => return on_doubles(op, *a, *b),
+        (Atomic::DateTime(_) | Atomic::Duration(_), Atomic::DateTime(_) | Atomic::Duration(_))
+        | (Atomic::Duration(_), Atomic::Integer(..))
+        | (Atomic::Integer(..), Atomic::Duration(_)) => {
+            return on_dates_and_durations(op, a, b, implicit_timezone);
+        }
         _ => Scaled::of(a).zip(Scaled::of(b)).and_then(|(a, b)| a.apply(op, b)),
     };
     quickly.map_or_else(|| on_any(op, a, b, implicit_timezone), Ok)
@@ -154,6 +159,7 @@ fn on_exact(op: ArithmeticOp, a: Exact, b: Exact, are_integers: bool) -> Result<
     Ok(if are_integers { result.mantissa.into() } else { result.try_into()? })
 }
 
+#[inline(always)]
 fn on_dates_and_durations(
     op: ArithmeticOp,
     a: &Atomic,

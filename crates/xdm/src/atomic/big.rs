@@ -3,7 +3,6 @@
 use std::cmp::Ordering;
 use std::ops::Deref;
 use std::str::FromStr;
-use std::sync::Arc;
 
 use ibig::ops::UnsignedAbs;
 use ibig::{IBig, UBig};
@@ -11,6 +10,7 @@ use ibig::{IBig, UBig};
 use super::decimal::Scaled;
 use super::{Atomic, AtomicType, RoundingMode, long, number_text};
 use crate::budget::{self, Charge};
+use crate::handle::Handle;
 use crate::{Error, Result, Str, bail};
 
 /// Numbers end where one multiplication takes seconds.
@@ -76,7 +76,7 @@ impl From<IBig> for Atomic {
         }
         let (value, bits) = measure(value);
         let charge = Charge::new(bits / 8 + size_of::<BigInteger>());
-        Atomic::BigInteger(Arc::new(BigInteger { value, charge }), AtomicType::Integer)
+        Atomic::BigInteger(Handle::new(BigInteger { value, charge }), AtomicType::Integer)
     }
 }
 
@@ -95,7 +95,7 @@ impl TryFrom<Exact> for Atomic {
         let (mantissa, bits) = measure(value.mantissa);
         let charge = Charge::new(bits / 8 + size_of::<BigDecimal>());
         let value = Exact { mantissa, scale: value.scale };
-        Ok(Atomic::BigDecimal(Arc::new(BigDecimal { value, stand_in, charge })))
+        Ok(Atomic::BigDecimal(Handle::new(BigDecimal { value, stand_in, charge })))
     }
 }
 

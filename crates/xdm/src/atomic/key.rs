@@ -25,7 +25,7 @@ fn hash(value: impl Hash) -> u64 {
 }
 
 impl Atomic {
-    #[inline]
+    #[inline(always)]
     pub fn same_key(&self, other: &Atomic) -> bool {
         match (self, other) {
             (Atomic::String(a), Atomic::String(b)) => a == b,
@@ -43,6 +43,7 @@ impl Atomic {
         }
     }
 
+    #[inline(never)]
     fn same_key_of_any_type(&self, other: &Atomic) -> bool {
         match (self, other) {
             (Atomic::DateTime(a), Atomic::DateTime(b))
@@ -58,6 +59,7 @@ impl Atomic {
         }
     }
 
+    #[inline(never)]
     fn key_hash_of_any_type(&self) -> u64 {
         match self {
             Atomic::Boolean(value) => hash(value),

@@ -20,7 +20,6 @@ mod scanner;
 mod tests;
 
 use std::fmt;
-use std::sync::Arc;
 
 pub use arithmetic::{ArithmeticOp, arithmetic, exact_decimal, negate, unary_plus};
 pub use atomic_type::AtomicType;
@@ -32,10 +31,13 @@ pub use date_time::{Components, DateTime, Timezone};
 pub use duration::{Duration, NANOSECONDS_PER_SECOND};
 pub use ibig::IBig;
 pub use key::string_key_hash;
-pub use number_text::{decimal_literal, integer_literal, parse_double};
+pub use number_text::{
+    decimal_literal, integer_literal, parse_double, short_decimal, short_integer,
+};
 pub use rounding::{RoundingMode, round, round_decimal, round_double};
 pub use rust_decimal::Decimal;
 
+use crate::handle::Handle;
 use crate::text::excerpt;
 use crate::{QName, Result, Str, bail};
 
@@ -48,16 +50,16 @@ pub enum Atomic {
     /// An `xs:integer` or one of its subtypes.
     Integer(i64, AtomicType),
     /// Never fits `i64`.
-    BigInteger(Arc<BigInteger>, AtomicType),
+    BigInteger(Handle<BigInteger>, AtomicType),
     Decimal(Decimal),
     /// Never fits [`Decimal`].
-    BigDecimal(Arc<BigDecimal>),
+    BigDecimal(Handle<BigDecimal>),
     Double(f64),
     Float(f32),
     DateTime(DateTime),
     Duration(Duration),
     QName(QName),
-    Binary(Arc<Binary>, AtomicType),
+    Binary(Handle<Binary>, AtomicType),
 }
 
 #[cfg(target_pointer_width = "64")]
@@ -66,7 +68,17 @@ const _: () = assert!(size_of::<Atomic>() == 24);
 impl Atomic {
     /// An `xs:hexBinary` or `xs:base64Binary`, as `kind` says.
     pub fn binary(octets: Vec<u8>, kind: AtomicType) -> Atomic {
-        Atomic::Binary(Arc::new(Binary::new(octets)), kind)
+        Atomic::Binary(Handle::new(Binary::new(octets)), kind)
+    }
+
+    /// `clone`, with the most common cases inline.
+    #[inline(always)]
+    pub fn quick_clone(&self) -> Atomic {
+        match *self {
+            Atomic::Integer(value, kind) => Atomic::Integer(value, kind),
+            Atomic::String(ref text) => Atomic::String(text.clone()),
+            _ => self.clone(),
+        }
     }
 
     #[inline]
@@ -91,7 +103,7 @@ impl Atomic {
         Ok(match self {
             Atomic::String(text) => text.clone().with_kind(AtomicType::String),
             Atomic::Boolean(value) => if *value { "true" } else { "false" }.into(),
-            Atomic::Integer(value, _) => itoa::Buffer::new().format(*value).into(),
+            Atomic::Integer(value, _) => (*value).into(),
             Atomic::BigInteger(value, _) => Exact::whole(IBig::clone(value)).to_str()?,
             Atomic::Decimal(value) => number_text::decimal_to_str(*value),
             Atomic::BigDecimal(value) => value.to_str()?,

@@ -67,13 +67,30 @@ pub(super) fn parse_integer(text: &str) -> Result<Option<Atomic>> {
     }
 }
 
+/// The `xs:integer` that a short numeral without whitespace denotes.
+#[inline(always)]
+pub fn short_integer(text: &str) -> Option<i64> {
+    let number = Short::parse(text).filter(|number| number.scale.is_none())?;
+    Some(if number.is_negative { -number.digits } else { number.digits })
+}
+
+/// The `xs:decimal` that a short numeral without whitespace denotes.
+#[inline(always)]
+pub fn short_decimal(text: &str) -> Option<Decimal> {
+    let Short { is_negative, digits, scale } = Short::parse(text)?;
+    Some(Decimal::from_parts(
+        digits as u32,
+        (digits >> 32) as u32,
+        0,
+        is_negative,
+        scale.unwrap_or(0),
+    ))
+}
+
 #[inline]
 pub(super) fn parse_decimal(text: &str) -> Result<Option<Atomic>> {
-    match Short::parse(trim(text)) {
-        Some(Short { is_negative, digits, scale }) => {
-            let (low, high, scale) = (digits as u32, (digits >> 32) as u32, scale.unwrap_or(0));
-            Ok(Some(Decimal::from_parts(low, high, 0, is_negative, scale).into()))
-        }
+    match short_decimal(trim(text)) {
+        Some(number) => Ok(Some(number.into())),
         None => parse_exact(text)?.map(Atomic::try_from).transpose(),
     }
 }

@@ -4,11 +4,12 @@ use std::sync::OnceLock;
 
 use hashbrown::HashTable;
 
+use super::Families;
 use super::lead::Rearrangement;
-use crate::Atomic;
 use crate::atomic::string_key_hash;
 use crate::budget::{self, Charge};
 use crate::name::same_text;
+use crate::{Atomic, push_made};
 
 /// Up to this many keys, comparing them all is quicker than hashing.
 const LARGEST_UNINDEXED: usize = 8;
@@ -19,15 +20,17 @@ pub struct Keys {
     list: Vec<Atomic>,
     /// Places in `list`, each with half of its key's hash, so that growing reads no key.
     index: HashTable<(u32, u32)>,
+    /// The first key, if all are consecutive integers. They then need no index.
+    first_of_run: Option<i32>,
+    pub(super) families: Families,
     pub(super) rearrangement: OnceLock<Option<Box<Rearrangement>>>,
     charge: Charge,
 }
 
 impl Clone for Keys {
     fn clone(&self) -> Keys {
-        let Keys { list, index, charge, .. } = self;
-        let (list, index, charge) = (list.clone(), index.clone(), charge.clone());
-        Keys { list, index, rearrangement: OnceLock::new(), charge }
+        let (list, index, charge) = (self.list.clone(), self.index.clone(), self.charge.clone());
+        Keys { list, index, rearrangement: OnceLock::new(), charge, ..*self }
     }
 }
 
@@ -39,7 +42,7 @@ fn spread(half: u32) -> u64 {
 impl Keys {
     pub(super) fn one(key: Atomic) -> Keys {
         let charge = Charge::new(size_of::<Keys>() + size_of::<Atomic>());
-        Keys { list: vec![key], charge, ..Keys::default() }
+        Keys { families: Families::of(&key), list: vec![key], charge, ..Keys::default() }
     }
 
     #[inline]
@@ -59,15 +62,26 @@ impl Keys {
                 .position(|own| matches!(own, Atomic::String(own) if own.words() == Some(words)))
         {
             return Some(place);
+        } else if let (Some(first), Some(number)) = (self.first_of_run, key.as_i64()) {
+            return self.place_in_run(first, number);
         }
         self.position_of_any(key)
     }
 
+    #[inline(always)]
+    fn place_in_run(&self, first: i32, number: i64) -> Option<usize> {
+        usize::try_from(number.checked_sub(first.into())?).ok().filter(|&at| at < self.list.len())
+    }
+
     #[inline(never)]
     fn position_of_any(&self, key: &Atomic) -> Option<usize> {
-        match key {
-            Atomic::String(text) => self
+        match (key, self.first_of_run) {
+            (Atomic::String(text), _) => self
                 .find(|| key.key_hash(), |own| matches!(own, Atomic::String(own) if own == text)),
+            (_, Some(first)) => {
+                let nearest = key.to_f64().filter(|_| key.is_numeric())? as i64;
+                self.place_in_run(first, nearest).filter(|&place| self.list[place].same_key(key))
+            }
             _ => self.find(|| key.key_hash(), |own| own.same_key(key)),
         }
     }
@@ -83,7 +97,8 @@ impl Keys {
     #[inline(always)]
     fn find(&self, hash: impl Fn() -> u64, is_key: impl Fn(&Atomic) -> bool) -> Option<usize> {
         if self.index.is_empty() {
-            return self.list.iter().position(is_key);
+            // Only text is sought here among a run of integers.
+            return self.first_of_run.map_or_else(|| self.list.iter().position(is_key), |_| None);
         }
         let half = hash() as u32;
         let matches =
@@ -93,16 +108,27 @@ impl Keys {
 
     /// Adds a key that is not yet present.
     pub fn push(&mut self, key: Atomic) {
+        self.push_copy(&key);
+    }
+
+    /// [`Keys::push`] for a key that stays with the caller.
+    pub fn push_copy(&mut self, key: &Atomic) {
         self.rearrangement.take();
+        self.families = self.families.with(key);
+        let first =
+            key.as_i64().and_then(|key| key.checked_sub(self.list.len() as i64)?.try_into().ok());
+        self.first_of_run = first.filter(|_| self.list.is_empty() || first == self.first_of_run);
         let is_full = self.list.len() == self.list.capacity();
-        self.list.push(key);
+        push_made(&mut self.list, || key.quick_clone());
         if is_full {
             // The index grows at other times, and has one or two places for each of the list's.
             const BYTES_PER_KEY: usize = size_of::<Atomic>() + 12;
             budget::note(self.list.len() / 4);
             self.charge.set(size_of::<Keys>() + self.list.capacity() * BYTES_PER_KEY);
         }
-        if self.list.len() > LARGEST_UNINDEXED {
+        if self.list.len() > LARGEST_UNINDEXED && self.first_of_run.is_none() {
+            // The key that breaks a long run has all the others indexed.
+            budget::note(self.list.len() - self.index.len());
             for place in self.index.len()..self.list.len() {
                 let half = self.list[place].key_hash() as u32;
                 self.index
@@ -114,6 +140,7 @@ impl Keys {
     /// Replaces a key by another that is the same key.
     pub(super) fn replace(&mut self, place: usize, key: Atomic) {
         self.rearrangement.take();
+        self.families = self.families.with(&key);
         self.list[place] = key;
     }
 
@@ -129,4 +156,19 @@ impl FromIterator<Atomic> for Keys {
         distinct.into_iter().for_each(|key| keys.push(key));
         keys
     }
+}
+
+#[test]
+fn consecutive_integers_are_found_by_any_equal_number() {
+    let mut keys: Keys = (-3..40_i64).map(Atomic::from).collect();
+    for _ in ["a run", "no run"] {
+        let sought =
+            [(-3_i64).into(), 39.0.into(), 40_i64.into(), 0.5.into(), f64::NAN.into(), "1".into()];
+        assert_eq!(
+            sought.map(|key| keys.position(&key)),
+            [Some(0), Some(42), None, None, None, None]
+        );
+        keys.push(Atomic::from(1000 + keys.as_slice().len() as i64));
+    }
+    assert_eq!(keys.position(&1043_i64.into()), Some(43));
 }

@@ -1,11 +1,13 @@
 //! Putting a few entries in front of those of a larger map, as merging options with defaults does.
 
 use std::cell::OnceCell;
-use std::sync::{Arc, OnceLock};
+use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::{Entries, Keys, Map};
 use crate::budget::{self, Charge};
-use crate::{Atomic, Copies, Result, Value};
+use crate::handle::Handle;
+use crate::{Atomic, Copies, Notes, Result, Value};
 
 /// Up to this size, copying the values is quicker than changing a persistent map.
 const LARGEST_REARRANGED: usize = 128;
@@ -14,25 +16,28 @@ const LARGEST_REARRANGED: usize = 128;
 /// meets, so that the results of one merge in a loop share their keys.
 pub(super) struct Rearrangement {
     leading: usize,
-    keys: Arc<Keys>,
-    /// The former places of the keys that follow the leading ones.
-    following: Vec<u32>,
+    keys: Handle<Keys>,
+    /// The former places of the keys that follow the leading ones, in runs.
+    following: Vec<Range<usize>>,
     _charge: Charge,
 }
 
 impl Rearrangement {
     fn new(first: &Map, later: &Keys) -> Rearrangement {
         let mut keys: Keys = first.keys().cloned().collect();
-        let mut following = Vec::with_capacity(later.as_slice().len());
+        let mut following = Vec::<Range<usize>>::new();
         for (place, key) in (0..).zip(later.as_slice()).filter(|entry| first.get(entry.1).is_none())
         {
             keys.push(key.clone());
-            following.push(place);
+            match following.last_mut() {
+                Some(run) if run.end == place => run.end += 1,
+                _ => following.push(place..place + 1),
+            }
         }
         // Were these to keep one in turn, the keys of every step of a fold would be chained together.
         keys.rearrangement = OnceLock::from(None);
         let _charge = Charge::new(size_of::<Rearrangement>() + size_of_val(&following[..]));
-        Rearrangement { leading: first.len(), keys: Arc::new(keys), following, _charge }
+        Rearrangement { leading: first.len(), keys: Handle::new(keys), following, _charge }
     }
 
     fn suits(&self, first: &Map) -> bool {
@@ -41,8 +46,9 @@ impl Rearrangement {
             let is_plain = own.as_str().is_some() || own.as_i64().is_some();
             is_plain && own.kind() == other.kind() && own.same_key(other)
         };
-        self.leading == first.len()
-            && self.keys.as_slice().iter().zip(first.keys()).all(is_identical)
+        first.as_flat().is_some_and(|(keys, _)| {
+            self.leading == keys.len() && self.keys.as_slice().iter().zip(keys).all(is_identical)
+        })
     }
 }
 
@@ -58,14 +64,17 @@ impl Map {
             let kept = kept.as_ref().filter(|kept| kept.suits(first));
             let plan = kept.unwrap_or_else(|| made.get_or_init(make));
             let mut all: Vec<Value> = Vec::with_capacity(plan.keys.as_slice().len());
-            Value::copy_all(first.values(), &mut all);
-            Value::copy_all(plan.following.iter().map(|&place| &values[place as usize]), &mut all);
+            match first.as_flat() {
+                Some((_, values)) => values.iter().for_each(|value| value.copy_onto(&mut all)),
+                None => Value::copy_all(first.values(), &mut all),
+            }
+            plan.following.iter().for_each(|run| Value::copy_all(&values[run.clone()], &mut all));
             return Ok(Map::with_keys(plan.keys.clone(), all));
         }
         if let Entries::Flat { .. } = self.0.entries {
             self = self.to_persistent()?;
         }
-        if let Entries::Persistent(entries) = &mut self.data_mut(|_| false).entries {
+        if let Entries::Persistent(entries) = &mut self.data_mut(Notes::forget).entries {
             entries.lead_with(first.len(), first.iter());
         }
         Ok(self)

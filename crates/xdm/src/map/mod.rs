@@ -1,13 +1,15 @@
 //! Ordered maps and records: flat and changed in place while uniquely owned, persistent once
 //! large and shared.
 
+mod families;
 mod keys;
 mod lead;
 mod persistent;
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
+use families::Families;
 pub use keys::Keys;
 use persistent::Persistent;
 
@@ -32,7 +34,7 @@ struct Data {
 }
 
 enum Entries {
-    Flat { keys: Arc<Keys>, values: Vec<Value> },
+    Flat { keys: Handle<Keys>, values: Vec<Value> },
     Persistent(Box<Persistent>),
 }
 
@@ -45,28 +47,28 @@ struct Extras {
 
 impl Map {
     pub fn new() -> Map {
-        Map::with_keys(Arc::default(), Vec::new())
+        Map::with_keys(Handle::default(), Vec::new())
     }
 
     /// A map of one value for each of the shared keys.
     #[inline]
-    pub fn with_keys(keys: Arc<Keys>, values: Vec<Value>) -> Map {
+    pub fn with_keys(keys: Handle<Keys>, values: Vec<Value>) -> Map {
         debug_assert_eq!(keys.as_slice().len(), values.len());
         Map::of(Entries::Flat { keys, values })
     }
 
     pub fn singleton(key: Atomic, value: Value) -> Map {
-        Map::with_keys(Arc::new(Keys::one(key)), vec![value])
+        Map::with_keys(Handle::new(Keys::one(key)), vec![value])
     }
 
     /// A record of values that already suit the fields, in their order.
     pub fn record(record_type: Shared<RecordType>, values: Vec<Value>) -> Map {
         let keys = record_type.fields.iter().map(|field| Atomic::from(&*field.name)).collect();
-        Map::with_keys(Arc::new(keys), values).labelled(record_type)
+        Map::with_keys(Handle::new(keys), values).labelled(record_type)
     }
 
     fn labelled(mut self, record_type: Shared<RecordType>) -> Map {
-        self.data_mut(|_| false).record_type = Some(record_type);
+        self.data_mut(Notes::forget).record_type = Some(record_type);
         self
     }
 
@@ -91,7 +93,7 @@ impl Map {
         record_type: &Shared<RecordType>,
         convert: impl Fn(&types::Field, &mut Value) -> Result<()>,
     ) -> Result<Map> {
-        if let Entries::Flat { values, .. } = &mut self.data_mut(|_| false).entries {
+        if let Entries::Flat { values, .. } = &mut self.data_mut(Notes::forget).entries {
             record_type
                 .fields
                 .iter()
@@ -104,9 +106,9 @@ impl Map {
     /// Becomes a new map of these values, which it takes, if it has these very keys and nothing else
     /// holds it. A loop that makes one map after another then allocates only once.
     #[inline]
-    pub fn refill(&mut self, new_keys: &Arc<Keys>, new_values: &mut [Value]) -> bool {
+    pub fn refill(&mut self, new_keys: &Handle<Keys>, new_values: &mut [Value]) -> bool {
         let is_alike =
-            matches!(&self.0.entries, Entries::Flat { keys, .. } if Arc::ptr_eq(keys, new_keys));
+            matches!(&self.0.entries, Entries::Flat { keys, .. } if Handle::ptr_eq(keys, new_keys));
         if is_alike
             && let Some(Data { entries: Entries::Flat { values, .. }, record_type, extras, .. }) =
                 Handle::get_mut(&mut self.0)
@@ -170,7 +172,7 @@ impl Map {
     }
 
     #[inline]
-    pub(crate) fn as_flat(&self) -> Option<(&[Atomic], &[Value])> {
+    pub fn as_flat(&self) -> Option<(&[Atomic], &[Value])> {
         let Entries::Flat { keys, values } = &self.0.entries else { return None };
         Some((keys.as_slice(), values))
     }
@@ -191,6 +193,15 @@ impl Map {
         }
     }
 
+    /// `sought = map:keys($map)` by codepoints, if one lookup can tell.
+    pub fn has_key_equal_to(&self, sought: &Atomic) -> Option<bool> {
+        let families = match &self.0.entries {
+            Entries::Flat { keys, .. } => keys.families,
+            Entries::Persistent(entries) => entries.families,
+        };
+        families.compare_plainly_with(sought).then(|| self.get(sought).is_some())
+    }
+
     /// `$map?($key)`, which for a record fails unless the key is a field.
     #[inline]
     pub fn lookup(&self, key: &Atomic) -> Result<Value> {
@@ -198,6 +209,14 @@ impl Map {
             (Some(value), _) => Ok(value.clone()),
             (None, None) => Ok(Value::Empty),
             (None, Some(record)) => bail!(XPTY0004, "{} has no field \"{key}\"", &**record),
+        }
+    }
+
+    /// The key as the map has it, and its value.
+    pub(crate) fn entry(&self, key: &Atomic) -> Option<(&Atomic, &Value)> {
+        match &self.0.entries {
+            Entries::Flat { keys, .. } => self.entry_at(keys.position(key)?),
+            Entries::Persistent(entries) => entries.entry(key),
         }
     }
 
@@ -255,29 +274,65 @@ impl Map {
 
     /// Adds an entry at the end, or replaces one in its place. A record becomes a plain map.
     pub fn insert(&mut self, key: impl Into<Atomic>, value: impl Into<Value>) {
-        let (key, value) = (key.into(), value.into());
-        let data = self.data_mut(|checked| checked.leaves_entry_alone(&key, &value));
+        self.put(&key.into(), &mut value.into());
+    }
+
+    /// [`Map::insert`], which may take the value.
+    pub fn put(&mut self, key: &Atomic, value: &mut Value) {
+        let data = self.data_mut(|notes| notes.admit(key, |it| it.leaves_entry_alone(key, value)));
         match &mut data.entries {
             Entries::Flat { keys, values } => {
-                if let Some(index) = keys.position(&key) {
+                if let Some(index) = keys.position(key) {
                     let same_text = key.as_str().is_some() || key.as_i64().is_some();
                     if !same_text || keys.as_slice()[index].kind() != key.kind() {
-                        Arc::make_mut(keys).replace(index, key);
+                        Handle::make_mut(keys).replace(index, key.clone());
                     }
-                    values[index] = value;
+                    values[index].move_from(value);
                 } else {
-                    Arc::make_mut(keys).push(key);
-                    values.push(value);
+                    Handle::make_mut(keys).push_copy(key);
+                    value.move_onto(values);
                     data.charge.set(data.entries.bytes());
                 }
             }
-            Entries::Persistent(entries) => entries.insert(key, value),
+            Entries::Persistent(entries) => entries.insert(key.clone(), value.take()),
         }
+    }
+
+    /// The value that `key` has, to change in place. If it has none, it takes `value`.
+    #[inline]
+    pub fn get_mut_or_put(&mut self, key: &Atomic, value: &mut Value) -> Option<&mut Value> {
+        let Data { entries, charge, .. } = self.data_mut(Notes::forget);
+        match entries {
+            Entries::Flat { keys, values } => match keys.position(key) {
+                Some(index) => return values.get_mut(index),
+                None => {
+                    Handle::make_mut(keys).push_copy(key);
+                    value.move_onto(values);
+                    charge.set(size_of::<Data>() + values.capacity() * size_of::<Value>());
+                }
+            },
+            Entries::Persistent(entries) => match entries.get(key) {
+                Some(_) => return entries.get_mut(key),
+                None => entries.insert(key.clone(), value.take()),
+            },
+        }
+        None
+    }
+
+    /// If the map is of the type `wanted` but for a few entries, gives their keys, and takes them
+    /// to be of that type too. The caller must put each again.
+    pub(crate) fn take_misfits(&mut self, wanted: &ItemType) -> Result<Option<Vec<Atomic>>> {
+        let Some(keys) = self.0.extras.get().and_then(|it| it.notes.misfits(wanted)) else {
+            return Ok(None);
+        };
+        self.unshare()?;
+        self.data_mut(Notes::forget_misfits);
+        Ok(Some(keys))
     }
 
     /// The value to change in place, keeping its key.
     pub fn get_mut(&mut self, key: &Atomic) -> Option<&mut Value> {
-        match &mut self.data_mut(|_| false).entries {
+        match &mut self.data_mut(Notes::forget).entries {
             Entries::Flat { keys, values } => values.get_mut(keys.position(key)?),
             Entries::Persistent(entries) => entries.get_mut(key),
         }
@@ -292,7 +347,9 @@ impl Map {
             if matches!(self.0.entries, Entries::Flat { .. }) {
                 *self = self.to_persistent()?;
             }
-            if let Entries::Persistent(entries) = &mut self.data_mut(|_| true).entries {
+            if let Entries::Persistent(entries) =
+                &mut self.data_mut(|notes| notes.revise(|_, _| true)).entries
+            {
                 entries.remove(key);
             }
         }
@@ -328,9 +385,9 @@ impl Map {
         copy
     }
 
-    /// `still_holds` says whether the map will keep a type that it was checked against.
+    /// Prepares for a change, of which `revise` tells the notes.
     #[inline]
-    fn data_mut(&mut self, still_holds: impl FnOnce(&ItemType) -> bool) -> &mut Data {
+    fn data_mut(&mut self, revise: impl FnOnce(&mut Notes)) -> &mut Data {
         if !self.0.is_unique() {
             *self = self.copy_with(match &self.0.entries {
                 Entries::Flat { keys, values } => {
@@ -343,10 +400,12 @@ impl Map {
             });
         }
         let data = Handle::get_mut(&mut self.0).expect("the map was just made unique");
-        data.record_type = None;
+        if data.record_type.is_some() {
+            data.record_type = None;
+        }
         if let Some(extras) = data.extras.get_mut() {
             extras.persistent.take();
-            extras.notes.revise(|checked, _| still_holds(checked));
+            revise(&mut extras.notes);
         }
         data
     }

@@ -1,6 +1,7 @@
 //! The form of a large map that is changed while others still hold it: a trie on the bits of the
 //! keys' hashes. A change copies the few small nodes on one path, and shares all the others.
 
+use super::Families;
 use crate::budget::{self, Counted};
 use crate::handle::Handle;
 use crate::{Atomic, Result, Value};
@@ -15,6 +16,7 @@ pub(super) struct Persistent {
     len: usize,
     first_serial: i64,
     last_serial: i64,
+    pub families: Families,
 }
 
 #[derive(Clone, Default)]
@@ -125,11 +127,17 @@ impl Persistent {
 
     #[inline(never)]
     pub fn get(&self, key: &Atomic) -> Option<&Value> {
+        self.entry(key).map(|(_, value)| value)
+    }
+
+    #[inline(always)]
+    pub fn entry(&self, key: &Atomic) -> Option<(&Atomic, &Value)> {
         let (hash, mut node, mut depth) = (key.key_hash(), &self.root, 0);
         while let Node::Branch(children) = node {
             (node, depth) = (&children.0[child_for(hash, depth)], depth + 1);
         }
-        node.leaves().iter().find(|leaf| leaf.0.has(hash, key)).map(|leaf| &leaf.0.value)
+        let leaf = node.leaves().iter().find(|leaf| leaf.0.has(hash, key))?;
+        Some((&leaf.0.key, &leaf.0.value))
     }
 
     pub fn get_mut(&mut self, key: &Atomic) -> Option<&mut Value> {
@@ -168,6 +176,7 @@ impl Persistent {
 
     /// `serial` is given the number of the entry that is replaced.
     fn put(&mut self, key: Atomic, value: Value, serial: impl FnOnce(Option<i64>) -> i64) {
+        self.families = self.families.with(&key);
         let hash = key.key_hash();
         let place = self.root.place_for(hash);
         let former = place.leaves().iter().position(|leaf| leaf.0.has(hash, &key));

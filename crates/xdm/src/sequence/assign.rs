@@ -1,10 +1,12 @@
 //! Overwriting a value in place, as the VM does with its registers. A register that moves from
 //! node to node of one tree, or from text to text, never touches a reference count.
 
-use std::sync::Arc;
+use crate::handle::Handle;
+use std::mem::ManuallyDrop;
 
 use crate::atomic::Decimal;
-use crate::{Atomic, AtomicType, Item, Node, Result, Str, Tree, Value};
+use crate::copies::{forget_after, push_made};
+use crate::{Atomic, AtomicType, Item, Node, Result, Str, Tree, Value, Words};
 
 impl Value {
     /// `*self = value`, without a call if there is nothing to drop.
@@ -13,11 +15,18 @@ impl Value {
         self.set_with(|| value);
     }
 
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.set_with(|| Value::Empty);
+    }
+
     /// Making the value after the old one is gone lets it be written straight to its place.
     #[inline(always)]
     fn set_with(&mut self, make: impl FnOnce() -> Value) {
+        // What might have to be dropped during a panic must be in memory, and is then copied from there.
+        let make = ManuallyDrop::new(make);
         self.release();
-        self.overwrite(make());
+        self.overwrite(ManuallyDrop::into_inner(make)());
     }
 
     /// For a number, whose register seldom holds anything to drop. That case is all out of line,
@@ -57,6 +66,11 @@ impl Value {
         let value = result.into();
         if self.copy_number(&value) {
             std::mem::forget(value);
+        } else if let Some(text) = value.as_str_value()
+            && let Some(words) = text.words().filter(|_| text.kind() == AtomicType::String)
+        {
+            self.set_words(words);
+            std::mem::forget(value);
         } else {
             self.set_number(self.as_str_value().is_some_and(Str::is_inline), move || value);
         }
@@ -93,16 +107,18 @@ impl Value {
     /// short string. Says whether any remain.
     #[inline]
     pub(crate) fn drop_simple(values: &mut Vec<Value>) -> bool {
-        while let Some(last) = values.last_mut() {
+        let mut len = values.len();
+        for last in values.iter_mut().rev() {
             match last {
                 _ if last.is_plain() => {}
                 Value::Item(Item::Atomic(Atomic::String(text))) if text.is_inline() => {}
-                _ if last.is_container() => return true,
+                _ if last.is_container() => break,
                 _ => discard(last),
             }
-            std::mem::forget(values.pop());
+            len -= 1;
         }
-        false
+        forget_after(values, len);
+        len > 0
     }
 
     /// Drops what the value holds, unless that is nothing.
@@ -124,12 +140,17 @@ impl Value {
     }
 
     #[inline(always)]
+    pub fn set_boolean(&mut self, value: bool) {
+        self.set_number(false, move || value.into());
+    }
+
+    #[inline(always)]
     pub fn set_decimal(&mut self, value: Decimal) {
         self.set_number(false, move || Atomic::Decimal(value).into());
     }
 
     #[inline(always)]
-    pub fn set_node(&mut self, tree: &Arc<Tree>, id: u32) {
+    pub fn set_node(&mut self, tree: &Handle<Tree>, id: u32) {
         match self {
             Value::Item(Item::Node(node)) => node.move_to(tree, id),
             _ => self.set_with(|| Node::new(tree.clone(), id).into()),
@@ -138,7 +159,16 @@ impl Value {
 
     #[inline(always)]
     pub fn set_text(&mut self, text: &str) {
-        self.set_with(|| Str::from(text).into());
+        match Words::of(text) {
+            Some(words) => self.set_words(words),
+            None => self.set_with(|| Str::from(text).into()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn set_words(&mut self, words: Words) {
+        let is_alike = self.as_str_value().is_some_and(Str::is_inline);
+        self.set_number(is_alike, move || Str::from(words).into());
     }
 
     /// Becomes the string value of `node`, with the type `kind`.
@@ -181,7 +211,7 @@ impl Value {
                 Value::Item(Item::Atomic(Atomic::String(other))),
             ) if own.is_inline() && other.is_inline() => *own = other.clone(),
             (Value::Item(Item::Node(own)), Value::Item(Item::Node(other)))
-                if Arc::ptr_eq(own.tree(), other.tree()) =>
+                if Handle::ptr_eq(own.tree(), other.tree()) =>
             {
                 own.assign(other)
             }
@@ -193,13 +223,14 @@ impl Value {
     fn assign_otherwise(&mut self, other: &Value) {
         match other {
             Value::Item(item) => self.assign_item(item),
-            Value::Empty => self.set(Value::Empty),
+            Value::Empty => self.clear(),
+            Value::Items(items) => self.set_with(|| Value::Items(items.clone())),
             _ => self.set_with(|| other.clone()),
         }
     }
 
     #[inline(always)]
-    pub(super) fn assign_item(&mut self, other: &Item) {
+    pub fn assign_item(&mut self, other: &Item) {
         if let Item::Node(other) = other
             && let Value::Item(Item::Node(node)) = self
         {
@@ -211,6 +242,7 @@ impl Value {
             }
             (_, Item::Atomic(Atomic::Double(value))) => self.set_double(*value),
             (_, Item::Atomic(Atomic::Decimal(value))) => self.set_decimal(*value),
+            (_, Item::Atomic(Atomic::Boolean(value))) => self.set_boolean(*value),
             (_, &Item::Atomic(Atomic::DateTime(moment))) => {
                 self.set_with(|| Atomic::DateTime(moment).into())
             }
@@ -230,6 +262,15 @@ impl Value {
         }
     }
 
+    #[inline(always)]
+    pub fn assign_atomic(&mut self, other: &Atomic) {
+        match *other {
+            Atomic::Integer(value, AtomicType::Integer) => self.set_integer(value),
+            Atomic::String(ref text) => self.set_with(|| text.clone().into()),
+            _ => self.set_with(|| other.clone().into()),
+        }
+    }
+
     /// Takes the value of `source`, or copies it if that is cheaper and holds nothing that could
     /// be changed in place.
     #[inline(always)]
@@ -242,11 +283,13 @@ impl Value {
     /// [`Value::move_from`] to a new place at the end of `list`.
     #[inline(always)]
     pub fn move_onto(&mut self, list: &mut Vec<Value>) {
-        list.push(Value::Empty);
-        if let Some(place) = list.last_mut()
-            && !place.copy_number(self)
-        {
-            std::mem::swap(place, self);
+        if let Some(value) = self.as_plain_integer() {
+            push_made(list, || Value::integer(value));
+        } else if let Some(value) = self.as_double() {
+            push_made(list, || value.into());
+        } else {
+            push_made(list, || Value::Empty);
+            list.last_mut().into_iter().for_each(|place| self.hand_over(place));
         }
     }
 
@@ -263,8 +306,47 @@ impl Value {
         if let (Value::Item(Item::Node(_)), Value::Item(Item::Node(_))) = (&*self, &*source) {
             self.assign_any(source);
         } else {
-            self.set_with(|| source.take());
+            self.release();
+            source.hand_over(self);
         }
+    }
+
+    /// Moves the value to a place that holds nothing to drop. It reads the parts as they were
+    /// written, since one wider read would have to wait for those writes.
+    #[inline(always)]
+    #[expect(unsafe_code, reason = "a move in parts")]
+    fn hand_over(&mut self, place: &mut Value) {
+        // SAFETY: Each arm makes one copy of what `self` owns, and `self` is then emptied without a drop.
+        unsafe {
+            match &*self {
+                Value::Item(Item::Atomic(Atomic::String(text)))
+                    if let Some(words) = text.words() =>
+                {
+                    place.overwrite(Str::from(words).with_kind(text.kind()).into())
+                }
+                Value::Item(Item::Map(map)) => place.overwrite(std::ptr::read(map).into()),
+                Value::Item(Item::Array(array)) => place.overwrite(std::ptr::read(array).into()),
+                Value::Items(items) => place.overwrite(Value::Items(items.read_in_parts())),
+                &Value::Item(Item::Atomic(Atomic::Boolean(value))) => place.overwrite(value.into()),
+                Value::Empty => place.overwrite(Value::Empty),
+                other => place.overwrite(std::ptr::read(other)),
+            }
+        }
+        self.overwrite(Value::Empty);
+    }
+
+    /// `*self = (self, other)`, which may take `other`.
+    #[inline(always)]
+    pub fn append(&mut self, other: &mut Value) -> Result<()> {
+        if let (Value::Items(items), Value::Item(last)) = (&mut *self, &*other)
+            && items.is_unique()
+        {
+            items.push_copy(last)?;
+            other.release();
+            return Ok(());
+        }
+        let joined = self.take().concat(other.take());
+        self.set_result(joined)
     }
 
     /// Moves the first item to `target`, if there is one. What remains may be a range or a list
@@ -275,6 +357,11 @@ impl Value {
             Value::Range { first, len } if *len > 0 => {
                 target.set_integer(*first);
                 (*first, *len) = (first.wrapping_add(1), *len - 1);
+                Ok(true)
+            }
+            Value::Items(items) if let Some(value) = items.first_integer() => {
+                items.pop_front();
+                target.set_integer(value);
                 Ok(true)
             }
             _ => self.pop_any_into(target),
@@ -290,9 +377,10 @@ impl Value {
             }
             Value::Items(items) => items.pop_front().map(|item| target.assign_item(item)),
             Value::Rope(rope) => rope.pop_into(target),
-            Value::Lazy(lazy) => lazy.pull()?.map(|item| target.set(item.into())),
+            Value::Lazy(lazy) => lazy.pull_into(target)?,
             Value::Item(_) => {
-                target.set(self.take());
+                target.release();
+                self.hand_over(target);
                 Some(())
             }
             Value::Empty | Value::Range { .. } => None,

@@ -1,12 +1,11 @@
 //! Building sequences: item by item, or by joining two.
 
-use std::sync::Arc;
-
 use super::rope::LONGEST_COPIED;
 use super::slice::make_room;
 use super::{ItemList, LONGEST_SPELLED_OUT, Lazy, NodeList};
 use crate::budget::{self, Charge};
-use crate::{Atomic, Copies, Error, Item, Node, Result, Tree, Value};
+use crate::handle::Handle;
+use crate::{Copies, Error, Item, Node, Result, Tree, Value};
 
 /// Collects items within the budget. Nodes of one tree are kept as ids.
 #[derive(Default)]
@@ -18,7 +17,7 @@ pub struct SequenceBuilder {
 enum State {
     /// All that was added so far is this one value, which is not copied until more comes.
     Whole(Value),
-    Nodes(Arc<Tree>, Vec<u32>),
+    Nodes(Handle<Tree>, Vec<u32>),
     Items(Vec<Item>),
 }
 
@@ -44,25 +43,54 @@ impl SequenceBuilder {
         self.push_first(item)
     }
 
+    /// Adds an integer or a node, if there is room for it as things are.
+    #[inline(always)]
+    pub fn push_if_simple(&mut self, value: &Value) -> bool {
+        if let Some(number) = value.as_plain_integer() {
+            if let State::Items(items) = &mut self.state
+                && items.len() < items.capacity()
+            {
+                crate::push_made(items, || number.into());
+                return true;
+            }
+        } else if let (State::Nodes(tree, ids), Value::Item(Item::Node(node))) =
+            (&mut self.state, value)
+            && node.is_stored_in(tree)
+            && ids.len() < ids.capacity()
+        {
+            ids.push(node.id());
+            return true;
+        }
+        false
+    }
+
     /// Adds a copy of `item`, written straight to its place.
     #[inline]
     pub fn push_copy(&mut self, item: &Item) -> Result<()> {
         match (&mut self.state, item) {
-            (_, Item::Node(node)) => self.push_node(node),
             (State::Items(items), _) if items.len() < items.capacity() => {
-                match *item {
-                    Item::Atomic(Atomic::Integer(value, kind)) => {
-                        items.push(Item::Atomic(Atomic::Integer(value, kind)))
-                    }
-                    Item::Atomic(Atomic::Double(value)) => {
-                        items.push(Item::Atomic(Atomic::Double(value)))
-                    }
-                    _ => item.copy_onto(items),
-                }
+                item.copy_onto(items);
                 Ok(())
             }
-            _ => self.push(item.clone()),
+            (_, Item::Node(node)) => self.push_node(node),
+            _ => self.push_copy_slowly(item),
         }
+    }
+
+    #[inline(never)]
+    fn push_copy_slowly(&mut self, item: &Item) -> Result<()> {
+        budget::tick()?;
+        match &mut self.state {
+            State::Whole(whole @ Value::Empty) => whole.assign_item(item),
+            State::Whole(Value::Item(first)) => {
+                let mut items = Vec::new();
+                make_room(&mut items, 2, &mut self.charge)?;
+                Item::copy_all([&*first, item], &mut items);
+                self.state = State::Items(items);
+            }
+            _ => return self.push(item.clone()),
+        }
+        Ok(())
     }
 
     /// While it is not yet clear that a vector of items is needed.
@@ -88,6 +116,19 @@ impl SequenceBuilder {
             State::Nodes(tree, ids) if node.is_stored_in(tree) => {
                 make_room(ids, 1, &mut self.charge)?;
                 ids.push(node.id());
+                Ok(())
+            }
+            State::Whole(whole @ Value::Empty) if node.is_stored() => {
+                whole.set_node(node.tree(), node.id());
+                Ok(())
+            }
+            State::Whole(Value::Item(Item::Node(first)))
+                if first.is_stored() && node.is_stored_in(first.tree()) =>
+            {
+                let mut ids = Vec::new();
+                make_room(&mut ids, 2, &mut self.charge)?;
+                ids.extend([first.id(), node.id()]);
+                self.state = State::Nodes(node.tree().clone(), ids);
                 Ok(())
             }
             _ => self.push(node.clone().into()),
@@ -129,7 +170,7 @@ impl SequenceBuilder {
                 self.extend(value)
             }
             State::Nodes(tree, ids) => match value.node_ids() {
-                Some((other, more)) if Arc::ptr_eq(tree, other) => {
+                Some((other, more)) if Handle::ptr_eq(tree, other) => {
                     make_room(ids, len, &mut self.charge)?;
                     ids.extend_from_slice(more);
                     budget::spend(len / 16)
@@ -157,6 +198,18 @@ impl SequenceBuilder {
         }
     }
 
+    /// [`SequenceBuilder::finish`], written straight to `target`. The builder is then of no use.
+    #[inline]
+    pub fn finish_into(&mut self, target: &mut Value) {
+        match &mut self.state {
+            State::Whole(value) => target.move_from(value),
+            State::Nodes(tree, ids) => {
+                target.set(Value::Nodes(NodeList::new(tree.clone(), std::mem::take(ids))))
+            }
+            State::Items(items) => target.set(Value::Items(ItemList::new(std::mem::take(items)))),
+        }
+    }
+
     pub fn finish(self) -> Value {
         match self.state {
             State::Whole(value) => value,
@@ -167,7 +220,7 @@ impl SequenceBuilder {
 }
 
 impl Value {
-    pub fn from_node_ids(tree: &Arc<Tree>, ids: Vec<u32>) -> Value {
+    pub fn from_node_ids(tree: &Handle<Tree>, ids: Vec<u32>) -> Value {
         match ids[..] {
             [] => Value::Empty,
             [id] => Node::new(tree.clone(), id).into(),
@@ -177,7 +230,7 @@ impl Value {
 
     /// The tree and the ids, if the value is stored as nodes of one tree.
     #[inline]
-    pub fn node_ids(&self) -> Option<(&Arc<Tree>, &[u32])> {
+    pub fn node_ids(&self) -> Option<(&Handle<Tree>, &[u32])> {
         match self {
             Value::Item(Item::Node(node)) => Some((node.tree(), node.as_stored_id()?)),
             Value::Nodes(nodes) => Some((nodes.tree(), nodes.ids())),
@@ -202,14 +255,13 @@ impl Value {
     /// `(self, other)`. An operand grows in place if nothing else holds it, and a long one is
     /// never copied otherwise.
     #[inline]
-    pub fn concat(self, other: Value) -> Result<Value> {
-        match (self, other) {
-            (Value::Items(mut items), Value::Item(last)) if items.is_unique() => {
-                items.append(1, std::iter::once(Ok(last)))?;
-                Ok(Value::Items(items))
-            }
-            (first, second) => first.concat_any(second),
+    pub fn concat(mut self, other: Value) -> Result<Value> {
+        if let (Value::Items(items), Value::Item(last)) = (&mut self, &other)
+            && items.is_unique()
+        {
+            return items.push_copy(last).map(|()| self);
         }
+        self.concat_any(other)
     }
 
     fn is_unique_list(&self) -> bool {
@@ -238,7 +290,7 @@ impl Value {
             if grows_at_end == grows_at_start { len < other_len } else { grows_at_start };
         let (mut first, mut second) = (self, other);
         let is_of_tree = |nodes: &NodeList, other: &Value| {
-            other.node_ids().is_some_and(|(tree, _)| Arc::ptr_eq(nodes.tree(), tree))
+            other.node_ids().is_some_and(|(tree, _)| Handle::ptr_eq(nodes.tree(), tree))
         };
         fn ids(nodes: &Value) -> &[u32] {
             nodes.node_ids().map_or(&[], |(_, ids)| ids)
@@ -246,11 +298,16 @@ impl Value {
         match (&mut first, &mut second) {
             (Value::Empty, _) => Ok(second),
             (_, Value::Empty) => Ok(first),
+            (Value::Item(a), Value::Item(b)) if a.as_node().is_none() => {
+                let mut both = Vec::with_capacity(4);
+                Item::copy_all([&*a, &*b], &mut both);
+                Ok(Value::Items(ItemList::new(both)))
+            }
             _ if is_for_rope && !grows_at_end && !grows_at_start => first.concat_as_rope(second),
             (_, Value::Items(items)) if prepends => {
                 items.prepend(len, first.into_iter()).map(|()| second)
             }
-            (Value::Items(items), _) => items.append(other_len, second.into_iter()).map(|()| first),
+            (Value::Items(items), _) => items.append(other_len, second).map(|()| first),
             (few, Value::Nodes(nodes)) if prepends && is_of_tree(nodes, few) => {
                 nodes.prepend(ids(few)).map(|()| second)
             }

@@ -5,11 +5,12 @@
 //! read again.
 
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::producer::{Producer, Source};
 use crate::budget::{self, Charge};
 use crate::disposal::dispose;
+use crate::handle::Handle;
 use crate::types::ItemCheck;
 use crate::{Array, Error, Item, Result, Value};
 
@@ -18,7 +19,7 @@ const CHUNK_LEN: usize = 64;
 
 #[derive(Clone)]
 pub struct Lazy {
-    chunk: Arc<Chunk>,
+    chunk: Handle<Chunk>,
     /// It may lie beyond the computed items, since skipping computes nothing.
     index: usize,
 }
@@ -31,7 +32,7 @@ struct Content {
     rest: Rest,
     /// The later chunk where the last skip from here ended, and the number of items before it.
     /// Reading by position in a loop would otherwise be quadratic.
-    shortcut: Option<(usize, Arc<Chunk>)>,
+    shortcut: Option<(usize, Handle<Chunk>)>,
     /// The last check that every item goes through, so that it need not be made again.
     check: Option<ItemCheck>,
     charge: Charge,
@@ -47,7 +48,7 @@ enum Rest {
         first: i64,
         len: usize,
     },
-    Known(Arc<Chunk>),
+    Known(Handle<Chunk>),
     #[default]
     Ended,
     Failed(Error),
@@ -121,7 +122,7 @@ impl Lazy {
 
     /// The producer of all the items, if nothing else holds them and none is computed yet.
     pub(super) fn take_producer(&mut self) -> Option<Producer> {
-        let content = Arc::get_mut(&mut self.chunk)?.content();
+        let content = Handle::get_mut(&mut self.chunk)?.content();
         match &mut content.rest {
             Rest::Pending(producer) if content.items.len() == self.index => {
                 Some(std::mem::take(producer))
@@ -136,6 +137,15 @@ impl Lazy {
         Ok(if let Value::Item(item) = self.advance(false)? { Some(item) } else { None })
     }
 
+    /// [`Lazy::pull`], with the item written straight to `target`.
+    #[inline(always)]
+    pub(super) fn pull_into(&mut self, target: &mut Value) -> Result<Option<()>> {
+        match self.advance(false) {
+            Ok(Value::Empty) => Ok(None),
+            next => target.set_result(next).map(Some),
+        }
+    }
+
     /// Like [`Lazy::pull`], but an endless array comes as the lazy value that stands for it.
     pub fn pull_whole(&mut self) -> Result<Value> {
         if self.members().is_some() {
@@ -148,7 +158,7 @@ impl Lazy {
     fn advance(&mut self, keeps_arrays: bool) -> Result<Value> {
         budget::tick()?;
         if self.index == 0
-            && let Some(content) = Arc::get_mut(&mut self.chunk).map(Chunk::content)
+            && let Some(content) = Handle::get_mut(&mut self.chunk).map(Chunk::content)
             && content.items.is_empty()
             && matches!(content.rest, Rest::Pending(_))
         {
@@ -160,7 +170,7 @@ impl Lazy {
     #[inline(never)]
     fn advance_any(&mut self, keeps_arrays: bool) -> Result<Value> {
         loop {
-            if let Some(content) = Arc::get_mut(&mut self.chunk).map(Chunk::content)
+            if let Some(content) = Handle::get_mut(&mut self.chunk).map(Chunk::content)
                 && content.items.len() <= self.index
                 && matches!(content.rest, Rest::Pending(_))
             {
@@ -217,9 +227,9 @@ impl Lazy {
 }
 
 impl Chunk {
-    fn new(rest: Rest, check: Option<ItemCheck>) -> Arc<Chunk> {
+    fn new(rest: Rest, check: Option<ItemCheck>) -> Handle<Chunk> {
         let charge = Charge::new(size_of::<Chunk>());
-        Arc::new(Chunk(Mutex::new(Content { rest, check, charge, ..Content::default() })))
+        Handle::new(Chunk(Mutex::new(Content { rest, check, charge, ..Content::default() })))
     }
 
     fn lock(&self) -> MutexGuard<'_, Content> {

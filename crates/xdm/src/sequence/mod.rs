@@ -77,24 +77,25 @@ impl Value {
         Ok(builder.finish())
     }
 
-    /// [`Value::collect`] for at most `most` items. If those are few, they are gathered without a
-    /// look at the budget between them.
+    /// [`Value::collect`] for at most `most` items that are quick to make. They are gathered in runs,
+    /// without a look at the budget within one.
     #[inline]
     pub fn collect_at_most<T: Into<Item>>(
         most: usize,
-        items: impl Iterator<Item = T>,
+        mut items: impl Iterator<Item = T>,
     ) -> Result<Value> {
-        if most > 1 << 16 {
-            return Value::collect(items.map(Ok));
+        const RUN: usize = 4096;
+        let (mut collected, mut charge) = (Vec::new(), crate::budget::Charge::default());
+        loop {
+            let run = most.saturating_sub(collected.len()).min(RUN);
+            crate::budget::spend(run / 2)?;
+            make_room(&mut collected, run, &mut charge)?;
+            let goal = collected.len() + run;
+            collected.extend(items.by_ref().take(run).map(Into::into));
+            if collected.len() < goal || goal == most {
+                return Ok(Value::from_items(collected));
+            }
         }
-        crate::budget::spend(most / 2)?;
-        let mut collected = Vec::with_capacity(most.min(32));
-        for item in items {
-            // An item that is made before there is room for it takes a slow detour in memory.
-            collected.reserve(1);
-            collected.extend(std::iter::once_with(|| item.into()));
-        }
-        Ok(Value::from_items(collected))
     }
 
     /// Clones of the `originals`, within the budget.
@@ -119,6 +120,7 @@ impl Value {
         }
     }
 
+    #[inline(always)]
     fn from_items(mut items: Vec<Item>) -> Value {
         if items.len() < 2 { items.pop().into() } else { Value::Items(ItemList::new(items)) }
     }
@@ -222,14 +224,14 @@ impl Value {
     }
 
     /// The number of items, unless the sequence is lazy.
-    #[inline]
+    #[inline(always)]
     pub fn known_len(&self) -> Option<usize> {
         match self {
             Value::Item(_) => Some(1),
             Value::Empty => Some(0),
             Value::Range { len, .. } => Some(*len),
-            Value::Items(items) => Some(items.len()),
-            Value::Nodes(nodes) => Some(nodes.ids().len()),
+            Value::Items(items) => Some(items.count()),
+            Value::Nodes(nodes) => Some(nodes.count()),
             Value::Rope(rope) => Some(rope.len()),
             Value::Lazy(_) => None,
         }

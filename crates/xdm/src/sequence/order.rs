@@ -1,8 +1,8 @@
 //! Document order, and the set operators that rest on it.
 
 use std::cmp::Ordering;
-use std::sync::Arc;
 
+use crate::handle::Handle;
 use crate::{Item, List, Result, Value, bail, budget, sort};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,7 +64,7 @@ impl Value {
             _ => {}
         }
         if let (Some((tree, a)), Some((other_tree, b))) = (left.node_ids(), right.node_ids())
-            && Arc::ptr_eq(tree, other_tree)
+            && Handle::ptr_eq(tree, other_tree)
         {
             let (few, many) = match operator {
                 SetOperator::Intersect if b.len() < a.len() => (b, a),

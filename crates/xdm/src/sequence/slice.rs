@@ -2,14 +2,14 @@
 
 use std::fmt;
 use std::ops::{Deref, Range};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::budget::{self, Charge};
+use crate::copies::forget_after;
 use crate::disposal::dispose;
 use crate::handle::Handle;
 use crate::types::ItemType;
-use crate::{Atomic, Copies, Item, Node, Notes, Result, Tree, Value, bail};
+use crate::{Atomic, AtomicType, Copies, Item, Node, Notes, Result, Tree, Value, bail};
 
 /// Stands in the unused places before a slice.
 const FILLER: Item = Item::Atomic(Atomic::Boolean(false));
@@ -34,9 +34,8 @@ impl Drop for ItemBuffer {
             Item::Atomic(Atomic::String(text)) => text.is_inline(),
             _ => matches!(item, Item::Atomic(Atomic::Integer(..) | Atomic::Double(_))),
         };
-        while let Some(plain) = self.items.pop_if(|item| is_plain(item)) {
-            std::mem::forget(plain);
-        }
+        let others = self.items.iter().rposition(|item| !is_plain(item)).map_or(0, |last| last + 1);
+        forget_after(&mut self.items, others);
         if !self.items.is_empty() {
             dispose(std::mem::take(&mut self.items));
         }
@@ -61,6 +60,7 @@ pub(crate) fn make_room<T>(vector: &mut Vec<T>, more: usize, charge: &mut Charge
 }
 
 impl ItemList {
+    #[inline(always)]
     pub(super) fn new(items: Vec<Item>) -> ItemList {
         let charge = Charge::new(items.capacity() * size_of::<Item>());
         let len = items.len() as u32;
@@ -99,6 +99,57 @@ impl ItemList {
         self.buffer.items.get(self.start as usize - 1)
     }
 
+    #[inline(always)]
+    pub(super) fn count(&self) -> usize {
+        self.len as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn first_integer(&self) -> Option<i64> {
+        match self.buffer.items.get(self.start as usize) {
+            Some(&Item::Atomic(Atomic::Integer(value, AtomicType::Integer))) if self.len > 0 => {
+                Some(value)
+            }
+            _ => None,
+        }
+    }
+
+    /// `ptr::read`, one field at a time.
+    ///
+    /// # Safety
+    ///
+    /// The original must not be dropped.
+    #[inline(always)]
+    #[expect(unsafe_code, reason = "a move in parts")]
+    pub(super) unsafe fn read_in_parts(&self) -> ItemList {
+        // SAFETY: These are reads through references, and the caller gives up the original.
+        unsafe {
+            let [start, len] = [&self.start, &self.len].map(|field| std::ptr::read_volatile(field));
+            ItemList { buffer: std::ptr::read_volatile(&self.buffer), start, len }
+        }
+    }
+
+    #[inline]
+    pub(super) fn push_copy(&mut self, item: &Item) -> Result<()> {
+        let buffer = self.buffer_mut()?;
+        make_room(&mut buffer.items, 1, &mut buffer.charge)?;
+        item.copy_onto(&mut buffer.items);
+        self.len += 1;
+        Ok(())
+    }
+
+    /// The items in the opposite order: in place, if nothing else holds them.
+    pub fn reversed(mut self) -> Result<Value> {
+        let view = self.notes().1;
+        let Some(buffer) = Handle::get_mut(&mut self.buffer) else {
+            return Value::copy_of(self.iter().rev());
+        };
+        budget::spend(view.len() / 8)?;
+        buffer.notes.keep_only(0..0);
+        buffer.items[view].reverse();
+        Ok(Value::Items(self))
+    }
+
     /// Appends the items to `target`; they are cloned only if they are shared.
     pub(super) fn move_to(mut self, target: &mut Vec<Item>) {
         let range = self.start as usize..(self.start + self.len) as usize;
@@ -111,24 +162,30 @@ impl ItemList {
         }
     }
 
+    #[inline(never)]
+    fn unshare(&mut self) -> Result<()> {
+        let (mut items, mut charge) = (Vec::new(), Charge::default());
+        make_room(&mut items, self.len() + 1, &mut charge)?;
+        for run in self.chunks(1024) {
+            budget::spend(run.len())?;
+            Item::copy_all(run, &mut items);
+        }
+        self.buffer = Handle::new(ItemBuffer { items, notes: Notes::default(), charge });
+        self.start = 0;
+        Ok(())
+    }
+
     /// The buffer, ending where this slice ends, after a copy if it is shared.
+    #[inline(always)]
     fn buffer_mut(&mut self) -> Result<&mut ItemBuffer> {
         if !self.is_unique() {
-            let (mut items, mut charge) = (Vec::new(), Charge::default());
-            make_room(&mut items, self.len() + 1, &mut charge)?;
-            for run in self.chunks(1024) {
-                budget::spend(run.len())?;
-                Item::copy_all(run, &mut items);
-            }
-            *self = ItemList {
-                buffer: Handle::new(ItemBuffer { items, notes: Notes::default(), charge }),
-                start: 0,
-                len: self.len,
-            };
+            self.unshare()?;
         }
         let end = (self.start + self.len) as usize;
         let buffer = Handle::get_mut(&mut self.buffer).expect("the buffer was just made unique");
-        buffer.items.truncate(end);
+        if buffer.items.len() > end {
+            buffer.items.truncate(end);
+        }
         buffer.notes.keep_only(self.start as usize..end);
         Ok(buffer)
     }
@@ -150,15 +207,15 @@ impl ItemList {
         Ok(())
     }
 
-    pub(super) fn append(
-        &mut self,
-        count: usize,
-        items: impl Iterator<Item = Result<Item>>,
-    ) -> Result<()> {
+    /// Adds the `count` items of a stored value.
+    pub(super) fn append(&mut self, count: usize, more: Value) -> Result<()> {
         let buffer = self.buffer_mut()?;
         make_room(&mut buffer.items, count, &mut buffer.charge)?;
-        for item in items {
-            buffer.items.push(item?);
+        match more.as_slice() {
+            Some(items) => items.chunks(1024).try_for_each(|run| {
+                budget::spend(run.len()).map(|()| Item::copy_all(run, &mut buffer.items))
+            })?,
+            None => more.into_iter().try_for_each(|item| item.map(|it| buffer.items.push(it)))?,
         }
         self.len += count as u32;
         Ok(())
@@ -210,7 +267,7 @@ pub struct NodeList {
 }
 
 struct NodeBuffer {
-    tree: Arc<Tree>,
+    tree: Handle<Tree>,
     ids: Vec<u32>,
     /// Whether all the ids are known to ascend.
     is_ascending: AtomicBool,
@@ -219,7 +276,8 @@ struct NodeBuffer {
 }
 
 impl NodeList {
-    pub(super) fn new(tree: Arc<Tree>, ids: Vec<u32>) -> NodeList {
+    #[inline(always)]
+    pub(super) fn new(tree: Handle<Tree>, ids: Vec<u32>) -> NodeList {
         let charge = Charge::new(ids.capacity() * size_of::<u32>());
         let len = ids.len() as u32;
         let (is_ascending, notes) = Default::default();
@@ -262,8 +320,13 @@ impl NodeList {
         self.buffer.is_unique()
     }
 
+    #[inline(always)]
+    pub(super) fn count(&self) -> usize {
+        self.len as usize
+    }
+
     #[inline]
-    pub fn tree(&self) -> &Arc<Tree> {
+    pub fn tree(&self) -> &Handle<Tree> {
         &self.buffer.tree
     }
 
@@ -288,7 +351,7 @@ impl NodeList {
     }
 
     /// The ids, to change at will; copied only if they are shared.
-    pub(super) fn into_parts(mut self) -> (Arc<Tree>, Vec<u32>) {
+    pub(super) fn into_parts(mut self) -> (Handle<Tree>, Vec<u32>) {
         let ids = match Handle::get_mut(&mut self.buffer) {
             Some(buffer) if self.start == 0 => {
                 buffer.ids.truncate(self.len as usize);

@@ -7,12 +7,13 @@ mod words;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::{Deref, Range};
-use std::sync::Arc;
 
 use positions::Positions;
 pub use words::Words;
 
 use crate::budget::{self, Charge};
+use crate::function::Identity;
+use crate::handle::Handle;
 use crate::{AtomicType, Result};
 
 const INLINE_CAPACITY: usize = 21;
@@ -36,7 +37,7 @@ enum Repr {
         kind: AtomicType,
         start: u32,
         len: usize,
-        buffer: Arc<TextBuffer>,
+        buffer: Handle<TextBuffer>,
     },
 }
 
@@ -45,16 +46,18 @@ pub struct TextBuffer {
     text: String,
     is_ascii: bool,
     positions: Positions,
+    identity: Identity,
     charge: Charge,
 }
 
 impl TextBuffer {
-    pub fn new(text: String) -> Arc<TextBuffer> {
+    pub fn new(text: String) -> Handle<TextBuffer> {
         let charge = Charge::new(text.capacity() + size_of::<TextBuffer>());
-        Arc::new(TextBuffer {
+        Handle::new(TextBuffer {
             is_ascii: text.is_ascii(),
             text,
             positions: Positions::default(),
+            identity: Identity::default(),
             charge,
         })
     }
@@ -136,7 +139,7 @@ impl Str {
 
     /// A part of `buffer`, shared unless it is short.
     #[inline(always)]
-    pub fn view(buffer: &Arc<TextBuffer>, range: Range<usize>, kind: AtomicType) -> Str {
+    pub fn view(buffer: &Handle<TextBuffer>, range: Range<usize>, kind: AtomicType) -> Str {
         let text = buffer.part(range.clone());
         if let Some(words) = Words::of(text) {
             return Str::of_words(words, kind);
@@ -201,18 +204,14 @@ impl Str {
     /// The `xs:string` with its ASCII letters in upper or in lower case.
     #[inline]
     pub fn with_ascii_case(&self, is_upper: bool) -> Str {
-        let Repr::Inline { len, mut bytes, .. } = self.0 else {
-            return if is_upper { self.to_ascii_uppercase() } else { self.to_ascii_lowercase() }
-                .into();
-        };
-        if is_upper {
-            bytes.make_ascii_uppercase()
-        } else {
-            bytes.make_ascii_lowercase()
+        match self.words().filter(|words| words.is_ascii()) {
+            Some(words) => words.with_ascii_case(is_upper).into(),
+            None if is_upper => self.to_ascii_uppercase().into(),
+            None => self.to_ascii_lowercase().into(),
         }
-        Str(Repr::Inline { kind: AtomicType::String, len, bytes })
     }
 
+    #[inline]
     pub fn char_count(&self) -> usize {
         match &self.0 {
             Repr::View { len, buffer, .. } if buffer.is_ascii => *len,
@@ -225,7 +224,7 @@ impl Str {
     }
 
     /// The `xs:string` of the characters at the zero-based `positions` that the text has.
-    #[inline]
+    #[inline(always)]
     pub fn substring(&self, positions: Range<usize>) -> Str {
         let end = positions.end.min(self.len());
         if positions.start >= end {
@@ -246,6 +245,12 @@ impl Str {
         }
     }
 
+    /// The identity of the buffer that it is a view of, and where it starts there.
+    pub(crate) fn place(&self) -> Option<(u64, u32)> {
+        let Repr::View { start, buffer, .. } = &self.0 else { return None };
+        Some((buffer.identity.get(), *start))
+    }
+
     /// The length in bytes. Unlike that of the `str`, asking for it is no pass over the text.
     #[inline(always)]
     pub fn len(&self) -> usize {
@@ -264,7 +269,7 @@ impl Str {
     #[inline(always)]
     pub fn slice(&self, range: Range<usize>) -> Str {
         match &self.0 {
-            Repr::Inline { .. } => Str::from(&self.as_str()[range]),
+            Repr::Inline { .. } => Words::of(&self.as_str()[range]).map_or(Str::EMPTY, Str::from),
             Repr::View { start, buffer, .. } => {
                 let start = *start as usize;
                 Str::view(buffer, start + range.start..start + range.end, AtomicType::String)
@@ -284,8 +289,9 @@ impl Str {
         if self.push_words(suffix.words()) { Ok(()) } else { self.push_str(suffix) }
     }
 
+    /// Appends short text to a short string, unless they are too long together.
     #[inline(always)]
-    fn push_words(&mut self, suffix: Option<Words>) -> bool {
+    pub fn push_words(&mut self, suffix: Option<Words>) -> bool {
         let Some(joined) = self.words().zip(suffix).and_then(|(own, suffix)| own.joined(suffix))
         else {
             return false;
@@ -298,13 +304,13 @@ impl Str {
     #[inline(never)]
     fn push_to_buffer(&mut self, suffix: &str) -> Result<()> {
         if let Repr::View { start, len, buffer, .. } = &mut self.0
-            && let Some(buffer) = Arc::get_mut(buffer)
+            && let Some(buffer) = Handle::get_mut(buffer)
         {
             buffer.text.truncate(*start as usize + *len);
             budget::reserve(suffix.len())?;
             buffer.text.push_str(suffix);
             buffer.is_ascii &= suffix.is_ascii();
-            buffer.positions = Positions::default();
+            (buffer.positions, buffer.identity) = Default::default();
             buffer.charge.set(buffer.text.capacity());
             *len += suffix.len();
             return Ok(());
@@ -322,13 +328,13 @@ impl Str {
     /// Prepends, keeping spare room in front so that doing so in a loop is linear.
     pub fn prepend(&mut self, prefix: &str) -> Result<()> {
         if let Repr::View { start, len, buffer, .. } = &mut self.0
-            && let Some(buffer) = Arc::get_mut(buffer)
+            && let Some(buffer) = Handle::get_mut(buffer)
             && let Some(new_start) = (*start as usize).checked_sub(prefix.len())
             && buffer.text.is_char_boundary(new_start)
         {
             buffer.text.replace_range(new_start..*start as usize, prefix);
             buffer.is_ascii &= prefix.is_ascii();
-            buffer.positions = Positions::default();
+            (buffer.positions, buffer.identity) = Default::default();
             (*start, *len) = (new_start as u32, *len + prefix.len());
             return Ok(());
         }
@@ -346,7 +352,7 @@ impl Str {
     pub fn assign(&mut self, other: &Str) {
         if let Repr::View { kind, start, len, buffer } = &mut self.0
             && let Repr::View { kind: to_kind, start: to_start, len: to_len, buffer: to } = &other.0
-            && Arc::ptr_eq(buffer, to)
+            && Handle::ptr_eq(buffer, to)
         {
             (*kind, *start, *len) = (*to_kind, *to_start, *to_len);
         } else {
@@ -356,9 +362,9 @@ impl Str {
 
     /// Becomes [`Str::view`], without touching the reference count if it views `to` already.
     #[inline]
-    pub fn assign_view(&mut self, to: &Arc<TextBuffer>, range: Range<u32>, to_kind: AtomicType) {
+    pub fn assign_view(&mut self, to: &Handle<TextBuffer>, range: Range<u32>, to_kind: AtomicType) {
         if let Repr::View { kind, start, len, buffer } = &mut self.0
-            && Arc::ptr_eq(buffer, to)
+            && Handle::ptr_eq(buffer, to)
         {
             (*kind, *start, *len) = (to_kind, range.start, range.len());
         } else {
@@ -372,10 +378,28 @@ impl Clone for Str {
     #[inline(always)]
     fn clone(&self) -> Str {
         if let Repr::View { buffer, .. } = &self.0 {
-            std::mem::forget(Arc::clone(buffer));
+            std::mem::forget(Handle::clone(buffer));
         }
         // SAFETY: all that a string owns is a count of its buffer, and one has been added for the copy.
         unsafe { std::ptr::read(self) }
+    }
+}
+
+impl From<Words> for Str {
+    #[inline(always)]
+    fn from(words: Words) -> Str {
+        Str::of_words(words, AtomicType::String)
+    }
+}
+
+impl From<i64> for Str {
+    #[inline(always)]
+    fn from(number: i64) -> Str {
+        #[inline(never)]
+        fn of_any(number: i64) -> Str {
+            itoa::Buffer::new().format(number).into()
+        }
+        Words::of_number(number).map_or_else(|| of_any(number), Str::from)
     }
 }
 
@@ -409,8 +433,12 @@ impl From<std::borrow::Cow<'_, str>> for Str {
 }
 
 impl From<char> for Str {
+    #[inline(always)]
     fn from(character: char) -> Str {
-        Str::from(&*character.encode_utf8(&mut [0; 4]))
+        match character.is_ascii() {
+            true => Words([1 << 16 | u64::from(character) << 24, 0, 0]).into(),
+            false => Str::from(&*character.encode_utf8(&mut [0; 4])),
+        }
     }
 }
 

@@ -60,6 +60,34 @@ impl Words {
         ]))
     }
 
+    /// The digits of a number below 10^16. Absent for any other.
+    #[inline(always)]
+    pub fn of_number(number: i64) -> Option<Words> {
+        const EIGHT_DIGITS: u64 = 100_000_000;
+        const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
+        let with_length = |text: u128, len: u32| {
+            let shifted = text << (8 * HEADER) | u128::from(len) << 16;
+            Words([shifted as u64, (shifted >> 64) as u64, (text >> (128 - 8 * HEADER)) as u64])
+        };
+        // The last digit stays, even if it is a zero.
+        let trimmed = |digits: u64| {
+            let skipped = (digits | 1 << 56).trailing_zeros() / 8;
+            ((digits | ZEROS) >> (8 * skipped), 8 - skipped)
+        };
+        match u64::try_from(number).ok()? {
+            short @ ..EIGHT_DIGITS => {
+                let (text, len) = trimmed(eight_digits(short));
+                Some(with_length(text.into(), len))
+            }
+            long if long < EIGHT_DIGITS * EIGHT_DIGITS => {
+                let (first, len) = trimmed(eight_digits(long / EIGHT_DIGITS));
+                let rest = u128::from(eight_digits(long % EIGHT_DIGITS) | ZEROS);
+                Some(with_length(u128::from(first) | rest << (8 * len), len + 8))
+            }
+            _ => None,
+        }
+    }
+
     #[inline(always)]
     fn len(self) -> usize {
         usize::from((self.0[0] >> 16) as u8)
@@ -84,9 +112,49 @@ impl Words {
         Some(Words([(a | moved[0]) + ((other.len() as u64) << 16), b | moved[1], c | moved[2]]))
     }
 
+    /// The text must be ASCII. A length is smaller than any letter, so the header stays as it is.
+    #[inline(always)]
+    pub(super) fn with_ascii_case(self, is_upper: bool) -> Words {
+        const EACH: u64 = u64::MAX / 0xFF;
+        let first = u64::from(if is_upper { b'a' } else { b'A' });
+        // These sums set the top bit of the bytes from the first letter on, and of those after the last.
+        let letters = |word: u64| (word + EACH * (128 - first)) & !(word + EACH * (102 - first));
+        Words(self.0.map(|word| word ^ (letters(word) & (EACH * 0x80)) >> 2))
+    }
+
     #[inline(always)]
     pub(super) fn is_ascii(self) -> bool {
         (self.0[0] | self.0[1] | self.0[2]) & 0x8080_8080_8080_8080 == 0
+    }
+}
+
+/// A digit in each byte, the first in the lowest. The number is halved into four digits, two and one,
+/// and each round divides all its parts with one multiplication.
+#[inline(always)]
+fn eight_digits(number: u64) -> u64 {
+    let fours = (number / 10_000) | (number % 10_000) << 32;
+    let hundreds = (fours * 10_486) >> 20 & 0x7F_0000_007F;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = (twos * 103) >> 10 & 0x000F_000F_000F_000F;
+    tens | (twos - 10 * tens) << 8
+}
+
+#[test]
+fn a_number_has_its_digits() {
+    let powers = (0..18).flat_map(|power| [-1, 0, 1].map(|more| 10_i64.pow(power) + more));
+    for number in (-2..20_000).chain((1..9000).map(|n| n * n * 123_456_791)).chain(powers) {
+        let expected = (0..10_i64.pow(16)).contains(&number).then(|| number.to_string());
+        assert!(Words::of_number(number) == expected.and_then(|text| Words::of(&text)), "{number}");
+    }
+}
+
+#[test]
+fn only_letters_change_their_case() {
+    let all: String = (0..128).map(char::from).collect();
+    for text in (0..=128 - INLINE_CAPACITY).map(|start| &all[start..start + INLINE_CAPACITY]) {
+        let changed = |is_upper| Words::of(text).map(|words| words.with_ascii_case(is_upper));
+        assert!(changed(true) == Words::of(&text.to_ascii_uppercase()), "{text:?}");
+        assert!(changed(false) == Words::of(&text.to_ascii_lowercase()), "{text:?}");
     }
 }
 

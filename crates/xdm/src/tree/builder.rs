@@ -9,6 +9,7 @@ use super::name_table::{NameTable, Parts, parts_of};
 use super::pages::reserved;
 use super::{Declaration, KIND_BITS, NO_PARENT, NameId, Node, NodeKind, Tree, TreeInfo, scan, tag};
 use crate::budget::{self, Charge};
+use crate::handle::Handle;
 use crate::name::fingerprint;
 use crate::{Error, Limit, QName, Result, TextBuffer, bail};
 
@@ -319,7 +320,7 @@ impl TreeBuilder {
             classes: OnceLock::new(),
             _charge: self.charge,
         };
-        Ok(Node::new(Arc::new(tree), 0))
+        Ok(Node::new(Handle::new(tree), 0))
     }
 
     fn other(&mut self, kind: NodeKind, name: NameId, value: &str) -> Result<()> {

@@ -183,8 +183,24 @@ impl Tree {
             Axis::Child => self.find_sibling(origin + 1, self.end(origin), matcher),
             Axis::SelfAxis => Some(origin).filter(|&id| matcher.matches(self, id)),
             Axis::Parent => self.parent(origin).filter(|&id| matcher.matches(self, id)),
+            Axis::FollowingSibling if self.kind(origin) != NodeKind::Attribute => {
+                self.first_following_sibling(origin, matcher)
+            }
             _ => self.begin_otherwise(axis, origin, matcher, &mut { Cursor::ENDED }),
         }
+    }
+
+    /// The one that is sought is most often the next but for some text, which needs no scan.
+    #[inline(never)]
+    fn first_following_sibling(&self, origin: u32, matcher: &Matcher) -> Option<u32> {
+        let (bound, mut at) = (self.end(self.parent(origin)?), self.end(origin));
+        for _ in 0..2 {
+            if at == bound || matcher.accepts_content(self.tags[at as usize]) {
+                return Some(at).filter(|_| at < bound);
+            }
+            at = self.end(at);
+        }
+        self.find_sibling(at, bound, matcher)
     }
 
     /// Adds all the matching nodes that remain.

@@ -29,6 +29,7 @@ pub use matcher::{KindSet, Matcher};
 pub use node::Node;
 
 use crate::budget::Charge;
+use crate::handle::Handle;
 use crate::{Notes, QName, TextBuffer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -124,9 +125,9 @@ pub struct Tree {
     /// Where each node starts in `text`, and then its length. For an attribute: its index in
     /// `value_starts`.
     offsets: Vec<u32>,
-    text: Arc<TextBuffer>,
+    text: Handle<TextBuffer>,
     /// The content of attributes, comments, processing instructions and namespace nodes.
-    values: Arc<TextBuffer>,
+    values: Handle<TextBuffer>,
     value_starts: Vec<u32>,
     /// Node and index in `value_starts`, for the kinds that need their offset into `text`.
     other_values: Vec<(u32, u32)>,
@@ -217,7 +218,7 @@ impl Tree {
 
     /// Where the string value lies.
     #[inline]
-    pub fn text_place(&self, id: u32) -> (&Arc<TextBuffer>, Range<u32>) {
+    pub fn text_place(&self, id: u32) -> (&Handle<TextBuffer>, Range<u32>) {
         let offset = self.offsets[id as usize];
         let value = match self.kind(id) {
             NodeKind::Document | NodeKind::Element | NodeKind::Text => {

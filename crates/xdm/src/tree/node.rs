@@ -3,15 +3,15 @@
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
 
 use super::{Axis, Matcher, NodeKind, Tree};
+use crate::handle::Handle;
 use crate::{AtomicType, QName, Str};
 
 /// Equality is node identity, and the order is document order.
 #[derive(Clone)]
 pub struct Node {
-    tree: Arc<Tree>,
+    tree: Handle<Tree>,
     id: u32,
     /// Zero, or else this is a namespace node: the number of a binding on element `id`.
     binding: u32,
@@ -19,12 +19,12 @@ pub struct Node {
 
 impl Node {
     #[inline]
-    pub fn new(tree: Arc<Tree>, id: u32) -> Node {
+    pub fn new(tree: Handle<Tree>, id: u32) -> Node {
         Node { tree, id, binding: 0 }
     }
 
     #[inline]
-    pub fn tree(&self) -> &Arc<Tree> {
+    pub fn tree(&self) -> &Handle<Tree> {
         &self.tree
     }
 
@@ -47,8 +47,8 @@ impl Node {
     }
 
     #[inline]
-    pub(crate) fn is_stored_in(&self, tree: &Arc<Tree>) -> bool {
-        self.is_stored() && Arc::ptr_eq(&self.tree, tree)
+    pub(crate) fn is_stored_in(&self, tree: &Handle<Tree>) -> bool {
+        self.is_stored() && Handle::ptr_eq(&self.tree, tree)
     }
 
     #[inline]
@@ -58,8 +58,8 @@ impl Node {
 
     /// Becomes node `id` of `tree`, without touching a reference count if the tree is the same.
     #[inline]
-    pub fn move_to(&mut self, tree: &Arc<Tree>, id: u32) {
-        if !Arc::ptr_eq(&self.tree, tree) {
+    pub fn move_to(&mut self, tree: &Handle<Tree>, id: u32) {
+        if !Handle::ptr_eq(&self.tree, tree) {
             self.tree = tree.clone();
         }
         (self.id, self.binding) = (id, 0);

@@ -1,9 +1,11 @@
 //! The coercion rules.
 
-use super::{Field, FunctionType, ItemCheck, ItemType, MapType, RecordType, SequenceType, Shared};
+use super::{
+    Field, FunctionType, ItemCheck, ItemType, Occurrence, RecordType, SequenceType, Shared,
+};
 use crate::{
-    Array, Atomic, AtomicType, Callable, Error, Function, Item, Map, QName, Result,
-    SequenceBuilder, Value, bail, budget, error,
+    Atomic, AtomicType, Callable, Error, Function, Item, Map, QName, Result, SequenceBuilder,
+    Value, bail, budget, error,
 };
 
 static NUMERIC_MEMBERS: [ItemType; 3] = [
@@ -19,7 +21,7 @@ impl SequenceType {
         if self.leaves_alone(&value) { Ok(value) } else { self.convert(value) }
     }
 
-    fn convert(&self, value: Value) -> Result<Value> {
+    pub(super) fn convert(&self, value: Value) -> Result<Value> {
         let converted = match value {
             Value::Item(item) => self.item.coerce(item)?,
             // Each node gives one item, and their number is a plainer fault than their content.
@@ -42,6 +44,9 @@ impl SequenceType {
             }
             _ if value.is_lazy() && self.occurrence.allows_many() => {
                 return self.lazily(Value::Empty, value);
+            }
+            _ if let Some(kept) = self.fitting_part(&value) => {
+                return self.convert_ends(value, kept);
             }
             value => {
                 let (mut builder, mut count) = (SequenceBuilder::new(), 0);
@@ -104,7 +109,7 @@ impl ItemType {
             }
             (_, Item::Node(node)) if self.is_atomic() => self.coerce(node.typed_value().into()),
             (_, item) if self.is_atomic() && item.as_atomic().is_none() => {
-                let any_number = SequenceType::new(self.clone(), super::Occurrence::ZeroOrMore);
+                let any_number = SequenceType::new(self.clone(), Occurrence::ZeroOrMore);
                 any_number.coerce(Value::from(item).atomize()?)
             }
             (ItemType::Numeric, item) => self.coerce_to_one_of(&NUMERIC_MEMBERS, item),
@@ -120,14 +125,14 @@ impl ItemType {
                 bail!(FORG0001, "no value can be cast to xs:error")
             }
             (_, Item::JNode(node)) if !self.matches(&node.clone().into())? => {
-                let any_number = SequenceType::new(self.clone(), super::Occurrence::ZeroOrMore);
+                let any_number = SequenceType::new(self.clone(), Occurrence::ZeroOrMore);
                 budget::descend(|| any_number.coerce(node.value().clone()))
             }
-            (ItemType::Array(member), Item::Array(array)) => budget::descend(|| {
-                Ok(Array::collect(array.iter().map(|value| member.coerce(value.clone())))?.into())
-            }),
-            (ItemType::Map(wanted), Item::Map(map)) => {
-                budget::descend(|| Ok(wanted.coerce(map)?.into()))
+            (ItemType::Array(member), Item::Array(array)) => {
+                budget::descend(|| self.convert_array(member, array))
+            }
+            (ItemType::Map(entry), Item::Map(map)) => {
+                budget::descend(|| self.convert_map(entry, map))
             }
             (ItemType::Record(wanted), Item::Map(map)) => {
                 budget::descend(|| Ok(wanted.coerce(map)?.into()))
@@ -182,23 +187,6 @@ fn coerce_atomic(atomic: Atomic, wanted: AtomicType) -> Result<Atomic> {
     }
 }
 
-impl MapType {
-    fn coerce(&self, map: Map) -> Result<Map> {
-        let mut converted = Map::new();
-        for (key, value) in map.iter() {
-            budget::tick()?;
-            let Value::Item(Item::Atomic(key)) = self.key.coerce(key.clone().into())? else {
-                continue;
-            };
-            if converted.get(&key).is_some() {
-                bail!(XPTY0004, "converting the keys to {} makes \"{key}\" a duplicate", self.key);
-            }
-            converted.insert(key, self.value.coerce(value.clone())?);
-        }
-        Ok(converted)
-    }
-}
-
 impl Shared<RecordType> {
     /// Makes a record of this type from a map, whose missing fields become empty.
     pub fn coerce(&self, map: Map) -> Result<Map> {
@@ -229,6 +217,7 @@ impl Shared<RecordType> {
 }
 
 impl FunctionType {
+    #[inline]
     pub fn coerce_arguments(&self, arguments: &mut [Value]) -> Result<()> {
         for (index, (argument, wanted)) in arguments.iter_mut().zip(&*self.parameters).enumerate() {
             if !wanted.leaves_alone(argument) {
@@ -254,7 +243,12 @@ impl Shared<FunctionType> {
         if function.downcast().is_some_and(is_ours) {
             return Ok(function);
         }
-        Ok(Function::new(Coerced { function: Some(function), signature: self.clone() }))
+        let is_any = |wanted: &SequenceType| {
+            matches!(wanted.item, ItemType::Any) && wanted.occurrence == Occurrence::ZeroOrMore
+        };
+        let takes_anything = self.parameters.iter().all(is_any);
+        let signature = self.clone();
+        Ok(Function::new(Coerced { function: Some(function), signature, takes_anything }))
     }
 }
 
@@ -269,6 +263,8 @@ struct Coerced {
     /// Absent after the last call.
     function: Option<Function>,
     signature: Shared<FunctionType>,
+    /// The signature leaves all arguments alone.
+    takes_anything: bool,
 }
 
 impl Callable for Coerced {
@@ -287,6 +283,18 @@ impl Callable for Coerced {
     fn call(&self, arguments: &mut [Value]) -> Result<Value> {
         let Some(function) = &self.function else { return Ok(Value::Empty) };
         self.around(function.arity(), arguments, |arguments| function.call_with(arguments))
+    }
+
+    fn call_into(&self, arguments: &mut [Value], target: &mut Value) -> Result<()> {
+        let Some(function) = &self.function else { return target.set_result(Ok(Value::Empty)) };
+        if !self.takes_anything {
+            self.signature.coerce_arguments(arguments)?;
+        }
+        function.pass_on(arguments, target)?;
+        if !self.signature.result.leaves_alone(target) {
+            *target = self.convert_result(target.take())?;
+        }
+        Ok(())
     }
 
     fn call_once(&mut self, arguments: &mut [Value]) -> Result<Value> {
@@ -309,9 +317,13 @@ impl Coerced {
         if result.as_ref().is_ok_and(|value| self.signature.result.leaves_alone(value)) {
             return result;
         }
+        self.convert_result(result?)
+    }
+
+    fn convert_result(&self, result: Value) -> Result<Value> {
         self.signature
             .result
-            .coerce(result?)
+            .convert(result)
             .map_err(|error| error.context("the function's result"))
     }
 }

@@ -2,6 +2,7 @@
 
 mod check;
 mod coerce;
+mod containers;
 mod display;
 mod matching;
 mod schema;

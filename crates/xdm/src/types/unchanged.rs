@@ -10,7 +10,7 @@ use crate::{Atomic, Item, Value, budget};
 
 impl SequenceType {
     /// If this holds, coercion returns `value` as it is.
-    #[inline]
+    #[inline(always)]
     pub fn leaves_alone(&self, value: &Value) -> bool {
         match value {
             Value::Item(item) => self.occurrence.allows(1) && self.item.leaves_alone(item),
@@ -49,6 +49,9 @@ impl ItemType {
                 map.record_type().is_some_and(|own| own.is_same(wanted))
             }
             (ItemType::Named(wanted), Item::Node(node)) => wanted.matches(node),
+            (ItemType::Enum(_) | ItemType::Choice(_), Item::Atomic(_) | Item::Node(_)) => {
+                self.matches(item).unwrap_or(false)
+            }
             (ItemType::Map(_), Item::Map(map)) => map.check(self, || {
                 let passes =
                     |(key, value)| budget::may_go_on(1) && self.leaves_entry_alone(key, value);
@@ -100,6 +103,13 @@ impl ItemType {
             (Kind(a), Kind(b)) => a == b,
             (Named(a), Named(b)) => std::ptr::eq(&**a, &**b),
             (Record(a), Record(b)) => a.is_same(b),
+            (Enum(a), Enum(b)) => {
+                budget::may_go_on(a.len()) && a.iter().map(|it| &**it).eq(b.iter().map(|it| &**it))
+            }
+            (Choice(a), Choice(b)) => {
+                let is_same = |(a, b): (&ItemType, _)| budget::may_go_on(1) && a.is_same(b);
+                a.len() == b.len() && budget::with_stack(|| a.iter().zip(&**b).all(is_same))
+            }
             (Array(a), Array(b)) => budget::with_stack(|| a.is_same(b)),
             (Map(a), Map(b)) => {
                 a.key.is_same(&b.key) && budget::with_stack(|| a.value.is_same(&b.value))

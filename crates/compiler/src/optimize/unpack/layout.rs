@@ -2,11 +2,11 @@
 //! are never needed whole.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 use xpath4_stdlib::catalog::BuiltIn;
 use xpath4_stdlib::operators::Operator;
+use xpath4_xdm::Handle;
 use xpath4_xdm::map::Keys;
 use xpath4_xdm::types::{ItemType, SequenceType};
 use xpath4_xdm::{Atomic, AtomicType, Item, Result, Value, budget};
@@ -20,12 +20,12 @@ const MOST_ROUNDS: usize = 8;
 #[derive(Clone)]
 pub enum Layout {
     /// All the keys are of the type `xs:string`.
-    Map(Arc<Keys>),
+    Map(Handle<Keys>),
     Array(usize),
 }
 
 impl Layout {
-    fn of_keys(keys: &Arc<Keys>) -> Option<Layout> {
+    fn of_keys(keys: &Handle<Keys>) -> Option<Layout> {
         let are_strings = keys.as_slice().iter().all(|key| key.kind() == AtomicType::String);
         are_strings.then(|| Layout::Map(keys.clone()))
     }
@@ -154,7 +154,7 @@ impl Survey {
         let of = |child: Id| self.layout(child).cloned();
         match graph[id].op {
             Op::Constant(Value::Item(Item::Map(ref map))) if map.len() <= MOST_FIELDS => {
-                Layout::of_keys(&Arc::new(map.keys().cloned().collect()))
+                Layout::of_keys(&Handle::new(map.keys().cloned().collect()))
             }
             Op::Constant(Value::Item(Item::Array(ref array))) => Some(Layout::Array(array.len())),
             Op::Apply { ref operator, ref operands } => match &**operator {

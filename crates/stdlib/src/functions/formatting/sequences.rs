@@ -69,7 +69,9 @@ fn alphabetic(mut number: u64, letters: &str) -> String {
     let base = letters.chars().count() as u64;
     let mut reversed = Vec::new();
     while number > 0 {
-        reversed.extend(letters.chars().nth(((number - 1) % base) as usize));
+        // The letters of an alphabet have the same number of bytes.
+        let start = ((number - 1) % base) as usize * (letters.len() / base as usize);
+        reversed.extend(letters[start..].chars().next());
         number = (number - 1) / base;
     }
     reversed.into_iter().rev().collect()

@@ -120,18 +120,21 @@ fn replace_by_calling(regex: &Regex, text: &Str, function: &Function) -> Result<
     let untyped = |range| Str::untyped(text.slice(range));
     let mut matches = regex.matches_with_groups(text.into());
     let (mut output, mut copied) = (TextBuilder::new(), 0);
+    let (no_groups, mut result) = (Map::new(), Value::Empty);
     while let Some(found) = matches.advance()? {
-        let groups: Map = (1..)
-            .zip(regex.groups())
-            .filter_map(|(number, group)| {
-                Some((group_key(number, group), untyped(matches.group(number)?)))
-            })
-            .collect();
-        let result = function.call([untyped(found.clone()).into(), groups.into()])?;
-        let result = result.at_most_one("the result of the replacement function")?;
-        let replacement = result.map_or(Ok(Str::EMPTY), |item| item.string_value())?;
+        let mut groups = no_groups.clone();
+        for (number, group) in (1..).zip(regex.groups()) {
+            if let Some(part) = matches.group(number) {
+                groups.insert(group_key(number, group), untyped(part));
+            }
+        }
+        function.call_into(&mut [untyped(found.clone()).into(), groups.into()], &mut result)?;
         output.push(&text[copied..found.start])?;
-        output.push(&replacement)?;
+        if let Some(replacement) = result.as_str() {
+            output.push(replacement)?;
+        } else if let Some(item) = result.at_most_one("the result of the replacement function")? {
+            output.push(&item.string_value()?)?;
+        }
         budget::spend(regex.groups().len())?;
         copied = found.end;
     }

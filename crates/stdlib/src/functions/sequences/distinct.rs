@@ -3,7 +3,7 @@
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use xpath4_xdm::budget::{self, Charge};
-use xpath4_xdm::{Atomic, Item, Result, SequenceBuilder, Value, bail};
+use xpath4_xdm::{Atomic, Item, Result, SequenceBuilder, Value, bail, push_made};
 
 use super::comparison::Comparer;
 use super::stream;
@@ -43,6 +43,7 @@ impl Reducer for Distinct {
             Value::Items(items) if items.iter().all(|item| item.as_atomic().is_some()) => {
                 items.chunks(BATCH).try_for_each(|batch| self.0.add_batch(batch))
             }
+            Value::Item(Item::Atomic(only)) => self.0.add(only).map(drop),
             _ => values.visit_atoms(|value| self.0.add(value).map(drop)),
         }
     }
@@ -54,10 +55,38 @@ impl Reducer for Distinct {
 
 pub fn duplicate_values(
     context: &Context,
-    values: Value,
+    mut values: Value,
     collation: Option<&str>,
 ) -> Result<Value> {
-    Tally::new(context, collation)?.occurrences(values, Occurrence::Second)
+    let mut duplicates = Duplicates::new(context, collation)?;
+    match values.is_lazy() {
+        true => duplicates.tally.occurrences(values, Occurrence::Second),
+        false => duplicates.add(&mut values).and_then(|()| duplicates.finish()),
+    }
+}
+
+pub(crate) struct Duplicates {
+    tally: Tally,
+    found: SequenceBuilder,
+}
+
+impl Duplicates {
+    pub fn new(context: &Context, collation: Option<&str>) -> Result<Duplicates> {
+        Ok(Duplicates { tally: Tally::new(context, collation)?, found: SequenceBuilder::new() })
+    }
+}
+
+impl Reducer for Duplicates {
+    fn add(&mut self, values: &mut Value) -> Result<()> {
+        values.visit_atoms(|value| match self.tally.add(value)? {
+            Occurrence::Second => self.found.push(value.quick_clone().into()),
+            _ => Ok(()),
+        })
+    }
+
+    fn finish(&mut self) -> Result<Value> {
+        Ok(std::mem::take(&mut self.found).finish())
+    }
 }
 
 pub fn all_different(context: &Context, values: Value, collation: Option<&str>) -> Result<bool> {
@@ -213,7 +242,7 @@ impl Tally {
                 self.index.insert_unique(hash(seen), *seen, hash);
             }
         }
-        self.distinct.push(value.clone());
+        push_made(&mut self.distinct, || value.quick_clone());
         Ok(())
     }
 

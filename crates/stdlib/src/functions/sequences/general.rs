@@ -77,7 +77,9 @@ pub fn replicate(_: &Context, input: Value, count: i64) -> Result<Value> {
 }
 
 pub fn reverse(_: &Context, input: Value) -> Result<Value> {
-    if let (Value::Lazy(_), range @ Value::Range { .. }) = (&input, input.clone().in_any_order()) {
+    if matches!(input, Value::Lazy(_))
+        && let range @ Value::Range { .. } = input.clone().in_any_order()
+    {
         return Ok(range);
     }
     match input.force()? {
@@ -86,7 +88,7 @@ pub fn reverse(_: &Context, input: Value) -> Result<Value> {
             xpath4_xdm::budget::spend(nodes.ids().len() / 16)?;
             Ok(Value::from_node_ids(nodes.tree(), nodes.ids().iter().rev().copied().collect()))
         }
-        Value::Items(items) => Value::copy_of(items.iter().rev()),
+        Value::Items(items) => items.reversed(),
         short => Ok(short),
     }
 }

@@ -1,6 +1,7 @@
 //! Processing sequences: `{#sequence-functions}`.
 
 mod aggregates;
+mod best;
 mod comparison;
 pub(super) mod deep_equal;
 mod distinct;
@@ -16,10 +17,11 @@ pub(crate) mod stream;
 mod tests;
 
 pub use aggregates::*;
+pub use best::*;
 pub use comparison::*;
 pub use distinct::*;
 pub use folds::*;
 pub use general::*;
 pub use higher_order::*;
 pub use positional::{insert_before, items_at, remove, slice, subsequence, trunk};
-pub use sort::{highest, lowest, sort, sort_by, sort_with};
+pub use sort::{SortKey, sort, sort_by, sort_with};

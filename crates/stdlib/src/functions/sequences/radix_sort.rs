@@ -4,20 +4,18 @@ use xpath4_xdm::{Result, budget};
 
 const DIGIT_BITS: u32 = 11;
 /// Below this, counting digits costs more than comparing.
-const FEWEST_COUNTED: usize = 2048;
+const FEWEST_COUNTED: usize = 1024;
 
 /// Entries that have the same word are in order already.
-pub fn by_word<T: Copy + Default + Ord>(
-    entries: &mut Vec<T>,
-    word: impl Fn(&T) -> u64,
-) -> Result<()> {
+pub fn by_word<T: Copy + Default + Ord>(entries: &mut [T], word: impl Fn(&T) -> u64) -> Result<()> {
     if entries.len() < FEWEST_COUNTED {
         entries.sort_unstable();
         return Ok(());
     }
     let least = entries.iter().map(&word).min().unwrap_or(0);
     let mut varying = entries.iter().fold(0, |bits, entry| bits | (word(entry) - least));
-    let mut spare = Vec::new();
+    let mut buffer = vec![T::default(); if varying == 0 { 0 } else { entries.len() }];
+    let (mut entries, mut spare, mut has_swapped) = (entries, &mut buffer[..], false);
     while varying != 0 {
         budget::spend(entries.len())?;
         let shift = varying.trailing_zeros();
@@ -25,14 +23,16 @@ pub fn by_word<T: Copy + Default + Ord>(
         let mut places = [0_u32; 1 << DIGIT_BITS];
         entries.iter().for_each(|entry| places[digit(entry)] += 1);
         places.iter_mut().fold(0, |start, place| start + std::mem::replace(place, start));
-        spare.resize(entries.len(), T::default());
         for &entry in entries.iter() {
             let place = &mut places[digit(&entry)];
             spare[*place as usize] = entry;
             *place += 1;
         }
-        std::mem::swap(entries, &mut spare);
+        (entries, spare, has_swapped) = (spare, entries, !has_swapped);
         varying &= !(((1 << DIGIT_BITS) - 1) << shift);
+    }
+    if has_swapped {
+        spare.copy_from_slice(entries);
     }
     Ok(())
 }

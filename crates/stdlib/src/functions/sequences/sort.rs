@@ -5,11 +5,8 @@ use std::cmp::Ordering;
 
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::sort::merge_runs;
-use xpath4_xdm::{
-    Atomic, AtomicType, Copies, Function, Item, Result, SequenceBuilder, Value, bail,
-};
+use xpath4_xdm::{Atomic, AtomicType, Copies, Function, Item, Result, Value, bail};
 
-use super::aggregates::untyped_as_double;
 use super::comparison::Comparer;
 use super::radix_sort;
 use super::sort_columns::{Column, SIGN, double_rank, integer_rank, parts_of};
@@ -18,6 +15,8 @@ use crate::catalog::{BuiltIn, is_reference_to};
 
 /// The library's sort cannot be stopped, so it gets at most this many entries at a time.
 const LONGEST_RUN: usize = 1 << 17;
+/// Entries that agree in this many words of their keys are compared whole.
+const MOST_WORDS: usize = 6;
 
 pub fn sort(
     context: &Context,
@@ -83,45 +82,6 @@ pub fn sort_with(_: &Context, input: Value, comparators: Value) -> Result<Value>
     rearrange(input, |values| order_with(values, comparators))
 }
 
-pub fn lowest(
-    context: &Context,
-    input: Value,
-    collation: Option<&str>,
-    key: Option<Function>,
-) -> Result<Value> {
-    extremes(input, &SortKey::new(context, collation, key)?, Ordering::Less)
-}
-
-pub fn highest(
-    context: &Context,
-    input: Value,
-    collation: Option<&str>,
-    key: Option<Function>,
-) -> Result<Value> {
-    extremes(input, &SortKey::new(context, collation, key)?, Ordering::Greater)
-}
-
-fn extremes(mut input: Value, key: &SortKey, better: Ordering) -> Result<Value> {
-    let (mut best, mut best_key, mut item) = (SequenceBuilder::new(), None, Value::Empty);
-    while input.pop_into(&mut item)? {
-        let mut value = key.of(&item)?;
-        if !value.as_atomic().is_some_and(Atomic::is_numeric) {
-            value = match value {
-                Value::Item(Item::Atomic(only)) => untyped_as_double(only)?.into(),
-                several => Value::collect(several.atoms().map(|atom| untyped_as_double(atom?)))?,
-            };
-        }
-        let order = best_key.as_ref().map_or(Ok(better), |best| key.compare(&value, best))?;
-        if order == better {
-            (best, best_key) = (SequenceBuilder::new(), Some(value));
-        }
-        if order != better.reverse() {
-            best.extend_from(&item)?;
-        }
-    }
-    Ok(best.finish())
-}
-
 fn rearrange(input: Value, order: impl FnOnce(&[Value]) -> Result<Vec<u32>>) -> Result<Value> {
     let input = input.force()?;
     let (len, mut charge) = (input.known_len().unwrap_or(0), Charge::default());
@@ -130,10 +90,9 @@ fn rearrange(input: Value, order: impl FnOnce(&[Value]) -> Result<Vec<u32>>) -> 
     }
     charge.grow_to(len * size_of::<Value>())?;
     let mut values = Vec::with_capacity(len);
-    let (ids, mut items) = (input.node_ids(), input.iter());
-    while let Some(item) = items.try_next()? {
-        values.push(Value::Item(item));
-    }
+    let (ids, mut items) = (input.node_ids(), input.clone());
+    values.resize_with(len, || Value::Empty);
+    values.iter_mut().try_for_each(|value| budget::tick().and(items.pop_into(value).map(drop)))?;
     let order = order(&values)?.into_iter().map(|index| index as usize);
     budget::spend(len)?;
     Ok(match ids {
@@ -182,27 +141,29 @@ impl SortKey {
         Ok(keys)
     }
 
-    fn of(&self, value: &Value) -> Result<Value> {
-        budget::tick()?;
+    /// Puts the key of `value` in `key`.
+    #[inline]
+    pub(super) fn compute(&self, value: &Value, key: &mut Value) -> Result<()> {
         match &self.function {
             Some(function) => {
                 let mut argument = [Value::Empty];
                 argument[0].assign(value);
-                let key = function.call_with(&mut argument[..function.arity().min(1)])?;
-                if key.as_item().is_some() { Ok(key) } else { key.force() }
+                function.call_into(&mut argument, key)?;
+                if key.as_item().is_none() {
+                    *key = key.take().force()?;
+                }
             }
-            None => value.clone().atomize()?.force(),
+            None => *key = budget::tick().and_then(|()| value.clone().atomize()?.force())?,
         }
+        Ok(())
     }
 
     fn of_each<'a>(&self, values: &'a [Value]) -> Result<Cow<'a, [Value]>> {
         if self.function.is_none() && values.iter().all(|value| value.as_atomic().is_some()) {
             return Ok(Cow::Borrowed(values));
         }
-        let mut keys = Vec::with_capacity(values.len());
-        for value in values {
-            keys.push(self.of(value)?);
-        }
+        let mut keys = vec![Value::Empty; values.len()];
+        values.iter().zip(&mut keys).try_for_each(|(value, key)| self.compute(value, key))?;
         Ok(Cow::Owned(keys))
     }
 
@@ -236,12 +197,12 @@ pub fn order_with(values: &[Value], comparators: Value) -> Result<Vec<u32>> {
         comparators.to_vec()?.iter().filter_map(Item::to_function).collect();
     let mut charge = Charge::default();
     charge.grow_to(2 * values.len() * size_of::<u32>())?;
-    let mut pair = [Value::Empty, Value::Empty];
+    let (mut pair, mut verdict) = ([Value::Empty, Value::Empty], Value::Empty);
     merge_runs((0..values.len() as u32).collect(), 1, |&a, &b| {
         for comparator in &comparators {
             pair[0].assign(&values[a as usize]);
             pair[1].assign(&values[b as usize]);
-            let verdict = comparator.call_with(&mut pair[..comparator.arity().min(2)])?;
+            comparator.call_into(&mut pair, &mut verdict)?;
             let sign = verdict.as_atomic().and_then(Atomic::saturating_i64).unwrap_or(0);
             if sign != 0 {
                 return Ok(sign.cmp(&0));
@@ -275,12 +236,7 @@ pub fn order_by(values: &[Value], keys: &[SortKey]) -> Result<Vec<u32>> {
         }
         Ok(a.1.cmp(&b.1))
     };
-    let flip = if keys[0].is_descending { u64::MAX } else { 0 };
-    let mut entries: Vec<(u64, u32)> =
-        (0..values.len()).map(|index| (columns[0].prefix(index) ^ flip, index as u32)).collect();
-    radix_sort::by_word(&mut entries, |entry| entry.0)?;
-    let ties = entries.chunk_by_mut(|a, b| a.0 == b.0).filter(|tie| tie.len() > 1);
-    for tie in ties.filter(|_| !matches!(columns[..], [Column::Numbers(_)])) {
+    let sort_slowly = |tie: &mut [(u64, u32)]| {
         let is_slow = |entry: &(u64, u32)| columns.iter().any(|column| column.is_slow(entry.1));
         let must_stop = tie.iter().any(is_slow);
         for run in tie.chunks_mut(LONGEST_RUN).filter(|_| !must_stop) {
@@ -292,6 +248,39 @@ pub fn order_by(values: &[Value], keys: &[SortKey]) -> Result<Vec<u32>> {
             let merged = merge_runs(tie.to_vec(), in_order, compare)?;
             tie.copy_from_slice(&merged);
         }
-    }
+        Ok(())
+    };
+    let mut entries: Vec<(u64, u32)> = (0..values.len() as u32).map(|index| (0, index)).collect();
+    let directed: Vec<_> =
+        columns.iter().zip(&parts).map(|(column, (key, _))| (column, key.is_descending)).collect();
+    sort_by_words(&mut entries, &directed, 0, MOST_WORDS, &sort_slowly)?;
     Ok(entries.into_iter().map(|(_, index)| index).collect())
+}
+
+/// A word of a key, and the index of what is sorted.
+type Entry = (u64, u32);
+
+/// Sorts entries that tie in all that comes before word number `word` of the first of the `columns`.
+/// They are in the order of their indexes, and those that tie in this word stay so.
+fn sort_by_words(
+    entries: &mut [Entry],
+    columns: &[(&Column<'_>, bool)],
+    word: usize,
+    words_left: usize,
+    sort_slowly: &dyn Fn(&mut [Entry]) -> Result<()>,
+) -> Result<()> {
+    let [(column, is_descending), later @ ..] = columns else { return Ok(()) };
+    if words_left == 0 || matches!(column, Column::Mixed(_)) {
+        return sort_slowly(entries);
+    }
+    budget::spend(entries.len())?;
+    let flip = if *is_descending { u64::MAX } else { 0 };
+    entries.iter_mut().for_each(|entry| entry.0 = column.word(entry.1, word) ^ flip);
+    radix_sort::by_word(entries, |entry| entry.0)?;
+    for tie in entries.chunk_by_mut(|a, b| a.0 == b.0).filter(|tie| tie.len() > 1) {
+        let goes_on = column.goes_on_after(tie[0].0 ^ flip);
+        let (columns, word) = if goes_on { (columns, word + 1) } else { (later, 0) };
+        sort_by_words(tie, columns, word, words_left - 1, sort_slowly)?;
+    }
+    Ok(())
 }

@@ -79,15 +79,27 @@ impl<'a> Column<'a> {
         }
     }
 
-    /// A word that decides most comparisons: where two differ, they are ordered as their keys.
-    pub fn prefix(&self, index: usize) -> u64 {
+    /// Word `number` of a key. Where two keys first differ in a word, those are ordered as the keys.
+    /// That of a string has seven bytes, and then how many are left, up to eight.
+    #[inline]
+    pub fn word(&self, index: u32, number: usize) -> u64 {
         match self {
-            Column::Numbers(ranks) => ranks[index],
-            Column::Strings(keys) => u64::from_be_bytes(std::array::from_fn(|at| {
-                keys[index].get(at).copied().unwrap_or(0)
-            })),
+            Column::Numbers(ranks) => ranks[index as usize],
+            Column::Strings(keys) => match keys[index as usize].get(7 * number..).unwrap_or(&[]) {
+                rest if let Some(&bytes) = rest.first_chunk() => {
+                    u64::from_be_bytes(bytes) & !0xFF | 8
+                }
+                rest => (1..8).rev().zip(rest).fold(rest.len() as u64, |word, (place, &byte)| {
+                    word | u64::from(byte) << (8 * place)
+                }),
+            },
             Column::Mixed(_) => 0,
         }
+    }
+
+    /// Whether a key with this word has another.
+    pub fn goes_on_after(&self, word: u64) -> bool {
+        matches!(self, Column::Strings(_)) && word & 0xFF == 8
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use xpath4_formats::character_names;
 use xpath4_xdm::name::is_permitted_char;
 use xpath4_xdm::text::{TextBuilder, excerpt};
-use xpath4_xdm::{Atomic, Result, Str, Value, error};
+use xpath4_xdm::{Atomic, Item, Result, Str, Value, error};
 
 use crate::Context;
 
@@ -15,13 +15,22 @@ pub fn codepoints_to_string(_: &Context, mut values: Value) -> Result<Str> {
     if let Some(only) = values.as_atomic() {
         return character(only).map(Str::from);
     }
+    if let Some(text) = values.as_slice().and_then(short_ascii) {
+        return Ok(text);
+    }
     let mut text = TextBuilder::new();
     values.visit_atoms(|codepoint| text.push_char(character(codepoint)?))?;
     Ok(text.finish().into())
 }
 
 pub fn string_to_codepoints(_: &Context, value: &str) -> Result<Value> {
-    Value::collect_at_most(value.len(), value.chars().map(|c| i64::from(u32::from(c))))
+    match value.as_bytes() {
+        &[only] => Ok(i64::from(only).into()),
+        bytes if bytes.is_ascii() => {
+            Value::collect_at_most(bytes.len(), bytes.iter().map(|&byte| i64::from(byte)))
+        }
+        _ => Value::collect_at_most(value.len(), value.chars().map(|c| i64::from(u32::from(c)))),
+    }
 }
 
 pub fn characters(_: &Context, value: &str) -> Result<Value> {
@@ -49,6 +58,16 @@ pub fn char(_: &Context, value: &Atomic) -> Result<Str> {
     })
 }
 
+/// The text of a few codepoints, put together without a buffer.
+#[inline]
+fn short_ascii(codepoints: &[Item]) -> Option<Str> {
+    codepoints.iter().try_fold(Str::EMPTY, |mut text, codepoint| {
+        let letter = permitted(codepoint.as_atomic()?).filter(char::is_ascii)?;
+        text.push_words(Str::from(letter).words()).then_some(text)
+    })
+}
+
+#[inline]
 fn permitted(codepoint: &Atomic) -> Option<char> {
     char::from_u32(u32::try_from(codepoint.as_i64()?).ok()?).filter(|&c| is_permitted_char(c))
 }

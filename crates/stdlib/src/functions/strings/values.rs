@@ -46,39 +46,55 @@ pub fn string_join(_: &Context, mut values: Value, separator: &Str) -> Result<Va
 }
 
 pub(crate) struct Joiner {
-    joined: TextBuilder,
+    /// All the text, for as long as it needs no buffer.
+    short: Str,
+    long: TextBuilder,
     separator: Str,
     is_first: bool,
 }
 
 impl Joiner {
     pub fn new(separator: &Str) -> Joiner {
-        Joiner { joined: TextBuilder::new(), separator: separator.clone(), is_first: true }
+        let (short, long) = Default::default();
+        Joiner { short, long, separator: separator.clone(), is_first: true }
     }
 
     #[inline(always)]
-    fn push(&mut self, piece: &str) -> Result<()> {
-        match self.separator.as_bytes() {
-            _ if std::mem::take(&mut self.is_first) => {}
-            [] => {}
-            &[byte] => self.joined.push_char(byte.into())?,
-            _ => self.joined.push(&self.separator)?,
+    fn push(&mut self, piece: &Str) -> Result<()> {
+        let is_first = std::mem::take(&mut self.is_first);
+        let mut append = |text: &Str| match text.as_bytes() {
+            [] => Ok(()),
+            _ if self.long.is_empty() && self.short.push_words(text.words()) => Ok(()),
+            _ if self.long.is_empty() => {
+                self.long.push(&self.short).and_then(|()| self.long.push(text))
+            }
+            &[byte] => self.long.push_char(byte.into()),
+            _ => self.long.push(text),
+        };
+        if !is_first {
+            append(&self.separator)?;
         }
-        self.joined.push(piece)
+        append(piece)
     }
 }
 
 impl Reducer for Joiner {
     fn add(&mut self, values: &mut Value) -> Result<()> {
+        if let Some(Atomic::String(text)) = values.as_atomic() {
+            return self.push(text);
+        }
         values.visit_atoms(|atomic| match atomic {
             Atomic::String(text) => self.push(text),
-            Atomic::Integer(number, _) => self.push(itoa::Buffer::new().format(*number)),
+            Atomic::Integer(number, _) => self.push(&Str::from(*number)),
             _ => self.push(&atomic.to_str()?),
         })
     }
 
     fn finish(&mut self) -> Result<Value> {
-        Ok(std::mem::take(&mut self.joined).finish().into())
+        Ok(match self.short.words().filter(|_| self.long.is_empty()) {
+            Some(words) => Str::from(words).into(),
+            None => std::mem::take(&mut self.long).finish().into(),
+        })
     }
 }
 
@@ -122,6 +138,7 @@ pub fn pad_string(
     Ok(padded.into())
 }
 
+#[inline(always)]
 pub fn substring(_: &Context, value: &Str, start: &Atomic, length: Option<&Atomic>) -> Result<Str> {
     let index = |position: i64| usize::try_from(position.max(1) - 1).unwrap_or(usize::MAX);
     let positions = match (start.as_i64(), length.map(Atomic::as_i64)) {
@@ -149,8 +166,12 @@ fn rounded_positions(start: &Atomic, length: Option<&Atomic>) -> Result<Range<us
     Ok(index(start)..index(end))
 }
 
+#[inline(always)]
 pub fn string_length(_: &Context, value: Option<&Atomic>) -> Result<usize> {
-    Ok(string_of(value)?.char_count())
+    match value {
+        Some(Atomic::String(text)) => Ok(text.char_count()),
+        _ => Ok(string_of(value)?.char_count()),
+    }
 }
 
 pub fn normalize_space(_: &Context, value: Option<&Atomic>) -> Result<Str> {

@@ -6,9 +6,8 @@
 //!   else probe(S, if (is-due($found)) then make(S, domain(S) ! keys) else $found, sought…)
 //! ```
 
-use std::sync::Arc;
-
 use smallvec::SmallVec;
+use xpath4_xdm::Handle;
 use xpath4_xdm::sequence::sort_ids;
 use xpath4_xdm::tree::Matcher;
 use xpath4_xdm::{Array, Axis, Item, Label, Node, Notes, Result, Stamp, Tree, Value, budget};
@@ -66,7 +65,7 @@ pub enum Stage {
 enum Subject<'a> {
     Items(&'a Value),
     Members(&'a Array),
-    Origins { tree: &'a Arc<Tree>, ids: &'a [u32], axis: Axis, test: &'a NodeTest },
+    Origins { tree: &'a Handle<Tree>, ids: &'a [u32], axis: Axis, test: &'a NodeTest },
 }
 
 impl Join {
@@ -240,7 +239,7 @@ impl Join {
     }
 }
 
-fn matcher(tree: &Arc<Tree>, test: &NodeTest) -> Matcher {
+fn matcher(tree: &Handle<Tree>, test: &NodeTest) -> Matcher {
     test.resolve(&Node::new(tree.clone(), 0), Axis::Descendant)
 }
 
@@ -292,7 +291,7 @@ impl Subject<'_> {
 pub fn nodes_where(relation: Relation, nodes: Value, other: &Value) -> Result<Value> {
     let range = match (&nodes, other.node_ids()) {
         (Value::Nodes(list), Some((tree, &[id])))
-            if Arc::ptr_eq(tree, list.tree()) && list.is_in_order() =>
+            if Handle::ptr_eq(tree, list.tree()) && list.is_in_order() =>
         {
             let from = list.ids().partition_point(|&own| own < id);
             match relation {

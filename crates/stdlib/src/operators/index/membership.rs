@@ -1,7 +1,7 @@
 //! Whether a long list has a value, and where: for `=` and for `fn:index-of`.
 
 use xpath4_xdm::name::same_text;
-use xpath4_xdm::{Atomic, Function, Item, Label, Result, Stamp, Value, budget};
+use xpath4_xdm::{Atomic, AtomicType, Function, Item, Label, Result, Stamp, Value, Words, budget};
 
 use super::column::{Column, ColumnBuilder};
 use super::{Advice, Index, advise, keep};
@@ -9,7 +9,7 @@ use crate::Context;
 use crate::operators::compare::{Comparison, Relation, text_of};
 
 /// A shorter list is always scanned.
-const FEWEST_INDEXED: usize = xpath4_xdm::threshold(16, 3);
+const FEWEST_INDEXED: usize = xpath4_xdm::threshold(32, 3);
 /// Hashing a list costs about as much as this many scans.
 const SCANS_PER_INDEX: usize = xpath4_xdm::threshold(12, 2);
 
@@ -97,7 +97,15 @@ fn scan(list: &Value, sought: &Item) -> Result<Option<bool>> {
             verdict(items.iter().map(is_equal).find(|&is_equal| is_equal != Some(false)))
         }
         (Value::Items(items), _, Some(sought)) if sought.len() < 256 => {
-            let is_equal = |item: &Item| Some(same_text(text_of(item)?, sought));
+            let words = Words::of(sought);
+            let is_equal = |item: &Item| match item {
+                Item::Atomic(Atomic::String(text))
+                    if text.kind() == AtomicType::String && text.is_inline() =>
+                {
+                    Some(text.words() == words)
+                }
+                _ => Some(same_text(text_of(item)?, sought)),
+            };
             verdict(items.iter().map(is_equal).find(|&is_equal| is_equal != Some(false)))
         }
         (Value::Nodes(nodes), _, Some(sought)) if sought.len() < 256 => {

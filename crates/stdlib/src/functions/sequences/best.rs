@@ -1,0 +1,80 @@
+//! The items with the lowest or the highest key.
+
+use std::cmp::Ordering;
+
+use xpath4_xdm::{Atomic, Function, Item, Result, SequenceBuilder, Value};
+
+use super::aggregates::untyped_as_double;
+use super::sort::SortKey;
+use crate::Context;
+use crate::reducer::Reducer;
+
+pub fn lowest(
+    context: &Context,
+    input: Value,
+    collation: Option<&str>,
+    key: Option<Function>,
+) -> Result<Value> {
+    Best::new(SortKey::new(context, collation, key)?, Ordering::Less).of(input)
+}
+
+pub fn highest(
+    context: &Context,
+    input: Value,
+    collation: Option<&str>,
+    key: Option<Function>,
+) -> Result<Value> {
+    Best::new(SortKey::new(context, collation, key)?, Ordering::Greater).of(input)
+}
+
+pub(crate) struct Best {
+    key: SortKey,
+    better: Ordering,
+    items: SequenceBuilder,
+    /// Absent before the first item.
+    best_key: Option<Value>,
+}
+
+impl Best {
+    pub fn new(key: SortKey, better: Ordering) -> Best {
+        Best { key, better, items: SequenceBuilder::new(), best_key: None }
+    }
+
+    fn of(mut self, mut input: Value) -> Result<Value> {
+        self.add(&mut input).and_then(|()| self.finish())
+    }
+
+    fn consider(&mut self, item: &Value) -> Result<()> {
+        let mut key = Value::Empty;
+        self.key.compute(item, &mut key)?;
+        if !key.as_atomic().is_some_and(Atomic::is_numeric) {
+            key = match key {
+                Value::Item(Item::Atomic(only)) => untyped_as_double(only)?.into(),
+                several => Value::collect(several.atoms().map(|atom| untyped_as_double(atom?)))?,
+            };
+        }
+        let order =
+            self.best_key.as_ref().map_or(Ok(self.better), |best| self.key.compare(&key, best))?;
+        if order == self.better {
+            (self.items, self.best_key) = (SequenceBuilder::new(), Some(key));
+        }
+        if order == self.better.reverse() { Ok(()) } else { self.items.extend_from(item) }
+    }
+}
+
+impl Reducer for Best {
+    fn add(&mut self, values: &mut Value) -> Result<()> {
+        if values.as_item().is_some() {
+            return self.consider(values);
+        }
+        let (mut rest, mut item) = (values.take(), Value::Empty);
+        while rest.pop_into(&mut item)? {
+            self.consider(&item)?;
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self) -> Result<Value> {
+        Ok(std::mem::take(&mut self.items).finish())
+    }
+}
