@@ -24,10 +24,11 @@ use ir::{Graph, Id};
 type Pass = fn(&mut Graph, Id) -> Result<Id>;
 
 /// The first runs always, and the others are the optimizer.
-const PASSES: [(&str, Pass); 10] = [
+const PASSES: [(&str, Pass); 11] = [
     ("incremental", incremental::run),
     ("duplicate", optimize::duplicate::run),
     ("simplify", optimize::simplify::run),
+    ("merges", optimize::merges::run),
     ("joins", optimize::joins::run),
     ("hoist", optimize::hoist::run),
     ("remember", optimize::remember::run),

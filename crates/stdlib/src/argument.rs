@@ -49,11 +49,10 @@ impl<'a> FromArgument<'a> for &'a Str {
     #[inline]
     fn from_argument(value: &'a mut Value) -> Result<&'a Str> {
         static EMPTY: Str = Str::EMPTY;
-        match value {
-            Value::Item(Item::Atomic(Atomic::String(text))) => Ok(text),
-            Value::Empty => Ok(&EMPTY),
-            _ => Err(unexpected("a string")),
+        if let Value::Item(Item::Atomic(Atomic::String(text))) = value {
+            return Ok(text);
         }
+        if matches!(value, Value::Empty) { Ok(&EMPTY) } else { Err(unexpected("a string")) }
     }
 }
 
@@ -77,7 +76,8 @@ impl FromArgument<'_> for i64 {
 impl FromArgument<'_> for f64 {
     #[inline]
     fn from_argument(value: &mut Value) -> Result<f64> {
-        value.as_atomic().and_then(Atomic::to_f64).ok_or_else(|| unexpected("a number"))
+        let converted = || value.as_atomic()?.to_f64();
+        value.as_double().or_else(converted).ok_or_else(|| unexpected("a number"))
     }
 }
 
@@ -89,31 +89,33 @@ impl FromArgument<'_> for bool {
 }
 
 /// Reads the rest of an array that may be endless; no other single item is lazy.
-#[inline(always)]
+#[cold]
 fn complete(value: &mut Value) -> Result<()> {
-    #[cold]
-    fn force(value: &mut Value) -> Result<()> {
-        value.take().force().map(|forced| *value = forced)
-    }
-    if value.is_lazy() { force(value) } else { Ok(()) }
+    if value.is_lazy() { value.take().force().map(|forced| *value = forced) } else { Ok(()) }
 }
 
 /// Each type can be borrowed, or taken so that it can be changed in place.
 macro_rules! single_items {
     ($($rust_type:ty: $pattern:pat => $inner:ident,)*) => {$(
         impl<'a> FromArgument<'a> for &'a $rust_type {
-            #[inline]
+            #[inline(always)]
+            #[allow(unused_variables, reason = "one pattern serves to test and to bind")]
             fn from_argument(value: &'a mut Value) -> Result<Self> {
-                complete(value)?;
+                if !matches!(&*value, Value::Item($pattern)) {
+                    complete(value)?;
+                }
                 let Value::Item($pattern) = value else { return Err(unexpected(stringify!($rust_type))) };
                 Ok($inner)
             }
         }
 
         impl FromArgument<'_> for $rust_type {
-            #[inline]
+            #[inline(always)]
+            #[allow(unused_variables, reason = "one pattern serves to test and to bind")]
             fn from_argument(value: &mut Value) -> Result<Self> {
-                complete(value)?;
+                if !matches!(&*value, Value::Item($pattern)) {
+                    complete(value)?;
+                }
                 let Value::Item($pattern) = value.take() else { return Err(unexpected(stringify!($rust_type))) };
                 Ok($inner)
             }

@@ -36,6 +36,12 @@ impl Coercion {
             (Value::Item(Item::Node(node)), ItemType::Atomic(AtomicType::AnyAtomic)) => {
                 target.set_text_of(node, node.typed_value_kind())
             }
+            (_, ItemType::Atomic(AtomicType::Double) | ItemType::Numeric)
+                if let (Some(number), true) =
+                    (source.as_double(), self.wanted.occurrence.allows(1)) =>
+            {
+                target.set_double(number)
+            }
             _ if self.wanted.leaves_alone(source) => target.assign(source),
             _ if let Some(number) = self.as_double(source) => target.set_double(number),
             _ => target.set(self.convert(source.clone())?),

@@ -348,8 +348,14 @@ impl Fiber {
                 I::Apply { target, operator, operands } => {
                     work!(r.reborrow().apply(shared, target, operator, operands))
                 }
-                I::Call { target, function, arguments } => {
-                    work!(r.reborrow().call(shared, target, function, arguments))
+                I::Call { target, function, arguments, releases } => {
+                    let entry = program.tables.functions[function as usize];
+                    match r.call_operands_mut(target, arguments) {
+                        (Some(place), given) if !releases => {
+                            work!((entry.body)(context, given, place))
+                        }
+                        _ => work!(r.reborrow().call(context, target, entry, arguments)),
+                    }
                 }
 
                 I::Watch { ticket, memory, watched, goes_far } => {

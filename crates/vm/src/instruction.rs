@@ -196,8 +196,8 @@ instructions! {
     Coerce { target: Write, source: Read, coercion: Coercion }
     /// `target = operator(operands…)`
     Apply { target: Write, operator: Operator, operands: Arguments }
-    /// `target = function(arguments…)`, for a built-in whose arguments are coerced.
-    Call { target: Write, function: Function, arguments: Arguments }
+    /// `target = function(arguments…)`, for a built-in whose arguments are coerced. With `releases`, the arguments then let go of any containers.
+    Call { target: Write, function: Function, arguments: Arguments, releases: Flag }
 
     /// `ticket` = the number that a `memory` of the evaluation has for the `watched` values, or nothing if they are not worth one.
     Watch { ticket: Write, memory: Integer, watched: Arguments, goes_far: Flag }

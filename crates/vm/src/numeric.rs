@@ -278,8 +278,32 @@ impl Bound {
     }
 }
 
-#[inline(never)]
+#[inline(always)]
 pub fn compare_with_text(
+    context: &Context,
+    left: &Value,
+    comparison: Comparison,
+    right: &Value,
+) -> Result<bool> {
+    match are_same_words(left, comparison, right) {
+        Some(holds) => Ok(holds),
+        None => compare_any_with_text(context, left, comparison, right),
+    }
+}
+
+/// The outcome of a test for equality or its opposite, on two short strings and by codepoints.
+#[inline(always)]
+fn are_same_words(left: &Value, comparison: Comparison, right: &Value) -> Option<bool> {
+    let is_equal = left.as_words()? == right.as_words()?;
+    match comparison.relation {
+        Relation::Equal => Some(is_equal),
+        Relation::NotEqual => Some(!is_equal),
+        _ => None,
+    }
+}
+
+#[inline(never)]
+fn compare_any_with_text(
     context: &Context,
     left: &Value,
     comparison: Comparison,
@@ -308,6 +332,11 @@ fn compare_any(
     comparison: Comparison,
     right: &Value,
 ) -> Result<bool> {
+    if let Some(holds) = are_same_words(left, comparison, right)
+        && context.statics().default_collation.is_none()
+    {
+        return Ok(holds);
+    }
     let untyped = |value: &Value| comparison.is_general.then(|| number_in_node(value)).flatten();
     let doubles = match (left.as_double(), right.as_double()) {
         (None, None) => None,

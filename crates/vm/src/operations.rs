@@ -2,7 +2,7 @@
 //! leaves its few variables in machine registers.
 
 use xpath4_stdlib::Context;
-use xpath4_stdlib::catalog::BuiltIn;
+use xpath4_stdlib::catalog::{BuiltIn, Entry};
 use xpath4_stdlib::operators::compare::Comparison;
 use xpath4_stdlib::operators::{Operator, arithmetic, call, lookup, select};
 use xpath4_xdm::Handle;
@@ -40,20 +40,19 @@ impl Registers<'_> {
     #[inline(never)]
     pub fn call(
         mut self,
-        evaluation: &Evaluation,
+        context: &Context,
         target: Register,
-        function: u32,
+        entry: &'static Entry,
         arguments: Block,
     ) -> Result<()> {
-        let entry = evaluation.program.tables.functions[function as usize];
         match self.call_operands_mut(target, arguments) {
             (Some(place), given) => {
-                let outcome = (entry.body)(&evaluation.context, given, place);
+                let outcome = (entry.body)(context, given, place);
                 self.release_containers(arguments);
                 outcome
             }
             (None, given) => {
-                let result = entry.call(&evaluation.context, given);
+                let result = entry.call(context, given);
                 self.finish_call(target, arguments, result)
             }
         }
@@ -96,9 +95,12 @@ impl Registers<'_> {
     /// Copies what a map or an array has for `key`, if it has that and `target` is a third register.
     #[inline(always)]
     fn copy_part(&mut self, target: Register, container: Register, key: Register) -> bool {
-        self.one_and_others(target, [container, key]).is_some_and(|(target, [container, key])| {
-            lookup::peek(container, key).map(|found| target.assign(found)).is_some()
-        })
+        let Some((target, [container, key])) = self.one_and_others(target, [container, key]) else {
+            return false;
+        };
+        let Some(found) = lookup::peek(container, key) else { return false };
+        target.assign(found);
+        true
     }
 
     #[inline(never)]

@@ -4,7 +4,8 @@ use std::fmt;
 
 use memchr::memmem::Finder;
 use xpath4_stdlib::operators::compare::text_of;
-use xpath4_xdm::{Result, Value};
+use xpath4_xdm::name::is_whitespace;
+use xpath4_xdm::{Atomic, Result, Value};
 
 use crate::Coercion;
 
@@ -20,6 +21,8 @@ pub enum Place {
     Start,
     Anywhere,
     End,
+    /// No constant is sought, but any character that is not whitespace.
+    NotBlank,
 }
 
 impl Search {
@@ -35,7 +38,10 @@ impl Search {
     pub(crate) fn succeeds(&self, value: &Value) -> Result<bool> {
         match value.as_item().and_then(text_of) {
             Some(text) => Ok(self.finds(text)),
-            None => Ok(self.finds(self.coercion.convert(value.clone())?.as_str().unwrap_or(""))),
+            None => {
+                let text = self.coercion.convert(value.clone())?.as_atomic().map(Atomic::to_str);
+                Ok(self.finds(&text.transpose()?.unwrap_or_default()))
+            }
         }
     }
 
@@ -48,6 +54,7 @@ impl Search {
             }
             Place::Anywhere => self.finder.find(text).is_some(),
             Place::End => text.ends_with(part),
+            Place::NotBlank => text.iter().any(|&byte| !is_whitespace(byte.into())),
         }
     }
 }

@@ -84,9 +84,12 @@ impl<'a> Registers<'a> {
         register: Register,
         block: Block,
     ) -> (Option<&mut Value>, &mut [Value]) {
-        let all = self.block(Block { first: 0, count: block.first + block.count });
-        let (below, given) = all.split_at_mut(block.first as usize);
-        (below.get_mut(register.0 as usize), given)
+        let (one, first) = (self.place(register.0, 1), self.place(block.first, block.count));
+        // SAFETY: both are in the frame, which is borrowed exclusively, and they are apart.
+        unsafe {
+            let given = std::slice::from_raw_parts_mut(first, block.count as usize);
+            ((register.0 < block.first).then(|| &mut *one), given)
+        }
     }
 
     /// The verifier has checked that the function lies below its arguments.

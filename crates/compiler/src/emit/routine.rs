@@ -11,8 +11,8 @@ use xpath4_xdm::types::{FunctionType, Shared};
 use super::containers::Put;
 use super::fields::Replaced;
 use super::lazy::{Forkable, Start};
-use super::{Emitter, enter, fields, liveness};
-use crate::ir::{Id, Op, Var};
+use super::{Emitter, Label, enter, fields, liveness};
+use crate::ir::{Id, Items, Op, Var};
 
 #[derive(Default)]
 pub(super) struct Draft {
@@ -32,6 +32,8 @@ pub(super) struct Draft {
     pub replaced: Vec<Replaced>,
     /// The variables for a member or an entry that is in no array. Its parts start at their homes.
     pub loose: BTreeSet<Var>,
+    /// The name and the parameters of a named routine, and the label of its start.
+    pub own: Option<(Var, Vec<Var>, Label)>,
     pub in_use: u32,
     pub registers: u32,
     pub charge: Charge,
@@ -122,8 +124,31 @@ impl Emitter<'_> {
     pub(super) fn named_routine(&mut self, name: Var, parameters: &[Var], body: Id) {
         let place = enter(&mut self.tables.routines, Routine::default());
         self.routines.insert(name, place);
-        self.routine(parameters, &[], None, |this| this.tail(body));
+        self.routine(parameters, &[], None, |this| {
+            let start = this.label();
+            this.place(start);
+            this.draft.own = Some((name, parameters.to_vec(), start));
+            this.tail(body)
+        });
         self.tables.routines.swap_remove(place as usize);
+    }
+
+    /// The parameters and the start of the present routine, if a tail call can just assign those
+    /// and jump there. That leaves old values in the other registers, so no parameter that changes may
+    /// be one that a second holder would keep from changing in place.
+    fn as_loop(&self, routine: Var, arguments: &[Id]) -> Option<(Vec<Var>, Label)> {
+        let (graph, (name, parameters, start)) = (self.graph, self.draft.own.as_ref()?);
+        let suits = |(&parameter, &argument): (&Var, &Id)| {
+            let known = graph[argument].properties;
+            graph.variable(argument) == Some(parameter)
+                || !known.may_be_many
+                    && known.items.is_within(Items::NUMERIC | Items::BOOLEAN | Items::XNODE)
+        };
+        let is_loop = *name == routine
+            && !graph.facts.has_endless_source
+            && !graph.facts.acts
+            && parameters.iter().zip(arguments).all(suits);
+        is_loop.then(|| (parameters.clone(), *start))
     }
 
     /// Returns the value of `id`.
@@ -150,6 +175,12 @@ impl Emitter<'_> {
                 let (function, arguments) = (this.operand(function), this.arguments(arguments));
                 this.emit(I::TailInvoke { target, function, arguments, is_last: false });
                 this.emit(I::Return { source: target });
+            }
+            Op::Enter { routine, ref arguments }
+                if let Some((parameters, to)) = this.as_loop(routine, arguments) =>
+            {
+                this.assign(&parameters, arguments);
+                this.emit(I::Jump { to });
             }
             Op::Enter { routine, ref arguments } => {
                 let (routine, arguments) = (this.routines[&routine], this.arguments(arguments));

@@ -265,8 +265,13 @@ impl Emitter<'_> {
                 self.emit(I::EndList { target });
             }
             _ => {
-                let arguments = self.arguments(arguments);
-                self.call(function, arguments, target);
+                let releases = arguments
+                    .iter()
+                    .map(|&id| graph[id].properties)
+                    .any(|known| known.may_be_many || known.items.overlaps(Items::CONTAINER));
+                let (arguments, function) =
+                    (self.arguments(arguments), enter(&mut self.tables.functions, function));
+                self.emit(I::Call { target, function, arguments, releases });
             }
         }
     }
@@ -317,13 +322,13 @@ impl Emitter<'_> {
                     this.emit(I::Coerce { target: place, source: place, coercion })
                 });
             }
-            this.emit(I::Call { target, function, arguments });
+            this.emit(I::Call { target, function, arguments, releases: true });
         });
     }
 
     pub(super) fn call(&mut self, function: &'static Entry, arguments: Block, target: Register) {
         let function = enter(&mut self.tables.functions, function);
-        self.emit(I::Call { target, function, arguments });
+        self.emit(I::Call { target, function, arguments, releases: true });
     }
 
     fn arithmetic(&mut self, operator: ArithmeticOp, left: Id, right: Id, target: Register) {

@@ -5,6 +5,7 @@
 //! A rule that evaluates anything earlier, or more of it, must ask the properties whether it may
 //! fail, and one that evaluates anything less often must ask whether it acts.
 
+mod blanks;
 mod built_ins;
 mod callbacks;
 mod conditions;
@@ -16,6 +17,7 @@ mod inline;
 pub mod joins;
 mod literal;
 mod maps;
+pub mod merges;
 mod node_tests;
 mod paths;
 mod positions;

@@ -14,7 +14,7 @@ use xpath4_vm::Role;
 use xpath4_xdm::{Result, Value, budget};
 
 use super::inline::{self, Replacement};
-use super::{built_ins, conditions, constants, maps, paths, positions, types};
+use super::{blanks, built_ins, conditions, constants, maps, paths, positions, types};
 use crate::ir::{Binding, Graph, Id, Op, Pass, Span, Usage, Var};
 
 /// Looks at a node whose children are final, and may give a final node to replace it.
@@ -94,12 +94,15 @@ impl Simplifier<'_> {
         let rules: &[Rule] = match self.graph[id].op {
             Op::Constant(_) | Op::Variable(_) => &[],
             Op::Step { .. } | Op::Walk { .. } => &[paths::rewrite],
-            Op::For { .. } | Op::Filter { .. } => &[types::rewrite, paths::rewrite],
+            Op::For { .. } | Op::Filter { .. } => {
+                &[blanks::rewrite, types::rewrite, paths::rewrite]
+            }
             Op::Select { .. } => &[positions::rewrite],
             Op::Call { .. } => &[built_ins::rewrite, constants::fold],
             Op::If { .. } | Op::Not { .. } | Op::Exists { .. } | Op::Compare { .. } => {
-                &[maps::ask_the_map, conditions::rewrite, constants::fold]
+                &[maps::ask_the_map, blanks::rewrite, conditions::rewrite, constants::fold]
             }
+            Op::And { .. } | Op::Or { .. } => &[blanks::rewrite, constants::fold],
             Op::Count { .. } => &[maps::ask_the_map, constants::fold],
             _ => &[types::rewrite, paths::rewrite, constants::fold, maps::rewrite],
         };

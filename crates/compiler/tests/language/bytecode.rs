@@ -221,9 +221,9 @@ fn a_map_moves_on_its_last_use() {
                2  Jump            -> 8
                3  Move            r7 r5
                4  Copy            r9 r3
-               5  Call            r8 map:size (r9)
+               5  Call            r8 map:size (r9) true
                6  Move            r6 r3
-               7  Call            r3 map:put (r6 r7 r8)
+               7  Call            r3 map:put (r6 r7 r8) true
                8  Next            r5 r4 -> 3
                9  LookupConstant  r2 r3 3 last true
               10  Yield           r2
@@ -322,8 +322,8 @@ fn a_call_in_tail_position_reuses_the_frame() {
                0  BranchInteger   false r0 = 0 -> 3
                1  LoadInteger     r1 0
                2  Return          r1
-               3  SubtractInteger r1 r0 1
-               4  TailEnter       routine 0 (r1)
+               3  SubtractInteger r0 r0 1
+               4  Jump            -> 0
         "#]],
     );
 }
@@ -456,11 +456,10 @@ fn a_function_that_is_only_called_is_a_routine() {
                7  End
             routine 0 (2 parameters, 0 captures):
                0  Clear           r2
-               1  JumpIf          false r0 -> 5
-               2  SubtractInteger r3 r0 1
-               3  Move            r4 r1
-               4  TailEnter       routine 0 (r3 r4)
-               5  Return          r1
+               1  JumpIf          false r0 -> 4
+               2  SubtractInteger r0 r0 1
+               3  Jump            -> 0
+               4  Return          r1
         "#]],
     );
 }
@@ -480,7 +479,7 @@ fn a_function_that_escapes_stays_an_item() {
             routine 0 (1 parameters, 0 captures):
                0  Move            r2 r0
                1  Coerce          r2 r2 as fn(*)
-               2  Call            r1 fn:function-arity (r2)
+               2  Call            r1 fn:function-arity (r2) true
                3  Return          r1
         "#]],
     );

@@ -135,3 +135,34 @@ fn decimals_and_integers_sort_together() {
         "-9223372036854775807 0.5 9223372036854775807",
     );
 }
+
+#[test]
+fn a_merge_that_is_only_looked_into_is_never_made() {
+    let with = |options: &str, body: &str| {
+        format!(
+            "let $m := map:merge(({{ 'a': count(//book), 'c': () }}, {{ 'a': 1, 'b': 2, 'c': 3 }}){options}) return {body}"
+        )
+    };
+    let fields = "($m?a, $m?b, $m?c, $m?d)";
+    for (options, expected) in [("", "4 2"), (", { 'duplicates': 'use-last' }", "1 2 3")] {
+        check(&with(options, fields), expected);
+        assert!(!bytecode(&with(options, fields)).contains("map:merge"));
+    }
+    check(&with(", { 'duplicates': 'combine' }", "$m?a"), "4 1");
+    check(&with("", "($m?a, map:keys($m))"), "4 a c b");
+}
+
+#[test]
+fn a_key_is_sought_as_a_comparison_would() {
+    let has = |sought: &str, keys: &str| {
+        format!(
+            "let $m := map:build(({keys})[current-date() gt xs:date('2000-01-01')]) return {sought} = map:keys($m)"
+        )
+    };
+    check(&has("2e0", "1, 2"), "true");
+    check(&has("exactly-one(//@price[. = 7])", "7, 8"), "true");
+    check(&has("exactly-one(//@price[. = 7])", "'07', '8'"), "false");
+    check(&has("7", "xs:untypedAtomic('07')"), "true");
+    check(&has("xs:double('NaN')", "xs:double('NaN')"), "false");
+    check(&has("'a'", "1, 2"), "XPTY0004");
+}

@@ -78,6 +78,27 @@ fn values() {
         "let $s := (1 to $N) ! (. mod 7) return count(for $i in 1 to $N return $s[position() ge $i and position() le $i])",
         "let $s := (1 to $N) ! (. mod 7) return count(for $a in //a return $s[position() >= $a/@id and position() <= $a/@id])",
         "let $t := string-join((1 to $N) ! 'caféteria au lait, café ') return count((1 to $N)[substring($t, 24 * . - 1, 1) = 'é'])",
+        "count(fold-left(1 to $N, (1 to 2 * $N) ! (. * 2), fn($s, $i) { $s[position() ne $i] }))",
+        "map:size(fold-left(1 to $N, {}, fn($m, $i) { { $m, $i: 1 } }))",
+        "map:size(fold-left(1 to $N, {}, fn($m, $i) { if ($i = map:keys($m)) then $m else map:put($m, $i, count(map:keys($m))) }))",
+        "let $s := (1 to $N) ! ('a' || .) return count(for $i in 1 to $N return $i[every $x in $s satisfies $x ne 'b' || $i])",
+        "let $d := jtree(array { 1 to $N }) return count(for $i in 1 to $N return $d/*[$i][count(preceding-sibling::*) lt $i])",
+        "let $t := string-join((1 to $N) ! 'é'), $f := fn($f, $i) { if ($i gt $N) then 0 else count(characters($t)[$i]) + $f($f, $i + 1) } return $f($f, 1)",
+    ] {
+        gives_size(expr);
+    }
+}
+
+#[test]
+fn declared_types_that_convert() {
+    for expr in [
+        "count(fold-left(1 to $N, (), fn($s as xs:double*, $i) { $s, $i }))",
+        "count(fold-left(1 to $N, (), fn($s, $i) as xs:double* { $i, $s }))",
+        "count(fold-left(1 to $N, (), fn($s as enum('a', 'b')*, $i) as enum('a', 'b')* { $s, 'a' }))",
+        "count(fold-left(1 to $N, (), fn($s as record(x)*, $i) { $s, { 'x': $i } }))",
+        "array:size(fold-left(1 to $N, [], fn($a as array(record(x)), $i) { array:append($a, { 'x': $i }) }))",
+        "array:size(fold-left(1 to $N, array { 1 to $N }, fn($a as array(xs:double), $i) { array:put($a, $i, $i) }))",
+        "map:size(fold-left(//a, {}, fn($m as map(xs:string, xs:double), $a) { map:put($m, $a/@id, $a/@ref) }))",
     ] {
         gives_size(expr);
     }

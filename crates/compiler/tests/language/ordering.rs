@@ -68,3 +68,23 @@ fn doubles_have_a_remainder_whether_or_not_they_are_whole() {
     );
     check("for $b in (0e0, -2e0, 2.5e0) return (count(//book) + 3) mod $b", "NaN 1 2");
 }
+
+#[test]
+fn strings_with_a_long_common_start_sort_by_their_ends() {
+    let texts =
+        "(for $n in 0 to 60, $end in ('', 'b', 'a') return string-join((1 to $n) ! 'a') || $end)";
+    check(&format!("deep-equal(sort({texts}), sort-with({texts}, compare#2))"), "true");
+    check(
+        &format!(
+            "deep-equal(sort-by({texts}, {{ 'order': 'descending' }}), reverse(sort({texts})))"
+        ),
+        "true",
+    );
+}
+
+#[test]
+fn a_loop_feeds_the_extremes_and_the_duplicates() {
+    check("highest(//book ! string(@id), (), fn { . = ('b2', 'b4') })", "b2 b4");
+    check("lowest(for $b in //book[@price] return $b, (), fn { @price })", "b3");
+    check("duplicate-values((1 to 9) ! (. * . mod 5))", "4 1");
+}

@@ -129,3 +129,48 @@ fn an_accessor_takes_any_argument_that_its_function_does() {
     check("name(//book)", "XPTY0004");
     check("let $n as xs:integer := (//title)[1] return string($n)", "FORG0001");
 }
+
+#[test]
+fn blank_text_is_told_without_normalizing_it() {
+    let nodes = "parse-xml('<r><a> </a><a/><a> x</a><a>&#160;</a></r>')//a";
+    check(
+        &format!("count({nodes}[normalize-space()]), count({nodes}[normalize-space(.) = ''])"),
+        "2 2",
+    );
+    check(
+        &format!(
+            "count({nodes}[not(text()[normalize-space()])]), count({nodes}[normalize-space(b) ne ''])"
+        ),
+        "2 0",
+    );
+    check("(//book ! count(*))[normalize-space(.)]", "1 2 1 1");
+    check("//book[normalize-space(*)]", "XPTY0004");
+}
+
+#[test]
+fn nodes_that_a_sieve_cannot_judge_are_counted_too() {
+    check(
+        "count(//book[@price > 7]), count(//book[@price >= 25.5]), count(//book[@price = 7e0])",
+        "2 1 1",
+    );
+    check("count(jtree([{ 'a': 1 }, { 'a': 2 }, { 'b': 2 }])/*[a = 2])", "1");
+}
+
+#[test]
+fn jnodes_are_found_by_position_on_each_sibling_axis() {
+    let third = "let $n := jtree(array { 11 to 10 + count(//*[@id]) })/*[3], $two := count(//shelf[book[2]]) + 1 return";
+    check(
+        &format!("{third} ($n/preceding-sibling::*[$two], $n/following-sibling::*[$two]) ! data()"),
+        "11 15",
+    );
+    check(
+        &format!(
+            "{third} ($n/preceding-sibling::*[last()], $n/following-sibling::*[last()]) ! data()"
+        ),
+        "11 17",
+    );
+    check(
+        &format!("{third} (count($n/preceding-sibling::*), count($n/../*), count($n/../*[9]))"),
+        "2 7 0",
+    );
+}

@@ -79,3 +79,17 @@ fn finite_recursion_keeps_its_order_and_needs_no_deep_stack() {
         "25000",
     );
 }
+
+#[test]
+fn a_tail_call_gives_all_parameters_their_values_at_once() {
+    check(
+        "let $f := fn($f, $a, $b) { if ($b = 0) then $a else $f($f, $b, $a mod $b) } return $f($f, 84, 9 * count(//book))",
+        "12",
+    );
+    check(
+        "let $k := count(//book), $f := fn($f, $a, $b, $c, $n) {
+           let $old := $a return if ($n = 0) then ($a, $b, $c) else $f($f, $b, $c + $k, $old, $n - 1)
+         } return $f($f, 1, 2, 3, 2)",
+        "7 5 2",
+    );
+}

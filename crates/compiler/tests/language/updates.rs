@@ -79,3 +79,41 @@ fn numbers_sort_without_their_items() {
     check("sort((0e0, -0e0, 0e0, -1e0))", "-1 0 -0 0");
     check("sort((2, xs:byte(1))) ! (. instance of xs:byte)", "true false");
 }
+
+#[test]
+fn what_is_added_to_a_converted_container_is_converted_too() {
+    let are_doubles = " instance of xs:double+";
+    for expr in [
+        "fold-left(1 to 60, (), fn($s, $i) as xs:double* { $s, $i, [$i, $i] })",
+        "fold-left(1 to 60, (), fn($s, $i) as xs:double* { $i, $s })",
+        "fold-left(1 to 60, [], fn($a, $i) as array(xs:double) { array:append($a, $i) => array:put(1, $i) })?*",
+        "fold-left(1 to 60, [], fn($a, $i) as array(xs:double) { array:append($a, $i) => array:insert-before(1, 0e0) })?*",
+        "fold-left(1 to 60, {}, fn($m, $i) as map(xs:integer, xs:double) { map:put($m, $i, $i) => map:remove($i - 50) })?*",
+        "map:keys(fold-left(1 to 60, {}, fn($m, $i) as map(xs:double, item()) { map:put($m, xs:untypedAtomic($i), 1) }))",
+    ] {
+        check(&format!("{expr}{are_doubles}"), "true");
+    }
+    check(
+        "let $as := fn($a as array(xs:double)) { $a }, $kept := array:append($as(array { 1 to 80 }), 1)
+         return ($as($kept)(81) instance of xs:double, $kept(81) instance of xs:double)",
+        "true false",
+    );
+    check(
+        "fold-left(1 to 60, [], fn($a, $i) as array(xs:double) { array:append($a, if ($i = 50) then 'x' else $i) })",
+        "XPTY0004",
+    );
+}
+
+#[test]
+fn an_included_map_and_a_reversed_list_stay_as_they_were() {
+    check(
+        "let $m := map:build(1 to count(//book)) return ({ $m, 9: 9 }?*, $m?*)",
+        "1 2 3 4 9 1 2 3 4",
+    );
+    check("let $m := map:build(1 to count(//book)) return { $m, 2: 9 }", "XQDY0137");
+    check("let $s := //book ! string(@id) return (reverse(tail($s)), $s)", "b4 b3 b2 b1 b2 b3 b4");
+    check(
+        "for $i in (-1, 0, 1, 4, 5) return string-join((//book)[position() != $i]/title, '')",
+        "AntBeeCatDog AntBeeCatDog BeeCatDog AntBeeCat AntBeeCatDog",
+    );
+}

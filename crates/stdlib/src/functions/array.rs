@@ -202,7 +202,8 @@ pub fn members(_: &Context, array: &Array) -> Result<Value> {
             value: SequenceType::ANY,
         }]),
     };
-    let record = |member: &Value| Map::record(Shared::Static(&VALUE_RECORD), vec![member.clone()]);
+    let model = Map::record(Shared::Static(&VALUE_RECORD), vec![Value::Empty]);
+    let record = |member: &Value| model.with_values(vec![member.quick_clone()]);
     Value::collect(array.iter().map(record).map(Ok))
 }
 

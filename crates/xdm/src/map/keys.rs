@@ -9,7 +9,7 @@ use super::lead::Rearrangement;
 use crate::atomic::string_key_hash;
 use crate::budget::{self, Charge};
 use crate::name::same_text;
-use crate::{Atomic, push_made};
+use crate::{Atomic, Str, Words, push_made};
 
 /// Up to this many keys, comparing them all is quicker than hashing.
 const LARGEST_UNINDEXED: usize = 8;
@@ -88,6 +88,9 @@ impl Keys {
 
     #[inline]
     pub fn position_of_str(&self, key: &str) -> Option<usize> {
+        if let Some(words) = Words::of(key) {
+            return self.position(&Str::from(words).into());
+        }
         self.find(
             || string_key_hash(key),
             |own| own.as_str().is_some_and(|own| same_text(own, key)),

@@ -67,6 +67,19 @@ impl Map {
         Map::with_keys(Handle::new(keys), values).labelled(record_type)
     }
 
+    /// A map with the keys and the record type of this one, and a suitable value for each key.
+    pub fn with_values(&self, values: Vec<Value>) -> Map {
+        let keys = match &self.0.entries {
+            Entries::Flat { keys, .. } => keys.clone(),
+            Entries::Persistent(_) => Handle::new(self.keys().cloned().collect()),
+        };
+        let map = Map::with_keys(keys, values);
+        match self.record_type() {
+            Some(record_type) => map.labelled(record_type.clone()),
+            None => map,
+        }
+    }
+
     fn labelled(mut self, record_type: Shared<RecordType>) -> Map {
         self.data_mut(Notes::forget).record_type = Some(record_type);
         self

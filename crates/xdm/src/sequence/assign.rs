@@ -72,7 +72,7 @@ impl Value {
             self.set_words(words);
             std::mem::forget(value);
         } else {
-            self.set_number(self.as_str_value().is_some_and(Str::is_inline), move || value);
+            self.set(value);
         }
     }
 
@@ -101,6 +101,7 @@ impl Value {
             || matches!(self, Value::Item(Item::Atomic(Atomic::Boolean(_))))
             || matches!(self, Value::Item(Item::Atomic(Atomic::Decimal(_))))
             || matches!(self, Value::Empty)
+            || self.as_str_value().is_some_and(Str::is_inline)
     }
 
     /// Drops values that hold no others from the end of a list, without a call for each number or
@@ -111,7 +112,6 @@ impl Value {
         for last in values.iter_mut().rev() {
             match last {
                 _ if last.is_plain() => {}
-                Value::Item(Item::Atomic(Atomic::String(text))) if text.is_inline() => {}
                 _ if last.is_container() => break,
                 _ => discard(last),
             }
@@ -167,8 +167,7 @@ impl Value {
 
     #[inline(always)]
     pub fn set_words(&mut self, words: Words) {
-        let is_alike = self.as_str_value().is_some_and(Str::is_inline);
-        self.set_number(is_alike, move || Str::from(words).into());
+        self.set_number(false, move || Str::from(words).into());
     }
 
     /// Becomes the string value of `node`, with the type `kind`.
@@ -201,15 +200,17 @@ impl Value {
     /// Has the cases that need no call, and so saves no machine registers.
     #[inline(never)]
     fn assign_any(&mut self, other: &Value) {
+        if let Some(text) = other.as_str_value()
+            && let Some(words) = text.words()
+            && self.is_plain()
+        {
+            return self.overwrite(Str::from(words).with_kind(text.kind()).into());
+        }
         match (&mut *self, other) {
             (
                 Value::Item(Item::Atomic(Atomic::Decimal(own))),
                 Value::Item(Item::Atomic(Atomic::Decimal(other))),
             ) => *own = *other,
-            (
-                Value::Item(Item::Atomic(Atomic::String(own))),
-                Value::Item(Item::Atomic(Atomic::String(other))),
-            ) if own.is_inline() && other.is_inline() => *own = other.clone(),
             (Value::Item(Item::Node(own)), Value::Item(Item::Node(other)))
                 if Handle::ptr_eq(own.tree(), other.tree()) =>
             {
@@ -243,6 +244,9 @@ impl Value {
             (_, Item::Atomic(Atomic::Double(value))) => self.set_double(*value),
             (_, Item::Atomic(Atomic::Decimal(value))) => self.set_decimal(*value),
             (_, Item::Atomic(Atomic::Boolean(value))) => self.set_boolean(*value),
+            (_, Item::Atomic(Atomic::String(text))) if let Some(words) = text.words() => {
+                self.set_with(|| Str::from(words).with_kind(text.kind()).into())
+            }
             (_, &Item::Atomic(Atomic::DateTime(moment))) => {
                 self.set_with(|| Atomic::DateTime(moment).into())
             }
@@ -335,6 +339,12 @@ impl Value {
         self.overwrite(Value::Empty);
     }
 
+    /// The text of a string that is inline, unless it is a URI.
+    #[inline(always)]
+    pub fn as_words(&self) -> Option<Words> {
+        self.as_str_value().filter(|text| text.kind() != AtomicType::AnyUri)?.words()
+    }
+
     /// `*self = (self, other)`, which may take `other`.
     #[inline(always)]
     pub fn append(&mut self, other: &mut Value) -> Result<()> {
@@ -394,7 +404,5 @@ impl Value {
 
 #[inline(never)]
 fn discard(value: &mut Value) {
-    if !matches!(value, Value::Item(Item::Atomic(Atomic::String(text))) if text.is_inline()) {
-        *value = Value::Empty;
-    }
+    *value = Value::Empty;
 }

@@ -91,7 +91,12 @@ impl Value {
             crate::budget::spend(run / 2)?;
             make_room(&mut collected, run, &mut charge)?;
             let goal = collected.len() + run;
-            collected.extend(items.by_ref().take(run).map(Into::into));
+            for item in items.by_ref().take(run) {
+                let item = std::mem::ManuallyDrop::new(item);
+                crate::push_made(&mut collected, || {
+                    std::mem::ManuallyDrop::into_inner(item).into()
+                });
+            }
             if collected.len() < goal || goal == most {
                 return Ok(Value::from_items(collected));
             }

@@ -111,6 +111,12 @@ impl Str {
             .map(|[first, second, third]| Words([first & !0xFFFF, second, third]))
     }
 
+    /// The character that the low seven bits give.
+    #[inline(always)]
+    pub fn of_ascii(byte: u8) -> Str {
+        Words([1 << 16 | u64::from(byte & 0x7F) << 24, 0, 0]).into()
+    }
+
     pub fn untyped(text: impl Into<Str>) -> Str {
         text.into().with_kind(AtomicType::UntypedAtomic)
     }
@@ -436,7 +442,7 @@ impl From<char> for Str {
     #[inline(always)]
     fn from(character: char) -> Str {
         match character.is_ascii() {
-            true => Words([1 << 16 | u64::from(character) << 24, 0, 0]).into(),
+            true => Str::of_ascii(character as u8),
             false => Str::from(&*character.encode_utf8(&mut [0; 4])),
         }
     }

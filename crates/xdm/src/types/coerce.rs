@@ -167,6 +167,10 @@ impl ItemType {
 
 fn coerce_atomic(atomic: Atomic, wanted: AtomicType) -> Result<Atomic> {
     use AtomicType::*;
+    // Counts and positions are declared so.
+    if let (Some(number @ 1..), NonNegativeInteger | PositiveInteger) = (atomic.as_i64(), wanted) {
+        return Ok(Atomic::Integer(number, wanted));
+    }
     match (atomic.kind().primitive(), wanted) {
         (UntypedAtomic, QName | Notation) => {
             bail!(

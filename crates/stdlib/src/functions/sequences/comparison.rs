@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 use xpath4_xdm::atomic::{self, Timezone, are_comparable};
-use xpath4_xdm::{Atomic, Function, Item, Result, Value};
+use xpath4_xdm::{Atomic, Function, Item, Result, Value, budget};
 
 use super::deep_equal::DeepEqual;
 use crate::catalog::{BuiltIn, is_reference_to};
@@ -93,6 +93,20 @@ pub fn contains_subsequence(
     compare: Option<Function>,
 ) -> Result<bool> {
     let matching = Matching::new(context, compare)?;
+    if let (Matching::Deep(rules), Some(items), Some(part @ [_, ..])) =
+        (&matching, input.as_slice(), part.as_slice())
+    {
+        for window in items.windows(part.len()) {
+            let mut verdicts = window
+                .iter()
+                .zip(part)
+                .map(|(a, b)| budget::tick().and_then(|()| rules.items(a, b)));
+            if verdicts.find(|verdict| !matches!(verdict, Ok(true))).unwrap_or(Ok(true))? {
+                return Ok(true);
+            }
+        }
+        return Ok(false);
+    }
     loop {
         match matching.starts_with(input.clone(), part.clone())? {
             Some(false) => input = input.skip(1)?,

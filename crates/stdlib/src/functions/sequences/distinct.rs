@@ -94,6 +94,11 @@ pub fn all_different(context: &Context, values: Value, collation: Option<&str>) 
     if matches!(values, Value::Range { .. }) {
         return Ok(true);
     }
+    if let Some(items) = values.as_slice().filter(|items| items.len() <= BATCH)
+        && items.iter().all(|item| item.as_atomic().is_some())
+    {
+        return tally.add_batch(items).map(|()| tally.distinct.len() == items.len());
+    }
     for value in values.atoms() {
         if tally.add(&value?)? != Occurrence::First {
             return Ok(false);

@@ -68,6 +68,9 @@ pub fn replicate(_: &Context, input: Value, count: i64) -> Result<Value> {
     let count = usize::try_from(count).unwrap_or(usize::MAX);
     let lazily =
         input.known_len().is_none_or(|len| len.saturating_mul(count) > LONGEST_SPELLED_OUT);
+    if let (Some(item), false) = (input.as_item().filter(|item| item.as_node().is_none()), lazily) {
+        return Value::copy_of(std::iter::repeat_n(item, count));
+    }
     let mut copies = std::iter::repeat_n(input, count);
     // A lazy input that turns out to be empty need not be looked at again.
     stream::concatenation(lazily, move || match copies.next() {

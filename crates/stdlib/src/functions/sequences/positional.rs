@@ -190,6 +190,9 @@ fn slice_stored(input: Value, bounds: Slice) -> Result<Value> {
     let indexes = bounds.indexes(input.known_len().unwrap_or(0));
     match indexes.as_range() {
         Some(range) => input.slice(range),
+        None if let Some(items) = input.as_slice() => {
+            Value::copy_of(indexes.iter().map(|index| &items[index]))
+        }
         None => Value::collect(indexes.iter().filter_map(|index| input.get(index).transpose())),
     }
 }
@@ -283,7 +286,7 @@ impl Indexes {
         }
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = usize> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = usize> {
         (0..self.count).map(|nth| (self.first + nth as i128 * self.step) as usize)
     }
 }

@@ -34,7 +34,10 @@ pub fn string_to_codepoints(_: &Context, value: &str) -> Result<Value> {
 }
 
 pub fn characters(_: &Context, value: &str) -> Result<Value> {
-    Value::collect_at_most(value.len(), value.chars().map(Str::from))
+    match value.is_ascii() {
+        true => Value::collect_at_most(value.len(), value.bytes().map(Str::of_ascii)),
+        false => Value::collect_at_most(value.len(), value.chars().map(Str::from)),
+    }
 }
 
 pub fn char(_: &Context, value: &Atomic) -> Result<Str> {
