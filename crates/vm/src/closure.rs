@@ -92,8 +92,8 @@ impl Callable for Closure {
             fiber.enter(self.routine(), arguments, &self.captures)?;
             fiber.run(&self.evaluation)?;
             target.move_from(&mut fiber.output);
-            // A move may leave a copy of a node, which would keep its tree alive.
-            fiber.output.release();
+            // A move may leave a copy behind, and the next user of the fiber expects none.
+            fiber.output.clear();
             Ok(())
         })
     }

@@ -109,9 +109,9 @@ impl Lists {
     pub fn push_content(&mut self, source: &Value) -> Result<()> {
         match (self.0.last_mut(), source) {
             (Some(List::Members(members)), Value::Item(Item::Array(array)))
-                if array.has_single_items() =>
+                if let Some(flat) = array.as_flat().filter(|_| array.has_single_items()) =>
             {
-                members.copy_from(array.iter())
+                members.copy_from(flat.iter())
             }
             _ => self.push(&mut lookup::all(source.clone())?),
         }

@@ -235,6 +235,10 @@ fn compare_any_with_integer(
         Some(node) if comparison.is_general && node.is_untyped() => {
             Bound::from(right).holds_for(node.text(), comparison)
         }
+        _ if let Some(Atomic::String(text)) = left.as_atomic() => {
+            let is_cast = comparison.is_general && text.is_untyped();
+            is_cast.then(|| Bound::from(right).holds_for(text, comparison)).flatten()
+        }
         _ => left
             .as_double()
             .map(|number| comparison.relation.holds(number.partial_cmp(&right.into()))),

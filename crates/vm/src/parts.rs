@@ -64,6 +64,7 @@ impl Registers<'_> {
             let Some([target, source]) = self.pair(target, source) else { break };
             match source.as_item() {
                 Some(Item::Array(array)) if let Some(member) = array.get(place as usize) => {
+                    array.prefetch(place as usize);
                     target.assign(member);
                     break;
                 }

@@ -9,7 +9,9 @@ use crate::disposal::dispose;
 use crate::handle::Handle;
 use crate::sequence::Lazy;
 use crate::types::{self, FunctionType, ItemType, Shared};
-use crate::{Atomic, Callable, Copies, Error, Item, Notes, Result, SequenceBuilder, Value, error};
+use crate::{
+    Atomic, Callable, Copies, Error, Item, Map, Notes, Result, SequenceBuilder, Value, error,
+};
 
 /// A shared array of up to this many members is copied when it is changed.
 const LARGEST_COPIED: usize = 64;
@@ -113,6 +115,24 @@ impl Array {
         match &self.0.members {
             Members::Flat(members) => members.get(index),
             Members::Persistent(members) => of_persistent(members, index),
+        }
+    }
+
+    /// The members, if they lie side by side.
+    #[inline]
+    pub fn as_flat(&self) -> Option<&[Value]> {
+        if let Members::Flat(members) = &self.0.members { Some(members) } else { None }
+    }
+
+    /// Starts to load the maps that a loop at `index` will read a few turns from now. Those of a long
+    /// array otherwise cost two cache misses each, one after the other.
+    #[inline(always)]
+    pub fn prefetch(&self, index: usize) {
+        if let Some(members) = self.as_flat().filter(|members| members.len() > 4096)
+            && let Some([Value::Item(Item::Map(near)), .., Value::Item(Item::Map(far))]) =
+                members.get(index + 6..index + 13)
+        {
+            Map::prefetch(near, far);
         }
     }
 
@@ -334,7 +354,7 @@ impl Array {
         Ok(())
     }
 
-    /// As [`Map::take_misfits`](crate::Map::take_misfits), with positions for keys.
+    /// As [`Map::take_misfits`], with positions for keys.
     pub(crate) fn take_misfits(&mut self, wanted: &ItemType) -> Result<Option<Vec<Atomic>>> {
         let Some(positions) = self.0.notes.misfits(wanted) else { return Ok(None) };
         self.data_mut(Notes::forget_misfits).map(|_| Some(positions))
@@ -357,7 +377,10 @@ impl Array {
         let mut copy = match self.len() {
             ..=LARGEST_COPIED => {
                 let mut members = Vec::with_capacity(self.len() + 1);
-                Value::copy_all(self.iter(), &mut members);
+                match self.as_flat() {
+                    Some(flat) => Value::copy_all(flat, &mut members),
+                    None => Value::copy_all(self.iter(), &mut members),
+                }
                 Array::new(members)
             }
             _ => Array::persistent(self.to_vector()?),

@@ -64,8 +64,11 @@ impl<T: ?Sized> Handle<T> {
 
     #[inline(always)]
     pub fn get_mut(this: &mut Handle<T>) -> Option<&mut T> {
+        if !this.is_unique() {
+            return None;
+        }
         // SAFETY: This is the only holder, and it is borrowed exclusively.
-        this.is_unique().then(|| unsafe { &mut this.0.as_mut().value })
+        Some(unsafe { &mut this.0.as_mut().value })
     }
 
     #[inline(always)]

@@ -97,6 +97,7 @@ impl Graph {
             },
             Operator::NodesWhere(_) => of(0).some(),
             Operator::MergeOptions => Properties::one(Items::MAP),
+            Operator::KeyTable => Properties::one(Items::FUNCTION),
             Operator::Partial(_)
             | Operator::LookupAll
             | Operator::SelectWhere(_)

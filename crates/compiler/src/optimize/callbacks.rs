@@ -16,6 +16,7 @@ use xpath4_xdm::types::{ItemType, SequenceType};
 
 use super::literal::Literal;
 use super::simplify::Simplifier;
+use super::sort_keys;
 use crate::ir::{Binding, Effects, Graph, Id, Ids, Op, Properties, Span, Var};
 
 pub(super) fn expand(
@@ -32,7 +33,8 @@ pub(super) fn expand(
         | F::Generate
         | F::IndexWhere
         | F::TakeWhile => &[1],
-        F::MapForEach | F::MapFilter | F::ArrayIndexWhere => &[1],
+        F::Sort | F::SortBy => return sort_keys::tabulate(simplifier, id, function, arguments),
+        F::MapForEach | F::MapFilter | F::MapKeysWhere | F::ArrayIndexWhere => &[1],
         // A joined array is never endless, and its members are computed in order.
         F::ArrayBuild | F::ArrayForEach | F::ArrayFilter
             if !simplifier.graph.facts.has_endless_source =>
@@ -150,7 +152,9 @@ fn over_parts(
     let (container, span) = (arguments[0], graph[body].span);
     let mut add = |op: Op| graph.add(op, span);
     let (operator, parts, position): (_, &[Var], _) = match function {
-        F::MapForEach | F::MapFilter => (Operator::Entries, &[first, second], third),
+        F::MapForEach | F::MapFilter | F::MapKeysWhere => {
+            (Operator::Entries, &[first, second], third)
+        }
         F::ArrayForEach | F::ArrayFilter | F::ArrayIndexWhere | F::ArrayFoldRight => {
             (Operator::Members, &[first], second)
         }
@@ -168,6 +172,7 @@ fn over_parts(
         F::MapFilter => Some(call(F::MapEntry, &reads())),
         F::ArrayFilter => Some(Op::apply(Operator::SquareArray, &reads())),
         F::ArrayIndexWhere => Some(Op::Variable(position)),
+        F::MapKeysWhere => Some(Op::Variable(first)),
         _ => None,
     };
     let body = match kept.map(&mut add) {

@@ -25,6 +25,7 @@ pub mod refine;
 pub mod remember;
 pub mod routines;
 pub mod simplify;
+mod sort_keys;
 mod types;
 mod unions;
 pub mod unpack;

@@ -4,11 +4,13 @@
 //! (//a)[3]              →  slice 3 to 3
 //! a[position() lt 4]    →  slice 1 to 3
 //! (A, B)[1]             →  slice 1 to 1, which evaluates B only if A is empty
+//! reverse(S)[1]         →  S[last()]
 //! (//a/b)[1]            →  (//b[parent::a])[1], which needs no sorting
 //! ```
 //!
 //! The items after the last position cannot change the result, so they need not be computed.
 
+use xpath4_stdlib::catalog::BuiltIn;
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::{Comparison, Relation};
 use xpath4_stdlib::operators::node_test::{KeyTest, Selector};
@@ -36,6 +38,12 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
         return None;
     }
     let span = graph[id].span;
+    if let Op::Call { function, ref arguments } = graph[source].op
+        && (function.id, first, last) == (BuiltIn::Reverse, 1, 1)
+        && !graph.facts.has_endless_source
+    {
+        return Some(simplifier.make(Op::Last { source: arguments[0] }, span));
+    }
     let is_first_part = matches!(graph[source].op, Op::Sequence { .. }) && last == 1;
     let source = if graph.streams(source) || is_first_part {
         source

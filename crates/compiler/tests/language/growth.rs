@@ -34,6 +34,7 @@ fn joins() {
         "let $t := array { (1 to $N) ! { 'k': . } } return count(for $n in 1 to $N return $t?*[?k = $n])",
         "let $a := //a return count(for $x in $a return $a[. is $x])",
         "let $a := //a return count(//a[. intersect $a])",
+        "count(for $x in /r/* let $n := $x/following-sibling::a[1] return $x/following::*[. precedes-or-is $n and @id])",
         "let $s := (1 to $N) ! string() return count($s ! index-of($s, .))",
         "count((1 to $N)[(. * 2) = (1 to $N) ! (. * 2)])",
     ] {

@@ -156,3 +156,13 @@ fn nothing_on_the_left_reads_no_item_on_the_right() {
     check("(1, 2)[. gt 5][1] < generate(1, fn { . + 1 }) ! (1 idiv (. - 1))", "false");
     check("parse-xml('<a/>')/*/@k = generate(1, fn { . + 1 })[. lt 0]", "false");
 }
+
+#[test]
+fn a_fiber_that_has_served_a_callback_starts_without_its_result() {
+    check(
+        "let $step := (fn { . + 1 }, true#0)[1], $numbers := generate(1, $step)
+         return (sort((2, 1), (), fn { sum(for-each(subsequence($numbers, 1, .), $step)) }),
+                 count((take-while($numbers, fn { . le 0 }) ! parse-xml('<a/>')) | ()))",
+        "1 2 0",
+    );
+}

@@ -83,6 +83,25 @@ fn strings_with_a_long_common_start_sort_by_their_ends() {
 }
 
 #[test]
+fn keys_that_the_compiler_can_see_sort_as_any_others() {
+    check("sort(//book, (), fn { @price ! number(), title })", "XPTY0004");
+    check(
+        "sort(//book, (), fn { @price ! number() }), sort((), (), fn { error() })",
+        "b4 b3 b1 b2",
+    );
+    check("sort(('bb', 'a', 'ccc'), (), string-length#1)", "a bb ccc");
+    check(
+        "let $by-id := (fn { @id }, true#0)[1]
+         return sort-by(//book, ({ 'key': fn { count(*) } }, { 'order': 'descending', 'key': $by-id }))",
+        "b4 b3 b1 b2",
+    );
+    check(
+        "reverse(//book ! title)[1], map:keys-where(map:build(//@price), fn($k) { $k > 8 })",
+        "Dog 10 25.5",
+    );
+}
+
+#[test]
 fn a_loop_feeds_the_extremes_and_the_duplicates() {
     check("highest(//book ! string(@id), (), fn { . = ('b2', 'b4') })", "b2 b4");
     check("lowest(for $b in //book[@price] return $b, (), fn { @price })", "b3");

@@ -105,6 +105,8 @@ pub enum Operator {
     Entries,
     /// The options `a` of `map:build` as those of `map:merge`, whose default differs.
     MergeOptions,
+    /// In place of the key function of a sort: the keys of its items, which are the members of `a`.
+    KeyTable,
     /// `a = map:keys(b)`
     IsAmongKeys,
     /// `a +:= b`
@@ -200,6 +202,7 @@ impl Operator {
             (Operator::LookupAll, [a]) => lookup::all(a.take()),
             (Operator::Members, [a]) => lookup::members(a.take()),
             (Operator::Entries, [a]) => lookup::entries(a.take()),
+            (Operator::KeyTable, [a]) => crate::functions::KeyTable::of(a),
             (Operator::IsAmongKeys, [a, b]) => {
                 lookup::is_among_keys(context, a, b).map(Value::from)
             }

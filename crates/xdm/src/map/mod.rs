@@ -16,6 +16,7 @@ use persistent::Persistent;
 use crate::budget::{self, Charge};
 use crate::disposal::dispose;
 use crate::handle::Handle;
+use crate::tree::pages::prefetch;
 use crate::types::{self, FunctionType, ItemType, RecordType, Shared};
 use crate::{Atomic, Callable, Copies, Notes, Result, SequenceBuilder, Value, bail};
 
@@ -176,6 +177,16 @@ impl Map {
 
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// Starts to load the map `far`, and the first values of `near`, which an earlier call has loaded.
+    #[inline(always)]
+    pub(crate) fn prefetch(near: &Map, far: &Map) {
+        prefetch(std::slice::from_ref::<Data>(&far.0), 0);
+        prefetch(std::slice::from_ref::<Data>(&far.0), 1);
+        if let Some((_, values)) = near.as_flat() {
+            [0, 2, 5, 7].into_iter().for_each(|index| prefetch(values, index));
+        }
     }
 
     /// The entry at an index in entry order, if the map is flat.

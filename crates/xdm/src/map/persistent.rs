@@ -103,10 +103,10 @@ impl Node {
         }
     }
 
-    fn gather<'a>(&'a self, entries: &mut Vec<(i64, &'a Entry)>) {
+    fn gather<'a>(&'a self, entries: &mut Vec<&'a Entry>) {
         match self {
             Node::Branch(children) => children.0.iter().for_each(|child| child.gather(entries)),
-            _ => entries.extend(self.leaves().iter().map(|leaf| (leaf.0.serial, &leaf.0))),
+            _ => entries.extend(self.leaves().iter().map(|leaf| &leaf.0)),
         }
     }
 }
@@ -147,19 +147,29 @@ impl Persistent {
         Some(&mut Handle::make_mut(leaf).0.value)
     }
 
-    /// The trie has no order, so this sorts all the entries first.
+    /// The trie has no order, so this orders all the entries first.
     pub fn iter(&self) -> impl Iterator<Item = (&Atomic, &Value)> {
         let mut entries = Vec::with_capacity(self.len);
         self.root.gather(&mut entries);
-        entries.sort_unstable_by_key(|&(serial, _)| serial);
         budget::note(2 * self.len);
-        entries.into_iter().map(|(_, entry)| (&entry.key, &entry.value))
+        let serials = (self.last_serial - self.first_serial) as usize + 1;
+        let in_order = if serials <= 2 * self.len {
+            let mut places = vec![None; serials];
+            for entry in entries {
+                places[(entry.serial - self.first_serial) as usize] = Some(entry);
+            }
+            places
+        } else {
+            entries.sort_by_cached_key(|entry| entry.serial);
+            entries.into_iter().map(Some).collect()
+        };
+        in_order.into_iter().flatten().map(|entry| (&entry.key, &entry.value))
     }
 
     pub fn insert(&mut self, key: Atomic, value: Value) {
-        self.last_serial += 1;
-        let last = self.last_serial;
-        self.put(key, value, |former| former.unwrap_or(last));
+        let (next, len) = (self.last_serial + 1, self.len);
+        self.put(key, value, |former| former.unwrap_or(next));
+        self.last_serial += (self.len - len) as i64;
     }
 
     /// Puts `count` entries before all others, in place of any that have their keys.

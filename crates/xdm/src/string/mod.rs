@@ -236,11 +236,24 @@ impl Str {
         if positions.start >= end {
             return Str::EMPTY;
         }
+        let short = self.words().filter(|words| words.is_ascii());
+        match short.and_then(|words| words.part(positions.start..end)) {
+            Some(part) => part.into(),
+            None => self.substring_of_any(positions.start..end),
+        }
+    }
+
+    #[inline(never)]
+    fn substring_of_any(&self, positions: Range<usize>) -> Str {
+        let end = positions.end;
         match &self.0 {
             Repr::View { start, len, buffer, .. } if !buffer.is_ascii => {
                 let (text, limit) = (&buffer.text, *start as usize + *len);
                 let from = buffer.positions.offset(text, *start as usize..limit, positions.start);
-                let to = buffer.positions.offset(text, from..limit, positions.len());
+                let to = match text.as_bytes()[from..limit].get(..positions.len()) {
+                    Some(few) if few.len() <= 8 && few.is_ascii() => from + few.len(),
+                    _ => buffer.positions.offset(text, from..limit, positions.len()),
+                };
                 Str::view(buffer, from..to, AtomicType::String)
             }
             Repr::Inline { .. } if !self.is_ascii() => {

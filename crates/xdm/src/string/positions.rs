@@ -66,7 +66,7 @@ impl Positions {
         if position >= part.len() {
             return part.end;
         } else if let Some(table) = self.table(text, position) {
-            let wanted = rank(text, table, part.start) + position;
+            let wanted = if part.start == 0 { 0 } else { rank(text, table, part.start) } + position;
             let last = part.end / BLOCK;
             let mut block = self.last_block.load(Relaxed);
             if block > last || !(table[block]..table[block + 1]).contains(&wanted) {
@@ -106,7 +106,13 @@ pub(super) fn offset_in(bytes: &[u8], mut position: usize) -> usize {
         let Some(rest) = position.checked_sub(starts_in(word)) else { break };
         (from, position) = (from + word.len(), rest);
     }
-    (from..bytes.len()).filter(|&at| is_start(bytes[at])).nth(position).unwrap_or(bytes.len())
+    match bytes[from..].first_chunk::<8>() {
+        Some(word) if word.is_ascii() => from + position,
+        _ => (from..bytes.len())
+            .filter(|&at| is_start(bytes[at]))
+            .nth(position)
+            .unwrap_or(bytes.len()),
+    }
 }
 
 #[test]

@@ -112,6 +112,22 @@ impl Words {
         Some(Words([(a | moved[0]) + ((other.len() as u64) << 16), b | moved[1], c | moved[2]]))
     }
 
+    /// The bytes at a range that is not empty and lies within the text, which must be ASCII.
+    /// Absent unless they lie within two words, and fit into two.
+    #[inline(always)]
+    pub(super) fn part(self, range: std::ops::Range<usize>) -> Option<Words> {
+        const ROOM: usize = 16 - HEADER;
+        let [a, b, c] = self.0.map(u128::from);
+        let (both, skipped) = match range.start + HEADER {
+            start if range.end <= ROOM => (a | b << 64, start),
+            start @ 8.. if range.len() <= ROOM => (b | c << 64, start - 8),
+            _ => return None,
+        };
+        let text = both >> (8 * skipped) & ((1 << (8 * range.len())) - 1);
+        let shifted = text << (8 * HEADER) | (range.len() as u128) << 16;
+        Some(Words([shifted as u64, (shifted >> 64) as u64, 0]))
+    }
+
     /// The text must be ASCII. A length is smaller than any letter, so the header stays as it is.
     #[inline(always)]
     pub(super) fn with_ascii_case(self, is_upper: bool) -> Words {
@@ -155,6 +171,17 @@ fn only_letters_change_their_case() {
         let changed = |is_upper| Words::of(text).map(|words| words.with_ascii_case(is_upper));
         assert!(changed(true) == Words::of(&text.to_ascii_uppercase()), "{text:?}");
         assert!(changed(false) == Words::of(&text.to_ascii_lowercase()), "{text:?}");
+    }
+}
+
+#[test]
+fn a_part_has_its_bytes() {
+    let text = "abcdefghijklmnopqrstu";
+    for range in
+        (0..text.len()).flat_map(|start| (start + 1..=text.len()).map(move |end| start..end))
+    {
+        let part = Words::of(text).and_then(|words| words.part(range.clone()));
+        assert!(part == Words::of(&text[range.clone()]) || part.is_none() && range.end > 13);
     }
 }
 

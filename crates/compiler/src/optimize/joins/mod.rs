@@ -5,6 +5,7 @@
 //! S[C and key = $p]              →  candidates(S, key = $p)[C and key = $p]
 //! $p = preceding::a/@key         →  $p = candidates(preceding::a, @key = $p)/@key
 //! S[. >> $n]                     →  (the part of S after $n)[. >> $n]
+//! following::a[. << $n]          →  (following::a up to $n)[. << $n]
 //! ```
 //!
 //! The loop itself stays as it is, and sees a part of its items in their order, so it raises no new
@@ -253,6 +254,26 @@ impl Joiner<'_> {
         Ok(!is_range && self.can_be_held(id) && (is_stored || self.is_invariant(id)?))
     }
 
+    /// Nodes in document order that must not follow a given one are taken only up to there.
+    fn stop_at_node(&mut self, source: Id, test: &Test) -> Option<Id> {
+        let (span, graph) = (self.graph[source].span, &mut *self.graph);
+        let (nodes, limit) = (graph[source].properties, graph[test.sought].properties);
+        let suits =
+            matches!(test.relation, Relation::Less | Relation::LessOrEqual | Relation::Equal)
+                && nodes.is_sorted()
+                && graph.streams(source)
+                && graph.is_trivial(test.sought)
+                && limit.items.is_within(Items::GNODE)
+                && !limit.may_be_many;
+        suits.then(|| {
+            let item = graph.add_variable(graph.item_of(nodes));
+            let pair = [graph.add(Op::Variable(item), span), graph.copy(test.sought)];
+            let order = Operator::CompareNodes(Relation::LessOrEqual);
+            let condition = graph.add(Op::apply(order, &pair), span);
+            graph.add(Op::TakeWhile { source, binding: Binding::of_item(item), condition }, span)
+        })
+    }
+
     fn narrow_by_order(&mut self, source: Id, need: Need) -> Result<Option<Id>> {
         let of_nodes = |need| {
             if let Need::Test(test @ Test { is_of_nodes: true, .. }) = need {
@@ -262,8 +283,10 @@ impl Joiner<'_> {
             }
         };
         let tests: Vec<Test> = need.into_parts().into_iter().filter_map(of_nodes).collect();
-        if tests.is_empty() || self.depth == 0 || !self.is_lasting_list(source)? {
+        if tests.is_empty() || self.depth == 0 {
             return Ok(None);
+        } else if !self.is_lasting_list(source)? {
+            return Ok(tests.iter().find_map(|test| self.stop_at_node(source, test)));
         }
         let (span, graph) = (self.graph[source].span, &mut *self.graph);
         Ok(Some(tests.into_iter().fold(graph.attempted(source), |nodes, test| {

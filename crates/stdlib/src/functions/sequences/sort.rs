@@ -8,6 +8,7 @@ use xpath4_xdm::sort::merge_runs;
 use xpath4_xdm::{Atomic, AtomicType, Copies, Function, Item, Result, Value, bail};
 
 use super::comparison::Comparer;
+use super::key_table::KeyTable;
 use super::radix_sort;
 use super::sort_columns::{Column, SIGN, double_rank, integer_rank, parts_of};
 use crate::Context;
@@ -158,8 +159,11 @@ impl SortKey {
         Ok(())
     }
 
-    fn of_each<'a>(&self, values: &'a [Value]) -> Result<Cow<'a, [Value]>> {
-        if self.function.is_none() && values.iter().all(|value| value.as_atomic().is_some()) {
+    fn of_each<'a>(&'a self, values: &'a [Value]) -> Result<Cow<'a, [Value]>> {
+        if let Some(keys) = self.function.as_ref().and_then(KeyTable::keys_in) {
+            return Ok(Cow::Borrowed(keys));
+        } else if self.function.is_none() && values.iter().all(|value| value.as_atomic().is_some())
+        {
             return Ok(Cow::Borrowed(values));
         }
         let mut keys = vec![Value::Empty; values.len()];
