@@ -13,7 +13,7 @@ use xpath4_stdlib::resources::{Resolver, Resource, Resources, file_uri};
 use xpath4_stdlib::uri;
 use xpath4_vm::Input;
 use xpath4_xdm::budget::Budget;
-use xpath4_xdm::{Node, QName, Result, SequenceBuilder, Value, error};
+use xpath4_xdm::{Handle, Node, QName, Result, SequenceBuilder, Value, error};
 
 use crate::catalog::Test;
 use crate::environment::{Environment, Member, Source};
@@ -24,7 +24,7 @@ const ENVIRONMENT_VARIABLES: [(&str, &str); 3] =
 
 pub struct Engine {
     settings: Settings,
-    dynamics: Arc<DynamicContext>,
+    dynamics: Handle<DynamicContext>,
     context_value: Option<Value>,
     /// The values of `settings.variables`.
     variables: Vec<Value>,
@@ -39,7 +39,7 @@ impl Engine {
             DynamicContext { language, resources: resources(test)?, ..Default::default() };
         let mut engine = Engine {
             settings,
-            dynamics: Arc::new(dynamics),
+            dynamics: Handle::new(dynamics),
             context_value: None,
             variables: vec![],
         };
@@ -115,7 +115,7 @@ impl Engine {
     }
 
     fn resources(&mut self) -> &mut Resources {
-        &mut Arc::make_mut(&mut self.dynamics).resources
+        &mut Handle::make_mut(&mut self.dynamics).resources
     }
 
     fn register(&mut self, source: &Source, documents: &Documents) -> Result<Node> {

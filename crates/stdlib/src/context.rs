@@ -123,11 +123,12 @@ pub struct Context {
 }
 
 struct Evaluation {
-    statics: Arc<StaticContext>,
-    dynamics: Arc<DynamicContext>,
+    statics: Handle<StaticContext>,
+    dynamics: Handle<DynamicContext>,
     now: OnceLock<DateTime>,
     prepared: EvaluationCache,
-    opened: Opened,
+    /// Most evaluations open nothing, and should not pay for the tables.
+    opened: OnceLock<Box<Opened>>,
     /// For the indexes that are of use to this evaluation alone.
     notes: Notes,
 }
@@ -139,13 +140,13 @@ impl Drop for Evaluation {
 }
 
 impl Context {
-    pub fn new(statics: Arc<StaticContext>, dynamics: Arc<DynamicContext>) -> Context {
+    pub fn new(statics: Handle<StaticContext>, dynamics: Handle<DynamicContext>) -> Context {
         let evaluation = Evaluation {
             statics,
             dynamics,
             now: OnceLock::new(),
             prepared: EvaluationCache::default(),
-            opened: Opened::default(),
+            opened: OnceLock::new(),
             notes: Notes::default(),
         };
         Context { evaluation: Handle::new(evaluation), focus: None }
@@ -177,7 +178,7 @@ impl Context {
     }
 
     pub(crate) fn opened(&self) -> &Opened {
-        &self.evaluation.opened
+        self.evaluation.opened.get_or_init(Box::default)
     }
 
     pub(crate) fn notes(&self) -> &Notes {

@@ -17,7 +17,7 @@ use crate::memories::Memories;
 pub const DEFAULT_MAX_CALL_DEPTH: usize = 10_000_000;
 
 pub struct Input {
-    pub dynamics: Arc<DynamicContext>,
+    pub dynamics: Handle<DynamicContext>,
     pub context_value: Option<Value>,
     /// One for each variable that the program was compiled with.
     pub variables: Vec<Value>,
@@ -27,7 +27,7 @@ pub struct Input {
 impl Default for Input {
     fn default() -> Input {
         Input {
-            dynamics: Arc::default(),
+            dynamics: Handle::default(),
             context_value: None,
             variables: Vec::new(),
             max_call_depth: DEFAULT_MAX_CALL_DEPTH,
@@ -48,7 +48,7 @@ pub fn evaluate(program: &Arc<Program>, input: Input) -> Result<Value> {
 /// The result as a lazy sequence. Nothing is computed until it is read.
 pub fn stream(program: &Arc<Program>, input: Input) -> Result<Value> {
     let (evaluation, fiber) = start(program, input)?;
-    Ok(Value::Lazy(Lazy::of_pieces(Generator::new(evaluation, Box::new(fiber)))))
+    Ok(Value::Lazy(Lazy::of_pieces(Generator::new(evaluation, fiber))))
 }
 
 /// The items of the result, for one reader.
@@ -58,7 +58,7 @@ pub fn iterate(
 ) -> Result<impl Iterator<Item = Result<Item>> + use<>> {
     let (evaluation, fiber) = start(program, input)?;
     let (mut generator, mut pending) =
-        (Generator::new(evaluation, Box::new(fiber)), Value::Empty.into_iter());
+        (Generator::new(evaluation, fiber), Value::Empty.into_iter());
     let mut next = move || loop {
         if let Some(item) = pending.try_next()? {
             return Ok(Some(item));
@@ -73,7 +73,7 @@ pub fn iterate(
     Ok(std::iter::from_fn(move || next().transpose()))
 }
 
-fn start(program: &Arc<Program>, input: Input) -> Result<(Handle<Evaluation>, Fiber)> {
+fn start(program: &Arc<Program>, input: Input) -> Result<(Handle<Evaluation>, Box<Fiber>)> {
     let Input { dynamics, context_value, variables, max_call_depth } = input;
     let main = program.main();
     if variables.len() + 2 != main.parameters as usize {

@@ -80,8 +80,8 @@ thread_local! {
 impl Fiber {
     /// The first fiber of an evaluation. Others get no spare, which would escape the memory limit.
     #[inline]
-    pub fn first(program: &Program, max_depth: usize) -> Fiber {
-        let mut fiber = Fiber::new(program, max_depth);
+    pub fn first(program: &Program, max_depth: usize) -> Box<Fiber> {
+        let mut fiber = Box::new(Fiber::new(program, max_depth));
         (fiber.stack.registers, fiber.stack.cursors) =
             SPARE.try_with(Cell::take).unwrap_or_default();
         fiber
@@ -149,7 +149,8 @@ impl Stack {
     /// Gives up all the frames.
     pub fn unwind(&mut self) {
         let top = self.callers.drain(..).fold(self.top, |top, caller| top.max(caller.top));
-        self.registers[..top].iter_mut().for_each(Value::release);
+        // A frame that could not be opened ends beyond the registers.
+        self.registers.iter_mut().take(top).for_each(Value::release);
     }
 
     pub fn checkpoint(&self, resumption: Resumption) -> Checkpoint {
@@ -286,7 +287,8 @@ impl Stack {
 impl Drop for Stack {
     fn drop(&mut self) {
         if self.registers.len() <= LARGEST_SPARE {
-            self.registers.iter_mut().for_each(Value::release);
+            self.unwind();
+            debug_assert!(self.registers.iter().all(Value::is_plain));
             let buffers = (mem::take(&mut self.registers), mem::take(&mut self.cursors));
             // A thread that is ending has no use for them.
             let _ = SPARE.try_with(|spare| spare.set(buffers));

@@ -1,14 +1,13 @@
 //! Compiled programs.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use xpath4_stdlib::catalog::Entry;
 use xpath4_stdlib::context::StaticContext;
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::node_test::NodeTest;
 use xpath4_xdm::types::{FunctionType, Shared};
-use xpath4_xdm::{Axis, Result, Value};
+use xpath4_xdm::{Axis, Handle, Result, Value};
 
 use crate::operand::Register;
 use crate::{Coercion, Instruction, Search, Sieve};
@@ -16,7 +15,7 @@ use crate::{Coercion, Instruction, Search, Sieve};
 /// Verified bytecode with the static context that it was compiled in.
 pub struct Program {
     pub(crate) tables: Tables,
-    pub(crate) statics: Arc<StaticContext>,
+    pub(crate) statics: Handle<StaticContext>,
 }
 
 /// The code and all that its operands refer to.
@@ -70,12 +69,12 @@ pub struct Routine {
 
 impl Program {
     /// Fails if the code could reach outside its frames or tables.
-    pub fn new(tables: Tables, statics: Arc<StaticContext>) -> Result<Program> {
+    pub fn new(tables: Tables, statics: Handle<StaticContext>) -> Result<Program> {
         crate::verify::verify(&tables)?;
         Ok(Program { tables, statics })
     }
 
-    pub fn statics(&self) -> &Arc<StaticContext> {
+    pub fn statics(&self) -> &Handle<StaticContext> {
         &self.statics
     }
 

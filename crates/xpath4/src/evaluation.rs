@@ -7,7 +7,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use xpath4_stdlib::context::DynamicContext;
 use xpath4_vm::Input;
 use xpath4_xdm::atomic::{DateTime, Timezone};
-use xpath4_xdm::{self as xdm, budget, error};
+use xpath4_xdm::{self as xdm, Handle, budget, error};
 
 use crate::compiler::expand;
 use crate::{Error, Item, Limits, Query, Result, Sandbox, Sequence, Value};
@@ -30,14 +30,14 @@ pub struct Evaluation<'a> {
     context: Option<xdm::Value>,
     variables: Vec<Option<xdm::Value>>,
     limits: Limits,
-    dynamics: Option<Arc<DynamicContext>>,
+    dynamics: Option<Handle<DynamicContext>>,
     now: Option<SystemTime>,
     mistake: Option<xdm::Error>,
 }
 
 thread_local! {
     /// One for each thread, so that threads share no reference count.
-    static DEFAULT_DYNAMICS: Arc<DynamicContext> = Arc::default();
+    static DEFAULT_DYNAMICS: Handle<DynamicContext> = Handle::default();
 }
 
 impl<'a> Evaluation<'a> {
@@ -70,7 +70,7 @@ impl<'a> Evaluation<'a> {
     /// What the expression may read. By default it may read nothing.
     pub fn sandbox(mut self, sandbox: &Sandbox) -> Self {
         match &mut self.dynamics {
-            Some(dynamics) => Arc::make_mut(dynamics).resources = sandbox.0.resources.clone(),
+            Some(dynamics) => Handle::make_mut(dynamics).resources = sandbox.0.resources.clone(),
             None => self.dynamics = Some(sandbox.0.clone()),
         }
         self
@@ -159,7 +159,7 @@ impl<'a> Evaluation<'a> {
     }
 
     fn dynamics(&mut self) -> &mut DynamicContext {
-        Arc::make_mut(self.dynamics.get_or_insert_default())
+        Handle::make_mut(self.dynamics.get_or_insert_default())
     }
 
     fn run<T>(self, work: impl FnOnce(Input) -> xdm::Result<T>) -> Result<T> {
@@ -186,7 +186,7 @@ impl<'a> Evaluation<'a> {
         }
         Ok(Input {
             variables: self.variables.into_iter().map(Option::unwrap_or_default).collect(),
-            dynamics: self.dynamics.unwrap_or_else(|| DEFAULT_DYNAMICS.with(Arc::clone)),
+            dynamics: self.dynamics.unwrap_or_else(|| DEFAULT_DYNAMICS.with(Handle::clone)),
             context_value: self.context,
             max_call_depth: self.limits.call_depth(),
         })

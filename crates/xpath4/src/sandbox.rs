@@ -10,6 +10,7 @@ use xpath4_stdlib::resources::{Resource, Resources};
 use xpath4_stdlib::{Context, uri};
 
 use crate::{DocumentLimits, Error, Node, Result, Value};
+use xpath4_xdm::Handle;
 
 /// What an expression may read: nothing, until it is granted here. There is no network client.
 ///
@@ -24,7 +25,7 @@ use crate::{DocumentLimits, Error, Node, Result, Value};
 /// # Ok::<(), xpath4::Error>(())
 /// ```
 #[derive(Clone, Default)]
-pub struct Sandbox(pub(crate) Arc<DynamicContext>);
+pub struct Sandbox(pub(crate) Handle<DynamicContext>);
 
 impl Sandbox {
     /// Grants nothing.
@@ -34,7 +35,10 @@ impl Sandbox {
 
     /// Grants the files in a folder, which neither `..` nor a symbolic link can leave.
     pub fn grant_folder(mut self, folder: impl AsRef<Path>) -> Result<Sandbox> {
-        Arc::make_mut(&mut self.0).resources.grant_folder(folder.as_ref()).map_err(Error::input)?;
+        Handle::make_mut(&mut self.0)
+            .resources
+            .grant_folder(folder.as_ref())
+            .map_err(Error::input)?;
         Ok(self)
     }
 
@@ -104,7 +108,7 @@ impl Sandbox {
     }
 
     pub(crate) fn entity_loader(&self) -> xml::Loader {
-        let context = Context::new(Arc::default(), self.0.clone());
+        let context = Context::new(Handle::default(), self.0.clone());
         Arc::new(move |reference, base| {
             let uri = base.map_or(Ok(reference.into()), |base| uri::resolve(reference, base))?;
             let resource = context.read_bytes(&uri).map_err(|error| error.recode("FODC0002"))?;
@@ -113,7 +117,7 @@ impl Sandbox {
     }
 
     fn with(mut self, change: impl FnOnce(&mut Resources)) -> Sandbox {
-        change(&mut Arc::make_mut(&mut self.0).resources);
+        change(&mut Handle::make_mut(&mut self.0).resources);
         self
     }
 }

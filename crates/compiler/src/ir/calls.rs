@@ -96,6 +96,7 @@ impl Graph {
                 Domain::Axis { .. } => Properties::many(of(0).items & Items::GNODE | Items::XNODE),
             },
             Operator::NodesWhere(_) => of(0).some(),
+            Operator::FirstKey => Properties::optional(Items::ATOMIC),
             Operator::MergeOptions => Properties::one(Items::MAP),
             Operator::KeyTable => Properties::one(Items::FUNCTION),
             Operator::Partial(_)
@@ -122,6 +123,7 @@ impl Graph {
             | Operator::CountLimit(_)
             | Operator::CompareCounts
             | Operator::CountBefore(_)
+            | Operator::FirstKey
             | Operator::Join(..)
             | Operator::NodesWhere(_) => Effects::NONE,
             Operator::Range | Operator::Negate | Operator::Plus => {

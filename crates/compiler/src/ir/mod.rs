@@ -19,7 +19,6 @@ mod verify;
 
 use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
-use std::sync::Arc;
 
 pub use effects::Effects;
 pub use facts::Facts;
@@ -33,7 +32,7 @@ use xpath4_stdlib::context::StaticContext;
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::node_test::NodeTest;
 use xpath4_xdm::budget::Charge;
-use xpath4_xdm::{Axis, Value};
+use xpath4_xdm::{Axis, Handle, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Id(u32);
@@ -56,13 +55,13 @@ pub struct Graph {
     /// What is known of the variables that get their values in a circle, once that is settled. The
     /// name of a routine stands for its result.
     pub assumed: BTreeMap<Var, Properties>,
-    pub statics: Arc<StaticContext>,
+    pub statics: Handle<StaticContext>,
     pub facts: Facts,
     charge: Charge,
 }
 
 impl Graph {
-    pub fn new(statics: Arc<StaticContext>, external_variables: usize) -> Graph {
+    pub fn new(statics: Handle<StaticContext>, external_variables: usize) -> Graph {
         let mut variables = Vec::with_capacity(external_variables + 16);
         variables.push(Properties::one(Items::BOOLEAN));
         variables.resize(external_variables + 2, Properties::FROM_HOST);

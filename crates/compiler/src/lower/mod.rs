@@ -11,20 +11,19 @@ mod predicates;
 mod types;
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 pub use names::Resolver;
 use xpath4_frontend::ast::Module;
 use xpath4_stdlib::operators::Operator;
 use xpath4_vm::{Coercion, Role};
 use xpath4_xdm::types::{ItemType, RecordType, SequenceType, Shared};
-use xpath4_xdm::{Error, QName, Result, Value, error};
+use xpath4_xdm::{Error, Handle, QName, Result, Value, error};
 
 use crate::Settings;
 use crate::ir::{Binding, Graph, Id, Op, Properties, Span, Var};
 
 pub fn module(module: &Module<'_>, settings: &Settings) -> Result<(Graph, Id)> {
-    let statics = Arc::new(names::with_declarations(settings.statics.clone(), module)?);
+    let statics = Handle::new(names::with_declarations(settings.statics.clone(), module)?);
     let graph = Graph::new(statics.clone(), settings.variables.len());
     let focus = Focus::Fixed { value: graph.parameters[1], is_present: Some(graph.parameters[0]) };
     let scope =

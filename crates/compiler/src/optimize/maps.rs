@@ -5,6 +5,7 @@
 //! { 'x': A, 'y': B }  →  a map of the shape (x, y) from A and B
 //! A?*?x               →  for $item in A?* return $item?x
 //! count(map:keys(M))  →  map:size(M)
+//! map:keys(M)[1]      →  the first key, with no list of the others
 //! A = map:keys(M)     →  a lookup, where that gives the same answer
 //! ```
 //!
@@ -14,8 +15,8 @@
 use xpath4_stdlib::catalog::BuiltIn;
 use xpath4_stdlib::operators::compare::{Comparison, Relation};
 use xpath4_stdlib::operators::{Operator, Shape};
-use xpath4_xdm::Handle;
 use xpath4_xdm::map::Keys;
+use xpath4_xdm::{Handle, Value};
 
 use super::simplify::Simplifier;
 use crate::ir::{Binding, Graph, Id, Ids, Op};
@@ -38,6 +39,11 @@ pub(super) fn ask_the_map(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id>
         Op::Exists { source } => {
             let size = size(map_of(source)?);
             Op::And { conditions: [simplifier.make(size, span)][..].into() }
+        }
+        Op::Select { source, comparison: None, bound }
+            if graph.constant(bound).and_then(Value::as_i64) == Some(1) =>
+        {
+            Op::apply(Operator::FirstKey, &[map_of(source)?])
         }
         Op::Compare { left, comparison, right }
             if comparison == Comparison::general(Relation::Equal) && !graph.facts.acts =>

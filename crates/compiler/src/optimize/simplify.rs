@@ -97,7 +97,7 @@ impl Simplifier<'_> {
             Op::For { .. } | Op::Filter { .. } => {
                 &[blanks::rewrite, types::rewrite, paths::rewrite]
             }
-            Op::Select { .. } => &[positions::rewrite],
+            Op::Select { .. } => &[maps::ask_the_map, positions::rewrite],
             Op::Call { .. } => &[built_ins::rewrite, constants::fold],
             Op::If { .. } | Op::Not { .. } | Op::Exists { .. } | Op::Compare { .. } => {
                 &[maps::ask_the_map, blanks::rewrite, conditions::rewrite, constants::fold]

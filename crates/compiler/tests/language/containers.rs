@@ -153,6 +153,13 @@ fn a_merge_that_is_only_looked_into_is_never_made() {
 }
 
 #[test]
+fn the_first_key_follows_the_changes_of_a_large_map() {
+    let firsts = "scan(1 to 3, map:build(1 to 99), fn($m, $i) { if ($i = 2) then map:merge(({ 0: 0 }, $m)) else map:remove($m, map:keys($m)[1]) })";
+    check(&format!("{firsts} ! head(map:keys(?1))"), "1 2 0 2");
+    check("count(map:keys(map:build(//none))[1])", "0");
+}
+
+#[test]
 fn a_key_is_sought_as_a_comparison_would() {
     let has = |sought: &str, keys: &str| {
         format!(

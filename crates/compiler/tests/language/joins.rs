@@ -26,7 +26,11 @@ const SOURCES: [&str; 9] = [
     "$o/ancestor::l/g/r",
 ];
 
-const CONDITIONS: [&str; 20] = [
+const CONDITIONS: [&str; 24] = [
+    ".. is $o/..",
+    "$o is preceding-sibling::r[1]",
+    "contains-token(@t, $o/@t)",
+    "contains-token((p/@k, 'x ' || @k), ' ' || $o/@k)",
     "@k = $o/@k",
     "$o/@t eq @t",
     "@k = $o/p/@k",

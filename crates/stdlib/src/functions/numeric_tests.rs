@@ -1,7 +1,5 @@
 //! The functions on numbers, durations and dates.
 
-use std::sync::Arc;
-
 use xpath4_xdm::atomic::{DateTime, Duration};
 use xpath4_xdm::name::namespace;
 use xpath4_xdm::{Atomic, AtomicType, Item, Map, Value};
@@ -10,7 +8,7 @@ use super::*;
 use crate::{Context, catalog};
 
 fn context() -> Context {
-    Context::new(Arc::default(), Arc::default())
+    Context::new(Default::default(), Default::default())
 }
 
 fn typed(kind: AtomicType, text: &str) -> Atomic {

@@ -1,14 +1,12 @@
 //! Calls built-in functions from tests, with defaults and coercion.
 
-use std::sync::Arc;
-
 use xpath4_xdm::types::{FunctionType, SequenceType, Shared};
 use xpath4_xdm::{Function, Map, Result, Value};
 
 use crate::{Context, catalog};
 
 pub fn call(name: &str, mut arguments: Vec<Value>) -> Result<Value> {
-    let context = Context::new(Arc::default(), Arc::default());
+    let context = Context::new(Default::default(), Default::default());
     let (prefix, local) = name.split_once(':').unwrap_or(("fn", name));
     let entry = catalog::find(context.statics().namespace_uri(prefix).unwrap(), local).unwrap();
     catalog::function_item(entry, arguments.len(), &context).call_with(&mut arguments)

@@ -182,6 +182,10 @@ pub fn is_among_keys(context: &Context, sought: &Value, map: &mut Value) -> Resu
     Comparison::general(Relation::Equal).holds_for_some(context, sought.into(), keys)
 }
 
+pub fn first_key(map: &mut Value) -> Result<Value> {
+    Ok(<&Map>::from_argument(map)?.first_key().cloned().into())
+}
+
 pub fn construct_map(is_pair: &[bool], operands: &mut [Value]) -> Result<Map> {
     if let ([true], [Value::Item(Item::Atomic(key)), value]) = (is_pair, &mut *operands) {
         return Ok(Map::singleton(key.clone(), value.take()));

@@ -109,6 +109,8 @@ pub enum Operator {
     KeyTable,
     /// `a = map:keys(b)`
     IsAmongKeys,
+    /// `map:keys(a)[1]`
+    FirstKey,
     /// `a +:= b`
     RecordPut,
     /// A computed constructor: the name if the kind has one, then the content.
@@ -206,6 +208,7 @@ impl Operator {
             (Operator::IsAmongKeys, [a, b]) => {
                 lookup::is_among_keys(context, a, b).map(Value::from)
             }
+            (Operator::FirstKey, [a]) => lookup::first_key(a),
             (Operator::RecordPut, [a, b]) => lookup::record_put(a.take(), b.take()),
             (Operator::Construct(kind), [content]) => {
                 construct::node(context, *kind, Value::Empty, content.take())

@@ -72,8 +72,8 @@ fn scan(text: &mut Scanner, kind: AtomicType) -> Option<Components> {
             return None;
         }
         parts.year = sign * i64::try_from(saturating_value(digits)).unwrap_or(i64::MAX);
-    } else {
-        text.0 = text.0.strip_prefix(omitted_prefix(kind))?;
+    } else if let prefix @ [_, ..] = omitted_prefix(kind) {
+        text.0 = text.0.strip_prefix(prefix)?;
     }
     if kind.has_month() {
         parts.month = field(text, b'-')?;

@@ -271,6 +271,13 @@ impl Map {
         self.iter().map(|(key, _)| key)
     }
 
+    pub fn first_key(&self) -> Option<&Atomic> {
+        match &self.0.entries {
+            Entries::Flat { keys, .. } => keys.as_slice().first(),
+            Entries::Persistent(entries) => entries.first_key(),
+        }
+    }
+
     pub fn values(&self) -> impl Iterator<Item = &Value> {
         self.iter().map(|(_, value)| value)
     }

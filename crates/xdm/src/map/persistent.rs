@@ -1,6 +1,9 @@
 //! The form of a large map that is changed while others still hold it: a trie on the bits of the
 //! keys' hashes. A change copies the few small nodes on one path, and shares all the others.
 
+use std::sync::atomic::AtomicI64;
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::Families;
 use crate::budget::{self, Counted};
 use crate::handle::Handle;
@@ -24,9 +27,37 @@ enum Node {
     #[default]
     Empty,
     Leaf(Leaf),
-    Branch(Handle<Counted<[Node; WIDTH], { WIDTH * 16 + 8 }>>),
+    Branch(SharedBranch),
     /// Entries whose hashes are equal.
     Bucket(Handle<Vec<Leaf>>),
+}
+
+type SharedBranch = Handle<Counted<Branch, { WIDTH * 16 + 16 }>>;
+
+struct Branch {
+    children: [Node; WIDTH],
+    /// The least serial below, once it has been asked for. A worklist asks after each change.
+    earliest: AtomicI64,
+}
+
+const UNKNOWN: i64 = i64::MIN;
+
+impl Branch {
+    fn of(children: [Node; WIDTH]) -> Branch {
+        Branch { children, earliest: UNKNOWN.into() }
+    }
+
+    fn children_mut(branch: &mut SharedBranch) -> &mut [Node; WIDTH] {
+        let Branch { children, earliest } = &mut Handle::make_mut(branch).0;
+        *earliest.get_mut() = UNKNOWN;
+        children
+    }
+}
+
+impl Clone for Branch {
+    fn clone(&self) -> Branch {
+        Branch::of(self.children.clone())
+    }
 }
 
 type Leaf = Handle<Counted<Entry, { size_of::<Entry>() + 8 }>>;
@@ -79,18 +110,18 @@ impl Node {
             {
                 let mut children: [Node; WIDTH] = Default::default();
                 children[child_for(other, depth)] = std::mem::take(node);
-                *node = Node::Branch(Handle::new(Counted::new(children)));
+                *node = Node::Branch(Handle::new(Counted::new(Branch::of(children))));
             }
-            let Node::Branch(children) = node else { return node };
-            (node, depth) = (&mut Handle::make_mut(children).0[child_for(hash, depth)], depth + 1);
+            let Node::Branch(branch) = node else { return node };
+            (node, depth) = (&mut Branch::children_mut(branch)[child_for(hash, depth)], depth + 1);
         }
     }
 
     /// The key must be there. A branch goes with its last entry.
     fn remove(&mut self, hash: u64, key: &Atomic, depth: u32) {
         match self {
-            Node::Branch(children) => {
-                let children = &mut Handle::make_mut(children).0;
+            Node::Branch(branch) => {
+                let children = Branch::children_mut(branch);
                 children[child_for(hash, depth)].remove(hash, key, depth + 1);
                 if children.iter().all(|child| matches!(child, Node::Empty)) {
                     *self = Node::Empty;
@@ -103,9 +134,24 @@ impl Node {
         }
     }
 
+    /// The least serial of its entries.
+    fn earliest(&self) -> Option<i64> {
+        let Node::Branch(branch) = self else {
+            return self.leaves().iter().map(|leaf| leaf.0.serial).min();
+        };
+        let Branch { children, earliest } = &branch.0;
+        if earliest.load(Relaxed) == UNKNOWN {
+            budget::note(WIDTH);
+            earliest.store(children.iter().filter_map(Node::earliest).min()?, Relaxed);
+        }
+        Some(earliest.load(Relaxed))
+    }
+
     fn gather<'a>(&'a self, entries: &mut Vec<&'a Entry>) {
         match self {
-            Node::Branch(children) => children.0.iter().for_each(|child| child.gather(entries)),
+            Node::Branch(branch) => {
+                branch.0.children.iter().for_each(|child| child.gather(entries))
+            }
             _ => entries.extend(self.leaves().iter().map(|leaf| &leaf.0)),
         }
     }
@@ -133,8 +179,8 @@ impl Persistent {
     #[inline(always)]
     pub fn entry(&self, key: &Atomic) -> Option<(&Atomic, &Value)> {
         let (hash, mut node, mut depth) = (key.key_hash(), &self.root, 0);
-        while let Node::Branch(children) = node {
-            (node, depth) = (&children.0[child_for(hash, depth)], depth + 1);
+        while let Node::Branch(branch) = node {
+            (node, depth) = (&branch.0.children[child_for(hash, depth)], depth + 1);
         }
         let leaf = node.leaves().iter().find(|leaf| leaf.0.has(hash, key))?;
         Some((&leaf.0.key, &leaf.0.value))
@@ -145,6 +191,14 @@ impl Persistent {
         let leaf =
             self.root.place_for(hash).leaves_mut().iter_mut().find(|leaf| leaf.0.has(hash, key))?;
         Some(&mut Handle::make_mut(leaf).0.value)
+    }
+
+    pub fn first_key(&self) -> Option<&Atomic> {
+        let (serial, mut node) = (self.root.earliest()?, &self.root);
+        while let Node::Branch(branch) = node {
+            node = branch.0.children.iter().find(|child| child.earliest() == Some(serial))?;
+        }
+        node.leaves().iter().find(|leaf| leaf.0.serial == serial).map(|leaf| &leaf.0.key)
     }
 
     /// The trie has no order, so this orders all the entries first.
@@ -240,6 +294,8 @@ fn each_version_keeps_its_entries_in_order() {
                 }
             }
         }
+        let first = map.first_key().and_then(|key| map.get(key)).and_then(Value::as_i64);
+        assert_eq!(first, model.first().map(|entry| entry.1));
         versions.push((map.clone(), model.clone()));
     }
     for (map, model) in versions {

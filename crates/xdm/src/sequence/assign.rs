@@ -95,7 +95,7 @@ impl Value {
 
     /// Separate tests compile to one look at the tag; one pattern would decode it level by level.
     #[inline(always)]
-    fn is_plain(&self) -> bool {
+    pub fn is_plain(&self) -> bool {
         self.as_i64().is_some()
             || self.as_double().is_some()
             || matches!(self, Value::Item(Item::Atomic(Atomic::Boolean(_))))

@@ -187,7 +187,7 @@ impl NameTest {
 
     #[inline]
     pub fn matches(&self, uri: &str, local: &str) -> bool {
-        self.local.as_deref().is_none_or(|wanted| wanted == local)
+        self.local.as_deref().is_none_or(|wanted| crate::name::same_text(wanted, local))
             && self.uri.as_deref().is_none_or(|wanted| crate::name::same_text(wanted, uri))
     }
 

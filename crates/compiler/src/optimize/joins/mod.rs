@@ -17,6 +17,7 @@ mod needs;
 mod recipe;
 mod search;
 
+use xpath4_stdlib::catalog::BuiltIn;
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::{Comparison, Relation};
 use xpath4_stdlib::operators::index::Domain;
@@ -31,6 +32,7 @@ use search::{Directly, Search};
 pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     let compares = |op: &Op| match op {
         Op::Apply { operator, .. } => matches!(**operator, Operator::CompareNodes(_)),
+        Op::Call { function, .. } => function.id == BuiltIn::ContainsToken,
         _ => matches!(op, Op::Compare { .. }),
     };
     // An index compares strings by codepoints.

@@ -6,11 +6,13 @@
 //! [a = $x or b > $y]                 needs  a = $x or b > $y
 //! [b[@c = $x][1]]                    needs  (b ! @c) = $x
 //! if (a = $x) then E else ()         needs  a = $x
+//! [.. is $x]                         needs  generate-id(..) = generate-id($x)
+//! [contains-token(a, $x)]            needs  a ! tokenize(.) = normalize-space($x)
 //! ```
 //!
 //! A need may be weaker than the condition, since the condition is still asked.
 
-use xpath4_stdlib::catalog::Behaviour;
+use xpath4_stdlib::catalog::{Behaviour, BuiltIn};
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::Relation;
 use xpath4_xdm::Value;
@@ -107,6 +109,10 @@ impl Analysis<'_> {
                 if let Operator::CompareNodes(relation) = *operator =>
             {
                 self.test(operands[0], relation, operands[1], true)
+                    .or_else(|| self.same_node(operands[0], relation, operands[1]))
+            }
+            Op::Call { function, arguments } if function.id == BuiltIn::ContainsToken => {
+                self.has_token(arguments[0], arguments[1], arguments[2])
             }
             Op::And { conditions } => {
                 Need::all(conditions.iter().map(|&part| self.for_truth(part)))
@@ -225,6 +231,32 @@ impl Analysis<'_> {
             sought,
             is_of_nodes,
         }))
+    }
+
+    fn same_node(&mut self, left: Id, relation: Relation, right: Id) -> Option<Need> {
+        let are_nodes = |id: Id| self.graph[id].properties.items.is_within(Items::GNODE);
+        (relation == Relation::Equal && (are_nodes(left) || are_nodes(right))).then_some(())?;
+        let [left, right] = [left, right].map(|nodes| self.of_each(nodes, BuiltIn::GenerateId, []));
+        self.test(left, relation, right, false)
+    }
+
+    fn has_token(&mut self, texts: Id, token: Id, collation: Id) -> Option<Need> {
+        let are_strings = |id: Id| self.graph[id].properties.items.is_within(Items::STRING);
+        let has_collation = !matches!(self.graph.constant(collation), Some(Value::Empty));
+        (are_strings(texts) && are_strings(token) && !has_collation).then_some(())?;
+        let words = self.of_each(texts, BuiltIn::Tokenize, [Value::Empty, "".into()]);
+        let token = self.of_each(token, BuiltIn::NormalizeSpace, []);
+        self.test(words, Relation::Equal, token, false)
+    }
+
+    /// `source ! function(., others)`
+    fn of_each<const N: usize>(&mut self, source: Id, function: BuiltIn, others: [Value; N]) -> Id {
+        let (span, graph) = (self.graph[source].span, &mut *self.graph);
+        let item = graph.add_variable(graph.item_of(graph[source].properties));
+        let arguments = [Op::Variable(item)].into_iter().chain(others.map(Op::Constant));
+        let arguments = arguments.map(|argument| graph.add(argument, span)).collect();
+        let body = graph.add(Op::Call { function: function.entry(), arguments }, span);
+        graph.add(Op::For { source, binding: Binding::of_item(item), body }, span)
     }
 
     /// `id` within the binders that it reads.

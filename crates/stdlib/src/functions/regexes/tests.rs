@@ -1,12 +1,10 @@
-use std::sync::Arc;
-
 use xpath4_xdm::Tree;
 
 use super::*;
 use crate::functions::string_join;
 
 fn context() -> Context {
-    Context::new(Arc::default(), Arc::default())
+    Context::new(Default::default(), Default::default())
 }
 
 fn field(record: &Value, name: &str) -> Value {

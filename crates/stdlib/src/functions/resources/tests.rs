@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use xpath4_xdm::name::namespace;
-use xpath4_xdm::{Item, Map, Result, Value};
+use xpath4_xdm::{Handle, Item, Map, Result, Value};
 
 use crate::context::{DynamicContext, StaticContext};
 use crate::resources::{Resource, Resources, file_uri};
@@ -32,7 +32,10 @@ impl Site {
         let base_uri = Some(file_uri(&self.0.join("open")).unwrap());
         let mut dynamics = DynamicContext::default();
         grant(&mut dynamics.resources);
-        Context::new(Arc::new(StaticContext { base_uri, ..Default::default() }), Arc::new(dynamics))
+        Context::new(
+            Handle::new(StaticContext { base_uri, ..Default::default() }),
+            Handle::new(dynamics),
+        )
     }
 
     fn granted(&self) -> Context {

@@ -1,5 +1,3 @@
-use std::sync::Arc;
-
 use xpath4_xdm::atomic::decimal_literal;
 use xpath4_xdm::{Atomic, Map, Value};
 
@@ -7,7 +5,7 @@ use super::*;
 use crate::Context;
 
 fn context() -> Context {
-    Context::new(Arc::default(), Arc::default())
+    Context::new(Default::default(), Default::default())
 }
 
 fn joined(values: Value) -> String {

@@ -1,10 +1,8 @@
-use std::sync::Arc;
-
 use super::*;
 use crate::catalog::find;
 
 fn context() -> Context {
-    Context::new(Arc::default(), Arc::default())
+    Context::new(Default::default(), Default::default())
 }
 
 fn call<const N: usize>(local: &str, mut arguments: [Value; N]) -> Value {
