@@ -74,7 +74,7 @@ pub fn iterate(
 }
 
 fn start(program: &Arc<Program>, input: Input) -> Result<(Handle<Evaluation>, Box<Fiber>)> {
-    let Input { dynamics, context_value, variables, max_call_depth } = input;
+    let Input { dynamics, context_value, mut variables, max_call_depth } = input;
     let main = program.main();
     if variables.len() + 2 != main.parameters as usize {
         bail!(
@@ -89,10 +89,9 @@ fn start(program: &Arc<Program>, input: Input) -> Result<(Handle<Evaluation>, Bo
     let mut focus = [context_value.is_some().into(), context_value.unwrap_or_default()];
     let mut fiber = Fiber::first(program, max_call_depth);
     fiber.enter(main, &mut focus, &[])?;
-    fiber.stack.registers[2..]
-        .iter_mut()
-        .zip(variables)
-        .for_each(|(place, value)| place.set(value));
+    for (place, value) in fiber.stack.registers[2..].iter_mut().zip(&mut variables) {
+        place.move_from(value);
+    }
     let context = Context::new(program.statics.clone(), dynamics);
     let (memories, keeper) = Memories::new(program);
     fiber.keeper = keeper;

@@ -278,9 +278,11 @@ impl Stack {
         frame.iter_mut().for_each(Value::release);
     }
 
+    /// Ends the first frame without a value.
     #[inline(never)]
     pub fn release_frame(&mut self) {
         self.registers[self.base..self.top].iter_mut().for_each(Value::release);
+        self.top = self.base;
     }
 }
 

@@ -123,7 +123,7 @@ impl QName {
     #[inline]
     pub fn is(&self, uri: &str, local: &str) -> bool {
         budget::note_bytes(self.0.text.len());
-        self.local() == local && same_text(self.uri(), uri)
+        same_name(self.local(), local) && same_text(self.uri(), uri)
     }
 }
 
@@ -174,9 +174,17 @@ pub fn split_lexical(text: &str) -> Option<(&str, &str)> {
 /// A quick test that most names pass.
 #[inline]
 fn is_ascii_ncname(text: &str) -> bool {
-    let is_start = |byte: u8| byte.is_ascii_alphabetic() || byte == b'_';
-    text.bytes().next().is_some_and(is_start)
-        && text.bytes().all(|byte| is_start(byte) || matches!(byte, b'0'..=b'9' | b'-' | b'.'))
+    static IS_IN_NAMES: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0_u8);
+        while byte.is_ascii() {
+            table[byte as usize] =
+                byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
+            byte += 1;
+        }
+        table
+    };
+    text.bytes().next().is_some_and(|byte| byte.is_ascii_alphabetic() || byte == b'_')
+        && text.bytes().all(|byte| IS_IN_NAMES[usize::from(byte)])
 }
 
 pub fn is_ncname(text: &str) -> bool {
@@ -218,6 +226,20 @@ pub(crate) fn fingerprint(local: &str) -> u32 {
     u32::from_le_bytes([len as u8, byte(0), byte(len / 2), byte(len.wrapping_sub(1))])
 }
 
+/// `a == b`, without a call for the lengths that most names have.
+#[inline(always)]
+pub(crate) fn same_name(a: &str, b: &str) -> bool {
+    fn ends<const N: usize>(text: &str) -> Option<([u8; N], [u8; N])> {
+        Some((*text.as_bytes().first_chunk()?, *text.as_bytes().last_chunk()?))
+    }
+    a.len() == b.len()
+        && match a.len() {
+            4..8 => ends::<4>(a) == ends::<4>(b),
+            8..=16 => ends::<8>(a) == ends::<8>(b),
+            _ => same_text(a, b),
+        }
+}
+
 /// `a == b`, for strings that are often empty. Those may point nowhere, and the C library's
 /// vectorized comparison then takes a slow path of the processor.
 #[inline(always)]
@@ -249,6 +271,18 @@ mod tests {
         assert_eq!(split_lexical("é"), Some(("", "é")));
         for text in ["", ":a", "a:", "a:b:c", "1a", "a b"] {
             assert_eq!(split_lexical(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn names_that_differ_in_one_place_are_told_apart() {
+        for len in 0..20 {
+            let name = "a".repeat(len);
+            assert!(same_name(&name, &name.clone()) && !same_name(&name, &"a".repeat(len + 1)));
+            assert!(
+                (0..len)
+                    .all(|at| !same_name(&name, &format!("{}b{}", &name[..at], &name[at + 1..])))
+            );
         }
     }
 }

@@ -185,13 +185,13 @@ pub struct NameTest {
 impl NameTest {
     pub const ANY: NameTest = NameTest { uri: None, local: None };
 
-    #[inline]
+    #[inline(always)]
     pub fn matches(&self, uri: &str, local: &str) -> bool {
-        self.local.as_deref().is_none_or(|wanted| crate::name::same_text(wanted, local))
+        self.local.as_deref().is_none_or(|wanted| crate::name::same_name(wanted, local))
             && self.uri.as_deref().is_none_or(|wanted| crate::name::same_text(wanted, uri))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn matches_name(&self, name: &QName) -> bool {
         self.matches(name.uri(), name.local())
     }
