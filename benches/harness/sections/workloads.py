@@ -3,6 +3,7 @@
 import statistics
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -49,15 +50,14 @@ def _against_peers(setup: Setup, section: str, group: dict[str, Any], names: lis
             engines[name] = stack.enter_context(closing(Conversation(setup, peer, file))).measure
         for name in names:
             row = Row(name, at_least=1 if has_target else None)
-            timings: dict[str, Timing] = {}
-            for engine, measure in engines.items():
-                try:
-                    timing = timings[engine] = measure(group[name]["expr"], group[name]["answer"])
+            timings, failures = _in_turns(engines, group[name]["expr"], group[name]["answer"])
+            for engine in engines:
+                if timing := timings.get(engine):
                     row.cells.append(f"{number(timing.warm)} ({number(timing.first)})")
                     loads[engine] = min(timing.load, loads.get(engine, timing.load))
-                except Failure as failure:
-                    row.cells.append(str(failure))
-                    row.failure = "failed" if engine == "xpath4" else row.failure
+                else:
+                    row.cells.append(failures[engine])
+            row.failure = "failed" if "xpath4" in failures else ""
             if (ours := timings.pop("xpath4", None)) and timings:
                 row.cells.append(f"{number(min(t.first for t in timings.values()) / ours.first)}×")
                 row.figure = min(timing.warm for timing in timings.values()) / ours.warm
@@ -71,6 +71,32 @@ def _against_peers(setup: Setup, section: str, group: dict[str, Any], names: lis
         cells = [number(loads[engine]) if engine in loads else "" for engine in engines]
         table.rows.append(Row("loading the input", cells))
     return table
+
+
+def _in_turns(
+    engines: dict[str, Callable[[str, str], Timing]], text: str, answer: str
+) -> tuple[dict[str, Timing], dict[str, str]]:
+    """The timings and the failures. The two that make the ratio get a second turn, since the speed
+    of a shared machine drifts."""
+    timings: dict[str, Timing] = {}
+    failures: dict[str, str] = {}
+
+    def take_turn(engine: str) -> None:
+        try:
+            timing = engines[engine](text, answer)
+            earlier = timings.get(engine, timing)
+            timings[engine] = replace(earlier, warm=min(earlier.warm, timing.warm))
+        except Failure as failure:
+            timings.pop(engine, None)
+            failures[engine] = str(failure)
+
+    for engine in engines:
+        take_turn(engine)
+    peers = sorted(timings.keys() - {"xpath4"}, key=lambda peer: timings[peer].warm)
+    if peers and "xpath4" in timings:
+        take_turn(peers[0])
+        take_turn("xpath4")
+    return timings, failures
 
 
 def _against_lua(setup: Setup, name: str) -> list[Row]:

@@ -2,7 +2,7 @@
 
 use xpath4_stdlib::Context;
 use xpath4_stdlib::operators::arithmetic;
-use xpath4_stdlib::operators::compare::{Comparison, Relation, text_of};
+use xpath4_stdlib::operators::compare::{Comparison, Relation, text_of, unwrapped};
 use xpath4_xdm::atomic::{self, ArithmeticOp};
 use xpath4_xdm::{Atomic, AtomicType, Item, Result, Value, budget};
 
@@ -231,9 +231,13 @@ fn compare_any_with_integer(
     comparison: Comparison,
     right: i32,
 ) -> Result<bool> {
+    let left = unwrapped(left);
     let verdict = match left.as_item().and_then(Item::as_node) {
         Some(node) if comparison.is_general && node.is_untyped() => {
             Bound::from(right).holds_for(node.text(), comparison)
+        }
+        _ if let Some(number) = left.as_i64() => {
+            Some(comparison.relation.holds(Some(number.cmp(&right.into()))))
         }
         _ if let Some(Atomic::String(text)) = left.as_atomic() => {
             let is_cast = comparison.is_general && text.is_untyped();

@@ -8,6 +8,7 @@ use std::ops::Range;
 use crate::budget::{self, Charge};
 use crate::disposal::dispose;
 use crate::handle::Handle;
+use crate::tree::pages::prefetch;
 use crate::{Atomic, Axis, Item, Result, Value};
 
 #[derive(Clone)]
@@ -70,6 +71,12 @@ impl JNode {
     #[inline]
     pub fn value(&self) -> &Value {
         &self.0.value
+    }
+
+    /// Starts to load what a loop will read of this node.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self) {
+        prefetch(std::slice::from_ref::<Data>(&self.0), 0);
     }
 
     /// The identity of the map or array at the root.

@@ -228,7 +228,7 @@ pub(crate) fn fingerprint(local: &str) -> u32 {
 
 /// `a == b`, without a call for the lengths that most names have.
 #[inline(always)]
-pub(crate) fn same_name(a: &str, b: &str) -> bool {
+pub fn same_name(a: &str, b: &str) -> bool {
     fn ends<const N: usize>(text: &str) -> Option<([u8; N], [u8; N])> {
         Some((*text.as_bytes().first_chunk()?, *text.as_bytes().last_chunk()?))
     }

@@ -290,7 +290,7 @@ fn has_lazy_atoms(value: &Value) -> bool {
 
 /// The atomic value that a JNode holds, in place of the JNode.
 #[inline(always)]
-fn unwrapped(value: &Value) -> &Value {
+pub fn unwrapped(value: &Value) -> &Value {
     match value {
         Value::Item(Item::JNode(node)) if node.value().as_atomic().is_some() => node.value(),
         _ => value,

@@ -5,6 +5,7 @@ use std::fmt;
 use std::ops::Range;
 
 use smallvec::SmallVec;
+use xpath4_xdm::name::same_name;
 use xpath4_xdm::tree::{KindSet, Matcher};
 use xpath4_xdm::types::{ItemType, NameTest};
 use xpath4_xdm::{
@@ -47,7 +48,7 @@ impl Selector {
         match (self, key) {
             (Selector::Type(_) | Selector::Name { key: KeyTest::Any, .. }, _) => true,
             (Selector::Name { name, key: KeyTest::Text, .. }, Some(key)) => {
-                key.as_str() == name.local.as_deref()
+                key.as_str().zip(name.local.as_deref()).is_some_and(|(a, b)| same_name(a, b))
             }
             (Selector::Name { name, .. }, Some(Atomic::QName(key))) => name.matches_name(key),
             _ => false,

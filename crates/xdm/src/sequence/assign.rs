@@ -385,7 +385,10 @@ impl Value {
                 nodes.tree().prefetch(nodes.ids());
                 nodes.pop_front().map(|id| target.set_node(nodes.tree(), id))
             }
-            Value::Items(items) => items.pop_front().map(|item| target.assign_item(item)),
+            Value::Items(items) => {
+                prefetch_ahead(items);
+                items.pop_front().map(|item| target.assign_item(item))
+            }
             Value::Rope(rope) => rope.pop_into(target),
             Value::Lazy(lazy) => lazy.pull_into(target)?,
             Value::Item(_) => {
@@ -405,4 +408,14 @@ impl Value {
 #[inline(never)]
 fn discard(value: &mut Value) {
     *value = Value::Empty;
+}
+
+/// The maps or JNodes of a long list are far apart, and each would cost a cache miss.
+#[inline(always)]
+fn prefetch_ahead(items: &[Item]) {
+    match items.get(6..13) {
+        Some([Item::Map(near), .., Item::Map(far)]) => crate::Map::prefetch(near, far),
+        Some([.., Item::JNode(far)]) => far.prefetch(),
+        _ => {}
+    }
 }
