@@ -24,7 +24,7 @@ use ir::{Graph, Id};
 type Pass = fn(&mut Graph, Id) -> Result<Id>;
 
 /// The first runs always, and the others are the optimizer.
-const PASSES: [(&str, Pass); 11] = [
+const PASSES: [(&str, Pass); 12] = [
     ("incremental", incremental::run),
     ("duplicate", optimize::duplicate::run),
     ("simplify", optimize::simplify::run),
@@ -35,6 +35,7 @@ const PASSES: [(&str, Pass); 11] = [
     ("windows", optimize::windows::run),
     ("routines", optimize::routines::run),
     ("unpack", optimize::unpack::run),
+    ("stateful", optimize::stateful::run),
     ("refine", optimize::refine::run),
 ];
 

@@ -7,6 +7,7 @@ use xpath4_xdm::{Atomic, Map, Result, Str, Value};
 
 use crate::Context;
 use crate::catalog::{BuiltIn, Entry};
+pub use crate::functions::Sorter;
 use crate::functions::{Best, Distinct, Duplicates, Extreme, Joiner, Mean, SortKey, map};
 
 pub trait Reducer: Send {

@@ -4,7 +4,7 @@ use xpath4_stdlib::operators::compare;
 use xpath4_xdm::Handle;
 use xpath4_xdm::atomic::ArithmeticOp::{Add, Divide, IntegerDivide, Modulo, Multiply, Subtract};
 use xpath4_xdm::tree::Cursor;
-use xpath4_xdm::{Item, Result, Value, budget};
+use xpath4_xdm::{Atomic, Item, Result, Value, budget};
 
 use crate::axes::Walker;
 use crate::closure::Closure;
@@ -224,6 +224,15 @@ impl Fiber {
                 }
                 I::BeginReduce { function, others } => {
                     attempt!(self.lists.begin_reduce(shared, function, r.block(others)))
+                }
+                I::BeginSort { source } => work!(self.lists.begin_sort(&mut r[source])),
+                I::NextPair { left, right, answer, to } => {
+                    let sign = r[answer].as_atomic().and_then(Atomic::saturating_i64);
+                    if let Some([first, second]) = self.lists.next_pair(sign <= Some(0)) {
+                        r[left].assign(first);
+                        r[right].assign(second);
+                        go!(to);
+                    }
                 }
                 I::Push { source } => attempt!(self.lists.push(&mut r[source])),
                 I::PushAll { values } => work!(self.lists.push_all(r.block(values))),

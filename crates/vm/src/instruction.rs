@@ -130,6 +130,10 @@ instructions! {
     BeginArray {}
     /// Starts a list that goes, as it is made, to the first parameter of `function`.
     BeginReduce { function: Function, others: Arguments }
+    /// Starts a list that ends as the items of `source`, in the order that `NextPair` learns.
+    BeginSort { source: Update }
+    /// Tells the current sort how its last pair compares. It then jumps with another pair, unless the order is known.
+    NextPair { left: Write, right: Write, answer: Read, to: Label }
     /// Adds `source` to the current list. Anything but a single item is taken.
     Push { source: Update }
     /// `Push` for each of the `values`, which are taken.

@@ -2,7 +2,7 @@
 
 use xpath4_stdlib::Context;
 use xpath4_stdlib::operators::{Operator, Writer, lookup};
-use xpath4_stdlib::reducer::{self, Reducer};
+use xpath4_stdlib::reducer::{self, Reducer, Sorter};
 use xpath4_xdm::{Array, Item, Result, SequenceBuilder, Value, error, push_made};
 
 use crate::evaluation::Evaluation;
@@ -17,6 +17,7 @@ enum List {
     Attempted(SequenceBuilder, Box<Checkpoint>),
     Members(xpath4_xdm::List<Value>),
     Reduced(Box<dyn Reducer>),
+    Sorted(Box<Sorter>),
     Written(Box<Writer>),
 }
 
@@ -64,6 +65,21 @@ impl Lists {
         Ok(())
     }
 
+    #[inline(never)]
+    pub fn begin_sort(&mut self, items: &mut Value) -> Result<()> {
+        self.0.push(List::Sorted(Box::new(Sorter::new(items.take())?)));
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub fn next_pair(&mut self, was_in_order: bool) -> Option<[&Value; 2]> {
+        if let Some(List::Sorted(sorter)) = self.0.last_mut() {
+            sorter.next_pair(was_in_order)
+        } else {
+            None
+        }
+    }
+
     /// Has the case that needs no call, and so saves no machine registers.
     #[inline(never)]
     pub fn push(&mut self, source: &mut Value) -> Result<()> {
@@ -78,7 +94,7 @@ impl Lists {
     #[inline(never)]
     fn push_any(&mut self, source: &mut Value) -> Result<()> {
         match (self.0.last_mut(), &*source) {
-            (None, _) => Ok(()),
+            (None | Some(List::Sorted(_)), _) => Ok(()),
             (Some(List::Kept(list) | List::Attempted(list, _)), value) => match value {
                 Value::Item(item) => list.push_copy(item),
                 _ => list.extend(source.take()),
@@ -194,6 +210,7 @@ impl Lists {
                 Ok(())
             }
             Some(List::Reduced(reducer)) => target.set_result(reducer.finish()),
+            Some(List::Sorted(sorter)) => target.set_result(sorter.finish()),
         };
         self.0.truncate(self.0.len().saturating_sub(1));
         outcome

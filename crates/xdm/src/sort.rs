@@ -1,6 +1,7 @@
 //! A stable sort whose comparison may fail or contradict itself, and which a deadline can stop.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use crate::Result;
 use crate::budget::{self, Charge};
@@ -34,48 +35,100 @@ pub fn sort_by<T: Copy>(
 
 /// Sorts `entries`, in which each chunk of `run` entries is in order already.
 pub fn merge_runs<T: Copy>(
-    mut entries: Vec<T>,
-    mut run: usize,
+    entries: Vec<T>,
+    run: usize,
     mut compare: impl FnMut(&T, &T) -> Result<Ordering>,
 ) -> Result<Vec<T>> {
-    let mut merged = Vec::new();
-    while run < entries.len() {
-        merged.reserve_exact(entries.len());
-        for pair in entries.chunks(2 * run) {
-            let (left, right) = pair.split_at(run.min(pair.len()));
-            merge(left, right, &mut merged, &mut compare)?;
-        }
-        std::mem::swap(&mut entries, &mut merged);
-        merged.clear();
-        run *= 2;
+    let mut merger = Merger::new(entries, run);
+    while let Some([a, b]) = merger.question() {
+        budget::tick()?;
+        merger.answer(compare(a, b)?.is_le());
     }
-    Ok(entries)
+    Ok(merger.entries)
 }
 
-fn merge<T: Copy>(
-    mut left: &[T],
-    mut right: &[T],
-    merged: &mut Vec<T>,
-    compare: &mut impl FnMut(&T, &T) -> Result<Ordering>,
-) -> Result<()> {
-    // One comparison settles long runs that follow each other, so ordered input is cheap.
-    let are_in_order = match (left, right) {
-        ([_, _, _, .., last], [first, ..]) => compare(last, first)?.is_le(),
-        _ => false,
-    };
-    while let (false, [a, after_a @ ..], [b, after_b @ ..]) = (are_in_order, left, right) {
-        budget::tick()?;
-        if compare(a, b)?.is_le() {
-            merged.push(*a);
-            left = after_a;
+/// A merge sort that asks its owner about one pair of entries at a time.
+pub struct Merger<T> {
+    entries: Vec<T>,
+    merged: Vec<T>,
+    /// The length of the runs that are being merged.
+    run: usize,
+    /// What is left of the two current runs. The right one is empty once all is in order.
+    left: Range<usize>,
+    right: Range<usize>,
+    /// One comparison settles long runs that follow each other, so ordered input is cheap.
+    asks_about_whole_runs: bool,
+}
+
+impl<T: Copy> Merger<T> {
+    /// Each chunk of `run` entries is in order already.
+    pub fn new(entries: Vec<T>, run: usize) -> Merger<T> {
+        let merged = Vec::with_capacity(if run < entries.len() { entries.len() } else { 0 });
+        let (left, right) = (0..0, 0..0);
+        let mut merger = Merger { entries, merged, run, left, right, asks_about_whole_runs: false };
+        merger.take_next_runs();
+        merger
+    }
+
+    #[inline(always)]
+    pub fn question(&self) -> Option<[&T; 2]> {
+        if self.right.is_empty() {
+            return None;
+        }
+        let left = if self.asks_about_whole_runs { self.left.end - 1 } else { self.left.start };
+        Some([&self.entries[left], &self.entries[self.right.start]])
+    }
+
+    /// Says whether the first entry of the question may stand before the second.
+    #[inline(always)]
+    pub fn answer(&mut self, is_in_order: bool) {
+        let are_merged = if std::mem::take(&mut self.asks_about_whole_runs) {
+            is_in_order
         } else {
-            merged.push(*b);
-            right = after_b;
+            let side = if is_in_order { &mut self.left } else { &mut self.right };
+            self.merged.extend(side.next().map(|index| self.entries[index]));
+            side.start == side.end
+        };
+        if are_merged {
+            self.take_next_runs();
         }
     }
-    merged.extend_from_slice(left);
-    merged.extend_from_slice(right);
-    Ok(())
+
+    /// Entries that a question will soon be about.
+    #[inline(always)]
+    pub fn upcoming(&self) -> impl Iterator<Item = &T> {
+        [&self.left, &self.right].into_iter().filter_map(|side| self.entries.get(side.start + 3))
+    }
+
+    /// They are in order once there is no question.
+    pub fn entries(&self) -> &[T] {
+        &self.entries
+    }
+
+    #[inline(never)]
+    fn take_next_runs(&mut self) {
+        let len = self.entries.len();
+        loop {
+            for rest in [&mut self.left, &mut self.right] {
+                self.merged.extend_from_slice(&self.entries[std::mem::take(rest)]);
+            }
+            if self.merged.len() == len {
+                std::mem::swap(&mut self.entries, &mut self.merged);
+                self.merged.clear();
+                self.run *= 2;
+            }
+            if self.run >= len {
+                return;
+            }
+            let middle = len.min(self.merged.len() + self.run);
+            (self.left, self.right) =
+                (self.merged.len()..middle, middle..len.min(middle + self.run));
+            if !self.right.is_empty() {
+                self.asks_about_whole_runs = self.run >= 4;
+                return;
+            }
+        }
+    }
 }
 
 #[test]

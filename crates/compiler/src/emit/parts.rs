@@ -6,7 +6,7 @@ use xpath4_vm::operand::{Block, Register};
 
 use super::sink::Sink;
 use super::{Emitter, enter};
-use crate::ir::{Binding, Graph, Id, Op, Var};
+use crate::ir::{Binding, Graph, Id, Ids, Op, Var};
 
 impl Emitter<'_> {
     /// The array that `sink` makes of the `items`, with no list of them in between.
@@ -59,6 +59,23 @@ impl Emitter<'_> {
         let whole = self.graph.variable(source).filter(|whole| self.draft.loose.contains(whole))?;
         Some(Register(self.draft.homes[&whole].0 + self.small_integer(keys)? as u32 - 1))
     }
+}
+
+/// The operands of [`Operator::Splice`], if the `items` of an array are a few around those of a
+/// variable's `?*`.
+pub(super) fn as_splice(graph: &Graph, items: Id) -> Option<(usize, Ids)> {
+    let Op::Sequence { parts } = &graph[items].op else { return None };
+    let content_of = |part: Id| match graph.application(part)? {
+        (Operator::LookupAll, &[array]) => graph.variable(array).and(Some(array)),
+        _ => None,
+    };
+    let (place, array) =
+        parts.iter().enumerate().find_map(|(place, &part)| Some((place, content_of(part)?)))?;
+    let mut parts = parts.clone();
+    parts[place] = array;
+    let facts = graph.facts;
+    let suits = !facts.has_endless_source && !facts.observes_identity && parts.len() <= 8;
+    (suits && !parts.iter().any(|&part| graph.streams(part))).then_some((place, parts))
 }
 
 /// Whether `body` only looks up positions from 1 to `width` in `whole`, and in no function.

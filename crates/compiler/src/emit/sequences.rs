@@ -9,7 +9,7 @@ use xpath4_vm::operand::{Block, Register};
 use super::Emitter;
 use super::lazy::Start;
 use super::sink::Sink;
-use crate::ir::{Id, Op};
+use crate::ir::{Binding, Id, Op, Var};
 
 /// A sequence of more parts than this is collected in a list instead of joined pair by pair.
 const MOST_CONCATENATED: usize = 8;
@@ -110,6 +110,22 @@ impl Emitter<'_> {
             this.emit(I::Clear { target: result });
             this.stream(source, &sink(result));
         });
+    }
+
+    pub(super) fn sort_with(&mut self, source: Id, pair: [Var; 2], verdict: Id, target: Register) {
+        let source = self.owned(source);
+        self.emit(I::BeginSort { source });
+        let ([left, right], answer, again) =
+            ([(); 2].map(|()| self.temporary()), self.counter(), self.label());
+        self.until(|this, test| {
+            this.emit(I::Jump { to: test });
+            this.place(again);
+            this.bind_item(Binding::of_item(pair[0]), left, None);
+            this.bind_item(Binding::of_item(pair[1]), right, None);
+            this.value(verdict, answer);
+        });
+        self.emit(I::NextPair { left, right, answer, to: again });
+        self.emit(I::EndList { target });
     }
 
     /// A selection, whose `bound` is not evaluated unless the `source` has items.

@@ -11,6 +11,7 @@ use xpath4_xdm::atomic::ArithmeticOp;
 use xpath4_xdm::{Atomic, AtomicType, Item, NodeKind, Value};
 
 use super::lazy::Start;
+use super::parts::as_splice;
 use super::sink::Sink;
 use super::{Emitter, enter};
 use crate::ir::{Binding, Graph, Id, Items, Op};
@@ -105,6 +106,7 @@ impl Emitter<'_> {
                         }
                     });
                 }),
+            Op::SortWith { source, pair, verdict } => self.sort_with(source, pair, verdict, target),
             Op::Select { source, comparison, bound } => {
                 self.select(source, comparison, bound, target)
             }
@@ -149,6 +151,12 @@ impl Emitter<'_> {
                     &Operator::Construct(kind @ (NodeKind::Element | NodeKind::Document)),
                     operands,
                 ) => self.tree(kind, operands, target),
+                (Operator::CurlyArray, &[items])
+                    if let Some((place, parts)) = as_splice(graph, items) =>
+                {
+                    let parts = self.arguments(&parts);
+                    self.apply(Operator::Splice(place), parts, target);
+                }
                 (Operator::CurlyArray, &[items])
                     if graph.streams(items) || matches!(graph[items].op, Op::Sequence { .. }) =>
                 {

@@ -49,6 +49,7 @@ impl Graph {
             | Operator::CountBefore(_)
             | Operator::CountUpTo
             | Operator::CompareCounts
+            | Operator::CompareKeys
             | Operator::TreeOf => INTEGER,
             Operator::Root => Properties {
                 may_be_empty: of(0).may_be_empty,
@@ -68,7 +69,9 @@ impl Graph {
             Operator::Map(_) | Operator::Shape(_) | Operator::RecordPut => {
                 Properties::one(Items::MAP)
             }
-            Operator::SquareArray | Operator::CurlyArray => Properties::one(Items::ARRAY),
+            Operator::SquareArray | Operator::CurlyArray | Operator::Splice(_) => {
+                Properties::one(Items::ARRAY)
+            }
             Operator::Members | Operator::Entries => {
                 let may_be_lazy = of(0).may_be_lazy || of(0).items.overlaps(Items::JNODE);
                 Properties::many(Items::ARRAY).lazy_if(may_be_lazy)
@@ -140,7 +143,7 @@ impl Graph {
             | Operator::CurlyArray
             | Operator::Reference(..)
             | Operator::Constructor(..) => Effects::MAKES_IDENTITY,
-            Operator::Map(_) | Operator::RecordPut | Operator::Partial(_) => {
+            Operator::Map(_) | Operator::RecordPut | Operator::Partial(_) | Operator::Splice(_) => {
                 Effects::FAILS | Effects::MAKES_IDENTITY
             }
             Operator::Cast(target) => {

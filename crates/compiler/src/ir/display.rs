@@ -48,6 +48,7 @@ fn heading(op: &Op) -> String {
         }
         Op::Generate { binding, .. } => return format!("generate {}", bound(*binding)),
         Op::TakeWhile { binding, .. } => return format!("take while {}", bound(*binding)),
+        Op::SortWith { pair, .. } => return format!("sort with {}", names(pair)),
         Op::Pairs { .. } => return format!("pairs {}", names(&op.variables())),
         Op::While { tests_first: true, .. } => return format!("while {}", names(&op.variables())),
         Op::While { .. } => return format!("do while {}", names(&op.variables())),

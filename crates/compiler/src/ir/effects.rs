@@ -97,7 +97,7 @@ impl Graph {
             Op::Walk { origin: origins, .. } | Op::Step { origins, .. } => {
                 of(origins).are_origins()
             }
-            Op::Filter { .. } | Op::Sum { .. } | Op::Lookup { .. } => false,
+            Op::Filter { .. } | Op::Sum { .. } | Op::SortWith { .. } | Op::Lookup { .. } => false,
             Op::Constant(_)
             | Op::Sequence { .. }
             | Op::Defer { .. }

@@ -52,6 +52,9 @@ impl Graph {
                 bound.push((accumulator, self.assumed_of(accumulator)));
                 (Binding::of_item(item), self.item_of(self[source].properties))
             }
+            Op::SortWith { source, pair, .. } => {
+                return pair.map(|own| (own, self.item_of(self[source].properties))).into();
+            }
             Op::Function { ref parameters, .. } => {
                 return parameters.iter().map(|&own| (own, Properties::UNKNOWN)).collect();
             }
@@ -150,6 +153,10 @@ impl Graph {
                 let may_be_lazy = [source, partners, body].iter().any(|part| of(part).may_be_lazy);
                 Properties::many(of(body).items).lazy_if(may_be_lazy)
             }
+            Op::SortWith { source, .. } => Properties {
+                may_be_empty: of(source).may_be_empty,
+                ..Properties::many(of(source).items)
+            },
             Op::Count { .. } => INTEGER,
             Op::Sum { source } if of(source).items.is_within(Items::INTEGER) => INTEGER.some(),
             Op::Sum { source } if of(source).items.is_within(Items::DOUBLE) => {

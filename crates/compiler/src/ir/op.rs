@@ -118,6 +118,12 @@ pub enum Op {
         item: Var,
         body: Id,
     },
+    /// `sort-with(source, fn($pair[0], $pair[1]) { verdict })`
+    SortWith {
+        source: Id,
+        pair: [Var; 2],
+        verdict: Id,
+    },
     /// `generate(first, fn($item, $position) { step })`
     Generate {
         first: Id,
@@ -354,6 +360,7 @@ macro_rules! each_child {
             Op::Slot { body, .. } => visit(body, Once),
             Op::For { source, body, .. }
             | Op::TakeWhile { source, condition: body, .. }
+            | Op::SortWith { source, verdict: body, .. }
             | Op::Generate { first: source, step: body, .. } => {
                 visit(source, Outside);
                 visit(body, Repeated);
@@ -396,6 +403,7 @@ macro_rules! each_variable {
                 [item, partner].into_iter().chain(position).for_each(visit)
             }
             Op::Fold { accumulator, item, .. } => [item, accumulator].into_iter().for_each(visit),
+            Op::SortWith { pair, .. } => pair.into_iter().for_each(visit),
             Op::Function { parameters, .. } | Op::Routine { parameters, .. } => {
                 parameters.into_iter().for_each(visit)
             }

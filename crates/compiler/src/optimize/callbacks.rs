@@ -33,7 +33,9 @@ pub(super) fn expand(
         | F::Generate
         | F::IndexWhere
         | F::TakeWhile => &[1],
-        F::Sort | F::SortBy => return sort_keys::tabulate(simplifier, id, function, arguments),
+        F::Sort | F::SortBy | F::ArraySort | F::ArraySortBy => {
+            return sort_keys::tabulate(simplifier, id, function, arguments);
+        }
         F::MapForEach | F::MapFilter | F::MapKeysWhere | F::ArrayIndexWhere => &[1],
         // A joined array is never endless, and its members are computed in order.
         F::ArrayBuild | F::ArrayForEach | F::ArrayFilter

@@ -24,11 +24,14 @@ pub(super) enum Literal {
 
 impl Literal {
     pub fn of(simplifier: &Simplifier<'_>, id: Id) -> Option<Literal> {
-        let id = match simplifier.replacement(id) {
-            Some(Replacement::Move(value)) => value,
-            _ => id,
-        };
-        let (graph, span) = (&*simplifier.graph, simplifier.graph[id].span);
+        match simplifier.replacement(id) {
+            Some(Replacement::Move(value)) => Literal::at(simplifier.graph, value),
+            _ => Literal::at(simplifier.graph, id),
+        }
+    }
+
+    pub fn at(graph: &Graph, id: Id) -> Option<Literal> {
+        let span = graph[id].span;
         match (&graph[id].op, graph.application(id)) {
             (Op::Function { .. }, _) => Some(Literal::Inline(id)),
             (_, Some((&Operator::Reference(function, arity), []))) => {

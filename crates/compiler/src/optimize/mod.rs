@@ -8,6 +8,7 @@
 mod blanks;
 mod built_ins;
 mod callbacks;
+mod code;
 mod conditions;
 mod constants;
 mod dependence;
@@ -26,6 +27,7 @@ pub mod remember;
 pub mod routines;
 pub mod simplify;
 mod sort_keys;
+pub mod stateful;
 mod types;
 mod unions;
 pub mod unpack;

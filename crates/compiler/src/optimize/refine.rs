@@ -24,6 +24,7 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
                 | Op::While { .. }
                 | Op::Routine { .. }
                 | Op::Assign { .. }
+                | Op::SortWith { .. }
         )
     };
     if !graph.has_any(has_circle) {

@@ -32,7 +32,7 @@ pub(super) fn tabulate(
         return None;
     }
     let places = match function.id {
-        BuiltIn::Sort => vec![arguments[2]],
+        BuiltIn::Sort | BuiltIn::ArraySort => vec![arguments[2]],
         _ => functions_in(simplifier.graph, simplifier.uncoerced(function, arguments[1])),
     };
     let literal = |place: Id| {
@@ -49,13 +49,17 @@ pub(super) fn tabulate(
     let all = graph.add_variable(Properties::UNKNOWN);
     for (place, literal) in keys {
         let item = graph.add_variable(Properties::UNKNOWN);
-        let argument = graph.add(Op::Variable(item), span);
+        let [mut argument, mut source] = [item, all].map(|own| graph.add(Op::Variable(own), span));
+        if matches!(function.id, BuiltIn::ArraySort | BuiltIn::ArraySortBy) {
+            let keys = graph.add(Op::Constant(1_i64.into()), span);
+            argument = graph.add(Op::Lookup { source: argument, keys }, span);
+            source = graph.add(Op::apply(Operator::Members, &[source]), span);
+        }
         let value = literal.called_with(graph, &[argument]);
         let coercion = Box::new(Coercion::new(KEY, Role::Other("the function's result")));
         let key = graph.add(Op::Coerce { value, coercion }, graph[value].span);
         let mut add = |op: Op| graph.add(op, span);
-        let (source, body) =
-            (add(Op::Variable(all)), add(Op::apply(Operator::SquareArray, &[key])));
+        let body = add(Op::apply(Operator::SquareArray, &[key]));
         let each = add(Op::For { source, binding: Binding::of_item(item), body });
         let keys =
             add(Op::Call { function: BuiltIn::ArrayJoin.entry(), arguments: [each][..].into() });

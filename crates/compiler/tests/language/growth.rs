@@ -75,6 +75,8 @@ fn values() {
         "count(fold-left(1 to $N, {}, fn($m, $i) { map:put($m, $i mod 2, ($m($i mod 2), $i)) })?*)",
         "count(scan(1 to $N, (), fn($s, $i) { $i, $s })[last()]?*)",
         "count(fold-left(//a, (), fn($s, $a) { $a, $s }))",
+        "array:size(fold-left(1 to $N, [], fn($q, $i) { array { $q?*, $i } }))",
+        "array:size(fold-left(1 to $N, [], fn($q, $i) { array { $i, $q?* } }))",
         "count(fold-left(1 to $N, (), fn($s, $i) { insert-before($s, $i idiv 2, $i) }))",
         "count(fold-left(1 to $N, (1 to $N) ! 0, fn($s, $i) { $s[position() lt $i], $i, $s[position() gt $i] }))",
         "map:size(fold-left(1 to $N, {}, fn($m, $i) { map:merge(({ $i: $i }, $m)) }))",

@@ -1,6 +1,7 @@
 //! The language, from text to result. Every case runs with the optimizer on and off.
 
 mod bytecode;
+mod callbacks;
 mod containers;
 mod differential;
 mod expressions;

@@ -117,3 +117,17 @@ fn an_included_map_and_a_reversed_list_stay_as_they_were() {
         "AntBeeCatDog AntBeeCatDog BeeCatDog AntBeeCat AntBeeCatDog",
     );
 }
+
+#[test]
+fn an_array_around_the_items_of_another_leaves_that_alone() {
+    let around = |array: &str| {
+        format!(
+            "let $a := if (//book) {{ {array} }}, $b := array {{ 0, 1, $a?*, 8, 9 }}
+             return (array:size($b), $b?*, '|', $a?*)"
+        )
+    };
+    check(&around("[2, 3, 4, 5, 6, 7]"), "10 0 1 2 3 4 5 6 7 8 9 | 2 3 4 5 6 7");
+    check(&around("[2, (3, 4), (), 5, 6, 7]"), "10 0 1 2 3 4 5 6 7 8 9 | 2 3 4 5 6 7");
+    check(&around("[2], { 'k': 3 }"), "6 0 1 2 3 8 9 | 2 3");
+    check(&around("1"), "XPTY0004");
+}

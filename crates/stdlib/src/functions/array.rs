@@ -5,7 +5,8 @@ use xpath4_xdm::{Array, Atomic, Function, Item, List, Map, Result, Value, bail, 
 
 use super::sequences::deep_equal::DeepEqual;
 use super::sequences::positional::Slice;
-use super::sequences::sort::{SortKey, order_by, order_with};
+use super::sequences::sort::{SortKey, order_by};
+use super::sequences::sort_with::order_with;
 use super::sequences::stream;
 use crate::Context;
 use crate::argument::FromArgument;

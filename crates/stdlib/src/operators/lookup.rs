@@ -1,8 +1,8 @@
 //! Making maps and arrays, and taking them apart.
 
-use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
+use xpath4_xdm::types::{ItemType, Occurrence, SequenceType, Shared};
 use xpath4_xdm::{
-    Array, Atomic, AtomicType, Item, Map, Result, SequenceBuilder, Value, bail, budget,
+    Array, Atomic, AtomicType, Item, List, Map, Result, SequenceBuilder, Value, bail, budget,
 };
 
 use super::compare::{Comparison, Relation};
@@ -140,6 +140,47 @@ pub fn all(input: Value) -> Result<Value> {
         Item::JNode(node) => budget::descend(|| all(node.value().clone())),
         _ => Err(not_a_container(&item)),
     })
+}
+
+/// `array { parts }`, with `?*` after the one at `place`. A long array there grows in place.
+pub fn splice(parts: &mut [Value], place: usize) -> Result<Array> {
+    const FEWEST_KEPT: usize = xpath4_xdm::threshold(32, 2);
+    static ITEM: SequenceType = SequenceType::new(ItemType::Any, Occurrence::One);
+    // Checked as a type, it is remembered from one call to the next.
+    static OF_ITEMS: SequenceType =
+        SequenceType::new(ItemType::Array(Shared::Static(&ITEM)), Occurrence::One);
+
+    let size = parts[place].as_item().and_then(Item::as_array).map_or(0, Array::len);
+    let added = parts.iter().try_fold(0_usize, |sum, part| sum.checked_add(part.known_len()?));
+    if size >= FEWEST_KEPT
+        && added.is_some_and(|added| added <= size)
+        && OF_ITEMS.leaves_alone(&parts[place])
+    {
+        let mut array = Array::from_argument(&mut parts[place].take())?;
+        let (before, after) = parts.split_at_mut(place);
+        for (index, item) in before.iter_mut().flat_map(Value::take).enumerate() {
+            array.insert(index, item?.into())?;
+        }
+        after.iter_mut().flat_map(Value::take).try_for_each(|item| array.push(item?.into()))?;
+        return Ok(array);
+    }
+    let mut members = List::new();
+    for (index, part) in parts.iter_mut().enumerate() {
+        let items = match part {
+            Value::Item(_) if index != place => {
+                members.push_from(part)?;
+                continue;
+            }
+            Value::Item(Item::Array(array)) if array.has_single_items() => {
+                members.copy_from(array.iter())?;
+                continue;
+            }
+            _ if index == place => all(part.take())?,
+            _ => part.take(),
+        };
+        items.into_iter().try_for_each(|item| members.push(item?.into()))?;
+    }
+    Ok(Array::new(members.into_vec()))
 }
 
 pub fn members(input: Value) -> Result<Value> {

@@ -97,6 +97,8 @@ pub enum Operator {
     SquareArray,
     /// `array { a }`
     CurlyArray,
+    /// `array { a, b, … }`, with `?*` after the operand at this place.
+    Splice(usize),
     /// `a?*`
     LookupAll,
     /// The members of the arrays `a`, each in an array of its own.
@@ -107,6 +109,8 @@ pub enum Operator {
     MergeOptions,
     /// In place of the key function of a sort: the keys of its items, which are the members of `a`.
     KeyTable,
+    /// The sign of the order of two keys of `fn:highest`.
+    CompareKeys,
     /// `a = map:keys(b)`
     IsAmongKeys,
     /// `map:keys(a)[1]`
@@ -201,6 +205,8 @@ impl Operator {
                 Ok(members.iter_mut().map(Value::take).collect::<Array>().into())
             }
             (Operator::CurlyArray, [a]) => Array::of_items(a.take()).map(Value::from),
+            (Operator::Splice(place), parts) => lookup::splice(parts, *place).map(Value::from),
+            (Operator::CompareKeys, [a, b]) => crate::functions::compare_keys(context, a, b),
             (Operator::LookupAll, [a]) => lookup::all(a.take()),
             (Operator::Members, [a]) => lookup::members(a.take()),
             (Operator::Entries, [a]) => lookup::entries(a.take()),

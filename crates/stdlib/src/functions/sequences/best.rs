@@ -27,6 +27,28 @@ pub fn highest(
     Best::new(SortKey::new(context, collation, key)?, Ordering::Greater).of(input)
 }
 
+/// The sign of the order of two keys, in the default collation.
+pub(crate) fn compare_keys(context: &Context, a: &mut Value, b: &mut Value) -> Result<Value> {
+    let order = match a.as_i64().zip(b.as_i64()) {
+        Some((a, b)) => a.cmp(&b),
+        None => {
+            cast_untyped(a).and_then(|()| cast_untyped(b))?;
+            SortKey::new(context, None, None)?.compare(a, b)?
+        }
+    };
+    Ok(Value::integer(order as i64))
+}
+
+fn cast_untyped(key: &mut Value) -> Result<()> {
+    if !key.as_atomic().is_some_and(Atomic::is_numeric) {
+        *key = match key.take() {
+            Value::Item(Item::Atomic(only)) => untyped_as_double(only)?.into(),
+            several => Value::collect(several.atoms().map(|atom| untyped_as_double(atom?)))?,
+        };
+    }
+    Ok(())
+}
+
 pub(crate) struct Best {
     key: SortKey,
     better: Ordering,
@@ -47,12 +69,7 @@ impl Best {
     fn consider(&mut self, item: &Value) -> Result<()> {
         let mut key = Value::Empty;
         self.key.compute(item, &mut key)?;
-        if !key.as_atomic().is_some_and(Atomic::is_numeric) {
-            key = match key {
-                Value::Item(Item::Atomic(only)) => untyped_as_double(only)?.into(),
-                several => Value::collect(several.atoms().map(|atom| untyped_as_double(atom?)))?,
-            };
-        }
+        cast_untyped(&mut key)?;
         let order =
             self.best_key.as_ref().map_or(Ok(self.better), |best| self.key.compare(&key, best))?;
         if order == self.better {

@@ -90,10 +90,24 @@ impl Reducer for Duplicates {
 }
 
 pub fn all_different(context: &Context, values: Value, collation: Option<&str>) -> Result<bool> {
-    let mut tally = Tally::new(context, collation)?;
+    let comparer = Comparer::new(context, collation)?;
     if matches!(values, Value::Range { .. }) {
         return Ok(true);
+    } else if let Some(items) = values.as_slice().filter(|items| items.len() <= FEW)
+        && items.iter().all(|item| item.as_atomic().is_some())
+    {
+        // Comparing each pair of so few costs less than hashing them.
+        let atoms = |end: usize| items[..end].iter().filter_map(Item::as_atomic);
+        for (place, value) in atoms(items.len()).enumerate() {
+            for earlier in atoms(place) {
+                if budget::tick().and_then(|()| comparer.equal(earlier, value))? {
+                    return Ok(false);
+                }
+            }
+        }
+        return Ok(true);
     }
+    let mut tally = Tally::new(context, collation)?;
     if let Some(items) = values.as_slice().filter(|items| items.len() <= BATCH)
         && items.iter().all(|item| item.as_atomic().is_some())
     {

@@ -13,6 +13,7 @@ pub(super) mod positional;
 mod radix_sort;
 pub(super) mod sort;
 mod sort_columns;
+pub(super) mod sort_with;
 pub(crate) mod stream;
 #[cfg(test)]
 mod tests;
@@ -26,4 +27,5 @@ pub use general::*;
 pub use higher_order::*;
 pub(crate) use key_table::KeyTable;
 pub use positional::{insert_before, items_at, remove, slice, subsequence, trunk};
-pub use sort::{SortKey, sort, sort_by, sort_with};
+pub use sort::{SortKey, sort, sort_by};
+pub use sort_with::{Sorter, sort_with};

@@ -49,7 +49,8 @@ fn sort_by_keys(input: Value, keys: &[SortKey]) -> Result<Value> {
                 .collect(),
         });
     }
-    rearrange(input, |values| order_by(values, keys))
+    let items = Unsorted::new(input)?;
+    items.in_order(&order_by(&items.values, keys)?)
 }
 
 /// Words in the order of the items, if those are all plain integers, or all doubles that equal no
@@ -79,31 +80,43 @@ pub fn sort_by(context: &Context, input: Value, keys: Value) -> Result<Value> {
     sort_by_keys(input, &SortKey::from_records(context, keys)?)
 }
 
-pub fn sort_with(_: &Context, input: Value, comparators: Value) -> Result<Value> {
-    rearrange(input, |values| order_with(values, comparators))
+/// The items of a sequence, each as a value that is ready to be compared.
+pub(super) struct Unsorted {
+    input: Value,
+    pub values: Vec<Value>,
+    _charge: Charge,
 }
 
-fn rearrange(input: Value, order: impl FnOnce(&[Value]) -> Result<Vec<u32>>) -> Result<Value> {
-    let input = input.force()?;
-    let (len, mut charge) = (input.known_len().unwrap_or(0), Charge::default());
-    if u32::try_from(len).is_err() {
-        bail!(XPDY0130, "at most {} items can be sorted", u32::MAX);
-    }
-    charge.grow_to(len * size_of::<Value>())?;
-    let mut values = Vec::with_capacity(len);
-    let (ids, mut items) = (input.node_ids(), input.clone());
-    values.resize_with(len, || Value::Empty);
-    values.iter_mut().try_for_each(|value| budget::tick().and(items.pop_into(value).map(drop)))?;
-    let order = order(&values)?.into_iter().map(|index| index as usize);
-    budget::spend(len)?;
-    Ok(match ids {
-        Some((tree, ids)) => Value::from_node_ids(tree, order.map(|index| ids[index]).collect()),
-        None => {
-            let mut sorted = Vec::with_capacity(len);
-            Item::copy_all(order.filter_map(|index| values[index].as_item()), &mut sorted);
-            sorted.into()
+impl Unsorted {
+    pub fn new(input: Value) -> Result<Unsorted> {
+        let input = input.force()?;
+        let (len, mut charge) = (input.known_len().unwrap_or(0), Charge::default());
+        if u32::try_from(len).is_err() {
+            bail!(XPDY0130, "at most {} items can be sorted", u32::MAX);
         }
-    })
+        charge.grow_to(len * size_of::<Value>())?;
+        let (mut values, mut items) = (Vec::with_capacity(len), input.clone());
+        values.resize_with(len, || Value::Empty);
+        values
+            .iter_mut()
+            .try_for_each(|value| budget::tick().and(items.pop_into(value).map(drop)))?;
+        Ok(Unsorted { input, values, _charge: charge })
+    }
+
+    pub fn in_order(&self, indexes: &[u32]) -> Result<Value> {
+        budget::spend(indexes.len())?;
+        let order = indexes.iter().map(|&index| index as usize);
+        Ok(match self.input.node_ids() {
+            Some((tree, ids)) => {
+                Value::from_node_ids(tree, order.map(|index| ids[index]).collect())
+            }
+            None => {
+                let mut sorted = Vec::with_capacity(indexes.len());
+                Item::copy_all(order.filter_map(|index| self.values[index].as_item()), &mut sorted);
+                sorted.into()
+            }
+        })
+    }
 }
 
 /// A sort key definition.
@@ -193,27 +206,6 @@ impl SortKey {
         }
         Ok(a.known_len().cmp(&b.known_len()))
     }
-}
-
-/// The indexes of `values` in the order that the comparator functions give.
-pub fn order_with(values: &[Value], comparators: Value) -> Result<Vec<u32>> {
-    let comparators: Vec<Function> =
-        comparators.to_vec()?.iter().filter_map(Item::to_function).collect();
-    let mut charge = Charge::default();
-    charge.grow_to(2 * values.len() * size_of::<u32>())?;
-    let (mut pair, mut verdict) = ([Value::Empty, Value::Empty], Value::Empty);
-    merge_runs((0..values.len() as u32).collect(), 1, |&a, &b| {
-        for comparator in &comparators {
-            pair[0].assign(&values[a as usize]);
-            pair[1].assign(&values[b as usize]);
-            comparator.call_into(&mut pair, &mut verdict)?;
-            let sign = verdict.as_atomic().and_then(Atomic::saturating_i64).unwrap_or(0);
-            if sign != 0 {
-                return Ok(sign.cmp(&0));
-            }
-        }
-        Ok(Ordering::Equal)
-    })
 }
 
 /// The indexes of `values` in the order of at least one key.
