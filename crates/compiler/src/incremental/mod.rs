@@ -15,14 +15,16 @@ mod counts;
 mod positions;
 mod recursion;
 
+use xpath4_stdlib::catalog::Behaviour;
 use xpath4_vm::Role;
 use xpath4_xdm::Result;
 
 use crate::ir::{Facts, Graph, Id, Op, Pass};
+use recursion::Recursion;
 
 pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
-    let can_recurse = recursion::is_possible(graph, root);
-    let root = Incremental { graph, can_recurse, functions: 0 }.visit(root)?;
+    let recursion = Recursion::of(graph, root);
+    let root = Incremental { graph, recursion, functions: 0, read_whole: None }.visit(root)?;
     graph.facts = Facts::of(graph);
     if graph.facts.has_endless_arrays {
         // Only now is it known that a single item, such as that of a loop, may be lazy.
@@ -43,9 +45,11 @@ fn keep_arrays_through_types(graph: &mut Graph, root: Id) {
 
 struct Incremental<'a> {
     graph: &'a mut Graph,
-    can_recurse: bool,
+    recursion: Recursion,
     /// The number of inline functions around the current place.
     functions: usize,
+    /// An argument that its function reads to the end at once, so that no part of it need wait.
+    read_whole: Option<Id>,
 }
 
 impl Pass for Incremental<'_> {
@@ -55,14 +59,21 @@ impl Pass for Incremental<'_> {
 
     fn visit(&mut self, id: Id) -> Result<Id> {
         let is_function = usize::from(matches!(self.graph[id].op, Op::Function { .. }));
+        let may_wait = self.recursion != Recursion::None && self.read_whole != Some(id);
+        if let Op::Call { function, arguments } = &self.graph[id].op
+            && function.has(Behaviour::AtomizesInput)
+            && !function.has(Behaviour::Streams(0))
+        {
+            self.read_whole = Some(self.graph.uncoerced(arguments[0]));
+        }
         self.functions += is_function;
         self.visit_and_infer(id)?;
         self.functions -= is_function;
         let replacement = match self.graph[id].op {
             Op::Compare { .. } => counts::limit(self.graph, id),
             Op::Filter { .. } => positions::stop_early(self.graph, id),
-            Op::Sequence { .. } if self.can_recurse && self.functions > 0 => {
-                recursion::defer_calls(self.graph, id)
+            Op::Sequence { .. } if may_wait && self.functions > 0 => {
+                recursion::defer_calls(self.graph, id, self.recursion)
             }
             _ => None,
         };

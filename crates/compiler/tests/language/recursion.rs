@@ -1,5 +1,7 @@
 //! Recursive functions without an end.
 
+use xpath4_compiler::{Settings, explain};
+
 use crate::{check, in_little_memory};
 
 const FROM: &str = "fn($f, $n) { $n, $f($f, $n + 1) }";
@@ -17,12 +19,27 @@ fn a_call_after_a_comma_runs_in_constant_memory() {
         "fn($f, $n) { $n, ($n + 1) ! $f($f, .) }",
         "fn($f, $n) { $n, apply($f, [$f, $n + 1]) }",
         "fn($f, $n) { $n, $f($f, ?)($n + 1) }",
+        "fn($f, $n) { let $g := fn($k) { $f($f, $k) } return ($n, $g($n + 1)) }",
+        "fn($f, $n) { let $g := fn($k) { apply($f, [$f, $k]) } return ($n, $g($n + 1)) }",
+        "fn($f, $n) { let $m := { 'g': fn { $f($f, .) } } return ($n, $m?g($n + 1)) }",
+        "fn($f, $n) { let $g := partial-apply($f, { 1: $f }) return ($n, $g($n + 1)) }",
         "fn($f, $n) { $n, ($f => $f($n + 1)) treat as xs:integer* }",
         "fn($f, $n) { let $r := ($n, $f($f, $n + 1)) return $r }",
     ] {
         let expr = format!("let $f := {function} return $f($f, 1)[20000]");
         assert_eq!(in_little_memory(&expr), "20000");
     }
+}
+
+#[test]
+fn a_call_that_cannot_be_endless_does_not_wait() {
+    let defers = |body: &str| {
+        let query = format!("let $f := fn($f, $n, $m) {{ {body} }} return $f($f, 3, [1, 2, 3])");
+        explain(&query, &Settings::default()).unwrap().0.contains("defer")
+    };
+    assert!(defers("if ($n) { $n, $f($f, $n - 1, $m) }"));
+    assert!(!defers("if ($n) { $f($f, $n - 1, $m) ! (., $m($n)) } "));
+    assert!(!defers("if ($n) { sum(($n, $f($f, $n - 1, $m))) }"));
 }
 
 #[test]
