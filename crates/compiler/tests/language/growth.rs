@@ -13,7 +13,12 @@ const STEPS_PER_ITEM: usize = 400;
 fn gives_size(expr: &str) {
     let rows: String =
         (1..=SIZE).map(|n| format!("<a id='{n}' ref='{}'><b/></a>", n % SIZE + 1)).collect();
-    let input = input(&format!("<r><first/>{rows}</r>"));
+    gives_size_on(&format!("<r><first/>{rows}</r>"), expr);
+}
+
+#[track_caller]
+fn gives_size_on(xml: &str, expr: &str) {
+    let input = input(xml);
     let program = compile(&expr.replace("$N", &SIZE.to_string()), &Settings::default()).unwrap();
     let mut budget = Budget::default().with_max_steps(SIZE * STEPS_PER_ITEM);
     let result = budget.run(|| show(xpath4_vm::evaluate(&program, input)?));
@@ -65,6 +70,18 @@ fn axes() {
         "count(//(a/b | /r/c | //b))",
     ] {
         gives_size(expr);
+    }
+}
+
+#[test]
+fn deep_trees() {
+    let xml = format!("{}{}", "<a><b/>".repeat(SIZE), "</a>".repeat(SIZE));
+    for expr in [
+        "count(//a/*[last()])",
+        "count(//a[descendant-or-self::*[last()]/self::b])",
+        "count(//a[count(descendant-or-self::*) mod 2 = 0])",
+    ] {
+        gives_size_on(&xml, expr);
     }
 }
 

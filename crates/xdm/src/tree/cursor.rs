@@ -284,16 +284,32 @@ impl Tree {
                 break;
             }
             // The node before a sibling is the last descendant of the one before it.
-            let mut id = Some(cursor.at - 1).filter(|&id| id != parent)?;
-            while self.parents[id as usize] != parent {
-                id = self.parents[id as usize];
-            }
+            let id = self.child_around(parent, Some(cursor.at - 1).filter(|&id| id != parent)?);
             cursor.at = id;
             if matcher.accepts_content(self.tags[id as usize]) {
                 break;
             }
         }
         Some(cursor.at)
+    }
+
+    /// The child or attribute of `parent` that is `node` or holds it.
+    #[inline]
+    fn child_around(&self, parent: u32, node: u32) -> u32 {
+        // The way up is long in a deep tree, and the way along the children in a wide one.
+        let (mut upwards, mut along, mut steps) = (node, parent + 1, 0);
+        while self.parents[upwards as usize] != parent {
+            steps += 1;
+            upwards = match self.end(along) {
+                end if end > node => along,
+                end => {
+                    along = end;
+                    self.parents[upwards as usize]
+                }
+            };
+        }
+        budget::note(steps);
+        upwards
     }
 
     #[inline(always)]

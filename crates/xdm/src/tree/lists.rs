@@ -157,6 +157,10 @@ impl Tree {
                 ids.len() - self.count(self.start(Axis::Ancestor, origin, matcher), matcher)
             }
             Some(ids) => ids.len(),
+            None if axis.without_self() != axis => {
+                self.count_on(axis.without_self(), origin, matcher)
+                    + usize::from(matcher.matches(self, origin))
+            }
             None if axis == Axis::Ancestor => {
                 let ancestors = std::iter::successors(self.parent(origin), |&id| self.parent(id));
                 let (passed, all) = ancestors.fold((0, 0), |(passed, all), id| {
@@ -195,6 +199,9 @@ impl Tree {
                 ids.iter().copied().find(|&id| self.end(id) <= origin)
             }
             Some(ids) => ids.last().copied(),
+            None if axis.without_self() != axis => self
+                .last_on(axis.without_self(), origin, matcher)
+                .or(Some(origin).filter(|&id| matcher.matches(self, id))),
             // Going back from one sibling to the next waits for memory at each level in between.
             None if axis == Axis::Child
                 && self.end(origin) - origin < SMALLEST_LOOKED_UP
