@@ -66,7 +66,7 @@ impl Emitter<'_> {
 pub(super) fn as_splice(graph: &Graph, items: Id) -> Option<(usize, Ids)> {
     let Op::Sequence { parts } = &graph[items].op else { return None };
     let content_of = |part: Id| match graph.application(part)? {
-        (Operator::LookupAll, &[array]) => graph.variable(array).and(Some(array)),
+        (Operator::LookupAll, &[array]) => graph.variable(graph.uncoerced(array)).and(Some(array)),
         _ => None,
     };
     let (place, array) =

@@ -10,6 +10,7 @@
 //! the answer is known, and never reads more.
 
 use xpath4_stdlib::catalog::{Behaviour, BuiltIn, Entry};
+use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::reducer;
 use xpath4_vm::{Coercion, Place, Role};
 use xpath4_xdm::{Atomic, Value};
@@ -60,6 +61,11 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
         (BuiltIn::Foot, &[source]) if simplifier.graph.streams(source) => Op::Last { source },
         (BuiltIn::Sum, &[source, zero]) if simplifier.graph.streams(source) => {
             sum(simplifier, source, zero, span)
+        }
+        (BuiltIn::ArrayItems | BuiltIn::MapItems, _)
+            if !simplifier.graph.facts.has_endless_source =>
+        {
+            Op::apply(Operator::LookupAll, &arguments)
         }
         (BuiltIn::Contains, _) => search(simplifier, function, Place::Anywhere, &arguments)?,
         (BuiltIn::StartsWith, _) => search(simplifier, function, Place::Start, &arguments)?,

@@ -19,6 +19,9 @@ use xpath4_xdm::{Axis, Value};
 use super::simplify::Simplifier;
 use crate::ir::{Binding, Id, Op, Span};
 
+/// The lists of a tree give a later position on an axis sooner than a walk that counts.
+const FARTHEST_WALKED: i32 = 16;
+
 pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     let graph = &*simplifier.graph;
     let Op::Select { source, comparison, bound } = graph[id].op else { return None };
@@ -38,6 +41,12 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
         return None;
     }
     let span = graph[id].span;
+    if first == last && first > FARTHEST_WALKED && graph.as_walk(source).is_some() {
+        return comparison.map(|_| {
+            let bound = simplifier.constant(i64::from(first), span);
+            simplifier.make(Op::Select { source, comparison: None, bound }, span)
+        });
+    }
     if let Op::Call { function, ref arguments } = graph[source].op
         && (function.id, first, last) == (BuiltIn::Reverse, 1, 1)
         && !graph.facts.has_endless_source

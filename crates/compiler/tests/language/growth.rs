@@ -66,6 +66,7 @@ fn axes() {
         "count(//a[preceding-sibling::first[1]])",
         "count(for $n in 1 to $N return /r/a[$n])",
         "count(//b[../../a[last()]])",
+        "count(//a[following-sibling::a[2000] or preceding-sibling-or-self::a[position() = 2000]])",
         "count(for $a in //a, $k in 1 to 1 + count($a/c) return $a/preceding-sibling::*[position() le $k])",
         "count(//(a/b | /r/c | //b))",
     ] {
@@ -80,6 +81,7 @@ fn deep_trees() {
         "count(//a/*[last()])",
         "count(//a[descendant-or-self::*[last()]/self::b])",
         "count(//a[count(descendant-or-self::*) mod 2 = 0])",
+        "count(//a[let $n := count(.//*) + 1 return descendant-or-self::*[$n]/self::b])",
     ] {
         gives_size_on(&xml, expr);
     }
@@ -94,6 +96,7 @@ fn values() {
         "count(fold-left(//a, (), fn($s, $a) { $a, $s }))",
         "array:size(fold-left(1 to $N, [], fn($q, $i) { array { $q?*, $i } }))",
         "array:size(fold-left(1 to $N, [], fn($q, $i) { array { $i, $q?* } }))",
+        "array:size(fold-left(1 to $N, [], fn($q, $i) { array { array:items($q), $i } }))",
         "count(fold-left(1 to $N, (), fn($s, $i) { insert-before($s, $i idiv 2, $i) }))",
         "count(fold-left(1 to $N, (1 to $N) ! 0, fn($s, $i) { $s[position() lt $i], $i, $s[position() gt $i] }))",
         "map:size(fold-left(1 to $N, {}, fn($m, $i) { map:merge(({ $i: $i }, $m)) }))",

@@ -185,6 +185,10 @@ impl Tree {
     /// The node at `index` in the direction of the axis, counted from zero.
     pub fn nth_on(&self, axis: Axis, origin: u32, matcher: &Matcher, index: usize) -> Option<u32> {
         let is_far = index >= NEAREST_LOOKED_UP && axis != Axis::Preceding;
+        if is_far && axis.without_self() != axis {
+            let index = index - usize::from(matcher.matches(self, origin));
+            return self.nth_on(axis.without_self(), origin, matcher, index);
+        }
         match is_far.then(|| self.slice_on(axis, origin, matcher)).flatten() {
             Some(ids) if axis.is_reverse() => ids.iter().rev().nth(index).copied(),
             Some(ids) => ids.get(index).copied(),
