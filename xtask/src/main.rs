@@ -19,6 +19,7 @@ usage: cargo xtask TASK
   generated [--minutes N] [--seed S]
                        run generated expressions; conformance/generated/README.md has all the options
   sweep [FILTER]...    check the limits on hostile inputs; conformance/sweep/README.md has all the options
+  html5lib --suite DIR run the tree-construction tests of html5lib in DIR
   ixml --suite DIR     run the Invisible XML test suite in DIR
   xmlconf --suite DIR  run the W3C XML conformance suite in DIR
   catalog --from DIR   read the W3C function catalog in DIR into spec-catalog/
@@ -36,6 +37,7 @@ fn main() -> ExitCode {
         ["bench", ref rest @ ..] => bench::run(root, rest),
         ["generated", ref rest @ ..] => runners::run(root, runners::GENERATED, rest),
         ["sweep", ref rest @ ..] => runners::run(root, runners::SWEEP, rest),
+        ["html5lib", ref rest @ ..] => runners::run(root, runners::HTML5LIB, rest),
         ["ixml", ref rest @ ..] => runners::run(root, runners::IXML, rest),
         ["xmlconf", ref rest @ ..] => runners::run(root, runners::XMLCONF, rest),
         ["catalog", "--from", folder] => catalog::run(root, Path::new(folder)).map(succeeded),

@@ -1,4 +1,4 @@
-//! The command line and the verdict that the runners of the XML and Invisible XML suites share.
+//! The command line and the verdict that the runners of the XML, HTML and Invisible XML suites share.
 
 use std::collections::BTreeSet;
 use std::fmt::Display;

@@ -217,6 +217,10 @@ struct xpath4_error *xpath4_load(struct xpath4_str path,
                                  const struct xpath4_options *options,
                                  struct xpath4_value **document);
 
+// What was skipped, repaired or guessed in reading a document: one text for each kind, from index
+// 0 on, and then the empty text. Only the value that xpath4_parse or xpath4_load gave has them.
+struct xpath4_str xpath4_document_warning(const struct xpath4_value *document, size_t index);
+
 // Writes a value as fn:serialize does, into a value of one string. `parameters` holds `count`
 // texts, names and settings in turn, such as "method", "json", "indent", "yes".
 struct xpath4_error *xpath4_serialize(const struct xpath4_value *value,

@@ -5,7 +5,7 @@ use std::mem::MaybeUninit;
 
 use xpath4::{Document, Loader, Serializer};
 
-use crate::boundary::{create, required, slice};
+use crate::boundary::{create, required, slice, with};
 use crate::error::{Error, Result};
 use crate::options::{Options, limited};
 use crate::text::Str;
@@ -53,6 +53,16 @@ pub extern "C" fn xpath4_load(
     })
 }
 
+/// What was skipped, repaired or guessed in reading a document: one text for each kind, from index
+/// 0 on, and then the empty text. Only the value that xpath4_parse or xpath4_load gave has them.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_document_warning<'a>(
+    document: Option<&'a Value>,
+    index: usize,
+) -> Str<'a> {
+    with(document, |document| document.warnings.get(index).map_or("", String::as_str).into())
+}
+
 /// Writes a value as fn:serialize does, into a value of one string. `parameters` holds `count`
 /// texts, names and settings in turn, such as "method", "json", "indent", "yes".
 #[unsafe(no_mangle)]
@@ -93,5 +103,8 @@ fn read(
         XPATH4_FORMAT_TEXT => loader.format(xpath4::Format::Text),
         _ => return Err(Error::usage(format!("expected a format, found {format}"))),
     };
-    limited(options, || Ok(Value::new(work(loader)?)))
+    let document = limited(options, || Ok(work(loader)?))?;
+    let mut value = Value::new(&document);
+    value.warnings = document.warnings().iter().map(ToString::to_string).collect();
+    Ok(value)
 }

@@ -14,6 +14,8 @@ pub struct Value {
     pub all: xpath4::Value,
     /// Owns the text that is lent out for a value of one item.
     pub only: Option<Item>,
+    /// Those of a document that has just been read.
+    pub warnings: Vec<String>,
     string_value: OnceLock<String>,
 }
 
@@ -218,7 +220,7 @@ impl Value {
     pub fn new(source: impl Into<xpath4::Value>) -> Value {
         let all = source.into();
         let only = all.first().filter(|_| all.len() == 1);
-        Value { all, only, string_value: OnceLock::new() }
+        Value { all, only, warnings: Vec::new(), string_value: OnceLock::new() }
     }
 
     fn text(&self) -> Result<&str> {

@@ -137,6 +137,11 @@ static void wrong_calls_are_errors(void) {
     FAILS(xpath4_value_from_array((const xpath4_value *[]){NULL}, 1, &value), USAGE, NULL);
     FAILS(parse("<a>", NULL, &value), INPUT, NULL);
     FAILS(xpath4_load(S("absent.xml"), XPATH4_FORMAT_DETECT, NULL, &value), INPUT, "FODC0002");
+    OK(xpath4_parse("a,b\n1\n", 6, XPATH4_FORMAT_CSV, NULL, &value));
+    assert(is(xpath4_document_warning(value, 0),
+              "line 2, column 1: this row has 1 of 2 fields, and is padded with empty ones"));
+    assert(is(xpath4_document_warning(value, 1), ""));
+    xpath4_value_free(value);
     assert(xpath4_value_count(NULL) == 0 && is(xpath4_node_name(NULL), ""));
 }
 

@@ -3,8 +3,8 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use xpath4::{Error, ErrorKind, Limit};
 
-use crate::hints;
 use crate::options::Options;
+use crate::{hints, warnings};
 
 /// Laying out an error takes many times the memory of the text, so it gets this much of each part.
 const LONGEST_SHOWN: usize = 64 << 10;
@@ -61,7 +61,8 @@ impl Failure {
         let span = error.span().filter(|span| expression.get(span.clone()).is_some());
         let culprit =
             span.clone().filter(|span| span.len() <= LONGEST_SHOWN).map(|span| &expression[span]);
-        let hint = hints::for_error(error, culprit.unwrap_or(""));
+        let hint = hints::for_error(error, culprit.unwrap_or(""), options);
+        let helps = error.remedies().map(warnings::advice).chain(hint);
         let snippet = span.map(|span| {
             let start = expression.floor_char_boundary(span.start.saturating_sub(LONGEST_SHOWN));
             let end = expression.floor_char_boundary(span.start + LONGEST_SHOWN);
@@ -73,9 +74,13 @@ impl Failure {
         });
         let report = Group::with_title(Level::ERROR.primary_title(message).id(error.code()))
             .elements(snippet)
-            .elements(hint.map(|hint| Level::HELP.message(hint)));
-        let is_coloured = options.output.colours(std::io::stderr());
-        let renderer = if is_coloured { Renderer::styled() } else { Renderer::plain() };
-        Failure { status, text: renderer.render(&[report]) }
+            .elements(helps.map(|help| Level::HELP.message(help)));
+        Failure { status, text: render(report, options) }
     }
+}
+
+pub fn render(report: Group, options: &Options) -> String {
+    let is_coloured = options.output.colours(std::io::stderr());
+    let renderer = if is_coloured { Renderer::styled() } else { Renderer::plain() };
+    renderer.render(&[report])
 }

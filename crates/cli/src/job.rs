@@ -2,15 +2,16 @@
 
 use std::time::Instant;
 
-use xpath4::{Error, Format, Item, Limits, Query, Value};
+use xpath4::{Compiler, Error, Format, Item, Limits, Query, Value};
 
 use crate::failure::{Failure, Status};
 use crate::hints;
 use crate::input::Input;
 use crate::print::{Place, Printer};
-use crate::session::Session;
+use crate::session::{Compiled, Session};
 use crate::stdout::Sink;
 use crate::timing::Timing;
+use crate::warnings::Reporter;
 
 #[derive(Clone, Copy, Default)]
 pub struct Outcome {
@@ -21,7 +22,7 @@ pub struct Outcome {
 
 pub struct Job<'a> {
     session: &'a Session,
-    query: &'a Query,
+    query: &'a Compiled,
     sink: &'a mut dyn Sink,
     printer: Printer<'a>,
     timing: Option<Timing>,
@@ -31,7 +32,7 @@ pub struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    pub fn new(session: &'a Session, query: &'a Query, sink: &'a mut dyn Sink) -> Job<'a> {
+    pub fn new(session: &'a Session, query: &'a Compiled, sink: &'a mut dyn Sink) -> Job<'a> {
         let (printer, timing) = (Printer::new(&session.options), Timing::new(&session.options));
         Job { session, query, sink, printer, timing, worst: Status::Success, is_last: false }
     }
@@ -87,16 +88,20 @@ impl<'a> Job<'a> {
 
     fn query_input(&mut self, input: &Input) {
         let name = input.name();
-        self.read(input, |job, piece, Reading { line, is_whole }| {
+        self.read(input, |job, piece, Reading { line, is_whole, is_guessed_table }| {
             let printed_before = job.printer.count;
             let status = job.evaluate(Some(&piece), Place { file: Some(&name), line });
+            if status == Status::Dynamic && is_guessed_table {
+                job.sink
+                    .report("note: the format was guessed as CSV; if that is wrong, use --format");
+            }
             if is_whole && job.is_last {
                 if status == Status::Success && job.printer.count == printed_before {
                     job.explain_empty_result(&piece);
                 }
                 std::mem::forget(piece);
             }
-            status != Status::Limit
+            !matches!(status, Status::Limit | Status::Static)
         });
     }
 
@@ -117,33 +122,57 @@ impl<'a> Job<'a> {
                 return;
             }
         };
-        let is_whole =
-            records.format() != Format::JsonLines && self.session.options.input.records.is_none();
+        let (name, options) = (input.name(), &self.session.options);
+        let mut reporter = Reporter::new(&name, options);
+        let is_guessed = options.input.format.is_none() && input.has_no_format();
         while let Some(piece) = records.next() {
             if let (Some(timing), Some(start)) = (&mut self.timing, start) {
                 timing.parse += start.elapsed();
             }
+            reporter.show_new(&records, self.sink);
+            let is_whole = records.size_hint().1 == Some(0);
+            let is_guessed_table = is_guessed && is_whole && records.format() == Format::Csv;
             let goes_on = match piece {
-                Ok(piece) => take(self, piece, Reading { line: records.line(), is_whole }),
+                Ok(piece) => {
+                    take(self, piece, Reading { line: records.line(), is_whole, is_guessed_table })
+                }
                 Err(error) => self.fail_with(&error, None) != Status::Limit,
             };
             if !goes_on {
-                return;
+                break;
             }
             start = start.map(|_| Instant::now());
         }
+        reporter.finish(&records, self.sink);
     }
 
     fn evaluate(&mut self, context: Option<&Value>, place: Place) -> Status {
-        let session = self.session;
-        let result = match &mut self.timing {
-            Some(timing) => timing.measure(session, self.query, context).map(Into::into),
-            None => Ok(session.evaluation(self.query, context).iter()),
+        let outcome = match self.query {
+            Compiled::Ready(query) => self.print(&self.session.compiler, query, context, place),
+            Compiled::Waiting { expression, cache } => {
+                let compiler = self.session.compiler_for(context);
+                let query = cache.compile(&compiler, expression);
+                query.and_then(|query| self.print(&compiler, &query, context, place))
+            }
         };
-        match result.and_then(|result| self.printer.print(result, place, self.sink)) {
-            Ok(()) => Status::Success,
-            Err(error) => self.fail_with(&error, place.describe().as_deref()),
-        }
+        outcome.map_or_else(
+            |error| self.fail_with(&error, place.describe().as_deref()),
+            |()| Status::Success,
+        )
+    }
+
+    fn print(
+        &mut self,
+        compiler: &Compiler,
+        query: &Query,
+        context: Option<&Value>,
+        place: Place,
+    ) -> Result<(), Error> {
+        let result = match &mut self.timing {
+            Some(timing) => timing.measure(self.session, compiler, query, context)?.into(),
+            None => self.session.evaluation(query, context).iter(),
+        };
+        self.printer.print(result, place, self.sink)
     }
 
     fn explain_empty_result(&mut self, context: &Value) {
@@ -175,5 +204,8 @@ fn push_within_limits(items: &mut Vec<Item>, item: Item) -> Result<(), Error> {
 /// Where a piece of an input comes from.
 struct Reading {
     line: Option<usize>,
+    /// No other piece follows.
     is_whole: bool,
+    /// Much text passes for CSV, so an error in the query may come from that guess.
+    is_guessed_table: bool,
 }

@@ -1,6 +1,7 @@
 //! The `xpath4` command. It is written on the public Rust API alone.
 
 mod failure;
+mod folders;
 mod hints;
 mod input;
 mod job;
@@ -10,8 +11,10 @@ mod print;
 mod progress;
 mod repl;
 mod session;
+mod settings;
 mod stdout;
 mod timing;
+mod warnings;
 
 use std::io::{self, IsTerminal};
 
@@ -21,7 +24,7 @@ use xpath4_allocator::Allocator;
 use failure::{Failure, Status};
 use job::{Job, Outcome};
 use options::Options;
-use session::Session;
+use session::{Compiled, Session};
 use stdout::{Sink, Stdout};
 
 #[global_allocator]
@@ -45,13 +48,16 @@ fn run(mut options: Options) -> Result<Status, Failure> {
     let mut session = Session::new(options, expression.is_none())?;
     let options = &session.options;
     let Some(expression) = expression else { return repl::run(&session) };
-    let query = session.limits().run(|| session.compile(&expression))?;
-    if options.explain {
+    let waits_for_typing =
+        !options.null_input && options.files.is_empty() && io::stdin().is_terminal();
+    let has_input = !(options.null_input || options.explain || waits_for_typing);
+    let query = session.limits().run(|| session.compile(&expression, has_input))?;
+    if let (true, Compiled::Ready(query)) = (options.explain, &query) {
         let plan = query.explain().map_err(|error| session.failure(&error, &expression))?;
         Stdout.put(plan.as_bytes());
         return Ok(Status::Success);
     }
-    if !options.null_input && options.files.is_empty() && io::stdin().is_terminal() {
+    if waits_for_typing {
         return Err(Failure::usage("name a FILE, pipe one in, or use -n to run without input"));
     }
     let inputs = input::list(options)?;

@@ -48,6 +48,18 @@ pub struct Options {
     #[arg(long, num_args = 2, value_names = ["NAME", "EXPR"], allow_hyphen_values = true)]
     #[arg(help_heading = "Expression")]
     pub var: Vec<String>,
+    /// Follow the rules of XPath 1.0 for conversions and several nodes
+    #[arg(long, help_heading = "Expression")]
+    pub xpath1: bool,
+    /// The implicit time zone, such as +02:00 or Europe/Paris [default: UTC]
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true, help_heading = "Expression")]
+    pub timezone: Option<String>,
+    /// Compare strings by this collation, or by the rules of a language such as de
+    #[arg(long, value_name = "URI", value_parser = collation, help_heading = "Expression")]
+    pub collation: Option<String>,
+    /// The base URI of the expression and of the inputs, or a folder
+    #[arg(long, value_name = "URI", help_heading = "Expression")]
+    pub base_uri: Option<String>,
     /// Keep the input loaded and ask for expressions
     #[arg(long, conflicts_with_all = ["from_file", "explain"], help_heading = "Expression")]
     pub repl: bool,
@@ -114,9 +126,13 @@ pub struct InputOptions {
     /// Override the declared or detected encoding
     #[arg(long, value_name = "LABEL")]
     pub encoding: Option<String>,
-    /// XML: stream, with each element of this name as the context
+    /// Repair what nearly is XML, JSON or CSV, with warnings
+    #[arg(long)]
+    pub recover: bool,
+    /// Stream each XML element of this name (repeatable), or with '*' the root's children, an
+    /// array's members or a table's rows
     #[arg(long, value_name = "NAME")]
-    pub records: Option<String>,
+    pub records: Vec<String>,
     /// XML: read external DTDs and entities from local files
     #[arg(long)]
     pub external_entities: bool,
@@ -132,6 +148,15 @@ pub struct InputOptions {
     /// CSV: the first row is data
     #[arg(long)]
     pub no_header: bool,
+    /// CSV: exactly N lines stand above the table
+    #[arg(long, value_name = "N")]
+    pub skip_lines: Option<usize>,
+    /// CSV: quotes are text like any other
+    #[arg(long)]
+    pub no_quotes: bool,
+    /// CSV: quotes enclose fields, even where they seem to join rows
+    #[arg(long, conflicts_with = "no_quotes")]
+    pub quotes: bool,
 }
 
 #[derive(clap::Args)]
@@ -145,6 +170,9 @@ pub struct OutputOptions {
     /// Print one CSV row for each array or map
     #[arg(long, group = "style")]
     pub csv: bool,
+    /// With --csv: put no ' before text that a spreadsheet would run as a formula
+    #[arg(long)]
+    pub no_formula_guard: bool,
     /// Serialize as xml, xhtml, html, text, json, csv or adaptive
     #[arg(long, group = "style", ignore_case = true, hide_possible_values = true)]
     #[arg(conflicts_with_all = ["with_filename", "line_number"])]
@@ -158,7 +186,7 @@ pub struct OutputOptions {
     /// Prefix each item with its file
     #[arg(short = 'H', long, conflicts_with = "slurp")]
     pub with_filename: bool,
-    /// Prefix each item with its line in XML or JSON Lines
+    /// Prefix each item with its line in XML, JSON Lines or streamed CSV
     #[arg(long)]
     pub line_number: bool,
     /// Use colour: auto, always or never
@@ -257,6 +285,16 @@ impl From<Method> for xpath4::Method {
 fn binding(text: &str) -> Result<(String, String), &'static str> {
     let (prefix, uri) = text.split_once('=').ok_or("expected PREFIX=URI")?;
     Ok((prefix.into(), uri.into()))
+}
+
+fn collation(text: &str) -> Result<String, &'static str> {
+    let language = text.split('-').next().unwrap_or(text);
+    let is_tag = text.chars().all(|c| c.is_ascii_alphanumeric() || c == '-');
+    match is_tag && (2..=3).contains(&language.len()) {
+        true => Ok(format!("http://www.w3.org/2013/collation/UCA?lang={text}")),
+        false if text.contains(':') => Ok(text.into()),
+        false => Err("expected the URI of a collation, or a language such as de"),
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

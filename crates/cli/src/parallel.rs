@@ -6,13 +6,11 @@
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::sync::{Mutex, PoisonError};
 
-use xpath4::Query;
-
 use crate::failure::{Failure, Status};
 use crate::input::Input;
 use crate::job::{Job, Outcome};
 use crate::options::Options;
-use crate::session::Session;
+use crate::session::{Compiled, Session};
 use crate::stdout::{self, BLOCK_BYTES, Sink, Stdout};
 
 const BLOCKS_AHEAD: usize = 32;
@@ -28,7 +26,7 @@ pub fn threads(options: &Options, inputs: usize) -> usize {
     std::thread::available_parallelism().map_or(1, usize::from).min(inputs)
 }
 
-pub fn run(session: &Session, query: &Query, inputs: &[Input], threads: usize) -> Outcome {
+pub fn run(session: &Session, query: &Compiled, inputs: &[Input], threads: usize) -> Outcome {
     let (announce, queues) = mpsc::sync_channel(threads * INPUTS_AHEAD_PER_THREAD);
     let waiting = Mutex::new(inputs.iter());
     std::thread::scope(|scope| {

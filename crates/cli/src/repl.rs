@@ -25,7 +25,7 @@ pub fn run(session: &Session) -> Result<Status, Failure> {
     let mut context = None;
     if !session.options.files.is_empty() {
         let (inputs, identity, mut sink) =
-            (input::list(&session.options)?, session.compile(".")?, Stdout);
+            (input::list(&session.options)?, session.compile(".", false)?, Stdout);
         progress::expect(&inputs);
         let mut job = Job::new(session, &identity, &mut sink);
         context = Some(session.limits().run(|| job.slurp(&inputs)));
@@ -64,7 +64,7 @@ fn answer(session: &Session, expression: &str, context: Option<&Value>) {
         limits = limits.timeout(timeout);
     }
     let outcome = limits.run(|| {
-        let query = session.compiler.compile(expression)?;
+        let query = session.compiler_for(context).compile(expression)?;
         let mut result = session.evaluation(&query, context).iter();
         let mut printer = Printer::new(&session.options);
         for item in result.by_ref().take(MOST_SHOWN) {

@@ -1,12 +1,32 @@
-//! What the options make of the library: the compiler, the loader, the variables and the limits.
+//! What all inputs of a run share: the compiler, the loader, the variables and the limits.
 
 use std::time::{Duration, Instant};
 
-use xpath4::{Compiler, DocumentLimits, Error, Evaluation, Limits, Loader, Query, Sandbox, Value};
+use xpath4::{Cache, Compiler, Error, Evaluation, Limits, Loader, Query, Sandbox, Value};
 
-use crate::failure::{Failure, Status};
+use crate::failure::Failure;
 use crate::options::Options;
+use crate::settings::{absolute_uri, compiler, document_limits, loader, time_zone};
 use crate::stdout::{self, Sink, Stdout};
+
+/// The expression, compiled as far as it can be without an input.
+pub enum Compiled {
+    Ready(Query),
+    /// It has a prefix that only the root of an input can bind.
+    Waiting {
+        expression: String,
+        cache: Box<Cache>,
+    },
+}
+
+impl Compiled {
+    pub fn source(&self) -> &str {
+        match self {
+            Compiled::Ready(query) => query.source(),
+            Compiled::Waiting { expression, .. } => expression,
+        }
+    }
+}
 
 pub struct Session {
     pub options: Options,
@@ -14,6 +34,8 @@ pub struct Session {
     pub loader: Loader,
     sandbox: Sandbox,
     variables: Vec<(String, Value)>,
+    /// In minutes east of UTC.
+    time_zone: Option<i32>,
     start: Instant,
 }
 
@@ -24,9 +46,11 @@ impl Session {
             true => Sandbox::new(),
             false => Sandbox::new().grant_all_files().grant_environment(),
         };
+        let base_uri = options.base_uri.as_deref().map(absolute_uri).transpose()?;
         let mut session = Session {
-            compiler: compiler(&options),
-            loader: loader(&options, &sandbox)?.limits(limits),
+            compiler: compiler(&options, base_uri.as_deref()),
+            loader: loader(&options, base_uri, &sandbox)?.limits(limits),
+            time_zone: options.timezone.as_deref().map(time_zone).transpose()?,
             sandbox: sandbox.document_limits(limits),
             variables: Vec::new(),
             start: Instant::now(),
@@ -49,14 +73,29 @@ impl Session {
         Ok(session)
     }
 
-    pub fn compile(&self, expression: &str) -> Result<Query, Failure> {
-        self.compiler.compile(expression).map_err(|error| self.failure(&error, expression))
+    /// If it `has_input`, an unbound prefix is no error yet.
+    pub fn compile(&self, expression: &str, has_input: bool) -> Result<Compiled, Failure> {
+        match self.compiler.compile(expression) {
+            Ok(query) => Ok(Compiled::Ready(query)),
+            Err(error) if has_input && error.code() == "XPST0081" => {
+                Ok(Compiled::Waiting { expression: expression.into(), cache: Box::default() })
+            }
+            Err(error) => Err(self.failure(&error, expression)),
+        }
+    }
+
+    /// The compiler that also knows the prefixes of the context's root.
+    pub fn compiler_for(&self, context: Option<&Value>) -> Compiler {
+        context.into_iter().fold(self.compiler.clone(), Compiler::namespaces_from)
     }
 
     pub fn evaluation<'a>(&self, query: &'a Query, context: Option<&Value>) -> Evaluation<'a> {
         let mut evaluation = query.evaluation().sandbox(&self.sandbox);
         if let Some(context) = context {
             evaluation = evaluation.context(context);
+        }
+        if let Some(minutes) = self.time_zone {
+            evaluation = evaluation.time_zone(minutes);
         }
         evaluation = evaluation.trace(|label, text| match label {
             Some(label) if !label.is_empty() => Stdout.report(&format!("{label}: {text}")),
@@ -108,50 +147,4 @@ impl Session {
         self.compiler = std::mem::take(&mut self.compiler).variable(name);
         self.variables.push((name.to_owned(), value));
     }
-}
-
-fn compiler(options: &Options) -> Compiler {
-    let mut compiler = match &options.default_ns {
-        Some(uri) => Compiler::new().default_namespace(uri),
-        None => Compiler::new().any_namespace(),
-    };
-    for (prefix, uri) in &options.ns {
-        compiler = compiler.namespace(prefix, uri);
-    }
-    if let Some(depth) = options.max_nesting {
-        compiler = compiler.max_nesting(depth);
-    }
-    compiler = compiler.optimize(!options.no_optimize).max_length(usize::MAX);
-    let base = options.from_file.as_deref().filter(|path| path.is_file()).unwrap_or(".".as_ref());
-    // Without a working directory there is no base, and only relative URIs fail.
-    compiler.clone().base_path(base).unwrap_or(compiler)
-}
-
-fn loader(options: &Options, sandbox: &Sandbox) -> Result<Loader, Failure> {
-    let input = &options.input;
-    let mut loader = Loader::new()
-        .line_numbers(options.output.line_number)
-        .validate(input.validate)
-        .xinclude(input.xinclude)
-        .header(!input.no_header);
-    if let Some(format) = input.format {
-        loader = loader.format(format.into());
-    }
-    if let Some(delimiter) = input.delimiter {
-        loader = loader.delimiter(delimiter);
-    }
-    if let Some(name) = &input.records {
-        loader = loader.record_element(name);
-    }
-    if input.external_entities || input.xinclude {
-        loader = loader.external_entities(sandbox);
-    }
-    let Some(label) = &input.encoding else { return Ok(loader) };
-    loader.encoding(label).map_err(|error| Failure::new(Status::Usage, error.message()))
-}
-
-fn document_limits(options: &Options) -> DocumentLimits {
-    let limits = DocumentLimits::new();
-    let limits = options.max_nesting.map_or(limits, |depth| limits.max_nesting(depth));
-    options.max_expansion.map_or(limits, |bytes| limits.max_entity_expansion(bytes))
 }

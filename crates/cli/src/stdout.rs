@@ -14,6 +14,11 @@ const LONGEST_HELD: Duration = Duration::from_millis(20);
 pub trait Sink {
     fn put(&mut self, bytes: &[u8]);
 
+    /// Escape sequences that are meant for the terminal.
+    fn put_style(&mut self, bytes: &[u8]) {
+        self.put(bytes);
+    }
+
     /// Passes on what is held.
     fn send(&mut self);
 

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use xpath4::{Query, Result, Value};
+use xpath4::{Compiler, Query, Result, Value};
 
 use crate::options::Options;
 use crate::session::Session;
@@ -29,6 +29,7 @@ impl Timing {
     pub fn measure(
         &mut self,
         session: &Session,
+        compiler: &Compiler,
         query: &Query,
         context: Option<&Value>,
     ) -> Result<Value> {
@@ -38,7 +39,7 @@ impl Timing {
             let mut query = query.clone();
             if self.compile.len() == repetition {
                 let start = Instant::now();
-                let fresh = session.compiler.compile(query.source())?;
+                let fresh = compiler.compile(query.source())?;
                 self.compile.push(start.elapsed());
                 self.evaluate.push(Duration::ZERO);
                 query = fresh;

@@ -53,7 +53,7 @@ fn hints_say_what_to_do() {
     check_failure(&["-n", "$limit"], "", 3, "--arg limit");
     check_failure(&["-n", "p:a"], "", 3, "--ns p=URI");
     check_failure(&["."], b"a;b\n\xE9;1\n", 4, "--encoding");
-    check_failure(&["."], b"1\n\"\xE9\"\n", 4, "line 2: found bytes");
+    check_failure(&["."], b"1\n\"\xE9\"\n", 4, "line 2, column 2: found bytes");
     check_failure(&["."], "just words", 4, "--format");
     check_failure(&["--default-ns", "", "//a"], "<a xmlns='urn:x'/>", 0, "the namespace urn:x");
     check(&["--ns", "p=urn:x", "//p:a[2]"], "<a xmlns='urn:x'/>", "");

@@ -6,3 +6,4 @@ mod errors;
 mod inputs;
 mod output;
 mod support;
+mod untidy;

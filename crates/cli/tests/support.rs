@@ -2,6 +2,9 @@ use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use base64::prelude::*;
+use serde_json::Value;
+
 #[derive(Debug)]
 pub struct Run {
     pub status: i32,
@@ -51,4 +54,26 @@ pub fn folder(files: &[(&str, &[u8])]) -> tempfile::TempDir {
         std::fs::write(path, content).unwrap();
     }
     folder
+}
+
+/// Runs cases in the format of `compat/README.md`, which may also have `input_base64` and `stderr_has`.
+pub fn check_cases(lines: &str) {
+    fn text(value: &Value) -> &str {
+        value.as_str().unwrap_or("")
+    }
+    for line in lines.lines() {
+        let case: Value = serde_json::from_str(line).unwrap();
+        let files = case["files"].as_object().into_iter().flatten();
+        let files: Vec<_> = files.map(|(name, file)| (&**name, text(file).as_bytes())).collect();
+        let arguments: Vec<_> = case["args"].as_array().unwrap().iter().map(text).collect();
+        let mut input = BASE64_STANDARD.decode(text(&case["input_base64"])).unwrap();
+        input.extend(text(&case["input"]).bytes());
+
+        let run = run_in(folder(&files).path(), &arguments, input);
+        assert_eq!(case["status"], run.status, "{line}: {run:?}");
+        assert!(run.errors.contains(text(&case["stderr_has"])), "{line}: {run:?}");
+        if let Some(expected) = case.get("stdout") {
+            assert_eq!(run.output, text(expected), "{line}");
+        }
+    }
 }

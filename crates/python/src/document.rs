@@ -12,7 +12,7 @@ use crate::error::OrRaise;
 use crate::options;
 use crate::sandbox::Sandbox;
 use crate::to_python::Converter;
-use crate::{from_python, gil, limits};
+use crate::{advice, from_python, gil, limits};
 
 const FORMATS: [(&str, Format); 6] = [
     ("xml", Format::Xml),
@@ -167,7 +167,8 @@ fn read(
     if size >= LARGE_INPUT {
         gil::release_at_once();
     }
-    limits::run(py, limits, || gil::releasable(py, work).or_raise(py)).map(Document)
+    let document = limits::run(py, limits, || gil::releasable(py, work).or_raise(py))?;
+    advice::warn_of(py, &document).map(|()| Document(document))
 }
 
 fn configure(options: Option<&Bound<'_, PyDict>>) -> PyResult<(Loader, Limits)> {
@@ -176,6 +177,7 @@ fn configure(options: Option<&Bound<'_, PyDict>>) -> PyResult<(Loader, Limits)> 
     options::each(options, |name, value| {
         match name {
             "timeout" | "max_memory" | "encoding" | "uri" | "external_entities" | "delimiter"
+            | "skip_lines" | "quotes"
                 if value.is_none() => {}
             "timeout" => limits = limits.clone().timeout(limits::seconds(value)?),
             "max_memory" => limits = limits.clone().max_memory(value.extract()?),
@@ -197,6 +199,9 @@ fn with_option(loader: Loader, name: &str, value: &Bound<'_, PyAny>) -> PyResult
         "xinclude" => loader.xinclude(value.extract()?),
         "external_entities" => loader.external_entities(&value.cast::<Sandbox>()?.get().grants),
         "delimiter" => loader.delimiter(value.extract()?),
+        "recover" => loader.recover(value.extract()?),
+        "skip_lines" => loader.skip_lines(value.extract()?),
+        "quotes" => loader.quotes(value.extract()?),
         "header" => loader.header(value.extract()?),
         _ => return Err(options::unexpected(name)),
     })

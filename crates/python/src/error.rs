@@ -6,8 +6,8 @@ use std::{fmt, io};
 use pyo3::prelude::*;
 use xpath4::{Error, ErrorKind, Limit};
 
-use crate::bridge;
 use crate::gil::Held;
+use crate::{advice, bridge};
 
 /// Turns the engine's errors into exceptions.
 pub trait OrRaise<T>: Sized {
@@ -46,8 +46,8 @@ fn exception(py: Python<'_>, error: &Error, expression: Option<&str>) -> PyResul
         characters(bytes.start).zip(characters(bytes.end))
     });
     let limit = error.limit().and_then(option_name);
-    let arguments =
-        (error.code(), error.message(), error.code_namespace(), expression, span, limit);
+    let message = advice::with_remedies(error.message(), error.remedies());
+    let arguments = (error.code(), message, error.code_namespace(), expression, span, limit);
     let exception = PyErr::from_value(bridge(py)?.call_method1(class, arguments)?);
     if let Some(cause) = error.source().and_then(|cause| cause.downcast_ref::<io::Error>()) {
         exception.set_cause(py, Some(io::Error::new(cause.kind(), cause.to_string()).into()));

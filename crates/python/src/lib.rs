@@ -1,5 +1,6 @@
 //! The native module of the Python package `xpath4`. `docs/python.md` is its manual.
 
+mod advice;
 mod cache;
 mod callback;
 mod document;

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString, PyTuple};
-use xpath4::{Evaluation, Limits, Sequence};
+use xpath4::{Compiler, Evaluation, Limits, Sequence, Value};
 
 use crate::error::OrRaise;
 use crate::options::{self, Dynamic, Static};
@@ -32,7 +32,7 @@ pub fn compile(
         }
         Ok(())
     })?;
-    let query = limits::run(py, &defaults.limits, || compile_in(py, &statics, expression))?;
+    let query = limits::run(py, &defaults.limits, || compile_in(py, &statics, expression, None))?;
     Ok(Query { query, defaults, options: options.unbind() })
 }
 
@@ -51,16 +51,31 @@ pub fn evaluate<'py>(
     })?;
     dynamics.variables.iter().for_each(|(name, _)| statics.declare(name));
     limits::run(py, &dynamics.limits, || {
-        let query = compile_in(py, &statics, expression)?;
-        let evaluation = dynamics.evaluation(&query, context)?;
+        let context = context.map(from_python::value).transpose()?;
+        let query = compile_in(py, &statics, expression, context.as_ref())?;
+        let evaluation =
+            context.into_iter().fold(dynamics.evaluation(&query, None)?, Evaluation::context);
         let value = gil::releasable(py, || evaluation.evaluate());
         Converter::new(py).list(&value.or_raise_in(py, Some(expression))?)
     })
 }
 
-fn compile_in(py: Python<'_>, statics: &Static, expression: &str) -> PyResult<xpath4::Query> {
-    cache::compile(py, &statics.compiler, expression, !statics.has_functions)
-        .or_raise_in(py, Some(expression))
+/// A prefix that is not bound otherwise may be one that the root of the `context` declares.
+fn compile_in(
+    py: Python<'_>,
+    statics: &Static,
+    expression: &str,
+    context: Option<&Value>,
+) -> PyResult<xpath4::Query> {
+    let compile =
+        |compiler: &Compiler| cache::compile(py, compiler, expression, !statics.has_functions);
+    let query = match (compile(&statics.compiler), context) {
+        (Err(error), Some(context)) if error.code() == "XPST0081" => {
+            compile(&statics.compiler.clone().namespaces_from(context))
+        }
+        (query, _) => query,
+    };
+    query.or_raise_in(py, Some(expression))
 }
 
 /// A compiled expression. `compile` makes one.

@@ -1,3 +1,6 @@
+import gzip
+import warnings
+
 import pytest
 
 import xpath4
@@ -81,3 +84,33 @@ def test_only_what_is_granted_can_be_read(tmp_path):
     with pytest.raises(xpath4.DynamicError):
         read.first("../b.txt", sandbox=sandbox)
     assert read.first("../b.txt", sandbox=Sandbox(all_files=True)) == "b"
+
+
+def test_what_is_repaired_is_a_warning_at_the_callers_line(tmp_path):
+    path = tmp_path / "a.csv.gz"
+    path.write_bytes(gzip.compress(b"# a note\na,b\n1\n2\n"))
+    with pytest.warns(xpath4.InputWarning) as caught:
+        assert xpath4.load(path).value == [{"a": "1", "b": ""}, {"a": "2", "b": ""}]
+    assert [(each.message.line, each.message.count) for each in caught] == [(1, 1), (3, 2)]
+    assert "use skip_lines=1" in str(caught[0].message)
+    assert caught[0].filename == __file__
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        with pytest.raises(xpath4.InputWarning, match="padded"):
+            xpath4.load(path, skip_lines=1, quotes=False)
+
+
+def test_recovery_is_suggested_and_can_be_asked_for():
+    with pytest.raises(xpath4.InputError, match="use recover=True"):
+        xpath4.parse_xml("<a>R & D</a>")
+    with pytest.warns(xpath4.InputWarning, match="line 1, column 6"):
+        assert evaluate("string()", xpath4.parse_xml("<a>R & D</a>", recover=True)) == ["R & D"]
+
+
+def test_the_root_lends_its_prefixes():
+    one, two = (xpath4.parse_xml(f"<r xmlns:p='{u}' xmlns:fn='f'><p:a>{u}</p:a></r>") for u in "12")
+    assert [evaluate("fn:string(//p:a)", document) for document in (one, two)] == [["1"], ["2"]]
+    assert evaluate("//p:a", one, namespaces={"p": "2"}) == []
+    assert evaluate("name(../p:a)", evaluate("//a", one)[0]) == ["p:a"]
+    with pytest.raises(xpath4.StaticError, match="XPST0081"):
+        evaluate("//q:a", one)

@@ -35,6 +35,23 @@ struct Details {
     span: Option<Range<usize>>,
     limit: Option<Limit>,
     cause: Option<Cause>,
+    remedies: Vec<Remedy>,
+}
+
+/// A setting of the loader that gets past an error or settles a doubt. Each interface spells it
+/// in its own way: as a method, a flag or a keyword.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Remedy {
+    /// A clause that "use SETTING" can follow.
+    pub purpose: &'static str,
+    pub setting: &'static str,
+    pub value: String,
+}
+
+impl Remedy {
+    pub fn new(purpose: &'static str, setting: &'static str, value: impl ToString) -> Remedy {
+        Remedy { purpose, setting, value: value.to_string() }
+    }
 }
 
 /// An error of the host or the system that led to this one.
@@ -63,8 +80,8 @@ impl Error {
 
     #[cold]
     pub fn with_name(code: QName, message: impl Into<String>) -> Error {
-        let message = message.into();
-        Error(Box::new(Details { code, message, span: None, limit: None, cause: None }))
+        let (message, remedies) = (message.into(), Vec::new());
+        Error(Box::new(Details { code, message, span: None, limit: None, cause: None, remedies }))
     }
 
     /// A limit was reached. Code that turns errors into values must pass these on.
@@ -98,6 +115,24 @@ impl Error {
 
     pub fn cause(&self) -> Option<&Cause> {
         self.0.cause.as_ref()
+    }
+
+    pub fn remedies(&self) -> &[Remedy] {
+        &self.0.remedies
+    }
+
+    /// Adds a remedy, unless the error already has one with that setting.
+    pub fn with_remedy(mut self, remedy: Remedy) -> Error {
+        if self.0.remedies.iter().all(|known| known.setting != remedy.setting) {
+            self.0.remedies.push(remedy);
+        }
+        self
+    }
+
+    /// Adds a remark after the message.
+    pub fn with_remark(mut self, remark: impl fmt::Display) -> Error {
+        self.0.message += &text::message(format_args!(" ({remark})"));
+        self
     }
 
     /// Sets the span unless an inner expression already did.

@@ -28,7 +28,7 @@ pub mod types;
 pub use array::Array;
 pub use atomic::{Atomic, AtomicType};
 pub use copies::{Copies, push_made};
-pub use error::{Cause, Error, Limit, Result};
+pub use error::{Cause, Error, Limit, Remedy, Result};
 pub use function::{Callable, EntryPoint, Function};
 pub use handle::Handle;
 pub use item::Item;

@@ -1,10 +1,12 @@
 //! The static context.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use xpath4_compiler::Settings;
+use xpath4_formats::xml::UNDECLARED_NAMESPACE;
 use xpath4_stdlib::DecimalFormat;
 use xpath4_stdlib::collation::Collation;
 use xpath4_stdlib::context::{DefaultNamespace, StaticContext};
@@ -70,6 +72,37 @@ impl Compiler {
     #[must_use]
     pub fn namespace(self, prefix: impl Into<String>, uri: impl Into<String>) -> Compiler {
         self.with(|declared| declared.namespaces.push((prefix.into(), uri.into())))
+    }
+
+    /// Binds the prefixes that the root elements of `context` declare, and those that a recovering
+    /// [`Loader`](crate::Loader) has supplied. A prefix that is already bound keeps its namespace.
+    ///
+    /// ```
+    /// let feed = xpath4::Document::parse_xml("<rss xmlns:dc='urn:dc'><dc:title/></rss>")?;
+    /// let compiler = xpath4::Compiler::new().namespaces_from(feed.value());
+    /// assert!(compiler.compile("//dc:title")?.test(&feed)?);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    #[must_use]
+    pub fn namespaces_from(self, context: &Value) -> Compiler {
+        let built_in = StaticContext::default();
+        self.with(|declared| {
+            let mut known: HashSet<String> =
+                declared.namespaces.iter().map(|it| it.0.clone()).collect();
+            let mut last_root = None;
+            for item in context {
+                let Some(root) = item.as_node().map(|node| node.0.root()) else { continue };
+                if last_root.replace(root.clone()).as_ref() == Some(&root) {
+                    continue;
+                }
+                for (prefix, uri) in prefixes_of(&root) {
+                    if built_in.namespace_uri(prefix).is_none() && !known.contains(prefix) {
+                        known.insert(prefix.into());
+                        declared.namespaces.push((prefix.into(), uri.into()));
+                    }
+                }
+            }
+        })
     }
 
     /// The namespace of unprefixed element names; the empty string means none.
@@ -231,6 +264,21 @@ impl Declared {
         }
         Ok(settings)
     }
+}
+
+/// The bindings of prefixes that a query may take from a tree.
+fn prefixes_of(root: &xdm::Node) -> impl Iterator<Item = (&str, &str)> {
+    let tree = root.tree();
+    let is_offered = |declaration: &&xdm::tree::Declaration| {
+        let is_at_top = tree
+            .parent(declaration.element)
+            .is_none_or(|parent| tree.kind(parent) == xdm::NodeKind::Document);
+        is_at_top || declaration.uri.starts_with(UNDECLARED_NAMESPACE)
+    };
+    let offered = tree.all_declarations().iter().filter(move |it| is_offered(it));
+    offered
+        .map(|it| (&*it.prefix, &*it.uri))
+        .filter(|(prefix, uri)| !prefix.is_empty() && !uri.is_empty())
 }
 
 /// A name that the host wrote. Without a prefix it is in no namespace.

@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use xpath4_xdm::{self as xdm, QName};
 
+use crate::Remedy;
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -98,7 +100,7 @@ impl Error {
         self.inner.code().uri()
     }
 
-    /// What was expected and what was found. `Display` adds the code, and how to raise a limit.
+    /// What was expected and what was found. `Display` adds the code, and what the caller can do.
     pub fn message(&self) -> &str {
         self.inner.message()
     }
@@ -106,6 +108,11 @@ impl Error {
     /// The bytes of the expression that it concerns.
     pub fn span(&self) -> Option<Range<usize>> {
         self.inner.span()
+    }
+
+    /// The settings of the [`Loader`](crate::Loader) that may get past it.
+    pub fn remedies(&self) -> impl Iterator<Item = Remedy<'_>> {
+        self.inner.remedies().iter().filter(|_| self.kind == ErrorKind::Input).map(Remedy)
     }
 
     /// The limit that was reached.
@@ -162,7 +169,10 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.limit().and_then(Limit::setting) {
             Some(setting) => write!(f, "{}; raise it with {setting}", self.inner),
-            None => write!(f, "{}", self.inner),
+            None => {
+                write!(f, "{}", self.inner)?;
+                self.remedies().try_for_each(|remedy| write!(f, "; {remedy}"))
+            }
         }
     }
 }

@@ -27,6 +27,7 @@ mod query;
 mod sandbox;
 mod serializer;
 mod value;
+mod warning;
 
 pub use backstop::Backstop;
 pub use cache::{Cache, CacheStatistics};
@@ -41,6 +42,7 @@ pub use serializer::{Method, Serializer};
 pub use value::{
     Array, Atomic, AtomicKind, Function, Item, Items, JNode, Map, Node, NodeKind, Sequence, Value,
 };
+pub use warning::{Remedy, Warning};
 
 /// Each built-in function: its name with the usual prefix, and its signature.
 ///

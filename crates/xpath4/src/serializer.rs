@@ -76,6 +76,21 @@ impl Serializer {
         self
     }
 
+    /// Writes a node of an HTML page as HTML where it would be XML: alone, or within JSON.
+    ///
+    /// ```
+    /// let page = xpath4::Document::parse_html("<a @click=go>x<br></a>")?;
+    /// let link = xpath4::Query::compile("//*:a")?.evaluate(&page)?;
+    /// let text = xpath4::Serializer::new().keep_html(true).to_string(link)?;
+    /// assert_eq!(text, r#"<a @click="go">x<br></a>"#);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    #[must_use]
+    pub fn keep_html(mut self, is_on: bool) -> Serializer {
+        self.0.keeps_html = is_on;
+        self
+    }
+
     /// Sets a parameter of the specification from its text, as in `("omit-xml-declaration", "no")`.
     /// A list of elements has names such as `p` and `Q{uri}p`, between spaces.
     pub fn parameter(mut self, name: &str, value: &str) -> Result<Serializer> {

@@ -9,10 +9,10 @@ const STRING: &str = "32";
 const COMMENT: &str = "2";
 
 pub fn put(sink: &mut dyn Sink, text: &str, style: Option<&str>) {
-    match style {
-        Some(style) => sink.put(format!("\x1b[{style}m{text}\x1b[0m").as_bytes()),
-        None => sink.put(text.as_bytes()),
-    }
+    let Some(style) = style else { return sink.put(text.as_bytes()) };
+    sink.put_style(format!("\x1b[{style}m").as_bytes());
+    sink.put(text.as_bytes());
+    sink.put_style(b"\x1b[0m");
 }
 
 pub fn put_markup(sink: &mut dyn Sink, mut rest: &str) {

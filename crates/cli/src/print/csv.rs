@@ -6,12 +6,20 @@ use super::plain_text;
 use crate::stdout::Sink;
 
 /// The first map gives the header, and later maps are laid out under it.
-#[derive(Default)]
 pub struct Table {
     columns: Option<Vec<xpath4::Atomic>>,
+    guards_formulas: bool,
 }
 
 impl Table {
+    pub fn new(guards_formulas: bool) -> Table {
+        Table { columns: None, guards_formulas }
+    }
+
+    fn line(&self) -> Line {
+        Line { text: String::new(), fields: 0, guards_formulas: self.guards_formulas }
+    }
+
     /// `labels` become the first columns.
     pub fn print(
         &mut self,
@@ -25,7 +33,7 @@ impl Table {
             let values = match row.first() {
                 Some(Item::Map(map)) => {
                     if self.columns.is_none() {
-                        let mut header = Line::default();
+                        let mut header = self.line();
                         labels.iter().try_for_each(|label| header.add_text(label.0))?;
                         map.keys().try_for_each(|key| header.add_text(&key.to_string()))?;
                         header.put(terminator, sink);
@@ -35,7 +43,7 @@ impl Table {
                 Some(Item::Array(array)) => array.iter().collect::<Result<_>>()?,
                 _ => vec![row],
             };
-            let mut line = Line::default();
+            let mut line = self.line();
             labels.iter().try_for_each(|label| line.add_text(&label.1))?;
             values.iter().try_for_each(|value| line.add_value(value, json))?;
             line.put(terminator, sink);
@@ -70,11 +78,24 @@ fn values_under(columns: &[xpath4::Atomic], map: &Map) -> Result<Vec<Value>> {
     Ok(values.into_iter().map(Option::unwrap_or_default).collect())
 }
 
+/// Whether a spreadsheet would run the text. A sign before a number or a phone number is harmless,
+/// since without letters or a second operator there is nothing to call.
+fn is_formula(text: &str) -> bool {
+    let text = text.trim_start();
+    let Some(rest) = text.strip_prefix(['+', '-', '＋', '－']) else {
+        return text.starts_with(['=', '@', '＝', '＠']);
+    };
+    let is_figure = |c: char| c.is_ascii_digit() || c.is_whitespace() || ".,%$€£".contains(c);
+    let is_phone =
+        text.starts_with('+') && rest.chars().all(|c| is_figure(c) || "()-/".contains(c));
+    !(is_phone || rest.chars().all(is_figure) || text.trim_end().parse::<f64>().is_ok())
+}
+
 /// The text of one row. It is printed only when whole, so it counts against the memory limit.
-#[derive(Default)]
 struct Line {
     text: String,
     fields: usize,
+    guards_formulas: bool,
 }
 
 impl Line {
@@ -108,6 +129,9 @@ impl Line {
         self.fields += 1;
         let start = self.text.len();
         write(self)?;
+        if self.guards_formulas && is_formula(&self.text[start..]) {
+            self.text.insert(start, '\'');
+        }
         if self.text[start..].contains([',', '"', '\n', '\r']) {
             for part in self.text.split_off(start).split('"') {
                 self.push(if self.text.len() == start { "\"" } else { "\"\"" })?;

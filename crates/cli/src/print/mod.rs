@@ -2,13 +2,15 @@
 
 mod colour;
 mod csv;
+mod terminal;
 
-use std::io;
+use std::io::{self, IsTerminal};
 
 use xpath4::{Atomic, AtomicKind, Item, Method, NodeKind, Result, Sequence, Serializer};
 
 use crate::options::{Options, OutputOptions};
 use crate::stdout::Sink;
+use terminal::Visible;
 
 /// Where the context came from.
 #[derive(Clone, Copy, Default)]
@@ -32,6 +34,7 @@ pub struct Printer<'a> {
     options: &'a OutputOptions,
     needs_match: bool,
     is_coloured: bool,
+    is_terminal: bool,
     markup: Serializer,
     json: Serializer,
     table: csv::Table,
@@ -39,7 +42,13 @@ pub struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub fn new(options: &'a Options) -> Printer<'a> {
-        let markup = Serializer::new().indent(options.output.indent);
+        let mut markup = Serializer::new().indent(options.output.indent);
+        if options.output.method.is_none() {
+            // Recovery keeps control characters, for which only XML 1.1 has references.
+            let version = if options.input.recover { "1.1" } else { "1.0" };
+            markup =
+                markup.keep_html(true).parameter("version", version).expect("the parameter exists");
+        }
         let json = markup.clone().method(Method::Json).bare_text(true);
         Printer {
             count: 0,
@@ -47,9 +56,10 @@ impl<'a> Printer<'a> {
             options: &options.output,
             needs_match: options.exit_status,
             is_coloured: options.output.colours(io::stdout()),
+            is_terminal: io::stdout().is_terminal(),
             markup,
             json: json.parameter("escape-solidus", "no").expect("the parameter exists"),
-            table: csv::Table::default(),
+            table: csv::Table::new(!options.output.no_formula_guard),
         }
     }
 
@@ -63,6 +73,7 @@ impl<'a> Printer<'a> {
             result = whole.into();
         }
         let method = Method::from(method);
+        let sink: &mut dyn Sink = if self.is_terminal { &mut Visible(sink) } else { sink };
         self.markup.clone().method(method).write(result, &mut *sink)?;
         self.count += 1;
         if method != Method::Csv {
@@ -81,6 +92,7 @@ impl<'a> Printer<'a> {
     }
 
     fn print_line(&mut self, item: Option<&Item>, place: Place, sink: &mut dyn Sink) -> Result<()> {
+        let sink: &mut dyn Sink = if self.is_terminal { &mut Visible(sink) } else { sink };
         self.count += 1;
         self.has_match |= item.is_some_and(|item| !is_false(item));
         let labels = self.labels(item, place);

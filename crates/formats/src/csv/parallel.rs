@@ -14,6 +14,7 @@ use xpath4_xdm::budget::{self, Budget, Charge};
 use xpath4_xdm::{List, Result, Value};
 
 use super::Rows;
+use crate::warnings::Warnings;
 
 /// A smaller part of the text is not worth a thread.
 const SMALLEST_PART: usize = 1 << 20;
@@ -23,6 +24,7 @@ const POLL: Duration = Duration::from_millis(2);
 struct Part {
     members: List<Value>,
     range: Range<usize>,
+    warnings: Warnings,
     /// What it has charged to its own budget.
     bytes: usize,
 }
@@ -45,14 +47,18 @@ pub fn read_ahead(
         let (mut rows, mut members) = (rows.starting_at(range.start), List::new());
         let work = || budget::weigh(|| read(&mut rows, range.end, &mut members));
         let (outcome, bytes) = budget.clone().run(work);
-        outcome.ok().map(|()| Part { members, range: range.start..rows.position(), bytes })
+        let range = range.start..rows.position();
+        outcome.ok().map(|()| Part { members, range, warnings: rows.warnings, bytes })
     };
     let parts = on_threads(split(rows, threads), read_part, &must_stop)?;
-    for part in parts {
+    for mut part in parts {
         if part.range.start != rows.position() {
             break;
         }
+        let mut warnings = std::mem::take(&mut rows.warnings);
+        warnings.absorb(&mut part.warnings);
         *rows = rows.starting_at(part.range.end);
+        rows.warnings = warnings;
         if members.is_empty() {
             *members = part.members;
         } else {

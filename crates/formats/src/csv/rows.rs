@@ -6,9 +6,12 @@ use xpath4_xdm::name::is_whitespace;
 use xpath4_xdm::text::rewrite;
 use xpath4_xdm::{AtomicType, Error, Result, Str, budget, error};
 
+use super::quotes::Strays;
+use super::text::position_after;
 use crate::encoding::{Position, normalize_newlines};
 use crate::simd::{self, Block};
 use crate::texts::{self, Text};
+use crate::warnings::{Kind, Warning, Warnings};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Dialect {
@@ -19,6 +22,7 @@ pub struct Dialect {
     pub trim_whitespace: bool,
     /// Allows quotes within an unquoted field, and spaces around a quoted one.
     pub liberal: bool,
+    pub strays: Strays,
 }
 
 impl Default for Dialect {
@@ -29,12 +33,12 @@ impl Default for Dialect {
             comment_marker: None,
             trim_whitespace: false,
             liberal: false,
+            strays: Strays::Unwatched,
         }
     }
 }
 
 /// Fields are slices of the text wherever they can be.
-#[derive(Clone)]
 pub struct Rows<'a> {
     source: &'a Str,
     text: &'a str,
@@ -44,13 +48,38 @@ pub struct Rows<'a> {
     /// The first bytes of the separator and of the quote.
     separator: u8,
     quote: u8,
+    /// How many fields the rows of the table have; zero if that is unknown.
+    pub(super) width: usize,
+    /// Whether the text reaches the end of the input.
+    pub(super) is_whole: bool,
+    /// Whether the latest error is a quote that more text might close.
+    pub(super) needs_more: bool,
+    /// Whether the latest row was read to its end.
+    pub(super) has_read_row: bool,
+    /// An offset, at or before the position, and its line and column.
+    pub(super) landmark: (usize, Position),
+    pub(super) warnings: Warnings,
 }
 
 impl<'a> Rows<'a> {
     pub fn new(source: &'a Str, dialect: Dialect) -> Rows<'a> {
         let first_byte = |c: char| c.encode_utf8(&mut [0; 4]).as_bytes()[0];
         let (separator, quote) = (first_byte(dialect.separator), first_byte(dialect.quote));
-        Rows { source, text: source.as_str(), dialect, position: 0, row_start: 0, separator, quote }
+        Rows {
+            source,
+            text: source.as_str(),
+            dialect,
+            position: 0,
+            row_start: 0,
+            separator,
+            quote,
+            width: 0,
+            is_whole: true,
+            needs_more: false,
+            has_read_row: false,
+            landmark: (0, Position::START),
+            warnings: Warnings::default(),
+        }
     }
 
     /// Puts the next row in `fields`; a blank row has none. False at the end of the text.
@@ -67,7 +96,7 @@ impl<'a> Rows<'a> {
     ) -> Result<bool> {
         fields.clear();
         self.skip_comments()?;
-        self.row_start = self.position;
+        (self.row_start, self.has_read_row) = (self.position, false);
         if self.is_at_row_end() {
             return budget::tick().map(|()| self.skip_newline());
         }
@@ -75,7 +104,7 @@ impl<'a> Rows<'a> {
             if self.read_plain(fields, kind)? {
                 break;
             }
-            let (field, is_quoted) = self.field()?;
+            let (field, is_quoted) = self.field(fields.len())?;
             let is_last = self.is_at_row_end();
             if is_last && fields.is_empty() && field.is_empty() && !is_quoted {
                 return Ok(self.skip_newline());
@@ -91,6 +120,7 @@ impl<'a> Rows<'a> {
             self.skip_separator()?;
         }
         self.skip_newline();
+        self.has_read_row = true;
         Ok(true)
     }
 
@@ -105,7 +135,9 @@ impl<'a> Rows<'a> {
         let (bytes, mut has_ended) = (text.as_bytes(), false);
         while !has_ended && fields.len() < fields.capacity() {
             let (field, after) = if bytes.get(position) == Some(&quote) {
-                let end = simd::find(bytes, position + 1, |b| b.is(quote).or(b.is(b'\r')));
+                let end = simd::find(bytes, position + 1, |b| {
+                    b.is(quote).or(b.is(b'\r').or(b.is(b'\n')))
+                });
                 if bytes.get(end) != Some(&quote) {
                     break;
                 }
@@ -130,11 +162,17 @@ impl<'a> Rows<'a> {
         Ok(has_ended)
     }
 
-    /// Reads any field, and says whether it is quoted.
+    /// Reads any field, which has `index` others before it, and says whether it is quoted.
     #[inline(never)]
-    fn field(&mut self) -> Result<(Str, bool)> {
+    fn field(&mut self, index: usize) -> Result<(Str, bool)> {
         let start = self.position;
-        let is_quoted = self.opens_quote();
+        let mut is_quoted = self.opens_quote();
+        if is_quoted
+            && self.dialect.strays != Strays::Unwatched
+            && self.is_stray_quote(start, index)?
+        {
+            (self.position, is_quoted) = (start, false);
+        }
         let field = if is_quoted { self.quoted()? } else { self.unquoted()? };
         budget::spend(1 + (self.position - start) / 32)?;
         Ok((field, is_quoted))
@@ -155,9 +193,30 @@ impl<'a> Rows<'a> {
         self.position
     }
 
-    /// The rows of the same text from another offset on.
+    /// The rows of the same text from another offset on, without warnings so far.
     pub(super) fn starting_at(&self, position: usize) -> Rows<'a> {
-        Rows { position, ..self.clone() }
+        Rows { position, row_start: position, warnings: Warnings::default(), ..*self }
+    }
+
+    pub(super) fn with_dialect(self, dialect: Dialect) -> Rows<'a> {
+        let Rows { separator, quote, .. } = Rows::new(self.source, dialect);
+        Rows { dialect, separator, quote, ..self }
+    }
+
+    /// The rows of the present line alone.
+    pub(super) fn up_to_line_end(&self) -> Rows<'a> {
+        let text = &self.text[..self.position + self.line().len()];
+        Rows { text, is_whole: true, ..self.starting_at(self.position) }
+    }
+
+    /// The offset of the row that was read last.
+    pub(super) fn row_start(&self) -> usize {
+        self.row_start
+    }
+
+    /// Counts something about the row that was read last.
+    pub(super) fn warn(&mut self, kind: Kind, describe: impl FnOnce() -> String) -> &mut Warning {
+        self.warnings.add(kind, self.row_start, describe)
     }
 
     /// An error about the row that was read last.
@@ -165,19 +224,22 @@ impl<'a> Rows<'a> {
         self.error_at(self.row_start, message)
     }
 
+    /// What is left of the present line.
+    pub(super) fn line(&self) -> &'a str {
+        let rest = self.rest();
+        &rest[..memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len())]
+    }
+
     /// Goes on from the start of the next line.
     pub(super) fn skip_line(&mut self) {
-        let rest = self.rest().as_bytes();
-        self.position += memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
+        self.position += self.line().len();
         self.skip_newline();
     }
 
     #[cold]
     fn error_at(&self, offset: usize, message: &str) -> Error {
-        match normalize_newlines(&self.text[..offset]) {
-            Ok(before) => error!(FOCV0001, "{}: {message}", Position::START.after(&before)),
-            Err(limit) => limit,
-        }
+        let (known, place) = self.landmark;
+        error!(FOCV0001, "{}: {message}", position_after(place, &self.text[known..offset]))
     }
 
     pub(super) fn rest(&self) -> &'a str {
@@ -261,6 +323,7 @@ impl<'a> Rows<'a> {
         let mut has_quotes = false;
         loop {
             let Some(length) = self.rest().find(quote) else {
+                self.needs_more = !self.is_whole;
                 return Err(self.error_at(start - quote.len_utf8(), "this quote is never closed"));
             };
             self.position += length + quote.len_utf8();

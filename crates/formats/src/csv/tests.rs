@@ -2,9 +2,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use xpath4_xdm::budget::{self, Budget};
-use xpath4_xdm::{Item, Limit, Result, Str};
+use xpath4_xdm::{Item, Limit, Result, Str, Value};
 
 use super::*;
+use crate::warnings::Warnings;
 
 fn rows(text: &str, dialect: Dialect) -> Result<String> {
     let (text, mut fields, mut shown) = (Str::from(text), Vec::new(), String::new());
@@ -15,21 +16,32 @@ fn rows(text: &str, dialect: Dialect) -> Result<String> {
     Ok(shown)
 }
 
-fn table(bytes: impl AsRef<[u8]>, options: TableOptions) -> String {
-    let text = |value: &xpath4_xdm::Value| {
+pub(super) fn show_row(row: &Value) -> String {
+    let text = |value: &Value| {
         assert!(value.as_atomic().unwrap().is_untyped());
         value.as_str().unwrap().to_owned()
     };
-    let row = |row: &xpath4_xdm::Value| -> Vec<String> {
-        match row.as_item().unwrap() {
-            Item::Map(map) => map.iter().map(|(k, v)| format!("{k}={}", text(v))).collect(),
-            other => other.as_array().unwrap().iter().map(text).collect(),
-        }
+    let fields: Vec<_> = match row.as_item().unwrap() {
+        Item::Map(map) => map.iter().map(|(k, v)| format!("{k}={}", text(v))).collect(),
+        other => other.as_array().unwrap().iter().map(text).collect(),
     };
-    match read_table(bytes.as_ref().into(), &options) {
-        Ok(rows) => rows.iter().map(|each| row(each).join(" ")).collect::<Vec<_>>().join(" / "),
+    fields.join(" ")
+}
+
+/// The rows and the warnings, or the error.
+pub(super) fn table(bytes: impl AsRef<[u8]>, options: TableOptions) -> String {
+    let mut warnings = Warnings::default();
+    match read_table(bytes.as_ref().into(), &options, &mut warnings) {
+        Ok(rows) => {
+            warnings.sort();
+            format!("{}{warnings}", rows.iter().map(show_row).collect::<Vec<_>>().join(" / "))
+        }
         Err(error) => error.message().to_owned(),
     }
+}
+
+fn without_warnings(shown: String) -> String {
+    shown.split(" [").next().unwrap().to_owned()
 }
 
 #[test]
@@ -74,14 +86,18 @@ fn saved_forms_give_the_same_table() {
     let wide = ["\u{FEFF}id\tné\n1\t2,5", "id\tné\n1\t2,5"].map(utf16);
     for bytes in texts.map(Vec::from).iter().chain(&wide) {
         let form = String::from_utf8_lossy(bytes);
-        assert_eq!(table(bytes, TableOptions::default()), "id=1 né=2,5", "{form:?}");
+        assert_eq!(
+            without_warnings(table(bytes, TableOptions::default())),
+            "id=1 né=2,5",
+            "{form:?}"
+        );
     }
 }
 
 #[test]
 fn every_column_gets_a_name_of_its_own() {
     let shown = table(",a,a,a_2\n1,2,3,5\" disk", TableOptions::default());
-    assert_eq!(shown, "column_1=1 a=2 a_3=3 a_2=5\" disk");
+    assert_eq!(without_warnings(shown), "column_1=1 a=2 a_3=3 a_2=5\" disk");
     assert_eq!(table("a\nx;y\nz\nw", TableOptions::default()), "a=x;y / a=z / a=w");
     assert_eq!(table("", TableOptions::default()), "");
 }
@@ -95,11 +111,9 @@ fn spaces_are_padding_only_if_the_header_has_them() {
 #[test]
 fn doubtful_tables_are_refused_with_the_cause() {
     for (bytes, cause) in [
-        (&b"a,b\n1,2\n3\n"[..], "line 3, column 1: this row has 1 fields"),
-        (b"a,b\n1,2,3\n", "line 2, column 1: this row has 3 fields"),
-        (b"price\n1,5\n2,5", "line 2, column 1: this row has 2 fields"),
-        (b"a,b;c\n1,2;3", "name the delimiter"),
-        (b"a,b,,,\n1,2,3,4,5", "line 1, column 1: expected a header"),
+        (&b"a,b\n1,2,3\n"[..], "line 2, column 1: this row has 3 fields"),
+        (b"a,\"b\n1,2", "line 1, column 3: this quote is never closed"),
+        (b"a,b;c\n1,2;3", "equally well"),
         (b"a,b\n\xE9,1", "line 2, column 1: found bytes that are not UTF-8"),
     ] {
         let message = table(bytes, TableOptions::default());
@@ -110,8 +124,13 @@ fn doubtful_tables_are_refused_with_the_cause() {
 #[test]
 fn options_override_detection() {
     let encoding = Some(crate::encoding::Encoding::WINDOWS_1252);
-    let options =
-        TableOptions { delimiter: Some(';'), has_header: false, encoding, max_size: 9, threads: 1 };
+    let options = TableOptions {
+        delimiter: Some(';'),
+        has_header: false,
+        encoding,
+        max_size: 9,
+        ..TableOptions::default()
+    };
     assert_eq!(table(b"a,b;\xE9\n1", options), "a,b é / 1");
     assert!(table("0123456789", options).contains("size limit"));
 }
@@ -119,7 +138,8 @@ fn options_override_detection() {
 #[test]
 fn tables_are_charged_to_the_budget() {
     let text = "a,b\n".repeat(50_000);
-    let read = || read_table(text.as_bytes().into(), &TableOptions::default());
+    let read =
+        || read_table(text.as_bytes().into(), &TableOptions::default(), &mut Warnings::default());
     let error = Budget::default().with_max_memory(1 << 20).run(read).unwrap_err();
     assert_eq!(error.limit(), Some(Limit::Memory));
 }
@@ -147,6 +167,9 @@ fn the_fast_way_reads_what_the_general_one_does() {
 const THREE_THREADS: TableOptions = TableOptions {
     delimiter: None,
     has_header: true,
+    skip_lines: None,
+    quotes: None,
+    recovers: false,
     encoding: None,
     max_size: usize::MAX,
     threads: 3,
@@ -183,8 +206,13 @@ fn threads_give_the_rows_and_the_errors_of_one() {
 #[test]
 fn threads_are_held_to_the_limits() {
     let text = "a,b,c,d,e,f,g,h,i,j,k,l,m,n,o,p,q,r,s,t,u,v,w,x,y,z\n".repeat(65_000);
-    let read =
-        |threads| read_table(text.as_bytes().into(), &TableOptions { threads, ..THREE_THREADS });
+    let read = |threads| {
+        read_table(
+            text.as_bytes().into(),
+            &TableOptions { threads, ..THREE_THREADS },
+            &mut Warnings::default(),
+        )
+    };
     let limit = |mut budget: Budget| budget.run(|| read(3)).unwrap_err().limit();
     assert_eq!(limit(Budget::default().with_max_memory(30 << 20)), Some(Limit::Memory));
     // The first checks come before the threads start, and the later ones while the caller waits.

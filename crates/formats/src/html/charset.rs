@@ -1,7 +1,10 @@
 //! Choosing the encoding of a page.
 
+use xpath4_xdm::{Result, budget};
+
 use super::page::{Page, Span};
-use crate::encoding::{Encoding, as_utf8};
+use crate::encoding::{self, Decoder, Encoding, Position, as_utf8};
+use crate::warnings::Warnings;
 use crate::xml;
 
 /// The encoding to try until a `meta` element names one.
@@ -13,6 +16,26 @@ pub fn guess(bytes: &[u8]) -> Encoding {
         _ if as_utf8(bytes, Encoding::Utf8).is_some() => Encoding::Utf8,
         _ => Encoding::WINDOWS_1252,
     }
+}
+
+/// Warns if the `bytes`, which were decoded to `text`, do not fit the encoding.
+pub fn check(bytes: &[u8], text: &str, encoding: Encoding, warnings: &mut Warnings) -> Result<()> {
+    budget::spend(bytes.len() / 32)?;
+    if encoding.is_narrow()
+        && encoding::is_plainly_utf8(bytes)
+        && as_utf8(bytes, Encoding::Utf8).is_some()
+    {
+        let offset = text.bytes().position(|byte| !byte.is_ascii()).unwrap_or(0);
+        encoding::note_doubt(warnings, offset, encoding);
+    } else if text.contains(char::REPLACEMENT_CHARACTER) {
+        let (mut decoder, mut offset) = (Decoder::new(bytes, encoding).replacing(true), 0);
+        while let Some(chunk) = decoder.next_chunk()? {
+            offset += chunk.len();
+            decoder.note_bad_bytes(warnings, offset);
+        }
+    }
+    warnings.locate(|offset| Position::START.after(&text[..text.floor_char_boundary(offset)]));
+    Ok(())
 }
 
 /// The encoding that a `meta` element with these attributes names.

@@ -1,7 +1,5 @@
 //! The mapping from the DOM to the data model.
 
-use std::borrow::Cow;
-
 use xpath4_xdm::name::{is_ncname, is_whitespace};
 use xpath4_xdm::text::excerpt;
 use xpath4_xdm::tree::NameId;
@@ -10,13 +8,15 @@ use xpath4_xdm::{Node, Result, TreeBuilder, bail, budget};
 use super::dom::{Content, DOCUMENT, Dom, Id, NONE, Namespace};
 use super::page::{Page, Span};
 use super::{Options, xml_names};
+use crate::xml::comment_text;
 
-pub fn to_tree(dom: &Dom, page: &Page, options: &Options) -> Result<Node> {
+pub fn to_tree(dom: &Dom, page: &Page, base: Option<String>, options: &Options) -> Result<Node> {
     let tree = TreeBuilder::for_markup(page.source.len());
     let names = vec![Default::default(); page.names.len()];
     let mut writer = Writer { tree, names, dom, page, options };
     writer.tree.info.base_uri = options.base_uri.clone();
     writer.tree.info.document_uri = options.document_uri.clone();
+    (writer.tree.info.is_html, writer.tree.info.base_reference) = (true, base);
     let mut current = DOCUMENT;
     loop {
         budget::tick()?;
@@ -27,7 +27,7 @@ pub fn to_tree(dom: &Dom, page: &Page, options: &Options) -> Result<Node> {
                 writer.attributes(attributes, namespace)?;
             }
             Content::Text(text) => writer.tree.text(page.text(text))?,
-            Content::Comment(text) => writer.tree.comment(&xml_comment(page.text(text)))?,
+            Content::Comment(text) => writer.tree.comment(&comment_text(page.text(text)))?,
         }
         if dom[current].first_child != NONE {
             current = dom[current].first_child;
@@ -146,13 +146,4 @@ impl Writer<'_> {
         };
         Ok(*self.names[name as usize][owner as usize].attribute.insert(converted))
     }
-}
-
-/// A comment of the data model has no two hyphens in a row, and none at its end.
-fn xml_comment(text: &str) -> Cow<'_, str> {
-    if !text.contains("--") && !text.ends_with('-') {
-        return text.into();
-    }
-    let spaced = text.replace("--", "- -").replace("--", "- -");
-    if spaced.ends_with('-') { spaced + " " } else { spaced }.into()
 }

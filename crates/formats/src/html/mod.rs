@@ -17,13 +17,17 @@ mod tests;
 mod tokenizer;
 mod xml_names;
 
+use std::borrow::Cow;
+
 use xpath4_xdm::name::namespace;
 use xpath4_xdm::{Node, Result, bail, budget, text};
 
-use crate::encoding::{Encoding, decode_exactly, decode_lossily, normalize_newlines};
+use crate::encoding::{Encoding, Position, decode_exactly, decode_lossily, normalize_newlines};
+use crate::warnings::{Tolerance, Warnings};
 use crate::xml;
 use construction::Construction;
 use lines::Lines;
+pub use xml_names::original_name;
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -35,6 +39,8 @@ pub struct Options {
     pub fail_on_error: bool,
     /// Records the line on which each start tag ends. The column is given as 1.
     pub line_numbers: bool,
+    /// Unless strict, it follows the author where a browser would lose data, and gives warnings.
+    pub tolerance: Tolerance,
     pub max_size: usize,
     /// The parsing algorithm takes time in proportion to the depth for each tag.
     pub max_depth: usize,
@@ -48,15 +54,24 @@ impl Default for Options {
             encoding: None,
             fail_on_error: false,
             line_numbers: false,
+            tolerance: Tolerance::Strict,
             max_size: usize::MAX,
             max_depth: 20_000,
         }
     }
 }
 
+pub fn parse_bytes(bytes: &[u8], options: &Options) -> Result<Node> {
+    read_bytes(bytes, options, &mut Warnings::default())
+}
+
+pub fn parse_str(text: &str, options: &Options) -> Result<Node> {
+    read_str(text, options, &mut Warnings::default())
+}
+
 /// The encoding comes from the first of: a byte-order mark, the options, a `meta` element, an
 /// XML declaration. Without any it is UTF-8 if the bytes allow that, or else windows-1252.
-pub fn parse_bytes(bytes: &[u8], options: &Options) -> Result<Node> {
+pub fn read_bytes(bytes: &[u8], options: &Options, warnings: &mut Warnings) -> Result<Node> {
     options.limits().check_size(bytes.len())?;
     let (marked, mark_length) = Encoding::from_bom(bytes).unzip();
     let bytes = &bytes[mark_length.unwrap_or(0)..];
@@ -70,17 +85,25 @@ pub fn parse_bytes(bytes: &[u8], options: &Options) -> Result<Node> {
         } else {
             decode_lossily(bytes, encoding)?
         };
-        match parse(&text, is_tentative.then_some(encoding), options)? {
-            Outcome::Document(document) => return Ok(document),
+        match parse(&text, is_tentative.then_some(encoding), options, warnings)? {
+            Outcome::Document(document) => {
+                if options.tolerance != Tolerance::Strict
+                    && options.encoding.is_none()
+                    && matches!(text, Cow::Owned(_))
+                {
+                    charset::check(bytes, &text, encoding, warnings)?;
+                }
+                return Ok(document);
+            }
             Outcome::Declares(declared) => (encoding, is_tentative) = (declared, false),
         }
     }
 }
 
 /// Reads text that is already decoded, whatever encoding it declares.
-pub fn parse_str(text: &str, options: &Options) -> Result<Node> {
+pub fn read_str(text: &str, options: &Options, warnings: &mut Warnings) -> Result<Node> {
     options.limits().check_size(text.len())?;
-    match parse(text.strip_prefix('\u{FEFF}').unwrap_or(text), None, options)? {
+    match parse(text.strip_prefix('\u{FEFF}').unwrap_or(text), None, options, warnings)? {
         Outcome::Document(document) => Ok(document),
         Outcome::Declares(_) => unreachable!("only a tentative encoding is revised"),
     }
@@ -92,7 +115,12 @@ enum Outcome {
     Declares(Encoding),
 }
 
-fn parse(text: &str, tentative: Option<Encoding>, options: &Options) -> Result<Outcome> {
+fn parse(
+    text: &str,
+    tentative: Option<Encoding>,
+    options: &Options,
+    warnings: &mut Warnings,
+) -> Result<Outcome> {
     if let Some(document) = parse_xhtml(text, options)? {
         return Ok(Outcome::Document(document));
     }
@@ -105,7 +133,10 @@ fn parse(text: &str, tentative: Option<Encoding>, options: &Options) -> Result<O
     if options.fail_on_error {
         check_characters(&text)?;
     }
-    convert::to_tree(&construction.dom, construction.page(), options).map(Outcome::Document)
+    construction.warnings.locate(|offset| Position::START.after(&text[..offset]));
+    warnings.absorb(&mut construction.warnings);
+    let base = construction.base.take();
+    convert::to_tree(&construction.dom, construction.page(), base, options).map(Outcome::Document)
 }
 
 fn check_characters(page: &str) -> Result<()> {
@@ -142,6 +173,8 @@ fn parse_xhtml(text: &str, options: &Options) -> Result<Option<Node>> {
         document_uri: options.document_uri.clone(),
         line_numbers: options.line_numbers,
         limits: options.limits(),
+        // Its warnings are about the entities of HTML, which a page may use.
+        tolerance: options.tolerance.min(Tolerance::Ordinary),
         ..xml::Options::default()
     };
     let is_html = |node: Node| node.name().is_some_and(|name| name.is(namespace::XHTML, "html"));

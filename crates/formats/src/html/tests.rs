@@ -250,3 +250,56 @@ fn limits_stop_the_parser() {
     assert_eq!(Budget::default().with_max_memory(7 << 20).run(unlimited), Limit::Memory);
     assert!(parse_str(&deep[..6 * 15_000], &Options::default()).is_ok());
 }
+
+/// The body as a tolerant reader has it, in HTML, and the warnings.
+fn as_meant(page: impl AsRef<[u8]>) -> String {
+    let options = Options { tolerance: Tolerance::Ordinary, ..Options::default() };
+    let mut warnings = Warnings::default();
+    let document = read_bytes(page.as_ref(), &options, &mut warnings).unwrap();
+    let parameters = Parameters { keeps_html: true, ..Parameters::default() };
+    let html = to_string(document.into(), &parameters).unwrap();
+    format!("{}{warnings}", &html[html.find("<body>").unwrap() + 6..html.rfind("</body>").unwrap()])
+}
+
+#[test]
+fn a_tolerant_reader_keeps_what_a_browser_would_lose() {
+    let xhtml = "<!DOCTYPE html PUBLIC '-//W3C//DTD XHTML 1.0 Strict//EN' 'x'><script src='s'/>";
+    let declared = "<?xml version='1.0'?><html xmlns='http://www.w3.org/1999/xhtml'><title/>";
+    for (page, expected) in [
+        (
+            "<tr id=a><td>1<td><p>2</td></tr><tr><th>3",
+            r#"<tr id="a"><td>1</td><td><p>2</p></td></tr><tr><th>3</th></tr>"#,
+        ),
+        (
+            "<div><td><table><td>1</table><td>2</div>3",
+            "<div><td><table><tbody><tr><td>1</td></tr></tbody></table></td><td>2</td></div>3",
+        ),
+        (
+            "<thead><tr><td>1<tbody><tr><td>2",
+            "<thead><tr><td>1</td></tr></thead><tbody><tr><td>2</td></tr></tbody>",
+        ),
+        ("<table></table><td>1", "<table></table>1"),
+        (&format!("{xhtml}<div/><p>a<br/>b"), "<div></div><p>a<br>b</p>"),
+        (&format!("{declared}<body><p>a&nbsp;b</p></body></html>"), "<p>a\u{A0}b</p>"),
+        (&format!("{declared}<body><p>a & b"), "<p>a &amp; b</p>"),
+        ("<!doctype html>\n<title/><div/>a", "<div>a</div> [1 SelfClosing at 2]"),
+        ("<meta charset=latin1>\né", "Ã© [1 DoubtfulEncoding at 2]"),
+    ] {
+        assert_eq!(as_meant(page), expected, "{page}");
+    }
+    assert_eq!(as_meant(b"<meta charset=utf-8>\n\xE9 \xE9"), "\u{FFFD} \u{FFFD} [2 BadBytes at 2]");
+    assert_eq!(body("<tr><td>1"), "1");
+}
+
+#[test]
+fn a_page_is_written_as_it_was_read() {
+    for html in [
+        r#"<a @click="go" :href="é" v-on:x.y="1">x</a><o:p></o:p>"#,
+        "<p><script>if (a<b && c) f()</script><style>a>b{}</style></p>",
+        "<p><script><!-- w('<script></script>') --></script></p>",
+        "<iframe><p>a&amp;b</iframe><pre>\n\nx</pre><textarea>&lt;b&gt;</textarea>",
+        r#"<svg viewBox="1"><a xlink:href="u" maskUnits="m"/><style>a&gt;b{}</style></svg>"#,
+    ] {
+        assert_eq!(as_meant(html), html);
+    }
+}

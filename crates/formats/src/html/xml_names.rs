@@ -78,3 +78,18 @@ fn escaped(name: &str) -> Result<Cow<'_, str>> {
     }
     Ok(escaped.finish().into())
 }
+
+/// The name that a page had, from the one that it has in the data model.
+pub fn original_name(name: &str) -> Cow<'_, str> {
+    let Some((start, escapes)) = name.split_once('U') else { return name.into() };
+    let mut original = start.to_owned();
+    for part in escapes.split('U') {
+        let code = part.get(..6).and_then(|digits| u32::from_str_radix(digits, 16).ok());
+        match code.and_then(char::from_u32) {
+            Some(character) => original.extend([character].into_iter().chain(part[6..].chars())),
+            // SVG has names such as `maskUnits`.
+            None => original.extend(["U", part]),
+        }
+    }
+    original.into()
+}

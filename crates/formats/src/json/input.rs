@@ -1,26 +1,27 @@
 //! A window of decoded text that slides over the input, and the line and column within it.
 
 use std::borrow::Cow;
-use std::io::{Chain, Cursor, Read};
+use std::io::Read;
 
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::{Error, Limit, Result, error};
 
 use super::Options;
-use crate::encoding::{Decoder, Encoding, Position, read_more};
+use crate::encoding::{Decoder, Position};
+use crate::warnings::{Kind, Tolerance, Warnings};
 
 pub struct Input<'a> {
     window: Cow<'a, str>,
     /// The first byte of the window that is still needed.
     pub position: usize,
+    pub warnings: Warnings,
     window_start: Position,
-    source: Option<Source<'a>>,
+    source: Option<Box<Source<'a>>>,
     charge: Charge,
 }
 
 struct Source<'a> {
-    /// Reads the bytes that showed the encoding, and then the rest.
-    decoder: Decoder<Chain<Cursor<Vec<u8>>, &'a mut dyn Read>>,
+    decoder: Decoder<Box<dyn Read + 'a>>,
     bytes_decoded: usize,
     max_bytes: Option<usize>,
 }
@@ -32,17 +33,26 @@ impl<'a> Input<'a> {
         Ok(Input::new(text.strip_prefix('\u{FEFF}').unwrap_or(text), None))
     }
 
-    pub fn from_reader(mut reader: &'a mut dyn Read, options: &Options) -> Result<Input<'a>> {
-        let mut start = Vec::new();
-        read_more(&mut reader, &mut start, 4)?;
-        let encoding = options.encoding.or(Encoding::from_zeros(&start)).unwrap_or_default();
-        let decoder = Decoder::new(Cursor::new(start).chain(reader), encoding);
+    pub fn from_reader(reader: Box<dyn Read + 'a>, options: &Options) -> Result<Input<'a>> {
+        let decoder = Decoder::guessing(reader, options.encoding)?.prompt();
+        let decoder = decoder.replacing(options.tolerance == Tolerance::Recover);
         Ok(Input::new("", Some(Source { decoder, bytes_decoded: 0, max_bytes: options.max_bytes })))
     }
 
     fn new(text: &'a str, source: Option<Source<'a>>) -> Input<'a> {
-        let (window_start, charge) = (Position::START, Charge::default());
-        Input { window: text.into(), position: 0, window_start, source, charge }
+        let (window_start, source) = (Position::START, source.map(Box::new));
+        let (warnings, charge) = Default::default();
+        Input { window: text.into(), position: 0, warnings, window_start, source, charge }
+    }
+
+    /// Counts lines and columns from `start` on.
+    pub fn starting_at(self, start: Position) -> Input<'a> {
+        Input { window_start: start, ..self }
+    }
+
+    /// How much of a stream has been decoded.
+    pub fn bytes_read(&self) -> usize {
+        self.source.as_ref().map_or(0, |source| source.bytes_decoded)
     }
 
     /// A part of the window, counted from the position.
@@ -89,6 +99,8 @@ impl<'a> Input<'a> {
         let window = self.window.to_mut();
         self.window_start = self.window_start.after(&window[..self.position]);
         window.drain(..std::mem::take(&mut self.position));
+        source.decoder.note_bad_bytes(&mut self.warnings, window.len());
+        self.warnings.locate(|offset| self.window_start.after(&window[..offset]));
         let chunk = source.decoder.next_chunk();
         let Some(chunk) = chunk.map_err(|error| error.context(self.window_start.after(window)))?
         else {
@@ -99,6 +111,17 @@ impl<'a> Input<'a> {
         self.charge.grow_to(window.len() + chunk.len())?;
         window.push_str(chunk);
         Ok(true)
+    }
+
+    /// Counts something at the position.
+    #[cold]
+    pub fn warn(&mut self, kind: Kind, describe: impl FnOnce() -> String) {
+        self.warnings.add(kind, self.position, describe);
+        self.locate_warnings();
+    }
+
+    pub fn locate_warnings(&mut self) {
+        self.warnings.locate(|offset| self.window_start.after(&self.window[..offset]));
     }
 
     /// Says that `error` arose at the position.
@@ -119,7 +142,7 @@ impl<'a> Input<'a> {
     }
 }
 
-fn check_size(bytes: usize, max_bytes: Option<usize>) -> Result<()> {
+pub fn check_size(bytes: usize, max_bytes: Option<usize>) -> Result<()> {
     match max_bytes.filter(|max| bytes > *max) {
         Some(max) => {
             let message = format!("the JSON text is longer than the limit of {max} bytes");

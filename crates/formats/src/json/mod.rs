@@ -1,13 +1,18 @@
 //! JSON: read into maps and arrays or into its XML representation, and written from the latter.
 //!
 //! `parser` checks the syntax of a sliding window of `input` and reports what it finds to a
-//! handler, `values` or `to_xml`.
+//! handler, `values` or `to_xml`. `stream` and `lines` read inputs that have many values.
 
 mod escapes;
 mod from_xml;
 mod input;
+mod lines;
 mod parser;
+mod recovery;
 mod shapes;
+mod stream;
+#[cfg(test)]
+mod stream_tests;
 #[cfg(test)]
 mod tests;
 mod to_xml;
@@ -18,13 +23,16 @@ use std::io::Read;
 
 pub use from_xml::{Layout, from_xml};
 use input::Input;
+pub use lines::{Lines, may_follow};
 use parser::Parser;
 use shapes::Shapes;
+pub use stream::Stream;
 use to_xml::XmlBuilder;
 use values::ValueBuilder;
-use xpath4_xdm::{Function, Node, Result, SequenceBuilder, Value};
+use xpath4_xdm::{Function, Node, Result, Value};
 
-use crate::encoding::Encoding;
+use crate::encoding::{Encoding, Source};
+use crate::warnings::{Tolerance, Warnings};
 
 /// The defaults are those of `fn:parse-json`.
 #[derive(Clone, Default)]
@@ -40,6 +48,7 @@ pub struct Options {
     pub number_format: NumberFormat,
     /// The encoding of bytes without a byte-order mark. Absent: UTF-8 or, by its look, UTF-16 or UTF-32.
     pub encoding: Option<Encoding>,
+    pub tolerance: Tolerance,
     pub max_bytes: Option<usize>,
     pub max_depth: Option<usize>,
 }
@@ -70,38 +79,26 @@ pub fn parse_str(text: &str, options: &Options) -> Result<Value> {
 
 /// Holds only a block of the input at a time, or its longest string.
 pub fn parse_reader(reader: &mut dyn Read, options: &Options) -> Result<Value> {
-    value_of(Input::from_reader(reader, options)?, options)
+    value_of(Input::from_reader(Box::new(reader), options)?, options)
 }
 
-/// JSON Lines: the sequence of the values, each of which starts on a line of its own.
-pub fn parse_lines(reader: &mut dyn Read, options: &Options) -> Result<Value> {
-    let mut parser = Parser::new(Input::from_reader(reader, options)?, options);
-    let (mut builder, mut values) =
-        (ValueBuilder::new(options, Shapes::new()), SequenceBuilder::new());
-    while !parser.is_at_end()? {
-        parser.value(&mut builder)?;
-        parser.end_of_line()?;
-        values.extend(builder.take())?;
-    }
-    Ok(values.finish())
-}
-
-/// Reads texts of one kind, such as the lines of a log. Their objects share their lists of keys.
-#[derive(Default)]
-pub struct Series {
-    shapes: Option<Shapes>,
-}
-
-impl Series {
-    /// Gives what [`parse_str`] does.
-    pub fn parse(&mut self, text: &str, options: &Options) -> Result<Value> {
-        let shapes = self.shapes.take().unwrap_or_else(Shapes::new);
-        let mut builder = ValueBuilder::new(options, shapes);
-        Parser::new(Input::from_text(text, options)?, options).document(&mut builder)?;
-        let value = builder.take();
-        self.shapes = Some(builder.into_shapes()).filter(Shapes::are_few);
-        Ok(value)
-    }
+/// Reads values that stand back to back as one sequence. There must be one, unless it `may_be_empty`.
+pub fn read(
+    source: Source,
+    options: &Options,
+    may_be_empty: bool,
+    warnings: &mut Warnings,
+) -> Result<Value> {
+    let input = match source {
+        Source::Text(text) => Input::from_text(text, options)?,
+        Source::Bytes(bytes) => Input::from_reader(Box::new(bytes), options)?,
+        Source::Stream(reader) => Input::from_reader(Box::new(reader), options)?,
+    };
+    let (mut parser, mut builder) =
+        (Parser::new(input, options), ValueBuilder::new(options, Shapes::new()));
+    let values = stream::read_all(&mut parser, &mut builder, may_be_empty)?;
+    warnings.absorb(&mut parser.input.warnings);
+    Ok(values)
 }
 
 /// The document that `fn:json-to-xml` returns.

@@ -4,7 +4,7 @@ use xpath4_xdm::{Item, Limit};
 use super::*;
 use crate::serialize::{Method, Parameters, to_string};
 
-fn show(outcome: Result<Value>) -> String {
+pub(super) fn show(outcome: Result<Value>) -> String {
     let item_separator = Some(" ".to_owned());
     let parameters = Parameters { method: Method::Adaptive, item_separator, ..Default::default() };
     outcome.and_then(|value| to_string(value, &parameters)).unwrap_or_else(|e| e.to_string())
@@ -91,14 +91,6 @@ fn encodings() {
 }
 
 #[test]
-fn lines() {
-    let lines = |text: &str| show(parse_lines(&mut text.as_bytes(), &Options::default()));
-    assert_eq!(lines("{\"a\":1}\r\n\n[2] \n3"), r#"{"a":1} [2] 3"#);
-    assert_eq!(lines(""), "");
-    assert!(lines("1\n2 3").contains("line 2, column 3: expected the end of the line"));
-}
-
-#[test]
 fn like_objects_share_their_keys() {
     let value = parse_str(r#"[{"a":1,"b":2},{"c":3},{"a":4,"b":5}]"#, &Options::default()).unwrap();
     let array = value.as_item().and_then(Item::as_array).unwrap();
@@ -174,9 +166,12 @@ fn a_series_reads_each_text_as_if_alone() {
         r#"{"b":{"a":{"a":1}},"a":{"b":2}}"#,
         &many_keys,
     ];
-    let (mut series, options) = (Series::default(), Options::default());
-    for text in texts.iter().cycle().take(8) {
-        assert_eq!(show(series.parse(text, &options)), strict(text));
-        assert_eq!(series.shapes.is_some(), text.ends_with('}') && text.len() < 100);
+    let texts = || texts.iter().cycle().take(8);
+    let all: String = texts().map(|text| format!("{text}\n")).collect();
+    let mut lines = Lines::new(all.as_bytes(), Options::default(), false).unwrap();
+    for text in texts() {
+        let found = lines.next_value().map(Option::unwrap_or_default);
+        assert_eq!(found.is_ok(), text.ends_with('}'));
+        assert!(found.is_err() || show(found) == strict(text), "{text}");
     }
 }

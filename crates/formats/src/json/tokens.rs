@@ -6,11 +6,14 @@ use xpath4_xdm::name::is_permitted_char;
 use xpath4_xdm::{Result, Str, budget};
 
 use super::escapes::{self, push_escape};
+use super::input::Input;
 use super::parser::Parser;
 use crate::simd;
+use crate::warnings::{self, Kind};
 
 /// A pair of surrogates.
 const LONGEST_ESCAPE: usize = 12;
+const KEPT_CONTROL: &str = "a control character in a string is kept";
 
 impl Parser<'_, '_> {
     /// Skips whitespace, and returns the next byte without taking it.
@@ -38,7 +41,9 @@ impl Parser<'_, '_> {
             let next = rest.get(blanks).copied();
             self.input.position += blanks;
             match next {
-                Some(b'/') if self.options.liberal => self.comment()?,
+                Some(b'/') if self.allows(Kind::Comment, "a comment is skipped") => {
+                    self.comment()?
+                }
                 None if self.input.refill()? => {}
                 _ => return Ok(next),
             }
@@ -62,7 +67,8 @@ impl Parser<'_, '_> {
             if self.keyword("*/")? {
                 return Ok(());
             } else if !self.keyword("*")? {
-                return Err(self.input.unexpected(0, "'*/' to end the comment"));
+                let unclosed = |input: &mut Input| input.unexpected(0, "'*/' to end the comment");
+                return if self.repairs_end() { Ok(()) } else { Err(unclosed(&mut self.input)) };
             }
         }
     }
@@ -91,38 +97,52 @@ impl Parser<'_, '_> {
     #[inline]
     pub(super) fn number(&mut self, receive: impl FnOnce(&str) -> Result<()>) -> Result<()> {
         let rest = self.input.rest();
-        let len = match numeral_len(rest, self.options.liberal) {
-            Ok(len) if len < rest.len() => len,
+        let (len, taken) = match numeral_len(rest, self.options.liberal) {
+            Ok(len) if len < rest.len() => (len, len),
             _ => self.whole_numeral_len()?,
         };
-        self.emit(0..len, len, receive)
+        self.emit(0..len, taken, receive)
     }
 
-    /// The length of a number that may be wrong, or go on beyond the window.
+    /// The length of a number that may be wrong, or go on beyond the window, and that of its text.
     #[cold]
-    fn whole_numeral_len(&mut self) -> Result<usize> {
+    fn whole_numeral_len(&mut self) -> Result<(usize, usize)> {
         let ends = |byte: &u8| !matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.' | b'e' | b'E');
         let end = self.input.scan(0, |rest| rest.iter().position(ends))?;
-        numeral_len(&self.input.rest()[..end], self.options.liberal)
-            .map_err(|(offset, expected)| self.input.unexpected(offset, expected))
+        let (text, is_last) = (self.input.text(0..end), end == self.input.rest().len());
+        let (offset, expected) = match numeral_len(text.as_bytes(), self.options.liberal) {
+            Ok(len) => return Ok((len, len)),
+            Err(fault) => fault,
+        };
+        let digits = text.trim_end_matches(|c: char| !c.is_ascii_digit());
+        let digits_len = digits.len();
+        match numeral_len(digits.as_bytes(), true) {
+            Ok(len)
+                if len == end && self.repairs(Kind::LeadingZero, "a leading zero is skipped") =>
+            {
+                Ok((len, len))
+            }
+            Ok(len) if len == digits_len && is_last && self.repairs_end() => Ok((len, end)),
+            _ => Err(self.input.unexpected(offset, expected)),
+        }
     }
 
     #[inline]
     pub(super) fn string(&mut self, receive: impl FnOnce(&str) -> Result<()>) -> Result<()> {
-        let end = self.input.scan(1, find_special)?;
+        let end = self.input.scan(1, |rest| find_special(rest, b'"'))?;
         if self.input.rest().get(end) == Some(&b'"') && !self.options.escape {
             return self.emit(1..end, end + 1, receive);
         }
-        self.unescape()?;
+        self.unescape(b'"')?;
         receive(&self.unescaped).map_err(|error| self.input.locate(error))
     }
 
     /// Reads a string that cannot be taken as it stands.
-    fn unescape(&mut self) -> Result<()> {
+    pub(super) fn unescape(&mut self, quote: u8) -> Result<()> {
         self.unescaped.clear();
         self.input.position += 1;
         loop {
-            let len = self.input.scan(0, find_special)?;
+            let len = self.input.scan(0, |rest| find_special(rest, quote))?;
             budget::reserve(self.unescaped.len() + len)?;
             let run = self.input.text(0..len);
             if self.options.escape {
@@ -134,15 +154,26 @@ impl Parser<'_, '_> {
                 self.unescaped.push_str(run);
             }
             self.input.position += len;
+            if self.input.rest().first() == Some(&quote) {
+                break;
+            }
             let (code, len) = match *self.input.look_ahead(LONGEST_ESCAPE)? {
-                [b'"', ..] => break,
+                [b'\\', next, ..] if next == quote => (quote.into(), 2),
                 [b'\\', ..] => match escapes::read(self.input.rest()) {
                     Some(escape) => escape,
+                    None if self.repairs(Kind::Escape, "a lone backslash is kept") => {
+                        ('\\'.into(), 1)
+                    }
                     None => return Err(self.input.unexpected(1, escapes::EXPECTED)),
                 },
-                [control @ ..0x20, ..] if self.options.liberal => (control.into(), 1),
-                [..0x20, ..] => return Err(self.input.unexpected(0, "'\"' or an escape sequence")),
-                [] => return Err(self.input.unexpected(0, "'\"' to end the string")),
+                [control @ ..0x20, ..] => match self.allows(Kind::ControlCharacter, KEPT_CONTROL) {
+                    true => (control.into(), 1),
+                    false => return Err(self.input.unexpected(0, "'\"' or an escape sequence")),
+                },
+                [] => match self.repairs_end() {
+                    true => return Ok(()),
+                    false => return Err(self.input.unexpected(0, "'\"' to end the string")),
+                },
                 _ => self.input.text(0..3).chars().next().map_or((0, 3), |c| (c.into(), 3)),
             };
             self.push_code(code, len)?;
@@ -162,7 +193,11 @@ impl Parser<'_, '_> {
             (Some(c), _) if self.options.escape => push_kept(c, &mut self.unescaped),
             (Some(c), _) => self.unescaped.push(c),
             (None, _) if self.options.escape => push_escape(code, &mut self.unescaped),
-            (None, None) => self.unescaped.push(char::REPLACEMENT_CHARACTER),
+            (None, None) => {
+                warnings::note_replaced(&mut self.input.warnings, self.input.position, code);
+                self.input.locate_warnings();
+                self.unescaped.push(char::REPLACEMENT_CHARACTER);
+            }
             (None, Some(fallback)) => {
                 let mut escape = self.input.text(0..len).to_owned();
                 if !escape.starts_with('\\') {
@@ -188,9 +223,9 @@ fn push_kept(c: char, text: &mut String) {
 /// The first quote, backslash or control character, or the start of a character from U+F000 to
 /// U+FFFF, among which two are not permitted.
 #[inline(always)]
-fn find_special(bytes: &[u8]) -> Option<usize> {
+fn find_special(bytes: &[u8], quote: u8) -> Option<usize> {
     let found = simd::find(bytes, 0, |block| {
-        block.is(b'"').or(block.is(b'\\')).or(block.is(0xEF).or(block.at_most(0x1F)))
+        block.is(quote).or(block.is(b'\\')).or(block.is(0xEF).or(block.at_most(0x1F)))
     });
     (found < bytes.len()).then_some(found)
 }

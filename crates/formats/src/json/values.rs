@@ -25,6 +25,7 @@ pub struct ValueBuilder<'a> {
     shapes: Shapes,
     /// The shape so far of the object around the one that started last.
     outer: ShapeId,
+    repeated_key: Option<String>,
     charge: Charge,
 }
 
@@ -42,8 +43,9 @@ struct Irregular {
 
 impl<'a> ValueBuilder<'a> {
     pub fn new(options: &'a Options, shapes: Shapes) -> ValueBuilder<'a> {
-        let (members, starts, objects, charge) = Default::default();
-        ValueBuilder { options, members, starts, objects, shapes, outer: ShapeId::EMPTY, charge }
+        let (members, starts, objects, repeated_key, charge) = Default::default();
+        let outer = ShapeId::EMPTY;
+        ValueBuilder { options, members, starts, objects, shapes, outer, repeated_key, charge }
     }
 
     pub fn into_shapes(self) -> Shapes {
@@ -122,6 +124,7 @@ impl<'a> ValueBuilder<'a> {
             match (object.repeated, self.options.duplicates) {
                 (None, _) => object.keys.push(Str::copy_of(key)?.into()),
                 (Some(_), Duplicates::Reject) => return Err(duplicate_key(key)),
+                (Some(_), Duplicates::UseFirst) => self.repeated_key = Some(excerpt(key).into()),
                 (Some(_), _) => {}
             }
         }
@@ -149,6 +152,12 @@ impl Handler for ValueBuilder<'_> {
             return Ok(());
         }
         self.irregular_key(key)
+    }
+
+    #[inline]
+    fn repeated_key(&mut self) -> Option<String> {
+        // This runs for each key, and `take` alone would write each time.
+        self.repeated_key.take_if(|_| true)
     }
 
     #[inline]
@@ -227,7 +236,7 @@ fn short_number(numeral: &str) -> Option<(i64, u32)> {
 
 fn number(numeral: &str, format: NumberFormat) -> Result<Atomic> {
     let double = || Atomic::Double(parse_double(numeral).unwrap_or(f64::NAN));
-    if format == NumberFormat::Double {
+    if format == NumberFormat::Double || !numeral.ends_with(|c: char| c.is_ascii_digit()) {
         return Ok(double());
     }
     if let Ok(integer) = numeral.parse::<i64>() {

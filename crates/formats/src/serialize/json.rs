@@ -145,7 +145,11 @@ fn write_node(node: &Node, output: &mut Output) -> Result<()> {
         return output.json_string(node.text());
     }
     let inherited = if outer.canonical { outer.clone() } else { Parameters::default() };
-    let parameters = Parameters { method: outer.json_node_output_method, ..inherited };
+    let parameters = Parameters {
+        method: outer.json_node_output_method,
+        keeps_html: outer.keeps_html,
+        ..inherited
+    };
     output.json_string(&Str::from(super::to_string(node.clone().into(), &parameters)?))
 }
 

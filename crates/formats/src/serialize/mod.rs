@@ -19,7 +19,7 @@ use std::io;
 
 use output::Output;
 pub use parameters::{Method, Parameters};
-use xpath4_xdm::{Result, Value};
+use xpath4_xdm::{Item, Result, Value};
 
 /// Writes `value` while it reads it. A failure of `writer` is the cause of the error.
 pub fn serialize(value: Value, parameters: &Parameters, writer: &mut dyn io::Write) -> Result<()> {
@@ -36,6 +36,20 @@ fn write(
     parameters: &Parameters,
     writer: Option<&mut dyn io::Write>,
 ) -> Result<String> {
+    let is_of_page = |item: &Item| item.as_node().is_some_and(|node| node.tree().info().is_html);
+    if parameters.keeps_html
+        && parameters.method == Method::Xml
+        && value.as_item().is_some_and(is_of_page)
+    {
+        let unchanged = Parameters {
+            method: Method::Html,
+            html_version: Some(5.0),
+            include_content_type: false,
+            escape_uri_attributes: false,
+            ..parameters.clone()
+        };
+        return write(value, &unchanged, writer);
+    }
     let parameters = &*parameters.effective()?;
     let mut output = Output::new(parameters, writer.map(|writer| writer as &mut dyn io::Write))?;
     match parameters.method {

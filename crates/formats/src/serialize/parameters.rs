@@ -50,6 +50,8 @@ pub struct Parameters {
     /// Not of the specification: JSON gets attributes and text nodes as their string values.
     pub json_bare_text: bool,
     pub json_lines: bool,
+    /// Not of the specification: a lone node of a parsed page is written as HTML, not as XML.
+    pub keeps_html: bool,
     pub json_node_output_method: Method,
     /// Absent: a line feed.
     pub line_ending: Option<String>,
@@ -89,6 +91,7 @@ impl Default for Parameters {
             item_separator: None,
             json_bare_text: false,
             json_lines: false,
+            keeps_html: false,
             json_node_output_method: Method::Xml,
             line_ending: None,
             media_type: None,

@@ -33,6 +33,7 @@ pub enum Role {
 #[derive(Clone, Copy, Default)]
 pub struct Declaration {
     pub version: Version,
+    pub encoding: Option<Encoding>,
     pub is_standalone: bool,
 }
 
@@ -62,7 +63,7 @@ pub fn read(scanner: &mut Scanner, role: Role) -> Result<Declaration> {
             malformed!("\"{label}\" is no name of an encoding")
         }
         None if role != Role::Document => malformed!("a text declaration must name the encoding"),
-        _ => {}
+        label => declaration.encoding = label.and_then(Encoding::for_label),
     }
     if role == Role::Document {
         declaration.is_standalone = match field(scanner, "standalone")? {
@@ -100,12 +101,33 @@ pub fn detect_encoding(head: &[u8]) -> Result<Encoding> {
     }
 }
 
+/// What a tolerant reader makes of the start of a text.
+pub struct Detected {
+    pub encoding: Encoding,
+    /// The narrow encoding that the declaration names, which the bytes may belie.
+    pub doubted: Option<Encoding>,
+}
+
+/// Like [`detect_encoding`], but reads as UTF-8 what cannot be in the declared encoding and may be
+/// in that. If it `recovers`, the declaration need not come first.
+pub fn detect_tolerantly(head: &[u8], recovers: bool) -> Result<Detected> {
+    let is_marked = matches!(Encoding::from_bom(head), Some((Encoding::Utf8, _)));
+    let start = match recovers {
+        true => memchr::memmem::find(&head[..head.len().min(1024)], b"<?xml").unwrap_or(0),
+        false => usize::from(is_marked) * '\u{FEFF}'.len_utf8(),
+    };
+    let declared = detect_encoding(&head[start..])?;
+    let is_utf8 = is_marked || declared == Encoding::Ascii;
+    let encoding = if is_utf8 { Encoding::Utf8 } else { declared };
+    Ok(Detected { encoding, doubted: declared.is_narrow().then_some(declared) })
+}
+
 /// Whether `head` stops within a declaration.
 pub fn is_cut_short(head: &[u8]) -> bool {
     starts_declaration(head) && !head.contains(&b'>')
 }
 
-fn starts_declaration(head: &[u8]) -> bool {
+pub fn starts_declaration(head: &[u8]) -> bool {
     matches!(head.strip_prefix(b"<?xml"), Some([b' ' | b'\t' | b'\n' | b'\r', ..]))
 }
 

@@ -5,14 +5,17 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use xpath4_xdm::budget::{self, Charge};
-use xpath4_xdm::{Error, Result, bail};
+use xpath4_xdm::text::excerpt;
+use xpath4_xdm::{Error, Remedy, Result, bail};
 
 use super::declaration::{Declaration, Role};
 use super::dtd::Dtd;
 use super::scanner::{Reference, Scanner};
 use super::window::Window;
 use super::{Options, malformed};
+use crate::character_names;
 use crate::encoding::Position;
+use crate::warnings::{Kind, Tolerance, Warnings};
 
 /// What a reference counts for besides its text, so that empty entities are not free.
 const REFERENCE_COST: usize = 16;
@@ -112,6 +115,11 @@ pub struct Expander<'a> {
     pub declaration: Declaration,
     pub options: &'a Options,
     pub document_size: usize,
+    /// Whether the root is `html`, whose authors count on the entities of HTML.
+    pub is_page: bool,
+    pub warnings: Warnings,
+    /// The offset of the reference, tag or DOCTYPE that is being read, for warnings.
+    pub site: usize,
     loaded_size: usize,
     expanded_size: usize,
     references: usize,
@@ -125,6 +133,9 @@ impl<'a> Expander<'a> {
             declaration,
             options,
             document_size: 0,
+            warnings: Warnings::default(),
+            site: 0,
+            is_page: false,
             loaded_size: 0,
             expanded_size: 0,
             references: 0,
@@ -165,6 +176,7 @@ impl<'a> Expander<'a> {
             .map_err(in_entity)?;
         let start = window.locate(0);
         let text = window.read_to_end().map_err(in_entity)?.to_owned();
+        self.warnings.absorb(&mut window.warnings);
         self.loaded_size += text.len();
         self.charge.grow_to(self.loaded_size)?;
         self.options.limits.check_size(self.document_size + self.loaded_size)?;
@@ -173,17 +185,25 @@ impl<'a> Expander<'a> {
 
     /// The parsed general entity that a reference names.
     ///
-    /// XML lets a processor pass over an undeclared entity in some documents. That would lose
-    /// text in silence, so it is an error in all.
+    /// XML lets a processor pass over an undeclared entity if the DTD has an outside part. A strict
+    /// reader has no way to warn of the lost text, so for it that is an error too.
     pub fn general(
-        &self,
+        &mut self,
         dtd: Option<&Dtd>,
         name: &str,
         is_in_document: bool,
     ) -> Result<Rc<Entity>> {
         let is_standalone = self.declaration.is_standalone && is_in_document;
         let Some(entity) = dtd.and_then(|dtd| dtd.entities.get(name)) else {
-            match dtd.filter(|dtd| dtd.has_outside_part && !is_standalone) {
+            let outside = dtd.filter(|dtd| dtd.has_outside_part && !is_standalone);
+            let is_of_page = self.is_page
+                && character_names::characters(format!("{name};").as_bytes()).is_some();
+            let is_ordinary = outside.is_some() || is_of_page;
+            let least = if is_ordinary { Tolerance::Ordinary } else { Tolerance::Recover };
+            if self.options.tolerance >= least && !self.options.validate {
+                return Ok(self.stand_in(name, outside.is_some_and(|dtd| dtd.unread.is_some())));
+            }
+            match outside {
                 Some(Dtd { unread: Some(unread), .. }) => bail!(
                     FODC0016,
                     "the entity &{name}; is not declared; \"{unread}\" may declare it, \
@@ -202,6 +222,42 @@ impl<'a> Expander<'a> {
             malformed!("a standalone document must itself declare &{name};");
         }
         Ok(entity.clone())
+    }
+
+    /// An entity for a name that is not declared: the characters that HTML has for it, or else the
+    /// reference itself as text.
+    fn stand_in(&mut self, name: &str, has_unread_dtd: bool) -> Rc<Entity> {
+        let label = format!("&{name};");
+        let (kind, text, reading) = match character_names::characters(&label.as_bytes()[1..]) {
+            Some(characters) => {
+                let references = characters.map(|c| format!("&#{};", u32::from(c)));
+                (Kind::HtmlEntity, references.collect(), "is read as in HTML")
+            }
+            None => (Kind::UndeclaredEntity, format!("&amp;{name};"), "stays as it is written"),
+        };
+        let describe = || format!("the entity {} is not declared, and {reading}", excerpt(&label));
+        let warning = self.warnings.add(kind, self.site, describe);
+        if has_unread_dtd {
+            let purpose = "to read the external DTD, if you trust the file";
+            warning.with_remedy(Remedy::new(purpose, "external_entities", true));
+        }
+        Rc::new(Entity { label, content: Content::internal(text), ..Entity::default() })
+    }
+
+    /// Reads what follows `&`.
+    #[inline]
+    pub fn reference<'t>(&mut self, scanner: &mut Scanner<'t>) -> Result<Reference<'t>> {
+        let start = scanner.position;
+        match scanner.reference(self.declaration.version) {
+            Ok(Reference::Entity(name)) => {
+                Ok(predefined(name).map_or(Reference::Entity(name), Reference::Character))
+            }
+            Err(_) if self.options.recovers() => {
+                scanner.position = start;
+                Ok(Reference::Character(self.mend_reference(scanner)))
+            }
+            outcome => outcome,
+        }
     }
 
     /// Expands the references in an attribute's value, and turns its whitespace into spaces.
@@ -237,7 +293,7 @@ impl<'a> Expander<'a> {
 
     /// Appends to `value` up to the end, or to a declared entity, whose name it returns.
     fn attribute_text<'t>(
-        &self,
+        &mut self,
         scanner: &mut Scanner<'t>,
         value: &mut String,
     ) -> Result<Option<&'t str>> {
@@ -250,13 +306,14 @@ impl<'a> Expander<'a> {
             budget::tick()?;
             scanner.position += 1;
             value.push(match special {
+                b'<' if self.options.recovers() => {
+                    self.note_unescaped("<", self.site);
+                    '<'
+                }
                 b'<' => malformed!("an attribute's value may not contain \"<\""),
-                b'&' => match scanner.reference(self.declaration.version)? {
+                b'&' => match self.reference(scanner)? {
                     Reference::Character(character) => character,
-                    Reference::Entity(name) => match predefined(name) {
-                        Some(character) => character,
-                        None => return Ok(Some(name)),
-                    },
+                    Reference::Entity(name) => return Ok(Some(name)),
                 },
                 b'\t' | b'\n' | b'\r' => ' ',
                 control => control.into(),
@@ -265,7 +322,7 @@ impl<'a> Expander<'a> {
     }
 }
 
-pub fn predefined(name: &str) -> Option<char> {
+fn predefined(name: &str) -> Option<char> {
     match name {
         "lt" => Some('<'),
         "gt" => Some('>'),

@@ -2,7 +2,8 @@
 //!
 //! A `window` holds a stretch of decoded text whose characters are already checked. The `reader`
 //! feeds it, and the text of entities, to the `parser`, which recognizes markup; the `writer`
-//! resolves names and fills the tree. Nothing recurses on the nesting of the input.
+//! resolves names and fills the tree. Nothing recurses on the nesting of the input. On request,
+//! `recovery` repairs what the parser refuses.
 //!
 //! Errors are `FODC0006` (not well-formed), `FODC0007` (not valid), `FODC0016` (an external
 //! entity is needed and there is no loader), the loader's own, or a limit.
@@ -15,50 +16,76 @@ mod options;
 mod parser;
 mod reader;
 mod records;
+mod recovery;
 mod scanner;
 mod tags;
 #[cfg(test)]
 mod tests;
+mod top_level;
 mod validator;
 mod window;
 mod writer;
 mod xinclude;
 
+use std::borrow::Cow;
 use std::io::Read;
 
 pub use declaration::detect_encoding;
 pub use options::{Limits, Loaded, Loader, Options};
 pub use records::Records;
+pub use recovery::UNDECLARED_NAMESPACE;
 use xpath4_xdm::{Node, Result};
 
 use declaration::Role;
 use reader::Reader;
 use window::Window;
 
-/// Reads a document without ever holding all of its bytes.
-pub fn parse_reader(input: impl Read, options: &Options) -> Result<Node> {
-    let window = Window::from_reader(input, options.encoding, Role::Document, options)?;
-    parse(window, options.size_hint.unwrap_or(0), options)
+use crate::encoding::Source;
+use crate::warnings::Warnings;
+
+/// Reads a document. There are `warnings` only if the options are tolerant.
+pub fn read(source: Source, options: &Options, warnings: &mut Warnings) -> Result<Node> {
+    let (encoding, role) = (options.encoding, Role::Document);
+    let (window, size) = match source {
+        Source::Text(text) => (Window::from_str(text, role, options)?, text.len()),
+        Source::Bytes(bytes) => (Window::from_bytes(bytes, encoding, role, options)?, bytes.len()),
+        Source::Stream(input) => {
+            (Window::from_reader(input, encoding, role, options)?, options.size_hint.unwrap_or(0))
+        }
+    };
+    parse(window, size, options, warnings)
+}
+
+pub fn parse_reader(mut input: impl Read, options: &Options) -> Result<Node> {
+    read(Source::Stream(&mut input), options, &mut Warnings::default())
 }
 
 pub fn parse_bytes(bytes: &[u8], options: &Options) -> Result<Node> {
-    let window = Window::from_bytes(bytes, options.encoding, Role::Document, options)?;
-    parse(window, bytes.len(), options)
+    read(Source::Bytes(bytes), options, &mut Warnings::default())
 }
 
-/// Reads text that is already decoded, whatever encoding it declares.
 pub fn parse_str(text: &str, options: &Options) -> Result<Node> {
-    parse(Window::from_str(text, Role::Document, options)?, text.len(), options)
+    read(Source::Text(text), options, &mut Warnings::default())
 }
 
 /// Reads an external parsed entity: any number of elements, with text between them.
 pub fn parse_fragment(text: &str, options: &Options) -> Result<Node> {
-    parse(Window::from_str(text, Role::Fragment, options)?, text.len(), options)
+    let window = Window::from_str(text, Role::Fragment, options)?;
+    parse(window, text.len(), options, &mut Warnings::default())
 }
 
-fn parse(window: Window, size: usize, options: &Options) -> Result<Node> {
-    let document = Reader::new(window, size, options)?.into_document()?;
+fn parse(window: Window, size: usize, options: &Options, warnings: &mut Warnings) -> Result<Node> {
+    let document = Reader::new(window, size, options)?.into_document(warnings)?;
     if options.xinclude { xinclude::expand(document, options) } else { Ok(document) }
+}
+
+/// A comment of the data model has no two hyphens in a row, and none at its end.
+pub(crate) fn comment_text(text: &str) -> Cow<'_, str> {
+    if !text.contains("--") && !text.ends_with('-') {
+        return text.into();
+    }
+    let spaced = text.replace("--", "- -").replace("--", "- -");
+    if spaced.ends_with('-') { spaced + " " } else { spaced }.into()
 }
 
 /// Returns the error for input that is not well-formed.

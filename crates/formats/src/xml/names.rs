@@ -150,14 +150,19 @@ impl Names {
         let uri = match prefix {
             "" if usage == Use::Attribute => "",
             "" => self.default.as_deref().unwrap_or(""),
-            "xml" => namespace::XML,
-            _ => match self.bindings.get(prefix) {
-                Some(uri) if !uri.is_empty() => uri,
-                _ => malformed!("the prefix of {name} is not declared"),
+            _ => match self.namespace_of(prefix) {
+                Some(uri) => uri,
+                None => malformed!("the prefix of {name} is not declared"),
             },
         };
         budget::reserve(uri.len() + name.len())?;
         Ok(tree.intern(uri, prefix, local))
+    }
+
+    /// What a prefix is bound to.
+    pub fn namespace_of(&self, prefix: &str) -> Option<&str> {
+        let declared = || self.bindings.get(prefix).map(|uri| &**uri).filter(|uri| !uri.is_empty());
+        if prefix == "xml" { Some(namespace::XML) } else { declared() }
     }
 
     /// Empties the cache.
@@ -173,18 +178,7 @@ impl Names {
         depth: usize,
         version: Version,
     ) -> Result<()> {
-        if !prefix.is_empty() && !xpath4_xdm::name::is_ncname(prefix) {
-            malformed!("\"{prefix}\" cannot be a prefix");
-        }
-        if prefix == "xmlns"
-            || uri == namespace::XMLNS
-            || (prefix == "xml") != (uri == namespace::XML)
-        {
-            malformed!("the prefixes xml and xmlns and their namespaces are reserved");
-        }
-        if uri.is_empty() && !prefix.is_empty() && version == Version::Xml10 {
-            malformed!("XML 1.0 cannot undeclare the prefix {prefix}");
-        }
+        check_binding(prefix, uri, version)?;
         let current =
             if prefix.is_empty() { self.default.as_ref() } else { self.bindings.get(prefix) };
         if prefix != "xml" && current.map_or("", |uri| uri) != uri {
@@ -239,4 +233,19 @@ impl Names {
             None => self.bindings.remove(&prefix),
         }
     }
+}
+
+/// Checks that XML allows the binding.
+pub fn check_binding(prefix: &str, uri: &str, version: Version) -> Result<()> {
+    if !prefix.is_empty() && !xpath4_xdm::name::is_ncname(prefix) {
+        malformed!("\"{prefix}\" cannot be a prefix");
+    }
+    if prefix == "xmlns" || uri == namespace::XMLNS || (prefix == "xml") != (uri == namespace::XML)
+    {
+        malformed!("the prefixes xml and xmlns and their namespaces are reserved");
+    }
+    if uri.is_empty() && !prefix.is_empty() && version == Version::Xml10 {
+        malformed!("XML 1.0 cannot undeclare the prefix {prefix}");
+    }
+    Ok(())
 }

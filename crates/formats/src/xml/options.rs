@@ -5,6 +5,7 @@ use std::sync::Arc;
 use xpath4_xdm::{Error, Limit, Result};
 
 use crate::encoding::Encoding;
+use crate::warnings::Tolerance;
 
 #[derive(Clone, Default)]
 pub struct Options {
@@ -26,6 +27,7 @@ pub struct Options {
     pub needs_external_dtd: bool,
     /// More references to entities than this count as an error in the document, not as a limit.
     pub max_entity_references: Option<usize>,
+    pub tolerance: Tolerance,
     pub limits: Limits,
     /// Without one, an external DTD is passed over and other external references are errors.
     pub loader: Option<Loader>,
@@ -85,6 +87,10 @@ impl Limits {
 }
 
 impl Options {
+    pub(super) fn recovers(&self) -> bool {
+        self.tolerance == Tolerance::Recover
+    }
+
     pub(super) fn load(&self, reference: &str, base: Option<&str>) -> Result<Loaded> {
         let Some(loader) = &self.loader else {
             xpath4_xdm::bail!(

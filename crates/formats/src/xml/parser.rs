@@ -8,13 +8,14 @@ use xpath4_xdm::{Result, budget};
 
 use super::declaration::Role;
 use super::dtd::{self, Dtd};
-use super::entities::{Entity, Expander, predefined};
+use super::entities::{Entity, Expander};
 use super::scanner::{Reference, Scanner, find};
 use super::validator::{Piece, Validator};
 use super::window::Window;
 use super::writer::Writer;
-use super::{Options, malformed, valid_if};
+use super::{Options, malformed};
 use crate::encoding::Position;
+use crate::warnings::Kind;
 
 pub struct Parser<'a> {
     pub writer: Writer<'a>,
@@ -25,6 +26,13 @@ pub struct Parser<'a> {
     pub scope: Scope,
     pub is_fragment: bool,
     pub has_root: bool,
+    pub recovers: bool,
+    /// Whether the scanner's text reaches the end of the input.
+    pub sees_the_end: bool,
+    /// In recovery, the openings that the rest of the input has no end for.
+    pub never_closed: Vec<&'static str>,
+    /// Whether the last window ended within a CDATA section.
+    is_in_section: bool,
     /// Whether any option asks for work at each node.
     pub is_watchful: bool,
     /// With line numbers: the last offset in the window that was located, and where it is.
@@ -60,6 +68,10 @@ impl<'a> Parser<'a> {
             scope: Scope::default(),
             is_fragment: window.role == Role::Fragment,
             has_root: false,
+            recovers: options.recovers(),
+            sees_the_end: false,
+            never_closed: Vec::new(),
+            is_in_section: false,
             is_watchful: options.strip_space || options.line_numbers || options.validate,
             landmark: (0, Position::START),
         })
@@ -67,12 +79,13 @@ impl<'a> Parser<'a> {
 
     /// Parses on from the scanner's position. `is_whole` says that no more text follows.
     pub fn run(&mut self, scanner: &mut Scanner, is_whole: bool) -> Result<Stop> {
+        self.sees_the_end = is_whole && !self.scope.is_entity;
+        if self.is_in_section {
+            self.section(scanner, scanner.position, is_whole)?;
+        }
         loop {
             if self.is_outside_root() {
-                scanner.skip_space();
-                if scanner.peek().is_some_and(|next| next != b'<') {
-                    malformed!("found text outside the root element");
-                }
+                self.outer_text(scanner)?;
             } else if scanner.peek() != Some(b'<') {
                 let start = scanner.position;
                 let text = scanner
@@ -85,10 +98,14 @@ impl<'a> Parser<'a> {
             match (scanner.peek(), scanner.peek_at(1)) {
                 (Some(b'<'), Some(b'/')) => self.end_tag(scanner)?,
                 (Some(b'<'), Some(b'!' | b'?')) => {
-                    if !is_whole && is_cut_short(scanner.rest()) {
+                    if !self.other_markup(scanner, is_whole)? {
                         return Ok(Stop::Drained);
                     }
-                    self.other_markup(scanner)?;
+                }
+                (Some(b'<'), _) if self.recovers => {
+                    if !self.mend_start_tag(scanner, is_whole)? {
+                        return Ok(Stop::Drained);
+                    }
                 }
                 (Some(b'<'), _) => self.start_tag(scanner)?,
                 (Some(_), _) => {
@@ -126,43 +143,74 @@ impl<'a> Parser<'a> {
     fn special_text(&mut self, scanner: &mut Scanner) -> Result<Option<Rc<Entity>>> {
         let start = scanner.position;
         if scanner.rest().starts_with("]]>") {
-            malformed!("text may not contain \"]]>\"; write ]]&gt;");
+            if !self.recovers {
+                malformed!("text may not contain \"]]>\"; write ]]&gt;");
+            }
+            self.expander.note_unescaped("]]>", start);
         }
         budget::tick()?;
         let character = if scanner.eat("]") {
             ']'
         } else {
             scanner.expect("&")?;
-            match scanner.reference(self.expander.declaration.version)? {
+            self.expander.site = start;
+            match self.expander.reference(scanner)? {
                 Reference::Character(character) => character,
-                Reference::Entity(name) => match predefined(name) {
-                    Some(character) => character,
-                    None => {
-                        self.validate(Piece::Markup)?;
-                        return self.expander.general(self.dtd.as_deref(), name, true).map(Some);
-                    }
-                },
+                Reference::Entity(name) => {
+                    self.validate(Piece::Markup)?;
+                    return self.expander.general(self.dtd.as_deref(), name, true).map(Some);
+                }
             }
         };
         self.literal_text(character.encode_utf8(&mut [0; 4]), scanner, start).map(|()| None)
     }
 
     /// Text that never counts as the whitespace between elements.
-    fn literal_text(&mut self, text: &str, scanner: &Scanner, start: usize) -> Result<()> {
+    pub fn literal_text(&mut self, text: &str, scanner: &Scanner, start: usize) -> Result<()> {
         self.validate(Piece::Text)?;
         self.locate_text(text, scanner, start);
         self.writer.tree.text(text)
     }
 
+    /// Reads what starts with `<!` or `<?`. False if it needs more text than the scanner has.
     #[inline(never)]
-    fn other_markup(&mut self, scanner: &mut Scanner) -> Result<()> {
+    fn other_markup(&mut self, scanner: &mut Scanner, is_whole: bool) -> Result<bool> {
         let start = scanner.position;
         if !self.is_outside_root() && scanner.eat("<![CDATA[") {
-            let text = scanner.take_through("]]>", "a CDATA section")?;
-            return self.literal_text(text, scanner, start);
+            return self.section(scanner, start, is_whole).map(|()| true);
+        } else if !is_whole && is_cut_short(scanner.rest()) {
+            return Ok(false);
         }
+        let outcome = if self.recovers {
+            self.mend_markup(scanner)
+        } else {
+            self.declaration_or_remark(scanner)
+        };
+        outcome.map(|()| true)
+    }
+
+    /// Reads as much of a CDATA section as the scanner has, so that no window must hold all of it.
+    fn section(&mut self, scanner: &mut Scanner, start: usize, is_whole: bool) -> Result<()> {
+        let rest = scanner.rest();
+        let length = find(rest, "]]>");
+        if length.is_none() && is_whole {
+            if !self.recovers {
+                malformed!("a CDATA section is not closed");
+            }
+            let describe = || "the input is cut short within a CDATA section".into();
+            self.expander.warnings.add(Kind::CutShort, start, describe);
+        }
+        self.is_in_section = length.is_none() && !is_whole;
+        scanner.position += length.map_or(rest.len(), |length| length + "]]>".len());
+        self.literal_text(&rest[..length.unwrap_or(rest.len())], scanner, start)
+    }
+
+    pub fn declaration_or_remark(&mut self, scanner: &mut Scanner) -> Result<()> {
+        let start = scanner.position;
         if scanner.rest().starts_with("<!DOCTYPE") {
             return self.doctype(scanner);
+        } else if self.further_declaration(scanner)? {
+            return Ok(());
         }
         self.validate(Piece::Markup)?;
         self.end_text();
@@ -176,30 +224,6 @@ impl<'a> Parser<'a> {
             malformed!("\"<!\" must start a comment, a DOCTYPE, or a CDATA section in an element");
         }
         self.place(id, self.writer.depth(), scanner, start);
-        Ok(())
-    }
-
-    fn doctype(&mut self, scanner: &mut Scanner) -> Result<()> {
-        if self.has_root || self.is_fragment || self.dtd.is_some() {
-            malformed!("a DOCTYPE may stand only once, before the root element of a document");
-        }
-        let dtd = Rc::new(dtd::read(scanner, &mut self.expander)?);
-        self.validator = self.options.validate.then(|| {
-            Box::new(Validator::new(dtd.clone(), self.expander.declaration.is_standalone))
-        });
-        self.dtd = Some(dtd);
-        Ok(())
-    }
-
-    pub fn start_root(&mut self) -> Result<()> {
-        if self.has_root {
-            malformed!("found a second root element");
-        }
-        valid_if!(
-            self.dtd.is_some() || !self.options.validate,
-            "there is no DTD to validate against"
-        );
-        self.has_root = true;
         Ok(())
     }
 
@@ -259,11 +283,11 @@ impl<'a> Parser<'a> {
 }
 
 /// Whether `markup` starts something that may contain `<`, and does not reach its end.
-fn is_cut_short(markup: &str) -> bool {
+pub fn is_cut_short(markup: &str) -> bool {
     if markup.starts_with("<!DOCTYPE") {
         return dtd::extent(markup).is_none();
     }
-    [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")].iter().any(|(start, end)| {
+    [("<!--", "-->"), ("<?", "?>")].iter().any(|(start, end)| {
         markup.strip_prefix(start).is_some_and(|rest| find(rest, end).is_none())
     })
 }

@@ -1,6 +1,6 @@
 //! Feeding the parser: window after window, and the entities that they refer to.
 
-use xpath4_xdm::{Error, Node, Result};
+use xpath4_xdm::{Error, Node, Remedy, Result};
 
 use super::entities::Expansion;
 use super::parser::{Parser, Scope, Stop};
@@ -8,6 +8,7 @@ use super::records::RecordName;
 use super::scanner::Scanner;
 use super::window::Window;
 use super::{Options, malformed};
+use crate::warnings::Warnings;
 
 pub struct Reader<'a> {
     window: Window<'a>,
@@ -21,12 +22,18 @@ impl<'a> Reader<'a> {
         Ok(Reader { parser: Parser::new(&window, size, options)?, window, entities: Vec::new() })
     }
 
-    pub fn split_at(&mut self, name: RecordName) {
-        self.parser.writer.record_name = Some(name);
+    pub fn split_at(&mut self, names: Vec<RecordName>) {
+        self.parser.writer.record_names = names;
     }
 
-    pub fn into_document(mut self) -> Result<Node> {
+    pub fn warnings(&mut self) -> &mut Warnings {
+        self.window.warnings.absorb(&mut self.parser.expander.warnings);
+        &mut self.window.warnings
+    }
+
+    pub fn into_document(mut self, warnings: &mut Warnings) -> Result<Node> {
         self.next_record()?;
+        warnings.absorb(self.warnings());
         self.parser.writer.tree.finish()
     }
 
@@ -36,19 +43,35 @@ impl<'a> Reader<'a> {
             match self.step().map_err(|error| self.locate(error))? {
                 Some(Stop::Record) => return Ok(self.parser.writer.finished_record.take()),
                 Some(_) if self.window.is_last() => {
-                    return self.parser.finish().map(|()| None).map_err(|error| self.locate(error));
+                    return self.finish().map_err(|error| self.locate(error));
                 }
-                Some(_) => self.window.advance()?,
+                Some(_) => {
+                    self.parser.writer.drop_between_records();
+                    self.window.advance()?;
+                }
                 None => {}
             }
         }
+    }
+
+    /// Deals with the end of the input. Gives the record that it cuts short, if that is recovered.
+    fn finish(&mut self) -> Result<Option<Node>> {
+        while self.parser.recovers && self.parser.mend_end_of_input(self.window.position)? {
+            self.locate_warnings();
+            if let Some(record) = self.parser.writer.finished_record.take() {
+                return Ok(Some(record));
+            }
+        }
+        self.parser.finish().map(|()| None)
     }
 
     /// Runs the parser once. Returns nothing if it only entered or left an entity.
     fn step(&mut self) -> Result<Option<Stop>> {
         let Reader { window, parser, entities } = self;
         let stop = if let Some((expansion, _)) = entities.last_mut() {
-            expansion.scan(|scanner| parser.run(scanner, true))?
+            let stop = expansion.scan(|scanner| parser.run(scanner, true));
+            self.locate_warnings();
+            stop?
         } else {
             parser.expander.document_size = window.size;
             self.mark();
@@ -56,6 +79,7 @@ impl<'a> Reader<'a> {
             let mut scanner = Scanner::new(window.text(), window.position);
             let stop = parser.run(&mut scanner, window.is_last());
             window.position = scanner.position;
+            self.locate_warnings();
             self.mark();
             stop?
         };
@@ -71,6 +95,10 @@ impl<'a> Reader<'a> {
             Stop::Drained
                 if parser.writer.depth() > parser.scope.depth && parser.scope.is_entity =>
             {
+                if parser.recovers {
+                    parser.supply_end_tag(self.window.position)?;
+                    return Ok(parser.writer.finished_record.is_some().then_some(Stop::Record));
+                }
                 malformed!(
                     "the entity ends before </{}>",
                     parser.writer.innermost().unwrap_or_default()
@@ -92,11 +120,28 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn locate(&mut self, error: Error) -> Error {
+    /// A warning from within an entity gets the place of the reference to it.
+    fn locate_warnings(&mut self) {
+        let Reader { window, parser, entities } = self;
+        let offset = |own| if entities.is_empty() { own } else { window.position };
+        parser.expander.warnings.locate(|own| window.position_of(offset(own)));
+    }
+
+    fn locate(&mut self, mut error: Error) -> Error {
+        if error.is("FODC0006") && self.parser.writer.innermost().is_some_and(is_of_html) {
+            error = error.with_remedy(Remedy::new("if it is HTML", "format", "html"));
+        }
         let error = match self.entities.last() {
             Some((expansion, _)) => expansion.locate(error),
             None => error,
         };
         error.context(self.window.locate(self.window.position))
     }
+}
+
+/// Whether the name is one of those that HTML often leaves without an end tag, or is full of.
+fn is_of_html(name: String) -> bool {
+    let names =
+        "a b body br dd div dt head hr html img input li meta option p script span td th tr";
+    names.split(' ').any(|known| known.eq_ignore_ascii_case(&name))
 }

@@ -127,21 +127,37 @@ impl<'t> Scanner<'t> {
 
     /// What follows `&`.
     pub fn reference(&mut self, version: Version) -> Result<Reference<'t>> {
-        if !self.eat("#") {
+        if self.peek() != Some(b'#') {
             return match self.name() {
                 Ok(name) if self.eat(";") => Ok(Reference::Entity(name)),
                 _ => malformed!("\"&\" must start a reference that ends in \";\"; write &amp;"),
             };
         }
+        let code = self.character_code()?;
+        let what = match char::from_u32(code) {
+            Some(character) if version.allows(character) => {
+                return Ok(Reference::Character(character));
+            }
+            Some(..' ') => "a control character",
+            Some(_) => "which is no character",
+            None if code <= 0xDFFF => "half of a pair in UTF-16",
+            None => malformed!("a character reference lies beyond Unicode"),
+        };
+        malformed!("XML does not allow a reference to U+{code:04X}, {what}")
+    }
+
+    /// The number of a character reference, from its `#` on.
+    pub fn character_code(&mut self) -> Result<u32> {
+        self.expect("#")?;
         let radix = if self.eat("x") { 16 } else { 10 };
         let rest = self.rest();
         let digits = &rest[..rest.find(|c: char| !c.is_digit(radix)).unwrap_or(rest.len())];
+        if digits.is_empty() {
+            return Err(self.expected("the digits of a character reference"));
+        }
         self.position += digits.len();
         self.expect(";")?;
-        match u32::from_str_radix(digits, radix).ok().and_then(char::from_u32) {
-            Some(character) if version.allows(character) => Ok(Reference::Character(character)),
-            _ => malformed!("a character reference names no character that XML allows"),
-        }
+        Ok(u32::from_str_radix(digits, radix).unwrap_or(u32::MAX))
     }
 
     /// What follows `<!--`.

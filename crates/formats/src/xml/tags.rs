@@ -54,7 +54,6 @@ impl Parser<'_> {
         if name.text.is_empty() {
             malformed!("expected a name after \"<\"; in text, write it as &lt;");
         }
-        let dtd = self.dtd.clone();
         let (mut attributes, mut charge) = (SmallVec::<[Attribute; 8]>::new(), None);
         let is_empty = loop {
             let has_space = scanner.skip_space();
@@ -73,17 +72,32 @@ impl Parser<'_> {
         };
         // What goes wrong from here on concerns the tag as a whole.
         let end = std::mem::replace(&mut scanner.position, start);
+        self.open_element(name, &attributes, is_empty, scanner)?;
+        scanner.position = end;
+        Ok(())
+    }
+
+    /// Starts the element of the tag at which the scanner stands.
+    #[inline(always)]
+    pub fn open_element(
+        &mut self,
+        name: RawName,
+        attributes: &[Attribute],
+        is_empty: bool,
+        scanner: &Scanner,
+    ) -> Result<()> {
+        let (dtd, start) = (self.dtd.clone(), scanner.position);
         if self.is_outside_root() {
-            self.start_root()?;
+            self.start_root(name.text, start)?;
         }
         if self.is_watchful {
             self.end_text();
         }
         if let Some(validator) = &mut self.validator {
-            validator.start_element(name.text, &attributes)?;
+            validator.start_element(name.text, attributes)?;
         }
         let defaulted;
-        let mut attributes: &[Attribute] = &attributes;
+        let mut attributes: &[Attribute] = attributes;
         let element_type = dtd.as_ref().and_then(|dtd| dtd.elements.get(name.text));
         if let Some(element_type) = element_type.filter(|found| !found.attributes.is_empty()) {
             defaulted = apply_declarations(element_type, attributes, &mut self.expander)?;
@@ -93,11 +107,7 @@ impl Parser<'_> {
         if self.is_watchful || self.scope.base.is_some() {
             self.place(id, self.writer.depth() - 1, scanner, start);
         }
-        if is_empty {
-            self.end_element()?;
-        }
-        scanner.position = end;
-        Ok(())
+        if is_empty { self.end_element() } else { Ok(()) }
     }
 
     #[inline(always)]
@@ -122,15 +132,11 @@ impl Parser<'_> {
                 malformed!("the value of {} lacks its closing quote, or contains \"<\"", name.text);
             }
             let literal = &scanner.text[start..scanner.position];
+            self.expander.site = start;
             Cow::Owned(self.expander.attribute_value(literal, self.dtd.as_deref(), true)?)
         };
         scanner.position += 1;
-        // An xml:id is an ID even where no DTD says so.
-        let value = match name.text {
-            "xml:id" if value.contains(' ') => ValueType::Id.normalize(&value)?.into_owned().into(),
-            _ => value,
-        };
-        Ok(Attribute { name, value, value_type: ValueType::Cdata })
+        Ok(Attribute { name, value: normalize_id(name.text, value)?, value_type: ValueType::Cdata })
     }
 
     #[inline(always)]
@@ -140,6 +146,7 @@ impl Parser<'_> {
             Some(length) if self.writer.depth() > self.scope.depth => {
                 scanner.position += length + "</>".len()
             }
+            _ if self.recovers => return self.mend_end_tag(scanner),
             _ => self.read_end_tag(scanner)?,
         }
         self.end_element()
@@ -161,7 +168,7 @@ impl Parser<'_> {
     }
 
     #[inline(always)]
-    fn end_element(&mut self) -> Result<()> {
+    pub fn end_element(&mut self) -> Result<()> {
         if self.is_watchful {
             self.end_text();
             if let Some(validator) = &mut self.validator {
@@ -170,6 +177,15 @@ impl Parser<'_> {
         }
         self.writer.end_element()
     }
+}
+
+/// An `xml:id` is an ID even where no DTD says so.
+#[inline(always)]
+pub fn normalize_id<'t>(name: &str, value: Cow<'t, str>) -> Result<Cow<'t, str>> {
+    Ok(match name {
+        "xml:id" if value.contains(' ') => ValueType::Id.normalize(&value)?.into_owned().into(),
+        _ => value,
+    })
 }
 
 /// Gives the attributes their declared types, and adds the defaults of those that are absent.

@@ -5,7 +5,7 @@ use xpath4_xdm::{Limit, Node, NodeKind, Result, error};
 use super::*;
 
 /// A compact picture of a tree: `name[@attribute=value "text" child]`.
-fn show(node: &Node) -> String {
+pub(super) fn show(node: &Node) -> String {
     let inner =
         || node.attributes().chain(node.children()).map(|n| show(&n)).collect::<Vec<_>>().join(" ");
     let name = match node.namespace_uri() {
@@ -238,12 +238,12 @@ fn records_are_trees_of_their_own() {
     let options = Options::default();
     let xml =
         format!("<a xmlns:p='u'>{}<p:r n='1'><r/></p:r>t<b><r/></b><r>", "<c>t</c>".repeat(2000));
-    let mut records = Records::new(xml.as_bytes(), "r", &options).unwrap();
+    let mut records = Records::new(xml.as_bytes(), &["r"], &options).unwrap();
     assert_eq!(show(&records.next().unwrap().unwrap().root()), "{u}p:r[@n=1 r[]]");
     assert_eq!(records.next().unwrap().unwrap().in_scope_namespaces()[1..], [("p", "u")]);
     assert!(records.next().unwrap().is_err());
     assert!(records.next().is_none());
-    assert_eq!(Records::new(xml.as_bytes(), "Q{}r", &options).unwrap().flatten().count(), 2);
+    assert_eq!(Records::new(xml.as_bytes(), &["Q{}r"], &options).unwrap().flatten().count(), 2);
 }
 
 #[test]

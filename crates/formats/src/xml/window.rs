@@ -1,21 +1,26 @@
 //! The stretch of the input that is in memory.
 //!
 //! Its characters are checked and its line ends normalized. It stops just before a `<`, which no
-//! tag, reference or run of text contains, so only comments and their like can be cut in two.
+//! tag or reference contains, or else at a safe place in a long text. So only text, comments and
+//! their like can be cut in two.
 
 use std::borrow::Cow;
 use std::io::{Cursor, Read};
 
 use xpath4_xdm::budget::{self, Charge};
-use xpath4_xdm::{Error, Result};
+use xpath4_xdm::name::is_permitted_char;
+use xpath4_xdm::{Error, Remedy, Result};
 
-use super::declaration::{self, Declaration, Role, Version, detect_encoding};
-use super::scanner::Scanner;
+use super::declaration::{self, Declaration, Detected, Role, Version};
+use super::scanner::{Scanner, is_name_char};
 use super::{Limits, Options, malformed};
 use crate::encoding::{self, Decoder, Encoding, Position};
 use crate::simd;
+use crate::warnings::{self, Kind, Tolerance, Warnings};
 
 const HEAD_SIZE: usize = 1024;
+/// A window ends within text only if there is this much of it.
+const LONG_TEXT: usize = 64 << 10;
 
 pub struct Window<'a> {
     pub role: Role,
@@ -24,12 +29,16 @@ pub struct Window<'a> {
     pub position: usize,
     /// Bytes of text so far, in and before the window.
     pub size: usize,
+    pub warnings: Warnings,
     text: Cow<'a, str>,
     /// What lies beyond is held back for the next window.
     end: usize,
     /// Absent once all is read.
     source: Option<Box<Decoder<Box<dyn Read + 'a>>>>,
     ends_in_return: bool,
+    recovers: bool,
+    /// The declared encoding, until bytes beyond ASCII have shown whether they fit it.
+    doubted: Option<Encoding>,
     /// An offset whose line and column are known.
     landmark: (usize, Position),
     limits: Limits,
@@ -55,10 +64,11 @@ impl<'a> Window<'a> {
         role: Role,
         options: &Options,
     ) -> Result<Window<'a>> {
-        let encoding = encoding.map_or_else(|| detect_encoding(bytes), Ok)?;
-        match encoding::as_utf8(bytes, encoding).filter(|text| !text.starts_with('\u{FEFF}')) {
-            Some(text) => Window::from_str(text, role, options),
-            None => Window::from_reader(bytes, Some(encoding), role, options),
+        let detected = detect(bytes, encoding, options)?;
+        let is_certain = detected.doubted.is_none();
+        match encoding::as_utf8(bytes, detected.encoding).filter(|_| is_certain) {
+            Some(text) if !text.starts_with('\u{FEFF}') => Window::from_str(text, role, options),
+            _ => Window::from_reader(bytes, encoding, role, options),
         }
     }
 
@@ -76,15 +86,16 @@ impl<'a> Window<'a> {
             count = head.len();
             window.account(count, count)?;
         }
-        let encoding = encoding.map_or_else(|| detect_encoding(&head), Ok)?;
+        let Detected { encoding, doubted } = detect(&head, encoding, options)?;
         let input: Box<dyn Read> = Box::new(Cursor::new(head).chain(input));
-        let mut source = Box::new(Decoder::new(input, encoding));
+        let mut source = Box::new(Decoder::new(input, encoding).replacing(window.recovers));
         let mut start = String::new();
         while let Some(chunk) = source.next_chunk().map_err(|error| window.undecodable(error))? {
             start.push_str(chunk);
             window.account(start.len(), start.len())?;
             if chunk.contains('>')
                 || !declaration::is_cut_short(&start.as_bytes()[..start.len().min(6)])
+                || source.is_at_bad_bytes()
             {
                 break;
             }
@@ -92,6 +103,8 @@ impl<'a> Window<'a> {
         let body = window.read_declaration(&start)?;
         window.size = start.len() - body.len();
         window.append(body)?;
+        window.doubted = doubted;
+        window.settle_doubt(&source);
         window.source = Some(source);
         Ok(window)
     }
@@ -102,10 +115,13 @@ impl<'a> Window<'a> {
             declaration: Declaration::default(),
             position: 0,
             size: 0,
+            warnings: Warnings::default(),
             text: Cow::Borrowed(""),
             end: 0,
             source: None,
             ends_in_return: false,
+            recovers: options.recovers(),
+            doubted: None,
             landmark: (0, Position::START),
             limits: options.limits,
             charge: Charge::default(),
@@ -122,11 +138,37 @@ impl<'a> Window<'a> {
 
     /// The line and column of an offset. Quick if the offsets asked for never decrease.
     pub fn locate(&mut self, offset: usize) -> Position {
-        let (known, position) = self.landmark;
-        if offset > known {
-            self.landmark = (offset, position.after(&self.text[known..offset]));
-        }
+        self.landmark = (offset.max(self.landmark.0), self.position_of(offset));
         self.landmark.1
+    }
+
+    /// Like [`Window::locate`], for an offset that may lie ahead of those asked for later.
+    pub fn position_of(&self, offset: usize) -> Position {
+        let (known, position) = self.landmark;
+        position.after(self.text.get(known..offset).unwrap_or(""))
+    }
+
+    fn locate_warnings(&mut self) {
+        let mut warnings = std::mem::take(&mut self.warnings);
+        warnings.locate(|offset| self.position_of(offset));
+        self.warnings = warnings;
+    }
+
+    /// Warns if the first bytes beyond ASCII, which `source` may just have read, are UTF-8.
+    fn settle_doubt(&mut self, source: &Decoder<impl Read>) {
+        let Some(declared) = self.doubted else { return };
+        let Some(is_utf8) = source.has_read_utf8() else { return };
+        self.doubted = None;
+        let offset = self.text.bytes().position(|byte| !byte.is_ascii()).unwrap_or(0);
+        if is_utf8 && source.encoding() == declared {
+            encoding::note_doubt(&mut self.warnings, offset, declared);
+        } else if is_utf8 {
+            let describe =
+                || format!("the text is read as UTF-8, not as the declared {}", declared.name());
+            let remedy = Remedy::new("if that is right", "encoding", "utf-8");
+            self.warnings.add(Kind::DoubtfulEncoding, offset, describe).with_remedy(remedy);
+        }
+        self.locate_warnings();
     }
 
     /// Drops what is parsed and reads on. What was left unparsed at least doubles, so that
@@ -137,14 +179,26 @@ impl<'a> Window<'a> {
         self.text.to_mut().drain(..self.position);
         let mut searched = (self.end - self.position) * 2 + 1;
         self.position = 0;
-        while let Some(chunk) = source.next_chunk().map_err(|error| self.undecodable(error))? {
+        let mut long = searched + LONG_TEXT;
+        loop {
+            source.note_bad_bytes(&mut self.warnings, self.text.len());
+            let chunk = source.next_chunk().map_err(|error| self.undecodable(error))?;
+            let Some(chunk) = chunk else { break };
             self.append(chunk)?;
+            self.settle_doubt(&source);
             let fresh = self.text.as_bytes().get(searched..).unwrap_or_default();
             if let Some(last) = memchr::memrchr(b'<', fresh) {
                 (self.end, self.source) = (searched + last, Some(source));
                 return Ok(());
             }
             searched += fresh.len();
+            if self.text.len() >= long {
+                if let Some(end) = cut_in_text(&self.text).filter(|end| 2 * end > long) {
+                    (self.end, self.source) = (end, Some(source));
+                    return Ok(());
+                }
+                long = 2 * self.text.len();
+            }
         }
         self.end = self.text.len();
         Ok(())
@@ -162,6 +216,10 @@ impl<'a> Window<'a> {
     fn read_declaration<'t>(&mut self, text: &'t str) -> Result<&'t str> {
         let mut scanner = Scanner::new(text, 0);
         let declaration = declaration::read(&mut scanner, self.role);
+        if declaration.is_err() && self.recovers {
+            // The parser meets it next, and repairs it.
+            return Ok(text);
+        }
         self.landmark.1 = Position::START.after(&text[..scanner.position]);
         self.declaration = declaration.map_err(|error| error.context(self.landmark.1))?;
         Ok(scanner.rest())
@@ -170,10 +228,43 @@ impl<'a> Window<'a> {
     fn append(&mut self, chunk: &str) -> Result<()> {
         self.size += chunk.len();
         self.account(self.size, self.text.len() + chunk.len())?;
-        let text = self.text.to_mut();
-        text.reserve(chunk.len());
-        normalize(chunk, self.declaration.version, &mut self.ends_in_return, text)
-            .map_err(|error| error.context(self.locate(self.text.len())))
+        self.text.to_mut().reserve(chunk.len());
+        self.normalize(chunk).map_err(|error| error.context(self.locate(self.text.len())))?;
+        self.locate_warnings();
+        Ok(())
+    }
+
+    /// Appends `chunk` with its line ends normalized, up to the first character that is refused.
+    fn normalize(&mut self, chunk: &str) -> Result<()> {
+        let (text, version) = (self.text.to_mut(), self.declaration.version);
+        let mut start = 0;
+        while let Some(first) = chunk[start..].chars().next() {
+            let ends_line = first == '\n' || version == Version::Xml11 && first == '\u{85}';
+            if std::mem::take(&mut self.ends_in_return) && ends_line {
+                start += first.len_utf8();
+            }
+            let end = first_suspect(chunk, start, version);
+            text.push_str(&chunk[start..end]);
+            let Some(suspect) = chunk[end..].chars().next() else { break };
+            start = end + suspect.len_utf8();
+            self.ends_in_return = suspect == '\r';
+            text.push(match suspect {
+                '\r' | '\u{85}' | '\u{2028}' => '\n',
+                '\0'..='\u{9F}' | '\u{FFFE}' | '\u{FFFF}' if !self.recovers => {
+                    malformed!("the character U+{:04X} is not allowed in XML", u32::from(suspect))
+                }
+                _ if !is_permitted_char(suspect) => {
+                    warnings::note_replaced(&mut self.warnings, text.len(), suspect.into());
+                    char::REPLACEMENT_CHARACTER
+                }
+                ..='\u{9F}' => {
+                    note_control(&mut self.warnings, text.len(), suspect);
+                    suspect
+                }
+                allowed => allowed,
+            });
+        }
+        Ok(())
     }
 
     fn account(&mut self, size: usize, held: usize) -> Result<()> {
@@ -187,33 +278,38 @@ impl<'a> Window<'a> {
     }
 }
 
-/// Appends `chunk` with its line ends normalized, up to the first character that is not allowed.
-fn normalize(
-    chunk: &str,
-    version: Version,
-    after_return: &mut bool,
-    text: &mut String,
-) -> Result<()> {
-    let is_xml11 = version == Version::Xml11;
-    let mut start = 0;
-    while let Some(first) = chunk[start..].chars().next() {
-        if std::mem::take(after_return) && (first == '\n' || is_xml11 && first == '\u{85}') {
-            start += first.len_utf8();
-        }
-        let end = first_suspect(chunk, start, version);
-        text.push_str(&chunk[start..end]);
-        let Some(suspect) = chunk[end..].chars().next() else { break };
-        start = end + suspect.len_utf8();
-        *after_return = suspect == '\r';
-        text.push(match suspect {
-            '\r' | '\u{85}' | '\u{2028}' => '\n',
-            '\0'..='\u{9F}' | '\u{FFFE}' | '\u{FFFF}' => {
-                malformed!("the character U+{:04X} is not allowed in XML", u32::from(suspect))
+/// Counts a control character, which the data model has although XML lacks it.
+pub fn note_control(warnings: &mut Warnings, offset: usize, control: char) {
+    let describe = || format!("the control character U+{:04X} is kept", u32::from(control));
+    warnings.add(Kind::ControlCharacter, offset, describe);
+}
+
+/// The encoding that is `given`, or else that of a text that starts with `head`.
+fn detect(head: &[u8], given: Option<Encoding>, options: &Options) -> Result<Detected> {
+    let encoding = match (given, options.tolerance) {
+        (Some(given), _) => given,
+        (None, Tolerance::Strict) => declaration::detect_encoding(head)?,
+        (None, _) => return declaration::detect_tolerantly(head, options.recovers()),
+    };
+    Ok(Detected { encoding, doubted: None })
+}
+
+/// A place near the end of `text` that is within no tag, reference or `]]>`, if there is one.
+fn cut_in_text(text: &str) -> Option<usize> {
+    let mut scanner = Scanner::new(text, memchr::memrchr(b'<', text.as_bytes()).unwrap_or(0));
+    // The parser itself notices when a comment or its like is cut short.
+    if scanner.eat("<") && !matches!(scanner.peek(), Some(b'!' | b'?')) {
+        while !scanner.eat(">") {
+            scanner.take_until(|block| block.is(b'>').or(block.is(b'"')).or(block.is(b'\'')));
+            if scanner.peek()? != b'>' {
+                scanner.quoted().ok()?;
             }
-            allowed => allowed,
-        });
+        }
     }
-    Ok(())
+    let rest = scanner.rest();
+    let is_in_reference = |c| c == '#' || is_name_char(c);
+    let rest = rest.trim_end_matches(is_in_reference).strip_suffix('&').unwrap_or(rest);
+    Some(scanner.position + rest.trim_end_matches(']').len())
 }
 
 /// Finds the first character that may be a line end to normalize, or not allowed.

@@ -30,7 +30,7 @@ pub struct Writer<'a> {
     /// Depth and value of each `xml:space` in scope, if whitespace is stripped.
     preserving: Vec<(usize, bool)>,
     /// Which elements become trees of their own. What lies between them is written and dropped.
-    pub record_name: Option<RecordName>,
+    pub record_names: Vec<RecordName>,
     record_depth: Option<usize>,
     pub finished_record: Option<Node>,
 }
@@ -38,6 +38,14 @@ pub struct Writer<'a> {
 struct Open {
     head: u128,
     length: usize,
+}
+
+impl Open {
+    /// `long_names` end with the name of this element, if that is long.
+    fn is_named(&self, name: RawName, long_names: &str) -> bool {
+        (self.head, self.length) == (name.head, name.text.len())
+            && (self.length <= WIDTH || long_names.ends_with(name.text))
+    }
 }
 
 impl<'a> Writer<'a> {
@@ -51,7 +59,7 @@ impl<'a> Writer<'a> {
             open_charge: Charge::default(),
             long_names: String::new(),
             preserving: Vec::new(),
-            record_name: None,
+            record_names: Vec::new(),
             record_depth: None,
             finished_record: None,
         })
@@ -60,6 +68,21 @@ impl<'a> Writer<'a> {
     #[inline(always)]
     pub fn depth(&self) -> usize {
         self.open.len()
+    }
+
+    /// Whether the input is read as records.
+    #[inline(always)]
+    pub fn is_split(&self) -> bool {
+        !self.record_names.is_empty()
+    }
+
+    /// Whether the records are all the children of the root.
+    pub fn splits_root(&self) -> bool {
+        matches!(self.record_names[..], [RecordName::ChildOfRoot])
+    }
+
+    pub fn namespace_of(&self, prefix: &str) -> Option<&str> {
+        self.names.namespace_of(prefix)
     }
 
     /// Returns the element's id.
@@ -76,7 +99,7 @@ impl<'a> Writer<'a> {
             budget::reserve(self.long_names.len() + name.text.len())?;
             self.long_names.push_str(name.text);
         }
-        if attributes.is_empty() && self.record_name.is_none() {
+        if attributes.is_empty() && !self.is_split() {
             let (id, name) =
                 (self.tree.next_id(), self.names.resolve(name, Use::Element, &mut self.tree)?);
             return self.tree.start_element(name).map(|()| id);
@@ -104,7 +127,7 @@ impl<'a> Writer<'a> {
         if let Some([name, _]) = declared.array_windows().find(|[a, b]| a == b) {
             malformed!("the attribute {name} appears twice");
         }
-        let starts_record = self.record_name.is_some() && self.prepare_record(name)?;
+        let starts_record = self.is_split() && self.prepare_record(name)?;
         let (id, name) =
             (self.tree.next_id(), self.names.resolve(name, Use::Element, &mut self.tree)?);
         self.tree.start_element(name)?;
@@ -166,10 +189,23 @@ impl<'a> Writer<'a> {
     }
 
     pub fn is_innermost(&self, name: RawName) -> bool {
-        self.open.last().is_some_and(|open| {
-            (open.head, open.length) == (name.head, name.text.len())
-                && (open.length <= WIDTH || self.long_names.ends_with(name.text))
-        })
+        self.open.last().is_some_and(|open| open.is_named(name, &self.long_names))
+    }
+
+    /// The depth of the innermost open element with this name that is deeper than `floor`. Only the
+    /// nearest ones count, so that many stray end tags in a deep tree take linear time.
+    pub fn depth_of(&self, name: RawName, floor: usize) -> Result<Option<usize>> {
+        const MOST_SEARCHED: usize = 256;
+        let mut long_names = self.long_names.as_str();
+        for (index, open) in self.open.iter().enumerate().skip(floor).rev().take(MOST_SEARCHED) {
+            budget::tick()?;
+            if open.is_named(name, long_names) {
+                return Ok(Some(index + 1));
+            } else if open.length > WIDTH {
+                long_names = &long_names[..long_names.len() - open.length];
+            }
+        }
+        Ok(None)
     }
 
     /// The name of the innermost open element.
@@ -213,8 +249,8 @@ impl<'a> Writer<'a> {
             return Ok(false);
         }
         let name = self.names.resolve(name, Use::Element, &mut self.tree)?;
-        let is_record =
-            self.record_name.as_ref().is_some_and(|wanted| wanted.matches(self.tree.name(name)));
+        let (name, depth) = (self.tree.name(name), self.depth());
+        let is_record = self.record_names.iter().any(|wanted| wanted.matches(name, depth));
         if is_record {
             self.record_depth = Some(self.depth());
             self.replace_tree(new_document(1 << 10, self.options)?);
@@ -222,6 +258,13 @@ impl<'a> Writer<'a> {
             self.replace_tree(TreeBuilder::new());
         }
         Ok(is_record)
+    }
+
+    /// Frees what has been written since the last record, unless another has begun.
+    pub fn drop_between_records(&mut self) {
+        if self.is_split() && self.record_depth.is_none() {
+            self.replace_tree(TreeBuilder::new());
+        }
     }
 
     #[cold]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from . import _native
 from ._atomic import Atomic
-from ._errors import DynamicError, InputError, LimitError, StaticError, XPathError
+from ._errors import DynamicError, InputError, InputWarning, LimitError, StaticError, XPathError
 from ._native import (
     Document,
     Function,
@@ -33,6 +33,7 @@ __all__ = [
     "DynamicError",
     "Function",
     "InputError",
+    "InputWarning",
     "LimitError",
     "Node",
     "Query",

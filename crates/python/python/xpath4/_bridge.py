@@ -1,12 +1,13 @@
 """What the native module calls: the parts of the binding that are simpler in Python."""
 
 import inspect
+import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 from ._atomic import from_lexical, to_lexical
-from ._errors import DynamicError, InputError, LimitError, StaticError
+from ._errors import DynamicError, InputError, InputWarning, LimitError, StaticError
 
 __all__ = [
     "DynamicError",
@@ -19,6 +20,7 @@ __all__ = [
     "reduction",
     "snapshot",
     "to_lexical",
+    "warn",
 ]
 
 _MOST_VARIADIC_ARGUMENTS = 16
@@ -75,3 +77,8 @@ def _arities(function: Callable[..., object]) -> range | None:
 
 def _signature(arity: int) -> str:
     return f"fn({', '.join(['item()*'] * arity)}) as item()*"
+
+
+def warn(message: str, count: int, line: int | None, column: int | None) -> None:
+    """Warns about a document, at the line of the program that reads it."""
+    warnings.warn(InputWarning(message, count, line, column), stacklevel=2)

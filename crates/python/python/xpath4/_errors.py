@@ -1,4 +1,4 @@
-"""The exceptions."""
+"""The exceptions and the warning."""
 
 
 class XPathError(Exception):
@@ -78,3 +78,19 @@ class LimitError(XPathError):
     """A limit was reached."""
 
     __module__ = "xpath4"
+
+
+class InputWarning(UserWarning):
+    """Something in a document was skipped, repaired or had to be guessed."""
+
+    __module__ = "xpath4"
+
+    def __init__(
+        self, message: str, count: int = 1, line: int | None = None, column: int | None = None
+    ) -> None:
+        super().__init__(message)
+        self.count = count
+        """How often it happened in the document."""
+        self.line = line
+        """The line of the first occurrence, counted from one."""
+        self.column = column

@@ -21,6 +21,9 @@ class _ReadOptions(TypedDict, total=False):
     external_entities: Sandbox | None
     delimiter: str | None
     header: bool
+    skip_lines: int | None
+    quotes: bool | None
+    recover: bool
     timeout: float | None
     max_memory: int | None
     max_size: int | None

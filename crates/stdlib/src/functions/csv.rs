@@ -58,7 +58,7 @@ fn dialect(options: &Options) -> Result<Dialect> {
         quote: character("quote-character")?.unwrap_or('"'),
         comment_marker: character("comment-marker")?,
         trim_whitespace: options.flag("trim-whitespace"),
-        liberal: false,
+        ..Dialect::default()
     })
 }
 

@@ -105,6 +105,10 @@ pub struct Declaration {
 pub struct TreeInfo {
     pub base_uri: Option<String>,
     pub document_uri: Option<String>,
+    /// Whether it was parsed as HTML, so that its names are encoded as `fn:parse-html` says.
+    pub is_html: bool,
+    /// The `href` of a page's `base` element, which is relative to the base URI.
+    pub base_reference: Option<String>,
     /// Attributes that a DTD gives the type ID, in order. `xml:id` needs no entry.
     pub id_attributes: Vec<u32>,
     /// Attributes of type IDREF or IDREFS, in order.

@@ -18,6 +18,11 @@ impl Tree {
         &self.declarations[self.declared_on(id)]
     }
 
+    /// Those of all elements, in document order.
+    pub fn all_declarations(&self) -> &[Declaration] {
+        &self.declarations
+    }
+
     /// Prefix and URI of each binding in scope: `xml` first, then from the element outwards.
     pub fn in_scope_namespaces(&self, id: u32) -> Vec<(&str, &str)> {
         let mut bindings = vec![self.binding(XML_NUMBER)];

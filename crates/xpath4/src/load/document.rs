@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::{Format, Item, Loader, Node, Result, Value};
+use crate::{Format, Item, Loader, Node, Result, Value, Warning};
 
 /// An input that has been read. A [`Loader`] has more options than the functions here.
 ///
@@ -16,6 +16,7 @@ use crate::{Format, Item, Loader, Node, Result, Value};
 pub struct Document {
     pub(super) value: Value,
     pub(super) format: Format,
+    pub(super) warnings: Vec<Warning>,
 }
 
 impl Document {
@@ -47,6 +48,11 @@ impl Document {
     /// The format that it was read as.
     pub fn format(&self) -> Format {
         self.format
+    }
+
+    /// What was skipped, repaired or guessed, in the order of the input.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// What a query sees of it.

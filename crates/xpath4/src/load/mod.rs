@@ -1,7 +1,9 @@
 //! Reading documents.
 
+mod detect;
 mod document;
 mod format;
+mod open;
 mod readers;
 mod records;
 
@@ -13,18 +15,22 @@ use std::sync::Arc;
 
 pub use document::Document;
 pub use format::Format;
+use open::Reading;
 pub use records::Records;
-use xpath4_formats::encoding::Encoding;
+use xpath4_formats::encoding::{Encoding, Source};
+use xpath4_formats::warnings::{Tolerance, Warnings};
 use xpath4_formats::xml;
 use xpath4_stdlib::resources::file_uri;
 use xpath4_xdm::{self as xdm, error};
 
-use crate::{DocumentLimits, Error, Limits, Result, Sandbox, Value};
+use crate::{DocumentLimits, Error, Limits, Result, Sandbox, Value, Warning};
 
 /// Reads documents from text, bytes, readers and files.
 ///
 /// The format is the one that is set, else that of the file's extension, else that of the
-/// content. To bound the time and memory of reading, do it inside [`Limits::run`].
+/// content. Bytes in gzip, bzip2, xz or zstd are decompressed. Whatever is skipped, repaired or
+/// guessed is counted in a [`Warning`]. To bound the time and memory of reading, do it inside
+/// [`Limits::run`].
 ///
 /// ```
 /// let document = xpath4::Loader::new().line_numbers(true).parse_bytes(b"<a>\n<b/></a>")?;
@@ -32,23 +38,43 @@ use crate::{DocumentLimits, Error, Limits, Result, Sandbox, Value};
 /// assert_eq!(b.line(), Some(2));
 /// # Ok::<(), xpath4::Error>(())
 /// ```
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Loader {
     format: Option<Format>,
+    format_of_name: Option<Format>,
     /// What errors call the input.
     name: Option<String>,
-    /// Also holds what the other formats share with XML: the URI, the encoding and the limits.
+    /// Also holds what the other formats share with XML: the URI, encoding, tolerance and limits.
     xml: xml::Options,
     delimiter: Option<char>,
-    lacks_header: bool,
+    has_header: bool,
+    skip_lines: Option<usize>,
+    quotes: Option<bool>,
     is_parallel: bool,
-    record_element: Option<String>,
+    record_names: Vec<String>,
+}
+
+impl Default for Loader {
+    fn default() -> Loader {
+        Loader::new()
+    }
 }
 
 impl Loader {
     /// A loader that detects the format and reads nothing but its input.
     pub fn new() -> Loader {
-        Loader::default()
+        Loader {
+            format: None,
+            format_of_name: None,
+            name: None,
+            xml: xml::Options { tolerance: Tolerance::Ordinary, ..xml::Options::default() },
+            delimiter: None,
+            has_header: true,
+            skip_lines: None,
+            quotes: None,
+            is_parallel: false,
+            record_names: Vec::new(),
+        }
     }
 
     /// Reads this format, whatever the input looks like.
@@ -72,17 +98,23 @@ impl Loader {
         self
     }
 
+    /// The base URI of the document, where that is not its URI.
+    #[must_use]
+    pub fn base_uri(mut self, uri: impl Into<String>) -> Loader {
+        self.xml.base_uri = Some(uri.into());
+        self
+    }
+
     /// Says which file the input comes from. That gives its name in errors and, unless they
     /// are set, its URI and format. [`Loader::load`] does this by itself.
     #[must_use]
     pub fn origin(mut self, path: impl AsRef<Path>) -> Loader {
         let path = path.as_ref();
         self.name = Some(path.display().to_string());
-        self.format = self.format.or_else(|| Format::from_path(path));
-        match self.xml.document_uri.is_none().then(|| file_uri(path)) {
-            Some(Ok(uri)) => self.uri(uri),
-            _ => self,
-        }
+        self.format_of_name = self.format_of_name.or_else(|| Format::from_path(path));
+        self.xml.document_uri = self.xml.document_uri.or_else(|| file_uri(path).ok());
+        self.xml.base_uri = self.xml.base_uri.or_else(|| self.xml.document_uri.clone());
+        self
     }
 
     /// The length in bytes of a reader's input, so that the tree is laid out only once.
@@ -103,6 +135,20 @@ impl Loader {
     #[must_use]
     pub fn line_numbers(mut self, is_on: bool) -> Loader {
         self.xml.line_numbers = is_on;
+        self
+    }
+
+    /// Reads what nearly is XML, JSON or CSV, with a warning for each kind of repair.
+    ///
+    /// ```
+    /// let document = xpath4::Loader::new().recover(true).parse_str("<a>R & D")?;
+    /// assert_eq!(document.root().unwrap().text(), "R & D");
+    /// assert_eq!(document.warnings().len(), 2);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    #[must_use]
+    pub fn recover(mut self, is_on: bool) -> Loader {
+        self.xml.tolerance = if is_on { Tolerance::Recover } else { Tolerance::Ordinary };
         self
     }
 
@@ -135,11 +181,19 @@ impl Loader {
         self
     }
 
-    /// XML: makes [`Loader::records`] give each outermost element of this name. The name is
-    /// `local` (in any namespace), `prefix:local` (as the document writes it) or `Q{uri}local`.
+    /// Makes [`Loader::records`] give each outermost XML element of this name, from any number of
+    /// roots. The name is `local` (in any namespace), `prefix:local` (as the document writes it) or
+    /// `Q{uri}local`. With `*` it gives the children of the root, the members of a JSON array or
+    /// the rows of CSV.
     #[must_use]
     pub fn record_element(self, name: impl Into<String>) -> Loader {
-        Loader { record_element: Some(name.into()), ..self }
+        self.record_elements([name])
+    }
+
+    /// Like [`Loader::record_element`], for elements that have any of these names.
+    #[must_use]
+    pub fn record_elements(self, names: impl IntoIterator<Item = impl Into<String>>) -> Loader {
+        Loader { record_names: names.into_iter().map(Into::into).collect(), ..self }
     }
 
     /// CSV: the separator of fields, which is otherwise detected.
@@ -152,7 +206,20 @@ impl Loader {
     /// Without a header each row is an array.
     #[must_use]
     pub fn header(self, has_header: bool) -> Loader {
-        Loader { lacks_header: !has_header, ..self }
+        Loader { has_header, ..self }
+    }
+
+    /// CSV: how many lines stand above the table. No others are then taken for comments or titles.
+    #[must_use]
+    pub fn skip_lines(self, count: usize) -> Loader {
+        Loader { skip_lines: Some(count), ..self }
+    }
+
+    /// CSV: whether quotes enclose fields. By default they do, except that between tabs a quote
+    /// that would join rows is text.
+    #[must_use]
+    pub fn quotes(self, enclose_fields: bool) -> Loader {
+        Loader { quotes: Some(enclose_fields), ..self }
     }
 
     /// CSV: reads a large table on all cores. The threads end before the call returns, and are
@@ -164,26 +231,23 @@ impl Loader {
 
     /// Reads text that is already decoded, whatever encoding it declares.
     pub fn parse_str(&self, text: &str) -> Result<Document> {
-        self.document(|| {
-            let detect = || format::detect(&mut text.as_bytes(), &mut Vec::new(), None);
-            let format = self.format.map_or_else(detect, Ok)?;
-            Ok((self.read_text(format, text)?, format))
-        })
+        self.run(|| self.document(&self.recognize_text(text.as_bytes(), true)?, Source::Text(text)))
     }
 
     /// Reads bytes.
     pub fn parse_bytes(&self, bytes: &[u8]) -> Result<Document> {
-        self.document(|| {
-            let format = self.recognize(bytes)?.0;
-            Ok((self.read_bytes(format, bytes)?, format))
-        })
+        // Markup is neither compressed nor binary, and can be read where it lies.
+        if !bytes.starts_with(b"<") {
+            return self.read(bytes);
+        }
+        self.run(|| self.document(&self.recognize_text(bytes, false)?, Source::Bytes(bytes)))
     }
 
     /// Reads a stream to its end. It needs no buffer.
     pub fn read(&self, reader: impl Read) -> Result<Document> {
-        self.document(|| {
-            let (format, mut reader) = self.recognize(reader)?;
-            Ok((self.read_stream(format, &mut reader)?, format))
+        self.run(|| {
+            let (reading, mut input) = self.open(reader)?;
+            self.document(&reading, Source::Stream(&mut input))
         })
     }
 
@@ -200,19 +264,11 @@ impl Loader {
         self.run(|| Records::new(self, reader))
     }
 
-    /// The format, and the whole input again.
-    fn recognize<R: Read>(&self, mut reader: R) -> xdm::Result<(Format, impl Read + use<R>)> {
-        let mut start = Vec::new();
-        let detect = || format::detect(&mut reader, &mut start, self.xml.encoding);
-        Ok((self.format.map_or_else(detect, Ok)?, io::Cursor::new(start).chain(reader)))
-    }
-
-    fn document(
-        &self,
-        read: impl FnOnce() -> xdm::Result<(xdm::Value, Format)>,
-    ) -> Result<Document> {
-        let (value, format) = self.run(read)?;
-        Ok(Document { value: Value::wrap(value, &Limits::new()), format })
+    fn document(&self, reading: &Reading, source: Source) -> xdm::Result<Document> {
+        let mut warnings = Warnings::default();
+        let value = Value::wrap(self.read_whole(reading, source, &mut warnings)?, &Limits::new());
+        let warnings = warnings.as_slice().iter().cloned().map(Warning).collect();
+        Ok(Document { value, format: reading.format, warnings })
     }
 
     fn run<T>(&self, read: impl FnOnce() -> xdm::Result<T>) -> Result<T> {

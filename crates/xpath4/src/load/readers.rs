@@ -3,74 +3,76 @@
 use std::borrow::Cow;
 use std::io::Read;
 
-use xpath4_formats::encoding::Encoding;
+use xpath4_formats::encoding::{Encoding, Source, read_failure};
 #[cfg(feature = "html")]
 use xpath4_formats::html;
+use xpath4_formats::warnings::{Tolerance, Warnings};
 use xpath4_formats::{csv, json, xml};
 use xpath4_stdlib::resources::{Decoding, Resource, decode_text};
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::tree::pages::reserved;
 use xpath4_xdm::{Result, Str, Value};
 
-use super::{Format, Loader, unreadable};
+use super::open::Reading;
+use super::{Format, Loader};
 
 impl Loader {
-    pub(super) fn read_text(&self, format: Format, text: &str) -> Result<Value> {
-        self.xml.limits.check_size(text.len())?;
-        match format {
-            Format::Xml => xml::parse_str(text, &self.xml).map(Value::from),
-            Format::Json => json::parse_str(text, &self.json_options()),
-            Format::JsonLines => {
-                let options = json::Options { encoding: None, ..self.json_options() };
-                json::parse_lines(&mut text.as_bytes(), &options)
-            }
-            #[cfg(feature = "html")]
-            Format::Html => html::parse_str(text, &self.html_options()).map(Value::from),
-            #[cfg(not(feature = "html"))]
-            Format::Html => Err(html_is_absent()),
-            Format::Csv => self.read_table(text.as_bytes().into(), None),
-            Format::Text => Str::copy_of(text).map(Value::from),
+    pub(super) fn read_whole(
+        &self,
+        reading: &Reading,
+        source: Source,
+        warnings: &mut Warnings,
+    ) -> Result<Value> {
+        if let Source::Text(text) = source {
+            self.xml.limits.check_size(text.len())?;
         }
+        let value = match reading.format {
+            Format::Xml => xml::read(source, &self.xml, warnings).map(Value::from),
+            Format::Json => json::read(source, &self.json_options(), false, warnings),
+            Format::JsonLines => json::read(source, &self.json_options(), true, warnings),
+            Format::Html => self.read_page(source, warnings),
+            Format::Csv => self.read_table(source, warnings),
+            Format::Text => self.read_text(source),
+        };
+        reading.note_cut(warnings);
+        warnings.sort();
+        value.map_err(|error| reading.explain(error))
     }
 
-    pub(super) fn read_bytes(&self, format: Format, mut bytes: &[u8]) -> Result<Value> {
-        match format {
-            Format::Xml => xml::parse_bytes(bytes, &self.xml).map(Value::from),
-            _ => self.read_stream(format, &mut bytes),
-        }
+    fn read_text(&self, source: Source) -> Result<Value> {
+        let resource = match source {
+            Source::Text(text) => return Str::copy_of(text).map(Value::from),
+            Source::Bytes(mut bytes) => self.read_to_end(&mut bytes)?,
+            Source::Stream(reader) => self.read_to_end(reader)?,
+        };
+        let encoding = self.xml.encoding.filter(|_| Encoding::from_bom(&resource.bytes).is_none());
+        let decoding = Decoding { encoding: encoding.map(Encoding::name), fallback: false };
+        decode_text(resource, decoding).map(Value::from)
     }
 
-    pub(super) fn read_stream(&self, format: Format, reader: &mut dyn Read) -> Result<Value> {
-        match format {
-            Format::Xml => xml::parse_reader(reader, &self.xml).map(Value::from),
-            Format::Json => json::parse_reader(reader, &self.json_options()),
-            Format::JsonLines => json::parse_lines(reader, &self.json_options()),
-            #[cfg(feature = "html")]
-            Format::Html => {
-                html::parse_bytes(&self.read_to_end(reader)?.bytes, &self.html_options())
-                    .map(Value::from)
+    #[cfg(feature = "html")]
+    fn read_page(&self, source: Source, warnings: &mut Warnings) -> Result<Value> {
+        let options = &self.html_options();
+        let page = match source {
+            Source::Text(text) => html::read_str(text, options, warnings),
+            Source::Bytes(bytes) => html::read_bytes(bytes, options, warnings),
+            Source::Stream(reader) => {
+                html::read_bytes(&self.read_to_end(reader)?.bytes, options, warnings)
             }
-            #[cfg(not(feature = "html"))]
-            Format::Html => Err(html_is_absent()),
-            Format::Csv => {
-                // The table takes over the bytes, and pays for them from then on.
-                let bytes = self.read_to_end(reader)?.bytes;
-                self.read_table(bytes.into(), self.xml.encoding)
-            }
-            Format::Text => {
-                let resource = self.read_to_end(reader)?;
-                let encoding =
-                    self.xml.encoding.filter(|_| Encoding::from_bom(&resource.bytes).is_none());
-                let decoding = Decoding { encoding: encoding.map(Encoding::name), fallback: false };
-                decode_text(resource, decoding).map(Value::from)
-            }
-        }
+        };
+        page.map(Value::from)
+    }
+
+    #[cfg(not(feature = "html"))]
+    fn read_page(&self, _: Source, _: &mut Warnings) -> Result<Value> {
+        xpath4_xdm::bail!(FODC0011, "xpath4 was built without its feature \"html\"")
     }
 
     pub(super) fn json_options(&self) -> json::Options {
         json::Options {
             number_format: json::NumberFormat::Adaptive,
             encoding: self.xml.encoding,
+            tolerance: self.xml.tolerance,
             max_bytes: Some(self.xml.limits.max_size),
             max_depth: Some(self.xml.limits.max_depth),
             ..json::Options::default()
@@ -86,25 +88,42 @@ impl Loader {
             document_uri: self.xml.document_uri.clone(),
             encoding: self.xml.encoding,
             line_numbers: self.xml.line_numbers,
+            tolerance: self.xml.tolerance,
             max_size: limits.max_size,
             max_depth: if has_depth { limits.max_depth } else { defaults.max_depth },
             ..defaults
         }
     }
 
-    fn read_table(&self, bytes: Cow<[u8]>, encoding: Option<Encoding>) -> Result<Value> {
-        // Counting the cores takes longer than reading a small table.
-        let is_shared = self.is_parallel && bytes.len() > 1 << 20;
-        let cores =
-            is_shared.then(std::thread::available_parallelism).and_then(std::io::Result::ok);
-        let options = csv::TableOptions {
+    pub(super) fn table_options(&self) -> csv::TableOptions {
+        csv::TableOptions {
             delimiter: self.delimiter,
-            has_header: !self.lacks_header,
-            encoding,
+            has_header: self.has_header,
+            skip_lines: self.skip_lines,
+            quotes: self.quotes,
+            recovers: self.xml.tolerance == Tolerance::Recover,
+            encoding: self.xml.encoding,
             max_size: self.xml.limits.max_size,
-            threads: cores.map_or(1, usize::from),
+            threads: 1,
+        }
+    }
+
+    fn read_table(&self, source: Source, warnings: &mut Warnings) -> Result<Value> {
+        let mut options = self.table_options();
+        let bytes = match source {
+            Source::Text(text) => {
+                options.encoding = None;
+                Cow::from(text.as_bytes())
+            }
+            Source::Bytes(bytes) => bytes.into(),
+            // The table takes over the bytes, and pays for them from then on.
+            Source::Stream(reader) => self.read_to_end(reader)?.bytes.into(),
         };
-        csv::read_table(bytes, &options).map(Value::from)
+        // Counting the cores takes longer than reading a small table.
+        if self.is_parallel && bytes.len() > 1 << 20 {
+            options.threads = std::thread::available_parallelism().map_or(1, usize::from);
+        }
+        csv::read_table(bytes, &options, warnings).map(Value::from)
     }
 
     fn read_to_end(&self, reader: &mut dyn Read) -> Result<Resource> {
@@ -112,7 +131,7 @@ impl Loader {
         let expected = self.xml.size_hint.unwrap_or(0).min(self.xml.limits.max_size);
         let (mut bytes, mut charge) =
             (reserved(expected.min(budget::room() / 2)), Charge::default());
-        while reader.take(BLOCK).read_to_end(&mut bytes).map_err(unreadable)? > 0 {
+        while reader.take(BLOCK).read_to_end(&mut bytes).map_err(read_failure)? > 0 {
             self.xml.limits.check_size(bytes.len())?;
             charge.grow_to(bytes.len())?;
             budget::check()?;
@@ -120,9 +139,4 @@ impl Loader {
         bytes.shrink_to_fit();
         Ok(Resource { charge, ..bytes.into() })
     }
-}
-
-#[cfg(not(feature = "html"))]
-fn html_is_absent() -> xpath4_xdm::Error {
-    xpath4_xdm::error!(FODC0011, "xpath4 was built without its feature \"html\"")
 }

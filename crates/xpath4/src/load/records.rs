@@ -3,18 +3,21 @@
 use std::fmt;
 use std::io::Read;
 
-use xpath4_formats::encoding::{Decoder, Encoding};
-use xpath4_formats::{json, xml};
-use xpath4_xdm::budget::{self, Charge};
-use xpath4_xdm::{self as xdm, bail};
+use xpath4_formats::encoding;
+use xpath4_formats::packing::Peek;
+use xpath4_formats::warnings::Warnings;
+use xpath4_formats::{csv, json, xml};
+use xpath4_xdm::{self as xdm, Remedy, bail, error};
 
+use super::open::Reading;
 use super::{Format, Loader};
-use crate::{Limits, Result, Value};
+use crate::{Limits, Result, Value, Warning};
 
-/// The pieces of an input, of which only one is held at a time: the elements that
-/// [`Loader::record_element`] names, or the values of JSON Lines, or else the whole document.
+/// The pieces of an input, of which only one is held at a time: the records that
+/// [`Loader::record_element`] asks for, or the values of JSON, or else the whole document.
 ///
-/// After a malformed line of JSON the next lines follow. Any other error ends the iteration.
+/// After a malformed line of JSON Lines, or a row of CSV with too many fields, the next ones
+/// follow. Any other error ends the iteration.
 ///
 /// ```
 /// let loader = xpath4::Loader::new().record_element("row");
@@ -28,41 +31,101 @@ use crate::{Limits, Result, Value};
 /// ```
 pub struct Records<'a> {
     loader: &'a Loader,
-    format: Format,
+    reading: Reading,
     source: Source<'a>,
+    warnings: Warnings,
 }
 
 enum Source<'a> {
-    Whole(Option<Box<dyn Read + 'a>>),
+    Whole(Option<Peek<'a>>),
     Elements(Box<xml::Records<'a>>),
-    Lines(Box<Lines<'a>>),
+    Values(Box<json::Stream<'a>>),
+    Lines(Box<json::Lines<'a>>),
+    Rows(Box<csv::Stream<'a>>),
 }
 
 impl<'a> Records<'a> {
     /// The format that the input is read as.
     pub fn format(&self) -> Format {
-        self.format
+        self.reading.format
     }
 
-    /// For JSON Lines, the line of the latest piece.
+    /// For JSON Lines and the rows of CSV, the line on which the latest piece starts.
     pub fn line(&self) -> Option<usize> {
-        if let Source::Lines(lines) = &self.source { Some(lines.number) } else { None }
+        match &self.source {
+            Source::Lines(lines) => Some(lines.line()),
+            Source::Rows(rows) => Some(rows.line()),
+            _ => None,
+        }
+    }
+
+    /// What has been skipped, repaired or guessed so far. As reading goes on, the counts grow and
+    /// new kinds are added at the end.
+    pub fn warnings(&self) -> impl ExactSizeIterator<Item = Warning> {
+        self.warnings.as_slice().iter().cloned().map(Warning)
     }
 
     pub(super) fn new(loader: &'a Loader, reader: impl Read + 'a) -> xdm::Result<Records<'a>> {
-        let (format, reader) = loader.recognize(reader)?;
-        let source = match (format, &loader.record_element) {
-            (Format::Xml, Some(_)) if loader.xml.xinclude => {
+        let (reading, input) = loader.open(reader)?;
+        let source =
+            Source::new(loader, reading.format, input).map_err(|error| reading.explain(error))?;
+        Ok(Records { loader, reading, source, warnings: Warnings::default() })
+    }
+
+    fn next_piece(&mut self) -> xdm::Result<Option<xdm::Value>> {
+        let (piece, warnings) = match &mut self.source {
+            Source::Whole(input) => {
+                let Some(mut input) = input.take() else { return Ok(None) };
+                let source = encoding::Source::Stream(&mut input);
+                return self.loader.read_whole(&self.reading, source, &mut self.warnings).map(Some);
+            }
+            Source::Elements(elements) => {
+                (elements.next().map(|node| node.map(Into::into)).transpose(), elements.warnings())
+            }
+            Source::Values(values) => (values.next_value(), values.warnings()),
+            Source::Lines(lines) => (lines.next_value(), lines.warnings()),
+            Source::Rows(rows) => (rows.next_row(), rows.warnings()),
+        };
+        self.warnings.absorb(warnings);
+        self.reading.note_cut(&mut self.warnings);
+        piece.map_err(|error| self.reading.explain(error))
+    }
+}
+
+impl<'a> Source<'a> {
+    fn new(loader: &'a Loader, format: Format, input: Peek<'a>) -> xdm::Result<Source<'a>> {
+        let names = &loader.record_names[..];
+        let is_split = !names.is_empty();
+        Ok(match format {
+            Format::Xml if is_split && loader.xml.xinclude => {
                 bail!(FODC0002, "XInclude needs the whole document, not its records")
             }
-            (Format::Xml, Some(name)) => {
-                Source::Elements(Box::new(xml::Records::new(reader, name, &loader.xml)?))
+            Format::Xml if is_split => {
+                Source::Elements(Box::new(xml::Records::new(input, names, &loader.xml)?))
             }
-            (_, Some(_)) => bail!(FODC0002, "only XML has record elements, not {format:?}"),
-            (Format::JsonLines, None) => Source::Lines(Box::new(Lines::new(reader, loader)?)),
-            (_, None) => Source::Whole(Some(Box::new(reader))),
-        };
-        Ok(Records { loader, format, source })
+            Format::Html | Format::Text if is_split => {
+                bail!(FODC0002, "only XML, JSON and CSV have records, not {}", format.title())
+            }
+            _ if names.iter().any(|name| name != "*") => {
+                let error =
+                    error!(FODC0002, "only XML has record elements, not {}", format.title());
+                return Err(error.with_remedy(Remedy::new(
+                    "for members or rows",
+                    "record_element",
+                    "*",
+                )));
+            }
+            Format::Json => {
+                Source::Values(Box::new(json::Stream::new(input, loader.json_options(), is_split)?))
+            }
+            Format::JsonLines => {
+                Source::Lines(Box::new(json::Lines::new(input, loader.json_options(), is_split)?))
+            }
+            Format::Csv if is_split => {
+                Source::Rows(Box::new(csv::Stream::new(input, &loader.table_options())?))
+            }
+            _ => Source::Whole(Some(input)),
+        })
     }
 }
 
@@ -70,96 +133,22 @@ impl Iterator for Records<'_> {
     type Item = Result<Value>;
 
     fn next(&mut self) -> Option<Result<Value>> {
-        let next = self.loader.run(|| match &mut self.source {
-            Source::Whole(reader) => {
-                let read = |mut reader| self.loader.read_stream(self.format, &mut reader);
-                reader.take().map(read).transpose()
-            }
-            Source::Elements(elements) => Ok(elements.next().transpose()?.map(Into::into)),
-            Source::Lines(lines) => lines.next_value(self.loader),
-        });
+        let next = self.loader.run(|| self.next_piece());
         Some(next.transpose()?.map(|value| Value::wrap(value, &Limits::new())))
+    }
+
+    /// The upper bound is zero if it is known, without waiting, that no piece follows.
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        match &self.source {
+            Source::Whole(input) => (0, Some(input.iter().len())),
+            Source::Values(values) if values.has_ended() => (0, Some(0)),
+            _ => (0, None),
+        }
     }
 }
 
 impl fmt::Debug for Records<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Records").field("format", &self.format).finish_non_exhaustive()
-    }
-}
-
-struct Lines<'a> {
-    /// Absent once it has ended or failed.
-    decoder: Option<Decoder<Box<dyn Read + 'a>>>,
-    text: String,
-    /// Where the next line starts in `text`.
-    position: usize,
-    number: usize,
-    series: json::Series,
-}
-
-impl<'a> Lines<'a> {
-    fn new(mut reader: impl Read + 'a, loader: &Loader) -> xdm::Result<Lines<'a>> {
-        let mut start = Vec::new();
-        (&mut reader).take(4).read_to_end(&mut start).map_err(super::unreadable)?;
-        let encoding = loader.xml.encoding.or(Encoding::from_zeros(&start)).unwrap_or_default();
-        let reader: Box<dyn Read> = Box::new(std::io::Cursor::new(start).chain(reader));
-        let decoder = Some(Decoder::new(reader, encoding).prompt());
-        Ok(Lines {
-            decoder,
-            text: String::new(),
-            position: 0,
-            number: 0,
-            series: Default::default(),
-        })
-    }
-
-    fn next_value(&mut self, loader: &Loader) -> xdm::Result<Option<xdm::Value>> {
-        loop {
-            budget::tick()?;
-            let end = self.find_end(loader).map_err(|error| {
-                self.position = self.text.len();
-                error.context(format_args!("line {}", self.number + 1))
-            })?;
-            let line = &self.text[self.position..end];
-            if line.is_empty() {
-                return Ok(None);
-            }
-            (self.position, self.number) = (end, self.number + 1);
-            if !line.trim_ascii().is_empty() {
-                let value = self.series.parse(line.trim_ascii_end(), &loader.json_options());
-                return value.map(Some).map_err(|error| self.locate(error));
-            }
-        }
-    }
-
-    /// Reads until `text` holds the next line whole.
-    fn find_end(&mut self, loader: &Loader) -> xdm::Result<usize> {
-        let (mut searched, mut charge) = (self.position, Charge::default());
-        loop {
-            if let Some(offset) = self.text[searched..].find('\n') {
-                return Ok(searched + offset + 1);
-            }
-            let Some(mut decoder) = self.decoder.take() else { return Ok(self.text.len()) };
-            self.text.drain(..std::mem::take(&mut self.position));
-            searched = self.text.len();
-            loader.xml.limits.check_size(searched)?;
-            charge.grow_to(searched)?;
-            budget::check()?;
-            if let Some(chunk) = decoder.next_chunk()? {
-                self.text.push_str(chunk);
-                self.decoder = Some(decoder);
-            }
-        }
-    }
-
-    /// The parser saw the line alone, as line 1.
-    fn locate(&self, error: xdm::Error) -> xdm::Error {
-        match error.message().strip_prefix("line 1,").filter(|_| error.limit().is_none()) {
-            Some(rest) => {
-                xdm::Error::with_name(error.code().clone(), format!("line {},{rest}", self.number))
-            }
-            None => error.context(format_args!("line {}", self.number)),
-        }
+        f.debug_struct("Records").field("format", &self.format()).finish_non_exhaustive()
     }
 }

@@ -59,6 +59,7 @@ impl Construction<'_> {
                 }
                 self.insert(tag);
                 self.mode = Mode::InTable;
+                self.note_table();
             }
             Br | Void => {
                 self.reconstruct_formatting();
@@ -96,7 +97,8 @@ impl Construction<'_> {
             Html | Body => self.repeat_start_tag(tag),
             Frameset => self.replace_body(tag),
             _ if kind.belongs_in_head() => return self.start_of_head_part(tag),
-            _ if kind.is_table_part() || matches!(kind, Frame | Head) => return self.ignore(),
+            Frame | Head => return self.ignore(),
+            _ if kind.is_table_part() => return self.start_bare_table_part(tag),
             _ => self.start_inline(tag),
         }
         None

@@ -46,6 +46,7 @@ impl Construction<'_> {
                     .switch(Mode::AfterBody, Token::End(name))
                     .filter(|_| name.kind == Html);
             }
+            kind if kind.is_table_part() => return self.end_bare_table_part(name),
             _ => self.end_ordinary(name),
         }
         None

@@ -145,6 +145,11 @@ impl Construction<'_> {
                 self.declared = charset::of_meta(self.page(), tag.attributes);
                 self.insert_void(tag)
             }
+            Kind::Base if self.base.is_none() && !self.has_open(Kind::Template) => {
+                let reference = self.page().value(tag.attributes, "href");
+                self.base = reference.map(|reference| reference.trim_ascii().to_owned());
+                self.insert_void(tag)
+            }
             _ => self.insert_void(tag),
         }
     }

@@ -9,6 +9,7 @@ mod foreign;
 mod formatting;
 mod frames;
 mod head;
+mod intent;
 mod stack;
 mod table;
 
@@ -22,6 +23,7 @@ use super::page::{Attribute, Page, Span};
 use super::tokenizer::{Token, Tokenizer};
 use super::{Options, check_size};
 use crate::encoding::Encoding;
+use crate::warnings::{Tolerance, Warnings};
 use formatting::Formatting;
 use stack::Open;
 
@@ -77,6 +79,13 @@ pub struct Construction<'a> {
     skips_newline: bool,
     /// The present token ends in `/>`, and no rule has yet allowed that.
     has_stray_slash: bool,
+    /// Whether the page says that it is XHTML, and the reader is to heed that.
+    is_xhtml: bool,
+    keeps_bare_rows: bool,
+    has_bare_rows: bool,
+    /// The `href` of the first `base` element that has one.
+    pub base: Option<String>,
+    pub warnings: Warnings,
     /// Some token has been a parse error.
     has_erred: bool,
     /// The encoding that the present token names.
@@ -106,6 +115,11 @@ impl<'a> Construction<'a> {
             is_foster_parenting: false,
             skips_newline: false,
             has_stray_slash: false,
+            is_xhtml: false,
+            keeps_bare_rows: false,
+            has_bare_rows: false,
+            base: None,
+            warnings: Warnings::default(),
             has_erred: false,
             declared: None,
             charge: Charge::default(),
@@ -121,10 +135,16 @@ impl<'a> Construction<'a> {
     ) -> Result<Option<Encoding>> {
         let mut lines = Lines::new(self.page().source);
         let has_lines = options.line_numbers || options.fail_on_error;
+        let is_tolerant = options.tolerance != Tolerance::Strict;
+        self.is_xhtml = is_tolerant && intent::is_xhtml(self.page().source);
+        self.keeps_bare_rows = is_tolerant;
         loop {
             let token = self.tokenizer.next(self.is_in_foreign_element())?;
             let nodes_before = self.dom.len();
             self.process(token)?;
+            if let (true, Token::Start(tag)) = (self.has_stray_slash && is_tolerant, token) {
+                self.end_self_closed(tag)?;
+            }
             if has_lines {
                 self.dom.lines.resize(self.dom.len(), lines.at(self.tokenizer.position));
             }

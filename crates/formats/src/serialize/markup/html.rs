@@ -36,6 +36,16 @@ impl Syntax {
 }
 
 impl Writer<'_, '_, '_> {
+    /// A name as its page had it, with the characters that XML lacks, as in `@click`.
+    #[inline]
+    pub(super) fn written<'n>(&self, name: &'n str) -> Cow<'n, str> {
+        #[cfg(feature = "html")]
+        if self.is_page {
+            return crate::html::original_name(name);
+        }
+        name.into()
+    }
+
     /// Writes the `meta` element that names the encoding.
     pub(super) fn content_type(&mut self, head_tag: &str, is_html: bool) -> Result<()> {
         let parameters = self.output.parameters;

@@ -3,12 +3,14 @@
 mod html;
 mod indent;
 mod prolog;
+mod raw_text;
 mod start_tag;
 #[cfg(test)]
 mod tests;
 
 use foldhash::HashMap;
 use prolog::TopLevel;
+use raw_text::{Reading, ScriptState};
 use smallvec::SmallVec;
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::{Node, NodeKind, QName, Result, Tree, Value, bail};
@@ -66,6 +68,7 @@ struct Open<'t> {
     has_cdata: bool,
     /// Within `script` or `style`, where HTML has no escapes.
     is_raw: bool,
+    reading: Reading,
     /// The `head` of an HTML page.
     is_head: bool,
 }
@@ -80,13 +83,17 @@ struct Writer<'t, 'o, 'a> {
     bindings: HashMap<&'t str, &'t str>,
     /// Each prefix that an open element binds, with the URI that it had before.
     hidden: Vec<(&'t str, &'t str)>,
+    script: ScriptState,
+    /// Whether this is a parsed page in the HTML method, which is written as it was read.
+    is_page: bool,
     charge: Charge,
 }
 
 impl<'t, 'o, 'a> Writer<'t, 'o, 'a> {
     fn new(tree: &'t Tree, syntax: Syntax, output: &'o mut Output<'a>) -> Self {
-        let (open, bindings, hidden, charge) = Default::default();
-        Writer { tree, output, syntax, open, bindings, hidden, charge }
+        let (open, bindings, hidden, script, charge) = Default::default();
+        let is_page = syntax.method == Method::Html && syntax.is_html5 && tree.info().is_html;
+        Writer { tree, output, syntax, open, bindings, hidden, script, is_page, charge }
     }
 
     fn subtree(&mut self, mut id: u32) -> Result<()> {
@@ -94,6 +101,9 @@ impl<'t, 'o, 'a> Writer<'t, 'o, 'a> {
             id = self.node(id)?;
             while let Some(&open) = self.open.last().filter(|open| open.end == id) {
                 self.open.pop();
+                if open.is_raw && open.tag.eq_ignore_ascii_case("script") {
+                    self.end_script()?;
+                }
                 self.end_tag(&open);
                 self.output.step()?;
             }
@@ -114,11 +124,11 @@ impl<'t, 'o, 'a> Writer<'t, 'o, 'a> {
             return Ok(self.tree.end(id));
         }
         match self.tree.kind(id) {
-            NodeKind::Text if parent.is_raw => self.output.plain(self.tree.text(id))?,
+            NodeKind::Text if parent.is_raw => self.raw_text(self.tree.text(id), parent.reading)?,
             NodeKind::Text if parent.has_cdata => self.output.cdata(self.tree.text(id))?,
             NodeKind::Text => self.output.content(self.tree.text(id), Place::Text)?,
-            NodeKind::Comment => self.delimited("<!--", self.tree.text(id), "-->")?,
-            NodeKind::ProcessingInstruction => self.processing_instruction(id)?,
+            NodeKind::Comment => self.comment("<!--", self.tree.text(id), "-->", &parent)?,
+            NodeKind::ProcessingInstruction => self.processing_instruction(id, &parent)?,
             _ => {
                 if let Some(name) = self.tree.name(id) {
                     return self.element(id, name, &parent);
@@ -134,29 +144,47 @@ impl<'t, 'o, 'a> Writer<'t, 'o, 'a> {
         let html_name = self.syntax.html_name(name);
         let html_name = html_name.as_deref();
         let is_html = method == Method::Html && html_name.is_some();
+        let tag = self.syntax.tag(name);
+        let reading =
+            if method == Method::Html { parent.reading.within(tag)? } else { parent.reading };
+        let has_raw_text = match html_name.filter(|_| is_html && !parent.reading.is_foreign()) {
+            Some("script" | "style") => true,
+            Some("iframe" | "noembed" | "noframes" | "xmp") => self.is_page,
+            _ => false,
+        };
         let open = Open {
-            tag: self.syntax.tag(name),
+            tag,
             end: self.tree.end(id),
             scope: self.hidden.len(),
             indents: parent.indents && self.may_indent_within(id, name, html_name),
             after_block: true,
             has_cdata: !is_html && parameters.cdata_section_elements.contains(name),
-            is_raw: parent.is_raw || is_html && matches!(html_name, Some("script" | "style")),
+            is_raw: parent.is_raw || has_raw_text,
+            reading,
             is_head: html_name == Some("head"),
         };
-        let first_child = self.start_tag(id, name, html_name, parent.is_raw)?;
+        let first_child = self.start_tag(id, name, html_name, parent)?;
         let gets_meta = open.is_head && parameters.include_content_type;
         if first_child == open.end && !gets_meta {
             let is_void = html_name.is_some_and(|name| html::is_void(name, is_html5));
             if is_void || method == Method::Xml || method == Method::Html && !is_html {
                 self.close_empty_tag(open.tag, is_html);
             } else {
-                self.output.push_all(["></", open.tag, ">"]);
+                self.output.push_all(["></", &self.written(open.tag), ">"]);
             }
             self.leave_scope(open.scope);
             return Ok(first_child);
         }
         self.output.push(">");
+        if self.is_page && matches!(html_name, Some("pre" | "textarea" | "listing")) {
+            // A browser drops the first line break here.
+            let is_text = first_child < open.end && self.tree.kind(first_child) == NodeKind::Text;
+            self.output.push(if is_text && self.tree.text(first_child).starts_with('\n') {
+                "\n"
+            } else {
+                ""
+            });
+        }
         if self.open.len() == self.open.capacity() {
             self.charge
                 .grow_to(2 * (size_of_val(&self.open[..]) + size_of_val(&self.hidden[..])))?;
@@ -184,23 +212,31 @@ impl<'t, 'o, 'a> Writer<'t, 'o, 'a> {
         if open.indents && open.after_block {
             self.output.new_line(self.open.len());
         }
-        self.output.push_all(["</", open.tag, ">"]);
+        self.output.push_all(["</", &self.written(open.tag), ">"]);
         self.leave_scope(open.scope);
     }
 
-    fn processing_instruction(&mut self, id: u32) -> Result<()> {
+    fn processing_instruction(&mut self, id: u32, parent: &Open) -> Result<()> {
         let (target, data) = (self.tree.name(id).map_or("", QName::local), self.tree.text(id));
         budget::afford(target.len() + data.len())?;
         let text = if data.is_empty() { target.to_owned() } else { format!("{target} {data}") };
         match self.syntax {
             Syntax { method: Method::Html, is_html5: true, .. } => {
                 // The second pass parts the pairs that the first leaves in a longer run.
-                self.delimited("<!--?", &text.replace("--", "- -").replace("--", "- -"), "?-->")
+                self.comment(
+                    "<!--?",
+                    &text.replace("--", "- -").replace("--", "- -"),
+                    "?-->",
+                    parent,
+                )
             }
             Syntax { method: Method::Html, .. } if data.contains('>') => {
                 bail!(SERE0015, "a processing instruction in HTML cannot contain \">\"");
             }
-            Syntax { method: Method::Html, .. } => self.delimited("<?", &text, ">"),
+            Syntax { method: Method::Html, .. } => {
+                self.check_unescaped(&[&text, ">"].concat(), parent.reading)?;
+                self.delimited("<?", &text, ">")
+            }
             _ => self.delimited("<?", &text, "?>"),
         }
     }

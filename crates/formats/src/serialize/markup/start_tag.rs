@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 use xpath4_xdm::{List, QName, Result, bail, budget, sort};
 
-use super::{Method, Place, Writer, html};
+use super::{Method, Open, Place, Writer, html};
 
 /// Where the next attribute of a start tag goes.
 struct Layout<'t> {
@@ -18,12 +18,15 @@ impl<'t> Writer<'t, '_, '_> {
         id: u32,
         name: &'t QName,
         html_name: Option<&str>,
-        is_raw: bool,
+        parent: &Open,
     ) -> Result<u32> {
         let tree = self.tree;
         let mut layout = Layout { tag: self.syntax.tag(name), is_first: true };
-        self.output.push_all(["<", layout.tag]);
-        if self.open.is_empty() || self.syntax.is_html5 || !tree.declarations(id).is_empty() {
+        self.output.push_all(["<", &self.written(layout.tag)]);
+        let may_declare =
+            self.open.is_empty() || self.syntax.is_html5 || !tree.declarations(id).is_empty();
+        // The namespaces of a parsed page follow from its names.
+        if may_declare && !self.is_page {
             self.namespaces(id, name, &mut layout)?;
         }
         let attributes = tree.attributes(id);
@@ -31,7 +34,7 @@ impl<'t> Writer<'t, '_, '_> {
         let mut write = |attribute| {
             let Some(name) = tree.name(attribute) else { return Ok(()) };
             self.start_attribute(&mut layout);
-            self.attribute(name, tree.text(attribute), html_name, is_raw)
+            self.attribute(name, tree.text(attribute), html_name, parent)
         };
         if is_canonical {
             let mut sorted = List::collect(attributes.clone())?;
@@ -61,18 +64,19 @@ impl<'t> Writer<'t, '_, '_> {
         name: &QName,
         value: &str,
         html_element: Option<&str>,
-        is_raw: bool,
+        parent: &Open,
     ) -> Result<()> {
-        self.output.push(name.lexical());
+        self.output.push(&self.written(name.lexical()));
         let html_element = html_element.filter(|_| name.uri().is_empty());
         let is_html = self.syntax.method == Method::Html && html_element.is_some();
         if is_html && value.eq_ignore_ascii_case(name.local()) && html::is_boolean(value) {
             return Ok(());
         }
-        let place = if is_html { Place::HtmlAttribute } else { Place::Attribute };
+        let may_keep_less_than = is_html && !parent.reading.is_in_text_element();
+        let place = if may_keep_less_than { Place::HtmlAttribute } else { Place::Attribute };
         self.output.push("=\"");
-        if is_raw {
-            self.output.plain(value)?;
+        if parent.is_raw {
+            self.raw_text(value, parent.reading)?;
         } else if self.output.parameters.escape_uri_attributes
             && html_element.is_some_and(|element| html::holds_uri(element, name.local()))
         {

@@ -70,3 +70,27 @@ fn cdata_and_character_maps() {
     let written = to_string(parse("<a>$<b>$]]&gt;é</b></a>").into(), &parameters).unwrap();
     assert_eq!(written, "<a><%<b><![CDATA[$]]]]><![CDATA[>]]>&#xE9;</b></a>");
 }
+
+#[test]
+fn in_html_text_never_becomes_markup() {
+    for (source, expected) in [
+        ("<p><!--><i>--><!---><i>--></p>", "<p><!-- ><i>--><!-- -><i>--></p>"),
+        ("<script>a&lt;/b&gt;&lt;/scripts</script>", "<script>a</b></scripts</script>"),
+        ("<script>&lt;/ScRiPt &gt;</script>", "SERE0014"),
+        ("<style>&lt;/style/</style>", "SERE0014"),
+        ("<script>&lt;!--<b/>&lt;script&gt;</script>", "SERE0014"),
+        ("<script><script/>&lt;i&gt;</script>", "SERE0014"),
+        ("<style><b t='&lt;/style&gt;'/></style>", "SERE0014"),
+        ("<noscript><!--</noscript><i>--></noscript>", "SERE0014"),
+        ("<title><?p </title>?></title>", "SERE0014"),
+        (
+            "<textarea><b t='&lt;/textarea'/></textarea>",
+            r#"<textarea><b t="&lt;/textarea"></b></textarea>"#,
+        ),
+        ("<svg><style>&lt;i&gt;</style></svg>", "<svg><style>&lt;i&gt;</style></svg>"),
+    ] {
+        check(source, "method=html", expected);
+    }
+    check("<script>＜/script＞</script>", "method=html normalization-form=NFKC", "SERE0014");
+    check("<p><!--－－＞--></p>", "method=html normalization-form=NFKC", "SERE0014");
+}

@@ -7,6 +7,7 @@ use xpath4_xdm::name::is_ncname;
 use xpath4_xdm::{Result, text};
 
 use super::tokens::DtdParser;
+use crate::warnings::Kind;
 use crate::xml::scanner::is_name_char;
 
 pub struct AttributeType {
@@ -65,6 +66,15 @@ impl DtdParser<'_, '_> {
         while self.skip_space()? && !self.rest().starts_with('>') {
             let attribute = self.attribute_type()?;
             if !self.is_processing() {
+                continue;
+            }
+            let is_unusable =
+                |value: &String| !self.expander.allows_attribute(&attribute.name, value);
+            if self.expander.options.recovers()
+                && attribute.default.as_ref().is_some_and(is_unusable)
+            {
+                let describe = || format!("the default of {:.60} is skipped", attribute.name);
+                self.expander.warnings.add(Kind::BrokenDtd, self.expander.site, describe);
                 continue;
             }
             if self.element_type(&element)?.attribute_places.contains_key(&attribute.name) {

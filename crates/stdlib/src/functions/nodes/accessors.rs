@@ -61,6 +61,7 @@ pub(in crate::functions) fn base_uri_of(node: &Node) -> Result<Option<String>> {
             break;
         }
     }
+    references.extend(tree.info().base_reference.as_deref());
     references.into_iter().try_rfold(base.map(str::to_owned), |base, reference| {
         budget::spend(base.as_ref().map_or(0, String::len) / 16)?;
         Ok(Some(match base {

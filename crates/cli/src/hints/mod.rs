@@ -1,13 +1,15 @@
 //! Advice in the command's own terms.
 
+mod values;
+
 use std::sync::LazyLock;
 
-use xpath4::{Compiler, Error, ErrorKind, Limit, Query, Value};
+use xpath4::{Compiler, Error, Limit, Query, Value};
 
 use crate::options::Options;
 
 /// `culprit` is the part of the expression that the error points at.
-pub fn for_error(error: &Error, culprit: &str) -> Option<String> {
+pub fn for_error(error: &Error, culprit: &str, options: &Options) -> Option<String> {
     if let Some(limit) = error.limit() {
         let flag = match limit {
             Limit::Memory => "--max-memory",
@@ -18,7 +20,7 @@ pub fn for_error(error: &Error, culprit: &str) -> Option<String> {
         };
         return Some(format!("raise the limit with {flag}"));
     }
-    let (message, is_input) = (error.message(), error.kind() == ErrorKind::Input);
+    let message = error.message();
     Some(match error.code() {
         "XPST0081" => {
             let prefix = message.split('"').nth(1).unwrap_or("PREFIX");
@@ -28,13 +30,9 @@ pub fn for_error(error: &Error, culprit: &str) -> Option<String> {
             format!("set it with --arg {0} STRING or --var {0} EXPR", &culprit[1..])
         }
         "SERE0023" => "put several items into an array with array { … }".into(),
-        "FODC0016" if is_input => "if you trust the file, add --external-entities".into(),
-        "FODC0002" if is_input && message.ends_with("name its format") => {
-            "use --format xml, html, json, jsonl, csv or text".into()
-        }
-        _ if is_input && message.ends_with("name the encoding") => {
-            "use --encoding, as in --encoding windows-1252".into()
-        }
+        "SERE0006" => "XML 1.0 lacks it; print the text with --text, or use --method html".into(),
+        "XPTY0004" | "FORG0006" if !options.xpath1 => values::for_habit(message, culprit)?,
+        "FORG0001" => values::for_cast(message, options.xpath1)?,
         _ => return None,
     })
 }

@@ -1,0 +1,100 @@
+//! What stands outside the root element, and inputs that have several roots.
+
+use std::rc::Rc;
+
+use xpath4_xdm::text::excerpt;
+use xpath4_xdm::{Remedy, Result};
+
+use super::declaration::{self, Role};
+use super::parser::Parser;
+use super::scanner::Scanner;
+use super::validator::Validator;
+use super::{dtd, malformed, valid_if};
+use crate::warnings::Kind;
+
+impl Parser<'_> {
+    /// Whether the input may be documents, or elements, back to back.
+    fn allows_series(&self) -> bool {
+        self.recovers || self.writer.is_split()
+    }
+
+    /// Reads up to the next `<`, outside the root element.
+    #[inline(never)]
+    pub fn outer_text(&mut self, scanner: &mut Scanner) -> Result<()> {
+        scanner.skip_space();
+        if scanner.peek().is_none_or(|next| next == b'<') {
+            return Ok(());
+        } else if !self.allows_series() {
+            malformed!("found text outside the root element");
+        }
+        let start = scanner.position;
+        let text = scanner.take_until(|block| block.is(b'<'));
+        // Each document of a series may have a byte-order mark. Padding has been warned of.
+        let is_filler = |c: char| c <= ' ' || matches!(c, '\u{FEFF}' | '\u{FFFD}');
+        if text.chars().all(is_filler) {
+            return Ok(());
+        }
+        let fate = if self.writer.is_split() { "skipped" } else { "kept in the document node" };
+        let describe = || format!("the text {:?} outside the root is {fate}", excerpt(text.trim()));
+        self.expander.warnings.add(Kind::TextOutsideRoot, start, describe);
+        self.literal_text(text, scanner, start)
+    }
+
+    /// Reads the XML declaration of a further document in a series, if one comes next.
+    pub fn further_declaration(&mut self, scanner: &mut Scanner) -> Result<bool> {
+        let start = scanner.position;
+        let is_due = self.has_root && self.is_outside_root() && self.allows_series();
+        if !is_due || !declaration::starts_declaration(scanner.rest().as_bytes()) {
+            return Ok(false);
+        }
+        let (first, further) =
+            (self.expander.declaration, declaration::read(scanner, Role::Document)?);
+        if let Some(other) = further.encoding.filter(|&it| it != first.encoding.unwrap_or_default())
+        {
+            let describe = || {
+                format!("this document declares {}, but is decoded like the first", other.name())
+            };
+            self.expander.warnings.add(Kind::Declaration, start, describe);
+        }
+        self.dtd = None;
+        Ok(true)
+    }
+
+    pub fn doctype(&mut self, scanner: &mut Scanner) -> Result<()> {
+        let is_first = !self.has_root && self.dtd.is_none();
+        if !self.is_outside_root() || !(is_first || self.has_root && self.allows_series()) {
+            malformed!("a DOCTYPE may stand only once, before the root element of a document");
+        }
+        self.expander.site = scanner.position;
+        let dtd = Rc::new(dtd::read(scanner, &mut self.expander)?);
+        if let Some(earlier) = self.validator.take() {
+            earlier.finish()?;
+        }
+        self.validator = self.options.validate.then(|| {
+            Box::new(Validator::new(dtd.clone(), self.expander.declaration.is_standalone))
+        });
+        self.dtd = Some(dtd);
+        Ok(())
+    }
+
+    /// Called for each element at the top, whose tag starts at `offset`.
+    pub fn start_root(&mut self, name: &str, offset: usize) -> Result<()> {
+        if self.has_root && !self.allows_series() {
+            malformed!("found a second root element");
+        } else if self.has_root && self.writer.splits_root() {
+            let describe = || "there are several roots, and * gives the children of each".into();
+            let remedy =
+                Remedy::new("to make the roots the records", "record_element", excerpt(name));
+            self.expander.warnings.add(Kind::SecondRoot, offset, describe).with_remedy(remedy);
+        } else if self.has_root && !self.writer.is_split() {
+            let describe = || "a further root element is read as a child of the document".into();
+            self.expander.warnings.add(Kind::SecondRoot, offset, describe);
+        }
+        valid_if!(
+            self.validator.is_some() && self.dtd.is_some() || !self.options.validate,
+            "there is no DTD to validate against"
+        );
+        (self.has_root, self.expander.is_page) = (true, name == "html");
+        Ok(())
+    }
+}

@@ -1,0 +1,95 @@
+//! The way from bytes to an input of a known format, and what is said when it cannot be read.
+
+use std::io::Read;
+
+use xpath4_formats::encoding::Encoding;
+use xpath4_formats::packing::{self, CutShort, Peek};
+use xpath4_formats::warnings::{self, Kind, Tolerance, Warnings};
+use xpath4_xdm::{Error, Remedy, Result};
+
+use super::detect::detect;
+use super::{Format, Loader};
+
+/// What is known about an input besides its content.
+pub struct Reading {
+    pub format: Format,
+    is_guessed: bool,
+    recovers: bool,
+    cut_short: Option<CutShort>,
+}
+
+impl Loader {
+    /// Decompresses an input, and finds its format.
+    pub(super) fn open<'a>(&self, reader: impl Read + 'a) -> Result<(Reading, Peek<'a>)> {
+        let cut_short = (self.xml.tolerance == Tolerance::Recover).then(CutShort::default);
+        let mut input = packing::unpack(Peek::new(reader), cut_short.clone())?;
+        if self.format != Some(Format::Text) {
+            packing::refuse_binary(&mut input, self.xml.encoding)?;
+        }
+        let reading = self.recognize(&mut input, self.xml.encoding)?;
+        Ok((Reading { cut_short, ..reading }, input))
+    }
+
+    /// For an input that is known to be text, and is all there.
+    pub(super) fn recognize_text(&self, bytes: &[u8], is_decoded: bool) -> Result<Reading> {
+        match self.format {
+            Some(format) => Ok(self.reading(format, false)),
+            None => {
+                self.recognize(&mut Peek::new(bytes), self.xml.encoding.filter(|_| !is_decoded))
+            }
+        }
+    }
+
+    fn recognize(&self, input: &mut Peek, encoding: Option<Encoding>) -> Result<Reading> {
+        let mut detect = || detect(input, encoding, self.xml.tolerance);
+        Ok(match (self.format, self.format_of_name) {
+            // Many files of JSON Lines are named `.json`.
+            (None, Some(Format::Json)) if matches!(detect()?, Ok(Format::JsonLines)) => {
+                self.reading(Format::JsonLines, false)
+            }
+            (Some(format), _) | (None, Some(format)) => self.reading(format, false),
+            (None, None) => self.reading(detect()??, true),
+        })
+    }
+
+    fn reading(&self, format: Format, is_guessed: bool) -> Reading {
+        let recovers = self.xml.tolerance == Tolerance::Recover;
+        Reading { format, is_guessed, recovers, cut_short: None }
+    }
+}
+
+impl Reading {
+    /// Adds to a reader's error the ways to get past it.
+    pub fn explain(&self, mut error: Error) -> Error {
+        if error.is("FODC0016") {
+            return error.with_remedy(Remedy::new(
+                "if you trust the file",
+                "external_entities",
+                true,
+            ));
+        } else if !["FODC0006", "FOJS0001", "FOCV0001", "FOUT1190"]
+            .iter()
+            .any(|code| error.is(code))
+        {
+            return error;
+        }
+        if self.is_guessed {
+            let remedy = match self.format {
+                Format::Xml => Remedy::new("if it is HTML", "format", "html"),
+                _ => Remedy::new("if the guess is wrong", "format", "FORMAT"),
+            };
+            let remark = format!("the format was guessed as {}", self.format.title());
+            error = error.with_remark(remark).with_remedy(remedy);
+        }
+        let may_help = !self.recovers && self.format != Format::Text && !error.is("FOCV0001");
+        if may_help { error.with_remedy(warnings::recovery()) } else { error }
+    }
+
+    /// Warns, once, if compressed data has broken off.
+    pub fn note_cut(&self, warnings: &mut Warnings) {
+        if self.cut_short.as_ref().is_some_and(|flag| flag.take()) {
+            let message = "the compressed data breaks off, and is read as far as it goes";
+            warnings.add_without_place(Kind::CutArchive, message.into());
+        }
+    }
+}
