@@ -5,7 +5,7 @@
 use std::sync::LazyLock;
 
 use xpath4::{Format, Loader};
-use xpath4_fuzz::{Claims, read_both_ways};
+use xpath4_fuzz::{Claims, drain_records, read_both_ways};
 
 static CLAIMS: LazyLock<Claims<1>> = LazyLock::new(|| {
     Claims::new(
@@ -20,7 +20,9 @@ static CLAIMS: LazyLock<Claims<1>> = LazyLock::new(|| {
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for has_header in [true, false] {
-        read_both_ways(&Loader::new().format(Format::Csv).header(has_header), bytes);
+        let loader = Loader::new().format(Format::Csv).header(has_header);
+        read_both_ways(&loader, bytes);
+        drain_records(&loader.recover(has_header).record_element("*"), bytes);
     }
     CLAIMS.check(&String::from_utf8_lossy(bytes));
 });

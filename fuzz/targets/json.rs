@@ -22,6 +22,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Some(value) = read_both_ways(&loader, bytes) {
         check_round_trip(&loader, Method::Json, &value);
     }
-    drain_records(&loader.format(Format::JsonLines), bytes);
+    for loader in [loader.clone(), loader.recover(true).record_element("*")] {
+        drain_records(&loader, bytes);
+        drain_records(&loader.format(Format::JsonLines), bytes);
+    }
     CLAIMS.check(&String::from_utf8_lossy(bytes));
 });

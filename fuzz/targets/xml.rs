@@ -1,4 +1,4 @@
-//! The XML reader, with DTDs, validation and records.
+//! The XML reader, with DTDs, validation, recovery and records.
 
 #![no_main]
 
@@ -12,5 +12,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
     let thorough = loader.clone().validate(true).strip_space(true).line_numbers(true);
     drop(bounded(|| thorough.parse_bytes(bytes)));
+    let recovering = loader.clone().recover(true);
+    read_both_ways(&recovering, bytes);
+    drain_records(&recovering.record_element("*"), bytes);
     drain_records(&loader.record_element("b"), bytes);
 });

@@ -155,10 +155,12 @@ impl<'a> Job<'a> {
                 query.and_then(|query| self.print(&compiler, &query, context, place))
             }
         };
-        outcome.map_or_else(
-            |error| self.fail_with(&error, place.describe().as_deref()),
-            |()| Status::Success,
-        )
+        let Err(error) = outcome else { return Status::Success };
+        let status = self.fail_with(&error, place.describe().as_deref());
+        if let Some(note) = context.and_then(|context| hints::for_inner_prefix(&error, context)) {
+            self.sink.report(&note);
+        }
+        status
     }
 
     fn print(

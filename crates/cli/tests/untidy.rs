@@ -5,6 +5,7 @@ use crate::support::{check, check_cases, check_failure, folder, run, run_in};
 #[test]
 fn files_as_people_have_them() {
     check_cases(include_str!("files.jsonl"));
+    check_cases(include_str!("awkward.jsonl"));
 }
 
 #[test]
@@ -65,7 +66,8 @@ fn the_root_lends_its_prefixes() {
     check(&["string(//p:a), map:size({})"], feed, "1\n0\n");
     check(&["--ns", "p=urn:q", "count(//*:a), count(//p:a[2])"], "<r xmlns:p='urn:p'/>", "0\n0\n");
     check(&["--records", "a", "string(self::p:a)"], feed, "1\n");
-    check_failure(&["//q:a"], feed, 3, "--ns q=URI");
+    check_failure(&["//z:a"], feed, 3, "--ns z=URI");
+    check_failure(&["//q:a"], feed, 3, "q stands for \"urn:q\"");
     assert_eq!(run(&["--recover", "string(//m:a/@m:k)"], "<r><m:a m:k='1'/></r>").output, "1\n");
     let other = b"<r xmlns:p='urn:o' xmlns:s='urn:s'><p:a s:k=''>2</p:a></r>";
     let files = folder(&[("a.xml", feed.as_bytes()), ("b.xml", other)]);

@@ -46,8 +46,10 @@ pub enum Kind {
     // These arise in JSON.
     Comment,
     Escape,
+    Filler,
     Keyword,
     LeadingZero,
+    MissingComma,
     RepeatedKey,
     TrailingComma,
     Unquoted,
@@ -159,7 +161,7 @@ pub fn recovery() -> Remedy {
 
 /// Counts a character that the data model lacks, for which the reader puts U+FFFD.
 pub fn note_replaced(warnings: &mut Warnings, offset: usize, code: u32) {
-    let describe = || format!("U+{code:04X} is no character of XPath, so it is read as U+FFFD");
+    let describe = || format!("U+{code:04X} is not allowed in text, and is read as U+FFFD");
     warnings.add(Kind::ReplacedCharacter, offset, describe);
 }
 

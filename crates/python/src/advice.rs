@@ -17,7 +17,8 @@ pub fn warn_of(py: Python<'_>, document: &Document) -> PyResult<()> {
 
 /// The message, followed by each remedy with its setting spelled as a keyword.
 pub fn with_remedies<'a>(message: &str, remedies: impl Iterator<Item = Remedy<'a>>) -> String {
-    remedies.fold(message.to_owned(), |text, remedy| {
+    let is_offered = |remedy: &Remedy| remedy.setting() != "record_element";
+    remedies.filter(is_offered).fold(message.to_owned(), |text, remedy| {
         let value = match (remedy.setting(), remedy.value()) {
             ("external_entities", _) => "Sandbox(...)".into(),
             (_, "true") => "True".into(),

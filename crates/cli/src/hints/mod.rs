@@ -37,6 +37,16 @@ pub fn for_error(error: &Error, culprit: &str, options: &Options) -> Option<Stri
     })
 }
 
+/// After an unbound prefix: its namespace, if an element below the root declares it.
+pub fn for_inner_prefix(error: &Error, context: &Value) -> Option<String> {
+    let prefix = error.message().split('"').nth(1).filter(|_| error.code() == "XPST0081")?;
+    let search = "head(//* ! namespace-uri-for-prefix($prefix, .))";
+    let search = Compiler::new().variable("prefix").compile(search).ok()?;
+    let uri = search.evaluation().context(context).variable("prefix", prefix).first().ok()??;
+    let uri = uri.string_value().ok()?;
+    Some(format!("note: only the root lends its prefixes; below it, {prefix} stands for {uri:?}"))
+}
+
 /// After an empty result: a strictly matched name that the document has only in another namespace.
 pub fn for_empty_result(expression: &str, context: &Value, options: &Options) -> Option<String> {
     static ELSEWHERE: LazyLock<xpath4::Result<Query>> = LazyLock::new(|| {

@@ -65,7 +65,7 @@ impl Columns {
             } else if !are_blank(&self.values) {
                 break;
             }
-            self.note_blank_row(rows);
+            self.note_blank_row(rows)?;
         }
         let width =
             if self.header.is_some() { self.keys.as_slice().len() } else { self.values.len() };
@@ -86,11 +86,22 @@ impl Columns {
 
     /// An empty line is no row, except where it may be the empty value of the only column.
     #[cold]
-    fn note_blank_row(&self, rows: &mut Rows) {
-        let is_within =
-            || rows.width == 1 && !rows.rest().trim_start_matches(['\n', '\r']).is_empty();
-        if !self.values.is_empty() || is_within() {
-            rows.warn(Kind::BlankRow, || "a row without values is skipped".into());
+    fn note_blank_row(&self, rows: &mut Rows) -> Result<()> {
+        let describe = || "a row without values is skipped".into();
+        if !self.values.is_empty() {
+            rows.warn(Kind::BlankRow, describe);
+            return Ok(());
+        }
+        let is_value = rows.width == 1 && !rows.rest().trim_start_matches(['\n', '\r']).is_empty();
+        loop {
+            if is_value {
+                rows.warn(Kind::BlankRow, describe);
+            }
+            if !rows.rest().starts_with(['\n', '\r']) {
+                return Ok(());
+            }
+            budget::tick()?;
+            rows.skip_line();
         }
     }
 
@@ -115,7 +126,8 @@ impl Columns {
             let first = header.first().map(|name| excerpt(name)).unwrap_or_default();
             let width = header.len();
             let message = format!(
-                "this row has {found} fields, but the header, which starts with {first:?}, has {width}"
+                "this row has {found} fields, but the header, which starts with {first:?}, has {width}; \
+                 check the delimiter and the quotes"
             );
             return Err(rows
                 .error(&message)

@@ -5,10 +5,13 @@
 use xpath4_xdm::{Result, Str};
 
 use super::Rows;
+use super::reading::is_telling;
 
 pub const SAMPLE_ROWS: usize = 100;
 /// A header is looked for among this many rows.
 const MOST_TITLES: usize = 40;
+/// More rows than this are skipped only on strong evidence.
+const FEW_TITLES: usize = 3;
 
 /// A row that has a value.
 pub struct Row {
@@ -54,9 +57,11 @@ impl Row {
         self.fields.iter().rposition(|field| !is_blank(field)).map_or(0, |last| last + 1)
     }
 
-    /// Whether it has no number but years, which often name columns.
+    /// Whether it has no address, and no number but years, which often name columns.
     pub fn has_names(&self) -> bool {
-        self.fields.iter().all(|field| !is_numeric(field) || is_year(field))
+        let is_address =
+            |field: &str| field.contains("://") || field.find('@').is_some_and(|at| at > 0);
+        self.fields.iter().all(|field| !(is_numeric(field) || is_address(field)) || is_year(field))
     }
 
     /// Whether a space follows a delimiter, as in a sentence.
@@ -88,13 +93,14 @@ impl Sample {
         widths().max_by_key(|&width| (widths().filter(|&other| other == width).count(), width))
     }
 
-    /// The later row that has the best claim to be the header, and the evidence for that. If a
-    /// delimiter `is_telling`, values seldom contain it without quotes.
-    pub fn later_header(&self, is_telling: bool) -> Option<(usize, Evidence)> {
+    /// The later row that has the best claim to be the header, and the evidence for that.
+    pub fn later_header(&self, separator: char, is_given: bool) -> Option<(usize, Evidence)> {
         let (mut widest, mut best) = (0, None);
         for (index, pair) in self.rows.windows(2).enumerate().take(MOST_TITLES) {
             widest = pair[0].filled().max(widest);
-            let Some(evidence) = self.evidence_for(index + 1, widest, is_telling) else { continue };
+            let Some(evidence) = self.evidence_for(index + 1, widest, separator, is_given) else {
+                continue;
+            };
             if best.is_none_or(|(_, known)| evidence > known) {
                 best = Some((index + 1, evidence));
             }
@@ -106,45 +112,56 @@ impl Sample {
     }
 
     /// `widest` is the most values that a row above the one at `index` has.
-    fn evidence_for(&self, index: usize, widest: usize, is_telling: bool) -> Option<Evidence> {
-        let (first, row, below) = (&self.rows[0], &self.rows[index], &self.rows[index + 1..]);
-        let overlong = below.iter().filter(|each| each.filled() > row.fields.len()).count();
-        let split = below.iter().filter(|each| each.fields.len() > 1).count();
-        let is_table = overlong * 10 <= below.len() && split * 2 >= below.len();
-        if row.filled() < widest.max(2) || !row.has_names() || !is_table {
+    fn evidence_for(
+        &self,
+        index: usize,
+        widest: usize,
+        separator: char,
+        is_given: bool,
+    ) -> Option<Evidence> {
+        let (above, row, below) = (&self.rows[..index], &self.rows[index], &self.rows[index + 1..]);
+        if row.filled() < widest.max(2) || !row.has_names() || !could_head(row, below, widest > 1) {
             return None;
         }
-        let has_contrast = has_contrast(row, below);
+        let (first, has_contrast) = (&above[0], has_contrast(row, below));
         let is_set_off = row.follows_gap && below.first().is_none_or(|next| !next.follows_gap);
         if row.filled() == widest {
-            let follows_sentence = index == 1 && first.is_spaced() && !row.is_spaced();
-            let is_near = index <= 3 && has_contrast;
-            return match (is_near && is_set_off, is_near && follows_sentence) {
-                (true, _) => Some(Evidence::Strong),
-                (_, is_doubtful) => is_doubtful.then_some(Evidence::None),
-            };
+            // Such a title would do as a header. If it heads numbers, the later row repeats it.
+            let is_title =
+                index <= FEW_TITLES && has_contrast && !self::has_contrast(first, &above[1..]);
+            let is_sentence = index == 1 && first.is_spaced() && !row.is_spaced();
+            let evidence = if is_set_off { Evidence::Strong } else { Evidence::None };
+            return (is_title && (is_set_off || is_sentence)).then_some(evidence);
         }
         if has_contrast && (widest == 1 || first.fields.len() < row.fields.len() || is_set_off) {
             return Some(Evidence::Strong);
         }
         let recurs = |name: &Str| {
-            let others = self.rows[..index].iter().chain(below);
-            !is_blank(name) && others.flat_map(|each| &each.fields).any(|field| **field == **name)
+            let mut values = above.iter().chain(below).flat_map(|each| &each.fields);
+            !is_blank(name) && values.any(|value| **value == **name)
         };
         if row.fields.iter().take(8).any(recurs) {
-            return (widest == 1 && first.fields.len() == 1).then_some(Evidence::None);
+            return (first.fields.len() == 1).then_some(Evidence::None);
         }
         let is_sentence = first.fields[0].trim().contains([' ', ':']);
         Some(match first.fields.len() {
             _ if is_set_off => Evidence::Strong,
             _ if widest > 1 => return None,
-            _ if row.is_spaced() => Evidence::None,
-            1 if is_telling || is_sentence => Evidence::Weak,
-            // A spreadsheet pads a title to the width of its table.
-            3.. if is_sentence => Evidence::Weak,
+            _ if row.is_spaced() || index > FEW_TITLES || below.is_empty() => Evidence::None,
+            1 if is_given || is_telling(separator) => Evidence::Weak,
+            // Two words may well name one column, and a pair may well be its value.
+            _ if is_sentence && row.filled() > 2 && separator != '|' => Evidence::Weak,
             _ => Evidence::None,
         })
     }
+}
+
+/// Whether the rows `below` make a table under `header`. If it `must_fit`, most have its width.
+fn could_head(header: &Row, below: &[Row], must_fit: bool) -> bool {
+    let least = if must_fit { header.filled() } else { 2 };
+    let overlong = below.iter().filter(|row| row.filled() > header.fields.len()).count();
+    let wide_enough = below.iter().filter(|row| row.fields.len() >= least).count();
+    overlong * 10 <= below.len() && wide_enough * 2 >= below.len() + usize::from(must_fit)
 }
 
 /// Whether `header` has a name above a column of numbers.

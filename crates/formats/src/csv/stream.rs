@@ -135,12 +135,10 @@ impl Blocks<'_> {
             if self.is_last {
                 break text.len();
             }
-            // A carriage return at the very end may be half of a line break.
-            let whole = text.strip_suffix('\r').unwrap_or(&text).as_bytes();
-            let fresh = whole.get(searched..).unwrap_or_default();
-            match memchr::memrchr2(b'\n', b'\r', fresh) {
-                Some(last) => break searched + last + 1,
-                None => searched += fresh.len(),
+            match end_of_rows(text.as_bytes(), searched) {
+                Some(end) => break end,
+                // The last bytes may yet turn out to end a row.
+                None => searched = searched.max(text.len().saturating_sub(2)),
             }
         };
         self.held_back = text.split_off(end);
@@ -148,6 +146,17 @@ impl Blocks<'_> {
             (text::view(text, 0, self.is_last), 0, (0, origin));
         Ok(())
     }
+}
+
+/// The end of the last line that is not empty and ends from `start` on. Empty lines wait for the
+/// next block, which shows whether rows follow them.
+fn end_of_rows(text: &[u8], start: usize) -> Option<usize> {
+    let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
+    // A carriage return at the very end may be half of a line break.
+    let fresh = text.strip_suffix(b"\r").unwrap_or(text).get(start..)?;
+    let lines = &fresh[..memchr::memrchr2(b'\n', b'\r', fresh)?];
+    let end = start + lines.iter().rposition(|byte| !is_break(byte))? + 1;
+    Some(end + if text[end..].starts_with(b"\r\n") { 2 } else { 1 })
 }
 
 /// Whether `text` has enough lines to tell the layout as the whole table would.

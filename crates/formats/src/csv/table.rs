@@ -46,6 +46,11 @@ impl Default for TableOptions {
 }
 
 impl TableOptions {
+    /// Whether the header has yet to be found.
+    pub(super) fn guesses_header(&self) -> bool {
+        self.has_header && self.skip_lines.is_none()
+    }
+
     pub(super) fn check_size(&self, size: usize) -> Result<()> {
         Limits { max_size: self.max_size, ..Limits::default() }.check_size(size)
     }

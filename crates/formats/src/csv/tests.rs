@@ -113,6 +113,7 @@ fn doubtful_tables_are_refused_with_the_cause() {
     for (bytes, cause) in [
         (&b"a,b\n1,2,3\n"[..], "line 2, column 1: this row has 3 fields"),
         (b"a,\"b\n1,2", "line 1, column 3: this quote is never closed"),
+        (b"a,b\n1,2\nx,y,z\n3,4", "line 3, column 1: this row has 3 fields"),
         (b"a,b;c\n1,2;3", "equally well"),
         (b"a,b\n\xE9,1", "line 2, column 1: found bytes that are not UTF-8"),
     ] {

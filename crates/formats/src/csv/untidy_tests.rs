@@ -35,16 +35,22 @@ fn a_first_row_is_the_header_unless_there_is_evidence() {
                 "genre\nDrama\nAction|Comedy\nCrime|Drama",
                 "genre=Drama / genre=Action|Comedy / genre=Crime|Drama [1 DoubtfulDelimiter at 3]",
             ),
-            ("to\na@x;b@x\nc@x;d@x", "to=a@x;b@x / to=c@x;d@x [1 DoubtfulDelimiter at 2]"),
+            ("to\na@x;b@x\nc@x;d@x", "to=a@x;b@x / to=c@x;d@x"),
+            (
+                "all tags\na|b|c\nd|e|f",
+                "all tags=a|b|c / all tags=d|e|f [1 DoubtfulDelimiter at 2]",
+            ),
             ("price\n1,5\n2,5", "price=1,5 / price=2,5 [1 DoubtfulDelimiter at 2]"),
             ("name\nLee, Ann\nRoy, Bo", "name=Lee, Ann / name=Roy, Bo [1 DoubtfulDelimiter at 2]"),
-            ("tags (a|b)\nx\ny", "tags (a|b)=x / tags (a|b)=y"),
+            ("tags (a|b)\nx\ny", "tags (a|b)=x / tags (a|b)=y [1 DoubtfulDelimiter at 1]"),
             (
                 "name,\nAnn,red\nBo,blue",
                 "name=Ann column_2=red / name=Bo column_2=blue [1 DoubtfulHeader at 1] [1 UnnamedColumn at 1]",
             ),
             ("name,,\nAnn,1,2", "name=Ann column_2=1 column_3=2 [2 UnnamedColumn at 1]"),
             ("1,Ann\n2,Bo", "1=2 Ann=Bo [1 DoubtfulHeader at 1]"),
+            ("name\nAnn\nLee,Jo", "name=Ann / name=Lee,Jo [1 DoubtfulDelimiter at 3]"),
+            ("a,b\n1,2\n\na,b\n3,4", "a=1 b=2 / a=a b=b / a=3 b=4"),
             ("land,2023,2024\nNO,5,6", "land=NO 2023=5 2024=6"),
             ("Sales, May\nid,n\n1,2", "Sales=id May=n / Sales=1 May=2 [1 DoubtfulHeader at 1]"),
         ],
@@ -57,7 +63,10 @@ fn titles_and_comments_are_skipped_and_counted() {
         TableOptions::default(),
         &[
             ("Staff\nname,city\nAnn,Oslo", "name=Ann city=Oslo [1 Title at 1]"),
-            ("Staff list\nname;city\nAnn;Oslo", "name=Ann city=Oslo [1 Title at 1]"),
+            (
+                "Staff list\nname;city;job\nAnn;Oslo;cook",
+                "name=Ann city=Oslo job=cook [1 Title at 1]",
+            ),
             (
                 "Staff list,,\nname,city,job\nAnn,Oslo,cook",
                 "name=Ann city=Oslo job=cook [1 Title at 1]",
@@ -108,6 +117,22 @@ fn rows_and_names_that_do_not_fit_are_counted() {
         ],
     );
     assert_eq!(table(b"a,b\n\xE9,1", recovering), "a=\u{FFFD} b=1 [1 BadBytes at 2]");
+}
+
+#[test]
+fn empty_values_of_one_column_are_counted_across_blocks() {
+    for end in ["\n", "\r\n", "\r"] {
+        let text = format!("a\n{}x\n\n\n", "x\n\n\n".repeat(50_000)).replace('\n', end);
+        for shown in
+            [table(&text, TableOptions::default()), streamed(&text, TableOptions::default())]
+        {
+            assert!(
+                shown.ends_with("a=x [100000 BlankRow at 3]"),
+                "{}",
+                &shown[shown.len() - 40..]
+            );
+        }
+    }
 }
 
 #[test]

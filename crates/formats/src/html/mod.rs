@@ -173,6 +173,7 @@ fn parse_xhtml(text: &str, options: &Options) -> Result<Option<Node>> {
         document_uri: options.document_uri.clone(),
         line_numbers: options.line_numbers,
         limits: options.limits(),
+        is_html: true,
         // Its warnings are about the entities of HTML, which a page may use.
         tolerance: options.tolerance.min(Tolerance::Ordinary),
         ..xml::Options::default()

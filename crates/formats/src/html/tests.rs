@@ -280,7 +280,10 @@ fn a_tolerant_reader_keeps_what_a_browser_would_lose() {
         ),
         ("<table></table><td>1", "<table></table>1"),
         (&format!("{xhtml}<div/><p>a<br/>b"), "<div></div><p>a<br>b</p>"),
-        (&format!("{declared}<body><p>a&nbsp;b</p></body></html>"), "<p>a\u{A0}b</p>"),
+        (
+            &format!("{declared}<body><p aU00003E=''>a&nbsp;b</p></body></html>"),
+            r#"<p aU00003E="">a&nbsp;b</p>"#,
+        ),
         (&format!("{declared}<body><p>a & b"), "<p>a &amp; b</p>"),
         ("<!doctype html>\n<title/><div/>a", "<div>a</div> [1 SelfClosing at 2]"),
         ("<meta charset=latin1>\né", "Ã© [1 DoubtfulEncoding at 2]"),
@@ -301,5 +304,15 @@ fn a_page_is_written_as_it_was_read() {
         r#"<svg viewBox="1"><a xlink:href="u" maskUnits="m"/><style>a&gt;b{}</style></svg>"#,
     ] {
         assert_eq!(as_meant(html), html);
+    }
+}
+
+#[test]
+fn the_first_base_with_a_reference_counts() {
+    let bases = "<template><base href='t'/></template><base target='t'/><base href=' a/ '/><base href='b'/>";
+    let xhtml = "<?xml version='1.0'?><html xmlns='http://www.w3.org/1999/xhtml'>";
+    for page in [bases.to_owned(), format!("{xhtml}{}</html>", &bases[37..])] {
+        let document = parse_str(&page, &Options::default()).unwrap();
+        assert_eq!(document.tree().info().base_reference.as_deref(), Some("a/"));
     }
 }

@@ -85,7 +85,11 @@ pub fn original_name(name: &str) -> Cow<'_, str> {
     let mut original = start.to_owned();
     for part in escapes.split('U') {
         let code = part.get(..6).and_then(|digits| u32::from_str_radix(digits, 16).ok());
-        match code.and_then(char::from_u32) {
+        // XHTML may have a name that merely looks encoded, which must not end its tag.
+        let fits = |c: &char| {
+            !c.is_ascii_whitespace() && !"/>".contains(*c) && (*c != '=' || original.is_empty())
+        };
+        match code.and_then(char::from_u32).filter(fits) {
             Some(character) => original.extend([character].into_iter().chain(part[6..].chars())),
             // SVG has names such as `maskUnits`.
             None => original.extend(["U", part]),

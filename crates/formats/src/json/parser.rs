@@ -49,7 +49,13 @@ impl<'a, 'i> Parser<'a, 'i> {
     }
 
     pub fn is_at_end(&mut self) -> Result<bool> {
-        Ok(self.peek()?.is_none())
+        while let Some(next) = self.peek()? {
+            if matches!(next, b'{' | b'[') || !self.skip_between_values(next)? {
+                return Ok(false);
+            }
+            budget::tick()?;
+        }
+        Ok(true)
     }
 
     /// Reads a value after which others may follow. A number or a keyword must end clearly, or
@@ -60,7 +66,7 @@ impl<'a, 'i> Parser<'a, 'i> {
         };
         let is_word = !b"{[\"".contains(&first);
         self.value(handler)?;
-        let is_apart = |next: &u8| next.is_ascii_whitespace() || b"{[\"".contains(next);
+        let is_apart = |next: &u8| next.is_ascii_whitespace() || b"{[\",/".contains(next);
         if is_word && !self.input.look_ahead(1)?.first().is_none_or(is_apart) {
             return Err(self.input.unexpected(0, "the end of the value"));
         }
@@ -124,6 +130,9 @@ impl<'a, 'i> Parser<'a, 'i> {
                 let is_lax = self.options.liberal || self.recovers();
                 return if is_lax { self.has_member_after_comma(closer) } else { Ok(true) };
             }
+            Some(b'"' | b'{' | b'[') if self.repairs(Kind::MissingComma, "a comma is supplied") => {
+                return Ok(true);
+            }
             _ if closer == b'}' => return Err(self.input.unexpected(0, "',' or '}'")),
             _ => return Err(self.input.unexpected(0, "',' or ']'")),
         }
@@ -170,7 +179,10 @@ impl<'a, 'i> Parser<'a, 'i> {
             Some(b'\'') if self.recovers() => self.single_quoted(|key| handler.key(key))?,
             Some(byte)
                 if is_word_byte(byte)
-                    && self.allows(Kind::Unquoted, "a key without quotes is read") =>
+                    && self.allows(
+                        Kind::Unquoted,
+                        "a key without quotes is read as if it had them",
+                    ) =>
             {
                 let len = self.input.scan(0, |rest| rest.iter().position(|b| !is_word_byte(*b)))?;
                 self.emit(0..len, len, |key| handler.key(key))?;

@@ -65,7 +65,9 @@ impl Parser<'_, '_> {
         let (word, is_last) = (self.input.text(0..length), length == self.input.rest().len());
         let meaning = match KEYWORDS.iter().find(|(keyword, _)| *keyword == word) {
             Some(&(keyword, meaning)) => {
-                self.input.warn(Kind::Keyword, || format!("{keyword} is no JSON, but is read"));
+                self.input.warn(Kind::Keyword, || {
+                    format!("{keyword} is not JSON, and is read as what it means")
+                });
                 meaning
             }
             None if is_last
@@ -85,8 +87,22 @@ impl Parser<'_, '_> {
         Ok(true)
     }
 
+    /// Passes over what may stand between the values of a stream, and says whether there was any.
+    #[cold]
+    pub(super) fn skip_between_values(&mut self, next: u8) -> Result<bool> {
+        let is_skipped = match next {
+            // Files that are joined bring their byte-order marks along.
+            0xEF if self.tolerance != Tolerance::Strict => return self.keyword("\u{FEFF}"),
+            b',' => self.repairs(Kind::TrailingComma, "a comma after a whole value is skipped"),
+            ..b' ' => self.repairs(Kind::Filler, "a control character between values is skipped"),
+            _ => false,
+        };
+        self.input.position += usize::from(is_skipped);
+        Ok(is_skipped)
+    }
+
     pub(super) fn single_quoted(&mut self, receive: impl FnOnce(&str) -> Result<()>) -> Result<()> {
-        self.repairs(Kind::Unquoted, "a string in single quotes is read");
+        self.repairs(Kind::Unquoted, "single quotes are read as double ones");
         self.unescape(b'\'')?;
         receive(&self.unescaped)
     }

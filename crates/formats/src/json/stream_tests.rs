@@ -30,7 +30,7 @@ fn lines(text: impl AsRef<[u8]>, tolerance: Tolerance) -> String {
 #[test]
 fn values_back_to_back_are_a_stream() {
     for (text, expected) in [
-        ("[1][2]{}", "[1] [2] {}"),
+        ("[1]\u{FEFF}[2]{}", "[1] [2] {}"),
         ("1 2\n\"a\"\"b\"true[]", r#"1 2 "a" "b" true() []"#),
         ("{\n \"a\": 1\n}\n\n{\n \"a\": [\n  2,\n  3\n ]\n}", r#"{"a":1} {"a":[2,3]}"#),
     ] {
@@ -91,6 +91,10 @@ fn what_nearly_is_json_is_read_on_request() {
         ("{\"a\": 1, \"b", r#"{"a":1,"b":()} [3 CutShort at 1]"#),
         ("[1.5e", "[1.5] [2 CutShort at 1]"),
         ("[1, tr", "[1,()] [2 CutShort at 1]"),
+        (
+            "1,\n{\"a\": 2 \"b\": 3},\0",
+            r#"1 {"a":2,"b":3} [2 TrailingComma at 1] [1 MissingComma at 2] [1 Filler at 2]"#,
+        ),
         ("[1,", "[1] [1 CutShort at 1]"),
     ] {
         assert_eq!(whole(text, Tolerance::Recover), expected);

@@ -144,7 +144,11 @@ fn write_node(node: &Node, output: &mut Output) -> Result<()> {
     if outer.json_bare_text && is_bare {
         return output.json_string(node.text());
     }
-    let inherited = if outer.canonical { outer.clone() } else { Parameters::default() };
+    let mut inherited = if outer.canonical { outer.clone() } else { Parameters::default() };
+    if outer.keeps_html {
+        // Whoever wants nodes as they were read also wants the control characters of XML 1.1.
+        inherited.version.clone_from(&outer.version);
+    }
     let parameters = Parameters {
         method: outer.json_node_output_method,
         keeps_html: outer.keeps_html,

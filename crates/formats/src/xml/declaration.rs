@@ -1,7 +1,7 @@
 //! The XML declaration, and the detection of the encoding.
 
-use xpath4_xdm::Result;
 use xpath4_xdm::name::{is_permitted_char, is_whitespace};
+use xpath4_xdm::{Remedy, Result, error};
 
 use super::malformed;
 use super::scanner::Scanner;
@@ -90,7 +90,11 @@ pub fn detect_encoding(head: &[u8]) -> Result<Encoding> {
     }
     let Some(label) = declared_label(&head[mark.unwrap_or(0)..]) else { return Ok(Encoding::Utf8) };
     match Encoding::for_label(label) {
-        None => malformed!("line 1, column 1: the encoding \"{label}\" is not supported"),
+        None => {
+            let error =
+                error!(FODC0006, "line 1, column 1: the encoding \"{label}\" is not supported");
+            Err(error.with_remedy(Remedy::new("to name the one that it has", "encoding", "LABEL")))
+        }
         Some(declared) if declared.is_wide() => Ok(Encoding::Utf8),
         Some(Encoding::Utf8 | Encoding::Ascii) if marked.is_some() => Ok(Encoding::Utf8),
         Some(_) if marked.is_some() => malformed!(

@@ -27,6 +27,8 @@ pub struct Options {
     pub needs_external_dtd: bool,
     /// More references to entities than this count as an error in the document, not as a limit.
     pub max_entity_references: Option<usize>,
+    /// The document is a web page: it is marked as HTML, and its `base` element counts.
+    pub is_html: bool,
     pub tolerance: Tolerance,
     pub limits: Limits,
     /// Without one, an external DTD is passed over and other external references are errors.

@@ -107,6 +107,11 @@ impl Parser<'_> {
         if self.is_watchful || self.scope.base.is_some() {
             self.place(id, self.writer.depth() - 1, scanner, start);
         }
+        if self.options.is_html && name.text == "base" {
+            let href = attributes.iter().find(|attribute| attribute.name.text == "href");
+            let base = &mut self.writer.tree.info.base_reference;
+            *base = base.take().or(href.map(|href| href.value.trim_ascii().into()));
+        }
         if is_empty { self.end_element() } else { Ok(()) }
     }
 

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use xpath4_xdm::text::excerpt;
-use xpath4_xdm::{Remedy, Result};
+use xpath4_xdm::{Remedy, Result, error};
 
 use super::declaration::{self, Role};
 use super::parser::Parser;
@@ -79,13 +79,16 @@ impl Parser<'_> {
 
     /// Called for each element at the top, whose tag starts at `offset`.
     pub fn start_root(&mut self, name: &str, offset: usize) -> Result<()> {
+        let as_records =
+            || Remedy::new("to make the roots records", "record_element", excerpt(name));
         if self.has_root && !self.allows_series() {
-            malformed!("found a second root element");
+            return Err(error!(FODC0006, "found a second root element").with_remedy(as_records()));
         } else if self.has_root && self.writer.splits_root() {
             let describe = || "there are several roots, and * gives the children of each".into();
-            let remedy =
-                Remedy::new("to make the roots the records", "record_element", excerpt(name));
-            self.expander.warnings.add(Kind::SecondRoot, offset, describe).with_remedy(remedy);
+            self.expander
+                .warnings
+                .add(Kind::SecondRoot, offset, describe)
+                .with_remedy_of(as_records);
         } else if self.has_root && !self.writer.is_split() {
             let describe = || "a further root element is read as a child of the document".into();
             self.expander.warnings.add(Kind::SecondRoot, offset, describe);

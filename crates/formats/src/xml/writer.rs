@@ -285,6 +285,7 @@ pub fn new_document(size: usize, options: &Options) -> Result<TreeBuilder> {
     let mut tree = TreeBuilder::for_markup(size);
     tree.info.base_uri.clone_from(&options.base_uri);
     tree.info.document_uri.clone_from(&options.document_uri);
+    tree.info.is_html = options.is_html;
     tree.start_document()?;
     Ok(tree)
 }

@@ -105,7 +105,7 @@ pub struct Declaration {
 pub struct TreeInfo {
     pub base_uri: Option<String>,
     pub document_uri: Option<String>,
-    /// Whether it was parsed as HTML, so that its names are encoded as `fn:parse-html` says.
+    /// Whether it was read as a web page, so that its names may be encoded as `fn:parse-html` says.
     pub is_html: bool,
     /// The `href` of a page's `base` element, which is relative to the base URI.
     pub base_reference: Option<String>,

@@ -5,7 +5,7 @@ use std::io::Read;
 use xpath4_formats::encoding::Encoding;
 use xpath4_formats::packing::{self, CutShort, Peek};
 use xpath4_formats::warnings::{self, Kind, Tolerance, Warnings};
-use xpath4_xdm::{Error, Remedy, Result};
+use xpath4_xdm::{Error, Remedy, Result, bail};
 
 use super::detect::detect;
 use super::{Format, Loader};
@@ -27,6 +27,9 @@ impl Loader {
             packing::refuse_binary(&mut input, self.xml.encoding)?;
         }
         let reading = self.recognize(&mut input, self.xml.encoding)?;
+        if matches!(reading.format, Format::Xml | Format::Json) && input.look_ahead(1)?.is_empty() {
+            bail!(FODC0002, "the input is empty");
+        }
         Ok((Reading { cut_short, ..reading }, input))
     }
 
@@ -73,7 +76,8 @@ impl Reading {
         {
             return error;
         }
-        if self.is_guessed {
+        // Bytes that cannot be decoded say nothing against the guess.
+        if self.is_guessed && error.remedies().iter().all(|remedy| remedy.setting != "encoding") {
             let remedy = match self.format {
                 Format::Xml => Remedy::new("if it is HTML", "format", "html"),
                 _ => Remedy::new("if the guess is wrong", "format", "FORMAT"),

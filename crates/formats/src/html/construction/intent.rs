@@ -6,7 +6,6 @@
 use xpath4_xdm::Result;
 use xpath4_xdm::text::excerpt;
 
-use super::stack::Open;
 use super::{Again, Construction, Mode};
 use crate::html::dom::Namespace;
 use crate::html::kind::Kind;
@@ -46,9 +45,9 @@ impl Construction<'_> {
         self.process(Token::End(tag.name))
     }
 
-    /// After a table, stray rows are more likely what is left of it, unless bare ones came first.
+    /// After a table, stray rows are more likely what is left of it, unless it is in a bare one.
     pub(super) fn note_table(&mut self) {
-        self.keeps_bare_rows &= self.has_bare_rows;
+        self.keeps_bare_rows &= !self.bare_parts.is_empty();
     }
 
     /// Inserts a part of a table that stands in none, as an ordinary element.
@@ -57,12 +56,12 @@ impl Construction<'_> {
         if !self.keeps_bare_rows || self.has_open(Kind::Template) {
             return self.ignore();
         }
-        self.has_bare_rows = true;
         let level = level_of(tag.name.kind);
         while let Some(place) = self.find_bare(|kind| level_of(kind) >= level) {
             self.pop_through(place);
         }
-        self.insert_as(tag, Namespace::Html, Kind::Other);
+        let part = self.insert_as(tag, Namespace::Html, Kind::Other);
+        self.bare_parts.push((part.node, tag.name.kind));
         if tag.name.kind == Kind::Col {
             self.pop();
         }
@@ -71,20 +70,17 @@ impl Construction<'_> {
 
     #[cold]
     pub(super) fn end_bare_table_part(&mut self, name: Name) -> Again {
-        let place = self.has_bare_rows.then(|| self.find_bare(|kind| kind == name.kind));
-        let Some(place) = place.flatten() else { return self.ignore() };
+        let Some(place) = self.find_bare(|kind| kind == name.kind) else { return self.ignore() };
         self.pop_through(place);
         None
     }
 
     /// The place of the innermost open element that is a bare part of a table, of a wanted kind.
-    fn find_bare(&self, is_wanted: impl Fn(Kind) -> bool) -> Option<usize> {
-        let is_found = |open: &Open| {
-            let kind = Kind::of(self.page().names.text(open.name));
-            let is_bare = open.kind == Kind::Other && open.namespace == Namespace::Html;
-            is_bare && kind.is_table_part() && is_wanted(kind)
-        };
-        self.find(is_found, Kind::ends_scope)
+    fn find_bare(&mut self, is_wanted: impl Fn(Kind) -> bool) -> Option<usize> {
+        while self.bare_parts.pop_if(|(node, _)| !self.dom.is_open(*node)).is_some() {}
+        // Bare parts nest only three deep, unless something such as an `object` parts them.
+        let &(node, _) = self.bare_parts.iter().rev().take(3).find(|(_, kind)| is_wanted(*kind))?;
+        self.find(|open| open.node == node, Kind::ends_scope)
     }
 }
 

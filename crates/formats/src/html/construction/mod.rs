@@ -82,7 +82,8 @@ pub struct Construction<'a> {
     /// Whether the page says that it is XHTML, and the reader is to heed that.
     is_xhtml: bool,
     keeps_bare_rows: bool,
-    has_bare_rows: bool,
+    /// The rows, cells and their like that were opened outside a table. Some may have ended.
+    bare_parts: Vec<(Id, Kind)>,
     /// The `href` of the first `base` element that has one.
     pub base: Option<String>,
     pub warnings: Warnings,
@@ -117,7 +118,7 @@ impl<'a> Construction<'a> {
             has_stray_slash: false,
             is_xhtml: false,
             keeps_bare_rows: false,
-            has_bare_rows: false,
+            bare_parts: Vec::new(),
             base: None,
             warnings: Warnings::default(),
             has_erred: false,

@@ -69,7 +69,8 @@ impl<'t> Writer<'t, '_, '_> {
         self.output.push(&self.written(name.lexical()));
         let html_element = html_element.filter(|_| name.uri().is_empty());
         let is_html = self.syntax.method == Method::Html && html_element.is_some();
-        if is_html && value.eq_ignore_ascii_case(name.local()) && html::is_boolean(value) {
+        let may_shorten = is_html && !(self.is_page && self.output.parameters.keeps_html);
+        if may_shorten && value.eq_ignore_ascii_case(name.local()) && html::is_boolean(value) {
             return Ok(());
         }
         let may_keep_less_than = is_html && !parent.reading.is_in_text_element();

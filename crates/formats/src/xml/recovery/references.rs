@@ -29,7 +29,7 @@ impl Expander<'_> {
     }
 
     pub fn note_unescaped(&mut self, text: &str, offset: usize) {
-        let describe = || format!("a \"{text}\" that is no markup is read as text");
+        let describe = || format!("a \"{text}\" that is not markup is read as text");
         self.warnings.add(Kind::Unescaped, offset, describe);
     }
 }
