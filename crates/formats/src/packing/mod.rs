@@ -79,8 +79,8 @@ impl Packing {
     }
 }
 
-/// Fails if the input is plainly no text, and says what it is. It waits for no more bytes than
-/// have come, unless they are the start of a signature.
+/// Fails if the input is plainly no text, and says what it is. It looks beyond the first line only
+/// if that is suspect, since the values of a stream must be read as they come.
 pub fn refuse_binary(input: &mut Peek, encoding: Option<Encoding>) -> Result<()> {
     for (magic, what) in BINARIES {
         if input.starts_with(magic)? {
@@ -90,22 +90,42 @@ pub fn refuse_binary(input: &mut Peek, encoding: Option<Encoding>) -> Result<()>
     if Packing::of(input)?.is_some() {
         bail!(FODC0002, "this is compressed twice; unpack it once first");
     }
-    let start = input.held();
+    if starts_like_data(input)? {
+        return Ok(());
+    }
+    let start = input.look_ahead(1024)?;
     if start.get(257..262) == Some(b"ustar") && start[..100].contains(&0) {
         bail!(FODC0002, "this is a tar archive; unpack it first");
     }
     let marked = Encoding::from_bom(start).map(|(marked, _)| marked);
     let is_wide =
         marked.or(encoding).or(Encoding::from_zeros(start)).is_some_and(Encoding::is_wide);
-    if !is_wide && !matches!(start.first(), Some(b'<' | b'{' | b'[')) && has_many_controls(start) {
+    if !is_wide && has_many_controls(start) {
         bail!(FODC0002, "this is binary data, not text");
     }
     Ok(())
 }
 
+/// Whether the input starts with a bracket, a quote, the mark of UTF-8 or a line of printable ASCII.
+fn starts_like_data(input: &mut Peek) -> Result<bool> {
+    const LONGEST_LINE: usize = 256;
+    if matches!(input.look_ahead(1)?, [b'<' | b'{' | b'[' | b'"'])
+        || input.starts_with(b"\xEF\xBB\xBF")?
+    {
+        return Ok(true);
+    }
+    for length in 1..=LONGEST_LINE {
+        match input.look_ahead(length)?.get(length - 1) {
+            Some(b'\n') => return Ok(true),
+            Some(b'\t' | b'\r' | b' '..=b'~') => {}
+            _ => break,
+        }
+    }
+    Ok(false)
+}
+
 /// Text may use a control character or two, as a delimiter or for colours, but not many kinds.
 fn has_many_controls(bytes: &[u8]) -> bool {
-    let bytes = &bytes[..bytes.len().min(1024)];
     let controls =
         || bytes.iter().filter(|&&byte| byte < b' ' && !b"\t\n\r\x0C\x1B".contains(&byte));
     let kinds = controls().fold(0_u32, |seen, byte| seen | 1 << byte).count_ones();
