@@ -150,9 +150,8 @@ impl<'a> Job<'a> {
         let outcome = match self.query {
             Compiled::Ready(query) => self.print(&self.session.compiler, query, context, place),
             Compiled::Waiting { expression, cache } => {
-                let compiler = self.session.compiler_for(context);
-                let query = cache.compile(&compiler, expression);
-                query.and_then(|query| self.print(&compiler, &query, context, place))
+                let compiled = self.session.compile_for(expression, cache, context);
+                compiled.and_then(|(compiler, query)| self.print(&compiler, &query, context, place))
             }
         };
         let Err(error) = outcome else { return Status::Success };

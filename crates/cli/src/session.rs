@@ -1,10 +1,12 @@
 //! What all inputs of a run share: the compiler, the loader, the variables and the limits.
 
+use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 use xpath4::{Cache, Compiler, Error, Evaluation, Limits, Loader, Query, Sandbox, Value};
 
 use crate::failure::Failure;
+use crate::hints;
 use crate::options::Options;
 use crate::settings::{absolute_uri, compiler, document_limits, loader, time_zone};
 use crate::stdout::{self, Sink, Stdout};
@@ -81,6 +83,34 @@ impl Session {
                 Ok(Compiled::Waiting { expression: expression.into(), cache: Box::default() })
             }
             Err(error) => Err(self.failure(&error, expression)),
+        }
+    }
+
+    /// Compiles an expression that waits for its `context`, and gives the compiler that it took.
+    pub fn compile_for(
+        &self,
+        expression: &str,
+        cache: &Cache,
+        context: Option<&Value>,
+    ) -> Result<(Compiler, Query), Error> {
+        let (input, mut compiler) = (&self.options.input, self.compiler_for(context));
+        let mut tried = HashSet::new();
+        loop {
+            let error = match cache.compile(&compiler, expression) {
+                Ok(query) => return Ok((compiler, query)),
+                Err(error) => error,
+            };
+            // A prefix that recovery supplies shows only in the records that use it.
+            let may_be_supplied = input.recover && !input.records.is_empty();
+            let Some(prefix) = hints::unbound_prefix(&error).filter(|_| may_be_supplied) else {
+                return Err(error);
+            };
+            let is_declared =
+                context.is_some_and(|it| hints::for_inner_prefix(&error, it).is_some());
+            if is_declared || !tried.insert(prefix.to_owned()) {
+                return Err(error);
+            }
+            compiler = compiler.namespace(prefix, format!("urn:undeclared:{prefix}"));
         }
     }
 

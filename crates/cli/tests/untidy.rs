@@ -69,6 +69,8 @@ fn the_root_lends_its_prefixes() {
     check_failure(&["//z:a"], feed, 3, "--ns z=URI");
     check_failure(&["//q:a"], feed, 3, "q stands for \"urn:q\"");
     assert_eq!(run(&["--recover", "string(//m:a/@m:k)"], "<r><m:a m:k='1'/></r>").output, "1\n");
+    let sparse = "<r><i/><i><m:a>1</m:a></i><i/></r>";
+    assert_eq!(run(&["--recover", "--records", "i", "count(m:a)"], sparse).output, "0\n1\n0\n");
     let other = b"<r xmlns:p='urn:o' xmlns:s='urn:s'><p:a s:k=''>2</p:a></r>";
     let files = folder(&[("a.xml", feed.as_bytes()), ("b.xml", other)]);
     assert_eq!(run_in(files.path(), &["string(//p:a)", "."], "").output, "1\n2\n");
@@ -130,6 +132,15 @@ fn only_formulas_are_guarded() {
 }
 
 #[test]
+fn control_characters_do_not_reach_a_terminal() {
+    let json = r#""\u001B[2Ja\rb\u009B\n""#;
+    check(&["--color", "always", "."], json, "␛[2Ja␍b\u{FFFD}\n\n");
+    check(&["--color", "always", "--method", "text", "."], json, "␛[2Ja␍b\u{FFFD}\n\n");
+    check(&["."], json, "\x1B[2Ja\rb\u{9B}\n\n");
+    assert!(!run(&["--recover", "1"], "<a/>x\x1B[2J").errors.contains('\x1B'));
+}
+
+#[test]
 fn messages_name_the_way_out() {
     for (value, expression, advice) in [
         ("1,5", ". + 1", "decimal comma"),
@@ -137,6 +148,8 @@ fn messages_name_the_way_out() {
         ("2024-03-01", ". > 5", "xs:date(VALUE)"),
         ("2024-03-01 10:00:00", "xs:dateTime(.)", "translate(VALUE, ' ', 'T')"),
         ("01.03.2024", "max(.)", "$3-$2-$1"),
+        ("2024-03-01T10:00", "max(.)", "':00'"),
+        ("Tue, 05 Mar 2024 10:00:00 GMT", "xs:dateTime(.)", "parse-ietf-date"),
         ("12 €", ". * 2", "drop units"),
         ("", "sum(.)", "empty values"),
         ("n/a", ". > 1", "--xpath1"),

@@ -23,7 +23,7 @@ pub fn for_error(error: &Error, culprit: &str, options: &Options) -> Option<Stri
     let message = error.message();
     Some(match error.code() {
         "XPST0081" => {
-            let prefix = message.split('"').nth(1).unwrap_or("PREFIX");
+            let prefix = unbound_prefix(error).unwrap_or("PREFIX");
             format!("bind it with --ns {prefix}=URI")
         }
         "XPST0008" if culprit.starts_with('$') && !message.contains("did you mean") => {
@@ -37,9 +37,13 @@ pub fn for_error(error: &Error, culprit: &str, options: &Options) -> Option<Stri
     })
 }
 
+pub fn unbound_prefix(error: &Error) -> Option<&str> {
+    error.message().split('"').nth(1).filter(|_| error.code() == "XPST0081")
+}
+
 /// After an unbound prefix: its namespace, if an element below the root declares it.
 pub fn for_inner_prefix(error: &Error, context: &Value) -> Option<String> {
-    let prefix = error.message().split('"').nth(1).filter(|_| error.code() == "XPST0081")?;
+    let prefix = unbound_prefix(error)?;
     let search = "head(//* ! namespace-uri-for-prefix($prefix, .))";
     let search = Compiler::new().variable("prefix").compile(search).ok()?;
     let uri = search.evaluation().context(context).variable("prefix", prefix).first().ok()??;

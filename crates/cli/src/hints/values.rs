@@ -1,5 +1,7 @@
 //! Advice on values of the wrong type: habits of XPath 1.0, and text that is no number.
 
+const MONTHS: [&str; 12] =
+    ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 const XPATH1: &str = "or use --xpath1 for the rules of XPath 1.0";
 
 /// For a type error that XPath 1.0 would not have raised. `culprit` is the expression at fault.
@@ -54,7 +56,8 @@ pub fn for_cast(message: &str, is_xpath1: bool) -> Option<String> {
         }
         None if has_digit && !text.contains(char::is_alphabetic) => {
             let keep = if text.contains(',') { "0-9,.-" } else { "0-9.-" };
-            let comma = if text.contains(',') { ", and mind the comma" } else { "" };
+            let comma =
+                if text.contains(',') { ", and then translate a decimal comma" } else { "" };
             format!("drop units and spaces with replace(VALUE, '[^{keep}]', ''){comma}")
         }
         None if is_xpath1 => "keep only the numbers, as in VALUES[. castable as xs:double]".into(),
@@ -75,13 +78,22 @@ fn for_date(text: &str, target: &str) -> Option<String> {
     Some(match shape.as_str() {
         "9999-99-99 99:99:99" => cast("dateTime", "translate(VALUE, ' ', 'T')"),
         "9999-99-99T99:99:99" if target != "dateTime" => cast("dateTime", "VALUE"),
-        "9999-99-99" if target != "date" => cast("date", "VALUE"),
+        "9999-99-99T99:99" | "9999-99-99 99:99" => {
+            cast("dateTime", "translate(VALUE, ' ', 'T') || ':00'")
+        }
+        "9999-99-99" | "9999-99-99Z" | "9999-99-99+99:99" if target != "date" => {
+            cast("date", "VALUE")
+        }
         "9999/99/99" => cast("date", "translate(VALUE, '/', '-')"),
         "99:99:99" if target != "time" => cast("time", "VALUE"),
         "99:99" => cast("time", "VALUE || ':00'"),
         _ if ['.', '/', '-'].into_iter().any(is_local_date) => {
             let day_first = r"replace(VALUE, '(\d\d)\D(\d\d)\D(\d{4}).*', '$3-$2-$1')";
             format!("{}, or '$3-$1-$2' if the month comes first", cast("date", day_first))
+        }
+        // Feeds and mail write `Tue, 05 Mar 2024 10:00:00 GMT`.
+        _ if text.contains(':') && text.split(' ').any(|word| MONTHS.contains(&word)) => {
+            "it looks like a date; write parse-ietf-date(VALUE)".into()
         }
         _ => return None,
     })

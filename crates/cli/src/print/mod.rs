@@ -34,6 +34,7 @@ pub struct Printer<'a> {
     options: &'a OutputOptions,
     needs_match: bool,
     is_coloured: bool,
+    /// Colours, too, show that a terminal will get the output.
     is_terminal: bool,
     markup: Serializer,
     json: Serializer,
@@ -50,13 +51,14 @@ impl<'a> Printer<'a> {
                 markup.keep_html(true).parameter("version", version).expect("the parameter exists");
         }
         let json = markup.clone().method(Method::Json).bare_text(true);
+        let is_coloured = options.output.colours(io::stdout());
         Printer {
             count: 0,
             has_match: false,
             options: &options.output,
             needs_match: options.exit_status,
-            is_coloured: options.output.colours(io::stdout()),
-            is_terminal: io::stdout().is_terminal(),
+            is_coloured,
+            is_terminal: is_coloured || io::stdout().is_terminal(),
             markup,
             json: json.parameter("escape-solidus", "no").expect("the parameter exists"),
             table: csv::Table::new(!options.output.no_formula_guard),

@@ -86,9 +86,9 @@ impl<'a> Stream<'a> {
         let found = read_next(&mut parser, &mut builder, &mut self.place, self.splits_arrays);
         let is_large =
             self.place == Place::AfterValue && parser.input.bytes_read() - before > LARGE_VALUE;
-        // A failure to read on shows again on the next call.
-        let is_last = is_large && parser.is_at_end().unwrap_or(false);
+        let is_last = if is_large && found.is_ok() { parser.is_at_end() } else { Ok(false) };
         self.warnings.absorb(&mut parser.input.warnings);
+        let is_last = is_last?;
         if !found? {
             return Ok(None);
         }

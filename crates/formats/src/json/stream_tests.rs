@@ -119,3 +119,20 @@ fn what_sound_json_loses_is_counted() {
         "{\"a\":1,\"b\":\"\u{FFFD}\u{FFFD}\"} [1 RepeatedKey at 2] [2 ReplacedCharacter at 2]"
     );
 }
+
+#[test]
+fn a_failure_to_read_on_after_a_large_value_is_not_lost() {
+    struct FailsOnce(bool);
+    impl Read for FailsOnce {
+        fn read(&mut self, _: &mut [u8]) -> std::io::Result<usize> {
+            if std::mem::take(&mut self.0) { Err(std::io::Error::other("gone")) } else { Ok(0) }
+        }
+    }
+    let text = format!("[\"{}\"]", "a".repeat(2 << 20));
+    for fails in [true, false] {
+        let reader = text.as_bytes().chain(FailsOnce(fails));
+        let mut stream = Stream::new(reader, options(Tolerance::Ordinary), false).unwrap();
+        assert_eq!(stream.next_value().is_err(), fails);
+        assert!(stream.has_ended());
+    }
+}

@@ -76,7 +76,8 @@ impl BufRead for Peek<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.held().is_empty() {
             // A decoder may take any amount of input before it gives a byte.
-            budget::check().and_then(|()| self.hold_more(32 << 10)).map_err(io::Error::other)?;
+            let count = (2 * self.bytes.len()).clamp(4 << 10, 32 << 10);
+            budget::check().and_then(|()| self.hold_more(count)).map_err(io::Error::other)?;
         }
         Ok(self.held())
     }

@@ -8,6 +8,8 @@
 //! Errors are `FODC0006` (not well-formed), `FODC0007` (not valid), `FODC0016` (an external
 //! entity is needed and there is no loader), the loader's own, or a limit.
 
+mod attribute_values;
+mod characters;
 mod declaration;
 mod dtd;
 mod entities;

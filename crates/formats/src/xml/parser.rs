@@ -72,7 +72,10 @@ impl<'a> Parser<'a> {
             sees_the_end: false,
             never_closed: Vec::new(),
             is_in_section: false,
-            is_watchful: options.strip_space || options.line_numbers || options.validate,
+            is_watchful: options.strip_space
+                || options.line_numbers
+                || options.validate
+                || options.recovers(),
             landmark: (0, Position::START),
         })
     }
@@ -102,12 +105,11 @@ impl<'a> Parser<'a> {
                         return Ok(Stop::Drained);
                     }
                 }
-                (Some(b'<'), _) if self.recovers => {
-                    if !self.mend_start_tag(scanner, is_whole)? {
+                (Some(b'<'), _) => {
+                    if !self.start_tag(scanner, is_whole)? {
                         return Ok(Stop::Drained);
                     }
                 }
-                (Some(b'<'), _) => self.start_tag(scanner)?,
                 (Some(_), _) => {
                     if let Some(entity) = self.special_text(scanner)? {
                         return Ok(Stop::Entity(entity));

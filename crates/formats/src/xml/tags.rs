@@ -31,17 +31,21 @@ impl Attribute<'_> {
 }
 
 impl Parser<'_> {
+    /// False if the tag needs more text than the scanner has, which happens only in recovery.
     #[inline(always)]
-    pub fn start_tag(&mut self, scanner: &mut Scanner) -> Result<()> {
+    pub fn start_tag(&mut self, scanner: &mut Scanner, is_whole: bool) -> Result<bool> {
         let start = scanner.position;
         scanner.position += 1;
         let name = RawName::scan(scanner);
         let is_ordinary = !self.is_watchful && self.dtd.is_none() && self.writer.depth() > 0;
         if is_ordinary && scanner.eat(">") {
             let started = self.writer.start_element(name, &[]);
-            return started.map(drop).inspect_err(|_| scanner.position = start);
+            return started.map(|_| true).inspect_err(|_| scanner.position = start);
+        } else if self.recovers {
+            scanner.position = start;
+            return self.mend_start_tag(scanner, is_whole);
         }
-        self.full_start_tag(name, scanner, start)
+        self.full_start_tag(name, scanner, start).map(|()| true)
     }
 
     #[inline(never)]

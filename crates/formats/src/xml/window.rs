@@ -8,15 +8,14 @@ use std::borrow::Cow;
 use std::io::{Cursor, Read};
 
 use xpath4_xdm::budget::{self, Charge};
-use xpath4_xdm::name::is_permitted_char;
 use xpath4_xdm::{Error, Remedy, Result};
 
-use super::declaration::{self, Declaration, Detected, Role, Version};
+use super::characters::{Normalizer, first_suspect};
+use super::declaration::{self, Declaration, Detected, Role};
 use super::scanner::{Scanner, is_name_char};
-use super::{Limits, Options, malformed};
+use super::{Limits, Options};
 use crate::encoding::{self, Decoder, Encoding, Position};
-use crate::simd;
-use crate::warnings::{self, Kind, Tolerance, Warnings};
+use crate::warnings::{Kind, Tolerance, Warnings};
 
 const HEAD_SIZE: usize = 1024;
 /// A window ends within text only if there is this much of it.
@@ -35,8 +34,7 @@ pub struct Window<'a> {
     end: usize,
     /// Absent once all is read.
     source: Option<Box<Decoder<Box<dyn Read + 'a>>>>,
-    ends_in_return: bool,
-    recovers: bool,
+    normalizer: Normalizer,
     /// The declared encoding, until bytes beyond ASCII have shown whether they fit it.
     doubted: Option<Encoding>,
     /// An offset whose line and column are known.
@@ -88,7 +86,7 @@ impl<'a> Window<'a> {
         }
         let Detected { encoding, doubted } = detect(&head, encoding, options)?;
         let input: Box<dyn Read> = Box::new(Cursor::new(head).chain(input));
-        let mut source = Box::new(Decoder::new(input, encoding).replacing(window.recovers));
+        let mut source = Box::new(Decoder::new(input, encoding).replacing(options.recovers()));
         let mut start = String::new();
         while let Some(chunk) = source.next_chunk().map_err(|error| window.undecodable(error))? {
             start.push_str(chunk);
@@ -119,8 +117,7 @@ impl<'a> Window<'a> {
             text: Cow::Borrowed(""),
             end: 0,
             source: None,
-            ends_in_return: false,
-            recovers: options.recovers(),
+            normalizer: Normalizer::new(options.recovers()),
             doubted: None,
             landmark: (0, Position::START),
             limits: options.limits,
@@ -216,7 +213,7 @@ impl<'a> Window<'a> {
     fn read_declaration<'t>(&mut self, text: &'t str) -> Result<&'t str> {
         let mut scanner = Scanner::new(text, 0);
         let declaration = declaration::read(&mut scanner, self.role);
-        if declaration.is_err() && self.recovers {
+        if declaration.is_err() && self.normalizer.recovers {
             // The parser meets it next, and repairs it.
             return Ok(text);
         }
@@ -228,42 +225,12 @@ impl<'a> Window<'a> {
     fn append(&mut self, chunk: &str) -> Result<()> {
         self.size += chunk.len();
         self.account(self.size, self.text.len() + chunk.len())?;
-        self.text.to_mut().reserve(chunk.len());
-        self.normalize(chunk).map_err(|error| error.context(self.locate(self.text.len())))?;
+        let text = self.text.to_mut();
+        text.reserve(chunk.len());
+        let outcome =
+            self.normalizer.append(chunk, text, self.declaration.version, &mut self.warnings);
+        outcome.map_err(|error| error.context(self.locate(self.text.len())))?;
         self.locate_warnings();
-        Ok(())
-    }
-
-    /// Appends `chunk` with its line ends normalized, up to the first character that is refused.
-    fn normalize(&mut self, chunk: &str) -> Result<()> {
-        let (text, version) = (self.text.to_mut(), self.declaration.version);
-        let mut start = 0;
-        while let Some(first) = chunk[start..].chars().next() {
-            let ends_line = first == '\n' || version == Version::Xml11 && first == '\u{85}';
-            if std::mem::take(&mut self.ends_in_return) && ends_line {
-                start += first.len_utf8();
-            }
-            let end = first_suspect(chunk, start, version);
-            text.push_str(&chunk[start..end]);
-            let Some(suspect) = chunk[end..].chars().next() else { break };
-            start = end + suspect.len_utf8();
-            self.ends_in_return = suspect == '\r';
-            text.push(match suspect {
-                '\r' | '\u{85}' | '\u{2028}' => '\n',
-                '\0'..='\u{9F}' | '\u{FFFE}' | '\u{FFFF}' if !self.recovers => {
-                    malformed!("the character U+{:04X} is not allowed in XML", u32::from(suspect))
-                }
-                _ if !is_permitted_char(suspect) => {
-                    warnings::note_replaced(&mut self.warnings, text.len(), suspect.into());
-                    char::REPLACEMENT_CHARACTER
-                }
-                ..='\u{9F}' => {
-                    note_control(&mut self.warnings, text.len(), suspect);
-                    suspect
-                }
-                allowed => allowed,
-            });
-        }
         Ok(())
     }
 
@@ -276,12 +243,6 @@ impl<'a> Window<'a> {
         let error = if error.is("FOUT1190") { error.recode("FODC0006") } else { error };
         error.context(self.locate(self.text.len()))
     }
-}
-
-/// Counts a control character, which the data model has although XML lacks it.
-pub fn note_control(warnings: &mut Warnings, offset: usize, control: char) {
-    let describe = || format!("the control character U+{:04X} is kept", u32::from(control));
-    warnings.add(Kind::ControlCharacter, offset, describe);
 }
 
 /// The encoding that is `given`, or else that of a text that starts with `head`.
@@ -310,17 +271,4 @@ fn cut_in_text(text: &str) -> Option<usize> {
     let is_in_reference = |c| c == '#' || is_name_char(c);
     let rest = rest.trim_end_matches(is_in_reference).strip_suffix('&').unwrap_or(rest);
     Some(scanner.position + rest.trim_end_matches(']').len())
-}
-
-/// Finds the first character that may be a line end to normalize, or not allowed.
-fn first_suspect(text: &str, start: usize, version: Version) -> usize {
-    let in_any_version = |block: simd::Block| {
-        block.at_most(0x1F).unless(block.is(b'\n').or(block.is(b'\t'))).or(block.is(0xEF))
-    };
-    match version {
-        Version::Xml10 => simd::find_rare(text.as_bytes(), start, in_any_version),
-        Version::Xml11 => simd::find_rare(text.as_bytes(), start, |block| {
-            in_any_version(block).or(block.is(0x7F)).or(block.is(0xC2)).or(block.is(0xE2))
-        }),
-    }
 }

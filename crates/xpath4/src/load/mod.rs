@@ -138,7 +138,8 @@ impl Loader {
         self
     }
 
-    /// Reads what nearly is XML, JSON or CSV, with a warning for each kind of repair.
+    /// Reads what nearly is XML, JSON or CSV, with a warning for each kind of repair. A prefix `p`
+    /// that is never declared is bound to `urn:undeclared:p`.
     ///
     /// ```
     /// let document = xpath4::Loader::new().recover(true).parse_str("<a>R & D")?;

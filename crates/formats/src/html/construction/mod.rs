@@ -172,7 +172,7 @@ impl<'a> Construction<'a> {
         &self.tokenizer.page
     }
 
-    #[inline]
+    #[inline(always)]
     fn process(&mut self, mut token: Token) -> Result<()> {
         if std::mem::take(&mut self.skips_newline)
             && let Token::Text(text) = token

@@ -99,6 +99,7 @@ impl Parser<'_> {
     }
 
     /// Reads an end tag that does not simply end the innermost element.
+    #[inline(never)]
     pub fn mend_end_tag(&mut self, scanner: &mut Scanner) -> Result<()> {
         if self.skip_cut_tag(scanner) {
             return Ok(());

@@ -3,6 +3,7 @@
 use xpath4_xdm::name::is_permitted_char;
 
 use crate::warnings::{self, Kind};
+use crate::xml::characters::note_control;
 use crate::xml::entities::Expander;
 use crate::xml::scanner::Scanner;
 
@@ -24,7 +25,7 @@ impl Expander<'_> {
             warnings::note_replaced(&mut self.warnings, self.site, code);
             return char::REPLACEMENT_CHARACTER;
         };
-        crate::xml::window::note_control(&mut self.warnings, self.site, control);
+        note_control(&mut self.warnings, self.site, control);
         control
     }
 

@@ -25,6 +25,7 @@ type Bindings = HashMap<String, String>;
 
 impl Parser<'_> {
     /// Reads a start tag. False if it needs more text than the scanner has.
+    #[inline(never)]
     pub fn mend_start_tag(&mut self, scanner: &mut Scanner, is_whole: bool) -> Result<bool> {
         if self.skip_cut_tag(scanner) {
             return Ok(true);
