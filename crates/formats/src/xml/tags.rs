@@ -34,16 +34,17 @@ impl Parser<'_> {
     /// False if the tag needs more text than the scanner has, which happens only in recovery.
     #[inline(always)]
     pub fn start_tag(&mut self, scanner: &mut Scanner, is_whole: bool) -> Result<bool> {
+        let is_ordinary = !self.is_watchful && self.dtd.is_none() && self.writer.depth() > 0;
+        // Scanning a name does not stop at `<`, so recovery must not do it for each of many.
+        if !is_ordinary && self.recovers {
+            return self.mend_start_tag(scanner, is_whole);
+        }
         let start = scanner.position;
         scanner.position += 1;
         let name = RawName::scan(scanner);
-        let is_ordinary = !self.is_watchful && self.dtd.is_none() && self.writer.depth() > 0;
         if is_ordinary && scanner.eat(">") {
             let started = self.writer.start_element(name, &[]);
             return started.map(|_| true).inspect_err(|_| scanner.position = start);
-        } else if self.recovers {
-            scanner.position = start;
-            return self.mend_start_tag(scanner, is_whole);
         }
         self.full_start_tag(name, scanner, start).map(|()| true)
     }

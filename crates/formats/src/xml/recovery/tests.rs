@@ -166,6 +166,16 @@ fn long_text_may_be_cut_anywhere() {
 }
 
 #[test]
+fn long_runs_of_broken_markup_are_read() {
+    for piece in ["<b", "<?p ", "<!DOCTYPE a [", "<b c='", "&#"] {
+        let xml = format!("<a>{}<z>end</z></a>", piece.repeat(20_000));
+        let options = Options { tolerance: Tolerance::Recover, ..Options::default() };
+        let document = read(Source::Text(&xml), &options, &mut Warnings::default()).unwrap();
+        assert!(document.text().ends_with("end"), "{piece}");
+    }
+}
+
+#[test]
 fn records_come_from_any_number_of_roots() {
     let records = |xml: &str, names: &[&str], tolerance| {
         let options = Options { tolerance, ..Options::default() };
