@@ -15,7 +15,8 @@ const JSON: &str =
 pub struct Fixture {
     /// The context value, and `$doc`.
     pub document: Value,
-    pub variables: Vec<(&'static str, Value)>,
+    /// Each name, type and value.
+    pub variables: Vec<(&'static str, &'static str, Value)>,
 }
 
 impl Fixture {
@@ -26,20 +27,25 @@ impl Fixture {
         };
         let document = load(Document::parse_xml(XML));
         let variables = vec![
-            ("doc", document.clone()),
-            ("json", load(Document::parse_json(JSON))),
-            ("texts", load(Document::parse_xml(&texts()))),
+            ("doc", "document-node()", document.clone()),
+            ("json", "map(*)", load(Document::parse_json(JSON))),
+            ("texts", "node()+", load(Document::parse_xml(&texts()))),
             // The optimizer cannot fold these, as it could a literal.
-            ("zero", 0.into()),
-            ("two", 2.into()),
-            ("word", "a".into()),
+            ("zero", "xs:integer", 0.into()),
+            ("two", "xs:numeric?", 2.into()),
+            ("word", "xs:string", "a".into()),
         ];
         Fixture { document, variables }
     }
 
     pub fn compiler(&self) -> Compiler {
         let compiler = Compiler::new().namespace("p", "urn:p");
-        self.variables.iter().fold(compiler, |compiler, (name, _)| compiler.variable(*name))
+        self.variables.iter().fold(compiler, |compiler, (name, ..)| compiler.variable(*name))
+    }
+
+    pub fn typed_compiler(&self) -> Compiler {
+        let compiler = self.compiler().context_type("document-node()");
+        self.variables.iter().fold(compiler, |it, (name, kind, _)| it.typed_variable(*name, *kind))
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, UNIX_EPOCH};
 
-use xpath4::{Compiler, Limits};
+use xpath4::{Compiler, Limits, Sequence, Value};
 use xpath4_xdm::budget;
 
 use crate::expression::{Expression, Spelling};
@@ -15,7 +15,17 @@ pub struct Oracle {
     fixture: Fixture,
     plain: Compiler,
     optimizing: Compiler,
+    typed: Compiler,
     limits: Limits,
+}
+
+/// How the host gives the context value and the variables.
+#[derive(Clone, Copy, Debug)]
+enum Inputs {
+    Stored,
+    Lazy,
+    /// Stored, and with their types declared.
+    Typed,
 }
 
 #[derive(Clone)]
@@ -45,6 +55,7 @@ impl Oracle {
         Oracle {
             plain: fixture.compiler().optimize(false),
             optimizing: fixture.compiler().optimize(true),
+            typed: fixture.typed_compiler(),
             limits: limits.max_memory(16 << 20).max_call_depth(1000),
             fixture,
         }
@@ -57,7 +68,8 @@ impl Oracle {
         let mut runs = vec![self.run(&stored, false), self.run(&stored, true)];
         // `identity` can change which items of a lazy sequence are read, and so which errors arise.
         let failed = matches!(runs[0].outcome, Outcome::Error { .. });
-        let plain = if failed && may_be_lazy(&stored) { stored } else { spell(Spelling::Plain) };
+        let plain =
+            if failed && may_be_lazy(&stored) { stored.clone() } else { spell(Spelling::Plain) };
         runs.push(self.run(&plain, false));
         if has_lazy_source {
             runs.extend([self.run(&lazy, false), self.run(&lazy, true)]);
@@ -70,11 +82,15 @@ impl Oracle {
             (!agrees(&reference.outcome, &other.outcome))
                 .then(|| Difference { reference: reference.clone(), faulty: other.clone() })
         });
-        let difference = difference.or_else(|| {
-            let (reference, faulty) = (runs[0].clone(), self.run_and_stop(&lazy));
+        let against_first = |faulty: Run| {
+            let reference = runs[0].clone();
             (!agrees(&reference.outcome, &faulty.outcome))
                 .then_some(Difference { reference, faulty })
-        });
+        };
+        let inputs = if stored.len() % 2 == 0 { Inputs::Lazy } else { Inputs::Typed };
+        let difference = difference
+            .or_else(|| against_first(self.run_and_stop(&lazy)))
+            .or_else(|| against_first(self.run_with(inputs, &stored)));
         Verdict { runs, has_lazy_source, difference }
     }
 
@@ -88,25 +104,38 @@ impl Oracle {
             budget::note(usize::MAX);
             steps.fetch_add(1, Relaxed) == last_step
         });
-        self.run_within(&limits, &format!("{query} (: stopped at step {last_step} :)"), true)
+        let query = format!("{query} (: stopped at step {last_step} :)");
+        self.run_within(&limits, Inputs::Stored, &query, true)
+    }
+
+    fn run_with(&self, inputs: Inputs, query: &str) -> Run {
+        self.run_within(&self.limits, inputs, &format!("{query} (: {inputs:?} inputs :)"), true)
     }
 
     fn run(&self, query: &str, is_optimized: bool) -> Run {
-        self.run_within(&self.limits, query, is_optimized)
+        self.run_within(&self.limits, Inputs::Stored, query, is_optimized)
     }
 
-    fn run_within(&self, limits: &Limits, query: &str, is_optimized: bool) -> Run {
-        let compiler = if is_optimized { &self.optimizing } else { &self.plain };
+    fn run_within(&self, limits: &Limits, inputs: Inputs, query: &str, is_optimized: bool) -> Run {
+        let compiler = match inputs {
+            Inputs::Typed => &self.typed,
+            _ if is_optimized => &self.optimizing,
+            _ => &self.plain,
+        };
+        let given = |value: &Value| match inputs {
+            Inputs::Lazy => Sequence::lazy(value.iter().map(Ok)),
+            _ => value.into(),
+        };
         let evaluate = || {
             Limits::check(0)?;
             let query = compiler.compile(query)?;
             // A fixed time also fixes the seed of `random-number-generator()`.
             let now = UNIX_EPOCH + Duration::from_secs(1_700_000_000);
             let mut evaluation = query.evaluation().current_time(now).trace(|_, _| {});
-            for (name, value) in &self.fixture.variables {
-                evaluation = evaluation.variable(name, value);
+            for (name, _, value) in &self.fixture.variables {
+                evaluation = evaluation.variable(name, given(value));
             }
-            evaluation.context(&self.fixture.document).evaluate()
+            evaluation.context(given(&self.fixture.document)).evaluate()
         };
         let outcome = limits.run(|| Outcome::of(&self.fixture.document, evaluate));
         Run { query: query.into(), is_optimized, outcome }

@@ -1,6 +1,6 @@
 //! The suite's notation for a tree: an entry for each node, indented by its depth.
 
-use xpath4_formats::html::original_name;
+use xpath4_formats::page_names::original_name;
 use xpath4_xdm::{Node, NodeKind};
 
 pub fn of_tree(document: &Node) -> Vec<String> {

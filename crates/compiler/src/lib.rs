@@ -43,7 +43,9 @@ const PASSES: [(&str, Pass); 12] = [
 pub struct Settings {
     pub statics: StaticContext,
     /// The external variables, in the order in which an evaluation gives their values.
-    pub variables: Vec<QName>,
+    pub variables: Vec<(QName, SequenceType)>,
+    /// The host coerces the context value and the variables to their types.
+    pub context_type: SequenceType,
     pub optimize: bool,
     /// Whether to verify the IR after each pass, and have the VM check each inferred property on
     /// the values that pass. A failed check is a fault of the compiler, and panics.
@@ -58,6 +60,7 @@ impl Default for Settings {
         Settings {
             statics: StaticContext::default(),
             variables: Vec::new(),
+            context_type: SequenceType::ANY,
             optimize: true,
             checks: cfg!(debug_assertions),
             max_length: 16 << 20,
@@ -66,14 +69,27 @@ impl Default for Settings {
     }
 }
 
+/// What a program may assume of the context value and the variables.
+#[derive(Clone, Copy)]
+pub enum Inputs<'a> {
+    Stored,
+    /// They may be lazy. The program shares its static context, and so all that is prepared
+    /// there, with this one for stored inputs.
+    Lazy(&'a Program),
+}
+
 pub fn compile(source: &str, settings: &Settings) -> Result<Arc<Program>> {
-    let (graph, root) = analyze(source, settings)?;
+    compile_for(Inputs::Stored, source, settings)
+}
+
+pub fn compile_for(inputs: Inputs, source: &str, settings: &Settings) -> Result<Arc<Program>> {
+    let (graph, root) = analyze(inputs, source, settings)?;
     emit::program(&graph, root, &graph.parameters, settings.checks).map(Arc::new)
 }
 
 /// The IR after optimization, and the bytecode.
 pub fn explain(source: &str, settings: &Settings) -> Result<(String, String)> {
-    let (graph, root) = analyze(source, settings)?;
+    let (graph, root) = analyze(Inputs::Stored, source, settings)?;
     Ok((graph.describe(root), emit::program(&graph, root, &graph.parameters, false)?.to_string()))
 }
 
@@ -85,7 +101,7 @@ pub fn sequence_type(source: &str, settings: &Settings) -> Result<SequenceType> 
     lower::Resolver(&settings.statics).sequence_type(parsed)
 }
 
-fn analyze(source: &str, settings: &Settings) -> Result<(Graph, Id)> {
+fn analyze(inputs: Inputs, source: &str, settings: &Settings) -> Result<(Graph, Id)> {
     let max_length = settings.max_length.min(u32::MAX as usize);
     if source.len() > max_length {
         let message = format!("the expression is longer than the limit of {max_length} bytes");
@@ -97,7 +113,7 @@ fn analyze(source: &str, settings: &Settings) -> Result<(Graph, Id)> {
         let arena = Bump::with_capacity(source.len().min(1 << 16) * 24);
         let module = parse(&arena, source, settings.max_nesting)?;
         let _charge = Charge::new(arena.allocated_bytes());
-        lower::module(&module, settings)?
+        lower::module(&module, inputs, settings)?
     };
     let passes = if settings.optimize { &PASSES[..] } else { &PASSES[..1] };
     for (name, pass) in passes {

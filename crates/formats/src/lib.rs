@@ -12,6 +12,7 @@ pub mod ixml;
 pub mod json;
 pub mod normalization;
 pub mod packing;
+pub mod page_names;
 pub mod serialize;
 mod simd;
 mod texts;

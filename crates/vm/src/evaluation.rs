@@ -19,6 +19,8 @@ pub const DEFAULT_MAX_CALL_DEPTH: usize = 10_000_000;
 pub struct Input {
     pub dynamics: Handle<DynamicContext>,
     pub context_value: Option<Value>,
+    /// The context position and size.
+    pub position: [i64; 2],
     /// One for each variable that the program was compiled with.
     pub variables: Vec<Value>,
     pub max_call_depth: usize,
@@ -29,6 +31,7 @@ impl Default for Input {
         Input {
             dynamics: Handle::default(),
             context_value: None,
+            position: [1, 1],
             variables: Vec::new(),
             max_call_depth: DEFAULT_MAX_CALL_DEPTH,
         }
@@ -74,18 +77,18 @@ pub fn iterate(
 }
 
 fn start(program: &Arc<Program>, input: Input) -> Result<(Handle<Evaluation>, Box<Fiber>)> {
-    let Input { dynamics, context_value, mut variables, max_call_depth } = input;
-    let main = program.main();
-    if variables.len() + 2 != main.parameters as usize {
+    let Input { dynamics, context_value, position, mut variables, max_call_depth } = input;
+    let (main, declared) = (program.main(), program.uses_variable().len());
+    if variables.len() != declared {
         bail!(
             XPDY0002,
-            "the expression has {} variables, but {} are given",
-            main.parameters - 2,
+            "the expression has {declared} variables, but {} are given",
             variables.len()
         );
     }
-    let has_lazy_input = !program.tables.claims.is_empty()
-        && variables.iter().chain(&context_value).any(Value::is_lazy);
+    if main.parameters as usize > declared + 2 {
+        variables.extend(position.map(Value::integer));
+    }
     let mut focus = [context_value.is_some().into(), context_value.unwrap_or_default()];
     let mut fiber = Fiber::first(program, max_call_depth);
     fiber.enter(main, &mut focus, &[])?;
@@ -100,7 +103,6 @@ fn start(program: &Arc<Program>, input: Input) -> Result<(Handle<Evaluation>, Bo
         program: program.clone(),
         context,
         max_call_depth,
-        has_lazy_input,
         first: Loan::default(),
         idle: Mutex::default(),
     };
@@ -113,8 +115,6 @@ pub struct Evaluation {
     pub context: Context,
     pub max_call_depth: usize,
     pub memories: Memories,
-    /// The host has given a very long range. Claims take every input for stored, so none is checked.
-    pub has_lazy_input: bool,
     /// The fiber for callbacks from built-in functions, unless one is already running on it.
     first: Loan<Option<Box<Fiber>>>,
     /// Other fibers that hold no values. They keep their resolved node tests.

@@ -417,11 +417,7 @@ impl Registers<'_> {
     pub fn check(self, evaluation: &Evaluation, source: Register, claim: u32) {
         let (claim, value) = (&evaluation.program.tables.claims[claim as usize], &self[source]);
         budget::note(1);
-        assert!(
-            evaluation.has_lazy_input || (claim.holds)(value),
-            "the compiler inferred {}, but it is {value:?}",
-            claim.text
-        );
+        assert!((claim.holds)(value), "the compiler inferred {}, but it is {value:?}", claim.text);
     }
 }
 

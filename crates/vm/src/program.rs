@@ -25,8 +25,11 @@ pub struct Tables {
     /// For each instruction, the bytes of the source text that it came from.
     pub spans: Vec<Range<u32>>,
     /// The last one is the whole expression. It yields the result, and its arguments are whether
-    /// there is a context value, that value, and the external variables.
+    /// there is a context value, that value, the external variables, and then the context position
+    /// and size if it reads either.
     pub routines: Vec<Routine>,
+    /// For each external variable, whether the expression refers to it.
+    pub uses_variable: Vec<bool>,
     pub constants: Vec<Value>,
     pub steps: Vec<(Axis, NodeTest)>,
     pub functions: Vec<&'static Entry>,
@@ -78,12 +81,18 @@ impl Program {
         &self.statics
     }
 
+    /// For each external variable, whether the expression refers to it.
+    pub fn uses_variable(&self) -> &[bool] {
+        &self.tables.uses_variable
+    }
+
     /// Roughly the memory that the program holds, apart from what its constants have charged.
     pub fn table_bytes(&self) -> usize {
         let Tables {
             code,
             spans,
             routines,
+            uses_variable,
             constants,
             steps,
             functions,
@@ -103,6 +112,7 @@ impl Program {
             + bytes(code)
             + bytes(spans)
             + bytes(routines)
+            + bytes(uses_variable)
             + bytes(constants)
             + bytes(functions)
             + bytes(claims)

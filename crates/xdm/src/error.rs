@@ -33,6 +33,8 @@ struct Details {
     code: QName,
     message: String,
     span: Option<Range<usize>>,
+    /// The line and the column in the document that was being read.
+    place: Option<(usize, usize)>,
     limit: Option<Limit>,
     cause: Option<Cause>,
     remedies: Vec<Remedy>,
@@ -81,7 +83,8 @@ impl Error {
     #[cold]
     pub fn with_name(code: QName, message: impl Into<String>) -> Error {
         let (message, remedies) = (message.into(), Vec::new());
-        Error(Box::new(Details { code, message, span: None, limit: None, cause: None, remedies }))
+        let (span, place, limit, cause) = (None, None, None, None);
+        Error(Box::new(Details { code, message, span, place, limit, cause, remedies }))
     }
 
     /// A limit was reached. Code that turns errors into values must pass these on.
@@ -107,6 +110,10 @@ impl Error {
 
     pub fn span(&self) -> Option<Range<usize>> {
         self.0.span.clone()
+    }
+
+    pub fn place(&self) -> Option<(usize, usize)> {
+        self.0.place
     }
 
     pub fn limit(&self) -> Option<Limit> {
@@ -139,6 +146,12 @@ impl Error {
     pub fn at(mut self, span: Range<usize>) -> Error {
         self.0.span.get_or_insert(span);
         self
+    }
+
+    /// Says where in a document it is. The place of a reference replaces that within its entity.
+    pub fn located(mut self, place: impl Into<(usize, usize)>) -> Error {
+        let (line, column) = *self.0.place.insert(place.into());
+        self.context(format_args!("line {line}, column {column}"))
     }
 
     pub fn caused_by(mut self, cause: Cause) -> Error {

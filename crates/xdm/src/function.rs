@@ -8,7 +8,7 @@ use crate::budget::{self, Charge};
 use crate::disposal::dispose;
 use crate::handle::{Handle, Held};
 use crate::types::{FunctionType, Shared};
-use crate::{QName, Result, Value};
+use crate::{QName, Result, Value, bail};
 
 /// What a function item does. It carries all the context that it needs.
 pub trait Callable: Any + Send + Sync {
@@ -34,6 +34,11 @@ pub trait Callable: Any + Send + Sync {
     /// The memory that it holds besides its own size, and that no value within it pays for.
     fn held_bytes(&self) -> usize {
         0
+    }
+
+    /// Of a host's function with optional parameters, the longest form that has at most `_count`.
+    fn form_within(&self, _count: usize) -> Option<Function> {
+        None
     }
 
     /// Gets exactly `arity` arguments, which it coerces itself and may take.
@@ -103,6 +108,21 @@ impl Function {
         self.0.arity
     }
 
+    /// The form of a host's function that has this other number of parameters.
+    pub fn with_arity(&self, arity: usize) -> Option<Function> {
+        self.0.callable.form_within(arity).filter(|form| form.arity() == arity)
+    }
+
+    /// The form of the function that takes the most of `count` arguments. Most have just one form.
+    #[inline]
+    pub fn fitted_to(self, count: usize) -> Function {
+        if count == self.arity() {
+            self
+        } else {
+            self.0.callable.form_within(count).unwrap_or(self)
+        }
+    }
+
     /// Calls the function. Arguments beyond its arity are ignored, as after function coercion.
     pub fn call<const N: usize>(&self, mut arguments: [Value; N]) -> Result<Value> {
         let arity = self.arity().min(N);
@@ -135,11 +155,17 @@ impl Function {
     #[inline]
     pub fn call_with(&self, arguments: &mut [Value]) -> Result<Value> {
         #[cold]
-        fn wrong_count(function: &Function, count: usize) -> crate::Error {
-            crate::error!(XPTY0004, "the function {function:?} is called with {count} arguments")
+        fn with_other_count(function: &Function, arguments: &mut [Value]) -> Result<Value> {
+            let count = arguments.len();
+            match function.with_arity(count) {
+                Some(other) => other.call_with(arguments),
+                None => {
+                    bail!(XPTY0004, "the function {function:?} is called with {count} arguments")
+                }
+            }
         }
         if arguments.len() != self.arity() {
-            return Err(wrong_count(self, arguments.len()));
+            return with_other_count(self, arguments);
         }
         budget::tick()?;
         budget::descend(|| self.0.callable.call(arguments))
@@ -234,6 +260,10 @@ impl<T: Callable> Callable for Owner<T> {
 
     fn definition(&self) -> Option<u64> {
         self.get().definition()
+    }
+
+    fn form_within(&self, count: usize) -> Option<Function> {
+        self.get().form_within(count)
     }
 
     fn call(&self, arguments: &mut [Value]) -> Result<Value> {

@@ -160,6 +160,16 @@ impl fmt::Debug for QName {
     }
 }
 
+/// Whether Namespaces in XML forbids this binding.
+pub fn is_reserved(prefix: &str, uri: &str) -> bool {
+    prefix == "xmlns" || uri == namespace::XMLNS || (prefix == "xml") != (uri == namespace::XML)
+}
+
+/// Splits `Q{uri}rest` into its two parts.
+pub fn split_braced(text: &str) -> Option<(&str, &str)> {
+    text.strip_prefix("Q{")?.split_once('}')
+}
+
 /// Splits a lexical QName into prefix and local part, if it is one.
 pub fn split_lexical(text: &str) -> Option<(&str, &str)> {
     if is_ascii_ncname(text) {

@@ -73,7 +73,7 @@ impl Error {
 
     /// Like [`Error::new`], with a code of the specification (`FORG0001`) or `Q{uri}local`.
     pub fn with_code(code: &str, message: impl Into<String>) -> Error {
-        Error::dynamic(match code.strip_prefix("Q{").and_then(|rest| rest.split_once('}')) {
+        Error::dynamic(match xdm::name::split_braced(code) {
             Some((uri, local)) => xdm::Error::with_name(QName::new(uri, "", local), message),
             None => xdm::Error::new(code, message),
         })
@@ -108,6 +108,22 @@ impl Error {
     /// The bytes of the expression that it concerns.
     pub fn span(&self) -> Option<Range<usize>> {
         self.inner.span()
+    }
+
+    /// The line of the document where reading failed, from 1 on. An error in an entity is at the
+    /// reference to it.
+    ///
+    /// ```
+    /// let error = xpath4::Document::parse_json("[1,\n 2 3]").unwrap_err();
+    /// assert_eq!((error.line(), error.column()), (Some(2), Some(4)));
+    /// ```
+    pub fn line(&self) -> Option<usize> {
+        Some(self.inner.place()?.0)
+    }
+
+    /// The column that goes with [`Error::line`], in characters from 1 on.
+    pub fn column(&self) -> Option<usize> {
+        Some(self.inner.place()?.1)
     }
 
     /// The settings of the [`Loader`](crate::Loader) that may get past it.

@@ -5,11 +5,10 @@ use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use xpath4_stdlib::context::DynamicContext;
-use xpath4_vm::Input;
+use xpath4_vm::{Input, Program};
 use xpath4_xdm::atomic::{DateTime, Timezone};
 use xpath4_xdm::{self as xdm, Handle, budget, error};
 
-use crate::compiler::expand;
 use crate::{Error, Item, Limits, Query, Result, Sandbox, Sequence, Value};
 
 /// One evaluation of a [`Query`]: give it what it needs, and then ask for the result.
@@ -28,6 +27,7 @@ use crate::{Error, Item, Limits, Query, Result, Sandbox, Sequence, Value};
 pub struct Evaluation<'a> {
     query: &'a Query,
     context: Option<xdm::Value>,
+    position: [i64; 2],
     variables: Vec<Option<xdm::Value>>,
     limits: Limits,
     dynamics: Option<Handle<DynamicContext>>,
@@ -41,21 +41,45 @@ thread_local! {
 }
 
 impl<'a> Evaluation<'a> {
-    /// The context value: a document, an item or a sequence.
-    pub fn context(mut self, value: impl Into<Value>) -> Self {
-        self.context = Some(value.into().inner);
+    /// The context value: a document, an item, a value or a lazy [`Sequence`].
+    pub fn context(mut self, value: impl Into<Sequence>) -> Self {
+        self.context = self.accept(value.into());
+        self
+    }
+
+    /// What `position()` and `last()` give outside predicates and paths. Both are 1 by default.
+    ///
+    /// ```
+    /// let query = xpath4::Query::compile("`{.}: {position()} of {last()}`")?;
+    /// let label = query.evaluation().context("b").position(2, 5).evaluate()?;
+    /// assert_eq!(String::try_from(label)?, "b: 2 of 5");
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    pub fn position(mut self, position: usize, size: usize) -> Self {
+        match i64::try_from(size) {
+            Ok(last) if (1..=size).contains(&position) => self.position = [position as i64, last],
+            _ => {
+                let message = format!("expected a position from 1 to {size}, found {position}");
+                self.mistake = Some(xdm::Error::new("XPDY0002", message));
+            }
+        }
         self
     }
 
     /// The value of a variable that [`Compiler::variable`](crate::Compiler::variable) declared.
-    pub fn variable(mut self, name: &str, value: impl Into<Value>) -> Self {
-        let declared = self.query.variables();
-        let place = declared.iter().position(|known| known.is("", name)).or_else(|| {
-            let name = expand(name, self.query.program.statics()).ok()?;
-            declared.iter().position(|known| *known == name)
-        });
-        match place {
-            Some(place) => self.variables[place] = Some(value.into().inner),
+    /// A lazy [`Sequence`] is read only as far as the query needs it.
+    ///
+    /// ```
+    /// use xpath4::{Compiler, Sequence};
+    ///
+    /// let query = Compiler::new().variable("n").compile("$n[. * . gt 50][1]")?;
+    /// let naturals = Sequence::lazy((1_i64..).map(Ok));
+    /// assert_eq!(i64::try_from(query.evaluation().variable("n", naturals).evaluate()?)?, 8);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    pub fn variable(mut self, name: &str, value: impl Into<Sequence>) -> Self {
+        match self.query.place_of(name) {
+            Some(place) => self.variables[place] = self.accept(value.into()),
             None => self.mistake = Some(error!(XPST0008, "the variable ${name} is not declared")),
         }
         self
@@ -109,22 +133,22 @@ impl<'a> Evaluation<'a> {
 
     /// The whole result.
     pub fn evaluate(self) -> Result<Value> {
-        let (program, limits) = (&self.query.program, self.limits.clone());
-        let value = self.run(|input| xpath4_vm::evaluate(program, input))?;
+        let limits = self.limits.clone();
+        let value = self.run(xpath4_vm::evaluate)?;
         Ok(Value::wrap(value, &limits))
     }
 
     /// The first item of the result. The others are not computed.
     pub fn first(self) -> Result<Option<Item>> {
-        let (program, limits) = (&self.query.program, self.limits.clone());
-        let item = self.run(|input| xpath4_vm::iterate(program, input)?.next().transpose())?;
+        let limits = self.limits.clone();
+        let first = |program, input| xpath4_vm::iterate(program, input)?.next().transpose();
+        let item = self.run(first)?;
         Ok(item.map(|item| Item::wrap(item, &limits)))
     }
 
     /// The effective boolean value of the result, of which at most two items are computed.
     pub fn test(self) -> Result<bool> {
-        let program = &self.query.program;
-        self.run(|input| {
+        self.run(|program, input| {
             let mut items = xpath4_vm::iterate(program, input)?;
             let start = match items.next().transpose()? {
                 None => return Ok(false),
@@ -140,17 +164,18 @@ impl<'a> Evaluation<'a> {
 
     /// The result, computed item by item. A timeout counts from now, over all the items.
     pub fn iter(self) -> Sequence {
-        let (program, limits) = (&self.query.program, self.limits.clone());
-        let value = self.into_input().and_then(|input| xpath4_vm::stream(program, input));
-        let failed = |error| xdm::Value::lazy(std::iter::once(Err(error)));
-        Sequence::of_evaluation(value.unwrap_or_else(failed), limits)
+        let limits = self.limits.clone();
+        Sequence::of_evaluation(limits, || {
+            self.prepare().and_then(|(program, input)| xpath4_vm::stream(program, input))
+        })
     }
 
     pub(crate) fn new(query: &'a Query) -> Self {
         Evaluation {
             query,
             context: None,
-            variables: vec![None; query.variables().len()],
+            position: [1, 1],
+            variables: vec![None; query.program.uses_variable().len()],
             limits: Limits::new(),
             dynamics: None,
             now: None,
@@ -162,17 +187,23 @@ impl<'a> Evaluation<'a> {
         Handle::make_mut(self.dynamics.get_or_insert_default())
     }
 
-    fn run<T>(self, work: impl FnOnce(Input) -> xdm::Result<T>) -> Result<T> {
+    #[inline]
+    fn accept(&mut self, input: Sequence) -> Option<xdm::Value> {
+        input.into_input().map_err(|error| self.mistake = Some(error)).ok()
+    }
+
+    fn run<T>(self, work: impl FnOnce(&'a Arc<Program>, Input) -> xdm::Result<T>) -> Result<T> {
         let limits = self.limits.clone();
-        let input = self.into_input().map_err(Error::dynamic)?;
+        let work = || self.prepare().and_then(|(program, input)| work(program, input));
         let outcome = match limits.are_set() {
-            true => limits.run(|| budget::check().and_then(|()| work(input))),
-            false => limits.join(|| work(input)),
+            true => limits.run(|| budget::check().and_then(|()| work())),
+            false => limits.join(work),
         };
         outcome.map_err(Error::dynamic)
     }
 
-    fn into_input(mut self) -> xdm::Result<Input> {
+    /// Coerces the inputs to their types, and chooses the program that suits them.
+    fn prepare(mut self) -> xdm::Result<(&'a Arc<Program>, Input)> {
         if let Some(mistake) = self.mistake {
             return Err(mistake);
         }
@@ -180,16 +211,35 @@ impl<'a> Evaluation<'a> {
             let dynamics = self.dynamics();
             dynamics.now = Some(date_time(now, dynamics.implicit_timezone.unwrap_or_default()));
         }
-        if let Some(missing) = self.variables.iter().position(Option::is_none) {
-            let name = &self.query.variables()[missing];
-            return Err(error!(XPDY0002, "the variable ${name} was given no value"));
-        }
-        Ok(Input {
-            variables: self.variables.into_iter().map(Option::unwrap_or_default).collect(),
+        let settings = self.query.settings()?;
+        let context_type = &settings.context_type;
+        let context_value = match self.context {
+            Some(value) if !context_type.is_any() => {
+                Some(context_type.coerce(value).map_err(|it| it.context("the context value"))?)
+            }
+            None if !context_type.occurrence.allows_none() => {
+                return Err(error!(XPDY0002, "expected a context value of type {context_type}"));
+            }
+            untyped => untyped,
+        };
+        let given = self.variables.into_iter().zip(&settings.variables);
+        let variables = given.map(|(value, (name, declared))| match value {
+            None => Err(error!(XPDY0002, "the variable ${name} was given no value")),
+            Some(value) => declared.coerce(value).map_err(|it| it.context(format_args!("${name}"))),
+        });
+        let variables = variables.collect::<xdm::Result<Vec<_>>>()?;
+        let program = match variables.iter().chain(&context_value).any(xdm::Value::is_lazy) {
+            true => self.query.program_for_lazy_inputs()?,
+            false => &self.query.program,
+        };
+        let input = Input {
+            variables,
             dynamics: self.dynamics.unwrap_or_else(|| DEFAULT_DYNAMICS.with(Handle::clone)),
-            context_value: self.context,
+            context_value,
+            position: self.position,
             max_call_depth: self.limits.call_depth(),
-        })
+        };
+        Ok((program, input))
     }
 }
 

@@ -8,9 +8,9 @@
 //! # Ok::<(), xpath4::Error>(())
 //! ```
 //!
-//! A [`Compiler`] makes a [`Query`], and a [`Loader`] makes a [`Document`]. An [`Evaluation`]
-//! brings them together with variables, [`Limits`] and a [`Sandbox`], and gives a whole [`Value`]
-//! or a lazy [`Sequence`]. A [`Serializer`] writes either.
+//! A [`Compiler`] makes a [`Query`], and a [`Loader`] or a [`TreeBuilder`] makes a [`Document`].
+//! An [`Evaluation`] brings them together with variables, [`Limits`] and a [`Sandbox`], and gives a
+//! whole [`Value`] or a lazy [`Sequence`]. A [`Serializer`] writes either.
 //!
 //! Queries, documents and values are immutable, cheap to clone, and can be shared among threads.
 
@@ -26,6 +26,7 @@ mod load;
 mod query;
 mod sandbox;
 mod serializer;
+mod tree_builder;
 mod value;
 mod warning;
 
@@ -35,10 +36,11 @@ pub use compiler::Compiler;
 pub use error::{Error, ErrorKind, Limit, Result};
 pub use evaluation::Evaluation;
 pub use limits::{Cancel, DocumentLimits, Limits};
-pub use load::{Document, Format, Loader, Records};
+pub use load::{Document, Format, Loader, OwnedRecords, Records};
 pub use query::Query;
-pub use sandbox::Sandbox;
+pub use sandbox::{Resource, Sandbox};
 pub use serializer::{Method, Serializer};
+pub use tree_builder::TreeBuilder;
 pub use value::{
     Array, Atomic, AtomicKind, Function, Item, Items, JNode, Map, Node, NodeKind, Sequence, Value,
 };

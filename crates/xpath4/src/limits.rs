@@ -125,6 +125,17 @@ impl Limits {
         if Limits::are_in_force() { work() } else { self.run(work) }
     }
 
+    pub(crate) fn resume_or_join<T>(
+        &self,
+        own: Option<&mut Budget>,
+        work: impl FnOnce() -> T,
+    ) -> T {
+        match own {
+            Some(budget) => self.resume(budget, work),
+            None => self.join(work),
+        }
+    }
+
     pub(crate) fn are_in_force() -> bool {
         IN_FORCE.get().is_some()
     }

@@ -1,11 +1,13 @@
 //! Compiled expressions.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use xpath4_compiler::{Inputs, Settings};
 use xpath4_vm::Program;
-use xpath4_xdm::QName;
+use xpath4_xdm::{self as xdm, budget};
 
+use crate::compiler::expand;
 use crate::{Compiler, Error, Evaluation, Item, Limits, Result, Sequence, Value};
 
 /// A compiled expression, to be evaluated any number of times on any number of threads.
@@ -23,8 +25,15 @@ use crate::{Compiler, Error, Evaluation, Item, Limits, Result, Sequence, Value};
 #[derive(Clone)]
 pub struct Query {
     pub(crate) program: Arc<Program>,
-    source: Arc<str>,
+    recipe: Arc<Recipe>,
+}
+
+/// What it takes to compile the expression again.
+struct Recipe {
+    source: Box<str>,
     compiler: Compiler,
+    /// The optimizer has less freedom when an input may be endless, so that takes a second program.
+    for_lazy_inputs: OnceLock<Arc<Program>>,
 }
 
 impl Query {
@@ -60,12 +69,23 @@ impl Query {
 
     /// The text that was compiled.
     pub fn source(&self) -> &str {
-        &self.source
+        &self.recipe.source
+    }
+
+    /// Whether the expression refers to this variable, of those that the [`Compiler`] declared.
+    ///
+    /// ```
+    /// let query = xpath4::Compiler::new().variable("a").variable("b").compile("$a + 1")?;
+    /// assert!(query.uses_variable("a") && !query.uses_variable("b"));
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    pub fn uses_variable(&self, name: &str) -> bool {
+        self.place_of(name).is_some_and(|place| self.program.uses_variable()[place])
     }
 
     /// The optimized form and the bytecode, for people to read. The layout may change.
     pub fn explain(&self) -> Result<String> {
-        let explain = || xpath4_compiler::explain(&self.source, self.compiler.settings()?);
+        let explain = || xpath4_compiler::explain(self.source(), self.settings()?);
         let (optimized, bytecode) = Limits::new().join(explain).map_err(Error::compiling)?;
         Ok(format!("IR:\n{}\n\nBytecode:\n{}\n", optimized.trim_end(), bytecode.trim_end()))
     }
@@ -73,11 +93,39 @@ impl Query {
     pub(crate) fn new(source: &str, compiler: &Compiler) -> Result<Query> {
         let compile = || xpath4_compiler::compile(source, compiler.settings()?);
         let program = Limits::new().join(compile).map_err(Error::compiling)?;
-        Ok(Query { program, source: source.into(), compiler: compiler.clone() })
+        let (source, compiler) = (source.into(), compiler.clone());
+        let recipe = Arc::new(Recipe { source, compiler, for_lazy_inputs: OnceLock::new() });
+        Ok(Query { program, recipe })
     }
 
-    pub(crate) fn variables(&self) -> &[QName] {
-        self.compiler.settings().map_or(&[], |settings| &settings.variables)
+    pub(crate) fn settings(&self) -> xdm::Result<&Settings> {
+        self.recipe.compiler.settings()
+    }
+
+    /// The place of a variable among those that are declared.
+    pub(crate) fn place_of(&self, name: &str) -> Option<usize> {
+        let variables = &self.settings().ok()?.variables;
+        variables.iter().position(|known| known.0.is("", name)).or_else(|| {
+            let name = expand(name, self.program.statics()).ok()?;
+            variables.iter().position(|known| known.0 == name)
+        })
+    }
+
+    pub(crate) fn program_for_lazy_inputs(&self) -> xdm::Result<&Arc<Program>> {
+        let place = &self.recipe.for_lazy_inputs;
+        if let Some(program) = place.get() {
+            return Ok(program);
+        }
+        // Threads that meet here each compile, because one that waits may hold a lock of the host.
+        let inputs = Inputs::Lazy(&self.program);
+        let (program, charged) =
+            budget::weigh(|| xpath4_compiler::compile_for(inputs, self.source(), self.settings()?));
+        let program = program?;
+        if place.set(program.clone()).is_ok() {
+            let bytes = program.table_bytes() + charged + self.source().len();
+            self.program.statics().prepared.count_also(bytes);
+        }
+        Ok(place.get_or_init(|| program))
     }
 }
 
@@ -91,6 +139,6 @@ impl std::str::FromStr for Query {
 
 impl fmt::Debug for Query {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Query").field(&self.source).finish()
+        f.debug_tuple("Query").field(&self.source()).finish()
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use xpath4_formats::xml::{self, Loaded};
 use xpath4_stdlib::context::DynamicContext;
-use xpath4_stdlib::resources::{Resource, Resources};
+use xpath4_stdlib::resources::{self, Resources};
 use xpath4_stdlib::{Context, uri};
 
 use crate::{DocumentLimits, Error, Node, Result, Value};
@@ -76,9 +76,18 @@ impl Sandbox {
         self,
         resolve: impl Fn(&str) -> Result<Option<Vec<u8>>> + Send + Sync + 'static,
     ) -> Sandbox {
+        self.resource_resolver(move |uri| Ok(resolve(uri)?.map(Resource::new)))
+    }
+
+    /// Like [`Sandbox::resolver`], whose place it takes, for bytes with an encoding or a media type.
+    #[must_use]
+    pub fn resource_resolver(
+        self,
+        resolve: impl Fn(&str) -> Result<Option<Resource>> + Send + Sync + 'static,
+    ) -> Sandbox {
         self.with(|resources| {
             resources.set_resolver(Arc::new(move |uri| {
-                Ok(resolve(uri).map_err(|error| error.inner)?.map(Resource::from))
+                Ok(resolve(uri).map_err(|error| error.inner)?.map(|resource| resource.0))
             }));
         })
     }
@@ -99,6 +108,25 @@ impl Sandbox {
     #[must_use]
     pub fn collection(self, uri: impl Into<String>, items: impl Into<Value>) -> Sandbox {
         self.with(|resources| resources.add_collection(uri, items.into().inner))
+    }
+
+    /// Registers a result of `uri-collection`, which is otherwise the URIs of the documents in the
+    /// [collection](Sandbox::collection).
+    ///
+    /// ```
+    /// let sandbox = xpath4::Sandbox::new().uri_collection("app:/all", ["app:/a", "app:/b"]);
+    /// let query = xpath4::Query::compile("count(uri-collection('app:/all'))")?;
+    /// assert_eq!(i64::try_from(query.evaluation().sandbox(&sandbox).evaluate()?)?, 2);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    #[must_use]
+    pub fn uri_collection(
+        self,
+        uri: impl Into<String>,
+        members: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Sandbox {
+        let members = members.into_iter().map(Into::into).collect();
+        self.with(|resources| resources.add_uri_collection(uri, members))
     }
 
     /// The limits on each document that the expression reads or parses.
@@ -125,5 +153,40 @@ impl Sandbox {
 impl fmt::Debug for Sandbox {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Sandbox").finish_non_exhaustive()
+    }
+}
+
+/// The bytes of a URI, with what a protocol such as HTTP says about them.
+///
+/// ```
+/// use xpath4::{Query, Resource, Sandbox};
+///
+/// let page = Resource::new(b"caf\xE9").media_type("text/plain").encoding("iso-8859-1");
+/// let sandbox = Sandbox::new().resource_resolver(move |_| Ok(Some(page.clone())));
+/// let query = Query::compile("unparsed-text('app:/menu')")?;
+/// assert_eq!(String::try_from(query.evaluation().sandbox(&sandbox).evaluate()?)?, "café");
+/// # Ok::<(), xpath4::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Resource(resources::Resource);
+
+impl Resource {
+    /// Bytes about which nothing else is known.
+    pub fn new(bytes: impl Into<Vec<u8>>) -> Resource {
+        Resource(bytes.into().into())
+    }
+
+    /// The encoding of its text.
+    #[must_use]
+    pub fn encoding(mut self, label: impl Into<String>) -> Resource {
+        self.0.encoding = Some(label.into());
+        self
+    }
+
+    /// Its media type. Text with a type of XML is decoded as its declaration says.
+    #[must_use]
+    pub fn media_type(mut self, media_type: impl Into<String>) -> Resource {
+        self.0.media_type = Some(media_type.into());
+        self
     }
 }

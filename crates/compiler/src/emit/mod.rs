@@ -41,7 +41,11 @@ pub fn program(graph: &Graph, root: Id, parameters: &[Var], checks: bool) -> Res
     let mut emitter = Emitter {
         graph,
         checks: checks.then(|| Checks { allows_lazy: has_attempts() }),
-        tables: Tables::default(),
+        tables: Tables {
+            // A part that is folded to a constant has no variables.
+            uses_variable: graph.uses_variable.iter().take(parameters.len() - 2).copied().collect(),
+            ..Tables::default()
+        },
         routines: BTreeMap::new(),
         draft: Draft::default(),
         span: graph[root].span,

@@ -22,7 +22,9 @@ pub struct Facts {
 impl Facts {
     /// The nodes of `graph` have their properties.
     pub fn of(graph: &Graph) -> Facts {
-        let mut facts = Facts::default();
+        let has_endless_source = graph.parameters.iter().any(|&input| graph[input].may_be_lazy);
+        // The host sees in which order its sequences are read.
+        let mut facts = Facts { has_endless_source, acts: has_endless_source, ..Facts::default() };
         graph.nodes.iter().for_each(|node| facts.note(graph, &node.op));
         facts.has_endless_arrays &= facts.has_endless_source;
         facts

@@ -50,8 +50,11 @@ pub struct Graph {
     nodes: Vec<Node>,
     /// What is known of the value of each variable.
     variables: Vec<Properties>,
-    /// Whether there is a context value, that value, and the external variables.
+    /// Whether there is a context value, that value, the external variables, and then the context
+    /// position and size if either is read.
     pub parameters: Vec<Var>,
+    /// For each external variable, whether the expression refers to it.
+    pub uses_variable: Vec<bool>,
     /// What is known of the variables that get their values in a circle, once that is settled. The
     /// name of a routine stands for its result.
     pub assumed: BTreeMap<Var, Properties>,
@@ -61,16 +64,18 @@ pub struct Graph {
 }
 
 impl Graph {
-    pub fn new(statics: Handle<StaticContext>, external_variables: usize) -> Graph {
-        let mut variables = Vec::with_capacity(external_variables + 16);
+    /// `inputs` describe the context value and the external variables.
+    pub fn new(statics: Handle<StaticContext>, inputs: impl Iterator<Item = Properties>) -> Graph {
+        let mut variables = Vec::with_capacity(inputs.size_hint().0 + 16);
         variables.push(Properties::one(Items::BOOLEAN));
-        variables.resize(external_variables + 2, Properties::FROM_HOST);
+        variables.extend(inputs);
         let parameters = (0..variables.len() as u32).map(Var).collect();
         let nodes = Vec::with_capacity(64);
         Graph {
             nodes,
             variables,
             parameters,
+            uses_variable: Vec::new(),
             assumed: BTreeMap::new(),
             statics,
             facts: Facts::default(),

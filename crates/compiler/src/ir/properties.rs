@@ -29,9 +29,6 @@ pub struct Properties {
 impl Properties {
     pub const UNKNOWN: Properties =
         Properties { call_effects: Effects::ALL, ..Properties::many(Items::ANY).lazy_if(true) };
-    /// The context value or an external variable, whose own items are always stored.
-    pub const FROM_HOST: Properties =
-        Properties { call_effects: Effects::FOREIGN, ..Properties::many(Items::ANY) };
     /// What gives no value at all.
     pub const NEVER: Properties = Properties::one(Items::NONE);
     pub const EMPTY: Properties = Properties::optional(Items::NONE);
@@ -72,6 +69,14 @@ impl Properties {
             Occurrence::OneOrMore => Properties { may_be_empty: false, ..Properties::many(items) },
             Occurrence::ZeroOrMore => Properties::many(items),
         }
+    }
+
+    /// The context value or an external variable.
+    pub fn from_host(declared: &SequenceType, may_be_lazy: bool) -> Properties {
+        let known = Properties::of_type(declared);
+        let may_be_lazy = may_be_lazy && known.may_be_many;
+        let effects = Effects::FOREIGN.only_if(may_be_lazy);
+        Properties { may_be_lazy, effects, call_effects: Effects::FOREIGN, ..known }
     }
 
     pub fn of_value(value: &Value) -> Properties {

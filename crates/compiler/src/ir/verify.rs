@@ -79,7 +79,7 @@ mod tests {
     const SPAN: Span = Span { start: 0, end: 0 };
 
     fn with_constant() -> (Graph, Id) {
-        let mut graph = Graph::new(Default::default(), 0);
+        let mut graph = Graph::new(Default::default(), [Properties::UNKNOWN].into_iter());
         let constant = graph.add(Op::Constant("text".into()), SPAN);
         (graph, constant)
     }

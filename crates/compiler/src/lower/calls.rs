@@ -329,7 +329,7 @@ impl Lowering<'_> {
             this.focus = Focus::Absent;
             if function.parameters.is_none() {
                 parameters.push(this.new_variable());
-                this.focus = Focus::Fixed { value: parameters[0], is_present: None };
+                this.focus = Focus::Fixed(parameters[0]);
             }
             let result = this.names.declared_type(function.return_type)?;
             let body = this.expression(function.body)?;

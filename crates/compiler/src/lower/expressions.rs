@@ -194,7 +194,7 @@ impl Lowering<'_> {
     fn pipeline_stage(&mut self, input: Id, stage: &Expr<'_>) -> Result<Id> {
         self.bind(input, |this, value| {
             this.scoped(|this| {
-                this.focus = Focus::Fixed { value, is_present: None };
+                this.focus = Focus::Fixed(value);
                 this.expression(stage)
             })
         })

@@ -19,15 +19,24 @@ use xpath4_vm::{Coercion, Role};
 use xpath4_xdm::types::{ItemType, RecordType, SequenceType, Shared};
 use xpath4_xdm::{Error, Handle, QName, Result, Value, error};
 
-use crate::Settings;
-use crate::ir::{Binding, Graph, Id, Op, Properties, Span, Var};
+use crate::ir::{Binding, Graph, Id, Items, Op, Properties, Span, Var};
+use crate::{Inputs, Settings};
 
-pub fn module(module: &Module<'_>, settings: &Settings) -> Result<(Graph, Id)> {
-    let statics = Handle::new(names::with_declarations(settings.statics.clone(), module)?);
-    let graph = Graph::new(statics.clone(), settings.variables.len());
-    let focus = Focus::Fixed { value: graph.parameters[1], is_present: Some(graph.parameters[0]) };
-    let scope =
-        settings.variables.iter().cloned().zip(graph.parameters[2..].iter().copied()).collect();
+pub fn module(module: &Module<'_>, inputs: Inputs, settings: &Settings) -> Result<(Graph, Id)> {
+    let statics = match inputs {
+        Inputs::Stored => Handle::new(names::with_declarations(settings.statics.clone(), module)?),
+        Inputs::Lazy(for_stored) => for_stored.statics().clone(),
+    };
+    let types = settings.variables.iter().map(|(_, declared)| declared);
+    let known = std::iter::once(&settings.context_type)
+        .chain(types)
+        .map(|declared| Properties::from_host(declared, matches!(inputs, Inputs::Lazy(_))));
+    let mut graph = Graph::new(statics.clone(), known);
+    let [position, size] = [(); 2].map(|()| graph.add_variable(Properties::one(Items::INTEGER)));
+    let (is_present, item) = (graph.parameters[0], graph.parameters[1]);
+    let focus = Focus::Host { is_present, parts: ItemFocus { item, position, size } };
+    let names = settings.variables.iter().map(|(name, _)| name.clone());
+    let scope = names.zip(graph.parameters[2..].iter().copied()).collect();
     let mut lowering = Lowering {
         graph,
         names: Resolver(&statics),
@@ -38,6 +47,11 @@ pub fn module(module: &Module<'_>, settings: &Settings) -> Result<(Graph, Id)> {
         record_types: Vec::new(),
     };
     let root = lowering.expression(module.body)?;
+    let variables = &lowering.graph.parameters[2..];
+    lowering.graph.uses_variable = variables.iter().map(|&it| lowering.is_read(it)).collect();
+    if lowering.is_read(position) || lowering.is_read(size) {
+        lowering.graph.parameters.extend([position, size]);
+    }
     Ok((lowering.graph, root))
 }
 
@@ -56,10 +70,12 @@ struct Lowering<'a> {
 #[derive(Clone, Copy)]
 enum Focus {
     Absent,
-    /// Any value, at position 1 of 1. The host's may turn out to be absent.
-    Fixed {
-        value: Var,
-        is_present: Option<Var>,
+    /// Any value, at position 1 of 1.
+    Fixed(Var),
+    /// Any value at any position, which may turn out to be absent.
+    Host {
+        is_present: Var,
+        parts: ItemFocus,
     },
     Item(ItemFocus),
 }
@@ -224,9 +240,8 @@ impl Lowering<'_> {
 
     fn context_value(&mut self, span: Span) -> Id {
         self.focus_part(span, |this, focus| match focus {
-            Focus::Item(ItemFocus { item: value, .. }) | Focus::Fixed { value, .. } => {
-                this.read(value, span)
-            }
+            Focus::Item(parts) | Focus::Host { parts, .. } => this.read(parts.item, span),
+            Focus::Fixed(value) => this.read(value, span),
             Focus::Absent => this.constant((), span),
         })
     }
@@ -234,7 +249,7 @@ impl Lowering<'_> {
     /// The context position or size, as `pick` says.
     fn context_number(&mut self, pick: fn(ItemFocus) -> Var, span: Span) -> Id {
         self.focus_part(span, |this, focus| match focus {
-            Focus::Item(focus) => this.read(pick(focus), span),
+            Focus::Item(parts) | Focus::Host { parts, .. } => this.read(pick(parts), span),
             _ => this.constant(1_i64, span),
         })
     }
@@ -244,7 +259,7 @@ impl Lowering<'_> {
         let part = part(self, self.focus);
         match self.focus {
             Focus::Absent => self.apply(Operator::Fail(absent_focus()), &[], span),
-            Focus::Fixed { is_present: Some(is_present), .. } => {
+            Focus::Host { is_present, .. } => {
                 let is_present = self.read(is_present, span);
                 let failure = self.apply(Operator::Fail(absent_focus()), &[], span);
                 self.add(Op::If { condition: is_present, then: part, otherwise: failure }, span)
@@ -257,7 +272,10 @@ impl Lowering<'_> {
     fn captured_focus(&mut self, span: Span) -> Vec<Id> {
         let variables = match self.focus {
             Focus::Absent => return Vec::new(),
-            Focus::Fixed { value, is_present } => [is_present, Some(value), None, None],
+            Focus::Fixed(value) => [None, Some(value), None, None],
+            Focus::Host { is_present, parts: ItemFocus { item, position, size } } => {
+                [is_present, item, position, size].map(Some)
+            }
             Focus::Item(ItemFocus { item, position, size }) => {
                 [None, Some(item), Some(position), Some(size)]
             }

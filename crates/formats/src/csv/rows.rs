@@ -239,7 +239,7 @@ impl<'a> Rows<'a> {
     #[cold]
     fn error_at(&self, offset: usize, message: &str) -> Error {
         let (known, place) = self.landmark;
-        error!(FOCV0001, "{}: {message}", position_after(place, &self.text[known..offset]))
+        error!(FOCV0001, "{message}").located(position_after(place, &self.text[known..offset]))
     }
 
     pub(super) fn rest(&self) -> &'a str {

@@ -36,7 +36,7 @@ pub fn append_chunk(
 ) -> Result<bool> {
     decoder.note_bad_bytes(warnings, text.len());
     let chunk =
-        decoder.next_chunk().map_err(|error| error.context(position_after(origin, text)))?;
+        decoder.next_chunk().map_err(|error| error.located(position_after(origin, text)))?;
     let Some(chunk) = chunk else { return Ok(false) };
     budget::reserve(text.len() + chunk.len())?;
     if is_clean(chunk) {

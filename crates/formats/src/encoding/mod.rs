@@ -169,7 +169,7 @@ pub fn decode_exactly(bytes: &[u8], encoding: Encoding) -> Result<Cow<'_, str>> 
         match decoder.next_chunk() {
             Ok(Some(chunk)) => text.push_str(chunk),
             Ok(None) => return Ok(Cow::Owned(text)),
-            Err(error) => return Err(error.context(Position::START.after(&text))),
+            Err(error) => return Err(error.located(Position::START.after(&text))),
         }
         budget::reserve(text.len())?;
     }
@@ -255,6 +255,12 @@ impl Position {
             },
             None => Position { column: self.column + text.chars().count(), ..self },
         }
+    }
+}
+
+impl From<Position> for (usize, usize) {
+    fn from(position: Position) -> (usize, usize) {
+        (position.line, position.column)
     }
 }
 

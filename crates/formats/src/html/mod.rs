@@ -27,7 +27,6 @@ use crate::warnings::{Tolerance, Warnings};
 use crate::xml;
 use construction::Construction;
 use lines::Lines;
-pub use xml_names::original_name;
 
 #[derive(Clone, Debug)]
 pub struct Options {

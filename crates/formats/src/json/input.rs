@@ -102,7 +102,7 @@ impl<'a> Input<'a> {
         source.decoder.note_bad_bytes(&mut self.warnings, window.len());
         self.warnings.locate(|offset| self.window_start.after(&window[..offset]));
         let chunk = source.decoder.next_chunk();
-        let Some(chunk) = chunk.map_err(|error| error.context(self.window_start.after(window)))?
+        let Some(chunk) = chunk.map_err(|error| error.located(self.window_start.after(window)))?
         else {
             return Ok(false);
         };
@@ -127,7 +127,7 @@ impl<'a> Input<'a> {
     /// Says that `error` arose at the position.
     #[cold]
     pub fn locate(&self, error: Error) -> Error {
-        error.context(self.window_start.after(&self.window[..self.position]))
+        error.located(self.window_start.after(&self.window[..self.position]))
     }
 
     /// The syntax error for what stands `offset` bytes ahead.

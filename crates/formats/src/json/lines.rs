@@ -147,7 +147,7 @@ impl<'a> Lines<'a> {
         let bad_bytes = self.bad_bytes.iter().map(|offset| offset - self.position);
         for offset in bad_bytes.take_while(|&offset| offset < length) {
             if tolerance != Tolerance::Recover {
-                return Err(self.decoder.bad_bytes().context(start.after(&text[..offset])));
+                return Err(self.decoder.bad_bytes().located(start.after(&text[..offset])));
             }
             self.decoder.note_replacement(&mut input.warnings, offset);
             input.warnings.locate(|offset| start.after(&text[..offset]));
@@ -192,8 +192,10 @@ impl<'a> Lines<'a> {
                 None => searched = rest.len(),
             }
             if let Err(error) = self.refill() {
+                let start = Position { line: self.line, column: 1 };
+                let place = start.after(&self.text[self.position..]);
                 (self.position, self.is_exhausted) = (self.text.len(), true);
-                return Err(error.context(format_args!("line {}", self.line)));
+                return Err(error.located(place));
             }
         }
     }

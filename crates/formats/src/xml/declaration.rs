@@ -5,7 +5,7 @@ use xpath4_xdm::{Remedy, Result, error};
 
 use super::malformed;
 use super::scanner::Scanner;
-use crate::encoding::Encoding;
+use crate::encoding::{Encoding, Position};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd)]
 pub enum Version {
@@ -91,16 +91,17 @@ pub fn detect_encoding(head: &[u8]) -> Result<Encoding> {
     let Some(label) = declared_label(&head[mark.unwrap_or(0)..]) else { return Ok(Encoding::Utf8) };
     match Encoding::for_label(label) {
         None => {
-            let error =
-                error!(FODC0006, "line 1, column 1: the encoding \"{label}\" is not supported");
+            let error = error!(FODC0006, "the encoding \"{label}\" is not supported")
+                .located(Position::START);
             Err(error.with_remedy(Remedy::new("to name the one that it has", "encoding", "LABEL")))
         }
         Some(declared) if declared.is_wide() => Ok(Encoding::Utf8),
         Some(Encoding::Utf8 | Encoding::Ascii) if marked.is_some() => Ok(Encoding::Utf8),
-        Some(_) if marked.is_some() => malformed!(
-            "line 1, column 1: the byte-order mark says UTF-8 and the declaration {label}; \
-             name the encoding"
-        ),
+        Some(_) if marked.is_some() => Err(error!(
+            FODC0006,
+            "the byte-order mark says UTF-8 and the declaration {label}; name the encoding"
+        )
+        .located(Position::START)),
         Some(declared) => Ok(declared),
     }
 }

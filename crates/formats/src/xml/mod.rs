@@ -82,7 +82,7 @@ fn parse(window: Window, size: usize, options: &Options, warnings: &mut Warnings
 }
 
 /// A comment of the data model has no two hyphens in a row, and none at its end.
-pub(crate) fn comment_text(text: &str) -> Cow<'_, str> {
+pub fn comment_text(text: &str) -> Cow<'_, str> {
     if !text.contains("--") && !text.ends_with('-') {
         return text.into();
     }

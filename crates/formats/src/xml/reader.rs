@@ -135,7 +135,7 @@ impl<'a> Reader<'a> {
             Some((expansion, _)) => expansion.locate(error),
             None => error,
         };
-        error.context(self.window.locate(self.window.position))
+        error.located(self.window.locate(self.window.position))
     }
 }
 

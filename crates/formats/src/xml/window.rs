@@ -218,7 +218,7 @@ impl<'a> Window<'a> {
             return Ok(text);
         }
         self.landmark.1 = Position::START.after(&text[..scanner.position]);
-        self.declaration = declaration.map_err(|error| error.context(self.landmark.1))?;
+        self.declaration = declaration.map_err(|error| error.located(self.landmark.1))?;
         Ok(scanner.rest())
     }
 
@@ -229,7 +229,7 @@ impl<'a> Window<'a> {
         text.reserve(chunk.len());
         let outcome =
             self.normalizer.append(chunk, text, self.declaration.version, &mut self.warnings);
-        outcome.map_err(|error| error.context(self.locate(self.text.len())))?;
+        outcome.map_err(|error| error.located(self.locate(self.text.len())))?;
         self.locate_warnings();
         Ok(())
     }
@@ -241,7 +241,7 @@ impl<'a> Window<'a> {
 
     fn undecodable(&mut self, error: Error) -> Error {
         let error = if error.is("FOUT1190") { error.recode("FODC0006") } else { error };
-        error.context(self.locate(self.text.len()))
+        error.located(self.locate(self.text.len()))
     }
 }
 

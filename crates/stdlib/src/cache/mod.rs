@@ -31,6 +31,8 @@ impl<T: Weighed> Weighed for Arc<T> {
 pub struct Cache {
     table: Mutex<Table>,
     keeper: OnceLock<Keeper>,
+    /// What else the query has gained since it was compiled, and cannot give up.
+    fixed_bytes: AtomicUsize,
 }
 
 /// Whoever counts this cache towards a bound of its own.
@@ -58,6 +60,12 @@ impl Cache {
         lock(&self.table).bytes()
     }
 
+    /// Tells the keeper that the query has grown in another way.
+    pub fn count_also(&self, bytes: usize) {
+        self.fixed_bytes.fetch_add(bytes, SeqCst);
+        self.settle();
+    }
+
     /// Returns within the bound after an evaluation, which may have added entries or made them grow.
     fn settle(&self) {
         let Some(keeper) = self.keeper.get() else {
@@ -82,7 +90,7 @@ impl Cache {
         if table.bytes() > max_bytes {
             table.shrink(max_bytes);
         }
-        table.bytes()
+        table.bytes() + self.fixed_bytes.load(SeqCst)
     }
 }
 

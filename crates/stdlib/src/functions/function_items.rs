@@ -61,6 +61,7 @@ pub fn function_annotations(_: &Context, _: Value) -> Result<()> {
 }
 
 pub fn apply(_: &Context, function: Function, arguments: Array) -> Result<Value> {
+    let function = function.fitted_to(arguments.len());
     if arguments.len() < function.arity() {
         bail!(FOAP0001, "the function {function:?} is applied to {} arguments", arguments.len());
     }
@@ -74,6 +75,13 @@ pub fn partial_apply(_: &Context, function: Item, arguments: &Map) -> Result<Val
     if arguments.is_empty() {
         return Ok(function.into());
     }
+    let last_place = arguments.keys().filter_map(|key| usize::try_from(key.as_i64()?).ok()).max();
+    let function = match (function, last_place) {
+        (Item::Function(function), Some(last)) if last > function.arity() => {
+            function.fitted_to(last).into()
+        }
+        (function, _) => function,
+    };
     let (mut places, mut given) = (List::new(), Vec::new());
     for index in 0..function.to_function().map_or(0, |function| function.arity()) {
         let argument = arguments.get(&(index + 1).into());

@@ -59,6 +59,7 @@ fn partially_apply(
 ) -> Result<Function> {
     // The old signature and the new one are both held, and so is a value for each parameter.
     budget::afford(places.len() * (2 * size_of::<SequenceType>() + size_of::<Value>()))?;
+    let function = function.fitted_to(places.len());
     let signature = function.signature();
     if signature.parameters.len() != places.len() {
         bail!(XPTY0004, "the function {function:?} is given {} arguments", places.len());

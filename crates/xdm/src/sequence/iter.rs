@@ -10,8 +10,9 @@ pub struct Iter {
 
 impl Iter {
     /// The items not read yet.
+    #[inline]
     pub fn rest(self) -> Result<Value> {
-        self.value.skip(self.index)
+        if self.index == 0 { Ok(self.value) } else { self.value.skip(self.index) }
     }
 
     pub fn is_lazy(&self) -> bool {

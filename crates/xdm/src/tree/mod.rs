@@ -17,8 +17,10 @@ mod ranks;
 mod scan;
 mod step;
 
+use std::any::Any;
 use std::fmt;
 use std::ops::Range;
+use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
 pub use axis::Axis;
@@ -117,6 +119,8 @@ pub struct TreeInfo {
     pub entity_bases: Vec<(u32, Arc<str>)>,
     /// Node, line and column, in order; empty unless the reader was asked for them.
     pub locations: Vec<(u32, u32, u32)>,
+    /// What a host that has built the tree wants to find again from its nodes.
+    pub origins: Option<AssertUnwindSafe<Box<dyn Any + Send + Sync>>>,
 }
 
 pub struct Tree {

@@ -237,6 +237,7 @@ impl FunctionType {
 impl Shared<FunctionType> {
     /// Function coercion.
     pub fn coerce(&self, function: Function) -> Result<Function> {
+        let function = self.fit(function);
         let arity = function.arity();
         if arity > self.parameters.len() {
             return Err(mismatch(&**self, &Item::Function(function).describe()));
@@ -253,6 +254,15 @@ impl Shared<FunctionType> {
         let takes_anything = self.parameters.iter().all(is_any);
         let signature = self.clone();
         Ok(Function::new(Coerced { function: Some(function), signature, takes_anything }))
+    }
+
+    /// Chooses the form of a host's function that has optional parameters.
+    fn fit(&self, function: Function) -> Function {
+        // After the items, a built-in function offers its callback a position or the groups of a
+        // match. An optional parameter, as in Python's `str.strip`, is not meant for those.
+        let offers_extra = matches!(self, Shared::Static(_))
+            && matches!(&*self.parameters, [_, .., last] if !matches!(last.item, ItemType::Any));
+        function.fitted_to(self.parameters.len() - usize::from(offers_extra))
     }
 }
 

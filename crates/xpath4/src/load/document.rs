@@ -14,9 +14,9 @@ use crate::{Format, Item, Loader, Node, Result, Value, Warning};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Document {
-    pub(super) value: Value,
-    pub(super) format: Format,
-    pub(super) warnings: Vec<Warning>,
+    pub(crate) value: Value,
+    pub(crate) format: Format,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl Document {

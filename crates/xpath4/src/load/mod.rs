@@ -4,6 +4,7 @@ mod detect;
 mod document;
 mod format;
 mod open;
+mod owned_records;
 mod readers;
 mod records;
 
@@ -16,6 +17,7 @@ use std::sync::Arc;
 pub use document::Document;
 pub use format::Format;
 use open::Reading;
+pub use owned_records::OwnedRecords;
 pub use records::Records;
 use xpath4_formats::encoding::{Encoding, Source};
 use xpath4_formats::warnings::{Tolerance, Warnings};
@@ -52,6 +54,8 @@ pub struct Loader {
     quotes: Option<bool>,
     is_parallel: bool,
     record_names: Vec<String>,
+    /// Whether an array on a line of JSON Lines is one record, although arrays are split.
+    keeps_lines: bool,
 }
 
 impl Default for Loader {
@@ -74,6 +78,7 @@ impl Loader {
             quotes: None,
             is_parallel: false,
             record_names: Vec::new(),
+            keeps_lines: false,
         }
     }
 
@@ -194,7 +199,22 @@ impl Loader {
     /// Like [`Loader::record_element`], for elements that have any of these names.
     #[must_use]
     pub fn record_elements(self, names: impl IntoIterator<Item = impl Into<String>>) -> Loader {
-        Loader { record_names: names.into_iter().map(Into::into).collect(), ..self }
+        let record_names = names.into_iter().map(Into::into).collect();
+        Loader { record_names, keeps_lines: false, ..self }
+    }
+
+    /// Like [`Loader::record_element`] with `*`, except that a line of JSON Lines stays one record,
+    /// also if it is an array.
+    ///
+    /// ```
+    /// let loader = xpath4::Loader::new().each_record();
+    /// assert_eq!(loader.records("[1, 2, 3]".as_bytes())?.count(), 3);
+    /// assert_eq!(loader.records("[1, 2, 3]\n[4]\n".as_bytes())?.count(), 2);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    #[must_use]
+    pub fn each_record(self) -> Loader {
+        Loader { keeps_lines: true, ..self.record_element("*") }
     }
 
     /// CSV: the separator of fields, which is otherwise detected.
@@ -254,15 +274,40 @@ impl Loader {
 
     /// Reads a file.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Document> {
-        let mut loader = self.clone().origin(&path);
-        let file = File::open(path).map_err(|cause| loader.failure(unreadable(cause)))?;
-        loader.xml.size_hint = file.metadata().ok().and_then(|about| about.len().try_into().ok());
+        let (loader, file) = self.open_file(path.as_ref())?;
         loader.read(file)
     }
 
     /// Reads a stream of any size piece by piece: see [`Records`].
     pub fn records<'a>(&'a self, reader: impl Read + 'a) -> Result<Records<'a>> {
         self.run(|| Records::new(self, reader))
+    }
+
+    /// Like [`Loader::records`], for records that borrow nothing and can move to another thread.
+    pub fn into_records(self, reader: impl Read + Send + 'static) -> Result<OwnedRecords> {
+        OwnedRecords::new(self, reader)
+    }
+
+    /// Reads a file of any size piece by piece.
+    ///
+    /// ```
+    /// let path = std::env::temp_dir().join("xpath4-load-records.csv");
+    /// std::fs::write(&path, "n\n1\n2\n").unwrap();
+    /// assert_eq!(xpath4::Loader::new().record_element("*").load_records(&path)?.count(), 2);
+    /// # std::fs::remove_file(path).unwrap();
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    pub fn load_records(&self, path: impl AsRef<Path>) -> Result<OwnedRecords> {
+        let (loader, file) = self.open_file(path.as_ref())?;
+        loader.into_records(file)
+    }
+
+    /// The file, and a loader that knows its name and size.
+    fn open_file(&self, path: &Path) -> Result<(Loader, File)> {
+        let mut loader = self.clone().origin(path);
+        let file = File::open(path).map_err(|cause| loader.failure(unreadable(cause)))?;
+        loader.xml.size_hint = file.metadata().ok().and_then(|about| about.len().try_into().ok());
+        Ok((loader, file))
     }
 
     fn document(&self, reading: &Reading, source: Source) -> xdm::Result<Document> {

@@ -5,7 +5,7 @@ use std::io::Read;
 
 use xpath4_formats::encoding;
 use xpath4_formats::packing::Peek;
-use xpath4_formats::warnings::Warnings;
+use xpath4_formats::warnings::{self, Warnings};
 use xpath4_formats::{csv, json, xml};
 use xpath4_xdm::{self as xdm, Remedy, bail, error};
 
@@ -62,7 +62,11 @@ impl<'a> Records<'a> {
     /// What has been skipped, repaired or guessed so far. As reading goes on, the counts grow and
     /// new kinds are added at the end.
     pub fn warnings(&self) -> impl ExactSizeIterator<Item = Warning> {
-        self.warnings.as_slice().iter().cloned().map(Warning)
+        self.noted_warnings().iter().cloned().map(Warning)
+    }
+
+    pub(super) fn noted_warnings(&self) -> &[warnings::Warning] {
+        self.warnings.as_slice()
     }
 
     pub(super) fn new(loader: &'a Loader, reader: impl Read + 'a) -> xdm::Result<Records<'a>> {
@@ -119,7 +123,8 @@ impl<'a> Source<'a> {
                 Source::Values(Box::new(json::Stream::new(input, loader.json_options(), is_split)?))
             }
             Format::JsonLines => {
-                Source::Lines(Box::new(json::Lines::new(input, loader.json_options(), is_split)?))
+                let splits = is_split && !loader.keeps_lines;
+                Source::Lines(Box::new(json::Lines::new(input, loader.json_options(), splits)?))
             }
             Format::Csv if is_split => {
                 Source::Rows(Box::new(csv::Stream::new(input, &loader.table_options())?))

@@ -1,13 +1,12 @@
-//! Function items, and functions that the host writes.
+//! Function items.
 
 use std::fmt;
-use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+use std::ops::RangeInclusive;
 
 use xpath4_compiler::Settings;
-use xpath4_xdm::types::{FunctionType, ItemType, Occurrence, Shared};
-use xpath4_xdm::{self as xdm, Callable, QName, bail};
+use xpath4_xdm::{self as xdm, error};
 
+use super::host::{HostBody, HostFunction};
 use crate::{Error, Limits, Result, Sequence, Value};
 
 /// A function item.
@@ -28,8 +27,47 @@ impl Function {
         signature: &str,
         body: impl Fn(&[Value]) -> Result<R> + Send + Sync + 'static,
     ) -> Result<Function> {
-        let function = HostBody::new(body).to_function(None, signature, &Settings::default());
-        Ok(Function(function.map_err(Error::compiling)?, Limits::new()))
+        Function::of_host(signature, HostBody::new(body))
+    }
+
+    /// An anonymous function, written as for
+    /// [`Compiler::streaming_function`](crate::Compiler::streaming_function).
+    ///
+    /// ```
+    /// let second = xpath4::Function::streaming("fn(item()*) as item()?", |mut arguments| {
+    ///     arguments[0].nth(1).transpose()
+    /// })?;
+    /// let query = xpath4::Query::compile(".(generate(1, fn { . * 10 }))")?;
+    /// assert_eq!(i64::try_from(query.evaluate(second)?)?, 10);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    pub fn streaming<R: Into<Sequence>>(
+        signature: &str,
+        body: impl Fn(Vec<Sequence>) -> Result<R> + Send + Sync + 'static,
+    ) -> Result<Function> {
+        Function::of_host(signature, HostBody::streaming(body))
+    }
+
+    /// Lets a function that the host wrote take any of these numbers of arguments. Those beyond its
+    /// signature have the type `item()*`.
+    ///
+    /// As the callback of a built-in function it gets all the items that it can take. It gets a
+    /// position, or the groups of a match, only if its signature has a parameter for that.
+    ///
+    /// ```
+    /// let count = xpath4::Function::new("fn() as xs:integer", |arguments| Ok(arguments.len()))?;
+    /// let query = xpath4::Query::compile(".(), .('a', 'b'), for-each('a', .)")?;
+    /// assert_eq!(Vec::<i64>::try_from(query.evaluate(count.with_arities(0..=2)?)?)?, [0, 2, 1]);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    pub fn with_arities(self, arities: RangeInclusive<usize>) -> Result<Function> {
+        match self.0.downcast::<HostFunction>().filter(|_| arities.contains(&self.arity())) {
+            Some(own) => Ok(Function(own.with_arities(arities), self.1)),
+            None => Err(Error::compiling(error!(
+                XPTY0004,
+                "expected a function of the host with an arity in {arities:?}, found {self:?}"
+            ))),
+        }
     }
 
     /// Its name with any prefix, unless it is anonymous.
@@ -48,88 +86,15 @@ impl Function {
         let result = self.1.join(|| self.0.call_with(&mut arguments)?.force());
         Ok(Value::wrap(result.map_err(Error::dynamic)?, &self.1))
     }
+
+    fn of_host(signature: &str, body: HostBody) -> Result<Function> {
+        let function = body.to_function(None, signature, &Settings::default());
+        Ok(Function(function.map_err(Error::compiling)?, Limits::new()))
+    }
 }
 
 impl fmt::Debug for Function {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
-    }
-}
-
-/// A closure of the host. It is equal only to its clones.
-#[derive(Clone)]
-pub(crate) struct HostBody(Arc<Closure>);
-
-type Closure = dyn Fn(&[Value]) -> Result<Sequence> + Send + Sync;
-
-impl HostBody {
-    pub fn new<R: Into<Sequence>>(
-        body: impl Fn(&[Value]) -> Result<R> + Send + Sync + 'static,
-    ) -> HostBody {
-        HostBody(Arc::new(move |arguments| body(arguments).map(Into::into)))
-    }
-
-    pub fn to_function(
-        &self,
-        name: Option<QName>,
-        signature: &str,
-        settings: &Settings,
-    ) -> xdm::Result<xdm::Function> {
-        // A new error, because the span of the original lies in the signature.
-        let parsed = xpath4_compiler::sequence_type(signature, settings).map_err(|error| {
-            xdm::Error::with_name(error.code().clone(), error.message())
-                .context(format_args!("in the signature \"{signature}\""))
-        })?;
-        let (ItemType::Function(signature), Occurrence::One) = (parsed.item, parsed.occurrence)
-        else {
-            bail!(XPST0003, "expected a signature like fn(item()) as item(), found {signature:?}");
-        };
-        Ok(xdm::Function::new(HostFunction { name, signature, body: self.clone() }))
-    }
-}
-
-impl PartialEq for HostBody {
-    fn eq(&self, other: &HostBody) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-}
-
-impl Eq for HostBody {}
-
-impl Hash for HostBody {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        Arc::as_ptr(&self.0).addr().hash(state);
-    }
-}
-
-impl fmt::Debug for HostBody {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("closure")
-    }
-}
-
-struct HostFunction {
-    name: Option<QName>,
-    signature: Shared<FunctionType>,
-    body: HostBody,
-}
-
-impl Callable for HostFunction {
-    fn name(&self) -> Option<QName> {
-        self.name.clone()
-    }
-
-    fn signature(&self) -> Shared<FunctionType> {
-        self.signature.clone()
-    }
-
-    fn call(&self, arguments: &mut [xdm::Value]) -> xdm::Result<xdm::Value> {
-        self.signature.coerce_arguments(arguments)?;
-        let whole = |value: &mut xdm::Value| Ok(Value::wrap(value.take().force()?, &Limits::new()));
-        let arguments = arguments.iter_mut().map(whole).collect::<xdm::Result<Vec<_>>>()?;
-        let result = self.body.0(&arguments).map_err(|error| error.inner)?.into_inner()?;
-        // The host's time is unknown, so a call counts as many steps.
-        xdm::budget::spend(256)?;
-        self.signature.result.coerce(result).map_err(|error| error.context("a host's result"))
     }
 }

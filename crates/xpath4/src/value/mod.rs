@@ -4,6 +4,7 @@ mod atomic;
 mod containers;
 mod conversions;
 mod function;
+mod host;
 mod item;
 mod node;
 mod sequence;
@@ -16,7 +17,7 @@ use std::ops::Range;
 pub use atomic::{Atomic, AtomicKind};
 pub use containers::{Array, JNode, Map};
 pub use function::Function;
-pub(crate) use function::HostBody;
+pub(crate) use host::HostBody;
 pub use item::Item;
 pub use node::{Node, NodeKind};
 pub use sequence::Sequence;
@@ -46,6 +47,16 @@ impl Value {
     /// The empty sequence.
     pub fn empty() -> Value {
         Value::default()
+    }
+
+    /// The integers from `first` to `last`, which take no memory.
+    ///
+    /// ```
+    /// assert_eq!(xpath4::Value::range(1, 1_000_000_000_000)?.len(), 1_000_000_000_000);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    pub fn range(first: i64, last: i64) -> Result<Value> {
+        Ok(Value::wrap(xdm::Value::range(first, last).map_err(Error::dynamic)?, &Limits::new()))
     }
 
     /// The number of items.

@@ -1,10 +1,13 @@
 //! Nodes of XML and HTML trees.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::LazyLock;
 
+use xpath4_formats::page_names::original_name;
 use xpath4_xdm as xdm;
 
+use crate::tree_builder::Origins;
 use crate::{Query, Result, Serializer};
 
 /// A node, which keeps its document alive. Equality is identity, and the order is document order.
@@ -73,9 +76,44 @@ impl Node {
         self.0.text()
     }
 
-    /// The value of the attribute with this name, in no namespace.
+    /// Whether it belongs to a web page: a document that was read as HTML, or in which a
+    /// [lenient](crate::TreeBuilder::lenient) builder has met a name that XML does not allow.
+    ///
+    /// ```
+    /// assert!(xpath4::Document::parse_html("<p>")?.root().unwrap().is_html());
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    pub fn is_html(&self) -> bool {
+        self.0.tree().info().is_html
+    }
+
+    /// Its name as the document writes it. That differs from [`Node::name`] where a web page has
+    /// a name that XML does not allow, which queries see in an encoded form.
+    ///
+    /// ```
+    /// let page = xpath4::Document::parse_html("<a @click=go></a>")?;
+    /// let found = xpath4::Node::try_from(xpath4::Query::compile("//@*")?.evaluate(&page)?)?;
+    /// assert_eq!((found.name(), &*found.written_name()), ("U000040click", "@click"));
+    /// assert_eq!(found.parent().unwrap().attribute("@click"), Some("go"));
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    pub fn written_name(&self) -> Cow<'_, str> {
+        if self.is_html() { original_name(self.name()) } else { self.name().into() }
+    }
+
+    /// The value of the attribute with this name, in no namespace. On a web page it can also be the
+    /// [written name](Node::written_name), in any letter case.
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.0.attribute("", name)
+        self.0.attribute("", name).or_else(|| {
+            let tree = self.0.tree();
+            let is_written_so = |&id: &u32| {
+                let written = tree.name(id).map(|own| original_name(own.lexical()));
+                written.is_some_and(|written| written.eq_ignore_ascii_case(name))
+            };
+            let is_on_page = self.is_html() && self.0.is_stored();
+            let found = is_on_page.then(|| tree.attributes(self.0.id()).find(is_written_so))??;
+            Some(tree.text(found))
+        })
     }
 
     /// The value of an attribute in a namespace.
@@ -129,6 +167,27 @@ impl Node {
         Some(locations[place].1 as usize)
     }
 
+    /// What the host gave for it to [`TreeBuilder::origin`](crate::TreeBuilder::origin), if that
+    /// has the type `T`.
+    pub fn origin<T: 'static>(&self) -> Option<&T> {
+        let origins = self.origin_table().filter(|_| self.0.is_stored())?;
+        Some(&origins[origins.binary_search_by_key(&self.0.id(), |entry| entry.0).ok()?].1)
+    }
+
+    /// Each node of its tree that has an [origin](Node::origin), in document order.
+    ///
+    /// ```
+    /// let mut builder = xpath4::TreeBuilder::with_origins();
+    /// builder.start("a")?.origin('x').start("b")?.origin('y').end()?.end()?;
+    /// let root = builder.finish()?.root().unwrap();
+    /// let (node, _) = root.origins::<char>().find(|(_, origin)| **origin == 'y').unwrap();
+    /// assert_eq!(node.name(), "b");
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    pub fn origins<T: 'static>(&self) -> impl Iterator<Item = (Node, &T)> {
+        self.origin_table().into_iter().flatten().map(|(id, origin)| (Node(self.0.at(*id)), origin))
+    }
+
     /// An expression that selects it from the root, as `fn:path` gives it.
     pub fn path(&self) -> Result<String> {
         static PATH: LazyLock<Result<Query>> = LazyLock::new(|| Query::compile("path(.)"));
@@ -138,6 +197,10 @@ impl Node {
     /// Its markup. That is an error for an attribute; a [`Serializer`] has more options.
     pub fn to_xml(&self) -> Result<String> {
         Serializer::new().to_string(self)
+    }
+
+    fn origin_table<T: 'static>(&self) -> Option<&Origins<T>> {
+        self.0.tree().info().origins.as_ref()?.downcast_ref()
     }
 
     fn nearest(&self, axis: xdm::Axis) -> Option<Node> {

@@ -3,10 +3,14 @@
 use std::fmt;
 use std::iter::FusedIterator;
 
+use xpath4_xdm as xdm;
 use xpath4_xdm::budget::{self, Budget};
-use xpath4_xdm::{self as xdm, sequence::Iter};
+use xpath4_xdm::sequence::{Iter, Lazy, Piece, Source};
 
 use crate::{Error, Item, Limits, Result, Value};
+
+/// A host's iterator takes an unknown time, so each of its items counts as many steps.
+const STEPS_PER_ITEM: usize = 256;
 
 /// A sequence that computes an item only when it is asked for one. It may be endless, and can be
 /// dropped half way. An error ends it.
@@ -32,7 +36,8 @@ pub struct Sequence {
 }
 
 impl Sequence {
-    /// A sequence that pulls from `items` on demand: the lazy result of a host function.
+    /// A sequence that pulls from `items` on demand. It can be the context, a variable, or the
+    /// result of a host's function. An item is kept only while the query can read it again.
     pub fn lazy<T: Into<Item>>(
         items: impl Iterator<Item = Result<T>> + Send + 'static,
     ) -> Sequence {
@@ -40,7 +45,26 @@ impl Sequence {
             Ok(item) => Ok(item.into().unwrap_into(&mut Limits::new())),
             Err(error) => Err(error.inner),
         });
+        let items = items.map(|item| budget::spend(STEPS_PER_ITEM).and(item));
         Sequence::new(xdm::Value::lazy(items), Limits::new())
+    }
+
+    /// Like [`Sequence::lazy`], for values of any length, such as [`Records`](crate::Records).
+    ///
+    /// ```
+    /// use xpath4::{Compiler, Loader, Sequence};
+    ///
+    /// let rows = Loader::new().record_element("*").into_records("n,m\n1,2\n3,4\n".as_bytes())?;
+    /// let query = Compiler::new().variable("rows").compile("sum($rows?m)")?;
+    /// let total = query.evaluation().variable("rows", Sequence::flatten(rows)).evaluate()?;
+    /// assert_eq!(i64::try_from(total)?, 6);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    pub fn flatten<T: Into<Sequence>>(
+        parts: impl Iterator<Item = Result<T>> + Send + 'static,
+    ) -> Sequence {
+        let parts = parts.map(|part| part.map_err(|error| error.inner)?.into().into_input());
+        Sequence::new(xdm::Value::Lazy(Lazy::of_pieces(Parts(parts))), Limits::new())
     }
 
     /// Computes all the remaining items.
@@ -53,14 +77,28 @@ impl Sequence {
         Sequence { items: Some(value.into_iter()), limits, budget: None, pulls: 0 }
     }
 
-    pub(crate) fn of_evaluation(value: xdm::Value, limits: Limits) -> Sequence {
-        Sequence {
-            budget: limits.are_set().then(|| limits.start()),
-            ..Sequence::new(value, limits)
+    /// `start` runs under the budget that the items then share. Its failure is the first item.
+    pub(crate) fn of_evaluation(
+        limits: Limits,
+        start: impl FnOnce() -> xdm::Result<xdm::Value>,
+    ) -> Sequence {
+        let mut budget = limits.are_set().then(|| limits.start());
+        let failed = |error| xdm::Value::lazy(std::iter::once(Err(error)));
+        let value = limits.resume_or_join(budget.as_mut(), start).unwrap_or_else(failed);
+        Sequence { budget, ..Sequence::new(value, limits) }
+    }
+
+    /// The remaining items, for another evaluation to read. They keep any limits of their own.
+    #[inline]
+    pub(crate) fn into_input(mut self) -> xdm::Result<xdm::Value> {
+        match self.budget.is_some() && self.limits.are_set() {
+            true => Ok(xdm::Value::lazy(std::iter::from_fn(move || self.pull().transpose()))),
+            false => self.into_inner(),
         }
     }
 
-    pub(crate) fn into_inner(self) -> xdm::Result<xdm::Value> {
+    #[inline]
+    fn into_inner(self) -> xdm::Result<xdm::Value> {
         self.items.map_or(Ok(xdm::Value::Empty), Iter::rest)
     }
 
@@ -69,13 +107,8 @@ impl Sequence {
         mut self,
         work: impl FnOnce(xdm::Value) -> xdm::Result<T>,
     ) -> Result<T> {
-        let (limits, budget) = (std::mem::take(&mut self.limits), self.budget.take());
-        let work = || work(self.into_inner()?);
-        let outcome = match budget {
-            Some(mut budget) => limits.resume(&mut budget, work),
-            None => limits.join(work),
-        };
-        outcome.map_err(Error::dynamic)
+        let (limits, mut budget) = (std::mem::take(&mut self.limits), self.budget.take());
+        limits.resume_or_join(budget.as_mut(), || work(self.into_inner()?)).map_err(Error::dynamic)
     }
 
     fn pull(&mut self) -> xdm::Result<Option<xdm::Item>> {
@@ -94,6 +127,15 @@ impl Sequence {
             }
             items.try_next()
         })
+    }
+}
+
+struct Parts<I>(I);
+
+impl<I: Iterator<Item = xdm::Result<xdm::Value>> + Send> Source for Parts<I> {
+    fn next_piece(&mut self) -> xdm::Result<Piece> {
+        budget::spend(STEPS_PER_ITEM)?;
+        Ok(self.0.next().transpose()?.map_or(Piece::Last(xdm::Value::Empty), Piece::More))
     }
 }
 

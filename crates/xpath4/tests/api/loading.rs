@@ -59,3 +59,26 @@ fn external_entities_need_a_grant() {
     let trusting = loader.external_entities(&Sandbox::new().resource("app:/e.txt", "inside"));
     assert_eq!(trusting.parse_str(text).unwrap().root().unwrap().text(), "inside");
 }
+
+#[test]
+fn an_error_has_its_place_as_numbers() {
+    let nested = xpath4::DocumentLimits::new().max_nesting(3);
+    for (format, bytes, place) in [
+        (Format::Xml, &b"<a>\n \xC3\xA9&</a>"[..], (2, 4)),
+        (Format::Xml, b"<a>\n\xFF</a>", (2, 1)),
+        (Format::Xml, b"<?xml version='1.0' encoding='none'?><a/>", (1, 1)),
+        (Format::Xml, b"<!DOCTYPE a [<!ENTITY e '<b'>]>\n<a>&e;</a>", (2, 7)),
+        (Format::Json, b"[1,\n 2 3]", (2, 4)),
+        (Format::JsonLines, b"1\n[2 3]\n", (2, 4)),
+        (Format::Csv, b"a,b\n1,2\n3,\"4\n", (3, 3)),
+        (Format::Html, b"<p>\n<b><i>", (2, 4)),
+    ] {
+        let loader = Loader::new().format(format).limits(nested);
+        let whole = loader.parse_bytes(bytes).unwrap_err();
+        assert_eq!(whole.line().zip(whole.column()), Some(place), "{whole}");
+        let loader = if format == Format::Html { loader } else { loader.record_element("*") };
+        let streamed = loader.records(bytes).and_then(|all| all.collect::<Result<Vec<_>, _>>());
+        assert_eq!(streamed.unwrap_err().line(), Some(place.0), "{whole}");
+    }
+    assert_eq!(Document::load("no such file").unwrap_err().line(), None);
+}

@@ -1,10 +1,14 @@
 //! The Rust interface itself.
 
 mod cache;
+mod context;
 mod depth;
 mod evaluation;
+mod host_functions;
+mod lazy_inputs;
 mod limits;
 mod loading;
 mod runaways;
 mod sandbox;
+mod tree_builder;
 mod values;

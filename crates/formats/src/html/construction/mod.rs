@@ -22,7 +22,7 @@ use super::lines::Lines;
 use super::page::{Attribute, Page, Span};
 use super::tokenizer::{Token, Tokenizer};
 use super::{Options, check_size};
-use crate::encoding::Encoding;
+use crate::encoding::{Encoding, Position};
 use crate::warnings::{Tolerance, Warnings};
 use formatting::Formatting;
 use stack::Open;
@@ -150,7 +150,7 @@ impl<'a> Construction<'a> {
                 self.dom.lines.resize(self.dom.len(), lines.at(self.tokenizer.position));
             }
             if self.dom.len() > nodes_before || !self.table_text.is_empty() {
-                self.check_limits(options, &mut lines)?;
+                self.check_limits(options)?;
             }
             if options.fail_on_error {
                 self.refuse_error(token, &mut lines)?;
@@ -229,10 +229,11 @@ impl<'a> Construction<'a> {
     }
 
     #[inline]
-    fn check_limits(&mut self, options: &Options, lines: &mut Lines) -> Result<()> {
+    fn check_limits(&mut self, options: &Options) -> Result<()> {
         if self.open.len() > options.max_depth {
-            let line = lines.at(self.tokenizer.position);
-            return Err(options.limits().too_deep().context(format!("line {line}")));
+            let source = self.page().source;
+            let before = &source[..source.floor_char_boundary(self.tokenizer.position)];
+            return Err(options.limits().too_deep().located(Position::START.after(before)));
         }
         check_size(self.dom.len())?;
         self.tokenizer.charge()?;

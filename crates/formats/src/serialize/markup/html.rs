@@ -39,11 +39,7 @@ impl Writer<'_, '_, '_> {
     /// A name as its page had it, with the characters that XML lacks, as in `@click`.
     #[inline]
     pub(super) fn written<'n>(&self, name: &'n str) -> Cow<'n, str> {
-        #[cfg(feature = "html")]
-        if self.is_page {
-            return crate::html::original_name(name);
-        }
-        name.into()
+        if self.is_page { crate::page_names::original_name(name) } else { name.into() }
     }
 
     /// Writes the `meta` element that names the encoding.

@@ -73,7 +73,7 @@ pub fn node(context: &Context, kind: NodeKind, name: Value, content: Value) -> R
                 .atomize_optional("the URI of a namespace")?
                 .map(|uri| uri.cast(xpath4_xdm::AtomicType::AnyUri));
             let uri = uri.transpose()?.map_or(Ok(Str::EMPTY), |uri| uri.to_str())?;
-            if uri.is_empty() || names::is_reserved(&prefix, &uri) {
+            if uri.is_empty() || xpath4_xdm::name::is_reserved(&prefix, &uri) {
                 bail!(XQDY0101, "the prefix \"{prefix}\" cannot be bound to \"{uri}\"");
             }
             tree.namespace_node(&prefix, &uri)?;

@@ -1,15 +1,10 @@
 //! The names of constructed nodes.
 
-use xpath4_xdm::name::{is_ncname, is_whitespace, namespace, split_lexical};
+use xpath4_xdm::name::{is_ncname, is_reserved, is_whitespace, namespace, split_lexical};
 use xpath4_xdm::text::collapse_whitespace;
 use xpath4_xdm::{Atomic, QName, Result, Str, Value, bail, error};
 
 use crate::Context;
-
-/// Whether Namespaces in XML forbids this binding.
-pub fn is_reserved(prefix: &str, uri: &str) -> bool {
-    prefix == "xmlns" || uri == namespace::XMLNS || (prefix == "xml") != (uri == namespace::XML)
-}
 
 pub fn element(context: &Context, name: &Value) -> Result<QName> {
     let name = qualified(context, name, context.statics().constructed_element_namespace())?;

@@ -1,24 +1,25 @@
 //! The static context.
 
+mod declared;
+
 use std::collections::HashSet;
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 use std::sync::{Arc, LazyLock, OnceLock};
 
+use declared::Declared;
+pub(crate) use declared::{expand, sequence_type};
 use xpath4_compiler::Settings;
 use xpath4_formats::xml::UNDECLARED_NAMESPACE;
-use xpath4_stdlib::DecimalFormat;
-use xpath4_stdlib::collation::Collation;
 use xpath4_stdlib::context::{DefaultNamespace, StaticContext};
-use xpath4_xdm::name::{is_ncname, split_lexical};
-use xpath4_xdm::{self as xdm, QName, bail, error};
+use xpath4_xdm as xdm;
 
 use crate::value::HostBody;
 use crate::{Error, Query, Result, Sequence, Value};
 
 /// The static context in which expressions are compiled.
 ///
-/// Names are written `local`, `prefix:local` or `Q{uri}local`. A wrong name, signature or
+/// Names are written `local`, `prefix:local` or `Q{uri}local`. A wrong name, type or
 /// collation is reported by [`Compiler::compile`].
 ///
 /// ```
@@ -42,24 +43,6 @@ struct Shared {
     resolved: OnceLock<xdm::Result<Settings>>,
     fingerprint: OnceLock<u64>,
 }
-
-/// All that the host said, as it said it.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-struct Declared {
-    namespaces: Vec<(String, String)>,
-    default_namespace: DefaultNamespace,
-    variables: Vec<String>,
-    functions: Vec<(String, String, HostBody)>,
-    base_uri: Option<String>,
-    default_collation: Option<String>,
-    decimal_formats: Vec<(Option<String>, Properties)>,
-    xpath1: bool,
-    skips_optimizer: bool,
-    max_length: Option<usize>,
-    max_nesting: Option<usize>,
-}
-
-type Properties = Vec<(String, String)>;
 
 impl Compiler {
     /// The standard context: the prefixes `xs`, `fn`, `map`, `array`, `math`, `xml`, `xsi`, `err`
@@ -125,7 +108,38 @@ impl Compiler {
     /// Declares a variable, without its `$`. Each evaluation must give its value.
     #[must_use]
     pub fn variable(self, name: impl Into<String>) -> Compiler {
-        self.with(|declared| declared.variables.push(name.into()))
+        self.with(|declared| declared.variables.push((name.into(), None)))
+    }
+
+    /// Declares a variable with a sequence type. Each evaluation coerces its value to that type, as
+    /// it would the argument of a function, and the optimizer relies on it.
+    ///
+    /// ```
+    /// let query = xpath4::Compiler::new().typed_variable("n", "xs:double").compile("$n div 0")?;
+    /// assert_eq!(f64::try_from(query.evaluation().variable("n", 1).evaluate()?)?, f64::INFINITY);
+    /// assert_eq!(query.evaluation().variable("n", "one").evaluate().unwrap_err().code(), "XPTY0004");
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    #[must_use]
+    pub fn typed_variable(
+        self,
+        name: impl Into<String>,
+        sequence_type: impl Into<String>,
+    ) -> Compiler {
+        self.with(|declared| declared.variables.push((name.into(), Some(sequence_type.into()))))
+    }
+
+    /// The sequence type to which each evaluation coerces its context value. Unless the type allows
+    /// the empty sequence, there must be such a value.
+    ///
+    /// ```
+    /// let query = xpath4::Compiler::new().context_type("map(*)").compile("?id")?;
+    /// assert_eq!(query.evaluate(7).unwrap_err().code(), "XPTY0004");
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    #[must_use]
+    pub fn context_type(self, sequence_type: impl Into<String>) -> Compiler {
+        self.with(|declared| declared.context_type = Some(sequence_type.into()))
     }
 
     /// Adds a function. `signature` is a function type, such as `fn(xs:string) as xs:string*`.
@@ -140,6 +154,31 @@ impl Compiler {
         body: impl Fn(&[Value]) -> Result<R> + Send + Sync + 'static,
     ) -> Compiler {
         let function = (name.into(), signature.into(), HostBody::new(body));
+        self.with(|declared| declared.functions.push(function))
+    }
+
+    /// Like [`Compiler::function`], but `body` reads each argument item by item, during the call or
+    /// while its own result is read. An argument may thus be endless.
+    ///
+    /// ```
+    /// use xpath4::{Compiler, Sequence};
+    ///
+    /// let query = Compiler::new()
+    ///     .streaming_function("every-other", "fn(item()*) as item()*", |mut arguments| {
+    ///         Ok(Sequence::lazy(arguments.remove(0).step_by(2)))
+    ///     })
+    ///     .compile("every-other(generate(1, fn { . + 1 }))[1 to 3]")?;
+    /// assert_eq!(Vec::<i64>::try_from(query.evaluation().evaluate()?)?, [1, 3, 5]);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    #[must_use]
+    pub fn streaming_function<R: Into<Sequence>>(
+        self,
+        name: impl Into<String>,
+        signature: impl Into<String>,
+        body: impl Fn(Vec<Sequence>) -> Result<R> + Send + Sync + 'static,
+    ) -> Compiler {
+        let function = (name.into(), signature.into(), HostBody::streaming(body));
         self.with(|declared| declared.functions.push(function))
     }
 
@@ -209,13 +248,7 @@ impl Compiler {
 
     /// Roughly the memory that each query compiled here holds for its context.
     pub(crate) fn context_bytes(&self) -> usize {
-        const PER_DECLARATION: usize = 128;
-        let Declared { namespaces, variables, functions, base_uri, .. } = &self.0.declared;
-        let bindings = namespaces.iter().map(|(prefix, uri)| prefix.len() + uri.len());
-        let texts = bindings.chain(variables.iter().chain(base_uri).map(String::len));
-        size_of::<StaticContext>()
-            + texts.map(|bytes| 2 * bytes + PER_DECLARATION).sum::<usize>()
-            + functions.len() * PER_DECLARATION
+        self.0.declared.bytes()
     }
 
     fn with(self, change: impl FnOnce(&mut Declared)) -> Compiler {
@@ -223,46 +256,6 @@ impl Compiler {
             .map_or_else(|shared| shared.declared.clone(), |owned| owned.declared);
         change(&mut declared);
         Compiler(Arc::new(Shared { declared, ..Shared::default() }))
-    }
-}
-
-impl Declared {
-    fn resolve(&self) -> xdm::Result<Settings> {
-        let mut settings = Settings { optimize: !self.skips_optimizer, ..Settings::default() };
-        settings.max_length = self.max_length.unwrap_or(settings.max_length);
-        settings.max_nesting = self.max_nesting.unwrap_or(settings.max_nesting);
-        if let Some((prefix, _)) = self.namespaces.iter().find(|(prefix, _)| !is_ncname(prefix)) {
-            bail!(XPST0003, "expected a namespace prefix, found \"{prefix}\"");
-        }
-        let statics = &mut settings.statics;
-        statics.namespaces = self.namespaces.clone();
-        statics.default_element_namespace = self.default_namespace.clone();
-        statics.base_uri = self.base_uri.clone();
-        statics.xpath1_compatible = self.xpath1;
-        if let Some(uri) = &self.default_collation {
-            statics.default_collation = Some((uri.clone(), Collation::from_uri(uri)?));
-        }
-        for (name, properties) in &self.decimal_formats {
-            let mut format = DecimalFormat::default();
-            properties.iter().try_for_each(|(property, value)| format.set(property, value))?;
-            format.validate()?;
-            match name {
-                Some(name) => statics.named_decimal_formats.push((expand(name, statics)?, format)),
-                None => statics.decimal_format = format,
-            }
-        }
-        for name in &self.variables {
-            let name = expand(name, statics)?;
-            if !settings.variables.contains(&name) {
-                settings.variables.push(name);
-            }
-        }
-        for (name, signature, body) in &self.functions {
-            let name = expand(name, &settings.statics)?;
-            let function = body.to_function(Some(name), signature, &settings)?;
-            settings.statics.host_functions.push(function);
-        }
-        Ok(settings)
     }
 }
 
@@ -279,20 +272,6 @@ fn prefixes_of(root: &xdm::Node) -> impl Iterator<Item = (&str, &str)> {
     offered
         .map(|it| (&*it.prefix, &*it.uri))
         .filter(|(prefix, uri)| !prefix.is_empty() && !uri.is_empty())
-}
-
-/// A name that the host wrote. Without a prefix it is in no namespace.
-pub(crate) fn expand(name: &str, statics: &StaticContext) -> xdm::Result<QName> {
-    let braced = name.strip_prefix("Q{").and_then(|rest| rest.split_once('}'));
-    match (braced, split_lexical(name)) {
-        (Some((uri, local)), _) if is_ncname(local) => Ok(QName::new(uri, "", local)),
-        (_, Some(("", local))) => Ok(QName::unqualified(local)),
-        (_, Some((prefix, local))) => {
-            let unbound = || error!(XPST0081, "the prefix of {name} is not bound to a namespace");
-            Ok(QName::new(statics.namespace_uri(prefix).ok_or_else(unbound)?, prefix, local))
-        }
-        _ => bail!(XPST0003, "expected a name, found \"{name}\""),
-    }
 }
 
 /// Two compilers are equal if they were told the same, and share their host functions.

@@ -1,0 +1,44 @@
+//! Names that a web page may have and XML may not, such as `@click`.
+
+use std::borrow::Cow;
+
+use xpath4_xdm::Result;
+use xpath4_xdm::name::{is_ncname_char, is_ncname_start};
+use xpath4_xdm::text::{self, TextBuilder};
+
+/// Writes what XML does not allow in a name as `U` and six hexadecimal digits. HTML names are in
+/// lower case, so the result is no other name.
+pub fn encoded_name(name: &str) -> Result<Cow<'_, str>> {
+    if name.starts_with(is_ncname_start) && text::all(name, is_ncname_char)? {
+        return Ok(name.into());
+    }
+    let mut escaped = TextBuilder::new();
+    for (offset, c) in name.char_indices() {
+        xpath4_xdm::budget::tick()?;
+        if if offset == 0 { is_ncname_start(c) } else { is_ncname_char(c) } {
+            escaped.push_char(c)?;
+        } else {
+            escaped.push(&format!("U{:06X}", u32::from(c)))?;
+        }
+    }
+    Ok(escaped.finish().into())
+}
+
+/// The name that a page had, from the one that it has in the data model.
+pub fn original_name(name: &str) -> Cow<'_, str> {
+    let Some((start, escapes)) = name.split_once('U') else { return name.into() };
+    let mut original = start.to_owned();
+    for part in escapes.split('U') {
+        let code = part.get(..6).and_then(|digits| u32::from_str_radix(digits, 16).ok());
+        // XHTML may have a name that merely looks encoded, which must not end its tag.
+        let fits = |c: &char| {
+            !c.is_ascii_whitespace() && !"/>".contains(*c) && (*c != '=' || original.is_empty())
+        };
+        match code.and_then(char::from_u32).filter(fits) {
+            Some(character) => original.extend([character].into_iter().chain(part[6..].chars())),
+            // SVG has names such as `maskUnits`.
+            None => original.extend(["U", part]),
+        }
+    }
+    original.into()
+}
