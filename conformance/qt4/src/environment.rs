@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use roxmltree::Node;
-use xpath4_xdm::QName;
 
 use crate::catalog::children;
 
@@ -24,7 +23,8 @@ pub struct Environment {
 }
 
 pub struct DecimalFormat {
-    pub name: Option<QName>,
+    /// `Q{uri}local`.
+    pub name: Option<String>,
     pub properties: Vec<(String, String)>,
 }
 
@@ -106,12 +106,13 @@ fn member(element: Node, folder: &Path) -> Option<Member> {
 
 fn decimal_format(element: Node) -> DecimalFormat {
     let name = element.attribute("name").map(|name| match name.split_once(':') {
-        Some((prefix, local)) => QName::new(
-            element.lookup_namespace_uri(Some(prefix)).unwrap_or_default(),
-            prefix,
-            local,
-        ),
-        None => QName::unqualified(name),
+        Some((prefix, local)) => {
+            format!(
+                "Q{{{}}}{local}",
+                element.lookup_namespace_uri(Some(prefix)).unwrap_or_default()
+            )
+        }
+        None => name.to_owned(),
     });
     let properties = element.attributes().filter(|attribute| attribute.name() != "name");
     let properties = properties.map(|own| (own.name().to_owned(), own.value().to_owned()));

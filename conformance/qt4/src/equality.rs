@@ -1,47 +1,45 @@
-//! Equality of values. Only nodes and functions are left to the engine's `fn:deep-equal`.
+//! Equality of values. The runner walks sequences, maps and arrays itself. It asks the engine only to
+//! compare two atomic items, nodes or functions.
 
-use std::cmp::Ordering;
-
-use xpath4_xdm::atomic::{Timezone, compare, convert_untyped};
-use xpath4_xdm::{Atomic, Item, Result, Value};
+use xpath4::{Atomic, Item, Result, Value};
 
 use crate::engine::Engine;
+use crate::helpers::ask;
 
 /// As `eq`, except that NaN equals itself and an untyped value takes the expected type.
 pub fn equal(found: &Value, expected: &Value) -> Result<bool> {
-    let atomize = |value: &Value| match value.as_item()? {
-        Item::Atomic(atomic) => Some(atomic.clone()),
-        Item::Node(node) => Some(node.typed_value().into()),
-        Item::JNode(node) => node.value().as_atomic().cloned(),
-        Item::Array(_) => match &value.clone().atoms().take(2).collect::<Vec<_>>()[..] {
-            [Ok(only)] => Some(only.clone()),
-            _ => None,
-        },
-        _ => None,
+    let atomize = |value: &Value| {
+        let atoms = ask("data($a)[1 to 2]", [value.clone()]).ok().filter(|_| value.len() == 1);
+        Atomic::try_from(atoms?).ok()
     };
     let (Some(found), Some(expected)) = (atomize(found), atomize(expected)) else {
         return Ok(false);
     };
-    let found = match found {
-        Atomic::String(text) if text.is_untyped() => convert_untyped(&text, &expected)?,
-        typed => typed,
-    };
-    Ok(same_atomic(&found, &expected))
+    match found.type_name() {
+        "untypedAtomic" => {
+            holds("$a = $b or ($b ne $b and xs:double($a) ne xs:double($a))", &found, &expected)
+        }
+        _ => Ok(same_atomic(&found, &expected)),
+    }
 }
 
+/// Items that cannot be compared are not the same.
 fn same_atomic(a: &Atomic, b: &Atomic) -> bool {
-    a.is_nan() && b.is_nan() || matches!(compare(a, b, Timezone::UTC), Ok(Some(Ordering::Equal)))
+    let is_nan = |atomic: &Atomic| atomic.as_f64().is_some_and(f64::is_nan);
+    is_nan(a) && is_nan(b) || holds("$a eq $b", a, b).unwrap_or(false)
+}
+
+fn holds(comparison: &str, a: &Atomic, b: &Atomic) -> Result<bool> {
+    ask(comparison, [a.into(), b.into()])?.try_into()
 }
 
 pub fn deep_equal(a: &Value, b: &Value, engine: &Engine) -> Result<bool> {
-    let pairs = a.iter().zip(b.iter());
-    Ok(a.clone().count()? == b.clone().count()?
-        && all(pairs.map(|(a, b)| same_item(&a?, &b?, engine)))?)
+    Ok(a.len() == b.len() && all(a.iter().zip(b).map(|(a, b)| same_item(&a, &b, engine)))?)
 }
 
 pub fn permutes(a: &Value, b: &Value, engine: &Engine) -> Result<bool> {
-    let mut unmatched = b.to_vec()?;
-    'items: for item in a.to_vec()? {
+    let mut unmatched = Vec::from_iter(b);
+    'items: for item in a {
         for index in 0..unmatched.len() {
             if same_item(&item, &unmatched[index], engine)? {
                 unmatched.swap_remove(index);
@@ -57,17 +55,19 @@ fn same_item(a: &Item, b: &Item, engine: &Engine) -> Result<bool> {
     match (a, b) {
         (Item::Atomic(a), Item::Atomic(b)) => Ok(same_atomic(a, b)),
         (Item::Array(a), Item::Array(b)) => {
-            let members = a.iter().zip(b.iter()).map(|(a, b)| deep_equal(a, b, engine));
+            let members = a.iter().zip(b.iter()).map(|(a, b)| deep_equal(&a?, &b?, engine));
             Ok(a.len() == b.len() && all(members)?)
         }
         (Item::Map(a), Item::Map(b)) => {
-            let is_in_b = |(key, a)| b.get(key).map_or(Ok(false), |b| deep_equal(a, b, engine));
+            let is_in_b = |entry: Result<(Atomic, Value)>| {
+                let (key, a) = entry?;
+                b.get(key)?.map_or(Ok(false), |b| deep_equal(&a, &b, engine))
+            };
             Ok(a.len() == b.len() && all(a.iter().map(is_in_b))?)
         }
-        _ => {
-            let variables = [("a", a.clone().into()), ("b", b.clone().into())];
-            Ok(engine.evaluate_with("deep-equal($a, $b)", variables)?.as_bool() == Some(true))
-        }
+        _ => engine
+            .evaluate_with("deep-equal($a, $b)", [("a", a.into()), ("b", b.into())])?
+            .try_into(),
     }
 }
 

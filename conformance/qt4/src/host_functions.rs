@@ -1,41 +1,18 @@
 //! The one function outside the standard library that cases in scope call.
 
-use xpath4_xdm::types::{FunctionType, ItemType, Occurrence, SequenceType, Shared};
-use xpath4_xdm::{Atomic, AtomicType, Callable, Function, QName, Result, Value, error};
+use xpath4::{Atomic, Compiler, Error, Result, Value};
 
-pub fn all() -> Vec<Function> {
-    vec![Function::new(UnpackDouble)]
+pub fn declare(compiler: Compiler) -> Compiler {
+    compiler.function(
+        "Q{http://expath.org/ns/binary}unpack-double",
+        "fn(xs:hexBinary, xs:integer) as xs:double",
+        unpack_double,
+    )
 }
 
 /// EXPath's `bin:unpack-double`, with which cases spell a double bit by bit.
-struct UnpackDouble;
-
-impl Callable for UnpackDouble {
-    fn name(&self) -> Option<QName> {
-        Some(QName::new("http://expath.org/ns/binary", "bin", "unpack-double"))
-    }
-
-    fn signature(&self) -> Shared<FunctionType> {
-        const fn one(kind: AtomicType) -> SequenceType {
-            SequenceType { item: ItemType::Atomic(kind), occurrence: Occurrence::One }
-        }
-        static PARAMETERS: [SequenceType; 2] =
-            [one(AtomicType::HexBinary), one(AtomicType::Integer)];
-        static SIGNATURE: FunctionType = FunctionType {
-            parameters: Shared::Static(&PARAMETERS),
-            result: one(AtomicType::Double),
-        };
-        Shared::Static(&SIGNATURE)
-    }
-
-    fn call(&self, arguments: &mut [Value]) -> Result<Value> {
-        self.signature().coerce_arguments(arguments)?;
-        let unpack = || {
-            let Atomic::Binary(octets, _) = arguments[0].as_atomic()? else { return None };
-            let offset = usize::try_from(arguments[1].as_i64()?).ok()?;
-            Some(f64::from_be_bytes(*octets.get(offset..)?.first_chunk()?))
-        };
-        let number = unpack().ok_or_else(|| error!(FOER0000, "no eight octets at this offset"))?;
-        Ok(Atomic::from(number).into())
-    }
+fn unpack_double(arguments: &[Value]) -> Result<f64> {
+    let (binary, offset) = (Atomic::try_from(&arguments[0])?, usize::try_from(&arguments[1])?);
+    let octets = binary.as_bytes().and_then(|octets| octets.get(offset..)?.first_chunk());
+    Ok(f64::from_be_bytes(*octets.ok_or_else(|| Error::new("no eight octets at this offset"))?))
 }

@@ -1,13 +1,13 @@
 //! Decides whether an outcome satisfies an assertion.
 
-use xpath4_formats::serialize::{self, Parameters};
-use xpath4_stdlib::regex::Regex;
-use xpath4_xdm::name::{is_whitespace, namespace};
-use xpath4_xdm::{Error, Result, Value, error};
+use xpath4::{Error, Limit, Result, Serializer, Value};
 
 use crate::assertion::{Assertion, Check};
 use crate::engine::Engine;
+use crate::helpers::ask;
 use crate::{equality, markup};
+
+const ERRORS: &str = "http://www.w3.org/2005/xqt-errors";
 
 /// Fails if the assertion cannot be evaluated, so that `not` cannot turn that into a pass.
 pub fn holds(assertion: &Assertion, outcome: &Result<Value>, engine: &Engine) -> Result<bool> {
@@ -40,46 +40,49 @@ pub fn holds(assertion: &Assertion, outcome: &Result<Value>, engine: &Engine) ->
 
 /// Whether the engine gave up, rather than found an error in the expression.
 pub fn is_surrender(error: &Error) -> bool {
-    error.message().contains("not implemented") || error.limit() == Some(xpath4_xdm::Limit::Time)
+    error.message().contains("not implemented") || error.limit() == Some(Limit::Time)
 }
 
 fn has_code(error: &Error, code: &str) -> bool {
     let expanded = code.strip_prefix("Q{").and_then(|rest| rest.split_once('}'));
-    let (uri, local) = expanded.unwrap_or((namespace::ERR, code));
-    !is_surrender(error) && (code == "*" || error.code().is(uri, local))
+    let (uri, local) = expanded.unwrap_or((ERRORS, code));
+    !is_surrender(error) && (code == "*" || (error.code_namespace(), error.code()) == (uri, local))
 }
 
 fn passes(check: &Check, value: &Value, engine: &Engine) -> Result<bool> {
     let evaluate = |expression: &str| engine.evaluate_with(expression, [("result", value.clone())]);
     match check {
         Check::Expression(expression) => evaluate(expression)?.effective_boolean_value(),
-        Check::Boolean(expected) => Ok(value.as_bool() == Some(*expected)),
-        Check::Count(count) => Ok(value.clone().count()? == *count),
-        Check::Type(name) => {
-            Ok(evaluate(&format!("$result instance of {name}"))?.as_bool() == Some(true))
-        }
+        Check::Boolean(expected) => Ok(as_boolean(value) == Some(*expected)),
+        Check::Count(count) => Ok(value.len() == *count),
+        Check::Type(name) => evaluate(&format!("$result instance of {name}"))?.try_into(),
         Check::Equal(expected) => equality::equal(value, &evaluate(expected)?),
         Check::DeepEqual(expected) => equality::deep_equal(value, &evaluate(expected)?, engine),
         Check::Permutation(expected) => equality::permutes(value, &evaluate(expected)?, engine),
         Check::StringValue { text, normalize_space } => {
-            let strings = value.iter().map(|item| Ok(item?.string_value()?.to_string()));
+            let strings = value.iter().map(|item| item.string_value());
             let found = strings.collect::<Result<Vec<_>>>()?.join(" ");
             Ok(if *normalize_space { words(&found).eq(words(text)) } else { found == *text })
         }
         Check::Xml { text, ignore_prefixes } => {
             markup::same(&to_xml(value)?, text, *ignore_prefixes)
-                .map_err(|cause| error!(FOER0000, "malformed XML: {cause}"))
+                .map_err(|cause| Error::new(format!("malformed XML: {cause}")))
         }
         Check::SerializationMatches { pattern, flags } => {
-            Regex::new(pattern, flags)?.is_match(to_xml(value)?.as_str().into())
+            ask("matches($a, $b, $c)", [to_xml(value)?.into(), pattern.into(), flags.into()])?
+                .try_into()
         }
     }
 }
 
 fn to_xml(value: &Value) -> Result<String> {
-    serialize::to_string(value.clone(), &Parameters::default())
+    Serializer::new().to_string(value)
+}
+
+fn as_boolean(value: &Value) -> Option<bool> {
+    value.first().filter(|_| value.len() == 1)?.as_atomic()?.as_bool()
 }
 
 pub fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(is_whitespace).filter(|word| !word.is_empty())
+    text.split([' ', '\t', '\n', '\r']).filter(|word| !word.is_empty())
 }

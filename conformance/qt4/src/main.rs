@@ -3,9 +3,11 @@
 mod arguments;
 mod assertion;
 mod catalog;
+mod documents;
 mod engine;
 mod environment;
 mod equality;
+mod helpers;
 mod host_functions;
 mod judge;
 mod known_failures;

@@ -7,12 +7,11 @@ use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Duration;
 
-use xpath4_formats::serialize::{self, Method, Parameters};
-use xpath4_xdm::budget::Budget;
-use xpath4_xdm::{Result, Value};
+use xpath4::{Atomic, Limits, Method, Result, Serializer, Value};
 
 use crate::catalog::{Case, Test};
-use crate::engine::{Documents, Engine};
+use crate::documents::Documents;
+use crate::engine::Engine;
 use crate::judge;
 
 const MAX_MEMORY: usize = 1 << 30;
@@ -110,9 +109,8 @@ fn one(case: &Case, documents: &Documents, configuration: Configuration) -> (Sta
         Some(Err(error)) => return (Status::Fail, format!("unreadable case: {error:#}")),
         Some(Ok(test)) => test,
     };
-    let mut budget =
-        Budget::default().with_timeout(configuration.timeout).with_max_memory(MAX_MEMORY);
-    let work = || budget.run(|| run_test(test, documents, configuration.optimize));
+    let limits = Limits::new().timeout(configuration.timeout).max_memory(MAX_MEMORY);
+    let work = || limits.run(|| run_test(test, documents, configuration.optimize));
     panic::catch_unwind(AssertUnwindSafe(work))
         .unwrap_or_else(|_| (Status::Fail, format!("panic: {}", LAST_PANIC.take())))
 }
@@ -136,13 +134,16 @@ fn run_test(test: &Test, documents: &Documents, optimize: bool) -> (Status, Stri
 }
 
 fn describe(outcome: &Result<Value>) -> String {
-    let item_separator = Some(", ".to_owned());
-    let parameters = Parameters { method: Method::Adaptive, item_separator, ..Default::default() };
-    let show = |value: &Value| serialize::to_string(value.clone().slice(0..50)?, &parameters);
+    let show = |value: &Value| {
+        let serializer =
+            Serializer::new().method(Method::Adaptive).parameter("item-separator", ", ");
+        serializer?.to_string(Value::from_iter(value.iter().take(50)))
+    };
     match outcome {
         Ok(value) => {
-            let kind = value.as_atomic().map(|atomic| format!(" as {}", atomic.kind()));
-            let shown = show(value).unwrap_or_else(|_| value.describe());
+            let kind =
+                Atomic::try_from(value).map(|atomic| format!(" as xs:{}", atomic.type_name()));
+            let shown = show(value).unwrap_or_else(|_| format!("{value:?}"));
             format!("({shown}){}", kind.unwrap_or_default())
         }
         Err(error) => format!("error {error}"),
