@@ -68,6 +68,10 @@ typedef enum xpath4_kind {
   XPATH4_KIND_FUNCTION,
 } xpath4_kind;
 
+// Makes a document node by node, in document order. Names are written "local", "prefix:local" or
+// "Q{uri}local", of which the last needs no declaration. A call that is wrong changes nothing.
+typedef struct xpath4_builder xpath4_builder;
+
 // Compiled queries, by their text and their whole static context, within a bound on memory.
 typedef struct xpath4_cache xpath4_cache;
 
@@ -75,7 +79,7 @@ typedef struct xpath4_cache xpath4_cache;
 typedef struct xpath4_cancel xpath4_cancel;
 
 // The static context. Names are written "local", "prefix:local" or "Q{uri}local". A wrong name,
-// signature or collation is reported when an expression is compiled.
+// type or collation is reported when an expression is compiled.
 typedef struct xpath4_compiler xpath4_compiler;
 
 // What went wrong.
@@ -88,7 +92,12 @@ typedef struct xpath4_options xpath4_options;
 // A compiled expression, to be evaluated any number of times on any number of threads.
 typedef struct xpath4_query xpath4_query;
 
-// The items of a result, each computed when it is asked for. They may be endless.
+// The records of an input of any size, of which only one is held at a time. The limits of the
+// options that it was opened with apply to each record.
+typedef struct xpath4_records xpath4_records;
+
+// A sequence whose items are each computed when they are asked for. It may be endless. It is the
+// result of `xpath4_iterate`, an argument of a streaming function, or an iterator of the host.
 typedef struct xpath4_results xpath4_results;
 
 // An immutable sequence. A document, a node, a map and a number are each a sequence of one item.
@@ -121,8 +130,35 @@ typedef struct xpath4_error *(*xpath4_callback)(void *data,
 // Frees the data of a callback, on whichever thread drops its last use.
 typedef void (*xpath4_release)(void *data);
 
+// Like `xpath4_callback`, for a function that reads its arguments item by item, and gives its
+// result in the same way. To read an argument after the call, keep an `xpath4_results_share` of it.
+typedef struct xpath4_error *(*xpath4_streaming_callback)(void *data,
+                                                          struct xpath4_results *const *arguments,
+                                                          size_t count,
+                                                          struct xpath4_results **result);
+
 // One of the constants XPATH4_FORMAT_*.
 typedef uint32_t xpath4_format;
+
+// Puts up to `capacity` bytes of an input into `buffer`, and stores their number in `length`,
+// which is zero at the end. Or it returns an error. The rules of `xpath4_callback` apply.
+typedef struct xpath4_error *(*xpath4_reader)(void *data,
+                                              void *buffer,
+                                              size_t capacity,
+                                              size_t *length);
+
+// Something of one kind that was skipped, repaired or guessed. The message and the place are those
+// of its first occurrence; the line and the column count from 1, and are 0 if it has no place.
+typedef struct xpath4_warning {
+  struct xpath4_str message;
+  size_t count;
+  size_t line;
+  size_t column;
+} xpath4_warning;
+
+// An iterator of the host. It stores a new handle with the next items in `items`, leaves that NULL
+// at the end, or returns an error. The rules of `xpath4_callback` apply.
+typedef struct xpath4_error *(*xpath4_next)(void *data, struct xpath4_value **items);
 
 // The format that a file's extension, or else the content, shows.
 #define XPATH4_FORMAT_DETECT 0
@@ -142,6 +178,58 @@ typedef uint32_t xpath4_format;
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+struct xpath4_builder *xpath4_builder_new(void);
+
+void xpath4_builder_free(struct xpath4_builder *builder);
+
+// Accepts the names and comments of web pages, such as "@click", as the HTML reader does.
+void xpath4_builder_set_lenient(struct xpath4_builder *builder, bool is_on);
+
+// The URI of the document, which is also its base URI.
+struct xpath4_error *xpath4_builder_set_uri(struct xpath4_builder *builder, struct xpath4_str uri);
+
+// Declares a prefix on the next element that starts. The empty prefix is the default namespace.
+struct xpath4_error *xpath4_builder_namespace(struct xpath4_builder *builder,
+                                              struct xpath4_str prefix,
+                                              struct xpath4_str uri);
+
+// Starts an element.
+struct xpath4_error *xpath4_builder_start(struct xpath4_builder *builder, struct xpath4_str name);
+
+// Gives an attribute to the element just started, before any of its content.
+struct xpath4_error *xpath4_builder_attribute(struct xpath4_builder *builder,
+                                              struct xpath4_str name,
+                                              struct xpath4_str value);
+
+// Adds text. Text that follows text extends that node, and empty text makes none.
+struct xpath4_error *xpath4_builder_text(struct xpath4_builder *builder, struct xpath4_str text);
+
+// Adds a comment.
+struct xpath4_error *xpath4_builder_comment(struct xpath4_builder *builder, struct xpath4_str text);
+
+// Adds a processing instruction.
+struct xpath4_error *xpath4_builder_processing_instruction(struct xpath4_builder *builder,
+                                                           struct xpath4_str target,
+                                                           struct xpath4_str data);
+
+// Ends the innermost element.
+struct xpath4_error *xpath4_builder_end(struct xpath4_builder *builder);
+
+// Ties a pointer of the host to the node that the latest call made or ended, or at first to the
+// document node. A node keeps its first origin. The library never follows or frees it.
+void xpath4_builder_origin(struct xpath4_builder *builder, const void *origin);
+
+// Stores the document, of which every element must have ended. The builder is then as new.
+struct xpath4_error *xpath4_builder_finish(struct xpath4_builder *builder,
+                                           struct xpath4_value **document);
+
+// What `xpath4_builder_origin` tied to a node, or NULL.
+void *xpath4_node_origin(const struct xpath4_value *node);
+
+// A new handle to the first node with this origin in the tree of `node`, or NULL. It searches the
+// whole tree.
+struct xpath4_value *xpath4_node_with_origin(const struct xpath4_value *node, const void *origin);
 
 struct xpath4_cache *xpath4_cache_new(size_t max_bytes);
 
@@ -169,6 +257,23 @@ struct xpath4_error *xpath4_compiler_add_namespace(struct xpath4_compiler *compi
 struct xpath4_error *xpath4_compiler_add_variable(struct xpath4_compiler *compiler,
                                                   struct xpath4_str name);
 
+// Declares a variable with a sequence type, such as "xs:double*", to which its value is coerced.
+struct xpath4_error *xpath4_compiler_add_typed_variable(struct xpath4_compiler *compiler,
+                                                        struct xpath4_str name,
+                                                        struct xpath4_str sequence_type);
+
+// The sequence type to which the context is coerced. Unless it allows the empty sequence, there
+// must be a context.
+struct xpath4_error *xpath4_compiler_set_context_type(struct xpath4_compiler *compiler,
+                                                      struct xpath4_str sequence_type);
+
+// Defines a format of fn:format-number, or the default one if `name` is empty. `properties` holds
+// `count` texts, names and settings in turn, such as "decimal-separator", ",".
+struct xpath4_error *xpath4_compiler_add_decimal_format(struct xpath4_compiler *compiler,
+                                                        struct xpath4_str name,
+                                                        const struct xpath4_str *properties,
+                                                        size_t count);
+
 // Adds a function with a signature such as "fn(xs:string) as xs:string*". `release`, unless it
 // is NULL, gets `data` once nothing can call the function any more, also if this call fails.
 struct xpath4_error *xpath4_compiler_add_function(struct xpath4_compiler *compiler,
@@ -177,6 +282,14 @@ struct xpath4_error *xpath4_compiler_add_function(struct xpath4_compiler *compil
                                                   xpath4_callback callback,
                                                   void *data,
                                                   xpath4_release release);
+
+// Like `xpath4_compiler_add_function`, for a function whose arguments and result may be endless.
+struct xpath4_error *xpath4_compiler_add_streaming_function(struct xpath4_compiler *compiler,
+                                                            struct xpath4_str name,
+                                                            struct xpath4_str signature,
+                                                            xpath4_streaming_callback callback,
+                                                            void *data,
+                                                            xpath4_release release);
 
 // The namespace of unprefixed element names: by default none. "##any" matches every namespace.
 struct xpath4_error *xpath4_compiler_set_default_namespace(struct xpath4_compiler *compiler,
@@ -217,9 +330,12 @@ struct xpath4_error *xpath4_load(struct xpath4_str path,
                                  const struct xpath4_options *options,
                                  struct xpath4_value **document);
 
-// What was skipped, repaired or guessed in reading a document: one text for each kind, from index
-// 0 on, and then the empty text. Only the value that xpath4_parse or xpath4_load gave has them.
-struct xpath4_str xpath4_document_warning(const struct xpath4_value *document, size_t index);
+// Reads a document from a function of the host, which is not called after this has returned.
+struct xpath4_error *xpath4_read(xpath4_reader reader,
+                                 void *data,
+                                 xpath4_format format,
+                                 const struct xpath4_options *options,
+                                 struct xpath4_value **document);
 
 // Writes a value as fn:serialize does, into a value of one string. `parameters` holds `count`
 // texts, names and settings in turn, such as "method", "json", "indent", "yes".
@@ -228,6 +344,30 @@ struct xpath4_error *xpath4_serialize(const struct xpath4_value *value,
                                       size_t count,
                                       const struct xpath4_options *options,
                                       struct xpath4_value **string);
+
+// Gives a variable a value, in place of any earlier one. The query must have declared it.
+struct xpath4_error *xpath4_options_set_variable(struct xpath4_options *options,
+                                                 struct xpath4_str name,
+                                                 const struct xpath4_value *value);
+
+// Gives a variable the items that `items` has not given yet. Each evaluation reads on from there,
+// as far as it needs, so only one can use these options at a time.
+struct xpath4_error *xpath4_options_set_lazy_variable(struct xpath4_options *options,
+                                                      struct xpath4_str name,
+                                                      const struct xpath4_results *items);
+
+// What position() and last() give outside predicates and paths: by default 1 and 1.
+void xpath4_options_set_position(struct xpath4_options *options, size_t position, size_t size);
+
+// The implicit time zone, in minutes east of UTC: by default 0.
+void xpath4_options_set_time_zone(struct xpath4_options *options, int32_t minutes);
+
+// The result of fn:current-dateTime, from 1970-01-01T00:00:00Z. By default the clock is read.
+void xpath4_options_set_current_time(struct xpath4_options *options, int64_t microseconds);
+
+// The default language of formatted numbers and dates, such as "de": by default English.
+struct xpath4_error *xpath4_options_set_language(struct xpath4_options *options,
+                                                 struct xpath4_str language);
 
 // An error for a callback to return. The code is one of the specification, such as "FORG0001",
 // or "Q{uri}local", or empty for "FOER0000".
@@ -247,6 +387,12 @@ struct xpath4_str xpath4_error_message(const struct xpath4_error *error);
 // first byte and of the byte after it; either place may be NULL.
 bool xpath4_error_span(const struct xpath4_error *error, size_t *start, size_t *end);
 
+// The line of the document where reading failed, from 1 on, or zero.
+size_t xpath4_error_line(const struct xpath4_error *error);
+
+// The column that goes with that line, in characters from 1 on, or zero.
+size_t xpath4_error_column(const struct xpath4_error *error);
+
 // The name of a node with any prefix. It is empty if there is none, or the value is not one node.
 struct xpath4_str xpath4_node_name(const struct xpath4_value *node);
 
@@ -255,7 +401,7 @@ struct xpath4_str xpath4_node_local_name(const struct xpath4_value *node);
 struct xpath4_str xpath4_node_namespace(const struct xpath4_value *node);
 
 // Whether an element has the attribute "local" or "Q{uri}local". If so, this stores its text,
-// unless `text` is NULL.
+// unless `text` is NULL. On a web page the name can be as the page writes it, such as "@click".
 bool xpath4_node_attribute(const struct xpath4_value *node,
                            struct xpath4_str name,
                            struct xpath4_str *text);
@@ -266,11 +412,6 @@ size_t xpath4_node_line(const struct xpath4_value *node);
 struct xpath4_options *xpath4_options_new(void);
 
 void xpath4_options_free(struct xpath4_options *options);
-
-// Gives a variable a value, in place of any earlier one. The query must have declared it.
-struct xpath4_error *xpath4_options_set_variable(struct xpath4_options *options,
-                                                 struct xpath4_str name,
-                                                 const struct xpath4_value *value);
 
 // By default there is no deadline. For `xpath4_iterate` it counts over all the items.
 void xpath4_options_set_timeout(struct xpath4_options *options, uint64_t milliseconds);
@@ -297,12 +438,15 @@ void xpath4_options_add_cancel(struct xpath4_options *options, const struct xpat
 struct xpath4_error *xpath4_options_grant_folder(struct xpath4_options *options,
                                                  struct xpath4_str path);
 
-// Decodes documents with this encoding, whatever they declare. A byte-order mark still decides.
-struct xpath4_error *xpath4_options_set_encoding(struct xpath4_options *options,
-                                                 struct xpath4_str label);
+// Makes fn:doc give this node for an absolute URI.
+struct xpath4_error *xpath4_options_add_document(struct xpath4_options *options,
+                                                 struct xpath4_str uri,
+                                                 const struct xpath4_value *document);
 
-// Makes documents keep what `xpath4_node_line` needs.
-void xpath4_options_keep_line_numbers(struct xpath4_options *options, bool is_on);
+// Makes fn:collection give these items for an absolute URI, or by default if `uri` is empty.
+struct xpath4_error *xpath4_options_add_collection(struct xpath4_options *options,
+                                                   struct xpath4_str uri,
+                                                   const struct xpath4_value *items);
 
 struct xpath4_cancel *xpath4_cancel_new(void);
 
@@ -330,6 +474,98 @@ struct xpath4_error *xpath4_iterate(const struct xpath4_query *query,
                                     const struct xpath4_value *context,
                                     const struct xpath4_options *options,
                                     struct xpath4_results **results);
+
+// Decodes documents with this encoding, whatever they declare. A byte-order mark still decides.
+struct xpath4_error *xpath4_options_set_encoding(struct xpath4_options *options,
+                                                 struct xpath4_str label);
+
+// The URI of the documents that are read, which is also their base URI. A file's is its path.
+struct xpath4_error *xpath4_options_set_document_uri(struct xpath4_options *options,
+                                                     struct xpath4_str uri);
+
+// Their base URI, where that is another. Set it after the URI.
+struct xpath4_error *xpath4_options_set_document_base_uri(struct xpath4_options *options,
+                                                          struct xpath4_str uri);
+
+// Makes documents keep what `xpath4_node_line` needs.
+void xpath4_options_keep_line_numbers(struct xpath4_options *options, bool is_on);
+
+// Reads what nearly is XML, JSON or CSV, with a warning for each kind of repair.
+void xpath4_options_set_recover(struct xpath4_options *options, bool is_on);
+
+// XML: drops text that is all whitespace, except under xml:space="preserve".
+void xpath4_options_set_strip_space(struct xpath4_options *options, bool is_on);
+
+// XML: validates against the DTD.
+void xpath4_options_set_validate(struct xpath4_options *options, bool is_on);
+
+// XML: reads external DTDs and entities from the granted folders.
+void xpath4_options_set_external_entities(struct xpath4_options *options, bool is_on);
+
+// XML: expands xi:include elements, which needs external entities.
+void xpath4_options_set_xinclude(struct xpath4_options *options, bool is_on);
+
+// CSV: the one character that separates fields, which is otherwise detected.
+struct xpath4_error *xpath4_options_set_delimiter(struct xpath4_options *options,
+                                                  struct xpath4_str delimiter);
+
+// CSV: whether the first row names the columns, as it does by default.
+void xpath4_options_set_header(struct xpath4_options *options, bool has_header);
+
+// CSV: how many lines stand above the table.
+void xpath4_options_set_skip_lines(struct xpath4_options *options, size_t count);
+
+// CSV: whether quotes enclose fields.
+void xpath4_options_set_quotes(struct xpath4_options *options, bool enclose_fields);
+
+// Opens a file for its XML elements that have one of `count` names: "local", "prefix:local" or
+// "Q{uri}local". Without names, the records are the children of the root, the members of a JSON
+// array, the lines of JSON Lines or the rows of CSV.
+struct xpath4_error *xpath4_records_load(struct xpath4_str path,
+                                         xpath4_format format,
+                                         const struct xpath4_str *names,
+                                         size_t count,
+                                         const struct xpath4_options *options,
+                                         struct xpath4_records **records);
+
+// Like `xpath4_records_load`, for the bytes that a function of the host gives. `release`, unless it
+// is NULL, gets `data` when the records are freed, or if this call fails.
+struct xpath4_error *xpath4_records_read(xpath4_reader reader,
+                                         void *data,
+                                         xpath4_release release,
+                                         xpath4_format format,
+                                         const struct xpath4_str *names,
+                                         size_t count,
+                                         const struct xpath4_options *options,
+                                         struct xpath4_records **records);
+
+// Stores a new handle to the next record, or NULL at the end. After a malformed line of JSON Lines,
+// or a row of CSV with too many fields, the next ones follow. Any other error ends the records.
+struct xpath4_error *xpath4_records_next(struct xpath4_records *records,
+                                         struct xpath4_value **record);
+
+// For JSON Lines and CSV, the line on which the latest record starts. Otherwise zero.
+size_t xpath4_records_line(struct xpath4_records *records);
+
+// Like `xpath4_document_warning_at`, for what has been read so far.
+bool xpath4_records_warning_at(struct xpath4_records *records,
+                               size_t index,
+                               struct xpath4_warning *warning);
+
+void xpath4_records_free(struct xpath4_records *records);
+
+// The items that `next` gives. `release`, unless it is NULL, gets `data` once nothing can call
+// `next` any more, also if this call fails.
+struct xpath4_error *xpath4_results_from_iterator(xpath4_next next,
+                                                  void *data,
+                                                  xpath4_release release,
+                                                  struct xpath4_results **results);
+
+// The items of a value.
+struct xpath4_results *xpath4_results_from_value(const struct xpath4_value *value);
+
+// Another handle that reads on from the same place. An item goes to whichever reads first.
+struct xpath4_results *xpath4_results_share(const struct xpath4_results *results);
 
 // Stores a new handle to the next item, or NULL at the end. An error ends the results.
 struct xpath4_error *xpath4_results_next(struct xpath4_results *results,
@@ -396,6 +632,16 @@ struct xpath4_error *xpath4_value_to_double(const struct xpath4_value *value, do
 // The string value of one item, which gives large integers, decimals and dates without loss.
 struct xpath4_error *xpath4_value_to_string(const struct xpath4_value *value,
                                             struct xpath4_str *text);
+
+// What was skipped, repaired or guessed in reading a document: one text for each kind, from index
+// 0 on, and then the empty text. Only the value that the reading gave has them.
+struct xpath4_str xpath4_document_warning(const struct xpath4_value *document, size_t index);
+
+// Whether a document has a warning at `index`. If so, this stores its parts, unless `warning` is
+// NULL.
+bool xpath4_document_warning_at(const struct xpath4_value *document,
+                                size_t index,
+                                struct xpath4_warning *warning);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -5,13 +5,13 @@ use std::mem::{MaybeUninit, take};
 use std::sync::LazyLock;
 
 use crate::boundary::{attempt, create, required, with};
-use crate::callback::{Callback, Host, Release};
+use crate::callback::{Callback, Host, Release, StreamingCallback};
 use crate::error::Error;
 use crate::query::Query;
-use crate::text::Str;
+use crate::text::{Str, pairs};
 
 /// The static context. Names are written "local", "prefix:local" or "Q{uri}local". A wrong name,
-/// signature or collation is reported when an expression is compiled.
+/// type or collation is reported when an expression is compiled.
 #[derive(Default)]
 pub struct Compiler(pub xpath4::Compiler);
 
@@ -43,6 +43,44 @@ pub extern "C" fn xpath4_compiler_add_variable(
     change(compiler, [name], |it, [name]| it.variable(name))
 }
 
+/// Declares a variable with a sequence type, such as "xs:double*", to which its value is coerced.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_compiler_add_typed_variable(
+    compiler: Option<&mut Compiler>,
+    name: Str,
+    sequence_type: Str,
+) -> Option<Box<Error>> {
+    change(compiler, [name, sequence_type], |it, [name, of]| it.typed_variable(name, of))
+}
+
+/// The sequence type to which the context is coerced. Unless it allows the empty sequence, there
+/// must be a context.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_compiler_set_context_type(
+    compiler: Option<&mut Compiler>,
+    sequence_type: Str,
+) -> Option<Box<Error>> {
+    change(compiler, [sequence_type], |it, [of]| it.context_type(of))
+}
+
+/// Defines a format of fn:format-number, or the default one if `name` is empty. `properties` holds
+/// `count` texts, names and settings in turn, such as "decimal-separator", ",".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xpath4_compiler_add_decimal_format(
+    compiler: Option<&mut Compiler>,
+    name: Str,
+    properties: *const Str,
+    count: usize,
+) -> Option<Box<Error>> {
+    // SAFETY: the caller gives `count` texts.
+    match unsafe { pairs(properties, count) } {
+        Ok(properties) => change(compiler, [name], |it, [name]| {
+            it.decimal_format(Some(name).filter(|name| !name.is_empty()), &properties)
+        }),
+        Err(error) => Some(Box::new(error)),
+    }
+}
+
 /// Adds a function with a signature such as "fn(xs:string) as xs:string*". `release`, unless it
 /// is NULL, gets `data` once nothing can call the function any more, also if this call fails.
 #[unsafe(no_mangle)]
@@ -58,6 +96,25 @@ pub unsafe extern "C" fn xpath4_compiler_add_function(
     match unsafe { Host::new(callback, data, release) } {
         Ok(host) => change(compiler, [name, signature], |it, [name, signature]| {
             it.function(name, signature, move |arguments| host.call(arguments))
+        }),
+        Err(error) => Some(Box::new(error)),
+    }
+}
+
+/// Like `xpath4_compiler_add_function`, for a function whose arguments and result may be endless.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xpath4_compiler_add_streaming_function(
+    compiler: Option<&mut Compiler>,
+    name: Str,
+    signature: Str,
+    callback: StreamingCallback,
+    data: *mut c_void,
+    release: Release,
+) -> Option<Box<Error>> {
+    // SAFETY: the caller keeps the contract of `StreamingCallback`.
+    match unsafe { Host::new(callback, data, release) } {
+        Ok(host) => change(compiler, [name, signature], |it, [name, signature]| {
+            it.streaming_function(name, signature, move |arguments| host.call(arguments))
         }),
         Err(error) => Some(Box::new(error)),
     }

@@ -5,11 +5,13 @@ use std::mem::MaybeUninit;
 
 use xpath4::{Document, Loader, Serializer};
 
-use crate::boundary::{create, required, slice, with};
+use crate::boundary::{create, required, slice};
+use crate::callback::{Host, Reader};
 use crate::error::{Error, Result};
 use crate::options::{Options, limited};
-use crate::text::Str;
+use crate::text::{Str, pairs};
 use crate::value::Value;
+use crate::warning::Noted;
 
 /// One of the constants XPATH4_FORMAT_*.
 pub type Format = u32;
@@ -53,14 +55,20 @@ pub extern "C" fn xpath4_load(
     })
 }
 
-/// What was skipped, repaired or guessed in reading a document: one text for each kind, from index
-/// 0 on, and then the empty text. Only the value that xpath4_parse or xpath4_load gave has them.
+/// Reads a document from a function of the host, which is not called after this has returned.
 #[unsafe(no_mangle)]
-pub extern "C" fn xpath4_document_warning<'a>(
-    document: Option<&'a Value>,
-    index: usize,
-) -> Str<'a> {
-    with(document, |document| document.warnings.get(index).map_or("", String::as_str).into())
+pub unsafe extern "C" fn xpath4_read(
+    reader: Reader,
+    data: *mut c_void,
+    format: Format,
+    options: Option<&Options>,
+    document: Option<&mut MaybeUninit<Option<Box<Value>>>>,
+) -> Option<Box<Error>> {
+    create(document, || {
+        // SAFETY: the caller keeps the contract of `Reader`.
+        let reader = unsafe { Host::new(reader, data, None) }?;
+        read(format, options, |loader| loader.read(reader))
+    })
 }
 
 /// Writes a value as fn:serialize does, into a value of one string. `parameters` holds `count`
@@ -75,25 +83,21 @@ pub unsafe extern "C" fn xpath4_serialize(
 ) -> Option<Box<Error>> {
     create(string, || {
         let value = &required(value, "a value")?.all;
-        // SAFETY: the caller gives `count` texts.
-        let (pairs, []) = unsafe { slice(parameters, count) }?.as_chunks() else {
-            return Err(Error::usage(format!("expected names with settings, found {count} texts")));
-        };
         let mut serializer = Serializer::new();
-        for [name, setting] in pairs {
-            serializer = serializer.parameter(name.text()?, setting.text()?)?;
+        // SAFETY: the caller gives `count` texts.
+        for (name, setting) in unsafe { pairs(parameters, count) }? {
+            serializer = serializer.parameter(name, setting)?;
         }
         limited(options, || Ok(Value::new(serializer.to_string(value)?)))
     })
 }
 
-fn read(
-    format: Format,
-    options: Option<&Options>,
-    work: impl FnOnce(Loader) -> xpath4::Result<Document>,
-) -> Result<Value> {
-    let loader = options.map(|options| options.loader.clone()).unwrap_or_default();
-    let loader = match format {
+pub fn loader(format: Format, options: Option<&Options>) -> Result<Loader> {
+    let mut loader = options.map(|options| options.loader.clone()).unwrap_or_default();
+    if let Some(options) = options.filter(|options| options.reads_external_entities) {
+        loader = loader.external_entities(&options.sandbox.clone().unwrap_or_default());
+    }
+    Ok(match format {
         XPATH4_FORMAT_DETECT => loader,
         XPATH4_FORMAT_XML => loader.format(xpath4::Format::Xml),
         XPATH4_FORMAT_HTML => loader.format(xpath4::Format::Html),
@@ -102,9 +106,17 @@ fn read(
         XPATH4_FORMAT_CSV => loader.format(xpath4::Format::Csv),
         XPATH4_FORMAT_TEXT => loader.format(xpath4::Format::Text),
         _ => return Err(Error::usage(format!("expected a format, found {format}"))),
-    };
+    })
+}
+
+fn read(
+    format: Format,
+    options: Option<&Options>,
+    work: impl FnOnce(Loader) -> xpath4::Result<Document>,
+) -> Result<Value> {
+    let loader = loader(format, options)?;
     let document = limited(options, || Ok(work(loader)?))?;
     let mut value = Value::new(&document);
-    value.warnings = document.warnings().iter().map(ToString::to_string).collect();
+    value.warnings = document.warnings().iter().cloned().map(Noted::from).collect();
     Ok(value)
 }

@@ -93,6 +93,18 @@ pub extern "C" fn xpath4_error_span(
     })
 }
 
+/// The line of the document where reading failed, from 1 on, or zero.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_error_line(error: Option<&Error>) -> usize {
+    with(error, |error| error.0.line().unwrap_or(0))
+}
+
+/// The column that goes with that line, in characters from 1 on, or zero.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_error_column(error: Option<&Error>) -> usize {
+    with(error, |error| error.0.column().unwrap_or(0))
+}
+
 impl Error {
     pub fn usage(message: String) -> Error {
         Error(xpath4::Error::new(message).caused_by(Cause(ErrorKind::Usage)))

@@ -6,16 +6,22 @@
 #![allow(unsafe_code)]
 
 mod boundary;
+mod builder;
 mod cache;
 mod callback;
 mod compiler;
 mod document;
+mod dynamic_context;
 mod error;
 mod node;
 mod options;
 mod query;
+mod reading_options;
+mod records;
+mod results;
 mod text;
 mod value;
+mod warning;
 
 // The tests run a debug build under valgrind, which sees only the blocks of `malloc`.
 #[cfg(any(debug_assertions, not(feature = "mimalloc")))]

@@ -25,7 +25,7 @@ pub extern "C" fn xpath4_node_namespace<'a>(node: Option<&'a Value>) -> Str<'a> 
 }
 
 /// Whether an element has the attribute "local" or "Q{uri}local". If so, this stores its text,
-/// unless `text` is NULL.
+/// unless `text` is NULL. On a web page the name can be as the page writes it, such as "@click".
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_node_attribute<'a>(
     node: Option<&'a Value>,
@@ -34,8 +34,10 @@ pub extern "C" fn xpath4_node_attribute<'a>(
 ) -> bool {
     with(as_node(node).zip(name.text().ok()), |(node, name)| {
         let braced = name.strip_prefix("Q{").and_then(|rest| rest.split_once('}'));
-        let (namespace, local_name) = braced.unwrap_or(("", name));
-        let found = node.attribute_in(namespace, local_name);
+        let found = match braced {
+            Some((namespace, local_name)) => node.attribute_in(namespace, local_name),
+            None => node.attribute(name),
+        };
         if let (Some(found), Some(text)) = (found, text) {
             text.write(found.into());
         }
@@ -49,6 +51,6 @@ pub extern "C" fn xpath4_node_line(node: Option<&Value>) -> usize {
     with(as_node(node), |node| node.line().unwrap_or(0))
 }
 
-fn as_node(value: Option<&Value>) -> Option<&Node> {
+pub fn as_node(value: Option<&Value>) -> Option<&Node> {
     value?.only.as_ref()?.as_node()
 }

@@ -1,4 +1,4 @@
-//! Variables, limits, grants and cancellation.
+//! Options, and among them limits, grants and cancellation.
 
 use std::mem::take;
 use std::time::Duration;
@@ -6,6 +6,7 @@ use std::time::Duration;
 use xpath4::{DocumentLimits, Limits, Loader, Sandbox};
 
 use crate::boundary::{attempt, required, with};
+use crate::dynamic_context::DynamicContext;
 use crate::error::{Error, Result};
 use crate::text::Str;
 use crate::value::Value;
@@ -16,7 +17,8 @@ use crate::value::Value;
 pub struct Options {
     pub limits: Limits,
     pub loader: Loader,
-    pub variables: Vec<(String, xpath4::Value)>,
+    pub reads_external_entities: bool,
+    pub dynamic_context: DynamicContext,
     pub sandbox: Option<Sandbox>,
     document_limits: DocumentLimits,
 }
@@ -32,24 +34,6 @@ pub extern "C" fn xpath4_options_new() -> Box<Options> {
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_free(options: Option<Box<Options>>) {
     with(options, drop)
-}
-
-/// Gives a variable a value, in place of any earlier one. The query must have declared it.
-#[unsafe(no_mangle)]
-pub extern "C" fn xpath4_options_set_variable(
-    options: Option<&mut Options>,
-    name: Str,
-    value: Option<&Value>,
-) -> Option<Box<Error>> {
-    attempt(|| {
-        let variables = &mut required(options, "options")?.variables;
-        let (name, value) = (name.text()?, required(value, "a value")?.all.clone());
-        match variables.iter_mut().find(|(known, _)| known == name) {
-            Some((_, place)) => *place = value,
-            None => variables.push((name.into(), value)),
-        }
-        Ok(())
-    })
 }
 
 /// By default there is no deadline. For `xpath4_iterate` it counts over all the items.
@@ -119,23 +103,32 @@ pub extern "C" fn xpath4_options_grant_folder(
     })
 }
 
-/// Decodes documents with this encoding, whatever they declare. A byte-order mark still decides.
+/// Makes fn:doc give this node for an absolute URI.
 #[unsafe(no_mangle)]
-pub extern "C" fn xpath4_options_set_encoding(
+pub extern "C" fn xpath4_options_add_document(
     options: Option<&mut Options>,
-    label: Str,
+    uri: Str,
+    document: Option<&Value>,
 ) -> Option<Box<Error>> {
     attempt(|| {
-        let loader = &mut required(options, "options")?.loader;
-        *loader = loader.clone().encoding(label.text()?)?;
+        let (uri, node) = (uri.text()?, (&required(document, "a document")?.all).try_into()?);
+        required(options, "options")?.grant(|sandbox| sandbox.document(uri, node));
         Ok(())
     })
 }
 
-/// Makes documents keep what `xpath4_node_line` needs.
+/// Makes fn:collection give these items for an absolute URI, or by default if `uri` is empty.
 #[unsafe(no_mangle)]
-pub extern "C" fn xpath4_options_keep_line_numbers(options: Option<&mut Options>, is_on: bool) {
-    with(options, |it| it.loader = take(&mut it.loader).line_numbers(is_on))
+pub extern "C" fn xpath4_options_add_collection(
+    options: Option<&mut Options>,
+    uri: Str,
+    items: Option<&Value>,
+) -> Option<Box<Error>> {
+    attempt(|| {
+        let (uri, items) = (uri.text()?, &required(items, "a value")?.all);
+        required(options, "options")?.grant(|sandbox| sandbox.collection(uri, items));
+        Ok(())
+    })
 }
 
 #[unsafe(no_mangle)]
@@ -173,6 +166,10 @@ impl Options {
         let limits = change(self.document_limits);
         self.document_limits = limits;
         self.loader = take(&mut self.loader).limits(limits);
-        self.sandbox = Some(self.sandbox.take().unwrap_or_default().document_limits(limits));
+        self.grant(|sandbox| sandbox.document_limits(limits));
+    }
+
+    fn grant(&mut self, change: impl FnOnce(Sandbox) -> Sandbox) {
+        self.sandbox = Some(change(self.sandbox.take().unwrap_or_default()));
     }
 }

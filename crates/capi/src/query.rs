@@ -2,18 +2,16 @@
 
 use std::mem::MaybeUninit;
 
-use xpath4::{Evaluation, Sequence};
+use xpath4::Evaluation;
 
 use crate::boundary::{create, required, store, with};
 use crate::error::{Error, Result};
 use crate::options::Options;
+use crate::results::Results;
 use crate::value::Value;
 
 /// A compiled expression, to be evaluated any number of times on any number of threads.
 pub struct Query(pub xpath4::Query);
-
-/// The items of a result, each computed when it is asked for. They may be endless.
-pub struct Results(Sequence);
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_query_free(query: Option<Box<Query>>) {
@@ -50,24 +48,7 @@ pub extern "C" fn xpath4_iterate(
     options: Option<&Options>,
     results: Option<&mut MaybeUninit<Option<Box<Results>>>>,
 ) -> Option<Box<Error>> {
-    create(results, || Ok(Results(evaluation(query, context, options)?.iter())))
-}
-
-/// Stores a new handle to the next item, or NULL at the end. An error ends the results.
-#[unsafe(no_mangle)]
-pub extern "C" fn xpath4_results_next(
-    results: Option<&mut Results>,
-    item: Option<&mut MaybeUninit<Option<Box<Value>>>>,
-) -> Option<Box<Error>> {
-    store(item, || {
-        let next = required(results, "results")?.0.next().transpose()?;
-        Ok(next.map(|item| Box::new(Value::new(item))))
-    })
-}
-
-#[unsafe(no_mangle)]
-pub extern "C" fn xpath4_results_free(results: Option<Box<Results>>) {
-    with(results, drop)
+    create(results, || Ok(evaluation(query, context, options)?.iter().into()))
 }
 
 fn evaluation<'a>(
@@ -80,9 +61,7 @@ fn evaluation<'a>(
         evaluation = evaluation.context(&context.all);
     }
     let Some(options) = options else { return Ok(evaluation) };
-    for (name, value) in &options.variables {
-        evaluation = evaluation.variable(name, value);
-    }
+    evaluation = options.dynamic_context.give_to(evaluation);
     if let Some(sandbox) = &options.sandbox {
         evaluation = evaluation.sandbox(sandbox);
     }

@@ -32,6 +32,18 @@ pub extern "C" fn xpath4_version() -> Str<'static> {
     env!("CARGO_PKG_VERSION").into()
 }
 
+/// Names and their settings, from a list that has them in turn.
+///
+/// # Safety
+/// As for [`slice`].
+pub unsafe fn pairs<'a>(texts: *const Str<'a>, count: usize) -> Result<Vec<(&'a str, &'a str)>> {
+    // SAFETY: the caller's promise.
+    let (pairs, []) = unsafe { slice(texts, count) }?.as_chunks() else {
+        return Err(Error::usage(format!("expected names with settings, found {count} texts")));
+    };
+    pairs.iter().map(|[name, setting]| Ok((name.text()?, setting.text()?))).collect()
+}
+
 impl<'a> Str<'a> {
     pub fn bytes(self) -> Result<&'a [u8]> {
         // SAFETY: it was made of a `&'a str`, or by a caller who promises as much.

@@ -8,6 +8,7 @@ use xpath4::{Array, Atomic, AtomicKind, Item, Limits, Map, NodeKind};
 use crate::boundary::{create, required, slice, store, with};
 use crate::error::{Error, Result};
 use crate::text::Str;
+use crate::warning::Noted;
 
 /// An immutable sequence. A document, a node, a map and a number are each a sequence of one item.
 pub struct Value {
@@ -15,7 +16,7 @@ pub struct Value {
     /// Owns the text that is lent out for a value of one item.
     pub only: Option<Item>,
     /// Those of a document that has just been read.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Noted>,
     string_value: OnceLock<String>,
 }
 
