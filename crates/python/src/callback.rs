@@ -1,29 +1,44 @@
-//! Python's callables and iterators, as the engine calls them.
+//! Python's callables, as the engine calls them.
 
+use std::sync::Arc;
+
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyIterator, PyTuple};
-use xpath4::{Compiler, Function, Items, Sequence, Value};
+use xpath4::{Compiler, Function, Sequence, Value};
 
 use crate::error::{OrRaise, carrying};
-use crate::gil::{Held, with_python};
+use crate::gil::{self, Held, with_python};
+use crate::results::Results;
 use crate::to_python::Converter;
-use crate::{bridge, from_python};
+use crate::{Object, bridge, from_python};
 
 /// Adds an entry of `functions`: a callable, or a signature and a callable.
 pub fn declare(mut compiler: Compiler, name: &str, entry: &Bound<'_, PyAny>) -> PyResult<Compiler> {
-    let (signatures, callable): (Vec<String>, Bound<'_, PyAny>) =
+    let (signatures, callable, is_streaming): (Vec<String>, Bound<'_, PyAny>, bool) =
         bridge(entry.py())?.call_method1("declaration", (name, entry))?.extract()?;
+    let shared = Arc::new(Callback::new(&callable));
     for signature in signatures {
-        compiler = compiler.function(name, signature, body(&callable));
+        let callback = shared.clone();
+        compiler = match is_streaming {
+            true => compiler.streaming_function(name, signature, move |it| callback.stream(it)),
+            false => compiler.function(name, signature, move |it| callback.call(it)),
+        };
     }
     Ok(compiler)
 }
 
-/// A callable as a function item.
+/// A callable as a function item, which takes each number of arguments that the callable does.
 pub fn function(callable: &Bound<'_, PyAny>) -> PyResult<Function> {
     let py = callable.py();
-    let signature: String = bridge(py)?.call_method1("item_signature", (callable,))?.extract()?;
-    Function::new(&signature, body(callable)).or_raise(py)
+    let (signature, least, most, is_streaming): (String, usize, usize, bool) =
+        bridge(py)?.call_method1("function_item", (callable,))?.extract()?;
+    let callback = Callback::new(callable);
+    let function = match is_streaming {
+        true => Function::streaming(&signature, move |arguments| callback.stream(arguments)),
+        false => Function::new(&signature, move |arguments| callback.call(arguments)),
+    };
+    function.and_then(|function| function.with_arities(least..=most)).or_raise(py)
 }
 
 /// Lets the engine call `callable`. An exception travels as the cause of the error.
@@ -40,44 +55,36 @@ impl Callback {
     ) -> xpath4::Result<T> {
         with_python(|py| work(self.0.get(py).bind(py)).map_err(carrying))
     }
-}
 
-fn body(
-    callable: &Bound<'_, PyAny>,
-) -> impl Fn(&[Value]) -> xpath4::Result<Sequence> + Send + Sync + use<> {
-    let callback = Callback::new(callable);
-    move |arguments| {
-        callback.with(|callable| {
+    /// For a place where the engine would not pass an error on. The exception stops the work as
+    /// Ctrl-C does.
+    pub fn or_stop<T>(&self, work: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<T>) -> Option<T> {
+        with_python(|py| work(self.0.get(py).bind(py)).map_err(|it| gil::stop_with(py, it)).ok())
+    }
+
+    fn call(&self, arguments: &[Value]) -> xpath4::Result<Sequence> {
+        self.with(|callable| {
             let mut converter = Converter::new(callable.py());
-            let arguments: Vec<_> =
-                arguments.iter().map(|value| converter.value(value)).collect::<PyResult<_>>()?;
-            let result = callable.call1(PyTuple::new(callable.py(), arguments)?)?;
-            Ok(match result.cast::<PyIterator>() {
-                Ok(iterator) => lazy(iterator),
-                Err(_) => from_python::value(&result)?.into(),
-            })
+            invoke(callable, arguments.iter().map(|value| converter.value(value)))
+        })
+    }
+
+    fn stream(&self, arguments: Vec<Sequence>) -> xpath4::Result<Sequence> {
+        self.with(|callable| {
+            let iterator = |items| Results::of_argument(items).into_bound_py_any(callable.py());
+            invoke(callable, arguments.into_iter().map(iterator))
         })
     }
 }
 
-fn lazy(iterator: &Bound<'_, PyIterator>) -> Sequence {
-    let iterator = Callback::new(iterator);
-    let mut pending: Items = Value::empty().into_iter();
-    Sequence::lazy(std::iter::from_fn(move || {
-        loop {
-            if let Some(item) = pending.next() {
-                return Some(Ok(item));
-            }
-            let next = iterator.with(|iterator| {
-                iterator.py().check_signals()?;
-                let mut iterator = iterator.cast::<PyIterator>()?.clone();
-                iterator.next().map(|object| from_python::value(&object?)).transpose()
-            });
-            // An iterator can take any time, or yield nothing but `None`.
-            match next.and_then(|next| xpath4::Limits::check(0).map(|()| next)).transpose()? {
-                Ok(value) => pending = value.into_iter(),
-                Err(error) => return Some(Err(error)),
-            }
-        }
-    }))
+fn invoke<'py>(
+    callable: &Bound<'py, PyAny>,
+    arguments: impl Iterator<Item = Object<'py>>,
+) -> PyResult<Sequence> {
+    let arguments = arguments.collect::<PyResult<Vec<_>>>()?;
+    let result = callable.call1(PyTuple::new(callable.py(), arguments)?)?;
+    match result.cast::<PyIterator>() {
+        Ok(iterator) => Ok(from_python::lazy(iterator)),
+        Err(_) => from_python::sequence(&result),
+    }
 }

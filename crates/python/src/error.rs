@@ -47,7 +47,9 @@ fn exception(py: Python<'_>, error: &Error, expression: Option<&str>) -> PyResul
     });
     let limit = error.limit().and_then(option_name);
     let message = advice::with_remedies(error.message(), error.remedies());
-    let arguments = (error.code(), message, error.code_namespace(), expression, span, limit);
+    // The line of an error in an expression is that of the expression.
+    let place = error.line().zip(error.column()).filter(|_| span.is_none());
+    let arguments = (error.code(), message, error.code_namespace(), expression, span, limit, place);
     let exception = PyErr::from_value(bridge(py)?.call_method1(class, arguments)?);
     if let Some(cause) = error.source().and_then(|cause| cause.downcast_ref::<io::Error>()) {
         exception.set_cause(py, Some(io::Error::new(cause.kind(), cause.to_string()).into()));

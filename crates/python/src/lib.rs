@@ -5,17 +5,25 @@ mod cache;
 mod callback;
 mod document;
 mod error;
+mod foreign;
 mod from_python;
+mod function;
 mod gil;
 mod limits;
 mod node;
 mod options;
 mod query;
+mod reading;
+mod records;
+mod results;
 mod sandbox;
+mod source;
 mod to_python;
+mod tree_builder;
 
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
+use pyo3::types::PyDict;
 use xpath4_allocator::Allocator;
 
 #[global_allocator]
@@ -26,19 +34,34 @@ mod _native {
     #[pymodule_export]
     use crate::cache::{cache_clear, cache_counts, renew_cache};
     #[pymodule_export]
-    use crate::document::{Document, load, parse_html, parse_json, parse_xml, serialize};
+    use crate::document::{Document, serialize};
+    #[pymodule_export]
+    use crate::foreign::from_tree;
+    #[pymodule_export]
+    use crate::function::Function;
     #[pymodule_export]
     use crate::gil::{after_fork, before_fork};
     #[pymodule_export]
     use crate::node::Node;
     #[pymodule_export]
-    use crate::query::{Function, Query, Results, compile, evaluate};
+    use crate::query::{Query, compile, evaluate};
+    #[pymodule_export]
+    use crate::reading::{load, parse_csv, parse_html, parse_json, parse_xml};
+    #[pymodule_export]
+    use crate::records::{Records, records};
+    #[pymodule_export]
+    use crate::results::Results;
     #[pymodule_export]
     use crate::sandbox::Sandbox;
+    #[pymodule_export]
+    use crate::tree_builder::TreeBuilder;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }
+
+type Object<'py> = PyResult<Bound<'py, PyAny>>;
+type Keywords<'py> = Bound<'py, PyDict>;
 
 /// The part of the binding that is written in Python: the rarer conversions, and the exceptions.
 fn bridge(py: Python<'_>) -> PyResult<&Bound<'_, PyModule>> {

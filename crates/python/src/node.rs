@@ -6,6 +6,7 @@ use pyo3::types::{IntoPyDict, PyDict};
 use xpath4::NodeKind;
 
 use crate::error::OrRaise;
+use crate::{Keywords, Object, query};
 
 /// A node, which keeps its document alive. Equality is identity, and the order is document order.
 #[pyclass(module = "xpath4", frozen, eq, ord, hash)]
@@ -14,12 +15,15 @@ pub struct Node(pub xpath4::Node);
 
 #[pymethods]
 impl Node {
-    /// "document", "element", "comment", "processing-instruction" or "namespace".
+    /// "document", "element", "comment", "processing-instruction" or "namespace". Only
+    /// `Document.node` gives an "attribute" or a "text".
     #[getter]
     fn kind(&self) -> &'static str {
         match self.0.kind() {
             NodeKind::Document => "document",
             NodeKind::Element => "element",
+            NodeKind::Attribute => "attribute",
+            NodeKind::Text => "text",
             NodeKind::Comment => "comment",
             NodeKind::ProcessingInstruction => "processing-instruction",
             NodeKind::Namespace => "namespace",
@@ -55,10 +59,13 @@ impl Node {
     #[getter]
     fn attributes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let attributes: Vec<_> = self.0.attributes().collect();
-        attributes.iter().map(|attribute| (attribute.name(), attribute.text())).into_py_dict(py)
+        attributes
+            .iter()
+            .map(|attribute| (attribute.written_name(), attribute.text()))
+            .into_py_dict(py)
     }
 
-    /// The value of one of `attributes`.
+    /// The value of one of `attributes`. The name can also be `{uri}local`.
     #[pyo3(signature = (name, default=None))]
     fn get(
         &self,
@@ -66,10 +73,40 @@ impl Node {
         name: &str,
         default: Option<Py<PyAny>>,
     ) -> PyResult<Option<Py<PyAny>>> {
-        match self.0.attributes().find(|attribute| attribute.name() == name) {
+        if let Some(text) = self.0.attribute(name) {
+            return text.into_py_any(py).map(Some);
+        }
+        let is_wanted = |attribute: &xpath4::Node| match name.strip_prefix('{') {
+            Some(rest) => {
+                rest.split_once('}') == Some((attribute.namespace(), attribute.local_name()))
+            }
+            None => attribute.name() == name,
+        };
+        match self.0.attributes().find(is_wanted) {
             Some(attribute) => attribute.text().into_py_any(py).map(Some),
             None => Ok(default),
         }
+    }
+
+    /// Evaluates an expression with the node as the context. Keywords are those of `evaluate`.
+    #[pyo3(signature = (expression, /, **keywords))]
+    fn xpath<'py>(
+        this: &Bound<'py, Self>,
+        expression: &str,
+        keywords: Option<&Keywords<'py>>,
+    ) -> Object<'py> {
+        query::evaluate(this.py(), expression, Some(this.as_any()), keywords)
+    }
+
+    /// The elements within it, or itself, that match a CSS selector. With `::text` and
+    /// `::attr(name)` it gives their strings.
+    #[pyo3(signature = (selector, /, **keywords))]
+    fn css<'py>(
+        this: &Bound<'py, Self>,
+        selector: &Bound<'py, PyAny>,
+        keywords: Option<&Keywords<'py>>,
+    ) -> Object<'py> {
+        query::select(this.as_any(), this.get().0.is_html(), selector, keywords)
     }
 
     /// Its parent, or None.

@@ -1,27 +1,20 @@
-//! Compiled queries, their lazy results, and the functions that they return.
+//! Compiling and evaluating.
 
-use std::sync::Mutex;
-
-use pyo3::exceptions::PyValueError;
+use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyString, PyTuple};
-use xpath4::{Compiler, Evaluation, Limits, Sequence, Value};
+use pyo3::types::{PyDict, PyString};
+use xpath4::{Compiler, Evaluation, Value};
 
 use crate::error::OrRaise;
-use crate::options::{self, Dynamic, Static};
+use crate::options::{self, Dynamic, Static, Variables};
+use crate::results::Results;
 use crate::to_python::Converter;
-use crate::{bridge, cache, from_python, gil, limits};
-
-type Object<'py> = PyResult<Bound<'py, PyAny>>;
+use crate::{Keywords, Object, bridge, cache, gil, limits};
 
 /// Compiles an expression, to be evaluated any number of times on any number of threads.
 #[pyfunction]
 #[pyo3(signature = (expression, /, **options))]
-pub fn compile(
-    py: Python<'_>,
-    expression: &str,
-    options: Option<&Bound<'_, PyDict>>,
-) -> PyResult<Query> {
+pub fn compile(py: Python<'_>, expression: &str, options: Option<&Keywords>) -> PyResult<Query> {
     let options = bridge(py)?.call_method1("snapshot", (options,))?.cast_into::<PyDict>()?;
     let (mut statics, mut defaults) = (Static::new(), Dynamic::new());
     options::each(Some(&options), |name, value| {
@@ -33,7 +26,7 @@ pub fn compile(
         Ok(())
     })?;
     let query = limits::run(py, &defaults.limits, || compile_in(py, &statics, expression, None))?;
-    Ok(Query { query, defaults, options: options.unbind() })
+    Ok(Query { query, defaults, shadowed: statics.shadowed, options: options.unbind() })
 }
 
 /// Evaluates an expression, and returns a list of the items. Other keywords are variables.
@@ -43,21 +36,56 @@ pub fn evaluate<'py>(
     py: Python<'py>,
     expression: &str,
     context: Option<&Bound<'py, PyAny>>,
-    keywords: Option<&Bound<'py, PyDict>>,
+    keywords: Option<&Keywords<'py>>,
 ) -> Object<'py> {
     let (mut statics, mut dynamics) = (Static::new(), Dynamic::new());
-    options::each(keywords, |name, value| {
-        if statics.take(name, value)? { Ok(()) } else { dynamics.take_or_bind(name, value) }
+    let mut variables = Variables::default();
+    let mut doubtful = Vec::new();
+    options::each_named(keywords, |name, value| {
+        if options::yields_to_variable(&name) && expression.contains(&*name) {
+            doubtful.push((name, value.clone()));
+        } else if !statics.take(&name, value)? && !dynamics.take(&name, value)? {
+            variables.take(name, value)?;
+        }
+        Ok(())
     })?;
-    dynamics.variables.iter().for_each(|(name, _)| statics.declare(name));
-    limits::run(py, &dynamics.limits, || {
-        let context = context.map(from_python::value).transpose()?;
-        let query = compile_in(py, &statics, expression, context.as_ref())?;
-        let evaluation =
-            context.into_iter().fold(dynamics.evaluation(&query, None)?, Evaluation::context);
+    variables.names().for_each(|name| statics.declare(name));
+    limits::run(py, &dynamics.limits.clone(), || {
+        let context = options::Context::of(context)?;
+        if !doubtful.is_empty() {
+            // Only the compiler can tell a variable from a word in a string.
+            let mut trial = statics.clone();
+            doubtful.iter().for_each(|(name, _)| trial.declare(name));
+            let trial = compile_in(py, &trial, expression, context.value())?;
+            for (name, value) in doubtful {
+                if trial.uses_variable(&name) {
+                    statics.declare(&name);
+                    variables.take(name, &value)?;
+                } else if !statics.take(&name, &value)? {
+                    dynamics.take(&name, &value)?;
+                }
+            }
+        }
+        let query = compile_in(py, &statics, expression, context.value())?;
+        for name in variables.keywords().filter(|name| !query.uses_variable(name)) {
+            bridge(py)?.call_method1("warn_of_keyword", (name,))?;
+        }
+        let evaluation = dynamics.evaluation(py, &query, context, &variables)?;
         let value = gil::releasable(py, || evaluation.evaluate());
         Converter::new(py).list(&value.or_raise_in(py, Some(expression))?)
     })
+}
+
+/// Evaluates a CSS selector.
+pub fn select<'py>(
+    context: &Bound<'py, PyAny>,
+    is_html: bool,
+    selector: &Bound<'py, PyAny>,
+    keywords: Option<&Keywords<'py>>,
+) -> Object<'py> {
+    let py = context.py();
+    let expression = bridge(py)?.call_method1(intern!(py, "css_to_xpath"), (selector, is_html))?;
+    evaluate(py, expression.extract()?, Some(context), keywords)
 }
 
 /// A prefix that is not bound otherwise may be one that the root of the `context` declares.
@@ -83,6 +111,8 @@ fn compile_in(
 pub struct Query {
     query: xpath4::Query,
     defaults: Dynamic,
+    /// The options whose names it has declared as variables.
+    shadowed: Vec<String>,
     /// What `compile` was told, for pickling.
     options: Py<PyDict>,
 }
@@ -95,7 +125,7 @@ impl Query {
         &self,
         py: Python<'py>,
         context: Option<&Bound<'py, PyAny>>,
-        keywords: Option<&Bound<'py, PyDict>>,
+        keywords: Option<&Keywords<'py>>,
     ) -> Object<'py> {
         self.run(py, context, keywords, Evaluation::evaluate, |all| Converter::new(py).list(&all))
     }
@@ -106,7 +136,7 @@ impl Query {
         &self,
         py: Python<'py>,
         context: Option<&Bound<'py, PyAny>>,
-        keywords: Option<&Bound<'py, PyDict>>,
+        keywords: Option<&Keywords<'py>>,
     ) -> PyResult<Option<Bound<'py, PyAny>>> {
         self.run(py, context, keywords, Evaluation::first, |first| {
             first.map(|item| Converter::new(py).item(item)).transpose()
@@ -119,21 +149,22 @@ impl Query {
         &self,
         py: Python<'py>,
         context: Option<&Bound<'py, PyAny>>,
-        keywords: Option<&Bound<'py, PyDict>>,
+        keywords: Option<&Keywords<'py>>,
     ) -> PyResult<bool> {
         self.run(py, context, keywords, Evaluation::test, Ok)
     }
 
     /// An iterator that computes each item when it is asked for.
     #[pyo3(signature = (context=None, **keywords))]
-    fn iter(
+    fn iter<'py>(
         &self,
-        context: Option<&Bound<'_, PyAny>>,
-        keywords: Option<&Bound<'_, PyDict>>,
+        py: Python<'py>,
+        context: Option<&Bound<'py, PyAny>>,
+        keywords: Option<&Keywords<'py>>,
     ) -> PyResult<Results> {
-        let dynamics = self.dynamics(keywords)?;
-        let items = dynamics.evaluation(&self.query, context)?.limits(&dynamics.limits).iter();
-        Ok(Results { items: Mutex::new(items), query: self.query.clone(), limits: dynamics.limits })
+        let start =
+            |evaluation: Evaluation| Ok(evaluation.limits(&limits::current().limits).iter());
+        self.run(py, context, keywords, start, |all| Ok(Results::of_query(all, self.query.clone())))
     }
 
     /// The text that was compiled.
@@ -158,85 +189,31 @@ impl Query {
 }
 
 impl Query {
-    fn dynamics(&self, keywords: Option<&Bound<'_, PyDict>>) -> PyResult<Dynamic> {
-        let mut dynamics = self.defaults.clone();
-        options::each(keywords, |name, value| dynamics.take_or_bind(name, value))?;
-        Ok(dynamics)
-    }
-
-    fn run<'a, T: Send, R>(
+    fn run<'a, 'py, T: Send, R>(
         &'a self,
-        py: Python<'_>,
-        context: Option<&Bound<'_, PyAny>>,
-        keywords: Option<&Bound<'_, PyDict>>,
+        py: Python<'py>,
+        context: Option<&Bound<'py, PyAny>>,
+        keywords: Option<&Keywords<'py>>,
         compute: impl FnOnce(Evaluation<'a>) -> xpath4::Result<T> + Send,
         convert: impl FnOnce(T) -> PyResult<R>,
     ) -> PyResult<R> {
-        let own = keywords.map(|_| self.dynamics(keywords)).transpose()?;
+        let mut own = keywords.map(|_| self.defaults.clone());
+        let mut variables = Variables::default();
+        if let Some(dynamics) = &mut own {
+            options::each_named(keywords, |name, value| {
+                let is_variable = self.shadowed.iter().any(|declared| *declared == *name);
+                match !is_variable && dynamics.take(&name, value)? {
+                    true => Ok(()),
+                    false => variables.take(name, value),
+                }
+            })?;
+        }
         let dynamics = own.as_ref().unwrap_or(&self.defaults);
-        let evaluation = dynamics.evaluation(&self.query, context)?;
         limits::run(py, &dynamics.limits, || {
+            let context = options::Context::of(context)?;
+            let evaluation = dynamics.evaluation(py, &self.query, context, &variables)?;
             let result = gil::releasable(py, || compute(evaluation));
             convert(result.or_raise_in(py, Some(self.expression()))?)
         })
-    }
-}
-
-/// The items of a result, computed one by one.
-#[pyclass(module = "xpath4._native", frozen)]
-pub struct Results {
-    items: Mutex<Sequence>,
-    query: xpath4::Query,
-    limits: Limits,
-}
-
-#[pymethods]
-impl Results {
-    fn __iter__(this: Py<Self>) -> Py<Self> {
-        this
-    }
-
-    fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
-        let busy = |_| PyValueError::new_err("the iterator is already running");
-        let items = &mut *self.items.try_lock().map_err(busy)?;
-        limits::run(py, &self.limits, || {
-            let item = gil::releasable(py, || items.next()).transpose();
-            let item = item.or_raise_in(py, Some(self.query.source()))?;
-            item.map(|item| Converter::new(py).item(item)).transpose()
-        })
-    }
-}
-
-/// A function that an expression returned. Each call has the limits of that evaluation.
-#[pyclass(module = "xpath4", frozen)]
-pub struct Function {
-    pub function: xpath4::Function,
-    pub limits: Limits,
-}
-
-#[pymethods]
-impl Function {
-    #[pyo3(signature = (*arguments))]
-    fn __call__<'py>(&self, arguments: &Bound<'py, PyTuple>) -> Object<'py> {
-        let py = arguments.py();
-        let arguments: Vec<_> =
-            arguments.iter().map(|object| from_python::value(&object)).collect::<PyResult<_>>()?;
-        limits::run(py, &self.limits, || {
-            // It may hold a lazy sequence that another thread is computing.
-            gil::release_at_once();
-            let result = gil::releasable(py, || self.function.call(arguments));
-            Converter::new(py).value(&result.or_raise(py)?)
-        })
-    }
-
-    /// The number of its parameters.
-    #[getter]
-    fn arity(&self) -> usize {
-        self.function.arity()
-    }
-
-    fn __repr__(&self) -> String {
-        let name = self.function.name();
-        format!("<xpath4.Function {}#{}>", name.as_deref().unwrap_or("(anonymous)"), self.arity())
     }
 }

@@ -4,14 +4,13 @@ use std::path::{self, PathBuf};
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyList};
 use xpath4::DocumentLimits;
 
-use crate::bridge;
 use crate::callback::Callback;
-use crate::document::take_document_limit;
 use crate::error::OrRaise;
-use crate::options;
+use crate::reading::take_document_limit;
+use crate::{bridge, from_python, limits, options};
 
 /// What an expression may read: nothing but what is granted here.
 #[pyclass(module = "xpath4", frozen)]
@@ -31,6 +30,16 @@ impl Sandbox {
         options::each(options, |name, value| {
             let mut grants = std::mem::take(&mut sandbox);
             sandbox = match name {
+                "folders" | "all_files" | "environment" | "trust_documents" | "resolver"
+                | "documents" | "collections"
+                    if value.is_none() =>
+                {
+                    grants
+                }
+                "documents" | "collections" => {
+                    let register = || register(grants, name == "documents", value);
+                    limits::run(py, &limits::standard(), register)?
+                }
                 "folders" => {
                     let folders = value.extract::<Vec<PathBuf>>()?.into_iter().map(path::absolute);
                     let folders = folders.collect::<Result<Vec<_>, _>>()?;
@@ -43,11 +52,11 @@ impl Sandbox {
                 "all_files" if value.extract()? => grants.grant_all_files(),
                 "environment" if value.extract()? => grants.grant_environment(),
                 "trust_documents" if value.extract()? => grants.trust_documents(),
-                "resolver" if !value.is_none() => {
+                "resolver" => {
                     let resolver = Callback::new(value);
                     grants.resolver(move |uri| resolver.with(|resolver| resolve(resolver, uri)))
                 }
-                "all_files" | "environment" | "trust_documents" | "resolver" => grants,
+                "all_files" | "environment" | "trust_documents" => grants,
                 _ if take_document_limit(&mut limits, name, value)? => grants,
                 _ => return Err(options::unexpected(name)),
             };
@@ -59,6 +68,23 @@ impl Sandbox {
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         bridge(py)?.call_method1("reduction", (py.get_type::<Sandbox>(), &self.options))
     }
+}
+
+/// Registers the results of `doc` or of `collection`, from a mapping of URIs.
+fn register(
+    sandbox: xpath4::Sandbox,
+    are_documents: bool,
+    mapping: &Bound<'_, PyAny>,
+) -> PyResult<xpath4::Sandbox> {
+    options::entries::<String>(mapping)?.into_iter().try_fold(sandbox, |sandbox, (uri, object)| {
+        // A list of documents is meant as the collection, and not as one array in it.
+        let object = object.cast::<PyList>().map_or(object.clone(), |it| it.to_tuple().into_any());
+        let value = from_python::value(&object)?;
+        Ok(match are_documents {
+            true => sandbox.document(uri, value.try_into().or_raise(mapping.py())?),
+            false => sandbox.collection(uri, value),
+        })
+    })
 }
 
 fn resolve(resolver: &Bound<'_, PyAny>, uri: &str) -> PyResult<Option<Vec<u8>>> {

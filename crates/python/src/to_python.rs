@@ -8,15 +8,14 @@ use xpath4::{Atomic, AtomicKind, Item, Limits, NodeKind, Value};
 
 use crate::error::OrRaise;
 use crate::from_python::descend;
+use crate::function::Function;
 use crate::node::Node;
-use crate::query::Function;
-use crate::{bridge, limits};
+use crate::tree_builder::Origin;
+use crate::{Object, bridge, limits};
 
 /// About what a small object and the pointer to it take.
 const OBJECT_BYTES: usize = 40;
 const BYTES_PER_CHECK: usize = 256 << 10;
-
-type Object<'py> = PyResult<Bound<'py, PyAny>>;
 
 /// Converts within the limits in force, since a small value can stand for a vast object.
 pub struct Converter<'py> {
@@ -53,12 +52,15 @@ impl<'py> Converter<'py> {
         self.charge(OBJECT_BYTES)?;
         match item {
             Item::Atomic(atomic) => self.atomic(&atomic),
+            Item::Node(ref node) if let Some(origin) = node.origin::<Origin>() => {
+                Ok(origin.get(py).bind(py).clone())
+            }
             Item::Node(node) => match node.kind() {
                 NodeKind::Attribute | NodeKind::Text => self.text(node.text()),
                 _ => Node(node).into_bound_py_any(py),
             },
             Item::Function(function) => {
-                Function { function, limits: limits::current() }.into_bound_py_any(py)
+                Function { function, call: limits::current() }.into_bound_py_any(py)
             }
             container => {
                 self.depth += 1;

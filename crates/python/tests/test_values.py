@@ -80,8 +80,8 @@ def test_what_cannot_be_converted_is_refused():
         evaluate("1", cycle)
     with pytest.raises(RecursionError):
         evaluate("fold-left(1 to 20000, [], fn($a, $i) { [$a] })")
-    with pytest.raises(TypeError, match="set"):
-        evaluate("1", {1})
+    with pytest.raises(TypeError, match="object"):
+        evaluate("1", object())
     with pytest.raises(xpath4.DynamicError):
         evaluate("1", Decimal("NaN"))
     with pytest.raises(ValueError, match="equal in Python"):

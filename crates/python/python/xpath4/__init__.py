@@ -9,20 +9,26 @@ from dataclasses import dataclass
 
 from . import _native
 from ._atomic import Atomic
+from ._callables import streaming
 from ._errors import DynamicError, InputError, InputWarning, LimitError, StaticError, XPathError
 from ._native import (
     Document,
     Function,
     Node,
     Query,
+    Records,
     Sandbox,
+    TreeBuilder,
     cache_clear,
     compile,
     evaluate,
+    from_tree,
     load,
+    parse_csv,
     parse_html,
     parse_json,
     parse_xml,
+    records,
     serialize,
 )
 
@@ -37,18 +43,24 @@ __all__ = [
     "LimitError",
     "Node",
     "Query",
+    "Records",
     "Sandbox",
     "StaticError",
+    "TreeBuilder",
     "XPathError",
     "cache_clear",
     "cache_info",
     "compile",
     "evaluate",
+    "from_tree",
     "load",
+    "parse_csv",
     "parse_html",
     "parse_json",
     "parse_xml",
+    "records",
     "serialize",
+    "streaming",
 ]
 __version__: str = _native.VERSION
 

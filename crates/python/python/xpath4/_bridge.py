@@ -1,60 +1,56 @@
 """What the native module calls: the parts of the binding that are simpler in Python."""
 
-import inspect
+import io
+import os
 import warnings
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from ._atomic import from_lexical, to_lexical
+from ._callables import declaration, function_item
+from ._clock import clock
 from ._errors import DynamicError, InputError, InputWarning, LimitError, StaticError
+from ._trees import leaf_parts, whole_tree
 
 __all__ = [
     "DynamicError",
     "InputError",
+    "InputWarning",
     "LimitError",
     "StaticError",
+    "clock",
+    "css_to_xpath",
     "declaration",
     "from_lexical",
-    "item_signature",
+    "function_item",
+    "leaf_parts",
     "reduction",
     "snapshot",
+    "source_parts",
     "to_lexical",
     "warn",
+    "warn_of_keyword",
+    "whole_tree",
 ]
 
-_MOST_VARIADIC_ARGUMENTS = 16
-
-
-def declaration(name: str, entry: object) -> tuple[list[str], object]:
-    """The signatures and the callable of an entry of `functions`."""
-    match entry:
-        case (str(signature), function) if callable(function):
-            return [signature], function
-        case _ if callable(entry):
-            arities = _arities(entry) or range(_MOST_VARIADIC_ARGUMENTS + 1)
-            return [_signature(arity) for arity in arities], entry
-    raise TypeError(f"expected a callable or (signature, callable) for {name}, found {entry!r}")
-
-
-def item_signature(function: Callable[..., object]) -> str:
-    """The signature of a callable that is passed as a value, and so has just one arity."""
-    arities = _arities(function) or range(1, 2)
-    return _signature(max(arities[0], min(arities[-1], 1)))
+_LONGEST_KEPT_SELECTOR = 500
 
 
 def snapshot(options: Mapping[str, Any] | None) -> dict[str, Any]:
     """A copy of the options of `compile` that the caller cannot change."""
-    copy = {
-        name: dict(value) if isinstance(value, Mapping) else value
-        for name, value in (options or {}).items()
-        if value is not None
-    }
+    copy = {name: _copied(value) for name, value in (options or {}).items() if value is not None}
     if isinstance(copy.get("variables"), str | dict):
         raise TypeError("expected a list of names for variables; each evaluation gives the values")
     if "variables" in copy:
         copy["variables"] = list(copy["variables"])
     return copy
+
+
+def _copied(value: Any) -> Any:
+    if isinstance(value, Mapping) and not callable(value):
+        return {key: _copied(part) for key, part in value.items()}
+    return value
 
 
 def reduction(
@@ -64,21 +60,42 @@ def reduction(
     return partial(make, **options), arguments
 
 
-def _arities(function: Callable[..., object]) -> range | None:
-    try:
-        parameters = inspect.signature(function).parameters.values()
-    except (TypeError, ValueError):
-        return None
-    positional = [p for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
-    required = sum(p.default is p.empty for p in positional)
-    is_variadic = any(p.kind is p.VAR_POSITIONAL for p in parameters)
-    return range(required, len(positional) + is_variadic * _MOST_VARIADIC_ARGUMENTS + 1)
+def source_parts(source: Any) -> tuple[Callable[[int], object] | None, str | None]:
+    """The method that reads an open file, and its path. A path has only the second."""
+    if isinstance(source, str | os.PathLike):
+        return None, os.fsdecode(source)
+    if not callable(getattr(source, "read", None)):
+        hint = "; wrap data in io.BytesIO" if isinstance(source, bytes | bytearray) else ""
+        raise TypeError(f"expected a path or an open file, found {type(source).__name__}{hint}")
+    name = getattr(source, "name", None)
+    path = os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else ""
+    # On a pipe, `read` would wait until it has a whole block.
+    read = source.read1 if type(source) is io.BufferedReader else source.read
+    return read, None if path == "" or path.startswith("<") else path
 
 
-def _signature(arity: int) -> str:
-    return f"fn({', '.join(['item()*'] * arity)}) as item()*"
+def css_to_xpath(selector: object, is_html: bool) -> str:
+    """The expression that a selector stands for."""
+    if not isinstance(selector, str):
+        raise TypeError(f"expected a str for the selector, found {type(selector).__name__}")
+    is_kept = len(selector) <= _LONGEST_KEPT_SELECTOR
+    return (_translate if is_kept else _translate.__wrapped__)(selector, is_html)
 
 
-def warn(message: str, count: int, line: int | None, column: int | None) -> None:
+@lru_cache(maxsize=512)
+def _translate(selector: str, is_html: bool) -> str:
+    # Most programs use no selectors, and should not wait for the import.
+    from ._css import to_xpath
+
+    return to_xpath(selector, is_html)
+
+
+def warn(warning: InputWarning) -> None:
     """Warns about a document, at the line of the program that reads it."""
-    warnings.warn(InputWarning(message, count, line, column), stacklevel=2)
+    warnings.warn(warning, stacklevel=2)
+
+
+def warn_of_keyword(name: str) -> None:
+    """Warns about what may be a misspelled option, at the line of the program that has it."""
+    message = f"the keyword {name!r} is neither an option nor a variable of the expression"
+    warnings.warn(f"{message}, and has no effect", stacklevel=2)

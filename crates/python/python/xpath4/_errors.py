@@ -14,8 +14,10 @@ class XPathError(Exception):
         expression: str | None = None,
         span: tuple[int, int] | None = None,
         limit: str | None = None,
+        place: tuple[int, int] | None = None,
     ) -> None:
         super().__init__(code, message, code_namespace, expression, span, limit)
+        self._place = place
         self.code = code
         self.message = message
         self.code_namespace = code_namespace
@@ -32,13 +34,17 @@ class XPathError(Exception):
 
     @property
     def line(self) -> int | None:
-        """The line of `position`, counted from one."""
+        """The line of `position`, or of the place in a document, counted from one."""
+        if self._place:
+            return self._place[0]
         before = self._text_before()
         return None if before is None else before.count("\n") + 1
 
     @property
     def column(self) -> int | None:
-        """The column of `position`, counted from one."""
+        """The column that goes with `line`, counted from one."""
+        if self._place:
+            return self._place[1]
         before = self._text_before()
         return None if before is None else len(before) - before.rfind("\n")
 
@@ -51,7 +57,8 @@ class XPathError(Exception):
         text = f"{self.code}: {self.message}"
         if self.limit:
             return f"{text}; raise it with the option {self.limit}"
-        if self.line:
+        # The message already names a place in a document.
+        if self.line and not self._place:
             return f"{text} (line {self.line}, column {self.column})"
         return text
 

@@ -1,8 +1,38 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime, timedelta, tzinfo
 from os import PathLike
-from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, final, overload
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict, TypeVar, final, overload
 
-from typing_extensions import Unpack
+from typing_extensions import Self, Unpack
+
+from ._errors import InputWarning
+
+__all__ = [
+    "VERSION",
+    "Document",
+    "Function",
+    "Node",
+    "Query",
+    "Records",
+    "Results",
+    "Sandbox",
+    "TreeBuilder",
+    "after_fork",
+    "before_fork",
+    "cache_clear",
+    "cache_counts",
+    "compile",
+    "evaluate",
+    "from_tree",
+    "load",
+    "parse_csv",
+    "parse_html",
+    "parse_json",
+    "parse_xml",
+    "records",
+    "renew_cache",
+    "serialize",
+]
 
 _T = TypeVar("_T")
 _Path: TypeAlias = str | PathLike[str]
@@ -10,20 +40,29 @@ _Data: TypeAlias = str | bytes | bytearray
 _Format: TypeAlias = Literal["xml", "html", "json", "jsonl", "csv", "text"]
 _Functions: TypeAlias = Mapping[str, Callable[..., object] | tuple[str, Callable[..., object]]]
 _Trace: TypeAlias = Callable[[str | None, str], object]
+_DecimalFormats: TypeAlias = (
+    Mapping[str | None, Mapping[str, str]]
+    | Mapping[str, Mapping[str, str]]
+    | Mapping[None, Mapping[str, str]]
+)
+
+class _File(Protocol):
+    def read(self, size: int, /) -> _Data: ...
 
 class _ReadOptions(TypedDict, total=False):
     encoding: str | None
     uri: str | None
-    line_numbers: bool
-    strip_space: bool
-    validate: bool
-    xinclude: bool
+    base_uri: str | None
+    line_numbers: bool | None
+    strip_space: bool | None
+    validate: bool | None
+    xinclude: bool | None
     external_entities: Sandbox | None
     delimiter: str | None
-    header: bool
+    header: bool | None
     skip_lines: int | None
     quotes: bool | None
-    recover: bool
+    recover: bool | None
     timeout: float | None
     max_memory: int | None
     max_size: int | None
@@ -35,10 +74,20 @@ VERSION: str
 def parse_xml(data: _Data, /, **options: Unpack[_ReadOptions]) -> Document: ...
 def parse_html(data: _Data, /, **options: Unpack[_ReadOptions]) -> Document: ...
 def parse_json(data: _Data, /, **options: Unpack[_ReadOptions]) -> Document: ...
+def parse_csv(data: _Data, /, **options: Unpack[_ReadOptions]) -> Document: ...
 def load(
-    path: _Path, /, *, format: _Format | None = None, **options: Unpack[_ReadOptions]
+    source: _Path | _File, /, *, format: _Format | None = None, **options: Unpack[_ReadOptions]
 ) -> Document: ...
-def serialize(value: object, /, **parameters: str | bool | float) -> str: ...
+def records(
+    source: _Path | _File,
+    /,
+    name: str | Iterable[str] | None = None,
+    *,
+    format: _Format | None = None,
+    **options: Unpack[_ReadOptions],
+) -> Records: ...
+def from_tree(tree: object, /) -> Document: ...
+def serialize(value: object, /, **parameters: str | bool | float | None) -> str: ...
 def compile(
     expression: str,
     /,
@@ -49,7 +98,10 @@ def compile(
     default_namespace: str | None = None,
     default_collation: str | None = None,
     base_uri: str | None = None,
-    xpath1: bool = False,
+    xpath1: bool | None = False,
+    decimal_formats: _DecimalFormats | None = None,
+    variable_types: Mapping[str, str] | None = None,
+    context_type: str | None = None,
     max_length: int | None = None,
     max_nesting: int | None = None,
     timeout: float | None = None,
@@ -57,6 +109,11 @@ def compile(
     max_call_depth: int | None = None,
     sandbox: Sandbox | None = None,
     trace: _Trace | None = None,
+    time_zone: tzinfo | timedelta | str | None = None,
+    current_time: datetime | None = None,
+    default_language: str | None = None,
+    context_position: int | None = None,
+    context_size: int | None = None,
 ) -> Query: ...
 def evaluate(
     expression: str,
@@ -69,7 +126,10 @@ def evaluate(
     default_namespace: str | None = None,
     default_collation: str | None = None,
     base_uri: str | None = None,
-    xpath1: bool = False,
+    xpath1: bool | None = False,
+    decimal_formats: _DecimalFormats | None = None,
+    variable_types: Mapping[str, str] | None = None,
+    context_type: str | None = None,
     max_length: int | None = None,
     max_nesting: int | None = None,
     timeout: float | None = None,
@@ -77,6 +137,11 @@ def evaluate(
     max_call_depth: int | None = None,
     sandbox: Sandbox | None = None,
     trace: _Trace | None = None,
+    time_zone: tzinfo | timedelta | str | None = None,
+    current_time: datetime | None = None,
+    default_language: str | None = None,
+    context_position: int | None = None,
+    context_size: int | None = None,
     **values: object,
 ) -> list[Any]: ...
 def cache_clear() -> None: ...
@@ -101,6 +166,44 @@ class Document:
     def format(self) -> _Format: ...
     @property
     def value(self) -> Any: ...
+    @property
+    def warnings(self) -> list[InputWarning]: ...
+    def xpath(self, expression: str, /, **keywords: object) -> list[Any]: ...
+    def css(self, selector: str, /, **keywords: object) -> list[Any]: ...
+    def node(self, origin: object, /) -> Node: ...
+
+@final
+class Records:
+    @property
+    def format(self) -> _Format: ...
+    @property
+    def line(self) -> int | None: ...
+    @property
+    def warnings(self) -> list[InputWarning]: ...
+    def close(self) -> None: ...
+    def __iter__(self) -> Self: ...
+    def __next__(self) -> Any: ...
+    def __enter__(self) -> Self: ...
+    def __exit__(self, *_exception: object) -> None: ...
+
+@final
+class TreeBuilder:
+    def __new__(
+        cls, *, uri: str | None = None, lenient: bool | None = None, origin: object = None
+    ) -> Self: ...
+    def namespace(self, prefix: str, uri: str) -> None: ...
+    def start(self, name: str, *, origin: object = None) -> None: ...
+    def attribute(self, name: str, value: str, *, origin: object = None) -> None: ...
+    def text(self, text: str, *, origin: object = None) -> None: ...
+    def comment(self, text: str, *, origin: object = None) -> None: ...
+    def processing_instruction(self, target: str, data: str, *, origin: object = None) -> None: ...
+    def end(self) -> None: ...
+    def finish(self) -> Document: ...
+
+@final
+class Results:
+    def __iter__(self) -> Self: ...
+    def __next__(self) -> Any: ...
 
 @final
 class Node:
@@ -128,6 +231,8 @@ class Node:
     def get(self, name: str) -> str | None: ...
     @overload
     def get(self, name: str, default: _T) -> str | _T: ...
+    def xpath(self, expression: str, /, **keywords: object) -> list[Any]: ...
+    def css(self, selector: str, /, **keywords: object) -> list[Any]: ...
     def __lt__(self, other: Node, /) -> bool: ...
     def __le__(self, other: Node, /) -> bool: ...
     def __gt__(self, other: Node, /) -> bool: ...
@@ -141,15 +246,17 @@ class Function:
 
 @final
 class Sandbox:
-    def __init__(
-        self,
+    def __new__(
+        cls,
         *,
-        folders: Sequence[_Path] = (),
-        all_files: bool = False,
-        environment: bool = False,
-        trust_documents: bool = False,
+        folders: Sequence[_Path] | None = (),
+        all_files: bool | None = False,
+        environment: bool | None = False,
+        trust_documents: bool | None = False,
+        documents: Mapping[str, object] | None = None,
+        collections: Mapping[str, object] | None = None,
         resolver: Callable[[str], bytes | None] | None = None,
         max_size: int | None = None,
         max_nesting: int | None = None,
         max_entity_expansion: int | None = None,
-    ) -> None: ...
+    ) -> Self: ...

@@ -38,10 +38,10 @@ _CASTS = {
 
 def udf(
     query: str | xpath4.Query,
-    return_type: str | types.DataType = "string",
+    return_type: str | types.DataType | None = "string",
     *,
-    format: Literal["xml", "html", "json"] = "xml",
-    on_error: Literal["fail", "null"] = "fail",
+    format: Literal["xml", "html", "json"] | None = "xml",
+    on_error: Literal["fail", "null"] | None = "fail",
     variables: Mapping[str, object] | None = None,
 ) -> Callable[[Column | str], Column]:
     """A function from a column of documents, as strings or bytes, to a column of results.
@@ -49,6 +49,9 @@ def udf(
     An array type takes all the items of the result, and any other type at most one.
     A row that cannot be parsed, evaluated or cast fails the job, or gives null.
     """
+    format = "xml" if format is None else format
+    on_error = "fail" if on_error is None else on_error
+    return_type = "string" if return_type is None else return_type
     if format not in _PARSERS:
         raise ValueError(f"expected the format xml, html or json, found {format!r}")
     if on_error not in ("fail", "null"):
