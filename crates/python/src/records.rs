@@ -2,7 +2,7 @@
 
 use std::mem::replace;
 use std::sync::{Mutex, MutexGuard};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -14,7 +14,7 @@ use crate::reading::{self, Settings};
 use crate::source::Source;
 use crate::to_python::Converter;
 use crate::tree_builder::braced;
-use crate::{Keywords, advice, gil, limits};
+use crate::{Keywords, advice, bridge, gil, limits};
 
 /// Streams a path or an open file: each XML element of a name or of several, or by default the
 /// children of the root, the members of a JSON array, the lines of JSON Lines or the rows of CSV.
@@ -28,7 +28,7 @@ pub fn records(
 ) -> PyResult<Records> {
     let py = source.py();
     let Settings { loader, limits, timeout } = Settings::new(format, options)?;
-    let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+    let timeout = timeout.map(|timeout| (Instant::now(), timeout));
     let loader = match name {
         None => loader.each_record(),
         Some(name) => loader.record_elements(names(name)?),
@@ -44,7 +44,7 @@ pub fn records(
     let open = limits::run(py, &limits, || gil::releasable(py, open).or_raise(py))?;
     let format = open.format();
     let state = Mutex::new(State { open: Some(open), held: None, warnings: Vec::new(), told: 0 });
-    Ok(Records { state, format, limits, deadline, may_block })
+    Ok(Records { state, format, limits, timeout, may_block })
 }
 
 /// The records of an input, of which only one is held at a time. `records` makes them.
@@ -53,7 +53,8 @@ pub struct Records {
     state: Mutex<State>,
     format: Format,
     limits: Limits,
-    deadline: Option<Instant>,
+    /// It counts from this start over all the records.
+    timeout: Option<(Instant, Duration)>,
     may_block: bool,
 }
 
@@ -123,16 +124,32 @@ impl Records {
         py: Python<'_>,
         convert: impl FnOnce(Value) -> PyResult<T>,
     ) -> PyResult<Option<T>> {
-        let timed = self.deadline.map(|deadline| {
-            self.limits.clone().timeout(deadline.saturating_duration_since(Instant::now()))
-        });
-        limits::run(py, timed.as_ref().unwrap_or(&self.limits), || {
+        let Some((start, timeout)) = self.timeout else {
+            return self.read(py, &self.limits, convert);
+        };
+        let remaining = timeout.saturating_sub(start.elapsed());
+        if !remaining.is_zero() {
+            match self.read(py, &self.limits.clone().timeout(remaining), convert) {
+                // The engine's message would name the remaining time.
+                Err(error) if is_timeout(py, &error) => {}
+                outcome => return outcome,
+            }
+        } else if self.lock()?.open.is_none() {
+            return Ok(None);
+        }
+        Err(PyErr::from_value(bridge(py)?.call_method1("timed_out", (timeout.as_secs_f64(),))?))
+    }
+
+    fn read<T>(
+        &self,
+        py: Python<'_>,
+        limits: &Limits,
+        convert: impl FnOnce(Value) -> PyResult<T>,
+    ) -> PyResult<Option<T>> {
+        limits::run(py, limits, || {
             let mut state = self.lock()?;
             let State { open, held, .. } = &mut *state;
             if let Some(open) = open.as_mut().filter(|_| held.is_none()) {
-                if timed.is_some() {
-                    Limits::check(0).or_raise(py)?;
-                }
                 if self.may_block {
                     gil::release_at_once();
                 }
@@ -170,6 +187,10 @@ impl State {
         self.warnings = self.warnings();
         (self.open, self.held) = (None, None);
     }
+}
+
+fn is_timeout(py: Python<'_>, error: &PyErr) -> bool {
+    error.value(py).getattr("limit").and_then(|limit| limit.eq("timeout")).unwrap_or(false)
 }
 
 /// One name or several, each of which may also be written `{uri}local`.

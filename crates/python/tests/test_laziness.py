@@ -5,6 +5,7 @@ import pickle
 from collections import UserString, deque
 from types import MappingProxyType
 
+import numpy
 import pytest
 
 import xpath4
@@ -66,6 +67,12 @@ def test_what_cannot_be_converted():
         evaluate("$r", r=UserString("a"))
     with pytest.raises(ZeroDivisionError):
         evaluate("sum($r)", r=(1 // n for n in (1, 0)))
+
+
+def test_the_numbers_of_numpy():
+    numbers = numpy.array([1.5, "-inf", "nan", 1e20], dtype="float32")
+    assert repr(evaluate("$r", r=numbers)) == repr(numbers.tolist())
+    assert evaluate("sum($r)", r=numpy.arange(4)) == [6]
 
 
 def test_any_mapping_is_a_map():

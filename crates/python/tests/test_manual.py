@@ -4,6 +4,8 @@ import doctest
 import runpy
 from pathlib import Path
 
+import xpath4
+
 MANUAL = (Path(__file__).parents[3] / "docs/python.md").read_text(encoding="utf-8")
 PLAIN, SPARK = MANUAL.split("\n## Spark\n")
 
@@ -17,6 +19,11 @@ def run(text, **names):
 
 def test_examples():
     run(PLAIN)
+
+
+def test_docstrings():
+    for module in (xpath4, xpath4.streaming):
+        run(module.__doc__, **vars(xpath4))
 
 
 def test_readme_example(tmp_path):

@@ -117,3 +117,19 @@ def test_a_callable_fits_each_arity_that_it_accepts():
     assert evaluate("for-each(' a ', $f), fold-left((2, 1), 0, $g)", f=str.strip, g=max) == ["a", 2]
     with pytest.raises(xpath4.DynamicError, match="XPTY0004"):
         evaluate("$f(1, 2, 3)", f=lambda a, b=0: a + b)
+
+
+def test_namespaces_may_name_the_default_one():
+    doc = xpath4.parse_xml("<a xmlns='urn:a'><b/><b xmlns=''/></a>")
+    for prefix in (None, ""):
+        assert doc.xpath("count(//b)", namespaces={prefix: "urn:a"}) == [1]
+
+
+def test_the_cache_stays_within_its_bound():
+    xpath4.cache_clear()
+    before = xpath4.cache_info().evictions
+    for number in range(100):
+        evaluate("1", default_namespace=f"urn:{number}:" + "x" * 500_000)
+    after = xpath4.cache_info()
+    assert after.bytes <= 64 << 20 and after.entries < 50 and after.evictions >= before + 50
+    xpath4.cache_clear()

@@ -76,7 +76,7 @@ def test_records_need_constant_memory():
 
 def test_the_timeout_counts_over_all_records():
     for name in ("r", "absent"):
-        with pytest.raises(xpath4.LimitError, match="timeout"):
+        with pytest.raises(xpath4.LimitError, match="of 0.05s"):
             for _ in records(Endless(b"<all>", b"<r/>"), name, timeout=0.05):
                 pass
 

@@ -74,6 +74,7 @@ def test_other_trees_of_lxml():
     [paragraph] = evaluate("//*[@U000040click]", page)
     assert paragraph.get("@click") == "go" and evaluate("string()", page) == ["ab"]
     assert xpath4.from_tree(page).css(r"[\@click]") == [paragraph]
+    assert evaluate("id('k')/text()", html.fromstring("<p><b id=k>x")) == ["x"]
     assert evaluate("sum(n)", objectify.fromstring("<a><n>1</n><n>2</n></a>")) == [3]
     parser = etree.XMLParser(resolve_entities=False)
     kept = etree.fromstring("<!DOCTYPE a [<!ENTITY e 'x'>]><a>1&e;2</a>", parser)

@@ -1,7 +1,7 @@
 //! The cache of compiled queries.
 
 use std::fmt;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Weak};
 
 use quick_cache::{DefaultHashBuilder, Equivalent, Lifecycle, OptionsBuilder, Weighter, sync};
@@ -121,19 +121,20 @@ impl Cache {
         let room = self.queries.shard_capacity() as usize / 2;
         let prepared_bytes = prepared
             .keep_within(room, move |bytes| reweigh(&queries, &key, &program, own_bytes + bytes));
-        Ok(Entry { query, bytes: own_bytes + prepared_bytes })
+        Ok(Entry::new(query, own_bytes + prepared_bytes))
     }
 }
 
 /// Gives the entry of `program` its new size, which may evict it or others.
 fn reweigh(queries: &Weak<Queries>, key: &Key, program: &Weak<Program>, bytes: usize) {
     if let Some(queries) = queries.upgrade()
-        && let Some(Entry { query, .. }) = queries.peek(key)
+        && let Some(Entry { query, is_outdated, .. }) = queries.peek(key)
         // The program may have been evicted, and the text compiled again.
         && Arc::as_ptr(&query.program) == program.as_ptr()
     {
+        is_outdated.store(true, Relaxed);
         // An entry that has left in the meantime needs no size.
-        drop(queries.replace(key.clone(), Entry { query, bytes }, true));
+        drop(queries.replace(key.clone(), Entry::new(query, bytes), true));
     }
 }
 
@@ -167,6 +168,14 @@ impl Equivalent<Key> for BorrowedKey<'_> {
 struct Entry {
     query: Query,
     bytes: usize,
+    /// It makes way for the same query with another size, which is no eviction.
+    is_outdated: Arc<AtomicBool>,
+}
+
+impl Entry {
+    fn new(query: Query, bytes: usize) -> Entry {
+        Entry { query, bytes, is_outdated: Arc::default() }
+    }
 }
 
 #[derive(Clone)]
@@ -191,7 +200,7 @@ impl Lifecycle<Key, Entry> for Evictions {
     }
 
     fn on_evict(&self, evicted: &mut Self::RequestState, key: Key, entry: Entry) {
-        self.0.fetch_add(1, Relaxed);
+        self.0.fetch_add(u64::from(!entry.is_outdated.load(Relaxed)), Relaxed);
         evicted.push((key, entry));
     }
 }

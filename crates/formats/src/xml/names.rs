@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use xpath4_xdm::budget::{self, Charge};
-use xpath4_xdm::name::{namespace, split_lexical};
+use xpath4_xdm::name::{is_reserved, namespace, split_lexical};
 use xpath4_xdm::tree::NameId;
 use xpath4_xdm::{List, Result, TreeBuilder, sort};
 
@@ -240,8 +240,7 @@ pub fn check_binding(prefix: &str, uri: &str, version: Version) -> Result<()> {
     if !prefix.is_empty() && !xpath4_xdm::name::is_ncname(prefix) {
         malformed!("\"{prefix}\" cannot be a prefix");
     }
-    if prefix == "xmlns" || uri == namespace::XMLNS || (prefix == "xml") != (uri == namespace::XML)
-    {
+    if is_reserved(prefix, uri) {
         malformed!("the prefixes xml and xmlns and their namespaces are reserved");
     }
     if uri.is_empty() && !prefix.is_empty() && version == Version::Xml10 {

@@ -99,7 +99,7 @@ impl<'a> Writer<'a> {
             budget::reserve(self.long_names.len() + name.text.len())?;
             self.long_names.push_str(name.text);
         }
-        if attributes.is_empty() && !self.is_split() {
+        if attributes.is_empty() && (!self.is_split() || self.record_depth.is_some()) {
             let (id, name) =
                 (self.tree.next_id(), self.names.resolve(name, Use::Element, &mut self.tree)?);
             return self.tree.start_element(name).map(|()| id);
@@ -123,9 +123,11 @@ impl<'a> Writer<'a> {
                 declared.push(name.text);
             }
         }
-        sort::sort_by(&mut declared, Ord::cmp)?;
-        if let Some([name, _]) = declared.array_windows().find(|[a, b]| a == b) {
-            malformed!("the attribute {name} appears twice");
+        if declared.len() > 1 {
+            sort::sort_by(&mut declared, Ord::cmp)?;
+            if let Some([name, _]) = declared.array_windows().find(|[a, b]| a == b) {
+                malformed!("the attribute {name} appears twice");
+            }
         }
         let starts_record = self.is_split() && self.prepare_record(name)?;
         let (id, name) =
@@ -244,7 +246,6 @@ impl<'a> Writer<'a> {
 
     /// Begins a new tree if this element starts a record, and says whether it does.
     fn prepare_record(&mut self, name: RawName) -> Result<bool> {
-        const MOST_DROPPED_NODES: u32 = 1024;
         if self.record_depth.is_some() {
             return Ok(false);
         }
@@ -253,9 +254,10 @@ impl<'a> Writer<'a> {
         let is_record = self.record_names.iter().any(|wanted| wanted.matches(name, depth));
         if is_record {
             self.record_depth = Some(self.depth());
-            self.replace_tree(new_document(1 << 10, self.options)?);
-        } else if self.tree.next_id() > MOST_DROPPED_NODES {
-            self.replace_tree(TreeBuilder::new());
+            self.clear_tree();
+            begin_document(&mut self.tree, self.options)?;
+        } else if !self.tree.is_small() {
+            self.clear_tree();
         }
         Ok(is_record)
     }
@@ -263,29 +265,41 @@ impl<'a> Writer<'a> {
     /// Frees what has been written since the last record, unless another has begun.
     pub fn drop_between_records(&mut self) {
         if self.is_split() && self.record_depth.is_none() {
-            self.replace_tree(TreeBuilder::new());
+            self.clear_tree();
         }
     }
 
+    /// Records tend to be alike, so each takes over the names of the last, and their cache holds.
     #[cold]
     fn finish_record(&mut self) -> Result<()> {
         self.record_depth = None;
-        let document = self.replace_tree(TreeBuilder::new()).finish()?;
-        self.finished_record = Some(document.at(1));
+        let next = if self.tree.is_small() { self.tree.successor() } else { self.fresh_tree() };
+        self.finished_record = Some(std::mem::replace(&mut self.tree, next).finish()?.at(1));
         Ok(())
     }
 
-    fn replace_tree(&mut self, tree: TreeBuilder) -> TreeBuilder {
+    fn clear_tree(&mut self) {
+        match self.tree.is_small() {
+            true => self.tree.clear(),
+            false => self.tree = self.fresh_tree(),
+        }
+    }
+
+    fn fresh_tree(&mut self) -> TreeBuilder {
         self.names.forget();
-        std::mem::replace(&mut self.tree, tree)
+        TreeBuilder::for_markup(1 << 10)
     }
 }
 
 pub fn new_document(size: usize, options: &Options) -> Result<TreeBuilder> {
     let mut tree = TreeBuilder::for_markup(size);
+    begin_document(&mut tree, options)?;
+    Ok(tree)
+}
+
+fn begin_document(tree: &mut TreeBuilder, options: &Options) -> Result<()> {
     tree.info.base_uri.clone_from(&options.base_uri);
     tree.info.document_uri.clone_from(&options.document_uri);
     tree.info.is_html = options.is_html;
-    tree.start_document()?;
-    Ok(tree)
+    tree.start_document()
 }

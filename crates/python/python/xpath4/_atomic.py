@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from numbers import Integral
+from numbers import Integral, Rational, Real
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,9 @@ def to_lexical(value: object) -> tuple[str, str] | None:
             return "xs:integer", format(Decimal(int(value)), "f")
         case Decimal():
             return "xs:decimal", format(value, "f")
+        case Real() if not isinstance(value, Rational):
+            # NumPy has such numbers.
+            return "xs:double", repr(float(value)).upper().replace("NAN", "NaN")
         case datetime():
             return "xs:dateTime", value.isoformat()
         case date():

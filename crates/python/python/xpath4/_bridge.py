@@ -28,6 +28,7 @@ __all__ = [
     "reduction",
     "snapshot",
     "source_parts",
+    "timed_out",
     "to_lexical",
     "warn",
     "warn_of_keyword",
@@ -88,6 +89,11 @@ def _translate(selector: str, is_html: bool) -> str:
     from ._css import to_xpath
 
     return to_xpath(selector, is_html)
+
+
+def timed_out(seconds: float) -> LimitError:
+    """The error of records that have used up their time."""
+    return LimitError("XPDY0130", f"the time limit of {seconds:g}s was reached", limit="timeout")
 
 
 def warn(warning: InputWarning) -> None:

@@ -40,11 +40,8 @@ _Data: TypeAlias = str | bytes | bytearray
 _Format: TypeAlias = Literal["xml", "html", "json", "jsonl", "csv", "text"]
 _Functions: TypeAlias = Mapping[str, Callable[..., object] | tuple[str, Callable[..., object]]]
 _Trace: TypeAlias = Callable[[str | None, str], object]
-_DecimalFormats: TypeAlias = (
-    Mapping[str | None, Mapping[str, str]]
-    | Mapping[str, Mapping[str, str]]
-    | Mapping[None, Mapping[str, str]]
-)
+# The key None stands for the default.
+_WithDefault: TypeAlias = Mapping[str | None, _T] | Mapping[str, _T] | Mapping[None, _T]
 
 class _File(Protocol):
     def read(self, size: int, /) -> _Data: ...
@@ -93,13 +90,13 @@ def compile(
     /,
     *,
     variables: Iterable[str] | None = None,
-    namespaces: Mapping[str, str] | None = None,
+    namespaces: _WithDefault[str] | None = None,
     functions: _Functions | None = None,
     default_namespace: str | None = None,
     default_collation: str | None = None,
     base_uri: str | None = None,
     xpath1: bool | None = False,
-    decimal_formats: _DecimalFormats | None = None,
+    decimal_formats: _WithDefault[Mapping[str, str]] | None = None,
     variable_types: Mapping[str, str] | None = None,
     context_type: str | None = None,
     max_length: int | None = None,
@@ -121,13 +118,13 @@ def evaluate(
     context: object = None,
     *,
     variables: Mapping[str, object] | None = None,
-    namespaces: Mapping[str, str] | None = None,
+    namespaces: _WithDefault[str] | None = None,
     functions: _Functions | None = None,
     default_namespace: str | None = None,
     default_collation: str | None = None,
     base_uri: str | None = None,
     xpath1: bool | None = False,
-    decimal_formats: _DecimalFormats | None = None,
+    decimal_formats: _WithDefault[Mapping[str, str]] | None = None,
     variable_types: Mapping[str, str] | None = None,
     context_type: str | None = None,
     max_length: int | None = None,

@@ -33,11 +33,7 @@ impl Static {
     /// Applies an option, and says whether there is one of that name. `None` is its default.
     pub fn take(&mut self, name: &str, value: &Bound<'_, PyAny>) -> PyResult<bool> {
         let set: fn(Compiler, &Bound<'_, PyAny>) -> PyResult<Compiler> = match name {
-            "namespaces" => |it, value| {
-                Ok(texts(value)?
-                    .into_iter()
-                    .fold(it, |it, (prefix, uri)| it.namespace(prefix, uri)))
-            },
+            "namespaces" => |it, value| entries(value)?.into_iter().try_fold(it, namespace),
             "variable_types" => |it, value| {
                 Ok(texts(value)?.into_iter().fold(it, |it, (name, of)| it.typed_variable(name, of)))
             },
@@ -71,6 +67,18 @@ impl Static {
             self.shadowed.push(variable.into());
         }
     }
+}
+
+/// The prefix `None` or "" is that of the default namespace, as in lxml's `nsmap`.
+fn namespace(
+    compiler: Compiler,
+    (prefix, uri): (Option<String>, Bound<'_, PyAny>),
+) -> PyResult<Compiler> {
+    let uri: String = uri.extract()?;
+    Ok(match prefix.filter(|prefix| !prefix.is_empty()) {
+        Some(prefix) => compiler.namespace(prefix, uri),
+        None => compiler.default_namespace(uri),
+    })
 }
 
 /// The name `None` is the default format. A property may be spelled with `_` in place of `-`.

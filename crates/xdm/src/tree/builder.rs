@@ -40,6 +40,7 @@ pub struct TreeBuilder {
     declared_bytes: usize,
     /// The number of nodes at the last look at the budget. Other work lowers it, to hasten the next.
     checked_at: i64,
+    has_long_name: bool,
     charge: Charge,
     pub info: TreeInfo,
 }
@@ -76,6 +77,39 @@ impl TreeBuilder {
         }
     }
 
+    /// An empty builder for a tree like this one, which must then only be finished. It has about the
+    /// same room, and the same ids for names.
+    pub fn successor(&mut self) -> TreeBuilder {
+        let room = |len: usize| len + len / 2;
+        let names = self.table.names.clone();
+        TreeBuilder {
+            values: String::with_capacity(room(self.values.len())),
+            value_starts: Vec::with_capacity(room(self.value_starts.len() + 1)),
+            table: std::mem::replace(&mut self.table, NameTable::of_finished(names)),
+            ..TreeBuilder::with_capacity(room(self.tags.len()), room(self.text.len()))
+        }
+    }
+
+    /// Drops all the nodes. The names keep their ids.
+    pub fn clear(&mut self) {
+        self.columns().into_iter().for_each(Vec::clear);
+        self.text.clear();
+        self.values.clear();
+        self.value_starts.clear();
+        self.other_values.clear();
+        self.declarations.clear();
+        (self.open, self.in_text, self.declared_bytes, self.checked_at) = Default::default();
+        self.info = TreeInfo::default();
+    }
+
+    /// Whether the builder is small enough to be used again: a tree would pay for all of it.
+    pub fn is_small(&self) -> bool {
+        const MOST_NAMES: usize = 64;
+        const MOST_BYTES: usize = 1 << 14;
+        let bytes = self.tags.len() * BYTES_PER_NODE + self.text.len() + self.values.len();
+        self.table.names.len() <= MOST_NAMES && !self.has_long_name && bytes <= MOST_BYTES
+    }
+
     /// The id that the next node will get.
     #[inline]
     pub fn next_id(&self) -> u32 {
@@ -104,6 +138,7 @@ impl TreeBuilder {
         if bytes >= LONG_NAME {
             budget::note_bytes(bytes);
             self.checked_at -= NODES_PER_CHECK;
+            self.has_long_name = true;
         }
     }
 

@@ -30,6 +30,11 @@ impl NameTable {
         NameTable { names: Vec::with_capacity(names), index, recent: [0; RECENT] }
     }
 
+    /// A table that is not searched any more needs no index.
+    pub fn of_finished(names: Vec<QName>) -> NameTable {
+        NameTable { names, ..NameTable::default() }
+    }
+
     /// The id of this very name, if it was asked for lately.
     #[inline]
     pub fn recall(&self, name: &QName) -> Option<NameId> {

@@ -82,6 +82,7 @@ impl Declared {
     /// Roughly the memory that each query holds for its context.
     pub fn bytes(&self) -> usize {
         const PER_DECLARATION: usize = 128;
+        const PER_COLLATION: usize = 2 << 10;
         let bindings = self.namespaces.iter().map(|(prefix, uri)| prefix.len() + uri.len());
         let variables = self.variables.iter().flat_map(|(name, text)| text.iter().chain([name]));
         let properties = self.decimal_formats.iter().flat_map(|format| &format.1);
@@ -94,12 +95,14 @@ impl Declared {
             _ => None,
         };
         let lengths = bindings.chain(texts.map(String::len)).chain(default_namespace);
-        // The compiler holds each text as it was said and as it was resolved, and so does the program.
+        // The compiler holds each text as it was said and as it was resolved, and so does the
+        // program. The allocator rounds each up.
         size_of::<Declared>()
             + size_of::<Settings>()
             + size_of::<StaticContext>()
-            + lengths.map(|bytes| 3 * bytes + 2 * PER_DECLARATION).sum::<usize>()
+            + lengths.map(|bytes| 4 * bytes + 2 * PER_DECLARATION).sum::<usize>()
             + self.decimal_formats.len() * 2 * size_of::<DecimalFormat>()
+            + self.default_collation.iter().len() * PER_COLLATION
             + self.functions.len() * PER_DECLARATION
     }
 }

@@ -4,11 +4,12 @@ mod declared;
 
 use std::collections::HashSet;
 use std::fmt;
-use std::hash::{BuildHasher, Hash, Hasher, RandomState};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use declared::Declared;
 pub(crate) use declared::{expand, sequence_type};
+use foldhash::quality::RandomState;
 use xpath4_compiler::Settings;
 use xpath4_formats::xml::UNDECLARED_NAMESPACE;
 use xpath4_stdlib::context::{DefaultNamespace, StaticContext};
@@ -285,7 +286,7 @@ impl Eq for Compiler {}
 
 impl Hash for Compiler {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        static KEYS: LazyLock<RandomState> = LazyLock::new(RandomState::new);
+        static KEYS: LazyLock<RandomState> = LazyLock::new(RandomState::default);
         self.0.fingerprint.get_or_init(|| KEYS.hash_one(&self.0.declared)).hash(state);
     }
 }

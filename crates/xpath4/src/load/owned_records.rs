@@ -10,8 +10,12 @@ use crate::{Result, Value, Warning};
 /// the input of a query through [`Sequence::flatten`](crate::Sequence::flatten).
 ///
 /// ```
-/// let loader = xpath4::Loader::new().record_element("row");
-/// let rows = loader.into_records("<rows><row/><row/></rows>".as_bytes())?;
+/// use xpath4::{Format, Loader};
+///
+/// let loader = Loader::new().format(Format::Csv).each_record();
+/// let mut rows = loader.into_records("a,b\n1\n2,3\n4,5".as_bytes())?;
+/// rows.next().transpose()?;
+/// assert_eq!((rows.format(), rows.line(), rows.warnings().len()), (Format::Csv, Some(2), 1));
 /// assert_eq!(std::thread::spawn(|| rows.count()).join().unwrap(), 2);
 /// # Ok::<(), xpath4::Error>(())
 /// ```

@@ -9,7 +9,7 @@ use foldhash::HashSet;
 use scopes::{Role, Scopes};
 use xpath4_formats::page_names::encoded_name;
 use xpath4_formats::xml::comment_text;
-use xpath4_xdm::name::{is_ncname, split_braced, split_lexical};
+use xpath4_xdm::name::{is_ncname, is_whitespace, split_braced, split_lexical};
 use xpath4_xdm::tree::{NameId, TreeBuilder as Writer};
 use xpath4_xdm::{self as xdm, QName, bail};
 
@@ -83,7 +83,8 @@ impl<T: Send + Sync + 'static> TreeBuilder<T> {
     }
 
     /// Accepts the names and comments that a web page may have and XML may not, and changes them as
-    /// the HTML reader does: see [`Node::written_name`]. An attribute `xmlns` is then left out.
+    /// the HTML reader does: see [`Node::written_name`]. As there, an attribute `id` is an ID for
+    /// `fn:id`, and an attribute `xmlns` is left out.
     ///
     /// ```
     /// let mut builder = xpath4::TreeBuilder::new();
@@ -98,6 +99,13 @@ impl<T: Send + Sync + 'static> TreeBuilder<T> {
     }
 
     /// The URI of the document, which is also its base URI.
+    ///
+    /// ```
+    /// let mut builder = xpath4::TreeBuilder::new();
+    /// builder.uri("app:/stock");
+    /// assert!(xpath4::Query::compile("base-uri() = 'app:/stock'")?.test(builder.finish()?)?);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
     pub fn uri(&mut self, uri: impl Into<String>) -> &mut Self {
         self.tree.info.document_uri = Some(uri.into());
         self.tree.info.base_uri = self.tree.info.document_uri.clone();
@@ -151,6 +159,9 @@ impl<T: Send + Sync + 'static> TreeBuilder<T> {
             }
             this.scopes.declare_implied(&mut this.tree);
             this.latest = Some(this.tree.next_id());
+            if this.is_lenient && lexical == "id" && is_ncname(value.trim_matches(is_whitespace)) {
+                this.tree.info.id_attributes.extend(this.latest);
+            }
             this.tree.attribute(id, value)
         })
     }
@@ -188,7 +199,7 @@ impl<T: Send + Sync + 'static> TreeBuilder<T> {
             } else if data.contains("?>") {
                 bail!(XQDY0026, "a processing instruction cannot contain \"?>\"");
             }
-            tree.processing_instruction(target, data.trim_start_matches(xdm::name::is_whitespace))
+            tree.processing_instruction(target, data.trim_start_matches(is_whitespace))
         })
     }
 

@@ -105,6 +105,7 @@ fn the_cache_counts_the_program_for_lazy_inputs() {
     let before = cache.statistics().bytes;
     query.evaluation().variable("n", naturals()).evaluate().unwrap();
     assert!(cache.statistics().bytes > before);
+    assert_eq!(cache.statistics().evictions, 0);
 }
 
 #[test]
