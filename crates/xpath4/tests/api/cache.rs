@@ -102,14 +102,15 @@ fn patterns_and_grammars_count_once_they_are_used() {
 
 #[test]
 fn queries_that_grow_evict_others() {
-    let (cache, compiler) = (Cache::new(1 << 20), Compiler::new());
+    let (cache, compiler) = (Cache::new(1 << 19), Compiler::new());
     let compile =
         |number| cache.compile(&compiler, &format!(r"matches(., '\w+\s{number}')")).unwrap();
     let queries: Vec<_> = (0..30).map(compile).collect();
     assert_eq!(cache.statistics().evictions, 0);
     assert!(queries.iter().all(|query| !query.test("é").unwrap()));
     let statistics = cache.statistics();
-    assert!(statistics.evictions > 0 && statistics.bytes <= 1 << 20, "{statistics:?}");
+    assert!(statistics.evictions > 0 && statistics.bytes <= 1 << 19, "{statistics:?}");
+    assert_eq!(statistics.entries as u64 + statistics.evictions, 30);
 }
 
 #[test]

@@ -44,6 +44,14 @@ fn a_lazy_input_is_read_once_and_no_further_than_needed() {
 }
 
 #[test]
+fn an_element_is_made_from_lazy_entries() {
+    let map = "{ 'a': $n ! { '@k': $n, 'b': $n ! [$n, [{ '#comment': $n }, $n]] } }";
+    let query = compile(&format!("map-to-element({map})"), true);
+    let result = query.evaluation().variable("n", Sequence::lazy([Ok(1)].into_iter())).evaluate();
+    assert_eq!(show(&result.unwrap()).unwrap(), r#"<a k="1"><b>1</b><b><!--1-->1</b></a>"#);
+}
+
+#[test]
 fn a_lazy_input_needs_constant_memory() {
     let limits = Limits::new().max_memory(200_000);
     let compiler =

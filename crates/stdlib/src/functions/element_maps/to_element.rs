@@ -28,13 +28,13 @@ struct Writer<'a> {
 
 /// An element's parts, gathered first because attributes may come after children.
 #[derive(Default)]
-struct Content<'a> {
+struct Content {
     attributes: Vec<(QName, Str)>,
-    children: Vec<Child<'a>>,
+    children: Vec<Child>,
 }
 
-enum Child<'a> {
-    Element(QName, &'a Value),
+enum Child {
+    Element(QName, Value),
     Text(Str),
     Comment(Str),
     Instruction(Str, Str),
@@ -61,7 +61,7 @@ impl Writer<'_> {
         for child in content.children {
             match child {
                 Child::Element(name, value) => {
-                    budget::descend(|| self.element(&name, value, default_uri))?
+                    budget::descend(|| self.element(&name, &value, default_uri))?
                 }
                 Child::Text(text) => self.tree.text(&text)?,
                 Child::Comment(text) => self.tree.comment(&text)?,
@@ -108,8 +108,8 @@ impl Writer<'_> {
         self.conversion.plan.for_element(name).map(|plan| plan.layout)
     }
 
-    fn content<'v>(&self, name: &QName, value: &'v Value) -> Result<Content<'v>> {
-        let mut content = Content::default();
+    fn content(&self, name: &QName, value: &Value) -> Result<Content> {
+        let (mut content, value) = (Content::default(), &stored(value)?);
         match value.as_item() {
             Some(Item::Map(map)) => self.add_entries(name, map, &mut content)?,
             Some(Item::Array(array))
@@ -119,9 +119,9 @@ impl Writer<'_> {
                 let Some(child) = plan.and_then(|plan| plan.child.as_ref()) else {
                     bail!(FOJS0009, "the plan does not name the children of the list <{name}>");
                 };
-                content
-                    .children
-                    .extend(array.iter().map(|member| Child::Element(child.clone(), member)));
+                content.children.extend(
+                    array.iter().map(|member| Child::Element(child.clone(), member.clone())),
+                );
             }
             Some(Item::Array(array)) => self.add_members(name, array, &mut content)?,
             None if value.is_empty()? => {}
@@ -130,9 +130,10 @@ impl Writer<'_> {
         Ok(content)
     }
 
-    fn add_entries<'v>(&self, name: &QName, map: &'v Map, content: &mut Content<'v>) -> Result<()> {
+    fn add_entries(&self, name: &QName, map: &Map, content: &mut Content) -> Result<()> {
         for (key, value) in map.iter() {
             budget::tick()?;
+            let value = &stored(value)?;
             let Some(child) = self.add_unless_child(name, key_text(key)?, value, content)? else {
                 continue;
             };
@@ -141,10 +142,10 @@ impl Writer<'_> {
                 Some(Layout::List | Layout::Sequence | Layout::Mixed)
             ) && self.layout(name) != Some(Layout::ListPlus);
             match value.as_item().and_then(Item::as_array).filter(|_| !is_one) {
-                Some(array) => content
-                    .children
-                    .extend(array.iter().map(|member| Child::Element(child.clone(), member))),
-                None => content.children.push(Child::Element(child, value)),
+                Some(array) => content.children.extend(
+                    array.iter().map(|member| Child::Element(child.clone(), member.clone())),
+                ),
+                None => content.children.push(Child::Element(child, value.clone())),
             }
         }
         if content.children.len() > 1
@@ -155,15 +156,11 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn add_members<'v>(
-        &self,
-        name: &QName,
-        array: &'v Array,
-        content: &mut Content<'v>,
-    ) -> Result<()> {
+    fn add_members(&self, name: &QName, array: &Array, content: &mut Content) -> Result<()> {
         let mut follows_text = false;
         for member in array.iter() {
             budget::tick()?;
+            let member = &stored(member)?;
             let map = member.as_item().and_then(Item::as_map);
             if std::mem::replace(&mut follows_text, map.is_none()) && map.is_none() {
                 bail!(FOJS0009, "<{name}> holds a list, and no plan names its children");
@@ -174,7 +171,7 @@ impl Writer<'_> {
                 Some(("#processing-instruction", value)) => Some(instruction(value)?),
                 Some((key, value)) => self
                     .add_unless_child(name, key, value, content)?
-                    .map(|child| Child::Element(child, value)),
+                    .map(|child| Child::Element(child, value.clone())),
             };
             content.children.extend(child);
         }
@@ -226,9 +223,9 @@ impl Writer<'_> {
     }
 }
 
-impl Content<'_> {
+impl Content {
     fn add_simple(&mut self, value: &Value) -> Result<()> {
-        if value.as_atomic().is_some_and(is_null) {
+        if stored(value)?.as_atomic().is_some_and(is_null) {
             self.attributes.push((QName::new(namespace::XSI, "xsi", "nil"), "true".into()));
         } else {
             self.children.push(Child::Text(text(value)?));
@@ -241,7 +238,13 @@ fn is_null(atomic: &Atomic) -> bool {
     matches!(atomic, Atomic::QName(name) if name.is(namespace::FN, "null"))
 }
 
+/// An entry or a member may be lazy. Two of its items show whether it is just one.
+fn stored(value: &Value) -> Result<Value> {
+    if value.is_lazy() { value.clone().slice(0..2)?.force() } else { Ok(value.clone()) }
+}
+
 fn text(value: &Value) -> Result<Str> {
+    let value = stored(value)?;
     let wrong =
         || error!(FOJS0009, "expected one atomic item other than null, found {}", value.describe());
     value.as_atomic().filter(|atomic| !is_null(atomic)).ok_or_else(wrong)?.to_str()
@@ -258,7 +261,7 @@ fn only_entry(map: &Map) -> Result<(&str, &Value)> {
     }
 }
 
-fn comment(value: &Value) -> Result<Child<'static>> {
+fn comment(value: &Value) -> Result<Child> {
     let text = text(value)?;
     if text.contains("--") || text.ends_with('-') {
         bail!(FOJS0009, "a comment cannot contain \"--\" or end in \"-\"");
@@ -266,7 +269,8 @@ fn comment(value: &Value) -> Result<Child<'static>> {
     Ok(Child::Comment(text))
 }
 
-fn instruction(value: &Value) -> Result<Child<'static>> {
+fn instruction(value: &Value) -> Result<Child> {
+    let value = stored(value)?;
     let part = |key| value.as_item()?.as_map()?.get_str(key);
     let Some(target) = part("#target").map(text).transpose()? else {
         bail!(FOJS0009, "a processing instruction needs a map with #target and #data");
