@@ -5,12 +5,8 @@
 //     echo "<orders><order fruit='pear' count='2'/></orders>" | ./a.out
 
 #include <inttypes.h>
-#include <stdio.h>
-#include <stdlib.h>
 
-#include <xpath4.h>
-
-#define S xpath4_cstr
+#include "example.h"
 
 struct fruit {
     const char *name;
@@ -19,13 +15,6 @@ struct fruit {
 
 static struct fruit stock[] = {{"pear", 10}, {"plum", 5}};
 enum { FRUITS = sizeof stock / sizeof *stock };
-
-static void check(xpath4_error *error) {
-    if (!error) return;
-    xpath4_str message = xpath4_error_message(error);
-    fprintf(stderr, "%.*s\n", (int)message.length, message.data);
-    exit(EXIT_FAILURE);
-}
 
 static xpath4_value *stock_as_tree(void) {
     xpath4_builder *builder = xpath4_builder_new();
@@ -41,11 +30,6 @@ static xpath4_value *stock_as_tree(void) {
     check(xpath4_builder_finish(builder, &tree));
     xpath4_builder_free(builder);
     return tree;
-}
-
-static xpath4_error *read_file(void *file, void *buffer, size_t capacity, size_t *length) {
-    *length = fread(buffer, 1, capacity, file);
-    return ferror(file) ? xpath4_error_new(S(""), S("the input cannot be read")) : NULL;
 }
 
 // The query gives the count of an order, and then its fruit if there is one.
