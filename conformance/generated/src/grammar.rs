@@ -14,11 +14,13 @@ pub static GRAMMAR: LazyLock<Grammar> = LazyLock::new(|| Grammar {
         include_str!("../grammar/guards.txt"),
         include_str!("../grammar/joins.txt"),
         include_str!("../grammar/sequences.txt"),
+        include_str!("../grammar/xquery.txt"),
     ]),
     specific: productions(&[
         include_str!("../grammar/atomics.txt"),
         include_str!("../grammar/containers.txt"),
         include_str!("../grammar/identity.txt"),
+        include_str!("../grammar/markup.txt"),
         include_str!("../grammar/nodes.txt"),
     ]),
     choices: choices(&[

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, UNIX_EPOCH};
 
-use xpath4::{Compiler, Limits, Sequence, Value};
+use xpath4::{Compiler, Limits, Query, Sequence, Value};
 use xpath4_xdm::budget;
 
 use crate::expression::{Expression, Spelling};
@@ -128,7 +128,7 @@ impl Oracle {
         };
         let evaluate = || {
             Limits::check(0)?;
-            let query = compiler.compile(query)?;
+            let query = compile(compiler, query)?;
             // A fixed time also fixes the seed of `random-number-generator()`.
             let now = UNIX_EPOCH + Duration::from_secs(1_700_000_000);
             let mut evaluation = query.evaluation().current_time(now).trace(|_, _| {});
@@ -139,6 +139,16 @@ impl Oracle {
         };
         let outcome = limits.run(|| Outcome::of(&self.fixture.document, evaluate));
         Run { query: query.into(), is_optimized, outcome }
+    }
+}
+
+/// Compiles as XQuery what is no XPath. That language has no namespace axis.
+fn compile(compiler: &Compiler, query: &str) -> xpath4::Result<Query> {
+    match compiler.compile(query) {
+        Err(error) if error.remedies().any(|remedy| remedy.setting() == "xquery") => {
+            compiler.clone().xquery(true).compile(&query.replace("namespace::", "attribute::"))
+        }
+        outcome => outcome,
     }
 }
 

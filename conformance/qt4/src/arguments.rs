@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail};
 use crate::run::Configuration;
 
 const USAGE: &str = "usage: cargo xtask conformance --suite DIR [--report FILE] [--no-optimize] \
-                     [--verbose] [--bless] [--profile NAME] [--timeout SECONDS] \
+                     [--as-xquery] [--verbose] [--bless] [--profile NAME] [--timeout SECONDS] \
                      [--at-least PERCENT] [FILTER]...";
 
 #[derive(Default)]
@@ -40,6 +40,7 @@ impl Arguments {
                         Some(value()?.parse().context("--at-least needs a number")?);
                 }
                 "--no-optimize" => arguments.configuration.optimize = false,
+                "--as-xquery" => arguments.configuration.xpath_as_xquery = true,
                 "--verbose" => arguments.verbose = true,
                 "--bless" => arguments.bless = true,
                 _ if word.starts_with("--") => bail!("there is no option {word}\n{USAGE}"),

@@ -8,13 +8,15 @@ use anyhow::{Context, Result};
 use roxmltree::{Document, Node, ParsingOptions};
 
 use crate::assertion::Assertion;
-use crate::environment::Environment;
-use crate::scope::{self, Dependency};
+use crate::environment::{Environment, Module};
+use crate::scope::{self, Dependency, Scope};
 
 pub struct Case {
     pub set: Arc<str>,
     pub name: String,
-    /// Absent if the case is out of scope. A test that cannot be read fails.
+    /// Absent if the case is out of scope.
+    pub scope: Option<Scope>,
+    /// Present for a case in scope. A test that cannot be read fails.
     pub test: Option<Result<Test>>,
 }
 
@@ -22,6 +24,7 @@ pub struct Test {
     pub expression: String,
     pub assertion: Assertion,
     pub environment: Arc<Environment>,
+    pub modules: Vec<Module>,
     pub dependencies: Vec<Dependency>,
     /// The file that holds the expression, which gives the default base URI.
     pub file: Arc<Path>,
@@ -70,11 +73,12 @@ pub fn read_set(name: &str, text: &str, file: &Path, shared: &Surroundings) -> R
     let inherited = scope::dependencies(root, &[]);
     let read_case = |case: Node| {
         let dependencies = scope::dependencies(case, &inherited);
-        let is_in_scope = dependencies.iter().all(Dependency::is_met);
+        let scope = Scope::of(&dependencies);
         Case {
             set: set.clone(),
             name: case.attribute("name").unwrap_or_default().to_owned(),
-            test: is_in_scope.then(|| read_test(case, dependencies, &file, &own)),
+            scope,
+            test: scope.map(|_| read_test(case, dependencies, &file, &own)),
         }
     };
     Ok(children(root, "test-case").map(read_case).collect())
@@ -102,6 +106,7 @@ fn read_test(
         expression: content(test, folder)?,
         assertion: Assertion::read(result.context("the case has no assertion")?, folder)?,
         environment,
+        modules: children(case, "module").map(|module| Module::read(module, folder)).collect(),
         dependencies,
         suite: suite.clone(),
         file: test.attribute("file").map_or_else(|| file.clone(), |own| folder.join(own).into()),

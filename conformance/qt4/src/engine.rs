@@ -3,11 +3,11 @@
 use std::mem::take;
 use std::sync::Arc;
 
-use xpath4::{Compiler, Item, Node, Resource, Result, Sandbox, Value};
+use xpath4::{Compiler, Item, Node, Query, Resource, Result, Sandbox, Serializer, Value};
 
 use crate::catalog::Test;
 use crate::documents::{Documents, file_uri, read};
-use crate::environment::{Environment, Member, Source};
+use crate::environment::{Environment, Member, Module, Source};
 use crate::helpers::absolute;
 
 /// The suite asks its drivers to set these.
@@ -23,6 +23,8 @@ pub struct Engine {
     context_value: Option<Value>,
     /// A later entry hides an earlier one.
     variables: Vec<(String, Value)>,
+    /// As the output declarations of the case have it.
+    pub serializer: Serializer,
 }
 
 impl Engine {
@@ -40,6 +42,10 @@ impl Engine {
             language: test.dependency("default-language").map(str::to_owned),
             context_value: None,
             variables: Vec::new(),
+            serializer: match test.dependency("xml-version") {
+                Some("1.1") => Serializer::new().parameter("version", "1.1")?,
+                _ => Serializer::new(),
+            },
         };
         for source in &environment.sources {
             // A source that only has a URI may be broken on purpose; the resolver serves it.
@@ -63,8 +69,19 @@ impl Engine {
         Ok(engine)
     }
 
-    pub fn evaluate(&self, expression: &str) -> Result<Value> {
-        let query = self.compiler.compile(expression)?;
+    /// Evaluates the expression of the case. Its assertions are XPath in either language.
+    pub fn run(&mut self, expression: &str, as_xquery: bool) -> Result<Value> {
+        let compiler = self.compiler.clone().xquery(as_xquery).sandbox(&self.sandbox);
+        let query = compiler.compile(expression)?;
+        self.serializer = query.serializer().unwrap_or_else(|| take(&mut self.serializer));
+        self.result_of(&query)
+    }
+
+    fn evaluate(&self, expression: &str) -> Result<Value> {
+        self.result_of(&self.compiler.compile(expression)?)
+    }
+
+    fn result_of(&self, query: &Query) -> Result<Value> {
         let mut evaluation = query.evaluation().sandbox(&self.sandbox);
         if let Some(value) = &self.context_value {
             evaluation = evaluation.context(value);
@@ -77,7 +94,7 @@ impl Engine {
     }
 
     /// Evaluates an assertion's expression, which XPath 1.0 compatibility must not loosen.
-    /// Where the environment has no context value, the first binding's value serves.
+    /// The last binding's value is its context value.
     pub fn evaluate_with<const N: usize>(
         &self,
         expression: &str,
@@ -85,7 +102,7 @@ impl Engine {
     ) -> Result<Value> {
         let mut engine = Engine { compiler: self.compiler.clone().xpath1(false), ..self.clone() };
         for (name, value) in bindings {
-            engine.context_value.get_or_insert_with(|| value.clone());
+            engine.context_value = Some(value.clone());
             engine.bind(name, value);
         }
         engine.evaluate(expression)
@@ -154,10 +171,13 @@ fn compiler(test: &Test) -> Compiler {
 }
 
 fn sandbox(test: &Test, base: Option<String>) -> Result<Sandbox> {
-    let environment = Arc::clone(&test.environment);
-    let sandbox = Sandbox::new()
+    let (environment, modules) = (Arc::clone(&test.environment), test.modules.clone());
+    let mut sandbox = Sandbox::new()
         .grant_folder(&test.suite)?
-        .resource_resolver(move |wanted| resolve(&environment, base.as_deref(), wanted));
+        .resource_resolver(move |wanted| resolve(&environment, &modules, base.as_deref(), wanted));
+    for module in test.modules.iter().filter(|module| module.location.is_none()) {
+        sandbox = sandbox.module(&module.namespace, file_uri(&module.file)?);
+    }
     let variables = ENVIRONMENT_VARIABLES.into_iter();
     Ok(variables.fold(sandbox, |it, (name, value)| it.environment_variable(name, value)))
 }
@@ -165,6 +185,7 @@ fn sandbox(test: &Test, base: Option<String>) -> Result<Sandbox> {
 /// Serves the files that the environment gives a URI.
 fn resolve(
     environment: &Environment,
+    modules: &[Module],
     base: Option<&str>,
     wanted: &str,
 ) -> Result<Option<Resource>> {
@@ -173,6 +194,14 @@ fn resolve(
         let resource =
             found.encoding.iter().fold(Resource::new(read(&found.file)?), Resource::encoding);
         return Ok(Some(found.media_type.iter().fold(resource, Resource::media_type)));
+    }
+    // A module that is not trusted can import only what the host hands over itself.
+    let is_module = |own: &&Module| match &own.location {
+        Some(location) => is_wanted(location),
+        None => file_uri(&own.file).is_ok_and(|uri| uri == wanted),
+    };
+    if let Some(module) = modules.iter().find(is_module) {
+        return Ok(read(&module.file).ok().map(Resource::new));
     }
     let source = environment.sources.iter().find(|own| own.uri.as_deref().is_some_and(is_wanted));
     source.map(|source| read(&source.file).map(Resource::new)).transpose()

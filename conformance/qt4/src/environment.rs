@@ -45,6 +45,22 @@ pub struct Resource {
     pub media_type: Option<String>,
 }
 
+/// A library module that a case may import.
+#[derive(Clone)]
+pub struct Module {
+    pub file: PathBuf,
+    pub namespace: String,
+    /// The hint that leads to it.
+    pub location: Option<String>,
+}
+
+impl Module {
+    pub fn read(element: Node, folder: &Path) -> Module {
+        let (file, namespace) = (folder.join(required(element, "file")), required(element, "uri"));
+        Module { file, namespace, location: optional(element, "location") }
+    }
+}
+
 pub enum Member {
     Source(Source),
     Query { expression: String, uri: Option<String> },
@@ -77,11 +93,20 @@ impl Environment {
             resources: all("resource").map(resource).collect(),
             collections: all("collection").map(collection).collect(),
             parameters: all("param")
-                .filter_map(|child| Some((required(child, "name"), optional(child, "select")?)))
+                .filter_map(|child| Some((parameter_name(child), optional(child, "select")?)))
                 .collect(),
             context_expression: all("context-item").find_map(|item| optional(item, "select")),
         }
     }
+}
+
+/// A prefix is bound on the element itself.
+fn parameter_name(element: Node) -> String {
+    let name = required(element, "name");
+    let expand = |(prefix, local)| {
+        Some(format!("Q{{{}}}{local}", element.lookup_namespace_uri(Some(prefix))?))
+    };
+    name.split_once(':').and_then(expand).unwrap_or(name)
 }
 
 fn source(element: Node, folder: &Path) -> Source {

@@ -31,9 +31,10 @@ pub fn holds(assertion: &Assertion, outcome: &Result<Value>, engine: &Engine) ->
         }
         (_, Err(_)) | (Assertion::Error(_), Ok(_)) => Ok(false),
         (Assertion::Not(part), Ok(_)) => Ok(!judge(part)?),
-        (Assertion::SerializationError(code), Ok(value)) => {
-            Ok(to_xml(value).is_err_and(|error| has_code(&error, code)))
-        }
+        (Assertion::SerializationError(code), Ok(value)) => Ok(engine
+            .serializer
+            .write(value, std::io::sink())
+            .is_err_and(|error| has_code(&error, code))),
         (Assertion::Holds(check), Ok(value)) => passes(check, value, engine),
     }
 }
@@ -69,8 +70,8 @@ fn passes(check: &Check, value: &Value, engine: &Engine) -> Result<bool> {
                 .map_err(|cause| Error::new(format!("malformed XML: {cause}")))
         }
         Check::SerializationMatches { pattern, flags } => {
-            ask("matches($a, $b, $c)", [to_xml(value)?.into(), pattern.into(), flags.into()])?
-                .try_into()
+            let text = engine.serializer.to_string(value)?;
+            ask("matches($a, $b, $c)", [text.into(), pattern.into(), flags.into()])?.try_into()
         }
     }
 }

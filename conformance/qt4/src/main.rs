@@ -52,7 +52,11 @@ fn run_suite(arguments: &Arguments) -> Result<bool> {
     }
     print!("{}", report::failing_sets(&results));
 
-    let list = Path::new(env!("CARGO_MANIFEST_DIR")).join("known-failures.txt");
+    let name = match arguments.configuration.xpath_as_xquery {
+        true => "known-failures-as-xquery.txt",
+        false => "known-failures.txt",
+    };
+    let list = Path::new(env!("CARGO_MANIFEST_DIR")).join(name);
     let mut known = KnownFailures::parse(&std::fs::read_to_string(&list).unwrap_or_default());
     if arguments.bless {
         known.update(&results);
@@ -61,6 +65,7 @@ fn run_suite(arguments: &Arguments) -> Result<bool> {
     }
     let surprises = known.surprises(&results);
     print!("{}", report::surprises(&surprises));
+    print!("{}", report::parts(&results));
     println!("{}", report::totals(&results));
     Ok(match arguments.at_least {
         Some(percent) => report::percent_passed(&results) >= percent,

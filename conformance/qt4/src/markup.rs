@@ -3,6 +3,10 @@
 use roxmltree::{Document, Node, NodeType};
 
 pub fn same(found: &str, expected: &str, ignore_prefixes: bool) -> Result<bool, roxmltree::Error> {
+    // The parser refuses an element with the prefix `xml`.
+    if found == expected {
+        return Ok(true);
+    }
     let wrap = |fragment: &str| format!("<fragment>{fragment}</fragment>");
     let (found, expected) = (wrap(found), wrap(without_prolog(expected)));
     let (found, expected) = (Document::parse(&found)?, Document::parse(&expected)?);
@@ -10,11 +14,17 @@ pub fn same(found: &str, expected: &str, ignore_prefixes: bool) -> Result<bool, 
     Ok(events(&found) == events(&expected))
 }
 
-/// Whitespace around the root of a whole document is not part of it.
+/// Whitespace around the root of a whole document is not part of it, nor is a line end after the
+/// last of several elements.
 fn without_prolog(text: &str) -> &str {
     match text.trim_start().strip_prefix("<?xml ").and_then(|rest| rest.split_once("?>")) {
         Some((_, content)) => content.trim(),
         None if Document::parse(text).is_ok() => text.trim(),
+        None if text.trim_end().ends_with('>')
+            && text.trim_end_matches([' ', '\t']).ends_with('\n') =>
+        {
+            text.trim_end()
+        }
         None => text,
     }
 }

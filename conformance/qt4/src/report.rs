@@ -2,6 +2,7 @@
 
 use crate::judge::words;
 use crate::run::{CaseResult, Status};
+use crate::scope::Part;
 
 const LONGEST_DETAIL: usize = 400;
 const MOST_SURPRISES: usize = 20;
@@ -63,17 +64,30 @@ pub fn surprises(surprises: &[&CaseResult]) -> String {
 }
 
 pub fn totals(results: &[CaseResult]) -> String {
-    let (passed, failed) = counts(results);
+    let (passed, failed) = counts(results.iter());
     format!("{passed} passed, {failed} failed")
 }
 
+/// A line for each part that has run.
+pub fn parts(results: &[CaseResult]) -> String {
+    let line = |part: Part| {
+        let is_in_part =
+            |result: &&CaseResult| result.case.scope.is_some_and(|own| own.part == part);
+        let (passed, failed) = counts(results.iter().filter(is_in_part));
+        let percent = 100.0 * passed as f64 / (passed + failed) as f64;
+        (passed + failed > 0)
+            .then(|| format!("{part:?} part: {passed} passed, {failed} failed, {percent:.2}%\n"))
+    };
+    [Part::XPath, Part::XQuery].into_iter().filter_map(line).collect()
+}
+
 pub fn percent_passed(results: &[CaseResult]) -> f64 {
-    let (passed, failed) = counts(results);
+    let (passed, failed) = counts(results.iter());
     100.0 * passed as f64 / (passed + failed) as f64
 }
 
-fn counts(results: &[CaseResult]) -> (usize, usize) {
-    let passed = results.iter().filter(|result| result.status == Status::Pass).count();
-    let failed = results.iter().filter(|result| result.status.is_failure()).count();
+fn counts<'a>(results: impl Iterator<Item = &'a CaseResult> + Clone) -> (usize, usize) {
+    let passed = results.clone().filter(|result| result.status == Status::Pass).count();
+    let failed = results.filter(|result| result.status.is_failure()).count();
     (passed, failed)
 }

@@ -13,6 +13,7 @@ use crate::catalog::{Case, Test};
 use crate::documents::Documents;
 use crate::engine::Engine;
 use crate::judge;
+use crate::scope::Scope;
 
 const MAX_MEMORY: usize = 1 << 30;
 const STACK_BYTES: usize = 8 << 20;
@@ -20,13 +21,15 @@ const STACK_BYTES: usize = 8 << 20;
 #[derive(Clone, Copy)]
 pub struct Configuration {
     pub optimize: bool,
+    /// Whether the XPath part runs as XQuery. Only the cases that allow both then run.
+    pub xpath_as_xquery: bool,
     /// For each case.
     pub timeout: Duration,
 }
 
 impl Default for Configuration {
     fn default() -> Configuration {
-        Configuration { optimize: true, timeout: Duration::from_secs(30) }
+        Configuration { optimize: true, xpath_as_xquery: false, timeout: Duration::from_secs(30) }
     }
 }
 
@@ -104,23 +107,33 @@ pub fn all(cases: Vec<Case>, configuration: Configuration) -> Vec<CaseResult> {
 }
 
 fn one(case: &Case, documents: &Documents, configuration: Configuration) -> (Status, String) {
+    let as_xquery = match case.scope {
+        Some(scope) if !configuration.xpath_as_xquery => !scope.allows_xpath,
+        Some(Scope { allows_xpath: true, allows_xquery: true, .. }) => true,
+        _ => return (Status::Skipped, String::new()),
+    };
     let test = match &case.test {
         None => return (Status::Skipped, String::new()),
         Some(Err(error)) => return (Status::Fail, format!("unreadable case: {error:#}")),
         Some(Ok(test)) => test,
     };
     let limits = Limits::new().timeout(configuration.timeout).max_memory(MAX_MEMORY);
-    let work = || limits.run(|| run_test(test, documents, configuration.optimize));
+    let work = || limits.run(|| run_test(test, documents, configuration.optimize, as_xquery));
     panic::catch_unwind(AssertUnwindSafe(work))
         .unwrap_or_else(|_| (Status::Fail, format!("panic: {}", LAST_PANIC.take())))
 }
 
-fn run_test(test: &Test, documents: &Documents, optimize: bool) -> (Status, String) {
-    let engine = match Engine::new(test, documents, optimize) {
+fn run_test(
+    test: &Test,
+    documents: &Documents,
+    optimize: bool,
+    as_xquery: bool,
+) -> (Status, String) {
+    let mut engine = match Engine::new(test, documents, optimize) {
         Ok(engine) => engine,
         Err(error) => return (Status::Fail, format!("unusable environment: {error}")),
     };
-    let outcome = engine.evaluate(&test.expression);
+    let outcome = engine.run(&test.expression, as_xquery);
     match (judge::holds(&test.assertion, &outcome, &engine), &outcome) {
         (Ok(true), _) => (Status::Pass, String::new()),
         (Err(error), _) => {

@@ -1,20 +1,22 @@
-//! Which cases apply to an XPath 4.0 processor without schemas, XSLT or the EXPath modules.
+//! Which cases apply to a processor without schemas, XSLT or the EXPath modules, and in which language.
 
 use roxmltree::Node;
 
 use crate::catalog::children;
 
-const SPECIFICATIONS: [&str; 5] = ["XP20+", "XP30+", "XP31+", "XP40+", "XP40"];
+const XPATH: [&str; 5] = ["XP20+", "XP30+", "XP31+", "XP40+", "XP40"];
+const XQUERY: [&str; 5] = ["XQ10+", "XQ30+", "XQ31+", "XQ40+", "XQ40"];
+
+/// A case that needs one of these is out of scope, and so is one that needs its absence.
+const SCHEMA_FEATURES: [&str; 4] =
+    ["schemaImport", "schemaValidation", "typedData", "schema-location-hint"];
 
 /// Every other dependency counts as met.
-const UNMET: [(&str, &str); 18] = [
-    ("feature", "schemaImport"),
-    ("feature", "schemaValidation"),
-    ("feature", "typedData"),
+const UNMET: [(&str, &str); 15] = [
     ("feature", "staticTyping"),
     ("feature", "fn-transform-XSLT"),
     ("feature", "fn-transform-XSLT30"),
-    ("feature", "fn-load-xquery-module"),
+    ("feature", "XQUpdate"),
     ("feature", "remote_http"),
     ("feature", "binary"),
     ("feature", "expath-file"),
@@ -36,10 +38,39 @@ pub struct Dependency {
     pub satisfied: bool,
 }
 
+/// The cases in scope are counted in two parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    XPath,
+    /// Those that run as XQuery, or that load a module.
+    XQuery,
+}
+
+/// The languages in which a case can run. It counts in XPath if that is among them.
+#[derive(Clone, Copy)]
+pub struct Scope {
+    pub allows_xpath: bool,
+    pub allows_xquery: bool,
+    pub part: Part,
+}
+
+impl Scope {
+    /// Absent if the case is out of scope.
+    pub fn of(dependencies: &[Dependency]) -> Option<Scope> {
+        let [allows_xpath, allows_xquery] =
+            [XPATH, XQUERY].map(|names| dependencies.iter().all(|own| own.is_met(&names)));
+        let loads =
+            dependencies.iter().any(|own| own.value == "fn-load-xquery-module" && own.satisfied);
+        let part = if allows_xpath && !loads { Part::XPath } else { Part::XQuery };
+        (allows_xpath || allows_xquery).then_some(Scope { allows_xpath, allows_xquery, part })
+    }
+}
+
 impl Dependency {
-    pub fn is_met(&self) -> bool {
+    fn is_met(&self, specifications: &[&str]) -> bool {
         let has_it = match self.kind.as_str() {
-            "spec" => self.value.split_whitespace().any(|name| SPECIFICATIONS.contains(&name)),
+            "feature" if SCHEMA_FEATURES.contains(&&*self.value) => return false,
+            "spec" => self.value.split_whitespace().any(|name| specifications.contains(&name)),
             kind => !UNMET.contains(&(kind, &self.value)),
         };
         has_it == self.satisfied

@@ -71,9 +71,11 @@ fn other_errors_and_unknown_assertions_do_not_pass() {
 fn dependencies_decide_the_scope() {
     let with = |dependency| status(&format!("<dependency {dependency}/>"), "()", "<assert-empty/>");
     assert_eq!(with("type='spec' value='XQ10+ XP30+'"), Pass);
-    assert_eq!(with("type='spec' value='XP31 XQ40+'"), Skipped);
+    assert_eq!(with("type='spec' value='XP31 XQ40+'"), Pass);
+    assert_eq!(with("type='spec' value='XP31 XQ31'"), Skipped);
+    assert_eq!(with("type='feature' value='staticTyping' satisfied='false'"), Pass);
     assert_eq!(with("type='feature' value='typedData'"), Skipped);
-    assert_eq!(with("type='feature' value='typedData' satisfied='false'"), Pass);
+    assert_eq!(with("type='feature' value='typedData' satisfied='false'"), Skipped);
 }
 
 #[test]

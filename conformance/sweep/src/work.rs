@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::{fmt, io};
 
-use xpath4::{Compiler, Format, Loader, Method, Query, Result, Sandbox, Serializer};
+use xpath4::{Compiler, Format, Loader, Method, Result, Sandbox, Serializer};
 use xpath4_stdlib::catalog;
 
 use crate::calls::{self, CONTEXT};
@@ -83,12 +83,16 @@ impl Work {
     pub fn prepare(&self, input: &Input) -> Job {
         let value = input.value(0).clone();
         let text = || String::try_from(value.clone()).expect("the input is a string");
+        let compiler = Compiler::new().xquery(input.name.contains("/xquery-"));
         match *self {
             Work::Evaluate(ref expression) => {
                 let twin = input.value(usize::from(expression.contains("$b"))).clone();
                 let resource = expression.contains("app:input").then(text).unwrap_or_default();
                 let sandbox = Sandbox::new().resource("app:input", resource);
-                let query = Compiler::new().variable("a").variable("b").compile(expression);
+                let compiler = compiler.variable("a").variable("b");
+                let query = compiler
+                    .compile(expression)
+                    .or_else(|_| compiler.xquery(true).compile(expression));
                 let query = query.unwrap_or_else(|error| panic!("{expression}: {error}"));
                 job(move || {
                     let evaluation =
@@ -97,12 +101,12 @@ impl Work {
                 })
             }
             Work::Compile { optimizes } => {
-                let (text, compiler) = (text(), Compiler::new().variable("v").optimize(optimizes));
+                let (text, compiler) = (text(), compiler.variable("v").optimize(optimizes));
                 job(move || compiler.compile(&text))
             }
             Work::CompileAndRun => {
                 let text = text();
-                job(move || Query::compile(&text)?.evaluate(&*CONTEXT))
+                job(move || compiler.compile(&text)?.evaluate(&*CONTEXT))
             }
             Work::Read(format, delivery) => {
                 let (text, loader) = (text(), Loader::new().format(format));

@@ -58,7 +58,13 @@ impl Failure {
             Some(input) => format!("{input}: {shown}{more}"),
             None => format!("{shown}{more}"),
         };
-        let span = error.span().filter(|span| expression.get(span.clone()).is_some());
+        let module = error.module();
+        let path = module.as_ref().map(|place| {
+            place.uri().map_or("the loaded module", |uri| uri.trim_start_matches("file://"))
+        });
+        let (expression, span) =
+            module.map_or((expression, error.span()), |it| (it.source(), Some(it.span())));
+        let span = span.filter(|span| expression.get(span.clone()).is_some());
         let culprit =
             span.clone().filter(|span| span.len() <= LONGEST_SHOWN).map(|span| &expression[span]);
         let hint = hints::for_error(error, culprit.unwrap_or(""), options);
@@ -69,6 +75,7 @@ impl Failure {
             let marked = span.start - start..span.end.min(end) - start;
             Snippet::source(&expression[start..end])
                 .line_start(1 + expression[..start].matches('\n').count())
+                .path(path)
                 .fold(true)
                 .annotation(AnnotationKind::Primary.span(marked))
         });

@@ -173,7 +173,7 @@ impl<'a> Job<'a> {
             Some(timing) => timing.measure(self.session, compiler, query, context)?.into(),
             None => self.session.evaluation(query, context).iter(),
         };
-        self.printer.print(result, place, self.sink)
+        self.printer.print(result, query, place, self.sink)
     }
 
     fn explain_empty_result(&mut self, context: &Value) {

@@ -9,6 +9,7 @@ mod options;
 mod parallel;
 mod print;
 mod progress;
+mod query_file;
 mod repl;
 mod session;
 mod settings;
@@ -16,7 +17,7 @@ mod stdout;
 mod timing;
 mod warnings;
 
-use std::io::{self, IsTerminal};
+use std::io::{self, BufRead, IsTerminal};
 
 use clap::{CommandFactory, Parser};
 use xpath4_allocator::Allocator;
@@ -46,20 +47,28 @@ fn run(mut options: Options) -> Result<Status, Failure> {
     }
     let expression = options.take_expression()?;
     let mut session = Session::new(options, expression.is_none())?;
-    let options = &session.options;
     let Some(expression) = expression else { return repl::run(&session) };
-    let waits_for_typing =
-        !options.null_input && options.files.is_empty() && io::stdin().is_terminal();
-    let has_input = !(options.null_input || options.explain || waits_for_typing);
-    let query = session.limits().run(|| session.compile(&expression, has_input))?;
-    if let (true, Compiled::Ready(query)) = (options.explain, &query) {
+    let Options { null_input, explain, xquery, .. } = session.options;
+    let reads_standard_input = !null_input && session.options.files.is_empty();
+    let waits_for_typing = reads_standard_input && io::stdin().is_terminal();
+    let compile = |has_input| session.limits().run(|| session.compile(&expression, has_input));
+    let mut query = compile(!(null_input || explain || waits_for_typing))?;
+    if let (true, Compiled::Ready(query)) = (explain, &query) {
         let plan = query.explain().map_err(|error| session.failure(&error, &expression))?;
         Stdout.put(plan.as_bytes());
         return Ok(Status::Success);
     }
-    if waits_for_typing {
+    let is_empty = || io::stdin().lock().fill_buf().is_ok_and(|start| start.is_empty());
+    // An XQuery often names its own inputs, and then gets none from a terminal or a script.
+    if xquery && reads_standard_input && (waits_for_typing || is_empty()) {
+        if !matches!(query, Compiled::Ready(_)) {
+            query = compile(false)?;
+        }
+        session.options.null_input = true;
+    } else if waits_for_typing {
         return Err(Failure::usage("name a FILE, pipe one in, or use -n to run without input"));
     }
+    let options = &session.options;
     let inputs = input::list(options)?;
     progress::expect(&inputs);
     let threads = parallel::threads(options, inputs.len());

@@ -14,12 +14,13 @@ Examples:
   xpath4 '?orders?*[?total > 100]?id' orders.json
   xpath4 -H --line-number '//a/@href' site/
   xpath4 --records page 'title/text()' dump.xml.gz
+  xpath4 -f report.xq --arg year 2025 sales.xml
   xpath4 -n 'generate(1, fn { . * 2 })' | head
 
 Exit status: 0 success, 1 no match with -e, 2 usage, 3 error in the expression,
 4 bad input, 5 error while evaluating, 6 a limit was reached.";
 
-/// Query XML, HTML, JSON and CSV with XPath 4.0
+/// Query XML, HTML, JSON and CSV with XPath 4.0 or XQuery 4.0
 #[derive(Parser)]
 #[command(name = "xpath4", version, after_help = EXAMPLES, arg_required_else_help = true)]
 #[command(override_usage = "xpath4 [OPTIONS] EXPR [FILE]...\n       xpath4 --repl [FILE]...")]
@@ -48,6 +49,9 @@ pub struct Options {
     #[arg(long, num_args = 2, value_names = ["NAME", "EXPR"], allow_hyphen_values = true)]
     #[arg(help_heading = "Expression")]
     pub var: Vec<String>,
+    /// Read the expression as XQuery; implied by -f with a .xq, .xqy or .xquery file
+    #[arg(long, conflicts_with = "xpath1", help_heading = "Expression")]
+    pub xquery: bool,
     /// Follow the rules of XPath 1.0 for conversions and several nodes
     #[arg(long, help_heading = "Expression")]
     pub xpath1: bool,
@@ -94,7 +98,7 @@ pub struct Options {
     /// Stop when XML entities add this much
     #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
     pub max_expansion: Option<usize>,
-    /// Deny the expression files and environment variables
+    /// Deny the expression files, modules and environment variables
     #[arg(long, conflicts_with_all = ["external_entities", "xinclude"], help_heading = "Limits")]
     pub sandbox: bool,
 
@@ -221,22 +225,17 @@ impl Options {
         if self.repl || self.from_file.is_some() {
             self.files.splice(..0, self.first.take().map(PathBuf::from));
         }
+        let extension = self.from_file.as_ref().and_then(|path| path.extension());
+        self.xquery |= !self.xpath1
+            && extension.is_some_and(|own| {
+                ["xq", "xqy", "xquery"].iter().any(|it| own.eq_ignore_ascii_case(it))
+            });
         if self.null_input && !self.files.is_empty() {
             return Err(Failure::usage("-n reads no input, but a FILE is named"));
         }
         match (&self.from_file, self.first.take()) {
             _ if self.repl => Ok(None),
-            (Some(path), _) => {
-                // The longest expression fits into this, even as UTF-16.
-                let limits = xpath4::DocumentLimits::new().max_size(32 << 20);
-                let text =
-                    xpath4::Loader::new().format(xpath4::Format::Text).limits(limits).load(path);
-                text.and_then(|text| text.value().try_into()).map(Some).map_err(|error| {
-                    let status =
-                        error.limit().map_or(crate::Status::Input, |_| crate::Status::Limit);
-                    Failure::new(status, error.message())
-                })
-            }
+            (Some(path), _) => crate::query_file::read(path).map(Some),
             (None, Some(text)) => {
                 text.into_string().map(Some).map_err(|_| Failure::usage("EXPR is not valid UTF-8"))
             }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
-use xpath4::{Cache, Compiler, Error, Evaluation, Limits, Loader, Query, Sandbox, Value};
+use xpath4::{Atomic, Cache, Compiler, Error, Evaluation, Limits, Loader, Query, Sandbox, Value};
 
 use crate::failure::Failure;
 use crate::hints;
@@ -50,7 +50,7 @@ impl Session {
         };
         let base_uri = options.base_uri.as_deref().map(absolute_uri).transpose()?;
         let mut session = Session {
-            compiler: compiler(&options, base_uri.as_deref()),
+            compiler: compiler(&options, base_uri.as_deref(), &sandbox),
             loader: loader(&options, base_uri, &sandbox)?.limits(limits),
             time_zone: options.timezone.as_deref().map(time_zone).transpose()?,
             sandbox: sandbox.document_limits(limits),
@@ -62,7 +62,12 @@ impl Session {
             session.watch_deadline();
         }
         for [name, text] in std::mem::take(&mut session.options.arg).as_chunks().0 {
-            session.bind(name, text.into());
+            // Untyped text takes the type that a prolog declares for its variable.
+            let value = match session.options.xquery {
+                true => Atomic::parse("untypedAtomic", text).expect("any text is untyped").into(),
+                false => text.into(),
+            };
+            session.bind(name, value);
         }
         for [name, expression] in std::mem::take(&mut session.options.var).as_chunks().0 {
             let evaluate =

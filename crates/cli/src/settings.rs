@@ -5,7 +5,7 @@ use xpath4::{Compiler, DocumentLimits, Loader, Sandbox};
 use crate::failure::Failure;
 use crate::options::Options;
 
-pub fn compiler(options: &Options, base_uri: Option<&str>) -> Compiler {
+pub fn compiler(options: &Options, base_uri: Option<&str>, sandbox: &Sandbox) -> Compiler {
     let mut compiler = match &options.default_ns {
         Some(uri) => Compiler::new().default_namespace(uri),
         None => Compiler::new().any_namespace(),
@@ -21,6 +21,9 @@ pub fn compiler(options: &Options, base_uri: Option<&str>) -> Compiler {
     }
     compiler =
         compiler.xpath1(options.xpath1).optimize(!options.no_optimize).max_length(usize::MAX);
+    if options.xquery {
+        compiler = compiler.xquery(true).sandbox(sandbox);
+    }
     if let Some(uri) = base_uri {
         return compiler.base_uri(uri);
     }

@@ -7,3 +7,4 @@ mod inputs;
 mod output;
 mod support;
 mod untidy;
+mod xquery;

@@ -2,29 +2,35 @@
 //!
 //! Internal to `xpath4`: anything here may change in any release.
 
+mod captures;
 mod emit;
 mod incremental;
 mod ir;
 mod lower;
+mod modules;
 mod optimize;
 
 use std::sync::Arc;
 
+pub use xpath4_frontend::Language;
 use xpath4_frontend::ast::Module;
-use xpath4_frontend::{Bump, SyntaxError, TOKENS_PER_QUESTION};
-use xpath4_stdlib::context::StaticContext;
+use xpath4_frontend::{Bump, ErrorKind, SyntaxError, TOKENS_PER_QUESTION};
+use xpath4_stdlib::context::{DynamicContext, StaticContext};
 use xpath4_vm::Program;
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::types::SequenceType;
-use xpath4_xdm::{Error, Limit, QName, Result};
+use xpath4_xdm::{Error, Handle, Limit, QName, Remedy, Result, bail};
 
 use ir::{Graph, Id};
 
 /// Gives the new root.
 type Pass = fn(&mut Graph, Id) -> Result<Id>;
 
-/// The first runs always, and the others are the optimizer.
-const PASSES: [(&str, Pass); 12] = [
+/// The passes that run without the optimizer.
+const ESSENTIAL: [(&str, Pass); 2] =
+    [("incremental", incremental::run), ("captures", captures::run)];
+
+const PASSES: [(&str, Pass); 13] = [
     ("incremental", incremental::run),
     ("duplicate", optimize::duplicate::run),
     ("simplify", optimize::simplify::run),
@@ -34,6 +40,7 @@ const PASSES: [(&str, Pass); 12] = [
     ("remember", optimize::remember::run),
     ("windows", optimize::windows::run),
     ("routines", optimize::routines::run),
+    ("captures", captures::run),
     ("unpack", optimize::unpack::run),
     ("stateful", optimize::stateful::run),
     ("refine", optimize::refine::run),
@@ -41,6 +48,9 @@ const PASSES: [(&str, Pass); 12] = [
 
 #[derive(Clone)]
 pub struct Settings {
+    pub language: Language,
+    /// Its resources are where library modules and parameter documents are read from.
+    pub sandbox: Option<Handle<DynamicContext>>,
     pub statics: StaticContext,
     /// The external variables, in the order in which an evaluation gives their values.
     pub variables: Vec<(QName, SequenceType)>,
@@ -58,6 +68,8 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Settings {
         Settings {
+            language: Language::XPath,
+            sandbox: None,
             statics: StaticContext::default(),
             variables: Vec::new(),
             context_type: SequenceType::ANY,
@@ -65,6 +77,15 @@ impl Default for Settings {
             checks: cfg!(debug_assertions),
             max_length: 16 << 20,
             max_nesting: 2000,
+        }
+    }
+}
+
+impl Settings {
+    /// Lets `fn:load-xquery-module` compile with these settings.
+    pub fn offer_modules(&mut self) {
+        if cfg!(feature = "xquery") {
+            self.statics.query_processor = Some(Arc::new(modules::Processor::new(self)));
         }
     }
 }
@@ -98,25 +119,31 @@ pub fn sequence_type(source: &str, settings: &Settings) -> Result<SequenceType> 
     let arena = Bump::new();
     let parsed = xpath4_frontend::parse_sequence_type(&arena, source, settings.max_nesting)
         .map_err(syntax_error)?;
-    lower::Resolver(&settings.statics).sequence_type(parsed)
+    lower::Resolver::new(&settings.statics).sequence_type(parsed)
 }
 
 fn analyze(inputs: Inputs, source: &str, settings: &Settings) -> Result<(Graph, Id)> {
-    let max_length = settings.max_length.min(u32::MAX as usize);
-    if source.len() > max_length {
-        let message = format!("the expression is longer than the limit of {max_length} bytes");
-        return Err(Error::limit_reached(Limit::ExpressionLength, message));
-    }
+    check_length(source.len(), settings)?;
     // Names and literals are copied from the source.
     budget::afford(source.len())?;
-    let (mut graph, mut root) = {
+    let lowered = {
         let arena = Bump::with_capacity(source.len().min(1 << 16) * 24);
-        let module = parse(&arena, source, settings.max_nesting)?;
+        let module = parse(&arena, source, settings)?;
         let _charge = Charge::new(arena.allocated_bytes());
-        lower::module(&module, inputs, settings)?
+        match settings.language {
+            Language::XPath => lower::expression(&module, inputs, settings)?,
+            Language::XQuery if cfg!(feature = "xquery") => {
+                let sources = modules::of_query(&arena, source, module, inputs, settings)?;
+                lower::query(&sources, inputs, settings)?
+            }
+            Language::XQuery => bail!(XPST0003, "XQuery needs a build with the feature xquery"),
+        }
     };
-    let passes = if settings.optimize { &PASSES[..] } else { &PASSES[..1] };
-    for (name, pass) in passes {
+    run_passes(lowered, settings)
+}
+
+fn run_passes((mut graph, mut root): (Graph, Id), settings: &Settings) -> Result<(Graph, Id)> {
+    for (name, pass) in if settings.optimize { &PASSES[..] } else { &ESSENTIAL[..] } {
         root = pass(&mut graph, root)?;
         if settings.checks {
             graph.verify(root, name);
@@ -125,12 +152,23 @@ fn analyze(inputs: Inputs, source: &str, settings: &Settings) -> Result<(Graph, 
     Ok((graph, root))
 }
 
+/// The modules of a query count together.
+fn check_length(bytes: usize, settings: &Settings) -> Result<()> {
+    let max_length = settings.max_length.min(u32::MAX as usize);
+    if bytes > max_length {
+        let message = format!("the expression is longer than the limit of {max_length} bytes");
+        return Err(Error::limit_reached(Limit::ExpressionLength, message));
+    }
+    Ok(())
+}
+
 /// Parses within the budget.
-fn parse<'a>(arena: &'a Bump, source: &'a str, max_nesting: usize) -> Result<Module<'a>> {
+fn parse<'a>(arena: &'a Bump, source: &'a str, settings: &Settings) -> Result<Module<'a>> {
+    let (language, max_nesting) = (settings.language, settings.max_nesting);
     // The parser's stack cannot be seen from here, and in the worst case it holds every token.
     const STACK_PER_TOKEN: usize = 64;
     let (mut charge, mut stack, mut limit) = (Charge::default(), 0, Ok(()));
-    let parsed = xpath4_frontend::parse_while(arena, source, max_nesting, &mut || {
+    let parsed = xpath4_frontend::parse_while(arena, source, language, max_nesting, &mut || {
         stack += TOKENS_PER_QUESTION * STACK_PER_TOKEN;
         limit = charge.grow_to(arena.allocated_bytes() + stack).and_then(|()| budget::check());
         limit.is_ok()
@@ -140,11 +178,16 @@ fn parse<'a>(arena: &'a Bump, source: &'a str, max_nesting: usize) -> Result<Mod
 }
 
 fn syntax_error(error: SyntaxError) -> Error {
-    let SyntaxError { span, message, nesting_limit } = error;
-    let error = if nesting_limit {
-        Error::limit_reached(Limit::ExpressionNesting, message)
-    } else {
-        Error::new("XPST0003", message)
+    let SyntaxError { span, message, kind } = error;
+    let error = match kind {
+        ErrorKind::Syntax => Error::new("XPST0003", message),
+        ErrorKind::IsXQuery => Error::new("XPST0003", message).with_remedy(Remedy::new(
+            "to read this as XQuery",
+            "xquery",
+            true,
+        )),
+        ErrorKind::Coded(code) => Error::new(code, message),
+        ErrorKind::NestingLimit => Error::limit_reached(Limit::ExpressionNesting, message),
     };
     error.at(span.range())
 }

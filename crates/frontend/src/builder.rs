@@ -6,12 +6,15 @@ use lalrpop_util::ParseError;
 
 use crate::SyntaxError;
 use crate::ast::*;
+use crate::references::Literal;
 use crate::token::Token;
 
 pub type List<'a, T> = bumpalo::collections::Vec<'a, T>;
 
 /// The first operand of a chain, and each further one with its operator.
 pub type Operations<'a, Op> = (&'a Expr<'a>, List<'a, (Op, Expr<'a>)>);
+
+pub type Fallible<T> = Result<T, ParseError<u32, Token, SyntaxError>>;
 
 pub enum Parsed<'a> {
     Module(&'a Module<'a>),
@@ -21,6 +24,7 @@ pub enum Parsed<'a> {
 pub struct Builder<'a> {
     pub arena: &'a Bump,
     pub source: &'a str,
+    pub is_query: bool,
 }
 
 pub fn node(start: u32, kind: ExprKind<'_>, end: u32) -> Expr<'_> {
@@ -68,7 +72,7 @@ pub fn refuse_arguments<'a>(
     arguments: &'a [Argument<'a>],
     is_wrong: impl FnMut(&&Argument) -> bool,
     message: &str,
-) -> Result<&'a [Argument<'a>], ParseError<u32, Token, SyntaxError>> {
+) -> Fallible<&'a [Argument<'a>]> {
     match arguments.iter().find(is_wrong) {
         Some(argument) => Err(SyntaxError::new(argument.span, message).into()),
         None => Ok(arguments),
@@ -97,19 +101,23 @@ impl<'a> Builder<'a> {
         Name { uri: None, prefix, local, span: text.span }
     }
 
-    pub fn uri_name(&self, text: Text<'a>) -> Name<'a> {
-        let (uri, value) = self.split_uri(text.value);
-        Name { uri: Some(uri), ..self.lexical_name(Text { value, ..text }) }
+    pub fn uri_name(&self, text: Text<'a>) -> Fallible<&'a Name<'a>> {
+        let (uri, value) = self.split_uri(text)?;
+        Ok(self.alloc(Name { uri: Some(uri), ..self.lexical_name(Text { value, ..text }) }))
     }
 
     /// Splits `Q{uri}rest`, and collapses the whitespace of the URI.
-    pub fn split_uri(&self, text: &'a str) -> (&'a str, &'a str) {
-        let (uri, rest) = text["Q{".len()..].split_once('}').expect("the lexer found the brace");
+    pub fn split_uri(&self, text: Text<'a>) -> Fallible<(&'a str, &'a str)> {
+        let parts = text.value["Q{".len()..].split_once('}');
+        let (mut uri, rest) = parts.expect("the lexer found the brace");
+        if self.is_query {
+            uri = self.expand(Text { value: uri, ..text }, Literal::Uri)?.value;
+        }
         if !uri.bytes().any(|byte| byte.is_ascii_whitespace()) {
-            return (uri, rest);
+            return Ok((uri, rest));
         }
         let words: Vec<&str> = uri.split_ascii_whitespace().collect();
-        (self.arena.alloc_str(&words.join(" ")), rest)
+        Ok((self.arena.alloc_str(&words.join(" ")), rest))
     }
 
     pub fn number(&self, kind: NumberKind, text: &'a str) -> Number<'a> {
@@ -119,9 +127,37 @@ impl<'a> Builder<'a> {
         Number { kind, text: self.arena.alloc_str(&text.replace('_', "")) }
     }
 
-    pub fn string(&self, literal: Text<'a>) -> Text<'a> {
+    pub fn string(&self, literal: Text<'a>) -> Fallible<Text<'a>> {
         let (quote, rest) = literal.value.split_at(1);
-        Text { value: self.undouble(&rest[..rest.len() - 1], quote.as_bytes()), ..literal }
+        let value = &rest[..rest.len() - 1];
+        if self.is_query {
+            let quote = Literal::String(quote.as_bytes()[0].into());
+            return Ok(self.expand(Text { value, ..literal }, quote)?);
+        }
+        Ok(Text { value: self.undouble(value, quote.as_bytes()), ..literal })
+    }
+
+    /// Checks the order of the declarations, which reads better as a message than as productions.
+    pub fn module(
+        &self,
+        version: Option<&'a Version<'a>>,
+        declarations: Option<List<'a, Declaration<'a>>>,
+        kind: ModuleKind<'a>,
+    ) -> Fallible<Parsed<'a>> {
+        let declarations = slice(declarations);
+        for pair in declarations.windows(2) {
+            let message = match (pair[0].kind, pair[1].kind) {
+                (_, DeclarationKind::DefaultElementNamespace { .. }) if !self.is_query => {
+                    "the default element namespace must be declared once, and first"
+                }
+                (first, second) if second.comes_first() && !first.comes_first() => {
+                    "this must come before all declarations of variables, functions, types and options"
+                }
+                _ => continue,
+            };
+            return Err(SyntaxError::new(pair[1].span, message).into());
+        }
+        Ok(Parsed::Module(self.alloc(Module { version, declarations, kind })))
     }
 
     /// Halves each pair of the ASCII characters in `doubled`, which occur only in pairs.

@@ -5,7 +5,7 @@ use std::fmt;
 use lalrpop_util::ParseError;
 
 use crate::ast::Span;
-use crate::retag::Tokens;
+use crate::retag::{Tokens, is_only_in_query};
 use crate::token::Token;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,14 +13,29 @@ pub struct SyntaxError {
     /// Empty when the text ends too early.
     pub span: Span,
     pub message: String,
+    pub kind: ErrorKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    Syntax,
+    /// The text is no XPath, but up to there and further it is XQuery.
+    IsXQuery,
+    /// The specification has a code of its own for it.
+    Coded(&'static str),
     /// The text is valid, but nests deeper than the caller allows.
-    pub nesting_limit: bool,
+    NestingLimit,
 }
 
 impl SyntaxError {
     #[cold]
     pub(crate) fn new(span: Span, message: impl Into<String>) -> Self {
-        Self { span, message: message.into(), nesting_limit: false }
+        Self { span, message: message.into(), kind: ErrorKind::Syntax }
+    }
+
+    #[cold]
+    pub(crate) fn coded(code: &'static str, span: Span, message: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::Coded(code), ..Self::new(span, message) }
     }
 }
 
@@ -39,7 +54,7 @@ pub(crate) fn explain(
     source: &str,
     tokens: Tokens,
 ) -> SyntaxError {
-    let (span, expected) = match error {
+    let (span, mut expected) = match error {
         ParseError::User { error } => return error,
         ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
             let span = Span::new(start, end);
@@ -56,6 +71,9 @@ pub(crate) fn explain(
         ParseError::ExtraToken { token: (start, _, end) } => (Span::new(start, end), Vec::new()),
         ParseError::InvalidToken { location } => (Span::new(location, location), Vec::new()),
     };
+    if !tokens.is_query() {
+        expected.retain(|name| !is_only_in_query(name.trim_matches('"')));
+    }
     let previous = tokens
         .map_while(Result::ok)
         .take_while(|&(_, _, end)| end <= span.start)

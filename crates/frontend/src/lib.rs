@@ -1,4 +1,4 @@
-//! Internal to xpath4: turns the text of an expression into a syntax tree.
+//! Internal to xpath4: turns the text of an expression or a module into a syntax tree.
 //!
 //! `token` finds the terminals, `retag` decides which names are keywords, and `grammar.lalrpop`
 //! builds the tree. Nothing here recurses, whatever the input.
@@ -7,23 +7,33 @@ pub mod ast;
 mod builder;
 mod error;
 mod nesting;
+#[cfg_attr(not(feature = "xquery"), allow(dead_code))]
+mod query_builder;
+mod references;
 mod retag;
 #[cfg(test)]
 mod tests;
 mod token;
 
 lalrpop_util::lalrpop_mod!(
-    #[allow(clippy::all)]
+    #[allow(clippy::all, unused_imports)]
     grammar
 );
 
 pub use bumpalo::Bump;
-pub use error::SyntaxError;
+pub use error::{ErrorKind, SyntaxError};
 
 use ast::{Module, SequenceType, Span};
 use builder::{Builder, Parsed};
 use nesting::Node;
 use retag::{Goal, Tokens};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Language {
+    #[default]
+    XPath,
+    XQuery,
+}
 
 /// Parses an XPath text into a tree that is at most `max_nesting` expressions and types deep.
 pub fn parse<'a>(
@@ -31,23 +41,34 @@ pub fn parse<'a>(
     source: &'a str,
     max_nesting: usize,
 ) -> Result<Module<'a>, SyntaxError> {
-    parse_while(arena, source, max_nesting, &mut || true)
+    parse_while(arena, source, Language::XPath, max_nesting, &mut || true)
 }
 
 /// The tokens that [`parse_while`] reads between two questions.
 pub const TOKENS_PER_QUESTION: usize = 512;
 
-/// [`parse`], which now and then asks whether it may go on, and otherwise fails.
+/// [`parse`] for either language, which now and then asks whether it may go on, and otherwise fails.
 pub fn parse_while<'a>(
     arena: &'a Bump,
     source: &'a str,
+    language: Language,
     max_nesting: usize,
     may_go_on: &mut dyn FnMut() -> bool,
 ) -> Result<Module<'a>, SyntaxError> {
-    let Parsed::Module(module) = parse_goal(arena, source, Goal::Module, may_go_on)? else {
+    let goal = if language == Language::XQuery { Goal::XQuery } else { Goal::XPath };
+    let parsed = parse_goal(arena, source, goal, may_go_on).map_err(|error| {
+        let may_be_xquery = cfg!(feature = "xquery") && goal == Goal::XPath;
+        let is_xquery = may_be_xquery
+            && match parse_goal(arena, source, Goal::XQuery, may_go_on) {
+                Ok(_) => true,
+                Err(later) => later.span.start > error.span.end,
+            };
+        SyntaxError { kind: if is_xquery { ErrorKind::IsXQuery } else { error.kind }, ..error }
+    });
+    let Parsed::Module(module) = parsed? else {
         unreachable!("the goal selects the production");
     };
-    nesting::check(Node::Expr(module.body), source, max_nesting)?;
+    nesting::check_module(module, source, max_nesting)?;
     Ok(*module)
 }
 
@@ -61,14 +82,14 @@ pub fn parse_sequence_type<'a>(
         unreachable!("the goal selects the production");
     };
     if let Some(item) = &parsed.item {
-        nesting::check(Node::Type(item, parsed.span), source, max_nesting)?;
+        nesting::check([Node::Type(item, parsed.span)], max_nesting)?;
     }
     Ok(parsed)
 }
 
 /// Runs the lexer alone, for its benchmark.
 pub fn count_tokens(arena: &Bump, source: &str) -> usize {
-    Tokens::new(arena, source, Goal::Module).take_while(Result::is_ok).count()
+    Tokens::new(arena, source, Goal::XPath).take_while(Result::is_ok).count()
 }
 
 fn parse_goal<'a>(
@@ -88,6 +109,6 @@ fn parse_goal<'a>(
         token
     });
     grammar::GoalParser::new()
-        .parse(&Builder { arena, source }, tokens)
+        .parse(&Builder { arena, source, is_query: goal == Goal::XQuery }, tokens)
         .map_err(|error| error::explain(error, source, Tokens::new(arena, source, goal)))
 }

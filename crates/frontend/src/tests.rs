@@ -1,6 +1,6 @@
 use expect_test::{Expect, expect};
 
-use crate::ast::ExprKind;
+use crate::ast::{ExprKind, Module, ModuleKind};
 use crate::nesting::Node;
 use crate::{Bump, parse, parse_sequence_type};
 
@@ -32,7 +32,8 @@ fn check(table: Expect) {
     for line in table.data().lines().map(str::trim).filter(|line| !line.is_empty()) {
         let source = line.split("  ⇒").next().unwrap();
         let result = match parse(&Bump::new(), source, 100) {
-            Ok(module) => outline(Node::Expr(module.body), source),
+            Ok(Module { kind: ModuleKind::Main(body), .. }) => outline(Node::Expr(body), source),
+            Ok(_) => "a library".to_owned(),
             Err(error) => format!("error at {:?}: {error}", error.span.range()),
         };
         actual += &format!("{source}  ⇒ {result}\n");
@@ -164,8 +165,10 @@ fn refuses_empty_text_and_forbidden_characters() {
 #[test]
 fn splits_names_and_collapses_uris() {
     let arena = Bump::new();
-    let kind = parse(&arena, "$Q{ a \n b }p:é", 100).unwrap().body.kind;
-    let ExprKind::Variable(name) = kind else { panic!("{kind:?}") };
+    let kind = parse(&arena, "$Q{ a \n b }p:é", 100).unwrap().kind;
+    let ModuleKind::Main(crate::ast::Expr { kind: ExprKind::Variable(name), .. }) = kind else {
+        panic!("{kind:?}")
+    };
     assert_eq!((name.uri, name.prefix, name.local), (Some("a b"), Some("p"), "é"));
 }
 
@@ -193,7 +196,8 @@ fn limits_nesting() {
         let nest = |depth| format!("{start}{}{core}{}", open.repeat(depth), close.repeat(depth));
         assert!(parse(&Bump::new(), &nest(98), 100).is_ok(), "{open}");
         for depth in [100, 10_000] {
-            assert!(parse(&Bump::new(), &nest(depth), 100).unwrap_err().nesting_limit, "{open}");
+            let error = parse(&Bump::new(), &nest(depth), 100).unwrap_err();
+            assert_eq!(error.kind, crate::ErrorKind::NestingLimit, "{open}");
         }
     }
 }

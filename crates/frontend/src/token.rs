@@ -44,6 +44,7 @@ pub enum Token {
     #[token(":=")] Assign,
     #[token("$")] Dollar,
     #[token("#")] Hash,
+    #[token("%")] Percent,
     #[token("@")] AtSign,
     #[token(".")] Dot,
     #[token("..")] DoubleDot,
@@ -81,6 +82,34 @@ pub enum Token {
     Instance, Item, JNode, Key, Let, Map, Member, Namespace, NamespaceNode, Node, Of, Or,
     Otherwise, ProcessingInstruction, Record, Return, Satisfies, SchemaAttribute, SchemaElement,
     Some, Text, Then, To, Treat, True, Union, Value,
+
+    /// Never made for XPath.
+    Query(QueryToken),
+}
+
+/// The keywords and the pieces of markup that only XQuery has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[rustfmt::skip]
+pub enum QueryToken {
+    /// `<name`
+    StartTag,
+    /// `name="`
+    AttributeStart,
+    AttributeText, AttributeEnd,
+    /// `>`
+    StartTagEnd,
+    /// `/>`
+    EmptyTagEnd,
+    /// `</name>`
+    EndTag,
+    ElementText, DirectComment, DirectInstruction, Pragma,
+    OpenStringConstructor, ConstructorText, CloseStringConstructor,
+
+    Allowing, Ascending, BaseUri, BoundarySpace, By, Case, Catch, Collation, Construction, Context,
+    CopyNamespaces, Count, DecimalFormat, Descending, Empty, Encoding, End, External, Finally, Fixed,
+    Greatest, Group, Import, Least, Module, Next, Only, Option, Order, Ordered, Ordering, Previous,
+    Schema, Sliding, Stable, Start, Switch, Trace, Try, Tumbling, Type, Typeswitch, Validate,
+    Variable, Version, When, Where, While, Window, Xquery,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

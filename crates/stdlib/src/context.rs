@@ -11,6 +11,7 @@ use xpath4_xdm::{Function, Notes, QName, Result, Value, error};
 use crate::DecimalFormat;
 use crate::cache::{Cache, EvaluationCache, Prepared, Weighed};
 use crate::collation::Collation;
+use crate::modules::{QueryProcessor, RunState};
 use crate::resources::{Opened, Resources};
 
 pub const CODEPOINT_COLLATION: &str = "http://www.w3.org/2005/xpath-functions/collation/codepoint";
@@ -38,9 +39,31 @@ pub enum DefaultNamespace {
     Uri(String),
 }
 
-/// The part of the static context that outlives compilation.
+impl From<String> for DefaultNamespace {
+    fn from(uri: String) -> DefaultNamespace {
+        match uri.as_str() {
+            "" => DefaultNamespace::None,
+            "##any" => DefaultNamespace::Any,
+            _ => DefaultNamespace::Uri(uri),
+        }
+    }
+}
+
+/// What becomes of the namespaces of an element that a constructor copies.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct CopyNamespaces {
+    /// `no-preserve`
+    pub drops_unused: bool,
+    /// `no-inherit`
+    pub skips_inherited: bool,
+}
+
+/// The part of the static context that outlives compilation. Each library module has one of its
+/// own, and so has each direct constructor that declares a namespace.
 #[derive(Clone, Default)]
 pub struct StaticContext {
+    /// Tells the contexts of one query apart. That of its body is zero.
+    pub number: usize,
     /// Prefix and URI. A later entry hides an earlier one, and an empty URI unbinds the prefix.
     pub namespaces: Vec<(String, String)>,
     pub default_element_namespace: DefaultNamespace,
@@ -51,10 +74,18 @@ pub struct StaticContext {
     /// A later entry hides an earlier one.
     pub named_decimal_formats: Vec<(QName, DecimalFormat)>,
     pub xpath1_compatible: bool,
+    pub copy_namespaces: CopyNamespaces,
+    pub query_processor: Option<Arc<dyn QueryProcessor>>,
     /// Functions of the host, each with its name.
     pub host_functions: Vec<Function>,
     /// Regular expressions, collations, pictures and grammars, compiled once for all evaluations.
     pub prepared: Cache,
+}
+
+impl std::fmt::Debug for StaticContext {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "context {}", self.number)
+    }
 }
 
 impl StaticContext {
@@ -72,7 +103,8 @@ impl StaticContext {
 
     /// The namespace of an unprefixed name in an element constructor.
     pub fn constructed_element_namespace(&self) -> &str {
-        self.namespace_uri("").unwrap_or(self.element_namespace())
+        let bound = self.namespaces.iter().rfind(|binding| binding.0.is_empty());
+        bound.map_or(self.element_namespace(), |(_, uri)| uri)
     }
 
     #[inline]
@@ -120,6 +152,8 @@ pub struct Focus {
 pub struct Context {
     evaluation: Handle<Evaluation>,
     focus: Option<Handle<Focus>>,
+    /// Absent for that of the query's body.
+    statics: Option<Handle<StaticContext>>,
 }
 
 struct Evaluation {
@@ -131,6 +165,7 @@ struct Evaluation {
     opened: OnceLock<Box<Opened>>,
     /// For the indexes that are of use to this evaluation alone.
     notes: Notes,
+    run: RunState,
 }
 
 impl Drop for Evaluation {
@@ -141,7 +176,16 @@ impl Drop for Evaluation {
 
 impl Context {
     pub fn new(statics: Handle<StaticContext>, dynamics: Handle<DynamicContext>) -> Context {
+        Context::of_run(statics, dynamics, RunState::default())
+    }
+
+    pub fn of_run(
+        statics: Handle<StaticContext>,
+        dynamics: Handle<DynamicContext>,
+        run: RunState,
+    ) -> Context {
         let evaluation = Evaluation {
+            run,
             statics,
             dynamics,
             now: OnceLock::new(),
@@ -149,11 +193,19 @@ impl Context {
             opened: OnceLock::new(),
             notes: Notes::default(),
         };
-        Context { evaluation: Handle::new(evaluation), focus: None }
+        Context { evaluation: Handle::new(evaluation), focus: None, statics: None }
     }
 
     pub fn with_focus(&self, focus: Focus) -> Context {
-        Context { evaluation: self.evaluation.clone(), focus: Some(Handle::new(focus)) }
+        Context { focus: Some(Handle::new(focus)), ..self.clone() }
+    }
+
+    pub fn within(&self, statics: &Handle<StaticContext>) -> Context {
+        Context { statics: Some(statics.clone()), ..self.clone() }
+    }
+
+    pub fn run(&self) -> &RunState {
+        &self.evaluation.run
     }
 
     /// Present only for `position`, `last`, `function-lookup` and function items that use it.
@@ -164,7 +216,7 @@ impl Context {
 
     #[inline]
     pub fn statics(&self) -> &StaticContext {
-        &self.evaluation.statics
+        self.statics.as_ref().unwrap_or(&self.evaluation.statics)
     }
 
     #[inline]
@@ -210,16 +262,22 @@ impl Context {
     }
 
     fn named_collation(&self, uri: &str) -> Result<Collation> {
-        let collation = self.prepared([uri, ""], || match &self.statics().base_uri {
-            Some(base) if !crate::uri::is_absolute(uri) => Collation::from_uri(
-                &crate::uri::resolve(uri, base).map_err(|error| error.recode("FOCH0002"))?,
-            ),
-            _ => Collation::from_uri(uri),
-        })?;
+        let collation =
+            self.prepared([uri, &self.key_of_statics()], || match &self.statics().base_uri {
+                Some(base) if !crate::uri::is_absolute(uri) => Collation::from_uri(
+                    &crate::uri::resolve(uri, base).map_err(|error| error.recode("FOCH0002"))?,
+                ),
+                _ => Collation::from_uri(uri),
+            })?;
         Ok(Collation::clone(&collation))
     }
 
-    /// What `prepare` makes from the strings of `key` and the static context alone: a regular
+    /// What a key of [`Context::prepared`] must hold if its value depends on the static context.
+    pub(crate) fn key_of_statics(&self) -> String {
+        self.statics.as_ref().map_or(String::new(), |statics| format!("{} ", statics.number))
+    }
+
+    /// What `prepare` makes from the strings of `key` alone: a regular
     /// expression, a collation. It is made again only if it has dropped out of a bounded cache.
     #[inline]
     pub(crate) fn prepared<T: Weighed>(
@@ -227,6 +285,6 @@ impl Context {
         key: [&str; 2],
         prepare: impl FnOnce() -> Result<T>,
     ) -> Result<Prepared<'_, T>> {
-        self.evaluation.prepared.get_or_insert(&self.statics().prepared, key, prepare)
+        self.evaluation.prepared.get_or_insert(&self.evaluation.statics.prepared, key, prepare)
     }
 }

@@ -10,6 +10,7 @@ pub mod collation;
 pub mod context;
 mod decimal_format;
 pub mod functions;
+pub mod modules;
 pub mod options;
 pub mod reducer;
 pub mod regex;

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use xpath4_xdm::Handle;
 use xpath4_xdm::types::{FunctionType, SequenceType, Shared};
-use xpath4_xdm::{Callable, EntryPoint, Function, Item, Result, Value};
+use xpath4_xdm::{Annotations, Callable, EntryPoint, Function, Item, QName, Result, Value};
 
 use crate::Routine;
 use crate::evaluation::Evaluation;
@@ -63,6 +63,18 @@ impl Callable for Closure {
             owner: std::ptr::from_ref::<Evaluation>(&self.evaluation).addr(),
             routine: self.routine,
         }
+    }
+
+    fn name(&self) -> Option<QName> {
+        self.routine().title.as_ref()?.name.clone()
+    }
+
+    fn annotations(&self) -> Option<Annotations> {
+        Some(self.routine().title.as_ref()?.annotations.clone())
+    }
+
+    fn definition(&self) -> Option<u64> {
+        self.routine().title.as_ref()?.definition
     }
 
     fn signature(&self) -> Shared<FunctionType> {

@@ -47,7 +47,7 @@ fn describe(operand: Operand<'_>, start: u32, tables: &Tables) -> String {
         | Operand::Update(register) => {
             format!("r{}", register.0)
         }
-        Operand::Arguments(block) => {
+        Operand::Arguments(block) | Operand::Results(block) => {
             format!(
                 "({})",
                 block.range().map(|register| format!("r{register}")).collect::<Vec<_>>().join(" ")

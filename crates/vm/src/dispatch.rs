@@ -205,6 +205,11 @@ impl Fiber {
                         to
                     )
                 }
+                I::NextTuple { values, source, index, to } => {
+                    if r.reborrow().next_tuple(values, source, index) {
+                        go!(to);
+                    }
+                }
                 I::CountTo { counter, last, to } => {
                     let count = r[counter].as_i64().unwrap_or(0).wrapping_add(1);
                     r[counter].set_integer(count);
@@ -218,6 +223,13 @@ impl Fiber {
                     self.lists.begin_attempt(self.stack.checkpoint(resumption));
                     r = Registers::new(&mut self.stack.registers[self.stack.base..]);
                 }
+                I::BeginTry { target, to } => {
+                    let resumption = Resumption { target, address: to as usize };
+                    self.lists.begin_try(self.stack.checkpoint(resumption));
+                    r = Registers::new(&mut self.stack.registers[self.stack.base..]);
+                }
+                I::EndTry { source } => attempt!(self.lists.end_try(&mut r[source])),
+                I::BeginTuples { operator } => self.lists.begin_tuples(shared, operator),
                 I::BeginResult {} => {
                     self.begin_result(program);
                     r = Registers::new(&mut self.stack.registers[self.stack.base..]);
@@ -244,7 +256,7 @@ impl Fiber {
                     work!(self.lists.write_node(shared, operator, r.block(operands)))
                 }
                 I::EndElement {} => work!(self.lists.end_element()),
-                I::EndTree { target } => work!(self.lists.end_tree(context, &mut r[target])),
+                I::EndTree { target } => work!(self.lists.end_tree(&mut r[target])),
                 I::PushEntry { entry } => attempt!(self.lists.push_entry(r.block(entry))),
                 I::EndList { target } if self.lists.is_open() => {
                     attempt!(self.lists.end(&mut r[target]))
@@ -470,7 +482,6 @@ impl Fiber {
                 }
             }
         };
-        let span = &program.tables.spans[next.address(program) - 1];
-        Err(error.at(span.start as usize..span.end as usize))
+        Err(program.locate(error, next.address(program) - 1))
     }
 }

@@ -1,9 +1,10 @@
 //! Evaluating a program.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use xpath4_stdlib::Context;
 use xpath4_stdlib::context::DynamicContext;
+use xpath4_stdlib::modules::{Circular, Circulars, RunState};
 use xpath4_xdm::Handle;
 use xpath4_xdm::sequence::{Lazy, Piece, Source};
 use xpath4_xdm::threads::Loan;
@@ -40,17 +41,30 @@ impl Default for Input {
 
 /// The whole result, which is not lazy.
 pub fn evaluate(program: &Arc<Program>, input: Input) -> Result<Value> {
-    let (evaluation, mut fiber) = start(program, input)?;
+    evaluate_module(program, input).map(|(result, _)| result)
+}
+
+/// What must live for as long as circular variables are to keep their values.
+type Owner = Option<Arc<Circulars>>;
+
+/// [`evaluate`] for a caller that goes on to call the functions in the result.
+#[inline]
+pub fn evaluate_module(program: &Arc<Program>, input: Input) -> Result<(Value, Owner)> {
+    let (evaluation, mut fiber, owner) = start(program, input)?;
     fiber.lists.begin();
     fiber.run(&evaluation)?;
     let mut result = Value::Empty;
     fiber.lists.end(&mut result)?;
-    Ok(result)
+    Ok((result, owner))
 }
 
 /// The result as a lazy sequence. Nothing is computed until it is read.
 pub fn stream(program: &Arc<Program>, input: Input) -> Result<Value> {
-    let (evaluation, fiber) = start(program, input)?;
+    if circular_variables(program) > 0 {
+        // The generator may end before the last piece that it has yielded is read.
+        return iterate(program, input).map(Value::lazy);
+    }
+    let (evaluation, fiber, _) = start(program, input)?;
     Ok(Value::Lazy(Lazy::of_pieces(Generator::new(evaluation, fiber))))
 }
 
@@ -59,10 +73,11 @@ pub fn iterate(
     program: &Arc<Program>,
     input: Input,
 ) -> Result<impl Iterator<Item = Result<Item>> + use<>> {
-    let (evaluation, fiber) = start(program, input)?;
+    let (evaluation, fiber, owner) = start(program, input)?;
     let (mut generator, mut pending) =
         (Generator::new(evaluation, fiber), Value::Empty.into_iter());
     let mut next = move || loop {
+        let _ = &owner;
         if let Some(item) = pending.try_next()? {
             return Ok(Some(item));
         }
@@ -76,7 +91,11 @@ pub fn iterate(
     Ok(std::iter::from_fn(move || next().transpose()))
 }
 
-fn start(program: &Arc<Program>, input: Input) -> Result<(Handle<Evaluation>, Box<Fiber>)> {
+fn circular_variables(program: &Program) -> usize {
+    program.prolog().map_or(0, |prolog| prolog.circular_variables)
+}
+
+fn start(program: &Arc<Program>, input: Input) -> Result<(Handle<Evaluation>, Box<Fiber>, Owner)> {
     let Input { dynamics, context_value, position, mut variables, max_call_depth } = input;
     let (main, declared) = (program.main(), program.uses_variable().len());
     if variables.len() != declared {
@@ -95,7 +114,10 @@ fn start(program: &Arc<Program>, input: Input) -> Result<(Handle<Evaluation>, Bo
     for (place, value) in fiber.stack.registers[2..].iter_mut().zip(&mut variables) {
         place.move_from(value);
     }
-    let context = Context::new(program.statics.clone(), dynamics);
+    let count = circular_variables(program);
+    let owner = (count > 0).then(|| Arc::new(Mutex::new(vec![Circular::Unset; count])));
+    let run = RunState::new(max_call_depth, owner.as_ref().map_or_else(Weak::new, Arc::downgrade));
+    let context = Context::of_run(program.statics.clone(), dynamics, run);
     let (memories, keeper) = Memories::new(program);
     fiber.keeper = keeper;
     let evaluation = Evaluation {
@@ -106,7 +128,7 @@ fn start(program: &Arc<Program>, input: Input) -> Result<(Handle<Evaluation>, Bo
         first: Loan::default(),
         idle: Mutex::default(),
     };
-    Ok((Handle::new(evaluation), fiber))
+    Ok((Handle::new(evaluation), fiber, owner))
 }
 
 /// What the fibers of one evaluation share.

@@ -113,18 +113,16 @@ impl Fiber {
         Ok(())
     }
 
-    /// Hands `error` to the innermost attempt, or gives it back if there is none.
+    /// Hands `error` to the innermost attempt or `try`, or gives it back if there is none.
     #[cold]
     pub fn recover(&mut self, error: Error) -> Result<()> {
-        let Some((items, Checkpoint { callers, base, top, resumption })) = self.lists.end_attempt()
-        else {
-            return Err(error);
-        };
+        let (outcome, Checkpoint { callers, base, top, resumption }) = self.lists.catch(error)?;
         let stack = &mut self.stack;
-        stack.callers.truncate(callers);
-        stack.registers[top..].iter_mut().for_each(Value::release);
+        // Only the frames that are given up hold values, and the stack may be far longer.
+        let end = stack.callers.drain(callers..).fold(stack.top, |end, caller| end.max(caller.top));
+        stack.registers.iter_mut().take(end).skip(top).for_each(Value::release);
         (stack.base, stack.top, self.address) = (base, top, resumption.address);
-        *stack.register(resumption.target) = items.then_fail(error)?;
+        *stack.register(resumption.target) = outcome;
         Ok(())
     }
 }

@@ -116,6 +116,8 @@ instructions! {
     BeginParts { source: Update, index: Write, operator: Operator }
     /// `Next` after `BeginParts`. With `unwraps`, `item` gets a member, or `item` and `second` get a key and its value.
     NextPart { item: Write, second: Write, source: Update, index: Update, unwraps: Flag, to: Label }
+    /// Moves the members of the array `source` from `index` on to the `values`, counts them, and jumps, unless there are none.
+    NextTuple { values: Results, source: Update, index: Update, to: Label }
     /// Jumps if `source` is stored, and `Next` would find no item in it.
     JumpIfSpent { source: Read, to: Label }
     /// Adds one to `counter`, and jumps if that makes it `last`.
@@ -124,6 +126,12 @@ instructions! {
     BeginList {}
     /// `BeginList`. If an error comes before the list ends, `target` = its items and then the error, for whoever reads that far, and the code goes on at `to`.
     BeginAttempt { target: Write, to: Label }
+    /// If an error comes before `EndTry`, `target` = that error as an outcome, and the code goes on at `to`.
+    BeginTry { target: Write, to: Label }
+    /// Reads a lazy `source` to its end, and then ends what `BeginTry` began.
+    EndTry { source: Update }
+    /// Starts a list of tuples, each from one `PushAll` or one array. It ends as one array of their values, as `operator` arranges them.
+    BeginTuples { operator: Operator }
     /// `BeginList` for a function's result, unless the caller would only hand that to the reader of the fiber. The items then go there directly.
     BeginResult {}
     /// Starts a list that ends as an array. `Push` adds a member for each item, and `PushAll` one for each value.

@@ -28,9 +28,9 @@ mod verify;
 
 pub use coercion::{Coercion, Role};
 pub use disassemble::describe_constant;
-pub use evaluation::{DEFAULT_MAX_CALL_DEPTH, Input, evaluate, iterate, stream};
+pub use evaluation::{DEFAULT_MAX_CALL_DEPTH, Input, evaluate, evaluate_module, iterate, stream};
 pub use instruction::Instruction;
 pub use numeric::Bound;
-pub use program::{Claim, Program, Routine, Split, Tables};
+pub use program::{Claim, Program, Routine, Split, Tables, Title};
 pub use search::{Place, Search};
 pub use sieve::{Condition, Sieve};

@@ -1,9 +1,10 @@
 //! The lists that a fiber is building.
 
-use xpath4_stdlib::Context;
+use xpath4_stdlib::functions::arrange::Arranger;
+use xpath4_stdlib::operators::query::failed_outcome;
 use xpath4_stdlib::operators::{Operator, Writer, lookup};
 use xpath4_stdlib::reducer::{self, Reducer, Sorter};
-use xpath4_xdm::{Array, Item, Result, SequenceBuilder, Value, error, push_made};
+use xpath4_xdm::{Array, Error, Item, Result, SequenceBuilder, Value, error, push_made};
 
 use crate::evaluation::Evaluation;
 use crate::fiber::Checkpoint;
@@ -15,6 +16,9 @@ pub struct Lists(Vec<List>);
 enum List {
     Kept(SequenceBuilder),
     Attempted(SequenceBuilder, Box<Checkpoint>),
+    /// Holds no items. It marks where the body of a `try` has begun.
+    Tried(Checkpoint),
+    Arranged(Box<dyn Arranger>),
     Members(xpath4_xdm::List<Value>),
     Reduced(Box<dyn Reducer>),
     Sorted(Box<Sorter>),
@@ -32,12 +36,44 @@ impl Lists {
         self.0.push(List::Attempted(SequenceBuilder::new(), Box::new(checkpoint)));
     }
 
-    /// Ends the lists up to the innermost attempt, and gives what that one has gathered.
-    pub fn end_attempt(&mut self) -> Option<(Value, Checkpoint)> {
-        std::iter::from_fn(|| self.0.pop()).find_map(|list| match list {
-            List::Attempted(items, checkpoint) => Some((items.finish(), *checkpoint)),
-            _ => None,
-        })
+    #[inline(never)]
+    pub fn begin_try(&mut self, checkpoint: Checkpoint) {
+        push_made(&mut self.0, || List::Tried(checkpoint));
+    }
+
+    #[inline(never)]
+    pub fn end_try(&mut self, value: &mut Value) -> Result<()> {
+        if let Value::Lazy(_) = value {
+            *value = value.take().force()?;
+        }
+        self.0.truncate(self.0.len().saturating_sub(1));
+        Ok(())
+    }
+
+    /// Ends the lists up to the innermost attempt or `try`, and gives what that one makes of `error`.
+    /// Nothing takes a limit.
+    pub fn catch(&mut self, error: Error) -> Result<(Value, Checkpoint)> {
+        while let Some(list) = self.0.pop() {
+            match list {
+                _ if error.limit().is_some() => {}
+                List::Attempted(items, checkpoint) => {
+                    return Ok((items.finish().then_fail(error)?, *checkpoint));
+                }
+                List::Tried(checkpoint) => return Ok((failed_outcome(error), checkpoint)),
+                _ => {}
+            }
+        }
+        Err(error)
+    }
+
+    #[inline(never)]
+    pub fn begin_tuples(&mut self, evaluation: &Evaluation, operator: u32) {
+        match &evaluation.program.tables.operators[operator as usize] {
+            Operator::Arrange(clause) => {
+                self.0.push(List::Arranged(clause.begin(&evaluation.context)))
+            }
+            _ => self.begin_array(),
+        }
     }
 
     #[inline(never)]
@@ -94,7 +130,15 @@ impl Lists {
     #[inline(never)]
     fn push_any(&mut self, source: &mut Value) -> Result<()> {
         match (self.0.last_mut(), &*source) {
-            (None | Some(List::Sorted(_)), _) => Ok(()),
+            (None | Some(List::Sorted(_) | List::Tried(_)), _) => Ok(()),
+            (Some(List::Arranged(arranger)), tuples) => {
+                tuples.iter().try_for_each(|tuple| match tuple? {
+                    Item::Array(values) => {
+                        arranger.add(&mut Vec::from_iter(values.iter().cloned()))
+                    }
+                    _ => Ok(()),
+                })
+            }
             (Some(List::Kept(list) | List::Attempted(list, _)), value) => match value {
                 Value::Item(item) => list.push_copy(item),
                 _ => list.extend(source.take()),
@@ -114,6 +158,7 @@ impl Lists {
             Some(List::Reduced(reducer)) => {
                 values.iter_mut().try_for_each(|value| reducer.take(value))
             }
+            Some(List::Arranged(arranger)) => arranger.add(values),
             Some(List::Members(members)) => {
                 values.iter_mut().try_for_each(|value| members.push_from(value))
             }
@@ -155,8 +200,8 @@ impl Lists {
         operands: &mut [Value],
     ) -> Result<()> {
         match (self.0.last_mut(), &evaluation.program.tables.operators[operator as usize]) {
-            (Some(List::Written(writer)), Operator::Construct(kind)) => {
-                writer.write(&evaluation.context, *kind, operands)
+            (Some(List::Written(writer)), Operator::Construct(kind, setting)) => {
+                writer.write(&evaluation.context, *kind, setting, operands)
             }
             _ => Ok(()),
         }
@@ -172,9 +217,9 @@ impl Lists {
     }
 
     #[inline(never)]
-    pub fn end_tree(&mut self, context: &Context, target: &mut Value) -> Result<()> {
+    pub fn end_tree(&mut self, target: &mut Value) -> Result<()> {
         if let Some(List::Written(writer)) = self.0.pop() {
-            target.set_result(writer.finish(context))
+            target.set_result(writer.finish())
         } else {
             Ok(())
         }
@@ -200,7 +245,8 @@ impl Lists {
     pub fn end(&mut self, target: &mut Value) -> Result<()> {
         // The list ends in its place, since moving it would take longer than the rest.
         let outcome = match self.0.last_mut() {
-            None | Some(List::Written(_)) => target.set_result(Ok(Value::Empty)),
+            None | Some(List::Written(_) | List::Tried(_)) => target.set_result(Ok(Value::Empty)),
+            Some(List::Arranged(arranger)) => target.set_result(arranger.finish().map(Value::from)),
             Some(List::Kept(list) | List::Attempted(list, _)) => {
                 list.finish_into(target);
                 Ok(())

@@ -47,6 +47,8 @@ pub enum Operand<'a> {
     Update(Register),
     /// Read, and then of no further use.
     Arguments(Block),
+    /// Registers that are all written.
+    Results(Block),
     Label(&'a mut u32),
     Entry(Table, u32),
     Flag(bool),
@@ -91,6 +93,7 @@ usages! {
     Update(register: Register) => Operand::Update(*register);
     Maybe(register: Register) => Operand::Maybe(*register);
     Arguments(block: Block) => Operand::Arguments(*block);
+    Results(block: Block) => Operand::Results(*block);
     Label(address: u32) => Operand::Label(address);
     Flag(flag: bool) => Operand::Flag(*flag);
     Last(is_last: bool) => Operand::Last(is_last);

@@ -35,6 +35,28 @@ impl Registers<'_> {
         self[source].set_result(result)
     }
 
+    #[inline(never)]
+    pub fn next_tuple(mut self, values: Block, source: Register, index: Register) -> bool {
+        let first = self[index].as_i64().unwrap_or(0) as usize;
+        for (place, target) in (first..).zip(values.range()) {
+            let Some([target, source]) = self.pair(Register(target as u32), source) else { break };
+            match source {
+                Value::Item(Item::Array(array)) if place < array.len() => {
+                    match array.take_member(place) {
+                        Some(member) => target.set(member),
+                        None => target.assign(array.get(place).unwrap_or(&Value::Empty)),
+                    }
+                }
+                _ => {
+                    source.release();
+                    return false;
+                }
+            }
+        }
+        self[index].set_integer((first + values.count as usize) as i64);
+        true
+    }
+
     /// The operator gives each member or entry in an array, from which `unwraps` takes it out.
     #[inline(never)]
     pub fn next_part(

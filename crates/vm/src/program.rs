@@ -1,13 +1,15 @@
 //! Compiled programs.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use xpath4_stdlib::catalog::Entry;
 use xpath4_stdlib::context::StaticContext;
+use xpath4_stdlib::modules::Prolog;
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::node_test::NodeTest;
 use xpath4_xdm::types::{FunctionType, Shared};
-use xpath4_xdm::{Axis, Handle, Result, Value};
+use xpath4_xdm::{Annotations, Axis, Error, Handle, QName, Result, Value};
 
 use crate::operand::Register;
 use crate::{Coercion, Instruction, Search, Sieve};
@@ -41,6 +43,8 @@ pub struct Tables {
     pub claims: Vec<Claim>,
     /// The number of expressions whose last value an evaluation remembers.
     pub memories: usize,
+    /// Absent for XPath.
+    pub prolog: Option<Arc<Prolog>>,
 }
 
 /// What a new fiber takes from a frame, in order to run a part of that frame's code.
@@ -68,6 +72,15 @@ pub struct Routine {
     pub captures: u32,
     /// Absent if it is `item()*` throughout.
     pub signature: Option<Shared<FunctionType>>,
+    pub title: Option<Arc<Title>>,
+}
+
+/// What a function item of XQuery has besides its signature.
+pub struct Title {
+    pub name: Option<QName>,
+    pub annotations: Annotations,
+    /// What all references to one declared function with one arity have in common.
+    pub definition: Option<u64>,
 }
 
 impl Program {
@@ -84,6 +97,21 @@ impl Program {
     /// For each external variable, whether the expression refers to it.
     pub fn uses_variable(&self) -> &[bool] {
         &self.tables.uses_variable
+    }
+
+    pub fn prolog(&self) -> Option<&Arc<Prolog>> {
+        self.tables.prolog.as_ref()
+    }
+
+    /// Gives `error` the place of the instruction at `address`, unless it has one.
+    #[cold]
+    pub(crate) fn locate(&self, error: Error, address: usize) -> Error {
+        let span = &self.tables.spans[address];
+        let span = span.start as usize..span.end as usize;
+        match self.prolog() {
+            Some(prolog) => prolog.locate(error, span),
+            None => error.at(span),
+        }
     }
 
     /// Roughly the memory that the program holds, apart from what its constants have charged.
@@ -103,12 +131,14 @@ impl Program {
             splits,
             claims,
             memories: _,
+            prolog,
         } = &self.tables;
         fn bytes<T>(table: &Vec<T>) -> usize {
             table.capacity() * size_of::<T>()
         }
         // Steps, operators, coercions and splits hold about as much again in names, types and lists.
         size_of::<Program>()
+            + prolog.as_ref().map_or(0, |prolog| prolog.bytes())
             + bytes(code)
             + bytes(spans)
             + bytes(routines)

@@ -66,7 +66,9 @@ fn is_valid(mut instruction: Instruction, routine: &Routine, tables: &Tables) ->
             | Operand::Write(register)
             | Operand::Maybe(register)
             | Operand::Update(register) => register.0 < routine.registers,
-            Operand::Arguments(block) => block.range().end <= routine.registers as usize,
+            Operand::Arguments(block) | Operand::Results(block) => {
+                block.range().end <= routine.registers as usize
+            }
             Operand::Label(address) => routine.code.contains(address),
             Operand::Entry(table, index) => (index as usize) < length(tables, table),
             Operand::Flag(_) | Operand::Last(_) | Operand::Integer(_) | Operand::Comparison(_) => {
@@ -103,7 +105,7 @@ mod tests {
             registers: 2,
             parameters: 2,
             captures: 0,
-            signature: None,
+            ..Routine::default()
         };
         let tables = Tables {
             code: code.to_vec(),

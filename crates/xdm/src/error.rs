@@ -2,9 +2,10 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::name::{QName, namespace};
-use crate::text;
+use crate::{ModuleText, Value, text};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -33,6 +34,12 @@ struct Details {
     code: QName,
     message: String,
     span: Option<Range<usize>>,
+    /// The library module in which the span lies, unless that is the query itself.
+    module: Option<Arc<ModuleText>>,
+    /// Whether `fn:error` was given no description, and the value that it was given.
+    raised: Option<(bool, Value)>,
+    /// The number of `try` expressions that it passes, because it arose outside them.
+    tries_to_pass: u32,
     /// The line and the column in the document that was being read.
     place: Option<(usize, usize)>,
     limit: Option<Limit>,
@@ -57,7 +64,7 @@ impl Remedy {
 }
 
 /// An error of the host or the system that led to this one.
-pub type Cause = std::sync::Arc<dyn std::error::Error + Send + Sync>;
+pub type Cause = Arc<dyn std::error::Error + Send + Sync>;
 
 /// The limit that stopped the work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,8 +90,19 @@ impl Error {
     #[cold]
     pub fn with_name(code: QName, message: impl Into<String>) -> Error {
         let (message, remedies) = (message.into(), Vec::new());
-        let (span, place, limit, cause) = (None, None, None, None);
-        Error(Box::new(Details { code, message, span, place, limit, cause, remedies }))
+        let (span, module, raised, tries_to_pass, place, limit, cause) = Default::default();
+        Error(Box::new(Details {
+            code,
+            message,
+            span,
+            module,
+            raised,
+            tries_to_pass,
+            place,
+            limit,
+            cause,
+            remedies,
+        }))
     }
 
     /// A limit was reached. Code that turns errors into values must pass these on.
@@ -110,6 +128,34 @@ impl Error {
 
     pub fn span(&self) -> Option<Range<usize>> {
         self.0.span.clone()
+    }
+
+    pub fn module(&self) -> Option<&Arc<ModuleText>> {
+        self.0.module.as_ref()
+    }
+
+    /// The message, unless `fn:error` was given none.
+    pub fn description(&self) -> Option<&str> {
+        Some(self.message()).filter(|_| !matches!(self.0.raised, Some((true, _))))
+    }
+
+    /// The third argument of `fn:error`.
+    pub fn value(&self) -> Value {
+        self.0.raised.as_ref().map_or(Value::Empty, |(_, value)| value.clone())
+    }
+
+    pub fn raised_with(mut self, has_description: bool, value: Value) -> Error {
+        self.0.raised = Some((!has_description, value));
+        self
+    }
+
+    pub fn tries_to_pass(&self) -> u32 {
+        self.0.tries_to_pass
+    }
+
+    pub fn passing_tries(mut self, count: u32) -> Error {
+        self.0.tries_to_pass = count;
+        self
     }
 
     pub fn place(&self) -> Option<(usize, usize)> {
@@ -148,6 +194,14 @@ impl Error {
         self
     }
 
+    /// Says that the span lies in a library module, unless it is known to lie in another.
+    pub fn in_module(mut self, module: &Arc<ModuleText>) -> Error {
+        if self.0.span.is_some() {
+            self.0.module.get_or_insert_with(|| module.clone());
+        }
+        self
+    }
+
     /// Says where in a document it is. The place of a reference replaces that within its entity.
     pub fn located(mut self, place: impl Into<(usize, usize)>) -> Error {
         let (line, column) = *self.0.place.insert(place.into());
@@ -178,10 +232,14 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let code = self.code();
         if code.uri() == namespace::ERR {
-            write!(f, "{}: {}", code.local(), self.message())
+            write!(f, "{}: {}", code.local(), self.message())?;
         } else {
-            write!(f, "{code}: {}", self.message())
+            write!(f, "{code}: {}", self.message())?;
         }
+        let Some((module, span)) = self.module().zip(self.span()) else { return Ok(()) };
+        let (line, column) = module.place_of(span.start);
+        let name = module.uri.as_deref().unwrap_or("the loaded module");
+        write!(f, " (in {name}, line {line}, column {column})")
     }
 }
 

@@ -10,9 +10,16 @@ use crate::handle::{Handle, Held};
 use crate::types::{FunctionType, Shared};
 use crate::{QName, Result, Value, bail};
 
+/// The name and the values of each annotation.
+pub type Annotations = std::sync::Arc<[(QName, Value)]>;
+
 /// What a function item does. It carries all the context that it needs.
 pub trait Callable: Any + Send + Sync {
     fn name(&self) -> Option<QName> {
+        None
+    }
+
+    fn annotations(&self) -> Option<Annotations> {
         None
     }
 
@@ -97,6 +104,10 @@ impl Function {
 
     pub fn name(&self) -> Option<QName> {
         self.0.callable.name()
+    }
+
+    pub fn annotations(&self) -> Option<Annotations> {
+        self.0.callable.annotations()
     }
 
     pub fn signature(&self) -> Shared<FunctionType> {
@@ -252,6 +263,10 @@ impl<T: Callable> Owner<T> {
 impl<T: Callable> Callable for Owner<T> {
     fn name(&self) -> Option<QName> {
         self.get().name()
+    }
+
+    fn annotations(&self) -> Option<Annotations> {
+        self.get().annotations()
     }
 
     fn signature(&self) -> Shared<FunctionType> {

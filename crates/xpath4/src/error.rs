@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use xpath4_xdm::{self as xdm, QName};
 
-use crate::Remedy;
+use crate::{ModulePlace, Remedy};
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -105,9 +105,14 @@ impl Error {
         self.inner.message()
     }
 
-    /// The bytes of the expression that it concerns.
+    /// The bytes of the expression that it concerns, unless it lies in a [module](Error::module).
     pub fn span(&self) -> Option<Range<usize>> {
-        self.inner.span()
+        self.inner.span().filter(|_| self.inner.module().is_none())
+    }
+
+    /// Its place in a library module of XQuery. `Display` shows that too.
+    pub fn module(&self) -> Option<ModulePlace<'_>> {
+        Some(ModulePlace::new(self.inner.module()?, self.inner.span()?))
     }
 
     /// The line of the document where reading failed, from 1 on. An error in an entity is at the
@@ -126,9 +131,14 @@ impl Error {
         Some(self.inner.place()?.1)
     }
 
-    /// The settings of the [`Loader`](crate::Loader) that may get past it.
+    /// The settings of the [`Loader`](crate::Loader) that may get past it, or `xquery` for the
+    /// [`Compiler`](crate::Compiler).
     pub fn remedies(&self) -> impl Iterator<Item = Remedy<'_>> {
-        self.inner.remedies().iter().filter(|_| self.kind == ErrorKind::Input).map(Remedy)
+        let applies = |remedy: &Remedy<'_>| match self.kind {
+            ErrorKind::Static => remedy.is_of_compiler(),
+            kind => kind == ErrorKind::Input,
+        };
+        self.inner.remedies().iter().map(Remedy).filter(applies)
     }
 
     /// The limit that was reached.

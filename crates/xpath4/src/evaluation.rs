@@ -66,7 +66,8 @@ impl<'a> Evaluation<'a> {
         self
     }
 
-    /// The value of a variable that [`Compiler::variable`](crate::Compiler::variable) declared.
+    /// The value of a variable that [`Compiler::variable`](crate::Compiler::variable) declared,
+    /// or that an XQuery declares as `external`.
     /// A lazy [`Sequence`] is read only as far as the query needs it.
     ///
     /// ```
@@ -175,7 +176,7 @@ impl<'a> Evaluation<'a> {
             query,
             context: None,
             position: [1, 1],
-            variables: vec![None; query.program.uses_variable().len()],
+            variables: vec![None; query.program.uses_variable().len() - query.externals().len()],
             limits: Limits::new(),
             dynamics: None,
             now: None,
@@ -222,12 +223,16 @@ impl<'a> Evaluation<'a> {
             }
             untyped => untyped,
         };
+        let externals = self.variables.split_off(settings.variables.len());
         let given = self.variables.into_iter().zip(&settings.variables);
         let variables = given.map(|(value, (name, declared))| match value {
             None => Err(error!(XPDY0002, "the variable ${name} was given no value")),
             Some(value) => declared.coerce(value).map_err(|it| it.context(format_args!("${name}"))),
         });
-        let variables = variables.collect::<xdm::Result<Vec<_>>>()?;
+        let mut variables = variables.collect::<xdm::Result<Vec<_>>>()?;
+        for value in externals {
+            variables.extend([value.is_some().into(), value.unwrap_or_default()]);
+        }
         let program = match variables.iter().chain(&context_value).any(xdm::Value::is_lazy) {
             true => self.query.program_for_lazy_inputs()?,
             false => &self.query.program,

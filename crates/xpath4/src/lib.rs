@@ -1,4 +1,4 @@
-//! XPath 4.0 on XML, HTML, JSON and CSV.
+//! XPath 4.0 and XQuery 4.0 on XML, HTML, JSON and CSV.
 //!
 //! ```
 //! let document = xpath4::Document::parse_xml("<a><b/><b/></a>")?;
@@ -23,6 +23,7 @@ mod error;
 mod evaluation;
 mod limits;
 mod load;
+mod module_place;
 mod query;
 mod sandbox;
 mod serializer;
@@ -37,6 +38,7 @@ pub use error::{Error, ErrorKind, Limit, Result};
 pub use evaluation::Evaluation;
 pub use limits::{Cancel, DocumentLimits, Limits};
 pub use load::{Document, Format, Loader, OwnedRecords, Records};
+pub use module_place::ModulePlace;
 pub use query::Query;
 pub use sandbox::{Resource, Sandbox};
 pub use serializer::{Method, Serializer};

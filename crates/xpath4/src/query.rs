@@ -5,10 +5,11 @@ use std::sync::{Arc, OnceLock};
 
 use xpath4_compiler::{Inputs, Settings};
 use xpath4_vm::Program;
-use xpath4_xdm::{self as xdm, budget};
+use xpath4_xdm::types::SequenceType;
+use xpath4_xdm::{self as xdm, QName, budget};
 
 use crate::compiler::expand;
-use crate::{Compiler, Error, Evaluation, Item, Limits, Result, Sequence, Value};
+use crate::{Compiler, Error, Evaluation, Item, Limits, Result, Sequence, Serializer, Value};
 
 /// A compiled expression, to be evaluated any number of times on any number of threads.
 ///
@@ -72,7 +73,7 @@ impl Query {
         &self.recipe.source
     }
 
-    /// Whether the expression refers to this variable, of those that the [`Compiler`] declared.
+    /// Whether the expression refers to this variable, of those that the [`Compiler`] or its prolog declared.
     ///
     /// ```
     /// let query = xpath4::Compiler::new().variable("a").variable("b").compile("$a + 1")?;
@@ -80,7 +81,23 @@ impl Query {
     /// # Ok::<(), xpath4::Error>(())
     /// ```
     pub fn uses_variable(&self, name: &str) -> bool {
-        self.place_of(name).is_some_and(|place| self.program.uses_variable()[place])
+        let uses = self.program.uses_variable();
+        let of_host = uses.len() - 2 * self.externals().len();
+        // An external variable has two parameters, of which the second is its value.
+        self.place_of(name).is_some_and(|place| uses[place + (place + 1).saturating_sub(of_host)])
+    }
+
+    /// What the output declarations of an XQuery ask for, if it has any.
+    ///
+    /// ```
+    /// let compiler = xpath4::Compiler::new().xquery(true);
+    /// let query = compiler.compile("declare option output:method 'json'; [1, 'a']")?;
+    /// let serializer = query.serializer().unwrap_or_default();
+    /// assert_eq!(serializer.to_string(query.evaluation().iter())?, r#"[1,"a"]"#);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    pub fn serializer(&self) -> Option<Serializer> {
+        self.program.prolog()?.output.clone().map(Serializer)
     }
 
     /// The optimized form and the bytecode, for people to read. The layout may change.
@@ -102,12 +119,17 @@ impl Query {
         self.recipe.compiler.settings()
     }
 
-    /// The place of a variable among those that are declared.
+    /// The external variables of the prolog that the [`Compiler`] has not declared.
+    pub(crate) fn externals(&self) -> &[(QName, SequenceType)] {
+        self.program.prolog().map_or(&[], |prolog| &prolog.externals)
+    }
+
+    /// The place of a variable among those of the compiler, and then the externals.
     pub(crate) fn place_of(&self, name: &str) -> Option<usize> {
-        let variables = &self.settings().ok()?.variables;
-        variables.iter().position(|known| known.0.is("", name)).or_else(|| {
+        let mut variables = self.settings().ok()?.variables.iter().chain(self.externals());
+        variables.clone().position(|known| known.0.is("", name)).or_else(|| {
             let name = expand(name, self.program.statics()).ok()?;
-            variables.iter().position(|known| known.0 == name)
+            variables.position(|known| known.0 == name)
         })
     }
 

@@ -98,6 +98,22 @@ impl Sandbox {
         self.with(|resources| resources.add_resource(uri, bytes.into()))
     }
 
+    /// Says where a library module with this namespace is read from. That replaces the hints of
+    /// `import module` and `load-xquery-module`. A namespace may have several modules.
+    ///
+    /// ```
+    /// let sandbox = xpath4::Sandbox::new()
+    ///     .resource("app:/m.xqm", "module namespace m = 'urn:m'; declare variable $m:v := 7;")
+    ///     .module("urn:m", "app:/m.xqm");
+    /// let query = xpath4::Query::compile("load-xquery-module('urn:m')?variables(#Q{urn:m}v)")?;
+    /// assert_eq!(i64::try_from(query.evaluation().sandbox(&sandbox).evaluate()?)?, 7);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    #[must_use]
+    pub fn module(self, namespace: impl Into<String>, uri: impl Into<String>) -> Sandbox {
+        self.with(|resources| resources.add_module(namespace, uri))
+    }
+
     /// Registers a result of `doc`.
     #[must_use]
     pub fn document(self, uri: impl Into<String>, document: Node) -> Sandbox {

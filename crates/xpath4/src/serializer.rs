@@ -18,7 +18,7 @@ use crate::{Error, Result, Sequence};
 /// # Ok::<(), xpath4::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Serializer(Parameters);
+pub struct Serializer(pub(crate) Parameters);
 
 /// An output method of the serialization specification.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -110,6 +110,35 @@ impl Serializer {
     pub fn map_character(mut self, character: char, replacement: impl Into<String>) -> Serializer {
         self.0.character_map.insert(character, replacement.into());
         self
+    }
+
+    /// The output method, which a query may have declared.
+    ///
+    /// ```
+    /// use xpath4::{Method, Serializer};
+    ///
+    /// assert_eq!(Serializer::new().parameter("method", "csv")?.output_method(), Method::Csv);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    pub fn output_method(&self) -> Method {
+        match self.0.method {
+            serialize::Method::Xml => Method::Xml,
+            serialize::Method::Xhtml => Method::Xhtml,
+            serialize::Method::Html => Method::Html,
+            serialize::Method::Text => Method::Text,
+            serialize::Method::Json => Method::Json,
+            serialize::Method::Csv => Method::Csv,
+            serialize::Method::Adaptive => Method::Adaptive,
+        }
+    }
+
+    /// The name of the encoding that [`write`](Self::write) uses, in capitals.
+    ///
+    /// ```
+    /// assert_eq!(xpath4::Serializer::new().encoding(), "UTF-8");
+    /// ```
+    pub fn encoding(&self) -> String {
+        self.0.encoding.as_deref().unwrap_or("UTF-8").to_ascii_uppercase()
     }
 
     /// The text of a document, an item, a value or a lazy sequence.

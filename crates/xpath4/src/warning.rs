@@ -54,7 +54,8 @@ impl fmt::Display for Warning {
     }
 }
 
-/// A setting of the [`Loader`](crate::Loader) that gets past an error or settles a warning. A
+/// A setting of the [`Loader`](crate::Loader) that gets past an error or settles a warning, or
+/// else `xquery` of the [`Compiler`](crate::Compiler). A
 /// program can show it in its own terms, as a flag or a menu entry.
 ///
 /// ```
@@ -70,7 +71,7 @@ impl<'a> Remedy<'a> {
         self.0.purpose
     }
 
-    /// The name of the loader's method, such as `skip_lines`.
+    /// The name of the method, such as `skip_lines`.
     pub fn setting(self) -> &'a str {
         self.0.setting
     }
@@ -79,10 +80,15 @@ impl<'a> Remedy<'a> {
     pub fn value(self) -> &'a str {
         &self.0.value
     }
+
+    pub(crate) fn is_of_compiler(self) -> bool {
+        self.setting() == "xquery"
+    }
 }
 
 impl fmt::Display for Remedy<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}, use Loader::{} with {}", self.purpose(), self.setting(), self.value())
+        let owner = if self.is_of_compiler() { "Compiler" } else { "Loader" };
+        write!(f, "{}, use {owner}::{} with {}", self.purpose(), self.setting(), self.value())
     }
 }

@@ -1,7 +1,7 @@
 //! Default expressions as Rust expressions.
 
 use anyhow::{Context, Result, bail};
-use xpath4_frontend::ast::{ExprKind, Number, NumberKind};
+use xpath4_frontend::ast::{ExprKind, ModuleKind, Number, NumberKind};
 use xpath4_frontend::{Bump, parse};
 
 /// A `Constant`, if the expression is one.
@@ -45,5 +45,8 @@ pub fn fallback(text: &str) -> Result<String> {
 fn expression<'a>(arena: &'a Bump, text: &'a str) -> Result<ExprKind<'a>> {
     let module =
         parse(arena, text, 100).with_context(|| format!("`{text}` is not an expression"))?;
-    Ok(module.body.kind)
+    match module.kind {
+        ModuleKind::Main(body) => Ok(body.kind),
+        ModuleKind::Library(_) => bail!("`{text}` is not an expression"),
+    }
 }

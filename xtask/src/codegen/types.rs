@@ -93,6 +93,7 @@ impl Types {
                         .map(|f| Ok(field(f.name.value, &self.declared(f.declared_type)?)))
                 )?
             ),
+            ItemType::Asserted(..) => bail!("the catalog has no use for annotations"),
         };
         Ok(format!("ItemType::{variant}"))
     }

@@ -6,7 +6,7 @@ mod terminal;
 
 use std::io::{self, IsTerminal};
 
-use xpath4::{Atomic, AtomicKind, Item, Method, NodeKind, Result, Sequence, Serializer};
+use xpath4::{Atomic, AtomicKind, Item, Method, NodeKind, Query, Result, Sequence, Serializer};
 
 use crate::options::{Options, OutputOptions};
 use crate::stdout::Sink;
@@ -65,20 +65,38 @@ impl<'a> Printer<'a> {
         }
     }
 
-    pub fn print(&mut self, mut result: Sequence, place: Place, sink: &mut dyn Sink) -> Result<()> {
-        let Some(method) = self.options.method else {
-            return result.try_for_each(|item| self.print_item(item?, place, sink));
+    /// A style on the command line takes the place of the output declarations of `query`.
+    pub fn print(
+        &mut self,
+        mut result: Sequence,
+        query: &Query,
+        place: Place,
+        sink: &mut dyn Sink,
+    ) -> Result<()> {
+        let OutputOptions { text, json, csv, with_filename, line_number, method, .. } =
+            *self.options;
+        let declared =
+            query.serializer().filter(|_| !(text || json || csv || with_filename || line_number));
+        let mut serializer = match declared {
+            Some(declared) if self.options.indent => declared.indent(true),
+            Some(declared) => declared,
+            None if method.is_some() => self.markup.clone(),
+            None => return result.try_for_each(|item| self.print_item(item?, place, sink)),
         };
         if self.needs_match {
             let whole = result.into_value()?;
             self.has_match |= whole.iter().any(|item| !is_false(&item));
             result = whole.into();
         }
-        let method = Method::from(method);
+        if let Some(method) = method {
+            serializer = serializer.method(method.into());
+        }
         let sink: &mut dyn Sink = if self.is_terminal { &mut Visible(sink) } else { sink };
-        self.markup.clone().method(method).write(result, &mut *sink)?;
+        serializer.write(result, &mut *sink)?;
         self.count += 1;
-        if method != Method::Csv {
+        // Rows end their own lines, and a byte on its own would spoil text in UTF-16.
+        if serializer.output_method() != Method::Csv && !serializer.encoding().starts_with("UTF-16")
+        {
             sink.put(self.terminator());
         }
         Ok(())

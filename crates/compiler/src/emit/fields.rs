@@ -76,6 +76,7 @@ fn all_readers(
             Operand::Read(own) | Operand::Update(own) => reads |= own == register,
             Operand::Arguments(block) => reads |= block.range().contains(&(register.0 as usize)),
             Operand::Write(own) => writes |= own == register,
+            Operand::Results(block) => writes |= block.range().contains(&(register.0 as usize)),
             Operand::Label(to) => jumps_to = Some(*to as usize),
             _ => {}
         });

@@ -101,6 +101,9 @@ impl Effect {
             Operand::Arguments(block) => {
                 block.range().for_each(|register| effect.read |= bit(register as u32))
             }
+            Operand::Results(block) => {
+                block.range().for_each(|register| effect.written |= bit(register as u32))
+            }
             Operand::Write(register) => effect.written |= bit(register.0),
             Operand::Label(address) => effect.jumps_to = Some(*address),
             _ => {}

@@ -21,7 +21,9 @@ mod sieves;
 mod sink;
 mod slots;
 mod stream;
+mod tuples;
 mod value;
+mod windows;
 
 use std::collections::BTreeMap;
 
@@ -31,7 +33,7 @@ use xpath4_vm::{Claim, Instruction, Program, Tables};
 use xpath4_xdm::{Axis, Result, Value, budget};
 
 use crate::ir::{Graph, Id, Op, Properties, Span, Var};
-use routine::Draft;
+use routine::{Draft, Use};
 use sink::Sink;
 
 /// With `checks`, the code also checks each inferred property on the values that pass.
@@ -44,13 +46,15 @@ pub fn program(graph: &Graph, root: Id, parameters: &[Var], checks: bool) -> Res
         tables: Tables {
             // A part that is folded to a constant has no variables.
             uses_variable: graph.uses_variable.iter().take(parameters.len() - 2).copied().collect(),
+            prolog: graph.prolog.clone(),
             ..Tables::default()
         },
+        definitions: if graph.has_closed_routines { graph.routines(root) } else { BTreeMap::new() },
         routines: BTreeMap::new(),
         draft: Draft::default(),
         span: graph[root].span,
     };
-    emitter.routine(parameters, &[], None, |emitter| {
+    emitter.routine(parameters, &[], |emitter| {
         emitter.stream(root, &Sink::Yield);
         emitter.emit(Instruction::End {});
     });
@@ -62,8 +66,10 @@ struct Emitter<'a> {
     graph: &'a Graph,
     checks: Option<Checks>,
     tables: Tables,
-    /// The place in its table of each routine that has a name.
-    routines: BTreeMap<Var, u32>,
+    /// The node of each routine that has a name.
+    definitions: BTreeMap<Var, Id>,
+    /// The place in their table of the routines for each name and use.
+    routines: BTreeMap<(Var, Use), u32>,
     /// The routine being emitted.
     draft: Draft,
     /// That of the expression being emitted.

@@ -105,7 +105,7 @@ impl Emitter<'_> {
             {
                 2
             }
-            _ => u8::from(!graph.facts.acts && changes_variable(graph, id)),
+            _ => u8::from(!graph.acts(id) && changes_variable(graph, id)),
         };
         for now in 0..3 {
             let places = (block.first..).map(Register).zip(operands);

@@ -2,15 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
+use std::sync::Arc;
 
+use smallvec::SmallVec;
 use xpath4_vm::operand::{Operand, Register};
-use xpath4_vm::{Instruction as I, Routine};
+use xpath4_vm::{Instruction as I, Routine, Title};
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::types::{FunctionType, Shared};
 
 use super::containers::Put;
 use super::fields::Replaced;
 use super::lazy::{Forkable, Start};
+use super::sink::Sink;
 use super::{Emitter, Label, enter, fields, liveness};
 use crate::ir::{Id, Items, Op, Var};
 
@@ -39,12 +42,19 @@ pub(super) struct Draft {
     pub charge: Charge,
 }
 
+/// What a named routine does with its result. There is code for each use that it has.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Use {
+    Returns,
+    /// Adds it to the tree that its caller is writing.
+    Writes,
+}
+
 impl Emitter<'_> {
     pub(super) fn routine(
         &mut self,
         parameters: &[Var],
         captures: &[Var],
-        signature: Option<Shared<FunctionType>>,
         body: impl FnOnce(&mut Self),
     ) -> u32 {
         const TYPICAL_LEN: usize = 40;
@@ -65,7 +75,7 @@ impl Emitter<'_> {
             (start..self.tables.code.len() as u32, parameters.len() as u32, captures.len() as u32);
         enter(
             &mut self.tables.routines,
-            Routine { code, registers, parameters, captures, signature },
+            Routine { code, registers, parameters, captures, signature: None, title: None },
         )
     }
 
@@ -107,6 +117,7 @@ impl Emitter<'_> {
         &mut self,
         parameters: &[Var],
         signature: Option<Shared<FunctionType>>,
+        title: Option<Arc<Title>>,
         body: Id,
         target: Register,
     ) {
@@ -116,21 +127,37 @@ impl Emitter<'_> {
         for (target, variable) in (captures.first..).map(Register).zip(&variables) {
             self.emit(I::Copy { target, source: self.draft.homes[variable] });
         }
-        let routine = self.routine(parameters, &variables, signature, |this| this.tail(body));
+        let routine = self.routine(parameters, &variables, |this| this.tail(body));
+        let made = &mut self.tables.routines[routine as usize];
+        (made.signature, made.title) = (signature, title);
         self.emit(I::Closure { target, routine, captures });
     }
 
-    /// A routine that can be entered by its name, also from within.
-    pub(super) fn named_routine(&mut self, name: Var, parameters: &[Var], body: Id) {
+    /// The place of the routine with this name, which is emitted when it is first needed.
+    pub(super) fn named_routine(&mut self, name: Var, wanted: Use) -> u32 {
+        if let Some(&place) = self.routines.get(&(name, wanted)) {
+            return place;
+        }
+        let (parameters, body) = self.definition(name);
         let place = enter(&mut self.tables.routines, Routine::default());
-        self.routines.insert(name, place);
-        self.routine(parameters, &[], None, |this| {
-            let start = this.label();
-            this.place(start);
-            this.draft.own = Some((name, parameters.to_vec(), start));
-            this.tail(body)
+        self.routines.insert((name, wanted), place);
+        self.routine(&parameters, &[], |this| match wanted {
+            Use::Returns => {
+                let start = this.label();
+                this.place(start);
+                this.draft.own = Some((name, parameters.to_vec(), start));
+                this.tail(body)
+            }
+            Use::Writes => this.write_tail(body),
         });
         self.tables.routines.swap_remove(place as usize);
+        place
+    }
+
+    /// The parameters and the body of a named routine.
+    pub(super) fn definition(&self, name: Var) -> (SmallVec<[Var; 4]>, Id) {
+        let op = &self.graph[self.definitions[&name]].op;
+        (op.variables(), op.children()[0].0)
     }
 
     /// The parameters and the start of the present routine, if a tail call can just assign those
@@ -146,9 +173,43 @@ impl Emitter<'_> {
         };
         let is_loop = *name == routine
             && !graph.facts.has_endless_source
-            && !graph.facts.acts
+            && !arguments.iter().any(|&argument| graph.acts(argument))
             && parameters.iter().zip(arguments).all(suits);
         is_loop.then(|| (parameters.clone(), *start))
+    }
+
+    /// Adds the items of `id` to the caller's tree, and returns.
+    fn write_tail(&mut self, id: Id) {
+        let graph = self.graph;
+        self.within(id, |this| match graph[id].op {
+            Op::If { condition, then, otherwise } => {
+                this.until(|this, is_false| {
+                    this.branch(condition, false, is_false);
+                    this.write_tail(then);
+                });
+                this.write_tail(otherwise);
+            }
+            Op::Let { variable, value, body } => {
+                this.bind_value(variable, value);
+                this.write_tail(body);
+            }
+            Op::Sequence { ref parts } if let [ref first @ .., last] = parts[..] => {
+                first.iter().for_each(|&part| this.stream(part, &Sink::Content));
+                this.write_tail(last);
+            }
+            Op::Defer { value } => this.write_tail(value),
+            Op::Enter { routine, ref arguments } if this.may_write(id) => {
+                let (routine, arguments) =
+                    (this.named_routine(routine, Use::Writes), this.arguments(arguments));
+                this.emit(I::TailEnter { routine, arguments });
+            }
+            _ => {
+                this.stream(id, &Sink::Content);
+                let source = this.temporary();
+                this.emit(I::Clear { target: source });
+                this.emit(I::Return { source });
+            }
+        });
     }
 
     /// Returns the value of `id`.
@@ -183,7 +244,8 @@ impl Emitter<'_> {
                 this.emit(I::Jump { to });
             }
             Op::Enter { routine, ref arguments } => {
-                let (routine, arguments) = (this.routines[&routine], this.arguments(arguments));
+                let (routine, arguments) =
+                    (this.named_routine(routine, Use::Returns), this.arguments(arguments));
                 this.emit(I::TailEnter { routine, arguments });
             }
             // Handing the items straight to the reader must not hide an error in the first part.

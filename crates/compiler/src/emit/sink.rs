@@ -6,6 +6,7 @@ use xpath4_vm::operand::Register;
 use xpath4_xdm::budget;
 
 use super::branch::Comparand;
+use super::tuples::Clauses;
 use super::{Emitter, Label};
 use crate::ir::{Binding, Graph, Id, Span, Var};
 
@@ -16,6 +17,10 @@ pub(super) enum Sink<'a> {
     Yield,
     /// `Push` to a tree, which can also take a node that is not made yet.
     Content,
+    /// `Push` to a list of tuples, which can also take values that are in no array.
+    Arrange,
+    /// Binds the values of this tuple, which need not be in an array either.
+    Tuple(&'a Clauses<'a>),
     /// `Push` to `map:merge`, which can also take an entry that is in no map.
     Merge,
     /// Adds the members of this array to the current one. It can also take members that are in none.
@@ -105,6 +110,7 @@ impl Sink<'_> {
         matches!(
             sink,
             Push | Yield
+                | Arrange
                 | Content
                 | Merge
                 | Join
@@ -156,7 +162,14 @@ impl Emitter<'_> {
     /// Emits what `sink` does with the one item in `item`.
     pub(super) fn feed(&mut self, item: Register, sink: &Sink<'_>) {
         budget::with_stack(|| match *sink {
-            Sink::Push | Sink::Content | Sink::Merge => self.emit(I::Push { source: item }),
+            Sink::Push | Sink::Arrange | Sink::Content | Sink::Merge => {
+                self.emit(I::Push { source: item })
+            }
+            Sink::Tuple(clauses) => {
+                let source = self.temporary();
+                self.emit(I::Copy { target: source, source: item });
+                self.each_tuple(source, clauses)
+            }
             Sink::Join => self.emit(I::PushMembers { source: item }),
             Sink::Yield => self.emit(I::Yield { source: item }),
             Sink::Settle(to) => {

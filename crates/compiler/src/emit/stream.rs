@@ -3,7 +3,7 @@
 use xpath4_stdlib::catalog::BuiltIn;
 use xpath4_stdlib::operators::Operator;
 use xpath4_vm::Instruction as I;
-use xpath4_xdm::{Axis, NodeKind, Value};
+use xpath4_xdm::{Axis, Value};
 
 use super::Emitter;
 use super::lazy::Start;
@@ -80,15 +80,12 @@ impl<'g> Emitter<'g> {
                 let entry = self.arguments(entry);
                 self.emit(I::PushEntry { entry });
             }
-            Op::Apply { ref operator, ref operands }
-                if let (
-                    Sink::Content,
-                    &Operator::Construct(
-                        kind @ (NodeKind::Element | NodeKind::Attribute | NodeKind::Text),
-                    ),
-                ) = (next, &**operator) =>
-            {
-                self.write(kind, operands)
+            _ if matches!(next, Sink::Content) && self.write_in_place(id) => {}
+            _ if let Some((Operator::Tuple, values)) = graph.application(id)
+                && self.hand_over_tuple(values, next) => {}
+            Op::Tuples { .. } => self.tuples(id, next),
+            Op::Windows { source, ref window, starts, ends, body } => {
+                self.windows(source, window, starts, ends, body, next)
             }
             Op::Apply { ref operator, ref operands }
                 if matches!(
@@ -200,7 +197,13 @@ impl<'g> Emitter<'g> {
         let known = self.graph[id].properties;
         let takes_any_value = matches!(
             sink,
-            Sink::Push | Sink::Content | Sink::Merge | Sink::Join | Sink::Yield | Sink::Settle(_)
+            Sink::Push
+                | Sink::Arrange
+                | Sink::Content
+                | Sink::Merge
+                | Sink::Join
+                | Sink::Yield
+                | Sink::Settle(_)
         ) || matches!(sink, Sink::Sum(_)) && !self.gives_away(id);
         if !known.may_be_many {
             let item = self.operand(id);

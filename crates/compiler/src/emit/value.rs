@@ -12,9 +12,10 @@ use xpath4_xdm::{Atomic, AtomicType, Item, NodeKind, Value};
 
 use super::lazy::Start;
 use super::parts::as_splice;
+use super::routine::Use;
 use super::sink::Sink;
 use super::{Emitter, enter};
-use crate::ir::{Binding, Graph, Id, Items, Op};
+use crate::ir::{Binding, Effects, Graph, Id, Items, Op};
 
 /// `min` and `max` of up to this many operands compare them in registers.
 const MOST_CHOICES: usize = 6;
@@ -47,7 +48,7 @@ impl Emitter<'_> {
                 self.bind_value(variable, value);
                 self.value(body, target);
             }
-            Op::Cell { .. } => {}
+            Op::Cell { .. } | Op::Routine { .. } => {}
             Op::Assign { ref cells, ref values } => {
                 self.assign(cells, values);
                 self.emit(I::Clear { target });
@@ -64,6 +65,13 @@ impl Emitter<'_> {
             Op::Sequence { ref parts } => self.sequence(id, parts, target),
             Op::Defer { value } => self.defer(value, target, None),
             Op::Attempt { value } => self.collect_lazily(value, target, Start::Attempt(None)),
+            Op::Try { body } => self.through_spare(target, |this, target| {
+                this.until(|this, to| {
+                    this.emit(I::BeginTry { target, to });
+                    this.value(body, target);
+                    this.emit(I::EndTry { source: target });
+                })
+            }),
             Op::Walk { .. } if !known.is_ordered => self.collect(id, target),
             Op::Step { origins, .. } if graph.streams(id) && graph.streams(origins) => {
                 self.collect(id, target)
@@ -76,6 +84,8 @@ impl Emitter<'_> {
             | Op::Filter { .. }
             | Op::TakeWhile { .. }
             | Op::Pairs { .. }
+            | Op::Tuples { .. }
+            | Op::Windows { .. }
             | Op::Slice { .. }
             | Op::Generate { .. } => self.collect(id, target),
             Op::Last { source } => self.last(source, target),
@@ -147,10 +157,9 @@ impl Emitter<'_> {
                     let (first, last) = (self.operand(first), self.operand(last));
                     self.emit(I::Range { target, first, last });
                 }
-                (
-                    &Operator::Construct(kind @ (NodeKind::Element | NodeKind::Document)),
-                    operands,
-                ) => self.tree(kind, operands, target),
+                (Operator::Construct(NodeKind::Element | NodeKind::Document, _), _) => {
+                    self.tree(operator, operands, target)
+                }
                 (Operator::CurlyArray, &[items])
                     if let Some((place, parts)) = as_splice(graph, items) =>
                 {
@@ -168,15 +177,13 @@ impl Emitter<'_> {
                 }
             },
             Op::Call { function, ref arguments } => self.built_in(function, arguments, target),
-            Op::Function { ref parameters, ref signature, body } => {
-                self.closure(parameters, signature.clone(), body, target)
+            Op::Function { ref parameters, ref signature, ref title, body } => {
+                self.closure(parameters, signature.clone(), title.clone(), body, target)
             }
             Op::Invoke { function, ref arguments } => self.invoke(function, arguments, target),
-            Op::Routine { name, ref parameters, body, .. } => {
-                self.named_routine(name, parameters, body)
-            }
             Op::Enter { routine, ref arguments } => {
-                let (routine, arguments) = (self.routines[&routine], self.arguments(arguments));
+                let (routine, arguments) =
+                    (self.named_routine(routine, Use::Returns), self.arguments(arguments));
                 self.emit(I::Enter { target, routine, arguments });
             }
         }
@@ -214,8 +221,9 @@ impl Emitter<'_> {
         let must_stop =
             |items: Id| graph[items].properties.may_be_lazy && function.has(Behaviour::Streams(0));
         // What a callback sends or makes would come between what the loop does.
-        let acts_in_turns =
-            graph.facts.acts && matches!(function.id, BuiltIn::Lowest | BuiltIn::Highest);
+        let acts_in_turns = matches!(function.id, BuiltIn::Lowest | BuiltIn::Highest)
+            && graph.facts.acts
+            && graph.effects_of_call(function, arguments).includes(Effects::ACTS);
         let is_reduced = |items: Id| {
             (graph.streams(items)
                 || matches!(graph[items].op, Op::Sequence { .. })

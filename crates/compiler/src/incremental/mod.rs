@@ -15,7 +15,10 @@ mod counts;
 mod positions;
 mod recursion;
 
+use std::collections::BTreeSet;
+
 use xpath4_stdlib::catalog::Behaviour;
+use xpath4_stdlib::operators::Operator;
 use xpath4_vm::Role;
 use xpath4_xdm::Result;
 
@@ -24,11 +27,15 @@ use recursion::Recursion;
 
 pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     let recursion = Recursion::of(graph, root);
-    let root = Incremental { graph, recursion, functions: 0, read_whole: None }.visit(root)?;
+    let root =
+        Incremental { graph, recursion, functions: 0, read_whole: BTreeSet::new() }.visit(root)?;
     graph.facts = Facts::of(graph);
     if graph.facts.has_endless_arrays {
         // Only now is it known that a single item, such as that of a loop, may be lazy.
         keep_arrays_through_types(graph, root);
+        graph.infer_all(root)?;
+    }
+    if !graph.facts.has_endless_source && recursion::find_quiet_circles(graph)? {
         graph.infer_all(root)?;
     }
     Ok(root)
@@ -46,10 +53,38 @@ fn keep_arrays_through_types(graph: &mut Graph, root: Id) {
 struct Incremental<'a> {
     graph: &'a mut Graph,
     recursion: Recursion,
-    /// The number of inline functions around the current place.
+    /// The number of functions around the current place.
     functions: usize,
-    /// An argument that its function reads to the end at once, so that no part of it need wait.
-    read_whole: Option<Id>,
+    /// What its consumer reads to the end at once, so that no part of it need wait.
+    read_whole: BTreeSet<Id>,
+}
+
+impl Incremental<'_> {
+    /// Also notes which children of `id` are read whole.
+    fn is_read_whole(&mut self, id: Id) -> bool {
+        let (graph, is_whole) = (&*self.graph, self.read_whole.remove(&id));
+        match &graph[id].op {
+            Op::Call { function, arguments }
+                if function.has(Behaviour::AtomizesInput)
+                    && !function.has(Behaviour::Streams(0)) =>
+            {
+                self.read_whole.insert(graph.uncoerced(arguments[0]));
+            }
+            Op::Apply { operator, operands } if matches!(**operator, Operator::Construct(..)) => {
+                self.read_whole.extend(operands.last())
+            }
+            Op::Try { body } => _ = self.read_whole.insert(*body),
+            _ if !is_whole => {}
+            Op::Sequence { parts } => self.read_whole.extend(parts),
+            Op::If { then, otherwise, .. } => self.read_whole.extend([then, otherwise]),
+            Op::Let { body, .. }
+            | Op::For { body, .. }
+            | Op::Tuples { body, .. }
+            | Op::Windows { body, .. } => _ = self.read_whole.insert(*body),
+            _ => {}
+        }
+        is_whole
+    }
 }
 
 impl Pass for Incremental<'_> {
@@ -58,14 +93,9 @@ impl Pass for Incremental<'_> {
     }
 
     fn visit(&mut self, id: Id) -> Result<Id> {
-        let is_function = usize::from(matches!(self.graph[id].op, Op::Function { .. }));
-        let may_wait = self.recursion != Recursion::None && self.read_whole != Some(id);
-        if let Op::Call { function, arguments } = &self.graph[id].op
-            && function.has(Behaviour::AtomizesInput)
-            && !function.has(Behaviour::Streams(0))
-        {
-            self.read_whole = Some(self.graph.uncoerced(arguments[0]));
-        }
+        let is_function =
+            usize::from(matches!(self.graph[id].op, Op::Function { .. } | Op::Routine { .. }));
+        let may_wait = self.recursion != Recursion::None && !self.is_read_whole(id);
         self.functions += is_function;
         self.visit_and_infer(id)?;
         self.functions -= is_function;

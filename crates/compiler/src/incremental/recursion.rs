@@ -5,12 +5,15 @@
 //! ```
 //!
 //! XPath has no recursive names: a function reaches itself only through a value that it is given.
-//! So a call of a function that the compiler can see needs no waiting, and costs nothing extra.
+//! So a call of a function that the compiler can see needs no waiting, and costs nothing extra. In
+//! XQuery, the calls among declared functions that form a circle wait too.
 
 use std::collections::BTreeSet;
 
 use xpath4_stdlib::catalog::{Behaviour, BuiltIn};
 use xpath4_stdlib::operators::Operator;
+
+use xpath4_xdm::{Result, budget};
 
 use crate::ir::{Effects, Graph, Id, Ids, Op, Usage};
 
@@ -18,6 +21,8 @@ use crate::ir::{Effects, Graph, Id, Ids, Op, Usage};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Recursion {
     None,
+    /// None, but declared functions are recursive.
+    Declared,
     /// Not those with one argument. That is how a map or an array is called, which is common.
     ExceptUnary,
     Any,
@@ -25,8 +30,10 @@ pub(super) enum Recursion {
 
 impl Recursion {
     pub fn of(graph: &Graph, root: Id) -> Recursion {
+        let by_name =
+            if graph.circular_calls.is_empty() { Recursion::None } else { Recursion::Declared };
         if !graph.has_any(|op| matches!(op, Op::Function { .. })) {
-            return Recursion::None;
+            return by_name;
         }
         let usage = Usage::of(graph, root);
         let (mut called, mut named) = (BTreeSet::new(), BTreeSet::new());
@@ -52,7 +59,7 @@ impl Recursion {
             }
         }
         match (escapes, unary_may_recurse) {
-            (false, _) => Recursion::None,
+            (false, _) => by_name,
             (true, false) => Recursion::ExceptUnary,
             (true, true) => Recursion::Any,
         }
@@ -61,9 +68,37 @@ impl Recursion {
     fn is_possible_in(self, graph: &Graph, id: Id) -> bool {
         let recurses = |id: Id| graph.own_effects(id).includes(Effects::RECURSES);
         graph[id].properties.effects.includes(Effects::RECURSES)
-            && (self == Recursion::Any
-                || graph.subtree(id).any(|id| recurses(id) && !is_unary_call(&graph[id].op)))
+            && match self {
+                Recursion::Any => true,
+                Recursion::ExceptUnary => {
+                    graph.subtree(id).any(|id| recurses(id) && !is_unary_call(&graph[id].op))
+                }
+                _ => graph.subtree(id).any(|id| graph.circular_calls.contains(&id)),
+            }
     }
+}
+
+/// A call within a circle of functions is inferred before its callee, and so is taken to act. It does
+/// not if nothing else in the circle does. Says whether there is such a circle.
+pub(super) fn find_quiet_circles(graph: &mut Graph) -> Result<bool> {
+    let mut has_any = false;
+    for routines in std::mem::take(&mut graph.circles) {
+        let acts = |id: Id| {
+            !graph.circular_calls.contains(&id) && graph.own_effects(id).includes(Effects::ACTS)
+        };
+        budget::tick()?;
+        if routines.iter().flat_map(|&routine| graph.subtree(routine)).any(acts) {
+            continue;
+        }
+        for routine in routines {
+            if let Op::Routine { name, .. } = graph[routine].op {
+                graph[name].call_effects =
+                    Effects::FAILS | Effects::MAKES_IDENTITY | Effects::RECURSES;
+            }
+        }
+        has_any = true;
+    }
+    Ok(has_any)
 }
 
 fn is_unary_call(op: &Op) -> bool {
@@ -85,7 +120,7 @@ fn is_other_call(graph: &Graph, id: Id) -> bool {
 fn may_drop_parameters(op: &Op) -> bool {
     let function = match op {
         Op::Call { function, .. } => function,
-        Op::Apply { operator, .. } => match &**operator {
+        Op::Apply { operator, .. } => match operator.anywhere() {
             Operator::Reference(function, _) | Operator::CallWithFocus(function) => function,
             other => return matches!(other, Operator::Partial(_)),
         },

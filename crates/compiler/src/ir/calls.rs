@@ -3,6 +3,7 @@
 use xpath4_stdlib::catalog::{Behaviour, Entry};
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::index::{Domain, Stage};
+use xpath4_stdlib::operators::query::{ErrorPart, QueryOperator};
 use xpath4_xdm::atomic::ArithmeticOp;
 use xpath4_xdm::sequence::SetOperator;
 use xpath4_xdm::types::ItemType;
@@ -69,15 +70,19 @@ impl Graph {
             Operator::Map(_) | Operator::Shape(_) | Operator::RecordPut => {
                 Properties::one(Items::MAP)
             }
-            Operator::SquareArray | Operator::CurlyArray | Operator::Splice(_) => {
-                Properties::one(Items::ARRAY)
-            }
+            Operator::SquareArray
+            | Operator::CurlyArray
+            | Operator::Splice(_)
+            | Operator::Tuple
+            | Operator::Arrange(_) => Properties::one(Items::ARRAY),
             Operator::Members | Operator::Entries => {
                 let may_be_lazy = of(0).may_be_lazy || of(0).items.overlaps(Items::JNODE);
                 Properties::many(Items::ARRAY).lazy_if(may_be_lazy)
             }
-            Operator::Construct(NodeKind::Text) => Properties::optional(Items::XNODE),
-            Operator::Construct(_) => Properties::one(Items::XNODE),
+            Operator::Construct(NodeKind::Text, _) => Properties::optional(Items::XNODE),
+            Operator::Construct(..) => Properties::one(Items::XNODE),
+            Operator::Query(operator) => result_of_query_operator(operator, || of(0)),
+            Operator::Within(_, operator) => self.result_of_operator(operator, operands),
             Operator::Reference(function, _) => {
                 let callbacks = Effects::ALL.only_if(has_callbacks(function));
                 let call_effects = Effects::FAILS | effects_of(function) | callbacks;
@@ -86,7 +91,9 @@ impl Graph {
             Operator::Constructor(..) => {
                 Properties { call_effects: Effects::FAILS, ..Properties::one(Items::FUNCTION) }
             }
-            Operator::CallWithFocus(function) => self.result_of_call(function, operands),
+            Operator::CallWithFocus(function) | Operator::Call(function) => {
+                self.result_of_call(function, operands)
+            }
             Operator::Xpath1Number => Properties::one(Items::ATOMIC),
             Operator::Join(Stage::Suits, _) => BOOLEAN,
             Operator::Join(Stage::Find | Stage::Make, _) => {
@@ -127,6 +134,7 @@ impl Graph {
             | Operator::CompareCounts
             | Operator::CountBefore(_)
             | Operator::FirstKey
+            | Operator::Tuple
             | Operator::Join(..)
             | Operator::NodesWhere(_) => Effects::NONE,
             Operator::Range | Operator::Negate | Operator::Plus => {
@@ -136,8 +144,12 @@ impl Graph {
                 fails_unless(all(|nodes| nodes.items.is_within(Items::GNODE)))
             }
             Operator::Origins => fails_unless(all(Properties::are_origins)),
-            Operator::Construct(_) => Effects::FAILS | Effects::ACTS,
-            Operator::CallWithFocus(function) => self.effects_of_call(function, operands),
+            Operator::Construct(..) => Effects::FAILS | Effects::ACTS,
+            Operator::Query(operator) => effects_of_query_operator(operator),
+            Operator::Within(_, operator) => self.effects_of_operator(operator, operands),
+            Operator::CallWithFocus(function) | Operator::Call(function) => {
+                self.effects_of_call(function, operands)
+            }
             Operator::Shape(_)
             | Operator::SquareArray
             | Operator::CurlyArray
@@ -177,12 +189,47 @@ impl Graph {
         }
     }
 
-    pub(super) fn effects_of_call(&self, function: &Entry, arguments: &[Id]) -> Effects {
+    pub fn effects_of_call(&self, function: &Entry, arguments: &[Id]) -> Effects {
         let callbacks = function.behaviours.iter().filter_map(|behaviour| match behaviour {
             Behaviour::Calls(index) => Some(self[*arguments.get(*index)?].properties.call_effects),
             _ => None,
         });
         callbacks.fold(effects_of(function), |all, callback| all | callback)
+    }
+}
+
+fn result_of_query_operator(
+    operator: &QueryOperator,
+    first: impl Fn() -> Properties,
+) -> Properties {
+    use QueryOperator as Q;
+    match operator {
+        Q::SwitchCase | Q::HasFailed | Q::Catches(_) | Q::BeginCircular(..) => BOOLEAN,
+        Q::ErrorPart(ErrorPart::Value | ErrorPart::Map, _) | Q::GetCircular(_) => {
+            Properties::UNKNOWN
+        }
+        Q::ErrorPart(..) => Properties::optional(Items::ATOMIC),
+        Q::Uncaught => Properties::NEVER,
+        Q::Finally => Properties::EMPTY,
+        Q::FixedPosition => Properties::one(Items::INTEGER),
+        Q::Report => first().or(Properties::one(Items::STRING)),
+        Q::Window => first().some(),
+        Q::Resume | Q::Outside(_) | Q::SetCircular(_) => first(),
+    }
+}
+
+fn effects_of_query_operator(operator: &QueryOperator) -> Effects {
+    use QueryOperator as Q;
+    match operator {
+        Q::HasFailed | Q::Catches(_) | Q::Report | Q::Outside(_) | Q::FixedPosition => {
+            Effects::NONE
+        }
+        Q::ErrorPart(..) => Effects::MAKES_IDENTITY,
+        // Each of these depends on whether the others have run.
+        Q::BeginCircular(..) | Q::SetCircular(_) | Q::GetCircular(_) => {
+            Effects::FAILS | Effects::ACTS
+        }
+        Q::SwitchCase | Q::Window | Q::Uncaught | Q::Resume | Q::Finally => Effects::FAILS,
     }
 }
 

@@ -50,6 +50,16 @@ fn heading(op: &Op) -> String {
         Op::TakeWhile { binding, .. } => return format!("take while {}", bound(*binding)),
         Op::SortWith { pair, .. } => return format!("sort with {}", names(pair)),
         Op::Pairs { .. } => return format!("pairs {}", names(&op.variables())),
+        Op::Tuples { arrangement, variables, position, condition, .. } => {
+            let arranged = arrangement.as_ref().map_or(String::new(), |own| format!(" {own:?}"));
+            let counted = position.map_or(String::new(), |own| format!(" count {}", name(own)));
+            let stops = if condition.is_some() { " while" } else { "" };
+            return format!("tuples {}{arranged}{counted}{stops}", names(variables));
+        }
+        Op::Windows { window, .. } => {
+            let kind = if window.is_sliding { "sliding" } else { "tumbling" };
+            return format!("{kind} windows {}", names(&op.variables()));
+        }
         Op::While { tests_first: true, .. } => return format!("while {}", names(&op.variables())),
         Op::While { .. } => return format!("do while {}", names(&op.variables())),
         Op::Search { search, .. } => return format!("search {:?} {:?}", search.place, search.part),
@@ -71,6 +81,7 @@ fn heading(op: &Op) -> String {
         Op::Sequence { .. } => "sequence",
         Op::Defer { .. } => "defer",
         Op::Attempt { .. } => "attempt",
+        Op::Try { .. } => "try",
         Op::Select { .. } => "select",
         Op::Probe { .. } => "probe",
         Op::Remembered { .. } => "remembered",

@@ -44,6 +44,11 @@ impl BitOr for Effects {
 }
 
 impl Graph {
+    /// Whether it shows when `id` is evaluated, since that creates nodes or tells the host something.
+    pub fn acts(&self, id: Id) -> bool {
+        self.facts.acts && self[id].properties.effects.includes(Effects::ACTS)
+    }
+
     /// The effects of the operation itself, apart from those of evaluating its children.
     pub fn own_effects(&self, id: Id) -> Effects {
         let of = |id: &Id| self[*id].properties;
@@ -70,6 +75,11 @@ impl Graph {
             | Op::While { condition, .. }
             | Op::If { condition, .. }
             | Op::Not { condition } => of(condition).has_truth_value(),
+            Op::Tuples { arrangement: Some(_), .. } => false,
+            Op::Tuples { condition, .. } => condition.iter().all(|own| of(own).has_truth_value()),
+            Op::Windows { starts, ends, .. } => {
+                ends.iter().chain([starts]).all(|condition| of(condition).has_truth_value())
+            }
             Op::And { conditions } | Op::Or { conditions } => {
                 conditions.iter().all(|condition| of(condition).has_truth_value())
             }
@@ -102,6 +112,7 @@ impl Graph {
             | Op::Sequence { .. }
             | Op::Defer { .. }
             | Op::Attempt { .. }
+            | Op::Try { .. }
             | Op::Let { .. }
             | Op::For { .. }
             | Op::Slice { .. }

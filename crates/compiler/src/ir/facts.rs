@@ -1,7 +1,7 @@
 //! What is known about the expression as a whole. Most expressions have none of these, and so do
 //! not pay for the care that they need.
 
-use xpath4_stdlib::catalog::{Behaviour, Entry};
+use xpath4_stdlib::catalog::{Behaviour, BuiltIn, Entry};
 use xpath4_stdlib::operators::Operator;
 use xpath4_xdm::{Item, Value};
 
@@ -17,6 +17,8 @@ pub struct Facts {
     pub observes_identity: bool,
     /// Something creates nodes or tells the host something, so the order of evaluation shows.
     pub acts: bool,
+    /// Something tells the host something. Otherwise acting shows only in the order of the trees.
+    pub reports: bool,
 }
 
 impl Facts {
@@ -24,7 +26,12 @@ impl Facts {
     pub fn of(graph: &Graph) -> Facts {
         let has_endless_source = graph.parameters.iter().any(|&input| graph[input].may_be_lazy);
         // The host sees in which order its sequences are read.
-        let mut facts = Facts { has_endless_source, acts: has_endless_source, ..Facts::default() };
+        let mut facts = Facts {
+            has_endless_source,
+            acts: has_endless_source,
+            reports: has_endless_source,
+            ..Facts::default()
+        };
         graph.nodes.iter().for_each(|node| facts.note(graph, &node.op));
         facts.has_endless_arrays &= facts.has_endless_source;
         facts
@@ -35,22 +42,22 @@ impl Facts {
             Op::Defer { .. } => self.has_endless_source = true,
             Op::Constant(Value::Item(Item::Function(from_host))) => {
                 self.has_endless_source |= from_host.signature().result.occurrence.allows_many();
-                (self.acts, self.observes_identity) = (true, true);
+                (self.acts, self.reports, self.observes_identity) = (true, true, true);
             }
             Op::Call { function, .. } => self.note_function(function),
             Op::Step { origins, .. } | Op::Walk { origin: origins, .. } => {
                 self.note_path(graph, *origins)
             }
-            Op::Apply { operator, operands } => match **operator {
-                Operator::Reference(function, _) | Operator::CallWithFocus(function) => {
-                    self.note_function(function)
-                }
+            Op::Apply { operator, operands } => match *operator.anywhere() {
+                Operator::Reference(function, _)
+                | Operator::CallWithFocus(function)
+                | Operator::Call(function) => self.note_function(function),
                 Operator::Range => {
                     let range = graph.constant_range(operands);
                     self.has_endless_source |= range.is_some_and(|range| range.is_lazy());
                 }
                 Operator::Root | Operator::Origins => self.note_path(graph, operands[0]),
-                Operator::Construct(_) => self.acts = true,
+                Operator::Construct(..) => self.acts = true,
                 _ => {}
             },
             _ => {}
@@ -58,12 +65,15 @@ impl Facts {
     }
 
     fn note_function(&mut self, function: &Entry) {
+        // It may give `fn:trace`.
+        self.reports |= function.id == BuiltIn::FunctionLookup;
         for behaviour in function.behaviours {
             match behaviour {
                 Behaviour::MayBeEndless => self.has_endless_source = true,
                 Behaviour::MakesEndlessArrays => self.has_endless_arrays = true,
                 Behaviour::ObservesIdentity => self.observes_identity = true,
-                Behaviour::CreatesNodes | Behaviour::Reports => self.acts = true,
+                Behaviour::CreatesNodes => self.acts = true,
+                Behaviour::Reports => (self.acts, self.reports) = (true, true),
                 _ => {}
             }
         }

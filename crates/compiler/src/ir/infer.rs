@@ -52,6 +52,13 @@ impl Graph {
                 bound.push((accumulator, self.assumed_of(accumulator)));
                 (Binding::of_item(item), self.item_of(self[source].properties))
             }
+            Op::Tuples { position, .. } => {
+                let counted = position.map(|position| (position, INTEGER));
+                return self.bound_by_tuples(id).into_iter().chain(counted).collect();
+            }
+            Op::Windows { source, ref window, .. } => {
+                return self.bound_by_window(source, window).into();
+            }
             Op::SortWith { source, pair, .. } => {
                 return pair.map(|own| (own, self.item_of(self[source].properties))).into();
             }
@@ -152,6 +159,17 @@ impl Graph {
             Op::Pairs { source, partners, body, .. } => {
                 let may_be_lazy = [source, partners, body].iter().any(|part| of(part).may_be_lazy);
                 Properties::many(of(body).items).lazy_if(may_be_lazy)
+            }
+            Op::Tuples { arrangement: Some(_), body, .. } => {
+                Properties::many(of(body).items).lazy_if(of(body).may_be_lazy)
+            }
+            Op::Tuples { source, body, .. } | Op::Windows { source, body, .. } => {
+                let may_be_lazy = of(source).may_be_lazy || of(body).may_be_lazy;
+                Properties::many(of(body).items).lazy_if(may_be_lazy)
+            }
+            // A long range counts as lazy, and stays as it is.
+            Op::Try { body } => {
+                Properties { anchor: None, ..of(body).or(Properties::one(Items::FUNCTION)) }
             }
             Op::SortWith { source, .. } => Properties {
                 may_be_empty: of(source).may_be_empty,

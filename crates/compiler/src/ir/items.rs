@@ -81,7 +81,9 @@ impl Items {
             ItemType::Kind(_) | ItemType::Named(_) | ItemType::DocumentOf(_) => Items::XNODE,
             ItemType::JNode(_) => Items::JNODE,
             ItemType::Function(_) => Items::CALLABLE,
-            ItemType::Map(_) | ItemType::AnyRecord | ItemType::Record(_) => Items::MAP,
+            ItemType::Map(_) | ItemType::AnyRecord | ItemType::Record(_) | ItemType::Link(_) => {
+                Items::MAP
+            }
             ItemType::Array(_) => Items::ARRAY,
             _ => Items::certain_in(item_type),
         }

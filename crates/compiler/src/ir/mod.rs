@@ -15,20 +15,23 @@ mod pass;
 mod properties;
 mod scopes;
 mod streaming;
+mod tuples;
 mod verify;
 
-use std::collections::BTreeMap;
-use std::ops::{Index, IndexMut};
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::{Index, IndexMut, Range};
+use std::sync::Arc;
 
 pub use effects::Effects;
 pub use facts::Facts;
 pub use items::Items;
-pub use op::{Binding, Ids, Op, Scope, TextSearch};
+pub use op::{Binding, Edge, Ids, Op, Scope, TextSearch, Window};
 pub use pass::Pass;
 pub use properties::Properties;
 pub use scopes::Usage;
 pub use xpath4_frontend::ast::Span;
 use xpath4_stdlib::context::StaticContext;
+use xpath4_stdlib::modules::Prolog;
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::node_test::NodeTest;
 use xpath4_xdm::budget::Charge;
@@ -59,6 +62,14 @@ pub struct Graph {
     /// name of a routine stands for its result.
     pub assumed: BTreeMap<Var, Properties>,
     pub statics: Handle<StaticContext>,
+    /// Absent for XPath.
+    pub prolog: Option<Arc<Prolog>>,
+    /// The calls of declared functions that may lead back to their caller.
+    pub circular_calls: BTreeSet<Id>,
+    /// The routines of each group of declared functions that reach each other, after those they call.
+    pub circles: Vec<Vec<Id>>,
+    /// Whether [`crate::captures`] has run.
+    pub has_closed_routines: bool,
     pub facts: Facts,
     charge: Charge,
 }
@@ -78,6 +89,10 @@ impl Graph {
             uses_variable: Vec::new(),
             assumed: BTreeMap::new(),
             statics,
+            prolog: None,
+            circular_calls: BTreeSet::new(),
+            circles: Vec::new(),
+            has_closed_routines: false,
             facts: Facts::default(),
             charge: Charge::default(),
         }
@@ -108,6 +123,11 @@ impl Graph {
 
     pub fn node_count(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// The nodes that were added while the count of nodes was in this range.
+    pub fn nodes_in(counts: Range<usize>) -> impl Iterator<Item = Id> {
+        counts.map(|index| Id(index as u32))
     }
 
     pub fn variable_count(&self) -> usize {

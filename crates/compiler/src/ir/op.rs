@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 use xpath4_stdlib::catalog::Entry;
+use xpath4_stdlib::functions::arrange::Arrangement;
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::Comparison;
 use xpath4_stdlib::operators::index::Join;
 use xpath4_stdlib::operators::node_test::NodeTest;
-use xpath4_vm::{Coercion, Place};
+use xpath4_vm::{Coercion, Place, Title};
 use xpath4_xdm::atomic::ArithmeticOp;
 use xpath4_xdm::types::{FunctionType, Shared};
 use xpath4_xdm::{Axis, Str, Value};
@@ -91,6 +92,25 @@ pub enum Op {
         body: Id,
         tests_first: bool,
     },
+    /// The later clauses of a FLWOR expression, for each tuple of the earlier ones:
+    /// `source order by … count $position while condition return body`.
+    Tuples {
+        source: Id,
+        arrangement: Option<Arc<Arrangement>>,
+        /// There is at least one.
+        variables: Vec<Var>,
+        position: Option<Var>,
+        condition: Option<Id>,
+        body: Id,
+    },
+    /// `for … window … in source start … when starts end … when ends return body`
+    Windows {
+        source: Id,
+        window: Box<Window>,
+        starts: Id,
+        ends: Option<Id>,
+        body: Id,
+    },
     /// `source[first to last]`
     Slice {
         source: Id,
@@ -136,6 +156,10 @@ pub enum Op {
         condition: Id,
         then: Id,
         otherwise: Id,
+    },
+    /// The whole value of `body`, or else its error as one item.
+    Try {
+        body: Id,
     },
     /// `conditions[0] and conditions[1] and …`
     And {
@@ -216,6 +240,7 @@ pub enum Op {
     Function {
         parameters: Vec<Var>,
         signature: Option<Shared<FunctionType>>,
+        title: Option<Arc<Title>>,
         body: Id,
     },
     /// `function(arguments…)`
@@ -224,7 +249,7 @@ pub enum Op {
         arguments: Ids,
     },
     /// A function that is only ever entered, by the `name` that a `Let` gives it. It is no value,
-    /// and uses no variables but its parameters.
+    /// and once [`crate::captures`] has run, it uses no variables but its parameters.
     Routine {
         name: Var,
         parameters: Vec<Var>,
@@ -279,6 +304,26 @@ pub struct Binding {
     pub position: Option<Var>,
 }
 
+/// A variable that nothing reads is absent.
+#[derive(Clone)]
+pub struct Window {
+    pub is_sliding: bool,
+    /// `only end`
+    pub needs_end: bool,
+    pub items: Option<Var>,
+    pub start: Edge,
+    pub end: Edge,
+}
+
+/// The variables for the item at one end of a window, its position, and the items around it.
+#[derive(Clone, Copy, Default)]
+pub struct Edge {
+    pub item: Option<Var>,
+    pub position: Option<Var>,
+    pub previous: Option<Var>,
+    pub next: Option<Var>,
+}
+
 #[derive(Clone)]
 pub struct TextSearch {
     pub place: Place,
@@ -308,6 +353,7 @@ macro_rules! each_child {
             Op::Constant(_) | Op::Variable(_) | Op::Cell { .. } => {}
             Op::Defer { value: only }
             | Op::Attempt { value: only }
+            | Op::Try { body: only }
             | Op::Slice { source: only, .. }
             | Op::Last { source: only }
             | Op::Sum { source: only }
@@ -376,6 +422,15 @@ macro_rules! each_child {
                 visit(second, Outside);
                 visit(body, Repeated);
             }
+            Op::Tuples { source, condition, body, .. } => {
+                visit(source, Outside);
+                condition.into_iter().chain([body]).for_each(|child| visit(child, Repeated));
+            }
+            Op::Windows { source, starts, ends, body, .. } => {
+                visit(source, Outside);
+                visit(starts, Repeated);
+                ends.into_iter().chain([body]).for_each(|child| visit(child, Repeated));
+            }
             Op::While { initial, condition, body, .. } => {
                 visit(initial, Outside);
                 visit(condition, Repeated);
@@ -388,7 +443,7 @@ macro_rules! each_child {
 
 /// Calls `$visit` with a reference to each variable that `$op` binds. That of a loop's item is first.
 macro_rules! each_variable {
-    ($op:expr, $visit:expr) => {{
+    ($op:expr, $visit:expr, $unbox:path) => {{
         let mut visit = $visit;
         match $op {
             Op::Let { variable, .. } | Op::Slot { slot: variable, .. } => visit(variable),
@@ -403,6 +458,16 @@ macro_rules! each_variable {
                 [item, partner].into_iter().chain(position).for_each(visit)
             }
             Op::Fold { accumulator, item, .. } => [item, accumulator].into_iter().for_each(visit),
+            Op::Tuples { variables, position, .. } => {
+                variables.into_iter().chain(position).for_each(visit)
+            }
+            Op::Windows { window, .. } => {
+                let Window { items, start, end, .. } = $unbox(window);
+                let edges = [start, end].map(|Edge { item, position, previous, next }| {
+                    [item, position, previous, next]
+                });
+                edges.into_iter().flatten().chain([items]).flatten().for_each(visit)
+            }
             Op::SortWith { pair, .. } => pair.into_iter().for_each(visit),
             Op::Function { parameters, .. } | Op::Routine { parameters, .. } => {
                 parameters.into_iter().for_each(visit)
@@ -450,12 +515,12 @@ impl Op {
     /// The variables that it binds. That of a loop's item comes first.
     pub fn variables(&self) -> SmallVec<[Var; 4]> {
         let mut variables = SmallVec::new();
-        each_variable!(self, |variable: &Var| variables.push(*variable));
+        each_variable!(self, |variable: &Var| variables.push(*variable), Box::as_ref);
         variables
     }
 
     pub fn for_each_variable(&mut self, visit: impl FnMut(&mut Var)) {
-        each_variable!(self, visit)
+        each_variable!(self, visit, Box::as_mut)
     }
 }
 

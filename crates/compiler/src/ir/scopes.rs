@@ -1,9 +1,11 @@
 //! Where variables are used. Nothing here is stored in the IR, so no rule has to keep it right.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use smallvec::{SmallVec, smallvec};
 use xpath4_stdlib::catalog::Behaviour;
+use xpath4_stdlib::operators::Operator;
+use xpath4_xdm::NodeKind;
 use xpath4_xdm::budget;
 use xpath4_xdm::types::ItemType;
 
@@ -33,13 +35,25 @@ impl Graph {
         while let Some(id) = pending.pop() {
             budget::note(2);
             used.extend(self.variable(id));
-            // A routine reads only its parameters, some of which go by the names of outer variables.
+            // What a routine reads from outside, it gets from those who enter it.
             if !matches!(self[id].op, Op::Routine { .. }) {
                 bound.extend(self[id].op.variables());
                 self[id].op.for_each_child(|child, _| pending.push(child));
             }
         }
         used.difference(&bound).copied().collect()
+    }
+
+    /// Each routine at or below `root`, by its name.
+    pub fn routines(&self, root: Id) -> BTreeMap<Var, Id> {
+        if !self.has_any(|op| matches!(op, Op::Routine { .. })) {
+            return BTreeMap::new();
+        }
+        let named = |id: Id| match self[id].op {
+            Op::Routine { name, .. } => Some((name, id)),
+            _ => None,
+        };
+        self.subtree(root).filter_map(named).collect()
     }
 
     /// `id` without the coercion around it, if there is one.
@@ -77,8 +91,10 @@ pub struct Uses {
     pub count: u32,
     /// How many of the uses only call the variable's value.
     pub calls: u32,
-    /// Whether a use lies in a loop or function that the binding does not lie in.
+    /// Whether a use lies in a loop, function or `try` that the binding does not lie in.
     pub is_repeated: bool,
+    /// Whether a use is content of a new element or document, which gets copies of its nodes.
+    pub is_content: bool,
     /// The number of loops and functions around the scope of the binding.
     depth: u32,
 }
@@ -100,10 +116,24 @@ impl Usage {
                     let callees = graph.callees(id).filter_map(|callee| graph.variable(callee));
                     callees.for_each(|callee| all[callee.index()].calls += 1);
                 }
+                Op::Apply { ref operator, ref operands }
+                    if let Operator::Construct(NodeKind::Element | NodeKind::Document, _) =
+                        **operator
+                        && let Some(content) = operands.last() =>
+                {
+                    let parts = match &graph[*content].op {
+                        Op::Sequence { parts } => &parts[..],
+                        _ => std::slice::from_ref(content),
+                    };
+                    let variables = parts.iter().filter_map(|&part| graph.variable(part));
+                    variables.for_each(|variable| all[variable.index()].is_content = true);
+                }
                 _ => {}
             }
             graph[id].op.for_each_child(|child, scope| {
-                let depth = depth + u32::from(scope == Scope::Repeated);
+                // A value that moved into a `try` would have its error caught.
+                let is_tried = matches!(graph[id].op, Op::Try { .. });
+                let depth = depth + u32::from(scope == Scope::Repeated || is_tried);
                 if scope != Scope::Outside {
                     graph[id].op.variables().iter().for_each(|own| all[own.index()].depth = depth);
                 }

@@ -16,6 +16,8 @@ impl Graph {
                 | Op::Generate { .. }
                 | Op::TakeWhile { .. }
                 | Op::Pairs { .. }
+                | Op::Tuples { .. }
+                | Op::Windows { .. }
                 | Op::Walk { .. } => return true,
                 Op::Step { origins, axis, .. } => {
                     return self[origins].properties.walks_in_order(axis);
@@ -47,6 +49,8 @@ impl Graph {
             | Op::Filter { .. }
             | Op::TakeWhile { .. }
             | Op::Pairs { .. }
+            | Op::Tuples { .. }
+            | Op::Windows { .. }
             | Op::Slice { .. }
             | Op::Step { .. }
             | Op::Count { .. }
@@ -99,7 +103,7 @@ impl Graph {
             Op::If { then, otherwise, .. } => {
                 self.may_fail_midway(then) || self.may_fail_midway(otherwise)
             }
-            Op::Pairs { .. } => true,
+            Op::Pairs { .. } | Op::Tuples { .. } | Op::Windows { .. } => true,
             Op::Let { body: inner, .. }
             | Op::Slot { body: inner, .. }
             | Op::Slice { source: inner, .. }

@@ -14,6 +14,7 @@ impl Graph {
             graph: self,
             is_seen: vec![false; self.node_count()],
             bound: BTreeSet::new(),
+            routines: self.routines(root).into_keys().collect(),
             in_scope: self.parameters.iter().copied().collect(),
         };
         if let Err((id, fault)) = verifier.node(root) {
@@ -26,6 +27,7 @@ struct Verifier<'a> {
     graph: &'a Graph,
     is_seen: Vec<bool>,
     bound: BTreeSet<Var>,
+    routines: BTreeSet<Var>,
     in_scope: BTreeSet<Var>,
 }
 
@@ -42,10 +44,10 @@ impl Verifier<'_> {
             require(self.in_scope.contains(variable), "a variable is out of scope")?;
         }
         if let Op::Enter { routine, .. } = op {
-            require(self.bound.contains(routine), "a routine is unknown")?;
+            require(self.routines.contains(routine), "a routine is unknown")?;
         }
         let variables = op.variables();
-        let is_routine = matches!(op, Op::Routine { .. });
+        let is_routine = matches!(op, Op::Routine { .. }) && graph.has_closed_routines;
         let are_new = variables.iter().all(|own| !self.bound.contains(own));
         self.bound.extend(&variables);
         require(are_new || is_routine, "a variable is bound twice")?;

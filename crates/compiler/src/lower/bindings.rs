@@ -7,13 +7,29 @@ use xpath4_vm::Role;
 use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
 use xpath4_xdm::{Result, error};
 
-use super::Lowering;
-use crate::ir::{Binding, Id, Op, Span, Var};
+use super::query::Stage;
+use super::{Lowering, needs_xquery};
+use crate::ir::{Binding, Id, Op, Span, Var, Window};
 
 /// A clause that waits for its body.
 pub(super) enum Binder {
-    Let { variable: Var, value: Id },
-    For { source: Id, binding: Binding },
+    Let {
+        variable: Var,
+        value: Id,
+    },
+    For {
+        source: Id,
+        binding: Binding,
+    },
+    Where(Id),
+    Windows {
+        source: Id,
+        window: Box<Window>,
+        starts: Id,
+        ends: Option<Id>,
+    },
+    /// It works on the tuples of all the clauses before it.
+    Stage(Box<Stage>),
 }
 
 /// Outermost first.
@@ -22,7 +38,9 @@ pub(super) type Binders = Vec<Binder>;
 impl Lowering<'_> {
     pub(super) fn flwor(&mut self, clauses: &[Clause<'_>], result: &Expr<'_>) -> Result<Id> {
         self.scoped(|this| {
-            let mut binders = Binders::new();
+            let (mut binders, mut outer) = (Binders::new(), Vec::new());
+            // The names from this one on are those of the tuple.
+            let mut first_name = this.hidden.len();
             for clause in clauses {
                 match *clause {
                     Clause::For { binding, position, source } => {
@@ -36,10 +54,19 @@ impl Lowering<'_> {
                     Clause::Destructure { shape, variables, declared_type, value } => {
                         this.destructure(shape, variables, declared_type, value, &mut binders)?;
                     }
+                    Clause::Return if this.query.is_none() => {}
+                    Clause::Return => {
+                        outer.push(std::mem::take(&mut binders));
+                        first_name = this.hidden.len();
+                    }
+                    Clause::Query(clause) if cfg!(feature = "xquery") => {
+                        this.query_clause(clause, first_name, &mut binders)?
+                    }
+                    Clause::Query(_) => return Err(needs_xquery()),
                 }
             }
             let body = this.expression(result)?;
-            Ok(this.wrap(binders, body))
+            Ok(outer.into_iter().chain([binders]).rfold(body, |body, own| this.wrap(own, body)))
         })
     }
 
@@ -57,9 +84,9 @@ impl Lowering<'_> {
         let witnesses = self.scoped(|this| {
             let mut binders = Binders::new();
             for binding in bindings {
-                let declared = this.names.declared_type(binding.variable.declared_type)?;
+                let declared = this.names().declared_type(binding.variable.declared_type)?;
                 let source = this.expression(binding.source)?;
-                let role = Role::Variable(this.names.expand(binding.variable.name, "")?);
+                let role = Role::Variable(this.names().expand(binding.variable.name, "")?);
                 let source = this.coerce(
                     source,
                     &SequenceType::new(declared.item, Occurrence::ZeroOrMore),
@@ -77,27 +104,54 @@ impl Lowering<'_> {
         Ok(negate_if_every(self, exists))
     }
 
-    pub(super) fn wrap(&mut self, binders: Binders, body: Id) -> Id {
-        binders.into_iter().rfold(body, |body, binder| match binder {
-            Binder::Let { variable, value } => {
-                self.add(Op::Let { variable, value, body }, self.graph[value].span)
+    pub(super) fn wrap(&mut self, binders: Binders, mut body: Id) -> Id {
+        // What follows each stage waits here for the tuples that go into it. The `let` clauses at the
+        // start are the same for all tuples, and stay outside.
+        let (mut stages, steady) = (Vec::new(), leading_lets(&binders));
+        for (place, binder) in binders.into_iter().enumerate().rev() {
+            if place < steady {
+                body = self.feed_stages(body, &mut stages);
             }
-            Binder::For { source, binding } => {
-                self.add(Op::For { source, binding, body }, self.graph[source].span)
-            }
+            let (op, first) = match binder {
+                Binder::Let { variable, value } => (Op::Let { variable, value, body }, value),
+                Binder::For { source, binding } => (Op::For { source, binding, body }, source),
+                Binder::Where(condition) => {
+                    let otherwise = self.constant((), self.graph[condition].span);
+                    (Op::If { condition, then: body, otherwise }, condition)
+                }
+                Binder::Windows { source, window, starts, ends } => {
+                    let window = self.without_unread(window);
+                    (Op::Windows { source, window, starts, ends, body }, source)
+                }
+                Binder::Stage(stage) => {
+                    let (tuple, waiting) = self.split_at_stage(*stage, body);
+                    stages.push(waiting);
+                    body = tuple;
+                    continue;
+                }
+            };
+            body = self.add(op, self.graph[first].span);
+        }
+        self.feed_stages(body, &mut stages)
+    }
+
+    fn feed_stages(&mut self, source: Id, stages: &mut Vec<Id>) -> Id {
+        stages.drain(..).rfold(source, |source, stage| {
+            self.graph[stage].op.set_children([source]);
+            stage
         })
     }
 
-    fn let_variable(
+    pub(super) fn let_variable(
         &mut self,
         variable: ast::Variable<'_>,
         value: Id,
         binders: &mut Binders,
     ) -> Result<()> {
-        let name = self.names.expand(variable.name, "")?;
+        let name = self.names().expand(variable.name, "")?;
         let value = self.coerce(
             value,
-            &self.names.declared_type(variable.declared_type)?,
+            &self.names().declared_type(variable.declared_type)?,
             Role::Variable(name.clone()),
         );
         let bound = self.new_variable();
@@ -117,11 +171,11 @@ impl Lowering<'_> {
             let value = self.read(raw, variable.name.span);
             return self.let_variable(variable, value, binders);
         }
-        self.declare(self.names.expand(variable.name, "")?, raw);
+        self.declare(self.names().expand(variable.name, "")?, raw);
         Ok(())
     }
 
-    fn for_clause(
+    pub(super) fn for_clause(
         &mut self,
         binding: ForBinding<'_>,
         position: Option<&ast::Name<'_>>,
@@ -141,7 +195,7 @@ impl Lowering<'_> {
         };
         let names = parts.iter().flatten().map(|variable| variable.name).chain(position);
         if names.clone().count() > 1 {
-            self.names
+            self.names()
                 .check_distinct(names)
                 .map_err(|error| if error.is("XQST0039") { same_name(error) } else { error })?;
         }
@@ -149,7 +203,7 @@ impl Lowering<'_> {
             Binding { item: self.new_variable(), position: position.map(|_| self.new_variable()) };
         binders.push(Binder::For { source: items, binding: bound });
         if let Some((name, position)) = position.zip(bound.position) {
-            self.declare(self.names.expand(name, "")?, position);
+            self.declare(self.names().expand(name, "")?, position);
         }
         if let ForBinding::Item(variable) = binding {
             return self.name_variable(variable, bound.item, binders);
@@ -174,7 +228,7 @@ impl Lowering<'_> {
     ) -> Result<()> {
         const ROLE: Role = Role::Other("the value to destructure");
         let lowered = self.expression(value)?;
-        let lowered = self.coerce(lowered, &self.names.declared_type(declared_type)?, ROLE);
+        let lowered = self.coerce(lowered, &self.names().declared_type(declared_type)?, ROLE);
         let required = match shape {
             Shape::Sequence => SequenceType::ANY,
             Shape::Array => SequenceType::new(ItemType::AnyArray, Occurrence::One),
@@ -201,7 +255,11 @@ impl Lowering<'_> {
     }
 }
 
-fn same_name(error: xpath4_xdm::Error) -> xpath4_xdm::Error {
+pub(super) fn same_name(error: xpath4_xdm::Error) -> xpath4_xdm::Error {
     error!(XQST0089, "the variables of one \"for\" binding must have distinct names")
         .at(error.span().unwrap_or_default())
+}
+
+pub(super) fn leading_lets(binders: &Binders) -> usize {
+    binders.iter().take_while(|binder| matches!(binder, Binder::Let { .. })).count()
 }

@@ -20,6 +20,8 @@ enum Callee {
     BuiltIn(&'static Entry),
     Constructor(CastTarget),
     Host(Function),
+    /// With its place among the globals.
+    Declared(usize),
 }
 
 #[derive(Clone, Copy)]
@@ -31,9 +33,17 @@ enum Given {
 
 impl Lowering<'_> {
     fn callee(&mut self, name: &Name<'_>, arity: usize) -> Result<Callee> {
-        let (explicit, statics) = (self.names.explicit_uri(name)?, self.names.0);
+        let (mut explicit, statics) = (self.names().explicit_uri(name)?, &self.statics);
+        if let Some(place) = self.query.as_ref().filter(|_| cfg!(feature = "xquery")) {
+            explicit = explicit.or(place.source().setters.default_function_namespace.as_deref());
+            let name = QName::new(explicit.unwrap_or(""), "", name.local);
+            if let Some(function) = place.declared_function(&name, arity) {
+                return Ok(Callee::Declared(function));
+            }
+        }
         if !statics.host_functions.is_empty()
-            && let Some(function) = statics.host_function(&self.names.expand(name, "")?, arity)
+            && let Some(function) =
+                statics.host_function(&self.names().expand(name, explicit.unwrap_or(""))?, arity)
         {
             return Ok(Callee::Host(function.clone()));
         }
@@ -55,10 +65,15 @@ impl Lowering<'_> {
         {
             return Ok(Callee::Constructor(target));
         }
-        let written = self.names.expand(name, "")?;
+        let written = self.names().expand(name, explicit.unwrap_or(""))?;
+        self.query
+            .as_ref()
+            .map_or(Ok(()), |place| place.refuse_call(&written, arity))
+            .at_span(name.span)?;
         let known = catalog::entries()
             .iter()
-            .map(|entry| format!("{entry:?}").trim_start_matches("fn:").to_owned());
+            .map(|entry| format!("{entry:?}").trim_start_matches("fn:").to_owned())
+            .chain(self.query.iter().flat_map(|place| place.function_names()));
         let hint = hints::suggestion(written.lexical().trim_start_matches("fn:"), "", known);
         Err(error!(XPST0017, "there is no function {written}#{arity}{hint}")).at_span(name.span)
     }
@@ -95,8 +110,9 @@ impl Lowering<'_> {
             Callee::BuiltIn(entry) if !is_partial => self.built_in_call(entry, values, span),
             Callee::Constructor(target) if !is_partial => {
                 let value = values.first().copied().unwrap_or_else(|| self.context_value(span));
-                Ok(self.apply(Operator::Cast(target), &[value], span))
+                Ok(self.cast(target, value, span))
             }
+            Callee::Declared(function) if !is_partial => self.declared_call(function, values, span),
             _ => {
                 let function = self.function_item(callee, given.len(), span)?;
                 let is_reference = given.iter().enumerate().all(
@@ -119,18 +135,21 @@ impl Lowering<'_> {
         keywords: &[&Name<'_>],
         span: Span,
     ) -> Result<Vec<Given>> {
-        let names: Vec<&str> = match callee {
-            Callee::BuiltIn(entry) => {
-                entry.parameters.iter().map(|parameter| parameter.name).collect()
-            }
-            Callee::Constructor(_) => vec!["value"],
+        let names: Vec<QName> = match callee {
+            Callee::BuiltIn(entry) => entry
+                .parameters
+                .iter()
+                .map(|parameter| QName::unqualified(parameter.name))
+                .collect(),
+            Callee::Constructor(_) => vec![QName::unqualified("value")],
+            Callee::Declared(function) => self.parameter_names(*function),
             Callee::Host(_) => Vec::new(),
         };
         let named = given.split_off(given.len() - keywords.len());
         let mut slots: Vec<Option<Given>> = given.into_iter().map(Some).collect();
         for (keyword, argument) in keywords.iter().zip(named) {
-            let name: QName = self.names.expand(keyword, "")?;
-            let index = names.iter().position(|parameter| name.is("", parameter));
+            let name: QName = self.names().expand(keyword, "")?;
+            let index = names.iter().position(|parameter| name == *parameter);
             let index = index
                 .ok_or_else(|| error!(XPST0017, "the function has no parameter ${name}"))
                 .at_span(keyword.span)?;
@@ -143,6 +162,9 @@ impl Lowering<'_> {
         let filled = slots.into_iter().enumerate().map(|(index, slot)| match (slot, callee) {
             (None, Callee::BuiltIn(entry)) => {
                 self.default_argument(entry, index, span).map(Given::Value)
+            }
+            (None, &Callee::Declared(function)) => {
+                self.declared_default(function, index, span).map(Given::Value)
             }
             _ => slot.ok_or_else(|| error!(XPST0017, "argument {} is missing", index + 1)),
         });
@@ -171,7 +193,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn built_in_call(
+    pub(super) fn built_in_call(
         &mut self,
         entry: &'static Entry,
         mut arguments: Ids,
@@ -197,17 +219,23 @@ impl Lowering<'_> {
             *argument = self.coerce(*argument, wanted, Role::Argument(entry, index));
         }
         let op = match entry.id {
-            BuiltIn::FunctionLookup => {
-                arguments.extend(self.captured_focus(span));
-                Op::apply(Operator::CallWithFocus(entry), &arguments)
+            BuiltIn::FunctionLookup if self.sees_declared_functions() => {
+                return self.lookup_among_declared([arguments[0], arguments[1]], span);
             }
+            BuiltIn::FunctionLookup => return Ok(self.lookup_among_built_in(arguments, span)),
             BuiltIn::Concat => Op::Join { parts: arguments },
             // The rules of incremental evaluation look for these, also without the optimizer.
             BuiltIn::Count => Op::Count { source: arguments[0], limit: None },
             BuiltIn::Not => Op::Not { condition: arguments[0] },
-            _ => Op::Call { function: entry, arguments },
+            _ => self.call_here(entry, arguments),
         };
         Ok(self.add(op, span))
+    }
+
+    pub(super) fn lookup_among_built_in(&mut self, mut arguments: Ids, span: Span) -> Id {
+        arguments.extend(self.captured_focus(span));
+        let lookup = self.here(Operator::CallWithFocus(BuiltIn::FunctionLookup.entry()));
+        self.apply(lookup, &arguments, span)
     }
 
     pub(super) fn function_reference(
@@ -229,11 +257,19 @@ impl Lowering<'_> {
     fn function_item(&mut self, callee: Callee, arity: usize, span: Span) -> Result<Id> {
         Ok(match callee {
             Callee::Host(function) => self.constant(function, span),
+            Callee::Declared(function) => self.declared_reference(function, arity, span)?,
+            Callee::BuiltIn(entry)
+                if entry.id == BuiltIn::FunctionLookup && self.sees_declared_functions() =>
+            {
+                self.lookup_reference(span)?
+            }
             Callee::Constructor(target) if arity == 0 => {
                 let focus = self.captured_focus(span);
-                self.apply(Operator::Constructor(target, 0), &focus, span)
+                self.apply(self.here(Operator::Constructor(target, 0)), &focus, span)
             }
-            Callee::Constructor(target) => self.apply(Operator::Constructor(target, 1), &[], span),
+            Callee::Constructor(target) => {
+                self.apply(self.here(Operator::Constructor(target, 1)), &[], span)
+            }
             Callee::BuiltIn(entry) => {
                 let mut defaults =
                     entry.parameters.iter().skip(arity).map(|parameter| &parameter.default);
@@ -246,7 +282,7 @@ impl Lowering<'_> {
                             )
                         });
                 let focus = if uses_focus { self.captured_focus(span) } else { Vec::new() };
-                self.apply(Operator::Reference(entry, arity), &focus, span)
+                self.apply(self.here(Operator::Reference(entry, arity)), &focus, span)
             }
         })
     }
@@ -318,9 +354,10 @@ impl Lowering<'_> {
         function: &InlineFunction<'_>,
         span: Span,
     ) -> Result<Id> {
-        self.scoped(|this| {
+        let title = self.names().title_of_inline(function.annotations)?;
+        self.in_function(|this| {
             let written = function.parameters.unwrap_or_default();
-            this.names.check_distinct(written.iter().map(|parameter| parameter.name))?;
+            this.names().check_distinct(written.iter().map(|parameter| parameter.name))?;
             let mut parameters: Vec<_> = written.iter().map(|_| this.new_variable()).collect();
             let mut binders = Binders::new();
             for (parameter, &raw) in written.iter().zip(&parameters) {
@@ -331,7 +368,7 @@ impl Lowering<'_> {
                 parameters.push(this.new_variable());
                 this.focus = Focus::Fixed(parameters[0]);
             }
-            let result = this.names.declared_type(function.return_type)?;
+            let result = this.names().declared_type(function.return_type)?;
             let body = this.expression(function.body)?;
             let body = this.coerce(body, &result, Role::Other("the function's result"));
             let signature = if binders.is_empty() && result.is_any() {
@@ -339,14 +376,14 @@ impl Lowering<'_> {
             } else {
                 let types = written
                     .iter()
-                    .map(|parameter| this.names.declared_type(parameter.declared_type));
+                    .map(|parameter| this.names().declared_type(parameter.declared_type));
                 Some(Shared::new(FunctionType {
                     parameters: types.collect::<Result<_>>()?,
                     result,
                 }))
             };
             let body = this.wrap(binders, body);
-            Ok(this.add(Op::Function { parameters, signature, body }, span))
+            Ok(this.add(Op::Function { parameters, signature, title, body }, span))
         })
     }
 }

@@ -9,7 +9,7 @@ use xpath4_xdm::atomic::ArithmeticOp;
 use xpath4_xdm::sequence::SetOperator;
 use xpath4_xdm::{NodeKind, Result, budget, error};
 
-use super::{At, Focus, Lowering, hints, types};
+use super::{At, Focus, Lowering, hints, needs_xquery, types};
 use crate::ir::{Id, Ids, Op, Span};
 
 impl Lowering<'_> {
@@ -32,7 +32,12 @@ impl Lowering<'_> {
         Ok(self.add(op(operands), span))
     }
 
-    fn operator(&mut self, operator: Operator, operands: &[Expr<'_>], span: Span) -> Result<Id> {
+    pub(super) fn operator(
+        &mut self,
+        operator: Operator,
+        operands: &[Expr<'_>],
+        span: Span,
+    ) -> Result<Id> {
         self.operation(operands, span, |operands| Op::apply(operator, &operands))
     }
 
@@ -50,7 +55,7 @@ impl Lowering<'_> {
         match kind {
             ExprKind::Number(literal) => Ok(self.constant(types::number(literal)?, span)),
             ExprKind::String(text) => Ok(self.constant(text, span)),
-            ExprKind::QName(name) => Ok(self.constant(self.names.expand(name, "")?, span)),
+            ExprKind::QName(name) => Ok(self.constant(self.names().expand(name, "")?, span)),
             ExprKind::Variable(name) => self.variable(name, span),
             ExprKind::ContextValue => Ok(self.context_value(span)),
             ExprKind::Sequence([]) => Ok(self.constant((), span)),
@@ -86,18 +91,20 @@ impl Lowering<'_> {
                 Ok(this.apply(Operator::RecordPut, &[record, changes], span))
             }),
             ExprKind::InstanceOf(value, wanted) => self.operator(
-                Operator::InstanceOf(self.names.sequence_type(wanted)?),
+                Operator::InstanceOf(self.names().sequence_type(wanted)?),
                 &[*value],
                 span,
             ),
             ExprKind::Treat(value, wanted) => {
-                self.operator(Operator::Treat(self.names.sequence_type(wanted)?), &[*value], span)
+                self.operator(Operator::Treat(self.names().sequence_type(wanted)?), &[*value], span)
             }
             ExprKind::Castable(value, target) => {
-                self.operator(Operator::Castable(self.names.cast_target(target)?), &[*value], span)
+                let operator = self.here(Operator::Castable(self.names().cast_target(target)?));
+                self.operator(operator, &[*value], span)
             }
             ExprKind::Cast(value, target) => {
-                self.operator(Operator::Cast(self.names.cast_target(target)?), &[*value], span)
+                let operator = self.here(Operator::Cast(self.names().cast_target(target)?));
+                self.operator(operator, &[*value], span)
             }
             ExprKind::Pipeline(stages) => self.chain(stages, Lowering::pipeline_stage),
             ExprKind::Arrows(first, arrows) => {
@@ -146,20 +153,22 @@ impl Lowering<'_> {
             ExprKind::Construct(constructor, content) => {
                 self.constructor(constructor, content, span)
             }
+            ExprKind::Query(expr) if cfg!(feature = "xquery") => self.query_expression(expr, span),
+            ExprKind::Query(_) => Err(needs_xquery()),
         }
     }
 
     fn variable(&mut self, name: &ast::Name<'_>, span: Span) -> Result<Id> {
-        let name = self.names.expand(name, "")?;
-        let Some(&variable) = self.scope.get(&name) else {
-            let hint = hints::suggestion(
-                name.lexical(),
-                "$",
-                self.scope.keys().map(|known| known.lexical().to_owned()),
-            );
+        let name = self.names().expand(name, "")?;
+        let global = || self.query.as_ref()?.variable(&name);
+        let Some(variable) = self.scope.get(&name).copied().or_else(global) else {
+            let known =
+                self.scope.keys().chain(self.query.iter().flat_map(|it| it.variable_names()));
+            let hint =
+                hints::suggestion(name.lexical(), "$", known.map(|it| it.lexical().to_owned()));
             return Err(error!(XPST0008, "there is no variable ${name}{hint}"));
         };
-        Ok(self.read(variable, span))
+        Ok(self.read_through_tries(variable, span))
     }
 
     fn conditional(
@@ -212,16 +221,16 @@ impl Lowering<'_> {
             ast::Relation::Gt => Relation::Greater,
             ast::Relation::Ge => Relation::GreaterOrEqual,
         };
+        let compare = |comparison| match self.has_other_collation() {
+            true => Op::apply(self.here(Operator::Compare(comparison)), &[left, right]),
+            false => Op::Compare { left, comparison, right },
+        };
         match written {
-            ast::Comparison::Value(_) => {
-                Op::Compare { left, comparison: Comparison::value(relation), right }
-            }
+            ast::Comparison::Value(_) => compare(Comparison::value(relation)),
             ast::Comparison::General(_) if self.graph.statics.xpath1_compatible => {
-                Op::apply(Operator::Xpath1Compare(relation), &[left, right])
+                Op::apply(self.here(Operator::Xpath1Compare(relation)), &[left, right])
             }
-            ast::Comparison::General(_) => {
-                Op::Compare { left, comparison: Comparison::general(relation), right }
-            }
+            ast::Comparison::General(_) => compare(Comparison::general(relation)),
             ast::Comparison::Node(_) => Op::apply(Operator::CompareNodes(relation), &[left, right]),
         }
     }
@@ -257,6 +266,7 @@ impl Lowering<'_> {
                 ast::ArithmeticOp::IntegerDivide => ArithmeticOp::IntegerDivide,
                 ast::ArithmeticOp::Modulo => ArithmeticOp::Modulo,
             };
+            self.refuse_reserved_name(operator, operand)?;
             let right = self.arithmetic_operand(operand)?;
             left = self.add(
                 Op::Arithmetic { left, operator, right },
@@ -298,7 +308,24 @@ impl Lowering<'_> {
         }
     }
 
+    /// `element div { 1 }` divides a step by a map, which can only fail and is never what was meant.
+    fn refuse_reserved_name(&self, operator: ArithmeticOp, operand: &Expr<'_>) -> Result<()> {
+        let is_word = matches!(
+            operator,
+            ArithmeticOp::Divide | ArithmeticOp::IntegerDivide | ArithmeticOp::Modulo
+        );
+        if self.query.is_some() && is_word && matches!(operand.kind, ExprKind::Map(_)) {
+            return Err(error!(XPTY0004, "expected a number, found a map; as the name of a new node, a keyword needs a '#', as in element #div {{ }}")).at_span(operand.span);
+        }
+        Ok(())
+    }
+
     fn map(&mut self, entries: &[MapEntry<'_>], span: Span) -> Result<Id> {
+        if self.query.is_some()
+            && let [MapEntry::Maps(Expr { kind: ExprKind::String(_), .. })] = entries
+        {
+            return Err(error!(XPTY0004, "expected a key and a value, found a string; as the name of a new node, a keyword needs a '#', as in element #to {{ }}")).at_span(span);
+        }
         let is_pair = entries.iter().map(|entry| matches!(entry, MapEntry::Pair(..))).collect();
         let operands = entries.iter().flat_map(|entry| match *entry {
             MapEntry::Pair(key, value) => [Some(*key), Some(*value)],
@@ -326,13 +353,15 @@ impl Lowering<'_> {
                 (NodeKind::ProcessingInstruction, Some(ncname(target)?))
             }
             Constructor::Element(Expr { kind: ExprKind::QName(name), .. }) => {
-                let name = self.names.expand(name, self.names.0.constructed_element_namespace())?;
+                let name = self
+                    .names()
+                    .expand(name, self.names().statics.constructed_element_namespace())?;
                 (NodeKind::Element, Some(self.constant(name, span)))
             }
             Constructor::Element(name) => (NodeKind::Element, Some(self.expression(name)?)),
             Constructor::Attribute(name) => (NodeKind::Attribute, Some(self.expression(name)?)),
         };
         let operands: Ids = name.into_iter().chain([self.expression(content)?]).collect();
-        Ok(self.apply(Operator::Construct(kind), &operands, span))
+        self.construct(kind, &operands, span)
     }
 }

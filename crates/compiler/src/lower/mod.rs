@@ -8,56 +8,46 @@ mod hints;
 mod names;
 mod paths;
 mod predicates;
+mod query;
+mod statics;
 mod types;
 
 use std::collections::HashMap;
 
 pub use names::Resolver;
-use xpath4_frontend::ast::Module;
+pub use query::{library, query};
+use xpath4_frontend::ast::{Module, ModuleKind};
+use xpath4_stdlib::context::StaticContext;
 use xpath4_stdlib::operators::Operator;
+use xpath4_stdlib::operators::query::QueryOperator;
 use xpath4_vm::{Coercion, Role};
 use xpath4_xdm::types::{ItemType, RecordType, SequenceType, Shared};
-use xpath4_xdm::{Error, Handle, QName, Result, Value, error};
+use xpath4_xdm::{Error, Handle, QName, Result, Value, bail, error};
 
 use crate::ir::{Binding, Graph, Id, Items, Op, Properties, Span, Var};
-use crate::{Inputs, Settings};
+use crate::{Inputs, Settings, modules};
 
-pub fn module(module: &Module<'_>, inputs: Inputs, settings: &Settings) -> Result<(Graph, Id)> {
+/// An XPath expression.
+pub fn expression(module: &Module<'_>, inputs: Inputs, settings: &Settings) -> Result<(Graph, Id)> {
+    let ModuleKind::Main(body) = module.kind else { bail!(XPST0003, "expected an expression") };
     let statics = match inputs {
-        Inputs::Stored => Handle::new(names::with_declarations(settings.statics.clone(), module)?),
+        Inputs::Stored => Handle::new(modules::of_expression(settings.statics.clone(), module)?),
         Inputs::Lazy(for_stored) => for_stored.statics().clone(),
     };
-    let types = settings.variables.iter().map(|(_, declared)| declared);
-    let known = std::iter::once(&settings.context_type)
-        .chain(types)
-        .map(|declared| Properties::from_host(declared, matches!(inputs, Inputs::Lazy(_))));
-    let mut graph = Graph::new(statics.clone(), known);
-    let [position, size] = [(); 2].map(|()| graph.add_variable(Properties::one(Items::INTEGER)));
-    let (is_present, item) = (graph.parameters[0], graph.parameters[1]);
-    let focus = Focus::Host { is_present, parts: ItemFocus { item, position, size } };
-    let names = settings.variables.iter().map(|(name, _)| name.clone());
-    let scope = names.zip(graph.parameters[2..].iter().copied()).collect();
-    let mut lowering = Lowering {
-        graph,
-        names: Resolver(&statics),
-        scope,
-        hidden: Vec::new(),
-        focus,
-        is_read: Vec::with_capacity(32),
-        record_types: Vec::new(),
-    };
-    let root = lowering.expression(module.body)?;
-    let variables = &lowering.graph.parameters[2..];
-    lowering.graph.uses_variable = variables.iter().map(|&it| lowering.is_read(it)).collect();
-    if lowering.is_read(position) || lowering.is_read(size) {
-        lowering.graph.parameters.extend([position, size]);
-    }
-    Ok((lowering.graph, root))
+    let mut lowering = Lowering::new(statics, inputs, settings, 0);
+    let host = lowering.focus;
+    let root = lowering.expression(body)?;
+    Ok((lowering.finish(host), root))
 }
+
+static ANY: SequenceType = SequenceType::ANY;
 
 struct Lowering<'a> {
     graph: Graph,
-    names: Resolver<'a>,
+    /// The static context at the current place.
+    statics: Handle<StaticContext>,
+    /// Absent for XPath.
+    query: Option<Box<query::Place<'a>>>,
     scope: HashMap<QName, Var>,
     /// Each name that was brought into scope, with what it meant before.
     hidden: Vec<(QName, Option<Var>)>,
@@ -89,7 +79,7 @@ struct ItemFocus {
 }
 
 /// Gives an error its place.
-trait At {
+pub trait At {
     fn at_span(self, span: Span) -> Self;
 }
 
@@ -99,11 +89,65 @@ impl<T> At for Result<T> {
     }
 }
 
+/// Without the feature the parser gives no such syntax, and the code for it is left out.
+fn needs_xquery() -> Error {
+    error!(XPST0003, "this needs a build with the feature xquery")
+}
+
 fn absent_focus() -> Error {
     error!(XPDY0002, "there is no context value")
 }
 
 impl Lowering<'_> {
+    /// Each of the `externals` has two parameters, after the variables of the host.
+    fn new(
+        statics: Handle<StaticContext>,
+        inputs: Inputs,
+        settings: &Settings,
+        externals: usize,
+    ) -> Self {
+        let from_host =
+            |declared| Properties::from_host(declared, matches!(inputs, Inputs::Lazy(_)));
+        let types = settings.variables.iter().map(|(_, declared)| declared);
+        let known = std::iter::once(&settings.context_type).chain(types).map(from_host);
+        let of_external = |_| [Properties::one(Items::BOOLEAN), from_host(&ANY)];
+        let mut graph =
+            Graph::new(statics.clone(), known.chain((0..externals).flat_map(of_external)));
+        let [position, size] =
+            [(); 2].map(|()| graph.add_variable(Properties::one(Items::INTEGER)));
+        let (is_present, item) = (graph.parameters[0], graph.parameters[1]);
+        let names = settings.variables.iter().map(|(name, _)| name.clone());
+        Lowering {
+            scope: names.zip(graph.parameters[2..].iter().copied()).collect(),
+            graph,
+            statics,
+            query: None,
+            hidden: Vec::new(),
+            focus: Focus::Host { is_present, parts: ItemFocus { item, position, size } },
+            is_read: Vec::with_capacity(32),
+            record_types: Vec::new(),
+        }
+    }
+
+    /// Notes which parameters are read. `host` is the focus that lowering has started with.
+    fn finish(mut self, host: Focus) -> Graph {
+        let variables = &self.graph.parameters[2..];
+        self.graph.uses_variable = variables.iter().map(|&it| self.is_read(it)).collect();
+        if let Focus::Host { parts: ItemFocus { position, size, .. }, .. } = host
+            && (self.is_read(position) || self.is_read(size))
+        {
+            self.graph.parameters.extend([position, size]);
+        }
+        self.graph
+    }
+
+    fn names(&self) -> Resolver<'_> {
+        Resolver {
+            statics: &self.statics,
+            declared: self.query.as_ref().map(|place| place.types()),
+        }
+    }
+
     fn add(&mut self, op: Op, span: Span) -> Id {
         self.graph.add_untyped(op, span)
     }
@@ -250,6 +294,11 @@ impl Lowering<'_> {
     fn context_number(&mut self, pick: fn(ItemFocus) -> Var, span: Span) -> Id {
         self.focus_part(span, |this, focus| match focus {
             Focus::Item(parts) | Focus::Host { parts, .. } => this.read(pick(parts), span),
+            // There is no position unless the declared context value can be computed.
+            Focus::Fixed(value) if this.query.as_ref().is_some_and(|it| it.is_context(value)) => {
+                let value = this.read(value, span);
+                this.apply(Operator::Query(QueryOperator::FixedPosition), &[value], span)
+            }
             _ => this.constant(1_i64, span),
         })
     }

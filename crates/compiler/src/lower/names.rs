@@ -1,20 +1,29 @@
 //! Expanding names.
 
-use xpath4_frontend::ast::{self, Module, Name, Span};
+use xpath4_frontend::ast::{self, Name, Span};
 use xpath4_stdlib::context::{DefaultNamespace, StaticContext};
-use xpath4_xdm::name::{is_whitespace, namespace};
+use xpath4_xdm::name::namespace;
 use xpath4_xdm::types::NameTest;
 use xpath4_xdm::{NodeKind, QName, Result, error};
 
 use super::At;
+use super::query::NamedTypes;
 
 #[derive(Clone, Copy)]
-pub struct Resolver<'a>(pub &'a StaticContext);
+pub struct Resolver<'a> {
+    pub statics: &'a StaticContext,
+    /// In XQuery: the declared types, and the module from which they are seen.
+    pub(super) declared: Option<(&'a NamedTypes<'a>, usize)>,
+}
 
 impl<'a> Resolver<'a> {
+    pub fn new(statics: &'a StaticContext) -> Resolver<'a> {
+        Resolver { statics, declared: None }
+    }
+
     fn prefix(self, prefix: &str, span: Span) -> Result<&'a str> {
         let unbound = || error!(XPST0081, "the prefix \"{prefix}\" is not bound to a namespace");
-        self.0.namespace_uri(prefix).ok_or_else(unbound).at_span(span)
+        self.statics.namespace_uri(prefix).ok_or_else(unbound).at_span(span)
     }
 
     /// The namespace that the name itself gives, if it has a prefix or a URI.
@@ -45,8 +54,8 @@ impl<'a> Resolver<'a> {
     }
 
     pub fn type_name(self, name: &Name<'_>) -> Result<QName> {
-        let is_any = self.0.default_element_namespace == DefaultNamespace::Any;
-        self.expand(name, if is_any { namespace::XS } else { self.0.element_namespace() })
+        let is_any = self.statics.default_element_namespace == DefaultNamespace::Any;
+        self.expand(name, if is_any { namespace::XS } else { self.statics.element_namespace() })
     }
 
     pub fn name_test(self, test: &ast::NameTest<'_>, kind: NodeKind) -> Result<NameTest> {
@@ -56,9 +65,9 @@ impl<'a> Resolver<'a> {
             ast::NameTest::Uri(uri) => (Some(uri.value), None),
             ast::NameTest::Prefix(prefix) => (Some(self.prefix(prefix.value, prefix.span)?), None),
             ast::NameTest::Name(name) => {
-                let default = match (kind, &self.0.default_element_namespace) {
+                let default = match (kind, &self.statics.default_element_namespace) {
                     (NodeKind::Element, DefaultNamespace::Any) => None,
-                    (NodeKind::Element, _) => Some(self.0.element_namespace()),
+                    (NodeKind::Element, _) => Some(self.statics.element_namespace()),
                     _ => Some(""),
                 };
                 (self.explicit_uri(name)?.or(default), Some(name.local))
@@ -66,38 +75,4 @@ impl<'a> Resolver<'a> {
         };
         Ok(NameTest { uri: uri.map(Into::into), local: local.map(Into::into) })
     }
-}
-
-/// The static context after the expression's own namespace declarations.
-pub fn with_declarations(mut statics: StaticContext, module: &Module<'_>) -> Result<StaticContext> {
-    let checked = |uri: ast::Text<'_>| {
-        let words: Vec<&str> =
-            uri.value.split(is_whitespace).filter(|word| !word.is_empty()).collect();
-        match words[..] {
-            [namespace::XML | namespace::XMLNS] => {
-                Err(error!(XQST0070, "the namespace {} is reserved", uri.value)).at_span(uri.span)
-            }
-            _ => Ok(words.join(" ")),
-        }
-    };
-    if let Some(uri) = module.default_element_namespace {
-        statics.default_element_namespace = match checked(uri)? {
-            uri if uri.is_empty() => DefaultNamespace::None,
-            uri if uri == "##any" => DefaultNamespace::Any,
-            uri => DefaultNamespace::Uri(uri),
-        };
-    }
-    let mut declared = std::collections::BTreeSet::new();
-    for ast::NamespaceDecl { prefix, uri } in module.namespaces {
-        if matches!(prefix.value, "xml" | "xmlns") {
-            return Err(error!(XQST0070, "the prefix \"{}\" is reserved", prefix.value))
-                .at_span(prefix.span);
-        }
-        if !declared.insert(prefix.value) {
-            return Err(error!(XQST0033, "the prefix \"{}\" is declared twice", prefix.value))
-                .at_span(prefix.span);
-        }
-        statics.namespaces.push((prefix.value.to_owned(), checked(*uri)?));
-    }
-    Ok(statics)
 }

@@ -4,9 +4,9 @@ use xpath4_frontend::ast::{self, Expr, ExprKind, NodeType, PostfixKind};
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::node_test::{KeyTest, NodeTest, Selector};
 use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
-use xpath4_xdm::{Axis, Result, budget, error};
+use xpath4_xdm::{Axis, Error, Result, budget, error};
 
-use super::{Focus, ItemFocus, Lowering};
+use super::{At, Focus, ItemFocus, Lowering};
 use crate::ir::{Binding, Id, Op, Span, Var};
 
 impl Lowering<'_> {
@@ -57,6 +57,11 @@ impl Lowering<'_> {
         span: Span,
     ) -> Result<Id> {
         let axis = axis_of(step);
+        if axis == Axis::Namespace && self.query.is_some() {
+            let code = if step.axis.is_some() { "XPST0003" } else { "XQST0134" };
+            let message = "XQuery has no namespace axis; use in-scope-namespaces";
+            return Err(Error::new(code, message)).at_span(span);
+        }
         let test = self.node_test(&step.test, axis)?;
         if step.predicates.is_empty() && !matches!(step.test, ast::NodeTest::Dynamic(_)) {
             return Ok(self.add(Op::Step { origins, axis, test }, span));
@@ -108,9 +113,9 @@ impl Lowering<'_> {
                     ast::NameTest::Name(ast::Name { uri: None, prefix: None, .. }) => KeyTest::Text,
                     _ => KeyTest::Name,
                 };
-                Ok(Selector::Name { kind, name: self.names.name_test(test, kind)?, key })
+                Ok(Selector::Name { kind, name: self.names().name_test(test, kind)?, key })
             }
-            ast::NodeTest::Type(wanted) => self.names.node_type(wanted).map(Selector::Type),
+            ast::NodeTest::Type(wanted) => self.names().node_type(wanted).map(Selector::Type),
             ast::NodeTest::Union(_) | ast::NodeTest::Dynamic(_) => {
                 Ok(Selector::Type(ItemType::GNode))
             }

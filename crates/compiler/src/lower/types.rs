@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use xpath4_frontend::ast::{self, JNodeSelector, NodeType, Number, NumberKind, Span};
+use xpath4_frontend::ast::{self, Constant, JNodeSelector, NodeType, Number, NumberKind, Span};
 use xpath4_stdlib::catalog;
 use xpath4_stdlib::operators::cast::{CastTarget, is_cast_target};
 use xpath4_xdm::name::{is_ncname, is_whitespace, namespace};
@@ -75,8 +75,10 @@ impl Resolver<'_> {
         budget::descend(|| {
             Ok(match *written {
                 ast::ItemType::Any => ItemType::Any,
-                ast::ItemType::Named(name) => {
-                    named_type(&self.type_name(name)?).at_span(name.span)?
+                ast::ItemType::Named(name) => self.named_type(name).at_span(name.span)?,
+                ast::ItemType::Asserted(assertions, function) => {
+                    self.check_assertions(assertions)?;
+                    self.item_type(function)?
                 }
                 ast::ItemType::Node(node) => self.node_type(node)?,
                 ast::ItemType::AnyFunction => ItemType::AnyFunction,
@@ -108,7 +110,7 @@ impl Resolver<'_> {
                 }
                 ast::ItemType::AnyRecord => ItemType::AnyRecord,
                 ast::ItemType::Record(fields) => {
-                    ItemType::Record(Shared::new(self.record_type(fields)?))
+                    ItemType::Record(Shared::new(self.record_type(fields.iter())?))
                 }
                 ast::ItemType::Enum(values) => {
                     ItemType::Enum(values.iter().map(|&value| value.into()).collect())
@@ -119,6 +121,16 @@ impl Resolver<'_> {
                 ),
             })
         })
+    }
+
+    fn named_type(self, name: &ast::Name<'_>) -> Result<ItemType> {
+        if let Some((types, module)) = self.declared.filter(|_| cfg!(feature = "xquery"))
+            && let Some(declared) =
+                types.find(module, &self.expand(name, self.statics.element_namespace())?)
+        {
+            return declared;
+        }
+        built_in_type(&self.type_name(name)?)
     }
 
     /// Parameters must have distinct names.
@@ -133,9 +145,12 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    fn record_type(self, written: &[ast::Field<'_>]) -> Result<RecordType> {
+    pub(super) fn record_type<'f>(
+        self,
+        written: impl Iterator<Item = &'f ast::Field<'f>>,
+    ) -> Result<RecordType> {
         let mut seen = HashSet::new();
-        let fields = written.iter().map(|ast::Field { name, declared_type }| {
+        let fields = written.map(|ast::Field { name, declared_type }| {
             if !seen.insert(name.value) {
                 return Err(error!(XPST0021, "there are two fields named \"{}\"", name.value))
                     .at_span(name.span);
@@ -205,21 +220,27 @@ impl Resolver<'_> {
     }
 
     fn jnode_key(self, selector: JNodeSelector<'_>) -> Result<JNodeKey> {
-        Ok(JNodeKey::Is(match selector {
-            JNodeSelector::Any => return Ok(JNodeKey::Any),
-            JNodeSelector::Root => return Ok(JNodeKey::Root),
-            JNodeSelector::String(text) => text.into(),
-            JNodeSelector::Number { negative: true, number: literal } => {
+        Ok(match selector {
+            JNodeSelector::Any => JNodeKey::Any,
+            JNodeSelector::Root => JNodeKey::Root,
+            JNodeSelector::Is(key) => JNodeKey::Is(self.constant(key)?),
+        })
+    }
+
+    pub(super) fn constant(self, written: Constant<'_>) -> Result<Atomic> {
+        Ok(match written {
+            Constant::String(text) => text.into(),
+            Constant::Number { negative: true, number: literal } => {
                 atomic::negate(&number(literal)?)?
             }
-            JNodeSelector::Number { number: literal, .. } => number(literal)?,
-            JNodeSelector::QName(name) => self.expand(name, "")?.into(),
-            JNodeSelector::Boolean(value) => value.into(),
-        }))
+            Constant::Number { number: literal, .. } => number(literal)?,
+            Constant::QName(name) => self.expand(name, "")?.into(),
+            Constant::Boolean(value) => value.into(),
+        })
     }
 }
 
-fn named_type(name: &QName) -> Result<ItemType> {
+fn built_in_type(name: &QName) -> Result<ItemType> {
     match (schema_type(name), catalog::record_type(name.local())) {
         (Some(SchemaType::Atomic(kind)), _) => Ok(ItemType::Atomic(kind)),
         (Some(SchemaType::Numeric), _) => Ok(ItemType::Numeric),

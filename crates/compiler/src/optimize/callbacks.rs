@@ -17,7 +17,7 @@ use xpath4_xdm::types::{ItemType, SequenceType};
 use super::literal::Literal;
 use super::simplify::Simplifier;
 use super::sort_keys;
-use crate::ir::{Binding, Effects, Graph, Id, Ids, Op, Properties, Span, Var};
+use crate::ir::{Binding, Graph, Id, Ids, Op, Properties, Span, Var};
 
 pub(super) fn expand(
     simplifier: &mut Simplifier<'_>,
@@ -60,10 +60,7 @@ pub(super) fn expand(
         places.iter().map(callback).collect::<Option<_>>()?;
     let (span, source, graph) = (simplifier.graph[id].span, arguments[0], &mut *simplifier.graph);
     // The two sequences are evaluated in the other order.
-    if function.id == F::ForEachPair
-        && (graph[source].properties.effects.includes(Effects::ACTS) && graph.facts.acts
-            || graph.facts.has_endless_arrays)
-    {
+    if function.id == F::ForEachPair && (graph.acts(source) || graph.facts.has_endless_arrays) {
         return None;
     }
     let [first, second, third, part] = [(); 4].map(|()| graph.add_variable(Properties::UNKNOWN));

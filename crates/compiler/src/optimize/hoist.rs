@@ -124,7 +124,7 @@ impl Hoister<'_> {
         self.dependences.loops.push(self.graph[id].op.variables().first().copied());
         self.slots.push(Vec::new());
         self.evaluated_at = self.depth();
-        if let Op::Function { .. } = self.graph[id].op {
+        if let Op::Function { .. } | Op::Routine { .. } = self.graph[id].op {
             self.function_depth = self.depth();
         }
         self.visit_bodies(id)?;

@@ -15,7 +15,7 @@ use xpath4_stdlib::operators::Operator;
 use super::callbacks;
 use super::literal::Literal;
 use super::simplify::Simplifier;
-use crate::ir::{Effects, Id, Ids, Op, Properties, Var};
+use crate::ir::{Id, Ids, Op, Properties, Var};
 
 #[derive(Clone, Copy)]
 pub(super) enum Replacement {
@@ -45,7 +45,7 @@ pub(super) fn expand(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
             let moves = match uses.count {
                 0 => is_function,
                 1 if is_function => uses.calls == 1 || !uses.is_repeated,
-                1 => !uses.is_repeated && can_wait(simplifier, value),
+                1 => !uses.is_repeated && can_wait(simplifier, value, uses.is_content),
                 _ => false,
             };
             moves.then(|| {
@@ -69,10 +69,10 @@ pub(super) fn expand(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
 }
 
 /// Whether nothing shows if `value` is evaluated later than it was written.
-fn can_wait(simplifier: &Simplifier<'_>, value: Id) -> bool {
+fn can_wait(simplifier: &Simplifier<'_>, value: Id, is_copied: bool) -> bool {
     let graph = &*simplifier.graph;
-    // New trees are ordered by when they are made, and messages by when they are sent.
-    let acts = graph.facts.acts && graph[value].properties.effects.includes(Effects::ACTS);
+    // Messages are ordered by when they are sent, and so are new trees, unless only copies remain.
+    let acts = graph.acts(value) && (graph.facts.reports || !is_copied);
     // A lazy sequence that it reads would have to keep all its items until then.
     let keeps_items = || {
         let reads_lazy = |variable: &Var| graph[*variable].may_hold_lazy();
@@ -82,7 +82,7 @@ fn can_wait(simplifier: &Simplifier<'_>, value: Id) -> bool {
 }
 
 /// `$f(A, ?)` as `let $a := A return fn($b) { $f($a, $b) }`, which needs no native call in between.
-/// `$f` is an inline function without declared types, so neither has a name or a signature.
+/// `$f` is an inline function without declared types or annotations, which the result would keep.
 fn partial_application(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     let (Operator::Partial(places), &[function, ref given @ ..]) =
         simplifier.graph.application(id)?
@@ -93,7 +93,9 @@ fn partial_application(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
         Some(Replacement::Move(value)) => value,
         _ => *simplifier.definitions.get(&simplifier.graph.variable(function)?)?,
     };
-    let Op::Function { parameters, signature: None, .. } = &simplifier.graph[definition].op else {
+    let Op::Function { parameters, signature: None, title: None, .. } =
+        &simplifier.graph[definition].op
+    else {
         return None;
     };
     if parameters.len() != places.len() || simplifier.graph.facts.has_endless_source {
@@ -110,7 +112,7 @@ fn partial_application(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     let (bound, open) = places.split_at(given.len());
     let body = graph.add(Op::Invoke { function, arguments }, span);
     let parameters = open.iter().map(|(_, variable)| *variable).collect();
-    let closure = graph.add(Op::Function { parameters, signature: None, body }, span);
+    let closure = graph.add(Op::Function { parameters, signature: None, title: None, body }, span);
     Some(bound.iter().zip(given).rfold(closure, |body, (&(_, variable), value)| {
         graph.add(Op::Let { variable, value, body }, span)
     }))

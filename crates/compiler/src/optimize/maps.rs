@@ -46,7 +46,7 @@ pub(super) fn ask_the_map(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id>
             Op::apply(Operator::FirstKey, &[map_of(source)?])
         }
         Op::Compare { left, comparison, right }
-            if comparison == Comparison::general(Relation::Equal) && !graph.facts.acts =>
+            if comparison == Comparison::general(Relation::Equal) && !graph.acts(id) =>
         {
             let (map, sought) = map_of(right).zip(Some(left)).or(map_of(left).zip(Some(right)))?;
             graph[sought].properties.is_at_most_one_atom().then_some(())?;

@@ -25,7 +25,7 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     let may_apply = |op: &Op| match op {
         Op::Step { axis, .. } | Op::Walk { axis, .. } => goes_up(*axis),
         Op::Call { function, .. } => function.id == BuiltIn::Root,
-        _ => matches!(op, Op::Function { .. }),
+        _ => matches!(op, Op::Function { .. } | Op::Routine { .. }),
     };
     if !graph.has_any(may_apply) {
         return Ok(root);
@@ -135,7 +135,8 @@ impl Rememberer<'_> {
             self.variables.insert(variable, Bound { depth: self.depth, is_above, parameters });
         } else if graph[id].op.children().iter().any(|child| child.1 == Scope::Repeated) {
             self.depth += 1;
-            let (is_function, mut all) = (matches!(graph[id].op, Op::Function { .. }), 0);
+            let (is_function, mut all) =
+                (matches!(graph[id].op, Op::Function { .. } | Op::Routine { .. }), 0);
             for (place, variable) in graph[id].op.variables().into_iter().enumerate() {
                 // A parameter through which a function calls itself never changes.
                 let is_data =

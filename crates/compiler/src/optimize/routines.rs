@@ -1,13 +1,13 @@
-//! A function that is only ever called needs no function item. It becomes a routine, which is given
-//! what it would capture. XPath recurses by passing a function to itself; that parameter goes.
+//! A function that is only ever called needs no function item. It becomes a routine. XPath
+//! recurses by passing a function to itself; that parameter goes.
 //!
 //! ```text
 //! let $f := fn($self, $n) { $k + $self($self, $n) } return $f($f, 9)
-//!   →  let $f := routine($n, $k) { $k + enter $f($n, $k) } return enter $f(9, $k)
+//!   →  let $f := routine($n) { $k + enter $f($n) } return enter $f(9)
 //! ```
 //!
 //! Every use of the function is a call with the right number of arguments, so nothing can miss the
-//! item. Variables never change, so passing them at each call is the same as capturing them once.
+//! item.
 
 use xpath4_xdm::types::ItemType;
 use xpath4_xdm::{Result, Value, budget};
@@ -20,7 +20,6 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     }
     let survey = Survey::of(graph, root);
     let mut has_changed = false;
-    // Outermost first: what a routine captures must be known to those that call it.
     for &binding in &survey.bindings {
         budget::check()?;
         has_changed |= survey.lift(graph, binding).is_some();
@@ -104,13 +103,10 @@ impl Survey {
             return None;
         }
 
-        let captured = graph.free_variables(function);
         let inner_calls = own.map_or(&[][..], |(own, _)| &self.calls[own.index()]);
         for &call in outer_calls.iter().chain(inner_calls) {
-            let (mut arguments, span) = (arguments_of(graph, call), graph[call].span);
+            let mut arguments = arguments_of(graph, call);
             own_place.map(|place| arguments.remove(place));
-            arguments
-                .extend(captured.iter().map(|&variable| graph.add(Op::Variable(variable), span)));
             graph[call].op = Op::Enter { routine: name, arguments };
         }
         if let Some((_, Some(coercion))) = own {
@@ -119,7 +115,6 @@ impl Survey {
         }
         own_place.map(|place| parameters.remove(place));
         let arity = parameters.len();
-        parameters.extend(captured);
         graph[function].op = Op::Routine { name, parameters, arity, body };
         graph[binding].op.set_children([function]);
         Some(())

@@ -26,9 +26,8 @@ pub(super) fn tabulate(
     function: &'static Entry,
     mut arguments: Ids,
 ) -> Option<Id> {
-    let facts = &simplifier.graph.facts;
     // The other arguments would come after the keys, and an endless input would be kept.
-    if facts.acts || facts.has_endless_source {
+    if simplifier.graph.acts(id) || simplifier.graph.facts.has_endless_source {
         return None;
     }
     let places = match function.id {

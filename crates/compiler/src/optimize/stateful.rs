@@ -18,7 +18,7 @@ use xpath4_xdm::{Result, Value};
 
 use super::code::Code;
 use super::literal::Literal;
-use crate::ir::{Binding, Effects, Graph, Id, Op, Var};
+use crate::ir::{Binding, Graph, Id, Op, Var};
 
 pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     const EXPANDED: [F; 9] = [
@@ -44,7 +44,7 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
 fn expand(graph: &mut Graph, id: Id) -> Option<Id> {
     let Op::Call { function, arguments } = graph[id].op.clone() else { return None };
     // What the loop sends or makes would come between what its source and its consumer do.
-    if graph.facts.acts && graph[id].properties.effects.includes(Effects::ACTS) {
+    if graph.acts(id) {
         return None;
     }
     let callbacks = |place: usize| Callback::all_in(graph, function, place, arguments[place]);

@@ -3,11 +3,14 @@
 //! ```text
 //! coerce(1 + 2, xs:integer)  →  1 + 2
 //! S[price gt 3]              →  a filter that keeps no position
+//! switch (name()) case 'a'   →  name() = 'a'
 //! ```
 //!
 //! The operand is still evaluated, and what goes would have left its value as it is.
 
 use xpath4_stdlib::operators::Operator;
+use xpath4_stdlib::operators::compare::{Comparison, Relation};
+use xpath4_stdlib::operators::query::QueryOperator;
 
 use super::simplify::Simplifier;
 use crate::ir::{Id, Items, Op};
@@ -35,6 +38,20 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
             is_unread.then(|| forget_position(&mut simplifier.graph[id].op));
             None
         }
+        _ if let Some((Operator::Query(QueryOperator::SwitchCase), &[left, right])) =
+            graph.application(id) =>
+        {
+            let (switch, case) = (graph[left].properties, graph[right].properties);
+            let are_alike =
+                switch.is_text() && case.is_text() && graph.statics.default_collation.is_none()
+                    || [Items::INTEGER, Items::BOOLEAN]
+                        .iter()
+                        .any(|&kind| (switch.items | case.items).is_within(kind));
+            // An empty case would match an empty value.
+            let (comparison, span) = (Comparison::general(Relation::Equal), graph[id].span);
+            (are_alike && !case.may_be_empty)
+                .then(|| simplifier.make(Op::Compare { left, comparison, right }, span))
+        }
         _ => {
             let (operator, &[value]) = graph.application(id)? else { return None };
             let (known, span) = (graph[value].properties, graph[id].span);
@@ -44,6 +61,11 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
                     if known.satisfies(wanted) && graph.is_trivial(value) =>
                 {
                     Some(simplifier.constant(true, span))
+                }
+                Operator::Query(QueryOperator::Outside(_))
+                    if !known.may_be_lazy || !graph.facts.has_endless_source =>
+                {
+                    Some(value)
                 }
                 Operator::TemplatePart if known.is_at_most_one_atom() => Some(value),
                 _ => None,

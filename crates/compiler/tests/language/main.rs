@@ -15,6 +15,7 @@ mod paths;
 mod recursion;
 mod streaming;
 mod updates;
+mod xquery;
 
 use std::time::Duration;
 
@@ -56,7 +57,12 @@ fn both_settings() -> [Settings; 2] {
 /// The result within a memory limit that a few thousand items exceed. `N` stands for 1, 2, 3, …
 #[track_caller]
 fn in_little_memory(expr: &str) -> String {
-    let [optimized, plain] = both_settings().map(|settings| {
+    in_little_memory_with(both_settings(), expr)
+}
+
+#[track_caller]
+fn in_little_memory_with(both: [Settings; 2], expr: &str) -> String {
+    let [optimized, plain] = both.map(|settings| {
         let program = compile(&expr.replace('N', "generate(1, fn { . + 1 })"), &settings).unwrap();
         let mut budget =
             Budget::default().with_timeout(Duration::from_secs(60)).with_max_memory(100_000);
@@ -69,7 +75,12 @@ fn in_little_memory(expr: &str) -> String {
 
 #[track_caller]
 fn check(expr: &str, expected: &str) {
-    for settings in both_settings() {
+    check_with(both_settings(), expr, expected);
+}
+
+#[track_caller]
+fn check_with(both: [Settings; 2], expr: &str, expected: &str) {
+    for settings in both {
         let shown: String = expr.chars().take(300).collect();
         assert_eq!(
             outcome(expr, SHOP, &settings),

@@ -1,8 +1,8 @@
 //! Expressions.
 
 use super::{
-    ArithmeticOp, Axis, Comparison, Name, NameTest, NodeType, Number, SequenceType, SetOp, Span,
-    Text,
+    Annotation, ArithmeticOp, Axis, Comparison, Name, NameTest, NodeType, Number, QueryClause,
+    QueryExpr, SequenceType, SetOp, Span, Text,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +26,7 @@ pub enum ExprKind<'a> {
     Sequence(&'a [Expr<'a>]),
     Parenthesized(&'a Expr<'a>),
 
-    /// `for` and `let`, one clause for each binding, and the `return` expression.
+    /// The clauses, one for each binding, and the `return` expression.
     Flwor(&'a [Clause<'a>], &'a Expr<'a>),
     Quantified {
         every: bool,
@@ -86,6 +86,7 @@ pub enum ExprKind<'a> {
     Template(&'a [Expr<'a>]),
     /// A computed node constructor and its content.
     Construct(Constructor<'a>, &'a Expr<'a>),
+    Query(&'a QueryExpr<'a>),
 }
 
 /// `$name as type`
@@ -113,6 +114,9 @@ pub enum Clause<'a> {
         declared_type: Option<&'a SequenceType<'a>>,
         value: &'a Expr<'a>,
     },
+    /// A `return` before further clauses. Those are an expression of their own.
+    Return,
+    Query(&'a QueryClause<'a>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -216,6 +220,7 @@ pub struct Argument<'a> {
 
 #[derive(Clone, Copy, Debug)]
 pub struct InlineFunction<'a> {
+    pub annotations: &'a [Annotation<'a>],
     /// `None` for a focus function.
     pub parameters: Option<&'a [Variable<'a>]>,
     pub return_type: Option<&'a SequenceType<'a>>,

@@ -5,26 +5,15 @@
 
 mod expr;
 mod operators;
+mod prolog;
+mod query;
 mod types;
 
 pub use expr::*;
 pub use operators::*;
+pub use prolog::*;
+pub use query::*;
 pub use types::*;
-
-/// A whole XPath text: its namespace declarations and its expression.
-#[derive(Clone, Copy, Debug)]
-pub struct Module<'a> {
-    pub default_element_namespace: Option<Text<'a>>,
-    pub namespaces: &'a [NamespaceDecl<'a>],
-    pub body: &'a Expr<'a>,
-}
-
-/// `declare namespace prefix = "uri"`
-#[derive(Clone, Copy, Debug)]
-pub struct NamespaceDecl<'a> {
-    pub prefix: Text<'a>,
-    pub uri: Text<'a>,
-}
 
 /// A range of byte offsets in the source.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -1,6 +1,6 @@
 //! Sequence types and name tests.
 
-use super::{Name, Number, Span, Text};
+use super::{Annotation, Name, Number, Span, Text};
 
 #[derive(Clone, Copy, Debug)]
 pub struct SequenceType<'a> {
@@ -26,6 +26,8 @@ pub enum ItemType<'a> {
     Node(&'a NodeType<'a>),
     AnyFunction,
     Function(&'a [ParameterType<'a>], &'a SequenceType<'a>),
+    /// A function type after its assertions.
+    Asserted(&'a [Annotation<'a>], &'a ItemType<'a>),
     AnyMap,
     Map(&'a ItemType<'a>, &'a SequenceType<'a>),
     AnyArray,
@@ -85,12 +87,14 @@ pub enum JNodeSelector<'a> {
     Any,
     /// `()`
     Root,
-    /// A string literal or an NCName.
+    /// An NCName counts as a string.
+    Is(Constant<'a>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Constant<'a> {
     String(&'a str),
-    Number {
-        negative: bool,
-        number: Number<'a>,
-    },
+    Number { negative: bool, number: Number<'a> },
     QName(&'a Name<'a>),
     Boolean(bool),
 }

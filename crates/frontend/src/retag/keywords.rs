@@ -2,7 +2,7 @@
 
 use crate::ast::Comparison::{Node, Value};
 use crate::ast::{ArithmeticOp, Axis, Relation, SetOp};
-use crate::token::Token;
+use crate::token::{QueryToken as Q, Token};
 
 /// After an operand.
 pub fn operator(name: &str) -> Option<Token> {
@@ -167,4 +167,83 @@ pub fn axis(name: &str) -> Option<Axis> {
         "self" => Axis::SelfAxis,
         _ => return None,
     })
+}
+
+/// After an operand or another such keyword, in XQuery.
+pub fn query_operator(name: &str) -> Option<Token> {
+    Some(Token::Query(match name {
+        "allowing" => Q::Allowing,
+        "ascending" => Q::Ascending,
+        "by" => Q::By,
+        "case" => Q::Case,
+        "catch" => Q::Catch,
+        "collation" => Q::Collation,
+        "count" => Q::Count,
+        "default" => return Some(Token::Default),
+        "descending" => Q::Descending,
+        "empty" => Q::Empty,
+        "encoding" => Q::Encoding,
+        "end" => Q::End,
+        "external" => Q::External,
+        "finally" => Q::Finally,
+        "greatest" => Q::Greatest,
+        "group" => Q::Group,
+        "least" => Q::Least,
+        "next" => Q::Next,
+        "only" => Q::Only,
+        "order" => Q::Order,
+        "previous" => Q::Previous,
+        "stable" => Q::Stable,
+        "start" => Q::Start,
+        "trace" => Q::Trace,
+        "version" => Q::Version,
+        "when" => Q::When,
+        "where" => Q::Where,
+        "while" => Q::While,
+        "window" => Q::Window,
+        _ => return None,
+    }))
+}
+
+/// After `declare` or `import`, in XQuery.
+pub fn query_declaration(name: &str) -> Option<Token> {
+    Some(Token::Query(match name {
+        "base-uri" => Q::BaseUri,
+        "boundary-space" => Q::BoundarySpace,
+        "collation" => Q::Collation,
+        "construction" => Q::Construction,
+        "context" => Q::Context,
+        "copy-namespaces" => Q::CopyNamespaces,
+        "decimal-format" => Q::DecimalFormat,
+        "fixed" => Q::Fixed,
+        "function" => return Some(Token::Function),
+        "item" => return Some(Token::Item),
+        "module" => Q::Module,
+        "option" => Q::Option,
+        "order" => Q::Order,
+        "ordering" => Q::Ordering,
+        "record" => return Some(Token::Record),
+        "schema" => Q::Schema,
+        "type" => Q::Type,
+        "value" => return Some(Token::Value),
+        "variable" => Q::Variable,
+        _ => return declaration(name),
+    }))
+}
+
+/// Whether a constructor needs `#` before this name, since `element div {}` is a division.
+pub fn is_reserved_node_name(name: &str) -> bool {
+    use Token as T;
+    match operator(name) {
+        Some(T::Instance | T::Of | T::Treat | T::Castable | T::Cast | T::As) => false,
+        Some(T::Value | T::At | T::In | T::Then) => false,
+        Some(_) => true,
+        None => matches!(name, "case" | "trace" | "where" | "while"),
+    }
+}
+
+/// Whether the grammar has this terminal only for XQuery.
+pub fn is_only_in_query(terminal: &str) -> bool {
+    let keyword = query_operator(terminal).or_else(|| query_declaration(terminal));
+    matches!(keyword, Some(Token::Query(_))) || terminal == "%"
 }

@@ -5,6 +5,8 @@
 //! also settles the lone slash: an operand is due after `/`, so in `/ * 2` the star is a step.
 
 mod keywords;
+mod markup;
+mod query;
 mod scanner;
 
 use bumpalo::Bump;
@@ -13,12 +15,15 @@ use bumpalo::collections::Vec;
 use crate::SyntaxError;
 use crate::ast::{ArithmeticOp, Occurrence, Span};
 use crate::token::Token;
+pub use keywords::{is_only_in_query, is_reserved};
+pub use markup::{is_space, name_len};
 use scanner::Scanner;
 
 /// What the whole text must be.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Goal {
-    Module,
+    XPath,
+    XQuery,
     SequenceType,
 }
 
@@ -29,6 +34,8 @@ pub struct Tokens<'a> {
     brackets: Vec<'a, Bracket>,
     /// Whether the latest of the operators that take a type is `cast` or `castable`.
     in_cast: bool,
+    is_query: bool,
+    query: query::State,
 }
 
 /// What can come next.
@@ -49,6 +56,7 @@ enum Position {
     /// `empty-sequence()`.
     FinalType,
     Template,
+    Query(query::Place),
 }
 
 /// An open bracket, and the positions that it leads to.
@@ -62,15 +70,23 @@ struct Bracket {
 impl<'a> Tokens<'a> {
     pub fn new(arena: &'a Bump, source: &'a str, goal: Goal) -> Self {
         let position = match goal {
-            Goal::Module => Position::Operand,
+            Goal::XPath | Goal::XQuery => Position::Operand,
             Goal::SequenceType => Position::TypeGoal,
         };
         let brackets = Vec::with_capacity_in(8, arena);
-        Self { scanner: Scanner::new(source), position, brackets, in_cast: false }
+        let (scanner, is_query) = (Scanner::new(source), goal == Goal::XQuery);
+        Self { scanner, position, brackets, in_cast: false, is_query, query: Default::default() }
+    }
+
+    pub fn is_query(&self) -> bool {
+        self.is_query
     }
 
     #[inline]
     fn advance(&mut self) -> Result<Option<(Token, Span)>, SyntaxError> {
+        if cfg!(feature = "xquery") && self.is_query {
+            return self.advance_in_query();
+        }
         let (token, mut span) = match self.position {
             Position::TypeGoal => (Token::TypeGoal, Span::default()),
             Position::Template => self.scanner.next_in_template()?,
@@ -115,7 +131,11 @@ impl<'a> Tokens<'a> {
         use Token as T;
         let Some((next, span)) = self.scanner.peek() else { return false };
         match next {
-            T::NcName => keywords::operator(self.scanner.text(span)).is_none(),
+            T::NcName => {
+                let name = self.scanner.text(span);
+                let is_clause = self.is_query && keywords::query_operator(name).is_some();
+                keywords::operator(name).is_none() && !is_clause
+            }
             T::Integer | T::HexInteger | T::BinaryInteger | T::Decimal | T::Double => true,
             T::PrefixedName | T::BracedUri | T::PrefixWildcard | T::LocalWildcard => true,
             T::String | T::Dollar | T::OpenParen | T::OpenBracket | T::Question => true,
@@ -155,7 +175,7 @@ impl<'a> Tokens<'a> {
                     node_type => node_type,
                 },
             },
-            Token::Hash if self.scanner.peek_second() == Some(Token::Integer) => reserved()?,
+            Token::Hash if self.scanner.peek_past(1) == Some(Token::Integer) => reserved()?,
             Token::Hash => keywords::named_constructor(name),
             Token::OpenBrace => keywords::constructor(name),
             Token::Dollar => keywords::binder(name),

@@ -40,18 +40,34 @@ impl<'a> Scanner<'a> {
         Some((token.ok()?, span))
     }
 
-    /// The token after the next one.
-    pub fn peek_second(&self) -> Option<Token> {
+    /// The token that comes after `skipped` others.
+    pub fn peek_past(&self, skipped: usize) -> Option<Token> {
         let mut ahead = self.clone();
-        ahead.next().ok()?;
+        (0..skipped).try_for_each(|_| ahead.next().ok().map(drop))?;
         Some(ahead.peek()?.0)
+    }
+
+    /// The text after the last token.
+    pub fn rest(&self) -> &'a str {
+        debug_assert!(self.peeked.is_none(), "nothing looks past the start of raw text");
+        self.lexer.remainder()
+    }
+
+    /// Where [`Scanner::rest`] starts.
+    pub fn offset(&self) -> u32 {
+        self.lexer.span().end as u32
+    }
+
+    /// Moves past the start of [`Scanner::rest`].
+    pub fn take(&mut self, length: usize) -> Span {
+        let start = self.offset();
+        self.lexer.bump(length);
+        Span::new(start, start + length as u32)
     }
 
     /// The next piece of a string template: fixed text, `{` or the closing backtick.
     pub fn next_in_template(&mut self) -> Result<(Token, Span), SyntaxError> {
-        debug_assert!(self.peeked.is_none(), "nothing looks past a backtick or a brace");
-        let start = self.lexer.span().end as u32;
-        let rest = self.lexer.remainder().as_bytes();
+        let (start, rest) = (self.offset(), self.rest().as_bytes());
         let mut length = 0;
         let (token, length) = loop {
             match rest[length..] {
@@ -70,8 +86,7 @@ impl<'a> Scanner<'a> {
                 }
             }
         };
-        self.lexer.bump(length);
-        Ok((token, Span::new(start, start + length as u32)))
+        Ok((token, self.take(length)))
     }
 
     #[inline]

@@ -9,14 +9,15 @@ pub fn error(
     _: &Context,
     code: Option<QName>,
     description: Option<&str>,
-    _: Value,
+    value: Value,
 ) -> Result<Value> {
     let message = description.unwrap_or("raised by fn:error");
     budget::afford(message.len())?;
-    Err(match code {
+    let error = match code {
         Some(code) => Error::with_name(code, message),
         None => Error::new("FOER0000", message),
-    })
+    };
+    Err(error.raised_with(description.is_some(), value))
 }
 
 /// A lazy input is reported item by item, as it is read.

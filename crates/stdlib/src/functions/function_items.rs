@@ -55,9 +55,11 @@ pub fn function_identity(_: &Context, function: &Item) -> Result<String> {
     Ok(format!("f{identity}"))
 }
 
-/// XPath has no syntax for annotations, and no built-in function has any.
-pub fn function_annotations(_: &Context, _: Value) -> Result<()> {
-    Ok(())
+pub fn function_annotations(_: &Context, function: &Item) -> Result<Value> {
+    let annotations = function.to_function().and_then(|function| function.annotations());
+    let entry =
+        |(name, values): &(QName, Value)| Ok(Map::singleton(name.clone().into(), values.clone()));
+    Value::collect(annotations.iter().flat_map(|all| all.iter()).map(entry))
 }
 
 pub fn apply(_: &Context, function: Function, arguments: Array) -> Result<Value> {

@@ -82,7 +82,7 @@ fn set_character_map(parameters: &mut Parameters, value: &Value) -> Result<()> {
     Ok(())
 }
 
-fn parameters_from_element(root: &Node) -> Result<Parameters> {
+pub fn parameters_from_element(root: &Node) -> Result<Parameters> {
     let mut parameters = Parameters::default();
     let mut seen = std::collections::HashSet::new();
     attributes(root, [])?;

@@ -110,6 +110,10 @@ impl Partial {
 }
 
 impl Callable for Partial {
+    fn annotations(&self) -> Option<xpath4_xdm::Annotations> {
+        xpath4_xdm::budget::with_stack(|| self.function.as_ref()?.annotations())
+    }
+
     fn signature(&self) -> Shared<FunctionType> {
         self.signature.clone()
     }

@@ -121,7 +121,7 @@ pub fn is_cast_target(item: &ItemType) -> bool {
             [only] => is_cast_target(only),
             _ => item.is_atomic() && alternatives.iter().all(is_cast_target),
         },
-        ItemType::Array(_) | ItemType::Map(_) | ItemType::Record(_) => true,
+        ItemType::Array(_) | ItemType::Map(_) | ItemType::Record(_) | ItemType::Link(_) => true,
         _ => item.is_atomic(),
     }
 }
@@ -136,6 +136,9 @@ fn check_count(value: &Value, wanted: &SequenceType) -> Result<()> {
 }
 
 fn cast_value(context: &Context, value: &Value, wanted: &SequenceType) -> Result<Value> {
+    if let ItemType::Link(link) = &wanted.item {
+        return cast_value(context, value, &SequenceType::new(link.target(), wanted.occurrence));
+    }
     let container = match wanted.item {
         ItemType::Array(_) => ItemType::AnyArray,
         ItemType::Map(_) | ItemType::Record(_) => ItemType::AnyMap,

@@ -10,6 +10,7 @@ pub mod index;
 pub mod lookup;
 pub mod node_test;
 mod path;
+pub mod query;
 pub mod select;
 mod xpath1;
 
@@ -24,11 +25,13 @@ use xpath4_xdm::{Array, Error, Map, NodeKind, Result, Value, bail};
 
 use crate::Context;
 use crate::catalog::{self, Entry};
-use crate::context::Focus;
+use crate::context::{Focus, StaticContext};
+use crate::functions::arrange::Arrangement;
 use cast::CastTarget;
 use compare::{Comparison, Relation};
-pub use construct::Writer;
+pub use construct::{Setting, Writer};
 use index::{Join, Stage};
+use query::QueryOperator;
 
 /// An operation on evaluated operands, which each variant lists.
 #[derive(Clone, Debug)]
@@ -117,8 +120,18 @@ pub enum Operator {
     FirstKey,
     /// `a +:= b`
     RecordPut,
-    /// A computed constructor: the name if the kind has one, then the content.
-    Construct(NodeKind),
+    /// A node constructor: the name if the kind has one, then the content. Most need no setting.
+    Construct(NodeKind, Option<Arc<Setting>>),
+
+    /// The values of one tuple of a FLWOR expression, as an array.
+    Tuple,
+    /// Only names the clause that a list of tuples is made for.
+    Arrange(Arc<Arrangement>),
+    Query(QueryOperator),
+    /// The operator, in another static context than that of the query's body.
+    Within(Handle<StaticContext>, Box<Operator>),
+    /// A call of a built-in function, whose arguments are coerced. It stands only `Within`.
+    Call(&'static Entry),
 
     /// `name#arity`; a focus to capture follows as present, value, position and size.
     Reference(&'static Entry, usize),
@@ -155,6 +168,11 @@ impl fmt::Debug for Join {
 }
 
 impl Operator {
+    /// The operator itself, in whatever static context it stands.
+    pub fn anywhere(&self) -> &Operator {
+        if let Operator::Within(_, operator) = self { operator } else { self }
+    }
+
     /// May take the operands.
     pub fn apply(&self, context: &Context, operands: &mut [Value]) -> Result<Value> {
         match (self, operands) {
@@ -201,7 +219,7 @@ impl Operator {
                 Ok(Map::with_keys(keys.0.clone(), values.iter_mut().map(Value::take).collect())
                     .into())
             }
-            (Operator::SquareArray, members) => {
+            (Operator::SquareArray | Operator::Tuple, members) => {
                 Ok(members.iter_mut().map(Value::take).collect::<Array>().into())
             }
             (Operator::CurlyArray, [a]) => Array::of_items(a.take()).map(Value::from),
@@ -216,12 +234,15 @@ impl Operator {
             }
             (Operator::FirstKey, [a]) => lookup::first_key(a),
             (Operator::RecordPut, [a, b]) => lookup::record_put(a.take(), b.take()),
-            (Operator::Construct(kind), [content]) => {
-                construct::node(context, *kind, Value::Empty, content.take())
+            (Operator::Construct(kind, setting), [name @ .., content]) => {
+                let name = name.first().unwrap_or(&Value::Empty);
+                construct::node(Setting::statics(setting, context), *kind, name, content.take())
             }
-            (Operator::Construct(kind), [name, content]) => {
-                construct::node(context, *kind, name.take(), content.take())
+            (Operator::Query(operator), operands) => operator.apply(context, operands),
+            (Operator::Within(statics, operator), operands) => {
+                operator.apply(&context.within(statics), operands)
             }
+            (Operator::Call(entry), arguments) => entry.call(context, arguments),
             (Operator::Reference(entry, arity), focus) => {
                 Ok(catalog::function_item(entry, *arity, &focused(context, focus)).into())
             }
@@ -266,6 +287,11 @@ impl fmt::Display for Operator {
         match self {
             Operator::Fail(error) => write!(f, "Fail({})", error.code().local()),
             Operator::Map(_) => f.write_str("Map"),
+            Operator::Construct(kind, _) => write!(f, "Construct({kind:?})"),
+            Operator::Arrange(arrangement) => write!(f, "{arrangement:?}"),
+            Operator::Query(QueryOperator::ErrorPart(part, _)) => write!(f, "Error{part:?}"),
+            Operator::Query(operator) => write!(f, "{operator:?}"),
+            Operator::Within(statics, operator) => write!(f, "{operator} in {:?}", **statics),
             Operator::Join(stage, _) => write!(f, "{stage:?}"),
             Operator::Shape(keys) => write!(f, "Map({keys:?})"),
             Operator::Cast(target) if !target.is_list => write!(f, "Cast({})", target.wanted),

@@ -5,6 +5,7 @@
 
 mod documents;
 mod files;
+mod modules;
 mod text;
 
 use std::collections::BTreeMap;
@@ -31,6 +32,8 @@ pub struct Resources {
     documents: BTreeMap<String, Node>,
     collections: BTreeMap<String, Value>,
     uri_collections: BTreeMap<String, Vec<String>>,
+    /// The locations of the modules that have each namespace.
+    modules: BTreeMap<String, Vec<String>>,
     variables: BTreeMap<String, String>,
     sees_process_environment: bool,
     trusts_documents: bool,
@@ -175,7 +178,7 @@ impl Context {
 }
 
 /// `FODC0005` says that `reference` is no URI, and `FODC0002` that it lacks a base.
-fn absolute(reference: &str, base: Option<&str>) -> Result<String> {
+pub fn absolute(reference: &str, base: Option<&str>) -> Result<String> {
     let reference = reference.trim_matches(xpath4_xdm::name::is_whitespace);
     match base.filter(|base| uri::is_absolute(base)) {
         None if !uri::is_absolute(reference) => {

@@ -23,6 +23,7 @@ impl SequenceType {
 
     pub(super) fn convert(&self, value: Value) -> Result<Value> {
         let converted = match value {
+            Value::Item(Item::Atomic(_)) if self.occurrence == Occurrence::Zero => value,
             Value::Item(item) => self.item.coerce(item)?,
             // Each node gives one item, and their number is a plainer fault than their content.
             Value::Nodes(ref nodes) if !self.occurrence.allows(nodes.ids().len()) => value,
@@ -137,6 +138,7 @@ impl ItemType {
             (ItemType::Record(wanted), Item::Map(map)) => {
                 budget::descend(|| Ok(wanted.coerce(map)?.into()))
             }
+            (ItemType::Link(link), item) => link.target().coerce(item),
             (ItemType::Function(wanted), item) => match item.to_function() {
                 Some(function) => Ok(wanted.coerce(function)?.into()),
                 None => Err(mismatch(self, &item.describe())),
@@ -284,6 +286,10 @@ struct Coerced {
 impl Callable for Coerced {
     fn name(&self) -> Option<QName> {
         budget::with_stack(|| self.function.as_ref()?.name())
+    }
+
+    fn annotations(&self) -> Option<crate::Annotations> {
+        budget::with_stack(|| self.function.as_ref()?.annotations())
     }
 
     fn signature(&self) -> Shared<FunctionType> {

@@ -66,6 +66,7 @@ impl Display for ItemType {
             ItemType::Array(member) => write!(f, "array({})", &**member),
             ItemType::AnyRecord => f.write_str("record(*)"),
             ItemType::Record(record) => record.fmt(f),
+            ItemType::Link(link) => link.name.fmt(f),
         })
     }
 }

@@ -133,6 +133,7 @@ impl ItemType {
                 wanted.value.matches_all(map.values())?
             }
             (ItemType::Array(member), Item::Array(array)) => member.matches_all(array.iter())?,
+            (ItemType::Link(link), _) => link.target().matches(item)?,
             (ItemType::AnyRecord, Item::Map(map)) => map.record_type().is_some(),
             (ItemType::Record(wanted), Item::Map(map)) => {
                 budget::guarded(|| map.record_type().is_some_and(|own| own.is_subtype_of(wanted)))?

@@ -4,6 +4,7 @@ mod check;
 mod coerce;
 mod containers;
 mod display;
+mod link;
 mod matching;
 mod schema;
 mod subtype;
@@ -13,6 +14,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 pub use check::ItemCheck;
+pub use link::RecordLink;
 pub use schema::SchemaType;
 
 use crate::{Atomic, AtomicType, NodeKind, QName};
@@ -153,6 +155,7 @@ pub enum ItemType {
     /// `record(*)`
     AnyRecord,
     Record(Shared<RecordType>),
+    Link(Shared<RecordLink>),
 }
 
 impl ItemType {
@@ -224,7 +227,7 @@ pub struct MapType {
 }
 
 pub struct RecordType {
-    /// The local name of a built-in record type. Only these can refer to themselves.
+    /// The local name of a built-in record type. Only these refer to themselves without a link.
     pub name: Option<&'static str>,
     pub fields: Shared<[Field]>,
 }

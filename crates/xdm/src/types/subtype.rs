@@ -33,7 +33,9 @@ impl FunctionType {
 
 impl RecordType {
     pub fn is_subtype_of(&self, other: &RecordType) -> bool {
-        if let (Some(name), Some(other_name)) = (self.name, other.name) {
+        if std::ptr::eq(self, other) {
+            return true;
+        } else if let (Some(name), Some(other_name)) = (self.name, other.name) {
             return name == other_name;
         }
         let may_search = |record: &RecordType| budget::may_go_on(record.fields.len());
@@ -52,6 +54,9 @@ impl ItemType {
             _ if !budget::may_go_on(1) => false,
             (ItemType::Error, _) | (_, ItemType::Any) => true,
             (ItemType::Atomic(ours), ItemType::Atomic(theirs)) => ours.derives_from(*theirs),
+            (ItemType::Link(_), _) | (_, ItemType::Link(_)) => {
+                budget::with_stack(|| super::link::is_subtype(self, other))
+            }
             // Trying the whole choice against each of their alternatives too would be exponential.
             (ItemType::Choice(ours), _) => {
                 budget::with_stack(|| ours.iter().all(|part| part.is_subtype_of(other)))

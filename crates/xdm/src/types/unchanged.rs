@@ -48,6 +48,7 @@ impl ItemType {
             (ItemType::Record(wanted), Item::Map(map)) => {
                 map.record_type().is_some_and(|own| own.is_same(wanted))
             }
+            (ItemType::Link(link), Item::Map(_)) => link.target().leaves_alone(item),
             (ItemType::Named(wanted), Item::Node(node)) => wanted.matches(node),
             (ItemType::Enum(_) | ItemType::Choice(_), Item::Atomic(_) | Item::Node(_)) => {
                 self.matches(item).unwrap_or(false)
@@ -103,6 +104,7 @@ impl ItemType {
             (Kind(a), Kind(b)) => a == b,
             (Named(a), Named(b)) => std::ptr::eq(&**a, &**b),
             (Record(a), Record(b)) => a.is_same(b),
+            (Link(a), Link(b)) => std::ptr::eq(&**a, &**b),
             (Enum(a), Enum(b)) => {
                 budget::may_go_on(a.len()) && a.iter().map(|it| &**it).eq(b.iter().map(|it| &**it))
             }

@@ -1,13 +1,16 @@
 //! What a host has said about the static context, and what that means.
 
-use xpath4_compiler::Settings;
+use std::hash::{Hash, Hasher};
+
+use xpath4_compiler::{Language, Settings};
 use xpath4_stdlib::DecimalFormat;
 use xpath4_stdlib::collation::Collation;
-use xpath4_stdlib::context::{DefaultNamespace, StaticContext};
+use xpath4_stdlib::context::{DefaultNamespace, DynamicContext, StaticContext};
 use xpath4_xdm::name::{is_ncname, split_braced, split_lexical};
 use xpath4_xdm::types::SequenceType;
 use xpath4_xdm::{self as xdm, QName, bail, error};
 
+use crate::Sandbox;
 use crate::value::HostBody;
 
 /// All that the host said, as it said it.
@@ -23,6 +26,8 @@ pub struct Declared {
     pub default_collation: Option<String>,
     pub decimal_formats: Vec<(Option<String>, Properties)>,
     pub xpath1: bool,
+    pub xquery: bool,
+    pub sandbox: Option<SameSandbox>,
     pub skips_optimizer: bool,
     pub max_length: Option<usize>,
     pub max_nesting: Option<usize>,
@@ -30,11 +35,38 @@ pub struct Declared {
 
 type Properties = Vec<(String, String)>;
 
+/// Equal only to the clones of one sandbox.
+#[derive(Clone, Debug)]
+pub struct SameSandbox(pub Sandbox);
+
+impl SameSandbox {
+    fn address(&self) -> *const DynamicContext {
+        &*self.0.0
+    }
+}
+
+impl PartialEq for SameSandbox {
+    fn eq(&self, other: &SameSandbox) -> bool {
+        self.address() == other.address()
+    }
+}
+
+impl Eq for SameSandbox {}
+
+impl Hash for SameSandbox {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.address().hash(state);
+    }
+}
+
 impl Declared {
     pub fn resolve(&self) -> xdm::Result<Settings> {
         let mut settings = Settings { optimize: !self.skips_optimizer, ..Settings::default() };
         settings.max_length = self.max_length.unwrap_or(settings.max_length);
         settings.max_nesting = self.max_nesting.unwrap_or(settings.max_nesting);
+        settings.language = if self.xquery { Language::XQuery } else { Language::XPath };
+        settings.sandbox = self.sandbox.as_ref().map(|same| same.0.0.clone());
+        settings.offer_modules();
         if let Some((prefix, _)) = self.namespaces.iter().find(|(prefix, _)| !is_ncname(prefix)) {
             bail!(XPST0003, "expected a namespace prefix, found \"{prefix}\"");
         }

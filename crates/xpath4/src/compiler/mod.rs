@@ -7,7 +7,7 @@ use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{Arc, LazyLock, OnceLock};
 
-use declared::Declared;
+use declared::{Declared, SameSandbox};
 pub(crate) use declared::{expand, sequence_type};
 use foldhash::quality::RandomState;
 use xpath4_compiler::Settings;
@@ -16,7 +16,7 @@ use xpath4_stdlib::context::{DefaultNamespace, StaticContext};
 use xpath4_xdm as xdm;
 
 use crate::value::HostBody;
-use crate::{Error, Query, Result, Sequence, Value};
+use crate::{Error, Query, Result, Sandbox, Sequence, Value};
 
 /// The static context in which expressions are compiled.
 ///
@@ -92,12 +92,7 @@ impl Compiler {
     /// The namespace of unprefixed element names; the empty string means none.
     #[must_use]
     pub fn default_namespace(self, uri: impl Into<String>) -> Compiler {
-        let namespace = match uri.into() {
-            uri if uri.is_empty() => DefaultNamespace::None,
-            uri if uri == "##any" => DefaultNamespace::Any,
-            uri => DefaultNamespace::Uri(uri),
-        };
-        self.with(|declared| declared.default_namespace = namespace)
+        self.with(|declared| declared.default_namespace = uri.into().into())
     }
 
     /// Lets an unprefixed element name match in any namespace.
@@ -215,13 +210,47 @@ impl Compiler {
         self.with(|declared| declared.xpath1 = is_on)
     }
 
+    /// Turns XQuery 4.0 on or off. A query then has a prolog, and all that XQuery adds to XPath.
+    ///
+    /// ```
+    /// let query = xpath4::Compiler::new().xquery(true).compile(
+    ///     "declare variable $last external := 3;
+    ///      <ul>{ for $n in 1 to $last order by $n descending return <li>{ $n }</li> }</ul>",
+    /// )?;
+    /// let list = query.evaluation().variable("last", 2).evaluate()?;
+    /// assert_eq!(xpath4::Serializer::new().to_string(list)?, "<ul><li>2</li><li>1</li></ul>");
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    #[must_use]
+    pub fn xquery(self, is_on: bool) -> Compiler {
+        self.with(|declared| declared.xquery = is_on)
+    }
+
+    /// What the compiler may read for `import module` and `output:parameter-document`. By default it
+    /// may read nothing. A query keeps the modules that it was compiled with.
+    ///
+    /// ```
+    /// use xpath4::{Compiler, Sandbox};
+    ///
+    /// let module = "module namespace m = 'urn:m'; declare function m:twice($n) { 2 * $n };";
+    /// let sandbox = Sandbox::new().resource("app:/m.xqm", module);
+    /// let compiler = Compiler::new().xquery(true).base_uri("app:/main.xq").sandbox(&sandbox);
+    /// let query = compiler.compile("import module namespace m = 'urn:m' at 'm.xqm'; m:twice(21)")?;
+    /// assert_eq!(i64::try_from(query.evaluation().evaluate()?)?, 42);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    #[must_use]
+    pub fn sandbox(self, sandbox: &Sandbox) -> Compiler {
+        self.with(|declared| declared.sandbox = Some(SameSandbox(sandbox.clone())))
+    }
+
     /// Turns the optimizer, which is on by default, on or off.
     #[must_use]
     pub fn optimize(self, is_on: bool) -> Compiler {
         self.with(|declared| declared.skips_optimizer = !is_on)
     }
 
-    /// The longest expression, in bytes: 16 MiB by default.
+    /// The longest expression in bytes, with the modules that it imports: 16 MiB by default.
     #[must_use]
     pub fn max_length(self, bytes: usize) -> Compiler {
         self.with(|declared| declared.max_length = Some(bytes))
@@ -275,7 +304,7 @@ fn prefixes_of(root: &xdm::Node) -> impl Iterator<Item = (&str, &str)> {
         .filter(|(prefix, uri)| !prefix.is_empty() && !uri.is_empty())
 }
 
-/// Two compilers are equal if they were told the same, and share their host functions.
+/// Two compilers are equal if they were told the same, and share their host functions and sandbox.
 impl PartialEq for Compiler {
     fn eq(&self, other: &Compiler) -> bool {
         Arc::ptr_eq(&self.0, &other.0) || self.0.declared == other.0.declared

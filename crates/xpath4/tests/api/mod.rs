@@ -8,6 +8,7 @@ mod host_functions;
 mod lazy_inputs;
 mod limits;
 mod loading;
+mod modules;
 mod runaways;
 mod sandbox;
 mod tree_builder;

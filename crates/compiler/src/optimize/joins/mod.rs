@@ -102,10 +102,12 @@ impl Joiner<'_> {
             }
             _ => return None,
         };
-        self.graph.can_share(body).then(|| {
-            let mut analysis = Analysis::new(self.graph, item);
-            (source, if is_filter { analysis.for_truth(body) } else { analysis.for_items(body) })
-        })
+        let can_skip = !self.graph.facts.reports || self.graph.can_share(body);
+        let mut analysis = Analysis::new(self.graph, item);
+        match is_filter {
+            true => can_skip.then(|| (source, analysis.for_truth(body))),
+            false => Some((source, analysis.for_items(body))),
+        }
     }
 
     fn join_loop(&mut self, mut id: Id) -> Result<()> {

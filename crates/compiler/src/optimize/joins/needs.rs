@@ -131,11 +131,20 @@ impl Analysis<'_> {
         }
     }
 
-    /// The need for `id` to give an item.
+    /// The need for `id` to give an item, or to do anything that shows.
     pub fn for_items(&mut self, id: Id) -> Option<Need> {
         self.nodes_left = self.nodes_left.checked_sub(1)?;
         let is_empty = |graph: &Graph, id: Id| matches!(graph.constant(id), Some(Value::Empty));
+        // A report may only lie behind the conditions. Nobody misses the nodes of an item that fails.
+        let acts_first = match self.graph[id].op {
+            _ if !self.graph.facts.reports => false,
+            Op::If { condition: first, .. }
+            | Op::Let { value: first, .. }
+            | Op::For { source: first, .. } => !self.graph.can_share(first),
+            _ => !self.graph.can_share(id),
+        };
         match self.graph[id].op {
+            _ if acts_first => None,
             Op::If { condition, then, otherwise } if is_empty(self.graph, otherwise) => {
                 Need::all([self.for_truth(condition), self.for_items(then)])
             }

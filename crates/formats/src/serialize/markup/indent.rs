@@ -43,6 +43,9 @@ impl Writer<'_, '_, '_> {
         };
         let is_this = |listed: &QName| {
             listed == name
+                || self.syntax.method == Method::Html
+                    && listed.uri() == name.uri()
+                    && listed.local().eq_ignore_ascii_case(name.local())
                 || html_name.is_some() && self.syntax.html_name(listed).as_deref() == html_name
         };
         let is_text = |child| tree.kind(child) == NodeKind::Text && !self.is_blank(child);

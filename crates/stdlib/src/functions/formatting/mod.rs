@@ -49,12 +49,13 @@ pub fn format_number(
     check_length(picture)?;
     let value = value.unwrap_or(&Atomic::Double(f64::NAN));
     let prepare = || Picture::parse(picture, chosen_format(context, &options)?);
-    number::format(value, &*context.prepared([picture, &spell(&options)?], prepare)?)
+    number::format(value, &*context.prepared([picture, &spell(context, &options)?], prepare)?)
 }
 
 /// The options of `fn:format-number` as a key: two spellings are equal only if the options are.
-fn spell(options: &Options) -> Result<String> {
-    let mut key = String::with_capacity(if options.is_empty() { 0 } else { 64 });
+fn spell(context: &Context, options: &Options) -> Result<String> {
+    let mut key = context.key_of_statics();
+    key.reserve(if options.is_empty() { 0 } else { 64 });
     for (name, value) in options.all_given() {
         let parts = match value.as_atomic() {
             Some(Atomic::QName(name)) => ["#", name.uri(), "}", name.local()],

@@ -74,8 +74,12 @@ pub fn transform(_: &Context, _options: Options) -> Result<Value> {
     bail!(FOXT0001, "fn:transform needs an XSLT processor, and there is none")
 }
 
-pub fn load_xquery_module(_: &Context, _uri: &str, _options: Options) -> Result<Value> {
-    bail!(FOQM0006, "fn:load-xquery-module needs an XQuery processor, and there is none")
+pub fn load_xquery_module(context: &Context, namespace: &str, options: Options) -> Result<Value> {
+    match &context.statics().query_processor {
+        _ if namespace.is_empty() => bail!(FOQM0001, "the namespace of a module cannot be empty"),
+        Some(processor) => processor.load_module(context, namespace, &options),
+        None => bail!(FOQM0006, "fn:load-xquery-module needs a build with the feature xquery"),
+    }
 }
 
 pub fn xsd_validator(_: &Context, _options: Options) -> Result<Value> {

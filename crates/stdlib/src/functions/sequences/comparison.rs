@@ -13,7 +13,7 @@ use crate::collation::Collation;
 use crate::{Context, Options};
 
 /// The order of `fn:compare` and the equality that goes with it: contextual equality.
-pub(in crate::functions) struct Comparer {
+pub(crate) struct Comparer {
     pub collation: Collation,
     pub timezone: Timezone,
 }

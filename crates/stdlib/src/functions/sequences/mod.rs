@@ -1,6 +1,7 @@
 //! Processing sequences: `{#sequence-functions}`.
 
 mod aggregates;
+pub mod arrange;
 mod best;
 mod comparison;
 pub(super) mod deep_equal;

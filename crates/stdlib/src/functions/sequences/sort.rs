@@ -140,6 +140,11 @@ impl SortKey {
         })
     }
 
+    /// For keys that are computed already.
+    pub(super) fn of_values(comparer: Comparer, is_descending: bool) -> SortKey {
+        SortKey { function: None, comparer, is_descending }
+    }
+
     pub fn from_records(context: &Context, records: Value) -> Result<Vec<SortKey>> {
         let mut keys = Vec::new();
         for record in records.to_vec()? {
@@ -211,7 +216,7 @@ impl SortKey {
 /// The indexes of `values` in the order of at least one key.
 pub fn order_by(values: &[Value], keys: &[SortKey]) -> Result<Vec<u32>> {
     let mut charge = Charge::default();
-    charge.grow_to(values.len().saturating_mul((2 * keys.len() + 1) * size_of::<Value>()))?;
+    charge.grow_to(values.len().saturating_mul(keys.len() * size_of::<Value>()))?;
     let mut parts: Vec<(&SortKey, Cow<'_, [Value]>)> = Vec::new();
     for key in keys {
         let whole = key.of_each(values)?;
@@ -220,7 +225,17 @@ pub fn order_by(values: &[Value], keys: &[SortKey]) -> Result<Vec<u32>> {
             None => parts.push((key, whole)),
         }
     }
-    let columns = parts.iter().map(|(key, values)| Column::new(key, values, &mut charge));
+    order_of_columns(values.len(), &parts, &mut charge)
+}
+
+/// The indexes up to `count` in the order of the keys, each of which comes with all its values.
+pub(super) fn order_of_columns(
+    count: usize,
+    parts: &[(&SortKey, Cow<'_, [Value]>)],
+    charge: &mut Charge,
+) -> Result<Vec<u32>> {
+    charge.grow_by(count * (parts.len() + 1) * size_of::<Value>())?;
+    let columns = parts.iter().map(|(key, values)| Column::new(key, values, charge));
     let columns: Vec<Column> = columns.collect::<Result<_>>()?;
 
     let compare = |a: &(u64, u32), b: &(u64, u32)| {
@@ -246,9 +261,9 @@ pub fn order_by(values: &[Value], keys: &[SortKey]) -> Result<Vec<u32>> {
         }
         Ok(())
     };
-    let mut entries: Vec<(u64, u32)> = (0..values.len() as u32).map(|index| (0, index)).collect();
+    let mut entries: Vec<(u64, u32)> = (0..count as u32).map(|index| (0, index)).collect();
     let directed: Vec<_> =
-        columns.iter().zip(&parts).map(|(column, (key, _))| (column, key.is_descending)).collect();
+        columns.iter().zip(parts).map(|(column, (key, _))| (column, key.is_descending)).collect();
     sort_by_words(&mut entries, &directed, 0, MOST_WORDS, &sort_slowly)?;
     Ok(entries.into_iter().map(|(_, index)| index).collect())
 }

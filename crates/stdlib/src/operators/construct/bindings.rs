@@ -6,6 +6,8 @@ use foldhash::HashMap;
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::{QName, Result, TreeBuilder};
 
+use super::scope::Scope;
+
 /// The prefixes that an element declares, with their URIs.
 #[derive(Default)]
 pub(super) struct Bindings {
@@ -50,11 +52,11 @@ impl Bindings {
         QName::within_budget(name.uri(), &self.made_up[name.uri()], name.local()).map(Cow::Owned)
     }
 
-    /// Declares them on the element just started.
-    pub fn declare_in(self, tree: &mut TreeBuilder) {
+    /// Declares them on the element just started. It inherits no default namespace.
+    pub fn declare_in(self, tree: &mut TreeBuilder, scope: &mut Scope) -> Result<()> {
         if !self.by_prefix.contains_key("") {
-            tree.undeclare_default();
+            scope.declare(tree, "", "")?;
         }
-        self.in_order.into_iter().for_each(|(prefix, uri)| tree.declare(prefix, uri));
+        self.in_order.iter().try_for_each(|(prefix, uri)| scope.declare(tree, prefix, uri))
     }
 }

@@ -1,20 +1,47 @@
-//! Computed node constructors.
+//! Node constructors.
 
 mod bindings;
+mod copies;
 mod names;
+mod scope;
 mod writer;
+
+use std::sync::Arc;
 
 use xpath4_xdm::name::{is_whitespace, namespace};
 use xpath4_xdm::text::collapse_whitespace;
-use xpath4_xdm::{NodeKind, QName, Result, Str, TreeBuilder, Value, bail};
+use xpath4_xdm::{Handle, Item, NodeKind, QName, Result, Str, TreeBuilder, Value, bail};
 
 use crate::Context;
+use crate::context::StaticContext;
 pub use writer::Writer;
+
+/// What a constructor needs if it does not stand in the static context of the query's body.
+#[derive(Debug)]
+pub struct Setting {
+    pub statics: Handle<StaticContext>,
+    /// The prefix and URI of the namespace attributes on it, and then of those on the direct
+    /// constructors around it that these do not override. An empty URI undeclares.
+    pub namespaces: Vec<(Arc<str>, Arc<str>)>,
+    /// How many of them are its own.
+    pub own_namespaces: usize,
+    /// It is a direct child of a direct constructor, and so is not copied.
+    pub is_nested: bool,
+}
+
+impl Setting {
+    #[inline]
+    pub fn statics<'a>(this: &'a Option<Arc<Setting>>, context: &'a Context) -> &'a StaticContext {
+        this.as_ref().map_or(context.statics(), |setting| &setting.statics)
+    }
+}
 
 /// The atomized value with a space between items; `None` if there are none.
 pub fn join_with_spaces(value: Value) -> Result<Option<Str>> {
-    if let Some(only) = value.as_atomic() {
-        return only.to_str().map(Some);
+    match value.as_item() {
+        Some(Item::Atomic(only)) => return only.to_str().map(Some),
+        Some(Item::Node(only)) => return Ok(Some(only.string_value())),
+        _ => {}
     }
     let mut atoms = value.atoms();
     let Some(first) = atoms.next().transpose()? else { return Ok(None) };
@@ -36,7 +63,12 @@ fn attribute_value(name: &QName, content: Value) -> Result<Str> {
 }
 
 /// A node that has no children. Elements and documents are made by a [`Writer`].
-pub fn node(context: &Context, kind: NodeKind, name: Value, content: Value) -> Result<Value> {
+pub fn node(
+    statics: &StaticContext,
+    kind: NodeKind,
+    name: &Value,
+    content: Value,
+) -> Result<Value> {
     let mut tree = TreeBuilder::new();
     let text = |content: Value| join_with_spaces(content).map(Option::unwrap_or_default);
     match kind {
@@ -44,7 +76,7 @@ pub fn node(context: &Context, kind: NodeKind, name: Value, content: Value) -> R
             bail!(FOER0000, "internal error: a {kind} node is no leaf")
         }
         NodeKind::Attribute => {
-            let name = names::attribute(context, &name)?;
+            let name = names::attribute(statics, name)?;
             let value = attribute_value(&name, content)?;
             let name = tree.intern_name(&name);
             tree.attribute(name, &value)?;
@@ -61,14 +93,14 @@ pub fn node(context: &Context, kind: NodeKind, name: Value, content: Value) -> R
             tree.comment(&text)?;
         }
         NodeKind::ProcessingInstruction => {
-            let (target, data) = (names::target(&name)?, text(content)?);
+            let (target, data) = (names::target(name)?, text(content)?);
             if data.contains("?>") {
                 bail!(XQDY0026, "a processing instruction cannot contain \"?>\"");
             }
             tree.processing_instruction(&target, data.trim_start_matches(is_whitespace))?;
         }
         NodeKind::Namespace => {
-            let prefix = names::prefix(&name)?;
+            let prefix = names::prefix(name)?;
             let uri = content
                 .atomize_optional("the URI of a namespace")?
                 .map(|uri| uri.cast(xpath4_xdm::AtomicType::AnyUri));

@@ -4,18 +4,18 @@ use xpath4_xdm::name::{is_ncname, is_reserved, is_whitespace, namespace, split_l
 use xpath4_xdm::text::collapse_whitespace;
 use xpath4_xdm::{Atomic, QName, Result, Str, Value, bail, error};
 
-use crate::Context;
+use crate::context::StaticContext;
 
-pub fn element(context: &Context, name: &Value) -> Result<QName> {
-    let name = qualified(context, name, context.statics().constructed_element_namespace())?;
+pub fn element(statics: &StaticContext, name: &Value) -> Result<QName> {
+    let name = qualified(statics, name, statics.constructed_element_namespace())?;
     if is_reserved(name.prefix(), name.uri()) {
         bail!(XQDY0096, "an element cannot be named {name}");
     }
     Ok(name)
 }
 
-pub fn attribute(context: &Context, name: &Value) -> Result<QName> {
-    let mut name = qualified(context, name, "")?;
+pub fn attribute(statics: &StaticContext, name: &Value) -> Result<QName> {
+    let mut name = qualified(statics, name, "")?;
     if name.prefix().is_empty() && !name.uri().is_empty() {
         name = QName::within_budget(
             name.uri(),
@@ -29,14 +29,14 @@ pub fn attribute(context: &Context, name: &Value) -> Result<QName> {
     Ok(name)
 }
 
-fn qualified(context: &Context, name: &Value, default_uri: &str) -> Result<QName> {
+fn qualified(statics: &StaticContext, name: &Value, default_uri: &str) -> Result<QName> {
     if let Some(Atomic::QName(name)) = name.as_atomic() {
         return Ok(name.clone());
     }
     match name.atomize_optional("the name of a node")? {
         Some(Atomic::QName(name)) => Ok(name),
         Some(Atomic::String(text)) => {
-            parse(context, text.trim_matches(is_whitespace), default_uri)?.ok_or_else(|| {
+            parse(statics, text.trim_matches(is_whitespace), default_uri)?.ok_or_else(|| {
                 error!(XQDY0074, "\"{text}\" is not a name, or its prefix is not declared")
             })
         }
@@ -48,7 +48,7 @@ fn qualified(context: &Context, name: &Value, default_uri: &str) -> Result<QName
     }
 }
 
-fn parse(context: &Context, text: &str, default_uri: &str) -> Result<Option<QName>> {
+fn parse(statics: &StaticContext, text: &str, default_uri: &str) -> Result<Option<QName>> {
     let braced = text.strip_prefix("Q{").and_then(|rest| rest.split_once('}'));
     let Some((prefix, local)) = split_lexical(braced.map_or(text, |(_, lexical)| lexical)) else {
         return Ok(None);
@@ -59,7 +59,7 @@ fn parse(context: &Context, text: &str, default_uri: &str) -> Result<Option<QNam
             Some(uri).filter(|uri| !uri.contains('{') && (prefix.is_empty() || !uri.is_empty()))
         }
         None if prefix.is_empty() => Some(default_uri),
-        None => context.statics().namespace_uri(prefix),
+        None => statics.namespace_uri(prefix),
     };
     uri.map(|uri| QName::within_budget(uri, prefix, local)).transpose()
 }

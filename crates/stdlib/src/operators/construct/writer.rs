@@ -1,13 +1,18 @@
 //! Writing an element or a document as its content is computed. Constructors within the content
 //! write to the same tree, so no node is made only to be copied.
 
+use std::sync::Arc;
+
 use foldhash::HashSet;
 use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::tree::NameId;
 use xpath4_xdm::{Item, List, Node, NodeKind, QName, Result, Str, TreeBuilder, Value, bail};
 
 use super::bindings::Bindings;
-use super::{attribute_value, join_with_spaces, names};
+use super::scope::Scope;
+use super::{Setting, attribute_value, copies, join_with_spaces, names};
 use crate::Context;
+use crate::context::CopyNamespaces;
 
 /// Up to this many attributes, comparing their names is quicker than hashing.
 const FEW_ATTRIBUTES: usize = 8;
@@ -15,13 +20,28 @@ const FEW_ATTRIBUTES: usize = 8;
 #[derive(Default)]
 pub struct Writer {
     tree: TreeBuilder,
-    /// The names of the elements that are not ended.
-    open: List<QName>,
-    /// Whether the start tag of the innermost of them can still get attributes and namespaces.
+    /// The elements that are not ended.
+    open: List<Open>,
+    scope: Scope,
+    /// That of the document, if the root is one.
+    copying: CopyNamespaces,
+    /// Whether the start tag of the innermost element can still get attributes and namespaces.
     is_in_tag: bool,
+    /// Its setting, if that has namespaces.
+    declaring: Option<Arc<Setting>>,
     attributes: List<(QName, Str)>,
     namespaces: List<Node>,
     follows_atomic: bool,
+}
+
+struct Open {
+    name: QName,
+    /// The length of the scope outside it.
+    outer_scope: usize,
+    /// The same for the outermost of the direct constructors that are written one within the other.
+    /// It does not inherit what they declare only for their own names.
+    inherited_scope: usize,
+    copying: CopyNamespaces,
 }
 
 impl Writer {
@@ -31,31 +51,51 @@ impl Writer {
         &mut self,
         context: &Context,
         kind: NodeKind,
+        setting: &Option<Arc<Setting>>,
         operands: &mut [Value],
     ) -> Result<()> {
-        self.follows_atomic = false;
+        let statics = Setting::statics(setting, context);
+        if self.open.is_empty() && self.tree.next_id() == 0 {
+            self.tree.info.base_uri.clone_from(&statics.base_uri);
+        }
+        // A text constructor without content gives no node, and so separates nothing.
+        let follows_atomic = std::mem::take(&mut self.follows_atomic);
         match (kind, operands) {
             (NodeKind::Element, [name]) => {
-                let name = names::element(context, name)?;
+                let name = names::element(statics, name)?;
                 self.end_tag()?;
                 self.is_in_tag = true;
-                self.open.push(name)
+                self.declaring = setting.as_ref().filter(|it| !it.namespaces.is_empty()).cloned();
+                let (outer_scope, copying) = (self.scope.len(), statics.copy_namespaces);
+                let parent =
+                    self.open.last().filter(|_| setting.as_ref().is_some_and(|it| it.is_nested));
+                let inherited_scope = parent.map_or(outer_scope, |parent| parent.inherited_scope);
+                self.open.push(Open { name, outer_scope, inherited_scope, copying })
             }
             (NodeKind::Attribute, [name, content]) => {
-                let name = names::attribute(context, name)?;
+                let name = names::attribute(statics, name)?;
                 let value = attribute_value(&name, content.take())?;
                 self.expect_property().and_then(|()| self.attributes.push((name, value)))
             }
-            (NodeKind::Text, [content]) => {
-                self.text(&join_with_spaces(content.take())?.unwrap_or_default())
+            (NodeKind::Text, [content]) => match join_with_spaces(content.take())? {
+                Some(text) => self.text(&text),
+                None => {
+                    self.follows_atomic = follows_atomic;
+                    Ok(())
+                }
+            },
+            _ => {
+                self.copying = statics.copy_namespaces;
+                self.tree.start_document()
             }
-            _ => self.tree.start_document(),
         }
     }
 
     pub fn end_element(&mut self) -> Result<()> {
         self.end_tag()?;
-        self.open.pop();
+        if let Some(element) = self.open.pop() {
+            self.scope.truncate(element.outer_scope);
+        }
         self.tree.end();
         self.follows_atomic = false;
         Ok(())
@@ -79,8 +119,7 @@ impl Writer {
         Ok(())
     }
 
-    pub fn finish(mut self, context: &Context) -> Result<Value> {
-        self.tree.info.base_uri.clone_from(&context.statics().base_uri);
+    pub fn finish(self) -> Result<Value> {
         self.tree.finish().map(Value::from)
     }
 
@@ -105,7 +144,13 @@ impl Writer {
             }
             NodeKind::Text => self.text(node.text()),
             NodeKind::Document if node.children().next().is_none() => Ok(()),
-            _ => self.end_tag().and_then(|()| self.tree.copy(node)),
+            _ => {
+                self.end_tag()?;
+                match self.open.last().map_or(self.copying, |element| element.copying) {
+                    mode if mode == CopyNamespaces::default() => self.tree.copy(node),
+                    mode => copies::copy(&mut self.tree, &mut self.scope, node, mode),
+                }
+            }
         }
     }
 
@@ -116,7 +161,7 @@ impl Writer {
     fn expect_property(&self) -> Result<()> {
         match self.open.last() {
             _ if self.is_in_tag => Ok(()),
-            Some(name) => bail!(
+            Some(Open { name, .. }) => bail!(
                 XQTY0024,
                 "attributes and namespaces must come before the other content of {name}"
             ),
@@ -125,35 +170,110 @@ impl Writer {
     }
 
     /// Writes the start tag, now that it is complete.
+    #[inline]
     fn end_tag(&mut self) -> Result<()> {
-        let (true, Some(name)) = (std::mem::take(&mut self.is_in_tag), self.open.last()) else {
-            return Ok(());
-        };
-        let (tree, mut bindings) = (&mut self.tree, Bindings::default());
-        for node in self.namespaces.iter() {
-            let captures_name = node.local_name().is_empty() && name.uri().is_empty();
-            if captures_name || !bindings.bind(node.local_name(), node.text())? {
-                bail!(
-                    XQDY0102,
-                    "the prefix \"{}\" is bound in two ways on {name}",
-                    node.local_name()
-                );
-            }
-        }
-        if let Some(twice) = repeated_name(&self.attributes)? {
+        if std::mem::take(&mut self.is_in_tag) { self.write_tag() } else { Ok(()) }
+    }
+
+    fn write_tag(&mut self) -> Result<()> {
+        let Some(Open { name, .. }) = self.open.last() else { return Ok(()) };
+        if self.attributes.len() > 1
+            && let Some(twice) = repeated_name(&self.attributes)?
+        {
             bail!(XQDY0025, "the attribute {twice} is given twice");
         }
-        let name = tree.intern_name(&*bindings.fit(name)?);
-        tree.start_element(name)?;
-        for (name, value) in self.attributes.iter() {
-            let name = tree.intern_name(&*bindings.fit(name)?);
-            budget::tick().and_then(|()| tree.attribute(name, value))?;
+        let has_namespaces = self.scope.len() > 0
+            || self.declaring.is_some()
+            || !self.namespaces.is_empty()
+            || !name.uri().is_empty()
+            || self.attributes.iter().any(|(own, _)| !own.uri().is_empty());
+        if has_namespaces {
+            return self.write_tag_with_namespaces();
         }
-        bindings.declare_in(tree);
+        let id = self.tree.intern_name(name);
+        self.tree.start_element(id)?;
+        self.write_attributes(&mut None)
+    }
+
+    #[inline]
+    fn write_attributes(&mut self, bindings: &mut Option<Bindings>) -> Result<()> {
+        for (name, value) in self.attributes.iter() {
+            let id = intern(&mut self.tree, bindings, name)?;
+            budget::tick().and_then(|()| self.tree.attribute(id, value))?;
+        }
         self.attributes.clear();
-        self.namespaces.clear();
         Ok(())
     }
+
+    #[inline(never)]
+    fn write_tag_with_namespaces(&mut self) -> Result<()> {
+        let Some(&Open { ref name, inherited_scope, .. }) = self.open.last() else { return Ok(()) };
+        let setting = self.declaring.take();
+        let declared = setting.as_ref().map_or(&[][..], |it| &it.namespaces);
+        let is_due =
+            |prefix: &str| prefix == name.prefix() || declared.iter().any(|it| *it.0 == *prefix);
+        let hidden = self.scope.prefixes_since(inherited_scope, is_due);
+        let mut bindings =
+            match hidden.is_empty() && self.needs_no_declaration(name, setting.as_deref()) {
+                true => None,
+                false => Some(self.given_bindings(name, setting.as_deref())?),
+            };
+        let tree = &mut self.tree;
+        let id = intern(tree, &mut bindings, name)?;
+        tree.start_element(id)?;
+        if let Some((bindings, setting)) = bindings.as_mut().zip(setting) {
+            // What the element itself has bound overrides the constructors around it.
+            for (prefix, uri) in &setting.namespaces[setting.own_namespaces..] {
+                if !prefix.is_empty() || !name.uri().is_empty() {
+                    bindings.bind(prefix, uri)?;
+                }
+            }
+        }
+        self.write_attributes(&mut bindings)?;
+        self.namespaces.clear();
+        let Some(mut bindings) = bindings else { return Ok(()) };
+        hidden.iter().try_for_each(|prefix| bindings.bind(prefix, "").map(drop))?;
+        bindings.declare_in(&mut self.tree, &mut self.scope)
+    }
+
+    /// Whether the element inherits just what it would declare, as all but a few do.
+    #[inline]
+    fn needs_no_declaration(&self, name: &QName, setting: Option<&Setting>) -> bool {
+        let (scope, declared) = (&self.scope, setting.map_or(&[][..], |it| &it.namespaces));
+        let has_default = name.prefix().is_empty() || declared.iter().any(|it| it.0.is_empty());
+        budget::note(declared.len());
+        self.namespaces.is_empty()
+            && scope.has_prefix_of(name)
+            && (has_default || scope.has("", ""))
+            && declared.iter().all(|(prefix, uri)| scope.has(prefix, uri))
+            && self
+                .attributes
+                .iter()
+                .all(|(own, _)| own.uri().is_empty() || scope.has_prefix_of(own))
+    }
+
+    /// The namespace attributes of the constructor, and the namespace nodes in its content.
+    fn given_bindings(&self, name: &QName, setting: Option<&Setting>) -> Result<Bindings> {
+        let written = setting.into_iter().flat_map(|it| &it.namespaces[..it.own_namespaces]);
+        let computed = self.namespaces.iter().map(|node| (node.local_name(), node.text()));
+        let mut bindings = Bindings::default();
+        for (prefix, uri) in written.map(|(prefix, uri)| (&**prefix, &**uri)).chain(computed) {
+            let captures_name = prefix.is_empty() && !uri.is_empty() && name.uri().is_empty();
+            if captures_name || !bindings.bind(prefix, uri)? {
+                bail!(XQDY0102, "the prefix \"{prefix}\" is bound in two ways on {name}");
+            }
+        }
+        Ok(bindings)
+    }
+}
+
+/// The id of `name`, with a prefix that suits the `bindings`.
+#[inline]
+fn intern(tree: &mut TreeBuilder, bindings: &mut Option<Bindings>, name: &QName) -> Result<NameId> {
+    Ok(match bindings {
+        None => tree.intern_name(name),
+        Some(bindings) => tree.intern_name(&*bindings.fit(name)?),
+    })
 }
 
 fn repeated_name(attributes: &[(QName, Str)]) -> Result<Option<&QName>> {

@@ -1,7 +1,9 @@
 //! The bound on the depth of a tree, which lets later phases recurse over it.
 
-use crate::SyntaxError;
+mod query;
+
 use crate::ast::*;
+use crate::{ErrorKind, SyntaxError};
 
 /// What counts as a level of nesting. An item type has the span of the nearest node with one.
 #[derive(Clone, Copy)]
@@ -10,17 +12,26 @@ pub enum Node<'a> {
     Type(&'a ItemType<'a>, Span),
 }
 
-pub fn check(root: Node, source: &str, max_nesting: usize) -> Result<(), SyntaxError> {
+pub fn check_module(module: &Module, source: &str, max_nesting: usize) -> Result<(), SyntaxError> {
     // Each level takes at least one byte of the source.
     if source.len() <= max_nesting {
         return Ok(());
     }
-    let mut pending = vec![(root, 1)];
+    let mut roots = Vec::new();
+    Visitor(|root| roots.push(root)).module(module);
+    check(roots, max_nesting)
+}
+
+pub fn check<'a>(
+    roots: impl IntoIterator<Item = Node<'a>>,
+    max_nesting: usize,
+) -> Result<(), SyntaxError> {
+    let mut pending: Vec<_> = roots.into_iter().map(|root| (root, 1)).collect();
     while let Some((node, depth)) = pending.pop() {
         if depth > max_nesting {
             let message = format!("the expression nests more than {max_nesting} levels deep");
             let span = Span::new(node.span().start, node.span().start);
-            return Err(SyntaxError { span, message, nesting_limit: true });
+            return Err(SyntaxError { span, message, kind: ErrorKind::NestingLimit });
         }
         node.for_each_child(|child| pending.push((child, depth + 1)));
     }
@@ -143,6 +154,7 @@ impl<'a, F: FnMut(Node<'a>)> Visitor<F> {
                 content,
             ) => self.exprs([name, content]),
             K::Construct(_, content) => self.exprs([content]),
+            K::Query(expr) => self.query_expr(expr),
         }
     }
 
@@ -159,6 +171,7 @@ impl<'a, F: FnMut(Node<'a>)> Visitor<F> {
                 self.0(Node::Type(key, span));
                 self.types([value]);
             }
+            T::Asserted(_, function) => self.0(Node::Type(function, span)),
             T::Array(member) => self.types([member]),
             T::Record(fields) => self.types(fields.iter().filter_map(|field| field.declared_type)),
             T::Choice(choices) => choices.iter().for_each(|item| self.0(Node::Type(item, span))),
@@ -185,6 +198,8 @@ impl<'a, F: FnMut(Node<'a>)> Visitor<F> {
                 self.types(*declared_type);
                 self.exprs([*value]);
             }
+            Clause::Return => {}
+            Clause::Query(clause) => self.query_clause(clause),
         }
     }
 

@@ -1,0 +1,180 @@
+//! What XQuery adds to lowering. The declarations of all modules become `let` bindings around the
+//! body, so the optimizer sees one expression.
+
+mod annotations;
+mod choices;
+mod clauses;
+mod constructors;
+mod functions;
+mod globals;
+mod link;
+mod named_types;
+mod symbols;
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+pub(super) use clauses::Stage;
+pub(super) use named_types::NamedTypes;
+use symbols::Symbols;
+use xpath4_frontend::ast::{ModuleKind, QueryExpr};
+use xpath4_stdlib::context::StaticContext;
+use xpath4_stdlib::modules::Prolog;
+use xpath4_xdm::budget::Charge;
+use xpath4_xdm::{Handle, QName, Result, bail};
+
+use super::{Focus, Lowering};
+use crate::ir::{Graph, Id, Span, Var};
+use crate::modules::{self, Source};
+use crate::{Inputs, Settings};
+
+/// Where lowering stands in a query.
+pub(super) struct Place<'a> {
+    symbols: &'a Symbols<'a>,
+    module: usize,
+    /// The IR variable for each global.
+    variables: Vec<Var>,
+    host_variables: HashMap<QName, Var>,
+    host_focus: Focus,
+    /// In the default of a parameter: the static context of the call.
+    pub caller: Option<Handle<StaticContext>>,
+    /// The functions whose defaults are being lowered.
+    in_defaults: Vec<usize>,
+    /// The namespace attributes of the direct constructors around it.
+    namespaces: Vec<(Arc<str>, Arc<str>)>,
+    /// For each `try` around it in its function, the number of variables that are bound outside.
+    tries: Vec<usize>,
+    /// The number of static contexts so far.
+    contexts: usize,
+    /// For what grows faster than the nodes do: those contexts, and the variables of tuples.
+    charge: RefCell<Charge>,
+}
+
+impl<'a> Place<'a> {
+    pub fn source(&self) -> &'a Source<'a> {
+        &self.symbols.types.sources[self.module]
+    }
+
+    /// A variable of the prolog, or else of the host.
+    pub fn variable(&self, name: &QName) -> Option<Var> {
+        let declared = self.symbols.views[self.module].variables.get(name);
+        declared
+            .map(|&global| self.variables[global])
+            .or_else(|| self.host_variables.get(name).copied())
+    }
+
+    pub fn variable_names(&self) -> impl Iterator<Item = &QName> {
+        self.symbols.views[self.module].variables.keys().chain(self.host_variables.keys())
+    }
+
+    /// Whether this is the variable of a declared context value, whose definition may fail.
+    pub fn is_context(&self, variable: Var) -> bool {
+        self.symbols.context.is_some_and(|own| self.variables[own] == variable)
+    }
+
+    fn hold(&self, bytes: usize) -> Result<()> {
+        self.charge.borrow_mut().grow_by(bytes)
+    }
+
+    pub fn types(&self) -> (&'a NamedTypes<'a>, usize) {
+        (self.symbols.types, self.module)
+    }
+}
+
+/// A query, which is the first of the sources.
+pub fn query(sources: &[Source<'_>], inputs: Inputs, settings: &Settings) -> Result<(Graph, Id)> {
+    let ModuleKind::Main(body) = sources[0].module.kind else {
+        bail!(XPST0003, "expected a query")
+    };
+    program(sources, inputs, settings, |this| this.expression(body))
+}
+
+/// The record of `fn:load-xquery-module` for the modules that have this namespace.
+pub fn library(
+    sources: &[Source<'_>],
+    namespace: &str,
+    settings: &Settings,
+) -> Result<(Graph, Id)> {
+    program(sources, Inputs::Stored, settings, |this| this.exports(namespace))
+}
+
+fn program(
+    sources: &[Source<'_>],
+    inputs: Inputs,
+    settings: &Settings,
+    body: impl FnOnce(&mut Lowering<'_>) -> Result<Id>,
+) -> Result<(Graph, Id)> {
+    let types = NamedTypes::of(sources, settings.max_nesting)?;
+    let symbols = Symbols::of(&types, settings)?;
+    let mut this =
+        Lowering::new(sources[0].statics.clone(), inputs, settings, symbols.externals.len());
+    let host_focus = this.focus;
+    this.query = Some(Box::new(Place {
+        variables: symbols.globals.iter().map(|_| this.new_variable()).collect(),
+        symbols: &symbols,
+        module: 0,
+        host_variables: std::mem::take(&mut this.scope),
+        host_focus,
+        caller: None,
+        in_defaults: Vec::new(),
+        namespaces: Vec::new(),
+        tries: Vec::new(),
+        contexts: sources.len(),
+        charge: RefCell::default(),
+    }));
+    let (root, circular_variables) = this.with_globals(body)?;
+    this.graph.prolog = Some(Arc::new(Prolog {
+        libraries: sources[1..].iter().map(|it| (it.offset as usize, it.text.clone())).collect(),
+        externals: symbols.externals.clone(),
+        context_types: symbols.context_types.clone(),
+        output: match inputs {
+            Inputs::Stored => modules::declared_output(sources, settings)?,
+            Inputs::Lazy(_) => None,
+        },
+        named_types: types.all(),
+        circular_variables,
+    }));
+    Ok((this.finish(host_focus), root))
+}
+
+impl<'a> Lowering<'a> {
+    fn place(&self) -> &Place<'a> {
+        self.query.as_ref().expect("only XQuery has this syntax")
+    }
+
+    fn place_mut(&mut self) -> &mut Place<'a> {
+        self.query.as_mut().expect("only XQuery has this syntax")
+    }
+
+    pub(super) fn query_expression(&mut self, expr: &QueryExpr<'_>, span: Span) -> Result<Id> {
+        match *expr {
+            QueryExpr::Switch { comparand, cases, default } => {
+                self.switch(comparand, cases, default, span)
+            }
+            QueryExpr::Typeswitch(operand, cases) => self.typeswitch(operand, cases),
+            QueryExpr::Try { body, catches, finally } => {
+                self.try_catch(body, catches, finally, span)
+            }
+            QueryExpr::Element { name, attributes, content } => {
+                self.direct_element(name, attributes, content, false, span)
+            }
+            QueryExpr::Comment(text) => self.direct_leaf(None, text, span),
+            QueryExpr::ProcessingInstruction(target, text) => {
+                self.direct_leaf(Some(target), text, span)
+            }
+            QueryExpr::Extension(pragmas, operand) => {
+                pragmas.iter().try_for_each(|name| self.names().explicit_uri(name).map(drop))?;
+                match operand {
+                    Some(operand) => self.expression(operand),
+                    None => {
+                        bail!(XQST0079, "no pragma is known here, so the braces need an expression")
+                    }
+                }
+            }
+            QueryExpr::Validate(..) => {
+                bail!(XQST0075, "validate needs a schema processor, and there is none")
+            }
+        }
+    }
+}

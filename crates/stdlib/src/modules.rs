@@ -1,0 +1,110 @@
+//! What the modules of a query declare, and what an evaluation keeps for them.
+
+use std::any::Any;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+use xpath4_formats::serialize::Parameters;
+use xpath4_xdm::types::{ItemType, SequenceType};
+use xpath4_xdm::{Error, ModuleText, QName, Result, Value, error};
+
+use crate::{Context, Options};
+
+/// The compiler, as `fn:load-xquery-module` needs it.
+pub trait QueryProcessor: Send + Sync {
+    fn load_module(&self, context: &Context, namespace: &str, options: &Options) -> Result<Value>;
+}
+
+/// What a compiled query keeps of its prolog and of the modules that it imports.
+#[derive(Default)]
+pub struct Prolog {
+    /// The spans of a program count through its own text, and then through each of these. Each
+    /// comes with the offset at which it starts.
+    pub libraries: Vec<(usize, Arc<ModuleText>)>,
+    /// The external variables that the host has not declared. The program takes two arguments for
+    /// each, after those that it has: whether there is a value, and that value.
+    pub externals: Vec<(QName, SequenceType)>,
+    /// The types that library modules require of the context value.
+    pub context_types: Vec<SequenceType>,
+    /// Absent without output declarations.
+    pub output: Option<Parameters>,
+    /// The owners of the record types that links refer to.
+    pub named_types: Vec<ItemType>,
+    /// The number of variables whose initializers may lead back to them.
+    pub circular_variables: usize,
+}
+
+impl Prolog {
+    /// Gives `error` its place, unless it has one.
+    pub fn locate(&self, error: Error, span: std::ops::Range<usize>) -> Error {
+        match self.libraries.iter().rfind(|(start, _)| *start <= span.start) {
+            Some((start, module)) if error.span().is_none() => {
+                error.at(span.start - start..span.end - start).in_module(module)
+            }
+            _ => error.at(span),
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        let texts = self.libraries.iter().map(|(_, module)| 3 * module.text.len());
+        size_of::<Prolog>() + texts.sum::<usize>()
+    }
+}
+
+/// A variable whose initializer may lead back to it. Any other is in a register.
+#[derive(Clone, Default)]
+pub enum Circular {
+    #[default]
+    Unset,
+    Begun,
+    Set(Value),
+}
+
+/// The value of such a variable may be a function item, which holds its evaluation. So whoever waits
+/// for the result owns the values. A function that is called later computes them again.
+pub type Circulars = Mutex<Vec<Circular>>;
+
+pub struct RunState {
+    pub max_call_depth: usize,
+    pub circulars: Weak<Circulars>,
+    /// What the [`QueryProcessor`] has loaded, by its request.
+    pub loaded: Mutex<BTreeMap<String, Arc<dyn Any + Send + Sync>>>,
+}
+
+impl RunState {
+    pub fn new(max_call_depth: usize, circulars: Weak<Circulars>) -> RunState {
+        RunState { max_call_depth, circulars, loaded: Mutex::default() }
+    }
+
+    pub(crate) fn with_circular<T>(
+        &self,
+        place: usize,
+        work: impl FnOnce(&mut Circular) -> T,
+    ) -> Option<T> {
+        let all = self.circulars.upgrade()?;
+        let mut all = all.lock().unwrap_or_else(PoisonError::into_inner);
+        all.get_mut(place).map(work)
+    }
+
+    /// Whether the initializer must run now.
+    pub(crate) fn begin_circular(&self, place: usize, name: &QName) -> Result<bool> {
+        let begin =
+            |variable: &mut Circular| match variable {
+                Circular::Unset => {
+                    *variable = Circular::Begun;
+                    Ok(true)
+                }
+                // No `try` can make such a declaration right.
+                Circular::Begun => Err(error!(XQDY0054, "the value of ${name} depends on itself")
+                    .passing_tries(u32::MAX)),
+                Circular::Set(_) => Ok(false),
+            };
+        self.with_circular(place, begin).unwrap_or(Ok(true))
+    }
+}
+
+impl Default for RunState {
+    fn default() -> RunState {
+        RunState::new(usize::MAX, Weak::new())
+    }
+}

@@ -1,0 +1,19 @@
+//! The text of a module, in which errors have their place.
+
+#[derive(Debug)]
+pub struct ModuleText {
+    /// Absent for a query or a module that was given as text.
+    pub uri: Option<String>,
+    pub text: String,
+}
+
+impl ModuleText {
+    /// The line and the column of a byte, from 1 on.
+    pub fn place_of(&self, offset: usize) -> (usize, usize) {
+        let before = &self.text[..self.text.floor_char_boundary(offset)];
+        crate::budget::note_bytes(before.len());
+        let start_of_line = before.rfind('\n').map_or(0, |end| end + 1);
+        let lines = before.matches('\n').count();
+        (lines + 1, before[start_of_line..].chars().count() + 1)
+    }
+}
