@@ -306,7 +306,15 @@ struct xpath4_error *xpath4_compiler_set_base_uri(struct xpath4_compiler *compil
 // Turns XPath 1.0 compatibility mode on or off.
 void xpath4_compiler_set_xpath1(struct xpath4_compiler *compiler, bool is_on);
 
-// The longest expression: by default 16 MiB.
+// Turns XQuery 4.0 on or off. The options of an evaluation give the external variables their values.
+void xpath4_compiler_set_xquery(struct xpath4_compiler *compiler,
+                                bool is_on);
+
+// Lets `import module` read what `options` grant now. By default it reads nothing.
+void xpath4_compiler_set_grants(struct xpath4_compiler *compiler,
+                                const struct xpath4_options *options);
+
+// The longest expression, with the modules that it imports: by default 16 MiB.
 void xpath4_compiler_set_max_length(struct xpath4_compiler *compiler, size_t bytes);
 
 // How deeply an expression may nest: by default 2000 levels.
@@ -387,7 +395,10 @@ struct xpath4_str xpath4_error_message(const struct xpath4_error *error);
 // first byte and of the byte after it; either place may be NULL.
 bool xpath4_error_span(const struct xpath4_error *error, size_t *start, size_t *end);
 
-// The line of the document where reading failed, from 1 on, or zero.
+// The URI of the XQuery module in which the error lies, or the empty text.
+struct xpath4_str xpath4_error_module(const struct xpath4_error *error);
+
+// The line in that module, or in the document where reading failed, from 1 on, or zero.
 size_t xpath4_error_line(const struct xpath4_error *error);
 
 // The column that goes with that line, in characters from 1 on, or zero.
@@ -443,6 +454,16 @@ struct xpath4_error *xpath4_options_add_document(struct xpath4_options *options,
                                                  struct xpath4_str uri,
                                                  const struct xpath4_value *document);
 
+// Makes these bytes the content of an absolute URI, for a module or for fn:doc and its kin.
+struct xpath4_error *xpath4_options_add_resource(struct xpath4_options *options,
+                                                 struct xpath4_str uri,
+                                                 struct xpath4_str content);
+
+// Says where an XQuery module with this namespace is read from, whatever an import says.
+struct xpath4_error *xpath4_options_add_module(struct xpath4_options *options,
+                                               struct xpath4_str module_namespace,
+                                               struct xpath4_str uri);
+
 // Makes fn:collection give these items for an absolute URI, or by default if `uri` is empty.
 struct xpath4_error *xpath4_options_add_collection(struct xpath4_options *options,
                                                    struct xpath4_str uri,
@@ -474,6 +495,13 @@ struct xpath4_error *xpath4_iterate(const struct xpath4_query *query,
                                     const struct xpath4_value *context,
                                     const struct xpath4_options *options,
                                     struct xpath4_results **results);
+
+// Computes the result and writes it into a value of one string, as the output declarations of an
+// XQuery say, or else as XML.
+struct xpath4_error *xpath4_query_serialize(const struct xpath4_query *query,
+                                            const struct xpath4_value *context,
+                                            const struct xpath4_options *options,
+                                            struct xpath4_value **string);
 
 // Decodes documents with this encoding, whatever they declare. A byte-order mark still decides.
 struct xpath4_error *xpath4_options_set_encoding(struct xpath4_options *options,

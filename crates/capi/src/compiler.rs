@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 use crate::boundary::{attempt, create, required, with};
 use crate::callback::{Callback, Host, Release, StreamingCallback};
 use crate::error::Error;
+use crate::options::Options;
 use crate::query::Query;
 use crate::text::{Str, pairs};
 
@@ -153,7 +154,23 @@ pub extern "C" fn xpath4_compiler_set_xpath1(compiler: Option<&mut Compiler>, is
     with(compiler, |Compiler(it)| *it = take(it).xpath1(is_on))
 }
 
-/// The longest expression: by default 16 MiB.
+/// Turns XQuery 4.0 on or off. The options of an evaluation give the external variables their values.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_compiler_set_xquery(compiler: Option<&mut Compiler>, is_on: bool) {
+    with(compiler, |Compiler(it)| *it = take(it).xquery(is_on))
+}
+
+/// Lets `import module` read what `options` grant now. By default it reads nothing.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_compiler_set_grants(
+    compiler: Option<&mut Compiler>,
+    options: Option<&Options>,
+) {
+    let sandbox = options.and_then(|options| options.sandbox.clone()).unwrap_or_default();
+    with(compiler, |Compiler(it)| *it = take(it).sandbox(&sandbox))
+}
+
+/// The longest expression, with the modules that it imports: by default 16 MiB.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_compiler_set_max_length(compiler: Option<&mut Compiler>, bytes: usize) {
     with(compiler, |Compiler(it)| *it = take(it).max_length(bytes))

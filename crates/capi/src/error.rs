@@ -93,16 +93,22 @@ pub extern "C" fn xpath4_error_span(
     })
 }
 
-/// The line of the document where reading failed, from 1 on, or zero.
+/// The URI of the XQuery module in which the error lies, or the empty text.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_error_module<'a>(error: Option<&'a Error>) -> Str<'a> {
+    with(error.and_then(|error| error.0.module()?.uri()), Str::from)
+}
+
+/// The line in that module, or in the document where reading failed, from 1 on, or zero.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_error_line(error: Option<&Error>) -> usize {
-    with(error, |error| error.0.line().unwrap_or(0))
+    with(error, |error| error.0.module().map(|it| it.line()).or(error.0.line()).unwrap_or(0))
 }
 
 /// The column that goes with that line, in characters from 1 on, or zero.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_error_column(error: Option<&Error>) -> usize {
-    with(error, |error| error.0.column().unwrap_or(0))
+    with(error, |error| error.0.module().map(|it| it.column()).or(error.0.column()).unwrap_or(0))
 }
 
 impl Error {

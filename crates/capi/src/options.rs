@@ -117,6 +117,34 @@ pub extern "C" fn xpath4_options_add_document(
     })
 }
 
+/// Makes these bytes the content of an absolute URI, for a module or for fn:doc and its kin.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_options_add_resource(
+    options: Option<&mut Options>,
+    uri: Str,
+    content: Str,
+) -> Option<Box<Error>> {
+    attempt(|| {
+        let (uri, content) = (uri.text()?, content.bytes()?);
+        required(options, "options")?.grant(|sandbox| sandbox.resource(uri, content));
+        Ok(())
+    })
+}
+
+/// Says where an XQuery module with this namespace is read from, whatever an import says.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_options_add_module(
+    options: Option<&mut Options>,
+    module_namespace: Str,
+    uri: Str,
+) -> Option<Box<Error>> {
+    attempt(|| {
+        let (namespace, uri) = (module_namespace.text()?, uri.text()?);
+        required(options, "options")?.grant(|sandbox| sandbox.module(namespace, uri));
+        Ok(())
+    })
+}
+
 /// Makes fn:collection give these items for an absolute URI, or by default if `uri` is empty.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_add_collection(

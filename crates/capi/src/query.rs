@@ -6,7 +6,7 @@ use xpath4::Evaluation;
 
 use crate::boundary::{create, required, store, with};
 use crate::error::{Error, Result};
-use crate::options::Options;
+use crate::options::{Options, limited};
 use crate::results::Results;
 use crate::value::Value;
 
@@ -49,6 +49,23 @@ pub extern "C" fn xpath4_iterate(
     results: Option<&mut MaybeUninit<Option<Box<Results>>>>,
 ) -> Option<Box<Error>> {
     create(results, || Ok(evaluation(query, context, options)?.iter().into()))
+}
+
+/// Computes the result and writes it into a value of one string, as the output declarations of an
+/// XQuery say, or else as XML.
+#[unsafe(no_mangle)]
+pub extern "C" fn xpath4_query_serialize(
+    query: Option<&Query>,
+    context: Option<&Value>,
+    options: Option<&Options>,
+    string: Option<&mut MaybeUninit<Option<Box<Value>>>>,
+) -> Option<Box<Error>> {
+    create(string, || {
+        let serializer = required(query, "a query")?.0.serializer().unwrap_or_default();
+        limited(options, || {
+            Ok(Value::new(serializer.to_string(evaluation(query, context, options)?.iter())?))
+        })
+    })
 }
 
 fn evaluation<'a>(

@@ -3,18 +3,22 @@
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 
 use pyo3::prelude::*;
-use xpath4::{Cache, Compiler, Limits, Query};
+use xpath4::{Cache, Compiler, Limits, Query, Sandbox};
 
 use crate::gil;
 
 /// Compiles through the cache, or past it if the result could never be found again.
+/// Modules are read through the `sandbox`.
 pub fn compile(
     py: Python<'_>,
     compiler: &Compiler,
+    sandbox: Option<&Sandbox>,
     expression: &str,
     is_reusable: bool,
 ) -> xpath4::Result<Query> {
     const LONG_EXPRESSION: usize = 4 << 10;
+    let reader = sandbox.map(|sandbox| compiler.clone().sandbox(sandbox));
+    let compiler = reader.as_ref().unwrap_or(compiler);
     let cache = is_reusable.then(|| slot(py).clone());
     let compile = || match &cache {
         Some(cache) => cache.compile(compiler, expression),
@@ -22,7 +26,7 @@ pub fn compile(
     };
     // Threads that miss on one key wait for each other, so either all of them keep the GIL
     // throughout, under limits without the hook, or none of them waits with it.
-    if expression.len() < LONG_EXPRESSION {
+    if expression.len() < LONG_EXPRESSION && sandbox.is_none() {
         return Limits::new().run(compile);
     }
     gil::release_at_once();

@@ -49,7 +49,11 @@ fn exception(py: Python<'_>, error: &Error, expression: Option<&str>) -> PyResul
     let message = advice::with_remedies(error.message(), error.remedies());
     // The line of an error in an expression is that of the expression.
     let place = error.line().zip(error.column()).filter(|_| span.is_none());
-    let arguments = (error.code(), message, error.code_namespace(), expression, span, limit, place);
+    let module = error.module();
+    let place = module.as_ref().map(|module| (module.line(), module.column())).or(place);
+    let module = module.map(|module| module.uri().unwrap_or_default());
+    let arguments =
+        (error.code(), message, error.code_namespace(), expression, span, limit, place, module);
     let exception = PyErr::from_value(bridge(py)?.call_method1(class, arguments)?);
     if let Some(cause) = error.source().and_then(|cause| cause.downcast_ref::<io::Error>()) {
         exception.set_cause(py, Some(io::Error::new(cause.kind(), cause.to_string()).into()));

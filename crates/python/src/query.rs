@@ -25,7 +25,9 @@ pub fn compile(py: Python<'_>, expression: &str, options: Option<&Keywords>) -> 
         }
         Ok(())
     })?;
-    let query = limits::run(py, &defaults.limits, || compile_in(py, &statics, expression, None))?;
+    let query = limits::run(py, &defaults.limits, || {
+        compile_in(py, &statics, &defaults, expression, None)
+    })?;
     Ok(Query { query, defaults, shadowed: statics.shadowed, options: options.unbind() })
 }
 
@@ -55,8 +57,12 @@ pub fn evaluate<'py>(
         if !doubtful.is_empty() {
             // Only the compiler can tell a variable from a word in a string.
             let mut trial = statics.clone();
+            for (name, value) in doubtful.iter().filter(|it| it.0 == "xquery") {
+                // An older program's variable of that name need not be a boolean.
+                _ = trial.take(name, value);
+            }
             doubtful.iter().for_each(|(name, _)| trial.declare(name));
-            let trial = compile_in(py, &trial, expression, context.value())?;
+            let trial = compile_in(py, &trial, &dynamics, expression, context.value())?;
             for (name, value) in doubtful {
                 if trial.uses_variable(&name) {
                     statics.declare(&name);
@@ -66,7 +72,7 @@ pub fn evaluate<'py>(
                 }
             }
         }
-        let query = compile_in(py, &statics, expression, context.value())?;
+        let query = compile_in(py, &statics, &dynamics, expression, context.value())?;
         for name in variables.keywords().filter(|name| !query.uses_variable(name)) {
             bridge(py)?.call_method1("warn_of_keyword", (name,))?;
         }
@@ -92,11 +98,16 @@ pub fn select<'py>(
 fn compile_in(
     py: Python<'_>,
     statics: &Static,
+    dynamics: &Dynamic,
     expression: &str,
     context: Option<&Value>,
 ) -> PyResult<xpath4::Query> {
-    let compile =
-        |compiler: &Compiler| cache::compile(py, compiler, expression, !statics.has_functions);
+    // Other queries are cached without their sandbox, which may be new in every call.
+    let reads = || ["import", "parameter-document"].iter().any(|word| expression.contains(word));
+    let sandbox = dynamics.sandbox.as_ref().filter(|_| statics.is_xquery && reads());
+    let compile = |compiler: &Compiler| {
+        cache::compile(py, compiler, sandbox, expression, !statics.has_functions)
+    };
     let query = match (compile(&statics.compiler), context) {
         (Err(error), Some(context)) if error.code() == "XPST0081" => {
             compile(&statics.compiler.clone().namespaces_from(context))
@@ -165,6 +176,18 @@ impl Query {
         let start =
             |evaluation: Evaluation| Ok(evaluation.limits(&limits::current().limits).iter());
         self.run(py, context, keywords, start, |all| Ok(Results::of_query(all, self.query.clone())))
+    }
+
+    /// The result as text, written as the output declarations of an XQuery say, or else as XML.
+    #[pyo3(signature = (context=None, **keywords))]
+    fn serialize<'py>(
+        &self,
+        py: Python<'py>,
+        context: Option<&Bound<'py, PyAny>>,
+        keywords: Option<&Keywords<'py>>,
+    ) -> PyResult<String> {
+        let serializer = self.query.serializer().unwrap_or_default();
+        self.run(py, context, keywords, |evaluation| serializer.to_string(evaluation.iter()), Ok)
     }
 
     /// The text that was compiled.

@@ -31,7 +31,7 @@ impl Sandbox {
             let mut grants = std::mem::take(&mut sandbox);
             sandbox = match name {
                 "folders" | "all_files" | "environment" | "trust_documents" | "resolver"
-                | "documents" | "collections"
+                | "documents" | "collections" | "modules"
                     if value.is_none() =>
                 {
                     grants
@@ -39,6 +39,15 @@ impl Sandbox {
                 "documents" | "collections" => {
                     let register = || register(grants, name == "documents", value);
                     limits::run(py, &limits::standard(), register)?
+                }
+                "modules" => {
+                    for (namespace, places) in options::entries::<String>(value)? {
+                        let one = places.extract::<String>().map(|place| vec![place]);
+                        for place in one.or_else(|_| places.extract())? {
+                            grants = grants.module(&namespace, place);
+                        }
+                    }
+                    grants
                 }
                 "folders" => {
                     let folders = value.extract::<Vec<PathBuf>>()?.into_iter().map(path::absolute);

@@ -1,4 +1,4 @@
-"""XPath 4.0 on XML, HTML, JSON and CSV.
+"""XPath 4.0 and XQuery 4.0 on XML, HTML, JSON and CSV.
 
 >>> evaluate("count(//p)", parse_xml("<a><p/><p/></a>"))
 [2]

@@ -15,6 +15,7 @@ class XPathError(Exception):
         span: tuple[int, int] | None = None,
         limit: str | None = None,
         place: tuple[int, int] | None = None,
+        module: str | None = None,
     ) -> None:
         super().__init__(code, message, code_namespace, expression, span, limit)
         self._place = place
@@ -24,6 +25,8 @@ class XPathError(Exception):
         self.expression = expression
         self.span = span
         """The start and end of the slice of the expression that it concerns."""
+        self.module = module
+        """The URI of the XQuery module that it lies in, which is empty if that has none."""
         self.limit = limit
         """The keyword option that raises the limit that was reached."""
 
@@ -34,7 +37,7 @@ class XPathError(Exception):
 
     @property
     def line(self) -> int | None:
-        """The line of `position`, or of the place in a document, counted from one."""
+        """The line of `position`, or of the place in a document or module, counted from one."""
         if self._place:
             return self._place[0]
         before = self._text_before()
@@ -57,6 +60,9 @@ class XPathError(Exception):
         text = f"{self.code}: {self.message}"
         if self.limit:
             return f"{text}; raise it with the option {self.limit}"
+        if self.module is not None:
+            name = self.module or "the loaded module"
+            return f"{text} (in {name}, line {self.line}, column {self.column})"
         # The message already names a place in a document.
         if self.line and not self._place:
             return f"{text} (line {self.line}, column {self.column})"

@@ -96,6 +96,7 @@ def compile(
     default_collation: str | None = None,
     base_uri: str | None = None,
     xpath1: bool | None = False,
+    xquery: bool | None = False,
     decimal_formats: _WithDefault[Mapping[str, str]] | None = None,
     variable_types: Mapping[str, str] | None = None,
     context_type: str | None = None,
@@ -124,6 +125,7 @@ def evaluate(
     default_collation: str | None = None,
     base_uri: str | None = None,
     xpath1: bool | None = False,
+    xquery: bool | None = False,
     decimal_formats: _WithDefault[Mapping[str, str]] | None = None,
     variable_types: Mapping[str, str] | None = None,
     context_type: str | None = None,
@@ -155,6 +157,7 @@ class Query:
     def first(self, context: object = None, **keywords: object) -> Any: ...
     def test(self, context: object = None, **keywords: object) -> bool: ...
     def iter(self, context: object = None, **keywords: object) -> Iterator[Any]: ...
+    def serialize(self, context: object = None, **keywords: object) -> str: ...
     def explain(self) -> str: ...
 
 @final
@@ -252,6 +255,7 @@ class Sandbox:
         trust_documents: bool | None = False,
         documents: Mapping[str, object] | None = None,
         collections: Mapping[str, object] | None = None,
+        modules: Mapping[str, str | Sequence[str]] | None = None,
         resolver: Callable[[str], bytes | None] | None = None,
         max_size: int | None = None,
         max_nesting: int | None = None,

@@ -15,7 +15,7 @@ use crate::{bridge, limits};
 #[derive(Clone)]
 pub struct Dynamic {
     pub limits: Limits,
-    sandbox: Option<xpath4::Sandbox>,
+    pub sandbox: Option<xpath4::Sandbox>,
     trace: Option<Arc<Callback>>,
     /// The offset of a zone depends on the time, so both stay Python objects.
     time_zone: Option<Arc<Py<PyAny>>>,

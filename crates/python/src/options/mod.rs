@@ -44,6 +44,7 @@ pub fn yields_to_variable(name: &str) -> bool {
             | "default_language"
             | "time_zone"
             | "variable_types"
+            | "xquery"
     )
 }
 

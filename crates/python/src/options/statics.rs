@@ -14,6 +14,7 @@ use crate::callback;
 pub struct Static {
     pub compiler: Compiler,
     pub has_functions: bool,
+    pub is_xquery: bool,
     /// The options whose names are declared as variables.
     pub shadowed: Vec<String>,
 }
@@ -22,7 +23,12 @@ impl Static {
     pub fn new() -> Static {
         // The cache knows a shared compiler at a glance.
         static STANDARD: LazyLock<Compiler> = LazyLock::new(|| Compiler::new().any_namespace());
-        Static { compiler: STANDARD.clone(), has_functions: false, shadowed: Vec::new() }
+        Static {
+            compiler: STANDARD.clone(),
+            has_functions: false,
+            is_xquery: false,
+            shadowed: Vec::new(),
+        }
     }
 
     pub fn declare(&mut self, variable: &str) {
@@ -47,6 +53,7 @@ impl Static {
             "default_namespace" => |it, value| Ok(it.default_namespace(value.extract::<String>()?)),
             "default_collation" => |it, value| Ok(it.default_collation(value.extract::<String>()?)),
             "base_uri" => |it, value| Ok(it.base_uri(value.extract::<String>()?)),
+            "xquery" => |it, value| Ok(it.xquery(value.extract()?)),
             "xpath1" => |it, value| Ok(it.xpath1(value.extract()?)),
             "max_length" => |it, value| Ok(it.max_length(value.extract()?)),
             "max_nesting" => |it, value| Ok(it.max_nesting(value.extract()?)),
@@ -55,6 +62,7 @@ impl Static {
         if !value.is_none() {
             self.compiler = set(take(&mut self.compiler), value)?;
             self.has_functions |= name == "functions" && value.is_truthy()?;
+            self.is_xquery |= name == "xquery" && value.is_truthy()?;
             if name == "variable_types" {
                 texts(value)?.iter().for_each(|(variable, _)| self.note(variable));
             }
