@@ -2,7 +2,7 @@
 
 A peer loads its input and prints the time of that. Then, for each expression on a line of its
 standard input, it prints the first and the warm time to compile and evaluate, and the result.
-All times are in milliseconds.
+A line that starts with a version declaration is XQuery. All times are in milliseconds.
 """
 
 import re
@@ -63,7 +63,8 @@ def time_xpath4(setup: Setup, expression: str, file: Path | None, answer: str, r
 
 def _repeat(setup: Setup, expression: str, file: Path | None, answer: str, runs: int) -> Timing:
     command = [setup.xpath4, "--timing", "--repeat", str(runs)]
-    command += ["-f", str(setup.write("expression.xpath", expression)), str(file or "-n")]
+    name = "query.xq" if expression.startswith("xquery ") else "expression.xpath"
+    command += ["-f", str(setup.write(name, expression)), str(file or "-n")]
     done = execute(command)
     check(done.stdout, answer)
     phases = {name: float(ms) for name, ms in re.findall(r"(\w+): ([\d.]+) ms", done.stderr)}

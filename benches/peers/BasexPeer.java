@@ -8,7 +8,8 @@ public class BasexPeer {
             : file.endsWith(".json") ? new org.basex.query.QueryProcessor(JvmPeer.jsonDoc(file), context).value()
             : new org.basex.query.value.node.DBNode(org.basex.io.IO.get(file));
         return expression -> {
-            try (var query = new org.basex.query.QueryProcessor("string(" + expression + ")", context)) {
+            var text = JvmPeer.isXQuery(expression) ? expression : "string(" + expression + ")";
+            try (var query = new org.basex.query.QueryProcessor(text, context)) {
                 if (input != null) query.context(input);
                 return (String) query.value().toJava();
             }

@@ -17,6 +17,8 @@ public class JvmPeer {
         return "json-doc('" + new File(file).toURI().toString().replace("'", "''") + "')";
     }
 
+    static boolean isXQuery(String text) { return text.startsWith("xquery "); }
+
     static double now() { return System.nanoTime() / 1e6; }
 
     // The first half of the runs warms the JIT up.

@@ -11,7 +11,13 @@ public class SaxonPeer {
         var input = file.equals("-") ? null
             : file.endsWith(".json") ? compiler.evaluateSingle(JvmPeer.jsonDoc(file), null)
             : saxon.newDocumentBuilder().build(new File(file));
-        return expression -> compiler.evaluateSingle(expression, input).getStringValue();
+        var queries = saxon.newXQueryCompiler();
+        return expression -> {
+            if (!JvmPeer.isXQuery(expression)) return compiler.evaluateSingle(expression, input).getStringValue();
+            var query = queries.compile(expression).load();
+            query.setContextItem(input);
+            return query.evaluateSingle().getStringValue();
+        };
     }
 
     public static void main(String[] args) throws Exception {

@@ -1,4 +1,5 @@
-"""The groups of workloads.toml against the best peer on each, and four of them against Lua."""
+"""The groups of workloads.toml and queries.toml against the best peer on each, and four loops
+against Lua."""
 
 import statistics
 from collections.abc import Callable, Iterator
@@ -14,14 +15,18 @@ from ..report import Row, Table, number
 from ..setup import ROOT, Setup
 from . import best_in_turns, fill
 
-GROUPS = tomllib.loads((ROOT / "benches/workloads.toml").read_text(encoding="utf-8"))
+EXPRESSIONS, QUERIES = (
+    tomllib.loads((ROOT / "benches" / file).read_text(encoding="utf-8"))
+    for file in ("workloads.toml", "queries.toml")
+)
+GROUPS = EXPRESSIONS | QUERIES
 LUA_LOOPS = ("fibonacci", "fold", "pipeline", "doubles")
 RUNS = 15
-# The targets for the best peer's time over ours, in a group that has them.
-SUMMARIES: list[tuple[str, Callable[[list[float]], float], float]] = [
-    ("geometric mean", statistics.geometric_mean, 4),
-    ("median", statistics.median, 3),
-    ("lowest", min, 1),
+# The targets for the best peer's time over ours, in a group that has them: XPath, and XQuery.
+SUMMARIES: list[tuple[str, Callable[[list[float]], float], tuple[float, float | None]]] = [
+    ("geometric mean", statistics.geometric_mean, (4, 3)),
+    ("median", statistics.median, (3, None)),
+    ("lowest", min, (1, 1)),
 ]
 
 
@@ -50,7 +55,7 @@ def _against_peers(setup: Setup, section: str, group: dict[str, Any], names: lis
             engines[name] = stack.enter_context(closing(Conversation(setup, peer, file))).measure
         for name in names:
             row = Row(name, at_least=1 if has_target else None)
-            timings, failures = _in_turns(engines, group[name]["expr"], group[name]["answer"])
+            timings, failures = _in_turns(engines, _text_of(group[name]), group[name]["answer"])
             for engine in engines:
                 if timing := timings.get(engine):
                     row.cells.append(f"{number(timing.warm)} ({number(timing.first)})")
@@ -64,13 +69,27 @@ def _against_peers(setup: Setup, section: str, group: dict[str, Any], names: lis
             table.rows.append(row)
     if ratios := [row.figure for row in table.rows if row.figure]:
         table.rows += [
-            Row(name, figure=summarize(ratios), at_least=target if has_target else None)
-            for name, summarize, target in SUMMARIES
+            Row(
+                name,
+                figure=summarize(ratios),
+                at_least=targets[section in QUERIES] if has_target else None,
+            )
+            for name, summarize, targets in SUMMARIES
         ]
     if file:
         cells = [number(loads[engine]) if engine in loads else "" for engine in engines]
         table.rows.append(Row("loading the input", cells))
     return table
+
+
+def _text_of(workload: dict[str, str]) -> str:
+    if "expr" in workload:
+        return workload["expr"]
+    return (
+        f"xquery version '3.1'; {workload.get('prolog', '')} "
+        f"let $result := <result>{{ {workload['query']} }}</result> "
+        "return string-join((count($result//node()), count($result//@*), string-length($result)), ' ')"
+    )
 
 
 def _in_turns(
