@@ -45,7 +45,7 @@ def _against_peers(setup: Setup, section: str, group: dict[str, Any], names: lis
     title = f"ms to compile and evaluate{f' on {file.name}' if file else ''}, warm (first run)"
     columns = ["xpath4", *peers, "best peer / xpath4, first run", "warm"]
     has_target = group.get("has_target", False)
-    table = Table(section, title, columns, is_charted=has_target)
+    table = Table(section, title, columns, is_charted=has_target and section in EXPRESSIONS)
     loads: dict[str, float] = {}
     with ExitStack() as stack:
         engines: dict[str, Callable[[str, str], Timing]] = {
