@@ -24,7 +24,7 @@ macro_rules! instructions {
                 match self { $(Instruction::$name { .. } => stringify!($name),)* }
             }
 
-            #[inline]
+            #[inline(always)]
             pub fn visit_operands(&mut self, mut visit: impl FnMut(Operand<'_>)) {
                 match self {
                     $(Instruction::$name { $($field),* } => { $(visit(usage::$usage::view($field));)* })*

@@ -60,22 +60,26 @@ fn is_valid(mut instruction: Instruction, routine: &Routine, tables: &Tables) ->
         Instruction::TailEnter { routine, arguments } => takes(routine, arguments),
         _ => true,
     };
-    instruction.visit_operands(|operand| {
-        is_valid &= match operand {
-            Operand::Read(register)
-            | Operand::Write(register)
-            | Operand::Maybe(register)
-            | Operand::Update(register) => register.0 < routine.registers,
-            Operand::Arguments(block) | Operand::Results(block) => {
-                block.range().end <= routine.registers as usize
-            }
-            Operand::Label(address) => routine.code.contains(address),
-            Operand::Entry(table, index) => (index as usize) < length(tables, table),
-            Operand::Flag(_) | Operand::Last(_) | Operand::Integer(_) | Operand::Comparison(_) => {
-                true
-            }
-        };
-    });
+    instruction.visit_operands(
+        #[inline(always)]
+        |operand| {
+            is_valid &= match operand {
+                Operand::Read(register)
+                | Operand::Write(register)
+                | Operand::Maybe(register)
+                | Operand::Update(register) => register.0 < routine.registers,
+                Operand::Arguments(block) | Operand::Results(block) => {
+                    block.range().end <= routine.registers as usize
+                }
+                Operand::Label(address) => routine.code.contains(address),
+                Operand::Entry(table, index) => (index as usize) < length(tables, table),
+                Operand::Flag(_)
+                | Operand::Last(_)
+                | Operand::Integer(_)
+                | Operand::Comparison(_) => true,
+            };
+        },
+    );
     is_valid
 }
 

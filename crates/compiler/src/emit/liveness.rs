@@ -93,21 +93,26 @@ struct Effect {
 }
 
 impl Effect {
-    #[inline]
+    #[inline(always)]
     fn of(instruction: &mut I, bit: impl Fn(u32) -> Live) -> Effect {
         let mut effect = Effect { falls_through: instruction.falls_through(), ..Effect::default() };
-        instruction.visit_operands(|operand| match operand {
-            Operand::Read(register) | Operand::Update(register) => effect.read |= bit(register.0),
-            Operand::Arguments(block) => {
-                block.range().for_each(|register| effect.read |= bit(register as u32))
-            }
-            Operand::Results(block) => {
-                block.range().for_each(|register| effect.written |= bit(register as u32))
-            }
-            Operand::Write(register) => effect.written |= bit(register.0),
-            Operand::Label(address) => effect.jumps_to = Some(*address),
-            _ => {}
-        });
+        instruction.visit_operands(
+            #[inline(always)]
+            |operand| match operand {
+                Operand::Read(register) | Operand::Update(register) => {
+                    effect.read |= bit(register.0)
+                }
+                Operand::Arguments(block) => {
+                    block.range().for_each(|register| effect.read |= bit(register as u32))
+                }
+                Operand::Results(block) => {
+                    block.range().for_each(|register| effect.written |= bit(register as u32))
+                }
+                Operand::Write(register) => effect.written |= bit(register.0),
+                Operand::Label(address) => effect.jumps_to = Some(*address),
+                _ => {}
+            },
+        );
         effect
     }
 

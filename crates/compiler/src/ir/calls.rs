@@ -117,7 +117,7 @@ impl Graph {
     }
 
     /// The range between two constant integers.
-    pub(super) fn constant_range(&self, bounds: &[Id]) -> Option<Value> {
+    pub fn constant_range(&self, bounds: &[Id]) -> Option<Value> {
         let bound = |index: usize| self.constant(bounds[index])?.as_i64();
         Value::range(bound(0)?, bound(1)?).ok()
     }

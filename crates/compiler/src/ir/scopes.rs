@@ -1,6 +1,6 @@
 //! Where variables are used. Nothing here is stored in the IR, so no rule has to keep it right.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use smallvec::{SmallVec, smallvec};
 use xpath4_stdlib::catalog::Behaviour;
@@ -31,7 +31,8 @@ impl Graph {
 
     /// The variables that it reads and does not bind.
     pub fn free_variables(&self, root: Id) -> Vec<Var> {
-        let (mut used, mut bound, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![root]);
+        let (mut used, mut bound) = (Vec::new(), SmallVec::<[Var; 8]>::new());
+        let mut pending: SmallVec<[Id; 16]> = smallvec![root];
         while let Some(id) = pending.pop() {
             budget::note(2);
             used.extend(self.variable(id));
@@ -41,7 +42,11 @@ impl Graph {
                 self[id].op.for_each_child(|child, _| pending.push(child));
             }
         }
-        used.difference(&bound).copied().collect()
+        used.sort_unstable();
+        used.dedup();
+        bound.sort_unstable();
+        used.retain(|variable| bound.binary_search(variable).is_err());
+        used
     }
 
     /// Each routine at or below `root`, by its name.

@@ -32,6 +32,9 @@ pub fn normalized(uri: &str) -> String {
 
 /// The static context after the declarations of an XPath expression, which are only of namespaces.
 pub fn of_expression(statics: StaticContext, module: &Module<'_>) -> Result<StaticContext> {
+    if module.declarations.is_empty() {
+        return Ok(statics);
+    }
     let mut reader = Reader { statics, setters: Setters::default(), seen: BTreeSet::new() };
     for declaration in module.declarations {
         reader.namespaces(declaration.kind).at_span(declaration.span)?;

@@ -31,6 +31,13 @@ pub(super) fn fold(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     if !are_constant || !is_foldable(graph, id) {
         return None;
     }
+    // A range is common, and making a program for it costs far more than it does.
+    if let Some((Operator::Range, bounds)) = graph.application(id)
+        && let Some(range) = graph.constant_range(bounds)
+    {
+        let span = graph[id].span;
+        return Some(simplifier.constant(range, span));
+    }
     let program = Arc::new(emit::program(graph, id, &graph.parameters[..2], false).ok()?);
     let budget = Budget::default().with_max_steps(MOST_STEPS).with_max_memory(MOST_BYTES);
     let value = budget.run_as_part(|| xpath4_vm::evaluate(&program, Input::default())).ok()?;

@@ -93,6 +93,17 @@ impl Dependences {
         self.analyze_node(graph, root).map(drop)
     }
 
+    /// A constant or a variable. Half of all nodes are.
+    #[inline]
+    fn analyze_leaf(&mut self, graph: &Graph, id: Id) -> Dependence {
+        let mut found = graph
+            .variable(id)
+            .map_or_else(Dependence::default, |own| self.of_variable[own.index()]);
+        found.involves_lazy |= graph[id].properties.may_be_lazy;
+        self.of_node[id.index()] = found;
+        found
+    }
+
     fn analyze_node(&mut self, graph: &Graph, id: Id) -> Result<Dependence> {
         budget::tick()?;
         let (op, depth) = (&graph[id].op, self.loops.len());
@@ -115,7 +126,11 @@ impl Dependences {
                 self.of_variable[variable.index()] = found.and(Dependence::on(is_new));
             }
             // Seen from outside, a loop does not depend on itself.
-            found = found.and(budget::descend(|| self.analyze_node(graph, child))?.up_to(depth));
+            let of_child = match graph.is_trivial(child) {
+                true => self.analyze_leaf(graph, child),
+                false => budget::descend(|| self.analyze_node(graph, child))?,
+            };
+            found = found.and(of_child.up_to(depth));
             self.loops.truncate(depth);
         }
         if self.is_root_of_item(graph, id, found.on_items.innermost()) {

@@ -100,7 +100,7 @@ impl<'a> Tokens<'a> {
         Ok(Some((token, span)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn retag(&mut self, token: Token, span: &mut Span) -> Result<Token, SyntaxError> {
         if self.position == Position::Occurrence
             && self.in_cast
@@ -144,6 +144,7 @@ impl<'a> Tokens<'a> {
         }
     }
 
+    #[inline(always)]
     fn keyword(&mut self, span: Span) -> Result<Option<Token>, SyntaxError> {
         let name = self.scanner.text(span);
         Ok(match self.position {
@@ -218,7 +219,7 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn position_after(&mut self, token: Token) -> Position {
         use Token as T;
         match (token, self.position) {

@@ -207,6 +207,8 @@ impl Analysis<'_> {
     fn reads(&self, id: Id) -> Reads {
         if !is_harmless(self.graph, id) {
             return Reads::Unknown;
+        } else if self.graph.constant(id).is_some() {
+            return Reads::Nothing;
         }
         let of_variable =
             |variable: Var| match self.binders.iter().find(|binder| binder.variable == variable) {
