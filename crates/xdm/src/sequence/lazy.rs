@@ -5,7 +5,8 @@
 //! read again.
 
 use std::fmt;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use super::producer::{Producer, Source};
 use crate::budget::{self, Charge};
@@ -24,7 +25,22 @@ pub struct Lazy {
     index: usize,
 }
 
-struct Chunk(Mutex<Content>);
+struct Chunk {
+    content: Mutex<Content>,
+    /// The thread that is running the producer, or zero.
+    grower: AtomicUsize,
+}
+
+/// What a producer finds if it reads its own sequence, as that of a global variable can.
+static CIRCLE: LazyLock<Mutex<Content>> = LazyLock::new(|| {
+    let error = crate::error!(XQDY0054, "the value of a variable depends on itself");
+    Mutex::new(Content { rest: Rest::Failed(error.passing_tries(u32::MAX)), ..Content::default() })
+});
+
+fn this_thread() -> usize {
+    thread_local!(static MARK: u8 = const { 0 });
+    MARK.with(|mark| std::ptr::from_ref(mark).addr())
+}
 
 #[derive(Default)]
 struct Content {
@@ -182,7 +198,9 @@ impl Lazy {
                 return content.rest.compute(keeps_arrays);
             }
             let mut content = self.chunk.lock();
-            while content.items.len() <= self.index && content.grow()? {}
+            if content.items.len() <= self.index {
+                self.chunk.grow_to(&mut content, self.index)?;
+            }
             if let Some(item) = content.items.get(self.index) {
                 self.index += 1;
                 return Ok(item.quick_clone().into());
@@ -229,15 +247,32 @@ impl Lazy {
 impl Chunk {
     fn new(rest: Rest, check: Option<ItemCheck>) -> Handle<Chunk> {
         let charge = Charge::new(size_of::<Chunk>());
-        Handle::new(Chunk(Mutex::new(Content { rest, check, charge, ..Content::default() })))
+        let content = Mutex::new(Content { rest, check, charge, ..Content::default() });
+        Handle::new(Chunk { content, grower: AtomicUsize::new(0) })
     }
 
     fn lock(&self) -> MutexGuard<'_, Content> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        // Waiting for a lock that this thread holds would never end.
+        let is_circle = self.grower.load(Relaxed) == this_thread();
+        (if is_circle { &CIRCLE } else { &self.content })
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Computes the items up to `index`, as far as they belong in this chunk.
+    fn grow_to(&self, content: &mut Content, index: usize) -> Result<()> {
+        let before = self.grower.load(Relaxed);
+        self.grower.store(this_thread(), Relaxed);
+        let mut outcome = Ok(true);
+        while content.items.len() <= index && matches!(outcome, Ok(true)) {
+            outcome = content.grow();
+        }
+        self.grower.store(before, Relaxed);
+        outcome.map(drop)
     }
 
     fn content(&mut self) -> &mut Content {
-        self.0.get_mut().unwrap_or_else(PoisonError::into_inner)
+        self.content.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

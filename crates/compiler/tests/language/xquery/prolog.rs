@@ -9,6 +9,9 @@ fn variables_come_in_any_order() {
          declare variable $unused := error(); 1 → 1
          declare variable $a := 1; declare variable $a := 2; 1 → XQST0049
          declare variable $a := f(); declare function f() { $a + 1 }; $a → XQDY0054
+         declare variable $a := generate(1, fn { . + 1 }) ! $a[.]; $a[3] → XQDY0054
+         declare variable $a := [generate(1, fn { . + 1 }) ! $a?1[.]]; $a?1[3] → XQDY0054
+         declare variable $a := let $s := generate(1, fn { . + 1 }) ! $a()[.] return fn() { $s }; $a()[3] → XQDY0054
          declare variable $a := f(0); declare function f($n) { if ($n) then $a + 1 else 7 }; f(1) → 8",
     );
 }
