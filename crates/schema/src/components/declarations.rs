@@ -1,0 +1,81 @@
+//! Declarations of elements and attributes, and what belongs to them.
+
+use std::sync::Arc;
+
+use xpath4_xdm::QName;
+
+use super::{Assertion, AttributeId, ConstraintId, ElementId, Methods, TypeId};
+use crate::Place;
+use crate::simple::SimpleValue;
+use crate::validate::Paths;
+
+pub struct ElementDeclaration {
+    pub name: QName,
+    pub is_global: bool,
+    pub type_id: TypeId,
+    pub type_table: Option<TypeTable>,
+    pub value: Option<ValueConstraint>,
+    pub is_nillable: bool,
+    pub is_abstract: bool,
+    pub identity_constraints: Vec<ConstraintId>,
+    /// The heads that it names in `substitutionGroup`.
+    pub affiliations: Vec<ElementId>,
+    /// The other declarations that may stand for it, at any remove, after blocking. Abstract ones
+    /// are among them.
+    pub substitutes: Vec<ElementId>,
+    pub disallowed_substitutions: Methods,
+    pub substitution_exclusions: Methods,
+    pub place: Place,
+}
+
+pub struct TypeTable {
+    pub alternatives: Vec<(Assertion, TypeId)>,
+    pub default: TypeId,
+    /// Two tables are equivalent if they have the same types and this text is equal. It holds the
+    /// tests with their static contexts.
+    pub tests_in_context: String,
+}
+
+pub struct AttributeDeclaration {
+    pub name: QName,
+    pub type_id: TypeId,
+    pub value: Option<ValueConstraint>,
+    pub is_inheritable: bool,
+    pub place: Place,
+}
+
+#[derive(Clone)]
+pub struct AttributeUse {
+    pub declaration: AttributeId,
+    pub is_required: bool,
+    /// Its own, or else that of the declaration.
+    pub value: Option<ValueConstraint>,
+    pub is_inheritable: bool,
+}
+
+#[derive(Clone)]
+pub struct ValueConstraint {
+    /// Otherwise it is a default.
+    pub is_fixed: bool,
+    /// As it is written.
+    pub text: Arc<str>,
+    /// The namespaces in scope there, for a name in the text.
+    pub namespaces: Arc<[(String, String)]>,
+    /// The value under the declared type. Mixed content has a string.
+    pub value: SimpleValue,
+}
+
+pub struct IdentityConstraint {
+    pub name: QName,
+    pub category: Category,
+    pub selector: Paths,
+    pub fields: Vec<Paths>,
+    pub place: Place,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Category {
+    Unique,
+    Key,
+    KeyRef(ConstraintId),
+}

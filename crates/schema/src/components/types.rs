@@ -1,0 +1,115 @@
+//! Type definitions.
+
+use std::sync::Arc;
+
+use xpath4_xdm::{AtomicType, QName};
+
+use super::{AttributeUse, Particle, TypeId, WildcardId};
+use crate::simple::Facets;
+use crate::{Place, Test};
+
+impl TypeId {
+    pub const ANY_TYPE: TypeId = TypeId(0);
+    pub const ANY_SIMPLE_TYPE: TypeId = TypeId(1);
+    pub const ERROR: TypeId = TypeId(2);
+    pub const NMTOKENS: TypeId = TypeId(3);
+    pub const IDREFS: TypeId = TypeId(4);
+    pub const ENTITIES: TypeId = TypeId(5);
+    /// `xs:untypedAtomic` has a place among the built-in types, but no schema can name it.
+    pub const FIRST_DEFINED: TypeId = TypeId(6 + AtomicType::ALL.len() as u32);
+
+    pub const fn of_atomic(kind: AtomicType) -> TypeId {
+        TypeId(6 + kind as u32)
+    }
+}
+
+pub struct TypeDefinition {
+    pub name: Option<QName>,
+    /// For an anonymous type, the name of the nearest declaration or definition around it.
+    pub owner: Option<QName>,
+    /// `xs:anyType` is its own base.
+    pub base: TypeId,
+    /// Extension or restriction. A list and a union restrict `xs:anySimpleType`.
+    pub method: Methods,
+    pub final_for: Methods,
+    pub kind: TypeKind,
+    pub place: Place,
+}
+
+pub enum TypeKind {
+    Simple(SimpleType),
+    Complex(ComplexType),
+}
+
+pub struct SimpleType {
+    pub variety: Variety,
+    /// Its own and the inherited ones.
+    pub facets: Facets,
+}
+
+#[derive(Clone)]
+pub enum Variety {
+    /// `xs:anySimpleType`
+    Absent,
+    /// With the nearest built-in type among itself and its ancestors.
+    Atomic(AtomicType),
+    List(TypeId),
+    Union(Vec<TypeId>),
+}
+
+pub struct ComplexType {
+    pub is_abstract: bool,
+    pub prohibited_substitutions: Methods,
+    /// The inherited ones too. A prohibited use is not among them.
+    pub attribute_uses: Vec<AttributeUse>,
+    pub attribute_wildcard: Option<WildcardId>,
+    pub content: Content,
+    /// The inherited ones too.
+    pub assertions: Vec<Assertion>,
+}
+
+#[derive(Clone)]
+pub enum Content {
+    Empty,
+    Simple(TypeId),
+    Elements { is_mixed: bool, particle: Particle, open: Option<OpenContent> },
+}
+
+#[derive(Clone, Copy)]
+pub struct OpenContent {
+    /// Otherwise the mode is `interleave`.
+    pub is_suffix: bool,
+    pub wildcard: WildcardId,
+}
+
+/// The test of an assertion or of a type alternative.
+#[derive(Clone)]
+pub struct Assertion {
+    pub source: Arc<str>,
+    pub test: Arc<dyn Test>,
+}
+
+/// A set of the keywords of `block` and `final`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Methods(u8);
+
+impl Methods {
+    pub const NONE: Methods = Methods(0);
+    pub const EXTENSION: Methods = Methods(1);
+    pub const RESTRICTION: Methods = Methods(2);
+    pub const SUBSTITUTION: Methods = Methods(4);
+    pub const LIST: Methods = Methods(8);
+    pub const UNION: Methods = Methods(16);
+
+    pub const fn with(self, other: Methods) -> Methods {
+        Methods(self.0 | other.0)
+    }
+
+    pub const fn includes(self, other: Methods) -> bool {
+        self.0 & other.0 == other.0
+    }
+
+    pub const fn overlaps(self, other: Methods) -> bool {
+        self.0 & other.0 != 0
+    }
+}

@@ -1,0 +1,72 @@
+//! XSD 1.1: schema documents become components, and the components validate trees.
+//!
+//! This crate knows neither regular expressions nor XPath nor files. It is handed an [`Engine`]
+//! for the first two and a [`Finder`] for the last.
+//!
+//! Internal to `xpath4`: anything here may change in any release.
+
+mod build;
+mod components;
+mod content;
+mod host;
+mod problem;
+mod simple;
+mod typed;
+mod validate;
+
+use std::sync::Arc;
+
+pub use host::{Engine, Finder, Pattern, Reference, ReferenceKind, Test, TestContext};
+pub use problem::{Place, Problem, Problems};
+pub use validate::{Mode, Options, Outcome};
+use xpath4_xdm::{Node, Result};
+
+use components::Components;
+
+/// A compiled schema. It is immutable, and its clones share everything.
+#[derive(Clone)]
+pub struct Schema(Arc<Compiled>);
+
+struct Compiled {
+    components: Components,
+    models: content::Models,
+    /// The schema documents that were named but could not be read. XSD allows that.
+    warnings: Vec<Problem>,
+}
+
+impl Schema {
+    /// Assembles one schema from `xs:schema` elements or their documents, and from all that they
+    /// refer to. The outer error is a limit; the inner one lists what is wrong with the schema.
+    pub fn compile(
+        sources: &[Node],
+        engine: &dyn Engine,
+        finder: &dyn Finder,
+        most_problems: usize,
+    ) -> Result<std::result::Result<Schema, Problems>> {
+        let (mut problems, mut warnings) = (Problems::new(most_problems), Vec::new());
+        let components = build::components(sources, engine, finder, &mut problems, &mut warnings)?;
+        // Content models are made only from components that are otherwise sound.
+        if !problems.is_empty() {
+            return Ok(Err(problems));
+        }
+        let models = content::Models::checked(&components, &mut problems)?;
+        if !problems.is_empty() {
+            return Ok(Err(problems));
+        }
+        Ok(Ok(Schema(Arc::new(Compiled { components, models, warnings }))))
+    }
+
+    pub fn warnings(&self) -> &[Problem] {
+        &self.0.warnings
+    }
+
+    /// Validates a document, an element or an attribute. The error is a limit, or an option that
+    /// names a type which the schema lacks.
+    pub fn validate(&self, node: &Node, options: &Options) -> Result<Outcome> {
+        validate::node(self, node, options)
+    }
+
+    fn components(&self) -> &Components {
+        &self.0.components
+    }
+}

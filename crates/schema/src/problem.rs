@@ -1,0 +1,75 @@
+//! What is wrong with a schema or with a document.
+
+use std::sync::Arc;
+
+use xpath4_xdm::Node;
+
+/// Where something is written. A line or column of zero is unknown.
+#[derive(Clone, Debug, Default)]
+pub struct Place {
+    pub uri: Option<Arc<str>>,
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Place {
+    /// The place of a node, or else of the nearest element around it that has one.
+    pub fn of(node: &Node) -> Place {
+        let (tree, info) = (node.tree(), node.tree().info());
+        let located = |id| info.locations.binary_search_by_key(&id, |entry| entry.0).ok();
+        let found = std::iter::successors(Some(node.id()), |&id| tree.parent(id))
+            .take_while(|_| !info.locations.is_empty())
+            .find_map(located);
+        let (_, line, column) = found.map_or((0, 0, 0), |index| info.locations[index]);
+        let uri = info.document_uri.as_deref().or(info.base_uri.as_deref()).map(Arc::from);
+        Place { uri, line, column }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Problem {
+    /// Says in plain words what was expected and what was found. It names no place.
+    pub message: String,
+    /// The part of XSD, the name of the rule and its clause, as in `2|Datatype Valid|2.1`.
+    pub rule: &'static str,
+    pub place: Place,
+    /// The way to the node in a document, as in `/order/item[2]/@price`. Empty in a schema.
+    pub path: String,
+    /// The node that is not valid, if it is in a tree.
+    pub node: Option<Node>,
+    /// The node that showed this, such as a child that the content model does not allow.
+    pub culprit: Option<Node>,
+}
+
+/// The first problems, in the order in which they were found.
+#[derive(Debug)]
+pub struct Problems {
+    found: Vec<Problem>,
+    most: usize,
+}
+
+impl Problems {
+    /// Keeps at least one.
+    pub fn new(most: usize) -> Problems {
+        Problems { found: Vec::new(), most: most.max(1) }
+    }
+
+    pub fn add(&mut self, problem: Problem) {
+        if !self.is_full() {
+            self.found.push(problem);
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.found.is_empty()
+    }
+
+    /// Whether no more are kept, so that looking for them can stop.
+    pub fn is_full(&self) -> bool {
+        self.found.len() >= self.most
+    }
+
+    pub fn into_vec(self) -> Vec<Problem> {
+        self.found
+    }
+}
