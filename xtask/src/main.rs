@@ -22,6 +22,7 @@ usage: cargo xtask TASK
   html5lib --suite DIR run the tree-construction tests of html5lib in DIR
   ixml --suite DIR     run the Invisible XML test suite in DIR
   xmlconf --suite DIR  run the W3C XML conformance suite in DIR
+  xsdtests --suite DIR run the W3C XSD suite in DIR
   catalog --from DIR   read the W3C function catalog in DIR into spec-catalog/
   codegen [--check]    generate the function tables and docs/functions.md from spec-catalog/,
                        or check that they are current
@@ -40,6 +41,7 @@ fn main() -> ExitCode {
         ["html5lib", ref rest @ ..] => runners::run(root, runners::HTML5LIB, rest),
         ["ixml", ref rest @ ..] => runners::run(root, runners::IXML, rest),
         ["xmlconf", ref rest @ ..] => runners::run(root, runners::XMLCONF, rest),
+        ["xsdtests", ref rest @ ..] => runners::run(root, runners::XSDTESTS, rest),
         ["catalog", "--from", folder] => catalog::run(root, Path::new(folder)).map(succeeded),
         ["codegen"] => codegen::run(root, codegen::Mode::Write).map(succeeded),
         ["codegen", "--check"] => codegen::run(root, codegen::Mode::Check).map(succeeded),

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 
 pub const QT4: &str = "xpath4-conformance";
 pub const XMLCONF: &str = "xpath4-xmlconf";
+pub const XSDTESTS: &str = "xpath4-xsdtests";
 pub const HTML5LIB: &str = "xpath4-html5lib";
 pub const IXML: &str = "xpath4-ixml-suite";
 pub const GENERATED: &str = "xpath4-generated";
@@ -28,7 +29,7 @@ pub fn run(root: &Path, runner: &str, arguments: &[&str]) -> Result<ExitCode> {
     let built = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
         .args(["build", "--quiet", "--profile", profile, "--bin", runner])
         .args(
-            [QT4, XMLCONF, HTML5LIB, IXML, GENERATED, SWEEP]
+            [QT4, XMLCONF, XSDTESTS, HTML5LIB, IXML, GENERATED, SWEEP]
                 .iter()
                 .flat_map(|package| ["--package", package]),
         )

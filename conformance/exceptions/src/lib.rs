@@ -1,4 +1,5 @@
-//! The command line and the verdict that the runners of the XML, HTML and Invisible XML suites share.
+//! The command line and the verdict that the runners of the XML, XSD, HTML and Invisible XML
+//! suites share.
 
 use std::collections::BTreeSet;
 use std::fmt::Display;
@@ -8,19 +9,39 @@ use std::process::ExitCode;
 /// A case's ID, and why it failed if it did.
 pub type Outcome = (String, Option<String>);
 
+/// The filters of the command line.
+pub struct Selection(Vec<String>);
+
+impl Selection {
+    /// Whether the case with this ID is to run.
+    pub fn has(&self, id: &str) -> bool {
+        self.0.is_empty() || self.0.iter().any(|filter| id.contains(filter))
+    }
+}
+
 /// Succeeds if exactly the cases in `exceptions` fail. That has an ID and a reason on each line.
 pub fn main<E: Display>(
     task: &str,
     exceptions: &str,
-    run: impl FnOnce(&Path) -> Result<Vec<Outcome>, E>,
+    run: impl FnOnce(&Path, &Selection) -> Result<Vec<Outcome>, E>,
 ) -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match &arguments[..] {
-        [flag, suite] if flag == "--suite" => match run(Path::new(suite)) {
-            Ok(outcomes) => return ExitCode::from(u8::from(!are_as_listed(&outcomes, exceptions))),
-            Err(error) => eprintln!("error: {error}"),
-        },
-        _ => eprintln!("usage: cargo xtask {task} --suite DIR"),
+        [flag, suite, filters @ ..] if flag == "--suite" => {
+            let selection = Selection(filters.to_vec());
+            match run(Path::new(suite), &selection) {
+                Ok(mut outcomes) => {
+                    outcomes.retain(|outcome| selection.has(&outcome.0));
+                    let listed = exceptions.lines().filter(|line| {
+                        line.split_whitespace().next().is_some_and(|id| selection.has(id))
+                    });
+                    let listed = listed.collect::<Vec<_>>().join("\n");
+                    return ExitCode::from(u8::from(!are_as_listed(&outcomes, &listed)));
+                }
+                Err(error) => eprintln!("error: {error:#}"),
+            }
+        }
+        _ => eprintln!("usage: cargo xtask {task} --suite DIR [FILTER]..."),
     }
     ExitCode::from(2)
 }

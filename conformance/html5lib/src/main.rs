@@ -6,7 +6,7 @@ mod dump;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    xpath4_exceptions::main("html5lib", include_str!("../exceptions.txt"), |suite| {
+    xpath4_exceptions::main("html5lib", include_str!("../exceptions.txt"), |suite, _| {
         let cases = case::read_folder(&suite.join("tree-construction"))?;
         let (applying, others): (Vec<_>, Vec<_>) = cases.iter().partition(|case| case.applies);
         println!("{} cases need scripting or a context element, and are not run", others.len());

@@ -5,7 +5,7 @@ mod case;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    xpath4_exceptions::main("ixml", include_str!("../exceptions.txt"), |suite| {
+    xpath4_exceptions::main("ixml", include_str!("../exceptions.txt"), |suite, _| {
         let outcome = |case: &case::Case| {
             (case.id.clone(), case.run().err().map(|reason| reason.to_string()))
         };

@@ -6,7 +6,7 @@ mod case;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    xpath4_exceptions::main("xmlconf", include_str!("../exceptions.txt"), |suite| {
+    xpath4_exceptions::main("xmlconf", include_str!("../exceptions.txt"), |suite, _| {
         let outcome = |case: &case::Case| {
             (
                 case.id.clone(),

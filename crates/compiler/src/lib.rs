@@ -82,11 +82,9 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Lets `fn:load-xquery-module` compile with these settings.
-    pub fn offer_modules(&mut self) {
-        if cfg!(feature = "xquery") {
-            self.statics.query_processor = Some(Arc::new(modules::Processor::new(self)));
-        }
+    /// Lets `fn:load-xquery-module` and the assertions of schemas compile with these settings.
+    pub fn offer_compiler(&mut self) {
+        self.statics.query_processor = Some(Arc::new(modules::Processor::new(self)));
     }
 }
 

@@ -11,17 +11,19 @@ mod content;
 mod host;
 mod problem;
 mod simple;
+mod sources;
 mod typed;
 mod validate;
 
 use std::sync::Arc;
 
 pub use host::{Engine, Finder, Pattern, Reference, ReferenceKind, Test, TestContext};
-pub use problem::{Place, Problem, Problems};
+pub use problem::{Place, Problem, Problems, Report};
 pub use validate::{Mode, Options, Outcome};
 use xpath4_xdm::{Node, Result};
 
 use components::Components;
+use sources::{Recall, Sources};
 
 /// A compiled schema. It is immutable, and its clones share everything.
 #[derive(Clone)]
@@ -30,21 +32,26 @@ pub struct Schema(Arc<Compiled>);
 struct Compiled {
     components: Components,
     models: content::Models,
+    sources: Sources,
     /// The schema documents that were named but could not be read. XSD allows that.
     warnings: Vec<Problem>,
 }
 
 impl Schema {
     /// Assembles one schema from `xs:schema` elements or their documents, and from all that they
-    /// refer to. The outer error is a limit; the inner one lists what is wrong with the schema.
+    /// refer to, on top of the documents of `base`. The outer error is a limit; the inner one lists
+    /// what is wrong with the schema.
     pub fn compile(
+        base: Option<&Schema>,
         sources: &[Node],
         engine: &dyn Engine,
         finder: &dyn Finder,
         most_problems: usize,
     ) -> Result<std::result::Result<Schema, Problems>> {
         let (mut problems, mut warnings) = (Problems::new(most_problems), Vec::new());
-        let components = build::components(sources, engine, finder, &mut problems, &mut warnings)?;
+        let known = base.map(|base| base.0.sources.clone()).unwrap_or_default();
+        let (roots, finder) = ([&known.roots[..], sources].concat(), Recall::new(&known, finder));
+        let components = build::components(&roots, engine, &finder, &mut problems, &mut warnings)?;
         // Content models are made only from components that are otherwise sound.
         if !problems.is_empty() {
             return Ok(Err(problems));
@@ -53,7 +60,18 @@ impl Schema {
         if !problems.is_empty() {
             return Ok(Err(problems));
         }
-        Ok(Ok(Schema(Arc::new(Compiled { components, models, warnings }))))
+        let sources = finder.into_sources(roots);
+        Ok(Ok(Schema(Arc::new(Compiled { components, models, sources, warnings }))))
+    }
+
+    /// Whether one of its documents has this target namespace.
+    pub fn covers(&self, namespace: &str) -> bool {
+        self.components().namespaces.contains(namespace)
+    }
+
+    /// The same for all clones of a schema, and for no other while it lives.
+    pub fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
     }
 
     pub fn warnings(&self) -> &[Problem] {

@@ -1,8 +1,9 @@
 //! What is wrong with a schema or with a document.
 
+use std::fmt;
 use std::sync::Arc;
 
-use xpath4_xdm::Node;
+use xpath4_xdm::{Error, Node};
 
 /// Where something is written. A line or column of zero is unknown.
 #[derive(Clone, Debug, Default)]
@@ -73,3 +74,51 @@ impl Problems {
         self.found
     }
 }
+
+/// The place, the path and the message.
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.place.uri, self.place.line) {
+            (None, 0) => {}
+            (None, line) => write!(f, "line {line}: ")?,
+            (Some(uri), 0) => write!(f, "{uri}: ")?,
+            (Some(uri), line) => write!(f, "{uri}:{line}: ")?,
+        }
+        if !self.path.is_empty() {
+            write!(f, "{}: ", self.path)?;
+        }
+        f.write_str(&self.message)
+    }
+}
+
+/// The cause of an error that says that a schema or a document is not valid.
+#[derive(Debug)]
+pub struct Report(pub Vec<Problem>);
+
+impl Report {
+    /// An error whose message tells the first problem, and which carries them all.
+    pub fn into_error(self, code: &str) -> Error {
+        let mut error = Error::new(code, self.to_string());
+        if let Some(Place { line: line @ 1.., column, .. }) = self.0.first().map(|it| &it.place) {
+            error = error.located((*line as usize, *column as usize));
+        }
+        error.caused_by(Arc::new(self))
+    }
+
+    /// The problems that an error carries.
+    pub fn of(error: &Error) -> &[Problem] {
+        error.cause().and_then(|cause| cause.downcast_ref::<Report>()).map_or(&[], |it| &it.0)
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0[..] {
+            [] => Ok(()),
+            [only] => write!(f, "{only}"),
+            [first, others @ ..] => write!(f, "{first} (and {} more)", others.len()),
+        }
+    }
+}
+
+impl std::error::Error for Report {}

@@ -116,6 +116,11 @@ impl StaticContext {
         self.default_collation.as_ref().map_or(CODEPOINT_COLLATION, |default| &default.0)
     }
 
+    pub fn compiler(&self) -> Result<&dyn QueryProcessor> {
+        let missing = || error!(FODC0009, "a schema cannot be compiled in this context");
+        self.query_processor.as_deref().ok_or_else(missing)
+    }
+
     pub fn host_function(&self, name: &QName, arity: usize) -> Option<&Function> {
         let is_wanted = |function: &&Function| {
             function.arity() == arity && function.name().as_ref() == Some(name)

@@ -16,6 +16,8 @@ pub mod reducer;
 pub mod regex;
 pub mod resources;
 mod runs;
+#[cfg(feature = "schema")]
+pub mod schemas;
 pub mod uri;
 
 pub use context::Context;

@@ -6,13 +6,25 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use xpath4_formats::serialize::Parameters;
 use xpath4_xdm::types::{ItemType, SequenceType};
-use xpath4_xdm::{Error, ModuleText, QName, Result, Value, error};
+use xpath4_xdm::{Error, ModuleText, Node, QName, Result, Value, error};
 
+use crate::context::StaticContext;
 use crate::{Context, Options};
 
-/// The compiler, as `fn:load-xquery-module` needs it.
+/// Gives the effective boolean value of a test of a schema, for a context node and `$value`.
+pub type Predicate = Box<dyn Fn(Option<&Node>, Value) -> Result<bool> + Send + Sync>;
+
+/// The compiler, as `fn:load-xquery-module` and schemas need it.
 pub trait QueryProcessor: Send + Sync {
     fn load_module(&self, context: &Context, namespace: &str, options: &Options) -> Result<Value>;
+
+    /// Compiles the test of an assertion, which has `$value`, or of a type alternative.
+    fn compile_test(
+        &self,
+        source: &str,
+        statics: StaticContext,
+        has_value: bool,
+    ) -> Result<Predicate>;
 }
 
 /// What a compiled query keeps of its prolog and of the modules that it imports.

@@ -26,6 +26,8 @@ mod load;
 mod module_place;
 mod query;
 mod sandbox;
+#[cfg(feature = "schema")]
+mod schema;
 mod serializer;
 mod tree_builder;
 mod value;
@@ -41,6 +43,8 @@ pub use load::{Document, Format, Loader, OwnedRecords, Records};
 pub use module_place::ModulePlace;
 pub use query::Query;
 pub use sandbox::{Resource, Sandbox};
+#[cfg(feature = "schema")]
+pub use schema::{Schema, SchemaBuilder, Violation};
 pub use serializer::{Method, Serializer};
 pub use tree_builder::TreeBuilder;
 pub use value::{

@@ -9,7 +9,7 @@ use xpath4_stdlib::context::DynamicContext;
 use xpath4_stdlib::resources::{self, Resources};
 use xpath4_stdlib::{Context, uri};
 
-use crate::{DocumentLimits, Error, Node, Result, Value};
+use crate::{DocumentLimits, Error, Limits, Node, Result, Value};
 use xpath4_xdm::Handle;
 
 /// What an expression may read: nothing, until it is granted here. There is no network client.
@@ -112,6 +112,22 @@ impl Sandbox {
     #[must_use]
     pub fn module(self, namespace: impl Into<String>, uri: impl Into<String>) -> Sandbox {
         self.with(|resources| resources.add_module(namespace, uri))
+    }
+
+    /// Says where a schema document with this target namespace is read from, for `import schema`,
+    /// `xs:import` and `xsd-validator`. The empty string stands for no namespace.
+    #[must_use]
+    pub fn schema(self, namespace: impl Into<String>, uri: impl Into<String>) -> Sandbox {
+        self.with(|resources| resources.add_schema(namespace, uri))
+    }
+
+    /// Reads an OASIS XML catalog, which maps the addresses and the namespaces of schema documents
+    /// to other URIs. Those must be granted like any others.
+    pub fn catalog(mut self, path: impl AsRef<Path>) -> Result<Sandbox> {
+        let resources = &mut Handle::make_mut(&mut self.0).resources;
+        let mut read = || resources.add_catalog(&resources::file_uri(path.as_ref())?);
+        Limits::new().join(&mut read).map_err(Error::input)?;
+        Ok(self)
     }
 
     /// Registers a result of `doc`.

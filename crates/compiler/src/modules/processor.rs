@@ -1,14 +1,18 @@
-//! `fn:load-xquery-module`. The modules become a program of their own, whose result is the record.
+//! Compiling for the function library. The modules of `fn:load-xquery-module` become a program of
+//! their own, whose result is the record.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use xpath4_frontend::{Bump, Language};
 use xpath4_stdlib::context::{DynamicContext, StaticContext};
-use xpath4_stdlib::modules::{Circulars, QueryProcessor};
+use xpath4_stdlib::modules::{Circulars, Predicate, QueryProcessor};
 use xpath4_stdlib::{Context, Options};
 use xpath4_vm::{Input, Program};
 use xpath4_xdm::budget::{self, Charge};
-use xpath4_xdm::{Atomic, AtomicType, Error, Handle, Item, Limit, ModuleText, Result, Value, bail};
+use xpath4_xdm::types::SequenceType;
+use xpath4_xdm::{
+    Atomic, AtomicType, Error, Handle, Item, Limit, ModuleText, QName, Result, Value, bail,
+};
 
 use super::Loader;
 use crate::{Settings, emit, lower};
@@ -39,6 +43,9 @@ struct Loaded {
 
 impl QueryProcessor for Processor {
     fn load_module(&self, context: &Context, namespace: &str, options: &Options) -> Result<Value> {
+        if !cfg!(feature = "xquery") {
+            bail!(FOQM0006, "loading a module needs a build with the feature xquery");
+        }
         if let Some(version) = options.get("xquery-version").as_atomic()
             && matches!(version.cast(AtomicType::Double)?, Atomic::Double(number) if number > 4.0)
         {
@@ -68,12 +75,39 @@ impl QueryProcessor for Processor {
         }
         Ok(if is_plain { loaded.result.get_or_init(|| result).clone() } else { result })
     }
+
+    fn compile_test(
+        &self,
+        source: &str,
+        statics: StaticContext,
+        has_value: bool,
+    ) -> Result<Predicate> {
+        let variables = has_value.then(|| (QName::unqualified("value"), SequenceType::ANY));
+        let settings = Settings { variables: Vec::from_iter(variables), ..self.settings(statics) };
+        let program = crate::compile(source, &settings)?;
+        let (dynamics, charge) = (Handle::default(), Charge::new(program.table_bytes()));
+        Ok(Box::new(move |node, value| {
+            let _ = &charge;
+            let input = Input {
+                dynamics: Handle::clone(&dynamics),
+                context_value: node.cloned().map(Value::from),
+                variables: Vec::from_iter(has_value.then_some(value)),
+                ..Input::default()
+            };
+            xpath4_vm::stream(&program, input)?.effective_boolean_value()
+        }))
+    }
 }
 
 impl Processor {
     pub fn new(settings: &Settings) -> Processor {
         let Settings { optimize, checks, max_length, max_nesting, .. } = *settings;
         Processor { optimize, checks, max_length, max_nesting, depth: 0 }
+    }
+
+    fn settings(&self, statics: StaticContext) -> Settings {
+        let Processor { optimize, checks, max_length, max_nesting, .. } = *self;
+        Settings { statics, optimize, checks, max_length, max_nesting, ..Settings::default() }
     }
 
     /// The program for a request, which an evaluation compiles once.
@@ -99,24 +133,14 @@ impl Processor {
             let message = format!("modules load each other more than {DEEPEST} levels deep");
             return Err(Error::limit_reached(Limit::CallDepth, message));
         }
-        let Processor { optimize, checks, max_length, max_nesting, depth } = *self;
         let statics = StaticContext {
             base_uri: base.clone(),
             host_functions: context.statics().host_functions.clone(),
-            query_processor: Some(Arc::new(Processor { depth: depth + 1, ..*self })),
+            query_processor: Some(Arc::new(Processor { depth: self.depth + 1, ..*self })),
             ..StaticContext::default()
         };
         let (language, sandbox) = (Language::XQuery, Some(dynamics.clone()));
-        let settings = Settings {
-            language,
-            sandbox,
-            statics,
-            optimize,
-            checks,
-            max_length,
-            max_nesting,
-            ..Settings::default()
-        };
+        let settings = Settings { language, sandbox, ..self.settings(statics) };
         let program = compile(context, namespace, content, &hints, &settings)?;
         let _charge = Charge::new(request.len() + program.table_bytes());
         let loaded = Arc::new(Loaded {

@@ -11,8 +11,10 @@ pub(super) struct Flags {
     pub multi_line: bool,
     pub ignore_case: bool,
     pub quoted: bool,
-    ignore_whitespace: bool,
-    comments: bool,
+    /// The pattern is a facet of XSD, whose grammar is narrower, and which matches whole texts.
+    pub is_facet: bool,
+    pub ignore_whitespace: bool,
+    pub comments: bool,
 }
 
 impl Flags {

@@ -101,7 +101,15 @@ impl<'a> From<&'a Str> for Subject<'a> {
 
 impl Regex {
     pub fn new(pattern: &str, flags: &str) -> Result<Regex> {
-        let flags = Flags::parse(flags)?;
+        Regex::with_flags(pattern, Flags::parse(flags)?)
+    }
+
+    /// The value of a `pattern` facet.
+    pub fn of_facet(pattern: &str) -> Result<Regex> {
+        Regex::with_flags(pattern, Flags { is_facet: true, ..Flags::default() })
+    }
+
+    fn with_flags(pattern: &str, flags: Flags) -> Result<Regex> {
         let syntax = parser::parse(pattern, flags)?;
         let literal = syntax.root.as_text().map(|text| memmem::Finder::new(&text).into_owned());
         let class_run = budget::with_stack(|| ClassRun::of(&syntax.root));

@@ -3,6 +3,7 @@
 //! A URI is looked for among what the host registered, then through its resolver, then among the
 //! granted files. There is no network client.
 
+mod catalog;
 mod documents;
 mod files;
 mod modules;
@@ -34,6 +35,9 @@ pub struct Resources {
     uri_collections: BTreeMap<String, Vec<String>>,
     /// The locations of the modules that have each namespace.
     modules: BTreeMap<String, Vec<String>>,
+    /// The same for schema documents.
+    schemas: BTreeMap<String, Vec<String>>,
+    pub catalog: catalog::Catalog,
     variables: BTreeMap<String, String>,
     sees_process_environment: bool,
     trusts_documents: bool,
@@ -136,7 +140,7 @@ impl Resources {
         }
     }
 
-    fn read(&self, uri: &str) -> Result<Resource> {
+    pub(crate) fn read(&self, uri: &str) -> Result<Resource> {
         let resource = match self.open(uri)? {
             Source::Memory(resource) => {
                 self.limits.check_size(resource.bytes.len())?;

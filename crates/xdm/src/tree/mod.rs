@@ -189,7 +189,18 @@ impl Tree {
 
     #[inline]
     pub fn name(&self, id: u32) -> Option<&QName> {
-        self.names.get((self.tags[id as usize] >> KIND_BITS) as usize)
+        self.names.get(self.name_index(id))
+    }
+
+    /// The place of a node's name among [`Tree::names`]; beyond them if it has no name.
+    #[inline]
+    pub fn name_index(&self, id: u32) -> usize {
+        (self.tags[id as usize] >> KIND_BITS) as usize
+    }
+
+    /// All the names that occur. One may be there several times, with different prefixes.
+    pub fn names(&self) -> &[QName] {
+        &self.names
     }
 
     #[inline]

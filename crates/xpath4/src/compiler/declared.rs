@@ -66,7 +66,7 @@ impl Declared {
         settings.max_nesting = self.max_nesting.unwrap_or(settings.max_nesting);
         settings.language = if self.xquery { Language::XQuery } else { Language::XPath };
         settings.sandbox = self.sandbox.as_ref().map(|same| same.0.0.clone());
-        settings.offer_modules();
+        settings.offer_compiler();
         if let Some((prefix, _)) = self.namespaces.iter().find(|(prefix, _)| !is_ncname(prefix)) {
             bail!(XPST0003, "expected a namespace prefix, found \"{prefix}\"");
         }

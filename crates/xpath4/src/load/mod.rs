@@ -7,6 +7,8 @@ mod open;
 mod owned_records;
 mod readers;
 mod records;
+#[cfg(feature = "schema")]
+mod validation;
 
 use std::fmt;
 use std::fs::File;
@@ -56,6 +58,8 @@ pub struct Loader {
     record_names: Vec<String>,
     /// Whether an array on a line of JSON Lines is one record, although arrays are split.
     keeps_lines: bool,
+    #[cfg(feature = "schema")]
+    validation: validation::Validation,
 }
 
 impl Default for Loader {
@@ -79,6 +83,8 @@ impl Loader {
             is_parallel: false,
             record_names: Vec::new(),
             keeps_lines: false,
+            #[cfg(feature = "schema")]
+            validation: validation::Validation::default(),
         }
     }
 
@@ -167,9 +173,12 @@ impl Loader {
 
     /// XML: reads external DTDs, entities and inclusions, as far as `sandbox` allows.
     /// Without this an external DTD is passed over, and other external references are errors.
+    /// With a schema, it also follows `xsi:schemaLocation`.
     #[must_use]
     pub fn external_entities(mut self, sandbox: &Sandbox) -> Loader {
         self.xml.loader = Some(sandbox.entity_loader());
+        #[cfg(feature = "schema")]
+        self.validation.follow_hints(sandbox);
         self
     }
 

@@ -36,7 +36,10 @@ impl Loader {
         };
         reading.note_cut(warnings);
         warnings.sort();
-        value.map_err(|error| reading.explain(error))
+        let value = value.map_err(|error| reading.explain(error));
+        #[cfg(feature = "schema")]
+        let value = self.validation.apply(reading.format, value?);
+        value
     }
 
     fn read_text(&self, source: Source) -> Result<Value> {

@@ -46,7 +46,7 @@ pub fn base_uri(_: &Context, node: Option<&Node>) -> Result<Option<Str>> {
     Ok(node.map_or(Ok(None), base_uri_of)?.map(Str::any_uri))
 }
 
-pub(in crate::functions) fn base_uri_of(node: &Node) -> Result<Option<String>> {
+pub(crate) fn base_uri_of(node: &Node) -> Result<Option<String>> {
     let tree = node.tree();
     let has_own_base = matches!(tree.kind(0), NodeKind::Document | NodeKind::Element);
     if node.kind() == NodeKind::Namespace || !has_own_base {

@@ -18,10 +18,9 @@ impl Parser<'_> {
             'n' => Escape::Character('\n'),
             'r' => Escape::Character('\r'),
             't' => Escape::Character('\t'),
-            c if r"\|.?*+(){}$-[]^#".contains(c) => Escape::Character(c),
-            letter @ ('p' | 'P') => {
-                Escape::Class(classes::negated_if(letter == 'P', self.property()?))
-            }
+            c if r"\|.?*+(){}-[]^".contains(c) => Escape::Character(c),
+            c @ ('$' | '#') if !self.flags.is_facet => Escape::Character(c),
+            letter @ ('p' | 'P') => Escape::Class(self.property(letter == 'P')?),
             letter => match classes::multi_character(letter) {
                 Some(class) => Escape::Class(class),
                 None => return Err(self.invalid(format_args!("'\\{letter}' is no escape"))),
@@ -29,12 +28,20 @@ impl Parser<'_> {
         })
     }
 
-    fn property(&mut self) -> Result<ClassUnicode> {
+    fn property(&mut self, negated: bool) -> Result<ClassUnicode> {
         self.expect("{")?;
         let name = self.take_while(|c| c != '}');
         self.expect("}")?;
         budget::spend(1000)?;
-        classes::property(name).ok_or_else(|| self.invalid("no such Unicode category or block"))
+        let is_block = name.strip_prefix("Is").is_some_and(|block| {
+            !block.is_empty() && block.chars().all(|c| c.is_ascii_alphanumeric() || c == '-')
+        });
+        match classes::property(name) {
+            Some(class) => Ok(classes::negated_if(negated, class)),
+            // A schema may know a later version of Unicode, so XSD lets any character pass.
+            None if is_block && self.flags.is_facet => Ok(classes::wildcard(true)),
+            None => Err(self.invalid("no such Unicode category or block")),
+        }
     }
 
     /// Reads what follows `[`.

@@ -40,7 +40,8 @@ pub(super) fn parse(pattern: &str, flags: Flags) -> Result<Syntax> {
         if parser.eat(")") {
             return Err(parser.invalid("this ')' closes no group"));
         }
-        root
+        let [start, end] = [Anchor::TextStart, Anchor::TextEnd].map(Node::Anchor);
+        if flags.is_facet { Node::Sequence(vec![start, root, end]) } else { root }
     };
     let Parser { groups, deepest: depth, has_line_anchors, charge, .. } = parser;
     let (shortest_match, size) = budget::with_stack(|| (root.shortest_match(), root.size()));
@@ -112,7 +113,9 @@ impl<'a> Parser<'a> {
     }
 
     fn assertion(&mut self) -> Result<Option<Node>> {
-        Ok(Some(if self.eat("^") {
+        Ok(Some(if self.flags.is_facet {
+            return Ok(None);
+        } else if self.eat("^") {
             self.anchor(Anchor::TextStart, Anchor::LineStart)
         } else if self.eat("$") {
             self.anchor(Anchor::TextEnd, Anchor::LineEnd)
@@ -159,8 +162,11 @@ impl<'a> Parser<'a> {
 
     fn atom(&mut self) -> Result<Node> {
         let class = match self.next("a character")? {
+            '(' if self.flags.is_facet => return self.parenthesized(),
             '(' => return self.group(),
-            '\\' if self.rest.starts_with(|c| matches!(c, '1'..='9' | 'k')) => {
+            '\\' if !self.flags.is_facet
+                && self.rest.starts_with(|c| matches!(c, '1'..='9' | 'k')) =>
+            {
                 return self.back_reference();
             }
             '\\' => match self.escape()? {
@@ -278,7 +284,12 @@ impl<'a> Parser<'a> {
         } else {
             return Ok(atom);
         };
-        Ok(Node::Repeat { body: Box::new(atom), min, max, greedy: !self.eat("?") })
+        Ok(Node::Repeat {
+            body: Box::new(atom),
+            min,
+            max,
+            greedy: self.flags.is_facet || !self.eat("?"),
+        })
     }
 
     fn quantity(&mut self) -> Result<(u32, Option<u32>)> {

@@ -1,0 +1,146 @@
+//! Gathering the documents of a schema.
+
+use std::cell::{Cell, RefCell};
+
+use foldhash::HashMap;
+use xpath4_formats::xml;
+use xpath4_schema::{Finder, Reference, ReferenceKind, Report, Schema};
+use xpath4_xdm::name::{is_whitespace, namespace};
+use xpath4_xdm::{Error, Node, NodeKind, Remedy, Result, budget};
+
+use super::engine::OurEngine;
+use crate::modules::QueryProcessor;
+use crate::resources::{Resources, absolute};
+
+/// Documents are added one by one, and then compiled.
+pub struct Assembly<'a> {
+    /// What the documents that are added may refer to.
+    resources: &'a Resources,
+    base: Option<Schema>,
+    sources: Vec<Node>,
+    read: RefCell<HashMap<String, Node>>,
+    has_missed: Cell<bool>,
+}
+
+impl<'a> Assembly<'a> {
+    /// The schema also has all the documents of `base`.
+    pub fn new(resources: &'a Resources, base: Option<Schema>) -> Assembly<'a> {
+        let (sources, read, has_missed) = Default::default();
+        Assembly { resources, base, sources, read, has_missed }
+    }
+
+    /// An `xs:schema` element, or its document.
+    pub fn add(&mut self, source: Node) {
+        self.sources.push(source);
+    }
+
+    /// Reads the document at a location with `resources`, which may reach further than its imports.
+    pub fn read(&self, resources: &Resources, location: &str, base: Option<&str>) -> Result<Node> {
+        let written = absolute(location, base);
+        let mapped = [Ok(location), written.as_deref()]
+            .into_iter()
+            .find_map(|name| resources.catalog.look_up(name.ok()?));
+        let uri = mapped.map_or(written, Ok).map_err(|error| error.recode("FODC0002"))?;
+        if let Some(known) = self.read.borrow().get(&uri) {
+            return Ok(known.clone());
+        }
+        let resource = resources.read(&uri).inspect_err(|_| self.has_missed.set(true))?;
+        let options = xml::Options {
+            base_uri: Some(uri.clone()),
+            document_uri: Some(uri.clone()),
+            line_numbers: true,
+            limits: resources.limits,
+            ..xml::Options::default()
+        };
+        let document =
+            xml::parse_bytes(&resource.bytes, &options).map_err(|it| it.context(&uri))?;
+        self.read.borrow_mut().insert(uri, document.clone());
+        Ok(document)
+    }
+
+    /// The documents that the host has named for a namespace.
+    pub fn read_namespace(&self, resources: &Resources, namespace: &str) -> Result<Vec<Node>> {
+        let mapped = resources.catalog.look_up(namespace);
+        let locations = resources.schema_locations(namespace).iter().chain(&mapped);
+        locations.map(|location| self.read(resources, location, None)).collect()
+    }
+
+    /// Adds what `xsi:schemaLocation` and `xsi:noNamespaceSchemaLocation` name within `node`, for the
+    /// namespaces that the base schema lacks. Gives the failure for the first that cannot be read.
+    pub fn add_hints(&mut self, node: &Node) -> Result<Option<Error>> {
+        let tree = node.tree();
+        if !tree.names().iter().any(|name| name.uri() == namespace::XSI) {
+            return Ok(None);
+        }
+        let (mut seen, mut failure) = (foldhash::HashSet::default(), None);
+        for id in node.id()..tree.end(node.id()) {
+            budget::tick()?;
+            let Some(name) = tree.name(id).filter(|_| tree.kind(id) == NodeKind::Attribute) else {
+                continue;
+            };
+            let words = || tree.text(id).split(is_whitespace).filter(|word| !word.is_empty());
+            let hints: Vec<(&str, &str)> = match (name.uri(), name.local()) {
+                (namespace::XSI, "schemaLocation") => {
+                    words().step_by(2).zip(words().skip(1).step_by(2)).collect()
+                }
+                (namespace::XSI, "noNamespaceSchemaLocation") => vec![("", tree.text(id))],
+                _ => continue,
+            };
+            for (namespace, location) in hints {
+                let is_known = self.base.as_ref().is_some_and(|base| base.covers(namespace));
+                if is_known || !seen.insert(namespace) {
+                    continue;
+                }
+                let base = crate::functions::base_uri_of(&node.at(id))?;
+                match self.read(self.resources, location, base.as_deref()) {
+                    Ok(document) => self.add(document),
+                    Err(error) if error.limit().is_some() => return Err(error),
+                    Err(error) => failure = failure.or(Some(error)),
+                }
+            }
+        }
+        Ok(failure)
+    }
+
+    /// If the schema is not valid, the error has this `code`, and a [`Report`] as its cause.
+    pub fn compile(
+        &self,
+        compiler: &dyn QueryProcessor,
+        code: &str,
+        most_problems: usize,
+    ) -> Result<Schema> {
+        if let Some(base) = self.base.as_ref().filter(|_| self.sources.is_empty()) {
+            return Ok(base.clone());
+        }
+        let (base, engine) = (self.base.as_ref(), OurEngine(compiler));
+        Schema::compile(base, &self.sources, &engine, self, most_problems)?
+            .map_err(|problems| self.with_remedy(Report(problems.into_vec()).into_error(code)))
+    }
+
+    /// Adds what may mend `error` if a document was not found.
+    pub fn with_remedy(&self, error: Error) -> Error {
+        let remedy = Remedy::new("to map a missing schema document to a file", "catalog", "FILE");
+        if self.has_missed.get() { error.with_remedy(remedy) } else { error }
+    }
+}
+
+impl Finder for Assembly<'_> {
+    fn find(&self, reference: &Reference) -> Result<Option<Node>> {
+        let at_location = (reference.location)
+            .map(|location| self.read(self.resources, location, reference.base_uri))
+            .transpose();
+        let is_missing = match &at_location {
+            Ok(found) => found.is_none(),
+            Err(error) => error.is("FODC0002"),
+        };
+        if is_missing && reference.kind == ReferenceKind::Import {
+            if let [document, ..] = &self.read_namespace(self.resources, reference.namespace)?[..] {
+                return Ok(Some(document.clone()));
+            } else if reference.namespace == namespace::XML {
+                // The built-in schema takes its place.
+                return Ok(None);
+            }
+        }
+        at_location
+    }
+}
