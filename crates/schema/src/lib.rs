@@ -19,7 +19,7 @@ use std::sync::Arc;
 
 pub use host::{Engine, Finder, Pattern, Reference, ReferenceKind, Test, TestContext};
 pub use problem::{Place, Problem, Problems, Report};
-pub use validate::{Mode, Options, Outcome};
+pub use validate::{Mode, Options, Outcome, Stream};
 use xpath4_xdm::{Node, Result};
 
 use components::Components;
@@ -32,6 +32,7 @@ pub struct Schema(Arc<Compiled>);
 struct Compiled {
     components: Components,
     models: content::Models,
+    plans: validate::Plans,
     sources: Sources,
     /// The schema documents that were named but could not be read. XSD allows that.
     warnings: Vec<Problem>,
@@ -60,8 +61,9 @@ impl Schema {
         if !problems.is_empty() {
             return Ok(Err(problems));
         }
+        let plans = validate::Plans::new(&components, &models.symbols);
         let sources = finder.into_sources(roots);
-        Ok(Ok(Schema(Arc::new(Compiled { components, models, sources, warnings }))))
+        Ok(Ok(Schema(Arc::new(Compiled { components, models, plans, sources, warnings }))))
     }
 
     /// Whether one of its documents has this target namespace.

@@ -61,7 +61,8 @@ pub enum Limit {
     DocumentNesting,
     /// [`DocumentLimits::max_entity_expansion`](crate::DocumentLimits::max_entity_expansion)
     EntityExpansion,
-    /// The steps of a regular expression with back-references or huge counts.
+    /// The steps of a regular expression with back-references or huge counts, or the states of an
+    /// intricate content model in a schema.
     Backtracking,
 }
 

@@ -34,8 +34,9 @@ use std::io::Read;
 
 pub use declaration::detect_encoding;
 pub use options::{Limits, Loaded, Loader, Options};
-pub use records::Records;
+pub use records::{Gap, Piece, Records};
 pub use recovery::UNDECLARED_NAMESPACE;
+pub use xinclude::base_uri;
 use xpath4_xdm::{Node, Result};
 
 use declaration::Role;

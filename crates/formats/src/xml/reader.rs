@@ -4,7 +4,7 @@ use xpath4_xdm::{Error, Node, Remedy, Result};
 
 use super::entities::Expansion;
 use super::parser::{Parser, Scope, Stop};
-use super::records::RecordName;
+use super::records::{Piece, RecordName};
 use super::scanner::Scanner;
 use super::window::Window;
 use super::{Options, malformed};
@@ -15,15 +15,21 @@ pub struct Reader<'a> {
     parser: Parser<'a>,
     /// The entities being read, outermost first, each with the scope around it.
     entities: Vec<(Expansion, Scope)>,
+    has_ended: bool,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(window: Window<'a>, size: usize, options: &'a Options) -> Result<Reader<'a>> {
-        Ok(Reader { parser: Parser::new(&window, size, options)?, window, entities: Vec::new() })
+        let parser = Parser::new(&window, size, options)?;
+        Ok(Reader { parser, window, entities: Vec::new(), has_ended: false })
     }
 
     pub fn split_at(&mut self, names: Vec<RecordName>) {
         self.parser.writer.record_names = names;
+    }
+
+    pub fn keep_gaps(&mut self) {
+        (self.parser.writer.keeps_gaps, self.parser.is_watchful) = (true, true);
     }
 
     pub fn warnings(&mut self) -> &mut Warnings {
@@ -32,42 +38,49 @@ impl<'a> Reader<'a> {
     }
 
     pub fn into_document(mut self, warnings: &mut Warnings) -> Result<Node> {
-        self.next_record()?;
+        self.next_piece()?;
         warnings.absorb(self.warnings());
         self.parser.writer.tree.finish()
     }
 
-    /// Reads to the end of the next record, or of the input.
-    pub fn next_record(&mut self) -> Result<Option<Node>> {
+    /// Reads to the end of the next record or gap, or of the input.
+    pub fn next_piece(&mut self) -> Result<Option<Piece>> {
         loop {
+            // Each gap is complete before the record after it begins.
+            if let Some(gap) = self.parser.writer.gaps.pop_front() {
+                return Ok(Some(Piece::Gap(gap)));
+            } else if self.has_ended || self.parser.writer.finished_record.is_some() {
+                return Ok(self.parser.writer.finished_record.take().map(Piece::Record));
+            }
             match self.step().map_err(|error| self.locate(error))? {
-                Some(Stop::Record) => return Ok(self.parser.writer.finished_record.take()),
+                None | Some(Stop::Record) => {}
                 Some(_) if self.window.is_last() => {
-                    return self.finish().map_err(|error| self.locate(error));
+                    self.finish().map_err(|error| self.locate(error))?;
                 }
                 Some(_) => {
-                    self.parser.writer.drop_between_records();
+                    self.parser.writer.drop_between_records()?;
                     self.window.advance()?;
                 }
-                None => {}
             }
         }
     }
 
-    /// Deals with the end of the input. Gives the record that it cuts short, if that is recovered.
-    fn finish(&mut self) -> Result<Option<Node>> {
+    /// Deals with the end of the input. Stops early at a record that it cuts short, if that is
+    /// recovered.
+    fn finish(&mut self) -> Result<()> {
         while self.parser.recovers && self.parser.mend_end_of_input(self.window.position)? {
             self.locate_warnings();
-            if let Some(record) = self.parser.writer.finished_record.take() {
-                return Ok(Some(record));
+            if self.parser.writer.finished_record.is_some() {
+                return Ok(());
             }
         }
-        self.parser.finish().map(|()| None)
+        self.has_ended = true;
+        self.parser.finish().and_then(|()| self.parser.writer.drop_between_records())
     }
 
     /// Runs the parser once. Returns nothing if it only entered or left an entity.
     fn step(&mut self) -> Result<Option<Stop>> {
-        let Reader { window, parser, entities } = self;
+        let Reader { window, parser, entities, .. } = self;
         let stop = if let Some((expansion, _)) = entities.last_mut() {
             let stop = expansion.scan(|scanner| parser.run(scanner, true));
             self.locate_warnings();
@@ -122,7 +135,7 @@ impl<'a> Reader<'a> {
 
     /// A warning from within an entity gets the place of the reference to it.
     fn locate_warnings(&mut self) {
-        let Reader { window, parser, entities } = self;
+        let Reader { window, parser, entities, .. } = self;
         let offset = |own| if entities.is_empty() { own } else { window.position };
         parser.expander.warnings.locate(|own| window.position_of(offset(own)));
     }

@@ -19,6 +19,20 @@ pub struct Records<'a> {
     has_ended: bool,
 }
 
+pub enum Piece {
+    Record(Node),
+    Gap(Gap),
+}
+
+/// A stretch of the input that lies in no record. Its tags need not be balanced.
+pub struct Gap {
+    /// Its tree has the nodes that start here, in order. It may have several roots, so only their
+    /// own names, texts, attributes and declarations mean anything.
+    pub nodes: Node,
+    /// For each end tag, in order, the number of those nodes that come before it.
+    pub ends: Vec<u32>,
+}
+
 impl<'a> Records<'a> {
     /// A name is `local` (in any namespace), `prefix:local` (as it is written), `Q{uri}local`, or
     /// `*` for the children of a root.
@@ -35,6 +49,18 @@ impl<'a> Records<'a> {
         Ok(Records { reader, has_ended: false })
     }
 
+    /// Makes [`Records::next_piece`] give the gaps too. It must come before any reading.
+    pub fn keep_gaps(&mut self) {
+        self.reader.keep_gaps();
+    }
+
+    /// The next record or gap.
+    pub fn next_piece(&mut self) -> Result<Option<Piece>> {
+        let next = if self.has_ended { Ok(None) } else { self.reader.next_piece() };
+        self.has_ended = !matches!(next, Ok(Some(_)));
+        next
+    }
+
     /// The warnings that nobody has taken yet.
     pub fn warnings(&mut self) -> &mut Warnings {
         self.reader.warnings()
@@ -45,9 +71,13 @@ impl Iterator for Records<'_> {
     type Item = Result<Node>;
 
     fn next(&mut self) -> Option<Result<Node>> {
-        let next = (!self.has_ended).then(|| self.reader.next_record())?.transpose();
-        self.has_ended = !matches!(next, Some(Ok(_)));
-        next
+        loop {
+            match self.next_piece().transpose()? {
+                Ok(Piece::Gap(_)) => {}
+                Ok(Piece::Record(record)) => return Some(Ok(record)),
+                Err(error) => return Some(Err(error)),
+            }
+        }
     }
 }
 

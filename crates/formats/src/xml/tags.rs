@@ -184,6 +184,7 @@ impl Parser<'_> {
             if let Some(validator) = &mut self.validator {
                 validator.end_element()?;
             }
+            self.writer.note_end();
         }
         self.writer.end_element()
     }

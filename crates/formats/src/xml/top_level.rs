@@ -73,6 +73,9 @@ impl Parser<'_> {
         self.validator = self.options.validate.then(|| {
             Box::new(Validator::new(dtd.clone(), self.expander.declaration.is_standalone))
         });
+        // In a series, the entities must not be taken for those of the document before.
+        self.writer.drop_between_records()?;
+        self.writer.tree.info.unparsed_entities = Some(dtd.unparsed_entities()?.into());
         self.dtd = Some(dtd);
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! Writing what the parser recognizes into a tree.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
@@ -10,7 +11,7 @@ use xpath4_xdm::{Node, Result, TreeBuilder, sort};
 use super::declaration::Version;
 use super::dtd::ValueType;
 use super::names::{MASKS, Names, RawName, Use};
-use super::records::RecordName;
+use super::records::{Gap, RecordName};
 use super::tags::Attribute;
 use super::{Options, malformed};
 use crate::simd::WIDTH;
@@ -33,6 +34,11 @@ pub struct Writer<'a> {
     pub record_names: Vec<RecordName>,
     record_depth: Option<usize>,
     pub finished_record: Option<Node>,
+    /// Whether what lies between records goes to `gaps` instead of being dropped.
+    pub keeps_gaps: bool,
+    pub gaps: VecDeque<Gap>,
+    /// The end tags of the gap that is being written.
+    gap_ends: Vec<u32>,
 }
 
 struct Open {
@@ -62,6 +68,9 @@ impl<'a> Writer<'a> {
             record_names: Vec::new(),
             record_depth: None,
             finished_record: None,
+            keeps_gaps: false,
+            gaps: VecDeque::new(),
+            gap_ends: Vec::new(),
         })
     }
 
@@ -231,6 +240,13 @@ impl<'a> Writer<'a> {
         if self.record_depth == Some(depth) { self.finish_record() } else { Ok(()) }
     }
 
+    /// Called before each end tag if gaps are kept.
+    pub fn note_end(&mut self) {
+        if self.keeps_gaps && self.record_depth.is_none() {
+            self.gap_ends.push(self.tree.next_id());
+        }
+    }
+
     /// Drops the text just written if it is whitespace that is not wanted.
     pub fn strip_space(&mut self, is_ignorable: bool) {
         let is_preserved = self.preserving.last().is_some_and(|scope| scope.1);
@@ -254,35 +270,47 @@ impl<'a> Writer<'a> {
         let is_record = self.record_names.iter().any(|wanted| wanted.matches(name, depth));
         if is_record {
             self.record_depth = Some(self.depth());
-            self.clear_tree();
+            self.clear_tree()?;
             begin_document(&mut self.tree, self.options)?;
         } else if !self.tree.is_small() {
-            self.clear_tree();
+            self.clear_tree()?;
         }
         Ok(is_record)
     }
 
     /// Frees what has been written since the last record, unless another has begun.
-    pub fn drop_between_records(&mut self) {
+    pub fn drop_between_records(&mut self) -> Result<()> {
         if self.is_split() && self.record_depth.is_none() {
-            self.clear_tree();
+            self.clear_tree()?;
         }
+        Ok(())
     }
 
     /// Records tend to be alike, so each takes over the names of the last, and their cache holds.
     #[cold]
     fn finish_record(&mut self) -> Result<()> {
         self.record_depth = None;
-        let next = if self.tree.is_small() { self.tree.successor() } else { self.fresh_tree() };
-        self.finished_record = Some(std::mem::replace(&mut self.tree, next).finish()?.at(1));
+        self.finished_record = Some(self.take_tree()?.at(1));
         Ok(())
     }
 
-    fn clear_tree(&mut self) {
-        match self.tree.is_small() {
-            true => self.tree.clear(),
-            false => self.tree = self.fresh_tree(),
+    fn take_tree(&mut self) -> Result<Node> {
+        let next = if self.tree.is_small() { self.tree.successor() } else { self.fresh_tree() };
+        std::mem::replace(&mut self.tree, next).finish()
+    }
+
+    fn clear_tree(&mut self) -> Result<()> {
+        if self.keeps_gaps {
+            // A tree needs a node, and empty text makes one only where there is none.
+            self.tree.text("")?;
+            let gap = Gap { nodes: self.take_tree()?, ends: std::mem::take(&mut self.gap_ends) };
+            self.gaps.push_back(gap);
+        } else if self.tree.is_small() {
+            self.tree.clear();
+        } else {
+            self.tree = self.fresh_tree();
         }
+        Ok(())
     }
 
     fn fresh_tree(&mut self) -> TreeBuilder {

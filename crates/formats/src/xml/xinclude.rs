@@ -23,6 +23,7 @@ pub fn expand(document: Node, options: &Options) -> Result<Node> {
         read: document.text().len() + tree.len() * NODE_SIZE,
         added: 0,
     };
+    includer.output.info.unparsed_entities.clone_from(&tree.info().unparsed_entities);
     includer.schedule(document.children(), true);
     while let Some(task) = includer.tasks.pop() {
         budget::tick()?;
@@ -199,7 +200,7 @@ impl Includer<'_> {
 }
 
 /// The base URI of `element`, after the `xml:base` attributes around it.
-fn base_uri(element: &Node) -> Result<Option<String>> {
+pub fn base_uri(element: &Node) -> Result<Option<String>> {
     let info = element.tree().info();
     let (mut base, mut steps) = (info.base_uri.clone(), Vec::new());
     for node in std::iter::successors(Some(element.clone()), Node::parent) {

@@ -1,9 +1,37 @@
 //! Validation of documents, elements and attributes.
+//!
+//! One `validator` is told of each start tag, text and end tag in turn, whether they come from a
+//! whole tree or from a `stream` of pieces. It never looks back or ahead, and nothing recurses. This
+//! folder knows nothing of schema documents.
 
-use xpath4_xdm::{Node, QName, Result};
+mod assertions;
+mod attributes;
+mod children;
+mod copy;
+mod governing;
+mod ids;
+mod keys;
+mod namespaces;
+mod plans;
+mod reporter;
+mod source;
+mod stream;
+mod trail;
+mod validator;
+mod values;
 
-use crate::simple::Prefixes;
+pub use keys::Paths;
+pub use plans::Plans;
+pub use stream::Stream;
+use xpath4_xdm::name::namespace;
+use xpath4_xdm::{AtomicType, Node, NodeKind, QName, Result, bail};
+
+use crate::components::TypeId;
 use crate::{Problem, Schema};
+use copy::Output;
+use reporter::Reporter;
+use source::Source;
+use validator::Validator;
 
 #[derive(Clone)]
 pub struct Options {
@@ -14,6 +42,8 @@ pub struct Options {
     pub most_problems: usize,
     /// Whether IDs must be unique and IDREFs must have targets, as they must in a whole document.
     pub checks_ids: bool,
+    /// Whether an `xs:ENTITY` must name an unparsed entity of the document's DTD.
+    pub checks_entities: bool,
 }
 
 #[derive(Clone)]
@@ -32,21 +62,66 @@ pub struct Outcome {
     pub copy: Option<Node>,
 }
 
-pub fn node(_schema: &Schema, _node: &Node, _options: &Options) -> Result<Outcome> {
-    unimplemented!()
+/// A [`Mode`] whose type is looked up.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Start {
+    Strict,
+    Lax,
+    ByType(TypeId),
+    /// Nothing is validated, and all elements get this annotation.
+    Untyped(Option<TypeId>),
 }
 
-/// The selector or a field of an identity constraint.
-pub struct Paths {}
-
-impl Paths {
-    /// The error says what is wrong with the source. `default_namespace` is for element names.
-    pub fn parse(
-        _source: &str,
-        _is_field: bool,
-        _prefixes: Prefixes,
-        _default_namespace: &str,
-    ) -> std::result::Result<Paths, String> {
-        Ok(Paths {})
+impl Start {
+    fn new(schema: &Schema, mode: &Mode) -> Result<Start> {
+        Ok(match mode {
+            Mode::Strict => Start::Strict,
+            Mode::Lax => Start::Lax,
+            Mode::ByType(name) if name.is(namespace::XS, "untyped") => Start::Untyped(None),
+            Mode::ByType(name) if name.is(namespace::XS, "untypedAtomic") => {
+                Start::Untyped(Some(TypeId::of_atomic(AtomicType::UntypedAtomic)))
+            }
+            Mode::ByType(name) => match schema.components().global_types.get(name) {
+                Some(&id) => Start::ByType(id),
+                None => bail!(XQST0104, "the schema has no type {name}"),
+            },
+        })
     }
+}
+
+pub fn node(schema: &Schema, node: &Node, options: &Options) -> Result<Outcome> {
+    let start = Start::new(schema, &options.mode)?;
+    let mut reporter = Reporter::of_tree(node, options.most_problems);
+    let Some(root) = validation_root(node) else {
+        let message = "expected an element, an attribute, or a document with one element and no text";
+        reporter.report("1|Schema-Validity Assessment (Element)|", message.to_owned())?;
+        return Ok(Outcome { problems: reporter.into_problems(), copy: None });
+    };
+    if matches!(start, Start::Untyped(Some(_))) && root.children().any(|child| is_element(&child)) {
+        bail!(XPTY0004, "an element that has child elements cannot be an xs:untypedAtomic");
+    }
+    let mut validator = Validator::new(schema, start, options, reporter);
+    let source = Source::new(schema, node.tree());
+    validator.learn_entities(node.tree().info());
+    validator.base_uri.clone_from(&node.tree().info().base_uri);
+    if options.makes_copy {
+        validator.output = Some(Output::new(schema, node)?);
+    }
+    match node.kind() {
+        NodeKind::Attribute => validator.lone_attribute(&source, node.id())?,
+        _ => validator.subtree(&source, node.id())?,
+    }
+    Ok(Outcome { copy: validator.take_copy()?, problems: validator.reporter.into_problems() })
+}
+
+fn validation_root(node: &Node) -> Option<Node> {
+    if node.kind() != NodeKind::Document {
+        return (is_element(node) || node.kind() == NodeKind::Attribute).then(|| node.clone());
+    }
+    let mut content = node.children().filter(|it| is_element(it) || it.kind() == NodeKind::Text);
+    content.next().filter(|first| is_element(first) && content.next().is_none())
+}
+
+fn is_element(node: &Node) -> bool {
+    node.kind() == NodeKind::Element
 }

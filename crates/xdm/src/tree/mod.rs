@@ -115,6 +115,8 @@ pub struct TreeInfo {
     pub id_attributes: Vec<u32>,
     /// Attributes of type IDREF or IDREFS, in order.
     pub idref_attributes: Vec<u32>,
+    /// The names of the unparsed entities, sorted; absent if there is no DTD.
+    pub unparsed_entities: Option<Arc<[String]>>,
     /// Nodes at the top of an external entity, in order, with the entity's URI.
     pub entity_bases: Vec<(u32, Arc<str>)>,
     /// Node, line and column, in order; empty unless the reader was asked for them.

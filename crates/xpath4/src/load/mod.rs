@@ -8,6 +8,8 @@ mod owned_records;
 mod readers;
 mod records;
 #[cfg(feature = "schema")]
+mod valid_records;
+#[cfg(feature = "schema")]
 mod validation;
 
 use std::fmt;

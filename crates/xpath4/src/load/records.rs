@@ -10,6 +10,8 @@ use xpath4_formats::{csv, json, xml};
 use xpath4_xdm::{self as xdm, Remedy, bail, error};
 
 use super::open::Reading;
+#[cfg(feature = "schema")]
+use super::valid_records::ValidRecords;
 use super::{Format, Loader};
 use crate::{Limits, Result, Value, Warning};
 
@@ -39,6 +41,8 @@ pub struct Records<'a> {
 enum Source<'a> {
     Whole(Option<Peek<'a>>),
     Elements(Box<xml::Records<'a>>),
+    #[cfg(feature = "schema")]
+    ValidElements(Box<ValidRecords<'a>>),
     Values(Box<json::Stream<'a>>),
     Lines(Box<json::Lines<'a>>),
     Rows(Box<csv::Stream<'a>>),
@@ -86,6 +90,10 @@ impl<'a> Records<'a> {
             Source::Elements(elements) => {
                 (elements.next().map(|node| node.map(Into::into)).transpose(), elements.warnings())
             }
+            #[cfg(feature = "schema")]
+            Source::ValidElements(elements) => {
+                (elements.next_record().map(|node| node.map(Into::into)), elements.warnings())
+            }
             Source::Values(values) => (values.next_value(), values.warnings()),
             Source::Lines(lines) => (lines.next_value(), lines.warnings()),
             Source::Rows(rows) => (rows.next_row(), rows.warnings()),
@@ -100,12 +108,20 @@ impl<'a> Source<'a> {
     fn new(loader: &'a Loader, format: Format, input: Peek<'a>) -> xdm::Result<Source<'a>> {
         let names = &loader.record_names[..];
         let is_split = !names.is_empty();
+        #[cfg(feature = "schema")]
+        loader.validation.check_format(format)?;
         Ok(match format {
             Format::Xml if is_split && loader.xml.xinclude => {
                 bail!(FODC0002, "XInclude needs the whole document, not its records")
             }
             Format::Xml if is_split => {
-                Source::Elements(Box::new(xml::Records::new(input, names, &loader.xml)?))
+                let elements = xml::Records::new(input, names, &loader.xml)?;
+                #[cfg(feature = "schema")]
+                if let Some(schema) = &loader.validation.schema {
+                    let elements = ValidRecords::new(loader, schema, elements);
+                    return Ok(Source::ValidElements(Box::new(elements)));
+                }
+                Source::Elements(Box::new(elements))
             }
             Format::Html | Format::Text if is_split => {
                 bail!(FODC0002, "only XML, JSON and CSV have records, not {}", format.title())

@@ -1,14 +1,14 @@
 //! Validating what is read against a schema.
 
-use xpath4_xdm::{Item, Result, Value, bail};
+use xpath4_xdm::{Item, Node, Result, Value, bail};
 
 use super::{Format, Loader};
 use crate::{Sandbox, Schema};
 
 #[derive(Clone, Default)]
 pub struct Validation {
-    schema: Option<Schema>,
-    stays_untyped: bool,
+    pub schema: Option<Schema>,
+    pub stays_untyped: bool,
     /// What `xsi:schemaLocation` may reach.
     hints: Option<Sandbox>,
 }
@@ -16,6 +16,11 @@ pub struct Validation {
 impl Loader {
     /// Validates against an XSD schema, and gives typed documents or records. An error has the
     /// [violations](crate::Error::violations) of the input, with their lines.
+    ///
+    /// [Records](Loader::records) are validated as they stream, with all that lies around them. The
+    /// first violation ends them. Some show only later, as a reference without a target does at the
+    /// end. Memory grows with keys and IDs, and with an element that has assertions. In a stream,
+    /// `xsi:schemaLocation` counts only on the first root.
     #[must_use]
     pub fn schema(mut self, schema: &Schema) -> Loader {
         self.validation.schema = Some(schema.clone());
@@ -36,15 +41,26 @@ impl Validation {
         self.hints = Some(sandbox.clone());
     }
 
-    pub fn apply(&self, format: Format, value: Value) -> Result<Value> {
-        let Some(schema) = &self.schema else { return Ok(value) };
-        let Value::Item(Item::Node(document)) = value else {
+    pub fn check_format(&self, format: Format) -> Result<()> {
+        if self.schema.is_some() && !matches!(format, Format::Xml | Format::Html) {
             bail!(FODC0002, "a schema can validate only XML, not {}", format.title());
+        }
+        Ok(())
+    }
+
+    pub fn apply(&self, format: Format, value: Value) -> Result<Value> {
+        self.check_format(format)?;
+        let (Some(schema), Value::Item(Item::Node(document))) = (&self.schema, &value) else {
+            return Ok(value);
         };
-        let schema = match &self.hints {
-            Some(sandbox) => &schema.with_hints(&document, &sandbox.0.resources)?,
-            None => schema,
-        };
-        schema.accept(&document, !self.stays_untyped).map(Value::from)
+        self.with_hints(schema, document)?.accept(document, !self.stays_untyped).map(Value::from)
+    }
+
+    /// The schema with what the hints within a node add to it, if hints are followed.
+    pub fn with_hints(&self, schema: &Schema, node: &Node) -> Result<Schema> {
+        match &self.hints {
+            Some(sandbox) => schema.with_hints(node, &sandbox.0.resources),
+            None => Ok(schema.clone()),
+        }
     }
 }

@@ -107,6 +107,7 @@ impl Schema {
             makes_copy,
             most_problems: self.max_violations,
             checks_ids: true,
+            checks_entities: true,
         }
     }
 

@@ -10,8 +10,8 @@ use std::rc::Rc;
 pub use attributes::{AttributeType, ValueType};
 use foldhash::{HashMap, HashSet};
 pub use model::ContentModel;
-use xpath4_xdm::Result;
 use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::{Result, sort};
 
 use super::entities::{Entity, Expander};
 use super::malformed;
@@ -39,6 +39,16 @@ pub struct ElementType {
     pub is_declared_outside: bool,
     pub attributes: Vec<AttributeType>,
     pub attribute_places: HashMap<String, usize>,
+}
+
+impl Dtd {
+    /// Their names, sorted.
+    pub fn unparsed_entities(&self) -> Result<Vec<String>> {
+        let unparsed = self.entities.iter().filter(|(_, entity)| entity.notation.is_some());
+        let mut names: Vec<_> = unparsed.map(|(name, _)| name).collect();
+        sort::sort_by(&mut names, Ord::cmp)?;
+        Ok(names.into_iter().cloned().collect())
+    }
 }
 
 /// Reads a DOCTYPE and, if there is a loader, the external parts that it names.

@@ -1,0 +1,124 @@
+//! Matching selectors and fields against the names of the open elements.
+
+use xpath4_xdm::{List, QName, Result};
+
+use super::paths::{NameTest, Path, Paths};
+use crate::components::{Components, ConstraintId};
+use crate::content::{Symbol, Symbols};
+
+/// The paths of all identity constraints, with symbols for names.
+pub struct Routes {
+    constraints: Vec<Route>,
+    /// The most steps that a path has.
+    pub longest: usize,
+    /// Whether a step is like `prefix:*`, so that symbols are not enough.
+    pub needs_names: bool,
+}
+
+pub struct Route {
+    pub selector: Vec<Path<Symbol>>,
+    pub fields: Vec<Vec<Path<Symbol>>>,
+    pub has_deep_selector: bool,
+    pub has_deep_field: bool,
+}
+
+/// The name of an open element. It is there in full if the routes need names.
+pub type Step = (Symbol, Option<QName>);
+
+impl Routes {
+    pub fn new(components: &Components, symbols: &Symbols) -> Routes {
+        let (mut longest, mut needs_names) = (0, false);
+        let resolve_test = |test: &NameTest<QName>| match test {
+            NameTest::Any => NameTest::Any,
+            NameTest::Namespace(uri) => NameTest::Namespace(uri.clone()),
+            NameTest::Name(name) => NameTest::Name(symbols.of(name)),
+        };
+        let mut resolve = |paths: &Paths| -> Vec<_> {
+            let resolved = paths.alternatives.iter().map(|path| {
+                longest = longest.max(path.steps.len());
+                needs_names |= path.steps.iter().any(|it| matches!(it, NameTest::Namespace(_)));
+                let steps = path.steps.iter().map(resolve_test).collect();
+                let attribute = path.attribute.as_ref().map(resolve_test);
+                Path { is_deep: path.is_deep, steps, attribute }
+            });
+            resolved.collect()
+        };
+        let constraints = components.identity_constraints.iter().map(|constraint| {
+            let selector = resolve(&constraint.selector);
+            let fields: Vec<_> = constraint.fields.iter().map(&mut resolve).collect();
+            let has_deep_selector = selector.iter().any(|path| path.is_deep);
+            let has_deep_field = fields.iter().flatten().any(|path| path.is_deep);
+            Route { selector, fields, has_deep_selector, has_deep_field }
+        });
+        Routes { constraints: constraints.collect(), longest, needs_names }
+    }
+
+    pub fn of(&self, id: ConstraintId) -> &Route {
+        &self.constraints[id.0 as usize]
+    }
+}
+
+impl Path<Symbol> {
+    /// Whether its steps lead to the last of the elements that are open `below` its context.
+    #[inline]
+    pub fn reaches(&self, below: &[Step]) -> bool {
+        (below.len() == self.steps.len() || self.is_deep && below.len() > self.steps.len())
+            && (self.steps.iter().rev().zip(below.iter().rev()))
+                .all(|(test, (symbol, name))| test.matches(*symbol, name.as_ref()))
+    }
+}
+
+impl NameTest<Symbol> {
+    #[inline]
+    pub fn matches(&self, symbol: Symbol, name: Option<&QName>) -> bool {
+        match self {
+            NameTest::Name(own) => *own == symbol,
+            NameTest::Namespace(uri) => name.is_some_and(|name| name.uri() == uri),
+            NameTest::Any => true,
+        }
+    }
+}
+
+/// Open elements from which paths start, from the outside in. Only the near ones and those with a
+/// deep path are looked at, so that a deep document does not take quadratic time.
+pub struct Contexts<T> {
+    /// Each with its depth.
+    pub all: List<(usize, T)>,
+    /// The indexes of those that have a deep path.
+    deep: List<usize>,
+}
+
+impl<T> Contexts<T> {
+    pub fn new() -> Contexts<T> {
+        Contexts { all: List::new(), deep: List::new() }
+    }
+
+    pub fn push(&mut self, depth: usize, is_deep: bool, context: T) -> Result<()> {
+        if is_deep {
+            self.deep.push(self.all.len())?;
+        }
+        self.all.push((depth, context))
+    }
+
+    #[inline]
+    pub fn has_any_at(&self, depth: usize) -> bool {
+        self.all.last().is_some_and(|last| last.0 == depth)
+    }
+
+    #[inline]
+    pub fn pop_at(&mut self, depth: usize) -> Option<T> {
+        if !self.has_any_at(depth) {
+            return None;
+        } else if self.deep.last() == Some(&(self.all.len() - 1)) {
+            self.deep.pop();
+        }
+        self.all.pop().map(|entry| entry.1)
+    }
+
+    /// The indexes of those whose paths may reach an element at `depth`.
+    #[inline]
+    pub fn in_reach(&self, depth: usize, longest: usize) -> impl Iterator<Item = usize> {
+        let near = self.all.iter().rposition(|it| it.0 + longest < depth).map_or(0, |far| far + 1);
+        self.deep.iter().copied().take_while(move |&it| it < near).chain(near..self.all.len())
+    }
+}
