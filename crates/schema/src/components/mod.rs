@@ -3,10 +3,12 @@
 //! Components refer to each other by their indexes in [`Components`], so cycles need no care. An
 //! absent namespace is the empty string. This folder knows nothing of schema documents.
 
+mod built_in;
 mod declarations;
 mod particles;
 mod relations;
 mod types;
+mod wildcard_sets;
 
 use std::ops::{Index, IndexMut};
 

@@ -41,10 +41,46 @@ pub enum TypeKind {
     Complex(ComplexType),
 }
 
+#[derive(Clone)]
 pub struct SimpleType {
     pub variety: Variety,
     /// Its own and the inherited ones.
     pub facets: Facets,
+    pub yields: Yields,
+}
+
+/// The kinds of value that need more than a verdict, and that a simple type can give, whether by
+/// itself or through its items or members.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Yields {
+    pub ids: bool,
+    pub idrefs: bool,
+    pub entities: bool,
+    /// Values of `xs:QName` or `xs:NOTATION`, which depend on the namespaces in scope.
+    pub names: bool,
+    pub lists: bool,
+}
+
+impl Yields {
+    pub fn of(kind: AtomicType) -> Yields {
+        Yields {
+            ids: kind == AtomicType::Id,
+            idrefs: kind == AtomicType::IdRef,
+            entities: kind == AtomicType::Entity,
+            names: matches!(kind, AtomicType::QName | AtomicType::Notation),
+            lists: false,
+        }
+    }
+
+    pub fn with(self, other: Yields) -> Yields {
+        Yields {
+            ids: self.ids || other.ids,
+            idrefs: self.idrefs || other.idrefs,
+            entities: self.entities || other.entities,
+            names: self.names || other.names,
+            lists: self.lists || other.lists,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -100,9 +136,15 @@ impl Methods {
     pub const SUBSTITUTION: Methods = Methods(4);
     pub const LIST: Methods = Methods(8);
     pub const UNION: Methods = Methods(16);
+    /// All that can make one type from another.
+    pub const DERIVATIONS: Methods = Methods(1 | 2 | 8 | 16);
 
     pub const fn with(self, other: Methods) -> Methods {
         Methods(self.0 | other.0)
+    }
+
+    pub const fn common(self, other: Methods) -> Methods {
+        Methods(self.0 & other.0)
     }
 
     pub const fn includes(self, other: Methods) -> bool {

@@ -1,23 +1,22 @@
 //! Simple types at work: facets, and the way from a text to its value. This folder knows nothing
 //! of trees or schema documents.
 
-use smallvec::SmallVec;
-use xpath4_xdm::{Atomic, Result};
+mod assessment;
+mod facets;
+mod judge;
+mod order;
+mod refusal;
+mod restriction;
+mod values;
+mod whitespace;
+
+use assessment::Assessment;
+pub use facets::{Facet, Facets, SourcedPattern};
+pub use restriction::Restriction;
+pub use values::SimpleValue;
+use xpath4_xdm::Result;
 
 use crate::components::{Components, TypeId};
-
-#[derive(Clone, Default)]
-pub struct Facets {}
-
-/// The value of a text under a simple type. Equality and hashing follow "equal or identical" of
-/// XSD, as fixed values, enumerations and identity constraints need it.
-#[derive(Clone, Default)]
-pub struct SimpleValue {
-    /// Each is an instance of the nearest built-in type, and comes with the atomic type that
-    /// accepted it. Under `xs:anySimpleType` and `xs:anyAtomicType` it is an `xs:untypedAtomic`.
-    pub atoms: SmallVec<[(Atomic, TypeId); 1]>,
-    pub is_list: bool,
-}
 
 /// Why a text is not valid.
 pub struct Fault {
@@ -33,11 +32,37 @@ pub type Prefixes<'a> = &'a dyn Fn(&str) -> Option<String>;
 pub type Checked<T> = Result<std::result::Result<T, Fault>>;
 
 /// Normalizes whitespace, and applies all facets. The caller checks IDs, IDREFs and entities.
-pub fn value(_: &Components, _type: TypeId, _text: &str, _: Prefixes) -> Checked<SimpleValue> {
-    unimplemented!()
+pub fn value(
+    components: &Components,
+    id: TypeId,
+    text: &str,
+    prefixes: Prefixes,
+) -> Checked<SimpleValue> {
+    let mut value = SimpleValue::default();
+    match (Assessment { components, prefixes }).of(id, text, Some(&mut value)) {
+        Ok(_) => Ok(Ok(value)),
+        Err(stop) => stop.into_fault(components, text).map(Err),
+    }
 }
 
 /// [`value`] for a caller who needs only the verdict, which is often much cheaper.
-pub fn check(_: &Components, _type: TypeId, _text: &str, _: Prefixes) -> Checked<()> {
-    unimplemented!()
+#[inline]
+pub fn check(components: &Components, id: TypeId, text: &str, prefixes: Prefixes) -> Checked<()> {
+    match (Assessment { components, prefixes }).of(id, text, None) {
+        Ok(_) => Ok(Ok(())),
+        Err(stop) => stop.into_fault(components, text).map(Err),
+    }
+}
+
+/// The text with the whitespace that its type leaves. A union asks the member that accepts it.
+pub fn normalized<'t>(
+    components: &Components,
+    id: TypeId,
+    text: &'t str,
+    prefixes: Prefixes,
+) -> Checked<std::borrow::Cow<'t, str>> {
+    match (Assessment { components, prefixes }).of(id, text, None) {
+        Ok(whitespace) => whitespace.apply(text).map(Ok),
+        Err(stop) => stop.into_fault(components, text).map(Err),
+    }
 }

@@ -68,6 +68,23 @@ pub(super) fn from_text(text: &Str, to: AtomicType) -> Result<Atomic> {
     }
     budget::spend(text.len() / 64)?;
     let value = match to {
+        _ if to.is_string_like() => restrict_string(text, to)?.map(Atomic::String),
+        AtomicType::QName if text.is_untyped() => {
+            bail!(XPTY0117, "an xs:untypedAtomic cannot be converted to xs:QName")
+        }
+        AtomicType::QName | AtomicType::Notation | AtomicType::AnyAtomic => {
+            return Err(no_cast(text.kind(), to));
+        }
+        _ => parse_lexical(text, to)?,
+    };
+    value.ok_or_else(|| invalid(text, to))
+}
+
+/// The value that `text` stands for, if it is a lexical form of `to`, which is neither a string nor
+/// a name. A value that is out of range is an error.
+#[inline]
+pub fn parse_lexical(text: &str, to: AtomicType) -> Result<Option<Atomic>> {
+    Ok(match to {
         AtomicType::Double => number_text::parse_double(text).map(Atomic::Double),
         AtomicType::Float => number_text::parse_floating(text).map(Atomic::Float),
         AtomicType::Decimal => number_text::parse_decimal(text)?,
@@ -83,19 +100,14 @@ pub(super) fn from_text(text: &Str, to: AtomicType) -> Result<Atomic> {
         _ if to.derives_from(AtomicType::Duration) => {
             Duration::parse(trim(text), to)?.map(Atomic::Duration)
         }
-        _ if to.is_string_like() => restrict_string(text, to)?.map(Atomic::String),
         AtomicType::HexBinary => {
             binary::parse_hex(trim(text))?.map(|data| Atomic::binary(data, to))
         }
         AtomicType::Base64Binary => {
             binary::parse_base64(text)?.map(|data| Atomic::binary(data, to))
         }
-        AtomicType::QName if text.is_untyped() => {
-            bail!(XPTY0117, "an xs:untypedAtomic cannot be converted to xs:QName")
-        }
-        _ => return Err(no_cast(text.kind(), to)),
-    };
-    value.ok_or_else(|| invalid(text, to))
+        _ => None,
+    })
 }
 
 fn between_numbers(number: &Atomic, to: AtomicType) -> Result<Atomic> {
@@ -165,18 +177,23 @@ fn restrict_string(text: &Str, to: AtomicType) -> Result<Option<Str>> {
     } else {
         text::collapse_whitespace(text)?.into()
     };
+    Ok(is_string_of(&text, to)?.then(|| text.with_kind(to)))
+}
+
+/// Whether a text whose whitespace is normalized has the form that a type of strings asks for.
+#[inline]
+pub fn is_string_of(text: &str, to: AtomicType) -> Result<bool> {
     let is_name =
-        |allows_colon: bool| text::all(&text, |c| is_ncname_char(c) || allows_colon && c == ':');
-    let is_valid = match to {
-        AtomicType::Language => is_language(&text),
+        |allows_colon: bool| text::all(text, |c| is_ncname_char(c) || allows_colon && c == ':');
+    Ok(match to {
+        AtomicType::Language => is_language(text),
         AtomicType::NmToken => !text.is_empty() && is_name(true)?,
         AtomicType::Name => text.starts_with(|c| c == ':' || is_ncname_start(c)) && is_name(true)?,
         _ => {
             !to.derives_from(AtomicType::NcName)
                 || text.starts_with(is_ncname_start) && is_name(false)?
         }
-    };
-    Ok(is_valid.then(|| text.with_kind(to)))
+    })
 }
 
 fn is_language(text: &str) -> bool {

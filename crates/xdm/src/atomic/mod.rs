@@ -25,7 +25,7 @@ pub use arithmetic::{ArithmeticOp, arithmetic, exact_decimal, negate, unary_plus
 pub use atomic_type::AtomicType;
 pub use big::{BigDecimal, BigInteger, Exact, digits};
 pub use binary::Binary;
-pub use cast::cast_to_qname;
+pub use cast::{cast_to_qname, is_string_of, parse_lexical};
 pub use compare::{are_comparable, compare, convert_untyped};
 pub use date_time::{Components, DateTime, Timezone};
 pub use duration::{Duration, NANOSECONDS_PER_SECOND};
