@@ -23,7 +23,6 @@ pub struct Restriction<'a> {
     base: &'a SimpleType,
     facets: Facets,
     given: FacetSet,
-    patterns: Vec<Arc<SourcedPattern>>,
     values: Values,
 }
 
@@ -37,8 +36,8 @@ impl<'a> Restriction<'a> {
     /// Absent if the base is a complex type.
     pub fn of(components: &'a Components, base_id: TypeId) -> Option<Restriction<'a>> {
         let base = components.simple_type(base_id)?;
-        let (facets, (given, patterns, values)) = (base.facets.clone(), Default::default());
-        Some(Restriction { components, base_id, base, facets, given, patterns, values })
+        let (facets, (given, values)) = (base.facets.clone(), Default::default());
+        Some(Restriction { components, base_id, base, facets, given, values })
     }
 
     /// Announces a facet, whose value is given next.
@@ -58,14 +57,6 @@ impl<'a> Restriction<'a> {
             self.facets.checked = self.facets.checked.with(facet);
         }
         Ok(())
-    }
-
-    pub fn add_pattern(&mut self, pattern: Arc<SourcedPattern>) {
-        self.patterns.push(pattern);
-    }
-
-    pub fn add_assertion(&mut self, assertion: components::Assertion) {
-        self.facets.assertions.push(assertion);
     }
 
     /// Gives the value of any facet but a pattern or an assertion.
@@ -173,8 +164,12 @@ impl<'a> Restriction<'a> {
         Ok(Ok(()))
     }
 
-    /// Checks that the facets agree with each other.
-    pub fn finish(mut self) -> Checked<SimpleType> {
+    /// Checks that the facets agree with each other, and adds those that the caller has compiled.
+    pub fn finish(
+        mut self,
+        patterns: Vec<Arc<SourcedPattern>>,
+        assertions: Vec<components::Assertion>,
+    ) -> Checked<SimpleType> {
         for (one, other) in [(MinInclusive, MinExclusive), (MaxInclusive, MaxExclusive)] {
             if self.given.has(one) && self.given.has(other) {
                 refuse!("{} and {} cannot both be given", one.name(), other.name());
@@ -210,9 +205,10 @@ impl<'a> Restriction<'a> {
                 }
             }
         }
-        if !self.patterns.is_empty() {
-            self.facets.patterns.push(self.patterns.into());
+        if !patterns.is_empty() {
+            self.facets.patterns.push(patterns.into());
         }
+        self.facets.assertions.extend(assertions);
         if self.given.has(Enumeration) {
             self.facets.enumeration = Some(Arc::new(self.values));
         }

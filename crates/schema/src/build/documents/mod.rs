@@ -1,0 +1,60 @@
+//! Schema documents: their grammar, and how they include, import, redefine and override each other.
+//! This folder knows no components but the built-in ones.
+
+mod composition;
+mod conditions;
+mod definitions;
+mod grammar;
+mod outline;
+mod part;
+mod shelf;
+mod syntax;
+mod tags;
+mod values;
+
+pub use definitions::{Definition, Replaced, Space};
+use foldhash::HashMap;
+pub use part::{Document, Part};
+pub use tags::Tag;
+pub use values::count;
+use xpath4_xdm::QName;
+use xpath4_xdm::budget::Charge;
+
+use crate::Problem;
+
+/// All the documents of a schema, and the top-level definitions that count.
+#[derive(Default)]
+pub struct Library {
+    pub documents: Vec<Document>,
+    /// Those that a `redefine` replaces are among them, and those that are overridden are not.
+    pub definitions: Vec<Definition>,
+    /// The index of the definition that each name stands for.
+    pub by_name: HashMap<(Space, QName), usize>,
+    /// The references by which redefinitions mean what they replace, with the index of that.
+    pub self_references: HashMap<Location, usize>,
+    pub missing: Vec<Missing>,
+    charge: Charge,
+}
+
+/// An element of a schema document.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Location {
+    document: usize,
+    node: u32,
+}
+
+/// A document that was referred to and not found.
+pub struct Missing {
+    pub namespace: String,
+    pub warning: Problem,
+}
+
+impl Library {
+    pub fn part(&self, definition: &Definition) -> Part<'_> {
+        self.at(definition.location).hosted_by(&self.documents[definition.host])
+    }
+
+    fn at(&self, location: Location) -> Part<'_> {
+        self.documents[location.document].part(location.node)
+    }
+}

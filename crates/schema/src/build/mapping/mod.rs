@@ -1,0 +1,228 @@
+//! Making components of the definitions in schema documents.
+//!
+//! A type or a group gets its index first and its properties later, so that anything may refer to it
+//! at once. Only a base, an item, a member or a nested group must be complete before its user is.
+//! What cannot be made is reported once and then left out in silence.
+
+mod attribute_groups;
+mod attributes;
+mod complex_types;
+mod content;
+mod elements;
+mod expressions;
+mod identity;
+mod particles;
+mod references;
+mod simple_types;
+mod substitution;
+mod types;
+mod value_constraints;
+mod wildcards;
+
+use std::sync::Arc;
+
+use attribute_groups::AttributeGroup;
+use foldhash::HashMap;
+use xpath4_xdm::{QName, Result, budget};
+
+use super::Log;
+use super::documents::{Library, Part, Replaced, Space};
+use crate::components::*;
+use crate::simple::SourcedPattern;
+use crate::{Engine, Place};
+
+/// What the constraints need to know besides the components.
+#[derive(Default)]
+pub struct Facts {
+    /// For each model group, whether it accepts no elements at all.
+    emptiable: Vec<bool>,
+    /// Each attribute group that a `redefine` replaces without referring to it.
+    pub restricting_attributes: Vec<RestrictingAttributes>,
+}
+
+pub struct RestrictingAttributes {
+    pub place: Place,
+    pub new: (Vec<AttributeUse>, Option<WildcardId>),
+    pub old: (Vec<AttributeUse>, Option<WildcardId>),
+}
+
+impl Facts {
+    pub fn is_emptiable(&self, particle: &Particle) -> bool {
+        particle.min == 0
+            || matches!(particle.term, Term::Group(id) if self.emptiable[id.0 as usize])
+    }
+}
+
+#[derive(Clone, Copy)]
+enum State<'a> {
+    Waiting(Part<'a>),
+    InProgress,
+    Complete,
+    Broken,
+}
+
+struct Mapper<'a, 'p> {
+    library: &'a Library,
+    engine: &'a dyn Engine,
+    log: &'a Log<'p>,
+    components: &'a mut Components,
+    facts: Facts,
+    /// For each definition of the library, its index among the components of its kind.
+    indexes: Vec<u32>,
+    type_states: Vec<State<'a>>,
+    group_states: Vec<State<'a>>,
+    /// For each element declaration.
+    element_parts: Vec<Part<'a>>,
+    attribute_groups: Vec<AttributeGroup>,
+    /// An attribute use that is reached in two ways is still one, and its index here tells so.
+    uses: Vec<AttributeUse>,
+    uses_of_types: HashMap<TypeId, Vec<usize>>,
+    constraint_names: HashMap<QName, ConstraintId>,
+    /// The identity constraints that refer to others, which may come later.
+    keyrefs: Vec<(ConstraintId, Part<'a>)>,
+    reused_constraints: Vec<(ElementId, Part<'a>)>,
+    patterns: HashMap<&'a str, Arc<SourcedPattern>>,
+}
+
+pub fn map(
+    library: &Library,
+    components: &mut Components,
+    engine: &dyn Engine,
+    log: &Log,
+) -> Result<Facts> {
+    components.namespaces.extend(library.documents.iter().map(|it| it.target.clone()));
+    let mut mapper = Mapper {
+        library,
+        engine,
+        log,
+        facts: Facts { emptiable: vec![true; components.groups.len()], ..Facts::default() },
+        indexes: Vec::new(),
+        type_states: vec![State::Complete; components.types.len()],
+        group_states: vec![State::Complete; components.groups.len()],
+        components,
+        element_parts: Vec::new(),
+        attribute_groups: Vec::new(),
+        uses: Vec::new(),
+        uses_of_types: HashMap::default(),
+        constraint_names: HashMap::default(),
+        keyrefs: Vec::new(),
+        reused_constraints: Vec::new(),
+        patterns: HashMap::default(),
+    };
+    mapper.announce_definitions()?;
+    mapper.complete_definitions()?;
+    mapper.link_constraints()?;
+    mapper.link_substitution_groups()?;
+    if log.is_clean() {
+        mapper.add_element_values()?;
+        mapper.pair_redefinitions()?;
+    }
+    Ok(mapper.facts)
+}
+
+impl<'a> Mapper<'a, '_> {
+    fn announce_definitions(&mut self) -> Result<()> {
+        for (index, definition) in self.library.definitions.iter().enumerate() {
+            let (part, name) = (self.library.part(definition), definition.name.clone());
+            let own = match definition.space {
+                Space::Type if self.library.by_name[&(Space::Type, name.clone())] == index => {
+                    let id = self.announce_type(part, Some(name.clone()), None)?;
+                    self.components.global_types.insert(name, id);
+                    id.0
+                }
+                // A type that is redefined loses its name.
+                Space::Type => self.announce_type(part, None, Some(name))?.0,
+                Space::Element => {
+                    let id = self.announce_element(part, name.clone(), true)?;
+                    self.components.global_elements.insert(name, id);
+                    id.0
+                }
+                Space::Attribute => {
+                    let id = self.announce_attribute(part, name.clone())?;
+                    self.components.global_attributes.insert(name, id);
+                    id.0
+                }
+                Space::Group => self.announce_group(part)?.0,
+                Space::AttributeGroup => {
+                    self.attribute_groups.push(AttributeGroup::default());
+                    self.attribute_groups.len() as u32 - 1
+                }
+                Space::Notation => {
+                    self.components.notations.insert(name);
+                    0
+                }
+            };
+            self.indexes.push(own);
+        }
+        Ok(())
+    }
+
+    fn complete_definitions(&mut self) -> Result<()> {
+        for (index, part) in self.definitions(Space::Attribute) {
+            self.complete_attribute(AttributeId(index), part)?;
+        }
+        for (index, part) in self.definitions(Space::AttributeGroup) {
+            self.attribute_groups[index as usize] = self.attribute_group(part)?;
+        }
+        self.check_attribute_groups()?;
+        for (index, part) in self.definitions(Space::Element) {
+            self.complete_element(ElementId(index), part)?;
+        }
+        for (index, part) in self.definitions(Space::Group) {
+            self.complete_group(GroupId(index), part)?;
+        }
+        // Anonymous types join the list while it is worked through.
+        let mut next = 0;
+        while next < self.type_states.len() {
+            self.complete_type(TypeId(next as u32))?;
+            next += 1;
+        }
+        self.check_document_defaults()
+    }
+
+    /// The defaults of a document must be sound even if no type takes them.
+    fn check_document_defaults(&mut self) -> Result<()> {
+        for document in &self.library.documents {
+            budget::tick()?;
+            if self.log.is_clean() {
+                self.default_attribute_group(document);
+                let wildcard = document.default_open_content().and_then(|it| it.children().next());
+                wildcard.map(|part| self.wildcard(part)).transpose()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn pair_redefinitions(&mut self) -> Result<()> {
+        for (index, definition) in self.library.definitions.iter().enumerate() {
+            let Some(Replaced::Restricted(old)) = definition.replaces else { continue };
+            let (new, old, part) =
+                (self.indexes[index], self.indexes[old], self.library.part(definition));
+            if definition.space == Space::Group {
+                self.components.restricting_groups.push((GroupId(new), GroupId(old)));
+            } else {
+                let (new, old) = (self.group_content(new)?, self.group_content(old)?);
+                self.facts.restricting_attributes.push(RestrictingAttributes {
+                    place: part.into(),
+                    new,
+                    old,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// Those of one kind, each with its index among the components.
+    fn definitions(&self, space: Space) -> Vec<(u32, Part<'a>)> {
+        let all = self.library.definitions.iter().zip(&self.indexes);
+        all.filter(|(it, _)| it.space == space)
+            .map(|(it, index)| (*index, self.library.part(it)))
+            .collect()
+    }
+
+    /// Pays for `count` components, with the spare room of their list.
+    fn charge<T>(&mut self, count: usize) -> Result<()> {
+        budget::spend(count)?;
+        self.components.charge.grow_by(2 * count * size_of::<T>())
+    }
+}
