@@ -3,11 +3,14 @@
 use std::mem::take;
 use std::sync::Arc;
 
-use xpath4::{Compiler, Item, Node, Query, Resource, Result, Sandbox, Serializer, Value};
+use xpath4::{
+    Compiler, Item, Limits, Node, Query, Resource, Result, Sandbox, Schema, SchemaBuilder,
+    Serializer, Value,
+};
 
 use crate::catalog::Test;
 use crate::documents::{Documents, file_uri, read};
-use crate::environment::{Environment, Member, Module, Source};
+use crate::environment::{Environment, Member, Module, SchemaDocument, Source};
 use crate::helpers::absolute;
 
 /// The suite asks its drivers to set these.
@@ -17,6 +20,8 @@ const ENVIRONMENT_VARIABLES: [(&str, &str); 3] =
 #[derive(Clone)]
 pub struct Engine {
     compiler: Compiler,
+    /// XPath has it in scope. XQuery imports what it needs.
+    schema: Option<Schema>,
     base_uri: Option<String>,
     sandbox: Sandbox,
     language: Option<String>,
@@ -35,9 +40,15 @@ impl Engine {
             Some(uri) => Some(uri.to_owned()),
             None => Some(file_uri(&test.file)?),
         };
+        let sandbox = sandbox(test, base_uri.clone())?;
+        let compile = || Limits::new().run(|| schema(environment, &sandbox));
+        let has_schema = !environment.schemas.is_empty();
         let mut engine = Engine {
+            schema: has_schema
+                .then(|| environment.schema.get_or_init(compile).clone())
+                .transpose()?,
             compiler: base_uri.iter().fold(compiler(test), Compiler::base_uri).optimize(optimize),
-            sandbox: sandbox(test, base_uri.clone())?,
+            sandbox,
             base_uri,
             language: test.dependency("default-language").map(str::to_owned),
             context_value: None,
@@ -71,14 +82,19 @@ impl Engine {
 
     /// Evaluates the expression of the case. Its assertions are XPath in either language.
     pub fn run(&mut self, expression: &str, as_xquery: bool) -> Result<Value> {
-        let compiler = self.compiler.clone().xquery(as_xquery).sandbox(&self.sandbox);
-        let query = compiler.compile(expression)?;
+        let compiler =
+            if as_xquery { self.compiler.clone().xquery(true) } else { self.for_xpath() };
+        let query = compiler.sandbox(&self.sandbox).compile(expression)?;
         self.serializer = query.serializer().unwrap_or_else(|| take(&mut self.serializer));
         self.result_of(&query)
     }
 
     fn evaluate(&self, expression: &str) -> Result<Value> {
-        self.result_of(&self.compiler.compile(expression)?)
+        self.result_of(&self.for_xpath().compile(expression)?)
+    }
+
+    fn for_xpath(&self) -> Compiler {
+        self.schema.iter().fold(self.compiler.clone(), Compiler::schema)
     }
 
     fn result_of(&self, query: &Query) -> Result<Value> {
@@ -119,7 +135,10 @@ impl Engine {
             Some(uri) => absolute(uri, self.base_uri.as_deref()),
             None => file_uri(&source.file)?,
         };
-        let document = documents.get(source, &uri)?;
+        let document = match (documents.get(source, &uri)?, &self.schema) {
+            (untyped, Some(schema)) if source.is_validated => schema.validate(&untyped)?,
+            (untyped, _) => untyped,
+        };
         self.sandbox = take(&mut self.sandbox).document(&uri, document.clone());
         Ok((uri, document))
     }
@@ -178,8 +197,24 @@ fn sandbox(test: &Test, base: Option<String>) -> Result<Sandbox> {
     for module in test.modules.iter().filter(|module| module.location.is_none()) {
         sandbox = sandbox.module(&module.namespace, file_uri(&module.file)?);
     }
+    for own in &test.environment.schemas {
+        if let Some(file) = &own.file {
+            sandbox = sandbox.schema(&own.namespace, file_uri(file)?);
+        }
+    }
     let variables = ENVIRONMENT_VARIABLES.into_iter();
     Ok(variables.fold(sandbox, |it, (name, value)| it.environment_variable(name, value)))
+}
+
+fn schema(environment: &Environment, sandbox: &Sandbox) -> Result<Schema> {
+    let add = |builder: SchemaBuilder, own: &SchemaDocument| match &own.file {
+        Some(file) => builder.file(file),
+        None => builder.text(format!(
+            "<schema xmlns='http://www.w3.org/2001/XMLSchema'><import namespace='{}'/></schema>",
+            own.namespace
+        )),
+    };
+    environment.schemas.iter().fold(SchemaBuilder::new().sandbox(sandbox), add).compile()
 }
 
 /// Serves the files that the environment gives a URI.

@@ -1,6 +1,7 @@
 //! The environment of a case, as the catalog describes it.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use roxmltree::Node;
 
@@ -13,6 +14,9 @@ pub struct Environment {
     pub base_uri: Option<String>,
     pub default_collation: Option<String>,
     pub decimal_formats: Vec<DecimalFormat>,
+    pub schemas: Vec<SchemaDocument>,
+    /// All of them together, compiled once for the cases that share the environment.
+    pub schema: OnceLock<xpath4::Result<xpath4::Schema>>,
     pub sources: Vec<Source>,
     pub resources: Vec<Resource>,
     /// The default collection has the empty URI.
@@ -28,6 +32,12 @@ pub struct DecimalFormat {
     pub properties: Vec<(String, String)>,
 }
 
+pub struct SchemaDocument {
+    /// Absent for one that the processor must know.
+    pub file: Option<PathBuf>,
+    pub namespace: String,
+}
+
 /// An XML document.
 pub struct Source {
     pub file: PathBuf,
@@ -35,6 +45,7 @@ pub struct Source {
     /// `.` for the context value, or a variable with its `$`.
     pub role: Option<String>,
     pub retain_location: bool,
+    pub is_validated: bool,
 }
 
 /// A file to read as text or as octets.
@@ -89,6 +100,8 @@ impl Environment {
                 .filter(|collation| flag(*collation, "default"))
                 .find_map(|collation| optional(collation, "uri")),
             decimal_formats: all("decimal-format").map(decimal_format).collect(),
+            schemas: all("schema").map(|child| schema_document(child, folder)).collect(),
+            schema: OnceLock::new(),
             sources: all("source").map(|child| source(child, folder)).collect(),
             resources: all("resource").map(resource).collect(),
             collections: all("collection").map(collection).collect(),
@@ -115,7 +128,13 @@ fn source(element: Node, folder: &Path) -> Source {
         uri: optional(element, "uri"),
         role: optional(element, "role"),
         retain_location: flag(element, "retain-location"),
+        is_validated: element.attribute("validation").is_some_and(|mode| mode != "skip"),
     }
+}
+
+fn schema_document(element: Node, folder: &Path) -> SchemaDocument {
+    let file = optional(element, "file").map(|file| folder.join(file));
+    SchemaDocument { file, namespace: required(element, "uri") }
 }
 
 fn member(element: Node, folder: &Path) -> Option<Member> {

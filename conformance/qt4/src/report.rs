@@ -78,7 +78,7 @@ pub fn parts(results: &[CaseResult]) -> String {
         (passed + failed > 0)
             .then(|| format!("{part:?} part: {passed} passed, {failed} failed, {percent:.2}%\n"))
     };
-    [Part::XPath, Part::XQuery].into_iter().filter_map(line).collect()
+    [Part::XPath, Part::XQuery, Part::Schema].into_iter().filter_map(line).collect()
 }
 
 pub fn percent_passed(results: &[CaseResult]) -> f64 {

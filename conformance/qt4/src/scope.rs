@@ -1,4 +1,4 @@
-//! Which cases apply to a processor without schemas, XSLT or the EXPath modules, and in which language.
+//! Which cases apply to a processor without XSLT or the EXPath modules, and in which language.
 
 use roxmltree::Node;
 
@@ -7,7 +7,7 @@ use crate::catalog::children;
 const XPATH: [&str; 5] = ["XP20+", "XP30+", "XP31+", "XP40+", "XP40"];
 const XQUERY: [&str; 5] = ["XQ10+", "XQ30+", "XQ31+", "XQ40+", "XQ40"];
 
-/// A case that needs one of these is out of scope, and so is one that needs its absence.
+/// A case that needs one of these is in the schema part.
 const SCHEMA_FEATURES: [&str; 4] =
     ["schemaImport", "schemaValidation", "typedData", "schema-location-hint"];
 
@@ -38,12 +38,14 @@ pub struct Dependency {
     pub satisfied: bool,
 }
 
-/// The cases in scope are counted in two parts.
+/// The cases in scope are counted in three parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     XPath,
     /// Those that run as XQuery, or that load a module.
     XQuery,
+    /// Those that need schemas, in either language.
+    Schema,
 }
 
 /// The languages in which a case can run. It counts in XPath if that is among them.
@@ -61,7 +63,12 @@ impl Scope {
             [XPATH, XQUERY].map(|names| dependencies.iter().all(|own| own.is_met(&names)));
         let loads =
             dependencies.iter().any(|own| own.value == "fn-load-xquery-module" && own.satisfied);
-        let part = if allows_xpath && !loads { Part::XPath } else { Part::XQuery };
+        let needs_schemas = dependencies.iter().any(|own| SCHEMA_FEATURES.contains(&&*own.value));
+        let part = match allows_xpath && !loads {
+            _ if needs_schemas => Part::Schema,
+            true => Part::XPath,
+            false => Part::XQuery,
+        };
         (allows_xpath || allows_xquery).then_some(Scope { allows_xpath, allows_xquery, part })
     }
 }
@@ -69,7 +76,6 @@ impl Scope {
 impl Dependency {
     fn is_met(&self, specifications: &[&str]) -> bool {
         let has_it = match self.kind.as_str() {
-            "feature" if SCHEMA_FEATURES.contains(&&*self.value) => return false,
             "spec" => self.value.split_whitespace().any(|name| specifications.contains(&name)),
             kind => !UNMET.contains(&(kind, &self.value)),
         };

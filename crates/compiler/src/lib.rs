@@ -88,17 +88,19 @@ impl Settings {
     }
 }
 
-/// What a program may assume of the context value and the variables.
-#[derive(Clone, Copy)]
-pub enum Inputs<'a> {
-    Stored,
-    /// They may be lazy. The program shares its static context, and so all that is prepared
-    /// there, with this one for stored inputs.
-    Lazy(&'a Program),
+/// What a program must expect of the context value, the variables and the documents of the sandbox.
+#[derive(Clone, Copy, Default)]
+pub struct Inputs<'a> {
+    pub may_be_lazy: bool,
+    /// They may hold typed nodes, or atomic items with labels.
+    pub may_be_typed: bool,
+    /// Another program for the same query. The new one shares its static context, and so all that
+    /// is prepared there.
+    pub first: Option<&'a Program>,
 }
 
 pub fn compile(source: &str, settings: &Settings) -> Result<Arc<Program>> {
-    compile_for(Inputs::Stored, source, settings)
+    compile_for(Inputs::default(), source, settings)
 }
 
 pub fn compile_for(inputs: Inputs, source: &str, settings: &Settings) -> Result<Arc<Program>> {
@@ -108,7 +110,7 @@ pub fn compile_for(inputs: Inputs, source: &str, settings: &Settings) -> Result<
 
 /// The IR after optimization, and the bytecode.
 pub fn explain(source: &str, settings: &Settings) -> Result<(String, String)> {
-    let (graph, root) = analyze(Inputs::Stored, source, settings)?;
+    let (graph, root) = analyze(Inputs::default(), source, settings)?;
     Ok((graph.describe(root), emit::program(&graph, root, &graph.parameters, false)?.to_string()))
 }
 
@@ -117,7 +119,8 @@ pub fn sequence_type(source: &str, settings: &Settings) -> Result<SequenceType> 
     let arena = Bump::new();
     let parsed = xpath4_frontend::parse_sequence_type(&arena, source, settings.max_nesting)
         .map_err(syntax_error)?;
-    lower::Resolver::new(&settings.statics).sequence_type(parsed)
+    let keeps_labels = settings.statics.schema.is_some();
+    lower::Resolver::new(&settings.statics).keeping_labels(keeps_labels).sequence_type(parsed)
 }
 
 fn analyze(inputs: Inputs, source: &str, settings: &Settings) -> Result<(Graph, Id)> {
@@ -129,15 +132,32 @@ fn analyze(inputs: Inputs, source: &str, settings: &Settings) -> Result<(Graph, 
         let module = parse(&arena, source, settings)?;
         let _charge = Charge::new(arena.allocated_bytes());
         match settings.language {
-            Language::XPath => lower::expression(&module, inputs, settings)?,
+            Language::XPath => {
+                let has_schema = settings.statics.schema.is_some();
+                lower_for(inputs, has_schema, |inputs| {
+                    lower::expression(&module, inputs, settings)
+                })?
+            }
             Language::XQuery if cfg!(feature = "xquery") => {
                 let sources = modules::of_query(&arena, source, module, inputs, settings)?;
-                lower::query(&sources, inputs, settings)?
+                let has_schema = sources.iter().any(|source| source.statics.schema.is_some());
+                lower_for(inputs, has_schema, |inputs| lower::query(&sources, inputs, settings))?
             }
             Language::XQuery => bail!(XPST0003, "XQuery needs a build with the feature xquery"),
         }
     };
     run_passes(lowered, settings)
+}
+
+/// A query that has a schema, or turns out to make one, has typed values whatever its inputs are.
+fn lower_for(
+    inputs: Inputs,
+    has_schema: bool,
+    lower: impl Fn(Inputs) -> Result<(Graph, Id)>,
+) -> Result<(Graph, Id)> {
+    let typed = Inputs { may_be_typed: true, ..inputs };
+    let lowered = lower(if has_schema { typed } else { inputs })?;
+    if lowered.0.makes_schemas && !lowered.0.keeps_labels { lower(typed) } else { Ok(lowered) }
 }
 
 fn run_passes((mut graph, mut root): (Graph, Id), settings: &Settings) -> Result<(Graph, Id)> {

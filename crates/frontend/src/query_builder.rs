@@ -105,7 +105,12 @@ impl<'a> Builder<'a> {
             let message = "expected 'lax', 'strict', or 'type' and a name, and then '{'";
             return Err(SyntaxError::new(word.span, message).into());
         }
-        Ok(self.query(QueryExpr::Validate(mode.and_then(|(_, name)| name), operand)))
+        let mode = match mode {
+            Some((_, Some(name))) => ValidationMode::Type(name),
+            Some((Text { value: "lax", .. }, _)) => ValidationMode::Lax,
+            _ => ValidationMode::Strict,
+        };
+        Ok(self.query(QueryExpr::Validate(mode, operand)))
     }
 
     pub fn window(&self, window: Window<'a>, span: Span) -> Fallible<Clause<'a>> {

@@ -8,6 +8,7 @@
 mod build;
 mod components;
 mod content;
+mod definitions;
 mod host;
 mod problem;
 mod simple;

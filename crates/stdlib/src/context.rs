@@ -6,6 +6,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use xpath4_xdm::Handle;
 use xpath4_xdm::atomic::{DateTime, Timezone};
 use xpath4_xdm::name::namespace;
+use xpath4_xdm::types::{Definitions, SchemaType};
 use xpath4_xdm::{Function, Notes, QName, Result, Value, error};
 
 use crate::DecimalFormat;
@@ -75,6 +76,10 @@ pub struct StaticContext {
     pub named_decimal_formats: Vec<(QName, DecimalFormat)>,
     pub xpath1_compatible: bool,
     pub copy_namespaces: CopyNamespaces,
+    /// The construction mode is `preserve`.
+    pub preserves_types: bool,
+    /// The in-scope schema definitions, if there are more than the built-in ones.
+    pub schema: Option<Arc<dyn Definitions>>,
     pub query_processor: Option<Arc<dyn QueryProcessor>>,
     /// Functions of the host, each with its name.
     pub host_functions: Vec<Function>,
@@ -114,6 +119,10 @@ impl StaticContext {
 
     pub fn default_collation_uri(&self) -> &str {
         self.default_collation.as_ref().map_or(CODEPOINT_COLLATION, |default| &default.0)
+    }
+
+    pub fn schema_type(&self, name: &QName) -> Option<SchemaType> {
+        SchemaType::find(name, self.schema.as_ref())
     }
 
     pub fn compiler(&self) -> Result<&dyn QueryProcessor> {

@@ -16,7 +16,6 @@ pub mod reducer;
 pub mod regex;
 pub mod resources;
 mod runs;
-#[cfg(feature = "schema")]
 pub mod schemas;
 pub mod uri;
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use xpath4_formats::serialize::Parameters;
-use xpath4_xdm::types::{ItemType, SequenceType};
+use xpath4_xdm::types::{Definitions, ItemType, SequenceType};
 use xpath4_xdm::{Error, ModuleText, Node, QName, Result, Value, error};
 
 use crate::context::StaticContext;
@@ -33,6 +33,8 @@ pub struct Prolog {
     /// The spans of a program count through its own text, and then through each of these. Each
     /// comes with the offset at which it starts.
     pub libraries: Vec<(usize, Arc<ModuleText>)>,
+    /// The schema of each of those modules.
+    pub schemas: Vec<Option<Arc<dyn Definitions>>>,
     /// The external variables that the host has not declared. The program takes two arguments for
     /// each, after those that it has: whether there is a value, and that value.
     pub externals: Vec<(QName, SequenceType)>,

@@ -269,8 +269,9 @@ impl Axes {
         comparison: Comparison,
         right: &Value,
     ) -> Result<bool> {
-        let Some(((node, resolved), text)) =
-            self.quick(&evaluation.program, step, origin).zip(right.as_str())
+        let Some(((node, resolved), text)) = (self.quick(&evaluation.program, step, origin))
+            .filter(|(node, _)| !node.tree().has_typed_values())
+            .zip(right.as_str())
         else {
             return self.compare_any(evaluation, origin, step, comparison, right);
         };

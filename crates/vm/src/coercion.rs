@@ -30,11 +30,15 @@ impl Coercion {
     #[inline]
     pub(crate) fn apply(&self, target: &mut Value, source: &Value) -> Result<()> {
         match (source, &self.wanted.item) {
-            (Value::Item(Item::Node(node)), ItemType::Atomic(AtomicType::String)) => {
+            (Value::Item(Item::Node(node)), ItemType::Atomic(AtomicType::String))
+                if node.has_plain_value() =>
+            {
                 target.set_text_of(node, AtomicType::String)
             }
-            (Value::Item(Item::Node(node)), ItemType::Atomic(AtomicType::AnyAtomic)) => {
-                target.set_text_of(node, node.typed_value_kind())
+            (Value::Item(Item::Node(node)), ItemType::Atomic(AtomicType::AnyAtomic))
+                if node.has_plain_value() =>
+            {
+                target.set_text_of(node, node.plain_value_kind())
             }
             (_, ItemType::Atomic(AtomicType::Double) | ItemType::Numeric)
                 if let (Some(number), true) =

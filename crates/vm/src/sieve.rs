@@ -57,7 +57,7 @@ impl Judge<'_> {
                 Some(self.tree.first(axis, id, matcher).is_some())
             }
             Condition::Text(comparison, text) => {
-                Some(comparison.holds_for_text(self.tree.text(id), text))
+                Some(comparison.holds_for_text(self.plain_text(id)?, text))
             }
             _ => self.verdict_of_any(condition, id),
         }
@@ -104,17 +104,21 @@ impl Judge<'_> {
             Condition::Number(comparison, bound) => {
                 let is_untyped =
                     !matches!(tree.kind(id), NodeKind::Comment | NodeKind::ProcessingInstruction);
-                bound.holds_for(is_untyped.then(|| tree.text(id))?, comparison)
+                bound.holds_for(self.plain_text(id).filter(|_| is_untyped)?, comparison)
             }
             Condition::Search { step, search } => {
                 let node = step.map_or(Some(Some(id)), |step| self.at_most_one(step, id))?;
-                Some(
-                    self.program.tables.searches[search as usize]
-                        .finds(node.map_or("", |id| tree.text(id))),
-                )
+                let text = node.map_or(Some(""), |id| self.plain_text(id))?;
+                Some(self.program.tables.searches[search as usize].finds(text))
             }
             Condition::Finds(_) | Condition::Text(..) => self.verdict(condition, id),
         }
+    }
+
+    /// Absent if the node has a type, which the bytecode must see to.
+    #[inline(always)]
+    fn plain_text(&self, id: u32) -> Option<&str> {
+        self.tree.has_plain_value(id).then(|| self.tree.text(id))
     }
 
     /// Absent if the step finds several nodes.

@@ -1,7 +1,8 @@
 //! Items: what sequences are made of.
 
 use crate::text::excerpt;
-use crate::{Array, Atomic, Function, JNode, Map, Node, QName, Result, Str, Value, bail};
+use crate::types::SchemaType;
+use crate::{Array, Atomic, Derived, Function, JNode, Map, Node, QName, Result, Str, Value, bail};
 
 #[derive(Clone, Debug)]
 pub enum Item {
@@ -12,12 +13,34 @@ pub enum Item {
     Array(Array),
     /// A function that is neither a map nor an array.
     Function(Function),
+    /// An atomic item whose type a schema defines.
+    Derived(Derived),
 }
 
 impl Item {
     #[inline]
     pub fn as_atomic(&self) -> Option<&Atomic> {
         if let Item::Atomic(atomic) = self { Some(atomic) } else { None }
+    }
+
+    /// The value of any atomic item, also of a [`Derived`] one.
+    #[inline]
+    pub fn datum(&self) -> Option<&Atomic> {
+        if let Item::Derived(derived) = self { Some(derived.datum()) } else { self.as_atomic() }
+    }
+
+    /// The same item, but a [`Derived`] one becomes its datum.
+    #[inline]
+    pub fn without_label(self) -> Item {
+        if let Item::Derived(derived) = &self { derived.datum().clone().into() } else { self }
+    }
+
+    /// The type annotation of an atomic item.
+    pub fn atomic_type(&self) -> Option<SchemaType> {
+        match self {
+            Item::Derived(derived) => Some(derived.label().clone()),
+            _ => Some(SchemaType::Atomic(self.as_atomic()?.kind())),
+        }
     }
 
     #[inline]
@@ -68,6 +91,7 @@ impl Item {
     pub fn string_value(&self) -> Result<Str> {
         match self {
             Item::Atomic(atomic) => atomic.to_str(),
+            Item::Derived(derived) => derived.datum().to_str(),
             Item::Node(node) => Ok(node.string_value()),
             Item::JNode(node) => match node.value().at_most_one("the value of a JNode")? {
                 Some(item) => crate::budget::descend(|| item.string_value()),
@@ -83,6 +107,7 @@ impl Item {
     pub fn describe(&self) -> String {
         match self {
             Item::Atomic(atomic) => format!("the {} \"{atomic}\"", atomic.kind()),
+            Item::Derived(derived) => format!("the {} \"{}\"", derived.label(), derived.datum()),
             Item::Node(node) => match node.name() {
                 Some(name) => format!("the {} node {}", node.kind(), excerpt(name.lexical())),
                 None => format!("a {} node", node.kind()),

@@ -233,10 +233,11 @@ impl<'a> Evaluation<'a> {
         for value in externals {
             variables.extend([value.is_some().into(), value.unwrap_or_default()]);
         }
-        let program = match variables.iter().chain(&context_value).any(xdm::Value::is_lazy) {
-            true => self.query.program_for_lazy_inputs()?,
-            false => &self.query.program,
-        };
+        let inputs = || variables.iter().chain(&context_value);
+        let may_be_typed = xdm::typed_data_exists()
+            && (inputs().any(xdm::Value::may_hold_types)
+                || self.dynamics.as_ref().is_some_and(|it| it.resources.may_hold_types));
+        let program = self.query.program_for(inputs().any(xdm::Value::is_lazy), may_be_typed)?;
         let input = Input {
             variables,
             dynamics: self.dynamics.unwrap_or_else(|| DEFAULT_DYNAMICS.with(Handle::clone)),

@@ -33,8 +33,9 @@ pub struct Query {
 struct Recipe {
     source: Box<str>,
     compiler: Compiler,
-    /// The optimizer has less freedom when an input may be endless, so that takes a second program.
-    for_lazy_inputs: OnceLock<Arc<Program>>,
+    /// The optimizer has less freedom when an input may be endless or typed, so that takes other
+    /// programs: for lazy inputs, for typed ones, and for both.
+    others: [OnceLock<Arc<Program>>; 3],
 }
 
 impl Query {
@@ -111,7 +112,7 @@ impl Query {
         let compile = || xpath4_compiler::compile(source, compiler.settings()?);
         let program = Limits::new().join(compile).map_err(Error::compiling)?;
         let (source, compiler) = (source.into(), compiler.clone());
-        let recipe = Arc::new(Recipe { source, compiler, for_lazy_inputs: OnceLock::new() });
+        let recipe = Arc::new(Recipe { source, compiler, others: Default::default() });
         Ok(Query { program, recipe })
     }
 
@@ -133,13 +134,23 @@ impl Query {
         })
     }
 
-    pub(crate) fn program_for_lazy_inputs(&self) -> xdm::Result<&Arc<Program>> {
-        let place = &self.recipe.for_lazy_inputs;
+    pub(crate) fn program_for(
+        &self,
+        may_be_lazy: bool,
+        may_be_typed: bool,
+    ) -> xdm::Result<&Arc<Program>> {
+        // With a schema in scope, the first program is ready for types.
+        let may_be_typed = may_be_typed && self.program.statics().schema.is_none();
+        let Some(index) = (usize::from(may_be_lazy) + 2 * usize::from(may_be_typed)).checked_sub(1)
+        else {
+            return Ok(&self.program);
+        };
+        let place = &self.recipe.others[index];
         if let Some(program) = place.get() {
             return Ok(program);
         }
         // Threads that meet here each compile, because one that waits may hold a lock of the host.
-        let inputs = Inputs::Lazy(&self.program);
+        let inputs = Inputs { may_be_lazy, may_be_typed, first: Some(&self.program) };
         let (program, charged) =
             budget::weigh(|| xpath4_compiler::compile_for(inputs, self.source(), self.settings()?));
         let program = program?;

@@ -22,7 +22,7 @@ use xpath4_stdlib::operators::Operator;
 use xpath4_vm::Role;
 use xpath4_xdm::Result;
 
-use crate::ir::{Facts, Graph, Id, Op, Pass};
+use crate::ir::{Effects, Facts, Graph, Id, Items, Op, Pass};
 use recursion::Recursion;
 
 pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
@@ -30,6 +30,11 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     let root =
         Incremental { graph, recursion, functions: 0, read_whole: BTreeSet::new() }.visit(root)?;
     graph.facts = Facts::of(graph);
+    if !graph.has_typed_nodes && may_give_code_for_nodes(graph, root) {
+        // Whoever gets a function can call it with typed nodes.
+        graph.has_typed_nodes = true;
+        graph.infer_all(root)?;
+    }
     if graph.facts.has_endless_arrays {
         // Only now is it known that a single item, such as that of a loop, may be lazy.
         keep_arrays_through_types(graph, root);
@@ -39,6 +44,13 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
         graph.infer_all(root)?;
     }
     Ok(root)
+}
+
+fn may_give_code_for_nodes(graph: &Graph, root: Id) -> bool {
+    let is_nodes = |id: Id| graph[id].properties.items == Items::XNODE;
+    graph[root].properties.call_effects != Effects::NONE
+        && graph.has_any(|op| matches!(op, Op::Function { .. }))
+        && Graph::nodes_in(0..graph.node_count()).any(is_nodes)
 }
 
 /// A type that the query declares lets an endless array pass. A built-in function gets it whole.

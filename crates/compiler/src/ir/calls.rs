@@ -40,8 +40,16 @@ impl Graph {
             | Operator::IsAmongKeys
             | Operator::Xpath1Compare(_) => BOOLEAN,
             Operator::Treat(wanted) if passes_endless_array(of(0), wanted) => ENDLESS_ARRAY,
-            Operator::Treat(wanted) => Properties::of_type(wanted).lazy_if(of(0).may_be_lazy),
-            Operator::Cast(target) if target.is_list => Properties::many(Items::STRING),
+            Operator::Treat(wanted) => {
+                let declared = Properties::of_type(wanted).lazy_if(of(0).may_be_lazy);
+                let may_have_labels =
+                    self.has_typed_nodes && declared.items.overlaps(Items::ATOMIC);
+                let labelled = if may_have_labels { Items::DERIVED } else { Items::NONE };
+                Properties { items: declared.items | labelled, ..declared }
+            }
+            Operator::Cast(target) if target.has_lists() => {
+                Properties::many(Items::possible_in(&target.wanted.item))
+            }
             Operator::Cast(target) => match Properties::of_type(&target.wanted) {
                 declared if of(0).is_one_atom() => Properties::one(declared.items),
                 declared => declared.lazy_if(of(0).may_hold_lazy()),
@@ -210,6 +218,7 @@ fn result_of_query_operator(
         }
         Q::ErrorPart(..) => Properties::optional(Items::ATOMIC),
         Q::Uncaught => Properties::NEVER,
+        Q::Validate(_) => Properties::one(Items::XNODE),
         Q::Finally => Properties::EMPTY,
         Q::FixedPosition => Properties::one(Items::INTEGER),
         Q::Report => first().or(Properties::one(Items::STRING)),
@@ -229,6 +238,7 @@ fn effects_of_query_operator(operator: &QueryOperator) -> Effects {
         Q::BeginCircular(..) | Q::SetCircular(_) | Q::GetCircular(_) => {
             Effects::FAILS | Effects::ACTS
         }
+        Q::Validate(_) => Effects::FAILS | Effects::ACTS,
         Q::SwitchCase | Q::Window | Q::Uncaught | Q::Resume | Q::Finally => Effects::FAILS,
     }
 }

@@ -101,9 +101,7 @@ impl Graph {
                     && is_integer(right)
                     && (matches!(operator, Add | Subtract | Multiply) || divisor.is_some())
             }
-            Op::Join { parts } => {
-                parts.iter().all(|part| of(part).items.is_within(Items::ATOMIC | Items::XNODE))
-            }
+            Op::Join { parts } => parts.iter().all(|part| of(part).gives_an_atom_each()),
             Op::Walk { origin: origins, .. } | Op::Step { origins, .. } => {
                 of(origins).are_origins()
             }

@@ -3,6 +3,7 @@
 
 use xpath4_stdlib::catalog::{Behaviour, BuiltIn, Entry};
 use xpath4_stdlib::operators::Operator;
+use xpath4_stdlib::operators::query::QueryOperator;
 use xpath4_xdm::{Item, Value};
 
 use super::{Graph, Id, Items, Op};
@@ -57,7 +58,9 @@ impl Facts {
                     self.has_endless_source |= range.is_some_and(|range| range.is_lazy());
                 }
                 Operator::Root | Operator::Origins => self.note_path(graph, operands[0]),
-                Operator::Construct(..) => self.acts = true,
+                Operator::Construct(..) | Operator::Query(QueryOperator::Validate(_)) => {
+                    self.acts = true
+                }
                 _ => {}
             },
             _ => {}

@@ -113,6 +113,7 @@ impl Graph {
         let result = self.result_of(op);
         Properties {
             may_be_lazy: result.may_be_lazy && result.may_be_many,
+            may_be_typed: self.has_typed_nodes && result.items.overlaps(Items::XNODE),
             effects,
             // A function can come only from a child, unless the operation itself says otherwise.
             call_effects: (result.call_effects | held)
@@ -253,9 +254,11 @@ fn coerced(value: Properties, wanted: &SequenceType) -> Properties {
         let kept = if declared.may_be_many { value } else { value.at_most_one() };
         return Properties { may_be_empty, ..kept };
     }
-    // An array or a JNode may give any number of items; anything else gives one.
+    // An array, a JNode or a typed node may give any number of items; anything else gives one.
     if value.items.overlaps(Items::ARRAY | Items::JNODE) {
         return declared.lazy_if(true);
+    } else if value.may_be_typed && declared.items.overlaps(Items::ATOMIC) {
+        return declared.lazy_if(value.may_be_lazy);
     }
     let may_be_many = value.may_be_many && declared.may_be_many;
     Properties { may_be_empty, may_be_many, ..declared.lazy_if(value.may_be_lazy) }

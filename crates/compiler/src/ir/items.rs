@@ -23,6 +23,8 @@ impl Items {
     pub const MAP: Items = Items(1 << 9);
     pub const ARRAY: Items = Items(1 << 10);
     pub const FUNCTION: Items = Items(1 << 11);
+    /// An atomic item with a label, which must be atomized before an operator can use it.
+    pub const DERIVED: Items = Items(1 << 12);
 
     pub const NUMERIC: Items = Items(Items::STRING.0 - 1);
     pub const ATOMIC: Items = Items(Items::XNODE.0 - 1);
@@ -30,7 +32,7 @@ impl Items {
     pub const CALLABLE: Items = Items(Items::MAP.0 | Items::ARRAY.0 | Items::FUNCTION.0);
     /// The items that can hold other values.
     pub const CONTAINER: Items = Items(Items::CALLABLE.0 | Items::JNODE.0);
-    pub const ANY: Items = Items((Items::FUNCTION.0 << 1) - 1);
+    pub const ANY: Items = Items((Items::DERIVED.0 << 1) - 1);
 
     pub fn is_within(self, other: Items) -> bool {
         self & other == self
@@ -62,6 +64,7 @@ impl Items {
         match item {
             Item::Atomic(atomic) if atomic.kind() == AtomicType::Decimal => Items::FRACTIONAL,
             Item::Atomic(atomic) => Items::of_atomic_type(atomic.kind()),
+            Item::Derived(_) => Items::DERIVED,
             Item::Node(_) => Items::XNODE,
             Item::JNode(_) => Items::JNODE,
             Item::Map(_) => Items::MAP,
@@ -76,7 +79,13 @@ impl Items {
             ItemType::Error => Items::NONE,
             ItemType::Atomic(kind) => Items::of_atomic_type(*kind),
             ItemType::Enum(_) => Items::STRING,
-            ItemType::Choice(_) if item_type.is_atomic() => Items::ATOMIC,
+            ItemType::Simple(simple) => match simple.as_plain_item_type() {
+                Some(plain) => Items::possible_in(&plain) | Items::DERIVED,
+                None => Items::ATOMIC | Items::DERIVED,
+            },
+            ItemType::Choice(_) if item_type.is_atomic() => {
+                Items::ATOMIC | if item_type.keeps_labels() { Items::DERIVED } else { Items::NONE }
+            }
             ItemType::Choice(_) => Items::ANY,
             ItemType::Kind(_) | ItemType::Named(_) | ItemType::DocumentOf(_) => Items::XNODE,
             ItemType::JNode(_) => Items::JNODE,
@@ -99,6 +108,9 @@ impl Items {
             ItemType::Atomic(AtomicType::String) => Items::STRING,
             ItemType::Atomic(AtomicType::Boolean) => Items::BOOLEAN,
             ItemType::Numeric => Items::NUMERIC,
+            ItemType::Simple(simple) => {
+                simple.as_plain_item_type().map_or(Items::NONE, |plain| Items::certain_in(&plain))
+            }
             ItemType::GNode => Items::GNODE,
             ItemType::AnyNode => Items::XNODE,
             ItemType::AnyFunction => Items::CALLABLE,

@@ -71,6 +71,12 @@ pub struct Graph {
     /// Whether [`crate::captures`] has run.
     pub has_closed_routines: bool,
     pub facts: Facts,
+    /// Whether a node may have a type, and so a typed value that is not just its text.
+    pub has_typed_nodes: bool,
+    /// Whether the types that the query declares keep the labels of atomic items.
+    pub keeps_labels: bool,
+    /// Whether it names `fn:xsd-validator`.
+    pub makes_schemas: bool,
     charge: Charge,
 }
 
@@ -94,6 +100,9 @@ impl Graph {
             circles: Vec::new(),
             has_closed_routines: false,
             facts: Facts::default(),
+            has_typed_nodes: false,
+            keeps_labels: false,
+            makes_schemas: false,
             charge: Charge::default(),
         }
     }

@@ -14,6 +14,8 @@ pub struct Properties {
     /// Its items may be computed as they are read, and may never end. An endless array is a lazy
     /// sequence too, so it counts as many items.
     pub may_be_lazy: bool,
+    /// A schema may have given its XML nodes types.
+    pub may_be_typed: bool,
     /// Its nodes are distinct and in document order.
     pub is_ordered: bool,
     /// None of its nodes is an ancestor of another.
@@ -39,6 +41,7 @@ impl Properties {
             may_be_empty: true,
             may_be_many: true,
             may_be_lazy: false,
+            may_be_typed: false,
             is_ordered: false,
             is_flat: false,
             anchor: None,
@@ -116,13 +119,17 @@ impl Properties {
 
     /// Whether it atomizes to at most one item.
     pub fn is_at_most_one_atom(self) -> bool {
-        !self.may_be_many && self.items.is_within(Items::ATOMIC | Items::XNODE)
+        !self.may_be_many && self.gives_an_atom_each()
     }
 
-    /// Whether it is untyped text, or nodes whose typed value is just their text. No tree has
-    /// schema types, so that is every XML node.
+    /// Whether atomizing any of its items gives one item, and cannot fail.
+    pub fn gives_an_atom_each(self) -> bool {
+        !self.may_be_typed && self.items.is_within(Items::ATOMIC | Items::DERIVED | Items::XNODE)
+    }
+
+    /// Whether it is untyped text, or nodes whose typed value is just their text.
     pub fn is_untyped(self) -> bool {
-        self.items.is_within(Items::UNTYPED | Items::XNODE)
+        !self.may_be_typed && self.items.is_within(Items::UNTYPED | Items::XNODE)
     }
 
     /// Whether it atomizes to items that compare with each other as strings.
@@ -133,7 +140,8 @@ impl Properties {
     /// Whether taking its effective boolean value cannot fail.
     pub fn has_truth_value(self) -> bool {
         self.items.is_within(Items::GNODE)
-            || !self.may_be_many && !self.items.overlaps(Items::OTHER_ATOMIC | Items::CALLABLE)
+            || !self.may_be_many
+                && !self.items.overlaps(Items::OTHER_ATOMIC | Items::DERIVED | Items::CALLABLE)
     }
 
     /// Whether a step from it cannot fail: it is nodes, and not both XML nodes and JNodes.
@@ -201,6 +209,7 @@ impl Properties {
             && implies(known.may_be_empty, self.may_be_empty)
             && implies(known.may_be_many, self.may_be_many)
             && implies(known.may_be_lazy, self.may_be_lazy)
+            && implies(known.may_be_typed, self.may_be_typed)
             && implies(self.is_ordered, known.is_ordered)
             && implies(self.is_flat, known.is_flat)
             && self.effects.includes(known.effects)
@@ -214,6 +223,7 @@ impl Properties {
             may_be_empty: self.may_be_empty || other.may_be_empty,
             may_be_many: self.may_be_many || other.may_be_many,
             may_be_lazy: self.may_be_lazy || other.may_be_lazy,
+            may_be_typed: self.may_be_typed || other.may_be_typed,
             is_ordered: self.is_ordered && other.is_ordered,
             is_flat: self.is_flat && other.is_flat,
             anchor: match (self.items, other.items) {

@@ -1,17 +1,17 @@
 //! Calls, references to functions, inline functions and partial application.
 
 use xpath4_frontend::ast::{self, Argument, Arrow, ArrowTarget, InlineFunction, Name};
-use xpath4_stdlib::catalog::{self, BuiltIn, Entry, Fallback};
+use xpath4_stdlib::catalog::{self, Behaviour, BuiltIn, Entry, Fallback};
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::cast::CastTarget;
 use xpath4_vm::Role;
 use xpath4_xdm::name::namespace;
-use xpath4_xdm::types::{FunctionType, ItemType, Occurrence, SchemaType, SequenceType, Shared};
+use xpath4_xdm::types::{FunctionType, ItemType, Occurrence, SequenceType, Shared};
 use xpath4_xdm::{Function, QName, Result, bail, error};
 
 use super::bindings::Binders;
 use super::{At, Focus, Lowering, hints};
-use crate::ir::{Id, Ids, Op, Span};
+use crate::ir::{Id, Ids, Items, Op, Span};
 
 /// The most parameters that a reference to a variadic function may have.
 const LARGEST_ARITY: usize = 1 << 20;
@@ -45,6 +45,16 @@ impl Lowering<'_> {
             && let Some(function) =
                 statics.host_function(&self.names().expand(name, explicit.unwrap_or(""))?, arity)
         {
+            let may_hold_nodes =
+                |own: &SequenceType| !own.item.is_atomic() || own.item.keeps_labels();
+            let signature = function.signature();
+            // The host may return typed nodes, or call a function that it is given with them.
+            let takes_code = signature
+                .parameters
+                .iter()
+                .any(|own| Items::possible_in(&own.item).overlaps(Items::CONTAINER));
+            self.graph.has_typed_nodes |= may_hold_nodes(&signature.result)
+                || takes_code && self.graph.has_any(|op| matches!(op, Op::Function { .. }));
             return Ok(Callee::Host(function.clone()));
         }
         let uri = explicit.unwrap_or(namespace::FN);
@@ -56,16 +66,20 @@ impl Lowering<'_> {
                     if arity == 1 { "" } else { "s" }
                 );
             }
+            // Only their options make the functions that parse give types.
+            let is_untyped =
+                arity < entry.parameters.len() && entry.id != BuiltIn::LoadXqueryModule;
+            self.graph.has_typed_nodes |= entry.has(Behaviour::GivesTypedNodes) && !is_untyped;
+            self.graph.makes_schemas |= entry.id == BuiltIn::XsdValidator;
             return Ok(Callee::BuiltIn(entry));
         }
-        let schema_type =
-            SchemaType::from_name(name.local).filter(|_| uri == namespace::XS && arity <= 1);
+        let written = self.names().expand(name, explicit.unwrap_or(""))?;
+        let schema_type = statics.schema_type(&written).filter(|_| arity <= 1);
         if let Some(target) =
             schema_type.and_then(|named| CastTarget::of_schema_type(named, Occurrence::ZeroOrOne))
         {
             return Ok(Callee::Constructor(target));
         }
-        let written = self.names().expand(name, explicit.unwrap_or(""))?;
         self.query
             .as_ref()
             .map_or(Ok(()), |place| place.refuse_call(&written, arity))
@@ -211,6 +225,17 @@ impl Lowering<'_> {
             if !matches!(parameter.default, Some(Fallback::Omitted)) {
                 arguments.push(self.default_argument(entry, index, span)?);
             }
+        }
+        if self.graph.keeps_labels
+            && let BuiltIn::Data | BuiltIn::AtomicTypeAnnotation = entry.id
+        {
+            let occurrence = entry.parameters[0].value_type.occurrence;
+            let wanted = SequenceType::new(ItemType::ANY_WITH_LABEL, occurrence);
+            arguments[0] = self.coerce(arguments[0], &wanted, Role::Argument(entry, 0));
+            return Ok(match entry.id {
+                BuiltIn::Data => arguments[0],
+                _ => self.add(self.call_here(entry, arguments), span),
+            });
         }
         for (index, argument) in arguments.iter_mut().enumerate() {
             // XPath 1.0 joins the first item of each argument.

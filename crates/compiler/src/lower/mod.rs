@@ -30,9 +30,9 @@ use crate::{Inputs, Settings, modules};
 /// An XPath expression.
 pub fn expression(module: &Module<'_>, inputs: Inputs, settings: &Settings) -> Result<(Graph, Id)> {
     let ModuleKind::Main(body) = module.kind else { bail!(XPST0003, "expected an expression") };
-    let statics = match inputs {
-        Inputs::Stored => Handle::new(modules::of_expression(settings.statics.clone(), module)?),
-        Inputs::Lazy(for_stored) => for_stored.statics().clone(),
+    let statics = match inputs.first {
+        None => Handle::new(modules::of_expression(settings.statics.clone(), module)?),
+        Some(first) => first.statics().clone(),
     };
     let mut lowering = Lowering::new(statics, inputs, settings, 0);
     let host = lowering.focus;
@@ -106,13 +106,13 @@ impl Lowering<'_> {
         settings: &Settings,
         externals: usize,
     ) -> Self {
-        let from_host =
-            |declared| Properties::from_host(declared, matches!(inputs, Inputs::Lazy(_)));
+        let from_host = |declared| Properties::from_host(declared, inputs.may_be_lazy);
         let types = settings.variables.iter().map(|(_, declared)| declared);
         let known = std::iter::once(&settings.context_type).chain(types).map(from_host);
         let of_external = |_| [Properties::one(Items::BOOLEAN), from_host(&ANY)];
         let mut graph =
             Graph::new(statics.clone(), known.chain((0..externals).flat_map(of_external)));
+        (graph.has_typed_nodes, graph.keeps_labels) = (inputs.may_be_typed, inputs.may_be_typed);
         let [position, size] =
             [(); 2].map(|()| graph.add_variable(Properties::one(Items::INTEGER)));
         let (is_present, item) = (graph.parameters[0], graph.parameters[1]);
@@ -145,6 +145,7 @@ impl Lowering<'_> {
         Resolver {
             statics: &self.statics,
             declared: self.query.as_ref().map(|place| place.types()),
+            keeps_labels: self.graph.keeps_labels,
         }
     }
 

@@ -14,11 +14,17 @@ pub struct Resolver<'a> {
     pub statics: &'a StaticContext,
     /// In XQuery: the declared types, and the module from which they are seen.
     pub(super) declared: Option<(&'a NamedTypes<'a>, usize)>,
+    /// Whether the built-in atomic types keep the labels of their instances.
+    pub(super) keeps_labels: bool,
 }
 
 impl<'a> Resolver<'a> {
     pub fn new(statics: &'a StaticContext) -> Resolver<'a> {
-        Resolver { statics, declared: None }
+        Resolver { statics, declared: None, keeps_labels: false }
+    }
+
+    pub fn keeping_labels(self, keeps_labels: bool) -> Resolver<'a> {
+        Resolver { keeps_labels, ..self }
     }
 
     fn prefix(self, prefix: &str, span: Span) -> Result<&'a str> {

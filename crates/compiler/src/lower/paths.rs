@@ -3,7 +3,7 @@
 use xpath4_frontend::ast::{self, Expr, ExprKind, NodeType, PostfixKind};
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::node_test::{KeyTest, NodeTest, Selector};
-use xpath4_xdm::types::{ItemType, Occurrence, SequenceType};
+use xpath4_xdm::types::{ItemType, NamedNodeType, Occurrence, SequenceType, Shared};
 use xpath4_xdm::{Axis, Error, Result, budget, error};
 
 use super::{At, Focus, ItemFocus, Lowering};
@@ -62,8 +62,11 @@ impl Lowering<'_> {
             let message = "XQuery has no namespace axis; use in-scope-namespaces";
             return Err(Error::new(code, message)).at_span(span);
         }
-        let test = self.node_test(&step.test, axis)?;
-        if step.predicates.is_empty() && !matches!(step.test, ast::NodeTest::Dynamic(_)) {
+        let (test, exact) = without_annotations(self.node_test(&step.test, axis)?);
+        if step.predicates.is_empty()
+            && exact.is_none()
+            && !matches!(step.test, ast::NodeTest::Dynamic(_))
+        {
             return Ok(self.add(Op::Step { origins, axis, test }, span));
         }
         // Each origin is walked by itself, so nothing else would see that their kinds are mixed.
@@ -74,6 +77,13 @@ impl Lowering<'_> {
         let nodes = self.for_each(origins, |this, origin| {
             let origin = this.read(origin, span);
             let mut nodes = this.add(Op::Walk { origin, axis, test }, span);
+            if let Some(exact) = exact {
+                let item = this.new_variable();
+                let (node, wanted) =
+                    (this.read(item, span), SequenceType::new(exact, Occurrence::One));
+                let is_instance = this.apply(Operator::InstanceOf(wanted), &[node], span);
+                nodes = this.add(Op::filter(nodes, Binding::of_item(item), is_instance), span);
+            }
             if let ast::NodeTest::Dynamic(names) = step.test {
                 nodes = this.dynamic_node_test(nodes, axis, names)?;
             }
@@ -122,6 +132,35 @@ impl Lowering<'_> {
         });
         selectors.collect::<Result<_>>().map(NodeTest::new)
     }
+}
+
+/// A walk knows only names and kinds. If `test` asks for more, this gives a wider test, and the type
+/// that the nodes must then have.
+fn without_annotations(test: NodeTest) -> (NodeTest, Option<ItemType>) {
+    let asks = |own: &Selector| matches!(own, Selector::Type(it) if it.tests_annotations());
+    if !test.selectors.iter().any(asks) {
+        return (test, None);
+    }
+    let named = |kind, names| {
+        ItemType::Named(Shared::new(NamedNodeType {
+            kind,
+            names,
+            annotation: None,
+            nillable: false,
+        }))
+    };
+    let exact: Vec<ItemType> = (test.selectors.into_iter())
+        .flat_map(|selector| match selector {
+            Selector::Type(ItemType::Choice(members)) => members.to_vec(),
+            Selector::Type(wanted) => vec![wanted],
+            Selector::Name { kind, name, .. } => vec![named(kind, [name].into_iter().collect())],
+        })
+        .collect();
+    let wider = exact.iter().map(|wanted| match wanted {
+        ItemType::Named(own) => Selector::Type(named(own.kind, own.names.clone())),
+        _ => Selector::Type(wanted.clone()),
+    });
+    (NodeTest::new(wider.collect()), Some(ItemType::Choice(exact.into_iter().collect())))
 }
 
 fn axis_of(step: &ast::Step<'_>) -> Axis {

@@ -10,7 +10,7 @@ use xpath4_xdm::types::{
     Field, FunctionType, ItemType, JNodeKey, JNodeType, MapType, NameTest, NamedNodeType,
     Occurrence, RecordType, SchemaType, SequenceType, Shared,
 };
-use xpath4_xdm::{Atomic, AtomicType, NodeKind, QName, Result, atomic, bail, budget, error};
+use xpath4_xdm::{Atomic, AtomicType, NodeKind, Result, atomic, bail, budget, error};
 
 use super::{At, Resolver};
 
@@ -31,10 +31,6 @@ fn occurrence(written: ast::Occurrence) -> Occurrence {
     }
 }
 
-pub fn schema_type(name: &QName) -> Option<SchemaType> {
-    SchemaType::from_name(name.local()).filter(|_| name.uri() == namespace::XS)
-}
-
 impl Resolver<'_> {
     pub fn sequence_type(self, written: &ast::SequenceType<'_>) -> Result<SequenceType> {
         let Some(item) = &written.item else { return Ok(SequenceType::EMPTY) };
@@ -50,19 +46,20 @@ impl Resolver<'_> {
 
     pub fn cast_target(self, written: &ast::SequenceType<'_>) -> Result<CastTarget> {
         let named = match &written.item {
-            Some(ast::ItemType::Named(name)) => schema_type(&self.type_name(name)?),
+            Some(ast::ItemType::Named(name)) => self.statics.schema_type(&self.type_name(name)?),
             _ => None,
         };
         let target = match named {
-            Some(SchemaType::AnyType | SchemaType::Untyped) => {
+            Some(named) if !named.is_simple() => {
                 return Err(error!(XQST0052, "the target of a cast must be a simple type"))
                     .at_span(written.span);
             }
             Some(named) => CastTarget::of_schema_type(named, occurrence(written.occurrence)),
             None => {
-                let wanted = self.sequence_type(written).map_err(|error| {
-                    if error.is("XPST0051") { error.recode("XQST0052") } else { error }
-                })?;
+                let wanted =
+                    self.keeping_labels(false).sequence_type(written).map_err(|error| {
+                        if error.is("XPST0051") { error.recode("XQST0052") } else { error }
+                    })?;
                 is_cast_target(&wanted.item).then_some(CastTarget { wanted, is_list: false })
             }
         };
@@ -130,7 +127,25 @@ impl Resolver<'_> {
         {
             return declared;
         }
-        built_in_type(&self.type_name(name)?)
+        let name = self.type_name(name)?;
+        match (self.statics.schema_type(&name), catalog::record_type(name.local())) {
+            (Some(named), _) if named.is_generalized_atomic() => {
+                let plain = named.as_plain_item_type();
+                let is_plain =
+                    |plain: &ItemType| !self.keeps_labels || matches!(plain, ItemType::Error);
+                Ok(plain.filter(is_plain).unwrap_or_else(|| ItemType::Simple(Shared::new(named))))
+            }
+            (_, Some(record)) if name.uri() == namespace::FN => {
+                Ok(ItemType::Record(Shared::Static(record)))
+            }
+            (Some(_), _) => {
+                bail!(
+                    XPST0051,
+                    "{name} is no item type, since it is neither atomic nor a pure union"
+                )
+            }
+            _ => bail!(XPST0051, "there is no item type {name}"),
+        }
     }
 
     /// Parameters must have distinct names.
@@ -177,10 +192,8 @@ impl Resolver<'_> {
             NodeType::Attribute { names, annotation } => {
                 self.named_node(NodeKind::Attribute, names, annotation, false)?
             }
-            NodeType::SchemaElement(name) | NodeType::SchemaAttribute(name) => {
-                return Err(error!(XPST0008, "no schema declares {}", self.expand(name, "")?))
-                    .at_span(name.span);
-            }
+            NodeType::SchemaElement(name) => self.declared_node(NodeKind::Element, name)?,
+            NodeType::SchemaAttribute(name) => self.declared_node(NodeKind::Attribute, name)?,
             NodeType::ProcessingInstruction(None) => {
                 ItemType::Kind(NodeKind::ProcessingInstruction)
             }
@@ -207,7 +220,7 @@ impl Resolver<'_> {
         let names = names.iter().map(|name| self.name_test(name, kind)).collect::<Result<_>>()?;
         let annotation = annotation.map(|written| {
             let name = self.type_name(written)?;
-            schema_type(&name)
+            (self.statics.schema_type(&name))
                 .ok_or_else(|| error!(XPST0008, "there is no schema type {name}"))
                 .at_span(written.span)
         });
@@ -217,6 +230,33 @@ impl Resolver<'_> {
             annotation: annotation.transpose()?,
             nillable,
         })))
+    }
+
+    /// `schema-element` is a choice among the members of a substitution group, each with its type.
+    fn declared_node(self, kind: NodeKind, written: &ast::Name<'_>) -> Result<ItemType> {
+        let default = if kind == NodeKind::Element { self.statics.element_namespace() } else { "" };
+        let name = self.expand(written, default)?;
+        let found = self
+            .statics
+            .schema
+            .as_ref()
+            .and_then(|schema| Some((schema, schema.find_declarations(kind, &name)?)));
+        let missing = || error!(XPST0008, "no schema declares the {kind} {name}");
+        let (schema, declarations) = found.ok_or_else(missing).at_span(written.span)?;
+        budget::spend(declarations.len())?;
+        let named = |names: Option<NameTest>, annotation, nillable| {
+            let names = names.into_iter().collect();
+            ItemType::Named(Shared::new(NamedNodeType { kind, names, annotation, nillable }))
+        };
+        let mut members = declarations.into_iter().map(|own| {
+            let (uri, local) = (Some(own.name.uri().into()), Some(own.name.local().into()));
+            let annotation = SchemaType::at(schema, own.type_number);
+            named(Some(NameTest { uri, local }), Some(annotation), own.is_nillable)
+        });
+        Ok(match members.len() {
+            0 | 1 => members.next().unwrap_or_else(|| named(None, None, false)),
+            _ => ItemType::Choice(members.collect()),
+        })
     }
 
     fn jnode_key(self, selector: JNodeSelector<'_>) -> Result<JNodeKey> {
@@ -237,18 +277,6 @@ impl Resolver<'_> {
             Constant::QName(name) => self.expand(name, "")?.into(),
             Constant::Boolean(value) => value.into(),
         })
-    }
-}
-
-fn built_in_type(name: &QName) -> Result<ItemType> {
-    match (schema_type(name), catalog::record_type(name.local())) {
-        (Some(SchemaType::Atomic(kind)), _) => Ok(ItemType::Atomic(kind)),
-        (Some(SchemaType::Numeric), _) => Ok(ItemType::Numeric),
-        (Some(SchemaType::Error), _) => Ok(ItemType::Error),
-        (_, Some(record)) if name.uri() == namespace::FN => {
-            Ok(ItemType::Record(Shared::Static(record)))
-        }
-        _ => bail!(XPST0051, "there is no item type {name}"),
     }
 }
 

@@ -14,7 +14,9 @@ use xpath4_frontend::Bump;
 use xpath4_frontend::ast::{DeclarationKind, Module, ModuleKind, Span};
 use xpath4_stdlib::context::StaticContext;
 use xpath4_stdlib::resources::{self, Resources};
+use xpath4_stdlib::schemas;
 use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::types::Definitions;
 use xpath4_xdm::{Error, Handle, ModuleText, Result, bail, error};
 
 use crate::{Inputs, Settings};
@@ -51,12 +53,18 @@ pub fn of_query<'a>(
     }
     let mut loader = Loader::new(arena, settings);
     let text = ModuleText { uri: settings.statics.base_uri.clone(), text: text.to_owned() };
-    loader.add(module, Arc::new(text))?;
-    if let Inputs::Lazy(first) = inputs {
+    loader.add(
+        module,
+        Arc::new(text),
+        inputs.first.and_then(|first| first.statics().schema.clone()),
+    )?;
+    if let Some(first) = inputs.first {
         // The files may have changed since, and both programs must be the same query.
         loader.sources[0].statics = first.statics().clone();
-        for (_, text) in first.prolog().iter().flat_map(|prolog| &prolog.libraries) {
-            loader.add_library(text.clone())?;
+        let libraries =
+            first.prolog().into_iter().flat_map(|it| it.libraries.iter().zip(&it.schemas));
+        for ((_, text), schema) in libraries {
+            loader.add_library(text.clone(), schema.clone())?;
         }
     } else {
         loader.follow_imports(
@@ -80,11 +88,24 @@ impl<'a, 's> Loader<'a, 's> {
         Loader { arena, settings, sources: Vec::new(), by_uri: BTreeMap::new(), length: 0 }
     }
 
-    fn add(&mut self, module: Module<'a>, text: Arc<ModuleText>) -> Result<()> {
+    /// The module's imports of schemas are read, unless their result is `known`.
+    fn add(
+        &mut self,
+        module: Module<'a>,
+        text: Arc<ModuleText>,
+        known: Option<Arc<dyn Definitions>>,
+    ) -> Result<()> {
         let number = self.sources.len();
         let base_uri = text.uri.clone().or_else(|| self.settings.statics.base_uri.clone());
         let statics = StaticContext { number, base_uri, ..self.settings.statics.clone() };
-        let (statics, setters) = setters::read(statics, &module)?;
+        let (mut statics, setters) = setters::read(statics, &module)?;
+        if let Some(span) = setters.first_schema_import {
+            let nothing = Resources::default();
+            let resources = self.settings.sandbox.as_ref().map_or(&nothing, |it| &it.resources);
+            let import = || schemas::import(&statics, resources, &setters.schema_imports);
+            statics.schema = Some(known.map_or_else(import, Ok).map_err(|it| it.at(span.range()))?);
+        }
+        statics.preserves_types = setters.preserves_types.unwrap_or(statics.schema.is_some());
         let (offset, _charge) = (self.length as u32, Charge::new(2 * text.text.len()));
         self.length += text.text.len() + 1;
         self.sources.push(Source {
@@ -98,11 +119,15 @@ impl<'a, 's> Loader<'a, 's> {
         Ok(())
     }
 
-    fn add_library(&mut self, text: Arc<ModuleText>) -> Result<()> {
+    fn add_library(
+        &mut self,
+        text: Arc<ModuleText>,
+        schema: Option<Arc<dyn Definitions>>,
+    ) -> Result<()> {
         crate::check_length(self.length + text.text.len(), self.settings)?;
         budget::afford(text.text.len())?;
         let module = crate::parse(self.arena, self.arena.alloc_str(&text.text), self.settings);
-        let added = module.and_then(|module| self.add(module, text.clone()));
+        let added = module.and_then(|module| self.add(module, text.clone(), schema));
         added.map_err(|error| error.in_module(&text))
     }
 
@@ -160,7 +185,7 @@ impl<'a, 's> Loader<'a, 's> {
             if !self.by_uri.contains_key(&uri) {
                 let text = resources.read_module(&uri).map_err(not_found)?;
                 self.by_uri.insert(uri.clone(), self.sources.len());
-                self.add_library(Arc::new(ModuleText { uri: Some(uri.clone()), text }))?;
+                self.add_library(Arc::new(ModuleText { uri: Some(uri.clone()), text }), None)?;
             }
             self.expect_namespace(self.by_uri[&uri], namespace)?;
         }

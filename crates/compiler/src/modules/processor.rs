@@ -15,7 +15,7 @@ use xpath4_xdm::{
 };
 
 use super::Loader;
-use crate::{Settings, emit, lower};
+use crate::{Inputs, Settings, emit, lower};
 
 /// Each level takes native stack and a compilation, so a module that loads itself must end early.
 const DEEPEST: usize = 64;
@@ -84,7 +84,11 @@ impl QueryProcessor for Processor {
     ) -> Result<Predicate> {
         let variables = has_value.then(|| (QName::unqualified("value"), SequenceType::ANY));
         let settings = Settings { variables: Vec::from_iter(variables), ..self.settings(statics) };
-        let program = crate::compile(source, &settings)?;
+        let program = crate::compile_for(
+            Inputs { may_be_typed: true, ..Inputs::default() },
+            source,
+            &settings,
+        )?;
         let (dynamics, charge) = (Handle::default(), Charge::new(program.table_bytes()));
         Ok(Box::new(move |node, value| {
             let _ = &charge;
@@ -170,7 +174,7 @@ fn compile(
     });
     let mut loader = Loader::new(&arena, settings);
     let query = Arc::new(ModuleText { uri: None, text: String::new() });
-    loader.add(crate::parse(&arena, "()", settings)?, query)?;
+    loader.add(crate::parse(&arena, "()", settings)?, query, None)?;
     let found = match content {
         "" => loader.import(
             &caller.dynamics().resources,
@@ -179,7 +183,7 @@ fn compile(
             settings.statics.base_uri.as_deref(),
         ),
         _ => loader
-            .add_library(Arc::new(ModuleText { uri: None, text: content.to_owned() }))
+            .add_library(Arc::new(ModuleText { uri: None, text: content.to_owned() }), None)
             .and_then(|()| loader.expect_namespace(1, namespace)),
     };
     found.map_err(|error| {

@@ -2,11 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use xpath4_frontend::ast::{DeclarationKind as D, Module, ModuleKind, Name, Setter, Text, Version};
+use xpath4_frontend::ast::{
+    DeclarationKind as D, Module, ModuleKind, Name, SchemaPrefix, Setter, Span, Text, Version,
+};
 use xpath4_stdlib::collation::Collation;
 use xpath4_stdlib::context::{
     CODEPOINT_COLLATION, CopyNamespaces, DefaultNamespace, StaticContext,
 };
+use xpath4_stdlib::schemas::Import;
 use xpath4_stdlib::{DecimalFormat, uri};
 use xpath4_xdm::name::{is_whitespace, namespace};
 use xpath4_xdm::{Result, bail, budget, error};
@@ -19,6 +22,10 @@ pub struct Setters {
     /// That of a library module.
     pub namespace: Option<String>,
     pub imports: Vec<String>,
+    pub schema_imports: Vec<Import>,
+    pub first_schema_import: Option<Span>,
+    /// The construction mode, if it is declared.
+    pub preserves_types: Option<bool>,
     pub default_function_namespace: Option<String>,
     pub fixes_default_namespace: bool,
     pub preserves_space: bool,
@@ -114,13 +121,22 @@ impl Reader {
                 self.setters.imports.push(namespace);
             }
             D::ImportSchema { prefix, uri, locations } => {
-                if let Some(prefix) = prefix {
-                    if normalized(uri.value).is_empty() {
-                        bail!(XQST0057, "a prefix cannot stand for the absence of a namespace");
+                let namespace = normalized(uri.value);
+                match prefix {
+                    SchemaPrefix::Absent => {}
+                    SchemaPrefix::Named(_) if namespace.is_empty() => {
+                        bail!(XQST0057, "a prefix cannot stand for the absence of a namespace")
                     }
-                    self.bind(prefix, uri)?;
+                    SchemaPrefix::Named(prefix) => self.bind(prefix, uri)?,
+                    SchemaPrefix::Default { is_fixed } => {
+                        self.namespaces(&D::DefaultElementNamespace { uri, is_fixed })?
+                    }
                 }
+                self.once("XQST0058", format!("the import of a schema for \"{namespace}\""))?;
                 locations.iter().try_for_each(|&location| check_escapes(location))?;
+                let locations = locations.iter().map(|it| normalized(it.value)).collect();
+                self.setters.schema_imports.push(Import { namespace, locations });
+                self.setters.first_schema_import.get_or_insert(uri.span);
             }
             _ => {}
         }
@@ -143,7 +159,8 @@ impl Reader {
                 self.setters.preserves_space = preserves;
                 self.once("XQST0068", "the policy for boundary space")
             }
-            D::Setter(Setter::Construction { .. }) => {
+            D::Setter(Setter::Construction { preserves }) => {
+                self.setters.preserves_types = Some(preserves);
                 self.once("XQST0067", "the construction mode")
             }
             D::Setter(Setter::Ordering) => self.once("XQST0065", "the ordering mode"),
@@ -160,9 +177,6 @@ impl Reader {
                 bail!(XQST0113, "a library module cannot give the context value")
             }
             D::ContextValue(..) => self.once("XQST0099", "the context value"),
-            D::ImportSchema { .. } => {
-                bail!(XQST0009, "import schema needs a schema processor, and there is none")
-            }
             _ => Ok(()),
         }
     }

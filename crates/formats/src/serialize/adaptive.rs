@@ -39,6 +39,7 @@ fn write_item(item: &Item, depth: usize, output: &mut Output) -> Result<()> {
     };
     match item {
         Item::Atomic(atomic) => write_atomic(atomic, output)?,
+        Item::Derived(derived) => write_atomic(derived.datum(), output)?,
         Item::Node(node) => write_node(node, output)?,
         Item::JNode(node) => {
             output.push(if node.key().is_some() { "jnode(" } else { "jtree(" });

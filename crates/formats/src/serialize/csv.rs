@@ -35,7 +35,7 @@ pub fn write(value: Value, output: &mut Output) -> Result<()> {
 fn write_record(fields: impl Iterator<Item = Result<Value>>, output: &mut Output) -> Result<()> {
     for (index, field) in fields.enumerate() {
         let field = field?;
-        let Some(atomic) = field.as_atomic() else {
+        let Some(atomic) = field.as_item().and_then(Item::datum) else {
             bail!(SERE0025, "a CSV field must be one atomic item, not {}", field.describe());
         };
         if index > 0 {

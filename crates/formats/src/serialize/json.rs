@@ -41,6 +41,7 @@ fn write_value(value: &Value, depth: usize, output: &mut Output) -> Result<()> {
 fn write_item(item: &Item, depth: usize, output: &mut Output) -> Result<()> {
     match item {
         Item::Atomic(atomic) => write_atomic(atomic, output),
+        Item::Derived(derived) => write_atomic(derived.datum(), output),
         Item::Node(node) => write_node(node, output),
         Item::JNode(node) => budget::descend(|| write_value(node.value(), depth, output)),
         Item::Map(map) => write_map(map, depth, output),

@@ -18,14 +18,14 @@ pub fn normalize(value: Value, output: &mut Output, receive: &mut Receiver) -> R
     let is_lazy = value.is_lazy();
     let mut previous_was_atomic = None;
     flatten(value, &mut |item| {
-        let is_atomic = matches!(item, Item::Atomic(_));
+        let is_atomic = item.datum().is_some();
         match (previous_was_atomic.replace(is_atomic), separator) {
             (Some(_), Some(separator)) => receive(output, Part::Text(separator))?,
             (Some(true), None) if is_atomic => receive(output, Part::Text(" "))?,
             _ => {}
         }
         match item {
-            Item::Atomic(atomic) => receive(output, Part::Text(&atomic.to_str()?))?,
+            _ if let Some(atomic) = item.datum() => receive(output, Part::Text(&atomic.to_str()?))?,
             Item::Node(node) if node.kind() == NodeKind::Text => {
                 receive(output, Part::Text(node.text()))?;
             }

@@ -44,7 +44,7 @@ pub enum DeclarationKind<'a> {
     /// The default format has no name.
     DecimalFormat(Option<&'a Name<'a>>, &'a [(Text<'a>, Text<'a>)]),
     ImportSchema {
-        prefix: Option<Text<'a>>,
+        prefix: SchemaPrefix<'a>,
         uri: Text<'a>,
         locations: &'a [Text<'a>],
     },
@@ -120,4 +120,12 @@ pub struct FunctionDecl<'a> {
 pub struct Annotation<'a> {
     pub name: &'a Name<'a>,
     pub values: &'a [super::Constant<'a>],
+}
+
+/// What an import of a schema binds to its namespace.
+#[derive(Clone, Copy, Debug)]
+pub enum SchemaPrefix<'a> {
+    Absent,
+    Named(Text<'a>),
+    Default { is_fixed: bool },
 }

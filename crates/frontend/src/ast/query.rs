@@ -29,7 +29,14 @@ pub enum QueryExpr<'a> {
     ProcessingInstruction(&'a str, &'a str),
     /// The names of the pragmas, and the expression in braces.
     Extension(&'a [&'a Name<'a>], Option<&'a Expr<'a>>),
-    Validate(Option<&'a Name<'a>>, &'a Expr<'a>),
+    Validate(ValidationMode<'a>, &'a Expr<'a>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum ValidationMode<'a> {
+    Strict,
+    Lax,
+    Type(&'a Name<'a>),
 }
 
 #[derive(Clone, Copy, Debug)]

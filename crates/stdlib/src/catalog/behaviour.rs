@@ -5,6 +5,8 @@
 pub enum Behaviour {
     /// Each call gives nodes with a new identity.
     CreatesNodes,
+    /// With all its arguments, it may give typed nodes, or a function that does.
+    GivesTypedNodes,
     /// It tells the host something, so each call counts.
     Reports,
     /// Its result may depend on the identity of a function, map or array.

@@ -1,7 +1,6 @@
 //! Finding, inspecting, making and calling function items.
 
 use xpath4_xdm::atomic::ArithmeticOp;
-use xpath4_xdm::name::namespace;
 use xpath4_xdm::sequence::SetOperator;
 use xpath4_xdm::types::{FunctionType, Occurrence, SchemaType, SequenceType, Shared};
 use xpath4_xdm::{Array, Function, Item, List, Map, QName, Result, Value, bail};
@@ -19,10 +18,8 @@ pub fn function_lookup(context: &Context, name: &QName, arity: i64) -> Result<Op
     if let Some(function) = context.statics().host_function(name, arity) {
         return Ok(Some(function.clone()));
     }
-    if name.uri() == namespace::XS && arity <= 1 {
-        let named = SchemaType::from_name(name.local());
-        let target =
-            named.and_then(|named| CastTarget::of_schema_type(named, Occurrence::ZeroOrOne));
+    if let Some(named) = context.statics().schema_type(name).filter(|_| arity <= 1) {
+        let target = CastTarget::of_schema_type(named, Occurrence::ZeroOrOne);
         return Ok(target.map(|target| target.function_item(arity, context)));
     }
     let entry = catalog::find(name.uri(), name.local()).filter(|entry| entry.accepts_arity(arity));

@@ -35,12 +35,14 @@ pub fn json_to_xml(
     let validates = options.flag("validate");
     if validates && duplicates == Some(Duplicates::Retain) {
         bail!(FOJS0005, "duplicates cannot be retained in a result that is validated");
-    } else if validates {
-        bail!(FOJS0004, "the option \"validate\" needs a schema-aware processor");
     }
-    let duplicates = duplicates.unwrap_or(Duplicates::Retain);
+    let duplicates =
+        duplicates.unwrap_or(if validates { Duplicates::Reject } else { Duplicates::Retain });
     let options = json::Options { duplicates, ..syntax_options(&options)? };
-    text.map(|text| json::to_xml(text, context.statics().base_uri.as_deref(), &options)).transpose()
+    let Some(text) = text else { return Ok(None) };
+    let document = json::to_xml(text, context.statics().base_uri.as_deref(), &options)?;
+    if validates { crate::schemas::validate_result(context, &document) } else { Ok(document) }
+        .map(Some)
 }
 
 pub fn xml_to_json(_: &Context, node: Option<&Node>, options: Options) -> Result<Option<String>> {

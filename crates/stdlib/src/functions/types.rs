@@ -1,8 +1,10 @@
 //! Processing types.
 
 use xpath4_xdm::name::namespace;
-use xpath4_xdm::types::{ItemType, SchemaType};
-use xpath4_xdm::{Atomic, AtomicType, Function, Item, Map, Node, NodeKind, QName, Result, Value};
+use xpath4_xdm::types::{
+    FunctionType, ItemType, Occurrence, SchemaType, SequenceType, Shared, Variety,
+};
+use xpath4_xdm::{AtomicType, Function, Item, Map, Node, QName, Result, Value, budget};
 
 use super::function_items::constructor;
 use crate::Context;
@@ -10,22 +12,28 @@ use crate::catalog::{self, records::SCHEMA_TYPE_RECORD};
 
 pub fn type_of(_: &Context, value: Value) -> Result<String> {
     let value = if matches!(value, Value::Range { .. }) { value.slice(0..2)? } else { value };
-    let (mut names, mut count) = (Vec::new(), 0_usize);
+    let (mut names, mut count) = (Vec::<String>::new(), 0_usize);
     for item in value {
-        let name = match item? {
+        let named;
+        let [start, end] = match item? {
             Item::Atomic(atomic) => ["xs:", atomic.kind().name()],
+            Item::Derived(derived) => {
+                budget::spend(names.len())?;
+                named = nearest_name(derived.label());
+                [&named[..], ""]
+            }
             Item::Node(node) => [node.kind().keyword(), "()"],
             Item::JNode(_) => ["jnode", "()"],
             Item::Map(_) => ["map", "(*)"],
             Item::Array(_) => ["array", "(*)"],
             Item::Function(_) => ["fn", "(*)"],
         };
-        if !names.contains(&name) {
-            names.push(name);
+        if !names.iter().any(|name| name.strip_prefix(start) == Some(end)) {
+            names.push([start, end].concat());
         }
         count += 1;
     }
-    let choice = names.iter().map(|name| name.concat()).collect::<Vec<_>>().join("|");
+    let choice = names.join("|");
     Ok(match (count, names.len()) {
         (0, _) => "empty-sequence()".to_owned(),
         (1, _) => choice,
@@ -34,69 +42,81 @@ pub fn type_of(_: &Context, value: Value) -> Result<String> {
     })
 }
 
-pub fn schema_type(context: &Context, name: &QName) -> Result<Option<Map>> {
-    let named = SchemaType::from_name(name.local()).filter(|_| name.uri() == namespace::XS);
-    Ok(named.map(|named| describe(context, named)))
+/// The name of the type, or else of its nearest ancestor that has one.
+fn nearest_name(label: &SchemaType) -> String {
+    match std::iter::successors(Some(label.clone()), SchemaType::base).find_map(|it| it.name()) {
+        Some(name) if name.uri() == namespace::XS => format!("xs:{}", name.local()),
+        name => name.map_or(String::new(), |name| format!("Q{{{}}}{}", name.uri(), name.local())),
+    }
 }
 
-pub fn atomic_type_annotation(context: &Context, value: &Atomic) -> Result<Map> {
-    Ok(describe(context, SchemaType::Atomic(value.kind())))
+pub fn schema_type(context: &Context, name: &QName) -> Result<Option<Map>> {
+    Ok(context.statics().schema_type(name).map(|named| describe(context, &named)))
+}
+
+pub fn atomic_type_annotation(context: &Context, value: &Item) -> Result<Option<Map>> {
+    Ok(value.atomic_type().map(|annotation| describe(context, &annotation)))
 }
 
 pub fn node_type_annotation(context: &Context, node: &Node) -> Result<Map> {
-    Ok(match node.kind() {
-        NodeKind::Element => describe(context, SchemaType::Untyped),
-        _ => describe(context, SchemaType::Atomic(AtomicType::UntypedAtomic)),
-    })
+    Ok(describe(context, node.schema_type()))
 }
 
-fn describe(context: &Context, described: SchemaType) -> Map {
-    use AtomicType::{AnyAtomic, Decimal, Double, Float};
-    use SchemaType::{AnySimpleType, AnyType, Atomic, Error, List, Numeric, Untyped};
-    let (base, variety) = match described {
-        AnyType => (None, Some("mixed")),
-        Untyped => (Some(AnyType), Some("mixed")),
-        AnySimpleType => (Some(AnyType), None),
-        Atomic(AnyAtomic) => (Some(AnySimpleType), Some("atomic")),
-        Atomic(kind) => (Some(Atomic(kind.base())), Some("atomic")),
-        List(_) => (Some(AnySimpleType), Some("list")),
-        Numeric | Error => (Some(AnySimpleType), Some("union")),
-    };
-    let primitive = match described {
-        Atomic(kind) if kind != AnyAtomic => Some(vec![Atomic(kind.primitive())]),
-        _ => None,
-    };
-    let members = match described {
-        List(item) => Some(vec![Atomic(item)]),
-        Numeric => Some(vec![Atomic(Double), Atomic(Float), Atomic(Decimal)]),
-        Error => Some(Vec::new()),
-        _ => None,
+static MATCHES: FunctionType = FunctionType {
+    parameters: Shared::Static(&[SequenceType::new(ItemType::ANY_WITH_LABEL, Occurrence::One)]),
+    result: SequenceType::atomic(AtomicType::Boolean),
+};
+
+fn describe(context: &Context, described: &SchemaType) -> Map {
+    let (mut primitive, mut members, mut content) = (None, None, None);
+    let variety = match described.variety() {
+        Variety::Absent => None,
+        Variety::Atomic(kind) => {
+            primitive =
+                (kind != AtomicType::AnyAtomic).then(|| vec![SchemaType::Atomic(kind.primitive())]);
+            Some("atomic")
+        }
+        Variety::List(item) => {
+            members = Some(vec![item]);
+            Some("list")
+        }
+        Variety::Union { members: all, .. } => {
+            members = Some(all);
+            Some("union")
+        }
+        Variety::Empty => Some("empty"),
+        Variety::Simple(simple) => {
+            content = Some(vec![simple]);
+            Some("simple")
+        }
+        Variety::ElementOnly => Some("element-only"),
+        Variety::Mixed => Some("mixed"),
     };
     let related = |field, types: Option<Vec<SchemaType>>| {
         let context = context.clone();
         let Some(types) = types else { return (field, Value::Empty) };
         function_field(field, move |_| {
-            Ok(types.iter().map(|&other| describe(&context, other)).collect())
+            Ok(types.iter().map(|other| describe(&context, other)).collect())
         })
     };
-    let matches = match described {
-        Atomic(_) | Numeric | Error => function_field("matches", move |arguments| {
-            let is_instance =
-                |value: &xpath4_xdm::Atomic| Atomic(value.kind()).derives_from(described);
-            Ok(arguments[0].as_atomic().is_some_and(is_instance).into())
-        }),
-        _ => ("matches", Value::Empty),
-    };
-    let is_namespace_sensitive = described == Atomic(AtomicType::QName);
+    let matches = described.is_generalized_atomic().then(|| {
+        let wanted = ItemType::Simple(Shared::new(described.clone()));
+        Function::native(Shared::Static(&MATCHES), move |arguments| {
+            arguments[0].as_item().map_or(Ok(false), |item| wanted.matches(item)).map(Value::from)
+        })
+    });
+    let constructor =
+        constructor(context, described.clone()).filter(|_| !described.is_namespace_sensitive());
     let fields = [
-        ("name", QName::new(namespace::XS, "xs", described.name()).into()),
-        ("is-simple", described.derives_from(AnySimpleType).into()),
+        ("name", described.name().into()),
+        ("is-simple", described.is_simple().into()),
         ("variety", variety.into()),
-        related("base-type", Some(Vec::from_iter(base))),
+        related("base-type", Some(Vec::from_iter(described.base()))),
         related("primitive-type", primitive),
         related("members", members),
-        matches,
-        ("constructor", constructor(context, described).filter(|_| !is_namespace_sensitive).into()),
+        related("simple-content-type", content),
+        ("matches", matches.into()),
+        ("constructor", constructor.into()),
     ];
     catalog::record(&SCHEMA_TYPE_RECORD, fields)
 }

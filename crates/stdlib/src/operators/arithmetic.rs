@@ -181,7 +181,7 @@ fn append(joined: &mut Str, part: &mut Value) -> Result<()> {
         }
         Value::Item(Item::Atomic(Atomic::String(text))) => joined.push(text),
         Value::Item(Item::Atomic(Atomic::Integer(number, _))) => joined.push(&Str::from(*number)),
-        Value::Item(Item::Node(node)) => joined.push_str(node.text()),
+        Value::Item(Item::Node(node)) if node.has_plain_value() => joined.push_str(node.text()),
         _ => part.visit_atoms(|atom| joined.push_str(&atom.to_str()?)),
     }
 }

@@ -1,9 +1,9 @@
 //! `cast as`, `castable as`, `treat as` and the constructor functions.
 
 use xpath4_xdm::atomic::{cast_to_qname, parse_double, short_decimal, short_integer};
-use xpath4_xdm::name::{is_whitespace, namespace};
+use xpath4_xdm::name::is_whitespace;
 use xpath4_xdm::types::{
-    FunctionType, ItemCheck, ItemType, Occurrence, SchemaType, SequenceType, Shared,
+    FunctionType, ItemCheck, ItemType, Occurrence, SchemaType, SequenceType, Shared, Variety,
 };
 use xpath4_xdm::{
     Array, Atomic, AtomicType, Callable, Function, Item, Map, QName, Result, SequenceBuilder, Str,
@@ -16,34 +16,41 @@ use crate::Context;
 #[derive(Clone, Debug)]
 pub struct CastTarget {
     pub wanted: SequenceType,
-    /// The target is the list type whose items are `wanted.item`.
+    /// The target is the built-in list type whose items are `wanted.item`.
     pub is_list: bool,
 }
 
 impl CastTarget {
     /// `None` for the types that have no constructor function.
     pub fn of_schema_type(schema_type: SchemaType, occurrence: Occurrence) -> Option<CastTarget> {
-        let item = match schema_type {
-            SchemaType::Atomic(kind) | SchemaType::List(kind) => ItemType::Atomic(kind),
-            SchemaType::Numeric => ItemType::Numeric,
-            SchemaType::Error => ItemType::Error,
-            _ => return None,
-        };
         let is_list = matches!(schema_type, SchemaType::List(_));
+        let item = match schema_type {
+            SchemaType::List(kind) => ItemType::Atomic(kind),
+            SchemaType::Defined(_) => ItemType::Simple(Shared::new(schema_type)),
+            _ => schema_type.as_plain_item_type()?,
+        };
         is_cast_target(&item)
             .then(|| CastTarget { wanted: SequenceType::new(item, occurrence), is_list })
     }
 
+    /// Whether one atomic item may become any number of items.
+    pub fn has_lists(&self) -> bool {
+        self.is_list || matches!(&self.wanted.item, ItemType::Simple(simple) if simple.has_lists())
+    }
+
     pub fn cast(&self, context: &Context, value: &Value) -> Result<Value> {
-        if self.is_list {
-            return self.cast_to_list(value);
+        if self.has_lists() {
+            return self.cast_to_list(context, value);
         }
         match (value, &self.wanted.item) {
             (Value::Item(Item::Atomic(atom)), wanted) if wanted.is_atomic() => {
                 cast_atom(context, atom, wanted).map(Value::from)
             }
-            (Value::Item(Item::Node(node)), wanted) if wanted.is_atomic() => {
-                cast_atom(context, &node.typed_value().into(), wanted).map(Value::from)
+            (Value::Item(Item::Node(node)), wanted)
+                if wanted.is_atomic()
+                    && let Some(text) = node.plain_value() =>
+            {
+                cast_atom(context, &text.into(), wanted).map(Value::from)
             }
             _ => cast_value(context, value, &self.wanted),
         }
@@ -82,12 +89,19 @@ impl CastTarget {
         }
     }
 
-    fn cast_to_list(&self, value: &Value) -> Result<Value> {
+    fn cast_to_list(&self, context: &Context, value: &Value) -> Result<Value> {
         let atoms = value.clone().atomize()?.force()?;
         check_count(&atoms, &self.wanted)?;
         let mut tokens = SequenceBuilder::new();
         for atom in atoms.atoms() {
-            let (Atomic::String(text), ItemType::Atomic(kind)) = (atom?, &self.wanted.item) else {
+            let atom = atom?;
+            if let ItemType::Simple(simple) = &self.wanted.item
+                && let SchemaType::Defined(defined) = &**simple
+            {
+                tokens.extend(defined.cast(&atom, &|prefix| uri_of(context, prefix))?)?;
+                continue;
+            }
+            let (Atomic::String(text), ItemType::Atomic(kind)) = (atom, &self.wanted.item) else {
                 bail!(XPTY0004, "only text can be cast to a list of {}", self.wanted.item);
             };
             if text.kind() == AtomicType::AnyUri {
@@ -117,6 +131,10 @@ impl CastTarget {
 pub fn is_cast_target(item: &ItemType) -> bool {
     match item {
         ItemType::Atomic(kind) => !matches!(kind, AtomicType::AnyAtomic | AtomicType::Notation),
+        ItemType::Simple(simple) => match simple.as_plain_item_type() {
+            Some(plain) => is_cast_target(&plain),
+            None => simple.is_simple(),
+        },
         ItemType::Choice(alternatives) => match &**alternatives {
             [only] => is_cast_target(only),
             _ => item.is_atomic() && alternatives.iter().all(is_cast_target),
@@ -142,6 +160,8 @@ fn cast_value(context: &Context, value: &Value, wanted: &SequenceType) -> Result
     let container = match wanted.item {
         ItemType::Array(_) => ItemType::AnyArray,
         ItemType::Map(_) | ItemType::Record(_) => ItemType::AnyMap,
+        // An instance of a member of a union stays as it is, with its label.
+        ItemType::Simple(_) | ItemType::Choice(_) => ItemType::ANY_WITH_LABEL,
         _ => ItemType::Atomic(AtomicType::AnyAtomic),
     };
     let is_record = matches!(wanted.item, ItemType::Record(_));
@@ -170,7 +190,11 @@ fn cast_item(context: &Context, item: &Item, wanted: &ItemType) -> Result<Item> 
         }
     };
     match (item, wanted) {
-        (Item::Atomic(atom), _) => cast_atom(context, atom, wanted).map(Item::Atomic),
+        (Item::Atomic(atom), _) => cast_atom(context, atom, wanted),
+        (Item::Derived(derived), _) => match is_union(wanted) && !is_text(derived.datum()) {
+            true if wanted.matches(item)? => Ok(item.clone()),
+            _ => cast_atom(context, derived.datum(), wanted),
+        },
         (Item::Array(array), ItemType::Array(member)) => {
             Array::collect(array.iter().map(|value| part(value, member))).map(Item::Array)
         }
@@ -178,7 +202,9 @@ fn cast_item(context: &Context, item: &Item, wanted: &ItemType) -> Result<Item> 
             let (mut cast, key_type) =
                 (Map::new(), SequenceType::new(wanted.key.clone(), Occurrence::One));
             for (key, value) in map.iter() {
-                let Value::Item(Item::Atomic(key)) = part(&key.clone().into(), &key_type)? else {
+                let Value::Item(Item::Atomic(key)) =
+                    part(&key.clone().into(), &key_type)?.atomize()?
+                else {
                     continue;
                 };
                 super::lookup::insert_new(&mut cast, key, part(value, &wanted.value)?)?;
@@ -197,26 +223,29 @@ fn cast_item(context: &Context, item: &Item, wanted: &ItemType) -> Result<Item> 
     }
 }
 
-fn cast_atom(context: &Context, atom: &Atomic, wanted: &ItemType) -> Result<Atomic> {
+fn cast_atom(context: &Context, atom: &Atomic, wanted: &ItemType) -> Result<Item> {
     let invalid =
         || error!(FORG0001, "{} cannot be cast to {wanted}", Item::from(atom.clone()).describe());
     match (atom, wanted) {
-        (Atomic::String(text), ItemType::Atomic(AtomicType::QName))
-            if text.kind() != AtomicType::AnyUri =>
-        {
-            to_qname(context, text)
+        (Atomic::String(text), ItemType::Atomic(AtomicType::QName)) if is_text(atom) => {
+            to_qname(context, text).map(Item::from)
         }
-        (_, ItemType::Atomic(kind)) => atom.cast(*kind),
-        (_, ItemType::Numeric) if atom.is_numeric() => Ok(atom.clone()),
-        (_, ItemType::Numeric) => atom.cast(AtomicType::Double),
+        (_, ItemType::Atomic(kind)) => atom.cast(*kind).map(Item::from),
+        (_, ItemType::Numeric) if atom.is_numeric() => Ok(atom.clone().into()),
+        (_, ItemType::Numeric) => atom.cast(AtomicType::Double).map(Item::from),
+        (_, ItemType::Simple(simple)) => match (&**simple, simple.as_plain_item_type()) {
+            (SchemaType::Defined(defined), _) => {
+                defined.cast(atom, &|prefix| uri_of(context, prefix))?.first()?.ok_or_else(invalid)
+            }
+            (_, plain) => cast_atom(context, atom, &plain.ok_or_else(invalid)?),
+        },
         (_, ItemType::Enum(_)) => {
-            let text = Atomic::from(atom.to_str()?);
-            if wanted.matches(&text.clone().into())? { Ok(text) } else { Err(invalid()) }
+            let text = Item::from(atom.to_str()?);
+            if wanted.matches(&text)? { Ok(text) } else { Err(invalid()) }
         }
         (_, ItemType::Choice(alternatives)) => {
-            let is_text = atom.as_str().is_some() && atom.kind() != AtomicType::AnyUri;
-            if !is_text && wanted.matches(&atom.clone().into())? {
-                return Ok(atom.clone());
+            if !is_text(atom) && wanted.matches(&atom.clone().into())? {
+                return Ok(atom.clone().into());
             }
             let attempt = |alternative| budget::descend(|| cast_atom(context, atom, alternative));
             let mut attempts = alternatives.iter().map(attempt);
@@ -228,12 +257,26 @@ fn cast_atom(context: &Context, atom: &Atomic, wanted: &ItemType) -> Result<Atom
     }
 }
 
+fn is_text(atom: &Atomic) -> bool {
+    atom.as_str().is_some() && atom.kind() != AtomicType::AnyUri
+}
+
+fn is_union(wanted: &ItemType) -> bool {
+    match wanted {
+        ItemType::Simple(simple) => matches!(simple.variety(), Variety::Union { .. }),
+        _ => matches!(wanted, ItemType::Choice(_)),
+    }
+}
+
 pub(super) fn to_qname(context: &Context, text: &Str) -> Result<Atomic> {
-    let statics = context.statics();
-    cast_to_qname(text, &|prefix| match prefix {
-        "" => Some(statics.element_namespace().to_owned()),
-        _ => statics.namespace_uri(prefix).map(str::to_owned),
-    })
+    cast_to_qname(text, &|prefix| uri_of(context, prefix))
+}
+
+fn uri_of(context: &Context, prefix: &str) -> Option<String> {
+    match prefix {
+        "" => Some(context.statics().element_namespace().to_owned()),
+        _ => context.statics().namespace_uri(prefix).map(str::to_owned),
+    }
 }
 
 pub fn treat(value: Value, wanted: &SequenceType) -> Result<Value> {
@@ -259,20 +302,30 @@ struct Constructor {
 impl Callable for Constructor {
     fn name(&self) -> Option<QName> {
         let schema_type = match self.target.wanted.item {
+            ItemType::Simple(ref simple) => return simple.name(),
             ItemType::Atomic(kind) if self.target.is_list => SchemaType::List(kind),
             ItemType::Atomic(kind) => SchemaType::Atomic(kind),
             ItemType::Numeric => SchemaType::Numeric,
             _ => SchemaType::Error,
         };
-        Some(QName::new(namespace::XS, "xs", schema_type.name()))
+        schema_type.name()
     }
 
     fn signature(&self) -> Shared<FunctionType> {
         let parameter =
             SequenceType::new(ItemType::Atomic(AtomicType::AnyAtomic), Occurrence::ZeroOrOne);
         let occurrence =
-            if self.target.is_list { Occurrence::ZeroOrMore } else { Occurrence::ZeroOrOne };
-        let result = SequenceType::new(self.target.wanted.item.clone(), occurrence);
+            if self.target.has_lists() { Occurrence::ZeroOrMore } else { Occurrence::ZeroOrOne };
+        let item = match &self.target.wanted.item {
+            ItemType::Simple(simple) if !simple.is_generalized_atomic() => match simple.variety() {
+                Variety::List(item) if item.is_generalized_atomic() => {
+                    ItemType::Simple(Shared::new(item))
+                }
+                _ => ItemType::ANY_WITH_LABEL,
+            },
+            item => item.clone(),
+        };
+        let result = SequenceType::new(item, occurrence);
         Shared::new(FunctionType {
             parameters: std::iter::repeat_n(parameter, self.arity).collect(),
             result,
@@ -285,7 +338,7 @@ impl Callable for Constructor {
 
     fn definition(&self) -> Option<u64> {
         let kind = match self.target.wanted.item {
-            ItemType::Atomic(AtomicType::QName) => return None,
+            ItemType::Atomic(AtomicType::QName) | ItemType::Simple(_) => return None,
             ItemType::Atomic(kind) => kind as u64 + 2,
             ItemType::Numeric => 1,
             _ => 0,

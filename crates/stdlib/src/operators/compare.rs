@@ -116,6 +116,7 @@ impl Comparison {
     pub fn holds(self, context: &Context, a: &Atomic, b: &Atomic) -> Result<bool> {
         let convert = |text: &Str, other: &Atomic| match other {
             Atomic::QName(_) => to_qname(context, text),
+            Atomic::Notation(_) => to_qname(context, text)?.cast_within_schema(other.kind()),
             _ => atomic::convert_untyped(text, other),
         };
         let timezone = context.implicit_timezone();
@@ -299,7 +300,11 @@ pub fn unwrapped(value: &Value) -> &Value {
 
 /// Whether atomizing the value may give more than one item.
 fn is_several(value: &Value) -> bool {
-    !matches!(value, Value::Empty | Value::Item(Item::Atomic(_) | Item::Node(_)))
+    match value {
+        Value::Empty | Value::Item(Item::Atomic(_)) => false,
+        Value::Item(Item::Node(node)) => !node.has_plain_value(),
+        _ => true,
+    }
 }
 
 /// The text of an item that compares as a string when it meets another such item. A URI is not
@@ -307,7 +312,7 @@ fn is_several(value: &Value) -> bool {
 #[inline(always)]
 pub fn text_of(item: &Item) -> Option<&str> {
     match item {
-        Item::Node(node) => Some(node.text()),
+        Item::Node(node) if node.has_plain_value() => Some(node.text()),
         Item::Atomic(Atomic::String(text)) if text.kind() != AtomicType::AnyUri => Some(text),
         _ => None,
     }
@@ -343,7 +348,7 @@ pub fn selects(context: &Context, value: &Value, position: &Value) -> Result<boo
 
 /// Whether a predicate's value is numeric. Numbers followed by anything else are an error.
 pub(super) fn are_positions(value: &Value) -> Result<bool> {
-    let is_number = |item: &Item| item.as_atomic().is_some_and(Atomic::is_numeric);
+    let is_number = |item: &Item| item.datum().is_some_and(Atomic::is_numeric);
     if !value.first()?.is_some_and(|first| is_number(&first)) {
         return Ok(false);
     }

@@ -138,7 +138,8 @@ impl NodeTest {
                     named.push((*kind, name));
                     continue;
                 }
-                Selector::Type(ItemType::Named(test)) if test.accepts_untyped() => {
+                // Lowering leaves the test of an annotation to a filter.
+                Selector::Type(ItemType::Named(test)) => {
                     named.extend(test.names.iter().map(|name| (test.kind, name)));
                     continue;
                 }

@@ -1,4 +1,4 @@
-//! The operators behind `switch`, `try`, windows, `trace` and global variables.
+//! The operators behind `switch`, `try`, `validate`, windows, `trace` and global variables.
 
 use std::sync::Arc;
 
@@ -10,12 +10,15 @@ use xpath4_xdm::{
 use crate::Context;
 use crate::functions::Comparer;
 use crate::modules::Circular;
+use crate::schemas::{self, Validation};
 
 /// An *outcome* is the value of the body of a `try`, or else its error as one item.
 #[derive(Clone, Debug)]
 pub enum QueryOperator {
     /// Whether the atomized switch value `a` matches the case `b`.
     SwitchCase,
+    /// The typed copy of the node `a`.
+    Validate(Validation),
     /// The first `b` items of `a`, stored.
     Window,
     /// Whether the outcome `a` is an error.
@@ -106,6 +109,12 @@ impl QueryOperator {
         use QueryOperator as Q;
         Ok(match (self, operands) {
             (Q::SwitchCase, [a, b]) => is_case(context, a, b.take())?.into(),
+            (Q::Validate(mode), [a]) => match a.take().slice(0..2)?.force()? {
+                Value::Item(Item::Node(node)) => schemas::validate(context, &node, mode)?.into(),
+                other => {
+                    bail!(XQTY0030, "expected one node to validate, found {}", other.describe())
+                }
+            },
             (Q::Window, [a, b]) => a.take().slice(0..b.as_i64().unwrap_or(0) as usize)?.force()?,
             (Q::FixedPosition, [_]) => Value::integer(1),
             (Q::HasFailed, [a]) => error_of(a).is_some().into(),

@@ -9,6 +9,7 @@ use xpath4_xdm::{Item, Node, Result, Str, Value, bail};
 use super::text::for_label;
 use super::{Source, absolute, files};
 use crate::Context;
+use crate::schemas::Validation;
 
 /// The options that decide which tree a text gives.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +27,8 @@ pub struct Parsing {
 #[derive(Default)]
 pub struct Opened {
     documents: Memo<(String, Parsing), Node>,
+    /// By the serial number of the untyped tree, the static context and the mode.
+    typed_documents: Memo<(u64, usize, String), Node>,
     listings: Memo<(String, &'static str), Vec<String>>,
     environment: OnceLock<BTreeMap<String, String>>,
 }
@@ -70,6 +73,17 @@ impl Context {
         remember(&self.opened().documents, (uri, parsing), |(uri, _)| {
             self.load_document(uri, parsing)
         })
+    }
+
+    /// The same typed copy for each call that asks for it.
+    pub(crate) fn typed_document(
+        &self,
+        untyped: &Node,
+        mode: &Validation,
+        validate: impl FnOnce() -> Result<Node>,
+    ) -> Result<Node> {
+        let key = (untyped.tree().serial(), self.statics().number, mode.to_string());
+        remember(&self.opened().typed_documents, key, |_| validate())
     }
 
     fn load_document(&self, uri: &str, parsing: Parsing) -> Result<Node> {

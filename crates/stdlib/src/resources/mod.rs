@@ -41,6 +41,8 @@ pub struct Resources {
     variables: BTreeMap<String, String>,
     sees_process_environment: bool,
     trusts_documents: bool,
+    /// Whether the documents and collections may have typed nodes.
+    pub may_hold_types: bool,
     /// For each document that an expression reads.
     pub limits: Limits,
 }
@@ -105,12 +107,14 @@ impl Resources {
 
     /// Registers the result of `fn:doc`, for calls whose options do not ask for another tree.
     pub fn add_document(&mut self, uri: impl Into<String>, document: Node) {
+        self.may_hold_types |= document.tree().has_typed_values();
         self.documents.insert(uri.into(), document);
     }
 
     /// `items` may not be lazy, since evaluations share them.
     pub fn add_collection(&mut self, uri: impl Into<String>, items: Value) {
         debug_assert!(!items.is_lazy());
+        self.may_hold_types |= items.may_hold_types();
         self.collections.insert(uri.into(), items);
     }
 

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use xpath4_formats::xml;
 use xpath4_schema::{Finder, Reference, ReferenceKind, Report, Schema};
 use xpath4_xdm::name::{is_whitespace, namespace};
-use xpath4_xdm::{Error, Node, NodeKind, Remedy, Result, budget};
+use xpath4_xdm::{Error, Node, NodeKind, Remedy, Result, bail, budget};
 
 use super::engine::OurEngine;
 use crate::modules::QueryProcessor;
@@ -58,8 +58,63 @@ impl<'a> Assembly<'a> {
         Ok(document)
     }
 
+    /// Adds the schema for a namespace, unless the base has it: the documents that the host has named
+    /// for it, or else a built-in one, or else those at `locations`.
+    pub fn add_namespace(
+        &mut self,
+        resources: &Resources,
+        namespace: &str,
+        locations: &[String],
+        base: Option<&str>,
+    ) -> Result<()> {
+        if namespace == namespace::XS || self.base.as_ref().is_some_and(|it| it.covers(namespace)) {
+            return Ok(());
+        }
+        let mut documents = self.read_namespace(resources, namespace)?;
+        if documents.is_empty() {
+            documents = match self.built_in_document(namespace)? {
+                Some(document) => {
+                    self.add(document);
+                    return Ok(());
+                }
+                None => (locations.iter().map(|location| self.read(resources, location, base)))
+                    .collect::<Result<_>>()?,
+            };
+        }
+        if documents.is_empty() {
+            self.has_missed.set(true);
+            bail!(FODC0002, "no schema document is known for the namespace \"{namespace}\"");
+        }
+        for document in documents {
+            let root = document.children().find(|child| child.kind() == NodeKind::Element);
+            let found = root.as_ref().and_then(|root| root.attribute("", "targetNamespace"));
+            let found = found.unwrap_or("").trim_matches(is_whitespace);
+            if found != namespace {
+                let uri = document.tree().info().document_uri.as_deref().unwrap_or("");
+                bail!(FODC0002, "{uri} is a schema document for \"{found}\"");
+            }
+            self.add(document);
+        }
+        Ok(())
+    }
+
+    fn built_in_document(&self, namespace: &str) -> Result<Option<Node>> {
+        let text = match namespace {
+            namespace::FN => include_str!("results.xsd"),
+            // The schema crate has the components, and an import brings them in.
+            namespace::XML => {
+                "<schema xmlns='http://www.w3.org/2001/XMLSchema'>\
+                 <import namespace='http://www.w3.org/XML/1998/namespace'/></schema>"
+            }
+            _ => return Ok(None),
+        };
+        // Its URI tells the schema crate that two imports of it are one document.
+        let document_uri = Some(format!("built-in:{namespace}"));
+        xml::parse_str(text, &xml::Options { document_uri, ..Default::default() }).map(Some)
+    }
+
     /// The documents that the host has named for a namespace.
-    pub fn read_namespace(&self, resources: &Resources, namespace: &str) -> Result<Vec<Node>> {
+    fn read_namespace(&self, resources: &Resources, namespace: &str) -> Result<Vec<Node>> {
         let mapped = resources.catalog.look_up(namespace);
         let locations = resources.schema_locations(namespace).iter().chain(&mapped);
         locations.map(|location| self.read(resources, location, None)).collect()
@@ -139,6 +194,8 @@ impl Finder for Assembly<'_> {
             } else if reference.namespace == namespace::XML {
                 // The built-in schema takes its place.
                 return Ok(None);
+            } else if reference.namespace == namespace::FN {
+                return self.built_in_document(namespace::FN);
             }
         }
         at_location

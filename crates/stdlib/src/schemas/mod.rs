@@ -1,7 +1,45 @@
 //! Schemas as queries and hosts get them: found through the sandbox, and compiled with our regular
 //! expressions and our XPath.
 
+#[cfg(not(feature = "schema"))]
+mod absent;
+#[cfg(feature = "schema")]
 mod assembly;
+#[cfg(feature = "schema")]
 mod engine;
+#[cfg(feature = "schema")]
+mod queries;
+#[cfg(feature = "schema")]
+mod validator;
 
-pub use assembly::Assembly;
+use std::fmt;
+
+#[cfg(not(feature = "schema"))]
+pub use absent::*;
+use xpath4_xdm::QName;
+#[cfg(feature = "schema")]
+pub use {assembly::Assembly, queries::*, validator::xsd_validator};
+
+/// What a query asks of the outermost element.
+#[derive(Clone, Debug)]
+pub enum Validation {
+    Strict,
+    Lax,
+    Type(QName),
+}
+
+impl fmt::Display for Validation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Validation::Strict => f.write_str("strict"),
+            Validation::Lax => f.write_str("lax"),
+            Validation::Type(name) => write!(f, "type {}", name.expanded()),
+        }
+    }
+}
+
+/// An `import schema` declaration.
+pub struct Import {
+    pub namespace: String,
+    pub locations: Vec<String>,
+}

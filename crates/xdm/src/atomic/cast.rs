@@ -38,6 +38,7 @@ impl Atomic {
             {
                 Ok(Atomic::Binary(octets.clone(), to))
             }
+            Atomic::Notation(name) if to == AtomicType::QName => Ok(name.clone().into()),
             _ => Err(no_cast(self.kind(), to)),
         }
     }

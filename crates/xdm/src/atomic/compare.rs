@@ -51,7 +51,9 @@ fn compare_any(a: &Atomic, b: &Atomic, timezone: Timezone) -> Result<Option<Orde
         (Atomic::Duration(a), Atomic::Duration(b)) => {
             (a.months(), a.nanoseconds()).cmp(&(b.months(), b.nanoseconds()))
         }
-        (Atomic::QName(a), Atomic::QName(b)) => a.cmp_expanded(b),
+        (Atomic::QName(a), Atomic::QName(b)) | (Atomic::Notation(a), Atomic::Notation(b)) => {
+            a.cmp_expanded(b)
+        }
         (Atomic::Binary(a, _), Atomic::Binary(b, _)) => a[..].cmp(&b[..]),
         _ => bail!(XPTY0004, "an {} cannot be compared with an {}", a.kind(), b.kind()),
     }))

@@ -65,7 +65,7 @@ impl Atomic {
             Atomic::Boolean(value) => hash(value),
             Atomic::DateTime(value) => hash(value.instant(Timezone::UTC)),
             Atomic::Duration(value) => hash((value.months(), value.nanoseconds())),
-            Atomic::QName(name) => hash(name),
+            Atomic::QName(name) | Atomic::Notation(name) => hash(name),
             Atomic::Binary(octets, _) => hash(&octets[..]),
             Atomic::Double(value) => hash_double(*value),
             Atomic::Float(value) => hash_double((*value).into()),

@@ -59,6 +59,8 @@ pub enum Atomic {
     DateTime(DateTime),
     Duration(Duration),
     QName(QName),
+    /// Only a schema can make one.
+    Notation(QName),
     Binary(Handle<Binary>, AtomicType),
 }
 
@@ -95,6 +97,7 @@ impl Atomic {
             Atomic::DateTime(value) => value.kind(),
             Atomic::Duration(value) => value.kind(),
             Atomic::QName(_) => AtomicType::QName,
+            Atomic::Notation(_) => AtomicType::Notation,
         }
     }
 
@@ -111,7 +114,7 @@ impl Atomic {
             Atomic::Float(value) => number_text::float_to_str(*value),
             Atomic::DateTime(value) => value.to_str(),
             Atomic::Duration(value) => value.to_str(),
-            Atomic::QName(name) => Str::copy_of(name.lexical())?,
+            Atomic::QName(name) | Atomic::Notation(name) => Str::copy_of(name.lexical())?,
             Atomic::Binary(octets, AtomicType::HexBinary) => octets.to_hex()?.into(),
             Atomic::Binary(octets, _) => octets.to_base64()?.into(),
         })
@@ -229,7 +232,7 @@ impl Atomic {
 impl fmt::Display for Atomic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Atomic::QName(name) => f.write_str(&excerpt(name.lexical())),
+            Atomic::QName(name) | Atomic::Notation(name) => f.write_str(&excerpt(name.lexical())),
             Atomic::Binary(octets, _) if octets.len() > 1000 => {
                 write!(f, "({} octets)", octets.len())
             }

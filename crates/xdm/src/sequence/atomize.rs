@@ -50,7 +50,14 @@ impl Atoms {
             }
             let inner = match first.take().map_or_else(|| self.current.try_next(), Ok)? {
                 Some(Item::Atomic(atomic)) => return Ok(Some(atomic)),
-                Some(Item::Node(node)) => return Ok(Some(Atomic::String(node.typed_value()))),
+                Some(Item::Node(node)) => match node.plain_value() {
+                    Some(text) => return Ok(Some(Atomic::String(text))),
+                    None => match node.typed_value()? {
+                        Value::Item(Item::Atomic(atomic)) => return Ok(Some(atomic)),
+                        items => Enclosing::Items(items.into_iter()),
+                    },
+                },
+                Some(Item::Derived(derived)) => return Ok(Some(derived.datum().clone())),
                 Some(Item::JNode(ref node)) if let Some(atomic) = node.value().as_atomic() => {
                     return Ok(Some(atomic.clone()));
                 }
@@ -104,7 +111,9 @@ impl Value {
         let items = match self {
             Value::Item(item) => std::slice::from_ref(item),
             Value::Items(items) => items,
-            Value::Nodes(nodes) => return visit_typed_values(nodes, &mut visit),
+            Value::Nodes(nodes) if !nodes.tree().has_typed_values() => {
+                return visit_plain_values(nodes, &mut visit);
+            }
             Value::Rope(rope) => return visit_leaves(rope, &mut visit),
             _ => return visit_all(self.take(), &mut visit),
         };
@@ -126,11 +135,11 @@ impl Value {
         Ok(())
     }
 
-    /// The result of `fn:data`; lazy from where the value or one of its members is.
+    /// The result of `fn:data`, without labels. It is lazy from where the value or one of its members is.
     pub fn atomize(self) -> Result<Value> {
         match &self {
             Value::Empty | Value::Item(Item::Atomic(_)) | Value::Range { .. } => Ok(self),
-            Value::Item(Item::Node(node)) => Ok(node.typed_value().into()),
+            Value::Item(Item::Node(node)) if let Some(text) = node.plain_value() => Ok(text.into()),
             Value::Items(items) if items.iter().all(|item| item.as_atomic().is_some()) => {
                 budget::spend(items.len() / 16).map(|()| self)
             }
@@ -144,7 +153,9 @@ impl Value {
         match self {
             Value::Empty => Ok(None),
             Value::Item(Item::Atomic(atomic)) => Ok(Some(atomic.clone())),
-            Value::Item(Item::Node(node)) => Ok(Some(Atomic::String(node.typed_value()))),
+            Value::Item(Item::Node(node)) if let Some(text) = node.plain_value() => {
+                Ok(Some(Atomic::String(text)))
+            }
             Value::Item(Item::JNode(node)) if let Some(atomic) = node.value().as_atomic() => {
                 Ok(Some(atomic.clone()))
             }
@@ -162,7 +173,7 @@ type Visitor<'a> = &'a mut dyn FnMut(&Atomic) -> Result<()>;
 fn visit_item(item: &Item, visit: Visitor<'_>) -> Result<()> {
     budget::tick()?;
     match item {
-        Item::Node(node) => visit(&node.typed_value().into()),
+        Item::Node(node) if let Some(text) = node.plain_value() => visit(&text.into()),
         _ => visit_all(item.clone().into(), visit),
     }
 }
@@ -175,7 +186,7 @@ fn visit_all(value: Value, visit: Visitor<'_>) -> Result<()> {
     value.atoms().try_for_each(|atom| visit(&atom?))
 }
 
-fn visit_typed_values(nodes: &NodeList, visit: Visitor<'_>) -> Result<()> {
+fn visit_plain_values(nodes: &NodeList, visit: Visitor<'_>) -> Result<()> {
     let (tree, ids) = (nodes.tree(), nodes.ids());
     let (mut node, mut atom) = (Node::new(tree.clone(), 0), Atomic::String(Str::EMPTY));
     for (place, &id) in ids.iter().enumerate() {
@@ -183,7 +194,7 @@ fn visit_typed_values(nodes: &NodeList, visit: Visitor<'_>) -> Result<()> {
         tree.prefetch(&ids[place..]);
         node.go_to(id);
         if let Atomic::String(text) = &mut atom {
-            node.write_text(text, node.typed_value_kind());
+            node.write_text(text, node.plain_value_kind());
         }
         visit(&atom)?;
     }

@@ -418,7 +418,10 @@ impl Value {
         match items.next().transpose()? {
             None => Ok(false),
             Some(Item::Node(_) | Item::JNode(_)) => Ok(true),
-            Some(Item::Atomic(atomic)) if items.next().transpose()?.is_none() => {
+            Some(ref item)
+                if let Some(atomic) = item.datum()
+                    && items.next().transpose()?.is_none() =>
+            {
                 atomic.effective_boolean_value()
             }
             Some(_) => bail!(FORG0006, "{} has no effective boolean value", self.describe()),

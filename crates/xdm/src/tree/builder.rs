@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
+use super::annotations::{Annotation, Annotations};
 use super::name_table::{NameTable, Parts, parts_of};
 use super::pages::reserved;
 use super::{Declaration, KIND_BITS, NO_PARENT, NameId, Node, NodeKind, Tree, TreeInfo, scan, tag};
@@ -32,6 +33,7 @@ pub struct TreeBuilder {
     other_values: Vec<(u32, u32)>,
     table: NameTable,
     declarations: Vec<Declaration>,
+    annotations: Option<Box<Annotations>>,
     /// The innermost node that is not ended.
     open: Option<u32>,
     /// Whether the last node is text that more text would extend.
@@ -98,6 +100,7 @@ impl TreeBuilder {
         self.value_starts.clear();
         self.other_values.clear();
         self.declarations.clear();
+        self.annotations = None;
         (self.open, self.in_text, self.declared_bytes, self.checked_at) = Default::default();
         self.info = TreeInfo::default();
     }
@@ -247,8 +250,32 @@ impl TreeBuilder {
         self.other(NodeKind::Namespace, name, uri)
     }
 
-    /// Adds a deep copy. A document within other content gives its children; an element keeps
-    /// all the namespaces in scope on it.
+    /// Gives an element or an attribute its type.
+    pub fn annotate(&mut self, id: u32, annotation: &Arc<Annotation>, is_nilled: bool) {
+        self.annotations.get_or_insert_default().set(id, annotation, is_nilled);
+    }
+
+    /// Gives the copy of `original` that starts at `start` the same types.
+    pub fn copy_annotations(&mut self, start: u32, original: &Node) -> Result<()> {
+        let tree = original.tree();
+        let has_type = |&id: &u32| original.is_stored() && tree.name(id).is_some();
+        // Text may have been merged, so only the nodes with names are sure to correspond.
+        let mut copy = start;
+        for id in (original.id()..tree.end(original.id())).filter(has_type) {
+            budget::tick()?;
+            while self.tags.get(copy as usize).is_some_and(|it| it >> KIND_BITS == NameId::NONE.0) {
+                copy += 1;
+            }
+            if let Some((annotation, is_nilled)) = tree.annotation(id) {
+                self.annotate(copy, annotation, is_nilled);
+            }
+            copy += 1;
+        }
+        Ok(())
+    }
+
+    /// Adds a deep copy without types. A document within other content gives its children; an
+    /// element keeps all the namespaces in scope on it.
     pub fn copy(&mut self, node: &Node) -> Result<()> {
         if node.kind() == NodeKind::Namespace {
             return self.namespace_node(node.local_name(), node.text());
@@ -348,6 +375,8 @@ impl TreeBuilder {
             fingerprints: fingerprints.chain([0; scan::WIDTH]).collect(),
             names: self.table.names,
             declarations: self.declarations,
+            has_typed_values: self.annotations.as_ref().is_some_and(|it| it.has_typed_values),
+            annotations: self.annotations,
             info: self.info,
             identifiers: Default::default(),
             ranks: Default::default(),

@@ -4,14 +4,14 @@ use foldhash::HashMap;
 use hashbrown::HashTable;
 
 use super::{NodeKind, Tree};
-use crate::Result;
 use crate::atomic::string_key_hash;
 use crate::budget::{self, Charge};
 use crate::name::{is_whitespace, namespace};
+use crate::{AtomicType, Result};
 
 #[derive(Default)]
 pub struct Identifiers {
-    /// The first attribute with each ID.
+    /// The first attribute or element with each ID.
     ids: HashTable<u32>,
     references: HashMap<Box<str>, Vec<u32>>,
     charge: Charge,
@@ -23,11 +23,20 @@ impl Tree {
         Ok(budget::made_once(&self.identifiers, || Identifiers::new(self).map(Box::new))?)
     }
 
-    /// Whether the node is `xml:id`, or an attribute that a DTD declares as an ID.
-    pub fn is_id(&self, id: u32) -> bool {
-        self.kind(id) == NodeKind::Attribute
+    /// Whether the node is `xml:id`, or a DTD or a schema makes it an ID.
+    pub fn is_id(&self, id: u32) -> Result<bool> {
+        let is_declared = self.kind(id) == NodeKind::Attribute
             && (self.name(id).is_some_and(|name| name.is(namespace::XML, "id"))
-                || self.info.id_attributes.binary_search(&id).is_ok())
+                || self.info.id_attributes.binary_search(&id).is_ok());
+        Ok(is_declared
+            || self.has_typed_values
+                && matches!(&self.identifying_items(id)?[..], [it] if it.kind() == AtomicType::Id))
+    }
+
+    /// Whether a DTD or a schema makes some of the node's words references to IDs.
+    pub fn is_idrefs(&self, id: u32) -> Result<bool> {
+        Ok(self.info.idref_attributes.binary_search(&id).is_ok()
+            || self.identifying_items(id)?.iter().any(|item| item.kind() == AtomicType::IdRef))
     }
 }
 
@@ -36,39 +45,43 @@ impl Identifiers {
         const BYTES_PER_ID: usize = 8;
         const BYTES_PER_TARGET: usize = 80;
         let mut index = Identifiers::default();
-        let hash = |&attribute: &u32| string_key_hash(id_value(tree, attribute));
-        for attribute in 0..tree.len() as u32 {
+        let hash = |&node: &u32| string_key_hash(id_value(tree, node));
+        for node in 0..tree.len() as u32 {
             budget::tick()?;
-            if !tree.is_id(attribute) {
+            if !tree.is_id(node)? {
                 continue;
             }
             index.charge.grow_by(BYTES_PER_ID)?;
-            let is_same = |&other: &u32| id_value(tree, other) == id_value(tree, attribute);
-            index.ids.entry(hash(&attribute), is_same, hash).or_insert(attribute);
+            let is_same = |&other: &u32| id_value(tree, other) == id_value(tree, node);
+            index.ids.entry(hash(&node), is_same, hash).or_insert(node);
         }
-        for &attribute in &tree.info.idref_attributes {
-            for token in tree.text(attribute).split(is_whitespace) {
+        let typed = 0..if tree.has_typed_values { tree.len() as u32 } else { 0 };
+        for node in typed.chain(tree.info.idref_attributes.iter().copied()) {
+            if !tree.is_idrefs(node)? {
+                continue;
+            }
+            for token in tree.text(node).split(is_whitespace) {
                 budget::tick()?;
                 let referrers = index.references.entry(token.into()).or_default();
                 let target = if referrers.is_empty() { BYTES_PER_TARGET + token.len() } else { 0 };
                 index.charge.grow_by(target + size_of::<u32>())?;
-                referrers.push(attribute);
+                referrers.push(node);
             }
         }
         Ok(index)
     }
 
-    /// The first element with this ID in `tree`, whose index this is.
-    pub fn element(&self, tree: &Tree, id: &str) -> Option<u32> {
-        tree.parent(*self.ids.find(string_key_hash(id), |&other| id_value(tree, other) == id)?)
+    /// The first attribute or element that is this ID in `tree`, whose index this is.
+    pub fn find(&self, tree: &Tree, id: &str) -> Option<u32> {
+        self.ids.find(string_key_hash(id), |&other| id_value(tree, other) == id).copied()
     }
 
-    /// The attributes that refer to this ID.
+    /// The nodes that refer to this ID.
     pub fn references(&self, id: &str) -> &[u32] {
         self.references.get(id).map_or(&[], Vec::as_slice)
     }
 }
 
-fn id_value(tree: &Tree, attribute: u32) -> &str {
-    tree.text(attribute).trim_matches(is_whitespace)
+fn id_value(tree: &Tree, node: u32) -> &str {
+    tree.text(node).trim_matches(is_whitespace)
 }

@@ -3,6 +3,7 @@
 //! A node is an index. An element's attributes follow it directly, then its descendants.
 //! The content of all text nodes lies in one buffer, so an element's string value is a slice.
 
+mod annotations;
 mod axis;
 mod builder;
 mod cursor;
@@ -23,6 +24,7 @@ use std::ops::Range;
 use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
+pub use annotations::Annotation;
 pub use axis::Axis;
 pub use builder::TreeBuilder;
 pub use cursor::{Cursor, Walk};
@@ -144,6 +146,9 @@ pub struct Tree {
     /// follows, so that the scan has no slow end.
     fingerprints: Vec<u32>,
     declarations: Vec<Declaration>,
+    annotations: Option<Box<annotations::Annotations>>,
+    /// As the annotations say. Each look at a typed value starts with this.
+    has_typed_values: bool,
     info: TreeInfo,
     classes: OnceLock<(Box<[lists::Class]>, Charge)>,
     identifiers: OnceLock<Box<Identifiers>>,

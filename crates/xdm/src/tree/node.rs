@@ -133,26 +133,6 @@ impl Node {
         text
     }
 
-    #[inline]
-    pub fn typed_value(&self) -> Str {
-        self.string_value().with_kind(self.typed_value_kind())
-    }
-
-    #[inline]
-    pub fn is_untyped(&self) -> bool {
-        self.typed_value_kind() == AtomicType::UntypedAtomic
-    }
-
-    #[inline]
-    pub fn typed_value_kind(&self) -> AtomicType {
-        match self.kind() {
-            NodeKind::Comment | NodeKind::ProcessingInstruction | NodeKind::Namespace => {
-                AtomicType::String
-            }
-            _ => AtomicType::UntypedAtomic,
-        }
-    }
-
     /// Puts the string value in `target`, reusing its hold on the tree's text if it has one.
     #[inline]
     pub fn write_text(&self, target: &mut Str, kind: AtomicType) {

@@ -26,7 +26,16 @@ impl ItemCheck {
         match later {
             // Coercion also changes a function, map or array that already matches the type.
             ItemCheck::Coerce(wanted) if !wanted.is_atomic() => self == later,
+            // It may have to take labels off.
+            ItemCheck::Coerce(_) if self.lets_labels_pass() => self == later,
             _ => self.item_type().is_subtype_of(later.item_type()),
+        }
+    }
+
+    fn lets_labels_pass(&self) -> bool {
+        match self {
+            ItemCheck::Coerce(wanted) => wanted.keeps_labels(),
+            ItemCheck::Treat(_) => crate::typed_data_exists(),
         }
     }
 
@@ -40,6 +49,7 @@ impl PartialEq for ItemCheck {
     fn eq(&self, other: &ItemCheck) -> bool {
         let (ours, theirs) = (self.item_type(), other.item_type());
         std::mem::discriminant(self) == std::mem::discriminant(other)
+            && self.lets_labels_pass() == other.lets_labels_pass()
             && ours.is_subtype_of(theirs)
             && theirs.is_subtype_of(ours)
     }

@@ -26,9 +26,15 @@ impl SequenceType {
             Value::Item(Item::Atomic(_)) if self.occurrence == Occurrence::Zero => value,
             Value::Item(item) => self.item.coerce(item)?,
             // Each node gives one item, and their number is a plainer fault than their content.
-            Value::Nodes(ref nodes) if !self.occurrence.allows(nodes.ids().len()) => value,
+            Value::Nodes(ref nodes)
+                if !self.occurrence.allows(nodes.ids().len())
+                    && !nodes.tree().has_typed_values() =>
+            {
+                value
+            }
             Value::Nodes(nodes)
                 if self.occurrence.allows_many()
+                    && !nodes.tree().has_typed_values()
                     && matches!(self.item, ItemType::Atomic(AtomicType::AnyAtomic)) =>
             {
                 budget::reserve(nodes.ids().len() * size_of::<Item>())?;
@@ -36,7 +42,7 @@ impl SequenceType {
                 let mut node = crate::Node::new(nodes.tree().clone(), 0);
                 let typed_value = |&id: &u32| {
                     node.move_to(nodes.tree(), id);
-                    node.typed_value()
+                    node.string_value().with_kind(node.plain_value_kind())
                 };
                 nodes.ids().iter().map(typed_value).collect()
             }
@@ -101,14 +107,26 @@ fn mismatch(expected: &dyn std::fmt::Display, found: &str) -> Error {
 }
 
 impl ItemType {
-    /// One item may give any number, since atomizing an array or a JNode can.
+    /// One item may give any number, since atomizing an array, a JNode or a typed node can.
     pub fn coerce(&self, item: Item) -> Result<Value> {
         match (self, item) {
             (_, item) if self.leaves_alone(&item) => Ok(item.into()),
             (ItemType::Atomic(kind), Item::Atomic(atomic)) => {
                 Ok(coerce_atomic(atomic, *kind)?.into())
             }
-            (_, Item::Node(node)) if self.is_atomic() => self.coerce(node.typed_value().into()),
+            (_, Item::Node(node))
+                if self.is_atomic()
+                    && let Some(text) = node.plain_value() =>
+            {
+                self.coerce(text.into())
+            }
+            (ItemType::Simple(wanted), item) => wanted.coerce(self, item),
+            (ItemType::Choice(alternatives), item @ Item::Derived(_)) => {
+                budget::descend(|| self.coerce_to_one_of(alternatives, item))
+            }
+            (_, Item::Node(node)) if self.is_atomic() => {
+                SequenceType::new(self.clone(), Occurrence::ZeroOrMore).coerce(node.typed_value()?)
+            }
             (_, item) if self.is_atomic() && item.as_atomic().is_none() => {
                 let any_number = SequenceType::new(self.clone(), Occurrence::ZeroOrMore);
                 any_number.coerce(Value::from(item).atomize()?)

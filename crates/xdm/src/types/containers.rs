@@ -76,7 +76,8 @@ impl MapType {
         let mut converted = Map::new();
         for (key, value) in map.iter() {
             budget::tick()?;
-            let Value::Item(Item::Atomic(key)) = self.key.coerce(key.clone().into())? else {
+            let Value::Item(Item::Atomic(key)) = self.key.coerce(key.clone().into())?.atomize()?
+            else {
                 continue;
             };
             if converted.get(&key).is_some() {

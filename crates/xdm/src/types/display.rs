@@ -31,6 +31,7 @@ impl Display for ItemType {
             ItemType::Error => f.write_str("xs:error"),
             ItemType::Atomic(kind) => kind.fmt(f),
             ItemType::Numeric => f.write_str("xs:numeric"),
+            ItemType::Simple(simple) => simple.fmt(f),
             ItemType::Enum(values) => write!(
                 f,
                 "enum({})",
@@ -42,13 +43,8 @@ impl Display for ItemType {
             ItemType::Kind(kind) => write!(f, "{}()", kind.keyword()),
             ItemType::Named(named) => {
                 write!(f, "{}({}", named.kind.keyword(), joined(&*named.names, " | "))?;
-                if let Some(annotation) = named.annotation {
-                    write!(
-                        f,
-                        ", xs:{}{}",
-                        annotation.name(),
-                        if named.nillable { "?" } else { "" }
-                    )?;
+                if let Some(annotation) = &named.annotation {
+                    write!(f, ", {annotation}{}", if named.nillable { "?" } else { "" })?;
                 }
                 f.write_str(")")
             }

@@ -1,7 +1,7 @@
 //! Whether a value is an instance of a type.
 
-use super::{FunctionType, ItemType, JNodeKey, NamedNodeType, SchemaType, SequenceType};
-use crate::{AtomicType, Item, Node, NodeKind, Result, Value, budget};
+use super::{FunctionType, ItemType, JNodeKey, NamedNodeType, SequenceType};
+use crate::{Atomic, AtomicType, Item, Node, NodeKind, Result, Value, budget};
 
 impl SequenceType {
     /// Reads no further than it must to say no.
@@ -89,6 +89,8 @@ impl ItemType {
                 atomic.kind().derives_from(AtomicType::String)
                     && values.iter().any(|value| Some(&**value) == atomic.as_str())
             }
+            (ItemType::Simple(wanted), _) => budget::guarded(|| wanted.matches(item))?,
+            (_, Item::Derived(derived)) => self.matches(&derived.datum().clone().into())?,
             (ItemType::Named(named), Item::Node(node)) => named.matches(node),
             (ItemType::DocumentOf(element), Item::Node(node))
                 if node.kind() == NodeKind::Document =>
@@ -126,7 +128,7 @@ impl ItemType {
             (ItemType::Map(wanted), Item::Map(map)) => {
                 for key in map.keys() {
                     budget::tick()?;
-                    if !wanted.key.matches(&key.clone().into())? {
+                    if !wanted.key.matches_key(key)? {
                         return Ok(false);
                     }
                 }
@@ -143,6 +145,20 @@ impl ItemType {
     }
 }
 
+impl ItemType {
+    /// A map keeps no labels on its keys, so any key matches that could have the label.
+    fn matches_key(&self, key: &Atomic) -> Result<bool> {
+        let item = Item::from(key.clone());
+        if self.matches(&item)? || !matches!(self, ItemType::Simple(_)) || key.is_untyped() {
+            return self.matches(&item);
+        }
+        match self.coerce(item) {
+            Err(error) if error.limit().is_some() => Err(error),
+            coerced => Ok(matches!(coerced, Ok(Value::Item(Item::Derived(_))))),
+        }
+    }
+}
+
 /// Whether the function type has one parameter, whose values are all of type `key`.
 pub(super) fn takes_only(function: &FunctionType, key: AtomicType) -> bool {
     matches!(&*function.parameters, [only] if only.is_subtype_of(&SequenceType::atomic(key)))
@@ -151,16 +167,9 @@ pub(super) fn takes_only(function: &FunctionType, key: AtomicType) -> bool {
 impl NamedNodeType {
     pub fn matches(&self, node: &Node) -> bool {
         node.kind() == self.kind
-            && self.accepts_untyped()
             && self.names.iter().any(|test| test.matches(node.namespace_uri(), node.local_name()))
-    }
-
-    /// Whether the annotation admits nodes that no schema has validated, as all of ours are.
-    pub fn accepts_untyped(&self) -> bool {
-        let own = match self.kind {
-            NodeKind::Attribute => SchemaType::Atomic(AtomicType::UntypedAtomic),
-            _ => SchemaType::Untyped,
-        };
-        self.annotation.is_none_or(|wanted| own.derives_from(wanted))
+            && self.annotation.as_ref().is_none_or(|wanted| {
+                node.schema_type().derives_from(wanted) && (self.nillable || !node.is_nilled())
+            })
     }
 }

@@ -3,10 +3,12 @@
 mod check;
 mod coerce;
 mod containers;
+mod definitions;
 mod display;
 mod link;
 mod matching;
 mod schema;
+mod simple;
 mod subtype;
 mod unchanged;
 
@@ -14,8 +16,9 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 pub use check::ItemCheck;
+pub use definitions::{Declared, Definition, Definitions, Prefixes, Variety};
 pub use link::RecordLink;
-pub use schema::SchemaType;
+pub use schema::{DefinedType, SchemaType};
 
 use crate::{Atomic, AtomicType, NodeKind, QName};
 
@@ -133,6 +136,9 @@ pub enum ItemType {
     Atomic(AtomicType),
     /// `xs:numeric`
     Numeric,
+    /// An atomic type or a pure union, built in or not. Unlike coercion to the other atomic types,
+    /// coercion to it keeps the [labels](crate::Derived) of the items that match it.
+    Simple(Shared<SchemaType>),
     Enum(Shared<[Shared<str>]>),
     Choice(Shared<[ItemType]>),
     /// `gnode()`
@@ -158,12 +164,38 @@ pub enum ItemType {
     Link(Shared<RecordLink>),
 }
 
+static ANY_ATOMIC: SchemaType = SchemaType::Atomic(AtomicType::AnyAtomic);
+
 impl ItemType {
+    /// `xs:anyAtomicType`, as it keeps labels.
+    pub const ANY_WITH_LABEL: ItemType = ItemType::Simple(Shared::Static(&ANY_ATOMIC));
+
     /// Whether this is a generalized atomic type.
     pub fn is_atomic(&self) -> bool {
         match self {
-            ItemType::Error | ItemType::Atomic(_) | ItemType::Numeric | ItemType::Enum(_) => true,
+            ItemType::Error
+            | ItemType::Atomic(_)
+            | ItemType::Numeric
+            | ItemType::Simple(_)
+            | ItemType::Enum(_) => true,
             ItemType::Choice(alternatives) => alternatives.iter().all(ItemType::is_atomic),
+            _ => false,
+        }
+    }
+
+    /// Whether coercion to this generalized atomic type may give an item with a label.
+    pub fn keeps_labels(&self) -> bool {
+        match self {
+            ItemType::Choice(alternatives) => alternatives.iter().any(ItemType::keeps_labels),
+            _ => matches!(self, ItemType::Simple(_)),
+        }
+    }
+
+    /// Whether the name and the kind of a node are not enough to tell whether it matches.
+    pub fn tests_annotations(&self) -> bool {
+        match self {
+            ItemType::Named(named) => named.annotation.is_some(),
+            ItemType::Choice(alternatives) => alternatives.iter().any(ItemType::tests_annotations),
             _ => false,
         }
     }

@@ -4,7 +4,7 @@
 use super::matching::takes_only;
 use super::{
     FunctionType, ItemType, JNodeKey, JNodeType, NameTest, NamedNodeType, Occurrence, RecordType,
-    SchemaType, SequenceType, Shared,
+    SchemaType, SequenceType, Shared, Variety,
 };
 use crate::{AtomicType, NodeKind, budget};
 
@@ -54,6 +54,12 @@ impl ItemType {
             _ if !budget::may_go_on(1) => false,
             (ItemType::Error, _) | (_, ItemType::Any) => true,
             (ItemType::Atomic(ours), ItemType::Atomic(theirs)) => ours.derives_from(*theirs),
+            (ItemType::Simple(ours), _) if let Some(plain) = ours.as_plain_item_type() => {
+                plain.is_subtype_of(other)
+            }
+            (_, ItemType::Simple(theirs)) if let Some(plain) = theirs.as_plain_item_type() => {
+                self.is_subtype_of(&plain)
+            }
             (ItemType::Link(_), _) | (_, ItemType::Link(_)) => {
                 budget::with_stack(|| super::link::is_subtype(self, other))
             }
@@ -95,6 +101,9 @@ impl ItemType {
                     AtomicType::ALL[1..].iter().filter(|kind| kind.base() == AtomicType::AnyAtomic);
                 primitives.copied().map(ItemType::Atomic).collect()
             }
+            ItemType::Simple(union) if matches!(union.variety(), Variety::Union { .. }) => {
+                union.atomic_members().map(|member| ItemType::Simple(Shared::new(member))).collect()
+            }
             ItemType::Enum(values) if values.len() > 1 => values
                 .iter()
                 .map(|value| ItemType::Enum([value.clone()].into_iter().collect()))
@@ -119,6 +128,13 @@ impl ItemType {
         use ItemType::*;
         match (self, other) {
             (Atomic(ours), Numeric) => ours.is_numeric(),
+            (Simple(ours), Simple(theirs)) => ours.derives_from(theirs),
+            (Simple(ours), Atomic(theirs)) => ours.derives_from(&SchemaType::Atomic(*theirs)),
+            (Simple(ours), Numeric) => ours.derives_from(&SchemaType::Numeric),
+            (Atomic(ours), Simple(theirs)) => SchemaType::Atomic(*ours).derives_from(theirs),
+            (Enum(_), Simple(theirs)) => {
+                SchemaType::Atomic(AtomicType::String).derives_from(theirs)
+            }
             (Enum(_), Atomic(theirs)) => AtomicType::String.derives_from(*theirs),
             (Enum(ours), Enum(theirs)) => ours.iter().all(|value| {
                 budget::may_go_on(theirs.len()) && theirs.iter().any(|other| **other == **value)
@@ -196,17 +212,17 @@ impl NamedNodeType {
                 })
         };
         let is_element = self.kind == NodeKind::Element;
-        let widest = if is_element {
-            SchemaType::AnyType
-        } else {
-            SchemaType::Atomic(AtomicType::AnyAtomic)
-        };
+        let widest = if is_element { SchemaType::AnyType } else { SchemaType::AnySimpleType };
         let may_be_nil = is_element && (self.nillable || self.annotation.is_none());
         self.kind == other.kind
             && self.names.iter().all(is_covered)
-            && other.annotation.is_none_or(|theirs| {
-                self.annotation.unwrap_or(widest).derives_from(theirs)
-                    && (other.nillable || !may_be_nil)
+            && other.annotation.as_ref().is_none_or(|theirs| {
+                let ours = self.annotation.as_ref().unwrap_or(&widest);
+                let is_union_within = || {
+                    ours.is_generalized_atomic()
+                        && ours.atomic_members().all(|member| member.derives_from(theirs))
+                };
+                (ours.derives_from(theirs) || is_union_within()) && (other.nillable || !may_be_nil)
             })
     }
 }

@@ -50,6 +50,7 @@ impl ItemType {
             }
             (ItemType::Link(link), Item::Map(_)) => link.target().leaves_alone(item),
             (ItemType::Named(wanted), Item::Node(node)) => wanted.matches(node),
+            (ItemType::Simple(wanted), _) => wanted.matches(item),
             (ItemType::Enum(_) | ItemType::Choice(_), Item::Atomic(_) | Item::Node(_)) => {
                 self.matches(item).unwrap_or(false)
             }
@@ -101,6 +102,7 @@ impl ItemType {
         use ItemType::*;
         match (self, other) {
             (Atomic(a), Atomic(b)) => a == b,
+            (Simple(a), Simple(b)) => **a == **b,
             (Kind(a), Kind(b)) => a == b,
             (Named(a), Named(b)) => std::ptr::eq(&**a, &**b),
             (Record(a), Record(b)) => a.is_same(b),

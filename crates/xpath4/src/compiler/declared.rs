@@ -28,6 +28,8 @@ pub struct Declared {
     pub xpath1: bool,
     pub xquery: bool,
     pub sandbox: Option<SameSandbox>,
+    #[cfg(feature = "schema")]
+    pub schema: Option<crate::Schema>,
     pub skips_optimizer: bool,
     pub max_length: Option<usize>,
     pub max_nesting: Option<usize>,
@@ -75,6 +77,10 @@ impl Declared {
         statics.default_element_namespace = self.default_namespace.clone();
         statics.base_uri = self.base_uri.clone();
         statics.xpath1_compatible = self.xpath1;
+        #[cfg(feature = "schema")]
+        if let Some(schema) = &self.schema {
+            (statics.schema, statics.preserves_types) = (Some(schema.inner.definitions()), true);
+        }
         if let Some(uri) = &self.default_collation {
             statics.default_collation = Some((uri.clone(), Collation::from_uri(uri)?));
         }

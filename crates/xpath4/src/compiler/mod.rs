@@ -244,6 +244,28 @@ impl Compiler {
         self.with(|declared| declared.sandbox = Some(SameSandbox(sandbox.clone())))
     }
 
+    /// Puts the types and the declarations of a [`Schema`](crate::Schema) in scope, for casts,
+    /// `instance of`, `schema-element`, `validate` and `fn:xsd-validator`. Typed nodes have their
+    /// typed values in any query, also without this.
+    ///
+    /// ```
+    /// let schema = xpath4::Schema::parse(
+    ///     "<schema xmlns='http://www.w3.org/2001/XMLSchema'>
+    ///        <simpleType name='percent'>
+    ///          <restriction base='integer'><maxInclusive value='100'/></restriction>
+    ///        </simpleType>
+    ///      </schema>",
+    /// )?;
+    /// let fits = xpath4::Compiler::new().schema(&schema).compile(". castable as percent")?;
+    /// assert!(fits.test(40)? && !fits.test(140)?);
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    #[cfg(feature = "schema")]
+    #[must_use]
+    pub fn schema(self, schema: &crate::Schema) -> Compiler {
+        self.with(|declared| declared.schema = Some(schema.clone()))
+    }
+
     /// Turns the optimizer, which is on by default, on or off.
     #[must_use]
     pub fn optimize(self, is_on: bool) -> Compiler {

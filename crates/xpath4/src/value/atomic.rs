@@ -91,7 +91,7 @@ impl Atomic {
                 _ => AtomicKind::PartialDate,
             },
             xdm::Atomic::Duration(_) => AtomicKind::Duration,
-            xdm::Atomic::QName(_) => AtomicKind::QName,
+            xdm::Atomic::QName(_) | xdm::Atomic::Notation(_) => AtomicKind::QName,
             xdm::Atomic::Binary(..) => AtomicKind::Binary,
         }
     }
@@ -128,7 +128,11 @@ impl Atomic {
 
     /// The namespace and the local name of a QName.
     pub fn as_qname(&self) -> Option<(&str, &str)> {
-        if let xdm::Atomic::QName(name) = &self.0 { Some((name.uri(), name.local())) } else { None }
+        if let xdm::Atomic::QName(name) | xdm::Atomic::Notation(name) = &self.0 {
+            Some((name.uri(), name.local()))
+        } else {
+            None
+        }
     }
 
     /// The months and the nanoseconds of a duration.

@@ -65,6 +65,7 @@ impl Item {
     pub(crate) fn wrap(item: xdm::Item, limits: &Limits) -> Item {
         match item {
             xdm::Item::Atomic(atomic) => Item::Atomic(Atomic(atomic)),
+            xdm::Item::Derived(derived) => Item::Atomic(Atomic(derived.datum().clone())),
             xdm::Item::Node(node) => Item::Node(Node(node)),
             xdm::Item::JNode(node) => Item::JNode(JNode(node, limits.clone())),
             xdm::Item::Map(map) => Item::Map(Map(map, limits.clone())),

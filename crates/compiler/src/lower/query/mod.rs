@@ -18,13 +18,16 @@ use std::sync::Arc;
 pub(super) use clauses::Stage;
 pub(super) use named_types::NamedTypes;
 use symbols::Symbols;
-use xpath4_frontend::ast::{ModuleKind, QueryExpr};
+use xpath4_frontend::ast::{Expr, ModuleKind, QueryExpr, ValidationMode};
 use xpath4_stdlib::context::StaticContext;
 use xpath4_stdlib::modules::Prolog;
+use xpath4_stdlib::operators::Operator;
+use xpath4_stdlib::operators::query::QueryOperator;
+use xpath4_stdlib::schemas::{self, Validation};
 use xpath4_xdm::budget::Charge;
-use xpath4_xdm::{Handle, QName, Result, bail};
+use xpath4_xdm::{Handle, QName, Result, bail, error};
 
-use super::{Focus, Lowering};
+use super::{At, Focus, Lowering};
 use crate::ir::{Graph, Id, Span, Var};
 use crate::modules::{self, Source};
 use crate::{Inputs, Settings};
@@ -96,7 +99,12 @@ pub fn library(
     namespace: &str,
     settings: &Settings,
 ) -> Result<(Graph, Id)> {
-    program(sources, Inputs::Stored, settings, |this| this.exports(namespace))
+    // The caller may hand the module's functions any value that there is.
+    let inputs = Inputs { may_be_typed: xpath4_xdm::typed_data_exists(), ..Inputs::default() };
+    let has_schema = sources.iter().any(|source| source.statics.schema.is_some());
+    crate::lower_for(inputs, has_schema, |inputs| {
+        program(sources, inputs, settings, |this| this.exports(namespace))
+    })
 }
 
 fn program(
@@ -105,7 +113,7 @@ fn program(
     settings: &Settings,
     body: impl FnOnce(&mut Lowering<'_>) -> Result<Id>,
 ) -> Result<(Graph, Id)> {
-    let types = NamedTypes::of(sources, settings.max_nesting)?;
+    let types = NamedTypes::of(sources, settings.max_nesting, inputs.may_be_typed)?;
     let symbols = Symbols::of(&types, settings)?;
     let mut this =
         Lowering::new(sources[0].statics.clone(), inputs, settings, symbols.externals.len());
@@ -126,11 +134,12 @@ fn program(
     let (root, circular_variables) = this.with_globals(body)?;
     this.graph.prolog = Some(Arc::new(Prolog {
         libraries: sources[1..].iter().map(|it| (it.offset as usize, it.text.clone())).collect(),
+        schemas: sources[1..].iter().map(|it| it.statics.schema.clone()).collect(),
         externals: symbols.externals.clone(),
         context_types: symbols.context_types.clone(),
-        output: match inputs {
-            Inputs::Stored => modules::declared_output(sources, settings)?,
-            Inputs::Lazy(_) => None,
+        output: match inputs.first {
+            None => modules::declared_output(sources, settings)?,
+            Some(_) => None,
         },
         named_types: types.all(),
         circular_variables,
@@ -172,9 +181,28 @@ impl<'a> Lowering<'a> {
                     }
                 }
             }
-            QueryExpr::Validate(..) => {
-                bail!(XQST0075, "validate needs a schema processor, and there is none")
-            }
+            QueryExpr::Validate(mode, operand) => self.validate(mode, operand, span),
         }
+    }
+
+    fn validate(&mut self, mode: ValidationMode<'_>, operand: &Expr<'_>, span: Span) -> Result<Id> {
+        if !schemas::IS_BUILT {
+            bail!(XQST0075, "validate needs a build with the feature schema");
+        }
+        let validation = match mode {
+            ValidationMode::Strict => Validation::Strict,
+            ValidationMode::Lax => Validation::Lax,
+            ValidationMode::Type(written) => match self.names().type_name(written)? {
+                name if self.statics.schema_type(&name).is_some() => Validation::Type(name),
+                name => {
+                    return Err(error!(XQST0104, "there is no schema type {name}"))
+                        .at_span(written.span);
+                }
+            },
+        };
+        self.graph.has_typed_nodes = true;
+        let operand = self.expression(operand)?;
+        let operator = self.here(Operator::Query(QueryOperator::Validate(validation)));
+        Ok(self.apply(operator, &[operand], span))
     }
 }

@@ -24,6 +24,7 @@ pub(in crate::lower) struct NamedTypes<'a> {
     visible: Vec<HashMap<QName, usize>>,
     states: RefCell<Vec<State>>,
     max_nesting: usize,
+    keeps_labels: bool,
 }
 
 pub(super) struct Declared<'a> {
@@ -42,7 +43,11 @@ enum State {
 }
 
 impl<'a> NamedTypes<'a> {
-    pub fn of(sources: &'a [Source<'a>], max_nesting: usize) -> Result<NamedTypes<'a>> {
+    pub fn of(
+        sources: &'a [Source<'a>],
+        max_nesting: usize,
+        keeps_labels: bool,
+    ) -> Result<NamedTypes<'a>> {
         let (mut declared, mut states) = (Vec::new(), Vec::new());
         for (module, source) in sources.iter().enumerate() {
             for declaration in source.module.declarations {
@@ -73,8 +78,14 @@ impl<'a> NamedTypes<'a> {
                 }
             }
         }
-        let types =
-            NamedTypes { sources, declared, visible, states: RefCell::new(states), max_nesting };
+        let types = NamedTypes {
+            sources,
+            declared,
+            visible,
+            states: RefCell::new(states),
+            max_nesting,
+            keeps_labels,
+        };
         // The records go first, so that few other names need a link.
         let (records, aliases): (Vec<_>, Vec<_>) = (0..types.declared.len())
             .partition(|&place| matches!(types.states.borrow()[place], State::Record(_)));
@@ -84,7 +95,11 @@ impl<'a> NamedTypes<'a> {
     }
 
     pub fn resolver(&self, module: usize) -> Resolver<'_> {
-        Resolver { statics: &self.sources[module].statics, declared: Some((self, module)) }
+        Resolver {
+            statics: &self.sources[module].statics,
+            declared: Some((self, module)),
+            keeps_labels: self.keeps_labels,
+        }
     }
 
     pub fn find(&self, module: usize, name: &QName) -> Option<Result<ItemType>> {

@@ -10,7 +10,7 @@ pub const LOAD_XQUERY_MODULE: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Record(Shared::Static(&records::LOAD_XQUERY_MODULE_RECORD)), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
-    behaviours: &[CreatesNodes, MayBeEndless, Reports],
+    behaviours: &[CreatesNodes, GivesTypedNodes, MayBeEndless, Reports],
     body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
         store(functions::load_xquery_module(context, argument(a0)?, Options::new(a1, options::LOAD_XQUERY_MODULE)?), target)

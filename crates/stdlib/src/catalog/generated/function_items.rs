@@ -52,7 +52,7 @@ pub const FUNCTION_LOOKUP: Entry = Entry {
     ],
     result: T_ANY_FUNCTION_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
-    behaviours: &[MakesEndlessArrays, MayBeEndless, ObservesIdentity],
+    behaviours: &[GivesTypedNodes, MakesEndlessArrays, MayBeEndless, ObservesIdentity],
     body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
         store(functions::function_lookup(context, argument(a0)?, argument(a1)?), target)

@@ -78,7 +78,7 @@ pub const DOC: Entry = Entry {
     ],
     result: T_DOCUMENT_OPT,
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
-    behaviours: &[],
+    behaviours: &[GivesTypedNodes],
     body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
         store(functions::doc(context, argument(a0)?, Options::new(a1, options::DOC)?), target)
@@ -167,7 +167,7 @@ pub const JSON_TO_XML: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::DocumentOf(Shared::Static(&ItemType::Named(Shared::Static(&NamedNodeType { kind: NodeKind::Element, names: Shared::Static(&[NameTest { uri: Some(Shared::Static(namespace::FN)), local: None }]), annotation: None, nillable: false })))), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
-    behaviours: &[CreatesNodes, Calls(1)],
+    behaviours: &[CreatesNodes, GivesTypedNodes, Calls(1)],
     body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
         store(functions::json_to_xml(context, argument(a0)?, Options::new(a1, options::JSON_TO_XML)?), target)
@@ -227,7 +227,7 @@ pub const PARSE_XML: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::DocumentOf(Shared::Static(&ItemType::Kind(NodeKind::Element))), occurrence: Occurrence::ZeroOrOne },
     is_variadic: false, is_deterministic: false, is_context_dependent: true,
-    behaviours: &[CreatesNodes],
+    behaviours: &[CreatesNodes, GivesTypedNodes],
     body: |context, arguments, target| {
         let [a0, a1] = unpack(arguments)?;
         store(functions::parse_xml(context, argument(a0)?, Options::new(a1, options::PARSE_XML)?), target)
@@ -368,7 +368,7 @@ pub const XSD_VALIDATOR: Entry = Entry {
     ],
     result: SequenceType { item: ItemType::Function(Shared::Static(&FunctionType { parameters: Shared::Static(&[SequenceType { item: ItemType::Choice(Shared::Static(&[ItemType::DocumentOf(Shared::Static(&ItemType::Kind(NodeKind::Element))), ItemType::Kind(NodeKind::Element), ItemType::Kind(NodeKind::Attribute)])), occurrence: Occurrence::ZeroOrOne }]), result: SequenceType { item: ItemType::Record(Shared::Static(&records::VALIDATION_RESULT_RECORD)), occurrence: Occurrence::One } })), occurrence: Occurrence::One },
     is_variadic: false, is_deterministic: true, is_context_dependent: true,
-    behaviours: &[],
+    behaviours: &[CreatesNodes],
     body: |context, arguments, target| {
         let [a0] = unpack(arguments)?;
         store(functions::xsd_validator(context, Options::new(a0, options::XSD_VALIDATOR)?), target)

@@ -247,7 +247,12 @@ fn text(value: &Value) -> Result<Str> {
     let value = stored(value)?;
     let wrong =
         || error!(FOJS0009, "expected one atomic item other than null, found {}", value.describe());
-    value.as_atomic().filter(|atomic| !is_null(atomic)).ok_or_else(wrong)?.to_str()
+    value
+        .as_item()
+        .and_then(Item::datum)
+        .filter(|atomic| !is_null(atomic))
+        .ok_or_else(wrong)?
+        .to_str()
 }
 
 fn key_text(key: &Atomic) -> Result<&str> {

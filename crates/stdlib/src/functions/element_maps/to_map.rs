@@ -113,7 +113,7 @@ impl Conversion {
                         Map::from_iter([("#target", target), ("#data", child.string_value())]);
                     Some(single(("#processing-instruction".into(), parts.into())))
                 }
-                _ => keeps_whitespace.then(|| child.typed_value().into()),
+                _ => keeps_whitespace.then(|| untyped(&child).into()),
             };
             member.map_or(Ok(()), |member| members.push(member))?;
         }
@@ -191,14 +191,18 @@ fn fits(element: &Node, plan: &ElementPlan) -> bool {
 
 /// A value that is not of the type stays untyped.
 fn typed(node: &Node, content_type: AtomicType) -> Result<Value> {
+    let untyped = Atomic::from(untyped(node));
     if content_type == AtomicType::UntypedAtomic {
-        return Ok(node.typed_value().into());
+        return Ok(untyped.into());
     }
-    let untyped = Atomic::from(node.typed_value());
     match untyped.cast(content_type) {
         Err(error) if error.limit().is_some() => Err(error),
         cast => Ok(cast.unwrap_or(untyped).into()),
     }
+}
+
+fn untyped(node: &Node) -> Str {
+    node.string_value().with_kind(AtomicType::UntypedAtomic)
 }
 
 /// A map in which the values of a repeated key form an array.

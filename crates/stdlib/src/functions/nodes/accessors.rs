@@ -32,9 +32,8 @@ pub fn namespace_uri(_: &Context, node: Option<&Node>) -> Result<Str> {
     Str::copy_of(node.map_or("", Node::namespace_uri)).map(Str::any_uri)
 }
 
-/// Only validation makes an element nilled.
 pub fn nilled(_: &Context, node: Option<&Node>) -> Result<Option<bool>> {
-    Ok(node.filter(|node| node.kind() == NodeKind::Element).map(|_| false))
+    Ok(node.filter(|node| node.kind() == NodeKind::Element).map(Node::is_nilled))
 }
 
 pub fn document_uri(_: &Context, node: Option<&Node>) -> Result<Option<Str>> {
@@ -123,15 +122,18 @@ pub fn location(_: &Context, node: Option<&Node>) -> Result<Option<Map>> {
     };
     let (_, line, column) = info.locations[place];
     let entity = ancestors_or_self(node).find_map(|id| entity_starting_at(tree, id));
-    let system_id = entity.or(info.document_uri.as_deref()).map(Str::any_uri);
+    Ok(Some(location_record(entity.or(info.document_uri.as_deref()), line, column)))
+}
+
+pub(crate) fn location_record(system_id: Option<&str>, line: u32, column: u32) -> Map {
     let positive =
         |number: u32| Atomic::Integer(number.max(1).into(), AtomicType::PositiveInteger).into();
     let fields = [
-        ("system-id", system_id.into()),
+        ("system-id", system_id.map(Str::any_uri).into()),
         ("line-number", positive(line)),
         ("column-number", positive(column)),
     ];
-    Ok(Some(catalog::record(&records::LOCATION_RECORD, fields)))
+    catalog::record(&records::LOCATION_RECORD, fields)
 }
 
 pub fn in_scope_namespaces(_: &Context, element: &Node) -> Result<Map> {

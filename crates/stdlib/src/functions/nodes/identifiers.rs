@@ -14,16 +14,28 @@ pub fn generate_id(_: &Context, node: Option<&Item>) -> Result<String> {
     })
 }
 
+/// An element that a schema makes an ID is itself the one that is identified.
 pub fn id(_: &Context, values: Value, node: &Node) -> Result<Value> {
-    search(values, node, |identifiers, value, found| {
-        let tokens = value.split(is_whitespace).take_while(|_| budget::may_go_on(1));
-        let tokens = tokens.filter(|token| is_ncname(token));
-        found.extend(tokens.filter_map(|token| identifiers.element(node.tree(), token)));
+    let tree = node.tree();
+    identified(values, node, |id| match tree.kind(id) {
+        NodeKind::Element => Some(id),
+        _ => tree.parent(id),
     })
 }
 
-/// The two differ only for elements that a schema makes IDs.
-pub use id as element_with_id;
+pub fn element_with_id(_: &Context, values: Value, node: &Node) -> Result<Value> {
+    let tree = node.tree();
+    identified(values, node, |id| tree.parent(id).filter(|&it| tree.kind(it) == NodeKind::Element))
+}
+
+/// `owner` leads from a node that is an ID to the element that it identifies.
+fn identified(values: Value, node: &Node, owner: impl Fn(u32) -> Option<u32>) -> Result<Value> {
+    search(values, node, |identifiers, value, found| {
+        let tokens = value.split(is_whitespace).take_while(|_| budget::may_go_on(1));
+        let tokens = tokens.filter(|token| is_ncname(token));
+        found.extend(tokens.filter_map(|token| owner(identifiers.find(node.tree(), token)?)));
+    })
+}
 
 pub fn idref(_: &Context, values: Value, node: &Node) -> Result<Value> {
     search(values, node, |identifiers, value, found| {
@@ -55,12 +67,4 @@ fn search(
         budget::reserve(found.len() * size_of::<u32>())?;
     }
     Value::from_node_ids(tree, found).in_document_order()
-}
-
-pub(in crate::functions) fn is_id(node: &Node) -> bool {
-    node.tree().is_id(node.id())
-}
-
-pub(in crate::functions) fn is_idrefs(node: &Node) -> bool {
-    node.tree().info().idref_attributes.binary_search(&node.id()).is_ok()
 }

@@ -4,6 +4,7 @@
 mod tests;
 mod xml;
 
+pub use crate::schemas::xsd_validator;
 pub use xml::*;
 use xpath4_formats::encoding::normalize_newlines;
 use xpath4_xdm::{Atomic, AtomicType, Result, Str, Value, bail};
@@ -80,10 +81,6 @@ pub fn load_xquery_module(context: &Context, namespace: &str, options: Options) 
         Some(processor) => processor.load_module(context, namespace, &options),
         None => bail!(FOQM0006, "fn:load-xquery-module needs a build with the feature xquery"),
     }
-}
-
-pub fn xsd_validator(_: &Context, _options: Options) -> Result<Value> {
-    bail!(FODC0009, "fn:xsd-validator needs a schema processor, and there is none")
 }
 
 fn read_text(context: &Context, source: &str, options: &Options) -> Result<String> {

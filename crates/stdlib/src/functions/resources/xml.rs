@@ -1,17 +1,23 @@
 //! Functions that parse XML.
 
 use xpath4_formats::{encoding, xml};
-use xpath4_xdm::name::split_lexical;
-use xpath4_xdm::{Atomic, Error, Node, Result, Value, bail};
+use xpath4_xdm::name::{split_braced, split_lexical};
+use xpath4_xdm::{Atomic, Error, Node, QName, Result, Value, bail};
 
 use super::succeeds;
 use crate::resources::Parsing;
+use crate::schemas::{self, Validation};
 use crate::{Context, Options, uri};
 
 pub fn doc(context: &Context, source: Option<&str>, options: Options) -> Result<Option<Node>> {
-    let load =
-        |source| context.document(source, document_parsing(&options)?, options.flag("stable"));
-    source.map(load).transpose().map_err(|error| as_in_draft(error, &options, "FODC0002"))
+    let Some(source) = source else { return Ok(None) };
+    let (validation, is_stable) = (xsd_validation(context, &options)?, options.flag("stable"));
+    let document = (context.document(source, document_parsing(&options), is_stable))
+        .map_err(|error| as_in_draft(error, &options, "FODC0002"))?;
+    let Some(mode) = validation else { return Ok(Some(document)) };
+    let validate = || validated(context, &document, &mode);
+    if is_stable { context.typed_document(&document, &mode, validate) } else { validate() }
+        .map(Some)
 }
 
 pub fn doc_available(context: &Context, source: Option<&str>, options: Options) -> Result<bool> {
@@ -24,14 +30,17 @@ pub fn parse_xml(
     options: Options,
 ) -> Result<Option<Node>> {
     let Some(value) = value else { return Ok(None) };
-    let mut reading =
-        context.xml_options(document_parsing(&options)?, base_uri(context, &options)?);
+    let validation = xsd_validation(context, &options)?;
+    let mut reading = context.xml_options(document_parsing(&options), base_uri(context, &options)?);
     reading.needs_external_dtd = true;
     let document = match value {
         Atomic::Binary(bytes, _) => xml::parse_bytes(bytes, &reading),
         text => xml::parse_str(text.as_str().unwrap_or_default(), &reading),
     };
-    document.map(Some).map_err(|error| as_in_draft(as_parse_error(error), &options, "FODC0006"))
+    match document.map_err(|error| as_in_draft(as_parse_error(error), &options, "FODC0006"))? {
+        document if let Some(mode) = validation => validated(context, &document, &mode).map(Some),
+        document => Ok(Some(document)),
+    }
 }
 
 pub fn parse_xml_fragment(
@@ -80,11 +89,10 @@ fn fragment_parsing(options: &Options) -> Parsing {
     }
 }
 
-fn document_parsing(options: &Options) -> Result<Parsing> {
-    check_no_schema(options.get("xsd-validation").as_str().unwrap_or("skip"))?;
+fn document_parsing(options: &Options) -> Parsing {
     let given_flag = |name| options.given(name).and_then(Value::as_bool);
     let limit = options.given("entity-expansion-limit").and_then(Value::as_i64);
-    Ok(Parsing {
+    Parsing {
         is_trusted: given_flag("trusted")
             .into_iter()
             .chain(given_flag("allow-external-entities"))
@@ -93,19 +101,35 @@ fn document_parsing(options: &Options) -> Result<Parsing> {
         validate: options.flag("dtd-validation"),
         xinclude: options.flag("xinclude"),
         ..fragment_parsing(options)
+    }
+}
+
+fn xsd_validation(context: &Context, options: &Options) -> Result<Option<Validation>> {
+    let mode = options.word("xsd-validation").unwrap_or("skip");
+    let type_name = |written: &str| {
+        let (statics, element_namespace) =
+            (context.statics(), context.statics().element_namespace());
+        let name = match (split_braced(written), split_lexical(written)) {
+            (Some((uri, local)), _) => QName::new(uri, "", local),
+            (_, Some(("", local))) => QName::new(element_namespace, "", local),
+            (_, parts) => QName::new(statics.namespace_uri(parts?.0)?, parts?.0, parts?.1),
+        };
+        statics.schema_type(&name).map(|_| name)
+    };
+    Ok(match mode.split_whitespace().take(3).collect::<Vec<_>>()[..] {
+        ["skip"] => None,
+        ["strict"] => Some(Validation::Strict),
+        ["lax"] => Some(Validation::Lax),
+        ["type", name] if let Some(name) = type_name(name) => Some(Validation::Type(name)),
+        _ => bail!(
+            FODC0008,
+            "expected strict, lax, skip or a known type for xsd-validation, found \"{mode}\""
+        ),
     })
 }
 
-fn check_no_schema(mode: &str) -> Result<()> {
-    let is_name = |name: &str| name.starts_with("Q{") || split_lexical(name).is_some();
-    match mode.split_whitespace().collect::<Vec<_>>()[..] {
-        ["skip"] => return Ok(()),
-        ["strict" | "lax"] => {}
-        ["type", name] if is_name(name) => {}
-        _ => bail!(
-            FODC0008,
-            "expected strict, lax, skip or a type for xsd-validation, found \"{mode}\""
-        ),
-    }
-    bail!(FODC0009, "xsd-validation needs a schema processor, and there is none")
+fn validated(context: &Context, document: &Node, mode: &Validation) -> Result<Node> {
+    let is_invalid = |error: &Error| error.is("XQDY0027") || error.is("XQDY0084");
+    schemas::validate(context, document, mode)
+        .map_err(|error| if is_invalid(&error) { error.recode("FODC0014") } else { error })
 }

@@ -4,6 +4,7 @@ mod bindings;
 mod copies;
 mod names;
 mod scope;
+mod types;
 mod writer;
 
 use std::sync::Arc;
@@ -40,7 +41,7 @@ impl Setting {
 pub fn join_with_spaces(value: Value) -> Result<Option<Str>> {
     match value.as_item() {
         Some(Item::Atomic(only)) => return only.to_str().map(Some),
-        Some(Item::Node(only)) => return Ok(Some(only.string_value())),
+        Some(Item::Node(only)) if only.has_plain_value() => return Ok(Some(only.string_value())),
         _ => {}
     }
     let mut atoms = value.atoms();

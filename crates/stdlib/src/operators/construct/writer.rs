@@ -10,6 +10,7 @@ use xpath4_xdm::{Item, List, Node, NodeKind, QName, Result, Str, TreeBuilder, Va
 
 use super::bindings::Bindings;
 use super::scope::Scope;
+use super::types::Types;
 use super::{Setting, attribute_value, copies, join_with_spaces, names};
 use crate::Context;
 use crate::context::CopyNamespaces;
@@ -25,6 +26,8 @@ pub struct Writer {
     scope: Scope,
     /// That of the document, if the root is one.
     copying: CopyNamespaces,
+    /// Absent while all that is written is untyped.
+    types: Option<Box<Types>>,
     /// Whether the start tag of the innermost element can still get attributes and namespaces.
     is_in_tag: bool,
     /// Its setting, if that has namespaces.
@@ -57,6 +60,7 @@ impl Writer {
         let statics = Setting::statics(setting, context);
         if self.open.is_empty() && self.tree.next_id() == 0 {
             self.tree.info.base_uri.clone_from(&statics.base_uri);
+            self.types = statics.preserves_types.then(Box::default);
         }
         // A text constructor without content gives no node, and so separates nothing.
         let follows_atomic = std::mem::take(&mut self.follows_atomic);
@@ -65,6 +69,9 @@ impl Writer {
                 let name = names::element(statics, name)?;
                 self.end_tag()?;
                 self.is_in_tag = true;
+                if let Some(types) = &mut self.types {
+                    types.enter(statics.preserves_types);
+                }
                 self.declaring = setting.as_ref().filter(|it| !it.namespaces.is_empty()).cloned();
                 let (outer_scope, copying) = (self.scope.len(), statics.copy_namespaces);
                 let parent =
@@ -96,6 +103,9 @@ impl Writer {
         if let Some(element) = self.open.pop() {
             self.scope.truncate(element.outer_scope);
         }
+        if let Some(types) = &mut self.types {
+            types.leave();
+        }
         self.tree.end();
         self.follows_atomic = false;
         Ok(())
@@ -113,7 +123,7 @@ impl Writer {
                 None => drop(pending.pop()),
                 Some(Item::Array(array)) => pending.push(array.items()?.into_iter())?,
                 Some(Item::JNode(node)) => pending.push(node.value().iter())?,
-                Some(item) => self.add_item(&item)?,
+                Some(item) => self.add_item(&item.without_label())?,
             }
         }
         Ok(())
@@ -136,9 +146,13 @@ impl Writer {
             _ => bail!(XQTY0105, "{} cannot be the content of a node", item.describe()),
         };
         match node.kind() {
-            NodeKind::Attribute if let Some(name) = node.name() => self
-                .expect_property()
-                .and_then(|()| self.attributes.push((name, node.string_value()))),
+            NodeKind::Attribute if let Some(name) = node.name() => {
+                self.expect_property()?;
+                if let Some(types) = &mut self.types {
+                    types.add_attribute(self.attributes.len(), node)?;
+                }
+                self.attributes.push((name, node.string_value()))
+            }
             NodeKind::Namespace => {
                 self.expect_property().and_then(|()| self.namespaces.push(node.clone()))
             }
@@ -146,10 +160,13 @@ impl Writer {
             NodeKind::Document if node.children().next().is_none() => Ok(()),
             _ => {
                 self.end_tag()?;
-                match self.open.last().map_or(self.copying, |element| element.copying) {
-                    mode if mode == CopyNamespaces::default() => self.tree.copy(node),
-                    mode => copies::copy(&mut self.tree, &mut self.scope, node, mode),
+                let mode = self.open.last().map_or(self.copying, |element| element.copying);
+                let start = self.tree.next_id();
+                match mode == CopyNamespaces::default() {
+                    true => self.tree.copy(node)?,
+                    false => copies::copy(&mut self.tree, &mut self.scope, node, mode)?,
                 }
+                self.types.as_ref().map_or(Ok(()), |it| it.copy(&mut self.tree, start, node, mode))
             }
         }
     }
@@ -197,9 +214,13 @@ impl Writer {
 
     #[inline]
     fn write_attributes(&mut self, bindings: &mut Option<Bindings>) -> Result<()> {
+        let first = self.tree.next_id();
         for (name, value) in self.attributes.iter() {
             let id = intern(&mut self.tree, bindings, name)?;
             budget::tick().and_then(|()| self.tree.attribute(id, value))?;
+        }
+        if let Some(types) = &mut self.types {
+            types.annotate_tag(&mut self.tree, first - 1);
         }
         self.attributes.clear();
         Ok(())

@@ -159,7 +159,7 @@ impl Join {
                     true
                 }
                 Item::Atomic(atom) => add(atom)?,
-                Item::Node(node) => add(node.typed_value().into())?,
+                Item::Node(node) if let Some(text) = node.plain_value() => add(text.into())?,
                 other => match Value::from(other).atomize() {
                     Err(error) if error.limit().is_some() => return Err(error),
                     Ok(atoms) if !atoms.is_lazy() => atoms

@@ -108,7 +108,9 @@ fn scan(list: &Value, sought: &Item) -> Result<Option<bool>> {
             };
             verdict(items.iter().map(is_equal).find(|&is_equal| is_equal != Some(false)))
         }
-        (Value::Nodes(nodes), _, Some(sought)) if sought.len() < 256 => {
+        (Value::Nodes(nodes), _, Some(sought))
+            if sought.len() < 256 && !nodes.tree().has_typed_values() =>
+        {
             Some(nodes.ids().iter().any(|&id| same_text(nodes.tree().text(id), sought)))
         }
         _ => None,

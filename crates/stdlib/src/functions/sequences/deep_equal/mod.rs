@@ -154,6 +154,7 @@ impl DeepEqual {
             && self.comparer.collation.is_codepoint()
             && matches!(a.kind(), NodeKind::Element | NodeKind::Document)
             && a.kind() == b.kind()
+            && !(a.tree().has_typed_values() || b.tree().has_typed_values())
     }
 
     fn callback(&self) -> Option<&Function> {
@@ -183,6 +184,11 @@ impl DeepEqual {
                 all(a.iter().zip(b.iter()), |(a, b)| self.values(a, b))
             }
             (Item::Function(a), Item::Function(b)) => Ok(a.identity() == b.identity()),
+            _ if let (Some(ours), Some(theirs)) = (a.datum(), b.datum()) => {
+                let are_alike =
+                    !self.flags().type_annotations || a.atomic_type() == b.atomic_type();
+                Ok(are_alike && self.atomics(ours, theirs)?)
+            }
             _ => Ok(false),
         }
     }
@@ -192,7 +198,7 @@ impl DeepEqual {
         Ok(match (a, b) {
             _ if flags.type_annotations && a.kind() != b.kind() => false,
             (Atomic::String(a), Atomic::String(b)) => self.strings(a, b)?,
-            (Atomic::QName(a), Atomic::QName(b))
+            (Atomic::QName(a), Atomic::QName(b)) | (Atomic::Notation(a), Atomic::Notation(b))
                 if flags.namespace_prefixes && a.prefix() != b.prefix() =>
             {
                 false
@@ -288,7 +294,7 @@ impl DeepEqual {
         budget::tick()?;
         Ok(match item {
             _ if self.callback().is_some() => 0,
-            Item::Atomic(atomic) => {
+            _ if let Some(atomic) = item.datum() => {
                 match atomic.as_str().map_or(Ok(None), |text| self.normalized(text))? {
                     Some(text) => self.comparer.hash(&text.into(), hasher)?,
                     None => self.comparer.hash(atomic, hasher)?,

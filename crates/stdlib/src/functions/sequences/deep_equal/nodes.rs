@@ -1,13 +1,14 @@
-//! Deep equality of XML nodes. All of them are untyped, so the options on types have no effect.
+//! Deep equality of XML nodes.
 
 use smallvec::SmallVec;
 use xpath4_xdm::name::{is_whitespace, namespace};
 use xpath4_xdm::text::TextBuilder;
+use xpath4_xdm::types::Variety;
 use xpath4_xdm::{Atomic, Item, List, Node, NodeKind, QName, Result, TreeBuilder, budget, sort};
 
 use super::{DeepEqual, all};
 use crate::Options;
-use crate::functions::nodes::{base_uri_of, inherited_attribute, is_id, is_idrefs};
+use crate::functions::nodes::{base_uri_of, inherited_attribute};
 
 #[derive(Default)]
 pub(super) struct NodeRules {
@@ -15,7 +16,10 @@ pub(super) struct NodeRules {
     comments: bool,
     id_property: bool,
     idrefs_property: bool,
+    ignores_typed_values: bool,
+    ignores_variety: bool,
     in_scope_namespaces: bool,
+    nilled_property: bool,
     processing_instructions: bool,
     strips_space: bool,
     unordered_elements: Vec<QName>,
@@ -34,6 +38,9 @@ impl NodeRules {
             comments: options.flag("comments"),
             id_property: options.flag("id-property"),
             idrefs_property: options.flag("idrefs-property"),
+            ignores_typed_values: !options.flag("typed-values"),
+            ignores_variety: !options.flag("type-variety"),
+            nilled_property: options.flag("nilled-property"),
             in_scope_namespaces: options.flag("in-scope-namespaces"),
             processing_instructions: options.flag("processing-instructions"),
             strips_space: options.string("whitespace").is_some_and(|mode| &*mode != "preserve"),
@@ -85,16 +92,30 @@ impl DeepEqual {
             || !have_same_name(a, b)
             || self.flags().namespace_prefixes && a.lexical_name() != b.lexical_name()
             || rules.base_uri && base_uri_of(a)? != base_uri_of(b)?
-            || rules.id_property && is_id(a) != is_id(b)
-            || rules.idrefs_property && is_idrefs(a) != is_idrefs(b)
+            || rules.id_property && a.tree().is_id(a.id())? != b.tree().is_id(b.id())?
+            || rules.idrefs_property && a.tree().is_idrefs(a.id())? != b.tree().is_idrefs(b.id())?
+            || rules.nilled_property && a.is_nilled() != b.is_nilled()
+            || self.flags().type_annotations && a.schema_type() != b.schema_type()
             || rules.in_scope_namespaces && sorted_namespaces(a)? != sorted_namespaces(b)?
         {
             return Ok(false);
         }
+        let [is_ours_simple, is_theirs_simple] = [a, b].map(has_simple_type);
+        let simple_values = || match rules.ignores_typed_values {
+            true => self.strings(a.text(), b.text()),
+            false => self.sequences(a.typed_value()?, b.typed_value()?),
+        };
         match a.kind() {
+            NodeKind::Element if is_ours_simple && is_theirs_simple => {
+                Ok(self.attributes(a, b)? && simple_values()?)
+            }
+            NodeKind::Element if is_ours_simple != is_theirs_simple && !rules.ignores_variety => {
+                Ok(false)
+            }
             NodeKind::Document | NodeKind::Element => {
                 Ok(self.attributes(a, b)? && self.children(a, b, rules)?)
             }
+            NodeKind::Attribute if is_ours_simple && is_theirs_simple => simple_values(),
             NodeKind::Namespace => Ok(a.text() == b.text()),
             _ => self.strings(a.text(), b.text()),
         }
@@ -130,6 +151,13 @@ impl DeepEqual {
         Ok(ours.len() == theirs.len()
             && all(ours.iter().zip(theirs.iter()), |(a, b)| are_equal(a, b))?)
     }
+}
+
+/// Whether a schema has given the node a simple type, or simple content.
+fn has_simple_type(node: &Node) -> bool {
+    node.annotation().is_some_and(|(own, _)| {
+        own.schema_type().is_simple() || matches!(own.schema_type().variety(), Variety::Simple(_))
+    })
 }
 
 fn attribute_ids(element: &Node) -> Result<SmallVec<[u32; 8]>> {

@@ -1,0 +1,131 @@
+//! `import schema`, and validation against the schema of the static context.
+
+use std::sync::Arc;
+
+use xpath4_schema::{Mode, Options, Outcome, Report, Schema};
+use xpath4_xdm::name::namespace;
+use xpath4_xdm::types::Definitions;
+use xpath4_xdm::{Error, Node, NodeKind, Result, TreeBuilder, bail};
+
+use super::{Assembly, Import, Validation};
+use crate::Context;
+use crate::context::StaticContext;
+use crate::functions::base_uri_of;
+use crate::resources::Resources;
+
+pub const IS_BUILT: bool = true;
+
+/// An error tells this many of the faults of a schema or of a document.
+pub(super) const MOST_PROBLEMS: usize = 100;
+
+/// The schema of `statics`, with the imports added.
+pub fn import(
+    statics: &StaticContext,
+    resources: &Resources,
+    imports: &[Import],
+) -> Result<Arc<dyn Definitions>> {
+    let mut assembly = Assembly::new(resources, schema_of(statics));
+    for Import { namespace, locations } in imports {
+        let base = statics.base_uri.as_deref();
+        assembly.add_namespace(resources, namespace, locations, base).map_err(|error| {
+            let cause = format_args!("cannot import the schema for \"{namespace}\"");
+            assembly.with_remedy(error.recode("XQST0059").context(cause))
+        })?;
+    }
+    Ok(assembly.compile(statics.compiler()?, "XQST0012", MOST_PROBLEMS)?.definitions())
+}
+
+/// The typed copy of a document or an element, with the errors of XQuery's `validate`.
+pub fn validate(context: &Context, node: &Node, validation: &Validation) -> Result<Node> {
+    let root = validation_root(node)?;
+    let mode = match validation {
+        Validation::Type(name) if name.is(namespace::XS, "untyped") => return untyped_copy(node),
+        Validation::Type(name)
+            if name.is(namespace::XS, "untypedAtomic") && has_elements(&root) =>
+        {
+            bail!(XPTY0004, "{} has child elements, so it is no {name}", root.lexical_name())
+        }
+        Validation::Type(name) => Mode::ByType(name.clone()),
+        Validation::Strict => Mode::Strict,
+        Validation::Lax => Mode::Lax,
+    };
+    let schema = match schema_of(context.statics()) {
+        Some(schema) => schema,
+        None => Schema::clone(&context.prepared(["", ""], || built_in(context, None))?.0),
+    };
+    let is_undeclared = || {
+        let find = |name| schema.definitions().find_declarations(NodeKind::Element, &name);
+        root.name().and_then(find).is_none()
+    };
+    let code =
+        if matches!(mode, Mode::Strict) && is_undeclared() { "XQDY0084" } else { "XQDY0027" };
+    typed_copy(&schema, node, mode, code)
+}
+
+/// The typed copy of the result of `fn:json-to-xml`.
+pub fn validate_result(context: &Context, document: &Node) -> Result<Node> {
+    let schema =
+        context.prepared([namespace::FN, ""], || built_in(context, Some(namespace::FN)))?;
+    typed_copy(&schema.0, document, Mode::Strict, "FOJS0003")
+}
+
+pub(super) fn schema_of(statics: &StaticContext) -> Option<Schema> {
+    statics.schema.as_ref().and_then(Schema::of_definitions)
+}
+
+/// A document is checked as a whole, and any other node as a part of one.
+pub(super) fn options(node: &Node, mode: Mode, makes_copy: bool, most_problems: usize) -> Options {
+    Options { mode, makes_copy, most_problems, checks_ids: node.kind() == NodeKind::Document }
+}
+
+fn typed_copy(schema: &Schema, node: &Node, mode: Mode, code: &str) -> Result<Node> {
+    match schema.validate(node, &options(node, mode, true, MOST_PROBLEMS))? {
+        Outcome { copy: Some(copy), problems } if problems.is_empty() => Ok(copy),
+        Outcome { problems, .. } => Err(Report(problems).into_error(code)),
+    }
+}
+
+struct BuiltIn(Schema);
+
+impl crate::cache::Weighed for BuiltIn {
+    fn bytes(&self) -> usize {
+        // The larger of the two has a few dozen components, besides the built-in types.
+        128 << 10
+    }
+}
+
+/// The schema that has only the built-in types, and those of one namespace.
+fn built_in(context: &Context, namespace: Option<&str>) -> Result<BuiltIn> {
+    let nothing = Resources::default();
+    let mut assembly = Assembly::new(&nothing, None);
+    namespace.map_or(Ok(()), |namespace| assembly.add_namespace(&nothing, namespace, &[], None))?;
+    assembly.compile(context.statics().compiler()?, "FODC0015", 1).map(BuiltIn)
+}
+
+/// The element itself, or the only one of a document.
+fn validation_root(node: &Node) -> Result<Node> {
+    let is_content = |child: &Node| matches!(child.kind(), NodeKind::Element | NodeKind::Text);
+    let mut content = node.children().filter(is_content);
+    match (node.kind(), content.next(), content.next()) {
+        (NodeKind::Element, ..) => Ok(node.clone()),
+        (NodeKind::Document, Some(only), None) if only.kind() == NodeKind::Element => Ok(only),
+        (NodeKind::Document, ..) => {
+            bail!(XQDY0061, "a document can be validated only if it has one element and no text")
+        }
+        (kind, ..) => {
+            let message = format!("expected a document or an element to validate, found a {kind}");
+            Err(Error::new("XQTY0030", message))
+        }
+    }
+}
+
+fn has_elements(parent: &Node) -> bool {
+    parent.children().any(|child| child.kind() == NodeKind::Element)
+}
+
+fn untyped_copy(node: &Node) -> Result<Node> {
+    let mut tree = TreeBuilder::new();
+    tree.info.base_uri = base_uri_of(&node.parent().unwrap_or_else(|| node.root()))?;
+    tree.copy(node)?;
+    tree.finish()
+}
