@@ -22,12 +22,12 @@ usage: cargo xtask TASK
   html5lib --suite DIR run the tree-construction tests of html5lib in DIR
   ixml --suite DIR     run the Invisible XML test suite in DIR
   xmlconf --suite DIR  run the W3C XML conformance suite in DIR
-  xsdtests --suite DIR run the W3C XSD suite in DIR
   catalog --from DIR   read the W3C function catalog in DIR into spec-catalog/
   codegen [--check]    generate the function tables and docs/functions.md from spec-catalog/,
                        or check that they are current
   conformance --suite DIR [--report FILE] [FILTER]...
-                       run the QT4 suite; conformance/README.md has all the options";
+                       run the QT4 suite or the W3C XSD suite, whichever is in DIR;
+                       conformance/README.md has all the options";
 
 fn main() -> ExitCode {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is in the workspace");
@@ -41,11 +41,10 @@ fn main() -> ExitCode {
         ["html5lib", ref rest @ ..] => runners::run(root, runners::HTML5LIB, rest),
         ["ixml", ref rest @ ..] => runners::run(root, runners::IXML, rest),
         ["xmlconf", ref rest @ ..] => runners::run(root, runners::XMLCONF, rest),
-        ["xsdtests", ref rest @ ..] => runners::run(root, runners::XSDTESTS, rest),
         ["catalog", "--from", folder] => catalog::run(root, Path::new(folder)).map(succeeded),
         ["codegen"] => codegen::run(root, codegen::Mode::Write).map(succeeded),
         ["codegen", "--check"] => codegen::run(root, codegen::Mode::Check).map(succeeded),
-        ["conformance", ref rest @ ..] => runners::run(root, runners::QT4, rest),
+        ["conformance", ref rest @ ..] => runners::run(root, runners::for_suite(rest), rest),
         _ => {
             eprintln!("{USAGE}");
             return ExitCode::from(2);

@@ -5,13 +5,20 @@ use std::process::{Command, ExitCode};
 
 use anyhow::{Context, Result, ensure};
 
-pub const QT4: &str = "xpath4-conformance";
+const QT4: &str = "xpath4-conformance";
 pub const XMLCONF: &str = "xpath4-xmlconf";
-pub const XSDTESTS: &str = "xpath4-xsdtests";
+const XSDTESTS: &str = "xpath4-xsdtests";
 pub const HTML5LIB: &str = "xpath4-html5lib";
 pub const IXML: &str = "xpath4-ixml-suite";
 pub const GENERATED: &str = "xpath4-generated";
 pub const SWEEP: &str = "xpath4-sweep";
+
+/// The XSD suite is known by its list of sets.
+pub fn for_suite(arguments: &[&str]) -> &'static str {
+    let is_xsd =
+        |pair: &[&str]| pair[0] == "--suite" && Path::new(pair[1]).join("suite.xml").is_file();
+    if arguments.windows(2).any(is_xsd) { XSDTESTS } else { QT4 }
+}
 
 /// `--profile NAME` goes to cargo, and the other arguments to the runner.
 pub fn run(root: &Path, runner: &str, arguments: &[&str]) -> Result<ExitCode> {

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::fmt;
 use std::mem::MaybeUninit;
+use std::sync::OnceLock;
 
 use crate::boundary::with;
 use crate::text::Str;
@@ -10,7 +11,7 @@ use crate::text::Str;
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// What went wrong.
-pub struct Error(pub xpath4::Error);
+pub struct Error(pub xpath4::Error, OnceLock<Vec<xpath4::Violation>>);
 
 /// The stage at which an error arose. Later releases may add more at the end.
 #[repr(C)]
@@ -43,7 +44,7 @@ pub extern "C" fn xpath4_error_new(code: Str, message: Str) -> Box<Error> {
         "" => Ok(xpath4::Error::new(message.text()?)),
         _ => Ok(xpath4::Error::with_code(code, message.text()?)),
     });
-    Box::new(made.map_or_else(|mistake| mistake, Error))
+    Box::new(made.map_or_else(|mistake| mistake, Error::from))
 }
 
 #[unsafe(no_mangle)]
@@ -53,7 +54,7 @@ pub extern "C" fn xpath4_error_free(error: Option<Box<Error>>) {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_error_kind(error: Option<&Error>) -> ErrorKind {
-    with(error, |Error(error)| {
+    with(error, |Error(error, _)| {
         let cause = std::error::Error::source(error).and_then(|cause| cause.downcast_ref());
         match (cause, error.kind()) {
             (Some(&Cause(kind)), _) => kind,
@@ -113,20 +114,25 @@ pub extern "C" fn xpath4_error_column(error: Option<&Error>) -> usize {
 
 impl Error {
     pub fn usage(message: String) -> Error {
-        Error(xpath4::Error::new(message).caused_by(Cause(ErrorKind::Usage)))
+        xpath4::Error::new(message).caused_by(Cause(ErrorKind::Usage)).into()
     }
 
     pub fn of_panic(payload: &(dyn Any + Send)) -> Error {
         let text = payload.downcast_ref::<String>().map(String::as_str);
         let text = text.or(payload.downcast_ref().copied()).unwrap_or("a panic");
         let error = xpath4::Error::new(format!("a bug in xpath4: {text}"));
-        Error(error.caused_by(Cause(ErrorKind::Internal)))
+        error.caused_by(Cause(ErrorKind::Internal)).into()
+    }
+
+    /// They are kept, so that their texts can be lent out.
+    pub fn violations(&self) -> &[xpath4::Violation] {
+        self.1.get_or_init(|| self.0.violations().collect())
     }
 }
 
 impl From<xpath4::Error> for Error {
     fn from(error: xpath4::Error) -> Error {
-        Error(error)
+        Error(error, OnceLock::new())
     }
 }
 

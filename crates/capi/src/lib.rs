@@ -19,6 +19,7 @@ mod query;
 mod reading_options;
 mod records;
 mod results;
+mod schema;
 mod text;
 mod value;
 mod warning;

@@ -20,6 +20,7 @@ pub struct Options {
     pub reads_external_entities: bool,
     pub dynamic_context: DynamicContext,
     pub sandbox: Option<Sandbox>,
+    pub max_violations: Option<usize>,
     document_limits: DocumentLimits,
 }
 

@@ -4,7 +4,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use xpath4::{Error, ErrorKind, Limit};
 
 use crate::options::Options;
-use crate::{hints, warnings};
+use crate::{hints, schemas, warnings};
 
 /// Laying out an error takes many times the memory of the text, so it gets this much of each part.
 const LONGEST_SHOWN: usize = 64 << 10;
@@ -51,6 +51,12 @@ impl Failure {
             ErrorKind::Limit => Status::Limit,
             _ => Status::Dynamic,
         };
+        // An error in a query is shown at its place there, with the first of its violations.
+        if error.span().is_none()
+            && let Some(text) = schemas::describe(error, input, options)
+        {
+            return Failure { status, text };
+        }
         let message = error.message();
         let shown = &message[..message.floor_char_boundary(LONGEST_SHOWN)];
         let more = if shown.len() < message.len() { "…" } else { "" };

@@ -118,7 +118,7 @@ impl<'a> Job<'a> {
         let mut records = match loader.records(reader) {
             Ok(records) => records,
             Err(error) => {
-                self.fail_with(&error, None);
+                self.fail_to_read(&error, &input.name());
                 return;
             }
         };
@@ -136,7 +136,7 @@ impl<'a> Job<'a> {
                 Ok(piece) => {
                     take(self, piece, Reading { line: records.line(), is_whole, is_guessed_table })
                 }
-                Err(error) => self.fail_with(&error, None) != Status::Limit,
+                Err(error) => self.fail_to_read(&error, &name) != Status::Limit,
             };
             if !goes_on {
                 break;
@@ -181,6 +181,11 @@ impl<'a> Job<'a> {
         if let Some(hint) = hint {
             self.sink.report(&hint);
         }
+    }
+
+    /// The loader's message names the input, but its violations have only a URI.
+    fn fail_to_read(&mut self, error: &Error, input: &str) -> Status {
+        self.fail_with(error, (error.violations().len() > 0).then_some(input))
     }
 
     fn fail_with(&mut self, error: &Error, input: Option<&str>) -> Status {

@@ -11,6 +11,7 @@ mod print;
 mod progress;
 mod query_file;
 mod repl;
+mod schemas;
 mod session;
 mod settings;
 mod stdout;
@@ -74,6 +75,10 @@ fn run(mut options: Options) -> Result<Status, Failure> {
     let threads = parallel::threads(options, inputs.len());
     // The cores go to the inputs, or else to the parts of each.
     session.loader = session.loader.parallel(threads == 1);
+    // Validating is much quicker without the typed copy.
+    if matches!(&query, Compiled::Ready(query) if !query.uses_context()) {
+        session.loader = session.loader.typed(false);
+    }
     let Outcome { worst, has_match } = match threads {
         1 => session.limits().run(|| Job::new(&session, &query, &mut Stdout).run_all(&inputs)),
         threads => parallel::run(&session, &query, &inputs, threads),

@@ -15,10 +15,12 @@ Examples:
   xpath4 -H --line-number '//a/@href' site/
   xpath4 --records page 'title/text()' dump.xml.gz
   xpath4 -f report.xq --arg year 2025 sales.xml
+  xpath4 --schema order.xsd '()' orders/
   xpath4 -n 'generate(1, fn { . * 2 })' | head
 
-Exit status: 0 success, 1 no match with -e, 2 usage, 3 error in the expression,
-4 bad input, 5 error while evaluating, 6 a limit was reached.";
+Exit status: 0 success, 1 no match with -e, 2 usage, 3 error in the expression or
+the schema, 4 bad or invalid input, 5 error while evaluating, 6 a limit was
+reached.";
 
 /// Query XML, HTML, JSON and CSV with XPath 4.0 or XQuery 4.0
 #[derive(Parser)]
@@ -146,6 +148,16 @@ pub struct InputOptions {
     /// XML: validate against the DTD
     #[arg(long)]
     pub validate: bool,
+    /// XML: validate against this XSD schema (repeatable), and give the query its types
+    #[arg(long, value_name = "FILE")]
+    pub schema: Vec<PathBuf>,
+    /// Find schema documents through this XML catalog (repeatable), before those of
+    /// XML_CATALOG_FILES
+    #[arg(long, value_name = "FILE")]
+    pub catalog: Vec<PathBuf>,
+    /// Report at most this many errors of a schema or of a document
+    #[arg(long, value_name = "N", default_value = "100")]
+    pub max_errors: std::num::NonZeroUsize,
     /// CSV: the separator, such as ';' or tab
     #[arg(long, value_name = "CHAR", value_parser = delimiter)]
     pub delimiter: Option<char>,

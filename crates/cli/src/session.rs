@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use xpath4::{Atomic, Cache, Compiler, Error, Evaluation, Limits, Loader, Query, Sandbox, Value};
 
 use crate::failure::Failure;
-use crate::hints;
 use crate::options::Options;
 use crate::settings::{absolute_uri, compiler, document_limits, loader, time_zone};
 use crate::stdout::{self, Sink, Stdout};
+use crate::{hints, schemas};
 
 /// The expression, compiled as far as it can be without an input.
 pub enum Compiled {
@@ -48,6 +48,7 @@ impl Session {
             true => Sandbox::new(),
             false => Sandbox::new().grant_all_files().grant_environment(),
         };
+        let sandbox = schemas::with_catalogs(sandbox, &options)?;
         let base_uri = options.base_uri.as_deref().map(absolute_uri).transpose()?;
         let mut session = Session {
             compiler: compiler(&options, base_uri.as_deref(), &sandbox),
@@ -60,6 +61,11 @@ impl Session {
         };
         if !is_interactive {
             session.watch_deadline();
+        }
+        let compile = || schemas::compile(&session.options, &session.sandbox);
+        if let Some(schema) = session.limits().run(compile)? {
+            session.compiler = session.compiler.schema(&schema);
+            session.loader = session.loader.schema(&schema);
         }
         for [name, text] in std::mem::take(&mut session.options.arg).as_chunks().0 {
             // Untyped text takes the type that a prolog declares for its variable.

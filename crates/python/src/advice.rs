@@ -29,6 +29,7 @@ pub fn with_remedies<'a>(message: &str, remedies: impl Iterator<Item = Remedy<'a
         let setting = match (remedy.setting(), remedy.value()) {
             ("record_element", name) => format!("records(source, {name:?})"),
             (name @ "external_entities", _) => format!("{name}=Sandbox(...)"),
+            ("catalog", _) => "Sandbox(catalogs=[...])".to_owned(),
             (name, "true") => format!("{name}=True"),
             (name, "false") => format!("{name}=False"),
             (name @ "skip_lines", count) => format!("{name}={count}"),

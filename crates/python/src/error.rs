@@ -4,10 +4,11 @@ use std::error::Error as _;
 use std::{fmt, io};
 
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 use xpath4::{Error, ErrorKind, Limit};
 
 use crate::gil::Held;
-use crate::{advice, bridge};
+use crate::{advice, bridge, schema};
 
 /// Turns the engine's errors into exceptions.
 pub trait OrRaise<T>: Sized {
@@ -55,6 +56,10 @@ fn exception(py: Python<'_>, error: &Error, expression: Option<&str>) -> PyResul
     let arguments =
         (error.code(), message, error.code_namespace(), expression, span, limit, place, module);
     let exception = PyErr::from_value(bridge(py)?.call_method1(class, arguments)?);
+    if error.violations().len() > 0 {
+        let violations = PyTuple::new(py, schema::violations(py, error.violations())?)?;
+        exception.value(py).setattr("violations", violations)?;
+    }
     if let Some(cause) = error.source().and_then(|cause| cause.downcast_ref::<io::Error>()) {
         exception.set_cause(py, Some(io::Error::new(cause.kind(), cause.to_string()).into()));
     }

@@ -17,6 +17,7 @@ mod reading;
 mod records;
 mod results;
 mod sandbox;
+mod schema;
 mod source;
 mod to_python;
 mod tree_builder;
@@ -53,6 +54,8 @@ mod _native {
     use crate::results::Results;
     #[pymodule_export]
     use crate::sandbox::Sandbox;
+    #[pymodule_export]
+    use crate::schema::Schema;
     #[pymodule_export]
     use crate::tree_builder::TreeBuilder;
 

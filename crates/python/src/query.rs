@@ -57,8 +57,8 @@ pub fn evaluate<'py>(
         if !doubtful.is_empty() {
             // Only the compiler can tell a variable from a word in a string.
             let mut trial = statics.clone();
-            for (name, value) in doubtful.iter().filter(|it| it.0 == "xquery") {
-                // An older program's variable of that name need not be a boolean.
+            for (name, value) in doubtful.iter().filter(|it| it.0 == "xquery" || it.0 == "schema") {
+                // An older program's variable of that name need not be a boolean or a schema.
                 _ = trial.take(name, value);
             }
             doubtful.iter().for_each(|(name, _)| trial.declare(name));

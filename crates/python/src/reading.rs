@@ -11,6 +11,7 @@ use xpath4::{DocumentLimits, Format, Limits, Loader};
 use crate::document::Document;
 use crate::error::OrRaise;
 use crate::sandbox::Sandbox;
+use crate::schema::Schema;
 use crate::source::Source;
 use crate::{Keywords, advice, gil, limits, options};
 
@@ -138,6 +139,8 @@ fn setter(name: &str) -> Option<Setter> {
         "recover" => |it, value| Ok(it.recover(value.extract()?)),
         "strip_space" => |it, value| Ok(it.strip_space(value.extract()?)),
         "validate" => |it, value| Ok(it.validate(value.extract()?)),
+        "schema" => |it, value| Ok(it.schema(&value.cast::<Schema>()?.get().inner)),
+        "typed" => |it, value| Ok(it.typed(value.extract()?)),
         "xinclude" => |it, value| Ok(it.xinclude(value.extract()?)),
         "external_entities" => {
             |it, value| Ok(it.external_entities(&value.cast::<Sandbox>()?.get().grants))

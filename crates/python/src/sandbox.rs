@@ -31,7 +31,7 @@ impl Sandbox {
             let mut grants = std::mem::take(&mut sandbox);
             sandbox = match name {
                 "folders" | "all_files" | "environment" | "trust_documents" | "resolver"
-                | "documents" | "collections" | "modules"
+                | "documents" | "collections" | "modules" | "schemas" | "catalogs"
                     if value.is_none() =>
                 {
                     grants
@@ -40,22 +40,31 @@ impl Sandbox {
                     let register = || register(grants, name == "documents", value);
                     limits::run(py, &limits::standard(), register)?
                 }
-                "modules" => {
+                "modules" | "schemas" => {
                     for (namespace, places) in options::entries::<String>(value)? {
                         let one = places.extract::<String>().map(|place| vec![place]);
                         for place in one.or_else(|_| places.extract())? {
-                            grants = grants.module(&namespace, place);
+                            grants = if name == "modules" {
+                                grants.module(&namespace, place)
+                            } else {
+                                grants.schema(&namespace, place)
+                            };
                         }
                     }
                     grants
                 }
-                "folders" => {
-                    let folders = value.extract::<Vec<PathBuf>>()?.into_iter().map(path::absolute);
-                    let folders = folders.collect::<Result<Vec<_>, _>>()?;
-                    for folder in &folders {
-                        grants = grants.grant_folder(folder).or_raise(py)?;
+                "folders" | "catalogs" => {
+                    let paths = value.extract::<Vec<PathBuf>>()?.into_iter().map(path::absolute);
+                    let paths = paths.collect::<Result<Vec<_>, _>>()?;
+                    for path in &paths {
+                        let added = if name == "folders" {
+                            grants.grant_folder(path)
+                        } else {
+                            grants.catalog(path)
+                        };
+                        grants = added.or_raise(py)?;
                     }
-                    kept.set_item(name, folders)?;
+                    kept.set_item(name, paths)?;
                     grants
                 }
                 "all_files" if value.extract()? => grants.grant_all_files(),

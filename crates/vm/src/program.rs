@@ -32,6 +32,7 @@ pub struct Tables {
     pub routines: Vec<Routine>,
     /// For each external variable, whether the expression refers to it.
     pub uses_variable: Vec<bool>,
+    pub uses_context: bool,
     pub constants: Vec<Value>,
     pub steps: Vec<(Axis, NodeTest)>,
     pub functions: Vec<&'static Entry>,
@@ -95,6 +96,10 @@ impl Program {
     }
 
     /// For each external variable, whether the expression refers to it.
+    pub fn uses_context(&self) -> bool {
+        self.tables.uses_context
+    }
+
     pub fn uses_variable(&self) -> &[bool] {
         &self.tables.uses_variable
     }
@@ -121,6 +126,7 @@ impl Program {
             spans,
             routines,
             uses_variable,
+            uses_context: _,
             constants,
             steps,
             functions,

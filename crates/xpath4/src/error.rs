@@ -132,11 +132,11 @@ impl Error {
     }
 
     /// The settings of the [`Loader`](crate::Loader) that may get past it, or `xquery` for the
-    /// [`Compiler`](crate::Compiler).
+    /// [`Compiler`](crate::Compiler), or `catalog` for the [`Sandbox`](crate::Sandbox).
     pub fn remedies(&self) -> impl Iterator<Item = Remedy<'_>> {
-        let applies = |remedy: &Remedy<'_>| match self.kind {
-            ErrorKind::Static => remedy.is_of_compiler(),
-            kind => kind == ErrorKind::Input,
+        let applies = |remedy: &Remedy<'_>| match (self.kind, remedy.owner()) {
+            (ErrorKind::Static, "Compiler") | (_, "Sandbox") => true,
+            (kind, _) => kind == ErrorKind::Input,
         };
         self.inner.remedies().iter().map(Remedy).filter(applies)
     }

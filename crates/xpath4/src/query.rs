@@ -88,6 +88,17 @@ impl Query {
         self.place_of(name).is_some_and(|place| uses[place + (place + 1).saturating_sub(of_host)])
     }
 
+    /// Whether the expression refers to the context value that an evaluation gives it.
+    ///
+    /// ```
+    /// assert!(xpath4::Query::compile("count(a)")?.uses_context());
+    /// assert!(!xpath4::Query::compile("(1 to 3) ! (. + 1)")?.uses_context());
+    /// # Ok::<(), xpath4::Error>(())
+    /// ```
+    pub fn uses_context(&self) -> bool {
+        self.program.uses_context()
+    }
+
     /// What the output declarations of an XQuery ask for, if it has any.
     ///
     /// ```

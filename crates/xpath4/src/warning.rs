@@ -81,14 +81,25 @@ impl<'a> Remedy<'a> {
         &self.0.value
     }
 
-    pub(crate) fn is_of_compiler(self) -> bool {
-        self.setting() == "xquery"
+    /// The type that has the method.
+    pub(crate) fn owner(self) -> &'static str {
+        match self.setting() {
+            "xquery" => "Compiler",
+            "catalog" => "Sandbox",
+            _ => "Loader",
+        }
     }
 }
 
 impl fmt::Display for Remedy<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let owner = if self.is_of_compiler() { "Compiler" } else { "Loader" };
-        write!(f, "{}, use {owner}::{} with {}", self.purpose(), self.setting(), self.value())
+        write!(
+            f,
+            "{}, use {}::{} with {}",
+            self.purpose(),
+            self.owner(),
+            self.setting(),
+            self.value()
+        )
     }
 }

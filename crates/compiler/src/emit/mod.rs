@@ -46,6 +46,7 @@ pub fn program(graph: &Graph, root: Id, parameters: &[Var], checks: bool) -> Res
         tables: Tables {
             // A part that is folded to a constant has no variables.
             uses_variable: graph.uses_variable.iter().take(parameters.len() - 2).copied().collect(),
+            uses_context: graph.uses_context,
             prolog: graph.prolog.clone(),
             ..Tables::default()
         },

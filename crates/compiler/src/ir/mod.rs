@@ -58,6 +58,7 @@ pub struct Graph {
     pub parameters: Vec<Var>,
     /// For each external variable, whether the expression refers to it.
     pub uses_variable: Vec<bool>,
+    pub uses_context: bool,
     /// What is known of the variables that get their values in a circle, once that is settled. The
     /// name of a routine stands for its result.
     pub assumed: BTreeMap<Var, Properties>,
@@ -93,6 +94,7 @@ impl Graph {
             variables,
             parameters,
             uses_variable: Vec::new(),
+            uses_context: false,
             assumed: BTreeMap::new(),
             statics,
             prolog: None,

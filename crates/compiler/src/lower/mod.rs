@@ -131,6 +131,7 @@ impl Lowering<'_> {
 
     /// Notes which parameters are read. `host` is the focus that lowering has started with.
     fn finish(mut self, host: Focus) -> Graph {
+        self.graph.uses_context = self.is_read(self.graph.parameters[1]);
         let variables = &self.graph.parameters[2..];
         self.graph.uses_variable = variables.iter().map(|&it| self.is_read(it)).collect();
         if let Focus::Host { parts: ItemFocus { position, size, .. }, .. } = host

@@ -232,7 +232,7 @@ fn errors_and_lines_are_reported_on_request() {
     let options = Options { fail_on_error: true, line_numbers: true, ..Options::default() };
     let document = parse_str("<!DOCTYPE html>\n\n<p id=a>", &options).unwrap();
     let tree = document.tree();
-    let paragraph = tree.identifiers().unwrap().element(tree, "a").unwrap();
+    let paragraph = tree.parent(tree.identifiers().unwrap().find(tree, "a").unwrap()).unwrap();
     assert_eq!(tree.info().locations.last(), Some(&(paragraph, 3, 1)));
     assert!(parse_str("<!DOCTYPE html><o:p></o:p>", &options).unwrap_err().is("FODC0011"));
     let error = parse_str("<!DOCTYPE html>\n</i>", &options).unwrap_err();

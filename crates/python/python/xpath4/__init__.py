@@ -10,7 +10,15 @@ from dataclasses import dataclass
 from . import _native
 from ._atomic import Atomic
 from ._callables import streaming
-from ._errors import DynamicError, InputError, InputWarning, LimitError, StaticError, XPathError
+from ._errors import (
+    DynamicError,
+    InputError,
+    InputWarning,
+    LimitError,
+    StaticError,
+    Violation,
+    XPathError,
+)
 from ._native import (
     Document,
     Function,
@@ -18,6 +26,7 @@ from ._native import (
     Query,
     Records,
     Sandbox,
+    Schema,
     TreeBuilder,
     cache_clear,
     compile,
@@ -45,8 +54,10 @@ __all__ = [
     "Query",
     "Records",
     "Sandbox",
+    "Schema",
     "StaticError",
     "TreeBuilder",
+    "Violation",
     "XPathError",
     "cache_clear",
     "cache_info",

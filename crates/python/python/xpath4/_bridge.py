@@ -10,7 +10,7 @@ from typing import Any
 from ._atomic import from_lexical, to_lexical
 from ._callables import declaration, function_item
 from ._clock import clock
-from ._errors import DynamicError, InputError, InputWarning, LimitError, StaticError
+from ._errors import DynamicError, InputError, InputWarning, LimitError, StaticError, Violation
 from ._trees import leaf_parts, whole_tree
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "InputWarning",
     "LimitError",
     "StaticError",
+    "Violation",
     "clock",
     "css_to_xpath",
     "declaration",

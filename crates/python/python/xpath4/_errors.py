@@ -1,10 +1,35 @@
-"""The exceptions and the warning."""
+"""The exceptions, the warning, and the violations of a schema."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One way in which a document breaks its schema, or a schema breaks the rules of XSD."""
+
+    __module__ = "xpath4"
+
+    message: str
+    path: str
+    """The way to the node, such as "/order/item[2]/@price". It is empty in a schema."""
+    uri: str | None
+    line: int | None
+    column: int | None
+
+    def __str__(self) -> str:
+        place = f"line {self.line}" if self.line else None
+        if self.uri:
+            place = f"{self.uri}:{self.line}" if self.line else self.uri
+        return ": ".join(part for part in (place, self.path, self.message) if part)
 
 
 class XPathError(Exception):
     """An error with a code of the specification, such as "XPST0003"."""
 
     __module__ = "xpath4"
+
+    violations: tuple[Violation, ...] = ()
+    """All that is wrong with a schema or with a document that is not valid."""
 
     def __init__(
         self,

@@ -5,7 +5,7 @@ from typing import Any, Literal, Protocol, TypeAlias, TypedDict, TypeVar, final,
 
 from typing_extensions import Self, Unpack
 
-from ._errors import InputWarning
+from ._errors import InputWarning, Violation
 
 __all__ = [
     "VERSION",
@@ -16,6 +16,7 @@ __all__ = [
     "Records",
     "Results",
     "Sandbox",
+    "Schema",
     "TreeBuilder",
     "after_fork",
     "before_fork",
@@ -53,6 +54,8 @@ class _ReadOptions(TypedDict, total=False):
     line_numbers: bool | None
     strip_space: bool | None
     validate: bool | None
+    schema: Schema | None
+    typed: bool | None
     xinclude: bool | None
     external_entities: Sandbox | None
     delimiter: str | None
@@ -97,6 +100,7 @@ def compile(
     base_uri: str | None = None,
     xpath1: bool | None = False,
     xquery: bool | None = False,
+    schema: Schema | None = None,
     decimal_formats: _WithDefault[Mapping[str, str]] | None = None,
     variable_types: Mapping[str, str] | None = None,
     context_type: str | None = None,
@@ -126,6 +130,7 @@ def evaluate(
     base_uri: str | None = None,
     xpath1: bool | None = False,
     xquery: bool | None = False,
+    schema: Schema | None = None,
     decimal_formats: _WithDefault[Mapping[str, str]] | None = None,
     variable_types: Mapping[str, str] | None = None,
     context_type: str | None = None,
@@ -256,8 +261,29 @@ class Sandbox:
         documents: Mapping[str, object] | None = None,
         collections: Mapping[str, object] | None = None,
         modules: Mapping[str, str | Sequence[str]] | None = None,
+        schemas: Mapping[str, str | Sequence[str]] | None = None,
+        catalogs: Sequence[_Path] | None = (),
         resolver: Callable[[str], bytes | None] | None = None,
         max_size: int | None = None,
         max_nesting: int | None = None,
         max_entity_expansion: int | None = None,
     ) -> Self: ...
+
+@final
+class Schema:
+    def __new__(
+        cls,
+        *sources: _Path | bytes | Document | Node,
+        sandbox: Sandbox | None = None,
+        max_violations: int | None = None,
+        timeout: float | None = None,
+        max_memory: int | None = None,
+    ) -> Self: ...
+    @property
+    def warnings(self) -> list[Violation]: ...
+    def check(
+        self, document: object, /, *, timeout: float | None = None, max_memory: int | None = None
+    ) -> list[Violation]: ...
+    def validate(
+        self, document: object, /, *, timeout: float | None = None, max_memory: int | None = None
+    ) -> Node: ...

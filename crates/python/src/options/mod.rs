@@ -42,6 +42,7 @@ pub fn yields_to_variable(name: &str) -> bool {
             | "current_time"
             | "decimal_formats"
             | "default_language"
+            | "schema"
             | "time_zone"
             | "variable_types"
             | "xquery"

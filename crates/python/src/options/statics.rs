@@ -9,6 +9,7 @@ use xpath4::Compiler;
 
 use super::{entries, yields_to_variable};
 use crate::callback;
+use crate::schema::Schema;
 
 #[derive(Clone)]
 pub struct Static {
@@ -53,6 +54,7 @@ impl Static {
             "default_namespace" => |it, value| Ok(it.default_namespace(value.extract::<String>()?)),
             "default_collation" => |it, value| Ok(it.default_collation(value.extract::<String>()?)),
             "base_uri" => |it, value| Ok(it.base_uri(value.extract::<String>()?)),
+            "schema" => |it, value| Ok(it.schema(&value.cast::<Schema>()?.get().inner)),
             "xquery" => |it, value| Ok(it.xquery(value.extract()?)),
             "xpath1" => |it, value| Ok(it.xpath1(value.extract()?)),
             "max_length" => |it, value| Ok(it.max_length(value.extract()?)),

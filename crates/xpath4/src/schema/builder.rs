@@ -7,7 +7,7 @@ use xpath4_stdlib::schemas::Assembly;
 use xpath4_xdm as xdm;
 
 use super::{DEFAULT_MAX_VIOLATIONS, Schema};
-use crate::{Error, Format, Limits, Loader, Node, Result, Sandbox};
+use crate::{DocumentLimits, Error, Format, Limits, Loader, Node, Result, Sandbox};
 
 /// Makes one [`Schema`] of any number of schema documents.
 ///
@@ -66,8 +66,8 @@ impl SchemaBuilder {
         self.with(Source::Node(node))
     }
 
-    /// What the documents may import and include. By default that is what lies in the folders of
-    /// the [files](SchemaBuilder::file), and below them.
+    /// What the documents may import and include, besides what lies in the folders of the
+    /// [files](SchemaBuilder::file) and below them.
     #[must_use]
     pub fn sandbox(self, sandbox: &Sandbox) -> SchemaBuilder {
         SchemaBuilder { sandbox: Some(sandbox.clone()), ..self }
@@ -87,11 +87,11 @@ impl SchemaBuilder {
     }
 
     fn assemble(&self) -> xdm::Result<Schema> {
-        let resources = match &self.sandbox {
-            Some(sandbox) => sandbox.0.resources.clone(),
-            None => self.folders_of_files()?,
-        };
-        let loader = Loader::new().format(Format::Xml).line_numbers(true);
+        let resources = self.resources()?;
+        let loader = Loader::new()
+            .format(Format::Xml)
+            .line_numbers(true)
+            .limits(DocumentLimits(resources.limits));
         let mut assembly = Assembly::new(&resources, None);
         for source in &self.sources {
             let document = match source {
@@ -106,8 +106,8 @@ impl SchemaBuilder {
         Ok(Schema { inner: super::compile(&assembly, max_violations)?, max_violations })
     }
 
-    fn folders_of_files(&self) -> xdm::Result<Resources> {
-        let mut resources = Resources::default();
+    fn resources(&self) -> xdm::Result<Resources> {
+        let mut resources = self.sandbox.clone().unwrap_or_default().0.resources.clone();
         for source in &self.sources {
             // A file that is missing is reported when it is read.
             if let Source::File(path) = source
