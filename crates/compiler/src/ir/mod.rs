@@ -58,6 +58,7 @@ pub struct Graph {
     pub parameters: Vec<Var>,
     /// For each external variable, whether the expression refers to it.
     pub uses_variable: Vec<bool>,
+    pub uses_context: bool,
     /// What is known of the variables that get their values in a circle, once that is settled. The
     /// name of a routine stands for its result.
     pub assumed: BTreeMap<Var, Properties>,
@@ -71,6 +72,12 @@ pub struct Graph {
     /// Whether [`crate::captures`] has run.
     pub has_closed_routines: bool,
     pub facts: Facts,
+    /// Whether a node may have a type, and so a typed value that is not just its text.
+    pub has_typed_nodes: bool,
+    /// Whether the types that the query declares keep the labels of atomic items.
+    pub keeps_labels: bool,
+    /// Whether it names `fn:xsd-validator`.
+    pub makes_schemas: bool,
     charge: Charge,
 }
 
@@ -87,6 +94,7 @@ impl Graph {
             variables,
             parameters,
             uses_variable: Vec::new(),
+            uses_context: false,
             assumed: BTreeMap::new(),
             statics,
             prolog: None,
@@ -94,6 +102,9 @@ impl Graph {
             circles: Vec::new(),
             has_closed_routines: false,
             facts: Facts::default(),
+            has_typed_nodes: false,
+            keeps_labels: false,
+            makes_schemas: false,
             charge: Charge::default(),
         }
     }
