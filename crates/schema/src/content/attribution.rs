@@ -73,7 +73,8 @@ impl Candidates<'_> {
             if let Some(rivalry) = self.compare(repeated, !is_rigid[id as usize])? {
                 return Ok(Some(rivalry));
             }
-            for later in shape.later_siblings(id).take_while(|_| shape[shape[id].parent].is_sequence())
+            for later in
+                shape.later_siblings(id).take_while(|_| shape[shape[id].parent].is_sequence())
             {
                 if let Some(rivalry) = self.compare(&firsts[later as usize], true)? {
                     return Ok(Some(rivalry));
@@ -126,7 +127,9 @@ fn overlap(one: &Namespaces, other: &Namespaces) -> bool {
     use Namespaces::{Not, Only};
     match (one, other) {
         (Only(one), Only(other)) => one.iter().any(|uri| other.contains(uri)),
-        (Only(only), Not(not)) | (Not(not), Only(only)) => only.iter().any(|uri| !not.contains(uri)),
+        (Only(only), Not(not)) | (Not(not), Only(only)) => {
+            only.iter().any(|uri| !not.contains(uri))
+        }
         (Not(_), Not(_)) => true,
     }
 }

@@ -99,7 +99,8 @@ impl Models {
         for (index, group) in components.groups.iter().enumerate().rev() {
             if !is_covered[index] {
                 let particle = once(GroupId(index as u32));
-                let shape = Shape::new(components, particle, |it| is_covered[it.0 as usize] = true)?;
+                let shape =
+                    Shape::new(components, particle, |it| is_covered[it.0 as usize] = true)?;
                 if let Some(flaw) = census.take(&shape, None)? {
                     problems.add(flaw.into_problem("the group", &group.place));
                 }

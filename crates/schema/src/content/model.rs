@@ -57,7 +57,10 @@ impl Model {
                 Kind::Element(id) => {
                     for member in members(components, id) {
                         charge.grow_by(BYTES_PER_ENTRY).and_then(|()| budget::tick())?;
-                        elements.entry(symbols.of_element(member)).or_default().push((leaf, member));
+                        elements
+                            .entry(symbols.of_element(member))
+                            .or_default()
+                            .push((leaf, member));
                     }
                 }
                 Kind::Wildcard(id) => wildcards.push((leaf, id)),
@@ -148,7 +151,12 @@ impl Model {
     }
 
     /// What may come next. At the end of an `all` group, that is only what it still needs.
-    pub fn expected(&self, cursor: &Cursor, counters: &Counters, at_end: bool) -> Result<Vec<Match>> {
+    pub fn expected(
+        &self,
+        cursor: &Cursor,
+        counters: &Counters,
+        at_end: bool,
+    ) -> Result<Vec<Match>> {
         let mut own = Counters::default();
         own.extend(counters.spans[cursor.base..].iter().copied())?;
         let (mut expected, mut trial) = (Vec::new(), own.clone());

@@ -67,7 +67,11 @@ impl Log {
 impl Validator<'_> {
     /// Called before the end of the element is logged. Without a `value` the element is already
     /// known to be invalid, and its assertions could only repeat that.
-    pub fn check_assertions(&mut self, assertions: &[Assertion], value: Option<Value>) -> Result<()> {
+    pub fn check_assertions(
+        &mut self,
+        assertions: &[Assertion],
+        value: Option<Value>,
+    ) -> Result<()> {
         if let Some(value) = value {
             let element = self.logged_element()?;
             for Assertion { source, test } in assertions {

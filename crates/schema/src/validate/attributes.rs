@@ -37,7 +37,10 @@ impl<'s> Validator<'s> {
             return Ok(());
         }
         let Some(type_id) = type_id else {
-            return tag.attributes.clone().try_for_each(|id| self.copy_attribute(tag.source, id, None));
+            return tag
+                .attributes
+                .clone()
+                .try_for_each(|id| self.copy_attribute(tag.source, id, None));
         };
         let table = self.plans.attributes(&self.models.symbols, type_id, uses)?;
         while self.given.len() < uses.len() {
@@ -76,7 +79,11 @@ impl<'s> Validator<'s> {
             Start::ByType(type_id) => {
                 let label = self.components.type_label(type_id);
                 let message = format!("an attribute needs a simple type, which {label} is not");
-                return self.reporter.report_on(Some(name.full), "1|Attribute Locally Valid|2", message);
+                return self.reporter.report_on(
+                    Some(name.full),
+                    "1|Attribute Locally Valid|2",
+                    message,
+                );
             }
         };
         self.attribute(source, id, demand)
@@ -88,7 +95,8 @@ impl<'s> Validator<'s> {
         if let Some(demand) = demand {
             let fixed = demand.value.filter(|value| value.is_fixed);
             let is_field = self.keys.wants_attribute(name);
-            let value = self.assess(demand.type_id, text, is_field || fixed.is_some(), Some(name.full))?;
+            let value =
+                self.assess(demand.type_id, text, is_field || fixed.is_some(), Some(name.full))?;
             if let Some((value, fixed)) = value.as_ref().zip(fixed)
                 && *value != fixed.value
             {
@@ -110,7 +118,8 @@ impl<'s> Validator<'s> {
     }
 
     fn global_demand(&mut self, name: Name, is_strict: bool) -> Result<Option<Demand<'s>>> {
-        let global = self.models.symbols.global_attribute(name.symbol).map(|id| &self.components[id]);
+        let global =
+            self.models.symbols.global_attribute(name.symbol).map(|id| &self.components[id]);
         if global.is_none() && is_strict {
             let message = format!("the schema declares no global attribute {}", name.full);
             self.reporter.report_on(Some(name.full), "1|Attribute Locally Valid|1", message)?;
@@ -133,8 +142,8 @@ impl<'s> Validator<'s> {
         }
         let is_defined = self.models.symbols.global_attribute(name.symbol).is_some();
         let wildcard = complex.and_then(|it| it.attribute_wildcard).map(|id| &self.components[id]);
-        let wildcard =
-            wildcard.filter(|it| it.allows_name(name.full) && !(it.disallows_defined && is_defined));
+        let wildcard = wildcard
+            .filter(|it| it.allows_name(name.full) && !(it.disallows_defined && is_defined));
         match wildcard.map(|wildcard| wildcard.process) {
             None => self.refuse_attribute(name.full, complex).map(|()| None),
             Some(Process::Skip) => Ok(None),
@@ -160,7 +169,8 @@ impl<'s> Validator<'s> {
             let local = components[uses[index].declaration].type_id;
             if !components.derives(own, local, Methods::NONE)? {
                 let [own, local, base] = [own, local, id].map(|id| components.type_label(id));
-                let message = format!("its type {own} cannot replace {local}, which it has in {base}");
+                let message =
+                    format!("its type {own} cannot replace {local}, which it has in {base}");
                 let rule = "1|Element Locally Valid (Complex Type)|5";
                 self.reporter.report_on(Some(name.full), rule, message)?;
             }
@@ -191,7 +201,9 @@ impl<'s> Validator<'s> {
             let message = format!("the required attribute {full} is missing");
             return self.reporter.report("1|Element Locally Valid (Complex Type)|3", message);
         }
-        let Some(default) = demand.value.filter(|_| !name.symbol.is_of_xsi()) else { return Ok(()) };
+        let Some(default) = demand.value.filter(|_| !name.symbol.is_of_xsi()) else {
+            return Ok(());
+        };
         if self.has_names_to_check(demand.type_id) {
             self.assess_default(demand.type_id, default, Some(full))?;
         }

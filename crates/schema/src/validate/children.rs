@@ -46,7 +46,8 @@ impl<'s> Validator<'s> {
                 Holds::Nil => (NIL_RULE, "no content, since xsi:nil is true".to_owned()),
                 _ => (EMPTY_RULE, "no content".to_owned()),
             };
-            let message = format!("the element {} is not allowed here; expected {expected}", name.full);
+            let message =
+                format!("the element {} is not allowed here; expected {expected}", name.full);
             self.reporter.report_child(rule, message)?;
         }
         let Holds::Elements { model, .. } = holds else { return Ok(None) };
@@ -58,7 +59,9 @@ impl<'s> Validator<'s> {
     #[inline]
     pub fn take_text(&mut self, tree: &Tree, id: u32) -> Result<()> {
         let text = tree.text(id);
-        let Some(frame) = self.frames.last_mut().filter(|_| !text.is_empty()) else { return Ok(()) };
+        let Some(frame) = self.frames.last_mut().filter(|_| !text.is_empty()) else {
+            return Ok(());
+        };
         budget::spend(text.len() / 64)?;
         frame.has_text = true;
         match frame.holds {
@@ -68,7 +71,8 @@ impl<'s> Validator<'s> {
             }
             _ if frame.gathers_text => {
                 if self.text.capacity() - self.text.len() < text.len() {
-                    self.text_charge.grow_to((self.text.len() + text.len()).max(2 * self.text.capacity()))?;
+                    self.text_charge
+                        .grow_to((self.text.len() + text.len()).max(2 * self.text.capacity()))?;
                 }
                 self.text.push_str(text);
             }
@@ -85,7 +89,9 @@ impl<'s> Validator<'s> {
         let Some(frame) = self.frames.last_mut() else { return Ok(()) };
         let (rule, expected) = match frame.holds {
             _ if std::mem::replace(&mut frame.has_stray_text, true) => return Ok(()),
-            Holds::Elements { .. } => ("1|Element Locally Valid (Complex Type)|1.3", "only elements"),
+            Holds::Elements { .. } => {
+                ("1|Element Locally Valid (Complex Type)|1.3", "only elements")
+            }
             _ if std::mem::replace(&mut frame.is_stumbling, true) => return Ok(()),
             Holds::Nil => (NIL_RULE, "no content, since xsi:nil is true"),
             _ => (EMPTY_RULE, "no content"),
@@ -170,7 +176,8 @@ fn labels_of(components: &Components, term: Match, found: Option<&QName>) -> Vec
 
 fn describe_wildcard(wildcard: &Wildcard) -> String {
     let list = |uris: &[String]| {
-        let label = |uri: &String| if uri.is_empty() { "no namespace".into() } else { format!("{uri:?}") };
+        let label =
+            |uri: &String| if uri.is_empty() { "no namespace".into() } else { format!("{uri:?}") };
         uris.iter().map(label).collect::<Vec<_>>().join(" or ")
     };
     let namespaces = match &wildcard.namespaces {

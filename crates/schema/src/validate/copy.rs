@@ -66,7 +66,8 @@ impl Output {
         let (new, name) = (self.typed.tree.next_id(), self.name(source, id));
         let (old_info, info) = (source.info(), &mut self.typed.tree.info);
         // What a DTD says of an attribute holds as long as no type says otherwise.
-        let listed = |ids: &[u32]| (type_id.is_none() && ids.binary_search(&id).is_ok()).then_some(new);
+        let listed =
+            |ids: &[u32]| (type_id.is_none() && ids.binary_search(&id).is_ok()).then_some(new);
         info.id_attributes.extend(listed(&old_info.id_attributes));
         info.idref_attributes.extend(listed(&old_info.idref_attributes));
         write_attribute(&mut self.typed, name, source.text(id), type_id)

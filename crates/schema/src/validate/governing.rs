@@ -35,7 +35,8 @@ impl<'s> Validator<'s> {
         let Some(type_id) = self.governing_type(tag, expectation)? else { return Ok(None) };
         let (declaration, name) = (expectation.declaration, tag.name.full);
         if declaration.is_some_and(|it| it.is_abstract) {
-            let message = format!("{name} is abstract; expected a member of its substitution group");
+            let message =
+                format!("{name} is abstract; expected a member of its substitution group");
             self.reporter.report("1|Element Locally Valid (Element)|2", message)?;
         }
         let is_nilled = match declaration.zip(tag.attribute(Symbol::XSI_NIL)) {
@@ -63,7 +64,11 @@ impl<'s> Validator<'s> {
                 Start::ByType(id) => (None, Some(id)),
                 Start::Strict | Start::Lax => (global(), None),
             };
-            return Ok(Some(Expectation { declaration, local_type, is_strict: self.start != Start::Lax }));
+            return Ok(Some(Expectation {
+                declaration,
+                local_type,
+                is_strict: self.start != Start::Lax,
+            }));
         };
         Ok(match self.take_child(name)? {
             Some(Match::Element(id)) => {
@@ -85,7 +90,9 @@ impl<'s> Validator<'s> {
     fn governing_type(&mut self, tag: &Tag, expectation: Expectation) -> Result<Option<TypeId>> {
         let Expectation { declaration, local_type, is_strict } = expectation;
         let mut chosen = match declaration {
-            Some(ElementDeclaration { type_table: Some(table), .. }) => Some(self.select(tag, table)?),
+            Some(ElementDeclaration { type_table: Some(table), .. }) => {
+                Some(self.select(tag, table)?)
+            }
             Some(declaration) => Some(declaration.type_id),
             None => local_type,
         };
@@ -121,7 +128,8 @@ impl<'s> Validator<'s> {
         let globals = &self.components.global_elements;
         budget::spend(globals.len())?;
         let namesakes = globals.keys().filter(|it| it.local() == name.local());
-        let hint = namesakes.min_by_key(|it| it.uri()).map(|it| format!(", only {}", it.expanded()));
+        let hint =
+            namesakes.min_by_key(|it| it.uri()).map(|it| format!(", only {}", it.expanded()));
         Ok(format!("the schema declares no global element {name}{}", hint.unwrap_or_default()))
     }
 

@@ -28,15 +28,22 @@ impl Ids {
         reporter: &mut Reporter,
     ) -> Result<()> {
         self.charge.grow_by(BYTES_PER_ID + id.len())?;
-        let &mut (first, origin) = self.owners.entry(id.into()).or_insert((owner, reporter.origin()));
+        let &mut (first, origin) =
+            self.owners.entry(id.into()).or_insert((owner, reporter.origin()));
         if first == owner {
             return Ok(());
         }
-        let message = format!("the ID \"{}\" is already used{}", excerpt(id), reporter.on_line(origin));
+        let message =
+            format!("the ID \"{}\" is already used{}", excerpt(id), reporter.on_line(origin));
         reporter.report_on(attribute, "1|Validation Root Valid (ID/IDREF)|2", message)
     }
 
-    pub fn refer(&mut self, id: &str, attribute: Option<&QName>, reporter: &mut Reporter) -> Result<()> {
+    pub fn refer(
+        &mut self,
+        id: &str,
+        attribute: Option<&QName>,
+        reporter: &mut Reporter,
+    ) -> Result<()> {
         if self.owners.contains_key(id) {
             return Ok(());
         }
@@ -50,7 +57,11 @@ impl Ids {
             budget::tick()?;
             if !self.owners.contains_key(id) && !reporter.is_full() {
                 let message = format!("no element has the ID \"{}\"", excerpt(id));
-                reporter.report_at(site.clone(), "1|Validation Root Valid (ID/IDREF)|1", message)?;
+                reporter.report_at(
+                    site.clone(),
+                    "1|Validation Root Valid (ID/IDREF)|1",
+                    message,
+                )?;
             }
         }
         Ok(())

@@ -93,7 +93,8 @@ pub fn node(schema: &Schema, node: &Node, options: &Options) -> Result<Outcome> 
     let start = Start::new(schema, &options.mode)?;
     let mut reporter = Reporter::of_tree(node, options.most_problems);
     let Some(root) = validation_root(node) else {
-        let message = "expected an element, an attribute, or a document with one element and no text";
+        let message =
+            "expected an element, an attribute, or a document with one element and no text";
         reporter.report("1|Schema-Validity Assessment (Element)|", message.to_owned())?;
         return Ok(Outcome { problems: reporter.into_problems(), copy: None });
     };

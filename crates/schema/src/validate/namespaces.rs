@@ -27,8 +27,12 @@ impl Namespaces {
         let mut push = |prefix, uri| self.bindings.push(Binding { prefix, uri, is_added: false });
         if tree.all_declarations().is_empty() {
             Ok(())
-        } else if is_outermost && tree.parent(id).is_some_and(|it| tree.kind(it) == NodeKind::Element) {
-            tree.in_scope_namespaces(id)[1..].iter().try_for_each(|it| push(it.0.into(), it.1.into()))
+        } else if is_outermost
+            && tree.parent(id).is_some_and(|it| tree.kind(it) == NodeKind::Element)
+        {
+            tree.in_scope_namespaces(id)[1..]
+                .iter()
+                .try_for_each(|it| push(it.0.into(), it.1.into()))
         } else {
             tree.declarations(id).iter().try_for_each(|it| push(it.prefix.clone(), it.uri.clone()))
         }
@@ -67,8 +71,9 @@ impl Namespaces {
                 && innermost(prefix).is_some_and(|it| *it.uri == *name.uri())
         };
         let bound = self.bindings.iter().rev().filter(|it| *it.uri == *name.uri());
-        let mut prefixes = [name.prefix()].into_iter().chain(bound.map(|it| &*it.prefix));
-        if let Some(prefix) = prefixes.find(is_usable) {
+        if let Some(prefix) =
+            std::iter::once(name.prefix()).chain(bound.map(|it| &*it.prefix)).find(is_usable)
+        {
             return Ok(with_prefix(prefix));
         }
         let mut prefix = name.prefix().to_owned();

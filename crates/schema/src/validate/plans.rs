@@ -49,9 +49,14 @@ impl Plans {
         const BYTES_PER_USE: usize = 40;
         let table = budget::made_once(&self.attributes[id.0 as usize], || {
             budget::spend(uses.len())?;
-            let is_awaited = |&index: &usize| uses[index].is_required || uses[index].value.is_some();
+            let is_awaited =
+                |&index: &usize| uses[index].is_required || uses[index].value.is_some();
             Ok(Box::new(AttributeTable {
-                by_symbol: uses.iter().map(|it| symbols.of_attribute(it.declaration)).zip(0..).collect(),
+                by_symbol: uses
+                    .iter()
+                    .map(|it| symbols.of_attribute(it.declaration))
+                    .zip(0..)
+                    .collect(),
                 awaited: (0..uses.len()).filter(is_awaited).collect(),
                 _charge: Charge::new(uses.len() * BYTES_PER_USE),
             }))

@@ -40,14 +40,24 @@ pub struct Origin(u32);
 impl Reporter {
     pub fn of_tree(node: &Node, most_problems: usize) -> Reporter {
         let input = Input::Tree { current: node.clone(), positions: HashMap::default() };
-        Reporter { problems: Problems::new(most_problems), count: 0, input, charge: Charge::default() }
+        Reporter {
+            problems: Problems::new(most_problems),
+            count: 0,
+            input,
+            charge: Charge::default(),
+        }
     }
 
     pub fn of_stream(uri: Option<&str>, most_problems: usize) -> Reporter {
         let mut trail = Box::<Trail>::default();
         trail.uri = uri.map(Into::into);
         let input = Input::Stream(trail);
-        Reporter { problems: Problems::new(most_problems), count: 0, input, charge: Charge::default() }
+        Reporter {
+            problems: Problems::new(most_problems),
+            count: 0,
+            input,
+            charge: Charge::default(),
+        }
     }
 
     #[inline]
@@ -142,7 +152,8 @@ impl Reporter {
     fn add(&mut self, problem: Problem) -> Result<()> {
         self.count += 1;
         if !self.is_full() {
-            self.charge.grow_by(size_of::<Problem>() + problem.message.len() + problem.path.len())?;
+            self.charge
+                .grow_by(size_of::<Problem>() + problem.message.len() + problem.path.len())?;
             self.problems.add(problem);
         }
         Ok(())

@@ -18,9 +18,15 @@ pub struct Stream<'s> {
 }
 
 impl<'s> Stream<'s> {
-    pub fn new(schema: &'s Schema, options: &Options, document_uri: Option<&str>, base_uri: Option<&str>) -> Result<Stream<'s>> {
+    pub fn new(
+        schema: &'s Schema,
+        options: &Options,
+        document_uri: Option<&str>,
+        base_uri: Option<&str>,
+    ) -> Result<Stream<'s>> {
         let reporter = Reporter::of_stream(document_uri.or(base_uri), options.most_problems);
-        let mut validator = Validator::new(schema, Start::new(schema, &options.mode)?, options, reporter);
+        let mut validator =
+            Validator::new(schema, Start::new(schema, &options.mode)?, options, reporter);
         validator.base_uri = base_uri.map(str::to_owned);
         Ok(Stream { validator, makes_copies: options.makes_copy })
     }
@@ -28,7 +34,8 @@ impl<'s> Stream<'s> {
     pub fn gap(&mut self, gap: &Gap) -> Result<()> {
         let tree = gap.nodes.tree();
         self.validator.learn_entities(tree.info());
-        let (source, ends) = (Source::new(self.validator.schema, tree), gap.ends.iter().rev().copied());
+        let (source, ends) =
+            (Source::new(self.validator.schema, tree), gap.ends.iter().rev().copied());
         self.validator.walk::<false>(&source, 0..tree.len() as u32, List::collect(ends)?)
     }
 

@@ -78,7 +78,10 @@ pub enum Holds<'s> {
     Nothing,
     Nil,
     Text(TypeId),
-    Elements { model: &'s Model, is_mixed: bool },
+    Elements {
+        model: &'s Model,
+        is_mixed: bool,
+    },
 }
 
 impl<'s> Validator<'s> {
@@ -236,7 +239,8 @@ impl<'s> Validator<'s> {
             self.output = None;
         }
         if let Some(output) = &mut self.output {
-            let type_id = if let Start::Untyped(all) = self.start { all } else { Some(frame.type_id) };
+            let type_id =
+                if let Start::Untyped(all) = self.start { all } else { Some(frame.type_id) };
             output.start_element(tag.source.tree, tag.id, type_id, is_nilled)?;
         }
         self.log.add("", |_| Event::Start(tag.name.full.clone(), frame.type_id, is_nilled))?;

@@ -35,7 +35,8 @@ impl<'s> Validator<'s> {
         } else if Self::takes_any_text(id) {
             return Ok(Some(SimpleValue::default()));
         } else {
-            simple::check(self.components, id, text, &prefixes).map(|it| it.map(|()| Default::default()))
+            simple::check(self.components, id, text, &prefixes)
+                .map(|it| it.map(|()| Default::default()))
         };
         self.accept(id, outcome, attribute)
     }
@@ -83,7 +84,9 @@ impl<'s> Validator<'s> {
         }
         let constraint = frame.declaration.and_then(|it| it.value.as_ref());
         if let Some(default) = constraint.filter(|_| !frame.has_text) {
-            let Some(value) = self.assess_default(id, default, None)? else { return Ok(Found::Invalid) };
+            let Some(value) = self.assess_default(id, default, None)? else {
+                return Ok(Found::Invalid);
+            };
             let text = self.text_of_default(&default.text, &value)?;
             return self.copy_default(&text).map(|()| Found::Value(value));
         }
@@ -117,7 +120,12 @@ impl<'s> Validator<'s> {
             self.reporter.report("1|Element Locally Valid (Element)|5.2.2.1", message)
         } else if constraint.is_fixed && is_mixed && self.text != *constraint.text {
             let text = excerpt(&self.text).into_owned();
-            self.refuse_unfixed(None, "1|Element Locally Valid (Element)|5.2.2.2.1", constraint, &text)
+            self.refuse_unfixed(
+                None,
+                "1|Element Locally Valid (Element)|5.2.2.2.1",
+                constraint,
+                &text,
+            )
         } else {
             Ok(())
         }
@@ -154,7 +162,9 @@ impl<'s> Validator<'s> {
     fn value_of(&self, id: TypeId, constraint: &ValueConstraint) -> Checked<SimpleValue> {
         let prefixes = |prefix: &str| {
             let found = constraint.namespaces.iter().find(|binding| binding.0 == prefix);
-            found.map(|it| it.1.clone()).or_else(|| (prefix == "xml").then(|| namespace::XML.into()))
+            found
+                .map(|it| it.1.clone())
+                .or_else(|| (prefix == "xml").then(|| namespace::XML.into()))
         };
         simple::value(self.components, id, &constraint.text, &prefixes)
     }
@@ -178,7 +188,9 @@ impl<'s> Validator<'s> {
                 self.check_names(&value, attribute).map(|()| Some(value))
             }
             Ok(value) => Ok(Some(value)),
-            Err(fault) => self.reporter.report_on(attribute, fault.rule, fault.message).map(|()| None),
+            Err(fault) => {
+                self.reporter.report_on(attribute, fault.rule, fault.message).map(|()| None)
+            }
         }
     }
 

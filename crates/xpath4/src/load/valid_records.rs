@@ -44,7 +44,9 @@ impl<'a> ValidRecords<'a> {
         }
         let outcome = self.read_valid_record();
         self.has_ended = !matches!(outcome, Ok(Some(_)));
-        let Some(mut validation) = self.validation.take_if(|_| self.has_ended) else { return outcome };
+        let Some(mut validation) = self.validation.take_if(|_| self.has_ended) else {
+            return outcome;
+        };
         let problems = validation.with_dependent_mut(|_, stream| stream.take_problems());
         // A violation comes earlier in the input than the error that stopped the reading.
         if problems.is_empty() || outcome.as_ref().is_err_and(|error| error.limit().is_some()) {

@@ -111,7 +111,8 @@ impl<'a> Pair<'a> {
     /// Whether both leaves take the letter, and that of the base asks no more of it.
     pub fn agree(&self, derived: u32, base: u32, letter: Letter) -> Result<bool> {
         budget::tick()?;
-        let terms = self.term(&self.base, base, letter).zip(self.term(&self.derived, derived, letter));
+        let terms =
+            self.term(&self.base, base, letter).zip(self.term(&self.derived, derived, letter));
         let Some((general, specific)) = terms else { return Ok(false) };
         Ok(self.objection(specific, general, letter)?.is_none())
     }

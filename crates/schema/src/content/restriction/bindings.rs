@@ -5,7 +5,8 @@ use xpath4_xdm::Result;
 use crate::components::{Components, ElementId, Methods, Process};
 use crate::content::Match;
 
-pub const ALL_BUT_RESTRICTION: Methods = Methods::EXTENSION.with(Methods::LIST).with(Methods::UNION);
+pub const ALL_BUT_RESTRICTION: Methods =
+    Methods::EXTENSION.with(Methods::LIST).with(Methods::UNION);
 
 /// What is wrong with `specific`, as the end of a sentence that begins with the child's name.
 /// `global` is the global declaration of that name, which a wildcard finds.
@@ -31,8 +32,11 @@ pub fn objection(
         (Binding::Undeclared(_), Binding::Declared(_)) => {
             Some("matches a wildcard, but has a declaration in the base".to_owned())
         }
-        (Binding::Declared(_), Binding::Undeclared(general)) => (general == Process::Strict)
-            .then(|| "lacks the global declaration that the strict wildcard of the base needs".to_owned()),
+        (Binding::Declared(_), Binding::Undeclared(general)) => {
+            (general == Process::Strict).then(|| {
+                "lacks the global declaration that the strict wildcard of the base needs".to_owned()
+            })
+        }
     })
 }
 

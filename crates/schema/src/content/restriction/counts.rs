@@ -50,7 +50,9 @@ pub fn prove(pair: &Pair) -> Result<bool> {
     for leaf in derived.leaves() {
         for &letter in pair.derived.letters[leaf as usize].iter() {
             match taker(pair, leaf, letter) {
-                Some(taker) if pair.agree(leaf, taker, letter)? => takers[leaf as usize].push(taker),
+                Some(taker) if pair.agree(leaf, taker, letter)? => {
+                    takers[leaf as usize].push(taker)
+                }
                 _ => return Ok(false),
             }
         }
@@ -77,7 +79,8 @@ fn taker(pair: &Pair, leaf: u32, letter: Letter) -> Option<u32> {
             })
     };
     let element = base.leaves_named(symbol).first().map(|it| it.0).filter(|&it| !is_filled(it));
-    element.or_else(|| base.wildcards.iter().find(|it| pair.admits(base, it.1, letter)).map(|it| it.0))
+    element
+        .or_else(|| base.wildcards.iter().find(|it| pair.admits(base, it.1, letter)).map(|it| it.0))
 }
 
 /// Finds children that the derived model allows more often, or less often, than the base.

@@ -114,7 +114,8 @@ fn check_local_types(
             if !components.derives(types[0], types[1], blocked)? {
                 let [own, general] = types.map(|it| components.type_label(it));
                 let name = &components[member].name;
-                let message = format!("gives {name} the type {own}, which cannot replace {general}");
+                let message =
+                    format!("gives {name} the type {own}, which cannot replace {general}");
                 return Ok(Some(Flaw { message, rule }));
             }
         }

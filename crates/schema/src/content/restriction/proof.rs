@@ -35,7 +35,8 @@ pub fn are_alike(pair: &Pair) -> Result<bool> {
 /// The base must not be an `all` group.
 pub fn prove(pair: &Pair) -> Result<bool> {
     let (derived, base) = (&pair.derived.model.shape, &pair.base.model.shape);
-    let mut proof = Proof { pair, derived, base, known: HashMap::default(), charge: Charge::default() };
+    let mut proof =
+        Proof { pair, derived, base, known: HashMap::default(), charge: Charge::default() };
     proof.is_within(Piece::Whole(ROOT), ROOT)
 }
 
@@ -69,7 +70,9 @@ impl Proof<'_> {
         budget::tick()?;
         let (id, bounds) = self.open(piece);
         if self.base[base].is_leaf() {
-            return Ok(bounds == Count::ONE && self.derived[id].is_leaf() && self.fits(id, base)?);
+            return Ok(bounds == Count::ONE
+                && self.derived[id].is_leaf()
+                && self.fits(id, base)?);
         } else if let Some(&answer) = self.known.get(&(piece, base)) {
             return Ok(answer);
         }
@@ -86,7 +89,9 @@ impl Proof<'_> {
             && if derived[id].is_choice() {
                 all(derived.children(id), |child| self.is_in_body(Piece::Whole(child), group))?
             } else {
-                derived[id].is_sequence() && base[group].is_sequence() && self.is_in_order(id, group)?
+                derived[id].is_sequence()
+                    && base[group].is_sequence()
+                    && self.is_in_order(id, group)?
             };
         let parts = base.children(group).filter(|&part| base[part].spans_parent());
         Ok(is_part_by_part || !all(parts, |part| Ok(!self.is_within(piece, part)?))?)
@@ -164,7 +169,10 @@ fn parts(shape: &Shape, sequence: u32) -> impl Iterator<Item = u32> {
     })
 }
 
-fn all<T>(items: impl Iterator<Item = T>, mut holds: impl FnMut(T) -> Result<bool>) -> Result<bool> {
+fn all<T>(
+    items: impl Iterator<Item = T>,
+    mut holds: impl FnMut(T) -> Result<bool>,
+) -> Result<bool> {
     for item in items {
         if !holds(item)? {
             return Ok(false);

@@ -115,6 +115,10 @@ impl Visits {
             *earliest = "…".to_owned();
         }
         names.reverse();
-        if names.is_empty() { "at the start".to_owned() } else { format!("after ({})", names.join(", ")) }
+        if names.is_empty() {
+            "at the start".to_owned()
+        } else {
+            format!("after ({})", names.join(", "))
+        }
     }
 }

@@ -120,7 +120,12 @@ impl<'s> Keys<'s> {
     }
 
     #[inline]
-    pub fn leave(&mut self, found: &Found, is_nillable: bool, reporter: &mut Reporter) -> Result<()> {
+    pub fn leave(
+        &mut self,
+        found: &Found,
+        is_nillable: bool,
+        reporter: &mut Reporter,
+    ) -> Result<()> {
         let depth = self.open.len();
         if depth == 0 {
             return Ok(());
@@ -165,7 +170,11 @@ impl<'s> Keys<'s> {
             steps += route.selector.len();
             if route.selector.iter().any(|path| path.reaches(&self.open[start..])) {
                 let fields = route.fields.iter().map(|_| None).collect();
-                self.targets.push(depth, route.has_deep_field, Target { scope, route, fields, problems })?;
+                self.targets.push(
+                    depth,
+                    route.has_deep_field,
+                    Target { scope, route, fields, problems },
+                )?;
             }
         }
         budget::spend(steps / 4)
@@ -180,7 +189,9 @@ impl<'s> Keys<'s> {
             for (index, paths) in route.fields.iter().enumerate() {
                 budget::spend(paths.len())?;
                 let mut is_field = false;
-                for Path { attribute, .. } in paths.iter().filter(|it| it.reaches(&self.open[start..])) {
+                for Path { attribute, .. } in
+                    paths.iter().filter(|it| it.reaches(&self.open[start..]))
+                {
                     match attribute {
                         Some(test) => self.attribute_fields.push((test, (target, index)))?,
                         None => is_field = true,
@@ -246,7 +257,9 @@ impl<'s> Keys<'s> {
                 scope.charge.grow_by(spilled_bytes(&key))?;
                 scope.references.push((key, reporter.site(None)?))?;
             }
-        } else if let Some((key, first)) = scopes[target.scope].1.keys.add(key, reporter.origin())? {
+        } else if let Some((key, first)) =
+            scopes[target.scope].1.keys.add(key, reporter.origin())?
+        {
             let (key, first) = (describe(&key), reporter.on_line(first));
             let message = format!("{key} is already used{first}, and {name} needs it to be unique");
             let rule = match constraint.category {
@@ -273,9 +286,15 @@ impl<'s> Keys<'s> {
             for (key, site) in scope.references.iter() {
                 budget::tick()?;
                 if !table.is_some_and(|table| table.has(key)) && !reporter.is_full() {
-                    let [own, referred] = [scope.id, referred].map(|it| self.components[it].name.local());
-                    let message = format!("{own} refers to {}, which {referred} lacks", describe(key));
-                    reporter.report_at(site.clone(), "1|Identity-constraint Satisfied|4.3", message)?;
+                    let [own, referred] =
+                        [scope.id, referred].map(|it| self.components[it].name.local());
+                    let message =
+                        format!("{own} refers to {}, which {referred} lacks", describe(key));
+                    reporter.report_at(
+                        site.clone(),
+                        "1|Identity-constraint Satisfied|4.3",
+                        message,
+                    )?;
                 }
             }
             *self.risen.referrers.entry(referred).or_insert(1) -= 1;

@@ -87,7 +87,8 @@ impl<'a> Parser<'a> {
         let Some(rest) = self.rest.strip_prefix(':').filter(|rest| !rest.starts_with(':')) else {
             return Ok(NameTest::Name(QName::new(default_namespace, "", first)));
         };
-        let uri = (self.prefixes)(first).or_else(|| (first == "xml").then(|| namespace::XML.into()));
+        let uri =
+            (self.prefixes)(first).or_else(|| (first == "xml").then(|| namespace::XML.into()));
         let uri = uri.ok_or_else(|| format!("the prefix {} is not declared", excerpt(first)))?;
         if let Some(rest) = rest.strip_prefix('*') {
             self.rest = rest;
@@ -109,7 +110,9 @@ impl<'a> Parser<'a> {
 
     /// Takes all the tokens or none. Whitespace may come before each.
     fn eat(&mut self, tokens: &[&str]) -> bool {
-        let skip = |rest: &'a str, token: &&str| rest.trim_start_matches(is_whitespace).strip_prefix(*token);
+        let skip = |rest: &'a str, token: &&str| {
+            rest.trim_start_matches(is_whitespace).strip_prefix(*token)
+        };
         tokens.iter().try_fold(self.rest, skip).map(|rest| self.rest = rest).is_some()
     }
 

@@ -57,7 +57,8 @@ impl Table {
 
 /// What a key holds outside itself, apart from texts, which pay for themselves.
 pub fn spilled_bytes(key: &Key) -> usize {
-    let of_value = |it: &SimpleValue| if it.atoms.spilled() { size_of_val(&it.atoms[..]) } else { 0 };
+    let of_value =
+        |it: &SimpleValue| if it.atoms.spilled() { size_of_val(&it.atoms[..]) } else { 0 };
     key.iter().map(of_value).sum::<usize>() + if key.spilled() { size_of_val(&key[..]) } else { 0 }
 }
 
