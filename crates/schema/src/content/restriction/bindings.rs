@@ -32,11 +32,9 @@ pub fn objection(
         (Binding::Undeclared(_), Binding::Declared(_)) => {
             Some("matches a wildcard, but has a declaration in the base".to_owned())
         }
-        (Binding::Declared(_), Binding::Undeclared(general)) => {
-            (general == Process::Strict).then(|| {
-                "lacks the global declaration that the strict wildcard of the base needs".to_owned()
-            })
-        }
+        // To the letter, `strict` subsumes no declaration. But XSD 1.0 let a local element restrict
+        // a strict wildcard, and schemas rely on that.
+        (Binding::Declared(_), Binding::Undeclared(_)) => None,
     })
 }
 
