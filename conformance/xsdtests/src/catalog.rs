@@ -34,7 +34,8 @@ pub fn read(suite: &Path) -> Result<Vec<Group>> {
 
 fn read_group(group: Node, set: &Path) -> Option<Group> {
     let case = |test: Node, document: &str| {
-        let status = children(test, "current").next()?.attribute("status")?;
+        let current = children(test, "current").next();
+        let status = current.and_then(|it| it.attribute("status")).unwrap_or("accepted");
         let outcomes = || children(test, "expected").filter(|it| applies(*it));
         let expected = outcomes().find(|it| it.has_attribute("version")).or(outcomes().next())?;
         let validity = expected.attribute("validity")?;

@@ -2,7 +2,9 @@
 
 use std::cell::RefCell;
 use std::fmt;
+use std::sync::Arc;
 
+use foldhash::HashSet;
 use xpath4_xdm::text::message;
 
 use crate::{Place, Problem, Problems};
@@ -14,23 +16,38 @@ macro_rules! report {
     };
 }
 
-pub struct Log<'a>(RefCell<&'a mut Problems>);
+/// The URI, the line and the column, and the message.
+type Saying = (Option<Arc<str>>, [u32; 2], String);
+
+pub struct Log<'a> {
+    problems: RefCell<&'a mut Problems>,
+    /// A default of a document is applied many times, but what is wrong with it is said once.
+    said: RefCell<HashSet<Saying>>,
+}
 
 impl<'a> Log<'a> {
     pub fn new(problems: &'a mut Problems) -> Log<'a> {
-        Log(problems.into())
+        Log { problems: problems.into(), said: RefCell::default() }
     }
 
     #[cold]
     pub fn add(&self, place: Place, rule: &'static str, text: fmt::Arguments) {
-        let mut problems = self.0.borrow_mut();
-        if !problems.is_full() {
-            problems.add(Problem { message: message(text), rule, place, ..Problem::default() });
+        let mut problems = self.problems.borrow_mut();
+        if problems.is_full() {
+            return;
+        }
+        let message = message(text);
+        if self.said.borrow_mut().insert((
+            place.uri.clone(),
+            [place.line, place.column],
+            message.clone(),
+        )) {
+            problems.add(Problem { message, rule, place, ..Problem::default() });
         }
     }
 
     pub fn is_clean(&self) -> bool {
-        self.0.borrow().is_empty()
+        self.problems.borrow().is_empty()
     }
 }
 

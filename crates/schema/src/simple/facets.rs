@@ -164,10 +164,6 @@ impl Facets {
         self.checked == FacetSet::NONE
     }
 
-    pub fn has_enumeration(&self) -> bool {
-        self.enumeration.is_some()
-    }
-
     /// The bytes that these facets hold and share with no others.
     pub fn own_size(&self) -> usize {
         size_of_val(&self.patterns[..])

@@ -37,7 +37,26 @@ impl Check<'_, '_> {
             };
             let objection = match unmatched.remove(name) {
                 Some(old) => self.objection(usage, old)?,
-                None if is_allowed() => None,
+                None if is_allowed() => match components.global_attributes.get(name) {
+                    // The wildcard would have had the attribute validated against its declaration.
+                    Some(&declaration)
+                        if old_wildcard.is_some_and(|it| it.process != Process::Skip) =>
+                    {
+                        let AttributeDeclaration { value, is_inheritable, .. } =
+                            &components[declaration];
+                        let (value, is_inheritable) = (value.clone(), *is_inheritable);
+                        self.objection(
+                            usage,
+                            &AttributeUse {
+                                declaration,
+                                is_required: false,
+                                value,
+                                is_inheritable,
+                            },
+                        )?
+                    }
+                    _ => None,
+                },
                 None => Some("is not allowed".to_owned()),
             };
             if let Some(objection) = objection {

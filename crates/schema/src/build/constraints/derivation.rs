@@ -59,50 +59,36 @@ impl<'a> Check<'a, '_> {
     /// A name that a restriction has taken away may come back only with a type that fits its old one.
     fn revived_declarations(&self, id: TypeId) -> Result<()> {
         let (components, definition) = (self.components, &self.components[id]);
-        let mut revived = None;
-        let mut seen = HashSet::default();
-        for (step, older) in
-            components.lineage(definition.base).zip(components.lineage(definition.base).skip(1))
-        {
-            budget::tick()?;
-            if components[step].method != Methods::RESTRICTION || older == TypeId::ANY_TYPE {
-                continue;
-            }
-            let revived = match &mut revived {
-                Some(revived) => revived,
-                None => {
-                    let mut own = self.declared(id, &mut HashSet::default())?;
-                    for name in self.declared(definition.base, &mut seen)?.keys() {
-                        own.remove(name);
-                    }
-                    revived.insert(own)
-                }
-            };
-            if revived.is_empty() {
-                break;
-            }
-            let blocked = if definition.method == Methods::RESTRICTION {
-                Methods::EXTENSION
-            } else {
-                Methods::NONE
-            };
-            let mut pairs: Vec<_> = self
-                .declared(older, &mut seen)?
-                .into_iter()
-                .filter_map(|(name, old)| Some((revived.remove(&name)?, old, name)))
+        if !self.facts.narrowed.contains(&definition.base) {
+            return Ok(());
+        }
+        let blocked = match definition.method {
+            Methods::RESTRICTION => Methods::EXTENSION,
+            _ => Methods::NONE,
+        };
+        let (mut unmatched, mut seen) =
+            (self.declared(id, &mut HashSet::default())?, HashSet::default());
+        for ancestor in components.lineage(definition.base) {
+            let older = self.declared(ancestor, &mut seen)?.into_iter();
+            let mut pairs: Vec<_> = older
+                .filter_map(|(key, old)| Some((key.1.local(), unmatched.remove(&key)?, old)))
                 .collect();
-            pairs.sort_by_key(|(new, old, (_, name))| (*new, *old, name.local()));
-            for (new, old, (_, name)) in pairs {
+            pairs.sort_unstable();
+            // What the base itself declares has been compared, or will be with the content models.
+            for (name, new, old) in pairs.into_iter().filter(|_| ancestor != definition.base) {
                 if !components.derives(new, old, blocked)? {
-                    let [new, old, older] = [new, old, older].map(|id| components.type_label(id));
+                    let [new, old, ancestor] =
+                        [new, old, ancestor].map(|id| components.type_label(id));
                     report!(
                         self.log,
                         &definition.place,
                         "1|Derivation Valid (Extension)|1.6",
-                        "{} has {old} in {older}, and cannot come back with {new}",
-                        name.local()
+                        "{name} has {old} in {ancestor}, and cannot come back with {new}"
                     );
                 }
+            }
+            if unmatched.is_empty() || !self.facts.narrowed.contains(&ancestor) {
+                break;
             }
         }
         Ok(())

@@ -1,6 +1,7 @@
 //! Whether the types of an element fit those of its heads and its alternatives, and which elements
 //! may stand for which.
 
+use foldhash::HashMap;
 use xpath4_xdm::{Result, budget};
 
 use super::Check;
@@ -41,7 +42,7 @@ impl Check<'_, '_> {
 
     /// Why one type cannot stand for another.
     fn misfit(&self, derived: TypeId, base: TypeId, blocked: Methods) -> Result<Option<String>> {
-        if self.components.derives(derived, base, blocked)? {
+        if self.components.may_replace(derived, base, blocked)? {
             return Ok(None);
         }
         let is_blocked = self.components.derives(derived, base, Methods::NONE)?;
@@ -57,36 +58,56 @@ pub(super) fn gather_substitutes(components: &mut Components) -> Result<()> {
     // For each head, the last member that has reached it.
     let mut reached_by = vec![None; components.elements.len()];
     for member in (0..components.elements.len() as u32).map(ElementId) {
-        let mut waiting = components[member].affiliations.clone();
+        let (mut waiting, own) =
+            (components[member].affiliations.clone(), components[member].type_id);
+        if waiting.is_empty() {
+            continue;
+        }
+        let ways = ways_up(components, own)?;
         while let Some(head) = waiting.pop() {
             budget::tick()?;
-            if reached_by[head.0 as usize].replace(member) != Some(member) {
-                waiting.extend(&components[head].affiliations);
-                if may_substitute(components, member, head)? {
-                    components.charge.grow_by(2 * size_of::<ElementId>())?;
-                    components[head].substitutes.push(member);
-                }
+            if reached_by[head.0 as usize].replace(member) == Some(member) {
+                continue;
+            }
+            let ElementDeclaration {
+                type_id, disallowed_substitutions: blocked, affiliations, ..
+            } = &components[head];
+            waiting.extend(affiliations);
+            let fits = match ways.get(type_id) {
+                Some(way) => !way.methods.overlaps(blocked.with(way.blocked)),
+                // The head has a union, of which the type is a member.
+                None => components.derives(
+                    own,
+                    *type_id,
+                    blocked.with(ways[&TypeId::ANY_TYPE].blocked),
+                )?,
+            };
+            if fits && !blocked.includes(Methods::SUBSTITUTION) {
+                components.charge.grow_by(2 * size_of::<ElementId>())?;
+                components[head].substitutes.push(member);
             }
         }
     }
     Ok(())
 }
 
-fn may_substitute(components: &Components, member: ElementId, head: ElementId) -> Result<bool> {
-    let (derived, base) = (components[member].type_id, components[head].type_id);
-    let mut blocked = components[head].disallowed_substitutions;
-    if blocked.includes(Methods::SUBSTITUTION) || derived == base {
-        return Ok(!blocked.includes(Methods::SUBSTITUTION));
-    }
-    // The types on the way block too.
-    for step in components.lineage(derived).skip(1) {
+/// The steps from a type up to one of its ancestors.
+#[derive(Clone, Copy, Default)]
+struct Way {
+    methods: Methods,
+    /// What the ancestor and the types in between block.
+    blocked: Methods,
+}
+
+fn ways_up(components: &Components, start: TypeId) -> Result<HashMap<TypeId, Way>> {
+    let (mut ways, mut way) = (HashMap::default(), Way::default());
+    for step in components.lineage(start) {
         budget::tick()?;
-        blocked = blocked.with(
-            components.complex_type(step).map_or(Methods::NONE, |it| it.prohibited_substitutions),
-        );
-        if step == base {
-            break;
+        if let Some(complex) = components.complex_type(step).filter(|_| step != start) {
+            way.blocked = way.blocked.with(complex.prohibited_substitutions);
         }
+        ways.insert(step, way);
+        way.methods = way.methods.with(components[step].method);
     }
-    components.derives(derived, base, blocked)
+    Ok(ways)
 }

@@ -42,12 +42,12 @@ impl Library {
         let (waiting, versions, gathered) = Default::default();
         let shelf = Shelf::new(built_in, engine, finder, log);
         let mut walk = Walk { shelf, log, waiting, versions, gathered };
-        sources.iter().try_for_each(|source| walk.start_at(source))?;
+        walk.start_at(sources)?;
         let documents = &walk.shelf.library.documents;
         if documents.iter().any(|document| document.imports.contains(namespace::XML))
             && documents.iter().all(|document| document.target != namespace::XML)
         {
-            walk.start_at(&xml::parse_str(include_str!("xml.xsd"), &xml::Options::default())?)?;
+            walk.start_at(&[xml::parse_str(include_str!("xml.xsd"), &xml::Options::default())?])?;
         }
         let Shelf { mut library, targets, .. } = walk.shelf;
         if log.is_clean() {
@@ -58,10 +58,25 @@ impl Library {
 }
 
 impl Walk<'_, '_> {
-    fn start_at(&mut self, source: &Node) -> Result<()> {
-        if let Some(index) = self.shelf.add(source, "")? {
-            self.queue(index, Overrides::default())?;
+    fn start_at(&mut self, sources: &[Node]) -> Result<()> {
+        let mut roots = Vec::new();
+        for source in sources {
+            roots.extend(self.shelf.add(source, "")?);
         }
+        // A document that is given beside one that overrides it is meant in its overridden form.
+        let documents = &self.shelf.library.documents;
+        roots
+            .sort_by_cached_key(|index| documents[*index].root().child(&[Tag::Override]).is_none());
+        for index in roots {
+            if !self.versions.contains_key(&index) {
+                self.queue(index, Overrides::default())?;
+                self.work_through_queue()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn work_through_queue(&mut self) -> Result<()> {
         while let Some((index, overrides)) = self.waiting.pop_front() {
             let root = self.shelf.library.documents[index].root();
             let children: Vec<_> =

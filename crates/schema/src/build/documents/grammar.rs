@@ -58,6 +58,8 @@ const WILDCARD: Attributes = &[
     ("notNamespace", Form::Namespaces(&[])),
     ("processContents", Keyword(&["strict", "lax", "skip"])),
 ];
+const EXCLUSIONS: Attributes =
+    &[("notQName", Form::Exclusions(&["##defined", "##definedSibling"]))];
 const SCHEMA: Attributes = &[
     ("targetNamespace", Form::Namespace),
     ("version", Text),
@@ -97,8 +99,7 @@ const COMPLEX_RULE: Rule = Rule {
 const ALL_RULE: Rule = Rule { children: &[Many(&[Element, Any, Group])], ..NOTHING };
 const GROUP_RULE: Rule =
     Rule { children: &[Many(&[Element, Sequence, Choice, Group, Any])], ..NOTHING };
-const WILDCARD_RULE: Rule =
-    Rule { optional: &[WILDCARD], rivals: &[&["namespace", "notNamespace"]], ..NOTHING };
+const WILDCARD_RULE: Rule = Rule { rivals: &[&["namespace", "notNamespace"]], ..NOTHING };
 const KEY_RULE: Rule = Rule {
     required: NAME,
     children: &[One(&[Selector]), One(&[Field]), Many(&[Field])],
@@ -225,15 +226,10 @@ pub fn rule(tag: Tag, parent: Tag, has_ref: bool) -> &'static Rule {
         },
         Sequence | Choice if parent == Group => &GROUP_RULE,
         Sequence | Choice => &Rule { optional: &[OCCURS], ..GROUP_RULE },
-        Any if matches!(parent, OpenContent | DefaultOpenContent) => &WILDCARD_RULE,
-        Any => &Rule {
-            optional: &[
-                WILDCARD,
-                OCCURS,
-                &[("notQName", Form::Exclusions(&["##defined", "##definedSibling"]))],
-            ],
-            ..WILDCARD_RULE
-        },
+        Any if matches!(parent, OpenContent | DefaultOpenContent) => {
+            &Rule { optional: &[WILDCARD, EXCLUSIONS], ..WILDCARD_RULE }
+        }
+        Any => &Rule { optional: &[WILDCARD, EXCLUSIONS, OCCURS], ..WILDCARD_RULE },
 
         SimpleType if is_global => {
             &Rule { required: NAME, optional: &[&[("final", FINALS)]], ..SIMPLE_RULE }

@@ -37,6 +37,11 @@ impl Document {
         self.part(self.outline.root)
     }
 
+    /// Whether conditional inclusion leaves out the whole document.
+    pub fn is_ignored(&self) -> bool {
+        self.outline.tag(self.outline.root).is_none()
+    }
+
     pub fn default_open_content(&self) -> Option<Part<'_>> {
         self.default_open_content.map(|id| self.part(id))
     }

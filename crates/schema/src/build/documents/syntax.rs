@@ -92,6 +92,8 @@ impl Check<'_, '_> {
             Tag::AppInfo | Tag::Documentation => &[],
             _ => &[("id", Form::NcName)],
         };
+        // Elsewhere `xml:lang` is as XML has it, and so may be empty.
+        let has_language = matches!(tag, Tag::Schema | Tag::Documentation);
         let allowed =
             || rule.required.iter().chain(rule.optional.iter().copied().flatten()).chain(own);
         for attribute in tree.attributes(id) {
@@ -113,7 +115,9 @@ impl Check<'_, '_> {
                     );
                     None
                 }
-                (namespace::XML, _) if name.local() == "lang" && !text.is_empty() => {
+                (namespace::XML, _)
+                    if name.local() == "lang" && (has_language || !text.is_empty()) =>
+                {
                     let is_valid =
                         is_string_of(text.trim_matches(is_whitespace), AtomicType::Language)?;
                     (!is_valid).then(|| "a language code".to_owned())

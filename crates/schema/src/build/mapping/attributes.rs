@@ -36,9 +36,7 @@ impl<'a> Mapper<'a, '_> {
     pub(super) fn complete_attribute(&mut self, id: AttributeId, part: Part<'a>) -> Result<()> {
         let owner = Some(self.components[id].name.clone());
         let type_id = self.type_of(part, "type", owner, TypeId::ANY_SIMPLE_TYPE)?;
-        if let Some(type_id) =
-            self.complete_simple(type_id, part)?.filter(|id| self.check_usable(*id, part))
-        {
+        if let Some(type_id) = self.complete_simple(type_id, part)? {
             self.components[id].type_id = type_id;
             self.components[id].value = self.value_constraint(part, type_id)?;
         }

@@ -28,6 +28,11 @@ impl<'a> Mapper<'a, '_> {
         if !self.complete_type(base)? || !self.check_not_final(base, method, body) {
             return Ok(None);
         }
+        if method == Methods::RESTRICTION && base != TypeId::ANY_TYPE
+            || self.facts.narrowed.contains(&base)
+        {
+            self.facts.narrowed.insert(id);
+        }
         let (outer, inner) = (part.boolean("mixed"), wrapper.and_then(|it| it.boolean("mixed")));
         let content = if wrapper.is_some_and(|wrapper| wrapper.tag == Tag::SimpleContent) {
             if outer == Some(true) {
@@ -82,6 +87,9 @@ impl<'a> Mapper<'a, '_> {
         let needed = match content {
             _ if body.tag == Tag::Extension && inherited.is_some() => return Ok(inherited),
             _ if body.tag == Tag::Extension => Some("a simple type, or one with simple content"),
+            Some(Content::Simple(TypeId::ANY_SIMPLE_TYPE)) if own.is_none() => Some(
+                "a base that is narrower than xs:anySimpleType, or else an xs:simpleType of its own",
+            ),
             Some(Content::Simple(_)) => None,
             Some(Content::Elements { is_mixed: true, particle, .. })
                 if self.facts.is_emptiable(particle) =>

@@ -22,7 +22,7 @@ mod wildcards;
 use std::sync::Arc;
 
 use attribute_groups::AttributeGroup;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use xpath4_xdm::{QName, Result, budget};
 
 use super::Log;
@@ -36,6 +36,8 @@ use crate::{Engine, Place};
 pub struct Facts {
     /// For each model group, whether it accepts no elements at all.
     emptiable: Vec<bool>,
+    /// The complex types that restrict a type other than `xs:anyType`, or derive from one that does.
+    pub narrowed: HashSet<TypeId>,
     /// Each attribute group that a `redefine` replaces without referring to it.
     pub restricting_attributes: Vec<RestrictingAttributes>,
 }
@@ -56,7 +58,7 @@ impl Facts {
 #[derive(Clone, Copy)]
 enum State<'a> {
     Waiting(Part<'a>),
-    InProgress,
+    InProgress(Part<'a>),
     Complete,
     Broken,
 }
@@ -182,13 +184,11 @@ impl<'a> Mapper<'a, '_> {
 
     /// The defaults of a document must be sound even if no type takes them.
     fn check_document_defaults(&mut self) -> Result<()> {
-        for document in &self.library.documents {
+        for document in self.library.documents.iter().filter(|it| !it.is_ignored()) {
             budget::tick()?;
-            if self.log.is_clean() {
-                self.default_attribute_group(document);
-                let wildcard = document.default_open_content().and_then(|it| it.children().next());
-                wildcard.map(|part| self.wildcard(part)).transpose()?;
-            }
+            self.default_attribute_group(document);
+            let wildcard = document.default_open_content().and_then(|it| it.children().next());
+            wildcard.map(|part| self.wildcard(part)).transpose()?;
         }
         Ok(())
     }

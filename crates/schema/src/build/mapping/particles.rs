@@ -75,13 +75,13 @@ impl<'a> Mapper<'a, '_> {
     pub(super) fn complete_group(&mut self, id: GroupId, user: Part) -> Result<bool> {
         match self.group_states[id.0 as usize] {
             State::Waiting(part) => {
-                self.group_states[id.0 as usize] = State::InProgress;
+                self.group_states[id.0 as usize] = State::InProgress(part);
                 let particles = budget::descend(|| self.particles(part))?;
                 self.fill_group(id, particles)?;
                 self.group_states[id.0 as usize] = State::Complete;
                 Ok(true)
             }
-            State::InProgress => {
+            State::InProgress(_) => {
                 let name = user.token("ref").unwrap_or("");
                 report!(
                     self.log,

@@ -41,8 +41,8 @@ impl<'a> Mapper<'a, '_> {
     ) -> Result<Option<TypeId>> {
         let Some(id) = id else { return Ok(None) };
         // A complex type is not even begun, as the attributes that it needs may not be there yet.
-        let is_waiting = matches!(self.type_states[id.0 as usize], State::Waiting(it) if it.tag == Tag::ComplexType);
-        if is_waiting || self.components.complex_type(id).is_some() {
+        let is_unfinished = matches!(self.type_states[id.0 as usize], State::Waiting(it) | State::InProgress(it) if it.tag == Tag::ComplexType);
+        if is_unfinished || self.components.complex_type(id).is_some() {
             let (tag, label) = (part.tag, self.components.type_label(id));
             report!(self.log, part, RULE, "{tag} needs a simple type here, but {label} is complex");
             return Ok(None);
@@ -63,28 +63,7 @@ impl<'a> Mapper<'a, '_> {
             report!(self.log, part, RULE, "no {keyword} can be made of {label}");
             return Ok(None);
         }
-        Ok((self.check_not_final(id, method, part)
-            && (method == Methods::RESTRICTION || self.check_usable(id, part)))
-        .then_some(id))
-    }
-
-    /// Whether a type may judge texts, which one derived from `xs:NOTATION` does only if it lists
-    /// its values.
-    pub(super) fn check_usable(&self, id: TypeId, part: Part) -> bool {
-        let is_open = self.components.simple_type(id).is_some_and(|simple| {
-            matches!(simple.variety, Variety::Atomic(AtomicType::Notation))
-                && !simple.facets.has_enumeration()
-        });
-        if is_open {
-            let label = self.components.type_label(id);
-            report!(
-                self.log,
-                part,
-                "2|enumeration facet value required for NOTATION|",
-                "{label} can be used only through a restriction that enumerates notations"
-            );
-        }
-        !is_open
+        Ok(self.check_not_final(id, method, part).then_some(id))
     }
 
     fn list(&self, item: TypeId, part: Part) -> Option<SimpleType> {

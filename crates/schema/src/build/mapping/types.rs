@@ -44,14 +44,14 @@ impl<'a> Mapper<'a, '_> {
     pub(super) fn complete_type(&mut self, id: TypeId) -> Result<bool> {
         match self.type_states[id.0 as usize] {
             State::Waiting(part) => {
-                self.type_states[id.0 as usize] = State::InProgress;
+                self.type_states[id.0 as usize] = State::InProgress(part);
                 let derivation = budget::descend(|| match part.tag {
                     Tag::SimpleType => self.simple_type(id, part),
                     _ => self.complex_type(id, part),
                 })?;
                 Ok(self.finish_type(id, derivation))
             }
-            State::InProgress => {
+            State::InProgress(_) => {
                 let (place, label) = (&self.components[id].place, self.components.type_label(id));
                 report!(
                     self.log,

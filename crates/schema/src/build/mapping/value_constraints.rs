@@ -55,9 +55,6 @@ impl Mapper<'_, '_> {
             let (id, part) = (ElementId(index as u32), self.element_parts[index]);
             let type_id = self.components[id].type_id;
             let of_text = self.components.type_of_text(type_id);
-            if of_text.is_some_and(|of_text| !self.check_usable(of_text, part)) {
-                continue;
-            }
             let Some((keyword, _)) = written_value(part) else { continue };
             let takes_any_text = self.components.complex_type(type_id).is_some_and(|complex| {
                 matches!(&complex.content, Content::Elements { is_mixed: true, particle, .. } if self.facts.is_emptiable(particle))
