@@ -32,6 +32,8 @@ def make(name: str, xmark_source: Path) -> str:
         case ["flat", count]:
             rows = (f'<a id="{i}" ref="{i * 2}"><b/></a>' for i in range(int(count)))
             return f"<r>{''.join(rows)}</r>"
+        case ["types", count]:
+            return types(int(count))
         case ["deep", depth]:
             return '<a id="1">' * int(depth) + "</a>" * int(depth)
     raise ValueError(f"there is no input {name}")
@@ -52,6 +54,30 @@ def xmark(source: str, copies: int) -> str:
     if not count:
         raise ValueError("the file given with --xmark is not an XMark auction site")
     return site
+
+
+def types(count: int) -> str:
+    """A schema of XSD 1.0 in which half the types are simple, and each other one has three parts."""
+
+    def pair(i: int) -> str:
+        base, facets = [
+            ("string", f'<xs:maxLength value="{i + 20}"/>'),
+            ("int", f'<xs:minInclusive value="0"/><xs:maxInclusive value="{i + 99}"/>'),
+            ("token", "".join(f'<xs:enumeration value="{value}"/>' for value in (7, i + 8, "n"))),
+            ("string", f'<xs:pattern value="[0-9]{{1,{i % 9 + 1}}}|c{i}"/>'),
+        ][i % 4]
+        return (
+            f'<xs:simpleType name="s{i}"><xs:restriction base="xs:{base}">{facets}'
+            "</xs:restriction></xs:simpleType>\n"
+            f'<xs:complexType name="c{i}"><xs:sequence><xs:element name="value" type="s{i}"/>'
+            '<xs:element name="note" type="xs:string" minOccurs="0" maxOccurs="3"/>'
+            f'<xs:element ref="e{(i + 1) % (count // 2)}" minOccurs="0"/></xs:sequence>'
+            '<xs:attribute name="id" type="xs:NCName"/></xs:complexType>\n'
+            f'<xs:element name="e{i}" type="c{i}"/>\n'
+        )
+
+    content = "".join(map(pair, range(count // 2)))
+    return f'<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">\n{content}</xs:schema>\n'
 
 
 def orders(count: int) -> str:

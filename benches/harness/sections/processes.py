@@ -41,6 +41,8 @@ def run(setup: Setup) -> Iterator[Table]:
         "lookup": _lookup,
         "start-up": _start_up,
         "records": _records,
+        "xsd-document": _large_document,
+        "xsd-schema": _large_schema,
     }
     yield fill(setup, table, {name: partial(each, setup) for name, each in measurements.items()})
 
@@ -146,6 +148,34 @@ def _records(setup: Setup) -> list[Row]:
     usage = time_process(command, "\n".join("1" * 200 * copies), setup.runs(3))
     cells = [f"{number(usage.milliseconds)} ms"]
     return [Row("records: memory", cells, usage.megabytes, " MB", at_most=40)]
+
+
+def _large_document(setup: Setup) -> list[Row]:
+    file = setup.input(f"xmark-{3 if setup.is_smoke else 30}.xml")
+    schema = Path(__file__).parents[2] / "xmark.xsd"
+    return _validation(setup, "xsd-document", schema, file, setup.runs(RUNS), 3)
+
+
+def _large_schema(setup: Setup) -> list[Row]:
+    document = "".join(f"<e{i}><value>7</value>" for i in range(8))
+    document += "".join(f"</e{i}>" for i in reversed(range(8)))
+    schema, file = setup.input("types-2000.xsd"), setup.write("typed.xml", document)
+    return _validation(setup, "xsd-schema", schema, file, setup.runs(41), 1)
+
+
+def _validation(
+    setup: Setup, name: str, schema: Path, file: Path, runs: int, target: float
+) -> list[Row]:
+    if not (xmllint := setup.peer("xmllint")):
+        return []
+    arguments = ["--schema", str(schema)]
+    ours = time_process([setup.xpath4, *arguments, "()", str(file)], "", runs)
+    theirs = time_process([*xmllint.command, "--noout", *arguments, str(file)], "", runs)
+    cells = [f"{number(ours.megabytes)} MB", f"xmllint, {number(theirs.megabytes)} MB"]
+    return [
+        _speed(name, ours.milliseconds, "xmllint", theirs.milliseconds, target),
+        Row(f"{name}: memory", cells, ours.megabytes / theirs.megabytes),
+    ]
 
 
 def _speed(name: str, ours: float, peer: str, theirs: float, target: float | None) -> Row:

@@ -20,12 +20,20 @@ impl Selection {
 }
 
 /// Succeeds if exactly the cases in `exceptions` fail. That has an ID and a reason on each line.
+/// With `--at-least PERCENT`, it is enough that so many pass.
 pub fn main<E: Display>(
     task: &str,
     exceptions: &str,
     run: impl FnOnce(&Path, &Selection) -> Result<Vec<Outcome>, E>,
 ) -> ExitCode {
-    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let mut arguments: Vec<String> = std::env::args().skip(1).collect();
+    let at_least: Option<f64> = match arguments.iter().position(|own| own == "--at-least") {
+        Some(place) if let Some(Ok(percent)) = arguments.get(place + 1).map(|it| it.parse()) => {
+            arguments.drain(place..place + 2);
+            Some(percent)
+        }
+        _ => None,
+    };
     match &arguments[..] {
         [flag, suite, filters @ ..] if flag == "--suite" => {
             let selection = Selection(filters.to_vec());
@@ -36,12 +44,16 @@ pub fn main<E: Display>(
                         line.split_whitespace().next().is_some_and(|id| selection.has(id))
                     });
                     let listed = listed.collect::<Vec<_>>().join("\n");
-                    return ExitCode::from(u8::from(!are_as_listed(&outcomes, &listed)));
+                    let are_as_listed = are_as_listed(&outcomes, &listed);
+                    let passed = outcomes.iter().filter(|outcome| outcome.1.is_none()).count();
+                    let percent = 100.0 * passed as f64 / outcomes.len() as f64;
+                    let succeeds = at_least.map_or(are_as_listed, |least| percent >= least);
+                    return ExitCode::from(u8::from(!succeeds));
                 }
                 Err(error) => eprintln!("error: {error:#}"),
             }
         }
-        _ => eprintln!("usage: cargo xtask {task} --suite DIR [FILTER]..."),
+        _ => eprintln!("usage: cargo xtask {task} --suite DIR [--at-least PERCENT] [FILTER]..."),
     }
     ExitCode::from(2)
 }

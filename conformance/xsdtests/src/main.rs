@@ -1,4 +1,4 @@
-//! Runs the W3C XSD suite: `cargo xtask xsdtests --suite DIR [FILTER]...`.
+//! Runs the W3C XSD suite: `cargo xtask conformance --suite DIR [FILTER]...`.
 
 mod catalog;
 
@@ -11,7 +11,7 @@ use xpath4::{Error, ErrorKind, Format, Limits, Loader, Sandbox, Schema, SchemaBu
 use xpath4_exceptions::{Outcome, Selection};
 
 fn main() -> ExitCode {
-    xpath4_exceptions::main("xsdtests", include_str!("../exceptions.txt"), |suite, selection| {
+    xpath4_exceptions::main("conformance", include_str!("../exceptions.txt"), |suite, selection| {
         let sandbox = Sandbox::new().grant_folder(suite)?;
         let groups = catalog::read(suite)?;
         anyhow::Ok(groups.iter().flat_map(|group| run(group, &sandbox, selection)).collect())

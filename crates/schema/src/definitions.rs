@@ -4,11 +4,13 @@ use std::any::Any;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
-use xpath4_xdm::types::{Declared, Definition, Definitions, Prefixes, SchemaType, Variety};
+use xpath4_xdm::types::{
+    Declared, Definition, Definitions, Outline, Prefixes, SchemaType, Variety,
+};
 use xpath4_xdm::{Atomic, AtomicType, NodeKind, QName, Result, bail};
 
 use crate::components::{self, Content, TypeId, TypeKind};
-use crate::{Compiled, Schema, simple};
+use crate::{Compiled, Schema, outline, simple};
 
 impl Schema {
     pub fn definitions(&self) -> Arc<dyn Definitions> {
@@ -50,7 +52,7 @@ impl Definitions for Compiled {
                 components::Variety::List(item) => Variety::List(item.0),
                 components::Variety::Union(members) => Variety::Union {
                     members: members.iter().map(|member| member.0).collect(),
-                    has_facets: own.base != TypeId::ANY_SIMPLE_TYPE,
+                    has_facets: !simple.facets.is_empty(),
                 },
             },
             TypeKind::Complex(complex) => match complex.content {
@@ -61,6 +63,10 @@ impl Definitions for Compiled {
             },
         };
         Definition { name: own.name.as_ref(), owner: own.owner.as_ref(), base: own.base.0, variety }
+    }
+
+    fn outline(&self, number: u32) -> Result<Outline> {
+        outline::of_type(&self.components, TypeId(number))
     }
 
     fn find_type(&self, name: &QName) -> Option<u32> {

@@ -10,6 +10,7 @@ mod components;
 mod content;
 mod definitions;
 mod host;
+mod outline;
 mod problem;
 mod simple;
 mod sources;

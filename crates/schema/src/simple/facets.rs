@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use xpath4_xdm::{Atomic, AtomicType};
 
+use super::SimpleValue;
 use super::values::Enumeration;
 use super::whitespace::Whitespace;
 use crate::Pattern;
@@ -162,6 +163,14 @@ impl Facets {
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.checked == FacetSet::NONE
+    }
+
+    /// Whether they say in so many words that the only value is empty.
+    pub fn is_zero_length(&self) -> bool {
+        let is_empty = |value: &SimpleValue| value.atoms.iter().all(|it| it.0.as_str() == Some(""));
+        [Length, MaxLength].into_iter().any(|facet| self.count(facet) == Some(0))
+            || self.enumeration.as_ref().is_some_and(|it| it.values.iter().all(is_empty))
+            || self.patterns.iter().any(|step| step.iter().all(|it| it.source.is_empty()))
     }
 
     pub fn has_enumeration(&self) -> bool {

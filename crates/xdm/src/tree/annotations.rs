@@ -1,14 +1,14 @@
 //! Type annotations, and the typed values that follow from them. A typed value is not stored: it is
 //! read from the node's text when it is asked for.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
 use super::{Node, NodeKind, Tree};
 use crate::budget::Charge;
 use crate::name::is_whitespace;
-use crate::types::{SchemaType, Variety};
+use crate::types::{Outline, SchemaType, Variety};
 use crate::{Atomic, AtomicType, Item, Result, Str, Value, atomic, bail, budget};
 
 /// A type, with all that the nodes which have it need to know.
@@ -17,6 +17,8 @@ pub struct Annotation {
     reading: Reading,
     /// Whether a value may have an ID or an IDREF.
     may_identify: bool,
+    /// Made on first use.
+    outline: OnceLock<Outline>,
 }
 
 /// How a node's text becomes its typed value.
@@ -49,11 +51,15 @@ impl Annotation {
         }
         let may_identify =
             schema_type.may_hold(AtomicType::Id) || schema_type.may_hold(AtomicType::IdRef);
-        Arc::new(Annotation { schema_type, reading, may_identify })
+        Arc::new(Annotation { schema_type, reading, may_identify, outline: OnceLock::new() })
     }
 
     pub fn schema_type(&self) -> &SchemaType {
         &self.schema_type
+    }
+
+    pub fn outline(&self) -> Result<&Outline> {
+        budget::made_once(&self.outline, || self.schema_type.outline())
     }
 }
 

@@ -14,6 +14,9 @@ pub trait Definitions: Any + Send + Sync + RefUnwindSafe {
     /// A type that the schema defines.
     fn definition(&self, number: u32) -> Definition<'_>;
 
+    /// What the instances of any type have, as far as `fn:element-to-map` asks.
+    fn outline(&self, number: u32) -> Result<Outline>;
+
     fn find_type(&self, name: &QName) -> Option<u32>;
 
     /// What `schema-element(name)` or `schema-attribute(name)` allows, if that is declared.
@@ -69,6 +72,24 @@ impl<T> Variety<T> {
             Variety::Mixed => Variety::Mixed,
         }
     }
+}
+
+#[derive(Clone, Default)]
+pub struct Outline {
+    pub has_attributes: bool,
+    /// Its facets, or those of its simple content, allow no text.
+    pub is_zero_length: bool,
+    pub children: Children,
+}
+
+#[derive(Clone, Default)]
+pub enum Children {
+    /// All have this name, and there may be several.
+    Alike(QName),
+    /// No name occurs twice.
+    Distinct,
+    #[default]
+    Any,
 }
 
 /// A global declaration that is not abstract.

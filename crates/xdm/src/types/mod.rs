@@ -16,7 +16,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 pub use check::ItemCheck;
-pub use definitions::{Declared, Definition, Definitions, Prefixes, Variety};
+pub use definitions::{Children, Declared, Definition, Definitions, Outline, Prefixes, Variety};
 pub use link::RecordLink;
 pub use schema::{DefinedType, SchemaType};
 

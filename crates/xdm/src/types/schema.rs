@@ -4,7 +4,7 @@ use std::fmt;
 use std::mem::discriminant;
 use std::sync::Arc;
 
-use super::{Definition, Definitions, Prefixes, Variety};
+use super::{Definition, Definitions, Outline, Prefixes, Variety};
 use crate::name::namespace;
 use crate::{Atomic, AtomicType, Derived, Item, QName, Result, Value, budget};
 
@@ -182,6 +182,13 @@ impl SchemaType {
     fn has_ancestor(&self, ancestor: &SchemaType) -> bool {
         let mut chain = std::iter::successors(Some(self.clone()), SchemaType::base);
         self == ancestor || chain.any(|own| budget::may_go_on(1) && own == *ancestor)
+    }
+
+    pub fn outline(&self) -> Result<Outline> {
+        match self {
+            SchemaType::Defined(own) => own.schema.outline(own.number),
+            _ => Ok(Outline::default()),
+        }
     }
 
     /// An item of this atomic type.

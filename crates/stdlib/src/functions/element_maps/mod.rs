@@ -4,6 +4,7 @@ mod infer;
 mod plan;
 mod to_element;
 mod to_map;
+mod typed;
 
 use xpath4_xdm::name::{is_whitespace, namespace};
 use xpath4_xdm::{Map, Node, NodeKind, QName, Result, Str, Value, bail, budget};

@@ -11,6 +11,7 @@ use xpath4_xdm::{
 use super::plan::{ElementPlan, Layout, format_name};
 use super::{
     Conversion, NameFormat, afford_name, attributes, child_elements, infer, is_significant_text,
+    typed,
 };
 
 type Entries = List<(Str, Value)>;
@@ -32,6 +33,10 @@ impl Conversion {
     }
 
     fn select_plan(&self, element: &Node) -> Result<ElementPlan> {
+        let is_planned = || element.name().is_some_and(|it| self.plan.elements.contains_key(&it));
+        if let Some(of_type) = typed::element_plan(element)?.filter(|_| !is_planned()) {
+            return Ok(of_type);
+        }
         let Some(planned) = element.name().and_then(|name| self.plan.for_element(&name)) else {
             return infer::element_plan(element);
         };
@@ -46,10 +51,14 @@ impl Conversion {
     }
 
     fn lay_out(&self, element: &Node, plan: &ElementPlan) -> Result<Value> {
-        Ok(match plan.layout {
-            Layout::Empty | Layout::Error | Layout::DeepSkip => Str::EMPTY.into(),
-            Layout::EmptyPlus => combine(&self.attribute_entries(element, &[])?)?,
-            Layout::Simple => typed(element, plan.content_type)?,
+        // A nilled element is laid out as if it had simple content, which is null.
+        let layout = match plan.layout {
+            layout if !element.is_nilled() => layout,
+            Layout::Empty | Layout::List => Layout::Simple,
+            Layout::EmptyPlus | Layout::ListPlus | Layout::Record => Layout::SimplePlus,
+            layout => layout,
+        };
+        Ok(match layout {
             Layout::SimplePlus => {
                 let mut entries = self.attribute_entries(element, &[])?;
                 let mut key = self.content_key.clone();
@@ -57,9 +66,12 @@ impl Conversion {
                     budget::spend(entries.len())?;
                     key.prepend("#")?;
                 }
-                entries.push((key, typed(element, plan.content_type)?))?;
+                entries.push((key, content_of(element, plan.content_type)?))?;
                 combine(&entries)?
             }
+            Layout::Empty | Layout::Error | Layout::DeepSkip => Str::EMPTY.into(),
+            Layout::EmptyPlus => combine(&self.attribute_entries(element, &[])?)?,
+            Layout::Simple => content_of(element, plan.content_type)?,
             Layout::List => self.list(element)?,
             Layout::ListPlus => {
                 let child = child_elements(element).next().and_then(|child| child.name());
@@ -99,6 +111,9 @@ impl Conversion {
         let single = |entry: (Str, Value)| Value::from(Map::from_iter([entry]));
         let mut members =
             List::collect(self.attribute_entries(element, &[])?.iter().cloned().map(single))?;
+        if element.is_nilled() {
+            members.push(single((self.content_key.clone(), typed::null())))?;
+        }
         for child in element.children() {
             budget::tick()?;
             let member = match child.kind() {
@@ -141,8 +156,10 @@ impl Conversion {
                     namespace::XML => key.push_str(name.lexical())?,
                     _ => key.push_str(&self.element_key(&name, "")?)?,
                 }
-                entries
-                    .push((key.with_kind(AtomicType::String), typed(&attribute, content_type)?))?;
+                entries.push((
+                    key.with_kind(AtomicType::String),
+                    content_of(&attribute, content_type)?,
+                ))?;
             }
             Ok(entries)
         };
@@ -190,7 +207,10 @@ fn fits(element: &Node, plan: &ElementPlan) -> bool {
 }
 
 /// A value that is not of the type stays untyped.
-fn typed(node: &Node, content_type: AtomicType) -> Result<Value> {
+fn content_of(node: &Node, content_type: AtomicType) -> Result<Value> {
+    if let Some(content) = typed::content(node)? {
+        return Ok(content);
+    }
     let untyped = Atomic::from(untyped(node));
     if content_type == AtomicType::UntypedAtomic {
         return Ok(untyped.into());
