@@ -173,10 +173,6 @@ impl Facets {
             || self.patterns.iter().any(|step| step.iter().all(|it| it.source.is_empty()))
     }
 
-    pub fn has_enumeration(&self) -> bool {
-        self.enumeration.is_some()
-    }
-
     /// The bytes that these facets hold and share with no others.
     pub fn own_size(&self) -> usize {
         size_of_val(&self.patterns[..])
