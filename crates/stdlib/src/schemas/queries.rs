@@ -75,7 +75,8 @@ pub(super) fn schema_of(statics: &StaticContext) -> Option<Schema> {
 
 /// A document is checked as a whole, and any other node as a part of one.
 pub(super) fn options(node: &Node, mode: Mode, makes_copy: bool, most_problems: usize) -> Options {
-    Options { mode, makes_copy, most_problems, checks_ids: node.kind() == NodeKind::Document }
+    let checks_ids = node.kind() == NodeKind::Document;
+    Options { mode, makes_copy, most_problems, checks_ids, checks_entities: false }
 }
 
 fn typed_copy(schema: &Schema, node: &Node, mode: Mode, code: &str) -> Result<Node> {
