@@ -1,15 +1,20 @@
 //! The Rust interface itself.
 
 mod cache;
+mod content_models;
 mod context;
 mod depth;
 mod evaluation;
 mod host_functions;
+mod identities;
 mod lazy_inputs;
 mod limits;
 mod loading;
 mod modules;
+mod random_models;
 mod runaways;
 mod sandbox;
 mod tree_builder;
+mod validated_records;
+mod validation;
 mod values;
