@@ -12,4 +12,5 @@ mod modules;
 mod runaways;
 mod sandbox;
 mod tree_builder;
+mod typed_queries;
 mod values;
