@@ -78,10 +78,10 @@ impl Components {
             ("schemaLocation", uris),
             ("noNamespaceSchemaLocation", uri),
         ] {
-            let (name, place) = (QName::new(namespace::XSI, "xsi", local), Place::default());
+            let name = QName::new(namespace::XSI, "xsi", local);
             self.global_attributes.insert(name.clone(), AttributeId(self.attributes.len() as u32));
             let (value, is_inheritable) = (None, false);
-            let declaration = AttributeDeclaration { name, type_id, value, is_inheritable, place };
+            let declaration = AttributeDeclaration { name, type_id, value, is_inheritable };
             self.attributes.push(declaration);
         }
     }

@@ -41,7 +41,6 @@ pub struct AttributeDeclaration {
     pub type_id: TypeId,
     pub value: Option<ValueConstraint>,
     pub is_inheritable: bool,
-    pub place: Place,
 }
 
 #[derive(Clone)]
@@ -70,7 +69,6 @@ pub struct IdentityConstraint {
     pub category: Category,
     pub selector: Paths,
     pub fields: Vec<Paths>,
-    pub place: Place,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -53,16 +53,3 @@ pub fn check(components: &Components, id: TypeId, text: &str, prefixes: Prefixes
         Err(stop) => stop.into_fault(components, text).map(Err),
     }
 }
-
-/// The text with the whitespace that its type leaves. A union asks the member that accepts it.
-pub fn normalized<'t>(
-    components: &Components,
-    id: TypeId,
-    text: &'t str,
-    prefixes: Prefixes,
-) -> Checked<std::borrow::Cow<'t, str>> {
-    match (Assessment { components, prefixes }).of(id, text, None) {
-        Ok(whitespace) => whitespace.apply(text).map(Ok),
-        Err(stop) => stop.into_fault(components, text).map(Err),
-    }
-}

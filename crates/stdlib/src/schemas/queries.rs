@@ -75,7 +75,13 @@ pub(super) fn schema_of(statics: &StaticContext) -> Option<Schema> {
 
 /// A document is checked as a whole, and any other node as a part of one.
 pub(super) fn options(node: &Node, mode: Mode, makes_copy: bool, most_problems: usize) -> Options {
-    Options { mode, makes_copy, most_problems, checks_entities: false, checks_ids: node.kind() == NodeKind::Document }
+    Options {
+        mode,
+        makes_copy,
+        most_problems,
+        checks_entities: false,
+        checks_ids: node.kind() == NodeKind::Document,
+    }
 }
 
 fn typed_copy(schema: &Schema, node: &Node, mode: Mode, code: &str) -> Result<Node> {

@@ -11,5 +11,7 @@ mod loading;
 mod modules;
 mod runaways;
 mod sandbox;
+mod schema_documents;
+mod simple_types;
 mod tree_builder;
 mod values;

@@ -10,6 +10,7 @@ use crate::components::*;
 impl Check<'_, '_> {
     pub(super) fn element(&self, element: &ElementDeclaration) -> Result<()> {
         let (components, name) = (self.components, element.name.local());
+        // What the type of a head blocks does not bar a member, but only its use in an instance.
         for head in element.affiliations.iter().map(|head| &components[*head]) {
             if let Some(objection) =
                 self.misfit(element.type_id, head.type_id, head.substitution_exclusions)?
@@ -24,10 +25,12 @@ impl Check<'_, '_> {
             }
         }
         let Some(table) = &element.type_table else { return Ok(()) };
+        let by_type = components.complex_type(element.type_id).map(|it| it.prohibited_substitutions);
+        let blocked = element.disallowed_substitutions.with(by_type.unwrap_or_default());
         let types = table.alternatives.iter().map(|(_, id)| *id).chain([table.default]);
         for id in types.filter(|id| *id != TypeId::ERROR) {
             if let Some(objection) =
-                self.misfit(id, element.type_id, element.disallowed_substitutions)?
+                self.misfit(id, element.type_id, blocked)?
             {
                 report!(
                     self.log,
@@ -42,7 +45,7 @@ impl Check<'_, '_> {
 
     /// Why one type cannot stand for another.
     fn misfit(&self, derived: TypeId, base: TypeId, blocked: Methods) -> Result<Option<String>> {
-        if self.components.may_replace(derived, base, blocked)? {
+        if self.components.derives(derived, base, blocked)? {
             return Ok(None);
         }
         let is_blocked = self.components.derives(derived, base, Methods::NONE)?;

@@ -167,7 +167,7 @@ impl Walk<'_, '_> {
                 location,
                 host,
                 redefine,
-                replaces: None,
+                restricts: None,
             });
             library.charge.grow_by(4 * size_of::<Definition>())?;
         }

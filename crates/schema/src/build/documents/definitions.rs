@@ -21,15 +21,8 @@ pub struct Definition {
     pub(super) host: usize,
     /// The `xs:redefine` around it.
     pub(super) redefine: Option<Location>,
-    pub replaces: Option<Replaced>,
-}
-
-/// The index of the definition that a redefinition replaces.
-#[derive(Clone, Copy)]
-pub enum Replaced {
-    Used(usize),
-    /// The redefinition does not refer to it, and so must restrict it.
-    Restricted(usize),
+    /// For a redefinition that does not refer to what it replaces, the index of that.
+    pub restricts: Option<usize>,
 }
 
 /// Two definitions may have the same name if they are in different spaces.
@@ -84,8 +77,10 @@ impl Library {
             is_replaced[old] = true;
             let reference = self_reference(self.part(&self.definitions[index]), log)?;
             self.self_references.extend(reference.map(|reference| (reference, old)));
-            let replaced = if reference.is_some() { Replaced::Used } else { Replaced::Restricted };
-            self.definitions[index].replaces = Some(replaced(old));
+            self.definitions[index].restricts = reference.is_none().then_some(old);
+        }
+        if !log.is_clean() {
+            return Ok(());
         }
         self.by_name.reserve(self.definitions.len());
         for (index, definition) in

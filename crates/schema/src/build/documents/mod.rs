@@ -12,7 +12,7 @@ mod syntax;
 mod tags;
 mod values;
 
-pub use definitions::{Definition, Replaced, Space};
+pub use definitions::{Definition, Space};
 use foldhash::HashMap;
 pub use part::{Document, Part};
 pub use tags::Tag;

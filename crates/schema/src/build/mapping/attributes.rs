@@ -28,7 +28,6 @@ impl<'a> Mapper<'a, '_> {
             type_id: TypeId::ANY_SIMPLE_TYPE,
             value: None,
             is_inheritable: part.is("inheritable"),
-            place: part.into(),
         });
         Ok(AttributeId(self.components.attributes.len() as u32 - 1))
     }

@@ -41,13 +41,12 @@ impl<'a> Mapper<'a, '_> {
                 Category::KeyRef(id)
             }
         };
-        let (fields, place) = (paths.collect(), part.into());
+        let fields = paths.collect();
         self.components.identity_constraints.push(IdentityConstraint {
             name,
             category,
             selector,
             fields,
-            place,
         });
         self.components[element].identity_constraints.push(id);
         Ok(())

@@ -26,7 +26,7 @@ use foldhash::{HashMap, HashSet};
 use xpath4_xdm::{QName, Result, budget};
 
 use super::Log;
-use super::documents::{Library, Part, Replaced, Space};
+use super::documents::{Library, Part, Space};
 use crate::components::*;
 use crate::simple::SourcedPattern;
 use crate::{Engine, Place};
@@ -195,7 +195,7 @@ impl<'a> Mapper<'a, '_> {
 
     fn pair_redefinitions(&mut self) -> Result<()> {
         for (index, definition) in self.library.definitions.iter().enumerate() {
-            let Some(Replaced::Restricted(old)) = definition.replaces else { continue };
+            let Some(old) = definition.restricts else { continue };
             let (new, old, part) =
                 (self.indexes[index], self.indexes[old], self.library.part(definition));
             if definition.space == Space::Group {
