@@ -79,8 +79,8 @@ pub(super) fn options(node: &Node, mode: Mode, makes_copy: bool, most_problems: 
         mode,
         makes_copy,
         most_problems,
-        checks_entities: false,
         checks_ids: node.kind() == NodeKind::Document,
+        checks_entities: false,
     }
 }
 
