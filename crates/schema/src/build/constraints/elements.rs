@@ -25,13 +25,12 @@ impl Check<'_, '_> {
             }
         }
         let Some(table) = &element.type_table else { return Ok(()) };
-        let by_type = components.complex_type(element.type_id).map(|it| it.prohibited_substitutions);
+        let by_type =
+            components.complex_type(element.type_id).map(|it| it.prohibited_substitutions);
         let blocked = element.disallowed_substitutions.with(by_type.unwrap_or_default());
         let types = table.alternatives.iter().map(|(_, id)| *id).chain([table.default]);
         for id in types.filter(|id| *id != TypeId::ERROR) {
-            if let Some(objection) =
-                self.misfit(id, element.type_id, blocked)?
-            {
+            if let Some(objection) = self.misfit(id, element.type_id, blocked)? {
                 report!(
                     self.log,
                     &element.place,

@@ -11,7 +11,7 @@ use super::{Location, Tag};
 use crate::Place;
 use crate::components::Methods;
 
-/// A schema document in one target namespace. One that has none of its own may be taken into several.
+/// A schema document in one target namespace. One that has none may be taken into several.
 pub struct Document {
     pub(super) index: usize,
     pub(super) outline: Rc<Outline>,

@@ -1,4 +1,4 @@
-//! The attributes of a complex type or of an attribute group, with those that it refers to or inherits.
+//! The attributes of a complex type or of an attribute group, gathered from wherever they are.
 
 use foldhash::{HashMap, HashSet};
 use xpath4_xdm::{QName, Result, budget};
@@ -118,7 +118,7 @@ impl<'a> Mapper<'a, '_> {
         Ok((uses, wildcard))
     }
 
-    /// These groups and all that they refer to, each once, in document order. They may go in a circle.
+    /// These groups and all that they refer to, in document order. Each comes once, even in a circle.
     fn reached(&self, groups: &[u32]) -> Result<Vec<usize>> {
         let (mut reached, mut seen) = (Vec::new(), HashSet::default());
         let mut waiting: Vec<u32> = groups.iter().rev().copied().collect();

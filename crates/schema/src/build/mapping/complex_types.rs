@@ -87,9 +87,9 @@ impl<'a> Mapper<'a, '_> {
         let needed = match content {
             _ if body.tag == Tag::Extension && inherited.is_some() => return Ok(inherited),
             _ if body.tag == Tag::Extension => Some("a simple type, or one with simple content"),
-            Some(Content::Simple(TypeId::ANY_SIMPLE_TYPE)) if own.is_none() => Some(
-                "a base that is narrower than xs:anySimpleType, or else an xs:simpleType of its own",
-            ),
+            Some(Content::Simple(TypeId::ANY_SIMPLE_TYPE)) if own.is_none() => {
+                Some("a base narrower than xs:anySimpleType, or else an xs:simpleType of its own")
+            }
             Some(Content::Simple(_)) => None,
             Some(Content::Elements { is_mixed: true, particle, .. })
                 if self.facts.is_emptiable(particle) =>

@@ -93,33 +93,31 @@ impl<'a> Mapper<'a, '_> {
     }
 
     fn extended(&mut self, inherited: Particle, added: Particle, body: Part) -> Result<Particle> {
-        let (compositor, particles, min) = match (
-            self.all_group(&inherited),
-            self.all_group(&added),
-        ) {
-            (None, None) => (Compositor::Sequence, vec![inherited, added], 1),
-            (Some(first), Some(second)) => {
-                if inherited.min != added.min {
-                    let min = inherited.min;
+        let (compositor, particles, min) =
+            match (self.all_group(&inherited), self.all_group(&added)) {
+                (None, None) => (Compositor::Sequence, vec![inherited, added], 1),
+                (Some(first), Some(second)) => {
+                    if inherited.min != added.min {
+                        let min = inherited.min;
+                        report!(
+                            self.log,
+                            body,
+                            "1|Particle Valid (Extension)|3.1",
+                            "the xs:all of the base type has minOccurs {min}, and so must this one"
+                        );
+                    }
+                    (Compositor::All, [first, second].concat(), added.min)
+                }
+                _ => {
                     report!(
                         self.log,
                         body,
-                        "1|Particle Valid (Extension)|3.1",
-                        "the xs:all group of the base type has minOccurs {min}, and so must the one that extends it"
+                        "1|All Group Limited|1",
+                        "an xs:all group can only extend, or be extended by, another xs:all group"
                     );
+                    return Ok(inherited);
                 }
-                (Compositor::All, [first, second].concat(), added.min)
-            }
-            _ => {
-                report!(
-                    self.log,
-                    body,
-                    "1|All Group Limited|1",
-                    "an xs:all group can only extend, or be extended by, another xs:all group"
-                );
-                return Ok(inherited);
-            }
-        };
+            };
         Ok(Particle {
             min,
             max: Some(1),
@@ -156,7 +154,7 @@ impl<'a> Mapper<'a, '_> {
                 self.log,
                 body,
                 EXTENSION,
-                "the open content of the base type is interleaved, and an extension cannot make it a suffix"
+                "the base type interleaves open content, and an extension cannot make it a suffix"
             );
         }
         let own = Some(self.wildcard(any)?);

@@ -87,7 +87,7 @@ impl<'a> Mapper<'a, '_> {
                     self.log,
                     part,
                     RULE,
-                    "an xs:keyref must refer to an xs:key or an xs:unique, but {name} is an xs:keyref"
+                    "expected the name of an xs:key or an xs:unique, but {name} is an xs:keyref"
                 );
             } else if expected != found {
                 report!(

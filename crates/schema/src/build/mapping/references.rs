@@ -85,7 +85,8 @@ impl Mapper<'_, '_> {
                         self.log,
                         part,
                         rule,
-                        "a targetNamespace other than the document's is allowed only in the restriction of a type other than xs:anyType"
+                        "a targetNamespace other than the document's is allowed only in the \
+                         restriction of a type other than xs:anyType"
                     );
                 }
                 uri

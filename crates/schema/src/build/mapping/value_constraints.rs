@@ -56,9 +56,12 @@ impl Mapper<'_, '_> {
             let type_id = self.components[id].type_id;
             let of_text = self.components.type_of_text(type_id);
             let Some((keyword, _)) = written_value(part) else { continue };
-            let takes_any_text = self.components.complex_type(type_id).is_some_and(|complex| {
-                matches!(&complex.content, Content::Elements { is_mixed: true, particle, .. } if self.facts.is_emptiable(particle))
-            });
+            let takes_any_text = match self.components.complex_type(type_id).map(|it| &it.content) {
+                Some(Content::Elements { is_mixed: true, particle, .. }) => {
+                    self.facts.is_emptiable(particle)
+                }
+                _ => false,
+            };
             match of_text.or(takes_any_text.then_some(TypeId::of_atomic(AtomicType::String))) {
                 Some(of_text) => {
                     self.components[id].value = self.value_constraint(part, of_text)?
@@ -69,7 +72,7 @@ impl Mapper<'_, '_> {
                         self.log,
                         part,
                         "1|Element Default Valid (Immediate)|2",
-                        "the element cannot have a {keyword} value, because {label} does not allow text alone"
+                        "{label} does not allow text alone, so there can be no {keyword} value"
                     );
                 }
             }
