@@ -77,6 +77,14 @@ impl<'a> Mapper<'a, '_> {
     /// The particle that a type has of its own, unless that plainly stands for no elements.
     fn explicit_content(&mut self, body: Part<'a>) -> Result<Option<Particle>> {
         let Some(part) = body.child(&[Tag::Sequence, Tag::Choice, Tag::All, Tag::Group]) else {
+            if body.tag == Tag::Restriction && body.child(&[Tag::OpenContent]).is_some() {
+                report!(
+                    self.log,
+                    body,
+                    "1|Schema for Schema Documents|",
+                    "xs:openContent in a restriction needs a group after it, even an empty one"
+                );
+            }
             return Ok(None);
         };
         let Some(particle) = self.particle(part)? else { return Ok(None) };

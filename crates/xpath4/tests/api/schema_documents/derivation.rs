@@ -51,6 +51,7 @@ fn the_kind_of_content_is_kept() {
             "cannot make it a suffix",
         ),
         (X, "complex restriction", "", "cannot be empty"),
+        (X, "complex restriction", "<openContent><any/></openContent>", "needs a group after it"),
         ("", "complex restriction", X, "which is empty"),
         (X, "mixed restriction", X, "which is not mixed"),
         (NUMBER, "complex restriction", "", "which is simple"),
