@@ -11,6 +11,8 @@ mod loading;
 mod modules;
 mod runaways;
 mod sandbox;
+mod schema_documents;
+mod simple_types;
 mod tree_builder;
 mod typed_queries;
 mod values;

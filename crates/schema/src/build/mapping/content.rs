@@ -77,6 +77,14 @@ impl<'a> Mapper<'a, '_> {
     /// The particle that a type has of its own, unless that plainly stands for no elements.
     fn explicit_content(&mut self, body: Part<'a>) -> Result<Option<Particle>> {
         let Some(part) = body.child(&[Tag::Sequence, Tag::Choice, Tag::All, Tag::Group]) else {
+            if body.tag == Tag::Restriction && body.child(&[Tag::OpenContent]).is_some() {
+                report!(
+                    self.log,
+                    body,
+                    "1|Schema for Schema Documents|",
+                    "xs:openContent in a restriction needs a group after it, even an empty one"
+                );
+            }
             return Ok(None);
         };
         let Some(particle) = self.particle(part)? else { return Ok(None) };
@@ -93,33 +101,31 @@ impl<'a> Mapper<'a, '_> {
     }
 
     fn extended(&mut self, inherited: Particle, added: Particle, body: Part) -> Result<Particle> {
-        let (compositor, particles, min) = match (
-            self.all_group(&inherited),
-            self.all_group(&added),
-        ) {
-            (None, None) => (Compositor::Sequence, vec![inherited, added], 1),
-            (Some(first), Some(second)) => {
-                if inherited.min != added.min {
-                    let min = inherited.min;
+        let (compositor, particles, min) =
+            match (self.all_group(&inherited), self.all_group(&added)) {
+                (None, None) => (Compositor::Sequence, vec![inherited, added], 1),
+                (Some(first), Some(second)) => {
+                    if inherited.min != added.min {
+                        let min = inherited.min;
+                        report!(
+                            self.log,
+                            body,
+                            "1|Particle Valid (Extension)|3.1",
+                            "the xs:all of the base type has minOccurs {min}, and so must this one"
+                        );
+                    }
+                    (Compositor::All, [first, second].concat(), added.min)
+                }
+                _ => {
                     report!(
                         self.log,
                         body,
-                        "1|Particle Valid (Extension)|3.1",
-                        "the xs:all group of the base type has minOccurs {min}, and so must the one that extends it"
+                        "1|All Group Limited|1",
+                        "an xs:all group can only extend, or be extended by, another xs:all group"
                     );
+                    return Ok(inherited);
                 }
-                (Compositor::All, [first, second].concat(), added.min)
-            }
-            _ => {
-                report!(
-                    self.log,
-                    body,
-                    "1|All Group Limited|1",
-                    "an xs:all group can only extend, or be extended by, another xs:all group"
-                );
-                return Ok(inherited);
-            }
-        };
+            };
         Ok(Particle {
             min,
             max: Some(1),
@@ -156,7 +162,7 @@ impl<'a> Mapper<'a, '_> {
                 self.log,
                 body,
                 EXTENSION,
-                "the open content of the base type is interleaved, and an extension cannot make it a suffix"
+                "the base type interleaves open content, and an extension cannot make it a suffix"
             );
         }
         let own = Some(self.wildcard(any)?);

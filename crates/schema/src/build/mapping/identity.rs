@@ -41,13 +41,12 @@ impl<'a> Mapper<'a, '_> {
                 Category::KeyRef(id)
             }
         };
-        let (fields, place) = (paths.collect(), part.into());
+        let fields = paths.collect();
         self.components.identity_constraints.push(IdentityConstraint {
             name,
             category,
             selector,
             fields,
-            place,
         });
         self.components[element].identity_constraints.push(id);
         Ok(())
@@ -88,7 +87,7 @@ impl<'a> Mapper<'a, '_> {
                     self.log,
                     part,
                     RULE,
-                    "an xs:keyref must refer to an xs:key or an xs:unique, but {name} is an xs:keyref"
+                    "expected the name of an xs:key or an xs:unique, but {name} is an xs:keyref"
                 );
             } else if expected != found {
                 report!(

@@ -1,7 +1,7 @@
 //! Making components of the definitions in schema documents.
 //!
-//! A type or a group gets its index first and its properties later, so that anything may refer to it
-//! at once. Only a base, an item, a member or a nested group must be complete before its user is.
+//! A type or a group gets its index first and its properties later, so that anything may refer to
+//! it at once. Only a base, an item, a member or a nested group must be complete before its user.
 //! What cannot be made is reported once and then left out in silence.
 
 mod attribute_groups;
@@ -26,7 +26,7 @@ use foldhash::{HashMap, HashSet};
 use xpath4_xdm::{QName, Result, budget};
 
 use super::Log;
-use super::documents::{Library, Part, Replaced, Space};
+use super::documents::{Library, Part, Space};
 use crate::components::*;
 use crate::simple::SourcedPattern;
 use crate::{Engine, Place};
@@ -36,7 +36,7 @@ use crate::{Engine, Place};
 pub struct Facts {
     /// For each model group, whether it accepts no elements at all.
     emptiable: Vec<bool>,
-    /// The complex types that restrict a type other than `xs:anyType`, or derive from one that does.
+    /// The complex types that restrict any but `xs:anyType`, or derive from one that does.
     pub narrowed: HashSet<TypeId>,
     /// Each attribute group that a `redefine` replaces without referring to it.
     pub restricting_attributes: Vec<RestrictingAttributes>,
@@ -195,7 +195,7 @@ impl<'a> Mapper<'a, '_> {
 
     fn pair_redefinitions(&mut self) -> Result<()> {
         for (index, definition) in self.library.definitions.iter().enumerate() {
-            let Some(Replaced::Restricted(old)) = definition.replaces else { continue };
+            let Some(old) = definition.restricts else { continue };
             let (new, old, part) =
                 (self.indexes[index], self.indexes[old], self.library.part(definition));
             if definition.space == Space::Group {

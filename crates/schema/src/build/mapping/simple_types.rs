@@ -41,7 +41,10 @@ impl<'a> Mapper<'a, '_> {
     ) -> Result<Option<TypeId>> {
         let Some(id) = id else { return Ok(None) };
         // A complex type is not even begun, as the attributes that it needs may not be there yet.
-        let is_unfinished = matches!(self.type_states[id.0 as usize], State::Waiting(it) | State::InProgress(it) if it.tag == Tag::ComplexType);
+        let is_unfinished = match self.type_states[id.0 as usize] {
+            State::Waiting(it) | State::InProgress(it) => it.tag == Tag::ComplexType,
+            _ => false,
+        };
         if is_unfinished || self.components.complex_type(id).is_some() {
             let (tag, label) = (part.tag, self.components.type_label(id));
             report!(self.log, part, RULE, "{tag} needs a simple type here, but {label} is complex");
