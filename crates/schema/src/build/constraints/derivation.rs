@@ -6,8 +6,8 @@ use xpath4_xdm::{QName, Result, budget};
 use super::Check;
 use crate::components::*;
 
-/// The names that a type declares for its children and its attributes, with their types. The flag is
-/// set for an attribute.
+/// The types that a type gives to its children and its attributes, by their names. The flag is set
+/// for an attribute.
 type Declared<'a> = HashMap<(bool, &'a QName), TypeId>;
 
 impl<'a> Check<'a, '_> {
@@ -56,7 +56,7 @@ impl<'a> Check<'a, '_> {
         }))
     }
 
-    /// A name that a restriction has taken away may come back only with a type that fits its old one.
+    /// A name that a restriction has taken away may come back only with a fitting type.
     fn revived_declarations(&self, id: TypeId) -> Result<()> {
         let (components, definition) = (self.components, &self.components[id]);
         if !self.facts.narrowed.contains(&definition.base) {
