@@ -158,7 +158,7 @@ fn restrictions_of_structure() {
         ("( a b )", "( b a )", "a child b at the start that is not allowed there"),
         ("( a [ b c ] )", "[ ( a b ) ( a:0 ) ]", "cannot be derived"),
         ("[ ( a b ) c ]", "[ a c ]", "allows the content to end after (a)"),
-        ("(:0- a b )", "( a (:0- b a ) b )", ""),
+        ("(:0- a b )", "( a b (:0- a b ) )", ""),
         ("( a:0-2000000000 )", "( a:5-1000000000 )", ""),
         ("( a:0-1000000000 )", "( a:0-1000000001 )", "up to 1000000001 of the children a"),
         ("[:0-1000000000 a b ]", "(:0-500000000 b a )", ""),
@@ -171,10 +171,11 @@ fn restrictions_of_structure() {
         ("interleave ( a )", "suffix ( a )", ""),
         ("suffix ( a )", "interleave ( a )", "not allowed there"),
         ("interleave ( a )", "( b a c )", ""),
+        ("interleave (:0-1 a:2 )", "( b )", ""),
         (&format!("& {optional} a:0-1 ;"), &format!("& a {required} ;"), ""),
         (&format!("& {optional} ~:0- ;"), &format!("& ~:0-3 {required} ;"), ""),
         (&format!("&:0-1 {required} a ;"), &format!("&:0-1 {required} ;"), "of the children a"),
-        (&format!("interleave & {optional} ;"), &format!("interleave & {optional} ;"), ""),
+        (&format!("interleave & {optional} ;"), &format!("interleave & {required} ;"), ""),
     ] {
         assert_flaw(restriction(&particles(base), &particles(derived)), flaw, derived);
     }

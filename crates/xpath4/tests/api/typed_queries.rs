@@ -70,7 +70,8 @@ fn check_all(compiler: &Compiler, context: impl Into<Value>, table: &str) {
             let query = compiler.clone().optimize(optimize).compile(expression);
             let outcome = query.and_then(|query| show(&query.evaluate(&context)?));
             if outcome.as_deref().unwrap_or_else(|error| error.code()) != expected.trim() {
-                failures.push(format!("{}, but optimize({optimize}) gave {outcome:?}", line.trim()));
+                failures
+                    .push(format!("{}, but optimize({optimize}) gave {outcome:?}", line.trim()));
             }
         }
     }
@@ -284,7 +285,8 @@ fn typed_nodes_keep_their_values_by_whatever_way_they_reach_a_query() -> Result<
 #[test]
 fn the_schema_is_part_of_the_key_of_the_cache() -> Result<()> {
     let (cache, wider) = (Cache::default(), Schema::parse(&SCHEMA.replace("\"9\"", "\"99\""))?);
-    let fits = |schema| cache.compile(&Compiler::new().schema(schema), ". castable as size")?.test(50);
+    let fits =
+        |schema| cache.compile(&Compiler::new().schema(schema), ". castable as size")?.test(50);
     assert_eq!([fits(&*TYPES)?, fits(&wider)?, fits(&*TYPES)?], [false, true, false]);
     assert_eq!(cache.statistics().hits, 1);
     Ok(())

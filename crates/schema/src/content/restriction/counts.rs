@@ -93,7 +93,8 @@ pub fn refute(pair: &Pair) -> Result<Option<String>> {
         return Ok(None);
     }
     let root = &derived.model.shape[ROOT];
-    let has_children = !root.has_emptiable_body && !root.is_dead;
+    // Open content could take all the children, and leave none for the root of the base.
+    let has_children = !root.has_emptiable_body && !root.is_dead && base.model.open.is_none();
     let everything: Vec<_> = pair.letters().collect();
     let kinds = base.letters.iter().chain(&derived.letters).map(|letters| &letters[..]);
     for kind in kinds.chain([&everything[..]]).filter(|kind| !kind.is_empty()) {

@@ -10,10 +10,11 @@ use super::counts::Count;
 use crate::components::Compositor;
 use crate::content::shape::{Kind, Node, ROOT, Shape};
 
-/// Whether the models differ only in what their leaves ask of a child.
+/// Whether both models take the same steps on all children, and the base asks no more of them. The
+/// minimums of an `all` group have no say in its steps.
 pub fn are_alike(pair: &Pair) -> Result<bool> {
     let (derived, base) = (&pair.derived.model.shape, &pair.base.model.shape);
-    let outline = |node: &Node| (node.min, node.max, node.end);
+    let outline = |node: &Node| (node.max, node.end);
     // The roots come first, and their ends tell whether the lengths are equal.
     for (id, (own, general)) in (0..).zip(derived.nodes.iter().zip(base.nodes.iter())) {
         let letters = &pair.derived.letters[id as usize][..];
@@ -22,6 +23,7 @@ pub fn are_alike(pair: &Pair) -> Result<bool> {
             (own, general) => own == general,
         };
         if !is_same_kind
+            || own.min != general.min && !(derived.is_all() && own.min > general.min)
             || outline(own) != outline(general)
             || *letters != pair.base.letters[id as usize][..]
             || !all(letters.iter(), |&letter| pair.agree(id, id, letter))?
