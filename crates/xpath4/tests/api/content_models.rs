@@ -164,7 +164,7 @@ fn restrictions_of_structure() {
         ("[:0-1000000000 a b ]", "(:0-500000000 b a )", ""),
         ("[:0-1000000000 a b ]", "(:0-500000001 b a )", "up to 1000000002"),
         ("( head )", "( member )", ""),
-        ("( member )", "( head )", "of the children head, where the base allows none"),
+        ("( member )", "( head )", "of the children member, where the base needs 1"),
         ("( ~:0- )", "& a b ;", ""),
         ("( a:0-1 ~:0-1 )", "( ~:0-1 )", "matches a wildcard, but has a declaration in the base"),
         ("( ~ )", "( ~defined )", "weaker processContents"),

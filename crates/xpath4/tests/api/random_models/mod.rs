@@ -85,7 +85,6 @@ fn schema(base: &Model, derived: Option<&Model>) -> String {
 
 /// Checks cases that give their verdicts, of which neither may be rare.
 fn sample(cases: usize, mut check: impl FnMut(&mut Random) -> bool) {
-    let cases = cases * std::env::var("SCALE").map_or(1, |it| it.parse().unwrap());
     let mut random = Random(1);
     let yes = (0..cases).filter(|_| check(&mut random)).count();
     assert!((cases / 10..cases - cases / 10).contains(&yes), "{yes} of {cases}");
