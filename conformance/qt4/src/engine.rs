@@ -12,6 +12,7 @@ use crate::catalog::Test;
 use crate::documents::{Documents, file_uri, read};
 use crate::environment::{Environment, Member, Module, SchemaDocument, Source};
 use crate::helpers::absolute;
+use crate::scope::needs_schemas;
 
 /// The suite asks its drivers to set these.
 const ENVIRONMENT_VARIABLES: [(&str, &str); 3] =
@@ -20,7 +21,7 @@ const ENVIRONMENT_VARIABLES: [(&str, &str); 3] =
 #[derive(Clone)]
 pub struct Engine {
     compiler: Compiler,
-    /// XPath has it in scope. XQuery imports what it needs.
+    /// That of the environment. A case that needs schemas has one, if only an empty one.
     schema: Option<Schema>,
     base_uri: Option<String>,
     sandbox: Sandbox,
@@ -42,7 +43,7 @@ impl Engine {
         };
         let sandbox = sandbox(test, base_uri.clone())?;
         let compile = || Limits::new().run(|| schema(environment, &sandbox));
-        let has_schema = !environment.schemas.is_empty();
+        let has_schema = !environment.schemas.is_empty() || needs_schemas(&test.dependencies);
         let mut engine = Engine {
             schema: has_schema
                 .then(|| environment.schema.get_or_init(compile).clone())
@@ -82,18 +83,20 @@ impl Engine {
 
     /// Evaluates the expression of the case. Its assertions are XPath in either language.
     pub fn run(&mut self, expression: &str, as_xquery: bool) -> Result<Value> {
+        // A query that imports schemas must see only those.
+        let imports = as_xquery && expression.contains("import schema");
         let compiler =
-            if as_xquery { self.compiler.clone().xquery(true) } else { self.for_xpath() };
+            if imports { self.compiler.clone() } else { self.with_schema() }.xquery(as_xquery);
         let query = compiler.sandbox(&self.sandbox).compile(expression)?;
         self.serializer = query.serializer().unwrap_or_else(|| take(&mut self.serializer));
         self.result_of(&query)
     }
 
     fn evaluate(&self, expression: &str) -> Result<Value> {
-        self.result_of(&self.for_xpath().compile(expression)?)
+        self.result_of(&self.with_schema().compile(expression)?)
     }
 
-    fn for_xpath(&self) -> Compiler {
+    fn with_schema(&self) -> Compiler {
         self.schema.iter().fold(self.compiler.clone(), Compiler::schema)
     }
 
@@ -237,6 +240,10 @@ fn resolve(
     };
     if let Some(module) = modules.iter().find(is_module) {
         return Ok(read(&module.file).ok().map(Resource::new));
+    }
+    let mut schema_files = environment.schemas.iter().filter_map(|own| own.file.as_ref());
+    if let Some(file) = schema_files.find(|file| file_uri(file).is_ok_and(|uri| uri == wanted)) {
+        return read(file).map(|bytes| Some(Resource::new(bytes)));
     }
     let source = environment.sources.iter().find(|own| own.uri.as_deref().is_some_and(is_wanted));
     source.map(|source| read(&source.file).map(Resource::new)).transpose()

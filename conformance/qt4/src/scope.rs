@@ -63,14 +63,17 @@ impl Scope {
             [XPATH, XQUERY].map(|names| dependencies.iter().all(|own| own.is_met(&names)));
         let loads =
             dependencies.iter().any(|own| own.value == "fn-load-xquery-module" && own.satisfied);
-        let needs_schemas = dependencies.iter().any(|own| SCHEMA_FEATURES.contains(&&*own.value));
         let part = match allows_xpath && !loads {
-            _ if needs_schemas => Part::Schema,
+            _ if needs_schemas(dependencies) => Part::Schema,
             true => Part::XPath,
             false => Part::XQuery,
         };
         (allows_xpath || allows_xquery).then_some(Scope { allows_xpath, allows_xquery, part })
     }
+}
+
+pub fn needs_schemas(dependencies: &[Dependency]) -> bool {
+    dependencies.iter().any(|own| SCHEMA_FEATURES.contains(&&*own.value))
 }
 
 impl Dependency {

@@ -10,7 +10,7 @@ fn the_examples_print_what_the_manual_shows() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let binaries = Path::new(env!("CARGO_BIN_EXE_xpath4")).parent().unwrap();
     let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
-    let pages = ["README.md", "docs/command.md", "docs/xquery.md"]
+    let pages = ["README.md", "docs/command.md", "docs/schemas.md", "docs/xquery.md"]
         .map(|page| std::fs::read_to_string(root.join(page)));
     let text: String = pages.into_iter().flatten().collect();
     let blocks = text.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap());

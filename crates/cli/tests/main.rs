@@ -5,6 +5,7 @@ mod documentation;
 mod errors;
 mod inputs;
 mod output;
+mod schemas;
 mod support;
 mod untidy;
 mod xquery;

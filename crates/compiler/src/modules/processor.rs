@@ -89,7 +89,10 @@ impl QueryProcessor for Processor {
             source,
             &settings,
         )?;
-        let (dynamics, charge) = (Handle::default(), Charge::new(program.table_bytes()));
+        // XSD gives a test no resources, and an empty default collection.
+        let mut dynamics = DynamicContext::default();
+        dynamics.resources.add_collection("", Value::Empty);
+        let (dynamics, charge) = (Handle::new(dynamics), Charge::new(program.table_bytes()));
         Ok(Box::new(move |node, value| {
             let _ = &charge;
             let input = Input {

@@ -9,7 +9,6 @@ use xpath4_xdm::{Item, Node, Result, Str, Value, bail};
 use super::text::for_label;
 use super::{Source, absolute, files};
 use crate::Context;
-use crate::schemas::Validation;
 
 /// The options that decide which tree a text gives.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,7 +26,7 @@ pub struct Parsing {
 #[derive(Default)]
 pub struct Opened {
     documents: Memo<(String, Parsing), Node>,
-    /// By the serial number of the untyped tree, the static context and the mode.
+    /// By the serial number of the untyped tree, the static context and the options.
     typed_documents: Memo<(u64, usize, String), Node>,
     listings: Memo<(String, &'static str), Vec<String>>,
     environment: OnceLock<BTreeMap<String, String>>,
@@ -79,10 +78,10 @@ impl Context {
     pub(crate) fn typed_document(
         &self,
         untyped: &Node,
-        mode: &Validation,
+        request: String,
         validate: impl FnOnce() -> Result<Node>,
     ) -> Result<Node> {
-        let key = (untyped.tree().serial(), self.statics().number, mode.to_string());
+        let key = (untyped.tree().serial(), self.statics().number, request);
         remember(&self.opened().typed_documents, key, |_| validate())
     }
 

@@ -16,7 +16,16 @@ pub fn import(_: &StaticContext, _: &Resources, _: &[Import]) -> Result<Arc<dyn 
     bail!(XQST0009, "import schema needs a build with the feature schema")
 }
 
-pub fn validate(_: &Context, _: &Node, _: &Validation) -> Result<Node> {
+pub fn validate(context: &Context, node: &Node, validation: &Validation) -> Result<Node> {
+    validate_with_hints(context, node, validation, None)
+}
+
+pub fn validate_with_hints(
+    _: &Context,
+    _: &Node,
+    _: &Validation,
+    _: Option<&Resources>,
+) -> Result<Node> {
     bail!(FODC0009, "validation needs a build with the feature schema")
 }
 

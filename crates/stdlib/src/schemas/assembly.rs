@@ -77,8 +77,7 @@ impl<'a> Assembly<'a> {
                     self.add(document);
                     return Ok(());
                 }
-                None => (locations.iter().map(|location| self.read(resources, location, base)))
-                    .collect::<Result<_>>()?,
+                None => self.read_some(resources, locations, base)?,
             };
         }
         if documents.is_empty() {
@@ -96,6 +95,27 @@ impl<'a> Assembly<'a> {
             self.add(document);
         }
         Ok(())
+    }
+
+    /// Locations are hints, so one that leads nowhere is an error only if all do.
+    fn read_some(
+        &self,
+        resources: &Resources,
+        locations: &[String],
+        base: Option<&str>,
+    ) -> Result<Vec<Node>> {
+        let (mut documents, mut missing) = (Vec::new(), None);
+        for location in locations {
+            self.has_missed.set(false);
+            match self.read(resources, location, base) {
+                Ok(document) => documents.push(document),
+                Err(error) if self.has_missed.get() && error.limit().is_none() => {
+                    missing = Some(error)
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        missing.filter(|_| documents.is_empty()).map_or(Ok(documents), Err)
     }
 
     fn built_in_document(&self, namespace: &str) -> Result<Option<Node>> {

@@ -5,12 +5,11 @@ use std::sync::Arc;
 use xpath4_schema::{Mode, Options, Outcome, Report, Schema};
 use xpath4_xdm::name::namespace;
 use xpath4_xdm::types::Definitions;
-use xpath4_xdm::{Error, Node, NodeKind, Result, TreeBuilder, bail};
+use xpath4_xdm::{Error, Node, NodeKind, Result, bail};
 
 use super::{Assembly, Import, Validation};
 use crate::Context;
 use crate::context::StaticContext;
-use crate::functions::base_uri_of;
 use crate::resources::Resources;
 
 pub const IS_BUILT: bool = true;
@@ -37,9 +36,18 @@ pub fn import(
 
 /// The typed copy of a document or an element, with the errors of XQuery's `validate`.
 pub fn validate(context: &Context, node: &Node, validation: &Validation) -> Result<Node> {
+    validate_with_hints(context, node, validation, None)
+}
+
+/// [`validate`], which also follows `xsi:schemaLocation` as far as `hints` reach.
+pub fn validate_with_hints(
+    context: &Context,
+    node: &Node,
+    validation: &Validation,
+    hints: Option<&Resources>,
+) -> Result<Node> {
     let root = validation_root(node)?;
     let mode = match validation {
-        Validation::Type(name) if name.is(namespace::XS, "untyped") => return untyped_copy(node),
         Validation::Type(name)
             if name.is(namespace::XS, "untypedAtomic") && has_elements(&root) =>
         {
@@ -49,10 +57,14 @@ pub fn validate(context: &Context, node: &Node, validation: &Validation) -> Resu
         Validation::Strict => Mode::Strict,
         Validation::Lax => Mode::Lax,
     };
-    let schema = match schema_of(context.statics()) {
+    let mut schema = match schema_of(context.statics()) {
         Some(schema) => schema,
         None => Schema::clone(&context.prepared(["", ""], || built_in(context, None))?.0),
     };
+    if let Some(resources) = hints {
+        schema =
+            with_hints(context, schema, node, resources).map_err(|it| it.recode("XQDY0027"))?;
+    }
     let is_undeclared = || {
         let find = |name| schema.definitions().find_declarations(NodeKind::Element, &name);
         root.name().and_then(find).is_none()
@@ -62,11 +74,23 @@ pub fn validate(context: &Context, node: &Node, validation: &Validation) -> Resu
     typed_copy(&schema, node, mode, code)
 }
 
-/// The typed copy of the result of `fn:json-to-xml`.
-pub fn validate_result(context: &Context, document: &Node) -> Result<Node> {
+/// Adds to `schema` what the hints within `node` name.
+pub(super) fn with_hints(
+    context: &Context,
+    schema: Schema,
+    node: &Node,
+    resources: &Resources,
+) -> Result<Schema> {
+    let mut assembly = Assembly::new(resources, Some(schema));
+    assembly.add_hints(node)?.map_or(Ok(()), Err)?;
+    assembly.compile(context.statics().compiler()?, "FODC0015", MOST_PROBLEMS)
+}
+
+/// The typed copy of the result of `fn:json-to-xml` or `fn:analyze-string`.
+pub fn validate_result(context: &Context, result: &Node) -> Result<Node> {
     let schema =
         context.prepared([namespace::FN, ""], || built_in(context, Some(namespace::FN)))?;
-    typed_copy(&schema.0, document, Mode::Strict, "FOJS0003")
+    typed_copy(&schema.0, result, Mode::Strict, "FOJS0003")
 }
 
 pub(super) fn schema_of(statics: &StaticContext) -> Option<Schema> {
@@ -122,11 +146,4 @@ fn validation_root(node: &Node) -> Result<Node> {
 
 fn has_elements(parent: &Node) -> bool {
     parent.children().any(|child| child.kind() == NodeKind::Element)
-}
-
-fn untyped_copy(node: &Node) -> Result<Node> {
-    let mut tree = TreeBuilder::new();
-    tree.info.base_uri = base_uri_of(&node.parent().unwrap_or_else(|| node.root()))?;
-    tree.copy(node)?;
-    tree.finish()
 }

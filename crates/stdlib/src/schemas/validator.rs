@@ -79,7 +79,7 @@ fn mode(options: &Options, schema: &Schema) -> Result<Mode> {
         (None | Some("by-type"), Some(name)) => {
             let is_untyped = name.uri() == namespace::XS && name.local().starts_with("untyped");
             if is_untyped || SchemaType::find(&name, Some(&schema.definitions())).is_none() {
-                bail!(FODC0015, "the schema has no type {name} to validate against");
+                bail!(XQST0104, "the schema has no type {name} to validate against");
             }
             Mode::ByType(name)
         }
@@ -116,9 +116,7 @@ impl Validator {
 
     fn with_hints(&self, node: &Node) -> Result<Schema> {
         let Some(resources) = &self.hints else { return Ok(self.schema.clone()) };
-        let mut assembly = Assembly::new(resources, Some(self.schema.clone()));
-        assembly.add_hints(node)?.map_or(Ok(()), Err)?;
-        assembly.compile(self.context.statics().compiler()?, "FODC0015", MOST_PROBLEMS)
+        queries::with_hints(&self.context, self.schema.clone(), node, resources)
     }
 }
 

@@ -118,7 +118,16 @@ impl DefinedType {
             Atomic::QName(name) | Atomic::Notation(name) => Some(name.uri().to_owned()),
             _ => None,
         };
-        self.value(&canonical_form(datum)?, &own_prefix)
+        let text = canonical_form(datum)?;
+        self.value(&text, &own_prefix).or_else(|error| match datum {
+            // In XSD 1.0, for which many patterns are written, a whole decimal ends in ".0".
+            Atomic::Decimal(_) | Atomic::BigDecimal(_)
+                if error.limit().is_none() && !text.contains('.') =>
+            {
+                unless_limit(self.value(&format!("{text}.0"), &own_prefix))?.ok_or(error)
+            }
+            _ => Err(error),
+        })
     }
 }
 

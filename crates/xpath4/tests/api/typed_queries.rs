@@ -70,7 +70,8 @@ fn check_all(compiler: &Compiler, context: impl Into<Value>, table: &str) {
             let query = compiler.clone().optimize(optimize).compile(expression);
             let outcome = query.and_then(|query| show(&query.evaluate(&context)?));
             if outcome.as_deref().unwrap_or_else(|error| error.code()) != expected.trim() {
-                failures.push(format!("{}, but optimize({optimize}) gave {outcome:?}", line.trim()));
+                failures
+                    .push(format!("{}, but optimize({optimize}) gave {outcome:?}", line.trim()));
             }
         }
     }
@@ -211,7 +212,7 @@ fn the_functions_validate() {
         xsd-validator()(element #other {})?is-valid      → false
         xsd-validator({ 'validation-mode': 'lax' })(element #other { element #part { 1 } })?is-valid  → true
         xsd-validator({ 'type': #sizes })(element #other { 1, 2 })?typed-node => sum()  → 3
-        xsd-validator({ 'type': #none })                 → FODC0015
+        xsd-validator({ 'type': #none })                 → XQST0104
         xsd-validator({ 'use-imported-schema': false() })(element #part { 3 })?is-valid  → false
         xsd-validator({ 'schema': element #xs:schema { element #xs:other {} } })  → FODC0015
         xsd-validator({ 'schema-location': 'https://example.org/a.xsd' })  → FODC0015
@@ -220,6 +221,8 @@ fn the_functions_validate() {
         parse-xml('<a>3</a>', { 'xsd-validation': 'type small' })/* instance of element(*, small)  → true
         parse-xml('<part>0</part>', { 'xsd-validation': 'lax' })  → FODC0014
         parse-xml('<a/>', { 'xsd-validation': 'type none' })  → FODC0008
+        parse-xml('<note> <a xsi:type=\"xs:string\" xmlns:xs=\"http://www.w3.org/2001/XMLSchema\" xmlns:xsi=\"http://www.w3.org/2001/XMLSchema-instance\"> </a></note>', { 'xsd-validation': 'lax', 'strip-space': 'all' })//text()/name(..)  → a
+        type-of(data(analyze-string('ab', '(a)')//@nr))  → xs:positiveInteger
         json-to-xml('[1.5, true]', { 'validate': true() })/*/* ! type-of(data())  → Q{http://www.w3.org/2005/xpath-functions}finiteNumberType xs:boolean
     ";
     check_all(&with_types(), (), table);
@@ -284,7 +287,8 @@ fn typed_nodes_keep_their_values_by_whatever_way_they_reach_a_query() -> Result<
 #[test]
 fn the_schema_is_part_of_the_key_of_the_cache() -> Result<()> {
     let (cache, wider) = (Cache::default(), Schema::parse(&SCHEMA.replace("\"9\"", "\"99\""))?);
-    let fits = |schema| cache.compile(&Compiler::new().schema(schema), ". castable as size")?.test(50);
+    let fits =
+        |schema| cache.compile(&Compiler::new().schema(schema), ". castable as size")?.test(50);
     assert_eq!([fits(&*TYPES)?, fits(&wider)?, fits(&*TYPES)?], [false, true, false]);
     assert_eq!(cache.statistics().hits, 1);
     Ok(())

@@ -44,7 +44,13 @@ pub fn tokenize(
 }
 
 pub fn analyze_string(context: &Context, value: &Str, pattern: &str, flags: &str) -> Result<Node> {
-    analyze::analyze(&*compiled(context, pattern, flags)?, value)
+    let result = analyze::analyze(&*compiled(context, pattern, flags)?, value)?;
+    // Only a query that has a schema is ready for types, with which `@nr = '1'` is an error.
+    if context.statics().schema.is_some() {
+        crate::schemas::validate_result(context, &result)
+    } else {
+        Ok(result)
+    }
 }
 
 pub fn matching_segments(

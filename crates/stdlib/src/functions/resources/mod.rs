@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod tests;
+mod validation;
 mod xml;
 
 pub use crate::schemas::xsd_validator;

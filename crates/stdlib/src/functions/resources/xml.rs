@@ -1,22 +1,22 @@
 //! Functions that parse XML.
 
 use xpath4_formats::{encoding, xml};
-use xpath4_xdm::name::{split_braced, split_lexical};
-use xpath4_xdm::{Atomic, Error, Node, QName, Result, Value, bail};
+use xpath4_xdm::{Atomic, Error, Node, Result, Value};
 
 use super::succeeds;
+use super::validation::Request;
 use crate::resources::Parsing;
-use crate::schemas::{self, Validation};
 use crate::{Context, Options, uri};
 
 pub fn doc(context: &Context, source: Option<&str>, options: Options) -> Result<Option<Node>> {
     let Some(source) = source else { return Ok(None) };
-    let (validation, is_stable) = (xsd_validation(context, &options)?, options.flag("stable"));
-    let document = (context.document(source, document_parsing(&options), is_stable))
+    let ((parsing, request), is_stable) =
+        (document_parsing(context, &options)?, options.flag("stable"));
+    let document = (context.document(source, parsing, is_stable))
         .map_err(|error| as_in_draft(error, &options, "FODC0002"))?;
-    let Some(mode) = validation else { return Ok(Some(document)) };
-    let validate = || validated(context, &document, &mode);
-    if is_stable { context.typed_document(&document, &mode, validate) } else { validate() }
+    let Some(request) = request else { return Ok(Some(document)) };
+    let validate = || request.apply(context, &document, "FODC0002");
+    if is_stable { context.typed_document(&document, request.key(), validate) } else { validate() }
         .map(Some)
 }
 
@@ -30,15 +30,17 @@ pub fn parse_xml(
     options: Options,
 ) -> Result<Option<Node>> {
     let Some(value) = value else { return Ok(None) };
-    let validation = xsd_validation(context, &options)?;
-    let mut reading = context.xml_options(document_parsing(&options), base_uri(context, &options)?);
+    let (parsing, request) = document_parsing(context, &options)?;
+    let mut reading = context.xml_options(parsing, base_uri(context, &options)?);
     reading.needs_external_dtd = true;
     let document = match value {
         Atomic::Binary(bytes, _) => xml::parse_bytes(bytes, &reading),
         text => xml::parse_str(text.as_str().unwrap_or_default(), &reading),
     };
     match document.map_err(|error| as_in_draft(as_parse_error(error), &options, "FODC0006"))? {
-        document if let Some(mode) = validation => validated(context, &document, &mode).map(Some),
+        document if let Some(request) = request => {
+            request.apply(context, &document, "FODC0014").map(Some)
+        }
         document => Ok(Some(document)),
     }
 }
@@ -89,10 +91,13 @@ fn fragment_parsing(options: &Options) -> Parsing {
     }
 }
 
-fn document_parsing(options: &Options) -> Parsing {
+fn document_parsing(context: &Context, options: &Options) -> Result<(Parsing, Option<Request>)> {
+    let strips_space = fragment_parsing(options).strip_space;
+    let request = Request::new(context, options, strips_space)?;
     let given_flag = |name| options.given(name).and_then(Value::as_bool);
     let limit = options.given("entity-expansion-limit").and_then(Value::as_i64);
-    Parsing {
+    let parsing = Parsing {
+        strip_space: strips_space && request.is_none(),
         is_trusted: given_flag("trusted")
             .into_iter()
             .chain(given_flag("allow-external-entities"))
@@ -101,35 +106,6 @@ fn document_parsing(options: &Options) -> Parsing {
         validate: options.flag("dtd-validation"),
         xinclude: options.flag("xinclude"),
         ..fragment_parsing(options)
-    }
-}
-
-fn xsd_validation(context: &Context, options: &Options) -> Result<Option<Validation>> {
-    let mode = options.word("xsd-validation").unwrap_or("skip");
-    let type_name = |written: &str| {
-        let (statics, element_namespace) =
-            (context.statics(), context.statics().element_namespace());
-        let name = match (split_braced(written), split_lexical(written)) {
-            (Some((uri, local)), _) => QName::new(uri, "", local),
-            (_, Some(("", local))) => QName::new(element_namespace, "", local),
-            (_, parts) => QName::new(statics.namespace_uri(parts?.0)?, parts?.0, parts?.1),
-        };
-        statics.schema_type(&name).map(|_| name)
     };
-    Ok(match mode.split_whitespace().take(3).collect::<Vec<_>>()[..] {
-        ["skip"] => None,
-        ["strict"] => Some(Validation::Strict),
-        ["lax"] => Some(Validation::Lax),
-        ["type", name] if let Some(name) = type_name(name) => Some(Validation::Type(name)),
-        _ => bail!(
-            FODC0008,
-            "expected strict, lax, skip or a known type for xsd-validation, found \"{mode}\""
-        ),
-    })
-}
-
-fn validated(context: &Context, document: &Node, mode: &Validation) -> Result<Node> {
-    let is_invalid = |error: &Error| error.is("XQDY0027") || error.is("XQDY0084");
-    schemas::validate(context, document, mode)
-        .map_err(|error| if is_invalid(&error) { error.recode("FODC0014") } else { error })
+    Ok((parsing, request))
 }

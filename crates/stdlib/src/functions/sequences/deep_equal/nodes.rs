@@ -1,9 +1,11 @@
 //! Deep equality of XML nodes.
 
+use std::mem::{Discriminant, discriminant};
+
 use smallvec::SmallVec;
 use xpath4_xdm::name::{is_whitespace, namespace};
 use xpath4_xdm::text::TextBuilder;
-use xpath4_xdm::types::Variety;
+use xpath4_xdm::types::{SchemaType, Variety};
 use xpath4_xdm::{Atomic, Item, List, Node, NodeKind, QName, Result, TreeBuilder, budget, sort};
 
 use super::{DeepEqual, all};
@@ -109,9 +111,7 @@ impl DeepEqual {
             NodeKind::Element if is_ours_simple && is_theirs_simple => {
                 Ok(self.attributes(a, b)? && simple_values()?)
             }
-            NodeKind::Element if is_ours_simple != is_theirs_simple && !rules.ignores_variety => {
-                Ok(false)
-            }
+            NodeKind::Element if !rules.ignores_variety && variety(a) != variety(b) => Ok(false),
             NodeKind::Document | NodeKind::Element => {
                 Ok(self.attributes(a, b)? && self.children(a, b, rules)?)
             }
@@ -158,6 +158,10 @@ fn has_simple_type(node: &Node) -> bool {
     node.annotation().is_some_and(|(own, _)| {
         own.schema_type().is_simple() || matches!(own.schema_type().variety(), Variety::Simple(_))
     })
+}
+
+fn variety(element: &Node) -> Discriminant<Variety<SchemaType>> {
+    discriminant(&element.schema_type().variety())
 }
 
 fn attribute_ids(element: &Node) -> Result<SmallVec<[u32; 8]>> {
