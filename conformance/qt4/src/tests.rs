@@ -74,7 +74,7 @@ fn dependencies_decide_the_scope() {
     assert_eq!(with("type='spec' value='XP31 XQ40+'"), Pass);
     assert_eq!(with("type='spec' value='XP31 XQ31'"), Skipped);
     assert_eq!(with("type='feature' value='staticTyping' satisfied='false'"), Pass);
-    assert_eq!(with("type='feature' value='typedData'"), Skipped);
+    assert_eq!(with("type='feature' value='typedData'"), Pass);
     assert_eq!(with("type='feature' value='typedData' satisfied='false'"), Skipped);
 }
 

@@ -100,6 +100,9 @@ typedef struct xpath4_records xpath4_records;
 // result of `xpath4_iterate`, an argument of a streaming function, or an iterator of the host.
 typedef struct xpath4_results xpath4_results;
 
+// A compiled XSD 1.1 schema. It is immutable.
+typedef struct xpath4_schema xpath4_schema;
+
 // An immutable sequence. A document, a node, a map and a number are each a sequence of one item.
 typedef struct xpath4_value xpath4_value;
 
@@ -159,6 +162,17 @@ typedef struct xpath4_warning {
 // An iterator of the host. It stores a new handle with the next items in `items`, leaves that NULL
 // at the end, or returns an error. The rules of `xpath4_callback` apply.
 typedef struct xpath4_error *(*xpath4_next)(void *data, struct xpath4_value **items);
+
+// One way in which a document breaks its schema, or a schema breaks the rules of XSD. The path is
+// like "/order/item[2]/@price", and is empty in a schema. The line and the column count from 1,
+// and are 0 if they are not known.
+typedef struct xpath4_violation {
+  struct xpath4_str message;
+  struct xpath4_str path;
+  struct xpath4_str uri;
+  size_t line;
+  size_t column;
+} xpath4_violation;
 
 // The format that a file's extension, or else the content, shows.
 #define XPATH4_FORMAT_DETECT 0
@@ -600,6 +614,58 @@ struct xpath4_error *xpath4_results_next(struct xpath4_results *results,
                                          struct xpath4_value **item);
 
 void xpath4_results_free(struct xpath4_results *results);
+
+// Makes one schema of the schema documents in `count` files. They may import what lies in their
+// folders and what the options grant. An error has the violations of the schema.
+struct xpath4_error *xpath4_schema_load(const struct xpath4_str *paths,
+                                        size_t count,
+                                        const struct xpath4_options *options,
+                                        struct xpath4_schema **schema);
+
+// Compiles a schema document from its bytes. It may import what the options grant.
+struct xpath4_error *xpath4_schema_parse(const void *bytes,
+                                         size_t length,
+                                         const struct xpath4_options *options,
+                                         struct xpath4_schema **schema);
+
+void xpath4_schema_free(struct xpath4_schema *schema);
+
+// Whether a schema document that was referred to but not found is at `index`. If so, this stores
+// its description, unless `warning` is NULL.
+bool xpath4_schema_warning_at(const struct xpath4_schema *schema,
+                              size_t index,
+                              struct xpath4_violation *warning);
+
+// Validates a document or an element, and makes a copy with types and default values, unless
+// `typed` is NULL. If it is not valid, the error has the violations.
+struct xpath4_error *xpath4_schema_validate(const struct xpath4_schema *schema,
+                                            const struct xpath4_value *node,
+                                            const struct xpath4_options *options,
+                                            struct xpath4_value **typed);
+
+// Whether an error has a violation at `index`, from 0 on. If so, this stores its parts, unless
+// `violation` is NULL.
+bool xpath4_error_violation_at(const struct xpath4_error *error,
+                               size_t index,
+                               struct xpath4_violation *violation);
+
+// Puts the types and the declarations of a schema in scope.
+void xpath4_compiler_set_schema(struct xpath4_compiler *compiler,
+                                const struct xpath4_schema *schema);
+
+// Validates each document or record as it is read. With `is_typed`, it gets types and defaults.
+void xpath4_options_set_schema(struct xpath4_options *options,
+                               const struct xpath4_schema *schema,
+                               bool is_typed);
+
+// How many violations a schema that is compiled with these options reports at most, of itself and
+// of each document: by default 100.
+void xpath4_options_set_max_violations(struct xpath4_options *options, size_t count);
+
+// Reads an OASIS XML catalog, which maps the addresses and the namespaces of schema documents to
+// other URIs. Those must be granted like any others.
+struct xpath4_error *xpath4_options_add_catalog(struct xpath4_options *options,
+                                                struct xpath4_str path);
 
 // The text of a string that ends in a zero byte. NULL is empty.
 struct xpath4_str xpath4_cstr(const char *string);

@@ -85,10 +85,16 @@ mod block {
             Block(unsafe { _mm_andnot_si128(other.0, self.0) })
         }
 
+        /// One bit for each outcome, from the lowest on.
+        #[inline(always)]
+        pub fn bits(self) -> u32 {
+            // SAFETY: every x86-64 processor has SSE2.
+            unsafe { _mm_movemask_epi8(self.0) as u32 }
+        }
+
         #[inline(always)]
         pub fn first(self) -> Option<usize> {
-            // SAFETY: every x86-64 processor has SSE2.
-            let bits = unsafe { _mm_movemask_epi8(self.0) };
+            let bits = self.bits();
             (bits != 0).then(|| bits.trailing_zeros() as usize)
         }
     }
@@ -124,6 +130,11 @@ mod block {
         #[inline(always)]
         pub fn unless(self, other: Block) -> Block {
             Block(std::array::from_fn(|index| self.0[index] & !other.0[index]))
+        }
+
+        #[inline(always)]
+        pub fn bits(self) -> u32 {
+            self.0.iter().rfold(0, |bits, outcome| bits << 1 | u32::from(outcome & 1))
         }
 
         #[inline(always)]

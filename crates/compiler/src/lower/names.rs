@@ -60,8 +60,13 @@ impl<'a> Resolver<'a> {
     }
 
     pub fn type_name(self, name: &Name<'_>) -> Result<QName> {
-        let is_any = self.statics.default_element_namespace == DefaultNamespace::Any;
-        self.expand(name, if is_any { namespace::XS } else { self.statics.element_namespace() })
+        if self.statics.default_element_namespace != DefaultNamespace::Any {
+            return self.expand(name, self.statics.element_namespace());
+        }
+        // The draft looks only in `xs`, which would put the types without a namespace out of reach.
+        let is_known = |name: &QName| self.statics.schema_type(name).is_some();
+        let (built_in, own) = (self.expand(name, namespace::XS)?, self.expand(name, "")?);
+        Ok(if !is_known(&built_in) && is_known(&own) { own } else { built_in })
     }
 
     pub fn name_test(self, test: &ast::NameTest<'_>, kind: NodeKind) -> Result<NameTest> {

@@ -10,6 +10,7 @@ mod tests;
 use std::borrow::Cow;
 use std::io::Read;
 
+use crate::simd;
 pub use decoder::Decoder;
 pub use decoder::read_failure;
 pub(crate) use decoder::{read_more, read_some};
@@ -246,6 +247,24 @@ pub struct Position {
 impl Position {
     pub const START: Position = Position { line: 1, column: 1 };
 
+    /// [`Position::after`] for the short way from one tag to the next, within a longer text.
+    #[inline]
+    pub fn after_part(mut self, text: &str, part: std::ops::Range<usize>) -> Position {
+        for start in part.clone().step_by(simd::WIDTH) {
+            let block = simd::Block::new(simd::load(text.as_bytes(), start));
+            let within = (1_u32 << simd::WIDTH.min(part.end - start)) - 1;
+            let breaks = block.is(b'\n').bits() & within;
+            let continuations = block.at_most(0xBF).unless(block.at_most(0x7F)).bits();
+            let mut characters = within & !continuations;
+            if breaks != 0 {
+                self = Position { line: self.line + breaks.count_ones() as usize, column: 0 };
+                characters >>= breaks.ilog2();
+            }
+            self.column += characters.count_ones() as usize;
+        }
+        self
+    }
+
     /// Where `text` ends if it starts here.
     pub fn after(self, text: &str) -> Position {
         match memchr::memrchr(b'\n', text.as_bytes()) {
@@ -267,5 +286,17 @@ impl From<Position> for (usize, usize) {
 impl std::fmt::Display for Position {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "line {}, column {}", self.line, self.column)
+    }
+}
+
+#[test]
+fn a_part_of_a_text_leads_as_far_as_that_text_alone() {
+    let text = "a\né€\n\n𝄞 a line that is longer than a block, with é in it\nend";
+    let places: Vec<usize> = text.char_indices().map(|it| it.0).chain([text.len()]).collect();
+    for (index, &start) in places.iter().enumerate() {
+        for &end in &places[index..] {
+            let expected = Position::START.after(&text[start..end]);
+            assert_eq!(Position::START.after_part(text, start..end), expected);
+        }
     }
 }

@@ -19,6 +19,8 @@ pub struct Options {
     pub strip_space: bool,
     /// Fills `TreeInfo::locations`.
     pub line_numbers: bool,
+    /// Does so at least for elements, which costs much less.
+    pub element_lines: bool,
     /// Validates against the DTD, and drops the whitespace that it makes ignorable.
     pub validate: bool,
     /// Expands `xi:include` elements. [`Records`](super::Records) does not.

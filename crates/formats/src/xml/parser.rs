@@ -35,6 +35,7 @@ pub struct Parser<'a> {
     is_in_section: bool,
     /// Whether any option asks for work at each node.
     pub is_watchful: bool,
+    pub locates_elements: bool,
     /// With line numbers: the last offset in the window that was located, and where it is.
     pub landmark: (usize, Position),
 }
@@ -76,6 +77,7 @@ impl<'a> Parser<'a> {
                 || options.line_numbers
                 || options.validate
                 || options.recovers(),
+            locates_elements: options.line_numbers || options.element_lines,
             landmark: (0, Position::START),
         })
     }
@@ -255,7 +257,7 @@ impl<'a> Parser<'a> {
     }
 
     fn locate_text(&mut self, text: &str, scanner: &Scanner, start: usize) {
-        if !text.is_empty() && !self.writer.tree.is_in_text() {
+        if self.options.line_numbers && !text.is_empty() && !self.writer.tree.is_in_text() {
             self.locate(self.writer.tree.next_id(), scanner, start);
         }
     }
@@ -271,12 +273,12 @@ impl<'a> Parser<'a> {
 
     /// The nodes of an entity are all located at the reference to it.
     fn locate(&mut self, id: u32, scanner: &Scanner, start: usize) {
-        if !self.options.line_numbers {
+        if !self.locates_elements {
             return;
         }
         if !self.scope.is_entity {
             let (known, position) = self.landmark;
-            self.landmark = (start, position.after(&scanner.text[known..start]));
+            self.landmark = (start, position.after_part(scanner.text, known..start));
         }
         let narrow = |number: usize| u32::try_from(number).unwrap_or(u32::MAX);
         let Position { line, column } = self.landmark.1;

@@ -128,7 +128,7 @@ impl<'a> Reader<'a> {
 
     /// Tells the parser the line and column at which it stands in the window.
     fn mark(&mut self) {
-        if self.parser.options.line_numbers {
+        if self.parser.locates_elements {
             self.parser.landmark = (self.window.position, self.window.locate(self.window.position));
         }
     }

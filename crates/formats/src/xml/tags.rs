@@ -43,8 +43,12 @@ impl Parser<'_> {
         scanner.position += 1;
         let name = RawName::scan(scanner);
         if is_ordinary && scanner.eat(">") {
-            let started = self.writer.start_element(name, &[]);
-            return started.map(|_| true).inspect_err(|_| scanner.position = start);
+            let id =
+                self.writer.start_element(name, &[]).inspect_err(|_| scanner.position = start)?;
+            if self.locates_elements {
+                self.place(id, self.writer.depth() - 1, scanner, start);
+            }
+            return Ok(true);
         }
         self.full_start_tag(name, scanner, start).map(|()| true)
     }
@@ -109,7 +113,7 @@ impl Parser<'_> {
             attributes = &defaulted;
         }
         let id = self.writer.start_element(name, attributes)?;
-        if self.is_watchful || self.scope.base.is_some() {
+        if self.is_watchful || self.locates_elements || self.scope.base.is_some() {
             self.place(id, self.writer.depth() - 1, scanner, start);
         }
         if self.options.is_html && name.text == "base" {

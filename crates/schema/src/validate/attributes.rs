@@ -1,6 +1,7 @@
 //! The attributes of an element: those that it has, those that it lacks, and their defaults.
 
-use xpath4_xdm::{QName, Result, budget};
+use xpath4_xdm::name::namespace;
+use xpath4_xdm::{AtomicType, QName, Result, budget};
 
 use super::Start;
 use super::assertions::Event;
@@ -120,7 +121,11 @@ impl<'s> Validator<'s> {
     fn global_demand(&mut self, name: Name, is_strict: bool) -> Result<Option<Demand<'s>>> {
         let global =
             self.models.symbols.global_attribute(name.symbol).map(|id| &self.components[id]);
-        if global.is_none() && is_strict {
+        // `xml:id` is an ID also where no schema declares it.
+        if global.is_none() && !is_strict && name.full.is(namespace::XML, "id") {
+            let type_id = TypeId::of_atomic(AtomicType::Id);
+            return Ok(Some(Demand { type_id, value: None, is_inheritable: false }));
+        } else if global.is_none() && is_strict {
             let message = format!("the schema declares no global attribute {}", name.full);
             self.reporter.report_on(Some(name.full), "1|Attribute Locally Valid|1", message)?;
         }

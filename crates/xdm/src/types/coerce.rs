@@ -23,7 +23,11 @@ impl SequenceType {
 
     pub(super) fn convert(&self, value: Value) -> Result<Value> {
         let converted = match value {
-            Value::Item(Item::Atomic(_)) if self.occurrence == Occurrence::Zero => value,
+            Value::Item(Item::Atomic(_) | Item::Derived(_) | Item::Node(_))
+                if self.occurrence == Occurrence::Zero =>
+            {
+                value
+            }
             Value::Item(item) => self.item.coerce(item)?,
             // Each node gives one item, and their number is a plainer fault than their content.
             Value::Nodes(ref nodes)

@@ -90,7 +90,7 @@ impl Loader {
             base_uri: self.xml.base_uri.clone(),
             document_uri: self.xml.document_uri.clone(),
             encoding: self.xml.encoding,
-            line_numbers: self.xml.line_numbers,
+            line_numbers: self.xml.line_numbers || self.xml.element_lines,
             tolerance: self.xml.tolerance,
             max_size: limits.max_size,
             max_depth: if has_depth { limits.max_depth } else { defaults.max_depth },

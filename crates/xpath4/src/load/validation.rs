@@ -24,7 +24,8 @@ impl Loader {
     #[must_use]
     pub fn schema(mut self, schema: &Schema) -> Loader {
         self.validation.schema = Some(schema.clone());
-        self.line_numbers(true)
+        self.xml.element_lines = true;
+        self
     }
 
     /// Whether what a [schema](Loader::schema) has found valid gets types and default values, as it

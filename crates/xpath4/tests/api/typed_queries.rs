@@ -97,7 +97,7 @@ fn nodes_have_typed_values_with_or_without_the_schema_in_scope() {
         //item[@unit = 'mm']/@id/string()                → a
         count(//item[starts-with(@unit, 'm')])           → 1
         count(//item[contains(@n, '1')])                 → XPTY0004
-        count(//item[normalize-space(@n)])               → XPTY0004
+        count(//item[normalize-space(@n)])               → 2
         //item/@unit = ('mm', 'in')                      → true
         'mm' = //@unit                                   → true
         count(data(//@fits))                             → 2
@@ -199,6 +199,7 @@ fn the_types_of_a_schema_are_item_types_and_cast_targets() {
         atomic-type-annotation(//bit)?name               → small
     ";
     check_all(&with_types(), shop(), table);
+    check_all(&with_types().any_namespace(), (), "1 cast as size, 1 cast as int → 1 1");
 }
 
 #[test]
@@ -220,6 +221,8 @@ fn the_functions_validate() {
         parse-xml('<part>3</part>', { 'xsd-validation': 'strict' })/* instance of element(*, size)  → true
         parse-xml('<a>3</a>', { 'xsd-validation': 'type small' })/* instance of element(*, small)  → true
         parse-xml('<part>0</part>', { 'xsd-validation': 'lax' })  → FODC0014
+        doc-available('app:/a', { 'xsd-validation': 'rng' })  → XPTY0004
+        xsd-validator({ 'validation-mode': 'lax' })(parse-xml('<a xml:id=\"x\"><b xml:id=\"x\"/></a>'))?is-valid  → false
         parse-xml('<a/>', { 'xsd-validation': 'type none' })  → FODC0008
         parse-xml('<note> <a xsi:type=\"xs:string\" xmlns:xs=\"http://www.w3.org/2001/XMLSchema\" xmlns:xsi=\"http://www.w3.org/2001/XMLSchema-instance\"> </a></note>', { 'xsd-validation': 'lax', 'strip-space': 'all' })//text()/name(..)  → a
         type-of(data(analyze-string('ab', '(a)')//@nr))  → xs:positiveInteger
@@ -277,10 +280,10 @@ fn typed_nodes_keep_their_values_by_whatever_way_they_reach_a_query() -> Result<
     let sandbox = Sandbox::new().document("app:/shop", shop());
     let query = Query::compile(&via("doc('app:/shop')"))?;
     assert_eq!(show(&query.evaluation().sandbox(&sandbox).evaluate()?)?, "1");
-    let compiler = Compiler::new().function("shop", "fn() as node()", |_| Ok(shop().into()));
+    let compiler = Compiler::new().function("shop", "fn() as node()", |_| Ok(Value::from(shop())));
     assert_eq!(show(&compiler.compile(&via("shop()"))?.evaluation().evaluate()?)?, "1");
     let function = Query::compile(&format!("fn($shop) {{ {COUNT} }}"))?.evaluation().first()?;
-    assert_eq!(show(&function.unwrap().as_function().unwrap().call([shop().into()])?)?, "1");
+    assert_eq!(show(&function.unwrap().as_function().unwrap().call([shop()])?)?, "1");
     Ok(())
 }
 

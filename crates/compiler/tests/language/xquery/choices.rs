@@ -69,7 +69,7 @@ fn strings_have_references_and_constructors() {
          ``[a{&lt;`{ 1 to 2 }``{}`'b]`` → a{&lt;1 2'b
          (# Q{u}hint any text #) { 1 }, ordered { 2 }, unordered { 3 } → 1 2 3
          (# Q{u}hint #) { } → XQST0079
-         validate { <a/> } → XQST0075",
+         validate type none { <a/> } → XQST0104",
     );
     let ends = "string-to-codepoints('\r\n\r\u{85}\u{2028}&#13;')";
     super::super::check_with(super::both_settings(), ends, "10 10 10 13");

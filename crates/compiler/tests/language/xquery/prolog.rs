@@ -100,6 +100,6 @@ fn setters_change_the_static_context_once() {
          declare option output:nothing 'x'; 1 → XQST0109
          import schema namespace p = ''; 1 → XQST0057
          import schema 'u' at '%gg'; 1 → XQST0046
-         import schema 'u'; 1 → XQST0009",
+         import schema 'u'; 1 → XQST0059",
     );
 }

@@ -93,7 +93,9 @@ impl<'s> Keys<'s> {
         if !constraints.is_empty() {
             self.open_scopes(constraints)?;
         }
-        self.find_targets(problems)?;
+        if self.routes.may_select(name.symbol) {
+            self.find_targets(problems)?;
+        }
         self.find_fields()
     }
 

@@ -13,6 +13,8 @@ pub struct Routes {
     pub longest: usize,
     /// Whether a step is like `prefix:*`, so that symbols are not enough.
     pub needs_names: bool,
+    /// By symbol, whether a selector ends with that name. Absent if one can end with any name.
+    last_names: Option<Vec<bool>>,
 }
 
 pub struct Route {
@@ -50,7 +52,21 @@ impl Routes {
             let has_deep_field = fields.iter().flatten().any(|path| path.is_deep);
             Route { selector, fields, has_deep_selector, has_deep_field }
         });
-        Routes { constraints: constraints.collect(), longest, needs_names }
+        let constraints: Vec<Route> = constraints.collect();
+        let note = |mut names: Vec<bool>, selector: &Path<Symbol>| {
+            let NameTest::Name(last) = selector.steps.last()? else { return None };
+            names.resize(names.len().max(last.index() + 1), false);
+            names[last.index()] = true;
+            Some(names)
+        };
+        let last_names = constraints.iter().flat_map(|it| &it.selector).try_fold(Vec::new(), note);
+        Routes { constraints, longest, needs_names, last_names }
+    }
+
+    /// False for the names of most elements, which then need not be tried on any selector.
+    #[inline]
+    pub fn may_select(&self, symbol: Symbol) -> bool {
+        self.last_names.as_ref().is_none_or(|names| names.get(symbol.index()) == Some(&true))
     }
 
     pub fn of(&self, id: ConstraintId) -> &Route {

@@ -21,7 +21,11 @@ pub fn doc(context: &Context, source: Option<&str>, options: Options) -> Result<
 }
 
 pub fn doc_available(context: &Context, source: Option<&str>, options: Options) -> Result<bool> {
-    Ok(source.is_some() && succeeds(doc(context, source, options))?)
+    match doc(context, source, options) {
+        // A wrong option says nothing about the document.
+        Err(error) if error.is("FODC0008") => Err(error.recode("XPTY0004")),
+        outcome => Ok(source.is_some() && succeeds(outcome)?),
+    }
 }
 
 pub fn parse_xml(
