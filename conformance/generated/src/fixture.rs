@@ -1,6 +1,6 @@
 //! The data that every generated expression runs on.
 
-use xpath4::{Compiler, Document, Query, Value};
+use xpath4::{Compiler, Document, Query, Schema, Value};
 
 use crate::grammar::{GRAMMAR, concrete_types};
 
@@ -8,6 +8,22 @@ const XML: &str = "<r k='0' t='r' xmlns:p='urn:p' xml:lang='en'>\
     <a k='1' t='a' xml:id='a'><b k='2' t='b'>1</b><b k='1' t='a'>2</b><!--3--></a>\
     <a k='2' t=' b '><c k='0' t=''><b k=' 3 ' t='ab'>0</b></c>4<?go 5?></a>\
     <b k='2' t='a'>2</b><p:c k='3' t='b' p:k='1'>3</p:c></r>";
+
+/// It makes each `k` a list, of which some are empty or long, and gives elements all kinds of content.
+const SCHEMA: &str = "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>
+    <xs:simpleType name='small'><xs:restriction base='xs:integer'/></xs:simpleType>
+    <xs:simpleType name='smalls'><xs:list itemType='small'/></xs:simpleType>
+    <xs:simpleType name='word'><xs:restriction base='xs:token'/></xs:simpleType>
+    <xs:attributeGroup name='both'>
+      <xs:attribute name='k' type='smalls'/><xs:attribute name='t' type='word'/>
+    </xs:attributeGroup>
+    <xs:element name='b' nillable='true'><xs:complexType><xs:simpleContent>
+      <xs:extension base='small'><xs:attributeGroup ref='both'/></xs:extension>
+    </xs:simpleContent></xs:complexType></xs:element>
+    <xs:element name='c'><xs:complexType>
+      <xs:sequence><xs:element ref='b'/></xs:sequence><xs:attributeGroup ref='both'/>
+    </xs:complexType></xs:element>
+    <xs:element name='r'/></xs:schema>";
 
 const JSON: &str =
     r#"{"id": 1, "up": [{"id": 2, "up": [3, 0]}, {"id": 1, "b": {"id": 3}}], "b": 2}"#;
@@ -17,15 +33,20 @@ pub struct Fixture {
     pub document: Value,
     /// Each name, type and value.
     pub variables: Vec<(&'static str, &'static str, Value)>,
+    /// Whether the document has the types of a schema.
+    pub is_validated: bool,
 }
 
 impl Fixture {
-    pub fn new() -> Fixture {
+    pub fn new(is_validated: bool) -> Fixture {
         let load = |document: xpath4::Result<Document>| {
             let value = document.and_then(|document| Query::compile(".")?.evaluate(&document));
             value.expect("the fixture is well-formed")
         };
-        let document = load(Document::parse_xml(XML));
+        let document = match is_validated {
+            true => validated().expect("the fixture is valid"),
+            false => load(Document::parse_xml(XML)),
+        };
         let variables = vec![
             ("doc", "document-node()", document.clone()),
             ("json", "map(*)", load(Document::parse_json(JSON))),
@@ -35,7 +56,7 @@ impl Fixture {
             ("two", "xs:numeric?", 2.into()),
             ("word", "xs:string", "a".into()),
         ];
-        Fixture { document, variables }
+        Fixture { document, variables, is_validated }
     }
 
     pub fn compiler(&self) -> Compiler {
@@ -47,6 +68,12 @@ impl Fixture {
         let compiler = self.compiler().context_type("document-node()");
         self.variables.iter().fold(compiler, |it, (name, kind, _)| it.typed_variable(*name, *kind))
     }
+}
+
+fn validated() -> xpath4::Result<Value> {
+    let nilled = "<b k='' t='a' xmlns:i='http://www.w3.org/2001/XMLSchema-instance' i:nil='true'/>";
+    let xml = XML.replace("<b k='1' t='a'>2</b>", nilled).replace("' 3 '", "' 3 1 '");
+    Ok(xpath4::Loader::new().schema(&Schema::parse(SCHEMA)?).parse_str(&xml)?.into())
 }
 
 /// For each atomic type, elements such as `<date k='2020-01-01'>2020-01-01</date>`. Every text comes

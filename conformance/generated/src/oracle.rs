@@ -49,8 +49,7 @@ pub struct Verdict {
 }
 
 impl Oracle {
-    pub fn new() -> Oracle {
-        let fixture = Fixture::new();
+    pub fn new(fixture: Fixture) -> Oracle {
         let limits = Limits::new().timeout(Duration::from_millis(200));
         Oracle {
             plain: fixture.compiler().optimize(false),
@@ -68,8 +67,9 @@ impl Oracle {
         let mut runs = vec![self.run(&stored, false), self.run(&stored, true)];
         // `identity` can change which items of a lazy sequence are read, and so which errors arise.
         let failed = matches!(runs[0].outcome, Outcome::Error { .. });
-        let plain =
-            if failed && may_be_lazy(&stored) { stored.clone() } else { spell(Spelling::Plain) };
+        // The plain spelling also takes nodes to be untyped.
+        let keeps_spelling = failed && may_be_lazy(&stored) || self.fixture.is_validated;
+        let plain = if keeps_spelling { stored.clone() } else { spell(Spelling::Plain) };
         runs.push(self.run(&plain, false));
         if has_lazy_source {
             runs.extend([self.run(&lazy, false), self.run(&lazy, true)]);
@@ -138,7 +138,8 @@ impl Oracle {
             evaluation.context(given(&self.fixture.document)).evaluate()
         };
         let outcome = limits.run(|| Outcome::of(&self.fixture.document, evaluate));
-        Run { query: query.into(), is_optimized, outcome }
+        let remark = if self.fixture.is_validated { " (: validated :)" } else { "" };
+        Run { query: format!("{query}{remark}"), is_optimized, outcome }
     }
 }
 

@@ -5,6 +5,7 @@ use std::fmt;
 use std::time::{Duration, Instant};
 
 use crate::expression::Spelling;
+use crate::fixture::Fixture;
 use crate::generator::{callable_functions, generate};
 use crate::oracle::{Difference, Oracle};
 use crate::outcome::Outcome;
@@ -12,6 +13,8 @@ use crate::shrink::shrink;
 
 pub struct Search {
     oracle: Oracle,
+    /// The same with a document that a schema has validated.
+    validated: Oracle,
     start: Instant,
     /// The shrunk queries so far, without the digits that tell near relatives apart.
     seen: BTreeSet<String>,
@@ -41,8 +44,9 @@ pub struct Statistics {
 
 impl Default for Search {
     fn default() -> Search {
-        let (oracle, statistics) = (Oracle::new(), Statistics::default());
-        Search { oracle, start: Instant::now(), seen: BTreeSet::new(), statistics }
+        let [oracle, validated] = [false, true].map(Fixture::new).map(Oracle::new);
+        let statistics = Statistics::default();
+        Search { oracle, validated, start: Instant::now(), seen: BTreeSet::new(), statistics }
     }
 }
 
@@ -71,7 +75,14 @@ impl Search {
             statistics.malformed.push(format!("{}\n    {}", run.query, run.outcome));
         }
 
-        let difference = shrink(&self.oracle, expression, verdict.difference?);
+        let (oracle, difference) = match verdict.difference {
+            Some(difference) => (&self.oracle, difference),
+            None if case.is_multiple_of(3) => {
+                (&self.validated, self.validated.judge(&expression).difference?)
+            }
+            None => return None,
+        };
+        let difference = shrink(oracle, expression, difference);
         let outline = difference.faulty.query.replace(|it: char| it.is_ascii_digit(), "");
         self.seen.insert(outline).then_some(Finding { seed, case, after, difference })
     }

@@ -97,11 +97,7 @@ pub extern "C" fn xpath4_options_grant_folder(
     options: Option<&mut Options>,
     path: Str,
 ) -> Option<Box<Error>> {
-    attempt(|| {
-        let sandbox = &mut required(options, "options")?.sandbox;
-        *sandbox = Some(sandbox.clone().unwrap_or_default().grant_folder(path.text()?)?);
-        Ok(())
-    })
+    try_grant(options, |sandbox| Ok(sandbox.grant_folder(path.text()?)?))
 }
 
 /// Makes fn:doc give this node for an absolute URI.
@@ -176,6 +172,18 @@ pub extern "C" fn xpath4_cancel_request(cancel: Option<&Cancel>) {
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_cancel_free(cancel: Option<Box<Cancel>>) {
     with(cancel, drop)
+}
+
+/// Leaves the options as they were if it fails.
+pub fn try_grant(
+    options: Option<&mut Options>,
+    change: impl FnOnce(Sandbox) -> Result<Sandbox>,
+) -> Option<Box<Error>> {
+    attempt(|| {
+        let sandbox = &mut required(options, "options")?.sandbox;
+        *sandbox = Some(change(sandbox.clone().unwrap_or_default())?);
+        Ok(())
+    })
 }
 
 /// Runs `work` under the limits of `options`.

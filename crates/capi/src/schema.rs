@@ -5,10 +5,10 @@ use std::mem::{MaybeUninit, take};
 
 use xpath4::{Format, Loader, SchemaBuilder};
 
-use crate::boundary::{attempt, create, required, slice, store, with};
+use crate::boundary::{create, required, slice, store, with};
 use crate::compiler::Compiler;
 use crate::error::{Error, Result};
-use crate::options::{Options, limited};
+use crate::options::{Options, limited, try_grant};
 use crate::text::Str;
 use crate::value::Value;
 
@@ -147,11 +147,7 @@ pub extern "C" fn xpath4_options_add_catalog(
     options: Option<&mut Options>,
     path: Str,
 ) -> Option<Box<Error>> {
-    attempt(|| {
-        let sandbox = &mut required(options, "options")?.sandbox;
-        *sandbox = Some(sandbox.clone().unwrap_or_default().catalog(path.text()?)?);
-        Ok(())
-    })
+    try_grant(options, |sandbox| Ok(sandbox.catalog(path.text()?)?))
 }
 
 fn compile(
