@@ -72,7 +72,7 @@ mod tests {
         let reversed = integers(vec![text("reverse("), Part::Child(unequal), text(")")]);
         let whole = integers(vec![text("(7, "), Part::Child(reversed), text(")")]);
 
-        let oracle = Oracle::new();
+        let oracle = Oracle::new(crate::fixture::Fixture::new(false));
         let difference = oracle.judge(&whole).difference.unwrap();
         let shrunk = shrink(&oracle, whole, difference);
         assert_eq!((&*shrunk.reference.query, &*shrunk.faulty.query), ("(1, 2)", "(1, 3)"));
