@@ -6,7 +6,8 @@ use xpath4::{Document, Format, Loader, Query, Result, Schema};
 use xpath4_fuzz::bounded;
 
 fn check(content: &str, text: &str) -> Result<()> {
-    let schema = format!("<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>{content}</xs:schema>");
+    let schema =
+        format!("<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>{content}</xs:schema>");
     let schema = bounded(|| Schema::parse(&schema))?;
     let Some(root) = bounded(|| Document::parse_xml(text))?.root() else { return Ok(()) };
     let is_valid = bounded(|| schema.check(&root))?.is_empty();
@@ -20,7 +21,10 @@ fn check(content: &str, text: &str) -> Result<()> {
     let typed = bounded(|| schema.validate(&root));
     agrees(typed.clone().map(drop), "copying");
     let typed = typed?;
-    agrees(bounded(|| Query::compile("data((//@*, //*[not(*)][text()]))")?.evaluate(typed).map(drop)), "atomizing");
+    agrees(
+        bounded(|| Query::compile("data((//@*, //*[not(*)][text()]))")?.evaluate(typed).map(drop)),
+        "atomizing",
+    );
     Ok(())
 }
 
