@@ -22,7 +22,9 @@ impl Place {
             .take_while(|_| !info.locations.is_empty())
             .find_map(located);
         let (_, line, column) = found.map_or((0, 0, 0), |index| info.locations[index]);
-        let uri = info.document_uri.as_deref().or(info.base_uri.as_deref()).map(Arc::from);
+        // A constructed tree has no lines, and its base URI is only that of the query.
+        let base_uri = info.base_uri.as_deref().filter(|_| line > 0);
+        let uri = info.document_uri.as_deref().or(base_uri).map(Arc::from);
         Place { uri, line, column }
     }
 }

@@ -51,3 +51,17 @@ pub use tree::{Axis, Node, NodeKind, Tree, TreeBuilder};
 pub const fn threshold(usual: usize, tiny: usize) -> usize {
     if cfg!(debug_assertions) { tiny } else { usual }
 }
+
+/// [`Iterator::all`] for a test that can fail.
+#[inline]
+pub fn all<T>(
+    candidates: impl IntoIterator<Item = T>,
+    mut holds: impl FnMut(T) -> Result<bool>,
+) -> Result<bool> {
+    for candidate in candidates {
+        if !holds(candidate)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

@@ -23,10 +23,12 @@ impl SequenceType {
 
     pub(super) fn convert(&self, value: Value) -> Result<Value> {
         let converted = match value {
-            Value::Item(Item::Atomic(_) | Item::Derived(_) | Item::Node(_))
-                if self.occurrence == Occurrence::Zero =>
+            // Only an array or a JNode can come to nothing. Any other item is already too much.
+            _ if self.occurrence == Occurrence::Zero
+                && let Some(first) = value.first()?
+                && !matches!(first, Item::Array(_) | Item::JNode(_)) =>
             {
-                value
+                return Err(mismatch(self, &value.describe()));
             }
             Value::Item(item) => self.item.coerce(item)?,
             // Each node gives one item, and their number is a plainer fault than their content.

@@ -262,6 +262,10 @@ fn xquery_imports_schemas_and_validates() {
         IMPORT IMPORT 1                                  → XQST0058
         import schema 'urn:other' at 'app:/s.xsd'; 1     → XQST0059
         import schema 'urn:other'; 1                     → XQST0059
+        let $none as empty-sequence() := //bit return 1  → XPTY0004
+        let $none as empty-sequence() := (<a/>, <b/>) return 1  → XPTY0004
+        let $none as empty-sequence() := (xs:untypedAtomic('a'), 1) return 1  → XPTY0004
+        declare base-uri 'app:/q'; try { validate type xs:int { <a/> } } catch * { starts-with($err:description, '/a: ') }  → true
         validate type xs:integer { <a> 42 </a> } eq 42   → true
         declare construction preserve; <a/> instance of element(*, xs:untyped)  → false
         import schema namespace f = 'http://www.w3.org/2005/xpath-functions'; validate { csv-to-xml('a') } instance of document-node(schema-element(f:csv))  → true

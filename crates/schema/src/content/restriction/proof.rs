@@ -2,8 +2,8 @@
 //! proof is found, the restriction may still hold.
 
 use foldhash::HashMap;
-use xpath4_xdm::Result;
 use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::{Result, all};
 
 use super::alphabet::Pair;
 use super::counts::Count;
@@ -169,16 +169,4 @@ fn parts(shape: &Shape, sequence: u32) -> impl Iterator<Item = u32> {
         }
         None
     })
-}
-
-fn all<T>(
-    items: impl Iterator<Item = T>,
-    mut holds: impl FnMut(T) -> Result<bool>,
-) -> Result<bool> {
-    for item in items {
-        if !holds(item)? {
-            return Ok(false);
-        }
-    }
-    Ok(true)
 }

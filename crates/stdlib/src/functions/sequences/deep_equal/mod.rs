@@ -5,7 +5,7 @@ mod subtrees;
 
 use foldhash::fast::RandomState;
 use xpath4_xdm::{
-    Atomic, Function, Item, List, Map, Node, NodeKind, Result, Str, Value, budget, sort,
+    Atomic, Function, Item, List, Map, Node, NodeKind, Result, Str, Value, all, budget, sort,
 };
 
 use super::comparison::Comparer;
@@ -315,16 +315,4 @@ fn without_empty_entries(map: &Map) -> Result<Map> {
         }
     }
     Ok(significant)
-}
-
-fn all<T>(
-    candidates: impl IntoIterator<Item = T>,
-    mut holds: impl FnMut(T) -> Result<bool>,
-) -> Result<bool> {
-    for candidate in candidates {
-        if !holds(candidate)? {
-            return Ok(false);
-        }
-    }
-    Ok(true)
 }
