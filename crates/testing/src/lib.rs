@@ -31,3 +31,8 @@ pub use table::{Case, cases};
 pub fn check(table: &str) {
     Setup::new().check(table);
 }
+
+/// Runs `test` on a thread with a stack of 1 MB, which unbounded recursion soon overflows.
+pub fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {
+    std::thread::Builder::new().stack_size(1 << 20).spawn(test).unwrap().join().unwrap();
+}

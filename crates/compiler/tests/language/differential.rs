@@ -1,6 +1,8 @@
 //! Seeded random expressions, evaluated in two ways that must agree.
 
-use crate::{both_settings, outcome};
+use xpath4_testing::Setup;
+
+use crate::agreed_result;
 
 struct Random(u64);
 
@@ -187,11 +189,8 @@ fn optimization_never_changes_a_result() {
             "let $v := /*, $i := count(/*) return /*/*[1] ! ({})",
             random.expand(template, 3)
         );
-        let [optimized, plain] =
-            both_settings().map(|settings| outcome(&expr, &document, &settings));
-        assert_eq!(optimized, plain, "{expr} on {document}");
-        assert!(!plain.starts_with(['X', 'F']), "{plain}: {expr}");
-        with_items += usize::from(!plain.is_empty());
+        let result = agreed_result(&Setup::new().document(&document), &expr);
+        with_items += usize::from(result != "()");
     }
     assert!(with_items > 500);
 }
@@ -211,10 +210,8 @@ fn the_indexes_of_a_large_tree_change_no_result() {
         "//*[self::a or self::c][@k = 0], //*[name() = 'b'], /a/* ! count(.//c)",
         "/a/*[b/following-sibling::c], /a/*[*/preceding::*[@id = 500]], /a/*[.//b/parent::c]",
     ] {
-        let [optimized, plain] =
-            both_settings().map(|settings| outcome(expr, &document, &settings));
-        assert_eq!(optimized, plain, "{expr}");
-        assert!(plain.len() > 20, "{expr}: {plain}");
+        let result = agreed_result(&Setup::new().document(&document), expr);
+        assert!(result.len() > 20, "{expr}: {result}");
     }
 }
 
@@ -246,13 +243,11 @@ fn an_endless_source_gives_the_same_prefix_as_a_long_one() {
         let mut random = Random(seed);
         let pipeline = (0..=random.below(4))
             .fold("S".to_owned(), |inner, _| random.pick(STAGES).replace('S', &inner));
-        for settings in both_settings() {
-            let from = |source: &str| {
-                outcome(&format!("({})[1 to 6]", pipeline.replace('S', source)), "<a/>", &settings)
-            };
-            let expected = from("(1 to 100)");
-            assert_eq!(expected.split(' ').count(), 6, "{pipeline}: {expected}");
-            assert_eq!(from("generate(1, fn { . + 1 })"), expected, "{pipeline}");
-        }
+        let from = |source: &str| {
+            agreed_result(&Setup::new(), &format!("({})[1 to 6]", pipeline.replace('S', source)))
+        };
+        let expected = from("(1 to 100)");
+        assert_eq!(expected.split(' ').count(), 6, "{pipeline}: {expected}");
+        assert_eq!(from("generate(1, fn { . + 1 })"), expected, "{pipeline}");
     }
 }

@@ -1,9 +1,9 @@
 //! Shapes that are easily made quadratic take a number of steps in proportion to their size.
 
 use xpath4_compiler::{Settings, compile};
+use xpath4_formats::xml;
+use xpath4_vm::Input;
 use xpath4_xdm::budget::Budget;
-
-use super::{input, show};
 
 const SIZE: usize = 4000;
 /// Far fewer than `SIZE`, and enough for a logarithm and for the checks of a debug build.
@@ -18,11 +18,16 @@ fn gives_size(expr: &str) {
 
 #[track_caller]
 fn gives_size_on(xml: &str, expr: &str) {
-    let input = input(xml);
+    let root = xml::parse_str(xml, &xml::Options::default()).unwrap();
+    let input = Input { context_value: Some(root.into()), ..Input::default() };
     let program = compile(&expr.replace("$N", &SIZE.to_string()), &Settings::default()).unwrap();
     let mut budget = Budget::default().with_max_steps(SIZE * STEPS_PER_ITEM);
-    let result = budget.run(|| show(xpath4_vm::evaluate(&program, input)?));
-    assert_eq!(result.map_err(|error| error.to_string()), Ok(SIZE.to_string()), "{expr}");
+    let result = budget.run(|| xpath4_vm::evaluate(&program, input));
+    assert_eq!(
+        result.map(|size| size.as_i64()).map_err(|error| error.to_string()),
+        Ok(Some(SIZE as i64)),
+        "{expr}"
+    );
 }
 
 #[test]

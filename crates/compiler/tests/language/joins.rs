@@ -1,6 +1,8 @@
 //! Searches through an index give what a scan gives, for each kind of source, key and caller.
 
-use super::{both_settings, check, outcome};
+use xpath4_testing::Setup;
+
+use crate::{agreed_result, check};
 
 fn ledger() -> String {
     let row = |n: usize| {
@@ -62,7 +64,7 @@ const CALLERS: [&str; 4] = [
 
 #[test]
 fn an_index_changes_no_result() {
-    let document = ledger();
+    let setup = Setup::new().document(&ledger());
     for (place, source) in SOURCES.iter().enumerate() {
         for (other, condition) in CONDITIONS.iter().enumerate() {
             // Dividing by zero is guarded for only some of the items.
@@ -70,10 +72,7 @@ fn an_index_changes_no_result() {
             let caller = CALLERS[(place + other) % CALLERS.len()];
             let search = caller.replace("SOURCE", source).replace("CONDITION", &condition);
             let query = format!("let $doc := /, $rows := //r return ({search})");
-            let [indexed, scanned] =
-                both_settings().map(|settings| outcome(&query, &document, &settings));
-            assert!(!scanned.starts_with(['F', 'X']), "{query}: {scanned}");
-            assert_eq!(indexed, scanned, "{query}");
+            agreed_result(&setup, &query);
         }
     }
 }
@@ -81,37 +80,31 @@ fn an_index_changes_no_result() {
 #[test]
 fn keys_of_mixed_kinds_are_still_compared() {
     let rows = "let $rows := (1 to 40) ! { 'k': if (. = 30) then 'x' else . } return";
-    check(
-        &format!("{rows} for $n in 1 to 9 return $rows[?k instance of xs:integer and ?k = $n]?k"),
-        "1 2 3 4 5 6 7 8 9",
-    );
-    check(&format!("{rows} (1 to 40) ! (let $n := . return $rows[?k = $n][1]?k)"), "XPTY0004");
+    check(&format!(
+        "{rows} for $n in 1 to 9 return $rows[?k instance of xs:integer and ?k = $n]?k
+           → 1, 2, 3, 4, 5, 6, 7, 8, 9
+         {rows} (1 to 40) ! (let $n := . return $rows[?k = $n][1]?k) → XPTY0004"
+    ));
 }
 
 #[test]
 fn a_list_that_changes_loses_its_index() {
-    check(
-        "fold-left(1 to 60, (1 to 40) ! (. * 100), fn($s, $i) {
+    check("fold-left(1 to 60, (1 to 40) ! (. * 100), fn($s, $i) {
            if (every $n in 1 to 20 satisfies not($n + 1000 * $i + 50 = $s)) then (tail($s), $i + 1000 * $i + 1050) else $s
-         }) => count()",
-        "40",
-    );
-    check(
-        "fold-left(1 to 30, [0, array { 1 to 40 }], fn($s, $i) {
+           }) => count() → 40
+         fold-left(1 to 30, [0, array { 1 to 40 }], fn($s, $i) {
            let $a := array:put($s?2, 1, -$i)
-           return [$s?1 + count(for $n in 1 to 9 return $a?*[. = -$i + $n - 1]), $a] })?1",
-        "51",
-    );
+           return [$s?1 + count(for $n in 1 to 9 return $a?*[. = -$i + $n - 1]), $a] })?1 → 51");
 }
 
 #[test]
 fn membership_compares_as_a_scan_does() {
     let list = "let $s := (1 to 40) ! xs:untypedAtomic(. || '.0') return";
-    check(&format!("{list} count((1 to 80)[. = $s])"), "40");
-    check(&format!("{list} count((1 to 80)[string() = $s])"), "0");
-    check(&format!("{list} sum((1 to 80) ! index-of($s, . || '.0'))"), "820");
-    check(
-        "let $s := ((1 to 40) ! (. div 2), number('x')) return count((number('y'), 1 to 80)[. = $s])",
-        "20",
-    );
+    check(&format!(
+        "{list} count((1 to 80)[. = $s]) → 40
+         {list} count((1 to 80)[string() = $s]) → 0
+         {list} sum((1 to 80) ! index-of($s, . || '.0')) → 820"
+    ));
+    check("let $s := ((1 to 40) ! (. div 2), number('x')) return count((number('y'), 1 to 80)[. = $s])
+           → 20");
 }

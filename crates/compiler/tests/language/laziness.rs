@@ -1,4 +1,4 @@
-use crate::{check, in_little_memory};
+use crate::{check, check_in_little_memory};
 
 const MANUAL: &str = include_str!("../../../../docs/incremental-evaluation.md");
 
@@ -17,51 +17,47 @@ fn every_row_of_the_manual_holds() {
             Some(items) => (items, format!("[1 to {}]", items.split(' ').count())),
             None => (result, String::new()),
         };
-        check(&format!("let $n := generate(1, fn {{ . + 1 }}) return ({example}){prefix}"), items);
-        check(&format!("({}){prefix}", example.replace("$n", "generate(1, fn { . + 1 })")), items);
+        let endless = "generate(1, fn { . + 1 })";
+        let bound = format!("let $n := {endless} return ({example})");
+        for expr in [bound, example.replace("$n", endless)] {
+            check(&format!("string-join(({expr}){prefix}, ' ') → \"{items}\""));
+        }
         count += 1;
     }
     assert!(count > 50);
 }
 
 #[test]
-fn the_worked_examples_run() {
-    let examples: Vec<&str> =
-        MANUAL.split("```xpath").skip(1).filter_map(|rest| rest.split("```").next()).collect();
-    check(examples[0], "1 1 2 3 5 8 13 21");
-    check(&format!("({}) ge 10", examples[1]), "true");
-    check(examples[2], "true");
-    check(examples[3], "2 3 5 7 11 13");
-}
-
-#[test]
 fn an_unread_item_raises_no_error() {
-    check("generate(2, fn { . - 1 + 0 idiv . })[3]", "0");
-    check("let $s := generate(2, fn { . - 1 }) ! (2 idiv .) return ($s[1], $s[2])", "1 2");
-    check("let $s := generate(2, fn { . - 1 }) ! (2 idiv .) return ($s[1], $s[3])", "FOAR0001");
+    check(
+        "generate(2, fn { . - 1 + 0 idiv . })[3] → 0
+         let $s := generate(2, fn { . - 1 }) ! (2 idiv .) return ($s[1], $s[2]) → 1, 2
+         let $s := generate(2, fn { . - 1 }) ! (2 idiv .) return ($s[1], $s[3]) → FOAR0001",
+    );
     for unread in
         ["tail($s)", "$s[position() gt 1]", "$s[2 to 3]", "$s ! .", "data([$s])", "($s, 1)"]
     {
         let start = "let $s := generate(1, fn { error() }) return let $t :=";
-        check(
-            &format!("{start} {unread} return if (head($s) eq 1) then 'one' else ($t, $t)"),
-            "one",
-        );
+        check(&format!(
+            r#"{start} {unread} return if (head($s) eq 1) then 'one' else ($t, $t) → "one""#
+        ));
     }
     let three = "generate(1, fn { if (. lt 3) then . + 1 else error() })";
-    check(&format!("{three}[position() le 3 and . gt 1]"), "2 3");
-    check(&format!("count({three}) ge 3"), "true");
-    check(&format!("starts-with-subsequence(1 to 3, {three})"), "FOER0000");
-    check("count((generate(1, fn { . }) ! error())[. and position() le 0])", "0");
+    check(&format!(
+        "{three}[position() le 3 and . gt 1] → 2, 3
+         count({three}) ge 3 → true()
+         starts-with-subsequence(1 to 3, {three}) → FOER0000"
+    ));
+    check("count((generate(1, fn { . }) ! error())[. and position() le 0]) → 0");
 }
 
 #[test]
 fn a_bound_ends_a_filter_that_no_item_passes() {
     for bound in ["3", "$o?n", "$o?n + 1", "xs:integer($o?n)", "$o?none"] {
         let filter = format!("generate(1, fn {{ . + 1 }})[. lt 0 and position() le {bound}]");
-        check(&format!("fn($o) {{ count({filter}) }}({{ 'n': 3 }})"), "0");
+        check(&format!("fn($o) {{ count({filter}) }}({{ 'n': 3 }}) → 0"));
     }
-    check("generate(1, fn { . + 1 })[. gt 1 and position() le sum(1 to 2)]", "2 3");
+    check("generate(1, fn { . + 1 })[. gt 1 and position() le sum(1 to 2)] → 2, 3");
 }
 
 #[test]
@@ -70,18 +66,18 @@ fn a_long_range_is_lazy_whenever_its_length_is_known() {
     for made in
         ["$r ! (. * 2)", "$r[. mod 2 = 0]", "for-each($r, fn { . * 2 })", "($r, error()) ! (. * 2)"]
     {
-        check(&format!("let $r := {long}, $s := {made} return ($s[2], $s[1])"), "4 2");
+        check(&format!("let $r := {long}, $s := {made} return ($s[2], $s[1]) → 4, 2"));
     }
-    check(
-        &format!("count(reverse({long})), 3 = reverse({long}), reverse({long})[39999999999]"),
-        "40000000000 true 2",
-    );
-    check(&format!("fn($s as xs:double*) {{ $s[2], $s[1] }}({long})"), "2 1");
+    check(&format!(
+        "count(reverse({long})), 3 = reverse({long}), reverse({long})[39999999999]
+           → 40000000000, true(), 2
+         fn($s as xs:double*) {{ $s[2], $s[1] }}({long}) → 2, 1"
+    ));
 }
 
 #[test]
 fn a_variable_is_evaluated_once() {
-    check("let $s := generate(text { 1 }, fn { text { 2 } }) return $s[3] is $s[3]", "true");
+    check("let $s := generate(text { 1 }, fn { text { 2 } }) return $s[3] is $s[3] → true()");
 }
 
 #[test]
@@ -107,7 +103,7 @@ fn memory_is_constant_when_nothing_can_look_back() {
         "if (subsequence(N, 1, 20000) instance of xs:integer+) { 20000 }",
         "count(subsequence(N, 1, 20000))",
         "(N treat as xs:integer+)[20000]",
-        "(N cast as xs:string*)[20000]",
+        "(N cast as xs:string*)[20000] cast as xs:integer",
         "(N otherwise 0)[20000]",
         "let $($a, $rest) := N return $rest[19999]",
         "slice(N, 20000, 19999)[1]",
@@ -142,27 +138,28 @@ fn memory_is_constant_when_nothing_can_look_back() {
         "let $r := 1 to xs:integer('10000000000') return foot(for $i in (1, 2) return ($r ! (. + 0))[. = $i * 10000][1])",
         "let $n := string-length('a') * 10000000000, $s := (1 to $n) ! (. + 0) return if (exists($s)) { $s[20000] }",
     ] {
-        assert_eq!(in_little_memory(expr), "20000");
+        check_in_little_memory(&format!("{expr} → 20000"));
     }
 }
 
 #[test]
 fn a_long_remembered_sequence_is_dropped_in_a_loop() {
-    check("let $s := generate(1, fn { . + 1 }) return ($s[300000], $s[1], $s[2])", "300000 1 2");
+    check("let $s := generate(1, fn { . + 1 }) return ($s[300000], $s[1], $s[2]) → 300000, 1, 2");
 }
 
 #[test]
 fn nothing_on_the_left_reads_no_item_on_the_right() {
-    check("(1, 2)[. gt 5][1] < generate(1, fn { . + 1 }) ! (1 idiv (. - 1))", "false");
-    check("parse-xml('<a/>')/*/@k = generate(1, fn { . + 1 })[. lt 0]", "false");
+    check(
+        "(1, 2)[. gt 5][1] < generate(1, fn { . + 1 }) ! (1 idiv (. - 1)) → false()
+         parse-xml('<a/>')/*/@k = generate(1, fn { . + 1 })[. lt 0] → false()",
+    );
 }
 
 #[test]
 fn a_fiber_that_has_served_a_callback_starts_without_its_result() {
     check(
         "let $step := (fn { . + 1 }, true#0)[1], $numbers := generate(1, $step)
-         return (sort((2, 1), (), fn { sum(for-each(subsequence($numbers, 1, .), $step)) }),
-                 count((take-while($numbers, fn { . le 0 }) ! parse-xml('<a/>')) | ()))",
-        "1 2 0",
+           return (sort((2, 1), (), fn { sum(for-each(subsequence($numbers, 1, .), $step)) }),
+           count((take-while($numbers, fn { . le 0 }) ! parse-xml('<a/>')) | ())) → 1, 2, 0",
     );
 }

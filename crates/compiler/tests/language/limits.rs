@@ -1,20 +1,19 @@
+//! Runaway queries stop at a limit, and large ones need no native stack.
+
 use std::time::Duration;
 
-use xpath4_compiler::compile;
+use xpath4_compiler::{Settings, compile};
+use xpath4_testing::on_a_small_stack;
 use xpath4_vm::{Input, evaluate};
 use xpath4_xdm::Limit;
 use xpath4_xdm::budget::Budget;
 
-use crate::{both_settings, check};
-
-fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(1 << 20).spawn(test).unwrap().join().unwrap();
-}
+use crate::check;
 
 #[track_caller]
 fn stops(expr: &str, budget: impl Fn() -> Budget, expected: Limit) {
-    for settings in both_settings() {
-        let program = compile(expr, &settings).unwrap();
+    for optimize in [true, false] {
+        let program = compile(expr, &Settings { optimize, ..Settings::default() }).unwrap();
         let result = budget()
             .run(|| evaluate(&program, Input { max_call_depth: 100_000, ..Input::default() }));
         assert_eq!(result.unwrap_err().limit(), Some(expected), "{expr}");
@@ -47,23 +46,21 @@ fn runaway_recursion_reaches_the_depth_limit() {
 #[test]
 fn deep_recursion_needs_no_native_stack() {
     on_a_small_stack(|| {
-        check(
-            "let $f := fn($f, $n) { if ($n) then 1 + $f($f, $n - 1) else 0 } return $f($f, 1000000)",
-            "1000000",
-        );
-        check(
-            "let $f := fn($f, $n) { if ($n) then for-each($n - 1, $f($f, ?)) else 0 } return $f($f, 3000)",
-            "0",
-        );
+        check("let $f := fn($f, $n) { if ($n) then 1 + $f($f, $n - 1) else 0 } return $f($f, 1000000)
+               → 1000000
+             let $f := fn($f, $n) { if ($n) then for-each($n - 1, $f($f, ?)) else 0 } return $f($f, 3000)
+               → 0");
     });
 }
 
 #[test]
 fn deeply_nested_values_are_read_and_dropped() {
     on_a_small_stack(|| {
-        check("data(fold-left(1 to 100000, 7, fn($a, $i) { [$a] }))", "7");
-        check("count(fold-left(1 to 100000, {}, fn($m, $i) { { 'a': $m } })//a)", "100000");
-        check("fold-left(1 to 100000, fn() { 0 }, fn($f, $i) { fn() { $f() + 1 } })()", "100000");
+        check(
+            "data(fold-left(1 to 100000, 7, fn($a, $i) { [$a] })) → 7
+             count(fold-left(1 to 100000, {}, fn($m, $i) { { 'a': $m } })//a) → 100000
+             fold-left(1 to 100000, fn() { 0 }, fn($f, $i) { fn() { $f() + 1 } })() → 100000",
+        );
     });
 }
 
@@ -71,10 +68,13 @@ fn deeply_nested_values_are_read_and_dropped() {
 fn very_long_expressions_compile() {
     on_a_small_stack(|| {
         let repeat = |first: &str, link: &str| format!("{first}{}", link.repeat(10_000));
-        check(&repeat("count(*)", " + 1"), "10001");
-        check(&repeat("false()", " or //none"), "false");
-        check(&repeat("shop/shelf", "/."), "s1 s2");
-        check(&repeat("shop/shelf", "[@id]"), "s1 s2");
-        check(&(repeat("let $x := count(*)", ", $x := $x + $x - $x") + " return $x"), "1");
+        check(&format!("{} → 10001", repeat("count(*)", " + 1")));
+        check(&format!("{} → false()", repeat("false()", " or //none")));
+        check(&format!("{} → s1, s2", repeat("shop/shelf", "/.")));
+        check(&format!("{} → s1, s2", repeat("shop/shelf", "[@id]")));
+        check(&format!(
+            "{} → 1",
+            repeat("let $x := count(*)", ", $x := $x + $x - $x") + " return $x"
+        ));
     });
 }

@@ -30,80 +30,73 @@ fn each_form_of_key_sorts_as_its_items_compare() {
                  )
              )"
         );
-        check(&query, "true true");
+        check(&format!("{query} → true(), true()"));
     }
 }
 
 #[test]
 fn only_the_parts_of_a_key_that_decide_must_be_comparable() {
-    check("sort((2, 1), (), fn { ., if (. = 1) then 'a' else 0 })", "1 2");
-    check("sort((2, 1), (), fn { 0, if (. = 1) then 'a' else 0 })", "XPTY0004");
-    check("sort((xs:date('2020-01-01'), xs:time('12:00:00')))", "XPTY0004");
+    check(
+        "sort((2, 1), (), fn { ., if (. = 1) then 'a' else 0 }) → 1, 2
+         sort((2, 1), (), fn { 0, if (. = 1) then 'a' else 0 }) → XPTY0004
+         sort((xs:date('2020-01-01'), xs:time('12:00:00'))) → XPTY0004",
+    );
 }
 
 #[test]
 fn the_extreme_of_a_few_operands_takes_any_values() {
     for (operands, expected) in [
-        ("$n, $n + 3, $n - 1", "3 7"),
-        ("$n * 1e0, 9e0, -1e0, 2e0", "-1 9"),
-        ("$n, 5, 4.5", "4 5"),
-        ("$n, (), 2, (//book)[2]/@price", "2 25.5"),
-        ("$n * 1e0, xs:double('NaN'), 1e0", "NaN NaN"),
-        ("string($n), 'b', 'a'", "4 b"),
+        ("$n, $n + 3, $n - 1", "3, 7"),
+        ("$n * 1e0, 9e0, -1e0, 2e0", "-1, 9"),
+        ("$n, 5, 4.5", "4, 5"),
+        ("$n, (), 2, (//book)[2]/@price", "2, 25.5"),
+        ("$n * 1e0, xs:double('NaN'), 1e0", "NaN, NaN"),
+        ("string($n), 'b', 'a'", r#""4", "b""#),
         ("$n, 5, 'a'", "FORG0006"),
     ] {
-        check(
-            &format!("let $n := count(//book) return (min(({operands})), max(({operands})))"),
-            expected,
-        );
+        check(&format!(
+            "let $n := count(//book) return (min(({operands})), max(({operands}))) → {expected}"
+        ));
     }
-    check("fold-left(1 to 4, 3, fn($a, $i) { max(($i, 2, $a)) + $a })", "48");
+    check("fold-left(1 to 4, 3, fn($a, $i) { max(($i, 2, $a)) + $a }) → 48");
 }
 
 #[test]
 fn doubles_have_a_remainder_whether_or_not_they_are_whole() {
     check(
-        "for $a in (7e0, -7e0, 7.5e0, -0e0, 6e0, 1e10) return $a mod (count(//book) - 1)",
-        "1 -1 1.5 -0 0 1",
+        "for $a in (7e0, -7e0, 7.5e0, -0e0, 6e0, 1e10) return $a mod (count(//book) - 1)
+           → 1, -1, 1.5, -0, 0, 1
+         for $b in (0e0, -2e0, 2.5e0) return (count(//book) + 3) mod $b → NaN, 1, 2",
     );
-    check("for $b in (0e0, -2e0, 2.5e0) return (count(//book) + 3) mod $b", "NaN 1 2");
 }
 
 #[test]
 fn strings_with_a_long_common_start_sort_by_their_ends() {
     let texts =
         "(for $n in 0 to 60, $end in ('', 'b', 'a') return string-join((1 to $n) ! 'a') || $end)";
-    check(&format!("deep-equal(sort({texts}), sort-with({texts}, compare#2))"), "true");
-    check(
-        &format!(
-            "deep-equal(sort-by({texts}, {{ 'order': 'descending' }}), reverse(sort({texts})))"
-        ),
-        "true",
-    );
+    check(&format!("deep-equal(sort({texts}), sort-with({texts}, compare#2)) → true()
+         deep-equal(sort-by({texts}, {{ 'order': 'descending' }}), reverse(sort({texts}))) → true()"));
 }
 
 #[test]
 fn keys_that_the_compiler_can_see_sort_as_any_others() {
-    check("sort(//book, (), fn { @price ! number(), title })", "XPTY0004");
     check(
-        "sort(//book, (), fn { @price ! number() }), sort((), (), fn { error() })",
-        "b4 b3 b1 b2",
-    );
-    check("sort(('bb', 'a', 'ccc'), (), string-length#1)", "a bb ccc");
-    check(
-        "let $by-id := (fn { @id }, true#0)[1]
-         return sort-by(//book, ({ 'key': fn { count(*) } }, { 'order': 'descending', 'key': $by-id }))",
-        "b4 b3 b1 b2",
-    );
-    check(
-        "reverse(//book ! title)[1], map:keys-where(map:build(//@price), fn($k) { $k > 8 })",
-        "Dog 10 25.5",
+        r#"sort(//book, (), fn { @price ! number(), title }) → XPTY0004
+           sort(//book, (), fn { @price ! number() }), sort((), (), fn { error() }) → b4, b3, b1, b2
+           sort(('bb', 'a', 'ccc'), (), string-length#1) → "a", "bb", "ccc"
+           let $by-id := (fn { @id }, true#0)[1]
+             return sort-by(//book, ({ 'key': fn { count(*) } }, { 'order': 'descending', 'key': $by-id }))
+             → b4, b3, b1, b2
+           reverse(//book ! title)[1], map:keys-where(map:build(//@price), fn($k) { $k > 8 })
+             → <title xmlns:x="urn:x">Dog</title>, "10", "25.5""#,
     );
 }
 
 #[test]
 fn a_loop_feeds_the_extremes_and_the_duplicates() {
-    check("highest(//book ! string(@id), (), fn { . = ('b2', 'b4') })", "b2 b4");
-    check("lowest(for $b in //book[@price] return $b, (), fn { @price })", "b3");
-    check("duplicate-values((1 to 9) ! (. * . mod 5))", "4 1");
+    check(
+        r#"highest(//book ! string(@id), (), fn { . = ('b2', 'b4') }) → "b2", "b4"
+           lowest(for $b in //book[@price] return $b, (), fn { @price }) → b3
+           duplicate-values((1 to 9) ! (. * . mod 5)) → 4, 1"#,
+    );
 }

@@ -2,7 +2,7 @@
 
 use xpath4_compiler::{Settings, explain};
 
-use crate::{check, in_little_memory};
+use crate::{check, check_in_little_memory};
 
 const FROM: &str = "fn($f, $n) { $n, $f($f, $n + 1) }";
 
@@ -27,7 +27,7 @@ fn a_call_after_a_comma_runs_in_constant_memory() {
         "fn($f, $n) { let $r := ($n, $f($f, $n + 1)) return $r }",
     ] {
         let expr = format!("let $f := {function} return $f($f, 1)[20000]");
-        assert_eq!(in_little_memory(&expr), "20000");
+        check_in_little_memory(&format!("{expr} → 20000"));
     }
 }
 
@@ -57,7 +57,7 @@ fn functions_may_call_each_other() {
         "let $fix := fn($g) { fn($x) { $x($x) }(fn($x) { $g(fn($v) { $x($x)($v) }) }) }
          return $fix(fn($self) { fn($n) { $n, $self($n + 1) } })(1)[20000]",
     ] {
-        assert_eq!(in_little_memory(expr), "20000");
+        check_in_little_memory(&format!("{expr} → 20000"));
     }
 }
 
@@ -65,48 +65,46 @@ fn functions_may_call_each_other() {
 fn recursion_consumes_endless_sequences() {
     let with = |function: &str, call: &str| format!("let $f := {function} return {call}");
     let sieve = "fn($f, $s) { let $p := head($s) return ($p, $f($f, tail($s)[. mod $p ne 0])) }";
-    check(&with(sieve, "$f($f, generate(2, fn { . + 1 }))[100]"), "541");
+    check(&format!("{} → 541", with(sieve, "$f($f, generate(2, fn { . + 1 }))[100]")));
     let double = "fn($f, $s as xs:integer*) { 2 * head($s), $f($f, tail($s)) }";
-    assert_eq!(in_little_memory(&with(double, "$f($f, N)[20000]")), "40000");
+    check_in_little_memory(&with(double, "$f($f, N)[20000] → 40000"));
     let powers = "fn($f) { 1, $f($f) ! (. * 2) }";
-    check(&with(powers, "$f($f)[1 to 5]"), "1 2 4 8 16");
-    check(&with(FROM, "take-while($f($f, 1), fn { . lt 3 })"), "1 2");
+    check(&format!("{} → 1, 2, 4, 8, 16", with(powers, "$f($f)[1 to 5]")));
+    check(&format!("{} → 1, 2", with(FROM, "take-while($f($f, 1), fn { . lt 3 })")));
 }
 
 #[test]
 fn an_unread_call_is_not_made() {
     let function = "let $f := fn($f, $n) { if ($n eq 3) then error() else ($n, $f($f, $n + 1)) }";
-    check(&format!("{function} return $f($f, 1)[2]"), "2");
-    check(&format!("{function} return $f($f, 1)[3]"), "FOER0000");
+    check(&format!(
+        "{function} return $f($f, 1)[2] → 2
+         {function} return $f($f, 1)[3] → FOER0000"
+    ));
 }
 
 #[test]
 fn finite_recursion_keeps_its_order_and_needs_no_deep_stack() {
     let around = "let $f := fn($f, $n) { if ($n) then ($n, $f($f, $n - 1), -$n) else 0 }";
-    check(&format!("{around} return $f($f, 2)"), "2 1 0 -1 -2");
-    check(&format!("{around} return $f($f, 40)[position() gt 78]"), "-38 -39 -40");
+    check(&format!(
+        "{around} return $f($f, 2) → 2, 1, 0, -1, -2
+         {around} return $f($f, 40)[position() gt 78] → -38, -39, -40"
+    ));
     check(
-        "let $walk := fn($walk, $n) { $n/@id ! string(), $n/* ! $walk($walk, .) } return $walk($walk, /*)",
-        "s1 b1 b2 s2 s3 b3 b4",
+        r#"let $walk := fn($walk, $n) { $n/@id ! string(), $n/* ! $walk($walk, .) } return $walk($walk, /*)
+             → "s1", "b1", "b2", "s2", "s3", "b3", "b4""#,
     );
-    check(&format!("{around} return count($f($f, 50000))"), "100001");
+    check(&format!("{around} return count($f($f, 50000)) → 100001"));
     check(
         "let $apply := fn($g) { fold-left(1 to 50000, (), fn($all, $x) { $all, $g($x) }) }
-         return sum($apply(fn($x) { $x mod 2 }))",
-        "25000",
+           return sum($apply(fn($x) { $x mod 2 })) → 25000",
     );
 }
 
 #[test]
 fn a_tail_call_gives_all_parameters_their_values_at_once() {
-    check(
-        "let $f := fn($f, $a, $b) { if ($b = 0) then $a else $f($f, $b, $a mod $b) } return $f($f, 84, 9 * count(//book))",
-        "12",
-    );
-    check(
-        "let $k := count(//book), $f := fn($f, $a, $b, $c, $n) {
+    check("let $f := fn($f, $a, $b) { if ($b = 0) then $a else $f($f, $b, $a mod $b) } return $f($f, 84, 9 * count(//book))
+           → 12
+         let $k := count(//book), $f := fn($f, $a, $b, $c, $n) {
            let $old := $a return if ($n = 0) then ($a, $b, $c) else $f($f, $b, $c + $k, $old, $n - 1)
-         } return $f($f, 1, 2, 3, 2)",
-        "7 5 2",
-    );
+           } return $f($f, 1, 2, 3, 2) → 7, 5, 2");
 }

@@ -1,13 +1,14 @@
 //! How many items each built-in function pulls from an endless argument that it streams.
 
+use std::iter::repeat_with;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
+use xpath4::{Sequence, Value};
 use xpath4_stdlib::catalog::{self, Behaviour};
-use xpath4_xdm::types::{FunctionType, SequenceType, Shared};
-use xpath4_xdm::{Callable, Function, QName, Result, Value};
+use xpath4_testing::Setup;
 
-use crate::{SHOP, both_settings, in_little_memory, outcome};
+use crate::check_in_little_memory;
 
 /// A function and its parameter, a use with the endless 1, 2, 3, … as `$n`, and the pulls it needs.
 /// `#` stands for 3 when pulls are counted, and for a large number when memory is watched.
@@ -70,33 +71,20 @@ fn with_size(expr: &str, size: &str) -> String {
     expr.replace("tail#1", "TAIL").replace('#', size).replace("TAIL", "tail#1")
 }
 
-/// `Q{}naturals()`, which counts the items that are pulled from it.
-struct Naturals(Arc<AtomicI64>);
-
-impl Callable for Naturals {
-    fn name(&self) -> Option<QName> {
-        Some(QName::new("", "", "naturals"))
-    }
-
-    fn signature(&self) -> Shared<FunctionType> {
-        Shared::new(FunctionType { parameters: Shared::Static(&[]), result: SequenceType::ANY })
-    }
-
-    fn call(&self, _: &mut [Value]) -> Result<Value> {
-        let pulls = self.0.clone();
-        let next = move || Ok((pulls.fetch_add(1, Ordering::Relaxed) + 1).into());
-        Ok(Value::lazy(std::iter::repeat_with(next)))
-    }
-}
-
-/// With the optimizer on, and off.
+/// How many items `expr` pulls from `$n`, with the optimizer on and off.
 fn pulls(expr: &str) -> [i64; 2] {
-    both_settings().map(|mut settings| {
+    [true, false].map(|optimize| {
         let pulls = Arc::new(AtomicI64::new(0));
-        settings.statics.host_functions.push(Function::new(Naturals(pulls.clone())));
-        let expr = format!("let $n := Q{{}}naturals() return count({expr})");
-        let count = outcome(&expr, SHOP, &settings);
-        assert!(count.parse::<u32>().is_ok(), "{expr} raises {count}");
+        let counter = pulls.clone();
+        let naturals = move |_: &[Value]| {
+            let counter = counter.clone();
+            Ok(Sequence::lazy(repeat_with(move || Ok(counter.fetch_add(1, Ordering::Relaxed) + 1))))
+        };
+        let setup = Setup::new()
+            .compiler(|compiler| compiler.function("Q{}naturals", "fn() as item()*", naturals));
+        let count =
+            setup.outcome(&format!("let $n := Q{{}}naturals() return count({expr})"), optimize);
+        assert!(count.is_ok(), "{expr} raises {count:?}");
         pulls.load(Ordering::Relaxed)
     })
 }
@@ -136,6 +124,6 @@ fn a_result_that_nobody_reads_pulls_nothing() {
 fn a_function_keeps_none_of_the_items_that_it_has_pulled() {
     for (_, expr, _) in USES {
         let expr = format!("let $n := N return count({})", with_size(expr, "20000"));
-        assert!(in_little_memory(&expr).parse::<u32>().is_ok());
+        check_in_little_memory(&format!("{expr} ge 0 → true()"));
     }
 }

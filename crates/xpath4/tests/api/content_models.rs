@@ -1,8 +1,7 @@
 //! Content models: what they match, and which ones a schema may have.
 
 use xpath4::{Document, Limit, Result, Schema};
-
-use crate::support::on_a_small_stack;
+use xpath4_testing::on_a_small_stack;
 
 /// Turns a short notation into particles: `( a b )` is a sequence, `[ a b ]` a choice and `& a b ;`
 /// an `all` group. `~` is a wildcard. Bounds follow a name or an opening mark, as in `a:0-3`, `(:1-`.

@@ -1,17 +1,16 @@
 use xpath4::{Compiler, Document, ErrorKind, Query};
-
-use crate::support::show;
+use xpath4_testing::show;
 
 #[test]
 fn the_host_sets_the_position_and_the_size() {
     for (expression, expected) in [
-        ("position(), last()", "2 5"),
+        ("position(), last()", "2, 5"),
         ("last()", "5"),
-        ("position#0(), function-lookup(#fn:last, 0)()", "2 5"),
-        ("(7, 8) ! position(), position()", "1 2 2"),
+        ("position#0(), function-lookup(#fn:last, 0)()", "2, 5"),
+        ("(7, 8) ! position(), position()", "1, 2, 2"),
         ("(7, 8, 9)[let $n := last() return position() = $n]", "9"),
-        ("7 -> (position(), last()), fn { last() }(7)", "1 1 1"),
-        ("let $at := position() return ('a', 'b', 'c')[$at]", "b"),
+        ("7 -> (position(), last()), fn { last() }(7)", "1, 1, 1"),
+        ("let $at := position() return ('a', 'b', 'c')[$at]", r#""b""#),
         ("$v + position()", "12"),
     ] {
         for optimize in [true, false] {
@@ -26,7 +25,7 @@ fn the_host_sets_the_position_and_the_size() {
 #[test]
 fn a_position_needs_a_context_and_lies_within_the_size() {
     let query = Query::compile("position(), last()").unwrap();
-    assert_eq!(show(&query.evaluate(()).unwrap()).unwrap(), "1 1");
+    assert_eq!(show(&query.evaluate(()).unwrap()).unwrap(), "1, 1");
     assert_eq!(query.evaluation().position(1, 2).evaluate().unwrap_err().code(), "XPDY0002");
     for (position, size) in [(0, 1), (3, 2), (1, usize::MAX)] {
         assert!(query.evaluation().context(1).position(position, size).evaluate().is_err());
@@ -39,7 +38,7 @@ fn inputs_are_coerced_to_their_types() {
     let compiler = Compiler::new().context_type("xs:integer").typed_variable("v", "xs:double+");
     let query = compiler.compile(". instance of xs:integer, $v instance of xs:double+").unwrap();
     let evaluation = query.evaluation().context(&document).variable("v", vec![1, 2]);
-    assert_eq!(show(&evaluation.clone().evaluate().unwrap()).unwrap(), "true true");
+    assert_eq!(show(&evaluation.clone().evaluate().unwrap()).unwrap(), "true(), true()");
     let wrong = evaluation.clone().variable("v", ()).evaluate().unwrap_err();
     assert!(wrong.code() == "XPTY0004" && wrong.message().starts_with("$v: "), "{wrong}");
     let wrong = evaluation.context("two").iter().next().unwrap().unwrap_err();

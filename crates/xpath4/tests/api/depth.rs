@@ -1,8 +1,7 @@
 //! What is a million levels deep gives a result or a clear refusal, on a small stack.
 
 use xpath4::{Document, Limit, Query, Value};
-
-use crate::support::{on_a_small_stack, show};
+use xpath4_testing::{on_a_small_stack, show};
 
 const DEPTH: usize = 1_000_000;
 
@@ -18,8 +17,8 @@ fn answer(context: impl Into<Value>, expression: &str) -> String {
 fn xml_is_read_searched_compared_and_written() {
     on_a_small_stack(|| {
         let document = Document::parse_xml(&nest("<a>", "x", "</a>")).unwrap();
-        assert_eq!(answer(&document, "count(//text()/ancestor::a), string()"), "1000000 x");
-        assert_eq!(answer(&document, "deep-equal(/a, /a/a)"), "false");
+        assert_eq!(answer(&document, "count(//text()/ancestor::a), string()"), r#"1000000, "x""#);
+        assert_eq!(answer(&document, "deep-equal(/a, /a/a)"), "false()");
         assert_eq!(answer(&document, "string-length(serialize(/a))"), "7000001");
     });
 }
@@ -48,7 +47,7 @@ fn arrays_are_built_flattened_compared_and_dropped() {
     on_a_small_stack(|| {
         let expression = "let $a := fold-left(1 to ., 7, fn($a, $i) { [$a] })
                           return (data($a), array:flatten($a), deep-equal($a, $a?1))";
-        assert_eq!(answer(DEPTH, expression), "7 7 false");
+        assert_eq!(answer(DEPTH, expression), "7, 7, false()");
     });
 }
 
@@ -66,7 +65,7 @@ fn a_chain_through_any_kind_of_owner_is_dropped() {
             "map:put(map:build(1 to 1 + 40 * xs:integer($i eq 7)), 1, $s)",
         ] {
             let chain = format!("fold-left(1 to ., 1, fn($s, $i) {{ {link} }})");
-            assert_eq!(answer(DEPTH / 10, &format!("exists({chain})")), "true", "{link}");
+            assert_eq!(answer(DEPTH / 10, &format!("exists({chain})")), "true()", "{link}");
         }
     });
 }

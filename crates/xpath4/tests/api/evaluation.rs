@@ -3,14 +3,12 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, UNIX_EPOCH};
 
 use xpath4::{Compiler, Document, Error, ErrorKind, Function, Query, Sandbox, Value};
-
-use crate::support::{check, check_error, check_on, show};
+use xpath4_testing::{Setup, check, show};
 
 #[test]
 fn evaluates_with_and_without_a_context() {
-    check("1 to 3, [4]", "1 2 3 [4]");
-    check_on("<a><b>1</b></a>", "//b", "<b>1</b>");
-    check_error(".", "XPDY0002");
+    check("1 to 3, [4] → 1, 2, 3, [4]\n. → XPDY0002");
+    Setup::new().document("<a><b>1</b></a>").check("//b → <b>1</b>");
 }
 
 #[test]
@@ -67,7 +65,10 @@ fn the_host_sets_the_contexts() {
     let evaluation = (query.evaluation().current_time(UNIX_EPOCH + Duration::from_secs(60)))
         .time_zone(60)
         .trace(move |label, _| log.lock().unwrap().push(label.map(String::from)));
-    assert_eq!(show(&evaluation.evaluate().unwrap()).unwrap(), "1970-01-01T01:01:00+01:00 ~1 2");
+    assert_eq!(
+        show(&evaluation.evaluate().unwrap()).unwrap(),
+        r#"xs:dateTime("1970-01-01T01:01:00+01:00"), "~1", 2"#
+    );
     assert_eq!(*traced.lock().unwrap(), [Some("sum".to_owned())]);
 }
 
@@ -79,5 +80,5 @@ fn files_are_out_of_reach_until_granted() {
     let granted = Sandbox::new().grant_folder(&folder).unwrap();
     let is_available = |file| query.evaluation().context(file).sandbox(&granted).test().unwrap();
     assert!(!query.test("main.rs").unwrap());
-    assert!(is_available("main.rs") && !is_available("../Cargo.toml"));
+    assert!(is_available("backstop.rs") && !is_available("../Cargo.toml"));
 }

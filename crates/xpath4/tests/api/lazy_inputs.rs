@@ -3,8 +3,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use xpath4::{Cache, Compiler, Error, Limit, Limits, Loader, Query, Sequence, Value};
-
-use crate::support::show;
+use xpath4_testing::show;
 
 fn compile(expression: &str, optimize: bool) -> Query {
     Compiler::new().variable("n").optimize(optimize).compile(expression).unwrap()
@@ -18,11 +17,11 @@ fn naturals() -> Sequence {
 fn a_lazy_input_is_read_once_and_no_further_than_needed() {
     for (expression, expected, reads) in [
         ("1", "1", 0),
-        ("$n[3], $n[2], $n[3]", "3 2 3", 3),
-        ("(for $i in 1 to 3 return $n[. gt $i][1])", "2 3 4", 4),
+        ("$n[3], $n[2], $n[3]", "3, 2, 3", 3),
+        ("(for $i in 1 to 3 return $n[. gt $i][1])", "2, 3, 4", 4),
         ("(for $i in 1 to 40 return ($n ! (. * 2))[. = 2 * $i][1]) => sum()", "1640", 40),
-        ("count($n) gt 2", "true", 3),
-        ("$n = 4", "true", 4),
+        ("count($n) gt 2", "true()", 3),
+        ("$n = 4", "true()", 4),
         ("array:build($n)(2)", "2", 2),
         ("{ 'a': $n }?a[2]", "2", 2),
     ] {

@@ -1,6 +1,5 @@
 use xpath4::{Document, ErrorKind, Format, Loader, Query, Sandbox};
-
-use crate::support::show;
+use xpath4_testing::show;
 
 #[test]
 fn the_content_tells_the_format_in_any_encoding() {

@@ -4,8 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use xpath4::{Cache, Compiler, Limit, Limits, Query, Result, Sandbox, Sequence, Value};
-
-use crate::support::show;
+use xpath4_testing::show;
 
 /// Each module has the namespace `urn:NAME` and the prefix `NAME`, and lies at its namespace.
 fn sandbox(modules: &[(&str, &str)]) -> Sandbox {
@@ -47,7 +46,7 @@ fn modules_may_import_each_other() {
     let query = format!(
         "{A} import module namespace b = 'urn:b'; a:even(10), b:odd(10), $a:node is $b:node"
     );
-    assert_eq!(outcome(&modules, &query), "true false true");
+    assert_eq!(outcome(&modules, &query), "true(), false(), true()");
     assert_eq!(outcome(&modules, &format!("{A} Q{{urn:b}}odd(1)")), "XPST0017");
 }
 
@@ -58,7 +57,7 @@ fn a_module_keeps_its_own_context_and_its_private_parts() {
         declare function a:f() { $a:secret + a:hidden(), namespace-uri-from-QName(xs:QName('p:x')), static-base-uri() };")];
     assert_eq!(
         outcome(&modules, &format!("{A} declare namespace p = 'urn:main'; a:f()")),
-        "3 urn:own app:/a/"
+        r#"3, "urn:own", "app:/a/""#
     );
     assert_eq!(outcome(&modules, &format!("{A} $a:secret")), "XPST0008");
     assert_eq!(outcome(&modules, &format!("{A} a:hidden()")), "XPST0017");
@@ -165,7 +164,7 @@ fn xpath_loads_a_module_with_its_options() {
         run(&format!(
             "{load} ! (?variables(#Q{{urn:a}}sum), ?functions?*?1(1), ?functions?*?2(1, 1))"
         )),
-        "8 6 3"
+        "8, 6, 3"
     );
     assert_eq!(
         run(

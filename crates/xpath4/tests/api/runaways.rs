@@ -3,8 +3,7 @@
 use std::time::Duration;
 
 use xpath4::{Cancel, Compiler, DocumentLimits, Limit, Limits, Loader, Query, Sandbox};
-
-use crate::support::{check, on_a_small_stack, show};
+use xpath4_testing::{check, on_a_small_stack, show};
 
 fn stops(expected: Limit, limits: Limits, expressions: &'static [&str]) {
     on_a_small_stack(move || {
@@ -129,7 +128,7 @@ fn a_message_shows_only_the_start_of_a_long_value() {
     let error =
         Query::compile(&format!("[](xs:integer({long}))")).unwrap().evaluate(()).unwrap_err();
     assert!(error.message().len() < 200 && error.message().contains("777…"), "{error}");
-    check(&format!("string-length(build-uri({{ 'path': {long} }}))"), "999");
+    check(&format!("string-length(build-uri({{ 'path': {long} }})) → 999"));
 }
 
 #[test]
@@ -139,7 +138,7 @@ fn nested_choices_are_compared_in_polynomial_time() {
     };
     let ours = nest("xs:time", |inner| format!("(xs:date | {inner})"));
     let theirs = nest("xs:int", |inner| format!("({inner} | xs:byte)"));
-    check(&format!("fn($a as {ours}) {{ 1 }} instance of fn({theirs}) as item()*"), "false");
+    check(&format!("fn($a as {ours}) {{ 1 }} instance of fn({theirs}) as item()* → false()"));
 }
 
 #[test]
@@ -154,7 +153,7 @@ fn a_comparison_of_large_types_stops_with_the_limit_and_not_with_an_answer() {
         Ok(given[0].clone())
     });
     let query = compiler.compile(&text).unwrap();
-    assert_eq!(show(&query.evaluation().evaluate().unwrap()).unwrap(), "true");
+    assert_eq!(show(&query.evaluation().evaluate().unwrap()).unwrap(), "true()");
     let outcome = query.evaluation().limits(&limits).evaluate();
     assert_eq!(outcome.unwrap_err().limit(), Some(Limit::Cancelled));
 }

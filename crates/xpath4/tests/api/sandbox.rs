@@ -1,8 +1,7 @@
 use std::path::Path;
 
 use xpath4::{Compiler, Error, Result, Sandbox};
-
-use crate::support::show;
+use xpath4_testing::show;
 
 fn run(expression: &str, sandbox: &Sandbox) -> Result<String> {
     let compiler =
@@ -27,7 +26,7 @@ fn every_function_that_reads_needs_a_grant() {
         "exists(available-environment-variables())",
     ] {
         let granted = Sandbox::new().grant_all_files().grant_environment();
-        assert_eq!(run(expression, &granted).unwrap(), "true", "{expression}");
+        assert_eq!(run(expression, &granted).unwrap(), "true()", "{expression}");
         assert_ne!(run(expression, &Sandbox::new()).ok().as_deref(), Some("true"), "{expression}");
     }
 }
@@ -39,8 +38,8 @@ fn a_resolver_supplies_refuses_or_passes() {
         "app:/closed" => Err(Error::new("not for you")),
         _ => Ok(None),
     });
-    assert_eq!(run("unparsed-text('app:/open')", &sandbox).unwrap(), "hello");
+    assert_eq!(run("unparsed-text('app:/open')", &sandbox).unwrap(), r#""hello""#);
     let refusal = run("unparsed-text('app:/closed')", &sandbox).unwrap_err();
     assert!(refusal.message().contains("not for you"), "{refusal}");
-    assert_eq!(run("doc-available('books.xml')", &sandbox).unwrap(), "false");
+    assert_eq!(run("doc-available('books.xml')", &sandbox).unwrap(), "false()");
 }

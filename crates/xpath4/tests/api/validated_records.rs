@@ -1,9 +1,9 @@
 //! Validating a document as its records stream.
 
 use xpath4::{Compiler, Error, Format, Limit, Limits, Loader, Sandbox, Schema, Violation};
+use xpath4_testing::show;
 
 use super::validation::{constraint, element, schema};
-use crate::support::show;
 
 fn orders(assertion: &str, has_keys: bool) -> Schema {
     let uses = "<x:attribute name='id' type='x:int'/><x:attribute name='after' type='x:int'/>
@@ -88,7 +88,7 @@ fn records_are_typed_unless_that_is_turned_off() {
     let schema = orders("", false);
     let query =
         Compiler::new().compile("data(n) instance of xs:int, string(@unit), count(../*)").unwrap();
-    for (is_typed, expected) in [(true, "true kg 1"), (false, "false  1")] {
+    for (is_typed, expected) in [(true, r#"true(), "kg", 1"#), (false, r#"false(), "", 1"#)] {
         let loader = Loader::new().record_element("item").schema(&schema).typed(is_typed);
         let xml = order("<item><n>1</n></item>", "1");
         let record = loader.records(xml.as_bytes()).unwrap().next().unwrap().unwrap();

@@ -1,8 +1,7 @@
 //! Validating trees: the violations that are found, and the typed copies that are made.
 
 use xpath4::{Compiler, Format, Limit, Limits, Loader, Node, Schema};
-
-use crate::support::{on_a_small_stack, show};
+use xpath4_testing::{on_a_small_stack, show};
 
 const XSI: &str = "xmlns:i='http://www.w3.org/2001/XMLSchema-instance' \
                    xmlns:x='http://www.w3.org/2001/XMLSchema'";
@@ -240,20 +239,20 @@ fn the_copy_has_types_and_defaults() {
         "<!--c--><r d='2030-01-01' xmlns:p='urn:other' XSI>\n<n/> <?t?> <n i:nil='true'/>\n<q/><z y='1'> </z></r>",
     );
     for (expression, expected) in [
-        ("r/@d instance of attribute(*, xs:date), data(r/n) ! (. + 1)", "true 8"),
+        ("r/@d instance of attribute(*, xs:date), data(r/n) ! (. + 1)", "true(), 8"),
         (
             "r/n ! nilled(.), r/z instance of element(*, xs:untyped), data(r/z/@y) instance of xs:untypedAtomic",
-            "false true false true",
+            "false(), true(), false(), true()",
         ),
         (
             "data(r/(@a, q)) ! namespace-uri-from-QName(.), namespace-uri-for-prefix('p', r)",
-            "urn:p urn:p urn:other",
+            r#""urn:p", "urn:p", "urn:other""#,
         ),
         (
             "count(r/text()), count(r/z/text()), count(comment() | r/processing-instruction())",
-            "0 1 2",
+            "0, 1, 2",
         ),
-        ("document-uri(.), base-uri(r/z)", "app:/d.xml app:/d.xml"),
+        ("document-uri(.), base-uri(r/z)", r#""app:/d.xml", "app:/d.xml""#),
     ] {
         assert_eq!(query_copy(&schema, &document, expression), expected);
     }
@@ -270,7 +269,10 @@ fn an_inner_element_keeps_its_surroundings() {
     let document = parse("<o xml:base='sub/' xmlns:n='urn:n'><r q='n:a'/></o>");
     let inner = Node::try_from(Compiler::new().compile("o/r").unwrap().evaluate(document).unwrap());
     let expression = "count(..), base-uri(.), namespace-uri-from-QName(@q), string(@xml:lang)";
-    assert_eq!(query_copy(&schema, &inner.unwrap(), expression), "0 app:/sub/ urn:n en");
+    assert_eq!(
+        query_copy(&schema, &inner.unwrap(), expression),
+        r#"0, "app:/sub/", "urn:n", "en""#
+    );
 }
 
 #[test]

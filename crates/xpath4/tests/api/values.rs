@@ -2,8 +2,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use xpath4::{Array, Document, Map, Node, Query, Value};
-
-use crate::support::show;
+use xpath4_testing::show;
 
 #[test]
 fn numbers_convert_both_ways_or_say_why_not() {

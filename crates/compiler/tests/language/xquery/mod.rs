@@ -6,27 +6,27 @@ mod constructors;
 mod prolog;
 
 use xpath4_compiler::{Language, Settings};
+use xpath4_testing::Setup;
 
-fn both_settings() -> [Settings; 2] {
-    super::both_settings().map(|settings| Settings { language: Language::XQuery, ..settings })
-}
+use crate::{LITTLE_MEMORY, shop, with_naturals};
 
-/// Each line that is not blank has a query, ` → ` and its outcome.
-#[track_caller]
-fn check_all(table: &str) {
-    for line in table.lines().map(str::trim_start).filter(|line| !line.is_empty()) {
-        let (query, expected) = line.split_once(" →").expect(line);
-        super::check_with(both_settings(), query, expected.trim_start());
-    }
+fn xquery(setup: Setup) -> Setup {
+    setup.compiler(|compiler| compiler.xquery(true))
 }
 
 #[track_caller]
-fn in_little_memory(query: &str) -> String {
-    super::in_little_memory_with(both_settings(), query)
+fn check(table: &str) {
+    xquery(shop()).check(table);
 }
 
-/// The optimized bytecode.
+#[track_caller]
+fn check_in_little_memory(table: &str) {
+    xquery(Setup::new()).max_memory(LITTLE_MEMORY).check(&with_naturals(table));
+}
+
+/// The optimized IR and bytecode.
 fn explained(query: &str) -> String {
-    let [settings, _] = both_settings();
-    xpath4_compiler::explain(query, &settings).unwrap().1
+    let settings = Settings { language: Language::XQuery, ..Settings::default() };
+    let (ir, bytecode) = xpath4_compiler::explain(query, &settings).unwrap();
+    ir + &bytecode
 }

@@ -1,9 +1,9 @@
 //! Deep and large schemas, on a small stack and under limits.
 
 use xpath4::{Limit, Limits};
+use xpath4_testing::on_a_small_stack;
 
 use super::{check, check_instances, compile};
-use crate::support::on_a_small_stack;
 
 const DEPTH: usize = 3000;
 

@@ -1,4 +1,4 @@
-//! The Rust interface itself.
+//! Tests of the Rust interface, and of what only a host can reach: limits, modules and schemas.
 
 mod cache;
 mod content_models;
