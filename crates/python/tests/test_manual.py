@@ -1,17 +1,17 @@
-"""The examples of docs/python.md and the README."""
+"""The examples of docs/python.md and the README, as doctests that compare their output."""
 
 import doctest
-import runpy
 from pathlib import Path
 
 import xpath4
 
-MANUAL = (Path(__file__).parents[3] / "docs/python.md").read_text(encoding="utf-8")
+ROOT = Path(__file__).parents[3]
+MANUAL = (ROOT / "docs/python.md").read_text(encoding="utf-8")
 PLAIN, SPARK = MANUAL.split("\n## Spark\n")
 
 
 def run(text, **names):
-    examples = doctest.DocTestParser().get_doctest(text, names, "python.md", None, 0)
+    examples = doctest.DocTestParser().get_doctest(text, names, "the manual", None, 0)
     outcome = doctest.DocTestRunner().run(examples)
     assert outcome.attempted > 0
     assert outcome.failed == 0
@@ -26,12 +26,8 @@ def test_docstrings():
         run(module.__doc__, **vars(xpath4))
 
 
-def test_readme_example(tmp_path):
-    readme = (Path(__file__).parents[3] / "README.md").read_text(encoding="utf-8")
-    _, example = readme.split("```python\n")
-    script = tmp_path / "example.py"
-    script.write_text(example.split("```")[0], encoding="utf-8")
-    runpy.run_path(str(script))
+def test_readme_examples():
+    run((ROOT / "README.md").read_text(encoding="utf-8"))
 
 
 def test_spark_examples(spark):
