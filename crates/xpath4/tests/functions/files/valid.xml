@@ -1,0 +1,2 @@
+<!DOCTYPE r [<!ELEMENT r (#PCDATA)>]>
+<r>valid</r>
