@@ -188,29 +188,3 @@ impl<'a> Reader<'a> {
         self.rest.strip_prefix(character).map(|rest| self.rest = rest).is_some()
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::parse;
-
-    #[test]
-    fn reads_the_three_formats() {
-        for (text, expected) in [
-            (" Tue, 4 Mar 2025 8:05:09.25 -330 ( est ) ", "2025-03-04T08:05:09.25-03:30"),
-            ("FRIDAY 31 - dec-99 24:00pdt", "2000-01-01T00:00:00-07:00"),
-            ("Mar 4 08:05 2025", "2025-03-04T08:05:00Z"),
-            ("Mar 4 08:05 +02: 2025", "2025-03-04T08:05:00+02:00"),
-        ] {
-            assert_eq!(parse(text).unwrap().to_str().as_str(), expected);
-        }
-    }
-
-    #[test]
-    fn rejects_the_rest() {
-        for text in
-            ["", "30 Feb 2025 08:05", "4 Mar 025 08:05", "4 Mar 25 8:05 CET", "4 Mar 25 8:5"]
-        {
-            assert!(parse(text).unwrap_err().is("FORG0010"), "{text}");
-        }
-    }
-}

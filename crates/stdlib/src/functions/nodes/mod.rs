@@ -4,8 +4,6 @@ mod accessors;
 mod identifiers;
 mod navigation;
 mod path;
-#[cfg(test)]
-mod tests;
 
 pub use accessors::*;
 pub use identifiers::*;

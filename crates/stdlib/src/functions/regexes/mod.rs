@@ -2,8 +2,6 @@
 
 mod analyze;
 mod segments;
-#[cfg(test)]
-mod tests;
 
 use xpath4_xdm::budget;
 use xpath4_xdm::text::TextBuilder;

@@ -4,8 +4,6 @@ mod codepoints;
 mod collations;
 mod hashes;
 mod substrings;
-#[cfg(test)]
-mod tests;
 pub(super) mod text;
 mod unicode;
 mod values;

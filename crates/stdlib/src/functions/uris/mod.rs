@@ -1,8 +1,6 @@
 //! Processing URIs: `{#anyURI-functions}`.
 
 mod parts;
-#[cfg(test)]
-mod tests;
 
 use xpath4_xdm::atomic::integer_literal;
 use xpath4_xdm::{Atomic, Item, Map, Result, Str, Value, bail, budget, text};
@@ -143,4 +141,12 @@ fn strings(values: Value) -> Result<Vec<String>> {
         budget::reserve(COPIES * bytes).map(|()| text.to_string())
     };
     values.atoms().map(copy).collect()
+}
+
+/// The cases of functions always have a base URI, so they cannot check this.
+#[test]
+fn only_a_relative_reference_needs_a_base() {
+    let context = Context::new(Default::default(), Default::default());
+    assert!(resolve_uri(&context, Some("x"), None).unwrap_err().is("FONS0005"));
+    assert_eq!(resolve_uri(&context, Some("urn:x"), None).unwrap().as_deref(), Some("urn:x"));
 }
