@@ -73,6 +73,7 @@ impl Caseless {
     }
 }
 
+/// Calls `work` with both texts lowered. The first copy is charged while the second is made.
 fn with_both<T>(
     lower: fn(&str) -> Result<Cow<'_, str>>,
     left: &str,
@@ -96,6 +97,8 @@ fn lower_anywhere(c: char) -> impl Iterator<Item = char> {
     if c == 'ς' { 'σ' } else { c }.to_lowercase()
 }
 
+/// Maps an offset in the lowered text back to `text`, since lowering can change a character's
+/// length.
 fn offset_before_lowering(text: &str, lowered_offset: usize) -> Result<usize> {
     let mut lowered = 0;
     for (offset, c) in text.char_indices() {

@@ -1,4 +1,7 @@
-//! Collations: ordering, keys and substring matching.
+//! Collations, which order strings, give them sort keys and find substrings in them.
+//!
+//! A collation is made from an absolute URI. This folder knows nothing of the context, which
+//! resolves relative URIs and chooses the default.
 
 mod caseless;
 #[cfg(test)]
@@ -25,7 +28,7 @@ pub const UCA_URI: &str = "http://www.w3.org/2013/collation/UCA";
 
 const LONGEST_URI: usize = 64 << 10;
 
-/// A way to compare strings. Cheap to clone.
+/// A way to compare strings. It is cheap to clone.
 #[derive(Clone, Debug, Default)]
 pub struct Collation(Kind);
 
@@ -98,7 +101,8 @@ impl Collation {
         }
     }
 
-    /// The bytes of the first minimal match of `part`; `0..0` if all of `part` is ignorable.
+    /// The range of bytes of the first minimal match of `part`. It is `0..0` if all of `part` is
+    /// ignorable.
     #[inline]
     pub fn find(&self, text: &str, part: &str) -> Result<Option<Range<usize>>> {
         self.search(text, part, Place::Anywhere)

@@ -62,13 +62,14 @@ fn dialect(options: &Options) -> Result<Dialect> {
     })
 }
 
-/// Rows with the options on headers and columns applied.
+/// A reader of rows that applies the options on headers and columns.
 struct Table<'a> {
     rows: Rows<'a>,
     columns: List<Str>,
-    /// Indexes from zero; empty for all columns.
+    /// The zero-based indexes of the columns to keep. If it is empty, all are kept.
     selection: Vec<usize>,
     trims_rows: bool,
+    /// The number of fields in the first row, to which `trim-rows` cuts or fills the others.
     first_width: Option<usize>,
 }
 
@@ -175,6 +176,7 @@ impl<'a> Table<'a> {
     }
 }
 
+/// The function `get` of the record. `positions` maps the names of columns to their numbers.
 fn getter(rows: Value, positions: Map) -> Function {
     let field =
         records::PARSED_CSV_STRUCTURE_RECORD.fields.iter().find(|field| &*field.name == "get");
@@ -196,6 +198,7 @@ fn getter(rows: Value, positions: Map) -> Function {
     })
 }
 
+/// Turns a one-based position into an index. One that is too large finds nothing.
 fn index_of(position: &Atomic) -> usize {
     position.as_i64().and_then(|position| usize::try_from(position - 1).ok()).unwrap_or(usize::MAX)
 }

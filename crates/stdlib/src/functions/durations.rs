@@ -37,7 +37,7 @@ pub fn seconds(_: &Context, value: Option<&Atomic>) -> Result<Option<Atomic>> {
     value.map(multiply).transpose()
 }
 
-/// The `xs:decimal` for less than a minute.
+/// The seconds as an `xs:decimal`. They must be less than a minute, so that nothing overflows.
 pub(super) fn decimal_seconds(seconds: i64, nanoseconds: i64) -> Atomic {
     if nanoseconds == 0 {
         return Decimal::from(seconds).into();

@@ -1,4 +1,4 @@
-//! The function on Invisible XML.
+//! `fn:invisible-xml`, which turns a grammar into a function that parses text.
 
 use xpath4_xdm::{Function, Item, Result};
 

@@ -19,6 +19,7 @@ pub fn json_doc(context: &Context, source: Option<&str>, options: Options) -> Re
         let unknown = || error!(FOUT1190, "{source}: the encoding {label:?} is not supported");
         options.encoding = Some(Encoding::for_label(label).ok_or_else(unknown)?);
     }
+    // Bytes that cannot be decoded have their own error code if nothing named their encoding.
     let is_assumed = options.encoding.is_none() && Encoding::from_bom(&resource.bytes).is_none();
     json::parse_reader(&mut &resource.bytes[..], &options).map_err(|error| {
         if is_assumed && error.is("FOUT1190") { error.recode("FOUT1200") } else { error }
@@ -51,6 +52,7 @@ pub fn xml_to_json(_: &Context, node: Option<&Node>, options: Options) -> Result
     node.map(|node| json::from_xml(node, layout)).transpose()
 }
 
+/// The options that `parse-json` and `json-to-xml` share.
 fn syntax_options(options: &Options) -> Result<json::Options> {
     let (escape, fallback) = (options.flag("escape"), options.function("fallback"));
     if escape && fallback.is_some() {
@@ -59,6 +61,7 @@ fn syntax_options(options: &Options) -> Result<json::Options> {
     Ok(json::Options { liberal: options.flag("liberal"), escape, fallback, ..Default::default() })
 }
 
+/// The options of `parse-json` and `json-doc`.
 fn value_options(options: &Options) -> Result<json::Options> {
     Ok(json::Options {
         duplicates: duplicates(options, ("use-last", Duplicates::UseLast))?.unwrap_or_default(),
@@ -72,7 +75,8 @@ fn value_options(options: &Options) -> Result<json::Options> {
     })
 }
 
-/// Each function has one policy of its own.
+/// Reads the option `duplicates`. All functions take `reject` and `use-first`, and `own` is the
+/// third value, which differs between them.
 fn duplicates(options: &Options, own: (&str, Duplicates)) -> Result<Option<Duplicates>> {
     Ok(match options.string("duplicates").as_deref() {
         None => None,

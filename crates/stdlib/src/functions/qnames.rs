@@ -1,4 +1,4 @@
-//! Processing QNames.
+//! The functions that make QNames and take them apart.
 
 use xpath4_xdm::name::{is_whitespace, split_lexical};
 use xpath4_xdm::text::collapse_whitespace;

@@ -82,6 +82,7 @@ fn set_character_map(parameters: &mut Parameters, value: &Value) -> Result<()> {
     Ok(())
 }
 
+/// Reads an element `output:serialization-parameters`.
 pub fn parameters_from_element(root: &Node) -> Result<Parameters> {
     let mut parameters = Parameters::default();
     let mut seen = std::collections::HashSet::new();
@@ -137,7 +138,8 @@ fn elements(parent: &Node) -> impl Iterator<Item = Node> {
     parent.children().filter(|child| child.kind() == NodeKind::Element)
 }
 
-/// The values of these attributes, which must be all that the element has outside other namespaces.
+/// The values of the attributes with these `names`, all of which are required. Any other attribute
+/// is an error, unless it is in a foreign namespace.
 fn attributes<'a, const N: usize>(element: &'a Node, names: [&str; N]) -> Result<[&'a str; N]> {
     let tag = element.lexical_name();
     let is_unknown = |attribute: &Node| match attribute.namespace_uri() {

@@ -14,11 +14,13 @@ use super::syntax::{Alphabet, Anchor, Node, Syntax};
 
 /// Building a larger automaton takes too long for a deadline to wait.
 pub(super) const MAX_BYTES: usize = 2 << 20;
-/// The length of a text times the size of a pattern, for which a search takes milliseconds at worst.
+/// The work of a search is the length of its text times the size of its pattern. This much work
+/// takes milliseconds at worst.
 pub(super) const MAX_WORK: usize = 1 << 18;
-/// The library's pools and small tables, which it does not report.
+/// The size of the library's pools and small tables, which it does not report.
 pub(super) const FIXED_BYTES: usize = 6 << 10;
-/// One engine keeps the positions of all groups for each state.
+/// One of the library's engines keeps the positions of all groups for each state, so its memory
+/// grows with the product of the two.
 const MAX_BYTES_TIMES_GROUPS: usize = 8 << 20;
 
 #[derive(Debug)]
@@ -36,7 +38,7 @@ impl Tables for meta::Cache {
 }
 
 impl Automaton {
-    /// `None` if the pattern needs backtracking, or its automaton would be too large.
+    /// Gives `None` if the pattern needs backtracking, or its automaton would be too large.
     pub(super) fn new(syntax: &Syntax, alphabet: Alphabet) -> Option<Automaton> {
         let config = meta::Config::new().nfa_size_limit(Some(MAX_BYTES));
         let translated = translate(syntax, alphabet)?;

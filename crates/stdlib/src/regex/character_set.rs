@@ -7,11 +7,13 @@ const FEW_RANGES: usize = 8;
 
 #[derive(Debug)]
 pub(super) struct CharacterSet {
-    /// By byte. No byte beyond ASCII is marked.
+    /// Whether each byte is a member. No byte beyond ASCII is marked, but they have entries so that
+    /// no index needs a check.
     ascii: [bool; 256],
     /// The ranges that reach beyond ASCII.
     others: Box<[(char, char)]>,
-    /// If those are many, a bit for each character of two bytes, as most alphabets have them.
+    /// A bit for each character of two bytes, which covers most alphabets. It is there only if
+    /// `others` has so many ranges that searching them would be slow.
     two_bytes: Option<Box<[u64; TWO_BYTES_END / 64]>>,
 }
 
@@ -67,7 +69,8 @@ impl CharacterSet {
         }
     }
 
-    /// The end of the members from `at` on, but of none that starts at `limit` or later.
+    /// Skips the members from `at` on, and gives the position after them. It takes no character
+    /// that starts at `limit` or later.
     #[inline(always)]
     pub(super) fn skip_all(&self, text: &str, mut at: usize, limit: usize) -> usize {
         let bytes = &text.as_bytes()[..limit.min(text.len())];

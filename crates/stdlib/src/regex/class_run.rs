@@ -38,6 +38,7 @@ impl ClassRun {
 
     #[inline]
     pub(super) fn find(&self, text: &str, mut start: usize) -> Option<Range<usize>> {
+        // The bytes from 0xC0 on start a character beyond ASCII, which has to be decoded.
         let may_begin = |&byte: &u8| self.members.has_ascii(byte) || byte >= 0xC0;
         loop {
             start += text.as_bytes()[start..].iter().position(may_begin)?;

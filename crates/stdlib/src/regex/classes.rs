@@ -53,7 +53,7 @@ pub(super) fn wildcard(dot_all: bool) -> ClassUnicode {
     negated_if(true, of_ranges(if dot_all { &[] } else { &[('\n', '\n'), ('\r', '\r')] }))
 }
 
-/// `\s`, `\d` and the like, by their letter.
+/// The class of `\s`, `\d` or a similar escape. A capital letter negates it.
 pub(super) fn multi_character(letter: char) -> Option<ClassUnicode> {
     let class = match letter.to_ascii_lowercase() {
         's' => of_ranges(&[('\t', '\n'), ('\r', '\r'), (' ', ' ')]),
@@ -66,7 +66,7 @@ pub(super) fn multi_character(letter: char) -> Option<ClassUnicode> {
     Some(negated_if(letter.is_ascii_uppercase(), class))
 }
 
-/// `\p{name}`: a general category or a block.
+/// The class of `\p{name}`, which is a general category or a block.
 pub(super) fn property(name: &str) -> Option<ClassUnicode> {
     if let Some(name) = name.strip_prefix("Is") {
         return block(name);

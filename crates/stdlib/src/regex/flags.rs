@@ -34,6 +34,8 @@ impl Flags {
         Ok(flags)
     }
 
+    /// Removes the whitespace that the flag `x` ignores and the comments that `c` allows. Within
+    /// square brackets both stay.
     pub(super) fn strip(self, pattern: &str) -> Cow<'_, str> {
         if self.quoted || !(self.ignore_whitespace || self.comments) {
             return Cow::Borrowed(pattern);

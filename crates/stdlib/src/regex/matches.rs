@@ -12,7 +12,7 @@ use super::{Regex, Slot, Subject};
 pub struct Matches<'a> {
     regex: &'a Regex,
     subject: Subject<'a>,
-    /// Where the next search starts; past the end when there is none.
+    /// Where the next search starts. It lies past the end of the text once no search is left.
     position: usize,
     slots: SmallVec<[Slot; 16]>,
 }
@@ -49,6 +49,7 @@ impl<'a> Matches<'a> {
         }
     }
 
+    /// Fills the slots with the next match, using the cheapest engine that can find it.
     #[inline]
     fn search(&mut self) -> Result<bool> {
         let (regex, Subject { text, alphabet }) = (self.regex, self.subject);
@@ -68,7 +69,8 @@ impl<'a> Matches<'a> {
             None => self.scan()?,
         };
         if let Some(is_found) = verdict {
-            // Only a match that reaches the end can have relied on a line there.
+            // An automaton wrongly sees a line after a final newline. Only a match that reaches the
+            // end can have relied on that, so only such a match is redone by the backtracker.
             match self.group(0).filter(|_| is_found) {
                 Some(found) if found.end == text.len() && regex.anchors_need_care(self.subject) => {
                     start = found.start;
@@ -79,7 +81,8 @@ impl<'a> Matches<'a> {
         regex.backtracker()?.search(text, start, &mut self.slots)
     }
 
-    /// Searches a long text, unless the pattern has no scanner.
+    /// Searches a long text, and says whether there is a match. It gives `None` if the pattern has
+    /// no scanner.
     fn scan(&mut self) -> Result<Option<bool>> {
         let (regex, Subject { text, alphabet }) = (self.regex, self.subject);
         let Some(scanner) = regex.scanner(alphabet)? else { return Ok(None) };

@@ -1,4 +1,5 @@
-//! Regular expressions of the XPath flavour.
+//! Regular expressions of the XPath flavour. This folder finds ranges of bytes in a text, and knows
+//! nothing of the functions that turn them into values.
 //!
 //! A pattern is parsed here into a tree, and compiled on first use: once for ASCII text, where
 //! classes such as `\w` shrink to a few ranges, and once for any text. Short texts go to an
@@ -44,7 +45,7 @@ use trial::Trial;
 /// Native stack that the engines' recursive compilers get for each level of parentheses.
 const STACK_PER_LEVEL: usize = 48 << 10;
 
-/// The search for a run of a class cannot stop, and reads this much in milliseconds.
+/// A [`ClassRun`] cannot be interrupted, so it gets only as much text as it reads in milliseconds.
 const MAX_RUN_TEXT: usize = 1 << 20;
 
 /// Where a group starts or ends. Group `n` has the slots `2n` and `2n + 1`.
@@ -54,17 +55,18 @@ type Slot = Option<NonMaxUsize>;
 pub struct Regex {
     syntax: Syntax,
     flags: Flags,
-    /// Set when the pattern is plain text, which needs no engine.
+    /// This is set if the pattern is plain text, which needs no engine.
     literal: Option<memmem::Finder<'static>>,
     class_run: Option<Box<ClassRun>>,
     /// A text of at most this many bytes is short.
     longest_short_text: usize,
-    /// Indexed by [`Alphabet`].
+    /// The engines for each [`Alphabet`].
     engines: [Engines; 2],
     backtracker: OnceLock<Backtracker>,
     trial: Trial,
 }
 
+/// Each engine is built when it is first needed, and is `None` if it cannot do the pattern.
 #[derive(Debug, Default)]
 struct Engines {
     automaton: OnceLock<Option<Automaton>>,
@@ -104,7 +106,7 @@ impl Regex {
         Regex::with_flags(pattern, Flags::parse(flags)?)
     }
 
-    /// The value of a `pattern` facet.
+    /// Parses the value of an XSD `pattern` facet.
     pub fn of_facet(pattern: &str) -> Result<Regex> {
         Regex::with_flags(pattern, Flags { is_facet: true, ..Flags::default() })
     }
@@ -201,7 +203,8 @@ impl Regex {
         Ok(is_found)
     }
 
-    /// After a final newline no line starts or ends, though the automaton thinks so.
+    /// Whether an automaton may be wrong about `^` and `$`. It sees an empty line after a final
+    /// newline, and XPath does not.
     fn anchors_need_care(&self, subject: Subject) -> bool {
         self.syntax.has_line_anchors && subject.text.ends_with('\n')
     }
@@ -230,10 +233,12 @@ impl Regex {
 
     #[cold]
     fn compile<T>(&self, build: impl FnOnce() -> T) -> Result<T> {
-        // The library may take milliseconds, and may just have done so for another engine.
+        // Building an engine may take milliseconds and cannot be interrupted, so the deadline is
+        // checked first. The library recurses on the pattern, so it needs stack as well.
         budget::check()?;
         let needed = (self.syntax.depth + 4) * STACK_PER_LEVEL;
         let built = stacker::maybe_grow(needed, needed, build);
+        // The time that this took was not counted, so the next step must look at the clock.
         budget::note(usize::MAX);
         Ok(built)
     }

@@ -44,7 +44,8 @@ impl<'a> Replacement<'a> {
         Ok(Replacement { regex, parts })
     }
 
-    /// Replaces every match. `None` if there is none.
+    /// Replaces every match. It gives `None` if there is none, so that the caller can keep its
+    /// text.
     pub fn apply(&self, subject: Subject) -> Result<Option<String>> {
         let mut matches = match self.parts.iter().any(|part| matches!(part, Part::Group(1..))) {
             true => self.regex.matches_with_groups(subject),
@@ -71,7 +72,8 @@ impl<'a> Replacement<'a> {
     }
 }
 
-/// Takes digits for as long as they name a group or stay below ten, and says how many.
+/// Reads the number after `$`, and says how many digits it took. Digits count for as long as they
+/// name a group or stay below ten.
 fn numbered_group(regex: &Regex, text: &str) -> (Part<'static>, usize) {
     let (mut number, mut length) = (0, 0);
     for digit in text.bytes().take_while(u8::is_ascii_digit) {

@@ -39,7 +39,7 @@ impl Tables for [Cache; 2] {
 }
 
 impl Scanner {
-    /// `None` if the pattern needs backtracking, or its automaton would be too large.
+    /// Gives `None` if the pattern needs backtracking, or its automaton would be too large.
     pub(super) fn new(syntax: &Syntax, alphabet: Alphabet) -> Option<Scanner> {
         let pattern = translate(syntax, alphabet)?;
         let prefilter = Prefilter::from_hir_prefix(MatchKind::LeftmostFirst, &pattern);
@@ -85,7 +85,9 @@ impl Scanner {
         self.scratch.lend(|| [&self.forward, &self.backward].map(DFA::create_cache), search)
     }
 
-    /// A DFA reports a match one byte late, and so after the last byte at the end of the input.
+    /// Finds the end of the leftmost match from `at` on, or of the first one seen if `any_will_do`.
+    ///
+    /// A DFA reports a match one byte late, so a match at the end of the text needs one more step.
     fn end(
         &self,
         scratch: &mut Measured<[Cache; 2]>,
@@ -117,6 +119,7 @@ impl Scanner {
         Ok(if at_the_end { Some(at) } else { end })
     }
 
+    /// Finds the start of the match that ends with `within`, by reading backwards.
     fn start(
         &self,
         scratch: &mut Measured<[Cache; 2]>,
@@ -145,8 +148,8 @@ impl Scanner {
     }
 }
 
-/// Reads `bytes` until the DFA is dead or back at its start. Gives their number, and how many came
-/// before the last match.
+/// Feeds `bytes` to the DFA until it is dead or back at its start. It gives the number of bytes
+/// read, and how many of them came before the end of the last match.
 #[inline]
 fn feed<'a>(
     dfa: &DFA,
@@ -168,7 +171,8 @@ fn feed<'a>(
     (read, matched)
 }
 
-/// A place before which no match begins, or `None` if none begins at all.
+/// Skips text in which no match can begin. It gives the place to go on from, or `None` if the rest
+/// of the text has no match.
 fn skip(prefilter: &Prefilter, text: &[u8], start: usize) -> Result<Option<usize>> {
     let end = text.len().min(start + 2 * MAX_SKIPPED);
     let found = prefilter.find(text, Span { start, end }).map(|found| found.start);

@@ -9,11 +9,11 @@ use xpath4_xdm::budget::{self, Charge};
 
 /// Work is a length of text times the size of the pattern, which is the worst case of a search.
 const WORK_PER_STEP: usize = 128;
-/// Tables grow by a few kilobytes in this much work.
+/// Tables grow by only a few kilobytes during this much work, so they are not measured more often.
 const WORK_PER_MEASURING: usize = 2048;
 
 pub(super) trait Tables: Send {
-    /// What the library reports, which leaves out the spare capacity of its vectors.
+    /// The size that the library reports, which leaves out the spare capacity of its vectors.
     fn used_bytes(&self) -> usize;
 }
 
@@ -23,6 +23,7 @@ pub(super) struct Scratch<T> {
     total: Arc<AtomicUsize>,
 }
 
+/// The tables of one thread, with the charge for their memory.
 #[derive(Debug)]
 pub(super) struct Measured<T> {
     pub tables: T,

@@ -17,13 +17,14 @@ const MAX_LENGTH: usize = 8 << 10;
 
 #[derive(Debug)]
 pub(super) struct Trial {
-    /// The time that may still be lost, by [`Alphabet`].
+    /// The time that the backtracker may still lose, for each [`Alphabet`].
     credits: [AtomicUsize; 2],
 }
 
 impl Trial {
     pub(super) fn new(syntax: &Syntax, flags: Flags) -> Trial {
-        // A result must not depend on how often the pattern has been used.
+        // A result must not depend on how often the pattern has been used, so a pattern on which
+        // the engines differ gets no trial.
         let Some(ranges) = count_ranges(&syntax.root).filter(|_| syntax.size <= MAX_SIZE) else {
             return Trial::over();
         };
@@ -32,6 +33,7 @@ impl Trial {
         Trial { credits: [ascii, ascii + 500 * ranges].map(AtomicUsize::new) }
     }
 
+    /// A trial that has ended, so that the automaton is built at once.
     pub(super) fn over() -> Trial {
         Trial { credits: Default::default() }
     }
@@ -55,8 +57,9 @@ impl Trial {
     }
 }
 
-/// The ranges of all classes. `None` if something that may be empty is repeated, where the engines
-/// differ in what they capture.
+/// Counts the ranges of all classes, which make an automaton for Unicode slow to build. It gives
+/// `None` if something that may be empty is repeated, since the engines then differ in what they
+/// capture.
 fn count_ranges(node: &Node) -> Option<usize> {
     match node {
         Node::Class(class) => Some(class.ranges().len()),

@@ -32,7 +32,8 @@ struct Entry {
     target: String,
 }
 
-/// From the weakest to the strongest.
+/// The part of a name that an entry's key must match. The kinds go from the weakest to the
+/// strongest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Matching {
     End,
@@ -41,7 +42,8 @@ enum Matching {
 }
 
 impl Catalog {
-    /// Within a file the strongest kind of entry decides, then the longest key, then the first.
+    /// Gives the location that `name` is mapped to. Within a file the strongest kind of entry
+    /// decides, then the longest key, then the first.
     pub fn look_up(&self, name: &str) -> Option<String> {
         self.0.iter().find_map(|entries| {
             let matches = |entry: &&Entry| match entry.matching {

@@ -13,7 +13,7 @@ use crate::Context;
 /// The options that decide which tree a text gives.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Parsing {
-    /// Absent: as the host has it.
+    /// Whether the document may refer to other resources. If this is `None`, the host decides.
     pub is_trusted: Option<bool>,
     pub validate: bool,
     pub strip_space: bool,
@@ -26,7 +26,8 @@ pub struct Parsing {
 #[derive(Default)]
 pub struct Opened {
     documents: Memo<(String, Parsing), Node>,
-    /// By the serial number of the untyped tree, the static context and the options.
+    /// The key is the serial number of the untyped tree, the number of the static context, and the
+    /// key of the request for validation.
     typed_documents: Memo<(u64, usize, String), Node>,
     listings: Memo<(String, &'static str), Vec<String>>,
     environment: OnceLock<BTreeMap<String, String>>,
@@ -34,7 +35,8 @@ pub struct Opened {
 
 type Memo<K, V> = Mutex<BTreeMap<K, Result<V>>>;
 
-/// Failures are remembered too, except limits. The lock is not held while `make` calls the host.
+/// Gives the outcome that `memo` has for `key`, or makes and keeps it. A failure is kept too,
+/// unless it is a limit. The lock is not held during `make`, which may call the host.
 fn remember<K: Ord, V: Clone>(
     memo: &Memo<K, V>,
     key: K,
@@ -74,7 +76,7 @@ impl Context {
         })
     }
 
-    /// The same typed copy for each call that asks for it.
+    /// Validates a document once, so that each call with the same request gets the same typed copy.
     pub(crate) fn typed_document(
         &self,
         untyped: &Node,

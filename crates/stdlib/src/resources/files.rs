@@ -15,7 +15,7 @@ const READ_SIZE: u64 = 1 << 20;
 
 #[derive(Clone)]
 pub enum Files {
-    /// Canonical paths.
+    /// The files within these folders, whose paths are canonical.
     Within(Vec<PathBuf>),
     All,
 }
@@ -138,7 +138,7 @@ fn local_path(uri: &str) -> Option<PathBuf> {
     let (scheme, rest) = uri::split_scheme(uri::split_off(uri, '#').0)?;
     let (host, path) = uri::split_authority(rest);
     let is_local = matches!(host, None | Some("" | "localhost")) && path.starts_with('/');
-    // No system has longer paths, and decoding this much needs no room to speak of.
+    // No system has longer paths, and with this bound decoding needs no charge.
     let path = uri::decode(Some(path).filter(|path| path.len() < 1 << 17)?).ok()?;
     // On Windows the path starts with its drive, and two slashes would name another machine.
     let path = if cfg!(windows) { path.trim_start_matches(['/', '\\']) } else { &path };
@@ -150,6 +150,7 @@ fn escape(path: &str) -> String {
     uri::encode(path, |byte| !is_plain(byte)).into_owned()
 }
 
+/// Whether `name` matches a `pattern` in which `*` stands for any characters.
 fn matches(pattern: &str, name: &str) -> bool {
     let Some((start, rest)) = pattern.split_once('*') else { return pattern == name };
     let (middle, end) = rest.rsplit_once('*').unwrap_or(("", rest));

@@ -1,7 +1,8 @@
 //! What an expression can reach outside itself: nothing, until the host grants it.
 //!
 //! A URI is looked for among what the host registered, then through its resolver, then among the
-//! granted files. There is no network client.
+//! granted files. There is no network client. This folder does not know the options of the
+//! functions that read through it.
 
 mod catalog;
 mod documents;
@@ -24,7 +25,8 @@ use xpath4_xdm::{Node, Result, Value, bail};
 
 use crate::{Context, uri};
 
-/// URIs given here are absolute. The empty URI names the default collection.
+/// All that the host has granted or registered. Its URIs are absolute, and the empty URI names the
+/// default collection.
 #[derive(Clone, Default)]
 pub struct Resources {
     files: Files,
@@ -35,7 +37,7 @@ pub struct Resources {
     uri_collections: BTreeMap<String, Vec<String>>,
     /// The locations of the modules that have each namespace.
     modules: BTreeMap<String, Vec<String>>,
-    /// The same for schema documents.
+    /// The locations of the schema documents that have each target namespace.
     schemas: BTreeMap<String, Vec<String>>,
     pub catalog: catalog::Catalog,
     variables: BTreeMap<String, String>,
@@ -43,11 +45,12 @@ pub struct Resources {
     trusts_documents: bool,
     /// Whether the documents and collections may have typed nodes.
     pub may_hold_types: bool,
-    /// For each document that an expression reads.
+    /// The limits on each document that an expression reads.
     pub limits: Limits,
 }
 
-/// Gets an absolute URI. `None` leaves it to the granted files.
+/// A function of the host that supplies the resource at an absolute URI. If it gives `None`, the
+/// granted files are tried.
 pub type Resolver = Arc<dyn Fn(&str) -> Result<Option<Resource>> + Send + Sync>;
 
 #[derive(Clone, Debug, Default)]
@@ -111,14 +114,16 @@ impl Resources {
         self.documents.insert(uri.into(), document);
     }
 
-    /// `items` may not be lazy, since evaluations share them.
+    /// Registers the result of `fn:collection`. `items` must not be lazy, since evaluations share
+    /// them.
     pub fn add_collection(&mut self, uri: impl Into<String>, items: Value) {
         debug_assert!(!items.is_lazy());
         self.may_hold_types |= items.may_hold_types();
         self.collections.insert(uri.into(), items);
     }
 
-    /// Without this, a collection's URIs are the document URIs of its items.
+    /// Registers the result of `fn:uri-collection`, which is otherwise the document URIs of the
+    /// collection's items.
     pub fn add_uri_collection(&mut self, uri: impl Into<String>, members: Vec<String>) {
         self.uri_collections.insert(uri.into(), members);
     }
@@ -133,7 +138,7 @@ impl Resources {
             .collect()
     }
 
-    /// Errors are `FODC0002`, or the resolver's own.
+    /// Finds the resource at an absolute URI. An error is `FODC0002`, or comes from the resolver.
     fn open(&self, uri: &str) -> Result<Source> {
         if let Some(resource) = self.registered.get(uri) {
             return Ok(Source::Memory(resource.clone()));
@@ -185,7 +190,8 @@ impl Context {
     }
 }
 
-/// `FODC0005` says that `reference` is no URI, and `FODC0002` that it lacks a base.
+/// Resolves `reference` against `base`. The error is `FODC0005` if it is no URI, and `FODC0002` if
+/// it needs a base and has none.
 pub fn absolute(reference: &str, base: Option<&str>) -> Result<String> {
     let reference = reference.trim_matches(xpath4_xdm::name::is_whitespace);
     match base.filter(|base| uri::is_absolute(base)) {

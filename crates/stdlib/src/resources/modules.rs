@@ -21,7 +21,8 @@ impl Resources {
         decode_text(resource, Decoding { encoding: encoding.as_deref(), fallback: false })
     }
 
-    /// What the host has handed over one by one, without the files and the environment.
+    /// A copy for untrusted code. It keeps what the host has handed over one by one, and loses the
+    /// files and the environment of the process.
     pub fn for_untrusted_code(&self) -> Resources {
         Resources { files: Files::default(), sees_process_environment: false, ..self.clone() }
     }

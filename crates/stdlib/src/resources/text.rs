@@ -12,9 +12,9 @@ use super::Resource;
 
 #[derive(Clone, Copy, Default)]
 pub struct Decoding<'a> {
-    /// Used unless the resource has an encoding of its own.
+    /// The encoding to use unless the resource has one of its own.
     pub encoding: Option<&'a str>,
-    /// Puts U+FFFD for whatever cannot be decoded or is not permitted.
+    /// Whether U+FFFD replaces whatever cannot be decoded or is not permitted.
     pub fallback: bool,
 }
 
@@ -22,7 +22,7 @@ pub fn decode_text(resource: Resource, decoding: Decoding) -> Result<String> {
     let Resource { bytes, encoding: external, media_type, .. } = &resource;
     let marked = Encoding::from_bom(bytes);
     let from_label = |label: &str| {
-        // These two leave the byte order to the mark.
+        // The labels UTF-16 and UTF-32 leave the byte order to the byte order mark.
         let is_open = |(found, _): &(Encoding, usize)| {
             found.is_wide() && found.name()[..6].eq_ignore_ascii_case(label)
         };

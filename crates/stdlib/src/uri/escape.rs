@@ -15,7 +15,7 @@ pub fn encode(text: &str, must_escape: impl Fn(u8) -> bool) -> Cow<'_, str> {
         if copied == 0 {
             encoded.reserve(text.len() + text.len() / 4 + 8);
         }
-        // Within a character nothing is left to copy.
+        // Between the octets of one character there is nothing to copy, and no place to slice.
         if copied < at {
             encoded.push_str(&text[copied..at]);
         }
@@ -27,7 +27,7 @@ pub fn encode(text: &str, must_escape: impl Fn(u8) -> bool) -> Cow<'_, str> {
     if copied == 0 { Cow::Borrowed(text) } else { Cow::Owned(encoded + &text[copied..]) }
 }
 
-/// Whatever is malformed becomes U+FFFD.
+/// Decodes the percent escapes as UTF-8. Whatever is malformed becomes U+FFFD.
 pub fn decode(text: &str) -> Result<Cow<'_, str>> {
     if !text.contains('%') {
         return Ok(Cow::Borrowed(text));

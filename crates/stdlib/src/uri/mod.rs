@@ -1,4 +1,6 @@
 //! URIs as text: resolving and percent-encoding.
+//!
+//! This folder knows no particular scheme, and never reads what a URI names.
 
 mod escape;
 mod reference;

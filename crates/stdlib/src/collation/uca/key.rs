@@ -6,7 +6,8 @@ use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::text::{PIECE, pieces};
 use xpath4_xdm::{Error, Result, bail};
 
-/// ICU writes nothing for ignorable characters, and reads all digits of a number first.
+/// The longest text that ICU may read without writing, and so without a check of the budget. It
+/// writes nothing for ignorable characters, and reads all digits of a number first.
 const MAX_SILENT_BYTES: usize = 1 << 20;
 
 #[derive(Default)]

@@ -1,4 +1,7 @@
 //! Collations of the Unicode Collation Algorithm.
+//!
+//! ICU does the comparing. This folder adds what ICU lacks: substring matching, `reorder`,
+//! `alternate=blanked` and a budget. No other folder knows of ICU's collator.
 
 mod key;
 mod parameters;
@@ -27,7 +30,8 @@ pub(super) struct Uca {
     /// The same collation, looking at base letters only.
     primary: Collator,
     reordering: Option<Reordering>,
-    /// `alternate=blanked` has an identical level but no fourth one, which ICU cannot express.
+    /// Whether texts that ICU finds equal are ordered by their code points. That gives
+    /// `alternate=blanked` an identical level without a fourth one, which ICU cannot express.
     break_ties: bool,
 }
 

@@ -38,7 +38,7 @@ impl Parameters {
         Ok(parameters)
     }
 
-    /// `None` if the keyword or the value is unknown.
+    /// Sets one parameter. It gives `None` if the keyword or the value is unknown.
     fn set(&mut self, keyword: &str, value: &str) -> Option<()> {
         let switch = match value {
             "yes" => Some(true),

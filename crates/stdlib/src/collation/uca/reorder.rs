@@ -7,7 +7,8 @@ use xpath4_xdm::{Result, budget};
 
 use super::{Key, is_ignorable};
 
-/// Ends a run when a later group follows. No primary weights compare higher.
+/// These bytes end a run of characters if a later group follows it. They compare higher than any
+/// primary weights, as the character that follows must.
 const BEFORE_LATER_GROUP: [u8; 3] = [0xFF; 3];
 
 #[derive(Debug)]

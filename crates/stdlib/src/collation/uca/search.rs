@@ -8,10 +8,12 @@ use xpath4_xdm::{List, Result, budget};
 use super::{Key, Uca, is_ignorable, key};
 use crate::collation::Place;
 
-/// Ignorable itself, but keeps its neighbours from forming a contraction or a number.
+/// This character is ignorable, but keeps its neighbours from forming a contraction or a number.
 const GRAPHEME_JOINER: char = '\u{34F}';
 
 impl Uca {
+    /// Finds the first and shortest run of units that compares equal to `part`. A run grows only
+    /// while its primary weights are a prefix of those of `part`.
     pub(in crate::collation) fn search(
         &self,
         text: &str,
@@ -66,6 +68,7 @@ impl Uca {
         Ok(units)
     }
 
+    /// Whether `second` is a combining mark, or the two weigh differently when they are kept apart.
     fn belong_together(&self, first: char, second: char) -> bool {
         if CanonicalCombiningClassMapBorrowed::new().get_u8(second) != 0 {
             return true;

@@ -1,4 +1,5 @@
-//! ICU's built-in tables, with `backwards`, which ICU takes from the locale alone, overridden.
+//! ICU's built-in tables. ICU takes `backwards` from the locale alone, so the parameter of that
+//! name has to change the tables as they are loaded.
 
 use icu_collator::provider::{
     Baked, CollationDiacriticsV1, CollationJamoV1, CollationMetadataV1, CollationReorderingV1,

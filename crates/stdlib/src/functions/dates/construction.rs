@@ -45,7 +45,8 @@ pub fn build_date_time(_: &Context, value: Option<&Map>) -> Result<Option<DateTi
         _ => bail!(FODT0005, "no date or time type has just the components {}", given()),
     };
 
-    // What is far out of range becomes the largest value, which is out of range too.
+    // A component that does not fit its field becomes the field's largest value, so that the check
+    // below refuses it like any other that is out of range.
     let integer = |name| field(name).and_then(Atomic::saturating_i64);
     let small = |name, absent| integer(name).map_or(absent, |n| n.try_into().unwrap_or(u8::MAX));
     let nanoseconds = match field("seconds").and_then(Exact::of) {

@@ -30,6 +30,7 @@ pub(super) fn parse(text: &str) -> Result<DateTime> {
         ));
     }
     let mut parts = reader.parts;
+    // The time 24:00:00 is the start of the next day.
     let is_end_of_day = (parts.hour, parts.minute, parts.second, parts.nanosecond) == (24, 0, 0, 0);
     if is_end_of_day {
         parts.hour = 0;
@@ -41,7 +42,8 @@ pub(super) fn parse(text: &str) -> Result<DateTime> {
     DateTime::new(AtomicType::DateTime, parts)?.plus(carried)
 }
 
-/// Each method reads the production of its name.
+/// Reads text in lower case. Each method reads the production of its name in the grammar of
+/// `fn:parse-ietf-date`, and gives `None` if the text does not match.
 struct Reader<'a> {
     rest: &'a str,
     parts: Components,
@@ -107,6 +109,7 @@ impl<'a> Reader<'a> {
             self.parts.second = self.number(2..=2)?;
             if self.accept('.') {
                 let digits = Some(self.digits()).filter(|digits| !digits.is_empty())?;
+                // The fraction is cut or filled to nine digits.
                 self.parts.nanosecond = format!("{digits:0<9.9}").parse().ok()?;
             }
         }
@@ -118,7 +121,7 @@ impl<'a> Reader<'a> {
         Some(())
     }
 
-    /// In minutes.
+    /// Gives the offset from UTC in minutes.
     fn timezone(&mut self) -> Option<i32> {
         let is_negative = self.accept('-');
         if !is_negative && !self.accept('+') {

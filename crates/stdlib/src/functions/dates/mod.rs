@@ -1,4 +1,7 @@
-//! Functions on dates and times.
+//! The functions on dates and times.
+//!
+//! They leave the arithmetic of the calendar to `xpath4_xdm`, and pictures to `formatting`. They
+//! never read the system's clock, since the context fixes one instant for the whole evaluation.
 
 mod components;
 mod construction;

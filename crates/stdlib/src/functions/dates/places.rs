@@ -5,19 +5,20 @@ use xpath4_xdm::atomic::Timezone;
 /// How clocks are set at some place and time.
 pub(crate) struct CivilTime {
     pub timezone: Timezone,
-    /// Such as `CEST`; some places have none.
+    /// The short name of the timezone, such as `CEST`. Some places have none.
     pub abbreviation: Option<String>,
 }
 
-/// `None` if the database does not cover the place or the time.
+/// Gives `None` if the database does not cover the place or the time.
 #[cfg(feature = "time-zones")]
 pub(crate) fn civil_time(place: &str, unix_seconds: i64) -> Option<CivilTime> {
-    // The library copies an unknown name into its error, and no name is as long as an excerpt.
+    // The library copies an unknown name into its error, so a huge name is shortened first. No real
+    // name is long enough to be affected.
     let zone = jiff::tz::TimeZone::get(&xpath4_xdm::text::excerpt(place))
         .ok()
         .filter(|zone| !zone.is_unknown())?;
     let rule = zone.to_offset_info(jiff::Timestamp::from_second(unix_seconds).ok()?);
-    // Local mean times have seconds, which a timezone cannot hold.
+    // The offsets from before standard time have seconds, which a timezone cannot hold.
     let minutes = (rule.offset().seconds() + 30).div_euclid(60);
     let name = Some(rule.abbreviation()).filter(|name| name.starts_with(char::is_alphabetic));
     Some(CivilTime {

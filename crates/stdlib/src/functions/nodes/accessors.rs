@@ -45,6 +45,8 @@ pub fn base_uri(_: &Context, node: Option<&Node>) -> Result<Option<Str>> {
     Ok(node.map_or(Ok(None), base_uri_of)?.map(Str::any_uri))
 }
 
+/// Gathers the `xml:base` attributes from the node up to its document or external entity, and
+/// resolves them from the outside in.
 pub(crate) fn base_uri_of(node: &Node) -> Result<Option<String>> {
     let tree = node.tree();
     let has_own_base = matches!(tree.kind(0), NodeKind::Document | NodeKind::Element);
@@ -65,6 +67,7 @@ pub(crate) fn base_uri_of(node: &Node) -> Result<Option<String>> {
         budget::spend(base.as_ref().map_or(0, String::len) / 16)?;
         Ok(Some(match base {
             Some(base) if uri::is_absolute(&base) => uri::resolve(reference, &base)?,
+            // RFC 3986 cannot resolve against a relative base, so the two paths are just merged.
             Some(base) if !uri::is_absolute(reference) && !reference.starts_with('/') => {
                 let kept = if reference.is_empty() {
                     base.len()
@@ -78,6 +81,7 @@ pub(crate) fn base_uri_of(node: &Node) -> Result<Option<String>> {
     })
 }
 
+/// The URI of the external entity that the node `id` comes from, if it is outermost in that entity.
 fn entity_starting_at(tree: &Tree, id: u32) -> Option<&str> {
     let entities = &tree.info().entity_bases;
     Some(&entities[entities.binary_search_by_key(&id, |entity| entity.0).ok()?].1)
@@ -106,6 +110,7 @@ pub fn lang(_: &Context, language: &str, node: &Node) -> Result<bool> {
     let Some(declared) = inherited_attribute(node, namespace::XML, "lang") else {
         return Ok(false);
     };
+    // Going through upper case makes letters equal that have several lower cases, such as sigma.
     fn folded(text: &str) -> impl Iterator<Item = char> {
         text.chars().flat_map(char::to_uppercase).flat_map(char::to_lowercase)
     }

@@ -14,7 +14,8 @@ pub fn generate_id(_: &Context, node: Option<&Item>) -> Result<String> {
     })
 }
 
-/// An element that a schema makes an ID is itself the one that is identified.
+/// An ID may be an element, if a schema says so. `fn:id` then gives that element, and
+/// `fn:element-with-id` gives its parent.
 pub fn id(_: &Context, values: Value, node: &Node) -> Result<Value> {
     let tree = node.tree();
     identified(values, node, |id| match tree.kind(id) {
@@ -46,6 +47,7 @@ pub fn idref(_: &Context, values: Value, node: &Node) -> Result<Value> {
     })
 }
 
+/// Lets `add` gather the nodes for each of the `values`, and gives them in document order.
 fn search(
     values: Value,
     node: &Node,

@@ -56,7 +56,8 @@ pub fn distinct_ordered_nodes(_: &Context, nodes: Value) -> Result<Value> {
     nodes.in_document_order()
 }
 
-/// In document order, a node's descendants follow it directly.
+/// In document order a node's descendants follow it directly, so only the next node has to be
+/// tested.
 pub fn innermost(_: &Context, nodes: Value) -> Result<Value> {
     let nodes = nodes.in_document_order()?;
     if let Some((tree, ids)) = nodes.node_ids() {
@@ -71,6 +72,8 @@ pub fn innermost(_: &Context, nodes: Value) -> Result<Value> {
     Value::collect((0..nodes.len()).filter(is_innermost).map(|place| Ok(nodes[place].clone())))
 }
 
+/// In document order a node's descendants follow it directly, so a node has to be tested only
+/// against the last one that was kept.
 pub fn outermost(_: &Context, nodes: Value) -> Result<Value> {
     let nodes = nodes.in_document_order()?;
     if let Some((tree, ids)) = nodes.node_ids() {

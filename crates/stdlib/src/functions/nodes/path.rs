@@ -1,4 +1,4 @@
-//! `fn:path`.
+//! `fn:path`, which writes the way from the root of a tree to one of its nodes.
 
 use xpath4_xdm::budget::{self, Charge};
 use xpath4_xdm::name::{is_ncname, namespace};
@@ -53,6 +53,7 @@ pub fn path(_: &Context, node: Option<&Item>, options: Options) -> Result<Option
     Ok(Some(if path.is_empty() { "/".to_owned() } else { path }))
 }
 
+/// How the options ask for steps to be written.
 struct Style<'a> {
     is_lexical: bool,
     has_indexes: bool,
@@ -92,6 +93,8 @@ impl Style<'_> {
         self.name(namespace::FN, function, true) + "()"
     }
 
+    /// Writes a name with a prefix of the option `namespaces`, without a prefix if it
+    /// `may_use_default` and is in the default namespace, and otherwise as `Q{uri}local`.
     fn name(&self, uri: &str, local: &str, may_use_default: bool) -> String {
         if let Some(namespaces) = self.namespaces {
             budget::note(namespaces.len());
@@ -112,6 +115,7 @@ impl Style<'_> {
     }
 }
 
+/// The step that selects the JNode with this key.
 fn key_step(key: &Atomic) -> Result<String> {
     budget::reserve(3 * key.as_str().map_or(0, str::len))?;
     Ok(match key {

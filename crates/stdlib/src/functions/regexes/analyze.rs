@@ -50,12 +50,15 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// Repetition can leave groups out of order, or outside their parents, so they nest by place.
+    /// Writes the groups outside any lookahead. Repetition can leave a group out of order or
+    /// outside its parent, so groups nest by their places in the text and not as in the pattern.
     fn ordinary_groups(&mut self, matches: &Matches) -> Result<()> {
         let mut captured = self.captured(matches, false);
         captured.sort_by_key(|(_, range)| range.start);
+        // This holds the number and the end of each group whose element is still open.
         let mut open: Vec<(usize, usize)> = Vec::new();
         for (number, range) in captured {
+            // An empty group at the end of an open one belongs to it only if the pattern says so.
             while let Some((_, end)) = open.pop_if(|&mut (outer, end)| {
                 range.end > end || (range.start == end && !self.is_inside(number, outer))
             }) {
@@ -84,6 +87,7 @@ impl Writer<'_> {
         wanted.filter_map(|(number, _)| Some((number, matches.group(number)?))).collect()
     }
 
+    /// Whether the pattern has the group `number` within the group `outer`.
     fn is_inside(&self, mut number: usize, outer: usize) -> bool {
         while number > outer {
             number = self.groups[number - 1].parent;

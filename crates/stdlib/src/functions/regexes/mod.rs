@@ -1,4 +1,7 @@
-//! Functions using regular expressions: `{#regex-functions}`.
+//! The functions that use regular expressions: `{#regex-functions}`.
+//!
+//! They turn matches into values. They do not know the syntax of patterns or which engine finds a
+//! match, since `crate::regex` hides both.
 
 mod analyze;
 mod segments;
@@ -43,7 +46,8 @@ pub fn tokenize(
 
 pub fn analyze_string(context: &Context, value: &Str, pattern: &str, flags: &str) -> Result<Node> {
     let result = analyze::analyze(&*compiled(context, pattern, flags)?, value)?;
-    // Only a query that has a schema is ready for types, with which `@nr = '1'` is an error.
+    // The result is typed only if the query has a schema. Other queries expect `@nr = '1'` to work,
+    // which is an error for a typed attribute.
     if context.statics().schema.is_some() {
         crate::schemas::validate_result(context, &result)
     } else {
@@ -146,6 +150,7 @@ fn replace_by_calling(regex: &Regex, text: &Str, function: &Function) -> Result<
     Ok(output.finish().into())
 }
 
+/// A group is known by its name if it has one, and otherwise by its number.
 fn group_key(number: usize, group: &Group) -> Atomic {
     group.name.as_deref().map_or_else(|| number.into(), Atomic::from)
 }

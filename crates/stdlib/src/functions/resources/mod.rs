@@ -1,4 +1,7 @@
-//! Functions that read external resources, and those that need another processor.
+//! The functions that read external resources, and those that need another processor.
+//!
+//! They open no file themselves and do not know what the host has granted. Every read goes through
+//! `crate::resources`, which decides that.
 
 #[cfg(test)]
 mod tests;
@@ -93,7 +96,8 @@ fn read_text(context: &Context, source: &str, options: &Options) -> Result<Strin
     decode_text(context.read_bytes(source)?, decoding).map_err(|error| error.context(source))
 }
 
-/// A limit is passed on, since it says nothing about the resource.
+/// Whether a read succeeded. Reaching a limit stays an error, since it says nothing about the
+/// resource.
 fn succeeds<T>(outcome: Result<T>) -> Result<bool> {
     match outcome {
         Err(error) if error.limit().is_some() => Err(error),

@@ -7,7 +7,7 @@ use xpath4_xdm::{List, Node, NodeKind, QName, Result, TreeBuilder, Value, bail, 
 use crate::schemas::{self, Validation};
 use crate::{Context, Options};
 
-/// What the options ask for.
+/// The validation that the options ask for.
 pub struct Request {
     mode: Validation,
     /// Whether `xsi:schemaLocation` is followed, and if so whether it may reach files.
@@ -17,7 +17,7 @@ pub struct Request {
 }
 
 impl Request {
-    /// Absent for `skip`.
+    /// Gives `None` if the options ask for no validation.
     pub fn new(
         context: &Context,
         options: &Options,
@@ -28,12 +28,13 @@ impl Request {
         Ok(mode(context, options)?.map(|mode| Request { mode, hints, strips_space }))
     }
 
-    /// Equal for the requests that make the same of a document.
+    /// A key that two requests share only if they make the same typed document.
     pub fn key(&self) -> String {
         format!("{} {:?} {}", self.mode, self.hints, self.strips_space)
     }
 
-    /// `undeclared` is the code for a document whose element no schema declares.
+    /// Gives a typed copy of `document`. `undeclared` is the error code for a root element that no
+    /// schema declares.
     pub fn apply(&self, context: &Context, document: &Node, undeclared: &str) -> Result<Node> {
         let granted = &context.dynamics().resources;
         let hints = (self.hints).map(|is_trusted| {
@@ -78,7 +79,7 @@ fn without_space(document: &Node) -> Result<Node> {
     copy.info.base_uri.clone_from(&source.info().base_uri);
     copy.info.document_uri.clone_from(&source.info().document_uri);
     copy.start_document()?;
-    // For each open element: its end, and whether `xml:space` says to preserve.
+    // This holds the end of each open element, and whether `xml:space` preserves its whitespace.
     let mut open = List::<(u32, bool)>::new();
     let mut locations = source.info().locations.iter().peekable();
     for node in (1..source.len() as u32).map(|id| document.at(id)) {

@@ -22,7 +22,7 @@ pub fn doc(context: &Context, source: Option<&str>, options: Options) -> Result<
 
 pub fn doc_available(context: &Context, source: Option<&str>, options: Options) -> Result<bool> {
     match doc(context, source, options) {
-        // A wrong option says nothing about the document.
+        // A wrong option says nothing about the document, so it stays an error.
         Err(error) if error.is("FODC0008") => Err(error.recode("XPTY0004")),
         outcome => Ok(source.is_some() && succeeds(outcome)?),
     }
@@ -65,13 +65,15 @@ pub fn parse_xml_fragment(
     xml::parse_fragment(&text, &options).map(Some)
 }
 
-/// The draft that had these two options had no code for an untrusted document.
+/// Two options come from an earlier draft, which had no `FODC0016` for an untrusted document. A
+/// call that gives one of them gets `code` instead, as it did there.
 fn as_in_draft(error: Error, options: &Options, code: &str) -> Error {
     let is_given = |name: &&str| options.given(name).is_some();
     let is_earlier = ["allow-external-entities", "entity-expansion-limit"].iter().any(is_given);
     if is_earlier && error.is("FODC0016") { error.recode(code) } else { error }
 }
 
+/// Gives the code of malformed XML to every error that has no more exact one.
 fn as_parse_error(error: Error) -> Error {
     if error.is("FODC0007") || error.is("FODC0016") { error } else { error.recode("FODC0006") }
 }
@@ -101,7 +103,9 @@ fn document_parsing(context: &Context, options: &Options) -> Result<(Parsing, Op
     let given_flag = |name| options.given(name).and_then(Value::as_bool);
     let limit = options.given("entity-expansion-limit").and_then(Value::as_i64);
     let parsing = Parsing {
+        // A request for validation strips the whitespace itself, afterwards.
         strip_space: strips_space && request.is_none(),
+        // If both options are given, the more cautious one wins.
         is_trusted: given_flag("trusted")
             .into_iter()
             .chain(given_flag("allow-external-entities"))

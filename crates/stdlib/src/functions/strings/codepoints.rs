@@ -61,7 +61,7 @@ pub fn char(_: &Context, value: &Atomic) -> Result<Str> {
     })
 }
 
-/// The text of a few codepoints, put together without a buffer.
+/// Puts a few ASCII codepoints together without an allocation. It gives `None` for any others.
 #[inline]
 fn short_ascii(codepoints: &[Item]) -> Option<Str> {
     codepoints.iter().try_fold(Str::EMPTY, |mut text, codepoint| {

@@ -15,7 +15,7 @@ pub fn codepoint_equal(
     Ok(left.zip(right).map(|(left, right)| left == right))
 }
 
-/// Takes a plain map, because unknown keys and values are passed on to the URI.
+/// The options come as a plain map, because unknown keys and values are passed on to the URI.
 pub fn collation(_: &Context, options: &Map) -> Result<String> {
     let mut uri = UCA_URI.to_owned();
     for (index, (key, value)) in options.iter().enumerate() {
@@ -38,7 +38,7 @@ pub fn collation(_: &Context, options: &Map) -> Result<String> {
     Ok(uri)
 }
 
-/// Accepts the hyphenated spelling that all other options use.
+/// The keyword of the URI for an option, which may be spelled with hyphens like all other options.
 fn uri_keyword(key: &str) -> &str {
     match key {
         "case-first" => "caseFirst",

@@ -7,7 +7,7 @@ use xpath4_xdm::{Atomic, AtomicType, Result, Value, bail, budget};
 
 use crate::Context;
 
-/// Octets hashed between two looks at the budget.
+/// This many octets are hashed between two checks of the budget.
 const CHUNK: usize = 64 << 10;
 
 pub fn hash(

@@ -1,4 +1,7 @@
-//! Processing strings: `{#string-functions}`.
+//! The functions on strings: `{#string-functions}`.
+//!
+//! They do not know how a collation compares, which is the business of `crate::collation`. Those
+//! that use regular expressions are in `regexes`.
 
 mod codepoints;
 mod collations;

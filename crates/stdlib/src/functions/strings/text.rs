@@ -18,7 +18,7 @@ pub(in crate::functions) fn spend_on(text: &str) -> Result<()> {
 
 #[inline]
 fn is_space(byte: u8) -> bool {
-    // Without branches, so that a loop over it is vectorized.
+    // The test has no branches, so that a loop over it is vectorized.
     (byte == b' ') | (byte == b'\t') | (byte == b'\n') | (byte == b'\r')
 }
 
@@ -39,14 +39,15 @@ pub(in crate::functions) fn parts(
     // Words and fields have about this many bytes, so that the list seldom has to grow.
     let mut items = Vec::with_capacity(4 + text.len() / 6);
     for range in ranges {
-        // Each copy of a string that was just written stalls the processor, so it is made in place.
+        // Copying a string that was just written stalls the processor, so each part is written
+        // straight into its place in the list.
         items.push(Item::Atomic(Atomic::String(Str::EMPTY)));
         if let Some(Item::Atomic(Atomic::String(part))) = items.last_mut() {
             *part = text.slice(range);
         }
     }
     budget::spend(items.len() + text.len() / 32)?;
-    // A few long parts, such as lines, must not keep all that room.
+    // The guess is far too high for a few long parts, such as lines.
     if items.capacity() > 32 + 2 * items.len() {
         items.shrink_to_fit();
     }
@@ -76,10 +77,12 @@ pub(super) fn normalize_space(text: &Str) -> Result<Str> {
     Ok(normalized.finish().into())
 }
 
-/// The start of the first whitespace that is not one plain space. `bytes` ends with none.
+/// Finds the first run of whitespace that is not one plain space. `bytes` must not end with
+/// whitespace.
 fn irregular_space(bytes: &[u8]) -> Option<usize> {
     const BLOCK: usize = 32;
-    // Without branches, so that it is vectorized. Other control characters are false alarms.
+    // This test rules out a whole block at once. It has no branches, so that it is vectorized, and
+    // it may raise a false alarm for another control character.
     let is_suspect = |block: &[u8; BLOCK + 1]| {
         (0..BLOCK).fold(false, |found, at| {
             found | (block[at] < b' ') | (block[at].max(block[at + 1]) <= b' ')
@@ -107,7 +110,7 @@ fn irregular_space(bytes: &[u8]) -> Option<usize> {
 /// Texts up to this long are rewritten on the stack.
 const SHORT: usize = 64;
 
-/// Rewrites an ASCII text byte by byte; a result outside ASCII drops the byte.
+/// Rewrites an ASCII text byte by byte. A byte that `map` takes outside ASCII is dropped.
 #[inline]
 fn map_ascii(text: &str, map: impl Fn(u8) -> u8) -> Str {
     let fill = |output: &mut [u8]| {
@@ -134,7 +137,7 @@ pub(super) fn translate(text: &Str, replace: &str, with: &str) -> Result<Str> {
     spend_on(text)?;
     if replace.len() <= PIECE && text.is_ascii() && replace.is_ascii() && with.is_ascii() {
         let mut table: [u8; 128] = std::array::from_fn(|byte| byte as u8);
-        // Backwards, so that the first occurrence wins.
+        // The table is filled backwards, so that the first occurrence of a character wins.
         for (position, byte) in replace.bytes().enumerate().rev() {
             table[usize::from(byte)] = with.as_bytes().get(position).copied().unwrap_or(DROP);
         }
@@ -158,10 +161,11 @@ pub(super) fn translate(text: &Str, replace: &str, with: &str) -> Result<Str> {
     Ok(rewrite(text, |piece| piece.chars().filter_map(translate).collect())?.into())
 }
 
-/// For so little text that searching the pairs is quicker than hashing them.
+/// Translates a text so short that searching the pairs is quicker than hashing them.
 fn translate_short(text: &str, pairs: impl Iterator<Item = (char, Option<char>)>) -> String {
     let pairs: SmallVec<[_; 32]> = pairs.collect();
-    // A bit for each remainder rules out most characters without a search.
+    // Each character to replace sets one of 127 bits. A character whose bit is clear needs no
+    // search.
     let bit = |c: char| 1_u128 << (u32::from(c) % 127);
     let suspects = pairs.iter().fold(0, |bits, pair| bits | bit(pair.0));
     let mut translated = String::with_capacity(text.len());

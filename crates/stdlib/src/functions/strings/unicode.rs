@@ -38,6 +38,7 @@ pub fn normalize_unicode(_: &Context, value: &Str, form: Option<&str>) -> Result
     ];
     let name = form.unwrap_or("NFC").trim_matches(is_whitespace);
     let form = match FORMS.iter().find(|known| known.0.eq_ignore_ascii_case(name)) {
+        // ASCII text is the same in every form.
         Some((_, form)) if !value.is_ascii() => form,
         None if !name.is_empty() => {
             bail!(FOCH0003, "expected NFC, NFD, NFKC or NFKD, found {:?}", excerpt(name))

@@ -23,7 +23,8 @@ pub fn concat(_: &Context, arguments: &mut [Value]) -> Result<Str> {
     Ok(joined)
 }
 
-/// The first piece is moved, so that a string that nothing else holds grows in place.
+/// Appends `piece`. The first piece is moved and not copied, so that a string that nothing else
+/// holds grows in place.
 #[inline]
 fn append(joined: &mut Str, piece: Atomic) -> Result<()> {
     let piece = if let Atomic::String(text) = piece { text } else { piece.to_str()? };
@@ -45,9 +46,11 @@ pub fn string_join(_: &Context, mut values: Value, separator: &Str) -> Result<Va
     joiner.finish()
 }
 
+/// `fn:string-join` as a [`Reducer`], which takes its input a part at a time.
 pub(crate) struct Joiner {
-    /// All the text, for as long as it needs no buffer.
+    /// The text so far, for as long as it fits within a `Str` without an allocation.
     short: Str,
+    /// All the text, once it has outgrown `short`.
     long: TextBuilder,
     separator: Str,
     is_first: bool,
@@ -98,7 +101,7 @@ impl Reducer for Joiner {
     }
 }
 
-/// The text of an optional item, without counting a reference if it is a string already.
+/// The text of an optional item. A string is borrowed, which saves updating its reference count.
 #[inline]
 fn string_of(value: Option<&Atomic>) -> Result<Cow<'_, Str>> {
     Ok(match value {
@@ -128,6 +131,7 @@ pub fn pad_string(
         _ => 0,
     };
     let (repetitions, rest) = (missing / padding.char_count(), missing % padding.char_count());
+    // The last repetition is cut short, and no character has more than four bytes.
     let rest_bytes = padding.len().min(4 * rest);
     let bytes = repetitions.saturating_mul(padding.len()).saturating_add(value.len() + rest_bytes);
     budget::reserve(bytes)?;
@@ -160,7 +164,7 @@ fn rounded_positions(start: &Atomic, length: Option<&Atomic>) -> Result<Range<us
     if start.is_nan() {
         return Ok(0..0);
     }
-    // The cast saturates, and makes 0 of NaN.
+    // The cast clamps a position to the range of `usize`, and turns NaN into 0.
     let index =
         |position: Atomic| position.to_f64().map_or(0, |position| (position - 1.0) as usize);
     Ok(index(start)..index(end))

@@ -1,4 +1,7 @@
-//! Processing URIs: `{#anyURI-functions}`.
+//! The functions on URIs: `{#anyURI-functions}`.
+//!
+//! They treat a URI as text and never read what it names. Resolving and percent-encoding are in
+//! `crate::uri`, since resources need them too.
 
 mod parts;
 
@@ -9,7 +12,8 @@ use crate::catalog::{record, records};
 use crate::{Context, Options, uri};
 use parts::{UriOptions, UriParts};
 
-/// `build-uri` holds each part as it is given, joined with its like, and within the result.
+/// `build-uri` holds this many copies of a part at once: the part as given, the path or query that
+/// it is joined into, and the result.
 const COPIES: usize = 3;
 
 pub fn decode_from_uri(_: &Context, value: &Str) -> Result<Str> {
@@ -120,6 +124,7 @@ fn group_by_key(pairs: Vec<(String, String)>) -> Result<Map> {
     Ok(grouped)
 }
 
+/// The query parameters as pairs, with a key repeated for each of its values.
 fn pairs(parameters: &Map) -> Result<Vec<(String, String)>> {
     let (mut pairs, mut bytes) = (Vec::new(), 0);
     for (key, values) in parameters.iter() {

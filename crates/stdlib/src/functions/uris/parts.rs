@@ -25,7 +25,7 @@ pub(super) struct UriParts {
     pub authority: Option<String>,
     pub userinfo: Option<String>,
     pub host: Option<String>,
-    /// In decimal digits.
+    /// The port stays in decimal digits, since it may be too large for any integer type.
     pub port: Option<String>,
     pub path: Option<String>,
     pub query: Option<String>,
@@ -37,7 +37,7 @@ pub(super) struct UriParts {
 
 impl UriParts {
     pub(super) fn parse(uri: &str, options: UriOptions) -> Result<UriParts> {
-        // A path is held as part of the URI, by itself, as a file's name and in segments.
+        // A path is held four times: within the URI, by itself, as a file's name and in segments.
         let separators = memchr::memchr3_iter(b'/', b'\\', b'&', uri.as_bytes()).count();
         budget::afford(4 * uri.len() + 2 * separators * size_of::<String>())?;
         let uri = text::rewrite(uri, |piece| piece.replace('\\', "/").into())?;
@@ -49,7 +49,7 @@ impl UriParts {
             ..UriParts::default()
         };
         parts.query_parameters = parts.query.as_deref().map(parse_query).transpose()?;
-        // A single letter is a drive.
+        // A single letter before the colon is a Windows drive and not a scheme.
         if let Some((scheme, after)) = split_scheme(rest).filter(|(scheme, _)| scheme.len() > 1) {
             (parts.scheme, rest) = (Some(scheme.to_owned()), after);
             parts.absolute = parts.fragment.is_none();
@@ -158,6 +158,7 @@ impl UriParts {
         joined(pairs, "&").map(Some)
     }
 
+    /// Drops a password and a default port, unless the options keep them.
     fn drop_unwanted(&mut self, options: UriOptions) {
         let password = self.userinfo.as_ref().and_then(|userinfo| split_off(userinfo, ':').1);
         if !options.allow_deprecated_features && password.is_some_and(|text| !text.is_empty()) {
@@ -174,6 +175,7 @@ impl UriParts {
         self.scheme.as_ref().is_some_and(|scheme| scheme.eq_ignore_ascii_case(name))
     }
 
+    /// Gives `None` if the scheme is absent or unknown.
     fn scheme_is_hierarchical(&self) -> Option<bool> {
         let among = |names: &[&str]| names.iter().any(|name| self.has_scheme(name));
         let hierarchical = among(&HIERARCHICAL_SCHEMES);
@@ -181,6 +183,7 @@ impl UriParts {
     }
 }
 
+/// An empty part counts as absent.
 fn present(text: Option<&str>) -> Option<String> {
     text.filter(|text| !text.is_empty()).map(str::to_owned)
 }
@@ -211,7 +214,7 @@ fn parse_query(query: &str) -> Result<Vec<(String, String)>> {
     pairs.map(|(key, value)| Ok((form_decode(key)?, form_decode(value)?))).collect()
 }
 
-/// `c:/path`, if `text` is that or `c|/path` after any slashes.
+/// Gives `c:/path` for a `text` that is `c:/path` or `c|/path` after any number of slashes.
 fn drive_path(text: &str) -> Option<String> {
     let text = text.trim_start_matches('/');
     matches!(text.as_bytes(), [letter, b':' | b'|', ..] if letter.is_ascii_alphabetic())

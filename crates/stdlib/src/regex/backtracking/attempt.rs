@@ -12,20 +12,22 @@ use crate::regex::character_set::CharacterSet;
 use crate::regex::syntax::Anchor;
 use crate::regex::{Slot, classes};
 
-/// Steps back that one attempt may take where visits cannot be recorded.
+/// An attempt may step back this often in the part of a program where visits cannot be recorded,
+/// and where the time could thus be exponential.
 const MAX_STEPS_BACK: usize = 1_000_000;
 /// Work is counted in bytes read, which is about nanoseconds.
 const WORK_PER_INSTRUCTION: usize = 4;
 const WORK_PER_START: usize = 16;
 const WORK_PER_STEP: usize = 4;
-/// The budget hears of work in portions of this size.
+/// Work is reported to the budget in portions of this size, since each report has a cost.
 const WORK_PER_PAYMENT: usize = 4096;
 
 pub(super) struct Attempt<'a> {
     program: &'a Program,
     text: &'a str,
     ignores_case: bool,
-    /// An attempt that fails leaves them as it found them.
+    /// The positions of groups and the state of loops. A failed match restores them, so the next
+    /// one needs no reset.
     pub registers: SmallVec<[Slot; 16]>,
     stack: SmallVec<[Entry; 16]>,
     charge: Charge,
@@ -34,6 +36,7 @@ pub(super) struct Attempt<'a> {
     unpaid_work: usize,
 }
 
+/// What stepping back has to do: try an alternative, or restore a register.
 #[derive(Clone, Copy)]
 enum Entry {
     /// The instruction is still to be tried at each position from `last` back to `first`.
@@ -73,7 +76,7 @@ impl<'a> Attempt<'a> {
         if self.unpaid_work < WORK_PER_PAYMENT { Ok(()) } else { self.pay() }
     }
 
-    /// Gives all the work that was done.
+    /// Pays for the remaining work, and gives the total.
     #[inline]
     pub(super) fn finish(&mut self) -> Result<usize> {
         self.pay().map(|()| self.paid_work)
@@ -86,7 +89,7 @@ impl<'a> Attempt<'a> {
         budget::spend(work / WORK_PER_STEP)
     }
 
-    /// Where the match that begins at `start` ends.
+    /// Tries a match that begins at `start`, and gives its end.
     #[inline]
     pub(super) fn at(&mut self, start: usize, visits: &mut Visits) -> Result<Option<usize>> {
         self.spend(WORK_PER_START)?;
@@ -110,7 +113,7 @@ impl<'a> Attempt<'a> {
         Ok(Some(place.1))
     }
 
-    /// The place after one instruction, unless it fails.
+    /// Runs one instruction, and gives the place to go on from unless it fails.
     #[inline(always)]
     fn step(&mut self, (here, at): Place, visits: &mut Visits) -> Result<Option<Place>> {
         let (program, text) = (self.program, self.text);
@@ -156,7 +159,9 @@ impl<'a> Attempt<'a> {
             }
             Instruction::Jump(offset) => Some(jump(offset)),
             Instruction::Save(register) => self.set(register, at).map(|()| Some(next(at)))?,
-            // The automata take no empty round after another round. A back-reference could tell.
+            // An empty round ends the loop. After an earlier round it fails instead, so that groups
+            // capture what they do in the automata. A back-reference can depend on the empty
+            // capture, so with one the round stands.
             Instruction::EndRound { starts, exit } => match self.get(starts + 1) == at {
                 true => (self.get(starts) == at || program.has_back_references).then(|| jump(exit)),
                 false => Some(next(at)),
@@ -223,6 +228,7 @@ impl<'a> Attempt<'a> {
         let base = self.stack.len();
         // A visit that led to a match must not bar the way next time, so each look has its own.
         let found = budget::descend(|| self.run(body, &mut Visits::new()))?.is_some();
+        // The body's alternatives are dropped, but what it captured must still be undone later.
         let mut kept = base;
         for index in base..self.stack.len() {
             if matches!(self.stack[index], Entry::Restore(..)) {
@@ -234,6 +240,8 @@ impl<'a> Attempt<'a> {
         Ok(found)
     }
 
+    /// Whether the place is still worth trying. Before `stateless_from` it always is, since the
+    /// registers may differ from those of the last visit.
     #[inline(always)]
     fn is_new(&self, (here, at): Place, visits: &mut Visits) -> Result<bool> {
         Ok(here < self.program.stateless_from || visits.is_first(here, at)?)
@@ -257,8 +265,9 @@ impl<'a> Attempt<'a> {
         Ok((at, count))
     }
 
-    /// The position after all characters of `class`, or before a place where the run has been. There
-    /// it has tried all that follows.
+    /// Skips all characters of `class`, and gives the position after them. It stops early at a
+    /// position that this instruction has visited, since all that follows has been tried from
+    /// there.
     #[inline(always)]
     fn unbounded(
         &mut self,
@@ -322,7 +331,7 @@ impl<'a> Attempt<'a> {
     }
 }
 
-/// After a final newline no line starts or ends.
+/// Whether the anchor matches at `at`. After a final newline no line starts or ends.
 fn holds(anchor: Anchor, text: &[u8], at: usize) -> bool {
     let follows_newline = text[..at].ends_with(b"\n");
     match anchor {

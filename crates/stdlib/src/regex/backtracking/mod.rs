@@ -1,4 +1,7 @@
-//! Matching by backtracking. It can do any pattern, and stop at any step.
+//! Matching by backtracking, which can do any pattern and can be stopped at any step.
+//!
+//! `program` turns a parsed pattern into instructions, `attempt` runs them, and `visits` keeps an
+//! attempt from trying the same thing twice. This folder does not know of the other engines.
 
 mod attempt;
 mod program;
@@ -22,7 +25,8 @@ pub(super) struct Backtracker {
     program: Program,
     ignores_case: bool,
     has_start_anchor: bool,
-    /// The bytes at which a match may begin after the start of the text, unless it may be empty.
+    /// The bytes with which a match may begin, anywhere but at the start of the text. It is `None`
+    /// if a match may be empty, since that can begin anywhere.
     first_bytes: Option<Box<[bool; 256]>>,
 }
 
@@ -45,7 +49,7 @@ impl Backtracker {
         self.timed_search(text, from, slots).map(|(is_found, _)| is_found)
     }
 
-    /// Also gives the work that the search did, in about nanoseconds.
+    /// Searches like [`Backtracker::search`], and also gives the work done, in about nanoseconds.
     pub(super) fn timed_search(
         &self,
         text: &str,
@@ -99,6 +103,7 @@ fn mark_first_bytes(node: &Node, bytes: &mut [bool; 256]) -> bool {
         Node::Class(class) => class.iter().for_each(|range| mark(range.start(), range.end())),
         Node::Sequence(nodes) => return nodes.iter().all(|node| mark_first_bytes(node, bytes)),
         Node::Choice(nodes) => {
+            // Every branch must mark its bytes, so this cannot stop early as `any` would.
             return nodes.iter().filter(|node| mark_first_bytes(node, bytes)).count() > 0;
         }
         Node::Repeat { body, min, .. } => return mark_first_bytes(body, bytes) || *min == 0,

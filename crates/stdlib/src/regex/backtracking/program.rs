@@ -7,7 +7,8 @@ use xpath4_xdm::budget::{self, Charge};
 use crate::regex::character_set::CharacterSet;
 use crate::regex::syntax::{Anchor, Node, Syntax};
 
-/// Counts are written out until the program is this long. Further ones need a counter.
+/// A repetition such as `(ab){3}` is written out as copies until the program is this long. Beyond
+/// that it becomes a loop with a counter.
 const MAX_WRITTEN_OUT: usize = 1 << 16;
 
 /// Jumps are relative to their instruction, so that a count is written out by copying.
@@ -200,7 +201,7 @@ impl Program {
         budget::spend(self.code.len() - start)
     }
 
-    /// `round+`, or `round*` if it `is_optional`.
+    /// Adds a loop without a maximum: `round+`, or `round*` if it `is_optional`.
     fn open_loop(
         &mut self,
         round: &[Instruction],
@@ -225,7 +226,8 @@ impl Program {
         let (count, starts) = (self.new_registers(1), self.new_registers(2));
         self.code.push(Instruction::ResetCount(count));
         let head = self.placeholder();
-        // Each round counts as the first, so an empty one ends the loop: the rest could be empty too.
+        // Both registers get the start of the round, so `EndRound` takes each round for the first
+        // and lets an empty one end the loop. The rounds that are still due could be empty too.
         self.code.extend([
             Instruction::AddToCount(count),
             Instruction::Save(starts),

@@ -5,13 +5,14 @@ use foldhash::HashMap;
 use xpath4_xdm::Result;
 use xpath4_xdm::budget::Charge;
 
-/// Most searches are over before the record would pay.
+/// The first visits go unrecorded, since most searches are over before a record would save time.
 const FREE_VISITS: usize = 1024;
 const FREE_VISITS_PER_START: usize = 8;
 
 pub(super) struct Visits {
     unrecorded: usize,
-    /// A bit for each of 64 positions, by instruction and first position.
+    /// The key is an instruction and a block of 64 positions, and the value has a bit for each
+    /// position.
     seen: Option<HashMap<(usize, usize), u64>>,
     furthest: usize,
     charge: Charge,

@@ -90,6 +90,8 @@ impl Parser<'_> {
         Ok(class)
     }
 
+    /// Whether a hyphen comes next that makes a range. One that ends the class or starts a
+    /// subtraction does not.
     fn range_follows(&self) -> bool {
         let after_hyphen = self.rest.strip_prefix('-');
         after_hyphen.is_some_and(|rest| !rest.starts_with(['[', ']']) && !rest.starts_with("-["))

@@ -14,7 +14,8 @@ use class::Escape;
 
 const MAX_DEPTH: usize = 250;
 
-/// What may follow `(`, and whether it looks behind and is negated.
+/// The text after `(` that opens each look-around, whether it looks behind, and whether it is
+/// negated.
 const LOOK_AROUNDS: [(&str, bool, bool); 8] = [
     ("?=", false, false),
     ("?!", false, true),
@@ -91,7 +92,8 @@ impl<'a> Parser<'a> {
         Ok(Node::Sequence(pieces))
     }
 
-    /// Pays for `node`, whose sequences and choices have paid for their own members.
+    /// Appends `node` and pays for its memory. The members of its sequences and choices were paid
+    /// for when they were appended.
     fn append(&mut self, nodes: &mut Vec<Node>, node: Node) -> Result<()> {
         fn owned_bytes(node: &Node) -> usize {
             match node {

@@ -1,4 +1,7 @@
 //! Writing dates and times as a picture says.
+//!
+//! The caller chooses the language, the calendar and the timezone, so this folder knows nothing of
+//! the context.
 
 mod picture;
 mod timezone;
@@ -15,7 +18,7 @@ use super::language::{Case, Form, Language};
 /// The supported calendars, which differ only before the year one.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Calendar {
-    /// Years as XSD numbers them, with the eras of [`Calendar::AnnoDomini`].
+    /// Years are numbered as in XSD, but have the eras of [`Calendar::AnnoDomini`].
     Default,
     /// The year zero is 1 BC.
     AnnoDomini,
@@ -100,6 +103,7 @@ impl<'a> DateFormatter<'a> {
         let plain = Numbering::Digits(DigitPattern::plain(default_width));
         let numbering = numbering.unwrap_or(&plain);
         let mut number = number.unwrap_or_default();
+        // Only a year is cut to fit its width, as in `[Y01]`, and it keeps its last digits.
         if marker.component == 'Y' {
             let pattern_width = match numbering {
                 Numbering::Digits(pattern) if pattern.width > 1 => Some(pattern.width),
@@ -166,10 +170,13 @@ fn abbreviate<'a>(name: &'a str, marker: &Marker) -> &'a str {
     &name[..too_long.and_then(|max| end_at(marker.min_width.max(3).min(max))).unwrap_or(name.len())]
 }
 
-/// Fractional seconds are a digit pattern seen in a mirror.
+/// Writes the fraction of a second. It is padded and grouped from the left, where an integer is
+/// from the right. So the pattern and the digits are reversed, written as an integer, and reversed
+/// again.
 fn write_fraction(out: &mut String, marker: &Marker, nanosecond: u32) -> Result<()> {
     let mirrored: String = marker.token.chars().rev().collect();
     let pattern = DigitPattern::decimal(&mirrored)?.unwrap_or(DigitPattern::plain(1));
+    // A pattern of one digit, such as `[f1]`, sets no limit to the digits.
     let unstated_max = if pattern.width == 1 { usize::MAX } else { marker.min_width };
     let max_width = marker.max_width.unwrap_or(unstated_max).max(pattern.width);
     let digits = format!("{nanosecond:09}");

@@ -7,11 +7,11 @@ use xpath4_xdm::{Result, bail, error};
 use super::super::integer::Numbering;
 use crate::cache::Weighed;
 
-/// A minimum width pads; beyond this it can only be a mistake.
+/// A greater minimum width can only be a mistake, and would fill the memory with padding.
 const MAX_PADDING: usize = 1 << 16;
 
 pub(in crate::functions::formatting) struct DatePicture {
-    /// Each marker, after the text before it.
+    /// Each marker, with the literal text that precedes it.
     pub(super) markers: Vec<(String, Marker)>,
     pub(super) last_text: String,
     charge: Charge,
@@ -49,15 +49,17 @@ impl Weighed for DatePicture {
     }
 }
 
+/// One variable marker. In `[D1o,2-3]`, the component is `D`, the token `1` and the modifier `o`.
 pub(super) struct Marker {
     pub component: char,
-    /// The first presentation modifier; empty if absent.
+    /// The first presentation modifier, such as `01` or `Nn`. It is empty if the marker has none.
     pub token: Box<str>,
-    /// What that asks for. Timezones and fractions of a second read it in their own ways.
+    /// The numbering that `token` asks for. Timezones and fractions have none, since they read the
+    /// token in their own ways.
     pub numbering: Option<Numbering>,
-    /// The second presentation modifier.
+    /// The second presentation modifier, such as `o` for an ordinal.
     pub modifier: Option<char>,
-    /// Zero if absent.
+    /// The minimum width, or zero if the marker gives none.
     pub min_width: usize,
     pub max_width: Option<usize>,
 }

@@ -7,7 +7,7 @@ use super::picture::Marker;
 use crate::functions::formatting::digits::DigitPattern;
 use crate::functions::formatting::language::Case;
 
-/// `name` is the abbreviation of the timezone, if it has one.
+/// Writes a timezone. `name` is its abbreviation, if it has one.
 pub(super) fn write(
     out: &mut String,
     marker: &Marker,
@@ -16,6 +16,7 @@ pub(super) fn write(
 ) -> Result<()> {
     let pattern = DigitPattern::decimal(&marker.token)?;
     let Some(offset) = timezone.map(Timezone::minutes) else {
+        // Among the military letters, J stands for local time.
         out.extend((&*marker.token == "Z").then_some('J'));
         return Ok(());
     };
@@ -32,6 +33,9 @@ pub(super) fn write(
     Ok(())
 }
 
+/// Writes hours and minutes as the pattern shows them. With a separator, as in `0:00`, or with more
+/// than two digits, as in `0000`, the minutes are always there. Otherwise they are left out if they
+/// are zero.
 fn write_offset(out: &mut String, offset: i32, pattern: Option<DigitPattern>) {
     let (hours, minutes) = (offset.abs() / 60, offset.abs() % 60);
     let (hour_digits, separator, has_minutes) = match &pattern {
@@ -54,6 +58,7 @@ fn write_offset(out: &mut String, offset: i32, pattern: Option<DigitPattern>) {
     }
 }
 
+/// The letter of a whole number of hours from -12 to +12.
 fn military_letter(offset: i32) -> Option<char> {
     let index = usize::try_from(offset / 60 + 12).ok().filter(|_| offset % 60 == 0)?;
     "YXWVUTSRQPONZABCDEFGHIKLM".chars().nth(index)
