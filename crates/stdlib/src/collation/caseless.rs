@@ -41,16 +41,12 @@ impl Caseless {
     }
 
     pub(super) fn key(self, text: &str) -> Result<Cow<'_, [u8]>> {
-        Ok(
-            match if self.ascii_rules_suffice(text) {
-                lower_ascii(text)
-            } else {
-                case::lower(text)
-            }? {
-                Cow::Borrowed(text) => text.as_bytes().into(),
-                Cow::Owned(text) => text.into_bytes().into(),
-            },
-        )
+        let lowered =
+            if self.ascii_rules_suffice(text) { lower_ascii(text)? } else { case::lower(text)? };
+        Ok(match lowered {
+            Cow::Borrowed(text) => text.as_bytes().into(),
+            Cow::Owned(text) => text.into_bytes().into(),
+        })
     }
 
     pub(super) fn search(

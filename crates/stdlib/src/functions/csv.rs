@@ -10,6 +10,7 @@ use xpath4_xdm::{
 };
 
 use crate::catalog::{record, records};
+use crate::resources::Decoding;
 use crate::{Context, Options};
 
 pub fn csv_to_arrays(_: &Context, text: &Str, options: Options) -> Result<Value> {
@@ -27,7 +28,7 @@ pub fn parse_csv(_: &Context, text: Option<&Str>, options: Options) -> Result<Op
 
 pub fn csv_doc(context: &Context, source: Option<&str>, options: Options) -> Result<Option<Map>> {
     let Some(source) = source else { return Ok(None) };
-    let text = Str::from(context.read_text(source, None)?);
+    let text = Str::from(context.read_text(source, Decoding::default())?);
     parse_csv(context, Some(&text), options).map_err(|error| error.context(source))
 }
 

@@ -71,7 +71,7 @@ impl Files {
                 // Links to folders are not followed, since they can form cycles.
                 if entry.file_type().map_err(failure)?.is_dir() {
                     folders.extend(recurses.then_some(member));
-                } else if matches(&pattern, &name.to_lowercase())
+                } else if matches_pattern(&pattern, &name.to_lowercase())
                     && self.admit(&member).is_ok_and(|path| path.is_file())
                 {
                     members.push(member);
@@ -126,7 +126,7 @@ pub fn read(mut file: File, uri: &str, limits: &Limits) -> Result<Resource> {
         budget::reserve(bytes.len())?;
         budget::check()?;
     }
-    let is_xml = matches("*.xml", &uri.to_lowercase());
+    let is_xml = matches_pattern("*.xml", &uri.to_lowercase());
     Ok(Resource { media_type: is_xml.then(|| "application/xml".into()), ..bytes.into() })
 }
 
@@ -151,7 +151,7 @@ fn escape(path: &str) -> String {
 }
 
 /// Whether `name` matches a `pattern` in which `*` stands for any characters.
-fn matches(pattern: &str, name: &str) -> bool {
+fn matches_pattern(pattern: &str, name: &str) -> bool {
     let Some((start, rest)) = pattern.split_once('*') else { return pattern == name };
     let (middle, end) = rest.rsplit_once('*').unwrap_or(("", rest));
     let inner = name.strip_prefix(start).and_then(|name| name.strip_suffix(end));

@@ -184,8 +184,7 @@ impl Context {
     }
 
     /// Reads and decodes a URI reference as `fn:unparsed-text` does.
-    pub fn read_text(&self, source: &str, encoding: Option<&str>) -> Result<String> {
-        let decoding = Decoding { encoding, ..Decoding::default() };
+    pub fn read_text(&self, source: &str, decoding: Decoding) -> Result<String> {
         decode_text(self.read_bytes(source)?, decoding).map_err(|error| error.context(source))
     }
 }

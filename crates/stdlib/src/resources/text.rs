@@ -23,10 +23,10 @@ pub fn decode_text(resource: Resource, decoding: Decoding) -> Result<String> {
     let marked = Encoding::from_bom(bytes);
     let from_label = |label: &str| {
         // The labels UTF-16 and UTF-32 leave the byte order to the byte order mark.
-        let is_open = |(found, _): &(Encoding, usize)| {
+        let leaves_order_open = |(found, _): &(Encoding, usize)| {
             found.is_wide() && found.name()[..6].eq_ignore_ascii_case(label)
         };
-        marked.filter(is_open).map_or_else(|| for_label(label), |(found, _)| Ok(found))
+        marked.filter(leaves_order_open).map_or_else(|| for_label(label), |(found, _)| Ok(found))
     };
     let requested = decoding.encoding.map(from_label).transpose()?;
     let candidate = match external {

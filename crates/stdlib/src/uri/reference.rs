@@ -17,7 +17,7 @@ pub fn resolve(href: &str, base: &str) -> Result<String> {
     }
     if reference.authority.is_none() && reference.path.is_empty() {
         let query = reference.query.or(base_parts.query);
-        return Reference { query, fragment: reference.fragment, ..base_parts }.spell();
+        return Reference { query, fragment: reference.fragment, ..base_parts }.to_text();
     }
     if base_parts.authority.is_none() && !base_parts.path.contains('/') {
         bail!(FORG0002, "expected a hierarchical base URI, found \"{base}\"");
@@ -30,7 +30,8 @@ pub fn resolve(href: &str, base: &str) -> Result<String> {
         remove_dot_segments(&Str::from([folder, "/", reference.path].concat()))
     }?;
     let authority = reference.authority.or(base_parts.authority);
-    Reference { scheme: base_parts.scheme, authority, path: &Str::from(path), ..reference }.spell()
+    Reference { scheme: base_parts.scheme, authority, path: &Str::from(path), ..reference }
+        .to_text()
 }
 
 /// Whether `uri` starts with a scheme.
@@ -86,7 +87,7 @@ impl<'a> Reference<'a> {
         Ok(Reference { scheme, authority, path, query, fragment })
     }
 
-    fn spell(&self) -> Result<String> {
+    fn to_text(&self) -> Result<String> {
         let parts = [
             self.scheme.map(|scheme| [scheme, ":"]),
             self.authority.map(|authority| ["//", authority]),

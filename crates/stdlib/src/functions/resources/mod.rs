@@ -13,7 +13,7 @@ pub use xml::*;
 use xpath4_formats::encoding::normalize_newlines;
 use xpath4_xdm::{Atomic, AtomicType, Result, Str, Value, bail};
 
-use crate::resources::{Decoding, decode_text};
+use crate::resources::Decoding;
 use crate::{Context, Options};
 
 pub fn collection(context: &Context, source: Option<&str>) -> Result<Value> {
@@ -93,7 +93,7 @@ fn read_text(context: &Context, source: &str, options: &Options) -> Result<Strin
         encoding: encoding.as_ref().map(Str::as_str),
         fallback: options.flag("fallback"),
     };
-    decode_text(context.read_bytes(source)?, decoding).map_err(|error| error.context(source))
+    context.read_text(source, decoding)
 }
 
 /// Whether a read succeeded. Reaching a limit stays an error, since it says nothing about the

@@ -10,10 +10,10 @@ use crate::{Context, Options, uri};
 
 pub fn doc(context: &Context, source: Option<&str>, options: Options) -> Result<Option<Node>> {
     let Some(source) = source else { return Ok(None) };
-    let ((parsing, request), is_stable) =
-        (document_parsing(context, &options)?, options.flag("stable"));
+    let (parsing, request) = document_parsing(context, &options)?;
+    let is_stable = options.flag("stable");
     let document = (context.document(source, parsing, is_stable))
-        .map_err(|error| as_in_draft(error, &options, "FODC0002"))?;
+        .map_err(|error| as_in_earlier_draft(error, &options, "FODC0002"))?;
     let Some(request) = request else { return Ok(Some(document)) };
     let validate = || request.apply(context, &document, "FODC0002");
     if is_stable { context.typed_document(&document, request.key(), validate) } else { validate() }
@@ -41,7 +41,9 @@ pub fn parse_xml(
         Atomic::Binary(bytes, _) => xml::parse_bytes(bytes, &reading),
         text => xml::parse_str(text.as_str().unwrap_or_default(), &reading),
     };
-    match document.map_err(|error| as_in_draft(as_parse_error(error), &options, "FODC0006"))? {
+    match document
+        .map_err(|error| as_in_earlier_draft(as_parse_error(error), &options, "FODC0006"))?
+    {
         document if let Some(request) = request => {
             request.apply(context, &document, "FODC0014").map(Some)
         }
@@ -67,7 +69,7 @@ pub fn parse_xml_fragment(
 
 /// Two options come from an earlier draft, which had no `FODC0016` for an untrusted document. A
 /// call that gives one of them gets `code` instead, as it did there.
-fn as_in_draft(error: Error, options: &Options, code: &str) -> Error {
+fn as_in_earlier_draft(error: Error, options: &Options, code: &str) -> Error {
     let is_given = |name: &&str| options.given(name).is_some();
     let is_earlier = ["allow-external-entities", "entity-expansion-limit"].iter().any(is_given);
     if is_earlier && error.is("FODC0016") { error.recode(code) } else { error }

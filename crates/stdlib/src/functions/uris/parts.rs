@@ -44,8 +44,8 @@ impl UriParts {
         let (rest, fragment) = split_off(&uri, '#');
         let (mut rest, query) = split_off(rest, '?');
         let mut parts = UriParts {
-            fragment: present(fragment.map(decode).transpose()?.as_deref()),
-            query: present(query),
+            fragment: unless_empty(fragment.map(decode).transpose()?.as_deref()),
+            query: unless_empty(query),
             ..UriParts::default()
         };
         parts.query_parameters = parts.query.as_deref().map(parse_query).transpose()?;
@@ -62,7 +62,7 @@ impl UriParts {
         parts.absolute &= parts.hierarchical == Some(true);
         let path = if parts.has_scheme("file") {
             let (path, filepath) = file_paths(rest, options);
-            parts.filepath = present(Some(&decode(&filepath)?));
+            parts.filepath = unless_empty(Some(&decode(&filepath)?));
             path
         } else {
             if parts.hierarchical == Some(true) && rest != "//" {
@@ -71,7 +71,7 @@ impl UriParts {
                 parts.set_authority(authority.unwrap_or(""))?;
             }
             if parts.scheme.is_none() {
-                parts.filepath = present(Some(&decode(rest)?));
+                parts.filepath = unless_empty(Some(&decode(rest)?));
             }
             rest.to_owned()
         };
@@ -94,11 +94,12 @@ impl UriParts {
         };
         let (host, port) = address.split_at(host_length);
         let port = port.strip_prefix(':').unwrap_or("");
-        self.authority = present(Some(authority));
-        self.userinfo = present(Some(userinfo));
+        self.authority = unless_empty(Some(authority));
+        self.userinfo = unless_empty(Some(userinfo));
         if !host.is_empty() && !port.contains(':') {
             self.host = Some(host.to_owned());
-            self.port = present(port.bytes().all(|byte| byte.is_ascii_digit()).then_some(port));
+            self.port =
+                unless_empty(port.bytes().all(|byte| byte.is_ascii_digit()).then_some(port));
         }
         Ok(())
     }
@@ -184,7 +185,7 @@ impl UriParts {
 }
 
 /// An empty part counts as absent.
-fn present(text: Option<&str>) -> Option<String> {
+fn unless_empty(text: Option<&str>) -> Option<String> {
     text.filter(|text| !text.is_empty()).map(str::to_owned)
 }
 
