@@ -22,7 +22,7 @@ pub(super) fn parse(text: &str) -> Result<DateTime> {
     let lower = text.trim_matches(is_whitespace).to_ascii_lowercase();
     let mut reader = Reader { rest: &lower, parts: Components::REFERENCE };
     if reader.input().is_none() {
-        let example = "Wed, 06 Jun 1994 07:29:35 GMT";
+        let example = "Tue, 06 May 2031 07:30:00 GMT";
         return Err(error!(
             FORG0010,
             "expected a date such as {example:?}, found {:?}",
