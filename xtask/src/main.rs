@@ -6,6 +6,7 @@
 mod bench;
 mod catalog;
 mod codegen;
+mod coverage;
 mod facts;
 mod runners;
 
@@ -23,8 +24,9 @@ usage: cargo xtask TASK
   ixml --suite DIR     run the Invisible XML test suite in DIR
   xmlconf --suite DIR  run the W3C XML conformance suite in DIR
   catalog --from DIR   read the W3C function catalog in DIR into spec-catalog/
-  codegen [--check]    generate the function tables and docs/functions.md from spec-catalog/,
+  codegen [--check]    generate the function tables and their manual from spec-catalog/,
                        or check that they are current
+  coverage             show the share of each library's lines that the tests run; it must be 90%
   conformance --suite DIR [--report FILE] [FILTER]...
                        run the QT4 suite or the W3C XSD suite, whichever is in DIR;
                        conformance/README.md has all the options";
@@ -44,6 +46,7 @@ fn main() -> ExitCode {
         ["catalog", "--from", folder] => catalog::run(root, Path::new(folder)).map(succeeded),
         ["codegen"] => codegen::run(root, codegen::Mode::Write).map(succeeded),
         ["codegen", "--check"] => codegen::run(root, codegen::Mode::Check).map(succeeded),
+        ["coverage"] => coverage::run(root),
         ["conformance", ref rest @ ..] => runners::run(root, runners::for_suite(rest), rest),
         _ => {
             eprintln!("{USAGE}");

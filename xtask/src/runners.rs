@@ -33,7 +33,7 @@ pub fn run(root: &Path, runner: &str, arguments: &[&str]) -> Result<ExitCode> {
         None => "quick",
     };
     // Selecting them all gives the engine one set of features, so that it is compiled once.
-    let built = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
+    let built = cargo()
         .args(["build", "--quiet", "--profile", profile, "--bin", runner])
         .args(
             [QT4, XMLCONF, XSDTESTS, HTML5LIB, IXML, GENERATED, SWEEP]
@@ -49,6 +49,11 @@ pub fn run(root: &Path, runner: &str, arguments: &[&str]) -> Result<ExitCode> {
     let target = own_path.ancestors().nth(2).context("xtask is not in a target folder")?;
     let path = target.join(if profile == "dev" { "debug" } else { profile }).join(runner);
     exit_code(Command::new(path).args(arguments))
+}
+
+/// The cargo that has started this program.
+pub fn cargo() -> Command {
+    Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
 }
 
 /// Runs `command`, and passes its status on.
