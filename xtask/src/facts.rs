@@ -70,10 +70,22 @@ pub struct Field {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Chapter {
-    /// The name of its module in the generated tables.
+    /// The name of its module in the generated tables, and of its file of descriptions.
     pub module: String,
     pub title: String,
-    pub functions: Vec<String>,
+    #[serde(skip)]
+    pub descriptions: Descriptions,
+}
+
+/// What the manual says of each function, by the function's name.
+pub type Descriptions = BTreeMap<String, Description>;
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Description {
+    pub summary: String,
+    pub example: String,
+    pub result: String,
 }
 
 #[derive(Default, Deserialize)]
@@ -85,7 +97,7 @@ pub struct Behaviours {
     pub lists: BTreeMap<String, Vec<String>>,
 }
 
-const HEADER: &str = "# Written by `cargo xtask catalog`. Do not edit.\n";
+const HEADER: &str = "# `cargo xtask catalog` rewrites this file from the W3C catalog. The README explains the fields.\n";
 
 impl Facts {
     pub fn load(root: &Path) -> Result<Self> {
@@ -141,7 +153,15 @@ pub fn load_chapters(root: &Path) -> Result<Vec<Chapter>> {
     struct Chapters {
         chapter: Vec<Chapter>,
     }
-    Ok(read::<Chapters>(root, "chapters.toml")?.chapter)
+    let mut chapters = read::<Chapters>(root, "chapters.toml")?.chapter;
+    for chapter in &mut chapters {
+        chapter.descriptions = load_descriptions(root, &chapter.module)?;
+    }
+    Ok(chapters)
+}
+
+pub fn load_descriptions(root: &Path, module: &str) -> Result<Descriptions> {
+    read(root, &format!("descriptions/{module}.toml"))
 }
 
 pub fn load_behaviours(root: &Path) -> Result<Behaviours> {

@@ -1,5 +1,6 @@
 //! The `xpath4` command. It is written on the public Rust API alone.
 
+mod describe;
 mod failure;
 mod folders;
 mod hints;
@@ -45,6 +46,10 @@ fn main() {
 fn run(mut options: Options) -> Result<Status, Failure> {
     if options.man || options.completions.is_some() {
         return Ok(describe_command(&options));
+    }
+    if let Some(name) = &options.describe {
+        Stdout.put(describe::describe(name)?.as_bytes());
+        return Ok(Status::Success);
     }
     let expression = options.take_expression()?;
     let mut session = Session::new(options, expression.is_none())?;

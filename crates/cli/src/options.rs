@@ -66,7 +66,7 @@ pub struct Options {
     /// The base URI of the expression and of the inputs, or a folder
     #[arg(long, value_name = "URI", help_heading = "Expression")]
     pub base_uri: Option<String>,
-    /// Keep the input loaded and ask for expressions
+    /// Keep the input loaded and ask for expressions; :describe NAME explains a function
     #[arg(long, conflicts_with_all = ["from_file", "explain"], help_heading = "Expression")]
     pub repl: bool,
 
@@ -104,6 +104,10 @@ pub struct Options {
     #[arg(long, conflicts_with_all = ["external_entities", "xinclude"], help_heading = "Limits")]
     pub sandbox: bool,
 
+    /// Print a function's signature, what it does and an example
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["first", "from_file", "repl"])]
+    #[arg(help_heading = "Tools")]
+    pub describe: Option<String>,
     /// Print the optimized form and the bytecode, and stop
     #[arg(long, help_heading = "Tools")]
     pub explain: bool,

@@ -10,6 +10,7 @@ use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
 use xpath4::{Limit, Value};
 
+use crate::describe::describe;
 use crate::failure::{Failure, Status};
 use crate::job::Job;
 use crate::print::{Place, Printer};
@@ -48,12 +49,30 @@ pub fn run(session: &Session) -> Result<Status, Failure> {
             Ok(line) if line.trim().is_empty() => {}
             Ok(line) => {
                 let _ = history.as_ref().map(|path| editor.append_history(path));
-                answer(session, &line, context.as_ref());
+                match line.trim().strip_prefix(':') {
+                    Some(command) => obey(command),
+                    None => answer(session, &line, context.as_ref()),
+                }
             }
             Err(ReadlineError::Interrupted) => {}
             Err(ReadlineError::Eof) => return Ok(Status::Success),
             Err(error) => return Err(terminal_failure(error)),
         }
+    }
+}
+
+/// No expression starts with a colon, so such a line is a command to the prompt.
+fn obey(command: &str) {
+    let outcome = match command.split_once(char::is_whitespace).unwrap_or((command, "")) {
+        ("describe", name) => describe(name),
+        _ => Err(Failure::usage("the only command is :describe NAME; Ctrl-D ends the prompt")),
+    };
+    match outcome {
+        Ok(text) => {
+            Stdout.put(text.as_bytes());
+            Stdout.send();
+        }
+        Err(failure) => Stdout.report(&failure.text),
     }
 }
 

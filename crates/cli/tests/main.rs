@@ -1,6 +1,7 @@
 //! Tests that run the real binary.
 
 mod compat;
+mod describe;
 mod documentation;
 mod errors;
 mod inputs;

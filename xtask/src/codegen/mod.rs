@@ -1,4 +1,7 @@
 //! `cargo xtask codegen`: turns `spec-catalog/` into the files that are generated from it.
+//!
+//! It writes the tables of the standard library and the manual of the functions. It must not know
+//! the functions' bodies: it only spells their names, and the Rust compiler checks that they exist.
 
 mod behaviours;
 mod defaults;
@@ -15,7 +18,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::facts::{Chapter, Facts, Function, load_behaviours, load_chapters};
+use crate::facts::{Chapter, Facts, Function, load_behaviours, load_chapters, load_descriptions};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mode {
@@ -35,7 +38,7 @@ pub fn run(root: &Path, mode: Mode) -> Result<()> {
     let chapters = load_chapters(root)?;
     let outline = outline(&facts, &chapters)?;
     let mut files = tables::render(&facts, &load_behaviours(root)?, &outline)?;
-    files.insert("docs/functions.md".into(), manual::render(&outline, &facts.records)?);
+    files.extend(manual::render(&outline, &facts.records, &load_descriptions(root, "records")?)?);
     update(root, &files, mode)?;
     remove_leftovers(root, &files, mode)
 }
@@ -62,14 +65,14 @@ fn outline<'a>(facts: &'a Facts, chapters: &'a [Chapter]) -> Result<Outline<'a>>
         facts.functions.iter().map(|function| (function.name.as_str(), function)).collect();
     let mut outline = Outline::new();
     for chapter in chapters {
-        let functions = chapter.functions.iter().map(|name| {
-            let wrong = || format!("{name} in chapters.toml is unknown or listed twice");
+        let functions = chapter.descriptions.keys().map(|name| {
+            let wrong = || format!("{name} is described twice, or is missing from functions.toml");
             unplaced.remove(name.as_str()).with_context(wrong)
         });
         outline.push((chapter, functions.collect::<Result<_>>()?));
     }
     if let Some(name) = unplaced.keys().next() {
-        bail!("{name} is in no chapter of chapters.toml");
+        bail!("{name} has no description: add one to its chapter in spec-catalog/descriptions/");
     }
     Ok(outline)
 }

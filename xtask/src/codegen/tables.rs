@@ -144,13 +144,11 @@ impl Tables {
 
     /// The trailing fields that may be empty are optional parameters.
     fn constructor(&mut self, record: &Record) -> Result<()> {
-        let mut parameters = Vec::new();
-        let mut optional = true;
-        for field in record.fields.iter().rev() {
-            optional &= field.optional || types::allows_empty(&field.r#type)?;
-            let default = optional.then(|| defaults::fallback("()")).transpose()?;
+        let (mut parameters, required) = (Vec::new(), types::required_fields(record)?);
+        for (place, field) in record.fields.iter().enumerate() {
+            let default = (place >= required).then(|| defaults::fallback("()")).transpose()?;
             let value_type = self.types.translate(&field.r#type, field.optional)?;
-            parameters.insert(0, parameter(&field.name, &value_type, default));
+            parameters.push(parameter(&field.name, &value_type, default));
         }
         let name = &record.name;
         let body = format!(

@@ -4,18 +4,21 @@ use super::{Files, Mode, outline, update};
 use crate::facts::{Chapter, Facts};
 
 #[test]
-fn each_function_is_in_exactly_one_chapter() {
+fn each_function_is_described_in_exactly_one_chapter() {
     let facts: Facts = toml::from_str("[[function]]\nname = 'fn:a'").unwrap();
     let problem = |names: &[&str]| {
-        let functions = names.iter().map(|&name| name.to_owned()).collect();
-        let chapters = [Chapter { module: "m".into(), title: "M".into(), functions }];
+        let chapter = |&name: &&str| {
+            let descriptions = [(name.to_owned(), Default::default())].into();
+            Chapter { module: "m".into(), title: "M".into(), descriptions }
+        };
+        let chapters: Vec<_> = names.iter().map(chapter).collect();
         outline(&facts, &chapters).err().map(|error| error.to_string())
     };
     assert_eq!(problem(&["fn:a"]), None);
-    assert_eq!(problem(&[]).unwrap(), "fn:a is in no chapter of chapters.toml");
+    assert!(problem(&[]).unwrap().starts_with("fn:a has no description"));
     assert_eq!(
         problem(&["fn:a", "fn:a"]).unwrap(),
-        "fn:a in chapters.toml is unknown or listed twice"
+        "fn:a is described twice, or is missing from functions.toml"
     );
 }
 

@@ -12,6 +12,7 @@ use xpath4_frontend::ast::{
 use xpath4_frontend::{Bump, parse_sequence_type};
 
 use super::names;
+use crate::facts::Record;
 
 #[derive(Default)]
 pub struct Types {
@@ -123,7 +124,19 @@ impl Types {
     }
 }
 
-pub fn allows_empty(text: &str) -> Result<bool> {
+/// How many arguments a record's constructor needs: the fields that may be empty can be left out
+/// from the end.
+pub fn required_fields(record: &Record) -> Result<usize> {
+    let mut required = 0;
+    for (place, field) in record.fields.iter().enumerate() {
+        if !field.optional && !allows_empty(&field.r#type)? {
+            required = place + 1;
+        }
+    }
+    Ok(required)
+}
+
+fn allows_empty(text: &str) -> Result<bool> {
     let occurrence = parse(&Bump::new(), text)?.occurrence;
     Ok(matches!(occurrence, Occurrence::Optional | Occurrence::ZeroOrMore))
 }
