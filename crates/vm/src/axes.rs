@@ -1,5 +1,8 @@
-//! The instructions that walk axes. Stored XML nodes take the quick way, through integer tests;
-//! namespace nodes, JNodes, maps and arrays go to the general operators.
+//! The instructions that walk axes.
+//!
+//! A node that is stored in an XML tree takes the *quick way*: the node test is *resolved* to the
+//! numbers that this tree has for its names, and a cursor moves over the tree's arrays. Namespace
+//! nodes, JNodes, maps and arrays go to the general operators.
 
 use xpath4_stdlib::operators::compare::Comparison;
 use xpath4_stdlib::operators::select;
@@ -16,6 +19,7 @@ use crate::{Program, numeric};
 pub struct Axes(Vec<Resolved>);
 
 struct Resolved {
+    /// The serial number of the tree that `matcher` is for.
     tree: u64,
     axis: Axis,
     finds_at_most_one: bool,
@@ -30,7 +34,8 @@ pub struct Walker {
 }
 
 impl Registers<'_> {
-    /// Off the quick way, moves the next node from the cursor's register.
+    /// Moves the next node of a walk that is off the quick way from the cursor's register to `node`,
+    /// and tells whether there was one.
     #[inline(never)]
     pub fn take_pending(mut self, node: Register, cursor: Register) -> Result<bool> {
         self.pair(node, cursor).map_or(Ok(false), |[node, pending]| pending.pop_into(node))
@@ -73,9 +78,9 @@ impl Axes {
         slot
     }
 
-    /// The origin and its step, if they can take the quick way.
+    /// The origin as a node and the step as resolved for its tree, if they can take the quick way.
     #[inline(always)]
-    fn quick<'a>(
+    fn quick_origin<'a>(
         &mut self,
         program: &Program,
         step: u32,
@@ -86,8 +91,8 @@ impl Axes {
         (node.is_stored() && resolved.axis != Axis::Namespace).then_some((node, resolved))
     }
 
-    /// Whether the axis has a first node. Off the quick way, the cursor's register gets all the
-    /// others at once.
+    /// Starts a walk, and tells whether the axis has a first node. Off the quick way, the cursor's
+    /// register gets all the other nodes at once.
     #[inline(never)]
     pub fn begin(
         &mut self,
@@ -101,7 +106,8 @@ impl Axes {
             r[cursor] = Value::Empty;
         }
         let Some([target, origin]) = r.pair(node, origin) else { return Ok(false) };
-        let Some((origin, Resolved { axis, matcher, .. })) = self.quick(program, step, origin)
+        let Some((origin, Resolved { axis, matcher, .. })) =
+            self.quick_origin(program, step, origin)
         else {
             *place = Cursor::ENDED;
             r[cursor] = walk_generally(program, step, origin)?;
@@ -114,7 +120,7 @@ impl Axes {
 
     #[inline(never)]
     pub fn count(&mut self, program: &Program, origin: &Value, step: u32) -> Result<usize> {
-        match self.quick(program, step, origin) {
+        match self.quick_origin(program, step, origin) {
             Some((node, Resolved { axis, matcher, .. })) => {
                 Ok(node.tree().count_on(*axis, node.id(), matcher))
             }
@@ -139,12 +145,13 @@ impl Axes {
         step: u32,
         position: Option<Register>,
     ) -> Result<()> {
+        // This is `None` for the last node, and `Some(None)` for any position but a positive integer.
         let index =
             position.map(|position| usize::try_from(r[position].as_i64()?).ok()?.checked_sub(1));
         if index != Some(None)
             && let Some([target, origin]) = r.pair(target, origin)
             && let Some((origin, Resolved { axis, matcher, .. })) =
-                self.quick(program, step, origin)
+                self.quick_origin(program, step, origin)
         {
             let (tree, id) = (origin.tree(), origin.id());
             match index.flatten().map_or_else(
@@ -190,14 +197,14 @@ impl Axes {
 
     /// A step as it was last resolved.
     #[inline(always)]
-    pub fn of(&self, step: u32) -> (Axis, &Matcher) {
+    pub fn last_resolved(&self, step: u32) -> (Axis, &Matcher) {
         let Resolved { axis, matcher, .. } = &self.0[step as usize];
         (*axis, matcher)
     }
 
-    /// Moves `node` on to the first one that the sieve does not reject, and gives the verdict on it.
-    /// If it rejects them all, the cursor is at its end. With `passed`, it also passes over those
-    /// that it accepts, and counts them there.
+    /// Moves `node` on to the first one that the sieve does not reject. The result is `Some(true)`
+    /// if that node passes, `None` if the sieve cannot judge it, and `Some(false)` at the end of the
+    /// walk. With `passed`, the nodes that pass are counted there, and the walk goes on past them.
     #[inline(never)]
     pub fn sift(
         &mut self,
@@ -205,26 +212,28 @@ impl Axes {
         place: &mut Cursor,
         node: &mut Value,
         sieve: u32,
-        steps_first: bool,
+        advances: bool,
         mut passed: Option<&mut i64>,
     ) -> Option<bool> {
         let Sieve { walk, steps, condition } = &program.tables.sieves[sieve as usize];
         let node = match node {
             Value::Item(Item::Node(node)) if node.is_stored() => node,
-            _ => return steps_first.then_some(false),
+            _ => return advances.then_some(false),
         };
         // Only the sieve takes its steps, so they are all resolved for the same tree.
         if !steps.is_empty() && self.0[steps.start as usize].tree != node.tree().serial() {
             steps.clone().for_each(|step| _ = self.resolved(program, step, node));
         }
         self.resolved(program, *walk, node);
-        let (judge, matcher) = (Judge { program, axes: self, tree: node.tree() }, self.of(*walk).1);
-        let mut given = Some(node.id()).filter(|_| !steps_first);
+        let (judge, matcher) =
+            (Judge { program, axes: self, tree: node.tree() }, self.last_resolved(*walk).1);
+        let mut given = Some(node.id()).filter(|_| !advances);
         while let Some(id) = given.take().or_else(|| judge.tree.advance(place, matcher)) {
             let mut verdict = judge.verdict(condition, id);
             if let (Some(true), Some(passed)) = (verdict, &mut passed) {
                 (**passed, verdict) = (**passed + 1, Some(false));
             }
+            // At a limit the node is left to the bytecode, whose next tick raises the error.
             if verdict != Some(false) || !budget::may_go_on(1) {
                 node.go_to(id);
                 return verdict.filter(|&passes| passes);
@@ -236,7 +245,7 @@ impl Axes {
 
     #[inline(never)]
     pub fn exists(&mut self, program: &Program, origin: &Value, step: u32) -> Result<bool> {
-        match self.quick(program, step, origin) {
+        match self.quick_origin(program, step, origin) {
             Some((node, Resolved { axis, matcher, .. })) => {
                 Ok(node.tree().first(*axis, node.id(), matcher).is_some())
             }
@@ -269,7 +278,7 @@ impl Axes {
         comparison: Comparison,
         right: &Value,
     ) -> Result<bool> {
-        let Some(((node, resolved), text)) = (self.quick(&evaluation.program, step, origin))
+        let Some(((node, resolved), text)) = (self.quick_origin(&evaluation.program, step, origin))
             .filter(|(node, _)| !node.tree().has_typed_values())
             .zip(right.as_str())
         else {
@@ -305,7 +314,8 @@ impl Axes {
         numeric::compare_with_text(context, &nodes, comparison, right)
     }
 
-    /// Takes the step of `@name` and `..` itself, since those are most of all.
+    /// Takes a step. One that finds at most one node, such as `@name` or `..`, is by far the most
+    /// common, so that case stands alone here.
     #[inline(never)]
     pub fn step(
         &mut self,
@@ -318,7 +328,7 @@ impl Axes {
         if self.0[step as usize].finds_at_most_one
             && let Some([target, origins]) = r.pair(target, origins)
             && let Some((origin, Resolved { axis, matcher, .. })) =
-                self.quick(program, step, origins)
+                self.quick_origin(program, step, origins)
         {
             match origin.tree().first(*axis, origin.id(), matcher) {
                 Some(found) => target.set_node(origin.tree(), found),
@@ -340,7 +350,7 @@ impl Axes {
     ) -> Result<()> {
         if let Some([target, origins]) = r.pair(target, origins)
             && let Some((origin, Resolved { axis, matcher, .. })) =
-                self.quick(program, step, origins)
+                self.quick_origin(program, step, origins)
         {
             let tree = origin.tree();
             let mut cursor = Cursor::ENDED;
@@ -389,6 +399,7 @@ fn collect(
     target: &mut Value,
 ) -> Result<()> {
     origin.tree().drain(cursor, matcher, &mut ids)?;
+    // A reverse axis gives its nodes against document order.
     if ids[0] > ids[1] {
         ids.reverse();
     }

@@ -1,4 +1,4 @@
-//! Coercion of a register, with a word on what is being coerced.
+//! Coerces the value of a register to a type, and says in an error which value that was.
 
 use xpath4_stdlib::catalog::Entry;
 use xpath4_xdm::types::{ItemType, SequenceType};
@@ -27,6 +27,7 @@ impl Coercion {
         Coercion { wanted, role, keeps_arrays: false }
     }
 
+    /// The common conversions write straight into `target`, and the rest go to [`Self::convert`].
     #[inline]
     pub(crate) fn apply(&self, target: &mut Value, source: &Value) -> Result<()> {
         match (source, &self.wanted.item) {

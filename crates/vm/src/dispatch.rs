@@ -1,4 +1,8 @@
 //! The interpreter's loop.
+//!
+//! Its speed depends on `next` and `r` staying in machine registers. So an arm either does very
+//! little, or calls a function that is never inlined and hands it a copy of `r` (`reborrow`). `r`
+//! points into the stack, and is made anew after anything that may move or switch the frame.
 
 use xpath4_stdlib::operators::compare;
 use xpath4_xdm::Handle;
@@ -14,8 +18,8 @@ use crate::unchecked::{Pointer, Registers};
 use crate::{Instruction as I, numeric};
 
 impl Fiber {
-    /// Runs until the first frame returns or yields a value, which is then in `output`, or ends
-    /// without one. It says whether there is a value.
+    /// Runs until the fiber yields or its first frame ends, and tells whether that has left a value
+    /// in `output`.
     #[inline]
     pub fn run(&mut self, evaluation: &Handle<Evaluation>) -> Result<bool> {
         loop {
@@ -45,14 +49,14 @@ impl Fiber {
                     }
                 };
             }
-            /// For an instruction that may pass over a value of any size. A step before each one keeps
-            /// a long run of them from going unchecked.
+            /// Like `attempt!`, for an instruction that may pass over a value of any size. It ticks
+            /// the budget first, so that a long run of them without a jump still meets the limits.
             macro_rules! work {
                 ($result:expr) => {
                     attempt!(budget::tick().and_then(|()| $result))
                 };
             }
-            /// Every loop and every call passes through here.
+            /// Jumps. Every loop and every call passes through here, so this tick bounds them all.
             macro_rules! go {
                 ($to:expr) => {{
                     attempt!(budget::tick());
@@ -322,18 +326,24 @@ impl Fiber {
                     self.stack.cursors[self.stack.base + cursor.0 as usize] = Cursor::ENDED;
                     jump_if!(r.reborrow().take_pending(node, cursor), true, to);
                 }
-                I::Sift { node, cursor, steps, sieve, is_open, to } => {
+                I::Sift { node, cursor, advances, sieve, is_undecided, to } => {
                     let place = &mut self.stack.cursors[self.stack.base + cursor.0 as usize];
-                    match self.axes.sift(program, place, &mut r[node], sieve, steps, None) {
+                    match self.axes.sift(program, place, &mut r[node], sieve, advances, None) {
                         Some(true) => go!(to),
-                        verdict => r[is_open].set_boolean(verdict.is_none()),
+                        verdict => r[is_undecided].set_boolean(verdict.is_none()),
                     }
                 }
-                I::CountSifted { node, cursor, steps, sieve, total, to } => {
+                I::CountSifted { node, cursor, advances, sieve, total, to } => {
                     let place = &mut self.stack.cursors[self.stack.base + cursor.0 as usize];
                     let mut sum = r[total].as_i64().unwrap_or(0);
-                    let verdict =
-                        self.axes.sift(program, place, &mut r[node], sieve, steps, Some(&mut sum));
+                    let verdict = self.axes.sift(
+                        program,
+                        place,
+                        &mut r[node],
+                        sieve,
+                        advances,
+                        Some(&mut sum),
+                    );
                     r[total].set_integer(sum);
                     if verdict.is_none() {
                         go!(to);
@@ -371,7 +381,7 @@ impl Fiber {
                 }
                 I::Call { target, function, arguments, releases } => {
                     let entry = program.tables.functions[function as usize];
-                    match r.call_operands_mut(target, arguments) {
+                    match r.target_and_block(target, arguments) {
                         (Some(place), given) if !releases => {
                             work!((entry.body)(context, given, place))
                         }
@@ -379,8 +389,8 @@ impl Fiber {
                     }
                 }
 
-                I::Watch { ticket, memory, watched, goes_far } => {
-                    let number = shared.memories.watch(memory, r.block(watched), goes_far);
+                I::Watch { ticket, memory, watched, leaves_subtrees } => {
+                    let number = shared.memories.watch(memory, r.block(watched), leaves_subtrees);
                     r[ticket].set(number.into());
                 }
                 I::Recall { target, ticket, memory, to } => {
@@ -398,7 +408,7 @@ impl Fiber {
                 }
 
                 I::Closure { target, routine, captures } => {
-                    r.reborrow().close(evaluation, target, routine, captures)
+                    r.reborrow().make_closure(evaluation, target, routine, captures)
                 }
                 I::Invoke { target, function, arguments, is_last }
                 | I::TailInvoke { target, function, arguments, is_last } => {
@@ -451,6 +461,7 @@ impl Fiber {
                 I::Deliver { split, .. } if self.delivers != Some(split) => {}
                 I::Deliver { source, .. } => {
                     if self.stack.depth() == 0 {
+                        // The fiber stays at this instruction, where `ends_next` sees its end.
                         self.address = next.address(program) - 1;
                         self.output.move_from(self.stack.register(source));
                         return Ok(true);
@@ -463,12 +474,15 @@ impl Fiber {
                 I::Yield { source } => {
                     self.address = next.address(program);
                     let source = &mut r[source];
+                    // As with `Push`, a single item stays, since a loop may go on from it.
                     match source.as_item() {
                         Some(_) => self.output.assign(source),
                         None => self.output.move_from(source),
                     }
                     return Ok(true);
                 }
+                // No list is open if this fiber has taken it over from a `Fork`, or if `BeginResult`
+                // has let the items go to the reader.
                 I::EndList { target } => {
                     r[target].clear();
                     if self.stack.depth() == 0 {

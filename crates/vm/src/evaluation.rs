@@ -1,4 +1,4 @@
-//! Evaluating a program.
+//! Starts a program, for its whole result or for a lazy one, and holds what its fibers share.
 
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
@@ -17,6 +17,7 @@ use crate::memories::Memories;
 
 pub const DEFAULT_MAX_CALL_DEPTH: usize = 10_000_000;
 
+/// What one evaluation gets from the host.
 pub struct Input {
     pub dynamics: Handle<DynamicContext>,
     pub context_value: Option<Value>,
@@ -39,15 +40,17 @@ impl Default for Input {
     }
 }
 
-/// The whole result, which is not lazy.
+/// Computes the whole result.
 pub fn evaluate(program: &Arc<Program>, input: Input) -> Result<Value> {
     evaluate_module(program, input).map(|(result, _)| result)
 }
 
-/// What must live for as long as circular variables are to keep their values.
+/// Owns the values of the global variables of XQuery that may depend on each other in a circle.
+/// The evaluation has only a weak reference, since such a value may hold the evaluation in turn.
 type Owner = Option<Arc<Circulars>>;
 
-/// [`evaluate`] for a caller that goes on to call the functions in the result.
+/// Like [`evaluate`], for a caller that goes on to call the functions in the result. It keeps the
+/// `Owner` for as long as it does.
 #[inline]
 pub fn evaluate_module(program: &Arc<Program>, input: Input) -> Result<(Value, Owner)> {
     let (evaluation, mut fiber, owner) = start(program, input)?;
@@ -61,7 +64,7 @@ pub fn evaluate_module(program: &Arc<Program>, input: Input) -> Result<(Value, O
 /// The result as a lazy sequence. Nothing is computed until it is read.
 pub fn stream(program: &Arc<Program>, input: Input) -> Result<Value> {
     if circular_variables(program) > 0 {
-        // The generator may end before the last piece that it has yielded is read.
+        // A generator may end before its last piece is read, so the iterator must hold the owner.
         return iterate(program, input).map(Value::lazy);
     }
     let (evaluation, fiber, _) = start(program, input)?;
@@ -77,6 +80,7 @@ pub fn iterate(
     let (mut generator, mut pending) =
         (Generator::new(evaluation, fiber), Value::Empty.into_iter());
     let mut next = move || loop {
+        // This makes the closure capture the owner, and so keep it alive.
         let _ = &owner;
         if let Some(item) = pending.try_next()? {
             return Ok(Some(item));
@@ -105,6 +109,7 @@ fn start(program: &Arc<Program>, input: Input) -> Result<(Handle<Evaluation>, Bo
             variables.len()
         );
     }
+    // The main routine has two further parameters if it reads the context position or size.
     if main.parameters as usize > declared + 2 {
         variables.extend(position.map(Value::integer));
     }
@@ -139,13 +144,13 @@ pub struct Evaluation {
     pub memories: Memories,
     /// The fiber for callbacks from built-in functions, unless one is already running on it.
     first: Loan<Option<Box<Fiber>>>,
-    /// Other fibers that hold no values. They keep their resolved node tests.
+    /// Fibers that have ended and hold no values. Reusing one saves resolving its node tests again.
     #[allow(clippy::vec_box, reason = "a fiber changes hands often, and is large")]
     idle: Mutex<Vec<Box<Fiber>>>,
 }
 
 impl Evaluation {
-    /// Lends `work` a fiber, which is of no further use if that fails.
+    /// Lends `work` a fiber. After an error the fiber is dropped, since frames are left on it.
     #[inline(always)]
     pub fn with_fiber<T>(&self, work: impl FnOnce(&mut Fiber) -> Result<T>) -> Result<T> {
         self.first.with(|first| {

@@ -18,29 +18,31 @@ pub struct Fiber {
     pub stack: Stack,
     pub lists: Lists,
     pub axes: Axes,
-    /// What it has returned or yielded, until its caller takes that.
+    /// The value that the fiber has returned or yielded, until whoever runs the fiber takes it.
     pub output: Value,
-    /// Where to go on.
+    /// The instruction at which the fiber goes on when it is next run.
     pub address: usize,
     /// The split whose `Deliver` ends the fiber, if `Defer` made it.
     pub delivers: Option<u32>,
-    /// Only the first fiber of an evaluation has one.
+    /// The owner of the evaluation's remembered values. Only its first fiber has one.
     pub keeper: Option<Keeper>,
 }
 
+/// The frames of a fiber. A callee's frame starts at the arguments at the top of its caller's
+/// frame, so a call copies nothing.
 #[derive(Default)]
 pub struct Stack {
     pub registers: Vec<Value>,
     /// For a register that a walk uses as its cursor, the place on the axis.
     pub cursors: Vec<Cursor>,
-    /// The registers of the running frame.
+    /// The running frame has the registers from `base` up to `top`.
     pub base: usize,
     top: usize,
     callers: Vec<Caller>,
     /// How many callers fit before the list must grow or `max_depth` is reached.
     room_for_callers: usize,
     max_depth: usize,
-    /// What the rest of the fiber holds, which is charged with the stack.
+    /// The memory that the rest of the fiber holds. It is charged together with the stack.
     other_bytes: usize,
     charge: Charge,
 }
@@ -65,7 +67,7 @@ struct Caller {
     address: usize,
     base: usize,
     top: usize,
-    /// Where the result goes, from the bottom of the stack.
+    /// The register for the result, counted from the bottom of the stack.
     target: usize,
 }
 
@@ -73,12 +75,14 @@ struct Caller {
 const LARGEST_SPARE: usize = 48;
 
 thread_local! {
-    /// The emptied buffers of a small stack: a short evaluation spends much of its time getting them.
+    /// The emptied buffers of a small stack. A short evaluation would otherwise spend much of its
+    /// time allocating them.
     static SPARE: Cell<(Vec<Value>, Vec<Cursor>)> = const { Cell::new((Vec::new(), Vec::new())) };
 }
 
 impl Fiber {
-    /// The first fiber of an evaluation. Others get no spare, which would escape the memory limit.
+    /// The first fiber of an evaluation. Only this one gets the thread's spare buffers, because
+    /// nothing charges them to the memory limit.
     #[inline]
     pub fn first(program: &Program, max_depth: usize) -> Box<Fiber> {
         let mut fiber = Box::new(Fiber::new(program, max_depth));
@@ -155,7 +159,8 @@ impl Stack {
         Checkpoint { callers: self.callers.len(), base: self.base, top: self.top, resumption }
     }
 
-    /// Makes the running frame, as far as `split` says, the first frame of the idle stack `other`.
+    /// Makes a first frame on the idle stack `other` from the running frame: it copies the registers
+    /// that `split` shares, and moves those that `split` owns.
     pub fn share_frame(&mut self, split: &Split, other: &mut Stack) -> Result<()> {
         (other.base, other.top) = (0, self.top - self.base);
         if other.top > other.registers.len() {
@@ -218,7 +223,7 @@ impl Stack {
         self.charge_for(self.registers.len())
     }
 
-    /// Replaces the running frame.
+    /// Replaces the running frame with one for `routine`, whose parameters get the `arguments`.
     #[inline(never)]
     pub fn tail_call(&mut self, routine: &Routine, arguments: Block) -> Result<()> {
         let frame = &mut self.registers[self.base..self.top];
@@ -231,7 +236,7 @@ impl Stack {
         self.open_frame(self.base, routine)
     }
 
-    /// Calls the closure in `function`: as a tail call, if there is no caller to come back to.
+    /// Calls the closure in `function`. Without a `caller` to come back to, it is a tail call.
     #[inline(never)]
     pub fn invoke(
         &mut self,

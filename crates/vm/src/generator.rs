@@ -9,10 +9,12 @@ use crate::fiber::{Fiber, Resumption};
 use crate::operand::Register;
 use crate::{Instruction as I, Program};
 
-/// So many calls in a row may yield through the fiber of their caller. The next gets its own, which
-/// takes the place of all those that have nothing left to do.
+/// This many nested calls may yield straight to the reader of their caller's fiber. A deeper one
+/// starts a list, which forks. The new fiber then replaces the old one if its frames have nothing
+/// left to do, and so endless recursion runs in constant memory.
 const MOST_SHARING_A_FIBER: usize = 32;
 
+/// The source of a lazy sequence: each pull runs a fiber up to its next `Yield`.
 pub struct Generator {
     evaluation: Handle<Evaluation>,
     /// Absent once it has ended.
@@ -29,6 +31,8 @@ impl Source for Generator {
     #[inline]
     fn next_piece(&mut self) -> Result<Piece> {
         let Some(fiber) = &mut self.fiber else { return Ok(Piece::Last(Value::Empty)) };
+        // A sequence that is yielded last is handed over as the last piece. The reader then drops
+        // this generator, so a chain of them does not grow. A single item is not worth that test.
         let last = match fiber.run(&self.evaluation) {
             Ok(true)
                 if (fiber.output.as_item().is_some() && fiber.delivers.is_none())
@@ -58,6 +62,7 @@ impl Fiber {
     /// Whether a suspended fiber has nothing left to do. What it yielded last then takes its place,
     /// as a callee does in a tail call.
     fn ends_next(&self, program: &Program) -> bool {
+        // This follows the code from `address` for as long as it can have no effect.
         let ends_frame = |base: usize, mut address: usize| loop {
             let is_spent = |source: Register| {
                 self.stack.registers[base + source.0 as usize].known_len() == Some(0)
@@ -76,6 +81,7 @@ impl Fiber {
             })
     }
 
+    /// Starts a list for a function's result, unless its items can go straight to the reader.
     #[inline(never)]
     pub fn begin_result(&mut self, program: &Program) {
         let goes_to_reader = !self.lists.is_open()
@@ -122,6 +128,7 @@ impl Fiber {
         Ok(())
     }
 
+    /// A lazy sequence whose fiber runs the code from `address` on, in a copy of the running frame.
     fn split_off(
         &mut self,
         evaluation: &Handle<Evaluation>,

@@ -3,6 +3,7 @@
 //!
 //! Any register can hold any value. An instruction tries its common case inline and leaves the
 //! rest to the operators in `xpath4_stdlib`. A conditional jump is taken if its test equals `when`.
+//! `docs/bytecode.md` defines the terms that the table uses, such as *list*, *walk* and *split*.
 
 use crate::operand::{Operand, Usage, usage};
 
@@ -45,11 +46,11 @@ instructions! {
     Clear { target: Write }
     /// `target = source`
     Copy { target: Write, source: Read }
-    /// `target = source`, which is left empty so that the value has one holder fewer.
+    /// `target = source`. The source gives up its value, which so has one holder fewer.
     Move { target: Write, source: Update }
-    /// Lets go of a value that is not read again, if it may hold a lazy sequence.
+    /// Empties `target` if it may hold a lazy sequence, so that the items which others read of that can be freed.
     Release { target: Write }
-    /// Panics unless `source` has the properties that the compiler inferred. Only in debug builds.
+    /// Panics unless `source` has the properties that the compiler inferred. Only debug builds emit it.
     Check { source: Read, claim: Claim }
 
     /// `target = left + right`
@@ -110,59 +111,59 @@ instructions! {
 
     /// Moves the first item of `source` to `item` and jumps, unless there is none.
     Next { item: Write, source: Update, to: Label }
-    /// `Next`, but an endless array moves to `item` with its members unread.
+    /// Like `Next`, but an endless array moves to `item` with its members unread.
     NextWhole { item: Write, source: Update, to: Label }
-    /// `source = operator(source)` for `?*`, members or entries. If `source` can be read in place, it stays, and `index` counts.
+    /// Starts a loop over `source?*`, its members or its entries, as `operator` says. If `source` can be read in place, `index` counts the parts; otherwise `source = operator(source)`.
     BeginParts { source: Update, index: Write, operator: Operator }
-    /// `Next` after `BeginParts`. With `unwraps`, `item` gets a member, or `item` and `second` get a key and its value.
+    /// Like `Next`, for the loop that `BeginParts` started. With `unwraps`, `item` gets a member, or `item` and `second` get a key and its value.
     NextPart { item: Write, second: Write, source: Update, index: Update, unwraps: Flag, to: Label }
-    /// Moves the members of the array `source` from `index` on to the `values`, counts them, and jumps, unless there are none.
+    /// Moves the next members of the array `source` to the `values`, advances `index` past them and jumps, unless there are none.
     NextTuple { values: Results, source: Update, index: Update, to: Label }
-    /// Jumps if `source` is stored, and `Next` would find no item in it.
+    /// Jumps if `source` is known to have no item left for `Next`.
     JumpIfSpent { source: Read, to: Label }
     /// Adds one to `counter`, and jumps if that makes it `last`.
     CountTo { counter: Update, last: Integer, to: Label }
-    /// Starts a new list, within the current one.
+    /// Starts a list, which is the current one until it ends.
     BeginList {}
-    /// `BeginList`. If an error comes before the list ends, `target` = its items and then the error, for whoever reads that far, and the code goes on at `to`.
+    /// Like `BeginList`. If an error comes before the list ends, the code goes on at `to`, and `target` = the items so far, and then the error for whoever reads that far.
     BeginAttempt { target: Write, to: Label }
-    /// If an error comes before `EndTry`, `target` = that error as an outcome, and the code goes on at `to`.
+    /// Starts the body of a `try`. If an error comes before `EndTry`, the code goes on at `to`, and `target` = a value that describes the error.
     BeginTry { target: Write, to: Label }
-    /// Reads a lazy `source` to its end, and then ends what `BeginTry` began.
+    /// Ends the body of a `try`. It first reads a lazy `source` to its end, so that its errors are caught too.
     EndTry { source: Update }
-    /// Starts a list of tuples, each from one `PushAll` or one array. It ends as one array of their values, as `operator` arranges them.
+    /// Starts a list of the tuples of a FLWOR expression, each from one `PushAll` or one array. It ends as one array of their values, which `operator` has grouped or ordered.
     BeginTuples { operator: Operator }
-    /// `BeginList` for a function's result, unless the caller would only hand that to the reader of the fiber. The items then go there directly.
+    /// Starts a list for a function's result. If the caller would only yield that result, it starts none, so that the items go straight to the reader of the fiber.
     BeginResult {}
     /// Starts a list that ends as an array. `Push` adds a member for each item, and `PushAll` one for each value.
     BeginArray {}
-    /// Starts a list that goes, as it is made, to the first parameter of `function`.
+    /// Starts a list whose items go one by one to the first parameter of `function`. The `others` are its other arguments.
     BeginReduce { function: Function, others: Arguments }
-    /// Starts a list that ends as the items of `source`, in the order that `NextPair` learns.
+    /// Starts a list that ends as the items of `source`, sorted by the answers that `NextPair` gets.
     BeginSort { source: Update }
-    /// Tells the current sort how its last pair compares. It then jumps with another pair, unless the order is known.
+    /// Gives the current sort the `answer` for its last pair of items. Unless the order is now known, sets `left` and `right` to the next pair and jumps.
     NextPair { left: Write, right: Write, answer: Read, to: Label }
-    /// Adds `source` to the current list. Anything but a single item is taken.
+    /// Adds `source` to the current list. A source that is not a single item gives up its value.
     Push { source: Update }
-    /// `Push` for each of the `values`, which are taken.
+    /// Adds each of the `values` to the current list, and leaves their registers empty.
     PushAll { values: Arguments }
-    /// `Push` for `source?*`.
+    /// Adds `source?*` to the current list.
     PushContent { source: Read }
     /// Adds the members of the arrays in `source` to the current array.
     PushMembers { source: Read }
-    /// `Push` for a map that has just the `entry`, a key and a value.
+    /// Adds a key and its value to the current list of `map:merge`, without making a map of them.
     PushEntry { entry: Arguments }
     /// Jumps if no further item can change the result of the current list's function.
     JumpIfSettled { to: Label }
-    /// `target` = the current list, or the result of its function. The list ends. Without one, the result is empty, and a first frame ends its fiber.
+    /// Ends the current list: `target` = its items, or the result of its function. If there is no list, `target = ()`, and a fiber that has no other frame ends.
     EndList { target: Write }
     /// Starts a list that is written, as it is made, into a new tree.
     BeginTree {}
-    /// Starts the element or document, or adds the attribute or text, that the constructor `operator` makes.
+    /// Writes what the constructor `operator` makes into the current tree: the start of an element or a document, or an attribute or a text.
     WriteNode { operator: Operator, operands: Arguments }
     /// Ends the innermost element of the current tree.
     EndElement {}
-    /// `target` = the root of the current tree, whose list ends.
+    /// Ends the current tree: `target` = its root.
     EndTree { target: Write }
     /// `target = (target, source)`, in place if the longer one has no other holder.
     Concatenate { target: Update, source: Update }
@@ -171,7 +172,7 @@ instructions! {
     /// `target = count(source)`
     Count { target: Write, source: Read, is_last: Last }
 
-    /// If `function` needs only the text or name of the XML node `source`, or the digits of that integer, sets `target = function(source)` and jumps.
+    /// Sets `target = function(source)` and jumps, if that is just the text, number or name of an XML node, or the digits of an integer.
     Access { target: Maybe, function: Function, source: Read, to: Label }
     /// `target = origins/axis::test`, in document order.
     Step { target: Write, origins: Read, step: Step }
@@ -189,10 +190,10 @@ instructions! {
     BeginWalk { node: Write, cursor: Write, origin: Read, step: Step, to: Label }
     /// Starts a walk over the nodes that `cursor` holds, and jumps unless there are none.
     BeginListed { node: Write, cursor: Update, to: Label }
-    /// Moves `node` along its walk, from the next one if it `steps`, and jumps at one that passes the `sieve`. If it stops at one that the sieve cannot judge, it sets `is_open`.
-    Sift { node: Update, cursor: Update, steps: Flag, sieve: Sieve, is_open: Write, to: Label }
-    /// `Sift` that adds the nodes which pass to `total`, and jumps only at one that the sieve cannot judge.
-    CountSifted { node: Update, cursor: Update, steps: Flag, sieve: Sieve, total: Update, to: Label }
+    /// Moves `node` along its walk, and jumps at one that passes the `sieve`. Otherwise `is_undecided` tells whether it stopped at one that the sieve cannot judge, or at the end. With `advances`, it starts at the next node.
+    Sift { node: Update, cursor: Update, advances: Flag, sieve: Sieve, is_undecided: Write, to: Label }
+    /// Like `Sift`, but it counts the nodes that pass in `total`, and jumps only at one that the sieve cannot judge.
+    CountSifted { node: Update, cursor: Update, advances: Flag, sieve: Sieve, total: Update, to: Label }
     /// Moves `node` along the axis and jumps, unless it is at the end.
     Walk { node: Update, cursor: Update, step: Step, to: Label }
 
@@ -200,9 +201,9 @@ instructions! {
     Lookup { target: Write, source: Read, key: Read, is_last: Last }
     /// `target = source?key`. With `takes`, the value may move out of its container.
     LookupConstant { target: Write, source: Read, key: Constant, is_last: Last, takes: Flag }
-    /// If the map or array `source` has the `key`, sets `target` to its value and jumps. With `takes`, that may move out if the key is the one to be `replaced`.
+    /// If the map or array `source` has the `key`, sets `target` to its value and jumps. With `takes`, the value may move out of its container if `key` equals `replaced`, whose entry is about to be overwritten.
     Fetch { target: Maybe, source: Read, key: Read, replaced: Read, takes: Flag, to: Label }
-    /// `Apply` for a map or an array, which takes over the memory of a like one in `target`.
+    /// Like `Apply` for the constructor of a map or an array. It reuses the memory of one of the same shape that `target` holds.
     Make { target: Write, operator: Operator, operands: Arguments }
     /// `target` = `source` after coercion. If they are one register, the value is not copied.
     Coerce { target: Write, source: Read, coercion: Coercion }
@@ -211,33 +212,33 @@ instructions! {
     /// `target = function(arguments…)`, for a built-in whose arguments are coerced. With `releases`, the arguments then let go of any containers.
     Call { target: Write, function: Function, arguments: Arguments, releases: Flag }
 
-    /// `ticket` = the number that a `memory` of the evaluation has for the `watched` values, or nothing if they are not worth one.
-    Watch { ticket: Write, memory: Integer, watched: Arguments, goes_far: Flag }
+    /// `ticket` = the number that `memory` has for these `watched` values. Small subtrees are not worth remembering and give `()`, unless the expression `leaves_subtrees`.
+    Watch { ticket: Write, memory: Integer, watched: Arguments, leaves_subtrees: Flag }
     /// If the memory has a value for `ticket`, sets `target` to it and jumps.
     Recall { target: Write, ticket: Read, memory: Integer, to: Label }
-    /// Keeps `source` in the memory, unless that has gone on to another ticket.
+    /// Keeps `source` in the memory, unless other watched values have given that a newer ticket.
     Remember { source: Read, ticket: Read, memory: Integer }
 
     /// `target` = a function item that runs `routine` with `captures` after its arguments.
     Closure { target: Write, routine: Routine, captures: Arguments }
     /// `target = function(arguments…)`. The callee's frame starts at the first argument.
     Invoke { target: Write, function: Read, arguments: Arguments, is_last: Last }
-    /// `Invoke`, but a callee in bytecode replaces the current frame. A `Return` follows it.
+    /// Like `Invoke`, but a callee in bytecode replaces the current frame. A `Return` follows it.
     TailInvoke { target: Write, function: Read, arguments: Arguments, is_last: Last }
     /// `target = routine(arguments…)`, for a function that is known and captures nothing.
     Enter { target: Write, routine: Routine, arguments: Arguments }
-    /// `Enter`, but the callee replaces the current frame.
+    /// Like `Enter`, but the callee replaces the current frame.
     TailEnter { routine: Routine, arguments: Arguments }
     /// Ends the current frame with the result `source`.
     Return { source: Update }
 
-    /// If there is a current list, ends it and jumps: `target` = its items, and lazily those that a new fiber yields from here on.
+    /// If there is a current list, ends it and jumps. `target` = its items, followed lazily by those that a new fiber yields by running the code from here on.
     Fork { target: Write, split: Split, to: Label }
-    /// Jumps, with `target` = lazily, the value that a new fiber delivers from here on.
+    /// Jumps, and leaves the code from here on to a new fiber. `target` = a lazy sequence of the value that this fiber delivers.
     Defer { target: Write, split: Split, to: Label }
-    /// Ends the fiber that `Defer` made for `split`, with the value `source`. Other fibers go on.
+    /// Ends the fiber that `Defer` made for `split`, with the value `source`. In any other fiber it does nothing.
     Deliver { source: Update, split: Split }
-    /// `Push`, but without a current list it hands `source` to the reader of this fiber.
+    /// Like `Push`, but if there is no current list, it hands `source` to the reader of this fiber.
     Yield { source: Update }
     /// Ends a routine that yields.
     End {}

@@ -1,7 +1,15 @@
-//! The bytecode and the virtual machine that runs it.
+//! The bytecode, and the virtual machine that runs it.
 //!
-//! A [`Program`] is immutable. Everything that changes while it runs belongs to a fiber: a stack
-//! of frames on the heap, which a lazy sequence keeps while it is suspended.
+//! A [`Program`] is immutable. Everything that changes while it runs belongs to a *fiber*: a stack
+//! of frames on the heap, which a lazy sequence keeps while it is suspended. A frame holds the
+//! registers of one running *routine*, which is the code of a function or of the whole expression.
+//!
+//! `instruction` has the table of instructions, `verify` checks a program against it, and
+//! `dispatch` is the loop that runs them. That loop leaves all but the shortest cases to `numeric`,
+//! `axes`, `lists`, `parts` and `operations`. `evaluation` is where a run starts.
+//!
+//! This crate must not know the syntax or the IR. What an operator or a function means is defined
+//! in `xpath4_stdlib`; a quick case here only gives the same answer sooner.
 //!
 //! Internal to `xpath4`: anything here may change in any release.
 

@@ -1,4 +1,9 @@
 //! The lists that a fiber is building.
+//!
+//! A loop pushes its items to the *current list*, and need not know what becomes of them. A list may
+//! keep them, or hand them on at once to an aggregate function or a new tree, so that no sequence of
+//! them all is ever made. Where a method meets the wrong kind of list, which the compiler never
+//! causes, it does nothing rather than panic.
 
 use xpath4_stdlib::functions::arrange::Arranger;
 use xpath4_stdlib::operators::query::failed_outcome;
@@ -9,19 +14,26 @@ use xpath4_xdm::{Array, Error, Item, Result, SequenceBuilder, Value, error, push
 use crate::evaluation::Evaluation;
 use crate::fiber::Checkpoint;
 
-/// Innermost last.
+/// The open lists. The last one is the current list.
 #[derive(Default)]
 pub struct Lists(Vec<List>);
 
 enum List {
+    /// Collects a sequence.
     Kept(SequenceBuilder),
+    /// Collects a sequence, and after an error resumes at the checkpoint with the items so far.
     Attempted(SequenceBuilder, Box<Checkpoint>),
     /// Holds no items. It marks where the body of a `try` has begun.
     Tried(Checkpoint),
+    /// Groups or orders the tuples of a FLWOR expression.
     Arranged(Box<dyn Arranger>),
+    /// Collects the members of an array.
     Members(xpath4_xdm::List<Value>),
+    /// Feeds a function such as `string-join` or `max`.
     Reduced(Box<dyn Reducer>),
+    /// Holds a sort whose comparisons are made by bytecode.
     Sorted(Box<Sorter>),
+    /// Writes the content of a new tree.
     Written(Box<Writer>),
 }
 
@@ -51,7 +63,7 @@ impl Lists {
     }
 
     /// Ends the lists up to the innermost attempt or `try`, and gives what that one makes of `error`.
-    /// Nothing takes a limit.
+    /// The error of a limit is never caught.
     pub fn catch(&mut self, error: Error) -> Result<(Value, Checkpoint)> {
         while let Some(list) = self.0.pop() {
             match list {
@@ -116,7 +128,7 @@ impl Lists {
         }
     }
 
-    /// Has the case that needs no call, and so saves no machine registers.
+    /// The common case stands alone here: it calls nothing, so it need not save machine registers.
     #[inline(never)]
     pub fn push(&mut self, source: &mut Value) -> Result<()> {
         if let Some(List::Kept(list)) = self.0.last_mut()

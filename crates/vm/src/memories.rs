@@ -1,4 +1,7 @@
 //! The last value of each expression that is remembered, with what it was computed from.
+//!
+//! The compiler's pass `remember` picks the expressions and the *watched* values that they depend
+//! on. A `Stamp` stands for such a value, so that two can be compared in constant time.
 
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
@@ -18,7 +21,8 @@ pub struct Memories(Weak<Mutex<Vec<Memory>>>);
 #[derive(Default)]
 pub struct Memory {
     stamps: Vec<Stamp>,
-    /// Counts the changes of the stamps. Computing a value may come back here with others.
+    /// Counts the changes of the stamps. Computing a value may reenter the same expression with
+    /// other stamps, and the ticket then shows that the first value is out of date.
     ticket: i64,
     value: Option<Value>,
 }
@@ -38,9 +42,10 @@ impl Memories {
         memories.get_mut(memory as usize).map(work)
     }
 
-    /// Uses up the `watched` values.
+    /// Gives the ticket for the `watched` values, or `None` if they are not worth remembering or
+    /// have no stamp. It releases containers, which could otherwise not be changed in place.
     #[inline(never)]
-    pub fn watch(&self, memory: i32, watched: &mut [Value], goes_far: bool) -> Option<i64> {
+    pub fn watch(&self, memory: i32, watched: &mut [Value], leaves_subtrees: bool) -> Option<i64> {
         let is_small = |value: &Value| match value {
             Value::Empty => true,
             // Of a few ancestors, the lowest decides how often they change.
@@ -49,7 +54,7 @@ impl Memories {
             }
         };
         let mut others = watched.iter().filter(|value| value.as_atomic().is_none()).peekable();
-        if !goes_far && others.peek().is_some() && others.all(is_small) {
+        if !leaves_subtrees && others.peek().is_some() && others.all(is_small) {
             return None;
         }
         let stamps: Option<smallvec::SmallVec<[Stamp; 4]>> =

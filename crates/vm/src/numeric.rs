@@ -9,6 +9,8 @@ use xpath4_xdm::{Atomic, AtomicType, Item, Result, Value, budget};
 use crate::operand::Register;
 use crate::unchecked::Registers;
 
+/// Gives `None` for all that the general operator must see to: overflow, a decimal quotient, and a
+/// divisor that is not positive, which may be zero or overflow.
 #[inline(always)]
 fn on_integers(operator: ArithmeticOp, a: i64, b: i64) -> Option<i64> {
     match operator {
@@ -159,6 +161,7 @@ impl Registers<'_> {
         Ok(())
     }
 
+    /// One step of `min` or `max`. It declines a NaN and mixed types, whose rules are the function's.
     #[inline(always)]
     pub fn choose(
         &mut self,
@@ -275,8 +278,9 @@ impl Bound {
         Some(Bound { nearest, is_small_integer: false })
     }
 
-    /// The general comparison `text op self`, if doubles can tell. Rounding to a double keeps the
-    /// order, unless it makes a tie. Fifteen digits are too few for that.
+    /// The general comparison `text op self`, if doubles can decide it. Rounding to a double keeps
+    /// the order of two numbers, but may make them equal. So a tie is trusted only between a small
+    /// integer and a text of at most fifteen digits, which a double always tells apart.
     #[inline(always)]
     pub(crate) fn holds_for(self, text: &str, comparison: Comparison) -> Option<bool> {
         let order = atomic::parse_double(text)?.partial_cmp(&self.nearest);

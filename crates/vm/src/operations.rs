@@ -45,7 +45,7 @@ impl Registers<'_> {
         entry: &'static Entry,
         arguments: Block,
     ) -> Result<()> {
-        match self.call_operands_mut(target, arguments) {
+        match self.target_and_block(target, arguments) {
             (Some(place), given) => {
                 let outcome = (entry.body)(context, given, place);
                 self.release_containers(arguments);
@@ -68,7 +68,7 @@ impl Registers<'_> {
     ) -> Result<()> {
         let operator = &evaluation.program.tables.operators[operator as usize];
         if let Operator::Cast(wanted) = operator
-            && let (Some(place), [operand]) = self.call_operands_mut(target, operands)
+            && let (Some(place), [operand]) = self.target_and_block(target, operands)
             && wanted.cast_simply(operand, place).is_some()
         {
             return Ok(());
@@ -92,7 +92,8 @@ impl Registers<'_> {
         self.invoke_any(target, function, arguments, is_last)
     }
 
-    /// Copies what a map or an array has for `key`, if it has that and `target` is a third register.
+    /// Copies the value for `key` from a map or an array, and tells whether it could. It cannot if
+    /// the key is missing or `target` is one of the other two registers.
     #[inline(always)]
     fn copy_part(&mut self, target: Register, container: Register, key: Register) -> bool {
         let Some((target, [container, key])) = self.one_and_others(target, [container, key]) else {
@@ -115,7 +116,7 @@ impl Registers<'_> {
             let function = self[function].take();
             call::call_once(function, self.block(arguments))
         } else {
-            let (function, given) = self.call_operands(function, arguments);
+            let (function, given) = self.function_and_arguments(function, arguments);
             call::call(function, given)
         };
         self.finish_call(target, arguments, result)
@@ -216,6 +217,7 @@ impl Registers<'_> {
         self.take_part(target, source, key, is_last, takes)
     }
 
+    /// The rest of [`Self::lookup_constant`]: the value moves out, or the lookup is a general one.
     #[inline(never)]
     fn take_part(
         mut self,
@@ -259,7 +261,7 @@ impl Registers<'_> {
         operator: u32,
         operands: Block,
     ) -> Result<()> {
-        let (old, operands_now) = self.call_operands_mut(target, operands);
+        let (old, operands_now) = self.target_and_block(target, operands);
         match (&evaluation.program.tables.operators[operator as usize], old) {
             (Operator::Shape(keys), Some(place)) => {
                 let map = if let Value::Item(Item::Map(map)) = place { Some(map) } else { None };
@@ -376,6 +378,7 @@ impl Registers<'_> {
             let digits = source.as_i64().filter(|_| function == BuiltIn::String);
             return digits.and_then(Words::of_number).map(|it| target.set_words(it)).is_some();
         };
+        // Copying a name is not charged to the budget, so a long one goes the general way.
         let is_short = |name: &str| name.len() < 1024;
         match function {
             BuiltIn::String => target.set_text_of(node, AtomicType::String),
@@ -390,7 +393,7 @@ impl Registers<'_> {
     }
 
     #[inline(never)]
-    pub fn close(
+    pub fn make_closure(
         mut self,
         evaluation: &Handle<Evaluation>,
         target: Register,
@@ -421,7 +424,8 @@ impl Registers<'_> {
     }
 }
 
-/// A copy of a value on its way to a register. A number goes there without a detour in memory.
+/// A value on its way from a container to a register. It ends the borrow of the container, which may
+/// be that same register, and lets a number travel in a machine register.
 enum Found {
     Integer(i64),
     Double(f64),
@@ -429,7 +433,8 @@ enum Found {
 }
 
 impl Found {
-    /// The value in a map or array. With `takes`, nothing will look at that place again.
+    /// The value for `key` in a map or an array. With `takes`, nothing reads that entry again, so a
+    /// value that can be changed in place moves out and stays with one holder.
     #[inline(always)]
     fn within(container: &mut Value, key: &Value, takes: bool) -> Option<Found> {
         let found = lookup::peek(container, key)?;

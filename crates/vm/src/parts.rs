@@ -35,6 +35,7 @@ impl Registers<'_> {
         self[source].set_result(result)
     }
 
+    /// `source` is one array of the values of all tuples, and `values` has room for one tuple.
     #[inline(never)]
     pub fn next_tuple(mut self, values: Block, source: Register, index: Register) -> bool {
         let first = self[index].as_i64().unwrap_or(0) as usize;
@@ -57,7 +58,8 @@ impl Registers<'_> {
         true
     }
 
-    /// The operator gives each member or entry in an array, from which `unwraps` takes it out.
+    /// Fetches the next part, and tells whether there was one. If `index` is empty, `source` holds
+    /// the result of the operator. That wraps each member or entry in an array, which `unwraps` opens.
     #[inline(never)]
     pub fn next_part(
         mut self,

@@ -71,7 +71,7 @@ pub struct Routine {
     pub registers: u32,
     pub parameters: u32,
     pub captures: u32,
-    /// Absent if it is `item()*` throughout.
+    /// Absent if every parameter and the result have the type `item()*`.
     pub signature: Option<Shared<FunctionType>>,
     pub title: Option<Arc<Title>>,
 }
@@ -95,11 +95,12 @@ impl Program {
         &self.statics
     }
 
-    /// For each external variable, whether the expression refers to it.
+    /// Whether the expression refers to the context value.
     pub fn uses_context(&self) -> bool {
         self.tables.uses_context
     }
 
+    /// For each external variable, whether the expression refers to it.
     pub fn uses_variable(&self) -> &[bool] {
         &self.tables.uses_variable
     }

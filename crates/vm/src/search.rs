@@ -9,13 +9,15 @@ use xpath4_xdm::{Atomic, Result, Value};
 
 use crate::Coercion;
 
+/// A call of `contains`, `starts-with` or `ends-with` whose second argument is a constant.
 pub struct Search {
     place: Place,
     finder: Box<Finder<'static>>,
-    /// For a value that is not already text.
+    /// Converts a value that is not already text, or raises the error that the function would.
     coercion: Coercion,
 }
 
+/// Where in the text the constant must stand.
 #[derive(Clone, Copy, Debug)]
 pub enum Place {
     Start,
@@ -49,6 +51,7 @@ impl Search {
     pub(crate) fn finds(&self, text: &str) -> bool {
         let (text, part) = (text.as_bytes(), self.finder.needle());
         match self.place {
+            // Most texts differ in their first byte, and then need no call to compare the rest.
             Place::Start => {
                 text.first() == part.first() && text.starts_with(part) || part.is_empty()
             }

@@ -48,12 +48,13 @@ pub(crate) struct Judge<'a> {
 }
 
 impl Judge<'_> {
-    /// Absent if the condition may fail for this node, or a limit is reached.
+    /// Whether the condition holds for the node `id`. The verdict is absent if the predicate might
+    /// raise an error for this node, or a limit is reached.
     #[inline(always)]
     pub fn verdict(&self, condition: &Condition, id: u32) -> Option<bool> {
         match condition {
             &Condition::Finds(step) => {
-                let (axis, matcher) = self.axes.of(step);
+                let (axis, matcher) = self.axes.last_resolved(step);
                 Some(self.tree.first(axis, id, matcher).is_some())
             }
             Condition::Text(comparison, text) => {
@@ -63,7 +64,7 @@ impl Judge<'_> {
         }
     }
 
-    /// The compiler keeps conditions shallow.
+    /// This recursion needs no guard, since the compiler keeps conditions shallow.
     #[inline(never)]
     fn verdict_of_any(&self, condition: &Condition, id: u32) -> Option<bool> {
         let tree = self.tree;
@@ -79,7 +80,7 @@ impl Judge<'_> {
             }
             Condition::Not(ref inner) => self.verdict(inner, id).map(|holds| !holds),
             Condition::Some(step, ref inner) => {
-                let (axis, matcher) = self.axes.of(step);
+                let (axis, matcher) = self.axes.last_resolved(step);
                 if axis == Axis::Attribute && matcher.names_one() {
                     return tree
                         .first(axis, id, matcher)
@@ -97,11 +98,12 @@ impl Judge<'_> {
                 Some(false)
             }
             Condition::Count(step, comparison, bound) => {
-                let (axis, matcher) = self.axes.of(step);
+                let (axis, matcher) = self.axes.last_resolved(step);
                 let count = tree.count_on(axis, id, matcher) as i64;
                 Some(comparison.relation.holds(Some(count.cmp(&bound.into()))))
             }
             Condition::Number(comparison, bound) => {
+                // The value of these two kinds is a string, which no comparison casts to a number.
                 let is_untyped =
                     !matches!(tree.kind(id), NodeKind::Comment | NodeKind::ProcessingInstruction);
                 bound.holds_for(self.plain_text(id).filter(|_| is_untyped)?, comparison)
@@ -115,15 +117,15 @@ impl Judge<'_> {
         }
     }
 
-    /// Absent if the node has a type, which the bytecode must see to.
+    /// The node's text, unless it has a typed value, which only the bytecode can compare.
     #[inline(always)]
     fn plain_text(&self, id: u32) -> Option<&str> {
         self.tree.has_plain_value(id).then(|| self.tree.text(id))
     }
 
-    /// Absent if the step finds several nodes.
+    /// The only node that the step finds, if any. The outer `None` means that it finds several.
     fn at_most_one(&self, step: u32, origin: u32) -> Option<Option<u32>> {
-        let ((axis, matcher), mut cursor) = (self.axes.of(step), Cursor::ENDED);
+        let ((axis, matcher), mut cursor) = (self.axes.last_resolved(step), Cursor::ENDED);
         let first = self.tree.begin(axis, origin, matcher, &mut cursor);
         (first.is_none() || self.tree.advance(&mut cursor, matcher).is_none()).then_some(first)
     }

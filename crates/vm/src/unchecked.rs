@@ -77,9 +77,10 @@ impl<'a> Registers<'a> {
         }
     }
 
-    /// A block, and a register if that lies below it.
+    /// A register and a block to change at once. The register is given only if it lies below the
+    /// block, so that the two cannot overlap.
     #[inline(always)]
-    pub fn call_operands_mut(
+    pub fn target_and_block(
         &mut self,
         register: Register,
         block: Block,
@@ -93,7 +94,7 @@ impl<'a> Registers<'a> {
     }
 
     /// The verifier has checked that the function lies below its arguments.
-    pub fn call_operands(
+    pub fn function_and_arguments(
         &mut self,
         function: Register,
         arguments: Block,

@@ -35,20 +35,27 @@ impl Emitter<'_> {
         };
         let Some(sieve) = self.sieve(walk, condition, item) else { return self.feed(node, sink) };
         if let Sink::Count { total, limit: None } = *next {
-            let is_open = self.label();
-            let count =
-                |steps: bool| I::CountSifted { node, cursor, steps, sieve, total, to: is_open };
+            let is_undecided = self.label();
+            let count = |advances: bool| I::CountSifted {
+                node,
+                cursor,
+                advances,
+                sieve,
+                total,
+                to: is_undecided,
+            };
             self.emit(count(false));
             return self.until(|this, done| {
                 this.emit(I::Jump { to: done });
-                this.place(is_open);
+                this.place(is_undecided);
                 this.feed(node, sink);
                 this.emit(count(true));
             });
         }
-        let (is_open, [passed, rejected, stopped]) =
+        let (is_undecided, [passed, rejected, stopped]) =
             (self.temporary(), [(); 3].map(|()| self.label()));
-        let sift = |steps: bool| I::Sift { node, cursor, steps, sieve, is_open, to: passed };
+        let sift =
+            |advances: bool| I::Sift { node, cursor, advances, sieve, is_undecided, to: passed };
         self.emit(sift(false));
         self.emit(I::Jump { to: stopped });
         self.place(passed);
@@ -57,7 +64,7 @@ impl Emitter<'_> {
         self.emit(sift(true));
         self.place(stopped);
         self.until(|this, to| {
-            this.emit(I::JumpIf { when: false, source: is_open, to });
+            this.emit(I::JumpIf { when: false, source: is_undecided, to });
             this.bind_item(binding, node, None);
             this.branch(condition, true, passed);
             this.emit(I::Jump { to: rejected });

@@ -76,7 +76,7 @@ impl Emitter<'_> {
         &mut self,
         watched: &[Id],
         value: Id,
-        goes_far: bool,
+        leaves_subtrees: bool,
         target: Register,
     ) {
         let memory = self.tables.memories as i32;
@@ -85,7 +85,7 @@ impl Emitter<'_> {
             let ticket = this.temporary();
             this.until(|this, to| {
                 let watched = this.arguments(watched);
-                this.emit(I::Watch { ticket, memory, watched, goes_far });
+                this.emit(I::Watch { ticket, memory, watched, leaves_subtrees });
                 this.emit(I::Recall { target, ticket, memory, to });
                 this.value(value, target);
                 this.emit(I::Remember { source: target, ticket, memory });

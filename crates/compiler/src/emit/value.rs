@@ -124,8 +124,8 @@ impl Emitter<'_> {
                 let operands = self.arguments(operands);
                 self.apply(Operator::Join(Stage::Probe, join.clone()), operands, target);
             }
-            Op::Remembered { ref watched, value, goes_far } => {
-                self.remembered(watched, value, goes_far, target)
+            Op::Remembered { ref watched, value, leaves_subtrees } => {
+                self.remembered(watched, value, leaves_subtrees, target)
             }
             Op::Compare { left, comparison, right } if !known.is_one() => {
                 let (left, right) = (self.operand(left), self.operand(right));

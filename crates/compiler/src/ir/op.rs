@@ -275,11 +275,11 @@ pub enum Op {
         tree: Option<Id>,
     },
     /// `value`, which is evaluated only if one of the `watched` values differs from the last time.
-    /// Unless it `goes_far`, it looks no further than the subtrees of the nodes among them.
+    /// `leaves_subtrees` tells whether it may look beyond the subtrees of the nodes among them.
     Remembered {
         watched: Ids,
         value: Id,
-        goes_far: bool,
+        leaves_subtrees: bool,
     },
     /// What the slot holds, or `otherwise` while it is empty.
     Kept {

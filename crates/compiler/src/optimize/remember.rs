@@ -81,7 +81,7 @@ struct Survey {
     /// It passes over a subtree, or sums up a sequence.
     has_long_loop: bool,
     /// It leaves the subtree of a node sideways.
-    goes_far: bool,
+    leaves_subtrees: bool,
     nodes: usize,
 }
 
@@ -109,14 +109,14 @@ impl Pass for Rememberer<'_> {
         self.visit_bodies(id)?;
         self.parents.pop();
         (self.depth, self.function) = (outer, outer_function);
-        let Some(Survey { variables, above, goes_far, .. }) = survey else { return Ok(id) };
+        let Some(Survey { variables, above, leaves_subtrees, .. }) = survey else { return Ok(id) };
         let (span, graph) = (self.graph[id].span, &mut *self.graph);
         let mut watched: Ids =
             variables.into_iter().map(|variable| graph.add(Op::Variable(variable), span)).collect();
         watched.extend(above.into_iter().map(|step| graph.attempted_copy(step)));
         let value = if is_cut_short { graph.attempted(id) } else { id };
         self.has_changed = true;
-        Ok(graph.add(Op::Remembered { watched, value, goes_far }, span))
+        Ok(graph.add(Op::Remembered { watched, value, leaves_subtrees }, span))
     }
 }
 
@@ -242,7 +242,8 @@ impl Rememberer<'_> {
             Op::Step { axis, .. } | Op::Walk { axis, .. } if axis.without_self().has_span() => {
                 survey.has_loop = true;
                 survey.has_long_loop |= *axis != Axis::Child;
-                survey.goes_far |= !matches!(axis.without_self(), Axis::Child | Axis::Descendant);
+                survey.leaves_subtrees |=
+                    !matches!(axis.without_self(), Axis::Child | Axis::Descendant);
             }
             Op::Call { function, arguments } => {
                 let takes_many =
