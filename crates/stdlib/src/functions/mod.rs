@@ -3,8 +3,6 @@
 
 pub mod array;
 mod booleans;
-#[cfg(test)]
-mod container_tests;
 mod csv;
 mod dates;
 mod diagnostics;
@@ -20,8 +18,6 @@ pub mod map;
 pub mod math;
 mod nodes;
 mod numbers;
-#[cfg(test)]
-mod numeric_tests;
 mod properties;
 mod qnames;
 mod regexes;

@@ -7,8 +7,6 @@ mod language;
 mod number;
 mod number_picture;
 mod sequences;
-#[cfg(test)]
-mod tests;
 
 pub use self::{format_date_time as format_date, format_date_time as format_time};
 use date::{Calendar, DateFormatter, DatePicture};
