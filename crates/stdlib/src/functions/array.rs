@@ -23,6 +23,7 @@ pub fn empty(_: &Context, array: &Array) -> Result<bool> {
 
 pub fn get(_: &Context, array: Value, position: &Atomic, default: Option<Value>) -> Result<Value> {
     match (member(array, position), default) {
+        // An error that has a span comes from computing a lazy member, and must not be hidden.
         (Err(error), Some(default)) if error.is("FOAY0001") && error.span().is_none() => {
             Ok(default)
         }
@@ -34,7 +35,7 @@ pub fn head(_: &Context, array: Value) -> Result<Value> {
     member(array, &1_i64.into())
 }
 
-/// Reads no further than `position` in an array that may be endless.
+/// Gives the member at `position`, and reads no further in an array that may be endless.
 fn member(mut array: Value, position: &Atomic) -> Result<Value> {
     match array.lazy_members() {
         Some(members) => {
@@ -73,7 +74,7 @@ pub fn insert_before(_: &Context, mut array: Array, position: i64, member: Value
     Ok(array)
 }
 
-/// The index for a position that may also lie just past the last member.
+/// Gives the index for a position that may also lie just past the last member.
 fn boundary(array: &Array, position: i64) -> Result<usize> {
     match usize::try_from(position) {
         Ok(position @ 1..) if position - 1 <= array.len() => Ok(position - 1),
@@ -95,6 +96,8 @@ pub fn remove(_: &Context, mut array: Array, positions: Value) -> Result<Array> 
 }
 
 pub fn subarray(_: &Context, mut array: Value, start: i64, length: Option<i64>) -> Result<Value> {
+    // A lazy array may be endless, so its bounds are checked by reading members and not by its
+    // size.
     let Some(members) = array.lazy_members().filter(|_| start > 0) else {
         return subarray_of(Array::from_argument(&mut array)?, start, length);
     };
@@ -173,6 +176,7 @@ pub fn flatten(_: &Context, input: Value) -> Result<Value> {
     flattened(input)
 }
 
+/// Flattens with a stack of its own, since arrays can nest more deeply than calls can.
 fn flattened(input: Value) -> Result<Value> {
     let input = input.lazy_members().unwrap_or(input);
     let (lazily, mut levels) = (input.is_lazy(), List::collect([input.into_iter()])?);
@@ -203,6 +207,7 @@ pub fn members(_: &Context, array: &Array) -> Result<Value> {
             value: SequenceType::ANY,
         }]),
     };
+    // All the records share the keys and the type of this one.
     let model = Map::record(Shared::Static(&VALUE_RECORD), vec![Value::Empty]);
     let record = |member: &Value| model.with_values(vec![member.quick_clone()]);
     Value::collect(array.iter().map(record).map(Ok))
@@ -227,7 +232,7 @@ pub fn build(_: &Context, input: Value, action: Option<Function>) -> Result<Valu
     )
 }
 
-/// The members, each with its position: the arguments of most callbacks.
+/// Gives each member with its position, which are the arguments of most callbacks.
 fn positioned(array: &Array) -> impl Iterator<Item = [Value; 2]> {
     array.iter().zip(1..).map(|(member, position)| [member.clone(), Value::integer(position)])
 }
@@ -294,6 +299,7 @@ pub fn sort_with(_: &Context, array: &Array, comparators: Value) -> Result<Array
     rearrange(array, |members| order_with(members, comparators))
 }
 
+/// Puts the members in the order of the indexes that `order` gives for them.
 fn rearrange(array: &Array, order: impl FnOnce(&[Value]) -> Result<Vec<u32>>) -> Result<Array> {
     let mut members = List::collect(array.iter().cloned())?;
     Array::collect(order(&members)?.into_iter().map(|index| Ok(members[index as usize].take())))

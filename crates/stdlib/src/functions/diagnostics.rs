@@ -20,7 +20,7 @@ pub fn error(
     Err(error.raised_with(description.is_some(), value))
 }
 
-/// A lazy input is reported item by item, as it is read.
+/// A lazy input may be endless, so it is reported item by item as it is read.
 pub fn trace(context: &Context, input: Value, label: Option<&str>) -> Result<Value> {
     let Some(listener) = context.dynamics().trace.clone() else { return Ok(input) };
     if !input.is_lazy() {
@@ -42,7 +42,8 @@ pub fn message(context: &Context, input: Value, label: Option<&str>) -> Result<(
     Ok(())
 }
 
-/// In the adaptive notation. A value that it cannot express is described instead.
+/// Writes a value in the adaptive notation. Reporting must not fail, so a value that this notation
+/// cannot express is described instead.
 fn show(value: Value) -> Result<String> {
     let mut parameters = Parameters::default();
     for (name, setting) in

@@ -10,7 +10,7 @@ use crate::operators::compare::{self, Comparison, Relation};
 use crate::operators::{arithmetic, call};
 use crate::{Context, catalog};
 
-/// Bounds the signature of a variadic function.
+/// A variadic function gets no more parameters than this, since its signature lists each one.
 const LARGEST_ARITY: usize = 1 << 20;
 
 pub fn function_lookup(context: &Context, name: &QName, arity: i64) -> Result<Option<Function>> {
@@ -29,6 +29,7 @@ pub fn function_lookup(context: &Context, name: &QName, arity: i64) -> Result<Op
     Ok(entry.map(|entry| catalog::function_item(entry, arity, context)))
 }
 
+/// Gives the constructor function of a type, if it has one.
 pub(super) fn constructor(context: &Context, schema_type: SchemaType) -> Option<Function> {
     let target = CastTarget::of_schema_type(schema_type, Occurrence::ZeroOrOne)?;
     Some(target.constructor_function(context))
@@ -65,7 +66,7 @@ pub fn apply(_: &Context, function: Function, arguments: Array) -> Result<Value>
         bail!(FOAP0001, "the function {function:?} is applied to {} arguments", arguments.len());
     }
     let mut given: Vec<Value> = arguments.iter().take(function.arity()).cloned().collect();
-    // The array would keep all that the function reads of a lazy member.
+    // While the array lives, it keeps in memory all that the function reads of a lazy member.
     drop(arguments);
     function.into_call(&mut given)
 }
@@ -81,6 +82,8 @@ pub fn partial_apply(_: &Context, function: Item, arguments: &Map) -> Result<Val
         }
         (function, _) => function,
     };
+    // For each parameter, `places` has its index among those that stay open, or `None` if it is
+    // given.
     let (mut places, mut given) = (List::new(), Vec::new());
     for index in 0..function.to_function().map_or(0, |function| function.arity()) {
         let argument = arguments.get(&(index + 1).into());
@@ -95,7 +98,7 @@ pub fn op(context: &Context, symbol: &str) -> Result<Function> {
         parameters: Shared::Static(&[SequenceType::ANY, SequenceType::ANY]),
         result: SequenceType::ANY,
     };
-    let Some(operator) = Binary::from_symbol(symbol) else {
+    let Some(operator) = BinaryOperator::from_symbol(symbol) else {
         bail!(XPTY0004, "expected a binary operator, found \"{symbol}\"");
     };
     let context = context.clone();
@@ -104,8 +107,9 @@ pub fn op(context: &Context, symbol: &str) -> Result<Function> {
     }))
 }
 
+/// An operator that `fn:op` can turn into a function.
 #[derive(Clone, Copy)]
-enum Binary {
+enum BinaryOperator {
     Comma,
     And,
     Or,
@@ -118,56 +122,54 @@ enum Binary {
     Set(SetOperator),
 }
 
-impl Binary {
-    fn from_symbol(symbol: &str) -> Option<Binary> {
+impl BinaryOperator {
+    fn from_symbol(symbol: &str) -> Option<BinaryOperator> {
         use Relation::*;
         Some(match symbol {
-            "," => Binary::Comma,
-            "and" => Binary::And,
-            "or" => Binary::Or,
-            "otherwise" => Binary::Otherwise,
-            "||" => Binary::Concatenate,
-            "to" => Binary::Range,
-            "+" => Binary::Arithmetic(ArithmeticOp::Add),
-            "-" => Binary::Arithmetic(ArithmeticOp::Subtract),
-            "*" => Binary::Arithmetic(ArithmeticOp::Multiply),
-            "div" => Binary::Arithmetic(ArithmeticOp::Divide),
-            "idiv" => Binary::Arithmetic(ArithmeticOp::IntegerDivide),
-            "mod" => Binary::Arithmetic(ArithmeticOp::Modulo),
-            "is" => Binary::CompareNodes(Equal),
-            "is-not" => Binary::CompareNodes(NotEqual),
-            "<<" | "precedes" => Binary::CompareNodes(Less),
-            ">>" | "follows" => Binary::CompareNodes(Greater),
-            "precedes-or-is" => Binary::CompareNodes(LessOrEqual),
-            "follows-or-is" => Binary::CompareNodes(GreaterOrEqual),
-            "|" | "union" => Binary::Set(SetOperator::Union),
-            "intersect" => Binary::Set(SetOperator::Intersect),
-            "except" => Binary::Set(SetOperator::Except),
+            "," => Self::Comma,
+            "and" => Self::And,
+            "or" => Self::Or,
+            "otherwise" => Self::Otherwise,
+            "||" => Self::Concatenate,
+            "to" => Self::Range,
+            "+" => Self::Arithmetic(ArithmeticOp::Add),
+            "-" => Self::Arithmetic(ArithmeticOp::Subtract),
+            "*" => Self::Arithmetic(ArithmeticOp::Multiply),
+            "div" => Self::Arithmetic(ArithmeticOp::Divide),
+            "idiv" => Self::Arithmetic(ArithmeticOp::IntegerDivide),
+            "mod" => Self::Arithmetic(ArithmeticOp::Modulo),
+            "is" => Self::CompareNodes(Equal),
+            "is-not" => Self::CompareNodes(NotEqual),
+            "<<" | "precedes" => Self::CompareNodes(Less),
+            ">>" | "follows" => Self::CompareNodes(Greater),
+            "precedes-or-is" => Self::CompareNodes(LessOrEqual),
+            "follows-or-is" => Self::CompareNodes(GreaterOrEqual),
+            "|" | "union" => Self::Set(SetOperator::Union),
+            "intersect" => Self::Set(SetOperator::Intersect),
+            "except" => Self::Set(SetOperator::Except),
             _ => [Less, Equal, LessOrEqual, Greater, GreaterOrEqual, NotEqual]
                 .into_iter()
                 .flat_map(|relation| [Comparison::general(relation), Comparison::value(relation)])
                 .find(|comparison| comparison.symbol() == symbol)
-                .map(Binary::Compare)?,
+                .map(Self::Compare)?,
         })
     }
 
     fn apply(self, context: &Context, a: Value, b: Value) -> Result<Value> {
         match self {
-            Binary::Comma => a.concat(b),
-            Binary::And => {
-                Ok((a.effective_boolean_value()? && b.effective_boolean_value()?).into())
-            }
-            Binary::Or => Ok((a.effective_boolean_value()? || b.effective_boolean_value()?).into()),
-            Binary::Otherwise => Ok(if a.is_empty()? { b } else { a }),
-            Binary::Concatenate => {
+            Self::Comma => a.concat(b),
+            Self::And => Ok((a.effective_boolean_value()? && b.effective_boolean_value()?).into()),
+            Self::Or => Ok((a.effective_boolean_value()? || b.effective_boolean_value()?).into()),
+            Self::Otherwise => Ok(if a.is_empty()? { b } else { a }),
+            Self::Concatenate => {
                 let mut joined = a;
                 arithmetic::concatenate(&mut joined, &mut [b]).map(|()| joined)
             }
-            Binary::Range => arithmetic::range(&a, &b),
-            Binary::Arithmetic(operator) => arithmetic::binary(context, operator, &a, &b),
-            Binary::Compare(comparison) => comparison.evaluate_once(context, a, b).map(Value::from),
-            Binary::CompareNodes(relation) => compare::nodes(relation, &a, &b),
-            Binary::Set(operator) => a.combine(operator, b),
+            Self::Range => arithmetic::range(&a, &b),
+            Self::Arithmetic(operator) => arithmetic::binary(context, operator, &a, &b),
+            Self::Compare(comparison) => comparison.evaluate_once(context, a, b).map(Value::from),
+            Self::CompareNodes(relation) => compare::nodes(relation, &a, &b),
+            Self::Set(operator) => a.combine(operator, b),
         }
     }
 }

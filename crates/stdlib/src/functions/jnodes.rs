@@ -20,5 +20,5 @@ pub fn jposition(_: &Context, node: Option<&JNode>) -> Result<Option<usize>> {
     Ok(node.and_then(JNode::position))
 }
 
-// The names in an earlier draft.
+// An earlier draft has the same functions under these names.
 pub use {jkey as jnode_selector, jposition as jnode_position, jvalue as jnode_content};

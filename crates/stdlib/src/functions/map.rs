@@ -74,6 +74,7 @@ pub fn keys_where(context: &Context, map: &Map, predicate: Function) -> Result<V
 pub fn for_each(_: &Context, map: &Map, action: Function) -> Result<Value> {
     let mut charge = Charge::default();
     charge.grow_to(map.len() * size_of::<(Atomic, Value)>())?;
+    // The entries are copied because the result may be lazy, and so outlive the borrowed map.
     let entries: Vec<_> = map.iter().map(|(key, value)| (key.clone(), value.clone())).collect();
     let mut entries = entries.into_iter().zip(1..);
     stream::concatenation(false, move || {
@@ -120,10 +121,13 @@ pub fn merge(_: &Context, mut maps: Value, options: Options) -> Result<Value> {
     merger.finish()
 }
 
+/// Starts a `map:merge` that a loop feeds with one map or entry at a time.
 pub(crate) fn begin_merge(options: &Value) -> Result<Box<dyn Reducer>> {
     Ok(Box::new(Merger::new(&Options::new(options, catalog::options::MAP_MERGE)?)))
 }
 
+/// Turns the options of `map:build` into those of a `map:merge` that does the same. The two have
+/// different defaults for `duplicates`.
 pub(crate) fn merge_options(of_build: &Value) -> Result<Value> {
     let duplicates = Options::new(of_build, catalog::options::MAP_BUILD)?.get("duplicates");
     Ok(Map::singleton("duplicates".into(), duplicates).into())
@@ -159,20 +163,20 @@ enum Duplicates {
     Call(Function),
 }
 
-/// Gathers entries under the option `duplicates`.
+/// Gathers entries into one map, and treats a repeated key as the option `duplicates` says.
 struct Merger {
-    /// Absent while there is no entry, since the first map is often kept as it is.
+    /// The result so far. It starts as `None`, so that the first map can be adopted without a copy.
     map: Option<Map>,
     duplicates: Duplicates,
-    /// For each key with a lazy value, an array of the values to follow it. Joining them one by
-    /// one would nest as deeply as there are values.
+    /// For each key whose value is lazy, this holds an array of the values that are to follow it.
+    /// Appending those one by one would nest as deeply as there are values.
     postponed: Option<Map>,
 }
 
 impl Merger {
     fn new(options: &Options) -> Merger {
         let duplicates = match (options.function("duplicates"), options.word("duplicates")) {
-            // The option's type asks nothing of the arguments or the result.
+            // The option's type accepts any arguments and result, so its coercion can be left out.
             (Some(function), _) => Duplicates::Call(function.before_coercion().clone()),
             (_, Some("reject")) => Duplicates::Reject,
             (_, Some("use-last")) => Duplicates::UseLast,
@@ -185,11 +189,14 @@ impl Merger {
     fn add_map(&mut self, map: Item) -> Result<()> {
         let Item::Map(map) = map else { return Ok(()) };
         let earlier = self.map.as_mut().filter(|earlier| !earlier.is_empty());
+        // A record is not adopted, because the result must not keep its type.
         if earlier.is_none() && map.record_type().is_none() {
             self.map = Some(map);
             return Ok(());
         }
-        // The entries of the smaller map are the ones that move.
+        // If the new map is much larger, the earlier entries are put in front of it instead. A
+        // recursion that merges one entry with a growing map would otherwise copy that map each
+        // time.
         if let Some(earlier) = earlier
             && map.len() > 4 * earlier.len()
             && self.postponed.is_none()
@@ -248,7 +255,8 @@ impl Reducer for Merger {
     fn add(&mut self, maps: &mut Value) -> Result<()> {
         match maps {
             Value::Item(only) => self.add_map(only.clone()),
-            // A first map that nothing else holds then grows in place.
+            // The maps are moved out of the sequence, so that a first map without another owner can
+            // grow in place.
             Value::Items(_) => {
                 let maps = maps.take().into_vec()?;
                 let _charge = Charge::new(size_of_val(&maps[..]));

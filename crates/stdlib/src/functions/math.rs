@@ -7,6 +7,7 @@ use xpath4_xdm::{Atomic, Result};
 
 use crate::Context;
 
+/// Defines functions that apply a function of `f64` to their argument, unless that is empty.
 macro_rules! of_one_double {
     ($($name:ident: $function:expr,)*) => {$(
         pub fn $name(_: &Context, value: Option<f64>) -> Result<Option<f64>> {
@@ -52,6 +53,7 @@ pub fn pow(_: &Context, base: Option<f64>, exponent: &Atomic) -> Result<Option<f
         && Exact::of(exponent).is_some_and(|exact| exact.mantissa.trailing_zeros() == Some(0));
     Ok(base.map(|base| match lost_parity {
         true => base.powf(nearest).copysign(base),
+        // Squares are common, and multiplying is quicker than `powf`.
         false if nearest == 2.0 => base * base,
         false => base.powf(nearest),
     }))

@@ -1,5 +1,8 @@
 //! The bodies of the built-in functions, grouped as the specification's chapters group them.
 //! [`crate::catalog`] says how one is written.
+//!
+//! A body gets arguments that are already coerced to its signature. It knows nothing of the syntax,
+//! the optimizer or the bytecode of the query that calls it.
 
 pub mod array;
 mod booleans;

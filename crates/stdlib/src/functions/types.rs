@@ -11,10 +11,12 @@ use crate::Context;
 use crate::catalog::{self, records::SCHEMA_TYPE_RECORD};
 
 pub fn type_of(_: &Context, value: Value) -> Result<String> {
+    // A range may be very long, and two of its items give the same answer as all.
     let value = if matches!(value, Value::Range { .. }) { value.slice(0..2)? } else { value };
     let (mut names, mut count) = (Vec::<String>::new(), 0_usize);
     for item in value {
         let named;
+        // A name is in two parts, so that no string is made for a type that was met before.
         let [start, end] = match item? {
             Item::Atomic(atomic) => ["xs:", atomic.kind().name()],
             Item::Derived(derived) => {
@@ -42,7 +44,7 @@ pub fn type_of(_: &Context, value: Value) -> Result<String> {
     })
 }
 
-/// The name of the type, or else of its nearest ancestor that has one.
+/// Gives the name of the type, or else of its nearest ancestor that has one.
 fn nearest_name(label: &SchemaType) -> String {
     match std::iter::successors(Some(label.clone()), SchemaType::base).find_map(|it| it.name()) {
         Some(name) if name.uri() == namespace::XS => format!("xs:{}", name.local()),
@@ -67,6 +69,7 @@ static MATCHES: FunctionType = FunctionType {
     result: SequenceType::atomic(AtomicType::Boolean),
 };
 
+/// Makes the `schema-type-record` of a type.
 fn describe(context: &Context, described: &SchemaType) -> Map {
     let (mut primitive, mut members, mut content) = (None, None, None);
     let variety = match described.variety() {
@@ -92,6 +95,7 @@ fn describe(context: &Context, described: &SchemaType) -> Map {
         Variety::ElementOnly => Some("element-only"),
         Variety::Mixed => Some("mixed"),
     };
+    // A field for related types holds a function, so those are described only on demand.
     let related = |field, types: Option<Vec<SchemaType>>| {
         let context = context.clone();
         let Some(types) = types else { return (field, Value::Empty) };
@@ -121,7 +125,7 @@ fn describe(context: &Context, described: &SchemaType) -> Map {
     catalog::record(&SCHEMA_TYPE_RECORD, fields)
 }
 
-/// A field that holds a function, with the signature that the record type declares for it.
+/// Makes a field that holds a function, with the signature that the record type declares for it.
 fn function_field(
     name: &'static str,
     body: impl Fn(&mut [Value]) -> Result<Value> + Send + Sync + 'static,

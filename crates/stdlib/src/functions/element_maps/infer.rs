@@ -10,8 +10,9 @@ use super::plan::{ElementPlan, Layout, format_name, type_name};
 use super::{afford_name, attributes, child_elements, is_significant_text};
 use crate::catalog::{record, records};
 
+/// Makes a plan for all the elements and attributes in and below the nodes of `input`.
 pub fn plan(input: Value) -> Result<Map> {
-    let (mut elements, mut values) = (ByName::<Shape>::default(), ByName::<Lexical>::default());
+    let (mut elements, mut values) = (ByName::<Shape>::default(), ByName::<TextShape>::default());
     for item in input.iter() {
         let item = item?;
         let Some(top) = item.as_node() else { continue };
@@ -45,10 +46,10 @@ pub fn plan(input: Value) -> Result<Map> {
         ];
         plan.insert(format_name(&name), record(&records::ELEMENT_CONVERSION_PLAN_RECORD, fields));
     }
-    for (name, lexical) in values.entries {
+    for (name, texts) in values.entries {
         afford_name(&name)?;
-        if lexical.content_type() != AtomicType::UntypedAtomic {
-            let fields = [("type", type_name(lexical.content_type()).into())];
+        if texts.content_type() != AtomicType::UntypedAtomic {
+            let fields = [("type", type_name(texts.content_type()).into())];
             let entry = record(&records::ATTRIBUTE_CONVERSION_PLAN_RECORD, fields);
             plan.insert(format!("@{}", format_name(&name)), entry);
         }
@@ -56,13 +57,14 @@ pub fn plan(input: Value) -> Result<Map> {
     Ok(plan)
 }
 
+/// Chooses the layout for an element from that element alone.
 pub fn element_plan(element: &Node) -> Result<ElementPlan> {
     let mut shape = Shape::default();
     shape.add(element)?;
     Ok(shape.plan())
 }
 
-/// In order of first appearance.
+/// What is known about each name, in the order in which the names first appear.
 #[derive(Default)]
 struct ByName<T> {
     entries: Vec<(QName, T)>,
@@ -81,7 +83,7 @@ impl<T: Default> ByName<T> {
     }
 }
 
-/// What any of a set of elements has.
+/// What the sample elements of one name look like. A flag is set if it holds for any of them.
 #[derive(Default)]
 struct Shape {
     has_samples: bool,
@@ -91,7 +93,7 @@ struct Shape {
     first_child: Option<QName>,
     has_other_children: bool,
     has_repeated_children: bool,
-    content: Lexical,
+    content: TextShape,
 }
 
 impl Shape {
@@ -138,9 +140,10 @@ impl Shape {
     }
 }
 
-/// What any of a set of strings is not, or has.
+/// What the sample strings of one name look like. A flag is set if it holds for any of them, so
+/// each sample can only rule types out.
 #[derive(Default)]
-struct Lexical {
+struct TextShape {
     not_number: bool,
     not_decimal: bool,
     not_integer: bool,
@@ -148,7 +151,7 @@ struct Lexical {
     has_leading_zero: bool,
 }
 
-impl Lexical {
+impl TextShape {
     fn add(&mut self, text: &str) -> Result<()> {
         let text = text.trim_matches(is_whitespace);
         let digits = text.trim_start_matches(['+', '-']);
@@ -164,11 +167,12 @@ impl Lexical {
 
     fn content_type(&self) -> AtomicType {
         match self {
-            Lexical { not_number: true, not_boolean: false, .. } => AtomicType::Boolean,
-            Lexical { not_number: true, .. } => AtomicType::UntypedAtomic,
-            Lexical { not_decimal: true, .. } => AtomicType::Double,
-            Lexical { not_integer: true, .. } => AtomicType::Decimal,
-            Lexical { has_leading_zero: true, .. } => AtomicType::UntypedAtomic,
+            TextShape { not_number: true, not_boolean: false, .. } => AtomicType::Boolean,
+            TextShape { not_number: true, .. } => AtomicType::UntypedAtomic,
+            TextShape { not_decimal: true, .. } => AtomicType::Double,
+            TextShape { not_integer: true, .. } => AtomicType::Decimal,
+            // Leading zeros may matter, as in a telephone number, and an integer would lose them.
+            TextShape { has_leading_zero: true, .. } => AtomicType::UntypedAtomic,
             _ => AtomicType::Integer,
         }
     }

@@ -1,4 +1,8 @@
 //! Converting elements to maps and back.
+//!
+//! A layout is one way to represent an element, such as a list or a record, and a plan gives the
+//! layout for each name. `plan` reads a plan, `infer` makes one from samples, and `typed` takes
+//! layouts from a schema. Nothing here knows JSON text: writing the maps is the serializer's job.
 
 mod infer;
 mod plan;
@@ -71,7 +75,7 @@ impl Conversion {
     }
 }
 
-/// Pays for the key that is about to be made from a name.
+/// Charges the budget for the key that is about to be made from a name, which may be very long.
 fn afford_name(name: &QName) -> Result<()> {
     budget::afford(name.uri().len() + name.lexical().len()).and_then(|()| budget::spend(4))
 }
@@ -80,7 +84,7 @@ fn child_elements(node: &Node) -> impl Iterator<Item = Node> {
     node.children().filter(|child| child.kind() == NodeKind::Element)
 }
 
-/// Those that take part in a conversion.
+/// Gives the attributes that take part in a conversion, which those in the `xsi` namespace do not.
 fn attributes(element: &Node) -> impl Iterator<Item = Node> {
     element.attributes().filter(|attribute| attribute.namespace_uri() != namespace::XSI)
 }

@@ -7,14 +7,16 @@ use xpath4_xdm::{AtomicType, Item, Map, QName, Result, Value, bail, budget};
 #[derive(Default)]
 pub struct Plan {
     pub elements: HashMap<QName, ElementPlan>,
-    /// `None` says to skip the attribute.
+    /// The type for each attribute, or `None` if the plan says to skip it.
     pub attributes: HashMap<QName, Option<AtomicType>>,
+    /// The entry `*`, which serves elements that have no entry or do not fit their own.
     pub fallback: Option<ElementPlan>,
 }
 
 #[derive(Clone)]
 pub struct ElementPlan {
     pub layout: Layout,
+    /// The name of the children, in the layouts `list` and `list-plus`.
     pub child: Option<QName>,
     pub content_type: AtomicType,
 }
@@ -50,7 +52,7 @@ const LAYOUTS: [(&str, Layout); 12] = [
     ("deep-skip", Layout::DeepSkip),
 ];
 
-/// What a plan calls a string stays untyped.
+/// The types that a plan can name. Content that it calls a string stays untyped.
 const TYPES: [(&str, AtomicType); 5] = [
     ("integer", AtomicType::Integer),
     ("decimal", AtomicType::Decimal),
@@ -61,24 +63,25 @@ const TYPES: [(&str, AtomicType); 5] = [
 
 impl Layout {
     pub fn name(self) -> &'static str {
-        name_in(&LAYOUTS, self)
+        name_of(&LAYOUTS, self)
     }
 }
 
 pub fn type_name(content_type: AtomicType) -> &'static str {
-    name_in(&TYPES, content_type)
+    name_of(&TYPES, content_type)
 }
 
 impl Plan {
-    /// Each value in the map is already one of the two record types.
+    /// Reads a plan. Coercion has made each value in the map one of the two record types of a plan,
+    /// but has not checked that this type suits its key.
     pub fn new(map: &Value) -> Result<Plan> {
         let mut plan = Plan::default();
         for (key, entry) in map.as_item().and_then(Item::as_map).into_iter().flat_map(Map::iter) {
             budget::tick()?;
             let key = key.as_str().unwrap_or_default();
             let field = |name| entry.as_item()?.as_map()?.get_str(name)?.as_str();
-            let layout = field("layout").and_then(|name| named_in(&LAYOUTS, name));
-            let content_type = named_in(&TYPES, field("type").unwrap_or("string"));
+            let layout = field("layout").and_then(|name| find_by_name(&LAYOUTS, name));
+            let content_type = find_by_name(&TYPES, field("type").unwrap_or("string"));
             if let Some(name) = key.strip_prefix('@').and_then(parse_name) {
                 if layout.is_some() {
                     bail!(XPTY0004, "the plan gives the attribute {key} a layout");
@@ -118,10 +121,10 @@ pub fn format_name(name: &QName) -> String {
     if name.uri().is_empty() { name.local().into() } else { name.expanded() }
 }
 
-fn name_in<T: PartialEq>(table: &[(&'static str, T)], value: T) -> &'static str {
+fn name_of<T: PartialEq>(table: &[(&'static str, T)], value: T) -> &'static str {
     table.iter().find(|entry| entry.1 == value).map_or("", |entry| entry.0)
 }
 
-fn named_in<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
+fn find_by_name<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
     table.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
 }

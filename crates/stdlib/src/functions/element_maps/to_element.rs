@@ -41,6 +41,7 @@ enum Child {
 }
 
 impl Writer<'_> {
+    /// Writes an element. `default_uri` is the default namespace of its parent.
     fn element(&mut self, name: &QName, value: &Value, default_uri: &str) -> Result<()> {
         budget::tick()?;
         if self.layout(name) == Some(Layout::Xml) {
@@ -74,6 +75,8 @@ impl Writer<'_> {
         Ok(())
     }
 
+    /// Writes the attributes. One in a namespace needs a prefix, and gets a made-up one if its key
+    /// gives none that is free.
     fn write_attributes(&mut self, element: &QName, attributes: &[(QName, Str)]) -> Result<()> {
         let mut seen = HashSet::default();
         let mut bindings = vec![(element.prefix().to_owned(), element.uri())];
@@ -109,7 +112,7 @@ impl Writer<'_> {
     }
 
     fn content(&self, name: &QName, value: &Value) -> Result<Content> {
-        let (mut content, value) = (Content::default(), &stored(value)?);
+        let (mut content, value) = (Content::default(), &first_two(value)?);
         match value.as_item() {
             Some(Item::Map(map)) => self.add_entries(name, map, &mut content)?,
             Some(Item::Array(array))
@@ -133,15 +136,17 @@ impl Writer<'_> {
     fn add_entries(&self, name: &QName, map: &Map, content: &mut Content) -> Result<()> {
         for (key, value) in map.iter() {
             budget::tick()?;
-            let value = &stored(value)?;
+            let value = &first_two(value)?;
             let Some(child) = self.add_unless_child(name, key_text(key)?, value, content)? else {
                 continue;
             };
-            let is_one = matches!(
+            // An array stands for one child for each member, unless the child's own layout is an
+            // array.
+            let is_one_child = matches!(
                 self.layout(&child),
                 Some(Layout::List | Layout::Sequence | Layout::Mixed)
             ) && self.layout(name) != Some(Layout::ListPlus);
-            match value.as_item().and_then(Item::as_array).filter(|_| !is_one) {
+            match value.as_item().and_then(Item::as_array).filter(|_| !is_one_child) {
                 Some(array) => content.children.extend(
                     array.iter().map(|member| Child::Element(child.clone(), member.clone())),
                 ),
@@ -160,7 +165,7 @@ impl Writer<'_> {
         let mut follows_text = false;
         for member in array.iter() {
             budget::tick()?;
-            let member = &stored(member)?;
+            let member = &first_two(member)?;
             let map = member.as_item().and_then(Item::as_map);
             if std::mem::replace(&mut follows_text, map.is_none()) && map.is_none() {
                 bail!(FOJS0009, "<{name}> holds a list, and no plan names its children");
@@ -203,7 +208,7 @@ impl Writer<'_> {
         Ok(None)
     }
 
-    /// A bare local name is in the namespace `inherited`.
+    /// Reads the name in a key. A bare local name is in the namespace `inherited`.
     fn name(&self, key: &str, inherited: &str) -> Result<QName> {
         let is_lexical = self.conversion.name_format == NameFormat::Lexical;
         let name = match split_lexical(key) {
@@ -225,7 +230,7 @@ impl Writer<'_> {
 
 impl Content {
     fn add_simple(&mut self, value: &Value) -> Result<()> {
-        if stored(value)?.as_atomic().is_some_and(is_null) {
+        if first_two(value)?.as_atomic().is_some_and(is_null) {
             self.attributes.push((QName::new(namespace::XSI, "xsi", "nil"), "true".into()));
         } else {
             self.children.push(Child::Text(text(value)?));
@@ -238,13 +243,14 @@ fn is_null(atomic: &Atomic) -> bool {
     matches!(atomic, Atomic::QName(name) if name.is(namespace::FN, "null"))
 }
 
-/// An entry or a member may be lazy. Two of its items show whether it is just one.
-fn stored(value: &Value) -> Result<Value> {
+/// Cuts a lazy value, which may be endless, to two items. That is enough to tell whether it is a
+/// single item.
+fn first_two(value: &Value) -> Result<Value> {
     if value.is_lazy() { value.clone().slice(0..2)?.force() } else { Ok(value.clone()) }
 }
 
 fn text(value: &Value) -> Result<Str> {
-    let value = stored(value)?;
+    let value = first_two(value)?;
     let wrong =
         || error!(FOJS0009, "expected one atomic item other than null, found {}", value.describe());
     value
@@ -275,7 +281,7 @@ fn comment(value: &Value) -> Result<Child> {
 }
 
 fn instruction(value: &Value) -> Result<Child> {
-    let value = stored(value)?;
+    let value = first_two(value)?;
     let part = |key| value.as_item()?.as_map()?.get_str(key);
     let Some(target) = part("#target").map(text).transpose()? else {
         bail!(FOJS0009, "a processing instruction needs a map with #target and #data");

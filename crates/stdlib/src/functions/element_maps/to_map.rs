@@ -22,7 +22,7 @@ pub fn convert(element: &Node, conversion: &Conversion) -> Result<Option<Map>> {
 }
 
 impl Conversion {
-    /// `None` if the element is skipped.
+    /// Gives the value that represents an element, or `None` if the plan says to skip it.
     fn content(&self, element: &Node) -> Result<Option<Value>> {
         budget::tick()?;
         let plan = self.select_plan(element)?;
@@ -32,6 +32,8 @@ impl Conversion {
         budget::descend(|| self.lay_out(element, &plan)).map(Some)
     }
 
+    /// Takes the first of these that exists: the plan's entry for the name, the layout of the
+    /// element's type, the plan's fallback, and a layout inferred from the element itself.
     fn select_plan(&self, element: &Node) -> Result<ElementPlan> {
         let is_planned = || element.name().is_some_and(|it| self.plan.elements.contains_key(&it));
         if let Some(of_type) = typed::element_plan(element)?.filter(|_| !is_planned()) {
@@ -67,10 +69,10 @@ impl Conversion {
                     key.prepend("#")?;
                 }
                 entries.push((key, content_of(element, plan.content_type)?))?;
-                combine(&entries)?
+                map_of(&entries)?
             }
             Layout::Empty | Layout::Error | Layout::DeepSkip => Str::EMPTY.into(),
-            Layout::EmptyPlus => combine(&self.attribute_entries(element, &[])?)?,
+            Layout::EmptyPlus => map_of(&self.attribute_entries(element, &[])?)?,
             Layout::Simple => content_of(element, plan.content_type)?,
             Layout::List => self.list(element)?,
             Layout::ListPlus => {
@@ -138,10 +140,11 @@ impl Conversion {
     fn with_attributes(&self, element: &Node, children: &[(Str, Value)]) -> Result<Value> {
         let mut entries = self.attribute_entries(element, children)?;
         children.iter().try_for_each(|child| entries.push(child.clone()))?;
-        combine(&entries)
+        map_of(&entries)
     }
 
-    /// The marker is `@` if the one asked for would give an attribute the key of a child.
+    /// Gives an entry for each attribute. The marker becomes `@` if the one asked for would give an
+    /// attribute the key of one of the `children`.
     fn attribute_entries(&self, element: &Node, children: &[(Str, Value)]) -> Result<Entries> {
         let marked = |marker: &Str| -> Result<Entries> {
             let mut entries = List::new();
@@ -190,6 +193,7 @@ impl Conversion {
     }
 }
 
+/// Whether the layout can represent the element without losing a child element or text.
 fn fits(element: &Node, plan: &ElementPlan) -> bool {
     let has_text = || element.children().any(|child| is_significant_text(&child));
     let mut names = child_elements(element).filter_map(|child| child.name());
@@ -206,7 +210,8 @@ fn fits(element: &Node, plan: &ElementPlan) -> bool {
     }
 }
 
-/// A value that is not of the type stays untyped.
+/// Gives the content of an attribute or a simple element as an item of `content_type`. Text that
+/// cannot be cast to that stays untyped, and a validated node keeps its typed value.
 fn content_of(node: &Node, content_type: AtomicType) -> Result<Value> {
     if let Some(content) = typed::content(node)? {
         return Ok(content);
@@ -225,8 +230,9 @@ fn untyped(node: &Node) -> Str {
     node.string_value().with_kind(AtomicType::UntypedAtomic)
 }
 
-/// A map in which the values of a repeated key form an array.
-fn combine(entries: &[(Str, Value)]) -> Result<Value> {
+/// Makes a map of the entries, in which the values of a repeated key form an array.
+fn map_of(entries: &[(Str, Value)]) -> Result<Value> {
+    // A single value may be an array too, so `repeated` tells which arrays were made here.
     let (mut map, mut repeated) = (Map::new(), HashSet::default());
     for (key, value) in entries {
         budget::tick()?;

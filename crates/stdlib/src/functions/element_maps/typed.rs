@@ -6,7 +6,7 @@ use xpath4_xdm::{Array, AtomicType, Node, QName, Result, Value};
 
 use super::plan::{ElementPlan, Layout};
 
-/// The plan that the element's type suggests, if it has one that says anything.
+/// Gives the plan that follows from the element's type, unless that type allows any content.
 pub fn element_plan(element: &Node) -> Result<Option<ElementPlan>> {
     let says_nothing = matches!(element.schema_type(), SchemaType::AnyType | SchemaType::Untyped);
     let Some((annotation, _)) = element.annotation().filter(|_| !says_nothing) else {
@@ -29,7 +29,7 @@ pub fn element_plan(element: &Node) -> Result<Option<ElementPlan>> {
     Ok(Some(ElementPlan { layout, child, content_type: AtomicType::UntypedAtomic }))
 }
 
-/// The typed value, as an array if it is a list. Absent if the node has only its text.
+/// Gives the typed value, as an array if its type is a list, or `None` if the node has only text.
 pub fn content(node: &Node) -> Result<Option<Value>> {
     let variety = match node.schema_type().variety() {
         Variety::Simple(content) => content.variety(),
@@ -46,7 +46,7 @@ pub fn content(node: &Node) -> Result<Option<Value>> {
     })
 }
 
-/// What stands for the content of a nilled element.
+/// Gives the item that stands for the content of a nilled element.
 pub fn null() -> Value {
     QName::new(namespace::FN, "fn", "null").into()
 }

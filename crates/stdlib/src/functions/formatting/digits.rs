@@ -4,18 +4,20 @@ use icu_properties::CodePointMapData;
 use icu_properties::props::{GeneralCategory, GeneralCategoryGroup};
 use xpath4_xdm::{Error, Result, error};
 
-/// The zero of the family that a decimal digit belongs to.
+/// Gives the zero of a digit's family, which is the ten digits of its script. Any character that is
+/// not a decimal digit gives `None`.
 pub(crate) fn digit_family(digit: char) -> Option<char> {
     if digit.is_ascii() {
         return digit.is_ascii_digit().then_some('0');
     }
-    // Families can be adjacent, but each has ten members.
+    // Several families may follow each other in Unicode. Each has ten members, so the distance from
+    // the start of the run of digits gives the digit's value.
     let is_digit = |c: &char| category(*c) == GeneralCategory::DecimalNumber;
     let run = ('\0'..=digit).rev().take_while(is_digit).count() as u32;
     char::from_u32(u32::from(digit) - run.checked_sub(1)? % 10)
 }
 
-/// The counterpart of an ASCII digit in the family of `zero`.
+/// Gives the digit in the family of `zero` that has the value of an ASCII digit.
 #[inline]
 pub(super) fn in_family(digit: u8, zero: char) -> char {
     char::from_u32(u32::from(zero) + u32::from(digit - b'0')).unwrap_or(digit.into())
@@ -25,8 +27,9 @@ fn category(character: char) -> GeneralCategory {
     CodePointMapData::<GeneralCategory>::new().get(character)
 }
 
-/// The size of every group, if separators at `positions` from the right of `width` digits are
-/// evenly spaced. The positions descend.
+/// Gives the size of a group of digits if the separators are regular, and so repeat in longer
+/// numbers. Each position counts the digits to its right in a pattern of `width` digits, and the
+/// positions descend.
 pub(super) fn regular_group_size(positions: &[usize], width: usize) -> Option<usize> {
     let size = *positions.last()?;
     let is_even = positions.iter().rev().zip(1..).all(|(position, nth)| *position == nth * size);
@@ -37,7 +40,7 @@ pub(super) fn regular_group_size(positions: &[usize], width: usize) -> Option<us
 pub(super) struct DigitPattern {
     pub zero: char,
     pub mandatory: usize,
-    /// Mandatory and optional digits together.
+    /// The number of mandatory and optional digits together.
     pub width: usize,
     /// For each separator from the left, how many digits follow it.
     positions: Vec<usize>,
@@ -46,13 +49,14 @@ pub(super) struct DigitPattern {
 }
 
 impl DigitPattern {
-    /// ASCII digits without separators.
+    /// Makes a pattern of `width` mandatory ASCII digits without separators.
     pub fn plain(width: usize) -> DigitPattern {
         let (positions, separators) = (Vec::new(), Vec::new());
         DigitPattern { zero: '0', mandatory: width, width, positions, separators, group_size: None }
     }
 
-    /// `None` if the token has no decimal digit, and so names another numbering.
+    /// Parses a pattern of decimal digits. It gives `None` if the token has no digit, and so names
+    /// another numbering.
     pub fn decimal(token: &str) -> Result<Option<DigitPattern>> {
         let Some(zero) = token.chars().find_map(digit_family) else { return Ok(None) };
         DigitPattern::parse(token, zero, |c| digit_family(c) == Some(zero)).map(Some)
@@ -82,6 +86,7 @@ impl DigitPattern {
         if pattern.positions.last() == Some(&pattern.width) {
             return Err(invalid(token, "a digit must follow a separator"));
         }
+        // The positions were counted from the left, since the width was not yet known.
         for position in &mut pattern.positions {
             *position = pattern.width - *position;
         }

@@ -9,7 +9,8 @@ use super::language::{Case, Form, Language};
 use super::sequences::Sequence;
 use crate::cache::Weighed;
 
-/// What a primary format token asks for.
+/// The way of writing numbers that a format token asks for. The token is the part of a picture
+/// before its modifier.
 pub(super) enum Numbering {
     Digits(DigitPattern),
     Words(Case),
@@ -17,7 +18,7 @@ pub(super) enum Numbering {
 }
 
 impl Numbering {
-    /// `None` for a numbering that is not supported.
+    /// Parses a format token, and gives `None` for a numbering that is not supported.
     pub fn parse(token: &str) -> Result<Option<Numbering>> {
         Ok(match token {
             "w" => Some(Numbering::Words(Case::Lower)),
@@ -68,7 +69,7 @@ impl Numbering {
 
 pub(super) struct IntegerPicture {
     numbering: Numbering,
-    /// With another radix than the usual one, also whether its letters are in upper case.
+    /// The radix, if the picture names one, and whether its letters are in upper case.
     radix: Option<(u32, bool)>,
     is_ordinal: bool,
     variation: Box<str>,
@@ -138,6 +139,8 @@ impl Weighed for IntegerPicture {
     }
 }
 
+/// Splits a token such as `16^xx` into its radix and its pattern. Without a valid radix before it
+/// and an `x` after it, a circumflex is only a separator.
 fn split_radix(token: &str) -> Option<(u32, &str)> {
     let (radix, pattern) = token.split_once('^')?;
     let is_radix = radix.starts_with(|c| matches!(c, '1'..='9')) && pattern.contains(['x', 'X']);
@@ -154,7 +157,8 @@ fn parse_modifier(modifier: &str) -> Option<Form<'_>> {
         "" => "",
         rest => rest.strip_prefix('(')?.strip_suffix(')').filter(|inner| !inner.is_empty())?,
     };
-    // A CLDR rule set says itself whether it is ordinal.
+    // The name of a CLDR rule set says whether it is ordinal, and that overrides the letter before
+    // it.
     let is_ordinal = variation.starts_with("%spellout-ordinal")
         || modifier.starts_with('o') && !variation.starts_with("%spellout-cardinal");
     Some(Form { is_ordinal, variation })

@@ -1,4 +1,8 @@
 //! Formatting integers, numbers, dates and times.
+//!
+//! A picture is the string that says how to write a value. It is parsed once and cached. This file
+//! alone reads the context, and hands a language, a calendar or a decimal format to the modules
+//! below, which must not know where those came from.
 
 mod date;
 mod digits;
@@ -47,11 +51,13 @@ pub fn format_number(
     check_length(picture)?;
     let value = value.unwrap_or(&Atomic::Double(f64::NAN));
     let prepare = || Picture::parse(picture, chosen_format(context, &options)?);
-    number::format(value, &*context.prepared([picture, &spell(context, &options)?], prepare)?)
+    let key = key_of_options(context, &options)?;
+    number::format(value, &*context.prepared([picture, &key], prepare)?)
 }
 
-/// The options of `fn:format-number` as a key: two spellings are equal only if the options are.
-fn spell(context: &Context, options: &Options) -> Result<String> {
+/// Writes the options of `fn:format-number` as a key for the cache of pictures. Each value comes
+/// with its length, so that different options never give the same key.
+fn key_of_options(context: &Context, options: &Options) -> Result<String> {
     let mut key = context.key_of_statics();
     key.reserve(if options.is_empty() { 0 } else { 64 });
     for (name, value) in options.all_given() {
@@ -68,6 +74,7 @@ fn spell(context: &Context, options: &Options) -> Result<String> {
     Ok(key)
 }
 
+/// Gives the decimal format that the options name, changed by the properties that they set.
 fn chosen_format(context: &Context, options: &Options) -> Result<DecimalFormat> {
     let name = match options.given("format-name").and_then(Value::as_atomic) {
         None => None,
@@ -99,7 +106,7 @@ pub fn format_date_time(
     [picture, calendar.unwrap_or(""), place.unwrap_or("")]
         .into_iter()
         .try_for_each(check_length)?;
-    // A fallback has to announce itself.
+    // If the calendar or the language is not supported, the result must name the one that is used.
     let mut out = String::with_capacity(32);
     let calendar = find_calendar(context, calendar)?.unwrap_or_else(|| {
         out.push_str("[Calendar: AD]");
@@ -112,7 +119,8 @@ pub fn format_date_time(
         fallback
     });
 
-    // A time has the reference date, which is in January.
+    // A time is placed on a reference date in January, so a place gives it the offset of that
+    // month.
     let (instant, _) = value.instant(context.implicit_timezone());
     let civil = place.and_then(|place| places::civil_time(place, instant));
     if let Some(civil) = &civil {
@@ -127,7 +135,7 @@ pub fn format_date_time(
     Ok(Some(out))
 }
 
-/// Pictures and their like are read in one go.
+/// Refuses a very long picture or setting, since no limit can stop the code that reads one.
 fn check_length(setting: &str) -> Result<()> {
     const LONGEST: usize = 128 << 10;
     if setting.len() > LONGEST {
@@ -149,7 +157,7 @@ fn decimal_format<'a>(context: &'a Context, name: Option<&QName>) -> Result<&'a 
         .ok_or_else(|| error!(FODF1280, "there is no decimal format {name}"))
 }
 
-/// `None` for a calendar that is not supported.
+/// Finds a calendar by its name. It gives `None` for a valid name that is not supported.
 fn find_calendar(context: &Context, text: Option<&str>) -> Result<Option<Calendar>> {
     let Some(text) = text else { return Ok(Some(Calendar::Default)) };
     Ok(match expand_name(context, text).as_ref().map(|name| (name.uri(), name.local())) {

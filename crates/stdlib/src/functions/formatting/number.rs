@@ -40,6 +40,7 @@ pub(super) fn format(number: &Atomic, picture: &Picture) -> Result<String> {
     Ok(out)
 }
 
+/// Writes the digits, the separators and the exponent, but no sign, prefix or suffix.
 fn write_finite(
     out: &mut String,
     mut number: Digits,
@@ -127,7 +128,7 @@ impl Digits {
         if self.digits.is_empty() { 0 } else { self.digits.len() as isize - self.point }
     }
 
-    /// The digit at `place`: 0 is the first after the point, -1 the last before it.
+    /// Gives the digit at `place`, where 0 is the first after the point and -1 the last before it.
     fn at(&self, place: isize) -> u8 {
         let index = usize::try_from(self.point + place).ok();
         index.and_then(|index| self.digits.get(index)).copied().unwrap_or(b'0')
@@ -138,6 +139,8 @@ impl Digits {
         let is_tie = self.at(places) == b'5' && self.fraction_size() == places + 1;
         let goes_up = if is_tie { self.at(places - 1) % 2 == 1 } else { self.at(places) >= b'5' };
         self.digits.truncate((self.point + places).max(0) as usize);
+        // Rounding up turns trailing nines into zeros, which are not stored, and carries to the
+        // digit before them.
         self.drop_trailing(if goes_up { b'9' } else { b'0' });
         match self.digits.last_mut() {
             Some(last) if goes_up => *last += 1,

@@ -44,21 +44,23 @@ impl Weighed for Picture {
 }
 
 /// The rule of the syntax that a picture breaks.
-pub(super) type Broken = &'static str;
+pub(super) type BrokenRule = &'static str;
 
+/// The picture for positive numbers, or the one for negative numbers.
 #[derive(Default)]
 pub(super) struct SubPicture {
-    /// As it is written, with the rendition of a percent or per-mille sign.
+    /// The text before the digits. Here and in `suffix`, a percent or per-mille sign is already
+    /// replaced by what the format writes for it.
     pub prefix: String,
     pub suffix: String,
-    /// What that sign multiplies by.
+    /// What a percent or per-mille sign multiplies the number by.
     pub multiplier: Option<i64>,
     pub integer: Part,
     pub fraction: Part,
     pub group_size: Option<usize>,
     /// The number of digits before the point of a mantissa.
     pub scaling_factor: usize,
-    /// Zero if there is no exponent.
+    /// The least number of digits in the exponent, or zero if there is no exponent.
     pub exponent_size: usize,
 }
 
@@ -67,13 +69,15 @@ pub(super) struct SubPicture {
 pub(super) struct Part {
     pub min_size: usize,
     pub size: usize,
-    /// For each grouping separator, outermost first, the digits between it and the point.
+    /// The number of digits between each grouping separator and the point, outermost first.
     separators: SmallVec<[usize; 4]>,
 }
 
 impl SubPicture {
-    fn parse(text: &str, format: &DecimalFormat) -> Result<SubPicture, Broken> {
+    fn parse(text: &str, format: &DecimalFormat) -> Result<SubPicture, BrokenRule> {
         let point = format.decimal_separator.marker;
+        // The active characters describe the digits. The passive ones around them are written as
+        // they are.
         let is_active = |c: char| {
             [point, format.grouping_separator.marker, format.digit].contains(&c)
                 || format.is_mandatory_digit(c)
@@ -140,11 +144,15 @@ impl SubPicture {
     }
 }
 
-const NO_DIGITS: Broken = "the mantissa has no digit sign";
+const NO_DIGITS: BrokenRule = "the mantissa has no digit sign";
 
 impl Part {
-    /// Reads outward from the point.
-    fn parse(signs: impl Iterator<Item = char>, format: &DecimalFormat) -> Result<Part, Broken> {
+    /// Reads the signs of one side, starting at the point, so that both sides follow the same
+    /// rules.
+    fn parse(
+        signs: impl Iterator<Item = char>,
+        format: &DecimalFormat,
+    ) -> Result<Part, BrokenRule> {
         let mut part = Part::default();
         for sign in signs {
             if sign == format.grouping_separator.marker {

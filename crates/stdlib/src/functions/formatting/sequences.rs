@@ -3,12 +3,13 @@
 use std::ops::RangeInclusive;
 
 pub(super) enum Sequence {
-    /// a, b, ... z, aa, ab ...
+    /// Counts through these letters as the columns of a spreadsheet do: a to z, then aa, ab and so
+    /// on.
     Alphabetic(&'static str),
     Roman {
         is_upper: bool,
     },
-    /// One character for each number from 1.
+    /// Has one character for each number from 1, taken from these ranges in turn.
     Symbols(&'static [RangeInclusive<char>]),
     Kanji,
 }
@@ -34,7 +35,7 @@ const SYMBOLS: [&[RangeInclusive<char>]; 5] = [
 ];
 
 impl Sequence {
-    /// The numbering in which `first` stands for one.
+    /// Finds the numbering in which `first` stands for one.
     pub fn starting_with(first: char) -> Option<Sequence> {
         let alphabet = || ALPHABETS.into_iter().find(|letters| letters.starts_with(first));
         let symbols = || SYMBOLS.into_iter().find(|ranges| *ranges[0].start() == first);
@@ -45,7 +46,7 @@ impl Sequence {
         }
     }
 
-    /// False, with nothing written, for a number outside the range of the numbering.
+    /// Writes the number. For one that the numbering lacks, it writes nothing and gives false.
     pub fn write(&self, out: &mut String, number: u64) -> bool {
         match self {
             Sequence::Kanji => out.push_str(&kanji(number)),
@@ -69,7 +70,7 @@ fn alphabetic(mut number: u64, letters: &str) -> String {
     let base = letters.chars().count() as u64;
     let mut reversed = Vec::new();
     while number > 0 {
-        // The letters of an alphabet have the same number of bytes.
+        // All letters of one alphabet have the same length in UTF-8, so each can be found directly.
         let start = ((number - 1) % base) as usize * (letters.len() / base as usize);
         reversed.extend(letters[start..].chars().next());
         number = (number - 1) / base;
@@ -78,7 +79,7 @@ fn alphabetic(mut number: u64, letters: &str) -> String {
 }
 
 fn write_roman(out: &mut String, number: usize, is_upper: bool) {
-    /// Each decimal digit, as places in the letters for one, five and ten of its unit.
+    /// The letters of each decimal digit, where 0, 1 and 2 stand for one, five and ten of its unit.
     const SHAPES: [&[usize]; 10] = [
         &[],
         &[0],
@@ -107,6 +108,7 @@ fn kanji(number: u64) -> String {
         return DIGITS[number as usize].into();
     };
     let (count, rest) = (number / 10_u64.pow(power), number % 10_u64.pow(power));
+    // The "one" is left out before ten, hundred and thousand, but not before the larger units.
     let count = if count == 1 && power < 4 { String::new() } else { kanji(count) };
     format!("{count}{unit}{}", if rest == 0 { String::new() } else { kanji(rest) })
 }

@@ -1,4 +1,7 @@
-//! Functions on numbers.
+//! The functions that round, divide and read numbers, and draw random ones.
+//!
+//! They know nothing of pictures or languages, which belong to `formatting`. The arithmetic itself
+//! is in `xpath4_xdm::atomic`.
 
 mod random;
 
@@ -113,7 +116,8 @@ pub fn parse_integer(
     Ok(Some(if text.starts_with('-') { negate(&magnitude)? } else { magnitude }))
 }
 
-/// The common results go straight into a value, since each copy on the way costs as much as rounding.
+/// Rounds a number of any type. The common types have arms of their own that build the value
+/// directly, since each copy on the general way costs as much as the rounding.
 #[inline(always)]
 fn rounded(value: Option<&Atomic>, precision: Option<i64>, mode: RoundingMode) -> Result<Value> {
     let (Some(value), precision) = (value, precision.unwrap_or(0)) else { return Ok(Value::Empty) };

@@ -36,6 +36,7 @@ pub fn random_number_generator(context: &Context, seed: Option<&Atomic>) -> Resu
 }
 
 fn generator(mut state: State) -> Map {
+    // A double has 53 bits of precision, so these fractions are exact, evenly spaced and below one.
     let number = (state.draw() >> 11) as f64 / (1_u64 << 53) as f64;
     let shuffler = State(state.draw());
     let next = Function::native(Shared::Static(&NEXT), move |_| Ok(generator(state).into()));
@@ -48,10 +49,12 @@ fn generator(mut state: State) -> Map {
     )
 }
 
+/// Shuffles by the method of Fisher and Yates, which makes each order equally likely.
 fn permute(mut state: State, input: Value) -> Result<Value> {
     let mut items = input.to_vec()?;
     for last in (1..items.len()).rev() {
         budget::tick()?;
+        // The upper half of the product scales the random word to an index from 0 to `last`.
         let other = (u128::from(state.draw()) * (last as u128 + 1)) >> 64;
         items.swap(last, other as usize);
     }
@@ -62,10 +65,12 @@ fn permute(mut state: State, input: Value) -> Result<Value> {
 struct State(u64);
 
 impl State {
+    /// Mixes a part of the seed into the state.
     fn absorb(&mut self, word: u64) {
         self.0 = self.draw() ^ word;
     }
 
+    /// Takes one step of SplitMix64, and gives its random word.
     fn draw(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
         let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);

@@ -26,6 +26,7 @@ pub fn avg(context: &Context, mut values: Value) -> Result<Value> {
     mean.finish()
 }
 
+/// A running sum and count, from which both `fn:sum` and `fn:avg` take their results.
 pub(crate) struct Mean {
     sum: Value,
     count: usize,
@@ -40,6 +41,7 @@ impl Mean {
 
 impl Reducer for Mean {
     fn add(&mut self, values: &mut Value) -> Result<()> {
+        // A range is added by the formula for an arithmetic series, since it may be very long.
         if let Value::Range { first, len } = *values {
             let (first, count) = (i128::from(first), len as i128);
             self.count = self.count.saturating_add(len);
@@ -75,8 +77,10 @@ pub fn max(context: &Context, values: Value, collation: Option<&str>) -> Result<
     Extreme::new(context, collation, Ordering::Greater)?.of(values)
 }
 
+/// The least or the greatest item so far.
 pub(crate) struct Extreme {
     comparer: Comparer,
+    /// How an item compares with `best` if it is to replace it.
     better: Ordering,
     best: Option<Atomic>,
 }
@@ -91,6 +95,8 @@ impl Extreme {
         self.finish()
     }
 
+    /// Two integers or two doubles are compared in place, which spares the copy that `consider_any`
+    /// makes.
     #[inline(always)]
     fn consider(&mut self, value: &Atomic) -> Result<()> {
         match (value, &mut self.best) {
@@ -129,6 +135,7 @@ impl Extreme {
 impl Reducer for Extreme {
     fn add(&mut self, values: &mut Value) -> Result<()> {
         match *values {
+            // The extremes of a range are its ends.
             Value::Range { first, len } => [first, first + (len as i64 - 1)]
                 .iter()
                 .try_for_each(|&end| self.consider(&end.into())),
@@ -149,21 +156,23 @@ impl Reducer for Extreme {
         Ok(self.best.take().map(Item::Atomic).into())
     }
 
-    /// No later item can change a NaN, so none is looked at.
+    /// No later item can replace a NaN, so the rest of the input is not read.
     fn is_settled(&self) -> bool {
         self.best.as_ref().is_some_and(Atomic::is_nan)
     }
 }
 
-/// Whether atomizing the value may meet a lazy sequence.
+/// Whether atomizing the value may meet a lazy sequence, which an array can hold too.
 #[inline]
 fn may_be_endless(value: &Value) -> bool {
     value.is_lazy() || value.has_members()
 }
 
+/// Casts an untyped item to a double, and leaves any other as it is.
 #[inline]
 pub(super) fn untyped_as_double(value: Atomic) -> Result<Atomic> {
     match &value {
+        // Parsing is quicker than the general cast, which is left to word the error.
         Atomic::String(text) if text.is_untyped() => parse_double(text)
             .map_or_else(|| value.cast(AtomicType::Double), |number| Ok(number.into())),
         _ => Ok(value),

@@ -15,8 +15,10 @@ use super::sort::{SortKey, order_of_columns};
 use crate::Context;
 use crate::collation::Collation;
 
+/// An `order by` or `group by` clause, as a compiled program describes it.
 pub struct Arrangement {
-    /// A group leaves with its keys, and a sorted tuple without them.
+    /// Whether the clause is `group by`. The output holds the keys of a group, but not those of a
+    /// sorted tuple.
     pub is_grouping: bool,
     pub keys: Vec<Key>,
 }
@@ -51,8 +53,9 @@ impl std::fmt::Debug for Arrangement {
     }
 }
 
+/// Collects the tuples of one evaluation of a clause, and then gives them sorted or grouped.
 pub trait Arranger: Send {
-    /// May take the values.
+    /// Adds a tuple. This may move the values out of it.
     fn add(&mut self, tuple: &mut [Value]) -> Result<()>;
 
     fn finish(&mut self) -> Result<Array>;
@@ -60,6 +63,7 @@ pub trait Arranger: Send {
 
 struct Order {
     columns: Vec<Column>,
+    /// The values of the tuples' variables, one tuple after the other.
     carried: List<Value>,
 }
 
@@ -84,7 +88,8 @@ impl Arranger for Order {
         let rank = |key: &Value| key.as_atomic().map_or(2, |key| i64::from(key.is_nan()));
         let mut parts = Vec::new();
         for Column { key, is_empty_greatest, values } in &self.columns {
-            // A sort puts empty keys and then NaN first. A further key in front moves them to the end.
+            // A sort puts empty keys first, and then NaN. For `empty greatest`, an extra key in
+            // front of this one moves both to the end.
             if *is_empty_greatest && values.iter().any(|key| rank(key) > 0) {
                 let ranks = values.iter().map(|key| Value::integer(rank(key)));
                 parts.push((key, Cow::Owned(List::collect(ranks)?.into_vec())));
@@ -106,14 +111,17 @@ struct Groups {
     hasher: RandomState,
     /// The hash of each group's keys, and its number.
     index: HashTable<(u64, usize)>,
-    /// These two hold one group after the other, in the order of their first tuples.
+    /// The keys of all groups, one group after the other in the order of their first tuples.
     keys: List<Value>,
+    /// The values that each variable has had in each group, in the same order as `keys`.
     gathered: List<SequenceBuilder>,
     charge: Charge,
 }
 
 impl Groups {
-    fn number_of(&mut self, keys: &mut [Value], others: usize) -> Result<usize> {
+    /// Gives the number of the group that has these keys. A new group gets room for `others`
+    /// variables.
+    fn find_or_add(&mut self, keys: &mut [Value], others: usize) -> Result<usize> {
         let mut hash = 0_u64;
         for (comparer, key) in self.comparers.iter().zip(&*keys) {
             let own = key.as_atomic().map_or(Ok(0), |key| comparer.hash(key, &self.hasher))?;
@@ -149,7 +157,7 @@ impl Groups {
 impl Arranger for Groups {
     fn add(&mut self, tuple: &mut [Value]) -> Result<()> {
         let (keys, others) = tuple.split_at_mut(self.comparers.len());
-        let first = self.number_of(keys, others.len())? * others.len();
+        let first = self.find_or_add(keys, others.len())? * others.len();
         for (list, value) in self.gathered[first..].iter_mut().zip(others) {
             match value {
                 _ if list.push_if_simple(value) => {}

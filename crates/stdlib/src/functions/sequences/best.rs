@@ -27,7 +27,7 @@ pub fn highest(
     Best::new(SortKey::new(context, collation, key)?, Ordering::Greater).of(input)
 }
 
-/// The sign of the order of two keys, in the default collation.
+/// Compares two keys of `fn:highest` or `fn:lowest` in the default collation, and gives -1, 0 or 1.
 pub(crate) fn compare_keys(context: &Context, a: &mut Value, b: &mut Value) -> Result<Value> {
     let order = match a.as_i64().zip(b.as_i64()) {
         Some((a, b)) => a.cmp(&b),
@@ -39,6 +39,7 @@ pub(crate) fn compare_keys(context: &Context, a: &mut Value, b: &mut Value) -> R
     Ok(Value::integer(order as i64))
 }
 
+/// Atomizes a key and makes its untyped items doubles, where a sort would compare them as strings.
 fn cast_untyped(key: &mut Value) -> Result<()> {
     if !key.as_atomic().is_some_and(Atomic::is_numeric) {
         *key = match key.take() {
@@ -49,11 +50,13 @@ fn cast_untyped(key: &mut Value) -> Result<()> {
     Ok(())
 }
 
+/// The items that share the best key so far.
 pub(crate) struct Best {
     key: SortKey,
+    /// How a key compares with `best_key` if it is to replace it.
     better: Ordering,
     items: SequenceBuilder,
-    /// Absent before the first item.
+    /// The key of `items`. There is none before the first item.
     best_key: Option<Value>,
 }
 

@@ -12,7 +12,8 @@ use crate::catalog::{BuiltIn, is_reference_to};
 use crate::collation::Collation;
 use crate::{Context, Options};
 
-/// The order of `fn:compare` and the equality that goes with it: contextual equality.
+/// Compares atomic items as `fn:compare` does. The specification calls two items that it finds
+/// equal "contextually equal", since that depends on the collation and the implicit timezone.
 pub(crate) struct Comparer {
     pub collation: Collation,
     pub timezone: Timezone,
@@ -32,6 +33,7 @@ impl Comparer {
         if let (Atomic::String(a), Atomic::String(b)) = (a, b) {
             return self.collation.compare(a, b);
         }
+        // Only NaN has no order. Here it equals itself, and is less than any other number.
         Ok(atomic::compare(a, b, self.timezone)?.unwrap_or_else(|| b.is_nan().cmp(&a.is_nan())))
     }
 
@@ -47,7 +49,7 @@ impl Comparer {
         })
     }
 
-    /// The same for items that are [`Comparer::equal`].
+    /// Gives a hash that is the same for items that are [`Comparer::equal`].
     #[inline(always)]
     pub fn hash(&self, value: &Atomic, hasher: &RandomState) -> Result<u64> {
         Ok(match value {
@@ -93,6 +95,7 @@ pub fn contains_subsequence(
     compare: Option<Function>,
 ) -> Result<bool> {
     let matching = Matching::new(context, compare)?;
+    // Stored sequences are compared where they lie, without a new value for each start.
     if let (Matching::Deep(rules), Some(items), Some(part @ [_, ..])) =
         (&matching, input.as_slice(), part.as_slice())
     {
@@ -131,7 +134,8 @@ pub fn ends_with_subsequence(
     Ok(Matching::new(context, compare)?.starts_with(end, part)? == Some(true))
 }
 
-/// As many of the last items as `part` has, keeping no more than those in memory.
+/// Gives as many of the last items of `input` as `part` has, or none if `input` is shorter. One
+/// reader runs that far ahead of the other, so only the items between them stay in memory.
 fn end_as_long_as(input: Value, part: &Value) -> Result<Value> {
     let mut scout = input.iter();
     for item in part.iter() {
@@ -166,16 +170,18 @@ impl Matching {
         }
     }
 
-    /// `None` if `input` is too short.
+    /// Whether `input` starts with `part`. The answer is `None` if `input` ends too soon, which
+    /// tells a search that no later start can match either.
     fn starts_with(&self, input: Value, part: Value) -> Result<Option<bool>> {
-        // A callback that fails must do so whether or not the lengths are known.
+        // The lengths decide only if there is no callback, because an error of a callback must not
+        // depend on whether they are known.
         let lengths = input.known_len().zip(part.known_len());
         if matches!(self, Matching::Deep(_)) && lengths.is_some_and(|(len, needed)| len < needed) {
             return Ok(None);
         }
         let mut items = input.into_iter();
         for wanted in part {
-            // An error in place of an item does not show that the part is longer than the input.
+            // The part may end in an error, which is raised even if the input has no item left.
             let wanted = wanted?;
             let Some(item) = items.try_next()? else { return Ok(None) };
             if !self.matches(item, wanted)? {

@@ -13,7 +13,8 @@ use crate::reducer::Reducer;
 
 /// This many items are hashed before any of them is looked up.
 const BATCH: usize = 32;
-/// Small inputs are common. Up to this many distinct items need no table.
+/// Up to this many distinct items are searched one by one. Small inputs are common, and this spares
+/// them the allocation of a hash table.
 const FEW: usize = 8;
 
 pub fn distinct_values(
@@ -24,7 +25,7 @@ pub fn distinct_values(
     let mut distinct = Distinct::new(context, collation)?;
     match values {
         Value::Range { .. } => Ok(values),
-        Value::Lazy(_) => distinct.0.occurrences(values, Occurrence::First),
+        Value::Lazy(_) => distinct.0.lazy_occurrences(values, Occurrence::First),
         _ => distinct.add(&mut values).and_then(|()| distinct.finish()),
     }
 }
@@ -60,7 +61,7 @@ pub fn duplicate_values(
 ) -> Result<Value> {
     let mut duplicates = Duplicates::new(context, collation)?;
     match values.is_lazy() {
-        true => duplicates.tally.occurrences(values, Occurrence::Second),
+        true => duplicates.tally.lazy_occurrences(values, Occurrence::Second),
         false => duplicates.add(&mut values).and_then(|()| duplicates.finish()),
     }
 }
@@ -163,6 +164,7 @@ pub fn index_of(
     })
 }
 
+/// How often an item has been met, this time included.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Occurrence {
     First,
@@ -175,19 +177,24 @@ struct Tally {
     comparer: Comparer,
     hasher: RandomState,
     distinct: Vec<Atomic>,
-    few: [Seen; FEW],
-    index: HashTable<Seen>,
+    /// The slots of the first items, which are searched until there are more than [`FEW`].
+    few: [Slot; FEW],
+    /// The slots of all items, once there are more than [`FEW`].
+    index: HashTable<Slot>,
     charge: Charge,
 }
 
+/// What a search knows of a distinct item.
 #[derive(Clone, Copy, Default)]
-struct Seen {
-    /// In [`Tally::distinct`].
+struct Slot {
+    /// The index of the item in [`Tally::distinct`].
     place: u32,
-    /// Part of the item's hash, so that growing reads no item. The lowest bit is [`REPEATED`].
+    /// The upper 31 bits are from the item's hash, so that the table can grow without reading any
+    /// item. The lowest bit is [`REPEATED`].
     mark: u32,
 }
 
+/// This bit of a mark is set once its item has occurred a second time.
 const REPEATED: u32 = 1;
 
 impl Tally {
@@ -207,8 +214,9 @@ impl Tally {
         self.add_marked(value, self.mark(value)?)
     }
 
-    /// Hashing branches on the length of a text. With that out of the way, the processor can wait
-    /// for the memory of several lookups at once.
+    /// Hashes all the items before it looks up any. Hashing branches on the length of a text, and
+    /// without those branches between them the processor can wait for the memory of several lookups
+    /// at once.
     fn add_batch(&mut self, batch: &[Item]) -> Result<()> {
         let (values, mut marks) = (|| batch.iter().filter_map(Item::as_atomic), [0; BATCH]);
         for (mark, value) in marks.iter_mut().zip(values()) {
@@ -224,8 +232,9 @@ impl Tally {
 
     #[inline(always)]
     fn add_marked(&mut self, value: &Atomic, mark: u32) -> Result<Occurrence> {
+        // A search cannot fail, so an error is kept here and ends the search as a match would.
         let mut failure = None;
-        let mut is_equal = |seen: &Seen| {
+        let mut is_equal = |seen: &Slot| {
             let verdict = || self.comparer.equal(&self.distinct[seen.place as usize], value);
             seen.mark & !REPEATED == mark
                 && verdict().map_err(|error| failure = Some(error)).unwrap_or(true)
@@ -248,14 +257,15 @@ impl Tally {
         };
         if self.distinct.len() == self.distinct.capacity() {
             let more = self.distinct.len().max(FEW);
-            self.charge.grow_by(more * (size_of::<Atomic>() + 2 * size_of::<Seen>()))?;
+            self.charge.grow_by(more * (size_of::<Atomic>() + 2 * size_of::<Slot>()))?;
             self.distinct.reserve_exact(more);
         }
-        let (seen, hash) = (Seen { place, mark }, |seen: &Seen| spread(seen.mark));
+        let (seen, hash) = (Slot { place, mark }, |seen: &Slot| spread(seen.mark));
         if let Some(free) = self.few.get_mut(place as usize) {
             *free = seen;
         } else {
             self.index.reserve(self.distinct.capacity() - self.index.len(), hash);
+            // The first item that does not fit in `few` takes all of those into the table with it.
             let earlier = if self.index.is_empty() { &self.few[..] } else { &[] };
             for seen in earlier.iter().chain([&seen]) {
                 self.index.insert_unique(hash(seen), *seen, hash);
@@ -265,10 +275,10 @@ impl Tally {
         Ok(())
     }
 
-    fn occurrences(mut self, values: Value, wanted: Occurrence) -> Result<Value> {
-        let lazily = values.is_lazy();
+    /// Gives a lazy sequence of the items that are the `wanted` occurrence of their value.
+    fn lazy_occurrences(mut self, values: Value, wanted: Occurrence) -> Result<Value> {
         let mut values = values.atoms();
-        stream::items(lazily, move || {
+        stream::items(true, move || {
             for value in &mut values {
                 let value = value?;
                 if self.add(&value)? == wanted {
@@ -280,7 +290,8 @@ impl Tally {
     }
 }
 
-/// The table takes a slot from the lowest bits of a hash, and a tag from the highest.
+/// Makes a hash of a mark. The table takes a bucket from the lowest bits of a hash and a tag from
+/// the highest, so the bits of the mark go to both ends.
 #[inline(always)]
 fn spread(mark: u32) -> u64 {
     u64::from(mark >> 1) << 33 | u64::from(mark >> 1)

@@ -21,6 +21,7 @@ pub fn scan(_: &Context, input: Value, init: Value, action: Function) -> Result<
     })
 }
 
+// An earlier draft has this name. Coercion drops the position, which its callback does not take.
 pub use scan as scan_left;
 
 pub fn scan_right(context: &Context, input: Value, init: Value, action: Function) -> Result<Value> {
@@ -28,6 +29,7 @@ pub fn scan_right(context: &Context, input: Value, init: Value, action: Function
     reverse(context, partial_results(reverse(context, input)?, init, step)?)
 }
 
+/// Gives the initial value and the result of each step, each as the only member of an array.
 fn partial_results(
     input: Value,
     mut so_far: Value,

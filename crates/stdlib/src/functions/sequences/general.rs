@@ -44,6 +44,7 @@ pub fn void(_: &Context, _: Value) -> Result<()> {
 pub fn insert_separator(_: &Context, input: Value, separator: Value) -> Result<Value> {
     let lazily = input.is_lazy();
     let mut items = input.into_iter();
+    // A separator is due only once the next item is known to exist. That item waits for one turn.
     let (mut is_first, mut waiting) = (true, None);
     stream::concatenation(lazily, move || {
         if waiting.is_some() {
@@ -80,6 +81,7 @@ pub fn replicate(_: &Context, input: Value, count: i64) -> Result<Value> {
 }
 
 pub fn reverse(_: &Context, input: Value) -> Result<Value> {
+    // A long range in reverse is lazy. Reversing it again gives the range, and reads no item.
     if matches!(input, Value::Lazy(_))
         && let range @ Value::Range { .. } = input.clone().in_any_order()
     {

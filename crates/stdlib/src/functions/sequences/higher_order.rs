@@ -22,7 +22,8 @@ pub fn generate(_: &Context, init: Item, step: Function) -> Result<Value> {
 }
 
 pub fn for_each(_: &Context, input: Value, action: Function) -> Result<Value> {
-    // A lazy result is then passed on as it is, so recursion through here adds no layer.
+    // The result for a single item is passed on as it is. If it is lazy, a recursion through this
+    // function then does not wrap it once for each level.
     if let Value::Item(_) = input {
         return action.call([input, Value::integer(1)]);
     }
@@ -34,6 +35,7 @@ pub fn for_each(_: &Context, input: Value, action: Function) -> Result<Value> {
 
 pub fn for_each_pair(_: &Context, left: Value, right: Value, action: Function) -> Result<Value> {
     let lazily = left.is_lazy() || right.is_lazy();
+    // Cutting `left` to the length of `right` keeps it from computing an item that has no partner.
     let left = left.slice(0..right.known_len().unwrap_or(usize::MAX))?;
     let (mut left, mut right) = (Positioned::new(left), right.into_iter());
     stream::concatenation(lazily, move || {
@@ -80,6 +82,7 @@ pub fn subsequence_where(
     let (lazily, mut items) = (input.is_lazy(), Positioned::new(input));
     let mut has_ended = false;
     stream::items(lazily, move || {
+        // `from` is needed only to find the first item, so the first turn takes it away.
         let next = match from.take() {
             _ if has_ended => None,
             Some(from) => next_match(&mut items, &from)?,
@@ -94,14 +97,15 @@ pub fn subsequence_where(
 }
 
 pub fn some(_: &Context, input: Value, predicate: Option<Function>) -> Result<bool> {
-    any_gives(true, input, predicate)
+    has_item_with_verdict(true, input, predicate)
 }
 
 pub fn every(_: &Context, input: Value, predicate: Option<Function>) -> Result<bool> {
-    Ok(!any_gives(false, input, predicate)?)
+    Ok(!has_item_with_verdict(false, input, predicate)?)
 }
 
-fn any_gives(wanted: bool, input: Value, predicate: Option<Function>) -> Result<bool> {
+/// Whether the predicate gives `wanted` for some item. No item after that one is read.
+fn has_item_with_verdict(wanted: bool, input: Value, predicate: Option<Function>) -> Result<bool> {
     let predicate = predicate.filter(|predicate| !is_reference_to(predicate, BuiltIn::Boolean, 1));
     let mut items = Positioned::new(input);
     while let Some((item, position)) = items.try_next()? {

@@ -5,10 +5,13 @@ use xpath4_xdm::{Array, Callable, Function, Result, Value, bail};
 
 use crate::argument::FromArgument;
 
-/// No expression can see one. It is a function item only so that it can take the place of one.
+/// Holds the key of each item that is to be sorted. It poses as a function item so that it can be
+/// passed where a sort expects its key function. No expression can see one, and nothing calls it.
 pub(crate) struct KeyTable(Array);
 
 impl KeyTable {
+    /// Makes a table of an array of keys. A sort reads each key many times, so lazy ones are
+    /// stored.
     pub fn of(keys: &mut Value) -> Result<Value> {
         let keys = Array::from_argument(keys)?;
         let keys = match keys.as_flat().is_some_and(|keys| !keys.iter().any(Value::is_lazy)) {
@@ -18,7 +21,7 @@ impl KeyTable {
         Ok(Function::new(KeyTable(keys)).into())
     }
 
-    /// The key of each item, if `function` is a table.
+    /// Gives the key of each item, if `function` is a table.
     pub fn keys_in(function: &Function) -> Option<&[Value]> {
         function.before_coercion().downcast::<KeyTable>()?.0.as_flat()
     }

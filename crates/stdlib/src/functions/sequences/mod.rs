@@ -1,4 +1,8 @@
-//! Processing sequences: `{#sequence-functions}`.
+//! The functions on sequences, and the sorting and grouping that FLWOR expressions share with them.
+//!
+//! A sequence may be a range, a list of items or nodes, or lazy and even endless. Its form must
+//! never change a result, but a body may take a shorter way for one. Nothing here knows how a call
+//! was compiled, or where a lazy sequence gets its items.
 
 mod aggregates;
 pub mod arrange;

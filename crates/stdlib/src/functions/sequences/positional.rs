@@ -72,11 +72,13 @@ pub fn remove(_: &Context, input: Value, positions: Value) -> Result<Value> {
     }
     indexes.sort_unstable();
     indexes.dedup();
+    // A few items are cut out one by one, from the last so that the other indexes stay valid.
     if input.known_len().is_some_and(|len| indexes.len() <= len / 64) {
         let remove = |rest: Value, &index: &usize| rest.splice(index..index + 1, Value::Empty);
         return indexes.iter().rev().try_fold(input, remove);
     }
-    // Skipping adds no layer to a lazy sequence, however often a recursion does it.
+    // Leading items are skipped. Unlike a filter, that does not wrap a lazy sequence, so a
+    // recursion can do it any number of times.
     if indexes.last().is_none_or(|&last| last + 1 == indexes.len()) {
         return input.skip(indexes.len());
     }
@@ -109,6 +111,8 @@ pub fn items_at(_: &Context, input: Value, at: Value) -> Result<Value> {
     }
 }
 
+/// Reads `input` only as far as the positions need. The items read so far are kept for later
+/// positions, unless the positions are known to ascend.
 fn lazy_items_at(input: Value, at: Value) -> Result<Value> {
     let position = |item: &Item| item.as_atomic().and_then(Atomic::saturating_i64);
     let only_ascends = matches!(&at, Value::Items(at) if at.is_sorted_by_key(position));
@@ -134,6 +138,7 @@ pub fn trunk(_: &Context, input: Value) -> Result<Value> {
     without_last(input, 1)
 }
 
+/// Drops the last `count` items. A lazy input is read that many items ahead.
 fn without_last(input: Value, count: usize) -> Result<Value> {
     match input.known_len() {
         Some(len) => return input.slice(0..len.saturating_sub(count)),
@@ -160,19 +165,25 @@ pub fn slice(
     step: Option<i64>,
 ) -> Result<Value> {
     let bounds = Slice::new(start, end, step);
-    // A long range is sliced like any stored sequence, unless the result would be spelled out.
+    // A lazy input may be endless, so it is read no further than the bounds need. One of known
+    // length is sliced like a stored one, unless a step would make that store each item of the
+    // result.
     if input.known_len().is_none() || input.is_lazy() && bounds.step > 1 {
         let Slice { start, end, step } = bounds;
         let (skipped, unwanted_at_end) = (count_before(start), count_before(-end));
+        // The slice runs forwards, and both bounds count from the first item.
         if start >= 0 && step >= 0 && end > 0 && (end >= start || step > 0) {
             return every_nth(input.slice(skipped..count_before(end + 1))?, step);
         }
+        // The slice runs forwards, to an end that counts from the last item.
         if start >= 0 && step > 0 && end <= 0 {
             return every_nth(without_last(input.skip(skipped)?, unwanted_at_end)?, step);
         }
+        // The direction depends on the length of the input.
         if start >= 0 && step == 0 && end <= 0 {
             return Ok(stream::deferred(move || towards_end(input, bounds)));
         }
+        // The slice runs backwards, so only the items between its bounds are stored.
         if start > end && end > 0 && step <= 0 {
             let (skipped, start) = (count_before(end), start - end + 1);
             let span = input.slice(skipped..skipped.saturating_add(count_before(start + 1)))?;
@@ -232,7 +243,8 @@ fn every_nth(input: Value, step: i128) -> Result<Value> {
     })
 }
 
-/// The arguments of `fn:slice` and `array:slice`; zero stands for an absent one.
+/// The arguments of `fn:slice` and `array:slice`. Zero stands for an absent one. The fields are
+/// wide, so that no arithmetic on them overflows.
 #[derive(Clone, Copy)]
 pub struct Slice {
     start: i128,
@@ -253,6 +265,7 @@ impl Slice {
         Slice { start, end, step }
     }
 
+    /// Gives the indexes that the slice selects among `len` items.
     pub fn indexes(self, len: usize) -> Indexes {
         let last = len as i128;
         let resolve = |position: i128, default: i128| match position {
@@ -267,10 +280,12 @@ impl Slice {
             0 => -1,
             given => given,
         };
+        // The rules define a backward slice as a forward one of the reversed input.
         if step < 0 {
             let mirrored = Slice { start: -start, end: -end, step: -step }.indexes(len);
             return Indexes { first: last - 1 - mirrored.first, step, ..mirrored };
         }
+        // The steps count from the start even if that lies before the first item.
         let first = if start < 1 { (start - 1).rem_euclid(step) } else { start - 1 };
         let count = (end.min(last) - first + step - 1).max(0) / step;
         Indexes { first, count: count as usize, step }
@@ -278,6 +293,7 @@ impl Slice {
 }
 
 impl Indexes {
+    /// Gives the indexes as a range, if they ascend without gaps.
     pub fn as_range(&self) -> Option<Range<usize>> {
         match (self.count, self.step) {
             (0, _) => Some(0..0),

@@ -1,4 +1,9 @@
 //! Sorting the items of a sequence or the members of an array.
+//!
+//! Each key is computed once, and the values of one key for all items form a column. A column turns
+//! its values into words: 64-bit numbers that are ordered as the values are. A radix sort orders
+//! the items by their first word, and then each group that ties by its next. Only keys that have no
+//! words, or that tie in many, are compared in pairs.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -14,9 +19,9 @@ use super::sort_columns::{Column, SIGN, double_rank, integer_rank, parts_of};
 use crate::Context;
 use crate::catalog::{BuiltIn, is_reference_to};
 
-/// The library's sort cannot be stopped, so it gets at most this many entries at a time.
+/// A limit cannot stop the standard library's sort, so it gets at most this many entries at a time.
 const LONGEST_RUN: usize = 1 << 17;
-/// Entries that agree in this many words of their keys are compared whole.
+/// Entries that tie in this many words are compared in pairs, which bounds the depth of recursion.
 const MOST_WORDS: usize = 6;
 
 pub fn sort(
@@ -31,9 +36,9 @@ pub fn sort(
 fn sort_by_keys(input: Value, keys: &[SortKey]) -> Result<Value> {
     let input = input.force()?;
     if let (Value::Items(items), [SortKey { function: None, is_descending, .. }]) = (&input, keys)
-        && let Some((mut words, _charge)) = packed(items)?
+        && let Some((mut words, _charge)) = numbers_as_words(items)?
     {
-        // Equal words are equal items, so only the words need to move.
+        // Each number can be rebuilt from its word, so only the words are sorted.
         let is_integer = matches!(items[0], Item::Atomic(Atomic::Integer(..)));
         drop(input);
         radix_sort::by_word(&mut words, |&word| word)?;
@@ -53,9 +58,9 @@ fn sort_by_keys(input: Value, keys: &[SortKey]) -> Result<Value> {
     items.in_order(&order_by(&items.values, keys)?)
 }
 
-/// Words in the order of the items, if those are all plain integers, or all doubles that equal no
-/// other double.
-fn packed(items: &[Item]) -> Result<Option<(Vec<u64>, Charge)>> {
+/// Gives the word of each item, if the items can be rebuilt from those. They must be all of type
+/// `xs:integer`, or all doubles other than NaN and negative zero.
+fn numbers_as_words(items: &[Item]) -> Result<Option<(Vec<u64>, Charge)>> {
     let word = |item: &Item| match (item.as_atomic()?, items[0].as_atomic()?) {
         (number @ Atomic::Integer(_, AtomicType::Integer), Atomic::Integer(..)) => {
             integer_rank(number)
@@ -121,7 +126,7 @@ impl Unsorted {
 
 /// A sort key definition.
 pub struct SortKey {
-    /// Absent for `fn:data#1`.
+    /// The function that computes the key. The default, `fn:data#1`, is not called, and is `None`.
     function: Option<Function>,
     pub(super) comparer: Comparer,
     is_descending: bool,
@@ -140,7 +145,7 @@ impl SortKey {
         })
     }
 
-    /// For keys that are computed already.
+    /// Makes the definition for keys that the caller has computed already.
     pub(super) fn of_values(comparer: Comparer, is_descending: bool) -> SortKey {
         SortKey { function: None, comparer, is_descending }
     }
@@ -177,6 +182,7 @@ impl SortKey {
         Ok(())
     }
 
+    /// Gives the key of each value. Nothing is copied if the keys exist already.
     fn of_each<'a>(&'a self, values: &'a [Value]) -> Result<Cow<'a, [Value]>> {
         if let Some(keys) = self.function.as_ref().and_then(KeyTable::keys_in) {
             return Ok(Cow::Borrowed(keys));
@@ -189,11 +195,13 @@ impl SortKey {
         Ok(Cow::Owned(keys))
     }
 
-    /// Lexicographically, and ascending.
+    /// Compares two keys item by item, in ascending order whatever the direction of this
+    /// definition.
     pub(super) fn compare(&self, a: &Value, b: &Value) -> Result<Ordering> {
         if let (Some(a), Some(b)) = (a.as_atomic(), b.as_atomic()) {
             return self.comparer.compare(a, b);
         }
+        // Most keys differ early, and their first items can be compared without making iterators.
         if let (Some(left), Some(right)) = (a.as_slice(), b.as_slice()) {
             for pair in left.iter().zip(right).take(8) {
                 let (Item::Atomic(a), Item::Atomic(b)) = pair else { break };
@@ -213,7 +221,7 @@ impl SortKey {
     }
 }
 
-/// The indexes of `values` in the order of at least one key.
+/// Gives the indexes of `values` in sorted order. There must be at least one key.
 pub fn order_by(values: &[Value], keys: &[SortKey]) -> Result<Vec<u32>> {
     let mut charge = Charge::default();
     charge.grow_to(values.len().saturating_mul(keys.len() * size_of::<Value>()))?;
@@ -228,7 +236,7 @@ pub fn order_by(values: &[Value], keys: &[SortKey]) -> Result<Vec<u32>> {
     order_of_columns(values.len(), &parts, &mut charge)
 }
 
-/// The indexes up to `count` in the order of the keys, each of which comes with all its values.
+/// Gives the indexes below `count` in sorted order. Each key comes with its value for each index.
 pub(super) fn order_of_columns(
     count: usize,
     parts: &[(&SortKey, Cow<'_, [Value]>)],
@@ -238,7 +246,7 @@ pub(super) fn order_of_columns(
     let columns = parts.iter().map(|(key, values)| Column::new(key, values, charge));
     let columns: Vec<Column> = columns.collect::<Result<_>>()?;
 
-    let compare = |a: &(u64, u32), b: &(u64, u32)| {
+    let compare = |a: &Entry, b: &Entry| {
         for ((key, _), column) in parts.iter().zip(&columns) {
             let order = column.compare(key, a.1 as usize, b.1 as usize)?;
             if order.is_ne() {
@@ -247,51 +255,56 @@ pub(super) fn order_of_columns(
         }
         Ok(a.1.cmp(&b.1))
     };
-    let sort_slowly = |tie: &mut [(u64, u32)]| {
-        let is_slow = |entry: &(u64, u32)| columns.iter().any(|column| column.is_slow(entry.1));
-        let must_stop = tie.iter().any(is_slow);
-        for run in tie.chunks_mut(LONGEST_RUN).filter(|_| !must_stop) {
+    // The standard library's sort can neither fail nor be stopped. It orders runs of entries that
+    // are quick to compare, and our own merge sort does the rest.
+    let sort_by_pairs = |tie: &mut [Entry]| {
+        let is_slow = |entry: &Entry| columns.iter().any(|column| column.is_slow(entry.1));
+        let must_be_stoppable = tie.iter().any(is_slow);
+        for run in tie.chunks_mut(LONGEST_RUN).filter(|_| !must_be_stoppable) {
             budget::spend(run.len() * 4)?;
             run.sort_unstable_by(|a, b| compare(a, b).unwrap_or(Ordering::Equal));
         }
-        let in_order = if must_stop { 1 } else { LONGEST_RUN };
+        let in_order = if must_be_stoppable { 1 } else { LONGEST_RUN };
         if tie.len() > in_order {
             let merged = merge_runs(tie.to_vec(), in_order, compare)?;
             tie.copy_from_slice(&merged);
         }
         Ok(())
     };
-    let mut entries: Vec<(u64, u32)> = (0..count as u32).map(|index| (0, index)).collect();
+    let mut entries: Vec<Entry> = (0..count as u32).map(|index| (0, index)).collect();
     let directed: Vec<_> =
         columns.iter().zip(parts).map(|(column, (key, _))| (column, key.is_descending)).collect();
-    sort_by_words(&mut entries, &directed, 0, MOST_WORDS, &sort_slowly)?;
+    sort_by_words(&mut entries, &directed, 0, MOST_WORDS, &sort_by_pairs)?;
     Ok(entries.into_iter().map(|(_, index)| index).collect())
 }
 
-/// A word of a key, and the index of what is sorted.
+/// A word of a key, and the index of the value that has the key.
 type Entry = (u64, u32);
 
-/// Sorts entries that tie in all that comes before word number `word` of the first of the `columns`.
-/// They are in the order of their indexes, and those that tie in this word stay so.
+/// Sorts entries by word number `word` of the first of the `columns`, and then by all that follows.
+/// Each column comes with whether it descends.
+///
+/// The entries tie in all earlier words and are in the order of their indexes, so the sort is
+/// stable.
 fn sort_by_words(
     entries: &mut [Entry],
     columns: &[(&Column<'_>, bool)],
     word: usize,
     words_left: usize,
-    sort_slowly: &dyn Fn(&mut [Entry]) -> Result<()>,
+    sort_by_pairs: &dyn Fn(&mut [Entry]) -> Result<()>,
 ) -> Result<()> {
     let [(column, is_descending), later @ ..] = columns else { return Ok(()) };
     if words_left == 0 || matches!(column, Column::Mixed(_)) {
-        return sort_slowly(entries);
+        return sort_by_pairs(entries);
     }
     budget::spend(entries.len())?;
     let flip = if *is_descending { u64::MAX } else { 0 };
     entries.iter_mut().for_each(|entry| entry.0 = column.word(entry.1, word) ^ flip);
     radix_sort::by_word(entries, |entry| entry.0)?;
     for tie in entries.chunk_by_mut(|a, b| a.0 == b.0).filter(|tie| tie.len() > 1) {
-        let goes_on = column.goes_on_after(tie[0].0 ^ flip);
-        let (columns, word) = if goes_on { (columns, word + 1) } else { (later, 0) };
-        sort_by_words(tie, columns, word, words_left - 1, sort_slowly)?;
+        let has_more = column.has_word_after(tie[0].0 ^ flip);
+        let (columns, word) = if has_more { (columns, word + 1) } else { (later, 0) };
+        sort_by_words(tie, columns, word, words_left - 1, sort_by_pairs)?;
     }
     Ok(())
 }

@@ -8,12 +8,13 @@ use xpath4_xdm::{Atomic, Result, Value};
 
 use super::sort::SortKey;
 
-/// The library's sort cannot be stopped, so it gets no longer key than this, in bytes.
+/// A limit cannot stop the standard library's sort, so it gets no key of more bytes than this.
 const LONGEST_QUICK_KEY: usize = 256;
 /// A key of more items than this is compared item by item.
 const MOST_PARTS: usize = 16;
 
-/// A key that has the same few atomic items for each value is as good as that many keys.
+/// Splits keys that all have the same few atomic items into one column for each place. Those sort
+/// in the same order as the whole keys, and each can have words.
 pub(super) fn parts_of(keys: &[Value], charge: &mut Charge) -> Result<Option<Vec<Vec<Value>>>> {
     let count = keys.first().and_then(Value::known_len).unwrap_or(0);
     let is_alike = |key: &Value| {
@@ -35,10 +36,12 @@ pub(super) fn parts_of(keys: &[Value], charge: &mut Charge) -> Result<Option<Vec
 
 /// One key's value for everything that is sorted, in the form that compares most quickly.
 pub(super) enum Column<'a> {
-    /// All doubles, all integers and short decimals, or all dates, as words in the same order.
+    /// The keys are all doubles, all integers and short decimals, or all dates. Each is held as its
+    /// rank: a single word that is ordered as the key is.
     Numbers(Vec<u64>),
-    /// All strings, as collation keys.
+    /// The keys are all strings. Each is held as its collation key.
     Strings(Vec<Cow<'a, [u8]>>),
+    /// The keys have no words, and must be compared in pairs.
     Mixed(&'a [Value]),
 }
 
@@ -70,7 +73,8 @@ impl<'a> Column<'a> {
         Ok(Column::Strings(keys))
     }
 
-    /// Whether comparing this entry may fail or take long, so that the library must not sort it.
+    /// Whether comparing this key may fail or take long, which rules out the standard library's
+    /// sort.
     pub fn is_slow(&self, index: u32) -> bool {
         match self {
             Column::Numbers(_) => false,
@@ -79,8 +83,10 @@ impl<'a> Column<'a> {
         }
     }
 
-    /// Word `number` of a key. Where two keys first differ in a word, those are ordered as the keys.
-    /// That of a string has seven bytes, and then how many are left, up to eight.
+    /// Gives word `number` of a key. Two keys are ordered as the first words in which they differ.
+    ///
+    /// A word of a string holds the next seven bytes, and then the count of bytes left, at most
+    /// eight. The count puts a string before a longer one that starts with it.
     #[inline]
     pub fn word(&self, index: u32, number: usize) -> u64 {
         match self {
@@ -97,8 +103,8 @@ impl<'a> Column<'a> {
         }
     }
 
-    /// Whether a key with this word has another.
-    pub fn goes_on_after(&self, word: u64) -> bool {
+    /// Whether a key that has this word has another after it.
+    pub fn has_word_after(&self, word: u64) -> bool {
         matches!(self, Column::Strings(_)) && word & 0xFF == 8
     }
 
@@ -115,25 +121,27 @@ impl<'a> Column<'a> {
     }
 }
 
-/// Any number of strings as one key: a zero ends each, since no character is smaller.
+/// Joins a sequence of strings into one key. A zero byte ends each, since that is less than any
+/// character.
 fn joined_key(strings: &Value) -> Option<Cow<'static, [u8]>> {
     let items = strings.as_slice().filter(|items| items.len() <= 256)?;
     let mut key = Vec::with_capacity(64);
     for item in items {
-        // Long strings are compared where they lie.
+        // A long string is not worth copying, and leaves the column without words.
         key.extend(item.as_atomic()?.as_str().filter(|text| text.len() <= 256)?.as_bytes());
         key.push(0);
     }
     Some(Cow::Owned(key))
 }
 
+/// Flipping this bit makes signed integers sort as unsigned ones.
 pub(super) const SIGN: u64 = 1 << 63;
 
 pub(super) fn integer_rank(number: &Atomic) -> Option<u64> {
     Some(number.as_i64()? as u64 ^ SIGN)
 }
 
-/// The rank of each key, if all have one. An empty key comes first.
+/// Gives the rank of each key, if all have one. Zero is kept for an empty key, which comes first.
 fn ranks(keys: &[Value], rank: impl Fn(&Atomic) -> Option<u64>) -> Option<Vec<u64>> {
     let rank = |key: &Value| match key {
         Value::Empty => Some(0),
@@ -142,7 +150,7 @@ fn ranks(keys: &[Value], rank: impl Fn(&Atomic) -> Option<u64>) -> Option<Vec<u6
     keys.iter().map(rank).collect()
 }
 
-/// The ranks of the numbers as multiples of their smallest unit, if those fit.
+/// Ranks integers and decimals as multiples of the finest unit among them, if those fit in a word.
 fn decimal_ranks(keys: &[Value]) -> Option<Vec<u64>> {
     let digits = |number: &Atomic| match number {
         Atomic::Decimal(number) => Some((i64::try_from(number.mantissa()).ok()?, number.scale())),
@@ -156,7 +164,8 @@ fn decimal_ranks(keys: &[Value]) -> Option<Vec<u64>> {
     })
 }
 
-/// The ranks of dates or times of one type, in seconds or, if need be, in nanoseconds.
+/// Ranks dates or times of one type. They count in seconds unless one has a fraction, since a word
+/// of nanoseconds spans only a few centuries.
 fn date_ranks(key: &SortKey, keys: &[Value]) -> Option<Vec<u64>> {
     let first = keys.iter().find_map(Value::as_atomic)?;
     key.comparer.compare(first, first).ok()?;
@@ -175,7 +184,8 @@ fn date_ranks(key: &SortKey, keys: &[Value]) -> Option<Vec<u64>> {
     })
 }
 
-/// NaN comes first, and the zeros are equal.
+/// Ranks a double so that NaN comes first and the two zeros are equal. The bits of a negative
+/// double grow with its magnitude, so they are inverted.
 pub(super) fn double_rank(number: &Atomic) -> Option<u64> {
     let &Atomic::Double(number) = number else { return None };
     Some(match number {

@@ -36,7 +36,8 @@ pub fn order_with(values: &[Value], comparators: Value) -> Result<Vec<u32>> {
     })
 }
 
-/// `fn:sort-with` for a caller that compares the pairs itself.
+/// Does the work of `fn:sort-with` for a caller that compares the pairs itself, so that a compiled
+/// comparator needs no call for each pair.
 pub struct Sorter {
     items: Unsorted,
     merger: Merger<u32>,
@@ -52,7 +53,8 @@ impl Sorter {
         Ok(Sorter { items, merger, has_asked: false, _charge: charge })
     }
 
-    /// Takes the answer for the last pair, if there was one.
+    /// Takes the answer for the previous pair, and gives the next pair, or none once all is sorted.
+    /// The first call ignores its argument.
     #[inline]
     pub fn next_pair(&mut self, was_in_order: bool) -> Option<[&Value; 2]> {
         if std::mem::replace(&mut self.has_asked, true) {

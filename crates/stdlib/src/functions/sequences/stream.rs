@@ -3,7 +3,7 @@
 use xpath4_xdm::sequence::{Iter, Lazy, Piece, Source};
 use xpath4_xdm::{Item, Result, SequenceBuilder, Value};
 
-/// The items that `next` gives until it gives none.
+/// Makes a sequence of the items that `next` gives until it gives none.
 pub fn items(
     lazily: bool,
     mut next: impl FnMut() -> Result<Option<Item>> + Send + 'static,
@@ -11,7 +11,8 @@ pub fn items(
     Value::stream(lazily, std::iter::from_fn(move || next().transpose()))
 }
 
-/// The concatenation of the values that `next` gives. It turns lazy once one of them is.
+/// Concatenates the values that `next` gives. From the first lazy value on the result is lazy too,
+/// since that value may be endless.
 pub fn concatenation(
     lazily: bool,
     mut next: impl FnMut() -> Result<Option<Value>> + Send + 'static,
@@ -30,7 +31,7 @@ pub fn concatenation(
     builder.finish().concat(first_lazy.concat(rest)?)
 }
 
-/// The value of `compute`, which is called when the first item is read.
+/// Makes a lazy sequence that calls `compute` when its first item is read.
 pub fn deferred(compute: impl FnOnce() -> Result<Value> + Send + 'static) -> Value {
     let mut compute = Some(compute);
     pieces(move || compute.take().map_or(Ok(Value::Empty), |compute| compute()).map(Piece::Last))

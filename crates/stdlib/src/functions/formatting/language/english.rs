@@ -1,3 +1,5 @@
+//! English number words and calendar names. The words follow British use: "one hundred and five".
+
 use super::{Form, Language, followed_by, leading_thousands, replace_ending};
 
 #[rustfmt::skip]

@@ -1,3 +1,5 @@
+//! French number words and calendar names.
+
 use super::{Form, Language, followed_by, leading_thousands, replace_ending};
 
 #[rustfmt::skip]
@@ -45,6 +47,7 @@ fn cardinal(number: u64) -> String {
     match number {
         0..20 => SMALL[number as usize].into(),
         20..80 => {
+            // The seventies count on from sixty: 72 is "soixante-douze".
             let tens = (number / 10).min(6);
             let joint = if number % 10 == 1 { " et " } else { "-" };
             followed_by(TENS[tens as usize - 2].into(), joint, number - tens * 10, cardinal)

@@ -1,3 +1,5 @@
+//! German number words and calendar names.
+
 use super::{Form, Language, followed_by, leading_thousands, replace_ending};
 
 #[rustfmt::skip]
@@ -38,6 +40,7 @@ fn words(number: u64, form: Form) -> String {
     replace_ending(&text, endings).unwrap_or(text) + declension(form).unwrap_or("e")
 }
 
+/// Gives the ending that the variation asks for, as in `-er` or `%spellout-ordinal-feminine`.
 fn declension(form: Form<'_>) -> Option<&str> {
     Some(match form.variation.rsplit_once('-')?.1 {
         "e" | "feminine" => "e",
@@ -50,7 +53,7 @@ fn declension(form: Form<'_>) -> Option<&str> {
     })
 }
 
-/// The cardinal, with a final one left undeclined.
+/// Writes the cardinal with a final "ein" left bare, since its ending depends on the form.
 fn stem(number: u64) -> String {
     let index = number as usize;
     let (count, exponent, rest) = leading_thousands(number);

@@ -1,3 +1,5 @@
+//! Italian number words and calendar names.
+
 use super::{Form, Language, followed_by, leading_thousands, replace_ending};
 
 #[rustfmt::skip]
@@ -34,6 +36,7 @@ const FEMININE: [&str; 3] = ["-a", "-ª", "-e"];
 fn words(number: u64, form: Form) -> String {
     let (text, is_feminine) = (cardinal(number), form.is_feminine(&FEMININE));
     if !form.is_ordinal {
+        // A final "tre" takes an accent when it is part of a longer word.
         let endings = [("tre", "tré"), ("uno", if is_feminine { "una" } else { "uno" })];
         let is_lone_three = text == "tre" || text.ends_with(" tre");
         return replace_ending(&text, &endings).filter(|_| !is_lone_three).unwrap_or(text);
@@ -55,6 +58,7 @@ fn cardinal(number: u64) -> String {
         0..20 => SMALL[number as usize].into(),
         20..100 => {
             let tens = TENS[number as usize / 10 - 2];
+            // A ten loses its last vowel before "uno" and "otto".
             let tens = if matches!(number % 10, 1 | 8) { without_vowel(tens) } else { tens };
             followed_by(tens.into(), "", number % 10, cardinal)
         }

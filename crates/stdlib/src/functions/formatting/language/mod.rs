@@ -1,4 +1,6 @@
-//! Number words and calendar names in the supported languages.
+//! Number words and calendar names in the supported languages, with one file for each.
+//!
+//! A language knows words and their grammar. It knows nothing of pictures or of the context.
 
 mod english;
 mod french;
@@ -9,19 +11,19 @@ pub(super) use english::ENGLISH;
 
 pub(super) struct Language {
     pub code: &'static str,
-    /// A number in words, in lower case.
+    /// Writes a number in words, in lower case.
     pub words: fn(u64, Form) -> String,
-    /// What makes an ordinal of ASCII digits.
+    /// Gives the suffix that makes an ordinal of these ASCII digits, such as "nd" for "22".
     pub ordinal_suffix: for<'a> fn(&str, Form<'a>) -> &'a str,
     pub months: [&'static str; 12],
-    /// From Monday.
+    /// The days of the week, starting with Monday.
     pub weekdays: [&'static str; 7],
-    /// Before and after the year one begins.
+    /// The names of the era before the year one, and of the era that starts with it.
     pub eras: [&'static str; 2],
 }
 
 impl Language {
-    /// The language of a tag such as `de-CH`.
+    /// Finds the language of a tag such as `de-CH`, whose region is ignored.
     pub fn find(tag: &str) -> Option<&'static Language> {
         let tag = tag.trim();
         let code = &tag[..tag.bytes().position(|byte| byte == b'-').unwrap_or(tag.len())];
@@ -63,6 +65,7 @@ impl Case {
     }
 }
 
+/// Gives a word a capital, unless it is the conjunction within a number.
 fn capitalize(word: &str) -> String {
     let mut letters = word.chars();
     match letters.next() {
@@ -73,19 +76,21 @@ fn capitalize(word: &str) -> String {
     }
 }
 
-/// Splits off the highest power of a thousand: its count, its exponent and the rest.
+/// Splits a number at its highest power of a thousand, and gives the count of that power, its
+/// exponent and the rest. So 42,000,007 gives 42, 2 and 7.
 fn leading_thousands(number: u64) -> (u64, usize, u64) {
     let exponent = number.max(1).ilog(1000);
     let unit = 1000_u64.pow(exponent);
     (number / unit, exponent as usize, number % unit)
 }
 
-/// `head`, and unless `rest` is zero, `joint` and its words.
+/// Appends `joint` and the words for `rest` to `head`, unless `rest` is zero.
 fn followed_by(head: String, joint: &str, rest: u64, words: impl Fn(u64) -> String) -> String {
     if rest == 0 { head } else { head + joint + &words(rest) }
 }
 
-/// Replaces the first of the `endings` that the text has.
+/// Replaces the first of the `endings` that the text has by its partner. An empty ending fits any
+/// text, and so serves as the last resort of a table.
 fn replace_ending(text: &str, endings: &[(&str, &str)]) -> Option<String> {
     endings.iter().find_map(|(old, new)| Some([text.strip_suffix(old)?, new].concat()))
 }

@@ -1,4 +1,7 @@
-//! The rules of `fn:deep-equal`.
+//! The rules of `fn:deep-equal`, which other functions use to compare items too.
+//!
+//! This file compares sequences and all items but XML nodes. `nodes` has the rules for those, and
+//! `subtrees` a quicker way for the default options. None of them knows which function is asking.
 
 mod nodes;
 mod subtrees;
@@ -15,7 +18,8 @@ use nodes::NodeRules;
 
 pub(in crate::functions) struct DeepEqual {
     comparer: Comparer,
-    /// Absent while every option but the collation has its default.
+    /// The options other than the collation. A call without options has none, and so allocates
+    /// nothing.
     custom: Option<Box<Custom>>,
 }
 
@@ -94,7 +98,8 @@ impl DeepEqual {
                 _ => self.sequences(a, b),
             };
         }
-        // One operand may be endless if the other is not.
+        // One operand may be endless, so neither is read further than one item past the other's
+        // length.
         let longest = a.known_len().or(b.known_len()).map_or(usize::MAX, |len| len + 1);
         let (a, b) =
             (List::try_collect(a.slice(0..longest)?)?, List::try_collect(b.slice(0..longest)?)?);
@@ -125,6 +130,7 @@ impl DeepEqual {
         }
     }
 
+    /// Compares two members of arrays or values of maps, whose items are always in order.
     pub fn values(&self, a: &Value, b: &Value) -> Result<bool> {
         budget::tick()?;
         match (a, b) {
@@ -148,6 +154,7 @@ impl DeepEqual {
         Ok(are_equal)
     }
 
+    /// Whether the quick comparison of `subtrees` gives the answer of the rules for these nodes.
     #[inline]
     fn can_compare_subtrees(&self, a: &Node, b: &Node) -> bool {
         self.custom.is_none()
@@ -161,11 +168,13 @@ impl DeepEqual {
         self.custom.as_ref()?.items_equal.as_ref()
     }
 
+    /// Gives the verdict of the option `items-equal`, or `None` if the usual rules are to decide.
     fn ask_callback(&self, a: &Item, b: &Item) -> Result<Option<bool>> {
         let Some(callback) = self.callback() else { return Ok(None) };
         Ok(callback.call([a.clone().into(), b.clone().into()])?.as_bool())
     }
 
+    /// Tells the listener of `fn:trace` about a difference, if the option `debug` is set.
     fn report(&self, difference: impl FnOnce() -> String) {
         if let Some(custom) = &self.custom
             && custom.flags.debug
@@ -184,6 +193,7 @@ impl DeepEqual {
                 all(a.iter().zip(b.iter()), |(a, b)| self.values(a, b))
             }
             (Item::Function(a), Item::Function(b)) => Ok(a.identity() == b.identity()),
+            // Atomic items get here only if one of them has a type from a schema.
             _ if let (Some(ours), Some(theirs)) = (a.datum(), b.datum()) => {
                 let are_alike =
                     !self.flags().type_annotations || a.atomic_type() == b.atomic_type();
@@ -220,7 +230,7 @@ impl DeepEqual {
         }
     }
 
-    /// `None` if the options ask for no normalization.
+    /// Normalizes the text as the options say, or gives `None` if they ask for no normalization.
     fn normalized(&self, text: &str) -> Result<Option<Str>> {
         let Some(custom) = &self.custom else { return Ok(None) };
         if !custom.normalizes_space && custom.normalization_form.is_none() {
@@ -253,7 +263,8 @@ impl DeepEqual {
         })
     }
 
-    /// Whether the items can be paired off.
+    /// Whether each of our items has an equal partner of its own among theirs. Only items with the
+    /// same fingerprint are compared, so that most inputs do not take quadratic time.
     fn are_permutations(
         &self,
         ours: &[Item],
@@ -289,7 +300,8 @@ impl DeepEqual {
         })
     }
 
-    /// The same for items that are deep-equal.
+    /// Gives a hash that is the same for items that are deep-equal. A callback may find any two
+    /// items equal, so with one all have the same hash.
     fn fingerprint(&self, item: &Item, hasher: &RandomState) -> Result<u64> {
         budget::tick()?;
         Ok(match item {

@@ -50,6 +50,8 @@ impl NodeRules {
         })
     }
 
+    /// Gives the children that the options say to compare. Text nodes that only a dropped comment
+    /// or processing instruction kept apart are merged.
     fn significant_children(&self, parent: &Node) -> Result<List<Item>> {
         let strips_space = self.strips_space
             && inherited_attribute(parent, namespace::XML, "space") != Some("preserve");
@@ -121,6 +123,8 @@ impl DeepEqual {
         }
     }
 
+    /// Whether two elements have equal attributes. Their order does not count, so they are sorted
+    /// by name.
     pub(super) fn attributes(&self, a: &Node, b: &Node) -> Result<bool> {
         let (mut ours, mut theirs) = (attribute_ids(a)?, attribute_ids(b)?);
         if ours.len() != theirs.len() {

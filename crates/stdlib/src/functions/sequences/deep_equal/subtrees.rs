@@ -12,9 +12,9 @@ use xpath4_xdm::{Node, NodeKind, Result, Tree, budget};
 use super::DeepEqual;
 
 impl DeepEqual {
-    /// The nodes are of one kind.
+    /// Compares two elements, or two documents.
     pub(super) fn subtrees(&self, a: &Node, b: &Node) -> Result<bool> {
-        let (mut ours, mut theirs) = (Elements::below(a), Elements::below(b));
+        let (mut ours, mut theirs) = (ElementCursor::below(a), ElementCursor::below(b));
         if ours.span().len() != theirs.span().len() {
             return Ok(false);
         }
@@ -41,9 +41,10 @@ impl DeepEqual {
     }
 }
 
-/// `None` if the names differ, since they may only be in another order.
+/// Compares the attributes of the current elements pair by pair. It gives `None` if two names
+/// differ, since the attributes may only be in another order.
 #[inline]
-fn attributes_in_order(a: &Elements, b: &Elements) -> Result<Option<bool>> {
+fn attributes_in_order(a: &ElementCursor, b: &ElementCursor) -> Result<Option<bool>> {
     let (ours, theirs) = (a.tree.attributes(a.id), b.tree.attributes(b.id));
     if ours.len() != theirs.len() {
         return Ok(Some(false));
@@ -60,22 +61,22 @@ fn attributes_in_order(a: &Elements, b: &Elements) -> Result<Option<bool>> {
     Ok(Some(true))
 }
 
-/// Stands on the top of a subtree, and then on each element in it.
-struct Elements<'a> {
+/// A cursor that starts on the top of a subtree, and then visits each element in it.
+struct ElementCursor<'a> {
     tree: &'a Tree,
     id: u32,
     end: u32,
     text_start: u32,
 }
 
-impl Elements<'_> {
+impl ElementCursor<'_> {
     #[inline]
-    fn below(top: &Node) -> Elements<'_> {
+    fn below(top: &Node) -> ElementCursor<'_> {
         let (tree, id) = (&**top.tree(), top.id());
-        Elements { tree, id, end: tree.end(id), text_start: tree.text_place(id).1.start }
+        ElementCursor { tree, id, end: tree.end(id), text_start: tree.text_place(id).1.start }
     }
 
-    /// Where the current element's text lies in that of the top.
+    /// Gives the part of the top's string value that the current element spans.
     #[inline]
     fn span(&self) -> Range<u32> {
         let (_, place) = self.tree.text_place(self.id);
