@@ -1,5 +1,9 @@
-//! Overwriting a value in place, as the VM does with its registers. A register that moves from
-//! node to node of one tree, or from text to text, never touches a reference count.
+//! Overwriting a value in place, as the VM does with its registers.
+//!
+//! A register that moves from node to node of one tree, or between views of one text buffer, never
+//! touches a reference count. Many methods here also spell out cases that a plain assignment would
+//! cover. They do so to write each value straight to its place, since moving a value that was just
+//! written field by field makes the processor wait (see `copies`).
 
 use crate::handle::Handle;
 use std::mem::ManuallyDrop;
@@ -20,17 +24,20 @@ impl Value {
         self.set_with(|| Value::Empty);
     }
 
-    /// Making the value after the old one is gone lets it be written straight to its place.
+    /// Drops the old value before it makes the new one, so that the new one can be written straight
+    /// to its place.
     #[inline(always)]
     fn set_with(&mut self, make: impl FnOnce() -> Value) {
-        // What might have to be dropped during a panic must be in memory, and is then copied from there.
+        // Without this, `make` would have to be dropped if `release` panicked. The compiler would
+        // then keep its captures in memory, and copy them from there.
         let make = ManuallyDrop::new(make);
         self.release();
         self.overwrite(ManuallyDrop::into_inner(make)());
     }
 
-    /// For a number, whose register seldom holds anything to drop. That case is all out of line,
-    /// so the caller keeps nothing across a call.
+    /// Like `set_with`, for a register that seldom holds anything to drop. That case is out of
+    /// line, so the caller need not save anything across a call. `is_alike` is true if the caller
+    /// already knows that there is nothing to drop.
     #[inline(always)]
     fn set_number(&mut self, is_alike: bool, make: impl FnOnce() -> Value) {
         #[cold]
@@ -46,8 +53,8 @@ impl Value {
         std::mem::forget(std::mem::replace(self, value));
     }
 
-    /// Like `set`, for what a function has just returned. Each further copy of that would wait
-    /// for the separate writes of its parts.
+    /// Like `set`, for what a function has just returned. The result is read where it lies, since
+    /// each further copy would wait for the separate writes of its parts.
     #[inline(always)]
     pub fn set_result(&mut self, mut result: Result<Value>) -> Result<()> {
         let Ok(value) = &mut result else { return result.map(drop) };
@@ -55,12 +62,12 @@ impl Value {
             self.release();
             std::mem::swap(self, value);
         }
-        // It is a number, or what was released.
+        // `result` now holds a number or the released old value, so it has nothing to drop.
         std::mem::forget(result);
         Ok(())
     }
 
-    /// Like `set`, for a result whose Rust type tells what to write.
+    /// Like `set`, for a result whose Rust type lets the compiler pick the case to write.
     #[inline(always)]
     pub fn store<T: Into<Value>>(&mut self, result: T) {
         let value = result.into();
@@ -93,6 +100,8 @@ impl Value {
         true
     }
 
+    /// Whether the value is of a common kind that holds nothing to drop.
+    ///
     /// Separate tests compile to one look at the tag; one pattern would decode it level by level.
     #[inline(always)]
     pub fn is_plain(&self) -> bool {
@@ -104,8 +113,8 @@ impl Value {
             || self.as_str_value().is_some_and(Str::is_inline)
     }
 
-    /// Drops values that hold no others from the end of a list, without a call for each number or
-    /// short string. Says whether any remain.
+    /// Drops values from the end of a list until it meets one that can hold others, without a call
+    /// for each number or short string. Returns whether any values remain.
     #[inline]
     pub(crate) fn drop_simple(values: &mut Vec<Value>) -> bool {
         let mut len = values.len();
@@ -121,7 +130,7 @@ impl Value {
         len > 0
     }
 
-    /// Drops what the value holds, unless that is nothing.
+    /// Drops what the value holds. Afterwards it is empty, or still the plain value that it was.
     #[inline(always)]
     pub fn release(&mut self) {
         if !self.is_plain() {
@@ -197,7 +206,7 @@ impl Value {
         }
     }
 
-    /// Has the cases that need no call, and so saves no machine registers.
+    /// Handles the cases that need no call, so that it need not save any machine registers.
     #[inline(never)]
     fn assign_any(&mut self, other: &Value) {
         if let Some(text) = other.as_str_value()
@@ -275,8 +284,8 @@ impl Value {
         }
     }
 
-    /// Takes the value of `source`, or copies it if that is cheaper and holds nothing that could
-    /// be changed in place.
+    /// Takes the value of `source`. A number or a node may be copied instead, which is cheaper, and
+    /// harmless since neither is ever changed in place.
     #[inline(always)]
     pub fn move_from(&mut self, source: &mut Value) {
         if !self.copy_number(source) {
@@ -315,12 +324,14 @@ impl Value {
         }
     }
 
-    /// Moves the value to a place that holds nothing to drop. It reads the parts as they were
-    /// written, since one wider read would have to wait for those writes.
+    /// Moves the value to a place that holds nothing to drop. It reads the fields one by one, as
+    /// they were written, since one wider read would have to wait for those writes.
     #[inline(always)]
     #[expect(unsafe_code, reason = "a move in parts")]
     fn hand_over(&mut self, place: &mut Value) {
-        // SAFETY: Each arm makes one copy of what `self` owns, and `self` is then emptied without a drop.
+        // SAFETY: Each arm makes one copy of the bits that `self` owns, through a valid reference.
+        // `self` is then emptied without a drop, and nothing between can panic, so the content has
+        // one owner.
         unsafe {
             match &*self {
                 Value::Item(Item::Atomic(Atomic::String(text)))

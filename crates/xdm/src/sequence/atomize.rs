@@ -38,12 +38,14 @@ impl Atoms {
         }
     }
 
-    /// With `stops_at_lazy`, gives nothing where it would have to read a lazy member.
+    /// The next atomic item, starting from `first`, which `current` has just given. With
+    /// `stops_at_lazy`, it returns `None` where it would have to read a lazy member.
     #[inline(never)]
     fn next_from(&mut self, first: Option<Item>, stops_at_lazy: bool) -> Result<Option<Atomic>> {
         let mut first = Some(first);
         loop {
-            // Arrays that share their members can hold nothing at all in 2^60 places.
+            // This needs a tick of its own, since arrays that share their members can have 2^60
+            // places and yield no item.
             budget::tick()?;
             if stops_at_lazy && self.current.is_lazy() {
                 return Ok(None);
@@ -85,7 +87,8 @@ impl Atoms {
     }
 }
 
-/// The items of `value`; those of an endless array are its members, each in an array.
+/// The items of `value`. A lazy array gives its members instead, each wrapped in an array, so that
+/// they are read one at a time.
 fn unwrapped(value: Value) -> Iter {
     value.lazy_members().unwrap_or(value).into_iter()
 }
@@ -105,7 +108,8 @@ impl Value {
         Atoms { current: unwrapped(self), enclosing: List::new() }
     }
 
-    /// Atomizes without copying the items. A lazy sequence is taken, so that it keeps nothing.
+    /// Atomizes without copying the items. A lazy sequence is moved out of `self`, so that it need
+    /// not keep the items that are read.
     #[inline]
     pub fn visit_atoms(&mut self, mut visit: impl FnMut(&Atomic) -> Result<()>) -> Result<()> {
         let items = match self {
@@ -122,7 +126,8 @@ impl Value {
             for item in run {
                 match item {
                     Item::Atomic(atomic) => {
-                        // Other items may be long, and the work that they note must not pile up.
+                        // Other items may be long. Without a tick for each, the work that `visit`
+                        // notes for them would go unchecked until the end of the run.
                         if !matches!(atomic, Atomic::Integer(..) | Atomic::Double(_)) {
                             budget::tick()?;
                         }
@@ -135,7 +140,8 @@ impl Value {
         Ok(())
     }
 
-    /// The result of `fn:data`, without labels. It is lazy from where the value or one of its members is.
+    /// The result of `fn:data`, without labels. It becomes lazy at the point where the value, or a
+    /// member of an array in it, is lazy.
     pub fn atomize(self) -> Result<Value> {
         match &self {
             Value::Empty | Value::Item(Item::Atomic(_)) | Value::Range { .. } => Ok(self),

@@ -43,7 +43,7 @@ impl SequenceBuilder {
         self.push_first(item)
     }
 
-    /// Adds an integer or a node, if there is room for it as things are.
+    /// Adds an integer or a node if that needs no allocation, and says whether it did.
     #[inline(always)]
     pub fn push_if_simple(&mut self, value: &Value) -> bool {
         if let Some(number) = value.as_plain_integer() {
@@ -93,7 +93,7 @@ impl SequenceBuilder {
         Ok(())
     }
 
-    /// While it is not yet clear that a vector of items is needed.
+    /// Adds an item while the builder does not yet have a vector of items.
     #[inline(never)]
     fn push_first(&mut self, item: Item) -> Result<()> {
         if let State::Whole(whole @ Value::Item(_)) = &mut self.state
@@ -198,7 +198,8 @@ impl SequenceBuilder {
         }
     }
 
-    /// [`SequenceBuilder::finish`], written straight to `target`. The builder is then of no use.
+    /// Like [`SequenceBuilder::finish`], written straight to `target`. The builder must not be used
+    /// again.
     #[inline]
     pub fn finish_into(&mut self, target: &mut Value) {
         match &mut self.state {
@@ -244,7 +245,8 @@ impl Value {
         parts.into_iter().rev().reduce(chain).unwrap_or_default()
     }
 
-    /// These items, and then `error` for whoever reads further. A limit stops the work at once.
+    /// These items, followed by `error` for a reader who gets that far. The error of a limit is
+    /// returned at once.
     pub fn then_fail(self, error: Error) -> Result<Value> {
         if error.limit().is_some() {
             return Err(error);
@@ -252,8 +254,8 @@ impl Value {
         self.concat(Value::lazy(std::iter::once(Err(error))))
     }
 
-    /// `(self, other)`. An operand grows in place if nothing else holds it, and a long one is
-    /// never copied otherwise.
+    /// `(self, other)`. An operand grows in place if nothing else holds it. Otherwise long operands
+    /// are joined as a rope, without a copy.
     #[inline]
     pub fn concat(mut self, other: Value) -> Result<Value> {
         if let (Value::Items(items), Value::Item(last)) = (&mut self, &other)
@@ -280,7 +282,8 @@ impl Value {
                 (first, second) => Value::Lazy(Lazy::chain(first, second)),
             });
         };
-        // Copying the other operand then costs no more than a few times what making this one did.
+        // An operand grows only if it is at least a quarter as long as the other. Copying the other
+        // then costs at most a few times what making this one did.
         let (grows_at_end, grows_at_start) = (
             self.is_unique_list() && len >= other_len / 4,
             other.is_unique_list() && other_len >= len / 4,

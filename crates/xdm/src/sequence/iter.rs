@@ -2,7 +2,8 @@
 
 use crate::{Item, Result, Value, budget};
 
-/// Each step counts against the budget, so a loop over a value needs no tick of its own.
+/// An iterator over the items of a value. Each step counts against the budget, so a loop over a
+/// value needs no tick of its own.
 pub struct Iter {
     value: Value,
     index: usize,

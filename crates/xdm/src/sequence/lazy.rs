@@ -15,13 +15,14 @@ use crate::handle::Handle;
 use crate::types::ItemCheck;
 use crate::{Array, Error, Item, Result, Value};
 
-/// A reader keeps at most this many items that it has passed.
+/// The number of items in a full chunk. A reader keeps at most this many items that it has passed.
 const CHUNK_LEN: usize = 64;
 
 #[derive(Clone)]
 pub struct Lazy {
     chunk: Handle<Chunk>,
-    /// It may lie beyond the computed items, since skipping computes nothing.
+    /// The position from the start of `chunk`. It may lie beyond the computed items, since skipping
+    /// computes nothing.
     index: usize,
 }
 
@@ -31,8 +32,9 @@ struct Chunk {
     grower: AtomicUsize,
 }
 
-/// What a producer finds if it reads its own sequence, as that of a global variable can.
-static CIRCLE: LazyLock<Mutex<Content>> = LazyLock::new(|| {
+/// The content that a producer sees if it reads its own sequence, as the value of a global variable
+/// can. Reading it gives an error in place of a deadlock.
+static SELF_DEPENDENT: LazyLock<Mutex<Content>> = LazyLock::new(|| {
     let error = crate::error!(XQDY0054, "the value of a variable depends on itself");
     Mutex::new(Content { rest: Rest::Failed(error.passing_tries(u32::MAX)), ..Content::default() })
 });
@@ -49,15 +51,17 @@ struct Content {
     /// The later chunk where the last skip from here ended, and the number of items before it.
     /// Reading by position in a loop would otherwise be quadratic.
     shortcut: Option<(usize, Handle<Chunk>)>,
-    /// The last check that every item goes through, so that it need not be made again.
+    /// A type check that every item has gone through, so that the same check need not be added
+    /// again.
     check: Option<ItemCheck>,
     charge: Charge,
 }
 
+/// What follows the items of a chunk.
 #[derive(Default)]
 enum Rest {
     Pending(Producer),
-    /// One array, with its members still to be read; each is in an array of its own.
+    /// One array whose members are still to be read. Each member is wrapped in an array of its own.
     Array(Lazy),
     /// The integers of a range, from the last to the first.
     Countdown {
@@ -79,8 +83,8 @@ impl Lazy {
         Lazy::of(Rest::Pending(Producer::of_pieces(source)), None)
     }
 
-    /// A sequence of one array, which may be endless. Reading that item reads all the members;
-    /// code that needs only some asks for [`Lazy::members`] instead.
+    /// Makes a *lazy array*: a sequence of one array, which may be endless. Reading that item reads
+    /// all the members, so code that needs only some asks for [`Lazy::members`] instead.
     pub fn array(members: Lazy) -> Lazy {
         Lazy::of(Rest::Array(members), None)
     }
@@ -115,7 +119,7 @@ impl Lazy {
         self.chunk.lock().check.clone()
     }
 
-    /// The members, each in an array of its own, if this is an array that is not read yet.
+    /// The members, each wrapped in an array, if this is a lazy array that has not been read yet.
     pub fn members(&self) -> Option<Lazy> {
         match &self.chunk.lock().rest {
             Rest::Array(members) if self.index == 0 => Some(members.clone()),
@@ -162,7 +166,7 @@ impl Lazy {
         }
     }
 
-    /// Like [`Lazy::pull`], but an endless array comes as the lazy value that stands for it.
+    /// Like [`Lazy::pull`], but a lazy array stays lazy, and its members stay unread.
     pub fn pull_whole(&mut self) -> Result<Value> {
         if self.members().is_some() {
             return Ok(Value::Lazy(std::mem::replace(self, Lazy::of(Rest::Ended, None))));
@@ -222,7 +226,8 @@ impl Lazy {
         if self.index <= 2 * CHUNK_LEN {
             return self;
         }
-        // A holder of this place would keep all the skipped items. Within a producer, it moves on.
+        // A holder of this place would keep all the skipped items alive. A producer gives up the
+        // place as it reads, so the far place is wrapped in one.
         let check = self.check();
         Lazy::of(Rest::Pending(Producer::of_value(Value::Lazy(self), None)), check)
     }
@@ -253,8 +258,8 @@ impl Chunk {
 
     fn lock(&self) -> MutexGuard<'_, Content> {
         // Waiting for a lock that this thread holds would never end.
-        let is_circle = self.grower.load(Relaxed) == this_thread();
-        (if is_circle { &CIRCLE } else { &self.content })
+        let reads_itself = self.grower.load(Relaxed) == this_thread();
+        (if reads_itself { &SELF_DEPENDENT } else { &self.content })
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
     }
@@ -308,7 +313,8 @@ impl Rest {
         });
     }
 
-    /// The next item from the producer, if this is where the producer is.
+    /// The next item from the producer, or the empty sequence if this chunk has no producer. An end
+    /// or an error is recorded for later readers.
     #[inline(always)]
     fn compute(&mut self, keeps_arrays: bool) -> Result<Value> {
         let next = match self {

@@ -1,4 +1,10 @@
-//! Values: sequences of items, in the form that suits each best.
+//! Values: sequences of items, each stored in the form that suits it best.
+//!
+//! This file defines [`Value`] and the ways to read one. `slice` holds the flat lists, `rope` the
+//! long sequences that are edited while shared, and `lazy` and `producer` those that are computed
+//! on demand. `builder` makes sequences, `iter` and `atomize` read them, `order` sorts nodes, and
+//! `assign` overwrites values in place. Nothing here knows what computes a lazy sequence, beyond
+//! the [`Source`] trait.
 
 mod assign;
 mod atomize;
@@ -25,7 +31,8 @@ pub use slice::{ItemList, NodeList};
 use crate::types::ItemCheck;
 use crate::{Atomic, AtomicType, Error, Item, Notes, Result, bail, error};
 
-/// What follows from a short description is stored up to this length, and is lazy beyond it.
+/// A sequence that follows from a short description, such as a range, is stored item by item only
+/// up to this length. Beyond it, the sequence counts as lazy.
 pub const LONGEST_SPELLED_OUT: usize = 1 << 24;
 
 /// A sequence. `Range`, `Items`, `Nodes` and `Rope` hold at least two items; `Lazy` holds any number.
@@ -130,7 +137,8 @@ impl Value {
         if items.len() < 2 { items.pop().into() } else { Value::Items(ItemList::new(items)) }
     }
 
-    /// [`Value::lazy`] if `lazily`, else [`Value::collect`]: for operations that follow their input.
+    /// [`Value::lazy`] if `lazily`, else [`Value::collect`]. It serves operations that are lazy
+    /// when their input is.
     pub fn stream(
         lazily: bool,
         items: impl Iterator<Item = Result<Item>> + Send + 'static,
@@ -162,7 +170,7 @@ impl Value {
         }
     }
 
-    /// Whether what is made from its items must be computed only as it is read.
+    /// Whether a result that is made from these items must be computed only as it is read.
     #[inline]
     pub fn is_lazy(&self) -> bool {
         match self {
@@ -171,13 +179,13 @@ impl Value {
         }
     }
 
-    /// The members, each wrapped in an array, if the value is one array that may be endless.
+    /// The members, each wrapped in an array, if the value is a lazy array (see [`Lazy::array`]).
     #[inline]
     pub fn lazy_members(&self) -> Option<Value> {
         if let Value::Lazy(lazy) = self { lazy.members().map(Value::Lazy) } else { None }
     }
 
-    /// Leaves the empty sequence behind.
+    /// Moves the value out, and leaves the empty sequence behind.
     #[inline]
     pub fn take(&mut self) -> Value {
         std::mem::take(self)
@@ -203,7 +211,7 @@ impl Value {
         }
     }
 
-    /// For a list: the notes of its buffer, and the places of its items there.
+    /// The notes of a list's buffer, and the places of the list's items in that buffer.
     #[inline]
     pub fn notes(&self) -> Option<(&Notes, Range<usize>)> {
         match self {
@@ -278,7 +286,7 @@ impl Value {
         self.get(0)
     }
 
-    /// [`Value::get`] as a value. A lazy sequence keeps none of the earlier items for it.
+    /// Like [`Value::get`], but a lazy sequence need not keep the earlier items.
     pub fn into_item_at(self, index: usize) -> Result<Value> {
         match self {
             Value::Lazy(_) => Ok(self.skip(index)?.into_iter().try_next()?.into()),
@@ -438,7 +446,7 @@ impl Value {
         }
     }
 
-    /// Whether being its only holder may let one change it in place.
+    /// Whether the value is of a kind that its only holder can change in place.
     #[inline]
     pub fn can_change_in_place(&self) -> bool {
         match self {
@@ -490,7 +498,7 @@ impl<T: Into<Item>> From<Vec<T>> for Value {
     }
 }
 
-/// For items whose number is already bounded; [`Value::collect`] watches the budget.
+/// This is for items whose number is already bounded. [`Value::collect`] watches the budget.
 impl<T: Into<Item>> FromIterator<T> for Value {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Value {
         Value::from_items(items.into_iter().map(Into::into).collect())

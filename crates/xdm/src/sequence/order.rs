@@ -90,7 +90,7 @@ fn is_in_order(items: &[Item]) -> bool {
         && items.is_sorted_by(|a, b| budget::may_go_on(1) && document_order(a, b).is_lt())
 }
 
-/// Sorts and removes duplicates; through a bitmap when the ids are dense in their tree.
+/// Sorts node ids and removes duplicates. It uses a bitmap when the ids are dense in their tree.
 pub fn sort_ids(ids: &mut Vec<u32>, tree_len: usize) {
     if ids.len() < tree_len / 512 + 32 {
         ids.sort_unstable();

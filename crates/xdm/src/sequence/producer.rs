@@ -20,7 +20,8 @@ pub trait Source: Send {
 
 pub enum Piece {
     More(Value),
-    /// The source is dropped before this is read, which keeps endless recursion in constant memory.
+    /// The source is dropped before this piece is read, which keeps endless recursion in constant
+    /// memory.
     Last(Value),
 }
 
@@ -41,7 +42,7 @@ enum Origin {
     Value(Value),
 }
 
-/// The state of a source, which pays for its own size.
+/// The state of a source, with a charge for its size.
 struct Charged<T: ?Sized> {
     _charge: Charge,
     state: T,
@@ -53,7 +54,7 @@ impl<T> Charged<T> {
     }
 }
 
-/// What the items of a part go through before they leave the producer, in order.
+/// The type checks that the items of a part go through, in order, before they leave the producer.
 #[derive(Clone, Default)]
 struct Checks(Option<Arc<[ItemCheck]>>);
 
@@ -86,8 +87,8 @@ impl Producer {
         }
     }
 
-    /// The next item, or the empty sequence at the end. If `keeps_arrays`, an endless array comes
-    /// as the lazy value that stands for it, and its members stay unread.
+    /// The next item, or the empty sequence at the end. With `keeps_arrays`, a lazy array stays
+    /// lazy, and its members stay unread.
     #[inline]
     pub fn next(&mut self, keeps_arrays: bool) -> Result<Value> {
         // Most often the topmost part gives an item, and that is all.
@@ -109,7 +110,8 @@ impl Producer {
         self.next_after(piece, keeps_arrays)
     }
 
-    /// `fetched` is a piece that the topmost part has already given.
+    /// The general case of [`Producer::next`]. `fetched` is a piece that the topmost part has
+    /// already given.
     #[inline(never)]
     fn next_after(&mut self, mut fetched: Option<Piece>, keeps_arrays: bool) -> Result<Value> {
         while let Some(Part { origin, checks }) = self.parts.last_mut() {
@@ -172,7 +174,8 @@ impl Checks {
         self.0.as_deref().unwrap_or_default()
     }
 
-    /// Checks `value` while it is one item. Otherwise, also gives the checks that its items await.
+    /// Applies the checks for as long as `value` is one item. Returns the result, and the checks
+    /// that its items must still go through.
     fn apply(self, mut value: Value) -> Result<(Value, Checks)> {
         for (index, check) in self.as_slice().iter().enumerate() {
             value = match value {

@@ -11,10 +11,12 @@ use crate::{Item, Notes, Result, SequenceBuilder, Value};
 
 /// A leaf up to this long is copied when it is edited. A longer one is split.
 const LONGEST_EDITED: usize = crate::threshold(64, 4);
-/// Sequences up to this long stay flat, and so does one whose edit shifts no more items than this.
+/// A sequence up to this long stays flat. So does a longer one if an edit shifts at most this many
+/// items.
 pub(super) const LONGEST_COPIED: usize = crate::threshold(128, 4);
 
-/// A part of the items below a pair. Within a tree, each rope is the whole of its pair.
+/// A view of a range of the items below a pair. Only the outermost rope may be a partial view: the
+/// ropes within a tree each cover the whole of their pair.
 #[derive(Clone)]
 pub struct Rope {
     pair: Handle<Pair>,
@@ -22,6 +24,7 @@ pub struct Rope {
     len: u32,
 }
 
+/// An inner node of the tree.
 struct Pair {
     /// Neither is empty or lazy, and their heights differ by at most one.
     halves: [Value; 2],
@@ -79,7 +82,7 @@ impl Rope {
         Some(())
     }
 
-    /// At least two items, as a view of the lowest pair or leaf that has them all.
+    /// A range of at least two items, as a view of the lowest pair or leaf that has them all.
     pub(super) fn slice(&self, range: Range<usize>) -> Result<Value> {
         let range = self.start as usize + range.start..self.start as usize + range.end;
         match self.pair.divide(&range) {
@@ -92,7 +95,7 @@ impl Rope {
         }
     }
 
-    /// The two values that it joins, as far as they lie in its view.
+    /// The parts of the two halves that lie in `range`.
     pub(crate) fn parts(&self, range: Range<usize>) -> impl Iterator<Item = Result<Value>> {
         let parts = self.pair.divide(&range).into_iter().zip(&self.pair.halves);
         parts.filter_map(|(within, half)| Some(half.clone().slice(within?)))
@@ -161,19 +164,21 @@ fn pair(first: Value, second: Value) -> Value {
 /// Joins two trees of any heights, as AVL trees are joined.
 fn join(first: Value, second: Value) -> Result<Value> {
     budget::tick()?;
-    let lead = i32::from(height(&first)) - i32::from(height(&second));
+    let height_difference = i32::from(height(&first)) - i32::from(height(&second));
     Ok(match (first, second) {
         (Value::Empty, only) | (only, Value::Empty) => only,
-        (Value::Rope(taller), second) if lead > 1 => {
+        (Value::Rope(taller), second) if height_difference > 1 => {
             let [outer, inner] = taller.into_halves();
             balanced(outer, join(inner, second)?)
         }
-        (first, Value::Rope(taller)) if lead < -1 => {
+        (first, Value::Rope(taller)) if height_difference < -1 => {
             let [inner, outer] = taller.into_halves();
             balanced(join(first, inner)?, outer)
         }
         (first, second)
-            if lead == 0 && height(&first) == 0 && len(&first) + len(&second) <= LONGEST_EDITED =>
+            if height_difference == 0
+                && height(&first) == 0
+                && len(&first) + len(&second) <= LONGEST_EDITED =>
         {
             first.concat(second)?
         }
@@ -181,18 +186,18 @@ fn join(first: Value, second: Value) -> Result<Value> {
     })
 }
 
-/// Pairs two trees whose heights differ by at most two.
+/// Pairs two trees whose heights differ by at most two, with a rotation if they differ by two.
 fn balanced(first: Value, second: Value) -> Value {
-    let lead = i32::from(height(&first)) - i32::from(height(&second));
+    let height_difference = i32::from(height(&first)) - i32::from(height(&second));
     match (first, second) {
-        (Value::Rope(taller), second) if lead > 1 => match taller.into_halves() {
+        (Value::Rope(taller), second) if height_difference > 1 => match taller.into_halves() {
             [outer, Value::Rope(inner)] if inner.pair.height > height(&outer) => {
                 let [left, right] = inner.into_halves();
                 pair(pair(outer, left), pair(right, second))
             }
             [outer, inner] => pair(outer, pair(inner, second)),
         },
-        (first, Value::Rope(taller)) if lead < -1 => match taller.into_halves() {
+        (first, Value::Rope(taller)) if height_difference < -1 => match taller.into_halves() {
             [Value::Rope(inner), outer] if inner.pair.height > height(&outer) => {
                 let [left, right] = inner.into_halves();
                 pair(pair(first, left), pair(right, outer))
@@ -203,7 +208,8 @@ fn balanced(first: Value, second: Value) -> Value {
     }
 }
 
-/// Replaces at most one item by a few, in place along the path that nothing else holds.
+/// Replaces at most one item by a few. Pairs that nothing else holds are changed in place, and the
+/// others on the path are copied.
 fn edit(tree: &mut Value, range: Range<usize>, insert: Value) -> Result<()> {
     let old_len = len(tree);
     if !matches!(tree, Value::Rope(_)) {
@@ -215,7 +221,7 @@ fn edit(tree: &mut Value, range: Range<usize>, insert: Value) -> Result<()> {
             *tree = if range.start == 0 { pair(insert, leaf) } else { pair(leaf, insert) };
             return Ok(());
         }
-        // Halving, unlike cutting at the edit, leaves no crumbs.
+        // The leaf is halved, since cutting it at the edit could leave many tiny leaves.
         *tree = pair(leaf.clone().slice(0..old_len / 2)?, leaf.slice(old_len / 2..old_len)?);
     }
     let Value::Rope(rope) = tree else { return Ok(()) };
@@ -290,7 +296,8 @@ impl Value {
         }
     }
 
-    /// `(self, other)` without a copy of either. They are stored, and not too long together.
+    /// `(self, other)` without a copy of either. Neither may be lazy, and together they must have
+    /// at most [`LONGEST_SPELLED_OUT`] items.
     pub(super) fn concat_as_rope(self, other: Value) -> Result<Value> {
         let (mut first, mut second) = (whole(self)?, whole(other)?);
         if first.can_be_edited_with(&second) {

@@ -11,7 +11,7 @@ use crate::handle::Handle;
 use crate::types::ItemType;
 use crate::{Atomic, AtomicType, Copies, Item, Node, Notes, Result, Tree, Value, bail};
 
-/// Stands in the unused places before a slice.
+/// The item that fills the spare room in front of a slice.
 const FILLER: Item = Item::Atomic(Atomic::Boolean(false));
 
 #[derive(Clone)]
@@ -71,7 +71,7 @@ impl ItemList {
         }
     }
 
-    /// Those of the whole buffer, and the places of this slice in it.
+    /// The notes of the whole buffer, and the places of this slice in it.
     pub(super) fn notes(&self) -> (&Notes, Range<usize>) {
         (&self.buffer.notes, self.start as usize..(self.start + self.len) as usize)
     }
@@ -122,7 +122,8 @@ impl ItemList {
     #[inline(always)]
     #[expect(unsafe_code, reason = "a move in parts")]
     pub(super) unsafe fn read_in_parts(&self) -> ItemList {
-        // SAFETY: These are reads through references, and the caller gives up the original.
+        // SAFETY: Each field is read through a reference, so it is valid and aligned. The caller
+        // does not drop the original, so the handle keeps one owner.
         unsafe {
             let [start, len] = [&self.start, &self.len].map(|field| std::ptr::read_volatile(field));
             ItemList { buffer: std::ptr::read_volatile(&self.buffer), start, len }
@@ -221,7 +222,8 @@ impl ItemList {
         Ok(())
     }
 
-    /// Keeps spare room in front, so that prepending in a loop is linear.
+    /// Adds `count` items in front. It keeps spare room there, so that prepending in a loop takes
+    /// linear time.
     pub(super) fn prepend(
         &mut self,
         count: usize,
@@ -288,7 +290,7 @@ impl NodeList {
         }
     }
 
-    /// Those of the whole buffer, and the places of this slice in it.
+    /// The notes of the whole buffer, and the places of this slice in it.
     pub(super) fn notes(&self) -> (&Notes, Range<usize>) {
         (&self.buffer.notes, self.start as usize..(self.start + self.len) as usize)
     }
@@ -302,7 +304,8 @@ impl NodeList {
         })
     }
 
-    /// Whether the nodes are distinct and in document order. A long list is looked through once.
+    /// Whether the nodes are distinct and in document order. If the whole buffer is, that is
+    /// remembered.
     #[inline]
     pub fn is_in_order(&self) -> bool {
         if self.buffer.is_ascending.load(Relaxed) {
@@ -350,7 +353,7 @@ impl NodeList {
         self.buffer.ids.get(self.start as usize - 1).copied()
     }
 
-    /// The ids, to change at will; copied only if they are shared.
+    /// The tree and the ids. The ids are moved out of the buffer where that is possible.
     pub(super) fn into_parts(mut self) -> (Handle<Tree>, Vec<u32>) {
         let ids = match Handle::get_mut(&mut self.buffer) {
             Some(buffer) if self.start == 0 => {
@@ -385,7 +388,8 @@ impl NodeList {
         Ok(())
     }
 
-    /// Keeps spare room in front, so that prepending in a loop is linear.
+    /// Adds nodes in front. It keeps spare room there, so that prepending in a loop takes linear
+    /// time.
     pub(super) fn prepend(&mut self, ids: &[u32]) -> Result<()> {
         let mut start = if self.is_unique() { self.start as usize } else { 0 };
         let len = self.len as usize + ids.len();

@@ -1,4 +1,7 @@
 //! Strings: short ones inline, long ones as views into a shared buffer.
+//!
+//! `words` works on inline strings in machine registers, and `positions` finds characters in a
+//! buffer that is not ASCII. Strings know nothing of collations.
 #![allow(unsafe_code)]
 
 mod positions;
@@ -17,7 +20,7 @@ use crate::handle::Handle;
 use crate::{AtomicType, Result};
 
 const INLINE_CAPACITY: usize = 21;
-/// A pass over less text than this is part of whatever step makes it.
+/// A pass over fewer bytes than this is not counted against the budget by itself.
 const LONG: usize = 512;
 
 /// An `xs:string` or one of its subtypes, an `xs:anyURI` or an `xs:untypedAtomic`.
@@ -67,7 +70,8 @@ impl TextBuffer {
         &self.text
     }
 
-    /// Of a short part of ASCII text this reads nothing, since it may be far from any cache.
+    /// The text at a range of bytes. For a short part of ASCII text, this does not read the text to
+    /// check character boundaries, since that could cost a cache miss.
     ///
     /// All long text is reached through here, and counts as one pass over it. So a loop that
     /// compares, hashes or copies strings keeps pace with the budget without knowing their length.
@@ -80,7 +84,7 @@ impl TextBuffer {
         }
         match self.text.as_bytes().get(range.clone()) {
             Some(bytes) if self.is_ascii && bytes.len() < LONG => {
-                // SAFETY: any run of ASCII bytes is UTF-8.
+                // SAFETY: The whole buffer is ASCII, and any run of ASCII bytes is UTF-8.
                 unsafe { std::str::from_utf8_unchecked(bytes) }
             }
             _ => checked(&self.text, range),
@@ -95,15 +99,17 @@ impl Str {
     #[inline(always)]
     fn of_words(Words([first, second, third]): Words, kind: AtomicType) -> Str {
         let words = [first | (kind as u64) << 8, second, third].map(u64::to_le);
-        // SAFETY: the first byte is zero, for `Inline`, and the type follows. `Words` holds a length
-        // and that much UTF-8, and an inline string has no padding.
+        // SAFETY: `Repr` is `repr(u8)`, so an inline string is its tag, its type, its length and 21
+        // bytes, without padding. `Words` has zeros in the first two bytes, which gives the tag of
+        // `Inline` and leaves room for `kind`, and then a length and that much UTF-8.
         Str(unsafe { std::mem::transmute::<[u64; 3], Repr>(words) })
     }
 
-    /// Absent unless the string is inline.
+    /// The text as words, if the string is inline.
     #[inline(always)]
     pub fn words(&self) -> Option<Words> {
-        // SAFETY: all the 24 bytes of an inline string are initialized, and they are aligned as a view is.
+        // SAFETY: The closure runs only for an inline string, all of whose 24 bytes are
+        // initialized. `Repr` is aligned for words, since a view holds a pointer.
         let read =
             || unsafe { std::ptr::from_ref(&self.0).cast::<[u64; 3]>().read() }.map(u64::from_le);
         self.is_inline()
@@ -111,7 +117,7 @@ impl Str {
             .map(|[first, second, third]| Words([first & !0xFFFF, second, third]))
     }
 
-    /// The character that the low seven bits give.
+    /// The string of the one character that the low seven bits of `byte` give.
     #[inline(always)]
     pub fn of_ascii(byte: u8) -> Str {
         Words([1 << 16 | u64::from(byte & 0x7F) << 24, 0, 0]).into()
@@ -134,7 +140,8 @@ impl Str {
         Ok(text.into())
     }
 
-    /// What a rewriting of this string has given, as an `xs:string` that is shared if nothing changed.
+    /// Turns the `result` of rewriting this string into an `xs:string`. A borrowed result means
+    /// that nothing changed, so the text is shared.
     #[inline]
     pub fn rewritten(&self, result: std::borrow::Cow<'_, str>) -> Str {
         match result {
@@ -160,7 +167,8 @@ impl Str {
     pub fn as_str(&self) -> &str {
         match &self.0 {
             Repr::Inline { len, bytes, .. } => {
-                // SAFETY: inline bytes are only ever written as whole `str`s.
+                // SAFETY: Inline bytes are only ever written from `Words`, whose first `len` bytes
+                // are UTF-8.
                 unsafe { std::str::from_utf8_unchecked(&bytes[..usize::from(*len)]) }
             }
             Repr::View { start, len, buffer, .. } => {
@@ -198,7 +206,7 @@ impl Str {
         *kind = new_kind;
     }
 
-    /// Constant time when the whole buffer is ASCII.
+    /// Whether the text is ASCII. This takes constant time when the whole buffer is.
     #[inline(always)]
     pub fn is_ascii(&self) -> bool {
         match &self.0 {
@@ -264,13 +272,14 @@ impl Str {
         }
     }
 
-    /// The identity of the buffer that it is a view of, and where it starts there.
+    /// The identity of the buffer that the string is a view of, and the offset at which it starts
+    /// there.
     pub(crate) fn place(&self) -> Option<(u64, u32)> {
         let Repr::View { start, buffer, .. } = &self.0 else { return None };
         Some((buffer.identity.get(), *start))
     }
 
-    /// The length in bytes. Unlike that of the `str`, asking for it is no pass over the text.
+    /// The length in bytes. Unlike `as_str().len()`, this does not count as a pass over the text.
     #[inline(always)]
     pub fn len(&self) -> usize {
         match &self.0 {
@@ -308,7 +317,7 @@ impl Str {
         if self.push_words(suffix.words()) { Ok(()) } else { self.push_str(suffix) }
     }
 
-    /// Appends short text to a short string, unless they are too long together.
+    /// Appends short text to an inline string if the result is inline too, and says whether it did.
     #[inline(always)]
     pub fn push_words(&mut self, suffix: Option<Words>) -> bool {
         let Some(joined) = self.words().zip(suffix).and_then(|(own, suffix)| own.joined(suffix))
@@ -399,7 +408,8 @@ impl Clone for Str {
         if let Repr::View { buffer, .. } = &self.0 {
             std::mem::forget(Handle::clone(buffer));
         }
-        // SAFETY: all that a string owns is a count of its buffer, and one has been added for the copy.
+        // SAFETY: A string owns nothing but a count of its buffer, and one has just been added for
+        // the copy.
         unsafe { std::ptr::read(self) }
     }
 }

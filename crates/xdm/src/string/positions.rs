@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::budget::{self, Charge};
 
-/// The bytes for each entry of the table.
+/// The number of bytes that each entry of the table covers.
 const BLOCK: usize = 64;
 /// Up to this many bytes are always counted afresh.
 const MOST_COUNTED: usize = 4 * BLOCK;
@@ -16,14 +16,15 @@ const MOST_COUNTED: usize = 4 * BLOCK;
 pub(super) struct Positions {
     /// The bytes that were counted without the table.
     counted: AtomicUsize,
-    /// Where the last character was found. The next is often in the same block.
+    /// The block in which the last character was found. The next is often in the same one.
     last_block: AtomicUsize,
     /// The number of characters that start before each block.
     table: OnceLock<Box<(Vec<usize>, Charge)>>,
 }
 
 impl Positions {
-    /// The table, once counting has cost as much as making it does.
+    /// The table, if it is worth using for `to_count` bytes. It is made once counting without it
+    /// has covered the text four times, and only if memory is plentiful.
     fn table(&self, text: &[u8], to_count: usize) -> Option<&[usize]> {
         if to_count <= MOST_COUNTED {
             return None;
@@ -54,7 +55,8 @@ impl Positions {
     pub fn count(&self, text: &str, part: Range<usize>) -> usize {
         match self.table(text.as_bytes(), part.len()) {
             Some(table) => {
-                rank(text.as_bytes(), table, part.end) - rank(text.as_bytes(), table, part.start)
+                chars_before(text.as_bytes(), table, part.end)
+                    - chars_before(text.as_bytes(), table, part.start)
             }
             None => text[part].chars().count(),
         }
@@ -66,7 +68,8 @@ impl Positions {
         if position >= part.len() {
             return part.end;
         } else if let Some(table) = self.table(text, position) {
-            let wanted = if part.start == 0 { 0 } else { rank(text, table, part.start) } + position;
+            let wanted =
+                if part.start == 0 { 0 } else { chars_before(text, table, part.start) } + position;
             let last = part.end / BLOCK;
             let mut block = self.last_block.load(Relaxed);
             if block > last || !(table[block]..table[block + 1]).contains(&wanted) {
@@ -79,7 +82,8 @@ impl Positions {
     }
 }
 
-fn rank(text: &[u8], table: &[usize], offset: usize) -> usize {
+/// The number of characters that start before `offset`.
+fn chars_before(text: &[u8], table: &[usize], offset: usize) -> usize {
     table[offset / BLOCK] + count_starts(&text[offset - offset % BLOCK..offset])
 }
 
@@ -87,7 +91,8 @@ fn is_start(byte: u8) -> bool {
     byte as i8 >= -0x40
 }
 
-/// The number of characters that start in one word. Only a continuation byte begins with 10.
+/// The number of characters that start in one word. Every byte starts one unless its top bits are
+/// `10`. The multiplication adds the flags of all eight bytes up in the top byte.
 fn starts_in(word: &[u8; 8]) -> usize {
     const LOWEST_BITS: u64 = u64::MAX / 0xFF;
     let word = u64::from_ne_bytes(*word);

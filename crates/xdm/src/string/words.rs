@@ -1,5 +1,7 @@
-//! Short text as three machine words, laid out as an inline string is. Text that is put together in
-//! registers needs no call of `memcpy`, and is not read back before its bytes have been written.
+//! Short text as three machine words, laid out as an inline string is.
+//!
+//! Text that is put together in machine registers needs no call of `memcpy`. It is also never read
+//! back from memory just after it was written byte by byte, which would make the processor wait.
 
 use std::hash::{Hash, Hasher};
 
@@ -13,7 +15,7 @@ const HEADER: usize = 3;
 pub struct Words(pub(super) [u64; 3]);
 
 impl PartialEq for Words {
-    /// The first words differ for most texts.
+    /// Compares the first words by themselves, since they differ for most texts.
     #[inline(always)]
     fn eq(&self, other: &Words) -> bool {
         self.0[0] == other.0[0] && (self.0[1] ^ other.0[1]) | (self.0[2] ^ other.0[2]) == 0
@@ -28,11 +30,11 @@ impl Hash for Words {
 }
 
 impl Words {
-    /// Absent if the text is too long.
+    /// The words of `text`, or `None` if it is too long.
     #[inline(always)]
     pub fn of(text: &str) -> Option<Words> {
         let (bytes, len) = (text.as_bytes(), text.len());
-        // Two reads that overlap cover any length between one and two times theirs.
+        // Two reads of n bytes, one from each end, cover any length from n to 2n.
         let (low, high) = if let Some((first, last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
             let last = u64::from_le_bytes(*last);
             match bytes.first_chunk() {
@@ -60,7 +62,7 @@ impl Words {
         ]))
     }
 
-    /// The digits of a number below 10^16. Absent for any other.
+    /// The digits of a number from 0 to 10^16 - 1, or `None` for any other number.
     #[inline(always)]
     pub fn of_number(number: i64) -> Option<Words> {
         const EIGHT_DIGITS: u64 = 100_000_000;
@@ -69,7 +71,7 @@ impl Words {
             let shifted = text << (8 * HEADER) | u128::from(len) << 16;
             Words([shifted as u64, (shifted >> 64) as u64, (text >> (128 - 8 * HEADER)) as u64])
         };
-        // The last digit stays, even if it is a zero.
+        // This drops the leading zeros. The last digit stays, even if it is a zero.
         let trimmed = |digits: u64| {
             let skipped = (digits | 1 << 56).trailing_zeros() / 8;
             ((digits | ZEROS) >> (8 * skipped), 8 - skipped)
@@ -112,8 +114,8 @@ impl Words {
         Some(Words([(a | moved[0]) + ((other.len() as u64) << 16), b | moved[1], c | moved[2]]))
     }
 
-    /// The bytes at a range that is not empty and lies within the text, which must be ASCII.
-    /// Absent unless they lie within two words, and fit into two.
+    /// The bytes at a range that is not empty and lies within the text, which must be ASCII. `None`
+    /// unless those bytes lie within two words, and the result fits into two.
     #[inline(always)]
     pub(super) fn part(self, range: std::ops::Range<usize>) -> Option<Words> {
         const ROOM: usize = 16 - HEADER;
@@ -128,12 +130,14 @@ impl Words {
         Some(Words([shifted as u64, (shifted >> 64) as u64, 0]))
     }
 
-    /// The text must be ASCII. A length is smaller than any letter, so the header stays as it is.
+    /// Changes the case of all letters at once. The text must be ASCII. A length is smaller than
+    /// the code of any letter, so the header stays as it is.
     #[inline(always)]
     pub(super) fn with_ascii_case(self, is_upper: bool) -> Words {
         const EACH: u64 = u64::MAX / 0xFF;
         let first = u64::from(if is_upper { b'a' } else { b'A' });
-        // These sums set the top bit of the bytes from the first letter on, and of those after the last.
+        // The first sum sets the top bit of each byte from the first letter on, and the second that
+        // of each byte after the last letter. Shifted right by two, that bit is the case bit.
         let letters = |word: u64| (word + EACH * (128 - first)) & !(word + EACH * (102 - first));
         Words(self.0.map(|word| word ^ (letters(word) & (EACH * 0x80)) >> 2))
     }
@@ -144,8 +148,9 @@ impl Words {
     }
 }
 
-/// A digit in each byte, the first in the lowest. The number is halved into four digits, two and one,
-/// and each round divides all its parts with one multiplication.
+/// The eight digits of a number below 10^8, one in each byte, with the first in the lowest. The
+/// number is split into groups of four digits, then of two, then of one. The last two rounds each
+/// divide all their groups with one multiplication.
 #[inline(always)]
 fn eight_digits(number: u64) -> u64 {
     let fours = (number / 10_000) | (number % 10_000) << 32;
