@@ -1,4 +1,5 @@
-//! The kinds of key that a map has had, which tell whether `=` agrees with looking a key up.
+//! The families of keys (text, numbers and others) that a map has had. They tell whether comparing
+//! its keys with `=` gives the same answer as looking a key up.
 
 use crate::{Atomic, AtomicType};
 
@@ -25,7 +26,8 @@ impl Families {
         Families(self.0 | Families::of(key).0)
     }
 
-    /// Whether `=` by codepoints takes `sought` and these keys as they are, and raises no error.
+    /// Whether `sought` and all the keys are of one family, text or numbers. Then `=` under the
+    /// codepoint collation converts nothing and raises no error.
     pub fn compare_plainly_with(self, sought: &Atomic) -> bool {
         matches!(self.with(sought), Families::TEXT | Families::NUMBERS)
     }

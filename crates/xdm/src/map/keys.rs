@@ -20,7 +20,8 @@ pub struct Keys {
     list: Vec<Atomic>,
     /// Places in `list`, each with half of its key's hash, so that growing reads no key.
     index: HashTable<(u32, u32)>,
-    /// The first key, if all are consecutive integers. They then need no index.
+    /// The first key, if the keys are consecutive integers, which is called a *run*. A run needs no
+    /// index.
     first_of_run: Option<i32>,
     pub(super) families: Families,
     pub(super) rearrangement: OnceLock<Option<Box<Rearrangement>>>,
@@ -52,7 +53,8 @@ impl Keys {
 
     #[inline(always)]
     pub fn position(&self, key: &Atomic) -> Option<usize> {
-        // The keys of a record are few and short, and the same as the query has them.
+        // The keys of a record are few, short and stored inline, so comparing words finds most of
+        // them.
         if let Atomic::String(text) = key
             && let Some(words) = text.words()
             && self.index.is_empty()
@@ -100,7 +102,8 @@ impl Keys {
     #[inline(always)]
     fn find(&self, hash: impl Fn() -> u64, is_key: impl Fn(&Atomic) -> bool) -> Option<usize> {
         if self.index.is_empty() {
-            // Only text is sought here among a run of integers.
+            // Numbers are looked up in a run by subtraction. Only text gets here, and a run has
+            // none.
             return self.first_of_run.map_or_else(|| self.list.iter().position(is_key), |_| None);
         }
         let half = hash() as u32;
@@ -114,7 +117,7 @@ impl Keys {
         self.push_copy(&key);
     }
 
-    /// [`Keys::push`] for a key that stays with the caller.
+    /// Like [`Keys::push`], for a key that stays with the caller.
     pub fn push_copy(&mut self, key: &Atomic) {
         self.rearrangement.take();
         self.families = self.families.with(key);
@@ -124,13 +127,14 @@ impl Keys {
         let is_full = self.list.len() == self.list.capacity();
         push_made(&mut self.list, || key.quick_clone());
         if is_full {
-            // The index grows at other times, and has one or two places for each of the list's.
+            // The charge includes an estimate for the index, which grows at other times and has one
+            // or two places for each place of the list.
             const BYTES_PER_KEY: usize = size_of::<Atomic>() + 12;
             budget::note(self.list.len() / 4);
             self.charge.set(size_of::<Keys>() + self.list.capacity() * BYTES_PER_KEY);
         }
         if self.list.len() > LARGEST_UNINDEXED && self.first_of_run.is_none() {
-            // The key that breaks a long run has all the others indexed.
+            // When a key breaks a long run, all the earlier keys are indexed too.
             budget::note(self.list.len() - self.index.len());
             for place in self.index.len()..self.list.len() {
                 let half = self.list[place].key_hash() as u32;
@@ -140,15 +144,11 @@ impl Keys {
         }
     }
 
-    /// Replaces a key by another that is the same key.
+    /// Replaces a key by one that is the same key, but may differ in its type or its form.
     pub(super) fn replace(&mut self, place: usize, key: Atomic) {
         self.rearrangement.take();
         self.families = self.families.with(&key);
         self.list[place] = key;
-    }
-
-    pub fn into_vec(self) -> Vec<Atomic> {
-        self.list
     }
 }
 

@@ -12,8 +12,8 @@ use crate::{Atomic, Copies, Notes, Result, Value};
 /// Up to this size, copying the values is quicker than changing a persistent map.
 const LARGEST_REARRANGED: usize = 128;
 
-/// Where keys go when others are put in front. A list of keys keeps the first of these that it
-/// meets, so that the results of one merge in a loop share their keys.
+/// Where the keys of a map go when other keys are put in front. A list of keys keeps its first
+/// rearrangement, so that the results of one merge in a loop share their keys.
 pub(super) struct Rearrangement {
     leading: usize,
     keys: Handle<Keys>,
@@ -34,14 +34,16 @@ impl Rearrangement {
                 _ => following.push(place..place + 1),
             }
         }
-        // Were these to keep one in turn, the keys of every step of a fold would be chained together.
+        // The new keys get no rearrangement of their own. Otherwise the keys of every step of a
+        // fold would be chained together, and kept alive.
         keys.rearrangement = OnceLock::from(None);
         let _charge = Charge::new(size_of::<Rearrangement>() + size_of_val(&following[..]));
         Rearrangement { leading: first.len(), keys: Handle::new(keys), following, _charge }
     }
 
     fn suits(&self, first: &Map) -> bool {
-        // Other keys can be the same key and still differ, as 0 and -0 do.
+        // Only strings and integers are reused. Other values can be the same key and still differ,
+        // as 0 and -0 do.
         let is_identical = |(own, other): (&Atomic, &Atomic)| {
             let is_plain = own.as_str().is_some() || own.as_i64().is_some();
             is_plain && own.kind() == other.kind() && own.same_key(other)

@@ -1,5 +1,10 @@
-//! Ordered maps and records: flat and changed in place while uniquely owned, persistent once
-//! large and shared.
+//! Ordered maps and records.
+//!
+//! A *flat* map is a list of keys (`keys`), which maps of one shape share, and a vector of values.
+//! It is changed in place while it has one holder. A large map that others hold becomes
+//! *persistent* (`persistent`), so that a change copies little. `lead` puts entries in front of a
+//! map, and `families` tells when a lookup can answer a comparison. Maps know nothing of the `map:`
+//! functions and their options.
 
 mod families;
 mod keys;
@@ -86,7 +91,7 @@ impl Map {
         self
     }
 
-    /// Whether its keys are the names of the fields, in their order.
+    /// Whether the map's keys are the names of the fields, in their order.
     pub(crate) fn has_fields_of(&self, record_type: &RecordType) -> bool {
         let Entries::Flat { keys, .. } = &self.0.entries else { return false };
         let is_name = |key: &Atomic, name: &str| {
@@ -117,8 +122,9 @@ impl Map {
         Ok(self.labelled(record_type.clone()))
     }
 
-    /// Becomes a new map of these values, which it takes, if it has these very keys and nothing else
-    /// holds it. A loop that makes one map after another then allocates only once.
+    /// Reuses this map's memory for a new map of `new_values`, and says whether it could. That
+    /// needs a map that shares `new_keys` and that nothing else holds. A loop that makes one map
+    /// after another then allocates only once.
     #[inline]
     pub fn refill(&mut self, new_keys: &Handle<Keys>, new_values: &mut [Value]) -> bool {
         let is_alike =
@@ -134,8 +140,8 @@ impl Map {
         false
     }
 
-    /// Moves a value out, if nothing else holds the map. The caller sees to it that the gap is
-    /// never read.
+    /// Moves a value out, if nothing else holds the map. The caller must ensure that the value is
+    /// never read again.
     pub fn take_value(&mut self, key: &Atomic) -> Option<Value> {
         let data = Handle::get_mut(&mut self.0)?;
         if let Some(extras) = data.extras.get_mut() {
@@ -147,7 +153,8 @@ impl Map {
         }
     }
 
-    /// Whether `passes`, which looks at all the entries, holds. It does if it did for this type before.
+    /// Whether `passes`, which looks at all the entries, holds. It is not asked if the map has
+    /// passed for the type `wanted` before.
     #[inline]
     pub(crate) fn check(&self, wanted: &ItemType, passes: impl Fn() -> bool) -> bool {
         if self.len() < crate::notes::FEWEST_NOTED {
@@ -217,7 +224,8 @@ impl Map {
         }
     }
 
-    /// `sought = map:keys($map)` by codepoints, if one lookup can tell.
+    /// The result of `sought = map:keys($map)` under the codepoint collation, if one lookup can
+    /// tell.
     pub fn has_key_equal_to(&self, sought: &Atomic) -> Option<bool> {
         let families = match &self.0.entries {
             Entries::Flat { keys, .. } => keys.families,
@@ -308,14 +316,14 @@ impl Map {
         self.put(&key.into(), &mut value.into());
     }
 
-    /// [`Map::insert`], which may take the value.
+    /// Like [`Map::insert`], but it may move the value out of `value`.
     pub fn put(&mut self, key: &Atomic, value: &mut Value) {
         let data = self.data_mut(|notes| notes.admit(key, |it| it.leaves_entry_alone(key, value)));
         match &mut data.entries {
             Entries::Flat { keys, values } => {
                 if let Some(index) = keys.position(key) {
-                    let same_text = key.as_str().is_some() || key.as_i64().is_some();
-                    if !same_text || keys.as_slice()[index].kind() != key.kind() {
+                    let is_text_or_integer = key.as_str().is_some() || key.as_i64().is_some();
+                    if !is_text_or_integer || keys.as_slice()[index].kind() != key.kind() {
                         Handle::make_mut(keys).replace(index, key.clone());
                     }
                     values[index].move_from(value);
@@ -329,7 +337,8 @@ impl Map {
         }
     }
 
-    /// The value that `key` has, to change in place. If it has none, it takes `value`.
+    /// The value of `key`, to change in place. If there is none, it puts `value` there and returns
+    /// `None`.
     #[inline]
     pub fn get_mut_or_put(&mut self, key: &Atomic, value: &mut Value) -> Option<&mut Value> {
         let Data { entries, charge, .. } = self.data_mut(Notes::forget);
@@ -350,8 +359,9 @@ impl Map {
         None
     }
 
-    /// If the map is of the type `wanted` but for a few entries, gives their keys, and takes them
-    /// to be of that type too. The caller must put each again.
+    /// If the notes say that the map is of the type `wanted` but for a few entries, returns their
+    /// keys. The notes then count those entries as of that type too, so the caller must convert
+    /// each and put it back.
     pub(crate) fn take_misfits(&mut self, wanted: &ItemType) -> Result<Option<Vec<Atomic>>> {
         let Some(keys) = self.0.extras.get().and_then(|it| it.notes.misfits(wanted)) else {
             return Ok(None);
@@ -406,7 +416,7 @@ impl Map {
         Ok(self.copy_with(Entries::Persistent(Box::new(entries.clone()))))
     }
 
-    /// Another map with the same entries, which knows what they were checked against.
+    /// A map of `entries`, which are the same as this map's, so it keeps the checked type.
     fn copy_with(&self, entries: Entries) -> Map {
         let copy = Map::of(entries);
         if let Some(extras) = self.0.extras.get() {
@@ -416,7 +426,8 @@ impl Map {
         copy
     }
 
-    /// Prepares for a change, of which `revise` tells the notes.
+    /// Makes this the only holder of the data, and lets `revise` update the notes for the coming
+    /// change. A record becomes a plain map.
     #[inline]
     fn data_mut(&mut self, revise: impl FnOnce(&mut Notes)) -> &mut Data {
         if !self.0.is_unique() {
@@ -443,7 +454,8 @@ impl Map {
 }
 
 impl Entries {
-    /// What a map of these holds, apart from what pays for itself.
+    /// The memory of a map with these entries. The keys and the values' content have their own
+    /// charges.
     #[inline]
     fn bytes(&self) -> usize {
         size_of::<Data>()

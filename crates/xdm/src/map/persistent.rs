@@ -9,7 +9,8 @@ use crate::budget::{self, Counted};
 use crate::handle::Handle;
 use crate::{Atomic, Result, Value};
 
-/// Copying a branch touches the count of each child, so branches are narrow.
+/// The bits of the hash that each level uses. Copying a branch raises the count of each child, so
+/// branches are narrow.
 const BITS: u32 = 3;
 const WIDTH: usize = 1 << BITS;
 
@@ -36,7 +37,8 @@ type SharedBranch = Handle<Counted<Branch, { WIDTH * 16 + 16 }>>;
 
 struct Branch {
     children: [Node; WIDTH],
-    /// The least serial below, once it has been asked for. A worklist asks after each change.
+    /// The least serial of the entries below, once it has been asked for. It is kept because a map
+    /// that serves as a worklist is asked for its first key after each change.
     earliest: AtomicI64,
 }
 
@@ -65,7 +67,7 @@ type Leaf = Handle<Counted<Entry, { size_of::<Entry>() + 8 }>>;
 #[derive(Clone)]
 struct Entry {
     hash: u64,
-    /// These numbers give the entry order.
+    /// The entries of a map are in the order of their serials.
     serial: i64,
     key: Atomic,
     value: Value,
@@ -101,7 +103,8 @@ impl Node {
         }
     }
 
-    /// The node that is empty or holds the entries with this hash. No other version shares the path to it.
+    /// The node that is empty or holds the entries with this hash. Shared branches on the path to
+    /// it are copied, and a leaf with another hash is pushed down.
     fn place_for(&mut self, hash: u64) -> &mut Node {
         let (mut node, mut depth) = (self, 0);
         loop {
@@ -117,7 +120,7 @@ impl Node {
         }
     }
 
-    /// The key must be there. A branch goes with its last entry.
+    /// Removes the entry of `key`, which must be there. A branch goes with its last entry.
     fn remove(&mut self, hash: u64, key: &Atomic, depth: u32) {
         match self {
             Node::Branch(branch) => {
@@ -201,7 +204,8 @@ impl Persistent {
         node.leaves().iter().find(|leaf| leaf.0.serial == serial).map(|leaf| &leaf.0.key)
     }
 
-    /// The trie has no order, so this orders all the entries first.
+    /// The entries in order. The trie is ordered by hash, so this first sorts all the entries: by
+    /// placing them directly if their serials are dense, or else by comparing.
     pub fn iter(&self) -> impl Iterator<Item = (&Atomic, &Value)> {
         let mut entries = Vec::with_capacity(self.len);
         self.root.gather(&mut entries);
@@ -238,7 +242,8 @@ impl Persistent {
         }
     }
 
-    /// `serial` is given the number of the entry that is replaced.
+    /// Adds or replaces an entry. `serial` gives its serial, from that of the entry that it
+    /// replaces, if any.
     fn put(&mut self, key: Atomic, value: Value, serial: impl FnOnce(Option<i64>) -> i64) {
         self.families = self.families.with(&key);
         let hash = key.key_hash();
