@@ -11,7 +11,7 @@ use crate::name::is_whitespace;
 use crate::types::{Outline, SchemaType, Variety};
 use crate::{Atomic, AtomicType, Item, Result, Str, Value, atomic, bail, budget};
 
-/// A type, with all that the nodes which have it need to know.
+/// A type annotation, with what its nodes need in order to read their typed values.
 pub struct Annotation {
     schema_type: SchemaType,
     reading: Reading,
@@ -25,8 +25,8 @@ pub struct Annotation {
 enum Reading {
     Untyped,
     Empty,
-    /// The content is element-only.
-    Absent,
+    /// There is no typed value.
+    ElementOnly,
     Simple(SchemaType),
 }
 
@@ -43,7 +43,7 @@ impl Annotation {
                 Reading::Untyped
             }
             Variety::Empty => Reading::Empty,
-            Variety::ElementOnly => Reading::Absent,
+            Variety::ElementOnly => Reading::ElementOnly,
             _ => Reading::Simple(simple),
         };
         if !matches!(reading, Reading::Untyped) {
@@ -69,8 +69,8 @@ pub(super) struct Annotations {
     table: Vec<Arc<Annotation>>,
     /// The place in the table, by address.
     places: HashMap<usize, u32>,
-    /// For each node up to the last that has a type: zero, or else one more than its place in the
-    /// table, above a bit that says whether it is nilled.
+    /// For each node up to the last that has a type: zero if it has none. Otherwise the lowest bit
+    /// says whether it is nilled, and the others hold its type's place in `table` plus one.
     entries: Vec<u32>,
     /// Whether some typed value is not just the text.
     pub has_typed_values: bool,
@@ -143,7 +143,7 @@ impl Tree {
         match &own.reading {
             Reading::Untyped => Ok(text()?.with_kind(AtomicType::UntypedAtomic).into()),
             Reading::Empty => Ok(Value::Empty),
-            Reading::Absent => {
+            Reading::ElementOnly => {
                 let name = self.name(id).map_or("", |name| name.lexical());
                 bail!(FOTY0012, "{name} has element-only content, and so no typed value")
             }
@@ -226,7 +226,7 @@ impl Node {
         self.annotation().is_some_and(|(_, is_nilled)| is_nilled)
     }
 
-    /// Whether the typed value has a name, which needs the namespaces of the node.
+    /// Whether the typed value holds a QName or a NOTATION, which depends on the node's namespaces.
     pub fn is_namespace_sensitive(&self) -> Result<bool> {
         let is_name =
             |item: &Item| matches!(item.datum(), Some(Atomic::QName(_) | Atomic::Notation(_)));

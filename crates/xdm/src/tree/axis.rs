@@ -1,4 +1,4 @@
-//! The axes.
+//! The axes of XPath, with their names and directions.
 
 use std::fmt;
 
@@ -59,7 +59,8 @@ impl Axis {
         self == Axis::SelfAxis || self.without_self() != self
     }
 
-    /// Whether all its nodes are content that lies between two ids: see `Tree::span`.
+    /// Whether the axis has only content nodes, all of which lie in one range of ids (see
+    /// `Tree::span`).
     pub fn has_span(self) -> bool {
         use Axis::*;
         matches!(

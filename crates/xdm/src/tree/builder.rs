@@ -16,11 +16,12 @@ use crate::{Error, Limit, QName, Result, TextBuffer, bail};
 
 const NODES_PER_CHECK: i64 = 1024;
 const BYTES_PER_NODE: usize = 4 * size_of::<u32>();
-/// A name or a namespace this long is work and memory enough for a look at the budget.
+/// A name or a namespace of this length is so costly that the next node checks the budget.
 const LONG_NAME: usize = 512;
 
-/// The first node is the root. Declarations and attributes come straight after their element,
-/// and the caller sees to it that names are distinct and their prefixes declared.
+/// Writes a tree node by node. The first node is the root. Declarations and attributes come
+/// straight after their element. The caller must ensure that attribute names are distinct, and that
+/// prefixes are declared.
 #[derive(Default)]
 pub struct TreeBuilder {
     tags: Vec<u32>,
@@ -38,9 +39,10 @@ pub struct TreeBuilder {
     open: Option<u32>,
     /// Whether the last node is text that more text would extend.
     in_text: bool,
-    /// The text of the declarations that no other tree pays for.
+    /// The bytes of the declarations' text that no other tree pays for.
     declared_bytes: usize,
-    /// The number of nodes at the last look at the budget. Other work lowers it, to hasten the next.
+    /// The number of nodes at the last check of the budget. Costly work lowers it, so that the next
+    /// check comes sooner.
     checked_at: i64,
     has_long_name: bool,
     charge: Charge,
@@ -79,8 +81,9 @@ impl TreeBuilder {
         }
     }
 
-    /// An empty builder for a tree like this one, which must then only be finished. It has about the
-    /// same room, and the same ids for names.
+    /// An empty builder for a tree like this one, with about the same room and the same ids for
+    /// names. It takes over the name table's index, so the only use left for `self` is to finish
+    /// it.
     pub fn successor(&mut self) -> TreeBuilder {
         let room = |len: usize| len + len / 2;
         let names = self.table.names.clone();
@@ -105,7 +108,8 @@ impl TreeBuilder {
         self.info = TreeInfo::default();
     }
 
-    /// Whether the builder is small enough to be used again: a tree would pay for all of it.
+    /// Whether the builder is small enough to be used again. The next tree would be charged for all
+    /// of its names and room.
     pub fn is_small(&self) -> bool {
         const MOST_NAMES: usize = 64;
         const MOST_BYTES: usize = 1 << 14;
@@ -173,7 +177,9 @@ impl TreeBuilder {
     /// Declares a namespace on the element just started. An empty URI undeclares the prefix.
     pub fn declare(&mut self, prefix: impl Into<Arc<str>>, uri: impl Into<Arc<str>>) {
         let (element, prefix, uri) = (self.open.unwrap_or(0), prefix.into(), uri.into());
-        // A reader holds a text once more while it is in scope. Further holders are copies.
+        // A text is charged to the tree that first declares it. It then has at most two holders:
+        // this call, and the reader that keeps it in scope. More holders mean that it is being
+        // copied from a tree.
         let own_len = |text: &Arc<str>| if Arc::strong_count(text) <= 2 { text.len() } else { 0 };
         self.declared_bytes += own_len(&prefix) + own_len(&uri);
         self.note_name(prefix.len() + uri.len());
@@ -183,7 +189,7 @@ impl TreeBuilder {
         budget::note(1);
     }
 
-    /// Keeps the default namespace of an ancestor from the element just started.
+    /// Keeps the element just started from inheriting an ancestor's default namespace.
     pub fn undeclare_default(&mut self) {
         if !self.declarations.is_empty() {
             self.declare("", "");
@@ -234,20 +240,20 @@ impl TreeBuilder {
     }
 
     pub fn comment(&mut self, text: &str) -> Result<()> {
-        self.other(NodeKind::Comment, NameId::NONE, text)
+        self.push_with_value(NodeKind::Comment, NameId::NONE, text)
     }
 
     pub fn processing_instruction(&mut self, target: &str, data: &str) -> Result<()> {
         budget::reserve(target.len())?;
         let name = self.intern("", "", target);
-        self.other(NodeKind::ProcessingInstruction, name, data)
+        self.push_with_value(NodeKind::ProcessingInstruction, name, data)
     }
 
     /// A namespace node as the root; those of elements come from [`TreeBuilder::declare`].
     pub fn namespace_node(&mut self, prefix: &str, uri: &str) -> Result<()> {
         budget::reserve(prefix.len())?;
         let name = if prefix.is_empty() { NameId::NONE } else { self.intern("", "", prefix) };
-        self.other(NodeKind::Namespace, name, uri)
+        self.push_with_value(NodeKind::Namespace, name, uri)
     }
 
     /// Gives an element or an attribute its type.
@@ -297,7 +303,7 @@ impl TreeBuilder {
                 }
                 NodeKind::Attribute => self.attribute(name, tree.text(id))?,
                 NodeKind::Text => self.text(tree.text(id))?,
-                kind => self.other(kind, name, tree.text(id))?,
+                kind => self.push_with_value(kind, name, tree.text(id))?,
             }
             if matches!(tree.kind(id), NodeKind::Document | NodeKind::Element) {
                 open_ends.push(tree.end(id));
@@ -307,7 +313,8 @@ impl TreeBuilder {
         Ok(())
     }
 
-    /// Declares on the element just started what element `id` declares, or all that it has in scope.
+    /// Declares on the element just started what element `id` of `tree` declares. With
+    /// `is_outermost`, it declares all the namespaces in scope on that element.
     pub fn copy_declarations(&mut self, tree: &Tree, id: u32, is_outermost: bool) -> Result<()> {
         if tree.declarations.is_empty() && self.declarations.is_empty() {
             return Ok(());
@@ -381,13 +388,13 @@ impl TreeBuilder {
             identifiers: Default::default(),
             ranks: Default::default(),
             notes: Default::default(),
-            classes: OnceLock::new(),
+            lists: OnceLock::new(),
             _charge: self.charge,
         };
         Ok(Node::new(Handle::new(tree), 0))
     }
 
-    fn other(&mut self, kind: NodeKind, name: NameId, value: &str) -> Result<()> {
+    fn push_with_value(&mut self, kind: NodeKind, name: NameId, value: &str) -> Result<()> {
         let id = self.push(kind, name, self.text.len())?;
         self.other_values.push((id, self.value_starts.len() as u32));
         self.push_value(value)
@@ -458,7 +465,8 @@ impl TreeBuilder {
     }
 }
 
-/// The room to add to a full buffer. Only what is filled is charged, so a large one must not double.
+/// The room to add to a full buffer. Only the filled part is charged, so a large buffer grows by
+/// half instead of doubling.
 fn growth(len: usize, needed: usize) -> usize {
     needed.max(if len < 1 << 16 { len.max(32) } else { len / 2 })
 }

@@ -1,4 +1,7 @@
 //! Walking an axis one node at a time.
+//!
+//! Attributes lie among the other nodes in the arrays, so the axes through *content* (all nodes but
+//! attributes) must pass over them.
 
 use super::lists::MOST_WALKED;
 use super::{Axis, KIND_MASK, Matcher, NO_PARENT, NodeKind, Tree, pages, scan};
@@ -6,7 +9,8 @@ use crate::{Result, budget};
 
 /// A subtree smaller than this is scanned even if there is an index.
 const SMALLEST_SEARCHED: u32 = 48;
-/// Up to this many nodes, scanning them all for a sibling is quicker than going from one to the next.
+/// A range of up to this many nodes is scanned for a sibling, which is quicker than going from one
+/// sibling to the next.
 const LONGEST_SCANNED: u32 = 96;
 
 /// A place on an axis, small enough for a register.
@@ -30,9 +34,10 @@ pub enum Walk {
     Attributes,
     /// Every node from `at` up to `bound`, except attributes.
     Range,
-    /// The matcher's index from place `at`, up to node `bound`.
+    /// The nodes in the matcher's index from place `at`, up to node `bound`.
     Index,
-    /// Likewise for the index of the matcher's attribute, whose elements it gives.
+    /// Like `Index`, in the index of the matcher's attribute. It gives the elements that own those
+    /// attributes.
     IndexedOwners,
     /// The elements from `at` up to `bound` that have the matcher's attribute.
     Owners,
@@ -40,7 +45,7 @@ pub enum Walk {
     Upwards,
     /// The nodes before `at`, except attributes and the ancestors of `bound`.
     Backwards,
-    /// Likewise for the matcher's index, before place `at`.
+    /// Like `Backwards`, in the matcher's index before place `at`.
     IndexBackwards,
     /// The siblings before `at`, whose parent is `bound`.
     EarlierSiblings,
@@ -190,7 +195,8 @@ impl Tree {
         }
     }
 
-    /// The one that is sought is most often the next but for some text, which needs no scan.
+    /// The sibling that is sought is most often the next, or the one after some text, so those two
+    /// are tried before any scan.
     #[inline(never)]
     fn first_following_sibling(&self, origin: u32, matcher: &Matcher) -> Option<u32> {
         let (bound, mut at) = (self.end(self.parent(origin)?), self.end(origin));
@@ -241,7 +247,8 @@ impl Tree {
             && let Some(wanted) = matcher.only_element()
         {
             let found = scan::find(&self.tags, at, bound, wanted)?;
-            // The parent of anything deeper lies among the siblings.
+            // The scan may have found a descendant of a sibling. The parent of such a node lies at
+            // or after `at`, and that of a sibling before it.
             if self.parents[found as usize] < at {
                 return Some(found);
             }
@@ -261,9 +268,9 @@ impl Tree {
     fn find_far_sibling(&self, from: u32, bound: u32, matcher: &Matcher) -> Option<u32> {
         let within = |id: u32| Some(id).filter(|&id| id < bound);
         if matcher.names_one()
-            && let Some(family) = self.family(self.parent(within(from)?)?, matcher)
+            && let Some(siblings) = self.listed_children(self.parent(within(from)?)?, matcher)
         {
-            return within(*family.get(family.partition_point(|&id| id < from))?);
+            return within(*siblings.get(siblings.partition_point(|&id| id < from))?);
         }
         let mut siblings = std::iter::successors(within(from), |&id| within(self.end(id)));
         let found = siblings.find(|&id| matcher.accepts_content(self.tags[id as usize]));
@@ -278,12 +285,12 @@ impl Tree {
             budget::note(1);
             if walked == MOST_WALKED
                 && matcher.names_one()
-                && let Some(family) = self.family(parent, matcher)
+                && let Some(siblings) = self.listed_children(parent, matcher)
             {
-                cursor.at = *family[..family.partition_point(|&id| id < cursor.at)].last()?;
+                cursor.at = *siblings[..siblings.partition_point(|&id| id < cursor.at)].last()?;
                 break;
             }
-            // The node before a sibling is the last descendant of the one before it.
+            // The node just before a sibling is the previous sibling, or the last node within it.
             let id = self.child_around(parent, Some(cursor.at - 1).filter(|&id| id != parent)?);
             cursor.at = id;
             if matcher.accepts_content(self.tags[id as usize]) {
@@ -296,7 +303,8 @@ impl Tree {
     /// The child or attribute of `parent` that is `node` or holds it.
     #[inline]
     fn child_around(&self, parent: u32, node: u32) -> u32 {
-        // The way up is long in a deep tree, and the way along the children in a wide one.
+        // Climbing from `node` is slow in a deep tree, and going along the children is slow in a
+        // wide one. So both are done in step, and the first to arrive wins.
         let (mut upwards, mut along, mut steps) = (node, parent + 1, 0);
         while self.parents[upwards as usize] != parent {
             steps += 1;
@@ -323,7 +331,8 @@ impl Tree {
                 return Some(at);
             }
             at += 1;
-            // Counting where the scan is, not how far it has come, keeps the usual case short.
+            // A long scan is noted by its position, since counting its length would slow the usual
+            // short one.
             if at.is_multiple_of(1024) {
                 note_scan(1024);
             }
@@ -399,7 +408,8 @@ fn note_scan(nodes: usize) {
     }
 }
 
-/// How many of the ordered ids are below `bound`; quick when they are few.
+/// How many of the ordered ids are below `bound`. The search widens from the start, so it is quick
+/// when they are few.
 fn gallop(ids: &[u32], bound: u32) -> usize {
     let mut span = 4;
     while ids.get(span).is_some_and(|&id| id < bound) {

@@ -18,7 +18,7 @@ pub struct Identifiers {
 }
 
 impl Tree {
-    /// Made on first use.
+    /// The index of IDs and IDREFs, which is made on first use.
     pub fn identifiers(&self) -> Result<&Identifiers> {
         Ok(budget::made_once(&self.identifiers, || Identifiers::new(self).map(Box::new))?)
     }
@@ -71,7 +71,8 @@ impl Identifiers {
         Ok(index)
     }
 
-    /// The first attribute or element that is this ID in `tree`, whose index this is.
+    /// The first attribute or element with this ID. `tree` must be the tree that this index was
+    /// made of.
     pub fn find(&self, tree: &Tree, id: &str) -> Option<u32> {
         self.ids.find(string_key_hash(id), |&other| id_value(tree, other) == id).copied()
     }

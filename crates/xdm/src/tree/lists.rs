@@ -6,26 +6,27 @@ use std::sync::{Arc, OnceLock};
 use super::{Axis, Cursor, KIND_BITS, KIND_MASK, Matcher, NodeKind, Tree, Walk, scan};
 use crate::budget::{self, Charge};
 
-/// An axis that spans fewer nodes than this is walked.
+/// An axis that spans fewer nodes than this is walked, and not looked up in a list.
 pub(super) const SMALLEST_LOOKED_UP: u32 = crate::threshold(512, 4) as u32;
-/// So is a family of up to this many children.
+/// Up to this many siblings are walked before a list is used.
 pub(super) const MOST_WALKED: usize = crate::threshold(32, 1);
 /// A position before this one is reached sooner by walking.
 const NEAREST_LOOKED_UP: usize = crate::threshold(8, 1);
 
 type List = (Arc<[u32]>, Charge);
 
-/// The nodes that pass one test.
+/// The lists of the nodes that pass one test.
 #[derive(Default)]
-pub(super) struct Class {
+pub(super) struct Lists {
     in_order: OnceLock<List>,
-    /// Siblings lie side by side in this one.
+    /// The same nodes ordered by parent, so that siblings lie side by side.
     by_parent: OnceLock<List>,
 }
 
 impl Tree {
-    /// There is one for the elements and the attributes of each name, for each kind, and for all.
-    fn class(&self, matcher: &Matcher) -> Option<&Class> {
+    /// The lists for the test of `matcher`. There are lists for all nodes, for each kind, and for
+    /// the elements and the attributes of each name. Other tests have none.
+    fn lists_for(&self, matcher: &Matcher) -> Option<&Lists> {
         let kinds = KIND_MASK as usize + 1;
         let place = match matcher.as_mask()? {
             (0, _) => kinds - 1,
@@ -39,14 +40,15 @@ impl Tree {
             _ => return None,
         };
         let count = kinds + 2 * self.names.len();
-        let size = count * size_of::<Class>();
-        let make = || ((0..count).map(|_| Class::default()).collect(), Charge::new(size));
-        // A tree may have nearly as many names as nodes.
-        let make_if_affordable = || (size < budget::room()).then(|| self.classes.get_or_init(make));
-        self.classes.get().or_else(make_if_affordable)?.0.get(place)
+        let size = count * size_of::<Lists>();
+        let make = || ((0..count).map(|_| Lists::default()).collect(), Charge::new(size));
+        // A tree may have nearly as many names as nodes, so even the empty lists may cost too much.
+        let make_if_affordable = || (size < budget::room()).then(|| self.lists.get_or_init(make));
+        self.lists.get().or_else(make_if_affordable)?.0.get(place)
     }
 
-    /// The nodes that pass, in document order. No attribute passes a test for all kinds.
+    /// The nodes that pass, in document order. The list for a test of all kinds leaves attributes
+    /// out.
     pub(super) fn listed(&self, matcher: &Matcher) -> Option<&Arc<[u32]>> {
         let make = || {
             let len = self.len() as u32;
@@ -63,19 +65,20 @@ impl Tree {
             let charge = Charge::new(size_of_val(&*ids));
             (ids, charge)
         };
-        let list = &self.class(matcher)?.in_order;
+        let list = &self.lists_for(matcher)?.in_order;
         // A list by kind may hold most of the tree.
         let is_affordable = || matcher.names_one() || self.len() * 16 < budget::room();
         list.get().or_else(|| is_affordable().then(|| list.get_or_init(make))).map(|list| &list.0)
     }
 
-    /// The children of `parent` that pass, if it has so many nodes below it that a list pays.
+    /// The children of `parent` that pass, if it has so many nodes below it that a list is worth
+    /// using.
     #[inline]
-    pub(super) fn family(&self, parent: u32, matcher: &Matcher) -> Option<&[u32]> {
+    pub(super) fn listed_children(&self, parent: u32, matcher: &Matcher) -> Option<&[u32]> {
         if self.end(parent) - parent < SMALLEST_LOOKED_UP || !matcher.is_for_content() {
             return None;
         }
-        let list = &self.class(matcher)?.by_parent;
+        let list = &self.lists_for(matcher)?.by_parent;
         let parent_of = |id: &u32| self.parents[*id as usize];
         let (all, _) = match list.get() {
             Some(list) => list,
@@ -111,17 +114,17 @@ impl Tree {
             return None;
         }
         let all = match axis {
-            Axis::Child => return self.family(origin, matcher),
+            Axis::Child => return self.listed_children(origin, matcher),
             Axis::FollowingSibling | Axis::PrecedingSibling => {
-                self.family(self.parent(origin)?, matcher)?
+                self.listed_children(self.parent(origin)?, matcher)?
             }
             _ => self.listed(matcher)?,
         };
         Some(within(all, span))
     }
 
-    /// The ids between which all the nodes on the axis lie. Absent for the axes that go upwards,
-    /// include the origin, or hold no content.
+    /// The range of ids in which all the nodes on the axis lie. `None` for the axes that go
+    /// upwards, include the origin, or hold attributes or namespaces.
     #[inline]
     pub fn span(&self, axis: Axis, origin: u32) -> Option<std::ops::Range<u32>> {
         let parent = || self.parent(origin).filter(|_| self.kind(origin) != NodeKind::Attribute);
@@ -137,7 +140,8 @@ impl Tree {
         })
     }
 
-    /// Adds those of the `sorted` nodes, none of them attributes, that lie on an axis with a span.
+    /// Adds those of the `sorted` nodes that lie on `axis`, which must have a span. None of them
+    /// may be an attribute.
     pub fn select_on(&self, axis: Axis, origin: u32, sorted: &[u32], found: &mut Vec<u32>) {
         let near = within(sorted, self.span(axis, origin).unwrap_or(0..0));
         budget::note(near.len() / 16);
@@ -206,7 +210,8 @@ impl Tree {
             None if axis.without_self() != axis => self
                 .last_on(axis.without_self(), origin, matcher)
                 .or(Some(origin).filter(|&id| matcher.matches(self, id))),
-            // Going back from one sibling to the next waits for memory at each level in between.
+            // A small subtree is scanned from its end. Going back from one sibling to the next
+            // would climb through the levels in between, and wait for memory at each.
             None if axis == Axis::Child
                 && self.end(origin) - origin < SMALLEST_LOOKED_UP
                 && let Some(wanted) = matcher.only_element() =>

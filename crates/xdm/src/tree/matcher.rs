@@ -8,7 +8,7 @@ use crate::budget::{self, Charge};
 use crate::name::fingerprint;
 use crate::types::NameTest;
 
-/// Trees smaller than this are scanned; a list of elements by name would not repay its making.
+/// Trees smaller than this are scanned, since making a list of elements by name would not pay off.
 const SMALLEST_INDEXED: usize = crate::threshold(2048, 16);
 
 /// A set of node kinds.
@@ -35,14 +35,16 @@ impl KindSet {
 /// Decides by a node's tag alone whether it passes a test.
 #[derive(Clone, Debug)]
 pub struct Matcher {
-    /// A tag must have `value` under `mask`. For one name or one kind, that is all.
+    /// A tag passes if it has `value` in the bits of `mask`. A test for one name or one kind needs
+    /// no more.
     mask: u32,
     value: u32,
-    /// Otherwise: the kinds accepted for each name, then those for nodes without a name.
+    /// For other tests: the kinds accepted for each name, and last those for nodes without a name.
     table: Option<(Box<[KindSet]>, Charge)>,
     /// All the matching nodes, if the test names a few elements and the tree is large.
     pub(super) index: Option<Arc<[u32]>>,
-    /// A search may skip the nodes that have no attribute which passes this.
+    /// A test for an attribute. A search may skip the elements that have no attribute which passes
+    /// it.
     pub(super) attribute: Option<Box<Matcher>>,
 }
 
@@ -110,8 +112,8 @@ impl Matcher {
         found
     }
 
-    /// Prepares for searches among descendants, or following or preceding nodes. If only nodes with a certain
-    /// attribute are of use, `attribute` gives its test.
+    /// Prepares for searches among descendants, or among following or preceding nodes. If only
+    /// elements with a certain attribute are of use, `attribute` gives the test for it.
     #[inline]
     pub fn indexed(mut self, tree: &Tree, attribute: impl FnOnce() -> Option<Matcher>) -> Matcher {
         if tree.len() >= SMALLEST_INDEXED {
@@ -129,7 +131,8 @@ impl Matcher {
             self.index = tree.listed(self).cloned();
         } else if let Some((table, charge)) = &mut self.table
             && table.last() == Some(&KindSet::NONE)
-            // An element with several of the attributes would be found once for each.
+            // Lists of attributes are not merged, since an element with several of them would be
+            // found once for each.
             && kind == NodeKind::Element
         {
             let names = || (0..).zip(&**table).filter(|entry| *entry.1 != KindSet::NONE);
@@ -154,12 +157,13 @@ impl Matcher {
         (self.table.is_none() && !self.matches_nothing()).then_some((self.mask, self.value))
     }
 
+    /// Whether the test is for exactly one name and kind.
     #[inline]
     pub fn names_one(&self) -> bool {
         self.mask == u32::MAX
     }
 
-    /// Whether it is no test for attributes, which the axes through content never reach.
+    /// False for a test that only attributes pass, which the axes through content never reach.
     #[inline]
     pub(super) fn is_for_content(&self) -> bool {
         self.value & KIND_MASK != NodeKind::Attribute as u32
@@ -187,13 +191,13 @@ impl Matcher {
         names_element.then_some(self.value)
     }
 
-    /// The mask and the value that decide alone, if no attribute has them.
+    /// The mask and the value, if they decide the test alone and no attribute passes it.
     #[inline(always)]
     pub(super) fn content_mask(&self) -> Option<(u32, u32)> {
         (self.mask != 0 && self.is_for_content()).then_some((self.mask, self.value))
     }
 
-    /// For the axes that pass over attributes.
+    /// Like `accepts`, for the axes that pass over attributes.
     #[inline(always)]
     pub(super) fn accepts_content(&self, tag: u32) -> bool {
         self.accepts(tag) && tag & KIND_MASK != NodeKind::Attribute as u32

@@ -1,7 +1,13 @@
 //! XML trees as parallel arrays in document order.
 //!
-//! A node is an index. An element's attributes follow it directly, then its descendants.
-//! The content of all text nodes lies in one buffer, so an element's string value is a slice.
+//! A node is an index, its *id*. An element's attributes follow it directly, and then its
+//! descendants. The content of all text nodes lies in one buffer, so an element's string value is a
+//! slice. A tree never changes, and knows nothing of the format that it was read from.
+//!
+//! `builder` writes a tree, with `name_table`. `node` is the handle on one node. A node test
+//! becomes a `matcher`, with which `cursor` walks an axis from one node and `step` from many;
+//! `scan` and `lists` make that fast. `namespaces`, `annotations`, `identifiers` and `ranks` answer
+//! further questions about nodes.
 
 mod annotations;
 mod axis;
@@ -86,7 +92,7 @@ impl NameId {
     pub const NONE: NameId = NameId(u32::MAX >> KIND_BITS);
 }
 
-/// A tag holds a node's name above its kind.
+/// A node's *tag* holds its kind in this many low bits, and the id of its name above them.
 const KIND_BITS: u32 = 3;
 const KIND_MASK: u32 = (1 << KIND_BITS) - 1;
 const NO_PARENT: u32 = u32::MAX;
@@ -134,25 +140,27 @@ pub struct Tree {
     parents: Vec<u32>,
     /// The first node after each node's subtree.
     ends: Vec<u32>,
-    /// Where each node starts in `text`, and then its length. For an attribute: its index in
-    /// `value_starts`.
+    /// Where each node starts in `text`, and at the end the length of `text`. For an attribute, it
+    /// is the index in `value_starts`.
     offsets: Vec<u32>,
     text: Handle<TextBuffer>,
     /// The content of attributes, comments, processing instructions and namespace nodes.
     values: Handle<TextBuffer>,
     value_starts: Vec<u32>,
-    /// Node and index in `value_starts`, for the kinds that need their offset into `text`.
+    /// The id and the index in `value_starts` of each comment, processing instruction and namespace
+    /// node. Their `offsets` must point into `text`, since they may end the string value of the
+    /// node before them.
     other_values: Vec<(u32, u32)>,
     names: Vec<QName>,
-    /// For each name, that of its local part: a name test looks through these. A block of zeros
-    /// follows, so that the scan has no slow end.
+    /// The fingerprint of each name's local part, which a name test scans. A block of zeros
+    /// follows, so that the scan can always read whole blocks.
     fingerprints: Vec<u32>,
     declarations: Vec<Declaration>,
     annotations: Option<Box<annotations::Annotations>>,
-    /// As the annotations say. Each look at a typed value starts with this.
+    /// A copy of the annotations' flag, since each look at a typed value reads it first.
     has_typed_values: bool,
     info: TreeInfo,
-    classes: OnceLock<(Box<[lists::Class]>, Charge)>,
+    lists: OnceLock<(Box<[lists::Lists]>, Charge)>,
     identifiers: OnceLock<Box<Identifiers>>,
     /// For each node, [`Tree::rank`]; made on first use.
     ranks: OnceLock<(Box<[u32]>, Charge)>,

@@ -30,7 +30,7 @@ impl NameTable {
         NameTable { names: Vec::with_capacity(names), index, recent: [0; RECENT] }
     }
 
-    /// A table that is not searched any more needs no index.
+    /// A table without an index, for names that will not be searched any more.
     pub fn of_finished(names: Vec<QName>) -> NameTable {
         NameTable { names, ..NameTable::default() }
     }

@@ -1,8 +1,8 @@
 //! The namespaces in scope on an element, which follow from the declarations on its ancestors.
 //!
-//! A namespace node is its element and the *number* of its binding. The prefix `xml` has number 1.
-//! The declarations of a tree follow, those of later elements first, so that the numbers in scope
-//! on any element rise from the element outwards.
+//! A namespace node is identified by its element and the *number* of its binding. The prefix `xml`
+//! has number 1. The declarations of a tree follow, those of later elements first, so that the
+//! numbers in scope on any element rise from the element outwards.
 
 use std::ops::Range;
 
@@ -18,7 +18,7 @@ impl Tree {
         &self.declarations[self.declared_on(id)]
     }
 
-    /// Those of all elements, in document order.
+    /// The declarations of all elements, in document order.
     pub fn all_declarations(&self) -> &[Declaration] {
         &self.declarations
     }
@@ -40,7 +40,8 @@ impl Tree {
     /// The prefix and URI of the binding with this number.
     pub(super) fn binding(&self, number: u32) -> (&str, &str) {
         let Some(rank) = number.checked_sub(XML_NUMBER + 1) else { return ("xml", namespace::XML) };
-        // Counting from the end leads to the right element, but to the wrong end of its declarations.
+        // Counting from the end leads to the right element. Within one element the numbers rise, so
+        // the place among its declarations is mirrored back.
         let mirrored = self.declarations.len() - 1 - rank as usize;
         let own = self.declared_on(self.declarations[mirrored].element);
         let Declaration { prefix, uri, .. } =

@@ -8,12 +8,13 @@ use super::{Axis, Matcher, NodeKind, Tree};
 use crate::handle::Handle;
 use crate::{AtomicType, QName, Str};
 
-/// Equality is node identity, and the order is document order.
+/// A node of a tree. Equality is node identity, and the order is document order.
 #[derive(Clone)]
 pub struct Node {
     tree: Handle<Tree>,
     id: u32,
-    /// Zero, or else this is a namespace node: the number of a binding on element `id`.
+    /// Zero for a node that the arrays hold. For a namespace node, it is the number of a binding on
+    /// element `id`.
     binding: u32,
 }
 
@@ -133,7 +134,8 @@ impl Node {
         text
     }
 
-    /// Puts the string value in `target`, reusing its hold on the tree's text if it has one.
+    /// Puts the string value in `target`. No reference count changes if `target` already views the
+    /// same buffer.
     #[inline]
     pub fn write_text(&self, target: &mut Str, kind: AtomicType) {
         if self.is_stored() {
@@ -208,7 +210,7 @@ impl Node {
         axis.includes_self().then(|| self.clone()).into_iter().chain(others).collect()
     }
 
-    /// Letters and digits that no other node has.
+    /// An identifier of letters and digits that no other node has.
     pub fn generate_id(&self) -> String {
         let (tree, id, binding) = self.key();
         if binding == 0 { format!("d{tree}n{id}") } else { format!("d{tree}n{id}b{binding}") }

@@ -1,5 +1,7 @@
-//! Hints on memory. Large buffers go on huge pages: filling a big tree otherwise spends half its
-//! time in page faults.
+//! Hints to the system and the processor about memory: huge pages and prefetching.
+//!
+//! Large buffers go on huge pages, since filling a big tree otherwise spends half its time in page
+//! faults.
 
 /// Smaller buffers would waste too much of their last huge page.
 const LARGE: usize = 4 << 20;
@@ -20,8 +22,8 @@ pub fn prefer_huge_pages(address: usize, length: usize) {
     const PAGE: usize = 4096;
     let offset = address % PAGE;
     let start = std::ptr::without_provenance_mut(address - offset);
-    // SAFETY: this advice changes neither the content nor the protection of any page, so it is
-    // harmless at any address. So is a refusal.
+    // SAFETY: This advice changes neither the content nor the protection of any page, so it is
+    // harmless at any address. If the system refuses it, nothing changes.
     unsafe { libc::madvise(start, offset + length, libc::MADV_HUGEPAGE) };
 }
 
@@ -34,7 +36,8 @@ pub fn prefer_huge_pages(_address: usize, _length: usize) {}
 #[expect(unsafe_code, reason = "a processor instruction")]
 pub fn prefetch<T>(elements: &[T], index: u32) {
     use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-    // SAFETY: every x86-64 processor has the instruction, and it is harmless at any address.
+    // SAFETY: Every x86-64 processor has the instruction. It never faults, whatever the address,
+    // and `wrapping_add` allows a pointer outside the slice.
     unsafe { _mm_prefetch::<_MM_HINT_T0>(elements.as_ptr().wrapping_add(index as usize).cast()) }
 }
 

@@ -33,7 +33,8 @@ pub fn find_masked(
 #[expect(unsafe_code, reason = "vector instructions")]
 fn first_in(block: &[u32; WIDTH], wanted: u32) -> Option<u32> {
     use std::arch::x86_64::*;
-    // SAFETY: every x86-64 processor has SSE2, and both types are 64 bytes of any value.
+    // SAFETY: Every x86-64 processor has SSE2. Both types of the transmute are 64 bytes, and any
+    // bits are valid for either.
     let bits = unsafe {
         let [a, b, c, d] = std::mem::transmute::<[u32; WIDTH], [__m128i; 4]>(*block);
         let equal = |tags| _mm_cmpeq_epi32(tags, _mm_set1_epi32(wanted as i32));

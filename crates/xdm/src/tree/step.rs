@@ -41,7 +41,8 @@ impl Tree {
             || self.find_uncovered(axis.without_self(), origins, finds))
     }
 
-    /// Offers `is_enough` the origins whose axes together hold all that the others' do.
+    /// Calls `is_enough` for origins until it returns true, and says whether it did. An origin is
+    /// skipped if the axes of the others cover its own.
     #[inline]
     fn find_uncovered(
         &self,
@@ -87,7 +88,8 @@ impl Tree {
         let mut previous = 0;
         for &origin in origins {
             let start = found.len();
-            // An ancestor that lies before the previous origin is an ancestor of that one too.
+            // The ancestors that lie before the previous origin are its ancestors too, and so have
+            // been found.
             let ancestors = std::iter::successors(self.parent(origin), |&id| self.parent(id));
             let unseen = ancestors.take_while(|&id| id >= previous);
             found.extend(unseen.filter(|&id| matcher.matches(self, id)));
