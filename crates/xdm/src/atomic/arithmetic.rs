@@ -53,7 +53,8 @@ pub fn arithmetic(
     quickly.map_or_else(|| on_any(op, a, b, implicit_timezone), Ok)
 }
 
-/// The sum, difference or product of two decimals, one of them no integer, if 64 bits hold it.
+/// The sum, difference or product of two decimals, if at least one is not an `xs:integer` and 64
+/// bits hold the result.
 #[inline(always)]
 pub fn exact_decimal(op: ArithmeticOp, a: &Atomic, b: &Atomic) -> Option<Decimal> {
     let has_fraction = matches!((a, b), (Atomic::Decimal(_), _) | (_, Atomic::Decimal(_)));
@@ -133,7 +134,8 @@ fn on_floats(op: ArithmeticOp, a: f32, b: f32) -> Result<Atomic> {
     if op == IntegerDivide {
         return truncate_quotient((a / b).into(), b.into());
     }
-    // A double has enough digits for the second rounding to be harmless.
+    // A double has more than twice a float's digits, so rounding to a double first gives the same
+    // float.
     on_doubles(op, a.into(), b.into())?.cast(AtomicType::Float)
 }
 
@@ -185,7 +187,7 @@ fn on_dates_and_durations(
         (Add | Subtract | Divide, Atomic::Duration(a), Atomic::Duration(b))
             if a.kind() == b.kind() && a.kind() != AtomicType::Duration =>
         {
-            // One of the two components is zero.
+            // In either subtype, one of the two components is zero.
             let length = |of: &Duration| Exact::whole(i128::from(of.months()) + of.nanoseconds());
             match op {
                 Add => a.plus(*b)?.into(),

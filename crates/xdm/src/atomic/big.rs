@@ -13,7 +13,7 @@ use crate::budget::{self, Charge};
 use crate::handle::Handle;
 use crate::{Error, Result, Str, bail};
 
-/// Numbers end where one multiplication takes seconds.
+/// The most digits of a number. At this size, one multiplication takes seconds.
 const MAX_DIGITS: usize = 5_000_000;
 /// A quotient keeps this many digits after the point, and at least this many significant ones.
 pub(super) const DIVISION_DIGITS: usize = 18;
@@ -24,7 +24,7 @@ pub struct BigInteger {
     charge: Charge,
 }
 
-/// Its fraction has no trailing zeros.
+/// A decimal that does not fit [`Decimal`](super::Decimal). Its fraction has no trailing zeros.
 #[derive(Debug)]
 pub struct BigDecimal {
     value: Exact,
@@ -176,7 +176,8 @@ impl Exact {
         if shift >= 0 {
             dividend = shifted(dividend, digits)?;
         } else {
-            // A divisor far above the dividend rounds alike however far above it is.
+            // Once the divisor is far larger than the dividend, the quotient rounds the same way
+            // however much larger it is. So the shift is capped.
             let (measured, bits) = measure(dividend);
             dividend = measured;
             divisor = shifted(divisor, digits.min(digits_for(bits) + 2))?;
@@ -195,7 +196,8 @@ impl Exact {
         let dividend = self.normalized()?;
         let mut precision = DIVISION_DIGITS.max(dividend.scale) as i64;
         if !dividend.is_zero() && !divisor.is_zero() {
-            // The power of ten of the quotient's first digit, from at most two below.
+            // This finds the power of ten of the quotient's first digit, starting from an estimate
+            // that is at most two too low.
             let mut power = dividend.magnitude() - divisor.magnitude() - 2;
             let reaches = |power: i64| -> Result<bool> {
                 let leading =
@@ -262,7 +264,8 @@ impl Exact {
         Ok(self)
     }
 
-    /// See [`BigDecimal::stand_in`]. The number is normalized, and not zero.
+    /// A short number with the same nearest double and float, if this one is long. This one must be
+    /// normalized, and not zero.
     fn stand_in(&self) -> Result<Option<Exact>> {
         const BEYOND_DOUBLES: usize = 400;
         // No point halfway between two doubles has a digit further behind the point.
@@ -273,7 +276,7 @@ impl Exact {
         } else if self.scale <= PLACES {
             return Ok(None);
         }
-        // One last digit stands for all that are cut off.
+        // A last digit of one stands for the digits that are cut off, which are not all zero.
         let cut = self.clone().round(PLACES as i64, RoundingMode::TowardZero)?;
         Ok(Some(Exact { mantissa: cut.mantissa * 10 + sign, scale: PLACES + 1 }))
     }
@@ -315,7 +318,8 @@ pub(super) fn signed(is_negative: bool, magnitude: UBig) -> IBig {
     if is_negative { -IBig::from(magnitude) } else { magnitude.into() }
 }
 
-/// A number and its length in bits. `IBig` tells that only of a magnitude that it gives up.
+/// A number and its length in bits. Only `UBig` tells its length, so the number is taken apart and
+/// put together again, which avoids a copy.
 fn measure(value: IBig) -> (IBig, usize) {
     let (is_negative, magnitude) = split_sign(value);
     let bits = magnitude.bit_len();

@@ -71,7 +71,8 @@ pub(super) fn parse_base64(text: &str) -> Result<Option<Vec<u8>>> {
         true => piece.replace(is_whitespace, "").into(),
         false => piece.into(),
     })?;
-    // Padding may end the last piece only, and each whole piece before it gives three octets for four.
+    // Only the last piece may have padding. After padding, the number of octets is no multiple of
+    // three, and a further piece is refused.
     decode(&text, text.len() / 4 * 3, |piece, octets| {
         octets.len().is_multiple_of(3).then(|| STANDARD.decode_vec(piece, octets).ok())?
     })

@@ -6,7 +6,8 @@ use super::decimal::Scaled;
 use super::{Atomic, AtomicType, Exact, Timezone, cast, number_text};
 use crate::{Result, Str, bail};
 
-/// Compares as the value comparisons do, with strings by codepoint. `None` involves a NaN.
+/// Compares as the value comparisons do, with strings by codepoint. `None` means that an operand is
+/// NaN.
 #[inline]
 pub fn compare(a: &Atomic, b: &Atomic, implicit_timezone: Timezone) -> Result<Option<Ordering>> {
     match (a, b) {
@@ -26,7 +27,7 @@ pub fn are_comparable(a: &Atomic, b: &Atomic) -> bool {
     }
 }
 
-/// What a general comparison makes of an untyped operand that faces `other`.
+/// Converts an untyped operand of a general comparison to the type that `other` calls for.
 #[inline]
 pub fn convert_untyped(text: &Str, other: &Atomic) -> Result<Atomic> {
     match other {

@@ -55,7 +55,7 @@ pub struct Components {
 }
 
 impl Components {
-    /// The start of a leap year, which every recurring day and month fits.
+    /// The start of a leap year, in which every month and day exists.
     pub const REFERENCE: Components = Components {
         year: 1972,
         month: 1,
@@ -190,7 +190,8 @@ impl DateTime {
         }
     }
 
-    /// The same instant in another timezone; with none on either side, the same clock reading.
+    /// The same instant in another timezone. If the value has no timezone, or `timezone` is `None`,
+    /// the clock reading stays the same.
     pub fn adjust(self, timezone: Option<Timezone>) -> Result<DateTime> {
         let change = self.timezone().zip(timezone).map(|(from, to)| to.seconds() - from.seconds());
         let timezone = timezone.map_or(NO_TIMEZONE, |timezone| timezone.0);

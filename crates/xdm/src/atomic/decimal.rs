@@ -1,5 +1,7 @@
-//! Decimal arithmetic in 128 bits. Each operation is exact or declines, where `rust_decimal`'s
-//! own would round in silence; [`Exact`](super::Exact) then takes over.
+//! Decimal arithmetic in 128 bits.
+//!
+//! Each operation is exact, or *declines* by returning `None`, and [`Exact`](super::Exact) then
+//! takes over. The arithmetic of `rust_decimal` is not used, since it rounds in silence.
 
 use std::cmp::Ordering;
 
@@ -160,7 +162,8 @@ impl Short {
         result.to_decimal()
     }
 
-    /// Declines unless some digits of the fraction go, and no others.
+    /// Rounds to `precision` digits after the point. Declines unless that is from zero to the
+    /// scale.
     #[inline(always)]
     pub fn round(self, precision: i64, mode: RoundingMode) -> Option<Decimal> {
         let scale = u32::try_from(precision).ok()?;

@@ -6,7 +6,8 @@ use crate::{Error, Result, Str, bail, error};
 
 pub const NANOSECONDS_PER_SECOND: i128 = 1_000_000_000;
 
-/// The three numbers never differ in sign. Packed to leave room for the tag of [`Atomic`].
+/// A duration. Its three numbers never differ in sign. It is packed to leave room for the tag of
+/// [`Atomic`].
 #[derive(Clone, Copy, Debug)]
 #[repr(Rust, packed(4))]
 pub struct Duration {
@@ -17,7 +18,7 @@ pub struct Duration {
 }
 
 impl Duration {
-    /// Takes the components that `kind` has.
+    /// Makes a duration of those components that `kind` has.
     pub fn new(kind: AtomicType, months: i128, nanoseconds: i128) -> Result<Duration> {
         let months = if kind == AtomicType::DayTimeDuration { 0 } else { months };
         let total = if kind == AtomicType::YearMonthDuration { 0 } else { nanoseconds };
@@ -70,7 +71,7 @@ impl Duration {
         Duration::new(self.kind, -i128::from(self.months), -self.nanoseconds())
     }
 
-    /// Both are of the same subtype.
+    /// Adds two durations, which must be of the same subtype.
     pub(super) fn plus(self, other: Duration) -> Result<Duration> {
         let months = self.months() + other.months();
         Duration::new(self.kind, months.into(), self.nanoseconds() + other.nanoseconds())

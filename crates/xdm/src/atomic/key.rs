@@ -53,7 +53,7 @@ impl Atomic {
             }
             _ if !are_comparable(self, other) => false,
             _ if self.is_nan() => other.is_nan(),
-            // Comparing a long number may reach a limit, and this must not fail.
+            // `compare` may reach a limit on a long number, and this must not fail.
             _ if self.is_decimal() || other.is_decimal() => same_number(self, other),
             _ => matches!(compare(self, other, Timezone::UTC), Ok(Some(Ordering::Equal))),
         }
@@ -106,7 +106,8 @@ fn hash_decimal(number: &Atomic) -> u64 {
         if mantissa % fives != 0 {
             return hash((mantissa, scale));
         }
-        // What is left is a division by a power of two, which a double does exactly.
+        // The number is `mantissa / fives` divided by a power of two, and a double does that
+        // division exactly.
         if let short @ -0x1F_FFFF_FFFF_FFFF..=0x1F_FFFF_FFFF_FFFF = mantissa / fives {
             return hash_double(short as i64 as f64 / f64::from(1_u32 << scale));
         }

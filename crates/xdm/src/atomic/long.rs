@@ -13,12 +13,12 @@ const MOST_BIT_PAIRS: u64 = if cfg!(test) { 1 << 16 } else { 1 << 35 };
 /// The most digits that one call reads or writes.
 const MOST_DIGITS: usize = if cfg!(test) { 50 } else { 20_000 };
 
-/// [`product`], which may reuse the memory of a factor.
+/// Like [`product`], but it may reuse the memory of a factor.
 pub(super) fn multiply(a: UBig, b: UBig) -> Result<UBig> {
     if is_one_piece(a.bit_len(), b.bit_len())? { Ok(a * b) } else { product(&a, &b) }
 }
 
-/// By Karatsuba's method.
+/// Multiplies by Karatsuba's method.
 fn product(a: &UBig, b: &UBig) -> Result<UBig> {
     if is_one_piece(a.bit_len(), b.bit_len())? {
         return Ok(a * b);
@@ -46,7 +46,8 @@ pub(super) fn div_rem(dividend: &UBig, divisor: &UBig) -> Result<(UBig, UBig)> {
     }
     let cut = divisor.bit_len().saturating_sub(quotient_bits + GUARD_BITS);
     if cut > 0 {
-        // The leading bits alone give the quotient of a long divisor, or one more.
+        // The divisor is much longer than the quotient. Dividing only the leading bits gives the
+        // quotient, or one more.
         let (mut quotient, _) = div_rem(&(dividend >> cut), &(divisor >> cut))?;
         let mut multiple = product(&quotient, divisor)?;
         if multiple > *dividend {
@@ -54,7 +55,7 @@ pub(super) fn div_rem(dividend: &UBig, divisor: &UBig) -> Result<(UBig, UBig)> {
         }
         return Ok((quotient, dividend - multiple));
     }
-    // This is long division, with a quotient of two digits.
+    // This is long division with two steps, each of which gives half of the quotient's bits.
     let half = quotient_bits / 2;
     let (high, low) = split(dividend, half);
     let (first, remainder) = div_rem(&high, divisor)?;
@@ -134,7 +135,7 @@ fn is_one_piece(a_bits: usize, b_bits: usize) -> Result<bool> {
     budget::spend(steps as usize + (a_bits + b_bits) / 1024).map(|()| is_small)
 }
 
-/// The part above the lowest `bits`, and those.
+/// Splits a number into the part above its lowest `bits`, and those bits.
 fn split(whole: &UBig, bits: usize) -> (UBig, UBig) {
     let high = whole >> bits;
     let low = whole - (&high << bits);

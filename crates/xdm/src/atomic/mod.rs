@@ -1,4 +1,10 @@
 //! Atomic items: their values, lexical forms, casts, comparisons and arithmetic.
+//!
+//! Numbers have two tiers. `decimal` works in machine integers, and declines what does not fit.
+//! `big` then works at any size, with `long` for the operations that take long. Dates and times are
+//! in `date_time`, `duration` and `calendar`. The `_text` modules and `scanner` read and write
+//! lexical forms. `cast`, `compare`, `key`, `arithmetic` and `rounding` hold the operations.
+//! Nothing here knows of sequences, collations or the facets of a schema.
 
 mod arithmetic;
 mod atomic_type;
@@ -41,7 +47,10 @@ use crate::handle::Handle;
 use crate::text::excerpt;
 use crate::{QName, Result, Str, bail};
 
-/// The tag lives in a niche of [`Str`], so the other payloads must leave its first bytes free.
+/// An atomic item of a built-in type.
+///
+/// The enum's tag lives in a niche of [`Str`], so the other payloads must leave its first bytes
+/// free.
 #[derive(Clone, Debug)]
 pub enum Atomic {
     /// A string or one of its subtypes, a URI or an untyped atomic.
@@ -49,17 +58,17 @@ pub enum Atomic {
     Boolean(bool),
     /// An `xs:integer` or one of its subtypes.
     Integer(i64, AtomicType),
-    /// Never fits `i64`.
+    /// An integer that does not fit `i64`.
     BigInteger(Handle<BigInteger>, AtomicType),
     Decimal(Decimal),
-    /// Never fits [`Decimal`].
+    /// A decimal that does not fit [`Decimal`].
     BigDecimal(Handle<BigDecimal>),
     Double(f64),
     Float(f32),
     DateTime(DateTime),
     Duration(Duration),
     QName(QName),
-    /// Only a schema can make one.
+    /// An `xs:NOTATION`, which only a schema can make.
     Notation(QName),
     Binary(Handle<Binary>, AtomicType),
 }

@@ -178,7 +178,7 @@ pub(super) fn double_to_str(value: f64) -> Str {
     if f64::from(whole) == value && (1..1_000_000).contains(&whole.unsigned_abs()) {
         return itoa::Buffer::new().format(whole).into();
     }
-    // A fraction of this size needs no exponent, in the library's notation as in ours.
+    // A number of this size has no exponent, either in XPath's notation or in that of `zmij`.
     if (1e-4..1e6).contains(&value.abs()) {
         return zmij::Buffer::new().format_finite(value).into();
     }

@@ -74,8 +74,9 @@ pub fn round_double(value: f64, precision: i64, mode: RoundingMode) -> Option<f6
     }
     let mut whole = scaled as i64;
     let rest = scaled - whole as f64;
-    // Rounding the product can move it onto a boundary, but never across one. What it lost tells
-    // on which side the exact product lies.
+    // Rounding the product can move it onto a boundary (a whole or a half), but never across one.
+    // The rounding error, which a fused multiply-add gives exactly, tells on which side the exact
+    // product lies.
     let is_on_boundary = precision != 0 && (rest == 0.0 || rest == 0.5);
     let lost = if is_on_boundary { value.abs().mul_add(unit, -scaled) } else { 0.0 };
     let mut to_half = rest.total_cmp(&0.5).then(lost.partial_cmp(&0.0)?);
