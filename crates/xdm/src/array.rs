@@ -1,4 +1,8 @@
-//! Arrays: flat and changed in place while uniquely owned, persistent once large and shared.
+//! Arrays.
+//!
+//! The members lie in a flat vector, which is changed in place while the array has one holder. A
+//! large array that others hold becomes a persistent vector, whose versions share most of their
+//! memory.
 
 use std::fmt;
 use std::ops::Range;
@@ -15,7 +19,8 @@ use crate::{
 
 /// A shared array of up to this many members is copied when it is changed.
 const LARGEST_COPIED: usize = 64;
-/// What a persistent version is taken to hold alone: the inner nodes on the path to its change.
+/// The charge for one version of a persistent array. It stands for the inner nodes on the path to
+/// the change, which that version does not share.
 const PATH_BYTES: usize = 1536;
 
 type Vector = imbl::Vector<Counted<Value, { size_of::<Value>() + 2 }>>;
@@ -51,16 +56,18 @@ impl Array {
         }))
     }
 
-    /// A member as one item of a sequence.
+    /// Wraps a member in an array of its own, so that it can be one item of a sequence.
     pub fn wrap_member(member: Value) -> Item {
         Array::new(vec![member]).into()
     }
 
+    /// Undoes [`Array::wrap_member`].
     pub fn unwrap_member(wrapped: Item) -> Value {
         wrapped.as_array().and_then(|array| array.get(0)).cloned().unwrap_or_default()
     }
 
-    /// An array of `members`; if `lazily`, one that reads them only as far as it is asked to.
+    /// Makes an array of `members`. With `lazily`, the array reads them only as far as it is asked
+    /// to.
     pub fn stream(
         lazily: bool,
         members: impl Iterator<Item = Result<Value>> + Send + 'static,
@@ -118,7 +125,7 @@ impl Array {
         }
     }
 
-    /// The members, if they lie side by side.
+    /// The members, if the array is flat.
     #[inline]
     pub fn as_flat(&self) -> Option<&[Value]> {
         if let Members::Flat(members) = &self.0.members { Some(members) } else { None }
@@ -136,8 +143,9 @@ impl Array {
         }
     }
 
-    /// The member at `index`, for a reader that will not come back to it. It is moved out if
-    /// nothing else holds the array, so that a lazy sequence within it keeps none of its items.
+    /// The member at `index`, for a reader that will not come back to it. The member is moved out
+    /// if nothing else holds the array, so that a lazy sequence in it need not keep the items that
+    /// are read.
     pub(crate) fn use_up(&mut self, index: usize) -> Option<Value> {
         if self.get(index)?.is_container()
             && let Some(Data { members: Members::Flat(members), .. }) = Handle::get_mut(&mut self.0)
@@ -171,7 +179,7 @@ impl Array {
         (0..self.len()).map(|index| self.get(index).unwrap_or(&NOTHING))
     }
 
-    /// Whether it is flat, and each member is one item.
+    /// Whether the array is flat, and each member is one item.
     pub fn has_single_items(&self) -> bool {
         budget::note(self.len() / 16);
         matches!(&self.0.members, Members::Flat(members) if members.iter().all(|member| member.as_item().is_some()))
@@ -204,9 +212,9 @@ impl Array {
         self.push_from(&mut member)
     }
 
-    /// [`Array::push`] for a member that it may take. A number goes straight to its place.
+    /// Like [`Array::push`], but it may move the value out of `member`.
     pub fn push_from(&mut self, member: &mut Value) -> Result<()> {
-        let data = self.data_mut(admission(self.len(), member))?;
+        let data = self.data_mut(note_new_member(self.len(), member))?;
         match &mut data.members {
             Members::Flat(members) => member.move_onto(members),
             Members::Persistent(members) => members.push_back(Counted::new(member.take())),
@@ -215,9 +223,9 @@ impl Array {
         Ok(())
     }
 
-    /// Replaces the member at an index below `len`, and may take the new one.
+    /// Replaces the member at an index below `len`. It may move the value out of `member`.
     pub fn set(&mut self, index: usize, member: &mut Value) -> Result<()> {
-        match &mut self.data_mut(admission(index, member))?.members {
+        match &mut self.data_mut(note_new_member(index, member))?.members {
             Members::Flat(members) => members[index].move_from(member),
             Members::Persistent(members) => members[index].0.move_from(member),
         }
@@ -277,8 +285,9 @@ impl Array {
         &self.0.notes
     }
 
-    /// Becomes a new array of these members, which it takes, if it has as many and nothing else
-    /// holds it. A loop that makes one array after another then allocates only once.
+    /// Reuses this array's memory for a new array of `new_members`, and says whether it could. That
+    /// needs a flat array of the same length that nothing else holds. A loop that makes one array
+    /// after another then allocates only once.
     #[inline]
     pub fn refill(&mut self, new_members: &mut [Value]) -> bool {
         if self.len() == new_members.len()
@@ -293,8 +302,8 @@ impl Array {
         false
     }
 
-    /// Moves a member out, if nothing else holds the array. The caller sees to it that the gap is
-    /// never read.
+    /// Moves a member out, if nothing else holds the array. The caller must ensure that the member
+    /// is never read again.
     pub fn take_member(&mut self, index: usize) -> Option<Value> {
         let data = Handle::get_mut(&mut self.0)?;
         data.persistent.take();
@@ -304,7 +313,8 @@ impl Array {
         }
     }
 
-    /// Whether all members pass. They do if they did for this type before.
+    /// Whether `passes` holds for all members. An array that has passed for the type `wanted`
+    /// before is not looked through again.
     #[inline]
     pub(crate) fn check(&self, wanted: &ItemType, passes: impl Fn(&Value) -> bool) -> bool {
         let all_pass = || budget::may_go_on(self.len() / 4) && self.iter().all(&passes);
@@ -318,9 +328,10 @@ impl Array {
         Array::of(Members::Persistent(Box::new(members)))
     }
 
-    /// Shifting many flat members in a loop would be quadratic.
+    /// Prepares to insert or remove at `index`. The array becomes persistent if many members would
+    /// have to shift, since shifting them in a loop would take quadratic time.
     fn prepare_shift(&mut self, index: usize) -> Result<()> {
-        // A persistent vector is split and joined again.
+        // This also pays for a persistent vector, which is split and joined again.
         budget::spend((self.len() - index).min(4 * LARGEST_COPIED) / 2)?;
         if matches!(self.0.members, Members::Flat(_)) && self.len() - index > 4 * LARGEST_COPIED {
             *self = Array::persistent(self.to_vector()?);
@@ -339,7 +350,8 @@ impl Array {
         Ok((**members).clone())
     }
 
-    /// `change` gets the new member, if there is one.
+    /// Applies a change that may shift members. `change` gets the `new` member, or the empty
+    /// sequence if there is none.
     #[inline]
     fn change(
         &mut self,
@@ -354,13 +366,14 @@ impl Array {
         Ok(())
     }
 
-    /// As [`Map::take_misfits`], with positions for keys.
+    /// Like [`Map::take_misfits`], with positions in place of keys.
     pub(crate) fn take_misfits(&mut self, wanted: &ItemType) -> Result<Option<Vec<Atomic>>> {
         let Some(positions) = self.0.notes.misfits(wanted) else { return Ok(None) };
         self.data_mut(Notes::forget_misfits).map(|_| Some(positions))
     }
 
-    /// Prepares for a change, of which `revise` tells the notes.
+    /// Makes this the only holder of the data, and lets `revise` update the notes for the coming
+    /// change.
     #[inline(always)]
     fn data_mut(&mut self, revise: impl FnOnce(&mut Notes)) -> Result<&mut Data> {
         if !self.0.is_unique() {
@@ -393,14 +406,14 @@ impl Array {
     }
 }
 
-/// Tells the notes of a new member at `index`.
+/// The update of the notes for a new member at `index`.
 #[inline(always)]
-fn admission(index: usize, member: &Value) -> impl FnOnce(&mut Notes) {
+fn note_new_member(index: usize, member: &Value) -> impl FnOnce(&mut Notes) {
     move |notes| notes.admit(&(index + 1).into(), |checked| checked.leaves_member_alone(member))
 }
 
 impl Members {
-    /// What an array of these holds, apart from what pays for itself.
+    /// The memory of an array with these members. The members' own content has its own charges.
     #[inline]
     fn bytes(&self) -> usize {
         size_of::<Data>()

@@ -2,6 +2,9 @@
 //!
 //! A [`Budget`] is installed for the length of a call from the host. Loops call [`tick`],
 //! whatever holds memory owns a [`Charge`], and recursion goes through [`descend`].
+//!
+//! Time is counted in *steps*. Counting one only lowers a thread-local number, and the limits are
+//! checked when that number runs out.
 
 use std::cell::{Cell, RefCell};
 use std::sync::{Arc, OnceLock};
@@ -9,16 +12,18 @@ use std::time::{Duration, Instant};
 
 use crate::{Error, Limit, Result};
 
-/// Steps between two looks at the clock.
+/// The number of steps between two checks of the limits.
 const STEPS_PER_CHECK: usize = 4096;
 const BYTES_PER_STEP: usize = 128;
-/// What work may really allocate beyond twice its limit.
+/// Charges are estimates, so the allocator's own count serves as a backstop. Work fails when that
+/// count passes twice the memory limit plus this many bytes.
 const SLACK: isize = 16_000_000;
-/// Native stack that one level of recursion may use, and the size of each further segment.
+/// The native stack that one level of recursion may use.
 const STACK_MARGIN: usize = 192 << 10;
+/// The size of each further stack segment.
 const STACK_SEGMENT: usize = 2 << 20;
 
-/// Asked now and then whether the host wants the work to stop.
+/// A callback that is asked at each check whether the host wants the work to stop.
 pub type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
 
 /// What one piece of work may spend, and has spent, over all the calls that advance it.
@@ -33,13 +38,17 @@ pub struct Budget {
     unreported: Option<Error>,
     /// The thread's [`Meter::allocated`] when the present call began.
     allocated_before: isize,
-    /// The address of the meter at the end of the last call, and its [`Meter::memory_used`].
+    /// The address of the thread's meter at the end of the last call, and that meter's
+    /// [`Meter::memory_used`] at the time.
     suspended_at: (usize, isize),
 }
 
+/// The counters of one thread. They are kept apart from its [`Budget`], so that a step needs no
+/// borrow.
 struct Meter {
     steps_left: Cell<usize>,
-    /// Signed, because work may free what was charged before it began.
+    /// The bytes that are charged. This is signed, because work may free what was charged before it
+    /// began.
     memory_used: Cell<isize>,
     max_memory: Cell<isize>,
     /// The bytes that this thread really holds, if the allocator reports them.
@@ -87,7 +96,8 @@ impl Budget {
         work()
     }
 
-    /// [`Budget::run`] for a part of the current work, which then pays for what the part has kept.
+    /// Like [`Budget::run`], for a part of the current work. The current budget then pays for the
+    /// memory that the part has kept.
     pub fn run_as_part<T>(mut self, work: impl FnOnce() -> T) -> T {
         let outcome = self.run(work);
         if INSTALLED.with_borrow(Option::is_some) {
@@ -97,7 +107,7 @@ impl Budget {
     }
 }
 
-/// Puts the outer budget back, also when the work unwinds.
+/// A guard that puts the outer budget back, also when the work unwinds.
 struct Installation<'a> {
     budget: &'a mut Budget,
     outer: Option<Budget>,
@@ -111,7 +121,8 @@ impl<'a> Installation<'a> {
         let outer_memory = METER.with(|meter| {
             meter.steps_left.set(STEPS_PER_CHECK);
             budget.allocated_before = meter.allocated.get();
-            // Between two calls the host drops results that the work has paid for.
+            // Between two calls the host may drop results that this work has paid for. On the same
+            // thread the meter shows how much that was, and the work gets it back.
             let (address, used_then) = budget.suspended_at;
             if address == std::ptr::from_ref(meter).addr() {
                 let freed = used_then.wrapping_sub(meter.memory_used.get());
@@ -137,7 +148,7 @@ impl Drop for Installation<'_> {
             meter.memory_used.set(outer_used);
             self.budget.suspended_at = (std::ptr::from_ref(meter).addr(), outer_used);
             meter.max_memory.set(self.outer_memory.1);
-            // The inner work took time that the outer budget has not seen.
+            // The inner work took time that the outer budget has not seen, so the next step checks.
             meter.steps_left.set(0);
         });
     }
@@ -149,7 +160,8 @@ pub fn tick() -> Result<()> {
     spend(1)
 }
 
-/// Counts work worth about `steps` steps, and at least one. A step is roughly ten to a hundred nanoseconds.
+/// Counts work worth about `steps` steps, and at least one. A step is roughly ten to a hundred
+/// nanoseconds.
 #[inline]
 pub fn spend(steps: usize) -> Result<()> {
     let (left, exhausted) = METER.with(|meter| meter.steps_left.get()).overflowing_sub(steps | 1);
@@ -174,8 +186,9 @@ pub fn note_bytes(bytes: usize) {
     }
 }
 
-/// [`spend`] for code that has no way to fail, such as a relation or an order. Once this says no,
-/// that code gives up with any answer, and the [`guarded`] around it fails.
+/// Like [`spend`], for code that has no way to fail, such as a relation or an order. When this
+/// returns false, that code gives up with any answer. The error is kept, and the [`guarded`] around
+/// that code reports it.
 #[inline]
 pub fn may_go_on(steps: usize) -> bool {
     #[cold]
@@ -188,7 +201,7 @@ pub fn may_go_on(steps: usize) -> bool {
     spend(steps).map_err(keep).is_ok()
 }
 
-/// The answer of `work`, unless it gave up because of [`may_go_on`].
+/// The answer of `work`, or the error of the limit at which [`may_go_on`] made it give up.
 #[inline]
 pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T> {
     let answer = work();
@@ -245,8 +258,9 @@ pub fn afford(bytes: usize) -> Result<()> {
     reserve(bytes).and_then(|()| spend(bytes / BYTES_PER_STEP))
 }
 
-/// For an allocator: a block on this thread has changed its size. Checks compare the sum with the
-/// limit, and a large block brings the next one nearer.
+/// Lets an allocator report that a block on this thread has changed its size. [`check`] compares
+/// the sum with the memory limit. A large block counts as steps, so that the next check comes
+/// sooner.
 #[inline]
 pub fn count_allocation(old_size: usize, new_size: usize) {
     const LARGE: usize = 4 << 10;
@@ -257,7 +271,7 @@ pub fn count_allocation(old_size: usize, new_size: usize) {
     }
 }
 
-/// What `work` gives, and the bytes that it has charged and not released.
+/// Runs `work`, and also returns the bytes that it has charged and not released.
 pub fn weigh<T>(work: impl FnOnce() -> T) -> (T, usize) {
     let used = || METER.with(|meter| meter.memory_used.get());
     let (before, outcome) = (used(), work());

@@ -1,17 +1,20 @@
 //! Cloning items and values into a vector as whole words.
 //!
-//! A derived `clone` writes an enum field by field. Moving the clone to its place then reads across
-//! those writes, and the processor waits for them, which takes longer than all the rest.
+//! A derived `clone` writes an enum field by field. Moving the clone to its place then reads
+//! several fields at once, and the processor must wait until those writes have finished. That wait
+//! takes longer than all the rest.
 
 use crate::{Atomic, Item, Str, Value};
 
+/// Items and values, which can be cloned straight into a vector.
 pub trait Copies: Clone + sealed::Share {
     /// Adds a clone to the end of `list`.
     #[inline(always)]
     #[expect(unsafe_code, reason = "a copy of the bits")]
     fn copy_onto(&self, list: &mut Vec<Self>) {
         match self.as_item() {
-            // A number has often just been computed, and so was written field by field.
+            // A number has often just been computed and written field by field, so it is read in
+            // the same way.
             Some(&Item::Atomic(Atomic::Integer(value, kind))) => {
                 push_made(list, || Item::Atomic(Atomic::Integer(value, kind)).into())
             }
@@ -23,7 +26,8 @@ pub trait Copies: Clone + sealed::Share {
             }
             Some(Item::Map(map)) => push_made(list, || Item::Map(map.clone()).into()),
             Some(Item::Array(array)) => push_made(list, || Item::Array(array.clone()).into()),
-            // SAFETY: `share` has counted the copy as a holder.
+            // SAFETY: `share` has raised the count of everything that `self` owns, so a copy of its
+            // bits is a clone.
             _ if self.share() => push_made(list, || unsafe { std::ptr::read(self) }),
             _ => push_clone(self, list),
         }
@@ -41,14 +45,16 @@ pub trait Copies: Clone + sealed::Share {
         let mut len = list.len();
         for (place, original) in list.spare_capacity_mut().iter_mut().zip(&mut originals) {
             if original.share() {
-                // SAFETY: `share` has counted the copy as a holder, and the place is apart from it.
+                // SAFETY: `share` has raised the count of everything that `original` owns, so a
+                // copy of its bits is a clone. `place` is spare room of `list`, which is borrowed
+                // exclusively, so it cannot overlap `original`.
                 unsafe { std::ptr::copy_nonoverlapping(original, place.as_mut_ptr(), 1) };
             } else {
                 place.write(original.clone());
             }
             len += 1;
         }
-        // SAFETY: All the places up to there are written.
+        // SAFETY: The loop has written one place of the spare capacity for each step of `len`.
         unsafe { list.set_len(len) };
         originals.for_each(|original| push_clone(original, list));
     }
@@ -57,23 +63,24 @@ pub trait Copies: Clone + sealed::Share {
 impl Copies for Item {}
 impl Copies for Value {}
 
-/// `list.push(make())`, with the element made in its place.
+/// Like `list.push(make())`, but the element is made in its place.
 #[inline(always)]
 #[expect(unsafe_code, reason = "a write to spare room")]
 pub fn push_made<T>(list: &mut Vec<T>, make: impl FnOnce() -> T) {
     list.reserve(1);
-    // SAFETY: There is room for one more.
+    // SAFETY: `reserve` has made room for one more element, and that element is written before the
+    // length includes it.
     unsafe {
         list.as_mut_ptr().add(list.len()).write(make());
         list.set_len(list.len() + 1);
     }
 }
 
-/// `list.truncate(len)` for elements that hold nothing to drop.
+/// Like `list.truncate(len)`, for elements that hold nothing to drop.
 #[inline(always)]
 #[expect(unsafe_code, reason = "a leak is safe")]
 pub(crate) fn forget_after<T>(list: &mut Vec<T>, len: usize) {
-    // SAFETY: The list does not grow.
+    // SAFETY: The new length is at most the old one, so all elements within it are initialized.
     unsafe { list.set_len(len.min(list.len())) }
 }
 
@@ -90,8 +97,8 @@ mod sealed {
     pub trait Share: From<Item> {
         fn as_item(&self) -> Option<&Item>;
 
-        /// Adds a holder to all that it owns, so that a copy of its bits is a clone. If that would
-        /// not be so, it changes nothing and gives false.
+        /// Adds a holder to everything that `self` owns, so that a copy of its bits is a clone. For
+        /// variants that are not handled, it changes nothing and returns false.
         fn share(&self) -> bool;
     }
 

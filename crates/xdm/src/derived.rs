@@ -52,7 +52,7 @@ pub fn typed_data_exists() -> bool {
 }
 
 impl Value {
-    /// False if a quick look shows that there are no typed nodes and no labels anywhere in it.
+    /// False if a quick look shows that the value has no typed nodes and no labels anywhere in it.
     pub fn may_hold_types(&self) -> bool {
         const MOST_LOOKED_AT: usize = 256;
         let may_hold = |item: &Item| match item {

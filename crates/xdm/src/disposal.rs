@@ -7,13 +7,14 @@
 use std::cell::{Cell, RefCell};
 use std::mem::ManuallyDrop;
 
-/// The owners that may be dropped within one another on the native stack.
+/// How many owners may be dropped within one another on the native stack.
 const DEEPEST: usize = 32;
 
 thread_local! {
     static DEPTH: Cell<usize> = const { Cell::new(0) };
     static HAS_WAITING: Cell<bool> = const { Cell::new(false) };
-    /// It has no destructor, so it also serves while the thread ends. It owns memory only during a call.
+    /// The content that waits to be dropped. The list has no destructor, so it can still be used
+    /// while the thread ends. It owns memory only during a call of `dispose`.
     static WAITING: ManuallyDrop<RefCell<Vec<Box<dyn Send>>>> =
         const { ManuallyDrop::new(RefCell::new(Vec::new())) };
 }
@@ -47,7 +48,7 @@ fn drop_waiting() {
     HAS_WAITING.set(false);
 }
 
-/// Puts the depth back, also when a host's function panics as it is dropped.
+/// A guard that puts the depth back, also when a host's function panics as it is dropped.
 struct Level(usize);
 
 impl Level {

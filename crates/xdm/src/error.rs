@@ -25,7 +25,8 @@ macro_rules! bail {
     };
 }
 
-/// One pointer wide, so that a `Result<Value>` is no larger than a value.
+/// A static or dynamic error. It is one pointer wide, so that a `Result<Value>` is no larger than a
+/// value.
 #[derive(Clone, Debug)]
 pub struct Error(Box<Details>);
 
@@ -36,9 +37,11 @@ struct Details {
     span: Option<Range<usize>>,
     /// The library module in which the span lies, unless that is the query itself.
     module: Option<Arc<ModuleText>>,
-    /// Whether `fn:error` was given no description, and the value that it was given.
+    /// For an error from `fn:error`: whether the call gave no description, and the value that it
+    /// gave.
     raised: Option<(bool, Value)>,
-    /// The number of `try` expressions that it passes, because it arose outside them.
+    /// How many enclosing `try` expressions must not catch the error, because it comes from an
+    /// expression that is written outside them.
     tries_to_pass: u32,
     /// The line and the column in the document that was being read.
     place: Option<(usize, usize)>,
@@ -51,7 +54,7 @@ struct Details {
 /// in its own way: as a method, a flag or a keyword.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Remedy {
-    /// A clause that "use SETTING" can follow.
+    /// What the setting achieves, as a clause that "use SETTING" can follow in a message.
     pub purpose: &'static str,
     pub setting: &'static str,
     pub value: String,
@@ -202,7 +205,8 @@ impl Error {
         self
     }
 
-    /// Says where in a document it is. The place of a reference replaces that within its entity.
+    /// Records the line and the column in the document. For an error within an entity, a second
+    /// call replaces that place with the place of the entity reference.
     pub fn located(mut self, place: impl Into<(usize, usize)>) -> Error {
         let (line, column) = *self.0.place.insert(place.into());
         self.context(format_args!("line {line}, column {column}"))
@@ -213,7 +217,7 @@ impl Error {
         self
     }
 
-    /// Gives the error another code. A limit keeps its own.
+    /// Gives the error another code, unless it reports a limit.
     pub fn recode(mut self, code: &str) -> Error {
         if self.0.limit.is_none() {
             self.0.code = QName::new(namespace::ERR, "err", code);
@@ -221,7 +225,7 @@ impl Error {
         self
     }
 
-    /// Says what was being done: `what: message`.
+    /// Puts what was being done before the message: `what: message`.
     pub fn context(mut self, what: impl fmt::Display) -> Error {
         self.0.message = text::message(format_args!("{what}: ")) + &self.0.message;
         self

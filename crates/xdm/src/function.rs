@@ -13,7 +13,7 @@ use crate::{QName, Result, Value, bail};
 /// The name and the values of each annotation.
 pub type Annotations = std::sync::Arc<[(QName, Value)]>;
 
-/// What a function item does. It carries all the context that it needs.
+/// The behaviour of a function item. An implementation carries all the context that it needs.
 pub trait Callable: Any + Send + Sync {
     fn name(&self) -> Option<QName> {
         None
@@ -29,7 +29,8 @@ pub trait Callable: Any + Send + Sync {
         self.signature().parameters.len()
     }
 
-    /// A number below 2^63 that all function items with this very behaviour share.
+    /// A number below 2^63 that all function items with exactly this behaviour share. It serves as
+    /// their identity.
     fn definition(&self) -> Option<u64> {
         None
     }
@@ -38,17 +39,20 @@ pub trait Callable: Any + Send + Sync {
         EntryPoint::default()
     }
 
-    /// The memory that it holds besides its own size, and that no value within it pays for.
+    /// The memory that the function holds beyond its own size, apart from values that have their
+    /// own charges.
     fn held_bytes(&self) -> usize {
         0
     }
 
-    /// Of a host's function with optional parameters, the longest form that has at most `_count`.
+    /// For a host's function with optional parameters: the form with the most parameters that has
+    /// at most `_count` of them.
     fn form_within(&self, _count: usize) -> Option<Function> {
         None
     }
 
-    /// Gets exactly `arity` arguments, which it coerces itself and may take.
+    /// Calls the function with exactly `arity` arguments. It coerces them itself, and may take
+    /// them.
     fn call(&self, arguments: &mut [Value]) -> Result<Value>;
 
     /// [`Callable::call`], with the result written straight to `target`.
@@ -56,8 +60,8 @@ pub trait Callable: Any + Send + Sync {
         target.set_result(self.call(arguments))
     }
 
-    /// The last call. It may use up what the function holds, so that a lazy sequence among that
-    /// keeps none of the items that are read.
+    /// Calls the function for the last time. It may use up the values that it has captured, so that
+    /// a lazy sequence among them need not keep the items that are read.
     fn call_once(&mut self, arguments: &mut [Value]) -> Result<Value> {
         self.call(arguments)
     }
@@ -66,7 +70,8 @@ pub trait Callable: Any + Send + Sync {
 /// Lets an interpreter recognize a function of its own without a virtual call.
 #[derive(Clone, Copy, Default)]
 pub struct EntryPoint {
-    /// Zero for a function that is not interpreted.
+    /// The address of the evaluation that runs the function. It is zero for a function that is not
+    /// interpreted.
     pub owner: usize,
     pub routine: usize,
 }
@@ -74,6 +79,7 @@ pub struct EntryPoint {
 #[derive(Clone)]
 pub struct Function(Handle<Identified<dyn Callable>>);
 
+/// A callable with its identity, and with the facts that a call reads without a virtual call.
 struct Identified<T: ?Sized> {
     identity: Identity,
     entry_point: EntryPoint,
@@ -150,10 +156,16 @@ impl Function {
         budget::descend(|| self.0.callable.call_into(arguments, target))
     }
 
-    /// [`Function::call_into`] for a caller that has just been called in that way itself.
+    /// Like [`Function::call_into`], for a wrapper whose own call has just counted the step and
+    /// checked the stack.
     #[inline(always)]
-    pub(crate) fn pass_on(&self, arguments: &mut [Value], target: &mut Value) -> Result<()> {
-        // Wrappers may nest to any depth, but a routine is the last of them.
+    pub(crate) fn call_from_wrapper(
+        &self,
+        arguments: &mut [Value],
+        target: &mut Value,
+    ) -> Result<()> {
+        // Wrappers may nest to any depth, so each must check the stack again. An interpreted
+        // routine ends the chain, and needs no second check.
         match arguments.get_mut(..self.arity()) {
             Some(given) if self.entry_point().owner != 0 => {
                 self.0.callable.call_into(given, target)
@@ -182,7 +194,7 @@ impl Function {
         budget::descend(|| self.0.callable.call(arguments))
     }
 
-    /// [`Function::call_with`] for a caller that has no further use for the function.
+    /// Like [`Function::call_with`], for a caller that has no further use for the function.
     pub fn into_call(mut self, arguments: &mut [Value]) -> Result<Value> {
         match Handle::get_mut(&mut self.0) {
             Some(only) if only.arity == arguments.len() => {
@@ -208,11 +220,6 @@ impl Function {
     #[inline]
     pub fn downcast<T: Callable>(&self) -> Option<&T> {
         (&self.0.callable as &dyn Any).downcast_ref::<Owner<T>>()?.0.as_ref()
-    }
-
-    #[inline]
-    pub fn is(&self, other: &Function) -> bool {
-        Handle::ptr_eq(&self.0, &other.0)
     }
 
     pub fn identity(&self) -> u64 {
@@ -248,7 +255,8 @@ impl<F: Fn(&mut [Value]) -> Result<Value> + Send + Sync + 'static> Callable for 
     }
 }
 
-/// Every function item is held in one, so none has to think of how deeply it is dropped.
+/// Wraps every callable and drops it through [`dispose`], so that no implementation of [`Callable`]
+/// needs to guard against deep recursion when it is dropped.
 struct Owner<T: Callable>(Option<T>);
 
 impl<T: Callable> Owner<T> {

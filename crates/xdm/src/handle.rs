@@ -1,8 +1,9 @@
 //! The pointer that values share their content through.
 //!
-//! It is an `Arc` with two differences. It has no weak references, so whether it has one holder is a
-//! plain read, and every change in place asks that first. And it counts without atomic instructions
-//! while the process has one thread: one such instruction costs as much as three of the bytecode's.
+//! A handle is an `Arc` with two differences. First, it has no weak references, so one plain read
+//! tells whether it is the only holder, which every change in place must ask. Second, it counts
+//! without atomic instructions while the process has one thread, since one such instruction costs
+//! as much as three bytecode instructions.
 #![allow(unsafe_code)]
 
 use std::fmt;
@@ -24,9 +25,12 @@ pub struct Held<T: ?Sized> {
     value: T,
 }
 
-// SAFETY: As with `Arc`, any thread with a handle may read the value, and the last one drops it.
+// SAFETY: As with `Arc`, any thread with a handle may read the value, which needs `Sync`, and the
+// last one drops it, which needs `Send`. The count is changed atomically whenever there is more
+// than one thread.
 unsafe impl<T: ?Sized + Send + Sync> Send for Handle<T> {}
-// SAFETY: A reference to a handle can be cloned into a handle, so it needs the same.
+// SAFETY: Another thread can clone a shared reference into a handle, so the argument and the bounds
+// are those of `Send`.
 unsafe impl<T: ?Sized + Send + Sync> Sync for Handle<T> {}
 
 impl<T> Held<T> {
@@ -42,7 +46,7 @@ impl<T> Handle<T> {
         Held::new(value).into()
     }
 
-    /// The value to change, after a copy if it has other holders.
+    /// A mutable reference to the value, which is first copied if it has other holders.
     #[inline]
     pub fn make_mut(this: &mut Handle<T>) -> &mut T
     where
@@ -51,7 +55,8 @@ impl<T> Handle<T> {
         if !this.is_unique() {
             *this = Handle::new(T::clone(this));
         }
-        // SAFETY: This is the only holder, and it is borrowed exclusively.
+        // SAFETY: `this` is now the only holder and is borrowed exclusively, so no other reference
+        // to the value exists or can be made.
         unsafe { &mut this.0.as_mut().value }
     }
 }
@@ -67,7 +72,8 @@ impl<T: ?Sized> Handle<T> {
         if !this.is_unique() {
             return None;
         }
-        // SAFETY: This is the only holder, and it is borrowed exclusively.
+        // SAFETY: `this` is the only holder and is borrowed exclusively, so no other reference to
+        // the value exists or can be made.
         Some(unsafe { &mut this.0.as_mut().value })
     }
 
@@ -78,7 +84,8 @@ impl<T: ?Sized> Handle<T> {
 
     #[inline(always)]
     fn held(&self) -> &Held<T> {
-        // SAFETY: The box lives as long as it has a holder.
+        // SAFETY: The pointer came from a box, which is freed only when its last holder is dropped,
+        // and `self` is a holder.
         unsafe { self.0.as_ref() }
     }
 
@@ -87,7 +94,8 @@ impl<T: ?Sized> Handle<T> {
     /// This must be the last holder, and it must not be used again.
     #[inline(never)]
     unsafe fn free(held: NonNull<Held<T>>) {
-        // SAFETY: The pointer came from a box, to which nothing else refers.
+        // SAFETY: Every handle's pointer came from `Box::leak`, and the caller promises that
+        // nothing else refers to that box.
         drop(unsafe { Box::from_raw(held.as_ptr()) });
     }
 }
@@ -122,14 +130,15 @@ impl<T: ?Sized> Drop for Handle<T> {
     #[inline(always)]
     fn drop(&mut self) {
         let holders = &self.held().holders;
-        // The only holder need not count itself out, since nothing can clone it any more.
+        // The only holder need not lower the count, since nothing can clone it any more.
         match holders.load(Acquire) {
             1 => {}
             before if threads::is_alone() => return holders.store(before - 1, Relaxed),
             _ if holders.fetch_sub(1, Release) > 1 => return,
             _ => fence(Acquire),
         }
-        // SAFETY: All the other holders have gone, and their reads came before this.
+        // SAFETY: The count was one, so this is the last holder. The acquiring load or fence pairs
+        // with the releasing decrements of the others, so their uses of the value came before this.
         unsafe { Handle::free(self.0) }
     }
 }

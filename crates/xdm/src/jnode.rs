@@ -23,6 +23,7 @@ struct Data {
     _charge: Charge,
 }
 
+/// Where a JNode lies in its parent.
 struct Place {
     parent: JNode,
     key: Atomic,
@@ -56,7 +57,8 @@ impl JNode {
             place: Some(Place { parent: self.clone(), key: Atomic::Boolean(false), indexes }),
             _charge: Charge::new(size_of::<Data>()),
         });
-        // Writing these in their places spares a slow copy of each.
+        // The value and the key are written in their places, since moving a fresh clone there is
+        // slow (see `copies`).
         if let Some(Data { value: own, place: Some(place), .. }) = Handle::get_mut(&mut child) {
             own.assign(value);
             match *key {
@@ -111,7 +113,7 @@ impl JNode {
         self.ancestors_or_self().last().unwrap_or(self)
     }
 
-    /// Letters and digits that no other node has.
+    /// An identifier of letters and digits that no other node has.
     pub fn generate_id(&self) -> String {
         let steps = self.ancestors_or_self().filter_map(|node| node.indexes());
         let steps: String = steps.map(|(item, entry)| format!("p{item}k{entry}")).collect();
@@ -189,7 +191,7 @@ impl JNode {
     }
 
     /// The siblings on one side, nearest first, each made when it is asked for. `None` unless the
-    /// parent holds just one map or array.
+    /// parent's value is just one map or array.
     pub fn siblings_outwards(&self, side: Ordering) -> Option<impl Iterator<Item = JNode> + use<>> {
         let (parent, (_, own)) = (self.parent()?.clone(), self.indexes()?);
         parent.value().as_item()?;
@@ -197,7 +199,8 @@ impl JNode {
         Some(std::iter::successors(step(&own), step).map_while(move |index| parent.child_at(index)))
     }
 
-    /// If the nodes on `axis` are children of one array or flat map: their parent, and their indexes.
+    /// The parent and the indexes of the nodes on `axis`, if those are all children of one array or
+    /// flat map.
     pub fn family(&self, axis: Axis) -> Option<(&JNode, Range<usize>)> {
         let parent = if axis == Axis::Child { self } else { self.parent()? };
         let len = match parent.value().as_item()? {
@@ -244,7 +247,8 @@ impl JNode {
     }
 }
 
-/// A place that a search has come to. It becomes a JNode only if it or one below it is found.
+/// A place that a search has reached. A JNode is made for it only if it, or a place below it,
+/// matches.
 struct Visit<'a> {
     above: Above<'a>,
     node: OnceCell<JNode>,
@@ -370,7 +374,8 @@ impl Eq for JNode {}
 
 impl Drop for Data {
     fn drop(&mut self) {
-        // A parent holds the values of its children, so nothing deep goes while it stays.
+        // The parent holds this node's value too, so nothing deep is freed while the parent has
+        // other holders.
         if self.place.as_ref().is_none_or(|place| place.parent.0.is_unique()) {
             dispose((self.value.take(), self.place.take()));
         }

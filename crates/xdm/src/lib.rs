@@ -1,5 +1,9 @@
 //! The data model: items, sequences, maps, arrays, trees, types, errors and budgets.
 //!
+//! This crate knows nothing of syntax, contexts or bytecode, and depends on no other crate of the
+//! workspace. A [`Value`] is a sequence of [`Item`]s. Values share their content through
+//! [`Handle`], and pay for their time and memory through [`budget`].
+//!
 //! Internal to `xpath4`: anything here may change in any release.
 
 mod array;

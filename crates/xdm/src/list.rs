@@ -1,4 +1,4 @@
-//! A vector for work in progress, which pays for itself.
+//! A vector for intermediate results, which is charged to the budget.
 
 use std::ops::{Deref, DerefMut};
 
@@ -6,7 +6,8 @@ use crate::budget::{self, Charge};
 use crate::sequence::make_room;
 use crate::{Copies, Result, Value};
 
-/// Each element counts a step, and the room is charged before it is allocated.
+/// A vector in which each new element counts a step, and whose room is charged before it is
+/// allocated.
 pub struct List<T> {
     elements: Vec<T>,
     charge: Charge,
@@ -51,7 +52,7 @@ impl<T> List<T> {
         self.elements.clear();
     }
 
-    /// The caller charges the elements from now on.
+    /// The elements. The caller must charge for them from now on.
     pub fn into_vec(self) -> Vec<T> {
         self.elements
     }
@@ -78,7 +79,7 @@ impl<T: Copies> List<T> {
 }
 
 impl List<Value> {
-    /// Adds `value`, which it may take.
+    /// Adds `value`, which may be moved out.
     #[inline]
     pub fn push_from(&mut self, value: &mut Value) -> Result<()> {
         make_room(&mut self.elements, 1, &mut self.charge)?;

@@ -1,4 +1,4 @@
-//! The text of a module, in which errors have their place.
+//! The text of a module, for turning an error's span into a line and a column.
 
 #[derive(Debug)]
 pub struct ModuleText {
@@ -8,7 +8,7 @@ pub struct ModuleText {
 }
 
 impl ModuleText {
-    /// The line and the column of a byte, from 1 on.
+    /// The line and the column of the byte at `offset`, both counted from one.
     pub fn place_of(&self, offset: usize) -> (usize, usize) {
         let before = &self.text[..self.text.floor_char_boundary(offset)];
         crate::budget::note_bytes(before.len());

@@ -47,14 +47,14 @@ impl QName {
         QName(Handle::new(Parts { text, lexical_start: uri.len(), local_start, _charge }))
     }
 
-    /// [`QName::new`] for parts that may be long.
+    /// Like [`QName::new`], for parts that may be long enough to pass the memory limit.
     pub fn within_budget(uri: &str, prefix: &str, local: &str) -> crate::Result<QName> {
         budget::reserve(uri.len() + prefix.len() + local.len())?;
         Ok(QName::new(uri, prefix, local))
     }
 
-    /// [`QName::new`], but it reuses a name that this thread has made lately. Documents of one kind
-    /// come one after another, and a small one spends a third of its time on its names.
+    /// Like [`QName::new`], but it reuses a name that this thread has made lately. Documents of one
+    /// kind often come one after another, and a small one spends a third of its time on its names.
     pub(crate) fn recurring(uri: &str, prefix: &str, local: &str) -> QName {
         const SLOTS: usize = 1 << u8::BITS;
         const LONGEST_KEPT: usize = 256;
@@ -116,7 +116,7 @@ impl QName {
         ["Q{", self.uri(), "}", self.local()].concat()
     }
 
-    /// By namespace, and then by local name.
+    /// Orders by namespace, and then by local name.
     pub fn cmp_expanded(&self, other: &QName) -> std::cmp::Ordering {
         budget::note_bytes(self.0.text.len());
         (self.uri(), self.local()).cmp(&(other.uri(), other.local()))
@@ -230,7 +230,7 @@ pub fn is_whitespace(c: char) -> bool {
     matches!(c, ' ' | '\t' | '\n' | '\r')
 }
 
-/// Tells most local names apart: the length and three of the bytes.
+/// A quick hash that tells most local names apart. It is made of the length and three of the bytes.
 #[inline]
 pub(crate) fn fingerprint(local: &str) -> u32 {
     let byte = |at: usize| local.as_bytes().get(at).copied().unwrap_or(0);
@@ -252,8 +252,8 @@ pub fn same_name(a: &str, b: &str) -> bool {
         }
 }
 
-/// `a == b`, for strings that are often empty. Those may point nowhere, and the C library's
-/// vectorized comparison then takes a slow path of the processor.
+/// `a == b`, for strings that are often empty. An empty string may have a dangling pointer, and on
+/// such an address the C library's vectorized comparison takes a slow path of the processor.
 #[inline(always)]
 pub fn same_text(a: &str, b: &str) -> bool {
     a.len() == b.len() && (a.is_empty() || a == b)

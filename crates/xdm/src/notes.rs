@@ -1,5 +1,8 @@
-//! What a container remembers about its own content: the type that it was last checked against,
-//! and the indexes that searches have made of it. None of this shows in any result.
+//! What a container remembers about its own content: the type that it was last checked against, and
+//! the indexes that searches have made of it. None of this shows in any result.
+//!
+//! A *misfit* is a key of a map, or a position in an array, whose value was put there after the
+//! check and may not have that type. The next coercion converts only the misfits.
 
 use std::ops::Range;
 use std::sync::{Mutex, OnceLock, PoisonError, RwLock};
@@ -12,15 +15,16 @@ use crate::{Atomic, Function, Stamp};
 
 /// Checking fewer items than this again is as quick as looking up what is known.
 pub(crate) const FEWEST_NOTED: usize = crate::threshold(32, 2);
-/// A container that many queries search keeps the indexes of the latest.
+/// A container keeps at most this many indexes. An older one leaves to make room.
 const MOST_INDEXES: usize = 32;
-/// A search whose inputs keep changing must not push out the indexes of others.
+/// The most indexes with one recipe. This keeps a search whose inputs keep changing from pushing
+/// out the indexes of others.
 const MOST_OF_ONE_RECIPE: usize = 4;
 
-/// After this many changes that do not suit its type, a container forgets that.
+/// A container with more misfits than this forgets its checked type.
 const MOST_MISFITS: usize = 16;
 
-/// Most containers never get any notes, and so have only an empty cell.
+/// The notes of one container. Most containers never get any, and so have only an empty cell.
 #[derive(Default)]
 pub struct Notes(OnceLock<Box<Content>>);
 
@@ -32,12 +36,12 @@ struct Content {
     _charge: Charge,
 }
 
-/// Coercion to the type leaves the items at these places as they are.
+/// The result of a check: coercion to `wanted` leaves the items at `places` as they are.
 #[derive(Clone)]
 struct Checked {
     wanted: ItemType,
     places: Range<usize>,
-    /// The keys of a map, or the positions in an array, for which that may not be so.
+    /// The keys of a map, or the positions in an array, that are exceptions to this.
     misfits: Vec<Atomic>,
 }
 
@@ -58,10 +62,12 @@ struct Indexed {
 
 #[derive(Clone)]
 pub enum IndexState {
-    /// Searches go without an index of this many `items` until they have done this much more `work`,
-    /// which is about what making one costs. So it never costs much more than they have.
+    /// The index of this many `items` is not made yet. It waits until searches have done this much
+    /// more `work`, which at first is about what making it costs. So an index never costs much more
+    /// than the searches before it.
     Waiting { items: usize, work: usize },
-    /// It holds no item of the container, which could then never be dropped.
+    /// The function that searches the index. It must hold no item of the container, since that
+    /// could make a cycle, and the container would never be dropped.
     Made(Function),
     /// The keys do not allow an index.
     Refused,
@@ -84,7 +90,8 @@ impl Notes {
     }
 
     /// Whether `passes` holds for the places in `view`. It is asked only about those that are not
-    /// yet known to be of the type `wanted`.
+    /// yet known to be of the type `wanted`. With known misfits the answer is false, so that the
+    /// caller goes on to convert them.
     #[inline]
     pub(crate) fn check(
         &self,
@@ -120,8 +127,8 @@ impl Notes {
         holds
     }
 
-    /// The container is changing. `update` sees the checked type with its places, and says whether
-    /// they still hold.
+    /// Updates the notes for a change of the container, which loses its identity and its indexes.
+    /// `update` may narrow the places of the checked type, and says whether that type still holds.
     #[inline]
     pub(crate) fn revise(&mut self, update: impl FnOnce(&ItemType, &mut Range<usize>) -> bool) {
         self.change(|known| known.misfits.is_empty() && update(&known.wanted, &mut known.places));
@@ -159,7 +166,7 @@ impl Notes {
         checked.as_ref().filter(|known| known.wanted.is_same(wanted)).map(|it| it.misfits.clone())
     }
 
-    /// The misfits are about to be put again.
+    /// Clears the misfits, whose values the caller is about to convert and put back.
     pub(crate) fn forget_misfits(&mut self) {
         self.change(|known| {
             known.misfits.clear();
@@ -176,7 +183,7 @@ impl Notes {
         });
     }
 
-    /// The notes for a copy of the container, which know the same type.
+    /// The notes for a copy of the container. They keep the checked type, but no index.
     pub(crate) fn for_copy(&self) -> Notes {
         let copy = Notes::default();
         if let Some(content) = self.0.get()

@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::Result;
 use crate::budget::{self, Charge};
 
-/// This many entries are sorted by insertion, which needs no memory.
+/// Runs of this many entries are sorted by insertion, which needs no memory.
 const RUN: usize = 8;
 
 /// A stable sort for comparisons that may be slow, and that note their own work.
@@ -47,7 +47,8 @@ pub fn merge_runs<T: Copy>(
     Ok(merger.entries)
 }
 
-/// A merge sort that asks its owner about one pair of entries at a time.
+/// A bottom-up merge sort that its owner drives: it gets a pair of entries from
+/// [`Merger::question`], and tells their order to [`Merger::answer`].
 pub struct Merger<T> {
     entries: Vec<T>,
     merged: Vec<T>,
@@ -56,12 +57,13 @@ pub struct Merger<T> {
     /// What is left of the two current runs. The right one is empty once all is in order.
     left: Range<usize>,
     right: Range<usize>,
-    /// One comparison settles long runs that follow each other, so ordered input is cheap.
+    /// Whether the question is about the last entry of the left run and the first of the right. If
+    /// those are in order, the runs need no merging, so ordered input is cheap.
     asks_about_whole_runs: bool,
 }
 
 impl<T: Copy> Merger<T> {
-    /// Each chunk of `run` entries is in order already.
+    /// Starts to sort `entries`, in which each chunk of `run` entries is in order already.
     pub fn new(entries: Vec<T>, run: usize) -> Merger<T> {
         let merged = Vec::with_capacity(if run < entries.len() { entries.len() } else { 0 });
         let (left, right) = (0..0, 0..0);
@@ -70,6 +72,7 @@ impl<T: Copy> Merger<T> {
         merger
     }
 
+    /// The pair to compare next, or `None` when the entries are sorted.
     #[inline(always)]
     pub fn question(&self) -> Option<[&T; 2]> {
         if self.right.is_empty() {
@@ -94,13 +97,13 @@ impl<T: Copy> Merger<T> {
         }
     }
 
-    /// Entries that a question will soon be about.
+    /// Entries that a question will soon be about, for the owner to prefetch.
     #[inline(always)]
     pub fn upcoming(&self) -> impl Iterator<Item = &T> {
         [&self.left, &self.right].into_iter().filter_map(|side| self.entries.get(side.start + 3))
     }
 
-    /// They are in order once there is no question.
+    /// The entries, which are sorted once there is no question left.
     pub fn entries(&self) -> &[T] {
         &self.entries
     }

@@ -1,9 +1,9 @@
-//! Telling that a value is the very same as one seen before, without holding on to it. A second
-//! holder would keep its owner from changing it in place.
+//! Stamps, which tell that a value is the same as one seen before without holding on to it. Holding
+//! the value would keep its owner from changing it in place.
 
 use crate::{Atomic, Item, Str, Value};
 
-/// The longest text that is compared, in bytes. A longer one is known by its place.
+/// The longest text that is compared, in bytes. A longer one is known by its place in its buffer.
 const LONGEST_TEXT: usize = 128;
 
 /// Two values with equal stamps are the same in every way. The converse does not hold.
@@ -17,7 +17,7 @@ pub enum Stamp {
     /// The type, as a number, and the bits of a boolean or a number.
     Number(u8, u64),
     Range(i64, usize),
-    /// The tree's serial number, and up to four ids, of which the last is repeated.
+    /// The tree's serial number, the number of nodes, and up to four ids, padded with the last.
     Nodes(u64, u8, [u32; 4]),
     /// The root of the tree of the map or array with this identity.
     Root(u64),
@@ -28,7 +28,7 @@ pub enum Stamp {
 }
 
 impl Value {
-    /// Absent for a value that has no identity, such as a lazy one.
+    /// The stamp, or `None` for a value that has no identity, such as a lazy one.
     pub fn stamp(&self) -> Option<Stamp> {
         if let Some((tree, ids @ [.., last])) = self.node_ids()
             && ids.len() <= 4

@@ -8,7 +8,8 @@ use crate::Result;
 use crate::budget::{self, Charge};
 use crate::name::is_whitespace;
 
-/// The slowest passes over text take a millisecond for this much.
+/// Long text is processed in pieces of this many bytes, with a look at the budget between them. The
+/// slowest passes take a millisecond for one piece.
 pub const PIECE: usize = 16 << 10;
 
 /// A string that is charged before it grows.
@@ -64,7 +65,7 @@ impl TextBuilder {
         budget::spend(capacity / 256)
     }
 
-    /// The caller charges the text from now on.
+    /// The text. The caller must charge for it from now on.
     pub fn finish(self) -> String {
         self.text
     }
@@ -87,7 +88,8 @@ pub fn pieces(mut text: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// Applies a change that treats each character by itself. Nothing is copied unless it changes.
+/// Applies `change` piece by piece, so it must treat each character by itself. The text is not
+/// copied unless it changes.
 #[inline]
 pub fn rewrite(text: &str, mut change: impl FnMut(&str) -> Cow<'_, str>) -> Result<Cow<'_, str>> {
     if text.len() <= PIECE {

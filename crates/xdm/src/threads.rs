@@ -13,18 +13,19 @@ static FLAG: AtomicPtr<AtomicU8> = AtomicPtr::new(std::ptr::from_ref(&NEVER).cas
 
 #[inline(always)]
 pub fn is_alone() -> bool {
-    // SAFETY: Both flags are single bytes that live as long as the process.
+    // SAFETY: `FLAG` points to `NEVER` or to glibc's flag. Each is one byte, as an `AtomicU8` is,
+    // and lives as long as the process.
     unsafe { &*FLAG.load(Relaxed) }.load(Relaxed) != 0
 }
 
-/// Finds the flag, if that is still to do. Linking to it would shut out older systems.
+/// Looks glibc's flag up, once. Linking to it instead would shut out systems with an older glibc.
 #[inline]
 pub fn prepare() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         static SEARCH: std::sync::Once = std::sync::Once::new();
         SEARCH.call_once(|| {
-            // SAFETY: The name ends in a zero, and the search changes nothing.
+            // SAFETY: `RTLD_DEFAULT` is a valid handle, and the name is a C string.
             let flag =
                 unsafe { libc::dlsym(libc::RTLD_DEFAULT, c"__libc_single_threaded".as_ptr()) };
             if !flag.is_null() {
@@ -42,11 +43,12 @@ pub struct Loan<T> {
     value: UnsafeCell<T>,
 }
 
-// SAFETY: As with `Mutex`, one thread at a time gets the value.
+// SAFETY: As with `Mutex`, `is_lent` lets one thread at a time reach the value, so the value only
+// needs to be `Send`.
 unsafe impl<T: Send> Sync for Loan<T> {}
 
 impl<T> Loan<T> {
-    /// Gives `work` the value, or nothing while that is lent.
+    /// Gives `work` the value, or `None` if another call is using it.
     #[inline(always)]
     pub fn with<R>(&self, work: impl FnOnce(Option<&mut T>) -> R) -> R {
         let was_lent = if is_alone() {
@@ -56,9 +58,10 @@ impl<T> Loan<T> {
         } else {
             self.is_lent.swap(true, Acquire)
         };
-        // SAFETY: This call has set the flag, so no other has the value until the flag is cleared.
+        // SAFETY: The reference is made only if this call was the one that set `is_lent`. No other
+        // call makes one until the flag is cleared, and `work` cannot keep it beyond that.
         let outcome = work((!was_lent).then(|| unsafe { &mut *self.value.get() }));
-        // After a panic the value stays lent, which suits one that may be half changed.
+        // After a panic the value stays lent for good, so nobody sees it half changed.
         if !was_lent {
             self.is_lent.store(false, Release);
         }

@@ -26,7 +26,7 @@ impl ItemCheck {
         match later {
             // Coercion also changes a function, map or array that already matches the type.
             ItemCheck::Coerce(wanted) if !wanted.is_atomic() => self == later,
-            // It may have to take labels off.
+            // Coercion may have to take labels off items that this check lets pass.
             ItemCheck::Coerce(_) if self.lets_labels_pass() => self == later,
             _ => self.item_type().is_subtype_of(later.item_type()),
         }

@@ -23,7 +23,8 @@ impl SequenceType {
 
     pub(super) fn convert(&self, value: Value) -> Result<Value> {
         let converted = match value {
-            // Only an array or a JNode can come to nothing. Any other item is already too much.
+            // The type is `empty-sequence()`. Only an array or a JNode can be converted to nothing,
+            // so any other item is an error.
             _ if self.occurrence == Occurrence::Zero
                 && let Some(first) = value.first()?
                 && !matches!(first, Item::Array(_) | Item::JNode(_)) =>
@@ -31,7 +32,8 @@ impl SequenceType {
                 return Err(mismatch(self, &value.describe()));
             }
             Value::Item(item) => self.item.coerce(item)?,
-            // Each node gives one item, and their number is a plainer fault than their content.
+            // Each untyped node gives one item, so the count is wrong already. The nodes stay as
+            // they are, so that the error below is about their number and not their content.
             Value::Nodes(ref nodes)
                 if !self.occurrence.allows(nodes.ids().len())
                     && !nodes.tree().has_typed_values() =>
@@ -63,7 +65,8 @@ impl SequenceType {
             }
             value => {
                 let (mut builder, mut count) = (SequenceBuilder::new(), 0);
-                // The members of an endless array give the same atoms, and can be read one by one.
+                // The members of a lazy array give the same atomic items, and can be read one by
+                // one.
                 let members = value.lazy_members().filter(|_| self.item.is_atomic());
                 let mut items = members.unwrap_or(value).into_iter();
                 while let Some(item) = items.try_next()? {
@@ -113,7 +116,8 @@ fn mismatch(expected: &dyn std::fmt::Display, found: &str) -> Error {
 }
 
 impl ItemType {
-    /// One item may give any number, since atomizing an array, a JNode or a typed node can.
+    /// Converts one item. It may give any number of items, since atomizing an array, a JNode or a
+    /// typed node can.
     pub fn coerce(&self, item: Item) -> Result<Value> {
         match (self, item) {
             (_, item) if self.leaves_alone(&item) => Ok(item.into()),
@@ -193,7 +197,7 @@ impl ItemType {
 
 fn coerce_atomic(atomic: Atomic, wanted: AtomicType) -> Result<Atomic> {
     use AtomicType::*;
-    // Counts and positions are declared so.
+    // This is a shortcut for counts and positions, which the catalog declares with these types.
     if let (Some(number @ 1..), NonNegativeInteger | PositiveInteger) = (atomic.as_i64(), wanted) {
         return Ok(Atomic::Integer(number, wanted));
     }
@@ -268,7 +272,8 @@ impl Shared<FunctionType> {
         if arity > self.parameters.len() {
             return Err(mismatch(&**self, &Item::Function(function).describe()));
         }
-        // A recursive function that passes its argument on would wrap it once for each level.
+        // A function that was coerced to this very type is not wrapped again. Otherwise a recursive
+        // function that passes its argument on would wrap it once for each level.
         let is_ours =
             |coerced: &Coerced| std::ptr::eq::<FunctionType>(&*coerced.signature, &**self);
         if function.downcast().is_some_and(is_ours) {
@@ -299,11 +304,13 @@ impl Function {
     }
 }
 
+/// The result of function coercion: it converts the arguments and the result of the function that
+/// it wraps.
 struct Coerced {
     /// Absent after the last call.
     function: Option<Function>,
     signature: Shared<FunctionType>,
-    /// The signature leaves all arguments alone.
+    /// Whether all parameters are `item()*`, so that the arguments need no coercion.
     takes_anything: bool,
 }
 
@@ -334,7 +341,7 @@ impl Callable for Coerced {
         if !self.takes_anything {
             self.signature.coerce_arguments(arguments)?;
         }
-        function.pass_on(arguments, target)?;
+        function.call_from_wrapper(arguments, target)?;
         if !self.signature.result.leaves_alone(target) {
             *target = self.convert_result(target.take())?;
         }

@@ -1,5 +1,6 @@
-//! Converting long sequences, arrays and maps. A loop often adds one unconverted value to what it
-//! has converted before, so only what is new is looked at, and the rest stays in its place.
+//! Converting long sequences, arrays and maps. A loop often adds one unconverted value to a
+//! container that it has converted before, so only the new part is looked at, and the rest stays in
+//! its place.
 
 use std::ops::Range;
 
@@ -8,7 +9,7 @@ use crate::notes::FEWEST_NOTED;
 use crate::{Array, Item, Map, Result, Value, bail, budget};
 
 impl SequenceType {
-    /// All but a few items at one end of a long list, if those need no conversion.
+    /// A range that needs no conversion and covers all of a long list but a few items at one end.
     pub(super) fn fitting_part(&self, value: &Value) -> Option<Range<usize>> {
         let is_list = matches!(value, Value::Items(_) | Value::Rope(_));
         let len = value.known_len().filter(|&len| is_list && len > FEWEST_NOTED)?;
@@ -22,7 +23,8 @@ impl SequenceType {
     /// Converts the items before and after those that are `kept`.
     pub(super) fn convert_ends(&self, value: Value, kept: Range<usize>) -> Result<Value> {
         let any_number = SequenceType::new(self.item.clone(), super::Occurrence::ZeroOrMore);
-        // A view of the buffer would keep that from growing in place.
+        // The ends are copied, since another view of the buffer would keep it from growing in
+        // place.
         let convert = |part: Value| any_number.coerce(Value::collect(part)?);
         let before = convert(value.clone().slice(0..kept.start)?)?;
         let after = convert(value.clone().skip(kept.end)?)?;
@@ -31,10 +33,12 @@ impl SequenceType {
 }
 
 impl ItemType {
-    /// `self` is the type of arrays of `member`.
+    /// Converts an array to `self`, which must be the type of arrays of `member`.
     pub(super) fn convert_array(&self, member: &SequenceType, mut array: Array) -> Result<Value> {
         let Some(positions) = array.take_misfits(self)? else {
-            return self.noted(Array::collect(array.iter().map(|it| member.coerce(it.clone())))?);
+            return self.with_type_noted(Array::collect(
+                array.iter().map(|it| member.coerce(it.clone())),
+            )?);
         };
         for position in positions {
             let index = array.index_of_position(&position)?;
@@ -44,9 +48,11 @@ impl ItemType {
         Ok(array.into())
     }
 
-    /// `self` is the type of maps of `entry`.
+    /// Converts a map to `self`, which must be the type of maps of `entry`.
     pub(super) fn convert_map(&self, entry: &MapType, mut map: Map) -> Result<Value> {
-        let Some(keys) = map.take_misfits(self)? else { return self.noted(entry.convert(map)?) };
+        let Some(keys) = map.take_misfits(self)? else {
+            return self.with_type_noted(entry.convert(map)?);
+        };
         for key in keys {
             let Some((key, _)) = map.entry(&key) else { continue };
             match entry.key.coerce(key.clone().into())? {
@@ -54,14 +60,15 @@ impl ItemType {
                     let old = map.take_value(&converted).unwrap_or_default();
                     map.put(&converted, &mut entry.value.coerce(old)?);
                 }
-                _ => return self.noted(entry.convert(map)?),
+                _ => return self.with_type_noted(entry.convert(map)?),
             }
         }
         Ok(map.into())
     }
 
-    /// Has a container that was converted whole remember its type.
-    fn noted(&self, container: impl Into<Item>) -> Result<Value> {
+    /// Checks a container that was just converted against this type, so that its notes remember the
+    /// type.
+    fn with_type_noted(&self, container: impl Into<Item>) -> Result<Value> {
         let container = container.into();
         let len = container.as_map().map(Map::len).or(container.as_array().map(Array::len));
         if len >= Some(FEWEST_NOTED) {

@@ -14,7 +14,7 @@ pub trait Definitions: Any + Send + Sync + RefUnwindSafe {
     /// A type that the schema defines.
     fn definition(&self, number: u32) -> Definition<'_>;
 
-    /// What the instances of any type have, as far as `fn:element-to-map` asks.
+    /// What the instances of a type may hold, as far as `fn:element-to-map` needs to know.
     fn outline(&self, number: u32) -> Result<Outline>;
 
     fn find_type(&self, name: &QName) -> Option<u32>;
@@ -43,7 +43,7 @@ pub struct Definition<'a> {
 pub enum Variety<T> {
     /// `xs:anySimpleType`
     Absent,
-    /// With the nearest built-in type among itself and its ancestors.
+    /// An atomic type, with the nearest built-in type among itself and its ancestors.
     Atomic(crate::AtomicType),
     List(T),
     Union {
@@ -74,10 +74,11 @@ impl<T> Variety<T> {
     }
 }
 
+/// A summary of a type's content, from which `fn:element-to-map` chooses a layout.
 #[derive(Clone, Default)]
 pub struct Outline {
     pub has_attributes: bool,
-    /// Its facets, or those of its simple content, allow no text.
+    /// Whether the type's facets, or those of its simple content, allow no text.
     pub is_zero_length: bool,
     pub children: Children,
 }

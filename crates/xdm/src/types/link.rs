@@ -6,14 +6,16 @@ use std::sync::{OnceLock, Weak};
 use super::{ItemType, RecordType, Shared};
 use crate::QName;
 
-/// It does not own its target, since that would be a circle. The query that declares the type does.
+/// A reference to a record type. It does not own its target, since that would make a cycle. The
+/// query that declares the type owns it.
 pub struct RecordLink {
     pub name: QName,
     pub record: OnceLock<Weak<RecordType>>,
 }
 
 impl RecordLink {
-    /// A record may outlive its query. Its fields then ask only for a map where they had a link.
+    /// The record type. A record may outlive the query that declared its type, and the link then
+    /// stands for `map(*)`.
     pub fn target(&self) -> ItemType {
         let record = self.record.get().and_then(Weak::upgrade);
         record.map_or(ItemType::AnyMap, |record| ItemType::Record(Shared::Owned(record)))
@@ -26,7 +28,7 @@ thread_local! {
 }
 
 /// The subtype relation where either type is a link. A pair that comes up again within its own
-/// comparison has shown no difference on the way.
+/// comparison is assumed to hold, since any difference is found on the way there.
 pub(super) fn is_subtype(ours: &ItemType, theirs: &ItemType) -> bool {
     let [ours, theirs] = [ours, theirs].map(|item| match item {
         ItemType::Link(link) => link.target(),

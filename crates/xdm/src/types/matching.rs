@@ -4,7 +4,8 @@ use super::{FunctionType, ItemType, JNodeKey, NamedNodeType, SequenceType};
 use crate::{Atomic, AtomicType, Item, Node, NodeKind, Result, Value, budget};
 
 impl SequenceType {
-    /// Reads no further than it must to say no.
+    /// Whether `value` is an instance of the type. It stops reading at the first sign that it is
+    /// not.
     pub fn matches(&self, value: &Value) -> Result<bool> {
         if let Value::Item(item) = value {
             return Ok(self.occurrence.allows(1) && self.item.matches(item)?);
@@ -23,7 +24,8 @@ impl SequenceType {
         self.matches_items(value.clone())
     }
 
-    /// [`SequenceType::matches`] item by item, which keeps none of a lazy sequence.
+    /// Like [`SequenceType::matches`], item by item, so that a lazy sequence need not keep its
+    /// items.
     pub fn matches_items(&self, value: Value) -> Result<bool> {
         if matches!(self.item, ItemType::Any | ItemType::AnyFunction | ItemType::AnyArray)
             && value.lazy_members().is_some()
@@ -146,7 +148,8 @@ impl ItemType {
 }
 
 impl ItemType {
-    /// A map keeps no labels on its keys, so any key matches that could have the label.
+    /// Whether a map's key matches. A map keeps no labels on its keys, so a key matches a type from
+    /// a schema if it could have that type's label.
     fn matches_key(&self, key: &Atomic) -> Result<bool> {
         let item = Item::from(key.clone());
         if self.matches(&item)? || !matches!(self, ItemType::Simple(_)) || key.is_untyped() {

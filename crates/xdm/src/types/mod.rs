@@ -1,4 +1,10 @@
-//! Sequence types. They can be written as constants, so the catalog needs no start-up work.
+//! Sequence types, and the rules for matching and converting values.
+//!
+//! This file defines the types. They can be written as constants, so the catalog needs no start-up
+//! work. `matching` is `instance of`, and `subtype` relates types. `coerce` has the coercion rules,
+//! with `unchanged` for values that need none, `containers` for long values, `check` for lazy ones,
+//! and `simple` for schema types. Nothing here knows the syntax tree, and a compiled schema is
+//! known only through the trait in `definitions`.
 
 mod check;
 mod coerce;
@@ -167,7 +173,7 @@ pub enum ItemType {
 static ANY_ATOMIC: SchemaType = SchemaType::Atomic(AtomicType::AnyAtomic);
 
 impl ItemType {
-    /// `xs:anyAtomicType`, as it keeps labels.
+    /// `xs:anyAtomicType`, in the form whose coercion keeps labels.
     pub const ANY_WITH_LABEL: ItemType = ItemType::Simple(Shared::Static(&ANY_ATOMIC));
 
     /// Whether this is a generalized atomic type.
@@ -210,7 +216,7 @@ pub struct NamedNodeType {
     pub nillable: bool,
 }
 
-/// An absent part is a wildcard.
+/// A test for a name. An absent part is a wildcard.
 #[derive(Clone)]
 pub struct NameTest {
     pub uri: Option<Shared<str>>,

@@ -106,19 +106,19 @@ impl SchemaType {
         matches!(self.variety(), Absent | Atomic(_) | List(_) | Union { .. })
     }
 
-    /// Whether it is an atomic type or a pure union, and so can be an item type.
+    /// Whether the type is atomic or a pure union, and so can be an item type.
     pub fn is_generalized_atomic(&self) -> bool {
         !self.has_part(|variety| {
             !matches!(variety, Variety::Atomic(_) | Variety::Union { has_facets: false, .. })
         })
     }
 
-    /// Whether its values may be other than one item.
+    /// Whether a value of the type may be other than one item.
     pub fn has_lists(&self) -> bool {
         self.has_part(|variety| matches!(variety, Variety::List(_)))
     }
 
-    /// Whether its values may have items of this type.
+    /// Whether a value of the type may have items of the type `wanted`.
     pub fn may_hold(&self, wanted: AtomicType) -> bool {
         self.has_part(|variety| matches!(variety, Variety::Atomic(it) if it.derives_from(wanted)))
     }
@@ -127,7 +127,7 @@ impl SchemaType {
         self.may_hold(AtomicType::QName) || self.may_hold(AtomicType::Notation)
     }
 
-    /// Whether `test` holds for it, or at any depth for its members, items or simple content.
+    /// Whether `test` holds for the type, or at any depth for its members, items or simple content.
     fn has_part(&self, test: impl Fn(&Variety<SchemaType>) -> bool) -> bool {
         self.parts(|_| true).any(|(_, variety)| test(&variety))
     }
@@ -138,8 +138,8 @@ impl SchemaType {
         parts.filter(|part| matches!(part.1, Variety::Atomic(_))).map(|part| part.0)
     }
 
-    /// Itself, and what the parts that `opens` accepts are made of. Unions may share their members,
-    /// so each defined type comes only once.
+    /// The type itself, and then the members, item type or simple content of each part that `opens`
+    /// accepts. Unions may share their members, so each defined type is given only once.
     fn parts(
         &self,
         opens: impl Fn(&Variety<SchemaType>) -> bool,
@@ -165,7 +165,8 @@ impl SchemaType {
         })
     }
 
-    /// Whether it is `ancestor`, derives from it, or derives from a member of that pure union.
+    /// Whether the type is `ancestor`, derives from it, or derives from a member of that pure
+    /// union.
     pub fn derives_from(&self, ancestor: &SchemaType) -> bool {
         match (self, ancestor) {
             (_, SchemaType::AnyType) | (SchemaType::Error, _) => true,
@@ -191,7 +192,7 @@ impl SchemaType {
         }
     }
 
-    /// An item of this atomic type.
+    /// Makes an item of this atomic type from `datum`.
     pub fn label(&self, datum: Atomic) -> Item {
         match self {
             SchemaType::Defined(_) => Item::Derived(Derived::new(datum, self.clone())),
@@ -212,7 +213,8 @@ impl DefinedType {
     }
 }
 
-/// Schemas that meet in a query must agree on what a name means, so there a type is known by name.
+/// Types of different schemas are compared by name, since schemas that meet in a query must agree
+/// on what a name means.
 impl PartialEq for DefinedType {
     fn eq(&self, other: &DefinedType) -> bool {
         if Arc::ptr_eq(&self.schema, &other.schema) {

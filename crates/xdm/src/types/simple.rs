@@ -37,7 +37,7 @@ impl SchemaType {
         budget::descend(|| any_number().coerce(inner))
     }
 
-    /// Coerces an atomic item that is no instance.
+    /// Coerces an atomic item that is not an instance of this type.
     fn convert(&self, datum: &Atomic, item: &Item) -> Result<Value> {
         let SchemaType::Defined(defined) = self else {
             return self
@@ -151,7 +151,7 @@ fn canonical_form(datum: &Atomic) -> Result<String> {
     Ok(if scientific.contains('.') { scientific } else { scientific.replace('E', ".0E") })
 }
 
-/// Absent after an error, unless that is a limit.
+/// Turns an error into `None`, unless it reports a limit.
 fn unless_limit(outcome: Result<Value>) -> Result<Option<Value>> {
     match outcome {
         Err(error) if error.limit().is_some() => Err(error),

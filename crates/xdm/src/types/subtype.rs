@@ -1,5 +1,7 @@
-//! The subtype relation. Large types take long, so it says no once the budget is spent; a caller for
-//! whom that is no safe answer asks within [`budget::guarded`].
+//! The subtype relation.
+//!
+//! Comparing large types takes long, so the answer is false once the budget is spent. A caller for
+//! which false is not a safe answer must ask within [`budget::guarded`].
 
 use super::matching::takes_only;
 use super::{
@@ -63,7 +65,8 @@ impl ItemType {
             (ItemType::Link(_), _) | (_, ItemType::Link(_)) => {
                 budget::with_stack(|| super::link::is_subtype(self, other))
             }
-            // Trying the whole choice against each of their alternatives too would be exponential.
+            // Each of our alternatives is tried by itself. Also trying the whole choice against
+            // each of their alternatives would take exponential time.
             (ItemType::Choice(ours), _) => {
                 budget::with_stack(|| ours.iter().all(|part| part.is_subtype_of(other)))
             }

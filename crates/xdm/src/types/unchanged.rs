@@ -1,7 +1,7 @@
 //! Whether coercion would leave a value as it is. A long container remembers the answer, so a
 //! declared type costs a pass over it once, and not on each call.
 //!
-//! At a limit the answer is no, and the coercion that follows reports the limit.
+//! When a limit is reached the answer is false, and the coercion that follows reports the limit.
 
 use std::mem::discriminant;
 
@@ -86,18 +86,19 @@ impl ItemType {
         }
     }
 
-    /// Whether a map that is of this type stays so with the entry.
+    /// Whether a map of this type would still be of it with this entry.
     pub(crate) fn leaves_entry_alone(&self, key: &Atomic, value: &Value) -> bool {
         let ItemType::Map(wanted) = self else { return false };
         wanted.key.leaves_alone(&key.clone().into()) && wanted.value.leaves_alone(value)
     }
 
-    /// Whether an array that is of this type stays so with the member.
+    /// Whether an array of this type would still be of it with this member.
     pub(crate) fn leaves_member_alone(&self, member: &Value) -> bool {
         matches!(self, ItemType::Array(wanted) if wanted.leaves_alone(member))
     }
 
-    /// Whether the two are written alike. For the rarer kinds of type, it may fail to see that.
+    /// Whether the two types are written alike. For the rarer kinds of type, it may say false
+    /// although they are.
     pub(crate) fn is_same(&self, other: &ItemType) -> bool {
         use ItemType::*;
         match (self, other) {
@@ -129,7 +130,7 @@ impl ItemType {
 impl RecordType {
     #[inline]
     pub fn is_same(&self, other: &RecordType) -> bool {
-        // A type with a name may refer to itself.
+        // Types with names are the same only by address, since they may refer to themselves.
         let are_alike = || {
             self.name.or(other.name).is_none()
                 && self.fields.len() == other.fields.len()
