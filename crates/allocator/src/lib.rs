@@ -1,5 +1,5 @@
 //! The allocator of the command, the Python package and the C library. It serves Rust code alone,
-//! and leaves the host's `malloc` as it is.
+//! and leaves the host's `malloc` as it is. It knows nothing of budgets or limits.
 //!
 //! Internal to `xpath4`: anything here may change in any release.
 
@@ -21,15 +21,17 @@ const LARGE: usize = 8 << 20;
 /// The system moves the pages of a large block instead, and takes them back when it is freed.
 pub struct Allocator;
 
-// SAFETY: The size of a block says which allocator it is from, and callers pass the same size back.
-// Each call goes on to that allocator as it came.
+// SAFETY: The size of a block decides which allocator it comes from. Callers must pass the same
+// size back, so each block is resized and freed by the allocator that made it. A block whose size
+// crosses `LARGE` is moved to the other allocator.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: The caller keeps the contract of `alloc`.
+        // SAFETY: The caller keeps the contract of `alloc`, and the layout is passed on unchanged.
+        // `mi_malloc` is used only for alignments that all its blocks have.
         unsafe {
             match layout.size() {
-                // Every block is aligned to a word, and this entry skips the checks for more.
+                // Every block is aligned to a word, and `mi_malloc` skips the checks for more.
                 size @ ..LARGE if layout.align() <= size_of::<usize>() => mi_malloc(size).cast(),
                 ..LARGE => MiMalloc.alloc(layout),
                 size => on_huge_pages(size, move || System.alloc(layout)),
@@ -39,7 +41,8 @@ unsafe impl GlobalAlloc for Allocator {
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: The caller keeps the contract of `alloc_zeroed`.
+        // SAFETY: The caller keeps the contract of `alloc_zeroed`, and the layout is passed on
+        // unchanged.
         unsafe {
             match layout.size() {
                 ..LARGE => MiMalloc.alloc_zeroed(layout),
@@ -50,7 +53,8 @@ unsafe impl GlobalAlloc for Allocator {
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: The caller keeps the contract of `realloc`, which is also that of `relocate`.
+        // SAFETY: The caller keeps the contract of `realloc`, which is also that of `relocate`. The
+        // old size picks the allocator that made the block.
         unsafe {
             match (layout.size(), size) {
                 (..LARGE, ..LARGE) => MiMalloc.realloc(block, layout, size),
@@ -62,7 +66,8 @@ unsafe impl GlobalAlloc for Allocator {
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        // SAFETY: The caller keeps the contract of `dealloc`.
+        // SAFETY: The caller keeps the contract of `dealloc`, so `layout` is that of the block, and
+        // its size picks the allocator that made the block.
         unsafe {
             match layout.size() {
                 ..LARGE => MiMalloc.dealloc(block, layout),
@@ -73,7 +78,7 @@ unsafe impl GlobalAlloc for Allocator {
 }
 
 /// Ends the process at once, and flushes nothing. At an ordinary exit mimalloc hands its pages back
-/// one range at a time, which is a twenty-fifth of a short run.
+/// one range at a time, which takes a twenty-fifth of the time of a short run.
 pub fn exit_without_cleanup(status: u8) -> ! {
     // SAFETY: This is the signature that the C library has, and any status is valid.
     unsafe extern "C" {
