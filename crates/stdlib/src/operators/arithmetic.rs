@@ -47,7 +47,8 @@ pub fn accumulate(total: &mut Value, addends: &Value) -> Result<()> {
     }
 }
 
-/// Adds the items in one pass, if they and the total are all integers or all doubles.
+/// Adds the items in one pass if they and the total are all integers or all doubles, and says
+/// whether it did.
 pub(crate) fn add_all_alike(total: &mut Value, items: &[Item]) -> Result<bool> {
     budget::spend(items.len() / 8)?;
     let (start, rest) = match (total.as_item(), items) {
@@ -145,8 +146,8 @@ fn big_range(first: &Atomic, last: &Atomic) -> Result<Value> {
     }
 }
 
-/// `first = first || others[0] || …`. That operand, or a long one, grows in place if nothing else
-/// holds it.
+/// `first = first || others[0] || …`. The text of `first`, or of a much longer operand, grows in
+/// place if nothing else holds it.
 #[inline]
 pub fn concatenate(first: &mut Value, others: &mut [Value]) -> Result<()> {
     if !matches!(first, Value::Item(Item::Atomic(Atomic::String(_)))) {
@@ -161,7 +162,8 @@ pub fn concatenate(first: &mut Value, others: &mut [Value]) -> Result<()> {
     }
     if let Value::Item(Item::Atomic(Atomic::String(joined))) = first {
         others.iter_mut().try_for_each(|part| append(joined, part))?;
-        // Writing one byte would hold up the next read of the whole word.
+        // The type is written only if it differs, since a write of one byte would hold up the next
+        // read of the whole word.
         if joined.kind() != AtomicType::String {
             joined.set_kind(AtomicType::String);
         }

@@ -44,6 +44,8 @@ fn each_function(
     flat_map(functions, move |item| item.to_function().map_or(Ok(Value::Empty), &mut each))
 }
 
+/// Partially applies each of `functions`. `places` has, for each parameter, its place among the
+/// placeholders, or `None` if it takes the next of `given`.
 pub fn partial(functions: Value, places: &[Option<usize>], given: &mut [Value]) -> Result<Value> {
     let (places, given): (Vec<_>, Vec<_>) =
         (places.to_vec(), given.iter_mut().map(Value::take).collect());
@@ -91,7 +93,8 @@ struct Partial {
     /// Absent after the last call.
     function: Option<Function>,
     signature: Shared<FunctionType>,
-    /// For each parameter of `function`, the place of its argument among ours, if it has one.
+    /// For each parameter of `function`, the place of its argument among those of this function, if
+    /// it has one.
     places: Vec<Option<usize>>,
     /// For each parameter without such a place, its value.
     template: Vec<Value>,

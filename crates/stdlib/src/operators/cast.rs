@@ -56,7 +56,8 @@ impl CastTarget {
         }
     }
 
-    /// The most common casts, which are from text and from integers to numbers, if they succeed.
+    /// Writes the result of one of the most common casts to `target`: from text or an integer to a
+    /// number. After `None`, the caller must use [`CastTarget::cast`].
     #[inline(always)]
     pub fn cast_simply(&self, value: &Value, target: &mut Value) -> Option<()> {
         let (ItemType::Atomic(wanted), false) = (&self.wanted.item, self.is_list) else {
@@ -79,6 +80,7 @@ impl CastTarget {
         Some(())
     }
 
+    /// `castable as`
     pub fn accepts(&self, context: &Context, value: Value) -> Result<bool> {
         // An error in computing the operand is not a failed cast.
         let needed = if self.wanted.occurrence.allows_many() { usize::MAX } else { 2 };
@@ -122,7 +124,8 @@ impl CastTarget {
         self.function_item(1, context)
     }
 
-    /// With arity zero, it casts the context value of `context`.
+    /// The constructor function as a function item. With arity zero, it casts the context value of
+    /// `context`.
     pub fn function_item(&self, arity: usize, context: &Context) -> Function {
         Function::new(Constructor { target: self.clone(), arity, context: context.clone() })
     }
@@ -343,7 +346,7 @@ impl Callable for Constructor {
             ItemType::Numeric => 1,
             _ => 0,
         };
-        // Above the numbers of the catalog's functions.
+        // Bit 62 keeps these numbers apart from those of the catalog's functions.
         Some(1 << 62 | kind << 1 | u64::from(self.target.is_list))
     }
 

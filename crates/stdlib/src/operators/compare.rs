@@ -12,8 +12,8 @@ use super::cast::to_qname;
 use super::index::membership;
 use crate::Context;
 
-/// The discriminant has a bit for each outcome that satisfies the relation:
-/// less, equal, greater, unordered.
+/// The relation that a comparison tests. The discriminant has a bit for each outcome that satisfies
+/// it: from the lowest, less, equal, greater and unordered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Relation {
     Less = 0b0001,
@@ -74,7 +74,7 @@ impl Comparison {
         if self.is_general { general } else { value }
     }
 
-    /// `None` if a value comparison has an empty operand.
+    /// The result of the comparison, or `None` if a value comparison has an empty operand.
     pub fn evaluate(self, context: &Context, left: &Value, right: &Value) -> Result<Option<bool>> {
         const OPERAND: &str = "an operand of a value comparison";
         let (left, right) = (unwrapped(left), unwrapped(right));
@@ -103,7 +103,7 @@ impl Comparison {
         self.holds(context, &a, &b).map(Some)
     }
 
-    /// By codepoints.
+    /// Compares two texts by codepoint.
     #[inline]
     pub fn holds_for_text(self, a: &str, b: &str) -> bool {
         match self.relation {
@@ -122,7 +122,8 @@ impl Comparison {
         let timezone = context.implicit_timezone();
         let order = match (a, b) {
             (Atomic::String(text), Atomic::String(other)) => {
-                // An untyped operand is cast to the other's type, and a URI has no spare whitespace.
+                // An untyped operand is cast to the other's type, and a cast to a URI collapses
+                // whitespace.
                 let as_compared = |text: &Str, other: &Atomic| match other.kind() {
                     AtomicType::AnyUri if self.is_general && text.is_untyped() => {
                         convert(text, other)?.to_str()
@@ -159,8 +160,9 @@ impl Comparison {
         self.evaluate(context, &left, &right)
     }
 
-    /// Tries each atom on the left with all those on the right. Loops that the compiler fuses with
-    /// a comparison keep this order, so they meet no pair that raises an error where this does not.
+    /// A general comparison: it tries each atomic item on the left with all those on the right.
+    /// Loops that the compiler fuses with a comparison keep this order, so they raise an error only
+    /// where this does.
     pub fn holds_for_some(self, context: &Context, left: Value, right: Value) -> Result<bool> {
         let is_integer = |value: &Value| value.as_i64().is_some();
         let (left, right) = match (is_integer(&left), is_integer(&right)) {
@@ -202,11 +204,11 @@ impl Comparison {
         Ok(false)
     }
 
-    /// Reads the operands in turn, so that a pair is found even if both are endless.
+    /// Reads one item from each operand in turn, so that a pair is found even if both are endless.
     fn holds_in_turns(self, context: &Context, left: Value, right: Value) -> Result<bool> {
         let (mut left, mut right) = (Side::new(left), Side::new(right));
-        // An error that is due to a later atom on the left waits until the earlier ones have met
-        // the whole right side, as it would if that were stored.
+        // An error from a later item on the left waits until the earlier ones have been tried with
+        // the whole right side. So the outcome is the same as if that side were stored.
         let mut waiting = None;
         while !(left.ended && right.ended) {
             match self.has_pair_for_next(context, &mut left, &right) {

@@ -22,7 +22,7 @@ pub fn flat_map(
     stream::concatenation(lazily, move || items.try_next()?.map(&mut each).transpose())
 }
 
-/// The value in one map or array, if it is there. Otherwise only [`lookup`] can tell.
+/// The value in one map or array, if it is there. After `None`, the caller must use [`lookup`].
 #[inline(always)]
 pub fn peek<'a>(input: &'a Value, key: &Value) -> Option<&'a Value> {
     peek_in(input.as_item()?, key)
@@ -106,7 +106,7 @@ fn array_position(key: Item) -> Result<Atomic> {
     Ok(position.as_atomic().cloned().unwrap_or(Atomic::from(0_i64)))
 }
 
-/// One of the wrapped members of an array that may be endless.
+/// The member at `position`, from the wrapped `members` of a lazy array.
 pub fn lazy_member(members: Value, position: &Atomic) -> Result<Value> {
     let index =
         position.as_i64().and_then(|position| usize::try_from(position).ok()?.checked_sub(1));
@@ -121,6 +121,7 @@ fn not_a_container(item: &Item) -> xpath4_xdm::Error {
     xpath4_xdm::error!(XPTY0004, "a lookup needs a map or an array, but found {}", item.describe())
 }
 
+/// `input?*`
 pub fn all(input: Value) -> Result<Value> {
     if let Value::Item(Item::Array(array)) = &input {
         return array.items();
@@ -142,11 +143,12 @@ pub fn all(input: Value) -> Result<Value> {
     })
 }
 
-/// `array { parts }`, with `?*` after the one at `place`. A long array there grows in place.
+/// `array { parts }`, with `?*` after the part at `place`. A long array there grows in place.
 pub fn splice(parts: &mut [Value], place: usize) -> Result<Array> {
     const FEWEST_KEPT: usize = xpath4_xdm::threshold(32, 2);
     static ITEM: SequenceType = SequenceType::new(ItemType::Any, Occurrence::One);
-    // Checked as a type, it is remembered from one call to the next.
+    // That each member is one item is checked as a type, so that the array's notes remember it from
+    // one call to the next.
     static OF_ITEMS: SequenceType =
         SequenceType::new(ItemType::Array(Shared::Static(&ITEM)), Occurrence::One);
 
@@ -227,6 +229,8 @@ pub fn first_key(map: &mut Value) -> Result<Value> {
     Ok(<&Map>::from_argument(map)?.first_key().cloned().into())
 }
 
+/// `{ … }`. For each of `is_pair`, the operands have a key and a value if it is true, or else maps
+/// to include.
 pub fn construct_map(is_pair: &[bool], operands: &mut [Value]) -> Result<Map> {
     if let ([true], [Value::Item(Item::Atomic(key)), value]) = (is_pair, &mut *operands) {
         return Ok(Map::singleton(key.clone(), value.take()));

@@ -1,5 +1,8 @@
-//! What the language's operators do to values. The VM has instructions for the common cases of
-//! the common ones, and reaches everything else through [`Operator`].
+//! What the language's operators do to values. The VM has instructions for the common cases of the
+//! common ones, and reaches everything else through [`Operator`].
+//!
+//! This file lists those operators and dispatches them. Each other file has one family of them.
+//! They get evaluated operands, and know nothing of syntax, bytecode or registers.
 
 pub mod arithmetic;
 pub mod call;
@@ -33,7 +36,7 @@ pub use construct::{Setting, Writer};
 use index::{Join, Stage};
 use query::QueryOperator;
 
-/// An operation on evaluated operands, which each variant lists.
+/// An operation on evaluated operands. The comments call the first operand `a` and the second `b`.
 #[derive(Clone, Debug)]
 pub enum Operator {
     /// Raises the error.
@@ -69,19 +72,21 @@ pub enum Operator {
     CountUpTo,
     /// The sign of `count(a) - count(b)`.
     CompareCounts,
-    /// `a op b`. Unlike the instructions, it takes its operands, so lazy ones keep nothing.
+    /// `a op b`. Unlike the instructions, it takes its operands, so lazy ones need not keep their
+    /// items.
     Compare(Comparison),
 
     /// A step of a search through an index.
     Join(Stage, Arc<Join>),
-    /// At least the nodes of `a` that stand in this relation to `b`.
+    /// The nodes of `a` that may stand in this relation of document order to `b`. Others may be
+    /// among them.
     NodesWhere(Relation),
 
     /// A leading `/`, from the context value.
     Root,
     /// A number other than zero that the items of one tree have in common.
     TreeOf,
-    /// The left operand of `/` as GNodes.
+    /// The left operand of `/`, converted to GNodes.
     Origins,
     /// What the right operand of `/` gave, in document order if it is nodes.
     PathResult,
@@ -92,7 +97,8 @@ pub enum Operator {
     /// Whether node `a` passes the dynamic node test `{b}` on an axis of this principal kind.
     HasName(NodeKind),
 
-    /// `{ … }`: for each flag, a key and a value if it is set, else maps to include.
+    /// `{ … }`. For each flag, the operands have a key and a value if it is true, or else maps to
+    /// include.
     Map(Vec<bool>),
     /// A map with these keys, from a value for each.
     Shape(Shape),
@@ -110,7 +116,7 @@ pub enum Operator {
     Entries,
     /// The options `a` of `map:build` as those of `map:merge`, whose default differs.
     MergeOptions,
-    /// In place of the key function of a sort: the keys of its items, which are the members of `a`.
+    /// A stand-in for the key function of a sort. The members of `a` are the keys of the items.
     KeyTable,
     /// The sign of the order of two keys of `fn:highest`.
     CompareKeys,
@@ -120,20 +126,22 @@ pub enum Operator {
     FirstKey,
     /// `a +:= b`
     RecordPut,
-    /// A node constructor: the name if the kind has one, then the content. Most need no setting.
+    /// A node constructor: the name if the kind has one, then the content. Most need no
+    /// [`Setting`].
     Construct(NodeKind, Option<Arc<Setting>>),
 
     /// The values of one tuple of a FLWOR expression, as an array.
     Tuple,
-    /// Only names the clause that a list of tuples is made for.
+    /// Is never applied. It only names the clause that a list of tuples is made for.
     Arrange(Arc<Arrangement>),
     Query(QueryOperator),
-    /// The operator, in another static context than that of the query's body.
+    /// The operator, in a static context other than that of the query's body.
     Within(Handle<StaticContext>, Box<Operator>),
-    /// A call of a built-in function, whose arguments are coerced. It stands only `Within`.
+    /// A call of a built-in function, whose arguments are coerced. It occurs only inside `Within`.
     Call(&'static Entry),
 
-    /// `name#arity`; a focus to capture follows as present, value, position and size.
+    /// `name#arity`. The operands are the focus to capture: whether there is one, and its value,
+    /// position and size.
     Reference(&'static Entry, usize),
     /// A call to a built-in that reads the focus: the arguments, then a focus as above.
     CallWithFocus(&'static Entry),
@@ -168,12 +176,12 @@ impl fmt::Debug for Join {
 }
 
 impl Operator {
-    /// The operator itself, in whatever static context it stands.
+    /// The operator without the `Within` around it, if there is one.
     pub fn anywhere(&self) -> &Operator {
         if let Operator::Within(_, operator) = self { operator } else { self }
     }
 
-    /// May take the operands.
+    /// Applies the operator. It may take the operands.
     pub fn apply(&self, context: &Context, operands: &mut [Value]) -> Result<Value> {
         match (self, operands) {
             (Operator::Fail(error), _) => Err(error.clone()),

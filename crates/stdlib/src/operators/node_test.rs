@@ -81,7 +81,7 @@ impl NodeTest {
         matches!(self.selectors[..], [Selector::Type(ItemType::GNode)])
     }
 
-    /// Whether it can pass XML nodes, and whether it can pass JNodes.
+    /// Whether XML nodes can pass the test, and whether JNodes can.
     pub fn reach(&self) -> (bool, bool) {
         self.selectors.iter().fold((false, false), |(xml, json), selector| match selector {
             Selector::Name { .. } | Selector::Type(ItemType::GNode) => (true, true),
@@ -109,7 +109,7 @@ impl NodeTest {
         Ok(false)
     }
 
-    /// The test in integers, for the tree of `node` and use on `axis`.
+    /// The test as a matcher, for the tree of `node` and for use on `axis`.
     pub fn resolve(&self, node: &Node, axis: Axis) -> Matcher {
         let tree = node.tree();
         let matcher = match &self.selectors[..] {
@@ -217,7 +217,7 @@ impl NodeTest {
         Value::collect(nodes.into_iter().filter_map(|node| self.passed(node)))
     }
 
-    /// [`JNode::family`], if `origin` is a JNode and all of the family pass.
+    /// [`JNode::family`], if `origin` is a JNode and every node of that family passes the test.
     pub fn family<'a>(&self, axis: Axis, origin: &'a Value) -> Option<(&'a JNode, Range<usize>)> {
         let Value::Item(Item::JNode(origin)) = origin else { return None };
         let passes_all = self.is_any()
@@ -270,8 +270,8 @@ fn sibling_side(axis: Axis) -> Option<Ordering> {
     }
 }
 
-/// Of JNodes that are siblings, the first has all that follows the others, and the last all that
-/// precedes them.
+/// Drops origins whose axis is covered by that of a neighbour. Of JNodes that are siblings, the
+/// first has all that follows the others, and the last all that precedes them.
 fn drop_covered(origins: &mut Vec<Item>, axis: Axis) {
     let covering = match axis.without_self() {
         Axis::Following | Axis::FollowingSibling => Ordering::Less,

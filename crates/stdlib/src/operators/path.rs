@@ -1,4 +1,4 @@
-//! The rules of `/`.
+//! The rules of the path operator `/`, for its operands and its result.
 
 use xpath4_xdm::{
     Atomic, AtomicType, Error, Item, JNode, NodeKind, Result, SequenceBuilder, Value, bail, error,

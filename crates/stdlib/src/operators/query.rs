@@ -12,7 +12,8 @@ use crate::functions::Comparer;
 use crate::modules::Circular;
 use crate::schemas::{self, Validation};
 
-/// An *outcome* is the value of the body of a `try`, or else its error as one item.
+/// An operator of XQuery. An *outcome* is the value of the body of a `try`, or else its error as
+/// one item.
 #[derive(Clone, Debug)]
 pub enum QueryOperator {
     /// Whether the atomized switch value `a` matches the case `b`.
@@ -35,9 +36,11 @@ pub enum QueryOperator {
     Report,
     /// Checks the result `a` of a `finally`.
     Finally,
-    /// The variable `a`, which is bound outside this many `try` expressions.
+    /// The variable `a`, which is bound outside this many `try` expressions. Those must not catch
+    /// an error that arises when its lazy value is read.
     Outside(u32),
-    /// The position within a declared context value `a`, which is 1 once that is computed.
+    /// The position within a declared context value `a`. It is always 1, and `a` is an operand only
+    /// so that it gets computed.
     FixedPosition,
     /// Whether the initializer of this circular variable must run now.
     BeginCircular(usize, QName),
@@ -66,7 +69,7 @@ pub enum ErrorPart {
 }
 
 impl ErrorPart {
-    /// With the local names of their variables.
+    /// All the parts, with the local names of their variables.
     pub const ALL: [(&str, ErrorPart); 9] = [
         ("code", ErrorPart::Code),
         ("description", ErrorPart::Description),
@@ -108,7 +111,7 @@ impl QueryOperator {
     pub(super) fn apply(&self, context: &Context, operands: &mut [Value]) -> Result<Value> {
         use QueryOperator as Q;
         Ok(match (self, operands) {
-            (Q::SwitchCase, [a, b]) => is_case(context, a, b.take())?.into(),
+            (Q::SwitchCase, [a, b]) => matches_case(context, a, b.take())?.into(),
             (Q::Validate(mode), [a]) => match a.take().slice(0..2)?.force()? {
                 Value::Item(Item::Node(node)) => schemas::validate(context, &node, mode)?.into(),
                 other => {
@@ -164,7 +167,7 @@ impl QueryOperator {
     }
 }
 
-fn is_case(context: &Context, switch: &Value, case: Value) -> Result<bool> {
+fn matches_case(context: &Context, switch: &Value, case: Value) -> Result<bool> {
     let Some(switch) = switch.as_atomic() else {
         return Ok(case.atoms().next().transpose()?.is_none());
     };

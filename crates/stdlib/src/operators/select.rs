@@ -102,7 +102,7 @@ fn integer_set(comparison: Comparison, bound: &Value) -> Result<Option<Keys>> {
     Ok(Some(set))
 }
 
-/// A count from which on `count op bound` has the same outcome, however much greater it gets.
+/// A limit for counting: `count op bound` has the same outcome for this count and all greater ones.
 pub fn count_limit(comparison: Comparison, bound: &Value) -> Value {
     let limit = Extremes::of(bound, comparison).map(|Extremes { greatest, .. }| {
         match comparison.relation {
@@ -113,7 +113,8 @@ pub fn count_limit(comparison: Comparison, bound: &Value) -> Value {
     Value::integer(limit.map_or(i64::MAX, |limit| limit.clamp(1, i64::MAX.into()) as i64))
 }
 
-/// None of a lazy input, since a filter may stop before it gets that far.
+/// How many items of `input` come before the first at which `position() op bound` can hold. It is
+/// zero for a lazy input, since a filter may stop before it gets that far.
 pub fn count_before(input: &Value, comparison: Comparison, bound: &Value) -> Value {
     let first =
         Extremes::of(bound, comparison).map_or(0, |found| found.indexes(comparison.relation).start);
@@ -156,7 +157,8 @@ struct Enclosure {
 }
 
 impl Extremes {
-    /// Absent if only the comparison itself can tell, because it may raise an error.
+    /// The extremes of `bound`, or `None` if the comparison may raise an error, and so must be made
+    /// item by item.
     fn of(bound: &Value, comparison: Comparison) -> Option<Extremes> {
         if let Some(only) = bound.as_i64().map(Enclosure::of_integer) {
             return Some(Extremes { least: only, greatest: only });
@@ -190,7 +192,8 @@ impl Extremes {
         Some(extremes)
     }
 
-    /// The indexes outside which no position stands in the relation to one of the numbers.
+    /// A range of indexes that covers every position that stands in the relation to one of the
+    /// numbers.
     fn indexes(self, relation: Relation) -> Range<usize> {
         const NO_END: i128 = usize::MAX as i128;
         let Extremes { least, greatest } = self;
@@ -207,7 +210,8 @@ impl Extremes {
     }
 }
 
-/// A whole number of any numeric type: exactly, or else as some number beyond every position.
+/// Converts a whole number of any numeric type. One beyond 64 bits becomes some number beyond every
+/// position.
 pub(crate) fn as_position(whole: &Atomic) -> i128 {
     match whole.cast(AtomicType::Integer).ok().and_then(|integer| integer.as_i64()) {
         Some(integer) => integer.into(),

@@ -21,7 +21,7 @@ pub(super) struct Bindings {
 }
 
 impl Bindings {
-    /// False if the prefix is already bound to another URI.
+    /// Binds a prefix. Returns false if it is already bound to another URI.
     pub fn bind(&mut self, prefix: &str, uri: &str) -> Result<bool> {
         budget::tick()?;
         budget::note_bytes(prefix.len() + uri.len());
@@ -52,7 +52,8 @@ impl Bindings {
         QName::within_budget(name.uri(), &self.made_up[name.uri()], name.local()).map(Cow::Owned)
     }
 
-    /// Declares them on the element just started. It inherits no default namespace.
+    /// Declares the bindings on the element just started. If none is for the default namespace, the
+    /// element does not inherit one either.
     pub fn declare_in(self, tree: &mut TreeBuilder, scope: &mut Scope) -> Result<()> {
         if !self.by_prefix.contains_key("") {
             scope.declare(tree, "", "")?;

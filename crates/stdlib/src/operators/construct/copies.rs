@@ -1,4 +1,5 @@
-//! Copies under `declare copy-namespaces`, where each element gets exactly the namespaces it is due.
+//! Copying elements under `declare copy-namespaces`, which decides the namespaces that each copy
+//! has.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -1,4 +1,10 @@
 //! Node constructors.
+//!
+//! This file makes the nodes that have no children, and `writer` makes elements and documents.
+//! `names` checks names. `scope` and `bindings` decide which namespaces an element declares,
+//! `copies` applies `copy-namespaces`, and `types` applies `construction preserve`. The
+//! constructors know nothing of the syntax: a direct one differs from a computed one only in its
+//! [`Setting`].
 
 mod bindings;
 mod copies;
@@ -21,12 +27,13 @@ pub use writer::Writer;
 #[derive(Debug)]
 pub struct Setting {
     pub statics: Handle<StaticContext>,
-    /// The prefix and URI of the namespace attributes on it, and then of those on the direct
-    /// constructors around it that these do not override. An empty URI undeclares.
+    /// The prefix and URI of the constructor's namespace attributes, and then of those on the
+    /// direct constructors around it that these do not override. An empty URI undeclares.
     pub namespaces: Vec<(Arc<str>, Arc<str>)>,
-    /// How many of them are its own.
+    /// How many of `namespaces` are the constructor's own.
     pub own_namespaces: usize,
-    /// It is a direct child of a direct constructor, and so is not copied.
+    /// Whether the constructor is direct and a child of a direct constructor, so that its element
+    /// does not count as a copy.
     pub is_nested: bool,
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use xpath4_xdm::name::same_text;
 use xpath4_xdm::{List, QName, Result, TreeBuilder};
 
-/// Declaring a namespace again is harmless, so a search gives up after this many.
+/// Declaring a namespace again is harmless, so a search gives up after this many declarations.
 const MOST_SEARCHED: usize = 32;
 
 /// The declarations on the open elements, outermost first. An empty URI undeclares.
@@ -38,7 +38,7 @@ impl Scope {
         self.has(name.prefix(), name.uri())
     }
 
-    /// Declares it on the element just started, unless it is in scope.
+    /// Declares a namespace on the element just started, unless it is in scope.
     pub fn declare(&mut self, tree: &mut TreeBuilder, prefix: &str, uri: &str) -> Result<()> {
         if self.has(prefix, uri) {
             return Ok(());
@@ -49,7 +49,8 @@ impl Scope {
         self.0.push((prefix, uri))
     }
 
-    /// The prefixes that are bound by the declarations from `start` on, other than those that are due.
+    /// The prefixes that the declarations from `start` on have bound, other than those that pass
+    /// `is_due`.
     #[inline]
     pub fn prefixes_since(&self, start: usize, is_due: impl Fn(&str) -> bool) -> Vec<Arc<str>> {
         if start == self.0.len() {

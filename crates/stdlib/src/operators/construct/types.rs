@@ -9,9 +9,10 @@ use xpath4_xdm::{List, Node, Result, TreeBuilder, bail};
 use crate::context::CopyNamespaces;
 
 pub(super) struct Types {
-    /// That of a new element.
+    /// The annotation of a new element.
     any_type: Arc<Annotation>,
-    /// The number of open elements from the outermost one whose constructor strips types.
+    /// The number of open elements, counted from the outermost one whose constructor strips types.
+    /// It is zero while types are preserved.
     stripping: usize,
     /// For the start tag that is not yet written: places among its attributes, and their types.
     attributes: List<(usize, Arc<Annotation>)>,
@@ -40,7 +41,7 @@ impl Types {
         let Some((annotation, _)) = original.annotation().filter(|_| self.stripping == 0) else {
             return Ok(());
         };
-        refuse_names(original)?;
+        refuse_namespace_sensitive(original)?;
         self.attributes.push((place, annotation.clone()))
     }
 
@@ -54,7 +55,8 @@ impl Types {
         self.attributes.clear();
     }
 
-    /// For the copy of `original` that starts at `start`.
+    /// Gives the copy of `original` that starts at `start` its types, unless they are being
+    /// stripped.
     pub fn copy(
         &self,
         tree: &mut TreeBuilder,
@@ -66,13 +68,13 @@ impl Types {
             return Ok(());
         } else if mode.drops_unused && original.tree().has_typed_values() {
             let mut all = original.id()..original.tree().end(original.id());
-            all.try_for_each(|id| refuse_names(&original.at(id)))?;
+            all.try_for_each(|id| refuse_namespace_sensitive(&original.at(id)))?;
         }
         tree.copy_annotations(start, original)
     }
 }
 
-fn refuse_names(original: &Node) -> Result<()> {
+fn refuse_namespace_sensitive(original: &Node) -> Result<()> {
     if original.is_namespace_sensitive()? {
         let name = original.lexical_name();
         bail!(XQTY0086, "the value of {name} is a name, and its copy would lack the namespace");

@@ -24,13 +24,13 @@ pub struct Writer {
     /// The elements that are not ended.
     open: List<Open>,
     scope: Scope,
-    /// That of the document, if the root is one.
+    /// The `copy-namespaces` mode of the document, if the root is one.
     copying: CopyNamespaces,
-    /// Absent while all that is written is untyped.
+    /// The state of type annotations. It is absent if the outermost constructor strips types.
     types: Option<Box<Types>>,
     /// Whether the start tag of the innermost element can still get attributes and namespaces.
     is_in_tag: bool,
-    /// Its setting, if that has namespaces.
+    /// The setting of that start tag, if it has namespaces.
     declaring: Option<Arc<Setting>>,
     attributes: List<(QName, Str)>,
     namespaces: List<Node>,
@@ -39,10 +39,11 @@ pub struct Writer {
 
 struct Open {
     name: QName,
-    /// The length of the scope outside it.
+    /// The length of the scope outside the element.
     outer_scope: usize,
-    /// The same for the outermost of the direct constructors that are written one within the other.
-    /// It does not inherit what they declare only for their own names.
+    /// The length of the scope outside the outermost of the direct constructors that are nested
+    /// around this one. The element does not inherit the prefixes that those declare only for their
+    /// own names.
     inherited_scope: usize,
     copying: CopyNamespaces,
 }
@@ -67,7 +68,7 @@ impl Writer {
         match (kind, operands) {
             (NodeKind::Element, [name]) => {
                 let name = names::element(statics, name)?;
-                self.end_tag()?;
+                self.finish_start_tag()?;
                 self.is_in_tag = true;
                 if let Some(types) = &mut self.types {
                     types.enter(statics.preserves_types);
@@ -82,7 +83,7 @@ impl Writer {
             (NodeKind::Attribute, [name, content]) => {
                 let name = names::attribute(statics, name)?;
                 let value = attribute_value(&name, content.take())?;
-                self.expect_property().and_then(|()| self.attributes.push((name, value)))
+                self.expect_open_start_tag().and_then(|()| self.attributes.push((name, value)))
             }
             (NodeKind::Text, [content]) => match join_with_spaces(content.take())? {
                 Some(text) => self.text(&text),
@@ -99,7 +100,7 @@ impl Writer {
     }
 
     pub fn end_element(&mut self) -> Result<()> {
-        self.end_tag()?;
+        self.finish_start_tag()?;
         if let Some(element) = self.open.pop() {
             self.scope.truncate(element.outer_scope);
         }
@@ -147,19 +148,19 @@ impl Writer {
         };
         match node.kind() {
             NodeKind::Attribute if let Some(name) = node.name() => {
-                self.expect_property()?;
+                self.expect_open_start_tag()?;
                 if let Some(types) = &mut self.types {
                     types.add_attribute(self.attributes.len(), node)?;
                 }
                 self.attributes.push((name, node.string_value()))
             }
             NodeKind::Namespace => {
-                self.expect_property().and_then(|()| self.namespaces.push(node.clone()))
+                self.expect_open_start_tag().and_then(|()| self.namespaces.push(node.clone()))
             }
             NodeKind::Text => self.text(node.text()),
             NodeKind::Document if node.children().next().is_none() => Ok(()),
             _ => {
-                self.end_tag()?;
+                self.finish_start_tag()?;
                 let mode = self.open.last().map_or(self.copying, |element| element.copying);
                 let start = self.tree.next_id();
                 match mode == CopyNamespaces::default() {
@@ -172,10 +173,14 @@ impl Writer {
     }
 
     fn text(&mut self, text: &str) -> Result<()> {
-        if text.is_empty() { Ok(()) } else { self.end_tag().and_then(|()| self.tree.text(text)) }
+        if text.is_empty() {
+            Ok(())
+        } else {
+            self.finish_start_tag().and_then(|()| self.tree.text(text))
+        }
     }
 
-    fn expect_property(&self) -> Result<()> {
+    fn expect_open_start_tag(&self) -> Result<()> {
         match self.open.last() {
             _ if self.is_in_tag => Ok(()),
             Some(Open { name, .. }) => bail!(
@@ -188,7 +193,7 @@ impl Writer {
 
     /// Writes the start tag, now that it is complete.
     #[inline]
-    fn end_tag(&mut self) -> Result<()> {
+    fn finish_start_tag(&mut self) -> Result<()> {
         if std::mem::take(&mut self.is_in_tag) { self.write_tag() } else { Ok(()) }
     }
 
@@ -257,7 +262,7 @@ impl Writer {
         bindings.declare_in(&mut self.tree, &mut self.scope)
     }
 
-    /// Whether the element inherits just what it would declare, as all but a few do.
+    /// Whether the element inherits exactly the namespaces that it would declare, as most do.
     #[inline]
     fn needs_no_declaration(&self, name: &QName, setting: Option<&Setting>) -> bool {
         let (scope, declared) = (&self.scope, setting.map_or(&[][..], |it| &it.namespaces));

@@ -1,4 +1,4 @@
-//! The places of items by the values of one key.
+//! A *column* of an index: for each value of one key, the places of the items that have it.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -15,7 +15,7 @@ use crate::operators::compare::Relation;
 const WIDEST_OFFSET: f64 = 28.0 * 3600.0;
 
 /// Values that compare with each other in one way. A column holds those of a single family, since
-/// other pairs need a cast or raise an error.
+/// other pairs need a cast or raise an error. A *moment* is a date or a time.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Family {
     Untyped,
@@ -51,7 +51,7 @@ pub(super) struct ColumnBuilder {
 }
 
 impl ColumnBuilder {
-    /// Says whether the key suits the column.
+    /// Adds a key of the item at `place`, and says whether the key suits the column.
     #[inline]
     pub fn add(&mut self, key: &Atomic, place: u32) -> Result<bool> {
         self.family = match (self.family, Family::of(key)) {
@@ -107,7 +107,8 @@ pub(super) struct Column {
     places: Vec<u32>,
     has_one_key_each: bool,
     by_text: OnceLock<Order>,
-    /// The order as the numbers or moments that were first sought, if all keys can be read as such.
+    /// The order of the keys as numbers or moments, whichever were first sought. It is absent if
+    /// some key cannot be read as such.
     by_measure: OnceLock<(Family, Option<Order>)>,
     _charge: Charge,
 }
@@ -115,15 +116,15 @@ pub(super) struct Column {
 /// The keys in ascending order, with their places.
 #[derive(Default)]
 struct Order {
-    /// The measure, the number of the key, and where its places start.
+    /// For each key: its [`measure`], its number, and where its places start.
     keys: List<(f64, u32, u32)>,
     places: List<u32>,
     /// Whether some moment is without a time zone, and whether some has one.
     zones: [bool; 2],
 }
 
-/// A double that rises with the value, though close values may share one, and whether the value has
-/// a time zone.
+/// The *measure* of a value, and whether the value has a time zone. The measure is a double that
+/// rises with the value, though close values may share one.
 fn measure(value: &Atomic, family: Family) -> Option<(f64, bool)> {
     match (value, family) {
         (Atomic::String(text), Family::Number) => Some((parse_double(text)?, false)),
@@ -131,7 +132,8 @@ fn measure(value: &Atomic, family: Family) -> Option<(f64, bool)> {
         (Atomic::DateTime(moment), _) => {
             Some((moment.instant(Timezone::UTC).0 as f64, moment.timezone().is_some()))
         }
-        // Untyped text that meets a float is rounded to one.
+        // A float has no measure, since untyped text is rounded to a float when it is compared with
+        // one.
         (Atomic::Float(_), _) => None,
         _ => Some((value.to_f64()?, false)),
     }
@@ -161,7 +163,7 @@ impl Column {
         self.family?.is_text().then(|| self.keys.position_of_str(text).is_some())
     }
 
-    /// At least the places with a key that stands in the relation to `sought`.
+    /// The places with a key that stands in the relation to `sought`, and perhaps others.
     pub fn find(&self, relation: Relation, sought: &Atomic) -> Result<Found<'_>> {
         if relation == Relation::Equal
             && let Some(places) = self.hashed(sought)
@@ -175,7 +177,8 @@ impl Column {
         Ok(Found::Span { all: &order.places, range, has_one_key_each: self.has_one_key_each })
     }
 
-    /// At least the keys that equal `sought`, if comparing it with any key raises no error.
+    /// The keys that equal `sought`, and perhaps others. `None` if comparing it with some key may
+    /// raise an error.
     pub fn keys_like(&self, sought: &Atomic) -> Result<Option<impl Iterator<Item = &Atomic>>> {
         let key = |entry: &(f64, u32, u32)| &self.keys.as_slice()[entry.1 as usize];
         let near = self.keys_near(Relation::Equal, sought)?;
@@ -212,7 +215,8 @@ impl Column {
                 } else if value.is_nan() {
                     return Ok(Some((order, 0..0)));
                 }
-                // The time zone of the evaluation is no part of the index.
+                // The index does not know the evaluation's implicit time zone. If one side of a
+                // pair has a zone and the other has none, the range is widened to allow for any.
                 let slack = if order.zones[usize::from(!has_zone)] { WIDEST_OFFSET } else { 0.0 };
                 let (least, most) = ((value - slack).next_down(), (value + slack).next_up());
                 let from = order.keys.partition_point(|entry| entry.0 < least);

@@ -26,19 +26,21 @@ const MOST_ORIGINS: usize = xpath4_xdm::threshold(16, 2);
 /// Making an index costs about as much as this many searches without it.
 const SEARCHES_PER_INDEX: usize = xpath4_xdm::threshold(4, 2);
 
+/// A search that may use an index. Its *subject* is the value `S` that is searched.
 pub struct Join {
     pub domain: Domain,
     pub plan: Plan,
     pub columns: usize,
-    /// Says what is indexed by which keys.
+    /// A text that says what is indexed by which keys. It tells this index from others in the
+    /// notes.
     pub recipe: Box<str>,
     /// Whether the recipe means the same in every evaluation, so that the index may outlive this one.
     pub is_lasting: bool,
 }
 
-/// What is searched, given the *subject*.
+/// Which items are searched, given the subject.
 pub enum Domain {
-    /// Its items.
+    /// The items of the subject.
     Items,
     /// `subject?*`
     Members,
@@ -46,19 +48,22 @@ pub enum Domain {
     Axis { axis: Axis, test: NodeTest, is_reversed: bool },
 }
 
-/// But for `Suits`, each takes the subject, and whether that is what the domain says. Otherwise the
-/// subject is the list of the items to search.
+/// A step of a search. Each takes the subject as its first operand. All but `Suits` then take the
+/// answer of `Suits`: if that is false, the subject is simply the list of the items to search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
-    /// Whether to search a value as the domain says.
+    /// Whether the subject has the form that the domain needs.
     Suits,
-    /// The index, or `true` if it is time to make it, or nothing. The values that the keys read follow.
+    /// Gives the index, or `true` if it is time to make it, or nothing. The further operands are
+    /// the values that the keys depend on.
     Find,
     /// The items whose keys `Make` needs.
     Domain,
-    /// The index, if there can be one. The keys follow, each ended by a map, and then as for `Find`.
+    /// Makes the index, if there can be one. The next operand has the keys, where a map ends those
+    /// of one column of one item. The others are as for `Find`.
     Make,
-    /// The items that can pass. The index follows, if there is one, and then what is sought.
+    /// Gives the items that can pass. The further operands are the index, if there is one, and the
+    /// values that are sought.
     Probe,
 }
 
@@ -135,7 +140,8 @@ impl Join {
         Some(work(notes, &Label { recipe: &self.recipe, inputs: &inputs }))
     }
 
-    /// Absent if a key has raised an error, or the keys of a column are of several families.
+    /// Makes the index. `None` if a key has raised an error, or the keys of a column are of several
+    /// families.
     fn index(&self, subject: &Subject<'_>, keys: Value) -> Result<Option<Index>> {
         let nodes =
             if let Subject::Origins { .. } = subject { subject.domain()? } else { Value::Empty };
@@ -172,7 +178,7 @@ impl Join {
                 return Ok(None);
             }
         }
-        // A map among the keys has put the count out.
+        // The count is off if a key was itself a map, which looks like the end of a column.
         if (row, column) != (total, 0) {
             return Ok(None);
         }
@@ -287,7 +293,7 @@ impl Subject<'_> {
     }
 }
 
-/// At least the `nodes` that stand in the relation of document order to `other`.
+/// The `nodes` that stand in the relation of document order to `other`, and perhaps others.
 pub fn nodes_where(relation: Relation, nodes: Value, other: &Value) -> Result<Value> {
     let range = match (&nodes, other.node_ids()) {
         (Value::Nodes(list), Some((tree, &[id])))

@@ -13,7 +13,8 @@ const FEWEST_INDEXED: usize = xpath4_xdm::threshold(32, 3);
 /// Hashing a list costs about as much as this many scans.
 const SCANS_PER_INDEX: usize = xpath4_xdm::threshold(12, 2);
 
-/// The index of the atoms of `list`, if that pays with `searches` more.
+/// The index of the atomized `list`, if it exists, or if it is worth making after `searches` more
+/// searches.
 fn index_of(list: &Value, searches: usize) -> Result<Option<Function>> {
     let Some((notes, view)) = list.notes().filter(|(_, view)| view.len() >= FEWEST_INDEXED) else {
         return Ok(None);
@@ -89,7 +90,8 @@ fn has(context: &Context, column: &Column, sought: &Atomic) -> Result<Option<boo
 #[inline]
 fn scan(list: &Value, sought: &Item) -> Result<Option<bool>> {
     budget::spend(list.known_len().unwrap_or(0) / 4)?;
-    // The first item that is no plain mismatch either is a match, or needs the general way.
+    // The scan stops at the first item that is not a plain mismatch. That item is a match, or else
+    // it needs the general comparison.
     let verdict = |found: Option<Option<bool>>| found.unwrap_or(Some(false));
     Ok(match (list, sought.as_atomic().and_then(Atomic::as_i64), text_of(sought)) {
         (Value::Items(items), Some(sought), _) => {

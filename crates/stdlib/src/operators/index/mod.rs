@@ -4,6 +4,10 @@
 //! to fail. The condition is still asked about the rest, so an index decides nothing and raises no
 //! error. It is made once the same container has been searched a few times, and lives in that
 //! container's [`Notes`].
+//!
+//! `join` has the steps that the compiler emits, `plan` combines the comparisons of a condition,
+//! and `column` holds the values of one key. `membership` uses a column by itself, and does give
+//! final answers. Nothing here sees the condition or the expressions of the keys.
 
 mod column;
 mod join;
@@ -17,7 +21,8 @@ use column::Column;
 pub use join::{Domain, Join, Stage, nodes_where};
 pub use plan::Plan;
 
-/// No expression can see one. It is a function item only so that a register can hold it.
+/// An index, which no expression can see. It is a function item only so that a register can hold
+/// it.
 struct Index {
     columns: Vec<Column>,
     /// The number of items.
@@ -44,8 +49,9 @@ enum Advice {
     Use(Function),
 }
 
-/// What a search should do. `price` gives the number of items to index, and the work of as many
-/// searches as cost what that does. `work` gives the work of this search.
+/// Decides whether a search should scan, make the index, or use it. `price` gives the number of
+/// items to index, and the work of searching that costs as much as indexing them. `work` gives the
+/// work of this search.
 fn advise(
     notes: &Notes,
     label: &Label<'_>,

@@ -10,12 +10,13 @@ use xpath4_xdm::{Result, Value, budget};
 use super::column::Column;
 use crate::operators::compare::Relation;
 
-/// Without this, a condition is false.
+/// A necessary part of a condition: an item that fails the plan also fails the condition.
 #[derive(Debug)]
 pub enum Plan {
     All(Vec<Plan>),
     Any(Vec<Plan>),
-    /// A key of the column stands in the relation to an atom of this sought value.
+    /// Holds if a key in the column stands in the relation to an atomic item of the sought value at
+    /// this place.
     Test {
         column: usize,
         relation: Relation,
@@ -23,10 +24,10 @@ pub enum Plan {
     },
 }
 
-/// At least the places that pass.
+/// The places that pass, and perhaps others.
 pub(super) enum Found<'a> {
     All,
-    /// A place may be repeated.
+    /// Places in ascending order, which may be repeated.
     Ascending(&'a [u32]),
     /// A range of places that are in the order of their keys.
     Span {
@@ -34,7 +35,7 @@ pub(super) enum Found<'a> {
         range: Range<usize>,
         has_one_key_each: bool,
     },
-    /// In no order.
+    /// Places in no order.
     Gathered(Vec<u32>),
 }
 
@@ -48,8 +49,8 @@ impl<'a> Found<'a> {
         }
     }
 
-    /// Distinct places in ascending order, all of them below `bound`. Absent if there are so many,
-    /// of `total`, that looking at all is quicker than sorting them.
+    /// The places in ascending order, all of them below `bound`. `None` if they are so large a part
+    /// of `total` that looking at all items is quicker than sorting them.
     pub fn into_sorted(self, total: usize, bound: usize) -> Result<Option<Cow<'a, [u32]>>> {
         let Some(places) = self.places() else { return Ok(None) };
         if let Found::Ascending(places) = self {
@@ -76,7 +77,7 @@ impl Plan {
             Plan::All(ref plans) => intersection(plans.iter().map(find).collect::<Result<_>>()?),
             Plan::Any(ref plans) => union(plans.iter().map(find), total),
             Plan::Test { column, relation, sought: place } => {
-                // The error of a value that is no key is left to the condition.
+                // If the value cannot be atomized, the condition is left to raise the error.
                 let atoms = match sought[place].clone().atomize() {
                     Err(error) if error.limit().is_some() => return Err(error),
                     Ok(atoms) if !atoms.is_lazy() => atoms,
@@ -109,7 +110,8 @@ fn union<'a>(parts: impl Iterator<Item = Result<Found<'a>>>, total: usize) -> Re
 
 /// The smallest part, less what the others rule out cheaply.
 fn intersection(mut parts: SmallVec<[Found<'_>; 4]>) -> Result<Found<'_>> {
-    // Two bounds on a key may be met by two different values of it, unless there is only one.
+    // Two ranges in one order are intersected only if each item has one key. Otherwise an item
+    // could meet the two bounds with two different keys.
     for later in 1..parts.len() {
         let (earlier, rest) = parts.split_at_mut(later);
         if let Found::Span { all, range, has_one_key_each: true } = &mut rest[0] {
