@@ -28,7 +28,7 @@ impl<'a> FromArgument<'a> for &'a Value {
     }
 }
 
-/// A body may take it, or copy a number out of it without moving the whole.
+/// A body may take the value, or copy a number out of it without moving the whole.
 impl<'a> FromArgument<'a> for &'a mut Value {
     #[inline]
     fn from_argument(value: &'a mut Value) -> Result<&'a mut Value> {
@@ -88,7 +88,7 @@ impl FromArgument<'_> for bool {
     }
 }
 
-/// Reads the rest of an array that may be endless; no other single item is lazy.
+/// Reads a lazy array to its end. No other single item is lazy.
 #[cold]
 fn complete(value: &mut Value) -> Result<()> {
     if value.is_lazy() { value.take().force().map(|forced| *value = forced) } else { Ok(()) }

@@ -34,7 +34,8 @@ pub fn lower(text: &str) -> Result<Cow<'_, str>> {
     Ok(lowered.finish().into())
 }
 
-/// The library searches a long table for each character beyond ASCII, which `common` spares.
+/// Converts each character with `common` if that knows it, or else with `any`. The standard library
+/// searches a long table for each character beyond ASCII, and `common` avoids that.
 #[inline]
 fn convert<I: Iterator<Item = char>>(
     text: &str,
@@ -71,13 +72,14 @@ fn common_upper(c: char) -> Option<char> {
     }
 }
 
-/// True of accents, punctuation, and the scripts of most of Asia.
+/// A quick test for ranges without case: accents, punctuation, and the scripts of most of Asia.
 #[inline]
 fn has_no_case(c: char) -> bool {
     matches!(c, '\u{300}'..='\u{344}' | '\u{590}'..='\u{109F}' | '\u{2000}'..='\u{2125}' | '\u{3000}'..='\u{9FFF}')
 }
 
-/// Whether the first character that matters to case is a letter with case.
+/// Whether the first character that is not case-ignorable is cased, as Unicode's rule for a final
+/// sigma asks.
 fn is_cased(characters: impl Iterator<Item = char>) -> Result<bool> {
     for c in characters {
         budget::tick()?;

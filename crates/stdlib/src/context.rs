@@ -63,13 +63,13 @@ pub struct CopyNamespaces {
 /// own, and so has each direct constructor that declares a namespace.
 #[derive(Clone, Default)]
 pub struct StaticContext {
-    /// Tells the contexts of one query apart. That of its body is zero.
+    /// Tells the static contexts of one query apart. The context of the query's body has zero.
     pub number: usize,
     /// Prefix and URI. A later entry hides an earlier one, and an empty URI unbinds the prefix.
     pub namespaces: Vec<(String, String)>,
     pub default_element_namespace: DefaultNamespace,
     pub base_uri: Option<String>,
-    /// Its URI and itself; absent for the codepoint collation.
+    /// The default collation with its URI; absent for the codepoint collation.
     pub default_collation: Option<(String, Collation)>,
     pub decimal_format: DecimalFormat,
     /// A later entry hides an earlier one.
@@ -144,11 +144,11 @@ pub type TraceListener = Arc<dyn Fn(Option<&str>, &str) + Send + Sync>;
 /// What the host sets for an evaluation, besides the focus and the variables.
 #[derive(Clone, Default)]
 pub struct DynamicContext {
-    /// Absent: the clock, read when it is first needed.
+    /// The current date and time. If it is absent, the clock is read when it is first needed.
     pub now: Option<DateTime>,
-    /// Absent: UTC.
+    /// The default is UTC.
     pub implicit_timezone: Option<Timezone>,
-    /// Absent: English.
+    /// The default is English.
     pub language: Option<String>,
     pub trace: Option<TraceListener>,
     pub resources: Resources,
@@ -161,12 +161,12 @@ pub struct Focus {
     pub size: usize,
 }
 
-/// One evaluation. Cloning is cheap, so lazy results and function items can keep it.
+/// The context of one evaluation. Cloning is cheap, so lazy results and function items can keep it.
 #[derive(Clone)]
 pub struct Context {
     evaluation: Handle<Evaluation>,
     focus: Option<Handle<Focus>>,
-    /// Absent for that of the query's body.
+    /// The static context, if it is not that of the query's body.
     statics: Option<Handle<StaticContext>>,
 }
 
@@ -175,9 +175,10 @@ struct Evaluation {
     dynamics: Handle<DynamicContext>,
     now: OnceLock<DateTime>,
     prepared: EvaluationCache,
-    /// Most evaluations open nothing, and should not pay for the tables.
+    /// The resources that were opened. Most evaluations open none, and should not pay for the
+    /// tables.
     opened: OnceLock<Box<Opened>>,
-    /// For the indexes that are of use to this evaluation alone.
+    /// The indexes that are of use to this evaluation alone.
     notes: Notes,
     run: RunState,
 }
@@ -222,8 +223,8 @@ impl Context {
         &self.evaluation.run
     }
 
-    /// Present only for `position`, `last`, `function-lookup` and function items that use it.
-    /// A default of `.` reaches any other body as an ordinary argument.
+    /// The focus. It is present only for `position`, `last`, `function-lookup` and function items
+    /// that use it. A default of `.` reaches any other body as an ordinary argument.
     pub fn focus(&self) -> Result<&Focus> {
         self.focus.as_deref().ok_or_else(|| error!(XPDY0002, "there is no context value"))
     }
@@ -255,7 +256,7 @@ impl Context {
         self.dynamics().language.as_deref().unwrap_or("en")
     }
 
-    /// The same throughout the evaluation.
+    /// The current date and time, which stays the same throughout the evaluation.
     pub fn now(&self) -> DateTime {
         self.dynamics().now.unwrap_or_else(|| {
             *self.evaluation.now.get_or_init(|| {
@@ -286,13 +287,15 @@ impl Context {
         Ok(Collation::clone(&collation))
     }
 
-    /// What a key of [`Context::prepared`] must hold if its value depends on the static context.
+    /// The text that a key of [`Context::prepared`] must include if its value depends on the static
+    /// context.
     pub(crate) fn key_of_statics(&self) -> String {
         self.statics.as_ref().map_or(String::new(), |statics| format!("{} ", statics.number))
     }
 
-    /// What `prepare` makes from the strings of `key` alone: a regular
-    /// expression, a collation. It is made again only if it has dropped out of a bounded cache.
+    /// The value that `prepare` makes, such as a regular expression or a collation. It must depend
+    /// on the strings of `key` alone. It is cached, and made again only if it has dropped out of
+    /// the cache.
     #[inline]
     pub(crate) fn prepared<T: Weighed>(
         &self,

@@ -1,4 +1,9 @@
-//! The function library.
+//! The function library, and the meaning of the operators.
+//!
+//! [`catalog`] has the signatures of the built-in functions, and [`functions`] their bodies.
+//! [`operators`] has what the VM calls for the operators, and [`context`] what both may know of the
+//! query and its evaluation. This crate knows nothing of syntax trees, the IR or bytecode. Where it
+//! needs the compiler, it goes through [`modules::QueryProcessor`].
 //!
 //! Internal to `xpath4`: anything here may change in any release.
 

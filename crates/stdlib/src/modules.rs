@@ -30,26 +30,27 @@ pub trait QueryProcessor: Send + Sync {
 /// What a compiled query keeps of its prolog and of the modules that it imports.
 #[derive(Default)]
 pub struct Prolog {
-    /// The spans of a program count through its own text, and then through each of these. Each
-    /// comes with the offset at which it starts.
+    /// The library modules' texts, each with the offset at which its spans start. The spans of a
+    /// program count through its own text first, and then through each of these.
     pub libraries: Vec<(usize, Arc<ModuleText>)>,
     /// The schema of each of those modules.
     pub schemas: Vec<Option<Arc<dyn Definitions>>>,
-    /// The external variables that the host has not declared. The program takes two arguments for
-    /// each, after those that it has: whether there is a value, and that value.
+    /// The external variables that the host has not declared. For each, the program takes two more
+    /// arguments: whether there is a value, and that value.
     pub externals: Vec<(QName, SequenceType)>,
     /// The types that library modules require of the context value.
     pub context_types: Vec<SequenceType>,
     /// Absent without output declarations.
     pub output: Option<Parameters>,
-    /// The owners of the record types that links refer to.
+    /// The declared record types. Links refer to them without owning them, so they are kept alive
+    /// here.
     pub named_types: Vec<ItemType>,
     /// The number of variables whose initializers may lead back to them.
     pub circular_variables: usize,
 }
 
 impl Prolog {
-    /// Gives `error` its place, unless it has one.
+    /// Gives `error` the span, and the module in which that lies, unless it has a span already.
     pub fn locate(&self, error: Error, span: std::ops::Range<usize>) -> Error {
         match self.libraries.iter().rfind(|(start, _)| *start <= span.start) {
             Some((start, module)) if error.span().is_none() => {
@@ -65,7 +66,8 @@ impl Prolog {
     }
 }
 
-/// A variable whose initializer may lead back to it. Any other is in a register.
+/// The state of a *circular* variable: one whose initializer may lead back to it. Any other
+/// variable is in a register.
 #[derive(Clone, Default)]
 pub enum Circular {
     #[default]
@@ -74,10 +76,14 @@ pub enum Circular {
     Set(Value),
 }
 
-/// The value of such a variable may be a function item, which holds its evaluation. So whoever waits
-/// for the result owns the values. A function that is called later computes them again.
+/// The circular variables of one evaluation.
+///
+/// A value may be a function item, which holds its evaluation, so the evaluation cannot own the
+/// values without a cycle. Whoever waits for the result owns them instead. A function that is
+/// called after that computes them again.
 pub type Circulars = Mutex<Vec<Circular>>;
 
+/// What one evaluation keeps for the declarations and modules of its query.
 pub struct RunState {
     pub max_call_depth: usize,
     pub circulars: Weak<Circulars>,
@@ -100,7 +106,7 @@ impl RunState {
         all.get_mut(place).map(work)
     }
 
-    /// Whether the initializer must run now.
+    /// Marks a circular variable as begun, and says whether its initializer must run now.
     pub(crate) fn begin_circular(&self, place: usize, name: &QName) -> Result<bool> {
         let begin =
             |variable: &mut Circular| match variable {
@@ -108,7 +114,7 @@ impl RunState {
                     *variable = Circular::Begun;
                     Ok(true)
                 }
-                // No `try` can make such a declaration right.
+                // The fault is in the declaration, so no `try` may catch it.
                 Circular::Begun => Err(error!(XQDY0054, "the value of ${name} depends on itself")
                     .passing_tries(u32::MAX)),
                 Circular::Set(_) => Ok(false),

@@ -1,4 +1,4 @@
-//! The option parameter conventions.
+//! The options of a function, checked by the specification's option parameter conventions.
 
 use xpath4_xdm::{Atomic, Function, Item, Map, Result, Str, Value, bail};
 

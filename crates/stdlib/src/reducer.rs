@@ -1,5 +1,5 @@
 //! Built-in functions that take their first argument piece by piece, so that a loop can feed them
-//! and no list lies between.
+//! without first making a list.
 
 use std::cmp::Ordering;
 
@@ -10,16 +10,17 @@ use crate::catalog::{BuiltIn, Entry};
 pub use crate::functions::Sorter;
 use crate::functions::{Best, Distinct, Duplicates, Extreme, Joiner, Mean, SortKey, map};
 
+/// A call of such a function that is under way.
 pub trait Reducer: Send {
-    /// May take `values`, unless they are a single item. They are not yet atomized.
+    /// Adds `values`, which are not yet atomized. It may take them, unless they are a single item.
     fn add(&mut self, values: &mut Value) -> Result<()>;
 
-    /// `add` for values that it may take in any case.
+    /// Like `add`, but it may also take a single item.
     fn take(&mut self, values: &mut Value) -> Result<()> {
         self.add(values)
     }
 
-    /// `add` for the map that has just this entry, whose value it may take.
+    /// Like `add`, for the map that has just this entry. It may take the value.
     fn add_entry(&mut self, key: &Atomic, value: &mut Value) -> Result<()> {
         self.add(&mut Map::singleton(key.clone(), value.take()).into())
     }
@@ -32,7 +33,8 @@ pub trait Reducer: Send {
     }
 }
 
-/// Whether the function stops reading a lazy input only when its reducer is settled.
+/// Whether the function's reducer can become settled, so that it may stop before the end of its
+/// input.
 pub fn may_settle(entry: &Entry) -> bool {
     matches!(entry.id, BuiltIn::Min | BuiltIn::Max)
 }
@@ -40,6 +42,7 @@ pub fn may_settle(entry: &Entry) -> bool {
 /// Makes a reducer from the function's other arguments, which are coerced.
 pub type Begin = fn(&Context, &[Value]) -> Result<Box<dyn Reducer>>;
 
+/// How to begin the reducer of a function, if it has one.
 pub fn of(entry: &Entry) -> Option<Begin> {
     Some(match entry.id {
         BuiltIn::Avg => |context, _| Ok(Box::new(Mean::new(context))),

@@ -1,13 +1,14 @@
 //! Finding the runs of some kind of byte, such as the words of a text.
 //!
-//! A loop over bytes guesses wrongly at both ends of each run, which costs more than reading it.
-//! Here 64 bytes become the bits of a number without a branch, and the runs are read from that.
+//! A loop over bytes mispredicts a branch at both ends of each run, which costs more than reading
+//! the run. Here 64 bytes become the bits of a number without a branch, and the runs are read from
+//! those bits.
 
 use std::ops::Range;
 
 const BLOCK: usize = 64;
 
-/// The longest ranges of `bytes` that hold only members.
+/// The longest ranges of `bytes` in which `is_member` holds for every byte.
 #[inline]
 pub fn runs<F: Fn(u8) -> bool>(bytes: &[u8], is_member: F) -> Runs<'_, F> {
     Runs { bytes, is_member, next_block: 0, edges: 0, last_member: 0 }
@@ -34,7 +35,8 @@ impl<F: Fn(u8) -> bool> Runs<'_, F> {
         Some(self.next_block - BLOCK + offset)
     }
 
-    /// What lies past the end is no member. The last block may be empty, and so every run ends.
+    /// Finds the edges of the next block. Bytes past the end count as no members, and the last
+    /// block may be empty, so every run has an end.
     fn read_block(&mut self) -> Option<()> {
         /// Multiplying by this gathers the lowest bits of eight bytes in the highest byte.
         const GATHER: u64 = 0x0102_0408_1020_4080;

@@ -1,4 +1,5 @@
-//! The cache of one evaluation. It stands in front of the query's, so that threads do not meet there.
+//! The cache of one evaluation. It stands in front of the query's cache, so that threads seldom
+//! compete for that one's lock.
 
 use std::any::{Any, TypeId};
 use std::ops::Deref;
@@ -12,8 +13,8 @@ use super::{Cache, Weighed, lock};
 /// The bound during an evaluation that has memory to spare.
 const MAX_BYTES: usize = 64 << 20;
 const PINNED: usize = 8;
-/// A pinned entry cannot be given up. So it must begin small, and each needs several times as much
-/// free memory as the engines of a pattern can grow to.
+/// A *pinned* entry stays until the evaluation ends. So it must be small when it is added, and each
+/// one needs several times as much free memory as the engines of a regular expression can grow to.
 const MAX_PINNED_BYTES: usize = 64 << 10;
 const ROOM_PER_PINNED: usize = 128 << 20;
 
@@ -25,7 +26,8 @@ pub(crate) struct EvaluationCache {
     table: Mutex<Table>,
 }
 
-/// The outer count is the evaluation's own, so threads that use one query share no counter.
+/// A value in the evaluation's table. The outer count is the evaluation's own, so threads that use
+/// one query share no counter.
 type Counted<T> = Arc<Arc<T>>;
 
 pub(crate) enum Prepared<'a, T> {
@@ -92,11 +94,12 @@ impl EvaluationCache {
         key: Key,
         make: impl FnOnce() -> Result<T>,
     ) -> Result<Counted<T>> {
-        // What is only kept for reuse must not crowd out the work that the limit has room for.
+        // Entries are kept only for reuse, so they may take at most a quarter of the memory that is
+        // left.
         let max_bytes = MAX_BYTES.min(budget::room() / 4);
         let mut table = lock(&self.table);
         let found = table.get(key);
-        // Little is gained if most of the size is the entry that is asked for.
+        // Shrinking gains little if most of the size is the entry that is asked for.
         let in_use = || found.as_ref().map_or(0, |value| value.bytes());
         if table.bytes() > max_bytes && table.bytes() > 2 * in_use() {
             table.shrink(max_bytes);

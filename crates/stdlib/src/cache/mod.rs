@@ -1,4 +1,8 @@
-//! Bounded caches of things compiled from strings: one for a query, and one for each evaluation.
+//! Bounded caches of things that are compiled from strings, such as regular expressions.
+//!
+//! A query has a [`Cache`], and each of its evaluations has one more (`evaluation`). Both keep
+//! their entries in a `table`. The caches know nothing of an entry but its type, its key and its
+//! size.
 
 mod evaluation;
 mod table;
@@ -15,7 +19,7 @@ use table::Table;
 /// The bound between evaluations, unless a keeper sets a lower one.
 const MAX_BYTES: usize = 32 << 20;
 
-/// Something that knows the memory that it holds now. That may grow as it is used.
+/// A value that knows how much memory it holds now. That may grow as the value is used.
 pub trait Weighed: Any + Send + Sync {
     fn bytes(&self) -> usize;
 }
@@ -31,11 +35,11 @@ impl<T: Weighed> Weighed for Arc<T> {
 pub struct Cache {
     table: Mutex<Table>,
     keeper: OnceLock<Keeper>,
-    /// What else the query has gained since it was compiled, and cannot give up.
+    /// Other memory that the query has gained since it was compiled, and cannot give up.
     fixed_bytes: AtomicUsize,
 }
 
-/// Whoever counts this cache towards a bound of its own.
+/// The owner of the query, which counts this cache towards a bound of its own.
 struct Keeper {
     max_bytes: usize,
     last_told: AtomicUsize,
@@ -43,8 +47,8 @@ struct Keeper {
 }
 
 impl Cache {
-    /// From now on the cache holds at most `max_bytes` between evaluations, and `tell` hears of each
-    /// new size. Gives the present size.
+    /// From now on the cache holds at most `max_bytes` between evaluations, and `tell` is called
+    /// with each new size. Returns the present size.
     pub fn keep_within(
         &self,
         max_bytes: usize,
@@ -66,13 +70,15 @@ impl Cache {
         self.settle();
     }
 
-    /// Returns within the bound after an evaluation, which may have added entries or made them grow.
+    /// Brings the cache back within its bound after an evaluation, which may have added entries or
+    /// made them grow.
     fn settle(&self) {
         let Some(keeper) = self.keeper.get() else {
             self.trim(MAX_BYTES);
             return;
         };
-        // Threads may tell their sizes out of order, so each looks again after it has told one.
+        // Threads may report their sizes out of order, so each checks the size again after it has
+        // reported one.
         let mut told = keeper.last_told.load(SeqCst);
         loop {
             let bytes = self.trim(keeper.max_bytes);

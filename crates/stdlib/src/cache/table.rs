@@ -28,7 +28,7 @@ pub(super) struct Entry {
     kind: TypeId,
     texts: [Box<str>; 2],
     pub value: Arc<dyn Weighed>,
-    /// With the value as it was when it was last weighed.
+    /// The size of the entry, as it was when its value was last weighed.
     bytes: usize,
     used_at: u64,
     charge: Charge,
@@ -83,7 +83,8 @@ impl Table {
         Some(self.entries[self.last].value.clone())
     }
 
-    /// If another thread has added the key meanwhile, its value stays and is given back.
+    /// Adds an entry and returns its value. If another thread has added the key meanwhile, that
+    /// value stays and is returned.
     pub fn insert(&mut self, key: Key, value: Arc<dyn Weighed>) -> Arc<dyn Weighed> {
         if let Some(known) = self.get(key) {
             return known;
@@ -134,7 +135,7 @@ impl Table {
     }
 
     fn turn_to(&mut self, place: usize) {
-        // A value grows only while it is used, so the one that is left is weighed now.
+        // A value grows only while it is used, so the one that was used until now is weighed.
         self.weigh_at(self.last);
         (self.last, self.clock) = (place, self.clock + 1);
         self.entries[place].used_at = self.clock;

@@ -1,6 +1,7 @@
 //! What the compiler may assume of a built-in function. `spec-catalog/README.md` says where each
 //! fact comes from.
 
+/// A fact about a built-in function. In each variant, "it" is that function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Behaviour {
     /// Each call gives nodes with a new identity.

@@ -1,5 +1,9 @@
 //! The catalog: every built-in function's signature, and the body it is bound to.
 //!
+//! The catalog only describes and dispatches: it does not know what a body does, or how the
+//! compiler uses a [`Behaviour`]. `binding` hands arguments to a body, and `reference` makes a
+//! function item of an entry.
+//!
 //! # Writing a body
 //!
 //! A body is a plain function that [`crate::functions`] exports under the snake-case local name:
@@ -47,8 +51,9 @@ use xpath4_xdm::{Error, Map, QName, Result, Value};
 
 use crate::Context;
 
-/// Gets one coerced argument for each parameter, and may take them. It writes the result to its
-/// place, which is quicker than returning it, and leaves that alone after an error.
+/// A body as the tables hold it. It gets one coerced argument for each parameter, and may take
+/// them. It writes the result to its last argument, which is quicker than returning it, and leaves
+/// that alone after an error.
 pub type Body = fn(&Context, &mut [Value], &mut Value) -> Result<()>;
 
 pub struct Entry {
@@ -60,9 +65,9 @@ pub struct Entry {
     pub result: SequenceType,
     /// The last parameter may be repeated.
     pub is_variadic: bool,
-    /// Equal arguments give an identical result within one evaluation, at every arity.
+    /// Whether equal arguments give an identical result within one evaluation, at every arity.
     pub is_deterministic: bool,
-    /// At its full arity, it still depends on the static or dynamic context.
+    /// Whether the function depends on the static or dynamic context even at its full arity.
     pub is_context_dependent: bool,
     pub behaviours: &'static [Behaviour],
     pub body: Body,
@@ -113,7 +118,7 @@ impl Constant {
 pub struct OptionKey {
     pub name: &'static str,
     pub value_type: SequenceType,
-    /// Absent if there is none, or if it is not a constant; the body then decides.
+    /// The default, if it is a constant. Otherwise the body decides.
     pub default: Option<Constant>,
 }
 

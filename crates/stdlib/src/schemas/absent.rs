@@ -1,4 +1,4 @@
-//! What a build without the feature `schema` answers.
+//! The stand-ins of a build without the feature `schema`. Each reports that the feature is missing.
 
 use std::sync::Arc;
 

@@ -12,9 +12,9 @@ use super::engine::OurEngine;
 use crate::modules::QueryProcessor;
 use crate::resources::{Resources, absolute};
 
-/// Documents are added one by one, and then compiled.
+/// The documents of one schema, which are added one by one and then compiled.
 pub struct Assembly<'a> {
-    /// What the documents that are added may refer to.
+    /// The resources that the added documents may refer to.
     resources: &'a Resources,
     base: Option<Schema>,
     sources: Vec<Node>,
@@ -23,18 +23,19 @@ pub struct Assembly<'a> {
 }
 
 impl<'a> Assembly<'a> {
-    /// The schema also has all the documents of `base`.
+    /// Starts a schema that also has all the documents of `base`.
     pub fn new(resources: &'a Resources, base: Option<Schema>) -> Assembly<'a> {
         let (sources, read, has_missed) = Default::default();
         Assembly { resources, base, sources, read, has_missed }
     }
 
-    /// An `xs:schema` element, or its document.
+    /// Adds an `xs:schema` element, or its document.
     pub fn add(&mut self, source: Node) {
         self.sources.push(source);
     }
 
-    /// Reads the document at a location with `resources`, which may reach further than its imports.
+    /// Reads the document at a location. The `resources` for this may allow more than those for the
+    /// documents that it refers to.
     pub fn read(&self, resources: &Resources, location: &str, base: Option<&str>) -> Result<Node> {
         let written = absolute(location, base);
         let mapped = [Ok(location), written.as_deref()]
@@ -97,7 +98,8 @@ impl<'a> Assembly<'a> {
         Ok(())
     }
 
-    /// Locations are hints, so one that leads nowhere is an error only if all do.
+    /// Reads the documents at `locations`. Those are hints, so one that leads nowhere is an error
+    /// only if all do.
     fn read_some(
         &self,
         resources: &Resources,
@@ -140,8 +142,9 @@ impl<'a> Assembly<'a> {
         locations.map(|location| self.read(resources, location, None)).collect()
     }
 
-    /// Adds what `xsi:schemaLocation` and `xsi:noNamespaceSchemaLocation` name within `node`, for the
-    /// namespaces that the base schema lacks. Gives the failure for the first that cannot be read.
+    /// Adds the documents that `xsi:schemaLocation` and `xsi:noNamespaceSchemaLocation` name within
+    /// `node`, for the namespaces that the base schema lacks. Returns the error of the first that
+    /// cannot be read.
     pub fn add_hints(&mut self, node: &Node) -> Result<Option<Error>> {
         let tree = node.tree();
         if !tree.names().iter().any(|name| name.uri() == namespace::XSI) {
@@ -192,7 +195,7 @@ impl<'a> Assembly<'a> {
             .map_err(|problems| self.with_remedy(Report(problems.into_vec()).into_error(code)))
     }
 
-    /// Adds what may mend `error` if a document was not found.
+    /// Adds the remedy of a catalog to `error`, if some document was not found.
     pub fn with_remedy(&self, error: Error) -> Error {
         let remedy = Remedy::new("to map a missing schema document to a file", "catalog", "FILE");
         if self.has_missed.get() { error.with_remedy(remedy) } else { error }

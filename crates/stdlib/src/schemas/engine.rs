@@ -1,4 +1,4 @@
-//! The patterns and the tests of a schema.
+//! The regular expressions and the XPath that a schema needs for its patterns and its tests.
 
 use xpath4_schema::{Engine, Pattern, Test, TestContext};
 use xpath4_xdm::{Node, Result, Value};

@@ -1,5 +1,10 @@
 //! Schemas as queries and hosts get them: found through the sandbox, and compiled with our regular
 //! expressions and our XPath.
+//!
+//! `assembly` gathers the documents, and `engine` lends the `schema` crate what it lacks. `queries`
+//! serves `import schema` and `validate`, and `validator` serves `fn:xsd-validator`. The rules of
+//! XSD are not here but in the `schema` crate, and the compiler is known only as a
+//! [`QueryProcessor`](crate::modules::QueryProcessor).
 
 #[cfg(not(feature = "schema"))]
 mod absent;
@@ -20,7 +25,7 @@ use xpath4_xdm::QName;
 #[cfg(feature = "schema")]
 pub use {assembly::Assembly, queries::*, validator::xsd_validator};
 
-/// What a query asks of the outermost element.
+/// How a query asks for the outermost element to be validated.
 #[derive(Clone, Debug)]
 pub enum Validation {
     Strict,

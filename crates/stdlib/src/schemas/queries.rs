@@ -14,7 +14,7 @@ use crate::resources::Resources;
 
 pub const IS_BUILT: bool = true;
 
-/// An error tells this many of the faults of a schema or of a document.
+/// An error reports at most this many faults of a schema or of a document.
 pub(super) const MOST_PROBLEMS: usize = 100;
 
 /// The schema of `statics`, with the imports added.
@@ -39,7 +39,8 @@ pub fn validate(context: &Context, node: &Node, validation: &Validation) -> Resu
     validate_with_hints(context, node, validation, None)
 }
 
-/// [`validate`], which also follows `xsi:schemaLocation` as far as `hints` reach.
+/// Like [`validate`], but it also follows `xsi:schemaLocation`, as far as the resources `hints`
+/// allow.
 pub fn validate_with_hints(
     context: &Context,
     node: &Node,
@@ -97,7 +98,8 @@ pub(super) fn schema_of(statics: &StaticContext) -> Option<Schema> {
     statics.schema.as_ref().and_then(Schema::of_definitions)
 }
 
-/// A document is checked as a whole, and any other node as a part of one.
+/// The options for validating `node`. IDs are checked only in a document, since any other node is
+/// just a part of one.
 pub(super) fn options(node: &Node, mode: Mode, makes_copy: bool, most_problems: usize) -> Options {
     let checks_ids = node.kind() == NodeKind::Document;
     Options { mode, makes_copy, most_problems, checks_ids, checks_entities: false }
@@ -114,7 +116,8 @@ struct BuiltIn(Schema);
 
 impl crate::cache::Weighed for BuiltIn {
     fn bytes(&self) -> usize {
-        // The larger of the two has a few dozen components, besides the built-in types.
+        // This is an estimate. The larger of the two built-in schemas has a few dozen components,
+        // besides the built-in types.
         128 << 10
     }
 }

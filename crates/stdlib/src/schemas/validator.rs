@@ -16,7 +16,7 @@ struct Validator {
     context: Context,
     schema: Schema,
     mode: Mode,
-    /// What `xsi:schemaLocation` may reach, if it is followed.
+    /// The resources that `xsi:schemaLocation` may reach, if it is followed.
     hints: Option<Resources>,
     gives_node: bool,
     gives_details: bool,
@@ -50,7 +50,8 @@ pub fn xsd_validator(context: &Context, options: Options) -> Result<Value> {
     Ok(Function::native(signature.clone(), body).into())
 }
 
-/// What the options name is read like any resource. What that refers to is read from `indirect`.
+/// Compiles the schema. Documents that the options name are read like any resource, and those that
+/// they refer to are read from `indirect`.
 fn assemble(context: &Context, options: &Options, indirect: &Resources) -> Result<Schema> {
     let (statics, granted) = (context.statics(), &context.dynamics().resources);
     let imported = schema_of(statics).filter(|_| options.flag("use-imported-schema"));
