@@ -28,8 +28,6 @@ mod resources;
 mod sequences;
 mod serialization;
 mod strings;
-#[cfg(test)]
-mod testing;
 mod types;
 mod uris;
 
