@@ -16,6 +16,9 @@ pub type Predicate = Box<dyn Fn(Option<&Node>, Value) -> Result<bool> + Send + S
 
 /// The compiler, as `fn:load-xquery-module` and schemas need it.
 pub trait QueryProcessor: Send + Sync {
+    /// Whether this build has XQuery, without which `load_module` always fails.
+    fn has_xquery(&self) -> bool;
+
     fn load_module(&self, context: &Context, namespace: &str, options: &Options) -> Result<Value>;
 
     /// Compiles the test of an assertion, which has `$value`, or of a type alternative.

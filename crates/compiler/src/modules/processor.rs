@@ -42,8 +42,12 @@ struct Loaded {
 }
 
 impl QueryProcessor for Processor {
+    fn has_xquery(&self) -> bool {
+        cfg!(feature = "xquery")
+    }
+
     fn load_module(&self, context: &Context, namespace: &str, options: &Options) -> Result<Value> {
-        if !cfg!(feature = "xquery") {
+        if !self.has_xquery() {
             bail!(FOQM0006, "loading a module needs a build with the feature xquery");
         }
         if let Some(version) = options.get("xquery-version").as_atomic()
