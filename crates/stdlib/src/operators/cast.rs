@@ -341,6 +341,8 @@ impl Callable for Constructor {
 
     fn definition(&self) -> Option<u64> {
         let kind = match self.target.wanted.item {
+            // Without a parameter it captures a focus, so each reference is another function.
+            _ if self.arity == 0 => return None,
             ItemType::Atomic(AtomicType::QName) | ItemType::Simple(_) => return None,
             ItemType::Atomic(kind) => kind as u64 + 2,
             ItemType::Numeric => 1,
