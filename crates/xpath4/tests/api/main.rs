@@ -12,6 +12,7 @@ mod limits;
 mod loading;
 mod modules;
 mod random_models;
+mod reports;
 mod runaways;
 mod sandbox;
 mod schema_documents;
