@@ -17,13 +17,13 @@ fn outline(node: Node, source: &str) -> String {
                 format!("{:?}:{}", number.kind, number.text).replace("Integer { radix: 10 }:", "")
             }
             _ if children.is_empty() => text.to_owned(),
-            kind => {
-                let debug = format!("{kind:?}");
-                let variant = debug.split(['(', ' ']).next().unwrap();
-                format!("{variant}({})", children.join(", "))
-            }
+            kind => format!("{}({})", variant(kind), children.join(", ")),
         },
     }
+}
+
+fn variant(kind: ExprKind) -> String {
+    format!("{kind:?}").split(['(', ' ']).next().unwrap().to_owned()
 }
 
 /// Each line is a source, two spaces and an arrow, and its outline or its error.
@@ -39,6 +39,22 @@ fn check(table: Expect) {
         actual += &format!("{source}  ⇒ {result}\n");
     }
     table.assert_eq(&actual);
+}
+
+#[test]
+fn the_manual_shows_the_tree_of_its_query() {
+    fn draw(node: Node, source: &str, depth: usize, out: &mut String) {
+        let Node::Expr(expr) = node else { return };
+        let name = "  ".repeat(depth) + &variant(expr.kind);
+        *out += &format!("{name:20}{}\n", &source[node.span().range()]);
+        node.for_each_child(|child| draw(child, source, depth + 1, out));
+    }
+    let manual = include_str!("../../../docs/architecture.md");
+    let source = manual.split("$ xpath4 '").nth(1).unwrap().split('\'').next().unwrap();
+    let (arena, mut tree) = (Bump::new(), String::new());
+    let ModuleKind::Main(body) = parse(&arena, source, 100).unwrap().kind else { panic!() };
+    draw(Node::Expr(body), source, 0, &mut tree);
+    assert!(manual.contains(&format!("```text\n{tree}```")), "the tree is:\n{tree}");
 }
 
 #[test]
