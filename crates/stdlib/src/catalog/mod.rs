@@ -15,12 +15,22 @@
 //! pub fn contains(context: &Context, value: &str, part: &str, collation: Option<&str>) -> Result<bool>
 //! ```
 //!
-//! It takes the [`Context`] and then every parameter, already coerced, with defaults filled in;
-//! an omitted collation arrives as the empty sequence. Each parameter may have any type that
-//! implements [`FromArgument`](crate::argument::FromArgument), except that one with options in the
-//! catalog is an [`Options`](crate::options::Options). The variadic `fn:concat` gets
-//! `&mut [Value]`. The `$default` of `array:get` is an `Option` that is `None` only when omitted.
-//! The result is a `Result` of anything that converts into a [`Value`].
+//! It takes the [`Context`] and then every parameter, already coerced, with defaults filled in.
+//! An omitted collation arrives as the empty sequence. The result is a `Result` of anything that
+//! converts into a [`Value`], such as `bool`, `usize`, `f64`, `Str`, `Map` or an `Option` of one.
+//! A parameter may have any type that implements [`FromArgument`](crate::argument::FromArgument):
+//!
+//! | declared type | Rust type |
+//! |---|---|
+//! | `xs:string`, `xs:string?` | `&str` or `&Str`; the empty sequence arrives as `""` |
+//! | `xs:integer`, `xs:double`, `xs:boolean` | `i64`, `f64`, `bool` |
+//! | any other single item | `Item`, `Atomic`, `QName`, `DateTime`, `Duration`, `Node`, `JNode`, `Map` or `Array`, or a reference to one; or `Function` |
+//! | an optional item | an `Option` of one of those |
+//! | a sequence | `Value` |
+//! | `$options`, if the catalog lists its keys | [`Options`](crate::options::Options) |
+//!
+//! The variadic `fn:concat` gets `&mut [Value]`. The `$default` of `array:get` is an `Option` that
+//! is `None` only when omitted.
 //!
 //! A parameter that allows several items may be lazy and endless: read no more of it than the
 //! answer needs, take it by value so that what was read can be freed, and give a lazy result
