@@ -7,7 +7,7 @@ use xpath4_vm::{Instruction as I, Search};
 
 use super::lazy::Start;
 use super::sink::Sink;
-use super::{Emitter, Label, enter};
+use super::{Emitter, Label, add_entry};
 use crate::ir::{Effects, Id, Items, Op, TextSearch};
 
 /// The right operand of a comparison.
@@ -26,8 +26,8 @@ impl Emitter<'_> {
         then: impl FnOnce(&mut Self),
         otherwise: impl FnOnce(&mut Self),
     ) {
-        self.until(|this, done| {
-            this.until(|this, is_false| {
+        self.with_end(|this, done| {
+            this.with_end(|this, is_false| {
                 this.branch(condition, false, is_false);
                 then(this);
                 this.emit(I::Jump { to: done });
@@ -52,7 +52,7 @@ impl Emitter<'_> {
                         conditions.iter().for_each(|&condition| self.branch(condition, when, to))
                     }
                     [] => self.emit(I::Jump { to }),
-                    [others @ .., last] => self.until(|this, decided| {
+                    [others @ .., last] => self.with_end(|this, decided| {
                         others
                             .iter()
                             .for_each(|&condition| this.branch(condition, deciding, decided));
@@ -69,7 +69,7 @@ impl Emitter<'_> {
                 self.branch(body, when, to);
             }
             Op::Exists { source } => self.branch_on_existence(source, when, to),
-            Op::Selects { value, position } => {
+            Op::PredicateTruth { value, position } => {
                 let (source, position) = (self.operand(value), self.operand(position));
                 self.emit(I::JumpIfSelected { when, source, position, to });
             }
@@ -84,15 +84,17 @@ impl Emitter<'_> {
             Op::Search { text, ref search } => {
                 let (source, TextSearch { place, part, coercion }) =
                     (self.operand(text), &**search);
-                let search =
-                    enter(&mut self.tables.searches, Search::new(*place, part, coercion.clone()));
+                let search = add_entry(
+                    &mut self.tables.searches,
+                    Search::new(*place, part, coercion.clone()),
+                );
                 self.emit(I::BranchSearch { when, source, search, to });
             }
             _ if let Some((test @ Operator::InstanceOf(_), &[value])) = graph.application(id)
                 && !self.gives_away(value) =>
             {
                 let (source, operator) =
-                    (self.operand(value), enter(&mut self.tables.operators, test.clone()));
+                    (self.operand(value), add_entry(&mut self.tables.operators, test.clone()));
                 self.emit(I::BranchType { when, source, operator, to });
             }
             _ if self.graph[id].properties.items.is_within(Items::GNODE) => {
@@ -110,7 +112,7 @@ impl Emitter<'_> {
         if when {
             return search(self, to);
         }
-        self.until(|this, found| {
+        self.with_end(|this, found| {
             search(this, found);
             this.emit(I::Jump { to });
         });
@@ -180,7 +182,7 @@ impl Emitter<'_> {
                 || graph.facts.has_endless_source
                 || graph.may_fail_midway(items));
         self.branch_on_search(when, to, |this, found| {
-            this.until(|this, end| {
+            this.with_end(|this, end| {
                 if let (true, Comparand::Register(source)) = (may_stop && other == left, right) {
                     this.emit(I::JumpIfExists { when: false, source, to: end });
                 }

@@ -9,7 +9,7 @@ use xpath4_xdm::{Atomic, NodeKind, Value, budget};
 
 use super::routine::Use;
 use super::sink::Sink;
-use super::{Emitter, enter};
+use super::{Emitter, add_entry};
 use crate::ir::{Id, Items, Op, Var};
 
 impl Emitter<'_> {
@@ -65,7 +65,7 @@ impl Emitter<'_> {
             _ => (operands, None),
         };
         let (operands, operator) =
-            (self.arguments(given), enter(&mut self.tables.operators, constructor.clone()));
+            (self.arguments(given), add_entry(&mut self.tables.operators, constructor.clone()));
         self.emit(I::WriteNode { operator, operands });
         let statics = setting.as_ref().map_or(&self.graph.statics, |own| &own.statics);
         match content {

@@ -30,7 +30,7 @@ impl Emitter<'_> {
             !matches!(keys, [Some(own), Some(other)] if !own.same_key(other))
         });
         let key = (constant.is_none() || is_replaced).then(|| self.operand(keys));
-        self.until(|this, found| {
+        self.with_end(|this, found| {
             if let (Some(key), true) = (key, is_replaced) {
                 this.fetch(target, source, key, found);
             }
@@ -47,7 +47,7 @@ impl Emitter<'_> {
 
     pub(super) fn invoke(&mut self, function: Id, arguments: &[Id], target: Register) {
         let (function, arguments) = (self.operand(function), self.arguments(arguments));
-        self.until(|this, found| {
+        self.with_end(|this, found| {
             if arguments.count == 1 && this.put_into(function).is_some() {
                 this.fetch(target, function, Register(arguments.first), found);
             }
@@ -115,8 +115,8 @@ impl Emitter<'_> {
                 let block = self.block(arguments.len());
                 let place = |index: u32| Register(block.first + index);
                 self.value(key, place(1));
-                self.until(|this, found| {
-                    this.until(|this, is_other| {
+                self.with_end(|this, found| {
+                    this.with_end(|this, is_other| {
                         if is_checked {
                             this.emit(I::JumpIfMap {
                                 when: function.id == BuiltIn::ArrayGet,

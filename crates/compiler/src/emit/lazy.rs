@@ -8,7 +8,7 @@ use xpath4_vm::operand::{Operand, Register};
 use xpath4_vm::{Instruction as I, Split};
 
 use super::sink::Sink;
-use super::{Emitter, Label, enter};
+use super::{Emitter, Label, add_entry};
 use crate::ir::Id;
 
 /// A list that is being collected, whose remainder a `Fork` can leave to a new fiber.
@@ -58,12 +58,12 @@ impl Emitter<'_> {
     /// Leaves the rest of the current list to its reader, if `source` is lazy or absent.
     pub(super) fn fork(&mut self, source: Option<Register>) {
         let Some(Forkable { target, done, split }) = self.draft.forkable else { return };
-        self.until(|this, is_stored| {
+        self.with_end(|this, is_stored| {
             if let Some(source) = source {
                 this.emit(I::JumpIfLazy { when: false, source, to: is_stored });
             }
             let split = split.unwrap_or_else(|| {
-                (enter(&mut this.tables.splits, Split::default()), this.draft.code.len())
+                (add_entry(&mut this.tables.splits, Split::default()), this.draft.code.len())
             });
             this.draft.forkable = Some(Forkable { target, done, split: Some(split) });
             this.emit(I::Fork { target, split: split.0, to: done });
@@ -75,11 +75,11 @@ impl Emitter<'_> {
     pub(super) fn defer(&mut self, id: Id, target: Register, unless_stored: Option<&[Register]>) {
         self.through_spare(target, |this, target| {
             let (split, first_own) =
-                (enter(&mut this.tables.splits, Split::default()), this.draft.in_use);
-            this.until(|this, done| {
-                this.until(|this, at_once| {
+                (add_entry(&mut this.tables.splits, Split::default()), this.draft.in_use);
+            this.with_end(|this, done| {
+                this.with_end(|this, at_once| {
                     if let Some([others @ .., last]) = unless_stored {
-                        this.until(|this, is_lazy| {
+                        this.with_end(|this, is_lazy| {
                             for &source in others {
                                 this.emit(I::JumpIfLazy { when: true, source, to: is_lazy });
                             }

@@ -85,7 +85,7 @@ struct Checks {
 type Label = u32;
 
 /// Adds an entry to a table and gives its index.
-fn enter<T>(table: &mut Vec<T>, entry: T) -> u32 {
+fn add_entry<T>(table: &mut Vec<T>, entry: T) -> u32 {
     table.push(entry);
     table.len() as u32 - 1
 }
@@ -102,7 +102,7 @@ impl Emitter<'_> {
     }
 
     fn label(&mut self) -> Label {
-        enter(&mut self.draft.labels, u32::MAX)
+        add_entry(&mut self.draft.labels, u32::MAX)
     }
 
     fn place(&mut self, label: Label) {
@@ -110,7 +110,7 @@ impl Emitter<'_> {
     }
 
     /// Emits `code` with a label that is placed after it.
-    fn until(&mut self, code: impl FnOnce(&mut Self, Label)) {
+    fn with_end(&mut self, code: impl FnOnce(&mut Self, Label)) {
         let end = self.label();
         code(self, end);
         self.place(end);
@@ -159,8 +159,8 @@ impl Emitter<'_> {
         if let Some(checks) = &self.checks {
             let known = known.lazy_if(known.may_be_lazy || known.may_be_many && checks.allows_lazy);
             let text = format!("{known} for bytes {} to {}", self.span.start, self.span.end);
-            let holds = Box::new(move |value: &Value| known.describe(value));
-            let claim = enter(&mut self.tables.claims, Claim { text, holds });
+            let holds = Box::new(move |value: &Value| known.holds_for(value));
+            let claim = add_entry(&mut self.tables.claims, Claim { text, holds });
             self.emit(Instruction::Check { source: register, claim });
         }
     }
@@ -172,11 +172,11 @@ impl Emitter<'_> {
     }
 
     fn constant(&mut self, value: &Value) -> u32 {
-        enter(&mut self.tables.constants, value.clone())
+        add_entry(&mut self.tables.constants, value.clone())
     }
 
     fn step(&mut self, axis: Axis, test: &NodeTest) -> u32 {
-        enter(&mut self.tables.steps, (axis, test.clone()))
+        add_entry(&mut self.tables.steps, (axis, test.clone()))
     }
 
     /// The value of `id`, if it is a constant that fits in an instruction.

@@ -5,7 +5,7 @@ use xpath4_vm::Instruction as I;
 use xpath4_vm::operand::{Block, Register};
 
 use super::sink::Sink;
-use super::{Emitter, enter};
+use super::{Emitter, add_entry};
 use crate::ir::{Binding, Graph, Id, Ids, Op, Var};
 
 impl Emitter<'_> {
@@ -29,7 +29,7 @@ impl Emitter<'_> {
         };
         let (source, index, first) =
             (self.owned(containers), self.temporary(), self.block(2).first);
-        let operator = enter(&mut self.tables.operators, operator.clone());
+        let operator = add_entry(&mut self.tables.operators, operator.clone());
         self.emit(I::BeginParts { source, index, operator });
         self.fork(Some(source));
         let loose = match *sink {
@@ -41,7 +41,7 @@ impl Emitter<'_> {
         };
         self.draft.loose.extend(loose);
         let (item, second, body) = (Register(first), Register(first + 1), self.label());
-        self.until(|this, test| {
+        self.with_end(|this, test| {
             this.emit(I::Jump { to: test });
             this.place(body);
             if width == 0 || loose.is_some() {

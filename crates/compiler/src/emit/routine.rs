@@ -14,7 +14,7 @@ use super::containers::Put;
 use super::fields::Replaced;
 use super::lazy::{Forkable, Start};
 use super::sink::Sink;
-use super::{Emitter, Label, enter, fields, liveness};
+use super::{Emitter, Label, add_entry, fields, liveness};
 use crate::ir::{Id, Items, Op, Var};
 
 #[derive(Default)]
@@ -36,7 +36,7 @@ pub(super) struct Draft {
     /// The variables for a member or an entry that is in no array. Its parts start at their homes.
     pub loose: BTreeSet<Var>,
     /// The name and the parameters of a named routine, and the label of its start.
-    pub own: Option<(Var, Vec<Var>, Label)>,
+    pub named: Option<(Var, Vec<Var>, Label)>,
     pub in_use: u32,
     pub registers: u32,
     pub charge: Charge,
@@ -73,7 +73,7 @@ impl Emitter<'_> {
         self.append(draft, (parameters.len() + captures.len()) as u32);
         let (code, parameters, captures) =
             (start..self.tables.code.len() as u32, parameters.len() as u32, captures.len() as u32);
-        enter(
+        add_entry(
             &mut self.tables.routines,
             Routine { code, registers, parameters, captures, signature: None, title: None },
         )
@@ -139,13 +139,13 @@ impl Emitter<'_> {
             return place;
         }
         let (parameters, body) = self.definition(name);
-        let place = enter(&mut self.tables.routines, Routine::default());
+        let place = add_entry(&mut self.tables.routines, Routine::default());
         self.routines.insert((name, wanted), place);
         self.routine(&parameters, &[], |this| match wanted {
             Use::Returns => {
                 let start = this.label();
                 this.place(start);
-                this.draft.own = Some((name, parameters.to_vec(), start));
+                this.draft.named = Some((name, parameters.to_vec(), start));
                 this.tail(body)
             }
             Use::Writes => this.write_tail(body),
@@ -164,7 +164,7 @@ impl Emitter<'_> {
     /// and jump there. That leaves old values in the other registers, so no parameter that changes may
     /// be one that a second holder would keep from changing in place.
     fn as_loop(&self, routine: Var, arguments: &[Id]) -> Option<(Vec<Var>, Label)> {
-        let (graph, (name, parameters, start)) = (self.graph, self.draft.own.as_ref()?);
+        let (graph, (name, parameters, start)) = (self.graph, self.draft.named.as_ref()?);
         let suits = |(&parameter, &argument): (&Var, &Id)| {
             let known = graph[argument].properties;
             graph.variable(argument) == Some(parameter)
@@ -183,7 +183,7 @@ impl Emitter<'_> {
         let graph = self.graph;
         self.within(id, |this| match graph[id].op {
             Op::If { condition, then, otherwise } => {
-                this.until(|this, is_false| {
+                this.with_end(|this, is_false| {
                     this.branch(condition, false, is_false);
                     this.write_tail(then);
                 });
@@ -217,7 +217,7 @@ impl Emitter<'_> {
         let graph = self.graph;
         self.within(id, |this| match graph[id].op {
             Op::If { condition, then, otherwise } => {
-                this.until(|this, is_false| {
+                this.with_end(|this, is_false| {
                     this.branch(condition, false, is_false);
                     this.tail(then);
                 });

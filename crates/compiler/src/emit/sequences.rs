@@ -26,7 +26,7 @@ impl Emitter<'_> {
             self.stream(id, &Sink::Push);
             return self.emit(I::EndList { target });
         }
-        self.until(|this, found| {
+        self.with_end(|this, found| {
             this.stream(id, &Sink::First { target, found });
             this.emit(I::Clear { target });
         });
@@ -70,15 +70,15 @@ impl Emitter<'_> {
             return self.through_spare(target, |this, total| {
                 let limit = limit.map(|limit| this.comparand(limit));
                 this.emit(I::LoadInteger { target: total, value: 0 });
-                this.until(|this, done| {
+                this.with_end(|this, done| {
                     this.stream(source, &Sink::Count { total, limit: limit.zip(Some(done)) })
                 });
             });
         }
         let source = self.operand(source);
-        self.until(|this, done| {
+        self.with_end(|this, done| {
             if let Some(limit) = limit {
-                this.until(|this, is_stored| {
+                this.with_end(|this, is_stored| {
                     this.emit(I::JumpIfLazy { when: false, source, to: is_stored });
                     this.apply_to(Operator::CountUpTo, source, limit, target);
                     this.emit(I::Jump { to: done });
@@ -117,7 +117,7 @@ impl Emitter<'_> {
         self.emit(I::BeginSort { source });
         let ([left, right], answer, again) =
             ([(); 2].map(|()| self.temporary()), self.counter(), self.label());
-        self.until(|this, test| {
+        self.with_end(|this, test| {
             this.emit(I::Jump { to: test });
             this.place(again);
             this.bind_item(Binding::of_item(pair[0]), left, None);
@@ -139,9 +139,9 @@ impl Emitter<'_> {
         let walk = self.graph.as_walk(source).filter(|_| comparison.is_none());
         let step = walk.map(|(_, axis, test)| self.step(axis, test));
         let source = self.operand(walk.map_or(source, |(origin, ..)| origin));
-        self.until(|this, done| {
+        self.with_end(|this, done| {
             if !this.graph.is_cheap(bound) {
-                this.until(|this, to| {
+                this.with_end(|this, to| {
                     this.emit(match step {
                         Some(step) => I::JumpIfStep { when: true, origin: source, step, to },
                         None => I::JumpIfExists { when: true, source, to },

@@ -8,7 +8,7 @@ use xpath4_vm::{Bound, Condition, Instruction as I, Search, Sieve};
 use xpath4_xdm::{Atomic, Axis};
 
 use super::sink::Sink;
-use super::{Emitter, enter};
+use super::{Emitter, add_entry};
 use crate::ir::{Binding, Id, Items, Op, Var};
 
 /// The most nodes of a condition. This also bounds the depth to which a sieve recurses.
@@ -45,7 +45,7 @@ impl Emitter<'_> {
                 to: is_undecided,
             };
             self.emit(count(false));
-            return self.until(|this, done| {
+            return self.with_end(|this, done| {
                 this.emit(I::Jump { to: done });
                 this.place(is_undecided);
                 this.feed(node, sink);
@@ -63,7 +63,7 @@ impl Emitter<'_> {
         self.place(rejected);
         self.emit(sift(true));
         self.place(stopped);
-        self.until(|this, to| {
+        self.with_end(|this, to| {
             this.emit(I::JumpIf { when: false, source: is_undecided, to });
             this.bind_item(binding, node, None);
             this.branch(condition, true, passed);
@@ -83,7 +83,7 @@ impl Emitter<'_> {
             return None;
         };
         let steps = steps as u32..self.tables.steps.len() as u32;
-        Some(enter(&mut self.tables.sieves, Sieve { walk, steps, condition }))
+        Some(add_entry(&mut self.tables.sieves, Sieve { walk, steps, condition }))
     }
 
     fn condition(&mut self, id: Id, item: Var) -> Option<Condition> {
@@ -106,7 +106,10 @@ impl Emitter<'_> {
                     Some(self.step_from(text, item)?)
                 };
                 let search = Search::new(search.place, &search.part, search.coercion.clone());
-                Some(Condition::Search { step, search: enter(&mut self.tables.searches, search) })
+                Some(Condition::Search {
+                    step,
+                    search: add_entry(&mut self.tables.searches, search),
+                })
             }
             _ => self.some_node(id, item, None),
         }

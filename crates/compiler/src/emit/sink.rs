@@ -24,7 +24,7 @@ pub(super) enum Sink<'a> {
     /// `Push` to `map:merge`, which can also take an entry that is in no map.
     Merge,
     /// Adds the members of this array to the current one. It can also take members that are in none.
-    Join,
+    ArrayJoin,
     /// Hands it to the current reducer, and leaves the loop once that is settled.
     Settle(Label),
     /// Counts it, and leaves the loop once the total has reached the limit.
@@ -113,7 +113,7 @@ impl Sink<'_> {
                 | Arrange
                 | Content
                 | Merge
-                | Join
+                | ArrayJoin
                 | Settle(_)
                 | Count { .. }
                 | Sum(_)
@@ -170,7 +170,7 @@ impl Emitter<'_> {
                 self.emit(I::Copy { target: source, source: item });
                 self.each_tuple(source, clauses)
             }
-            Sink::Join => self.emit(I::PushMembers { source: item }),
+            Sink::ArrayJoin => self.emit(I::PushMembers { source: item }),
             Sink::Yield => self.emit(I::Yield { source: item }),
             Sink::Settle(to) => {
                 self.emit(I::Push { source: item });
@@ -205,7 +205,7 @@ impl Emitter<'_> {
                 self.bind_item(binding, item, position);
                 match *next {
                     Sink::Exit(to) => self.branch(condition, true, to),
-                    _ => self.until(|this, rejected| {
+                    _ => self.with_end(|this, rejected| {
                         this.branch(condition, false, rejected);
                         this.feed(item, next);
                     }),
@@ -221,7 +221,7 @@ impl Emitter<'_> {
             }
             Sink::Pair { partner, partners, done, next } => {
                 let other = self.temporary();
-                self.until(|this, to| {
+                self.with_end(|this, to| {
                     this.emit(I::Next { item: other, source: partners, to });
                     this.emit(I::Jump { to: done });
                 });
@@ -235,7 +235,7 @@ impl Emitter<'_> {
                 self.emit(I::Jump { to: done });
             }
             Sink::Slice { first, last, position: Some(position), done, next } => {
-                self.until(|this, skipped| {
+                self.with_end(|this, skipped| {
                     if first > 1 {
                         let (less, before) =
                             (Comparison::value(Relation::Less), Comparand::Integer(first - 1));
@@ -305,9 +305,9 @@ impl Emitter<'_> {
         let (axis, test) = &self.tables.steps[step as usize];
         let finds_one = test.finds_at_most_one(*axis) && alternative.is_none();
         let (node, cursor, body) = (self.temporary(), self.temporary(), self.label());
-        self.until(|this, to| {
+        self.with_end(|this, to| {
             if let Some((condition, nodes)) = alternative {
-                this.until(|this, is_false| {
+                this.with_end(|this, is_false| {
                     this.branch(condition, false, is_false);
                     this.value(nodes, cursor);
                     this.emit(I::BeginListed { node, cursor, to: body });
@@ -332,7 +332,7 @@ impl Emitter<'_> {
         advance: impl FnOnce(Label) -> I,
     ) {
         let body = self.label();
-        self.until(|this, test| {
+        self.with_end(|this, test| {
             this.emit(I::Jump { to: test });
             this.place(body);
             this.feed(item, sink);

@@ -48,7 +48,7 @@ impl Emitter<'_> {
     fn fill(&mut self, slot: Var, value: Id, tree: Option<Id>, if_lazy: Option<Label>) -> Register {
         let (mark, kept) = self.registers_of(slot);
         let tree = tree.map(|tree| self.operand(tree));
-        self.until(|this, is_full| {
+        self.with_end(|this, is_full| {
             this.compare(
                 mark,
                 EQUAL,
@@ -83,7 +83,7 @@ impl Emitter<'_> {
         self.tables.memories += 1;
         self.through_spare(target, |this, target| {
             let ticket = this.temporary();
-            this.until(|this, to| {
+            this.with_end(|this, to| {
                 let watched = this.arguments(watched);
                 this.emit(I::Watch { ticket, memory, watched, leaves_subtrees });
                 this.emit(I::Recall { target, ticket, memory, to });
@@ -96,7 +96,7 @@ impl Emitter<'_> {
     pub(super) fn kept(&mut self, slot: Var, otherwise: Id, target: Register) {
         let (mark, source) = self.registers_of(slot);
         self.value(otherwise, target);
-        self.until(|this, is_empty| {
+        self.with_end(|this, is_empty| {
             this.compare(mark, EQUAL, Comparand::Integer(0), true, is_empty);
             this.emit(I::Copy { target, source });
         });

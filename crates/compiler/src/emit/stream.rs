@@ -46,7 +46,7 @@ impl<'g> Emitter<'g> {
             Op::If { condition, then, otherwise }
                 if matches!(graph.constant(otherwise), Some(Value::Empty)) =>
             {
-                self.until(|this, is_false| {
+                self.with_end(|this, is_false| {
                     this.branch(condition, false, is_false);
                     this.stream(then, next);
                 });
@@ -68,7 +68,7 @@ impl<'g> Emitter<'g> {
                 let (origin, step) = (self.operand(origin), self.step(axis, test));
                 self.walk_or(origin, step, Some((condition, then)), next);
             }
-            _ if let (Sink::Join, Some((Operator::SquareArray, members))) =
+            _ if let (Sink::ArrayJoin, Some((Operator::SquareArray, members))) =
                 (next, graph.application(id)) =>
             {
                 let values = self.arguments(members);
@@ -98,7 +98,7 @@ impl<'g> Emitter<'g> {
             }
             Op::TakeWhile { source, binding, condition } => {
                 let position = binding.position.map(|_| self.counter());
-                self.until(|this, done| {
+                self.with_end(|this, done| {
                     this.stream(
                         source,
                         &Sink::TakeWhile { binding, position, condition, done, next },
@@ -112,7 +112,7 @@ impl<'g> Emitter<'g> {
                     self.fork(Some(partners));
                 }
                 let position = binding.position.map(|_| self.counter());
-                self.until(|this, done| {
+                self.with_end(|this, done| {
                     this.emit(I::JumpIfSpent { source: partners, to: done });
                     let next = &Sink::For { binding, position, body, next };
                     this.stream(source, &Sink::Pair { partner, partners, done, next })
@@ -132,7 +132,7 @@ impl<'g> Emitter<'g> {
             }
             Op::Filter { source, binding, condition, goes_on } => {
                 let position = binding.position.map(|_| self.counter());
-                self.until(|this, done| {
+                self.with_end(|this, done| {
                     // Bounds that need no slot are known already, and may rule out the first item.
                     if let (Some(goes_on), Some((variable, counter))) =
                         (goes_on, binding.position.zip(position))
@@ -150,7 +150,7 @@ impl<'g> Emitter<'g> {
             }
             Op::Slice { source, first, last } => {
                 let position = (last > 1).then(|| self.counter());
-                self.until(|this, done| {
+                self.with_end(|this, done| {
                     this.stream(source, &Sink::Slice { first, last, position, done, next })
                 });
             }
@@ -201,13 +201,13 @@ impl<'g> Emitter<'g> {
                 | Sink::Arrange
                 | Sink::Content
                 | Sink::Merge
-                | Sink::Join
+                | Sink::ArrayJoin
                 | Sink::Yield
                 | Sink::Settle(_)
         ) || matches!(sink, Sink::Sum(_)) && !self.gives_away(id);
         if !known.may_be_many {
             let item = self.operand(id);
-            return self.until(|this, is_empty| {
+            return self.with_end(|this, is_empty| {
                 if known.may_be_empty && !takes_any_value {
                     this.emit(I::JumpIfExists { when: false, source: item, to: is_empty });
                 }
@@ -218,7 +218,7 @@ impl<'g> Emitter<'g> {
         // Only a large sink keeps these from streaming. In a lazy sequence of their own, which the
         // optimizer may have fused with this sink, a later part's error would wait for its reader.
         let is_choice = matches!(self.graph[id].op, Op::Sequence { .. } | Op::If { .. });
-        self.until(|this, failed| {
+        self.with_end(|this, failed| {
             if is_choice && this.graph.facts.has_endless_source && this.graph.may_fail_midway(id) {
                 this.draft.holders.insert(source.0);
                 this.collect_lazily(id, source, Start::Attempt(Some(failed)));

@@ -6,7 +6,7 @@ use xpath4_vm::Instruction as I;
 use xpath4_vm::operand::Register;
 
 use super::sink::Sink;
-use super::{Emitter, Label, enter};
+use super::{Emitter, Label, add_entry};
 use crate::ir::{Id, Op, Var};
 
 /// What is done with each tuple.
@@ -27,7 +27,7 @@ impl Emitter<'_> {
             return;
         };
         let position = position.map(|variable| (variable, self.counter()));
-        self.until(|this, done| {
+        self.with_end(|this, done| {
             let clauses = Clauses { variables, position, condition, done, body, next };
             let Some(arrangement) = arrangement else {
                 return this.stream(source, &Sink::Tuple(&clauses));
@@ -35,7 +35,7 @@ impl Emitter<'_> {
             let target = this.temporary();
             this.apart(id, |this| {
                 let operator = Operator::Arrange(arrangement.clone());
-                let operator = enter(&mut this.tables.operators, operator);
+                let operator = add_entry(&mut this.tables.operators, operator);
                 this.emit(I::BeginTuples { operator });
                 this.stream(source, &Sink::Arrange);
                 this.emit(I::EndList { target });
@@ -66,7 +66,7 @@ impl Emitter<'_> {
     pub(super) fn each_tuple(&mut self, source: Register, clauses: &Clauses<'_>) {
         let (index, values, body) =
             (self.counter(), self.block(clauses.variables.len()), self.label());
-        self.until(|this, test| {
+        self.with_end(|this, test| {
             this.emit(I::Jump { to: test });
             this.place(body);
             for (&variable, register) in

@@ -14,7 +14,7 @@ use super::lazy::Start;
 use super::parts::as_splice;
 use super::routine::Use;
 use super::sink::Sink;
-use super::{Emitter, enter};
+use super::{Emitter, add_entry};
 use crate::ir::{Binding, Effects, Graph, Id, Items, Op};
 
 /// `min` and `max` of up to this many operands compare them in registers.
@@ -66,7 +66,7 @@ impl Emitter<'_> {
             Op::Defer { value } => self.defer(value, target, None),
             Op::Attempt { value } => self.collect_lazily(value, target, Start::Attempt(None)),
             Op::Try { body } => self.through_spare(target, |this, target| {
-                this.until(|this, to| {
+                this.with_end(|this, to| {
                     this.emit(I::BeginTry { target, to });
                     this.value(body, target);
                     this.emit(I::EndTry { source: target });
@@ -102,7 +102,7 @@ impl Emitter<'_> {
                 .through_spare(target, |this, current| {
                     this.value(initial, current);
                     let (counter, again) = (position.map(|_| this.counter()), this.label());
-                    this.until(|this, done| {
+                    this.with_end(|this, done| {
                         this.place(again);
                         this.bind_item(Binding { item: state, position }, current, counter);
                         if tests_first {
@@ -135,7 +135,7 @@ impl Emitter<'_> {
             | Op::Or { .. }
             | Op::Not { .. }
             | Op::Exists { .. }
-            | Op::Selects { .. }
+            | Op::PredicateTruth { .. }
             | Op::Compare { .. }
             | Op::Search { .. } => {
                 let load = |value: bool| {
@@ -146,7 +146,7 @@ impl Emitter<'_> {
             Op::Arithmetic { left, operator, right } => {
                 self.arithmetic(operator, left, right, target)
             }
-            Op::Join { ref parts } => {
+            Op::Concat { ref parts } => {
                 let parts = self.arguments(parts);
                 self.emit(I::Join { target, parts });
             }
@@ -205,7 +205,7 @@ impl Emitter<'_> {
 
     pub(super) fn apply(&mut self, operator: Operator, operands: Block, target: Register) {
         let is_container = matches!(operator, Operator::Shape(_) | Operator::SquareArray);
-        let operator = enter(&mut self.tables.operators, operator);
+        let operator = add_entry(&mut self.tables.operators, operator);
         self.emit(match is_container {
             true => I::Make { target, operator, operands },
             false => I::Apply { target, operator, operands },
@@ -247,7 +247,7 @@ impl Emitter<'_> {
                     && graph.streams(arrays)
                     && !graph.facts.has_endless_source =>
             {
-                self.array(arrays, &Sink::Join, target)
+                self.array(arrays, &Sink::ArrayJoin, target)
             }
             [item]
                 if let Some(node) =
@@ -260,7 +260,7 @@ impl Emitter<'_> {
                     && let Some(parts) = few_maps(graph, maps) =>
             {
                 let (values, others) = (self.arguments(parts), self.arguments(&[options]));
-                let function = enter(&mut self.tables.functions, function);
+                let function = add_entry(&mut self.tables.functions, function);
                 self.emit(I::BeginReduce { function, others });
                 self.emit(I::PushAll { values });
                 self.emit(I::EndList { target });
@@ -268,9 +268,9 @@ impl Emitter<'_> {
             [items, ref others @ ..] if reducer::of(function).is_some() && is_reduced(items) => {
                 let merges = function.id == BuiltIn::MapMerge;
                 let (others, function) =
-                    (self.arguments(others), enter(&mut self.tables.functions, function));
+                    (self.arguments(others), add_entry(&mut self.tables.functions, function));
                 self.emit(I::BeginReduce { function, others });
-                self.until(|this, done| {
+                self.with_end(|this, done| {
                     let sink = match merges {
                         true => Sink::Merge,
                         false if must_stop(items) => Sink::Settle(done),
@@ -286,7 +286,7 @@ impl Emitter<'_> {
                     .map(|&id| graph[id].properties)
                     .any(|known| known.may_be_many || known.items.overlaps(Items::CONTAINER));
                 let (arguments, function) =
-                    (self.arguments(arguments), enter(&mut self.tables.functions, function));
+                    (self.arguments(arguments), add_entry(&mut self.tables.functions, function));
                 self.emit(I::Call { target, function, arguments, releases });
             }
         }
@@ -298,11 +298,11 @@ impl Emitter<'_> {
         let [first, ref between @ .., last] = parts[..] else { return };
         let better = if function.id == BuiltIn::Max { Relation::Greater } else { Relation::Less };
         let (comparison, best) = (Comparison::value(better), self.temporary());
-        self.until(|this, done| {
-            this.until(|this, undecided| {
+        self.with_end(|this, done| {
+            this.with_end(|this, undecided| {
                 let mut left = first;
                 for &right in between {
-                    this.until(|this, to| {
+                    this.with_end(|this, to| {
                         this.emit(I::Choose { target: best, left, comparison, right, to });
                         this.emit(I::Jump { to: undecided });
                     });
@@ -324,8 +324,9 @@ impl Emitter<'_> {
 
     /// `function(argument)`, which needs no coercion, copy or call if `node` is one XML node.
     fn access_node(&mut self, function: &'static Entry, argument: Id, node: Id, target: Register) {
-        let (source, function) = (self.operand(node), enter(&mut self.tables.functions, function));
-        self.until(|this, to| {
+        let (source, function) =
+            (self.operand(node), add_entry(&mut self.tables.functions, function));
+        self.with_end(|this, to| {
             this.emit(I::Access { target, function, source, to });
             let arguments = this.block(1);
             let place = Register(arguments.first);
@@ -333,7 +334,7 @@ impl Emitter<'_> {
             if let (Op::Coerce { coercion, .. }, true) =
                 (&this.graph[argument].op, argument != node)
             {
-                let coercion = enter(&mut this.tables.coercions, (**coercion).clone());
+                let coercion = add_entry(&mut this.tables.coercions, (**coercion).clone());
                 this.within(argument, |this| {
                     this.emit(I::Coerce { target: place, source: place, coercion })
                 });
@@ -343,7 +344,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn call(&mut self, function: &'static Entry, arguments: Block, target: Register) {
-        let function = enter(&mut self.tables.functions, function);
+        let function = add_entry(&mut self.tables.functions, function);
         self.emit(I::Call { target, function, arguments, releases: true });
     }
 
@@ -386,7 +387,7 @@ impl Emitter<'_> {
                 self.value(value, target);
                 target
             };
-        let coercion = enter(&mut self.tables.coercions, coercion.clone());
+        let coercion = add_entry(&mut self.tables.coercions, coercion.clone());
         self.emit(I::Coerce { target, source, coercion });
     }
 }

@@ -56,7 +56,7 @@ impl Emitter<'_> {
         if let Some(ends) = ends {
             // The `other` place goes ahead to find the end.
             self.copy_place(other, start);
-            self.until(|this, found| {
+            self.with_end(|this, found| {
                 let test = this.label();
                 this.place(test);
                 this.bind_edge(window.end, other);
@@ -73,13 +73,13 @@ impl Emitter<'_> {
         } else {
             // A window ends where the next starts. The `other` place remembers its own start.
             let is_last = self.counter();
-            self.until(|this, flush| {
+            self.with_end(|this, flush| {
                 this.emit(I::Jump { to: flush });
                 this.place(exhausted);
                 this.increment(start.position);
                 this.emit(I::LoadInteger { target: is_last, value: 1 });
             });
-            self.until(|this, is_first| {
+            self.with_end(|this, is_first| {
                 let equal = Comparison::value(Relation::Equal);
                 this.compare(other.position, equal, Comparand::Integer(0), true, is_first);
                 this.bind_edge(window.start, other);
@@ -119,7 +119,7 @@ impl Emitter<'_> {
     /// Moves on to the next item. If there is none, it jumps, and the place stays as it is.
     fn advance(&mut self, place: Place, source: Properties, at_end: Label) {
         let item = self.temporary();
-        self.until(|this, to| {
+        self.with_end(|this, to| {
             this.emit(I::Next { item, source: place.rest, to });
             this.emit(I::Jump { to: at_end });
         });

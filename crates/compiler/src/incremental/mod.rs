@@ -30,7 +30,7 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     let root =
         Incremental { graph, recursion, functions: 0, read_whole: BTreeSet::new() }.visit(root)?;
     graph.facts = Facts::of(graph);
-    if !graph.has_typed_nodes && may_give_code_for_nodes(graph, root) {
+    if !graph.has_typed_nodes && may_return_function_on_nodes(graph, root) {
         // Whoever gets a function can call it with typed nodes.
         graph.has_typed_nodes = true;
         graph.infer_all(root)?;
@@ -40,13 +40,13 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
         keep_arrays_through_types(graph, root);
         graph.infer_all(root)?;
     }
-    if !graph.facts.has_endless_source && recursion::find_quiet_circles(graph)? {
+    if !graph.facts.has_endless_source && recursion::mark_groups_that_do_not_act(graph)? {
         graph.infer_all(root)?;
     }
     Ok(root)
 }
 
-fn may_give_code_for_nodes(graph: &Graph, root: Id) -> bool {
+fn may_return_function_on_nodes(graph: &Graph, root: Id) -> bool {
     let is_nodes = |id: Id| graph[id].properties.items == Items::XNODE;
     graph[root].properties.call_effects != Effects::NONE
         && graph.has_any(|op| matches!(op, Op::Function { .. }))

@@ -26,7 +26,7 @@ pub(super) fn stop_early(graph: &mut Graph, id: Id) -> Option<Id> {
     else {
         return None;
     };
-    let Op::Selects { value: test, .. } = graph[condition].op else { return None };
+    let Op::PredicateTruth { value: test, .. } = graph[condition].op else { return None };
     let mut bounds = Bounds { graph, item, position, slots: Vec::new() };
     let plan = bounds.plan(test, true)?;
     if let Some(start) = bounds.start_of(source, &plan) {
@@ -107,13 +107,13 @@ impl Bounds<'_> {
             return None;
         };
         let is_stored = self.graph.is_trivial(source) && !self.graph[source].properties.may_be_lazy;
-        (is_stored && self.is_at_hand(bound)).then(|| {
+        (is_stored && self.is_known_number(bound)).then(|| {
             let (bound, span) = (self.reread(test, bound), self.graph[test].span);
             self.graph.add(Op::Select { source, comparison: Some(comparison), bound }, span)
         })
     }
 
-    fn is_at_hand(&self, bound: Id) -> bool {
+    fn is_known_number(&self, bound: Id) -> bool {
         let known = self.graph[bound].properties;
         self.graph.is_trivial(bound) && known.items.is_within(Items::NUMERIC) && known.is_one()
     }
@@ -155,7 +155,7 @@ impl Bounds<'_> {
             graph.add(Op::apply(Operator::CountLimit(comparison), &[bound]), span)
         };
         let below = Comparison::value(Relation::Less);
-        let (comparison, right) = if self.is_at_hand(bound) || !wanted {
+        let (comparison, right) = if self.is_known_number(bound) || !wanted {
             (comparison, self.reread(test, bound))
         } else if self.is_plain(bound) {
             let value = self.graph.copy(bound);
@@ -193,7 +193,7 @@ impl Bounds<'_> {
 
     /// A node with the value of `bound`, which evaluates nothing that `test` has not evaluated.
     fn reread(&mut self, test: Id, bound: Id) -> Id {
-        if self.is_at_hand(bound) {
+        if self.is_known_number(bound) {
             return self.graph.copy(bound);
         }
         let (slot, span) = (self.new_slot(), self.graph[bound].span);

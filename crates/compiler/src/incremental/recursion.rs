@@ -31,7 +31,7 @@ pub(super) enum Recursion {
 impl Recursion {
     pub fn of(graph: &Graph, root: Id) -> Recursion {
         let by_name =
-            if graph.circular_calls.is_empty() { Recursion::None } else { Recursion::Declared };
+            if graph.recursive_calls.is_empty() { Recursion::None } else { Recursion::Declared };
         if !graph.has_any(|op| matches!(op, Op::Function { .. })) {
             return by_name;
         }
@@ -73,18 +73,18 @@ impl Recursion {
                 Recursion::ExceptUnary => {
                     graph.subtree(id).any(|id| recurses(id) && !is_unary_call(&graph[id].op))
                 }
-                _ => graph.subtree(id).any(|id| graph.circular_calls.contains(&id)),
+                _ => graph.subtree(id).any(|id| graph.recursive_calls.contains(&id)),
             }
     }
 }
 
 /// A call within a circle of functions is inferred before its callee, and so is taken to act. It does
 /// not if nothing else in the circle does. Says whether there is such a circle.
-pub(super) fn find_quiet_circles(graph: &mut Graph) -> Result<bool> {
+pub(super) fn mark_groups_that_do_not_act(graph: &mut Graph) -> Result<bool> {
     let mut has_any = false;
-    for routines in std::mem::take(&mut graph.circles) {
+    for routines in std::mem::take(&mut graph.recursive_groups) {
         let acts = |id: Id| {
-            !graph.circular_calls.contains(&id) && graph.own_effects(id).includes(Effects::ACTS)
+            !graph.recursive_calls.contains(&id) && graph.own_effects(id).includes(Effects::ACTS)
         };
         budget::tick()?;
         if routines.iter().flat_map(|&routine| graph.subtree(routine)).any(acts) {

@@ -192,7 +192,7 @@ impl Graph {
             may_be_lazy: function.has(Behaviour::MayBeEndless)
                 || function.has(Behaviour::MayBeLong)
                 || arguments.iter().map(of).any(Properties::may_hold_lazy),
-            call_effects: of_functions_from(function),
+            call_effects: effects_of_functions_from(function),
             ..declared
         }
     }
@@ -258,7 +258,7 @@ fn has_callbacks(function: &Entry) -> bool {
 }
 
 /// The effects of calling a function that a built-in function makes, or gets from a callback.
-fn of_functions_from(function: &Entry) -> Effects {
+fn effects_of_functions_from(function: &Entry) -> Effects {
     let makes_functions = matches!(
         function.result.item,
         ItemType::Function(_) | ItemType::AnyFunction | ItemType::Record(_)

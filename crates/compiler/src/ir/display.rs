@@ -93,8 +93,8 @@ fn heading(op: &Op) -> String {
         Op::Or { .. } => "or",
         Op::Not { .. } => "not",
         Op::Exists { .. } => "exists",
-        Op::Selects { .. } => "selects",
-        Op::Join { .. } => "||",
+        Op::PredicateTruth { .. } => "selects",
+        Op::Concat { .. } => "||",
         Op::Lookup { .. } => "lookup",
         Op::Invoke { .. } => "invoke",
     };

@@ -83,7 +83,8 @@ impl Graph {
             Op::And { conditions } | Op::Or { conditions } => {
                 conditions.iter().all(|condition| of(condition).has_truth_value())
             }
-            Op::Select { bound: value, comparison: None, .. } | Op::Selects { value, .. } => {
+            Op::Select { bound: value, comparison: None, .. }
+            | Op::PredicateTruth { value, .. } => {
                 of(value).has_truth_value() || of(value).items.is_within(Items::NUMERIC)
             }
             Op::Select { bound, comparison: Some(comparison), .. } => {
@@ -101,7 +102,7 @@ impl Graph {
                     && is_integer(right)
                     && (matches!(operator, Add | Subtract | Multiply) || divisor.is_some())
             }
-            Op::Join { parts } => parts.iter().all(|part| of(part).gives_an_atom_each()),
+            Op::Concat { parts } => parts.iter().all(|part| of(part).gives_an_atom_each()),
             Op::Walk { origin: origins, .. } | Op::Step { origins, .. } => {
                 of(origins).are_origins()
             }

@@ -203,11 +203,11 @@ impl Graph {
             | Op::Or { .. }
             | Op::Not { .. }
             | Op::Exists { .. }
-            | Op::Selects { .. }
+            | Op::PredicateTruth { .. }
             | Op::Compare { .. }
             | Op::Search { .. } => BOOLEAN,
             Op::Arithmetic { left, operator, right } => arithmetic(*operator, of(left), of(right)),
-            Op::Join { .. } => Properties::one(Items::STRING),
+            Op::Concat { .. } => Properties::one(Items::STRING),
             Op::Walk { origin, axis, test } => {
                 let nodes = step(*axis, test, of(origin));
                 Properties { is_ordered: !axis.is_reverse() || !nodes.may_be_many, ..nodes }

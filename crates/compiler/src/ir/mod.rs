@@ -66,9 +66,9 @@ pub struct Graph {
     /// Absent for XPath.
     pub prolog: Option<Arc<Prolog>>,
     /// The calls of declared functions that may lead back to their caller.
-    pub circular_calls: BTreeSet<Id>,
+    pub recursive_calls: BTreeSet<Id>,
     /// The routines of each group of declared functions that reach each other, after those they call.
-    pub circles: Vec<Vec<Id>>,
+    pub recursive_groups: Vec<Vec<Id>>,
     /// Whether [`crate::captures`] has run.
     pub has_closed_routines: bool,
     pub facts: Facts,
@@ -98,8 +98,8 @@ impl Graph {
             assumed: BTreeMap::new(),
             statics,
             prolog: None,
-            circular_calls: BTreeSet::new(),
-            circles: Vec::new(),
+            recursive_calls: BTreeSet::new(),
+            recursive_groups: Vec::new(),
             has_closed_routines: false,
             facts: Facts::default(),
             has_typed_nodes: false,

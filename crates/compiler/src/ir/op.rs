@@ -178,7 +178,7 @@ pub enum Op {
         source: Id,
     },
     /// The predicate truth value of `value` at `position`.
-    Selects {
+    PredicateTruth {
         value: Id,
         position: Id,
     },
@@ -201,7 +201,7 @@ pub enum Op {
         right: Id,
     },
     /// `parts[0] || parts[1] || …`
-    Join {
+    Concat {
         parts: Ids,
     },
     /// `axis::test` from one origin, in the direction of the axis.
@@ -365,7 +365,7 @@ macro_rules! each_child {
             | Op::Coerce { value: only, .. }
             | Op::Kept { otherwise: only, .. } => visit(only, Outside),
             Op::Select { source: first, bound: second, .. }
-            | Op::Selects { value: first, position: second }
+            | Op::PredicateTruth { value: first, position: second }
             | Op::Compare { left: first, right: second, .. }
             | Op::Arithmetic { left: first, right: second, .. }
             | Op::Lookup { source: first, keys: second } => {
@@ -383,7 +383,7 @@ macro_rules! each_child {
             Op::Sequence { parts: all }
             | Op::And { conditions: all }
             | Op::Or { conditions: all }
-            | Op::Join { parts: all }
+            | Op::Concat { parts: all }
             | Op::Apply { operands: all, .. }
             | Op::Probe { operands: all, .. }
             | Op::Assign { values: all, .. }

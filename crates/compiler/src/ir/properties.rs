@@ -237,7 +237,7 @@ impl Properties {
     }
 
     /// Whether `value` has the type, count and order that are claimed. No lazy item is computed.
-    pub fn describe(self, value: &Value) -> bool {
+    pub fn holds_for(self, value: &Value) -> bool {
         let Some(len) = value.known_len() else { return self.may_be_lazy };
         // A value may be checked on each round of a loop, so only its start is looked at.
         let start: Vec<Item> = (0..16).map_while(|index| value.get(index).ok()?).collect();

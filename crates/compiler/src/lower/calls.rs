@@ -217,7 +217,7 @@ impl Lowering<'_> {
             BuiltIn::Position => return Ok(self.context_number(|focus| focus.position, span)),
             BuiltIn::Last => return Ok(self.context_number(|focus| focus.size, span)),
             BuiltIn::Concat if !self.graph.statics.xpath1_compatible => {
-                return Ok(self.add(Op::Join { parts: arguments }, span));
+                return Ok(self.add(Op::Concat { parts: arguments }, span));
             }
             _ => {}
         }
@@ -248,7 +248,7 @@ impl Lowering<'_> {
                 return self.lookup_among_declared([arguments[0], arguments[1]], span);
             }
             BuiltIn::FunctionLookup => return Ok(self.lookup_among_built_in(arguments, span)),
-            BuiltIn::Concat => Op::Join { parts: arguments },
+            BuiltIn::Concat => Op::Concat { parts: arguments },
             // The rules of incremental evaluation look for these, also without the optimizer.
             BuiltIn::Count => Op::Count { source: arguments[0], limit: None },
             BuiltIn::Not => Op::Not { condition: arguments[0] },

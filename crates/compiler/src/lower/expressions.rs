@@ -79,7 +79,7 @@ impl Lowering<'_> {
                 Ok(self.add(self.comparison(left, comparison, right), span))
             }
             ExprKind::Otherwise(operands) => self.chain(operands, Lowering::otherwise),
-            ExprKind::Concat(parts) => self.operation(parts, span, |parts| Op::Join { parts }),
+            ExprKind::Concat(parts) => self.operation(parts, span, |parts| Op::Concat { parts }),
             ExprKind::Range(first, last) => {
                 let bounds = [self.range_bound(first)?, self.range_bound(last)?];
                 Ok(self.apply(Operator::Range, &bounds, span))
@@ -148,7 +148,7 @@ impl Lowering<'_> {
                     _ => self.operator(Operator::TemplatePart, &[*part], part.span),
                 });
                 let parts: Ids = parts.collect::<Result<_>>()?;
-                Ok(self.add(Op::Join { parts }, span))
+                Ok(self.add(Op::Concat { parts }, span))
             }
             ExprKind::Construct(constructor, content) => {
                 self.constructor(constructor, content, span)

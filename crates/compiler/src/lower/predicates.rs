@@ -23,7 +23,7 @@ impl Lowering<'_> {
             });
         }
         let position = self.read(focus.position, span);
-        let condition = self.add(Op::Selects { value: test, position }, span);
+        let condition = self.add(Op::PredicateTruth { value: test, position }, span);
         let binding = self.binding_of(focus);
         self.with_size(focus, source, span, |source| Op::filter(source, binding, condition))
     }

@@ -54,7 +54,7 @@ fn is_foldable(graph: &Graph, id: Id) -> bool {
         value => matches!(value, Some(Value::Empty | Value::Range { .. })),
     });
     let is_same_each_time = match &graph[id].op {
-        Op::Sequence { .. } | Op::Join { .. } | Op::Lookup { .. } | Op::Count { .. } => true,
+        Op::Sequence { .. } | Op::Concat { .. } | Op::Lookup { .. } | Op::Count { .. } => true,
         Op::Coerce { coercion, .. } => coercion.wanted.item.is_atomic(),
         Op::Arithmetic { .. } | Op::Compare { .. } => has_no_dates,
         Op::Call { function, .. } => {

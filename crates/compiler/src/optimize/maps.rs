@@ -22,7 +22,7 @@ use super::simplify::Simplifier;
 use crate::ir::{Binding, Graph, Id, Ids, Op};
 
 pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
-    shape(simplifier.graph, id).or_else(|| lookup_in_loop(simplifier.graph, id))
+    share_keys(simplifier.graph, id).or_else(|| lookup_in_loop(simplifier.graph, id))
 }
 
 /// What is asked of the keys of a map is asked of the map.
@@ -77,7 +77,7 @@ fn lookup_in_loop(graph: &mut Graph, id: Id) -> Option<Id> {
     Some(graph.add(Op::For { source, binding: Binding::of_item(item), body: id }, span))
 }
 
-fn shape(graph: &mut Graph, id: Id) -> Option<Id> {
+fn share_keys(graph: &mut Graph, id: Id) -> Option<Id> {
     let (Operator::Map(is_pair), operands) = graph.application(id)? else { return None };
     if is_pair.contains(&false) {
         return None;

@@ -19,7 +19,7 @@ pub mod joins;
 mod literal;
 mod maps;
 pub mod merges;
-mod node_tests;
+mod narrowing;
 mod paths;
 mod positions;
 pub mod refine;

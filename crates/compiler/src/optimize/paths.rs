@@ -16,11 +16,11 @@ use xpath4_xdm::Axis;
 use xpath4_xdm::types::NameTest;
 
 use super::simplify::Simplifier;
-use super::{node_tests, unions};
+use super::{narrowing, unions};
 use crate::ir::{Binding, Graph, Id, Items, Op, Var};
 
 pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
-    node_tests::narrow(simplifier.graph, id);
+    narrowing::narrow(simplifier.graph, id);
     let graph = &*simplifier.graph;
     let span = graph[id].span;
     if let Op::Step { origins, axis: Axis::Child, test } = &graph[id].op {
@@ -123,7 +123,7 @@ impl AxisStep {
         predicates.into_iter().rfold(step, |source, filter| {
             simplifier.graph[filter].op.set_children([source]);
             simplifier.graph.infer(filter);
-            node_tests::narrow(simplifier.graph, filter);
+            narrowing::narrow(simplifier.graph, filter);
             filter
         })
     }

@@ -16,7 +16,7 @@ use crate::ir::{Effects, Graph, Id, Op, Properties, Var};
 const MOST_ROUNDS: usize = 12;
 
 pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
-    let has_circle = |op: &Op| {
+    let has_feedback = |op: &Op| {
         matches!(
             op,
             Op::Fold { .. }
@@ -27,7 +27,7 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
                 | Op::SortWith { .. }
         )
     };
-    if !graph.has_any(has_circle) {
+    if !graph.has_any(has_feedback) {
         return Ok(root);
     }
     let flows = flows(graph, root);

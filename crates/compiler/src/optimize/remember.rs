@@ -49,7 +49,7 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Bound {
+struct Provenance {
     /// The number of loops and functions around its scope.
     depth: usize,
     /// Its value is a node above some other, and so is likely to recur.
@@ -61,7 +61,7 @@ struct Bound {
 struct Rememberer<'a> {
     graph: &'a mut Graph,
     usage: Usage,
-    variables: BTreeMap<Var, Bound>,
+    variables: BTreeMap<Var, Provenance>,
     /// The nodes around the current place, and whether the consumer of each may stop early.
     parents: Vec<(Id, bool)>,
     depth: usize,
@@ -121,7 +121,7 @@ impl Pass for Rememberer<'_> {
 }
 
 impl Rememberer<'_> {
-    fn bound(&self, variable: Var) -> Bound {
+    fn provenance(&self, variable: Var) -> Provenance {
         self.variables.get(&variable).copied().unwrap_or_default()
     }
 
@@ -130,9 +130,10 @@ impl Rememberer<'_> {
         let graph = &*self.graph;
         if let Op::Let { variable, value, .. } = graph[id].op {
             let read = graph.subtree(value).take(MOST_NODES).filter_map(|id| graph.variable(id));
-            let parameters = read.fold(0, |bits, variable| bits | self.bound(variable).parameters);
+            let parameters =
+                read.fold(0, |bits, variable| bits | self.provenance(variable).parameters);
             let is_above = self.start_of_ascent(value).is_some();
-            self.variables.insert(variable, Bound { depth: self.depth, is_above, parameters });
+            self.variables.insert(variable, Provenance { depth: self.depth, is_above, parameters });
         } else if graph[id].op.children().iter().any(|child| child.1 == Scope::Repeated) {
             self.depth += 1;
             let (is_function, mut all) =
@@ -142,8 +143,10 @@ impl Rememberer<'_> {
                 let is_data =
                     is_function && self.usage.get(variable).is_none_or(|uses| uses.calls == 0);
                 let parameters = u32::from(is_data) << place.min(31);
-                self.variables
-                    .insert(variable, Bound { depth: self.depth, is_above: false, parameters });
+                self.variables.insert(
+                    variable,
+                    Provenance { depth: self.depth, is_above: false, parameters },
+                );
                 all |= parameters;
             }
             self.function = is_function.then_some((self.depth, all)).or(self.function);
@@ -199,7 +202,7 @@ impl Rememberer<'_> {
         }
         let mut survey = Survey::default();
         self.survey(id, &mut survey)?;
-        let inputs = || survey.variables.iter().map(|&variable| self.bound(variable));
+        let inputs = || survey.variables.iter().map(|&variable| self.provenance(variable));
         let recurs_in_loop = (!survey.above.is_empty() || inputs().any(|input| input.is_above))
             && inputs().all(|input| input.is_above || input.depth < self.depth);
         let recurs_in_function = self.function.is_some_and(|(depth, all)| {

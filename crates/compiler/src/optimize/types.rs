@@ -25,7 +25,7 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
             (constant_fits || graph[value].properties.satisfies(&coercion.wanted)).then_some(value)
         }
         Op::Attempt { value } => (!graph[value].properties.may_fail()).then_some(value),
-        Op::Selects { value, .. } => {
+        Op::PredicateTruth { value, .. } => {
             (!graph[value].properties.items.overlaps(Items::NUMERIC)).then_some(value)
         }
         Op::For { binding, .. } | Op::Generate { binding, .. } => {

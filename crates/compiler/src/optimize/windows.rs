@@ -56,7 +56,7 @@ impl Bound {
         matches!(self.comparison.relation, Relation::Less | Relation::LessOrEqual)
     }
 
-    fn is_certain(&self, graph: &Graph) -> bool {
+    fn is_safe_number(&self, graph: &Graph) -> bool {
         let known = graph[self.bound].properties;
         known.is_one() && known.items.is_within(Items::NUMERIC) && known.effects == Effects::NONE
     }
@@ -112,7 +112,7 @@ fn slice_source(graph: &mut Graph, id: Id) -> Option<Id> {
     let lower = bounds.iter().position(|bound| !bound.is_upper());
     let are_slices = !bounds.is_empty()
         && lower.is_none_or(|lower| lower + 1 == bounds.len())
-        && bounds.iter().all(|bound| bound.is_certain(graph))
+        && bounds.iter().all(|bound| bound.is_safe_number(graph))
         && !others.iter().any(|&test| graph.mentions(test, position));
     if are_slices {
         let source = unless_ruled_out(graph, source, position, goes_on);

@@ -142,7 +142,7 @@ impl Lowering<'_> {
             });
             let parts: Ids = parts.collect::<Result<_>>()?;
             let value =
-                if let [only] = parts[..] { only } else { self.add(Op::Join { parts }, span) };
+                if let [only] = parts[..] { only } else { self.add(Op::Concat { parts }, span) };
             let name = self.constant(name, span);
             lowered.push(self.construct(NodeKind::Attribute, &[name, value], span)?);
         }

@@ -47,8 +47,8 @@ impl Lowering<'_> {
         for (number, group) in groups.iter().enumerate() {
             group.iter().for_each(|&place| group_of[place] = Some(number));
         }
-        let is_circle = |group: &[usize]| group.len() > 1 || needs[group[0]].contains(&group[0]);
-        let circles: Vec<bool> = groups.iter().map(|group| is_circle(group)).collect();
+        let is_recursive = |group: &[usize]| group.len() > 1 || needs[group[0]].contains(&group[0]);
+        let are_recursive: Vec<bool> = groups.iter().map(|group| is_recursive(group)).collect();
         let is_variable = |place: usize| {
             matches!(symbols.globals[place].kind, Kind::Variable(..) | Kind::Context(..))
         };
@@ -68,9 +68,9 @@ impl Lowering<'_> {
                         self.graph[id].op =
                             Op::Enter { routine: getters[to], arguments: Ids::new() }
                     }
-                    Op::Enter { .. } if is_within => _ = self.graph.circular_calls.insert(id),
+                    Op::Enter { .. } if is_within => _ = self.graph.recursive_calls.insert(id),
                     Op::Enter { routine, arguments }
-                        if group_of[to].is_some_and(|it| !circles[it]) =>
+                        if group_of[to].is_some_and(|it| !are_recursive[it]) =>
                     {
                         self.graph[id].op =
                             Op::Invoke { function: self.read(routine, span), arguments }
@@ -81,25 +81,27 @@ impl Lowering<'_> {
         }
 
         let (mut binders, mut circulars) = (Binders::new(), 0);
-        for (group, is_circle) in groups.iter().zip(circles) {
+        for (group, is_recursive) in groups.iter().zip(are_recursive) {
             for &place in group {
                 let (mut variable, mut value) = (variables[place], units[place].root);
-                if is_circle && is_variable(place) {
+                if is_recursive && is_variable(place) {
                     variable = getters[place];
                     value = self.getter(variable, place, circulars, value);
                     circulars += 1;
                 } else if let (true, Op::Function { parameters, body, .. }) =
-                    (is_circle, self.graph[value].op.clone())
+                    (is_recursive, self.graph[value].op.clone())
                 {
                     self.graph[value].op =
                         Op::Routine { name: variable, arity: parameters.len(), parameters, body };
                 }
                 binders.push(Binder::Let { variable, value });
             }
-            if is_circle && !group.iter().any(|&place| is_variable(place)) {
-                self.graph.circles.push(group.iter().map(|&place| units[place].root).collect());
+            if is_recursive && !group.iter().any(|&place| is_variable(place)) {
+                self.graph
+                    .recursive_groups
+                    .push(group.iter().map(|&place| units[place].root).collect());
             }
-            for &place in group.iter().filter(|&&place| is_circle && is_variable(place)) {
+            for &place in group.iter().filter(|&&place| is_recursive && is_variable(place)) {
                 let call = Op::Enter { routine: getters[place], arguments: Ids::new() };
                 let value = self.add(call, self.graph[units[place].root].span);
                 binders.push(Binder::Let { variable: variables[place], value });

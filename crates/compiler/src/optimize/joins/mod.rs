@@ -113,7 +113,7 @@ impl Joiner<'_> {
     fn join_loop(&mut self, mut id: Id) -> Result<()> {
         const LONGEST_CHAIN: usize = 8;
         // The origins of a step with positions are seldom many, and their keys are many.
-        let only_as_list = matches!(self.graph[id].op, Op::For { body, .. } if self.graph[body].properties.items.is_within(Items::GNODE) && !matches!(self.graph[body].op, Op::If { .. } | Op::Let { .. }));
+        let indexes_list_only = matches!(self.graph[id].op, Op::For { body, .. } if self.graph[body].properties.items.is_within(Items::GNODE) && !matches!(self.graph[body].op, Op::If { .. } | Op::Let { .. }));
         let Some((mut source, mut need @ Some(_))) = self.need_of(id) else { return Ok(()) };
         // An invariant filter is worth keeping whole. Any other adds its own needs.
         for _ in 0..LONGEST_CHAIN {
@@ -124,7 +124,7 @@ impl Joiner<'_> {
             (id, source, need) = (source, inner, Need::all([need, more]));
         }
         if let Some(need) = need
-            && let Some(narrowed) = self.narrow(source, need, only_as_list)?
+            && let Some(narrowed) = self.narrow(source, need, indexes_list_only)?
         {
             self.graph[id].op.set_children([narrowed]);
             self.has_joined = true;
@@ -183,14 +183,14 @@ impl Joiner<'_> {
         if searches_all { equalities } else { varying(equalities?) }
     }
 
-    fn narrow(&mut self, source: Id, need: Need, only_as_list: bool) -> Result<Option<Id>> {
+    fn narrow(&mut self, source: Id, need: Need, indexes_list_only: bool) -> Result<Option<Id>> {
         if !self.graph[source].properties.may_be_many {
             return Ok(None);
         }
         let Some(keyed) = self.worth_an_index(source, &need) else {
             return self.narrow_by_order(source, need);
         };
-        let Some((domain, directly)) = self.domain_of(source, only_as_list)? else {
+        let Some((domain, directly)) = self.domain_of(source, indexes_list_only)? else {
             return Ok(None);
         };
         let search = Search::new(self.graph, &keyed, self.graph[source].properties);
@@ -214,7 +214,11 @@ impl Joiner<'_> {
         }))
     }
 
-    fn domain_of(&mut self, source: Id, only_as_list: bool) -> Result<Option<(Domain, Directly)>> {
+    fn domain_of(
+        &mut self,
+        source: Id,
+        indexes_list_only: bool,
+    ) -> Result<Option<(Domain, Directly)>> {
         let graph = &*self.graph;
         let (domain, subject) = match (&graph[source].op, graph.application(source)) {
             (Op::Step { origins, axis, test } | Op::Walk { origin: origins, axis, test }, _)
@@ -226,7 +230,7 @@ impl Joiner<'_> {
             (_, Some((Operator::LookupAll, &[arrays]))) => (Domain::Members, arrays),
             _ => (Domain::Items, source),
         };
-        if only_as_list
+        if indexes_list_only
             || matches!(domain, Domain::Items)
             || !self.can_be_held(subject)
             || graph.may_fail_midway(subject)

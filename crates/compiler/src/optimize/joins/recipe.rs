@@ -50,7 +50,7 @@ impl Recipe {
                 return self.add_test(test);
             }
             Op::Lookup { .. } => write!(text, "?"),
-            Op::Join { parts } => write!(text, "||{}", parts.len()),
+            Op::Concat { parts } => write!(text, "||{}", parts.len()),
             Op::Coerce { coercion, .. } if is_plain(&coercion.wanted.item) => {
                 write!(text, "as {}", coercion.wanted)
             }

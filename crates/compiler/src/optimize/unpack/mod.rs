@@ -47,7 +47,7 @@ struct Unpacker<'a> {
 }
 
 /// A binding that is yet to be put around the code that sees it.
-enum Before {
+enum PendingBinding {
     Let(Var, Id),
     Slot(Var),
 }
@@ -90,18 +90,18 @@ impl Unpacker<'_> {
         budget::descend(|| self.visit(id))
     }
 
-    fn bind(&mut self, variable: Var, value: Id, before: &mut Vec<Before>) -> Result<()> {
+    fn bind(&mut self, variable: Var, value: Id, before: &mut Vec<PendingBinding>) -> Result<()> {
         if self.survey.unpacked.contains_key(&variable) {
             let fields = self.unpack(value, before)?;
             self.fields.insert(variable, fields);
         } else {
-            before.push(Before::Let(variable, self.whole(value)?));
+            before.push(PendingBinding::Let(variable, self.whole(value)?));
         }
         Ok(())
     }
 
     /// Variables for the fields of `id`, whose bindings are added to `before`.
-    fn unpack(&mut self, id: Id, before: &mut Vec<Before>) -> Result<Vec<Var>> {
+    fn unpack(&mut self, id: Id, before: &mut Vec<PendingBinding>) -> Result<Vec<Var>> {
         budget::tick()?;
         let (id, span) = (self.past_bindings(id, before)?, self.graph[id].span);
         budget::descend(|| match self.graph[id].op.clone() {
@@ -152,14 +152,14 @@ impl Unpacker<'_> {
     }
 
     /// Moves the bindings that `id` starts with to `before`, and gives what they enclose.
-    fn past_bindings(&mut self, mut id: Id, before: &mut Vec<Before>) -> Result<Id> {
+    fn past_bindings(&mut self, mut id: Id, before: &mut Vec<PendingBinding>) -> Result<Id> {
         loop {
             id = match self.graph[id].op {
                 Op::Let { variable, value, body } => {
                     budget::descend(|| self.bind(variable, value, before)).map(|()| body)?
                 }
                 Op::Slot { slot, body } => {
-                    before.push(Before::Slot(slot));
+                    before.push(PendingBinding::Slot(slot));
                     body
                 }
                 _ => return Ok(id),
@@ -168,7 +168,7 @@ impl Unpacker<'_> {
     }
 
     /// An expression for each field of `id`, which does not start with a binding.
-    fn values(&mut self, id: Id, before: &mut Vec<Before>) -> Result<Ids> {
+    fn values(&mut self, id: Id, before: &mut Vec<PendingBinding>) -> Result<Ids> {
         let span = self.graph[id].span;
         let op = self.graph[id].op.clone();
         let mut constant = |value: &Value| self.graph.add(Op::Constant(value.clone()), span);
@@ -197,11 +197,11 @@ impl Unpacker<'_> {
     }
 
     /// New cells, which get the fields of `id`.
-    fn cells(&mut self, id: Id, before: &mut Vec<Before>) -> Result<Vec<Var>> {
+    fn cells(&mut self, id: Id, before: &mut Vec<PendingBinding>) -> Result<Vec<Var>> {
         let (mut cells, span) = (Vec::new(), self.graph[id].span);
         for _ in 0..self.layout(id).len() {
             let variable = self.graph.add_variable(Properties::UNKNOWN);
-            before.push(Before::Let(variable, self.graph.add(Op::Cell { variable }, span)));
+            before.push(PendingBinding::Let(variable, self.graph.add(Op::Cell { variable }, span)));
             cells.push(variable);
         }
         let assignment = self.assign(id, &cells)?;
@@ -231,9 +231,9 @@ impl Unpacker<'_> {
         self.survey.layout(id).cloned().expect("only what has a layout is unpacked")
     }
 
-    fn name(&mut self, value: Id, before: &mut Vec<Before>) -> Var {
+    fn name(&mut self, value: Id, before: &mut Vec<PendingBinding>) -> Var {
         let variable = self.graph.add_variable(Properties::UNKNOWN);
-        before.push(Before::Let(variable, value));
+        before.push(PendingBinding::Let(variable, value));
         variable
     }
 
@@ -241,11 +241,13 @@ impl Unpacker<'_> {
         fields.iter().map(|&field| self.graph.add(Op::Variable(field), span)).collect()
     }
 
-    fn enclose(&mut self, before: Vec<Before>, body: Id) -> Id {
+    fn enclose(&mut self, before: Vec<PendingBinding>, body: Id) -> Id {
         let span = self.graph[body].span;
         before.into_iter().rfold(body, |body, binding| match binding {
-            Before::Let(variable, value) => self.graph.add(Op::Let { variable, value, body }, span),
-            Before::Slot(slot) => self.graph.add(Op::Slot { slot, body }, span),
+            PendingBinding::Let(variable, value) => {
+                self.graph.add(Op::Let { variable, value, body }, span)
+            }
+            PendingBinding::Slot(slot) => self.graph.add(Op::Slot { slot, body }, span),
         })
     }
 }
