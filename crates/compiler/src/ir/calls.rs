@@ -107,7 +107,7 @@ impl Graph {
             Operator::Join(Stage::Find | Stage::Make, _) => {
                 Properties::optional(Items::BOOLEAN | Items::FUNCTION)
             }
-            // These are what the loop would get, or other nodes of the same kind.
+            // The other stages give the items that are searched, or other nodes of the same kind.
             Operator::Join(_, join) => match join.domain {
                 Domain::Members => Properties::many(Items::ANY).lazy_if(true),
                 Domain::Items => of(0),

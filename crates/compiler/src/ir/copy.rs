@@ -12,12 +12,12 @@ impl Graph {
         self.subtree(root).nth(most).is_none()
     }
 
-    /// A copy in which each variable that `id` binds is a new one. It must hold no routine.
+    /// Copies `id`, with a new variable for each one that it binds. There must be no routine in it.
     pub fn copy(&mut self, id: Id) -> Id {
         self.copy_renaming(id, &mut BTreeMap::new())
     }
 
-    /// [`Graph::copy`], which reads `new` in place of `old`.
+    /// Like [`Graph::copy`], but the copy reads `new` in place of `old`.
     pub fn copy_with(&mut self, id: Id, old: Var, new: Var) -> Id {
         self.copy_renaming(id, &mut BTreeMap::from([(old, new)]))
     }

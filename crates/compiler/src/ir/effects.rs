@@ -8,18 +8,21 @@ use xpath4_xdm::{AtomicType, Value};
 
 use super::{Graph, Id, Items, Op, Properties};
 
+/// A set of the things that an expression may do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Effects(u8);
 
 impl Effects {
     pub const NONE: Effects = Effects(0);
-    /// It raises an error. Reaching a limit does not count, since anything can.
+    /// The expression raises an error. Reaching a limit does not count, since anything can.
     pub const FAILS: Effects = Effects(1);
-    /// It creates nodes or tells the host something, so each evaluation counts.
+    /// The expression *acts*: it creates nodes or tells the host something, as `fn:trace` does. So
+    /// it shows when and how often the expression is evaluated.
     pub const ACTS: Effects = Effects(1 << 1);
-    /// It makes a function, map or array. Few queries can tell two equal ones apart.
+    /// The expression makes a function, map or array. Few queries can tell two equal ones apart.
     pub const MAKES_IDENTITY: Effects = Effects(1 << 2);
-    /// It calls an inline function that the compiler cannot see, which may be the caller itself.
+    /// The expression calls an inline function that the compiler cannot see, which may be the
+    /// caller itself.
     pub const RECURSES: Effects = Effects(1 << 3);
 
     /// All that code from outside the expression may do.
@@ -44,7 +47,8 @@ impl BitOr for Effects {
 }
 
 impl Graph {
-    /// Whether it shows when `id` is evaluated, since that creates nodes or tells the host something.
+    /// Whether `id` may create nodes or tell the host something, so that the time of its evaluation
+    /// shows.
     pub fn acts(&self, id: Id) -> bool {
         self.facts.acts && self[id].properties.effects.includes(Effects::ACTS)
     }

@@ -1,5 +1,5 @@
-//! What is known about the expression as a whole. Most expressions have none of these, and so do
-//! not pay for the care that they need.
+//! What is known about the query as a whole. Each fact is a hazard that most queries do not have,
+//! so they need not pay for the care that it takes.
 
 use xpath4_stdlib::catalog::{Behaviour, BuiltIn, Entry};
 use xpath4_stdlib::operators::Operator;
@@ -18,12 +18,13 @@ pub struct Facts {
     pub observes_identity: bool,
     /// Something creates nodes or tells the host something, so the order of evaluation shows.
     pub acts: bool,
-    /// Something tells the host something. Otherwise acting shows only in the order of the trees.
+    /// Something tells the host something. Otherwise the order of evaluation shows only in the
+    /// document order of new trees.
     pub reports: bool,
 }
 
 impl Facts {
-    /// The nodes of `graph` have their properties.
+    /// Finds the facts. The properties of the nodes must be inferred already.
     pub fn of(graph: &Graph) -> Facts {
         let has_endless_source = graph.parameters.iter().any(|&input| graph[input].may_be_lazy);
         // The host sees in which order its sequences are read.
@@ -68,7 +69,7 @@ impl Facts {
     }
 
     fn note_function(&mut self, function: &Entry) {
-        // It may give `fn:trace`.
+        // `fn:function-lookup` may return `fn:trace`.
         self.reports |= function.id == BuiltIn::FunctionLookup;
         for behaviour in function.behaviours {
             match behaviour {

@@ -13,6 +13,7 @@ pub(super) const INTEGER: Properties = Properties::one(Items::INTEGER);
 pub(super) const ENDLESS_ARRAY: Properties = Properties::many(Items::ARRAY).lazy_if(true);
 
 impl Graph {
+    /// Sets the properties of `id` from those of its children.
     pub fn infer(&mut self, id: Id) {
         self[id].properties = self.inferred(id);
     }
@@ -27,7 +28,7 @@ impl Graph {
         has_body
     }
 
-    /// The variables of `id`, with what its operands say about them.
+    /// The variables that `id` binds, each with the properties that follow from the operands.
     pub(super) fn bound_by(&self, id: Id) -> SmallVec<[(Var, Properties); 2]> {
         let mut bound = SmallVec::new();
         let (binding, item) = match self[id].op {
@@ -89,7 +90,7 @@ impl Graph {
         self.facts.has_endless_arrays && source.may_be_lazy && source.items.overlaps(Items::ARRAY)
     }
 
-    /// What a loop over `source` binds to its variable.
+    /// The properties of the variable of a loop over `source`.
     pub fn item_of(&self, source: Properties) -> Properties {
         let item =
             Properties { call_effects: source.call_effects, ..Properties::one(source.items) };
@@ -98,6 +99,7 @@ impl Graph {
 
     pub(super) fn inferred(&self, id: Id) -> Properties {
         let op = &self[id].op;
+        // `held` is what calling a function within the value may do.
         let (mut effects, mut held) = (self.own_effects(id), Effects::NONE);
         let is_function = matches!(op, Op::Function { .. } | Op::Routine { .. });
         op.for_each_child(|child, scope| {
@@ -132,6 +134,7 @@ impl Graph {
                 Properties { anchor: Some(*variable).filter(|_| !bound.may_be_many), ..bound }
             }
             Op::Sequence { parts } => parts.iter().map(of).fold(Properties::EMPTY, concatenation),
+            // Only a value that may have many items can be lazy, as a deferred or failed one is.
             Op::Defer { value } => Properties {
                 may_be_empty: of(value).may_be_empty,
                 ..of(value).any_number().lazy_if(true)
@@ -168,7 +171,8 @@ impl Graph {
                 let may_be_lazy = of(source).may_be_lazy || of(body).may_be_lazy;
                 Properties::many(of(body).items).lazy_if(may_be_lazy)
             }
-            // A long range counts as lazy, and stays as it is.
+            // A `try` reads its value to the end, but leaves a long range as it is, which counts as
+            // lazy. An error is a function item.
             Op::Try { body } => {
                 Properties { anchor: None, ..of(body).or(Properties::one(Items::FUNCTION)) }
             }
@@ -306,7 +310,10 @@ fn rebase(anchor: Option<Var>, variable: Var, source: Properties) -> Option<Var>
     if anchor == Some(variable) { source.anchor } else { anchor }
 }
 
+/// The properties of `for $item in source return body`.
 fn mapping(source: Properties, item: Var, body: Properties) -> Properties {
+    // The subtrees of sorted nodes that are not nested follow each other in document order. So the
+    // results are in order if each round stays within the subtree of its item.
     let keeps_order =
         !source.may_be_many || source.is_sorted() && source.is_flat && body.anchor == Some(item);
     Properties {

@@ -12,7 +12,7 @@ impl Items {
     pub const NONE: Items = Items(0);
     pub const INTEGER: Items = Items(1);
     pub const DOUBLE: Items = Items(1 << 1);
-    /// Any other number.
+    /// A number that is neither an integer nor a double.
     pub const FRACTIONAL: Items = Items(1 << 2);
     pub const STRING: Items = Items(1 << 3);
     pub const BOOLEAN: Items = Items(1 << 4);
@@ -23,7 +23,7 @@ impl Items {
     pub const MAP: Items = Items(1 << 9);
     pub const ARRAY: Items = Items(1 << 10);
     pub const FUNCTION: Items = Items(1 << 11);
-    /// An atomic item with a label, which must be atomized before an operator can use it.
+    /// An atomic item of a user-defined type, which must be atomized before an operator can use it.
     pub const DERIVED: Items = Items(1 << 12);
 
     pub const NUMERIC: Items = Items(Items::STRING.0 - 1);

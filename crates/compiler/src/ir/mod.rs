@@ -1,7 +1,15 @@
-//! The intermediate representation: a tree of operations in one vector.
+//! The intermediate representation (IR): a tree of operations, stored in one vector.
 //!
-//! The focus is gone: the context value, position and size are variables like any other, and
-//! every variable is bound in exactly one place.
+//! The IR has no focus: the context value, position and size are variables like any other. Every
+//! variable is bound in exactly one place, so code can move without a clash of names. The IR knows
+//! neither the syntax tree, apart from its spans, nor registers and instructions.
+//!
+//! - `op` defines the operations, and the terms *attempt*, *slot*, *cell* and *routine*.
+//! - `properties`, `items` and `effects` say what is known about one node, and `facts` what is
+//!   known about the whole query.
+//! - `infer` computes the properties, with the help of `calls` and `tuples`.
+//! - `scopes` and `streaming` answer the questions of the passes and the emitter.
+//! - `pass` and `copy` are the tools for rewriting, and `verify` and `display` those for debugging.
 
 mod calls;
 mod copy;
@@ -37,9 +45,11 @@ use xpath4_stdlib::operators::node_test::NodeTest;
 use xpath4_xdm::budget::Charge;
 use xpath4_xdm::{Axis, Handle, Value};
 
+/// A node of a [`Graph`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Id(u32);
 
+/// A variable of a [`Graph`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Var(u32);
 
@@ -49,34 +59,38 @@ pub struct Node {
     pub properties: Properties,
 }
 
+/// The nodes and variables of one query. A node that a pass has replaced stays in the vector, but
+/// can no longer be reached from the root.
 pub struct Graph {
     nodes: Vec<Node>,
     /// What is known of the value of each variable.
     variables: Vec<Properties>,
-    /// Whether there is a context value, that value, the external variables, and then the context
-    /// position and size if either is read.
+    /// The inputs of the program, in this order: whether there is a context value, that value, the
+    /// external variables, and then the context position and size if either is read.
     pub parameters: Vec<Var>,
     /// For each external variable, whether the expression refers to it.
     pub uses_variable: Vec<bool>,
     pub uses_context: bool,
-    /// What is known of the variables that get their values in a circle, once that is settled. The
-    /// name of a routine stands for its result.
+    /// The properties of the variables whose values may depend on themselves, such as the state of
+    /// a loop. The pass `refine` finds them. The name of a routine stands for its result.
     pub assumed: BTreeMap<Var, Properties>,
     pub statics: Handle<StaticContext>,
-    /// Absent for XPath.
+    /// What an XQuery program keeps of its declarations. XPath has none.
     pub prolog: Option<Arc<Prolog>>,
     /// The calls of declared functions that may lead back to their caller.
     pub recursive_calls: BTreeSet<Id>,
-    /// The routines of each group of declared functions that reach each other, after those they call.
+    /// The routines of each group of declared functions that are recursive together. A group comes
+    /// after the groups that it calls.
     pub recursive_groups: Vec<Vec<Id>>,
-    /// Whether [`crate::captures`] has run.
+    /// Whether [`crate::captures`] has run, so that no routine reads an outer variable.
     pub has_closed_routines: bool,
     pub facts: Facts,
     /// Whether a node may have a type, and so a typed value that is not just its text.
     pub has_typed_nodes: bool,
-    /// Whether the types that the query declares keep the labels of atomic items.
+    /// Whether the types that the query declares keep the labels of atomic items. A *label* is the
+    /// user-defined type of such an item.
     pub keeps_labels: bool,
-    /// Whether it names `fn:xsd-validator`.
+    /// Whether the query names `fn:xsd-validator`.
     pub makes_schemas: bool,
     charge: Charge,
 }
@@ -120,7 +134,7 @@ impl Graph {
         Id(self.nodes.len() as u32 - 1)
     }
 
-    /// Adds a node whose children have their properties.
+    /// Adds a node, and infers its properties. Those of its children must be inferred already.
     pub fn add(&mut self, op: Op, span: Span) -> Id {
         let id = self.add_untyped(op, span);
         self.infer(id);
@@ -145,7 +159,8 @@ impl Graph {
         self.variables.len()
     }
 
-    /// Whether any node was ever made that passes `test`. It is a quick way to skip a pass.
+    /// Whether any node passes `test`, even one that has been replaced. This is a quick way to skip
+    /// a pass.
     pub fn has_any(&self, test: impl Fn(&Op) -> bool) -> bool {
         self.nodes.iter().any(|node| test(&node.op))
     }
@@ -166,7 +181,8 @@ impl Graph {
         }
     }
 
-    /// The parts of a step from at most one origin, whose nodes come in the direction of its axis.
+    /// The origin, axis and test of `id`, if it is a step from at most one origin whose nodes come
+    /// in the direction of its axis.
     pub fn as_walk(&self, id: Id) -> Option<(Id, Axis, &NodeTest)> {
         match self[id].op {
             Op::Walk { origin, axis, ref test } => Some((origin, axis, test)),
@@ -179,7 +195,7 @@ impl Graph {
         }
     }
 
-    /// Whether evaluating it needlessly does no harm: it takes a moment, and has no effects.
+    /// Whether evaluating `id` needlessly does no harm, since it is quick and has no effects.
     pub fn is_cheap(&self, id: Id) -> bool {
         match self[id].op {
             Op::Arithmetic { left, right, .. } => {
@@ -191,7 +207,7 @@ impl Graph {
         }
     }
 
-    /// Whether evaluating it costs nothing and cannot fail.
+    /// Whether `id` is a constant or a variable, whose evaluation costs nothing and cannot fail.
     pub fn is_trivial(&self, id: Id) -> bool {
         matches!(self[id].op, Op::Constant(_) | Op::Variable(_))
     }

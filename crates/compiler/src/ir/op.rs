@@ -18,72 +18,40 @@ use super::{Id, Properties, Var};
 
 pub type Ids = SmallVec<[Id; 4]>;
 
-/// An operand called a condition is taken by its effective boolean value.
+/// The operation of a node. An operand called a condition is taken by its effective boolean value.
 #[derive(Clone)]
 pub enum Op {
+    /// A value that is known at compile time, such as `42` or `()`.
     Constant(Value),
+    /// `$variable`
     Variable(Var),
     /// `(parts[0], parts[1], …)`
-    Sequence {
-        parts: Ids,
-    },
+    Sequence { parts: Ids },
     /// `value`, which is evaluated only when its items are read.
-    Defer {
-        value: Id,
-    },
-    /// `value`, but an error that follows some items is raised only for a reader who passes them.
-    Attempt {
-        value: Id,
-    },
+    Defer { value: Id },
+    /// An *attempt*: the items of `value`, with any error put off until a reader gets to it. If
+    /// `value` fails, the result is a lazy sequence of the items so far and then the error. This
+    /// lets the compiler evaluate more than the query would have, without raising a new error.
+    Attempt { value: Id },
     /// `let $variable := value return body`
-    Let {
-        variable: Var,
-        value: Id,
-        body: Id,
-    },
+    Let { variable: Var, value: Id, body: Id },
     /// `for $item at $position in source return body`
-    For {
-        source: Id,
-        binding: Binding,
-        body: Id,
-    },
-    /// `source[condition]`. After each item, the condition `goes_on` says whether a later one can
-    /// still pass.
-    Filter {
-        source: Id,
-        binding: Binding,
-        condition: Id,
-        goes_on: Option<Id>,
-    },
+    For { source: Id, binding: Binding, body: Id },
+    /// `source[condition]`. After each item, the condition `goes_on` says whether a later item can
+    /// still pass. If none can, the loop stops.
+    Filter { source: Id, binding: Binding, condition: Id, goes_on: Option<Id> },
     /// `source[bound]`, or `source[position() op bound]`. The bound is evaluated once, and
     /// only if the source has items.
-    Select {
-        source: Id,
-        comparison: Option<Comparison>,
-        bound: Id,
-    },
-    /// The items that an index lets through. They are among those that have the properties `searched`.
-    Probe {
-        join: Arc<Join>,
-        operands: Ids,
-        searched: Properties,
-    },
+    Select { source: Id, comparison: Option<Comparison>, bound: Id },
+    /// The items that the index of a `join` lets through. They are some of the items of the search
+    /// without an index, whose properties are `searched`. See [`crate::optimize::joins`].
+    Probe { join: Arc<Join>, operands: Ids, searched: Properties },
     /// `take-while(source, fn($item, $position) { condition })`
-    TakeWhile {
-        source: Id,
-        binding: Binding,
-        condition: Id,
-    },
+    TakeWhile { source: Id, binding: Binding, condition: Id },
     /// `for-each-pair(source, partners, fn($item, $partner, $position) { body })`
-    Pairs {
-        source: Id,
-        partners: Id,
-        binding: Binding,
-        partner: Var,
-        body: Id,
-    },
-    /// `while-do(initial, fn($state, $position) { condition }, fn($state, $position) { body })`. Unless
-    /// it `tests_first`, the condition follows the body, at the same position.
+    Pairs { source: Id, partners: Id, binding: Binding, partner: Var, body: Id },
+    /// `while-do(initial, fn($state, $position) { condition }, fn($state, $position) { body })`.
+    /// Unless it `tests_first`, the condition follows the body, at the same position.
     While {
         initial: Id,
         state: Var,
@@ -96,146 +64,67 @@ pub enum Op {
     /// `source order by … count $position while condition return body`.
     Tuples {
         source: Id,
+        /// The `order by` or `group by` that the tuples go through first.
         arrangement: Option<Arc<Arrangement>>,
-        /// There is at least one.
+        /// The variables for the values of a tuple. There is at least one.
         variables: Vec<Var>,
         position: Option<Var>,
         condition: Option<Id>,
         body: Id,
     },
     /// `for … window … in source start … when starts end … when ends return body`
-    Windows {
-        source: Id,
-        window: Box<Window>,
-        starts: Id,
-        ends: Option<Id>,
-        body: Id,
-    },
+    Windows { source: Id, window: Box<Window>, starts: Id, ends: Option<Id>, body: Id },
     /// `source[first to last]`
-    Slice {
-        source: Id,
-        first: i32,
-        last: i32,
-    },
+    Slice { source: Id, first: i32, last: i32 },
     /// `source[last()]`
-    Last {
-        source: Id,
-    },
-    /// `count(source)`. Once it has reached `limit`, it need not be exact.
-    Count {
-        source: Id,
-        limit: Option<Id>,
-    },
+    Last { source: Id },
+    /// `count(source)`. The counting may stop once it has reached `limit`.
+    Count { source: Id, limit: Option<Id> },
     /// `sum(source, ())`
-    Sum {
-        source: Id,
-    },
+    Sum { source: Id },
     /// `fold-left(source, initial, fn($accumulator, $item) { body })`
-    Fold {
-        source: Id,
-        initial: Id,
-        accumulator: Var,
-        item: Var,
-        body: Id,
-    },
+    Fold { source: Id, initial: Id, accumulator: Var, item: Var, body: Id },
     /// `sort-with(source, fn($pair[0], $pair[1]) { verdict })`
-    SortWith {
-        source: Id,
-        pair: [Var; 2],
-        verdict: Id,
-    },
+    SortWith { source: Id, pair: [Var; 2], verdict: Id },
     /// `generate(first, fn($item, $position) { step })`
-    Generate {
-        first: Id,
-        binding: Binding,
-        step: Id,
-    },
+    Generate { first: Id, binding: Binding, step: Id },
 
     /// `if (condition) then … else otherwise`
-    If {
-        condition: Id,
-        then: Id,
-        otherwise: Id,
-    },
-    /// The whole value of `body`, or else its error as one item.
-    Try {
-        body: Id,
-    },
+    If { condition: Id, then: Id, otherwise: Id },
+    /// The *outcome* of `try { body }`: the whole value of `body`, or else its error as one item.
+    Try { body: Id },
     /// `conditions[0] and conditions[1] and …`
-    And {
-        conditions: Ids,
-    },
+    And { conditions: Ids },
     /// `conditions[0] or conditions[1] or …`
-    Or {
-        conditions: Ids,
-    },
+    Or { conditions: Ids },
     /// `not(condition)`
-    Not {
-        condition: Id,
-    },
+    Not { condition: Id },
     /// `exists(source)`
-    Exists {
-        source: Id,
-    },
-    /// The predicate truth value of `value` at `position`.
-    PredicateTruth {
-        value: Id,
-        position: Id,
-    },
+    Exists { source: Id },
+    /// The predicate truth value of `value`: whether `[value]` keeps the item at `position`.
+    PredicateTruth { value: Id, position: Id },
     /// `left = right`, `left lt right` and the like.
-    Compare {
-        left: Id,
-        comparison: Comparison,
-        right: Id,
-    },
+    Compare { left: Id, comparison: Comparison, right: Id },
     /// `contains(text, 'part')` and its relatives, by codepoints.
-    Search {
-        text: Id,
-        search: Box<TextSearch>,
-    },
+    Search { text: Id, search: Box<TextSearch> },
 
     /// `left + right` and the like.
-    Arithmetic {
-        left: Id,
-        operator: ArithmeticOp,
-        right: Id,
-    },
+    Arithmetic { left: Id, operator: ArithmeticOp, right: Id },
     /// `parts[0] || parts[1] || …`
-    Concat {
-        parts: Ids,
-    },
+    Concat { parts: Ids },
     /// `axis::test` from one origin, in the direction of the axis.
-    Walk {
-        origin: Id,
-        axis: Axis,
-        test: NodeTest,
-    },
+    Walk { origin: Id, axis: Axis, test: NodeTest },
     /// `origins/axis::test`, in document order.
-    Step {
-        origins: Id,
-        axis: Axis,
-        test: NodeTest,
-    },
+    Step { origins: Id, axis: Axis, test: NodeTest },
     /// `source?(keys)`
-    Lookup {
-        source: Id,
-        keys: Id,
-    },
+    Lookup { source: Id, keys: Id },
     /// `value`, converted by the coercion rules.
-    Coerce {
-        value: Id,
-        coercion: Box<Coercion>,
-    },
-    /// An operator that gets all its operands as values. It says what they are.
-    Apply {
-        operator: Box<Operator>,
-        operands: Ids,
-    },
-    /// A call of a built-in function, whose arguments are coerced.
-    Call {
-        function: &'static Entry,
-        arguments: Ids,
-    },
+    Coerce { value: Id, coercion: Box<Coercion> },
+    /// `operator(operands…)`, for the operators that get all their operands as values and so need
+    /// no operation of their own. [`Operator`] says what the operands are.
+    Apply { operator: Box<Operator>, operands: Ids },
+    /// `function(arguments…)` for a built-in function. The arguments are coerced already.
+    Call { function: &'static Entry, arguments: Ids },
     /// `fn($parameters…) { body }`
     Function {
         parameters: Vec<Var>,
@@ -244,67 +133,46 @@ pub enum Op {
         body: Id,
     },
     /// `function(arguments…)`
-    Invoke {
-        function: Id,
-        arguments: Ids,
-    },
-    /// A function that is only ever entered, by the `name` that a `Let` gives it. It is no value,
-    /// and once [`crate::captures`] has run, it uses no variables but its parameters.
+    Invoke { function: Id, arguments: Ids },
+    /// A *routine*: a function that is called only directly, by the `name` that a `Let` gives it.
+    /// It is no function item. Once [`crate::captures`] has run, it reads no outer variables.
     Routine {
         name: Var,
         parameters: Vec<Var>,
-        /// The parameters after this many stand for the outer variables whose names they have.
+        /// The number of real parameters. The others are outer variables that callers pass on.
         arity: usize,
         body: Id,
     },
-    /// A call of the routine with this name.
-    Enter {
-        routine: Var,
-        arguments: Ids,
-    },
+    /// `routine(arguments…)`, a direct call of the routine with this name.
+    Enter { routine: Var, arguments: Ids },
 
-    /// `body`, for which an empty slot is made.
-    Slot {
-        slot: Var,
-        body: Id,
-    },
-    /// `value`, which is evaluated only while the slot is empty or was filled for another `tree`.
-    Cached {
-        slot: Var,
-        value: Id,
-        tree: Option<Id>,
-    },
+    /// `body`, with a new and empty *slot*. A slot is a place outside a loop, in which a `Cached`
+    /// within the loop keeps its value for later rounds.
+    Slot { slot: Var, body: Id },
+    /// `value`, which is evaluated once and then read from the slot. With `tree`, which gives the
+    /// number of a tree, it is evaluated again whenever that number changes.
+    Cached { slot: Var, value: Id, tree: Option<Id> },
     /// `value`, which is evaluated only if one of the `watched` values differs from the last time.
     /// `leaves_subtrees` tells whether it may look beyond the subtrees of the nodes among them.
-    Remembered {
-        watched: Ids,
-        value: Id,
-        leaves_subtrees: bool,
-    },
-    /// What the slot holds, or `otherwise` while it is empty.
-    Kept {
-        slot: Var,
-        otherwise: Id,
-    },
+    Remembered { watched: Ids, value: Id, leaves_subtrees: bool },
+    /// The value that a `Cached` has left in the slot, or `otherwise` while the slot is empty.
+    Kept { slot: Var, otherwise: Id },
 
-    /// The value of a `Let` whose `variable` gets its values from `Assign`.
-    Cell {
-        variable: Var,
-    },
-    /// Evaluates all the `values`, and then puts each in its cell. Its own value is empty.
-    Assign {
-        cells: Vec<Var>,
-        values: Ids,
-    },
+    /// The value of a `Let` whose `variable` is a *cell*: a variable that `Assign` may change.
+    Cell { variable: Var },
+    /// `$cells[0] := values[0], …`. All the values are evaluated before any cell changes. The
+    /// result is the empty sequence.
+    Assign { cells: Vec<Var>, values: Ids },
 }
 
+/// The variables of a loop: `$item at $position`.
 #[derive(Clone, Copy)]
 pub struct Binding {
     pub item: Var,
     pub position: Option<Var>,
 }
 
-/// A variable that nothing reads is absent.
+/// The kind and the variables of a window clause. A variable that nothing reads is `None`.
 #[derive(Clone)]
 pub struct Window {
     pub is_sliding: bool,
@@ -328,18 +196,18 @@ pub struct Edge {
 pub struct TextSearch {
     pub place: Place,
     pub part: Str,
-    /// For a value that is not already text.
+    /// The coercion of the function's first argument, for a value that is not text already.
     pub coercion: Coercion,
 }
 
 /// Where a child stands in relation to the variables that its parent binds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Scope {
-    /// It does not see them. Such children come first.
+    /// The child does not see the variables. Such children come first.
     Outside,
-    /// It sees them, and is evaluated at most once.
+    /// The child sees the variables, and is evaluated at most once.
     Once,
-    /// It sees them, and is evaluated for each item or each call.
+    /// The child sees the variables, and is evaluated for each item or each call.
     Repeated,
 }
 
@@ -441,7 +309,7 @@ macro_rules! each_child {
     }};
 }
 
-/// Calls `$visit` with a reference to each variable that `$op` binds. That of a loop's item is first.
+/// Calls `$visit` with a reference to each variable that `$op` binds.
 macro_rules! each_variable {
     ($op:expr, $visit:expr, $unbox:path) => {{
         let mut visit = $visit;
@@ -498,7 +366,7 @@ impl Op {
         children
     }
 
-    /// Whether a child sees variables that it binds.
+    /// Whether the operation has a *body*: a child that sees variables which the operation binds.
     #[inline]
     pub fn has_body(&self) -> bool {
         let mut has_body = false;
@@ -506,13 +374,14 @@ impl Op {
         has_body
     }
 
-    /// Takes a new child for each of [`Op::children`].
+    /// Replaces the children in the order of [`Op::children`]. If there are fewer new ones than old
+    /// ones, the rest stay.
     pub fn set_children(&mut self, children: impl IntoIterator<Item = Id>) {
         let mut children = children.into_iter();
         each_child!(self, |child: &mut Id, _| *child = children.next().unwrap_or(*child))
     }
 
-    /// The variables that it binds. That of a loop's item comes first.
+    /// The variables that the operation binds. The variable for a loop's item comes first.
     pub fn variables(&self) -> SmallVec<[Var; 4]> {
         let mut variables = SmallVec::new();
         each_variable!(self, |variable: &Var| variables.push(*variable), Box::as_ref);

@@ -4,13 +4,14 @@ use xpath4_xdm::{Result, budget};
 
 use super::{Graph, Id, Op, Scope};
 
-/// May give a node to take the place of another.
+/// A rule may return a node to take the place of the one that it is given.
 type Rule = fn(&mut Graph, Id) -> Option<Id>;
 
+/// A walk from the root down, in which each node may be replaced.
 pub trait Pass {
     fn graph(&mut self) -> &mut Graph;
 
-    /// Gives the node that takes the place of `id`.
+    /// Returns the node that takes the place of `id`, which may be `id` itself.
     fn visit(&mut self, id: Id) -> Result<Id>;
 
     /// Visits the children of `id` that do not see its variables.
@@ -69,7 +70,8 @@ impl Graph {
         Inference(self).visit_and_infer(root)
     }
 
-    /// Gives each node that `may_apply` to a `rule`, after its children.
+    /// Applies `rule` to each node that passes `may_apply`, children first, and keeps the
+    /// properties up to date.
     pub fn rewrite_where(
         &mut self,
         root: Id,

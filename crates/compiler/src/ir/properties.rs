@@ -6,32 +6,35 @@ use xpath4_xdm::{Axis, Item, Value};
 
 use super::{Effects, Items, Var};
 
+/// What is known about an expression. A `may_be_` field that is false is a promise, and so is an
+/// `is_` field that is true.
 #[derive(Clone, Copy, Debug)]
 pub struct Properties {
     pub items: Items,
     pub may_be_empty: bool,
     pub may_be_many: bool,
-    /// Its items may be computed as they are read, and may never end. An endless array is a lazy
-    /// sequence too, so it counts as many items.
+    /// The items may be computed as they are read, and may never end. An *endless array*, whose
+    /// members come from such a sequence, is a lazy sequence too, so it counts as many items.
     pub may_be_lazy: bool,
-    /// A schema may have given its XML nodes types.
+    /// A schema may have given types to the XML nodes.
     pub may_be_typed: bool,
-    /// Its nodes are distinct and in document order.
+    /// The nodes are distinct and in document order.
     pub is_ordered: bool,
-    /// None of its nodes is an ancestor of another.
+    /// No node is an ancestor of another.
     pub is_flat: bool,
-    /// All its nodes lie in the subtree of this variable's only node.
+    /// All the nodes lie in the subtree of this variable's only node. That shows when a loop keeps
+    /// document order.
     pub anchor: Option<Var>,
-    /// What evaluating it and reading its items may do.
+    /// What evaluating the expression and reading its items may do.
     pub effects: Effects,
-    /// What a call may do of a function that is among its items, or anywhere within them.
+    /// The effects of calling a function that is among the items, or anywhere within them.
     pub call_effects: Effects,
 }
 
 impl Properties {
     pub const UNKNOWN: Properties =
         Properties { call_effects: Effects::ALL, ..Properties::many(Items::ANY).lazy_if(true) };
-    /// What gives no value at all.
+    /// The properties of an expression that never gives a value, since it always fails.
     pub const NEVER: Properties = Properties::one(Items::NONE);
     pub const EMPTY: Properties = Properties::optional(Items::NONE);
 
@@ -74,7 +77,7 @@ impl Properties {
         }
     }
 
-    /// The context value or an external variable.
+    /// The properties of the context value or of an external variable.
     pub fn from_host(declared: &SequenceType, may_be_lazy: bool) -> Properties {
         let known = Properties::of_type(declared);
         let may_be_lazy = may_be_lazy && known.may_be_many;
@@ -112,44 +115,45 @@ impl Properties {
         !self.may_be_empty && !self.may_be_many
     }
 
-    /// Whether it atomizes to exactly one item.
+    /// Whether the value atomizes to exactly one item.
     pub fn is_one_atom(self) -> bool {
         self.is_one() && self.is_at_most_one_atom()
     }
 
-    /// Whether it atomizes to at most one item.
+    /// Whether the value atomizes to at most one item.
     pub fn is_at_most_one_atom(self) -> bool {
         !self.may_be_many && self.gives_an_atom_each()
     }
 
-    /// Whether atomizing any of its items gives one item, and cannot fail.
+    /// Whether atomizing any one item gives one item, and cannot fail.
     pub fn gives_an_atom_each(self) -> bool {
         !self.may_be_typed && self.items.is_within(Items::ATOMIC | Items::DERIVED | Items::XNODE)
     }
 
-    /// Whether it is untyped text, or nodes whose typed value is just their text.
+    /// Whether the items are untyped text, or nodes whose typed value is just their text.
     pub fn is_untyped(self) -> bool {
         !self.may_be_typed && self.items.is_within(Items::UNTYPED | Items::XNODE)
     }
 
-    /// Whether it atomizes to items that compare with each other as strings.
+    /// Whether the value atomizes to items that compare with each other as strings.
     pub fn is_text(self) -> bool {
         Properties { items: self.items.without(Items::STRING), ..self }.is_untyped()
     }
 
-    /// Whether taking its effective boolean value cannot fail.
+    /// Whether taking the effective boolean value cannot fail.
     pub fn has_truth_value(self) -> bool {
         self.items.is_within(Items::GNODE)
             || !self.may_be_many
                 && !self.items.overlaps(Items::OTHER_ATOMIC | Items::DERIVED | Items::CALLABLE)
     }
 
-    /// Whether a step from it cannot fail: it is nodes, and not both XML nodes and JNodes.
+    /// Whether a step from the items cannot fail: they are nodes, and not both XML nodes and
+    /// JNodes.
     pub fn are_origins(self) -> bool {
         self.items.is_within(Items::XNODE) || self.is_sorted()
     }
 
-    /// Whether it is known to be GNodes, distinct and in document order.
+    /// Whether the items are known to be GNodes, distinct and in document order.
     pub fn is_sorted(self) -> bool {
         self.is_ordered && self.items.is_within(Items::GNODE)
     }
@@ -186,23 +190,23 @@ impl Properties {
         Properties { may_be_lazy, ..self }
     }
 
-    /// Some of its items, in their order.
+    /// The properties of some of the items, in their order.
     pub fn some(self) -> Properties {
         Properties { may_be_empty: true, ..self }
     }
 
-    /// At most one of its items.
+    /// The properties of at most one of the items.
     pub fn at_most_one(self) -> Properties {
         let Properties { anchor, call_effects, .. } = self;
         Properties { anchor, call_effects, ..Properties::optional(self.items) }
     }
 
-    /// Any number of its items, in any order.
+    /// The properties of any number of the items, in any order.
     pub fn any_number(self) -> Properties {
         Properties { may_be_many: true, is_ordered: false, is_flat: false, ..self.some() }
     }
 
-    /// Whether it claims no more than is `known`.
+    /// Whether these properties promise no more than is `known`.
     pub fn follows_from(self, known: Properties) -> bool {
         let implies = |premise: bool, conclusion: bool| !premise || conclusion;
         known.items.is_within(self.items)
@@ -216,7 +220,7 @@ impl Properties {
             && self.call_effects.includes(known.call_effects)
     }
 
-    /// This value or the other.
+    /// The properties of a value that is either this one or the other.
     pub fn or(self, other: Properties) -> Properties {
         Properties {
             items: self.items | other.items,

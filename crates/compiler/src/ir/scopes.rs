@@ -12,7 +12,7 @@ use xpath4_xdm::types::ItemType;
 use super::{Graph, Id, Op, Scope, Var};
 
 impl Graph {
-    /// The node and all below it, each before its children.
+    /// `root` and all the nodes below it, each before its children.
     pub fn subtree(&self, root: Id) -> impl Iterator<Item = Id> {
         let mut pending: SmallVec<[Id; 16]> = smallvec![root];
         std::iter::from_fn(move || {
@@ -25,18 +25,19 @@ impl Graph {
         self.subtree(root).any(|id| self.variable(id) == Some(variable))
     }
 
+    /// Whether `root` fills or reads a slot.
     pub fn needs_slot(&self, root: Id) -> bool {
         self.subtree(root).any(|id| matches!(self[id].op, Op::Cached { .. } | Op::Kept { .. }))
     }
 
-    /// The variables that it reads and does not bind.
+    /// The variables that `root` reads and does not bind.
     pub fn free_variables(&self, root: Id) -> Vec<Var> {
         let (mut used, mut bound) = (Vec::new(), SmallVec::<[Var; 8]>::new());
         let mut pending: SmallVec<[Id; 16]> = smallvec![root];
         while let Some(id) = pending.pop() {
             budget::note(2);
             used.extend(self.variable(id));
-            // What a routine reads from outside, it gets from those who enter it.
+            // A routine gets its outer variables from its callers, so those are the readers.
             if !matches!(self[id].op, Op::Routine { .. }) {
                 bound.extend(self[id].op.variables());
                 self[id].op.for_each_child(|child, _| pending.push(child));
@@ -71,7 +72,8 @@ impl Graph {
         let (function, callbacks) = match &self[id].op {
             Op::Invoke { function, .. } => (Some(*function), None),
             Op::Call { function, arguments } => {
-                // A parameter of the type `fn(*)` may also have its identity looked at, or passed on.
+                // A parameter of the type `fn(*)` may also have its identity looked at, or passed
+                // on.
                 let is_called = |(index, _): &(usize, &Id)| {
                     function.has(Behaviour::Calls(*index))
                         && matches!(
@@ -88,7 +90,7 @@ impl Graph {
     }
 }
 
-/// How each variable is used, at the time when this was made.
+/// How each variable is used. This is a snapshot, which later rewrites do not update.
 pub struct Usage(Vec<Uses>);
 
 #[derive(Clone, Copy, Default)]
@@ -148,7 +150,7 @@ impl Usage {
         Usage(all)
     }
 
-    /// Absent for a variable that was added since.
+    /// The uses of `variable`, or `None` if it was added after the snapshot.
     pub fn get(&self, variable: Var) -> Option<Uses> {
         self.0.get(variable.index()).copied()
     }

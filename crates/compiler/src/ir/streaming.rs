@@ -5,7 +5,8 @@ use xpath4_xdm::budget;
 use super::{Effects, Graph, Id, Items, Op};
 
 impl Graph {
-    /// Whether its items come one by one from a loop, which a consumer can join or leave early.
+    /// Whether the items of `id` come one by one from a loop, which a consumer can fuse with or
+    /// leave early.
     pub fn streams(&self, mut id: Id) -> bool {
         let gives_nothing = |id: Id| self[id].properties.items == Items::NONE;
         loop {
@@ -30,7 +31,7 @@ impl Graph {
         }
     }
 
-    /// Whether it is a sequence whose second part is deferred.
+    /// Whether `id` is a sequence whose second part is deferred.
     pub fn defers(&self, id: Id) -> bool {
         let is_deferred = |part: &Id| matches!(self[*part].op, Op::Defer { .. });
         matches!(&self[id].op, Op::Sequence { parts } if parts.get(1).is_some_and(is_deferred))
@@ -63,8 +64,8 @@ impl Graph {
         }
     }
 
-    /// `id`, fit to be evaluated whole in a place whose consumer may have stopped early. An error
-    /// that the consumer would never have reached then waits behind the items before it.
+    /// Makes `id` safe to evaluate whole where its consumer might have stopped early. An error that
+    /// the consumer would never have reached then waits behind the items before it.
     pub fn attempted(&mut self, id: Id) -> Id {
         if self.may_fail_midway(id) {
             self.add(Op::Attempt { value: id }, self[id].span)
@@ -73,14 +74,15 @@ impl Graph {
         }
     }
 
-    /// A copy of `id` that raises no error by itself. One that fails is a lazy sequence.
+    /// A copy of `id` that raises no error by itself. If the copy fails, its value is a lazy
+    /// sequence that holds the error.
     pub fn attempted_copy(&mut self, id: Id) -> Id {
         let value = self.copy(id);
         let is_safe = self.is_trivial(value) || !self[value].properties.may_fail();
         if is_safe { value } else { self.add(Op::Attempt { value }, self[id].span) }
     }
 
-    /// Whether it may raise an error after it has given an item.
+    /// Whether `id` may raise an error after it has given an item.
     pub fn may_fail_midway(&self, id: Id) -> bool {
         let of = |id: Id| self[id].properties;
         if !of(id).may_fail() || !of(id).may_be_many {

@@ -6,7 +6,8 @@ use super::infer::INTEGER;
 use super::{Edge, Graph, Id, Items, Op, Properties, Var, Window};
 
 impl Graph {
-    /// The variables of [`Op::Tuples`], without its position.
+    /// The variables of [`Op::Tuples`] with their properties, apart from the variable for its
+    /// position.
     pub(super) fn bound_by_tuples(&self, id: Id) -> Vec<(Var, Properties)> {
         let Op::Tuples { source, arrangement, variables, .. } = &self[id].op else {
             return Vec::new();
@@ -15,6 +16,7 @@ impl Graph {
             return variables.iter().map(|&own| (own, Properties::UNKNOWN)).collect();
         };
         let grouping = arrangement.as_ref().filter(|clause| clause.is_grouping);
+        // After `group by`, each variable that is no key holds the values of its whole group.
         let gathered_from = grouping.map_or(usize::MAX, |clause| clause.keys.len());
         // The keys of a sort come first, and get no variables.
         let values = &values[values.len() - variables.len()..];

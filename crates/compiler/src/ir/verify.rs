@@ -1,4 +1,5 @@
-//! Checks, in debug builds, that a pass has left the IR whole.
+//! Checks that a pass has kept the invariants of the IR. This runs with
+//! [`crate::Settings::checks`].
 
 use std::collections::BTreeSet;
 
@@ -47,6 +48,7 @@ impl Verifier<'_> {
             require(self.routines.contains(routine), "a routine is unknown")?;
         }
         let variables = op.variables();
+        // After `captures`, a routine binds outer variables again, and sees only its parameters.
         let is_routine = matches!(op, Op::Routine { .. }) && graph.has_closed_routines;
         let are_new = variables.iter().all(|own| !self.bound.contains(own));
         self.bound.extend(&variables);
