@@ -1,13 +1,15 @@
-//! A routine has no captured values. It gets the outer variables that it reads as further arguments,
-//! and so do the routines that enter it.
+//! The pass that turns the outer variables of a routine into further parameters.
+//!
+//! A routine is no function item, so it has nowhere to keep captured values. Each call passes them
+//! as arguments instead, which means that the calling routine needs those variables too.
 //!
 //! ```text
 //! let $f := routine($n) { $k + enter $f($n) } return enter $f(9)
 //!   →  let $f := routine($n, $k) { $k + enter $f($n, $k) } return enter $f(9, $k)
 //! ```
 //!
-//! Variables never change, so passing them at each call is the same as capturing them once. The pass
-//! runs with the optimizer on and off, since recursive functions of XQuery start as routines.
+//! Variables never change, so passing them at each call is the same as capturing them once. The
+//! pass runs with the optimizer on and off, since recursive functions of XQuery start as routines.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,6 +18,7 @@ use xpath4_xdm::budget::{self, Charge};
 
 use crate::ir::{Graph, Id, Op, Var};
 
+/// What one routine binds, which outer variables it needs, and which routines call it.
 #[derive(Default)]
 struct Survey {
     bound: BTreeSet<Var>,
@@ -31,7 +34,7 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     }
     let mut surveys: BTreeMap<Var, Survey> =
         routines.keys().map(|&name| (name, Survey::default())).collect();
-    // Each of these is a routine and a variable that it reads, itself or through another.
+    // Each entry is a routine and a variable that it reads, itself or through a callee.
     let mut reads = Vec::new();
     for (&name, &routine) in &routines {
         let mut pending = vec![routine];
@@ -48,6 +51,7 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
             graph[id].op.for_each_child(|child, _| pending.push(child));
         }
     }
+    // A variable that a routine captures counts as read by each caller, until one of them binds it.
     let mut charge = Charge::default();
     while let Some((name, variable)) = reads.pop() {
         let survey = surveys.entry(name).or_default();

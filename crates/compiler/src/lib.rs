@@ -1,6 +1,12 @@
-//! The compiler: text → syntax tree → IR → optimized IR → bytecode.
+//! The compiler turns the text of a query into bytecode for the VM. It never sees the documents
+//! that the query will run on.
 //!
-//! Internal to `xpath4`: anything here may change in any release.
+//! 1. `xpath4_frontend` parses the text, and `modules` loads the modules that it imports.
+//! 2. `lower` resolves names, raises static errors, and builds the tree that `ir` defines.
+//! 3. Passes rewrite that tree: always `incremental` and `captures`, and usually `optimize`.
+//! 4. `emit` writes the bytecode.
+//!
+//! This crate is internal to `xpath4`: anything here may change in any release.
 
 mod captures;
 mod emit;
@@ -23,44 +29,56 @@ use xpath4_xdm::{Error, Handle, Limit, QName, Remedy, Result, bail};
 
 use ir::{Graph, Id};
 
-/// Gives the new root.
+/// A pass rewrites the tree below a root, and returns the new root.
 type Pass = fn(&mut Graph, Id) -> Result<Id>;
 
-/// The passes that run without the optimizer.
+/// The passes that run when the optimizer is off.
 const ESSENTIAL: [(&str, Pass); 2] =
     [("incremental", incremental::run), ("captures", captures::run)];
 
+/// The passes that run when the optimizer is on, in their order.
 const PASSES: [(&str, Pass); 13] = [
+    // This comes first, since all other passes rely on the properties and facts that it infers.
     ("incremental", incremental::run),
+    // `duplicate` gives each call its own copy of a function, which `simplify` then inlines.
     ("duplicate", optimize::duplicate::run),
     ("simplify", optimize::simplify::run),
+    // The later passes match the forms that `simplify` leaves, such as folded constants.
     ("merges", optimize::merges::run),
+    // An index lives in the list that it indexes, so it pays only if the same list is searched
+    // again. `hoist` sees to that, by keeping the invariant list that `joins` searches.
     ("joins", optimize::joins::run),
     ("hoist", optimize::hoist::run),
+    // A slot of `hoist` is cheaper than a memory, so `remember` takes only what is left.
     ("remember", optimize::remember::run),
+    // By now a loop that is evaluated once is in a slot, and is sliced rather than stopped early.
     ("windows", optimize::windows::run),
+    // The functions that were not inlined become routines, which `captures` must then complete.
     ("routines", optimize::routines::run),
     ("captures", captures::run),
+    // These two make variables that change, so no pass that moves code may follow them.
     ("unpack", optimize::unpack::run),
     ("stateful", optimize::stateful::run),
+    // This comes last, since it infers the types of those variables and of the routines.
     ("refine", optimize::refine::run),
 ];
 
+/// All that the host decides about a compilation.
 #[derive(Clone)]
 pub struct Settings {
     pub language: Language,
-    /// Its resources are where library modules and parameter documents are read from.
+    /// The context whose resources supply library modules, schemas and parameter documents.
     pub sandbox: Option<Handle<DynamicContext>>,
     pub statics: StaticContext,
     /// The external variables, in the order in which an evaluation gives their values.
     pub variables: Vec<(QName, SequenceType)>,
-    /// The host coerces the context value and the variables to their types.
+    /// The type of the context value. The host coerces that value and the variables to their types.
     pub context_type: SequenceType,
     pub optimize: bool,
     /// Whether to verify the IR after each pass, and have the VM check each inferred property on
     /// the values that pass. A failed check is a fault of the compiler, and panics.
     pub checks: bool,
-    /// In bytes.
+    /// The greatest length of a query with all its modules, in bytes.
     pub max_length: usize,
     pub max_nesting: usize,
 }
@@ -92,13 +110,14 @@ impl Settings {
 #[derive(Clone, Copy, Default)]
 pub struct Inputs<'a> {
     pub may_be_lazy: bool,
-    /// They may hold typed nodes, or atomic items with labels.
+    /// Whether the inputs may hold nodes or atomic items that a schema has given types.
     pub may_be_typed: bool,
-    /// Another program for the same query. The new one shares its static context, and so all that
-    /// is prepared there.
+    /// An earlier program for the same query. The new program shares its static context, and so all
+    /// that is prepared there.
     pub first: Option<&'a Program>,
 }
 
+/// Compiles a query whose inputs are stored and untyped.
 pub fn compile(source: &str, settings: &Settings) -> Result<Arc<Program>> {
     compile_for(Inputs::default(), source, settings)
 }
@@ -108,13 +127,13 @@ pub fn compile_for(inputs: Inputs, source: &str, settings: &Settings) -> Result<
     emit::program(&graph, root, &graph.parameters, settings.checks).map(Arc::new)
 }
 
-/// The IR after optimization, and the bytecode.
+/// Describes the IR after optimization, and the bytecode.
 pub fn explain(source: &str, settings: &Settings) -> Result<(String, String)> {
     let (graph, root) = analyze(Inputs::default(), source, settings)?;
     Ok((graph.describe(root), emit::program(&graph, root, &graph.parameters, false)?.to_string()))
 }
 
-/// A sequence type that stands alone, as in the signature of a host's function.
+/// Resolves a sequence type that stands alone, as in the signature of a host's function.
 pub fn sequence_type(source: &str, settings: &Settings) -> Result<SequenceType> {
     let arena = Bump::new();
     let parsed = xpath4_frontend::parse_sequence_type(&arena, source, settings.max_nesting)
@@ -123,6 +142,7 @@ pub fn sequence_type(source: &str, settings: &Settings) -> Result<SequenceType> 
     lower::Resolver::new(&settings.statics).keeping_labels(keeps_labels).sequence_type(parsed)
 }
 
+/// Parses and lowers a query, and runs the passes on it.
 fn analyze(inputs: Inputs, source: &str, settings: &Settings) -> Result<(Graph, Id)> {
     check_length(source.len(), settings)?;
     // Names and literals are copied from the source.
@@ -149,7 +169,8 @@ fn analyze(inputs: Inputs, source: &str, settings: &Settings) -> Result<(Graph, 
     run_passes(lowered, settings)
 }
 
-/// A query that has a schema, or turns out to make one, has typed values whatever its inputs are.
+/// Runs `lower` with the right assumption about types. A query that has a schema, or turns out to
+/// make one, has typed values whatever its inputs are. In the second case it is lowered twice.
 fn lower_for(
     inputs: Inputs,
     has_schema: bool,
@@ -170,7 +191,7 @@ fn run_passes((mut graph, mut root): (Graph, Id), settings: &Settings) -> Result
     Ok((graph, root))
 }
 
-/// The modules of a query count together.
+/// Checks the length of a query. The `bytes` of all its modules count together.
 fn check_length(bytes: usize, settings: &Settings) -> Result<()> {
     let max_length = settings.max_length.min(u32::MAX as usize);
     if bytes > max_length {
@@ -180,7 +201,7 @@ fn check_length(bytes: usize, settings: &Settings) -> Result<()> {
     Ok(())
 }
 
-/// Parses within the budget.
+/// Parses `source`, and gives up if that exceeds the budget for time or memory.
 fn parse<'a>(arena: &'a Bump, source: &'a str, settings: &Settings) -> Result<Module<'a>> {
     let (language, max_nesting) = (settings.language, settings.max_nesting);
     // The parser's stack cannot be seen from here, and in the worst case it holds every token.

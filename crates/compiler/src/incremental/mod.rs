@@ -10,6 +10,9 @@
 //! Each rule only leaves out work whose result cannot matter, which the specification allows. The
 //! pass runs with the optimizer on and off, and the optimizer starts from its result, so whether a
 //! query ends does not depend on the optimizer.
+//!
+//! The three rules are in `counts`, `positions` and `recursion`. They know the IR, and must not
+//! rely on the optimizer.
 
 mod counts;
 mod positions;
@@ -46,6 +49,7 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     Ok(root)
 }
 
+/// Whether the result may hold a function that works on nodes.
 fn may_return_function_on_nodes(graph: &Graph, root: Id) -> bool {
     let is_nodes = |id: Id| graph[id].properties.items == Items::XNODE;
     graph[root].properties.call_effects != Effects::NONE
@@ -53,7 +57,8 @@ fn may_return_function_on_nodes(graph: &Graph, root: Id) -> bool {
         && Graph::nodes_in(0..graph.node_count()).any(is_nodes)
 }
 
-/// A type that the query declares lets an endless array pass. A built-in function gets it whole.
+/// Lets an endless array pass unread through each type that the query declares. The argument of a
+/// built-in function is still read to its end.
 fn keep_arrays_through_types(graph: &mut Graph, root: Id) {
     for id in graph.subtree(root).collect::<Vec<_>>() {
         if let Op::Coerce { coercion, .. } = &mut graph[id].op {
@@ -67,12 +72,14 @@ struct Incremental<'a> {
     recursion: Recursion,
     /// The number of functions around the current place.
     functions: usize,
-    /// What its consumer reads to the end at once, so that no part of it need wait.
+    /// The nodes whose consumer reads them to the end at once, so that deferring a part gains
+    /// nothing.
     read_whole: BTreeSet<Id>,
 }
 
 impl Incremental<'_> {
-    /// Also notes which children of `id` are read whole.
+    /// Whether the consumer of `id` reads it to the end at once. This also notes the same for the
+    /// children of `id`, so a node must be asked about before its children.
     fn is_read_whole(&mut self, id: Id) -> bool {
         let (graph, is_whole) = (&*self.graph, self.read_whole.remove(&id));
         match &graph[id].op {

@@ -1,16 +1,18 @@
-//! A filter stops when no later position can pass, wherever `and`, `or` and `not` put the bound.
+//! A filter stops when no later position can pass. A *bound* is a value that the condition compares
+//! with the position, anywhere within `and`, `or` and `not`.
 //!
 //! ```text
 //! E[G and position() le B]  →  the same filter, which goes on while position() + 1 can be le B
 //! ```
 //!
-//! The bound must not be evaluated before its guard `G` in any way that shows. So the test for going
-//! on gets its value in one of three ways:
+//! Evaluating the bound before its guard `G` must not raise an error or do anything else that
+//! shows. So the test for going on gets the value of the bound in one of three ways:
 //!
-//! - A number that is at hand is simply read.
-//! - A plain bound, such as `$o?n + 1`, is attempted once. If that fails, there is no limit.
-//! - Any other stays where it was written, and leaves its value in a slot when it is evaluated.
-//!   Until then there is no limit.
+//! - A constant or a variable that is one number is simply read.
+//! - A plain bound, such as `$o?n + 1`, is evaluated once, as an [`Op::Attempt`]. If that fails,
+//!   there is no limit.
+//! - Any other bound stays where it was written, and leaves its value in a slot when it is
+//!   evaluated. Until then there is no limit.
 
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::{Comparison, Relation};
@@ -44,6 +46,7 @@ pub(super) fn stop_early(graph: &mut Graph, id: Id) -> Option<Id> {
     Some(slots.into_iter().fold(id, |body, slot| graph.add(Op::Slot { slot, body }, span)))
 }
 
+/// The variables of one filter, and the slots that must be made around it.
 struct Bounds<'a> {
     graph: &'a mut Graph,
     item: Var,
@@ -65,12 +68,15 @@ enum Plan {
 }
 
 impl Bounds<'_> {
-    /// Absent if `test` may have the truth value `wanted` however great the position gets.
+    /// What must hold for `test` to have the truth value `wanted` at a later position. The answer
+    /// is `None` if `test` may have that value however great the position gets.
     fn plan(&self, test: Id, wanted: bool) -> Option<Plan> {
         budget::with_stack(|| match &self.graph[test].op {
             Op::Not { condition } => self.plan(*condition, !wanted),
             op @ (Op::And { conditions } | Op::Or { conditions }) => {
                 let plans = conditions.iter().map(|&condition| self.plan(condition, wanted));
+                // A true `or` or a false `and` needs only one of its parts, so each part must have
+                // a bound. The other two cases need all their parts, so one bound is enough.
                 if matches!(op, Op::And { .. }) != wanted {
                     return plans.collect::<Option<_>>().map(Plan::Any);
                 }
@@ -99,8 +105,8 @@ impl Bounds<'_> {
         })
     }
 
-    /// The items of a stored source up to the only bound, if both are at hand. Taking them costs
-    /// nothing, and spares a test for each item.
+    /// `source[position() op bound]`, if the source is stored and its only bound is a known number.
+    /// Taking that slice costs nothing, and spares a test for each item.
     fn start_of(&mut self, source: Id, plan: &Plan) -> Option<Id> {
         let Plan::All(plans) = plan else { return None };
         let [Plan::Bound { test, comparison, bound, wanted: true }] = plans[..] else {
@@ -118,6 +124,7 @@ impl Bounds<'_> {
         self.graph.is_trivial(bound) && known.items.is_within(Items::NUMERIC) && known.is_one()
     }
 
+    /// Writes the plan as a condition.
     fn condition(&mut self, plan: Plan) -> Id {
         let mut all = |plans: Vec<Plan>| -> Ids {
             plans.into_iter().map(|plan| budget::with_stack(|| self.condition(plan))).collect()
@@ -142,6 +149,7 @@ impl Bounds<'_> {
         self.graph.add(op, self.graph[first].span)
     }
 
+    /// The test `position() + 1 op bound`.
     fn at_next_position(
         &mut self,
         test: Id,
@@ -150,7 +158,8 @@ impl Bounds<'_> {
         wanted: bool,
     ) -> Id {
         let span = self.graph[test].span;
-        // A limit raises no error, whereas the next position might reach an item that is no number.
+        // The bound may have items that are no numbers, and comparing the next position with it
+        // might fail. `CountLimit` turns it into one integer, and raises no error.
         let limit = |graph: &mut Graph, bound| {
             graph.add(Op::apply(Operator::CountLimit(comparison), &[bound]), span)
         };
@@ -172,7 +181,7 @@ impl Bounds<'_> {
         add(Op::Compare { left, comparison, right })
     }
 
-    /// Whether it is short, has no loop or call, and so has no effect but perhaps an error.
+    /// Whether `bound` is short and has no loop or call, so that its only effect may be an error.
     fn is_plain(&self, bound: Id) -> bool {
         const MOST_NODES: usize = 24;
         self.graph.subtree(bound).enumerate().all(|(index, id)| match &self.graph[id].op {
@@ -192,6 +201,7 @@ impl Bounds<'_> {
     }
 
     /// A node with the value of `bound`, which evaluates nothing that `test` has not evaluated.
+    /// Until `test` has reached the bound, that value is infinity.
     fn reread(&mut self, test: Id, bound: Id) -> Id {
         if self.is_known_number(bound) {
             return self.graph.copy(bound);

@@ -5,8 +5,8 @@
 //! ```
 //!
 //! XPath has no recursive names: a function reaches itself only through a value that it is given.
-//! So a call of a function that the compiler can see needs no waiting, and costs nothing extra. In
-//! XQuery, the calls among declared functions that form a circle wait too.
+//! So a call of a function that the compiler can see need not wait, and costs nothing extra. In
+//! XQuery, the recursive calls among declared functions wait too.
 
 use std::collections::BTreeSet;
 
@@ -20,11 +20,14 @@ use crate::ir::{Effects, Graph, Id, Ids, Op, Usage};
 /// Which calls of an unknown function may lead back to their caller.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Recursion {
+    /// No call may.
     None,
-    /// None, but declared functions are recursive.
+    /// No call of an unknown function may, but some declared functions are recursive.
     Declared,
-    /// Not those with one argument. That is how a map or an array is called, which is common.
+    /// All but the calls with one argument may. Those are worth telling apart, since that is how a
+    /// map or an array is called.
     ExceptUnary,
+    /// Any call may.
     Any,
 }
 
@@ -37,6 +40,7 @@ impl Recursion {
         }
         let usage = Usage::of(graph, root);
         let (mut called, mut named) = (BTreeSet::new(), BTreeSet::new());
+        // A function *escapes* if it is used as a value, and not only called.
         let (mut escapes, mut unary_may_recurse) = (false, false);
         // A node comes before its children, so the use of a function is known when it is reached.
         for id in graph.subtree(root) {
@@ -78,8 +82,9 @@ impl Recursion {
     }
 }
 
-/// A call within a circle of functions is inferred before its callee, and so is taken to act. It does
-/// not if nothing else in the circle does. Says whether there is such a circle.
+/// Finds the groups of recursive functions that do not act (see [`Effects::ACTS`]), and returns
+/// whether there is one. A recursive call is inferred before its callee, so it is first assumed to
+/// act. That is needless if nothing else in its group acts.
 pub(super) fn mark_groups_that_do_not_act(graph: &mut Graph) -> Result<bool> {
     let mut has_any = false;
     for routines in std::mem::take(&mut graph.recursive_groups) {
@@ -105,7 +110,7 @@ fn is_unary_call(op: &Op) -> bool {
     matches!(op, Op::Invoke { arguments, .. } if arguments.len() == 1)
 }
 
-/// Whether it may call a function with any other number of arguments than one.
+/// Whether `id` may call a function with any other number of arguments than one.
 fn is_other_call(graph: &Graph, id: Id) -> bool {
     match &graph[id].op {
         Op::Invoke { arguments, .. } => arguments.len() != 1,
@@ -116,7 +121,7 @@ fn is_other_call(graph: &Graph, id: Id) -> bool {
     }
 }
 
-/// Whether it may make a function that has fewer parameters than the one that it calls.
+/// Whether `op` may make a function that has fewer parameters than the function that it calls.
 fn may_drop_parameters(op: &Op) -> bool {
     let function = match op {
         Op::Call { function, .. } => function,
@@ -129,7 +134,8 @@ fn may_drop_parameters(op: &Op) -> bool {
     matches!(function.id, BuiltIn::PartialApply | BuiltIn::FunctionLookup)
 }
 
-/// All the parts after the first wait together, which takes one fiber instead of one for each.
+/// Defers the parts of a sequence after the first, if one of them may recurse. They wait together,
+/// which takes one fiber instead of one for each.
 pub(super) fn defer_calls(graph: &mut Graph, id: Id, recursion: Recursion) -> Option<Id> {
     let Op::Sequence { ref parts } = graph[id].op else { return None };
     let (first, rest, span) = (parts[0], Ids::from(&parts[1..]), graph[id].span);
