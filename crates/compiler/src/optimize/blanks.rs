@@ -1,4 +1,5 @@
-//! Whether text is blank can be told from its first character that is no whitespace.
+//! A test for blank text becomes a search, which stops at the first character that is no
+//! whitespace.
 //!
 //! ```text
 //! S[normalize-space(E)]      →  S[a search in E]
@@ -39,6 +40,7 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
         }
         _ => return None,
     };
+    // A condition is replaced in place, so the node around it stays.
     for condition in conditions {
         if let Some(search) = search_for(simplifier, condition) {
             let graph = &mut *simplifier.graph;
@@ -50,7 +52,7 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     None
 }
 
-/// The effective boolean value of `id`, if that is a call of `normalize-space`.
+/// A search that gives the effective boolean value of `id`, if `id` calls `normalize-space`.
 fn search_for(simplifier: &Simplifier<'_>, id: Id) -> Option<Op> {
     let graph = &*simplifier.graph;
     let argument_of = |id: Id, wanted: BuiltIn| match graph[id].op {

@@ -4,6 +4,12 @@
 //! empty(E)          →  not(exists(E))
 //! sum(S ! F)        →  a loop that adds as it goes
 //! contains(E, 'x')  →  a search that is prepared once
+//! head(E)           →  E[1]
+//! foot(S ! F)       →  a loop that keeps only its last item
+//! exactly-one(E)    →  E, if E is known to be one item
+//! array:items(A)    →  A?*
+//! subsequence(S ! F, 2, 3)
+//!                   →  (S ! F)[2 to 4], which stops after the fourth item
 //! ```
 //!
 //! Each operation is defined as the function that it replaces. It may stop reading its operand once
@@ -24,7 +30,7 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     if function.has(Behaviour::AtomizesInput)
         && !hides_endless_members(simplifier, function, arguments[0])
     {
-        // This spares a list of the atoms.
+        // The function atomizes its input as it reads it, so the coercion would only build a list.
         arguments[0] = simplifier.uncoerced(function, arguments[0]);
         simplifier.graph[id].op.set_children(arguments.iter().copied());
         simplifier.graph.infer(id);
@@ -75,8 +81,8 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     Some(simplifier.make(op, span))
 }
 
-/// Only the coercion would show a function that streams its input that an array in it is endless.
-/// One that settles looks into arrays by itself.
+/// Whether the coercion of `input` must stay, since only that shows a streaming function that an
+/// array in its input is endless. A function that can stop early looks into arrays by itself.
 fn hides_endless_members(simplifier: &Simplifier<'_>, function: &Entry, input: Id) -> bool {
     let items = simplifier.graph[simplifier.uncoerced(function, input)].properties.items;
     simplifier.graph.facts.has_endless_source
@@ -95,6 +101,7 @@ fn sum(simplifier: &mut Simplifier<'_>, source: Id, zero: Id, span: Span) -> Op 
     Op::Let { variable, value, body }
 }
 
+/// A prepared search, if the part is a constant string and the collation is by codepoints.
 fn search(
     simplifier: &Simplifier<'_>,
     function: &'static Entry,

@@ -5,6 +5,8 @@
 //! fold-left(S, I, fn($a, $x) { B })  →  a loop over S that evaluates B for each item
 //! for-each(S, upper-case#1)          →  for $x in S return upper-case($x)
 //! map:build(S, K, V)                 →  map:merge(for $x in S, $k in K($x) return { $k: V($x) })
+//! filter(S, F)                       →  S[F(.)]
+//! every(S, F)                        →  not(exists(S[not(F(.))]))
 //! ```
 //!
 //! Each loop is the definition of the function, with the callback's result coerced as before.
@@ -25,6 +27,7 @@ pub(super) fn expand(
     function: &'static Entry,
     arguments: Ids,
 ) -> Option<Id> {
+    // These are the places of the callbacks among the arguments.
     let places: &[usize] = match function.id {
         F::ForEach
         | F::Filter
@@ -37,7 +40,8 @@ pub(super) fn expand(
             return sort_keys::tabulate(simplifier, id, function, arguments);
         }
         F::MapForEach | F::MapFilter | F::MapKeysWhere | F::ArrayIndexWhere => &[1],
-        // A joined array is never endless, and its members are computed in order.
+        // These loops end in `array:join`, which computes the members in order and cannot make an
+        // endless array.
         F::ArrayBuild | F::ArrayForEach | F::ArrayFilter
             if !simplifier.graph.facts.has_endless_source =>
         {
@@ -59,10 +63,11 @@ pub(super) fn expand(
     let callbacks: Vec<(Literal, SequenceType)> =
         places.iter().map(callback).collect::<Option<_>>()?;
     let (span, source, graph) = (simplifier.graph[id].span, arguments[0], &mut *simplifier.graph);
-    // The two sequences are evaluated in the other order.
+    // The loop evaluates the second sequence before the first, which must not show.
     if function.id == F::ForEachPair && (graph.acts(source) || graph.facts.has_endless_arrays) {
         return None;
     }
+    // The first three variables are the arguments of the callback, in their order.
     let [first, second, third, part] = [(); 4].map(|()| graph.add_variable(Properties::UNKNOWN));
     let counts = |place: usize| callbacks.iter().any(|callback| callback.0.arity(graph) > place);
     let (position, of_pair) = (counts(1).then_some(second), counts(2).then_some(third));
@@ -130,6 +135,7 @@ pub(super) fn expand(
         }
         F::MapBuild => build_map(graph, [source, body, bodies[1], arguments[3]], binding, span),
         F::Some => Op::Exists { source: add(Op::filter(source, binding, body)) },
+        // `every` holds if no item fails.
         _ => {
             let fails = add(Op::Not { condition: body });
             let exceptions = add(Op::filter(source, binding, fails));
@@ -247,6 +253,7 @@ fn with_parts(graph: &mut Graph, whole: Var, variables: &[Var], body: Id) -> Id 
     })
 }
 
+/// The loop of `map:build`.
 fn build_map(
     graph: &mut Graph,
     [source, keys, value, options]: [Id; 4],

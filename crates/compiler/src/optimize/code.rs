@@ -14,6 +14,7 @@ pub(super) struct Code<'a> {
 }
 
 impl Code<'_> {
+    /// `body` in the scope of a new cell, which is a variable that can be assigned.
     pub fn with_cell(&mut self, variable: Var, initial: Id, body: Id) -> Id {
         let (value, body) =
             (self.add(Op::Cell { variable }), self.after(&[(variable, initial)], body));
@@ -27,11 +28,13 @@ impl Code<'_> {
         self.then(assignment, body)
     }
 
+    /// `body`, after `value` has been evaluated for its assignments.
     pub fn then(&mut self, value: Id, body: Id) -> Id {
         let [variable] = self.variables();
         self.add(Op::Let { variable, value, body })
     }
 
+    /// `$cell := ($cell, $item)`
     pub fn append(&mut self, cell: Var, item: Var) -> Id {
         let parts = self.reads(&[cell, item]);
         let longer = self.add(Op::Sequence { parts });

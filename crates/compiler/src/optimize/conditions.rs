@@ -1,4 +1,4 @@
-//! Conditions.
+//! Rules that make conditions cheaper to test.
 //!
 //! ```text
 //! if (true()) then A else B  →  A
@@ -7,6 +7,7 @@
 //! 3 < $x                     →  $x > 3
 //! $x = ('a', 'b')            →  $x = 'a' or $x = 'b'
 //! count(E) > 0               →  exists(E)
+//! exists(sort(E))            →  exists(E), where sort puts nodes in document order
 //! ```
 //!
 //! Each result evaluates a part of what the original does, in the same order. A constant changes
@@ -20,6 +21,7 @@ use xpath4_xdm::{Item, Value};
 use super::simplify::Simplifier;
 use crate::ir::{Id, Ids, Items, Op};
 
+/// A comparison with more constants than this is not split into an `or`.
 const MOST_SPELLED_OUT: usize = 8;
 
 pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {

@@ -5,9 +5,9 @@
 //! { 'a': 1 + 2 }         →  the map
 //! ```
 //!
-//! The VM itself evaluates the node, under a small budget. If that fails, the node stays, and raises
-//! its error only if it is reached. A map or array is folded only if nothing can tell that every
-//! evaluation then gets the same one.
+//! The VM itself evaluates the node, under a small budget. If that fails, the node stays, and
+//! raises its error only if it is reached. A map or array is folded only if nothing can tell that
+//! every evaluation then gets the same one.
 
 use std::sync::Arc;
 
@@ -45,10 +45,11 @@ pub(super) fn fold(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     Some(simplifier.constant(value, span))
 }
 
-/// Whether the result is the same in every evaluation, and holds nothing of one.
+/// Whether the result of `id` is the same in every evaluation, and holds nothing that belongs to
+/// one evaluation.
 fn is_foldable(graph: &Graph, id: Id) -> bool {
     let operands = graph[id].op.children();
-    // Dates without a time zone take that of the evaluation; these may be nowhere in an operand.
+    // A date without a timezone takes that of the evaluation, so no operand may hold a date.
     let has_no_dates = operands.iter().all(|&(operand, _)| match graph.constant(operand) {
         Some(Value::Item(Item::Atomic(atomic))) => !matches!(atomic, Atomic::DateTime(_)),
         value => matches!(value, Some(Value::Empty | Value::Range { .. })),

@@ -30,7 +30,7 @@ impl Loops {
         Loops(self.0 | other.0)
     }
 
-    /// Those no deeper than `depth`.
+    /// The loops of the set that are no deeper than `depth`.
     fn up_to(self, depth: usize) -> Loops {
         if depth >= Loops::DEEPEST { self } else { Loops(self.0 & (Loops::at(depth + 1).0 - 1)) }
     }
@@ -40,12 +40,14 @@ impl Loops {
     }
 }
 
+/// What one expression or variable depends on.
 #[derive(Clone, Copy, Default)]
 struct Dependence {
+    /// The loops whose variables the expression reads.
     on_items: Loops,
-    /// The loops of whose item only the root is used, as by `/a` in a predicate.
+    /// The loops from whose item the expression takes only the root, as `/a` does in a predicate.
     on_roots: Loops,
-    /// Whether it, or any expression within it, may be a lazy sequence.
+    /// Whether the expression, or any part of it, may be a lazy sequence.
     involves_lazy: bool,
 }
 
@@ -75,6 +77,7 @@ impl Dependence {
     }
 }
 
+/// The dependence of every node and variable.
 #[derive(Default)]
 pub(super) struct Dependences {
     of_node: Vec<Dependence>,
@@ -93,7 +96,8 @@ impl Dependences {
         self.analyze_node(graph, root).map(drop)
     }
 
-    /// A constant or a variable. Half of all nodes are.
+    /// Analyzes a constant or a variable. Half of all nodes are such leaves, so they get a short
+    /// path.
     #[inline]
     fn analyze_leaf(&mut self, graph: &Graph, id: Id) -> Dependence {
         let mut found = graph
@@ -149,8 +153,11 @@ impl Dependences {
         item.is_some() && graph.variable(origin) == item && graph[origin].properties.is_one()
     }
 
-    /// The level of `id` for a slot, which can watch the tree of one loop's item. If `id` uses only
-    /// the root of such an item, that loop's depth comes too, and does not count for the level.
+    /// The level at which a slot can keep `id`, or `None` if `id` must not be kept.
+    ///
+    /// A slot can *watch* the tree of one loop's item, and is filled anew when that tree changes.
+    /// If `id` uses only the root of such an item, that loop does not count for the level, and its
+    /// depth is returned as the second value.
     pub fn level_in_slot(&self, graph: &Graph, id: Id) -> Option<(usize, Option<usize>)> {
         let Dependence { on_items, on_roots, .. } = self.of_keepable(graph, id)?;
         let watched = on_roots.innermost();
@@ -158,10 +165,11 @@ impl Dependences {
         Some((level, Some(watched).filter(|&watched| watched > level)))
     }
 
+    /// The dependence of `id`, if its value may be kept for later rounds.
     fn of_keepable(&self, graph: &Graph, id: Id) -> Option<Dependence> {
         let (found, known) = (*self.of_node.get(id.index())?, graph[id].properties);
-        // Such a value might keep all that is read of an endless sequence, or compute items of one
-        // that its reader would have left alone.
+        // Keeping such a value might hold on to all that is read of an endless sequence, or compute
+        // items that its reader would have left alone.
         let may_be_endless = graph.facts.has_endless_source
             && found.involves_lazy
             && (known.may_be_many || known.items.overlaps(Items::CONTAINER));

@@ -4,14 +4,15 @@
 //! let $f := fn($x) { B } return $f(1) + $f(2)  →  fn($x) { B }(1) + fn($x) { B }(2)
 //! ```
 //!
-//! It is only ever called, so nothing can see that there are several function items.
+//! The function is only ever called, so nothing can see that there are several function items.
 
 use xpath4_xdm::{Result, budget};
 
 use crate::ir::{Graph, Id, Op, Usage};
 
-/// The most nodes of a function, and of all its copies.
+/// The most nodes of a function that is copied.
 const LARGEST_COPIED: usize = 80;
+/// The most nodes of all the copies of one function.
 const MOST_PER_FUNCTION: usize = 480;
 
 pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
@@ -24,7 +25,8 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     nodes.iter().for_each(|&id| {
         graph.variable(id).into_iter().for_each(|variable| reads[variable.index()].push(id))
     });
-    // Outermost first, so a function is measured and copied with the copies that it has got.
+    // Outer bindings come first, so a function is measured and copied together with the copies that
+    // were put into its body.
     for id in nodes {
         budget::tick()?;
         let Op::Let { variable, value, .. } = graph[id].op else { continue };

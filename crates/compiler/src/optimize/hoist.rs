@@ -5,10 +5,15 @@
 //! for $x in S return $x + count(//a)  →  slot $s: for $x in S return $x + cached($s, count(//a))
 //! ```
 //!
-//! The expression does not move. Only an empty slot is made outside the loop, and the first round
-//! that reaches the expression fills it. So nothing is evaluated before its guard, or in a loop
-//! that never runs. A slot holds a whole sequence, whose reader may have stopped early, so an error
-//! after the first item waits behind the items (see [`Graph::attempted`]).
+//! The expression does not move. Only an empty *slot*, a place for its value, is made outside the
+//! loop, and the first round that reaches the expression fills it. So nothing is evaluated before
+//! its guard, or in a loop that never runs. A slot holds the whole sequence, although the reader
+//! might have stopped early. An error after the first item therefore waits behind the items (see
+//! [`Graph::attempted`]).
+//!
+//! The pass walks down from the root, so the largest invariant is found first. An expression of
+//! level `n` gets its slot just outside the loop at depth `n + 1`. The slot is thus emptied on each
+//! round of loop `n`, which is when the value can change.
 //!
 //! A path from `/` within a predicate depends on the item only through its tree. Its slot keeps
 //! the value for as long as the items stay in one tree.
@@ -32,6 +37,7 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     Hoister { graph, dependences, slots, parents, evaluated_at: 0, function_depth: 0 }.visit(root)
 }
 
+/// Whether `op` evaluates a child repeatedly. A function counts as a loop.
 fn is_loop(op: &Op) -> bool {
     let mut is_loop = false;
     op.for_each_child(|_, scope| is_loop |= scope == Scope::Repeated);
@@ -43,8 +49,9 @@ struct Hoister<'a> {
     dependences: Dependences,
     /// For each loop around the current place, outermost first, the slots to make just outside it.
     slots: Vec<Vec<Var>>,
-    /// The current place is evaluated once for each round of the loop at this depth. That is less
-    /// than its own depth within an expression that has a slot.
+    /// The depth of the loop for each of whose rounds the current place is evaluated once. Within
+    /// an expression that has a slot, this is the level of that slot, so that a part gets a slot of
+    /// its own only if it changes even less often.
     evaluated_at: usize,
     /// The depth of the innermost function's body. A slot is a register, so it cannot lie outside.
     function_depth: usize,
@@ -88,13 +95,15 @@ impl Hoister<'_> {
         })
     }
 
-    /// If `id` is invariant here: the level of its slot, and the loop whose tree the slot watches.
+    /// If `id` is invariant here, returns the level of its slot, and the depth of the loop whose
+    /// tree the slot must watch, if any.
     fn place_of_slot(&self, id: Id) -> Option<(usize, Option<usize>)> {
         let (level, watched) = self.dependences.level_in_slot(self.graph, id)?;
         let level = level.max(self.function_depth);
         self.repeats(level).then_some((level, watched.filter(|&watched| watched > level)))
     }
 
+    /// Wraps `id` in an [`Op::Cached`], and asks the loop just within `level` to make the slot.
     fn keep_in_slot(&mut self, id: Id, level: usize, watched: Option<usize>) -> Result<Id> {
         let (slot, span) = (self.graph.add_variable(Properties::UNKNOWN), self.graph[id].span);
         self.slots[level].push(slot);
@@ -119,6 +128,7 @@ impl Hoister<'_> {
         Ok(id)
     }
 
+    /// Visits the bodies of a loop, and then wraps the loop in the slots that they have asked for.
     fn visit_loop(&mut self, id: Id) -> Result<Id> {
         let outer = (self.evaluated_at, self.function_depth);
         self.dependences.loops.push(self.graph[id].op.variables().first().copied());
@@ -134,7 +144,7 @@ impl Hoister<'_> {
         Ok(slots.into_iter().fold(id, |body, slot| self.graph.add(Op::Slot { slot, body }, span)))
     }
 
-    /// Testing a slot costs about as much as one simple instruction.
+    /// Whether `id` costs more than testing a slot, which is about one simple instruction.
     fn is_worth_a_slot(&self, id: Id) -> bool {
         match &self.graph[id].op {
             _ if self
@@ -144,7 +154,8 @@ impl Hoister<'_> {
             {
                 false
             }
-            // Whether there is an index changes as the loop runs.
+            // A failure has no value to keep, and a root is quick to find. The answer of `Find`
+            // changes as the loop runs, since an index is made only after some searches.
             Op::Apply { operator, .. } => !matches!(
                 **operator,
                 Operator::Fail(_) | Operator::Root | Operator::Join(Stage::Find | Stage::Domain, _)

@@ -17,11 +17,12 @@ use super::literal::Literal;
 use super::simplify::Simplifier;
 use crate::ir::{Id, Ids, Op, Properties, Var};
 
+/// What takes the place of a variable that is inlined.
 #[derive(Clone, Copy)]
 pub(super) enum Replacement {
-    /// Not simplified yet; it moves to the variable's only use.
+    /// A value that is not simplified yet, and moves to the variable's only use.
     Move(Id),
-    /// A final constant or variable, which each use gets a copy of.
+    /// A simplified constant or variable, of which each use gets a copy.
     Copy(Id),
 }
 
@@ -71,9 +72,10 @@ pub(super) fn expand(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
 /// Whether nothing shows if `value` is evaluated later than it was written.
 fn can_wait(simplifier: &Simplifier<'_>, value: Id, is_copied: bool) -> bool {
     let graph = &*simplifier.graph;
-    // Messages are ordered by when they are sent, and so are new trees, unless only copies remain.
+    // The order of messages shows when they were sent, and the order of new trees shows when they
+    // were made. A tree does not matter if the query only copies it.
     let acts = graph.acts(value) && (graph.facts.reports || !is_copied);
-    // A lazy sequence that it reads would have to keep all its items until then.
+    // A lazy sequence that `value` reads would have to keep all its items until then.
     let keeps_items = || {
         let reads_lazy = |variable: &Var| graph[*variable].may_hold_lazy();
         graph.facts.has_endless_source && graph.free_variables(value).iter().any(reads_lazy)
@@ -81,8 +83,9 @@ fn can_wait(simplifier: &Simplifier<'_>, value: Id, is_copied: bool) -> bool {
     graph.is_trivial(value) || !acts && !keeps_items()
 }
 
-/// `$f(A, ?)` as `let $a := A return fn($b) { $f($a, $b) }`, which needs no native call in between.
-/// `$f` is an inline function without declared types or annotations, which the result would keep.
+/// Rewrites `$f(A, ?)` as `let $a := A return fn($b) { $f($a, $b) }`, which needs no native call in
+/// between. `$f` must be an inline function without declared types or annotations, since a partial
+/// application would keep those.
 fn partial_application(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     let (Operator::Partial(places), &[function, ref given @ ..]) =
         simplifier.graph.application(id)?
@@ -108,6 +111,7 @@ fn partial_application(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     let arguments =
         variables.iter().map(|&variable| graph.add(Op::Variable(variable), span)).collect();
     let mut places: Vec<_> = places.into_iter().zip(variables).collect();
+    // The given arguments have no placeholder number, so they sort before the open ones.
     places.sort_by_key(|(place, _)| *place);
     let (bound, open) = places.split_at(given.len());
     let body = graph.add(Op::Invoke { function, arguments }, span);

@@ -23,6 +23,7 @@ pub(super) enum Literal {
 }
 
 impl Literal {
+    /// Like [`Literal::at`], but it also sees through a variable whose value is being inlined.
     pub fn of(simplifier: &Simplifier<'_>, id: Id) -> Option<Literal> {
         match simplifier.replacement(id) {
             Some(Replacement::Move(value)) => Literal::at(simplifier.graph, value),
@@ -30,6 +31,7 @@ impl Literal {
         }
     }
 
+    /// The function that `id` makes, if the compiler can see it.
     pub fn at(graph: &Graph, id: Id) -> Option<Literal> {
         let span = graph[id].span;
         match (&graph[id].op, graph.application(id)) {
@@ -69,7 +71,7 @@ impl Literal {
         }
     }
 
-    /// The call with as many arguments as its arity. It is not simplified yet.
+    /// Spells out a call with as many arguments as the arity. The result is not simplified yet.
     pub fn called_with(self, graph: &mut Graph, arguments: &[Id]) -> Id {
         let (op, span) = match self {
             Literal::Inline(id) => {

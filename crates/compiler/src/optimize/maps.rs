@@ -7,10 +7,11 @@
 //! count(map:keys(M))  →  map:size(M)
 //! map:keys(M)[1]      →  the first key, with no list of the others
 //! A = map:keys(M)     →  a lookup, where that gives the same answer
+//! exists(map:keys(M)) →  boolean(map:size(M))
 //! ```
 //!
-//! A shape is made only of distinct keys, so it hides no error. A lookup in several containers is
-//! defined as that loop, and its constant key cannot fail.
+//! A *shape* is such a shared list of keys. It is made only of distinct keys, so it hides no error.
+//! A lookup in several containers is defined as that loop, and its constant key cannot fail.
 
 use xpath4_stdlib::catalog::BuiltIn;
 use xpath4_stdlib::operators::compare::{Comparison, Relation};
@@ -25,7 +26,7 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     share_keys(simplifier.graph, id).or_else(|| lookup_in_loop(simplifier.graph, id))
 }
 
-/// What is asked of the keys of a map is asked of the map.
+/// Answers a question about `map:keys(M)` from the map itself, without a list of the keys.
 pub(super) fn ask_the_map(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     let (graph, span) = (&*simplifier.graph, simplifier.graph[id].span);
     let map_of = |keys: Id| match &graph[keys].op {

@@ -2,10 +2,12 @@
 //! are laid over their defaults.
 //!
 //! ```text
-//! let $m := map:merge((A, B)) return $m?x  →  let $a := A, $b := B return map:get($a, 'x', map:get($b, 'x'))
+//! let $m := map:merge((A, B)) return $m?x
+//!   →  let $a := A, $b := B return map:get($a, 'x', map:get($b, 'x'))
 //! ```
 //!
-//! Each part is one map, and one of two entries with a key wins, so neither side can fail.
+//! Each part is exactly one map, and the options let one of two entries with the same key win, so
+//! the merge could not have failed.
 
 use xpath4_stdlib::catalog::BuiltIn;
 use xpath4_xdm::{Item, Result, Value};
@@ -25,6 +27,7 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     graph.rewrite_where(root, |op| matches!(op, Op::Let { .. } | Op::Lookup { .. }), dissolve)
 }
 
+/// Replaces a merge, which `id` binds or looks into, by a variable for each of its parts.
 fn dissolve(graph: &mut Graph, id: Id) -> Option<Id> {
     let (merge, scope, whole) = match graph[id].op {
         Op::Let { variable, value, body } => (value, body, Some(variable)),

@@ -1,9 +1,14 @@
-//! The optimizer. Its passes are the public modules, and `lib.rs` has their order.
+//! The optimizer rewrites the IR so that it runs faster. It knows no syntax and no registers, and
+//! uses the emitter only to evaluate constants.
 //!
-//! It is invisible. A query gives the same items as without it, and raises no error that it would
-//! not raise without it. A rule may leave out work, and so an error, whose result cannot matter.
-//! A rule that evaluates anything earlier, or more of it, must ask the properties whether it may
-//! fail, and one that evaluates anything less often must ask whether it acts.
+//! The optimizer is invisible. A query gives the same items as without it, and raises no error that
+//! it would not raise without it. A rule may leave out work, and so an error, whose result cannot
+//! matter. A rule that evaluates anything earlier, or more of it, must ask whether that may fail. A
+//! rule that evaluates anything less often must ask whether that *acts*, which means that it
+//! creates nodes or tells the host something.
+//!
+//! The passes are the public modules, and `lib.rs` has their order. Most other modules are the
+//! local rules of `simplify`. `dependence`, `literal` and `code` are helpers of the passes.
 
 mod blanks;
 mod built_ins;
@@ -36,8 +41,8 @@ pub mod windows;
 use crate::ir::{Effects, Graph, Id, Op};
 
 impl Graph {
-    /// Whether `id` is one axis that `parent` takes nodes from as it needs them. That is as quick as
-    /// reading a list, and may stop early, so the nodes are not worth keeping.
+    /// Whether `id` is a step from one origin, whose nodes `parent` takes as it needs them. That is
+    /// as quick as reading a list, and may stop early, so the nodes are not worth keeping.
     fn walks_for(&self, parent: Id, id: Id) -> bool {
         let takes_items = match self[parent].op {
             Op::For { source, .. } | Op::Filter { source, .. } | Op::Select { source, .. } => {

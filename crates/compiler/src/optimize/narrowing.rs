@@ -1,5 +1,4 @@
-//! Node tests that let fewer nodes through, so that an index or a plain scan does the work of a
-//! predicate.
+//! A step gets a narrower node test, so that an index or a plain scan does the work of a predicate.
 //!
 //! ```text
 //! *[local-name() = 'a']   →  *:a[local-name() = 'a']
@@ -7,8 +6,8 @@
 //! //*[@id = 1]  and  //@id  →  a search that visits only elements with that attribute
 //! ```
 //!
-//! The predicate stays, the narrower test leaves out only nodes that it would have rejected, and
-//! JNodes pass as before.
+//! The predicate stays, and the narrower test leaves out only nodes that the predicate would have
+//! rejected. JNodes pass as before.
 
 use smallvec::SmallVec;
 use xpath4_stdlib::catalog::BuiltIn;
@@ -19,6 +18,7 @@ use xpath4_xdm::{Axis, NodeKind};
 
 use crate::ir::{Binding, Graph, Id, Op, Var};
 
+/// Narrows the test of the step that `id` filters or starts from. The step is changed in place.
 pub(super) fn narrow(graph: &mut Graph, id: Id) -> Option<()> {
     match graph[id].op {
         Op::Filter { source, binding: Binding { item, position: None }, condition, .. } => {
@@ -60,6 +60,7 @@ fn step_from(graph: &Graph, id: Id, axis: Axis, item: Var) -> Option<&NodeTest> 
     (found == axis && graph.variable(origin) == Some(item)).then_some(test)
 }
 
+/// The kind of node that `test` selects, if it is `*`.
 fn wildcard_kind(test: &NodeTest) -> Option<NodeKind> {
     match test.selectors[..] {
         [Selector::Name { kind, name: NameTest { uri: None, local: None }, key: KeyTest::Any }] => {
@@ -90,7 +91,7 @@ fn needed_attribute(graph: &Graph, condition: Id, item: Var) -> Option<Box<NameT
     only_name(step_from(graph, value, Axis::Attribute, item)?)
 }
 
-/// Names of which `item`, a node of this kind, must have one for `condition` to hold.
+/// The names of which `item`, a node of this kind, must have one for `condition` to hold.
 fn needed_names(
     graph: &Graph,
     condition: Id,
@@ -113,6 +114,7 @@ fn needed_names(
         .collect()
 }
 
+/// The test `*:a`, if `condition` compares the name or the local name of `item` with a constant.
 fn compared_name(graph: &Graph, condition: Id, item: Var) -> Option<NameTest> {
     let Op::Compare { left, comparison: Comparison { relation: Relation::Equal, .. }, right } =
         graph[condition].op

@@ -7,8 +7,8 @@
 //! sort(E), with E in document order  →  E
 //! ```
 //!
-//! Each side is the same set of nodes in document order, and a predicate is asked about no node
-//! that it was not asked about before.
+//! Here `sort` puts nodes in document order. Both sides give the same nodes in that order, and a
+//! predicate is asked about no node that it was not asked about before.
 
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::node_test::{NodeTest, Selector};
@@ -77,7 +77,7 @@ struct AxisStep {
     walk: Id,
     axis: Axis,
     test: NodeTest,
-    /// The last one comes first.
+    /// The predicates, from the last to the first.
     predicates: Vec<Id>,
 }
 
@@ -114,7 +114,8 @@ impl AxisStep {
         })
     }
 
-    /// Predicates that ignore positions do not care which origin a node came from.
+    /// Takes the step from all origins at once, and filters the result. Predicates that ignore
+    /// positions do not care which origin a node came from.
     fn lift_predicates(self, simplifier: &mut Simplifier<'_>) -> Id {
         let AxisStep { origins, walk, axis, test, predicates } = self;
         // A step checks its origins itself.
@@ -128,7 +129,8 @@ impl AxisStep {
         })
     }
 
-    /// Of all the descendants, only the parents of matching children are origins worth visiting.
+    /// Narrows the origins of `S//a[1]`. Of all the descendants of `S`, only the parents of an `a`
+    /// are worth visiting.
     fn narrow_origins(self, simplifier: &mut Simplifier<'_>, id: Id) -> Option<()> {
         let start = before_double_slash(simplifier.graph, self.origins)?;
         let (Axis::Child, [Selector::Name { name: NameTest { local: Some(_), .. }, .. }]) =

@@ -19,7 +19,7 @@ use xpath4_xdm::{Axis, Value};
 use super::simplify::Simplifier;
 use crate::ir::{Binding, Id, Op, Span};
 
-/// The lists of a tree give a later position on an axis sooner than a walk that counts.
+/// A position beyond this is found sooner in the lists of a tree than by a walk that counts.
 const FARTHEST_WALKED: i32 = 16;
 
 pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
@@ -62,7 +62,7 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
     Some(simplifier.make(Op::Slice { source, first, last }, span))
 }
 
-/// `//a/b/c` as `//c[parent::b/parent::a]`, which gives its nodes in order as it finds them.
+/// Rewrites `//a/b/c` as `//c[parent::b/parent::a]`, which finds its nodes in document order.
 fn by_last_step(simplifier: &mut Simplifier<'_>, mut path: Id, span: Span) -> Option<Id> {
     let graph = &*simplifier.graph;
     let mut tests = Vec::new();

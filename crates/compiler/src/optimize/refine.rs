@@ -1,18 +1,22 @@
-//! Types that go round in a circle: those of a loop's state, and of the parameters and the result
-//! of a routine. The coercions that they prove then go, which also frees calls to be tail calls.
+//! Infers the types that depend on themselves: those of a loop's state, of a cell, and of the
+//! parameters and the result of a routine. The coercions that these types prove needless are
+//! removed, which also lets more calls be tail calls.
 //!
 //! ```text
 //! fold-left(S, 0e0, fn($a as xs:double, $x) { $a + 1 })  →  the same without a coercion
 //! ```
 //!
-//! Each starts with the assumption that it has no value at all, and takes in what it is then seen
-//! to get, until nothing new is seen. What is assumed at that point follows from itself.
+//! The pass first assumes that each such variable gets no value at all. It then infers the whole
+//! tree, widens each assumption by the values that flow into its variable, and repeats until
+//! nothing changes. The assumptions then hold by induction: the first values fit them, and so do
+//! all values that are computed from values that fit.
 
 use xpath4_xdm::Result;
 
 use crate::ir::{Effects, Graph, Id, Op, Properties, Var};
 
-/// An assumption can only grow, but a long chain of them grows by one link in each round.
+/// An assumption can only grow, so the rounds would end. But a long chain of assumptions advances
+/// by only one link in each round, so the pass gives up after this many.
 const MOST_ROUNDS: usize = 12;
 
 pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
@@ -38,7 +42,8 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
         has_settled = true;
         for &(variable, value) in &flows {
             let known = graph[value].properties;
-            // A routine may hand the items of a lazy result straight to the reader, and return none.
+            // A routine may hand the items of a lazy result straight to the reader, and return
+            // none.
             let may_be_empty = known.may_be_empty || known.may_be_lazy;
             let seen = Properties { anchor: None, may_be_empty, effects: Effects::NONE, ..known };
             if let Some(assumed) = graph.assumed.get_mut(&variable)
@@ -67,8 +72,8 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     )
 }
 
-/// Each variable in a circle with an expression whose value it gets. The name of a routine stands
-/// for its result.
+/// Pairs each variable whose type is sought with each expression whose value it gets. The name of a
+/// routine stands for its result.
 fn flows(graph: &Graph, root: Id) -> Vec<(Var, Id)> {
     let (mut flows, mut routines) = (Vec::new(), std::collections::BTreeMap::new());
     for id in graph.subtree(root) {

@@ -1,13 +1,16 @@
-//! Invariants that no slot can hold, because they depend on a value and not on a loop. Each is
-//! evaluated again only when one of the values that it is computed from has changed.
+//! Keeps the value of an expression for as long as the values that it is computed from stay the
+//! same. This serves the invariants that `hoist` cannot see: an expression that depends on a loop's
+//! item but often gets the same input, or one that is the same across the calls of a function.
 //!
 //! ```text
 //! a[price > avg(../a/price)]     →  a[price > remembered(avg(../a/price), while .. is the same)]
 //! fn($id) { count($doc//a) }     →  fn($id) { remembered(count($doc//a), while $doc is the same) }
 //! ```
 //!
-//! The expression stays in its place, as with a slot. A step upwards, which is what leads many
-//! items to one node, is attempted a second time in order to be watched.
+//! The expression stays in its place, so it is never evaluated earlier. Its inputs are *watched*,
+//! which means compared with those of the last time. An input is a variable or an *ascent*: a path
+//! that goes only upwards, and so leads from many items to one node. An ascent is evaluated a
+//! second time in order to be watched, as an attempt, so that this raises no error.
 
 use std::collections::BTreeMap;
 
@@ -48,13 +51,14 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     Ok(root)
 }
 
+/// Where the value of a variable comes from.
 #[derive(Clone, Copy, Default)]
 struct Provenance {
-    /// The number of loops and functions around its scope.
+    /// The number of loops and functions around the variable's scope.
     depth: usize,
-    /// Its value is a node above some other, and so is likely to recur.
+    /// Whether the value is the result of an ascent, and so is likely to recur.
     is_above: bool,
-    /// A bit for each parameter of the innermost function that it is computed from.
+    /// A bit for each parameter of the innermost function that the value is computed from.
     parameters: u32,
 }
 
@@ -64,6 +68,7 @@ struct Rememberer<'a> {
     variables: BTreeMap<Var, Provenance>,
     /// The nodes around the current place, and whether the consumer of each may stop early.
     parents: Vec<(Id, bool)>,
+    /// The number of loops and functions around the current place.
     depth: usize,
     /// The depth of the body of the innermost function, and the bits of its parameters.
     function: Option<(usize, u32)>,
@@ -73,14 +78,17 @@ struct Rememberer<'a> {
 /// What an expression is computed from, and what it does.
 #[derive(Default)]
 struct Survey {
+    /// The variables that the expression binds itself.
     own_variables: Vec<Var>,
+    /// The outer variables that the expression reads, other than through an ascent.
     variables: Vec<Var>,
+    /// The ascents from outer variables.
     above: Vec<Id>,
-    /// It passes over a sequence or the children of a node.
+    /// Whether the expression passes over a sequence or the children of a node.
     has_loop: bool,
-    /// It passes over a subtree, or sums up a sequence.
+    /// Whether the expression passes over a subtree, or aggregates a sequence.
     has_long_loop: bool,
-    /// It leaves the subtree of a node sideways.
+    /// Whether the expression takes a sideways step, out of the subtree of a node.
     leaves_subtrees: bool,
     nodes: usize,
 }
@@ -153,7 +161,7 @@ impl Rememberer<'_> {
         }
     }
 
-    /// The variable from which `id` goes upwards, and nowhere else.
+    /// The variable at which `id` starts, if `id` is an ascent.
     fn start_of_ascent(&self, mut id: Id) -> Option<Var> {
         let (graph, top, mut has_ascended) = (&*self.graph, id, false);
         for _ in 0..MOST_WATCHED * 4 {
@@ -186,6 +194,8 @@ impl Rememberer<'_> {
         None
     }
 
+    /// Surveys `id`, if it may be remembered, has a loop to save, and is likely to get the same
+    /// inputs again.
     fn survey_if_worth_it(&self, id: Id) -> Option<Survey> {
         let (graph, known) = (&*self.graph, self.graph[id].properties);
         let may_be_endless = graph.facts.has_endless_source
@@ -203,8 +213,11 @@ impl Rememberer<'_> {
         let mut survey = Survey::default();
         self.survey(id, &mut survey)?;
         let inputs = || survey.variables.iter().map(|&variable| self.provenance(variable));
+        // In a loop, the inputs recur if all that changes is reached through an ascent.
         let recurs_in_loop = (!survey.above.is_empty() || inputs().any(|input| input.is_above))
             && inputs().all(|input| input.is_above || input.depth < self.depth);
+        // In a function, the inputs recur if they all come from outside it. For a long loop, it is
+        // enough that some parameter is not among them.
         let recurs_in_function = self.function.is_some_and(|(depth, all)| {
             let read = inputs().fold(0, |bits, input| bits | input.parameters);
             survey.above.is_empty()
@@ -216,6 +229,7 @@ impl Rememberer<'_> {
         (survey.has_loop && (recurs_in_loop || recurs_in_function)).then_some(survey)
     }
 
+    /// Adds `id` to the survey. The answer is `None` if the expression cannot be remembered.
     fn survey(&self, id: Id, survey: &mut Survey) -> Option<()> {
         let (graph, op) = (&*self.graph, &self.graph[id].op);
         survey.nodes += 1;

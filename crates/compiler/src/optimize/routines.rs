@@ -1,13 +1,13 @@
-//! A function that is only ever called needs no function item. It becomes a routine. XPath
-//! recurses by passing a function to itself; that parameter goes.
+//! A function that is only ever called needs no function item, and becomes a routine. An XPath
+//! function recurses by being passed to itself, and the routine loses that parameter.
 //!
 //! ```text
 //! let $f := fn($self, $n) { $k + $self($self, $n) } return $f($f, 9)
 //!   →  let $f := routine($n) { $k + enter $f($n) } return enter $f(9)
 //! ```
 //!
-//! Every use of the function is a call with the right number of arguments, so nothing can miss the
-//! item.
+//! Every use of the function is a call with the right number of arguments, so nothing can tell that
+//! the function item is gone.
 
 use xpath4_xdm::types::ItemType;
 use xpath4_xdm::{Result, Value, budget};
@@ -34,9 +34,10 @@ struct Survey {
     usage: Usage,
     /// The `Let`s that may bind a function, each before those within it.
     bindings: Vec<Id>,
-    /// For each variable, its `Invoke`s.
+    /// For each variable, the dynamic calls of its value.
     calls: Vec<Vec<Id>>,
-    /// For a parameter that is declared as `fn(*)`: the variable with its name, and the coercion.
+    /// For each parameter that is declared as `fn(*)`, the variable that holds its coerced value,
+    /// and the node of that coercion.
     declared: Vec<Option<(Var, Id)>>,
 }
 
@@ -71,13 +72,15 @@ impl Survey {
         self.usage.get(variable).map_or(0, |uses| uses.count as usize)
     }
 
+    /// Turns the function that `binding` binds into a routine, if all its uses allow that.
     fn lift(&self, graph: &mut Graph, binding: Id) -> Option<()> {
         let Op::Let { variable: name, value, .. } = graph[binding].op else { return None };
         let function = if let Op::Cached { value, .. } = graph[value].op { value } else { value };
         let Op::Function { ref parameters, body, .. } = graph[function].op else { return None };
         let (mut parameters, outer_calls) = (parameters.clone(), &self.calls[name.index()]);
 
-        // The place where the function is passed to itself, and its name inside.
+        // `own_place` is the argument in which the function is passed to itself. Each call must
+        // pass it there, and so mentions the variable twice.
         let first_arguments = arguments_of(graph, *outer_calls.first()?);
         let own_place =
             first_arguments.iter().position(|&given| graph.variable(given) == Some(name));
@@ -93,6 +96,7 @@ impl Survey {
         if !is_only_called(name) {
             return None;
         }
+        // `own` is the variable by which the body knows the function.
         let own = own_place.map(|place| match self.declared[parameters[place].index()] {
             Some((variable, coercion)) if self.count(parameters[place]) == 1 => {
                 (variable, Some(coercion))

@@ -4,8 +4,8 @@
 //! let $n := 1 + 2 return if ($n gt 2) then S//a else ()  →  S/descendant::a
 //! ```
 //!
-//! Each rule says in its own file why it is safe. It sees a node whose children are final and whose
-//! properties are inferred from theirs, so one walk is enough.
+//! Each rule says in its own file why it is safe. On the way up, a rule sees a node whose children
+//! are *final*: they are simplified, and have their properties. So one walk is enough.
 
 use std::collections::BTreeMap;
 
@@ -27,7 +27,8 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
 
 pub(super) struct Simplifier<'a> {
     pub graph: &'a mut Graph,
-    /// As it was before the walk. A rule asks it only about a binding that is not simplified yet.
+    /// The uses of the variables before the walk. A rule asks only about a binding that is not
+    /// simplified yet, or about a position that was never read.
     pub usage: Usage,
     /// For each variable that was inlined, what takes its place.
     replacements: Vec<Option<Replacement>>,
@@ -65,7 +66,8 @@ impl Pass for Simplifier<'_> {
 }
 
 impl Simplifier<'_> {
-    /// Simplifies a binding whose value is final. Gives its body if the binding has gone.
+    /// Simplifies a binding whose value is final, and returns its body if the binding is gone. A
+    /// loop over one item becomes a `let`, and a `let` of a constant or a variable is inlined.
     fn bind(&mut self, id: Id) -> Option<Id> {
         if let Op::For { source, binding: Binding { item, position: None }, body } =
             self.graph[id].op
@@ -89,6 +91,7 @@ impl Simplifier<'_> {
         *self.replacements.get(self.graph.variable(id)?.index())?
     }
 
+    /// Applies the first rule that replaces `id`, whose children are final.
     fn finish(&mut self, id: Id) -> Id {
         self.graph.infer(id);
         let rules: &[Rule] = match self.graph[id].op {
@@ -109,7 +112,7 @@ impl Simplifier<'_> {
         rules.iter().find_map(|rule| rule(self, id)).unwrap_or(id)
     }
 
-    /// A final node from final children.
+    /// Adds a node whose children are final, and applies the rules to it.
     pub fn make(&mut self, op: Op, span: Span) -> Id {
         let id = self.graph.add_untyped(op, span);
         budget::with_stack(|| self.finish(id))

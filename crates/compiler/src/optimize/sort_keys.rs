@@ -5,7 +5,8 @@
 //! sort(S, (), fn { K })  →  let $s := S return sort($s, (), a table of ($s ! [K]))
 //! ```
 //!
-//! The sort would call each function once for each item, in that order, and coerce its result so.
+//! The sort would call each function once for each item, in the same order, and would coerce the
+//! result in the same way.
 
 use xpath4_stdlib::catalog::{BuiltIn, Entry};
 use xpath4_stdlib::operators::Operator;
@@ -26,7 +27,8 @@ pub(super) fn tabulate(
     function: &'static Entry,
     mut arguments: Ids,
 ) -> Option<Id> {
-    // The other arguments would come after the keys, and an endless input would be kept.
+    // The other arguments would be evaluated after the keys, which shows if anything acts. The
+    // variable for the input would keep all the items of an endless sequence.
     if simplifier.graph.acts(id) || simplifier.graph.facts.has_endless_source {
         return None;
     }

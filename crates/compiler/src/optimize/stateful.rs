@@ -1,4 +1,5 @@
-//! Higher-order functions that carry a state from one item to the next become loops with cells.
+//! Higher-order functions that carry a state from one item to the next become loops. The state is
+//! in *cells*, which are variables that can be assigned.
 //!
 //! ```text
 //! scan(S, I, fn($a, $x) { B })  →  cell $a := I; [$a], for $x in S return ($a := B; [$a])
@@ -43,7 +44,8 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
 
 fn expand(graph: &mut Graph, id: Id) -> Option<Id> {
     let Op::Call { function, arguments } = graph[id].op.clone() else { return None };
-    // What the loop sends or makes would come between what its source and its consumer do.
+    // If the callback acts, its messages or nodes would come between those of the source and of the
+    // consumer.
     if graph.acts(id) {
         return None;
     }
@@ -80,6 +82,7 @@ fn expand(graph: &mut Graph, id: Id) -> Option<Id> {
     })
 }
 
+/// A function that the compiler can see, and the type to which its result is coerced.
 struct Callback {
     literal: Literal,
     result: SequenceType,
@@ -96,6 +99,7 @@ impl Callback {
         let ItemType::Function(expected) = &function.parameters[place].value_type.item else {
             return None;
         };
+        // `hoist` may have put the function in a slot, which a loop in its place does not need.
         let bare = |mut id: Id| loop {
             id = match &graph[id].op {
                 Op::Cached { value, tree: None, .. } => *value,
@@ -138,6 +142,7 @@ impl Code<'_> {
         self.with_cell(so_far, initial, all)
     }
 
+    /// `fn:partition`. The cell `part` holds the items of the partition that is still open.
     fn partition(&mut self, source: Id, split_when: Callback) -> Id {
         let [part, item, position, complete] = self.variables();
         let conditions = [self.exists(part), self.ask(split_when, &[part, item, position])];
@@ -183,6 +188,7 @@ impl Code<'_> {
         self.with_cell(has_begun, not_begun, kept)
     }
 
+    /// `fn:highest` or `fn:lowest`. Two cells hold the best key so far and the items that have it.
     fn best(&mut self, source: Id, key: Callback, better: Ordering) -> Id {
         let [items, best_key, item, own_key, order, accumulator] = self.variables();
         let (condition, then) =
@@ -207,6 +213,8 @@ impl Code<'_> {
         self.with_cell(items, no_items, found)
     }
 
+    /// `fn:sort-with` or `array:sort-with`. A comparator is asked only if the earlier ones give
+    /// zero.
     fn sort_with(&mut self, mut source: Id, comparators: Vec<Callback>, is_array: bool) -> Id {
         let pair: [Var; 2] = self.variables();
         let compared = if is_array { self.variables() } else { pair };
@@ -244,7 +252,7 @@ impl Code<'_> {
     }
 }
 
-/// A loop with a position takes its items in order, which a state needs.
+/// A binding with a position. Such a loop takes its items in order, which a state needs.
 fn counted(item: Var, position: Var) -> Binding {
     Binding { item, position: Some(position) }
 }

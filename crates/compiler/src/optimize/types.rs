@@ -1,12 +1,15 @@
-//! Removing the checks that the inferred types prove.
+//! Removes the checks that the inferred types prove needless.
 //!
 //! ```text
 //! coerce(1 + 2, xs:integer)  →  1 + 2
 //! S[price gt 3]              →  a filter that keeps no position
 //! switch (name()) case 'a'   →  name() = 'a'
+//! attempt(E)                 →  E, if E cannot fail
+//! E treat as T               →  E, if E is known to be a T
+//! $v instance of T           →  true(), if $v is known to be a T
 //! ```
 //!
-//! The operand is still evaluated, and what goes would have left its value as it is.
+//! The operand is still evaluated, and the check that is removed would not have changed it.
 
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::{Comparison, Relation};

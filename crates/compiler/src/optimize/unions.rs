@@ -1,4 +1,5 @@
-//! A path whose step is a union, or a path in parentheses, as steps from all the origins at once.
+//! A path whose step is a union, or a path in parentheses, becomes steps from all the origins at
+//! once.
 //!
 //! ```text
 //! S//(a | b/c)     →  S//a | S//b/c
@@ -19,14 +20,15 @@ use crate::ir::{Binding, Graph, Id, Items, Op, Var};
 /// Longer steps stay a loop, which keeps the rule linear.
 const MOST_NODES: usize = 400;
 
-/// What takes the place of `nodes` in document order, if that is a loop over origins.
+/// Rewrites `nodes`, if it is a loop over origins. The result is in document order.
 pub(super) fn distribute(simplifier: &mut Simplifier<'_>, nodes: Id) -> Option<Id> {
     let graph = &*simplifier.graph;
     let Op::For { source, binding: Binding { item, position: None }, body } = graph[nodes].op
     else {
         return None;
     };
-    // A step that does not only navigate is guarded against JNodes.
+    // Lowering guards a step that does more than navigate against JNodes. That guard moves out of
+    // the loop.
     let (body, guard) = match graph[body].op {
         Op::If { condition, then, otherwise }
             if let Some((Operator::InstanceOf(wanted), &[tested])) =
@@ -71,7 +73,8 @@ pub(super) fn distribute(simplifier: &mut Simplifier<'_>, nodes: Id) -> Option<I
     Some(simplifier.graph.add(Op::Let { variable, value, body }, span))
 }
 
-/// Whether it gives for many origins just what it gives for each of them.
+/// Whether `id` is a path from `origin` that gives for many origins the union of what it gives for
+/// each of them.
 fn is_path_from(graph: &Graph, id: Id, origin: Var) -> bool {
     let all = |parts: &[Id]| {
         !parts.is_empty() && parts.iter().all(|&part| is_path_from(graph, part, origin))
@@ -98,7 +101,7 @@ struct Origins {
 }
 
 impl Origins {
-    /// `id` from all the origins, in document order.
+    /// The path `id`, taken from all the origins at once, in document order.
     fn path(&self, simplifier: &mut Simplifier<'_>, id: Id) -> Id {
         let (mut op, span) = (simplifier.graph[id].op.clone(), simplifier.graph[id].span);
         if let Op::Walk { origin: origins, axis, test } = op {

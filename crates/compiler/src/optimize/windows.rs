@@ -1,4 +1,5 @@
-//! Bounds on positions that are known only at run time.
+//! Bounds on `position()` become slices, also where they are known only at run time. This has
+//! nothing to do with the window clauses of XQuery.
 //!
 //! ```text
 //! $s[position() gt A and position() le B]  →  $s[position() le B][position() gt A], two slices
@@ -6,9 +7,10 @@
 //! (a loop)[N]                              →  (the same loop, which stops at N)[N]
 //! ```
 //!
-//! A bound replaces its test only if it is one number that cannot fail. Otherwise a copy of it is
-//! attempted, and the test stays: if the copy fails, no item is skipped. The pass runs after
-//! hoisting, which tells the loops that are run only once from those that are worth stopping.
+//! A slice replaces the test of a bound only if that bound is one number and cannot fail. Otherwise
+//! the test stays, and a copy of the bound is evaluated as an attempt: if the copy fails, no item
+//! is skipped. The pass runs after `hoist`, so a loop whose value is kept in a slot is sliced, and
+//! only a loop that runs each time is stopped early.
 
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::{Comparison, Relation};
@@ -30,7 +32,7 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
     })
 }
 
-/// `position() comparison bound`
+/// A `test` of the form `position() comparison bound`, whose bound is the same for all items.
 struct Bound {
     test: Id,
     comparison: Comparison,
@@ -62,7 +64,8 @@ impl Bound {
     }
 }
 
-/// A filter whose bounds rule out the first item does not evaluate its source, which might fail.
+/// Guards `source` with the test of the bounds at the first position. A filter whose bounds rule
+/// out the first item does not evaluate its source, which might fail, so a slice must not either.
 fn unless_ruled_out(graph: &mut Graph, source: Id, position: Var, goes_on: Option<Id>) -> Id {
     let may_fail = !graph.is_trivial(source) && graph[source].properties.may_fail();
     let Some(goes_on) = goes_on.filter(|&goes_on| may_fail && !graph.needs_slot(goes_on)) else {
@@ -76,6 +79,7 @@ fn unless_ruled_out(graph: &mut Graph, source: Id, position: Var, goes_on: Optio
     graph.add(Op::If { condition, then: source, otherwise }, span)
 }
 
+/// Takes the items of a filter from a slice of its source.
 fn slice_source(graph: &mut Graph, id: Id) -> Option<Id> {
     let Op::Filter {
         source,
@@ -86,7 +90,8 @@ fn slice_source(graph: &mut Graph, id: Id) -> Option<Id> {
     else {
         return None;
     };
-    // These give all their items at once, so a slice computes none that the filter would not.
+    // These sources give all their items at once, so a slice computes none that the filter would
+    // not.
     let is_whole = graph.is_trivial(source)
         || matches!(
             graph[source].op,
@@ -127,6 +132,8 @@ fn slice_source(graph: &mut Graph, id: Id) -> Option<Id> {
             graph.add(Op::filter(slices, Binding::of_item(binding.item), condition), span),
         );
     }
+    // The tests must stay. The filter skips the items before the lower bound, and adds their number
+    // to each position that it reads.
     let Bound { comparison, bound, .. } = bounds[lower?];
     let bound = graph.attempted_copy(bound);
     let all = graph.add_variable(graph[source].properties);
@@ -153,6 +160,7 @@ fn slice_source(graph: &mut Graph, id: Id) -> Option<Id> {
     Some(graph.add(Op::Let { variable: all, value: source, body }, span))
 }
 
+/// Stops the loop that is the source of a selection at the last position that can be selected.
 fn stop_source(graph: &mut Graph, id: Id) -> Option<Id> {
     let Op::Select { source, comparison, bound } = graph[id].op else { return None };
     let limiting = comparison.unwrap_or(Comparison::value(Relation::Equal));

@@ -9,9 +9,15 @@
 //! ```
 //!
 //! The loop itself stays as it is, and sees a part of its items in their order, so it raises no new
-//! error. The copies of the keys and of what is sought are attempted: if one fails, nothing is left
-//! out. Whether there is an index is decided at run time, by how often the same list, array or tree
-//! is searched. So it does not matter how that reaches the loop, or whether a function lies between.
+//! error. The keys and the sought values are computed by copies, as attempts: if one fails, nothing
+//! is left out. Whether there is an index is decided at run time, by how often the same list, array
+//! or tree is searched. So it does not matter how that value reaches the loop, or whether a
+//! function lies between.
+//!
+//! `needs` finds the comparisons that an item must pass. This file decides whether they are worth
+//! an index, and what to index. `search` writes the IR of the search, and `recipe` names the index.
+//! None of them knows how an index is stored, which is the business of
+//! `xpath4_stdlib::operators::index`.
 
 mod needs;
 mod recipe;
@@ -50,7 +56,7 @@ pub fn run(graph: &mut Graph, root: Id) -> Result<Id> {
 struct Joiner<'a> {
     graph: &'a mut Graph,
     root: Id,
-    /// Most queries have no join, so these are found when the first one turns up.
+    /// Most queries have no join, so the dependences are analyzed only when the first one turns up.
     dependences: Option<Dependences>,
     /// The number of loops and functions around the current place.
     depth: usize,
@@ -91,7 +97,8 @@ impl Joiner<'_> {
         Ok(level.is_some_and(|(level, _)| level < self.depth))
     }
 
-    /// The source of a loop that ignores positions, and what it needs of an item.
+    /// If `id` is a loop that ignores positions, returns its source, and what an item needs in
+    /// order to contribute to the result.
     fn need_of(&mut self, id: Id) -> Option<(Id, Option<Need>)> {
         let (source, item, body, is_filter) = match self.graph[id].op {
             Op::Filter { source, binding: Binding { item, position: None }, condition, .. } => {
@@ -102,6 +109,7 @@ impl Joiner<'_> {
             }
             _ => return None,
         };
+        // Skipping an item would also skip the messages that the condition sends about it.
         let can_skip = !self.graph.facts.reports || self.graph.can_share(body);
         let mut analysis = Analysis::new(self.graph, item);
         match is_filter {
@@ -110,12 +118,15 @@ impl Joiner<'_> {
         }
     }
 
+    /// Narrows the source of a loop, or of the chain of filters that the loop reads.
     fn join_loop(&mut self, mut id: Id) -> Result<()> {
         const LONGEST_CHAIN: usize = 8;
-        // The origins of a step with positions are seldom many, and their keys are many.
+        // A loop whose body only gives nodes is typically a step with positions. Its origins are
+        // seldom many, and their keys are many, so it is not worth an index of the whole tree.
         let indexes_list_only = matches!(self.graph[id].op, Op::For { body, .. } if self.graph[body].properties.items.is_within(Items::GNODE) && !matches!(self.graph[body].op, Op::If { .. } | Op::Let { .. }));
         let Some((mut source, mut need @ Some(_))) = self.need_of(id) else { return Ok(()) };
-        // An invariant filter is worth keeping whole. Any other adds its own needs.
+        // The needs of a chain of filters add up, and narrow the innermost source. The chain ends
+        // at an invariant filter, whose result is better kept whole.
         for _ in 0..LONGEST_CHAIN {
             if !matches!(self.graph[source].op, Op::Filter { .. }) || self.is_invariant(source)? {
                 break;
@@ -132,7 +143,8 @@ impl Joiner<'_> {
         Ok(())
     }
 
-    /// `sought = path`, where the path starts with a step that may pass a large part of the tree.
+    /// Narrows `path` in `sought = path`, if it starts with a step that may pass a large part of
+    /// the tree. That step is `far`, and the child and attribute steps after it are the key.
     fn join_path(&mut self, path: Id, sought: Id) -> Result<()> {
         let mut steps = Vec::new();
         let mut far = path;
@@ -165,7 +177,8 @@ impl Joiner<'_> {
         Ok(())
     }
 
-    /// The part of a need that an index is likely to repay.
+    /// The part of a need that is likely to repay an index. In a loop, that is the tests whose
+    /// sought value is no constant, and equalities are preferred to ranges.
     fn worth_an_index(&self, source: Id, need: &Need) -> Option<Need> {
         let varies = |test: &Test| self.graph.constant(test.sought).is_none();
         let is_equality = |test: &Test| test.relation == Relation::Equal && !test.is_of_nodes;
@@ -178,11 +191,12 @@ impl Joiner<'_> {
                 .and_then(varying)
                 .or_else(|| varying(need.only(&|test| !test.is_of_nodes)?));
         }
-        // Outside all loops, only later evaluations can gain.
+        // Outside all loops the search runs once, so only later evaluations can gain from an index.
         let searches_all = matches!(self.graph[source].op, Op::Step { axis: Axis::Descendant, .. });
         if searches_all { equalities } else { varying(equalities?) }
     }
 
+    /// An expression for some of the items of `source`, among them all those that meet the need.
     fn narrow(&mut self, source: Id, need: Need, indexes_list_only: bool) -> Result<Option<Id>> {
         if !self.graph[source].properties.may_be_many {
             return Ok(None);
@@ -214,6 +228,8 @@ impl Joiner<'_> {
         }))
     }
 
+    /// Chooses what to index: the tree of a step, the array of a `?*`, or else the list of the
+    /// items. The *subject* is the value that is searched: the origins, the array or the list.
     fn domain_of(
         &mut self,
         source: Id,
@@ -244,7 +260,7 @@ impl Joiner<'_> {
         Ok(Some((domain, if always { Directly::Always } else { Directly::WhereItSuits })))
     }
 
-    /// Whether a variable for it would keep no endless sequence from being forgotten.
+    /// Whether `id` can be bound to a variable without keeping more of an endless sequence alive.
     fn can_be_held(&self, id: Id) -> bool {
         let is_endless =
             self.graph.facts.has_endless_source && self.graph[id].properties.may_be_lazy;
@@ -262,7 +278,7 @@ impl Joiner<'_> {
         Ok(!is_range && self.can_be_held(id) && (is_stored || self.is_invariant(id)?))
     }
 
-    /// Nodes in document order that must not follow a given one are taken only up to there.
+    /// Stops a loop over nodes in document order at the sought node, if no later node can pass.
     fn stop_at_node(&mut self, source: Id, test: &Test) -> Option<Id> {
         let (span, graph) = (self.graph[source].span, &mut *self.graph);
         let (nodes, limit) = (graph[source].properties, graph[test.sought].properties);
@@ -282,6 +298,7 @@ impl Joiner<'_> {
         })
     }
 
+    /// Narrows `source` by the tests of document order, such as `. << $n`, which need no index.
     fn narrow_by_order(&mut self, source: Id, need: Need) -> Result<Option<Id>> {
         let of_nodes = |need| {
             if let Need::Test(test @ Test { is_of_nodes: true, .. }) = need {

@@ -1,5 +1,6 @@
-//! What an item needs in order to pass a condition, or to give a result: comparisons between a
-//! *key*, which is computed from the item, and something *sought*, which is not.
+//! Finds the *need* of a loop: comparisons that an item must pass in order to satisfy a condition,
+//! or to give a result. Each compares a *key*, which is computed from the item, with a *sought*
+//! value, which is not.
 //!
 //! ```text
 //! [a = $x and f(.)]                  needs  a = $x
@@ -22,24 +23,27 @@ use crate::ir::{Binding, Effects, Graph, Id, Items, Op, Var};
 /// The most nodes that are looked through for one loop, and that one key or sought value may have.
 const MOST_NODES: usize = 64;
 
+/// Tests that are combined with `and` and `or`.
 pub(super) enum Need {
     All(Vec<Need>),
     Any(Vec<Need>),
     Test(Test),
 }
 
-/// `key relation sought`. Both share nodes with the condition, and are copied before use.
+/// `key relation sought`. Both sides share nodes with the condition, so they must be copied before
+/// use.
 #[derive(Clone, Copy)]
 pub(super) struct Test {
     pub item: Var,
     pub key: Id,
     pub relation: Relation,
     pub sought: Id,
-    /// The key is the item itself, and the relation is one of document order.
+    /// Whether the key is the item itself, and the relation is one of document order.
     pub is_of_nodes: bool,
 }
 
 impl Need {
+    /// The conjunction of the `needs`. A `None` stands for a need that every item meets.
     pub fn all(needs: impl IntoIterator<Item = Option<Need>>) -> Option<Need> {
         let parts = |need| if let Need::All(parts) = need { parts } else { vec![need] };
         let mut needs: Vec<Need> = needs.into_iter().flatten().flat_map(parts).collect();
@@ -53,7 +57,7 @@ impl Need {
         }
     }
 
-    /// What it says with the other tests taken to hold.
+    /// The weaker need that is left if the tests that are not wanted are taken to hold.
     pub fn only(&self, is_wanted: &dyn Fn(&Test) -> bool) -> Option<Need> {
         let only = |need: &Need| need.only(is_wanted);
         match self {
@@ -72,9 +76,11 @@ impl Need {
 /// What an expression within the loop reads.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Reads {
+    /// Nothing that depends on the item, so the expression can be a sought value.
     Nothing,
+    /// The item, so the expression can be a key.
     Item,
-    /// A variable whose values a copy outside the loop cannot list.
+    /// Something that a copy outside the loop cannot compute, such as an inner position.
     Unknown,
 }
 
@@ -86,6 +92,7 @@ struct Binder {
     reads: Reads,
 }
 
+/// The search for the need of one loop, whose variable is `item`.
 pub(super) struct Analysis<'a> {
     graph: &'a mut Graph,
     item: Var,
@@ -135,7 +142,8 @@ impl Analysis<'_> {
     pub fn for_items(&mut self, id: Id) -> Option<Need> {
         self.nodes_left = self.nodes_left.checked_sub(1)?;
         let is_empty = |graph: &Graph, id: Id| matches!(graph.constant(id), Some(Value::Empty));
-        // A report may only lie behind the conditions. Nobody misses the nodes of an item that fails.
+        // An item must not be skipped if it sends a message before it reaches the conditions.
+        // Creating nodes is harmless, since an item that gives no result drops them.
         let acts_first = match self.graph[id].op {
             _ if !self.graph.facts.reports => false,
             Op::If { condition: first, .. }
@@ -190,7 +198,8 @@ impl Analysis<'_> {
         mut source: Id,
         find: impl FnOnce(&mut Self) -> Option<Need>,
     ) -> Option<Need> {
-        // More keys do no harm, and a predicate may read what is sought.
+        // The predicates of the source are dropped, since they may read what is sought. That only
+        // gives an item more keys, which does no harm.
         while let Some(all) = some_of(self.graph, source) {
             source = all;
         }
@@ -220,6 +229,7 @@ impl Analysis<'_> {
         variables.map(of_variable).max().unwrap_or(Reads::Nothing)
     }
 
+    /// The need for `left relation right`, if one side is a key and the other a sought value.
     fn test(&mut self, left: Id, relation: Relation, right: Id, is_of_nodes: bool) -> Option<Need> {
         let (key, relation, sought) = match (self.reads(left), self.reads(right)) {
             _ if relation == Relation::NotEqual => return None,
@@ -244,6 +254,7 @@ impl Analysis<'_> {
         }))
     }
 
+    /// The need for `left is right`, as an equality of generated ids.
     fn same_node(&mut self, left: Id, relation: Relation, right: Id) -> Option<Need> {
         let are_nodes = |id: Id| self.graph[id].properties.items.is_within(Items::GNODE);
         (relation == Relation::Equal && (are_nodes(left) || are_nodes(right))).then_some(())?;
@@ -251,6 +262,7 @@ impl Analysis<'_> {
         self.test(left, relation, right, false)
     }
 
+    /// The need for `contains-token`, as an equality of the token with one of the words.
     fn has_token(&mut self, texts: Id, token: Id, collation: Id) -> Option<Need> {
         let are_strings = |id: Id| self.graph[id].properties.items.is_within(Items::STRING);
         let has_collation = !matches!(self.graph.constant(collation), Some(Value::Empty));
@@ -270,7 +282,8 @@ impl Analysis<'_> {
         graph.add(Op::For { source, binding: Binding::of_item(item), body }, span)
     }
 
-    /// `id` within the binders that it reads.
+    /// Wraps `id` in the bindings of the inner variables that it reads, so that it can stand
+    /// outside the loop's body. The key under an inner loop thus gives its values for all rounds.
     fn closed(&mut self, id: Id) -> Id {
         self.binders.iter().rfold(id, |body, &Binder { variable, value, is_loop, .. }| {
             let op = match is_loop {
@@ -298,7 +311,7 @@ fn some_of(graph: &Graph, id: Id) -> Option<Id> {
     }
 }
 
-/// Whether it is small, and evaluating it where the query would not can at worst raise an error.
+/// Whether `id` is small, and evaluating it where the query would not can at worst raise an error.
 pub(in crate::optimize) fn is_harmless(graph: &Graph, id: Id) -> bool {
     let is_bounded = |id: Id| match &graph[id].op {
         Op::Generate { .. }

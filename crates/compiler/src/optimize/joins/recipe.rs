@@ -1,4 +1,5 @@
-//! A text that two keys share only if they are computed in the same way.
+//! The *recipe* of a key is a text that two keys share only if they are computed in the same way. A
+//! container finds its indexes by their recipes, so different searches can share one index.
 
 use std::fmt::Write;
 
@@ -12,11 +13,13 @@ use crate::ir::{Graph, Id, Op, Var};
 
 pub(super) struct Recipe {
     pub text: String,
-    /// Whether it means the same in every query and evaluation.
+    /// Whether the text means the same in every query and evaluation.
     pub is_lasting: bool,
 }
 
 impl Recipe {
+    /// The recipe of `key`. A key that cannot be spelled out is named by the number of its node,
+    /// which holds only within this program.
     pub fn of_key(graph: &Graph, key: Id, item: Var) -> Recipe {
         let mut recipe = Recipe { text: String::with_capacity(48), is_lasting: true };
         // Each node comes before its children, whose number follows from what it is.
@@ -87,7 +90,7 @@ impl Recipe {
     }
 }
 
-/// Whether its name says all about it, whatever namespaces a query declares.
+/// Whether the name of a type says all about it, whatever namespaces a query declares.
 fn is_plain(wanted: &ItemType) -> bool {
     match wanted {
         ItemType::Atomic(kind) => *kind != AtomicType::QName,

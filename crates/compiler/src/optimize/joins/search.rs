@@ -1,4 +1,12 @@
-//! The IR of a search through an index. `xpath4_stdlib::operators::index` has its steps.
+//! Writes the IR of a search through an index. `xpath4_stdlib::operators::index` has its stages.
+//!
+//! ```text
+//! S  →  let $found := find(S) return
+//!         if (empty($found)) then S
+//!         else probe(S, if ($found is true) then make(S, domain(S) ! keys) else $found, sought…)
+//! ```
+//!
+//! `find` gives the index, or `true` if it is time to make one, or nothing.
 
 use std::sync::Arc;
 
@@ -15,16 +23,19 @@ use crate::ir::{Binding, Graph, Id, Ids, Op, Properties, Span, Var};
 pub(super) struct Search {
     /// The one variable that all the keys read their item from.
     item: Var,
+    /// Each distinct key, which is one column of the index, with its recipe.
     keys: Vec<(Id, String)>,
     sought: Ids,
     plan: Option<Plan>,
+    /// Whether the index may serve later evaluations too.
     pub is_lasting: bool,
 }
 
-/// When the index is one of the array or the tree, and not of the list of the items.
+/// When the array or the tree is indexed directly, in place of the list of the items.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Directly {
     Never,
+    /// A test at run time decides, by the form of the subject.
     WhereItSuits,
     Always,
 }
@@ -56,8 +67,8 @@ impl Search {
         Plan::Test { column, relation: test.relation, sought: self.sought.len() - 1 }
     }
 
-    /// What takes the place of `source`. Unless the domain is that of its items, it is a step or a
-    /// `?*`, and its only operand is the subject.
+    /// The search that takes the place of `source`. Unless the domain is [`Domain::Items`],
+    /// `source` is a step or a `?*`, and its only operand is the subject that is searched.
     pub fn narrow(self, graph: &mut Graph, source: Id, domain: Domain, directly: Directly) -> Id {
         let Search { item, keys, sought, plan, is_lasting } = self;
         let span = graph[source].span;
@@ -88,6 +99,7 @@ impl Search {
         };
         let operand = code.graph.attempted(operand);
         let base = code.bind(operand);
+        // This is the search without an index.
         let unnarrowed = |code: &mut Code<'_>| {
             let base = code.read(base);
             let mut op = code.graph[source].op.clone();
@@ -105,6 +117,7 @@ impl Search {
         } else {
             (base, None)
         };
+        // Each further stage starts with the subject, and with whether that is indexed directly.
         let operands = |code: &mut Code<'_>, first: Option<Id>, variables: &[Var]| -> Ids {
             let is_direct =
                 suits.map_or(Op::Constant((directly == Directly::Always).into()), Op::Variable);
@@ -119,12 +132,14 @@ impl Search {
             code.add(Op::apply(Operator::Join(stage, join.clone()), &operands))
         };
 
+        // The index is valid only for the same values of the outer variables that the keys read.
         let mut inputs: Vec<Var> =
             keys.iter().flat_map(|key| code.graph.free_variables(key.0)).collect();
         inputs.retain(|&variable| variable != item);
         let found = stage(&mut code, Stage::Find, None, &inputs);
         let found = code.bind(found);
 
+        // The keys of all items form one sequence, in which a map ends each column of each item.
         let end = Value::from(Map::new());
         let parts =
             keys.iter().flat_map(|key| [key.0, code.add(Op::Constant(end.clone()))]).collect();
@@ -168,6 +183,7 @@ impl Code<'_> {
         self.add(Op::Variable(variable))
     }
 
+    /// A variable with this value. A value that is a variable already needs no new one.
     fn bind(&mut self, value: Id) -> Var {
         self.graph.variable(value).unwrap_or_else(|| {
             let variable = self.graph.add_variable(self.graph[value].properties);

@@ -1,5 +1,5 @@
-//! Which expressions give a map or an array of a known layout, and which variables that hold one
-//! are never needed whole.
+//! Finds the expressions that give a map or an array of a known *layout*, which is its keys or its
+//! length, and the variables that hold one and are never needed whole.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -19,8 +19,9 @@ const MOST_ROUNDS: usize = 8;
 
 #[derive(Clone)]
 pub enum Layout {
-    /// All the keys are of the type `xs:string`.
+    /// The keys of a map, which are all of the type `xs:string`.
     Map(Handle<Keys>),
+    /// The length of an array.
     Array(usize),
 }
 
@@ -80,7 +81,7 @@ impl Layout {
 #[derive(Default)]
 pub struct Survey {
     layouts: BTreeMap<Id, Layout>,
-    /// The variables that give way to their fields.
+    /// The variables that are replaced by their fields.
     pub unpacked: BTreeMap<Var, Layout>,
     needed_whole: BTreeSet<Var>,
     /// Whether a map that is made anew from the fields of a loop's last state can stand in for it.
@@ -88,7 +89,9 @@ pub struct Survey {
 }
 
 impl Survey {
-    /// Absent if there is nothing to gain.
+    /// Surveys the tree, and returns `None` if there is nothing to gain. Every variable with a
+    /// layout starts as unpacked. One that is needed whole loses its layout, which may in turn rule
+    /// out others, so the survey is repeated until no more are ruled out.
     pub fn of(graph: &Graph, root: Id) -> Result<Option<Survey>> {
         let makes_record = |op: &Op| matches!(op, Op::Coerce { coercion, .. } if matches!(coercion.wanted.item, ItemType::Record(_)));
         let can_repack = !graph.facts.observes_identity && !graph.has_any(makes_record);

@@ -1,15 +1,18 @@
 //! A small map or array that is only ever asked for fields by their constant keys is never made.
-//! Each field is a variable, with a type of its own. In a loop's state it is a cell, which each
-//! round assigns.
+//! Each field becomes a variable, with a type of its own. In a loop's state that variable is a
+//! *cell*, which each round assigns.
 //!
 //! ```text
 //! let $p := { 'x': A, 'y': B } return $p?x       →  let $x := A, $y := B return $x
 //! fold-left(S, { 'n': 0 }, fn($s, $i) { { 'n': $s?n + $i } })?n
-//!                                                →  cell $n := 0; for each $i in S: $n := $n + $i; $n
+//!   →  cell $n := 0; for each $i in S: $n := $n + $i; $n
 //! ```
 //!
 //! The values are evaluated and coerced as before, and every key that is asked for is there. Cells
 //! are the only variables that change, so no pass that moves code may follow this one.
+//!
+//! `layout` decides what can be unpacked, and this file rewrites it. Neither knows how the VM
+//! stores a map or an array.
 
 mod layout;
 
@@ -67,6 +70,7 @@ impl Pass for Unpacker<'_> {
             Op::Fold { accumulator: state, .. } | Op::While { state, .. }
                 if let Some(layout) = self.survey.unpacked.get(&state) =>
             {
+                // The loop runs on cells, and the container is made once, from their last values.
                 let operator = match layout {
                     Layout::Map(keys) => Operator::Shape(Shape(keys.clone())),
                     Layout::Array(_) => Operator::SquareArray,
@@ -86,6 +90,7 @@ impl Pass for Unpacker<'_> {
 }
 
 impl Unpacker<'_> {
+    /// Rewrites `id` where its value is needed as a whole.
     fn whole(&mut self, id: Id) -> Result<Id> {
         budget::descend(|| self.visit(id))
     }
@@ -100,7 +105,7 @@ impl Unpacker<'_> {
         Ok(())
     }
 
-    /// Variables for the fields of `id`, whose bindings are added to `before`.
+    /// Returns a variable for each field of `id`, and adds their bindings to `before`.
     fn unpack(&mut self, id: Id, before: &mut Vec<PendingBinding>) -> Result<Vec<Var>> {
         budget::tick()?;
         let (id, span) = (self.past_bindings(id, before)?, self.graph[id].span);
@@ -135,6 +140,7 @@ impl Unpacker<'_> {
                 }
                 Ok(fields)
             }
+            // The only calls with a layout are `map:put` and `array:put`, which replace one field.
             Op::Call { arguments, .. } => {
                 let mut fields = self.unpack(arguments[0], before)?;
                 let value = self.whole(arguments[2])?;
@@ -231,6 +237,7 @@ impl Unpacker<'_> {
         self.survey.layout(id).cloned().expect("only what has a layout is unpacked")
     }
 
+    /// Binds `value` to a new variable.
     fn name(&mut self, value: Id, before: &mut Vec<PendingBinding>) -> Var {
         let variable = self.graph.add_variable(Properties::UNKNOWN);
         before.push(PendingBinding::Let(variable, value));
