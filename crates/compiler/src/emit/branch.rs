@@ -1,4 +1,4 @@
-//! Expressions as conditions.
+//! Emits an expression as a condition, which jumps instead of giving a boolean.
 
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::{Comparison, text_of};
@@ -14,12 +14,13 @@ use crate::ir::{Effects, Id, Items, Op, TextSearch};
 #[derive(Clone, Copy)]
 pub(super) enum Comparand {
     Integer(i32),
-    /// A string among the constants.
+    /// The index of a string among the constants.
     Text(u32),
     Register(Register),
 }
 
 impl Emitter<'_> {
+    /// Emits `if (condition) then … else …`.
     pub(super) fn either(
         &mut self,
         condition: Id,
@@ -46,6 +47,7 @@ impl Emitter<'_> {
         match graph[id].op {
             Op::Not { condition } => self.branch(condition, !when, to),
             Op::And { ref conditions } | Op::Or { ref conditions } => {
+                // One true part decides an `or`, and one false part decides an `and`.
                 let deciding = matches!(graph[id].op, Op::Or { .. });
                 match &conditions[..] {
                     _ if when == deciding => {
@@ -137,8 +139,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// A general comparison. Every way to make it tries each item on the left with all those on
-    /// the right, unless no pair can fail, so all meet the same errors.
+    /// Emits a general comparison. All the forms of it meet the same errors: each tries an item on
+    /// the left with all those on the right before the next, unless no pair can fail.
     fn branch_on_any_pair(
         &mut self,
         left: Id,
@@ -156,7 +158,8 @@ impl Emitter<'_> {
             let (origin, step) = (self.operand(origins), self.step(axis, test));
             return self.emit(I::BranchStep { when, origin, step, comparison, right, to });
         }
-        // A list that may fail midway can be what the optimizer has left of a loop, which stopped early.
+        // An operand that may fail midway counts as a loop, since the optimizer may have made it
+        // from one that would have stopped before the error.
         let is_loop = |id: Id| {
             graph[id].properties.may_be_many && graph.streams(id) || graph.may_fail_midway(id)
         };
@@ -175,8 +178,8 @@ impl Emitter<'_> {
             return self.compare_values(left, comparison, right, when, to);
         };
         let (right, span) = (self.comparand(other), self.span);
-        // Like the operator, the loop reads one item on the left in order to compare it with nothing,
-        // and none on the right.
+        // If the other operand is empty, the loop must read no more than the operator would: one
+        // item on the left, and none on the right.
         let may_stop = graph[other].properties.may_be_empty
             && (graph[items].properties.may_be_lazy
                 || graph.facts.has_endless_source
@@ -193,7 +196,8 @@ impl Emitter<'_> {
         });
     }
 
-    /// An instruction only looks at its operands, so lazy ones go to an operator that takes them.
+    /// Compares two values. The branch instructions only borrow their operands, which would keep
+    /// all the items of a lazy one. So lazy operands go to the operator, which uses them up.
     fn compare_values(
         &mut self,
         left: Id,
@@ -224,7 +228,8 @@ impl Emitter<'_> {
         self.place(done);
     }
 
-    /// A loop that is not fused with its comparison still fails only if no earlier item has a pair.
+    /// Compares a loop on the left that cannot be fused with the comparison. The loop runs as an
+    /// attempt, so it still fails only if no earlier item has a match.
     fn compare_attempt(
         &mut self,
         left: Id,

@@ -51,7 +51,7 @@ impl Emitter<'_> {
         true
     }
 
-    /// Whether a call may give nodes that it has made.
+    /// Whether a call may give nodes that the callee has made.
     pub(super) fn may_write(&self, call: Id) -> bool {
         self.graph.acts(call) && self.graph[call].properties.items.overlaps(Items::XNODE)
     }
@@ -80,8 +80,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// For content whose elements lose or miss namespaces as they are copied, so that it shows
-    /// whether they are.
+    /// Writes content under a `copy-namespaces` mode in which copying changes an element. Only a
+    /// directly nested constructor is then written in place, since it does not count as a copy.
     fn write_copies(&mut self, content: Id) {
         let graph = self.graph;
         let parts = match &graph[content].op {
@@ -96,8 +96,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// Whether each item of `id` is an element of this type that it has just made. The routines in
-    /// `entered` are taken to be so.
+    /// Whether each item of `id` is a newly made element of the `wanted` type. The routines in
+    /// `entered` are assumed to make only such elements, which ends the search in a recursion.
     fn makes_only(&self, id: Id, wanted: &ItemType, entered: &mut Vec<Var>) -> bool {
         const MOST_ENTERED: usize = 64;
         let graph = self.graph;
@@ -135,7 +135,7 @@ impl Emitter<'_> {
     }
 }
 
-/// Whether a new element is of this type, if its name is this constant or else unknown.
+/// Whether a new element is of the `wanted` type. `name` is its name, if that is a constant.
 fn is_element_of(name: Option<&Value>, wanted: &ItemType) -> bool {
     match (wanted, name.and_then(Value::as_atomic)) {
         (ItemType::Kind(NodeKind::Element) | ItemType::AnyNode, _) => true,

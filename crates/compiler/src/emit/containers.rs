@@ -1,4 +1,7 @@
-//! Looking into maps and arrays, and changing them.
+//! Emits lookups in maps and arrays, and the calls that change them.
+//!
+//! In `map:put($m, $k, ($m?$k, 1))`, the lookup reads a value that is about to be replaced. Such a
+//! lookup becomes a `Fetch`, which `fields` may allow to move the value out of the map.
 
 use xpath4_stdlib::catalog::{BuiltIn, Entry};
 use xpath4_vm::Instruction as I;
@@ -69,7 +72,8 @@ impl Emitter<'_> {
         self.emit(I::Fetch { target, source, key, replaced, takes: false, to });
     }
 
-    /// Emits a `get` or a `put` on a variable, and says whether the call is one.
+    /// Emits a call of `get` or `put` on a map or an array in a variable. Returns false, and emits
+    /// nothing, for any other call.
     pub(super) fn access(
         &mut self,
         function: &'static Entry,
@@ -110,7 +114,7 @@ impl Emitter<'_> {
             (BuiltIn::MapGet | BuiltIn::ArrayGet, &[first, key, ref default @ ..])
                 if default.iter().all(|&default| graph.is_trivial(default)) =>
             {
-                // The right kind of container with the key needs neither a copy nor a call.
+                // If the container is of the right kind and has the key, no copy or call is needed.
                 let is_checked = matches!(graph[first].op, Op::Coerce { .. });
                 let block = self.block(arguments.len());
                 let place = |index: u32| Register(block.first + index);

@@ -7,7 +7,7 @@ use xpath4_vm::Instruction as I;
 use xpath4_vm::operand::{Operand, Register};
 use xpath4_xdm::Value;
 
-/// A lookup whose container is in use further than this is left as it is.
+/// The most instructions that are searched for other readers of a container.
 const MOST_FOLLOWED: usize = 128;
 
 /// A `Fetch` within the new value of a `put`, and the copy of the container that the `put` gets.
@@ -16,7 +16,8 @@ pub(super) struct Replaced {
     pub copy: usize,
 }
 
-/// `code` is one routine, with addresses from zero, whose last copies are moves already.
+/// Marks the lookups that may move their value. `code` is one routine, with addresses from zero, in
+/// which `liveness` has already turned the last copies into moves.
 pub(super) fn move_out(code: &mut [I], constants: &[Value], replaced: &[Replaced]) {
     let key_at = |constant: u32| constants[constant as usize].as_atomic();
     for address in 0..code.len() {
@@ -35,7 +36,8 @@ pub(super) fn move_out(code: &mut [I], constants: &[Value], replaced: &[Replaced
         let (I::Fetch { source, to, .. }, I::Move { .. }) = (code[fetch], code[copy]) else {
             continue;
         };
-        // The lookup that follows a fetch, for the rare cases, tells a constant key.
+        // A fetch is followed by a lookup for the rare cases, which shows whether the key is a
+        // constant.
         let own =
             if let I::LookupConstant { key, .. } = code[fetch + 1] { key_at(key) } else { None };
         let is_harmless = |address: usize, reader: &I| match (*reader, own) {
@@ -51,7 +53,8 @@ pub(super) fn move_out(code: &mut [I], constants: &[Value], replaced: &[Replaced
     }
 }
 
-/// Untyped text and a number may well name one member of an array.
+/// Whether two keys surely name different fields. Keys of different types might not: untyped text
+/// and a number can name one member of an array.
 fn is_other_key(a: &xpath4_xdm::Atomic, b: &xpath4_xdm::Atomic) -> bool {
     a.kind() == b.kind() && !a.same_key(b)
 }

@@ -16,7 +16,7 @@ use crate::ir::Id;
 pub(super) struct Forkable {
     target: Register,
     done: Label,
-    /// Absent until there is a `Fork`. The address is that of the first one.
+    /// The index of the split and the address of the first `Fork`, once there is one.
     split: Option<(u32, usize)>,
 }
 
@@ -55,7 +55,8 @@ impl Emitter<'_> {
         });
     }
 
-    /// Leaves the rest of the current list to its reader, if `source` is lazy or absent.
+    /// Forks, which leaves the rest of the current list to a new fiber. With a `source`, this
+    /// happens only if that register holds a lazy value.
     pub(super) fn fork(&mut self, source: Option<Register>) {
         let Some(Forkable { target, done, split }) = self.draft.forkable else { return };
         self.with_end(|this, is_stored| {
@@ -70,8 +71,8 @@ impl Emitter<'_> {
         });
     }
 
-    /// Puts the value of `id` in `target`, to be evaluated only when it is read. With `unless_stored`,
-    /// it is evaluated at once if all those registers hold stored values.
+    /// Puts the value of `id` in `target`, to be evaluated only when it is read. With
+    /// `unless_stored`, it is evaluated at once if all those registers hold stored values.
     pub(super) fn defer(&mut self, id: Id, target: Register, unless_stored: Option<&[Register]>) {
         self.through_spare(target, |this, target| {
             let (split, first_own) =

@@ -1,4 +1,4 @@
-//! What follows from knowing when a register is read for the last time.
+//! Finds where each register is read for the last time, and makes use of that.
 //!
 //! A last `Copy` becomes a `Move`, and an instruction is told that it may use up its operand. The
 //! value then has one holder, so a map or a sequence can change in place, and a lazy sequence can
@@ -17,7 +17,8 @@ type Live = u64;
 /// For each address, the registers to release just before it.
 pub type Releases = BTreeMap<u32, BTreeSet<u32>>;
 
-/// `code` is one routine, with addresses from zero. Gives the releases that the `holders` need.
+/// Marks the last reads in `code`, which is one routine with addresses from zero. Returns where to
+/// release the `holders`, which are the registers that may hold an endless sequence.
 pub fn use_up_operands(code: &mut [I], parameters: u32, holders: &BTreeSet<u32>) -> Releases {
     let usable: SmallVec<[(usize, u32); 16]> = (code.iter_mut().enumerate())
         .filter_map(|(address, instruction)| Some((address, usable_operand(instruction)?.0)))
@@ -124,7 +125,8 @@ impl Effect {
     }
 }
 
-/// For each instruction, the registers whose present value it or a later one may read.
+/// For each instruction, the registers whose present value it or a later one may read. The backward
+/// sweep is repeated until nothing changes, since a loop carries reads around.
 fn liveness(effects: &[Effect]) -> Vec<Live> {
     let mut live_before = vec![0; effects.len() + 1];
     let mut has_changed = true;

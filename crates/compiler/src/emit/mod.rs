@@ -1,11 +1,19 @@
-//! From the IR to bytecode.
+//! The emitter turns the IR into bytecode.
 //!
-//! An expression is emitted in one of three ways, as its consumer needs: for its value in a
-//! register (`value`), as a condition that jumps (`branch`), or as a loop that hands each item to
-//! a sink (`stream`). The last is what fuses producers, filters and consumers.
+//! The emitter knows only the IR, and neither the syntax nor the passes. It emits an expression in
+//! one of three ways, as the consumer needs:
+//!
+//! - `value` puts the value in a register.
+//! - `branch` tests the expression as a condition, and jumps.
+//! - `stream` runs a loop that hands each item to a *sink*, which is the code of the consumer (see
+//!   `sink`). That fuses producers, filters and consumers, with no list between them.
 //!
 //! Registers are allocated like a stack, so a call's arguments are always on top and become the
 //! start of the callee's frame.
+//!
+//! `routine` puts the code of a routine together, and has `liveness` and `fields` improve it.
+//! `registers` decides where values go, and `lazy` lets a loop turn lazy. Each other file emits one
+//! family of operations. `docs/bytecode.md` defines the terms of the VM.
 
 mod branch;
 mod construct;
@@ -36,7 +44,8 @@ use crate::ir::{Graph, Id, Op, Properties, Span, Var};
 use routine::{Draft, Use};
 use sink::Sink;
 
-/// With `checks`, the code also checks each inferred property on the values that pass.
+/// Emits the program for `root`. With `checks`, the code also checks each inferred property on the
+/// values that pass.
 pub fn program(graph: &Graph, root: Id, parameters: &[Var], checks: bool) -> Result<Program> {
     // An attempt that has failed is lazy, whatever was inferred.
     let has_attempts = || graph.has_any(|op| matches!(op, Op::Attempt { .. }));
@@ -69,11 +78,12 @@ struct Emitter<'a> {
     tables: Tables,
     /// The node of each routine that has a name.
     definitions: BTreeMap<Var, Id>,
-    /// The place in their table of the routines for each name and use.
+    /// For each name and use of a routine that has been emitted, its index in the table of
+    /// routines.
     routines: BTreeMap<(Var, Use), u32>,
     /// The routine being emitted.
     draft: Draft,
-    /// That of the expression being emitted.
+    /// The span of the expression being emitted.
     span: Span,
 }
 
@@ -109,13 +119,14 @@ impl Emitter<'_> {
         self.draft.labels[label as usize] = self.draft.code.len() as u32;
     }
 
-    /// Emits `code` with a label that is placed after it.
+    /// Emits `code`, and gives it a label for jumping to its end.
     fn with_end(&mut self, code: impl FnOnce(&mut Self, Label)) {
         let end = self.label();
         code(self, end);
         self.place(end);
     }
 
+    /// Takes `count` consecutive registers, which stay taken until [`Emitter::within`] frees them.
     fn block(&mut self, count: usize) -> Block {
         let block = Block { first: self.draft.in_use, count: count as u32 };
         self.draft.in_use += block.count;
@@ -127,7 +138,7 @@ impl Emitter<'_> {
         Register(self.block(1).first)
     }
 
-    /// Emits the code of `id`, and then frees the registers that it took.
+    /// Runs `code`, which emits `id`, and then frees the registers that it took.
     ///
     /// Once a limit is reached nothing more is emitted, and [`program`] fails.
     fn within(&mut self, id: Id, code: impl FnOnce(&mut Self)) {
@@ -140,7 +151,8 @@ impl Emitter<'_> {
         (self.draft.in_use, self.span) = (in_use, span);
     }
 
-    /// [`Emitter::within`] for an expression whose loops do not feed the current list.
+    /// Like [`Emitter::within`], for an expression whose loops do not feed the current list, and so
+    /// must not fork it.
     fn apart(&mut self, id: Id, code: impl FnOnce(&mut Self)) {
         let forkable = self.draft.forkable.take();
         self.within(id, code);
@@ -165,7 +177,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// Whether a lazy value of `id` is worth handing over, so that it keeps none of its items.
+    /// Whether a lazy value of `id` should be moved to its reader. A lazy sequence with only one
+    /// holder keeps none of the items that have been read.
     fn gives_away(&self, id: Id) -> bool {
         self.graph[id].properties.may_be_lazy
             && (self.graph.facts.has_endless_source || self.graph.streams(id))

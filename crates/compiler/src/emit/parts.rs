@@ -16,7 +16,9 @@ impl Emitter<'_> {
         self.emit(I::EndList { target });
     }
 
-    /// Feeds the result of `?*`, or the members or the entries, each of which is in an array.
+    /// Feeds the sink with the result of `?*`, or with the members or entries of the `containers`.
+    /// The IR has each member or entry in a small array of `width` values. If the loop's body only
+    /// looks into that array, the array is not made, and its variable is called *loose*.
     pub(super) fn stream_parts(&mut self, operator: &Operator, containers: Id, sink: &Sink<'_>) {
         let width = match operator {
             Operator::Entries => 2,
@@ -78,7 +80,8 @@ pub(super) fn as_splice(graph: &Graph, items: Id) -> Option<(usize, Ids)> {
     (suits && !parts.iter().any(|&part| graph.streams(part))).then_some((place, parts))
 }
 
-/// Whether `body` only looks up positions from 1 to `width` in `whole`, and in no function.
+/// Whether `body` uses `whole` only to look up the positions from 1 to `width`, and never within a
+/// function, which would have to capture it.
 fn reads_only_parts(graph: &Graph, body: Id, whole: Var, width: i64) -> bool {
     let (mut reads, mut lookups) = (0, 0);
     for id in graph.subtree(body) {

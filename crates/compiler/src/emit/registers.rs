@@ -8,7 +8,7 @@ use super::Emitter;
 use crate::ir::{Graph, Id, Items, Op, Var};
 
 impl Emitter<'_> {
-    /// A register that holds the value, and must not be changed.
+    /// A register that holds the value of `id`. The caller must not change it.
     pub(super) fn operand(&mut self, id: Id) -> Register {
         match self.graph[id].op {
             Op::Variable(variable) => self.draft.homes[&variable],
@@ -25,7 +25,8 @@ impl Emitter<'_> {
             && !matches!(self.graph[value].op, Op::Lookup { .. })
     }
 
-    /// Like `operand`, but uses `spare` instead of a new register unless the expression may read it.
+    /// Like `operand`, but uses `spare` instead of a new register unless the expression may read
+    /// it.
     pub(super) fn operand_in(&mut self, id: Id, spare: Register) -> Register {
         if self.draft.assigned.contains(&spare.0)
             || matches!(self.graph[id].op, Op::Variable(_) | Op::Cached { .. })
@@ -37,15 +38,15 @@ impl Emitter<'_> {
         spare
     }
 
-    /// A new register that holds the value.
+    /// A new register that holds the value of `id`. The caller may change it.
     pub(super) fn owned(&mut self, id: Id) -> Register {
         let target = self.temporary();
         self.value(id, target);
         target
     }
 
-    /// For `code` that writes its register before it has read everything else. If `target` is a
-    /// variable being updated, the code gets a spare register instead.
+    /// Runs `code`, which writes its register before it has read everything else. If `target` is a
+    /// variable that is being updated, `code` gets a spare register, which is then moved there.
     pub(super) fn through_spare(
         &mut self,
         target: Register,
@@ -66,7 +67,8 @@ impl Emitter<'_> {
         self.draft.assigned.pop();
     }
 
-    /// A value goes straight to its cell, unless a later one still reads that.
+    /// Assigns the `values` to the `cells` as if all at once. A value goes straight to its cell,
+    /// unless a later value still reads that cell.
     pub(super) fn assign(&mut self, cells: &[Var], values: &[Id]) {
         let (graph, mut waiting) = (self.graph, Vec::new());
         for (place, (cell, &value)) in cells.iter().zip(values).enumerate() {
@@ -94,8 +96,9 @@ impl Emitter<'_> {
         self.bind(variable, register);
     }
 
-    /// Variables come last, so that in `map:put($m, $k, $m?$k + 1)` the map can be moved. So do
-    /// the calls that change a variable's map or array.
+    /// Evaluates the `operands` into consecutive registers. Variables come last, so that in
+    /// `map:put($m, $k, $m?$k + 1)` the map is moved and not copied. For the same reason, the calls
+    /// that change a variable's map or array come just before the variables.
     pub(super) fn arguments(&mut self, operands: &[Id]) -> Block {
         let (block, graph) = (self.block(operands.len()), self.graph);
         let turn = |id: Id| match &graph[id].op {

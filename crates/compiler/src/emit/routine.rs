@@ -17,12 +17,14 @@ use super::sink::Sink;
 use super::{Emitter, Label, add_entry, fields, liveness};
 use crate::ir::{Id, Items, Op, Var};
 
+/// A routine that is being emitted.
 #[derive(Default)]
 pub(super) struct Draft {
     pub code: Vec<I>,
     pub spans: Vec<Range<u32>>,
     /// The address of each label.
     pub labels: Vec<u32>,
+    /// The register of each variable.
     pub homes: BTreeMap<Var, Register>,
     /// The registers of the enclosing accumulators and states, which their own update still reads.
     pub assigned: Vec<u32>,
@@ -30,27 +32,33 @@ pub(super) struct Draft {
     pub holders: BTreeSet<u32>,
     /// The list that the loop being emitted feeds, if that list may turn lazy.
     pub forkable: Option<Forkable>,
-    /// The calls of `put` around the current place, and the lookups within those that are done.
+    /// The calls of `put` around the current place.
     pub puts: Vec<Put>,
+    /// The lookups within the calls of `put` that have been emitted.
     pub replaced: Vec<Replaced>,
-    /// The variables for a member or an entry that is in no array. Its parts start at their homes.
+    /// The variables for a member or an entry whose array is not made (see
+    /// [`Emitter::stream_parts`]). Its values are in consecutive registers, from the variable's own
+    /// on.
     pub loose: BTreeSet<Var>,
     /// The name and the parameters of a named routine, and the label of its start.
     pub named: Option<(Var, Vec<Var>, Label)>,
+    /// The number of registers that are taken now.
     pub in_use: u32,
+    /// The most registers that were ever taken, which is the size of the frame.
     pub registers: u32,
     pub charge: Charge,
 }
 
-/// What a named routine does with its result. There is code for each use that it has.
+/// What a named routine does with its result. It is emitted once for each way that it is used.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Use {
     Returns,
-    /// Adds it to the tree that its caller is writing.
+    /// The routine adds its result to the tree that its caller is writing.
     Writes,
 }
 
 impl Emitter<'_> {
+    /// Emits a routine, and returns its index in the table of routines.
     pub(super) fn routine(
         &mut self,
         parameters: &[Var],
@@ -139,6 +147,8 @@ impl Emitter<'_> {
             return place;
         }
         let (parameters, body) = self.definition(name);
+        // A recursive call needs the index before the routine is finished. So a placeholder takes
+        // that index, and `swap_remove` below moves the finished routine into it.
         let place = add_entry(&mut self.tables.routines, Routine::default());
         self.routines.insert((name, wanted), place);
         self.routine(&parameters, &[], |this| match wanted {
@@ -160,9 +170,10 @@ impl Emitter<'_> {
         (op.variables(), op.children()[0].0)
     }
 
-    /// The parameters and the start of the present routine, if a tail call can just assign those
-    /// and jump there. That leaves old values in the other registers, so no parameter that changes may
-    /// be one that a second holder would keep from changing in place.
+    /// The parameters and the start of the current routine, if a tail call can just assign those
+    /// parameters and jump there. The jump leaves old values in the other registers, where they
+    /// would keep a map or a sequence from changing in place. So each parameter that changes must
+    /// be at most one number, boolean or node.
     fn as_loop(&self, routine: Var, arguments: &[Id]) -> Option<(Vec<Var>, Label)> {
         let (graph, (name, parameters, start)) = (self.graph, self.draft.named.as_ref()?);
         let suits = |(&parameter, &argument): (&Var, &Id)| {

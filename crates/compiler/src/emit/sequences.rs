@@ -38,7 +38,8 @@ impl Emitter<'_> {
         if parts.len() > MOST_CONCATENATED || !parts.iter().any(is_stored) || graph.defers(id) {
             return self.collect(id, target);
         }
-        // Joining lets the longest part grow in place, so a variable is moved after all else is read.
+        // Concatenation lets the longest part grow in place if it has one holder. So a variable is
+        // taken last, when nothing else needs it and it can be moved.
         let block = self.block(parts.len());
         let places = || (block.first..).map(Register).zip(parts.iter().copied());
         let mut maybe_lazy = Vec::new();
@@ -128,7 +129,7 @@ impl Emitter<'_> {
         self.emit(I::EndList { target });
     }
 
-    /// A selection, whose `bound` is not evaluated unless the `source` has items.
+    /// Emits [`Op::Select`]. The `bound` is not evaluated unless the `source` has items.
     pub(super) fn select(
         &mut self,
         source: Id,

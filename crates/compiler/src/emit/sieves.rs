@@ -1,4 +1,6 @@
-//! Filters whose conditions are made of steps and comparisons with constants get a sieve.
+//! A filter whose condition is made of steps and comparisons with constants gets a *sieve*: the
+//! same condition as data, with which a walk passes over failing nodes without the interpreter. The
+//! condition is emitted as code too, for the nodes that the sieve cannot judge.
 
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::compare::{Comparison, text_of};
@@ -15,7 +17,8 @@ use crate::ir::{Binding, Id, Items, Op, Var};
 const LARGEST: usize = 48;
 
 impl Emitter<'_> {
-    /// [`Emitter::feed`] for the node of a walk on the step `walk`.
+    /// Like [`Emitter::feed`] for the `node` of a walk on the step `walk`, but with a sieve if the
+    /// sink is a filter that can have one.
     pub(super) fn feed_sifted(
         &mut self,
         node: Register,
@@ -141,7 +144,8 @@ impl Emitter<'_> {
         self.some_node(left, item, Some(test))
     }
 
-    /// That the path `id` finds a node from `item`, and one for which `test` holds if there is a test.
+    /// The condition that the path `id` finds a node from `item`, for which `test` holds if there
+    /// is a test.
     fn some_node(&mut self, id: Id, item: Var, test: Option<Condition>) -> Option<Condition> {
         let graph = self.graph;
         match graph[id].op {
@@ -150,7 +154,8 @@ impl Emitter<'_> {
             }
             Op::Walk { origin: origins, axis, test: ref node_test }
             | Op::Step { origins, axis, test: ref node_test } => {
-                // On other axes, several origins may share their nodes, which would be tested again.
+                // On other axes, several origins may share their nodes, which would be tested
+                // again.
                 let stays_linear = matches!(axis, Axis::Child | Axis::Attribute | Axis::SelfAxis);
                 (stays_linear || !graph[origins].properties.may_be_many).then_some(())?;
                 let step = self.stored_step(axis, node_test)?;
@@ -197,7 +202,8 @@ impl Emitter<'_> {
         (self.graph.variable(origin) == Some(item)).then(|| self.stored_step(axis, test))?
     }
 
-    /// A tree does not store its namespace nodes.
+    /// Adds a step to the table, unless it is on the namespace axis, whose nodes a tree does not
+    /// store.
     fn stored_step(&mut self, axis: Axis, test: &NodeTest) -> Option<u32> {
         (axis != Axis::Namespace).then(|| self.step(axis, test))
     }

@@ -1,4 +1,6 @@
-//! Sinks: what is done with each item of a loop.
+//! A *sink* says what is done with each item of a loop. It exists only at compile time: its code is
+//! emitted into the body of the loop. Many sinks hand items on to a `next` one, so a chain of them
+//! becomes one nest of loops.
 
 use xpath4_stdlib::operators::compare::{Comparison, Relation};
 use xpath4_vm::Instruction as I;
@@ -11,36 +13,33 @@ use super::{Emitter, Label};
 use crate::ir::{Binding, Graph, Id, Span, Var};
 
 pub(super) enum Sink<'a> {
-    /// Adds it to the current list.
+    /// Adds the item to the current list.
     Push,
-    /// The same, but without a current list it goes to the reader of the fiber.
+    /// Like `Push`, but without a current list the item goes to the reader of the fiber.
     Yield,
-    /// `Push` to a tree, which can also take a node that is not made yet.
+    /// Adds the item to the current tree. A node constructor can write there directly.
     Content,
-    /// `Push` to a list of tuples, which can also take values that are in no array.
+    /// Adds a tuple to the list that is ordered or grouped. Its values need not be in an array.
     Arrange,
-    /// Binds the values of this tuple, which need not be in an array either.
+    /// Binds the values of a tuple, and runs the later clauses. The values need not be in an array.
     Tuple(&'a Clauses<'a>),
-    /// `Push` to `map:merge`, which can also take an entry that is in no map.
+    /// Hands a map to `map:merge`. A single entry need not be in a map.
     Merge,
-    /// Adds the members of this array to the current one. It can also take members that are in none.
+    /// Adds the members of an array to the current array. They need not be in an array.
     ArrayJoin,
-    /// Hands it to the current reducer, and leaves the loop once that is settled.
+    /// Hands the item to the current reducer, and leaves the loop once no further item can change
+    /// the result.
     Settle(Label),
-    /// Counts it, and leaves the loop once the total has reached the limit.
-    Count {
-        total: Register,
-        limit: Option<(Comparand, Label)>,
-    },
+    /// Counts the item, and leaves the loop once the total has reached the limit.
+    Count { total: Register, limit: Option<(Comparand, Label)> },
+    /// Adds the item to the sum in the register.
     Sum(Register),
+    /// Keeps the item in the register, where the last one stays.
     Last(Register),
     /// Leaves the loop.
     Exit(Label),
-    /// Keeps it and leaves the loop.
-    First {
-        target: Register,
-        found: Label,
-    },
+    /// Keeps the item and leaves the loop.
+    First { target: Register, found: Label },
     /// Leaves the loop if the comparison holds.
     Compare {
         comparison: Comparison,
@@ -51,19 +50,11 @@ pub(super) enum Sink<'a> {
         span: Span,
         may_fail: bool,
     },
-    Fold {
-        item: Var,
-        body: Id,
-        accumulator: Register,
-    },
-    /// Hands on the items of `body`.
-    For {
-        binding: Binding,
-        position: Option<Register>,
-        body: Id,
-        next: &'a Sink<'a>,
-    },
-    /// Hands it on if the condition holds, and then leaves the loop unless `goes_on` holds.
+    /// Binds the item, and puts the value of `body` in the accumulator.
+    Fold { item: Var, body: Id, accumulator: Register },
+    /// Binds the item, and hands on the items of `body`.
+    For { binding: Binding, position: Option<Register>, body: Id, next: &'a Sink<'a> },
+    /// Hands the item on if the condition holds. Then it leaves the loop, unless `goes_on` holds.
     Filter {
         binding: Binding,
         position: Option<Register>,
@@ -71,7 +62,7 @@ pub(super) enum Sink<'a> {
         goes_on: Option<(Id, Label)>,
         next: &'a Sink<'a>,
     },
-    /// Hands it on if the condition holds, and leaves the loop if not.
+    /// Hands the item on if the condition holds, and leaves the loop if not.
     TakeWhile {
         binding: Binding,
         position: Option<Register>,
@@ -79,31 +70,16 @@ pub(super) enum Sink<'a> {
         done: Label,
         next: &'a Sink<'a>,
     },
-    /// Binds the next of the `partners` before it hands it on, and leaves the loop when they end.
-    Pair {
-        partner: Var,
-        partners: Register,
-        done: Label,
-        next: &'a Sink<'a>,
-    },
-    /// Hands on the nodes on an axis from it.
-    Walk {
-        step: u32,
-        span: Span,
-        next: &'a Sink<'a>,
-    },
-    /// Hands it on from position `first`, and leaves the loop after `last`.
-    Slice {
-        first: i32,
-        last: i32,
-        position: Option<Register>,
-        done: Label,
-        next: &'a Sink<'a>,
-    },
+    /// Binds the next of the `partners` and hands the item on. It leaves the loop when they end.
+    Pair { partner: Var, partners: Register, done: Label, next: &'a Sink<'a> },
+    /// Hands on the nodes on an axis from the item.
+    Walk { step: u32, span: Span, next: &'a Sink<'a> },
+    /// Hands on the items from position `first`, and leaves the loop after `last`.
+    Slice { first: i32, last: i32, position: Option<Register>, done: Label, next: &'a Sink<'a> },
 }
 
 impl Sink<'_> {
-    /// Whether its code is short enough to be emitted once for each of several producers.
+    /// Whether the sink's code is short enough to be emitted once for each of several producers.
     pub fn is_small(&self) -> bool {
         use Sink::*;
         let sink = if let Slice { position: None, next, .. } = self { next } else { self };
@@ -294,7 +270,8 @@ impl Emitter<'_> {
         self.walk_or(origin, step, None, sink);
     }
 
-    /// A walk from `origin`. If the condition of the `alternative` holds, it takes those nodes instead.
+    /// Emits a walk from `origin`. The `alternative` is a condition and the nodes of an index: if
+    /// the condition holds, the same loop goes over those nodes instead.
     pub(super) fn walk_or(
         &mut self,
         origin: Register,

@@ -1,5 +1,7 @@
-//! Slots. Each is two registers: a mark that is zero while the slot is empty, and the value.
-//! The mark of a full slot is one, or the number of the tree that it was filled for.
+//! Emits the operations that keep a value for later: slots and memories.
+//!
+//! A slot is two registers: a mark, and the value. The mark is zero while the slot is empty. That
+//! of a full slot is one, or the number of the tree that it was filled for.
 
 use xpath4_stdlib::operators::compare::{Comparison, Relation};
 use xpath4_vm::Instruction as I;
@@ -28,7 +30,8 @@ impl Emitter<'_> {
         self.fill(slot, value, tree, None)
     }
 
-    /// A lazy value goes to `target` alone, since the slot would keep all that is read of it.
+    /// Like [`Emitter::cached`], but a lazy value goes to `target` and leaves the slot empty, since
+    /// the slot would keep all that is read of it.
     pub(super) fn cached_unless_lazy(
         &mut self,
         slot: Var,

@@ -1,4 +1,4 @@
-//! Expressions as loops that feed a sink.
+//! Emits an expression as a loop that feeds a sink.
 
 use xpath4_stdlib::catalog::BuiltIn;
 use xpath4_stdlib::operators::Operator;
@@ -11,7 +11,7 @@ use super::sink::Sink;
 use crate::ir::{Binding, Id, Items, Op};
 
 impl<'g> Emitter<'g> {
-    /// Whether a sink that ignores order can take the items without their being stored.
+    /// Whether a sink that ignores order can take the items of `id` without their being stored.
     pub(super) fn fuses(&self, id: Id) -> bool {
         match self.graph[id].op {
             Op::Sequence { .. } | Op::If { .. } | Op::Let { .. } => true,
@@ -26,6 +26,7 @@ impl<'g> Emitter<'g> {
             || origins.is_sorted() && matches!(axis, Axis::Child | Axis::Attribute | Axis::SelfAxis)
     }
 
+    /// Emits code that hands each item of `id` to the sink.
     pub(super) fn stream(&mut self, id: Id, sink: &Sink<'_>) {
         self.within(id, |this| this.stream_node(id, sink));
     }
@@ -60,6 +61,7 @@ impl<'g> Emitter<'g> {
                     |this| this.stream(otherwise, next),
                 );
             }
+            // This is a join on a step. One loop serves both the index and the walk without it.
             Op::If { condition, then, otherwise }
                 if matches!(graph[then].op, Op::Probe { .. })
                     && let Some((origin, axis, test)) = graph.as_walk(otherwise)
@@ -215,8 +217,9 @@ impl<'g> Emitter<'g> {
             });
         }
         let source = self.temporary();
-        // Only a large sink keeps these from streaming. In a lazy sequence of their own, which the
-        // optimizer may have fused with this sink, a later part's error would wait for its reader.
+        // A sequence or an `if` gets here only because the sink is too large to emit for each part.
+        // Without the optimizer it might have been a lazy sequence of its own, in which the error
+        // of a later part waits for its reader. An attempt keeps that behaviour.
         let is_choice = matches!(self.graph[id].op, Op::Sequence { .. } | Op::If { .. });
         self.with_end(|this, failed| {
             if is_choice && this.graph.facts.has_endless_source && this.graph.may_fail_midway(id) {
@@ -225,7 +228,8 @@ impl<'g> Emitter<'g> {
             } else {
                 this.value(id, source);
             }
-            // A waiting error is no reason to turn lazy: the optimizer might not have let it wait.
+            // A failed attempt jumps past this fork. Its waiting error is no reason to turn lazy,
+            // since the same error might not have waited after other optimizations.
             if known.may_be_lazy {
                 this.fork(Some(source));
             }

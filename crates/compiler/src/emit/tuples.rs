@@ -62,7 +62,7 @@ impl Emitter<'_> {
         true
     }
 
-    /// A loop over an array in which one tuple follows the other.
+    /// Emits a loop over an array that holds the values of one tuple after the other.
     pub(super) fn each_tuple(&mut self, source: Register, clauses: &Clauses<'_>) {
         let (index, values, body) =
             (self.counter(), self.block(clauses.variables.len()), self.label());

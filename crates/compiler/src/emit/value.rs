@@ -1,4 +1,4 @@
-//! Expressions for their value.
+//! Emits an expression so that its value ends up in a register.
 
 use xpath4_stdlib::catalog::{Behaviour, BuiltIn, Entry};
 use xpath4_stdlib::operators::Operator;
@@ -21,8 +21,8 @@ use crate::ir::{Binding, Effects, Graph, Id, Items, Op};
 const MOST_CHOICES: usize = 6;
 
 impl Emitter<'_> {
-    /// Puts the value in `target`. If that is a variable being updated, it is written only after
-    /// everything else has been read.
+    /// Puts the value of `id` in `target`. If `target` is a variable that is being updated, it is
+    /// written only after everything else has been read.
     pub(super) fn value(&mut self, id: Id, target: Register) {
         self.apart(id, |this| {
             this.value_of_node(id, target);
@@ -217,10 +217,11 @@ impl Emitter<'_> {
         if self.access(function, arguments, target) {
             return;
         }
-        // The loop that feeds a reducer must read no more of a lazy input than the function would.
+        // A *reducer* takes the input of a function item by item. The loop that feeds it must read
+        // no more of a lazy input than the function would.
         let must_stop =
             |items: Id| graph[items].properties.may_be_lazy && function.has(Behaviour::Streams(0));
-        // What a callback sends or makes would come between what the loop does.
+        // If the callback acts, its messages or nodes would come between those of the loop.
         let acts_in_turns = matches!(function.id, BuiltIn::Lowest | BuiltIn::Highest)
             && graph.facts.acts
             && graph.effects_of_call(function, arguments).includes(Effects::ACTS);
@@ -379,7 +380,9 @@ impl Emitter<'_> {
     }
 
     fn coerce(&mut self, coercion: &Coercion, value: Id, target: Register) {
-        // Apart, one register can go from node to node and the other from text to text.
+        // A single atomic result gets another register than its operand. In a loop, one register
+        // then goes from node to node, which only changes its index, and the other from text to
+        // text.
         let source =
             if coercion.wanted.item.is_atomic() && !coercion.wanted.occurrence.allows_many() {
                 self.operand(value)
@@ -392,7 +395,8 @@ impl Emitter<'_> {
     }
 }
 
-/// The argument before its coercion, if that may be a node and the function reads only its text or name.
+/// The argument before its coercion, if `Access` may serve it: the function reads only the text or
+/// the name of a node, or the digits of an integer.
 fn accessed_node(graph: &Graph, function: &Entry, argument: Id) -> Option<Id> {
     let node = match &graph[argument].op {
         Op::Coerce { value, coercion } if matches!(coercion.role, Role::Argument(own, _) if own.id == function.id) => {
@@ -409,7 +413,7 @@ fn accessed_node(graph: &Graph, function: &Entry, argument: Id) -> Option<Id> {
     (is_accessor && graph[node].properties.items.overlaps(served)).then_some(node)
 }
 
-/// The parts of a short sequence, none of them a loop.
+/// The parts of `maps`, if it is a short sequence in which no part is a loop or lazy.
 fn few_maps(graph: &Graph, maps: Id) -> Option<&[Id]> {
     let Op::Sequence { parts } = &graph[maps].op else { return None };
     (parts.len() <= 8

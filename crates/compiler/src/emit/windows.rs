@@ -18,7 +18,7 @@ use crate::ir::{Edge, Id, Properties, Window};
 struct Place {
     item: Register,
     position: Register,
-    /// Absent if nothing reads it.
+    /// The item before this one, if a variable asks for it.
     previous: Option<Register>,
     /// The items after it.
     rest: Register,
@@ -94,7 +94,7 @@ impl Emitter<'_> {
         self.place(done);
     }
 
-    /// An empty register for parts of a source with these properties.
+    /// A new, empty register that will hold parts of a source with these properties.
     fn holder(&mut self, source: Properties) -> Register {
         let target = self.temporary();
         self.emit(I::Clear { target });
@@ -148,7 +148,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// The window has the first items of `from`: as many as the positions differ, and `more`.
+    /// Binds the window's variable to the first items of `from`. Their number is the difference of
+    /// the two positions, plus `more`.
     fn bind_window(
         &mut self,
         window: &Window,
