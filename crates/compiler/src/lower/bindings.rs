@@ -28,18 +28,18 @@ pub(super) enum Binder {
         starts: Id,
         ends: Option<Id>,
     },
-    /// It works on the tuples of all the clauses before it.
+    /// A clause that works on the tuples of all the clauses before it, such as `order by`.
     Stage(Box<Stage>),
 }
 
-/// Outermost first.
+/// The clauses that wait for a body, from the outermost to the innermost.
 pub(super) type Binders = Vec<Binder>;
 
 impl Lowering<'_> {
     pub(super) fn flwor(&mut self, clauses: &[Clause<'_>], result: &Expr<'_>) -> Result<Id> {
         self.scoped(|this| {
             let (mut binders, mut outer) = (Binders::new(), Vec::new());
-            // The names from this one on are those of the tuple.
+            // The tuple has the variables that are declared from this index of `hidden` on.
             let mut first_name = this.hidden.len();
             for clause in clauses {
                 match *clause {
@@ -104,9 +104,10 @@ impl Lowering<'_> {
         Ok(negate_if_every(self, exists))
     }
 
+    /// Puts the clauses around `body`, from the innermost to the outermost.
     pub(super) fn wrap(&mut self, binders: Binders, mut body: Id) -> Id {
-        // What follows each stage waits here for the tuples that go into it. The `let` clauses at the
-        // start are the same for all tuples, and stay outside.
+        // A stage is built before the clauses that give it tuples, so it waits in `stages` for its
+        // source. The `let` clauses at the start are the same for all tuples, and stay outside.
         let (mut stages, steady) = (Vec::new(), leading_lets(&binders));
         for (place, binder) in binders.into_iter().enumerate().rev() {
             if place < steady {
@@ -160,7 +161,8 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    /// Gives `raw` the variable's name, after coercion if it declares a type.
+    /// Brings the variable into scope with the value of `raw`, coerced if the variable declares a
+    /// type.
     pub(super) fn name_variable(
         &mut self,
         variable: ast::Variable<'_>,

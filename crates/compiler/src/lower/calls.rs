@@ -20,14 +20,14 @@ enum Callee {
     BuiltIn(&'static Entry),
     Constructor(CastTarget),
     Host(Function),
-    /// With its place among the globals.
+    /// A function of the prolog, by its place among the globals.
     Declared(usize),
 }
 
 #[derive(Clone, Copy)]
 enum Given {
     Value(Id),
-    /// With its place among the placeholders.
+    /// A `?`, by its place among the placeholders.
     Placeholder(usize),
 }
 
@@ -66,7 +66,7 @@ impl Lowering<'_> {
                     if arity == 1 { "" } else { "s" }
                 );
             }
-            // Only their options make the functions that parse give types.
+            // A function that parses gives typed nodes only if its options ask for that.
             let is_untyped =
                 arity < entry.parameters.len() && entry.id != BuiltIn::LoadXqueryModule;
             self.graph.has_typed_nodes |= entry.has(Behaviour::GivesTypedNodes) && !is_untyped;

@@ -1,4 +1,4 @@
-//! The dispatch over all expressions, and those that need no file of their own.
+//! Dispatches on the kind of an expression, and lowers the kinds that need no file of their own.
 
 use xpath4_frontend::ast::{
     self, Constructor, Expr, ExprKind, MapEntry, NcNameSource, Postfix, PostfixKind,
@@ -308,7 +308,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// `element div { 1 }` divides a step by a map, which can only fail and is never what was meant.
+    /// `element div { 1 }` divides a step by a map, which can only fail and is never what was
+    /// meant.
     fn refuse_reserved_name(&self, operator: ArithmeticOp, operand: &Expr<'_>) -> Result<()> {
         let is_word = matches!(
             operator,

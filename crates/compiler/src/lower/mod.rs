@@ -1,5 +1,11 @@
-//! From the syntax tree to the IR: names are resolved, static errors raised, and each construct
-//! is spelled out in a few core operations.
+//! Lowering turns the syntax tree into the IR. It resolves names, raises static errors, and spells
+//! out each construct in a few core operations. It knows neither the optimizer nor the
+//! instructions, and it leaves the inference of properties to the passes.
+//!
+//! This file keeps track of the variables and the focus. `expressions` dispatches on the syntax, to
+//! `bindings`, `calls`, `paths`, `predicates` and, for XQuery, `query`. `names` and `types` resolve
+//! names and types, `hints` suggests spellings, and `statics` picks the static context of an
+//! operation.
 
 mod bindings;
 mod calls;
@@ -27,7 +33,7 @@ use xpath4_xdm::{Error, Handle, QName, Result, Value, bail, error};
 use crate::ir::{Binding, Graph, Id, Items, Op, Properties, Span, Var};
 use crate::{Inputs, Settings, modules};
 
-/// An XPath expression.
+/// Lowers an XPath expression.
 pub fn expression(module: &Module<'_>, inputs: Inputs, settings: &Settings) -> Result<(Graph, Id)> {
     let ModuleKind::Main(body) = module.kind else { bail!(XPST0003, "expected an expression") };
     let statics = match inputs.first {
@@ -46,7 +52,7 @@ struct Lowering<'a> {
     graph: Graph,
     /// The static context at the current place.
     statics: Handle<StaticContext>,
-    /// Absent for XPath.
+    /// The state that only XQuery needs.
     query: Option<Box<query::Place<'a>>>,
     scope: HashMap<QName, Var>,
     /// Each name that was brought into scope, with what it meant before.
@@ -57,12 +63,13 @@ struct Lowering<'a> {
     record_types: Vec<Shared<RecordType>>,
 }
 
+/// The variables that hold the focus at the current place.
 #[derive(Clone, Copy)]
 enum Focus {
     Absent,
-    /// Any value, at position 1 of 1.
+    /// The context value is any value, and the position and the size are 1, as after `->`.
     Fixed(Var),
-    /// Any value at any position, which may turn out to be absent.
+    /// The focus comes from outside, so it is known only at run time whether there is one.
     Host {
         is_present: Var,
         parts: ItemFocus,
@@ -78,7 +85,7 @@ struct ItemFocus {
     size: Var,
 }
 
-/// Gives an error its place.
+/// Gives an error the span where it arose, unless it has one.
 pub trait At {
     fn at_span(self, span: Span) -> Self;
 }
@@ -89,7 +96,8 @@ impl<T> At for Result<T> {
     }
 }
 
-/// Without the feature the parser gives no such syntax, and the code for it is left out.
+/// The error for XQuery syntax in a build without the feature. The parser gives no such syntax
+/// then, but the check lets the code for it be left out.
 fn needs_xquery() -> Error {
     error!(XPST0003, "this needs a build with the feature xquery")
 }
@@ -99,7 +107,9 @@ fn absent_focus() -> Error {
 }
 
 impl Lowering<'_> {
-    /// Each of the `externals` has two parameters, after the variables of the host.
+    /// Starts a graph. `externals` is the number of external variables that only the query
+    /// declares. Each gets two parameters after the host's variables: whether it is given, and its
+    /// value.
     fn new(
         statics: Handle<StaticContext>,
         inputs: Inputs,

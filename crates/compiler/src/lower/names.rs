@@ -1,4 +1,4 @@
-//! Expanding names.
+//! Expands the names in a query to QNames.
 
 use xpath4_frontend::ast::{self, Name, Span};
 use xpath4_stdlib::context::{DefaultNamespace, StaticContext};
@@ -9,10 +9,11 @@ use xpath4_xdm::{NodeKind, QName, Result, error};
 use super::At;
 use super::query::NamedTypes;
 
+/// Resolves names and types in one static context.
 #[derive(Clone, Copy)]
 pub struct Resolver<'a> {
     pub statics: &'a StaticContext,
-    /// In XQuery: the declared types, and the module from which they are seen.
+    /// In XQuery, the declared types and the module from which they are seen.
     pub(super) declared: Option<(&'a NamedTypes<'a>, usize)>,
     /// Whether the built-in atomic types keep the labels of their instances.
     pub(super) keeps_labels: bool,

@@ -1,4 +1,4 @@
-//! Paths and axis steps.
+//! Lowers paths and axis steps.
 
 use xpath4_frontend::ast::{self, Expr, ExprKind, NodeType, PostfixKind};
 use xpath4_stdlib::operators::Operator;
@@ -29,7 +29,8 @@ impl Lowering<'_> {
         Ok(self.apply(Operator::PathResult, &[results], span))
     }
 
-    /// From a JNode, a step that does not navigate gives keys of children, and has no focus.
+    /// Lowers a step that does not only navigate. From a JNode, such a step has no focus, and its
+    /// value is taken as the keys of children.
     fn as_key_among_jnodes(&mut self, focus: ItemFocus, step: Id, span: Span) -> Id {
         let uses_focus =
             [focus.item, focus.position, focus.size].iter().any(|&part| self.is_read(part));
@@ -69,7 +70,8 @@ impl Lowering<'_> {
         {
             return Ok(self.add(Op::Step { origins, axis, test }, span));
         }
-        // Each origin is walked by itself, so nothing else would see that their kinds are mixed.
+        // The loop walks from each origin by itself, so only `Origins` can notice that XML nodes
+        // and JNodes are mixed.
         let origins = match self.graph[origins].op {
             Op::Step { .. } => origins,
             _ => self.apply(Operator::Origins, &[origins], span),
@@ -134,8 +136,8 @@ impl Lowering<'_> {
     }
 }
 
-/// A walk knows only names and kinds. If `test` asks for more, this gives a wider test, and the type
-/// that the nodes must then have.
+/// A walk knows only names and kinds. If `test` asks for more, this gives a wider test, and the
+/// type that the nodes must then have.
 fn without_annotations(test: NodeTest) -> (NodeTest, Option<ItemType>) {
     let asks = |own: &Selector| matches!(own, Selector::Type(it) if it.tests_annotations());
     if !test.selectors.iter().any(asks) {
@@ -175,6 +177,7 @@ fn axis_of(step: &ast::Step<'_>) -> Axis {
     }
 }
 
+/// Whether a step only navigates from the context node, so that it means the same from a JNode.
 fn is_navigational(expr: &Expr<'_>) -> bool {
     budget::with_stack(|| match expr.kind {
         ExprKind::ContextValue | ExprKind::Step(_) => true,

@@ -1,6 +1,6 @@
-//! Operations that ask the static context at run time. Instructions and built-in functions get that
-//! of the query's body. In a library module or under a namespace attribute, an operation that could
-//! tell the difference names its own.
+//! Gives an operation its static context, if it needs one at run time. Instructions and built-in
+//! functions get the context of the query's body. In a library module, or under a namespace
+//! attribute, an operation whose result could differ carries its own context.
 
 use xpath4_stdlib::catalog::{Behaviour, Entry};
 use xpath4_stdlib::context::StaticContext;
@@ -13,7 +13,8 @@ use super::Lowering;
 use crate::ir::{Id, Ids, Op};
 
 impl Lowering<'_> {
-    /// The static context for what runs at the current place, unless it is that of the query's body.
+    /// The static context for what runs at the current place, unless it is that of the query's
+    /// body.
     pub(super) fn other_statics(&self) -> Option<&Handle<StaticContext>> {
         let statics = self.query.as_ref()?.caller.as_ref().unwrap_or(&self.statics);
         Some(statics).filter(|statics| statics.number != 0)
@@ -57,7 +58,8 @@ impl Lowering<'_> {
         self.apply(self.here(Operator::Cast(target)), &[value], span)
     }
 
-    /// A new tree has the base URI, and several functions compare with the default collation.
+    /// Whether the result of `function` may depend on which static context it gets. A new tree
+    /// takes the base URI, and several functions compare with the default collation.
     fn may_tell_contexts(&self, function: &Entry) -> bool {
         function.is_context_dependent
             || function.has(Behaviour::CreatesNodes)
@@ -65,6 +67,7 @@ impl Lowering<'_> {
     }
 }
 
+/// Whether a cast may give a QName, for which it needs the namespaces of its static context.
 fn may_give_names(target: &CastTarget) -> bool {
     match target.wanted.item {
         ItemType::Atomic(kind) => kind == AtomicType::QName,

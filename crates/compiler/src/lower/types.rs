@@ -148,7 +148,7 @@ impl Resolver<'_> {
         }
     }
 
-    /// Parameters must have distinct names.
+    /// Checks that the names of parameters are distinct.
     pub fn check_distinct<'n>(self, names: impl Iterator<Item = &'n ast::Name<'n>>) -> Result<()> {
         let mut seen = HashSet::new();
         for name in names {

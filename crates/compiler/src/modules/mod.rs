@@ -1,4 +1,9 @@
-//! The modules of a query: each is found, read and parsed once, and gets its static context.
+//! Loads the modules of a query: each is found, read and parsed once, and gets its static context.
+//! Loading knows nothing of the IR, and takes from `lower` the resolution of names.
+//!
+//! `setters` reads the part of a prolog that sets up the static context, and `output` reads the
+//! declarations for serialization. `processor` stands apart: it runs the whole compiler for the
+//! function library.
 
 mod output;
 mod processor;
@@ -21,10 +26,12 @@ use xpath4_xdm::{Error, Handle, ModuleText, Result, bail, error};
 
 use crate::{Inputs, Settings};
 
+/// One module of a query, parsed and with its static context.
 pub struct Source<'a> {
     pub module: Module<'a>,
     pub text: Arc<ModuleText>,
-    /// Where its text starts among the spans of the program. Only the query itself starts at zero.
+    /// Where the module's text starts among the spans of the program. Only the main module starts
+    /// at zero.
     pub offset: u32,
     pub statics: Handle<StaticContext>,
     pub setters: Setters,
@@ -88,7 +95,7 @@ impl<'a, 's> Loader<'a, 's> {
         Loader { arena, settings, sources: Vec::new(), by_uri: BTreeMap::new(), length: 0 }
     }
 
-    /// The module's imports of schemas are read, unless their result is `known`.
+    /// Adds a parsed module. The schemas that it imports are read, unless they are `known` already.
     fn add(
         &mut self,
         module: Module<'a>,
@@ -132,7 +139,7 @@ impl<'a, 's> Loader<'a, 's> {
     }
 
     fn follow_imports(&mut self, resources: &Resources) -> Result<()> {
-        // An import that names no place waits, since another may bring its module.
+        // An import that names no location waits, since another import may load its module.
         let (mut next, mut without_place) = (0, Vec::new());
         loop {
             while let Some(source) = self.sources.get(next) {
@@ -167,7 +174,8 @@ impl<'a, 's> Loader<'a, 's> {
         }
     }
 
-    /// Takes the places that the host has registered, or else the hints, or else the namespace itself.
+    /// Loads the modules of a namespace, from the locations that the host has registered, or else
+    /// from the hints, or else from the namespace URI itself.
     fn import(
         &mut self,
         resources: &Resources,

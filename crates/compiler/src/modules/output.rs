@@ -25,7 +25,7 @@ pub fn declared_output(sources: &[Source<'_>], settings: &Settings) -> Result<Op
     }
     let (query, mut parameters) = (&sources[0], Parameters::default());
     let (mut declared, mut seen) = (declarations(query)?, BTreeSet::new());
-    // Any other declaration overrides the document.
+    // The parameter document is read first, so that the other declarations override it.
     declared.sort_by_key(|(name, _)| *name != "parameter-document");
     for &(name, value) in &declared {
         let outcome = match name {
@@ -37,7 +37,8 @@ pub fn declared_output(sources: &[Source<'_>], settings: &Settings) -> Result<Op
         };
         outcome.at_span(value.span)?;
     }
-    // Who asks for a document of XML, or for what only its first line can say, gets that line.
+    // A query that asks for XML, or for something that only the XML declaration can say, gets that
+    // declaration.
     let asks = |&(name, value): &(&str, Text<'_>)| match name {
         "method" => value.value.trim() == "xml",
         _ => matches!(name, "standalone" | "version" | "encoding"),

@@ -19,7 +19,7 @@ use crate::lower::{At, Resolver};
 /// What a prolog sets that only the compiler needs.
 #[derive(Default)]
 pub struct Setters {
-    /// That of a library module.
+    /// The target namespace of a library module.
     pub namespace: Option<String>,
     pub imports: Vec<String>,
     pub schema_imports: Vec<Import>,
@@ -75,7 +75,7 @@ pub(super) fn read(
 struct Reader {
     statics: StaticContext,
     setters: Setters,
-    /// What may be declared only once, and is.
+    /// The things that may be declared only once, and have been.
     seen: BTreeSet<String>,
 }
 

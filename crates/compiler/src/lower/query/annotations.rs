@@ -18,8 +18,8 @@ pub(super) fn check_unreserved(name: &QName) -> Result<()> {
 }
 
 impl Resolver<'_> {
-    /// Also gives whether the declaration is public. `code` is the error for a visibility too many,
-    /// and `most` is how many are allowed.
+    /// Resolves annotations, and returns them with whether the declaration is public. At most
+    /// `most` of them may be `%public` or `%private`, and `code` is the error for one too many.
     pub(super) fn annotations(
         self,
         written: &[Annotation<'_>],
@@ -60,7 +60,7 @@ impl Resolver<'_> {
         Ok(Some(Arc::new(Title { name: None, annotations, definition: None })))
     }
 
-    /// No assertion is known, so none has an effect.
+    /// Checks the assertions of a function type. None is known here, so none has an effect.
     pub(in crate::lower) fn check_assertions(self, written: &[Annotation<'_>]) -> Result<()> {
         self.annotations(written, usize::MAX, "XQST0045").map(drop)
     }

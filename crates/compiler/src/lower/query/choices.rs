@@ -122,7 +122,7 @@ impl Lowering<'_> {
         })
     }
 
-    /// The outcome of `body`.
+    /// The *outcome* of `body`: its value, or else its error as one item.
     pub(super) fn tried(&mut self, body: &Expr<'_>) -> Result<Id> {
         let outside = self.graph.variable_count();
         self.place_mut().tries.push(outside);
@@ -156,7 +156,8 @@ impl Lowering<'_> {
         })
     }
 
-    /// A lazy value fails where it is read. A `try` must not catch that if the variable is bound outside.
+    /// Reads a variable. A lazy value fails where it is read, and a `try` must not catch that error
+    /// if the variable is bound outside it.
     pub(in crate::lower) fn read_through_tries(&mut self, variable: Var, span: Span) -> Id {
         let value = self.read(variable, span);
         let tries = self.query.as_ref().map_or(&[][..], |place| &place.tries);
@@ -168,7 +169,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// [`Lowering::scoped`] for the body of a function, which may run outside the `try` that it is in.
+    /// [`Lowering::scoped`] for the body of a function, which may run outside the `try` that it is
+    /// in.
     pub(in crate::lower) fn in_function<T>(
         &mut self,
         lower: impl FnOnce(&mut Self) -> Result<T>,

@@ -1,8 +1,8 @@
 //! The clauses of a FLWOR expression beyond `for` and `let`.
 //!
 //! `count`, `while`, `order by` and `group by` are *stages*. The clauses before a stage give it
-//! tuples, and those after it see new variables for the same names. A tuple holds only the variables
-//! that those clauses read.
+//! tuples, and those after it see new variables for the same names. A tuple holds only the
+//! variables that those clauses read.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -32,14 +32,15 @@ pub(in crate::lower) struct Stage {
     keys: Ids,
     /// The variables for the keys of a group.
     key_variables: Vec<Var>,
-    /// Each variable before the stage, and after it.
+    /// Pairs of variables for one name: the variable before the stage, and the one after it.
     carried: Vec<(Var, Var)>,
     position: Option<Var>,
     condition: Option<Id>,
 }
 
 impl Lowering<'_> {
-    /// The names from `first_name` on, among those that are declared, are those of the tuple.
+    /// Lowers one clause. The tuple has the variables that are declared from the index `first_name`
+    /// of `hidden` on.
     pub(in crate::lower) fn query_clause(
         &mut self,
         clause: &QueryClause<'_>,
@@ -251,7 +252,8 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    /// An empty source gives way to one item, for which the variables are then empty and zero.
+    /// Lowers `for … allowing empty`. An empty source is replaced by one dummy item, for which the
+    /// variable is empty and the position is zero.
     fn for_allowing_empty(
         &mut self,
         variable: ast::Variable<'_>,
@@ -331,7 +333,8 @@ impl Lowering<'_> {
         Ok((Edge { item, position, previous, next }, condition))
     }
 
-    /// A `next` that nothing reads must not make the window wait for another item.
+    /// Drops the variables that nothing reads. An unread `next` must not make the window wait for
+    /// another item.
     pub(in crate::lower) fn without_unread(&self, mut window: Box<Window>) -> Box<Window> {
         let Window { items, start, end, .. } = &mut *window;
         let edges = [start, end]

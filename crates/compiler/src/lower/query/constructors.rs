@@ -27,6 +27,8 @@ impl Lowering<'_> {
         Ok(self.apply(Operator::Construct(kind, setting), operands, span))
     }
 
+    /// What a constructor must know of its surroundings, or `None` if the context of the query's
+    /// body will do.
     fn setting(
         &self,
         kind: NodeKind,
@@ -156,7 +158,8 @@ impl Lowering<'_> {
             let text = match *part {
                 Content::BoundarySpace(_) if !preserves_space => continue,
                 Content::Text(text) | Content::BoundarySpace(text) => Some((text.value, text.span)),
-                // Empty text keeps the atomic items of two expressions from getting a space between them.
+                // Empty text keeps the atomic items of two expressions from getting a space between
+                // them.
                 Content::Enclosed(expr) => follows_enclosed.then_some(("", expr.span)),
                 Content::Node(_) => None,
             };

@@ -1,5 +1,5 @@
-//! Declared functions: their definitions, calls of them, and references to them. A call starts as an
-//! [`Op::Enter`], and [`super::link`] decides what becomes of it.
+//! Declared functions: their definitions, calls of them, and references to them. A call starts as
+//! an [`Op::Enter`], and [`super::link`] decides what becomes of it.
 
 use std::sync::Arc;
 
@@ -25,7 +25,7 @@ impl Place<'_> {
         self.symbols.views[self.module].functions.keys().map(|name| name.lexical().to_owned())
     }
 
-    /// Says why no declared function takes a call, if one has its name.
+    /// If a declared function has this name, returns the error that says why it cannot be called.
     pub fn refuse_call(&self, name: &QName, arity: usize) -> Result<()> {
         let is_named = |global: &&super::symbols::Global<'_>| {
             global.name == *name && matches!(global.kind, Kind::Function(_))
@@ -123,7 +123,8 @@ impl Lowering<'_> {
         Ok(self.add(Op::Enter { routine: self.place().variables[function], arguments }, span))
     }
 
-    /// A default has the names of its own module, and the focus and the span of the call.
+    /// Lowers the default of a parameter for a call. It sees the names of its own module, but has
+    /// the focus and the span of the call.
     pub(in crate::lower) fn declared_default(
         &mut self,
         function: usize,
@@ -173,7 +174,8 @@ impl Lowering<'_> {
     ) -> Result<Id> {
         let symbols = self.place().symbols;
         let function = symbols.function(place);
-        // A default may depend on the context of the reference.
+        // Two references to a function count as the same one, unless they use a default, which may
+        // depend on the context of the reference.
         let definition = (arity == function.parameters.len()).then_some(1 << 62 | function.serial);
         let (name, annotations) =
             (Some(symbols.globals[place].name.clone()), function.annotations.clone());
@@ -237,8 +239,9 @@ impl Lowering<'_> {
         Ok(self.add(Op::Enter { routine, arguments }, span))
     }
 
-    /// A function of a name, an arity and a focus, which tries each declared function in turn. Only a
-    /// module that calls `function-lookup` keeps it.
+    /// The function that serves `function-lookup` in a module. It takes a name, an arity and a
+    /// focus, and tries each declared function in turn. Linking drops it unless the module calls
+    /// it.
     pub(super) fn lookup_definition(&mut self) -> Result<Id> {
         let (symbols, span, parameters) =
             (self.place().symbols, Span::default(), self.new_variables(6));

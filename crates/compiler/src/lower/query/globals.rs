@@ -15,7 +15,8 @@ use crate::ir::{Graph, Id, Ids, Op, Var};
 use crate::lower::{Focus, Lowering, absent_focus};
 
 impl Lowering<'_> {
-    /// `body` within the bindings of the globals that it needs, and the number of circular variables.
+    /// `body` within the bindings of the globals that it needs, and the number of circular
+    /// variables.
     pub(super) fn with_globals(
         &mut self,
         body: impl FnOnce(&mut Self) -> Result<Id>,
@@ -77,7 +78,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// The parameters of an external variable: whether it is given, unless it always is, and its value.
+    /// The program's parameters for an external variable: whether it is given, and its value. A
+    /// variable that the host declares is always given, so it lacks the first.
     fn inputs_of(&self, name: &QName, external: Option<usize>) -> Option<(Option<Var>, Var)> {
         let of_host = &self.place().host_variables;
         let Some(place) = external else { return Some((None, *of_host.get(name)?)) };

@@ -1,9 +1,9 @@
 //! Binds the globals that the body needs, each after those that it needs in turn.
 //!
 //! A function that cannot reach itself becomes an inline function in a `let`, which the optimizer
-//! may inline. Functions that reach each other become routines. A variable among those is *circular*:
-//! its initializer becomes a routine too, which runs on first use and notices if it is used again
-//! before it has ended.
+//! may inline. Functions that reach each other become routines. A variable among those is
+//! *circular*: its initializer becomes a routine too, which runs on first use and notices if it is
+//! used again before it has ended.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -20,16 +20,17 @@ use crate::lower::bindings::{Binder, Binders};
 /// The lowered definition of a global, or the body.
 pub(super) struct Unit {
     pub root: Id,
-    /// In counts of nodes.
+    /// The range of the nodes that were added for it.
     pub nodes: Range<usize>,
 }
 
 impl Lowering<'_> {
-    /// There is a unit for each global. Also gives the number of circular variables.
+    /// Binds the `units`, one for each global, around the body. Returns the root and the number of
+    /// circular variables.
     pub(super) fn link(&mut self, units: Vec<Unit>, body: Unit) -> Result<(Id, usize)> {
         let (symbols, variables) = (self.place().symbols, self.place().variables.clone());
         let places: BTreeMap<Var, usize> = variables.iter().copied().zip(0..).collect();
-        // Each node that refers to a global, with the place of that.
+        // A mention is a node that refers to a global, together with the place of that global.
         let mentions = |unit: &Unit| -> Vec<(Id, usize)> {
             let mention = |id: Id| match self.graph[id].op {
                 Op::Variable(global) | Op::Enter { routine: global, .. } => {
@@ -54,9 +55,12 @@ impl Lowering<'_> {
         };
         let getters: Vec<Var> = variables.iter().map(|_| self.new_variable()).collect();
 
+        // A call of a function that is not recursive becomes a dynamic call of its `let` variable.
+        // Within its own group, a circular variable is read through its getter.
         for (from, own) in mentions.into_iter().enumerate() {
             if group_of[from].is_none() && from < units.len() {
-                // What nothing needs must not count among the facts of the query.
+                // An unused unit is blanked, so that it does not count among the facts of the
+                // query.
                 Graph::nodes_in(units[from].nodes.clone())
                     .for_each(|id| self.graph[id].op = Op::Constant(Value::Empty));
                 continue;
@@ -124,8 +128,9 @@ impl Lowering<'_> {
     }
 }
 
-/// The groups of units that reach each other, among those that `root` reaches, without `root`. Each
-/// follows those that it needs, and otherwise they keep their order. This is Tarjan's algorithm.
+/// Groups the units that `root` needs, so that units which reach each other are in one group. A
+/// group follows the groups that it needs, and otherwise the units keep their order. This is
+/// Tarjan's algorithm for strongly connected components, without recursion.
 fn groups_needed_by(root: usize, needs: &[Vec<usize>]) -> Result<Vec<Vec<usize>>> {
     let (mut is_needed, mut pending) = (vec![false; needs.len()], needs[root].clone());
     while let Some(unit) = pending.pop() {
@@ -134,7 +139,8 @@ fn groups_needed_by(root: usize, needs: &[Vec<usize>]) -> Result<Vec<Vec<usize>>
         }
     }
     const GROUPED: usize = usize::MAX;
-    // The lowest place on the stack that each unit is known to reach, from 1 on.
+    // `lowest` is the lowest place on the stack that each unit is known to reach. Places count from
+    // 1, and 0 marks a unit that has not been visited.
     let (mut lowest, mut stack, mut groups) = (vec![0; needs.len()], Vec::new(), Vec::new());
     for start in (0..needs.len()).filter(|&unit| is_needed[unit]) {
         // Each unit on the way, with its own place on the stack and the needs that are left.

@@ -1,5 +1,9 @@
 //! What XQuery adds to lowering. The declarations of all modules become `let` bindings around the
 //! body, so the optimizer sees one expression.
+//!
+//! `symbols` and `named_types` collect the declarations. `globals` and `functions` lower them, and
+//! `link` puts them in order. `clauses`, `choices`, `constructors` and `annotations` lower the
+//! syntax that XPath lacks. Nothing here reads a module: `crate::modules` has done that.
 
 mod annotations;
 mod choices;
@@ -40,17 +44,19 @@ pub(super) struct Place<'a> {
     variables: Vec<Var>,
     host_variables: HashMap<QName, Var>,
     host_focus: Focus,
-    /// In the default of a parameter: the static context of the call.
+    /// The static context of the call, while the default of a parameter is being lowered.
     pub caller: Option<Handle<StaticContext>>,
     /// The functions whose defaults are being lowered.
     in_defaults: Vec<usize>,
-    /// The namespace attributes of the direct constructors around it.
+    /// The namespace attributes of the direct constructors around the current place.
     namespaces: Vec<(Arc<str>, Arc<str>)>,
-    /// For each `try` around it in its function, the number of variables that are bound outside.
+    /// For each enclosing `try` in the current function, the number of variables that were made
+    /// before it. A variable with a lower index is bound outside that `try`.
     tries: Vec<usize>,
     /// The number of static contexts so far.
     contexts: usize,
-    /// For what grows faster than the nodes do: those contexts, and the variables of tuples.
+    /// The memory of what can grow faster than the nodes: static contexts, and the variables of
+    /// tuples.
     charge: RefCell<Charge>,
 }
 
@@ -85,7 +91,7 @@ impl<'a> Place<'a> {
     }
 }
 
-/// A query, which is the first of the sources.
+/// Lowers a query. Its main module is the first of the sources.
 pub fn query(sources: &[Source<'_>], inputs: Inputs, settings: &Settings) -> Result<(Graph, Id)> {
     let ModuleKind::Main(body) = sources[0].module.kind else {
         bail!(XPST0003, "expected a query")
@@ -93,7 +99,7 @@ pub fn query(sources: &[Source<'_>], inputs: Inputs, settings: &Settings) -> Res
     program(sources, inputs, settings, |this| this.expression(body))
 }
 
-/// The record of `fn:load-xquery-module` for the modules that have this namespace.
+/// Lowers the record that `fn:load-xquery-module` returns for the modules with this namespace.
 pub fn library(
     sources: &[Source<'_>],
     namespace: &str,

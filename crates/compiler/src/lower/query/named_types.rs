@@ -14,7 +14,8 @@ use super::symbols::{check_exported, visible_from};
 use crate::lower::Resolver;
 use crate::modules::Source;
 
-/// Names can double the size of a type at each step, and much takes time in proportion to that.
+/// The most parts of a type with its names spelled out. Each name can double the size, and many
+/// operations on a type take time in proportion to it.
 const MOST_PARTS: usize = 100_000;
 
 pub(in crate::lower) struct NamedTypes<'a> {
@@ -35,6 +36,7 @@ pub(super) struct Declared<'a> {
     pub declaration: &'a ast::Declaration<'a>,
 }
 
+/// How far a declared type has been resolved.
 #[derive(Clone)]
 enum State {
     Alias { is_begun: bool },

@@ -1,5 +1,5 @@
-//! The *globals* of a query: the variables and functions that its modules declare, the context value
-//! if one of them says anything about it, and what each module sees of them.
+//! The *globals* of a query: the variables and functions that its modules declare, the context
+//! value if one of them says anything about it, and what each module sees of them.
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -17,10 +17,11 @@ use crate::modules::Source;
 pub(super) struct Symbols<'a> {
     pub types: &'a NamedTypes<'a>,
     pub globals: Vec<Global<'a>>,
-    /// One for each module.
+    /// For each module, the globals that it sees.
     pub views: Vec<View>,
     /// The place of the context value among the globals.
     pub context: Option<usize>,
+    /// The types that library modules require of the context value.
     pub context_types: Vec<SequenceType>,
     /// The external variables that the host has not declared.
     pub externals: Vec<(QName, SequenceType)>,
@@ -36,15 +37,16 @@ pub(super) struct Global<'a> {
 
 pub(super) enum Kind<'a> {
     Context(SequenceType, Initializer<'a>),
-    /// With its place among the externals, if it has one.
+    /// A variable, with its place among the `externals` if it is one of them.
     Variable(SequenceType, Initializer<'a>, Option<usize>),
     Function(Function<'a>),
-    /// What `fn:function-lookup` asks for the declared functions that the module sees.
+    /// The hidden function through which `fn:function-lookup` finds the declared functions that a
+    /// module sees.
     Lookup,
 }
 
 pub(super) struct Function<'a> {
-    /// The name and the default of each.
+    /// The name and the default of each parameter.
     pub parameters: Vec<(QName, Option<&'a Expr<'a>>)>,
     pub signature: Shared<FunctionType>,
     pub annotations: Annotations,
@@ -57,7 +59,9 @@ pub(super) enum Body<'a> {
     Written(&'a Expr<'a>),
     /// A function of the host.
     External,
+    /// The constructor function of a record type.
     Record,
+    /// The constructor function of an atomic type.
     Cast(CastTarget),
 }
 
