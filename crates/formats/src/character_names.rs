@@ -14,10 +14,10 @@ const SLOTS: usize = 4096;
 
 #[derive(Clone, Copy)]
 struct Entry {
-    /// Zero in an empty slot.
+    /// The length of the name, which is zero in an empty slot.
     length: u8,
     name: [u8; LONGEST],
-    /// The second is zero if there is only one.
+    /// The second codepoint is zero if the name stands for one character.
     codepoints: [u32; 2],
 }
 

@@ -1,5 +1,12 @@
 //! Readers and writers of data formats.
 //!
+//! The readers (`xml`, `html`, `json`, `csv` and `ixml`) turn text into values of the data model,
+//! and `serialize` writes values out again. The readers share `packing`, which decompresses,
+//! `encoding`, which decodes, and `warnings`, which counts what they repair.
+//!
+//! This crate knows the data model alone: no functions, queries or contexts. It opens no files
+//! either, but is handed bytes, a stream, or a loader that fetches them.
+//!
 //! Internal to `xpath4`: anything here may change in any release.
 
 pub mod character_names;

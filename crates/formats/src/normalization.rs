@@ -1,4 +1,7 @@
-//! Unicode normalization within the budget. A text may grow elevenfold under it.
+//! Unicode normalization that stays within the budget.
+//!
+//! Normalizing may make a text eleven times as long, and the library cannot be interrupted, so it
+//! gets long texts in pieces.
 
 use std::borrow::Cow;
 

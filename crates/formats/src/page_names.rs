@@ -6,8 +6,8 @@ use xpath4_xdm::Result;
 use xpath4_xdm::name::{is_ncname_char, is_ncname_start};
 use xpath4_xdm::text::{self, TextBuilder};
 
-/// Writes what XML does not allow in a name as `U` and six hexadecimal digits. HTML names are in
-/// lower case, so the result is no other name.
+/// Writes each character that XML does not allow in a name as `U` and six hexadecimal digits. HTML
+/// names are in lower case, so the result cannot collide with another name.
 pub fn encoded_name(name: &str) -> Result<Cow<'_, str>> {
     if name.starts_with(is_ncname_start) && text::all(name, is_ncname_char)? {
         return Ok(name.into());
@@ -24,13 +24,14 @@ pub fn encoded_name(name: &str) -> Result<Cow<'_, str>> {
     Ok(escaped.finish().into())
 }
 
-/// The name that a page had, from the one that it has in the data model.
+/// Undoes [`encoded_name`].
 pub fn original_name(name: &str) -> Cow<'_, str> {
     let Some((start, escapes)) = name.split_once('U') else { return name.into() };
     let mut original = start.to_owned();
     for part in escapes.split('U') {
         let code = part.get(..6).and_then(|digits| u32::from_str_radix(digits, 16).ok());
-        // XHTML may have a name that merely looks encoded, which must not end its tag.
+        // An XHTML name may merely look encoded. Decoding it must not give a character that would
+        // end the name or its tag.
         let fits = |c: &char| {
             !c.is_ascii_whitespace() && !"/>".contains(*c) && (*c != '=' || original.is_empty())
         };

@@ -1,5 +1,7 @@
-//! Searching sixteen bytes at a time. Most runs in markup and data are shorter than that, so the search is
-//! inline, where a call to `memchr` would cost more than the work.
+//! Searching sixteen bytes at a time.
+//!
+//! Most runs in markup and data are shorter than that, so the search is inlined. A call to `memchr`
+//! would cost more than the work.
 #![cfg_attr(target_arch = "x86_64", expect(unsafe_code, reason = "vector instructions"))]
 
 pub const WIDTH: usize = 16;
@@ -17,7 +19,7 @@ pub fn find(bytes: &[u8], mut start: usize, select: impl Fn(Block) -> Block) -> 
     last.map_or(bytes.len(), |offset| (start + offset).min(bytes.len()))
 }
 
-/// [`find`] for bytes that seldom occur.
+/// Like [`find`], for bytes that seldom occur. It skips four blocks at a time.
 #[inline(always)]
 pub fn find_rare(bytes: &[u8], start: usize, select: impl Fn(Block) -> Block) -> usize {
     let (groups, _) = bytes[start..].as_chunks::<WIDTH>().0.as_chunks::<4>();

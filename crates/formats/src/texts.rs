@@ -1,7 +1,8 @@
 //! Adding short strings to the lists that readers fill.
 //!
 //! A string that is put together on the stack and then moved makes the processor wait, since it
-//! cannot load at once what was stored in pieces. So an empty one is added, and filled in its place.
+//! cannot load at once what was stored in pieces. So an empty string is added to the list, and then
+//! filled where it stands.
 
 use xpath4_xdm::{Atomic, AtomicType, Item, Result, Str, Value};
 

@@ -7,12 +7,12 @@ use crate::encoding::Position;
 /// How far a reader may depart from the letter of its format.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Tolerance {
-    /// Not at all, as the functions of the specification require.
+    /// The reader does not depart at all, as the functions of the specification require.
     #[default]
     Strict,
-    /// It reads what the format allows a processor to read, and warns of doubts.
+    /// The reader accepts what the format allows a processor to accept, and warns of doubts.
     Ordinary,
-    /// It also repairs what is malformed.
+    /// The reader also repairs what is malformed.
     Recover,
 }
 
@@ -69,7 +69,8 @@ pub enum Kind {
 #[derive(Clone, Debug)]
 pub struct Warning {
     kind: Kind,
-    /// Where the first is in the text that the reader held, until it is located.
+    /// The offset of the first occurrence in the reader's text, until [`Warnings::locate`] turns it
+    /// into a `place`.
     offset: Option<usize>,
     pub place: Option<Position>,
     pub message: String,
@@ -96,7 +97,8 @@ impl Warning {
 pub struct Warnings(Vec<Warning>);
 
 impl Warnings {
-    /// Counts an occurrence. The reader must call [`Warnings::locate`] while `offset` still holds.
+    /// Counts an occurrence. The reader must call [`Warnings::locate`] while it still holds the
+    /// text that `offset` points into.
     #[cold]
     pub fn add(
         &mut self,
@@ -144,7 +146,7 @@ impl Warnings {
         }
     }
 
-    /// Puts them in the order of their places.
+    /// Puts the warnings in the order of their places.
     pub fn sort(&mut self) {
         self.0.sort_by_key(|warning| warning.place.map(|place| (place.line, place.column)));
     }

@@ -13,11 +13,11 @@ use crate::warnings::{self, Kind};
 
 /// Makes the members of a table from its rows.
 pub struct Columns {
-    /// The names as they are written; absent without a header.
+    /// The names as they are written, if the table has a header.
     header: Option<Vec<Str>>,
     /// The keys of the columns that are in use, which may be fewer than the header has.
     keys: Handle<Keys>,
-    /// The keys of the latest row that had further values.
+    /// The keys of the latest row that had more values than there are `keys`.
     wider_keys: Option<Handle<Keys>>,
     recovers: bool,
     values: Vec<Value>,
@@ -45,14 +45,15 @@ impl Columns {
         Ok(Columns { header, keys, wider_keys: None, recovers: options.recovers, values })
     }
 
-    /// A copy for another thread. It has keys of its own, since a shared counter would slow both.
+    /// Makes a copy for another thread. The copy has keys of its own, since a shared reference
+    /// count would slow both threads.
     pub fn fork(&self) -> Columns {
         let (header, keys) = (self.header.clone(), Handle::new(Keys::clone(&self.keys)));
         Columns { header, keys, wider_keys: None, recovers: self.recovers, values: Vec::new() }
     }
 
-    /// The member for the next row that has a value and starts before `end`. After the error for a
-    /// row that is too long, the next one can be read.
+    /// Makes the member for the next row that has a value and starts before `end`. A row that is
+    /// too long is an error, but reading can go on after it.
     #[inline]
     pub fn next_member(&mut self, rows: &mut Rows, end: usize) -> Result<Option<Value>> {
         loop {
@@ -71,6 +72,8 @@ impl Columns {
             if self.header.is_some() { self.keys.as_slice().len() } else { self.values.len() };
         let keys = if self.values.len() == width { &self.keys } else { &self.fit_row(rows)? };
         let (keys, width) = (self.header.as_ref().map(|_| keys.clone()), self.values.len());
+        // The member keeps its vector, so that must have no spare room. A buffer of just the right
+        // size is handed over without a copy.
         let mut row = Vec::with_capacity(width);
         if self.values.capacity() == width {
             std::mem::swap(&mut row, &mut self.values);
@@ -84,7 +87,8 @@ impl Columns {
         }))
     }
 
-    /// An empty line is no row, except where it may be the empty value of the only column.
+    /// Warns of a skipped row that has no values, and passes over a run of empty lines. An empty
+    /// line needs no warning, unless it may be the empty value of a table's only column.
     #[cold]
     fn note_blank_row(&self, rows: &mut Rows) -> Result<()> {
         let describe = || "a row without values is skipped".into();
@@ -105,7 +109,8 @@ impl Columns {
         }
     }
 
-    /// Pads a row that is too short, or deals with one that is too long. Gives its keys.
+    /// Pads a row that is too short. A row that is too long is an error, unless the header has
+    /// columns to spare or the reader recovers. Returns the keys for the row.
     #[inline(never)]
     fn fit_row(&mut self, rows: &mut Rows) -> Result<Handle<Keys>> {
         let (header, found, width) =
@@ -179,7 +184,7 @@ fn is_blank_value(field: &Value) -> bool {
     field.as_str().is_some_and(is_blank)
 }
 
-/// Leaves out the columns at the end that have neither a name nor a value.
+/// The width of the header without the columns at its end that have neither a name nor a value.
 fn used_width(header: &[Str], mut rows: Rows) -> Result<usize> {
     let mut width = header.iter().rposition(|name| !is_blank(name)).map_or(0, |last| last + 1);
     while width < header.len() {

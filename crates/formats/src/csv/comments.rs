@@ -15,7 +15,8 @@ pub fn end(top: &Rows) -> Result<usize> {
     Ok(ahead.position())
 }
 
-/// The offset of the first of the `lines` before `end` that belongs to the table `below` them.
+/// The offset of the first `#` line before `end` that is no comment, but belongs to the table
+/// `below` those lines.
 pub fn first_row(
     mut lines: Rows,
     end: usize,

@@ -1,7 +1,7 @@
 //! Finding the delimiter of a table, and the row at which it starts.
 //!
-//! Each delimiter gives a reading of the first rows, and the one that fits best is taken. Whatever
-//! that skips, and any other reading that stays possible, gets a warning.
+//! Each delimiter gives a reading of the first rows, and the one that fits best is taken. There is
+//! a warning for the lines that this reading skips, and for another reading that stays possible.
 
 use xpath4_xdm::text::excerpt;
 use xpath4_xdm::{Remedy, Result, Str, bail, budget, error};
@@ -49,6 +49,7 @@ fn declared_separator(text: &str) -> Option<char> {
 
 /// The start of a table, before a delimiter is chosen.
 struct Start<'t, 'o> {
+    /// The rows from the first line that the options do not skip.
     top: Rows<'t>,
     after_comments: usize,
     options: &'o TableOptions,
@@ -122,7 +123,7 @@ impl<'t> Start<'t, '_> {
         Ok(rows)
     }
 
-    /// The rows of a reading, with its warnings.
+    /// Returns the rows of the chosen reading, with warnings about any doubts that it leaves.
     fn adopt(&self, Reading { dialect, sample, rival, .. }: Reading) -> Result<Rows<'t>> {
         let start = sample.rows.first().map_or(self.after_comments, |first| first.start);
         let mut rows = self.top.starting_at(start).with_dialect(dialect);

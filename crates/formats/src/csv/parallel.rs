@@ -1,8 +1,8 @@
 //! Reading the rows of a large table on several threads.
 //!
-//! Each thread starts after a line break, in the hope that it is not within quotes. Its rows count
-//! only if the thread before it stopped at just that place. The caller reads on from the first
-//! part that does not count, so the rows and the errors are those of a single thread.
+//! Each thread starts after a line break, in the hope that the break is not within quotes. Its rows
+//! are kept only if the thread before it stopped at just that place. The caller reads on from the
+//! first part that is not kept, so the rows and the errors are those of a single thread.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -18,6 +18,7 @@ use crate::warnings::Warnings;
 
 /// A smaller part of the text is not worth a thread.
 const SMALLEST_PART: usize = 1 << 20;
+/// How often the waiting caller checks its budget.
 const POLL: Duration = Duration::from_millis(2);
 
 /// What a thread has made of the rows in a range of the text.
@@ -25,7 +26,7 @@ struct Part {
     members: List<Value>,
     range: Range<usize>,
     warnings: Warnings,
-    /// What it has charged to its own budget.
+    /// The memory that the thread has charged to its own budget for the members.
     bytes: usize,
 }
 

@@ -8,15 +8,16 @@ use xpath4_xdm::{Remedy, Result, budget};
 use super::Rows;
 use crate::warnings::Kind;
 
-/// What [`Rows`] does about a quote that may be text.
+/// What [`Rows`] does about a stray quote, which is one that may be text although it starts a
+/// field.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Strays {
-    /// It does not look for them.
+    /// Stray quotes are not looked for.
     #[default]
     Unwatched,
-    /// It reads the quote as the grammar says, and warns if the field looks like rows.
+    /// The quote opens a field, with a warning if that field seems to swallow rows.
     Reported,
-    /// It reads the quote as text, and warns.
+    /// The quote is read as text, with a warning.
     Kept,
 }
 
@@ -25,7 +26,8 @@ pub fn no_quotes() -> Remedy {
 }
 
 impl Rows<'_> {
-    /// Whether the quote just taken is text. It starts field `index` of its row, at offset `start`.
+    /// Whether the quote that was just consumed is text. It starts field `index` of its row, at
+    /// offset `start`.
     pub(super) fn is_stray_quote(&mut self, start: usize, index: usize) -> Result<bool> {
         let (rest, separator) = (self.rest(), self.dialect.separator);
         let length = closing_quote(rest)?;
@@ -62,8 +64,9 @@ impl Rows<'_> {
         Ok(false)
     }
 
-    /// Whether a field of `length` bytes at the start of `rest` spans at least `count` lines, of
-    /// which so many are each a whole row if quotes mean nothing.
+    /// Whether the field of `length` bytes that starts `rest` seems to swallow rows. It does if it
+    /// spans at least `count` lines, and each of the first `count` would be a whole row without the
+    /// quotes. The field has `index` others before it on the first line.
     fn joins_rows(&self, rest: &str, length: usize, index: usize, count: usize) -> bool {
         let breaks = rest[..length].split(['\n', '\r']).skip(1).filter(|line| !line.is_empty());
         if self.width < 2 || breaks.take(count).count() + 1 < count {

@@ -11,7 +11,7 @@ pub const NEVER: char = '\0';
 
 pub struct Reading {
     pub dialect: Dialect,
-    /// From the header on.
+    /// The first rows, from the header on.
     pub sample: Sample,
     /// The offset of a later row that could be the header too.
     pub rival: Option<usize>,
@@ -19,7 +19,8 @@ pub struct Reading {
     evidence: Option<Evidence>,
 }
 
-/// Whether values seldom contain this separator without quotes around them.
+/// Whether finding this separator in a line tells much, because values seldom contain it without
+/// quotes around them.
 pub fn is_telling(separator: char) -> bool {
     matches!(separator, ',' | '\t')
 }
@@ -63,8 +64,8 @@ impl Reading {
         Some(self.sample.rows.iter().find(|row| row.fields.len() > 1)?.start)
     }
 
-    /// Higher for a better fit: first whether it is beyond doubt, and then by how many the rows
-    /// that fit outnumber the others. Absent if the delimiter makes no table.
+    /// How well the delimiter fits, or `None` if it makes no table. Ranks compare first by whether
+    /// the reading is beyond doubt, and then by how far the rows that fit outnumber the others.
     pub fn rank(&self, has_header: bool) -> Option<(bool, isize)> {
         let Sample { rows, is_broken } = &self.sample;
         let (first, below) = rows.split_first()?;

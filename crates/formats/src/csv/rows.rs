@@ -18,7 +18,7 @@ pub struct Dialect {
     pub separator: char,
     pub quote: char,
     pub comment_marker: Option<char>,
-    /// Applies to unquoted fields.
+    /// Whether unquoted fields lose the whitespace around them.
     pub trim_whitespace: bool,
     /// Allows quotes within an unquoted field, and spaces around a quoted one.
     pub liberal: bool,
@@ -38,7 +38,7 @@ impl Default for Dialect {
     }
 }
 
-/// Fields are slices of the text wherever they can be.
+/// A cursor over the rows of a text. Fields are slices of the text wherever they can be.
 pub struct Rows<'a> {
     source: &'a Str,
     text: &'a str,
@@ -56,7 +56,8 @@ pub struct Rows<'a> {
     pub(super) needs_more: bool,
     /// Whether the latest row was read to its end.
     pub(super) has_read_row: bool,
-    /// An offset, at or before the position, and its line and column.
+    /// An offset at or before the position, with its line and column, from which errors are
+    /// located.
     pub(super) landmark: (usize, Position),
     pub(super) warnings: Warnings,
 }
@@ -82,7 +83,7 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Puts the next row in `fields`; a blank row has none. False at the end of the text.
+    /// Puts the next row in `fields`; a blank row has none. Returns false at the end of the text.
     pub fn read(&mut self, fields: &mut Vec<Str>) -> Result<bool> {
         self.read_as(fields, AtomicType::String)
     }
@@ -124,8 +125,8 @@ impl<'a> Rows<'a> {
         Ok(true)
     }
 
-    /// The fast way through most rows. It reads fields while they fit into `fields` and are slices
-    /// of the text as they stand, with or without quotes. True if the row has ended.
+    /// The fast way through most rows. It reads fields while `fields` has room and they are slices
+    /// of the text as it stands, with or without quotes. Returns whether the row has ended.
     #[inline]
     fn read_plain<T: Text>(&mut self, fields: &mut Vec<T>, kind: AtomicType) -> Result<bool> {
         let Rows { source, text, separator, quote, mut position, .. } = *self;
@@ -193,7 +194,7 @@ impl<'a> Rows<'a> {
         self.position
     }
 
-    /// The rows of the same text from another offset on, without warnings so far.
+    /// Another cursor over the same text, which stands at `position` and has no warnings yet.
     pub(super) fn starting_at(&self, position: usize) -> Rows<'a> {
         Rows { position, row_start: position, warnings: Warnings::default(), ..*self }
     }
@@ -214,7 +215,7 @@ impl<'a> Rows<'a> {
         self.row_start
     }
 
-    /// Counts something about the row that was read last.
+    /// Adds a warning about the row that was read last.
     pub(super) fn warn(&mut self, kind: Kind, describe: impl FnOnce() -> String) -> &mut Warning {
         self.warnings.add(kind, self.row_start, describe)
     }

@@ -1,6 +1,7 @@
 //! What the first rows of a table say about where its header is, given a delimiter.
 //!
-//! A row is taken for a title only on evidence, since the other reading loses nothing.
+//! A *title* is a row above the header, which is skipped. A row is taken for a title only on
+//! evidence, since reading it as part of the table loses nothing.
 
 use xpath4_xdm::{Result, Str};
 
@@ -23,7 +24,7 @@ pub struct Row {
 
 pub struct Sample {
     pub rows: Vec<Row>,
-    /// Whether a malformed row ended it.
+    /// Whether a malformed row ended the sample.
     pub is_broken: bool,
 }
 
@@ -52,12 +53,13 @@ impl Row {
         }
     }
 
-    /// Its width without the blank fields at its end.
+    /// The width of the row without the blank fields at its end.
     pub fn filled(&self) -> usize {
         self.fields.iter().rposition(|field| !is_blank(field)).map_or(0, |last| last + 1)
     }
 
-    /// Whether it has no address, and no number but years, which often name columns.
+    /// Whether the fields could be names of columns. None may be a URL, a mail address or a number,
+    /// except for years, which often name columns.
     pub fn has_names(&self) -> bool {
         let is_address =
             |field: &str| field.contains("://") || field.find('@').is_some_and(|at| at > 0);
@@ -93,7 +95,8 @@ impl Sample {
         widths().max_by_key(|&width| (widths().filter(|&other| other == width).count(), width))
     }
 
-    /// The later row that has the best claim to be the header, and the evidence for that.
+    /// The index of the later row that has the best claim to be the header, and the evidence for
+    /// that claim. `is_given` says that the separator was not guessed.
     pub fn later_header(&self, separator: char, is_given: bool) -> Option<(usize, Evidence)> {
         let (mut widest, mut best) = (0, None);
         for (index, pair) in self.rows.windows(2).enumerate().take(MOST_TITLES) {
@@ -111,7 +114,8 @@ impl Sample {
         best
     }
 
-    /// `widest` is the most values that a row above the one at `index` has.
+    /// The evidence that the row at `index` is the header, or `None` if it cannot be. `widest` is
+    /// the most values that a row above it has.
     fn evidence_for(
         &self,
         index: usize,
@@ -126,7 +130,8 @@ impl Sample {
         let (first, has_contrast) = (&above[0], has_contrast(row, below));
         let is_set_off = row.follows_gap && below.first().is_none_or(|next| !next.follows_gap);
         if row.filled() == widest {
-            // Such a title would do as a header. If it heads numbers, the later row repeats it.
+            // A row above is wide enough to be the header. If the first row has names above
+            // numbers, it is the header, and the later row merely repeats it.
             let is_title =
                 index <= FEW_TITLES && has_contrast && !self::has_contrast(first, &above[1..]);
             let is_sentence = index == 1 && first.is_spaced() && !row.is_spaced();
@@ -156,7 +161,8 @@ impl Sample {
     }
 }
 
-/// Whether the rows `below` make a table under `header`. If it `must_fit`, most have its width.
+/// Whether the rows `below` make a table under `header`. With `must_fit`, most of them must have
+/// its width; otherwise two fields are enough.
 fn could_head(header: &Row, below: &[Row], must_fit: bool) -> bool {
     let least = if must_fit { header.filled() } else { 2 };
     let overlong = below.iter().filter(|row| row.filled() > header.fields.len()).count();
@@ -192,7 +198,7 @@ pub fn is_blank(field: &str) -> bool {
     field.chars().all(char::is_whitespace)
 }
 
-/// Whether it is a number, an amount, a date or a time.
+/// Whether the field is a number, an amount, a date or a time.
 fn is_numeric(field: &str) -> bool {
     let is_part = |c: char| c.is_ascii_digit() || "+-.,:/%$€£ ".contains(c);
     let field = field.trim();

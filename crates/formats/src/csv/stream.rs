@@ -14,8 +14,8 @@ use super::{Dialect, Rows, TableOptions, layout};
 use crate::encoding::{Decoder, Position};
 use crate::warnings::Warnings;
 
-/// The members that [`read_table`](super::read_table) gives. After a row with too many fields the
-/// next rows follow. Any other error ends them.
+/// Gives the same members as [`read_table`](super::read_table), one at a time. Reading can go on
+/// after the error for a row with too many fields, but any other error ends the stream.
 pub struct Stream<'a> {
     blocks: Blocks<'a>,
     dialect: Dialect,
@@ -24,6 +24,7 @@ pub struct Stream<'a> {
     has_failed: bool,
 }
 
+/// The decoded input, of which one block is held at a time.
 struct Blocks<'a> {
     decoder: Decoder<Box<dyn Read + 'a>>,
     options: TableOptions,
@@ -66,7 +67,7 @@ impl<'a> Stream<'a> {
         Ok(Stream { blocks, dialect, width, columns, has_failed: false })
     }
 
-    /// The warnings that nobody has taken yet.
+    /// The warnings that the caller has not yet taken.
     pub fn warnings(&mut self) -> &mut Warnings {
         &mut self.blocks.warnings
     }
@@ -112,6 +113,7 @@ impl Blocks<'_> {
         self.position = position;
     }
 
+    /// Moves the landmark forward to `offset`.
     fn mark(&mut self, offset: usize) {
         let (known, place) = self.landmark;
         if offset > known {
@@ -119,8 +121,8 @@ impl Blocks<'_> {
         }
     }
 
-    /// Starts a block with what is unread. That at least doubles, so that trying a long row again
-    /// and again takes linear time.
+    /// Starts the next block with the unread rest of this one. The new block is at least twice as
+    /// long as that rest, so that trying a long row again and again takes linear time.
     fn advance(&mut self) -> Result<()> {
         self.mark(self.position);
         let (origin, unread) = (self.landmark.1, &self.block[self.position..]);

@@ -13,17 +13,19 @@ use crate::xml::Limits;
 
 #[derive(Clone, Copy, Debug)]
 pub struct TableOptions {
-    /// Absent: that of a `sep=` line, or else detected among comma, semicolon, tab and bar.
+    /// By default, the delimiter is that of a `sep=` line, or else it is detected among comma,
+    /// semicolon, tab and bar.
     pub delimiter: Option<char>,
     /// Without a header each row is an array, of any length.
     pub has_header: bool,
-    /// How many lines stand above the table. Absent: comments and titles are recognized.
+    /// How many lines stand above the table. By default, comments and titles are recognized.
     pub skip_lines: Option<usize>,
-    /// Whether quotes enclose fields. Absent: they do, except for stray ones between tabs.
+    /// Whether quotes enclose fields. By default they do, except for stray ones between tabs.
     pub quotes: Option<bool>,
     /// Keeps long rows, stray quotes and bad bytes, which are otherwise errors.
     pub recovers: bool,
-    /// For bytes without a byte-order mark. Absent: UTF-8 or, by its look, UTF-16 or UTF-32.
+    /// The encoding of bytes without a byte-order mark. The default is UTF-8, unless the first
+    /// bytes look like UTF-16 or UTF-32.
     pub encoding: Option<Encoding>,
     pub max_size: usize,
     /// How many threads may read a large table, for the length of the call.

@@ -27,7 +27,7 @@ pub fn decode(bytes: Cow<[u8]>, options: &TableOptions, warnings: &mut Warnings)
     Ok(view(text, 0, true))
 }
 
-/// Adds the next chunk to `text`, which begins at `origin`. False at the end of the input.
+/// Adds the next chunk to `text`, which begins at `origin`. Returns false at the end of the input.
 pub fn append_chunk(
     decoder: &mut Decoder<impl Read>,
     text: &mut String,
@@ -68,6 +68,8 @@ pub fn position_after(origin: Position, text: &str) -> Position {
     Position { line, column: text[last..].chars().count() }
 }
 
+/// Whether the data model permits all the characters. It lacks only NUL, U+FFFE and U+FFFF, and the
+/// last two start with the byte 0xEF.
 fn is_clean(text: &str) -> bool {
     let (bytes, mut start) = (text.as_bytes(), 0);
     loop {

@@ -29,7 +29,7 @@ pub struct Decoder<R> {
     is_replacing: bool,
     /// Whether `bytes` has a rest to decode before more is read.
     has_bytes: bool,
-    /// How many wrong bytes stand between the latest chunk and the next.
+    /// The number of bad bytes, which the encoding does not allow, that follow the latest chunk.
     bad_length: Option<usize>,
     text: String,
     unread: io::Cursor<Vec<u8>>,
@@ -70,12 +70,12 @@ impl<R: Read> Decoder<R> {
         })
     }
 
-    /// Takes no bytes for a byte-order mark.
+    /// Makes the decoder not look for a byte-order mark.
     pub(super) fn without_mark(self) -> Decoder<R> {
         Decoder { may_have_mark: false, ..self }
     }
 
-    /// Gives what a slow stream has so far, instead of waiting for a full chunk.
+    /// Makes the decoder give what a slow stream has so far, instead of waiting for a full chunk.
     pub fn prompt(self) -> Decoder<R> {
         Decoder { is_prompt: true, ..self }
     }
@@ -94,7 +94,7 @@ impl<R: Read> Decoder<R> {
         self.bad_length.is_some()
     }
 
-    /// Counts such bytes, if they come next and will be replaced.
+    /// Adds a warning if bad bytes come next and will be replaced.
     pub fn note_bad_bytes(&self, warnings: &mut Warnings, offset: usize) {
         if self.is_at_bad_bytes() && self.is_replacing {
             self.note_replacement(warnings, offset);
@@ -106,20 +106,21 @@ impl<R: Read> Decoder<R> {
         warnings.add(Kind::BadBytes, offset, describe).with_remedy(other_encoding());
     }
 
-    /// The error for such bytes.
+    /// The error for bytes that the encoding does not allow.
     pub fn bad_bytes(&self) -> Error {
         let name = self.encoding.name();
         error!(FOUT1190, "found bytes that are not {name}; name the encoding")
             .with_remedy(other_encoding())
     }
 
-    /// Whether the bytes of the latest chunk are plainly UTF-8; unknown if they are all ASCII.
+    /// Whether the bytes of the latest chunk are plainly UTF-8, or `None` if they are all ASCII.
     pub fn has_read_utf8(&self) -> Option<bool> {
         let bytes = &self.bytes[..self.used];
         (!bytes.is_ascii()).then(|| is_plainly_utf8(bytes))
     }
 
-    /// The next piece of text, which may be empty. All that precedes an error comes before it.
+    /// The next piece of text, which may be empty. All the text before bad bytes is given out
+    /// before the error for them.
     pub fn next_chunk(&mut self) -> Result<Option<&str>> {
         if let Some(length) = self.bad_length {
             if !self.is_replacing {
@@ -182,7 +183,7 @@ impl<R: Read> Decoder<R> {
     }
 }
 
-/// An error carries the engine's [`Error`] inside.
+/// An `io::Error` from this reader wraps the engine's [`Error`].
 impl<R: Read> Read for Decoder<R> {
     fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
         while self.unread.position() == self.unread.get_ref().len() as u64 {
@@ -216,14 +217,15 @@ pub(crate) fn read_some(reader: &mut impl Read, bytes: &mut Vec<u8>, count: usiz
     Ok(read.map_err(read_failure)? > 0)
 }
 
-/// The error for a reader's failure, which may carry one of the engine's inside.
+/// Converts a reader's failure. If it wraps one of the engine's errors, that is the result.
 pub fn read_failure(cause: io::Error) -> Error {
     cause.downcast::<Error>().unwrap_or_else(|cause| {
         error!(FODC0002, "cannot read the input: {cause}").caused_by(Arc::new(cause))
     })
 }
 
-/// The valid start of `bytes`, and the length of what follows if that is wrong and not merely cut.
+/// The valid start of `bytes`, and the number of bad bytes after it. A character that is merely cut
+/// off at the end does not count as bad.
 pub(super) fn utf8_prefix(bytes: &[u8]) -> (&str, Option<usize>) {
     match simdutf8::compat::from_utf8(bytes) {
         Ok(text) => (text, None),

@@ -1,7 +1,10 @@
 //! Turning bytes into text, for every reader.
 //!
-//! A byte-order mark decides the encoding, and is no part of the text. Bytes that the
-//! encoding does not allow give the error `FOUT1190`, which a reader may recode.
+//! The functions here decode a whole buffer, and `decoder` decodes a stream. Neither knows any
+//! format, so finding a declared encoding is left to the readers.
+//!
+//! A byte-order mark decides the encoding, and is no part of the text. Bytes that the encoding does
+//! not allow give the error `FOUT1190`, which a reader may give a code of its own.
 
 mod decoder;
 #[cfg(test)]
@@ -25,7 +28,7 @@ pub enum Source<'a> {
     /// Text that is already decoded, whatever encoding it declares.
     Text(&'a str),
     Bytes(&'a [u8]),
-    /// Its bytes are never held all at once.
+    /// A stream, whose bytes are never held all at once.
     Stream(&'a mut dyn Read),
 }
 
@@ -47,7 +50,8 @@ impl Encoding {
     pub const UTF_16BE: Encoding = Encoding::Web(encoding_rs::UTF_16BE);
     pub const WINDOWS_1252: Encoding = Encoding::Web(encoding_rs::WINDOWS_1252);
 
-    /// Ignores letter case. `UTF-16` and `UTF-32` are big-endian, as Unicode has it.
+    /// Looks an encoding up by name, in any letter case. `UTF-16` and `UTF-32` are big-endian, as
+    /// Unicode has it.
     pub fn for_label(label: &str) -> Option<Encoding> {
         if label.eq_ignore_ascii_case("utf-8") {
             return Some(Encoding::Utf8);
@@ -80,7 +84,8 @@ impl Encoding {
         }
     }
 
-    /// UTF-16 or UTF-32 without a mark, known by the zeros around a first ASCII character.
+    /// Recognizes UTF-16 or UTF-32 without a byte-order mark, by the zeros around a first character
+    /// that is ASCII.
     pub fn from_zeros(bytes: &[u8]) -> Option<Encoding> {
         match bytes {
             [1..=127, 0, 0, 0, ..] => Some(Encoding::Utf32Le),
@@ -117,8 +122,8 @@ impl Encoding {
     }
 }
 
-/// Whether `bytes` go beyond ASCII, and are UTF-8 up to a character that may be cut off. Text in a
-/// narrow encoding hardly ever is.
+/// Whether `bytes` go beyond ASCII and are valid UTF-8, of which the last character may be cut off.
+/// That is hardly ever true of text in a single-byte encoding.
 pub(crate) fn is_plainly_utf8(bytes: &[u8]) -> bool {
     matches!(decoder::utf8_prefix(bytes), (valid, None) if !valid.is_ascii())
 }
@@ -144,8 +149,9 @@ pub fn decode(bytes: &[u8], encoding: Encoding) -> Result<Cow<'_, str>> {
     decode_exactly(&bytes[mark..], encoding)
 }
 
-/// If `bytes` are meant as UTF-8 and are valid: the string that they are, with any byte-order mark,
-/// and the offset of the text in it. Otherwise they come back.
+/// Turns bytes that are meant as UTF-8, and are valid, into a string. The string keeps any
+/// byte-order mark, so it comes with the offset at which the text starts. Other bytes are handed
+/// back as the error.
 #[expect(unsafe_code, reason = "the standard library would check the bytes again, and more slowly")]
 pub(crate) fn into_utf8(
     bytes: Cow<[u8]>,
@@ -157,7 +163,7 @@ pub(crate) fn into_utf8(
     Ok((unsafe { String::from_utf8_unchecked(bytes.into_owned()) }, start))
 }
 
-/// Like [`decode`], but takes no bytes for a byte-order mark.
+/// Like [`decode`], but does not look for a byte-order mark.
 pub fn decode_exactly(bytes: &[u8], encoding: Encoding) -> Result<Cow<'_, str>> {
     if encoding == Encoding::Utf8
         && let Ok(text) = simdutf8::basic::from_utf8(bytes)
@@ -247,13 +253,15 @@ pub struct Position {
 impl Position {
     pub const START: Position = Position { line: 1, column: 1 };
 
-    /// [`Position::after`] for the short way from one tag to the next, within a longer text.
+    /// The position after `text[part]`, if that part starts here. Unlike [`Position::after`], this
+    /// is made for the short way from one tag to the next, and loads whole blocks from `text`.
     #[inline]
     pub fn after_part(mut self, text: &str, part: std::ops::Range<usize>) -> Position {
         for start in part.clone().step_by(simd::WIDTH) {
             let block = simd::Block::new(simd::load(text.as_bytes(), start));
             let within = (1_u32 << simd::WIDTH.min(part.end - start)) - 1;
             let breaks = block.is(b'\n').bits() & within;
+            // Each byte that does not continue a UTF-8 sequence starts a character.
             let continuations = block.at_most(0xBF).unless(block.at_most(0x7F)).bits();
             let mut characters = within & !continuations;
             if breaks != 0 {

@@ -58,7 +58,8 @@ fn label_in(media_type: &str) -> Option<&str> {
     }
 }
 
-/// What the label in a `meta` element stands for. Having been read as ASCII, it cannot be wide.
+/// The encoding that the label in a `meta` element stands for. The label was readable as ASCII, so
+/// the page cannot be in UTF-16 or UTF-32, whatever it says.
 fn declared(label: &str) -> Option<Encoding> {
     Some(match Encoding::for_label(label)? {
         wide if wide.is_wide() => Encoding::Utf8,
@@ -67,6 +68,7 @@ fn declared(label: &str) -> Option<Encoding> {
     })
 }
 
+/// Browsers read ISO-8859-1 and ASCII as windows-1252.
 pub fn as_on_the_web(encoding: Encoding) -> Encoding {
     match encoding {
         Encoding::Latin1 | Encoding::Ascii => Encoding::WINDOWS_1252,

@@ -49,7 +49,7 @@ pub fn to_tree(dom: &Dom, page: &Page, base: Option<String>, options: &Options) 
 
 struct Writer<'a> {
     tree: TreeBuilder,
-    /// For each name of the page, what it has become in each namespace.
+    /// What each name of the page has become, indexed by the name and then by [`Namespace`].
     names: Vec<[Converted; 3]>,
     dom: &'a Dom,
     page: &'a Page<'a>,
@@ -66,9 +66,9 @@ struct Converted {
 enum Role {
     Ordinary,
     Identifier,
-    /// It needs the prefix `xlink` declared.
+    /// An XLink attribute, which needs the prefix `xlink` declared.
     Link,
-    /// It looks like a namespace declaration, which means nothing in HTML.
+    /// An attribute that looks like a namespace declaration, which means nothing in HTML.
     Dropped,
 }
 

@@ -29,7 +29,7 @@ pub struct Linked {
     pub parent: Id,
     pub first_child: Id,
     pub next: Id,
-    /// For a first child, the last one.
+    /// The previous sibling. A first child has the last child here, so appending needs no search.
     previous: Id,
 }
 

@@ -7,7 +7,7 @@ pub enum Kind {
     /// `address` and `div`: the blocks that a new list item may close.
     AddressOrDiv,
     Base,
-    /// Closes a paragraph, and is closed by its own end tag.
+    /// An element that closes a paragraph, and is closed by its own end tag.
     Block,
     Body,
     Br,

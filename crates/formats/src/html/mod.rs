@@ -1,8 +1,13 @@
-//! HTML as a browser reads it, with scripting off.
+//! HTML as a browser reads it, with scripting off. "The standard" here is the WHATWG's HTML
+//! standard.
 //!
 //! The `tokenizer` feeds tree `construction`. That moves nodes about, so it fills a linked `dom`,
-//! which `convert` then writes out in document order. Until then, all text stays in the `page`.
-//! Errors are `FODC0011` or a limit.
+//! which `convert` then writes out in document order, with the names that `xml_names` gives. Until
+//! then, all text stays in the `page`, each of the `names` is an index, and the rules tell elements
+//! apart by their `kind`. `charset` chooses the encoding.
+//!
+//! Errors are `FODC0011` or a limit. This module fetches nothing that a page refers to, and does
+//! not know how HTML is serialized.
 
 mod charset;
 mod construction;
@@ -38,10 +43,11 @@ pub struct Options {
     pub fail_on_error: bool,
     /// Records the line on which each start tag ends. The column is given as 1.
     pub line_numbers: bool,
-    /// Unless strict, it follows the author where a browser would lose data, and gives warnings.
+    /// Unless this is strict, the reader gives warnings, and follows the author's intent where a
+    /// browser would lose data.
     pub tolerance: Tolerance,
     pub max_size: usize,
-    /// The parsing algorithm takes time in proportion to the depth for each tag.
+    /// The depth is limited because each tag may take time in proportion to it.
     pub max_depth: usize,
 }
 
@@ -151,7 +157,8 @@ fn check_characters(page: &str) -> Result<()> {
     Ok(())
 }
 
-/// Offsets into a page and indexes of nodes have 31 bits.
+/// Refuses a size that is too large for offsets into a page and indexes of nodes, which have 31
+/// bits.
 #[inline]
 fn check_size(size: usize) -> Result<()> {
     const MAX_SIZE: usize = 1 << 30;
@@ -173,7 +180,8 @@ fn parse_xhtml(text: &str, options: &Options) -> Result<Option<Node>> {
         line_numbers: options.line_numbers,
         limits: options.limits(),
         is_html: true,
-        // Its warnings are about the entities of HTML, which a page may use.
+        // The ordinary tolerance lets a page use the entities of HTML. Its warnings about them are
+        // dropped.
         tolerance: options.tolerance.min(Tolerance::Ordinary),
         ..xml::Options::default()
     };

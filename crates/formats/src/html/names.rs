@@ -21,7 +21,8 @@ pub struct Names<'a> {
     entries: Vec<Entry<'a>>,
     table: HashTable<Name>,
     hasher: RandomState,
-    /// Counts the lists of attributes that were checked for repeated names.
+    /// The number of the present list of attributes. Each entry notes the last list that had its
+    /// name, so a repeated attribute is found without a search.
     list: u32,
     bytes: usize,
 }
@@ -44,7 +45,7 @@ impl<'a> Names<'a> {
 
     #[cold]
     fn add(&mut self, hash: u64, text: Cow<'a, str>) -> Name {
-        // This covers the tables when they are half full, and those that the conversion makes.
+        // This covers the tables here when they are half full, and the tables that `convert` makes.
         const BYTES_PER_NAME: usize = 160;
         let name = Name { index: self.entries.len() as u32, kind: Kind::of(&text) };
         self.bytes += BYTES_PER_NAME + text.len();

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::names::Names;
 
-/// Marks an offset into [`Page::decoded`]. The size limit keeps real offsets below it.
+/// This bit of an offset says that it points into [`Page::decoded`] and not into the source. The
+/// size limit keeps the offsets themselves below it.
 const DECODED: u32 = 1 << 31;
 
 /// A part of a [`Page`]'s text, or of its attributes.
@@ -57,7 +58,7 @@ impl Page<'_> {
         Span { start: start as u32 | DECODED, end: self.decoded.len() as u32 | DECODED }
     }
 
-    /// What stands for a NUL.
+    /// Adds a U+FFFD, which stands for a NUL, to the decoded text.
     pub fn replacement_character(&mut self) -> Span {
         let start = self.decoded.len();
         self.decoded.push(char::REPLACEMENT_CHARACTER);

@@ -14,7 +14,8 @@ pub struct Tables {
     pub symbols: Vec<Symbol>,
     /// For each slot, a summary of the characters that can come next.
     pub lookahead: Vec<u128>,
-    /// The last rule is added here: it refers to the root, and nothing refers to it.
+    /// The grammar's rules, and then an added start rule. That refers to the root, and nothing
+    /// refers to it.
     pub rules: Vec<RuleFacts>,
     pub sets: Vec<CharacterSet>,
     pub texts: Vec<String>,
@@ -25,8 +26,9 @@ pub struct RuleFacts {
     pub mark: Mark,
     pub name: TextId,
     pub alternatives: Vec<Slot>,
-    /// An alternative that matches nothing, and does so without leading back to this rule.
+    /// An alternative that matches the empty string without leading back to this rule.
     pub empty: Option<Slot>,
+    /// Whether more than one alternative matches the empty string.
     pub is_empty_ambiguous: bool,
 }
 
@@ -90,6 +92,8 @@ impl Tables {
         }
     }
 
+    /// Finds the rules that match the empty string. A rule keeps the first such alternative that is
+    /// found, which uses only rules found earlier, so following these alternatives ends.
     fn find_empty_matches(&mut self) -> Result<()> {
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
@@ -119,7 +123,9 @@ impl Tables {
                 has_changed |= more & !*set != 0;
                 *set |= more;
             };
-            // What the rest of the alternative starts with, and what follows if that is empty.
+            // The symbols are read backwards. `own` has the characters that the rest of the
+            // alternative can start with. `beyond` has those that can follow the rule, as long as
+            // that rest can be empty.
             let (mut owner, mut own, mut beyond) = (0, 0, 0);
             for (slot, symbol) in self.symbols.iter().enumerate().rev() {
                 match *symbol {

@@ -26,7 +26,7 @@ impl CharacterSet {
         self
     }
 
-    /// `None` if Unicode has no such category.
+    /// Adds a general category. Returns `None` if Unicode has no such category.
     pub fn with_category(mut self, code: &str) -> Option<CharacterSet> {
         let group = PropertyParser::<GeneralCategoryGroup>::new().get_strict(code);
         self.categories |= u32::from(group.filter(|_| code.len() <= 2)?);
@@ -53,12 +53,15 @@ impl CharacterSet {
         is_listed != self.is_exclusion
     }
 
-    /// A set that may contain `c`, or the end of the input, has this bit in its summary.
-    /// The bit is exact from U+0002 to U+007F.
+    /// The bit of a [summary](Self::summary) that stands for `c`, or for the end of the input.
+    ///
+    /// Bit 0 also serves all characters beyond ASCII, and bit 1 also serves the end of the input.
+    /// So only from U+0002 to U+007F does a set bit prove that the set has the character.
     pub fn bit(c: Option<char>) -> u128 {
         1 << c.map_or(1, |c| if c.is_ascii() { c as u32 } else { 0 })
     }
 
+    /// The set in 128 bits, for quick tests of the next character.
     pub fn summary(&self) -> u128 {
         let is_ascii = self.ranges.iter().all(|range| range.end().is_ascii());
         let has_others = self.is_exclusion || self.categories != 0 || !is_ascii;

@@ -12,7 +12,7 @@ pub struct Derivation {
     pub events: Vec<Event>,
     /// The text of all events.
     pub text: String,
-    /// Sorted by element.
+    /// The attributes, sorted by element.
     pub attributes: Vec<Attribute>,
     /// The values of all attributes.
     pub values: String,
@@ -20,7 +20,7 @@ pub struct Derivation {
     charge: Charge,
 }
 
-/// Each event has the length of the text before it.
+/// The start or end of an element. The number is the length of the text before the event.
 pub enum Event {
     Start(TextId, usize),
     End(usize),
@@ -121,7 +121,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// An item links to its symbols from last to first, which is how a stack wants them.
+    /// Makes a task of each symbol of a completed item. The item links to its symbols from last to
+    /// first, so the first ends up on top of the stack.
     fn push_children(&mut self, completed: ItemId) -> Result<()> {
         let mut item = self.chart.items[completed as usize];
         loop {

@@ -1,8 +1,14 @@
 //! An Earley parser that looks one character ahead.
 //!
-//! Rules that match nothing are stepped over when they are predicted (Aycock and Horspool), and
-//! chains of right recursion are completed in one step (Leo). An item keeps only the first way in
-//! which it was reached, which refers to older items alone, and a flag if there was another.
+//! An *item* is an alternative that has matched the input from some origin up to a slot. The
+//! *chart* holds the items of all positions in the input.
+//!
+//! Rules that match the empty string are stepped over when they are predicted (Aycock and
+//! Horspool). Right recursion would complete a whole *chain* of items at each position, so only the
+//! top of the chain is made (Leo), and the rest is restored if the parse needs it.
+//!
+//! An item keeps only the first way in which it was reached, and a flag if there was another. That
+//! first way refers to older items alone, so reading a parse cannot loop.
 
 use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
@@ -33,13 +39,14 @@ pub struct Item {
 /// How the symbol before an item's slot was matched.
 #[derive(Clone, Copy)]
 pub enum Step {
-    /// There is none: the item was predicted.
+    /// There is no symbol before the slot: the item was predicted.
     Start,
     /// An insertion, or a rule that matched nothing.
     Empty,
     Character(char),
     Completed(ItemId),
-    /// By a chain of completions that starts with this item and is left out of the chart.
+    /// A rule matched through a chain of completions, which starts with this item and is left out
+    /// of the chart.
     Chain(ItemId),
 }
 
@@ -55,20 +62,21 @@ struct Waiter {
 pub struct Chart<'a> {
     pub tables: &'a Tables,
     pub items: Vec<Item>,
-    /// Those of each position stand together, sorted by rule.
+    /// The waiters of each position stand together, sorted by rule.
     waiters: Vec<Waiter>,
     waiter_starts: Vec<u32>,
     charge: Charge,
 }
 
-/// The chart, and the item that spans the input.
+/// Returns the chart, and the item that spans the input.
 pub fn parse<'a>(tables: &'a Tables, input: &str) -> Result<(Chart<'a>, ItemId)> {
     let mut parser = Parser::new(tables);
     let offset = match parser.run(input, true)? {
         Ok(root) => return Ok((parser.chart, root)),
         Err(offset) => offset,
     };
-    // Looking ahead left out just the items that say what was expected.
+    // The lookahead has left out just the items that say what was expected. So the input before the
+    // failure is parsed again, with no lookahead at its end.
     parser = Parser::new(tables);
     let may_end = parser.run(&input[..offset], false)?.is_ok();
     let sets = parser.scanning.iter().map(|&(_, set)| &tables.sets[set as usize]);
@@ -88,7 +96,8 @@ struct Parser<'a> {
     position: u32,
     /// The bit of the next character: items that cannot go on with it are not made.
     lookahead: u128,
-    /// The items of this position that follow a rule. No others can arise twice.
+    /// The items of this position whose slot follows a nonterminal, by slot and origin. No other
+    /// items can arise twice.
     advanced: HashMap<(Slot, u32), ItemId>,
     /// For each rule, the last position at which it was predicted.
     predicted: Vec<Option<u32>>,
@@ -111,7 +120,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// The item that spans the input, or the offset at which no parse goes on.
+    /// Returns the item that spans the input, or else the offset at which no parse goes on. Without
+    /// `prunes_end`, the last position keeps its items whatever they expect.
     fn run(&mut self, input: &str, prunes_end: bool) -> Result<Result<ItemId, usize>> {
         let tables = self.chart.tables;
         let at_end = if prunes_end { CharacterSet::bit(None) } else { u128::MAX };
@@ -122,6 +132,7 @@ impl<'a> Parser<'a> {
         let mut scanned = Vec::new();
         for (offset, c) in input.char_indices() {
             std::mem::swap(&mut scanned, &mut self.scanning);
+            // For most of ASCII, the lookahead has already proved that the character is in the set.
             scanned.retain(|&(_, set)| {
                 matches!(c, '\x02'..='\x7F') || tables.sets[set as usize].contains(c)
             });
@@ -246,7 +257,8 @@ impl Chart<'_> {
             ..start + all.partition_point(|waiter| waiter.rule <= rule)
     }
 
-    /// If there is just one waiter and it lacks only its last symbol: it, and its rule.
+    /// Recognizes a link of a chain: a sole waiter that lacks only its last symbol. Returns the
+    /// waiter's index, and the rule that it would complete.
     fn link(&self, waiters: Range<usize>) -> Option<(usize, RuleId)> {
         let [waiter] = self.waiters[waiters.clone()] else { return None };
         match self.tables.symbol(self.items[waiter.item as usize].slot + 1) {
@@ -255,7 +267,11 @@ impl Chart<'_> {
         }
     }
 
-    /// A chain cannot loop: a rule in a cycle also has the waiter that first predicted the cycle.
+    /// Follows a chain upwards from `link` to its last waiting item, and notes that item in each
+    /// link on the way.
+    ///
+    /// A chain cannot loop. One rule of a cycle also has the waiter that first predicted the cycle,
+    /// and so has two waiters, which ends the chain.
     fn top_of_chain(&mut self, mut link: usize) -> ItemId {
         let mut path = smallvec::SmallVec::<[usize; 8]>::new();
         let top = loop {

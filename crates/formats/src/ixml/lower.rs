@@ -1,4 +1,7 @@
-//! From the XML form of a grammar to its rules. Messages carry the static errors' codes.
+//! From the XML form of a grammar to its rules.
+//!
+//! Codes such as S03 in the messages are those of the static errors in the Invisible XML
+//! specification.
 
 use xpath4_xdm::{Node, NodeKind, Result, bail, budget, error};
 

@@ -1,8 +1,11 @@
-//! Invisible XML.
+//! Invisible XML, which parses any text with a grammar that the user gives.
 //!
 //! A grammar's text is parsed with the built-in `notation` into its XML form, which `lower` turns
-//! into plain `rules`. For an input, `earley` fills a chart, from which `derivation` reads one
-//! parse and `output` makes a document. Nothing recurses on the size of the input.
+//! into plain `rules` over sets of `characters`. `analysis` makes the parser's tables of those. For
+//! an input, `earley` fills a chart, from which `derivation` reads one parse and `output` makes a
+//! document. Nothing recurses on the size of the input.
+//!
+//! This module does not use the XML reader: a grammar in XML form arrives as a tree.
 
 mod analysis;
 mod characters;
@@ -41,7 +44,7 @@ impl Grammar {
         Grammar::from_xml(&document.map_err(|error| error.recode("FOIX0001").context("grammar"))?)
     }
 
-    /// Takes an `ixml` element or its document.
+    /// Reads a grammar in its XML form, given as an `ixml` element or its document.
     pub fn from_xml(node: &Node) -> Result<Grammar> {
         let root = match node.kind() {
             NodeKind::Document => node.children().find(|child| child.kind() == NodeKind::Element),

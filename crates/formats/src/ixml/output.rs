@@ -1,4 +1,7 @@
-//! The documents that a parse yields. Messages carry the dynamic errors' codes.
+//! The documents that a parse yields.
+//!
+//! Codes such as D03 in the messages are those of the dynamic errors in the Invisible XML
+//! specification.
 
 use xpath4_xdm::name::is_ncname;
 use xpath4_xdm::tree::NameId;

@@ -30,7 +30,7 @@ pub enum Symbol {
     End(RuleId),
 }
 
-/// A mark or an alias here takes the place of the rule's own.
+/// A use of a rule. A mark or an alias here takes the place of the rule's own.
 #[derive(Clone, Copy, Debug)]
 pub struct Reference {
     pub rule: RuleId,
@@ -93,7 +93,7 @@ impl Rules {
 
     pub fn literal(&mut self, text: &str, is_hidden: bool) -> Terms {
         let only = |c| CharacterSet::default().with_range(c..=c);
-        // The step after this one reports a limit that has cut the text short.
+        // If a limit cuts the text short here, the next check of the budget reports it.
         let characters = text.chars().take_while(|_| budget::may_go_on(4));
         characters.map(|c| self.terminal(only(c), is_hidden)).collect()
     }
@@ -108,7 +108,7 @@ impl Rules {
         self.group(vec![Vec::new(), terms])
     }
 
-    /// Recurs on the left, which costs an Earley parser least.
+    /// Makes a left-recursive rule, which is the kind that costs an Earley parser least.
     pub fn one_or_more(&mut self, terms: Terms, separator: Terms) -> Symbol {
         self.charge.set(self.charge.bytes() + size_of_val(&terms[..]));
         let itself = Symbol::of_rule(self.rules.len() as RuleId);

@@ -76,7 +76,7 @@ impl<'t> Writer<'t> {
         budget::tick()
     }
 
-    /// Returns the next node to write.
+    /// Writes node `id`, or only the start of a map or an array. Returns the next node to write.
     fn node(&mut self, id: u32) -> Result<u32> {
         let tree = self.tree;
         match (tree.kind(id), tree.name(id)) {

@@ -92,7 +92,7 @@ impl<'a> Input<'a> {
         Ok(self.rest())
     }
 
-    /// Drops what lies before the position and reads on. False at the end of the input.
+    /// Drops what lies before the position and reads on. Returns false at the end of the input.
     #[cold]
     pub fn refill(&mut self) -> Result<bool> {
         let Some(source) = &mut self.source else { return Ok(false) };
@@ -113,7 +113,7 @@ impl<'a> Input<'a> {
         Ok(true)
     }
 
-    /// Counts something at the position.
+    /// Adds a warning at the position.
     #[cold]
     pub fn warn(&mut self, kind: Kind, describe: impl FnOnce() -> String) {
         self.warnings.add(kind, self.position, describe);

@@ -30,7 +30,8 @@ pub struct Lines<'a> {
     next_line: usize,
     /// The line on which the latest value starts.
     line: usize,
-    /// Lines before this one have been tried as parts of one value, in vain.
+    /// The lines before this one have already been tried as parts of one value. Trying again from
+    /// each of them would take quadratic time.
     tried_until: usize,
     /// The further values of the latest line, last first.
     waiting: List<Value>,
@@ -40,7 +41,7 @@ pub struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    /// If it `splits_arrays`, an outermost array gives its members instead of itself.
+    /// With `splits_arrays`, an outermost array gives its members instead of itself.
     pub fn new(reader: impl Read + 'a, options: Options, splits_arrays: bool) -> Result<Lines<'a>> {
         let reader: Box<dyn Read> = Box::new(reader);
         Ok(Lines {
@@ -66,12 +67,13 @@ impl<'a> Lines<'a> {
         self.line
     }
 
-    /// The warnings that nobody has taken yet.
+    /// The warnings that the caller has not yet taken.
     pub fn warnings(&mut self) -> &mut Warnings {
         &mut self.warnings
     }
 
-    /// After an error in the JSON, the next lines follow. Any other error ends them.
+    /// Reads the next value. After an error in the JSON, reading can go on with the next line, but
+    /// any other error ends the input.
     pub fn next_value(&mut self) -> Result<Option<Value>> {
         loop {
             if let Some(value) = self.waiting.pop() {
@@ -91,6 +93,9 @@ impl<'a> Lines<'a> {
     }
 
     /// Reads the values of the next line, which has `length` bytes, and moves past them.
+    ///
+    /// The line is first parsed alone and without repairs. If that fails, it may start a value of
+    /// several lines, so it is parsed again with those, and with the tolerance of the options.
     fn read_line(&mut self, length: usize) -> Result<()> {
         let outcome = self.parse(length, self.options.tolerance.min(Tolerance::Ordinary));
         let is_faulty = outcome.as_ref().is_err_and(|error| error.limit().is_none());
@@ -102,7 +107,7 @@ impl<'a> Lines<'a> {
         if self.line >= self.tried_until {
             let (extent, is_closed) = self.extent_of_value(length)?;
             self.tried_until = self.line + extent.1;
-            // A value that is cut short at the very end is whole as far as it goes.
+            // An indented value that the end of the input cuts short is taken as far as it goes.
             if is_closed || self.line_length(extent.0)? == 0 && self.is_indented(length) {
                 (length, lines) = extent;
             }
@@ -116,8 +121,8 @@ impl<'a> Lines<'a> {
         self.text[self.position + offset..].starts_with([' ', '\t'])
     }
 
-    /// The length and the count of the lines that may be parts of the value on the first of them,
-    /// and whether its brackets close there.
+    /// Finds the lines that may belong to the value that starts on the next line. Returns their
+    /// length in bytes and their number, and whether the value's brackets close within them.
     fn extent_of_value(&mut self, first_length: usize) -> Result<((usize, usize), bool)> {
         let (mut line, mut lines, mut depth, mut last) = (0..first_length, 1, 0, b' ');
         loop {
@@ -181,7 +186,8 @@ impl<'a> Lines<'a> {
         while self.bad_bytes.pop_front_if(|offset| *offset < self.position).is_some() {}
     }
 
-    /// Reads until `text` holds the line that starts `offset` bytes ahead. Zero at the end.
+    /// The length of the line that starts `offset` bytes ahead, which is read into `text` if need
+    /// be. It is zero at the end of the input.
     fn line_length(&mut self, offset: usize) -> Result<usize> {
         let mut searched = offset;
         loop {
@@ -219,7 +225,8 @@ impl<'a> Lines<'a> {
     }
 }
 
-/// How many brackets are open after a line. Absent if it ends within a string or closes too many.
+/// How many brackets are open after a line, or `None` if the line ends within a string or closes
+/// too many.
 fn depth_after(line: &str, mut depth: usize) -> Option<usize> {
     let mut bytes = line.bytes();
     while let Some(byte) = bytes.next() {

@@ -1,7 +1,11 @@
 //! JSON: read into maps and arrays or into its XML representation, and written from the latter.
 //!
-//! `parser` checks the syntax of a sliding window of `input` and reports what it finds to a
-//! handler, `values` or `to_xml`. `stream` and `lines` read inputs that have many values.
+//! `parser` checks the syntax of the `tokens` in a sliding window of `input`, and reports what it
+//! finds to a handler. One handler builds `values`, in which like objects share their `shapes`; the
+//! other is `to_xml`. `recovery` repairs what the parser refuses. `stream` and `lines` read inputs
+//! that have many values. `from_xml` goes the other way.
+//!
+//! This module does not write maps and arrays, which is the job of `serialize`.
 
 mod escapes;
 mod from_xml;
@@ -40,13 +44,14 @@ pub struct Options {
     /// Accepts comments, trailing commas, unquoted keys, leading zeros and raw control characters.
     pub liberal: bool,
     pub duplicates: Duplicates,
-    /// Keeps control characters, backslashes and what is no character as escape sequences.
+    /// Keeps control characters, backslashes and invalid codepoints as escape sequences.
     pub escape: bool,
     /// Gives the text for an escape sequence that denotes no permitted character.
     pub fallback: Option<Function>,
     pub null: Value,
     pub number_format: NumberFormat,
-    /// The encoding of bytes without a byte-order mark. Absent: UTF-8 or, by its look, UTF-16 or UTF-32.
+    /// The encoding of bytes without a byte-order mark. The default is UTF-8, unless the first
+    /// bytes look like UTF-16 or UTF-32.
     pub encoding: Option<Encoding>,
     pub tolerance: Tolerance,
     pub max_bytes: Option<usize>,
@@ -58,9 +63,9 @@ pub enum Duplicates {
     Reject,
     #[default]
     UseFirst,
-    /// Only for maps.
+    /// This applies only when maps are built.
     UseLast,
-    /// Only for XML.
+    /// This applies only when XML is built.
     Retain,
 }
 
@@ -77,12 +82,14 @@ pub fn parse_str(text: &str, options: &Options) -> Result<Value> {
     value_of(Input::from_text(text, options)?, options)
 }
 
-/// Holds only a block of the input at a time, or its longest string.
+/// Reads one value from a stream. Only one block of the input is held at a time, or one string if
+/// that is longer.
 pub fn parse_reader(reader: &mut dyn Read, options: &Options) -> Result<Value> {
     value_of(Input::from_reader(Box::new(reader), options)?, options)
 }
 
-/// Reads values that stand back to back as one sequence. There must be one, unless it `may_be_empty`.
+/// Reads values that stand back to back as one sequence. An input without any value is an error,
+/// unless `may_be_empty` is set.
 pub fn read(
     source: Source,
     options: &Options,

@@ -73,7 +73,8 @@ impl<'a, 'i> Parser<'a, 'i> {
         Ok(())
     }
 
-    /// Takes the bracket of an array whose members are read one by one, if one comes next.
+    /// Consumes a `[` if one comes next, so that the array's members can be read one by one.
+    /// Returns whether it did.
     pub fn enter_array(&mut self) -> Result<bool> {
         let is_next = self.peek()? == Some(b'[');
         self.input.position += usize::from(is_next);
@@ -98,7 +99,7 @@ impl<'a, 'i> Parser<'a, 'i> {
         }
     }
 
-    /// Reads closing brackets up to the next member. False if the whole value has ended.
+    /// Reads closing brackets up to the next member. Returns false if the whole value has ended.
     #[inline]
     fn advance(
         &mut self,
@@ -118,7 +119,8 @@ impl<'a, 'i> Parser<'a, 'i> {
         Ok(false)
     }
 
-    /// Takes the comma before the next member, or else the `closer`.
+    /// Consumes the comma before the next member and returns true, or else consumes the `closer`
+    /// and returns false.
     #[inline(always)]
     pub fn has_member(&mut self, closer: u8, is_first: bool) -> Result<bool> {
         match self.peek()? {
@@ -148,7 +150,7 @@ impl<'a, 'i> Parser<'a, 'i> {
         self.has_member(closer, true)
     }
 
-    /// For an opening bracket, returns the one that closes it.
+    /// Reads a scalar or an opening bracket. For a bracket, returns the one that closes it.
     #[inline]
     fn scalar_or_opening(&mut self, handler: &mut impl Handler) -> Result<Option<u8>> {
         match self.peek()? {

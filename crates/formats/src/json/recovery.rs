@@ -1,4 +1,5 @@
-//! What nearly is JSON: the forms that JavaScript and Python write, and texts that are cut short.
+//! Reading what is nearly JSON: the forms that JavaScript and Python write, and texts that are cut
+//! short.
 
 use xpath4_xdm::Result;
 
@@ -32,7 +33,7 @@ impl Parser<'_, '_> {
         self.tolerance == Tolerance::Recover
     }
 
-    /// Whether a fault at the position is repaired, in which case it is counted.
+    /// Whether the parser may repair a fault at the position. If so, this adds the warning.
     #[cold]
     pub(super) fn repairs(&mut self, kind: Kind, message: &str) -> bool {
         if self.recovers() {
@@ -47,7 +48,8 @@ impl Parser<'_, '_> {
         self.repairs(kind, message) || self.options.liberal
     }
 
-    /// Whether the end of the input, which has come too early, may end what is open.
+    /// Whether the parser may close what is open when the input ends too early. If so, this adds
+    /// the warning.
     pub(super) fn repairs_end(&mut self) -> bool {
         self.repairs(Kind::CutShort, "the input is cut short, so what is open is ended")
     }

@@ -1,4 +1,7 @@
 //! The key lists of the objects read so far, as a trie, so that like objects share one list.
+//!
+//! Such a list is a *shape*. Each shape remembers the key that followed it last time, so that the
+//! usual key costs one comparison and no hashing.
 
 use std::hash::BuildHasher;
 
@@ -8,7 +11,7 @@ use xpath4_xdm::Handle;
 use xpath4_xdm::map::Keys;
 use xpath4_xdm::{Atomic, Str};
 
-/// Beyond these the keys are taken to be data, which no other object will repeat.
+/// Beyond these limits, keys are taken to be data, which no other object will repeat.
 const MOST_KEYS: u32 = 256;
 const MOST_SHAPES: usize = 1 << 16;
 
@@ -53,8 +56,8 @@ impl Shapes {
         &self.shapes[id.0 as usize]
     }
 
-    /// The shape with one more key; none if the key is a duplicate or a limit is reached.
-    /// A first key is guessed from `outer`, the shape of the object around this one.
+    /// The shape with one more key, or `None` if the key is a duplicate or a limit is reached. A
+    /// first key is guessed from `outer`, the shape of the object around this one.
     #[inline]
     pub fn extend(&mut self, id: ShapeId, key: &str, outer: ShapeId) -> Option<ShapeId> {
         let likely = *self.guess(id, outer);
@@ -65,7 +68,8 @@ impl Shapes {
         })
     }
 
-    /// Whether these are worth keeping for further texts, which their memory is not charged to.
+    /// Whether the shapes are small enough to be kept for the next value, although no budget is
+    /// charged for them.
     pub fn are_few(&self) -> bool {
         self.bytes < 256 << 10
     }
@@ -105,7 +109,7 @@ impl Shapes {
             .map(|shape| &shape.last_key)
     }
 
-    /// A list of the keys that nothing else holds.
+    /// A new list of the shape's keys, which the caller may extend.
     pub fn own_keys(&self, id: ShapeId) -> Keys {
         let backwards: Vec<&Str> = self.keys_backwards(id).collect();
         backwards.into_iter().rev().map(|key| Atomic::from(key.clone())).collect()

@@ -11,7 +11,8 @@ use super::shapes::Shapes;
 use super::values::ValueBuilder;
 use crate::warnings::Warnings;
 
-/// Reads all the values of a text as one sequence. There must be one, unless it `may_be_empty`.
+/// Reads all the values of a text as one sequence. A text without any value is an error, unless
+/// `may_be_empty` is set.
 pub(super) fn read_all(
     parser: &mut Parser,
     builder: &mut ValueBuilder,
@@ -34,9 +35,9 @@ pub(super) fn read_all(
     }
 }
 
-/// The values of an input of any size. An error ends them.
+/// Reads the values of an input of any size, one at a time. Any error ends the stream.
 pub struct Stream<'a> {
-    /// Absent once it has ended or failed.
+    /// This is `None` once the input has ended or failed.
     input: Option<Input<'a>>,
     options: Options,
     shapes: Option<Shapes>,
@@ -54,7 +55,7 @@ enum Place {
 }
 
 impl<'a> Stream<'a> {
-    /// If it `splits_arrays`, an outermost array gives its members instead of itself.
+    /// With `splits_arrays`, an outermost array gives its members instead of itself.
     pub fn new(
         reader: impl Read + 'a,
         options: Options,
@@ -65,7 +66,7 @@ impl<'a> Stream<'a> {
         Ok(Stream { input, options, shapes, splits_arrays, place: Place::Start, warnings })
     }
 
-    /// The warnings that nobody has taken yet.
+    /// The warnings that the caller has not yet taken.
     pub fn warnings(&mut self) -> &mut Warnings {
         &mut self.warnings
     }
@@ -76,7 +77,8 @@ impl<'a> Stream<'a> {
     }
 
     pub fn next_value(&mut self) -> Result<Option<Value>> {
-        /// Whoever has waited for this much of a value can wait for the next bytes too.
+        /// After a value of this size, the stream looks ahead to see whether it was the last. A
+        /// smaller value is given out at once, since the next bytes may be long in coming.
         const LARGE_VALUE: usize = 1 << 20;
         let Some(input) = self.input.take() else { return Ok(None) };
         let before = input.bytes_read();

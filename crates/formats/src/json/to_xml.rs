@@ -16,7 +16,8 @@ pub struct XmlBuilder<'a> {
     key: Option<Str>,
     /// The keys of each open object, unless duplicates are retained.
     seen: List<(HashSet<Str>, Charge)>,
-    /// While the value of a duplicate key is left out: the containers open within it.
+    /// This is set while the value of a duplicate key is skipped, and counts the open elements
+    /// within that value.
     skipped_depth: Option<usize>,
 }
 

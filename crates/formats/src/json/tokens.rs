@@ -11,7 +11,7 @@ use super::parser::Parser;
 use crate::simd;
 use crate::warnings::{self, Kind};
 
-/// A pair of surrogates.
+/// The longest escape is a pair of surrogates, as in `\uD834\uDD1E`.
 const LONGEST_ESCAPE: usize = 12;
 const KEPT_CONTROL: &str = "a control character in a string is kept";
 
@@ -81,7 +81,7 @@ impl Parser<'_, '_> {
         Ok(is_next)
     }
 
-    /// Hands a part of the next `len` bytes to `receive`, and takes them.
+    /// Hands `part` of the next `len` bytes to `receive`, and moves past all of those bytes.
     #[inline]
     pub(super) fn emit(
         &mut self,
@@ -104,7 +104,9 @@ impl Parser<'_, '_> {
         self.emit(0..len, taken, receive)
     }
 
-    /// The length of a number that may be wrong, or go on beyond the window, and that of its text.
+    /// Measures a number that may be malformed, or may go on beyond the window. Returns the length
+    /// of the numeral and the number of bytes to consume, which is greater if a cut-off end is
+    /// dropped.
     #[cold]
     fn whole_numeral_len(&mut self) -> Result<(usize, usize)> {
         let ends = |byte: &u8| !matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.' | b'e' | b'E');
@@ -137,7 +139,7 @@ impl Parser<'_, '_> {
         receive(&self.unescaped).map_err(|error| self.input.locate(error))
     }
 
-    /// Reads a string that cannot be taken as it stands.
+    /// Reads a string that is no plain slice of the input into `unescaped`.
     pub(super) fn unescape(&mut self, quote: u8) -> Result<()> {
         self.unescaped.clear();
         self.input.position += 1;
@@ -187,7 +189,7 @@ impl Parser<'_, '_> {
     /// Adds the codepoint that the next `len` bytes denote.
     fn push_code(&mut self, code: u32, len: usize) -> Result<()> {
         let fallback = &self.options.fallback;
-        // Whoever gives a fallback means to see what XML 1.0 cannot hold, such as `\b`.
+        // A caller who gives a fallback wants it called for what XML 1.0 cannot hold, such as `\b`.
         let is_wanted = |c: char| fallback.is_none() || c >= ' ' || matches!(c, '\t' | '\n' | '\r');
         match (char::from_u32(code).filter(|&c| is_permitted_char(c) && is_wanted(c)), fallback) {
             (Some(c), _) if self.options.escape => push_kept(c, &mut self.unescaped),
@@ -220,8 +222,8 @@ fn push_kept(c: char, text: &mut String) {
     if c.is_control() || c == '\\' { push_escape(c.into(), text) } else { text.push(c) }
 }
 
-/// The first quote, backslash or control character, or the start of a character from U+F000 to
-/// U+FFFF, among which two are not permitted.
+/// Finds the first quote, backslash, control character or byte 0xEF. That byte starts the
+/// characters from U+F000 to U+FFFF, of which the last two are not permitted.
 #[inline(always)]
 fn find_special(bytes: &[u8], quote: u8) -> Option<usize> {
     let found = simd::find(bytes, 0, |block| {

@@ -1,4 +1,7 @@
-//! Builds maps and arrays. Members gather on one stack, so each vector is allocated once, exactly.
+//! Building maps and arrays.
+//!
+//! The members of all open containers gather on one stack, so each container's vector is allocated
+//! once, at its exact size.
 
 use xpath4_xdm::Handle;
 use xpath4_xdm::atomic::{Decimal, parse_double};
@@ -19,11 +22,12 @@ pub struct ValueBuilder<'a> {
     options: &'a Options,
     /// The members of all open containers.
     members: Vec<Value>,
-    /// Where those of each open container start.
+    /// Where the members of each open container start.
     starts: Vec<usize>,
     objects: Vec<OpenObject>,
     shapes: Shapes,
-    /// The shape so far of the object around the one that started last.
+    /// The shape so far of the object that encloses the newest one, from which that one's first key
+    /// is guessed.
     outer: ShapeId,
     repeated_key: Option<String>,
     charge: Charge,
@@ -85,6 +89,7 @@ impl<'a> ValueBuilder<'a> {
         self.charge.grow_to(2 * (self.members.len() + self.starts.len()) * size_of::<Value>())
     }
 
+    /// Takes the members of the innermost container off the stack.
     #[inline]
     fn close(&mut self) -> Vec<Value> {
         let start = self.starts.pop().unwrap_or(0);

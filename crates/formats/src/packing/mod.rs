@@ -1,4 +1,7 @@
 //! What the first bytes say about an input: that it is compressed, or that it is no text at all.
+//!
+//! `peek` looks at those bytes without consuming them, and `unpack` decompresses. Both stand in
+//! front of all readers, and know neither file names nor the format of what is inside.
 
 mod peek;
 #[cfg(all(test, feature = "compression"))]
@@ -50,7 +53,8 @@ const BINARIES: [(&[u8], &str); 13] = [
 const ZIP: &str =
     "a zip archive, as .xlsx and .docx files are; unpack it, and query a file from it";
 
-/// If a compressed input that breaks off is to be read as far as it goes, this says whether it did.
+/// A flag that is set when a compressed input breaks off. Passing one asks for such an input to be
+/// read as far as it goes, instead of being an error.
 pub type CutShort = Rc<Cell<bool>>;
 
 /// The bytes of an input, decompressed if they are compressed.
@@ -106,7 +110,8 @@ pub fn refuse_binary(input: &mut Peek, encoding: Option<Encoding>) -> Result<()>
     Ok(())
 }
 
-/// Whether the input starts with a bracket, a quote, the mark of UTF-8 or a line of printable ASCII.
+/// Whether the input starts with a bracket, a quote, UTF-8's byte-order mark or a line of printable
+/// ASCII.
 fn starts_like_data(input: &mut Peek) -> Result<bool> {
     const LONGEST_LINE: usize = 256;
     if matches!(input.look_ahead(1)?, [b'<' | b'{' | b'[' | b'"'])

@@ -23,7 +23,7 @@ impl<'a> Peek<'a> {
         &self.bytes[self.used..]
     }
 
-    /// Adds what one read gives, up to `count` bytes. False at the end.
+    /// Holds what one more read gives, up to `count` bytes. Returns false at the end of the input.
     pub fn hold_more(&mut self, count: usize) -> Result<bool> {
         self.bytes.drain(..std::mem::take(&mut self.used));
         self.has_ended = self.has_ended || !read_some(&mut self.reader, &mut self.bytes, count)?;
@@ -36,7 +36,8 @@ impl<'a> Peek<'a> {
         Ok(&self.held()[..count.min(self.held().len())])
     }
 
-    /// Whether `magic` comes next, in which `?` is any byte. It reads on only while that may be so.
+    /// Whether `magic` comes next, in which `?` stands for any byte. Reading stops at the first
+    /// byte that differs, so that a slow stream is not waited for.
     pub(super) fn starts_with(&mut self, magic: &[u8]) -> Result<bool> {
         for (index, &wanted) in magic.iter().enumerate() {
             match self.look_ahead(index + 1)?.get(index) {
@@ -71,11 +72,12 @@ impl Read for Peek<'_> {
     }
 }
 
-/// An error may carry the engine's inside.
+/// An `io::Error` from this reader may wrap one of the engine's errors.
 impl BufRead for Peek<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.held().is_empty() {
-            // A decoder may take any amount of input before it gives a byte.
+            // The budget is checked here, since a decompressor may take any amount of input before
+            // it gives a byte.
             let count = (2 * self.bytes.len()).clamp(4 << 10, 32 << 10);
             budget::check().and_then(|()| self.hold_more(count)).map_err(io::Error::other)?;
         }

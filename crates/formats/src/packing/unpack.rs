@@ -13,10 +13,10 @@ use super::{CutShort, Packing, Peek};
 use crate::encoding::read_failure;
 use crate::warnings;
 
-/// An error carries the engine's inside.
+/// A reader of the decompressed bytes. Each `io::Error` that it gives wraps the engine's [`Error`].
 pub struct Unpacker<'a> {
     packing: Packing,
-    /// Absent at the end, and after an error.
+    /// This is `None` at the end, and after an error.
     state: Option<State<'a>>,
     cut_short: Option<CutShort>,
     /// How much the present stream has given.
@@ -28,7 +28,7 @@ enum State<'a> {
     Between(Peek<'a>),
     Gzip(Box<GzDecoder<Peek<'a>>>),
     Bzip2(BzDecoder<Peek<'a>>),
-    /// It also holds the size of the dictionary.
+    /// The decoder, and the size of its dictionary.
     Xz(Box<XzReader<Peek<'a>>>, usize),
     Zstd(Peek<'a>, DCtx<'static>),
 }
@@ -97,7 +97,7 @@ impl<'a> Unpacker<'a> {
             Packing::Bzip2 => State::Bzip2(BzDecoder::new(input)),
             Packing::Xz => {
                 let dictionary = xz_dictionary(input.look_ahead(64)?).unwrap_or(0);
-                // A later block may ask for more, which must then fit.
+                // A later block may ask for a larger dictionary, which must then fit in the budget.
                 let kibibytes = budget::room().max(dictionary) / 1024 + 1024;
                 let decoder =
                     XzReader::new_mem_limit(input, false, kibibytes.try_into().unwrap_or(u32::MAX));
@@ -107,14 +107,16 @@ impl<'a> Unpacker<'a> {
                 let Some(mut context) = DCtx::try_create() else {
                     bail!(FODC0002, "zstd has no memory")
                 };
-                // Large dumps are made with `--long=31`. A 32-bit library refuses, and keeps its own.
+                // Large dumps are made with `--long=31`. A 32-bit library refuses this setting, and
+                // keeps its own limit.
                 _ = context.set_parameter(DParameter::WindowLogMax(31));
                 State::Zstd(input, context)
             }
         }))
     }
 
-    /// The error for a decoder's failure, unless the input is to end there.
+    /// The error for a decoder's failure. There is none if the input is merely cut short and the
+    /// caller has allowed that.
     fn explain(&self, cause: io::Error) -> Option<Error> {
         if cause.get_ref().is_some_and(|inner| inner.is::<Error>()) {
             return Some(read_failure(cause));
@@ -158,7 +160,8 @@ impl<'a> State<'a> {
     }
 }
 
-/// Gives the count of bytes, and whether their frame has ended.
+/// Decompresses into `target`. Returns the number of bytes written, and whether their frame has
+/// ended.
 fn read_zstd(input: &mut Peek, context: &mut DCtx, target: &mut [u8]) -> io::Result<(usize, bool)> {
     let mut output = OutBuffer::around(target);
     loop {
@@ -175,8 +178,10 @@ fn read_zstd(input: &mut Peek, context: &mut DCtx, target: &mut [u8]) -> io::Res
     }
 }
 
-/// The dictionary of the first block. Its header follows that of the stream, and its last filter
-/// is LZMA2: the bytes 0x21 and 1, and then one for the size.
+/// The size of the dictionary of an xz stream's first block.
+///
+/// The block's header follows the stream's header. Its last filter is LZMA2, which is written as
+/// the bytes 0x21 and 1, and then one byte that encodes the size.
 fn xz_dictionary(start: &[u8]) -> Option<usize> {
     const STREAM_HEADER: usize = 12;
     let block = start.get(STREAM_HEADER..)?;

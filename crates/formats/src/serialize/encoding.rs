@@ -46,7 +46,7 @@ impl Encoding {
         }
     }
 
-    /// `text` has only characters that the encoding has.
+    /// `text` must have only characters that the encoding [has](Self::has).
     pub fn encode(self, text: &str) -> std::borrow::Cow<'_, [u8]> {
         match self {
             Encoding::Utf8 => text.as_bytes().into(),

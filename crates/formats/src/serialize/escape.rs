@@ -20,7 +20,8 @@ const IN_ATTRIBUTE: u8 = 2;
 const IN_JSON: u8 = 4;
 const BEYOND_ASCII: u8 = 8;
 
-/// For each byte, where a character that starts with it may need an escape.
+/// For each byte, the places in which a character that starts with it may need an escape. Such a
+/// character is called a *suspect*.
 static SUSPECTS: [u8; 256] = {
     let mut table = [0; 256];
     let mut byte = 0;
@@ -61,7 +62,8 @@ fn find_suspect(bytes: &[u8], class: u8, mask: u8) -> Option<usize> {
     None
 }
 
-/// Comparisons without branches are vectorized, unlike a table. This may give false alarms.
+/// A quick test of a whole block, which may give false alarms. It uses comparisons without branches
+/// because the compiler vectorizes those, and not lookups in a table.
 #[inline(always)]
 fn may_have_suspect(block: &[u8; BLOCK], class: u8) -> bool {
     let ([first, second, third, fourth], harmless) = match class {
@@ -76,7 +78,8 @@ fn may_have_suspect(block: &[u8; BLOCK], class: u8) -> bool {
 }
 
 impl Output<'_> {
-    /// Copies `text`, but lets `write` handle each suspect, given what follows it.
+    /// Copies `text`, but lets `write` handle each suspect. `write` also gets the text after the
+    /// suspect.
     #[inline(always)]
     fn escape(
         &mut self,

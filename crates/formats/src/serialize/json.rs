@@ -131,7 +131,8 @@ fn write_map(map: &Map, depth: usize, output: &mut Output) -> Result<()> {
     })
 }
 
-/// UTF-16 differs from the order of code points, but only from the first character that differs.
+/// Compares by UTF-16 code units, as RFC 8785 asks. Encoding is slow, so the blocks of bytes that
+/// both strings start with are skipped first.
 fn compare_as_utf16(a: &str, b: &str) -> Ordering {
     let (ours, theirs) = (a.as_bytes().as_chunks::<32>().0, b.as_bytes().as_chunks::<32>().0);
     let start =
@@ -147,7 +148,7 @@ fn write_node(node: &Node, output: &mut Output) -> Result<()> {
     }
     let mut inherited = if outer.canonical { outer.clone() } else { Parameters::default() };
     if outer.keeps_html {
-        // Whoever wants nodes as they were read also wants the control characters of XML 1.1.
+        // A caller who wants nodes as they were read also wants the control characters of XML 1.1.
         inherited.version.clone_from(&outer.version);
     }
     let parameters = Parameters {
@@ -168,7 +169,7 @@ fn write_atomic(atomic: &Atomic, output: &mut Output) -> Result<()> {
         _ if atomic.is_decimal() && !is_canonical => output.push(&atomic.to_str()?),
         _ if atomic.is_numeric() => match atomic.to_f64().unwrap_or(f64::NAN) {
             0.0 if is_canonical => output.push("0"),
-            // Here XPath has the same notation, and a quicker way to it.
+            // In this range XPath writes a double as JSON does, and its conversion is quicker.
             number if (1e-6..1e6).contains(&number.abs()) => {
                 output.push(&Atomic::Double(number).to_str()?)
             }

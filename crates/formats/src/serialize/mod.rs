@@ -1,7 +1,12 @@
 //! Serialization: a value as XML, XHTML, HTML, text, JSON, CSV or in the adaptive notation.
 //!
-//! Each method appends characters to an `Output`, which adjusts line endings, encodes them and
-//! passes them on in blocks.
+//! The methods are `markup`, `json`, `csv` and `adaptive`, and the text method in `sequence`. Each
+//! follows the `parameters` and appends characters to an `output`, whose ways to `escape` them have
+//! a file of their own. The output adjusts line endings, applies the `encoding`, and passes the
+//! bytes on in blocks.
+//!
+//! The serializer uses none of the readers, and does not know how a query or a host spells its
+//! parameters.
 
 mod adaptive;
 mod csv;
@@ -26,7 +31,8 @@ pub fn serialize(value: Value, parameters: &Parameters, writer: &mut dyn io::Wri
     write(value, parameters, Some(writer)).map(drop)
 }
 
-/// Skips the encoding phase, but still keeps to the characters that the encoding has.
+/// Serializes to a string. The text is not encoded, but has only characters that the chosen
+/// encoding has.
 pub fn to_string(value: Value, parameters: &Parameters) -> Result<String> {
     write(value, parameters, None)
 }

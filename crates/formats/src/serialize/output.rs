@@ -17,9 +17,11 @@ const BLOCK_BYTES: usize = 32 << 10;
 pub struct Output<'a> {
     pub parameters: &'a Parameters,
     pub encoding: Encoding,
-    /// What has not been written yet; without a writer, everything.
+    /// The text that has not been passed to the writer yet. Without a writer, it is the whole
+    /// result.
     pub text: String,
     writer: Option<&'a mut dyn io::Write>,
+    /// The length of `text` at which the present block is full.
     block_end: usize,
     charge: Charge,
     /// What went wrong in the middle of a long text, which the next step reports.
@@ -69,7 +71,8 @@ impl<'a> Output<'a> {
         }
     }
 
-    /// Inlined, so that a constant part is stored without a call to copy it.
+    /// Appends the parts. This is inlined, so that a constant part is stored without a call to copy
+    /// it.
     #[inline(always)]
     pub fn push_all<const N: usize>(&mut self, parts: [&str; N]) {
         for part in parts {
@@ -125,13 +128,15 @@ impl<'a> Output<'a> {
         self.parameters.normalization_form.map_or(Ok(text.into()), |form| form.apply(text))
     }
 
-    /// Counts a step, and passes a full block on. Every loop of a method calls it.
+    /// Counts a step in the budget, and passes a full block on. Every loop of an output method must
+    /// call this.
     #[inline]
     pub fn step(&mut self) -> Result<()> {
         if self.text.len() >= self.block_end { self.end_block() } else { budget::tick() }
     }
 
-    /// The next item of a lazy sequence may be long in coming, so this one does not wait for it.
+    /// Ends an item of the outermost sequence. If that is lazy, the next item may be long in
+    /// coming, so this one is passed on at once.
     pub fn end_item(&mut self, is_lazy: bool) -> Result<()> {
         if is_lazy {
             self.flush()?;
@@ -161,7 +166,8 @@ impl<'a> Output<'a> {
         Ok(())
     }
 
-    /// The text that no writer took.
+    /// Ends the output. Returns the whole text if there is no writer, and an empty string
+    /// otherwise.
     pub fn finish(mut self) -> Result<String> {
         self.flush()?;
         if self.writer.is_none() {

@@ -36,7 +36,7 @@ pub struct Parameters {
     pub csv_separator: char,
     pub doctype_public: Option<String>,
     pub doctype_system: Option<String>,
-    /// Absent: UTF-8.
+    /// The default is UTF-8.
     pub encoding: Option<String>,
     pub escape_solidus: bool,
     pub escape_uri_attributes: bool,
@@ -44,16 +44,17 @@ pub struct Parameters {
     pub include_content_type: bool,
     pub indent: bool,
     pub indent_attributes: bool,
-    /// Absent: two spaces.
+    /// The default is two spaces.
     pub indent_unit: Option<String>,
     pub item_separator: Option<String>,
-    /// Not of the specification: JSON gets attributes and text nodes as their string values.
+    /// An extension: the JSON method writes attribute, namespace and text nodes as their string
+    /// values.
     pub json_bare_text: bool,
     pub json_lines: bool,
-    /// Not of the specification: a lone node of a parsed page is written as HTML, not as XML.
+    /// An extension: the XML method writes a lone node of a parsed page as HTML.
     pub keeps_html: bool,
     pub json_node_output_method: Method,
-    /// Absent: a line feed.
+    /// The default is a line feed.
     pub line_ending: Option<String>,
     pub media_type: Option<String>,
     pub normalization_form: Option<NormalizationForm>,
@@ -106,7 +107,7 @@ impl Default for Parameters {
     }
 }
 
-/// Parameters are copied without a charge.
+/// Limits the length of a value, because parameters are copied without a charge to the budget.
 fn check_length(value: &str) -> Result<()> {
     const LONGEST: usize = 128 << 10;
     if value.len() > LONGEST {
@@ -116,7 +117,7 @@ fn check_length(value: &str) -> Result<()> {
 }
 
 impl Parameters {
-    /// Gives what stood for `c` before.
+    /// Adds `c` to the character map. Returns the replacement that it had before.
     pub fn map_character(&mut self, c: char, replacement: &str) -> Result<Option<String>> {
         budget::tick()?;
         self.charge.grow_by(2 * size_of::<(char, String)>() + replacement.len())?;
@@ -274,7 +275,7 @@ impl Parameters {
         self.encoding.as_deref().unwrap_or("UTF-8")
     }
 
-    /// NaN if it is not a number.
+    /// The HTML version that the parameters ask for, or NaN if that is not a number.
     pub(super) fn requested_html_version(&self) -> f64 {
         let version = self.version.as_deref().filter(|_| self.method == Method::Html);
         let version = version.map(|version| version.parse().unwrap_or(f64::NAN));

@@ -39,7 +39,8 @@ impl Expander<'_> {
         }
     }
 
-    /// Appends to `value` up to the end, or to a declared entity, whose name it returns.
+    /// Appends text to `value` until the scanner ends or meets a reference to an entity that is not
+    /// predefined. Returns the name of that entity.
     fn attribute_text<'t>(
         &mut self,
         scanner: &mut Scanner<'t>,

@@ -58,7 +58,7 @@ impl Normalizer {
     }
 }
 
-/// Counts a control character, which the data model has although XML lacks it.
+/// Warns of a control character that is kept, since the data model allows it although XML does not.
 pub fn note_control(warnings: &mut Warnings, offset: usize, control: char) {
     let describe = || format!("the control character U+{:04X} is kept", u32::from(control));
     warnings.add(Kind::ControlCharacter, offset, describe);

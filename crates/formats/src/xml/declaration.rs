@@ -109,12 +109,12 @@ pub fn detect_encoding(head: &[u8]) -> Result<Encoding> {
 /// What a tolerant reader makes of the start of a text.
 pub struct Detected {
     pub encoding: Encoding,
-    /// The narrow encoding that the declaration names, which the bytes may belie.
+    /// The single-byte encoding that the declaration names, which the bytes may yet contradict.
     pub doubted: Option<Encoding>,
 }
 
-/// Like [`detect_encoding`], but reads as UTF-8 what cannot be in the declared encoding and may be
-/// in that. If it `recovers`, the declaration need not come first.
+/// Like [`detect_encoding`], but takes UTF-8 where the declaration is likely wrong: after UTF-8's
+/// byte-order mark, and in place of ASCII. With `recovers`, the declaration need not come first.
 pub fn detect_tolerantly(head: &[u8], recovers: bool) -> Result<Detected> {
     let is_marked = matches!(Encoding::from_bom(head), Some((Encoding::Utf8, _)));
     let start = match recovers {

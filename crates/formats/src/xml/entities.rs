@@ -22,7 +22,7 @@ const REFERENCE_COST: usize = 16;
 
 #[derive(Default)]
 pub struct Entity {
-    /// As a reference to it is written.
+    /// A reference to the entity as it is written, such as `&name;`, for messages.
     pub label: String,
     /// The system identifier, and the base URI of the declaration.
     pub external: Option<(String, Option<Arc<str>>)>,
@@ -30,8 +30,9 @@ pub struct Entity {
     pub notation: Option<String>,
     /// Whether the declaration lies outside the document's own text.
     pub is_declared_outside: bool,
-    /// That of an external entity is loaded on first use.
+    /// The replacement text. That of an external entity is loaded on first use.
     pub content: OnceCell<Content>,
+    /// Whether the entity is being expanded, in which case another reference to it is a cycle.
     pub is_open: Cell<bool>,
 }
 
@@ -111,6 +112,7 @@ impl Drop for Expansion {
     }
 }
 
+/// Resolves references, and counts what they add against the limits.
 pub struct Expander<'a> {
     pub declaration: Declaration,
     pub options: &'a Options,
@@ -123,7 +125,7 @@ pub struct Expander<'a> {
     loaded_size: usize,
     expanded_size: usize,
     references: usize,
-    /// For the text of external entities.
+    /// Pays for the text of external entities.
     charge: Charge,
 }
 
@@ -185,8 +187,9 @@ impl<'a> Expander<'a> {
 
     /// The parsed general entity that a reference names.
     ///
-    /// XML lets a processor pass over an undeclared entity if the DTD has an outside part. A strict
-    /// reader has no way to warn of the lost text, so for it that is an error too.
+    /// XML lets a processor pass over an undeclared entity if the DTD has an external subset or
+    /// refers to a parameter entity. A strict reader has no way to warn of the lost text, so for
+    /// that reader it is an error too.
     pub fn general(
         &mut self,
         dtd: Option<&Dtd>,

@@ -1,12 +1,19 @@
 //! The XML reader: XML 1.0 (fifth edition) and 1.1, with namespaces.
 //!
-//! A `window` holds a stretch of decoded text whose characters are already checked. The `reader`
-//! feeds it, and the text of entities, to the `parser`, which recognizes markup; the `writer`
-//! resolves names and fills the tree. Nothing recurses on the nesting of the input. On request,
-//! `recovery` repairs what the parser refuses.
+//! Text flows through four stages, and nothing recurses on the nesting of the input:
+//! - A `window` holds a stretch of decoded text. It reads the XML `declaration`, and checks the
+//!   `characters`.
+//! - The `reader` feeds that text, and the text of `entities`, to the parser.
+//! - The `parser` recognizes markup with a `scanner`. Its parts are `tags`, `attribute_values`,
+//!   `top_level` and the `dtd`.
+//! - The `writer` resolves `names` and fills the tree, or a tree for each of the `records`.
 //!
-//! Errors are `FODC0006` (not well-formed), `FODC0007` (not valid), `FODC0016` (an external
-//! entity is needed and there is no loader), the loader's own, or a limit.
+//! On request, `recovery` repairs what the parser refuses, the `validator` checks against the DTD,
+//! and `xinclude` expands the finished tree. The reader knows nothing of XML Schema, and fetches
+//! external resources only through the [`Loader`] that it is given.
+//!
+//! Errors are `FODC0006` (not well-formed), `FODC0007` (not valid), `FODC0016` (an external entity
+//! is needed and there is no loader), the loader's own, or a limit.
 
 mod attribute_values;
 mod characters;
@@ -82,7 +89,8 @@ fn parse(window: Window, size: usize, options: &Options, warnings: &mut Warnings
     if options.xinclude { xinclude::expand(document, options) } else { Ok(document) }
 }
 
-/// A comment of the data model has no two hyphens in a row, and none at its end.
+/// Adds spaces to make `text` fit for a comment of the data model, which has no two hyphens in a
+/// row and none at its end.
 pub fn comment_text(text: &str) -> Cow<'_, str> {
     if !text.contains("--") && !text.ends_with('-') {
         return text.into();

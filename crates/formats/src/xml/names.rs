@@ -1,4 +1,7 @@
 //! From a name as it is written to its place in the tree's table.
+//!
+//! A small cache answers for most names. Its key is the name's *head*, which is its first sixteen
+//! bytes as one number, so a short name is recognized without comparing strings.
 
 use std::sync::Arc;
 
@@ -13,7 +16,7 @@ use super::malformed;
 use super::scanner::Scanner;
 use crate::simd::{self, WIDTH};
 
-/// Slots that a name may take in the cache.
+/// The number of neighbouring slots of the cache in which a name may be.
 const WAYS: usize = 4;
 
 /// For each length, the mask that keeps so many bytes of a head.
@@ -26,7 +29,7 @@ pub static MASKS: [u128; WIDTH + 1] = {
     masks
 };
 
-/// What stands where a name should. It is checked only if the cache does not know it.
+/// The text that stands where a name should. It is checked only if the cache does not know it.
 #[derive(Clone, Copy)]
 pub struct RawName<'t> {
     pub text: &'t str,
@@ -71,11 +74,13 @@ pub struct Names {
     bindings: HashMap<Arc<str>, Arc<str>>,
     shadowed: Vec<Shadowed>,
     cache: Vec<Cached>,
-    /// Even; it changes whenever a name may have come to mean something else.
+    /// A number that grows whenever a name may have come to mean something else, which outdates the
+    /// whole cache at once. It is even, so that a [`Use`] can be added to it.
     epoch: u64,
     charge: Charge,
 }
 
+/// What a prefix was bound to before the element at `depth` declared it.
 struct Shadowed {
     depth: usize,
     prefix: Arc<str>,
@@ -223,7 +228,7 @@ impl Names {
         Ok(())
     }
 
-    /// Returns what the prefix was bound to.
+    /// Binds or unbinds the prefix, and returns the URI that it had before.
     #[inline(never)]
     fn bind(&mut self, prefix: Arc<str>, uri: Option<Arc<str>>) -> Option<Arc<str>> {
         self.forget();

@@ -13,19 +13,19 @@ pub struct Options {
     pub document_uri: Option<String>,
     /// Takes the place of the declared encoding. A byte-order mark still decides.
     pub encoding: Option<Encoding>,
-    /// The length of a stream, if it is known: the tree is then laid out once.
+    /// The length of a stream, if it is known. The tree can then reserve its memory at once.
     pub size_hint: Option<usize>,
     /// Drops text that is all whitespace, except under `xml:space="preserve"`.
     pub strip_space: bool,
     /// Fills `TreeInfo::locations`.
     pub line_numbers: bool,
-    /// Does so at least for elements, which costs much less.
+    /// Fills `TreeInfo::locations` at least for elements, which costs much less than for all nodes.
     pub element_lines: bool,
     /// Validates against the DTD, and drops the whitespace that it makes ignorable.
     pub validate: bool,
     /// Expands `xi:include` elements. [`Records`](super::Records) does not.
     pub xinclude: bool,
-    /// Without a loader, an external DTD is an error as well.
+    /// Makes an external DTD an error if there is no loader, instead of passing over it.
     pub needs_external_dtd: bool,
     /// More references to entities than this count as an error in the document, not as a limit.
     pub max_entity_references: Option<usize>,
@@ -33,7 +33,7 @@ pub struct Options {
     pub is_html: bool,
     pub tolerance: Tolerance,
     pub limits: Limits,
-    /// Without one, an external DTD is passed over and other external references are errors.
+    /// Without a loader, an external DTD is passed over and other external references are errors.
     pub loader: Option<Loader>,
 }
 
@@ -41,20 +41,20 @@ pub struct Options {
 pub type Loader = Arc<dyn Fn(&str, Option<&str>) -> Result<Loaded> + Send + Sync>;
 
 pub struct Loaded {
-    /// Absolute.
+    /// The absolute URI of the resource.
     pub uri: String,
     pub bytes: Vec<u8>,
-    /// Known from outside the bytes.
+    /// The encoding, if something other than the bytes names it.
     pub encoding: Option<Encoding>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
-    /// Bytes of decoded input.
+    /// The most bytes of decoded input.
     pub max_size: usize,
     pub max_depth: usize,
-    /// Bytes that entities, attribute defaults and inclusions may add.
-    /// Absent: 32 MiB and ten times the input read so far.
+    /// The most bytes that entities, attribute defaults and inclusions may add. The default is 32
+    /// MiB plus ten times the input read so far.
     pub max_entity_expansion: Option<usize>,
 }
 

@@ -29,14 +29,15 @@ pub struct Parser<'a> {
     pub recovers: bool,
     /// Whether the scanner's text reaches the end of the input.
     pub sees_the_end: bool,
-    /// In recovery, the openings that the rest of the input has no end for.
+    /// In recovery, the openings such as `<?` that are known to have no end in the rest of the
+    /// input.
     pub never_closed: Vec<&'static str>,
     /// Whether the last window ended within a CDATA section.
     is_in_section: bool,
-    /// Whether any option asks for work at each node.
+    /// Whether any option asks for extra work at each node. The fast paths test this one flag.
     pub is_watchful: bool,
     pub locates_elements: bool,
-    /// With line numbers: the last offset in the window that was located, and where it is.
+    /// The last offset in the window that was located for line numbers, with its line and column.
     pub landmark: (usize, Position),
 }
 
@@ -44,13 +45,13 @@ pub struct Parser<'a> {
 #[derive(Clone, Default)]
 pub struct Scope {
     pub is_entity: bool,
-    /// The elements that were open when it began; it may not end them.
+    /// How many elements were open when the entity began. It may not end any of them.
     pub depth: usize,
     /// The URI of an external entity that began at this depth.
     pub base: Option<Arc<str>>,
 }
 
-/// Why the parser hands back.
+/// Why the parser hands control back to the reader.
 pub enum Stop {
     /// The text is used up, or what is left of it needs the next window.
     Drained,
@@ -169,14 +170,16 @@ impl<'a> Parser<'a> {
         self.literal_text(character.encode_utf8(&mut [0; 4]), scanner, start).map(|()| None)
     }
 
-    /// Text that never counts as the whitespace between elements.
+    /// Writes text that never counts as the whitespace between elements, such as that of a
+    /// character reference or a CDATA section.
     pub fn literal_text(&mut self, text: &str, scanner: &Scanner, start: usize) -> Result<()> {
         self.validate(Piece::Text)?;
         self.locate_text(text, scanner, start);
         self.writer.tree.text(text)
     }
 
-    /// Reads what starts with `<!` or `<?`. False if it needs more text than the scanner has.
+    /// Reads what starts with `<!` or `<?`. Returns false if that needs more text than the scanner
+    /// has.
     #[inline(never)]
     fn other_markup(&mut self, scanner: &mut Scanner, is_whole: bool) -> Result<bool> {
         let start = scanner.position;
@@ -209,6 +212,7 @@ impl<'a> Parser<'a> {
         self.literal_text(&rest[..length.unwrap_or(rest.len())], scanner, start)
     }
 
+    /// Reads a DOCTYPE, a further XML declaration, a comment or a processing instruction.
     pub fn declaration_or_remark(&mut self, scanner: &mut Scanner) -> Result<()> {
         let start = scanner.position;
         if scanner.rest().starts_with("<!DOCTYPE") {
@@ -248,7 +252,8 @@ impl<'a> Parser<'a> {
         self.validator.as_ref().map_or(Ok(()), |validator| validator.piece(piece))
     }
 
-    /// Called before each node other than text.
+    /// Drops the text just written if it is unwanted whitespace. This is called before each node
+    /// other than text.
     #[inline(never)]
     pub fn end_text(&mut self) {
         let is_ignorable =
@@ -271,7 +276,8 @@ impl<'a> Parser<'a> {
         self.locate(id, scanner, start);
     }
 
-    /// The nodes of an entity are all located at the reference to it.
+    /// Records the line and column of node `id`. The nodes of an entity are all located at the
+    /// reference to it.
     fn locate(&mut self, id: u32, scanner: &Scanner, start: usize) {
         if !self.locates_elements {
             return;

@@ -65,8 +65,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Deals with the end of the input. Stops early at a record that it cuts short, if that is
-    /// recovered.
+    /// Deals with the end of the input. Recovery may complete a record that was cut short, and then
+    /// this returns early, so that the record is given out first.
     fn finish(&mut self) -> Result<()> {
         while self.parser.recovers && self.parser.mend_end_of_input(self.window.position)? {
             self.locate_warnings();
@@ -78,7 +78,7 @@ impl<'a> Reader<'a> {
         self.parser.finish().and_then(|()| self.parser.writer.drop_between_records())
     }
 
-    /// Runs the parser once. Returns nothing if it only entered or left an entity.
+    /// Runs the parser once. Returns `None` if the parser only entered or left an entity.
     fn step(&mut self) -> Result<Option<Stop>> {
         let Reader { window, parser, entities, .. } = self;
         let stop = if let Some((expansion, _)) = entities.last_mut() {
@@ -133,7 +133,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A warning from within an entity gets the place of the reference to it.
+    /// Locates the parser's new warnings. One from within an entity gets the place of the reference
+    /// to that entity.
     fn locate_warnings(&mut self) {
         let Reader { window, parser, entities, .. } = self;
         let offset = |own| if entities.is_empty() { own } else { window.position };
@@ -152,7 +153,8 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Whether the name is one of those that HTML often leaves without an end tag, or is full of.
+/// Whether the name suggests HTML, which often leaves such an element without its end tag, or has
+/// many of them.
 fn is_of_html(name: String) -> bool {
     let names =
         "a b body br dd div dt head hr html img input li meta option p script span td th tr";

@@ -11,9 +11,11 @@ use super::reader::Reader;
 use super::window::Window;
 use crate::warnings::Warnings;
 
-/// Each outermost element that has one of the names, with the namespaces in scope on it, as the
-/// only child of a document of its own. The input may have any number of roots, each with a prolog.
-/// All of it is checked; an error ends the iteration.
+/// An iterator over *records*, which are the outermost elements that have one of the given names.
+///
+/// Each record is the only child of a document of its own, and has the namespaces that were in
+/// scope on it. The input may have any number of roots, each with a prolog. All of the input is
+/// checked, and an error ends the iteration.
 pub struct Records<'a> {
     reader: Reader<'a>,
     has_ended: bool,
@@ -26,8 +28,9 @@ pub enum Piece {
 
 /// A stretch of the input that lies in no record. Its tags need not be balanced.
 pub struct Gap {
-    /// Its tree has the nodes that start here, in order. It may have several roots, so only their
-    /// own names, texts, attributes and declarations mean anything.
+    /// A tree of the nodes that start in the gap, in order. It may have several roots and does not
+    /// show their nesting, so only each node's own name, text, attributes and declarations mean
+    /// anything.
     pub nodes: Node,
     /// For each end tag, in order, the number of those nodes that come before it.
     pub ends: Vec<u32>,
@@ -49,7 +52,7 @@ impl<'a> Records<'a> {
         Ok(Records { reader, has_ended: false })
     }
 
-    /// Makes [`Records::next_piece`] give the gaps too. It must come before any reading.
+    /// Makes [`Records::next_piece`] give the gaps too. It must be called before any reading.
     pub fn keep_gaps(&mut self) {
         self.reader.keep_gaps();
     }
@@ -61,7 +64,7 @@ impl<'a> Records<'a> {
         next
     }
 
-    /// The warnings that nobody has taken yet.
+    /// The warnings that the caller has not yet taken.
     pub fn warnings(&mut self) -> &mut Warnings {
         self.reader.warnings()
     }
@@ -102,7 +105,7 @@ impl RecordName {
         })
     }
 
-    /// A root has the `depth` 1.
+    /// Whether an element of this name starts a record at `depth`, where a root has depth 1.
     pub fn matches(&self, name: &QName, depth: usize) -> bool {
         match self {
             RecordName::ChildOfRoot => depth == 2,

@@ -7,7 +7,7 @@ use super::declaration::Version;
 use super::malformed;
 use crate::simd::{self, Block};
 
-/// After an error, `position` is the place to report.
+/// A cursor in a text. After an error, `position` is the place to report.
 pub struct Scanner<'t> {
     pub text: &'t str,
     pub position: usize,
@@ -66,7 +66,7 @@ impl<'t> Scanner<'t> {
         }
     }
 
-    /// Says whether there was any.
+    /// Skips whitespace, and says whether there was any.
     #[inline(always)]
     pub fn skip_space(&mut self) -> bool {
         let start = self.position;
@@ -76,7 +76,7 @@ impl<'t> Scanner<'t> {
         self.position > start
     }
 
-    /// All before the first byte that `select` picks, which must be ASCII.
+    /// Takes the text before the first byte that `select` picks. It must pick only ASCII bytes.
     #[inline(always)]
     pub fn take_until(&mut self, select: impl Fn(Block) -> Block) -> &'t str {
         let start = self.position;
@@ -84,7 +84,8 @@ impl<'t> Scanner<'t> {
         &self.text[start..self.position]
     }
 
-    /// All before `end`, which is consumed too.
+    /// Takes the text before `end`, and consumes `end` too. `what` names the construct in the
+    /// error.
     pub fn take_through(&mut self, end: &str, what: &str) -> Result<&'t str> {
         let rest = self.rest();
         let Some(length) = find(rest, end) else { malformed!("{what} is not closed") };
@@ -125,7 +126,7 @@ impl<'t> Scanner<'t> {
         }
     }
 
-    /// What follows `&`.
+    /// Reads a reference, after its `&`.
     pub fn reference(&mut self, version: Version) -> Result<Reference<'t>> {
         if self.peek() != Some(b'#') {
             return match self.name() {
@@ -146,7 +147,7 @@ impl<'t> Scanner<'t> {
         malformed!("XML does not allow a reference to U+{code:04X}, {what}")
     }
 
-    /// The number of a character reference, from its `#` on.
+    /// Reads a character reference from its `#` on, and returns its number.
     pub fn character_code(&mut self) -> Result<u32> {
         self.expect("#")?;
         let radix = if self.eat("x") { 16 } else { 10 };
@@ -160,7 +161,7 @@ impl<'t> Scanner<'t> {
         Ok(u32::from_str_radix(digits, radix).unwrap_or(u32::MAX))
     }
 
-    /// What follows `<!--`.
+    /// Reads the text of a comment, after its `<!--`.
     pub fn comment(&mut self) -> Result<&'t str> {
         let text = self.take_through("--", "a comment")?;
         if !self.eat(">") {
@@ -169,7 +170,7 @@ impl<'t> Scanner<'t> {
         Ok(text)
     }
 
-    /// The target and data that follow `<?`.
+    /// Reads the target and the data of a processing instruction, after its `<?`.
     pub fn processing_instruction(&mut self) -> Result<(&'t str, &'t str)> {
         let target = self.name_without_colon()?;
         if target.eq_ignore_ascii_case("xml") {

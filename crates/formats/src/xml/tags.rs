@@ -21,7 +21,8 @@ pub struct Attribute<'t> {
 }
 
 impl Attribute<'_> {
-    /// One tag may have any number of attributes, and entities may make their values long.
+    /// Charges the budget for this attribute. One tag may have any number of them, and entities may
+    /// make their values long.
     #[inline(never)]
     fn pay(&self, charge: &mut Charge) -> Result<()> {
         let expanded = if let Cow::Owned(value) = &self.value { value.capacity() } else { 0 };
@@ -31,11 +32,13 @@ impl Attribute<'_> {
 }
 
 impl Parser<'_> {
-    /// False if the tag needs more text than the scanner has, which happens only in recovery.
+    /// Reads a start tag. Returns false if that needs more text than the scanner has, which happens
+    /// only in recovery.
     #[inline(always)]
     pub fn start_tag(&mut self, scanner: &mut Scanner, is_whole: bool) -> Result<bool> {
         let is_ordinary = !self.is_watchful && self.dtd.is_none() && self.writer.depth() > 0;
-        // Scanning a name does not stop at `<`, so recovery must not do it for each of many.
+        // Recovery branches off before the name is scanned. That scan does not stop at `<`, so a
+        // long run of stray `<` would take quadratic time.
         if !is_ordinary && self.recovers {
             return self.mend_start_tag(scanner, is_whole);
         }
@@ -194,7 +197,7 @@ impl Parser<'_> {
     }
 }
 
-/// An `xml:id` is an ID even where no DTD says so.
+/// Normalizes the value of an `xml:id`, which is an ID even where no DTD says so.
 #[inline(always)]
 pub fn normalize_id<'t>(name: &str, value: Cow<'t, str>) -> Result<Cow<'t, str>> {
     Ok(match name {

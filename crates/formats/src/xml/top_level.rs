@@ -29,7 +29,8 @@ impl Parser<'_> {
         }
         let start = scanner.position;
         let text = scanner.take_until(|block| block.is(b'<'));
-        // Each document of a series may have a byte-order mark. Padding has been warned of.
+        // Each document of a series may have a byte-order mark. Padding of control characters has
+        // had its warning when the characters were checked.
         let is_filler = |c: char| c <= ' ' || matches!(c, '\u{FEFF}' | '\u{FFFD}');
         if text.chars().all(is_filler) {
             return Ok(());
@@ -80,7 +81,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// Called for each element at the top, whose tag starts at `offset`.
+    /// Checks that an outermost element may start here, where its tag is at `offset`.
     pub fn start_root(&mut self, name: &str, offset: usize) -> Result<()> {
         let as_records =
             || Remedy::new("to make the roots records", "record_element", excerpt(name));

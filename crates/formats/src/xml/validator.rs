@@ -10,7 +10,7 @@ use super::dtd::{AttributeType, ContentModel, Dtd, ElementType, ValueType};
 use super::tags::Attribute;
 use super::valid_if;
 
-/// Apart from its text, in a collection that is half full.
+/// The memory that an ID takes in a half-full collection, apart from its text.
 const BYTES_PER_ID: usize = 2 * size_of::<String>();
 
 pub struct Validator {

@@ -1,8 +1,8 @@
 //! The stretch of the input that is in memory.
 //!
 //! Its characters are checked and its line ends normalized. It stops just before a `<`, which no
-//! tag or reference contains, or else at a safe place in a long text. So only text, comments and
-//! their like can be cut in two.
+//! tag or reference contains, or else at a safe place in a long text. So the end of a window can
+//! cut only text, comments and their like in two, and never a tag.
 
 use std::borrow::Cow;
 use std::io::{Cursor, Read};
@@ -30,9 +30,9 @@ pub struct Window<'a> {
     pub size: usize,
     pub warnings: Warnings,
     text: Cow<'a, str>,
-    /// What lies beyond is held back for the next window.
+    /// The end of the window within `text`. What lies beyond is held back for the next window.
     end: usize,
-    /// Absent once all is read.
+    /// This is `None` once all the input is read.
     source: Option<Box<Decoder<Box<dyn Read + 'a>>>>,
     normalizer: Normalizer,
     /// The declared encoding, until bytes beyond ASCII have shown whether they fit it.
@@ -133,13 +133,15 @@ impl<'a> Window<'a> {
         self.source.is_none()
     }
 
-    /// The line and column of an offset. Quick if the offsets asked for never decrease.
+    /// The line and column of an offset. It is counted from the offset that was located last, so
+    /// the offsets must never decrease.
     pub fn locate(&mut self, offset: usize) -> Position {
         self.landmark = (offset.max(self.landmark.0), self.position_of(offset));
         self.landmark.1
     }
 
-    /// Like [`Window::locate`], for an offset that may lie ahead of those asked for later.
+    /// Like [`Window::locate`], but leaves the landmark where it is, so that smaller offsets can
+    /// still be located.
     pub fn position_of(&self, offset: usize) -> Position {
         let (known, position) = self.landmark;
         position.after(self.text.get(known..offset).unwrap_or(""))
@@ -168,8 +170,8 @@ impl<'a> Window<'a> {
         self.locate_warnings();
     }
 
-    /// Drops what is parsed and reads on. What was left unparsed at least doubles, so that
-    /// trying it again and again takes linear time.
+    /// Drops what is parsed and reads on. The new window is at least twice as long as the unparsed
+    /// rest, so that trying that rest again and again takes linear time.
     pub fn advance(&mut self) -> Result<()> {
         let Some(mut source) = self.source.take() else { return Ok(()) };
         self.landmark = (0, self.locate(self.position));
@@ -201,7 +203,7 @@ impl<'a> Window<'a> {
         Ok(())
     }
 
-    /// All that follows the declaration.
+    /// Reads the whole input, and returns all that follows the declaration.
     pub fn read_to_end(&mut self) -> Result<&str> {
         while !self.is_last() {
             self.advance()?;
@@ -209,12 +211,12 @@ impl<'a> Window<'a> {
         Ok(self.text())
     }
 
-    /// Returns what follows the declaration.
+    /// Reads the XML declaration, and returns the text after it.
     fn read_declaration<'t>(&mut self, text: &'t str) -> Result<&'t str> {
         let mut scanner = Scanner::new(text, 0);
         let declaration = declaration::read(&mut scanner, self.role);
         if declaration.is_err() && self.normalizer.recovers {
-            // The parser meets it next, and repairs it.
+            // The broken declaration stays in the text, where the parser meets it and repairs it.
             return Ok(text);
         }
         self.landmark.1 = Position::START.after(&text[..scanner.position]);

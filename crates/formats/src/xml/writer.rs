@@ -41,13 +41,15 @@ pub struct Writer<'a> {
     gap_ends: Vec<u32>,
 }
 
+/// The name of an open element, as its first sixteen bytes and its length. Most end tags are
+/// checked against these alone.
 struct Open {
     head: u128,
     length: usize,
 }
 
 impl Open {
-    /// `long_names` end with the name of this element, if that is long.
+    /// Whether this element has the name. If its own name is long, `long_names` must end with it.
     fn is_named(&self, name: RawName, long_names: &str) -> bool {
         (self.head, self.length) == (name.head, name.text.len())
             && (self.length <= WIDTH || long_names.ends_with(name.text))
@@ -94,7 +96,7 @@ impl<'a> Writer<'a> {
         self.names.namespace_of(prefix)
     }
 
-    /// Returns the element's id.
+    /// Starts an element with its attributes, and returns its id.
     #[inline(always)]
     pub fn start_element(&mut self, name: RawName, attributes: &[Attribute]) -> Result<u32> {
         if self.depth() >= self.options.limits.max_depth {
@@ -191,7 +193,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// The length of the innermost name, if `bytes` are that name and `>` straight after it.
+    /// The length of the innermost element's name, if `bytes` start with that name and `>`.
     #[inline(always)]
     pub fn match_innermost(&self, bytes: [u8; WIDTH]) -> Option<usize> {
         let &Open { head, length } = self.open.last()?;
@@ -240,7 +242,7 @@ impl<'a> Writer<'a> {
         if self.record_depth == Some(depth) { self.finish_record() } else { Ok(()) }
     }
 
-    /// Called before each end tag if gaps are kept.
+    /// Notes an end tag in the present gap, if gaps are kept. It is called before the element ends.
     pub fn note_end(&mut self) {
         if self.keeps_gaps && self.record_depth.is_none() {
             self.gap_ends.push(self.tree.next_id());
@@ -286,7 +288,8 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    /// Records tend to be alike, so each takes over the names of the last, and their cache holds.
+    /// Hands out the record that has just ended. Records tend to be alike, so the next tree takes
+    /// over this one's names, which keeps the cache of names valid.
     #[cold]
     fn finish_record(&mut self) -> Result<()> {
         self.record_depth = None;

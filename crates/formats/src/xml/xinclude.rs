@@ -58,7 +58,7 @@ struct Includer<'a> {
 }
 
 enum Task {
-    /// A node, and whether it gets another parent than it had.
+    /// Copies a node. The flag says that it gets another parent than it had.
     Copy(Node, bool),
     EndElement,
     EndInclusion,

@@ -127,7 +127,7 @@ impl Construction<'_> {
         self.insert(tag);
     }
 
-    /// Neither `a` nor `nobr` nests.
+    /// Opens a formatting element. Neither `a` nor `nobr` can nest, so an outer one is ended first.
     fn start_formatting(&mut self, tag: Tag) {
         if tag.name.kind == Kind::A
             && let Some((_, outer)) = self.find_formatting(tag.name)
@@ -153,7 +153,7 @@ impl Construction<'_> {
         self.start_block(tag);
     }
 
-    /// Forms, their controls, and what may stand in a `select`.
+    /// Handles the start tags of forms, their controls, and what may stand in a `select`.
     fn start_control(&mut self, tag: Tag) {
         use Kind::*;
         match tag.name.kind {
@@ -197,7 +197,8 @@ impl Construction<'_> {
         true
     }
 
-    /// Within a `select`, closes its option and, unless that is `kept`, its group.
+    /// Within a `select`, closes the open `option` and, unless that kind is `kept`, the open
+    /// `optgroup`. Returns false outside a `select`.
     fn end_options(&mut self, kept: Option<Kind>) -> bool {
         if self.in_scope(Kind::Select).is_none() {
             return false;

@@ -86,7 +86,8 @@ impl Construction<'_> {
         }
     }
 
-    /// Closes the element of this name, unless one within it `ends` the search.
+    /// Closes the element of this name, unless one within it `ends` the search. Returns whether an
+    /// element was closed.
     #[inline]
     fn end_within(&mut self, name: Name, ends: impl Fn(Kind) -> bool) -> bool {
         let place = self.find(|open| open.is(name), ends);

@@ -84,6 +84,7 @@ impl Construction<'_> {
         matches!(self.current().kind, Kind::HtmlIntegration | Kind::TextIntegration)
     }
 
+    /// Whether the tag is one of those that the standard lets break out of SVG and MathML.
     fn is_only_html(&self, tag: Tag) -> bool {
         use Kind::*;
         let has = |name| self.page().value(tag.attributes, name).is_some();

@@ -20,7 +20,8 @@ pub enum Formatting {
 }
 
 impl Construction<'_> {
-    /// Inserts a formatting element. Of like ones, only the last three stay active.
+    /// Inserts a formatting element. Of those with the same name and attributes, only the last
+    /// three stay active, which the standard calls the Noah's Ark clause.
     pub(super) fn insert_formatting(&mut self, tag: Tag) {
         let is_like = |(_, element): &(usize, Open)| {
             element.is(tag.name)
@@ -94,8 +95,9 @@ impl Construction<'_> {
         }
     }
 
-    /// Moves the block at `block_place` out of the formatting element at `place`, which is `entry`
-    /// in the list, and puts a copy of that element into the block. False if the budget ran out.
+    /// One round of the adoption agency algorithm. It moves the block at `block_place` in the stack
+    /// out of the formatting element at `place`, and puts a copy of that element into the block.
+    /// `entry` is the element's place in the list. Returns false if the budget ran out.
     fn adopt(&mut self, mut entry: usize, place: usize, block_place: usize) -> bool {
         const MOST_COPIES: usize = 3;
         let (element, block) = (self.open[place], self.open[block_place]);
@@ -159,7 +161,8 @@ impl Construction<'_> {
         matches!(entry, Formatting::Element(element) if !self.dom.is_open(element.node))
     }
 
-    /// The elements after the last marker, from the last one back, with their places.
+    /// The active formatting elements after the last marker, newest first, with their places in the
+    /// list.
     fn active(&self) -> impl Iterator<Item = (usize, Open)> {
         self.formatting.iter().enumerate().rev().map_while(|(place, entry)| match entry {
             Formatting::Element(element) => {

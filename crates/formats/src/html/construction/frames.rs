@@ -6,7 +6,7 @@ use crate::html::page::Span;
 use crate::html::tokenizer::Token;
 
 impl Construction<'_> {
-    /// Serves within the frameset, after it, and after the `html` element.
+    /// The three modes that apply within the frameset, after it, and after the `html` element.
     pub(super) fn among_frames(&mut self, token: Token) -> Again {
         let is_within = self.mode == Mode::InFrameset;
         let is_after_html = self.mode == Mode::AfterAfterFrameset;

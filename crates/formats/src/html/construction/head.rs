@@ -128,7 +128,7 @@ impl Construction<'_> {
         None
     }
 
-    /// For the tags of [`Kind::belongs_in_head`], wherever they stand.
+    /// Handles a start tag that [belongs in the head](Kind::belongs_in_head), wherever it stands.
     pub(super) fn start_of_head_part(&mut self, tag: Tag) -> Again {
         match tag.name.kind {
             Kind::Title => self.insert_with_text(tag, Syntax::EscapableText(tag.name)),
@@ -165,7 +165,8 @@ impl Construction<'_> {
         self.switch(self.original_mode, token).filter(|_| is_cut_short)
     }
 
-    /// In the data model, a template's contents are its children.
+    /// The mode within a `template`. The data model has no separate place for a template's
+    /// contents, so they become its children.
     pub(super) fn in_template(&mut self, token: Token) -> Again {
         let mode = match token {
             Token::Start(tag) => match tag.name.kind {
@@ -211,7 +212,7 @@ impl Construction<'_> {
     }
 }
 
-/// Whether the token is one that does not even make the body start.
+/// Whether the token is ignored before the body, where any other would make the body start.
 fn is_stray_before_body(token: Token) -> bool {
     match token {
         Token::End(name) => !matches!(name.kind, Kind::Body | Kind::Br | Kind::Html),

@@ -1,7 +1,8 @@
 //! Where a tolerant reader follows a page's author and not the standard, which would lose data.
 //!
 //! The standard drops the tags of rows and cells outside a table, though scripts fetch just such
-//! pieces. It also ignores the slash of `<title/>`, and takes the rest of the page for the title.
+//! pieces. Here they are kept, and are called *bare* parts. The standard also ignores the slash of
+//! `<title/>`, and takes the rest of the page for the title.
 
 use xpath4_xdm::Result;
 use xpath4_xdm::text::excerpt;
@@ -45,12 +46,13 @@ impl Construction<'_> {
         self.process(Token::End(tag.name))
     }
 
-    /// After a table, stray rows are more likely what is left of it, unless it is in a bare one.
+    /// Notes that a table has started. Rows outside any table are more likely its leftovers from
+    /// now on, so they are no longer kept, unless the table itself stands in a bare part.
     pub(super) fn note_table(&mut self) {
         self.keeps_bare_rows &= !self.bare_parts.is_empty();
     }
 
-    /// Inserts a part of a table that stands in none, as an ordinary element.
+    /// Inserts a row, a cell or the like that stands in no table, as an ordinary element.
     #[cold]
     pub(super) fn start_bare_table_part(&mut self, tag: Tag) -> Again {
         if !self.keeps_bare_rows || self.has_open(Kind::Template) {
@@ -78,7 +80,8 @@ impl Construction<'_> {
     /// The place of the innermost open element that is a bare part of a table, of a wanted kind.
     fn find_bare(&mut self, is_wanted: impl Fn(Kind) -> bool) -> Option<usize> {
         while self.bare_parts.pop_if(|(node, _)| !self.dom.is_open(*node)).is_some() {}
-        // Bare parts nest only three deep, unless something such as an `object` parts them.
+        // Bare parts nest only three deep, unless an element such as `object`, which ends the
+        // search anyway, stands between them.
         let &(node, _) = self.bare_parts.iter().rev().take(3).find(|(_, kind)| is_wanted(*kind))?;
         self.find(|open| open.node == node, Kind::ends_scope)
     }

@@ -1,7 +1,12 @@
 //! Tree construction: what the standard does with each token, in each insertion mode.
 //!
-//! A mode is a function that gives the token back if the new mode must process it again. None can
-//! fail: they note their steps, and the limits are checked between tokens.
+//! A mode is a function that gives the token back if the new mode must process it again. No mode
+//! can fail: they note their work in the budget, and the limits are checked between tokens.
+//!
+//! The modes are in `head`, `body`, `end_tags`, `table` and `frames`, and the rules for SVG and
+//! MathML in `foreign`. They all work on the `stack` of open elements and the list of active
+//! `formatting` elements. `intent` has the departures from the standard. Nothing here knows the
+//! data model.
 
 mod body;
 mod end_tags;
@@ -66,6 +71,7 @@ pub struct Construction<'a> {
     open: Vec<Open>,
     /// How many elements of each kind are open, which saves most searches of the stack.
     open_counts: [u32; Kind::COUNT],
+    /// The list of active formatting elements.
     formatting: Vec<Formatting>,
     head: Option<Open>,
     form: Option<Id>,
@@ -75,19 +81,21 @@ pub struct Construction<'a> {
     late_attributes: [(Id, Vec<Attribute>); 2],
     has_quirks: bool,
     allows_frameset: bool,
+    /// Whether new nodes go before the innermost table instead of into it.
     is_foster_parenting: bool,
     skips_newline: bool,
-    /// The present token ends in `/>`, and no rule has yet allowed that.
+    /// Whether the present token ends in `/>`, and no rule has yet allowed that.
     has_stray_slash: bool,
     /// Whether the page says that it is XHTML, and the reader is to heed that.
     is_xhtml: bool,
+    /// Whether rows and cells outside a table become elements, which the standard would drop.
     keeps_bare_rows: bool,
     /// The rows, cells and their like that were opened outside a table. Some may have ended.
     bare_parts: Vec<(Id, Kind)>,
     /// The `href` of the first `base` element that has one.
     pub base: Option<String>,
     pub warnings: Warnings,
-    /// Some token has been a parse error.
+    /// Whether any token has been a parse error.
     has_erred: bool,
     /// The encoding that the present token names.
     declared: Option<Encoding>,
@@ -127,8 +135,8 @@ impl<'a> Construction<'a> {
         }
     }
 
-    /// Reads the page. Stops early if it declares another encoding than the `tentative` one, and
-    /// gives that.
+    /// Reads the page. If the page declares another encoding than the `tentative` one, this stops
+    /// early and returns the declared encoding.
     pub fn run(
         &mut self,
         mut tentative: Option<Encoding>,
@@ -243,6 +251,7 @@ impl<'a> Construction<'a> {
         self.charge.grow_to(self.dom.bytes() + stacks + waiting)
     }
 
+    /// Fails if `token`, or anything before it, was a parse error.
     fn refuse_error(&self, token: Token, lines: &mut Lines) -> Result<()> {
         if let Some((offset, found)) = self.tokenizer.first_error {
             bail!(FODC0011, "line {}: found {found}", Lines::new(self.page().source).at(offset));
@@ -265,7 +274,8 @@ impl<'a> Construction<'a> {
         bail!(FODC0011, "line {}: {problem}", lines.at(self.tokenizer.position))
     }
 
-    /// Appends to each of the two elements the late attributes whose names are new to it.
+    /// Gives the `html` element and the `body` those of their late attributes whose names are new
+    /// to them.
     fn merge_late_attributes(&mut self) -> Result<()> {
         for (element, late) in std::mem::take(&mut self.late_attributes) {
             if late.is_empty() {

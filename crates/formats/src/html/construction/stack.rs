@@ -1,4 +1,6 @@
 //! The stack of open elements, and the insertion of nodes.
+//!
+//! A *place* is an index into the stack, where the outermost element has place 0.
 
 use xpath4_xdm::budget;
 
@@ -27,7 +29,8 @@ impl Open {
 }
 
 impl Construction<'_> {
-    /// The `html` element stays open to the end, so every mode after it has a current element.
+    /// The innermost open element. The `html` element stays open to the end, so the stand-in for an
+    /// empty stack is seen only before that element starts.
     #[inline]
     pub(super) fn current(&self) -> Open {
         let none = Open { node: DOCUMENT, name: 0, kind: Kind::Html, namespace: Namespace::Html };
@@ -112,7 +115,7 @@ impl Construction<'_> {
         }
     }
 
-    /// [`Self::pop_through`], where it is an error if an inner element needs its end tag.
+    /// Like [`Self::pop_through`], but notes a parse error if an inner element needs its end tag.
     #[inline]
     pub(super) fn close(&mut self, place: usize) {
         self.has_erred |= !self.open[place + 1..].iter().all(|open| open.kind.has_implied_end());
@@ -126,7 +129,7 @@ impl Construction<'_> {
         }
     }
 
-    /// Says whether there was one to close.
+    /// Closes the open paragraph, and says whether there was one.
     #[inline]
     pub(super) fn close_paragraph(&mut self) -> bool {
         let place = self.find_kind(Kind::P, |kind| kind.ends_scope() || kind == Kind::Button);
@@ -152,7 +155,8 @@ impl Construction<'_> {
         self.mode = place.and_then(|at| mode_within(&self.open[at])).unwrap_or(Mode::AfterHead);
     }
 
-    /// Puts a node that is in no tree at the end of `target`, or else before a table.
+    /// Puts a node that has no parent at the end of `target`. While foster parenting is on and
+    /// `target` cannot hold content, the node goes before the table instead.
     #[inline]
     pub(super) fn place(&mut self, node: Id, target: Open) {
         if self.is_foster_parenting && target.kind.is_table_frame() {

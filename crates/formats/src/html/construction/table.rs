@@ -176,7 +176,8 @@ impl Construction<'_> {
         None
     }
 
-    /// Closes a part of the innermost table and goes on in `mode`, if that part is open.
+    /// Closes a part of the innermost table and switches to `mode`. Returns `None` if no such part
+    /// is open.
     fn end_part(&mut self, kind: Kind, mode: Mode) -> Option<()> {
         let place = self.find_kind(kind, Kind::ends_table_scope);
         self.has_erred |= place.is_none();

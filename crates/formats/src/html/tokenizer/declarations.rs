@@ -61,7 +61,8 @@ impl Tokenizer<'_> {
     fn doctype(&mut self) -> Token {
         let (start, (length, is_closed)) = (self.position, self.take_through_bracket());
         match Doctype::read(&self.page.source[start..start + length]) {
-            // The standard no longer looks for the end of the input after text that it ignores.
+            // Surplus text makes the standard ignore the rest of the doctype, and then a missing
+            // `>` does not force quirks mode.
             Some(doctype) if is_closed || doctype.has_surplus => Token::Doctype {
                 is_conforming: doctype.is_conforming(),
                 has_quirks: quirks::applies(doctype.public, doctype.system),
@@ -70,7 +71,7 @@ impl Tokenizer<'_> {
         }
     }
 
-    /// Gives the length of the text before the next `>`, and whether there is one.
+    /// Moves past the next `>`. Returns the length of the text before it, and whether there is one.
     fn take_through_bracket(&mut self) -> (usize, bool) {
         let found = memchr(b'>', self.rest());
         let length = found.unwrap_or(self.rest().len());
@@ -94,7 +95,7 @@ struct Doctype<'a> {
 }
 
 impl<'a> Doctype<'a> {
-    /// None for a doctype that is not HTML's, or so broken that it forces quirks mode.
+    /// Returns `None` for a doctype that is not HTML's, or is so broken that it forces quirks mode.
     fn read(text: &'a str) -> Option<Doctype<'a>> {
         let mut doctype = Doctype::default();
         let after_name = strip_keyword(doctype.after_space(text), "html")?;

@@ -2,6 +2,10 @@
 //!
 //! The standard describes a machine that takes one character at a time. Since the whole page is in
 //! memory, this searches for the end of each token instead, and a token is a span of the source.
+//!
+//! This file reads plain text, and the others read `tags`, `declarations`, `raw_text` and character
+//! `references`. `quirks` judges a doctype. The tokenizer does not know the tree: construction
+//! tells it which [`Syntax`] comes next.
 
 mod declarations;
 mod quirks;
@@ -22,7 +26,7 @@ use references::Context;
 pub enum Token {
     Start(Tag),
     End(Name),
-    /// Has no NUL, and is not empty.
+    /// Text that is not empty and has no NUL.
     Text(Span),
     Nul,
     Comment(Span),
@@ -50,7 +54,7 @@ pub enum Syntax {
     Script,
     /// Text up to the end of the input.
     PlainText,
-    /// Within a CDATA section, which a NUL has interrupted.
+    /// The text of a CDATA section, which stops at `end`. A NUL splits it into several tokens.
     Section {
         end: usize,
     },
@@ -66,7 +70,7 @@ pub struct Tokenizer<'a> {
 }
 
 impl<'a> Tokenizer<'a> {
-    /// `source` has no carriage returns.
+    /// `source` must have no carriage returns.
     pub fn new(source: &'a str) -> Tokenizer<'a> {
         let attributes = reserved(source.len().min(budget::room() / 4) / 32);
         let page = Page { source, attributes, ..Page::default() };
@@ -74,7 +78,7 @@ impl<'a> Tokenizer<'a> {
         Tokenizer { page, syntax: Syntax::Markup, position: 0, first_error: None, charge }
     }
 
-    /// CDATA sections exist only `in_foreign_content`.
+    /// Reads the next token. A CDATA section is recognized only if `in_foreign_content` is set.
     #[inline]
     pub fn next(&mut self, in_foreign_content: bool) -> Result<Token> {
         loop {
@@ -143,7 +147,7 @@ impl<'a> Tokenizer<'a> {
         self.bytes().get(self.position).copied()
     }
 
-    /// Says whether there was any.
+    /// Skips whitespace, and says whether there was any.
     #[inline]
     fn skip_whitespace(&mut self) -> bool {
         let length = self.rest().iter().take_while(|byte| byte.is_ascii_whitespace()).count();

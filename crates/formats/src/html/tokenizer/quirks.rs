@@ -2,7 +2,8 @@
 
 use super::declarations::strip_keyword;
 
-/// Each line has an owner's part of a public identifier, and the ways in which it may go on.
+/// The starts of the public identifiers that mean quirks mode. Each line has a shared prefix and
+/// then, after each `|`, one way in which it may go on.
 const OLD_IDENTIFIERS: &str = "\
 +//Silmaril//|dtd html Pro v0r11 19970101//
 -//AS//|DTD HTML 3.0 asWedit + extensions//
@@ -27,7 +28,7 @@ const OLD_IDENTIFIERS: &str = "\
 -//W3O//|DTD W3 HTML 3.0//
 -//WebTechs//DTD Mozilla HTML|//| 2.0//";
 
-/// These have quirks only where there is no system identifier.
+/// These identifiers mean quirks mode only where there is no system identifier.
 const TRANSITIONAL_IDENTIFIERS: &str = "-//W3C//DTD HTML 4.01 |Frameset//|Transitional//";
 
 const WHOLE_IDENTIFIERS: [&str; 3] =

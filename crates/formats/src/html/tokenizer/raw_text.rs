@@ -7,7 +7,8 @@ use super::references::Context;
 use super::{Syntax, Token, Tokenizer};
 use crate::html::page::Span;
 
-/// How far a script is hidden in what old browsers took for a comment.
+/// The standard's escaped states of a script, which hide it in what old browsers took for a
+/// comment.
 #[derive(Clone, Copy, PartialEq)]
 enum Escape {
     None,

@@ -12,7 +12,7 @@ use crate::{character_names, simd};
 pub enum Context {
     Text,
     Attribute,
-    /// An ampersand is only text.
+    /// Raw text, in which an ampersand starts no reference.
     Raw,
 }
 

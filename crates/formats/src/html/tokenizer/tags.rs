@@ -20,6 +20,8 @@ const IS_DECODED: u8 = 16;
 const IS_WRONG_IN_NAME: u8 = 32;
 const IS_WRONG_IN_VALUE: u8 = 64;
 
+/// The bits above, for each byte. A byte "is folded" if a name must be rewritten for it, and "is
+/// decoded" if a value must.
 static MEANINGS: [u8; 256] = {
     let mut meanings = [0; 256];
     let mut byte = 0;
@@ -109,7 +111,7 @@ impl Tokenizer<'_> {
         Ok(())
     }
 
-    /// Reads from the equals sign on.
+    /// Reads an attribute's value, from the equals sign on.
     #[inline]
     fn value(&mut self) -> Result<Span> {
         self.position += 1;
@@ -164,7 +166,8 @@ impl Tokenizer<'_> {
         Ok(self.page.names.intern(fold(written)?))
     }
 
-    /// Takes one byte, and more up to one that `ends` the word. Gives the meanings of them all.
+    /// Skips one byte, and then more up to one with a meaning in `ends`. Returns the union of the
+    /// meanings of the skipped bytes.
     #[inline(always)]
     fn skip_word(&mut self, ends: u8) -> u8 {
         let (bytes, mut end) = (self.bytes(), self.position + 1);

@@ -6,7 +6,8 @@ use xpath4_xdm::{NodeKind, QName};
 use super::{Method, Open, Writer, html};
 
 impl Writer<'_, '_, '_> {
-    /// Breaks the line before a child if it may. False if the child is whitespace that gives way.
+    /// Starts a new line before the child `id`, where that is safe. Returns false if the child is
+    /// whitespace that the indentation replaces.
     pub(super) fn indent_before(&mut self, id: u32, parent: &Open) -> bool {
         if parent.after_block
             && self.is_blank(id)

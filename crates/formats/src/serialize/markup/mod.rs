@@ -1,4 +1,8 @@
 //! The XML, XHTML and HTML methods: one pass over a tree's arrays, with a stack of open elements.
+//!
+//! `prolog` writes what stands outside the elements, and starts a [`Writer`] for each node there.
+//! `start_tag`, `indent` and `raw_text` each add a part of that writer, and `html` has the facts
+//! about HTML's elements. Nothing here deals with maps, arrays or bytes.
 
 mod html;
 mod indent;
@@ -38,7 +42,7 @@ pub fn write_node(node: &Node, output: &mut Output) -> Result<()> {
 #[derive(Clone, Copy)]
 struct Syntax {
     method: Method,
-    /// Never true of the XML method.
+    /// This is never true for the XML method.
     is_html5: bool,
     is_canonical: bool,
 }
@@ -59,17 +63,18 @@ impl Syntax {
 struct Open<'t> {
     tag: &'t str,
     end: u32,
-    /// The length of [`Writer::hidden`] before the start tag.
+    /// The length that the writer's list of outer bindings had before the start tag.
     scope: usize,
     /// Whether whitespace between block children is the writer's to choose.
     indents: bool,
-    /// Whether the last thing written in it was its start tag or a block.
+    /// Whether the last thing written in the element was its start tag or a block. A *block* is a
+    /// node around which whitespace means nothing.
     after_block: bool,
     has_cdata: bool,
-    /// Within `script` or `style`, where HTML has no escapes.
+    /// Whether this is, or is within, a `script` or a `style`, where HTML has no escapes.
     is_raw: bool,
     reading: Reading,
-    /// The `head` of an HTML page.
+    /// Whether this is the `head` of an HTML page.
     is_head: bool,
 }
 
@@ -222,7 +227,7 @@ impl<'t, 'o, 'a> Writer<'t, 'o, 'a> {
         let text = if data.is_empty() { target.to_owned() } else { format!("{target} {data}") };
         match self.syntax {
             Syntax { method: Method::Html, is_html5: true, .. } => {
-                // The second pass parts the pairs that the first leaves in a longer run.
+                // One pass would turn `---` into `- --`, so there are two.
                 self.comment(
                     "<!--?",
                     &text.replace("--", "- -").replace("--", "- -"),

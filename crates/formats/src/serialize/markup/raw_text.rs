@@ -34,7 +34,8 @@ pub enum ScriptState {
 }
 
 impl Reading {
-    /// That within a child with this tag. It fails if the child's end tag would end an ancestor.
+    /// The reading within a child that has this tag. It is an error if the child's end tag would
+    /// end an ancestor.
     pub fn within(self, tag: &str) -> Result<Reading> {
         let is = |name: &str| tag.eq_ignore_ascii_case(name);
         let foreign = match self.foreign {
@@ -44,7 +45,7 @@ impl Reading {
             unchanged => unchanged,
         };
         let bit = TEXT_ELEMENTS.iter().position(|name| is(name)).map_or(0, |index| 1 << index);
-        // Scripts and styles are the first two, and their text is not escaped.
+        // The two lowest bits are `script` and `style`, whose text is not escaped.
         if self.open & bit & 0b11 != 0 {
             bail!(
                 SERE0014,
@@ -114,6 +115,8 @@ impl Writer<'_, '_, '_> {
         Ok(())
     }
 
+    /// Fails if text that is written without escapes would end an element around it. It also
+    /// follows the [`ScriptState`] through that text.
     pub(super) fn check_unescaped(&mut self, text: &str, reading: Reading) -> Result<()> {
         if !reading.is_in_text_element() {
             return Ok(());

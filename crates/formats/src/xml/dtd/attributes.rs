@@ -36,7 +36,7 @@ pub enum ValueType {
 }
 
 impl ValueType {
-    /// In every type but CDATA, single spaces separate tokens.
+    /// Trims a value and collapses its spaces, as XML asks for every type but CDATA.
     pub fn normalize(self, value: &str) -> Result<Cow<'_, str>> {
         if self == ValueType::Cdata || !value.contains(' ') {
             return Ok(value.into());

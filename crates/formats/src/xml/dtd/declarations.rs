@@ -67,7 +67,8 @@ impl DtdParser<'_, '_> {
         }
     }
 
-    /// Reads the start of an INCLUDE section and says so, or all of an IGNORE section.
+    /// Reads the start of an INCLUDE section and returns true, or skips a whole IGNORE section and
+    /// returns false.
     fn conditional_section(&mut self) -> Result<bool> {
         let serial = self.entity_serial();
         self.skip_space()?;

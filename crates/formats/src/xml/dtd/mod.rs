@@ -1,4 +1,8 @@
 //! Document type definitions.
+//!
+//! A `DtdParser` reads `tokens` across parameter entities, and fills a [`Dtd`] from the
+//! `declarations`, among which lists of `attributes` and each content `model` have their own files.
+//! Nothing here sees the document's elements: the parser and the validator apply the DTD to them.
 
 mod attributes;
 mod declarations;
@@ -28,13 +32,14 @@ pub struct Dtd {
     pub has_outside_part: bool,
     /// The first external part that was passed over.
     pub unread: Option<String>,
-    /// For all the declarations that are kept.
+    /// Pays for all the declarations that are kept.
     charge: Charge,
 }
 
 #[derive(Default)]
 pub struct ElementType {
-    /// Absent if only attributes are declared.
+    /// This is `None` if the element has no declaration of its own, or the document is not being
+    /// validated.
     pub content: Option<Rc<ContentModel>>,
     pub is_declared_outside: bool,
     pub attributes: Vec<AttributeType>,
@@ -42,7 +47,7 @@ pub struct ElementType {
 }
 
 impl Dtd {
-    /// Their names, sorted.
+    /// The names of the unparsed entities, sorted.
     pub fn unparsed_entities(&self) -> Result<Vec<String>> {
         let unparsed = self.entities.iter().filter(|(_, entity)| entity.notation.is_some());
         let mut names: Vec<_> = unparsed.map(|(name, _)| name).collect();

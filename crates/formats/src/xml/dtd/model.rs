@@ -25,7 +25,8 @@ pub struct Automaton {
     name_bytes: usize,
 }
 
-/// Leads to each of `next`: on an element of this name or, without a name, at once.
+/// A state that leads to each of `next`. It does so on an element of this name or, if it has no
+/// name, without any input.
 #[derive(Default)]
 struct State {
     name: Option<String>,
@@ -44,7 +45,7 @@ impl Automaton {
         self.closure(vec![self.whole.entry])
     }
 
-    /// The states after a child; none if it is not allowed.
+    /// The states after a child element. There are none if that child is not allowed.
     pub fn step(&self, states: &[usize], child: &str) -> Result<Vec<usize>> {
         let states = states.iter().map(|&state| &self.states[state]);
         let matching = states.filter(|state| state.name.as_deref() == Some(child));
@@ -164,6 +165,8 @@ impl DtdParser<'_, '_> {
         Ok(ContentModel::Mixed(names))
     }
 
+    /// Reads a model of child elements, after its first `(`. This is Thompson's construction, with
+    /// a stack of open groups in place of recursion.
     fn children(&mut self, entity: usize, held: &mut Charge) -> Result<ContentModel> {
         let open = |span: Span, entity| Group { span, tail: span.entry, separator: None, entity };
         let mut automaton = Automaton::default();

@@ -22,12 +22,13 @@ pub struct DtdParser<'e, 'a> {
     frame_count: usize,
 }
 
+/// A text that is being read: the DOCTYPE itself, the external subset or a parameter entity.
 struct Frame {
     expansion: Expansion,
     serial: usize,
-    /// The innermost external entity; absent within the internal subset.
+    /// The URI of the innermost external entity, or `None` within the internal subset.
     uri: Option<Arc<str>>,
-    /// Whether it began between declarations, and so must hold whole ones.
+    /// Whether the text began between declarations, and so must hold whole ones.
     is_whole: bool,
 }
 
@@ -59,12 +60,13 @@ impl<'e, 'a> DtdParser<'e, 'a> {
         self.outer.is_empty()
     }
 
-    /// Tells apart the entities in which two tokens lie.
+    /// A number that identifies the present expansion of an entity. It shows whether two tokens lie
+    /// in the same one.
     pub fn entity_serial(&self) -> usize {
         self.current.serial
     }
 
-    /// That of the innermost entity that began between declarations.
+    /// The serial number of the innermost entity that began between declarations.
     pub fn whole_entity_serial(&self) -> usize {
         let mut frames = self.outer.iter().chain([&self.current]);
         frames.rfind(|frame| frame.is_whole).map_or(0, |frame| frame.serial)
@@ -109,7 +111,7 @@ impl<'e, 'a> DtdParser<'e, 'a> {
         self.scan(|scanner| scanner.quoted().map(str::to_owned))
     }
 
-    /// Pays for a `T` with so many bytes of text, in a table that is half empty after it has grown.
+    /// Pays for keeping a `T` and `text_bytes` of text in a table, with the table's spare room.
     pub fn keep<T>(&mut self, text_bytes: usize) -> Result<()> {
         self.dtd.charge.grow_by(size_of::<T>() * 3 / 2 + text_bytes)
     }
@@ -173,7 +175,8 @@ impl<'e, 'a> DtdParser<'e, 'a> {
         self.valid_if(false, format_args!("the entity %{name}; is not declared"))
     }
 
-    /// Goes on in `entity`, unless it is external and neither trusted nor needed.
+    /// Goes on reading within `entity`. An external entity is passed over if there is no loader and
+    /// the options do not need it.
     pub fn enter(&mut self, entity: Rc<Entity>, is_whole: bool) -> Result<()> {
         let options = self.expander.options;
         if let Some((system, _)) = &entity.external
@@ -196,7 +199,8 @@ impl<'e, 'a> DtdParser<'e, 'a> {
         self.outer.pop().map(|outer| self.current = outer).is_some()
     }
 
-    /// Whether declarations still count: a part that was passed over might have overridden them.
+    /// Whether declarations of entities and attributes still count. XML says to ignore them after
+    /// an external part was passed over, since that part might have overridden them.
     pub fn is_processing(&self) -> bool {
         self.dtd.unread.is_none() || self.expander.declaration.is_standalone
     }

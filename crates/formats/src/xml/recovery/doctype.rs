@@ -66,6 +66,6 @@ fn loose_extent(text: &str) -> Result<usize> {
             _ => {}
         }
     }
-    // What has no end may hold data, which the parser must see.
+    // A DOCTYPE without an end is taken only up to the next `<`, since the rest may hold data.
     Ok(text[1..].find('<').map_or(text.len(), |offset| offset + 1))
 }

@@ -64,8 +64,8 @@ pub fn read_tag<'t>(scanner: &mut Scanner<'t>, is_whole: bool) -> Result<Found<'
     }
 }
 
-/// Reads what follows an attribute's name, and gives any value and any fault. Absent if the value
-/// may go on in the next window.
+/// Reads what follows an attribute's name, and returns any value and any fault. Returns `None` if
+/// the value may go on in the next window.
 fn read_value<'t>(
     scanner: &mut Scanner<'t>,
     is_whole: bool,
@@ -137,7 +137,7 @@ fn closing_quote(text: &str, quote: u8) -> Closing {
     }
 }
 
-/// All before the next space, control character or one of the `stops`.
+/// Takes the text before the next space, control character or one of the `stops`.
 fn take_word<'t>(scanner: &mut Scanner<'t>, stops: &[u8]) -> &'t str {
     take_while(scanner, |byte| byte > b' ' && !stops.contains(&byte))
 }

@@ -1,7 +1,11 @@
-//! Reading what nearly is XML, with a warning for each repair.
+//! Reading what is nearly XML, with a warning for each repair.
 //!
-//! The parser comes here where it would otherwise fail, and for each start tag. No text is
-//! dropped: what cannot be markup becomes text. A well-formed document gives the usual tree.
+//! The parser comes here where it would otherwise fail, and for each start tag. No text is dropped:
+//! what cannot be markup becomes text. A well-formed document gives the usual tree.
+//!
+//! This file mends end tags, comments and their like. `loose_tag` takes a start tag apart, and
+//! `start_tag` mends its names. `references` and `doctype` mend the rest. Recovery does not know
+//! any vocabulary, so it applies none of HTML's rules for tags.
 
 mod doctype;
 mod loose_tag;
@@ -21,11 +25,12 @@ use super::scanner::{Scanner, find, is_name_char, is_name_start};
 use crate::warnings::Kind;
 
 impl Parser<'_> {
-    /// Reads what starts with `<!` or `<?`, and is all in the scanner's text or breaks off with it.
+    /// Reads what starts with `<!` or `<?`. The scanner's text has all of it, or all that there is.
     pub fn mend_markup(&mut self, scanner: &mut Scanner) -> Result<()> {
         let (start, rest) = (scanner.position, scanner.rest());
         let opening = ["<?", "<!DOCTYPE"].into_iter().find(|opening| rest.starts_with(opening));
-        // Searching the rest of the input for each of many such would take quadratic time.
+        // Searching the rest of the input for the end of each unclosed opening would take quadratic
+        // time, so the first failure is remembered.
         let is_endless = opening.is_some_and(|opening| self.never_closed.contains(&opening));
         let error = match is_endless {
             true => error!(FODC0006, "it is not closed"),
@@ -73,7 +78,8 @@ impl Parser<'_> {
         self.writer.tree.comment(&super::comment_text(text))
     }
 
-    /// Skips a last tag that breaks off within its name, and so holds no data. Says if there is one.
+    /// Skips a last tag that breaks off within its name, and so holds no data. Returns whether
+    /// there is one.
     fn skip_cut_tag(&mut self, scanner: &mut Scanner) -> bool {
         let tag = &scanner.rest()["<".len()..];
         let name = tag.strip_prefix('/').unwrap_or(tag);
@@ -118,7 +124,8 @@ impl Parser<'_> {
             self.expander.warnings.add(Kind::StrayEndTag, start, describe);
             return Ok(());
         };
-        // The end tag is read again after each element, since any of them may be a record.
+        // Only one element is ended at a time, and the end tag is then read again, since any of the
+        // elements may be a record that must be given out.
         if self.writer.depth() > depth {
             scanner.position = start;
             return self.supply_end_tag(start);
@@ -134,7 +141,8 @@ impl Parser<'_> {
         self.end_element()
     }
 
-    /// Ends an element that is still open at `offset`, where the input ends. False if none is.
+    /// Ends an element that is still open at `offset`, where the input ends. Returns false if none
+    /// is open.
     pub fn mend_end_of_input(&mut self, offset: usize) -> Result<bool> {
         let Some(open) = self.writer.innermost() else { return Ok(false) };
         let describe = || format!("the input is cut short, so </{}> is supplied", excerpt(&open));

@@ -35,7 +35,8 @@ impl Expander<'_> {
     }
 }
 
-/// Takes the next reference if it is the second half of a character, of which `first` is the first.
+/// If `first` is a high surrogate and a reference to a low one follows, consumes that reference and
+/// returns the character that the two make.
 fn surrogate_pair(first: u32, scanner: &mut Scanner) -> Option<char> {
     let first = u16::try_from(first).ok().filter(|unit| (0xD800..0xDC00).contains(unit))?;
     let mut ahead = Scanner::new(scanner.text, scanner.position);

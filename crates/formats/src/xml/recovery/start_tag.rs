@@ -16,7 +16,7 @@ use crate::xml::parser::Parser;
 use crate::xml::scanner::Scanner;
 use crate::xml::tags::{Attribute, normalize_id};
 
-/// A prefix that is never declared is bound to this, with the prefix at its end.
+/// A prefix that is never declared is bound to this URI with the prefix appended.
 pub const UNDECLARED_NAMESPACE: &str = "urn:undeclared:";
 
 type Attributes<'t> = Vec<(Cow<'t, str>, Cow<'t, str>)>;
@@ -24,7 +24,7 @@ type Attributes<'t> = Vec<(Cow<'t, str>, Cow<'t, str>)>;
 type Bindings = HashMap<String, String>;
 
 impl Parser<'_> {
-    /// Reads a start tag. False if it needs more text than the scanner has.
+    /// Reads a start tag. Returns false if that needs more text than the scanner has.
     #[inline(never)]
     pub fn mend_start_tag(&mut self, scanner: &mut Scanner, is_whole: bool) -> Result<bool> {
         if self.skip_cut_tag(scanner) {
@@ -164,7 +164,8 @@ impl Parser<'_> {
 }
 
 impl Expander<'_> {
-    /// Whether the name is one of XML with namespaces, and any binding that it makes is allowed.
+    /// Whether `name` is a lexical QName, and any namespace binding that the attribute makes is
+    /// allowed.
     pub fn allows_attribute(&self, name: &str, value: &str) -> bool {
         let may_bind = |prefix| check_binding(prefix, value, self.declaration.version).is_ok();
         split_lexical(name).is_some() && RawName::new(name).declared_prefix().is_none_or(may_bind)
