@@ -137,7 +137,8 @@ impl<'a> Builder<'a> {
         Ok(Text { value: self.undouble(value, quote.as_bytes()), ..literal })
     }
 
-    /// Checks the order of the declarations, which reads better as a message than as productions.
+    /// Builds a module, and checks the order of its declarations. A check here gives a clearer
+    /// message than productions for that order would.
     pub fn module(
         &self,
         version: Option<&'a Version<'a>>,
@@ -160,7 +161,8 @@ impl<'a> Builder<'a> {
         Ok(Parsed::Module(self.alloc(Module { version, declarations, kind })))
     }
 
-    /// Halves each pair of the ASCII characters in `doubled`, which occur only in pairs.
+    /// Replaces each pair of one of the ASCII characters in `doubled` with a single one. They must
+    /// occur only in pairs.
     pub fn undouble(&self, mut text: &'a str, doubled: &[u8]) -> &'a str {
         let find = |text: &str| text.bytes().position(|byte| doubled.contains(&byte));
         if find(text).is_none() {

@@ -10,7 +10,7 @@ use crate::token::Token;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SyntaxError {
-    /// Empty when the text ends too early.
+    /// The span is empty when the text ends too early.
     pub span: Span,
     pub message: String,
     pub kind: ErrorKind,
@@ -19,9 +19,9 @@ pub struct SyntaxError {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ErrorKind {
     Syntax,
-    /// The text is no XPath, but up to there and further it is XQuery.
+    /// The text is not XPath, but it parses as XQuery, at least to beyond the error.
     IsXQuery,
-    /// The specification has a code of its own for it.
+    /// A static error for which the specification has this code.
     Coded(&'static str),
     /// The text is valid, but nests deeper than the caller allows.
     NestingLimit,
@@ -47,7 +47,8 @@ impl fmt::Display for SyntaxError {
 
 impl std::error::Error for SyntaxError {}
 
-/// Puts a parser error into words. `tokens` reads the source again, from its start.
+/// Puts a parser error into words. `tokens` must read the source again from its start, since the
+/// message names the token before the error.
 #[cold]
 pub(crate) fn explain(
     error: ParseError<u32, Token, SyntaxError>,
@@ -58,6 +59,8 @@ pub(crate) fn explain(
         ParseError::User { error } => return error,
         ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
             let span = Span::new(start, end);
+            // If `or` could stand here, an operand has just ended. This operator is then refused
+            // only because it cannot be chained, as in `a = b = c`.
             if is_non_associative(token) && expected.iter().any(|name| name == "\"or\"") {
                 let operator = quote(&source[span.range()]);
                 let message = format!("the operand before {operator} needs parentheses");
@@ -104,6 +107,9 @@ pub(crate) fn quote(text: &str) -> String {
 }
 
 /// Names a set of terminals, spelled as in the grammar, by the construct that they start.
+///
+/// One terminal gives each construct away: `or` is expected only where an operator is, and `axis`
+/// only where a step is.
 fn describe(terminals: &[String]) -> String {
     let terminals: Vec<&str> = terminals.iter().map(|name| name.trim_matches('"')).collect();
     let has = |terminal| terminals.contains(&terminal);

@@ -1,7 +1,13 @@
-//! Internal to xpath4: turns the text of an expression or a module into a syntax tree.
+//! Turns the text of an expression or a module into a syntax tree.
 //!
 //! `token` finds the terminals, `retag` decides which names are keywords, and `grammar.lalrpop`
-//! builds the tree. Nothing here recurses, whatever the input.
+//! builds the `ast` with the help of `builder`, `query_builder` and `references`. `nesting` then
+//! bounds the depth of the tree, and `error` words a failure. Nothing here recurses, whatever the
+//! input.
+//!
+//! This crate knows syntax alone: it resolves no names, and knows no types or values.
+//!
+//! Internal to `xpath4`: anything here may change in any release.
 
 pub mod ast;
 mod builder;
@@ -44,10 +50,11 @@ pub fn parse<'a>(
     parse_while(arena, source, Language::XPath, max_nesting, &mut || true)
 }
 
-/// The tokens that [`parse_while`] reads between two questions.
+/// How many tokens [`parse_while`] reads between two calls of `may_go_on`.
 pub const TOKENS_PER_QUESTION: usize = 512;
 
-/// [`parse`] for either language, which now and then asks whether it may go on, and otherwise fails.
+/// Like [`parse`], for either language. It calls `may_go_on` now and then, and fails if that
+/// returns false.
 pub fn parse_while<'a>(
     arena: &'a Bump,
     source: &'a str,
@@ -57,6 +64,8 @@ pub fn parse_while<'a>(
 ) -> Result<Module<'a>, SyntaxError> {
     let goal = if language == Language::XQuery { Goal::XQuery } else { Goal::XPath };
     let parsed = parse_goal(arena, source, goal, may_go_on).map_err(|error| {
+        // If the text gets further as XQuery, the user has most likely forgotten to ask for that
+        // language, and the error should say so.
         let may_be_xquery = cfg!(feature = "xquery") && goal == Goal::XPath;
         let is_xquery = may_be_xquery
             && match parse_goal(arena, source, Goal::XQuery, may_go_on) {

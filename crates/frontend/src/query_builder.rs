@@ -16,7 +16,7 @@ pub fn is_first_of(word: Text<'_>, [first, second]: [&str; 2]) -> Fallible<bool>
     Ok(word.value == first)
 }
 
-/// The name of a declared function must be one that a call can have.
+/// Checks that a declared function has a name by which it can be called.
 pub fn callable<'a>(name: &'a Name<'a>) -> Fallible<&'a Name<'a>> {
     if name.uri.or(name.prefix).is_none() && is_reserved(name.local) {
         let message =
@@ -53,7 +53,8 @@ impl<'a> Builder<'a> {
         self.query(QueryExpr::Element { name, attributes, content: slice(content) })
     }
 
-    /// Expands the text of the value, now that its quote is at hand.
+    /// Builds an attribute of a direct element. Its text is expanded only here, because that needs
+    /// the quote, which is the last byte of the `start` token.
     pub fn attribute(
         &self,
         start: Span,

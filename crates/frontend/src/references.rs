@@ -1,4 +1,4 @@
-//! Literal text in XQuery, where references stand for characters and all lines end alike.
+//! Literal text in XQuery, where references stand for characters and line ends are normalized.
 
 use bumpalo::collections::String;
 
@@ -9,7 +9,7 @@ use crate::builder::Builder;
 /// Where the text stands.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Literal {
-    /// Between two of this quote.
+    /// A string literal that this quote delimits.
     String(char),
     Attribute(char),
     Element,
@@ -17,7 +17,8 @@ pub enum Literal {
 }
 
 impl<'a> Builder<'a> {
-    /// The characters that `text` stands for. The lexer has seen to it that escapes come in pairs.
+    /// The characters that `text` stands for. The lexer has made sure that the quotes and braces in
+    /// it come in pairs.
     pub fn expand(&self, text: Text<'a>, literal: Literal) -> Result<Text<'a>, SyntaxError> {
         let is_special = |c: char| match (c, literal) {
             ('&', _) | ('{' | '}' | '<', Literal::Element) => true,
@@ -60,7 +61,7 @@ impl<'a> Builder<'a> {
         Ok(Text { value: result.into_bump_str(), ..text })
     }
 
-    /// In XQuery, `text` with a line feed alone at the end of each line, by the rules of XML 1.1.
+    /// Makes each line end a line feed, by the rules of XML 1.1. The text of XPath stays as it is.
     pub fn with_line_feeds(&self, text: &'a str) -> &'a str {
         const ENDS: [char; 3] = ['\r', '\u{85}', '\u{2028}'];
         if !self.is_query || !text.contains(ENDS) {

@@ -27,7 +27,7 @@ pub enum Token {
     #[regex(r"(\.(?&digits)|(?&digits)(\.(?&digits)?)?)[eE][+-]?(?&digits)")] Double,
     #[token("\"", |lexer| string(lexer, b'"'))]
     #[token("'", |lexer| string(lexer, b'\''))] String,
-    /// Always skipped.
+    /// A comment, which the lexer skips, so this token never arrives.
     #[token("(:", comment)] SourceComment,
 
     #[token("(")] OpenParen,
@@ -83,7 +83,7 @@ pub enum Token {
     Otherwise, ProcessingInstruction, Record, Return, Satisfies, SchemaAttribute, SchemaElement,
     Some, Text, Then, To, Treat, True, Union, Value,
 
-    /// Never made for XPath.
+    /// A token that only XQuery has.
     Query(QueryToken),
 }
 
@@ -116,13 +116,14 @@ pub enum QueryToken {
 pub enum LexError {
     #[default]
     UnexpectedCharacter,
-    /// Holds the message.
+    /// A string, a comment or a braced URI does not end. This holds the message.
     Unclosed(&'static str),
 }
 
 /// Refuses the characters that XML's `Char` excludes, even in strings and comments.
 pub fn check_characters(source: &str) -> Result<(), SyntaxError> {
-    // No early exit, so that the common case is vectorized. U+FFFE and U+FFFF start with 0xEF.
+    // The loop has no early exit, so that the compiler vectorizes it. The byte 0xEF starts U+FFFE
+    // and U+FFFF.
     if !source.bytes().fold(false, |found, byte| found | (byte < b' ') | (byte == 0xEF)) {
         return Ok(());
     }

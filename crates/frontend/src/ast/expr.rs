@@ -46,9 +46,9 @@ pub enum ExprKind<'a> {
     /// `a || b`
     Concat(&'a [Expr<'a>]),
     Range(&'a Expr<'a>, &'a Expr<'a>),
-    /// The operators of one chain have the same precedence.
+    /// A chain of arithmetic operators that all have the same precedence.
     Arithmetic(&'a Expr<'a>, &'a [(ArithmeticOp, Expr<'a>)]),
-    /// The operators of one chain have the same precedence.
+    /// A chain of set operators that all have the same precedence.
     Set(&'a Expr<'a>, &'a [(SetOp, Expr<'a>)]),
     /// `a +:= b`
     RecordPut(&'a [Expr<'a>]),
@@ -114,7 +114,8 @@ pub enum Clause<'a> {
         declared_type: Option<&'a SequenceType<'a>>,
         value: &'a Expr<'a>,
     },
-    /// A `return` before further clauses. Those are an expression of their own.
+    /// A `return` that further clauses follow. Those clauses start a nested FLWOR expression, which
+    /// shares the list of the outer one to keep the tree flat.
     Return,
     Query(&'a QueryClause<'a>),
 }
@@ -157,7 +158,8 @@ pub struct Arrow<'a> {
     pub span: Span,
 }
 
-/// The arguments are those written: the left operand is not among them.
+/// The function that an arrow calls. The arguments are those written, so the left operand is not
+/// among them.
 #[derive(Clone, Copy, Debug)]
 pub enum ArrowTarget<'a> {
     Static(&'a Call<'a>),
@@ -167,7 +169,7 @@ pub enum ArrowTarget<'a> {
 /// An axis step. `..` is `parent::gnode()` and `@` is the attribute axis.
 #[derive(Clone, Copy, Debug)]
 pub struct Step<'a> {
-    /// `None` when omitted: the default depends on the test.
+    /// This is `None` when the axis is omitted, since the default depends on the test.
     pub axis: Option<Axis>,
     pub test: NodeTest<'a>,
     pub predicates: &'a [Expr<'a>],
@@ -239,7 +241,8 @@ pub enum Constructor<'a> {
     Document,
     Text,
     Comment,
-    /// `#name` is a `QName` expression; it is `Parenthesized` when written as `{ #name }`.
+    /// The operand is the name. `#name` is a `QName` expression, and `{ #name }` is a
+    /// `Parenthesized` one.
     Element(&'a Expr<'a>),
     Attribute(&'a Expr<'a>),
     Namespace(NcNameSource<'a>),

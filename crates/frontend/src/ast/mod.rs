@@ -2,6 +2,9 @@
 //!
 //! Chains of operators, steps and clauses are flat slices, so the depth of a tree follows the
 //! nesting of its source and not its length.
+//!
+//! `expr`, `operators` and `types` have what XPath and XQuery share, `query` has XQuery's own
+//! expressions, and `prolog` has modules. The nodes know nothing of tokens or of the parser.
 
 mod expr;
 mod operators;

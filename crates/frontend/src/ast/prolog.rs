@@ -11,7 +11,7 @@ pub struct Module<'a> {
 
 #[derive(Clone, Copy, Debug)]
 pub enum ModuleKind<'a> {
-    /// Holds the body.
+    /// A main module, with its body.
     Main(&'a Expr<'a>),
     /// `module namespace prefix = "uri"`
     Library(&'a NamespaceDecl<'a>),
@@ -54,11 +54,11 @@ pub enum DeclarationKind<'a> {
         locations: &'a [Text<'a>],
     },
 
-    // These follow all of the above.
+    // In a prolog, the declarations below must come after all those above.
     ContextValue(&'a SequenceType<'a>, Initializer<'a>),
     Variable(&'a [Annotation<'a>], Variable<'a>, Initializer<'a>),
     Function(&'a [Annotation<'a>], &'a FunctionDecl<'a>),
-    /// The type has no occurrence indicator.
+    /// A named item type. It is held as a sequence type without an occurrence indicator.
     Type(&'a [Annotation<'a>], &'a Name<'a>, &'a SequenceType<'a>),
     /// Each field comes with its default.
     Record(&'a [Annotation<'a>], &'a Name<'a>, &'a [(Field<'a>, Option<&'a Expr<'a>>)]),
@@ -66,7 +66,8 @@ pub enum DeclarationKind<'a> {
 }
 
 impl DeclarationKind<'_> {
-    /// Whether it belongs to the first part of a prolog, which sets up the static context.
+    /// Whether the declaration belongs to the first part of a prolog, which sets up the static
+    /// context.
     pub fn comes_first(&self) -> bool {
         use DeclarationKind as D;
         !matches!(

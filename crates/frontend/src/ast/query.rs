@@ -67,7 +67,7 @@ pub struct Attribute<'a> {
 /// A part of a direct element or of the value of its attribute.
 #[derive(Clone, Copy, Debug)]
 pub enum Content<'a> {
-    /// With its references expanded.
+    /// Text, with its references expanded.
     Text(Text<'a>),
     /// Text that is written as whitespace alone.
     BoundarySpace(Text<'a>),
@@ -107,7 +107,7 @@ pub struct Window<'a> {
 /// `$item at $position previous $previous next $next when condition`
 #[derive(Clone, Copy, Debug)]
 pub struct WindowEdge<'a> {
-    /// In the order above.
+    /// The variables for the item, its position, the previous item and the next item.
     pub variables: [Option<&'a Name<'a>>; 4],
     pub condition: Option<&'a Expr<'a>>,
 }

@@ -26,7 +26,7 @@ pub enum ItemType<'a> {
     Node(&'a NodeType<'a>),
     AnyFunction,
     Function(&'a [ParameterType<'a>], &'a SequenceType<'a>),
-    /// A function type after its assertions.
+    /// A function type, with the annotation assertions that precede it.
     Asserted(&'a [Annotation<'a>], &'a ItemType<'a>),
     AnyMap,
     Map(&'a ItemType<'a>, &'a SequenceType<'a>),

@@ -1,11 +1,15 @@
 //! The bound on the depth of a tree, which lets later phases recurse over it.
+//!
+//! The check walks the finished tree with a stack of its own. This file lists the children of
+//! XPath's nodes, and `query` those of XQuery's. Neither knows the tokens or the parser.
 
 mod query;
 
 use crate::ast::*;
 use crate::{ErrorKind, SyntaxError};
 
-/// What counts as a level of nesting. An item type has the span of the nearest node with one.
+/// A node that counts as a level of nesting. An item type has no span of its own, so it carries
+/// that of the nearest node that has one.
 #[derive(Clone, Copy)]
 pub enum Node<'a> {
     Expr(&'a Expr<'a>),
@@ -55,6 +59,7 @@ impl<'a> Node<'a> {
     }
 }
 
+/// Calls its function with each direct child of a node.
 struct Visitor<F>(F);
 
 impl<'a, F: FnMut(Node<'a>)> Visitor<F> {

@@ -4,7 +4,7 @@ use crate::ast::Comparison::{Node, Value};
 use crate::ast::{ArithmeticOp, Axis, Relation, SetOp};
 use crate::token::{QueryToken as Q, Token};
 
-/// After an operand.
+/// The keywords that can follow an operand.
 pub fn operator(name: &str) -> Option<Token> {
     Some(match name {
         "or" => Token::Or,
@@ -48,7 +48,7 @@ pub fn operator(name: &str) -> Option<Token> {
     })
 }
 
-/// After `declare`.
+/// The keywords that can follow `declare`.
 pub fn declaration(name: &str) -> Option<Token> {
     Some(match name {
         "default" => Token::Default,
@@ -58,7 +58,7 @@ pub fn declaration(name: &str) -> Option<Token> {
     })
 }
 
-/// Before `$`.
+/// The keywords that can precede `$`.
 pub fn binder(name: &str) -> Option<Token> {
     Some(match name {
         "for" => Token::For,
@@ -69,7 +69,7 @@ pub fn binder(name: &str) -> Option<Token> {
     })
 }
 
-/// Between `for` and `$`.
+/// The keywords that can stand between `for` and `$`.
 pub fn for_binding(name: &str) -> Option<Token> {
     Some(match name {
         "member" => Token::Member,
@@ -79,7 +79,7 @@ pub fn for_binding(name: &str) -> Option<Token> {
     })
 }
 
-/// Before `{`.
+/// The keywords that can precede `{`.
 pub fn constructor(name: &str) -> Option<Token> {
     Some(match name {
         "map" => Token::Map,
@@ -92,7 +92,7 @@ pub fn constructor(name: &str) -> Option<Token> {
     })
 }
 
-/// Before `{` or `#name`.
+/// The keywords that can precede `{` or `#name`.
 pub fn named_constructor(name: &str) -> Option<Token> {
     Some(match name {
         "element" => Token::Element,
@@ -103,7 +103,7 @@ pub fn named_constructor(name: &str) -> Option<Token> {
     })
 }
 
-/// Before `(`, in a step or a type.
+/// The keywords that can precede `(` in a step or a type.
 pub fn node_type(name: &str) -> Option<Token> {
     Some(match name {
         "attribute" => Token::Attribute,
@@ -122,7 +122,7 @@ pub fn node_type(name: &str) -> Option<Token> {
     })
 }
 
-/// Before `(`, in a type.
+/// The keywords that can precede `(` in a type.
 pub fn in_type(name: &str) -> Option<Token> {
     Some(match name {
         "array" => Token::Array,
@@ -145,7 +145,7 @@ pub fn is_reserved(name: &str) -> bool {
         || node_type(name).is_some()
 }
 
-/// Before `::`.
+/// The names that can precede `::`.
 pub fn axis(name: &str) -> Option<Axis> {
     Some(match name {
         "ancestor" => Axis::Ancestor,
@@ -169,7 +169,7 @@ pub fn axis(name: &str) -> Option<Axis> {
     })
 }
 
-/// After an operand or another such keyword, in XQuery.
+/// XQuery's own keywords that can follow an operand, or another of these keywords.
 pub fn query_operator(name: &str) -> Option<Token> {
     Some(Token::Query(match name {
         "allowing" => Q::Allowing,
@@ -205,7 +205,7 @@ pub fn query_operator(name: &str) -> Option<Token> {
     }))
 }
 
-/// After `declare` or `import`, in XQuery.
+/// The keywords that can follow `declare` or `import` in XQuery.
 pub fn query_declaration(name: &str) -> Option<Token> {
     Some(Token::Query(match name {
         "base-uri" => Q::BaseUri,
@@ -231,7 +231,8 @@ pub fn query_declaration(name: &str) -> Option<Token> {
     }))
 }
 
-/// Whether a constructor needs `#` before this name, since `element div {}` is a division.
+/// Whether a computed constructor needs `#` before this name. Without it the name is an operator,
+/// as in the division `element div {}`.
 pub fn is_reserved_node_name(name: &str) -> bool {
     use Token as T;
     match operator(name) {

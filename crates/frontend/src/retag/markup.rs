@@ -25,7 +25,8 @@ fn space_len(text: &str) -> usize {
     text.len() - text.trim_start_matches(is_space).len()
 }
 
-/// Whether a `<` before `text` is the start of a direct constructor, wherever it stands.
+/// Whether a `<` before `text` looks like the start of a direct constructor. This decides where a
+/// comparison could stand as well.
 pub fn starts_constructor(text: &str) -> bool {
     fn after_name(text: &str) -> Option<&str> {
         name_len(text).map(|length| &text[length..])
@@ -41,7 +42,7 @@ pub fn starts_constructor(text: &str) -> bool {
 }
 
 impl Scanner<'_> {
-    /// The start of a direct constructor, whose `<` at `start` is taken already.
+    /// Takes the start of a direct constructor, whose `<` at `start` is already consumed.
     pub fn direct_constructor(&mut self, start: u32) -> Scanned {
         let rest = self.rest();
         let (token, length) = if let Some(text) = rest.strip_prefix("!--") {
@@ -74,7 +75,7 @@ impl Scanner<'_> {
         }
     }
 
-    /// The start of an attribute, or the end of the tag.
+    /// Takes the start of an attribute, or the end of the tag.
     pub fn next_in_tag(&mut self) -> Scanned {
         let space = space_len(self.rest());
         self.take(space);
@@ -97,7 +98,7 @@ impl Scanner<'_> {
         Ok((Token::Query(token), self.take(length)))
     }
 
-    /// Text, a `{`, or the closing `quote`.
+    /// Takes a run of text, a `{`, or the closing `quote`.
     pub fn next_in_attribute(&mut self, quote: u8) -> Scanned {
         let (rest, mut length) = (self.rest().as_bytes(), 0);
         let is_special = |byte| matches!(byte, b'{' | b'}') || byte == quote;
@@ -118,7 +119,8 @@ impl Scanner<'_> {
         Ok((token, self.take(length)))
     }
 
-    /// Text with its CDATA sections, a `{`, the start of a constructor, or the end tag.
+    /// Takes a run of text with its CDATA sections, a `{`, the start of a constructor, or the end
+    /// tag.
     pub fn next_in_element(&mut self) -> Scanned {
         let (rest, mut length) = (self.rest(), 0);
         let (token, length) = loop {
@@ -154,7 +156,7 @@ impl Scanner<'_> {
         Ok((token, self.take(length)))
     }
 
-    /// Text, the start of an interpolation, or the end of the constructor.
+    /// Takes a run of text, the start of an interpolation, or the end of the constructor.
     pub fn next_in_string_constructor(&mut self) -> Scanned {
         let (rest, mut length) = (self.rest().as_bytes(), 0);
         let (token, length) = loop {
@@ -171,7 +173,7 @@ impl Scanner<'_> {
         Ok((token, self.take(length)))
     }
 
-    /// What follows the `}` of an interpolation.
+    /// Takes what follows the `}` of an interpolation.
     pub fn next_after_interpolation(&mut self) -> Scanned {
         if !self.rest().starts_with('`') {
             return self.fail(0, "expected '`' right after the '}' of an interpolation");
@@ -180,7 +182,7 @@ impl Scanner<'_> {
         self.next_in_string_constructor()
     }
 
-    /// A pragma, whose `(` is taken already. The span is that of its name.
+    /// Takes a pragma, whose `(` is already consumed. The token has the span of the pragma's name.
     pub fn pragma(&mut self) -> Scanned {
         self.take(1 + space_len(&self.rest()[1..]));
         let rest = self.rest();

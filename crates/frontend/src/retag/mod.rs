@@ -1,8 +1,13 @@
 //! The pass between the lexer and the parser that makes the grammar LR(1).
 //!
-//! XPath reserves no words: `div div div` divides one element by another. What a name, `*`, `+`
-//! or `?` means follows from the token before it (the [`Position`]) and the one after it. This
-//! also settles the lone slash: an operand is due after `/`, so in `/ * 2` the star is a step.
+//! XPath reserves no words: `div div div` divides one element by another. What a name, `*`, `+` or
+//! `?` means follows from the tokens before it, which a [`Position`] sums up, and from the one
+//! after it. This also settles the lone slash: an operand is due after `/`, so in `/ * 2` the star
+//! is a step.
+//!
+//! `scanner` supplies the tokens, and `keywords` lists the words of each position. `query` adds the
+//! positions of XQuery, and `markup` scans its direct constructors. The pass gets no feedback from
+//! the parser, and builds no nodes.
 
 mod keywords;
 mod markup;
@@ -32,28 +37,29 @@ pub struct Tokens<'a> {
     scanner: Scanner<'a>,
     position: Position,
     brackets: Vec<'a, Bracket>,
-    /// Whether the latest of the operators that take a type is `cast` or `castable`.
+    /// Whether the latest operator that takes a type was `cast` or `castable`.
     in_cast: bool,
     is_query: bool,
     query: query::State,
 }
 
-/// What can come next.
+/// What the tokens so far allow to come next.
 #[derive(Clone, Copy, PartialEq)]
 enum Position {
     Operand,
     Operator,
     /// After `$`, `#`, `?` and `=?>`, where no name is a keyword.
     PlainName,
-    /// The keywords after `declare`.
+    /// After `declare`, where the keywords of declarations come.
     Declaration,
-    /// The marker that selects the sequence type as the grammar's goal.
+    /// At the start of a sequence type that stands alone. A token that is not in the text comes
+    /// first, to select that goal of the grammar.
     TypeGoal,
     Type,
     /// After an item type, where `?`, `*` and `+` are occurrence indicators.
     Occurrence,
-    /// The parenthesis of a type that takes no occurrence indicator: a node test in a step, or
-    /// `empty-sequence()`.
+    /// Before the parenthesis of a type that takes no occurrence indicator: a node test in a step,
+    /// or `empty-sequence()`.
     FinalType,
     Template,
     Query(query::Place),
@@ -62,8 +68,9 @@ enum Position {
 /// An open bracket, and the positions that it leads to.
 #[derive(Clone, Copy)]
 struct Bracket {
-    /// After the bracket itself and each `,` or `|` in it.
+    /// The position after the bracket itself, and after each `,` or `|` directly in it.
     inside: Position,
+    /// The position after the closing bracket.
     after: Position,
 }
 
@@ -107,7 +114,8 @@ impl<'a> Tokens<'a> {
             && matches!(token, Token::Star | Token::Plus)
             && self.operand_follows()
         {
-            // XPath 3.1 allows only `?` after a cast, and its `$a cast as t + 1` keeps working.
+            // XPath 3.1 allows only `?` after the type of a cast, so `$a cast as t + 1` must remain
+            // an addition.
             self.position = Position::Operator;
         }
         Ok(match (token, self.position) {

@@ -26,7 +26,7 @@ pub enum Place {
     Cases,
     /// After `catch` or `validate`, up to the `{`.
     NamesBeforeBrace,
-    /// The rest of a declaration in which no word is a keyword.
+    /// In the rest of a declaration whose words the grammar reads as plain names.
     Words,
 }
 
@@ -35,13 +35,14 @@ pub enum Place {
 pub struct State {
     /// For each `switch` that has not reached its `default`, whether it is a `typeswitch`.
     switches: Vec<bool>,
-    /// Whether the types of a `case` are being read. They count as a bracket.
+    /// Whether the types of a `case` are being read. They have an entry among the brackets, so that
+    /// a type is expected again after `|`.
     in_case_types: bool,
     /// The position that the current annotation has interrupted.
     before_annotation: Option<Position>,
-    /// The names of the direct constructors.
+    /// The names of the direct elements that are open.
     tags: Vec<Span>,
-    /// The last token, unless a declaration may start here.
+    /// The last token. It is `None` where a declaration may start: at first, and after `;`.
     previous: Option<Token>,
 }
 
@@ -74,7 +75,8 @@ impl Tokens<'_> {
         Ok(Some((token, span)))
     }
 
-    /// The parser would notice a forgotten end tag only far behind it.
+    /// Checks that each end tag has the name of its start tag. The parser would notice a forgotten
+    /// end tag only much later.
     fn match_tags(&mut self, token: Token, span: Span) -> Result<(), SyntaxError> {
         match token {
             Token::Query(Q::StartTag) => self.query.tags.push(Span::new(span.start + 1, span.end)),

@@ -58,7 +58,7 @@ impl<'a> Scanner<'a> {
         self.lexer.span().end as u32
     }
 
-    /// Moves past the start of [`Scanner::rest`].
+    /// Consumes the first `length` bytes of [`Scanner::rest`], and returns their span.
     pub fn take(&mut self, length: usize) -> Span {
         let start = self.offset();
         self.lexer.bump(length);
