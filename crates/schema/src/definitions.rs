@@ -23,7 +23,7 @@ impl Schema {
     }
 }
 
-// Nothing in it changes, apart from the caches of its patterns and tests, which a panic leaves whole.
+// Nothing in a schema changes, apart from its caches, which a panic leaves intact.
 impl RefUnwindSafe for Compiled {}
 
 impl Definitions for Compiled {

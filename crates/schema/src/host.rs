@@ -2,7 +2,7 @@
 
 use xpath4_xdm::{Node, Result, Value};
 
-/// Compiles the regular expressions and the XPath expressions of a schema. An error that is no
+/// Compiles the regular expressions and the XPath expressions of a schema. Any error other than a
 /// limit says what is wrong with the source.
 pub trait Engine {
     /// A regular expression of XSD, which matches whole texts.
@@ -23,7 +23,7 @@ pub trait Pattern: Send + Sync {
 pub struct TestContext<'a> {
     /// Prefix and URI, without the default namespace.
     pub namespaces: &'a [(&'a str, &'a str)],
-    /// What `xpathDefaultNamespace` comes to; empty for none.
+    /// The namespace that `xpathDefaultNamespace` stands for, which is empty for no namespace.
     pub default_namespace: &'a str,
     pub base_uri: Option<&'a str>,
     /// Whether `$value` is declared, as it is in assertions.
@@ -31,21 +31,25 @@ pub struct TestContext<'a> {
 }
 
 pub trait Test: Send + Sync {
-    /// The effective boolean value. An error that is no limit is a dynamic error of the test.
+    /// The effective boolean value of the test. Any error other than a limit is a dynamic error of
+    /// the test.
     fn holds(&self, context: Option<&Node>, value: Value) -> Result<bool>;
 }
 
 /// Reads the schema documents that others refer to.
 pub trait Finder {
-    /// A document node, whose document URI tells whether it has been read before, or `None` if
-    /// nothing is known of a namespace that comes without a location. The error `FODC0002` says why
-    /// there is no such document. Any other means that the document is there but unusable.
+    /// Returns a document node, whose document URI tells whether it has been read before. Returns
+    /// `None` if the reference has no location and nothing is known of its namespace.
+    ///
+    /// The error `FODC0002` says why there is no such document. Any other means that the document
+    /// is there but unusable.
     fn find(&self, reference: &Reference) -> Result<Option<Node>>;
 }
 
 pub struct Reference<'a> {
     pub kind: ReferenceKind,
-    /// The namespace that an import asks for; empty for none, and for the other kinds.
+    /// The namespace that an import asks for. It is empty for no namespace, and for the other kinds
+    /// of reference.
     pub namespace: &'a str,
     pub location: Option<&'a str>,
     /// The base URI of the element that refers.

@@ -1,7 +1,14 @@
 //! XSD 1.1: schema documents become components, and the components validate trees.
 //!
-//! This crate knows neither regular expressions nor XPath nor files. It is handed an [`Engine`]
-//! for the first two and a [`Finder`] for the last.
+//! `build` makes the `components`, `content` checks and runs their content models, and `simple`
+//! does the same for simple types. `validate` applies all of that to a tree or a stream.
+//! `definitions` shows a schema to the data model.
+//!
+//! This crate knows neither regular expressions nor XPath nor files. It is handed an [`Engine`] for
+//! the first two and a [`Finder`] for the last.
+//!
+//! A string such as `"1|Particle Correct|2.1"` cites a rule of XSD: the part of the specification,
+//! the rule's name, and its clause.
 //!
 //! Internal to `xpath4`: anything here may change in any release.
 
@@ -36,7 +43,8 @@ struct Compiled {
     models: content::Models,
     plans: validate::Plans,
     sources: Sources,
-    /// The schema documents that were named but could not be read. XSD allows that.
+    /// A warning for each schema document that was named but could not be read. XSD does not make
+    /// that an error.
     warnings: Vec<Problem>,
 }
 
@@ -68,12 +76,12 @@ impl Schema {
         Ok(Ok(Schema(Arc::new(Compiled { components, models, plans, sources, warnings }))))
     }
 
-    /// Whether one of its documents has this target namespace.
+    /// Whether one of the schema's documents has this target namespace.
     pub fn covers(&self, namespace: &str) -> bool {
         self.components().namespaces.contains(namespace)
     }
 
-    /// The same for all clones of a schema, and for no other while it lives.
+    /// A number that identifies the schema and its clones for as long as one of them lives.
     pub fn address(&self) -> usize {
         Arc::as_ptr(&self.0).addr()
     }

@@ -48,7 +48,7 @@ struct Counter<'a> {
 }
 
 impl Counter<'_> {
-    /// Absent if there is a wildcard.
+    /// The names that a particle allows, or `None` if it has a wildcard.
     fn names(&mut self, particle: &Particle) -> Result<Option<Names>> {
         let components = self.components;
         let mut names = match particle.term {

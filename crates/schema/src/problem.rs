@@ -36,11 +36,12 @@ pub struct Problem {
     /// The part of XSD, the name of the rule and its clause, as in `2|Datatype Valid|2.1`.
     pub rule: &'static str,
     pub place: Place,
-    /// The way to the node in a document, as in `/order/item[2]/@price`. Empty in a schema.
+    /// The path of the node in a document, as in `/order/item[2]/@price`. It is empty for a problem
+    /// of a schema.
     pub path: String,
     /// The node that is not valid, if it is in a tree.
     pub node: Option<Node>,
-    /// The node that showed this, such as a child that the content model does not allow.
+    /// The node that revealed the problem, such as a child that the content model does not allow.
     pub culprit: Option<Node>,
 }
 
@@ -52,7 +53,7 @@ pub struct Problems {
 }
 
 impl Problems {
-    /// Keeps at least one.
+    /// Makes a list that keeps up to `most` problems, but at least one.
     pub fn new(most: usize) -> Problems {
         Problems { found: Vec::new(), most: most.max(1) }
     }

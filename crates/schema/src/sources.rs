@@ -12,7 +12,7 @@ type Key = (String, Option<String>, Option<String>);
 
 #[derive(Clone, Default)]
 pub struct Sources {
-    /// Those that were given.
+    /// The documents that the host gave, as opposed to those that were found through references.
     pub roots: Vec<Node>,
     found: HashMap<Key, Node>,
 }

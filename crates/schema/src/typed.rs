@@ -12,7 +12,7 @@ use crate::components::TypeId;
 pub struct TypedTree {
     pub tree: TreeBuilder,
     schema: Schema,
-    /// Those that the tree has so far.
+    /// The annotation of each type that the tree has so far.
     annotations: foldhash::HashMap<TypeId, Arc<Annotation>>,
 }
 

@@ -9,7 +9,8 @@ use xpath4_xdm::text::message;
 
 use crate::{Place, Problem, Problems};
 
-/// `report!(log, place, rule, "format", arguments)`, where the place is anything that has one.
+/// Logs a problem, as in `report!(log, place, rule, "format", arguments)`. The place is anything
+/// that converts to a [`Place`].
 macro_rules! report {
     ($log:expr, $place:expr, $rule:expr, $($message:tt)*) => {
         $log.add($crate::Place::from($place), $rule, format_args!($($message)*))
@@ -21,7 +22,8 @@ type Saying = (Option<Arc<str>>, [u32; 2], String);
 
 pub struct Log<'a> {
     problems: RefCell<&'a mut Problems>,
-    /// A default of a document is applied many times, but what is wrong with it is said once.
+    /// The problems logged so far. A default of a document is applied many times, but what is wrong
+    /// with it should be said once.
     said: RefCell<HashSet<Saying>>,
 }
 

@@ -17,7 +17,7 @@ use xpath4_xdm::{Node, Result};
 use crate::components::Components;
 use crate::{Engine, Finder, Problem, Problems};
 
-/// The components are of use only if no problem is added.
+/// Builds the components. They are of use only if this adds nothing to `problems`.
 pub fn components(
     sources: &[Node],
     engine: &dyn Engine,

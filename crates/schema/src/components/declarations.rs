@@ -18,10 +18,10 @@ pub struct ElementDeclaration {
     pub is_nillable: bool,
     pub is_abstract: bool,
     pub identity_constraints: Vec<ConstraintId>,
-    /// The heads that it names in `substitutionGroup`.
+    /// The heads that the declaration names in `substitutionGroup`.
     pub affiliations: Vec<ElementId>,
-    /// The other declarations that may stand for it, at any remove, after blocking. Abstract ones
-    /// are among them.
+    /// The other declarations that may stand for this one, directly or through other heads, and
+    /// that are not blocked. Abstract ones are among them.
     pub substitutes: Vec<ElementId>,
     pub disallowed_substitutions: Methods,
     pub substitution_exclusions: Methods,
@@ -31,8 +31,8 @@ pub struct ElementDeclaration {
 pub struct TypeTable {
     pub alternatives: Vec<(Assertion, TypeId)>,
     pub default: TypeId,
-    /// Two tables are equivalent if they have the same types and this text is equal. It holds the
-    /// tests with their static contexts.
+    /// The tests with their static contexts, as one text. Two tables are equivalent if they have
+    /// the same types and the same text here.
     pub tests_in_context: String,
 }
 
@@ -47,18 +47,18 @@ pub struct AttributeDeclaration {
 pub struct AttributeUse {
     pub declaration: AttributeId,
     pub is_required: bool,
-    /// Its own, or else that of the declaration.
+    /// The use's own value constraint, or else that of the declaration.
     pub value: Option<ValueConstraint>,
     pub is_inheritable: bool,
 }
 
 #[derive(Clone)]
 pub struct ValueConstraint {
-    /// Otherwise it is a default.
+    /// Whether the value is fixed, and not just a default.
     pub is_fixed: bool,
-    /// As it is written.
+    /// The value as it is written.
     pub text: Arc<str>,
-    /// The namespaces in scope there, for a name in the text.
+    /// The namespaces in scope where the value is written, for any QName in it.
     pub namespaces: Arc<[(String, String)]>,
     /// The value under the declared type. Mixed content has a string.
     pub value: SimpleValue,

@@ -1,5 +1,8 @@
 //! The components of a schema, with the properties that part 1 of XSD gives them.
 //!
+//! `types`, `declarations` and `particles` define them, and `built_in` makes those that every
+//! schema has. `relations` and `wildcard_sets` answer questions about them.
+//!
 //! Components refer to each other by their indexes in [`Components`], so cycles need no care. An
 //! absent namespace is the empty string. This folder knows nothing of schema documents.
 

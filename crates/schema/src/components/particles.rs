@@ -8,9 +8,9 @@ use crate::Place;
 /// A particle with `maxOccurs="0"` is left out of its group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Particle {
-    /// A bound that does not fit is `u64::MAX`.
+    /// A bound that is too large to hold is `u64::MAX`.
     pub min: u64,
-    /// Absent for `unbounded`.
+    /// This is `None` for `unbounded`.
     pub max: Option<u64>,
     pub term: Term,
 }
@@ -19,13 +19,14 @@ pub struct Particle {
 pub enum Term {
     Element(ElementId),
     Wildcard(WildcardId),
-    /// All references to a named group share it. No group contains itself.
+    /// All references to a named group have the same id. No group contains itself.
     Group(GroupId),
 }
 
 pub struct ModelGroup {
     pub compositor: Compositor,
-    /// An `all` group has only elements and wildcards: one that it refers to is spliced into it.
+    /// An `all` group has only elements and wildcards, since the particles of any group that it
+    /// refers to are spliced into it.
     pub particles: Vec<Particle>,
     pub place: Place,
 }
@@ -55,7 +56,7 @@ pub enum Namespaces {
     Not(Vec<String>),
 }
 
-/// From the weakest to the strongest.
+/// The values of `processContents`, from the weakest to the strongest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Process {
     Skip,
@@ -71,7 +72,8 @@ impl Wildcard {
         }
     }
 
-    /// Leaves `##defined` and `##definedSibling` to the caller, who knows the declarations.
+    /// Whether the wildcard allows the name. `##defined` and `##definedSibling` are left to the
+    /// caller, who knows the declarations.
     pub fn allows_name(&self, name: &QName) -> bool {
         self.allows_namespace(name.uri()) && !self.disallowed_names.contains(name)
     }

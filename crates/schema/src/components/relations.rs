@@ -32,7 +32,7 @@ impl Components {
         }
     }
 
-    /// What a simple type can give. A complex type gives nothing.
+    /// The [`Yields`] of a simple type. A complex type yields nothing.
     #[inline]
     pub fn yields(&self, id: TypeId) -> Yields {
         self.simple_type(id).map_or_else(Yields::default, |simple| simple.yields)
@@ -43,7 +43,8 @@ impl Components {
         std::iter::successors(Some(id), |&id| (id != TypeId::ANY_TYPE).then(|| self[id].base))
     }
 
-    /// Type Derivation OK, simple or complex: no step of the derivation uses a `blocked` method.
+    /// Whether `derived` is derived from `base` by steps of which none uses a `blocked` method.
+    /// These are the rules Type Derivation OK, for simple and for complex types.
     pub fn derives(&self, derived: TypeId, base: TypeId, blocked: Methods) -> Result<bool> {
         if derived == base {
             return Ok(true);
@@ -64,14 +65,16 @@ impl Components {
         Ok(false)
     }
 
-    /// "Validly substitutable": like [`Components::derives`], but what `base` blocks counts too.
+    /// Whether `derived` is "validly substitutable" for `base`. This is like
+    /// [`Components::derives`], but what `base` itself blocks counts too.
     pub fn may_replace(&self, derived: TypeId, base: TypeId, blocked: Methods) -> Result<bool> {
         let by_type = self.complex_type(base).filter(|_| self.complex_type(derived).is_some());
         let by_type = by_type.map_or(Methods::NONE, |base| base.prohibited_substitutions);
         self.derives(derived, base, blocked.with(by_type))
     }
 
-    /// The members of a union that no facet narrows, so that all their values are its own.
+    /// The members of a union, if no facet narrows it. Only then is each value of a member also a
+    /// value of the union.
     fn open_members(&self, id: TypeId) -> &[TypeId] {
         match self.simple_type(id) {
             Some(SimpleType { variety: Variety::Union(members), facets, .. })
@@ -93,7 +96,7 @@ impl Components {
         Ok(found)
     }
 
-    /// Whether the two have no type tables, or equivalent ones.
+    /// Whether the two elements have no type tables, or equivalent ones.
     pub fn have_equivalent_tables(&self, one: ElementId, other: ElementId) -> bool {
         fn types(table: &TypeTable) -> impl Iterator<Item = TypeId> {
             table.alternatives.iter().map(|(_, id)| *id).chain([table.default])

@@ -15,7 +15,8 @@ impl TypeId {
     pub const NMTOKENS: TypeId = TypeId(3);
     pub const IDREFS: TypeId = TypeId(4);
     pub const ENTITIES: TypeId = TypeId(5);
-    /// `xs:untypedAtomic` has a place among the built-in types, but no schema can name it.
+    /// The first type after the built-in ones. `xs:untypedAtomic` is among those, although no
+    /// schema can name it.
     pub const FIRST_DEFINED: TypeId = TypeId(6 + AtomicType::ALL.len() as u32);
 
     pub const fn of_atomic(kind: AtomicType) -> TypeId {
@@ -44,13 +45,13 @@ pub enum TypeKind {
 #[derive(Clone)]
 pub struct SimpleType {
     pub variety: Variety,
-    /// Its own and the inherited ones.
+    /// The type's own facets and the inherited ones.
     pub facets: Facets,
     pub yields: Yields,
 }
 
-/// The kinds of value that need more than a verdict, and that a simple type can give, whether by
-/// itself or through its items or members.
+/// Which special kinds of value a simple type can give, by itself or through its items or members.
+/// Checking a text against the facets is not enough for these.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Yields {
     pub ids: bool,
@@ -87,7 +88,7 @@ impl Yields {
 pub enum Variety {
     /// `xs:anySimpleType`
     Absent,
-    /// With the nearest built-in type among itself and its ancestors.
+    /// This has the nearest built-in type among the type and its ancestors.
     Atomic(AtomicType),
     List(TypeId),
     Union(Vec<TypeId>),
@@ -96,11 +97,11 @@ pub enum Variety {
 pub struct ComplexType {
     pub is_abstract: bool,
     pub prohibited_substitutions: Methods,
-    /// The inherited ones too. A prohibited use is not among them.
+    /// The type's own uses and the inherited ones. A prohibited use is not among them.
     pub attribute_uses: Vec<AttributeUse>,
     pub attribute_wildcard: Option<WildcardId>,
     pub content: Content,
-    /// The inherited ones too.
+    /// The type's own assertions and the inherited ones.
     pub assertions: Vec<Assertion>,
 }
 
@@ -113,7 +114,7 @@ pub enum Content {
 
 #[derive(Clone, Copy)]
 pub struct OpenContent {
-    /// Otherwise the mode is `interleave`.
+    /// Whether the mode is `suffix`, and not `interleave`.
     pub is_suffix: bool,
     pub wildcard: WildcardId,
 }
@@ -136,7 +137,7 @@ impl Methods {
     pub const SUBSTITUTION: Methods = Methods(4);
     pub const LIST: Methods = Methods(8);
     pub const UNION: Methods = Methods(16);
-    /// All that can make one type from another.
+    /// All the methods that can make one type from another.
     pub const DERIVATIONS: Methods = Methods(1 | 2 | 8 | 16);
 
     pub const fn with(self, other: Methods) -> Methods {

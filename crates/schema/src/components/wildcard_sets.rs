@@ -6,7 +6,7 @@ use xpath4_xdm::{QName, budget};
 use super::{Namespaces, Wildcard};
 
 impl Wildcard {
-    /// What either allows, processed as `self` says.
+    /// The wildcard that allows what either one allows, with the `processContents` of `self`.
     pub fn union(&self, other: &Wildcard) -> Wildcard {
         let both = self.namespaces.complement().intersection(&other.namespaces.complement());
         let (ours, theirs) = (self.name_test(), other.name_test());
@@ -21,7 +21,7 @@ impl Wildcard {
         }
     }
 
-    /// What both allow, processed as `self` says.
+    /// The wildcard that allows what both allow, with the `processContents` of `self`.
     pub fn intersection(&self, other: &Wildcard) -> Wildcard {
         let namespaces = self.namespaces.intersection(&other.namespaces);
         let names = self.disallowed_names.iter().chain(&other.disallowed_names);
@@ -43,7 +43,7 @@ impl Wildcard {
             && (self.disallows_siblings || !other.disallows_siblings)
     }
 
-    /// [`Wildcard::allows_name`] for many names.
+    /// Like [`Wildcard::allows_name`], but prepared for testing many names.
     pub fn name_test(&self) -> impl Fn(&QName) -> bool {
         budget::note(self.disallowed_names.len());
         let disallowed: HashSet<&QName> = self.disallowed_names.iter().collect();
@@ -53,7 +53,7 @@ impl Wildcard {
 }
 
 impl Namespaces {
-    /// Tells whether a namespace is among these.
+    /// A function that tells whether a namespace is among these.
     pub fn test(&self) -> impl Fn(&str) -> bool {
         let (Namespaces::Only(listed) | Namespaces::Not(listed)) = self;
         budget::note(listed.len());

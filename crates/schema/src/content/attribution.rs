@@ -12,7 +12,7 @@ use super::shape::{Kind, ROOT, Shape, UNBOUNDED, members};
 use super::{Flaw, Symbol, Symbols};
 use crate::components::{Components, Namespaces, WildcardId};
 
-/// `census` has just been taken of `shape`.
+/// Checks one shape, which must be the one that `census` has been taken of last.
 pub fn check(
     components: &Components,
     symbols: &Symbols,
@@ -22,7 +22,8 @@ pub fn check(
     if !census.has_rivals {
         return Ok(None);
     }
-    // For each node, the leaves that can begin it. Those without a rival anywhere are left out.
+    // For each node, the leaves that can begin it. An element whose name no other leaf of the shape
+    // takes cannot compete, and is left out.
     let mut firsts = List::collect(shape.nodes.iter().map(|_| List::new()))?;
     for leaf in shape.leaves().filter(|&leaf| !shape[leaf].is_dead) {
         let has_rival = |id| census.is_repeated(symbols.of_element(id));
@@ -59,6 +60,8 @@ struct Candidates<'a> {
 }
 
 impl Candidates<'_> {
+    /// Compares all the leaves that may follow `leaf`. They begin either a new repetition of a
+    /// particle that `leaf` can finish, or a later part of a sequence around it.
     fn compare_after(
         &mut self,
         leaf: u32,
@@ -86,7 +89,8 @@ impl Candidates<'_> {
         Ok(None)
     }
 
-    /// Says how one of the leaves competes with a candidate. If they `stay`, they become candidates.
+    /// Says how one of the leaves competes with a candidate, if one does. With `stay`, the leaves
+    /// become candidates themselves.
     fn compare(&mut self, leaves: &[u32], stay: bool) -> Result<Option<String>> {
         let components = self.components;
         budget::tick()?;
@@ -142,9 +146,11 @@ struct Stretch {
     fewest: f64,
 }
 
-/// Equal bounds are not enough to make a particle rigid. In `(a{2,4} | b){2}`, four `a` are one
-/// repetition or two. In general, the same children can be n repetitions and also n - 1 if the body
-/// stretches by n / (n - 1), where n is the most repetitions that can follow each other directly.
+/// For each node, whether it is rigid.
+///
+/// Equal bounds are not enough for that. In `(a{2,4} | b){2}`, four `a` are one repetition or two.
+/// In general, the same children can be n repetitions and also n - 1 if the body stretches by n /
+/// (n - 1), where n is the most repetitions that can follow each other directly.
 fn rigid_nodes(shape: &Shape) -> Vec<bool> {
     let number = |bound: u64| if bound == UNBOUNDED { f64::INFINITY } else { bound as f64 };
     let mut bodies = vec![Stretch { most: 1.0, fewest: 1.0 }; shape.nodes.len()];

@@ -8,12 +8,12 @@ use crate::components::{Components, ElementId, OpenContent, Process, WildcardId}
 
 const RULE: &str = "1|Element Declarations Consistent|";
 
-/// The names in one shape after another. Its table is not cleared between them, so that a small
-/// shape costs little in a large schema.
+/// Records which names the leaves of a shape take, for one shape after another. The table is not
+/// cleared between shapes, so that a small shape costs little in a large schema.
 pub struct Census<'a> {
     components: &'a Components,
     symbols: &'a Symbols,
-    /// By symbol.
+    /// An entry for each symbol. It is valid only if it is from the present round.
     entries: Vec<Entry>,
     /// The number of the latest shape.
     round: u32,
@@ -35,7 +35,8 @@ impl<'a> Census<'a> {
         Census { components, symbols, entries, round: 0, has_rivals: false }
     }
 
-    /// Whether several leaves of the latest shape take this name, which one of them does.
+    /// Whether several leaves of the latest shape take this name. At least one of them must take
+    /// it, or the entry is stale.
     pub fn is_repeated(&self, symbol: Symbol) -> bool {
         self.entries[symbol.index()].is_repeated
     }

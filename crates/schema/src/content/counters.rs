@@ -3,8 +3,10 @@
 //! Each counted particle around the current leaf has a [`Span`]: how many further repetitions it
 //! needs and allows. The spans of all of them, from the outside in, are a *reading* of the children
 //! so far. The leaf is always certain, but the reading is not: under `(a{2,3}){2}` a third `a` may
-//! belong to either repetition. So all readings are kept, except that one which allows no more than
-//! another is dropped, and two whose union is again a reading are joined. Few then remain.
+//! belong to either repetition.
+//!
+//! So all readings are kept, with two exceptions that leave few of them. A reading is dropped if
+//! another allows all that it does, and two readings are joined if their union is again a reading.
 
 use xpath4_xdm::Result;
 use xpath4_xdm::budget::{self, Charge};
@@ -20,7 +22,8 @@ pub struct Span {
     pub allowed: u64,
 }
 
-/// The spans of all open elements. Those of the innermost come last, from its *base* on.
+/// The readings of all open elements, in one list. Those of the innermost element come last, and
+/// the index at which they start is its *base*.
 #[derive(Clone, Default)]
 pub struct Counters {
     pub(super) spans: Vec<Span>,
@@ -61,7 +64,11 @@ impl Counters {
         leaf.counters == 0 || self.spans[base..].chunks(leaf.counters as usize).any(is_satisfied)
     }
 
-    /// Goes from a position to a leaf, if a reading allows that. Otherwise nothing changes.
+    /// Moves from the position `from` to the leaf `to`, and returns whether any reading allows
+    /// that. If none does, nothing changes.
+    ///
+    /// Each way between the two leaves makes a new reading of each old one that allows it. The new
+    /// readings are appended, and the old ones are removed at the end.
     pub(super) fn advance(
         &mut self,
         base: usize,
@@ -103,7 +110,8 @@ impl Counters {
         Ok(has_moved)
     }
 
-    /// Drops or joins the last reading and those from `first` on, as far as that changes nothing.
+    /// Compares the last reading with the others from `first` on, and drops or joins readings where
+    /// that does not change what they allow together.
     fn absorb_last(&mut self, first: usize, width: usize) -> Result<()> {
         let mut start = first;
         while start + width < self.spans.len() {
@@ -128,7 +136,8 @@ impl Counters {
                 new.allowed = new.allowed.max(other.allowed);
             }
             self.spans.drain(start..start + width);
-            // Now that it is larger, it may absorb one that it has passed.
+            // The last reading has grown, so it may now absorb one that it was already compared
+            // with.
             start = first;
         }
         if self.spans.len() - first > MOST_READINGS * width {

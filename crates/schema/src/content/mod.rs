@@ -1,8 +1,9 @@
 //! Content models: their automata, and the constraints on them.
 //!
 //! A `shape` is a particle with its groups written out. A `model` adds the tables that take it from
-//! one child to the next, and `counters` keeps track of repetitions without unrolling them. The other
-//! files check the constraints. This folder knows nothing of trees or schema documents.
+//! one child to the next, by the `symbols` of their names, and `counters` keeps track of
+//! repetitions without unrolling them. `attribution`, `consistency` and `restriction` check the
+//! constraints. This folder knows nothing of trees or schema documents.
 
 mod attribution;
 mod consistency;
@@ -29,7 +30,7 @@ use shape::Shape;
 
 pub struct Models {
     pub symbols: Symbols,
-    /// By type. Most documents need few of them, so each is made on first use.
+    /// The model of each type. Most documents need few of them, so each is made on first use.
     models: Box<[OnceLock<Box<Model>>]>,
     _charge: Charge,
 }
@@ -41,8 +42,8 @@ struct Flaw {
 }
 
 impl Models {
-    /// Checks unique particle attribution, the consistency of element declarations, and that each
-    /// restriction of element content is one.
+    /// Prepares the models, and checks Unique Particle Attribution, Element Declarations
+    /// Consistent, and that each restriction of element content accepts no more than its base.
     pub fn checked(components: &Components, problems: &mut Problems) -> Result<Models> {
         let models: Box<[_]> = components.types.iter().map(|_| OnceLock::new()).collect();
         let _charge = Charge::new(size_of_val(&*models));
@@ -62,8 +63,8 @@ impl Models {
         Ok(Some(budget::made_once(&self.models[id.0 as usize], make)?))
     }
 
-    /// The declaration that gives a child its locally declared type: the one of that name in the
-    /// content of the type, or else in that of its nearest ancestor that has one.
+    /// The declaration that gives a child its "locally declared type". It is the one of that name
+    /// in the content of the type, or else in that of the nearest ancestor that has one.
     pub fn local_declaration(
         &self,
         components: &Components,
@@ -151,7 +152,7 @@ fn once(group: GroupId) -> Particle {
     Particle { min: 1, max: Some(1), term: Term::Group(group) }
 }
 
-/// Ends work that would take too long even where the host has set no limit.
+/// The error that ends work which would take too long, even where the host has set no limit.
 fn too_complex(what: &str) -> Error {
     Error::limit_reached(Limit::Backtracking, format!("a content model is too complex: {what}"))
 }

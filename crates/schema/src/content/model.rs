@@ -13,7 +13,8 @@ use crate::components::{Components, ElementId, OpenContent, Particle, WildcardId
 pub struct Model {
     pub(super) shape: Shape,
     pub(super) open: Option<OpenContent>,
-    /// The element leaves that take a name, in order, each with the declaration that it then uses.
+    /// For each name, the element leaves that take it, in order. Each has the declaration that
+    /// applies, which may be a member of a substitution group.
     elements: HashMap<Symbol, SmallVec<[(u32, ElementId); 1]>>,
     pub(super) wildcards: Vec<(u32, WildcardId)>,
     /// For each position, a bit for each leaf that may follow. Only a small model without counters
@@ -22,7 +23,7 @@ pub struct Model {
     _charge: Charge,
 }
 
-/// How far the children of one element have come.
+/// How far the children of one element have got through the model.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Cursor {
     /// The last leaf that took a child. An `all` group has a counter for each leaf instead, and
@@ -30,7 +31,7 @@ pub struct Cursor {
     pub(super) position: u32,
     /// Whether open content at the end has begun.
     is_in_suffix: bool,
-    /// Where its counters start.
+    /// The index at which the element's spans start in the [`Counters`].
     base: usize,
 }
 
@@ -108,7 +109,8 @@ impl Model {
         Ok(Cursor { position: ROOT, is_in_suffix: false, base })
     }
 
-    /// Takes a child. If it is not allowed here, nothing changes.
+    /// Takes a child, and returns what it matches. If it is not allowed here, this returns `None`
+    /// and nothing changes.
     #[inline]
     pub fn step(
         &self,
@@ -150,7 +152,8 @@ impl Model {
         }
     }
 
-    /// What may come next. At the end of an `all` group, that is only what it still needs.
+    /// What may come next, for a message. With `at_end` the end tag has come too early, and an
+    /// `all` group then lists only what it still needs.
     pub fn expected(
         &self,
         cursor: &Cursor,
@@ -175,8 +178,8 @@ impl Model {
         Ok(expected)
     }
 
-    /// After a child that is not allowed, goes on from the nearest leaf of its name, if there is
-    /// one. The repetitions around that leaf are then no longer counted.
+    /// Recovers from a child that is not allowed, by going on from the nearest leaf of its name, if
+    /// there is one. The repetitions around that leaf are then no longer counted.
     pub fn resume(&self, cursor: &mut Cursor, counters: &mut Counters, name: Symbol) -> Result<()> {
         let leaves = self.leaves_named(name);
         let nearest = leaves.iter().find(|entry| entry.0 >= cursor.position).or(leaves.last());
@@ -220,7 +223,7 @@ impl Model {
 }
 
 impl Cursor {
-    /// Frees its counters, which must be the last.
+    /// Frees the cursor's counters, which must be the last in the list.
     #[inline]
     pub fn release(&self, counters: &mut Counters) {
         counters.spans.truncate(self.base);

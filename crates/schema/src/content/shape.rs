@@ -25,21 +25,23 @@ pub struct Shape {
 /// A particle. Its *body* is one repetition of it.
 pub struct Node {
     pub kind: Kind,
-    /// Zero also if the body may be empty, since empty repetitions then make up any minimum.
+    /// This is also zero if the body may be empty, since empty repetitions then make up any
+    /// minimum.
     pub min: u64,
     pub max: u64,
     pub parent: u32,
     /// The first node after its descendants.
     pub end: u32,
     pub depth: u32,
-    /// How many of itself and its ancestors are counted.
+    /// How many among this node and its ancestors [are counted](Node::is_counted).
     pub counters: u32,
     pub has_emptiable_body: bool,
-    /// Whether nothing matches its body or that of an ancestor, as with a choice of nothing.
+    /// Whether no children can match this node's body or an ancestor's, as with a choice of
+    /// nothing.
     pub is_dead: bool,
-    /// The depth of the outermost node whose body it can begin, or else its own.
+    /// The depth of the outermost ancestor whose body this node can begin, or else its own depth.
     pub begins: u32,
-    /// The depth of the outermost node whose body it can finish, or else its own.
+    /// The depth of the outermost ancestor whose body this node can finish, or else its own depth.
     pub finishes: u32,
     /// How many of its children cannot be left out.
     required_children: u32,
@@ -80,19 +82,19 @@ impl Node {
         self.min == 0
     }
 
-    /// Whether its bounds are other than those of `?`, `*` and `+`.
+    /// Whether the node needs a counter, because its bounds are not those of once, `?`, `*` or `+`.
     pub fn is_counted(&self) -> bool {
         self.min > 1 || self.max > 1 && self.max != UNBOUNDED
     }
 
-    /// Whether it alone can be the body of its parent.
+    /// Whether this node alone can make up the body of its parent.
     pub fn spans_parent(&self) -> bool {
         self.begins < self.depth && self.finishes < self.depth
     }
 }
 
 impl Shape {
-    /// Tells `meet` of each group that it writes out.
+    /// Writes a particle out, and calls `meet` with each group in it.
     pub fn new(
         components: &Components,
         particle: Particle,
@@ -143,8 +145,9 @@ impl Shape {
         std::iter::successors(Some(id), |&id| (id != ROOT).then(|| self[id].parent))
     }
 
-    /// The ways from a position to a leaf: on to a later part of the sequence that has both, or into
-    /// a new repetition of a particle that the one can finish and the other can begin.
+    /// The ways in which the leaf `to` can follow the position `from`. One is to go on to a later
+    /// part of the sequence that has both. The others start a new repetition of a particle that
+    /// `from` can finish and `to` can begin.
     pub fn ways(&self, from: u32, to: u32) -> impl Iterator<Item = Way> {
         let (begins, finishes) = (self[to].begins, self[from].finishes);
         let (mut common, mut left) = (from, from);
@@ -195,7 +198,7 @@ impl Shape {
         })
     }
 
-    /// Fills in what a node's descendants decide. Each starts out as if it had none.
+    /// Fills in what a node's descendants decide. Each node starts out as if it had none.
     fn derive_upwards(&mut self, components: &Components) {
         for id in (0..self.nodes.len()).rev() {
             let node = &mut self.nodes[id];
@@ -220,7 +223,8 @@ impl Shape {
                 parent.has_emptiable_body &= is_emptiable;
                 parent.is_dead |= is_void;
             }
-            // This counts from the end for now, and includes the node itself.
+            // The siblings are visited backwards, so for now this counts the node and its later
+            // siblings. `derive_downwards` turns that round.
             self.nodes[id].required_before = parent.required_children;
         }
     }

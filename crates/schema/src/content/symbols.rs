@@ -7,7 +7,7 @@ use xpath4_xdm::{QName, Result};
 
 use crate::components::{AttributeId, Components, ElementId};
 
-/// An element and an attribute of the same name share one.
+/// The number of a name. An element and an attribute of the same name have the same symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Symbol(u32);
 
@@ -17,7 +17,7 @@ impl Symbol {
     pub const XSI_TYPE: Symbol = Symbol(1);
     pub const XSI_NIL: Symbol = Symbol(2);
 
-    /// Whether it is one of the attributes that any element may have.
+    /// Whether this is one of the `xsi:` attributes, which any element may have.
     pub fn is_of_xsi(self) -> bool {
         (1..=XSI_NAMES.len()).contains(&self.index())
     }
@@ -27,7 +27,7 @@ impl Symbol {
     }
 }
 
-/// In the order of their symbols.
+/// The local names of the `xsi:` attributes, in the order of their symbols.
 const XSI_NAMES: [&str; 4] = ["type", "nil", "schemaLocation", "noNamespaceSchemaLocation"];
 
 /// A name with its symbol. Only wildcards and messages look at the name itself.
@@ -41,7 +41,7 @@ pub struct Symbols {
     by_name: HashMap<QName, Symbol>,
     of_elements: Vec<Symbol>,
     of_attributes: Vec<Symbol>,
-    /// By symbol.
+    /// The global element and the global attribute of each symbol.
     globals: Vec<(Option<ElementId>, Option<AttributeId>)>,
     _charge: Charge,
 }

@@ -14,8 +14,8 @@ use super::whitespace::{Whitespace, words};
 use super::{Prefixes, SimpleValue};
 use crate::components::{Components, TypeId, Variety};
 
-/// The unions that have refused the text. Without it, unions that share members could take
-/// exponential time.
+/// The unions that have already refused the text. Without this list, unions that share members
+/// could take exponential time.
 type Refusers = SmallVec<[TypeId; 4]>;
 
 pub(super) struct Assessment<'a> {
@@ -24,7 +24,8 @@ pub(super) struct Assessment<'a> {
 }
 
 impl Assessment<'_> {
-    /// Appends the atoms to `value`, and tells how the whitespace was normalized.
+    /// Assesses `text` under a type, and appends its atoms to `value`. Returns how the whitespace
+    /// was normalized, which a union needs for its own patterns.
     #[inline]
     pub fn of(
         &self,
@@ -142,7 +143,8 @@ impl Assessment<'_> {
         value: Option<&mut SimpleValue>,
         refusers: &mut Refusers,
     ) -> Verdict<Whitespace> {
-        // A member that refuses may have written some atoms already.
+        // The members write into a value of their own, since one that refuses the text may have
+        // written some atoms already.
         let mut own = (value.is_some() || judge.needs_value()).then(SimpleValue::default);
         for &member in members {
             budget::spend(1 + refusers.len() / 16)?;

@@ -11,7 +11,8 @@ use super::whitespace::Whitespace;
 use crate::Pattern;
 use crate::components::{Assertion, Variety};
 
-/// Those that count something come first, and then the bounds.
+/// The order of the variants matters, since they index arrays: the five facets that count something
+/// come first, and then the four bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Facet {
     Length,
@@ -40,9 +41,9 @@ pub struct Facets {
     pub(super) checked: FacetSet,
     pub(super) fixed: FacetSet,
     pub(super) counts: [Option<u64>; 5],
-    /// Few types have any, and each type of a schema is as large as the largest.
+    /// The bounds are boxed, since few types have any and they would make every type larger.
     pub(super) bounds: Option<Box<[Option<Atomic>; 4]>>,
-    /// Absent if a timezone is optional.
+    /// Whether a timezone is required or prohibited, or `None` if it is optional.
     pub(super) needs_timezone: Option<bool>,
     /// A text must match one pattern of each step of the derivation.
     pub(super) patterns: Vec<Arc<[Arc<SourcedPattern>]>>,
@@ -84,7 +85,8 @@ impl Facet {
         Facet::NAMES[self as usize].1
     }
 
-    /// Whether a count or a bound lets through what compares to it like this.
+    /// Whether this facet admits a value whose order against the facet's own count or bound is
+    /// `order`.
     #[inline]
     pub(super) fn admits(self, order: Ordering) -> bool {
         match self {
@@ -153,7 +155,7 @@ impl Facets {
         Facets { whitespace: Whitespace::Collapse, ..Facets::default() }
     }
 
-    /// Those of a built-in list.
+    /// Adds the minimum length of one that the built-in list types have.
     pub fn never_empty(mut self) -> Facets {
         self.counts[MinLength as usize] = Some(1);
         Facets { checked: self.checked.with(MinLength), ..self }
@@ -165,7 +167,7 @@ impl Facets {
         self.checked == FacetSet::NONE
     }
 
-    /// Whether they say in so many words that the only value is empty.
+    /// Whether a length, an enumeration or a pattern says outright that the only value is empty.
     pub fn is_zero_length(&self) -> bool {
         let is_empty = |value: &SimpleValue| value.atoms.iter().all(|it| it.0.as_str() == Some(""));
         [Length, MaxLength].into_iter().any(|facet| self.count(facet) == Some(0))

@@ -27,7 +27,7 @@ impl Judge<'_> {
         }
     }
 
-    /// The facets of a value that is no string, except for patterns, bounds and assertions.
+    /// Checks a value that is not a string against all facets but patterns, bounds and assertions.
     #[inline]
     pub fn atom(self, atom: &Atomic, text: &str) -> Verdict {
         match atom {
@@ -52,7 +52,7 @@ impl Judge<'_> {
         }
     }
 
-    /// All but the assertions.
+    /// Checks a string against its built-in type, and against all facets but assertions.
     #[inline]
     pub fn string(self, kind: AtomicType, text: &str) -> Verdict {
         if !is_string_of(text, kind)? {
@@ -67,7 +67,8 @@ impl Judge<'_> {
         self.patterns(text)
     }
 
-    /// The facets that lists and unions have in common.
+    /// Checks the facets that lists and unions have in common: patterns, enumerations and
+    /// assertions.
     pub fn whole(self, text: &str, whitespace: Whitespace, value: Option<&SimpleValue>) -> Verdict {
         if !self.facets.patterns.is_empty() {
             self.patterns(&whitespace.apply(text)?)?;

@@ -1,5 +1,9 @@
-//! Simple types at work: facets, and the way from a text to its value. This folder knows nothing
-//! of trees or schema documents.
+//! Simple types at work: facets, and the way from a text to its value.
+//!
+//! While a schema is built, `restriction` derives the `facets` of each type. During validation,
+//! `assessment` takes a text through lists and unions to atomic types, and the `judge` checks each
+//! facet, using `whitespace`, `order` and the equality of `values`. `refusal` words a failure. This
+//! folder knows nothing of trees or schema documents.
 
 mod assessment;
 mod facets;
@@ -25,13 +29,14 @@ pub struct Fault {
     pub rule: &'static str,
 }
 
-/// Gives the URI of a prefix, which is empty for the default namespace.
+/// Gives the URI that a prefix is bound to. The empty prefix asks for the default namespace.
 pub type Prefixes<'a> = &'a dyn Fn(&str) -> Option<String>;
 
-/// The outer error is a limit.
+/// The outer error is a limit, and the inner one says why the text is not valid.
 pub type Checked<T> = Result<std::result::Result<T, Fault>>;
 
-/// Normalizes whitespace, and applies all facets. The caller checks IDs, IDREFs and entities.
+/// The value of a text under a type, after whitespace is normalized and all facets are checked. The
+/// caller checks IDs, IDREFs and entities.
 pub fn value(
     components: &Components,
     id: TypeId,
@@ -45,7 +50,7 @@ pub fn value(
     }
 }
 
-/// [`value`] for a caller who needs only the verdict, which is often much cheaper.
+/// Like [`value`], for a caller who needs only the verdict, which is often much cheaper.
 #[inline]
 pub fn check(components: &Components, id: TypeId, text: &str, prefixes: Prefixes) -> Checked<()> {
     match (Assessment { components, prefixes }).of(id, text, None) {

@@ -25,7 +25,8 @@ fn compare_moments(one: DateTime, other: DateTime) -> Option<Ordering> {
     west.filter(|_| west == east)
 }
 
-/// Months differ in length, so both durations are tried from four months that show the extremes.
+/// Months differ in length, so both durations are added to four dates, which XSD has chosen to show
+/// the extremes. They have an order only if all four agree.
 fn compare_durations(one: Duration, other: Duration) -> Option<Ordering> {
     const STARTS: [(i64, i64); 4] = [(1696, 9), (1697, 2), (1903, 3), (1903, 7)];
     if one.months() == other.months() {

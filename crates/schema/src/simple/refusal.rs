@@ -23,18 +23,18 @@ pub(super) enum Stop {
 pub(super) enum Reason {
     /// The text is no lexical form of the built-in type, or of any member of the union.
     Form,
-    /// The built-in type does not reach as far as the value.
+    /// The value is beyond the range that the built-in type can hold.
     Range(Error),
     Prefix,
     Notation,
-    /// With the count that was found.
+    /// A length or a number of digits is wrong. This has the count that was found.
     Count(Facet, usize),
     Bound(Facet),
     Timezone,
     Enumeration,
-    /// With the index of the step.
+    /// No pattern matches in the step of the derivation that has this index.
     Pattern(usize),
-    /// With its index, and the error that it has raised.
+    /// The assertion of this index is false, or has raised this error.
     Assertion(usize, Option<Error>),
 }
 
@@ -151,7 +151,8 @@ impl Reason {
     }
 }
 
-/// The anonymous members of a union have the same owner, so their bases tell them apart.
+/// Names a member of a union in a message. Anonymous members all have the same owner, so they are
+/// named by what kind of type they are.
 fn member_label(components: &Components, id: TypeId) -> String {
     let definition = &components[id];
     match components.simple_type(id).map(|simple| &simple.variety) {

@@ -33,14 +33,14 @@ macro_rules! refuse {
 }
 
 impl<'a> Restriction<'a> {
-    /// Absent if the base is a complex type.
+    /// Begins a restriction, or returns `None` if the base is a complex type.
     pub fn of(components: &'a Components, base_id: TypeId) -> Option<Restriction<'a>> {
         let base = components.simple_type(base_id)?;
         let (facets, (given, values)) = (base.facets.clone(), Default::default());
         Some(Restriction { components, base_id, base, facets, given, values })
     }
 
-    /// Announces a facet, whose value is given next.
+    /// Checks that the facet may be given here. [`Restriction::set`] then takes its value.
     pub fn admit(&mut self, facet: Facet) -> std::result::Result<(), Fault> {
         let name = facet.name();
         if !facet.applies_to(&self.base.variety) {
@@ -177,7 +177,8 @@ impl<'a> Restriction<'a> {
         }
         let facets = &self.facets;
         for facet in [MinLength, MaxLength] {
-            // Beside a length, they may only be kept from a time before it.
+            // Beside a `length`, XSD allows these only with values inherited from a type that had
+            // no `length`.
             if facets.count(Length).is_some()
                 && facets.count(facet) != self.base.facets.count(facet)
             {

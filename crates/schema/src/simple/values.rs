@@ -14,7 +14,7 @@ use crate::components::TypeId;
 /// XSD, as fixed values, enumerations and identity constraints need it.
 #[derive(Clone, Default)]
 pub struct SimpleValue {
-    /// Each is an instance of the nearest built-in type, and comes with the atomic type that
+    /// Each atom is an instance of the nearest built-in type, and comes with the atomic type that
     /// accepted it. Under `xs:anySimpleType` and `xs:anyAtomicType` it is an `xs:untypedAtomic`.
     pub atoms: SmallVec<[(Atomic, TypeId); 1]>,
     pub is_list: bool,
@@ -28,7 +28,8 @@ impl SimpleValue {
         Ok(sequence.finish())
     }
 
-    /// For a single atom this is its own hash, so that an atom can be looked up as it is.
+    /// The hash of the value. For a single atom it is that atom's own hash, so that an atom can be
+    /// looked up without being wrapped in a value.
     fn digest(&self) -> u64 {
         let mix = |digest: u64| digest.rotate_left(23).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         self.atoms.iter().fold(0, |digest, (atom, _)| mix(digest) ^ atom.key_hash())
@@ -62,7 +63,7 @@ impl fmt::Display for SimpleValue {
     }
 }
 
-/// Unlike those of XPath, the values of different primitive types are never equal.
+/// Unlike in XPath, values of different primitive types are never equal in XSD.
 fn are_equal(one: &Atomic, other: &Atomic) -> bool {
     let space = |atom: &Atomic| match atom.kind() {
         AtomicType::UntypedAtomic => AtomicType::String,
@@ -74,7 +75,7 @@ fn are_equal(one: &Atomic, other: &Atomic) -> bool {
 /// The values of an `enumeration` facet.
 #[derive(Default)]
 pub(super) struct Enumeration {
-    /// In the order in which they are written.
+    /// The values, in the order in which they are written.
     pub values: Vec<SimpleValue>,
     indexes: HashTable<usize>,
 }
@@ -92,7 +93,8 @@ impl Enumeration {
         self.indexes.find(value.digest(), |&index| self.values[index] == *value).is_some()
     }
 
-    /// For an atomic type, all of whose values have the same primitive type.
+    /// Looks up a value of an atomic type. All the values then have the same primitive type, so
+    /// their types need no comparing.
     pub fn has_atom(&self, atom: &Atomic) -> bool {
         self.has_single(atom.key_hash(), |own| own.same_key(atom))
     }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use xpath4_xdm::name::is_whitespace;
 use xpath4_xdm::{Result, budget, text};
 
-/// From the weakest to the strongest.
+/// The values of the `whiteSpace` facet, from the weakest to the strongest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Whitespace {
     #[default]
@@ -22,7 +22,7 @@ impl Whitespace {
         ["preserve", "replace", "collapse"][self as usize]
     }
 
-    /// Copies only a text that changes between its first and its last word.
+    /// Normalizes a text. It is copied only if trimming is not enough.
     #[inline]
     pub fn apply(self, text: &str) -> Result<Cow<'_, str>> {
         budget::note_bytes(text.len());

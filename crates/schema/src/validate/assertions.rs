@@ -22,12 +22,13 @@ pub struct Log {
     charge: Charge,
 }
 
-/// Comments and processing instructions are hidden from assertions.
+/// A piece of the recorded subtree. There is none for comments and processing instructions, which
+/// are hidden from assertions.
 pub enum Event {
-    /// With whether the element is nilled.
+    /// A start tag. The flag says whether the element is nilled.
     Start(QName, TypeId, bool),
     Declaration(Binding),
-    /// With the length of its text.
+    /// An attribute, with the length of its value in the log's texts.
     Attribute(QName, Option<TypeId>, usize),
     Text(usize),
     End,
@@ -44,7 +45,8 @@ impl Log {
         self.marks.push((self.events.len(), self.texts.len()))
     }
 
-    /// `event` gets the length of the text.
+    /// Records an event and its text, if the log is on. `event` is called with the length of the
+    /// text.
     #[inline]
     pub fn add(&mut self, text: &str, event: impl FnOnce(usize) -> Event) -> Result<()> {
         if !self.is_on() {
@@ -65,8 +67,9 @@ impl Log {
 }
 
 impl Validator<'_> {
-    /// Called before the end of the element is logged. Without a `value` the element is already
-    /// known to be invalid, and its assertions could only repeat that.
+    /// Checks the assertions of the element that is ending, before its end is logged. `value` is
+    /// `None` if the element is already known to be invalid, and its assertions are then skipped,
+    /// since they could only repeat that.
     pub fn check_assertions(
         &mut self,
         assertions: &[Assertion],
@@ -108,7 +111,8 @@ impl Validator<'_> {
                     typed.tree.start_element(name)?;
                     is_in_root_tag = id == 0;
                     if is_in_root_tag {
-                        // Whether it has its type is what the assertions are about to decide.
+                        // The element itself is an `xs:anyType` here, since whether it has its own
+                        // type is what the assertions are about to decide.
                         typed.annotate(id, TypeId::ANY_TYPE, false);
                         self.namespaces.declare_all(&mut typed.tree)?;
                     } else {

@@ -29,7 +29,8 @@ struct Demand<'s> {
 }
 
 impl<'s> Validator<'s> {
-    /// The element is the innermost frame. It has no type if it is skipped.
+    /// Validates the attributes of the element in the innermost frame. `type_id` is `None` if that
+    /// element is skipped.
     #[inline]
     pub fn attributes(&mut self, tag: &Tag, type_id: Option<TypeId>) -> Result<()> {
         let complex = type_id.and_then(|id| self.components.complex_type(id));
@@ -163,7 +164,8 @@ impl<'s> Validator<'s> {
         }
     }
 
-    /// A wildcard must not give an attribute another type than an ancestor of `owner` declares.
+    /// Checks that a wildcard gives an attribute a type that is derived from the one which the
+    /// nearest ancestor of `owner` declares for it.
     fn check_local_type(&mut self, name: Name, own: TypeId, owner: TypeId) -> Result<()> {
         let (components, symbols) = (self.components, &self.models.symbols);
         for id in components.lineage(owner).skip(1) {

@@ -32,7 +32,8 @@ impl<'s> Validator<'s> {
         if found.is_some() { Ok(found) } else { self.refuse_child(name, was_stumbling) }
     }
 
-    /// Reports a child, and finds a declaration with which its content can still be checked.
+    /// Reports a child that is not allowed, and finds a declaration with which its content can
+    /// still be checked. There is no report if the child before it was refused too.
     #[cold]
     fn refuse_child(&mut self, name: Name, is_known: bool) -> Result<Option<Match>> {
         let depth = self.frames.len() - 1;
@@ -103,7 +104,8 @@ impl<'s> Validator<'s> {
         self.reporter.report(rule, format!("{found} is not allowed here; expected {expected}"))
     }
 
-    /// The frame is no longer among the open ones.
+    /// Checks the content of an element at its end tag, when its frame has already been popped.
+    /// Returns what the element has for a field of a key.
     #[inline]
     pub fn end_content(&mut self, frame: &Frame<'s>) -> Result<Found> {
         match frame.holds {
@@ -160,7 +162,8 @@ fn is_blank(text: &str) -> bool {
     text.bytes().all(|byte| is_whitespace(byte.into()))
 }
 
-/// A name shows its namespace unless it is that of the child that was `found`.
+/// Names the elements that a term allows. A name shows its namespace if that differs from the
+/// namespace of the child that was `found`.
 fn labels_of(components: &Components, term: Match, found: Option<&QName>) -> Vec<String> {
     let id = match term {
         Match::Element(id) => id,

@@ -9,22 +9,24 @@ use crate::Schema;
 use crate::components::TypeId;
 use crate::typed::TypedTree;
 
-/// Methods that take a tree and an id copy that node. It is always the same tree.
+/// Builds the typed copy. Methods that take a tree and an id copy that node, and must all be given
+/// the same tree.
 pub struct Output {
     typed: TypedTree,
-    /// By the index of a name in the original.
+    /// The copy's id for each name of the original, once it is needed.
     names: Vec<NameId>,
     /// The index of the first location in the original that may still be needed.
     next_location: usize,
 }
 
 impl Output {
-    /// Ready for the children of a document, or else for the node itself.
+    /// Makes an output that is ready for the children of a document, or else for the node itself.
     pub fn new(schema: &Schema, original: &Node) -> Result<Output> {
         let (source, id) = (original.tree(), original.id());
         let (info, nodes) = (source.info(), (source.end(id) - id) as usize);
         let mut tree = TreeBuilder::with_capacity(nodes, original.text().len());
-        // An `xml:base` of the node itself is copied with it.
+        // The copy starts from the parent's base URI, since an `xml:base` of the node itself is
+        // copied with it.
         tree.info.base_uri = match original.parent() {
             Some(parent) => xml::base_uri(&parent)?,
             None => info.base_uri.clone(),
@@ -82,7 +84,7 @@ impl Output {
         self.typed.tree.text(text)
     }
 
-    /// A text, a comment or a processing instruction.
+    /// Copies a text, a comment or a processing instruction.
     pub fn leaf(&mut self, source: &Tree, id: u32) -> Result<()> {
         self.note_origin(source, id);
         let (tree, text) = (&mut self.typed.tree, source.text(id));

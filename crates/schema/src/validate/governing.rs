@@ -23,12 +23,13 @@ struct Expectation<'s> {
     declaration: Option<&'s ElementDeclaration>,
     /// The locally declared type of a child that a wildcard takes, or the type that the host asks for.
     local_type: Option<TypeId>,
-    /// Whether it needs a declaration or a type.
+    /// Whether it is an error if the element has neither a declaration nor a type.
     is_strict: bool,
 }
 
 impl<'s> Validator<'s> {
-    /// Nothing if the element is skipped, or so wrong that its content could only add noise.
+    /// Finds what governs an element. Returns `None` if the element is skipped, or is so wrong that
+    /// checking its content could only add noise.
     #[inline]
     pub fn governor(&mut self, tag: &Tag) -> Result<Option<Governor<'s>>> {
         let Some(expectation) = self.expectation(tag.name)? else { return Ok(None) };
@@ -122,7 +123,8 @@ impl<'s> Validator<'s> {
         }
     }
 
-    /// A missing or a wrong namespace is the usual reason, so a namesake is pointed out.
+    /// Words the error for an undeclared element. A missing or wrong namespace is the usual reason,
+    /// so it points out a declaration of the same local name.
     #[cold]
     fn describe_undeclared(&self, name: &QName) -> Result<String> {
         let globals = &self.components.global_elements;
@@ -133,7 +135,8 @@ impl<'s> Validator<'s> {
         Ok(format!("the schema declares no global element {name}{}", hint.unwrap_or_default()))
     }
 
-    /// The type that `xsi:type` names, unless it is reported that it cannot replace `selected`.
+    /// The type that `xsi:type` names. Returns `None` after reporting that there is no such type,
+    /// or that it cannot replace `selected`.
     fn specified_type(
         &mut self,
         attribute: &QName,
@@ -161,7 +164,8 @@ impl<'s> Validator<'s> {
         self.reporter.report_on(Some(attribute), rule, message).map(|()| None)
     }
 
-    /// A text that is no boolean is reported with the other attributes.
+    /// Whether `xsi:nil` makes the element nilled. A value that is not a boolean is reported later,
+    /// with the other attributes.
     fn is_nilled(&mut self, element: &ElementDeclaration, nil: &QName, text: &str) -> Result<bool> {
         let is_nilled = matches!(text.trim_matches(is_whitespace), "true" | "1");
         let (rule, reason) = if !element.is_nillable {
@@ -175,7 +179,8 @@ impl<'s> Validator<'s> {
         self.reporter.report_on(Some(nil), rule, message).map(|()| is_nilled && element.is_nillable)
     }
 
-    /// A test that raises an error does not hold.
+    /// The type of the first alternative whose test holds. A test that raises an error does not
+    /// hold.
     fn select(&mut self, tag: &Tag, table: &TypeTable) -> Result<TypeId> {
         let element = self.with_attributes_only(tag)?;
         for (alternative, type_id) in &table.alternatives {

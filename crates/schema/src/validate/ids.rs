@@ -11,15 +11,16 @@ const BYTES_PER_ID: usize = 64;
 
 #[derive(Default)]
 pub struct Ids {
-    /// Each with the serial number of the element that it identifies.
+    /// Each ID, with the serial number of the element that it identifies.
     owners: HashMap<Box<str>, (u64, Origin)>,
-    /// Those that came before their IDs.
+    /// The references that came before their IDs.
     references: List<(Box<str>, Site)>,
     charge: Charge,
 }
 
 impl Ids {
-    /// One element may have the same ID several times.
+    /// Records an ID, and reports it if another element has it. One element may have the same ID
+    /// several times.
     pub fn define(
         &mut self,
         id: &str,

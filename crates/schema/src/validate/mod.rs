@@ -1,8 +1,12 @@
 //! Validation of documents, elements and attributes.
 //!
-//! One `validator` is told of each start tag, text and end tag in turn, whether they come from a
-//! whole tree or from a `stream` of pieces. It never looks back or ahead, and nothing recurses. This
-//! folder knows nothing of schema documents.
+//! One `validator` is told of each start tag, text and end tag in turn, whether they come from the
+//! `source` tree or from a `stream` of pieces. It never looks back or ahead, and nothing recurses.
+//!
+//! For each element it finds the `governing` type, and checks the `attributes`, the `children`, the
+//! simple `values` and the `assertions`. `ids` and `keys` check what spans elements. The `reporter`
+//! collects the problems, with a `trail` for their paths in a stream, and `copy` writes the typed
+//! result. This folder knows nothing of schema documents.
 
 mod assertions;
 mod attributes;
@@ -51,14 +55,16 @@ pub enum Mode {
     /// The outermost element or attribute needs a global declaration, or else an `xsi:type`.
     Strict,
     Lax,
-    /// It is validated against this type, which may be `xs:untyped` or `xs:untypedAtomic` too.
+    /// The outermost node is validated against this type, which may also be `xs:untyped` or
+    /// `xs:untypedAtomic`.
     ByType(QName),
 }
 
 pub struct Outcome {
-    /// Empty if the node is valid.
+    /// The list is empty if the node is valid.
     pub problems: Vec<Problem>,
-    /// It has type annotations and defaults, and no whitespace in element-only content.
+    /// The typed copy, if one was asked for and the node is valid. It has type annotations and
+    /// defaults, and no whitespace in element-only content.
     pub copy: Option<Node>,
 }
 

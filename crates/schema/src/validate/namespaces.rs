@@ -7,21 +7,22 @@ use xpath4_xdm::{List, NodeKind, QName, Result, Tree, TreeBuilder, budget};
 
 #[derive(Default)]
 pub struct Namespaces {
-    /// From the outside in.
+    /// The bindings, from the outside in.
     pub bindings: List<Binding>,
 }
 
 #[derive(Clone)]
 pub struct Binding {
     pub prefix: Arc<str>,
-    /// Empty if the prefix is undeclared.
+    /// The URI is empty if the prefix is undeclared.
     pub uri: Arc<str>,
-    /// Whether it was added for a default value, and so is only in copies.
+    /// Whether the binding was added for a default value, and so exists only in copies.
     is_added: bool,
 }
 
 impl Namespaces {
-    /// Adds the declarations of an element, or all that it has in scope.
+    /// Adds the declarations of an element. The outermost element also brings those that it
+    /// inherits.
     #[inline]
     pub fn enter(&mut self, tree: &Tree, id: u32, is_outermost: bool) -> Result<()> {
         let mut push = |prefix, uri| self.bindings.push(Binding { prefix, uri, is_added: false });
@@ -38,7 +39,7 @@ impl Namespaces {
         }
     }
 
-    /// Keeps so many bindings.
+    /// Drops all but the first `kept` bindings.
     #[inline]
     pub fn leave(&mut self, kept: usize) {
         while self.bindings.len() > kept {

@@ -11,10 +11,10 @@ use crate::components::{AttributeUse, Components, TypeId};
 use crate::content::{Symbol, Symbols};
 
 pub struct Plans {
-    /// By type; each is made on first use.
+    /// The table of each type, which is made on first use.
     attributes: Box<[OnceLock<Box<AttributeTable>>]>,
     pub(super) routes: Routes,
-    /// Inherited attributes matter only to type alternatives.
+    /// Whether the schema has type alternatives. Only they can see inherited attributes.
     pub(super) has_alternatives: bool,
     _charge: Charge,
 }
@@ -38,7 +38,7 @@ impl Plans {
         }
     }
 
-    /// `uses` are those of the type.
+    /// The table of a type, whose attribute uses are `uses`.
     #[inline]
     pub(super) fn attributes(
         &self,

@@ -9,7 +9,7 @@ use crate::{Place, Problem, Problems};
 
 pub struct Reporter {
     problems: Problems,
-    /// How many have been reported.
+    /// How many problems have been reported, including those that were not kept.
     pub count: usize,
     input: Input,
     charge: Charge,
@@ -28,7 +28,7 @@ enum Input {
 /// An element or one of its attributes, remembered for a problem that may show later.
 #[derive(Clone)]
 pub struct Site {
-    /// Its id in a tree, or its index in the trail of a stream.
+    /// The element's id in a tree, or its index in the trail of a stream.
     element: u32,
     attribute: Option<QName>,
 }
@@ -117,7 +117,7 @@ impl Reporter {
         if line == 0 { String::new() } else { format!(" on line {line}") }
     }
 
-    /// A problem of the current element.
+    /// Reports a problem of the current element.
     #[cold]
     pub fn report(&mut self, rule: &'static str, message: String) -> Result<()> {
         self.report_on(None, rule, message)
@@ -134,7 +134,7 @@ impl Reporter {
         self.report_at(site, rule, message)
     }
 
-    /// A problem of the parent that the current element shows.
+    /// Reports a problem of the parent that the current element reveals.
     #[cold]
     pub fn report_child(&mut self, rule: &'static str, message: String) -> Result<()> {
         let site = self.site(None)?;
@@ -181,7 +181,7 @@ impl Reporter {
     }
 }
 
-/// The way to the nearest element among a node and its ancestors.
+/// The path of the nearest element among a node and its ancestors.
 fn path_in_tree(
     tree: &Tree,
     id: u32,

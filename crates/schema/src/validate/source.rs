@@ -11,7 +11,7 @@ use crate::content::{Name, Symbol, Symbols};
 pub struct Source<'t> {
     pub tree: &'t Tree,
     symbols: &'t Symbols,
-    /// By the index of a name in the tree.
+    /// The symbol of each name of the tree, once it has been looked up.
     known: Vec<Cell<Option<Symbol>>>,
 }
 

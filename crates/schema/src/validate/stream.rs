@@ -10,8 +10,9 @@ use super::validator::Validator;
 use super::{Options, Start};
 use crate::{Problem, Schema};
 
-/// It must be given all the pieces, in order. Of those that are past it keeps only keys, IDs, and the
-/// content of an open element that has assertions. Each root is a document of its own.
+/// Validates a stream, and must be given all its pieces in order. Of past pieces it keeps only
+/// keys, IDs, and the content of an open element that has assertions. Each root is a document of
+/// its own.
 pub struct Stream<'s> {
     validator: Validator<'s>,
     makes_copies: bool,
@@ -39,8 +40,8 @@ impl<'s> Stream<'s> {
         self.validator.walk::<false>(&source, 0..tree.len() as u32, List::collect(ends)?)
     }
 
-    /// Takes an element that is the only child of its document. If all has been valid so far, gives
-    /// it back, or else a typed copy if the options ask for that.
+    /// Validates a record, which is the only child of its document. If all has been valid so far,
+    /// this returns the record, or its typed copy if the options ask for one.
     pub fn record(&mut self, element: Node) -> Result<Option<Node>> {
         let (schema, validator) = (self.validator.schema, &mut self.validator);
         if self.makes_copies {

@@ -1,4 +1,4 @@
-//! The way to an element of a stream, which cannot be looked up in a tree afterwards.
+//! The path of an element in a stream, which cannot be looked up in a tree afterwards.
 
 use std::fmt::Write;
 use std::sync::Arc;
@@ -26,7 +26,7 @@ pub struct Trail {
 #[derive(Clone)]
 struct Step {
     name: QName,
-    /// Among the siblings of the same name, from 1 on.
+    /// The position among the siblings of the same name, from 1 on.
     position: u64,
     line: u32,
     column: u32,

@@ -30,20 +30,20 @@ pub struct Validator<'s> {
     pub reporter: Reporter,
     /// The open elements.
     pub frames: List<Frame<'s>>,
-    /// How many elements have started.
+    /// How many elements have started. This gives each element its *serial number*.
     pub serial: u64,
     pub counters: Counters,
     pub namespaces: Namespaces,
     pub inherited: List<Inherited>,
-    /// For each attribute use of the current type, the serial number of the last element that had
-    /// an attribute for a use of that index.
+    /// For each index of an attribute use, the serial number of the last element that had an
+    /// attribute for it. With serial numbers in place of flags, the list never needs clearing.
     pub given: List<u64>,
     /// The text of the current element, if that is needed.
     pub text: String,
     pub text_charge: Charge,
-    /// Absent if they are not checked.
+    /// This is `None` if IDs are not checked.
     pub ids: Option<Ids>,
-    /// Sorted; absent if they are not checked.
+    /// The names of the unparsed entities, sorted, or `None` if entities are not checked.
     pub entities: Option<Arc<[String]>>,
     pub base_uri: Option<String>,
     pub keys: Keys<'s>,
@@ -58,22 +58,23 @@ pub struct Frame<'s> {
     pub holds: Holds<'s>,
     pub cursor: Cursor,
     assertions: &'s [Assertion],
-    /// How many namespace bindings and problems there were before it.
+    /// How many namespace bindings and problems there were before the element started.
     bindings: usize,
     problems: usize,
     pub gathers_text: bool,
     pub has_text: bool,
     pub has_children: bool,
-    /// Whether text that it may not have is already reported.
+    /// Whether text that the element may not have is already reported.
     pub has_stray_text: bool,
-    /// Whether its last child was not allowed. What then seems wrong is most likely the same fault.
+    /// Whether the element's last child was not allowed. What then seems wrong is most likely the
+    /// same fault, and is not reported.
     pub is_stumbling: bool,
 }
 
 /// What an element may contain.
 #[derive(Clone, Copy)]
 pub enum Holds<'s> {
-    /// It is skipped.
+    /// The element is skipped.
     Anything,
     Nothing,
     Nil,
@@ -128,8 +129,11 @@ impl<'s> Validator<'s> {
         self.walk::<true>(source, id..source.tree.end(id), List::new())
     }
 
-    /// `ends` has, for each end tag that is to come, the node that follows it; the nearest is last.
-    /// If the elements are `COMPLETE` in the tree, their ends are added as they start.
+    /// Validates a range of nodes. `ends` has, for each end tag that is to come, the node that
+    /// follows it, with the nearest last.
+    ///
+    /// If the elements are `COMPLETE` in the tree, their ends are added as they start. The elements
+    /// of a gap in a stream are not, so the caller supplies all ends.
     pub fn walk<const COMPLETE: bool>(
         &mut self,
         source: &Source,

@@ -19,8 +19,8 @@ impl<'s> Validator<'s> {
         id == TypeId::of_atomic(AtomicType::String) || id == TypeId::ANY_SIMPLE_TYPE
     }
 
-    /// Validates the text of the current element or of one of its attributes. Nothing comes back if
-    /// it is not valid, and the value may be empty unless it `is_wanted`.
+    /// Validates the text of the current element or of one of its attributes, and returns `None` if
+    /// it is not valid. The value may be left empty unless `is_wanted` is set.
     #[inline]
     pub fn assess(
         &mut self,
@@ -41,7 +41,8 @@ impl<'s> Validator<'s> {
         self.accept(id, outcome, attribute)
     }
 
-    /// [`Validator::assess`] for a default, under a type that need not be the declared one.
+    /// Like [`Validator::assess`], for a default value under a type that need not be the declared
+    /// one.
     pub fn assess_default(
         &mut self,
         id: TypeId,
@@ -144,7 +145,8 @@ impl<'s> Validator<'s> {
         self.reporter.report_on(attribute, rule, message)
     }
 
-    /// A declared type that gives the fixed text no value of its own leaves that to the type `id`.
+    /// Whether `value` equals the fixed value. If the declared type leaves the fixed text a mere
+    /// string, because it is mixed or untyped, that text is read under the actual type `id`.
     fn has_fixed_value(
         &self,
         frame: &Frame,
@@ -194,8 +196,10 @@ impl<'s> Validator<'s> {
         }
     }
 
-    /// The innermost frame is that of an attribute's element, or that of the parent of an element
-    /// that is ending. In both cases it is what an ID identifies.
+    /// Records the IDs and references in a value, and checks its entities.
+    ///
+    /// An ID identifies the element of the innermost frame. For an attribute that is its owner, and
+    /// for an element's content it is the parent, since the element's own frame has been popped.
     fn check_names(&mut self, value: &SimpleValue, attribute: Option<&QName>) -> Result<()> {
         let Validator { ids, entities, reporter, frames, .. } = self;
         for (atom, _) in &value.atoms {

@@ -12,7 +12,8 @@ const RULE: &str = "1|Derivation Valid (Restriction, Complex)|3";
 type Attributes<'a> = (&'a [AttributeUse], Option<WildcardId>);
 
 impl Check<'_, '_> {
-    /// `base` names the owner of the `old` attributes.
+    /// Checks that the `new` attributes restrict the `old` ones. `base` names the owner of the old
+    /// ones in messages.
     pub(super) fn attribute_restriction(
         &self,
         (new, new_wildcard): Attributes,
@@ -100,7 +101,8 @@ impl Check<'_, '_> {
         Ok(())
     }
 
-    /// What is true of the `old` use that forbids the `new` one.
+    /// Why the `new` use does not restrict the `old` one, as the end of a sentence about the old
+    /// one.
     fn objection(&self, new: &AttributeUse, old: &AttributeUse) -> Result<Option<String>> {
         let [new_type, old_type] =
             [new, old].map(|usage| self.components[usage.declaration].type_id);

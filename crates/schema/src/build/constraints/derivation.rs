@@ -6,8 +6,8 @@ use xpath4_xdm::{QName, Result, budget};
 use super::Check;
 use crate::components::*;
 
-/// The types that a type gives to its children and its attributes, by their names. The flag is set
-/// for an attribute.
+/// The types that a complex type gives to its children and its attributes. The key is a flag that
+/// is set for an attribute, and the name.
 type Declared<'a> = HashMap<(bool, &'a QName), TypeId>;
 
 impl<'a> Check<'a, '_> {
@@ -33,7 +33,8 @@ impl<'a> Check<'a, '_> {
         self.revived_declarations(id)
     }
 
-    /// Compares only the kinds of content.
+    /// Why the `new` content cannot restrict the `old`. This compares only the kinds of content,
+    /// and leaves the particles to `content`.
     fn content_objection(&self, new: &Content, old: &Content) -> Result<Option<String>> {
         Ok(Some(match (new, old) {
             (Content::Simple(new), Content::Simple(old))
@@ -56,7 +57,8 @@ impl<'a> Check<'a, '_> {
         }))
     }
 
-    /// A name that a restriction has taken away may come back only with a fitting type.
+    /// Checks the names that an ancestor declares, a restriction has taken away, and this type
+    /// declares again. Each must have a type that is derived from the one that it had.
     fn revived_declarations(&self, id: TypeId) -> Result<()> {
         let (components, definition) = (self.components, &self.components[id]);
         if !self.facts.narrowed.contains(&definition.base) {
@@ -74,7 +76,8 @@ impl<'a> Check<'a, '_> {
                 .filter_map(|(key, old)| Some((key.1.local(), unmatched.remove(&key)?, old)))
                 .collect();
             pairs.sort_unstable();
-            // What the base itself declares has been compared, or will be with the content models.
+            // The declarations of the base itself are compared elsewhere: its attributes have been,
+            // and its children will be with the content models.
             for (name, new, old) in pairs.into_iter().filter(|_| ancestor != definition.base) {
                 if !components.derives(new, old, blocked)? {
                     let [new, old, ancestor] =
@@ -94,7 +97,8 @@ impl<'a> Check<'a, '_> {
         Ok(())
     }
 
-    /// Leaves out the groups that have been `seen`.
+    /// The children and attributes that a type declares, without those in groups that have been
+    /// `seen`.
     fn declared(&self, id: TypeId, seen: &mut HashSet<GroupId>) -> Result<Declared<'a>> {
         let (components, mut declared) = (self.components, Declared::default());
         let Some(complex) = components.complex_type(id) else { return Ok(declared) };

@@ -10,7 +10,8 @@ use crate::components::*;
 impl Check<'_, '_> {
     pub(super) fn element(&self, element: &ElementDeclaration) -> Result<()> {
         let (components, name) = (self.components, element.name.local());
-        // What the type of a head blocks does not bar a member, but only its use in an instance.
+        // Only the head's `final` counts here. What the head's type blocks does not bar an element
+        // from the group, but only from standing for the head in an instance.
         for head in element.affiliations.iter().map(|head| &components[*head]) {
             if let Some(objection) =
                 self.misfit(element.type_id, head.type_id, head.substitution_exclusions)?
@@ -56,6 +57,8 @@ impl Check<'_, '_> {
     }
 }
 
+/// Adds each element to the substitutes of all the heads that it may stand for, directly or through
+/// other heads.
 pub(super) fn gather_substitutes(components: &mut Components) -> Result<()> {
     // For each head, the last member that has reached it.
     let mut reached_by = vec![None; components.elements.len()];
@@ -77,7 +80,8 @@ pub(super) fn gather_substitutes(components: &mut Components) -> Result<()> {
             waiting.extend(affiliations);
             let fits = match ways.get(type_id) {
                 Some(way) => !way.methods.overlaps(blocked.with(way.blocked)),
-                // The head has a union, of which the type is a member.
+                // The head's type is no ancestor, so it is a union that has the element's type as a
+                // member.
                 None => components.derives(
                     own,
                     *type_id,

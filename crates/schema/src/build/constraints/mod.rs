@@ -1,5 +1,8 @@
-//! The constraints that hold between complete components. This folder knows nothing of schema
-//! documents, and does not ask which sequences of elements a content model accepts.
+//! The constraints that hold between complete components.
+//!
+//! `derivation` compares a complex type with its base, with the help of `attributes`, and
+//! `elements` checks element declarations. This folder knows nothing of schema documents, and does
+//! not ask which sequences of elements a content model accepts.
 
 mod attributes;
 mod derivation;
@@ -17,7 +20,7 @@ struct Check<'a, 'p> {
     log: &'a Log<'p>,
 }
 
-/// Also tells each head of a substitution group its substitutes.
+/// Checks all the constraints, and then gives each head of a substitution group its substitutes.
 pub fn check(components: &mut Components, facts: &Facts, log: &Log) -> Result<()> {
     let check = Check { components, facts, log };
     for index in TypeId::FIRST_DEFINED.0..components.types.len() as u32 {

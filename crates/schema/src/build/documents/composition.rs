@@ -17,8 +17,8 @@ use crate::{Engine, Finder};
 /// Overrides that branch and meet again could have a document read in exponentially many ways.
 const MOST_VERSIONS: usize = 100;
 
-/// The definitions that take the place of others, by the tag and the name of those. They all have
-/// one target namespace.
+/// The definitions that override others, by the tag and the name of what they override. They all
+/// have the same target namespace.
 type Overrides = Rc<BTreeMap<(&'static str, String), Location>>;
 
 struct Walk<'a, 'p> {
@@ -27,7 +27,7 @@ struct Walk<'a, 'p> {
     waiting: VecDeque<(usize, Overrides)>,
     /// For each document, the overrides with which it has been queued.
     versions: HashMap<usize, Vec<Overrides>>,
-    /// The definitions that are in the library, each with its host.
+    /// The definitions that are already in the library, each with the index of its host document.
     gathered: HashSet<(Location, usize)>,
 }
 
@@ -44,6 +44,7 @@ impl Library {
         let mut walk = Walk { shelf, log, waiting, versions, gathered };
         walk.start_at(sources)?;
         let documents = &walk.shelf.library.documents;
+        // An import of the XML namespace that has brought no document gets the built-in one.
         if documents.iter().any(|document| document.imports.contains(namespace::XML))
             && documents.iter().all(|document| document.target != namespace::XML)
         {
@@ -63,7 +64,8 @@ impl Walk<'_, '_> {
         for source in sources {
             roots.extend(self.shelf.add(source, "")?);
         }
-        // A document that is given beside one that overrides it is meant in its overridden form.
+        // Documents with an `xs:override` go first. A document that is given beside one that
+        // overrides it is then read only in its overridden form, which is what the user means.
         let documents = &self.shelf.library.documents;
         roots
             .sort_by_cached_key(|index| documents[*index].root().child(&[Tag::Override]).is_none());

@@ -17,7 +17,7 @@ const VERSIONING: &str = "http://www.w3.org/2007/XMLSchema-versioning";
 const RULE: &str = "1|Conditional Inclusion Constraints|";
 
 pub struct Conditions<'a, 'p> {
-    /// Most documents have none.
+    /// Whether the document has any attribute in the versioning namespace, which few do.
     are_used: bool,
     built_in: &'a Components,
     log: &'a Log<'p>,
@@ -74,7 +74,7 @@ impl<'a, 'p> Conditions<'a, 'p> {
     }
 }
 
-/// Absent if the text is no decimal.
+/// Compares 1.1 with the version in `text`. Returns `None` if the text is not a decimal.
 fn our_version_against(text: &str) -> Result<Option<Ordering>> {
     match parse_lexical(text, AtomicType::Decimal)? {
         Some(version) => compare(&Decimal::new(11, 1).into(), &version, Timezone::UTC),

@@ -17,15 +17,17 @@ pub struct Definition {
     pub space: Space,
     pub name: QName,
     pub(super) location: Location,
-    /// The index of the document in which it counts as written.
+    /// The index of the *host*, which is the document in which the definition counts as written.
+    /// For a child of `xs:override`, that is the overridden document.
     pub(super) host: usize,
-    /// The `xs:redefine` around it.
+    /// The `xs:redefine` that the definition is a child of.
     pub(super) redefine: Option<Location>,
-    /// For a redefinition that does not refer to what it replaces, the index of that.
+    /// A redefinition that does not refer to the definition that it replaces must restrict it. This
+    /// is then the index of that definition.
     pub restricts: Option<usize>,
 }
 
-/// Two definitions may have the same name if they are in different spaces.
+/// A symbol space of XSD. Two definitions may have the same name if they are in different spaces.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Space {
     Type,
@@ -125,7 +127,9 @@ impl Library {
             found.retain(|other| reach.1.contains(&self.definitions[*other].host));
             candidates.insert(index, found);
         }
-        // In a chain of redefinitions, each replaces the one that has the most beneath it.
+        // The candidates of a redefinition are the definitions of its name that it can reach. In a
+        // chain of redefinitions, the one right below it is the candidate that has the most
+        // candidates itself. If that has no fewer than the redefinition, the chain is a circle.
         let depth = |index: &&usize| candidates.get(*index).map_or(0, SmallVec::len);
         let mut pairs = Vec::new();
         for (index, definition, _) in redefinitions() {

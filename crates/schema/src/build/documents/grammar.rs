@@ -9,7 +9,7 @@ use crate::simple::Facet as Kind;
 pub struct Rule {
     pub required: Attributes,
     pub optional: &'static [Attributes],
-    /// In their order.
+    /// The children, in the order in which they must come.
     pub children: &'static [Slot],
     /// Attributes or children, of which at most one may be there.
     pub rivals: &'static [&'static [&'static str]],
@@ -106,8 +106,8 @@ const KEY_RULE: Rule = Rule {
     ..NOTHING
 };
 
-/// The rule for an element with this tag within this parent. `has_ref` tells whether it has that
-/// attribute.
+/// The rule for an element with this tag within this parent. `has_ref` tells whether the element
+/// has a `ref` attribute.
 pub fn rule(tag: Tag, parent: Tag, has_ref: bool) -> &'static Rule {
     let is_global = matches!(parent, Schema | Redefine | Override);
     match tag {

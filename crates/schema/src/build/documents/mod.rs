@@ -1,4 +1,10 @@
 //! Schema documents: their grammar, and how they include, import, redefine and override each other.
+//!
+//! `composition` walks from document to document, and the `shelf` reads each of them once. Reading
+//! means that `syntax` checks a document against the `grammar`, with its `tags` and the forms of
+//! its `values`, and skips what `conditions` hide. The result is an `outline`, whose elements later
+//! steps read as a `part`. `definitions` then settles what each name stands for.
+//!
 //! This folder knows no components but the built-in ones.
 
 mod composition;
@@ -26,11 +32,13 @@ use crate::Problem;
 #[derive(Default)]
 pub struct Library {
     pub documents: Vec<Document>,
-    /// Those that a `redefine` replaces are among them, and those that are overridden are not.
+    /// A definition that `xs:redefine` replaces stays in this list, since its replacement builds on
+    /// it. One that `xs:override` replaces does not.
     pub definitions: Vec<Definition>,
     /// The index of the definition that each name stands for.
     pub by_name: HashMap<(Space, QName), usize>,
-    /// The references by which redefinitions mean what they replace, with the index of that.
+    /// Within a redefinition, a reference to its own name means the definition that it replaces.
+    /// This has the index of that definition for each such reference.
     pub self_references: HashMap<Location, usize>,
     pub missing: Vec<Missing>,
     charge: Charge,

@@ -14,21 +14,21 @@ pub struct Outline {
     /// The `xs:schema` element.
     pub root: u32,
     uri: Option<Arc<str>>,
-    /// One for each node from the root on.
+    /// An entry for each node from the root on.
     entries: Vec<Entry>,
     _charge: Charge,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Entry {
-    /// Absent for all that means nothing to the components, such as an annotation.
+    /// This is `None` for a node that means nothing to the components, such as an annotation.
     tag: Option<Tag>,
     /// The nearest element around this one that declares a namespace.
     outer_scope: Option<u32>,
 }
 
 impl Outline {
-    /// No element has a tag yet.
+    /// Makes an outline in which no element has a tag yet.
     pub fn new(root: &Node) -> Result<Outline> {
         let (tree, uri, root) = (root.tree().clone(), Place::of(root).uri, root.id());
         let count = (tree.end(root) - root) as usize;
@@ -37,7 +37,7 @@ impl Outline {
         Ok(Outline { tree, root, uri, entries: vec![Entry::default(); count], _charge })
     }
 
-    /// Makes the prefixes of an element known. Its parent has been entered before.
+    /// Makes the prefixes of an element known. Its parent must have been entered before.
     pub fn enter(&mut self, id: u32) {
         let parent = self.tree.parent(id);
         self.entries[(id - self.root) as usize].outer_scope = match parent {
@@ -60,7 +60,8 @@ impl Outline {
         self.tree.attributes(id).find(is_it).map(|attribute| self.tree.text(attribute))
     }
 
-    /// The URI of a prefix, which is empty for the default namespace.
+    /// The URI that `prefix` is bound to on an element. The empty prefix asks for the default
+    /// namespace.
     pub fn namespace(&self, id: u32, prefix: &str) -> Option<&str> {
         if prefix == "xml" {
             return Some(namespace::XML);
@@ -71,8 +72,8 @@ impl Outline {
         found.map(|it| &*it.uri).filter(|uri| !uri.is_empty())
     }
 
-    /// Absent if the text is no QName, or if its prefix is not declared. A name that would be in no
-    /// namespace is put in `instead_of_none`.
+    /// Expands a lexical QName, or returns `None` if the text is not one or its prefix is not
+    /// declared. A name that would be in no namespace is put in `instead_of_none`.
     pub fn name(&self, id: u32, text: &str, instead_of_none: &str) -> Option<QName> {
         let (prefix, local) = split_lexical(text.trim_matches(is_whitespace))?;
         let uri = self.namespace(id, prefix).or(prefix.is_empty().then_some(instead_of_none))?;

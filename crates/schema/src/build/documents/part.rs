@@ -11,12 +11,13 @@ use super::{Location, Tag};
 use crate::Place;
 use crate::components::Methods;
 
-/// A schema document in one target namespace. One that has none may be taken into several.
+/// A schema document in one target namespace. A file without a target namespace takes that of each
+/// document that includes it, and so may become several of these.
 pub struct Document {
     pub(super) index: usize,
     pub(super) outline: Rc<Outline>,
     pub target: String,
-    /// Whether it has its target namespace from a document that includes it.
+    /// Whether the document has its target namespace from one that includes it.
     pub(super) is_chameleon: bool,
     pub imports: HashSet<String>,
     pub(super) default_open_content: Option<u32>,
@@ -65,7 +66,7 @@ impl<'a> Part<'a> {
         Node::new(self.outline().tree.clone(), self.id)
     }
 
-    /// Without annotations, and without those that conditional inclusion leaves out.
+    /// The child elements, without annotations and those that conditional inclusion leaves out.
     pub fn children(self) -> impl Iterator<Item = Part<'a>> {
         self.outline().tree.children(self.id).filter_map(move |id| self.at(id))
     }
@@ -97,7 +98,7 @@ impl<'a> Part<'a> {
         self.text(attribute).map(|text| text.trim_matches(is_whitespace))
     }
 
-    /// The items of an attribute; none if it is absent.
+    /// The items of an attribute that is a list. There are none if the attribute is absent.
     pub fn words(self, attribute: &str) -> impl Iterator<Item = &'a str> {
         words(self.text(attribute).unwrap_or(""))
     }
@@ -110,7 +111,8 @@ impl<'a> Part<'a> {
         self.boolean(attribute) == Some(true)
     }
 
-    /// The keywords of `block` or `final`, or else those of the document's default.
+    /// The `relevant` keywords of `block` or `final`, or else those of the document's `default`
+    /// attribute. `#all` stands for all the relevant ones.
     pub fn methods(self, attribute: &str, default: &str, relevant: Methods) -> Methods {
         let text = self.text(attribute).or_else(|| self.host.root().text(default));
         let keywords = words(text.unwrap_or("")).map(|word| match word {
@@ -144,7 +146,7 @@ impl<'a> Part<'a> {
         self.outline().namespace(self.id, prefix).map(str::to_owned)
     }
 
-    /// Prefix and URI of all that are in scope.
+    /// The prefix and URI of each namespace in scope.
     pub fn namespaces(self) -> Vec<(&'a str, &'a str)> {
         self.outline().tree.in_scope_namespaces(self.id)
     }

@@ -19,9 +19,9 @@ pub struct Shelf<'a, 'p> {
     engine: &'a dyn Engine,
     finder: &'a dyn Finder,
     log: &'a Log<'p>,
-    /// Absent for what is no schema document.
+    /// The outline of each source that has been read, or `None` if it is not a schema document.
     outlines: HashMap<Identity, Option<Rc<Outline>>>,
-    /// By the address of the outline, and the target namespace.
+    /// The index of each document, by the address of its outline and its target namespace.
     indexes: HashMap<(usize, String), usize>,
     /// Where each include, import, redefine and override leads.
     pub targets: HashMap<Location, Option<usize>>,
@@ -44,7 +44,8 @@ impl<'a, 'p> Shelf<'a, 'p> {
         Shelf { library, built_in, engine, finder, log, outlines, indexes, targets }
     }
 
-    /// The index of a document. If it has no target namespace, it takes that of the `includer`.
+    /// Adds a document unless it is known, and returns its index. If it has no target namespace, it
+    /// takes `includer`.
     pub fn add(&mut self, source: &Node, includer: &str) -> Result<Option<usize>> {
         let Some(outline) = self.outline(source)? else { return Ok(None) };
         let own = outline.attribute(outline.root, "targetNamespace");

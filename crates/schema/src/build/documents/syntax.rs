@@ -17,7 +17,8 @@ use crate::components::Components;
 
 const RULE: &str = "1|Schema for Schema Documents|";
 
-/// Absent if `root` is no `xs:schema`. An element that is out of place gets no tag.
+/// Checks a document and makes its outline, or returns `None` if `root` is not an `xs:schema`. An
+/// element that is out of place gets no tag.
 pub fn outline(root: &Node, built_in: &Components, log: &Log) -> Result<Option<Outline>> {
     if !root
         .name()
@@ -48,7 +49,8 @@ struct Check<'a, 'p> {
     conditions: Conditions<'a, 'p>,
     log: &'a Log<'p>,
     ids: HashSet<&'a str>,
-    /// Each with its tag and that of its parent. The next in document order is the last.
+    /// The elements that are still to be checked, each with its tag and its parent's. The next in
+    /// document order is the last.
     waiting: Vec<(u32, Tag, Tag)>,
 }
 
@@ -92,7 +94,8 @@ impl Check<'_, '_> {
             Tag::AppInfo | Tag::Documentation => &[],
             _ => &[("id", Form::NcName)],
         };
-        // Elsewhere `xml:lang` is as XML has it, and so may be empty.
+        // The schema for schemas declares `xml:lang` on these two. Elsewhere it is as XML has it,
+        // and so may be empty.
         let has_language = matches!(tag, Tag::Schema | Tag::Documentation);
         let allowed =
             || rule.required.iter().chain(rule.optional.iter().copied().flatten()).chain(own);

@@ -11,7 +11,7 @@ pub enum Form {
     NcName,
     QName,
     QNames,
-    /// A namespace name, for which the empty string is no stand-in.
+    /// A namespace name, which must not be empty.
     Namespace,
     Count,
     CountOrUnbounded,
@@ -27,7 +27,7 @@ pub enum Form {
 }
 
 impl Form {
-    /// `is_declared` tells whether a prefix is.
+    /// Whether `text` has this form. `is_declared` tells whether a prefix is declared.
     pub fn accepts(self, text: &str, is_declared: &dyn Fn(&str) -> bool) -> bool {
         let token = text.trim_matches(is_whitespace);
         let is_name = |word: &str| {

@@ -8,7 +8,8 @@ use crate::Place;
 use crate::build::documents::{Document, Part, Space, Tag};
 use crate::components::*;
 
-/// What one element lists among its own children.
+/// The attributes, wildcard and groups that a type or an attribute group lists among its own
+/// children.
 #[derive(Clone, Default)]
 pub(super) struct AttributeGroup {
     uses: Vec<usize>,
@@ -88,9 +89,10 @@ impl<'a> Mapper<'a, '_> {
         self.spelled_out(&uses, wildcard)
     }
 
-    /// No group may have two attributes of one name, even if no type refers to it.
+    /// Checks that no group has two attributes of one name, even if no type refers to the group.
     pub(super) fn check_attribute_groups(&mut self) -> Result<()> {
-        // A group that has been reached from another is checked with that.
+        // A group that another reaches is checked as part of that one, so those that no group
+        // refers to go first.
         let mut is_checked = vec![false; self.attribute_groups.len()];
         let referred: HashSet<u32> =
             self.attribute_groups.iter().flat_map(|it| &it.groups).copied().collect();
@@ -132,7 +134,7 @@ impl<'a> Mapper<'a, '_> {
         Ok(reached)
     }
 
-    /// Keeps the first use of each name. It is a problem if a later one is not the very same.
+    /// Keeps the first use of each name, and reports any other use of that name.
     fn drop_repeated(&self, uses: &mut Vec<usize>, place: Place) {
         budget::note(uses.len());
         let mut by_name = HashMap::default();

@@ -16,7 +16,7 @@ impl<'a> Mapper<'a, '_> {
         part: Part<'a>,
     ) -> Result<Option<Derivation>> {
         let wrapper = part.child(&[Tag::SimpleContent, Tag::ComplexContent]);
-        // The element that has the particle and the attributes as its children.
+        // The *body* is the element that has the particle and the attributes as its children.
         let body = wrapper.and_then(|wrapper| wrapper.children().next()).unwrap_or(part);
         let method =
             if body.tag == Tag::Extension { Methods::EXTENSION } else { Methods::RESTRICTION };

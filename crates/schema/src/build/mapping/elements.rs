@@ -35,7 +35,8 @@ impl<'a> Mapper<'a, '_> {
         Ok(ElementId(self.element_parts.len() as u32 - 1))
     }
 
-    /// All but its value, and a type that it takes from the head of its substitution group.
+    /// Completes a declaration, except for its default or fixed value and for a type that it takes
+    /// from the head of its substitution group.
     pub(super) fn complete_element(&mut self, id: ElementId, part: Part<'a>) -> Result<()> {
         let owner = Some(self.components[id].name.clone());
         let type_id =

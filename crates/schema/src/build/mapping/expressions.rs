@@ -12,7 +12,7 @@ use crate::components::Assertion;
 use crate::simple::SourcedPattern;
 
 impl<'a> Mapper<'a, '_> {
-    /// Equal patterns are compiled once.
+    /// Compiles the pattern of a facet. Equal patterns are compiled only once.
     pub(super) fn pattern(&mut self, part: Part<'a>) -> Result<Option<Arc<SourcedPattern>>> {
         let source = part.text("value").unwrap_or("");
         if let Some(known) = self.patterns.get(source) {
@@ -35,7 +35,8 @@ impl<'a> Mapper<'a, '_> {
         Ok(test.map(|test| Assertion { source: source.into(), test: test.into() }))
     }
 
-    /// A text that is the same for two tests only if they and their static contexts are.
+    /// A text that is the same for two tests only if their sources and their static contexts are
+    /// the same.
     pub(super) fn test_in_context(&self, part: Part) -> Result<String> {
         self.in_context(part, |TestContext { namespaces, default_namespace, base_uri, .. }| {
             Ok(format!("{:?}", (part.text("test"), namespaces, default_namespace, base_uri)))

@@ -1,8 +1,12 @@
 //! Making components of the definitions in schema documents.
 //!
-//! A type or a group gets its index first and its properties later, so that anything may refer to
-//! it at once. Only a base, an item, a member or a nested group must be complete before its user.
-//! What cannot be made is reported once and then left out in silence.
+//! A component is first *announced*, which gives it its index, so that anything may refer to it at
+//! once. It is *completed* later, which gives it its properties. Only a base type, an item type, a
+//! member type or a nested group must be complete before its user. What cannot be made is reported
+//! once and then left out in silence.
+//!
+//! Each file adds the methods for one kind of component to the `Mapper`, and `references` resolves
+//! names for all of them. This folder finds no documents, and knows nothing of instances.
 
 mod attribute_groups;
 mod attributes;
@@ -34,9 +38,10 @@ use crate::{Engine, Place};
 /// What the constraints need to know besides the components.
 #[derive(Default)]
 pub struct Facts {
-    /// For each model group, whether it accepts no elements at all.
+    /// For each model group, whether it accepts an empty sequence of elements.
     emptiable: Vec<bool>,
-    /// The complex types that restrict any but `xs:anyType`, or derive from one that does.
+    /// The complex types that restrict a type other than `xs:anyType`, or derive from one that
+    /// does.
     pub narrowed: HashSet<TypeId>,
     /// Each attribute group that a `redefine` replaces without referring to it.
     pub restricting_attributes: Vec<RestrictingAttributes>,
@@ -73,14 +78,16 @@ struct Mapper<'a, 'p> {
     indexes: Vec<u32>,
     type_states: Vec<State<'a>>,
     group_states: Vec<State<'a>>,
-    /// For each element declaration.
+    /// For each element declaration, the `xs:element` that it is made from.
     element_parts: Vec<Part<'a>>,
     attribute_groups: Vec<AttributeGroup>,
-    /// An attribute use that is reached in two ways is still one, and its index here tells so.
+    /// All attribute uses, which groups and types refer to by index. Equal indexes show that a use
+    /// which is reached in two ways is still one use.
     uses: Vec<AttributeUse>,
     uses_of_types: HashMap<TypeId, Vec<usize>>,
     constraint_names: HashMap<QName, ConstraintId>,
-    /// The identity constraints that refer to others, which may come later.
+    /// The keyrefs, and below them the constraints with a `ref`. They are linked last, since what
+    /// they name may come later.
     keyrefs: Vec<(ConstraintId, Part<'a>)>,
     reused_constraints: Vec<(ElementId, Part<'a>)>,
     patterns: HashMap<&'a str, Arc<SourcedPattern>>,
@@ -212,7 +219,7 @@ impl<'a> Mapper<'a, '_> {
         Ok(())
     }
 
-    /// Those of one kind, each with its index among the components.
+    /// The definitions in one symbol space, each with its index among the components of its kind.
     fn definitions(&self, space: Space) -> Vec<(u32, Part<'a>)> {
         let all = self.library.definitions.iter().zip(&self.indexes);
         all.filter(|(it, _)| it.space == space)

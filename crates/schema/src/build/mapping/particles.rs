@@ -6,11 +6,12 @@ use super::{Mapper, State};
 use crate::build::documents::{Part, Space, Tag, count};
 use crate::components::*;
 
-/// Groups that each refer twice to the next would otherwise double in size at each step.
+/// The most particles in an `all` group. Groups that each refer twice to the next would otherwise
+/// double in size at each step.
 const MOST_IN_ALL: usize = 100_000;
 
 impl<'a> Mapper<'a, '_> {
-    /// Absent if it cannot occur, or cannot be made.
+    /// Returns `None` if the particle has `maxOccurs="0"`, or cannot be made.
     pub(super) fn particle(&mut self, part: Part<'a>) -> Result<Option<Particle>> {
         let [least, most] = ["minOccurs", "maxOccurs"].map(|it| part.token(it).unwrap_or("1"));
         let (min, max) = (count(least).unwrap_or(1), count(most));
@@ -57,7 +58,7 @@ impl<'a> Mapper<'a, '_> {
         Ok(term.filter(|_| max != Some(0)).map(|term| Particle { min, max, term }))
     }
 
-    /// For a named `xs:group`, or for a compositor.
+    /// Announces the group of a named `xs:group`, or of an `xs:sequence`, `xs:choice` or `xs:all`.
     pub(super) fn announce_group(&mut self, part: Part<'a>) -> Result<GroupId> {
         let part =
             if part.tag == Tag::Group { part.children().next().unwrap_or(part) } else { part };
@@ -71,7 +72,8 @@ impl<'a> Mapper<'a, '_> {
         Ok(id)
     }
 
-    /// Makes the particles of a group unless it has them. Tells whether `user` may contain it.
+    /// Makes the particles of a group unless it has them. Returns false if `user` is within that
+    /// group, and so must not contain it.
     pub(super) fn complete_group(&mut self, id: GroupId, user: Part) -> Result<bool> {
         match self.group_states[id.0 as usize] {
             State::Waiting(part) => {

@@ -25,12 +25,12 @@ impl Mapper<'_, '_> {
         self.visible(found, &space, &name, part)
     }
 
-    /// [`Mapper::resolve`] for the name in an attribute, if that is there.
+    /// Like [`Mapper::resolve`], for the name in an attribute of `part`, if it has that attribute.
     pub(super) fn resolve_in(&self, space: Space, part: Part, attribute: &str) -> Option<u32> {
         self.resolve(space, part.name_in(attribute)?, part)
     }
 
-    /// What was `found` under a name, if `part` may use it. Otherwise this reports why not.
+    /// Returns what was `found` under a name, if `part` may use it. Otherwise this reports why not.
     pub(super) fn visible<T>(
         &self,
         found: Option<T>,

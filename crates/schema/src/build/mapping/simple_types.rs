@@ -33,7 +33,7 @@ impl<'a> Mapper<'a, '_> {
         Ok(simple.map(|simple| Derivation { base, method, kind: TypeKind::Simple(simple) }))
     }
 
-    /// Completes a type of which `part` needs that it is simple.
+    /// Completes a type that `part` needs to be simple, and reports it if it is complex.
     pub(super) fn complete_simple(
         &mut self,
         id: Option<TypeId>,

@@ -14,7 +14,7 @@ pub(super) struct Derivation {
 }
 
 impl<'a> Mapper<'a, '_> {
-    /// Until it is complete, the type is like `xs:anySimpleType`.
+    /// Gives a type its index. Until it is complete, the type is like `xs:anySimpleType`.
     pub(super) fn announce_type(
         &mut self,
         part: Part<'a>,

@@ -28,7 +28,8 @@ impl Mapper<'_, '_> {
                 return Ok(None);
             }
         };
-        // An instance may choose a type under which the text is a name, even if it is none here.
+        // The bindings are kept even if the text is no QName under this type, since an instance may
+        // choose a type under which it is one.
         let is_used = |prefix: &&str| prefix.is_empty() || text.contains(':');
         let bindings = part.namespaces().into_iter().filter(|(prefix, _)| is_used(prefix));
         let namespaces: Vec<_> =
@@ -48,7 +49,8 @@ impl Mapper<'_, '_> {
         }))
     }
 
-    /// The last step for elements, as it needs their types to be complete.
+    /// Gives the elements their default and fixed values. This comes last, as it needs their types
+    /// to be complete.
     pub(super) fn add_element_values(&mut self) -> Result<()> {
         for index in 0..self.element_parts.len() {
             budget::tick()?;

@@ -11,12 +11,13 @@ use crate::components::{Components, Namespaces, Wildcard, WildcardId};
 use crate::content::shape::{Kind, members};
 use crate::content::{Match, Model, Name, Symbol, Symbols};
 
-/// No real name has this local part, and no real namespace this URI.
+/// No real name has this local part, and no real namespace has the URI below.
 const ANY_OTHER: &str = "*";
 const OTHER_NAMESPACE: &str = "\0";
 
 pub type Letter = u32;
 
+/// The two models that are compared, with their common alphabet.
 pub struct Pair<'a> {
     pub components: &'a Components,
     symbols: &'a Symbols,
@@ -97,7 +98,8 @@ impl<'a> Pair<'a> {
         model.admits(self.components, wildcard, self.name(letter))
     }
 
-    /// Why the base, which attributes a letter to `general`, does not allow what `specific` does.
+    /// Why the base does not allow a child that matches `specific` in the derived model and
+    /// `general` in the base, if it does not.
     pub fn objection(
         &self,
         specific: Match,

@@ -1,4 +1,7 @@
 //! Whether the default binding of a child in the base subsumes that in the derived model.
+//!
+//! A *default binding* is XSD's term for what a model validates a child against: a declaration, or
+//! else just the `processContents` of a wildcard.
 
 use xpath4_xdm::Result;
 
@@ -32,8 +35,8 @@ pub fn objection(
         (Binding::Undeclared(_), Binding::Declared(_)) => {
             Some("matches a wildcard, but has a declaration in the base".to_owned())
         }
-        // To the letter, `strict` subsumes no declaration. But XSD 1.0 let a local element restrict
-        // a strict wildcard, and schemas rely on that.
+        // By the letter of XSD 1.1, `strict` subsumes no declaration. But XSD 1.0 let a local
+        // element restrict a strict wildcard, and schemas rely on that.
         (Binding::Declared(_), Binding::Undeclared(_)) => None,
     })
 }

@@ -45,7 +45,7 @@ pub fn prove(pair: &Pair) -> Result<bool> {
     if derived[ROOT].is_emptiable() && !base[ROOT].is_emptiable() {
         return Ok(false);
     }
-    // For each leaf, those of the base that get its children.
+    // For each leaf of the derived model, the leaves of the base that get its children.
     let mut takers = vec![Vec::new(); derived.nodes.len()];
     for leaf in derived.leaves() {
         for &letter in pair.derived.letters[leaf as usize].iter() {
@@ -66,7 +66,8 @@ pub fn prove(pair: &Pair) -> Result<bool> {
     Ok(true)
 }
 
-/// The leaf of the base that gets a child, if that leaf never runs out of room.
+/// The leaf of the base that gets a child which `leaf` has taken, supposing that it has room for
+/// that child.
 fn taker(pair: &Pair, leaf: u32, letter: Letter) -> Option<u32> {
     let (derived, base, symbol) = (pair.derived.model, pair.base.model, pair.name(letter).symbol);
     // In an `all` group, a wildcard gets a name only after the element particle has had its fill.
@@ -86,7 +87,8 @@ fn taker(pair: &Pair, leaf: u32, letter: Letter) -> Option<u32> {
 /// Finds children that the derived model allows more often, or less often, than the base.
 pub fn refute(pair: &Pair) -> Result<Option<String>> {
     let (derived, base) = (&pair.derived, &pair.base);
-    // Where element particles take children from wildcards, not all counts can be reached.
+    // Where element particles take children away from wildcards, not all counts can be reached, so
+    // a count would prove nothing.
     let is_declared = |&it: &Letter| derived.model.declaration(pair.name(it).symbol).is_some();
     let mut wildcards = derived.model.wildcards.iter().map(|it| &derived.letters[it.0 as usize]);
     if wildcards.any(|letters| letters.iter().any(is_declared)) {
@@ -127,7 +129,8 @@ fn share(possible: &[u32], is_counted: impl Fn(u32) -> bool) -> Count {
     Count { least: (counted == possible.len()).into(), most: (counted > 0).into() }
 }
 
-/// The count in all the children of an element. `has_children` rules out that the root is left out.
+/// How many of an element's children are counted, if `weigh` gives that for one child of each leaf.
+/// `has_children` rules out that the root particle is left out.
 fn total(shape: &Shape, has_children: bool, weigh: impl Fn(u32) -> Count) -> Result<Count> {
     budget::spend(shape.nodes.len())?;
     let mut bodies: Vec<_> = shape.nodes.iter().map(Count::of_empty).collect();

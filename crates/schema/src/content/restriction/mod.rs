@@ -4,6 +4,9 @@
 //! A `search` through the pairs of states decides that, but large bounds and `all` groups have too
 //! many states. So two quicker methods come first. A `proof` from the structure can only say yes.
 //! The `counts` of children can say no, and can say yes if the base is an `all` group.
+//!
+//! All three work on the `alphabet` of the two models, and ask `bindings` whether the base asks
+//! more of a child. This folder sees only models and components, and no instance.
 
 mod alphabet;
 mod bindings;
@@ -82,7 +85,8 @@ fn is_proven(pair: &Pair) -> Result<bool> {
     Ok(is_alike || if base.shape.is_all() { counts::prove(pair)? } else { proof::prove(pair)? })
 }
 
-/// Only then can an extension declare a name again that its base no longer has.
+/// Whether the type or an ancestor restricts a type other than `xs:anyType`. Only then can an
+/// extension declare a name again that its base no longer has.
 fn has_restricted_ancestor(components: &Components, mut id: TypeId) -> Result<bool> {
     while components[id].method != Methods::RESTRICTION && id != TypeId::ANY_TYPE {
         budget::tick()?;
@@ -91,7 +95,8 @@ fn has_restricted_ancestor(components: &Components, mut id: TypeId) -> Result<bo
     Ok(components[id].base != TypeId::ANY_TYPE)
 }
 
-/// A name keeps its locally declared type, even where a wildcard of the base takes the child.
+/// Checks that each name has a type derived from its locally declared type in the base. That must
+/// hold even where a wildcard of the base takes the child.
 fn check_local_types(
     components: &Components,
     models: &Models,

@@ -10,12 +10,13 @@ use super::counts::Count;
 use crate::components::Compositor;
 use crate::content::shape::{Kind, Node, ROOT, Shape};
 
-/// Whether both models take the same steps on all children, and the base asks no more of them. The
-/// minimums of an `all` group have no say in its steps.
+/// Whether both models take the same steps on all children, and the base asks no more of those
+/// children. The minimums in an `all` group do not affect its steps, so the derived model may raise
+/// them.
 pub fn are_alike(pair: &Pair) -> Result<bool> {
     let (derived, base) = (&pair.derived.model.shape, &pair.base.model.shape);
     let outline = |node: &Node| (node.max, node.end);
-    // The roots come first, and their ends tell whether the lengths are equal.
+    // The roots are compared first, and their `end` differs if the lists differ in length.
     for (id, (own, general)) in (0..).zip(derived.nodes.iter().zip(base.nodes.iter())) {
         let letters = &pair.derived.letters[id as usize][..];
         let is_same_kind = match (own.kind, general.kind) {
@@ -34,7 +35,8 @@ pub fn are_alike(pair: &Pair) -> Result<bool> {
     Ok(true)
 }
 
-/// The base must not be an `all` group.
+/// Whether a proof is found that the derived model restricts the base, which must not be an `all`
+/// group.
 pub fn prove(pair: &Pair) -> Result<bool> {
     let (derived, base) = (&pair.derived.model.shape, &pair.base.model.shape);
     let mut proof =
@@ -99,7 +101,8 @@ impl Proof<'_> {
         Ok(is_part_by_part || !all(parts, |part| Ok(!self.is_within(piece, part)?))?)
     }
 
-    /// Whether each part of one sequence has its own in the other, and the rest can be left out.
+    /// Whether the parts of the derived sequence fit parts of the base's sequence, in order, and
+    /// the base's other parts can be left out.
     fn is_in_order(&mut self, sequence: u32, base: u32) -> Result<bool> {
         let mut own = parts(self.derived, sequence).peekable();
         for general in parts(self.base, base) {
@@ -112,7 +115,8 @@ impl Proof<'_> {
         Ok(own.next().is_none())
     }
 
-    /// How many repetitions of the body of a node of the base the piece comes to, if it does.
+    /// How many repetitions of the body of `base` the piece amounts to, or `None` if it cannot be
+    /// shown to be such repetitions.
     fn repetitions(&mut self, piece: Piece, base: u32) -> Result<Option<Count>> {
         let (derived, (id, bounds)) = (self.derived, self.open(piece));
         if self.is_in_body(Piece::Body(id), base)? {
@@ -136,8 +140,8 @@ impl Proof<'_> {
         Ok(Some(total.times(bounds)))
     }
 
-    /// Whether one leaf takes all that the other does. A wildcard is not sure to get a name that an
-    /// element particle has too.
+    /// Whether the leaf of the base takes all that the derived leaf does. A wildcard does not count
+    /// for a name that an element particle has too, since it is not sure to get that child.
     fn fits(&self, leaf: u32, base: u32) -> Result<bool> {
         let (pair, is_element) = (self.pair, matches!(self.base[base].kind, Kind::Element(_)));
         all(pair.derived.letters[leaf as usize].iter(), |&letter| {
@@ -154,7 +158,8 @@ impl Proof<'_> {
     }
 }
 
-/// The children of a sequence. One that is only a further sequence gives its own parts.
+/// The children of a sequence, where a nested sequence that occurs once is replaced by its own
+/// parts.
 fn parts(shape: &Shape, sequence: u32) -> impl Iterator<Item = u32> {
     let mut next = sequence + 1;
     std::iter::from_fn(move || {

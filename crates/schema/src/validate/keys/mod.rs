@@ -2,7 +2,11 @@
 //!
 //! An element whose declaration has a constraint opens a *scope*. An element that the selector
 //! reaches from there is a *target*: it gathers the values of the fields while it is open, and its
-//! key goes into a hash table when it ends. This folder knows only names and values, not trees.
+//! key goes into a hash table when it ends.
+//!
+//! `paths` parses selectors and fields, and `routes` matches them against the open elements.
+//! `tables` holds the keys, and `verdicts` reports what is wrong. This folder knows only names and
+//! values, not trees.
 
 mod paths;
 mod routes;
@@ -28,13 +32,13 @@ use tables::{Key, Risen, Table};
 pub enum Found {
     Value(SimpleValue),
     Nil,
-    /// That is already reported.
+    /// The value is not valid, which has already been reported.
     Invalid,
-    /// It has no simple type.
+    /// The node has no simple type.
     Complex,
 }
 
-/// It is told only of elements that are not skipped.
+/// The state of all identity constraints. It is told only of elements that are not skipped.
 pub struct Keys<'s> {
     components: &'s Components,
     routes: &'s Routes,
@@ -44,7 +48,8 @@ pub struct Keys<'s> {
     targets: Contexts<Target<'s>>,
     /// The open elements that are fields, each with its depth.
     element_fields: List<(usize, Field)>,
-    /// The fields that attributes of the latest element may be. Tests of one field are adjacent.
+    /// The fields that an attribute of the latest element may fill, each with its name test. The
+    /// tests of one field are adjacent.
     attribute_fields: List<(&'s NameTest<Symbol>, Field)>,
     risen: Risen,
 }
@@ -67,7 +72,7 @@ struct Target<'s> {
     scope: usize,
     route: &'s Route,
     fields: SmallVec<[Option<Found>; 1]>,
-    /// How many problems there were before it.
+    /// How many problems had been reported before the target started.
     problems: usize,
 }
 

@@ -11,7 +11,8 @@ pub struct Paths {
     pub(super) alternatives: Vec<Path<QName>>,
 }
 
-/// `N` stands for a name.
+/// One alternative of a selector or a field. `N` is the type of its names: a QName when it is
+/// parsed, and a symbol when it is matched.
 pub struct Path<N> {
     /// Whether it starts with `.//`.
     pub is_deep: bool,

@@ -13,7 +13,8 @@ pub struct Routes {
     pub longest: usize,
     /// Whether a step is like `prefix:*`, so that symbols are not enough.
     pub needs_names: bool,
-    /// By symbol, whether a selector ends with that name. Absent if one can end with any name.
+    /// For each symbol, whether a selector ends with that name. This is `None` if a selector can
+    /// end with any name.
     last_names: Option<Vec<bool>>,
 }
 
@@ -24,7 +25,7 @@ pub struct Route {
     pub has_deep_field: bool,
 }
 
-/// The name of an open element. It is there in full if the routes need names.
+/// The name of an open element. The full name is there only if the routes need it.
 pub type Step = (Symbol, Option<QName>);
 
 impl Routes {
@@ -63,7 +64,8 @@ impl Routes {
         Routes { constraints, longest, needs_names, last_names }
     }
 
-    /// False for the names of most elements, which then need not be tried on any selector.
+    /// Whether a selector may end at an element of this name. It is false for most elements, which
+    /// then need not be tried on any selector.
     #[inline]
     pub fn may_select(&self, symbol: Symbol) -> bool {
         self.last_names.as_ref().is_none_or(|names| names.get(symbol.index()) == Some(&true))
@@ -75,7 +77,8 @@ impl Routes {
 }
 
 impl Path<Symbol> {
-    /// Whether its steps lead to the last of the elements that are open `below` its context.
+    /// Whether the path leads to the innermost open element. `below` has the open elements within
+    /// the one from which the path starts.
     #[inline]
     pub fn reaches(&self, below: &[Step]) -> bool {
         (below.len() == self.steps.len() || self.is_deep && below.len() > self.steps.len())
@@ -95,12 +98,12 @@ impl NameTest<Symbol> {
     }
 }
 
-/// Open elements from which paths start, from the outside in. Only the near ones and those with a
-/// deep path are looked at, so that a deep document does not take quadratic time.
+/// The open elements from which paths start, from the outside in. A search looks only at the near
+/// ones and those with a `.//` path, so that a deep document does not take quadratic time.
 pub struct Contexts<T> {
-    /// Each with its depth.
+    /// Each context, with its depth.
     pub all: List<(usize, T)>,
-    /// The indexes of those that have a deep path.
+    /// The indexes of the contexts that have a `.//` path.
     deep: List<usize>,
 }
 
@@ -131,7 +134,7 @@ impl<T> Contexts<T> {
         self.all.pop().map(|entry| entry.1)
     }
 
-    /// The indexes of those whose paths may reach an element at `depth`.
+    /// The indexes of the contexts whose paths may reach an element at `depth`.
     #[inline]
     pub fn in_reach(&self, depth: usize, longest: usize) -> impl Iterator<Item = usize> {
         let near = self.all.iter().rposition(|it| it.0 + longest < depth).map_or(0, |far| far + 1);

@@ -1,4 +1,7 @@
 //! Tables of key sequences, and how they rise from an element to its ancestors.
+//!
+//! XSD lets a keyref use the keys of its element's descendants. So when an element ends, its tables
+//! are merged into those of its parent.
 
 use std::collections::hash_map::Entry;
 
@@ -17,7 +20,7 @@ pub type Key = SmallVec<[SimpleValue; 1]>;
 #[derive(Default)]
 pub struct Table {
     entries: HashMap<Key, Origin>,
-    /// The keys that two children both have, so that neither counts for the parent.
+    /// The keys that two children both have. XSD leaves such a key out of the parent's table.
     conflicts: HashSet<Key>,
     charge: Charge,
 }
@@ -27,7 +30,7 @@ impl Table {
         self.entries.contains_key(key)
     }
 
-    /// If the key is already there, gives it back with the origin of the first.
+    /// Adds a key. If it is already there, this returns it with the origin of the first occurrence.
     pub fn add(&mut self, key: Key, origin: Origin) -> Result<Option<(Key, Origin)>> {
         let bytes = 2 * size_of::<(Key, Origin)>() + spilled_bytes(&key);
         match self.entries.entry(key) {
@@ -39,7 +42,7 @@ impl Table {
         }
     }
 
-    /// The smaller moves into the larger, so that no key moves often.
+    /// Moves the smaller table into the larger, so that no key moves often.
     fn merge(&mut self, mut other: Table, are_siblings: bool) -> Result<()> {
         if other.entries.len() > self.entries.len() {
             std::mem::swap(&mut self.entries, &mut other.entries);
@@ -65,7 +68,7 @@ pub fn spilled_bytes(key: &Key) -> usize {
 /// The tables of the descendants that have ended, as far as an open keyref may still need them.
 #[derive(Default)]
 pub struct Risen {
-    /// Each with the depth of the open element that has it, from the outside in.
+    /// Each table, with the depth of the open element that has it, from the outside in.
     tables: Vec<(usize, ConstraintId, Table)>,
     /// For each key, how many open keyrefs refer to it.
     pub referrers: HashMap<ConstraintId, usize>,
