@@ -1,8 +1,8 @@
 //! Readers and writers of data formats.
 //!
 //! The readers (`xml`, `html`, `json`, `csv` and `ixml`) turn text into values of the data model,
-//! and `serialize` writes values out again. The readers share `packing`, which decompresses,
-//! `encoding`, which decodes, and `warnings`, which counts what they repair.
+//! and `serialize` writes values out again. `packing` decompresses in front of the readers,
+//! `encoding` decodes for them, and `warnings` counts what they repair.
 //!
 //! This crate knows the data model alone: no functions, queries or contexts. It opens no files
 //! either, but is handed bytes, a stream, or a loader that fetches them.
@@ -21,7 +21,7 @@ pub mod normalization;
 pub mod packing;
 pub mod page_names;
 pub mod serialize;
+mod short_strings;
 mod simd;
-mod texts;
 pub mod warnings;
 pub mod xml;

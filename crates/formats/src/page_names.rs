@@ -1,10 +1,14 @@
-//! Names that a web page may have and XML may not, such as `@click`.
+//! What the HTML reader and the serializer both know about the names in a web page: their
+//! namespaces, and how to encode those that XML does not allow, such as `@click`.
 
 use std::borrow::Cow;
 
 use xpath4_xdm::Result;
 use xpath4_xdm::name::{is_ncname_char, is_ncname_start};
 use xpath4_xdm::text::{self, TextBuilder};
+
+pub(crate) const SVG: &str = "http://www.w3.org/2000/svg";
+pub(crate) const MATHML: &str = "http://www.w3.org/1998/Math/MathML";
 
 /// Writes each character that XML does not allow in a name as `U` and six hexadecimal digits. HTML
 /// names are in lower case, so the result cannot collide with another name.

@@ -7,7 +7,7 @@ use xpath4_xdm::text::excerpt;
 use xpath4_xdm::{Array, AtomicType, Error, Handle, Map, Remedy, Result, Str, Value};
 
 use super::quotes::no_quotes;
-use super::sample::{Row, is_blank};
+use super::sample::{Row, filled_width, is_blank};
 use super::{Rows, TableOptions};
 use crate::warnings::{self, Kind};
 
@@ -186,7 +186,7 @@ fn is_blank_value(field: &Value) -> bool {
 
 /// The width of the header without the columns at its end that have neither a name nor a value.
 fn used_width(header: &[Str], mut rows: Rows) -> Result<usize> {
-    let mut width = header.iter().rposition(|name| !is_blank(name)).map_or(0, |last| last + 1);
+    let mut width = filled_width(header);
     while width < header.len() {
         match Row::read(&mut rows) {
             Ok(Some(row)) => width = width.max(row.filled()),

@@ -6,7 +6,7 @@
 use xpath4_xdm::text::excerpt;
 use xpath4_xdm::{Remedy, Result, Str, bail, budget, error};
 
-use super::reading::{NEVER, Reading, is_telling};
+use super::reading::{NEVER, Reading, is_seldom_in_values};
 use super::text::position_after;
 use super::{Dialect, Rows, TableOptions, comments, sample};
 use crate::encoding::Position;
@@ -105,7 +105,9 @@ impl<'t> Start<'t, '_> {
         let mut rows = self.adopt(self.reading(NEVER)?)?;
         let (start, with_rival) = (rows.position(), |other: &Reading| other.rival);
         let with_split = |other: &Reading| {
-            other.first_split().filter(|&at| at == start || is_telling(other.dialect.separator))
+            other
+                .first_split()
+                .filter(|&at| at == start || is_seldom_in_values(other.dialect.separator))
         };
         let doubt = |place: &dyn Fn(&Reading) -> Option<usize>| {
             others.iter().find_map(|other| Some((other.dialect.separator, place(other)?)))
@@ -175,6 +177,6 @@ fn one_column(separator: char) -> Remedy {
     Remedy::new(
         "if there is one column",
         "delimiter",
-        if is_telling(separator) { '|' } else { ',' },
+        if is_seldom_in_values(separator) { '|' } else { ',' },
     )
 }

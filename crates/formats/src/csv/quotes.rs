@@ -11,7 +11,7 @@ use crate::warnings::Kind;
 /// What [`Rows`] does about a stray quote, which is one that may be text although it starts a
 /// field.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Strays {
+pub enum StrayQuotes {
     /// Stray quotes are not looked for.
     #[default]
     Unwatched,
@@ -25,6 +25,10 @@ pub fn no_quotes() -> Remedy {
     Remedy::new("if quotes are text like any other", "quotes", false)
 }
 
+fn one_field() -> Remedy {
+    Remedy::new("if it is one field", "quotes", true)
+}
+
 impl Rows<'_> {
     /// Whether the quote that was just consumed is text. It starts field `index` of its row, at
     /// offset `start`.
@@ -33,7 +37,7 @@ impl Rows<'_> {
         let length = closing_quote(rest)?;
         let field = &rest[..length.unwrap_or(rest.len())];
         budget::spend(field.len() / 32)?;
-        let keeps = self.dialect.strays == Strays::Kept;
+        let keeps = self.dialect.stray_quotes == StrayQuotes::Kept;
         let joins_rows = self.joins_rows(rest, field.len(), index, if keeps { 2 } else { 3 });
         let after = length.map(|length| rest[length + 1..].trim_start_matches(' '));
         let is_malformed = match after {
@@ -48,18 +52,14 @@ impl Rows<'_> {
             let warning = self.warnings.add(Kind::StrayQuote, start, describe);
             warning.with_remedy(no_quotes());
             if !is_malformed {
-                warning.with_remedy(Remedy::new("if it is one field", "quotes", true));
+                warning.with_remedy(one_field());
             }
             return Ok(true);
         }
         if joins_rows || separator == '\t' && field.contains('\t') && field.contains(['\n', '\r']) {
             let describe = || "a quoted field spans lines that look like rows".into();
             let warning = self.warnings.add(Kind::DoubtfulQuote, start, describe);
-            warning.with_remedy(no_quotes()).with_remedy(Remedy::new(
-                "if it is one field",
-                "quotes",
-                true,
-            ));
+            warning.with_remedy(no_quotes()).with_remedy(one_field());
         }
         Ok(false)
     }

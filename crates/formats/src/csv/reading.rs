@@ -2,7 +2,7 @@
 
 use xpath4_xdm::Result;
 
-use super::quotes::Strays;
+use super::quotes::StrayQuotes;
 use super::sample::{Evidence, Row, Sample};
 use super::{Dialect, Rows, TableOptions, comments};
 
@@ -19,9 +19,8 @@ pub struct Reading {
     evidence: Option<Evidence>,
 }
 
-/// Whether finding this separator in a line tells much, because values seldom contain it without
-/// quotes around them.
-pub fn is_telling(separator: char) -> bool {
+/// Whether values seldom contain this separator without quotes around them.
+pub fn is_seldom_in_values(separator: char) -> bool {
     matches!(separator, ',' | '\t')
 }
 
@@ -76,7 +75,7 @@ impl Reading {
         let split = below.iter().filter(|row| row.fields.len() > 1).count();
         // A name such as `tags (a|b)` does not make a table of one column wider.
         let is_only_in_name = split == 0 && !below.is_empty() && !is_broken;
-        if width < 2 || is_only_in_name && !is_telling(self.dialect.separator) {
+        if width < 2 || is_only_in_name && !is_seldom_in_values(self.dialect.separator) {
             return None;
         }
         let least = first.filled().clamp(2, width);
@@ -89,12 +88,12 @@ impl Reading {
 }
 
 fn dialect(separator: char, options: &TableOptions) -> Dialect {
-    let strays = match (options.quotes, separator) {
-        (Some(_), _) => Strays::Unwatched,
-        (None, '\t' | NEVER) => Strays::Kept,
-        (None, _) if options.recovers => Strays::Kept,
-        (None, _) => Strays::Reported,
+    let stray_quotes = match (options.quotes, separator) {
+        (Some(_), _) => StrayQuotes::Unwatched,
+        (None, '\t' | NEVER) => StrayQuotes::Kept,
+        (None, _) if options.recovers => StrayQuotes::Kept,
+        (None, _) => StrayQuotes::Reported,
     };
     let quote = if options.quotes == Some(false) { NEVER } else { '"' };
-    Dialect { separator, quote, strays, liberal: true, ..Dialect::default() }
+    Dialect { separator, quote, stray_quotes, liberal: true, ..Dialect::default() }
 }

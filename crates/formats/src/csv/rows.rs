@@ -6,11 +6,11 @@ use xpath4_xdm::name::is_whitespace;
 use xpath4_xdm::text::rewrite;
 use xpath4_xdm::{AtomicType, Error, Result, Str, budget, error};
 
-use super::quotes::Strays;
+use super::quotes::StrayQuotes;
 use super::text::position_after;
 use crate::encoding::{Position, normalize_newlines};
+use crate::short_strings::{self, Text};
 use crate::simd::{self, Block};
-use crate::texts::{self, Text};
 use crate::warnings::{Kind, Warning, Warnings};
 
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +22,7 @@ pub struct Dialect {
     pub trim_whitespace: bool,
     /// Allows quotes within an unquoted field, and spaces around a quoted one.
     pub liberal: bool,
-    pub strays: Strays,
+    pub stray_quotes: StrayQuotes,
 }
 
 impl Default for Dialect {
@@ -33,7 +33,7 @@ impl Default for Dialect {
             comment_marker: None,
             trim_whitespace: false,
             liberal: false,
-            strays: Strays::Unwatched,
+            stray_quotes: StrayQuotes::Unwatched,
         }
     }
 }
@@ -152,8 +152,8 @@ impl<'a> Rows<'a> {
                 Some(&next) if next == separator => position = after + 1,
                 Some(_) => break,
             }
-            if field.len() <= texts::SHORT {
-                texts::push_short(fields, &text[field], kind)?;
+            if field.len() <= short_strings::SHORT {
+                short_strings::push_short(fields, &text[field], kind)?;
             } else {
                 fields.push(source.slice(field).with_kind(kind).into());
             }
@@ -169,7 +169,7 @@ impl<'a> Rows<'a> {
         let start = self.position;
         let mut is_quoted = self.opens_quote();
         if is_quoted
-            && self.dialect.strays != Strays::Unwatched
+            && self.dialect.stray_quotes != StrayQuotes::Unwatched
             && self.is_stray_quote(start, index)?
         {
             (self.position, is_quoted) = (start, false);

@@ -6,7 +6,7 @@
 use xpath4_xdm::{Result, Str};
 
 use super::Rows;
-use super::reading::is_telling;
+use super::reading::is_seldom_in_values;
 
 pub const SAMPLE_ROWS: usize = 100;
 /// A header is looked for among this many rows.
@@ -55,7 +55,7 @@ impl Row {
 
     /// The width of the row without the blank fields at its end.
     pub fn filled(&self) -> usize {
-        self.fields.iter().rposition(|field| !is_blank(field)).map_or(0, |last| last + 1)
+        filled_width(&self.fields)
     }
 
     /// Whether the fields could be names of columns. None may be a URL, a mail address or a number,
@@ -127,18 +127,21 @@ impl Sample {
         if row.filled() < widest.max(2) || !row.has_names() || !could_head(row, below, widest > 1) {
             return None;
         }
-        let (first, has_contrast) = (&above[0], has_contrast(row, below));
+        let (first, has_name_above_numbers) = (&above[0], has_name_above_numbers(row, below));
         let is_set_off = row.follows_gap && below.first().is_none_or(|next| !next.follows_gap);
         if row.filled() == widest {
             // A row above is wide enough to be the header. If the first row has names above
             // numbers, it is the header, and the later row merely repeats it.
-            let is_title =
-                index <= FEW_TITLES && has_contrast && !self::has_contrast(first, &above[1..]);
+            let is_title = index <= FEW_TITLES
+                && has_name_above_numbers
+                && !self::has_name_above_numbers(first, &above[1..]);
             let is_sentence = index == 1 && first.is_spaced() && !row.is_spaced();
             let evidence = if is_set_off { Evidence::Strong } else { Evidence::None };
             return (is_title && (is_set_off || is_sentence)).then_some(evidence);
         }
-        if has_contrast && (widest == 1 || first.fields.len() < row.fields.len() || is_set_off) {
+        if has_name_above_numbers
+            && (widest == 1 || first.fields.len() < row.fields.len() || is_set_off)
+        {
             return Some(Evidence::Strong);
         }
         let recurs = |name: &Str| {
@@ -153,7 +156,7 @@ impl Sample {
             _ if is_set_off => Evidence::Strong,
             _ if widest > 1 => return None,
             _ if row.is_spaced() || index > FEW_TITLES || below.is_empty() => Evidence::None,
-            1 if is_given || is_telling(separator) => Evidence::Weak,
+            1 if is_given || is_seldom_in_values(separator) => Evidence::Weak,
             // Two words may well name one column, and a pair may well be its value.
             _ if is_sentence && row.filled() > 2 && separator != '|' => Evidence::Weak,
             _ => Evidence::None,
@@ -171,7 +174,7 @@ fn could_head(header: &Row, below: &[Row], must_fit: bool) -> bool {
 }
 
 /// Whether `header` has a name above a column of numbers.
-pub fn has_contrast(header: &Row, below: &[Row]) -> bool {
+pub fn has_name_above_numbers(header: &Row, below: &[Row]) -> bool {
     let is_name = |field: &Str| !is_blank(field) && !is_numeric(field);
     let mut columns = header.fields.iter().enumerate().filter(|(_, field)| is_name(field));
     columns.any(|(index, _)| column_is(index, below, is_numeric))
@@ -183,7 +186,7 @@ pub fn looks_like_data(header: &Row, below: &[Row]) -> bool {
         true => column_is(index, below, is_year),
         false => is_numeric(field) && column_is(index, below, is_numeric),
     };
-    !has_contrast(header, below) && header.fields.iter().enumerate().any(is_like)
+    !has_name_above_numbers(header, below) && header.fields.iter().enumerate().any(is_like)
 }
 
 /// Whether a column has values, of which nearly all are of a kind.
@@ -191,6 +194,11 @@ fn column_is(index: usize, rows: &[Row], is_of_kind: fn(&str) -> bool) -> bool {
     let values = || rows.iter().filter_map(|row| row.fields.get(index)).filter(|it| !is_blank(it));
     let (fitting, all) = (values().filter(|field| is_of_kind(field)).count(), values().count());
     fitting > 0 && fitting * 5 >= all * 4
+}
+
+/// How many fields there are without the blank ones at the end.
+pub fn filled_width(fields: &[Str]) -> usize {
+    fields.iter().rposition(|field| !is_blank(field)).map_or(0, |last| last + 1)
 }
 
 #[inline]

@@ -14,8 +14,7 @@ use std::borrow::Cow;
 use std::io::Read;
 
 use crate::simd;
-pub use decoder::Decoder;
-pub use decoder::read_failure;
+pub use decoder::{Decoder, read_failure};
 pub(crate) use decoder::{read_more, read_some};
 use xpath4_xdm::budget;
 use xpath4_xdm::text::{PIECE, TextBuilder};
@@ -114,7 +113,7 @@ impl Encoding {
     }
 
     /// Whether each byte is a character.
-    pub fn is_narrow(self) -> bool {
+    pub fn is_single_byte(self) -> bool {
         match self {
             Encoding::Web(web) => web.is_single_byte(),
             other => matches!(other, Encoding::Latin1 | Encoding::Ascii),

@@ -21,7 +21,7 @@ pub fn guess(bytes: &[u8]) -> Encoding {
 /// Warns if the `bytes`, which were decoded to `text`, do not fit the encoding.
 pub fn check(bytes: &[u8], text: &str, encoding: Encoding, warnings: &mut Warnings) -> Result<()> {
     budget::spend(bytes.len() / 32)?;
-    if encoding.is_narrow()
+    if encoding.is_single_byte()
         && encoding::is_plainly_utf8(bytes)
         && as_utf8(bytes, Encoding::Utf8).is_some()
     {

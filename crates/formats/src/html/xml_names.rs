@@ -6,7 +6,7 @@ use xpath4_xdm::Result;
 use xpath4_xdm::name::namespace;
 
 use super::dom::Namespace;
-use crate::page_names::encoded_name;
+use crate::page_names::{MATHML, SVG, encoded_name};
 
 pub const XLINK: &str = "http://www.w3.org/1999/xlink";
 
@@ -31,8 +31,8 @@ const MATHML_ATTRIBUTES: &str = "definitionURL";
 pub fn uri(namespace: Namespace) -> &'static str {
     match namespace {
         Namespace::Html => namespace::XHTML,
-        Namespace::Svg => "http://www.w3.org/2000/svg",
-        Namespace::MathMl => "http://www.w3.org/1998/Math/MathML",
+        Namespace::Svg => SVG,
+        Namespace::MathMl => MATHML,
     }
 }
 

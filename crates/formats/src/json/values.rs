@@ -13,7 +13,7 @@ use xpath4_xdm::{Array, Atomic, AtomicType, Error, Map, Result, Str, Value, erro
 use super::parser::Handler;
 use super::shapes::{ShapeId, Shapes};
 use super::{Duplicates, NumberFormat, Options};
-use crate::texts;
+use crate::short_strings;
 
 /// A container with more members than this takes over the stack instead of copying from it.
 const LARGEST_COPIED: usize = 4096;
@@ -190,11 +190,11 @@ impl Handler for ValueBuilder<'_> {
 
     #[inline]
     fn string(&mut self, text: &str) -> Result<()> {
-        if text.len() > texts::SHORT {
+        if text.len() > short_strings::SHORT {
             return self.push(Str::copy_of(text)?);
         }
         self.make_room()?;
-        texts::push_short(&mut self.members, text, AtomicType::String)
+        short_strings::push_short(&mut self.members, text, AtomicType::String)
     }
 
     #[inline]

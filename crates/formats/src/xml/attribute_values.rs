@@ -56,7 +56,7 @@ impl Expander<'_> {
             scanner.position += 1;
             value.push(match special {
                 b'<' if self.options.recovers() => {
-                    self.note_unescaped("<", self.site);
+                    self.note_unescaped("<", self.warning_offset);
                     '<'
                 }
                 b'<' => malformed!("an attribute's value may not contain \"<\""),

@@ -124,7 +124,7 @@ pub fn detect_tolerantly(head: &[u8], recovers: bool) -> Result<Detected> {
     let declared = detect_encoding(&head[start..])?;
     let is_utf8 = is_marked || declared == Encoding::Ascii;
     let encoding = if is_utf8 { Encoding::Utf8 } else { declared };
-    Ok(Detected { encoding, doubted: declared.is_narrow().then_some(declared) })
+    Ok(Detected { encoding, doubted: declared.is_single_byte().then_some(declared) })
 }
 
 /// Whether `head` stops within a declaration.

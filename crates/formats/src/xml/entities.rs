@@ -121,7 +121,7 @@ pub struct Expander<'a> {
     pub is_page: bool,
     pub warnings: Warnings,
     /// The offset of the reference, tag or DOCTYPE that is being read, for warnings.
-    pub site: usize,
+    pub warning_offset: usize,
     loaded_size: usize,
     expanded_size: usize,
     references: usize,
@@ -136,7 +136,7 @@ impl<'a> Expander<'a> {
             options,
             document_size: 0,
             warnings: Warnings::default(),
-            site: 0,
+            warning_offset: 0,
             is_page: false,
             loaded_size: 0,
             expanded_size: 0,
@@ -239,7 +239,7 @@ impl<'a> Expander<'a> {
             None => (Kind::UndeclaredEntity, format!("&amp;{name};"), "stays as it is written"),
         };
         let describe = || format!("the entity {} is not declared, and {reading}", excerpt(&label));
-        let warning = self.warnings.add(kind, self.site, describe);
+        let warning = self.warnings.add(kind, self.warning_offset, describe);
         if has_unread_dtd {
             let purpose = "to read the external DTD, if you trust the file";
             warning.with_remedy(Remedy::new(purpose, "external_entities", true));

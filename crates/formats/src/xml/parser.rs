@@ -33,9 +33,9 @@ pub struct Parser<'a> {
     /// input.
     pub never_closed: Vec<&'static str>,
     /// Whether the last window ended within a CDATA section.
-    is_in_section: bool,
+    is_in_cdata: bool,
     /// Whether any option asks for extra work at each node. The fast paths test this one flag.
-    pub is_watchful: bool,
+    pub has_work_per_node: bool,
     pub locates_elements: bool,
     /// The last offset in the window that was located for line numbers, with its line and column.
     pub landmark: (usize, Position),
@@ -73,8 +73,8 @@ impl<'a> Parser<'a> {
             recovers: options.recovers(),
             sees_the_end: false,
             never_closed: Vec::new(),
-            is_in_section: false,
-            is_watchful: options.strip_space
+            is_in_cdata: false,
+            has_work_per_node: options.strip_space
                 || options.line_numbers
                 || options.validate
                 || options.recovers(),
@@ -86,8 +86,8 @@ impl<'a> Parser<'a> {
     /// Parses on from the scanner's position. `is_whole` says that no more text follows.
     pub fn run(&mut self, scanner: &mut Scanner, is_whole: bool) -> Result<Stop> {
         self.sees_the_end = is_whole && !self.scope.is_entity;
-        if self.is_in_section {
-            self.section(scanner, scanner.position, is_whole)?;
+        if self.is_in_cdata {
+            self.cdata_section(scanner, scanner.position, is_whole)?;
         }
         loop {
             if self.is_outside_root() {
@@ -96,7 +96,7 @@ impl<'a> Parser<'a> {
                 let start = scanner.position;
                 let text = scanner
                     .take_until(|block| block.is(b'<').or(block.is(b'&')).or(block.is(b']')));
-                if self.is_watchful {
+                if self.has_work_per_node {
                     self.watch_text(text, scanner, start)?;
                 }
                 self.writer.tree.text(text)?;
@@ -158,7 +158,7 @@ impl<'a> Parser<'a> {
             ']'
         } else {
             scanner.expect("&")?;
-            self.expander.site = start;
+            self.expander.warning_offset = start;
             match self.expander.reference(scanner)? {
                 Reference::Character(character) => character,
                 Reference::Entity(name) => {
@@ -184,20 +184,20 @@ impl<'a> Parser<'a> {
     fn other_markup(&mut self, scanner: &mut Scanner, is_whole: bool) -> Result<bool> {
         let start = scanner.position;
         if !self.is_outside_root() && scanner.eat("<![CDATA[") {
-            return self.section(scanner, start, is_whole).map(|()| true);
+            return self.cdata_section(scanner, start, is_whole).map(|()| true);
         } else if !is_whole && is_cut_short(scanner.rest()) {
             return Ok(false);
         }
         let outcome = if self.recovers {
             self.mend_markup(scanner)
         } else {
-            self.declaration_or_remark(scanner)
+            self.doctype_comment_or_instruction(scanner)
         };
         outcome.map(|()| true)
     }
 
     /// Reads as much of a CDATA section as the scanner has, so that no window must hold all of it.
-    fn section(&mut self, scanner: &mut Scanner, start: usize, is_whole: bool) -> Result<()> {
+    fn cdata_section(&mut self, scanner: &mut Scanner, start: usize, is_whole: bool) -> Result<()> {
         let rest = scanner.rest();
         let length = find(rest, "]]>");
         if length.is_none() && is_whole {
@@ -207,13 +207,13 @@ impl<'a> Parser<'a> {
             let describe = || "the input is cut short within a CDATA section".into();
             self.expander.warnings.add(Kind::CutShort, start, describe);
         }
-        self.is_in_section = length.is_none() && !is_whole;
+        self.is_in_cdata = length.is_none() && !is_whole;
         scanner.position += length.map_or(rest.len(), |length| length + "]]>".len());
         self.literal_text(&rest[..length.unwrap_or(rest.len())], scanner, start)
     }
 
     /// Reads a DOCTYPE, a further XML declaration, a comment or a processing instruction.
-    pub fn declaration_or_remark(&mut self, scanner: &mut Scanner) -> Result<()> {
+    pub fn doctype_comment_or_instruction(&mut self, scanner: &mut Scanner) -> Result<()> {
         let start = scanner.position;
         if scanner.rest().starts_with("<!DOCTYPE") {
             return self.doctype(scanner);
@@ -231,7 +231,7 @@ impl<'a> Parser<'a> {
         } else {
             malformed!("\"<!\" must start a comment, a DOCTYPE, or a CDATA section in an element");
         }
-        self.place(id, self.writer.depth(), scanner, start);
+        self.record_origin(id, self.writer.depth(), scanner, start);
         Ok(())
     }
 
@@ -269,7 +269,7 @@ impl<'a> Parser<'a> {
 
     /// Records where node `id`, which has `depth` elements around it, came from.
     #[inline(never)]
-    pub fn place(&mut self, id: u32, depth: usize, scanner: &Scanner, start: usize) {
+    pub fn record_origin(&mut self, id: u32, depth: usize, scanner: &Scanner, start: usize) {
         if let Some(base) = self.scope.base.as_ref().filter(|_| depth == self.scope.depth) {
             self.writer.set_base(id, base);
         }

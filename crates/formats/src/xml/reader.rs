@@ -29,7 +29,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn keep_gaps(&mut self) {
-        (self.parser.writer.keeps_gaps, self.parser.is_watchful) = (true, true);
+        (self.parser.writer.keeps_gaps, self.parser.has_work_per_node) = (true, true);
     }
 
     pub fn warnings(&mut self) -> &mut Warnings {
@@ -142,7 +142,7 @@ impl<'a> Reader<'a> {
     }
 
     fn locate(&mut self, mut error: Error) -> Error {
-        if error.is("FODC0006") && self.parser.writer.innermost().is_some_and(is_of_html) {
+        if error.is("FODC0006") && self.parser.writer.innermost().is_some_and(suggests_html) {
             error = error.with_remedy(Remedy::new("if it is HTML", "format", "html"));
         }
         let error = match self.entities.last() {
@@ -155,7 +155,7 @@ impl<'a> Reader<'a> {
 
 /// Whether the name suggests HTML, which often leaves such an element without its end tag, or has
 /// many of them.
-fn is_of_html(name: String) -> bool {
+fn suggests_html(name: String) -> bool {
     let names =
         "a b body br dd div dt head hr html img input li meta option p script span td th tr";
     names.split(' ').any(|known| known.eq_ignore_ascii_case(&name))

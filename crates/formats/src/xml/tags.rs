@@ -36,7 +36,7 @@ impl Parser<'_> {
     /// only in recovery.
     #[inline(always)]
     pub fn start_tag(&mut self, scanner: &mut Scanner, is_whole: bool) -> Result<bool> {
-        let is_ordinary = !self.is_watchful && self.dtd.is_none() && self.writer.depth() > 0;
+        let is_ordinary = !self.has_work_per_node && self.dtd.is_none() && self.writer.depth() > 0;
         // Recovery branches off before the name is scanned. That scan does not stop at `<`, so a
         // long run of stray `<` would take quadratic time.
         if !is_ordinary && self.recovers {
@@ -49,7 +49,7 @@ impl Parser<'_> {
             let id =
                 self.writer.start_element(name, &[]).inspect_err(|_| scanner.position = start)?;
             if self.locates_elements {
-                self.place(id, self.writer.depth() - 1, scanner, start);
+                self.record_origin(id, self.writer.depth() - 1, scanner, start);
             }
             return Ok(true);
         }
@@ -102,7 +102,7 @@ impl Parser<'_> {
         if self.is_outside_root() {
             self.start_root(name.text, start)?;
         }
-        if self.is_watchful {
+        if self.has_work_per_node {
             self.end_text();
         }
         if let Some(validator) = &mut self.validator {
@@ -116,8 +116,8 @@ impl Parser<'_> {
             attributes = &defaulted;
         }
         let id = self.writer.start_element(name, attributes)?;
-        if self.is_watchful || self.locates_elements || self.scope.base.is_some() {
-            self.place(id, self.writer.depth() - 1, scanner, start);
+        if self.has_work_per_node || self.locates_elements || self.scope.base.is_some() {
+            self.record_origin(id, self.writer.depth() - 1, scanner, start);
         }
         if self.options.is_html && name.text == "base" {
             let href = attributes.iter().find(|attribute| attribute.name.text == "href");
@@ -149,7 +149,7 @@ impl Parser<'_> {
                 malformed!("the value of {} lacks its closing quote, or contains \"<\"", name.text);
             }
             let literal = &scanner.text[start..scanner.position];
-            self.expander.site = start;
+            self.expander.warning_offset = start;
             Cow::Owned(self.expander.attribute_value(literal, self.dtd.as_deref(), true)?)
         };
         scanner.position += 1;
@@ -186,7 +186,7 @@ impl Parser<'_> {
 
     #[inline(always)]
     pub fn end_element(&mut self) -> Result<()> {
-        if self.is_watchful {
+        if self.has_work_per_node {
             self.end_text();
             if let Some(validator) = &mut self.validator {
                 validator.end_element()?;

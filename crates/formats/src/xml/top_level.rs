@@ -66,7 +66,7 @@ impl Parser<'_> {
         if !self.is_outside_root() || !(is_first || self.has_root && self.allows_series()) {
             malformed!("a DOCTYPE may stand only once, before the root element of a document");
         }
-        self.expander.site = scanner.position;
+        self.expander.warning_offset = scanner.position;
         let dtd = Rc::new(dtd::read(scanner, &mut self.expander)?);
         if let Some(earlier) = self.validator.take() {
             earlier.finish()?;

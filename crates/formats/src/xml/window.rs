@@ -1,8 +1,8 @@
 //! The stretch of the input that is in memory.
 //!
 //! Its characters are checked and its line ends normalized. It stops just before a `<`, which no
-//! tag or reference contains, or else at a safe place in a long text. So the end of a window can
-//! cut only text, comments and their like in two, and never a tag.
+//! well-formed tag or reference contains, or else at a safe place in a long text. So the end of a
+//! window can cut only text, comments and their like in two.
 
 use std::borrow::Cow;
 use std::io::{Cursor, Read};

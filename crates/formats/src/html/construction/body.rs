@@ -40,7 +40,7 @@ impl Construction<'_> {
             Heading => {
                 self.close_paragraph();
                 if self.current().kind == Heading {
-                    self.has_erred = true;
+                    self.has_parse_error = true;
                     self.pop();
                 }
                 self.insert(tag);
@@ -66,7 +66,7 @@ impl Construction<'_> {
                 self.insert_void(tag);
             }
             Image => {
-                self.has_erred = true;
+                self.has_parse_error = true;
                 return Some(Token::Start(Tag { name: self.implied("img").name, ..tag }));
             }
             Parameter => return self.insert_void(tag),
@@ -132,13 +132,13 @@ impl Construction<'_> {
         if tag.name.kind == Kind::A
             && let Some((_, outer)) = self.find_formatting(tag.name)
         {
-            self.has_erred = true;
+            self.has_parse_error = true;
             self.end_formatting(tag.name);
             self.forget_formatting(outer.node);
         }
         self.reconstruct_formatting();
         if tag.name.kind == Kind::Nobr && self.in_scope(Kind::Nobr).is_some() {
-            self.has_erred = true;
+            self.has_parse_error = true;
             self.end_formatting(tag.name);
             self.reconstruct_formatting();
         }
@@ -158,21 +158,21 @@ impl Construction<'_> {
         use Kind::*;
         match tag.name.kind {
             Form if self.has_open(Template) => self.start_block(tag),
-            Form if self.form.is_some() => self.has_erred = true,
+            Form if self.form.is_some() => self.has_parse_error = true,
             Form => {
                 self.start_block(tag);
                 self.form = Some(self.current().node);
             }
             Button => {
-                self.interrupt(Button);
+                self.close_in_scope(Button);
                 self.start_inline(tag);
             }
             Input => {
-                self.interrupt(Select);
+                self.close_in_scope(Select);
                 self.reconstruct_formatting();
                 self.insert_void(tag);
             }
-            Select if self.interrupt(Select) => {}
+            Select if self.close_in_scope(Select) => {}
             Select => self.start_inline(tag),
             Hr => {
                 self.close_paragraph();
@@ -190,9 +190,9 @@ impl Construction<'_> {
     }
 
     /// Closes an element that cannot hold the present tag, and says whether there was one.
-    fn interrupt(&mut self, kind: Kind) -> bool {
+    fn close_in_scope(&mut self, kind: Kind) -> bool {
         let Some(place) = self.in_scope(kind) else { return false };
-        self.has_erred = true;
+        self.has_parse_error = true;
         self.pop_through(place);
         true
     }
@@ -205,7 +205,7 @@ impl Construction<'_> {
         }
         self.imply_end_tags(kept);
         let is_left_open = |kind| Some(kind) != kept && self.in_scope(kind).is_some();
-        self.has_erred |= is_left_open(Kind::Option) || is_left_open(Kind::Optgroup);
+        self.has_parse_error |= is_left_open(Kind::Option) || is_left_open(Kind::Optgroup);
         true
     }
 
@@ -215,13 +215,13 @@ impl Construction<'_> {
             self.imply_end_tags(container);
         }
         let parent = self.current().kind;
-        self.has_erred |= parent != Kind::Ruby && Some(parent) != container;
+        self.has_parse_error |= parent != Kind::Ruby && Some(parent) != container;
         self.insert(tag);
     }
 
     /// A further `html` or `body` tag only adds its attributes to the first.
     fn repeat_start_tag(&mut self, tag: Tag) {
-        self.has_erred = true;
+        self.has_parse_error = true;
         let place = usize::from(tag.name.kind == Kind::Body);
         if let Some(element) = self.open.get(place).filter(|open| open.is(tag.name))
             && !self.has_open(Kind::Template)
@@ -234,7 +234,7 @@ impl Construction<'_> {
     }
 
     fn replace_body(&mut self, frameset: Tag) {
-        self.has_erred = true;
+        self.has_parse_error = true;
         if let Some(body) = self.open.get(1).filter(|open| open.kind == Kind::Body)
             && self.allows_frameset
         {

@@ -21,18 +21,18 @@ impl Construction<'_> {
             }
             P => {
                 if !self.close_paragraph() {
-                    self.has_erred = true;
+                    self.has_parse_error = true;
                     self.insert_implied("p");
                     self.pop();
                 }
             }
             Heading => {
                 let Some(place) = self.in_scope(Heading) else { return self.ignore() };
-                self.has_erred |= !self.open[place].is(name);
+                self.has_parse_error |= !self.open[place].is(name);
                 self.close(place);
             }
             Br => {
-                self.has_erred = true;
+                self.has_parse_error = true;
                 let tag = self.implied("br");
                 return self.start_in_body(tag);
             }
@@ -61,7 +61,7 @@ impl Construction<'_> {
             self.check_end_tags();
             return None;
         }
-        self.has_erred = true;
+        self.has_parse_error = true;
         self.end_template();
         Some(Token::EndOfInput)
     }
@@ -80,7 +80,7 @@ impl Construction<'_> {
             Token::Doctype { .. } => self.ignore(),
             Token::EndOfInput => None,
             _ => {
-                self.has_erred = true;
+                self.has_parse_error = true;
                 self.switch(Mode::InBody, token)
             }
         }
@@ -93,7 +93,7 @@ impl Construction<'_> {
         let place = self.find(|open| open.is(name), ends);
         match place {
             Some(place) => self.close(place),
-            None => self.has_erred = true,
+            None => self.has_parse_error = true,
         }
         place.is_some()
     }
@@ -105,7 +105,7 @@ impl Construction<'_> {
             return self.ignore();
         };
         self.imply_end_tags(None);
-        self.has_erred |= place + 1 != self.open.len();
+        self.has_parse_error |= place + 1 != self.open.len();
         self.remove_open(place);
         None
     }
@@ -116,6 +116,6 @@ impl Construction<'_> {
         let may_stay_open = |kind: Kind| {
             kind.has_implied_end() || matches!(kind, Body | Cell | Html | TableSection | Tr)
         };
-        self.has_erred |= self.innermost(|open| !may_stay_open(open.kind)).is_some();
+        self.has_parse_error |= self.innermost(|open| !may_stay_open(open.kind)).is_some();
     }
 }

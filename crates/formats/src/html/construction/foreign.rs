@@ -27,12 +27,12 @@ impl Construction<'_> {
                 self.insert_text(text)
             }
             Token::Nul => {
-                self.has_erred = true;
+                self.has_parse_error = true;
                 let text = self.tokenizer.page.replacement_character();
                 self.insert_text(text)
             }
             Token::Comment(text) => self.insert_comment(text),
-            Token::Start(tag) if self.is_only_html(tag) => self.break_out(token),
+            Token::Start(tag) if self.breaks_out(tag) => self.break_out(token),
             Token::Start(tag) => {
                 self.insert_foreign(tag, self.current().namespace);
                 None
@@ -61,7 +61,7 @@ impl Construction<'_> {
     }
 
     fn end_foreign(&mut self, name: Name) -> Again {
-        self.has_erred |= self.current().name != name.index;
+        self.has_parse_error |= self.current().name != name.index;
         let place =
             self.innermost(|open| open.name == name.index || open.namespace == Namespace::Html)?;
         if self.open[place].namespace == Namespace::Html {
@@ -73,7 +73,7 @@ impl Construction<'_> {
 
     /// Closes the foreign elements that a page has left open before going on with HTML.
     fn break_out(&mut self, token: Token) -> Again {
-        self.has_erred = true;
+        self.has_parse_error = true;
         while self.is_in_foreign_element() && !self.may_hold_html() {
             self.pop();
         }
@@ -85,7 +85,7 @@ impl Construction<'_> {
     }
 
     /// Whether the tag is one of those that the standard lets break out of SVG and MathML.
-    fn is_only_html(&self, tag: Tag) -> bool {
+    fn breaks_out(&self, tag: Tag) -> bool {
         use Kind::*;
         let has = |name| self.page().value(tag.attributes, name).is_some();
         match self.page().names.text(tag.name.index) {

@@ -74,7 +74,7 @@ impl Construction<'_> {
             let Some((entry, element)) = self.find_formatting(name) else {
                 return self.end_ordinary(name);
             };
-            self.has_erred |= element.node != self.current().node;
+            self.has_parse_error |= element.node != self.current().node;
             if !self.dom.is_open(element.node) {
                 self.formatting.remove(entry);
                 return;

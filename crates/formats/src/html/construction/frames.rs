@@ -37,7 +37,7 @@ impl Construction<'_> {
             Token::End(name) if name.kind == Kind::Html && self.mode == Mode::AfterFrameset => {
                 self.mode = Mode::AfterAfterFrameset;
             }
-            Token::EndOfInput => self.has_erred |= is_within,
+            Token::EndOfInput => self.has_parse_error |= is_within,
             _ => return self.ignore(),
         }
         None
@@ -47,7 +47,7 @@ impl Construction<'_> {
     pub(super) fn drop_word(&mut self, text: Span) -> Again {
         let word = self.page().text(text).bytes().take_while(|byte| !byte.is_ascii_whitespace());
         let (word, rest) = text.split_at(word.count());
-        self.has_erred |= !word.is_empty();
+        self.has_parse_error |= !word.is_empty();
         text_token(rest)
     }
 }

@@ -11,12 +11,12 @@ impl Construction<'_> {
         match self.drop_whitespace(token)? {
             Token::Comment(text) => self.append_comment_to_document(text),
             Token::Doctype { is_conforming, has_quirks } => {
-                (self.has_erred, self.has_quirks) = (!is_conforming, has_quirks);
+                (self.has_parse_error, self.has_quirks) = (!is_conforming, has_quirks);
                 self.mode = Mode::BeforeHtml;
                 None
             }
             token => {
-                (self.has_erred, self.has_quirks) = (true, true);
+                (self.has_parse_error, self.has_quirks) = (true, true);
                 self.switch(Mode::BeforeHtml, token)
             }
         }
@@ -92,7 +92,7 @@ impl Construction<'_> {
             Token::End(name) if name.kind != Br => self.ignore(),
             Token::Doctype { .. } => self.ignore(),
             token => {
-                self.has_erred = true;
+                self.has_parse_error = true;
                 self.pop();
                 self.switch(Mode::InHead, token)
             }
@@ -114,7 +114,7 @@ impl Construction<'_> {
             }
             Token::Start(tag) if tag.name.kind.belongs_in_head() => {
                 let place = self.open.len();
-                self.has_erred = true;
+                self.has_parse_error = true;
                 self.push(self.head?);
                 self.start_of_head_part(tag);
                 self.remove_open(place);
@@ -160,7 +160,7 @@ impl Construction<'_> {
             return self.insert_text(text);
         }
         let is_cut_short = matches!(token, Token::EndOfInput);
-        self.has_erred |= is_cut_short;
+        self.has_parse_error |= is_cut_short;
         self.pop();
         self.switch(self.original_mode, token).filter(|_| is_cut_short)
     }

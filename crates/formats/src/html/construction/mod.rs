@@ -96,7 +96,7 @@ pub struct Construction<'a> {
     pub base: Option<String>,
     pub warnings: Warnings,
     /// Whether any token has been a parse error.
-    has_erred: bool,
+    has_parse_error: bool,
     /// The encoding that the present token names.
     declared: Option<Encoding>,
     charge: Charge,
@@ -129,7 +129,7 @@ impl<'a> Construction<'a> {
             bare_parts: Vec::new(),
             base: None,
             warnings: Warnings::default(),
-            has_erred: false,
+            has_parse_error: false,
             declared: None,
             charge: Charge::default(),
         }
@@ -232,7 +232,7 @@ impl<'a> Construction<'a> {
 
     /// Drops a token that has no place here.
     fn ignore(&mut self) -> Again {
-        self.has_erred = true;
+        self.has_parse_error = true;
         None
     }
 
@@ -256,14 +256,14 @@ impl<'a> Construction<'a> {
         if let Some((offset, found)) = self.tokenizer.first_error {
             bail!(FODC0011, "line {}: found {found}", Lines::new(self.page().source).at(offset));
         }
-        if !self.has_erred && !self.has_stray_slash {
+        if !self.has_parse_error && !self.has_stray_slash {
             return Ok(());
         }
         let name = |index| xpath4_xdm::text::excerpt(self.page().names.text(index));
         let problem = match token {
             Token::Doctype { .. } => "expected one <!DOCTYPE html>, at the start".into(),
             _ if self.has_quirks => "expected <!DOCTYPE html> at the start".into(),
-            Token::Start(tag) if self.has_erred => {
+            Token::Start(tag) if self.has_parse_error => {
                 format!("<{}> is not allowed here", name(tag.name.index))
             }
             Token::Start(tag) => format!("<{}> cannot end in \"/>\"", name(tag.name.index)),

@@ -118,7 +118,8 @@ impl Construction<'_> {
     /// Like [`Self::pop_through`], but notes a parse error if an inner element needs its end tag.
     #[inline]
     pub(super) fn close(&mut self, place: usize) {
-        self.has_erred |= !self.open[place + 1..].iter().all(|open| open.kind.has_implied_end());
+        self.has_parse_error |=
+            !self.open[place + 1..].iter().all(|open| open.kind.has_implied_end());
         self.pop_through(place);
     }
 

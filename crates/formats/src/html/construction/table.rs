@@ -37,12 +37,12 @@ impl Construction<'_> {
             Kind::TableSection => (Mode::InTableBody, None),
             Kind::Cell | Kind::Tr => (Mode::InTableBody, Some("tbody")),
             Kind::Table => {
-                self.has_erred = true;
+                self.has_parse_error = true;
                 return self.end_table().and(Some(token));
             }
             Kind::Script | Kind::Style | Kind::Template => return self.start_of_head_part(tag),
             Kind::Input if self.page().has_keyword(tag.attributes, "type", "hidden") => {
-                self.has_erred = true;
+                self.has_parse_error = true;
                 return self.insert_void(tag);
             }
             Kind::Form => {
@@ -111,7 +111,7 @@ impl Construction<'_> {
         let again = match token {
             Token::Start(tag) if matches!(tag.name.kind, Kind::Cell | Kind::Tr) => {
                 let implied = (tag.name.kind == Kind::Cell).then_some("tr");
-                self.has_erred |= implied.is_some();
+                self.has_parse_error |= implied.is_some();
                 self.clear_back_to(Kind::TableSection);
                 return self.insert_part(tag, implied, Mode::InRow);
             }
@@ -157,7 +157,7 @@ impl Construction<'_> {
 
     /// Treats a token as the body does, but puts what it makes before the table.
     fn misplaced(&mut self, token: Token) -> Again {
-        (self.has_erred, self.is_foster_parenting) = (true, true);
+        (self.has_parse_error, self.is_foster_parenting) = (true, true);
         let again = self.in_body(token);
         self.is_foster_parenting = false;
         again
@@ -180,7 +180,7 @@ impl Construction<'_> {
     /// is open.
     fn end_part(&mut self, kind: Kind, mode: Mode) -> Option<()> {
         let place = self.find_kind(kind, Kind::ends_table_scope);
-        self.has_erred |= place.is_none();
+        self.has_parse_error |= place.is_none();
         if matches!(kind, Kind::Caption | Kind::Cell) {
             self.close(place?);
             self.clear_formatting_to_marker();

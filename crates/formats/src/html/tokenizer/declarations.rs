@@ -20,7 +20,7 @@ impl Tokenizer<'_> {
                 self.report("a CDATA section that is never closed");
                 self.rest().len()
             });
-            self.syntax = Syntax::Section { end: self.position + length };
+            self.syntax = Syntax::Cdata { end: self.position + length };
             return Ok(None);
         }
         self.report("markup that is neither a tag nor a comment");

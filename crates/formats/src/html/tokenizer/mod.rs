@@ -55,7 +55,7 @@ pub enum Syntax {
     /// Text up to the end of the input.
     PlainText,
     /// The text of a CDATA section, which stops at `end`. A NUL splits it into several tokens.
-    Section {
+    Cdata {
         end: usize,
     },
 }

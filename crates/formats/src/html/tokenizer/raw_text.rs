@@ -30,7 +30,7 @@ impl Tokenizer<'_> {
                 (text_length(self.rest(), self.page.names.text(name.index))?, Context::Raw)
             }
             Syntax::Script => (script_length(self.rest())?, Context::Raw),
-            Syntax::Section { end } => return Ok(self.section(end)),
+            Syntax::Cdata { end } => return Ok(self.cdata_section(end)),
             Syntax::PlainText | Syntax::Markup => (self.rest().len(), Context::Raw),
         };
         self.position += length;
@@ -39,13 +39,13 @@ impl Tokenizer<'_> {
     }
 
     /// Reads on in a CDATA section whose text stops at `end`.
-    fn section(&mut self, end: usize) -> Option<Token> {
+    fn cdata_section(&mut self, end: usize) -> Option<Token> {
         let start = self.position;
         if start == end {
             self.position = (end + "]]>".len()).min(self.bytes().len());
             return None;
         }
-        self.syntax = Syntax::Section { end };
+        self.syntax = Syntax::Cdata { end };
         let length = memchr(0, &self.bytes()[start..end]).unwrap_or(end - start);
         self.position += length.max(1);
         Some(if length == 0 { Token::Nul } else { Token::Text(Span::new(start..self.position)) })

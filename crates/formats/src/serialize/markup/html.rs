@@ -8,6 +8,7 @@ use xpath4_xdm::{NodeKind, QName, Result};
 
 use super::{Method, Place, Syntax, Writer};
 use crate::normalization::NormalizationForm;
+use crate::page_names::{MATHML, SVG, original_name};
 
 impl Syntax {
     /// The local name in lower case, if the element counts as one of HTML.
@@ -39,7 +40,7 @@ impl Writer<'_, '_, '_> {
     /// A name as its page had it, with the characters that XML lacks, as in `@click`.
     #[inline]
     pub(super) fn written<'n>(&self, name: &'n str) -> Cow<'n, str> {
-        if self.is_page { crate::page_names::original_name(name) } else { name.into() }
+        if self.is_page { original_name(name) } else { name.into() }
     }
 
     /// Writes the `meta` element that names the encoding.
@@ -83,10 +84,7 @@ impl Writer<'_, '_, '_> {
 
 /// Whether HTML5 writes the elements of this namespace without a prefix.
 pub fn is_native(uri: &str) -> bool {
-    matches!(
-        uri,
-        namespace::XHTML | "http://www.w3.org/2000/svg" | "http://www.w3.org/1998/Math/MathML"
-    )
+    matches!(uri, namespace::XHTML | SVG | MATHML)
 }
 
 fn is_among(name: &str, names: &str) -> bool {

@@ -63,7 +63,7 @@ impl Syntax {
 struct Open<'t> {
     tag: &'t str,
     end: u32,
-    /// The length that the writer's list of outer bindings had before the start tag.
+    /// The length that [`Writer::shadowed`] had before the start tag.
     scope: usize,
     /// Whether whitespace between block children is the writer's to choose.
     indents: bool,
@@ -87,7 +87,7 @@ struct Writer<'t, 'o, 'a> {
     /// The namespaces that the output so far binds.
     bindings: HashMap<&'t str, &'t str>,
     /// Each prefix that an open element binds, with the URI that it had before.
-    hidden: Vec<(&'t str, &'t str)>,
+    shadowed: Vec<(&'t str, &'t str)>,
     script: ScriptState,
     /// Whether this is a parsed page in the HTML method, which is written as it was read.
     is_page: bool,
@@ -96,9 +96,9 @@ struct Writer<'t, 'o, 'a> {
 
 impl<'t, 'o, 'a> Writer<'t, 'o, 'a> {
     fn new(tree: &'t Tree, syntax: Syntax, output: &'o mut Output<'a>) -> Self {
-        let (open, bindings, hidden, script, charge) = Default::default();
+        let (open, bindings, shadowed, script, charge) = Default::default();
         let is_page = syntax.method == Method::Html && syntax.is_html5 && tree.info().is_html;
-        Writer { tree, output, syntax, open, bindings, hidden, script, is_page, charge }
+        Writer { tree, output, syntax, open, bindings, shadowed, script, is_page, charge }
     }
 
     fn subtree(&mut self, mut id: u32) -> Result<()> {
@@ -160,7 +160,7 @@ impl<'t, 'o, 'a> Writer<'t, 'o, 'a> {
         let open = Open {
             tag,
             end: self.tree.end(id),
-            scope: self.hidden.len(),
+            scope: self.shadowed.len(),
             indents: parent.indents && self.may_indent_within(id, name, html_name),
             after_block: true,
             has_cdata: !is_html && parameters.cdata_section_elements.contains(name),
@@ -192,7 +192,7 @@ impl<'t, 'o, 'a> Writer<'t, 'o, 'a> {
         }
         if self.open.len() == self.open.capacity() {
             self.charge
-                .grow_to(2 * (size_of_val(&self.open[..]) + size_of_val(&self.hidden[..])))?;
+                .grow_to(2 * (size_of_val(&self.open[..]) + size_of_val(&self.shadowed[..])))?;
         }
         self.open.push(open);
         if gets_meta {

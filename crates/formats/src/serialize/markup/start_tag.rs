@@ -124,7 +124,7 @@ impl<'t> Writer<'t, '_, '_> {
             bail!(SERE0024, "canonical XML cannot hold the relative namespace URI \"{uri}\"");
         }
         self.bindings.insert(prefix, uri);
-        self.hidden.push((prefix, current));
+        self.shadowed.push((prefix, current));
         self.start_attribute(layout);
         self.output.push_all([if prefix.is_empty() { "xmlns" } else { "xmlns:" }, prefix, "=\""]);
         self.output.escape_markup(uri, Place::Attribute)?;
@@ -134,8 +134,8 @@ impl<'t> Writer<'t, '_, '_> {
 
     #[inline]
     pub(super) fn leave_scope(&mut self, scope: usize) {
-        if self.hidden.len() > scope {
-            self.bindings.extend(self.hidden.drain(scope..).rev());
+        if self.shadowed.len() > scope {
+            self.bindings.extend(self.shadowed.drain(scope..).rev());
         }
     }
 }

@@ -74,7 +74,7 @@ impl DtdParser<'_, '_> {
                 && attribute.default.as_ref().is_some_and(is_unusable)
             {
                 let describe = || format!("the default of {:.60} is skipped", attribute.name);
-                self.expander.warnings.add(Kind::BrokenDtd, self.expander.site, describe);
+                self.expander.warnings.add(Kind::BrokenDtd, self.expander.warning_offset, describe);
                 continue;
             }
             if self.element_type(&element)?.attribute_places.contains_key(&attribute.name) {

@@ -34,7 +34,7 @@ impl Parser<'_> {
         let is_endless = opening.is_some_and(|opening| self.never_closed.contains(&opening));
         let error = match is_endless {
             true => error!(FODC0006, "it is not closed"),
-            false => match self.declaration_or_remark(scanner) {
+            false => match self.doctype_comment_or_instruction(scanner) {
                 Err(error) if error.is("FODC0006") => error,
                 outcome => return outcome,
             },

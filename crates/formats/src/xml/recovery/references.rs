@@ -13,19 +13,19 @@ impl Expander<'_> {
         let start = scanner.position;
         let Ok(code) = scanner.character_code() else {
             scanner.position = start;
-            self.note_unescaped("&", self.site);
+            self.note_unescaped("&", self.warning_offset);
             return '&';
         };
         if let Some(character) = surrogate_pair(code, scanner) {
             let describe = || format!("two references to halves of UTF-16 are read as {character}");
-            self.warnings.add(Kind::SurrogatePair, self.site, describe);
+            self.warnings.add(Kind::SurrogatePair, self.warning_offset, describe);
             return character;
         }
         let Some(control) = char::from_u32(code).filter(|&c| is_permitted_char(c)) else {
-            warnings::note_replaced(&mut self.warnings, self.site, code);
+            warnings::note_replaced(&mut self.warnings, self.warning_offset, code);
             return char::REPLACEMENT_CHARACTER;
         };
-        note_control(&mut self.warnings, self.site, control);
+        note_control(&mut self.warnings, self.warning_offset, control);
         control
     }
 

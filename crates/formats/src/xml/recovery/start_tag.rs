@@ -37,7 +37,7 @@ impl Parser<'_> {
             Found::Text => return self.mend_less_than(scanner).map(|()| true),
             Found::TooLittle => return Ok(false),
         };
-        self.expander.site = start;
+        self.expander.warning_offset = start;
         if let Some(fault) = tag.fault {
             let describe = || format!("in <{}>, {fault}", excerpt(tag.name));
             self.expander.warnings.add(Kind::Attribute, start, describe);
@@ -73,7 +73,7 @@ impl Parser<'_> {
             let plain = plain_name(name);
             let describe =
                 || format!("the attribute {:?} is read as {}", excerpt(name), excerpt(&plain));
-            self.expander.warnings.add(Kind::Attribute, self.expander.site, describe);
+            self.expander.warnings.add(Kind::Attribute, self.expander.warning_offset, describe);
             attributes.push((plain.into(), value));
         }
         Ok(attributes)
@@ -109,7 +109,11 @@ impl Parser<'_> {
                 let (name, uri) = (excerpt(name), excerpt(&uri));
                 format!("the prefix of {name} is not declared, and is bound to {uri}")
             };
-            self.expander.warnings.add(Kind::UndeclaredPrefix, self.expander.site, describe);
+            self.expander.warnings.add(
+                Kind::UndeclaredPrefix,
+                self.expander.warning_offset,
+                describe,
+            );
             own.insert(prefix.into(), uri.clone());
             supplied.push((format!("xmlns:{prefix}").into(), uri.into()));
         }
@@ -156,7 +160,11 @@ impl Parser<'_> {
                 let (name, renamed) = (excerpt(name), excerpt(&renamed));
                 format!("the attribute {name} appears twice, so the later one is called {renamed}")
             };
-            self.expander.warnings.add(Kind::RepeatedAttribute, self.expander.site, describe);
+            self.expander.warnings.add(
+                Kind::RepeatedAttribute,
+                self.expander.warning_offset,
+                describe,
+            );
             *name = renamed.into();
         }
         Ok(())
