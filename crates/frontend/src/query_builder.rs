@@ -17,7 +17,7 @@ pub fn is_first_of(word: Text<'_>, [first, second]: [&str; 2]) -> Fallible<bool>
 }
 
 /// Checks that a declared function has a name by which it can be called.
-pub fn callable<'a>(name: &'a Name<'a>) -> Fallible<&'a Name<'a>> {
+pub fn check_function_name<'a>(name: &'a Name<'a>) -> Fallible<&'a Name<'a>> {
     if name.uri.or(name.prefix).is_none() && is_reserved(name.local) {
         let message =
             format!("'{}' is reserved: a function of this name needs a prefix", name.local);
