@@ -125,3 +125,11 @@ impl fmt::Display for Report {
 }
 
 impl std::error::Error for Report {}
+
+/// Joins choices for a message, as in "a, b or c". Returns `None` if there are none.
+pub fn one_of(choices: &[String]) -> Option<String> {
+    Some(match choices.split_last()? {
+        (only, []) => only.clone(),
+        (last, others) => format!("{} or {last}", others.join(", ")),
+    })
+}

@@ -18,18 +18,18 @@ macro_rules! report {
 }
 
 /// The URI, the line and the column, and the message.
-type Saying = (Option<Arc<str>>, [u32; 2], String);
+type ProblemKey = (Option<Arc<str>>, [u32; 2], String);
 
 pub struct Log<'a> {
     problems: RefCell<&'a mut Problems>,
     /// The problems logged so far. A default of a document is applied many times, but what is wrong
     /// with it should be said once.
-    said: RefCell<HashSet<Saying>>,
+    logged: RefCell<HashSet<ProblemKey>>,
 }
 
 impl<'a> Log<'a> {
     pub fn new(problems: &'a mut Problems) -> Log<'a> {
-        Log { problems: problems.into(), said: RefCell::default() }
+        Log { problems: problems.into(), logged: RefCell::default() }
     }
 
     #[cold]
@@ -39,7 +39,7 @@ impl<'a> Log<'a> {
             return;
         }
         let message = message(text);
-        if self.said.borrow_mut().insert((
+        if self.logged.borrow_mut().insert((
             place.uri.clone(),
             [place.line, place.column],
             message.clone(),

@@ -48,7 +48,7 @@ impl Components {
             disallowed_names: Vec::new(),
             disallows_defined: false,
             disallows_siblings: false,
-            process: Process::Lax,
+            process: ProcessContents::Lax,
         });
         let group = GroupId(self.groups.len() as u32);
         self.groups.push(ModelGroup {
@@ -103,6 +103,6 @@ impl SimpleType {
 
     pub fn list(item: TypeId, of_item: Yields) -> SimpleType {
         let yields = Yields { lists: true, ..of_item };
-        SimpleType { variety: Variety::List(item), facets: Facets::of_list(), yields }
+        SimpleType { variety: Variety::List(item), facets: Facets::collapsing_whitespace(), yields }
     }
 }

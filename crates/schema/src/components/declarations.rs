@@ -36,6 +36,13 @@ pub struct TypeTable {
     pub tests_in_context: String,
 }
 
+impl TypeTable {
+    /// The type of each alternative, and then the default.
+    pub fn types(&self) -> impl Iterator<Item = TypeId> {
+        self.alternatives.iter().map(|(_, id)| *id).chain([self.default])
+    }
+}
+
 pub struct AttributeDeclaration {
     pub name: QName,
     pub type_id: TypeId,

@@ -46,7 +46,7 @@ pub struct Wildcard {
     pub disallows_defined: bool,
     /// `##definedSibling`
     pub disallows_siblings: bool,
-    pub process: Process,
+    pub process: ProcessContents,
 }
 
 /// `##any` is `Not` with an empty list.
@@ -58,7 +58,7 @@ pub enum Namespaces {
 
 /// The values of `processContents`, from the weakest to the strongest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Process {
+pub enum ProcessContents {
     Skip,
     Lax,
     Strict,

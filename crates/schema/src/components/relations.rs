@@ -5,8 +5,8 @@ use xpath4_xdm::text::excerpt;
 use xpath4_xdm::{Result, budget};
 
 use super::{
-    ComplexType, Components, Content, ElementId, Methods, SimpleType, TypeId, TypeKind, TypeTable,
-    Variety, Yields,
+    ComplexType, Components, Content, ElementId, Methods, SimpleType, TypeId, TypeKind, Variety,
+    Yields,
 };
 
 impl Components {
@@ -36,6 +36,11 @@ impl Components {
     #[inline]
     pub fn yields(&self, id: TypeId) -> Yields {
         self.simple_type(id).map_or_else(Yields::default, |simple| simple.yields)
+    }
+
+    /// All types but the built-in ones.
+    pub fn defined_types(&self) -> impl Iterator<Item = TypeId> {
+        (TypeId::FIRST_DEFINED.0..self.types.len() as u32).map(TypeId)
     }
 
     /// The type, its base, and so on up to `xs:anyType`.
@@ -98,12 +103,9 @@ impl Components {
 
     /// Whether the two elements have no type tables, or equivalent ones.
     pub fn have_equivalent_tables(&self, one: ElementId, other: ElementId) -> bool {
-        fn types(table: &TypeTable) -> impl Iterator<Item = TypeId> {
-            table.alternatives.iter().map(|(_, id)| *id).chain([table.default])
-        }
         match (&self[one].type_table, &self[other].type_table) {
             (Some(one), Some(other)) => {
-                one.tests_in_context == other.tests_in_context && types(one).eq(types(other))
+                one.tests_in_context == other.tests_in_context && one.types().eq(other.types())
             }
             (one, other) => one.is_none() && other.is_none(),
         }

@@ -4,7 +4,7 @@ use xpath4_xdm::{Result, budget};
 
 use super::shape::{Kind, Shape, members};
 use super::{Flaw, Symbol, Symbols};
-use crate::components::{Components, ElementId, OpenContent, Process, WildcardId};
+use crate::components::{Components, ElementId, OpenContent, ProcessContents, WildcardId};
 
 const RULE: &str = "1|Element Declarations Consistent|";
 
@@ -67,7 +67,7 @@ impl<'a> Census<'a> {
             let global = self.symbols.global_element(symbol).filter(|&global| global != id)?;
             let finds_global = |&wildcard: &WildcardId| {
                 let wildcard = &components[wildcard];
-                wildcard.process != Process::Skip
+                wildcard.process != ProcessContents::Skip
                     && !wildcard.disallows_defined
                     && !wildcard.disallows_siblings
                     && wildcard.allows_name(name)

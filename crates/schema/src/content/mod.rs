@@ -84,7 +84,7 @@ impl Models {
     fn check_particles(&self, components: &Components, problems: &mut Problems) -> Result<()> {
         let mut census = Census::new(components, &self.symbols);
         let mut is_covered = vec![false; components.groups.len()];
-        for id in defined_types(components) {
+        for id in components.defined_types() {
             let Some((particle, open)) = element_content(components, id) else { continue };
             let shape = Shape::new(components, particle, |it| is_covered[it.0 as usize] = true)?;
             let flaw = match census.take(&shape, open)? {
@@ -111,7 +111,7 @@ impl Models {
     }
 
     fn check_derivations(&self, components: &Components, problems: &mut Problems) -> Result<()> {
-        for id in defined_types(components) {
+        for id in components.defined_types() {
             if !problems.is_full()
                 && let Some(flaw) = restriction::check_type(components, self, id)?
             {
@@ -136,10 +136,6 @@ impl Flaw {
         let message = format!("{subject} {}", self.message);
         Problem { message, rule: self.rule, place: place.clone(), ..Problem::default() }
     }
-}
-
-fn defined_types(components: &Components) -> impl Iterator<Item = TypeId> {
-    (TypeId::FIRST_DEFINED.0..components.types.len() as u32).map(TypeId)
 }
 
 fn element_content(components: &Components, id: TypeId) -> Option<(Particle, Option<OpenContent>)> {

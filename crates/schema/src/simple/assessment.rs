@@ -65,7 +65,7 @@ impl Assessment<'_> {
         }
         let text = &*facets.whitespace.apply(text)?;
         let atom = if takes_any_text || kind.is_string_like() {
-            judge.string(kind, text)?;
+            judge.check_string(kind, text)?;
             if value.is_none() && facets.assertions.is_empty() {
                 return Ok(());
             }
@@ -77,14 +77,14 @@ impl Assessment<'_> {
                 _ => judge.parse(kind, text)?,
             };
             if !facets.is_empty() {
-                judge.patterns(text)?;
-                judge.bounds(&atom)?;
-                judge.atom(&atom, text)?;
+                judge.check_patterns(text)?;
+                judge.check_bounds(&atom)?;
+                judge.check_atom(&atom, text)?;
             }
             atom
         };
         if !facets.assertions.is_empty() {
-            judge.assertions(atom.clone().into())?;
+            judge.check_assertions(atom.clone().into())?;
         }
         if let Some(value) = value {
             value.atoms.push((atom, judge.id));
@@ -127,11 +127,11 @@ impl Assessment<'_> {
             self.of(item, word, value.as_deref_mut()).map_err(|stop| stop.in_item(count))?;
             count += 1;
         }
-        judge.counts(&Facet::LENGTHS, count)?;
+        judge.check_counts(&Facet::LENGTHS, count)?;
         if let Some(value) = &mut value {
             value.is_list = true;
         }
-        judge.whole(text, Whitespace::Collapse, value.as_deref())
+        judge.check_whole(text, Whitespace::Collapse, value.as_deref())
     }
 
     #[inline(never)]
@@ -150,7 +150,7 @@ impl Assessment<'_> {
             budget::spend(1 + refusers.len() / 16)?;
             match self.member(member, text, own.as_mut(), refusers) {
                 Ok(whitespace) => {
-                    judge.whole(text, whitespace, own.as_ref())?;
+                    judge.check_whole(text, whitespace, own.as_ref())?;
                     if let Some((value, own)) = value.zip(own) {
                         value.is_list |= own.is_list;
                         value.atoms.extend(own.atoms);

@@ -138,7 +138,7 @@ impl Facets {
             AtomicType::NormalizedString => {
                 Facets { whitespace: Whitespace::Replace, ..Facets::default() }
             }
-            _ => Facets::of_list(),
+            _ => Facets::collapsing_whitespace(),
         };
         if kind.derives_from(AtomicType::Integer) {
             facets.counts[FractionDigits as usize] = Some(0);
@@ -151,7 +151,7 @@ impl Facets {
         facets
     }
 
-    pub fn of_list() -> Facets {
+    pub fn collapsing_whitespace() -> Facets {
         Facets { whitespace: Whitespace::Collapse, ..Facets::default() }
     }
 

@@ -29,9 +29,9 @@ impl Judge<'_> {
 
     /// Checks a value that is not a string against all facets but patterns, bounds and assertions.
     #[inline]
-    pub fn atom(self, atom: &Atomic, text: &str) -> Verdict {
+    pub fn check_atom(self, atom: &Atomic, text: &str) -> Verdict {
         match atom {
-            Atomic::Binary(octets, _) => self.counts(&Facet::LENGTHS, octets.len())?,
+            Atomic::Binary(octets, _) => self.check_counts(&Facet::LENGTHS, octets.len())?,
             Atomic::DateTime(moment)
                 if self.facets.needs_timezone == Some(moment.timezone().is_none()) =>
             {
@@ -41,8 +41,8 @@ impl Judge<'_> {
                 let digits = text.trim_start_matches(['+', '-', '0']);
                 let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
                 let fraction = fraction.trim_end_matches('0').len();
-                self.counts(&[Facet::TotalDigits], whole.len() + fraction)?;
-                self.counts(&[Facet::FractionDigits], fraction)?;
+                self.check_counts(&[Facet::TotalDigits], whole.len() + fraction)?;
+                self.check_counts(&[Facet::FractionDigits], fraction)?;
             }
             _ => {}
         }
@@ -54,29 +54,34 @@ impl Judge<'_> {
 
     /// Checks a string against its built-in type, and against all facets but assertions.
     #[inline]
-    pub fn string(self, kind: AtomicType, text: &str) -> Verdict {
+    pub fn check_string(self, kind: AtomicType, text: &str) -> Verdict {
         if !is_string_of(text, kind)? {
             return self.refuse(Reason::Form);
         }
         if self.facets.checked.has_any(&Facet::LENGTHS) {
-            self.counts(&Facet::LENGTHS, text.chars().count())?;
+            self.check_counts(&Facet::LENGTHS, text.chars().count())?;
         }
         if self.facets.enumeration.as_ref().is_some_and(|values| !values.has_text(text)) {
             return self.refuse(Reason::Enumeration);
         }
-        self.patterns(text)
+        self.check_patterns(text)
     }
 
     /// Checks the facets that lists and unions have in common: patterns, enumerations and
     /// assertions.
-    pub fn whole(self, text: &str, whitespace: Whitespace, value: Option<&SimpleValue>) -> Verdict {
+    pub fn check_whole(
+        self,
+        text: &str,
+        whitespace: Whitespace,
+        value: Option<&SimpleValue>,
+    ) -> Verdict {
         if !self.facets.patterns.is_empty() {
-            self.patterns(&whitespace.apply(text)?)?;
+            self.check_patterns(&whitespace.apply(text)?)?;
         }
         match (value, &self.facets.enumeration) {
             (Some(value), Some(values)) if !values.has(value) => self.refuse(Reason::Enumeration),
             (Some(value), _) if !self.facets.assertions.is_empty() => {
-                self.assertions(value.to_sequence()?)
+                self.check_assertions(value.to_sequence()?)
             }
             _ => Ok(()),
         }
@@ -87,7 +92,7 @@ impl Judge<'_> {
     }
 
     #[inline]
-    pub fn counts(self, facets: &[Facet], found: usize) -> Verdict {
+    pub fn check_counts(self, facets: &[Facet], found: usize) -> Verdict {
         for &facet in facets {
             if self.facets.count(facet).is_some_and(|it| !facet.admits((found as u64).cmp(&it))) {
                 return self.refuse(Reason::Count(facet, found));
@@ -97,7 +102,7 @@ impl Judge<'_> {
     }
 
     #[inline]
-    pub fn bounds(self, atom: &Atomic) -> Verdict {
+    pub fn check_bounds(self, atom: &Atomic) -> Verdict {
         for facet in Facet::BOUNDS {
             if self.facets.checked.has(facet)
                 && let Some(bound) = self.facets.bound(facet)
@@ -110,7 +115,7 @@ impl Judge<'_> {
     }
 
     #[inline]
-    pub fn patterns(self, text: &str) -> Verdict {
+    pub fn check_patterns(self, text: &str) -> Verdict {
         'steps: for (index, step) in self.facets.patterns.iter().enumerate() {
             for choice in step.iter() {
                 budget::tick()?;
@@ -124,7 +129,7 @@ impl Judge<'_> {
     }
 
     #[inline(never)]
-    pub fn assertions(self, value: Value) -> Verdict {
+    pub fn check_assertions(self, value: Value) -> Verdict {
         for (index, assertion) in self.facets.assertions.iter().enumerate() {
             match assertion.test.holds(None, value.clone()) {
                 Ok(true) => {}

@@ -18,6 +18,7 @@ use assessment::Assessment;
 pub use facets::{Facet, Facets, SourcedPattern};
 pub use restriction::Restriction;
 pub use values::SimpleValue;
+pub use whitespace::words;
 use xpath4_xdm::Result;
 
 use crate::components::{Components, TypeId};

@@ -7,6 +7,7 @@ use super::Fault;
 use super::facets::{Facet, Facets};
 use super::whitespace::words;
 use crate::components::{Components, TypeId, Variety};
+use crate::problem::one_of;
 
 pub(super) type Verdict<T = ()> = std::result::Result<T, Stop>;
 
@@ -171,8 +172,5 @@ fn choices(all: impl ExactSizeIterator<Item = String>) -> String {
     if count > SHOWN {
         shown.push(format!("one of {} more", count - shown.len()));
     }
-    match shown.split_last() {
-        Some((last, others @ [_, ..])) => format!("{} or {last}", others.join(", ")),
-        _ => shown.concat(),
-    }
+    one_of(&shown).unwrap_or_default()
 }

@@ -143,7 +143,7 @@ impl<'a> Restriction<'a> {
         if !is_repeated {
             if let Some(fixed) = old.bound(facet).filter(|_| old.fixed.has(facet)) {
                 refuse!("the base type fixes it at {fixed}, found {bound}");
-            } else if let Err(stop) = judge.atom(&bound, &text) {
+            } else if let Err(stop) = judge.check_atom(&bound, &text) {
                 return stop.into_fault(self.components, &text).map(Err);
             }
         }
@@ -200,7 +200,11 @@ impl<'a> Restriction<'a> {
         for low in [MinInclusive, MinExclusive] {
             for high in [MaxInclusive, MaxExclusive] {
                 if let Some((least, most)) = facets.bound(low).zip(facets.bound(high))
-                    && cross(least, most, (low == MinInclusive) == (high == MaxInclusive))?
+                    && are_out_of_order(
+                        least,
+                        most,
+                        (low == MinInclusive) == (high == MaxInclusive),
+                    )?
                 {
                     refuse!("{} {least} must be below {} {most}", low.name(), high.name());
                 }
@@ -218,7 +222,7 @@ impl<'a> Restriction<'a> {
     }
 }
 
-fn cross(least: &Atomic, most: &Atomic, may_meet: bool) -> Result<bool> {
+fn are_out_of_order(least: &Atomic, most: &Atomic, may_meet: bool) -> Result<bool> {
     Ok(match order::compare(least, most)? {
         Some(Ordering::Greater) => true,
         Some(Ordering::Equal) => !may_meet,

@@ -46,7 +46,7 @@ impl Whitespace {
 }
 
 /// The items of a list.
-pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(is_whitespace).filter(|word| !word.is_empty())
 }
 

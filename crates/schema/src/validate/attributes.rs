@@ -8,7 +8,9 @@ use super::assertions::Event;
 use super::keys::Found;
 use super::source::{Source, Tag};
 use super::validator::Validator;
-use crate::components::{AttributeUse, ComplexType, Methods, Process, TypeId, ValueConstraint};
+use crate::components::{
+    AttributeUse, ComplexType, Methods, ProcessContents, TypeId, ValueConstraint,
+};
 use crate::content::{Name, Symbol};
 
 /// An attribute that the type alternatives of descendants can see.
@@ -102,13 +104,18 @@ impl<'s> Validator<'s> {
             if let Some((value, fixed)) = value.as_ref().zip(fixed)
                 && *value != fixed.value
             {
-                self.refuse_unfixed(Some(name.full), "1|Attribute Locally Valid|4", fixed, text)?;
+                self.report_not_the_fixed_value(
+                    Some(name.full),
+                    "1|Attribute Locally Valid|4",
+                    fixed,
+                    text,
+                )?;
             }
             if is_field {
                 let found = value.map_or(Found::Invalid, Found::Value);
                 self.keys.attribute(name, &found, &mut self.reporter)?;
             }
-            self.hand_down(demand, name, text)?;
+            self.record_if_inheritable(demand, name, text)?;
         }
         self.copy_attribute(source, id, demand.map(|demand| demand.type_id))
     }
@@ -152,9 +159,9 @@ impl<'s> Validator<'s> {
             .filter(|it| it.allows_name(name.full) && !(it.disallows_defined && is_defined));
         match wildcard.map(|wildcard| wildcard.process) {
             None => self.refuse_attribute(name.full, complex).map(|()| None),
-            Some(Process::Skip) => Ok(None),
+            Some(ProcessContents::Skip) => Ok(None),
             Some(process) => {
-                let demand = self.global_demand(name, process == Process::Strict)?;
+                let demand = self.global_demand(name, process == ProcessContents::Strict)?;
                 match demand {
                     Some(demand) => self.check_local_type(name, demand.type_id, owner)?,
                     None => self.keys.attribute(name, &Found::Complex, &mut self.reporter)?,
@@ -211,13 +218,13 @@ impl<'s> Validator<'s> {
         let Some(default) = demand.value.filter(|_| !name.symbol.is_of_xsi()) else {
             return Ok(());
         };
-        if self.has_names_to_check(demand.type_id) {
+        if self.has_ids_or_entities(demand.type_id) {
             self.assess_default(demand.type_id, default, Some(full))?;
         }
         if self.keys.wants_attribute(name) {
             self.keys.attribute(name, &Found::Value(default.value.clone()), &mut self.reporter)?;
         }
-        self.hand_down(demand, name, &default.text)?;
+        self.record_if_inheritable(demand, name, &default.text)?;
         if self.output.is_none() && !self.log.is_on() {
             return Ok(());
         }
@@ -232,7 +239,7 @@ impl<'s> Validator<'s> {
     }
 
     #[inline]
-    fn hand_down(&mut self, demand: Demand, name: Name, text: &str) -> Result<()> {
+    fn record_if_inheritable(&mut self, demand: Demand, name: Name, text: &str) -> Result<()> {
         if !demand.is_inheritable || !self.plans.has_alternatives {
             return Ok(());
         }

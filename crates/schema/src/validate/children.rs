@@ -10,6 +10,7 @@ use super::keys::Found;
 use super::validator::{Frame, Holds, Validator};
 use crate::components::{Components, Namespaces, Wildcard};
 use crate::content::{Cursor, Match, Model, Name};
+use crate::problem::one_of;
 
 const CONTENT_RULE: &str = "1|Element Locally Valid (Complex Type)|1.4";
 const NIL_RULE: &str = "1|Element Locally Valid (Element)|3.2.3.1";
@@ -28,17 +29,18 @@ impl<'s> Validator<'s> {
             }
             _ => None,
         };
-        let was_stumbling = std::mem::replace(&mut parent.is_stumbling, found.is_none());
-        if found.is_some() { Ok(found) } else { self.refuse_child(name, was_stumbling) }
+        let has_refused_previous =
+            std::mem::replace(&mut parent.has_refused_last_child, found.is_none());
+        if found.is_some() { Ok(found) } else { self.refuse_child(name, has_refused_previous) }
     }
 
     /// Reports a child that is not allowed, and finds a declaration with which its content can
     /// still be checked. There is no report if the child before it was refused too.
     #[cold]
-    fn refuse_child(&mut self, name: Name, is_known: bool) -> Result<Option<Match>> {
+    fn refuse_child(&mut self, name: Name, has_refused_previous: bool) -> Result<Option<Match>> {
         let depth = self.frames.len() - 1;
         let (holds, cursor) = (self.frames[depth].holds, self.frames[depth].cursor);
-        if !is_known {
+        if !has_refused_previous {
             let (rule, expected) = match holds {
                 Holds::Elements { model, .. } => {
                     (CONTENT_RULE, self.expected(model, &cursor, Some(name.full))?)
@@ -93,7 +95,7 @@ impl<'s> Validator<'s> {
             Holds::Elements { .. } => {
                 ("1|Element Locally Valid (Complex Type)|1.3", "only elements")
             }
-            _ if std::mem::replace(&mut frame.is_stumbling, true) => return Ok(()),
+            _ if std::mem::replace(&mut frame.has_refused_last_child, true) => return Ok(()),
             Holds::Nil => (NIL_RULE, "no content, since xsi:nil is true"),
             _ => (EMPTY_RULE, "no content"),
         };
@@ -116,7 +118,7 @@ impl<'s> Validator<'s> {
             }
             Holds::Nil => return Ok(Found::Complex),
             Holds::Elements { model, .. } => {
-                if !model.may_end(&frame.cursor, &self.counters) && !frame.is_stumbling {
+                if !model.may_end(&frame.cursor, &self.counters) && !frame.has_refused_last_child {
                     let expected = self.expected(model, &frame.cursor, None)?;
                     let message = format!("the content is incomplete; expected {expected}");
                     self.reporter.report(CONTENT_RULE, message)?;
@@ -149,11 +151,7 @@ impl<'s> Validator<'s> {
         if found.is_some() && model.may_end(cursor, &self.counters) {
             labels.push("no further element".to_owned());
         }
-        Ok(match labels.split_last() {
-            None => "content that cannot exist".to_owned(),
-            Some((only, [])) => only.clone(),
-            Some((last, others)) => format!("{} or {last}", others.join(", ")),
-        })
+        Ok(one_of(&labels).unwrap_or_else(|| "content that cannot exist".to_owned()))
     }
 }
 

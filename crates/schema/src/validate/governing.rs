@@ -6,7 +6,7 @@ use xpath4_xdm::{Atomic, AtomicType, Node, QName, Result, TreeBuilder, Value, bu
 use super::Start;
 use super::source::Tag;
 use super::validator::Validator;
-use crate::components::{ElementDeclaration, Methods, Process, TypeId, TypeTable};
+use crate::components::{ElementDeclaration, Methods, ProcessContents, TypeId, TypeTable};
 use crate::content::{Match, Name, Symbol};
 
 #[derive(Clone, Copy)]
@@ -75,12 +75,12 @@ impl<'s> Validator<'s> {
             Some(Match::Element(id)) => {
                 Some(Expectation { declaration: Some(&components[id]), ..Expectation::default() })
             }
-            Some(Match::Wildcard(id)) if components[id].process != Process::Skip => {
+            Some(Match::Wildcard(id)) if components[id].process != ProcessContents::Skip => {
                 let local = models.local_declaration(components, parent, name.symbol)?;
                 Some(Expectation {
                     declaration: global(),
                     local_type: local.map(|id| components[id].type_id),
-                    is_strict: components[id].process == Process::Strict,
+                    is_strict: components[id].process == ProcessContents::Strict,
                 })
             }
             _ => None,

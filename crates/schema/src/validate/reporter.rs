@@ -40,18 +40,17 @@ pub struct Origin(u32);
 impl Reporter {
     pub fn of_tree(node: &Node, most_problems: usize) -> Reporter {
         let input = Input::Tree { current: node.clone(), positions: HashMap::default() };
-        Reporter {
-            problems: Problems::new(most_problems),
-            count: 0,
-            input,
-            charge: Charge::default(),
-        }
+        Reporter::new(input, most_problems)
     }
 
     pub fn of_stream(uri: Option<&str>, most_problems: usize) -> Reporter {
         let mut trail = Box::<Trail>::default();
         trail.uri = uri.map(Into::into);
         let input = Input::Stream(trail);
+        Reporter::new(input, most_problems)
+    }
+
+    fn new(input: Input, most_problems: usize) -> Reporter {
         Reporter {
             problems: Problems::new(most_problems),
             count: 0,

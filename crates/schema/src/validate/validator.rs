@@ -68,7 +68,7 @@ pub struct Frame<'s> {
     pub has_stray_text: bool,
     /// Whether the element's last child was not allowed. What then seems wrong is most likely the
     /// same fault, and is not reported.
-    pub is_stumbling: bool,
+    pub has_refused_last_child: bool,
 }
 
 /// What an element may contain.
@@ -187,7 +187,7 @@ impl<'s> Validator<'s> {
             has_text: false,
             has_children: false,
             has_stray_text: false,
-            is_stumbling: false,
+            has_refused_last_child: false,
         };
         if let Some(governor) = governor {
             self.govern(&mut frame, governor, tag)?;

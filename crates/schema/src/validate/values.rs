@@ -30,7 +30,7 @@ impl<'s> Validator<'s> {
         attribute: Option<&QName>,
     ) -> Result<Option<SimpleValue>> {
         let prefixes = |prefix: &str| self.namespaces.uri(prefix);
-        let outcome = if is_wanted || self.has_names_to_check(id) {
+        let outcome = if is_wanted || self.has_ids_or_entities(id) {
             simple::value(self.components, id, text, &prefixes)
         } else if Self::takes_any_text(id) {
             return Ok(Some(SimpleValue::default()));
@@ -54,7 +54,7 @@ impl<'s> Validator<'s> {
 
     /// Whether values of the type may be IDs, references or entities that matter.
     #[inline]
-    pub fn has_names_to_check(&self, id: TypeId) -> bool {
+    pub fn has_ids_or_entities(&self, id: TypeId) -> bool {
         let Yields { ids, idrefs, entities, .. } = self.components.yields(id);
         (ids || idrefs) && self.ids.is_some() || entities && self.entities.is_some()
     }
@@ -96,7 +96,12 @@ impl<'s> Validator<'s> {
         if let Some((value, fixed)) = value.as_ref().zip(constraint.filter(|it| it.is_fixed))
             && !self.has_fixed_value(frame, id, value, fixed)?
         {
-            self.refuse_unfixed(None, "1|Element Locally Valid (Element)|5.2.2.2.2", fixed, &text)?;
+            self.report_not_the_fixed_value(
+                None,
+                "1|Element Locally Valid (Element)|5.2.2.2.2",
+                fixed,
+                &text,
+            )?;
         }
         self.text = text;
         Ok(value.map_or(Found::Invalid, Found::Value))
@@ -121,7 +126,7 @@ impl<'s> Validator<'s> {
             self.reporter.report("1|Element Locally Valid (Element)|5.2.2.1", message)
         } else if constraint.is_fixed && is_mixed && self.text != *constraint.text {
             let text = excerpt(&self.text).into_owned();
-            self.refuse_unfixed(
+            self.report_not_the_fixed_value(
                 None,
                 "1|Element Locally Valid (Element)|5.2.2.2.1",
                 constraint,
@@ -133,7 +138,7 @@ impl<'s> Validator<'s> {
     }
 
     #[cold]
-    pub fn refuse_unfixed(
+    pub fn report_not_the_fixed_value(
         &mut self,
         attribute: Option<&QName>,
         rule: &'static str,
@@ -186,8 +191,8 @@ impl<'s> Validator<'s> {
         attribute: Option<&QName>,
     ) -> Result<Option<SimpleValue>> {
         match outcome? {
-            Ok(value) if self.has_names_to_check(id) => {
-                self.check_names(&value, attribute).map(|()| Some(value))
+            Ok(value) if self.has_ids_or_entities(id) => {
+                self.check_ids_and_entities(&value, attribute).map(|()| Some(value))
             }
             Ok(value) => Ok(Some(value)),
             Err(fault) => {
@@ -200,7 +205,11 @@ impl<'s> Validator<'s> {
     ///
     /// An ID identifies the element of the innermost frame. For an attribute that is its owner, and
     /// for an element's content it is the parent, since the element's own frame has been popped.
-    fn check_names(&mut self, value: &SimpleValue, attribute: Option<&QName>) -> Result<()> {
+    fn check_ids_and_entities(
+        &mut self,
+        value: &SimpleValue,
+        attribute: Option<&QName>,
+    ) -> Result<()> {
         let Validator { ids, entities, reporter, frames, .. } = self;
         for (atom, _) in &value.atoms {
             budget::tick()?;

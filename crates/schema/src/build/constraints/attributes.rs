@@ -41,7 +41,7 @@ impl Check<'_, '_> {
                 None if is_allowed() => match components.global_attributes.get(name) {
                     // The wildcard would have had the attribute validated against its declaration.
                     Some(&declaration)
-                        if old_wildcard.is_some_and(|it| it.process != Process::Skip) =>
+                        if old_wildcard.is_some_and(|it| it.process != ProcessContents::Skip) =>
                     {
                         let AttributeDeclaration { value, is_inheritable, .. } =
                             &components[declaration];

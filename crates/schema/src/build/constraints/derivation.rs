@@ -30,7 +30,7 @@ impl<'a> Check<'a, '_> {
             let [new, old] = [own, base].map(|it| (&it.attribute_uses[..], it.attribute_wildcard));
             self.attribute_restriction(new, old, &label, place)?;
         }
-        self.revived_declarations(id)
+        self.check_redeclared_names(id)
     }
 
     /// Why the `new` content cannot restrict the `old`. This compares only the kinds of content,
@@ -59,7 +59,7 @@ impl<'a> Check<'a, '_> {
 
     /// Checks the names that an ancestor declares, a restriction has taken away, and this type
     /// declares again. Each must have a type that is derived from the one that it had.
-    fn revived_declarations(&self, id: TypeId) -> Result<()> {
+    fn check_redeclared_names(&self, id: TypeId) -> Result<()> {
         let (components, definition) = (self.components, &self.components[id]);
         if !self.facts.narrowed.contains(&definition.base) {
             return Ok(());

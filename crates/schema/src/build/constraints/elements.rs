@@ -13,9 +13,11 @@ impl Check<'_, '_> {
         // Only the head's `final` counts here. What the head's type blocks does not bar an element
         // from the group, but only from standing for the head in an instance.
         for head in element.affiliations.iter().map(|head| &components[*head]) {
-            if let Some(objection) =
-                self.misfit(element.type_id, head.type_id, head.substitution_exclusions)?
-            {
+            if let Some(objection) = self.derivation_objection(
+                element.type_id,
+                head.type_id,
+                head.substitution_exclusions,
+            )? {
                 let head = head.name.local();
                 report!(
                     self.log,
@@ -29,9 +31,8 @@ impl Check<'_, '_> {
         let by_type =
             components.complex_type(element.type_id).map(|it| it.prohibited_substitutions);
         let blocked = element.disallowed_substitutions.with(by_type.unwrap_or_default());
-        let types = table.alternatives.iter().map(|(_, id)| *id).chain([table.default]);
-        for id in types.filter(|id| *id != TypeId::ERROR) {
-            if let Some(objection) = self.misfit(id, element.type_id, blocked)? {
+        for id in table.types().filter(|id| *id != TypeId::ERROR) {
+            if let Some(objection) = self.derivation_objection(id, element.type_id, blocked)? {
                 report!(
                     self.log,
                     &element.place,
@@ -44,7 +45,12 @@ impl Check<'_, '_> {
     }
 
     /// Why one type cannot stand for another.
-    fn misfit(&self, derived: TypeId, base: TypeId, blocked: Methods) -> Result<Option<String>> {
+    fn derivation_objection(
+        &self,
+        derived: TypeId,
+        base: TypeId,
+        blocked: Methods,
+    ) -> Result<Option<String>> {
         if self.components.derives(derived, base, blocked)? {
             return Ok(None);
         }

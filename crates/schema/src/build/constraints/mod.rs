@@ -12,7 +12,7 @@ use xpath4_xdm::{Result, budget};
 
 use super::Log;
 use super::mapping::Facts;
-use crate::components::{Components, TypeId};
+use crate::components::Components;
 
 struct Check<'a, 'p> {
     components: &'a Components,
@@ -23,9 +23,9 @@ struct Check<'a, 'p> {
 /// Checks all the constraints, and then gives each head of a substitution group its substitutes.
 pub fn check(components: &mut Components, facts: &Facts, log: &Log) -> Result<()> {
     let check = Check { components, facts, log };
-    for index in TypeId::FIRST_DEFINED.0..components.types.len() as u32 {
+    for id in components.defined_types() {
         budget::tick()?;
-        check.derivation(TypeId(index))?;
+        check.derivation(id)?;
     }
     for pair in &facts.restricting_attributes {
         check.attribute_restriction(

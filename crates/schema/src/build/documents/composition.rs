@@ -9,7 +9,7 @@ use xpath4_xdm::name::namespace;
 use xpath4_xdm::{Node, Result, budget};
 
 use super::shelf::Shelf;
-use super::{Definition, Library, Location, Part, Space, Tag};
+use super::{Definition, Library, Location, Part, SymbolSpace, Tag};
 use crate::build::Log;
 use crate::components::Components;
 use crate::{Engine, Finder};
@@ -158,7 +158,7 @@ impl Walk<'_, '_> {
     ) -> Result<()> {
         let library = &mut self.shelf.library;
         let part = library.at(written);
-        let Some(space) = Space::of(part.tag) else { return Ok(()) };
+        let Some(space) = SymbolSpace::of(part.tag) else { return Ok(()) };
         let overriding = (!overrides.is_empty()).then(|| overrides.get(&key(part))).flatten();
         let (location, host) = (*overriding.unwrap_or(&written), written.document);
         if self.gathered.insert((location, host)) {

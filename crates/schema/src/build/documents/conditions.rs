@@ -7,11 +7,11 @@ use xpath4_xdm::name::namespace;
 use xpath4_xdm::text::excerpt;
 use xpath4_xdm::{AtomicType, QName, Result, Tree, budget};
 
-use super::outline::{Outline, words};
+use super::outline::Outline;
 use super::values::Form;
 use crate::build::Log;
 use crate::components::Components;
-use crate::simple::Facet;
+use crate::simple::{Facet, words};
 
 const VERSIONING: &str = "http://www.w3.org/2007/XMLSchema-versioning";
 const RULE: &str = "1|Conditional Inclusion Constraints|";

@@ -14,7 +14,7 @@ use crate::components::Components;
 const RULE: &str = "1|Redefinition Constraints and Semantics|";
 
 pub struct Definition {
-    pub space: Space,
+    pub space: SymbolSpace,
     pub name: QName,
     pub(super) location: Location,
     /// The index of the *host*, which is the document in which the definition counts as written.
@@ -29,7 +29,7 @@ pub struct Definition {
 
 /// A symbol space of XSD. Two definitions may have the same name if they are in different spaces.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Space {
+pub enum SymbolSpace {
     Type,
     Element,
     Attribute,
@@ -41,21 +41,21 @@ pub enum Space {
 /// Where each reference to a document leads.
 type Targets = HashMap<Location, Option<usize>>;
 
-impl Space {
-    pub(super) fn of(tag: Tag) -> Option<Space> {
+impl SymbolSpace {
+    pub(super) fn of(tag: Tag) -> Option<SymbolSpace> {
         Some(match tag {
-            Tag::SimpleType | Tag::ComplexType => Space::Type,
-            Tag::Element => Space::Element,
-            Tag::Attribute => Space::Attribute,
-            Tag::Group => Space::Group,
-            Tag::AttributeGroup => Space::AttributeGroup,
-            Tag::Notation => Space::Notation,
+            Tag::SimpleType | Tag::ComplexType => SymbolSpace::Type,
+            Tag::Element => SymbolSpace::Element,
+            Tag::Attribute => SymbolSpace::Attribute,
+            Tag::Group => SymbolSpace::Group,
+            Tag::AttributeGroup => SymbolSpace::AttributeGroup,
+            Tag::Notation => SymbolSpace::Notation,
             _ => return None,
         })
     }
 }
 
-impl fmt::Display for Space {
+impl fmt::Display for SymbolSpace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(
             ["type", "element", "attribute", "group", "attribute group", "notation"]
@@ -72,8 +72,9 @@ impl Library {
         log: &Log,
     ) -> Result<()> {
         // The schema for schemas describes the built-in types, and cannot replace them.
-        self.definitions
-            .retain(|it| it.space != Space::Type || !built_in.global_types.contains_key(&it.name));
+        self.definitions.retain(|it| {
+            it.space != SymbolSpace::Type || !built_in.global_types.contains_key(&it.name)
+        });
         let mut is_replaced = vec![false; self.definitions.len()];
         for (index, old) in self.redefined(targets, log)? {
             is_replaced[old] = true;
@@ -111,7 +112,7 @@ impl Library {
     fn redefined(&self, targets: &Targets, log: &Log) -> Result<Vec<(usize, usize)>> {
         let all = || self.definitions.iter().enumerate();
         let redefinitions = || all().filter_map(|(index, it)| Some((index, it, it.redefine?)));
-        let mut namesakes: HashMap<(Space, &QName), SmallVec<[usize; 2]>> =
+        let mut namesakes: HashMap<(SymbolSpace, &QName), SmallVec<[usize; 2]>> =
             redefinitions().map(|(_, it, _)| ((it.space, &it.name), SmallVec::new())).collect();
         for (index, definition) in all() {
             namesakes.entry((definition.space, &definition.name)).and_modify(|it| it.push(index));
@@ -159,7 +160,7 @@ impl Library {
                 && reached.insert(index)
             {
                 let references = self.documents[index].root().children();
-                let references = references.take_while(|it| Space::of(it.tag).is_none());
+                let references = references.take_while(|it| SymbolSpace::of(it.tag).is_none());
                 waiting.extend(references.filter(|it| it.tag != Tag::Import).map(Part::location));
             }
         }
@@ -192,7 +193,7 @@ fn self_reference(definition: Part, log: &Log) -> Result<Option<Location>> {
     let is_once =
         |part: Part, attribute| part.token(attribute).is_none_or(|it| count(it) == Some(1));
     match found[..] {
-        [] if Space::of(tag) == Some(Space::Type) => {
+        [] if SymbolSpace::of(tag) == Some(SymbolSpace::Type) => {
             report!(
                 log,
                 definition,

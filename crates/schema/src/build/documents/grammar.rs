@@ -12,7 +12,7 @@ pub struct Rule {
     /// The children, in the order in which they must come.
     pub children: &'static [Slot],
     /// Attributes or children, of which at most one may be there.
-    pub rivals: &'static [&'static [&'static str]],
+    pub exclusive: &'static [&'static [&'static str]],
     /// Attributes or children, of which at least one must be there.
     pub needs_one_of: &'static [&'static str],
 }
@@ -32,7 +32,7 @@ pub enum Slot {
 use Slot::*;
 
 const NOTHING: Rule =
-    Rule { required: &[], optional: &[], children: &[], rivals: &[], needs_one_of: &[] };
+    Rule { required: &[], optional: &[], children: &[], exclusive: &[], needs_one_of: &[] };
 
 const QUALIFICATION: Form = Keyword(&["qualified", "unqualified"]);
 const DERIVATIONS: Form = Form::Methods(&["extension", "restriction"]);
@@ -87,7 +87,7 @@ const FORMS: &[&str] = &["form", "targetNamespace"];
 const ELEMENT_RULE: Rule = Rule {
     required: NAME,
     children: &[ANONYMOUS_TYPE, Many(&[Alternative]), Many(&[Key, KeyRef, Unique])],
-    rivals: &[VALUES, TYPES, FORMS],
+    exclusive: &[VALUES, TYPES, FORMS],
     ..NOTHING
 };
 const ATTRIBUTE_RULE: Rule = Rule { children: &[SIMPLE_TYPE], ..ELEMENT_RULE };
@@ -99,7 +99,7 @@ const COMPLEX_RULE: Rule = Rule {
 const ALL_RULE: Rule = Rule { children: &[Many(&[Element, Any, Group])], ..NOTHING };
 const GROUP_RULE: Rule =
     Rule { children: &[Many(&[Element, Sequence, Choice, Group, Any])], ..NOTHING };
-const WILDCARD_RULE: Rule = Rule { rivals: &[&["namespace", "notNamespace"]], ..NOTHING };
+const WILDCARD_RULE: Rule = Rule { exclusive: &[&["namespace", "notNamespace"]], ..NOTHING };
 const KEY_RULE: Rule = Rule {
     required: NAME,
     children: &[One(&[Selector]), One(&[Field]), Many(&[Field])],
@@ -146,7 +146,7 @@ pub fn rule(tag: Tag, parent: Tag, has_ref: bool) -> &'static Rule {
         Alternative => &Rule {
             optional: &[TYPE, XPATH, &[("test", Text)]],
             children: &[ANONYMOUS_TYPE],
-            rivals: &[TYPES],
+            exclusive: &[TYPES],
             needs_one_of: TYPES,
             ..NOTHING
         },
@@ -159,7 +159,7 @@ pub fn rule(tag: Tag, parent: Tag, has_ref: bool) -> &'static Rule {
         Attribute if has_ref => &Rule {
             required: REFERENCE,
             optional: &[VALUE, INHERITABLE, USE],
-            rivals: &[VALUES],
+            exclusive: &[VALUES],
             ..NOTHING
         },
         Attribute => &Rule { optional: &[TYPE, VALUE, INHERITABLE, USE, LOCAL], ..ATTRIBUTE_RULE },
@@ -238,14 +238,14 @@ pub fn rule(tag: Tag, parent: Tag, has_ref: bool) -> &'static Rule {
         Restriction => &Rule {
             optional: &[BASE],
             children: &[SIMPLE_TYPE, Facets],
-            rivals: &[&["base", "simpleType"]],
+            exclusive: &[&["base", "simpleType"]],
             needs_one_of: &["base", "simpleType"],
             ..NOTHING
         },
         List => &Rule {
             optional: &[&[("itemType", QName)]],
             children: &[SIMPLE_TYPE],
-            rivals: &[&["itemType", "simpleType"]],
+            exclusive: &[&["itemType", "simpleType"]],
             needs_one_of: &["itemType", "simpleType"],
             ..NOTHING
         },

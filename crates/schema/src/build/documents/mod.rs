@@ -18,7 +18,7 @@ mod syntax;
 mod tags;
 mod values;
 
-pub use definitions::{Definition, Space};
+pub use definitions::{Definition, SymbolSpace};
 use foldhash::HashMap;
 pub use part::{Document, Part};
 pub use tags::Tag;
@@ -36,7 +36,7 @@ pub struct Library {
     /// it. One that `xs:override` replaces does not.
     pub definitions: Vec<Definition>,
     /// The index of the definition that each name stands for.
-    pub by_name: HashMap<(Space, QName), usize>,
+    pub by_name: HashMap<(SymbolSpace, QName), usize>,
     /// Within a redefinition, a reference to its own name means the definition that it replaces.
     /// This has the index of that definition for each such reference.
     pub self_references: HashMap<Location, usize>,

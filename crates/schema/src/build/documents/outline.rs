@@ -94,8 +94,3 @@ impl Outline {
         }
     }
 }
-
-/// The items of an attribute that is a list.
-pub fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(is_whitespace).filter(|word| !word.is_empty())
-}

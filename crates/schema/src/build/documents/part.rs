@@ -6,10 +6,11 @@ use foldhash::HashSet;
 use xpath4_xdm::name::is_whitespace;
 use xpath4_xdm::{Node, QName};
 
-use super::outline::{Outline, words};
+use super::outline::Outline;
 use super::{Location, Tag};
 use crate::Place;
 use crate::components::Methods;
+use crate::simple::words;
 
 /// A schema document in one target namespace. A file without a target namespace takes that of each
 /// document that includes it, and so may become several of these.

@@ -14,6 +14,7 @@ use super::values::Form;
 use crate::Place;
 use crate::build::Log;
 use crate::components::Components;
+use crate::problem::one_of;
 
 const RULE: &str = "1|Schema for Schema Documents|";
 
@@ -70,8 +71,8 @@ impl Check<'_, '_> {
             self.outline.attribute(id, name).is_some()
                 || children.iter().any(|child| child.1.name() == **name)
         };
-        for rivals in rule.rivals {
-            let mut present = rivals.iter().filter(is_there);
+        for exclusive in rule.exclusive {
+            let mut present = exclusive.iter().filter(is_there);
             if let Some((one, other)) = present.next().zip(present.next()) {
                 report!(
                     self.log,
@@ -237,11 +238,7 @@ fn expectation(slots: &[Slot]) -> String {
             break;
         }
     }
-    match choices.split_last() {
-        None => "no further element".to_owned(),
-        Some((only, [])) => only.clone(),
-        Some((last, others)) => format!("{} or {last}", others.join(", ")),
-    }
+    one_of(&choices).unwrap_or_else(|| "no further element".to_owned())
 }
 
 fn label(name: &QName) -> String {

@@ -2,7 +2,7 @@
 
 use xpath4_xdm::name::{is_ncname, is_whitespace, split_lexical};
 
-use super::outline::words;
+use crate::simple::words;
 
 #[derive(Clone, Copy)]
 pub enum Form {

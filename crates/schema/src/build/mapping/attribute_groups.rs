@@ -5,7 +5,7 @@ use xpath4_xdm::{QName, Result, budget};
 
 use super::Mapper;
 use crate::Place;
-use crate::build::documents::{Document, Part, Space, Tag};
+use crate::build::documents::{Document, Part, SymbolSpace, Tag};
 use crate::components::*;
 
 /// The attributes, wildcard and groups that a type or an attribute group lists among its own
@@ -38,7 +38,7 @@ impl<'a> Mapper<'a, '_> {
                     None => {}
                 },
                 Tag::AttributeGroup => {
-                    group.groups.extend(self.resolve_in(Space::AttributeGroup, child, "ref"))
+                    group.groups.extend(self.resolve_in(SymbolSpace::AttributeGroup, child, "ref"))
                 }
                 Tag::AnyAttribute => group.wildcard = Some(self.wildcard(child)?),
                 _ => {}
@@ -48,7 +48,7 @@ impl<'a> Mapper<'a, '_> {
     }
 
     pub(super) fn default_attribute_group(&self, document: &Document) -> Option<u32> {
-        self.resolve_in(Space::AttributeGroup, document.root(), "defaultAttributes")
+        self.resolve_in(SymbolSpace::AttributeGroup, document.root(), "defaultAttributes")
     }
 
     /// The uses and the wildcard of a complex type, whose attributes are the children of `body`.
@@ -75,7 +75,7 @@ impl<'a> Mapper<'a, '_> {
         }
         uses.extend(own_uses);
         self.drop_repeated(&mut uses, part.into());
-        let attributes = self.spelled_out(&uses, wildcard)?;
+        let attributes = self.copy_uses(&uses, wildcard)?;
         if !uses.is_empty() {
             self.uses_of_types.insert(id, uses);
         }
@@ -86,7 +86,7 @@ impl<'a> Mapper<'a, '_> {
     pub(super) fn group_content(&mut self, index: u32) -> Result<Attributes> {
         let (uses, wildcard) =
             self.closure(&AttributeGroup { groups: vec![index], ..AttributeGroup::default() })?;
-        self.spelled_out(&uses, wildcard)
+        self.copy_uses(&uses, wildcard)
     }
 
     /// Checks that no group has two attributes of one name, even if no type refers to the group.
@@ -96,7 +96,7 @@ impl<'a> Mapper<'a, '_> {
         let mut is_checked = vec![false; self.attribute_groups.len()];
         let referred: HashSet<u32> =
             self.attribute_groups.iter().flat_map(|it| &it.groups).copied().collect();
-        let mut definitions = self.definitions(Space::AttributeGroup);
+        let mut definitions = self.definitions(SymbolSpace::AttributeGroup);
         definitions.sort_by_key(|(index, _)| referred.contains(index));
         for (index, part) in definitions {
             if !is_checked[index as usize] {
@@ -155,7 +155,7 @@ impl<'a> Mapper<'a, '_> {
         });
     }
 
-    fn spelled_out(&mut self, uses: &[usize], wildcard: Option<WildcardId>) -> Result<Attributes> {
+    fn copy_uses(&mut self, uses: &[usize], wildcard: Option<WildcardId>) -> Result<Attributes> {
         self.charge::<AttributeUse>(uses.len())?;
         Ok((uses.iter().map(|index| self.uses[*index].clone()).collect(), wildcard))
     }

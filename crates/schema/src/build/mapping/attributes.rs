@@ -4,7 +4,7 @@ use xpath4_xdm::name::namespace;
 use xpath4_xdm::{QName, Result};
 
 use super::Mapper;
-use crate::build::documents::{Part, Space};
+use crate::build::documents::{Part, SymbolSpace};
 use crate::components::*;
 
 const REPRESENTATION: &str = "1|Attribute Declaration Representation OK|";
@@ -61,7 +61,8 @@ impl<'a> Mapper<'a, '_> {
             );
         }
         let (declaration, own_value) = if part.has("ref") {
-            let Some(id) = self.resolve_in(Space::Attribute, part, "ref").map(AttributeId) else {
+            let Some(id) = self.resolve_in(SymbolSpace::Attribute, part, "ref").map(AttributeId)
+            else {
                 return Ok(None);
             };
             (id, self.value_constraint(part, self.components[id].type_id)?)

@@ -4,7 +4,7 @@ use xpath4_xdm::Result;
 
 use super::Mapper;
 use super::types::Derivation;
-use crate::build::documents::{Part, Space, Tag};
+use crate::build::documents::{Part, SymbolSpace, Tag};
 use crate::components::*;
 
 pub(super) const REPRESENTATION: &str = "1|Complex Type Definition Representation OK|";
@@ -21,7 +21,7 @@ impl<'a> Mapper<'a, '_> {
         let method =
             if body.tag == Tag::Extension { Methods::EXTENSION } else { Methods::RESTRICTION };
         let base = match wrapper {
-            Some(_) => self.resolve_in(Space::Type, body, "base").map(TypeId),
+            Some(_) => self.resolve_in(SymbolSpace::Type, body, "base").map(TypeId),
             None => Some(TypeId::ANY_TYPE),
         };
         let Some(base) = base else { return Ok(None) };

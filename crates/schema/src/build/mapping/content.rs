@@ -66,12 +66,12 @@ impl<'a> Mapper<'a, '_> {
             _ => match explicit {
                 Some(particle) => Content::Elements { is_mixed, particle, open: None },
                 None if is_mixed => {
-                    Content::Elements { is_mixed, particle: self.nothing(body)?, open: None }
+                    Content::Elements { is_mixed, particle: self.empty_sequence(body)?, open: None }
                 }
                 None => Content::Empty,
             },
         };
-        self.opened(content, body).map(Some)
+        self.with_open_content(content, body).map(Some)
     }
 
     /// The particle that a type has of its own, unless that plainly stands for no elements.
@@ -134,7 +134,7 @@ impl<'a> Mapper<'a, '_> {
     }
 
     /// Adds the open content that a type has of its own or from its document.
-    fn opened(&mut self, content: Content, body: Part<'a>) -> Result<Content> {
+    fn with_open_content(&mut self, content: Content, body: Part<'a>) -> Result<Content> {
         let applies =
             |default: &Part| !matches!(content, Content::Empty) || default.is("appliesToEmpty");
         let part = body
@@ -154,7 +154,7 @@ impl<'a> Mapper<'a, '_> {
         let Some(any) = any else { return Ok(content) };
         let (is_mixed, particle, inherited) = match content {
             Content::Elements { is_mixed, particle, open } => (is_mixed, particle, open),
-            _ => (false, self.nothing(body)?, None),
+            _ => (false, self.empty_sequence(body)?, None),
         };
         let is_suffix = mode == "suffix";
         if is_suffix && inherited.is_some_and(|inherited| !inherited.is_suffix) {
@@ -171,8 +171,7 @@ impl<'a> Mapper<'a, '_> {
         Ok(Content::Elements { is_mixed, particle, open })
     }
 
-    /// An empty sequence.
-    fn nothing(&mut self, body: Part) -> Result<Particle> {
+    fn empty_sequence(&mut self, body: Part) -> Result<Particle> {
         let term = Term::Group(self.add_group(Compositor::Sequence, Vec::new(), body)?);
         Ok(Particle { min: 1, max: Some(1), term })
     }

@@ -3,7 +3,7 @@
 use xpath4_xdm::{QName, Result, budget};
 
 use super::Mapper;
-use crate::build::documents::{Part, Space, Tag};
+use crate::build::documents::{Part, SymbolSpace, Tag};
 use crate::components::*;
 
 impl<'a> Mapper<'a, '_> {
@@ -44,7 +44,7 @@ impl<'a> Mapper<'a, '_> {
         self.components[id].type_id = type_id;
         for name in part.words("substitutionGroup").filter_map(|word| part.expand(word)) {
             self.charge::<ElementId>(1)?;
-            let head = self.resolve(Space::Element, name, part);
+            let head = self.resolve(SymbolSpace::Element, name, part);
             self.components[id].affiliations.extend(head.map(ElementId));
         }
         for child in part.children() {

@@ -30,7 +30,7 @@ use foldhash::{HashMap, HashSet};
 use xpath4_xdm::{QName, Result, budget};
 
 use super::Log;
-use super::documents::{Library, Part, Space};
+use super::documents::{Library, Part, SymbolSpace};
 use crate::components::*;
 use crate::simple::SourcedPattern;
 use crate::{Engine, Place};
@@ -134,29 +134,31 @@ impl<'a> Mapper<'a, '_> {
         for (index, definition) in self.library.definitions.iter().enumerate() {
             let (part, name) = (self.library.part(definition), definition.name.clone());
             let own = match definition.space {
-                Space::Type if self.library.by_name[&(Space::Type, name.clone())] == index => {
+                SymbolSpace::Type
+                    if self.library.by_name[&(SymbolSpace::Type, name.clone())] == index =>
+                {
                     let id = self.announce_type(part, Some(name.clone()), None)?;
                     self.components.global_types.insert(name, id);
                     id.0
                 }
                 // A type that is redefined loses its name.
-                Space::Type => self.announce_type(part, None, Some(name))?.0,
-                Space::Element => {
+                SymbolSpace::Type => self.announce_type(part, None, Some(name))?.0,
+                SymbolSpace::Element => {
                     let id = self.announce_element(part, name.clone(), true)?;
                     self.components.global_elements.insert(name, id);
                     id.0
                 }
-                Space::Attribute => {
+                SymbolSpace::Attribute => {
                     let id = self.announce_attribute(part, name.clone())?;
                     self.components.global_attributes.insert(name, id);
                     id.0
                 }
-                Space::Group => self.announce_group(part)?.0,
-                Space::AttributeGroup => {
+                SymbolSpace::Group => self.announce_group(part)?.0,
+                SymbolSpace::AttributeGroup => {
                     self.attribute_groups.push(AttributeGroup::default());
                     self.attribute_groups.len() as u32 - 1
                 }
-                Space::Notation => {
+                SymbolSpace::Notation => {
                     self.components.notations.insert(name);
                     0
                 }
@@ -167,17 +169,17 @@ impl<'a> Mapper<'a, '_> {
     }
 
     fn complete_definitions(&mut self) -> Result<()> {
-        for (index, part) in self.definitions(Space::Attribute) {
+        for (index, part) in self.definitions(SymbolSpace::Attribute) {
             self.complete_attribute(AttributeId(index), part)?;
         }
-        for (index, part) in self.definitions(Space::AttributeGroup) {
+        for (index, part) in self.definitions(SymbolSpace::AttributeGroup) {
             self.attribute_groups[index as usize] = self.attribute_group(part)?;
         }
         self.check_attribute_groups()?;
-        for (index, part) in self.definitions(Space::Element) {
+        for (index, part) in self.definitions(SymbolSpace::Element) {
             self.complete_element(ElementId(index), part)?;
         }
-        for (index, part) in self.definitions(Space::Group) {
+        for (index, part) in self.definitions(SymbolSpace::Group) {
             self.complete_group(GroupId(index), part)?;
         }
         // Anonymous types join the list while it is worked through.
@@ -205,7 +207,7 @@ impl<'a> Mapper<'a, '_> {
             let Some(old) = definition.restricts else { continue };
             let (new, old, part) =
                 (self.indexes[index], self.indexes[old], self.library.part(definition));
-            if definition.space == Space::Group {
+            if definition.space == SymbolSpace::Group {
                 self.components.restricting_groups.push((GroupId(new), GroupId(old)));
             } else {
                 let (new, old) = (self.group_content(new)?, self.group_content(old)?);
@@ -220,7 +222,7 @@ impl<'a> Mapper<'a, '_> {
     }
 
     /// The definitions in one symbol space, each with its index among the components of its kind.
-    fn definitions(&self, space: Space) -> Vec<(u32, Part<'a>)> {
+    fn definitions(&self, space: SymbolSpace) -> Vec<(u32, Part<'a>)> {
         let all = self.library.definitions.iter().zip(&self.indexes);
         all.filter(|(it, _)| it.space == space)
             .map(|(it, index)| (*index, self.library.part(it)))

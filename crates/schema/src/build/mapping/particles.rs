@@ -3,7 +3,7 @@
 use xpath4_xdm::{Result, budget};
 
 use super::{Mapper, State};
-use crate::build::documents::{Part, Space, Tag, count};
+use crate::build::documents::{Part, SymbolSpace, Tag, count};
 use crate::components::*;
 
 /// The most particles in an `all` group. Groups that each refer twice to the next would otherwise
@@ -31,7 +31,7 @@ impl<'a> Mapper<'a, '_> {
         let term = match part.tag {
             Tag::Any => Some(Term::Wildcard(self.wildcard(part)?)),
             Tag::Element if part.has("ref") => self
-                .resolve_in(Space::Element, part, "ref")
+                .resolve_in(SymbolSpace::Element, part, "ref")
                 .map(|index| Term::Element(ElementId(index))),
             Tag::Element => {
                 let id = self.announce_element(
@@ -44,7 +44,7 @@ impl<'a> Mapper<'a, '_> {
             }
             _ => {
                 let id = match part.tag {
-                    Tag::Group => self.resolve_in(Space::Group, part, "ref").map(GroupId),
+                    Tag::Group => self.resolve_in(SymbolSpace::Group, part, "ref").map(GroupId),
                     _ => Some(self.announce_group(part)?),
                 };
                 match id {

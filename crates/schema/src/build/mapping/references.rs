@@ -4,29 +4,34 @@ use xpath4_xdm::QName;
 use xpath4_xdm::name::namespace;
 
 use super::Mapper;
-use crate::build::documents::{Part, Space, Tag};
+use crate::build::documents::{Part, SymbolSpace, Tag};
 
 const RULE: &str = "1|QName resolution (Schema Document)|";
 
 impl Mapper<'_, '_> {
     /// The index of the component that `name` means in `part`.
-    pub(super) fn resolve(&self, space: Space, name: QName, part: Part) -> Option<u32> {
+    pub(super) fn resolve(&self, space: SymbolSpace, name: QName, part: Part) -> Option<u32> {
         let library = self.library;
         let is_own = |old: &&usize| library.definitions[**old].space == space;
         if let Some(old) = library.self_references.get(&part.location()).filter(is_own) {
             return Some(self.indexes[*old]);
         }
         let found = match space {
-            Space::Type => self.components.global_types.get(&name).map(|id| id.0),
-            Space::Element => self.components.global_elements.get(&name).map(|id| id.0),
-            Space::Attribute => self.components.global_attributes.get(&name).map(|id| id.0),
+            SymbolSpace::Type => self.components.global_types.get(&name).map(|id| id.0),
+            SymbolSpace::Element => self.components.global_elements.get(&name).map(|id| id.0),
+            SymbolSpace::Attribute => self.components.global_attributes.get(&name).map(|id| id.0),
             _ => library.by_name.get(&(space, name.clone())).map(|index| self.indexes[*index]),
         };
         self.visible(found, &space, &name, part)
     }
 
     /// Like [`Mapper::resolve`], for the name in an attribute of `part`, if it has that attribute.
-    pub(super) fn resolve_in(&self, space: Space, part: Part, attribute: &str) -> Option<u32> {
+    pub(super) fn resolve_in(
+        &self,
+        space: SymbolSpace,
+        part: Part,
+        attribute: &str,
+    ) -> Option<u32> {
         self.resolve(space, part.name_in(attribute)?, part)
     }
 

@@ -4,7 +4,7 @@ use xpath4_xdm::{AtomicType, Result};
 
 use super::types::Derivation;
 use super::{Mapper, State};
-use crate::build::documents::{Part, Space, Tag};
+use crate::build::documents::{Part, SymbolSpace, Tag};
 use crate::components::*;
 use crate::simple::{Facet, Fault, Restriction, SimpleValue};
 
@@ -18,14 +18,16 @@ impl<'a> Mapper<'a, '_> {
         let simple = match part.tag {
             Tag::Restriction => {
                 let base = self.type_of(part, "base", owner, TypeId::ANY_SIMPLE_TYPE)?;
-                let Some(base) = self.ingredient(base, Methods::RESTRICTION, part)? else {
+                let Some(base) = self.complete_constituent(base, Methods::RESTRICTION, part)?
+                else {
                     return Ok(None);
                 };
                 return self.restriction(base, part);
             }
             Tag::List => {
                 let item = self.type_of(part, "itemType", owner, TypeId::ANY_SIMPLE_TYPE)?;
-                self.ingredient(item, Methods::LIST, part)?.and_then(|item| self.list(item, part))
+                self.complete_constituent(item, Methods::LIST, part)?
+                    .and_then(|item| self.list(item, part))
             }
             _ => self.union(id, part)?,
         };
@@ -54,7 +56,7 @@ impl<'a> Mapper<'a, '_> {
     }
 
     /// Completes the base, the item type or a member of a simple type.
-    fn ingredient(
+    fn complete_constituent(
         &mut self,
         id: Option<TypeId>,
         method: Methods,
@@ -87,13 +89,14 @@ impl<'a> Mapper<'a, '_> {
     fn union(&mut self, id: TypeId, part: Part<'a>) -> Result<Option<SimpleType>> {
         let mut members = Vec::new();
         for word in part.words("memberTypes") {
-            let member = part.expand(word).and_then(|name| self.resolve(Space::Type, name, part));
-            members.push(self.ingredient(member.map(TypeId), Methods::UNION, part)?);
+            let member =
+                part.expand(word).and_then(|name| self.resolve(SymbolSpace::Type, name, part));
+            members.push(self.complete_constituent(member.map(TypeId), Methods::UNION, part)?);
             self.charge::<TypeId>(1)?;
         }
         for child in part.children() {
             let member = self.announce_type(child, None, self.owner_within(id))?;
-            members.push(self.ingredient(Some(member), Methods::UNION, part)?);
+            members.push(self.complete_constituent(Some(member), Methods::UNION, part)?);
         }
         if members.is_empty() {
             report!(

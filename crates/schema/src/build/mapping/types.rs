@@ -3,7 +3,7 @@
 use xpath4_xdm::{QName, Result, budget};
 
 use super::{Mapper, State};
-use crate::build::documents::{Part, Space, Tag};
+use crate::build::documents::{Part, SymbolSpace, Tag};
 use crate::components::*;
 
 /// The properties of a type that depend on other types.
@@ -88,7 +88,7 @@ impl<'a> Mapper<'a, '_> {
         Ok(match part.child(&[Tag::SimpleType, Tag::ComplexType]) {
             Some(child) => Some(self.announce_type(child, None, owner)?),
             None if part.has(attribute) => {
-                self.resolve_in(Space::Type, part, attribute).map(TypeId)
+                self.resolve_in(SymbolSpace::Type, part, attribute).map(TypeId)
             }
             None => Some(default),
         })

@@ -4,7 +4,7 @@ use xpath4_xdm::{QName, Result, budget};
 
 use super::Mapper;
 use crate::build::documents::Part;
-use crate::components::{Namespaces, Process, Wildcard, WildcardId};
+use crate::components::{Namespaces, ProcessContents, Wildcard, WildcardId};
 
 impl Mapper<'_, '_> {
     pub(super) fn wildcard(&mut self, part: Part) -> Result<WildcardId> {
@@ -34,9 +34,9 @@ impl Mapper<'_, '_> {
             disallows_defined: part.words("notQName").any(|word| word == "##defined"),
             disallows_siblings: part.words("notQName").any(|word| word == "##definedSibling"),
             process: match part.token("processContents") {
-                Some("skip") => Process::Skip,
-                Some("lax") => Process::Lax,
-                _ => Process::Strict,
+                Some("skip") => ProcessContents::Skip,
+                Some("lax") => ProcessContents::Lax,
+                _ => ProcessContents::Strict,
             },
         })
     }

@@ -5,7 +5,7 @@
 
 use xpath4_xdm::Result;
 
-use crate::components::{Components, ElementId, Methods, Process};
+use crate::components::{Components, ElementId, Methods, ProcessContents};
 use crate::content::Match;
 
 pub const ALL_BUT_RESTRICTION: Methods =
@@ -22,7 +22,9 @@ pub fn objection(
     let binding = |term| match term {
         Match::Element(id) => Binding::Declared(id),
         Match::Wildcard(id) => match (components[id].process, global) {
-            (Process::Lax | Process::Strict, Some(global)) => Binding::Declared(global),
+            (ProcessContents::Lax | ProcessContents::Strict, Some(global)) => {
+                Binding::Declared(global)
+            }
             (process, _) => Binding::Undeclared(process),
         },
     };
@@ -43,7 +45,7 @@ pub fn objection(
 
 enum Binding {
     Declared(ElementId),
-    Undeclared(Process),
+    Undeclared(ProcessContents),
 }
 
 fn compare_declarations(

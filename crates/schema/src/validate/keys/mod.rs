@@ -25,7 +25,7 @@ use crate::content::{Name, Symbol};
 use crate::simple::SimpleValue;
 use paths::{NameTest, Path};
 use routes::{Contexts, Route, Step};
-use tables::{Key, Risen, Table};
+use tables::{DescendantTables, Key, Table};
 
 /// What an element or an attribute has for a field.
 #[derive(Clone)]
@@ -51,7 +51,7 @@ pub struct Keys<'s> {
     /// The fields that an attribute of the latest element may fill, each with its name test. The
     /// tests of one field are adjacent.
     attribute_fields: List<(&'s NameTest<Symbol>, Field)>,
-    risen: Risen,
+    descendants: DescendantTables,
 }
 
 /// The index of a target, and that of one of its fields.
@@ -78,9 +78,18 @@ struct Target<'s> {
 
 impl<'s> Keys<'s> {
     pub fn new(components: &'s Components, routes: &'s Routes) -> Keys<'s> {
-        let (open, element_fields, attribute_fields, risen) = Default::default();
+        let (open, element_fields, attribute_fields, descendants) = Default::default();
         let (scopes, targets) = (Contexts::new(), Contexts::new());
-        Keys { components, routes, open, scopes, targets, element_fields, attribute_fields, risen }
+        Keys {
+            components,
+            routes,
+            open,
+            scopes,
+            targets,
+            element_fields,
+            attribute_fields,
+            descendants,
+        }
     }
 
     #[inline]
@@ -146,7 +155,7 @@ impl<'s> Keys<'s> {
         while let Some(target) = self.targets.pop_at(depth) {
             self.close_target(target, reporter)?;
         }
-        if self.scopes.has_any_at(depth) || self.risen.has_any_at(depth) {
+        if self.scopes.has_any_at(depth) || self.descendants.has_any_at(depth) {
             self.close_scopes(depth, reporter)?;
         }
         self.open.pop();
@@ -159,7 +168,7 @@ impl<'s> Keys<'s> {
             let (route, mut referred) = (self.routes.of(id), None);
             if let Category::KeyRef(key) = self.components[id].category {
                 budget::spend(constraints.len() / 8)?;
-                *self.risen.referrers.entry(key).or_default() += 1;
+                *self.descendants.referrers.entry(key).or_default() += 1;
                 referred = constraints.iter().position(|&it| it == key).map(|it| first + it);
             }
             let (keys, references, charge) = Default::default();

@@ -67,14 +67,14 @@ pub fn spilled_bytes(key: &Key) -> usize {
 
 /// The tables of the descendants that have ended, as far as an open keyref may still need them.
 #[derive(Default)]
-pub struct Risen {
+pub struct DescendantTables {
     /// Each table, with the depth of the open element that has it, from the outside in.
     tables: Vec<(usize, ConstraintId, Table)>,
     /// For each key, how many open keyrefs refer to it.
     pub referrers: HashMap<ConstraintId, usize>,
 }
 
-impl Risen {
+impl DescendantTables {
     #[inline]
     pub fn has_any_at(&self, depth: usize) -> bool {
         self.tables.last().is_some_and(|last| last.0 == depth)

@@ -76,17 +76,17 @@ impl Keys<'_> {
     }
 
     pub(super) fn close_scopes(&mut self, depth: usize, reporter: &mut Reporter) -> Result<()> {
-        self.risen.settle(depth)?;
+        self.descendants.settle(depth)?;
         let mut keyrefs = Vec::new();
         while let Some(scope) = self.scopes.pop_at(depth) {
             if let Category::KeyRef(key) = self.components[scope.id].category {
                 keyrefs.push((key, scope));
-            } else if self.risen.is_referred_to(scope.id) {
-                self.risen.add_own(depth, scope.id, scope.keys)?;
+            } else if self.descendants.is_referred_to(scope.id) {
+                self.descendants.add_own(depth, scope.id, scope.keys)?;
             }
         }
         for (referred, scope) in keyrefs.into_iter().rev() {
-            let table = self.risen.get(depth, referred);
+            let table = self.descendants.get(depth, referred);
             for (key, site) in scope.references.iter() {
                 budget::tick()?;
                 if !table.is_some_and(|table| table.has(key)) && !reporter.is_full() {
@@ -101,9 +101,9 @@ impl Keys<'_> {
                     )?;
                 }
             }
-            *self.risen.referrers.entry(referred).or_insert(1) -= 1;
+            *self.descendants.referrers.entry(referred).or_insert(1) -= 1;
         }
-        self.risen.lift(depth)
+        self.descendants.lift(depth)
     }
 }
 
