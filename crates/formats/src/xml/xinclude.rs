@@ -211,21 +211,34 @@ pub fn base_uri(element: &Node) -> Result<Option<String>> {
             break;
         }
     }
-    // Dot segments are left for the loader, which resolves the whole.
     Ok(steps.into_iter().rev().fold(base, |base, step| {
         let is_absolute = step.split('/').next().is_some_and(|first| first.contains(':'));
-        let Some(base) = base.filter(|_| !is_absolute) else { return Some(step) };
-        let path_start =
-            base.find("://").map_or(base.find(':').map_or(0, |colon| colon + 1), |slashes| {
-                base[slashes + 3..].find('/').map_or(base.len(), |slash| slashes + 3 + slash)
-            });
-        let kept = match step.bytes().next() {
-            None => base.len(),
-            Some(b'/') => path_start,
-            Some(_) => base.rfind('/').map_or(0, |slash| slash + 1),
-        };
-        Some(format!("{}{step}", &base[..kept]))
+        Some(match base.filter(|_| !is_absolute) {
+            Some(base) => merge(&base, &step),
+            None => step,
+        })
     }))
+}
+
+/// Puts a relative reference in place of the end of `base`. Dot segments are left for the loader,
+/// which resolves the whole.
+fn merge(base: &str, reference: &str) -> String {
+    let scheme_end = base.find(':').map_or(0, |colon| colon + 1);
+    let authority = base.find("://").map(|colon| colon + "://".len());
+    let path_start = authority.map_or(scheme_end, |start| {
+        base[start..].find('/').map_or(base.len(), |slash| start + slash)
+    });
+    let kept = match reference.as_bytes() {
+        [] => base.len(),
+        [b'/', b'/', ..] => scheme_end,
+        [b'/', ..] => path_start,
+        // Without a path, the last slash of the base is the one before its host.
+        _ if authority.is_some() && path_start == base.len() => {
+            return format!("{base}/{reference}");
+        }
+        _ => base.rfind('/').map_or(0, |slash| slash + 1),
+    };
+    format!("{}{reference}", &base[..kept])
 }
 
 /// The element that a pointer such as `intro` or `element(intro/2/1)` names.
@@ -255,4 +268,23 @@ fn element_with_id(document: &Node, wanted: &str) -> Option<Node> {
     let attribute =
         (0..tree.len() as u32).find(|&id| is_id(id) && tree.text(id).trim() == wanted)?;
     document.at(attribute).parent()
+}
+
+#[test]
+fn a_base_attribute_changes_the_host_only_if_it_names_one() {
+    for (base, reference, expected) in [
+        ("http://a.example", "b/", "http://a.example/b/"),
+        ("http://a.example", "/b/", "http://a.example/b/"),
+        ("http://a.example", "", "http://a.example"),
+        ("http://a.example/c/d", "b/", "http://a.example/c/b/"),
+        ("http://a.example/c/d", "/b/", "http://a.example/b/"),
+        ("http://a.example/c/d", "//b.example/", "http://b.example/"),
+        ("file:///c/d", "b/", "file:///c/b/"),
+        ("c/d", "b/", "c/b/"),
+    ] {
+        let options = Options { base_uri: Some(base.into()), ..Options::default() };
+        let document = super::parse_str(&format!("<a xml:base='{reference}'/>"), &options).unwrap();
+        let found = base_uri(&document.children().next().unwrap()).unwrap();
+        assert_eq!(found.as_deref(), Some(expected), "{reference} against {base}");
+    }
 }
