@@ -4,14 +4,13 @@
 #![cfg(unix)]
 
 use std::os::unix::fs::symlink;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 #[test]
 fn each_c_program_passes_its_assertions() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR"));
-    // Cargo puts the library beside this test.
-    let libraries = std::env::current_exe().unwrap().with_file_name("");
+    let libraries = build_library();
     let work = Path::new(env!("CARGO_TARGET_TMPDIR")).join("c-programs");
     let _ = std::fs::remove_dir_all(&work);
     std::fs::create_dir_all(&work).unwrap();
@@ -29,6 +28,16 @@ fn each_c_program_passes_its_assertions() {
         succeeds(compiler.args(["-lxpath4_capi", "-o"]).arg(&program));
         succeeds(Command::new(program).current_dir(&work).env("LD_LIBRARY_PATH", &work));
     }
+}
+
+/// Gives the folder of the shared library, which `cargo test` does not build: it builds only what
+/// Rust can link. Adding an `rlib` to the crate would make it, but turns off link-time optimization.
+fn build_library() -> PathBuf {
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
+    // With the selection of `cargo test --workspace`, the engine need not be compiled again.
+    let arguments = ["build", "--quiet", "--workspace", "--lib", "--tests", "--target-dir"];
+    succeeds(Command::new(env!("CARGO")).args(arguments).arg(target));
+    target.join("debug")
 }
 
 fn succeeds(command: &mut Command) {

@@ -46,20 +46,20 @@ pub fn run(root: &Path) -> Result<ExitCode> {
     let target = std::env::var_os("CARGO_TARGET_DIR").map_or(root.join("target"), PathBuf::from);
     let folder = std::path::absolute(target.join("coverage"))?;
     let profiles = folder.join("profiles");
-    let tests = || {
-        let mut tests = cargo();
-        // Examples in documentation comments cannot be counted, so they are not run.
-        tests.args(["test", "--workspace", "--all-targets"]).current_dir(root);
-        tests.env("CARGO_TARGET_DIR", &folder).env("RUSTFLAGS", RUSTFLAGS);
-        tests.env("LLVM_PROFILE_FILE", profiles.join(PROFILE_NAME));
-        tests
+    // Examples in documentation comments cannot be counted, and `--all-targets` leaves them out.
+    let counting = |task: &str| {
+        let mut command = cargo();
+        command.args([task, "--workspace", "--all-targets"]).current_dir(root);
+        command.env("CARGO_TARGET_DIR", &folder).env("RUSTFLAGS", RUSTFLAGS);
+        command.env("LLVM_PROFILE_FILE", profiles.join(PROFILE_NAME));
+        command
     };
-    let built = output(tests().args(["--no-run", "--message-format=json-render-diagnostics"]))?;
+    let built = output(counting("build").arg("--message-format=json-render-diagnostics"))?;
     // The build scripts and earlier runs have left counts that are not those of these tests.
     if profiles.exists() {
         fs::remove_dir_all(&profiles)?;
     }
-    let has_passed = tests().args(["--quiet", "--no-fail-fast"]).status()?.success();
+    let has_passed = counting("test").args(["--quiet", "--no-fail-fast"]).status()?.success();
 
     let merged = folder.join("merged.profdata");
     output(Command::new(profdata).args(["merge", "-sparse", "-o"]).args([&merged, &profiles]))?;
