@@ -2,7 +2,7 @@
 //!
 //! The readers (`xml`, `html`, `json`, `csv` and `ixml`) turn text into values of the data model,
 //! and `serialize` writes values out again. `packing` decompresses in front of the readers,
-//! `encoding` decodes for them, and `warnings` counts what they repair.
+//! `encoding` decodes for them, `uri` resolves references, and `warnings` counts what they repair.
 //!
 //! This crate knows the data model alone: no functions, queries or contexts. It opens no files
 //! either, but is handed bytes, a stream, or a loader that fetches them.
@@ -23,5 +23,6 @@ pub mod page_names;
 pub mod serialize;
 mod short_strings;
 mod simd;
+pub mod uri;
 pub mod warnings;
 pub mod xml;

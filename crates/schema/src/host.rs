@@ -10,9 +10,6 @@ pub trait Engine {
 
     /// The test of an assertion or of a type alternative.
     fn test(&self, source: &str, context: &TestContext) -> Result<Box<dyn Test>>;
-
-    /// The base URI of an element, after `xml:base`.
-    fn base_uri(&self, element: &Node) -> Result<Option<String>>;
 }
 
 pub trait Pattern: Send + Sync {

@@ -17,11 +17,10 @@ impl Place {
     /// The place of a node, or else of the nearest element around it that has one.
     pub fn of(node: &Node) -> Place {
         let (tree, info) = (node.tree(), node.tree().info());
-        let located = |id| info.locations.binary_search_by_key(&id, |entry| entry.0).ok();
-        let found = std::iter::successors(Some(node.id()), |&id| tree.parent(id))
+        let (line, column) = std::iter::successors(Some(node.id()), |&id| tree.parent(id))
             .take_while(|_| !info.locations.is_empty())
-            .find_map(located);
-        let (_, line, column) = found.map_or((0, 0, 0), |index| info.locations[index]);
+            .find_map(|id| info.location(id))
+            .unwrap_or_default();
         // A constructed tree has no lines, and its base URI is only that of the query.
         let base_uri = info.base_uri.as_deref().filter(|_| line > 0);
         let uri = info.document_uri.as_deref().or(base_uri).map(Arc::from);

@@ -16,15 +16,15 @@ pub mod context;
 mod decimal_format;
 pub mod functions;
 pub mod modules;
+pub mod operators;
 pub mod options;
 pub mod reducer;
 pub mod regex;
 pub mod resources;
 mod runs;
 pub mod schemas;
-pub mod uri;
 
 pub use context::Context;
 pub use decimal_format::DecimalFormat;
 pub use options::Options;
-pub mod operators;
+pub use xpath4_formats::uri;

@@ -39,7 +39,7 @@ pub fn is_absolute(uri: &str) -> bool {
     split_scheme(uri).is_some()
 }
 
-pub(crate) fn split_scheme(uri: &str) -> Option<(&str, &str)> {
+pub fn split_scheme(uri: &str) -> Option<(&str, &str)> {
     uri.split_once(':').filter(|(scheme, _)| {
         scheme.starts_with(|c: char| c.is_ascii_alphabetic())
             && scheme.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte))
@@ -47,12 +47,12 @@ pub(crate) fn split_scheme(uri: &str) -> Option<(&str, &str)> {
 }
 
 /// What precedes the first `delimiter`, and what follows it if there is one.
-pub(crate) fn split_off(text: &str, delimiter: char) -> (&str, Option<&str>) {
+pub fn split_off(text: &str, delimiter: char) -> (&str, Option<&str>) {
     text.split_once(delimiter).map_or((text, None), |(before, after)| (before, Some(after)))
 }
 
 /// Splits `//authority/path`.
-pub(crate) fn split_authority(text: &str) -> (Option<&str>, &str) {
+pub fn split_authority(text: &str) -> (Option<&str>, &str) {
     let Some(rest) = text.strip_prefix("//") else { return (None, text) };
     let (authority, path) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
     (Some(authority), path)

@@ -43,7 +43,6 @@ pub use declaration::detect_encoding;
 pub use options::{Limits, Loaded, Loader, Options};
 pub use records::{Gap, Piece, Records};
 pub use recovery::UNDECLARED_NAMESPACE;
-pub use xinclude::base_uri;
 use xpath4_xdm::{Node, Result};
 
 use declaration::Role;

@@ -6,6 +6,7 @@ use xpath4_xdm::{Node, NodeKind, Result, TreeBuilder, bail, budget, error};
 use super::writer::new_document;
 use super::{Options, malformed};
 use crate::encoding::{self, Encoding};
+use crate::uri;
 
 const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
 
@@ -87,12 +88,11 @@ impl Includer<'_> {
             malformed!("xi:fallback may stand only in xi:include");
         }
         let (info, new_id) = (tree.info(), self.output.next_id());
-        if let Ok(index) = info.locations.binary_search_by_key(&id, |location| location.0) {
-            let (_, line, column) = info.locations[index];
+        if let Some((line, column)) = info.location(id) {
             self.output.info.locations.push((new_id, line, column));
         }
-        if let Ok(index) = info.entity_bases.binary_search_by_key(&id, |base| base.0) {
-            self.output.info.entity_bases.push((new_id, info.entity_bases[index].1.clone()));
+        if let Some(base) = info.entity_base(id) {
+            self.output.info.entity_bases.push((new_id, base.clone()));
         } else if let Some(base) =
             info.base_uri.as_deref().filter(|_| is_top && !self.open.is_empty())
         {
@@ -145,7 +145,8 @@ impl Includer<'_> {
             self.count(document.text().len() + document.tree().len() * NODE_SIZE)?;
             return self.enter(&document, pointer);
         }
-        let loaded = self.options.load(href, base_uri(element)?.as_deref())?;
+        let base = if uri::is_absolute(href) { None } else { uri::base_uri_of(element)? };
+        let loaded = self.options.load(href, base.as_deref())?;
         if self.loaded.insert(loaded.uri.clone()) {
             self.read += loaded.bytes.len();
         }
@@ -199,48 +200,6 @@ impl Includer<'_> {
     }
 }
 
-/// The base URI of `element`, after the `xml:base` attributes around it.
-pub fn base_uri(element: &Node) -> Result<Option<String>> {
-    let info = element.tree().info();
-    let (mut base, mut steps) = (info.base_uri.clone(), Vec::new());
-    for node in std::iter::successors(Some(element.clone()), Node::parent) {
-        budget::tick()?;
-        steps.extend(node.attribute(namespace::XML, "base").map(str::to_owned));
-        if let Ok(index) = info.entity_bases.binary_search_by_key(&node.id(), |base| base.0) {
-            base = Some(info.entity_bases[index].1.to_string());
-            break;
-        }
-    }
-    Ok(steps.into_iter().rev().fold(base, |base, step| {
-        let is_absolute = step.split('/').next().is_some_and(|first| first.contains(':'));
-        Some(match base.filter(|_| !is_absolute) {
-            Some(base) => merge(&base, &step),
-            None => step,
-        })
-    }))
-}
-
-/// Puts a relative reference in place of the end of `base`. Dot segments are left for the loader,
-/// which resolves the whole.
-fn merge(base: &str, reference: &str) -> String {
-    let scheme_end = base.find(':').map_or(0, |colon| colon + 1);
-    let authority = base.find("://").map(|colon| colon + "://".len());
-    let path_start = authority.map_or(scheme_end, |start| {
-        base[start..].find('/').map_or(base.len(), |slash| start + slash)
-    });
-    let kept = match reference.as_bytes() {
-        [] => base.len(),
-        [b'/', b'/', ..] => scheme_end,
-        [b'/', ..] => path_start,
-        // Without a path, the last slash of the base is the one before its host.
-        _ if authority.is_some() && path_start == base.len() => {
-            return format!("{base}/{reference}");
-        }
-        _ => base.rfind('/').map_or(0, |slash| slash + 1),
-    };
-    format!("{}{reference}", &base[..kept])
-}
-
 /// The element that a pointer such as `intro` or `element(intro/2/1)` names.
 fn follow(document: &Node, pointer: &str) -> Option<Node> {
     if is_ncname(pointer) {
@@ -268,23 +227,4 @@ fn element_with_id(document: &Node, wanted: &str) -> Option<Node> {
     let attribute =
         (0..tree.len() as u32).find(|&id| is_id(id) && tree.text(id).trim() == wanted)?;
     document.at(attribute).parent()
-}
-
-#[test]
-fn a_base_attribute_changes_the_host_only_if_it_names_one() {
-    for (base, reference, expected) in [
-        ("http://a.example", "b/", "http://a.example/b/"),
-        ("http://a.example", "/b/", "http://a.example/b/"),
-        ("http://a.example", "", "http://a.example"),
-        ("http://a.example/c/d", "b/", "http://a.example/c/b/"),
-        ("http://a.example/c/d", "/b/", "http://a.example/b/"),
-        ("http://a.example/c/d", "//b.example/", "http://b.example/"),
-        ("file:///c/d", "b/", "file:///c/b/"),
-        ("c/d", "b/", "c/b/"),
-    ] {
-        let options = Options { base_uri: Some(base.into()), ..Options::default() };
-        let document = super::parse_str(&format!("<a xml:base='{reference}'/>"), &options).unwrap();
-        let found = base_uri(&document.children().next().unwrap()).unwrap();
-        assert_eq!(found.as_deref(), Some(expected), "{reference} against {base}");
-    }
 }

@@ -27,7 +27,7 @@ pub fn components(
 ) -> Result<Components> {
     let log = Log::new(problems);
     let mut components = Components::built_in()?;
-    let library = documents::Library::read(sources, &components, engine, finder, &log)?;
+    let library = documents::Library::read(sources, &components, finder, &log)?;
     warnings.extend(library.missing.iter().map(|missing| missing.warning.clone()));
     if log.is_clean() {
         let facts = mapping::map(&library, &mut components, engine, &log)?;

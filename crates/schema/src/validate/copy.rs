@@ -1,6 +1,6 @@
 //! The typed copy of what is validated.
 
-use xpath4_formats::xml;
+use xpath4_formats::uri::base_uri_of;
 use xpath4_xdm::tree::NameId;
 use xpath4_xdm::{Node, NodeKind, QName, Result, Tree, TreeBuilder};
 
@@ -27,11 +27,15 @@ impl Output {
         let mut tree = TreeBuilder::with_capacity(nodes, original.text().len());
         // The copy starts from the parent's base URI, since an `xml:base` of the node itself is
         // copied with it.
-        tree.info.base_uri = match original.parent() {
-            Some(parent) => xml::base_uri(&parent)?,
-            None => info.base_uri.clone(),
-        };
-        tree.info.base_reference.clone_from(&info.base_reference);
+        match original.parent().as_ref().map(base_uri_of) {
+            Some(Err(error)) if error.limit().is_some() => return Err(error),
+            // A malformed `xml:base` further out leaves no base URI, but makes nothing invalid.
+            Some(base_uri) => tree.info.base_uri = base_uri.unwrap_or_default(),
+            None => {
+                tree.info.base_uri.clone_from(&info.base_uri);
+                tree.info.base_reference.clone_from(&info.base_reference);
+            }
+        }
         tree.info.document_uri.clone_from(&info.document_uri);
         tree.info.unparsed_entities.clone_from(&info.unparsed_entities);
         tree.info.is_html = info.is_html;

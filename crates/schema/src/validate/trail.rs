@@ -47,9 +47,7 @@ impl Trail {
                 self.counts[parent].insert(name.clone(), 1);
             }
         }
-        let locations = &tree.info().locations;
-        let found = locations.binary_search_by_key(&id, |entry| entry.0);
-        let (_, line, column) = found.map_or((0, 0, 0), |index| locations[index]);
+        let (line, column) = tree.info().location(id).unwrap_or_default();
         self.open.push((Step { name: name.clone(), position, line, column }, None))
     }
 

@@ -6,7 +6,7 @@ use xpath4_formats::xml;
 use xpath4_xdm::{Axis, Node, Result, bail};
 
 use super::{Resources, absolute};
-use crate::functions::base_uri_of;
+use crate::uri::base_uri_of;
 
 const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
 

@@ -169,7 +169,7 @@ impl<'a> Assembly<'a> {
                 if is_known || !seen.insert(namespace) {
                     continue;
                 }
-                let base = crate::functions::base_uri_of(&node.at(id))?;
+                let base = crate::uri::base_uri_of(&node.at(id))?;
                 match self.read(self.resources, location, base.as_deref()) {
                     Ok(document) => self.add(document),
                     Err(error) if error.limit().is_some() => return Err(error),

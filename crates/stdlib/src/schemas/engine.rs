@@ -24,10 +24,6 @@ impl Engine for OurEngine<'_> {
         };
         Ok(Box::new(CompiledTest(self.0.compile_test(source, statics, context.has_value)?)))
     }
-
-    fn base_uri(&self, element: &Node) -> Result<Option<String>> {
-        crate::functions::base_uri_of(element)
-    }
 }
 
 impl Pattern for Regex {

@@ -133,6 +133,21 @@ pub struct TreeInfo {
     pub origins: Option<AssertUnwindSafe<Box<dyn Any + Send + Sync>>>,
 }
 
+impl TreeInfo {
+    /// The line and column of the node `id`, if the reader has noted them.
+    pub fn location(&self, id: u32) -> Option<(u32, u32)> {
+        let place = self.locations.binary_search_by_key(&id, |entry| entry.0).ok()?;
+        let (_, line, column) = self.locations[place];
+        Some((line, column))
+    }
+
+    /// The URI of the external entity that has the node `id` at its top.
+    pub fn entity_base(&self, id: u32) -> Option<&Arc<str>> {
+        let place = self.entity_bases.binary_search_by_key(&id, |entry| entry.0).ok()?;
+        Some(&self.entity_bases[place].1)
+    }
+}
+
 pub struct Tree {
     /// Orders the nodes of different trees.
     serial: u64,

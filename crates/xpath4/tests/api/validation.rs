@@ -266,7 +266,7 @@ fn an_inner_element_keeps_its_surroundings() {
     let uses = "<x:attribute name='q' type='x:QName'/><x:attribute ref='xml:lang' default='en'/>";
     let import = "<x:import namespace='http://www.w3.org/XML/1998/namespace'/>";
     let schema = schema(&format!("{import}{}", element("r", "", uses, "")));
-    let document = parse("<o xml:base='sub/' xmlns:n='urn:n'><r q='n:a'/></o>");
+    let document = parse("<o xml:base='x/../sub/' xmlns:n='urn:n'><r q='n:a'/></o>");
     let inner = Node::try_from(Compiler::new().compile("o/r").unwrap().evaluate(document).unwrap());
     let expression = "count(..), base-uri(.), namespace-uri-from-QName(@q), string(@xml:lang)";
     assert_eq!(

@@ -10,9 +10,9 @@ use xpath4_xdm::{Node, Result, budget};
 
 use super::shelf::Shelf;
 use super::{Definition, Library, Location, Part, SymbolSpace, Tag};
+use crate::Finder;
 use crate::build::Log;
 use crate::components::Components;
-use crate::{Engine, Finder};
 
 /// Overrides that branch and meet again could have a document read in exponentially many ways.
 const MOST_VERSIONS: usize = 100;
@@ -35,12 +35,11 @@ impl Library {
     pub fn read(
         sources: &[Node],
         built_in: &Components,
-        engine: &dyn Engine,
         finder: &dyn Finder,
         log: &Log,
     ) -> Result<Library> {
         let (waiting, versions, gathered) = Default::default();
-        let shelf = Shelf::new(built_in, engine, finder, log);
+        let shelf = Shelf::new(built_in, finder, log);
         let mut walk = Walk { shelf, log, waiting, versions, gathered };
         walk.start_at(sources)?;
         let documents = &walk.shelf.library.documents;

@@ -81,9 +81,7 @@ impl Outline {
     }
 
     pub fn place(&self, id: u32) -> Place {
-        let locations = &self.tree.info().locations;
-        let found = locations.binary_search_by_key(&id, |entry| entry.0);
-        let (_, line, column) = found.map_or((0, 0, 0), |index| locations[index]);
+        let (line, column) = self.tree.info().location(id).unwrap_or_default();
         Place { uri: self.uri.clone(), line, column }
     }
 

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use foldhash::HashMap;
+use xpath4_formats::uri::base_uri_of;
 use xpath4_xdm::name::is_whitespace;
 use xpath4_xdm::text::message;
 use xpath4_xdm::{Node, NodeKind, Result};
@@ -11,12 +12,11 @@ use super::outline::Outline;
 use super::{Document, Library, Location, Missing, Tag, syntax};
 use crate::build::Log;
 use crate::components::Components;
-use crate::{Engine, Finder, Problem, Reference, ReferenceKind};
+use crate::{Finder, Problem, Reference, ReferenceKind};
 
 pub struct Shelf<'a, 'p> {
     pub library: Library,
     built_in: &'a Components,
-    engine: &'a dyn Engine,
     finder: &'a dyn Finder,
     log: &'a Log<'p>,
     /// The outline of each source that has been read, or `None` if it is not a schema document.
@@ -36,12 +36,11 @@ enum Identity {
 impl<'a, 'p> Shelf<'a, 'p> {
     pub fn new(
         built_in: &'a Components,
-        engine: &'a dyn Engine,
         finder: &'a dyn Finder,
         log: &'a Log<'p>,
     ) -> Shelf<'a, 'p> {
         let (library, outlines, indexes, targets) = Default::default();
-        Shelf { library, built_in, engine, finder, log, outlines, indexes, targets }
+        Shelf { library, built_in, finder, log, outlines, indexes, targets }
     }
 
     /// Adds a document unless it is known, and returns its index. If it has no target namespace, it
@@ -112,7 +111,7 @@ impl<'a, 'p> Shelf<'a, 'p> {
             );
             return Ok(None);
         }
-        let base_uri = self.engine.base_uri(&part.node());
+        let base_uri = base_uri_of(&part.node());
         let found = base_uri.and_then(|base_uri| {
             self.finder.find(&Reference {
                 kind,

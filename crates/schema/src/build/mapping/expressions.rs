@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use xpath4_formats::uri::base_uri_of;
 use xpath4_xdm::Result;
 use xpath4_xdm::text::excerpt;
 
@@ -50,7 +51,7 @@ impl<'a> Mapper<'a, '_> {
         work(&TestContext {
             namespaces: &namespaces,
             default_namespace: part.xpath_namespace(),
-            base_uri: self.engine.base_uri(&part.node())?.as_deref(),
+            base_uri: base_uri_of(&part.node())?.as_deref(),
             has_value: part.tag != Tag::Alternative,
         })
     }

@@ -42,49 +42,7 @@ pub fn document_uri(_: &Context, node: Option<&Node>) -> Result<Option<Str>> {
 }
 
 pub fn base_uri(_: &Context, node: Option<&Node>) -> Result<Option<Str>> {
-    Ok(node.map_or(Ok(None), base_uri_of)?.map(Str::any_uri))
-}
-
-/// Gathers the `xml:base` attributes from the node up to its document or external entity, and
-/// resolves them from the outside in.
-pub(crate) fn base_uri_of(node: &Node) -> Result<Option<String>> {
-    let tree = node.tree();
-    let has_own_base = matches!(tree.kind(0), NodeKind::Document | NodeKind::Element);
-    if node.kind() == NodeKind::Namespace || !has_own_base {
-        return Ok(None);
-    }
-    let (mut base, mut references) = (tree.info().base_uri.as_deref(), Vec::new());
-    for id in ancestors_or_self(node) {
-        budget::tick()?;
-        references.extend(attribute(tree, id, namespace::XML, "base"));
-        if let Some(entity) = entity_starting_at(tree, id) {
-            base = Some(entity);
-            break;
-        }
-    }
-    references.extend(tree.info().base_reference.as_deref());
-    references.into_iter().try_rfold(base.map(str::to_owned), |base, reference| {
-        budget::spend(base.as_ref().map_or(0, String::len) / 16)?;
-        Ok(Some(match base {
-            Some(base) if uri::is_absolute(&base) => uri::resolve(reference, &base)?,
-            // RFC 3986 cannot resolve against a relative base, so the two paths are just merged.
-            Some(base) if !uri::is_absolute(reference) && !reference.starts_with('/') => {
-                let kept = if reference.is_empty() {
-                    base.len()
-                } else {
-                    base.rfind('/').map_or(0, |slash| slash + 1)
-                };
-                [&base[..kept], reference].concat()
-            }
-            _ => reference.to_owned(),
-        }))
-    })
-}
-
-/// The URI of the external entity that the node `id` comes from, if it is outermost in that entity.
-fn entity_starting_at(tree: &Tree, id: u32) -> Option<&str> {
-    let entities = &tree.info().entity_bases;
-    Some(&entities[entities.binary_search_by_key(&id, |entity| entity.0).ok()?].1)
+    Ok(node.map_or(Ok(None), uri::base_uri_of)?.map(Str::any_uri))
 }
 
 fn ancestors_or_self(node: &Node) -> impl Iterator<Item = u32> {
@@ -121,12 +79,9 @@ pub fn lang(_: &Context, language: &str, node: &Node) -> Result<bool> {
 
 pub fn location(_: &Context, node: Option<&Node>) -> Result<Option<Map>> {
     let Some(node) = node.filter(|node| node.is_stored()) else { return Ok(None) };
-    let (tree, info) = (node.tree(), node.tree().info());
-    let Ok(place) = info.locations.binary_search_by_key(&node.id(), |entry| entry.0) else {
-        return Ok(None);
-    };
-    let (_, line, column) = info.locations[place];
-    let entity = ancestors_or_self(node).find_map(|id| entity_starting_at(tree, id));
+    let info = node.tree().info();
+    let Some((line, column)) = info.location(node.id()) else { return Ok(None) };
+    let entity = ancestors_or_self(node).find_map(|id| info.entity_base(id)).map(|uri| &**uri);
     Ok(Some(location_record(entity.or(info.document_uri.as_deref()), line, column)))
 }
 

@@ -10,7 +10,8 @@ use xpath4_xdm::{Atomic, Item, List, Node, NodeKind, QName, Result, TreeBuilder,
 
 use super::{DeepEqual, all};
 use crate::Options;
-use crate::functions::nodes::{base_uri_of, inherited_attribute};
+use crate::functions::nodes::inherited_attribute;
+use crate::uri::base_uri_of;
 
 #[derive(Default)]
 pub(super) struct NodeRules {
