@@ -11,13 +11,15 @@ use xpath4_xdm::budget;
 
 use crate::{Compiler, Limits, Query, Result};
 
-/// The slot in the table, the closure that reports a new size, and a query's other small blocks.
+/// What an entry costs besides its measured parts: its slot in the table, the closure that reports
+/// a new size, and the small allocations of a query.
 const BYTES_PER_ENTRY: usize = 768;
 
-/// Compiled queries, by their text and their whole static context, within a bound on memory.
+/// A cache of compiled queries with a bound on its memory. The key of a query is its text and its
+/// whole static context.
 ///
-/// The bound covers the patterns, collations and grammars that the queries keep as they run.
-/// Threads that miss on the same key compile it once. Failures are not kept.
+/// The bound covers the patterns, collations and grammars that the queries keep as they run. If
+/// several threads ask for the same new query, only one compiles it. Failures are not kept.
 ///
 /// ```
 /// let (cache, compiler) = (xpath4::Cache::new(16 << 20), xpath4::Compiler::new());
@@ -34,21 +36,21 @@ pub struct Cache {
     evictions: Evictions,
 }
 
-type Queries = sync::Cache<Key, Entry, Bytes, DefaultHashBuilder, Evictions>;
+type Queries = sync::Cache<Key, Entry, WeightInBytes, DefaultHashBuilder, Evictions>;
 
 /// What a [`Cache`] has done, and what it holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CacheStatistics {
-    /// Requests that needed no compilation.
+    /// The number of requests that needed no compilation.
     pub hits: u64,
-    /// Requests that compiled.
+    /// The number of requests that needed a compilation.
     pub misses: u64,
-    /// Queries dropped for lack of room.
+    /// The number of queries that were dropped for lack of room.
     pub evictions: u64,
-    /// Queries held.
+    /// The number of queries in the cache.
     pub entries: usize,
-    /// An estimate of their size.
+    /// An estimate of the memory that those queries hold.
     pub bytes: usize,
 }
 
@@ -65,12 +67,16 @@ impl Cache {
             .build()
             .expect("both capacities are given");
         let evictions = Evictions::default();
-        let queries =
-            Arc::new(Queries::with_options(options, Bytes, Default::default(), evictions.clone()));
+        let queries = Arc::new(Queries::with_options(
+            options,
+            WeightInBytes,
+            Default::default(),
+            evictions.clone(),
+        ));
         Cache { queries, hits: AtomicU64::new(0), misses: AtomicU64::new(0), evictions }
     }
 
-    /// What `compiler.compile(expression)` gives.
+    /// Returns what `compiler.compile(expression)` would, from the cache if the query is there.
     pub fn compile(&self, compiler: &Compiler, expression: &str) -> Result<Query> {
         let mut counter = &self.hits;
         let entry = match self.queries.get(&BorrowedKey(compiler, expression)) {
@@ -104,6 +110,8 @@ impl Cache {
         self.queries.drain().for_each(drop);
     }
 
+    /// Compiles a query and estimates its size. A query grows as it runs, because it keeps
+    /// patterns, collations and grammars, so it gets a closure with which to report each new size.
     fn new_entry(&self, key: &Key) -> Result<Entry> {
         let Key(compiler, text) = key;
         let (query, charged) = Limits::new().join(|| budget::weigh(|| compiler.compile(text)));
@@ -154,7 +162,7 @@ impl fmt::Debug for Cache {
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Key(Compiler, Arc<str>);
 
-/// Hashes as the [`Key`] does, so that a hit allocates nothing.
+/// A borrowed [`Key`] with the same hash, so that a hit allocates nothing.
 #[derive(Hash)]
 struct BorrowedKey<'a>(&'a Compiler, &'a str);
 
@@ -168,7 +176,8 @@ impl Equivalent<Key> for BorrowedKey<'_> {
 struct Entry {
     query: Query,
     bytes: usize,
-    /// It makes way for the same query with another size, which is no eviction.
+    /// Whether the entry is being replaced by the same query with a new size. That does not count
+    /// as an eviction.
     is_outdated: Arc<AtomicBool>,
 }
 
@@ -179,14 +188,15 @@ impl Entry {
 }
 
 #[derive(Clone)]
-struct Bytes;
+struct WeightInBytes;
 
-impl Weighter<Key, Entry> for Bytes {
+impl Weighter<Key, Entry> for WeightInBytes {
     fn weight(&self, _: &Key, entry: &Entry) -> u64 {
         entry.bytes as u64
     }
 }
 
+/// Counts the evictions.
 #[derive(Clone, Default)]
 struct Evictions(Arc<AtomicU64>);
 

@@ -1,4 +1,4 @@
-//! Errors.
+//! Errors, with their codes, places and remedies.
 
 use std::fmt;
 use std::ops::Range;
@@ -86,7 +86,7 @@ impl Error {
         Error { inner: self.inner.caused_by(Arc::new(cause)), kind: self.kind }
     }
 
-    /// The stage at which it arose.
+    /// The stage at which the error arose.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
@@ -106,18 +106,19 @@ impl Error {
         self.inner.message()
     }
 
-    /// The bytes of the expression that it concerns, unless it lies in a [module](Error::module).
+    /// The range of bytes in the expression that the error concerns. There is none if the error
+    /// lies in a [module](Error::module).
     pub fn span(&self) -> Option<Range<usize>> {
         self.inner.span().filter(|_| self.inner.module().is_none())
     }
 
-    /// Its place in a library module of XQuery. `Display` shows that too.
+    /// The place of the error, if it lies in a library module of XQuery. `Display` shows that too.
     pub fn module(&self) -> Option<ModulePlace<'_>> {
         Some(ModulePlace::new(self.inner.module()?, self.inner.span()?))
     }
 
-    /// The line of the document where reading failed, from 1 on. An error in an entity is at the
-    /// reference to it.
+    /// The line of the document where reading failed, counted from 1. An error in an entity has the
+    /// line of the reference to that entity.
     ///
     /// ```
     /// let error = xpath4::Document::parse_json("[1,\n 2 3]").unwrap_err();
@@ -127,13 +128,14 @@ impl Error {
         Some(self.inner.place()?.0)
     }
 
-    /// The column that goes with [`Error::line`], in characters from 1 on.
+    /// The column that goes with [`Error::line`], in characters counted from 1.
     pub fn column(&self) -> Option<usize> {
         Some(self.inner.place()?.1)
     }
 
-    /// The settings of the [`Loader`](crate::Loader) that may get past it, or `xquery` for the
-    /// [`Compiler`](crate::Compiler), or `catalog` for the [`Sandbox`](crate::Sandbox).
+    /// The settings that may avoid the error. Most belong to the [`Loader`](crate::Loader);
+    /// `xquery` belongs to the [`Compiler`](crate::Compiler), and `catalog` to the
+    /// [`Sandbox`](crate::Sandbox).
     pub fn remedies(&self) -> impl Iterator<Item = Remedy<'_>> {
         let applies = |remedy: &Remedy<'_>| match (self.kind, remedy.owner()) {
             (ErrorKind::Static, "Compiler") | (_, "Sandbox") => true,
@@ -177,6 +179,7 @@ impl Error {
 }
 
 impl Limit {
+    /// The method that raises this limit, if there is one.
     fn setting(self) -> Option<&'static str> {
         Some(match self {
             Limit::Time => "Limits::timeout",

@@ -1,4 +1,4 @@
-//! The dynamic context.
+//! One evaluation of a query: its dynamic context, and the ways to ask for its result.
 
 use std::fmt;
 use std::sync::Arc;
@@ -27,16 +27,21 @@ use crate::{Error, Item, Limits, Query, Result, Sandbox, Sequence, Value};
 pub struct Evaluation<'a> {
     query: &'a Query,
     context: Option<xdm::Value>,
+    /// The context position and the context size.
     position: [i64; 2],
+    /// The values given so far, in the order of [`Query::variable_index`].
     variables: Vec<Option<xdm::Value>>,
     limits: Limits,
     dynamics: Option<Handle<DynamicContext>>,
     now: Option<SystemTime>,
-    mistake: Option<xdm::Error>,
+    /// The error of a wrong setting. Setters cannot fail, so it waits until the result is asked
+    /// for.
+    setting_error: Option<xdm::Error>,
 }
 
 thread_local! {
-    /// One for each thread, so that threads share no reference count.
+    /// The default dynamic context. Each thread has its own, so that threads share no reference
+    /// count.
     static DEFAULT_DYNAMICS: Handle<DynamicContext> = Handle::default();
 }
 
@@ -60,7 +65,7 @@ impl<'a> Evaluation<'a> {
             Ok(last) if (1..=size).contains(&position) => self.position = [position as i64, last],
             _ => {
                 let message = format!("expected a position from 1 to {size}, found {position}");
-                self.mistake = Some(xdm::Error::new("XPDY0002", message));
+                self.setting_error = Some(xdm::Error::new("XPDY0002", message));
             }
         }
         self
@@ -79,14 +84,17 @@ impl<'a> Evaluation<'a> {
     /// # Ok::<(), xpath4::Error>(())
     /// ```
     pub fn variable(mut self, name: &str, value: impl Into<Sequence>) -> Self {
-        match self.query.place_of(name) {
-            Some(place) => self.variables[place] = self.accept(value.into()),
-            None => self.mistake = Some(error!(XPST0008, "the variable ${name} is not declared")),
+        match self.query.variable_index(name) {
+            Some(index) => self.variables[index] = self.accept(value.into()),
+            None => {
+                self.setting_error = Some(error!(XPST0008, "the variable ${name} is not declared"))
+            }
         }
         self
     }
 
-    /// Limits of its own. Without them it is part of the enclosing [`Limits::run`], if there is one.
+    /// Gives the evaluation its own limits. Without them it shares those of the enclosing
+    /// [`Limits::run`], if there is one.
     pub fn limits(mut self, limits: &Limits) -> Self {
         self.limits = limits.clone();
         self
@@ -114,7 +122,7 @@ impl<'a> Evaluation<'a> {
             None => {
                 let message =
                     format!("expected at most 14 hours from UTC, found {minutes} minutes");
-                self.mistake = Some(xdm::Error::new("FODT0003", message));
+                self.setting_error = Some(xdm::Error::new("FODT0003", message));
             }
         }
         self
@@ -180,7 +188,7 @@ impl<'a> Evaluation<'a> {
             limits: Limits::new(),
             dynamics: None,
             now: None,
-            mistake: None,
+            setting_error: None,
         }
     }
 
@@ -190,7 +198,7 @@ impl<'a> Evaluation<'a> {
 
     #[inline]
     fn accept(&mut self, input: Sequence) -> Option<xdm::Value> {
-        input.into_input().map_err(|error| self.mistake = Some(error)).ok()
+        input.into_input().map_err(|error| self.setting_error = Some(error)).ok()
     }
 
     fn run<T>(self, work: impl FnOnce(&'a Arc<Program>, Input) -> xdm::Result<T>) -> Result<T> {
@@ -205,8 +213,8 @@ impl<'a> Evaluation<'a> {
 
     /// Coerces the inputs to their types, and chooses the program that suits them.
     fn prepare(mut self) -> xdm::Result<(&'a Arc<Program>, Input)> {
-        if let Some(mistake) = self.mistake {
-            return Err(mistake);
+        if let Some(setting_error) = self.setting_error {
+            return Err(setting_error);
         }
         if let Some(now) = self.now {
             let dynamics = self.dynamics();
@@ -230,6 +238,7 @@ impl<'a> Evaluation<'a> {
             Some(value) => declared.coerce(value).map_err(|it| it.context(format_args!("${name}"))),
         });
         let mut variables = variables.collect::<xdm::Result<Vec<_>>>()?;
+        // An external variable takes two parameters: whether the host gave a value, and that value.
         for value in externals {
             variables.extend([value.is_some().into(), value.unwrap_or_default()]);
         }

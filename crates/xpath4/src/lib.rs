@@ -8,12 +8,15 @@
 //! # Ok::<(), xpath4::Error>(())
 //! ```
 //!
-//! A [`Compiler`] makes a [`Query`], and a [`Loader`] or a [`TreeBuilder`] makes a [`Document`].
-//! An [`Evaluation`] brings them together with variables, [`Limits`] and a [`Sandbox`], and gives a
-//! whole [`Value`] or a lazy [`Sequence`]. A [`Serializer`] writes either.
+//! A [`Compiler`] makes a [`Query`], and a [`Loader`] or a [`TreeBuilder`] makes a [`Document`]. An
+//! [`Evaluation`] brings them together with variables, [`Limits`] and a [`Sandbox`], and gives a
+//! whole [`Value`] or a lazy [`Sequence`]. A [`Serializer`] writes either as text.
 //!
-//! Queries, documents and values are immutable, cheap to clone, and can be shared among threads.
+//! Queries, documents and values are immutable, cheap to clone, and can be shared among threads. In
+//! these pages, the *host* is the program that uses this crate.
 
+// This crate is the public interface. It wraps the types of the engine's crates and exposes none of
+// them, so that they stay free to change. It must not know the command or the bindings.
 #![deny(missing_docs)]
 
 mod backstop;
@@ -52,7 +55,7 @@ pub use value::{
 };
 pub use warning::{Remedy, Warning};
 
-/// Each built-in function: its name with the usual prefix, and its signature.
+/// Lists the built-in functions, each as its name with the usual prefix and its signature.
 ///
 /// ```
 /// assert!(xpath4::built_in_functions().any(|(name, _)| name == "map:keys"));
@@ -62,6 +65,7 @@ pub fn built_in_functions() -> impl Iterator<Item = (String, String)> {
     entries.map(|entry| (format!("{}:{}", entry.prefix, entry.local), entry.to_string()))
 }
 
+/// Makes doctests of the examples in the manual.
 #[cfg(doctest)]
 #[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
 struct Manual;

@@ -1,4 +1,4 @@
-//! What a piece of work may spend.
+//! Limits on the time, the memory and the documents of a piece of work.
 
 use std::cell::Cell;
 use std::fmt;
@@ -58,8 +58,8 @@ impl Limits {
         self.with(|settings| settings.timeout = Some(timeout))
     }
 
-    /// The bytes that the work may hold at once, beyond what it was given. What it really allocates
-    /// stays within twice this and 16 MB.
+    /// The bytes that the work may hold at once, not counting its inputs. What it really allocates
+    /// stays within twice this limit plus 16 MB.
     #[must_use]
     pub fn max_memory(self, bytes: usize) -> Limits {
         self.with(|settings| settings.max_memory = Some(bytes))
@@ -78,8 +78,8 @@ impl Limits {
         self.interrupt(move || handle.is_cancelled())
     }
 
-    /// Stops the work once `should_stop`, or one given before, returns true.
-    /// The working thread calls it thousands of times a second.
+    /// Stops the work once `should_stop` returns true. Functions from earlier calls stay in force.
+    /// The working thread calls each of them thousands of times a second.
     #[must_use]
     pub fn interrupt(self, should_stop: impl Fn() -> bool + Send + Sync + 'static) -> Limits {
         self.with(|settings| {
@@ -105,8 +105,8 @@ impl Limits {
         self.resume(&mut self.start(), work)
     }
 
-    /// Fails if the work in progress on this thread has reached a limit. A long loop of the host
-    /// calls it now and then, with the bytes that the loop holds.
+    /// Fails if the work in progress on this thread has reached a limit. Call it now and then in a
+    /// long loop of your own, with the bytes that the loop holds.
     ///
     /// ```
     /// use xpath4::Limits;
@@ -125,6 +125,7 @@ impl Limits {
         if Limits::are_in_force() { work() } else { self.run(work) }
     }
 
+    /// Runs `work` under the budget `own` if there is one, and otherwise as [`Limits::join`] does.
     pub(crate) fn resume_or_join<T>(
         &self,
         own: Option<&mut Budget>,
@@ -136,10 +137,12 @@ impl Limits {
         }
     }
 
+    /// Whether this thread is in the middle of work that has a budget.
     pub(crate) fn are_in_force() -> bool {
         IN_FORCE.get().is_some()
     }
 
+    /// Whether the host has set any of these limits.
     pub(crate) fn are_set(&self) -> bool {
         self.0.is_some()
     }
@@ -149,6 +152,7 @@ impl Limits {
         depth.unwrap_or(DEFAULT_MAX_CALL_DEPTH)
     }
 
+    /// Makes a fresh budget. Its timeout counts from now.
     pub(crate) fn start(&self) -> Budget {
         let mut budget = Budget::default().with_max_memory(DEFAULT_MAX_MEMORY);
         let Some(settings) = &self.0 else { return budget };
@@ -164,6 +168,7 @@ impl Limits {
         budget
     }
 
+    /// Runs `work` under a budget from [`Limits::start`], which may be partly spent.
     pub(crate) fn resume<T>(&self, budget: &mut Budget, work: impl FnOnce() -> T) -> T {
         struct Restore(Option<usize>);
         impl Drop for Restore {
@@ -224,7 +229,7 @@ impl DocumentLimits {
         DocumentLimits::default()
     }
 
-    /// In bytes. By default only memory limits the size.
+    /// The largest size of a document, in bytes. By default only memory limits the size.
     #[must_use]
     pub fn max_size(mut self, bytes: usize) -> DocumentLimits {
         self.0.max_size = bytes;
@@ -239,7 +244,7 @@ impl DocumentLimits {
         self
     }
 
-    /// The bytes that XML entities may add: by default 32 MiB and ten times the input.
+    /// The bytes that XML entities may add: by default 32 MiB plus ten times the input.
     #[must_use]
     pub fn max_entity_expansion(mut self, bytes: usize) -> DocumentLimits {
         self.0.max_entity_expansion = Some(bytes);

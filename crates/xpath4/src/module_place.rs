@@ -23,7 +23,7 @@ pub struct ModulePlace<'a> {
 }
 
 impl<'a> ModulePlace<'a> {
-    /// Where the module was read from. One that `load-xquery-module` got as text has no URI.
+    /// Where the module was read from. A module that `load-xquery-module` got as text has no URI.
     pub fn uri(&self) -> Option<&'a str> {
         self.module.uri.as_deref()
     }
@@ -38,12 +38,12 @@ impl<'a> ModulePlace<'a> {
         self.span.clone()
     }
 
-    /// The line where they start, from 1 on.
+    /// The line where the span starts, counted from 1.
     pub fn line(&self) -> usize {
         self.module.place_of(self.span.start).0
     }
 
-    /// The column where they start, in characters from 1 on.
+    /// The column where the span starts, in characters counted from 1.
     pub fn column(&self) -> usize {
         self.module.place_of(self.span.start).1
     }

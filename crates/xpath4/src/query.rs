@@ -33,9 +33,10 @@ pub struct Query {
 struct Recipe {
     source: Box<str>,
     compiler: Compiler,
-    /// The optimizer has less freedom when an input may be endless or typed, so that takes other
-    /// programs: for lazy inputs, for typed ones, and for both.
-    others: [OnceLock<Arc<Program>>; 3],
+    /// The programs for lazy inputs, for typed inputs, and for both, each compiled on first use.
+    /// The first program cannot serve them, because it is optimized for inputs that are stored and
+    /// untyped.
+    variants: [OnceLock<Arc<Program>>; 3],
 }
 
 impl Query {
@@ -74,7 +75,7 @@ impl Query {
         &self.recipe.source
     }
 
-    /// Whether the expression refers to this variable, of those that the [`Compiler`] or its prolog declared.
+    /// Whether the expression refers to a variable that the [`Compiler`] or the prolog declared.
     ///
     /// ```
     /// let query = xpath4::Compiler::new().variable("a").variable("b").compile("$a + 1")?;
@@ -83,9 +84,11 @@ impl Query {
     /// ```
     pub fn uses_variable(&self, name: &str) -> bool {
         let uses = self.program.uses_variable();
-        let of_host = uses.len() - 2 * self.externals().len();
-        // An external variable has two parameters, of which the second is its value.
-        self.place_of(name).is_some_and(|place| uses[place + (place + 1).saturating_sub(of_host)])
+        let host_count = uses.len() - 2 * self.externals().len();
+        // The host's variables have one parameter each. Each external variable after them has two,
+        // of which the second is its value.
+        self.variable_index(name)
+            .is_some_and(|index| uses[index + (index + 1).saturating_sub(host_count)])
     }
 
     /// Whether the expression refers to the context value that an evaluation gives it.
@@ -99,7 +102,7 @@ impl Query {
         self.program.uses_context()
     }
 
-    /// What the output declarations of an XQuery ask for, if it has any.
+    /// The serializer that the output declarations of an XQuery describe, if it has any.
     ///
     /// ```
     /// let compiler = xpath4::Compiler::new().xquery(true);
@@ -123,7 +126,7 @@ impl Query {
         let compile = || xpath4_compiler::compile(source, compiler.settings()?);
         let program = Limits::new().join(compile).map_err(Error::compiling)?;
         let (source, compiler) = (source.into(), compiler.clone());
-        let recipe = Arc::new(Recipe { source, compiler, others: Default::default() });
+        let recipe = Arc::new(Recipe { source, compiler, variants: Default::default() });
         Ok(Query { program, recipe })
     }
 
@@ -136,8 +139,8 @@ impl Query {
         self.program.prolog().map_or(&[], |prolog| &prolog.externals)
     }
 
-    /// The place of a variable among those of the compiler, and then the externals.
-    pub(crate) fn place_of(&self, name: &str) -> Option<usize> {
+    /// The index of a variable. Those of the [`Compiler`] come first, and then the external ones.
+    pub(crate) fn variable_index(&self, name: &str) -> Option<usize> {
         let mut variables = self.settings().ok()?.variables.iter().chain(self.externals());
         variables.clone().position(|known| known.0.is("", name)).or_else(|| {
             let name = expand(name, self.program.statics()).ok()?;
@@ -145,6 +148,7 @@ impl Query {
         })
     }
 
+    /// The program that suits such inputs, which is compiled now if this is its first use.
     pub(crate) fn program_for(
         &self,
         may_be_lazy: bool,
@@ -156,11 +160,12 @@ impl Query {
         else {
             return Ok(&self.program);
         };
-        let place = &self.recipe.others[index];
+        let place = &self.recipe.variants[index];
         if let Some(program) = place.get() {
             return Ok(program);
         }
-        // Threads that meet here each compile, because one that waits may hold a lock of the host.
+        // Threads that arrive at once each compile the program. Waiting for one another could
+        // deadlock, because the waiting thread may hold a lock of the host.
         let inputs = Inputs { may_be_lazy, may_be_typed, first: Some(&self.program) };
         let (program, charged) =
             budget::weigh(|| xpath4_compiler::compile_for(inputs, self.source(), self.settings()?));

@@ -64,13 +64,15 @@ impl Sandbox {
         self.with(|resources| resources.set_environment_variable(name, value))
     }
 
-    /// Lets the external entities of documents that the expression parses reach what it can.
+    /// Lets documents that the expression parses read external entities, as far as this sandbox
+    /// allows.
     #[must_use]
     pub fn trust_documents(self) -> Sandbox {
         self.with(Resources::trust_documents)
     }
 
-    /// Supplies the bytes of a URI on demand. `None` leaves the URI to the granted files.
+    /// Supplies the bytes of a URI on demand. If it returns `None`, the URI is looked for among the
+    /// granted files.
     #[must_use]
     pub fn resolver(
         self,
@@ -79,7 +81,8 @@ impl Sandbox {
         self.resource_resolver(move |uri| Ok(resolve(uri)?.map(Resource::new)))
     }
 
-    /// Like [`Sandbox::resolver`], whose place it takes, for bytes with an encoding or a media type.
+    /// Like [`Sandbox::resolver`], for bytes with an encoding or a media type. A sandbox has only
+    /// one resolver, so each of these methods replaces the other's.
     #[must_use]
     pub fn resource_resolver(
         self,
@@ -92,14 +95,14 @@ impl Sandbox {
         })
     }
 
-    /// Registers bytes, for every function that reads a URI.
+    /// Registers the bytes that every function finds at this URI.
     #[must_use]
     pub fn resource(self, uri: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Sandbox {
         self.with(|resources| resources.add_resource(uri, bytes.into()))
     }
 
-    /// Says where a library module with this namespace is read from. That replaces the hints of
-    /// `import module` and `load-xquery-module`. A namespace may have several modules.
+    /// Says where a library module with this namespace is read from. That overrides the locations
+    /// given to `import module` and `load-xquery-module`. A namespace may have several modules.
     ///
     /// ```
     /// let sandbox = xpath4::Sandbox::new()
@@ -130,20 +133,21 @@ impl Sandbox {
         Ok(self)
     }
 
-    /// Registers a result of `doc`.
+    /// Registers the document that `doc` returns for this URI.
     #[must_use]
     pub fn document(self, uri: impl Into<String>, document: Node) -> Sandbox {
         self.with(|resources| resources.add_document(uri, document.0))
     }
 
-    /// Registers a result of `collection`. The empty URI names the default collection.
+    /// Registers the items that `collection` returns for this URI. The empty URI names the default
+    /// collection.
     #[must_use]
     pub fn collection(self, uri: impl Into<String>, items: impl Into<Value>) -> Sandbox {
         self.with(|resources| resources.add_collection(uri, items.into().inner))
     }
 
-    /// Registers a result of `uri-collection`, which is otherwise the URIs of the documents in the
-    /// [collection](Sandbox::collection).
+    /// Registers what `uri-collection` returns for this URI. By default that is the URIs of the
+    /// documents in the [collection](Sandbox::collection).
     ///
     /// ```
     /// let sandbox = xpath4::Sandbox::new().uri_collection("app:/all", ["app:/a", "app:/b"]);
@@ -215,7 +219,7 @@ impl Resource {
         self
     }
 
-    /// Its media type. Text with a type of XML is decoded as its declaration says.
+    /// Its media type. Text with an XML media type is decoded as its XML declaration says.
     #[must_use]
     pub fn media_type(mut self, media_type: impl Into<String>) -> Resource {
         self.0.media_type = Some(media_type.into());

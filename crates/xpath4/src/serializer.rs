@@ -68,15 +68,16 @@ impl Serializer {
         self
     }
 
-    /// JSON: writes an attribute or a text node as its string value. By default an attribute
-    /// is an error, and text is escaped as XML.
+    /// JSON: writes an attribute or a text node as its string value. By default an attribute is an
+    /// error, and a text node is escaped as XML.
     #[must_use]
     pub fn bare_text(mut self, is_on: bool) -> Serializer {
         self.0.json_bare_text = is_on;
         self
     }
 
-    /// Writes a node of an HTML page as HTML where it would be XML: alone, or within JSON.
+    /// Writes a node of an HTML page as HTML where it would otherwise be written as XML, whether it
+    /// stands alone or within JSON.
     ///
     /// ```
     /// let page = xpath4::Document::parse_html("<a @click=go>x<br></a>")?;
@@ -92,7 +93,7 @@ impl Serializer {
     }
 
     /// Sets a parameter of the specification from its text, as in `("omit-xml-declaration", "no")`.
-    /// A list of elements has names such as `p` and `Q{uri}p`, between spaces.
+    /// In a list of elements, spaces separate names such as `p` and `Q{uri}p`.
     pub fn parameter(mut self, name: &str, value: &str) -> Result<Serializer> {
         let outcome = match self.0.names_mut(name) {
             Some(list) => {

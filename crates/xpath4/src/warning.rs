@@ -5,7 +5,7 @@ use std::fmt;
 use xpath4_formats::warnings;
 use xpath4_xdm as xdm;
 
-/// Something of one kind that a [`Loader`](crate::Loader) skipped, repaired or had to guess. It
+/// One kind of thing that a [`Loader`](crate::Loader) skipped, repaired or had to guess. A warning
 /// describes the first occurrence and counts them all.
 ///
 /// ```
@@ -28,17 +28,17 @@ impl Warning {
         self.0.count
     }
 
-    /// The line of the first occurrence, from 1 on.
+    /// The line of the first occurrence, counted from 1.
     pub fn line(&self) -> Option<usize> {
         Some(self.0.place?.line)
     }
 
-    /// The column of the first occurrence, in characters from 1 on.
+    /// The column of the first occurrence, in characters counted from 1.
     pub fn column(&self) -> Option<usize> {
         Some(self.0.place?.column)
     }
 
-    /// The settings that settle it.
+    /// The settings of the loader that would avoid the warning.
     pub fn remedies(&self) -> impl Iterator<Item = Remedy<'_>> {
         self.0.remedies.iter().map(Remedy)
     }
@@ -54,9 +54,10 @@ impl fmt::Display for Warning {
     }
 }
 
-/// A setting of the [`Loader`](crate::Loader) that gets past an error or settles a warning, or
-/// else `xquery` of the [`Compiler`](crate::Compiler). A
-/// program can show it in its own terms, as a flag or a menu entry.
+/// A setting that avoids an error or a warning. Most belong to the [`Loader`](crate::Loader);
+/// `xquery` belongs to the [`Compiler`](crate::Compiler), and `catalog` to the
+/// [`Sandbox`](crate::Sandbox). A program can show a remedy in its own terms, as a flag or a menu
+/// entry.
 ///
 /// ```
 /// let error = xpath4::Document::parse_xml("<a>R & D</a>").unwrap_err();
@@ -76,7 +77,8 @@ impl<'a> Remedy<'a> {
         self.0.setting
     }
 
-    /// The value as text, such as `true`, `2` or `html`. One in capitals is for the user to choose.
+    /// The value as text, such as `true`, `2` or `html`. A value in capitals, such as `FORMAT`,
+    /// stands for one that the user chooses.
     pub fn value(self) -> &'a str {
         &self.0.value
     }

@@ -20,7 +20,7 @@ use axum::http::StatusCode;
 use axum::{Router, routing};
 use xpath4::{Cache, Compiler, ErrorKind, Limits, Loader, Method, Sandbox, Serializer};
 
-/// Each worker may use the whole memory limit.
+/// How many queries run at once. Each of them may use the whole memory limit.
 const WORKERS: usize = 4;
 
 struct Service {
@@ -41,7 +41,7 @@ fn serve(listener: TcpListener) -> io::Result<()> {
         cache: Cache::new(32 << 20),
         compiler: Compiler::new().any_namespace().max_length(16 << 10),
         limits: Limits::new().timeout(Duration::from_secs(1)).max_memory(64 << 20),
-        // All that queries can read.
+        // Queries can read this resource and nothing else.
         sandbox: Sandbox::new().resource("app:/rates", r#"{"EUR": 1, "NOK": 11.5}"#),
     };
     let router = Router::new()
@@ -79,7 +79,7 @@ async fn handle(
 }
 
 impl Service {
-    /// One deadline and one memory budget cover all four steps.
+    /// Compiles, parses, evaluates and serializes, all under one deadline and one memory budget.
     fn answer(&self, expression: &str, body: &[u8]) -> xpath4::Result<String> {
         self.limits.run(|| {
             let query = self.cache.compile(&self.compiler, expression)?;

@@ -1,4 +1,4 @@
-//! What a host has said about the static context, and what that means.
+//! The static context as the host declared it, and its translation into the compiler's settings.
 
 use std::hash::{Hash, Hasher};
 
@@ -13,7 +13,7 @@ use xpath4_xdm::{self as xdm, QName, bail, error};
 use crate::Sandbox;
 use crate::value::HostBody;
 
-/// All that the host said, as it said it.
+/// The host's declarations, unchecked and mostly as text. They serve as the key of the cache.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Declared {
     pub namespaces: Vec<(String, String)>,
@@ -21,6 +21,7 @@ pub struct Declared {
     /// Each name, and its type if it has one.
     pub variables: Vec<(String, Option<String>)>,
     pub context_type: Option<String>,
+    /// The name, the signature and the body of each host function.
     pub functions: Vec<(String, String, HostBody)>,
     pub base_uri: Option<String>,
     pub default_collation: Option<String>,
@@ -37,7 +38,7 @@ pub struct Declared {
 
 type Properties = Vec<(String, String)>;
 
-/// Equal only to the clones of one sandbox.
+/// A sandbox that is compared by identity: it is equal only to its clones.
 #[derive(Clone, Debug)]
 pub struct SameSandbox(pub Sandbox);
 
@@ -62,6 +63,7 @@ impl Hash for SameSandbox {
 }
 
 impl Declared {
+    /// Checks the declarations, and parses their names and types.
     pub fn resolve(&self) -> xdm::Result<Settings> {
         let mut settings = Settings { optimize: !self.skips_optimizer, ..Settings::default() };
         settings.max_length = self.max_length.unwrap_or(settings.max_length);
@@ -133,7 +135,7 @@ impl Declared {
             _ => None,
         };
         let lengths = bindings.chain(texts.map(String::len)).chain(default_namespace);
-        // The compiler holds each text as it was said and as it was resolved, and so does the
+        // The compiler holds each text as it was declared and as it was resolved, and so does the
         // program. The allocator rounds each up.
         size_of::<Declared>()
             + size_of::<Settings>()
@@ -145,7 +147,7 @@ impl Declared {
     }
 }
 
-/// A name that the host wrote. Without a prefix it is in no namespace.
+/// Expands a name that the host wrote. Without a prefix it is in no namespace.
 pub fn expand(name: &str, statics: &StaticContext) -> xdm::Result<QName> {
     match (split_braced(name), split_lexical(name)) {
         (Some((uri, local)), _) if is_ncname(local) => Ok(QName::new(uri, "", local)),
@@ -158,9 +160,10 @@ pub fn expand(name: &str, statics: &StaticContext) -> xdm::Result<QName> {
     }
 }
 
-/// A type that the host wrote. `role` says what it is, for errors.
+/// Parses a type that the host wrote. `role` tells an error message what the type is for.
 pub fn sequence_type(text: &str, role: &str, settings: &Settings) -> xdm::Result<SequenceType> {
-    // A new error, because the span of the original does not lie in the expression.
+    // The error is made anew without its span, which points into `text` and not into the
+    // expression.
     xpath4_compiler::sequence_type(text, settings).map_err(|error| {
         xdm::Error::with_name(error.code().clone(), error.message())
             .context(format_args!("in {role} \"{text}\""))

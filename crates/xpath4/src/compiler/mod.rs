@@ -1,4 +1,7 @@
-//! The static context.
+//! [`Compiler`], the builder of a static context.
+//!
+//! It only records what the host declares, and `declared.rs` checks that at the first compilation.
+//! Neither file knows the dynamic context of an evaluation.
 
 mod declared;
 
@@ -41,7 +44,9 @@ pub struct Compiler(Arc<Shared>);
 #[derive(Default)]
 struct Shared {
     declared: Declared,
+    /// The settings that `declared` stands for, computed on first use.
     resolved: OnceLock<xdm::Result<Settings>>,
+    /// The hash of `declared`, kept because each lookup in a cache needs it.
     fingerprint: OnceLock<u64>,
 }
 
@@ -52,7 +57,7 @@ impl Compiler {
         Compiler::default()
     }
 
-    /// Binds a prefix.
+    /// Binds a prefix to a namespace.
     #[must_use]
     pub fn namespace(self, prefix: impl Into<String>, uri: impl Into<String>) -> Compiler {
         self.with(|declared| declared.namespaces.push((prefix.into(), uri.into())))
@@ -108,7 +113,7 @@ impl Compiler {
     }
 
     /// Declares a variable with a sequence type. Each evaluation coerces its value to that type, as
-    /// it would the argument of a function, and the optimizer relies on it.
+    /// it would the argument of a function, and the optimizer relies on the type.
     ///
     /// ```
     /// let query = xpath4::Compiler::new().typed_variable("n", "xs:double").compile("$n div 0")?;
@@ -126,7 +131,7 @@ impl Compiler {
     }
 
     /// The sequence type to which each evaluation coerces its context value. Unless the type allows
-    /// the empty sequence, there must be such a value.
+    /// the empty sequence, each evaluation must have a context value.
     ///
     /// ```
     /// let query = xpath4::Compiler::new().context_type("map(*)").compile("?id")?;
@@ -140,8 +145,8 @@ impl Compiler {
 
     /// Adds a function. `signature` is a function type, such as `fn(xs:string) as xs:string*`.
     ///
-    /// `body` gets whole arguments, coerced to the signature. It returns anything that converts
-    /// into a [`Value`], or a [`Sequence::lazy`].
+    /// `body` gets its arguments fully computed and coerced to the signature. It returns anything
+    /// that converts into a [`Value`], or a [`Sequence::lazy`].
     #[must_use]
     pub fn function<R: Into<Sequence>>(
         self,
@@ -178,7 +183,7 @@ impl Compiler {
         self.with(|declared| declared.functions.push(function))
     }
 
-    /// The URI against which `doc` and its kin resolve relative ones.
+    /// The URI against which functions such as `doc` resolve relative URIs.
     #[must_use]
     pub fn base_uri(self, uri: impl Into<String>) -> Compiler {
         self.with(|declared| declared.base_uri = Some(uri.into()))
@@ -196,8 +201,8 @@ impl Compiler {
         self.with(|declared| declared.default_collation = Some(uri.into()))
     }
 
-    /// Defines a named or the default format of `format-number`, with properties such as
-    /// `("decimal-separator", ",")`.
+    /// Defines a decimal format for `format-number`, with properties such as
+    /// `("decimal-separator", ",")`. Without a name it is the default format.
     #[must_use]
     pub fn decimal_format(self, name: Option<&str>, properties: &[(&str, &str)]) -> Compiler {
         let owned = properties.iter().map(|&(key, value)| (key.into(), value.into())).collect();
@@ -210,7 +215,8 @@ impl Compiler {
         self.with(|declared| declared.xpath1 = is_on)
     }
 
-    /// Turns XQuery 4.0 on or off. A query then has a prolog, and all that XQuery adds to XPath.
+    /// Turns XQuery 4.0 on or off. With it on, a query may have a prolog and use all that XQuery
+    /// adds to XPath.
     ///
     /// ```
     /// let query = xpath4::Compiler::new().xquery(true).compile(
@@ -246,7 +252,7 @@ impl Compiler {
 
     /// Puts the types and the declarations of a [`Schema`](crate::Schema) in scope, for casts,
     /// `instance of`, `schema-element`, `validate` and `fn:xsd-validator`. Typed nodes have their
-    /// typed values in any query, also without this.
+    /// typed values in any query, even one that is compiled without a schema.
     ///
     /// ```
     /// let schema = xpath4::Schema::parse(
@@ -311,7 +317,8 @@ impl Compiler {
     }
 }
 
-/// The bindings of prefixes that a query may take from a tree.
+/// The prefixes that a query may take from a tree, with their namespaces: those that a root element
+/// declares, and those that recovery has bound.
 fn prefixes_of(root: &xdm::Node) -> impl Iterator<Item = (&str, &str)> {
     let tree = root.tree();
     let is_offered = |declaration: &&xdm::tree::Declaration| {

@@ -1,4 +1,4 @@
-//! Telling the format from the content.
+//! Detects the format of an input from its content.
 
 use xpath4_formats::encoding::{self, Encoding, Source};
 use xpath4_formats::json;
@@ -10,19 +10,20 @@ use super::Format;
 
 enum Verdict {
     Is(Format),
-    /// Other text stands in front of this format.
+    /// The input seems to have this format, but starts with other text.
     Buried(Format),
     Unknown,
 }
 
-/// Looks at as little of the input as it takes. The inner error is for content that tells nothing.
+/// Detects the format from as little of the input as it can. The outer error is a failure to read.
+/// The inner one says why the content shows no format.
 pub fn detect(
     input: &mut Peek,
     encoding: Option<Encoding>,
     tolerance: Tolerance,
 ) -> Result<Result<Format>> {
     const MOST_READ: usize = 1 << 20;
-    let mut is_all = false;
+    let mut is_final = false;
     loop {
         let start = input.held();
         let (marked, mark) = Encoding::from_bom(start).unzip();
@@ -30,12 +31,12 @@ pub fn detect(
         let text = encoding::decode_lossily(&start[mark.unwrap_or(0)..], encoding)?;
         // Tools that join or convert files leave further byte-order marks.
         let text = text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}');
-        return Ok(match by_content(text, is_all) {
+        return Ok(match by_content(text, is_final) {
             Verdict::Is(format) => Ok(format),
             Verdict::Buried(Format::Xml) if tolerance == Tolerance::Recover => Ok(Format::Xml),
             Verdict::Buried(format) => Err(buried(format)),
-            Verdict::Unknown if !is_all => {
-                is_all =
+            Verdict::Unknown if !is_final => {
+                is_final =
                     !input.hold_more(start.len().max(4096))? || input.held().len() >= MOST_READ;
                 continue;
             }
@@ -61,8 +62,8 @@ fn buried(format: Format) -> Error {
     })
 }
 
-/// `is_all` says that no more of the text will be shown.
-fn by_content(text: &str, is_all: bool) -> Verdict {
+/// Judges the start of an input. `is_final` says that no more of the text will be read for this.
+fn by_content(text: &str, is_final: bool) -> Verdict {
     const LINES_SEARCHED: usize = 20;
     let (first_line, rest) = text.split_once('\n').unwrap_or((text, ""));
     let has_more_lines = !rest.trim_start().is_empty();
@@ -74,13 +75,14 @@ fn by_content(text: &str, is_all: bool) -> Verdict {
     };
     Verdict::Is(match text.bytes().next() {
         None => return Verdict::Unknown,
-        Some(b'<') => return markup(text, is_all).map_or(Verdict::Unknown, Verdict::Is),
-        _ if !has_more_lines && !is_all => return Verdict::Unknown,
+        Some(b'<') => return markup_format(text, is_final).map_or(Verdict::Unknown, Verdict::Is),
+        _ if !has_more_lines && !is_final => return Verdict::Unknown,
         _ if has_more_lines && is_json(first_line) => Format::JsonLines,
-        // The first line may be the one that is damaged.
+        // JSON Lines whose first line is damaged still has an object on a following line, at a
+        // place where one JSON value could not go on.
         Some(b'{') if lines().zip(lines().skip(1)).take(2).any(starts_anew) => Format::JsonLines,
         Some(b'{' | b'[') => Format::Json,
-        _ if text.starts_with("//") || text.starts_with("/*") || is_all && is_json(text) => {
+        _ if text.starts_with("//") || text.starts_with("/*") || is_final && is_json(text) => {
             Format::Json
         }
         _ if lines().any(is_object) => return Verdict::Buried(Format::JsonLines),
@@ -96,16 +98,18 @@ fn by_content(text: &str, is_all: bool) -> Verdict {
     })
 }
 
-/// Whether the text is JSON values. Numbers or strings between tabs are a row instead.
+/// Whether the text is one or more JSON values. Numbers or strings between tabs do not count,
+/// because they are more likely a row of a table.
 fn is_json(text: &str) -> bool {
     let read =
         json::read(Source::Text(text), &json::Options::default(), false, &mut Warnings::default());
     read.is_ok() && (text.starts_with(['{', '[']) || !text.trim().contains('\t'))
 }
 
-/// HTML has its doctype, or the root `html` without a namespace, and no XML declaration.
-fn markup(mut text: &str, is_all: bool) -> Option<Format> {
-    let undecided = is_all.then_some(Format::Xml);
+/// Tells HTML from XML by the first tag after any comments. It is HTML if that is the doctype
+/// `html`, or the element `html` without a namespace. `None` asks for more text.
+fn markup_format(mut text: &str, is_final: bool) -> Option<Format> {
+    let undecided = is_final.then_some(Format::Xml);
     while let Some(comment) = text.strip_prefix("<!--") {
         let Some((_, rest)) = comment.split_once("-->") else { return undecided };
         text = rest.trim_start();

@@ -40,7 +40,7 @@ impl Document {
         Loader::new().format(Format::Csv).parse_str(text)
     }
 
-    /// Reads a file, whose extension or else whose content tells the format.
+    /// Reads a file in the format that its extension or else its content shows.
     pub fn load(path: impl AsRef<Path>) -> Result<Document> {
         Loader::new().load(path)
     }
@@ -55,7 +55,7 @@ impl Document {
         &self.warnings
     }
 
-    /// What a query sees of it.
+    /// The value that a query sees of the document. [`Format`] says what that is for each format.
     pub fn value(&self) -> &Value {
         &self.value
     }

@@ -10,7 +10,7 @@ pub enum Format {
     Xml,
     /// Gives a document node, as a browser builds it.
     Html,
-    /// Gives maps and arrays, with exact numbers. Values back to back are a sequence.
+    /// Gives maps and arrays, with exact numbers. Several values in a row give a sequence.
     Json,
     /// Gives a sequence, with the JSON value of each line.
     JsonLines,
@@ -26,8 +26,9 @@ impl Format {
     pub fn from_path(path: impl AsRef<Path>) -> Option<Format> {
         let extension = |path: &Path| Some(path.extension()?.to_str()?.to_ascii_lowercase());
         let last = extension(path.as_ref())?;
-        let is_packed = matches!(&*last, "gz" | "bz2" | "xz" | "zst" | "zstd");
-        let inner = if is_packed { extension(path.as_ref().file_stem()?.as_ref())? } else { last };
+        let is_compressed = matches!(&*last, "gz" | "bz2" | "xz" | "zst" | "zstd");
+        let inner =
+            if is_compressed { extension(path.as_ref().file_stem()?.as_ref())? } else { last };
         Some(match inner.as_str() {
             "xml" | "xhtml" | "xsd" | "xsl" | "xslt" | "svg" | "rss" | "atom" | "rdf" | "wsdl"
             | "gpx" | "kml" | "pom" | "csproj" | "xlf" => Format::Xml,

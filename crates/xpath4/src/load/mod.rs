@@ -1,4 +1,9 @@
-//! Reading documents.
+//! [`Loader`], which reads documents, and its settings.
+//!
+//! `open.rs` decompresses an input and settles its format, with the help of `format.rs` and
+//! `detect.rs`. Then `readers.rs` reads the input whole into a [`Document`], or `records.rs` reads
+//! it piece by piece. `validation.rs` and `valid_records.rs` add a schema to those two. The parsers
+//! are in `xpath4_formats`, and nothing here knows of queries.
 
 mod detect;
 mod document;
@@ -33,10 +38,9 @@ use crate::{DocumentLimits, Error, Limits, Result, Sandbox, Value, Warning};
 
 /// Reads documents from text, bytes, readers and files.
 ///
-/// The format is the one that is set, else that of the file's extension, else that of the
-/// content. Bytes in gzip, bzip2, xz or zstd are decompressed. Whatever is skipped, repaired or
-/// guessed is counted in a [`Warning`]. To bound the time and memory of reading, do it inside
-/// [`Limits::run`].
+/// Unless a format is set, the extension of the file decides, and failing that the content. Bytes
+/// in gzip, bzip2, xz or zstd are decompressed. Whatever is skipped, repaired or guessed is counted
+/// in a [`Warning`]. To bound the time and memory of reading, do it inside [`Limits::run`].
 ///
 /// ```
 /// let document = xpath4::Loader::new().line_numbers(true).parse_bytes(b"<a>\n<b/></a>")?;
@@ -47,10 +51,12 @@ use crate::{DocumentLimits, Error, Limits, Result, Sandbox, Value, Warning};
 #[derive(Clone)]
 pub struct Loader {
     format: Option<Format>,
+    /// The format that the extension of the file stands for.
     format_of_name: Option<Format>,
     /// What errors call the input.
     name: Option<String>,
-    /// Also holds what the other formats share with XML: the URI, encoding, tolerance and limits.
+    /// The options for XML. They also hold what the other formats share with XML: the URI, the
+    /// encoding, the tolerance and the limits.
     xml: xml::Options,
     delimiter: Option<char>,
     has_header: bool,
@@ -58,7 +64,7 @@ pub struct Loader {
     quotes: Option<bool>,
     is_parallel: bool,
     record_names: Vec<String>,
-    /// Whether an array on a line of JSON Lines is one record, although arrays are split.
+    /// Whether a line of JSON Lines stays one record even if it is an array.
     keeps_lines: bool,
     #[cfg(feature = "schema")]
     validation: validation::Validation,
@@ -96,7 +102,8 @@ impl Loader {
         Loader { format: Some(format), ..self }
     }
 
-    /// Decodes bytes with this encoding, whatever they declare. A byte-order mark still decides.
+    /// Decodes bytes with this encoding, whatever they declare. Only a byte-order mark overrides
+    /// it.
     pub fn encoding(mut self, label: &str) -> Result<Loader> {
         let unknown = || Error::input(error!(FOUT1190, "there is no encoding \"{label}\""));
         self.xml.encoding = Some(Encoding::for_label(label).ok_or_else(unknown)?);
@@ -118,8 +125,8 @@ impl Loader {
         self
     }
 
-    /// Says which file the input comes from. That gives its name in errors and, unless they
-    /// are set, its URI and format. [`Loader::load`] does this by itself.
+    /// Says which file the input comes from. Errors then name that file, and it supplies the URI
+    /// and the format unless those are set. [`Loader::load`] does this by itself.
     #[must_use]
     pub fn origin(mut self, path: impl AsRef<Path>) -> Loader {
         let path = path.as_ref();
@@ -130,7 +137,8 @@ impl Loader {
         self
     }
 
-    /// The length in bytes of a reader's input, so that the tree is laid out only once.
+    /// The length in bytes of a reader's input, so that memory for the document can be reserved at
+    /// once.
     #[must_use]
     pub fn size_hint(mut self, bytes: usize) -> Loader {
         self.xml.size_hint = Some(bytes);
@@ -144,15 +152,15 @@ impl Loader {
         self
     }
 
-    /// Keeps what [`Node::line`](crate::Node::line) needs.
+    /// Keeps line numbers, for [`Node::line`](crate::Node::line).
     #[must_use]
     pub fn line_numbers(mut self, is_on: bool) -> Loader {
         self.xml.line_numbers = is_on;
         self
     }
 
-    /// Reads what nearly is XML, JSON or CSV, with a warning for each kind of repair. A prefix `p`
-    /// that is never declared is bound to `urn:undeclared:p`.
+    /// Repairs malformed XML, JSON or CSV as it is read, with a warning for each kind of repair. A
+    /// prefix `p` that is never declared is bound to `urn:undeclared:p`.
     ///
     /// ```
     /// let document = xpath4::Loader::new().recover(true).parse_str("<a>R & D")?;
@@ -215,7 +223,7 @@ impl Loader {
     }
 
     /// Like [`Loader::record_element`] with `*`, except that a line of JSON Lines stays one record,
-    /// also if it is an array.
+    /// even if it is an array.
     ///
     /// ```
     /// let loader = xpath4::Loader::new().each_record();
@@ -247,15 +255,15 @@ impl Loader {
         Loader { skip_lines: Some(count), ..self }
     }
 
-    /// CSV: whether quotes enclose fields. By default they do, except that between tabs a quote
-    /// that would join rows is text.
+    /// CSV: whether quotes enclose fields. By default they do, with one exception: in a table with
+    /// tabs, a quote that would join several rows is ordinary text.
     #[must_use]
     pub fn quotes(self, enclose_fields: bool) -> Loader {
         Loader { quotes: Some(enclose_fields), ..self }
     }
 
-    /// CSV: reads a large table on all cores. The threads end before the call returns, and are
-    /// held to its limits.
+    /// CSV: reads a large table on all cores. The threads end before the call returns, and are held
+    /// to the limits of the call.
     #[must_use]
     pub fn parallel(self, is_on: bool) -> Loader {
         Loader { is_parallel: is_on, ..self }
@@ -268,14 +276,15 @@ impl Loader {
 
     /// Reads bytes.
     pub fn parse_bytes(&self, bytes: &[u8]) -> Result<Document> {
-        // Markup is neither compressed nor binary, and can be read where it lies.
+        // Bytes that start with `<` are not compressed, so they can be parsed in place, without a
+        // copy.
         if !bytes.starts_with(b"<") {
             return self.read(bytes);
         }
         self.run(|| self.document(&self.recognize_text(bytes, false)?, Source::Bytes(bytes)))
     }
 
-    /// Reads a stream to its end. It needs no buffer.
+    /// Reads a stream to its end. The reader need not be buffered.
     pub fn read(&self, reader: impl Read) -> Result<Document> {
         self.run(|| {
             let (reading, mut input) = self.open(reader)?;
@@ -313,7 +322,7 @@ impl Loader {
         loader.into_records(file)
     }
 
-    /// The file, and a loader that knows its name and size.
+    /// Opens a file, and returns it with a copy of this loader that knows its name and size.
     fn open_file(&self, path: &Path) -> Result<(Loader, File)> {
         let mut loader = self.clone().origin(path);
         let file = File::open(path).map_err(|cause| loader.failure(unreadable(cause)))?;

@@ -1,4 +1,4 @@
-//! The way from bytes to an input of a known format, and what is said when it cannot be read.
+//! Opens an input: decompresses it, settles its format, and explains a failure to read it.
 
 use std::io::Read;
 
@@ -13,8 +13,10 @@ use super::{Format, Loader};
 /// What is known about an input besides its content.
 pub struct Reading {
     pub format: Format,
+    /// Whether the format was detected from the content alone.
     is_guessed: bool,
     recovers: bool,
+    /// The flag that a decompressor sets if its data breaks off. Only recovery has one.
     cut_short: Option<CutShort>,
 }
 
@@ -33,7 +35,7 @@ impl Loader {
         Ok((Reading { cut_short, ..reading }, input))
     }
 
-    /// For an input that is known to be text, and is all there.
+    /// Finds the format of an input that is known to be text and is all in memory.
     pub(super) fn recognize_text(&self, bytes: &[u8], is_decoded: bool) -> Result<Reading> {
         match self.format {
             Some(format) => Ok(self.reading(format, false)),
@@ -62,8 +64,10 @@ impl Loader {
 }
 
 impl Reading {
-    /// Adds to a reader's error the ways to get past it.
+    /// Adds to a reader's error the remedies that may avoid it.
     pub fn explain(&self, mut error: Error) -> Error {
+        // This code refuses an external resource. The four below report malformed XML, JSON and
+        // CSV, and bytes that cannot be decoded.
         if error.is("FODC0016") {
             return error.with_remedy(Remedy::new(
                 "if you trust the file",

@@ -29,9 +29,11 @@ self_cell::self_cell!(
     }
 );
 
-// SAFETY: `Records` is not `Send` for two reasons. It boxes the host's reader, with the decompressors
-// around it, as a plain `dyn Read`; `new` asks for `Send`, and the decompressors are. And it shares
-// its DTD and a flag through `Rc`, of which every holder lies within it: what it gives out is `Send`.
+// SAFETY: `Records` is not `Send` for two reasons, and neither holds here. First, it boxes the
+// host's reader, with the decompressors around it, as a plain `dyn Read`; but `new` takes only a
+// reader that is `Send`, and the decompressors are `Send` too. Second, it shares its DTD and a flag
+// through `Rc`; but every clone of those lies within the `Records` and moves with it, since all
+// that it gives out is `Send`.
 #[allow(unsafe_code)]
 unsafe impl Send for OwnedRecords {}
 

@@ -1,4 +1,4 @@
-//! The way from a format to its reader.
+//! Reads a whole input with the reader of its format, and translates the loader's options for it.
 
 use std::borrow::Cow;
 use std::io::Read;
@@ -30,8 +30,8 @@ impl Loader {
             Format::Xml => xml::read(source, &self.xml, warnings).map(Value::from),
             Format::Json => json::read(source, &self.json_options(), false, warnings),
             Format::JsonLines => json::read(source, &self.json_options(), true, warnings),
-            Format::Html => self.read_page(source, warnings),
-            Format::Csv => self.read_table(source, warnings),
+            Format::Html => self.read_html(source, warnings),
+            Format::Csv => self.read_csv(source, warnings),
             Format::Text => self.read_text(source),
         };
         reading.note_cut(warnings);
@@ -54,7 +54,7 @@ impl Loader {
     }
 
     #[cfg(feature = "html")]
-    fn read_page(&self, source: Source, warnings: &mut Warnings) -> Result<Value> {
+    fn read_html(&self, source: Source, warnings: &mut Warnings) -> Result<Value> {
         let options = &self.html_options();
         let page = match source {
             Source::Text(text) => html::read_str(text, options, warnings),
@@ -67,7 +67,7 @@ impl Loader {
     }
 
     #[cfg(not(feature = "html"))]
-    fn read_page(&self, _: Source, _: &mut Warnings) -> Result<Value> {
+    fn read_html(&self, _: Source, _: &mut Warnings) -> Result<Value> {
         xpath4_xdm::bail!(FODC0011, "xpath4 was built without its feature \"html\"")
     }
 
@@ -85,7 +85,9 @@ impl Loader {
     #[cfg(feature = "html")]
     fn html_options(&self) -> html::Options {
         let (defaults, limits) = (html::Options::default(), self.xml.limits);
-        let has_depth = limits.max_depth != xml::Limits::default().max_depth;
+        // HTML has a lower default depth than XML, which holds unless the host has changed the
+        // limit.
+        let is_depth_set = limits.max_depth != xml::Limits::default().max_depth;
         html::Options {
             base_uri: self.xml.base_uri.clone(),
             document_uri: self.xml.document_uri.clone(),
@@ -93,7 +95,7 @@ impl Loader {
             line_numbers: self.xml.line_numbers || self.xml.element_lines,
             tolerance: self.xml.tolerance,
             max_size: limits.max_size,
-            max_depth: if has_depth { limits.max_depth } else { defaults.max_depth },
+            max_depth: if is_depth_set { limits.max_depth } else { defaults.max_depth },
             ..defaults
         }
     }
@@ -111,7 +113,7 @@ impl Loader {
         }
     }
 
-    fn read_table(&self, source: Source, warnings: &mut Warnings) -> Result<Value> {
+    fn read_csv(&self, source: Source, warnings: &mut Warnings) -> Result<Value> {
         let mut options = self.table_options();
         let bytes = match source {
             Source::Text(text) => {
@@ -119,7 +121,7 @@ impl Loader {
                 Cow::from(text.as_bytes())
             }
             Source::Bytes(bytes) => bytes.into(),
-            // The table takes over the bytes, and pays for them from then on.
+            // The table takes over the bytes, and charges them to the budget from then on.
             Source::Stream(reader) => self.read_to_end(reader)?.bytes.into(),
         };
         // Counting the cores takes longer than reading a small table.

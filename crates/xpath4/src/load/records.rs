@@ -15,11 +15,12 @@ use super::valid_records::ValidRecords;
 use super::{Format, Loader};
 use crate::{Limits, Result, Value, Warning};
 
-/// The pieces of an input, of which only one is held at a time: the records that
-/// [`Loader::record_element`] asks for, or the values of JSON, or else the whole document.
+/// An iterator over the pieces of an input, which holds only one piece at a time. The pieces are
+/// the records that [`Loader::record_element`] asks for. Without that setting they are the
+/// top-level values of JSON or JSON Lines, or else there is one piece, the whole document.
 ///
-/// After a malformed line of JSON Lines, or a row of CSV with too many fields, the next ones
-/// follow. Any other error ends the iteration.
+/// After a malformed line of JSON Lines, or a row of CSV with too many fields, the iteration goes
+/// on with the next one. Any other error ends the iteration.
 ///
 /// ```
 /// let loader = xpath4::Loader::new().record_element("row");

@@ -1,4 +1,7 @@
 //! Records of XML that a schema validates as they stream.
+//!
+//! The reader gives two kinds of piece: records, and the *gaps* that hold all other markup. The
+//! validator needs both, but only records are passed on.
 
 use xpath4_formats::warnings::Warnings;
 use xpath4_formats::xml::{self, Gap, Piece};
@@ -12,9 +15,10 @@ pub struct ValidRecords<'a> {
     loader: &'a Loader,
     schema: &'a Schema,
     pieces: xml::Records<'a>,
-    /// It begins at the first element, whose hints may add to the schema.
+    /// The validator. It is made at the first element, whose `xsi:schemaLocation` may add to the
+    /// schema.
     validation: Option<WithSchema>,
-    /// The piece of the prolog that has the DTD, until then.
+    /// The gap that has the DTD, kept until there is a validator to give it to.
     doctype: Option<Gap>,
     has_ended: bool,
 }
@@ -37,7 +41,8 @@ impl<'a> ValidRecords<'a> {
         self.pieces.warnings()
     }
 
-    /// After a violation it gives no more records, and reads on only to find further violations.
+    /// Gives the next record. After a violation it gives no more, and reads on only to find further
+    /// violations.
     pub fn next_record(&mut self) -> Result<Option<Node>> {
         if self.has_ended {
             return Ok(None);
@@ -82,7 +87,8 @@ impl<'a> ValidRecords<'a> {
         Ok(None)
     }
 
-    /// Nothing if the piece has no element.
+    /// Makes the validator at the first element of `piece`, or returns `None` if the piece has no
+    /// element.
     fn begin(&mut self, piece: &Piece) -> Result<Option<WithSchema>> {
         let (Piece::Record(nodes) | Piece::Gap(Gap { nodes, .. })) = piece;
         let is_element = |&id: &u32| nodes.tree().kind(id) == NodeKind::Element;
@@ -98,7 +104,8 @@ impl<'a> ValidRecords<'a> {
         begun.map(Some)
     }
 
-    /// The element alone, so that which hints count does not depend on how the input is cut.
+    /// Copies an element with its attributes but without its content. Only the location hints on
+    /// this copy count, so that the schema does not depend on where the input is cut into pieces.
     fn start_tag(&self, element: &Node) -> Result<Node> {
         let mut tree = TreeBuilder::new();
         tree.info.base_uri.clone_from(&self.loader.xml.base_uri);

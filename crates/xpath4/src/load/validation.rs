@@ -9,7 +9,8 @@ use crate::{Sandbox, Schema};
 pub struct Validation {
     pub schema: Option<Schema>,
     pub stays_untyped: bool,
-    /// What `xsi:schemaLocation` may reach.
+    /// What the location *hints* of a document, such as `xsi:schemaLocation`, may read. Without a
+    /// sandbox they are ignored.
     hints: Option<Sandbox>,
 }
 
@@ -17,10 +18,10 @@ impl Loader {
     /// Validates against an XSD schema, and gives typed documents or records. An error has the
     /// [violations](crate::Error::violations) of the input, with their lines.
     ///
-    /// [Records](Loader::records) are validated as they stream, with all that lies around them. The
-    /// first violation ends them. Some show only later, as a reference without a target does at the
-    /// end. Memory grows with keys and IDs, and with an element that has assertions. In a stream,
-    /// `xsi:schemaLocation` counts only on the first root.
+    /// [Records](Loader::records) are validated as they stream, and so is the markup around them.
+    /// No record follows the first violation. Some violations show only later: a reference without
+    /// a target shows at the end of the input. Memory grows with keys and IDs, and with an element
+    /// that has assertions. In a stream, `xsi:schemaLocation` counts only on the first root.
     #[must_use]
     pub fn schema(mut self, schema: &Schema) -> Loader {
         self.validation.schema = Some(schema.clone());
@@ -28,8 +29,8 @@ impl Loader {
         self
     }
 
-    /// Whether what a [schema](Loader::schema) has found valid gets types and default values, as it
-    /// does by default. Only validating is quicker and takes less memory.
+    /// Whether a document that the [schema](Loader::schema) finds valid gets types and default
+    /// values, as it does by default. Validating without them is quicker and takes less memory.
     #[must_use]
     pub fn typed(mut self, is_on: bool) -> Loader {
         self.validation.stays_untyped = !is_on;

@@ -37,7 +37,7 @@ enum Source {
 }
 
 impl SchemaBuilder {
-    /// Without any document, the schema has only the built-in types.
+    /// A builder without documents, whose schema has only the built-in types.
     pub fn new() -> SchemaBuilder {
         SchemaBuilder::default()
     }
@@ -73,15 +73,16 @@ impl SchemaBuilder {
         SchemaBuilder { sandbox: Some(sandbox.clone()), ..self }
     }
 
-    /// How many violations are reported at most, of the schema and later of each document. The
+    /// The most violations that are reported, first for the schema and later for each document. The
     /// default is 100.
     #[must_use]
     pub fn max_violations(self, count: usize) -> SchemaBuilder {
         SchemaBuilder { max_violations: Some(count), ..self }
     }
 
-    /// If the schema is not valid, the error is static and has the [violations](Error::violations).
-    /// To bound the time and the memory, do it inside [`Limits::run`].
+    /// Compiles the schema. If it is not valid, the error is static and has the
+    /// [violations](Error::violations). To bound the time and the memory, do it inside
+    /// [`Limits::run`].
     pub fn compile(&self) -> Result<Schema> {
         Limits::new().join(|| self.assemble()).map_err(Error::compiling)
     }

@@ -1,4 +1,7 @@
-//! XSD schemas.
+//! [`Schema`], the public face of a compiled XSD schema.
+//!
+//! `builder.rs` gathers its documents, and `violation.rs` describes what is invalid. The rules of
+//! XSD are not known here: they are in `xpath4_schema`.
 
 mod builder;
 mod violation;
@@ -55,7 +58,7 @@ impl Schema {
         SchemaBuilder::new().text(text).compile()
     }
 
-    /// The same schema, which stops after this many violations in a document. The default is 100.
+    /// Makes validation stop after this many violations in a document. The default is 100.
     #[must_use]
     pub fn max_violations(self, count: usize) -> Schema {
         Schema { max_violations: count, ..self }
@@ -67,20 +70,21 @@ impl Schema {
         self.inner.warnings().iter().cloned().map(Violation)
     }
 
-    /// What is wrong with a document or an element; nothing if it is valid. Lines are known if it
-    /// was read with [`Loader::line_numbers`](crate::Loader::line_numbers).
+    /// Lists what is wrong with a document or an element. The list is empty if the node is valid.
+    /// Lines are known if the document was read with
+    /// [`Loader::line_numbers`](crate::Loader::line_numbers).
     pub fn check(&self, node: &Node) -> Result<Vec<Violation>> {
         let outcome = Limits::new().join(|| self.assess(&node.0, false)).map_err(Error::input)?;
         Ok(outcome.problems.into_iter().map(Violation).collect())
     }
 
-    /// A copy of a document or an element, with type annotations and default values. If the node
-    /// is not valid, the error has the [violations](Error::violations).
+    /// Validates a document or an element, and returns a copy with type annotations and default
+    /// values. If the node is not valid, the error has the [violations](Error::violations).
     pub fn validate(&self, node: &Node) -> Result<Node> {
         Limits::new().join(|| self.accept(&node.0, true)).map(Node).map_err(Error::input)
     }
 
-    /// The typed copy if one is wanted, and otherwise the node itself.
+    /// Validates a node, and returns a typed copy if `makes_copy` is set, or else the node itself.
     pub(crate) fn accept(&self, node: &xdm::Node, makes_copy: bool) -> xdm::Result<xdm::Node> {
         match self.assess(node, makes_copy)? {
             Outcome { problems, copy } if problems.is_empty() => {
@@ -90,7 +94,8 @@ impl Schema {
         }
     }
 
-    /// The schema with the documents that the hints of `node` name, as far as they can be read.
+    /// Extends the schema with the documents that `xsi:schemaLocation` and
+    /// `xsi:noNamespaceSchemaLocation` name within `node`, as far as they can be read.
     pub(crate) fn with_hints(
         &self,
         node: &xdm::Node,

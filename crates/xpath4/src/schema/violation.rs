@@ -21,17 +21,17 @@ impl Violation {
         self.0.place.uri.as_deref()
     }
 
-    /// The line, from 1 on.
+    /// The line, counted from 1.
     pub fn line(&self) -> Option<usize> {
         Some(self.0.place.line as usize).filter(|&line| line > 0)
     }
 
-    /// The column, in characters from 1 on.
+    /// The column, in characters counted from 1.
     pub fn column(&self) -> Option<usize> {
         Some(self.0.place.column as usize).filter(|&column| column > 0)
     }
 
-    /// The way to the node in the document, such as `/order/item[2]/@price`. It is empty for a
+    /// The path to the node in the document, such as `/order/item[2]/@price`. It is empty for a
     /// violation in a schema.
     pub fn path(&self) -> &str {
         &self.0.path

@@ -1,4 +1,7 @@
-//! Building a tree from the host's own.
+//! [`TreeBuilder`], with which a host makes a document node by node.
+//!
+//! This file checks each call, and `scopes.rs` keeps track of namespaces. Neither knows how a tree
+//! is stored, which is left to the builder of `xpath4_xdm`.
 
 mod scopes;
 
@@ -21,8 +24,8 @@ use crate::{Document, Error, Format, Node, Result};
 /// [`Node::origin`] gives back.
 ///
 /// Names are written `local`, `prefix:local`, `Q{uri}local` or `Q{uri}prefix:local`. The last two
-/// need no declaration. A call that is wrong changes nothing. To bound the time and memory of
-/// building, do it inside [`Limits::run`](crate::Limits::run).
+/// need no declaration. A call that is refused for its arguments or its order changes nothing. To
+/// bound the time and memory of building, do it inside [`Limits::run`](crate::Limits::run).
 ///
 /// ```
 /// use xpath4::{Node, Query, TreeBuilder};
@@ -47,7 +50,8 @@ pub struct TreeBuilder<T = ()> {
     /// The names of the attributes of the element just started. Absent once it has content.
     attributes: Option<AttributeNames>,
     is_lenient: bool,
-    /// A limit can strike in the middle of a call, after which the tree is of no use.
+    /// The error of a limit that was reached. That can happen in the middle of a call and leave the
+    /// tree half changed, so every later call fails with it too.
     limit_reached: Option<xdm::Error>,
 }
 
@@ -83,8 +87,8 @@ impl<T: Send + Sync + 'static> TreeBuilder<T> {
     }
 
     /// Accepts the names and comments that a web page may have and XML may not, and changes them as
-    /// the HTML reader does: see [`Node::written_name`]. As there, an attribute `id` is an ID for
-    /// `fn:id`, and an attribute `xmlns` is left out.
+    /// the HTML reader does: see [`Node::written_name`]. As in that reader, an attribute `id` is an
+    /// ID for `fn:id`, and an attribute `xmlns` is left out.
     ///
     /// ```
     /// let mut builder = xpath4::TreeBuilder::new();
@@ -219,7 +223,7 @@ impl<T: Send + Sync + 'static> TreeBuilder<T> {
         self
     }
 
-    /// The document. Every element must have ended.
+    /// Returns the document. Every element must have ended.
     pub fn finish(mut self) -> Result<Document> {
         self.change(|this| match this.scopes.depth() {
             0 => Ok(()),
@@ -251,6 +255,8 @@ impl<T: Send + Sync + 'static> TreeBuilder<T> {
         Ok(self)
     }
 
+    /// Gives a name its namespace and prefix. A lenient builder encodes a name that XML does not
+    /// allow.
     fn resolve(&mut self, name: &str, role: Role) -> xdm::Result<NameId> {
         let (uri, lexical) = split_braced(name).map_or((None, name), |(uri, it)| (Some(uri), it));
         let bound = split_lexical(lexical)
@@ -279,7 +285,8 @@ impl<T> fmt::Debug for TreeBuilder<T> {
     }
 }
 
-/// Most elements have at most one attribute, which needs no table.
+/// The attribute names of one element. The first is kept apart, because most elements have at most
+/// one attribute and then need no hash table.
 #[derive(Default)]
 struct AttributeNames {
     first: Option<QName>,

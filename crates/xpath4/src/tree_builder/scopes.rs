@@ -34,7 +34,9 @@ pub struct Scopes {
     bindings: Vec<Binding>,
     /// The prefixes that are announced.
     announced: foldhash::HashSet<Arc<str>>,
+    /// The binding that the latest name needs, until it is declared.
     implied: Option<Binding>,
+    /// The number in the next invented prefix to try, as in `ns0`.
     invented: usize,
 }
 
@@ -67,7 +69,8 @@ impl Scopes {
         Ok(())
     }
 
-    /// The prefix and the namespace of a name, from what it was written with.
+    /// Finds the prefix and the namespace of a name that was written with `prefix`, and perhaps
+    /// with `Q{uri}`. Returns `None` if no binding can serve.
     pub fn namespace(&mut self, uri: Option<&str>, prefix: &str, role: Role) -> Option<Binding> {
         let uri: Arc<str> = match (uri, prefix, role) {
             (Some(""), "", _) | (None, "", Role::Attribute) => Arc::default(),
@@ -137,7 +140,8 @@ impl Scopes {
     /// A binding for a name whose prefix, as it stands, does not give its namespace.
     fn imply(&mut self, wanted: Binding, role: Role) -> Option<Binding> {
         let Binding { prefix, uri } = &wanted;
-        // An element comes first in its scope, and may hide a binding. An attribute may not.
+        // An element's name is the first in its scope, so it may hide an outer binding. An
+        // attribute may not, because an earlier name of the same element may rely on that binding.
         let is_free = !is_reserved(prefix, uri)
             && match role {
                 Role::Element => !self.announced.contains(prefix),
@@ -174,7 +178,7 @@ impl Scopes {
     }
 }
 
-/// The empty text takes no allocation.
+/// Converts text to an `Arc`, without an allocation if it is empty.
 fn shared(text: &str) -> Arc<str> {
     if text.is_empty() { Arc::default() } else { text.into() }
 }

@@ -141,7 +141,8 @@ impl Atomic {
         Some((duration.months(), duration.nanoseconds()))
     }
 
-    /// Formatting has no way to report a limit, so none applies.
+    /// The string value. It is computed without limits, because formatting has no way to report
+    /// one.
     fn text(&self) -> xdm::Str {
         let text = match &self.0 {
             xdm::Atomic::String(text) => Ok(text.clone()),

@@ -49,7 +49,7 @@ impl Map {
     }
 }
 
-/// Of equal keys, the last one's value is kept.
+/// If keys are equal, the last value is kept.
 impl<K: Into<Atomic>, V: Into<Value>> FromIterator<(K, V)> for Map {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Map {
         let mut map = Map::default();
@@ -101,7 +101,7 @@ impl<T: Into<Value>> FromIterator<T> for Array {
 pub struct JNode(pub(super) xdm::JNode, pub(super) Limits);
 
 impl JNode {
-    /// What is there.
+    /// The value at this place.
     pub fn value(&self) -> Result<Value> {
         Value::force(self.0.value().clone(), &self.1)
     }

@@ -48,8 +48,8 @@ into_atomic! {
     SystemTime => |time| date_time(time, Timezone::UTC);
 }
 
-/// `convert` takes one item; a value must have exactly one, or at most one for an `Option`, and a
-/// `Vec` takes them all.
+/// Implements `TryFrom` for each target, from a function `convert` that takes one item. A value
+/// must have exactly one item, or at most one for an `Option`, or any number for a `Vec`.
 macro_rules! from_item {
     ($($($target:ty),+ => $convert:expr;)*) => {$($(
         impl TryFrom<Item> for $target {
@@ -205,6 +205,8 @@ where
     }
 }
 
+/// Converts a map. Keys that differ in XPath, such as `1` and `"1"`, may become equal in Rust. That
+/// would lose an entry, so it is an error.
 fn entries<K, V, M>(value: Value, len: fn(&M) -> usize) -> Result<M>
 where
     K: TryFrom<Item, Error = Error>,

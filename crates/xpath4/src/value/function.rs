@@ -51,8 +51,9 @@ impl Function {
     /// Lets a function that the host wrote take any of these numbers of arguments. Those beyond its
     /// signature have the type `item()*`.
     ///
-    /// As the callback of a built-in function it gets all the items that it can take. It gets a
-    /// position, or the groups of a match, only if its signature has a parameter for that.
+    /// As the callback of a built-in function, it gets as many of the items on offer as it accepts.
+    /// It gets a position, or the groups of a match, only if its signature has a parameter for
+    /// that.
     ///
     /// ```
     /// let count = xpath4::Function::new("fn() as xs:integer", |arguments| Ok(arguments.len()))?;

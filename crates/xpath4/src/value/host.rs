@@ -16,7 +16,8 @@ use crate::{Limits, Result, Sequence, Value};
 #[derive(Clone)]
 pub struct HostBody(Arc<Closure>);
 
-/// It takes the arguments, so that nothing else keeps the items that it has read.
+/// The closure moves its arguments out of the slice, so that the caller does not keep the items of
+/// a lazy argument alive as they are read.
 type Closure = dyn Fn(&mut [xdm::Value]) -> xdm::Result<Sequence> + Send + Sync;
 
 impl HostBody {

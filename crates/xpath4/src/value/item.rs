@@ -1,4 +1,4 @@
-//! Items.
+//! [`Item`], and its conversion to and from the engine's item.
 
 use xpath4_xdm as xdm;
 
@@ -74,7 +74,8 @@ impl Item {
         }
     }
 
-    /// Takes the item apart to build a value, which keeps any limits that the item has.
+    /// Unwraps the item, to become part of a value. If the item has limits, they are stored in
+    /// `limits` for that value.
     pub(super) fn unwrap_into(self, limits: &mut Limits) -> xdm::Item {
         let (item, own) = match self {
             Item::Atomic(Atomic(atomic)) => return atomic.into(),

@@ -1,4 +1,11 @@
-//! Sequences and their items.
+//! The values that a host gives and gets: [`Value`] is fully computed, and [`Sequence`] is lazy.
+//!
+//! `item.rs` lists the kinds of item, which `atomic.rs`, `node.rs`, `containers.rs` and
+//! `function.rs` wrap. `host.rs` makes a function item of a closure, and `conversions.rs` and
+//! `serde.rs` convert to and from Rust's types. Nothing here knows bytecode.
+//!
+//! Maps, arrays and functions can compute more after their evaluation has returned, so their
+//! wrappers carry the [`Limits`] of that evaluation.
 
 mod atomic;
 mod containers;
@@ -38,7 +45,7 @@ use crate::{Error, Limits, Result};
 /// ```
 #[derive(Clone, Default)]
 pub struct Value {
-    /// Never lazy, although maps and arrays in it may have lazy members.
+    /// The sequence itself is never lazy, although maps and arrays in it may have lazy members.
     pub(crate) inner: xdm::Value,
     limits: Limits,
 }
@@ -84,7 +91,8 @@ impl Value {
         self.clone().into_iter()
     }
 
-    /// What a condition makes of it. That is an error for a map, or for several atomic items.
+    /// Whether the value counts as true in a condition. That is an error for a map, or for several
+    /// atomic items.
     pub fn effective_boolean_value(&self) -> Result<bool> {
         self.inner.effective_boolean_value().map_err(Error::dynamic)
     }
@@ -103,7 +111,8 @@ impl Value {
         Ok(Value::wrap(value, limits))
     }
 
-    /// Takes the value apart to build another, which keeps any limits that this one has.
+    /// Unwraps the value, to become part of a map or an array. If the value has limits, they are
+    /// stored in `limits` for that container.
     fn unwrap_into(self, limits: &mut Limits) -> xdm::Value {
         if self.limits.are_set() {
             *limits = self.limits;

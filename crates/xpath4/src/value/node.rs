@@ -167,8 +167,8 @@ impl Node {
         Some(locations[place].1 as usize)
     }
 
-    /// What the host gave for it to [`TreeBuilder::origin`](crate::TreeBuilder::origin), if that
-    /// has the type `T`.
+    /// The origin that the host gave this node with
+    /// [`TreeBuilder::origin`](crate::TreeBuilder::origin), if that has the type `T`.
     pub fn origin<T: 'static>(&self) -> Option<&T> {
         let origins = self.origin_table().filter(|_| self.0.is_stored())?;
         Some(&origins[origins.binary_search_by_key(&self.0.id(), |entry| entry.0).ok()?].1)

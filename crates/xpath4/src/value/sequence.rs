@@ -27,11 +27,13 @@ const STEPS_PER_ITEM: usize = 256;
 /// ```
 #[must_use]
 pub struct Sequence {
-    /// Absent once it has ended.
+    /// The remaining items, or `None` once the sequence has ended.
     items: Option<Iter>,
     limits: Limits,
-    /// Absent while it has only been read as part of other work.
+    /// The sequence's own budget. Without limits of its own, it has none as long as it is only read
+    /// as part of other work, whose budget it shares.
     budget: Option<Budget>,
+    /// The number of items pulled since the last check of the budget.
     pulls: u8,
 }
 
@@ -77,7 +79,8 @@ impl Sequence {
         Sequence { items: Some(value.into_iter()), limits, budget: None, pulls: 0 }
     }
 
-    /// `start` runs under the budget that the items then share. Its failure is the first item.
+    /// The result of an evaluation. `start` runs under the budget that the items then share. If it
+    /// fails, its error takes the place of the first item.
     pub(crate) fn of_evaluation(
         limits: Limits,
         start: impl FnOnce() -> xdm::Result<xdm::Value>,
@@ -112,7 +115,8 @@ impl Sequence {
     }
 
     fn pull(&mut self) -> xdm::Result<Option<xdm::Item>> {
-        // Each resumption counts its steps anew, so short ones would never look at the clock.
+        // A budget counts its steps anew each time that it is resumed. If every item took only a
+        // few steps, it would never look at the clock, so a check is forced now and then.
         const PULLS_PER_CHECK: u8 = 8;
         let Some(items) = &mut self.items else { return Ok(None) };
         if self.budget.is_none() && Limits::are_in_force() {
@@ -130,6 +134,7 @@ impl Sequence {
     }
 }
 
+/// The source of a lazy sequence that joins the values of an iterator.
 struct Parts<I>(I);
 
 impl<I: Iterator<Item = xdm::Result<xdm::Value>> + Send> Source for Parts<I> {
