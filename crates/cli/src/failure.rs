@@ -6,10 +6,11 @@ use xpath4::{Error, ErrorKind, Limit};
 use crate::options::Options;
 use crate::{hints, schemas, warnings};
 
-/// Laying out an error takes many times the memory of the text, so it gets this much of each part.
+/// The most bytes of a message, or of the expression on each side of an error, that are shown.
+/// Laying out an error takes many times the memory of its text.
 const LONGEST_SHOWN: usize = 64 << 10;
 
-/// Of several, the highest is the command's.
+/// An exit status. If several arise in one run, the command exits with the highest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     #[default]
@@ -22,6 +23,7 @@ pub enum Status {
     Limit = 6,
 }
 
+/// An error that is ready to print, with the exit status that it causes.
 pub struct Failure {
     pub status: Status,
     pub text: String,
@@ -42,7 +44,7 @@ impl Failure {
         Failure { status: Status::Limit, text: format!("error[XPDY0130]: {message}") }
     }
 
-    /// Shows the error's place in `expression`. `input` says what was being queried.
+    /// Lays out an error with its place in `expression`. `input` names what was being queried.
     pub fn of(error: &Error, expression: &str, input: Option<&str>, options: &Options) -> Failure {
         let status = match error.kind() {
             _ if error.limit() == Some(Limit::Time) => return Failure::timeout(options),
@@ -51,7 +53,8 @@ impl Failure {
             ErrorKind::Limit => Status::Limit,
             _ => Status::Dynamic,
         };
-        // An error in a query is shown at its place there, with the first of its violations.
+        // Violations of a schema are listed one by one, unless the query raised the error. Then it
+        // is shown at its place in the query, with only the first violation.
         if error.span().is_none()
             && let Some(text) = schemas::describe(error, input, options)
         {

@@ -1,4 +1,4 @@
-//! The files that a folder stands for, and those that it passes over.
+//! Finds the input files in a folder, and counts the entries that are skipped.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -12,13 +12,14 @@ use crate::warnings;
 pub struct Walk<'a> {
     pub inputs: Vec<Input>,
     options: &'a Options,
-    unfitting: Passed,
-    hidden: Passed,
+    wrong_extension: Skipped,
+    /// Hidden entries, links to folders, and whatever is not a regular file.
+    hidden: Skipped,
 }
 
-/// Entries that are passed over for one reason.
+/// The entries that are skipped for one reason.
 #[derive(Default)]
-struct Passed {
+struct Skipped {
     first: Option<PathBuf>,
     count: usize,
 }
@@ -28,8 +29,8 @@ impl<'a> Walk<'a> {
         Walk {
             inputs: Vec::new(),
             options,
-            unfitting: Passed::default(),
-            hidden: Passed::default(),
+            wrong_extension: Skipped::default(),
+            hidden: Skipped::default(),
         }
     }
 
@@ -51,11 +52,12 @@ impl<'a> Walk<'a> {
             } else if self.fits(Format::from_path(&path)) {
                 self.inputs.push(Input::File(path));
             } else {
-                self.unfitting.add(path);
+                self.wrong_extension.add(path);
             }
         }
     }
 
+    /// Whether the options allow reading a file whose extension stands for this format.
     fn fits(&self, found: Option<Format>) -> bool {
         let records = &self.options.input.records;
         match self.options.input.format.map(Format::from) {
@@ -68,10 +70,10 @@ impl<'a> Walk<'a> {
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let reasons = [
-            (&self.unfitting, "its extension does not fit"),
+            (&self.wrong_extension, "its extension does not fit"),
             (&self.hidden, "it is hidden, a link to a folder, or no regular file"),
         ];
-        reasons.into_iter().filter_map(|(Passed { first, count }, reason)| {
+        reasons.into_iter().filter_map(|(Skipped { first, count }, reason)| {
             let all =
                 if *count > 1 { format!(" ({count} such cases in all)") } else { String::new() };
             let message =
@@ -85,7 +87,7 @@ impl<'a> Walk<'a> {
     }
 }
 
-impl Passed {
+impl Skipped {
     fn add(&mut self, path: PathBuf) {
         self.first.get_or_insert(path);
         self.count += 1;

@@ -20,7 +20,7 @@ pub enum Input {
     Unreadable(PathBuf, io::Error),
 }
 
-/// The inputs in the order of the arguments, with each folder's files by name.
+/// The inputs in the order of the arguments, with the files of each folder sorted by name.
 pub fn list(options: &Options) -> Result<Vec<Input>, Failure> {
     if options.files.is_empty() {
         return Ok(if options.null_input { Vec::new() } else { vec![Input::Standard] });
@@ -55,7 +55,7 @@ impl Input {
         !matches!(self, Input::File(path) if Format::from_path(path).is_some())
     }
 
-    /// Its bytes, and the loader that reads them.
+    /// Opens the input, and returns a loader for it together with its reader.
     pub fn open(&self, session: &Session) -> Result<(Loader, Box<dyn Read>), Failure> {
         let failure = |error| Failure::new(Status::Input, &format!("{}: {error}", self.name()));
         self.try_open(session).map_err(failure)
@@ -81,7 +81,8 @@ impl Input {
     }
 }
 
-/// Counts progress, and sends the output so far before it waits on a pipe.
+/// A reader that advances the progress bar. If a read may block, as on a pipe, it first sends the
+/// output so far.
 struct Watched {
     reader: Box<dyn Read>,
     may_wait: bool,

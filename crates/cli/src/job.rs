@@ -16,7 +16,7 @@ use crate::warnings::Reporter;
 #[derive(Clone, Copy, Default)]
 pub struct Outcome {
     pub worst: Status,
-    /// Some item was not `false`.
+    /// Whether any item of the results was not `false`.
     pub has_match: bool,
 }
 
@@ -27,7 +27,7 @@ pub struct Job<'a> {
     printer: Printer<'a>,
     timing: Option<Timing>,
     worst: Status,
-    /// The process ends after this input, so its tree need not be freed.
+    /// Whether this is the last input. The process ends after it, so its tree need not be freed.
     is_last: bool,
 }
 
@@ -37,7 +37,8 @@ impl<'a> Job<'a> {
         Job { session, query, sink, printer, timing, worst: Status::Success, is_last: false }
     }
 
-    /// All the work of the process.
+    /// Runs the query on all the inputs. The process must end afterwards, because the last context
+    /// is leaked to save the time of freeing it.
     pub fn run_all(mut self, inputs: &[Input]) -> Outcome {
         if self.session.options.null_input {
             self.evaluate(None, Place::default());
@@ -67,7 +68,7 @@ impl<'a> Job<'a> {
         self.outcome()
     }
 
-    /// The pieces of all the inputs as one sequence.
+    /// Reads all the inputs into one sequence.
     pub fn slurp(&mut self, inputs: &[Input]) -> Value {
         let mut items = Vec::new();
         for input in inputs {
@@ -88,7 +89,7 @@ impl<'a> Job<'a> {
 
     fn query_input(&mut self, input: &Input) {
         let name = input.name();
-        self.read(input, |job, piece, Reading { line, is_whole, is_guessed_table }| {
+        self.read(input, |job, piece, PieceInfo { line, is_whole, is_guessed_table }| {
             let printed_before = job.printer.count;
             let status = job.evaluate(Some(&piece), Place { file: Some(&name), line });
             if status == Status::Dynamic && is_guessed_table {
@@ -105,8 +106,9 @@ impl<'a> Job<'a> {
         });
     }
 
-    /// Hands each piece of the input to `take`, for as long as that returns true.
-    fn read(&mut self, input: &Input, mut take: impl FnMut(&mut Self, Value, Reading) -> bool) {
+    /// Hands each piece of the input to `take`, for as long as that returns true. A piece is a
+    /// record, a top-level value of JSON, or else the whole document.
+    fn read(&mut self, input: &Input, mut take: impl FnMut(&mut Self, Value, PieceInfo) -> bool) {
         let mut start = self.timing.is_some().then(Instant::now);
         let (loader, reader) = match input.open(self.session) {
             Ok(opened) => opened,
@@ -133,9 +135,11 @@ impl<'a> Job<'a> {
             let is_whole = records.size_hint().1 == Some(0);
             let is_guessed_table = is_guessed && is_whole && records.format() == Format::Csv;
             let goes_on = match piece {
-                Ok(piece) => {
-                    take(self, piece, Reading { line: records.line(), is_whole, is_guessed_table })
-                }
+                Ok(piece) => take(
+                    self,
+                    piece,
+                    PieceInfo { line: records.line(), is_whole, is_guessed_table },
+                ),
                 Err(error) => self.fail_to_read(&error, &name) != Status::Limit,
             };
             if !goes_on {
@@ -149,7 +153,7 @@ impl<'a> Job<'a> {
     fn evaluate(&mut self, context: Option<&Value>, place: Place) -> Status {
         let outcome = match self.query {
             Compiled::Ready(query) => self.print(&self.session.compiler, query, context, place),
-            Compiled::Waiting { expression, cache } => {
+            Compiled::AwaitsPrefixes { expression, cache } => {
                 let compiled = self.session.compile_for(expression, cache, context);
                 compiled.and_then(|(compiler, query)| self.print(&compiler, &query, context, place))
             }
@@ -183,7 +187,8 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// The loader's message names the input, but its violations have only a URI.
+    /// Reports an error of the loader. Its message already names the input, but its violations have
+    /// only a URI, so they are given the name.
     fn fail_to_read(&mut self, error: &Error, input: &str) -> Status {
         self.fail_with(error, (error.violations().len() > 0).then_some(input))
     }
@@ -207,11 +212,12 @@ fn push_within_limits(items: &mut Vec<Item>, item: Item) -> Result<(), Error> {
     Ok(())
 }
 
-/// Where a piece of an input comes from.
-struct Reading {
+/// What is known about a piece of an input besides its value.
+struct PieceInfo {
     line: Option<usize>,
-    /// No other piece follows.
+    /// Whether it is known that no other piece follows.
     is_whole: bool,
-    /// Much text passes for CSV, so an error in the query may come from that guess.
+    /// Whether the input was guessed to be CSV. Much text passes for CSV, so an error in the query
+    /// may come from that guess.
     is_guessed_table: bool,
 }

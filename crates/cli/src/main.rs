@@ -1,4 +1,10 @@
-//! The `xpath4` command. It is written on the public Rust API alone.
+//! The `xpath4` command. It uses the engine only through the public `xpath4` crate, and must not
+//! know the crates behind that.
+//!
+//! `options` parses the command line, and `settings` and `session` turn it into a compiler, a
+//! loader and limits. `input` and `folders` list the inputs. A `job` runs the query on them, or
+//! `parallel` runs several jobs at once, or `repl` asks for expressions. `print` lays out the
+//! results, `failure`, `warnings` and `hints` word the messages, and `stdout` writes both.
 
 mod describe;
 mod failure;
@@ -45,7 +51,7 @@ fn main() {
 
 fn run(mut options: Options) -> Result<Status, Failure> {
     if options.man || options.completions.is_some() {
-        return Ok(describe_command(&options));
+        return Ok(print_man_or_completions(&options));
     }
     if let Some(name) = &options.describe {
         Stdout.put(describe::describe(name)?.as_bytes());
@@ -65,7 +71,8 @@ fn run(mut options: Options) -> Result<Status, Failure> {
         return Ok(Status::Success);
     }
     let is_empty = || io::stdin().lock().fill_buf().is_ok_and(|start| start.is_empty());
-    // An XQuery often names its own inputs, and then gets none from a terminal or a script.
+    // An XQuery often opens its own documents. So if standard input is a terminal or is empty, the
+    // query runs without input.
     if xquery && reads_standard_input && (waits_for_typing || is_empty()) {
         if !matches!(query, Compiled::Ready(_)) {
             query = compile(false)?;
@@ -76,11 +83,12 @@ fn run(mut options: Options) -> Result<Status, Failure> {
     }
     let options = &session.options;
     let inputs = input::list(options)?;
-    progress::expect(&inputs);
-    let threads = parallel::threads(options, inputs.len());
-    // The cores go to the inputs, or else to the parts of each.
+    progress::start(&inputs);
+    let threads = parallel::thread_count(options, inputs.len());
+    // Either several inputs are read at once, or each input is read in parallel parts.
     session.loader = session.loader.parallel(threads == 1);
-    // Validating is much quicker without the typed copy.
+    // A query that ignores its context needs no typed copy of it, and validating is much quicker
+    // without one.
     if matches!(&query, Compiled::Ready(query) if !query.uses_context()) {
         session.loader = session.loader.typed(false);
     }
@@ -92,12 +100,11 @@ fn run(mut options: Options) -> Result<Status, Failure> {
     Ok(if is_miss { Status::NoMatch } else { worst })
 }
 
-/// Prints the completions or the manual page.
-fn describe_command(options: &Options) -> Status {
+fn print_man_or_completions(options: &Options) -> Status {
     let (mut command, sink): (_, &mut dyn Sink) = (Options::command(), &mut Stdout);
     match options.completions {
         Some(shell) => clap_complete::generate(shell, &mut command, "xpath4", &mut { sink }),
-        // Writing to `Stdout` ends the process rather than fail.
+        // The result can be ignored, because a failure to write to `Stdout` ends the process.
         None => drop(clap_mangen::Man::new(command).render(&mut { sink })),
     }
     Status::Success

@@ -30,7 +30,7 @@ pub struct Options {
     /// The expression; put -- before one that starts with a minus
     #[arg(value_name = "EXPR")]
     first: Option<std::ffi::OsString>,
-    /// Files and folders; none, or -, is standard input
+    /// Files and folders to read; with none, or with -, read standard input
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
@@ -40,7 +40,7 @@ pub struct Options {
     /// Bind a namespace prefix
     #[arg(long, value_name = "PREFIX=URI", value_parser = binding, help_heading = "Expression")]
     pub ns: Vec<(String, String)>,
-    /// Match unprefixed names in this namespace only, not in any
+    /// Match unprefixed names only in this namespace [default: any]
     #[arg(long, value_name = "URI", help_heading = "Expression")]
     pub default_ns: Option<String>,
     /// Set $NAME to a string
@@ -54,7 +54,7 @@ pub struct Options {
     /// Read the expression as XQuery; implied by -f with a .xq, .xqy or .xquery file
     #[arg(long, conflicts_with = "xpath1", help_heading = "Expression")]
     pub xquery: bool,
-    /// Follow the rules of XPath 1.0 for conversions and several nodes
+    /// Convert values as XPath 1.0 does, such as taking the first of several nodes
     #[arg(long, help_heading = "Expression")]
     pub xpath1: bool,
     /// The implicit time zone, such as +02:00 or Europe/Paris [default: UTC]
@@ -63,7 +63,7 @@ pub struct Options {
     /// Compare strings by this collation, or by the rules of a language such as de
     #[arg(long, value_name = "URI", value_parser = collation, help_heading = "Expression")]
     pub collation: Option<String>,
-    /// The base URI of the expression and of the inputs, or a folder
+    /// The base URI of the expression and the inputs; a folder also works
     #[arg(long, value_name = "URI", help_heading = "Expression")]
     pub base_uri: Option<String>,
     /// Keep the input loaded and ask for expressions; :describe NAME explains a function
@@ -75,7 +75,7 @@ pub struct Options {
     /// Read no input
     #[arg(short = 'n', long, conflicts_with_all = ["slurp", "records"], help_heading = "Input")]
     pub null_input: bool,
-    /// Make all inputs one context sequence
+    /// Read all inputs into one sequence, and run the expression once on that
     #[arg(short = 's', long, help_heading = "Input")]
     pub slurp: bool,
 
@@ -97,10 +97,10 @@ pub struct Options {
     /// Stop when an expression or a document nests this deeply
     #[arg(long, value_name = "N", help_heading = "Limits")]
     pub max_nesting: Option<usize>,
-    /// Stop when XML entities add this much
+    /// Stop when XML entities expand to this size
     #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
     pub max_expansion: Option<usize>,
-    /// Deny the expression files, modules and environment variables
+    /// Do not let the expression read files, modules or environment variables
     #[arg(long, conflicts_with_all = ["external_entities", "xinclude"], help_heading = "Limits")]
     pub sandbox: bool,
 
@@ -130,17 +130,17 @@ pub struct Options {
 
 #[derive(clap::Args)]
 pub struct InputOptions {
-    /// Override detection
+    /// Read the inputs in this format instead of detecting it
     #[arg(long, ignore_case = true)]
     pub format: Option<Format>,
     /// Override the declared or detected encoding
     #[arg(long, value_name = "LABEL")]
     pub encoding: Option<String>,
-    /// Repair what nearly is XML, JSON or CSV, with warnings
+    /// Repair malformed XML, JSON or CSV, with warnings
     #[arg(long)]
     pub recover: bool,
-    /// Stream each XML element of this name (repeatable), or with '*' the root's children, an
-    /// array's members or a table's rows
+    /// Run on each XML element of this name in turn, streaming (repeatable); '*' means the root's
+    /// children, an array's members or a table's rows
     #[arg(long, value_name = "NAME")]
     pub records: Vec<String>,
     /// XML: read external DTDs and entities from local files
@@ -168,10 +168,10 @@ pub struct InputOptions {
     /// CSV: the first row is data
     #[arg(long)]
     pub no_header: bool,
-    /// CSV: exactly N lines stand above the table
+    /// CSV: skip exactly N lines above the table
     #[arg(long, value_name = "N")]
     pub skip_lines: Option<usize>,
-    /// CSV: quotes are text like any other
+    /// CSV: treat quotes as ordinary text
     #[arg(long)]
     pub no_quotes: bool,
     /// CSV: quotes enclose fields, even where they seem to join rows
@@ -190,7 +190,7 @@ pub struct OutputOptions {
     /// Print one CSV row for each array or map
     #[arg(long, group = "style")]
     pub csv: bool,
-    /// With --csv: put no ' before text that a spreadsheet would run as a formula
+    /// With --csv: do not put ' before text that a spreadsheet would run as a formula
     #[arg(long)]
     pub no_formula_guard: bool,
     /// Serialize as xml, xhtml, html, text, json, csv or adaptive
@@ -203,7 +203,7 @@ pub struct OutputOptions {
     /// End each item with NUL, not with a newline
     #[arg(short = '0', long)]
     pub null: bool,
-    /// Prefix each item with its file
+    /// Prefix each item with its file name
     #[arg(short = 'H', long, conflicts_with = "slurp")]
     pub with_filename: bool,
     /// Prefix each item with its line in XML, JSON Lines or streamed CSV
@@ -236,7 +236,8 @@ pub enum Method {
 }
 
 impl Options {
-    /// The expression, unless it is to be asked for. Afterwards `files` has all the inputs.
+    /// Returns the expression, or `None` with `--repl`. With `-f` or `--repl` the first argument is
+    /// a file, so this moves it to `files`.
     pub fn take_expression(&mut self) -> Result<Option<String>, Failure> {
         if self.repl || self.from_file.is_some() {
             self.files.splice(..0, self.first.take().map(PathBuf::from));

@@ -1,4 +1,4 @@
-//! Many inputs on all cores, with the output in their order.
+//! Runs the query on many inputs at once, and prints the results in the order of the inputs.
 //!
 //! Each input has a short queue of output. A worker that is ahead waits when its queue is full,
 //! so memory stays bounded even if a result is endless.
@@ -16,8 +16,9 @@ use crate::stdout::{self, BLOCK_BYTES, Sink, Stdout};
 const BLOCKS_AHEAD: usize = 32;
 const INPUTS_AHEAD_PER_THREAD: usize = 8;
 
-/// One, where inputs share a memory limit, a clock, a header or a context.
-pub fn threads(options: &Options, inputs: usize) -> usize {
+/// How many inputs to work on at once. That is one if they share a memory limit, a timing, a CSV
+/// header or a context.
+pub fn thread_count(options: &Options, inputs: usize) -> usize {
     let is_timed = options.timing || options.repeat.is_some();
     let is_shared = options.slurp || options.output.csv || options.max_memory.is_some();
     if inputs < 2 || is_timed || is_shared {
@@ -51,6 +52,7 @@ pub fn run(session: &Session, query: &Compiled, inputs: &[Input], threads: usize
     })
 }
 
+/// Prints what the queues hold, one input after the other.
 fn drain(session: &Session, queues: Receiver<Receiver<Event>>) -> Outcome {
     let mut total = Outcome::default();
     for event in queues.into_iter().flatten() {

@@ -8,11 +8,12 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::input::Input;
 
-const PATIENCE: Duration = Duration::from_millis(500);
+const DELAY_BEFORE_SHOWING: Duration = Duration::from_millis(500);
 
 static BAR: OnceLock<ProgressBar> = OnceLock::new();
 
-pub fn expect(inputs: &[Input]) {
+/// Sets up the bar, which stays hidden at first. There is none unless standard error is a terminal.
+pub fn start(inputs: &[Input]) {
     if inputs.is_empty() || !io::stderr().is_terminal() {
         return;
     }
@@ -38,7 +39,7 @@ pub fn is_wanted() -> bool {
 
 pub fn advance(bytes: usize) {
     let Some(bar) = BAR.get().filter(|_| is_wanted()) else { return };
-    if bar.is_hidden() && bar.elapsed() >= PATIENCE {
+    if bar.is_hidden() && bar.elapsed() >= DELAY_BEFORE_SHOWING {
         bar.set_draw_target(ProgressDrawTarget::stderr());
     }
     bar.inc(bytes as u64);

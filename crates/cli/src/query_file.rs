@@ -7,10 +7,12 @@ use xpath4::{DocumentLimits, Error, Format, Loader};
 use crate::Status;
 use crate::failure::Failure;
 
-/// The longest expression fits into this, even as UTF-16.
+/// The largest file that is read. An expression of 16 MiB, which is the library's default limit,
+/// fits even as UTF-16.
 const MOST_BYTES: usize = 32 << 20;
 
-/// Text that is not Unicode is read in the encoding that its version declaration names.
+/// Reads an expression. If the file is not Unicode, it is decoded as its XQuery version declaration
+/// says.
 pub fn read(path: &Path) -> Result<String, Failure> {
     let loader =
         Loader::new().format(Format::Text).limits(DocumentLimits::new().max_size(MOST_BYTES));

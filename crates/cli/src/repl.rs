@@ -27,7 +27,7 @@ pub fn run(session: &Session) -> Result<Status, Failure> {
     if !session.options.files.is_empty() {
         let (inputs, identity, mut sink) =
             (input::list(&session.options)?, session.compile(".", false)?, Stdout);
-        progress::expect(&inputs);
+        progress::start(&inputs);
         let mut job = Job::new(session, &identity, &mut sink);
         context = Some(session.limits().run(|| job.slurp(&inputs)));
         progress::finish();
@@ -50,7 +50,7 @@ pub fn run(session: &Session) -> Result<Status, Failure> {
             Ok(line) => {
                 let _ = history.as_ref().map(|path| editor.append_history(path));
                 match line.trim().strip_prefix(':') {
-                    Some(command) => obey(command),
+                    Some(command) => run_command(command),
                     None => answer(session, &line, context.as_ref()),
                 }
             }
@@ -61,8 +61,8 @@ pub fn run(session: &Session) -> Result<Status, Failure> {
     }
 }
 
-/// No expression starts with a colon, so such a line is a command to the prompt.
-fn obey(command: &str) {
+/// Runs a command, which is a line that starts with a colon. No expression starts that way.
+fn run_command(command: &str) {
     let outcome = match command.split_once(char::is_whitespace).unwrap_or((command, "")) {
         ("describe", name) => describe(name),
         _ => Err(Failure::usage("the only command is :describe NAME; Ctrl-D ends the prompt")),
@@ -99,7 +99,7 @@ fn answer(session: &Session, expression: &str, context: Option<&Value>) {
     }
 }
 
-/// Only what is typed at a terminal is remembered.
+/// The file of the history. There is none unless the input is typed at a terminal.
 fn history_file() -> Option<PathBuf> {
     let variable = std::env::var_os("XDG_STATE_HOME").filter(|folder| !folder.is_empty());
     let state =

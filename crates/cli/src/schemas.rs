@@ -1,6 +1,6 @@
 //! `--schema` and `--catalog`, and violations as the user reads them.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use annotate_snippets::{Group, Level};
 use xpath4::{Error, Sandbox, Schema, SchemaBuilder, Violation};
@@ -31,7 +31,8 @@ pub fn compile(options: &Options, sandbox: &Sandbox) -> Result<Option<Schema>, F
     if options.input.schema.is_empty() {
         return Ok(None);
     }
-    // `--sandbox` confines the expression. A schema may still read beside itself and its catalogs.
+    // `--sandbox` confines only the expression. A schema may still read files in its own folder and
+    // in the folders of the catalogs.
     let grant = |sandbox: Sandbox, catalog: PathBuf| {
         let folder = std::path::absolute(catalog).ok().and_then(|it| Some(it.parent()?.to_owned()));
         folder.and_then(|folder| sandbox.clone().grant_folder(folder).ok()).unwrap_or(sandbox)
@@ -49,7 +50,7 @@ pub fn compile(options: &Options, sandbox: &Sandbox) -> Result<Option<Schema>, F
     Ok(Some(schema))
 }
 
-/// One error for each violation, if `error` has any. `input` is the name of what was being read.
+/// Lays out one error for each violation, if `error` has any. `input` names what was being read.
 pub fn describe(error: &Error, input: Option<&str>, options: &Options) -> Option<String> {
     let count = Some(error.violations().len()).filter(|&count| count > 0)?;
     let is_cut_short = count >= options.input.max_errors.get();
@@ -63,7 +64,7 @@ pub fn describe(error: &Error, input: Option<&str>, options: &Options) -> Option
     Some(reports.collect::<Vec<_>>().join("\n"))
 }
 
-/// `FILE:LINE: PATH: MESSAGE`, as editors and other tools read it.
+/// Writes a violation as `FILE:LINE: PATH: MESSAGE`, which editors and other tools can read.
 fn located(violation: &Violation, input: Option<&str>) -> String {
     // A violation without a path lies in a schema document, and not in the input.
     let input = input.filter(|_| !violation.path().is_empty()).map(str::to_owned);
@@ -77,7 +78,7 @@ fn located(violation: &Violation, input: Option<&str>) -> String {
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ")
 }
 
-/// A local file is named from the working directory, if it lies there.
+/// The name to show for a URI. A file below the working directory gets its relative path.
 fn name_of_file(uri: &str) -> String {
     let path = path_of(uri);
     let here = std::env::current_dir().unwrap_or_default();
@@ -95,10 +96,10 @@ fn path_of(text: &str) -> PathBuf {
             None => bytes.extend(b"%".iter().chain(piece.as_bytes())),
         }
     }
-    Path::new(&*String::from_utf8_lossy(&bytes)).to_owned()
+    PathBuf::from(&*String::from_utf8_lossy(&bytes))
 }
 
-/// Paths or `file:` URIs with spaces between them, as libxml2 reads the variable.
+/// The catalogs of `XML_CATALOG_FILES`. As in libxml2, spaces separate its paths or `file:` URIs.
 fn catalogs_of_environment() -> Vec<PathBuf> {
     std::env::var("XML_CATALOG_FILES").unwrap_or_default().split_whitespace().map(path_of).collect()
 }

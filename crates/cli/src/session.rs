@@ -14,8 +14,9 @@ use crate::{hints, schemas};
 /// The expression, compiled as far as it can be without an input.
 pub enum Compiled {
     Ready(Query),
-    /// It has a prefix that only the root of an input can bind.
-    Waiting {
+    /// The expression has an unbound prefix, which the root of an input may bind. So it is compiled
+    /// for each input.
+    AwaitsPrefixes {
         expression: String,
         cache: Box<Cache>,
     },
@@ -25,7 +26,7 @@ impl Compiled {
     pub fn source(&self) -> &str {
         match self {
             Compiled::Ready(query) => query.source(),
-            Compiled::Waiting { expression, .. } => expression,
+            Compiled::AwaitsPrefixes { expression, .. } => expression,
         }
     }
 }
@@ -36,7 +37,7 @@ pub struct Session {
     pub loader: Loader,
     sandbox: Sandbox,
     variables: Vec<(String, Value)>,
-    /// In minutes east of UTC.
+    /// The implicit time zone, in minutes east of UTC.
     time_zone: Option<i32>,
     start: Instant,
 }
@@ -86,18 +87,20 @@ impl Session {
         Ok(session)
     }
 
-    /// If it `has_input`, an unbound prefix is no error yet.
+    /// Compiles the expression. If `has_input` is set, an unbound prefix is not an error yet.
     pub fn compile(&self, expression: &str, has_input: bool) -> Result<Compiled, Failure> {
         match self.compiler.compile(expression) {
             Ok(query) => Ok(Compiled::Ready(query)),
-            Err(error) if has_input && error.code() == "XPST0081" => {
-                Ok(Compiled::Waiting { expression: expression.into(), cache: Box::default() })
-            }
+            Err(error) if has_input && error.code() == "XPST0081" => Ok(Compiled::AwaitsPrefixes {
+                expression: expression.into(),
+                cache: Box::default(),
+            }),
             Err(error) => Err(self.failure(&error, expression)),
         }
     }
 
-    /// Compiles an expression that waits for its `context`, and gives the compiler that it took.
+    /// Compiles an expression with the prefixes of `context`, and also returns the compiler that
+    /// has them.
     pub fn compile_for(
         &self,
         expression: &str,
@@ -111,7 +114,8 @@ impl Session {
                 Ok(query) => return Ok((compiler, query)),
                 Err(error) => error,
             };
-            // A prefix that recovery supplies shows only in the records that use it.
+            // Recovery binds an undeclared prefix only in the records that use it. For the other
+            // records it is bound here to the same namespace, so that the query still compiles.
             let may_be_supplied = input.recover && !input.records.is_empty();
             let Some(prefix) = hints::unbound_prefix(&error).filter(|_| may_be_supplied) else {
                 return Err(error);
@@ -145,7 +149,8 @@ impl Session {
         self.variables.iter().fold(evaluation, |bound, (name, value)| bound.variable(name, value))
     }
 
-    /// With the time that is left. While work goes on, they keep the output flowing.
+    /// The limits of the options, with the time that is left. Their interrupt never stops the work:
+    /// the engine calls it often, so it serves to send output that has waited too long.
     pub fn limits(&self) -> Limits {
         let mut limits = Limits::new().interrupt(|| {
             stdout::send_if_stale();

@@ -1,4 +1,4 @@
-//! What the options make of the library's builders.
+//! Translates the options into the library's compiler, loader and limits.
 
 use xpath4::{Compiler, DocumentLimits, Loader, Sandbox};
 
@@ -73,7 +73,7 @@ pub fn document_limits(options: &Options) -> DocumentLimits {
     options.max_expansion.map_or(limits, |bytes| limits.max_entity_expansion(bytes))
 }
 
-/// A URI as it is, or that of a local file or folder.
+/// Returns a URI as it is, and turns the path of a file or a folder into a URI.
 pub fn absolute_uri(text: &str) -> Result<String, Failure> {
     // A single letter before the colon is a drive.
     if text.split_once(':').is_some_and(|(scheme, _)| scheme.len() > 1 && !scheme.contains('/')) {
@@ -84,7 +84,8 @@ pub fn absolute_uri(text: &str) -> Result<String, Failure> {
     uri.map_err(|error| Failure::usage(&format!("--base-uri: {}", error.message())))
 }
 
-/// The minutes east of UTC that an offset, a duration or a place has now.
+/// Converts an offset, a duration or the name of a place to minutes east of UTC. A place gives its
+/// current offset.
 pub fn time_zone(text: &str) -> Result<i32, Failure> {
     const MINUTES: &str = r#"
         let $duration := replace($zone, '^(?:UTC|GMT)?(?:\+|(-))(\d\d?)(?::?([0-5]\d))?$', '$1PT$2H0$3M')

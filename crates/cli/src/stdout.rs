@@ -14,7 +14,7 @@ const LONGEST_HELD: Duration = Duration::from_millis(20);
 pub trait Sink {
     fn put(&mut self, bytes: &[u8]);
 
-    /// Escape sequences that are meant for the terminal.
+    /// Writes escape sequences that the terminal is meant to obey.
     fn put_style(&mut self, bytes: &[u8]) {
         self.put(bytes);
     }
@@ -22,7 +22,7 @@ pub trait Sink {
     /// Passes on what is held.
     fn send(&mut self);
 
-    /// A message for standard error.
+    /// Writes a message to standard error.
     fn report(&mut self, text: &str);
 }
 
@@ -38,11 +38,13 @@ impl Write for dyn Sink + '_ {
     }
 }
 
-/// If it cannot be written, the process ends: quietly, if the reader has left.
+/// The sink of standard output. If a write fails, the process ends. It ends quietly if the reader
+/// has closed the pipe.
 pub struct Stdout;
 
 struct Held {
     bytes: Vec<u8>,
+    /// When [`send_if_stale`] first saw these bytes.
     noticed: Option<Instant>,
 }
 
@@ -63,11 +65,11 @@ impl Sink for Stdout {
 
     fn report(&mut self, text: &str) {
         self.send();
-        complain(text);
+        write_to_stderr(text);
     }
 }
 
-/// To be called often during long work.
+/// Sends output that has been held for [`LONGEST_HELD`]. Long work must call this often.
 pub fn send_if_stale() {
     if let Ok(mut held) = HELD.try_lock()
         && !held.bytes.is_empty()
@@ -80,7 +82,7 @@ pub fn send_if_stale() {
 /// Ends the process without waiting for standard output.
 pub fn exit(failure: &Failure) -> ! {
     progress::finish();
-    complain(&failure.text);
+    write_to_stderr(&failure.text);
     std::process::exit(failure.status as i32)
 }
 
@@ -110,7 +112,7 @@ fn held() -> MutexGuard<'static, Held> {
     HELD.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn complain(text: &str) {
+fn write_to_stderr(text: &str) {
     // There is nowhere left to say that this failed.
     let _ = progress::hide_during(|| writeln!(io::stderr().lock(), "{text}"));
 }

@@ -25,7 +25,8 @@ impl Timing {
         })
     }
 
-    /// The last repetition's result. On the first input, each repetition compiles afresh.
+    /// Evaluates once for each repetition, and returns the last result. On the first input, each
+    /// repetition also compiles afresh.
     pub fn measure(
         &mut self,
         session: &Session,

@@ -1,4 +1,4 @@
-//! Warnings as the user reads them, and the flags that settle them.
+//! Warnings as the user reads them, and the flags that avoid them.
 
 use annotate_snippets::{Group, Level};
 use xpath4::{Records, Remedy};
@@ -20,7 +20,8 @@ impl<'a> Reporter<'a> {
         Reporter { input, options, shown: Vec::new() }
     }
 
-    /// A stream may never end, so its warnings cannot wait for their counts.
+    /// Shows the kinds of warning that have not been shown yet. A stream may never end, so they
+    /// cannot wait for their final counts.
     pub fn show_new(&mut self, records: &Records, sink: &mut dyn Sink) {
         if records.warnings().len() == self.shown.len() {
             return;

@@ -1,4 +1,7 @@
-//! Advice in the command's own terms.
+//! Hints that follow an error or an empty result, and say which flag or expression would help.
+//!
+//! A hint is chosen by the code and the message of an error, or by a small query on the input. This
+//! module returns text, and must not know where that is printed.
 
 mod values;
 
@@ -8,7 +11,7 @@ use xpath4::{Compiler, Error, Limit, Query, Value};
 
 use crate::options::Options;
 
-/// `culprit` is the part of the expression that the error points at.
+/// The hint for an error. `culprit` is the part of the expression that the error points at.
 pub fn for_error(error: &Error, culprit: &str, options: &Options) -> Option<String> {
     if let Some(limit) = error.limit() {
         let flag = match limit {
@@ -37,11 +40,12 @@ pub fn for_error(error: &Error, culprit: &str, options: &Options) -> Option<Stri
     })
 }
 
+/// The prefix that the error reports as unbound, if it is such an error.
 pub fn unbound_prefix(error: &Error) -> Option<&str> {
     error.message().split('"').nth(1).filter(|_| error.code() == "XPST0081")
 }
 
-/// After an unbound prefix: its namespace, if an element below the root declares it.
+/// The hint for an unbound prefix that an element below the root declares. It names the namespace.
 pub fn for_inner_prefix(error: &Error, context: &Value) -> Option<String> {
     let prefix = unbound_prefix(error)?;
     let search = "head(//* ! namespace-uri-for-prefix($prefix, .))";
@@ -51,7 +55,8 @@ pub fn for_inner_prefix(error: &Error, context: &Value) -> Option<String> {
     Some(format!("note: only the root lends its prefixes; below it, {prefix} stands for {uri:?}"))
 }
 
-/// After an empty result: a strictly matched name that the document has only in another namespace.
+/// The hint for an empty result, if the expression names an element in one namespace and the
+/// document has that name only in another.
 pub fn for_empty_result(expression: &str, context: &Value, options: &Options) -> Option<String> {
     static ELSEWHERE: LazyLock<xpath4::Result<Query>> = LazyLock::new(|| {
         Compiler::new().variable("local").variable("uri").compile(

@@ -1,10 +1,12 @@
-//! Advice on values of the wrong type: habits of XPath 1.0, and text that is no number.
+//! Hints on values of the wrong type: habits from XPath 1.0, and text that is not a number or a
+//! date.
 
 const MONTHS: [&str; 12] =
     ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 const XPATH1: &str = "or use --xpath1 for the rules of XPath 1.0";
 
-/// For a type error that XPath 1.0 would not have raised. `culprit` is the expression at fault.
+/// The hint for a type error that XPath 1.0 would not have raised. `culprit` is the expression at
+/// fault.
 pub fn for_habit(message: &str, culprit: &str) -> Option<String> {
     let is_several =
         ["found a sequence of", "is a sequence of several"].iter().any(|it| message.contains(it));
@@ -29,7 +31,7 @@ pub fn for_habit(message: &str, culprit: &str) -> Option<String> {
     Some(format!("{advice}, {XPATH1}"))
 }
 
-/// For a message such as `"1,5" is not a valid xs:double`.
+/// The hint for a message such as `"1,5" is not a valid xs:double`.
 pub fn for_cast(message: &str, is_xpath1: bool) -> Option<String> {
     let (text, target) = message.rsplit_once("\" is not a valid xs:")?;
     let text = text.split_once('"')?.1.trim();
@@ -65,7 +67,8 @@ pub fn for_cast(message: &str, is_xpath1: bool) -> Option<String> {
     })
 }
 
-/// For text that looks like a date or a time, but is used as a number or is not in the ISO form.
+/// The hint for text that looks like a date or a time, but is used as a number or is not in the ISO
+/// form.
 fn for_date(text: &str, target: &str) -> Option<String> {
     let shape: String =
         text.chars().take(19).map(|c| if c.is_ascii_digit() { '9' } else { c }).collect();

@@ -20,7 +20,7 @@ impl Table {
         Line { text: String::new(), fields: 0, guards_formulas: self.guards_formulas }
     }
 
-    /// `labels` become the first columns.
+    /// Prints the rows of an item. `labels` become the first columns.
     pub fn print(
         &mut self,
         item: Option<&Item>,
@@ -52,7 +52,8 @@ impl Table {
     }
 }
 
-/// An array that holds only maps, or only arrays, is a table. Anything else is one row.
+/// Splits an item into rows. An array that holds only maps, or only arrays, has a row for each
+/// member. Anything else is one row.
 fn rows(item: Option<&Item>) -> Result<Vec<Value>> {
     if let Some(Item::Array(array)) = item {
         let members = array.iter().collect::<Result<Vec<_>>>()?;
@@ -103,7 +104,8 @@ impl Line {
         self.add_field(|line| line.push(text))
     }
 
-    /// Several items stand between spaces, and a map or an array is written as JSON.
+    /// Adds a field for a value. Spaces separate its items, and a map or an array is written as
+    /// JSON.
     fn add_value(&mut self, value: &Value, json: &Serializer) -> Result<()> {
         let text = |item: Item| match &item {
             Item::Atomic(atomic) => plain_text(atomic),

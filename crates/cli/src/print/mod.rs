@@ -1,4 +1,7 @@
-//! Printing results.
+//! Prints results in the style that the options ask for.
+//!
+//! `csv.rs` lays out rows, `colour.rs` adds colours, and `terminal.rs` makes control characters
+//! harmless. They write to a [`Sink`], and know nothing of how inputs are read or queries are run.
 
 mod colour;
 mod csv;
@@ -27,14 +30,15 @@ impl Place<'_> {
 }
 
 pub struct Printer<'a> {
-    /// The items printed so far.
+    /// The number of items printed so far.
     pub count: usize,
-    /// One of them was not `false`.
+    /// Whether any of those items was not `false`.
     pub has_match: bool,
     options: &'a OutputOptions,
     needs_match: bool,
     is_coloured: bool,
-    /// Colours, too, show that a terminal will get the output.
+    /// Whether a terminal will show the output. Output in colour is assumed to reach one, even
+    /// through a pipe.
     is_terminal: bool,
     markup: Serializer,
     json: Serializer,
@@ -65,7 +69,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// A style on the command line takes the place of the output declarations of `query`.
+    /// Prints a result. A style on the command line overrides the output declarations of `query`.
     pub fn print(
         &mut self,
         mut result: Sequence,
@@ -94,7 +98,7 @@ impl<'a> Printer<'a> {
         let sink: &mut dyn Sink = if self.is_terminal { &mut Visible(sink) } else { sink };
         serializer.write(result, &mut *sink)?;
         self.count += 1;
-        // Rows end their own lines, and a byte on its own would spoil text in UTF-16.
+        // CSV rows end their own lines, and a terminator of one byte would spoil text in UTF-16.
         if serializer.output_method() != Method::Csv && !serializer.encoding().starts_with("UTF-16")
         {
             sink.put(self.terminator());
@@ -137,7 +141,8 @@ impl<'a> Printer<'a> {
         Ok(())
     }
 
-    /// What `-H` and `--line-number` ask for, as far as it is known.
+    /// The labels that `-H` and `--line-number` ask for, as far as they are known. Each comes with
+    /// the name of its column in CSV.
     fn labels(&self, item: Option<&Item>, place: Place) -> Vec<(&'static str, String)> {
         let mut labels = Vec::new();
         if let Some(file) = place.file.filter(|_| self.options.with_filename) {
@@ -192,7 +197,7 @@ fn plain_text(atomic: &Atomic) -> Result<String> {
     // Unlike `to_string`, this keeps to the limits.
     let text = Item::Atomic(atomic.clone()).string_value()?;
     let is_floating = matches!(atomic.kind(), AtomicKind::Double | AtomicKind::Float);
-    // Parsing the text keeps a float's short digits.
+    // The text is parsed again, because widening an `xs:float` to `f64` would add spurious digits.
     Ok(match (is_floating && text.contains('E')).then(|| text.parse::<f64>()) {
         Some(Ok(number)) if (1e-6..1e21).contains(&number.abs()) => number.to_string(),
         _ => text,

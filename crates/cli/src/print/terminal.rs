@@ -2,7 +2,8 @@
 
 use crate::stdout::Sink;
 
-/// Shows each control character but tabs, line breaks and NUL as its symbol, such as `␛`.
+/// A sink that shows each control character as its symbol, such as `␛`. Tabs, line breaks and NUL
+/// pass unchanged.
 pub struct Visible<'a>(pub &'a mut dyn Sink);
 
 impl Sink for Visible<'_> {
