@@ -6,6 +6,7 @@
 //   over a handle that is passed to it. Freeing NULL does nothing.
 // - Text is UTF-8 with a length, and need not end in a zero byte. Text that a handle gives out
 //   lives as long as that handle.
+// - A pointer with a length or a count must point to that many elements during the call.
 // - Threads can share a handle as long as they all pass it as const.
 // - Where a handle is needed, NULL is an error. A function that cannot fail does nothing with it,
 //   and returns zero or empty text.
@@ -44,13 +45,13 @@ typedef enum xpath4_kind {
   XPATH4_KIND_EMPTY,
   // Two or more items.
   XPATH4_KIND_SEQUENCE,
-  // Also a URI or an untyped value.
+  // A string, a URI or an untyped value.
   XPATH4_KIND_STRING,
   XPATH4_KIND_BOOLEAN,
   // An integer of any size.
   XPATH4_KIND_INTEGER,
   XPATH4_KIND_DECIMAL,
-  // Also an xs:float.
+  // An xs:double or an xs:float.
   XPATH4_KIND_DOUBLE,
   // Any other atomic item, such as a date.
   XPATH4_KIND_OTHER_ATOMIC,
@@ -69,10 +70,12 @@ typedef enum xpath4_kind {
 } xpath4_kind;
 
 // Makes a document node by node, in document order. Names are written "local", "prefix:local" or
-// "Q{uri}local", of which the last needs no declaration. A call that is wrong changes nothing.
+// "Q{uri}local", of which the last needs no declaration. A call that is refused for its arguments
+// or its order changes nothing.
 typedef struct xpath4_builder xpath4_builder;
 
-// Compiled queries, by their text and their whole static context, within a bound on memory.
+// A cache of compiled queries with a bound on its memory. The key of a query is its text and its
+// whole static context.
 typedef struct xpath4_cache xpath4_cache;
 
 // Stops work from another thread.
@@ -85,8 +88,8 @@ typedef struct xpath4_compiler xpath4_compiler;
 // What went wrong.
 typedef struct xpath4_error xpath4_error;
 
-// The settings of reading, evaluating and serializing. Each call takes those that concern it, and
-// has the limits to itself. NULL stands for the defaults.
+// The settings of reading, evaluating and serializing. Each call uses those that concern it, and
+// the limits count afresh for each call. NULL stands for the defaults.
 typedef struct xpath4_options xpath4_options;
 
 // A compiled expression, to be evaluated any number of times on any number of threads.
@@ -121,10 +124,10 @@ typedef struct xpath4_cache_statistics {
   size_t bytes;
 } xpath4_cache_statistics;
 
-// A function of the host. It borrows its arguments, which are coerced to the signature. It either
-// stores a new handle in `result`, where NULL is the empty sequence, or returns an error; the
-// library takes over both. It runs on each thread that evaluates, and may call the library,
-// but must not leave by longjmp or by an exception.
+// A function of the host, which is the program that uses this library. It borrows its arguments,
+// which are coerced to the signature. It either stores a new handle in `result`, where NULL is the
+// empty sequence, or returns an error; the library takes over both. It runs on each thread that
+// evaluates, and may call the library, but must not leave by longjmp or by an exception.
 typedef struct xpath4_error *(*xpath4_callback)(void *data,
                                                 const struct xpath4_value *const *arguments,
                                                 size_t count,
@@ -143,15 +146,16 @@ typedef struct xpath4_error *(*xpath4_streaming_callback)(void *data,
 // One of the constants XPATH4_FORMAT_*.
 typedef uint32_t xpath4_format;
 
-// Puts up to `capacity` bytes of an input into `buffer`, and stores their number in `length`,
-// which is zero at the end. Or it returns an error. The rules of `xpath4_callback` apply.
+// A reader of the host. It puts up to `capacity` bytes into `buffer` and stores their number in
+// `length`, which is zero at the end of the input, or it returns an error. The rules of
+// `xpath4_callback` apply.
 typedef struct xpath4_error *(*xpath4_reader)(void *data,
                                               void *buffer,
                                               size_t capacity,
                                               size_t *length);
 
-// Something of one kind that was skipped, repaired or guessed. The message and the place are those
-// of its first occurrence; the line and the column count from 1, and are 0 if it has no place.
+// One kind of thing that was skipped, repaired or guessed. The message and the place are those of
+// its first occurrence; the line and the column count from 1, and are 0 if it has no place.
 typedef struct xpath4_warning {
   struct xpath4_str message;
   size_t count;
@@ -193,6 +197,7 @@ typedef struct xpath4_violation {
 extern "C" {
 #endif // __cplusplus
 
+// Makes a builder that has only the document node so far.
 struct xpath4_builder *xpath4_builder_new(void);
 
 void xpath4_builder_free(struct xpath4_builder *builder);
@@ -200,7 +205,7 @@ void xpath4_builder_free(struct xpath4_builder *builder);
 // Accepts the names and comments of web pages, such as "@click", as the HTML reader does.
 void xpath4_builder_set_lenient(struct xpath4_builder *builder, bool is_on);
 
-// The URI of the document, which is also its base URI.
+// Sets the URI of the document, which is also its base URI.
 struct xpath4_error *xpath4_builder_set_uri(struct xpath4_builder *builder, struct xpath4_str uri);
 
 // Declares a prefix on the next element that starts. The empty prefix is the default namespace.
@@ -230,11 +235,12 @@ struct xpath4_error *xpath4_builder_processing_instruction(struct xpath4_builder
 // Ends the innermost element.
 struct xpath4_error *xpath4_builder_end(struct xpath4_builder *builder);
 
-// Ties a pointer of the host to the node that the latest call made or ended, or at first to the
-// document node. A node keeps its first origin. The library never follows or frees it.
+// Ties a pointer of the host, called an origin, to the node that the latest call made or ended, or
+// at first to the document node. A node keeps its first origin. The library never follows or frees
+// the pointer.
 void xpath4_builder_origin(struct xpath4_builder *builder, const void *origin);
 
-// Stores the document, of which every element must have ended. The builder is then as new.
+// Stores the document, and resets the builder. Every element must have ended.
 struct xpath4_error *xpath4_builder_finish(struct xpath4_builder *builder,
                                            struct xpath4_value **document);
 
@@ -245,11 +251,13 @@ void *xpath4_node_origin(const struct xpath4_value *node);
 // whole tree.
 struct xpath4_value *xpath4_node_with_origin(const struct xpath4_value *node, const void *origin);
 
+// Makes a cache that holds about `max_bytes` at most.
 struct xpath4_cache *xpath4_cache_new(size_t max_bytes);
 
 void xpath4_cache_free(struct xpath4_cache *cache);
 
-// Like `xpath4_compile`. The query stays valid when the cache drops it.
+// Like `xpath4_compile`, but takes the query from the cache if it is there. The query stays valid
+// when the cache drops it.
 struct xpath4_error *xpath4_cache_compile(const struct xpath4_cache *cache,
                                           const struct xpath4_compiler *compiler,
                                           struct xpath4_str expression,
@@ -257,12 +265,15 @@ struct xpath4_error *xpath4_cache_compile(const struct xpath4_cache *cache,
 
 struct xpath4_cache_statistics xpath4_cache_get_statistics(const struct xpath4_cache *cache);
 
+// Drops every query from the cache. Those in use stay valid.
 void xpath4_cache_clear(const struct xpath4_cache *cache);
 
+// Makes a compiler with the standard static context.
 struct xpath4_compiler *xpath4_compiler_new(void);
 
 void xpath4_compiler_free(struct xpath4_compiler *compiler);
 
+// Binds a prefix to a namespace.
 struct xpath4_error *xpath4_compiler_add_namespace(struct xpath4_compiler *compiler,
                                                    struct xpath4_str prefix,
                                                    struct xpath4_str uri);
@@ -276,20 +287,20 @@ struct xpath4_error *xpath4_compiler_add_typed_variable(struct xpath4_compiler *
                                                         struct xpath4_str name,
                                                         struct xpath4_str sequence_type);
 
-// The sequence type to which the context is coerced. Unless it allows the empty sequence, there
-// must be a context.
+// Sets the sequence type to which the context is coerced. Unless the type allows the empty
+// sequence, each evaluation must have a context.
 struct xpath4_error *xpath4_compiler_set_context_type(struct xpath4_compiler *compiler,
                                                       struct xpath4_str sequence_type);
 
 // Defines a format of fn:format-number, or the default one if `name` is empty. `properties` holds
-// `count` texts, names and settings in turn, such as "decimal-separator", ",".
+// `count` texts, in which each name is followed by its value, such as "decimal-separator", ",".
 struct xpath4_error *xpath4_compiler_add_decimal_format(struct xpath4_compiler *compiler,
                                                         struct xpath4_str name,
                                                         const struct xpath4_str *properties,
                                                         size_t count);
 
-// Adds a function with a signature such as "fn(xs:string) as xs:string*". `release`, unless it
-// is NULL, gets `data` once nothing can call the function any more, also if this call fails.
+// Adds a function with a signature such as "fn(xs:string) as xs:string*". `release`, unless it is
+// NULL, gets `data` once nothing can call the function any more, even if this call fails.
 struct xpath4_error *xpath4_compiler_add_function(struct xpath4_compiler *compiler,
                                                   struct xpath4_str name,
                                                   struct xpath4_str signature,
@@ -305,15 +316,16 @@ struct xpath4_error *xpath4_compiler_add_streaming_function(struct xpath4_compil
                                                             void *data,
                                                             xpath4_release release);
 
-// The namespace of unprefixed element names: by default none. "##any" matches every namespace.
+// Sets the namespace of unprefixed element names: by default none. "##any" matches every
+// namespace.
 struct xpath4_error *xpath4_compiler_set_default_namespace(struct xpath4_compiler *compiler,
                                                            struct xpath4_str uri);
 
-// By default strings compare by codepoint.
+// Sets the collation that compares strings. By default they compare by codepoint.
 struct xpath4_error *xpath4_compiler_set_default_collation(struct xpath4_compiler *compiler,
                                                            struct xpath4_str uri);
 
-// The URI against which fn:doc and its kin resolve relative ones.
+// Sets the URI against which functions such as fn:doc resolve relative URIs.
 struct xpath4_error *xpath4_compiler_set_base_uri(struct xpath4_compiler *compiler,
                                                   struct xpath4_str uri);
 
@@ -324,14 +336,15 @@ void xpath4_compiler_set_xpath1(struct xpath4_compiler *compiler, bool is_on);
 void xpath4_compiler_set_xquery(struct xpath4_compiler *compiler,
                                 bool is_on);
 
-// Lets `import module` read what `options` grant now. By default it reads nothing.
+// Lets `import module` read what `options` grant at the time of this call. By default it reads
+// nothing.
 void xpath4_compiler_set_grants(struct xpath4_compiler *compiler,
                                 const struct xpath4_options *options);
 
-// The longest expression, with the modules that it imports: by default 16 MiB.
+// Sets the longest expression in bytes, with the modules that it imports: by default 16 MiB.
 void xpath4_compiler_set_max_length(struct xpath4_compiler *compiler, size_t bytes);
 
-// How deeply an expression may nest: by default 2000 levels.
+// Sets how deeply an expression may nest: by default 2000 levels.
 void xpath4_compiler_set_max_nesting(struct xpath4_compiler *compiler, size_t depth);
 
 // Compiles an expression. `compiler` is NULL for the standard static context.
@@ -339,7 +352,7 @@ struct xpath4_error *xpath4_compile(const struct xpath4_compiler *compiler,
                                     struct xpath4_str expression,
                                     struct xpath4_query **query);
 
-// Reads a document from bytes in any encoding, which it does not keep.
+// Reads a document from bytes in any encoding. The bytes may be freed after the call.
 struct xpath4_error *xpath4_parse(const void *bytes,
                                   size_t length,
                                   xpath4_format format,
@@ -352,7 +365,8 @@ struct xpath4_error *xpath4_load(struct xpath4_str path,
                                  const struct xpath4_options *options,
                                  struct xpath4_value **document);
 
-// Reads a document from a function of the host, which is not called after this has returned.
+// Reads a document from a function of the host, which is not called again once this call has
+// returned.
 struct xpath4_error *xpath4_read(xpath4_reader reader,
                                  void *data,
                                  xpath4_format format,
@@ -360,7 +374,7 @@ struct xpath4_error *xpath4_read(xpath4_reader reader,
                                  struct xpath4_value **document);
 
 // Writes a value as fn:serialize does, into a value of one string. `parameters` holds `count`
-// texts, names and settings in turn, such as "method", "json", "indent", "yes".
+// texts, in which each name is followed by its value, such as "method", "json", "indent", "yes".
 struct xpath4_error *xpath4_serialize(const struct xpath4_value *value,
                                       const struct xpath4_str *parameters,
                                       size_t count,
@@ -372,27 +386,28 @@ struct xpath4_error *xpath4_options_set_variable(struct xpath4_options *options,
                                                  struct xpath4_str name,
                                                  const struct xpath4_value *value);
 
-// Gives a variable the items that `items` has not given yet. Each evaluation reads on from there,
-// as far as it needs, so only one can use these options at a time.
+// Gives a variable the items that `items` has not given yet. Each evaluation reads on from there
+// as far as it needs, so only one evaluation can use these options at a time.
 struct xpath4_error *xpath4_options_set_lazy_variable(struct xpath4_options *options,
                                                       struct xpath4_str name,
                                                       const struct xpath4_results *items);
 
-// What position() and last() give outside predicates and paths: by default 1 and 1.
+// Sets what position() and last() give outside predicates and paths: by default 1 and 1.
 void xpath4_options_set_position(struct xpath4_options *options, size_t position, size_t size);
 
-// The implicit time zone, in minutes east of UTC: by default 0.
+// Sets the implicit time zone, in minutes east of UTC: by default 0.
 void xpath4_options_set_time_zone(struct xpath4_options *options, int32_t minutes);
 
-// The result of fn:current-dateTime, from 1970-01-01T00:00:00Z. By default the clock is read.
+// Sets the result of fn:current-dateTime, counted from 1970-01-01T00:00:00Z. By default the clock
+// is read.
 void xpath4_options_set_current_time(struct xpath4_options *options, int64_t microseconds);
 
-// The default language of formatted numbers and dates, such as "de": by default English.
+// Sets the default language of formatted numbers and dates, such as "de": by default English.
 struct xpath4_error *xpath4_options_set_language(struct xpath4_options *options,
                                                  struct xpath4_str language);
 
-// An error for a callback to return. The code is one of the specification, such as "FORG0001",
-// or "Q{uri}local", or empty for "FOER0000".
+// Makes an error for a callback to return. The code is one of the specification, such as
+// "FORG0001", or "Q{uri}local", or empty for "FOER0000".
 struct xpath4_error *xpath4_error_new(struct xpath4_str code, struct xpath4_str message);
 
 void xpath4_error_free(struct xpath4_error *error);
@@ -412,17 +427,22 @@ bool xpath4_error_span(const struct xpath4_error *error, size_t *start, size_t *
 // The URI of the XQuery module in which the error lies, or the empty text.
 struct xpath4_str xpath4_error_module(const struct xpath4_error *error);
 
-// The line in that module, or in the document where reading failed, from 1 on, or zero.
+// The line of the error in its XQuery module, or in the document where reading failed. It counts
+// from 1, and is zero if it is not known.
 size_t xpath4_error_line(const struct xpath4_error *error);
 
-// The column that goes with that line, in characters from 1 on, or zero.
+// The column that goes with `xpath4_error_line`, in characters. It counts from 1, and is zero if
+// it is not known.
 size_t xpath4_error_column(const struct xpath4_error *error);
 
-// The name of a node with any prefix. It is empty if there is none, or the value is not one node.
+// The name of a node, with any prefix. It is empty if the node has no name, or if the value is not
+// exactly one node.
 struct xpath4_str xpath4_node_name(const struct xpath4_value *node);
 
+// The name of a node without its prefix, or the empty text.
 struct xpath4_str xpath4_node_local_name(const struct xpath4_value *node);
 
+// The namespace of a node's name, or the empty text.
 struct xpath4_str xpath4_node_namespace(const struct xpath4_value *node);
 
 // Whether an element has the attribute "local" or "Q{uri}local". If so, this stores its text,
@@ -438,25 +458,27 @@ struct xpath4_options *xpath4_options_new(void);
 
 void xpath4_options_free(struct xpath4_options *options);
 
-// By default there is no deadline. For `xpath4_iterate` it counts over all the items.
+// Stops the work this long after it began. By default there is no deadline. For `xpath4_iterate`
+// the time counts over all the items.
 void xpath4_options_set_timeout(struct xpath4_options *options, uint64_t milliseconds);
 
-// The bytes that the work may hold at once: by default 8 GiB.
+// Limits the bytes that the work may hold at once: by default 8 GiB.
 void xpath4_options_set_max_memory(struct xpath4_options *options, size_t bytes);
 
-// How deeply function calls may nest: by default ten million.
+// Limits how deeply function calls may nest: by default ten million.
 void xpath4_options_set_max_call_depth(struct xpath4_options *options, size_t depth);
 
-// By default only memory limits the size of a document.
+// Limits the size of a document. By default only memory limits it.
 void xpath4_options_set_max_document_size(struct xpath4_options *options, size_t bytes);
 
-// By default ten million, or 20,000 in HTML.
+// Limits how deeply a document may nest: by default ten million levels, or 20,000 in HTML.
 void xpath4_options_set_max_document_nesting(struct xpath4_options *options, size_t depth);
 
-// The bytes that XML entities may add: by default 32 MiB and ten times the input.
+// Limits the bytes that XML entities may add: by default 32 MiB plus ten times the input.
 void xpath4_options_set_max_entity_expansion(struct xpath4_options *options, size_t bytes);
 
-// Stops the work once `cancel`, or one added before, is requested.
+// Stops the work once `xpath4_cancel_request` is called on `cancel`. Handles that were added
+// earlier stay in force.
 void xpath4_options_add_cancel(struct xpath4_options *options, const struct xpath4_cancel *cancel);
 
 // Lets expressions read the files in a folder. By default they read nothing.
@@ -468,7 +490,8 @@ struct xpath4_error *xpath4_options_add_document(struct xpath4_options *options,
                                                  struct xpath4_str uri,
                                                  const struct xpath4_value *document);
 
-// Makes these bytes the content of an absolute URI, for a module or for fn:doc and its kin.
+// Makes these bytes the content of an absolute URI, for `import module` and for functions such as
+// fn:doc.
 struct xpath4_error *xpath4_options_add_resource(struct xpath4_options *options,
                                                  struct xpath4_str uri,
                                                  struct xpath4_str content);
@@ -478,14 +501,16 @@ struct xpath4_error *xpath4_options_add_module(struct xpath4_options *options,
                                                struct xpath4_str module_namespace,
                                                struct xpath4_str uri);
 
-// Makes fn:collection give these items for an absolute URI, or by default if `uri` is empty.
+// Makes fn:collection give these items for an absolute URI. An empty `uri` names the default
+// collection.
 struct xpath4_error *xpath4_options_add_collection(struct xpath4_options *options,
                                                    struct xpath4_str uri,
                                                    const struct xpath4_value *items);
 
 struct xpath4_cancel *xpath4_cancel_new(void);
 
-// Stops all work, present and future, whose options have it. A signal handler may call this.
+// Stops all work, present and future, whose options have this handle. A signal handler may call
+// this.
 void xpath4_cancel_request(const struct xpath4_cancel *cancel);
 
 void xpath4_cancel_free(struct xpath4_cancel *cancel);
@@ -517,22 +542,25 @@ struct xpath4_error *xpath4_query_serialize(const struct xpath4_query *query,
                                             const struct xpath4_options *options,
                                             struct xpath4_value **string);
 
-// Decodes documents with this encoding, whatever they declare. A byte-order mark still decides.
+// Decodes documents with this encoding, whatever they declare. Only a byte-order mark overrides
+// it.
 struct xpath4_error *xpath4_options_set_encoding(struct xpath4_options *options,
                                                  struct xpath4_str label);
 
-// The URI of the documents that are read, which is also their base URI. A file's is its path.
+// Sets the URI of the documents that are read, which is also their base URI. By default a file has
+// the URI of its path.
 struct xpath4_error *xpath4_options_set_document_uri(struct xpath4_options *options,
                                                      struct xpath4_str uri);
 
-// Their base URI, where that is another. Set it after the URI.
+// Sets the base URI of the documents that are read, where that is not their URI. Call it after
+// `xpath4_options_set_document_uri`.
 struct xpath4_error *xpath4_options_set_document_base_uri(struct xpath4_options *options,
                                                           struct xpath4_str uri);
 
 // Makes documents keep what `xpath4_node_line` needs.
 void xpath4_options_keep_line_numbers(struct xpath4_options *options, bool is_on);
 
-// Reads what nearly is XML, JSON or CSV, with a warning for each kind of repair.
+// Repairs malformed XML, JSON or CSV as it is read, with a warning for each kind of repair.
 void xpath4_options_set_recover(struct xpath4_options *options, bool is_on);
 
 // XML: drops text that is all whitespace, except under xml:space="preserve".
@@ -560,9 +588,9 @@ void xpath4_options_set_skip_lines(struct xpath4_options *options, size_t count)
 // CSV: whether quotes enclose fields.
 void xpath4_options_set_quotes(struct xpath4_options *options, bool enclose_fields);
 
-// Opens a file for its XML elements that have one of `count` names: "local", "prefix:local" or
-// "Q{uri}local". Without names, the records are the children of the root, the members of a JSON
-// array, the lines of JSON Lines or the rows of CSV.
+// Opens a file to read it record by record. The records are the XML elements that have one of
+// `count` names: "local", "prefix:local" or "Q{uri}local". Without names, the records are the
+// children of the root, the members of a JSON array, the lines of JSON Lines or the rows of CSV.
 struct xpath4_error *xpath4_records_load(struct xpath4_str path,
                                          xpath4_format format,
                                          const struct xpath4_str *names,
@@ -581,8 +609,9 @@ struct xpath4_error *xpath4_records_read(xpath4_reader reader,
                                          const struct xpath4_options *options,
                                          struct xpath4_records **records);
 
-// Stores a new handle to the next record, or NULL at the end. After a malformed line of JSON Lines,
-// or a row of CSV with too many fields, the next ones follow. Any other error ends the records.
+// Stores a new handle to the next record, or NULL at the end. After a malformed line of JSON
+// Lines, or a row of CSV with too many fields, the next call goes on with the next record. Any
+// other error ends the records.
 struct xpath4_error *xpath4_records_next(struct xpath4_records *records,
                                          struct xpath4_value **record);
 
@@ -596,17 +625,18 @@ bool xpath4_records_warning_at(struct xpath4_records *records,
 
 void xpath4_records_free(struct xpath4_records *records);
 
-// The items that `next` gives. `release`, unless it is NULL, gets `data` once nothing can call
-// `next` any more, also if this call fails.
+// Makes results of the items that `next` gives. `release`, unless it is NULL, gets `data` once
+// nothing can call `next` any more, even if this call fails.
 struct xpath4_error *xpath4_results_from_iterator(xpath4_next next,
                                                   void *data,
                                                   xpath4_release release,
                                                   struct xpath4_results **results);
 
-// The items of a value.
+// Makes results of the items of a value.
 struct xpath4_results *xpath4_results_from_value(const struct xpath4_value *value);
 
-// Another handle that reads on from the same place. An item goes to whichever reads first.
+// Makes another handle that reads on from the same place. Each item goes to the handle that reads
+// first.
 struct xpath4_results *xpath4_results_share(const struct xpath4_results *results);
 
 // Stores a new handle to the next item, or NULL at the end. An error ends the results.
@@ -630,8 +660,9 @@ struct xpath4_error *xpath4_schema_parse(const void *bytes,
 
 void xpath4_schema_free(struct xpath4_schema *schema);
 
-// Whether a schema document that was referred to but not found is at `index`. If so, this stores
-// its description, unless `warning` is NULL.
+// Whether a schema has a warning at `index`, counted from zero. If so, this stores its parts,
+// unless `warning` is NULL. Each warning is about a schema document that was referred to but not
+// found.
 bool xpath4_schema_warning_at(const struct xpath4_schema *schema,
                               size_t index,
                               struct xpath4_violation *warning);
@@ -643,8 +674,8 @@ struct xpath4_error *xpath4_schema_validate(const struct xpath4_schema *schema,
                                             const struct xpath4_options *options,
                                             struct xpath4_value **typed);
 
-// Whether an error has a violation at `index`, from 0 on. If so, this stores its parts, unless
-// `violation` is NULL.
+// Whether an error has a violation at `index`, counted from zero. If so, this stores its parts,
+// unless `violation` is NULL.
 bool xpath4_error_violation_at(const struct xpath4_error *error,
                                size_t index,
                                struct xpath4_violation *violation);
@@ -658,8 +689,8 @@ void xpath4_options_set_schema(struct xpath4_options *options,
                                const struct xpath4_schema *schema,
                                bool is_typed);
 
-// How many violations a schema that is compiled with these options reports at most, of itself and
-// of each document: by default 100.
+// Sets the most violations that a schema compiled with these options reports, for itself and for
+// each document: by default 100.
 void xpath4_options_set_max_violations(struct xpath4_options *options, size_t count);
 
 // Reads an OASIS XML catalog, which maps the addresses and the namespaces of schema documents to
@@ -667,7 +698,7 @@ void xpath4_options_set_max_violations(struct xpath4_options *options, size_t co
 struct xpath4_error *xpath4_options_add_catalog(struct xpath4_options *options,
                                                 struct xpath4_str path);
 
-// The text of a string that ends in a zero byte. NULL is empty.
+// Borrows the text of a string that ends in a zero byte. NULL gives the empty text.
 struct xpath4_str xpath4_cstr(const char *string);
 
 // The version of the library, such as "0.1.0".
@@ -686,22 +717,24 @@ struct xpath4_error *xpath4_value_from_lexical(struct xpath4_str type_name,
                                                struct xpath4_str text,
                                                struct xpath4_value **value);
 
-// The items of all the parts in a row. No parts make the empty sequence.
+// Makes one sequence of the items of `count` values. With no values it is the empty sequence.
 struct xpath4_error *xpath4_value_from_sequence(const struct xpath4_value *const *parts,
                                                 size_t count,
                                                 struct xpath4_value **value);
 
+// Makes an array of `count` members.
 struct xpath4_error *xpath4_value_from_array(const struct xpath4_value *const *members,
                                              size_t count,
                                              struct xpath4_value **value);
 
-// Each key is one atomic item. Of equal keys, the last one's member is kept.
+// Makes a map of `count` keys and as many members. Each key is one atomic item. If keys are equal,
+// the last member is kept.
 struct xpath4_error *xpath4_value_from_map(const struct xpath4_value *const *keys,
                                            const struct xpath4_value *const *members,
                                            size_t count,
                                            struct xpath4_value **value);
 
-// Another handle to the same value. It copies no data.
+// Makes another handle to the same value. It copies no data.
 struct xpath4_value *xpath4_value_clone(const struct xpath4_value *value);
 
 void xpath4_value_free(struct xpath4_value *value);
@@ -727,8 +760,9 @@ struct xpath4_error *xpath4_value_to_double(const struct xpath4_value *value, do
 struct xpath4_error *xpath4_value_to_string(const struct xpath4_value *value,
                                             struct xpath4_str *text);
 
-// What was skipped, repaired or guessed in reading a document: one text for each kind, from index
-// 0 on, and then the empty text. Only the value that the reading gave has them.
+// The text of a document's warning at `index`, counted from zero, or the empty text after the last
+// one. There is one warning for each kind of thing that was skipped, repaired or guessed. Only the
+// handle that the reading function gave has warnings.
 struct xpath4_str xpath4_document_warning(const struct xpath4_value *document, size_t index);
 
 // Whether a document has a warning at `index`. If so, this stores its parts, unless `warning` is

@@ -1,17 +1,18 @@
-//! What each exported function goes through: no panic leaves it, and no null pointer is read.
+//! Wrappers for the exported functions, so that no panic unwinds into C and no null pointer is
+//! read.
 
 use std::mem::MaybeUninit;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::error::{Error, Result};
 
-/// Runs work that has no result but its failure.
+/// Runs work that has no result, and returns its error or null.
 pub fn attempt(work: impl FnOnce() -> Result<()>) -> Option<Box<Error>> {
     let outcome = catch_unwind(AssertUnwindSafe(work));
     outcome.unwrap_or_else(|panic| Err(Error::of_panic(&*panic))).err().map(Box::new)
 }
 
-/// Stores the result of `work` in `out`, or else the default.
+/// Stores the result of `work` in `out`. After a failure `out` holds the default.
 pub fn store<T: Default>(
     out: Option<&mut MaybeUninit<T>>,
     work: impl FnOnce() -> Result<T>,
@@ -23,7 +24,7 @@ pub fn store<T: Default>(
     })
 }
 
-/// Stores a new handle in `out`, or else null.
+/// Stores a new handle in `out`. After a failure `out` is null.
 pub fn create<T>(
     out: Option<&mut MaybeUninit<Option<Box<T>>>>,
     work: impl FnOnce() -> Result<T>,
@@ -50,7 +51,8 @@ pub unsafe fn slice<'a, T>(start: *const T, count: usize) -> Result<&'a [T]> {
     } else if count > isize::MAX as usize / size_of::<T>() {
         Err(Error::usage(format!("expected a length, found {}", count as isize)))
     } else {
-        // SAFETY: it is not null, and the caller promises the rest.
+        // SAFETY: `start` is not null and the size fits an `isize`, as checked above. The caller
+        // promises that it points to `count` elements that stay unchanged during `'a`.
         Ok(unsafe { std::slice::from_raw_parts(start, count) })
     }
 }

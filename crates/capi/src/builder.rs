@@ -13,13 +13,15 @@ use crate::text::Str;
 use crate::value::Value;
 
 /// Makes a document node by node, in document order. Names are written "local", "prefix:local" or
-/// "Q{uri}local", of which the last needs no declaration. A call that is wrong changes nothing.
+/// "Q{uri}local", of which the last needs no declaration. A call that is refused for its arguments
+/// or its order changes nothing.
 pub struct Builder(TreeBuilder<Address>);
 
 /// A pointer of the host, which is never followed here.
 #[derive(Clone, Copy, PartialEq)]
 struct Address(usize);
 
+/// Makes a builder that has only the document node so far.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_builder_new() -> Box<Builder> {
     Box::new(Builder(TreeBuilder::with_origins()))
@@ -36,7 +38,7 @@ pub extern "C" fn xpath4_builder_set_lenient(builder: Option<&mut Builder>, is_o
     with(builder, |Builder(it)| _ = it.lenient(is_on))
 }
 
-/// The URI of the document, which is also its base URI.
+/// Sets the URI of the document, which is also its base URI.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_builder_set_uri(
     builder: Option<&mut Builder>,
@@ -108,14 +110,15 @@ pub extern "C" fn xpath4_builder_end(builder: Option<&mut Builder>) -> Option<Bo
     add(builder, |it| Ok(it.end()?))
 }
 
-/// Ties a pointer of the host to the node that the latest call made or ended, or at first to the
-/// document node. A node keeps its first origin. The library never follows or frees it.
+/// Ties a pointer of the host, called an origin, to the node that the latest call made or ended, or
+/// at first to the document node. A node keeps its first origin. The library never follows or frees
+/// the pointer.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_builder_origin(builder: Option<&mut Builder>, origin: *const c_void) {
     with(builder, |Builder(it)| _ = it.origin(Address(origin.expose_provenance())))
 }
 
-/// Stores the document, of which every element must have ended. The builder is then as new.
+/// Stores the document, and resets the builder. Every element must have ended.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_builder_finish(
     builder: Option<&mut Builder>,

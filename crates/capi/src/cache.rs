@@ -8,7 +8,8 @@ use crate::error::Error;
 use crate::query::Query;
 use crate::text::Str;
 
-/// Compiled queries, by their text and their whole static context, within a bound on memory.
+/// A cache of compiled queries with a bound on its memory. The key of a query is its text and its
+/// whole static context.
 pub struct Cache(xpath4::Cache);
 
 /// What a cache has done, and what it holds.
@@ -22,6 +23,7 @@ pub struct CacheStatistics {
     bytes: usize,
 }
 
+/// Makes a cache that holds about `max_bytes` at most.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_cache_new(max_bytes: usize) -> Option<Box<Cache>> {
     with(Some(max_bytes), |bytes| Some(Box::new(Cache(xpath4::Cache::new(bytes)))))
@@ -32,7 +34,8 @@ pub extern "C" fn xpath4_cache_free(cache: Option<Box<Cache>>) {
     with(cache, drop)
 }
 
-/// Like `xpath4_compile`. The query stays valid when the cache drops it.
+/// Like `xpath4_compile`, but takes the query from the cache if it is there. The query stays valid
+/// when the cache drops it.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_cache_compile(
     cache: Option<&Cache>,
@@ -55,6 +58,7 @@ pub extern "C" fn xpath4_cache_get_statistics(cache: Option<&Cache>) -> CacheSta
     })
 }
 
+/// Drops every query from the cache. Those in use stay valid.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_cache_clear(cache: Option<&Cache>) {
     with(cache, |cache| cache.0.clear())

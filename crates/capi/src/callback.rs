@@ -10,10 +10,10 @@ use crate::error::{Error, Result};
 use crate::results::Results;
 use crate::value::Value;
 
-/// A function of the host. It borrows its arguments, which are coerced to the signature. It either
-/// stores a new handle in `result`, where NULL is the empty sequence, or returns an error; the
-/// library takes over both. It runs on each thread that evaluates, and may call the library,
-/// but must not leave by longjmp or by an exception.
+/// A function of the host, which is the program that uses this library. It borrows its arguments,
+/// which are coerced to the signature. It either stores a new handle in `result`, where NULL is the
+/// empty sequence, or returns an error; the library takes over both. It runs on each thread that
+/// evaluates, and may call the library, but must not leave by longjmp or by an exception.
 pub type Callback = Option<
     unsafe extern "C" fn(
         data: *mut c_void,
@@ -40,8 +40,9 @@ pub type Next = Option<
     unsafe extern "C" fn(data: *mut c_void, items: &mut Option<Box<Value>>) -> Option<Box<Error>>,
 >;
 
-/// Puts up to `capacity` bytes of an input into `buffer`, and stores their number in `length`,
-/// which is zero at the end. Or it returns an error. The rules of `xpath4_callback` apply.
+/// A reader of the host. It puts up to `capacity` bytes into `buffer` and stores their number in
+/// `length`, which is zero at the end of the input, or it returns an error. The rules of
+/// `xpath4_callback` apply.
 pub type Reader = Option<
     unsafe extern "C" fn(
         data: *mut c_void,
@@ -65,15 +66,18 @@ struct Data {
     release: Release,
 }
 
-// SAFETY: the contracts of the callbacks and of `Release` allow calls on any thread.
+// SAFETY: The pointer is never followed here. It only goes to the callback and to `release`, whose
+// contracts allow calls on any thread.
 unsafe impl Send for Data {}
-// SAFETY: as above.
+// SAFETY: Sharing only lets several threads pass the pointer to the callback, whose contract says
+// that it runs on each thread that evaluates.
 unsafe impl Sync for Data {}
 
 impl Drop for Data {
     fn drop(&mut self) {
         if let Some(release) = self.release {
-            // SAFETY: the promise made to `Host::new`; no call can follow.
+            // SAFETY: The caller of `Host::new` promised that `release` accepts this pointer.
+            // `Data` is its only owner here, so it is released once and no callback can follow.
             unsafe { release(self.pointer) }
         }
     }
@@ -87,7 +91,7 @@ impl<F: Copy> Host<Option<F>> {
         required(callback, "a callback").map(|_| host)
     }
 
-    /// Makes the call, which fills in the result or gives an error.
+    /// Calls the callback through `call`, which either fills in the result or returns an error.
     fn run<T: Default>(
         &self,
         call: impl FnOnce(F, *mut c_void, &mut T) -> Option<Box<Error>>,
@@ -102,7 +106,8 @@ impl Host<Callback> {
     pub fn call(&self, arguments: &[xpath4::Value]) -> xpath4::Result<xpath4::Value> {
         let arguments: Vec<_> = arguments.iter().map(Value::new).collect();
         let handles: Vec<_> = arguments.iter().collect();
-        // SAFETY: the promise made to `new`; the handles outlive the call.
+        // SAFETY: The caller of `new` promised that the callback accepts `data`. `handles` has as
+        // many elements as it is told, and they outlive the call.
         let result = self.run(|callback, data, result| unsafe {
             callback(data, handles.as_ptr(), handles.len(), result)
         });
@@ -114,7 +119,8 @@ impl Host<StreamingCallback> {
     pub fn call(&self, arguments: Vec<Sequence>) -> xpath4::Result<Sequence> {
         let mut arguments: Vec<_> = arguments.into_iter().map(Results::from).collect();
         let handles: Vec<_> = arguments.iter_mut().collect();
-        // SAFETY: the promise made to `new`; the handles outlive the call.
+        // SAFETY: The caller of `new` promised that the callback accepts `data`. `handles` has as
+        // many elements as it is told, and they outlive the call.
         let result = self.run(|callback, data, result| unsafe {
             callback(data, handles.as_ptr(), handles.len(), result)
         });
@@ -126,9 +132,10 @@ impl Iterator for Host<Next> {
     type Item = xpath4::Result<xpath4::Value>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        // SAFETY: the promise made to `new`.
+        // SAFETY: The caller of `new` promised that the callback accepts `data`, and `items` is a
+        // valid place for the whole call.
         let next = self.run(|next, data, items| unsafe { next(data, items) });
-        // An iterator can take any time.
+        // The host's iterator can take any time, so the limits are checked after each call.
         let next = next.and_then(|next| xpath4::Limits::check(0).map(|()| next));
         Some(next.transpose()?.map(|value| value.all))
     }
@@ -136,7 +143,8 @@ impl Iterator for Host<Next> {
 
 impl io::Read for Host<Reader> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        // SAFETY: the promise made to `new`; the buffer has that capacity.
+        // SAFETY: The caller of `new` promised that the callback accepts `data`. It writes at most
+        // the capacity that it is told, which is the length of `buffer`.
         let length = self.run(|read, data, length| unsafe {
             read(data, buffer.as_mut_ptr().cast(), buffer.len(), length)
         });

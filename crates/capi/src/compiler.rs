@@ -16,6 +16,7 @@ use crate::text::{Str, pairs};
 #[derive(Default)]
 pub struct Compiler(pub xpath4::Compiler);
 
+/// Makes a compiler with the standard static context.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_compiler_new() -> Box<Compiler> {
     Box::default()
@@ -26,6 +27,7 @@ pub extern "C" fn xpath4_compiler_free(compiler: Option<Box<Compiler>>) {
     with(compiler, drop)
 }
 
+/// Binds a prefix to a namespace.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_compiler_add_namespace(
     compiler: Option<&mut Compiler>,
@@ -54,8 +56,8 @@ pub extern "C" fn xpath4_compiler_add_typed_variable(
     change(compiler, [name, sequence_type], |it, [name, of]| it.typed_variable(name, of))
 }
 
-/// The sequence type to which the context is coerced. Unless it allows the empty sequence, there
-/// must be a context.
+/// Sets the sequence type to which the context is coerced. Unless the type allows the empty
+/// sequence, each evaluation must have a context.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_compiler_set_context_type(
     compiler: Option<&mut Compiler>,
@@ -65,7 +67,7 @@ pub extern "C" fn xpath4_compiler_set_context_type(
 }
 
 /// Defines a format of fn:format-number, or the default one if `name` is empty. `properties` holds
-/// `count` texts, names and settings in turn, such as "decimal-separator", ",".
+/// `count` texts, in which each name is followed by its value, such as "decimal-separator", ",".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xpath4_compiler_add_decimal_format(
     compiler: Option<&mut Compiler>,
@@ -73,7 +75,7 @@ pub unsafe extern "C" fn xpath4_compiler_add_decimal_format(
     properties: *const Str,
     count: usize,
 ) -> Option<Box<Error>> {
-    // SAFETY: the caller gives `count` texts.
+    // SAFETY: The header requires `properties` to point to `count` texts during this call.
     match unsafe { pairs(properties, count) } {
         Ok(properties) => change(compiler, [name], |it, [name]| {
             it.decimal_format(Some(name).filter(|name| !name.is_empty()), &properties)
@@ -82,8 +84,8 @@ pub unsafe extern "C" fn xpath4_compiler_add_decimal_format(
     }
 }
 
-/// Adds a function with a signature such as "fn(xs:string) as xs:string*". `release`, unless it
-/// is NULL, gets `data` once nothing can call the function any more, also if this call fails.
+/// Adds a function with a signature such as "fn(xs:string) as xs:string*". `release`, unless it is
+/// NULL, gets `data` once nothing can call the function any more, even if this call fails.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xpath4_compiler_add_function(
     compiler: Option<&mut Compiler>,
@@ -93,7 +95,8 @@ pub unsafe extern "C" fn xpath4_compiler_add_function(
     data: *mut c_void,
     release: Release,
 ) -> Option<Box<Error>> {
-    // SAFETY: the caller keeps the contract of `Callback`.
+    // SAFETY: The header requires `callback` and `release` to keep the contracts of their types
+    // when they are given `data`.
     match unsafe { Host::new(callback, data, release) } {
         Ok(host) => change(compiler, [name, signature], |it, [name, signature]| {
             it.function(name, signature, move |arguments| host.call(arguments))
@@ -112,7 +115,8 @@ pub unsafe extern "C" fn xpath4_compiler_add_streaming_function(
     data: *mut c_void,
     release: Release,
 ) -> Option<Box<Error>> {
-    // SAFETY: the caller keeps the contract of `StreamingCallback`.
+    // SAFETY: The header requires `callback` and `release` to keep the contracts of their types
+    // when they are given `data`.
     match unsafe { Host::new(callback, data, release) } {
         Ok(host) => change(compiler, [name, signature], |it, [name, signature]| {
             it.streaming_function(name, signature, move |arguments| host.call(arguments))
@@ -121,7 +125,8 @@ pub unsafe extern "C" fn xpath4_compiler_add_streaming_function(
     }
 }
 
-/// The namespace of unprefixed element names: by default none. "##any" matches every namespace.
+/// Sets the namespace of unprefixed element names: by default none. "##any" matches every
+/// namespace.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_compiler_set_default_namespace(
     compiler: Option<&mut Compiler>,
@@ -130,7 +135,7 @@ pub extern "C" fn xpath4_compiler_set_default_namespace(
     change(compiler, [uri], |it, [uri]| it.default_namespace(uri))
 }
 
-/// By default strings compare by codepoint.
+/// Sets the collation that compares strings. By default they compare by codepoint.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_compiler_set_default_collation(
     compiler: Option<&mut Compiler>,
@@ -139,7 +144,7 @@ pub extern "C" fn xpath4_compiler_set_default_collation(
     change(compiler, [uri], |it, [uri]| it.default_collation(uri))
 }
 
-/// The URI against which fn:doc and its kin resolve relative ones.
+/// Sets the URI against which functions such as fn:doc resolve relative URIs.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_compiler_set_base_uri(
     compiler: Option<&mut Compiler>,
@@ -160,7 +165,8 @@ pub extern "C" fn xpath4_compiler_set_xquery(compiler: Option<&mut Compiler>, is
     with(compiler, |Compiler(it)| *it = take(it).xquery(is_on))
 }
 
-/// Lets `import module` read what `options` grant now. By default it reads nothing.
+/// Lets `import module` read what `options` grant at the time of this call. By default it reads
+/// nothing.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_compiler_set_grants(
     compiler: Option<&mut Compiler>,
@@ -170,13 +176,13 @@ pub extern "C" fn xpath4_compiler_set_grants(
     with(compiler, |Compiler(it)| *it = take(it).sandbox(&sandbox))
 }
 
-/// The longest expression, with the modules that it imports: by default 16 MiB.
+/// Sets the longest expression in bytes, with the modules that it imports: by default 16 MiB.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_compiler_set_max_length(compiler: Option<&mut Compiler>, bytes: usize) {
     with(compiler, |Compiler(it)| *it = take(it).max_length(bytes))
 }
 
-/// How deeply an expression may nest: by default 2000 levels.
+/// Sets how deeply an expression may nest: by default 2000 levels.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_compiler_set_max_nesting(compiler: Option<&mut Compiler>, depth: usize) {
     with(compiler, |Compiler(it)| *it = take(it).max_nesting(depth))
@@ -197,7 +203,8 @@ pub fn or_standard(compiler: Option<&Compiler>) -> &xpath4::Compiler {
     &compiler.unwrap_or(&STANDARD).0
 }
 
-/// Leaves the compiler as it was if one of the texts is wrong.
+/// Checks the texts, and then changes the compiler. If a text is wrong, the compiler stays as it
+/// was.
 fn change<const N: usize>(
     compiler: Option<&mut Compiler>,
     arguments: [Str; N],

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::options::{Options, limited};
 use crate::text::{Str, pairs};
 use crate::value::Value;
-use crate::warning::Noted;
+use crate::warning::KeptWarning;
 
 /// One of the constants XPATH4_FORMAT_*.
 pub type Format = u32;
@@ -25,7 +25,7 @@ pub const XPATH4_FORMAT_JSON_LINES: Format = 4;
 pub const XPATH4_FORMAT_CSV: Format = 5;
 pub const XPATH4_FORMAT_TEXT: Format = 6;
 
-/// Reads a document from bytes in any encoding, which it does not keep.
+/// Reads a document from bytes in any encoding. The bytes may be freed after the call.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xpath4_parse(
     bytes: *const c_void,
@@ -35,7 +35,8 @@ pub unsafe extern "C" fn xpath4_parse(
     document: Option<&mut MaybeUninit<Option<Box<Value>>>>,
 ) -> Option<Box<Error>> {
     create(document, || {
-        // SAFETY: the caller gives `length` bytes.
+        // SAFETY: The header requires `bytes` to point to `length` bytes during this call, and the
+        // document keeps no reference to them.
         let bytes = unsafe { slice(bytes.cast(), length) }?;
         read(format, options, |loader| loader.parse_bytes(bytes))
     })
@@ -55,7 +56,8 @@ pub extern "C" fn xpath4_load(
     })
 }
 
-/// Reads a document from a function of the host, which is not called after this has returned.
+/// Reads a document from a function of the host, which is not called again once this call has
+/// returned.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xpath4_read(
     reader: Reader,
@@ -65,14 +67,15 @@ pub unsafe extern "C" fn xpath4_read(
     document: Option<&mut MaybeUninit<Option<Box<Value>>>>,
 ) -> Option<Box<Error>> {
     create(document, || {
-        // SAFETY: the caller keeps the contract of `Reader`.
+        // SAFETY: The header requires `reader` to keep the contract of its type when it is given
+        // `data`.
         let reader = unsafe { Host::new(reader, data, None) }?;
         read(format, options, |loader| loader.read(reader))
     })
 }
 
 /// Writes a value as fn:serialize does, into a value of one string. `parameters` holds `count`
-/// texts, names and settings in turn, such as "method", "json", "indent", "yes".
+/// texts, in which each name is followed by its value, such as "method", "json", "indent", "yes".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xpath4_serialize(
     value: Option<&Value>,
@@ -84,7 +87,7 @@ pub unsafe extern "C" fn xpath4_serialize(
     create(string, || {
         let value = &required(value, "a value")?.all;
         let mut serializer = Serializer::new();
-        // SAFETY: the caller gives `count` texts.
+        // SAFETY: The header requires `parameters` to point to `count` texts during this call.
         for (name, setting) in unsafe { pairs(parameters, count) }? {
             serializer = serializer.parameter(name, setting)?;
         }
@@ -117,6 +120,6 @@ fn read(
     let loader = loader(format, options)?;
     let document = limited(options, || Ok(work(loader)?))?;
     let mut value = Value::new(&document);
-    value.warnings = document.warnings().iter().cloned().map(Noted::from).collect();
+    value.warnings = document.warnings().iter().cloned().map(KeptWarning::from).collect();
     Ok(value)
 }

@@ -35,8 +35,8 @@ pub extern "C" fn xpath4_options_set_variable(
     attempt(|| bind(options, name, Variable::Stored(required(value, "a value")?.all.clone())))
 }
 
-/// Gives a variable the items that `items` has not given yet. Each evaluation reads on from there,
-/// as far as it needs, so only one can use these options at a time.
+/// Gives a variable the items that `items` has not given yet. Each evaluation reads on from there
+/// as far as it needs, so only one evaluation can use these options at a time.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_set_lazy_variable(
     options: Option<&mut Options>,
@@ -46,7 +46,7 @@ pub extern "C" fn xpath4_options_set_lazy_variable(
     attempt(|| bind(options, name, Variable::Lazy(required(items, "results")?.clone())))
 }
 
-/// What position() and last() give outside predicates and paths: by default 1 and 1.
+/// Sets what position() and last() give outside predicates and paths: by default 1 and 1.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_set_position(
     options: Option<&mut Options>,
@@ -56,13 +56,14 @@ pub extern "C" fn xpath4_options_set_position(
     with(options, |it| it.dynamic_context.position = Some((position, size)))
 }
 
-/// The implicit time zone, in minutes east of UTC: by default 0.
+/// Sets the implicit time zone, in minutes east of UTC: by default 0.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_set_time_zone(options: Option<&mut Options>, minutes: i32) {
     with(options, |it| it.dynamic_context.time_zone = Some(minutes))
 }
 
-/// The result of fn:current-dateTime, from 1970-01-01T00:00:00Z. By default the clock is read.
+/// Sets the result of fn:current-dateTime, counted from 1970-01-01T00:00:00Z. By default the clock
+/// is read.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_set_current_time(
     options: Option<&mut Options>,
@@ -76,7 +77,7 @@ pub extern "C" fn xpath4_options_set_current_time(
     with(options, |it| it.dynamic_context.now = now)
 }
 
-/// The default language of formatted numbers and dates, such as "de": by default English.
+/// Sets the default language of formatted numbers and dates, such as "de": by default English.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_set_language(
     options: Option<&mut Options>,

@@ -1,4 +1,4 @@
-//! Errors.
+//! Errors, and the functions that read their parts.
 
 use std::any::Any;
 use std::fmt;
@@ -36,8 +36,8 @@ pub enum ErrorKind {
     Internal,
 }
 
-/// An error for a callback to return. The code is one of the specification, such as "FORG0001",
-/// or "Q{uri}local", or empty for "FOER0000".
+/// Makes an error for a callback to return. The code is one of the specification, such as
+/// "FORG0001", or "Q{uri}local", or empty for "FOER0000".
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_error_new(code: Str, message: Str) -> Box<Error> {
     let made = code.text().and_then(|code| match code {
@@ -100,13 +100,15 @@ pub extern "C" fn xpath4_error_module<'a>(error: Option<&'a Error>) -> Str<'a> {
     with(error.and_then(|error| error.0.module()?.uri()), Str::from)
 }
 
-/// The line in that module, or in the document where reading failed, from 1 on, or zero.
+/// The line of the error in its XQuery module, or in the document where reading failed. It counts
+/// from 1, and is zero if it is not known.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_error_line(error: Option<&Error>) -> usize {
     with(error, |error| error.0.module().map(|it| it.line()).or(error.0.line()).unwrap_or(0))
 }
 
-/// The column that goes with that line, in characters from 1 on, or zero.
+/// The column that goes with `xpath4_error_line`, in characters. It counts from 1, and is zero if
+/// it is not known.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_error_column(error: Option<&Error>) -> usize {
     with(error, |error| error.0.module().map(|it| it.column()).or(error.0.column()).unwrap_or(0))
@@ -124,7 +126,7 @@ impl Error {
         error.caused_by(Cause(ErrorKind::Internal)).into()
     }
 
-    /// They are kept, so that their texts can be lent out.
+    /// The violations of the error. They are stored in it, so that C can borrow their texts.
     pub fn violations(&self) -> &[xpath4::Violation] {
         self.1.get_or_init(|| self.0.violations().collect())
     }
@@ -136,7 +138,8 @@ impl From<xpath4::Error> for Error {
     }
 }
 
-/// A kind that only this interface has. As a cause it survives a trip through the engine.
+/// A kind of error that only the C interface has. It is attached as the cause, because that
+/// survives when a callback returns the error through the engine.
 #[derive(Debug)]
 struct Cause(ErrorKind);
 

@@ -1,7 +1,13 @@
 //! The C interface of xpath4. `docs/c.md` is its manual, and `include/xpath4.h` is generated from
 //! the exported items here, with their comments.
 //!
-//! Handles cross as `Option<&T>`, `Option<&mut T>` and `Option<Box<T>>`, which C sees as pointers.
+//! Handles cross the boundary as `Option<&T>`, `Option<&mut T>` and `Option<Box<T>>`, which C sees
+//! as pointers.
+//!
+//! This crate uses the engine only through the public `xpath4` crate, and must not know the crates
+//! behind that. Each file exports the functions of one kind of handle or one group of options.
+//! `boundary` has the wrappers that keep panics and null pointers out, and `text` and `callback`
+//! have the strings and the function pointers that cross. The *host* is the C program.
 
 #![allow(unsafe_code)]
 

@@ -1,4 +1,4 @@
-//! Reading nodes. Queries do the navigating.
+//! The properties of a node. There are no functions to navigate, because queries do that.
 
 use std::mem::MaybeUninit;
 
@@ -8,17 +8,20 @@ use crate::boundary::with;
 use crate::text::Str;
 use crate::value::Value;
 
-/// The name of a node with any prefix. It is empty if there is none, or the value is not one node.
+/// The name of a node, with any prefix. It is empty if the node has no name, or if the value is not
+/// exactly one node.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_node_name<'a>(node: Option<&'a Value>) -> Str<'a> {
     with(as_node(node), |node| node.name().into())
 }
 
+/// The name of a node without its prefix, or the empty text.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_node_local_name<'a>(node: Option<&'a Value>) -> Str<'a> {
     with(as_node(node), |node| node.local_name().into())
 }
 
+/// The namespace of a node's name, or the empty text.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_node_namespace<'a>(node: Option<&'a Value>) -> Str<'a> {
     with(as_node(node), |node| node.namespace().into())

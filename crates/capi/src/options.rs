@@ -1,4 +1,4 @@
-//! Options, and among them limits, grants and cancellation.
+//! The options handle, and the options for limits, grants and cancellation.
 
 use std::mem::take;
 use std::time::Duration;
@@ -11,8 +11,8 @@ use crate::error::{Error, Result};
 use crate::text::Str;
 use crate::value::Value;
 
-/// The settings of reading, evaluating and serializing. Each call takes those that concern it, and
-/// has the limits to itself. NULL stands for the defaults.
+/// The settings of reading, evaluating and serializing. Each call uses those that concern it, and
+/// the limits count afresh for each call. NULL stands for the defaults.
 #[derive(Default)]
 pub struct Options {
     pub limits: Limits,
@@ -37,25 +37,26 @@ pub extern "C" fn xpath4_options_free(options: Option<Box<Options>>) {
     with(options, drop)
 }
 
-/// By default there is no deadline. For `xpath4_iterate` it counts over all the items.
+/// Stops the work this long after it began. By default there is no deadline. For `xpath4_iterate`
+/// the time counts over all the items.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_set_timeout(options: Option<&mut Options>, milliseconds: u64) {
     with(options, |it| it.limit(|limits| limits.timeout(Duration::from_millis(milliseconds))))
 }
 
-/// The bytes that the work may hold at once: by default 8 GiB.
+/// Limits the bytes that the work may hold at once: by default 8 GiB.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_set_max_memory(options: Option<&mut Options>, bytes: usize) {
     with(options, |it| it.limit(|limits| limits.max_memory(bytes)))
 }
 
-/// How deeply function calls may nest: by default ten million.
+/// Limits how deeply function calls may nest: by default ten million.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_set_max_call_depth(options: Option<&mut Options>, depth: usize) {
     with(options, |it| it.limit(|limits| limits.max_call_depth(depth)))
 }
 
-/// By default only memory limits the size of a document.
+/// Limits the size of a document. By default only memory limits it.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_set_max_document_size(
     options: Option<&mut Options>,
@@ -64,7 +65,7 @@ pub extern "C" fn xpath4_options_set_max_document_size(
     with(options, |it| it.limit_documents(|limits| limits.max_size(bytes)))
 }
 
-/// By default ten million, or 20,000 in HTML.
+/// Limits how deeply a document may nest: by default ten million levels, or 20,000 in HTML.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_set_max_document_nesting(
     options: Option<&mut Options>,
@@ -73,7 +74,7 @@ pub extern "C" fn xpath4_options_set_max_document_nesting(
     with(options, |it| it.limit_documents(|limits| limits.max_nesting(depth)))
 }
 
-/// The bytes that XML entities may add: by default 32 MiB and ten times the input.
+/// Limits the bytes that XML entities may add: by default 32 MiB plus ten times the input.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_set_max_entity_expansion(
     options: Option<&mut Options>,
@@ -82,7 +83,8 @@ pub extern "C" fn xpath4_options_set_max_entity_expansion(
     with(options, |it| it.limit_documents(|limits| limits.max_entity_expansion(bytes)))
 }
 
-/// Stops the work once `cancel`, or one added before, is requested.
+/// Stops the work once `xpath4_cancel_request` is called on `cancel`. Handles that were added
+/// earlier stay in force.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_add_cancel(
     options: Option<&mut Options>,
@@ -114,7 +116,8 @@ pub extern "C" fn xpath4_options_add_document(
     })
 }
 
-/// Makes these bytes the content of an absolute URI, for a module or for fn:doc and its kin.
+/// Makes these bytes the content of an absolute URI, for `import module` and for functions such as
+/// fn:doc.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_add_resource(
     options: Option<&mut Options>,
@@ -142,7 +145,8 @@ pub extern "C" fn xpath4_options_add_module(
     })
 }
 
-/// Makes fn:collection give these items for an absolute URI, or by default if `uri` is empty.
+/// Makes fn:collection give these items for an absolute URI. An empty `uri` names the default
+/// collection.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_add_collection(
     options: Option<&mut Options>,
@@ -161,7 +165,8 @@ pub extern "C" fn xpath4_cancel_new() -> Box<Cancel> {
     Box::new(Cancel(xpath4::Cancel::new()))
 }
 
-/// Stops all work, present and future, whose options have it. A signal handler may call this.
+/// Stops all work, present and future, whose options have this handle. A signal handler may call
+/// this.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_cancel_request(cancel: Option<&Cancel>) {
     if let Some(cancel) = cancel {
@@ -174,7 +179,7 @@ pub extern "C" fn xpath4_cancel_free(cancel: Option<Box<Cancel>>) {
     with(cancel, drop)
 }
 
-/// Leaves the options as they were if it fails.
+/// Changes the sandbox of the options. If the change fails, the options stay as they were.
 pub fn try_grant(
     options: Option<&mut Options>,
     change: impl FnOnce(Sandbox) -> Result<Sandbox>,

@@ -1,4 +1,4 @@
-//! Evaluating.
+//! Compiled queries, and the ways to evaluate them.
 
 use std::mem::MaybeUninit;
 

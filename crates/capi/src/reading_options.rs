@@ -9,7 +9,8 @@ use crate::error::{Error, Result};
 use crate::options::Options;
 use crate::text::Str;
 
-/// Decodes documents with this encoding, whatever they declare. A byte-order mark still decides.
+/// Decodes documents with this encoding, whatever they declare. Only a byte-order mark overrides
+/// it.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_set_encoding(
     options: Option<&mut Options>,
@@ -18,7 +19,8 @@ pub extern "C" fn xpath4_options_set_encoding(
     try_change(options, |loader| Ok(loader.encoding(label.text()?)?))
 }
 
-/// The URI of the documents that are read, which is also their base URI. A file's is its path.
+/// Sets the URI of the documents that are read, which is also their base URI. By default a file has
+/// the URI of its path.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_set_document_uri(
     options: Option<&mut Options>,
@@ -27,7 +29,8 @@ pub extern "C" fn xpath4_options_set_document_uri(
     try_change(options, |loader| Ok(loader.uri(uri.text()?)))
 }
 
-/// Their base URI, where that is another. Set it after the URI.
+/// Sets the base URI of the documents that are read, where that is not their URI. Call it after
+/// `xpath4_options_set_document_uri`.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_set_document_base_uri(
     options: Option<&mut Options>,
@@ -42,7 +45,7 @@ pub extern "C" fn xpath4_options_keep_line_numbers(options: Option<&mut Options>
     change(options, |loader| loader.line_numbers(is_on))
 }
 
-/// Reads what nearly is XML, JSON or CSV, with a warning for each kind of repair.
+/// Repairs malformed XML, JSON or CSV as it is read, with a warning for each kind of repair.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_set_recover(options: Option<&mut Options>, is_on: bool) {
     change(options, |loader| loader.recover(is_on))
@@ -107,7 +110,7 @@ fn change(options: Option<&mut Options>, apply: impl FnOnce(Loader) -> Loader) {
     with(options, |it| it.loader = apply(take(&mut it.loader)))
 }
 
-/// Leaves the options as they were if it fails.
+/// Changes the loader of the options. If the change fails, the options stay as they were.
 fn try_change(
     options: Option<&mut Options>,
     apply: impl FnOnce(Loader) -> Result<Loader>,

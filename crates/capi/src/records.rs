@@ -19,13 +19,13 @@ use crate::warning::{Warning, describe};
 pub struct Records {
     input: OwnedRecords,
     limits: Limits,
-    /// The first form of each warning, whose message is lent out for as long as the handle lives.
+    /// Each warning as it was first seen. C borrows its message for as long as the handle lives.
     warnings: Vec<xpath4::Warning>,
 }
 
-/// Opens a file for its XML elements that have one of `count` names: "local", "prefix:local" or
-/// "Q{uri}local". Without names, the records are the children of the root, the members of a JSON
-/// array, the lines of JSON Lines or the rows of CSV.
+/// Opens a file to read it record by record. The records are the XML elements that have one of
+/// `count` names: "local", "prefix:local" or "Q{uri}local". Without names, the records are the
+/// children of the root, the members of a JSON array, the lines of JSON Lines or the rows of CSV.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xpath4_records_load(
     path: Str,
@@ -36,7 +36,7 @@ pub unsafe extern "C" fn xpath4_records_load(
     records: Option<&mut MaybeUninit<Option<Box<Records>>>>,
 ) -> Option<Box<Error>> {
     create(records, || {
-        // SAFETY: the caller gives `count` texts.
+        // SAFETY: The header requires `names` to point to `count` texts during this call.
         let (path, names) = (path.text()?, unsafe { slice(names, count) }?);
         open(format, names, options, |loader| loader.load_records(path))
     })
@@ -55,7 +55,8 @@ pub unsafe extern "C" fn xpath4_records_read(
     options: Option<&Options>,
     records: Option<&mut MaybeUninit<Option<Box<Records>>>>,
 ) -> Option<Box<Error>> {
-    // SAFETY: the caller keeps the contract of `Reader`, and gives `count` texts.
+    // SAFETY: The header requires `reader` and `release` to keep the contracts of their types when
+    // they are given `data`, and `names` to point to `count` texts during this call.
     let (reader, names) = unsafe { (Host::new(reader, data, release), slice(names, count)) };
     create(records, || {
         let reader = reader?;
@@ -63,8 +64,9 @@ pub unsafe extern "C" fn xpath4_records_read(
     })
 }
 
-/// Stores a new handle to the next record, or NULL at the end. After a malformed line of JSON Lines,
-/// or a row of CSV with too many fields, the next ones follow. Any other error ends the records.
+/// Stores a new handle to the next record, or NULL at the end. After a malformed line of JSON
+/// Lines, or a row of CSV with too many fields, the next call goes on with the next record. Any
+/// other error ends the records.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_records_next(
     records: Option<&mut Records>,

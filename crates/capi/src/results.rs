@@ -16,8 +16,8 @@ use crate::value::Value;
 #[derive(Clone)]
 pub struct Results(Arc<Mutex<Sequence>>);
 
-/// The items that `next` gives. `release`, unless it is NULL, gets `data` once nothing can call
-/// `next` any more, also if this call fails.
+/// Makes results of the items that `next` gives. `release`, unless it is NULL, gets `data` once
+/// nothing can call `next` any more, even if this call fails.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xpath4_results_from_iterator(
     next: Next,
@@ -25,18 +25,20 @@ pub unsafe extern "C" fn xpath4_results_from_iterator(
     release: Release,
     results: Option<&mut MaybeUninit<Option<Box<Results>>>>,
 ) -> Option<Box<Error>> {
-    // SAFETY: the caller keeps the contract of `Next`.
+    // SAFETY: The header requires `next` and `release` to keep the contracts of their types when
+    // they are given `data`.
     let host = unsafe { Host::new(next, data, release) };
     create(results, || Ok(Sequence::flatten(host?).into()))
 }
 
-/// The items of a value.
+/// Makes results of the items of a value.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_results_from_value(value: Option<&Value>) -> Option<Box<Results>> {
     with(value, |value| Some(Box::new(Sequence::from(&value.all).into())))
 }
 
-/// Another handle that reads on from the same place. An item goes to whichever reads first.
+/// Makes another handle that reads on from the same place. Each item goes to the handle that reads
+/// first.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_results_share(results: Option<&Results>) -> Option<Box<Results>> {
     with(results, |results| Some(Box::new(results.clone())))
@@ -79,7 +81,7 @@ impl Iterator for Results {
     type Item = xpath4::Result<Item>;
 
     fn next(&mut self) -> Option<xpath4::Result<Item>> {
-        // To wait would never end if the items were computed from themselves.
+        // Waiting for the lock would deadlock if computing an item reads these same results.
         match self.0.try_lock() {
             Ok(mut items) => items.next(),
             Err(_) => Some(Err(Error::usage("the results are already being read".into()).0)),

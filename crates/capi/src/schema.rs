@@ -40,7 +40,7 @@ pub unsafe extern "C" fn xpath4_schema_load(
     schema: Option<&mut MaybeUninit<Option<Box<Schema>>>>,
 ) -> Option<Box<Error>> {
     create(schema, || {
-        // SAFETY: the caller gives `count` texts.
+        // SAFETY: The header requires `paths` to point to `count` texts during this call.
         let mut paths = unsafe { slice(paths, count) }?.iter();
         compile(options, |builder| paths.try_fold(builder, |it, path| Ok(it.file(path.text()?))))
     })
@@ -55,7 +55,8 @@ pub unsafe extern "C" fn xpath4_schema_parse(
     schema: Option<&mut MaybeUninit<Option<Box<Schema>>>>,
 ) -> Option<Box<Error>> {
     create(schema, || {
-        // SAFETY: the caller gives `length` bytes.
+        // SAFETY: The header requires `bytes` to point to `length` bytes during this call, and the
+        // schema keeps no reference to them.
         let bytes = unsafe { slice(bytes.cast(), length) }?;
         compile(options, |builder| {
             let document =
@@ -70,8 +71,9 @@ pub extern "C" fn xpath4_schema_free(schema: Option<Box<Schema>>) {
     with(schema, drop)
 }
 
-/// Whether a schema document that was referred to but not found is at `index`. If so, this stores
-/// its description, unless `warning` is NULL.
+/// Whether a schema has a warning at `index`, counted from zero. If so, this stores its parts,
+/// unless `warning` is NULL. Each warning is about a schema document that was referred to but not
+/// found.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_schema_warning_at<'a>(
     schema: Option<&'a Schema>,
@@ -94,6 +96,8 @@ pub extern "C" fn xpath4_schema_validate(
     store(typed.or(Some(&mut unused)), || {
         let schema = &required(schema, "a schema")?.inner;
         let node: xpath4::Node = (&required(node, "a node")?.all).try_into()?;
+        // Checking is quicker than making a copy. But only `validate` gives the error, so it also
+        // runs if the check has found violations.
         limited(options, || match wants_copy || !schema.check(&node)?.is_empty() {
             true => Ok(Some(Box::new(Value::new(schema.validate(&node)?)))),
             false => Ok(None),
@@ -101,8 +105,8 @@ pub extern "C" fn xpath4_schema_validate(
     })
 }
 
-/// Whether an error has a violation at `index`, from 0 on. If so, this stores its parts, unless
-/// `violation` is NULL.
+/// Whether an error has a violation at `index`, counted from zero. If so, this stores its parts,
+/// unless `violation` is NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_error_violation_at<'a>(
     error: Option<&'a Error>,
@@ -133,8 +137,8 @@ pub extern "C" fn xpath4_options_set_schema(
     })
 }
 
-/// How many violations a schema that is compiled with these options reports at most, of itself and
-/// of each document: by default 100.
+/// Sets the most violations that a schema compiled with these options reports, for itself and for
+/// each document: by default 100.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_options_set_max_violations(options: Option<&mut Options>, count: usize) {
     with(options, |it| it.max_violations = Some(count))
@@ -162,7 +166,8 @@ fn compile(
     Ok(Schema { warnings: inner.warnings().collect(), inner })
 }
 
-/// Stores the parts, and gives true.
+/// Stores the parts of a violation in `place`, unless that is null. It returns true, which the
+/// callers pass on as "found".
 fn describe<'a>(
     found: &'a xpath4::Violation,
     place: Option<&mut MaybeUninit<Violation<'a>>>,

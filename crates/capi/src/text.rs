@@ -1,4 +1,4 @@
-//! Text on its way in and out.
+//! Strings as they cross between C and Rust.
 
 use std::ffi::{CStr, c_char};
 use std::marker::PhantomData;
@@ -15,13 +15,13 @@ pub struct Str<'a> {
     owner: PhantomData<&'a str>,
 }
 
-/// The text of a string that ends in a zero byte. NULL is empty.
+/// Borrows the text of a string that ends in a zero byte. NULL gives the empty text.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xpath4_cstr<'a>(string: *const c_char) -> Str<'a> {
     if string.is_null() {
         return Str::default();
     }
-    // SAFETY: the caller gives a terminated string.
+    // SAFETY: `string` is not null, and the header requires it to end in a zero byte.
     let length = unsafe { CStr::from_ptr(string) }.count_bytes();
     Str { data: string, length, owner: PhantomData }
 }
@@ -32,12 +32,12 @@ pub extern "C" fn xpath4_version() -> Str<'static> {
     env!("CARGO_PKG_VERSION").into()
 }
 
-/// Names and their settings, from a list that has them in turn.
+/// Makes pairs of a list in which each name is followed by its value.
 ///
 /// # Safety
 /// As for [`slice`].
 pub unsafe fn pairs<'a>(texts: *const Str<'a>, count: usize) -> Result<Vec<(&'a str, &'a str)>> {
-    // SAFETY: the caller's promise.
+    // SAFETY: This function has the same contract as `slice`.
     let (pairs, []) = unsafe { slice(texts, count) }?.as_chunks() else {
         return Err(Error::usage(format!("expected names with settings, found {count} texts")));
     };
@@ -46,7 +46,8 @@ pub unsafe fn pairs<'a>(texts: *const Str<'a>, count: usize) -> Result<Vec<(&'a 
 
 impl<'a> Str<'a> {
     pub fn bytes(self) -> Result<&'a [u8]> {
-        // SAFETY: it was made of a `&'a str`, or by a caller who promises as much.
+        // SAFETY: Either Rust made this of a `&'a str`, or C passed it as an argument, and then the
+        // header requires `data` to point to `length` bytes during the call.
         unsafe { slice(self.data.cast(), self.length) }
     }
 

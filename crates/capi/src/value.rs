@@ -8,15 +8,17 @@ use xpath4::{Array, Atomic, AtomicKind, Item, Limits, Map, NodeKind};
 use crate::boundary::{create, required, slice, store, with};
 use crate::error::{Error, Result};
 use crate::text::Str;
-use crate::warning::Noted;
+use crate::warning::KeptWarning;
 
 /// An immutable sequence. A document, a node, a map and a number are each a sequence of one item.
 pub struct Value {
+    /// All the items.
     pub all: xpath4::Value,
-    /// Owns the text that is lent out for a value of one item.
+    /// The item, if there is exactly one. It owns the text that C borrows.
     pub only: Option<Item>,
-    /// Those of a document that has just been read.
-    pub warnings: Vec<Noted>,
+    /// The warnings, if this is a document that has just been read.
+    pub warnings: Vec<KeptWarning>,
+    /// The string value of an item that does not hold it as text, kept so that C can borrow it.
     string_value: OnceLock<String>,
 }
 
@@ -28,13 +30,13 @@ pub enum Kind {
     Empty,
     /// Two or more items.
     Sequence,
-    /// Also a URI or an untyped value.
+    /// A string, a URI or an untyped value.
     String,
     Boolean,
     /// An integer of any size.
     Integer,
     Decimal,
-    /// Also an xs:float.
+    /// An xs:double or an xs:float.
     Double,
     /// Any other atomic item, such as a date.
     OtherAtomic,
@@ -85,7 +87,7 @@ pub extern "C" fn xpath4_value_from_lexical(
     create(value, || Ok(Value::new(Atomic::parse(type_name.text()?, text.text()?)?)))
 }
 
-/// The items of all the parts in a row. No parts make the empty sequence.
+/// Makes one sequence of the items of `count` values. With no values it is the empty sequence.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xpath4_value_from_sequence(
     parts: *const Option<&Value>,
@@ -93,26 +95,28 @@ pub unsafe extern "C" fn xpath4_value_from_sequence(
     value: Option<&mut MaybeUninit<Option<Box<Value>>>>,
 ) -> Option<Box<Error>> {
     create(value, || {
-        // SAFETY: the caller gives `count` handles.
+        // SAFETY: The header requires `parts` to point to `count` handles during this call.
         let parts = unsafe { values(parts, count) }?;
-        // A range is small until it is copied.
+        // A range of integers takes no memory until it is copied, so the size is checked first.
         let length = parts.iter().map(|part| part.len()).fold(0, usize::saturating_add);
         Limits::new().run(|| Limits::check(length.saturating_mul(size_of::<Item>())))?;
         Ok(Value::new(xpath4::Value::from_iter(parts.into_iter().flatten())))
     })
 }
 
+/// Makes an array of `count` members.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xpath4_value_from_array(
     members: *const Option<&Value>,
     count: usize,
     value: Option<&mut MaybeUninit<Option<Box<Value>>>>,
 ) -> Option<Box<Error>> {
-    // SAFETY: the caller gives `count` handles.
+    // SAFETY: The header requires `members` to point to `count` handles during this call.
     create(value, || Ok(Value::new(Array::from_iter(unsafe { values(members, count) }?))))
 }
 
-/// Each key is one atomic item. Of equal keys, the last one's member is kept.
+/// Makes a map of `count` keys and as many members. Each key is one atomic item. If keys are equal,
+/// the last member is kept.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xpath4_value_from_map(
     keys: *const Option<&Value>,
@@ -121,7 +125,8 @@ pub unsafe extern "C" fn xpath4_value_from_map(
     value: Option<&mut MaybeUninit<Option<Box<Value>>>>,
 ) -> Option<Box<Error>> {
     create(value, || {
-        // SAFETY: the caller gives `count` handles in each.
+        // SAFETY: The header requires `keys` and `members` each to point to `count` handles during
+        // this call.
         let (keys, members) = unsafe { (values(keys, count)?, values(members, count)?) };
         let entries = keys.into_iter().zip(members);
         let entries = entries.map(|(key, member)| Ok((Atomic::try_from(key)?, member)));
@@ -129,7 +134,7 @@ pub unsafe extern "C" fn xpath4_value_from_map(
     })
 }
 
-/// Another handle to the same value. It copies no data.
+/// Makes another handle to the same value. It copies no data.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_value_clone(value: Option<&Value>) -> Option<Box<Value>> {
     with(value, |value| Some(Box::new(Value::new(&value.all))))
@@ -248,7 +253,7 @@ where
 /// # Safety
 /// As for [`slice`].
 unsafe fn values(start: *const Option<&Value>, count: usize) -> Result<Vec<&xpath4::Value>> {
-    // SAFETY: the caller's promise.
+    // SAFETY: This function has the same contract as `slice`.
     let handles = unsafe { slice(start, count) }?;
     handles.iter().map(|&handle| Ok(&required(handle, "a value")?.all)).collect()
 }

@@ -6,8 +6,8 @@ use crate::boundary::with;
 use crate::text::Str;
 use crate::value::Value;
 
-/// Something of one kind that was skipped, repaired or guessed. The message and the place are those
-/// of its first occurrence; the line and the column count from 1, and are 0 if it has no place.
+/// One kind of thing that was skipped, repaired or guessed. The message and the place are those of
+/// its first occurrence; the line and the column count from 1, and are 0 if it has no place.
 #[repr(C)]
 pub struct Warning<'a> {
     message: Str<'a>,
@@ -17,13 +17,14 @@ pub struct Warning<'a> {
 }
 
 /// A warning that a handle keeps, in order to lend out its texts.
-pub struct Noted {
+pub struct KeptWarning {
     warning: xpath4::Warning,
     text: String,
 }
 
-/// What was skipped, repaired or guessed in reading a document: one text for each kind, from index
-/// 0 on, and then the empty text. Only the value that the reading gave has them.
+/// The text of a document's warning at `index`, counted from zero, or the empty text after the last
+/// one. There is one warning for each kind of thing that was skipped, repaired or guessed. Only the
+/// handle that the reading function gave has warnings.
 #[unsafe(no_mangle)]
 pub extern "C" fn xpath4_document_warning<'a>(
     document: Option<&'a Value>,
@@ -41,10 +42,11 @@ pub extern "C" fn xpath4_document_warning_at<'a>(
     warning: Option<&mut MaybeUninit<Warning<'a>>>,
 ) -> bool {
     let noted = document.and_then(|document| document.warnings.get(index));
-    with(noted, |Noted { warning: first, .. }| describe(first, first.count(), warning))
+    with(noted, |KeptWarning { warning: first, .. }| describe(first, first.count(), warning))
 }
 
-/// Stores the parts of a warning that has occurred `count` times by now, and gives true.
+/// Stores the parts of a warning that has occurred `count` times by now, unless `place` is null. It
+/// returns true, which the callers pass on as "found".
 pub fn describe<'a>(
     warning: &'a xpath4::Warning,
     count: usize,
@@ -55,8 +57,8 @@ pub fn describe<'a>(
     true
 }
 
-impl From<xpath4::Warning> for Noted {
-    fn from(warning: xpath4::Warning) -> Noted {
-        Noted { text: warning.to_string(), warning }
+impl From<xpath4::Warning> for KeptWarning {
+    fn from(warning: xpath4::Warning) -> KeptWarning {
+        KeptWarning { text: warning.to_string(), warning }
     }
 }
