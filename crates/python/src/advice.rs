@@ -5,7 +5,7 @@ use std::borrow::Borrow;
 use pyo3::prelude::*;
 use xpath4::{Remedy, Warning};
 
-use crate::{Object, bridge};
+use crate::{PyAnyResult, bridge};
 
 /// Passes warnings to the `warnings` module, which may turn one into an exception.
 pub fn warn_of(
@@ -18,7 +18,7 @@ pub fn warn_of(
     Ok(())
 }
 
-/// An `InputWarning` for each.
+/// Converts each warning to an `InputWarning`.
 pub fn input_warnings<'py>(py: Python<'py>, all: &[Warning]) -> PyResult<Vec<Bound<'py, PyAny>>> {
     all.iter().map(|warning| input_warning(py, warning)).collect()
 }
@@ -39,7 +39,7 @@ pub fn with_remedies<'a>(message: &str, remedies: impl Iterator<Item = Remedy<'a
     })
 }
 
-fn input_warning<'py>(py: Python<'py>, warning: &Warning) -> Object<'py> {
+fn input_warning<'py>(py: Python<'py>, warning: &Warning) -> PyAnyResult<'py> {
     let message = with_remedies(&warning.to_string(), warning.remedies());
     let arguments = (message, warning.count(), warning.line(), warning.column());
     bridge(py)?.call_method1("InputWarning", arguments)

@@ -7,8 +7,8 @@ use xpath4::{Cache, Compiler, Limits, Query, Sandbox};
 
 use crate::gil;
 
-/// Compiles through the cache, or past it if the result could never be found again.
-/// Modules are read through the `sandbox`.
+/// Compiles an expression, with modules read through `sandbox`. It bypasses the cache unless
+/// `is_reusable` says that the same key can occur again.
 pub fn compile(
     py: Python<'_>,
     compiler: &Compiler,
@@ -19,13 +19,14 @@ pub fn compile(
     const LONG_EXPRESSION: usize = 4 << 10;
     let reader = sandbox.map(|sandbox| compiler.clone().sandbox(sandbox));
     let compiler = reader.as_ref().unwrap_or(compiler);
-    let cache = is_reusable.then(|| slot(py).clone());
+    let cache = is_reusable.then(|| current_cache(py).clone());
     let compile = || match &cache {
         Some(cache) => cache.compile(compiler, expression),
         None => compiler.compile(expression),
     };
-    // Threads that miss on one key wait for each other, so either all of them keep the GIL
-    // throughout, under limits without the hook, or none of them waits with it.
+    // Threads that compile the same key wait for each other, and one that waits with the GIL would
+    // block one that needs it back. So for a given key either all threads keep the GIL throughout,
+    // under limits that never call `gil::poll`, or all release it first.
     if expression.len() < LONG_EXPRESSION && sandbox.is_none() {
         return Limits::new().run(compile);
     }
@@ -35,24 +36,25 @@ pub fn compile(
 
 #[pyfunction]
 pub fn cache_counts(py: Python<'_>) -> (u64, u64, u64, usize, usize) {
-    let counts = slot(py).statistics();
+    let counts = current_cache(py).statistics();
     (counts.hits, counts.misses, counts.evictions, counts.entries, counts.bytes)
 }
 
 /// Drops every query from the cache. Those in use stay valid.
 #[pyfunction]
 pub fn cache_clear(py: Python<'_>) {
-    slot(py).clear();
+    current_cache(py).clear();
 }
 
 /// Gives a forked child its own cache: the old one may be waiting for a thread that is gone.
 #[pyfunction]
 pub fn renew_cache(py: Python<'_>) {
-    std::mem::forget(std::mem::take(&mut *slot(py)));
+    std::mem::forget(std::mem::take(&mut *current_cache(py)));
 }
 
-/// It is locked only with the GIL, and so never during a fork.
-fn slot(_: Python<'_>) -> MutexGuard<'static, Arc<Cache>> {
+/// The current cache. Its lock is taken only while the GIL is held, so it is never held during a
+/// fork.
+fn current_cache(_: Python<'_>) -> MutexGuard<'static, Arc<Cache>> {
     static CACHE: LazyLock<Mutex<Arc<Cache>>> = LazyLock::new(Mutex::default);
     CACHE.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -11,7 +11,7 @@ use crate::error::{OrRaise, carrying};
 use crate::gil::{self, Held, with_python};
 use crate::results::Results;
 use crate::to_python::Converter;
-use crate::{Object, bridge, from_python};
+use crate::{PyAnyResult, bridge, from_python};
 
 /// Adds an entry of `functions`: a callable, or a signature and a callable.
 pub fn declare(mut compiler: Compiler, name: &str, entry: &Bound<'_, PyAny>) -> PyResult<Compiler> {
@@ -41,7 +41,8 @@ pub fn function(callable: &Bound<'_, PyAny>) -> PyResult<Function> {
     function.and_then(|function| function.with_arities(least..=most)).or_raise(py)
 }
 
-/// Lets the engine call `callable`. An exception travels as the cause of the error.
+/// A Python object that the engine may call. An exception travels through the engine as the cause
+/// of an error.
 pub struct Callback(Held<Py<PyAny>>);
 
 impl Callback {
@@ -56,8 +57,8 @@ impl Callback {
         with_python(|py| work(self.0.get(py).bind(py)).map_err(carrying))
     }
 
-    /// For a place where the engine would not pass an error on. The exception stops the work as
-    /// Ctrl-C does.
+    /// Like [`Callback::with`], for a place where the engine would not pass an error on. An
+    /// exception then stops the work as Ctrl-C does.
     pub fn or_stop<T>(&self, work: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<T>) -> Option<T> {
         with_python(|py| work(self.0.get(py).bind(py)).map_err(|it| gil::stop_with(py, it)).ok())
     }
@@ -79,7 +80,7 @@ impl Callback {
 
 fn invoke<'py>(
     callable: &Bound<'py, PyAny>,
-    arguments: impl Iterator<Item = Object<'py>>,
+    arguments: impl Iterator<Item = PyAnyResult<'py>>,
 ) -> PyResult<Sequence> {
     let arguments = arguments.collect::<PyResult<Vec<_>>>()?;
     let result = callable.call1(PyTuple::new(callable.py(), arguments)?)?;

@@ -10,7 +10,7 @@ use crate::error::OrRaise;
 use crate::node::Node;
 use crate::to_python::Converter;
 use crate::tree_builder::{NodesByOrigin, nodes_by_origin};
-use crate::{Keywords, Object, advice, from_python, gil, limits, options, query, reading};
+use crate::{Keywords, PyAnyResult, advice, from_python, gil, limits, options, query, reading};
 
 /// An input that has been read, ready to be the context of any number of queries.
 #[pyclass(module = "xpath4", frozen)]
@@ -29,7 +29,7 @@ impl Document {
 
     /// The document node of XML or HTML, or else a copy of the data as Python objects.
     #[getter]
-    fn value<'py>(&self, py: Python<'py>) -> Object<'py> {
+    fn value<'py>(&self, py: Python<'py>) -> PyAnyResult<'py> {
         limits::run(py, &limits::standard(), || Converter::new(py).value(self.inner.value()))
     }
 
@@ -39,23 +39,23 @@ impl Document {
         advice::input_warnings(py, self.inner.warnings())
     }
 
-    /// Evaluates an expression with the document as the context. Keywords are those of `evaluate`.
+    /// Evaluates an expression on the document. Keywords are those of `evaluate`.
     #[pyo3(signature = (expression, /, **keywords))]
     fn xpath<'py>(
         this: &Bound<'py, Self>,
         expression: &str,
         keywords: Option<&Keywords<'py>>,
-    ) -> Object<'py> {
+    ) -> PyAnyResult<'py> {
         query::evaluate(this.py(), expression, Some(this.as_any()), keywords)
     }
 
-    /// The elements that match a CSS selector, or with `::text` and `::attr(name)` their strings.
+    /// The elements that match a CSS selector. With `::text` and `::attr(name)` it gives strings.
     #[pyo3(signature = (selector, /, **keywords))]
     fn css<'py>(
         this: &Bound<'py, Self>,
         selector: &Bound<'py, PyAny>,
         keywords: Option<&Keywords<'py>>,
-    ) -> Object<'py> {
+    ) -> PyAnyResult<'py> {
         let is_html = this.get().inner.root().is_some_and(|root| root.is_html());
         query::select(this.as_any(), is_html, selector, keywords)
     }

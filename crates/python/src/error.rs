@@ -48,7 +48,8 @@ fn exception(py: Python<'_>, error: &Error, expression: Option<&str>) -> PyResul
     });
     let limit = error.limit().and_then(option_name);
     let message = advice::with_remedies(error.message(), error.remedies());
-    // The line of an error in an expression is that of the expression.
+    // If the error has a span, its line is that in the expression, which Python computes. So a
+    // place in a document is passed on only if there is no span.
     let place = error.line().zip(error.column()).filter(|_| span.is_none());
     let module = error.module();
     let place = module.as_ref().map(|module| (module.line(), module.column())).or(place);
@@ -91,7 +92,7 @@ impl fmt::Display for Raised {
     }
 }
 
-/// Not derived, because the exception may be read only with the GIL.
+/// `Debug` is not derived, because the exception may be read only with the GIL.
 impl fmt::Debug for Raised {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(Raised::MESSAGE)

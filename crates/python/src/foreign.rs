@@ -1,5 +1,7 @@
-//! The trees of lxml and ElementTree. A query runs on a copy, whose nodes have the host's elements
-//! as their origins. Those trees can change, so a copy serves one evaluation.
+//! Copies the trees of lxml and ElementTree, so that a query can run on them.
+//!
+//! Each node of a copy has the Python element as its origin, which results give back. Those trees
+//! can change, so a copy serves only one evaluation.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -21,17 +23,17 @@ use crate::{bridge, limits};
 #[pyfunction]
 #[pyo3(signature = (tree, /))]
 pub fn from_tree(tree: &Bound<'_, PyAny>) -> PyResult<Document> {
-    let Some(whole) = Whole::of(tree)? else {
+    let Some(whole) = WholeTree::of(tree)? else {
         let found = tree.get_type().name()?;
         return Err(PyTypeError::new_err(format!("expected a tree or an element, found {found}")));
     };
     limits::run(tree.py(), &limits::standard(), || whole.copy().map(Document::from))
 }
 
-/// The copies that one evaluation has made, so that an element stays one node.
+/// The trees that one evaluation has copied. An element that is met again then gives the same node.
 #[derive(Clone, Default)]
 pub struct Copies {
-    /// Those of the context and the variables.
+    /// The nodes of the trees in the context and the variables.
     of_inputs: Option<Arc<NodesByOrigin>>,
     /// A function or an iterator may give any number of trees, so only the last of those is kept.
     latest: Option<Arc<NodesByOrigin>>,
@@ -69,7 +71,7 @@ pub fn known_node(object: &Bound<'_, PyAny>) -> Option<Node> {
 
 /// The node that an element or a tree stands for, if the object is either.
 pub fn node(object: &Bound<'_, PyAny>) -> PyResult<Option<Node>> {
-    let Some(whole) = Whole::of(object)? else { return Ok(None) };
+    let Some(whole) = WholeTree::of(object)? else { return Ok(None) };
     let is_tree = whole.tree.as_ref().is_some_and(|tree| tree.is(object));
     let element = if is_tree { whole.root.clone() } else { object.clone() };
     let node = match known_node(&element) {
@@ -87,7 +89,7 @@ pub fn node(object: &Bound<'_, PyAny>) -> PyResult<Option<Node>> {
 /// All of the tree that an element belongs to. An element of ElementTree does not know its parent,
 /// and is its own root.
 #[derive(FromPyObject)]
-struct Whole<'py> {
+struct WholeTree<'py> {
     is_lxml: bool,
     tree: Option<Bound<'py, PyAny>>,
     root: Bound<'py, PyAny>,
@@ -104,8 +106,8 @@ struct Open<'py> {
     namespaces: Option<Bound<'py, PyDict>>,
 }
 
-impl<'py> Whole<'py> {
-    fn of(object: &Bound<'py, PyAny>) -> PyResult<Option<Whole<'py>>> {
+impl<'py> WholeTree<'py> {
+    fn of(object: &Bound<'py, PyAny>) -> PyResult<Option<WholeTree<'py>>> {
         let py = object.py();
         bridge(py)?.call_method1(intern!(py, "whole_tree"), (object,))?.extract()
     }
@@ -140,7 +142,8 @@ impl<'py> Whole<'py> {
         builder.finish().or_raise(py)
     }
 
-    /// Writes a node up to its first child. Only an element is then open.
+    /// Writes a node up to its first child. An element is left open and returned; any other node is
+    /// complete.
     fn enter(
         &self,
         node: &Bound<'py, PyAny>,
@@ -217,7 +220,8 @@ fn add_text(text: &Bound<'_, PyAny>, builder: &mut TreeBuilder<Origin>) -> PyRes
     }
 }
 
-/// ElementTree lets an element contain itself. The path is searched each time it has doubled.
+/// Fails if `child` is its own ancestor, which ElementTree allows. To keep deep trees fast, the
+/// ancestors are searched only at depths that are powers of two.
 fn refuse_cycle(open: &[Open<'_>], child: &Bound<'_, PyAny>) -> PyResult<()> {
     const SUSPICIOUS_DEPTH: usize = 1024;
     let is_due = open.len() >= SUSPICIOUS_DEPTH && open.len().is_power_of_two();
@@ -238,7 +242,8 @@ fn text_of(object: &Bound<'_, PyAny>) -> PyResult<PyBackedStr> {
     })
 }
 
-/// A name without braces is in no namespace, whatever the default one is.
+/// Writes a name as `Q{uri}local`. A name without braces is in no namespace, whatever the default
+/// namespace is.
 fn expanded(name: &str) -> String {
     match braced(name) {
         Cow::Owned(name) => name,

@@ -30,6 +30,7 @@ pub fn sequence(object: &Bound<'_, PyAny>) -> PyResult<Sequence> {
     })
 }
 
+/// Converts an object, but leaves an iterable unread.
 pub fn converted<'py>(object: &Bound<'py, PyAny>) -> PyResult<Converted<'py>> {
     convert(object, 0)
 }
@@ -38,7 +39,7 @@ pub fn lazy(iterator: &Bound<'_, PyIterator>) -> Sequence {
     let iterator = Callback::new(iterator);
     Sequence::flatten(std::iter::from_fn(move || {
         let next = iterator.with(|iterator| next_value(iterator.cast()?, 0));
-        // An iterator can take any time.
+        // Python's iterator can take any time, so the limits are checked after each item.
         next.and_then(|next| Limits::check(0).map(|()| next)).transpose()
     }))
 }
@@ -80,7 +81,8 @@ fn next_value(iterator: &Bound<'_, PyIterator>, depth: usize) -> PyResult<Option
     }
 }
 
-/// A range is small until it is copied.
+/// Appends the items of `part`. A range of integers takes no memory until it is copied, so the size
+/// is checked first.
 fn append(py: Python<'_>, items: &mut Vec<Item>, part: Value) -> PyResult<()> {
     if part.len() > 1 {
         let length = items.len().saturating_add(part.len());
@@ -113,7 +115,7 @@ fn convert<'py>(object: &Bound<'py, PyAny>, depth: usize) -> PyResult<Converted<
 fn compound(object: &Bound<'_, PyAny>, depth: usize) -> PyResult<Option<Value>> {
     let py = object.py();
     Ok(Some(if let Ok(dict) = object.cast::<PyDict>() {
-        // A copy, because a conversion may run Python code that changes the original.
+        // The dict is copied, because a conversion may run Python code that changes the original.
         map(dict.copy()?, depth)?
     } else if let Ok(list) = object.cast::<PyList>() {
         list.iter().map(|member| nested(&member, depth)).collect::<PyResult<Array>>()?.into()
@@ -122,7 +124,8 @@ fn compound(object: &Bound<'_, PyAny>, depth: usize) -> PyResult<Option<Value>> 
         tuple.iter().try_for_each(|part| append(py, &mut items, nested(&part, depth)?))?;
         items.into()
     } else if let Ok(function) = object.cast_exact::<Function>() {
-        // It may hold a lazy sequence that another thread is computing.
+        // The function may hold a lazy sequence that another thread is computing, and that thread
+        // may need the GIL.
         gil::release_at_once();
         (&function.get().function).into()
     } else if object.is_callable() {
@@ -162,6 +165,8 @@ fn consecutive(range: &Bound<'_, PyRange>) -> Option<Value> {
     Value::range(start as i64, (stop as i64).checked_sub(1)?).ok()
 }
 
+/// Converts the atomic values that need no call into Python: `str`, `bool`, `float`, and an `int`
+/// that fits 64 bits.
 fn common_atomic(object: &Bound<'_, PyAny>) -> PyResult<Option<Atomic>> {
     Ok(if let Ok(text) = object.cast::<PyString>() {
         Some(text.to_str()?.into())

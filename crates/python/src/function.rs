@@ -6,7 +6,7 @@ use pyo3::types::PyTuple;
 use crate::error::OrRaise;
 use crate::limits::{self, Call};
 use crate::to_python::Converter;
-use crate::{Object, from_python, gil};
+use crate::{PyAnyResult, from_python, gil};
 
 /// A function that an expression returned. Each call has the limits of that evaluation.
 #[pyclass(module = "xpath4", frozen)]
@@ -18,12 +18,13 @@ pub struct Function {
 #[pymethods]
 impl Function {
     #[pyo3(signature = (*arguments))]
-    fn __call__<'py>(&self, arguments: &Bound<'py, PyTuple>) -> Object<'py> {
+    fn __call__<'py>(&self, arguments: &Bound<'py, PyTuple>) -> PyAnyResult<'py> {
         let py = arguments.py();
         limits::resume(py, &self.call, || {
             let arguments = arguments.iter().map(|object| from_python::value(&object));
             let arguments = arguments.collect::<PyResult<Vec<_>>>()?;
-            // It may hold a lazy sequence that another thread is computing.
+            // The function may hold a lazy sequence that another thread is computing, and that
+            // thread may need the GIL.
             gil::release_at_once();
             let result = gil::releasable(py, || self.function.call(arguments));
             Converter::new(py).value(&result.or_raise(py)?)

@@ -15,9 +15,10 @@ use std::time::{Duration, Instant};
 use pyo3::ffi;
 use pyo3::prelude::*;
 
-/// The first poll may come before any work is done.
+/// The polls for which new work keeps the GIL. The first poll may come before any work is done.
 const POLLS_AT_START: u32 = 1;
-/// Work that needed Python once will probably need it again soon.
+/// The polls for which work keeps the GIL after it has had to take it back. Work that needed Python
+/// once will probably need it again soon.
 const POLLS_AFTER_CALLBACK: u32 = 64;
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(100);
 
@@ -34,7 +35,7 @@ enum State {
 thread_local! {
     static STATE: Cell<State> = const { Cell::new(State::Needed) };
     static IS_RELEASE_DUE: Cell<bool> = const { Cell::new(false) };
-    /// What a signal handler raised, while the engine winds down.
+    /// The exception that a signal handler raised, kept until the engine has stopped.
     static SIGNAL: Cell<Option<PyErr>> = const { Cell::new(None) };
 }
 
@@ -139,7 +140,8 @@ impl<T> Drop for Held<T> {
     }
 }
 
-/// Brings back the GIL and an earlier state that had it, also when the work unwinds.
+/// When it is dropped, takes the GIL back and restores an earlier state that had it. That also
+/// happens if the work unwinds.
 struct Restore(State);
 
 impl Drop for Restore {
@@ -167,8 +169,9 @@ fn release_if_due() {
 fn release() {
     if let State::Kept(_) = STATE.get() {
         RELEASED_THREADS.fetch_add(1, SeqCst);
-        // SAFETY: in the state `Kept` this thread has the GIL and runs inside `releasable`, whose
-        // `Send` bound keeps out all that borrows the GIL, and which takes it back at its end.
+        // SAFETY: In the state `Kept` this thread has the GIL and runs inside `releasable`. The
+        // `Send` bound there keeps out every value that borrows the GIL, and `Restore` takes the
+        // GIL back before `releasable` returns or unwinds.
         let thread = unsafe { ffi::PyEval_SaveThread() };
         STATE.set(State::Released { thread, since: Instant::now() });
     }
@@ -177,7 +180,8 @@ fn release() {
 fn reacquire() {
     if let State::Released { thread, .. } = STATE.get() {
         RELEASED_THREADS.fetch_sub(1, SeqCst);
-        // SAFETY: `release` saved `thread` on this thread, and it has not been restored since.
+        // SAFETY: `STATE` is thread-local, so `release` saved `thread` on this thread. It has not
+        // been restored since, because restoring it leaves the state `Released`.
         unsafe { ffi::PyEval_RestoreThread(thread) };
         STATE.set(State::Kept(POLLS_AFTER_CALLBACK));
     }

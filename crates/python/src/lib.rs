@@ -1,4 +1,11 @@
 //! The native module of the Python package `xpath4`. `docs/python.md` is its manual.
+//!
+//! It uses the engine only through the public `xpath4` crate, and must not know the crates behind
+//! that. Most files define the Python class or functions of their name. The others serve them:
+//!
+//! `from_python`, `to_python`, `foreign`, `source` and `callback` convert values, trees, files and
+//! callables. `options` reads keywords. `error` and `advice` make exceptions and warnings. Work
+//! runs inside `limits::run`, and the engine's part of it inside `gil::releasable`.
 
 mod advice;
 mod cache;
@@ -63,7 +70,7 @@ mod _native {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }
 
-type Object<'py> = PyResult<Bound<'py, PyAny>>;
+type PyAnyResult<'py> = PyResult<Bound<'py, PyAny>>;
 type Keywords<'py> = Bound<'py, PyDict>;
 
 /// The part of the binding that is written in Python: the rarer conversions, and the exceptions.

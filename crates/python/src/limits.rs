@@ -60,7 +60,8 @@ pub fn current() -> Call {
     call.unwrap_or_else(|| Call { limits: standard(), copies: Copies::default() })
 }
 
-/// Lends `work` the copies of the call in progress. It may run any Python code meanwhile.
+/// Lends `work` the copied trees of the call in progress. They are moved out and not borrowed,
+/// because `work` may run Python code that starts another call.
 pub fn with_copies<T>(work: impl FnOnce(&mut Copies) -> T) -> T {
     let swap = |copies: &mut Copies| {
         CURRENT
@@ -73,7 +74,7 @@ pub fn with_copies<T>(work: impl FnOnce(&mut Copies) -> T) -> T {
     outcome
 }
 
-/// The option `timeout`.
+/// Reads the option `timeout`.
 pub fn seconds(value: &Bound<'_, PyAny>) -> PyResult<Duration> {
     match value.extract::<f64>()? {
         seconds if seconds >= 0.0 => {

@@ -6,7 +6,7 @@ use pyo3::types::{IntoPyDict, PyDict};
 use xpath4::NodeKind;
 
 use crate::error::OrRaise;
-use crate::{Keywords, Object, query};
+use crate::{Keywords, PyAnyResult, query};
 
 /// A node, which keeps its document alive. Equality is identity, and the order is document order.
 #[pyclass(module = "xpath4", frozen, eq, ord, hash)]
@@ -15,8 +15,9 @@ pub struct Node(pub xpath4::Node);
 
 #[pymethods]
 impl Node {
-    /// "document", "element", "comment", "processing-instruction" or "namespace". Only
-    /// `Document.node` gives an "attribute" or a "text".
+    /// Its kind: "document", "element", "comment", "processing-instruction" or "namespace". Queries
+    /// give attributes and text as strings, so only `Document.node` gives a node of the kind
+    /// "attribute" or "text".
     #[getter]
     fn kind(&self) -> &'static str {
         match self.0.kind() {
@@ -65,7 +66,8 @@ impl Node {
             .into_py_dict(py)
     }
 
-    /// The value of one of `attributes`. The name can also be `{uri}local`.
+    /// The value of an attribute, or else `default`. The name is one of the keys of `attributes`,
+    /// or is written `{uri}local`.
     #[pyo3(signature = (name, default=None))]
     fn get(
         &self,
@@ -94,18 +96,18 @@ impl Node {
         this: &Bound<'py, Self>,
         expression: &str,
         keywords: Option<&Keywords<'py>>,
-    ) -> Object<'py> {
+    ) -> PyAnyResult<'py> {
         query::evaluate(this.py(), expression, Some(this.as_any()), keywords)
     }
 
-    /// The elements within it, or itself, that match a CSS selector. With `::text` and
-    /// `::attr(name)` it gives their strings.
+    /// The elements that match a CSS selector, among this node and those within it. With `::text`
+    /// and `::attr(name)` it gives strings.
     #[pyo3(signature = (selector, /, **keywords))]
     fn css<'py>(
         this: &Bound<'py, Self>,
         selector: &Bound<'py, PyAny>,
         keywords: Option<&Keywords<'py>>,
-    ) -> Object<'py> {
+    ) -> PyAnyResult<'py> {
         query::select(this.as_any(), this.get().0.is_html(), selector, keywords)
     }
 
@@ -130,7 +132,8 @@ impl Node {
     /// An expression that selects it from the root.
     #[getter]
     fn path(&self, py: Python<'_>) -> PyResult<String> {
-        // Without the hook, so that the GIL stays while the engine prepares a shared query.
+        // These limits never call `gil::poll`, so the GIL is kept. The first call compiles a shared
+        // query, for which other threads would wait while they hold the GIL.
         xpath4::Limits::new().run(|| self.0.path()).or_raise(py)
     }
 

@@ -9,7 +9,7 @@ use crate::error::OrRaise;
 use crate::options::{self, Dynamic, Static, Variables};
 use crate::results::Results;
 use crate::to_python::Converter;
-use crate::{Keywords, Object, bridge, cache, gil, limits};
+use crate::{Keywords, PyAnyResult, bridge, cache, gil, limits};
 
 /// Compiles an expression, to be evaluated any number of times on any number of threads.
 #[pyfunction]
@@ -20,7 +20,7 @@ pub fn compile(py: Python<'_>, expression: &str, options: Option<&Keywords>) -> 
     options::each(Some(&options), |name, value| {
         if name == "variables" {
             value.extract::<Vec<String>>()?.iter().for_each(|name| statics.declare(name));
-        } else if !statics.take(name, value)? && !defaults.take(name, value)? {
+        } else if !statics.apply(name, value)? && !defaults.apply(name, value)? {
             return Err(options::unexpected(name));
         }
         Ok(())
@@ -39,36 +39,39 @@ pub fn evaluate<'py>(
     expression: &str,
     context: Option<&Bound<'py, PyAny>>,
     keywords: Option<&Keywords<'py>>,
-) -> Object<'py> {
+) -> PyAnyResult<'py> {
     let (mut statics, mut dynamics) = (Static::new(), Dynamic::new());
     let mut variables = Variables::default();
-    let mut doubtful = Vec::new();
+    let mut ambiguous = Vec::new();
     options::each_named(keywords, |name, value| {
         if options::yields_to_variable(&name) && expression.contains(&*name) {
-            doubtful.push((name, value.clone()));
-        } else if !statics.take(&name, value)? && !dynamics.take(&name, value)? {
-            variables.take(name, value)?;
+            ambiguous.push((name, value.clone()));
+        } else if !statics.apply(&name, value)? && !dynamics.apply(&name, value)? {
+            variables.add(name, value)?;
         }
         Ok(())
     })?;
     variables.names().for_each(|name| statics.declare(name));
     limits::run(py, &dynamics.limits.clone(), || {
         let context = options::Context::of(context)?;
-        if !doubtful.is_empty() {
-            // Only the compiler can tell a variable from a word in a string.
+        if !ambiguous.is_empty() {
+            // Each of these keywords names an option, and also occurs in the expression. Only the
+            // compiler can tell whether it occurs as a variable, so a trial compilation declares
+            // them all and shows which are used.
             let mut trial = statics.clone();
-            for (name, value) in doubtful.iter().filter(|it| it.0 == "xquery" || it.0 == "schema") {
+            for (name, value) in ambiguous.iter().filter(|it| it.0 == "xquery" || it.0 == "schema")
+            {
                 // An older program's variable of that name need not be a boolean or a schema.
-                _ = trial.take(name, value);
+                _ = trial.apply(name, value);
             }
-            doubtful.iter().for_each(|(name, _)| trial.declare(name));
+            ambiguous.iter().for_each(|(name, _)| trial.declare(name));
             let trial = compile_in(py, &trial, &dynamics, expression, context.value())?;
-            for (name, value) in doubtful {
+            for (name, value) in ambiguous {
                 if trial.uses_variable(&name) {
                     statics.declare(&name);
-                    variables.take(name, &value)?;
-                } else if !statics.take(&name, &value)? {
-                    dynamics.take(&name, &value)?;
+                    variables.add(name, &value)?;
+                } else if !statics.apply(&name, &value)? {
+                    dynamics.apply(&name, &value)?;
                 }
             }
         }
@@ -88,13 +91,14 @@ pub fn select<'py>(
     is_html: bool,
     selector: &Bound<'py, PyAny>,
     keywords: Option<&Keywords<'py>>,
-) -> Object<'py> {
+) -> PyAnyResult<'py> {
     let py = context.py();
     let expression = bridge(py)?.call_method1(intern!(py, "css_to_xpath"), (selector, is_html))?;
     evaluate(py, expression.extract()?, Some(context), keywords)
 }
 
-/// A prefix that is not bound otherwise may be one that the root of the `context` declares.
+/// Compiles an expression. If it has an unbound prefix, it is compiled again with the prefixes that
+/// the root of `context` declares.
 fn compile_in(
     py: Python<'_>,
     statics: &Static,
@@ -102,7 +106,8 @@ fn compile_in(
     expression: &str,
     context: Option<&Value>,
 ) -> PyResult<xpath4::Query> {
-    // Other queries are cached without their sandbox, which may be new in every call.
+    // Only an XQuery that may read a module or a parameter document gets the sandbox. The sandbox
+    // is part of the key in the cache, and may be a new one in every call.
     let reads = || ["import", "parameter-document"].iter().any(|word| expression.contains(word));
     let sandbox = dynamics.sandbox.as_ref().filter(|_| statics.is_xquery && reads());
     let compile = |compiler: &Compiler| {
@@ -124,7 +129,7 @@ pub struct Query {
     defaults: Dynamic,
     /// The options whose names it has declared as variables.
     shadowed: Vec<String>,
-    /// What `compile` was told, for pickling.
+    /// The options that `compile` was given, for pickling.
     options: Py<PyDict>,
 }
 
@@ -137,7 +142,7 @@ impl Query {
         py: Python<'py>,
         context: Option<&Bound<'py, PyAny>>,
         keywords: Option<&Keywords<'py>>,
-    ) -> Object<'py> {
+    ) -> PyAnyResult<'py> {
         self.run(py, context, keywords, Evaluation::evaluate, |all| Converter::new(py).list(&all))
     }
 
@@ -201,7 +206,7 @@ impl Query {
         self.query.explain().or_raise_in(py, Some(self.expression()))
     }
 
-    fn __reduce__<'py>(&self, py: Python<'py>) -> Object<'py> {
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyAnyResult<'py> {
         let compile = py.import("xpath4")?.getattr("compile")?;
         bridge(py)?.call_method1("reduction", (compile, &self.options, self.expression()))
     }
@@ -225,9 +230,9 @@ impl Query {
         if let Some(dynamics) = &mut own {
             options::each_named(keywords, |name, value| {
                 let is_variable = self.shadowed.iter().any(|declared| *declared == *name);
-                match !is_variable && dynamics.take(&name, value)? {
+                match !is_variable && dynamics.apply(&name, value)? {
                     true => Ok(()),
-                    false => variables.take(name, value),
+                    false => variables.add(name, value),
                 }
             })?;
         }

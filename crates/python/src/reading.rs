@@ -52,7 +52,8 @@ pub fn parse_csv(data: &Bound<'_, PyAny>, options: Option<&Keywords>) -> PyResul
     parse(Format::Csv, data, options)
 }
 
-/// Reads a path or an open file. Without a format, its name or else its content tells which it has.
+/// Reads a path or an open file. Without `format`, the extension of the file decides the format,
+/// and failing that the content.
 #[pyfunction]
 #[pyo3(signature = (source, /, *, format=None, **options))]
 pub fn load(
@@ -73,7 +74,7 @@ pub fn name_of(format: Format) -> &'static str {
 }
 
 /// Applies an option, and says whether there is a limit of that name.
-pub fn take_document_limit(
+pub fn apply_document_limit(
     limits: &mut DocumentLimits,
     name: &str,
     value: &Bound<'_, PyAny>,
@@ -90,11 +91,11 @@ pub fn take_document_limit(
     Ok(true)
 }
 
-/// What the options of reading come to.
+/// The loader and the limits that the options of reading describe.
 pub struct Settings {
     pub loader: Loader,
     pub limits: Limits,
-    /// The one among the limits.
+    /// The timeout that `limits` has, which `records` spreads over all its reads.
     pub timeout: Option<Duration>,
 }
 
@@ -110,7 +111,7 @@ impl Settings {
                 }
                 "max_memory" => limits = limits.clone().max_memory(value.extract()?),
                 "base_uri" => base_uri = value.extract()?,
-                _ if take_document_limit(&mut document_limits, name, value)? => {}
+                _ if apply_document_limit(&mut document_limits, name, value)? => {}
                 _ => {
                     let set = setter(name).ok_or_else(|| options::unexpected(name))?;
                     if !value.is_none() {
@@ -123,7 +124,7 @@ impl Settings {
         if let Some(name) = format {
             loader = loader.format(format_named(name)?);
         }
-        // It comes last, because `uri` sets the base URI too.
+        // The base URI is set last, because `uri` sets it too.
         let loader = base_uri.into_iter().fold(loader, Loader::base_uri);
         Ok(Settings { loader: loader.limits(document_limits), limits, timeout })
     }

@@ -16,8 +16,11 @@ use crate::to_python::Converter;
 use crate::tree_builder::braced;
 use crate::{Keywords, advice, bridge, gil, limits};
 
-/// Streams a path or an open file: each XML element of a name or of several, or by default the
-/// children of the root, the members of a JSON array, the lines of JSON Lines or the rows of CSV.
+/// Reads a path or an open file record by record.
+///
+/// The records are the XML elements with this `name`, or with any of several names. Without a name
+/// they are the children of the root, the members of a JSON array, the lines of JSON Lines or the
+/// rows of CSV.
 #[pyfunction]
 #[pyo3(signature = (source, /, name=None, *, format=None, **options))]
 pub fn records(
@@ -43,7 +46,8 @@ pub fn records(
     gil::release_at_once();
     let open = limits::run(py, &limits, || gil::releasable(py, open).or_raise(py))?;
     let format = open.format();
-    let state = Mutex::new(State { open: Some(open), held: None, warnings: Vec::new(), told: 0 });
+    let state =
+        Mutex::new(State { open: Some(open), held: None, warnings: Vec::new(), reported: 0 });
     Ok(Records { state, format, limits, timeout, may_block })
 }
 
@@ -53,20 +57,20 @@ pub struct Records {
     state: Mutex<State>,
     format: Format,
     limits: Limits,
-    /// It counts from this start over all the records.
+    /// When reading began, and the timeout, which counts over all the records.
     timeout: Option<(Instant, Duration)>,
     may_block: bool,
 }
 
 struct State {
-    /// Absent once the input has ended or is closed.
+    /// The input, or `None` once it has ended or is closed.
     open: Option<OwnedRecords>,
     /// What has been read and not given out yet.
     held: Option<xpath4::Result<Value>>,
-    /// Those of an input that is no longer open.
+    /// The warnings of the input, once it is no longer open.
     warnings: Vec<Warning>,
     /// How many of the warnings have gone to the `warnings` module.
-    told: usize,
+    reported: usize,
 }
 
 #[pymethods]
@@ -158,10 +162,10 @@ impl Records {
             if held.is_none() {
                 state.close();
             }
-            if let Some(news) = state.new_warnings() {
+            if let Some(new_warnings) = state.new_warnings() {
                 // A handler may look at this object. If it raises, the record waits for the next call.
                 drop(state);
-                advice::warn_of(py, news)?;
+                advice::warn_of(py, new_warnings)?;
                 state = self.lock()?;
             }
             state.held.take().transpose().or_raise(py)?.map(convert).transpose()
@@ -180,7 +184,8 @@ impl State {
 
     fn new_warnings(&mut self) -> Option<Vec<Warning>> {
         let kinds = self.open.as_ref().map_or(self.warnings.len(), |open| open.warnings().len());
-        (kinds > self.told).then(|| self.warnings().split_off(replace(&mut self.told, kinds)))
+        (kinds > self.reported)
+            .then(|| self.warnings().split_off(replace(&mut self.reported, kinds)))
     }
 
     fn close(&mut self) {

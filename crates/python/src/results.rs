@@ -15,7 +15,8 @@ use crate::to_python::Converter;
 #[pyclass(module = "xpath4._native", frozen)]
 pub struct Results {
     items: Mutex<Sequence>,
-    /// An argument has none: reading it is part of the evaluation in progress.
+    /// The query and the call that the items come from. An argument has neither, because reading it
+    /// is part of the evaluation in progress.
     evaluation: Option<(Query, Call)>,
 }
 

@@ -9,14 +9,14 @@ use xpath4::DocumentLimits;
 
 use crate::callback::Callback;
 use crate::error::OrRaise;
-use crate::reading::take_document_limit;
+use crate::reading::apply_document_limit;
 use crate::{bridge, from_python, limits, options};
 
 /// What an expression may read: nothing but what is granted here.
 #[pyclass(module = "xpath4", frozen)]
 pub struct Sandbox {
     pub grants: xpath4::Sandbox,
-    /// What the constructor was told, for pickling.
+    /// The options that the constructor was given, for pickling.
     options: Py<PyDict>,
 }
 
@@ -75,7 +75,7 @@ impl Sandbox {
                     grants.resolver(move |uri| resolver.with(|resolver| resolve(resolver, uri)))
                 }
                 "all_files" | "environment" | "trust_documents" => grants,
-                _ if take_document_limit(&mut limits, name, value)? => grants,
+                _ if apply_document_limit(&mut limits, name, value)? => grants,
                 _ => return Err(options::unexpected(name)),
             };
             Ok(())

@@ -10,20 +10,21 @@ use xpath4::{Format, Limits, Loader, SchemaBuilder, Violation};
 use crate::error::OrRaise;
 use crate::node::Node;
 use crate::sandbox::Sandbox;
-use crate::{Keywords, Object, bridge, from_python, gil, limits, options};
+use crate::{Keywords, PyAnyResult, bridge, from_python, gil, limits, options};
 
 /// A compiled XSD 1.1 schema, which threads can share.
+///
+/// Each source is a path, the bytes of a schema document, or a `Document` or `Node`.
 #[pyclass(module = "xpath4", frozen)]
 pub struct Schema {
     pub inner: xpath4::Schema,
-    /// What the constructor was told, for pickling.
+    /// The arguments of the constructor, for pickling.
     sources: Py<PyTuple>,
     options: Py<PyDict>,
 }
 
 #[pymethods]
 impl Schema {
-    /// Each source is a path, the bytes of a schema document, or a `Document` or `Node`.
     #[new]
     #[pyo3(signature = (*sources, **options))]
     fn new(sources: &Bound<'_, PyTuple>, options: Option<&Keywords>) -> PyResult<Schema> {
@@ -67,7 +68,7 @@ impl Schema {
         violations(py, self.inner.warnings())
     }
 
-    /// What is wrong with a document or an element; nothing if it is valid.
+    /// Lists what is wrong with a document or an element. The list is empty if it is valid.
     #[pyo3(signature = (document, /, **options))]
     fn check<'py>(
         &self,
@@ -77,13 +78,14 @@ impl Schema {
         violations(document.py(), self.assess(document, options, xpath4::Schema::check)?)
     }
 
-    /// A copy of a document or an element with types and default values, or else an `InputError`.
+    /// Validates a document or an element, and returns a copy with types and default values. If it
+    /// is not valid, this raises an `InputError`.
     #[pyo3(signature = (document, /, **options))]
     fn validate(&self, document: &Bound<'_, PyAny>, options: Option<&Keywords>) -> PyResult<Node> {
         self.assess(document, options, xpath4::Schema::validate).map(Node)
     }
 
-    fn __reduce__<'py>(&self, py: Python<'py>) -> Object<'py> {
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyAnyResult<'py> {
         let start = [py.get_type::<Schema>().into_any(), self.options.bind(py).clone().into_any()];
         let arguments: Vec<_> = start.into_iter().chain(self.sources.bind(py)).collect();
         bridge(py)?.call_method1("reduction", PyTuple::new(py, arguments)?)
@@ -106,7 +108,7 @@ impl Schema {
     }
 }
 
-/// A `Violation` for each.
+/// Converts each violation to Python's `Violation`.
 pub fn violations(
     py: Python<'_>,
     all: impl IntoIterator<Item = Violation>,

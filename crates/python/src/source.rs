@@ -21,7 +21,8 @@ pub enum Source {
 }
 
 impl Source {
-    /// Also tells the loader what an open file shows: its name, and whether it is decoded.
+    /// Takes a path or an open file. For an open file, the loader is also told its name, and
+    /// whether its text is already decoded.
     pub fn open(object: &Bound<'_, PyAny>, mut loader: Loader) -> PyResult<(Loader, Source)> {
         let py = object.py();
         let (read, path): (Option<Bound<'_, PyAny>>, Option<PathBuf>) =
@@ -39,7 +40,7 @@ impl Source {
 }
 
 pub struct OpenFile {
-    /// Absent at the end.
+    /// The read method of the file, or `None` once the file has ended.
     read: Option<Callback>,
     block: Cursor<Vec<u8>>,
 }

@@ -11,13 +11,14 @@ use crate::from_python::descend;
 use crate::function::Function;
 use crate::node::Node;
 use crate::tree_builder::Origin;
-use crate::{Object, bridge, limits};
+use crate::{PyAnyResult, bridge, limits};
 
 /// About what a small object and the pointer to it take.
 const OBJECT_BYTES: usize = 40;
 const BYTES_PER_CHECK: usize = 256 << 10;
 
-/// Converts within the limits in force, since a small value can stand for a vast object.
+/// Converts values to Python objects, and counts their size against the limits in force. A small
+/// value, such as a range, can stand for a vast object.
 pub struct Converter<'py> {
     py: Python<'py>,
     depth: usize,
@@ -31,12 +32,13 @@ impl<'py> Converter<'py> {
     }
 
     /// A list of the items.
-    pub fn list(&mut self, value: &Value) -> Object<'py> {
+    pub fn list(&mut self, value: &Value) -> PyAnyResult<'py> {
         Ok(PyList::new(self.py, self.items(value)?)?.into_any())
     }
 
-    /// `None`, the only item, or a tuple.
-    pub fn value(&mut self, value: &Value) -> Object<'py> {
+    /// Converts a value to `None` if it is empty, to its item if it has one, and otherwise to a
+    /// tuple.
+    pub fn value(&mut self, value: &Value) -> PyAnyResult<'py> {
         match value.first() {
             None => {
                 self.charge(size_of::<usize>())?;
@@ -47,7 +49,7 @@ impl<'py> Converter<'py> {
         }
     }
 
-    pub fn item(&mut self, item: Item) -> Object<'py> {
+    pub fn item(&mut self, item: Item) -> PyAnyResult<'py> {
         let py = self.py;
         self.charge(OBJECT_BYTES)?;
         match item {
@@ -79,7 +81,7 @@ impl<'py> Converter<'py> {
         value.iter().map(|item| self.item(item)).collect()
     }
 
-    fn container(&mut self, item: Item) -> Object<'py> {
+    fn container(&mut self, item: Item) -> PyAnyResult<'py> {
         let py = self.py;
         match item {
             Item::JNode(node) => self.value(&node.value().or_raise(py)?),
@@ -106,7 +108,7 @@ impl<'py> Converter<'py> {
         }
     }
 
-    fn atomic(&mut self, atomic: &Atomic) -> Object<'py> {
+    fn atomic(&mut self, atomic: &Atomic) -> PyAnyResult<'py> {
         let py = self.py;
         if let Some(text) = atomic.as_str() {
             return self.text(text);
@@ -130,12 +132,12 @@ impl<'py> Converter<'py> {
         }
     }
 
-    fn lexical(&mut self, type_name: &str, text: &str) -> Object<'py> {
+    fn lexical(&mut self, type_name: &str, text: &str) -> PyAnyResult<'py> {
         self.charge(OBJECT_BYTES + text.len())?;
         bridge(self.py)?.call_method1(intern!(self.py, "from_lexical"), (type_name, text))
     }
 
-    fn text(&mut self, text: &str) -> Object<'py> {
+    fn text(&mut self, text: &str) -> PyAnyResult<'py> {
         self.charge(text.len())?;
         text.into_bound_py_any(self.py)
     }

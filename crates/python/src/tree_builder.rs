@@ -13,7 +13,8 @@ use crate::gil::Held;
 /// The object that stands for a node in results.
 pub type Origin = Held<Py<PyAny>>;
 
-/// By the address of the origin, which the node keeps alive.
+/// The nodes of a document by the address of their origin. Each node keeps its origin alive, so no
+/// address is reused.
 pub type NodesByOrigin = HashMap<usize, xpath4::Node, foldhash::fast::RandomState>;
 
 type Builder = xpath4::TreeBuilder<Origin>;
@@ -24,7 +25,8 @@ pub fn nodes_by_origin(py: Python<'_>, document: &xpath4::Document) -> NodesByOr
     origins.map(|(node, origin)| (origin.get(py).as_ptr().addr(), node)).collect()
 }
 
-/// Makes a document node by node. A node that is given an `origin` is that object in results.
+/// Makes a document node by node. If a node is given an `origin`, results have that object in place
+/// of the node.
 #[pyclass(module = "xpath4")]
 pub struct TreeBuilder(Option<Builder>);
 
@@ -92,7 +94,7 @@ impl TreeBuilder {
         self.add(py, None, Builder::end)
     }
 
-    /// The document. Every element must have ended, and the builder is then used up.
+    /// Returns the document. Every element must have ended. The builder cannot be used again.
     fn finish(&mut self, py: Python<'_>) -> PyResult<Document> {
         self.0.take().ok_or_else(used_up)?.finish().map(Document::from).or_raise(py)
     }
@@ -111,7 +113,7 @@ impl TreeBuilder {
     }
 }
 
-/// Python's libraries write `{uri}local` for `Q{uri}local`.
+/// Turns `{uri}local`, as Python's libraries write a name, into `Q{uri}local`.
 pub fn braced(name: &str) -> Cow<'_, str> {
     match name.strip_prefix('{').and_then(|rest| rest.split_once('}')) {
         Some((_, local)) if !local.is_empty() => format!("Q{name}").into(),

@@ -4,6 +4,10 @@
 [2]
 """
 
+# This package knows the engine only through `_native`, the module that is written in Rust. That
+# module calls back into `_bridge`, which gathers the helpers in the other private modules. The
+# package must not import lxml, pandas or PySpark: only `spark` needs the last two.
+
 import os
 from dataclasses import dataclass
 

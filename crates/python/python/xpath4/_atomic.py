@@ -22,12 +22,12 @@ class Atomic:
 
 
 def to_lexical(value: object) -> tuple[str, str] | None:
-    """The XPath type and text of a value, if it has any."""
+    """Returns the XPath type and the text of an atomic value, or None for any other object."""
     match value:
         case Atomic():
             return value.type, value.text
         case Integral():
-            # By way of Decimal, because str refuses very long integers.
+            # The text comes from a Decimal, because str refuses very long integers.
             return "xs:integer", format(Decimal(int(value)), "f")
         case Decimal():
             return "xs:decimal", format(value, "f")
@@ -48,7 +48,7 @@ def to_lexical(value: object) -> tuple[str, str] | None:
 
 
 def from_lexical(type_name: str, text: str) -> object:
-    """The value of the canonical text of a type."""
+    """Converts the canonical text of an XPath type to Python's type for it, or to an `Atomic`."""
     if read := _READERS.get(type_name):
         try:
             return read(text)
@@ -58,7 +58,7 @@ def from_lexical(type_name: str, text: str) -> object:
 
 
 def _iso(text: str) -> str:
-    """Python 3.10 reads neither "Z" nor fractions of just any length."""
+    """Rewrites a time for Python 3.10, which reads no "Z" and only fractions of 3 or 6 digits."""
     return re.sub(r"\.\d+", lambda part: f"{part[0]:0<7.7}", text).replace("Z", "+00:00")
 
 

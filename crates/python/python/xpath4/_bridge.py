@@ -36,7 +36,7 @@ __all__ = [
     "whole_tree",
 ]
 
-_LONGEST_KEPT_SELECTOR = 500
+_LONGEST_CACHED_SELECTOR = 500
 
 
 def snapshot(options: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -58,12 +58,15 @@ def _copied(value: Any) -> Any:
 def reduction(
     make: Callable[..., object], options: Mapping[str, Any], *arguments: object
 ) -> tuple[object, ...]:
-    """The result of a `__reduce__` that calls `make` again."""
+    """Returns what `__reduce__` must, so that unpickling calls `make` with these arguments."""
     return partial(make, **options), arguments
 
 
 def source_parts(source: Any) -> tuple[Callable[[int], object] | None, str | None]:
-    """The method that reads an open file, and its path. A path has only the second."""
+    """Returns the read method and the path of a source.
+
+    A path has no read method, and an open file may have no path.
+    """
     if isinstance(source, str | os.PathLike):
         return None, os.fsdecode(source)
     if not callable(getattr(source, "read", None)):
@@ -80,8 +83,8 @@ def css_to_xpath(selector: object, is_html: bool) -> str:
     """The expression that a selector stands for."""
     if not isinstance(selector, str):
         raise TypeError(f"expected a str for the selector, found {type(selector).__name__}")
-    is_kept = len(selector) <= _LONGEST_KEPT_SELECTOR
-    return (_translate if is_kept else _translate.__wrapped__)(selector, is_html)
+    is_cached = len(selector) <= _LONGEST_CACHED_SELECTOR
+    return (_translate if is_cached else _translate.__wrapped__)(selector, is_html)
 
 
 @lru_cache(maxsize=512)
@@ -93,7 +96,7 @@ def _translate(selector: str, is_html: bool) -> str:
 
 
 def timed_out(seconds: float) -> LimitError:
-    """The error of records that have used up their time."""
+    """The error to raise when `records` has used up its timeout."""
     return LimitError("XPDY0130", f"the time limit of {seconds:g}s was reached", limit="timeout")
 
 

@@ -40,7 +40,7 @@ class streaming(Generic[_Result]):
 
 
 def declaration(name: str, entry: object) -> tuple[list[str], object, bool]:
-    """The signatures and the callable of an entry of `functions`, and whether it streams."""
+    """Takes an entry of `functions` apart: its signatures, its callable, and whether it streams."""
     match entry:
         case (str(signature), function) if callable(function):
             return [signature], function, isinstance(function, streaming)
@@ -50,8 +50,11 @@ def declaration(name: str, entry: object) -> tuple[list[str], object, bool]:
 
 
 def function_item(function: Callable[..., object]) -> tuple[str, int, int, bool]:
-    """The signature of a callable that is a value, its least and greatest arity, and whether it
-    streams. The signature has the parameters that it needs, or else one if it can take one."""
+    """Returns a callable's signature, its least and greatest arity, and whether it streams.
+
+    The signature has the required parameters. If none is required, it has one if the callable can
+    take one.
+    """
     least, most = (arities := _arities(function))[0], arities[-1]
     return _signature(max(least, min(most, 1))), least, most, isinstance(function, streaming)
 

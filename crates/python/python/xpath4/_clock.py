@@ -7,9 +7,10 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 
 
 def clock(time_zone: object, current_time: object) -> tuple[int, int]:
-    """The minutes east of UTC, and the microseconds since 1970.
+    """Returns the time zone in minutes east of UTC, and the time in microseconds since 1970.
 
-    A time without a zone is in `time_zone`. A time with one gives the default for that option.
+    A `current_time` without a zone is taken to be in `time_zone`. If it has a zone, that is the
+    default for `time_zone`.
     """
     now = datetime.now(timezone.utc) if current_time is None else current_time
     if not isinstance(now, datetime):

@@ -12,8 +12,8 @@ from ._native import evaluate, parse_html
 
 
 def to_xpath(selectors: str, is_html: bool) -> str:
-    """The path that selects, from the context node and below it, what a group of selectors does."""
-    translator = _ForPages() if is_html else _ForXml()
+    """Translates a group of selectors to a path that searches the context node and all below it."""
+    translator = _ForHtml() if is_html else _ForXml()
     try:
         return " | ".join(map(translator.path, parse(selectors)))
     except (SelectorError, RecursionError) as error:
@@ -34,11 +34,11 @@ class _ForXml(GenericTranslator):
         return f"descendant-or-self::{self.xpath(tree)}/{step}"
 
     def attribute_names(self, name: str) -> list[str]:
-        """The names that an attribute which is written so can have in the tree."""
+        """The names under which the tree can hold an attribute that a selector writes as `name`."""
         return [name]
 
     def xpath_attrib_includes(self, xpath: XPathExpr, name: str, value: str | None) -> XPathExpr:
-        """One function does the work of four, and the engine can index it."""
+        """Translates `~=` to one call that the engine can index, where cssselect makes several."""
         if not value or not is_non_whitespace(value):
             return xpath.add_condition("false()")
         return xpath.add_condition(f"contains-token({name}, {self.xpath_literal(value)})")
@@ -60,9 +60,13 @@ class _ForXml(GenericTranslator):
                 return f"@*[{self.has_name(names)}]"
 
 
-class _ForPages(_ForXml, HTMLTranslator):
-    """The HTML reader lowers the case of names, gives those of SVG their capitals back, and encodes
-    what XML does not allow. So the way to learn a name is to let it read one."""
+class _ForHtml(_ForXml, HTMLTranslator):
+    """Translates selectors for HTML, where a name in the tree can differ from the written one.
+
+    The HTML reader lowers the case of names, gives those of SVG their capitals back, and encodes
+    what XML does not allow. To learn what becomes of a name, this class has the reader parse a tiny
+    page with that name in it.
+    """
 
     def __init__(self) -> None:
         super().__init__(xhtml=True)
@@ -93,7 +97,7 @@ def _is_universal(tree: Any) -> bool:
 
 
 def _read_names(name: str, template: str, path: str) -> list[str]:
-    """The names of the nodes at `path`, in a page that has this name in its gaps."""
+    """Puts `name` into the HTML `template`, and returns the names of the nodes at `path`."""
     if not name or not name.isprintable() or any(sign in name for sign in " />="):
         return [name]
     page = parse_html(template.format(name))

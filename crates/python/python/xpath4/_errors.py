@@ -11,7 +11,7 @@ class Violation:
 
     message: str
     path: str
-    """The way to the node, such as "/order/item[2]/@price". It is empty in a schema."""
+    """The path to the node, such as "/order/item[2]/@price". It is empty in a schema."""
     uri: str | None
     line: int | None
     column: int | None
@@ -49,15 +49,15 @@ class XPathError(Exception):
         self.code_namespace = code_namespace
         self.expression = expression
         self.span = span
-        """The start and end of the slice of the expression that it concerns."""
+        """The start and the end of the slice of `expression` that the error concerns."""
         self.module = module
-        """The URI of the XQuery module that it lies in, which is empty if that has none."""
+        """The URI of the XQuery module in which the error lies, or "" if that module has none."""
         self.limit = limit
-        """The keyword option that raises the limit that was reached."""
+        """If a limit was reached, the name of the keyword option that raises it."""
 
     @property
     def position(self) -> int | None:
-        """The index in the expression where the trouble starts."""
+        """The index in `expression` where the error starts."""
         return self.span[0] if self.span else None
 
     @property

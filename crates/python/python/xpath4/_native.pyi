@@ -1,3 +1,5 @@
+# The types of the native module. Its docstrings are the doc comments in `crates/python/src`.
+
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta, tzinfo
 from os import PathLike

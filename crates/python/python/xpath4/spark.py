@@ -44,10 +44,10 @@ def udf(
     on_error: Literal["fail", "null"] | None = "fail",
     variables: Mapping[str, object] | None = None,
 ) -> Callable[[Column | str], Column]:
-    """A function from a column of documents, as strings or bytes, to a column of results.
+    """Makes a function that maps a column of documents, as strings or bytes, to one of results.
 
-    An array type takes all the items of the result, and any other type at most one.
-    A row that cannot be parsed, evaluated or cast fails the job, or gives null.
+    An array type takes all the items of the result, and any other type at most one. A row that
+    cannot be parsed, evaluated or cast fails the job, or gives null with `on_error="null"`.
     """
     format = "xml" if format is None else format
     on_error = "fail" if on_error is None else on_error
@@ -87,7 +87,7 @@ def _cast(item_type: types.DataType) -> xpath4.Query:
 
 @lru_cache(maxsize=64)
 def _row_function(recipe: bytes) -> Callable[[Any], object]:
-    """Unpickling compiles, so each worker process keeps the outcome for its later tasks."""
+    """Unpickles the recipe. That compiles its queries, so each worker process caches the result."""
     query, cast, is_array, format, on_error, values = pickle.loads(recipe)
     parse = _PARSERS[format]
 

@@ -1,4 +1,4 @@
-//! What one evaluation may do, and the rest of its dynamic context.
+//! The options of one evaluation: its limits, its sandbox and the rest of its dynamic context.
 
 use std::sync::Arc;
 use std::time::{Duration, UNIX_EPOCH};
@@ -34,7 +34,7 @@ impl Dynamic {
     }
 
     /// Applies an option, and says whether there is one of that name. `None` changes nothing.
-    pub fn take(&mut self, name: &str, value: &Bound<'_, PyAny>) -> PyResult<bool> {
+    pub fn apply(&mut self, name: &str, value: &Bound<'_, PyAny>) -> PyResult<bool> {
         let kept = || Some(Arc::new(value.clone().unbind()));
         match name {
             "timeout" | "max_memory" | "max_call_depth" | "sandbox" | "trace" | "time_zone"
@@ -55,7 +55,7 @@ impl Dynamic {
         Ok(true)
     }
 
-    /// An evaluation that has all but the limits.
+    /// Sets up an evaluation with everything but the limits, which the caller has put in force.
     pub fn evaluation<'a>(
         &self,
         py: Python<'_>,

@@ -28,7 +28,8 @@ impl<'py> Context<'py> {
     }
 }
 
-/// They stay Python objects until the limits are in force, since converting them may take long.
+/// The values of the variables. They stay Python objects until the limits are in force, because
+/// converting them may take long.
 #[derive(Default)]
 pub struct Variables<'py>(Vec<Variable<'py>>);
 
@@ -39,8 +40,8 @@ struct Variable<'py> {
 }
 
 impl<'py> Variables<'py> {
-    /// Takes a keyword that is no other option: the mapping `variables`, or one variable.
-    pub fn take(&mut self, name: PyBackedStr, value: &Bound<'py, PyAny>) -> PyResult<()> {
+    /// Adds a keyword that is not an option: the mapping `variables`, or one variable.
+    pub fn add(&mut self, name: PyBackedStr, value: &Bound<'py, PyAny>) -> PyResult<()> {
         if name != "variables" {
             self.0.push(Variable { name, value: value.clone(), is_keyword: true });
         } else if !value.is_none() {

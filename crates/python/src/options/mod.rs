@@ -1,4 +1,8 @@
 //! The keyword options of compiling and evaluating.
+//!
+//! `statics.rs` has those of the static context, `dynamic.rs` those of one evaluation, and
+//! `inputs.rs` the context and the variables. They fill in the builders of `xpath4`, and neither
+//! compile nor evaluate.
 
 mod dynamic;
 mod inputs;
@@ -31,8 +35,9 @@ pub fn each_named<'py>(
     entries.try_for_each(|(name, value)| take(name.cast_into::<PyString>()?.try_into()?, &value))
 }
 
-/// Whether a variable of the query takes this keyword from the option of that name. Programs that
-/// are older than an option may use its name for a variable, so every new option is listed here.
+/// Whether a keyword of this name sets a variable, and not the option, if the query has such a
+/// variable. A program that is older than an option may use its name for a variable, so every new
+/// option must be listed here.
 pub fn yields_to_variable(name: &str) -> bool {
     matches!(
         name,

@@ -1,4 +1,4 @@
-//! What decides the meaning of an expression.
+//! The options that make up the static context.
 
 use std::mem::take;
 use std::sync::LazyLock;
@@ -22,7 +22,8 @@ pub struct Static {
 
 impl Static {
     pub fn new() -> Static {
-        // The cache knows a shared compiler at a glance.
+        // Clones of one compiler share their hash and compare by address, which makes lookups in
+        // the cache quick.
         static STANDARD: LazyLock<Compiler> = LazyLock::new(|| Compiler::new().any_namespace());
         Static {
             compiler: STANDARD.clone(),
@@ -33,12 +34,12 @@ impl Static {
     }
 
     pub fn declare(&mut self, variable: &str) {
-        self.note(variable);
+        self.note_if_shadowing(variable);
         self.compiler = take(&mut self.compiler).variable(variable);
     }
 
-    /// Applies an option, and says whether there is one of that name. `None` is its default.
-    pub fn take(&mut self, name: &str, value: &Bound<'_, PyAny>) -> PyResult<bool> {
+    /// Applies an option, and says whether there is one of that name. `None` changes nothing.
+    pub fn apply(&mut self, name: &str, value: &Bound<'_, PyAny>) -> PyResult<bool> {
         let set: fn(Compiler, &Bound<'_, PyAny>) -> PyResult<Compiler> = match name {
             "namespaces" => |it, value| entries(value)?.into_iter().try_fold(it, namespace),
             "variable_types" => |it, value| {
@@ -66,13 +67,13 @@ impl Static {
             self.has_functions |= name == "functions" && value.is_truthy()?;
             self.is_xquery |= name == "xquery" && value.is_truthy()?;
             if name == "variable_types" {
-                texts(value)?.iter().for_each(|(variable, _)| self.note(variable));
+                texts(value)?.iter().for_each(|(variable, _)| self.note_if_shadowing(variable));
             }
         }
         Ok(true)
     }
 
-    fn note(&mut self, variable: &str) {
+    fn note_if_shadowing(&mut self, variable: &str) {
         if yields_to_variable(variable) {
             self.shadowed.push(variable.into());
         }
