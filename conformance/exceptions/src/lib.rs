@@ -1,5 +1,8 @@
 //! The command line and the verdict that the runners of the XML, XSD, HTML and Invisible XML
 //! suites share.
+//!
+//! An *exception* is a case that is known to fail, as a runner's `exceptions.txt` lists them. This
+//! crate must not know the engine or the format of any suite.
 
 use std::collections::BTreeSet;
 use std::fmt::Display;
@@ -19,8 +22,8 @@ impl Selection {
     }
 }
 
-/// Succeeds if exactly the cases in `exceptions` fail. That has an ID and a reason on each line.
-/// With `--at-least PERCENT`, it is enough that so many pass.
+/// Runs a suite, and succeeds if exactly the cases in `exceptions` fail. Each line of that text has
+/// an ID and a reason. With `--at-least PERCENT`, it is enough that this share passes.
 pub fn main<E: Display>(
     task: &str,
     exceptions: &str,

@@ -16,17 +16,18 @@ pub struct Expression {
 pub enum Part {
     Text(String),
     Child(Expression),
-    /// Two spellings of the same items.
+    /// A sequence that can be written in two ways, lazy or stored, with the same items.
     Source {
         lazy: String,
         stored: String,
     },
 }
 
+/// A way to write an expression as a query. All must give the same result.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Spelling {
-    /// Like `Stored`, but in no shape that the compiler treats specially. It takes some shortcuts
-    /// even without the optimizer, and only this spelling shows a fault in those.
+    /// Like `Stored`, but in no shape that the compiler treats specially. The compiler takes some
+    /// shortcuts even without the optimizer, and only this spelling shows a fault in those.
     Plain,
     Stored,
     Lazy,

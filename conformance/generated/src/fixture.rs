@@ -9,7 +9,8 @@ const XML: &str = "<r k='0' t='r' xmlns:p='urn:p' xml:lang='en'>\
     <a k='2' t=' b '><c k='0' t=''><b k=' 3 ' t='ab'>0</b></c>4<?go 5?></a>\
     <b k='2' t='a'>2</b><p:c k='3' t='b' p:k='1'>3</p:c></r>";
 
-/// It makes each `k` a list, of which some are empty or long, and gives elements all kinds of content.
+/// The schema of the validated document. It makes each `k` a list, of which some are empty or long,
+/// and gives elements all kinds of content.
 const SCHEMA: &str = "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>
     <xs:simpleType name='small'><xs:restriction base='xs:integer'/></xs:simpleType>
     <xs:simpleType name='smalls'><xs:list itemType='small'/></xs:simpleType>
@@ -31,7 +32,7 @@ const JSON: &str =
 pub struct Fixture {
     /// The context value, and `$doc`.
     pub document: Value,
-    /// Each name, type and value.
+    /// The name, the type and the value of each variable.
     pub variables: Vec<(&'static str, &'static str, Value)>,
     /// Whether the document has the types of a schema.
     pub is_validated: bool,

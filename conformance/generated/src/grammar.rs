@@ -31,10 +31,12 @@ pub static GRAMMAR: LazyLock<Grammar> = LazyLock::new(|| Grammar {
 });
 
 pub struct Grammar {
-    /// The holes of these have simpler types than their results, so filling them comes to an end.
+    /// The productions for the leaves of an expression. Their holes have simpler types than their
+    /// results, so filling them comes to an end.
     pub leaves: Vec<Production>,
-    /// These give items of any kind.
+    /// The productions that can give items of any kind.
     pub general: Vec<Production>,
+    /// The productions that give particular kinds.
     pub specific: Vec<Production>,
     pub choices: HashMap<&'static str, Vec<&'static str>>,
 }

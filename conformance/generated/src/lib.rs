@@ -1,5 +1,10 @@
 //! Generates well-typed expressions, and checks that neither the optimizer nor a lazy source changes
 //! their results. The README says what is compared.
+//!
+//! `search` runs numbered cases. For each, `generator` makes an `expression` from the `grammar`,
+//! `oracle` runs it in several ways on the `fixture` and compares each `outcome`, and `shrink`
+//! reduces a difference. This crate must not know the optimizer's rules or the IR: it compiles and
+//! evaluates only through the public `xpath4` crate.
 
 mod expression;
 mod fixture;

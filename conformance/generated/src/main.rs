@@ -1,4 +1,5 @@
-//! The long mode, run as `cargo xtask generated`.
+//! The command `cargo xtask generated`, which searches for a given time. It only reads the options
+//! and prints the findings, and must not know how cases are made or judged.
 
 use std::process::ExitCode;
 use std::time::{Instant, SystemTime, UNIX_EPOCH};

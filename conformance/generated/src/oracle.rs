@@ -42,7 +42,7 @@ pub struct Difference {
 }
 
 pub struct Verdict {
-    /// The first is that of the stored spelling without the optimizer.
+    /// The runs. The first is the stored spelling without the optimizer.
     pub runs: Vec<Run>,
     pub has_lazy_source: bool,
     pub difference: Option<Difference>,
@@ -94,7 +94,8 @@ impl Oracle {
         Verdict { runs, has_lazy_source, difference }
     }
 
-    /// Reports a limit at one step only, so that code which swallows it gives a wrong result.
+    /// Runs a query with a limit that is reported at one step only. Code that swallows the error
+    /// then goes on, and gives a wrong result.
     fn run_and_stop(&self, query: &str) -> Run {
         let checksum =
             query.bytes().fold(0_usize, |sum, byte| sum.wrapping_mul(31).wrapping_add(byte.into()));
@@ -143,7 +144,8 @@ impl Oracle {
     }
 }
 
-/// Compiles as XQuery what is no XPath. That language has no namespace axis.
+/// Compiles a query as XPath, or as XQuery if it needs that. XQuery has no namespace axis, so the
+/// attribute axis takes its place.
 fn compile(compiler: &Compiler, query: &str) -> xpath4::Result<Query> {
     match compiler.compile(query) {
         Err(error) if error.remedies().any(|remedy| remedy.setting() == "xquery") => {

@@ -21,7 +21,8 @@ pub enum Outcome {
 }
 
 impl Outcome {
-    /// The nodes of the tree `known` are told apart from equal nodes of other trees.
+    /// Runs a query and describes what it gives. Nodes of the tree `known` are told apart from
+    /// equal nodes of other trees.
     pub fn of(known: &Value, run: impl FnOnce() -> Result<Value>) -> Outcome {
         let nodes = known.iter().filter_map(|item| item.as_node().cloned()).collect();
         match catch_panic(|| Describer { nodes }.value(&run()?)) {
@@ -51,7 +52,8 @@ impl fmt::Display for Outcome {
 }
 
 struct Describer {
-    /// A node's number is its place here. Equal numbers thus mean the same pattern of identity.
+    /// The nodes met so far. A node is described by its index here, so two descriptions are equal
+    /// only if the same nodes are identical to each other in both.
     nodes: Vec<Node>,
 }
 

@@ -13,10 +13,11 @@ use crate::shrink::shrink;
 
 pub struct Search {
     oracle: Oracle,
-    /// The same with a document that a schema has validated.
+    /// A second oracle, whose document a schema has validated.
     validated: Oracle,
     start: Instant,
-    /// The shrunk queries so far, without the digits that tell near relatives apart.
+    /// The shrunk queries so far. Their digits are removed, so that queries which differ only in
+    /// numbers count as one finding.
     seen: BTreeSet<String>,
     pub statistics: Statistics,
 }

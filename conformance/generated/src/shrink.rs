@@ -23,7 +23,8 @@ pub fn shrink(
         let smaller = replacements(&expression, place).into_iter().find_map(|replacement| {
             let mut candidate = expression.clone();
             *candidate.subexpression_mut(place) = replacement;
-            // A variable that lost its binding is a static error on both sides, so no difference.
+            // If a variable has lost its binding, all runs give a static error, which is no
+            // difference.
             let found = oracle.judge(&candidate).difference?;
             found.is_like(&difference).then_some((candidate, found))
         });
@@ -39,7 +40,8 @@ pub fn shrink(
 fn replacements(whole: &Expression, place: usize) -> Vec<Expression> {
     let old = whole.subexpressions()[place];
     let mut found: Vec<Expression> = old.subexpressions().into_iter().cloned().collect();
-    // Keeping the kind keeps the order among trees out of the result. The whole may have any type.
+    // A part must keep its kind, or the result might come to depend on the order among trees. Only
+    // the whole expression may take any type.
     if place > 0 {
         let wanted = old.value_type.kind.clone().with(Count::Many);
         found.retain(|inner| inner.value_type.fits(&wanted));

@@ -32,7 +32,7 @@ pub enum Kind {
     AnyNode,
     /// A JNode of `$json`.
     JNode,
-    /// Holds the type of the values.
+    /// A map, with the type of its values.
     Map(Box<Type>),
     Array(Box<Type>),
     Function(Vec<Type>, Box<Type>),

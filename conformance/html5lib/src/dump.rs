@@ -35,8 +35,9 @@ fn name_of(node: &Node) -> String {
     format!("{designator}{}", original_name(node.local_name()))
 }
 
-/// The entries of an expected tree, after the mapping of `fn:parse-html`. That has no doctype,
-/// makes a template's contents its children, and parts the hyphens of a comment.
+/// The entries of an expected tree, after the mapping of `fn:parse-html`. That mapping drops the
+/// doctype, makes a template's contents its children, and puts a space after a hyphen in a comment
+/// if another follows or the comment ends.
 pub fn in_data_model(tree: &str) -> Vec<String> {
     let mut entries = Vec::new();
     // The indentation of each "content" entry around the present one.

@@ -1,4 +1,6 @@
 //! Runs the tree-construction tests of html5lib: `cargo xtask html5lib --suite DIR`.
+//!
+//! It calls the HTML reader directly, and must not know queries or the public API.
 
 mod case;
 mod dump;

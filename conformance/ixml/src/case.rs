@@ -71,7 +71,8 @@ impl Case {
         Err(shown.unwrap_or_else(|error| error.to_string()).chars().take(300).collect())
     }
 
-    /// The outer error is the runner's, and the inner one the parser's.
+    /// Runs the case. The outer error is a failure of the runner, and the inner one is the parser's
+    /// answer.
     fn outcome(&self) -> Result<Result<Node>> {
         let is_grammar = |node: &Node| node.local_name().contains("xml-grammar");
         let source = std::iter::successors(Some(self.element.clone()), Node::parent)
@@ -125,7 +126,8 @@ fn same_root(expected: &Node, actual: &Node) -> bool {
         .eq(elements(actual).map(|root| canonical(&root)))
 }
 
-/// Leaves out `ixml:version`, whose value is the processor's choice.
+/// Writes a tree in a form that can be compared. It leaves out `ixml:version`, whose value is the
+/// processor's choice.
 fn canonical(node: &Node) -> String {
     match node.kind() {
         NodeKind::Element => {

@@ -1,4 +1,6 @@
 //! Runs the Invisible XML test suite: `cargo xtask ixml --suite DIR`.
+//!
+//! It calls the Invisible XML parser directly, and must not know queries or the public API.
 
 mod case;
 

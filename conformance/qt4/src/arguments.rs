@@ -53,7 +53,8 @@ impl Arguments {
         Ok(arguments)
     }
 
-    /// A filter is a part of the name, or its start followed by `*`.
+    /// Whether the filters select a name. A filter is any part of the name, or else its start
+    /// followed by `*`.
     pub fn selects(&self, name: &str) -> bool {
         let matches = |filter: &String| match filter.strip_suffix('*') {
             Some(start) => name.starts_with(start),

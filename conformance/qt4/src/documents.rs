@@ -18,7 +18,8 @@ impl Documents {
         let key = (source.file.clone(), uri.to_owned(), source.retain_location);
         let parsed =
             self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
-        // The first case that needs a document does not pay for it.
+        // Parsing has limits of its own, so that it does not use up those of the first case that
+        // needs the document.
         parsed.get_or_init(|| Limits::new().run(|| parse(source, uri))).clone()
     }
 }

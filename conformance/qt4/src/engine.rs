@@ -21,15 +21,16 @@ const ENVIRONMENT_VARIABLES: [(&str, &str); 3] =
 #[derive(Clone)]
 pub struct Engine {
     compiler: Compiler,
-    /// That of the environment. A case that needs schemas has one, if only an empty one.
+    /// The schema of the environment. A case that needs schemas always has one, even if it is
+    /// empty.
     schema: Option<Schema>,
     base_uri: Option<String>,
     sandbox: Sandbox,
     language: Option<String>,
     context_value: Option<Value>,
-    /// A later entry hides an earlier one.
+    /// The variables. A later entry hides an earlier one.
     variables: Vec<(String, Value)>,
-    /// As the output declarations of the case have it.
+    /// The serializer, as the output declarations of the case set it up.
     pub serializer: Serializer,
 }
 
@@ -132,7 +133,7 @@ impl Engine {
         self.variables.push((name.to_owned(), value));
     }
 
-    /// Gives the URI and the document.
+    /// Makes a source available to `fn:doc`, and returns its URI and its document.
     fn register(&mut self, source: &Source, documents: &Documents) -> Result<(String, Node)> {
         let uri = match &source.uri {
             Some(uri) => absolute(uri, self.base_uri.as_deref()),

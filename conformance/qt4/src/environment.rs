@@ -10,16 +10,17 @@ use crate::catalog::children;
 #[derive(Default)]
 pub struct Environment {
     pub namespaces: Vec<(String, String)>,
-    /// `#UNDEFINED` stands for none.
+    /// The static base URI. `#UNDEFINED` stands for none.
     pub base_uri: Option<String>,
     pub default_collation: Option<String>,
     pub decimal_formats: Vec<DecimalFormat>,
     pub schemas: Vec<SchemaDocument>,
-    /// All of them together, compiled once for the cases that share the environment.
+    /// The schema made of all those documents, compiled once for the cases that share the
+    /// environment.
     pub schema: OnceLock<xpath4::Result<xpath4::Schema>>,
     pub sources: Vec<Source>,
     pub resources: Vec<Resource>,
-    /// The default collection has the empty URI.
+    /// The URI and the members of each collection. The default collection has the empty URI.
     pub collections: Vec<(String, Vec<Member>)>,
     /// Each variable's name and expression.
     pub parameters: Vec<(String, String)>,
@@ -27,13 +28,13 @@ pub struct Environment {
 }
 
 pub struct DecimalFormat {
-    /// `Q{uri}local`.
+    /// The name, as `local` or `Q{uri}local`. The default format has none.
     pub name: Option<String>,
     pub properties: Vec<(String, String)>,
 }
 
 pub struct SchemaDocument {
-    /// Absent for one that the processor must know.
+    /// The file, or `None` for a schema that the processor must have built in.
     pub file: Option<PathBuf>,
     pub namespace: String,
 }
@@ -61,7 +62,7 @@ pub struct Resource {
 pub struct Module {
     pub file: PathBuf,
     pub namespace: String,
-    /// The hint that leads to it.
+    /// The location hint by which an import finds it.
     pub location: Option<String>,
 }
 
@@ -113,7 +114,7 @@ impl Environment {
     }
 }
 
-/// A prefix is bound on the element itself.
+/// The name of a `param`. Its prefix is expanded with the namespaces in scope on that element.
 fn parameter_name(element: Node) -> String {
     let name = required(element, "name");
     let expand = |(prefix, local)| {

@@ -6,7 +6,8 @@ use xpath4::{Atomic, Item, Result, Value};
 use crate::engine::Engine;
 use crate::helpers::ask;
 
-/// As `eq`, except that NaN equals itself and an untyped value takes the expected type.
+/// Compares as `eq` does, except that NaN equals itself and an untyped value takes the expected
+/// type.
 pub fn equal(found: &Value, expected: &Value) -> Result<bool> {
     let atomize = |value: &Value| {
         let atoms = ask("data($a)[1 to 2]", [value.clone()]).ok().filter(|_| value.len() == 1);

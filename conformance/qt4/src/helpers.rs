@@ -14,7 +14,7 @@ pub fn ask<const N: usize>(expression: &str, arguments: [Value; N]) -> Result<Va
     bindings.fold(query.evaluation(), |it, (name, value)| it.variable(name, value)).evaluate()
 }
 
-/// A URI that cannot be resolved stays as it is.
+/// Resolves a URI against `base`. One that cannot be resolved stays as it is.
 pub fn absolute(uri: &str, base: Option<&str>) -> String {
     let resolved = base.map(|base| ask("resolve-uri($a, $b)", [uri.into(), base.into()]));
     resolved.and_then(|uri| uri.ok()?.try_into().ok()).unwrap_or_else(|| uri.to_owned())

@@ -9,7 +9,8 @@ use crate::{equality, markup};
 
 const ERRORS: &str = "http://www.w3.org/2005/xqt-errors";
 
-/// Fails if the assertion cannot be evaluated, so that `not` cannot turn that into a pass.
+/// Whether the assertion holds. One that cannot be evaluated is an error and not `false`, so that
+/// `not` cannot turn it into a pass.
 pub fn holds(assertion: &Assertion, outcome: &Result<Value>, engine: &Engine) -> Result<bool> {
     let judge = |part| holds(part, outcome, engine);
     match (assertion, outcome) {
@@ -40,14 +41,14 @@ pub fn holds(assertion: &Assertion, outcome: &Result<Value>, engine: &Engine) ->
 }
 
 /// Whether the engine gave up, rather than found an error in the expression.
-pub fn is_surrender(error: &Error) -> bool {
+pub fn has_given_up(error: &Error) -> bool {
     error.message().contains("not implemented") || error.limit() == Some(Limit::Time)
 }
 
 fn has_code(error: &Error, code: &str) -> bool {
     let expanded = code.strip_prefix("Q{").and_then(|rest| rest.split_once('}'));
     let (uri, local) = expanded.unwrap_or((ERRORS, code));
-    !is_surrender(error) && (code == "*" || (error.code_namespace(), error.code()) == (uri, local))
+    !has_given_up(error) && (code == "*" || (error.code_namespace(), error.code()) == (uri, local))
 }
 
 fn passes(check: &Check, value: &Value, engine: &Engine) -> Result<bool> {

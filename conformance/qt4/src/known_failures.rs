@@ -25,7 +25,8 @@ impl KnownFailures {
         results.iter().filter(differs).collect()
     }
 
-    /// Keeps the reasons that are there, and the entries of cases that were not run.
+    /// Makes the list match the results. It keeps the reasons that are already there, and the
+    /// entries of cases that were not run.
     pub fn update(&mut self, results: &[CaseResult]) {
         for result in results {
             if result.status.is_failure() {
@@ -41,7 +42,7 @@ fn key(result: &CaseResult) -> (String, String) {
     (result.case.set.to_string(), result.case.name.clone())
 }
 
-/// Stands in for a reason, and quotes nothing from the suite.
+/// The reason to list for a new failure. It quotes nothing from the suite.
 fn symptom(result: &CaseResult) -> String {
     match result.outcome.split(':').next().unwrap_or_default() {
         value if value.starts_with('(') => "wrong result".to_owned(),

@@ -1,4 +1,9 @@
 //! Runs a suite in the QT4 catalog format. `conformance/README.md` is the manual.
+//!
+//! `catalog` reads the cases, each with its `environment`, `assertion` and `scope`. `run` has an
+//! `engine` evaluate each one, and `judge` decides the outcome with `equality` and `markup`.
+//! `report` and `known_failures` sum up. The runner uses the engine only through the public
+//! `xpath4` crate, and must not know the crates behind that.
 
 mod arguments;
 mod assertion;

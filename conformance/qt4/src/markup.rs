@@ -3,7 +3,7 @@
 use roxmltree::{Document, Node, NodeType};
 
 pub fn same(found: &str, expected: &str, ignore_prefixes: bool) -> Result<bool, roxmltree::Error> {
-    // The parser refuses an element with the prefix `xml`.
+    // Equal texts are not parsed, because the parser refuses an element with the prefix `xml`.
     if found == expected {
         return Ok(true);
     }

@@ -7,7 +7,7 @@ use crate::scope::Part;
 const LONGEST_DETAIL: usize = 400;
 const MOST_SURPRISES: usize = 20;
 
-/// Set, case and status, separated by tabs.
+/// A line for each case, with its set, its name and its status, separated by tabs.
 pub fn table(results: &[CaseResult]) -> String {
     let line = |CaseResult { case, status, .. }: &CaseResult| {
         let status = match status {

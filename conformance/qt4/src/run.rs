@@ -23,7 +23,7 @@ pub struct Configuration {
     pub optimize: bool,
     /// Whether the XPath part runs as XQuery. Only the cases that allow both then run.
     pub xpath_as_xquery: bool,
-    /// For each case.
+    /// The timeout of each case.
     pub timeout: Duration,
 }
 
@@ -139,7 +139,7 @@ fn run_test(
         (Err(error), _) => {
             (Status::Fail, format!("assertion failed with {error}; {}", describe(&outcome)))
         }
-        (_, Err(error)) if test.assertion.allows_error() && !judge::is_surrender(error) => {
+        (_, Err(error)) if test.assertion.allows_error() && !judge::has_given_up(error) => {
             (Status::WrongError, describe(&outcome))
         }
         _ => (Status::Fail, describe(&outcome)),

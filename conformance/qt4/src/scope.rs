@@ -11,7 +11,7 @@ const XQUERY: [&str; 5] = ["XQ10+", "XQ30+", "XQ31+", "XQ40+", "XQ40"];
 const SCHEMA_FEATURES: [&str; 4] =
     ["schemaImport", "schemaValidation", "typedData", "schema-location-hint"];
 
-/// Every other dependency counts as met.
+/// The dependencies that the engine does not meet. Every other one counts as met.
 const UNMET: [(&str, &str); 15] = [
     ("feature", "staticTyping"),
     ("feature", "fn-transform-XSLT"),
@@ -42,13 +42,13 @@ pub struct Dependency {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     XPath,
-    /// Those that run as XQuery, or that load a module.
+    /// The cases that run as XQuery, or that load a module.
     XQuery,
-    /// Those that need schemas, in either language.
+    /// The cases that need schemas, in either language.
     Schema,
 }
 
-/// The languages in which a case can run. It counts in XPath if that is among them.
+/// The languages in which a case can run. If it can run in both, it runs as XPath by default.
 #[derive(Clone, Copy)]
 pub struct Scope {
     pub allows_xpath: bool,
@@ -86,7 +86,8 @@ impl Dependency {
     }
 }
 
-/// Those of the element and the inherited ones. Its own `spec` replaces an inherited one.
+/// The dependencies of an element, and those that it inherits. Its own `spec` replaces an inherited
+/// one.
 pub fn dependencies(element: Node, inherited: &[Dependency]) -> Vec<Dependency> {
     let read = |dependency: Node| Dependency {
         kind: dependency.attribute("type").unwrap_or_default().to_owned(),

@@ -1,24 +1,28 @@
-//! Counts what each thread really allocates. It shares nothing with the charges that it judges.
+//! Counts what each thread really allocates. It is independent of the engine's own count, which it
+//! serves to check.
 
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-/// A thread that takes this much after a [`restart`] is halted, so that it is reported as hung before
-/// it takes the machine along.
-const HOPELESS: isize = 4 << 30;
+/// A thread that takes this much after a [`restart`] is put to sleep for good. It is then reported
+/// as hung, before it uses up the memory of the machine.
+const HALTING_BYTES: isize = 4 << 30;
 
-/// A larger block is mostly room to grow into, which takes no time until it is filled.
+/// The most that one block adds to the volume. A larger block is mostly room to grow into, which
+/// takes no time until it is filled.
 const LARGEST_COUNTED: usize = 8 << 20;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Counts {
-    /// Signed, because a thread may free what another has allocated.
+    /// The bytes held now. The count is signed, because a thread may free what another has
+    /// allocated.
     pub held: isize,
     pub peak: isize,
-    /// The sum and the number of all allocations.
+    /// The bytes of all allocations so far.
     pub volume: usize,
+    /// The number of all allocations so far.
     pub calls: usize,
     ceiling: isize,
 }
@@ -31,31 +35,34 @@ pub fn counts() -> Counts {
     COUNTS.get()
 }
 
-/// The counts of this thread, whose peak from now on starts at what it holds.
+/// Resets the peak of this thread to what it holds now, and returns its counts.
 pub fn restart() -> Counts {
-    COUNTS.set(Counts { peak: counts().held, ceiling: counts().held + HOPELESS, ..counts() });
+    COUNTS.set(Counts { peak: counts().held, ceiling: counts().held + HALTING_BYTES, ..counts() });
     COUNTS.get()
 }
 
 pub struct Counting;
 
-// SAFETY: Each call is passed on to `System` as it came, and counting does not allocate.
+// SAFETY: Each method passes its arguments to `System` unchanged and returns what `System` returns,
+// so its guarantees carry over. Counting does not allocate.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         record(0, layout.size());
-        // SAFETY: The caller keeps the contract of `alloc`.
+        // SAFETY: The caller keeps the contract of `alloc`, which is the same for `System`.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         record(layout.size(), size);
-        // SAFETY: The caller keeps the contract of `realloc`.
+        // SAFETY: The caller keeps the contract of `realloc`, so `block` came from this allocator,
+        // which got it from `System`.
         unsafe { System.realloc(block, layout, size) }
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         record(layout.size(), 0);
-        // SAFETY: The caller keeps the contract of `dealloc`.
+        // SAFETY: The caller keeps the contract of `dealloc`, so `block` came from this allocator,
+        // which got it from `System`.
         unsafe { System.dealloc(block, layout) }
     }
 }

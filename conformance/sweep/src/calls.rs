@@ -41,7 +41,8 @@ static SPECIAL: LazyLock<Vec<(&str, &str)>> =
 /// For each parameter, its argument if it is given.
 type Arguments = Vec<Option<String>>;
 
-/// A call without any input. If it fails, the other calls probably fail before they do any work.
+/// A call with only *ordinary* arguments, which are small and valid. If it fails, the calls with
+/// hostile inputs probably fail before they do any work.
 pub fn ordinary_call(entry: &Entry) -> String {
     spell(entry, &variants(entry)[0])
 }
@@ -69,7 +70,8 @@ pub fn call_on_first(entry: &Entry) -> Option<(String, String)> {
     Some((given.unwrap_or_else(|| ordinary(&first.value_type).into()), spell(entry, &arguments)))
 }
 
-/// Each is a kind of input, and an expression that reads it as `$a` and its twin as `$b`.
+/// The calls that take a hostile input. Each is a kind of input, and an expression that reads the
+/// input as `$a` and an equal copy of it as `$b`.
 pub fn templates(entry: &Entry) -> Vec<(String, String)> {
     let mut templates = Vec::new();
     for arguments in variants(entry) {

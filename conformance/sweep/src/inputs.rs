@@ -9,7 +9,8 @@ use crate::table;
 
 pub struct Input {
     pub name: &'static str,
-    /// An input with a topic is given only to the cases that ask for that topic.
+    /// The part of the name before a slash, as in `xml/wide`. An input with such a *topic* is given
+    /// only to the cases that ask for it.
     topic: Option<&'static str>,
     expression: &'static str,
     items: usize,
@@ -32,7 +33,8 @@ impl Inputs {
         Inputs { all: rows.into_iter().map(input).collect(), by_kind: Mutex::default() }
     }
 
-    /// The inputs of a topic, or those without one that have a sequence type.
+    /// The inputs of a kind. A kind is a topic with its slash, or else a sequence type, which
+    /// selects among the inputs without a topic.
     pub fn of_kind(&self, kind: &str) -> Vec<&Input> {
         let find = || {
             let suits: Box<dyn Fn(&Input) -> bool> = match kind.strip_suffix('/') {

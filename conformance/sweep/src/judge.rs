@@ -8,14 +8,16 @@ use crate::run::{self, Observation, Plan};
 use crate::work::Job;
 
 const MB: usize = 1 << 20;
-/// The promise allows 16 MB beyond twice the limit. Less lets smaller inputs show a missing charge.
+/// How much a case may hold beyond twice its limit. The manual promises 16 MB, but with less, even
+/// small inputs show a missing charge.
 const SLACK: usize = 2 * MB;
-/// The library builds the tables of a pattern, up to a fixed size, before they can be charged or
-/// checked.
+/// The slack for a regular expression. The regex library builds its tables, up to a fixed size,
+/// before they can be charged or checked.
 const PATTERN_SLACK: usize = 16 * MB;
 const SMALL_LIMIT: usize = MB / 4;
 const AMPLE_LIMIT: usize = 128 * MB;
-/// Work that is stopped frees what it holds before it returns, so a wait grows with this limit.
+/// The memory limit while waits are measured. Work that is stopped frees what it holds before it
+/// returns, so a wait grows with this limit.
 const SERVICE_LIMIT: usize = 64 * MB;
 const MAX_CHECKS: usize = 160;
 
@@ -38,7 +40,8 @@ impl Case<'_> {
             return Ok(());
         }
         let ample = self.run_within(AMPLE_LIMIT)?;
-        // This limit is the largest one that the same allocations would break.
+        // The next limit is just under half of what the case needs. That is about the largest one
+        // at which the case would be undercharged if it ran to its end.
         if let Some(excess) = ample.peak.checked_sub(self.slack() + 2 * SMALL_LIMIT) {
             self.run_within(SMALL_LIMIT + excess * 9 / 20)?;
         }

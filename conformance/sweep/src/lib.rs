@@ -1,5 +1,6 @@
-//! The parts of the sweep that others use too: the fuzz targets its allocator, and the benchmarks its
-//! calls of every function.
+//! The parts of the sweep that others use too. The fuzz targets use its allocator, and the
+//! benchmarks use its calls of every function. These parts must not know how the sweep judges a
+//! case.
 
 pub mod allocator;
 pub mod calls;

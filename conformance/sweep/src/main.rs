@@ -1,4 +1,9 @@
-//! The sweep of the limits, run as `cargo xtask sweep`.
+//! The *sweep*, run as `cargo xtask sweep`, gives hostile inputs to all parts of the engine and
+//! checks that the limits hold. The README defines its terms.
+//!
+//! A case pairs one piece of `work` with one of the `inputs`. `run` watches it, and `judge` gives
+//! the verdict. The sweep must not read the engine's own count of memory, since that is what it
+//! checks.
 
 mod inputs;
 mod judge;
@@ -54,7 +59,8 @@ fn main() -> ExitCode {
     if failures == 0 && !cases.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
-/// A function that refuses its ordinary arguments would pass the sweep without doing anything.
+/// Counts the functions that refuse their ordinary arguments. They would pass the sweep without
+/// doing anything.
 fn check_ordinary_calls() -> usize {
     let calls =
         catalog::entries().iter().filter(|entry| !calls::may_fail(entry)).map(calls::ordinary_call);
@@ -81,11 +87,12 @@ fn judge(cases: &[Case]) -> usize {
     failures.into_inner()
 }
 
-/// One case at a time, so that they do not slow each other down.
+/// Measures the longest wait for a check. It runs one case at a time, so that they do not slow each
+/// other down.
 fn measure_waits(cases: &[Case], threshold: Duration, scale: usize) -> usize {
     let (mut failures, mut worst) = (0, (Duration::ZERO, String::new()));
     for case in cases {
-        // A long wait is measured again, since it may have been the machine's.
+        // A long wait is measured again, since other work on the machine may have caused it.
         let wait = case.longest_wait(scale).and_then(|wait| {
             if wait > threshold / 2 { Ok(wait.min(case.longest_wait(scale)?)) } else { Ok(wait) }
         });

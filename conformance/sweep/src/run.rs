@@ -11,12 +11,15 @@ use xpath4_sweep::allocator::{self, Counts};
 use crate::work::Job;
 
 const STACK: usize = 1 << 20;
-/// Far beyond any job that counts its steps, however busy the machine is.
+/// How long to wait for a job. That is far longer than any job takes that counts its steps, however
+/// busy the machine is.
 const PATIENCE: Duration = Duration::from_secs(20);
-/// The steps between two checks take under 100 ms even if each is a whole job of this length.
+/// A job this short is not repeated. Even if each step between two checks were such a job, they
+/// would take under 100 ms in all.
 const TOO_SHORT_TO_MATTER: Duration = Duration::from_micros(20);
 
-/// Takes a step, as whatever follows a job would. Only then is the work that it has noted checked.
+/// A query that takes one step, as whatever follows a job would. The engine checks the work that a
+/// job has noted only at the next step.
 static ONE_STEP: LazyLock<Query> =
     LazyLock::new(|| Compiler::new().optimize(false).compile("(1, 2) ! ()").expect("it compiles"));
 
@@ -25,7 +28,7 @@ pub struct Plan {
     pub max_memory: usize,
     /// The job is cancelled at this check of the limits.
     pub max_checks: usize,
-    /// The job is done again until there is a check, as it might be in a loop.
+    /// For how long the job is repeated while no check comes, as it might be in a loop.
     pub repeats_for: Duration,
 }
 
@@ -63,8 +66,8 @@ impl Watch {
     }
 }
 
-/// The error says that the job hung or panicked. The thread has the job's name, which Rust prints if
-/// its stack overflows.
+/// Runs a job on a thread of its own. The error says that the job hung or panicked. The thread has
+/// the job's name, which Rust prints if its stack overflows.
 pub fn observe(name: &str, job: Job, plan: Plan) -> Result<Observation, &'static str> {
     LazyLock::force(&ONE_STEP);
     let (sender, receiver) = mpsc::channel();

@@ -32,7 +32,8 @@ const METHODS: [Method; 7] = [
 #[derive(Clone)]
 pub enum Work {
     Evaluate(String),
-    /// For what a query's own size multiplies at run time.
+    /// Compiles the input as a query and runs it, to find costs at run time that grow with the size
+    /// of the query.
     CompileAndRun,
     Compile {
         optimizes: bool,
@@ -79,7 +80,8 @@ pub fn all() -> Vec<(String, Work)> {
 }
 
 impl Work {
-    /// Does all that is not to be measured. Nothing that a job has cached reaches the next one.
+    /// Makes the job, and does beforehand all that is not to be measured. Each job is new, so it
+    /// finds nothing that an earlier one has cached.
     pub fn prepare(&self, input: &Input) -> Job {
         let value = input.value(0).clone();
         let text = || String::try_from(value.clone()).expect("the input is a string");

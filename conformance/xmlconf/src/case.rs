@@ -32,7 +32,8 @@ pub fn read_catalog(suite: &Path) -> Result<Vec<Case>> {
 }
 
 impl Case {
-    /// Cases of type `error` are left out: a processor may accept or refuse them.
+    /// Reads a case, if it applies. Cases of type `error` are left out, because a processor may
+    /// accept or refuse them.
     fn read(test: &Node) -> Option<Case> {
         let attribute = |name| test.attribute("", name);
         let verdict = match attribute("TYPE")? {
@@ -77,7 +78,7 @@ impl Case {
     }
 }
 
-/// Paths serve as URIs here.
+/// Parses a file with its external entities. Paths serve as URIs here.
 fn parse(file: &Path, validate: bool) -> Result<Node> {
     let load = |reference: &str, base: Option<&str>| {
         let path = Path::new(base.unwrap_or("")).with_file_name(reference);

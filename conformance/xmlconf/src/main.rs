@@ -1,4 +1,6 @@
 //! Runs the W3C XML conformance suite: `cargo xtask xmlconf --suite DIR`.
+//!
+//! It calls the XML reader directly, and must not know queries or the public API.
 
 mod canonical;
 mod case;

@@ -1,4 +1,7 @@
 //! Runs the W3C XSD suite: `cargo xtask conformance --suite DIR [FILTER]...`.
+//!
+//! It uses the engine only through the public `xpath4` crate, and must not know the validator
+//! behind that.
 
 mod catalog;
 
@@ -43,7 +46,7 @@ fn validate(case: &Case, schema: &Schema, sandbox: &Sandbox, is_typed: bool) -> 
     case.files.iter().try_for_each(|file| loader.load(file).map(drop))
 }
 
-/// The outer error is a panic.
+/// Runs `work` under limits. The error is a panic.
 fn attempt<T>(work: impl FnOnce() -> T) -> std::thread::Result<T> {
     let limits = Limits::new().timeout(Duration::from_secs(60)).max_memory(1 << 30);
     catch_unwind(AssertUnwindSafe(|| limits.run(work)))

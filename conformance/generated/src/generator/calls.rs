@@ -83,7 +83,7 @@ impl Generator {
         Some(Expression { function: Some(callee.place), ..Expression::new(result.clone(), parts) })
     }
 
-    /// Tries functions at random, until one gives `wanted` and `suits`.
+    /// Tries functions at random, until one gives the type `wanted` and passes `suits`.
     fn find(
         &mut self,
         wanted: &Type,
@@ -169,7 +169,8 @@ impl Generator {
         let item = callee.instance.item.clone().with(Count::Many);
         if let Some(template) = special_argument(callee.entry, parameter).or(enumerated(&declared))
         {
-            // The type keeps shrinking from putting an endless loop or an unsuitable text here.
+            // No other expression fits this made-up type, so the shrinker cannot replace the
+            // argument with one that loops without end or with an unsuitable text.
             let own_type = Kind::Letter('X').with(Count::One);
             return self.fill(&template, Letters::new(&item), &own_type, scope, size);
         }

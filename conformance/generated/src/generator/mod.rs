@@ -1,4 +1,9 @@
 //! Makes an expression of a wanted type, from the grammar's productions and the function catalog.
+//!
+//! This file chooses a form. `template.rs` fills in a production, `calls.rs` and `signatures.rs`
+//! make calls, `functions.rs` makes function items, and `sources.rs` makes lazy sequences.
+//! `kinds.rs` chooses types, and `scope.rs` tracks variables. The generator only writes text: it
+//! never compiles or runs it.
 
 mod calls;
 mod functions;
@@ -48,7 +53,7 @@ struct Generator {
 }
 
 impl Generator {
-    /// `size` is about the number of productions to apply above the leaves.
+    /// Makes an expression. `size` is about the number of productions to apply above the leaves.
     fn expression(&mut self, wanted: &Type, scope: &Scope, size: usize) -> Expression {
         Expression { focus: scope.focus().cloned(), ..self.choose_form(wanted, scope, size) }
     }

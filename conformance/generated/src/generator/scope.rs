@@ -8,9 +8,10 @@ pub const FOCUS: &str = ".";
 
 #[derive(Clone, Default)]
 pub struct Scope {
-    /// The innermost comes last.
+    /// The variables in scope, with the innermost last.
     variables: Vec<(String, Type)>,
-    /// A guard keeps evaluation from this place, so its leaves may often fail.
+    /// Whether a condition keeps this place from being evaluated, so that its leaves may often be
+    /// errors.
     pub is_guarded: bool,
 }
 

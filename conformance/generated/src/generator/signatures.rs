@@ -12,7 +12,7 @@ pub struct Instance {
     pub item: Kind,
     pub atomic: Kind,
     pub numeric: Kind,
-    /// The nodes of one tree.
+    /// The kind that stands for `gnode()`. It has the nodes of only one tree.
     pub gnode: Kind,
 }
 
@@ -74,7 +74,7 @@ impl Instance {
         kind.with(count(declared))
     }
 
-    /// The type to generate for a parameter. Of a choice of types, it is the first.
+    /// The type to generate for a parameter. For a choice of types, the first one is taken.
     pub fn taken(&self, declared: &SequenceType) -> Type {
         let kind = match &declared.item {
             ItemType::Choice(alternatives) => {

@@ -85,7 +85,7 @@ impl Generator {
         self.expression(&wanted, &inner, size)
     }
 
-    /// A letter gets its meaning where it first appears.
+    /// Resolves the letters in a type. A letter gets its meaning where it first appears.
     fn resolve(&mut self, pattern: &str, letters: &mut Letters<'_>, scope: &Scope) -> Type {
         Type::parse(pattern).resolve(&mut |letter| {
             if let Some(known) = letters.chosen.iter().find(|known| known.0 == letter) {
