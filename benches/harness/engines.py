@@ -55,7 +55,10 @@ def execute(command: list[str], timeout: int = TIMEOUT_SECONDS) -> subprocess.Co
 
 
 def time_xpath4(setup: Setup, expression: str, file: Path | None, answer: str, runs: int) -> Timing:
-    """Each run compiles and evaluates afresh. Short work is repeated as long as a peer's is."""
+    """Times the command, which compiles and evaluates afresh in each run.
+
+    Short work gets more runs, so that it is repeated for as long as a peer repeats it.
+    """
     timing = _repeat(setup, expression, file, answer, setup.runs(runs))
     enough = min(int(setup.seconds * 1e3 / timing.warm), MOST_RUNS)
     return _repeat(setup, expression, file, answer, enough) if enough > runs else timing
@@ -77,7 +80,7 @@ def time_process(command: list[str], answer: str | None, runs: int) -> Usage:
     times, peaks = [], []
     for _ in range(runs):
         start = time.perf_counter()
-        # A child of this process would inherit its peak, so GNU time stands between.
+        # A child of this process would inherit its peak, so GNU time starts the command.
         done = execute(["time", "--format=%M", *command])
         times.append((time.perf_counter() - start) * 1e3)
         peaks.append(int(done.stderr.split()[-1]) * 1024 / 1e6)
@@ -94,10 +97,13 @@ def ask_probe(setup: Setup, *arguments: object, answer: str | None = None) -> li
 
 
 class Conversation:
-    """One process of a peer for all the workloads on one input. After a failure it starts anew."""
+    """One process of a peer, for all the workloads on one input.
+
+    If the process ends or times out, the next measurement starts a new one.
+    """
 
     def __init__(self, setup: Setup, peer: Peer, file: Path | None) -> None:
-        self._command = [*peer.command, str(setup.seconds * peer.patience), str(file or "-")]
+        self._command = [*peer.command, str(setup.seconds * peer.warm_up_factor), str(file or "-")]
         self._process: subprocess.Popen[str] | None = None
         self._load = 0.0
 

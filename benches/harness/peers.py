@@ -27,7 +27,7 @@ class Peer:
     command: list[str]
     version: str
     # How many times longer than the others it repeats a workload, to warm up.
-    patience: int = 1
+    warm_up_factor: int = 1
 
 
 def find(name: str, work: Path, basex: Path | None) -> Peer | None:
@@ -84,7 +84,7 @@ def _jvm(name: str, work: Path, jar: Path | None, title: str, ask_version: list[
     _output(str(tools / "javac"), *path, "-d", str(classes), *sources)
     java = [str(tools / "java"), "-Xmx8g", "-Xss64m", f"-Dorg.basex.path={work}", *path]
     version = f"{title} {_version(*java, *ask_version)} on Java {_version(*java, '-version')}"
-    return Peer([*java, main], version, patience=4)
+    return Peer([*java, main], version, warm_up_factor=4)
 
 
 def _install(name: str, work: Path) -> bool:

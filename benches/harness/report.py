@@ -9,7 +9,7 @@ from pathlib import Path
 class Row:
     name: str
     cells: list[str] = field(default_factory=list)
-    # What the target is about: mostly a ratio.
+    # The number that the target applies to, which is usually a ratio.
     figure: float | None = None
     unit: str = "×"
     at_least: float | None = None
@@ -33,7 +33,7 @@ class Row:
 class Table:
     section: str
     title: str
-    # The heads of the cells, and then of the figure.
+    # The column headings: one for each cell, and then one for the figure.
     columns: list[str]
     rows: list[Row] = field(default_factory=list)
     # Whether each figure says how many times faster xpath4 is than the best peer.
@@ -52,7 +52,7 @@ class Table:
 
 
 def number(value: float) -> str:
-    """Three significant digits or more, without an exponent."""
+    """Writes a number with three significant digits or more, and without an exponent."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{float(f'{value:.3g}'):g}"
 
 

@@ -50,7 +50,7 @@ class Setup:
         return self._program(None, "xpath4-sweep")
 
     def peer(self, name: str) -> peers.Peer | None:
-        """None if it was not chosen, or cannot be had."""
+        """The peer of this name, or None if it was not chosen or cannot be installed."""
         if name in self._arguments.peers and name not in self._peers:
             self._peers[name] = peers.find(name, self.work, self._arguments.basex)
         return self._peers.get(name)

@@ -16,32 +16,35 @@ pub fn blocks() -> usize {
     BLOCKS.get()
 }
 
-// SAFETY: Each call goes on to the inner allocator as it came.
+// SAFETY: Each method passes its arguments to `A` unchanged and returns what `A` returns, so the
+// guarantees of `A` carry over. Counting neither allocates nor unwinds.
 unsafe impl<A: GlobalAlloc> GlobalAlloc for Counting<A> {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         BLOCKS.set(BLOCKS.get() + 1);
-        // SAFETY: The caller keeps the contract of `alloc`.
+        // SAFETY: The caller keeps the contract of `alloc`, which is the same for `A`.
         unsafe { self.0.alloc(layout) }
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         BLOCKS.set(BLOCKS.get() + 1);
-        // SAFETY: The caller keeps the contract of `alloc_zeroed`.
+        // SAFETY: The caller keeps the contract of `alloc_zeroed`, which is the same for `A`.
         unsafe { self.0.alloc_zeroed(layout) }
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         BLOCKS.set(BLOCKS.get() + 1);
-        // SAFETY: The caller keeps the contract of `realloc`.
+        // SAFETY: The caller keeps the contract of `realloc`, so `block` came from this allocator,
+        // which got it from `A`.
         unsafe { self.0.realloc(block, layout, size) }
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        // SAFETY: The caller keeps the contract of `dealloc`.
+        // SAFETY: The caller keeps the contract of `dealloc`, so `block` came from this allocator,
+        // which got it from `A`.
         unsafe { self.0.dealloc(block, layout) }
     }
 }

@@ -1,4 +1,5 @@
-//! Costs of a few microseconds.
+//! Costs of a few microseconds: compiling, a hit in the cache, and testing rules on a small
+//! message.
 
 use std::fs;
 use std::hint::black_box;
@@ -6,16 +7,16 @@ use std::time::{Duration, Instant};
 
 use xpath4::{Cache, Compiler, Format, Loader, Query};
 
-use crate::{Reading, Result, median, timed};
+use crate::{Measurement, Result, median, timed};
 
-pub fn compile(span: Duration, expression: &str) -> Result<Reading> {
+pub fn compile(span: Duration, expression: &str) -> Result<Measurement> {
     let (cache, compiler) = (Cache::default(), Compiler::new());
     let compiling = typical_time(span, || compiler.compile(expression))?;
     let hit = typical_time(span, || cache.compile(&compiler, expression))?;
-    Ok(Reading { figures: vec![compiling, hit], answer: String::new() })
+    Ok(Measurement { figures: vec![compiling, hit], answer: String::new() })
 }
 
-pub fn message(span: Duration, file: &str, rules: &str) -> Result<Reading> {
+pub fn message(span: Duration, file: &str, rules: &str) -> Result<Measurement> {
     let (message, rules) = (fs::read(file)?, fs::read_to_string(rules)?);
     let rules = rules.lines().map(Query::compile).collect::<xpath4::Result<Vec<_>>>()?;
     let loader = Loader::new().format(Format::Xml);
@@ -27,10 +28,11 @@ pub fn message(span: Duration, file: &str, rules: &str) -> Result<Reading> {
         }
         Ok(verdicts)
     };
-    Ok(Reading { figures: vec![typical_time(span, route)?], answer: route()? })
+    Ok(Measurement { figures: vec![typical_time(span, route)?], answer: route()? })
 }
 
-/// The median over batches, which keep the clock's own cost out.
+/// The median time of `work`. It is timed in batches, so that the cost of reading the clock does
+/// not show.
 fn typical_time<T>(span: Duration, work: impl Fn() -> xpath4::Result<T>) -> Result<f64> {
     const BATCH: u32 = 20;
     let (begun, mut times) = (Instant::now(), Vec::new());

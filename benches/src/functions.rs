@@ -6,15 +6,16 @@ use xpath4::{Compiler, Query, Value};
 use xpath4_stdlib::catalog::{self, Entry};
 use xpath4_sweep::calls::{self, CONTEXT};
 
-use crate::{Reading, Result, counting, timed};
+use crate::{Measurement, Result, counting, timed};
 
-/// Nanoseconds, and allocations.
+/// A time in nanoseconds, and a number of allocations.
 type Cost = [f64; 2];
 
-/// Stands for the loop without a call, which every figure includes.
+/// The name under which the loop is measured without a call. Every figure includes that cost.
 const LOOP: &str = "loop";
 
-/// What the unit is, and a value with `$n` of them. A function gets the first that it accepts.
+/// The large arguments, each as the name of a unit and an expression that gives `$n` such units. A
+/// function gets the first one that it accepts.
 const LARGE: &[(&str, &str)] = &[
     ("integer", "(1 to $n) ! (. * 7919 mod $n + 32)"),
     ("string", "(1 to $n) ! `w{ . * 7919 mod $n }`"),
@@ -38,11 +39,11 @@ const HELPERS: &str = r#"
 
 /// The figures are the [`Cost`] of a call with small arguments, and that of a unit of a large first
 /// argument if the function takes one. The answer is the call, and the unit on a second line.
-pub fn cost(span: Duration, size: usize, name: &str) -> Result<Reading> {
+pub fn cost(span: Duration, size: usize, name: &str) -> Result<Measurement> {
     let entry = catalog::entries().iter().find(|entry| calls::name(entry) == name);
     let (small, call) = match entry {
         Some(entry) if calls::may_fail(entry) => {
-            return Ok(Reading {
+            return Ok(Measurement {
                 figures: Vec::new(),
                 answer: "needs a resource, or fails".into(),
             });
@@ -64,7 +65,7 @@ pub fn cost(span: Duration, size: usize, name: &str) -> Result<Reading> {
         call.replace("$a", &small).replace("$b", &small),
         large.map_or("", |(_, unit)| unit)
     );
-    Ok(Reading { figures, answer })
+    Ok(Measurement { figures, answer })
 }
 
 fn cost_of_unit(

@@ -1,6 +1,8 @@
-//! The measurements that need Rust. `cargo xtask bench` runs them, and checks their answers.
+//! The *probe*, which makes the measurements that need Rust. `cargo xtask bench` runs it and checks
+//! its answers. The probe must not know the peers or the targets.
 //!
-//! Each prints a line of figures, with times in milliseconds unless the usage says otherwise, and then its answer.
+//! Each measurement prints a line of figures, and then its answer. Times are in milliseconds unless
+//! the usage says otherwise.
 
 mod counting;
 mod embedding;
@@ -33,7 +35,7 @@ usage: xpath4-probe MEASUREMENT
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-struct Reading {
+struct Measurement {
     figures: Vec<f64>,
     answer: String,
 }
@@ -51,7 +53,7 @@ fn main() -> ExitCode {
 
 fn run(arguments: &[&str]) -> Result<()> {
     let seconds = |text: &str| Result::Ok(Duration::try_from_secs_f64(text.parse()?)?);
-    let Reading { figures, answer } = match *arguments {
+    let Measurement { figures, answer } = match *arguments {
         ["compile", span, expression] => embedding::compile(seconds(span)?, expression)?,
         ["message", span, file, rules] => embedding::message(seconds(span)?, file, rules)?,
         ["throughput", span, file, expression, threads] => {

@@ -5,9 +5,14 @@ use std::{fs, io, thread};
 
 use xpath4::{Cache, Cancel, Compiler, Document, Limit, Limits, Query, Value};
 
-use crate::{Reading, Result, median, timed};
+use crate::{Measurement, Result, median, timed};
 
-pub fn throughput(span: Duration, file: &str, expression: &str, threads: usize) -> Result<Reading> {
+pub fn throughput(
+    span: Duration,
+    file: &str,
+    expression: &str,
+    threads: usize,
+) -> Result<Measurement> {
     let (document, query) = (Document::load(file)?, Query::compile(expression)?);
     let answer = text(&query.evaluate(&document)?)?;
     println!("ready");
@@ -24,11 +29,12 @@ pub fn throughput(span: Duration, file: &str, expression: &str, threads: usize) 
         let workers: Vec<_> = (0..threads).map(|_| scope.spawn(work)).collect();
         workers.into_iter().map(|worker| worker.join().expect("no worker panics")).sum()
     });
-    Ok(Reading { figures: vec![rate?], answer })
+    Ok(Measurement { figures: vec![rate?], answer })
 }
 
-/// No query, name, namespace, pattern, picture or document comes twice.
-pub fn soak(count: u64) -> Result<Reading> {
+/// Samples the memory during `count` evaluations. No query, name, namespace, pattern, picture or
+/// document comes twice, so anything that is kept for one of them shows as growth.
+pub fn soak(count: u64) -> Result<Measurement> {
     let (cache, compiler) = (Cache::new(4 << 20), Compiler::new().variable("n"));
     let limits = Limits::new().timeout(Duration::from_secs(60));
     let mut figures = Vec::new();
@@ -55,23 +61,24 @@ pub fn soak(count: u64) -> Result<Reading> {
             figures.push(resident_megabytes()?);
         }
     }
-    Ok(Reading { figures, answer: String::new() })
+    Ok(Measurement { figures, answer: String::new() })
 }
 
-pub fn overshoot(deadline: Duration, expression: &str) -> Result<Reading> {
+pub fn overshoot(deadline: Duration, expression: &str) -> Result<Measurement> {
     let (query, limits) = (Query::compile(expression)?, Limits::new().timeout(deadline));
     match timed(|| query.evaluation().limits(&limits).evaluate()) {
         (time, Err(error)) if error.limit() == Some(Limit::Time) => {
             let figures = vec![time - deadline.as_secs_f64() * 1e3];
-            Ok(Reading { figures, answer: String::new() })
+            Ok(Measurement { figures, answer: String::new() })
         }
         (_, Err(error)) => Err(error.into()),
         (_, Ok(_)) => Err("it finished before the deadline".into()),
     }
 }
 
-/// The two take turns, so that both meet the same noise.
-pub fn checks(span: Duration, file: &str, expression: &str) -> Result<Reading> {
+/// Times an expression with no limit set, and with all. The two take turns, so that both meet the
+/// same noise.
+pub fn checks(span: Duration, file: &str, expression: &str) -> Result<Measurement> {
     let context = if file == "-" { Value::empty() } else { Document::load(file)?.into() };
     let query = Query::compile(expression)?;
     let all = Limits::new().timeout(Duration::from_secs(3600)).cancel(&Cancel::new());
@@ -85,7 +92,7 @@ pub fn checks(span: Duration, file: &str, expression: &str) -> Result<Reading> {
             answer = text(&result?)?;
         }
     }
-    Ok(Reading { figures: times.map(median).into(), answer })
+    Ok(Measurement { figures: times.map(median).into(), answer })
 }
 
 fn text(result: &Value) -> Result<String> {

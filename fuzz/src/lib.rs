@@ -1,4 +1,5 @@
-//! What the fuzz targets share.
+//! What the fuzz targets share: limits, and checks that must hold for any input. It uses the engine
+//! only through the public `xpath4` crate, and must not know libFuzzer.
 
 use std::io::{self, Read};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -23,12 +24,13 @@ pub fn bounded<T>(work: impl FnOnce() -> T) -> T {
     outcome
 }
 
-/// A text that tells values apart.
+/// Writes a value as text, so that two values can be compared.
 pub fn show(value: &Value) -> Result<String> {
     Serializer::new().method(Method::Adaptive).to_string(value)
 }
 
-/// Claims that hold, or raise an error, for any strings in their `N` variables.
+/// A *claim* is an expression that must be true, or raise an error, for any strings in its `N`
+/// variables.
 pub struct Claims<const N: usize> {
     variables: [&'static str; N],
     queries: Vec<Query>,
@@ -41,7 +43,7 @@ impl<const N: usize> Claims<N> {
         Claims { variables, queries: claims.iter().map(compile).collect() }
     }
 
-    /// Tabs divide `input` among the variables.
+    /// Splits `input` at tabs into the values of the variables, and panics if a claim is false.
     pub fn check(&self, input: &str) {
         for query in &self.queries {
             let fields = input.splitn(N, '\t').chain(std::iter::repeat(""));
@@ -53,7 +55,7 @@ impl<const N: usize> Claims<N> {
     }
 }
 
-/// Reads `bytes` whole and in small pieces, which must come to the same.
+/// Reads `bytes` whole and in small pieces, and checks that both give the same value.
 pub fn read_both_ways(loader: &Loader, bytes: &[u8]) -> Option<Value> {
     let whole = bounded(|| loader.parse_bytes(bytes)).map(Value::from);
     let pieces = bounded(|| loader.read(Trickle(bytes))).map(Value::from);
@@ -65,7 +67,8 @@ pub fn read_both_ways(loader: &Loader, bytes: &[u8]) -> Option<Value> {
     whole.ok()
 }
 
-/// What `method` writes for `value`, `loader` must read as a value that is written the same way.
+/// Checks that `value`, written with `method` and read back with `loader`, is written the same way
+/// again.
 pub fn check_round_trip(loader: &Loader, method: Method, value: &Value) {
     let serializer = Serializer::new().method(method);
     let Ok(written) = serializer.to_string(value) else { return };

@@ -1,4 +1,4 @@
-//! Starting the benchmark harness, which is in Python, as two of its peers are.
+//! Starts the benchmark harness, which is written in Python.
 
 use std::path::Path;
 use std::process::{Command, ExitCode};

@@ -36,7 +36,7 @@ pub struct Parameter {
     pub name: String,
     pub r#type: String,
     pub default: Option<String>,
-    /// May be left out, although no default expression stands in for it.
+    /// Whether the argument may be left out, although no default expression stands in for it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub optional: bool,
 }

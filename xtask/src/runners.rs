@@ -13,14 +13,16 @@ pub const IXML: &str = "xpath4-ixml-suite";
 pub const GENERATED: &str = "xpath4-generated";
 pub const SWEEP: &str = "xpath4-sweep";
 
-/// The XSD suite is known by its list of sets.
+/// The runner for the suite that `--suite` names. The XSD suite is recognized by its file
+/// `suite.xml`.
 pub fn for_suite(arguments: &[&str]) -> &'static str {
     let is_xsd =
         |pair: &[&str]| pair[0] == "--suite" && Path::new(pair[1]).join("suite.xml").is_file();
     if arguments.windows(2).any(is_xsd) { XSDTESTS } else { QT4 }
 }
 
-/// `--profile NAME` goes to cargo, and the other arguments to the runner.
+/// Builds a runner and runs it. `--profile NAME` goes to cargo, and the other arguments go to the
+/// runner.
 pub fn run(root: &Path, runner: &str, arguments: &[&str]) -> Result<ExitCode> {
     let mut arguments = arguments.to_vec();
     let profile = match arguments.iter().position(|argument| *argument == "--profile") {
@@ -32,7 +34,8 @@ pub fn run(root: &Path, runner: &str, arguments: &[&str]) -> Result<ExitCode> {
         None if runner == GENERATED => "checked",
         None => "quick",
     };
-    // Selecting them all gives the engine one set of features, so that it is compiled once.
+    // Selecting all the runners gives the engine one set of features, so that it is compiled only
+    // once.
     let built = cargo()
         .args(["build", "--quiet", "--profile", profile, "--bin", runner])
         .args(

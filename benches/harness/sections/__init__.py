@@ -1,4 +1,8 @@
-"""Each module has a `run`, which yields the tables of the measurements that the filter wants."""
+"""The sections of the report.
+
+Each module has a function `run`, which yields the tables of the measurements that the filter
+selects. A section only fills tables, and must not print, save or draw them.
+"""
 
 from collections.abc import Callable, Mapping
 
@@ -22,6 +26,9 @@ def fill(setup: Setup, table: Table, measurements: Mapping[str, Measurement]) ->
 def best_in_turns(
     setup: Setup, ours: Callable[[], float], theirs: Callable[[], float]
 ) -> tuple[float, float]:
-    """The speed of a shared machine drifts by more than these times differ."""
+    """Returns the best time of each, from runs that alternate.
+
+    They alternate because the speed of a shared machine drifts by more than these times differ.
+    """
     turns = [(ours(), theirs()) for _ in range(setup.runs(5))]
     return min(turn[0] for turn in turns), min(turn[1] for turn in turns)

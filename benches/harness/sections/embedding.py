@@ -10,7 +10,7 @@ from ..report import Row, Table, number
 from ..setup import ROOT, Setup
 from . import best_in_turns, fill
 
-# 100 characters.
+# The path that is compiled has 100 characters.
 PATH = (
     "/site/people/person[@id = 'person17' and profile/age > 30]"
     "/watches/watch[position() < 4]/@auction_id"

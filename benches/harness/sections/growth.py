@@ -97,7 +97,8 @@ SHAPES = {
 }
 
 
-# The shapes that users write: in `$N`, or else on XMark. Each has its answers at the two sizes.
+# Shapes as users write them. Each takes its size from `$N`, or else runs on XMark, and has its
+# answers at the two sizes.
 WRITTEN = {
     shape["id"]: (shape["expr"], shape["answers"])
     for shape in map(json.loads, (ROOT / "benches/growth.jsonl").read_bytes().splitlines())

@@ -107,7 +107,7 @@ def _csv(setup: Setup) -> list[Row]:
 
 
 def _lookup(setup: Setup) -> list[Row]:
-    """A table that is indexed once adds little to a long run; one that is searched multiplies it."""
+    """Checks that a lookup table is indexed once: if it were searched, its size would show."""
     lines = setup.size(100_000)
     file = str(setup.input(f"events-{lines}.jsonl"))
     query = "let $user := ?user return $users[?id = $user]?team"

@@ -11,7 +11,7 @@ from ..setup import Setup
 from . import Measurement, fill
 from .workloads import GROUPS
 
-# Each works for far longer than the deadline.
+# Each of these expressions would work for far longer than the deadline.
 RUNAWAYS = {
     "loop": "generate(1, fn { . + 1 })[. lt 0]",
     "recursion": "let $f := fn($f, $n) { if ($n eq 0) then 1 else $f($f, $n - 1) + $f($f, $n - 1) }"
@@ -90,7 +90,7 @@ def _deadline(setup: Setup, name: str) -> list[Row]:
 
 
 def _sweep(setup: Setup) -> list[Row]:
-    """The longest time without a check of the limits, which is the worst that a deadline can meet."""
+    """The longest time between two checks of the limits, by which a deadline can be missed."""
     only = ["upper-case("] * setup.is_smoke
     run = subprocess.run(
         [setup.sweep, "--waits", "100", *only], capture_output=True, text=True, check=False

@@ -95,8 +95,11 @@ def _text_of(workload: dict[str, str]) -> str:
 def _in_turns(
     engines: dict[str, Callable[[str, str], Timing]], text: str, answer: str
 ) -> tuple[dict[str, Timing], dict[str, str]]:
-    """The timings and the failures. The two that make the ratio get a second turn, since the speed
-    of a shared machine drifts."""
+    """Runs a workload on each engine, and returns the timings and the failures.
+
+    xpath4 and the fastest peer make the ratio, so they get a second turn, since the speed of a
+    shared machine drifts.
+    """
     timings: dict[str, Timing] = {}
     failures: dict[str, str] = {}
 

@@ -1,4 +1,5 @@
-//! Where the catalog has words or slips in place of XPath, and what it states only in prose.
+//! Corrections to the catalog: where it has words or mistakes in place of XPath, and what it states
+//! only in prose.
 
 use anyhow::{Context, Result};
 use xpath4_frontend::{Bump, parse, parse_sequence_type};
@@ -56,7 +57,8 @@ pub fn add_earlier_options(facts: &mut Facts) -> Result<()> {
     Ok(())
 }
 
-/// A valid sequence type without comments, whose record types have their prefix.
+/// Turns a type as the catalog writes it into a valid sequence type. It drops comments, and gives
+/// record types their prefix.
 pub fn sequence_type(written: &str) -> Result<String> {
     let mut text = written.split(" (:").next().unwrap_or(written).to_owned();
     for (from, to) in TYPE_REPLACEMENTS {

@@ -1,4 +1,7 @@
 //! `cargo xtask catalog`: takes the facts, and none of the prose, from the W3C function catalog.
+//!
+//! This file reads the XML, and `amendments.rs` corrects and completes it. The result goes to
+//! `spec-catalog/`. This module must not know what `codegen` makes of it.
 
 mod amendments;
 #[cfg(test)]
@@ -12,7 +15,7 @@ use roxmltree::{Document, Node, ParsingOptions};
 
 use crate::facts::{Facts, Field, Function, OptionEntry, Parameter, Record};
 
-/// A later file only adds the names that the earlier ones lack.
+/// The files of the catalog. A later file only adds the names that the earlier ones lack.
 const FILES: [&str; 2] = ["function-catalog.xml", "function-catalog-february.xml"];
 
 const FOS: &str = "http://www.w3.org/xpath-functions/spec/namespace";
@@ -69,7 +72,8 @@ fn function(node: Node, name: &str) -> Result<Function> {
             optional: index >= shortest_arity,
         })
     });
-    // A property that only the short forms have comes from a default, such as `.`.
+    // Only the properties of the longest signature count. One that only the shorter signatures have
+    // comes from a default argument, such as `.`.
     let groups = children(node, "properties")
         .filter(|group| group.attribute("arity").is_none_or(|n| n.parse() == Ok(arity(&longest))));
     let properties: Vec<Node> = groups.flat_map(|group| children(group, "property")).collect();
@@ -100,7 +104,8 @@ fn option(node: Node) -> Result<OptionEntry> {
         Some(default) => amendments::option_default(&text(default), &r#type)?,
         None => None,
     };
-    // For other types the list explains the type's own values, or describes them in words.
+    // Only a string gets a list of allowed values. For other types, the catalog's list just
+    // explains the type's own values or describes them in words.
     let mut values: Vec<String> = Vec::new();
     if r#type == "xs:string" {
         values =

@@ -17,7 +17,8 @@ pub fn check(behaviours: &Behaviours, facts: &Facts) -> Result<()> {
     Ok(())
 }
 
-/// As variants of `Behaviour`, which has one for the name of each list.
+/// The behaviours of a function, as Rust expressions. `Behaviour` has a variant for the name of
+/// each list.
 pub fn of(function: &Function, behaviours: &Behaviours, facts: &Facts) -> Result<Vec<String>> {
     let listed = behaviours.lists.iter().filter(|(_, names)| names.contains(&function.name));
     let (never_folded, listed): (Vec<_>, Vec<_>) =

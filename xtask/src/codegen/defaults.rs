@@ -1,4 +1,4 @@
-//! Default expressions as Rust expressions.
+//! Translates the default values of parameters and options into Rust expressions.
 
 use anyhow::{Context, Result, bail};
 use xpath4_frontend::ast::{ExprKind, ModuleKind, Number, NumberKind};

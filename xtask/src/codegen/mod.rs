@@ -2,6 +2,9 @@
 //!
 //! It writes the tables of the standard library and the manual of the functions. It must not know
 //! the functions' bodies: it only spells their names, and the Rust compiler checks that they exist.
+//!
+//! `tables.rs` writes the Rust code, with the parts that `types.rs`, `defaults.rs`, `behaviours.rs`
+//! and `names.rs` translate. `manual.rs` writes the manual.
 
 mod behaviours;
 mod defaults;

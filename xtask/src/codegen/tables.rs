@@ -40,7 +40,7 @@ const SHORTHANDS: [(&str, &str); 4] = [
     ("fn:unparsed-text-lines", "encoding"),
 ];
 
-/// Its options go beyond those of the catalog, so its body gets the map itself.
+/// The function whose options go beyond those of the catalog, so that its body gets the map itself.
 const OPEN_OPTIONS: &str = "fn:collation";
 
 pub fn render(facts: &Facts, listed: &Behaviours, outline: &Outline) -> Result<Files> {
@@ -129,7 +129,8 @@ impl Tables {
         Ok(writeln!(self.module("options"), "{out}];")?)
     }
 
-    /// A record has all its fields, so one that the catalog calls optional may be empty.
+    /// Writes a record type. A record always has all its fields, so a field that the catalog calls
+    /// optional gets a type that allows the empty sequence.
     fn record(&mut self, record: &Record) -> Result<()> {
         let mut out =
             format!("\npub static {}: RecordType = RecordType {{\n", names::constant(&record.name));
@@ -142,7 +143,8 @@ impl Tables {
         Ok(writeln!(self.module("records"), "{out}    ]),\n}};")?)
     }
 
-    /// The trailing fields that may be empty are optional parameters.
+    /// Writes the constructor of a record type. The trailing fields that may be empty are optional
+    /// parameters.
     fn constructor(&mut self, record: &Record) -> Result<()> {
         let (mut parameters, required) = (Vec::new(), types::required_fields(record)?);
         for (place, field) in record.fields.iter().enumerate() {

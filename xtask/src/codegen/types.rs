@@ -21,7 +21,7 @@ pub struct Types {
 }
 
 impl Types {
-    /// `or_empty` widens the type to allow the empty sequence.
+    /// Translates a sequence type. `or_empty` widens it to allow the empty sequence.
     pub fn translate(&mut self, text: &str, or_empty: bool) -> Result<String> {
         let arena = Bump::new();
         let mut parsed = *parse(&arena, text)?;
