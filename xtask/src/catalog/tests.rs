@@ -46,7 +46,7 @@ fn keeps_the_facts_of_the_first_entry_of_each_name() {
     add_catalog(&mut facts, &second).unwrap();
     let written = facts.functions_toml().unwrap() + &facts.records_toml().unwrap();
     expect![[r##"
-        # Written by `cargo xtask catalog`. Do not edit.
+        # `cargo xtask catalog` rewrites this file from the W3C catalog. The README explains the fields.
 
         [[function]]
         name = "fn:brew"
@@ -68,7 +68,7 @@ fn keeps_the_facts_of_the_first_entry_of_each_name() {
           { name = "into", type = "item()", optional = true },
         ]
         returns = "item()"
-        # Written by `cargo xtask catalog`. Do not edit.
+        # `cargo xtask catalog` rewrites this file from the W3C catalog. The README explains the fields.
 
         [[record]]
         name = "fn:cup-record"

@@ -81,10 +81,7 @@ fn a_step_refuses_mixed_origins_also_with_a_predicate() {
 fn functions_keep_their_identity() {
     let distinct =
         |items: &str| format!("count(distinct-values(({items}) ! function-identity(.)))");
-    check(&format!(
-        "{} → 1",
-        format!("let $f := fn($x) {{ $x }} return {}", distinct("(1 to 3) ! $f"))
-    ));
+    check(&format!("let $f := fn($x) {{ $x }} return {} → 1", distinct("(1 to 3) ! $f")));
     check(
         "let $f := fn() { 1 } return count(distinct-values((1 to 3) ! function-identity($f))) → 1",
     );
