@@ -3,6 +3,7 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use xpath4::{Error, ErrorKind, Limit};
 
+use crate::file_uris::name_of_file;
 use crate::options::Options;
 use crate::{hints, schemas, warnings};
 
@@ -68,9 +69,9 @@ impl Failure {
             None => format!("{shown}{more}"),
         };
         let module = error.module();
-        let path = module.as_ref().map(|place| {
-            place.uri().map_or("the loaded module", |uri| uri.trim_start_matches("file://"))
-        });
+        let path = module
+            .as_ref()
+            .map(|place| place.uri().map_or_else(|| "the loaded module".to_owned(), name_of_file));
         let (expression, span) =
             module.map_or((expression, error.span()), |it| (it.source(), Some(it.span())));
         let span = span.filter(|span| expression.get(span.clone()).is_some());

@@ -8,6 +8,7 @@
 
 mod describe;
 mod failure;
+mod file_uris;
 mod folders;
 mod hints;
 mod input;

@@ -6,6 +6,7 @@ use annotate_snippets::{Group, Level};
 use xpath4::{Error, Sandbox, Schema, SchemaBuilder, Violation};
 
 use crate::failure::{Failure, render};
+use crate::file_uris::{name_of_file, path_of};
 use crate::options::Options;
 use crate::stdout::{Sink, Stdout};
 use crate::warnings;
@@ -76,27 +77,6 @@ fn located(violation: &Violation, input: Option<&str>) -> String {
     };
     let parts = [&place[..], violation.path(), violation.message()];
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ")
-}
-
-/// The name to show for a URI. A file below the working directory gets its relative path.
-fn name_of_file(uri: &str) -> String {
-    let path = path_of(uri);
-    let here = std::env::current_dir().unwrap_or_default();
-    path.strip_prefix(here).unwrap_or(&path).display().to_string()
-}
-
-/// The path that a `file:` URI names. Any other text stays as it is.
-fn path_of(text: &str) -> PathBuf {
-    let Some(escaped) = text.strip_prefix("file://") else { return text.into() };
-    let mut pieces = escaped.split('%');
-    let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
-    for piece in pieces {
-        match piece.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
-            Some(byte) => bytes.extend([byte].iter().chain(&piece.as_bytes()[2..])),
-            None => bytes.extend(b"%".iter().chain(piece.as_bytes())),
-        }
-    }
-    PathBuf::from(&*String::from_utf8_lossy(&bytes))
 }
 
 /// The catalogs of `XML_CATALOG_FILES`. As in libxml2, spaces separate its paths or `file:` URIs.

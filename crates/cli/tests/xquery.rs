@@ -86,3 +86,12 @@ fn files_are_read_in_the_encoding_that_they_declare() {
     assert_eq!(run_in(files.path(), &["-f", "a.xq"], "").output, "é€\n");
     assert!(run_in(files.path(), &["-f", "b.xq"], "").errors.contains("not UTF-8"));
 }
+
+#[test]
+fn an_error_names_a_module_by_its_path_and_not_by_its_uri() {
+    let module = b"module namespace m = 'urn:m'; declare function m:f() { 1 + };";
+    let folder = folder(&[("my prices.xqm", module)]);
+    let query = "import module 'urn:m' at 'my%20prices.xqm'; 1";
+    let run = run_in(folder.path(), &["-n", "--xquery", query], "");
+    assert!(run.errors.contains("my prices.xqm:1:"), "{run:?}");
+}
