@@ -102,7 +102,7 @@ impl Oracle {
         let (last_step, steps) = (checksum % (2 * query.len()), AtomicUsize::new(0));
         let limits = self.limits.clone().interrupt(move || {
             // This makes the next step a check too.
-            budget::note(usize::MAX);
+            budget::spend_unchecked(usize::MAX);
             steps.fetch_add(1, Relaxed) == last_step
         });
         let query = format!("{query} (: stopped at step {last_step} :)");

@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 pub use xpath4_frontend::Language;
 use xpath4_frontend::ast::Module;
-use xpath4_frontend::{Bump, ErrorKind, SyntaxError, TOKENS_PER_QUESTION};
+use xpath4_frontend::{Bump, ErrorKind, SyntaxError, TOKENS_PER_CHECK};
 use xpath4_stdlib::context::{DynamicContext, StaticContext};
 use xpath4_vm::Program;
 use xpath4_xdm::budget::{self, Charge};
@@ -208,7 +208,7 @@ fn parse<'a>(arena: &'a Bump, source: &'a str, settings: &Settings) -> Result<Mo
     const STACK_PER_TOKEN: usize = 64;
     let (mut charge, mut stack, mut limit) = (Charge::default(), 0, Ok(()));
     let parsed = xpath4_frontend::parse_while(arena, source, language, max_nesting, &mut || {
-        stack += TOKENS_PER_QUESTION * STACK_PER_TOKEN;
+        stack += TOKENS_PER_CHECK * STACK_PER_TOKEN;
         limit = charge.grow_to(arena.allocated_bytes() + stack).and_then(|()| budget::check());
         limit.is_ok()
     });

@@ -51,7 +51,7 @@ pub fn parse<'a>(
 }
 
 /// How many tokens [`parse_while`] reads between two calls of `may_go_on`.
-pub const TOKENS_PER_QUESTION: usize = 512;
+pub const TOKENS_PER_CHECK: usize = 512;
 
 /// Like [`parse`], for either language. It calls `may_go_on` now and then, and fails if that
 /// returns false.
@@ -112,7 +112,7 @@ fn parse_goal<'a>(
     }
     token::check_characters(source)?;
     let tokens = Tokens::new(arena, source, goal).zip(1..).map(|(token, count)| {
-        if count % TOKENS_PER_QUESTION == 0 && !may_go_on() {
+        if count % TOKENS_PER_CHECK == 0 && !may_go_on() {
             return Err(SyntaxError::new(Span::default(), "the parser was stopped"));
         }
         token

@@ -47,7 +47,7 @@ impl Coercion {
             {
                 target.set_double(number)
             }
-            _ if self.wanted.leaves_alone(source) => target.assign(source),
+            _ if self.wanted.needs_no_coercion(source) => target.assign(source),
             _ if let Some(number) = self.as_double(source) => target.set_double(number),
             _ => target.set(self.convert(source.clone())?),
         }
@@ -56,7 +56,7 @@ impl Coercion {
 
     #[inline]
     pub(crate) fn apply_in_place(&self, value: &mut Value) -> Result<()> {
-        if !self.wanted.leaves_alone(value) {
+        if !self.wanted.needs_no_coercion(value) {
             *value = self.convert(value.take())?;
         }
         Ok(())
@@ -80,7 +80,7 @@ impl Coercion {
     pub(crate) fn convert(&self, value: Value) -> Result<Value> {
         if self.keeps_arrays
             && self.wanted.occurrence.allows(1)
-            && let Some(members) = value.lazy_members()
+            && let Some(members) = value.lazy_array_members()
         {
             match &self.wanted.item {
                 ItemType::Any | ItemType::AnyFunction => return Ok(value),

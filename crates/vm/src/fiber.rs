@@ -96,7 +96,7 @@ impl Fiber {
         let mut stack = Stack::default();
         let axes = Axes::new(program);
         (stack.max_depth, stack.other_bytes) = (max_depth, axes.bytes());
-        budget::note_bytes(stack.other_bytes);
+        budget::spend_bytes_unchecked(stack.other_bytes);
         let (lists, output) = (Lists::default(), Value::Empty);
         Fiber { stack, lists, axes, output, address: 0, delivers: None, keeper: None }
     }
@@ -293,7 +293,7 @@ impl Drop for Stack {
     fn drop(&mut self) {
         if self.registers.len() <= LARGEST_SPARE {
             self.unwind();
-            debug_assert!(self.registers.iter().all(Value::is_plain));
+            debug_assert!(self.registers.iter().all(Value::needs_no_drop));
             let buffers = (mem::take(&mut self.registers), mem::take(&mut self.cursors));
             // A thread that is ending has no use for them.
             let _ = SPARE.try_with(|spare| spare.set(buffers));

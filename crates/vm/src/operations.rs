@@ -419,7 +419,7 @@ impl Registers<'_> {
     #[inline(never)]
     pub fn check(self, evaluation: &Evaluation, source: Register, claim: u32) {
         let (claim, value) = (&evaluation.program.tables.claims[claim as usize], &self[source]);
-        budget::note(1);
+        budget::spend_unchecked(1);
         assert!((claim.holds)(value), "the compiler inferred {}, but it is {value:?}", claim.text);
     }
 }

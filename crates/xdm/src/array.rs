@@ -181,7 +181,7 @@ impl Array {
 
     /// Whether the array is flat, and each member is one item.
     pub fn has_single_items(&self) -> bool {
-        budget::note(self.len() / 16);
+        budget::spend_unchecked(self.len() / 16);
         matches!(&self.0.members, Members::Flat(members) if members.iter().all(|member| member.as_item().is_some()))
     }
 

@@ -174,15 +174,15 @@ pub fn spend(steps: usize) -> Result<()> {
 
 /// Counts work that cannot stop by itself; the next [`spend`] notices an excess.
 #[inline]
-pub fn note(steps: usize) {
+pub fn spend_unchecked(steps: usize) {
     METER.with(|meter| meter.steps_left.set(meter.steps_left.get().saturating_sub(steps)));
 }
 
-/// [`note`] for copying, comparing or hashing this many bytes.
+/// [`spend_unchecked`] for copying, comparing or hashing this many bytes.
 #[inline]
-pub fn note_bytes(bytes: usize) {
+pub fn spend_bytes_unchecked(bytes: usize) {
     if bytes >= BYTES_PER_STEP {
-        note(bytes / BYTES_PER_STEP);
+        spend_unchecked(bytes / BYTES_PER_STEP);
     }
 }
 
@@ -267,7 +267,7 @@ pub fn count_allocation(old_size: usize, new_size: usize) {
     let change = (new_size as isize).wrapping_sub(old_size as isize);
     METER.with(|meter| meter.allocated.set(meter.allocated.get().wrapping_add(change)));
     if new_size >= LARGE {
-        note(new_size.saturating_sub(old_size) / 1024);
+        spend_unchecked(new_size.saturating_sub(old_size) / 1024);
     }
 }
 

@@ -106,7 +106,8 @@ impl JNode {
 
     /// This node, its parent, and so on up to the root.
     pub fn ancestors_or_self(&self) -> impl Iterator<Item = &JNode> {
-        std::iter::successors(Some(self), |node| node.parent()).inspect(|_| budget::note(1))
+        std::iter::successors(Some(self), |node| node.parent())
+            .inspect(|_| budget::spend_unchecked(1))
     }
 
     pub fn root(&self) -> &JNode {

@@ -44,7 +44,7 @@ pub use list::List;
 pub use map::Map;
 pub use module_text::ModuleText;
 pub use name::QName;
-pub use notes::{IndexState, Label, Notes};
+pub use notes::{IndexKey, IndexState, Notes};
 pub use sequence::{SequenceBuilder, Value};
 pub use stamp::Stamp;
 pub use string::{Str, TextBuffer, Words};

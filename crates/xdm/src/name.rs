@@ -43,7 +43,7 @@ impl QName {
         let text = [uri, prefix, colon, local].concat().into_boxed_str();
         let local_start = text.len() - local.len();
         let _charge = Charge::new(size_of::<Parts>() + text.len());
-        budget::note_bytes(text.len());
+        budget::spend_bytes_unchecked(text.len());
         QName(Handle::new(Parts { text, lexical_start: uri.len(), local_start, _charge }))
     }
 
@@ -118,13 +118,13 @@ impl QName {
 
     /// Orders by namespace, and then by local name.
     pub fn cmp_expanded(&self, other: &QName) -> std::cmp::Ordering {
-        budget::note_bytes(self.0.text.len());
+        budget::spend_bytes_unchecked(self.0.text.len());
         (self.uri(), self.local()).cmp(&(other.uri(), other.local()))
     }
 
     #[inline]
     pub fn is(&self, uri: &str, local: &str) -> bool {
-        budget::note_bytes(self.0.text.len());
+        budget::spend_bytes_unchecked(self.0.text.len());
         same_name(self.local(), local) && same_text(self.uri(), uri)
     }
 }
@@ -140,7 +140,7 @@ impl Eq for QName {}
 
 impl Hash for QName {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        budget::note_bytes(self.0.text.len());
+        budget::spend_bytes_unchecked(self.0.text.len());
         (self.uri(), self.local()).hash(state);
     }
 }
@@ -165,6 +165,16 @@ impl fmt::Debug for QName {
 /// Whether Namespaces in XML forbids this binding.
 pub fn is_reserved(prefix: &str, uri: &str) -> bool {
     prefix == "xmlns" || uri == namespace::XMLNS || (prefix == "xml") != (uri == namespace::XML)
+}
+
+/// Whether the character may stand in the public identifier of a document type.
+pub fn is_public_id_char(c: char) -> bool {
+    c.is_ascii_alphanumeric() || " \r\n-'()+,./:=?;!*#@$_%".contains(c)
+}
+
+/// Whether Unicode sets the codepoint aside, never to be a character.
+pub fn is_noncharacter(c: char) -> bool {
+    matches!(c, '\u{FDD0}'..='\u{FDEF}') || u32::from(c) & 0xFFFE == 0xFFFE
 }
 
 /// Splits `Q{uri}rest` into its two parts.
@@ -200,7 +210,7 @@ fn is_ascii_ncname(text: &str) -> bool {
 }
 
 pub fn is_ncname(text: &str) -> bool {
-    budget::note(text.len() / 16);
+    budget::spend_unchecked(text.len() / 16);
     let mut characters = text.chars();
     is_ascii_ncname(text)
         || characters.next().is_some_and(is_ncname_start) && characters.all(is_ncname_char)

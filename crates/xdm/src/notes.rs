@@ -46,7 +46,7 @@ struct Checked {
 }
 
 /// Tells one index of a container from the others.
-pub struct Label<'a> {
+pub struct IndexKey<'a> {
     /// Says how the keys are computed.
     pub recipe: &'a str,
     /// The part of the container that is indexed, and the other values that the keys depend on.
@@ -196,18 +196,18 @@ impl Notes {
         copy
     }
 
-    pub fn index(&self, label: &Label<'_>) -> Option<IndexState> {
+    pub fn index(&self, index_key: &IndexKey<'_>) -> Option<IndexState> {
         let indexes = self.0.get()?.indexes.read().ok()?;
-        indexes.iter().rfind(|index| index.has(label)).map(|index| index.state.clone())
+        indexes.iter().rfind(|index| index.has(index_key)).map(|index| index.state.clone())
     }
 
-    pub fn set_index(&self, label: &Label<'_>, state: IndexState) {
+    pub fn set_index(&self, index_key: &IndexKey<'_>, state: IndexState) {
         let mut indexes = self.content().indexes.write().unwrap_or_else(PoisonError::into_inner);
-        if let Some(index) = indexes.iter_mut().rfind(|index| index.has(label)) {
+        if let Some(index) = indexes.iter_mut().rfind(|index| index.has(index_key)) {
             index.state = state;
             return;
         }
-        let is_alike = |index: &Indexed| same_text(&index.recipe, label.recipe);
+        let is_alike = |index: &Indexed| same_text(&index.recipe, index_key.recipe);
         let has_enough_alike =
             indexes.iter().filter(|index| is_alike(index)).count() == MOST_OF_ONE_RECIPE;
         if has_enough_alike || indexes.len() == MOST_INDEXES {
@@ -217,14 +217,15 @@ impl Notes {
             let leaving = unmade.or(older().next()).unwrap_or(0);
             indexes.remove(leaving);
         }
-        let bytes = 2 * size_of::<Indexed>() + label.recipe.len() + size_of_val(label.inputs);
-        let (recipe, inputs) = (label.recipe.into(), label.inputs.into());
+        let bytes =
+            2 * size_of::<Indexed>() + index_key.recipe.len() + size_of_val(index_key.inputs);
+        let (recipe, inputs) = (index_key.recipe.into(), index_key.inputs.into());
         indexes.push(Indexed { recipe, inputs, state, _charge: Charge::new(bytes) });
     }
 }
 
 impl Indexed {
-    fn has(&self, label: &Label<'_>) -> bool {
-        same_text(&self.recipe, label.recipe) && *self.inputs == *label.inputs
+    fn has(&self, index_key: &IndexKey<'_>) -> bool {
+        same_text(&self.recipe, index_key.recipe) && *self.inputs == *index_key.inputs
     }
 }

@@ -6,7 +6,7 @@ use xpath4_stdlib::operators::compare::{Comparison, Relation};
 use xpath4_stdlib::operators::index::Stage;
 use xpath4_stdlib::reducer;
 use xpath4_vm::operand::{Block, Register};
-use xpath4_vm::{Coercion, Instruction as I, Role};
+use xpath4_vm::{Coercion, Instruction as I};
 use xpath4_xdm::atomic::ArithmeticOp;
 use xpath4_xdm::{Atomic, AtomicType, Item, NodeKind, Value};
 
@@ -398,12 +398,7 @@ impl Emitter<'_> {
 /// The argument before its coercion, if `Access` may serve it: the function reads only the text or
 /// the name of a node, or the digits of an integer.
 fn accessed_node(graph: &Graph, function: &Entry, argument: Id) -> Option<Id> {
-    let node = match &graph[argument].op {
-        Op::Coerce { value, coercion } if matches!(coercion.role, Role::Argument(own, _) if own.id == function.id) => {
-            *value
-        }
-        _ => argument,
-    };
+    let node = graph.argument_as_written(function, argument);
     let is_accessor = matches!(
         function.id,
         BuiltIn::String | BuiltIn::Name | BuiltIn::LocalName | BuiltIn::Number

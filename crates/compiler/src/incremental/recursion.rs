@@ -10,7 +10,7 @@
 
 use std::collections::BTreeSet;
 
-use xpath4_stdlib::catalog::{Behaviour, BuiltIn};
+use xpath4_stdlib::catalog::BuiltIn;
 use xpath4_stdlib::operators::Operator;
 
 use xpath4_xdm::{Result, budget};
@@ -114,9 +114,7 @@ fn is_unary_call(op: &Op) -> bool {
 fn is_other_call(graph: &Graph, id: Id) -> bool {
     match &graph[id].op {
         Op::Invoke { arguments, .. } => arguments.len() != 1,
-        Op::Call { function, .. } => {
-            function.behaviours.iter().any(|behaviour| matches!(behaviour, Behaviour::Calls(_)))
-        }
+        Op::Call { function, .. } => function.has_callbacks(),
         _ => false,
     }
 }
@@ -125,7 +123,7 @@ fn is_other_call(graph: &Graph, id: Id) -> bool {
 fn may_drop_parameters(op: &Op) -> bool {
     let function = match op {
         Op::Call { function, .. } => function,
-        Op::Apply { operator, .. } => match operator.anywhere() {
+        Op::Apply { operator, .. } => match operator.without_context() {
             Operator::Reference(function, _) | Operator::CallWithFocus(function) => function,
             other => return matches!(other, Operator::Partial(_)),
         },

@@ -4,6 +4,7 @@ use xpath4_stdlib::catalog::{Behaviour, Entry};
 use xpath4_stdlib::operators::Operator;
 use xpath4_stdlib::operators::index::{Domain, Stage};
 use xpath4_stdlib::operators::query::{ErrorPart, QueryOperator};
+use xpath4_vm::Role;
 use xpath4_xdm::atomic::ArithmeticOp;
 use xpath4_xdm::sequence::SetOperator;
 use xpath4_xdm::types::ItemType;
@@ -12,7 +13,7 @@ use xpath4_xdm::{NodeKind, Value};
 use super::infer::{
     BOOLEAN, ENDLESS_ARRAY, INTEGER, arithmetic, concatenation, passes_endless_array,
 };
-use super::{Effects, Graph, Id, Items, Properties};
+use super::{Effects, Graph, Id, Items, Op, Properties};
 
 impl Graph {
     pub(super) fn result_of_operator(&self, operator: &Operator, operands: &[Id]) -> Properties {
@@ -92,7 +93,7 @@ impl Graph {
             Operator::Query(operator) => result_of_query_operator(operator, || of(0)),
             Operator::Within(_, operator) => self.result_of_operator(operator, operands),
             Operator::Reference(function, _) => {
-                let callbacks = Effects::ALL.only_if(has_callbacks(function));
+                let callbacks = Effects::ALL.only_if(function.has_callbacks());
                 let call_effects = Effects::FAILS | effects_of(function) | callbacks;
                 Properties { call_effects, ..Properties::one(Items::FUNCTION) }
             }
@@ -204,6 +205,16 @@ impl Graph {
         });
         callbacks.fold(effects_of(function), |all, callback| all | callback)
     }
+
+    /// An argument of `function` as it was before coercion to the parameter's type.
+    pub fn argument_as_written(&self, function: &Entry, argument: Id) -> Id {
+        match &self[argument].op {
+            Op::Coerce { value, coercion } if matches!(coercion.role, Role::Argument(own, _) if own.id == function.id) => {
+                *value
+            }
+            _ => argument,
+        }
+    }
 }
 
 fn result_of_query_operator(
@@ -253,16 +264,12 @@ fn effects_of(function: &Entry) -> Effects {
             .only_if(gives_containers && !function.has(Behaviour::GivesItemsOfInput))
 }
 
-fn has_callbacks(function: &Entry) -> bool {
-    function.behaviours.iter().any(|behaviour| matches!(behaviour, Behaviour::Calls(_)))
-}
-
 /// The effects of calling a function that a built-in function makes, or gets from a callback.
 fn effects_of_functions_from(function: &Entry) -> Effects {
     let makes_functions = matches!(
         function.result.item,
         ItemType::Function(_) | ItemType::AnyFunction | ItemType::Record(_)
     );
-    let gets_functions = has_callbacks(function) && !function.has(Behaviour::GivesItemsOfInput);
+    let gets_functions = function.has_callbacks() && !function.has(Behaviour::GivesItemsOfInput);
     Effects::ALL.only_if(makes_functions || gets_functions)
 }

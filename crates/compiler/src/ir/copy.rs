@@ -23,7 +23,7 @@ impl Graph {
     }
 
     fn copy_renaming(&mut self, id: Id, names: &mut BTreeMap<Var, Var>) -> Id {
-        budget::note(2);
+        budget::spend_unchecked(2);
         let mut op = self[id].op.clone();
         for old in op.variables() {
             names.insert(old, self.add_variable(self[old]));

@@ -50,7 +50,7 @@ impl Facts {
             Op::Step { origins, .. } | Op::Walk { origin: origins, .. } => {
                 self.note_path(graph, *origins)
             }
-            Op::Apply { operator, operands } => match *operator.anywhere() {
+            Op::Apply { operator, operands } => match *operator.without_context() {
                 Operator::Reference(function, _)
                 | Operator::CallWithFocus(function)
                 | Operator::Call(function) => self.note_function(function),

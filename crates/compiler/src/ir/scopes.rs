@@ -16,7 +16,7 @@ impl Graph {
     pub fn subtree(&self, root: Id) -> impl Iterator<Item = Id> {
         let mut pending: SmallVec<[Id; 16]> = smallvec![root];
         std::iter::from_fn(move || {
-            budget::note(1);
+            budget::spend_unchecked(1);
             pending.pop().inspect(|&id| self[id].op.for_each_child(|child, _| pending.push(child)))
         })
     }
@@ -35,7 +35,7 @@ impl Graph {
         let (mut used, mut bound) = (Vec::new(), SmallVec::<[Var; 8]>::new());
         let mut pending: SmallVec<[Id; 16]> = smallvec![root];
         while let Some(id) = pending.pop() {
-            budget::note(2);
+            budget::spend_unchecked(2);
             used.extend(self.variable(id));
             // A routine gets its outer variables from its callers, so those are the readers.
             if !matches!(self[id].op, Op::Routine { .. }) {
@@ -109,7 +109,7 @@ pub struct Uses {
 impl Usage {
     pub fn of(graph: &Graph, root: Id) -> Usage {
         let mut all = vec![Uses::default(); graph.variable_count()];
-        budget::note(graph.node_count() / 2);
+        budget::spend_unchecked(graph.node_count() / 2);
         let mut pending = Vec::with_capacity(32);
         pending.push((root, 0));
         while let Some((id, depth)) = pending.pop() {

@@ -57,7 +57,7 @@ fn search_for(simplifier: &Simplifier<'_>, id: Id) -> Option<Op> {
     let graph = &*simplifier.graph;
     let argument_of = |id: Id, wanted: BuiltIn| match graph[id].op {
         Op::Call { function, ref arguments } if function.id == wanted => {
-            Some(simplifier.uncoerced(function, arguments[0]))
+            Some(simplifier.graph.argument_as_written(function, arguments[0]))
         }
         _ => None,
     };

@@ -31,7 +31,7 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
         && !hides_endless_members(simplifier, function, arguments[0])
     {
         // The function atomizes its input as it reads it, so the coercion would only build a list.
-        arguments[0] = simplifier.uncoerced(function, arguments[0]);
+        arguments[0] = simplifier.graph.argument_as_written(function, arguments[0]);
         simplifier.graph[id].op.set_children(arguments.iter().copied());
         simplifier.graph.infer(id);
     }
@@ -84,7 +84,8 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
 /// Whether the coercion of `input` must stay, since only that shows a streaming function that an
 /// array in its input is endless. A function that can stop early looks into arrays by itself.
 fn hides_endless_members(simplifier: &Simplifier<'_>, function: &Entry, input: Id) -> bool {
-    let items = simplifier.graph[simplifier.uncoerced(function, input)].properties.items;
+    let items =
+        simplifier.graph[simplifier.graph.argument_as_written(function, input)].properties.items;
     simplifier.graph.facts.has_endless_source
         && function.has(Behaviour::Streams(0))
         && !reducer::may_settle(function)
@@ -119,5 +120,5 @@ fn search(
     let wanted = function.parameters[0].value_type.clone();
     let coercion = Coercion::new(wanted, Role::Argument(function, 0));
     let search = Box::new(TextSearch { place, part, coercion });
-    Some(Op::Search { text: simplifier.uncoerced(function, text), search })
+    Some(Op::Search { text: simplifier.graph.argument_as_written(function, text), search })
 }

@@ -56,7 +56,10 @@ pub(super) fn expand(
         let ItemType::Function(expected) = &function.parameters[place].value_type.item else {
             return None;
         };
-        let literal = Literal::of(simplifier, simplifier.uncoerced(function, arguments[place]))?;
+        let literal = Literal::of(
+            simplifier,
+            simplifier.graph.argument_as_written(function, arguments[place]),
+        )?;
         (literal.arity(simplifier.graph) <= expected.parameters.len())
             .then(|| (literal, expected.result.clone()))
     };

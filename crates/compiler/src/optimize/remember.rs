@@ -266,10 +266,7 @@ impl Rememberer<'_> {
                 let takes_many =
                     arguments.first().is_some_and(|&input| graph[input].properties.may_be_many);
                 let sums_up = takes_many && function.has(Behaviour::AtomizesInput);
-                let calls = function
-                    .behaviours
-                    .iter()
-                    .any(|behaviour| matches!(behaviour, Behaviour::Calls(_)));
+                let calls = function.has_callbacks();
                 let makes_many =
                     graph[id].properties.may_be_many && !function.has(Behaviour::GivesItemsOfInput);
                 survey.has_loop |=

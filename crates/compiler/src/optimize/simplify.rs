@@ -9,8 +9,6 @@
 
 use std::collections::BTreeMap;
 
-use xpath4_stdlib::catalog::Entry;
-use xpath4_vm::Role;
 use xpath4_xdm::{Result, Value, budget};
 
 use super::inline::{self, Replacement};
@@ -120,15 +118,5 @@ impl Simplifier<'_> {
 
     pub fn constant(&mut self, value: impl Into<Value>, span: Span) -> Id {
         self.graph.add(Op::Constant(value.into()), span)
-    }
-
-    /// An argument of `function` as it was before coercion to the parameter's type.
-    pub fn uncoerced(&self, function: &Entry, argument: Id) -> Id {
-        match &self.graph[argument].op {
-            Op::Coerce { value, coercion } if matches!(coercion.role, Role::Argument(own, _) if own.id == function.id) => {
-                *value
-            }
-            _ => argument,
-        }
     }
 }

@@ -34,10 +34,14 @@ pub(super) fn tabulate(
     }
     let places = match function.id {
         BuiltIn::Sort | BuiltIn::ArraySort => vec![arguments[2]],
-        _ => functions_in(simplifier.graph, simplifier.uncoerced(function, arguments[1])),
+        _ => functions_in(
+            simplifier.graph,
+            simplifier.graph.argument_as_written(function, arguments[1]),
+        ),
     };
     let literal = |place: Id| {
-        let literal = Literal::of(simplifier, simplifier.uncoerced(function, place))?;
+        let literal =
+            Literal::of(simplifier, simplifier.graph.argument_as_written(function, place))?;
         // The sort has quicker ways with the default, which is `fn:data`.
         let is_default = matches!(literal, Literal::BuiltIn(own, ..) if own.id == BuiltIn::Data);
         (literal.arity(simplifier.graph) == 1 && !is_default).then_some((place, literal))

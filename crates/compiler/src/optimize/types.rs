@@ -24,7 +24,7 @@ pub(super) fn rewrite(simplifier: &mut Simplifier<'_>, id: Id) -> Option<Id> {
         Op::Coerce { value, ref coercion } => {
             let constant_fits = graph
                 .constant(value)
-                .is_some_and(|constant| coercion.wanted.leaves_alone(constant));
+                .is_some_and(|constant| coercion.wanted.needs_no_coercion(constant));
             (constant_fits || graph[value].properties.satisfies(&coercion.wanted)).then_some(value)
         }
         Op::Attempt { value } => (!graph[value].properties.may_fail()).then_some(value),

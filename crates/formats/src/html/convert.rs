@@ -112,7 +112,7 @@ impl Writer<'_> {
                 }
                 _ => {}
             }
-            budget::note_bytes(value.len());
+            budget::spend_bytes_unchecked(value.len());
             self.tree.attribute(name, value)?;
         }
         Ok(())

@@ -53,7 +53,7 @@ impl<'a> Names<'a> {
         let Names { entries, table, hasher, .. } = self;
         table.insert_unique(hash, name, |name| {
             let text = entries[name.index as usize].text.as_bytes();
-            budget::note_bytes(text.len());
+            budget::spend_bytes_unchecked(text.len());
             hasher.hash_one(text)
         });
         name

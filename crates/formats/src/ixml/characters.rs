@@ -45,7 +45,7 @@ impl CharacterSet {
     }
 
     pub fn contains(&self, c: char) -> bool {
-        budget::note(self.ranges.len() / 16);
+        budget::spend_unchecked(self.ranges.len() / 16);
         let category = || CodePointMapData::<GeneralCategory>::new().get(c);
         let is_listed = self.ranges.iter().any(|range| range.contains(&c))
             || self.categories != 0

@@ -3,6 +3,7 @@
 //! Codes such as S03 in the messages are those of the static errors in the Invisible XML
 //! specification.
 
+use xpath4_xdm::name::is_noncharacter;
 use xpath4_xdm::{Node, NodeKind, Result, bail, budget, error};
 
 use super::characters::CharacterSet;
@@ -138,9 +139,8 @@ fn encoded(digits: &str) -> Result<char> {
     let Some(code) = u32::from_str_radix(digits, 16).ok().filter(|code| *code <= 0x10FFFF) else {
         bail!(FOIX0001, "#{digits} is beyond Unicode (S07)");
     };
-    let is_noncharacter = code & 0xFFFE == 0xFFFE || (0xFDD0..=0xFDEF).contains(&code);
     char::from_u32(code)
-        .filter(|_| !is_noncharacter)
+        .filter(|&c| !is_noncharacter(c))
         .ok_or_else(|| error!(FOIX0001, "#{digits} is a surrogate or a noncharacter (S08)"))
 }
 

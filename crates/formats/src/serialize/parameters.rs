@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::str::FromStr;
 
 use xpath4_xdm::budget::{self, Charge};
-use xpath4_xdm::name::is_whitespace;
+use xpath4_xdm::name::{is_public_id_char, is_whitespace};
 use xpath4_xdm::{Atomic, AtomicType, Error, QName, Result, bail, error};
 
 use crate::normalization::NormalizationForm;
@@ -312,8 +312,4 @@ fn normalization_form(name: &str) -> Result<Option<NormalizationForm>> {
         "NFKD" => NormalizationForm::Nfkd,
         _ => bail!(SESU0011, "expected NFC, NFD, NFKC, NFKD or none, found {name:?}"),
     }))
-}
-
-fn is_public_id_char(c: char) -> bool {
-    c.is_ascii_alphanumeric() || " \r\n-'()+,./:=?;!*#@$_%".contains(c)
 }

@@ -45,7 +45,7 @@ impl Wildcard {
 
     /// Like [`Wildcard::allows_name`], but prepared for testing many names.
     pub fn name_test(&self) -> impl Fn(&QName) -> bool {
-        budget::note(self.disallowed_names.len());
+        budget::spend_unchecked(self.disallowed_names.len());
         let disallowed: HashSet<&QName> = self.disallowed_names.iter().collect();
         let allows = self.namespaces.test();
         move |name| allows(name.uri()) && !disallowed.contains(name)
@@ -56,7 +56,7 @@ impl Namespaces {
     /// A function that tells whether a namespace is among these.
     pub fn test(&self) -> impl Fn(&str) -> bool {
         let (Namespaces::Only(listed) | Namespaces::Not(listed)) = self;
-        budget::note(listed.len());
+        budget::spend_unchecked(listed.len());
         let listed: HashSet<&str> = listed.iter().map(String::as_str).collect();
         move |uri| listed.contains(uri) == matches!(self, Namespaces::Only(_))
     }

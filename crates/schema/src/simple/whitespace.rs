@@ -25,7 +25,7 @@ impl Whitespace {
     /// Normalizes a text. It is copied only if trimming is not enough.
     #[inline]
     pub fn apply(self, text: &str) -> Result<Cow<'_, str>> {
-        budget::note_bytes(text.len());
+        budget::spend_bytes_unchecked(text.len());
         match self {
             Whitespace::Replace if has_breaks(text) => {
                 text::rewrite(text, |piece| piece.replace(is_whitespace, " ").into())

@@ -49,7 +49,7 @@ impl Namespaces {
 
     /// The URI of a prefix in the document.
     pub fn uri(&self, prefix: &str) -> Option<String> {
-        budget::note(self.bindings.len() / 8);
+        budget::spend_unchecked(self.bindings.len() / 8);
         let found = self.bindings.iter().rfind(|it| !it.is_added && *it.prefix == *prefix);
         let uri = if prefix == "xml" { namespace::XML } else { &found?.uri };
         (!uri.is_empty()).then(|| uri.to_owned())
@@ -64,7 +64,7 @@ impl Namespaces {
             _ => budget::spend(self.bindings.len() / 4)?,
         }
         let innermost = |prefix: &str| {
-            budget::note(self.bindings.len() / 8);
+            budget::spend_unchecked(self.bindings.len() / 8);
             self.bindings.iter().rfind(|it| *it.prefix == *prefix)
         };
         let is_usable = |prefix: &&str| {

@@ -65,7 +65,7 @@ impl EvaluationCache {
         texts: [&str; 2],
         make: impl FnOnce() -> Result<T>,
     ) -> Result<Prepared<'_, T>> {
-        budget::note_bytes(texts[0].len() + texts[1].len());
+        budget::spend_bytes_unchecked(texts[0].len() + texts[1].len());
         let key = Key { kind: TypeId::of::<T>(), texts };
         let pinned = self.pinned.iter().map_while(OnceLock::get).find(|entry| entry.has(key));
         if let Some(value) = pinned.and_then(|entry| (&*entry.value as &dyn Any).downcast_ref()) {

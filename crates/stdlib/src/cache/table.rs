@@ -103,7 +103,7 @@ impl Table {
 
     /// Weighs all entries, and if they exceed `max_bytes`, keeps the most recently used that fit.
     pub fn shrink(&mut self, max_bytes: usize) {
-        budget::note(self.entries.len());
+        budget::spend_unchecked(self.entries.len());
         (0..self.entries.len()).for_each(|place| self.weigh_at(place));
         if self.bytes <= max_bytes {
             return;

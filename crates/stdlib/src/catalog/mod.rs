@@ -193,6 +193,11 @@ impl Entry {
         self.behaviours.contains(&behaviour)
     }
 
+    /// Whether it calls a function that it gets as an argument.
+    pub fn has_callbacks(&self) -> bool {
+        self.behaviours.iter().any(|behaviour| matches!(behaviour, Behaviour::Calls(_)))
+    }
+
     pub fn name(&self) -> QName {
         let uri = PREFIXES
             .iter()

@@ -30,7 +30,7 @@ impl Callable for Reference {
     }
 
     fn signature(&self) -> Shared<FunctionType> {
-        budget::note(self.arity);
+        budget::spend_unchecked(self.arity);
         let parameters =
             (0..self.arity).map(|index| self.entry.parameter(index).value_type.clone());
         Shared::new(FunctionType {

@@ -23,7 +23,7 @@ impl Caseless {
     }
 
     pub(super) fn compare(self, left: &str, right: &str) -> Result<Ordering> {
-        budget::note_bytes(left.len() + right.len());
+        budget::spend_bytes_unchecked(left.len() + right.len());
         if !(self.ascii_rules_suffice(left) && self.ascii_rules_suffice(right)) {
             return with_both(case::lower, left, right, str::cmp);
         }

@@ -37,7 +37,7 @@ pub fn head(_: &Context, array: Value) -> Result<Value> {
 
 /// Gives the member at `position`, and reads no further in an array that may be endless.
 fn member(mut array: Value, position: &Atomic) -> Result<Value> {
-    match array.lazy_members() {
+    match array.lazy_array_members() {
         Some(members) => {
             drop(array);
             lazy_member(members, position)
@@ -98,7 +98,7 @@ pub fn remove(_: &Context, mut array: Array, positions: Value) -> Result<Array> 
 pub fn subarray(_: &Context, mut array: Value, start: i64, length: Option<i64>) -> Result<Value> {
     // A lazy array may be endless, so its bounds are checked by reading members and not by its
     // size.
-    let Some(members) = array.lazy_members().filter(|_| start > 0) else {
+    let Some(members) = array.lazy_array_members().filter(|_| start > 0) else {
         return subarray_of(Array::from_argument(&mut array)?, start, length);
     };
     drop(array);
@@ -178,7 +178,7 @@ pub fn flatten(_: &Context, input: Value) -> Result<Value> {
 
 /// Flattens with a stack of its own, since arrays can nest more deeply than calls can.
 fn flattened(input: Value) -> Result<Value> {
-    let input = input.lazy_members().unwrap_or(input);
+    let input = input.lazy_array_members().unwrap_or(input);
     let (lazily, mut levels) = (input.is_lazy(), List::collect([input.into_iter()])?);
     stream::concatenation(lazily, move || {
         while let Some(level) = levels.last_mut() {

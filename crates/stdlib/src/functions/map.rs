@@ -210,7 +210,7 @@ impl Merger {
                     }
                 }
             }
-            *earlier = map.led_by(earlier)?;
+            *earlier = map.with_entries_in_front(earlier)?;
             return Ok(());
         }
         map.iter().try_for_each(|(key, value)| self.add_entry(key, &mut value.quick_clone()))

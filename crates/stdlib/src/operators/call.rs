@@ -15,7 +15,7 @@ pub fn call(functions: &Value, arguments: &mut [Value]) -> Result<Value> {
         (Value::Item(item @ (Item::Map(_) | Item::Array(_))), [Value::Item(Item::Atomic(key))]) => {
             return lookup_one(item, key);
         }
-        (_, [key @ Value::Item(_)]) if functions.lazy_members().is_some() => {
+        (_, [key @ Value::Item(_)]) if functions.lazy_array_members().is_some() => {
             return lookup(functions, key);
         }
         _ => {}
@@ -28,7 +28,7 @@ pub fn call(functions: &Value, arguments: &mut [Value]) -> Result<Value> {
 pub fn call_once(functions: Value, arguments: &mut [Value]) -> Result<Value> {
     match (functions, &mut *arguments) {
         (Value::Item(Item::Function(function)), _) => function.into_call(arguments),
-        (array, [key @ Value::Item(_)]) if array.lazy_members().is_some() => {
+        (array, [key @ Value::Item(_)]) if array.lazy_array_members().is_some() => {
             lookup_each(array, key.take())
         }
         (functions, _) => call(&functions, arguments),

@@ -283,7 +283,7 @@ fn uri_of(context: &Context, prefix: &str) -> Option<String> {
 }
 
 pub fn treat(value: Value, wanted: &SequenceType) -> Result<Value> {
-    if matches!(wanted.item, ItemType::AnyArray) && value.lazy_members().is_some() {
+    if matches!(wanted.item, ItemType::AnyArray) && value.lazy_array_members().is_some() {
         return Ok(value);
     }
     if value.known_len().is_none() && wanted.occurrence.allows_many() {

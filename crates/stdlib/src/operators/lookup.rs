@@ -71,7 +71,7 @@ pub fn lookup(input: &Value, keys: &Value) -> Result<Value> {
 
 pub fn lookup_each(input: Value, keys: Value) -> Result<Value> {
     let keys = keys.atomize()?;
-    if let Some(members) = input.lazy_members() {
+    if let Some(members) = input.lazy_array_members() {
         drop(input);
         return match keys {
             Value::Item(key) => lazy_member(members, &array_position(key)?),
@@ -135,7 +135,7 @@ pub fn all(input: Value) -> Result<Value> {
             (SequenceBuilder::new(), items.iter().filter_map(Item::as_array).flat_map(Array::iter));
         return members.try_for_each(|member| all.extend_from(member)).map(|()| all.finish());
     }
-    flat_map(input.lazy_members().unwrap_or(input), |item| match item {
+    flat_map(input.lazy_array_members().unwrap_or(input), |item| match item {
         Item::Map(map) => map.items(),
         Item::Array(array) => array.items(),
         Item::JNode(node) => budget::descend(|| all(node.value().clone())),
@@ -156,7 +156,7 @@ pub fn splice(parts: &mut [Value], place: usize) -> Result<Array> {
     let added = parts.iter().try_fold(0_usize, |sum, part| sum.checked_add(part.known_len()?));
     if size >= FEWEST_KEPT
         && added.is_some_and(|added| added <= size)
-        && OF_ITEMS.leaves_alone(&parts[place])
+        && OF_ITEMS.needs_no_coercion(&parts[place])
     {
         let mut array = Array::from_argument(&mut parts[place].take())?;
         let (before, after) = parts.split_at_mut(place);
@@ -186,7 +186,7 @@ pub fn splice(parts: &mut [Value], place: usize) -> Result<Array> {
 }
 
 pub fn members(input: Value) -> Result<Value> {
-    if let Some(members) = input.lazy_members() {
+    if let Some(members) = input.lazy_array_members() {
         return Ok(members);
     }
     flat_map(input, |item| match item {

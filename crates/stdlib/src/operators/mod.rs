@@ -32,7 +32,7 @@ use crate::context::{Focus, StaticContext};
 use crate::functions::arrange::Arrangement;
 use cast::CastTarget;
 use compare::{Comparison, Relation};
-pub use construct::{Setting, Writer};
+pub use construct::{ConstructorContext, Writer};
 use index::{Join, Stage};
 use query::QueryOperator;
 
@@ -127,8 +127,8 @@ pub enum Operator {
     /// `a +:= b`
     RecordPut,
     /// A node constructor: the name if the kind has one, then the content. Most need no
-    /// [`Setting`].
-    Construct(NodeKind, Option<Arc<Setting>>),
+    /// [`ConstructorContext`].
+    Construct(NodeKind, Option<Arc<ConstructorContext>>),
 
     /// The values of one tuple of a FLWOR expression, as an array.
     Tuple,
@@ -177,7 +177,7 @@ impl fmt::Debug for Join {
 
 impl Operator {
     /// The operator without the `Within` around it, if there is one.
-    pub fn anywhere(&self) -> &Operator {
+    pub fn without_context(&self) -> &Operator {
         if let Operator::Within(_, operator) = self { operator } else { self }
     }
 
@@ -244,7 +244,12 @@ impl Operator {
             (Operator::RecordPut, [a, b]) => lookup::record_put(a.take(), b.take()),
             (Operator::Construct(kind, setting), [name @ .., content]) => {
                 let name = name.first().unwrap_or(&Value::Empty);
-                construct::node(Setting::statics(setting, context), *kind, name, content.take())
+                construct::node(
+                    ConstructorContext::statics(setting, context),
+                    *kind,
+                    name,
+                    content.take(),
+                )
             }
             (Operator::Query(operator), operands) => operator.apply(context, operands),
             (Operator::Within(statics, operator), operands) => {

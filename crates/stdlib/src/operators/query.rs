@@ -140,7 +140,7 @@ impl QueryOperator {
                 bail!(XQTY0153, "a finally clause must give nothing, but gives {}", a.describe())
             }
             (Q::Finally, [_]) => Value::Empty,
-            (&Q::Outside(tries), [a @ Value::Lazy(_)]) if a.lazy_members().is_none() => {
+            (&Q::Outside(tries), [a @ Value::Lazy(_)]) if a.lazy_array_members().is_none() => {
                 let pass = move |error: Error| {
                     let all = error.tries_to_pass().saturating_add(tries);
                     error.passing_tries(all)

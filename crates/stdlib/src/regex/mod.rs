@@ -239,7 +239,7 @@ impl Regex {
         let needed = (self.syntax.depth + 4) * STACK_PER_LEVEL;
         let built = stacker::maybe_grow(needed, needed, build);
         // The time that this took was not counted, so the next step must look at the clock.
-        budget::note(usize::MAX);
+        budget::spend_unchecked(usize::MAX);
         Ok(built)
     }
 }

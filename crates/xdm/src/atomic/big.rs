@@ -45,7 +45,7 @@ impl BigDecimal {
     pub(super) fn to_floating<F: FromStr>(&self) -> Option<F> {
         let Exact { mantissa, scale } = self.stand_in.as_deref().unwrap_or(&self.value);
         let numeral = format!("{mantissa}e-{scale}");
-        budget::note(numeral.len());
+        budget::spend_unchecked(numeral.len());
         numeral.parse().ok()
     }
 }
@@ -55,7 +55,7 @@ impl Deref for BigInteger {
     type Target = IBig;
 
     fn deref(&self) -> &IBig {
-        budget::note_bytes(self.charge.bytes());
+        budget::spend_bytes_unchecked(self.charge.bytes());
         &self.value
     }
 }
@@ -64,7 +64,7 @@ impl Deref for BigDecimal {
     type Target = Exact;
 
     fn deref(&self) -> &Exact {
-        budget::note_bytes(self.charge.bytes());
+        budget::spend_bytes_unchecked(self.charge.bytes());
         &self.value
     }
 }

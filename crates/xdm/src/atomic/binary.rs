@@ -50,7 +50,7 @@ impl Deref for Binary {
 
     /// As with text, reaching the octets counts as a pass over them.
     fn deref(&self) -> &[u8] {
-        budget::note_bytes(self.octets.len());
+        budget::spend_bytes_unchecked(self.octets.len());
         &self.octets
     }
 }

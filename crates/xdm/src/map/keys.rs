@@ -130,12 +130,12 @@ impl Keys {
             // The charge includes an estimate for the index, which grows at other times and has one
             // or two places for each place of the list.
             const BYTES_PER_KEY: usize = size_of::<Atomic>() + 12;
-            budget::note(self.list.len() / 4);
+            budget::spend_unchecked(self.list.len() / 4);
             self.charge.set(size_of::<Keys>() + self.list.capacity() * BYTES_PER_KEY);
         }
         if self.list.len() > LARGEST_UNINDEXED && self.first_of_run.is_none() {
             // When a key breaks a long run, all the earlier keys are indexed too.
-            budget::note(self.list.len() - self.index.len());
+            budget::spend_unchecked(self.list.len() - self.index.len());
             for place in self.index.len()..self.list.len() {
                 let half = self.list[place].key_hash() as u32;
                 self.index

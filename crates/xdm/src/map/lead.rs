@@ -56,7 +56,7 @@ impl Rearrangement {
 
 impl Map {
     /// The entries of `first`, and then those of this map that have other keys.
-    pub fn led_by(mut self, first: &Map) -> Result<Map> {
+    pub fn with_entries_in_front(mut self, first: &Map) -> Result<Map> {
         budget::spend(4 * first.len() + self.len().min(LARGEST_REARRANGED))?;
         if let Entries::Flat { keys, values } = &self.0.entries
             && values.len() <= LARGEST_REARRANGED

@@ -261,7 +261,7 @@ impl Map {
         }
         self.get(key)?;
         let (index, entry) = self.iter().enumerate().find(|(_, entry)| entry.0.same_key(key))?;
-        budget::note(index);
+        budget::spend_unchecked(index);
         Some((index, entry.0, entry.1))
     }
 
@@ -433,7 +433,7 @@ impl Map {
         if !self.0.is_unique() {
             *self = self.copy_with(match &self.0.entries {
                 Entries::Flat { keys, values } => {
-                    budget::note(values.len());
+                    budget::spend_unchecked(values.len());
                     let mut copies = Vec::new();
                     Value::copy_all(values, &mut copies);
                     Entries::Flat { keys: keys.clone(), values: copies }

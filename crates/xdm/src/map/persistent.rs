@@ -88,7 +88,7 @@ impl Node {
         match self {
             Node::Leaf(only) => std::slice::from_ref(only),
             Node::Bucket(several) => {
-                budget::note(several.len());
+                budget::spend_unchecked(several.len());
                 several
             }
             _ => &[],
@@ -144,7 +144,7 @@ impl Node {
         };
         let Branch { children, earliest } = &branch.0;
         if earliest.load(Relaxed) == UNKNOWN {
-            budget::note(WIDTH);
+            budget::spend_unchecked(WIDTH);
             earliest.store(children.iter().filter_map(Node::earliest).min()?, Relaxed);
         }
         Some(earliest.load(Relaxed))
@@ -209,7 +209,7 @@ impl Persistent {
     pub fn iter(&self) -> impl Iterator<Item = (&Atomic, &Value)> {
         let mut entries = Vec::with_capacity(self.len);
         self.root.gather(&mut entries);
-        budget::note(2 * self.len);
+        budget::spend_unchecked(2 * self.len);
         let serials = (self.last_serial - self.first_serial) as usize + 1;
         let in_order = if serials <= 2 * self.len {
             let mut places = vec![None; serials];

@@ -45,7 +45,7 @@ impl Value {
         fn replace(place: &mut Value, make: impl FnOnce() -> Value) {
             place.set_with(make);
         }
-        if is_alike || self.is_plain() { self.overwrite(make()) } else { replace(self, make) }
+        if is_alike || self.needs_no_drop() { self.overwrite(make()) } else { replace(self, make) }
     }
 
     #[inline(always)]
@@ -104,7 +104,7 @@ impl Value {
     ///
     /// Separate tests compile to one look at the tag; one pattern would decode it level by level.
     #[inline(always)]
-    pub fn is_plain(&self) -> bool {
+    pub fn needs_no_drop(&self) -> bool {
         self.as_i64().is_some()
             || self.as_double().is_some()
             || matches!(self, Value::Item(Item::Atomic(Atomic::Boolean(_))))
@@ -120,7 +120,7 @@ impl Value {
         let mut len = values.len();
         for last in values.iter_mut().rev() {
             match last {
-                _ if last.is_plain() => {}
+                _ if last.needs_no_drop() => {}
                 _ if last.is_container() => break,
                 _ => discard(last),
             }
@@ -133,7 +133,7 @@ impl Value {
     /// Drops what the value holds. Afterwards it is empty, or still the plain value that it was.
     #[inline(always)]
     pub fn release(&mut self) {
-        if !self.is_plain() {
+        if !self.needs_no_drop() {
             discard(self);
         }
     }
@@ -211,7 +211,7 @@ impl Value {
     fn assign_any(&mut self, other: &Value) {
         if let Some(text) = other.as_str_value()
             && let Some(words) = text.words()
-            && self.is_plain()
+            && self.needs_no_drop()
         {
             return self.overwrite(Str::from(words).with_kind(text.kind()).into());
         }

@@ -90,7 +90,7 @@ impl Atoms {
 /// The items of `value`. A lazy array gives its members instead, each wrapped in an array, so that
 /// they are read one at a time.
 fn unwrapped(value: Value) -> Iter {
-    value.lazy_members().unwrap_or(value).into_iter()
+    value.lazy_array_members().unwrap_or(value).into_iter()
 }
 
 impl Iterator for Atoms {

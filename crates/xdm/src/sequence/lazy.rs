@@ -237,7 +237,7 @@ impl Lazy {
         let shortcut = start.lock().shortcut.clone().filter(|(passed, _)| *passed <= self.index);
         let (mut passed, mut chunk) = shortcut.unwrap_or((0, start.clone()));
         while self.index - passed >= CHUNK_LEN {
-            budget::note(1);
+            budget::spend_unchecked(1);
             let next = match &chunk.lock().rest {
                 Rest::Known(next) => next.clone(),
                 _ => break,

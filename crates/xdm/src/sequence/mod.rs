@@ -181,7 +181,7 @@ impl Value {
 
     /// The members, each wrapped in an array, if the value is a lazy array (see [`Lazy::array`]).
     #[inline]
-    pub fn lazy_members(&self) -> Option<Value> {
+    pub fn lazy_array_members(&self) -> Option<Value> {
         if let Value::Lazy(lazy) = self { lazy.members().map(Value::Lazy) } else { None }
     }
 
@@ -228,7 +228,7 @@ impl Value {
         match self {
             Value::Item(item) => has_members(item),
             Value::Items(items) => {
-                crate::budget::note(items.len() / 16);
+                crate::budget::spend_unchecked(items.len() / 16);
                 items.iter().any(has_members)
             }
             Value::Rope(_) => self.iter().any(|item| item.as_ref().map_or(true, has_members)),
@@ -255,7 +255,7 @@ impl Value {
         let items = self.in_any_order();
         match items.known_len() {
             Some(len) => Ok(len),
-            None if items.lazy_members().is_some() => Ok(1),
+            None if items.lazy_array_members().is_some() => Ok(1),
             None => items.into_iter().try_fold(0, |count, item| item.map(|_| count + 1)),
         }
     }

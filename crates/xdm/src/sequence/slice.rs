@@ -30,11 +30,12 @@ struct ItemBuffer {
 impl Drop for ItemBuffer {
     fn drop(&mut self) {
         // Most lists hold only numbers or short strings, which need no call each.
-        let is_plain = |item: &Item| match item {
+        let needs_no_drop = |item: &Item| match item {
             Item::Atomic(Atomic::String(text)) => text.is_inline(),
             _ => matches!(item, Item::Atomic(Atomic::Integer(..) | Atomic::Double(_))),
         };
-        let others = self.items.iter().rposition(|item| !is_plain(item)).map_or(0, |last| last + 1);
+        let others =
+            self.items.iter().rposition(|item| !needs_no_drop(item)).map_or(0, |last| last + 1);
         forget_after(&mut self.items, others);
         if !self.items.is_empty() {
             dispose(std::mem::take(&mut self.items));
@@ -311,7 +312,7 @@ impl NodeList {
         if self.buffer.is_ascending.load(Relaxed) {
             return true;
         }
-        budget::note(self.ids().len() / 16);
+        budget::spend_unchecked(self.ids().len() / 16);
         let is_ascending = self.ids().is_sorted_by(|a, b| a < b);
         if is_ascending && self.ids().len() == self.buffer.ids.len() {
             self.buffer.is_ascending.store(true, Relaxed);

@@ -79,7 +79,7 @@ impl TextBuffer {
     pub fn part(&self, range: Range<usize>) -> &str {
         #[inline(never)]
         fn checked(text: &str, range: Range<usize>) -> &str {
-            budget::note_bytes(range.len());
+            budget::spend_bytes_unchecked(range.len());
             &text[range]
         }
         match self.text.as_bytes().get(range.clone()) {

@@ -31,13 +31,13 @@ impl Positions {
         } else if let Some(table) = self.table.get() {
             return Some(&table.0);
         }
-        budget::note_bytes(to_count);
+        budget::spend_bytes_unchecked(to_count);
         let bytes = (text.len() / BLOCK + 3) * size_of::<usize>();
         if self.counted.fetch_add(to_count, Relaxed) < 4 * text.len() || budget::room() / 4 < bytes
         {
             return None;
         }
-        budget::note_bytes(text.len());
+        budget::spend_bytes_unchecked(text.len());
         let make = || {
             let mut table = Vec::with_capacity(bytes / size_of::<usize>());
             table.push(0);

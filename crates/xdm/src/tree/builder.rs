@@ -143,7 +143,7 @@ impl TreeBuilder {
 
     fn note_name(&mut self, bytes: usize) {
         if bytes >= LONG_NAME {
-            budget::note_bytes(bytes);
+            budget::spend_bytes_unchecked(bytes);
             self.checked_at -= NODES_PER_CHECK;
             self.has_long_name = true;
         }
@@ -186,7 +186,7 @@ impl TreeBuilder {
         self.declarations.push(Declaration { element, prefix, uri });
         // One element may have any number of declarations, so each counts like a node.
         self.checked_at -= 1;
-        budget::note(1);
+        budget::spend_unchecked(1);
     }
 
     /// Keeps the element just started from inheriting an ancestor's default namespace.

@@ -282,7 +282,7 @@ impl Tree {
     fn find_earlier_sibling(&self, cursor: &mut Cursor, matcher: &Matcher) -> Option<u32> {
         let parent = cursor.bound;
         for walked in 0.. {
-            budget::note(1);
+            budget::spend_unchecked(1);
             if walked == MOST_WALKED
                 && matcher.names_one()
                 && let Some(siblings) = self.listed_children(parent, matcher)
@@ -316,7 +316,7 @@ impl Tree {
                 }
             };
         }
-        budget::note(steps);
+        budget::spend_unchecked(steps);
         upwards
     }
 
@@ -371,7 +371,7 @@ impl Tree {
                     found = Some(next).filter(|&id| matcher.matches(self, id));
                     (next, left) = (self.parents[next as usize], left - 1);
                 }
-                budget::note((bound - left) as usize);
+                budget::spend_unchecked((bound - left) as usize);
                 (cursor.at, cursor.bound) = (next, left);
                 found
             }
@@ -404,7 +404,7 @@ impl Tree {
 #[inline(always)]
 fn note_scan(nodes: usize) {
     if nodes >= 1024 {
-        budget::note(nodes / 16);
+        budget::spend_unchecked(nodes / 16);
     }
 }
 

@@ -61,7 +61,7 @@ impl Tree {
                     (0..len).filter(|&id| matcher.accepts_content(self.tags[id as usize])).collect()
                 }
             };
-            budget::note_bytes(size_of_val(&self.tags[..]));
+            budget::spend_bytes_unchecked(size_of_val(&self.tags[..]));
             let charge = Charge::new(size_of_val(&*ids));
             (ids, charge)
         };
@@ -95,7 +95,7 @@ impl Tree {
 
     #[cold]
     fn by_parent(&self, in_order: &Arc<[u32]>) -> List {
-        budget::note(in_order.len());
+        budget::spend_unchecked(in_order.len());
         let parent_of = |id: &u32| self.parents[*id as usize];
         if in_order.is_sorted_by_key(parent_of) {
             return (in_order.clone(), Charge::default());
@@ -144,7 +144,7 @@ impl Tree {
     /// may be an attribute.
     pub fn select_on(&self, axis: Axis, origin: u32, sorted: &[u32], found: &mut Vec<u32>) {
         let near = within(sorted, self.span(axis, origin).unwrap_or(0..0));
-        budget::note(near.len() / 16);
+        budget::spend_unchecked(near.len() / 16);
         let parent = if axis == Axis::Child { origin } else { self.parents[origin as usize] };
         match axis {
             Axis::Descendant | Axis::Following => found.extend_from_slice(near),
@@ -170,7 +170,7 @@ impl Tree {
                 let (passed, all) = ancestors.fold((0, 0), |(passed, all), id| {
                     (passed + usize::from(matcher.matches(self, id)), all + 1)
                 });
-                budget::note(all / 4);
+                budget::spend_unchecked(all / 4);
                 passed
             }
             // Going from one sibling to the next is quicker forwards.
@@ -196,7 +196,9 @@ impl Tree {
         match is_far.then(|| self.slice_on(axis, origin, matcher)).flatten() {
             Some(ids) if axis.is_reverse() => ids.iter().rev().nth(index).copied(),
             Some(ids) => ids.get(index).copied(),
-            None => self.axis(axis, origin, matcher).inspect(|_| budget::note(1)).nth(index),
+            None => {
+                self.axis(axis, origin, matcher).inspect(|_| budget::spend_unchecked(1)).nth(index)
+            }
         }
     }
 
@@ -226,7 +228,7 @@ impl Tree {
                     Cursor { walk: Walk::EarlierSiblings, at: self.end(origin), bound: origin };
                 self.advance(&mut cursor, matcher)
             }
-            None => self.axis(axis, origin, matcher).inspect(|_| budget::note(1)).last(),
+            None => self.axis(axis, origin, matcher).inspect(|_| budget::spend_unchecked(1)).last(),
         }
     }
 }

@@ -67,7 +67,7 @@ impl Matcher {
 
     /// Accepts the kinds `always` whatever their name, and for each name the kinds `named` gives.
     pub fn new(tree: &Tree, always: KindSet, named: impl Fn(&QName) -> KindSet) -> Matcher {
-        budget::note(tree.names.len() / 2);
+        budget::spend_unchecked(tree.names.len() / 2);
         let all = (0..).zip(&tree.names).map(|(id, name)| (NameId(id), named(name)));
         let mut matches = all.filter(|found| found.1 != KindSet::NONE);
         match (matches.next(), matches.next()) {
@@ -97,7 +97,7 @@ impl Matcher {
         let Some(wanted) = test.local.as_deref().map(fingerprint) else {
             return Matcher::new(tree, KindSet::NONE, kinds);
         };
-        budget::note(tree.names.len() / 32);
+        budget::spend_unchecked(tree.names.len() / 32);
         let mut found = Matcher::NOTHING;
         let mut from = 0;
         while let Some(id) = scan::find(&tree.fingerprints, from, tree.names.len() as u32, wanted) {
@@ -143,7 +143,7 @@ impl Matcher {
             {
                 let mut ids: Vec<u32> =
                     lists.into_iter().flat_map(|ids| &ids[..]).copied().collect();
-                budget::note(ids.len() / 4);
+                budget::spend_unchecked(ids.len() / 4);
                 charge.set(table.len() + size_of_val(&ids[..]));
                 crate::sequence::sort_ids(&mut ids, tree.len());
                 self.index = Some(ids.into());

@@ -46,7 +46,7 @@ impl Tree {
         let own = self.declared_on(self.declarations[mirrored].element);
         let Declaration { prefix, uri, .. } =
             &self.declarations[own.start + own.end - 1 - mirrored];
-        budget::note_bytes(prefix.len() + uri.len());
+        budget::spend_bytes_unchecked(prefix.len() + uri.len());
         (prefix, uri)
     }
 
@@ -67,10 +67,10 @@ impl Tree {
         let mut seen = foldhash::HashSet::from_iter(["xml"]);
         for element in std::iter::successors(Some(id), |&id| self.parent(id)) {
             let own = self.declared_on(element);
-            budget::note(1 + own.len());
+            budget::spend_unchecked(1 + own.len());
             let first = XML_NUMBER + 1 + (self.declarations.len() - own.end) as u32;
             for (number, declaration) in (first..).zip(&self.declarations[own]) {
-                budget::note_bytes(declaration.prefix.len() + declaration.uri.len());
+                budget::spend_bytes_unchecked(declaration.prefix.len() + declaration.uri.len());
                 if seen.insert(&declaration.prefix) && !declaration.uri.is_empty() {
                     visit(number, declaration);
                 }

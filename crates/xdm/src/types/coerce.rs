@@ -18,7 +18,7 @@ impl SequenceType {
     /// Converts `value` to this type. A lazy value stays lazy if the type allows many items.
     #[inline]
     pub fn coerce(&self, value: Value) -> Result<Value> {
-        if self.leaves_alone(&value) { Ok(value) } else { self.convert(value) }
+        if self.needs_no_coercion(&value) { Ok(value) } else { self.convert(value) }
     }
 
     pub(super) fn convert(&self, value: Value) -> Result<Value> {
@@ -54,7 +54,9 @@ impl SequenceType {
                 };
                 nodes.ids().iter().map(typed_value).collect()
             }
-            _ if matches!(self.item, ItemType::AnyArray) && value.lazy_members().is_some() => {
+            _ if matches!(self.item, ItemType::AnyArray)
+                && value.lazy_array_members().is_some() =>
+            {
                 return Ok(value);
             }
             _ if value.is_lazy() && self.occurrence.allows_many() => {
@@ -67,7 +69,7 @@ impl SequenceType {
                 let (mut builder, mut count) = (SequenceBuilder::new(), 0);
                 // The members of a lazy array give the same atomic items, and can be read one by
                 // one.
-                let members = value.lazy_members().filter(|_| self.item.is_atomic());
+                let members = value.lazy_array_members().filter(|_| self.item.is_atomic());
                 let mut items = members.unwrap_or(value).into_iter();
                 while let Some(item) = items.try_next()? {
                     let converted = self.item.coerce(item)?;
@@ -98,7 +100,7 @@ impl SequenceType {
         let rest = match &self.item {
             ItemType::Any => rest,
             wanted => {
-                let members = rest.lazy_members().filter(|_| wanted.is_atomic());
+                let members = rest.lazy_array_members().filter(|_| wanted.is_atomic());
                 members.unwrap_or(rest).checked_lazily(ItemCheck::Coerce(wanted.clone()))
             }
         };
@@ -120,7 +122,7 @@ impl ItemType {
     /// typed node can.
     pub fn coerce(&self, item: Item) -> Result<Value> {
         match (self, item) {
-            (_, item) if self.leaves_alone(&item) => Ok(item.into()),
+            (_, item) if self.needs_no_coercion(&item) => Ok(item.into()),
             (ItemType::Atomic(kind), Item::Atomic(atomic)) => {
                 Ok(coerce_atomic(atomic, *kind)?.into())
             }
@@ -225,7 +227,7 @@ impl Shared<RecordType> {
     /// Makes a record of this type from a map, whose missing fields become empty.
     pub fn coerce(&self, map: Map) -> Result<Map> {
         let convert = |field: &Field, value: &mut Value| {
-            if !field.value.leaves_alone(value) {
+            if !field.value.needs_no_coercion(value) {
                 let in_field =
                     |error: Error| error.context(format_args!("field \"{}\"", &*field.name));
                 *value = field.value.convert(value.take()).map_err(in_field)?;
@@ -254,7 +256,7 @@ impl FunctionType {
     #[inline]
     pub fn coerce_arguments(&self, arguments: &mut [Value]) -> Result<()> {
         for (index, (argument, wanted)) in arguments.iter_mut().zip(&*self.parameters).enumerate() {
-            if !wanted.leaves_alone(argument) {
+            if !wanted.needs_no_coercion(argument) {
                 let in_argument =
                     |error: Error| error.context(format_args!("argument {}", index + 1));
                 *argument = wanted.convert(argument.take()).map_err(in_argument)?;
@@ -279,10 +281,7 @@ impl Shared<FunctionType> {
         if function.downcast().is_some_and(is_ours) {
             return Ok(function);
         }
-        let is_any = |wanted: &SequenceType| {
-            matches!(wanted.item, ItemType::Any) && wanted.occurrence == Occurrence::ZeroOrMore
-        };
-        let takes_anything = self.parameters.iter().all(is_any);
+        let takes_anything = self.parameters.iter().all(SequenceType::is_any);
         let signature = self.clone();
         Ok(Function::new(Coerced { function: Some(function), signature, takes_anything }))
     }
@@ -342,7 +341,7 @@ impl Callable for Coerced {
             self.signature.coerce_arguments(arguments)?;
         }
         function.call_from_wrapper(arguments, target)?;
-        if !self.signature.result.leaves_alone(target) {
+        if !self.signature.result.needs_no_coercion(target) {
             *target = self.convert_result(target.take())?;
         }
         Ok(())
@@ -365,7 +364,7 @@ impl Coerced {
     ) -> Result<Value> {
         self.signature.coerce_arguments(arguments)?;
         let result = call(&mut arguments[..arity]);
-        if result.as_ref().is_ok_and(|value| self.signature.result.leaves_alone(value)) {
+        if result.as_ref().is_ok_and(|value| self.signature.result.needs_no_coercion(value)) {
             return result;
         }
         self.convert_result(result?)

@@ -15,7 +15,7 @@ impl SequenceType {
         let len = value.known_len().filter(|&len| is_list && len > FEWEST_NOTED)?;
         let ends = [1, 4, 16].into_iter().filter(|&few| few < len / 2);
         let fits = |part: &Range<usize>| {
-            value.clone().slice(part.clone()).is_ok_and(|part| self.leaves_alone(&part))
+            value.clone().slice(part.clone()).is_ok_and(|part| self.needs_no_coercion(&part))
         };
         ends.flat_map(|few| [0..len - few, few..len]).find(fits)
     }
@@ -72,7 +72,7 @@ impl ItemType {
         let container = container.into();
         let len = container.as_map().map(Map::len).or(container.as_array().map(Array::len));
         if len >= Some(FEWEST_NOTED) {
-            budget::guarded(|| self.leaves_alone(&container))?;
+            budget::guarded(|| self.needs_no_coercion(&container))?;
         }
         Ok(container.into())
     }

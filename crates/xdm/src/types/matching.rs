@@ -17,7 +17,7 @@ impl SequenceType {
             }
             if let Value::Range { first, .. } = value {
                 return self.item.matches(&(*first).into());
-            } else if self.leaves_alone(value) {
+            } else if self.needs_no_coercion(value) {
                 return Ok(true);
             }
         }
@@ -28,7 +28,7 @@ impl SequenceType {
     /// items.
     pub fn matches_items(&self, value: Value) -> Result<bool> {
         if matches!(self.item, ItemType::Any | ItemType::AnyFunction | ItemType::AnyArray)
-            && value.lazy_members().is_some()
+            && value.lazy_array_members().is_some()
         {
             return Ok(self.occurrence.allows(1));
         }
@@ -126,7 +126,7 @@ impl ItemType {
                 budget::guarded(|| takes_only(wanted, AtomicType::Integer))?
                     && wanted.result.matches_all(array.iter())?
             }
-            (ItemType::Map(_) | ItemType::Array(_), _) if self.leaves_alone(item) => true,
+            (ItemType::Map(_) | ItemType::Array(_), _) if self.needs_no_coercion(item) => true,
             (ItemType::Map(wanted), Item::Map(map)) => {
                 for key in map.keys() {
                     budget::tick()?;

@@ -155,7 +155,7 @@ impl SchemaType {
                 Variety::List(only) | Variety::Simple(only) => std::slice::from_ref(only),
                 _ => &[],
             };
-            budget::note(inner.len());
+            budget::spend_unchecked(inner.len());
             let is_new = |inner: &&SchemaType| match inner {
                 SchemaType::Defined(defined) => seen.insert(defined.number),
                 _ => true,

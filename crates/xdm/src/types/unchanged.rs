@@ -11,9 +11,9 @@ use crate::{Atomic, Item, Value, budget};
 impl SequenceType {
     /// If this holds, coercion returns `value` as it is.
     #[inline(always)]
-    pub fn leaves_alone(&self, value: &Value) -> bool {
+    pub fn needs_no_coercion(&self, value: &Value) -> bool {
         match value {
-            Value::Item(item) => self.occurrence.allows(1) && self.item.leaves_alone(item),
+            Value::Item(item) => self.occurrence.allows(1) && self.item.needs_no_coercion(item),
             Value::Empty => self.occurrence.allows_none(),
             _ => self.occurrence.allows_many() && self.item.leaves_all_alone(value),
         }
@@ -26,7 +26,7 @@ impl SequenceType {
 
 impl ItemType {
     #[inline(always)]
-    pub(super) fn leaves_alone(&self, item: &Item) -> bool {
+    pub(super) fn needs_no_coercion(&self, item: &Item) -> bool {
         match (self, item) {
             (ItemType::Atomic(kind), Item::Atomic(atomic)) => atomic.kind().derives_from(*kind),
             (ItemType::Numeric, Item::Atomic(atomic)) => atomic.is_numeric(),
@@ -48,7 +48,7 @@ impl ItemType {
             (ItemType::Record(wanted), Item::Map(map)) => {
                 map.record_type().is_some_and(|own| own.is_same(wanted))
             }
-            (ItemType::Link(link), Item::Map(_)) => link.target().leaves_alone(item),
+            (ItemType::Link(link), Item::Map(_)) => link.target().needs_no_coercion(item),
             (ItemType::Named(wanted), Item::Node(node)) => wanted.matches(node),
             (ItemType::Simple(wanted), _) => wanted.matches(item),
             (ItemType::Enum(_) | ItemType::Choice(_), Item::Atomic(_) | Item::Node(_)) => {
@@ -60,7 +60,7 @@ impl ItemType {
                 budget::with_stack(|| map.iter().all(passes))
             }),
             (ItemType::Array(member), Item::Array(array)) => {
-                budget::with_stack(|| array.check(self, |value| member.leaves_alone(value)))
+                budget::with_stack(|| array.check(self, |value| member.needs_no_coercion(value)))
             }
             _ => false,
         }
@@ -71,11 +71,11 @@ impl ItemType {
         match (self, several) {
             (ItemType::Any, _) | (ItemType::GNode | ItemType::AnyNode, Value::Nodes(_)) => true,
             (ItemType::Kind(_) | ItemType::Named(_), Value::Nodes(nodes)) => {
-                nodes.check(self, |node| self.leaves_alone(node))
+                nodes.check(self, |node| self.needs_no_coercion(node))
             }
-            (_, Value::Range { first, .. }) => self.leaves_alone(&(*first).into()),
-            (_, Value::Item(item)) => self.leaves_alone(item),
-            (_, Value::Items(items)) => items.check(self, |item| self.leaves_alone(item)),
+            (_, Value::Range { first, .. }) => self.needs_no_coercion(&(*first).into()),
+            (_, Value::Item(item)) => self.needs_no_coercion(item),
+            (_, Value::Items(items)) => items.check(self, |item| self.needs_no_coercion(item)),
             (_, Value::Rope(rope)) => several.notes().is_some_and(|(notes, view)| {
                 notes.check(self, view, |places| {
                     let passes = |part: Value| budget::may_go_on(1) && self.leaves_all_alone(&part);
@@ -89,12 +89,12 @@ impl ItemType {
     /// Whether a map of this type would still be of it with this entry.
     pub(crate) fn leaves_entry_alone(&self, key: &Atomic, value: &Value) -> bool {
         let ItemType::Map(wanted) = self else { return false };
-        wanted.key.leaves_alone(&key.clone().into()) && wanted.value.leaves_alone(value)
+        wanted.key.needs_no_coercion(&key.clone().into()) && wanted.value.needs_no_coercion(value)
     }
 
     /// Whether an array of this type would still be of it with this member.
     pub(crate) fn leaves_member_alone(&self, member: &Value) -> bool {
-        matches!(self, ItemType::Array(wanted) if wanted.leaves_alone(member))
+        matches!(self, ItemType::Array(wanted) if wanted.needs_no_coercion(member))
     }
 
     /// Whether the two types are written alike. For the rarer kinds of type, it may say false

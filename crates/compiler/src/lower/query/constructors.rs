@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use xpath4_frontend::ast::{Attribute, Content, ExprKind, Name, QueryExpr};
 use xpath4_stdlib::context::{DefaultNamespace, StaticContext};
-use xpath4_stdlib::operators::{Operator, Setting};
+use xpath4_stdlib::operators::{ConstructorContext, Operator};
 use xpath4_xdm::name::{is_reserved, namespace};
 use xpath4_xdm::{Handle, NodeKind, Result, bail, budget, error};
 
@@ -34,7 +34,7 @@ impl Lowering<'_> {
         kind: NodeKind,
         own_namespaces: usize,
         is_nested: bool,
-    ) -> Result<Option<Arc<Setting>>> {
+    ) -> Result<Option<Arc<ConstructorContext>>> {
         let Some(place) = &self.query else { return Ok(None) };
         let is_plain = self.statics.number == 0 && !is_nested;
         if is_plain || !matches!(kind, NodeKind::Document | NodeKind::Element | NodeKind::Attribute)
@@ -44,7 +44,7 @@ impl Lowering<'_> {
         let namespaces =
             if kind == NodeKind::Element { place.namespaces.clone() } else { Vec::new() };
         place.hold(size_of_val(&namespaces[..]))?;
-        Ok(Some(Arc::new(Setting {
+        Ok(Some(Arc::new(ConstructorContext {
             statics: self.statics.clone(),
             namespaces,
             own_namespaces,

@@ -203,7 +203,7 @@ impl<'a> Symbols<'a> {
 
     /// Modules that do not see each other may declare the same external variable.
     fn add_external(&mut self, name: &QName, declared: &SequenceType) -> usize {
-        budget::note(self.externals.len());
+        budget::spend_unchecked(self.externals.len());
         self.externals.iter().position(|known| known.0 == *name).unwrap_or_else(|| {
             self.externals.push((name.clone(), declared.clone()));
             self.externals.len() - 1

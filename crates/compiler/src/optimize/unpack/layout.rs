@@ -190,7 +190,7 @@ impl Survey {
     fn find_needs(&mut self, graph: &Graph, root: Id) -> usize {
         let (mut pending, mut reads) = (vec![(root, false)], 0);
         while let Some((id, is_unpacked)) = pending.pop() {
-            budget::note(1);
+            budget::spend_unchecked(1);
             let mut unpacked: SmallVec<[Id; 4]> = match graph[id].op {
                 _ if !is_unpacked => SmallVec::new(),
                 Op::If { then, otherwise, .. } => smallvec![then, otherwise],

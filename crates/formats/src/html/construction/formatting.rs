@@ -129,7 +129,7 @@ impl Construction<'_> {
         }
         self.place(outermost, self.open[place - 1]);
         let copy = self.copy(element);
-        budget::note(self.dom.move_children(block.node, copy.node));
+        budget::spend_unchecked(self.dom.move_children(block.node, copy.node));
         self.dom.append(block.node, copy.node);
         self.formatting.remove(entry);
         let bookmark = bookmark.and_then(|node| self.place_in_formatting(node));
@@ -141,7 +141,7 @@ impl Construction<'_> {
 
     fn reopen_formatting(&mut self) {
         let closed = self.formatting.iter().rev().take_while(|entry| self.is_closed(entry)).count();
-        budget::note(closed);
+        budget::spend_unchecked(closed);
         for place in self.formatting.len() - closed..self.formatting.len() {
             let Formatting::Element(element) = self.formatting[place] else { continue };
             let copy = self.copy(element);
@@ -166,7 +166,7 @@ impl Construction<'_> {
     fn active(&self) -> impl Iterator<Item = (usize, Open)> {
         self.formatting.iter().enumerate().rev().map_while(|(place, entry)| match entry {
             Formatting::Element(element) => {
-                budget::note(1);
+                budget::spend_unchecked(1);
                 Some((place, *element))
             }
             Formatting::Marker => None,
@@ -176,7 +176,7 @@ impl Construction<'_> {
     fn place_in_formatting(&self, node: Id) -> Option<usize> {
         let is_it = |entry: &_| matches!(entry, Formatting::Element(open) if open.node == node);
         let place = self.formatting.iter().rposition(is_it);
-        budget::note((self.formatting.len() - place.unwrap_or(0)) / 8);
+        budget::spend_unchecked((self.formatting.len() - place.unwrap_or(0)) / 8);
         place
     }
 
@@ -198,7 +198,7 @@ impl Construction<'_> {
         });
         one.iter().zip(&other).all(|(one, other)| {
             let value = page.text(one.value);
-            budget::note_bytes(value.len());
+            budget::spend_bytes_unchecked(value.len());
             one.name == other.name && value == page.text(other.value)
         })
     }

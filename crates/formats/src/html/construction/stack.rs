@@ -46,7 +46,7 @@ impl Construction<'_> {
     #[inline]
     pub(super) fn innermost(&self, test: impl Fn(&Open) -> bool) -> Option<usize> {
         let place = self.open.iter().rposition(test);
-        budget::note((self.open.len() - place.unwrap_or(0)) / 8);
+        budget::spend_unchecked((self.open.len() - place.unwrap_or(0)) / 8);
         place
     }
 
@@ -77,7 +77,7 @@ impl Construction<'_> {
     }
 
     pub(super) fn insert_open(&mut self, place: usize, element: Open) {
-        budget::note((self.open.len() - place) / 8);
+        budget::spend_unchecked((self.open.len() - place) / 8);
         self.count_as_open(element);
         self.open.insert(place, element);
     }
@@ -90,7 +90,7 @@ impl Construction<'_> {
     }
 
     pub(super) fn remove_open(&mut self, place: usize) {
-        budget::note((self.open.len() - place) / 8);
+        budget::spend_unchecked((self.open.len() - place) / 8);
         let element = self.open.remove(place);
         self.count_as_closed(element);
     }

@@ -15,6 +15,7 @@ mod tags;
 
 use xpath4_xdm::Result;
 use xpath4_xdm::budget::{self, Charge};
+use xpath4_xdm::name::is_noncharacter;
 use xpath4_xdm::tree::pages::reserved;
 
 use super::names::Name;
@@ -168,6 +169,5 @@ impl<'a> Tokenizer<'a> {
 
 /// Whether the standard calls it an error to have this character in a page.
 pub fn is_discouraged(c: char) -> bool {
-    let is_noncharacter = matches!(c, '\u{FDD0}'..='\u{FDEF}') || u32::from(c) & 0xFFFE == 0xFFFE;
-    is_noncharacter || c.is_control() && !matches!(c, '\t' | '\n' | '\x0C')
+    is_noncharacter(c) || c.is_control() && !matches!(c, '\t' | '\n' | '\x0C')
 }

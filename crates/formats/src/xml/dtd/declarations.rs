@@ -3,6 +3,7 @@
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
+use xpath4_xdm::name::is_public_id_char;
 use xpath4_xdm::{Result, budget};
 
 use super::tokens::DtdParser;
@@ -189,9 +190,7 @@ impl DtdParser<'_, '_> {
             return Ok(false);
         }
         self.require_space()?;
-        let is_allowed =
-            |c: &char| c.is_ascii_alphanumeric() || " \r\n-'()+,./:=?;!*#@$_%".contains(*c);
-        match self.quoted()?.chars().find(|c| !is_allowed(c)) {
+        match self.quoted()?.chars().find(|&c| !is_public_id_char(c)) {
             Some(wrong) => malformed!("a public identifier may not contain {wrong:?}"),
             None => Ok(true),
         }

@@ -68,7 +68,8 @@ impl Outline {
         }
         let scopes = std::iter::successors(Some(id), |&id| self.outer_scope(id));
         let declarations = scopes.flat_map(|id| self.tree.declarations(id));
-        let found = declarations.inspect(|_| budget::note(1)).find(|it| *it.prefix == *prefix);
+        let found =
+            declarations.inspect(|_| budget::spend_unchecked(1)).find(|it| *it.prefix == *prefix);
         found.map(|it| &*it.uri).filter(|uri| !uri.is_empty())
     }
 

@@ -136,7 +136,7 @@ impl<'a> Mapper<'a, '_> {
 
     /// Keeps the first use of each name, and reports any other use of that name.
     fn drop_repeated(&self, uses: &mut Vec<usize>, place: Place) {
-        budget::note(uses.len());
+        budget::spend_unchecked(uses.len());
         let mut by_name = HashMap::default();
         by_name.reserve(uses.len());
         uses.retain(|&index| {

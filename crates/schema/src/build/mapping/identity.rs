@@ -54,7 +54,7 @@ impl<'a> Mapper<'a, '_> {
 
     fn paths(&self, part: Part) -> Option<Paths> {
         let (source, is_field) = (part.text("xpath")?, part.tag == Tag::Field);
-        budget::note(source.len());
+        budget::spend_unchecked(source.len());
         let rule = if is_field { "1|Fields Value OK|" } else { "1|Selector Value OK|" };
         Paths::parse(source, is_field, &|it| part.namespace_of(it), part.xpath_namespace())
             .map_err(|cause| {

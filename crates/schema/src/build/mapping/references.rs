@@ -104,7 +104,7 @@ impl Mapper<'_, '_> {
 }
 
 fn is_in_restriction(part: Part) -> bool {
-    let ancestors = part.ancestors().inspect(|_| xpath4_xdm::budget::note(1));
+    let ancestors = part.ancestors().inspect(|_| xpath4_xdm::budget::spend_unchecked(1));
     let restriction =
         ancestors.take_while(|it| it.tag != Tag::ComplexType).find(|it| it.tag == Tag::Restriction);
     restriction

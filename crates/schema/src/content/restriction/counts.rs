@@ -124,7 +124,7 @@ pub fn refute(pair: &Pair) -> Result<Option<String>> {
 
 /// What one child of a leaf adds to a count, given all that the child may be.
 fn share(possible: &[u32], is_counted: impl Fn(u32) -> bool) -> Count {
-    budget::note(possible.len() / 4);
+    budget::spend_unchecked(possible.len() / 4);
     let counted = possible.iter().filter(|&&it| is_counted(it)).count();
     Count { least: (counted == possible.len()).into(), most: (counted > 0).into() }
 }

@@ -51,7 +51,7 @@ fn ancestors_or_self(node: &Node) -> impl Iterator<Item = u32> {
 
 fn attribute<'a>(tree: &'a Tree, element: u32, uri: &str, local: &str) -> Option<&'a str> {
     let is_wanted = |&id: &u32| tree.name(id).is_some_and(|name| name.is(uri, local));
-    budget::note(1 + tree.attributes(element).len() / 4);
+    budget::spend_unchecked(1 + tree.attributes(element).len() / 4);
     tree.attributes(element).find(is_wanted).map(|id| tree.text(id))
 }
 

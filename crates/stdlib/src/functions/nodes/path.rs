@@ -97,7 +97,7 @@ impl Style<'_> {
     /// `may_use_default` and is in the default namespace, and otherwise as `Q{uri}local`.
     fn name(&self, uri: &str, local: &str, may_use_default: bool) -> String {
         if let Some(namespaces) = self.namespaces {
-            budget::note(namespaces.len());
+            budget::spend_unchecked(namespaces.len());
             let prefixes = namespaces.iter().filter(|(_, bound)| bound.as_str() == Some(uri));
             let prefix = prefixes
                 .filter_map(|(prefix, _)| prefix.as_str())

@@ -113,7 +113,7 @@ impl<'a> Column<'a> {
         match self {
             Column::Numbers(ranks) => Ok(ranks[a].cmp(&ranks[b])),
             Column::Strings(keys) => {
-                budget::note_bytes(keys[a].len().min(keys[b].len()));
+                budget::spend_bytes_unchecked(keys[a].len().min(keys[b].len()));
                 Ok(keys[a].cmp(&keys[b]))
             }
             Column::Mixed(values) => key.compare(&values[a], &values[b]),

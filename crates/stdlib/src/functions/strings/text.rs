@@ -176,7 +176,7 @@ fn translate_short(text: &str, pairs: impl Iterator<Item = (char, Option<char>)>
             translated.push(kept);
         }
     }
-    budget::note(text.len());
+    budget::spend_unchecked(text.len());
     translated
 }
 

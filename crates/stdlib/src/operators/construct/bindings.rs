@@ -24,7 +24,7 @@ impl Bindings {
     /// Binds a prefix. Returns false if it is already bound to another URI.
     pub fn bind(&mut self, prefix: &str, uri: &str) -> Result<bool> {
         budget::tick()?;
-        budget::note_bytes(prefix.len() + uri.len());
+        budget::spend_bytes_unchecked(prefix.len() + uri.len());
         if let Some(&place) = self.by_prefix.get(prefix) {
             return Ok(self.in_order[place].1 == uri);
         }

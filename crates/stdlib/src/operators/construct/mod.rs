@@ -4,7 +4,7 @@
 //! `names` checks names. `scope` and `bindings` decide which namespaces an element declares,
 //! `copies` applies `copy-namespaces`, and `types` applies `construction preserve`. The
 //! constructors know nothing of the syntax: a direct one differs from a computed one only in its
-//! [`Setting`].
+//! [`ConstructorContext`].
 
 mod bindings;
 mod copies;
@@ -25,7 +25,7 @@ pub use writer::Writer;
 
 /// What a constructor needs if it does not stand in the static context of the query's body.
 #[derive(Debug)]
-pub struct Setting {
+pub struct ConstructorContext {
     pub statics: Handle<StaticContext>,
     /// The prefix and URI of the constructor's namespace attributes, and then of those on the
     /// direct constructors around it that these do not override. An empty URI undeclares.
@@ -37,9 +37,12 @@ pub struct Setting {
     pub is_nested: bool,
 }
 
-impl Setting {
+impl ConstructorContext {
     #[inline]
-    pub fn statics<'a>(this: &'a Option<Arc<Setting>>, context: &'a Context) -> &'a StaticContext {
+    pub fn statics<'a>(
+        this: &'a Option<Arc<ConstructorContext>>,
+        context: &'a Context,
+    ) -> &'a StaticContext {
         this.as_ref().map_or(context.statics(), |setting| &setting.statics)
     }
 }

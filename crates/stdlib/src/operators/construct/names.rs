@@ -1,6 +1,8 @@
 //! The names of constructed nodes.
 
-use xpath4_xdm::name::{is_ncname, is_reserved, is_whitespace, namespace, split_lexical};
+use xpath4_xdm::name::{
+    is_ncname, is_reserved, is_whitespace, namespace, split_braced, split_lexical,
+};
 use xpath4_xdm::text::collapse_whitespace;
 use xpath4_xdm::{Atomic, QName, Result, Str, Value, bail, error};
 
@@ -49,7 +51,7 @@ fn qualified(statics: &StaticContext, name: &Value, default_uri: &str) -> Result
 }
 
 fn parse(statics: &StaticContext, text: &str, default_uri: &str) -> Result<Option<QName>> {
-    let braced = text.strip_prefix("Q{").and_then(|rest| rest.split_once('}'));
+    let braced = split_braced(text);
     let Some((prefix, local)) = split_lexical(braced.map_or(text, |(_, lexical)| lexical)) else {
         return Ok(None);
     };

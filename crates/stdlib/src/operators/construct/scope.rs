@@ -65,7 +65,7 @@ impl Scope {
 
     /// Each prefix with its latest URI.
     pub fn bindings(&self) -> Vec<(Arc<str>, Arc<str>)> {
-        xpath4_xdm::budget::note(self.0.len());
+        xpath4_xdm::budget::spend_unchecked(self.0.len());
         let mut seen = foldhash::HashSet::default();
         self.0.iter().rev().filter(|(prefix, _)| seen.insert(prefix)).cloned().collect()
     }

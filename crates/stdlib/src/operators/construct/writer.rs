@@ -11,7 +11,7 @@ use xpath4_xdm::{Item, List, Node, NodeKind, QName, Result, Str, TreeBuilder, Va
 use super::bindings::Bindings;
 use super::scope::Scope;
 use super::types::Types;
-use super::{Setting, attribute_value, copies, join_with_spaces, names};
+use super::{ConstructorContext, attribute_value, copies, join_with_spaces, names};
 use crate::Context;
 use crate::context::CopyNamespaces;
 
@@ -31,7 +31,7 @@ pub struct Writer {
     /// Whether the start tag of the innermost element can still get attributes and namespaces.
     is_in_tag: bool,
     /// The setting of that start tag, if it has namespaces.
-    declaring: Option<Arc<Setting>>,
+    declaring: Option<Arc<ConstructorContext>>,
     attributes: List<(QName, Str)>,
     namespaces: List<Node>,
     follows_atomic: bool,
@@ -55,10 +55,10 @@ impl Writer {
         &mut self,
         context: &Context,
         kind: NodeKind,
-        setting: &Option<Arc<Setting>>,
+        setting: &Option<Arc<ConstructorContext>>,
         operands: &mut [Value],
     ) -> Result<()> {
-        let statics = Setting::statics(setting, context);
+        let statics = ConstructorContext::statics(setting, context);
         if self.open.is_empty() && self.tree.next_id() == 0 {
             self.tree.info.base_uri.clone_from(&statics.base_uri);
             self.types = statics.preserves_types.then(Box::default);
@@ -264,10 +264,10 @@ impl Writer {
 
     /// Whether the element inherits exactly the namespaces that it would declare, as most do.
     #[inline]
-    fn needs_no_declaration(&self, name: &QName, setting: Option<&Setting>) -> bool {
+    fn needs_no_declaration(&self, name: &QName, setting: Option<&ConstructorContext>) -> bool {
         let (scope, declared) = (&self.scope, setting.map_or(&[][..], |it| &it.namespaces));
         let has_default = name.prefix().is_empty() || declared.iter().any(|it| it.0.is_empty());
-        budget::note(declared.len());
+        budget::spend_unchecked(declared.len());
         self.namespaces.is_empty()
             && scope.has_prefix_of(name)
             && (has_default || scope.has("", ""))
@@ -279,7 +279,11 @@ impl Writer {
     }
 
     /// The namespace attributes of the constructor, and the namespace nodes in its content.
-    fn given_bindings(&self, name: &QName, setting: Option<&Setting>) -> Result<Bindings> {
+    fn given_bindings(
+        &self,
+        name: &QName,
+        setting: Option<&ConstructorContext>,
+    ) -> Result<Bindings> {
         let written = setting.into_iter().flat_map(|it| &it.namespaces[..it.own_namespaces]);
         let computed = self.namespaces.iter().map(|node| (node.local_name(), node.text()));
         let mut bindings = Bindings::default();

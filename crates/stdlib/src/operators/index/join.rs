@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use xpath4_xdm::Handle;
 use xpath4_xdm::sequence::sort_ids;
 use xpath4_xdm::tree::Matcher;
-use xpath4_xdm::{Array, Axis, Item, Label, Node, Notes, Result, Stamp, Tree, Value, budget};
+use xpath4_xdm::{Array, Axis, IndexKey, Item, Node, Notes, Result, Stamp, Tree, Value, budget};
 
 use super::column::ColumnBuilder;
 use super::{Advice, Index, Plan, advise, keep};
@@ -87,10 +87,10 @@ impl Join {
         };
         match (stage, rest) {
             (Stage::Find, inputs) if subject.is_large() => {
-                let advice = self.with_label(context, &subject, inputs, |notes, label| {
+                let advice = self.with_index_key(context, &subject, inputs, |notes, index_key| {
                     let price =
                         || (subject.total(), subject.total().saturating_mul(SEARCHES_PER_INDEX));
-                    advise(notes, label, price, || subject.work())
+                    advise(notes, index_key, price, || subject.work())
                 });
                 Ok(match advice {
                     Some(Advice::Use(index)) => index.into(),
@@ -101,8 +101,8 @@ impl Join {
             (Stage::Domain, _) => subject.domain(),
             (Stage::Make, [keys, inputs @ ..]) => {
                 let index = self.index(&subject, keys.take())?;
-                let kept = self.with_label(context, &subject, inputs, |notes, label| {
-                    keep(notes, label, index)
+                let kept = self.with_index_key(context, &subject, inputs, |notes, index_key| {
+                    keep(notes, index_key, index)
                 });
                 Ok(kept.flatten().into())
             }
@@ -122,12 +122,12 @@ impl Join {
         }
     }
 
-    fn with_label<T>(
+    fn with_index_key<T>(
         &self,
         context: &Context,
         subject: &Subject<'_>,
         inputs: &[Value],
-        work: impl FnOnce(&Notes, &Label<'_>) -> T,
+        work: impl FnOnce(&Notes, &IndexKey<'_>) -> T,
     ) -> Option<T> {
         let (notes, own) = match *subject {
             Subject::Origins { tree, .. } => (tree.notes(), Stamp::Nodes(tree.serial(), 0, [0; 4])),
@@ -137,7 +137,7 @@ impl Join {
         let stamps = inputs.iter().map(Value::stamp).chain([Some(own)]);
         let inputs: SmallVec<[Stamp; 2]> = stamps.collect::<Option<_>>()?;
         let notes = if self.is_lasting { notes } else { context.notes() };
-        Some(work(notes, &Label { recipe: &self.recipe, inputs: &inputs }))
+        Some(work(notes, &IndexKey { recipe: &self.recipe, inputs: &inputs }))
     }
 
     /// Makes the index. `None` if a key has raised an error, or the keys of a column are of several

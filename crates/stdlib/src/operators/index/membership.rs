@@ -1,7 +1,9 @@
 //! Whether a long list has a value, and where: for `=` and for `fn:index-of`.
 
 use xpath4_xdm::name::same_text;
-use xpath4_xdm::{Atomic, AtomicType, Function, Item, Label, Result, Stamp, Value, Words, budget};
+use xpath4_xdm::{
+    Atomic, AtomicType, Function, IndexKey, Item, Result, Stamp, Value, Words, budget,
+};
 
 use super::column::{Column, ColumnBuilder};
 use super::{Advice, Index, advise, keep};
@@ -19,11 +21,11 @@ fn index_of(list: &Value, searches: usize) -> Result<Option<Function>> {
     let Some((notes, view)) = list.notes().filter(|(_, view)| view.len() >= FEWEST_INDEXED) else {
         return Ok(None);
     };
-    let label = Label { recipe: "", inputs: &[Stamp::Range(view.start as i64, view.len())] };
-    match advise(notes, &label, || (view.len(), SCANS_PER_INDEX), || searches) {
+    let index_key = IndexKey { recipe: "", inputs: &[Stamp::Range(view.start as i64, view.len())] };
+    match advise(notes, &index_key, || (view.len(), SCANS_PER_INDEX), || searches) {
         Advice::Scan => Ok(None),
         Advice::Use(index) => Ok(Some(index)),
-        Advice::Make if list.has_members() => Ok(keep(notes, &label, None)),
+        Advice::Make if list.has_members() => Ok(keep(notes, &index_key, None)),
         Advice::Make => {
             let (mut column, mut total, mut is_usable) = (ColumnBuilder::default(), 0, true);
             let outcome = list.clone().visit_atoms(|atom| {
@@ -36,7 +38,7 @@ fn index_of(list: &Value, searches: usize) -> Result<Option<Function>> {
                 Ok(()) if is_usable => Some(Index { columns: vec![column.finish()?], total }),
                 _ => None,
             };
-            Ok(keep(notes, &label, index))
+            Ok(keep(notes, &index_key, index))
         }
     }
 }

@@ -15,7 +15,7 @@ pub mod membership;
 mod plan;
 
 use xpath4_xdm::types::{self, FunctionType, Shared};
-use xpath4_xdm::{Callable, Function, IndexState, Label, Notes, Result, Value, budget};
+use xpath4_xdm::{Callable, Function, IndexKey, IndexState, Notes, Result, Value, budget};
 
 use column::Column;
 pub use join::{Domain, Join, Stage, nodes_where};
@@ -54,13 +54,13 @@ enum Advice {
 /// work of this search.
 fn advise(
     notes: &Notes,
-    label: &Label<'_>,
+    index_key: &IndexKey<'_>,
     price: impl FnOnce() -> (usize, usize),
     work: impl FnOnce() -> usize,
 ) -> Advice {
     /// The most that an item takes while it is indexed.
     const BYTES_PER_ITEM: usize = 256;
-    let to_go = match notes.index(label) {
+    let to_go = match notes.index(index_key) {
         Some(IndexState::Made(index)) => return Advice::Use(index),
         Some(IndexState::Refused) => return Advice::Scan,
         Some(IndexState::Waiting { items, work }) => (items, work),
@@ -71,13 +71,13 @@ fn advise(
     if left == 0 && items.saturating_mul(BYTES_PER_ITEM) < budget::room() / 2 {
         return Advice::Make;
     }
-    notes.set_index(label, IndexState::Waiting { items, work: left });
+    notes.set_index(index_key, IndexState::Waiting { items, work: left });
     Advice::Scan
 }
 
 /// Keeps an index, or the fact that there can be none.
-fn keep(notes: &Notes, label: &Label<'_>, index: Option<Index>) -> Option<Function> {
+fn keep(notes: &Notes, index_key: &IndexKey<'_>, index: Option<Index>) -> Option<Function> {
     let index = index.map(Function::new);
-    notes.set_index(label, index.clone().map_or(IndexState::Refused, IndexState::Made));
+    notes.set_index(index_key, index.clone().map_or(IndexState::Refused, IndexState::Made));
     index
 }

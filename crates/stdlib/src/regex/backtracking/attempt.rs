@@ -54,7 +54,7 @@ type Place = (usize, usize);
 impl<'a> Attempt<'a> {
     #[inline]
     pub(super) fn new(program: &'a Program, text: &'a str, ignores_case: bool) -> Attempt<'a> {
-        budget::note(program.registers / 16);
+        budget::spend_unchecked(program.registers / 16);
         let (registers, stack) = (smallvec![None; program.registers], SmallVec::new());
         let charge = Charge::default();
         Attempt {

@@ -184,7 +184,7 @@ fn expanded_name(node: &Node) -> (&str, &str) {
 
 fn have_same_name(a: &Node, b: &Node) -> bool {
     let (ours, theirs) = (expanded_name(a), expanded_name(b));
-    budget::note_bytes(ours.0.len() + ours.1.len());
+    budget::spend_bytes_unchecked(ours.0.len() + ours.1.len());
     ours == theirs
 }
 

@@ -88,7 +88,7 @@ impl ElementCursor<'_> {
     fn advance(&mut self) -> Option<usize> {
         let tree = self.tree;
         let next = (self.id + 1..self.end).find(|&id| tree.kind(id) == NodeKind::Element);
-        budget::note((next.unwrap_or(self.end) - self.id) as usize / 16);
+        budget::spend_unchecked((next.unwrap_or(self.end) - self.id) as usize / 16);
         let last = std::mem::replace(&mut self.id, next?);
         let ancestors = std::iter::successors(Some(last), |&id| tree.parent(id));
         Some(ancestors.take_while(|&id| tree.end(id) <= self.id).count())
