@@ -26,7 +26,7 @@ usage: cargo xtask TASK
   catalog --from DIR   read the W3C function catalog in DIR into spec-catalog/
   codegen [--check]    generate the function tables and their manual from spec-catalog/,
                        or check that they are current
-  coverage             show the share of each library's lines that the tests run; it must be 90%
+  coverage [--python]  show the share of each library's lines that the tests run; it must be 90%
   conformance --suite DIR [--report FILE] [FILTER]...
                        run the QT4 suite or the W3C XSD suite, whichever is in DIR;
                        conformance/README.md has all the options";
@@ -46,7 +46,8 @@ fn main() -> ExitCode {
         ["catalog", "--from", folder] => catalog::run(root, Path::new(folder)).map(succeeded),
         ["codegen"] => codegen::run(root, codegen::Mode::Write).map(succeeded),
         ["codegen", "--check"] => codegen::run(root, codegen::Mode::Check).map(succeeded),
-        ["coverage"] => coverage::run(root),
+        ["coverage"] => coverage::run(root, false),
+        ["coverage", "--python"] => coverage::run(root, true),
         ["conformance", ref rest @ ..] => runners::run(root, runners::for_suite(rest), rest),
         _ => {
             eprintln!("{USAGE}");

@@ -15,8 +15,7 @@ use anyhow::{Context, Result, ensure};
 use crate::runners::cargo;
 use lines::Lines;
 
-/// The folders below `crates/` that are measured. The Python module is missing because its tests
-/// are written in Python, and `.ci/bindings` runs them.
+/// The folders below `crates/` whose tests `cargo test` runs.
 const LIBRARIES: [&str; 10] = [
     "allocator",
     "capi",
@@ -41,44 +40,57 @@ const RUSTFLAGS: &str = if cfg!(target_os = "linux") {
 };
 const PROFILE_NAME: &str = "%c%m.profraw";
 
-pub fn run(root: &Path) -> Result<ExitCode> {
+/// With `has_python`, it also measures the Python module, whose tests need `pytest`.
+pub fn run(root: &Path, has_python: bool) -> Result<ExitCode> {
     let (profdata, cov) = (llvm_tool("llvm-profdata")?, llvm_tool("llvm-cov")?);
     let target = std::env::var_os("CARGO_TARGET_DIR").map_or(root.join("target"), PathBuf::from);
     let folder = std::path::absolute(target.join("coverage"))?;
     let profiles = folder.join("profiles");
-    // Examples in documentation comments cannot be counted, and `--all-targets` leaves them out.
-    let counting = |task: &str| {
-        let mut command = cargo();
-        command.args([task, "--workspace", "--all-targets"]).current_dir(root);
-        command.env("CARGO_TARGET_DIR", &folder).env("RUSTFLAGS", RUSTFLAGS);
+    let counting = |mut command: Command| {
+        command.current_dir(root).env("CARGO_TARGET_DIR", &folder).env("RUSTFLAGS", RUSTFLAGS);
         command.env("LLVM_PROFILE_FILE", profiles.join(PROFILE_NAME));
         command
     };
-    let built = output(counting("build").arg("--message-format=json-render-diagnostics"))?;
-    // The build scripts and earlier runs have left counts that are not those of these tests.
-    if profiles.exists() {
-        fs::remove_dir_all(&profiles)?;
+    // Examples in documentation comments cannot be counted, and `--all-targets` leaves them out.
+    let selection = ["--workspace", "--all-targets"];
+    let build = ["build", "--message-format=json-render-diagnostics"];
+    let programs = programs(&output(counting(cargo()).args(build).args(selection))?)?;
+
+    let measure = |tests: &mut Command| {
+        // Build scripts and earlier runs have left counts that are not those of these tests.
+        if profiles.exists() {
+            fs::remove_dir_all(&profiles)?;
+        }
+        let name = tests.get_program().display().to_string();
+        let status = tests.status().with_context(|| format!("cannot start {name}"))?;
+        ensure!(status.success(), "some tests failed");
+        let merged = folder.join("merged.profdata");
+        let merge = ["merge", "-sparse", "-o"];
+        output(Command::new(&profdata).args(merge).args([&merged, &profiles]))?;
+        let mut export = Command::new(&cov);
+        export.args(["export", "-format=lcov", "-skip-functions", "-instr-profile"]).arg(&merged);
+        export.args(programs.iter().flat_map(|program| ["-object", program]));
+        lines::read(&output(export.arg("-sources").arg(root.join("crates")))?, root)
+    };
+    let mut libraries = LIBRARIES.to_vec();
+    let mut files = measure(counting(cargo()).args(["test", "--quiet"]).args(selection))?;
+    if has_python {
+        let is_python = |file: &Lines| file.path.starts_with("crates/python");
+        let mut pytest = counting(Command::new(root.join(".ci/pytest")));
+        files.retain(|file| !is_python(file));
+        files.extend(measure(pytest.arg(folder.join("debug")))?.into_iter().filter(is_python));
+        libraries.push("python");
     }
-    let has_passed = counting("test").args(["--quiet", "--no-fail-fast"]).status()?.success();
-
-    let merged = folder.join("merged.profdata");
-    output(Command::new(profdata).args(["merge", "-sparse", "-o"]).args([&merged, &profiles]))?;
-    let mut export = Command::new(cov);
-    export.args(["export", "-format=lcov", "-skip-functions", "-instr-profile"]).arg(&merged);
-    export.args(programs(&built)?.iter().flat_map(|program| ["-object", program]));
-    let counts = output(export.arg("-sources").arg(root.join("crates")))?;
-
-    let is_enough = report(&lines::read(&counts, root)?, &folder.join("missed.txt"))?;
-    ensure!(has_passed, "some tests failed");
+    let is_enough = report(&libraries, &files, &folder.join("missed.txt"))?;
     Ok(if is_enough { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 /// Prints a row for each library, lists the lines that never ran in the file `missed`, and tells
 /// whether every library has enough.
-fn report(files: &[Lines], missed: &Path) -> Result<bool> {
+fn report(libraries: &[&str], files: &[Lines], missed: &Path) -> Result<bool> {
     let (mut is_enough, mut listing) = (true, String::new());
     println!("{:10} {:>6} {:>6} {:>7}", "crate", "lines", "run", "share");
-    for library in LIBRARIES {
+    for library in libraries {
         let (mut all, mut run) = (0, 0);
         let sources = Path::new("crates").join(library).join("src");
         for file in files.iter().filter(|file| file.path.starts_with(&sources)) {
@@ -104,7 +116,7 @@ fn programs(messages: &str) -> Result<Vec<String>> {
     for line in messages.lines() {
         let message: serde_json::Value = serde_json::from_str(line)?;
         programs.extend(message["executable"].as_str().map(str::to_owned));
-        if message["target"]["name"] == "xpath4_capi" {
+        if matches!(message["target"]["name"].as_str(), Some("xpath4_capi" | "xpath4_python")) {
             let files = message["filenames"].as_array().into_iter().flatten();
             let files = files.filter_map(|file| file.as_str());
             let shared = files.filter(|file| file.ends_with(std::env::consts::DLL_SUFFIX));
