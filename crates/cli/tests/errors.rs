@@ -1,3 +1,5 @@
+//! How the command fails: its messages, hints and exit statuses.
+
 use crate::support::{check, check_failure, command, folder, run, run_in};
 
 #[test]

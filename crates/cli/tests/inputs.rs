@@ -1,3 +1,5 @@
+//! What the command reads: files, standard input, records and variables.
+
 use std::io::Write;
 
 use xpath4::{Document, Query};

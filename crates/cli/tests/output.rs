@@ -1,3 +1,5 @@
+//! How the command prints results, and when.
+
 use std::io::{BufRead, BufReader, Write};
 
 use crate::support::{check, check_failure, command, run};

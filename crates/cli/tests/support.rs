@@ -1,3 +1,5 @@
+//! Runs the command for the tests, and checks what it prints.
+
 use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};

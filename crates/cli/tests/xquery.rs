@@ -1,3 +1,5 @@
+//! The command with `--xquery`: external variables, output declarations and modules.
+
 use crate::support::{check, check_failure, folder, run, run_in};
 
 #[test]

@@ -1,3 +1,5 @@
+//! The syntax trees that the parser builds, and the errors that it reports.
+
 use expect_test::{Expect, expect};
 
 use crate::ast::{ExprKind, Module, ModuleKind};

@@ -25,8 +25,6 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod text;
-#[cfg(test)]
-mod untidy_tests;
 
 pub use rows::{Dialect, Rows};
 pub use stream::Stream;

@@ -1,3 +1,5 @@
+//! Decoding bytes, whole and as a stream, strictly and with replacement.
+
 use std::io;
 
 use super::*;

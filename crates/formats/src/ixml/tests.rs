@@ -1,3 +1,5 @@
+//! Invisible XML: grammars, the trees that they give, and their errors.
+
 use xpath4_xdm::Limit;
 use xpath4_xdm::budget::Budget;
 

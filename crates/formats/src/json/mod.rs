@@ -16,8 +16,6 @@ mod recovery;
 mod shapes;
 mod stream;
 #[cfg(test)]
-mod stream_tests;
-#[cfg(test)]
 mod tests;
 mod to_xml;
 mod tokens;

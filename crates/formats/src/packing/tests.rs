@@ -1,3 +1,5 @@
+//! Recognizing and unpacking compressed input.
+
 use std::io::{Read, Write};
 
 use xpath4_xdm::Limit;

@@ -1,3 +1,5 @@
+//! The output methods that write no markup, and what all methods share.
+
 use xpath4_xdm::budget::Budget;
 use xpath4_xdm::{Array, Atomic, Item, Limit, Map, TreeBuilder};
 

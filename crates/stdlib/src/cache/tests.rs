@@ -1,3 +1,5 @@
+//! What the cache of compiled patterns keeps, and within what bounds.
+
 use std::cell::Cell;
 
 use xpath4_xdm::budget::Budget;

@@ -1,3 +1,5 @@
+//! Finding functions in the catalog, with their arities and signatures.
+
 use xpath4_xdm::name::namespace;
 
 use super::{entries, find, record_type, records};

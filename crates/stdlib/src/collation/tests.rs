@@ -1,3 +1,5 @@
+//! How collations order and match strings.
+
 use super::*;
 
 fn named(uri: &str) -> Collation {

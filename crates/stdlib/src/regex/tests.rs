@@ -1,3 +1,5 @@
+//! Regular expressions: their syntax, flags, matches and replacements.
+
 use std::time::Duration;
 
 use xpath4_xdm::Limit;

@@ -1,3 +1,5 @@
+//! Atomic items: their lexical forms, casts, arithmetic and comparison.
+
 use super::decimal::Scaled;
 use super::*;
 

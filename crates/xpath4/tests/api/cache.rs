@@ -1,3 +1,5 @@
+//! The cache of compiled queries: its keys, its bound and its use from several threads.
+
 use xpath4::{Cache, Compiler};
 
 #[test]

@@ -1,3 +1,5 @@
+//! The focus and the typed inputs that a host gives to a query.
+
 use xpath4::{Compiler, Document, ErrorKind, Query};
 use xpath4_testing::show;
 

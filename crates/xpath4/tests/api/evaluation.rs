@@ -1,3 +1,5 @@
+//! Evaluating a query with the variables, functions and contexts of a host.
+
 use std::error::Error as _;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, UNIX_EPOCH};

@@ -1,3 +1,5 @@
+//! Functions of the host that have optional parameters or stream their items.
+
 use xpath4::{Compiler, Function, Query, Sequence, Value};
 use xpath4_testing::show;
 

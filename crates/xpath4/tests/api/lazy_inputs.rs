@@ -1,3 +1,5 @@
+//! Inputs that the host supplies item by item.
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;

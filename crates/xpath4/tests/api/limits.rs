@@ -1,3 +1,5 @@
+//! Limits of time, memory and depth, and cancellation.
+
 use std::time::Duration;
 
 use xpath4::{Cancel, Compiler, DocumentLimits, Function, Limit, Limits, Loader, Query, Value};

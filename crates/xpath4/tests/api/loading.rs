@@ -1,3 +1,5 @@
+//! Loading documents and records in each format.
+
 use xpath4::{Document, ErrorKind, Format, Loader, Query, Sandbox};
 use xpath4_testing::show;
 

@@ -1,3 +1,5 @@
+//! What a sandbox lets a query read.
+
 use std::path::Path;
 
 use xpath4::{Compiler, Error, Result, Sandbox};

@@ -1,3 +1,5 @@
+//! Building a document node by node.
+
 use xpath4::{Document, Limit, Limits, Node, Query, Result, TreeBuilder};
 
 /// Takes steps such as `<name`, `@name`, `prefix=uri`, `>` and `'text`, between spaces.

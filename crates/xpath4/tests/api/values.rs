@@ -1,3 +1,5 @@
+//! Converting between the values of Rust and those of XPath.
+
 use std::collections::{BTreeMap, HashMap};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 

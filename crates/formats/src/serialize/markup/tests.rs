@@ -1,3 +1,5 @@
+//! The output methods XML, HTML and XHTML.
+
 use xpath4_xdm::{Node, QName};
 
 use crate::serialize::tests::{parameters, text};

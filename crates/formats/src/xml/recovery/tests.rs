@@ -1,3 +1,5 @@
+//! Repairing XML that is not well-formed.
+
 use xpath4_xdm::Result;
 
 use crate::encoding::Source;

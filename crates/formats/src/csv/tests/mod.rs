@@ -1,3 +1,7 @@
+//! Reading CSV: rows, headers and the detection of dialects.
+
+mod untidy;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -16,7 +20,7 @@ fn rows(text: &str, dialect: Dialect) -> Result<String> {
     Ok(shown)
 }
 
-pub(super) fn show_row(row: &Value) -> String {
+fn show_row(row: &Value) -> String {
     let text = |value: &Value| {
         assert!(value.as_atomic().unwrap().is_untyped());
         value.as_str().unwrap().to_owned()
@@ -29,7 +33,7 @@ pub(super) fn show_row(row: &Value) -> String {
 }
 
 /// The rows and the warnings, or the error.
-pub(super) fn table(bytes: impl AsRef<[u8]>, options: TableOptions) -> String {
+fn table(bytes: impl AsRef<[u8]>, options: TableOptions) -> String {
     let mut warnings = Warnings::default();
     match read_table(bytes.as_ref().into(), &options, &mut warnings) {
         Ok(rows) => {

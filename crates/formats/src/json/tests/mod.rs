@@ -1,10 +1,14 @@
+//! Reading one JSON text, whole and as a stream.
+
+mod stream;
+
 use xpath4_xdm::budget::Budget;
 use xpath4_xdm::{Item, Limit};
 
 use super::*;
 use crate::serialize::{Method, Parameters, to_string};
 
-pub(super) fn show(outcome: Result<Value>) -> String {
+fn show(outcome: Result<Value>) -> String {
     let item_separator = Some(" ".to_owned());
     let parameters = Parameters { method: Method::Adaptive, item_separator, ..Default::default() };
     outcome.and_then(|value| to_string(value, &parameters)).unwrap_or_else(|e| e.to_string())

@@ -1,3 +1,5 @@
+//! Reading XML, whole and as a stream.
+
 use std::sync::Arc;
 
 use xpath4_xdm::{Limit, Node, NodeKind, Result, error};

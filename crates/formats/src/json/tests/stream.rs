@@ -1,7 +1,7 @@
 //! Inputs with many values, and what nearly is JSON.
 
-use super::tests::show;
-use super::*;
+use super::show;
+use crate::json::*;
 
 fn options(tolerance: Tolerance) -> Options {
     Options { tolerance, number_format: NumberFormat::Adaptive, ..Options::default() }

@@ -1,3 +1,5 @@
+//! Reading HTML into the tree that a browser would build.
+
 use xpath4_xdm::Limit;
 use xpath4_xdm::budget::Budget;
 

@@ -1,7 +1,7 @@
 //! Tables as people really have them.
 
-use super::tests::{show_row, table};
-use super::*;
+use super::{show_row, table};
+use crate::csv::*;
 
 #[track_caller]
 fn check(options: TableOptions, cases: &[(&str, &str)]) {
