@@ -2,6 +2,7 @@
 
 mod bytecode;
 mod callbacks;
+mod casts;
 mod containers;
 mod differential;
 mod expressions;
@@ -10,11 +11,18 @@ mod invisible;
 mod joins;
 mod laziness;
 mod limits;
+mod lookups;
 mod ordering;
+mod partial_application;
 mod paths;
+mod ranges;
 mod recursion;
+mod shared_maps;
 mod streaming;
+mod subtypes;
+mod types;
 mod updates;
+mod xpath1;
 mod xquery;
 
 use xpath4_compiler::{Settings, explain};

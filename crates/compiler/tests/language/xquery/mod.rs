@@ -2,8 +2,12 @@
 
 mod choices;
 mod clauses;
+mod computed_nodes;
 mod constructors;
+mod functions;
 mod prolog;
+mod syntax;
+mod types;
 
 use xpath4_compiler::{Language, Settings};
 use xpath4_testing::Setup;
