@@ -71,3 +71,28 @@ fn a_replacing_decoder_goes_on_after_wrong_bytes() {
         assert_eq!(io::read_to_string(decoder.replacing(true)).unwrap(), expected, "{label}");
     }
 }
+
+#[test]
+fn a_mark_or_the_zeros_tell_the_width_and_the_order_of_bytes() {
+    for (mark, letter, name) in [
+        (&b"\xFE\xFF"[..], &b"\0a"[..], "UTF-16BE"),
+        (b"\xFF\xFE", b"a\0", "UTF-16LE"),
+        (b"\0\0\xFE\xFF", b"\0\0\0a", "UTF-32BE"),
+        (b"\xFF\xFE\0\0", b"a\0\0\0", "UTF-32LE"),
+    ] {
+        let (encoding, length) = Encoding::from_bom(&[mark, letter].concat()).unwrap();
+        assert_eq!((encoding.name(), length), (name, mark.len()));
+        assert_eq!(Encoding::from_zeros(letter), Some(encoding));
+    }
+}
+
+#[test]
+fn lossy_decoding_replaces_units_that_are_no_characters() {
+    for (bytes, encoding, expected) in [
+        (&b"a\0\0\0\0\xD8\0\0b\0\0\0c"[..], Encoding::Utf32Le, "a\u{FFFD}b\u{FFFD}"),
+        (b"\0\x11\0\0\0\x01\xF6\0", Encoding::Utf32Be, "\u{FFFD}😀"),
+        (b"a\xE9b", Encoding::Ascii, "a\u{FFFD}b"),
+    ] {
+        assert_eq!(decode_lossily(bytes, encoding).unwrap(), expected);
+    }
+}

@@ -95,3 +95,35 @@ fn limits_stop_a_costly_parse() {
     assert_eq!(limit(Budget::default().with_max_steps(100_000)), Some(Limit::Time));
     assert_eq!(limit(Budget::default().with_max_memory(100_000)), Some(Limit::Memory));
 }
+
+fn from_xml(rules: &str) -> Result<Grammar> {
+    let xml = format!("<ixml>{rules}</ixml>");
+    Grammar::from_xml(&crate::xml::parse_bytes(xml.as_bytes(), &Default::default())?)
+}
+
+#[test]
+fn a_range_in_xml_may_end_at_an_encoded_character() {
+    let range = "<inclusion><member from='a' to='#63'/></inclusion>";
+    let grammar = from_xml(&format!("<rule name='s'><alt>{range}</alt></rule>")).unwrap();
+    assert_eq!(["c", "d"].map(|input| grammar.parse(input).is_ok()), [true, false]);
+}
+
+#[test]
+fn a_malformed_grammar_in_xml_is_explained() {
+    let rule = |term: &str| format!("<rule name='s'><alt>{term}</alt></rule>");
+    for (rules, cause) in [
+        (String::new(), "needs a rule"),
+        ("<alt/>".to_owned(), "expected <rule>, found <alt>"),
+        (rule("<word/>"), "expected a term"),
+        (rule("<repeat0/>"), "needs a factor"),
+        (rule("<option/>"), "exactly one element"),
+        (rule("<literal hex='6g'/>"), "S06"),
+        (rule("<literal string='&#10;'/>"), "S11"),
+        (rule("<literal string='a' tmark='@'/>"), "on a terminal"),
+        (rule("<nonterminal name='s' mark='+'/>"), "expected the mark"),
+        (rule("<inclusion><member from='a' to='yz'/></inclusion>"), "one character"),
+    ] {
+        let error = from_xml(&rules).err().expect(&rules);
+        assert!(error.is("FOIX0001") && error.message().contains(cause), "{rules}: {error}");
+    }
+}

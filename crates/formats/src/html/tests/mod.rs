@@ -1,5 +1,7 @@
 //! Reading HTML into the tree that a browser would build.
 
+mod outside_body;
+
 use xpath4_xdm::Limit;
 use xpath4_xdm::budget::Budget;
 

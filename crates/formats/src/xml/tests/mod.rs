@@ -1,5 +1,8 @@
 //! Reading XML, whole and as a stream.
 
+mod declarations;
+mod inclusions;
+
 use std::sync::Arc;
 
 use xpath4_xdm::{Limit, Node, NodeKind, Result, error};
