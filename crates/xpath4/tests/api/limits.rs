@@ -27,9 +27,25 @@ fn each_limit_stops_its_runaway_and_says_how_to_raise_it() {
     }
     let error = Compiler::new().max_length(2).compile("1 + 1").unwrap_err();
     assert_eq!(error.limit(), Some(Limit::ExpressionLength));
+    assert!(error.to_string().ends_with("Compiler::max_length"), "{error}");
+    let error = Compiler::new().max_nesting(2).compile("[[[[1]]]]").unwrap_err();
+    assert!(error.to_string().ends_with("Compiler::max_nesting"), "{error}");
     for text in ["<a><a><a/></a></a>", "[[[1]]]"] {
         let error = Loader::new().limits(DocumentLimits::new().max_nesting(1)).parse_str(text);
         assert_eq!(error.unwrap_err().limit(), Some(Limit::DocumentNesting));
+    }
+}
+
+#[test]
+fn each_limit_on_documents_says_how_to_raise_it() {
+    let xml = "<!DOCTYPE a [<!ENTITY e 'tide'>]><a><b>&e;&e;</b></a>";
+    for (limits, setting) in [
+        (DocumentLimits::new().max_size(9), "DocumentLimits::max_size"),
+        (DocumentLimits::new().max_nesting(1), "DocumentLimits::max_nesting"),
+        (DocumentLimits::new().max_entity_expansion(1), "DocumentLimits::max_entity_expansion"),
+    ] {
+        let error = Loader::new().limits(limits).parse_str(xml).unwrap_err();
+        assert!(error.to_string().ends_with(setting), "{error}");
     }
 }
 

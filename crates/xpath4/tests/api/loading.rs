@@ -83,3 +83,23 @@ fn an_error_has_its_place_as_numbers() {
     }
     assert_eq!(Document::load("no such file").unwrap_err().line(), None);
 }
+
+#[test]
+fn owned_records_tell_their_format_their_line_and_their_warnings() {
+    let loader = Loader::new().format(Format::Csv).each_record();
+    let mut rows = loader.into_records("port,depth\nHull,9\nLeith\n".as_bytes()).unwrap();
+    rows.next().unwrap().unwrap();
+    assert_eq!((rows.format(), rows.line()), (Format::Csv, Some(2)));
+    rows.next().unwrap().unwrap();
+    assert_eq!((rows.line(), rows.warnings().len()), (Some(3), 1));
+}
+
+#[test]
+fn an_attribute_of_a_page_is_found_by_its_written_name() {
+    let page = Document::parse_html("<p :Bound='yes'>").unwrap();
+    let found = xpath4::Query::compile("//@*").unwrap().evaluate(&page).unwrap();
+    let attribute = xpath4::Node::try_from(found).unwrap();
+    assert_eq!(attribute.written_name(), ":bound");
+    let element = attribute.parent().unwrap();
+    assert_eq!([":BOUND", "bound"].map(|name| element.attribute(name)), [Some("yes"), None]);
+}

@@ -114,3 +114,33 @@ fn building_is_linear_and_within_the_limits() {
     assert_eq!(error.limit(), Some(Limit::Memory));
     assert_eq!(builder.end().unwrap_err().limit(), Some(Limit::Memory));
 }
+
+#[test]
+fn a_processing_instruction_needs_a_target_that_xml_allows() -> Result<()> {
+    let mut builder = TreeBuilder::default();
+    for target in ["p:go", ""] {
+        assert_eq!(builder.processing_instruction(target, "").unwrap_err().code(), "XQDY0041");
+    }
+    builder.processing_instruction("go", "  far ")?;
+    assert_eq!(builder.finish()?.root().unwrap().to_xml()?, "<?go far ?>");
+    Ok(())
+}
+
+#[test]
+fn the_uri_is_both_that_of_the_document_and_its_base() -> Result<()> {
+    let mut builder = TreeBuilder::new();
+    builder.uri("app:/port").start("a")?.end()?;
+    let query = Query::compile("document-uri(.) = 'app:/port' and base-uri(a) = 'app:/port'")?;
+    assert!(query.test(builder.finish()?)?);
+    Ok(())
+}
+
+#[test]
+fn only_a_lenient_builder_takes_id_for_an_id() -> Result<()> {
+    for is_lenient in [true, false] {
+        let mut builder = TreeBuilder::new();
+        builder.lenient(is_lenient).start("a")?.attribute("id", "k")?.end()?;
+        assert_eq!(Query::compile("id('k')")?.test(builder.finish()?)?, is_lenient);
+    }
+    Ok(())
+}

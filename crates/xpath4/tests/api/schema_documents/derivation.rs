@@ -148,3 +148,32 @@ fn what_a_restriction_takes_away_comes_back_only_with_a_fitting_type() {
         check(&[&(derived("E", "t:D", "complex extension", added) + &without)], expected);
     }
 }
+
+#[test]
+fn mixed_must_agree_with_the_content() {
+    let derived = |outer: &str, content: &str| {
+        format!("<complexType name='c' mixed='{outer}'>{content}</complexType>")
+    };
+    let simple = "<simpleContent><extension base='int'/></simpleContent>";
+    let complex = "<complexContent mixed='true'><restriction base='anyType'/></complexContent>";
+    check(&[&derived("false", simple)], "");
+    check(&[&derived("true", simple)], "cannot be mixed");
+    check(&[&derived("true", complex)], "");
+    check(&[&derived("false", complex)], "disagree on mixed");
+}
+
+#[test]
+fn simple_content_can_be_restricted_only_from_a_type_that_allows_facets() {
+    let restricted = |base: &str| {
+        format!(
+            "<simpleType name='last' final='restriction'><restriction base='string'/></simpleType>
+             <complexType name='b'><simpleContent><extension base='{base}'/></simpleContent></complexType>
+             <complexType name='c'><simpleContent>
+               <restriction base='t:b'><length value='1'/></restriction>
+             </simpleContent></complexType>"
+        )
+    };
+    check(&[&restricted("string")], "");
+    check(&[&restricted("anySimpleType")], "narrower than xs:anySimpleType");
+    check(&[&restricted("t:last")], "final");
+}
