@@ -8,7 +8,24 @@ static xpath4_error *compile(const char *text, const xpath4_options *options, xp
     return xpath4_schema_parse(text, strlen(text), options, out);
 }
 
+static void violations_stop_at_their_limit(void) {
+    xpath4_schema *schema;
+    xpath4_value *document;
+    xpath4_options *options = xpath4_options_new();
+    xpath4_options_set_max_violations(options, 2);
+    OK(compile(SCHEMA("<xs:element name='a'><xs:complexType/></xs:element>"), options, &schema));
+    OK(parse("<a b='' c='' d='' e=''/>", NULL, &document));
+    xpath4_error *error = xpath4_schema_validate(schema, document, NULL, NULL);
+    assert(xpath4_error_violation_at(error, 1, NULL) && !xpath4_error_violation_at(error, 2, NULL));
+    FAILS(error, INPUT, "XQDY0027");
+    xpath4_value_free(document);
+    xpath4_schema_free(schema);
+    xpath4_options_free(options);
+}
+
 int main(void) {
+    violations_stop_at_their_limit();
+
     xpath4_schema *schema, *other;
     xpath4_violation violation;
     xpath4_error *error = compile(SCHEMA("<xs:element name='a' type='none'/>"), NULL, &other);
