@@ -65,7 +65,8 @@ fn many_files_keep_their_order_and_survive_a_bad_one() {
     ];
     let folder = folder(&files);
     let run = run_in(folder.path(), &["-H", "name(*)", "z.xml", "d"], "");
-    assert_eq!((run.status, &*run.output), (4, "z.xml:z\nd/a.XML:a\nd/e/c.xml.gz:c\n"));
+    let output = run.output.replace(std::path::MAIN_SEPARATOR, "/");
+    assert_eq!((run.status, &*output), (4, "z.xml:z\nd/a.XML:a\nd/e/c.xml.gz:c\n"));
     assert!(run.errors.contains("d/b.xml"));
     assert_eq!(run_in(folder.path(), &["-s", "count(.)", "z.xml", "d/e"], "").output, "2\n");
 }

@@ -107,7 +107,22 @@ pub fn file_uri(path: &Path) -> Result<String> {
     let absolute = std::path::absolute(path).map_err(|cause| unreadable(path.display(), cause))?;
     let text = absolute.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
     let slash = if absolute.is_dir() && !text.ends_with('/') { "/" } else { "" };
-    uri::resolve(&format!("/{}{slash}", escape(text.trim_start_matches('/'))), "file:///")
+    let path = if cfg!(windows) { from_windows(&text) } else { rooted(&text) };
+    uri::resolve(&(escape(&path) + slash), "file:///")
+}
+
+fn rooted(path: &str) -> String {
+    format!("/{}", path.trim_start_matches('/'))
+}
+
+/// The host and path of the URI for a Windows path that is written with slashes. A canonical path
+/// starts with `//?/`, which only turns off Windows' own parsing and names no folder.
+fn from_windows(path: &str) -> String {
+    match path.strip_prefix("//?/UNC/").or_else(|| path.strip_prefix("//")) {
+        Some(rest) if let Some(on_drive) = rest.strip_prefix("?/") => rooted(on_drive),
+        Some(on_server) => format!("//{on_server}"),
+        None => rooted(path),
+    }
 }
 
 pub fn read(mut file: File, uri: &str, limits: &Limits) -> Result<Resource> {
@@ -163,4 +178,21 @@ fn matches_pattern(pattern: &str, name: &str) -> bool {
 
 fn unreadable(what: impl std::fmt::Display, cause: io::Error) -> Error {
     error!(FODC0002, "cannot read {what}: {cause}").caused_by(Arc::new(cause))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_form_of_a_windows_path_has_one_uri() {
+        for (path, expected) in [
+            ("C:/a/b", "/C:/a/b"),
+            ("//?/C:/a/b", "/C:/a/b"),
+            ("//server/a/b", "//server/a/b"),
+            ("//?/UNC/server/a/b", "//server/a/b"),
+        ] {
+            assert_eq!(from_windows(path), expected);
+        }
+    }
 }
