@@ -67,7 +67,7 @@ fn many_files_keep_their_order_and_survive_a_bad_one() {
     let run = run_in(folder.path(), &["-H", "name(*)", "z.xml", "d"], "");
     let output = run.output.replace(std::path::MAIN_SEPARATOR, "/");
     assert_eq!((run.status, &*output), (4, "z.xml:z\nd/a.XML:a\nd/e/c.xml.gz:c\n"));
-    assert!(run.errors.contains("d/b.xml"));
+    assert!(run.errors.replace(std::path::MAIN_SEPARATOR, "/").contains("d/b.xml"));
     assert_eq!(run_in(folder.path(), &["-s", "count(.)", "z.xml", "d/e"], "").output, "2\n");
 }
 

@@ -23,7 +23,8 @@
 //! | declared type | Rust type |
 //! |---|---|
 //! | `xs:string`, `xs:string?` | `&str` or `&Str`; the empty sequence arrives as `""` |
-//! | `xs:integer`, `xs:double`, `xs:boolean` | `i64`, `f64`, `bool` |
+//! | `xs:integer` | `i64`, to which a larger integer saturates; or `&Atomic` for its exact value |
+//! | `xs:double`, `xs:boolean` | `f64`, `bool` |
 //! | any other single item | `Item`, `Atomic`, `QName`, `DateTime`, `Duration`, `Node`, `JNode`, `Map` or `Array`, or a reference to one; or `Function` |
 //! | an optional item | an `Option` of one of those |
 //! | a sequence | `Value` |

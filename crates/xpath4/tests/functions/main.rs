@@ -18,7 +18,8 @@ fn main() {
     trials.extend(sections.into_iter().map(|section| {
         Trial::test(section.name, move || {
             let setup = surroundings::setup();
-            verdict(section.cases.iter().filter_map(|case| setup.failure(case)).collect())
+            let failures = section.cases.iter().filter_map(|case| setup.failure(case));
+            verdict(failures.map(|text| format!("in {}\n{text}", section.file.display())).collect())
         })
     }));
     libtest_mimic::run(&Arguments::from_args(), trials).exit();

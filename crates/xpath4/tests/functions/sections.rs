@@ -1,13 +1,14 @@
 //! Reads the `.cases` files.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use xpath4_testing::{Case, cases};
 
 /// The cases of one function.
 pub struct Section {
     pub name: String,
+    pub file: PathBuf,
     pub cases: Vec<Case>,
 }
 
@@ -31,7 +32,7 @@ fn read(path: &Path) -> Vec<Section> {
     assert!(opening.is_empty(), "{} has cases before its first `## NAME`", path.display());
     let section = |part: &str| {
         let (name, table) = part.split_once('\n').unwrap_or((part, ""));
-        Section { name: name.trim().to_owned(), cases: cases(table) }
+        Section { name: name.trim().to_owned(), file: path.to_owned(), cases: cases(table) }
     };
     parts.map(section).collect()
 }
