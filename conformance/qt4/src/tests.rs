@@ -1,3 +1,5 @@
+//! Tests the runner itself, on small suites of our own.
+
 use std::collections::HashMap;
 use std::path::Path;
 use std::time::Duration;

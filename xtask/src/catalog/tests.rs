@@ -1,3 +1,5 @@
+//! Tests the reading of a function catalog, on a made-up one.
+
 use expect_test::expect;
 
 use super::{FOS, add_catalog};

@@ -1,3 +1,5 @@
+//! Tests what the code generator refuses, and how it updates files.
+
 use std::fs;
 
 use super::{Files, Mode, outline, update};

@@ -1,3 +1,5 @@
+//! Endless sequences: only what is read is computed, and only what can be read again is kept.
+
 use crate::{check, check_in_little_memory};
 
 const MANUAL: &str = include_str!("../../../../docs/incremental-evaluation.md");

@@ -1,3 +1,5 @@
+//! Tests the example service over a local socket.
+
 use std::io::{Read, Write};
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};
 

@@ -1,4 +1,6 @@
 //! Reads a pattern, with the grammar of `{#id-regex-grammar}`.
+//!
+//! The result is the tree of `syntax`. The parser does not know which engine will match it.
 
 mod class;
 
