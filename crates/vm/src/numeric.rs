@@ -360,3 +360,21 @@ fn compare_any(
             .and_then(|()| Ok(comparison.evaluate(context, left, right)? == Some(true))),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use ArithmeticOp::{Add, Divide, IntegerDivide, Modulo, Multiply, Subtract};
+
+    use super::*;
+
+    /// The general operator gives the same results, so no query would notice a missing case.
+    #[test]
+    fn the_inline_case_takes_all_integers_that_need_no_care() {
+        let results = |a, b| {
+            [Add, Subtract, Multiply, IntegerDivide, Modulo, Divide].map(|op| on_integers(op, a, b))
+        };
+        assert_eq!(results(-7, 2), [Some(-5), Some(-9), Some(-14), Some(-3), Some(-1), None]);
+        assert_eq!(results(7, 0), [Some(7), Some(7), Some(0), None, None, None]);
+        assert_eq!(results(i64::MIN, -1), [None, Some(i64::MIN + 1), None, None, None, None]);
+    }
+}

@@ -23,6 +23,8 @@ mod pass;
 mod properties;
 mod scopes;
 mod streaming;
+#[cfg(test)]
+mod tests;
 mod tuples;
 mod verify;
 

@@ -41,6 +41,7 @@ fn joins() {
         "count(for $b in //b return $b/ancestor::r/a[@id = $b/../@ref])",
         "count(//a[not(@id = preceding::a/@id)])",
         "let $f := fn($f, $doc, $n) { if ($n) then count($doc//a[@id = $n]) + $f($f, $doc, $n - 1) else 0 } return $f($f, /, $N)",
+        "let $f := fn($f, $doc, $n) { if ($n) then count($doc//a[number(@id) = $n]) + $f($f, $doc, $n - 1) else 0 } return $f($f, /, $N)",
         "let $t := array { (1 to $N) ! { 'k': . } } return count(for $n in 1 to $N return $t?*[?k = $n])",
         "let $a := //a return count(for $x in $a return $a[. is $x])",
         "count(for $a in //a return //b[.. is $a])",

@@ -108,3 +108,18 @@ fn membership_compares_as_a_scan_does() {
     check("let $s := ((1 to 40) ! (. div 2), number('x')) return count((number('y'), 1 to 80)[. = $s])
            → 20");
 }
+
+#[test]
+fn an_index_drops_no_item_for_which_the_other_branch_gives_one() {
+    let setup = Setup::new().document(&ledger());
+    for choice in [
+        "if (not($r/@k = $o/@k)) then 0 else 1",
+        "if (not($r/@k = $o/@k)) then () else 1",
+        "if ($r/@k = $o/@k) then 1 else 0",
+    ] {
+        let query = format!(
+            "let $rows := //r for $o in $rows return count(for $r in $rows return {choice})"
+        );
+        agreed_result(&setup, &query);
+    }
+}

@@ -78,3 +78,10 @@ fn very_long_expressions_compile() {
         ));
     });
 }
+
+#[test]
+fn the_registers_of_deep_recursion_count_as_memory() {
+    // The records of 100,000 callers alone would fit.
+    let small = || Budget::default().with_max_memory(6 << 20);
+    stops("let $f := fn($f, $n) { $n * $f($f, $n + 1) } return $f($f, 1)", small, Limit::Memory);
+}

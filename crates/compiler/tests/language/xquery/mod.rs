@@ -19,7 +19,7 @@ fn xquery(setup: Setup) -> Setup {
 }
 
 #[track_caller]
-fn check(table: &str) {
+pub fn check(table: &str) {
     xquery(shop()).check(table);
 }
 
@@ -29,7 +29,7 @@ fn check_in_little_memory(table: &str) {
 }
 
 /// The optimized IR and bytecode.
-fn explained(query: &str) -> String {
+pub fn explained(query: &str) -> String {
     let settings = Settings { language: Language::XQuery, ..Settings::default() };
     let (ir, bytecode) = xpath4_compiler::explain(query, &settings).unwrap();
     ir + &bytecode

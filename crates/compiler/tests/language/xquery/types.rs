@@ -61,3 +61,15 @@ fn an_assertion_may_not_be_in_a_reserved_namespace() {
          1 instance of %xs:fast fn(*) → XQST0045",
     );
 }
+
+#[test]
+fn a_record_type_that_only_another_one_names_lives_as_long_as_the_query() {
+    let types = "declare record local:a(b as local:b?, n as xs:integer?);
+                 declare record local:b(a as local:a?, n as xs:integer?);";
+    for (outer, inner) in [("a", "b"), ("b", "a")] {
+        let wrong = format!("{{ '{inner}': {{ '{outer}': {{ 'n': name(*) }} }} }}");
+        check(&format!(
+            "{types} let $x as local:{outer} := {wrong} return map:size($x) → XPTY0004"
+        ));
+    }
+}
