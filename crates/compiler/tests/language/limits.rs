@@ -85,3 +85,9 @@ fn the_registers_of_deep_recursion_count_as_memory() {
     let small = || Budget::default().with_max_memory(6 << 20);
     stops("let $f := fn($f, $n) { $n * $f($f, $n + 1) } return $f($f, 1)", small, Limit::Memory);
 }
+
+#[test]
+fn the_size_of_a_program_includes_its_code() {
+    let program = compile(&format!("count(*){}", " + 1".repeat(1000)), &Settings::default());
+    assert!(program.unwrap().table_bytes() > 1000 * size_of::<xpath4_vm::Instruction>());
+}
