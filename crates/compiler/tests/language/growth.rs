@@ -3,7 +3,9 @@
 use xpath4_compiler::{Settings, compile};
 use xpath4_formats::xml;
 use xpath4_vm::Input;
+use xpath4_xdm::QName;
 use xpath4_xdm::budget::Budget;
+use xpath4_xdm::types::SequenceType;
 
 const SIZE: usize = 4000;
 /// Far fewer than `SIZE`, and enough for a logarithm and for the checks of a debug build.
@@ -134,5 +136,23 @@ fn declared_types_that_convert() {
         "map:size(fold-left(//a, {}, fn($m as map(xs:string, xs:double), $a) { map:put($m, $a/@id, $a/@ref) }))",
     ] {
         gives_size(expr);
+    }
+}
+
+#[test]
+fn an_index_on_a_document_serves_later_evaluations() {
+    let rows: String = (1..=SIZE).map(|n| format!("<a id='{n}'/>")).collect();
+    let root = xml::parse_str(&format!("<r>{rows}</r>"), &xml::Options::default()).unwrap();
+    let variables = vec![(QName::unqualified("n"), SequenceType::ANY)];
+    let settings = Settings { variables, ..Settings::default() };
+    for search in ["count(//a[@id = $n])", "count(//a[number(@id) = $n])"] {
+        let program = compile(search, &settings).unwrap();
+        Budget::default().with_max_steps(SIZE * STEPS_PER_ITEM).run(|| {
+            for n in 1..=SIZE {
+                let (context_value, variables) = (Some(root.clone().into()), vec![n.into()]);
+                let input = Input { context_value, variables, ..Input::default() };
+                assert_eq!(xpath4_vm::evaluate(&program, input).unwrap().as_i64(), Some(1));
+            }
+        });
     }
 }

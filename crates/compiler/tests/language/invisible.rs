@@ -179,3 +179,15 @@ fn a_comparison_stops_early_when_its_loop_has_gone() {
          4 > (//book[1] ! (if (title) then (1, error()) else 2)) → true()",
     );
 }
+
+#[test]
+fn an_invariant_within_another_raises_no_error_that_the_loops_do_not_reach() {
+    check(
+        "for $p in (1, 2), $q in (1, 2)
+         return some $x in (1, 0) ! (2 idiv .) ! (. + $p) satisfies $x gt $q
+           → true(), true(), true(), true()
+         for $p in (1, 2), $q in (1, 2)
+         return some $x in ((1, 0) ! (2 idiv .))[. ne $p - 1] satisfies $x ge $q
+           → true(), true(), true(), true()",
+    );
+}

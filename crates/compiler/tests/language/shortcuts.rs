@@ -97,11 +97,13 @@ fn a_value_is_remembered_only_if_its_inputs_recur() {
 
 #[test]
 fn a_bound_that_reads_the_item_makes_no_slice() {
-    check(
-        "let $all := //book ! count(*) return $all[position() le . and . gt 0] → 1, 2
-         let $all := //book ! count(*) return $all[position() ge . + 1 and position() le 3] → 1
-         for $n at $at in //book ! count(*) return if ($at le $n) { $n } → 1, 2",
-    );
+    // The list is read twice, so that it is stored and could be sliced.
+    let all = "let $all := //book ! count(*) return if (exists($all))";
+    check(&format!(
+        "{all} {{ $all[position() le . and . gt 0] }} → 1, 2
+         {all} {{ $all[position() ge . + 1 and position() le 3] }} → 1
+         {all} {{ $all[position() gt position() - 1 and position() le 2] }} → 1, 2"
+    ));
 }
 
 #[test]
