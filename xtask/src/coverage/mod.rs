@@ -123,6 +123,9 @@ fn programs(messages: &str) -> Result<Vec<String>> {
             programs.extend(shared.map(str::to_owned));
         }
     }
+    // An exported function has one name everywhere, and llvm-cov keeps only the first that it meets.
+    // That must be the one in the library, and not an unused copy in a test.
+    programs.sort_by_key(|program| !program.ends_with(std::env::consts::DLL_SUFFIX));
     Ok(programs)
 }
 
